@@ -1,0 +1,96 @@
+"""The commands and their arguments."""
+
+from __future__ import annotations
+
+from typing import Annotated
+
+import typer
+
+import relsim
+import scenarios
+import verify
+from relsim.cli import options as o
+from relsim.cli.batch import Batch, Job, first_answers, reporting_errors
+from relsim.cli.options import DEFAULTS
+from relsim.cli.tables import print_catalogue
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"relsim {relsim.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _relsim(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Solve a reliability model exactly, simulate it independently, and get a verdict.
+
+    Exit status: 0 all agree; 1 something disagrees; 2 bad input or a limit; 3 nothing
+    disagrees, but something is inconclusive or unchecked.
+    """
+
+
+def _model_command(name: str, job: Job, summary: str) -> None:
+    """Add a command that runs `job` on each model. All such commands take the same options."""
+
+    @app.command(name, help=summary)
+    def command(
+        files: o.Files,
+        measure: o.Measure = None,
+        set_: o.Set = None,
+        engine: o.Engine = None,
+        json: o.Json = False,
+        csv: o.Csv = None,
+        seed: o.Seed = DEFAULTS.seed,
+        replications: o.Replications = None,
+        tolerance: o.Tolerance = DEFAULTS.tolerance,
+        confidence: o.Confidence = DEFAULTS.confidence,
+        max_time: o.MaxTime = None,
+        workers: o.Workers = None,
+        max_nodes: o.MaxNodes = DEFAULTS.max_nodes,
+        max_states: o.MaxStates = DEFAULTS.max_states,
+        max_events: o.MaxEvents = DEFAULTS.max_events,
+    ) -> None:
+        with reporting_errors():
+            settings = relsim.Settings(
+                seed=seed,
+                replications=replications,
+                tolerance=tolerance,
+                confidence=confidence,
+                max_time=max_time,
+                workers=workers,
+                max_nodes=max_nodes,
+                max_states=max_states,
+                max_events=max_events,
+            )
+            batch = Batch(job, files, measure, set_ or [], engine or [], settings)
+            raise typer.Exit(batch.run(as_json=json, csv=csv))
+
+
+_model_command(
+    "verify",
+    Job(("exact", "approximate", "simulated"), verify.check),
+    "Run every engine that applies, and give a verdict on each measure and claim.",
+)
+_model_command("solve", Job(("exact", "approximate"), first_answers), "Work measures out exactly.")
+_model_command(
+    "simulate", Job(("simulated",), first_answers), "Estimate measures, with confidence intervals."
+)
+
+
+@app.command("scenarios")
+def _scenarios(
+    name: Annotated[str | None, typer.Argument(help="Print this scenario's model file.")] = None,
+) -> None:
+    """List the worked cases that come with relsim, or print one to start from."""
+    with reporting_errors():
+        if name is None:
+            print_catalogue({entry: scenarios.load(entry) for entry in scenarios.names()})
+        else:
+            print(scenarios.path(name).read_text(encoding="utf-8"), end="")

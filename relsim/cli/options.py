@@ -1,0 +1,69 @@
+"""The options that several commands share."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from relsim.engine import Settings
+
+DEFAULTS = Settings()
+
+
+def _simulation(text: str, **more: Any) -> Any:
+    return typer.Option(help=text, rich_help_panel="Simulation", **more)
+
+
+def _limit(text: str) -> Any:
+    return typer.Option(help=text, rich_help_panel="Limits")
+
+
+Files = Annotated[
+    list[Path], typer.Argument(metavar="FILE...", help="Model files, each a model of its own.")
+]
+Measure = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--measure",
+        "-m",
+        metavar="MEASURE",
+        help="Such as mttf or reliability@1000; repeats. Default: the file's, else what suits it.",
+    ),
+]
+Set = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="NAME=VALUE", help="Change a parameter of the file; repeats."),
+]
+Engine = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--engine",
+        metavar="NAME",
+        help="Use only this engine; repeats. Exact: bdd, markov. Simulators: compiled, simpy.",
+    ),
+]
+Json = Annotated[bool, typer.Option("--json", help="Print one line of JSON for each model.")]
+Csv = Annotated[
+    Path | None, typer.Option("--csv", metavar="FILE", help="Also write the results as a table.")
+]
+Seed = Annotated[int, _simulation("The same seed gives the same numbers.")]
+Replications = Annotated[
+    int | None, _simulation("Run this many, in place of stopping at the tolerance.")
+]
+Tolerance = Annotated[
+    float, _simulation("The relative half-width to reach; for a probability, of min(p, 1 - p).")
+]
+Confidence = Annotated[float, _simulation("The chance that all intervals hold together.")]
+MaxTime = Annotated[
+    float | None,
+    _simulation(
+        "Seconds of simulation for each model. Default: 60, or up to 300 where that will be "
+        "enough; no limit with --replications."
+    ),
+]
+Workers = Annotated[int | None, _simulation("Cores to simulate on. Default: all.")]
+MaxNodes = Annotated[int, _limit("Nodes of a decision diagram.")]
+MaxStates = Annotated[int, _limit("States of a Markov chain.")]
+MaxEvents = Annotated[int, _limit("Events in one simulated history.")]

@@ -1,0 +1,183 @@
+"""What an engine is, what it may be told, and how measures are handed to it."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, fields
+from typing import Any, Protocol
+
+from relsim.errors import LimitError, ModelError, UnsupportedError, suggestion
+from relsim.model.measures import Measure
+from relsim.model.model import Measures, Model
+from relsim.model.validation import assign, non_negative, positive, refuse, whole
+from relsim.results import Declined, Kind, Result, Results
+
+__all__ = ["Engine", "Progress", "Settings"]
+
+_DEFAULT_MAX_TIME = 60.0
+_DEFAULT_OVERTIME = 240.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Progress:
+    """How far a simulation has come. `fraction` is an estimate from 0 to 1."""
+
+    engine: str
+    replications: int
+    seconds: float
+    fraction: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """The options of a run: the keywords of `solve`, `simulate` and `verify.check`."""
+
+    seed: int = 0
+    replications: int | None = None
+    """Run this many, in place of stopping at the tolerance."""
+    tolerance: float = 0.05
+    """The half-width to reach, relative to the value; for a probability, to min(p, 1 - p)."""
+    confidence: float = 0.999
+    """The chance that all the intervals of the run hold together."""
+    max_time: float | None = None
+    """Seconds of simulation. Unless given: 60 and `overtime`; with `replications`, no limit."""
+    overtime: float | None = None
+    """Seconds beyond that, taken only where they will be enough: 240 unless `max_time` is set."""
+    max_replications: int | None = None
+    """Stop after this many, even short of the tolerance."""
+    event_budget: int | None = None
+    """Stop each set of histories after about this many events, even short of the tolerance."""
+    workers: int | None = None
+    """Cores to simulate on; all unless given. Results do not depend on it."""
+    max_nodes: int = 16_000_000
+    max_states: int = 200_000
+    max_events: int = 20_000_000
+    """The most events in one replication."""
+    progress: Callable[[Progress], None] | None = None
+    """Called a few times a second while a simulation runs."""
+
+    def __post_init__(self) -> None:
+        assign(
+            self,
+            seed=whole("seed", self.seed, 0, 2**64 - 1),
+            max_nodes=whole("max_nodes", self.max_nodes, 1, 2**31 - 1),
+            max_states=whole("max_states", self.max_states),
+            max_events=whole("max_events", self.max_events, 1, 10**15),
+        )
+        for key in ("tolerance", "confidence"):
+            if positive(key, getattr(self, key)) >= 1:
+                raise refuse(key, getattr(self, key), "give a fraction below 1, not a percentage")
+        for key in ("replications", "max_replications", "event_budget"):
+            if getattr(self, key) is not None:
+                assign(self, **{key: whole(key, getattr(self, key), 1, 10**15)})
+        if self.workers is not None:
+            assign(self, workers=whole("workers", self.workers, 1, 4096))
+        if self.max_time not in (None, math.inf):
+            positive("max_time", self.max_time)
+        if self.overtime is None:
+            assign(self, overtime=_DEFAULT_OVERTIME if self.max_time is None else 0.0)
+        non_negative("overtime", self.overtime)
+        if self.progress is not None and not callable(self.progress):
+            raise refuse("progress", self.progress, "give a function, such as print")
+
+    @property
+    def threads(self) -> int:
+        """`workers`, or else the cores that this process may use."""
+        if hasattr(os, "sched_getaffinity"):
+            return self.workers or len(os.sched_getaffinity(0))
+        return self.workers or os.cpu_count() or 1
+
+    @property
+    def time_limit(self) -> float:
+        """The seconds that simulation may take, with the defaults of `max_time` applied."""
+        if self.max_time is not None:
+            return self.max_time
+        return _DEFAULT_MAX_TIME if self.replications is None else math.inf
+
+
+class Engine(Protocol):
+    """One way of working out measures."""
+
+    name: str
+    kind: Kind
+
+    def objections(self, model: Model, measure: Measure) -> list[str]:
+        """Every reason why it cannot work out this measure of this model; none if it can."""
+
+    def run(
+        self, model: Model, measures: Sequence[Measure], settings: Settings
+    ) -> Iterable[Result | Declined]:
+        """An answer or a refusal for each measure that it had no objection to."""
+
+
+def read_settings(model: object, options: dict[str, Any]) -> Settings:
+    """Check the arguments of a public call, and gather its keywords."""
+    if not isinstance(model, Model):
+        raise refuse("model", model, "give a Model, such as relsim.load(path) returns")
+    known = [field.name for field in fields(Settings)]
+    for key in options:
+        if key not in known:
+            raise ModelError(f"unknown option '{key}'; {suggestion(key, known)}")
+    return Settings(**options)
+
+
+def refusal(engine: str, measure: Measure, error: LimitError | UnsupportedError) -> Declined:
+    at_limit = isinstance(error, LimitError)
+    return Declined(measure=str(measure), engine=engine, reason=str(error), at_limit=at_limit)
+
+
+def screen(
+    engine: Engine, model: Model, measures: Iterable[Measure]
+) -> tuple[list[Measure], list[Declined]]:
+    """The measures that an engine takes on, and its reasons against the others."""
+    accepted, declined = [], []
+    for measure in measures:
+        if reasons := engine.objections(model, measure):
+            declined.append(refusal(engine.name, measure, UnsupportedError("; ".join(reasons))))
+        else:
+            accepted.append(measure)
+    return accepted, declined
+
+
+def collect(model: Model, measures: Sequence[Measure], answers: list[Result | Declined]) -> Results:
+    """Answers in the order of the measures. With no result at all, the reasons are raised."""
+    order = {str(measure): place for place, measure in enumerate(measures)}
+    answers = sorted(answers, key=lambda answer: order[answer.measure])
+    found = Results(
+        model=model.name,
+        results=tuple(answer for answer in answers if isinstance(answer, Result)),
+        declined=tuple(answer for answer in answers if isinstance(answer, Declined)),
+    )
+    if not found.results:
+        firsts = {found.reasons(measure): measure for measure in reversed(found.unanswered)}
+        message = "\n".join(f"no answer for {m}: {why}" for why, m in reversed(firsts.items()))
+        error = LimitError if any(entry.at_limit for entry in found.declined) else UnsupportedError
+        raise error(message)
+    return found
+
+
+def choose(engines: Sequence[Engine], names: str | Sequence[str] | None) -> Sequence[Engine]:
+    """The engines of those names, or all of them where none is named."""
+    wanted = [names] if isinstance(names, str) else names or []
+    known = [engine.name for engine in engines]
+    for name in wanted:
+        if name not in known:
+            raise refuse("engine", name, suggestion(name, known))
+    return [engine for engine in engines if engine.name in wanted or not wanted]
+
+
+def first_answers(
+    engines: Sequence[Engine], model: Model, measures: Measures | None, settings: Settings
+) -> Results:
+    """Each measure from the first engine that answers it."""
+    asked = model.resolve(measures)
+    answers: list[Result | Declined] = []
+    for engine in engines:
+        done = {answer.measure for answer in answers if isinstance(answer, Result)}
+        accepted, declined = screen(engine, model, (m for m in asked if str(m) not in done))
+        answers += declined
+        if accepted:
+            answers += engine.run(model, accepted, settings)
+    return collect(model, asked, answers)

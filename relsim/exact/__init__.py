@@ -1,0 +1,26 @@
+"""The exact engines."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from relsim.engine import Engine, choose, first_answers, read_settings
+from relsim.exact.bdd.engine import BddEngine
+from relsim.exact.markov.engine import MarkovEngine
+from relsim.model.model import Measures, Model
+from relsim.results import Results
+
+__all__ = ["ENGINES", "solve"]
+
+ENGINES: tuple[Engine, ...] = (BddEngine(), MarkovEngine())
+
+
+def solve(
+    model: Model, measures: Measures | None = None, *, engine: str | None = None, **settings: Any
+) -> Results:
+    """Each measure, from the first exact engine that can work it out or from the one named.
+
+    Keywords are the fields of `Settings`. Measures that no engine takes are in `unanswered`, and
+    looking one up raises the reasons. If that is all of them, the reasons are raised at once.
+    """
+    return first_answers(choose(ENGINES, engine), model, measures, read_settings(model, settings))

@@ -1,0 +1,1 @@
+"""Binary decision diagrams: exact figures for systems whose parts are independent."""

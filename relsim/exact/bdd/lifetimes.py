@@ -1,0 +1,118 @@
+"""A system without repair over time: its curves, their integrals and its lifetime's moments."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from relsim.errors import UnsupportedError
+from relsim.exact.bdd.diagram import Diagram, Floats
+from relsim.exact.bdd.quadrature import integrate
+from relsim.exact.figures import ROUNDING, Figure
+from relsim.model.components import Component
+from relsim.model.distributions import Distribution
+
+_CELLS = 1 << 21  # component probabilities held at once
+_LADDER = np.ldexp(
+    np.ones(431), np.arange(-400, 461, 2)
+)  # 1e-120 to 1e138, whose squares are still finite
+
+
+class Lifetimes:
+    """The figures of independent parts that fail once. `parts` are in the diagram's order."""
+
+    def __init__(self, diagram: Diagram, parts: Sequence[Component]) -> None:
+        self._diagram = diagram
+        self._works = np.array([part.reliability or 0.0 for part in parts])
+        self._fails = np.array([part.unreliability or 0.0 for part in parts])
+        self._columns: dict[Distribution, list[int]] = defaultdict(list)
+        for column, part in enumerate(parts):
+            if part.life is not None:
+                self._columns[part.life].append(column)
+
+    def states(self, times: Floats) -> tuple[Floats, Floats]:
+        """The probabilities that each part works, and has failed, at each time."""
+        works, fails = np.tile(self._works, (len(times), 1)), np.tile(self._fails, (len(times), 1))
+        for life, columns in self._columns.items():
+            works[:, columns] = life.survival(times)[:, None]
+            fails[:, columns] = life.cumulative(times)[:, None]
+        return works, fails
+
+    def densities(self, time: float) -> Floats:
+        densities = np.zeros(len(self._works))
+        for life, columns in self._columns.items():
+            densities[columns] = life.density(time)
+        return densities
+
+    def curves(self, times: Floats) -> tuple[Floats, Floats]:
+        """The probabilities that the system is up, and down, at each time."""
+        pieces = np.array_split(times, 1 + len(times) * len(self._works) // _CELLS)
+        both = [self._diagram.probabilities(*self.states(piece)) for piece in pieces]
+        up, down = np.concatenate(both, axis=1)
+        return up, down
+
+    def averages(self, time: float) -> tuple[float, float, float]:
+        """The mean over [0, time] of being up, and of being down, and their relative error."""
+        edges = self._edges(0.0, time)
+        up, up_error = integrate(lambda times: self.curves(times)[0], edges)
+        down, down_error = integrate(lambda times: self.curves(times)[1], edges)
+        return up / time, down / time, max(up_error, down_error) + ROUNDING
+
+    @cached_property
+    def mean(self) -> Figure:
+        if self._tail_index <= 1:
+            return Figure(math.inf)
+        end, tail = self._tail(1)
+        value, error = integrate(lambda times: self.curves(times)[0], self._edges(0.0, end))
+        return Figure(value + tail, error + ROUNDING)
+
+    @cached_property
+    def variance(self) -> Figure:
+        """Integrated about the mean, since the second moment less the squared mean cancels."""
+        if self._tail_index <= 2:
+            return Figure(math.inf)
+        mean = self.mean.value
+        end, tail = self._tail(2)
+        early = integrate(lambda t: (mean - t) * self.curves(t)[1], self._edges(0.0, mean))
+        late = integrate(lambda t: (t - mean) * self.curves(t)[0], self._edges(mean, end))
+        value = 2 * (early[0] + late[0] + tail)
+        if value <= (ROUNDING * mean) ** 2:  # all that is left is the rounding of the mean
+            return Figure(0.0)
+        blur = 4 * math.ulp(mean) / math.sqrt(value)
+        return Figure(value, early[1] + late[1] + blur + ROUNDING)
+
+    @cached_property
+    def _tail_index(self) -> float:
+        """The `a` for which the system's survival falls like `time ** -a`."""
+        if_working = np.where(self._works > 0, 0.0, math.inf)
+        if_failed = np.where(self._fails > 0, 0.0, math.inf)
+        for life, columns in self._columns.items():
+            if_working[columns], if_failed[columns] = life.tail_index, 0.0
+        return self._diagram.cheapest_way_up(if_working, if_failed)
+
+    def _tail(self, power: int) -> tuple[float, float]:
+        """Where to end the integral of `time ** (power - 1) * survival`, and what lies beyond."""
+        survival = self.curves(_LADDER)[0]
+        weight = survival * _LADDER**power
+        last = int(np.flatnonzero(weight >= 1e-20 * weight.max())[-1]) if weight.any() else 0
+        if last + 1 < len(_LADDER) and (survival[last] > 1e-280 or not weight.any()):
+            return float(_LADDER[last + 1]), 0.0
+        # So far out the survival should be a pure power, whose integral is known.
+        fall = weight[last - 9] / weight[last - 10]
+        if not math.isclose(fall, 4.0 ** (power - self._tail_index), rel_tol=1e-12):
+            raise UnsupportedError("the lifetime's tail is too heavy to integrate")
+        return float(_LADDER[last - 9]), float(weight[last - 9]) / (self._tail_index - power)
+
+    def _edges(self, start: float, end: float) -> Floats:
+        """Panels that grow with time, cut wherever a life jumps or bends."""
+        marks = [time for life in self._columns for time in (*life.atoms, *life.support)]
+        inner = np.concatenate([_LADDER[self._earliest(end) < _LADDER], marks])
+        return np.unique([start, *inner[(start < inner) & (inner < end)], end])
+
+    def _earliest(self, end: float) -> float:
+        """A time well before any life's scale. Panels below it come from halving, as needed."""
+        return 1e-3 * min([end, *(life.expectation() for life in self._columns)])

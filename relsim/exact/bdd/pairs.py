@@ -1,0 +1,110 @@
+"""For each node of a diagram, the event that its variable alone decides the outcome.
+
+That is "one branch is true and the other false". The usual difference of the two branches'
+probabilities cancels where a likely cause stands beside an unlikely one, and is not this chance at
+all under negation. So the conjunctions are built as nodes, and summed like any others.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from relsim.errors import LimitError
+from relsim.exact.jit import kernel
+
+Nodes = NDArray[np.int32]
+
+_NEVER, _ALWAYS, _UNKNOWN = 0, 1, -1
+
+
+class Pairs(NamedTuple):
+    table: Nodes
+    """The diagram's rows, then rows for the conjunctions."""
+    deciding: Nodes
+    """For each node of the diagram: the node of "false while its variable works and true once
+    that fails", and the node of the reverse."""
+
+
+class _Memo(NamedTuple):
+    """A hash table with open addressing, from two nodes to the node of their conjunction."""
+
+    keys: NDArray[np.int64]
+    nodes: Nodes
+
+
+def find_pairs(table: Nodes, root: int, max_nodes: int) -> Pairs:
+    room = 4 * len(table)
+    while True:
+        room = min(room, max_nodes)
+        rows = np.concatenate([table, np.zeros((room, 3), np.int32)])
+        slots = 1 << (2 * room).bit_length()
+        memo = _Memo(np.zeros(slots, np.int64), np.full(slots, _UNKNOWN, np.int32))
+        deciding = np.full((len(table), 2), _NEVER, np.int32)
+        stack = np.zeros((int(table[0, 0]) + 2, 2), np.int32)
+        used = _fill(rows, root, memo, deciding, stack, np.zeros(len(table), np.bool_))
+        if used > 0:
+            return Pairs(rows[:used], deciding)
+        if room == max_nodes:
+            raise LimitError(
+                f"rates of failure need more than {max_nodes:,} nodes; raise --max-nodes, or try "
+                "relsim simulate"
+            )
+        room *= 4
+
+
+@kernel
+def _slot(memo: _Memo, first: int, second: int) -> int:
+    """Where a pair is, or else the free slot that is now its own."""
+    key = min(first, second) * 2**31 + max(first, second)
+    slot = (first * second + (first + second) * 0x9E3779B1) & (len(memo.keys) - 1)
+    while memo.keys[slot] != key and memo.nodes[slot] != _UNKNOWN:
+        slot = (slot + 1) & (len(memo.keys) - 1)
+    memo.keys[slot] = key
+    return slot
+
+
+@kernel
+def _both(memo: _Memo, first: int, second: int) -> int:
+    low, high = min(first, second), max(first, second)
+    if low == _NEVER or low == high ^ 1:
+        return _NEVER
+    if low == _ALWAYS or low == high:  # noqa: SIM109
+        return high
+    return memo.nodes[_slot(memo, low, high)]
+
+
+@kernel
+def _fill(
+    rows: Nodes, root: int, memo: _Memo, deciding: Nodes, stack: Nodes, in_use: NDArray[np.bool_]
+) -> int:
+    """Add the conjunctions, depth first. Returns the rows in use, or 0 if they ran out."""
+    used = len(deciding)
+    in_use[root] = True
+    for node in range(root, 1, -1):
+        if not in_use[node]:
+            continue
+        in_use[rows[node, 1]] = in_use[rows[node, 2]] = True
+        for side in range(2):
+            stack[0, 0], stack[0, 1] = rows[node, 1] ^ (1 - side), rows[node, 2] ^ side
+            depth = 0
+            while _both(memo, stack[0, 0], stack[0, 1]) == _UNKNOWN:
+                if used == len(rows):
+                    return 0
+                g, h = stack[depth, 0], stack[depth, 1]
+                rows[used, 0] = min(rows[g, 0], rows[h, 0])
+                for branch in range(1, 3):
+                    stack[depth + 1, 0] = rows[g, branch] if rows[g, 0] == rows[used, 0] else g
+                    stack[depth + 1, 1] = rows[h, branch] if rows[h, 0] == rows[used, 0] else h
+                    rows[used, branch] = _both(memo, stack[depth + 1, 0], stack[depth + 1, 1])
+                    if rows[used, branch] == _UNKNOWN:
+                        depth += 1
+                        break
+                else:
+                    memo.nodes[_slot(memo, g, h)] = used
+                    used += 1
+                    depth -= 1
+            deciding[node, side] = _both(memo, stack[0, 0], stack[0, 1])
+    return used

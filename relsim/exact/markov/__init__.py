@@ -1,0 +1,1 @@
+"""Markov chains: exact figures for hand-written chains and for exponential systems."""

@@ -1,0 +1,198 @@
+"""A YAML or JSON document as entries that know their line and keep their text as typed.
+
+Values stay text until the reader asks for a name or a number. So a component may be called `no`
+or `007`, and the claim `0.980` keeps its last digit.
+"""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from ruamel.yaml import YAML
+from ruamel.yaml.error import MarkedYAMLError
+from ruamel.yaml.nodes import MappingNode, Node, ScalarNode
+from ruamel.yaml.reader import ReaderError
+
+from relsim.errors import ModelError, Path, suggestion
+
+_PLAIN_TAGS = {"map", "seq", "str", "int", "float", "bool", "null", "merge", "timestamp", "value"}
+_TOO_DEEP = "it is nested too deeply; flatten it, or write it as a fault tree with named gates"
+
+
+@dataclass(frozen=True, eq=False)
+class Entry:
+    """A mapping, a list, a piece of text or nothing, and where it stands."""
+
+    value: dict[str, Entry] | list[Entry] | str | None
+    label: str
+    file: str | None = None
+    line: int | None = None
+
+    def error(self, message: str) -> ModelError:
+        return ModelError(message, file=self.file, line=self.line)
+
+    def text(self, wanted: str = "a name") -> str:
+        if not isinstance(self.value, str):
+            raise self._wrong_shape(wanted)
+        return self.value
+
+    def items(self, wanted: str = "a list, such as [a, b]") -> list[Entry]:
+        if not isinstance(self.value, list):
+            raise self._wrong_shape(wanted)
+        return self.value
+
+    def mapping(self, wanted: str = "keys and values, such as {key: value}") -> dict[str, Entry]:
+        if not isinstance(self.value, dict):
+            raise self._wrong_shape(wanted)
+        return self.value
+
+    def fields(
+        self, required: Sequence[str] = (), optional: Sequence[str] = ()
+    ) -> dict[str, Entry]:
+        """Its keys and values, with every required key and no unknown one."""
+        known = [*required, *optional]
+        found = self.mapping(f"keys with values: {', '.join(known)}")
+        for key, entry in found.items():
+            if key not in known:
+                remedy = suggestion(key, known)
+                if entry.value is None and ":" in key:
+                    remedy = "put a space after the colon"
+                elif entry.value is None and key[:1].isdigit():
+                    remedy = "write numbers with a decimal point and no comma"
+                raise entry.error(f"unknown key '{key}' in {self.label}; {remedy}")
+        for key in required:
+            if key not in found:
+                raise self.error(f"{self.label} has no '{key}'; add it")
+        return found
+
+    def choice(self, kinds: Sequence[str]) -> tuple[str, Entry]:
+        """The one key that it holds out of `kinds`, and that key's value."""
+        self.mapping(f"one of these keys with its value: {', '.join(kinds)}")
+        found = self.fields(optional=kinds)
+        if len(found) != 1:
+            held = " and ".join(found) or "no key"
+            raise self.error(f"{self.label} has {held}; give exactly one of {', '.join(kinds)}")
+        return next(iter(found.items()))
+
+    def at(self, path: Path) -> Entry:
+        """The entry that `path` leads to, or the last one on the way that exists."""
+        entry = self
+        for key in path:
+            if isinstance(entry.value, dict):
+                entry = entry.value.get(str(key), entry)
+            elif isinstance(entry.value, list) and isinstance(key, int) and key < len(entry.value):
+                entry = entry.value[key]
+        return entry
+
+    @contextmanager
+    def placing(self, prefix: str = "") -> Iterator[None]:
+        """Give the errors of a model object that is built from this entry their file and line."""
+        try:
+            yield
+        except ModelError as error:
+            if error.file is not None:
+                raise
+            raise self.at(error.path).error(prefix + error.message) from None
+        except RecursionError:
+            raise self.error(_TOO_DEEP) from None
+
+    def _wrong_shape(self, wanted: str) -> ModelError:
+        shapes = {dict: "a mapping", list: "a list", type(None): "empty"}
+        shape = shapes.get(type(self.value)) or f"'{self.value!s:.60}'"
+        return self.error(f"{self.label} is {shape}; give {wanted}")
+
+
+def parse(text: str, file: str) -> Entry:
+    """The entries of a YAML 1.2 or JSON text."""
+    try:
+        root = YAML(typ="safe", pure=True).compose(text)
+        if root is None:
+            raise ModelError("the file is empty; give components and a structure", (), file, 1)
+        return _Converter(file).entry(root, "the model", root)
+    except MarkedYAMLError as error:
+        mark = error.problem_mark or error.context_mark
+        context = f"{error.context}, " if error.context else ""
+        if error.context and error.context_mark and error.context_mark.line != mark.line:
+            context = f"{error.context} from line {error.context_mark.line + 1}, "
+        message = (
+            f"not valid YAML or JSON: {context}{error.problem}; check the brackets, quotes and "
+            "indentation (spaces, not tabs)"
+        )
+        raise ModelError(message, file=file, line=mark.line + 1) from None
+    except ReaderError as error:
+        line = text.count("\n", 0, error.position) + 1
+        message = "it holds a control character; remove it, and save the file as UTF-8 text"
+        raise ModelError(message, file=file, line=line) from None
+    except RecursionError:
+        raise ModelError(_TOO_DEEP, file=file) from None
+    except (AssertionError, ValueError, OverflowError) as error:  # ruamel's, on %YAML and escapes
+        message = f"not valid YAML or JSON ({error}); check its directives and escapes"
+        raise ModelError(message, file=file) from None
+
+
+class _Converter:
+    def __init__(self, file: str) -> None:
+        self.file = file
+        # An alias shares its anchor's contents, so aliases of aliases cannot blow up.
+        self.contents: dict[int, Any] = {}
+        self.open: set[int] = set()
+
+    def entry(self, node: Node, label: str, place: Node) -> Entry:
+        line = place.start_mark.line + 1
+        if id(node) in self.open:
+            raise ModelError(f"{label} contains itself; remove the alias", (), self.file, line)
+        if str(node.tag).removeprefix("tag:yaml.org,2002:") not in _PLAIN_TAGS:
+            raise ModelError(f"{label} has the tag {node.tag}; remove it", (), self.file, line)
+        if id(node) not in self.contents:
+            self.open.add(id(node))
+            self.contents[id(node)] = self._contents(node, label)
+            self.open.remove(id(node))
+        return Entry(self.contents[id(node)], label, self.file, line)
+
+    def _contents(self, node: Node, label: str) -> Any:
+        if isinstance(node, ScalarNode):
+            if str(node.tag).endswith(":null"):
+                return None
+            # JSON writes a character beyond 16 bits as two escapes, which ruamel leaves apart.
+            return node.value.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+        if isinstance(node, MappingNode):
+            return self._mapping(node, label)
+        name = label.removeprefix("an entry of ")
+        return [self.entry(item, f"an entry of {name}", item) for item in node.value]
+
+    def _mapping(self, node: MappingNode, label: str) -> dict[str, Entry]:
+        own: dict[str, Entry] = {}
+        merged: dict[str, Entry] = {}
+        for key_node, value_node in node.value:
+            key = self.entry(key_node, f"a key of {label}", key_node)
+            entry = self.entry(value_node, key.text(), key_node)
+            if str(key_node.tag).endswith(":merge"):
+                for source in entry.value if isinstance(entry.value, list) else [entry]:
+                    merged = {**source.mapping("an alias of a mapping"), **merged}
+            elif entry.label in own:
+                raise key.error(
+                    f"'{entry.label}' is already given on line {own[entry.label].line}; remove or "
+                    "rename one of the two"
+                )
+            else:
+                own[entry.label] = entry
+        return {**merged, **own}
+
+
+def from_data(data: Any, label: str = "the model", file: str = "<data>") -> Entry:
+    """The entries of dictionaries, lists, text and numbers, as a file would hold them."""
+    if isinstance(data, Mapping):
+        return Entry({str(k): from_data(v, str(k), file) for k, v in data.items()}, label, file)
+    if isinstance(data, list | tuple | np.ndarray):
+        return Entry([from_data(item, f"an entry of {label}", file) for item in data], label, file)
+    if isinstance(data, bool):
+        return Entry(str(data).lower(), label, file)
+    if data is None or isinstance(data, str | Real | os.PathLike):
+        return Entry(None if data is None else str(data), label, file)
+    raise ModelError(f"{label} is {data!r}; give text, a number, a list or a dictionary", (), file)

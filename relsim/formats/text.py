@@ -1,0 +1,56 @@
+"""Text files in and out, with errors that name the file and the remedy."""
+
+from __future__ import annotations
+
+import codecs
+import os
+from pathlib import Path
+
+from relsim.errors import ModelError, suggestion
+
+
+def read_text(path: Path) -> str:
+    """The text of a file in UTF-8, or in UTF-16 with a byte-order mark."""
+    try:
+        data = path.read_bytes()
+    except FileNotFoundError:
+        beside = [entry.name for entry in path.parent.glob("*") if entry.suffix == path.suffix]
+        remedy = suggestion(path.name, beside, "check the path")
+        raise ModelError(f"there is no such file; {remedy}", file=str(path)) from None
+    except OSError as error:
+        message = f"cannot read it ({error.strerror}); give a model file that you can read"
+        raise ModelError(message, file=str(path)) from None
+    wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        return data.decode("utf-16" if wide else "utf-8-sig")
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        message = f"byte {error.object[error.start]:#x} is not UTF-8; save the file as UTF-8"
+        raise ModelError(message, file=str(path), line=line) from None
+
+
+def require_writable(path: Path) -> None:
+    """Refuse an output path now, so that no long run ends with nowhere to go."""
+    if path.is_dir():
+        raise ModelError("it is a folder; give the name of a file", file=str(path))
+    if not os.access(path if path.exists() else path.parent, os.W_OK):
+        message = "cannot write it; check that its folder exists and that you may write there"
+        raise ModelError(message, file=str(path))
+
+
+def write_text(path: Path, text: str) -> None:
+    """Write a file whole or not at all: a failed write leaves the old file as it was."""
+    try:
+        if path.exists() and not path.is_file():  # a pipe or a device cannot be replaced
+            path.write_text(text, encoding="utf-8", newline="")
+            return
+        target = path.resolve()
+        draft = target.with_name(f".{target.name}.{os.getpid()}.tmp")
+        try:
+            draft.write_text(text, encoding="utf-8", newline="")
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        message = f"cannot write it ({error.strerror}); choose another place"
+        raise ModelError(message, file=str(path)) from None

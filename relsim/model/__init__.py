@@ -1,0 +1,1 @@
+"""Frozen, validated descriptions of systems. A model describes; engines answer."""

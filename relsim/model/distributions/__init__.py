@@ -1,0 +1,38 @@
+"""Distributions of lives and repair times.
+
+Each states its parameters and its mathematics. None can draw a sample: every simulator does that
+in its own way, from the parameters alone.
+"""
+
+from relsim.model.distributions.base import Distribution
+from relsim.model.distributions.discrete import Deterministic, Empirical
+from relsim.model.distributions.parametric import (
+    Erlang,
+    Exponential,
+    Gamma,
+    Lognormal,
+    Lomax,
+    Normal,
+    Uniform,
+    Weibull,
+)
+from relsim.model.distributions.phases import Hyperexponential, PhaseType
+from relsim.model.distributions.scipy_adapter import ScipyDistribution, as_distribution
+
+__all__ = [
+    "Deterministic",
+    "Distribution",
+    "Empirical",
+    "Erlang",
+    "Exponential",
+    "Gamma",
+    "Hyperexponential",
+    "Lognormal",
+    "Lomax",
+    "Normal",
+    "PhaseType",
+    "ScipyDistribution",
+    "Uniform",
+    "Weibull",
+    "as_distribution",
+]

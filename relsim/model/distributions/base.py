@@ -1,0 +1,72 @@
+"""What every distribution of a duration can tell."""
+
+from __future__ import annotations
+
+import math
+from abc import abstractmethod
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+
+
+class Distribution:  # no ABC, whose slow isinstance a simulator would pay at every draw
+    """The distribution of a duration above zero. Its functions take times of zero or more."""
+
+    def survival(self, time: ArrayLike) -> Floats:
+        """The probability of lasting beyond `time`."""
+        with np.errstate(all="ignore"):
+            return self._survival(np.asarray(time, dtype=float))
+
+    def cumulative(self, time: ArrayLike) -> Floats:
+        """The probability of ending by `time`, computed directly and so accurate when small."""
+        with np.errstate(all="ignore"):
+            return self._cumulative(np.asarray(time, dtype=float))
+
+    def density(self, time: ArrayLike) -> Floats:
+        """The probability density at `time`; zero between the values of a discrete duration."""
+        with np.errstate(all="ignore"):
+            return self._density(np.asarray(time, dtype=float))
+
+    def hazard(self, time: ArrayLike) -> Floats:
+        """The rate of ending at `time`, given that it lasted so long; NaN where it cannot."""
+        with np.errstate(all="ignore"):
+            return self.density(time) / self.survival(time)
+
+    @abstractmethod
+    def expectation(self) -> float:
+        """The mean, which may be infinite."""
+
+    @abstractmethod
+    def variance(self) -> float:
+        """The variance, which may be infinite."""
+
+    @property
+    def support(self) -> tuple[float, float]:
+        """The least and the greatest possible duration."""
+        return 0.0, math.inf
+
+    @property
+    def atoms(self) -> tuple[float, ...]:
+        """The values of a discrete duration; empty for a continuous one."""
+        return ()
+
+    @property
+    def constant_rate(self) -> float | None:
+        """The rate of a duration that does not age, else None."""
+        return None
+
+    @property
+    def tail_index(self) -> float:
+        """The `a` of a survival that falls like `time ** -a`; infinite where it falls faster."""
+        return math.inf
+
+    @abstractmethod
+    def _survival(self, time: Floats) -> Floats: ...
+
+    @abstractmethod
+    def _cumulative(self, time: Floats) -> Floats: ...
+
+    @abstractmethod
+    def _density(self, time: Floats) -> Floats: ...

@@ -1,0 +1,69 @@
+"""Durations that take only listed values."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from relsim.model.distributions.base import Distribution, Floats
+from relsim.model.validation import assign, entries, positive
+
+
+class _EquallyLikely(Distribution):
+    """Each of `atoms`, repeats included, is as likely as any other."""
+
+    @cached_property
+    def _sorted(self) -> Floats:
+        return np.sort(self.atoms)
+
+    def expectation(self) -> float:
+        return float(self._sorted.mean())
+
+    def variance(self) -> float:
+        return float((self._sorted - self._sorted[0]).var())
+
+    @property
+    def support(self) -> tuple[float, float]:
+        return float(self._sorted[0]), float(self._sorted[-1])
+
+    def _survival(self, time: Floats) -> Floats:
+        count = len(self._sorted)
+        return np.asarray((count - np.searchsorted(self._sorted, time, side="right")) / count)
+
+    def _cumulative(self, time: Floats) -> Floats:
+        return np.asarray(np.searchsorted(self._sorted, time, side="right") / len(self._sorted))
+
+    def _density(self, time: Floats) -> Floats:
+        return np.zeros_like(time)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Deterministic(_EquallyLikely):
+    """Always `value`."""
+
+    value: float
+
+    def __post_init__(self) -> None:
+        assign(self, value=positive("value", self.value))
+
+    @property
+    def atoms(self) -> tuple[float, ...]:
+        return (self.value,)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Empirical(_EquallyLikely):
+    """One of `samples`, each equally likely, with no smoothing between them."""
+
+    samples: Sequence[float]
+
+    def __post_init__(self) -> None:
+        listed = enumerate(entries("samples", self.samples))
+        assign(self, samples=tuple(positive("samples", value, i) for i, value in listed))
+
+    @property
+    def atoms(self) -> tuple[float, ...]:
+        return tuple(self.samples)

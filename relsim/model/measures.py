@@ -1,0 +1,124 @@
+"""The figures that can be asked for, spelt `name[@time]` everywhere."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Literal, NamedTuple
+
+from relsim.errors import ModelError, suggestion
+from relsim.model.expressions import NUMBER, evaluate
+from relsim.model.validation import assign, non_negative
+
+_MOST_TIMES = 10_000
+
+
+class _Definition(NamedTuple):
+    time: Literal["required", "optional", "never"]
+    unit: str | None
+    """A pattern for the model's time unit; None for a probability."""
+
+
+_DEFINITIONS = {
+    "reliability": _Definition("optional", None),
+    "unreliability": _Definition("optional", None),
+    "availability": _Definition("optional", None),
+    "unavailability": _Definition("optional", None),
+    "mean_availability": _Definition("required", None),
+    "mean_unavailability": _Definition("required", None),
+    "mttf": _Definition("never", "{}"),
+    "lifetime_variance": _Definition("never", "{}^2"),
+    "residual_mttf": _Definition("never", "{}"),
+    "mut": _Definition("never", "{}"),
+    "mdt": _Definition("never", "{}"),
+    "mtbf": _Definition("never", "{}"),
+    "failure_frequency": _Definition("never", "1/{}"),
+    "hazard": _Definition("required", "1/{}"),
+    "states": _Definition("never", ""),
+}
+
+
+@dataclass(frozen=True)
+class Measure:
+    """One figure at one time. `str(measure)` is its label in results."""
+
+    name: str
+    time: float | None = None
+    spelling: str = field(default="", compare=False, repr=False, kw_only=True)
+    """The time as it was typed, so that a result is found under the words that asked for it."""
+
+    def __post_init__(self) -> None:
+        if self.name not in _DEFINITIONS:
+            remedy = suggestion(self.name, _DEFINITIONS)
+            if NUMBER.fullmatch(self.name):
+                remedy = 'put a list of times in quotes, as in "reliability@10,20"'
+            raise ModelError(f"'{self.name}' is not a measure; {remedy}")
+        rule = _DEFINITIONS[self.name].time
+        if self.time is None:
+            if rule == "required":
+                raise ModelError(f"{self.name} needs a time; write it as {self.name}@1000")
+            return
+        if rule == "never":
+            raise ModelError(f"{self.name} takes no time; remove the @ and what follows it")
+        assign(self, time=non_negative(f"the time of {self.name}", self.time))
+
+    def __str__(self) -> str:
+        if self.time is None:
+            return self.name
+        return f"{self.name}@{self.spelling or repr(self.time).removesuffix('.0')}"
+
+    @property
+    def is_probability(self) -> bool:
+        return _DEFINITIONS[self.name].unit is None
+
+    def unit(self, time_unit: str) -> str:
+        """Its unit in a model whose times are in `time_unit`; empty where it has none."""
+        return (_DEFINITIONS[self.name].unit or "").format(time_unit) if time_unit else ""
+
+    def scale(self, value: float) -> float:
+        """What a tolerance is relative to: for a probability, the smaller of p and 1 - p."""
+        return min(value, 1 - value) if self.is_probability else abs(value)
+
+
+def parse_measures(text: str, parameters: Mapping[str, float]) -> list[Measure]:
+    """The measures that one spelling asks for: several where the time is a list or a range.
+
+    A list is `10,20,50`. A range is `start:stop:step` and includes its stop.
+    """
+    head, at, times = text.strip().partition("@")
+    name, colon, item = head.strip().partition(":")
+    if colon and name in _DEFINITIONS:
+        raise ModelError(f"{name} is a figure of the whole system; remove ':{item}'")
+    if not at or name not in _DEFINITIONS:
+        return [Measure(name)]
+    times = times.strip()
+    if times.startswith("[") and times.endswith("]"):
+        times = times[1:-1]
+    measures = []
+    for part in re.split(r",(?![^(]*\))", times):  # commas in brackets belong to a function
+        part = part.strip()
+        if not part or ".." in part or re.fullmatch(r"0\d\d", part):
+            raise ModelError(
+                f"'{times}' in '{text}' is not a time; give a number without separators, a list "
+                "such as 10,20,50 or a range start:stop:step"
+            )
+        if ":" in part:
+            measures += [Measure(name, time) for time in _range(part, parameters)]
+        else:
+            spelling = part if NUMBER.fullmatch(part) else ""
+            measures.append(Measure(name, evaluate(part, parameters), spelling=spelling))
+    return measures
+
+
+def _range(text: str, parameters: Mapping[str, float]) -> list[float]:
+    # In decimal, so that 0:1:0.1 gives 0.3 and not 0.30000000000000004.
+    bounds = [Decimal(repr(evaluate(part, parameters))) for part in text.split(":")]
+    if len(bounds) != 3 or bounds[2] <= 0 or bounds[1] < bounds[0]:
+        raise ModelError(f"'{text}' is not a range; write start:stop:step, such as 0:1000:100")
+    start, stop, step = bounds
+    steps = int((stop - start) / step + Decimal("1e-9"))
+    if steps > _MOST_TIMES:
+        raise ModelError(f"'{text}' has over {_MOST_TIMES:,} steps; take longer ones, or split it")
+    return [float(min(start + count * step, stop)) for count in range(steps + 1)]

@@ -1,0 +1,161 @@
+"""What engines answer: one figure at a time, and all the figures of one model."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING, Any, Literal
+
+from relsim.errors import ModelError, UnsupportedError, suggestion
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+__all__ = ["Declined", "Result", "Results"]
+
+Kind = Literal["exact", "approximate", "simulated"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """One engine's answer for one measure.
+
+    `low` and `high` enclose the true value: they are the numerical error bounds of a solved
+    figure and the confidence interval of a simulated one. `value` is NaN where a simulation has
+    no estimate.
+    """
+
+    measure: str
+    engine: str
+    kind: Kind
+    value: float
+    low: float
+    high: float
+    time: float | None = None
+    replications: int | None = None
+    events: int | None = None
+    precise: bool = True
+    """Whether the interval is within the tolerance that was asked for."""
+    note: str = ""
+
+    def __float__(self) -> float:
+        return self.value
+
+
+@dataclass(frozen=True, kw_only=True)
+class Declined:
+    """Why an engine gave no answer for a measure."""
+
+    measure: str
+    engine: str
+    reason: str
+    at_limit: bool = False
+    """Whether raising a limit could get an answer."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Results:
+    """The answers for one model. `results["mttf"]` is the first answer for that measure."""
+
+    model: str
+    results: tuple[Result, ...]
+    declined: tuple[Declined, ...] = ()
+
+    def __iter__(self) -> Iterator[Result]:
+        return iter(self.results)
+
+    def __len__(self) -> int:
+        return len(self.results)
+
+    def __contains__(self, measure: object) -> bool:
+        return bool(self.of(str(measure)))
+
+    def __getitem__(self, measure: str) -> Result:
+        if found := self.of(measure):
+            return found[0]
+        if any(same_measure(entry.measure, measure) for entry in self.declined):
+            raise UnsupportedError(f"{measure} has no answer: {self.reasons(measure)}")
+        known = dict.fromkeys(result.measure for result in self.results)
+        raise ModelError(f"{measure} was not asked for; {suggestion(measure, known)}")
+
+    def of(self, measure: str) -> tuple[Result, ...]:
+        """Every engine's answer for one measure."""
+        return tuple(result for result in self.results if same_measure(result.measure, measure))
+
+    def reasons(self, measure: str) -> str:
+        """Why engines declined one measure, as one sentence."""
+        engines: dict[str, list[str]] = {}
+        for entry in self.declined:
+            if same_measure(entry.measure, measure):
+                engines.setdefault(entry.reason, []).append(entry.engine)
+        return "; ".join(f"[{', '.join(names)}] {reason}" for reason, names in engines.items())
+
+    @property
+    def unanswered(self) -> tuple[str, ...]:
+        """The measures that every engine declined."""
+        answered = {result.measure for result in self.results}
+        return tuple(dict.fromkeys(d.measure for d in self.declined if d.measure not in answered))
+
+    def to_rows(self) -> list[dict[str, Any]]:
+        """One flat record for each result: the rows of `to_frame` and of `--csv`."""
+        return [{"model": self.model, **asdict(result)} for result in self.results]
+
+    def to_frame(self) -> pd.DataFrame:
+        """The results as a pandas table."""
+        import pandas as pd
+
+        return pd.DataFrame(self.to_rows())
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints: strict JSON, with infinity as "inf" and no estimate as null."""
+        return {
+            "model": self.model,
+            "results": [json_record(result) for result in self.results],
+            "checks": [],
+            "declined": [json_record(entry) for entry in self.declined],
+        }
+
+
+def figure_text(value: float, width: float = 0.0) -> str:
+    """A number to ten digits, or to those that an interval of this width leaves any meaning.
+
+    A probability near 1 keeps as many digits of its distance from 1.
+    """
+    if math.isnan(value):
+        return "-"
+    if value == 0 or math.isinf(value):
+        return f"{value:g}"
+    digits = 10
+    if 0 < width < math.inf:
+        digits = max(math.floor(math.log10(value)) - math.floor(math.log10(width)) + 2, 2)
+    elif width:
+        digits = 3
+    elif 0.999 < value < 1:
+        digits = 7 - math.floor(math.log10(1 - value))
+    whole = math.floor(math.log10(value)) + 1
+    digits = min(max(digits, whole if whole <= 9 else 0), 15)
+    return f"{value:{'#' if width else ''}.{digits}g}".removesuffix(".")
+
+
+def json_record(record: Any) -> dict[str, Any]:
+    """A flat dataclass as a dictionary that strict JSON can hold."""
+
+    def strict(value: Any) -> Any:
+        if isinstance(value, float) and not math.isfinite(value):
+            return None if math.isnan(value) else str(value)
+        return value
+
+    return {key: strict(value) for key, value in asdict(record).items()}
+
+
+def same_measure(first: str, second: str) -> bool:
+    """Whether two labels name one measure, as `reliability@1e3` and `reliability@1000` do."""
+    name, _, time = first.partition("@")
+    other_name, _, other_time = second.partition("@")
+    if name != other_name:
+        return False
+    try:
+        return time == other_time or float(time) == float(other_time)
+    except ValueError:
+        return False

@@ -1,0 +1,31 @@
+"""The simulators.
+
+Each draws its own numbers, runs its own events, evaluates the structure in its own way and reads
+its own figures off a history. They have in common only how long to run (`planning`, `sampling`)
+and the statistics of a mean (`tally`).
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from relsim.engine import Engine, choose, first_answers, read_settings
+from relsim.model.model import Measures, Model
+from relsim.results import Results
+from relsim.simulate.compiled.engine import CompiledEngine
+from relsim.simulate.reference.engine import SimpyEngine
+
+__all__ = ["ENGINES", "simulate"]
+
+ENGINES: tuple[Engine, ...] = (CompiledEngine(), SimpyEngine())
+
+
+def simulate(
+    model: Model, measures: Measures | None = None, *, engine: str | None = None, **settings: Any
+) -> Results:
+    """Estimates with confidence intervals, from the fastest simulator or from the one named.
+
+    It runs until every interval is within `tolerance`, or `max_time` is up; each result's
+    `precise` says which. Keywords are the fields of `Settings`.
+    """
+    return first_answers(choose(ENGINES, engine), model, measures, read_settings(model, settings))

@@ -1,0 +1,1 @@
+"""The compiled simulator: a few numba kernels driven by tables, none generated for a model."""

@@ -1,0 +1,38 @@
+"""The compiled simulator as an engine."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+from relsim.engine import Settings
+from relsim.model.distributions import ScipyDistribution
+from relsim.model.measures import Measure
+from relsim.model.model import Model
+from relsim.results import Declined, Kind, Result
+from relsim.simulate.planning import experiments
+from relsim.simulate.sampling import Sampler, estimate
+
+
+class CompiledEngine:
+    """Tens of millions of events a second on each core."""
+
+    name = "compiled"
+    kind: Kind = "simulated"
+
+    def objections(self, model: Model, measure: Measure) -> list[str]:
+        foreign = [
+            f"'{name}' has a scipy distribution that only the simpy engine can draw"
+            for name, part in model.relevant.items()
+            if ScipyDistribution in (type(part.life), type(part.repair))
+        ]
+        return foreign[:1] + experiments.objections(model, measure)
+
+    def run(
+        self, model: Model, measures: Sequence[Measure], settings: Settings
+    ) -> Iterable[Result | Declined]:
+        from relsim.simulate.compiled.observe import Observer  # loads numba
+
+        observer = Observer(model)
+        observer.compile()
+        sampler = Sampler(self.name, observer.sample, batch_events=1_000_000)
+        return estimate(sampler, model, measures, settings)

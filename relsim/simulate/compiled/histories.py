@@ -1,0 +1,111 @@
+"""The kernel: runs replications of any machine and writes down what each history did."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba.extending import overload
+from numpy.typing import NDArray
+
+from relsim.simulate.compiled import chain, system
+from relsim.simulate.compiled.draws import Floats
+from relsim.simulate.compiled.jit import OPTIONS, kernel, step
+from relsim.simulate.compiled.streams import Stream, start_stream, uniform
+
+Machine = system.System | chain.Chain
+
+_MODULES = {system.System: system, chain.Chain: chain}
+_EVENTS_BETWEEN_CHECKS = 1 << 16
+
+
+class Watch(NamedTuple):
+    """What to look at. Times count from the end of the warm-up, and the last may be infinite."""
+
+    times: Floats
+    exposure_slots: NDArray[np.int64]
+    """For each time, where in `Log.exposed` it goes; -1 where no hazard is wanted."""
+    warm_up: float
+    stop_at_failure: bool
+    histories: int
+    """How many of them make one replication."""
+    max_events: int
+    stop: NDArray[np.uint8]
+
+
+class Log(NamedTuple):
+    """One column for each history; all but `first_down` and `exposed` have a row for each time."""
+
+    first_down: Floats
+    down: NDArray[np.bool_]
+    downtime: Floats
+    failures: Floats
+    exposed: Floats
+    """Indexed by slot, history and exposure. NaN where the machine wrote nothing."""
+
+
+def _of_machine(name: str) -> Callable[..., Any]:
+    """A stand-in that compiles to the function `name` of whichever machine it is given."""
+
+    def stand_in(machine: Machine, *arguments: Any) -> Any:
+        raise TypeError(f"{name} exists only inside kernels")
+
+    @overload(stand_in, jit_options={**OPTIONS, "forceinline": True})
+    def _choose(machine, *arguments):  # type: ignore[no-untyped-def]
+        function = getattr(_MODULES[machine.instance_class], name)
+        return lambda machine, *arguments: function(machine, *arguments)
+
+    return stand_in
+
+
+_begin, _advance, _expose = map(_of_machine, ("begin", "advance", "expose"))
+
+
+@kernel
+def run(
+    machine: Machine, stream: Stream, seed: np.uint64, first: int, watch: Watch, log: Log
+) -> int:
+    """Fill the log from replication `first` on. Returns the events taken, or -1 if cut short."""
+    total = 0
+    for column in range(len(log.first_down)):
+        if column % watch.histories == 0:
+            start_stream(stream, seed, first + column // watch.histories)
+        events = _history(machine, stream, watch, log, column)
+        if events < 0:
+            return -1
+        total += events
+    return total
+
+
+@step
+def _history(machine: Machine, stream: Stream, watch: Watch, log: Log, column: int) -> int:
+    down = _begin(machine, stream)
+    start = watch.warm_up * (1 + uniform(stream)) if watch.warm_up > 0 else 0.0
+    now, events = 0.0, 0
+    first_down, downtime, failures = math.inf, 0.0, 0
+    for row in range(-1, len(watch.times)):  # -1 is the warm-up
+        until = start + watch.times[row] if row >= 0 else start
+        while now < until:
+            if row >= 0 and watch.stop_at_failure and first_down < math.inf:
+                break
+            before, was_down = now, down
+            now, down, taken = _advance(machine, stream, until, _EVENTS_BETWEEN_CHECKS)
+            events += taken
+            if events > watch.max_events or watch.stop[0]:
+                return -1
+            if was_down:
+                downtime += now - before
+            elif down:
+                failures += 1
+                first_down = min(first_down, now - start)
+        if row < 0:
+            first_down, downtime, failures = 0.0 if down else math.inf, 0.0, 0
+            continue
+        log.down[row, column] = down
+        log.downtime[row, column], log.failures[row, column] = downtime, failures
+        if watch.exposure_slots[row] >= 0 and first_down == math.inf:
+            _expose(machine, now, log.exposed[watch.exposure_slots[row], column])
+    log.first_down[column] = first_down
+    return events

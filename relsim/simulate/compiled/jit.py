@@ -1,0 +1,30 @@
+"""How the kernels are compiled."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+from numba import njit
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+# No kernel allocates. Without the runtime, passing a tuple of arrays counts no references, which
+# are atomic operations on memory that all threads share.
+OPTIONS = {"_nrt": False, "error_model": "numpy"}
+_INNER = {**OPTIONS, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+
+
+def kernel(function: F) -> F:
+    """Called from Python: runs without the GIL, and is cached on disk with all that it calls."""
+    return cast(F, njit(cache=True, nogil=True, **OPTIONS)(function))
+
+
+def step(function: F) -> F:
+    """Called only from kernels, and merged into them by LLVM."""
+    return cast(F, njit(forceinline=True, **_INNER)(function))
+
+
+def aside(function: F) -> F:
+    """Called only from kernels, and too seldom to be worth merging into them."""
+    return cast(F, njit(**_INNER)(function))

@@ -1,0 +1,145 @@
+"""Calling the kernel, and turning its log into observations of each measure."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from relsim.model.markov import MarkovChain
+from relsim.model.measures import Measure
+from relsim.model.model import Model
+from relsim.simulate.compiled import histories
+from relsim.simulate.compiled.chain import ChainTables
+from relsim.simulate.compiled.histories import Log, Watch
+from relsim.simulate.compiled.system import SystemTables
+from relsim.simulate.planning.experiments import Design, Experiment
+from relsim.simulate.sampling import Order
+from relsim.simulate.study import Batch
+from relsim.simulate.tally import Observations
+
+_PAST_FAILURE = ("availability", "unavailability", "mean_availability", "mean_unavailability")
+_MOST_EXPOSURES = 1 << 20  # held at once
+
+
+class Observer:
+    def __init__(self, model: Model) -> None:
+        chain = model.structure
+        self._tables = ChainTables(chain) if isinstance(chain, MarkovChain) else SystemTables(model)
+
+    def compile(self) -> None:
+        """Compile or load the kernel now, so that no time limit has to pay for it."""
+        self._run(Order(Experiment(Design.MISSION, ()), range(0), 0, 0, np.zeros(1, np.uint8)))
+
+    def sample(self, order: Order) -> Batch | None:
+        hazards = sum(measure.name == "hazard" for measure in order.experiment.measures)
+        size = max(_MOST_EXPOSURES // (hazards * self._tables.exposures or 1), 1)
+        pieces, events = [], 0
+        for at in range(0, len(order.replications), size):
+            piece = self._run(order._replace(replications=order.replications[at : at + size]))
+            if piece is None:
+                return None
+            pieces.append(piece.observations)
+            events += piece.events
+        return Batch([_joined(parts) for parts in zip(*pieces, strict=True)], events)
+
+    def _run(self, order: Order) -> Batch | None:
+        experiment = order.experiment
+        watch = _watch(order)
+        shape = len(watch.times), len(order.replications) * watch.histories
+        slots = int(watch.exposure_slots.max(initial=-1)) + 1
+        log = Log(
+            np.empty(shape[1]),
+            np.empty(shape, bool),
+            np.empty(shape),
+            np.empty(shape),
+            np.full((slots, shape[1], self._tables.exposures), math.nan),
+        )
+        machine, stream = _private(self._tables.machine), _private(np.zeros(4, np.uint64))
+        seed, first = np.uint64(order.seed), order.replications.start
+        events = histories.run(machine, stream, seed, first, watch, log)
+        if events < 0:
+            return None
+        return Batch([self._read(experiment, m, watch, log) for m in experiment.measures], events)
+
+    def _read(
+        self, experiment: Experiment, measure: Measure, watch: Watch, log: Log
+    ) -> Observations:
+        life = log.first_down
+        span = measure.time or experiment.window
+        row = int(np.searchsorted(watch.times, span))
+        at_instant = span == 0 or (measure.time is not None and not measure.name.startswith("mean"))
+        match measure.name.removeprefix("mean_"):
+            case "reliability":
+                return Observations(life > span)
+            case "unreliability":
+                return Observations(life <= span)
+            case "availability" if at_instant:
+                return Observations(~log.down[row])
+            case "unavailability" if at_instant:
+                return Observations(log.down[row])
+            case "availability":
+                return Observations(np.maximum(1 - log.downtime[row] / span, 0))
+            case "unavailability":
+                return Observations(log.downtime[row] / span)
+            case "hazard":
+                rates = self._tables.failure_rates(log.exposed[watch.exposure_slots[row]])
+                return Observations(rates, life > span)
+            case "mttf":
+                return Observations(life)
+            case "residual_mttf":
+                return Observations(life, life > 0)
+            case "lifetime_variance":
+                with np.errstate(invalid="ignore", over="ignore"):
+                    halved = np.square(life[::2] - life[1::2]) / 2
+                return Observations(np.where(np.isnan(halved), math.inf, halved))
+            case "failure_frequency":
+                return Observations(log.failures[row] / span)
+            case "mut":
+                return Observations(np.maximum(span - log.downtime[row], 0), log.failures[row])
+            case "mdt":
+                return Observations(log.downtime[row], log.failures[row])
+            case "mtbf":
+                return Observations(np.full(len(life), span), log.failures[row])
+        raise AssertionError(measure)
+
+
+def _watch(order: Order) -> Watch:
+    design, measures = order.experiment.design, order.experiment.measures
+    if design is Design.MISSION:
+        times = sorted({measure.time or 0.0 for measure in measures})
+        stop_at_failure = not any(measure.name in _PAST_FAILURE for measure in measures)
+    elif design is Design.LONG_RUN:
+        times, stop_at_failure = [order.experiment.window], False
+    else:
+        times, stop_at_failure = [math.inf], True
+    exposed = np.isin(
+        times, [measure.time or 0.0 for measure in measures if measure.name == "hazard"]
+    )
+    return Watch(
+        np.array(times, float),
+        np.where(exposed, np.cumsum(exposed, dtype=np.int64) - 1, -1),
+        float(order.experiment.warm_up),
+        stop_at_failure,
+        2 if design is Design.TWO_FIRST_FAILURES else 1,
+        order.max_events,
+        order.stop,
+    )
+
+
+def _private(tables: Any) -> Any:
+    """A copy of nested tuples of arrays, padded so that no other thread shares its cache lines."""
+    if isinstance(tables, tuple):
+        return type(tables)(*map(_private, tables))
+    padding = -(-128 // tables.itemsize)
+    copy = np.empty(len(tables) + 2 * padding, tables.dtype)[padding:-padding]
+    copy[:] = tables
+    return copy
+
+
+def _joined(parts: tuple[Observations, ...]) -> Observations:
+    if len(parts) == 1:
+        return parts[0]
+    sides = zip(*parts, strict=True)
+    return Observations(*(np.concatenate(side) for side in sides if side[0] is not None))

@@ -1,0 +1,101 @@
+"""The outlook of a hand-written Markov chain."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+from scipy.sparse import csgraph, linalg
+
+from relsim.model.markov import MarkovChain
+from relsim.simulate.planning.outlook import Outlook, Possible, Spells
+
+Flags = NDArray[np.bool_]
+
+
+class ChainOutlook(Outlook):
+    def __init__(self, chain: MarkovChain) -> None:
+        place = {state: index for index, state in enumerate(chain.reachable)}
+        graph = sparse.dok_matrix((len(place), len(place)))
+        for move in chain.transitions:
+            if move.source in place and move.rate > 0 and move.source != move.target:
+                graph[place[move.source], place[move.target]] += move.rate
+        self._graph = graph.tocsr()
+        self._leaving = self._graph @ np.ones(len(place))
+        self._up = np.isin(chain.reachable, chain.up)
+        self._starts = np.array([chain.initial.get(state, 0) > 0 for state in place])
+        _, classes = csgraph.connected_components(self._graph, connection="strong")
+        sources, targets = self._graph.nonzero()
+        left = classes[sources[classes[sources] != classes[targets]]]
+        self._ends = [classes == label for label in np.setdiff1d(classes, left)]
+        self._homes = [self._home(int(members.argmax())) for members in self._ends]
+
+    def _home(self, state: int) -> int:
+        """A state of a closed class in which the chain spends much of its time."""
+        path: dict[int, None] = {}
+        while state not in path and self._leaving[state] > 0:
+            path[state] = None
+            state = int(self._graph[state].argmax())
+        loop = list(path)[list(path).index(state) :] if path else [state]
+        return min(loop, key=lambda member: self._leaving[member])
+
+    def _among(self, states: Flags) -> Possible:
+        return Possible(bool(self._up[states].any()), not self._up[states].all())
+
+    def starts_alike(self) -> bool:
+        return int(self._starts.sum()) == 1
+
+    def possible_at(self, time: float) -> Possible:
+        if time == math.inf:
+            return self._among(np.any(self._ends, axis=0))
+        return self.possible_by(time)
+
+    def possible_by(self, time: float) -> Possible:
+        return self._among(self._starts | (time > 0))
+
+    @property
+    def alternates(self) -> bool:
+        return any(all(self._among(members)) for members in self._ends)
+
+    @cached_property
+    def spells(self) -> Spells:
+        trouble = self._way_home if len(self._ends) == 1 else math.inf
+        up, down = self._longest_wait(~self._up), self._longest_wait(self._up)
+        return Spells(up, down, trouble, self.peak_hazard(0.0))
+
+    @property
+    def shortest_step(self) -> float:
+        return 1 / float(self._leaving.max()) if self._leaving.any() else math.inf
+
+    @property
+    def cycle(self) -> float:
+        return max(1 / float(rate) if rate else 0.0 for rate in self._leaving[self._homes])
+
+    def settling_time(self, residue: float) -> float:
+        # Histories forget their start once they have been home. The power of three is for a
+        # start among the down states, which must fade beside a very small unavailability.
+        return -math.log(residue**3) * self._way_home
+
+    def peak_hazard(self, time: float) -> float:
+        return float((self._graph @ (1.0 - self._up))[self._up].max(initial=0.0))
+
+    def against_hazard(self, time: float) -> list[str]:
+        return []
+
+    @cached_property
+    def _way_home(self) -> float:
+        return self._longest_wait(np.isin(np.arange(len(self._up)), self._homes))
+
+    def _longest_wait(self, goals: Flags) -> float:
+        """Roughly, the mean time to reach a goal from the worst state; infinite if out of reach."""
+        if goals.all():
+            return 0.0
+        balance = (sparse.diags(self._leaving) - self._graph).tocsr()[~goals][:, ~goals]
+        with warnings.catch_warnings(action="ignore"):  # a singular matrix is an answer here
+            waits = np.atleast_1d(linalg.spsolve(balance.tocsc(), np.ones(balance.shape[0])))
+        trusted = (waits > 0).all() and (waits * self._leaving[~goals] < 1e14).all()
+        return float(waits.max()) if trusted else math.inf

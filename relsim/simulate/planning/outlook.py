@@ -1,0 +1,72 @@
+"""What can be told about a model's histories before any is drawn."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from typing import NamedTuple
+
+
+class Possible(NamedTuple):
+    """Whether the system can be up, and whether it can be down. True unless ruled out."""
+
+    up: bool
+    down: bool
+
+
+class Spells(NamedTuple):
+    """The scales of the longest things that can happen. Any may be infinite."""
+
+    up: float
+    down: float
+    trouble: float
+    """How long the system can stay in a weakened condition."""
+    trouble_rate: float
+    """How often it can fail while in that condition."""
+
+
+class Outlook(ABC):
+    is_random = True
+    """Whether two histories can differ."""
+
+    @abstractmethod
+    def possible_at(self, time: float) -> Possible:
+        """At one time, which may be infinite."""
+
+    @abstractmethod
+    def possible_by(self, time: float) -> Possible:
+        """At any time up to this one."""
+
+    @property
+    @abstractmethod
+    def alternates(self) -> bool:
+        """Whether the system can go on failing and recovering for ever."""
+
+    @property
+    @abstractmethod
+    def spells(self) -> Spells: ...
+
+    @property
+    @abstractmethod
+    def shortest_step(self) -> float:
+        """The shortest mean duration that the clock must resolve."""
+
+    @property
+    @abstractmethod
+    def cycle(self) -> float:
+        """A time in which a typical part, or the chain, fails and comes back once."""
+
+    @abstractmethod
+    def settling_time(self, residue: float) -> float:
+        """A time by which all but the share `residue` of the start's influence has gone."""
+
+    @abstractmethod
+    def peak_hazard(self, time: float) -> float:
+        """The highest rate at which the system can be failing at this time."""
+
+    @abstractmethod
+    def against_hazard(self, time: float) -> list[str]:
+        """Why the system has no hazard rate at this time."""
+
+    @abstractmethod
+    def starts_alike(self) -> bool:
+        """Whether every history has the same state at time zero."""

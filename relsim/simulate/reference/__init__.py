@@ -1,0 +1,1 @@
+"""The SimPy simulator: slow, and short enough to check by reading."""

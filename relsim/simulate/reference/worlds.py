@@ -1,0 +1,158 @@
+"""A model in motion, as SimPy processes."""
+
+from __future__ import annotations
+
+import functools
+import math
+from abc import ABC, abstractmethod
+from collections import defaultdict
+from collections.abc import Callable, Generator, Mapping
+from random import Random
+
+import simpy
+from simpy.events import NORMAL, Event, EventPriority, Timeout
+
+from relsim.model.blocks import KOfN, Parallel, Series
+from relsim.model.components import Component
+from relsim.model.distributions import Distribution
+from relsim.model.fault_tree import And, AtLeast, Not, Or, Xor
+from relsim.model.markov import MarkovChain, Transition
+from relsim.model.model import Model
+from relsim.model.structure import Logic
+from relsim.simulate.reference.draws import draw
+
+Process = Generator[Event, object, None]
+
+
+class World(simpy.Environment, ABC):
+    """One history under way."""
+
+    def __init__(self, rng: Random) -> None:
+        super().__init__(0.0)
+        self.rng = rng
+        self.changes = 0
+
+    @abstractmethod
+    def is_down(self) -> bool: ...
+
+    @abstractmethod
+    def failure_rate(self, time: float) -> float:
+        """The rate at which the system, being up, is failing at a time before the next event."""
+
+    def schedule(self, event: Event, priority: EventPriority = NORMAL, delay: float = 0) -> None:
+        # Timers that end together do so in order of rank, and only once all that the one before
+        # set off, such as a crew taking its next job, has happened.
+        if isinstance(event, Timeout):
+            priority = EventPriority(NORMAL + 1 + (event.value or 0))
+        super().schedule(event, priority, delay)
+
+    def timer(self, duration: float, rank: int = 0) -> Timeout:
+        """A timeout that moves the clock, however short it is beside the present time."""
+        return self.timeout(max(duration, math.ulp(self.now)), rank)
+
+
+class SystemWorld(World):
+    def __init__(self, model: Model, fails: Callable[[frozenset[str]], bool], rng: Random) -> None:
+        super().__init__(rng)
+        self.fails = fails
+        self.failed: set[str] = set()
+        self.running: dict[str, tuple[Distribution, float]] = {}  # each life or repair, and since
+        self.crews = {name: simpy.Resource(self, crew.size) for name, crew in model.crews.items()}
+        for rank, (name, part) in enumerate(model.relevant.items()):
+            if part.life is not None:
+                self.process(self.live(name, part, part.life, rank))
+            elif rng.random() < (part.unreliability or 0.0):
+                self.failed.add(name)
+
+    def live(self, name: str, part: Component, life: Distribution, rank: int) -> Process:
+        while True:
+            yield from self.spend(life, name, rank)
+            self.failed.add(name)
+            if part.repair is None:
+                return
+            if part.crew is None:
+                yield from self.spend(part.repair, name, rank)
+            else:
+                with self.crews[part.crew].request() as turn:
+                    yield turn
+                    yield from self.spend(part.repair, name, rank)
+            self.failed.remove(name)
+
+    def spend(self, duration: Distribution, name: str, rank: int) -> Process:
+        self.running[name] = duration, self.now
+        yield self.timer(draw(duration, self.rng), rank)
+        del self.running[name]
+        self.changes += 1
+
+    def is_down(self) -> bool:
+        return self.fails(frozenset(self.failed))
+
+    def failure_rate(self, time: float) -> float:
+        return sum(
+            float(duration.hazard(time - since))
+            for name, (duration, since) in self.running.items()
+            if self.fails(frozenset(self.failed ^ {name}))
+        )
+
+
+class ChainWorld(World):
+    def __init__(
+        self, chain: MarkovChain, moves: Mapping[str, list[Transition]], rng: Random
+    ) -> None:
+        super().__init__(rng)
+        self.up = chain.up
+        self.moves = moves
+        (self.state,) = rng.choices(list(chain.initial), list(chain.initial.values()))
+        self.process(self.wander())
+
+    def wander(self) -> Process:
+        """The transitions out of a state race each other, and the first one is taken."""
+        while moves := self.moves[self.state]:
+            delay, target = min((self.rng.expovariate(move.rate), move.target) for move in moves)
+            yield self.timer(delay)
+            self.state = target
+            self.changes += 1
+
+    def is_down(self) -> bool:
+        return self.state not in self.up
+
+    def failure_rate(self, time: float) -> float:
+        return sum(move.rate for move in self.moves[self.state] if move.target not in self.up)
+
+
+def system_fails(structure: Logic, failed: frozenset[str]) -> bool:
+    """The structure, read from the components up."""
+    down: list[bool] = []
+    for item, places in structure.nodes:
+        inputs = [down[place] for place in places]
+        match item:
+            case str():
+                down.append(item in failed)
+            case Series() | Or():
+                down.append(any(inputs))
+            case Parallel() | And():
+                down.append(all(inputs))
+            case KOfN():
+                down.append(inputs.count(False) < item.k)
+            case AtLeast():
+                down.append(inputs.count(True) >= item.k)
+            case Not():
+                down.append(not inputs[0])
+            case Xor():
+                down.append(inputs.count(True) % 2 == 1)
+            case _:
+                raise AssertionError(item)
+    return down[-1]
+
+
+def world_maker(model: Model) -> Callable[[Random], World]:
+    """A function that starts a new history of the model."""
+    if isinstance(chain := model.structure, MarkovChain):
+        moves = defaultdict(list)
+        for move in chain.transitions:
+            if move.rate > 0 and move.source != move.target:
+                moves[move.source].append(move)
+        return functools.partial(ChainWorld, chain, moves)
+    assert isinstance(model.structure, Logic)
+    fails = functools.lru_cache(maxsize=4096)(functools.partial(system_fails, model.structure))
+    return functools.partial(SystemWorld, model, fails)

@@ -1,0 +1,137 @@
+"""Running sums over independent replications, and confidence intervals from them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import special
+
+_FEWEST = 5  # replications, below which a sample says nothing about its own spread
+
+
+class Observations(NamedTuple):
+    """One entry for each replication. The figure is the mean of `x`, over that of `y` if given.
+
+    Booleans in `x` with no `y` mark a proportion.
+    """
+
+    x: NDArray[Any]
+    y: NDArray[Any] | None = None
+
+
+class Estimate(NamedTuple):
+    value: float
+    low: float
+    high: float
+    varies: bool
+    """Whether the replications differed among themselves."""
+
+
+class Tally:
+    """Sums of powers, in constant memory, of observations that are never negative."""
+
+    def __init__(self) -> None:
+        self.count = 0
+        self._is_proportion = False
+        self._is_infinite = False
+        self._total = 0.0
+        # Sums are of d = x - pivot * y, with the pivot near the figure, so that they keep their
+        # digits where observations hardly vary. _sums[a, b] is the sum of d**a * y**b.
+        self._pivot: float | None = None
+        self._sums = np.zeros((4, 4))
+
+    def add(self, observations: Observations) -> None:
+        x, y = observations
+        self.count += len(x)
+        if x.dtype == bool and y is None:
+            self._is_proportion = True
+            self._total += np.count_nonzero(x)
+            return
+        if (total := float(x.sum())) == math.inf:
+            self._is_infinite = True
+            return
+        self._total += total
+        weight = len(x) if y is None else float(y.sum())
+        if self._pivot is None:
+            self._pivot = total / weight if weight else 0.0
+        d = x - self._pivot * (1.0 if y is None else y)
+        with np.errstate(over="ignore", invalid="ignore"):
+            powers = [np.ones(len(x)), d, d * d, d * d * d]
+            for a, power in enumerate(powers):
+                if y is None:
+                    self._sums[a] += power.sum()
+                    continue
+                for b in range(4 - a):
+                    self._sums[a, b] += power.sum()
+                    power = power * y
+
+    def estimate(self, risk: float, leaps: Callable[[float], tuple[float, float]]) -> Estimate:
+        """The figure, and an interval that misses it with a probability of about `risk` or less.
+
+        `leaps` gives, for an estimate, how far above and below it a rare observation can lie.
+        """
+        if self._is_infinite:  # one endless life proves an infinite mean
+            return Estimate(math.inf, math.inf, math.inf, False)
+        if self._is_proportion:
+            return _clopper_pearson(int(self._total), self.count, risk)
+        weight = float(self._sums[0, 1])
+        if weight == 0:
+            return Estimate(math.nan, 0.0, math.inf, False)
+        value = self._total / weight
+        second, third = (self._central(value, power) for power in (2, 3))
+        if self.count < _FEWEST or not math.isfinite(second + third):
+            return Estimate(value, 0.0, math.inf, True)
+
+        n = self.count
+        score = -float(special.stdtrit(n - 1, risk / 2))
+        error = math.sqrt(max(second, 0.0) / n / (n - 1))
+        skew = third / second / math.sqrt(second) if second > 0 else 0.0
+        rise, fall = leaps(value)
+        above = _distance(score, error, skew, max(rise, 0.0) / n)
+        below = _distance(score, error, -skew, max(fall, 0.0) / n)
+        # The distances are in terms of x - value * y, and the mean of y is itself uncertain.
+        y_variance = max(float(self._sums[0, 2]) - weight * weight / n, 0.0) / (n - 1)
+        least_y = weight / n - score * math.sqrt(y_variance / n)
+        if least_y <= 0:
+            return Estimate(value, 0.0, math.inf, True)
+        rounding = 1e-12 * value
+        low, high = value - below / least_y - rounding, value + above / least_y + rounding
+        return Estimate(value, max(low, 0.0), high, error > rounding)
+
+    def _central(self, value: float, power: int) -> float:
+        """The sum of (x - value * y) ** power."""
+        shift = np.float64((self._pivot or 0.0) - value)
+        with np.errstate(over="ignore", invalid="ignore"):
+            terms = (
+                math.comb(power, b) * shift**b * self._sums[power - b, b] for b in range(power + 1)
+            )
+            return float(sum(terms))
+
+
+def _distance(score: float, error: float, skew: float, leap: float) -> float:
+    """How far the true mean can lie to one side of the sample's.
+
+    A sample that falls short has missed large observations, so its standard `error` is too small
+    as well. The error is therefore taken as it would be at the far end of the interval, in two
+    ways, and the wider one counts: grown as in a gamma family with the `skew` of the sample mean,
+    and grown by unseen observations that each move the mean by `leap` (as in Wilson's interval).
+    """
+    lean = score * max(skew, 0.0) / 2
+    by_skew = score * error * math.exp(min(lean * (1 + lean / 2), 50.0))
+    half = score * score * leap / 2
+    return max(by_skew, half + math.hypot(half, score * error))
+
+
+def _clopper_pearson(hits: int, count: int, risk: float) -> Estimate:
+    """The exact binomial interval (Biometrika 26, 1934)."""
+
+    def lower(successes: int) -> float:
+        if successes == 0:
+            return 0.0
+        return float(special.betaincinv(successes, count - successes + 1, risk / 2))
+
+    return Estimate(hits / count, lower(hits), 1 - lower(count - hits), 0 < hits < count)

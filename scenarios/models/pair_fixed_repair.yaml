@@ -1,0 +1,17 @@
+format: 1
+name: Parallel pair, one repairer, a fixed repair time
+description: >
+  With b the mean repair time and g the mean of exp(-lam * repair time), the mttf is (1 + 1 / (2
+  (1 - g))) / lam and the availability is (2 - g) / (g + 2 lam b).
+time_unit: h
+parameters: {lam: 0.01}
+components:
+  a: &unit
+    life: {exponential: {rate: lam}}
+    repair: {deterministic: {value: 10}}
+    crew: fitter
+  b: *unit
+crews:
+  fitter: {size: 1}
+blocks: {parallel: [a, b]}
+claims: {mttf: 625.416597, availability: 0.991243204}

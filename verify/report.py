@@ -1,0 +1,63 @@
+"""The outcome of a verification."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from relsim.results import Results, json_record
+
+Verdict = Literal["agree", "disagree", "inconclusive", "unchecked"]
+
+_WORST_FIRST: tuple[Verdict, ...] = ("disagree", "inconclusive", "unchecked", "agree")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Check:
+    """The verdict on one measure: among the engines, or on the figure `claimed` for it."""
+
+    measure: str
+    subject: Literal["engines", "claim"]
+    verdict: Verdict
+    reason: str
+    caveat: str = ""
+    """What the verdict leaves open."""
+    claimed: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Report(Results):
+    """Every engine's results, and the verdicts. It is true only when everything agrees."""
+
+    checks: tuple[Check, ...]
+
+    @property
+    def verdict(self) -> Verdict:
+        """The worst of the verdicts."""
+        return min((check.verdict for check in self.checks), key=_WORST_FIRST.index)
+
+    def __bool__(self) -> bool:
+        return self.verdict == "agree"
+
+    def to_rows(self) -> list[dict[str, Any]]:
+        """The results with their measure's verdict, then a row for each claim with its own."""
+        among_engines = {c.measure: c for c in self.checks if c.subject == "engines"}
+        rows = [
+            {**row, "verdict": check.verdict, "reason": check.reason}
+            for row in super().to_rows()
+            for check in [among_engines[row["measure"]]]
+        ]
+        for check in self.checks:
+            if check.claimed is not None or check.measure not in self:
+                row = {"model": self.model, "measure": check.measure}
+                if check.claimed is not None:
+                    row |= {"engine": "claim", "kind": "claimed"}
+                value = None if check.claimed is None else float(check.claimed)
+                rows.append(
+                    {**row, "value": value, "verdict": check.verdict, "reason": check.reason}
+                )
+        return rows
+
+    def to_dict(self) -> dict[str, Any]:
+        checks = [json_record(check) for check in self.checks]
+        return {**super().to_dict(), "checks": checks, "verdict": self.verdict}

@@ -1,0 +1,148 @@
+"""The rules that turn results into verdicts. They know kinds of result, never engines by name."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from relsim.model.claims import Claim
+from relsim.model.measures import Measure
+from relsim.results import Result, figure_text
+from verify.report import Check, Verdict
+
+_EXACT_TOLERANCE = 1e-9
+
+
+class _Finding(NamedTuple):
+    verdict: Verdict
+    reason: str
+    caveat: str = ""
+
+
+def judge_engines(
+    measure: Measure, results: Sequence[Result], others_declined: str, tolerance: float
+) -> Check:
+    finding = _among_engines(measure, results, others_declined, tolerance)
+    return Check(measure=str(measure), subject="engines", **finding._asdict())
+
+
+def confirming_pair(
+    measure: Measure, results: Sequence[Result], tolerance: float
+) -> tuple[Result, Result] | None:
+    """Two engines that match within the tolerance, one a simulator wherever one has run."""
+    simulated = any(result.kind == "simulated" for result in results)
+    for first, second in itertools.combinations(results, 2):
+        if simulated and "simulated" not in (first.kind, second.kind):
+            continue
+        scale = max(measure.scale(first.value), measure.scale(second.value))
+        rounding = 0.0 if math.isinf(scale) else 1e-12 * abs(first.value)
+        close = first.value == second.value or (
+            abs(first.value - second.value) <= tolerance * scale + rounding < math.inf
+        )
+        if first.precise and second.precise and close and not _apart(measure, first, second):
+            return first, second
+    return None
+
+
+def _among_engines(
+    measure: Measure, results: Sequence[Result], others_declined: str, tolerance: float
+) -> _Finding:
+    gap = ""
+    for first, second in itertools.combinations(results, 2):
+        if not _apart(measure, first, second):
+            continue
+        contrast = f"{_quote(first)}, but {_quote(second)}"
+        if {first.kind, second.kind} != {"approximate", "simulated"}:
+            return _Finding("disagree", contrast)
+        gap = f"approximation error: {contrast}"
+    if len(results) < 2:
+        who = f"only {results[0].engine} applies" if results else "no engine applies"
+        return _Finding("unchecked", f"{who}: {others_declined}".removesuffix(": "))
+    if pair := confirming_pair(measure, results, tolerance):
+        match = f"{pair[0].engine} and {pair[1].engine} match within {100 * tolerance:g}%"
+        return _Finding("agree", match, gap)
+    return _Finding("inconclusive", _shortfall(measure, results, tolerance), gap)
+
+
+def _apart(measure: Measure, first: Result, second: Result) -> bool:
+    if first.low <= second.high and second.low <= first.high:
+        return False
+    if first.kind == second.kind == "exact":
+        scale = min(measure.scale(first.value), measure.scale(second.value))
+        return abs(first.value - second.value) > _EXACT_TOLERANCE * scale or math.isinf(scale)
+    return True
+
+
+def _shortfall(measure: Measure, results: Sequence[Result], tolerance: float) -> str:
+    if short := [result for result in results if not result.precise]:
+        first = short[0]
+        size = next((measure.scale(r.value) for r in results if r.kind == "exact"), 0.0)
+        if size > 0 and first.replications and measure.scale(first.value) == 0:
+            # The bound from seeing nothing falls in step with the replications.
+            need = first.replications * (first.high - first.low) / size / tolerance**2
+            return (
+                f"{first.engine}: seeing no such event gives only a bound; at the exact value, "
+                f"reaching {100 * tolerance:g}% takes about {need:.2g} replications"
+            )
+        return f"{first.engine}: {first.note or 'its interval is wider than the tolerance'}"
+    return (
+        f"no two estimates are within {100 * tolerance:g}% of each other; four times the "
+        "replications, or half the --tolerance, should settle it"
+    )
+
+
+def _quote(result: Result) -> str:
+    if result.kind == "exact":
+        return f"{result.engine} gives {figure_text(result.value)}"
+    width = result.high - result.low
+    ends = (figure_text(end, width) for end in (result.low, result.high))
+    return f"{result.engine} gives {' to '.join(ends)}"
+
+
+def judge_claim(
+    measure: Measure, claim: Claim, results: Sequence[Result], among_engines: Check
+) -> Check:
+    finding = _on_claim(measure, claim, results, among_engines)
+    return Check(measure=str(measure), subject="claim", claimed=claim.text, **finding._asdict())
+
+
+def _on_claim(
+    measure: Measure, claim: Claim, results: Sequence[Result], among_engines: Check
+) -> _Finding:
+    low, high = claim.span(measure)
+    # An approximation's error is an estimate, so it neither confirms nor refutes a claim.
+    evidence = [result for result in results if result.kind != "approximate"]
+    if not evidence:
+        return _Finding("unchecked", "no exact or simulated figure stands beside it")
+    against = [result for result in evidence if _excludes(result, low, high)]
+    if among_engines.verdict == "disagree" and len(against) < len(evidence):
+        return _Finding(
+            "inconclusive", "the engines disagree, so there is no true value to hold it against"
+        )
+    if against:
+        return _Finding("disagree", _quote(against[0]))
+    best = min(evidence, key=lambda r: (r.kind != "exact", not r.precise, r.high - r.low))
+    if best.kind == "exact":
+        return _Finding("agree", _quote(best))
+    if not best.precise:
+        return _Finding("inconclusive", f"{_quote(best)}; {best.note}")
+    if (low <= best.low and best.high <= high) or best.low == best.high:
+        return _Finding("agree", _quote(best))
+    if claim.tolerance is None:
+        return _Finding("agree", _quote(best), "digits finer than that interval are not tested")
+    return _Finding(
+        "inconclusive",
+        f"{_quote(best)}, which reaches beyond the claim's own tolerance; try --tolerance "
+        f"{claim.tolerance / 4:.2g}",
+    )
+
+
+def _excludes(result: Result, low: float, high: float) -> bool:
+    """Whether the result rules out every value from `low` up to, but short of, `high`."""
+    if low == math.inf:
+        return result.high < math.inf
+    # An exact 0.99 is not 0.98 cut short, though its rounding error reaches just below 0.99.
+    sharp = result.kind == "exact" and result.high - result.low < 1e-3 * (high - low)
+    return result.high < low or (result.high if sharp else result.low) >= high
