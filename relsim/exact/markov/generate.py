@@ -46,7 +46,7 @@ def generate(model: Model, max_states: int, *, past_failure: bool) -> Chain:
             sources.append(source)
             targets.append(numbers[following])
             rates.append(rate)
-    chances = np.array([start.get(state, 0.0) for state in states])
+    chances = np.array([start.get(state, 0.0) for state in states], float)
     up = np.array([system.is_up(failed) for failed, _ in states])
     return Chain.from_transitions(sources, targets, rates, chances, up)
 

@@ -40,6 +40,7 @@ class Log(NamedTuple):
 
     first_down: Floats
     down: NDArray[np.bool_]
+    uptime: Floats
     downtime: Floats
     failures: Floats
     exposed: Floats
@@ -84,7 +85,7 @@ def _history(machine: Machine, stream: Stream, watch: Watch, log: Log, column: i
     down = _begin(machine, stream)
     start = watch.warm_up * (1 + uniform(stream)) if watch.warm_up > 0 else 0.0
     now, events = 0.0, 0
-    first_down, downtime, failures = math.inf, 0.0, 0
+    first_down, uptime, downtime, failures = math.inf, 0.0, 0.0, 0
     for row in range(-1, len(watch.times)):  # -1 is the warm-up
         until = start + watch.times[row] if row >= 0 else start
         while now < until:
@@ -97,14 +98,16 @@ def _history(machine: Machine, stream: Stream, watch: Watch, log: Log, column: i
                 return -1
             if was_down:
                 downtime += now - before
-            elif down:
-                failures += 1
-                first_down = min(first_down, now - start)
+            else:
+                uptime += now - before
+                if down:
+                    failures += 1
+                    first_down = min(first_down, now - start)
         if row < 0:
-            first_down, downtime, failures = 0.0 if down else math.inf, 0.0, 0
+            first_down, uptime, downtime, failures = 0.0 if down else math.inf, 0.0, 0.0, 0
             continue
-        log.down[row, column] = down
-        log.downtime[row, column], log.failures[row, column] = downtime, failures
+        log.down[row, column], log.failures[row, column] = down, failures
+        log.uptime[row, column], log.downtime[row, column] = uptime, downtime
         if watch.exposure_slots[row] >= 0 and first_down == math.inf:
             _expose(machine, now, log.exposed[watch.exposure_slots[row], column])
     log.first_down[column] = first_down

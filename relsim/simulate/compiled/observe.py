@@ -54,6 +54,7 @@ class Observer:
             np.empty(shape, bool),
             np.empty(shape),
             np.empty(shape),
+            np.empty(shape),
             np.full((slots, shape[1], self._tables.exposures), math.nan),
         )
         machine, stream = _private(self._tables.machine), _private(np.zeros(4, np.uint64))
@@ -80,9 +81,9 @@ class Observer:
             case "unavailability" if at_instant:
                 return Observations(log.down[row])
             case "availability":
-                return Observations(np.maximum(1 - log.downtime[row] / span, 0))
+                return Observations(log.uptime[row] / (log.uptime[row] + log.downtime[row]))
             case "unavailability":
-                return Observations(log.downtime[row] / span)
+                return Observations(log.downtime[row] / (log.uptime[row] + log.downtime[row]))
             case "hazard":
                 rates = self._tables.failure_rates(log.exposed[watch.exposure_slots[row]])
                 return Observations(rates, life > span)
@@ -97,7 +98,7 @@ class Observer:
             case "failure_frequency":
                 return Observations(log.failures[row] / span)
             case "mut":
-                return Observations(np.maximum(span - log.downtime[row], 0), log.failures[row])
+                return Observations(log.uptime[row], log.failures[row])
             case "mdt":
                 return Observations(log.downtime[row], log.failures[row])
             case "mtbf":

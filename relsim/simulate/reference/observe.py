@@ -38,7 +38,7 @@ class Watch:
     def reset(self) -> None:
         """Forget what was seen so far."""
         self.first_down = self.time if self.down else math.inf
-        self.downtime = 0.0
+        self.uptime = self.downtime = 0.0
         self.failures = 0
 
     def run(self, until: float, *, stop_at_failure: bool = False) -> None:
@@ -61,6 +61,8 @@ class Watch:
     def _pass_time(self, until: float) -> None:
         if self.down:
             self.downtime += until - self.time
+        else:
+            self.uptime += until - self.time
         self.time = until
 
 
@@ -95,7 +97,7 @@ def _readings(watches: list[Watch], rng: Random) -> list[Reading]:
             return [seen[measure] for measure in experiment.measures]
         case Design.LONG_RUN:
             watch.run(watch.time + experiment.window)
-            return [_in_window(watch, m.name, experiment.window) for m in experiment.measures]
+            return [_in_window(watch, m.name) for m in experiment.measures]
         case Design.FIRST_FAILURE:
             return [(_life(watch),)]
         case Design.TWO_FIRST_FAILURES:
@@ -124,7 +126,7 @@ def _at_time(watch: Watch, measure: Measure) -> Reading:
         case "hazard":
             return (watch.world.failure_rate(time), 1.0) if survived else (0.0, 0.0)
         case "mean_availability" | "mean_unavailability" if time > 0:
-            return _in_window(watch, measure.name.removeprefix("mean_"), time)
+            return _in_window(watch, measure.name.removeprefix("mean_"))
         case "availability" | "mean_availability":
             return (not watch.down,)
         case "unavailability" | "mean_unavailability":
@@ -132,8 +134,8 @@ def _at_time(watch: Watch, measure: Measure) -> Reading:
     raise AssertionError(measure)
 
 
-def _in_window(watch: Watch, name: str, window: float) -> Reading:
-    uptime = max(window - watch.downtime, 0.0)
+def _in_window(watch: Watch, name: str) -> Reading:
+    uptime, window = watch.uptime, watch.uptime + watch.downtime
     readings: dict[str, Reading] = {
         "availability": (uptime / window,),
         "unavailability": (watch.downtime / window,),

@@ -1,0 +1,2 @@
+components: !!python/object/apply:os.getpid []  # error: components has the tag
+blocks: pump

@@ -1,0 +1,63 @@
+import json
+from dataclasses import dataclass
+
+import pytest
+from hypothesis import HealthCheck, settings
+from typer.testing import CliRunner
+
+from relsim.cli.commands import app
+
+# The same examples on every run; `--hypothesis-profile explore` draws new ones, and more.
+_PATIENT = {"deadline": None, "suppress_health_check": [HealthCheck.too_slow]}
+settings.register_profile("repeatable", derandomize=True, max_examples=100, **_PATIENT)
+settings.register_profile("explore", derandomize=False, max_examples=1000, **_PATIENT)
+settings.load_profile("repeatable")
+
+
+@dataclass
+class Outcome:
+    status: int
+    out: str
+    err: str
+
+    @property
+    def models(self):
+        def not_strict(constant):
+            raise AssertionError(f"{constant} is not strict JSON")
+
+        return [json.loads(line, parse_constant=not_strict) for line in self.out.splitlines()]
+
+    @property
+    def json(self):
+        (only,) = self.models
+        return only
+
+    @property
+    def values(self):
+        return {result["measure"]: result["value"] for result in self.json["results"][::-1]}
+
+
+@pytest.fixture
+def relsim_cli(monkeypatch):
+    monkeypatch.setenv("RELSIM_DEBUG", "1")
+
+    def run(*arguments):
+        result = CliRunner().invoke(app, [str(a) for a in arguments], catch_exceptions=False)
+        return Outcome(result.exit_code, result.stdout, result.stderr)
+
+    return run
+
+
+@pytest.fixture
+def write(tmp_path):
+    def save(text, name="model.yaml"):
+        path = tmp_path / name
+        path.write_text(text, encoding="utf-8")
+        return path
+
+    return save
+
+
+@pytest.fixture(params=["compiled", "simpy"])
+def simulator(request):
+    return request.param
