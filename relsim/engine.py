@@ -5,13 +5,14 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any, Protocol
 
 from relsim.errors import LimitError, ModelError, UnsupportedError, suggestion
 from relsim.model.measures import Measure
 from relsim.model.model import Measures, Model
 from relsim.model.validation import assign, non_negative, positive, refuse, whole
+from relsim.model.views import View
 from relsim.results import Declined, Kind, Result, Results
 
 __all__ = ["Engine", "Progress", "Settings"]
@@ -53,6 +54,9 @@ class Settings:
     """Cores to simulate on; all unless given. Results do not depend on it."""
     max_nodes: int = 16_000_000
     max_states: int = 200_000
+    """The most states of a chain, and the most that enumeration tests."""
+    max_failures: int | None = None
+    """Enumerate only states with at most this many failures, and bound the rest."""
     max_events: int = 20_000_000
     """The most events in one replication."""
     progress: Callable[[Progress], None] | None = None
@@ -72,6 +76,8 @@ class Settings:
         for key in ("replications", "max_replications", "event_budget"):
             if getattr(self, key) is not None:
                 assign(self, **{key: whole(key, getattr(self, key), 1, 10**15)})
+        if self.max_failures is not None:
+            assign(self, max_failures=whole("max_failures", self.max_failures, 0))
         if self.workers is not None:
             assign(self, workers=whole("workers", self.workers, 1, 4096))
         if self.max_time not in (None, math.inf):
@@ -81,6 +87,17 @@ class Settings:
         non_negative("overtime", self.overtime)
         if self.progress is not None and not callable(self.progress):
             raise refuse("progress", self.progress, "give a function, such as print")
+
+    def share(self, fraction: float) -> Settings:
+        """The settings of a part of the run, with its fraction of the risk and of the time."""
+        if fraction == 1:
+            return self
+        return replace(
+            self,
+            confidence=1 - (1 - self.confidence) * fraction,
+            max_time=self.time_limit * fraction,
+            overtime=(self.overtime or 0.0) * fraction,
+        )
 
     @property
     def threads(self) -> int:
@@ -134,11 +151,37 @@ def screen(
     """The measures that an engine takes on, and its reasons against the others."""
     accepted, declined = [], []
     for measure in measures:
-        if reasons := engine.objections(model, measure):
+        if reasons := engine.objections(*model.views.of(measure)[:2]):
             declined.append(refusal(engine.name, measure, UnsupportedError("; ".join(reasons))))
         else:
             accepted.append(measure)
     return accepted, declined
+
+
+def put(
+    engine: Engine, model: Model, measures: Sequence[Measure], settings: Settings
+) -> list[Result | Declined]:
+    """An engine's answers. Each gate or sequence goes to it as a system of its own."""
+    systems: dict[int, list[tuple[Measure, View]]] = {}
+    for measure in measures:
+        view = model.views.of(measure)
+        systems.setdefault(id(view.model), []).append((measure, view))
+    answers: list[Result | Declined] = []
+    for pairs in systems.values():
+        plain = list(dict.fromkeys(view.measure for _, view in pairs))
+        share = settings.share(len(pairs) / len(measures))
+        found = {a.measure: a for a in engine.run(pairs[0][1].model, plain, share)}
+        labels = {measure: str(measure) for measure in plain}
+        answers += [_as_asked(found[labels[v.measure]], m, v.factor) for m, v in pairs]
+    return answers
+
+
+def _as_asked(answer: Result | Declined, measure: Measure, factor: float) -> Result | Declined:
+    if isinstance(answer, Result) and factor != 1:
+        answer = replace(
+            answer, value=answer.value * factor, low=answer.low * factor, high=answer.high * factor
+        )
+    return replace(answer, measure=str(measure))
 
 
 def collect(model: Model, measures: Sequence[Measure], answers: list[Result | Declined]) -> Results:
@@ -178,6 +221,5 @@ def first_answers(
         done = {answer.measure for answer in answers if isinstance(answer, Result)}
         accepted, declined = screen(engine, model, (m for m in asked if str(m) not in done))
         answers += declined
-        if accepted:
-            answers += engine.run(model, accepted, settings)
+        answers += put(engine, model, accepted, settings)
     return collect(model, asked, answers)

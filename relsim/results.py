@@ -124,6 +124,8 @@ def figure_text(value: float, width: float = 0.0) -> str:
     """
     if math.isnan(value):
         return "-"
+    if value < 0:
+        return "-" + figure_text(-value, width)
     if value == 0 or math.isinf(value):
         return f"{value:g}"
     digits = 10
@@ -151,8 +153,8 @@ def json_record(record: Any) -> dict[str, Any]:
 
 def same_measure(first: str, second: str) -> bool:
     """Whether two labels name one measure, as `reliability@1e3` and `reliability@1000` do."""
-    name, _, time = first.partition("@")
-    other_name, _, other_time = second.partition("@")
+    name, _, time = first.rpartition("@")
+    other_name, _, other_time = second.rpartition("@")
     if name != other_name:
         return False
     try:

@@ -7,7 +7,7 @@ import time
 from collections.abc import Sequence
 from typing import Any
 
-from relsim.engine import Engine, Settings, collect, read_settings, screen
+from relsim.engine import Engine, Settings, collect, put, read_settings, screen
 from relsim.model.measures import Measure
 from relsim.model.model import Measures, Model
 from relsim.results import Declined, Result
@@ -117,11 +117,8 @@ class _Evidence:
         return accepted
 
     def _run(self, engine: Engine, measures: Sequence[Measure], **changes: Any) -> None:
-        if not measures:
-            return
-        for answer in engine.run(
-            self.model, measures, dataclasses.replace(self.settings, **changes)
-        ):
+        settings = dataclasses.replace(self.settings, **changes)
+        for answer in put(engine, self.model, measures, settings):
             self.answers.append(answer)
             if isinstance(answer, Result):
                 self._results[answer.measure].append(answer)

@@ -42,6 +42,11 @@ class Entry:
             raise self._wrong_shape(wanted)
         return self.value
 
+    def flag(self) -> bool:
+        if self.text("true or false").lower() not in ("true", "false"):
+            raise self._wrong_shape("true or false")
+        return self.text().lower() == "true"
+
     def items(self, wanted: str = "a list, such as [a, b]") -> list[Entry]:
         if not isinstance(self.value, list):
             raise self._wrong_shape(wanted)

@@ -12,7 +12,7 @@ from typing import Any
 from relsim.errors import ModelError, ModelWarning
 from relsim.formats.document import Entry, from_data, parse
 from relsim.formats.numbers import Numbers
-from relsim.formats.parts import read_component, read_crew
+from relsim.formats.parts import read_common_cause, read_component, read_crew
 from relsim.formats.structures import STRUCTURES
 from relsim.formats.text import read_text
 from relsim.model.claims import Claim
@@ -24,7 +24,7 @@ FORMAT = 1
 Overrides = Mapping[str, float | str]
 
 _TEXTS = ("name", "description", "time_unit")
-_SECTIONS = ("parameters", "components", "crews", "measures", "claims")
+_SECTIONS = ("parameters", "components", "crews", "common_causes", "measures", "claims")
 
 
 def load(
@@ -66,6 +66,8 @@ def _read(root: Entry, default_name: str, overrides: Overrides) -> Model:
     components = {name: read_component(name, entry, numbers) for name, entry in parts.items()}
     teams = section("crews", {}).mapping("named crews, such as {fitters: {size: 1}}")
     crews = {name: read_crew(name, entry, numbers) for name, entry in teams.items()}
+    groups = section("common_causes", {}).mapping("named groups with members and beta")
+    causes = {name: read_common_cause(name, entry, numbers) for name, entry in groups.items()}
     with fields[kinds[0]].placing():
         structure = STRUCTURES[kinds[0]](fields[kinds[0]], numbers)
     listed = section("measures", []).items("a list, such as [mttf, reliability@1000]")
@@ -73,7 +75,7 @@ def _read(root: Entry, default_name: str, overrides: Overrides) -> Model:
     claimed = section("claims", {}).mapping("measures with values, such as {mttf: 1200}")
     claims = {label: _read_claim(label, entry, numbers) for label, entry in claimed.items()}
     for label in [*measures, *claims]:
-        numbers.notice(label.partition("@")[2])
+        numbers.notice(label.rpartition("@")[2])
     texts = {key: fields[key].text("some text") for key in _TEXTS if key in fields}
 
     # The model calls its structure "structure", whichever key held it.
@@ -83,6 +85,7 @@ def _read(root: Entry, default_name: str, overrides: Overrides) -> Model:
             structure,
             components,
             crews=crews,
+            common_causes=causes,
             measures=measures,
             claims=claims,
             parameters=numbers.parameters,

@@ -8,7 +8,8 @@ from collections.abc import Mapping
 
 from relsim.errors import ModelError, suggestion
 from relsim.formats.document import Entry
-from relsim.model.expressions import NAME, evaluate
+from relsim.model.curves import Curve
+from relsim.model.expressions import NAME, evaluate, evaluate_in_time
 
 
 class Numbers:
@@ -42,6 +43,13 @@ class Numbers:
         self.notice(text)
         with entry.placing(f"{entry.label}: "):
             return evaluate(text, self.parameters)
+
+    def curve(self, entry: Entry) -> float | Curve:
+        """An expression in which `t` is the time."""
+        text = entry.text("a formula in t")
+        self.notice(text)
+        with entry.placing(f"{entry.label}: "):
+            return evaluate_in_time(text, self.parameters)
 
     def notice(self, text: str) -> None:
         """Count the parameters in `text` as used."""

@@ -1,4 +1,4 @@
-"""The `components` and `crews` sections of a model file."""
+"""The `components`, `crews` and `common_causes` sections of a model file."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from typing import Any
 from relsim.formats.document import Entry
 from relsim.formats.numbers import Numbers
 from relsim.model import distributions
+from relsim.model.common_cause import CommonCause
 from relsim.model.components import Component, Crew
 
 DISTRIBUTIONS: dict[str, type[distributions.Distribution]] = {
@@ -32,6 +33,8 @@ def read_component(name: str, entry: Entry, numbers: Numbers) -> Component:
     for key, field in entry.fields(*_keywords(Component)).items():
         if key in ("life", "repair"):
             given[key] = read_distribution(field, numbers, f"{name}: {key} ")
+        elif key == "unavailability":
+            given[key] = numbers.curve(field)
         else:
             given[key] = field.text() if key == "crew" else numbers.number(field)
     with entry.placing(f"{name}: "):
@@ -45,6 +48,13 @@ def read_crew(name: str, entry: Entry, numbers: Numbers) -> Crew:
     }
     with entry.placing(f"{name}: "):
         return Crew(**given)
+
+
+def read_common_cause(name: str, entry: Entry, numbers: Numbers) -> CommonCause:
+    fields = entry.fields(*_keywords(CommonCause))
+    members = [member.text() for member in fields["members"].items()]
+    with entry.placing(f"common cause {name}: "):
+        return CommonCause(members=members, beta=numbers.number(fields["beta"]))
 
 
 def read_distribution(entry: Entry, numbers: Numbers, prefix: str) -> distributions.Distribution:

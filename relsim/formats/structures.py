@@ -1,4 +1,4 @@
-"""The structure sections of a model file: `blocks`, `fault_tree` and `markov`."""
+"""The structure sections of a model file: one reader for each kind."""
 
 from __future__ import annotations
 
@@ -9,12 +9,23 @@ from typing import Any
 from relsim.formats.document import Entry
 from relsim.formats.numbers import Numbers
 from relsim.model.blocks import KOfN, Parallel, Series
-from relsim.model.fault_tree import And, AtLeast, FaultTree, Not, Or, Xor
+from relsim.model.event_tree import Branch, EventTree, Fork
+from relsim.model.fault_tree import FaultTree, SuccessTree
+from relsim.model.gates import And, AtLeast, Constant, Not, Or, Xor
 from relsim.model.markov import MarkovChain, Transition
+from relsim.model.network import Network
+from relsim.model.pgraph import PGraph, Unit
 from relsim.model.structure import Structure
 
 BLOCKS: dict[str, type] = {"series": Series, "parallel": Parallel, "k_of_n": KOfN}
-GATES: dict[str, type] = {"and": And, "or": Or, "at_least": AtLeast, "not": Not, "xor": Xor}
+GATES: dict[str, type] = {
+    "and": And,
+    "or": Or,
+    "at_least": AtLeast,
+    "not": Not,
+    "xor": Xor,
+    "constant": Constant,
+}
 
 
 class _Combinations:
@@ -33,6 +44,8 @@ class _Combinations:
         return self.done[id(entry.value)]
 
     def _build(self, kind: str, body: Entry) -> Any:
+        if kind == "constant":
+            return Constant(body.flag())
         leading = []
         inputs = body
         if self.kinds[kind] in (KOfN, AtLeast):
@@ -49,14 +62,99 @@ def _read_blocks(entry: Entry, numbers: Numbers) -> Structure:
     return Series(top) if isinstance(top, str) else top
 
 
-def _read_fault_tree(entry: Entry, numbers: Numbers) -> Structure:
-    fields = entry.fields(["top", "gates"])
-    reader = _Combinations(GATES, numbers)
+def _read_gates(entry: Entry | None, reader: _Combinations) -> dict[str, Any]:
     gates = {}
-    for name, body in fields["gates"].mapping("named gates, such as {loss: {or: [a, b]}}").items():
+    named = entry.mapping("named gates, such as {loss: {or: [a, b]}}") if entry else {}
+    for name, body in named.items():
         body.choice(list(GATES))
         gates[name] = copy.copy(reader.read(body))  # two names for one alias are two gates
-    return FaultTree(top=fields["top"].text(), gates=gates)
+    return gates
+
+
+def _read_fault_tree(entry: Entry, numbers: Numbers) -> Structure:
+    fields = entry.fields(optional=["top", "gates", "event_trees"])
+    reader = _Combinations(GATES, numbers)
+    trees = {}
+    for event, body in fields["event_trees"].mapping().items() if "event_trees" in fields else ():
+        frequency = body.fields(["fork", "branches"], ["frequency"]).get("frequency")
+        with body.placing(f"{event}: "):
+            trees[event] = EventTree(
+                _read_fork(body, reader), numbers.number(frequency) if frequency else None
+            )
+    top = fields.get("top")
+    return FaultTree(
+        top=() if top is None else _names(top) if isinstance(top.value, list) else top.text(),
+        gates=_read_gates(fields.get("gates"), reader),
+        event_trees=trees,
+    )
+
+
+def _read_fork(entry: Entry, reader: _Combinations) -> Fork:
+    fields = entry.mapping()
+    if id(fields["branches"].value) in reader.done:
+        return Fork(fields["fork"].text(), reader.done[id(fields["branches"].value)])
+    branches = {}
+    for state, body in fields["branches"].mapping("named branches").items():
+        ends = "fork" not in body.mapping() and "branches" not in body.mapping()
+        given = body.fields(["sequence"] if ends else ["fork", "branches"], ["when", "probability"])
+        when, chance = given.get("when"), given.get("probability")
+        with body.placing():
+            branches[state] = Branch(
+                then=given["sequence"].text() if ends else _read_fork(body, reader),
+                when=reader.read(when) if when else None,
+                probability=reader.numbers.number(chance) if chance else None,
+            )
+    reader.done[id(fields["branches"].value)] = branches
+    return Fork(fields["fork"].text(), branches)
+
+
+def _read_success_tree(entry: Entry, numbers: Numbers) -> Structure:
+    fields = entry.fields(["top", "gates"])
+    gates = _read_gates(fields["gates"], _Combinations(GATES, numbers))
+    return SuccessTree(top=fields["top"].text(), gates=gates)
+
+
+def _names(entry: Entry) -> list[str]:
+    return [item.text() for item in entry.items()]
+
+
+def _amounts(entry: Entry, numbers: Numbers) -> dict[str, float]:
+    wanted = "materials with amounts, such as {A: 2}"
+    return {material: numbers.number(value) for material, value in entry.mapping(wanted).items()}
+
+
+def _read_network(entry: Entry, numbers: Numbers) -> Structure:
+    fields = entry.fields(["sources", "targets", "links"], ["directed"])
+    links = fields["links"].mapping("named links, such as {l1: [s, t]}")
+    return Network(
+        sources=_names(fields["sources"]),
+        targets=_names(fields["targets"]),
+        links={label: _names(ends) for label, ends in links.items()},
+        directed="directed" in fields and fields["directed"].flag(),
+    )
+
+
+def _read_pgraph(entry: Entry, numbers: Numbers) -> Structure:
+    fields = entry.fields(["raw_materials", "products", "units"], ["start_up", "demands", "limits"])
+    units = {}
+    for label, body in fields["units"].mapping("named units").items():
+        given: dict[str, Any] = {}
+        for key, field in body.fields(["outputs"], ["inputs", "capacity"]).items():
+            if key == "capacity":
+                given[key] = numbers.number(field)
+            else:
+                listed = isinstance(field.value, list)
+                given[key] = _names(field) if listed else _amounts(field, numbers)
+        with body.placing(f"{label}: "):
+            units[label] = Unit(**given)
+    return PGraph(
+        raw_materials=_names(fields["raw_materials"]),
+        products=_names(fields["products"]),
+        units=units,
+        start_up="start_up" in fields and fields["start_up"].flag(),
+        demands=_amounts(fields["demands"], numbers) if "demands" in fields else {},
+        limits=_amounts(fields["limits"], numbers) if "limits" in fields else {},
+    )
 
 
 def _read_markov(entry: Entry, numbers: Numbers) -> Structure:
@@ -82,5 +180,8 @@ def _read_markov(entry: Entry, numbers: Numbers) -> Structure:
 STRUCTURES: dict[str, Callable[[Entry, Numbers], Structure]] = {
     "blocks": _read_blocks,
     "fault_tree": _read_fault_tree,
+    "success_tree": _read_success_tree,
+    "network": _read_network,
+    "pgraph": _read_pgraph,
     "markov": _read_markov,
 }

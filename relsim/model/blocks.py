@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 from relsim.errors import Path
 from relsim.model.structure import Combination, Logic, Node, checked_inputs, in_order, names_within
@@ -26,6 +27,15 @@ class Block(Combination, Logic):
 
     def mentions(self) -> Mapping[str, Path]:
         return dict(names_within(self, ()))
+
+    def with_causes(self, causes: Mapping[str, tuple[str, ...]]) -> Block:
+        made: list[Any] = []
+        for item, inputs in self.nodes:
+            if isinstance(item, str):
+                made.append(Series(item, *causes[item]) if item in causes else item)
+            else:
+                made.append(item.over([made[place] for place in inputs]))
+        return made[-1]
 
 
 class Series(Block):

@@ -9,7 +9,7 @@ from numbers import Integral
 
 from relsim.model.expressions import NUMBER
 from relsim.model.measures import Measure
-from relsim.model.validation import assign, non_negative, positive, refuse
+from relsim.model.validation import assign, number, positive, refuse
 
 
 @dataclass(frozen=True, init=False)
@@ -29,12 +29,12 @@ class Claim:
         elif value == math.inf:
             text = "inf"
         else:
-            checked = non_negative("value", value)
+            checked = number("value", value)
             text = str(value) if isinstance(value, Integral) else repr(checked)
         if text != "inf":
             if not NUMBER.fullmatch(text) or len(text.lower().partition("e")[2]) > 4:
                 raise refuse("value", value, "give a number, or inf")
-            non_negative("value", float(text))
+            number("value", float(text))
         checked_tolerance = None if tolerance is None else positive("tolerance", tolerance)
         if checked_tolerance is not None and checked_tolerance >= 1:
             raise refuse("tolerance", checked_tolerance, "give a fraction, such as 0.05 for 5%")
@@ -50,7 +50,8 @@ class Claim:
             return math.inf, math.inf
         typed = Decimal(self.text)
         last_digit = Decimal(1).scaleb(int(typed.as_tuple().exponent))
-        low, high = float(typed - last_digit / 2), float(typed + last_digit)
+        ends = (abs(typed) - last_digit / 2, abs(typed) + last_digit)
+        low, high = sorted(float(-end if typed < 0 else end) for end in ends)
         if self.tolerance is not None:
             slack = self.tolerance * measure.scale(self.value)
             low, high = min(low, self.value - slack), max(high, self.value + slack)

@@ -7,7 +7,9 @@ from decimal import Decimal
 from typing import Any
 
 from relsim.errors import ModelError, suggestion
+from relsim.model.curves import Curve
 from relsim.model.distributions import Distribution, as_distribution
+from relsim.model.expressions import evaluate_in_time
 from relsim.model.validation import assign, name, probability, refuse, whole
 
 _POLICIES = ("fifo",)
@@ -15,11 +17,14 @@ _POLICIES = ("fifo",)
 
 @dataclass(frozen=True, init=False)
 class Component:
-    """A part that works or has failed. Give one of `reliability`, `unreliability` and `life`.
+    """A part that works or has failed. Give a fixed probability, a `life` or an `unavailability`.
 
     With a fixed probability, the part works or not from time zero and stays so. With a `life` it
     starts new; with a `repair` too, it is as new after each failure. Repair starts at once, or
     when the named `crew` has someone free. Distributions may be frozen `scipy.stats` ones.
+
+    `unavailability` is a formula in the time `t`, such as "periodic_test(1e-6, 720, 0, t)". It
+    gives the chance of being down at each moment, and says nothing of when failures happen.
     """
 
     reliability: float | None
@@ -27,6 +32,7 @@ class Component:
     life: Distribution | None
     repair: Distribution | None
     crew: str | None
+    unavailability: Curve | None
 
     def __init__(
         self,
@@ -36,9 +42,19 @@ class Component:
         life: Distribution | Any = None,
         repair: Distribution | Any = None,
         crew: str | None = None,
+        unavailability: str | float | Curve | None = None,
     ) -> None:
-        if [reliability is None, unreliability is None, life is None].count(False) != 1:
-            raise ModelError("give exactly one of reliability, unreliability and life")
+        if (
+            sum(kind is not None for kind in (reliability, unreliability, life, unavailability))
+            != 1
+        ):
+            raise ModelError(
+                "give exactly one of reliability, unreliability, life and unavailability"
+            )
+        if isinstance(unavailability, str):
+            unavailability = evaluate_in_time(unavailability, {})
+        if unavailability is not None and not isinstance(unavailability, Curve):
+            unreliability, unavailability = probability("unavailability", unavailability), None
         if repair is not None and life is None:
             raise ModelError("a fixed probability cannot be repaired; give a life", ("repair",))
         if crew is not None and repair is None:
@@ -56,7 +72,12 @@ class Component:
             life=None if life is None else as_distribution("life", life),
             repair=None if repair is None else as_distribution("repair", repair),
             crew=None if crew is None else name(crew, ("crew",)),
+            unavailability=unavailability,
         )
+
+    @property
+    def is_fixed(self) -> bool:
+        return self.reliability is not None
 
 
 def _complement(chance: float) -> float:

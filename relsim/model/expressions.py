@@ -4,68 +4,61 @@ from __future__ import annotations
 
 import ast
 import math
-import operator
 import re
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 
 from relsim.errors import ModelError, suggestion
+from relsim.model.curves import OPERATIONS, TIME, Curve, apply
 
 NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 NAME = re.compile(r"(?<![\w.])[^\W\d]\w*")
 
-_OPERATORS: dict[type[ast.operator], Callable[[float, float], float]] = {
-    ast.Add: operator.add,
-    ast.Sub: operator.sub,
-    ast.Mult: operator.mul,
-    ast.Div: operator.truediv,
-    ast.Pow: math.pow,
-}
-_FUNCTIONS: dict[str, Callable[..., float]] = {
-    "abs": abs,
-    "exp": math.exp,
-    "gamma": math.gamma,
-    "log": math.log,
-    "log10": math.log10,
-    "max": max,
-    "min": min,
-    "sqrt": math.sqrt,
-}
+_OPERATORS = {ast.Add: "add", ast.Sub: "sub", ast.Mult: "mul", ast.Div: "div", ast.Pow: "pow"}
 _CONSTANTS = {"pi": math.pi}
-_SYNTAX = f"use numbers, parameters, + - * / **, brackets and {', '.join(_FUNCTIONS)}"
+_SYNTAX = "use numbers, parameters, + - * / **, brackets and functions such as exp and sqrt"
 
 
 def evaluate(text: str, parameters: Mapping[str, float]) -> float:
     """The finite value of an expression such as `2 * lam` or `1 / (24 * 365)`."""
+    value = _read(text, parameters)
+    assert not isinstance(value, Curve)
+    return value
+
+
+def evaluate_in_time(text: str, parameters: Mapping[str, float]) -> float | Curve:
+    """An expression in which `t` is the time."""
+    if "t" in parameters:
+        raise ModelError("t is the time here, and also a parameter; rename the parameter")
+    return _read(text, {**parameters, "t": TIME})
+
+
+def _read(text: str, names: Mapping[str, float | Curve]) -> float | Curve:
     text = " ".join(text.split())
     try:
-        value = float(text) if NUMBER.fullmatch(text) else _Expression(text, parameters).value()
-    except ZeroDivisionError:
-        raise ModelError(f"'{text}' divides by zero; change the divisor") from None
+        value = float(text) if NUMBER.fullmatch(text) else _Expression(text, names).value()
     except OverflowError:
         value = math.inf
     except (RecursionError, MemoryError):
         raise ModelError("the expression is too long; split it into parameters") from None
-    except (ValueError, TypeError):
-        raise ModelError(f"'{text}' has no value; check the arguments in it") from None
-    if not math.isfinite(value):
+    if value in (math.inf, -math.inf):
         raise ModelError(f"'{text}' is too large; give a finite number")
     return value
 
 
 class _Expression:
-    def __init__(self, text: str, parameters: Mapping[str, float]) -> None:
+    def __init__(self, text: str, parameters: Mapping[str, float | Curve]) -> None:
         self.text = text
         self.parameters = parameters
         self.names: list[str] = []
 
-    def value(self) -> float:
+    def value(self) -> float | Curve:
         # Names become placeholders first, so that `lambda` can be a parameter like any other.
         source = NAME.sub(self._placeholder, self.text)
         try:
             with warnings.catch_warnings(action="ignore"):
                 tree = ast.parse(source, mode="eval")
-        except SyntaxError:
+        except (SyntaxError, ValueError):
             raise self._unreadable() from None
         if "#" in source:
             raise self._unreadable()
@@ -75,28 +68,30 @@ class _Expression:
         self.names.append(match.group())
         return f"_{len(self.names) - 1}"
 
-    def _walk(self, node: ast.expr) -> float:
+    def _walk(self, node: ast.expr) -> float | Curve:
         match node:
             case ast.Constant(value=int(value) | float(value)):
                 return float(value)
             case ast.Name():
                 return self._parameter(self._name(node))
             case ast.UnaryOp(op=ast.USub()):
-                return -self._walk(node.operand)
+                return apply("neg", self._walk(node.operand))
             case ast.UnaryOp(op=ast.UAdd()):
                 return self._walk(node.operand)
             case ast.BinOp() if type(node.op) in _OPERATORS:
-                return _OPERATORS[type(node.op)](self._walk(node.left), self._walk(node.right))
+                return apply(
+                    _OPERATORS[type(node.op)], self._walk(node.left), self._walk(node.right)
+                )
             case ast.Call(func=ast.Name() as callee, keywords=[]):
-                if (name := self._name(callee)) not in _FUNCTIONS:
-                    raise ModelError(f"'{name}' is not a function; {suggestion(name, _FUNCTIONS)}")
-                return _FUNCTIONS[name](*(self._walk(argument) for argument in node.args))
+                if (name := self._name(callee)) not in OPERATIONS:
+                    raise ModelError(f"'{name}' is not a function; {suggestion(name, OPERATIONS)}")
+                return apply(name, *(self._walk(argument) for argument in node.args))
         raise self._unreadable()
 
     def _name(self, node: ast.Name) -> str:
         return self.names[int(node.id[1:])]
 
-    def _parameter(self, name: str) -> float:
+    def _parameter(self, name: str) -> float | Curve:
         if name in self.parameters:
             return self.parameters[name]
         if name in _CONSTANTS:

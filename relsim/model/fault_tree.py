@@ -1,92 +1,66 @@
-"""Fault trees. Gates combine failures; a basic event is the failure of the named component."""
+"""Fault trees, whose gates combine failures, and success trees, whose gates combine working."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+import copy
+import dataclasses
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 from relsim.errors import ModelError, Path, suggestion
-from relsim.model.structure import Combination, Logic, Node, checked_inputs, in_order, names_within
-from relsim.model.validation import assign, entries, name, named, whole
-
-
-@dataclass(frozen=True, init=False)
-class Gate(Combination):
-    """A gate over basic events, named gates and gates written in place."""
-
-    of: tuple[str | Gate, ...]
-
-    def __init__(self, *of: str | Gate | Iterable[str | Gate]) -> None:
-        assign(self, of=checked_inputs(of, Gate))
-
-
-class And(Gate):
-    """Occurs while all of its inputs do."""
-
-    input_keys = ("and",)
-
-
-class Or(Gate):
-    """Occurs while any of its inputs does."""
-
-    input_keys = ("or",)
-
-
-class Xor(Gate):
-    """Occurs while an odd number of its inputs do."""
-
-    input_keys = ("xor",)
-    signs = (1, -1)
-
-
-class Not(Gate):
-    """Occurs while its one input does not."""
-
-    input_keys = ("not",)
-    signs = (-1,)
-
-    def __init__(self, *of: str | Gate | Iterable[str | Gate]) -> None:
-        super().__init__(*of)
-        if len(self.of) != 1:
-            raise ModelError(f"not has {len(self.of)} inputs; give exactly one")
-
-
-@dataclass(frozen=True, init=False)
-class AtLeast(Gate):
-    """Occurs while at least `k` of its inputs do."""
-
-    k: int
-    input_keys = ("at_least", "of")
-
-    def __init__(self, k: int, of: Iterable[str | Gate]) -> None:
-        super().__init__(entries("of", of))
-        assign(self, k=whole("k", k, most=len(self.of)))
+from relsim.model.event_tree import EventTree
+from relsim.model.gates import Gate, Or, dual, rebuilt
+from relsim.model.structure import Logic, Node, in_order, names_within
+from relsim.model.validation import assign, entries, name, named
 
 
 @dataclass(frozen=True, kw_only=True)
 class FaultTree(Logic):
-    """The system is down while the gate named `top` occurs."""
+    """The system is down while the gate named `top` occurs.
 
-    top: str
-    gates: Mapping[str, Gate]
+    With several tops, each is a system of its own, and so is each sequence of `event_trees`,
+    whose keys name the initiating events.
+    """
+
+    gates: Mapping[str, Gate] = field(default_factory=dict)
+    top: str | Sequence[str] = ()
+    event_trees: Mapping[str, EventTree] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        assign(self, top=name(self.top, ("top",)), gates=named("gates", self.gates, Gate))
-        if self.top not in self.gates:
-            remedy = suggestion(self.top, self.gates, "add it under gates")
-            raise ModelError(f"top is '{self.top}', which is not a gate; {remedy}", ("top",))
-        in_order(list(self.gates), self.gates)  # finds a cycle, under the top or not
+        assign(
+            self,
+            gates=named("gates", self.gates, Gate),
+            event_trees=named("event_trees", self.event_trees, EventTree),
+        )
+        if not self.top and not self.event_trees:
+            raise ModelError("the tree has no top; name its top gate under top")
+        if not isinstance(self.top, str):
+            assign(self, top=entries("top", self.top) if self.top else ())
+        for top in self.tops:
+            if name(top, ("top",)) not in self.gates:
+                remedy = suggestion(top, self.gates, "add it under gates")
+                raise ModelError(f"top is '{top}', which is not a gate; {remedy}", ("top",))
+        in_order(list(self.gates), self.gates)  # finds a cycle, under a top or not
+
+    @property
+    def tops(self) -> tuple[str, ...]:
+        return (self.top,) if isinstance(self.top, str) else tuple(self.top)
 
     @cached_property
     def nodes(self) -> tuple[Node, ...]:
-        return in_order([self.top], self.gates)
+        conditions = [when for tree in self.event_trees.values() for when in tree.conditions]
+        return in_order([*conditions, *self.tops], self.gates)
 
     def mentions(self) -> Mapping[str, Path]:
+        roots: list[tuple[Gate, Path]] = [(g, ("gates", label)) for label, g in self.gates.items()]
+        for label, tree in self.event_trees.items():
+            roots += [(Or(when), ("event_trees", label)) for when in tree.conditions]
         return {
             event: place
-            for label, gate in self.gates.items()
-            for event, place in names_within(gate, ("gates", label))
+            for gate, path in roots
+            for event, place in names_within(gate, path)
             if event not in self.gates
         }
 
@@ -95,3 +69,52 @@ class FaultTree(Logic):
         for label, gate in self.gates.items():
             if id(gate) not in reached:
                 yield ("gates", label), f"gate '{label}' is not under the top, so it has no effect"
+
+    def with_causes(self, causes: Mapping[str, tuple[str, ...]]) -> FaultTree:
+        def make(item: Any, inputs: list[Any]) -> str | Gate:
+            if isinstance(item, str):
+                return Or(item, *causes[item]) if item in causes else item
+            return item.over(inputs)
+
+        trees = {
+            label: tree.with_conditions(lambda when: rebuilt([when], make)[0])
+            for label, tree in self.event_trees.items()
+        }
+        return dataclasses.replace(self, gates=rebuilt_gates(self.gates, make), event_trees=trees)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SuccessTree(Logic):
+    """The system is up while the gate named `top` holds. A name holds while its part works."""
+
+    top: str
+    gates: Mapping[str, Gate]
+
+    def __post_init__(self) -> None:
+        assign(self, top=name(self.top, ("top",)), gates=named("gates", self.gates, Gate))
+        _ = self.fault_tree  # which checks the rest
+
+    @cached_property
+    def fault_tree(self) -> FaultTree:
+        """The same system in terms of failures."""
+        return FaultTree(top=self.top, gates=rebuilt_gates(self.gates, dual))
+
+    @property
+    def nodes(self) -> tuple[Node, ...]:
+        return self.fault_tree.nodes
+
+    def mentions(self) -> Mapping[str, Path]:
+        return FaultTree(top=self.top, gates=self.gates).mentions()
+
+    def unused(self) -> Iterator[tuple[Path, str]]:
+        return self.fault_tree.unused()
+
+    def with_causes(self, causes: Mapping[str, tuple[str, ...]]) -> SuccessTree:
+        gates = self.fault_tree.with_causes(causes).gates
+        return SuccessTree(top=self.top, gates=rebuilt_gates(gates, dual))
+
+
+def rebuilt_gates(gates: Mapping[str, Gate], make: Any) -> dict[str, Any]:
+    """Named gates made anew, as `rebuilt` does."""
+    made = rebuilt(list(gates.values()), make)
+    return {label: copy.copy(gate) for label, gate in zip(gates, made, strict=True)}

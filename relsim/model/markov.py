@@ -80,9 +80,6 @@ class MarkovChain(Structure):
             stack.extend(fresh)
         return tuple(state for state in self.states if state in seen)
 
-    def mentions(self) -> Mapping[str, Path]:
-        return {}
-
     def unused(self) -> Iterator[tuple[Path, str]]:
         accounted = set(self.reachable)
         for index, move in enumerate(self.transitions):

@@ -1,7 +1,8 @@
-"""The figures that can be asked for, spelt `name[@time]` everywhere."""
+"""The figures that can be asked for, spelt `name[:item][@time]` everywhere."""
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -15,12 +16,36 @@ from relsim.model.validation import assign, non_negative
 _MOST_TIMES = 10_000
 
 
+ItemKind = Literal["gate", "component", "cut_set", "sequence"]
+
+
 class _Definition(NamedTuple):
     time: Literal["required", "optional", "never"]
     unit: str | None
     """A pattern for the model's time unit; None for a probability."""
+    item: ItemKind | None = "gate"
+    least: float = 0.0
 
 
+IMPORTANCES = {
+    "structural": _Definition("never", "", "component", -math.inf),
+    "birnbaum": _Definition("optional", "", "component", -math.inf),
+    "criticality": _Definition("optional", "", "component", -math.inf),
+    "success_criticality": _Definition("optional", "", "component", -math.inf),
+    "fussell_vesely": _Definition("optional", "", "component"),
+    "barlow_proschan": _Definition("optional", "", "component"),
+    "raw": _Definition("optional", "", "component"),
+    "rrw": _Definition("optional", "", "component"),
+    "event_importance": _Definition("optional", "", "component"),
+    "cut_set_importance": _Definition("optional", "", "cut_set"),
+}
+COUNTS = {
+    "states": _Definition("never", "", None),
+    "minimal_cut_sets": _Definition("never", ""),
+    "minimal_path_sets": _Definition("never", ""),
+    "operable_states": _Definition("never", ""),
+    "solution_structures": _Definition("never", "", None),
+}
 _DEFINITIONS = {
     "reliability": _Definition("optional", None),
     "unreliability": _Definition("optional", None),
@@ -36,7 +61,10 @@ _DEFINITIONS = {
     "mtbf": _Definition("never", "{}"),
     "failure_frequency": _Definition("never", "1/{}"),
     "hazard": _Definition("required", "1/{}"),
-    "states": _Definition("never", ""),
+    "sequence_probability": _Definition("optional", None, "sequence"),
+    "sequence_frequency": _Definition("optional", "1/{}", "sequence"),
+    **IMPORTANCES,
+    **COUNTS,
 }
 
 
@@ -46,6 +74,8 @@ class Measure:
 
     name: str
     time: float | None = None
+    item: str | None = None
+    """The component, gate, cut set or sequence that it is about."""
     spelling: str = field(default="", compare=False, repr=False, kw_only=True)
     """The time as it was typed, so that a result is found under the words that asked for it."""
 
@@ -55,6 +85,8 @@ class Measure:
             if NUMBER.fullmatch(self.name):
                 remedy = 'put a list of times in quotes, as in "reliability@10,20"'
             raise ModelError(f"'{self.name}' is not a measure; {remedy}")
+        if self.item is not None and self.item_kind is None:
+            raise ModelError(f"{self.name} is a figure of the whole model; remove ':{self.item}'")
         rule = _DEFINITIONS[self.name].time
         if self.time is None:
             if rule == "required":
@@ -65,9 +97,23 @@ class Measure:
         assign(self, time=non_negative(f"the time of {self.name}", self.time))
 
     def __str__(self) -> str:
+        head = self.name if self.item is None else f"{self.name}:{self.item}"
         if self.time is None:
-            return self.name
-        return f"{self.name}@{self.spelling or repr(self.time).removesuffix('.0')}"
+            return head
+        return f"{head}@{self.spelling or repr(self.time).removesuffix('.0')}"
+
+    @property
+    def item_kind(self) -> ItemKind | None:
+        return _DEFINITIONS[self.name].item
+
+    @property
+    def members(self) -> list[str]:
+        """The components of the cut set that is its item, written `a+b`."""
+        return [member.strip() for member in (self.item or "").split("+")]
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        return _DEFINITIONS[self.name].least, 1.0 if self.is_probability else math.inf
 
     @property
     def is_probability(self) -> bool:
@@ -87,12 +133,11 @@ def parse_measures(text: str, parameters: Mapping[str, float]) -> list[Measure]:
 
     A list is `10,20,50`. A range is `start:stop:step` and includes its stop.
     """
-    head, at, times = text.strip().partition("@")
-    name, colon, item = head.strip().partition(":")
-    if colon and name in _DEFINITIONS:
-        raise ModelError(f"{name} is a figure of the whole system; remove ':{item}'")
+    head, at, times = text.strip().rpartition("@") if "@" in text else (text, "", "")
+    name, colon, rest = (part.strip() for part in head.partition(":"))
+    item = rest if colon else None
     if not at or name not in _DEFINITIONS:
-        return [Measure(name)]
+        return [Measure(name, None, item)]
     times = times.strip()
     if times.startswith("[") and times.endswith("]"):
         times = times[1:-1]
@@ -105,10 +150,10 @@ def parse_measures(text: str, parameters: Mapping[str, float]) -> list[Measure]:
                 "such as 10,20,50 or a range start:stop:step"
             )
         if ":" in part:
-            measures += [Measure(name, time) for time in _range(part, parameters)]
+            measures += [Measure(name, time, item) for time in _range(part, parameters)]
         else:
             spelling = part if NUMBER.fullmatch(part) else ""
-            measures.append(Measure(name, evaluate(part, parameters), spelling=spelling))
+            measures.append(Measure(name, evaluate(part, parameters), item, spelling=spelling))
     return measures
 
 

@@ -5,21 +5,44 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple, Self
 
 from relsim.errors import ModelError, Path
 
 
-class Structure(ABC):
+class Structure:
     """How the state of the system follows from its parts: blocks, a fault tree, a chain."""
 
-    @abstractmethod
     def mentions(self) -> Mapping[str, Path]:
-        """The components that it names, each with the keys that lead to one place that does."""
+        """The names that must be components, each with the keys that lead to one use of it."""
+        return {}
 
     def unused(self) -> Iterator[tuple[Path, str]]:
         """Entries that have no effect: where each is, and what to tell the user."""
         return iter(())
+
+
+class Assembly(Structure, ABC):
+    """A structure that says, from which components have failed, whether the system has."""
+
+    @property
+    @abstractmethod
+    def elements(self) -> tuple[str, ...]:
+        """The names in it that can fail, if they are listed as components."""
+
+    @property
+    def effective(self) -> tuple[str, ...]:
+        """The elements less those that, by the shape of the structure, can be of no use."""
+        return self.elements
+
+    @property
+    def negated(self) -> frozenset[str]:
+        """The elements whose failure may bring the system up."""
+        return frozenset()
+
+    @abstractmethod
+    def with_causes(self, causes: Mapping[str, tuple[str, ...]]) -> Assembly:
+        """The structure in which each named element also fails with any of its common causes."""
 
 
 class Combination:
@@ -37,6 +60,11 @@ class Combination:
         """How a failed input can move it: 1 towards failure, -1 away from it."""
         return (1,)
 
+    def over(self, inputs: Sequence[Any]) -> Self:
+        """The same block or gate over other inputs."""
+        k = getattr(self, "k", None)
+        return type(self)(*([inputs] if k is None else [k, inputs]))
+
 
 class Node(NamedTuple):
     """A component's name, a block or a gate, and the places of its inputs in the node list."""
@@ -45,7 +73,7 @@ class Node(NamedTuple):
     inputs: tuple[int, ...]
 
 
-class Logic(Structure):
+class Logic(Assembly):
     """A structure of blocks or gates over components.
 
     It only orders them. What each block or gate means is left to every engine to work out, so
@@ -58,8 +86,11 @@ class Logic(Structure):
         """Everything that the top depends on, once each, inputs first and the top last."""
 
     @cached_property
+    def elements(self) -> tuple[str, ...]:
+        return tuple(node.item for node in self.nodes if isinstance(node.item, str))
+
+    @cached_property
     def negated(self) -> frozenset[str]:
-        """The components whose failure may bring the system up, through `not` or `xor`."""
         reached: list[set[int]] = [set() for _ in self.nodes]
         reached[-1].add(1)
         for node, signs in zip(self.nodes[::-1], reached[::-1], strict=True):

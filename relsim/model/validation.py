@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from decimal import Decimal
+from itertools import count
 from numbers import Real
 from typing import Any, TypeVar, cast
 
@@ -125,3 +126,8 @@ def named(key: str, values: Any, kind: type[V]) -> FrozenMap[V]:
         if not isinstance(value, kind):
             raise refuse(key, value, f"give a {kind.__name__}", label)
     return FrozenMap(values)
+
+
+def fresh_name(wish: str, taken: Container[str]) -> str:
+    """`wish`, or that with the first number after it that makes it a new name."""
+    return next(n for n in (f"{wish}_{i}" if i > 1 else wish for i in count(1)) if n not in taken)

@@ -16,7 +16,7 @@ from oxidd.util import DDMemoryError
 from relsim.errors import LimitError
 from relsim.exact.bdd.diagram import Diagram
 from relsim.model.blocks import KOfN, Parallel, Series
-from relsim.model.fault_tree import And, AtLeast, Not, Or, Xor
+from relsim.model.gates import And, AtLeast, Constant, Not, Or, Xor
 from relsim.model.structure import Combination, Logic
 
 _MOST_VARIABLES = 50_000  # oxidd recurses once for each, and crashes the process well beyond this

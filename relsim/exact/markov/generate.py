@@ -12,7 +12,7 @@ from relsim.errors import LimitError
 from relsim.exact.markov.chain import Chain
 from relsim.model.blocks import KOfN, Parallel, Series
 from relsim.model.distributions import Distribution
-from relsim.model.fault_tree import And, AtLeast, Not, Or, Xor
+from relsim.model.gates import And, AtLeast, Constant, Not, Or, Xor
 from relsim.model.markov import MarkovChain
 from relsim.model.model import Model
 from relsim.model.structure import Logic

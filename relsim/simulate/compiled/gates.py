@@ -10,7 +10,7 @@ from numpy import uint64
 from numpy.typing import NDArray
 
 from relsim.model.blocks import KOfN, Parallel, Series
-from relsim.model.fault_tree import And, AtLeast, Not, Or, Xor
+from relsim.model.gates import And, AtLeast, Constant, Not, Or, Xor
 from relsim.model.structure import Combination, Logic
 from relsim.simulate.compiled.jit import step
 

@@ -13,7 +13,7 @@ import numpy as np
 from relsim.model.blocks import KOfN, Parallel
 from relsim.model.components import Component
 from relsim.model.distributions import Distribution
-from relsim.model.fault_tree import And, AtLeast, Not, Xor
+from relsim.model.gates import And, AtLeast, Constant, Not, Xor
 from relsim.model.model import Model
 from relsim.model.structure import Logic
 from relsim.simulate.planning.outlook import Outlook, Possible, Spells

@@ -15,7 +15,7 @@ from simpy.events import NORMAL, Event, EventPriority, Timeout
 from relsim.model.blocks import KOfN, Parallel, Series
 from relsim.model.components import Component
 from relsim.model.distributions import Distribution
-from relsim.model.fault_tree import And, AtLeast, Not, Or, Xor
+from relsim.model.gates import And, AtLeast, Constant, Not, Or, Xor
 from relsim.model.markov import MarkovChain, Transition
 from relsim.model.model import Model
 from relsim.model.structure import Logic

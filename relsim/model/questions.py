@@ -1,0 +1,119 @@
+"""From the words that ask for a figure to the measures that they mean in one model."""
+
+from __future__ import annotations
+
+import dataclasses
+from typing import TYPE_CHECKING
+
+from relsim.errors import ModelError, suggestion
+from relsim.model.fault_tree import FaultTree
+from relsim.model.markov import MarkovChain
+from relsim.model.measures import IMPORTANCES, Measure, parse_measures
+from relsim.model.structure import Assembly
+from relsim.model.views import sequences
+
+if TYPE_CHECKING:
+    from relsim.model.model import Model
+
+YEAR = 8760
+"""The hours of the mission that is taken where a model needs one and names none."""
+
+_OF_REPAIRED_SYSTEMS = ("availability", "unavailability", "failure_frequency", "mut", "mdt", "mttf")
+
+
+def meant(model: Model, entry: object) -> list[Measure]:
+    """One measure for each time, and for each item where it needs one and names none."""
+    if not isinstance(entry, str | Measure):
+        raise ModelError(f"{entry!r} is not a measure; give text such as 'reliability@1000'")
+    found = parse_measures(entry, model.parameters) if isinstance(entry, str) else [entry]
+    items = _items(model, found[0])
+    measures = [dataclasses.replace(measure, item=item) for item in items for measure in found]
+    for measure in measures:
+        if measure.time is None and _needs_time(model, measure):
+            raise ModelError(f"{measure} needs a time in this model; write it as {measure}@1000")
+    return measures
+
+
+def _needs_time(model: Model, measure: Measure) -> bool:
+    if measure.name in ("reliability", "unreliability"):
+        return not model.views.of(measure).model.is_static
+    # Without a time these are long-run figures, and in the long run all unrepaired parts are down.
+    of_state = measure.item_kind == "sequence" or measure.name in IMPORTANCES
+    if not of_state or measure.name in ("structural", "barlow_proschan"):
+        return False
+    system = model.views.of(measure).model
+    return not system.is_static and not any(part.repair for part in system.relevant.values())
+
+
+def _items(model: Model, measure: Measure) -> list[str | None]:
+    tree = model.structure if isinstance(model.structure, FaultTree) else None
+    several = tree is not None and (len(tree.tops) != 1 or bool(tree.event_trees))
+    if measure.item_kind is None:
+        return [None]
+    if measure.item_kind == "sequence":
+        return _sequence_items(tree, measure)
+    if measure.item_kind == "gate":
+        if measure.item is not None:
+            if tree is None:
+                raise ModelError(f"only a fault tree has gates to name; remove ':{measure.item}'")
+            return [_known(measure.item, "gate", list(tree.gates))]
+        if tree and not tree.tops:
+            raise ModelError(f"{measure.name} needs a top event; ask for sequence_probability")
+        return list(tree.tops) if tree and several else [None]
+    if several or not isinstance(model.structure, Assembly):
+        remedy = "choose one with --top" if several else "write the model with components"
+        raise ModelError(f"{measure.name} needs one system of components; {remedy}")
+    parts = model.views.whole.effective
+    if measure.item_kind == "component":
+        if not parts:
+            raise ModelError(f"{measure.name} needs a component that bears on the system; add one")
+        return [*parts] if measure.item is None else [_known(measure.item, "component", parts)]
+    if measure.item is None:
+        raise ModelError(
+            f"name the cut set, as in {measure.name}:a+b; relsim list cut-sets shows it for all"
+        )
+    return ["+".join(_known(member, "component", parts) for member in measure.members)]
+
+
+def _sequence_items(tree: FaultTree | None, measure: Measure) -> list[str | None]:
+    if tree is None or not tree.event_trees:
+        raise ModelError(f"{measure.name} needs an event tree; add one under event_trees")
+    known = sequences(tree)
+    chosen = [item for item, (_, own) in known.items() if measure.item in (None, item, own)]
+    chosen = chosen or [_known(measure.item or "", "sequence", list(known))]
+    for event in (known[item][0] for item in chosen):
+        if measure.name == "sequence_frequency" and tree.event_trees[event].frequency is None:
+            raise ModelError(
+                f"initiating event '{event}' has no frequency; give it one (in an Open-PSA file, "
+                f"with --set {event}=FREQUENCY)"
+            )
+    return [*chosen]
+
+
+def _known(item: str, noun: str, known: tuple[str, ...] | list[str]) -> str:
+    if item not in known:
+        raise ModelError(
+            f"'{item}' is no {noun} that bears on the system; {suggestion(item, known)}"
+        )
+    return item
+
+
+def suitable(model: Model) -> list[str]:
+    """The measures to work out where none is named."""
+    structure, parts = model.structure, model.relevant.values()
+    if isinstance(structure, FaultTree) and structure.event_trees:
+        at = "" if model.is_static else f"@{YEAR}"
+        names = ["sequence_probability"] + ["unavailability"] * bool(structure.tops)
+        if all(tree.frequency is not None for tree in structure.event_trees.values()):
+            names.insert(1, "sequence_frequency")
+        return [name + at for name in names]
+    if model.is_static:
+        return ["reliability", "unreliability"]
+    if any(part.unavailability for part in parts):
+        return [f"unavailability@{YEAR}"]
+    if isinstance(structure, MarkovChain):
+        moves = [t for t in structure.transitions if t.rate > 0 and t.source != t.target]
+        repaired = {move.source for move in moves} >= set(structure.reachable)
+    else:
+        repaired = all(part.repair or part.is_fixed for part in parts)
+    return list(_OF_REPAIRED_SYSTEMS) if repaired else ["mttf"]

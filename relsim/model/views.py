@@ -1,0 +1,111 @@
+"""Questions about one gate or sequence, or with common causes, as questions about a plain system.
+
+Engines see only the plain system: one top, and components that are all there is to fail.
+"""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from typing import TYPE_CHECKING, NamedTuple
+
+from relsim.model.common_cause import share_of
+from relsim.model.components import Component
+from relsim.model.event_tree import Fork
+from relsim.model.fault_tree import FaultTree
+from relsim.model.gates import And, Constant, Gate, Not, Or
+from relsim.model.measures import Measure
+from relsim.model.structure import Assembly
+from relsim.model.validation import fresh_name
+
+if TYPE_CHECKING:
+    from relsim.model.model import Model
+
+
+class View(NamedTuple):
+    """A measure is `factor` times this measure of this model."""
+
+    model: Model
+    measure: Measure
+    factor: float = 1.0
+
+
+class Views:
+    """Makes each plain system once, so that measures of one system are worked out together."""
+
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        self._made: dict[tuple[str, str], Model] = {}
+        self.whole = _without_common_causes(model) if model.common_causes else model
+
+    def of(self, measure: Measure) -> View:
+        if measure.item is None or measure.item_kind not in ("gate", "sequence"):
+            return View(self.whole, measure)
+        tree = self.whole.structure
+        assert isinstance(tree, FaultTree)
+        key = measure.item_kind, measure.item
+        if measure.item_kind == "gate":
+            if key not in self._made:
+                self._made[key] = self.whole.with_top(measure.item)
+            return View(self._made[key], dataclasses.replace(measure, item=None))
+        event, sequence = sequences(tree)[measure.item]
+        if key not in self._made:
+            self._made[key] = _of_sequence(self.whole, tree, event, sequence)
+        frequency = tree.event_trees[event].frequency or 0.0
+        factor = frequency if measure.name == "sequence_frequency" else 1.0
+        return View(self._made[key], Measure("unavailability", measure.time), factor)
+
+
+def sequences(tree: FaultTree) -> dict[str, tuple[str, str]]:
+    """Each sequence's name as an item of a measure, with its initiating event and own name."""
+    return {
+        f"{event}/{sequence}": (event, sequence)
+        for event, forks in tree.event_trees.items()
+        for sequence in forks.sequences
+    }
+
+
+def _without_common_causes(model: Model) -> Model:
+    assert isinstance(model.structure, Assembly)
+    parts = dict(model.components)
+    causes: dict[str, tuple[str, ...]] = {}
+    for label, group in model.common_causes.items():
+        whole = parts[group.members[0]]
+        parts[label] = share_of(whole, group.beta)
+        parts |= dict.fromkeys(group.members, share_of(whole, 1 - group.beta))
+        causes |= dict.fromkeys(group.members, (label,))
+    structure = model.structure.with_causes(causes)
+    return model.replace(
+        structure=structure, components=parts, common_causes={}, measures=(), claims=()
+    )
+
+
+def _of_sequence(model: Model, tree: FaultTree, event: str, sequence: str) -> Model:
+    """The tree whose top is "some path to the sequence is taken".
+
+    A fork with probabilities becomes a row of draws: the first branch, or else the second, ...
+    """
+    parts = dict(model.components)
+    leads_there: dict[int | str, Gate] = {sequence: Constant(True)}
+    for fork in reversed(tree.event_trees[event].forks):
+        ways: list[Gate] = []
+        not_earlier: list[Gate] = []
+        chances = [branch.probability or 0.0 for branch in fork.branches.values()]
+        chances.append(rest if (rest := 1 - math.fsum(chances)) > 1e-9 else 0.0)
+        for index, branch in enumerate(fork.branches.values()):
+            terms: list[str | Gate] = [] if branch.when is None else [branch.when]
+            if branch.probability is not None:
+                draw = fresh_name(f"{fork.event} draw", {*parts, *tree.gates})
+                left = math.fsum(chances[index:])
+                parts[draw] = Component(unreliability=chances[index] / left if left else 0.0)
+                terms += [*not_earlier, draw]
+                not_earlier.append(Not(draw))
+            onward = id(branch.then) if isinstance(branch.then, Fork) else branch.then
+            if onward in leads_there:
+                ways.append(And(*terms, leads_there[onward]))
+        if ways:
+            leads_there[id(fork)] = Or(ways)
+    top = fresh_name(sequence, {*parts, *tree.gates})
+    gates = {**tree.gates, top: leads_there[id(tree.event_trees[event].start)]}
+    structure = FaultTree(top=top, gates=gates)
+    return model.replace(structure=structure, components=parts, measures=(), claims=())
