@@ -1,0 +1,59 @@
+"""Pictures of models, and the same as DOT text for Graphviz.
+
+`structures` describes a model as sketches, which say what is joined to what but not where. `dot`
+writes those as they are; `layouts` turn them into marks on a page, which `painter` paints.
+"""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from relsim.errors import ModelError
+from relsim.formats.drawing.dot import dot_text
+from relsim.formats.drawing.structures import describe
+from relsim.formats.text import require_writable, write_bytes, write_text
+from relsim.model.model import Model
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+__all__ = ["draw", "to_dot", "to_figure"]
+
+_PICTURES = (".png", ".svg", ".pdf")
+_DOT = (".dot", ".gv")
+
+
+def draw(model: Model, path: str | os.PathLike[str]) -> None:
+    """A picture (.png, .svg, .pdf) or DOT text (.dot, .gv) of the model, written to `path`."""
+    target = Path(path)
+    suffix = target.suffix.lower()
+    if suffix not in _PICTURES + _DOT:
+        fault = f"cannot draw to a '{target.suffix}' file" if suffix else "the name has no suffix"
+        remedy = f"end it in one of {', '.join(_PICTURES + _DOT)}"
+        raise ModelError(f"{fault}; {remedy}", file=str(target))
+    require_writable(target)
+    if suffix in _DOT:
+        write_text(target, to_dot(model))
+        return
+    figure = to_figure(model)
+    from relsim.formats.drawing.painter import encode
+
+    write_bytes(target, encode(figure, suffix[1:]))
+
+
+def to_dot(model: Model) -> str:
+    """The model as a Graphviz graph. There is no limit to its size."""
+    return dot_text(describe(model))
+
+
+def to_figure(model: Model) -> Figure:
+    """The model as a matplotlib figure, sized to fit and unknown to pyplot.
+
+    A model that is too large for a picture raises `LimitError`.
+    """
+    from relsim.formats.drawing.page import compose
+    from relsim.formats.drawing.painter import paint
+
+    return paint(compose(describe(model)))

@@ -1,0 +1,1 @@
+"""Where things go: each layout turns a sketch into marks."""

@@ -1,0 +1,107 @@
+"""Block diagrams as sketches."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from relsim.formats.drawing.sketch import Edge, Group, Layout, Shape, Sketch, Symbol
+from relsim.formats.drawing.structures.notes import Notes
+from relsim.model.blocks import Block, KOfN, Series
+from relsim.model.structure import Node
+
+_MOST_BOXES_WRITTEN_OUT = 200
+
+
+class _Piece(NamedTuple):
+    """Part of a diagram: the symbols at its two ends, and what stands in its row."""
+
+    first: Symbol
+    last: Symbol
+    row: tuple[Symbol | Group, ...]
+
+
+def sketch_blocks(top: Block, notes: Notes) -> list[Sketch]:
+    """The diagram, and then each shared block if there is no room to repeat those in place."""
+    nodes = top.nodes
+    names = {place: notes.new_name("block") for place in _set_apart(nodes)}
+    roots = [len(nodes) - 1, *names]
+    walks = [_walk(nodes, root, names) for root in roots]
+    uses = Counter(place for walk in walks for place in walk[:-1])
+
+    def box(place: int) -> Symbol:
+        item = nodes[place].item
+        if not isinstance(item, str):
+            notes.explain("bold box: a block that is drawn on its own")
+            return Symbol(Shape.BOX, names[place], bold=True)
+        if uses[place] > 1:
+            notes.explain("double outline: one component in several places")
+        return Symbol(Shape.BOX, item, notes.chance(item), shared=uses[place] > 1)
+
+    sketches = []
+    for root, walk in zip(roots, walks, strict=True):
+        sketch = Sketch(Layout.BLOCK, names.get(root, ""))
+        done = [_alone(sketch, Symbol(Shape.TERMINAL))]
+        for place in walk:
+            item, inputs = nodes[place]
+            if isinstance(item, Block) and (place == root or place not in names):
+                done[-len(inputs) :] = [_combine(sketch, item, done[-len(inputs) :])]
+            else:
+                done.append(_alone(sketch, box(place)))
+        done.append(_alone(sketch, Symbol(Shape.TERMINAL)))
+        sketch.groups.append(Group(_in_series(sketch, done).row))
+        sketches.append(sketch)
+    return sketches
+
+
+def _set_apart(nodes: Sequence[Node]) -> list[int]:
+    """The shared blocks, outermost first, if repeating them would make too many boxes."""
+    boxes: list[int] = []
+    for node in nodes:
+        boxes.append(min(sum(boxes[i] for i in node.inputs) or 1, _MOST_BOXES_WRITTEN_OUT + 1))
+    if boxes[-1] <= _MOST_BOXES_WRITTEN_OUT:
+        return []
+    uses = Counter(place for node in nodes for place in node.inputs)
+    return [
+        place for place in sorted(uses, reverse=True) if uses[place] > 1 and nodes[place].inputs
+    ]
+
+
+def _walk(nodes: Sequence[Node], root: int, apart: Mapping[int, str]) -> list[int]:
+    """Every use of a node under `root`, inputs first, not entering the blocks set apart."""
+    order, stack = [], [root]
+    while stack:
+        order.append(place := stack.pop())
+        if place == root or place not in apart:
+            stack += nodes[place].inputs
+    return order[::-1]
+
+
+def _alone(sketch: Sketch, symbol: Symbol) -> _Piece:
+    return _Piece(sketch.add(symbol), symbol, (symbol,))
+
+
+def _in_series(sketch: Sketch, pieces: Sequence[_Piece]) -> _Piece:
+    sketch.edges += [Edge(before.last, after.first) for before, after in pairwise(pieces)]
+    row = tuple(member for piece in pieces for member in piece.row)
+    return _Piece(pieces[0].first, pieces[-1].last, row)
+
+
+def _combine(sketch: Sketch, block: Block, pieces: Sequence[_Piece]) -> _Piece:
+    if isinstance(block, Series) or len(pieces) == 1:
+        return _in_series(sketch, pieces)
+    split = sketch.add(Symbol(Shape.JUNCTION))
+    join = sketch.add(
+        Symbol(Shape.VOTER, f"{block.k}/{len(pieces)}")
+        if isinstance(block, KOfN)
+        else Symbol(Shape.JUNCTION)
+    )
+    for piece in pieces:
+        sketch.edges += [Edge(split, piece.first), Edge(piece.last, join)]
+    rows = tuple(Group(piece.row) for piece in pieces)
+    stack = Group(rows, stacked=True)
+    whole = Group((split, stack, join))
+    sketch.groups += [*rows, stack, whole]
+    return _Piece(split, join, (whole,))
