@@ -6,7 +6,18 @@ The `verify` package compares the two and judges claimed figures.
 from relsim.engine import Engine, Progress, Settings
 from relsim.errors import LimitError, ModelError, ModelWarning, RelsimError, UnsupportedError
 from relsim.exact import solve
+from relsim.exact.listing import (
+    Entry,
+    Listing,
+    disjoint_products,
+    minimal_cut_sets,
+    minimal_path_sets,
+    solution_structures,
+)
 from relsim.formats import load, loads
+from relsim.formats.conversion import convert
+from relsim.formats.drawing import draw, to_dot, to_figure
+from relsim.formats.saving import dumps, save
 from relsim.model.blocks import KOfN, Parallel, Series
 from relsim.model.claims import Claim
 from relsim.model.common_cause import CommonCause
@@ -54,6 +65,7 @@ __all__ = [
     "Deterministic",
     "Empirical",
     "Engine",
+    "Entry",
     "Erlang",
     "EventTree",
     "Exponential",
@@ -63,6 +75,7 @@ __all__ = [
     "Hyperexponential",
     "KOfN",
     "LimitError",
+    "Listing",
     "Lognormal",
     "Lomax",
     "MarkovChain",
@@ -90,8 +103,18 @@ __all__ = [
     "UnsupportedError",
     "Weibull",
     "Xor",
+    "convert",
+    "disjoint_products",
+    "draw",
+    "dumps",
     "load",
     "loads",
+    "minimal_cut_sets",
+    "minimal_path_sets",
+    "save",
     "simulate",
+    "solution_structures",
     "solve",
+    "to_dot",
+    "to_figure",
 ]  # fmt: skip

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any, Protocol
 
-from relsim.errors import LimitError, ModelError, UnsupportedError, suggestion
+from relsim.errors import LimitError, ModelError, RelsimError, UnsupportedError, suggestion
 from relsim.model.measures import Measure
 from relsim.model.model import Measures, Model
 from relsim.model.validation import assign, non_negative, positive, refuse, whole
@@ -52,7 +52,7 @@ class Settings:
     """Stop each set of histories after about this many events, even short of the tolerance."""
     workers: int | None = None
     """Cores to simulate on; all unless given. Results do not depend on it."""
-    max_nodes: int = 16_000_000
+    max_nodes: int = 24_000_000
     max_states: int = 200_000
     """The most states of a chain, and the most that enumeration tests."""
     max_failures: int | None = None
@@ -140,7 +140,7 @@ def read_settings(model: object, options: dict[str, Any]) -> Settings:
     return Settings(**options)
 
 
-def refusal(engine: str, measure: Measure, error: LimitError | UnsupportedError) -> Declined:
+def refusal(engine: str, measure: Measure, error: RelsimError) -> Declined:
     at_limit = isinstance(error, LimitError)
     return Declined(measure=str(measure), engine=engine, reason=str(error), at_limit=at_limit)
 

@@ -1,5 +1,6 @@
 import json
 from dataclasses import dataclass
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -58,6 +59,24 @@ def write(tmp_path):
     return save
 
 
+@pytest.fixture(scope="session")
+def public_data():
+    """Public benchmark files, read in place from beside the checkout."""
+    folder = Path(__file__).parents[2] / "shared" / "data"
+    if not folder.is_dir():
+        pytest.skip("the public benchmark data is not in ../shared/data")
+    return folder
+
+
+@pytest.fixture(params=["bdd", "enumeration"])
+def solver(request):
+    return request.param
+
+
 @pytest.fixture(params=["compiled", "simpy"])
 def simulator(request):
     return request.param
+
+
+settings.register_profile(
+)

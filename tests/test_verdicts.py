@@ -113,7 +113,7 @@ def test_the_rules_among_engines(engines, verdict):
 def test_a_solver_that_gives_availability_for_reliability_is_caught():
     model = parallel(unit(0.1, 1), 2)
     faulty = Says("faulty", "exact", r.solve(model, "availability@10")["availability@10"].value)
-    report = verify.check(model, "reliability@10", engines=[faulty, *verify.engines()[2:]])
+    report = verify.check(model, "reliability@10", engines=[faulty, *verify.engines()[-2:]])
     assert report.verdict == "disagree"
     assert not report
 
@@ -145,7 +145,7 @@ def test_an_outcome_that_the_model_makes_certain_is_confirmed_at_once():
 
 
 def test_a_solver_that_rounds_a_rare_failure_to_zero_is_not_confirmed():
-    engines = [Says("faulty", "exact", 0.0), *verify.engines()[2:]]
+    engines = [Says("faulty", "exact", 0.0), *verify.engines()[-2:]]
     report = verify.check(parallel(unit(1e-9), 2), "unreliability@1", engines=engines, max_time=0.5)
     assert report.verdict == "inconclusive"
 
@@ -155,7 +155,7 @@ def test_unchecked_says_why_the_others_declined():
     (check,) = verify.check(r.Model(chain), "states").checks
     assert check.verdict == "unchecked"
     assert "only markov applies" in check.reason
-    assert "[compiled, simpy] a count of states" in check.reason
+    assert "[compiled, simpy] a count" in check.reason
 
 
 def test_all_comparisons_share_one_risk_of_a_false_alarm():
@@ -173,5 +173,5 @@ def test_all_comparisons_share_one_risk_of_a_false_alarm():
 
 def test_a_report_is_a_table_with_its_claims():
     frame = verify.check(fixed(0.5, "0.7")).to_frame()
-    assert list(frame.engine) == ["bdd", "compiled", "simpy", "claim"]
-    assert list(frame.verdict) == ["agree", "agree", "agree", "disagree"]
+    assert list(frame.engine) == ["bdd", "enumeration", "compiled", "simpy", "claim"]
+    assert list(frame.verdict) == ["agree"] * 4 + ["disagree"]

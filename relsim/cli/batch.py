@@ -3,30 +3,25 @@
 from __future__ import annotations
 
 import json
-import os
-import sys
-import warnings
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import typer
-
-import relsim
 import verify
 from relsim import engine as dispatch
+from relsim.cli.model_files import BAD_INPUT, Reading, tell, tell_error
 from relsim.cli.progress import showing_progress
-from relsim.cli.tables import plain, print_results
+from relsim.cli.tables import print_results
 from relsim.engine import Engine, Settings
-from relsim.errors import ModelError, RelsimError
+from relsim.errors import RelsimError
+from relsim.exact import APPROXIMATIONS
 from relsim.formats.tables import to_csv
-from relsim.formats.text import require_writable, write_text
+from relsim.formats.text import write_text
 from relsim.model.model import Model
 from relsim.results import Kind, Results
 
-AGREE, DISAGREE, BAD_INPUT, UNSETTLED = 0, 1, 2, 3
+AGREE, DISAGREE, UNSETTLED = 0, 1, 3
 _WORST_FIRST = (BAD_INPUT, DISAGREE, UNSETTLED, AGREE)
 
 
@@ -43,55 +38,29 @@ def first_answers(
     return dispatch.first_answers(engines, model, measures, Settings(**settings))
 
 
-def tell(message: object) -> None:
-    print(plain(str(message)), file=sys.stderr)
-
-
-@contextmanager
-def reporting_errors() -> Iterator[None]:
-    """Our errors as a message and an exit status."""
-    try:
-        yield
-    except RelsimError as error:
-        tell(error)
-        raise typer.Exit(BAD_INPUT) from None
-    except KeyboardInterrupt:
-        tell("interrupted")
-        raise typer.Exit(130) from None
-    except (typer.Exit, BrokenPipeError):
-        raise
-    except Exception as error:  # left to Python it would exit with 1, which means "disagree"
-        if os.environ.get("RELSIM_DEBUG"):
-            raise
-        tell(f"relsim itself failed: {error!r}; please report it, with RELSIM_DEBUG=1 for details")
-        raise typer.Exit(BAD_INPUT) from None
-
-
 @dataclass(frozen=True)
 class Batch:
     job: Job
     files: Sequence[Path]
     measures: Sequence[str] | None
-    assignments: Sequence[str]
+    reading: Reading
     engine_names: Sequence[str]
     settings: Settings
 
     def run(self, *, as_json: bool, csv: Path | None) -> int:
         """Work through the files, going on past a bad one, and return the exit status."""
-        parameters = self._parameters()
-        offered = [engine for engine in verify.engines() if engine.kind in self.job.kinds]
-        engines = dispatch.choose(offered, self.engine_names)
-        if csv is not None:
-            require_writable(csv)
-            if any(csv.resolve() == file.resolve() for file in self.files):
-                raise ModelError("it is a model file; give --csv another name", file=str(csv))
+        offered = verify.engines() + APPROXIMATIONS * bool(self.engine_names)
+        engines = dispatch.choose(
+            [e for e in offered if e.kind in self.job.kinds], self.engine_names
+        )
+        self.reading.require_output(csv, self.files)
         statuses, rows = [], []
         for file in self.files:
             try:
-                model = _load(file, parameters)
+                model = self.reading.load(file)
                 results = self._answer(model, engines)
             except RelsimError as error:
-                tell(error if getattr(error, "file", None) else f"{file}: {error}")
+                tell_error(error, file)
                 statuses.append(BAD_INPUT)
                 continue
             if as_json:
@@ -104,17 +73,6 @@ class Batch:
                 rows += results.to_rows()
                 write_text(csv, to_csv(rows))
         return min(statuses, key=_WORST_FIRST.index)
-
-    def _parameters(self) -> dict[str, str]:
-        parameters = {}
-        for assignment in self.assignments:
-            name, _, value = (part.strip() for part in assignment.partition("="))
-            if not name or not value:
-                raise ModelError(f"--set is '{assignment}'; write it as name=value")
-            if name in parameters:
-                raise ModelError(f"--set gives '{name}' twice; keep one of them")
-            parameters[name] = value
-        return parameters
 
     def _answer(self, model: Model, engines: Sequence[Engine]) -> Results:
         # The risk of a false alarm is for the whole command, so the files share it.
@@ -132,15 +90,6 @@ class Batch:
         simulated = [result for result in results if result.kind == "simulated"]
         finished = all(r.replications == count if count else r.precise for r in simulated)
         return AGREE if finished else UNSETTLED
-
-
-def _load(file: Path, parameters: dict[str, str]) -> Model:
-    with warnings.catch_warnings(record=True) as remarks:
-        warnings.simplefilter("always", relsim.ModelWarning)
-        model = relsim.load(file, parameters=parameters)
-    for remark in remarks:
-        tell(f"warning: {remark.message}")
-    return model
 
 
 def _mention_what_was_left(file: Path, model: Model, results: Results, as_json: bool) -> None:

@@ -10,7 +10,9 @@ import relsim
 import scenarios
 import verify
 from relsim.cli import options as o
-from relsim.cli.batch import Batch, Job, first_answers, reporting_errors
+from relsim.cli import structure_commands
+from relsim.cli.batch import Batch, Job, first_answers
+from relsim.cli.model_files import Reading, reporting
 from relsim.cli.options import DEFAULTS
 from relsim.cli.tables import print_catalogue
 
@@ -44,6 +46,8 @@ def _model_command(name: str, job: Job, summary: str) -> None:
         files: o.Files,
         measure: o.Measure = None,
         set_: o.Set = None,
+        with_: o.With = None,
+        top: o.Top = None,
         engine: o.Engine = None,
         json: o.Json = False,
         csv: o.Csv = None,
@@ -55,9 +59,10 @@ def _model_command(name: str, job: Job, summary: str) -> None:
         workers: o.Workers = None,
         max_nodes: o.MaxNodes = DEFAULTS.max_nodes,
         max_states: o.MaxStates = DEFAULTS.max_states,
+        max_failures: o.MaxFailures = None,
         max_events: o.MaxEvents = DEFAULTS.max_events,
     ) -> None:
-        with reporting_errors():
+        with reporting():
             settings = relsim.Settings(
                 seed=seed,
                 replications=replications,
@@ -67,9 +72,10 @@ def _model_command(name: str, job: Job, summary: str) -> None:
                 workers=workers,
                 max_nodes=max_nodes,
                 max_states=max_states,
+                max_failures=max_failures,
                 max_events=max_events,
             )
-            batch = Batch(job, files, measure, set_ or [], engine or [], settings)
+            batch = Batch(job, files, measure, Reading(set_, with_, top), engine or [], settings)
             raise typer.Exit(batch.run(as_json=json, csv=csv))
 
 
@@ -84,12 +90,17 @@ _model_command(
 )
 
 
+app.command("list")(structure_commands.list_)
+app.command()(structure_commands.convert)
+app.command()(structure_commands.draw)
+
+
 @app.command("scenarios")
 def _scenarios(
     name: Annotated[str | None, typer.Argument(help="Print this scenario's model file.")] = None,
 ) -> None:
     """List the worked cases that come with relsim, or print one to start from."""
-    with reporting_errors():
+    with reporting():
         if name is None:
             print_catalogue({entry: scenarios.load(entry) for entry in scenarios.names()})
         else:

@@ -23,6 +23,18 @@ def _limit(text: str) -> Any:
 Files = Annotated[
     list[Path], typer.Argument(metavar="FILE...", help="Model files, each a model of its own.")
 ]
+File = Annotated[Path, typer.Argument(metavar="FILE", help="A model file.")]
+Output = Annotated[
+    Path | None,
+    typer.Option("--output", "-o", metavar="FILE", help="Its suffix chooses the format."),
+]
+With = Annotated[
+    list[Path] | None,
+    typer.Option("--with", metavar="FILE", help="A further file of an Open-PSA model; repeats."),
+]
+Top = Annotated[
+    str | None, typer.Option(metavar="GATE", help="Take this gate of a fault tree as its top.")
+]
 Measure = Annotated[
     list[str] | None,
     typer.Option(
@@ -41,7 +53,8 @@ Engine = Annotated[
     typer.Option(
         "--engine",
         metavar="NAME",
-        help="Use only this engine; repeats. Exact: bdd, markov. Simulators: compiled, simpy.",
+        help="Use only this engine; repeats. Exact: bdd, enumeration, markov. Simulators: "
+        "compiled, simpy. Only on request: rare_event, cut_bound, path_bound.",
     ),
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one line of JSON for each model.")]
@@ -65,5 +78,8 @@ MaxTime = Annotated[
 ]
 Workers = Annotated[int | None, _simulation("Cores to simulate on. Default: all.")]
 MaxNodes = Annotated[int, _limit("Nodes of a decision diagram.")]
-MaxStates = Annotated[int, _limit("States of a Markov chain.")]
+MaxStates = Annotated[int, _limit("States of a Markov chain, or tested by enumeration.")]
+MaxFailures = Annotated[
+    int | None, _limit("Failures in a state that enumeration looks at; it bounds the rest.")
+]
 MaxEvents = Annotated[int, _limit("Events in one simulated history.")]

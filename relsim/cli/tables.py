@@ -12,6 +12,7 @@ from rich.console import Console
 from rich.table import Column, Table
 from rich.text import Text
 
+from relsim.exact.listing import Listing
 from relsim.model.model import Model
 from relsim.results import Result, Results, figure_text
 from verify import Check, Report
@@ -92,9 +93,11 @@ def _cells(result: Result) -> list[str]:
     if result.kind == "exact":
         return [result.engine, figure_text(result.value), "exact", ""]
     width = result.high - result.low
+    if result.kind == "approximate":
+        value, low, high = map(figure_text, (result.value, result.low, result.high))
+        return [result.engine, value, f"{low} to {high}", "approximate"]
     value, low, high = (figure_text(end, width) for end in (result.value, result.low, result.high))
-    runs = result.kind if result.replications is None else f"{result.replications:,}"
-    return [result.engine, value, f"{low} to {high}", runs]
+    return [result.engine, value, f"{low} to {high}", f"{result.replications or 0:,}"]
 
 
 def _grouped(remarks: Iterable[tuple[str, str]]) -> list[str]:
@@ -123,6 +126,29 @@ def _remarks_on_results(results: Results) -> list[str]:
     notes = [(result.measure, result.note) for result in results if result.note]
     missing = [(label, f"no answer; {results.reasons(label)}") for label in results.unanswered]
     return _grouped(notes + missing)
+
+
+def print_listing(model: Model, noun: str, listing: Listing, as_products: bool) -> None:
+    console = _console()
+    shown = "" if len(listing) == listing.count else f"; here are {len(listing):,}"
+    console.print(
+        Text(f"{plain(model.name)}: {listing.count:,} {noun}{shown}", "bold"), soft_wrap=True
+    )
+    figures = [
+        key
+        for key in ("probability", "importance")
+        if any(getattr(e, key) is not None for e in listing)
+    ]
+    table = _table("order", *figures, "product" if as_products else "members")
+    for entry in listing:
+        members = str(entry) if as_products else ", ".join((*entry.working, *entry.failed))
+        table.add_row(
+            str(len(entry.members)),
+            *(figure_text(getattr(entry, key)) for key in figures),
+            plain(members),
+        )
+    if len(listing):
+        console.print(table)
 
 
 def print_catalogue(models: Mapping[str, Model]) -> None:

@@ -5,14 +5,16 @@ from __future__ import annotations
 from typing import Any
 
 from relsim.engine import Engine, choose, first_answers, read_settings
+from relsim.exact.bdd.approximations import APPROXIMATIONS
 from relsim.exact.bdd.engine import BddEngine
+from relsim.exact.enumeration.engine import EnumerationEngine
 from relsim.exact.markov.engine import MarkovEngine
 from relsim.model.model import Measures, Model
 from relsim.results import Results
 
-__all__ = ["ENGINES", "solve"]
+__all__ = ["APPROXIMATIONS", "ENGINES", "solve"]
 
-ENGINES: tuple[Engine, ...] = (BddEngine(), MarkovEngine())
+ENGINES: tuple[Engine, ...] = (BddEngine(), EnumerationEngine(), MarkovEngine())
 
 
 def solve(
@@ -23,4 +25,5 @@ def solve(
     Keywords are the fields of `Settings`. Measures that no engine takes are in `unanswered`, and
     looking one up raises the reasons. If that is all of them, the reasons are raised at once.
     """
-    return first_answers(choose(ENGINES, engine), model, measures, read_settings(model, settings))
+    engines = choose((*ENGINES, *APPROXIMATIONS), engine) if engine else ENGINES
+    return first_answers(engines, model, measures, read_settings(model, settings))

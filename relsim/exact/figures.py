@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from typing import Any, NamedTuple, TypeVar
 
 from relsim.engine import refusal
-from relsim.errors import LimitError, UnsupportedError
+from relsim.errors import LimitError, RelsimError, UnsupportedError
 from relsim.model.measures import Measure
 from relsim.results import Declined, Result
+
+T = TypeVar("T")
 
 ROUNDING = 1e-12
 """The relative error allowed for rounding in a computation without subtractions."""
@@ -20,34 +22,85 @@ class Figure(NamedTuple):
 
     value: float
     error: float = ROUNDING
+    margin: float = 0.0
+    """A further error, in the value's own units."""
+
+
+class Bounds(NamedTuple):
+    """An approximate probability, the ends between which the true value lies, and what it is."""
+
+    value: float
+    low: float
+    high: float
+    note: str
+
+
+class Memo:
+    """Works each thing out once. A refusal is kept too, since reaching a limit takes time."""
+
+    def __init__(self) -> None:
+        self._outcomes: dict[Hashable, Any] = {}
+
+    def __call__(self, key: Hashable, work: Callable[[], T]) -> T:
+        if key not in self._outcomes:
+            try:
+                self._outcomes[key] = work()
+            except RelsimError as error:
+                self._outcomes[key] = error
+        if isinstance(self._outcomes[key], RelsimError):
+            raise self._outcomes[key]
+        return self._outcomes[key]
+
+
+def count(number: float) -> Figure:
+    """A count, which is exact for as long as floating point can hold it."""
+    if number == math.inf:
+        raise UnsupportedError("the count is beyond the range of floating-point numbers")
+    return Figure(number, 0.0 if number < 2**53 else ROUNDING)
 
 
 def answers(
-    engine: str, measures: Sequence[Measure], figure: Callable[[Measure], Figure]
+    engine: str,
+    measures: Sequence[Measure],
+    figure: Callable[[Measure], Figure | Bounds],
+    tolerance: float = 0.0,
 ) -> Iterator[Result | Declined]:
     """The result of `figure` for each measure, or the refusal that it raises."""
     for measure in measures:
         try:
-            yield _result(engine, measure, figure(measure))
-        except (LimitError, UnsupportedError) as error:
+            yield _result(engine, measure, figure(measure), tolerance)
+        except (LimitError, RelsimError, UnsupportedError) as error:
             yield refusal(engine, measure, error)
 
 
-def _result(engine: str, measure: Measure, figure: Figure) -> Result:
+def _result(engine: str, measure: Measure, figure: Figure | Bounds, tolerance: float) -> Result:
+    if isinstance(figure, Bounds):
+        slack = 4 * math.ulp(figure.high) + ROUNDING * measure.scale(figure.high)
+        return Result(
+            measure=str(measure),
+            engine=engine,
+            kind="approximate",
+            value=figure.value,
+            low=max(figure.low - slack, 0.0),
+            high=min(figure.high + slack, 1.0),
+            time=measure.time,
+            precise=figure.high - figure.low <= 2 * tolerance * measure.scale(figure.value),
+            note=figure.note,
+        )
     value = float(figure.value)
-    if not value >= 0:
+    if math.isnan(value):
         raise UnsupportedError("the figure is beyond the range of floating-point numbers")
-    ceiling = 1.0 if measure.is_probability else math.inf
-    value = min(value, ceiling)
-    margin = 0.0
-    if 0 < value < math.inf and figure.error > 0:
-        margin = float(figure.error) * measure.scale(value) + 4 * math.ulp(value)
+    floor, ceiling = measure.bounds
+    value = min(max(value, floor), ceiling)
+    margin = float(figure.margin)
+    if 0 < abs(value) < math.inf and figure.error > 0:
+        margin += float(figure.error) * measure.scale(value) + 4 * math.ulp(value)
     return Result(
         measure=str(measure),
         engine=engine,
         kind="exact",
         value=value,
-        low=max(value - margin, 0.0),
+        low=max(value - margin, floor),
         high=min(value + margin, ceiling),
         time=measure.time,
     )

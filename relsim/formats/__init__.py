@@ -1,5 +1,5 @@
 """Reading models from files, and writing tables."""
 
-from relsim.formats.model_file import load, loads
+from relsim.formats.loading import load, loads
 
 __all__ = ["load", "loads"]

@@ -3,18 +3,13 @@
 from __future__ import annotations
 
 import dataclasses
-import os
-import warnings
 from collections.abc import Mapping
-from pathlib import Path
-from typing import Any
 
-from relsim.errors import ModelError, ModelWarning
-from relsim.formats.document import Entry, from_data, parse
+from relsim.errors import ModelError
+from relsim.formats.document import Entry
 from relsim.formats.numbers import Numbers
 from relsim.formats.parts import read_common_cause, read_component, read_crew
 from relsim.formats.structures import STRUCTURES
-from relsim.formats.text import read_text
 from relsim.model.claims import Claim
 from relsim.model.expressions import NUMBER
 from relsim.model.model import Model
@@ -27,28 +22,10 @@ _TEXTS = ("name", "description", "time_unit")
 _SECTIONS = ("parameters", "components", "crews", "common_causes", "measures", "claims")
 
 
-def load(
-    source: str | os.PathLike[str] | Mapping[str, Any], *, parameters: Overrides | None = None
-) -> Model:
-    """The model in a YAML or JSON file, or in a dictionary of the same shape.
-
-    `parameters` replaces values of the file's own parameters, as `--set` does. An entry that has
-    no effect gives a `ModelWarning`.
-    """
-    if isinstance(source, Mapping):
-        return _read(from_data(source), "model", parameters or {})
-    if not isinstance(source, str | os.PathLike) or "\n" in str(source):
-        raise ModelError("load takes a path or a dictionary; give YAML or JSON text to loads")
-    path = Path(source)
-    return _read(parse(read_text(path), str(path)), path.stem, parameters or {})
-
-
-def loads(text: str, *, parameters: Overrides | None = None) -> Model:
-    """The model in a piece of YAML or JSON text."""
-    return _read(parse(text, "<text>"), "model", parameters or {})
-
-
-def _read(root: Entry, default_name: str, overrides: Overrides) -> Model:
+def read_model(
+    root: Entry, default_name: str, overrides: Overrides
+) -> tuple[Model, list[ModelError]]:
+    """The model, and remarks on the entries that have no effect."""
     _require_known_format(root)
     fields = root.fields(optional=["format", *_TEXTS, *_SECTIONS, *STRUCTURES])
     kinds = [key for key in fields if key in STRUCTURES]
@@ -93,9 +70,7 @@ def _read(root: Entry, default_name: str, overrides: Overrides) -> Model:
         )
     idle = [places.at(path).error(message) for path, message in model.unused()]
     idle += [entry.error(f"parameter '{name}' is never used") for name, entry in numbers.unused()]
-    for remark in idle:
-        warnings.warn(str(remark), ModelWarning, stacklevel=3)
-    return model
+    return model, idle
 
 
 def _require_known_format(root: Entry) -> None:

@@ -9,10 +9,9 @@ from pathlib import Path
 from relsim.errors import ModelError, suggestion
 
 
-def read_text(path: Path) -> str:
-    """The text of a file in UTF-8, or in UTF-16 with a byte-order mark."""
+def read_bytes(path: Path) -> bytes:
     try:
-        data = path.read_bytes()
+        return path.read_bytes()
     except FileNotFoundError:
         beside = [entry.name for entry in path.parent.glob("*") if entry.suffix == path.suffix]
         remedy = suggestion(path.name, beside, "check the path")
@@ -20,13 +19,17 @@ def read_text(path: Path) -> str:
     except OSError as error:
         message = f"cannot read it ({error.strerror}); give a model file that you can read"
         raise ModelError(message, file=str(path)) from None
+
+
+def decode(data: bytes, file: str) -> str:
+    """Text in UTF-8, or in UTF-16 with a byte-order mark."""
     wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
         return data.decode("utf-16" if wide else "utf-8-sig")
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         message = f"byte {error.object[error.start]:#x} is not UTF-8; save the file as UTF-8"
-        raise ModelError(message, file=str(path), line=line) from None
+        raise ModelError(message, file=file, line=line) from None
 
 
 def require_writable(path: Path) -> None:
@@ -39,15 +42,19 @@ def require_writable(path: Path) -> None:
 
 
 def write_text(path: Path, text: str) -> None:
+    write_bytes(path, text.encode("utf-8"))
+
+
+def write_bytes(path: Path, data: bytes) -> None:
     """Write a file whole or not at all: a failed write leaves the old file as it was."""
     try:
         if path.exists() and not path.is_file():  # a pipe or a device cannot be replaced
-            path.write_text(text, encoding="utf-8", newline="")
+            path.write_bytes(data)
             return
         target = path.resolve()
         draft = target.with_name(f".{target.name}.{os.getpid()}.tmp")
         try:
-            draft.write_text(text, encoding="utf-8", newline="")
+            draft.write_bytes(data)
             draft.replace(target)
         finally:
             draft.unlink(missing_ok=True)

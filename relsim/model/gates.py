@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
 from relsim.errors import ModelError
 from relsim.model.structure import Combination, checked_inputs, in_order
-from relsim.model.validation import assign, entries, refuse, whole
+from relsim.model.validation import assign, entries, fresh_name, refuse, whole
 
 
 @dataclass(frozen=True, init=False)
@@ -111,3 +111,18 @@ def dual(item: str | Gate, inputs: list[str | Gate]) -> str | Gate:
         case Xor() if len(inputs) % 2 == 0:
             return Not(Xor(inputs))
     return item.over(inputs)
+
+
+def named_apart(gates: Mapping[str, Gate], taken: Collection[str]) -> dict[str, Gate]:
+    """The gates with every gate inside them given a name of its own, and used by that name."""
+    names = {id(gate): label for label, gate in gates.items()}
+    used = {*taken, *gates}
+    flat: dict[str, Gate] = {}
+    labels: list[str] = []
+    for item, inputs in in_order(list(gates.values()), {}):
+        if isinstance(item, Gate):
+            label = names.get(id(item)) or fresh_name(f"g{len(flat) + 1}", used)
+            used.add(label)
+            flat[label] = item.over([labels[place] for place in inputs])
+        labels.append(item if isinstance(item, str) else label)
+    return {label: flat[names[id(gate)]] for label, gate in gates.items()} | flat

@@ -107,9 +107,15 @@ class Measure:
         return _DEFINITIONS[self.name].item
 
     @property
-    def members(self) -> list[str]:
-        """The components of the cut set that is its item, written `a+b`."""
-        return [member.strip() for member in (self.item or "").split("+")]
+    def components(self) -> list[str]:
+        """Those that its item names: one, or the members of a cut set, written `a+b`."""
+        if self.item is None or self.item_kind not in ("component", "cut_set"):
+            return []
+        return (
+            [m.strip() for m in self.item.split("+")]
+            if self.item_kind == "cut_set"
+            else [self.item]
+        )
 
     @property
     def bounds(self) -> tuple[float, float]:

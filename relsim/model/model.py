@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, fields
 from functools import cached_property
-from typing import Any, TypeGuard
+from typing import Any, TypeGuard, TypeVar
 
 from relsim.errors import ModelError, Path, suggestion
 from relsim.model.claims import Claim
@@ -20,6 +20,7 @@ from relsim.model.structure import Assembly, Structure
 from relsim.model.validation import FrozenMap, assign, named, number, refuse
 from relsim.model.views import Views
 
+T = TypeVar("T")
 Measures = str | Measure | Iterable[str | Measure]
 
 
@@ -72,6 +73,8 @@ class Model:
             name=str(name),
             description=str(description),
             time_unit=str(time_unit),
+            measures=(),
+            claims=(),
         )
         self._check_references()
         self._check_common_causes()
@@ -94,6 +97,16 @@ class Model:
             raise ModelError("only a fault tree has a top to choose; leave it out")
         tree = FaultTree(top=gate, gates=self.structure.gates)
         return self.replace(structure=tree, measures=(), claims=())
+
+    def derived(self, key: Hashable, make: Callable[[], T]) -> T:
+        """What `make` gives, worked out once for this model. For engines; it is never pickled."""
+        known = vars(self).setdefault("_derived", {})
+        if key not in known:
+            known[key] = make()
+        return known[key]
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
 
     @cached_property
     def views(self) -> Views:

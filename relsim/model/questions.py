@@ -60,10 +60,7 @@ def _items(model: Model, measure: Measure) -> list[str | None]:
         if tree and not tree.tops:
             raise ModelError(f"{measure.name} needs a top event; ask for sequence_probability")
         return list(tree.tops) if tree and several else [None]
-    if several or not isinstance(model.structure, Assembly):
-        remedy = "choose one with --top" if several else "write the model with components"
-        raise ModelError(f"{measure.name} needs one system of components; {remedy}")
-    parts = model.views.whole.effective
+    parts = one_system(model, measure.name).effective
     if measure.item_kind == "component":
         if not parts:
             raise ModelError(f"{measure.name} needs a component that bears on the system; add one")
@@ -72,7 +69,18 @@ def _items(model: Model, measure: Measure) -> list[str | None]:
         raise ModelError(
             f"name the cut set, as in {measure.name}:a+b; relsim list cut-sets shows it for all"
         )
-    return ["+".join(_known(member, "component", parts) for member in measure.members)]
+    return ["+".join(_known(member, "component", parts) for member in measure.components)]
+
+
+def one_system(model: Model, purpose: str) -> Model:
+    """The model as engines see it, where it is one system of components."""
+    structure = model.structure
+    if not isinstance(structure, Assembly):
+        raise ModelError(f"{purpose} needs components; write the model with them, not as states")
+    if isinstance(structure, FaultTree) and (len(structure.tops) != 1 or structure.event_trees):
+        tops = f" ({', '.join(structure.tops[:5])})" if structure.tops else ""
+        raise ModelError(f"{purpose} needs one top event; choose a gate{tops} with --top")
+    return model.views.whole
 
 
 def _sequence_items(tree: FaultTree | None, measure: Measure) -> list[str | None]:

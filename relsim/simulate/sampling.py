@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relsim.engine import Progress, Settings
+from relsim.errors import UnsupportedError
 from relsim.model.measures import Measure
 from relsim.model.model import Model
 from relsim.results import Declined, Result
@@ -117,7 +118,11 @@ class _Run:
         while under_way and study.is_open:
             if not self._await(under_way[0], deadline):
                 return False
-            batch = under_way.popleft().result()
+            try:
+                batch = under_way.popleft().result()
+            except UnsupportedError as error:
+                study.abandon(str(error))
+                break
             under_way.extend(itertools.islice(futures, 1))
             if batch is not None:
                 study.add(batch)

@@ -11,7 +11,8 @@ from relsim.engine import Settings
 from relsim.model.measures import Measure
 from relsim.model.model import Model
 from relsim.results import Result
-from relsim.simulate.planning.experiments import Experiment, allowance
+from relsim.simulate.planning.allowances import allowance
+from relsim.simulate.planning.experiments import Experiment
 from relsim.simulate.tally import Estimate, Observations, Tally
 
 # The stopping rule looks at fixed counts, each a quarter above the last. Every look that it could
@@ -123,7 +124,7 @@ class Study:
     def abandon(self, reason: str) -> None:
         """End with no estimate: the mean of the histories that did end would be too short."""
         for measure in self.experiment.measures:
-            nothing = Estimate(math.nan, 0.0, math.inf, False)
+            nothing = Estimate(math.nan, *measure.bounds, False)
             self._results[measure] = self._record(measure, nothing, False, reason)
         self.experiment = dataclasses.replace(self.experiment, measures=())
 
@@ -132,16 +133,20 @@ class Study:
 
     def _estimate(self, measure: Measure) -> Estimate:
         estimate = self._tallies[measure].estimate(self._risk, self._allowances[measure].leaps)
-        if not measure.is_probability:
-            return estimate
-        return estimate._replace(value=min(estimate.value, 1.0), high=min(estimate.high, 1.0))
+        floor, ceiling = measure.bounds
+        value = min(estimate.value, ceiling)
+        if measure.name == "rrw" and math.isnan(value) and self._allowances[measure].certain:
+            value = math.inf  # no failure is left once the part works, and none can be
+        return Estimate(
+            value, max(estimate.low, floor), min(estimate.high, ceiling), estimate.varies
+        )
 
     def _is_unbounded(self, measure: Measure) -> bool:
         return self._allowances[measure].leaps(1.0)[0] == math.inf
 
     def _is_certain(self, measure: Measure, estimate: Estimate) -> bool:
         only_outcome = self._allowances[measure].certain and not estimate.varies
-        return (only_outcome and estimate.value >= 0) or estimate.low == math.inf
+        return (only_outcome and not math.isnan(estimate.value)) or estimate.low == math.inf
 
     def _need(self, measure: Measure, estimate: Estimate) -> float:
         """About how many replications meet the tolerance; infinite while there is no telling."""
@@ -158,7 +163,7 @@ class Study:
         if self._is_certain(measure, estimate):
             note = "the model allows no other outcome"
         elif need <= self.replications:
-            note = self._warm_up_note()
+            note = self._warm_up_note(measure)
         elif self._is_unbounded(measure):
             note = "the life may be endless or of infinite variance, so no sample bounds it"
         else:
@@ -167,10 +172,11 @@ class Study:
             note = f"the time limit came before {self._most:,} replications; {note}".rstrip("; ")
         return self._record(measure, estimate, need <= self.replications, note)
 
-    def _warm_up_note(self) -> str:
-        if not (warm_up := self.experiment.warm_up):
+    def _warm_up_note(self, measure: Measure) -> str:
+        earliest, latest = self.experiment.warm_up
+        if measure.time is not None or not latest:
             return ""
-        span = f"{warm_up:.3g} to {2 * warm_up:.3g} {self._time_unit}".rstrip()
+        span = f"{earliest:.3g} to {latest:.3g} {self._time_unit}".rstrip()
         return f"each history is observed after a warm-up of {span}"
 
     def _shortfall_note(self, need: float, out_of_time: bool) -> str:
@@ -195,7 +201,7 @@ class Study:
             kind="simulated",
             value=estimate.value,
             low=estimate.low,
-            high=min(estimate.high, 1.0 if measure.is_probability else math.inf),
+            high=estimate.high,
             time=measure.time,
             replications=self.replications,
             events=self._events,

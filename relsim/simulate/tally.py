@@ -32,7 +32,7 @@ class Estimate(NamedTuple):
 
 
 class Tally:
-    """Sums of powers, in constant memory, of observations that are never negative."""
+    """Sums of powers, in constant memory."""
 
     def __init__(self) -> None:
         self.count = 0
@@ -80,11 +80,11 @@ class Tally:
             return _clopper_pearson(int(self._total), self.count, risk)
         weight = float(self._sums[0, 1])
         if weight == 0:
-            return Estimate(math.nan, 0.0, math.inf, False)
+            return Estimate(math.nan, -math.inf, math.inf, False)
         value = self._total / weight
         second, third = (self._central(value, power) for power in (2, 3))
         if self.count < _FEWEST or not math.isfinite(second + third):
-            return Estimate(value, 0.0, math.inf, True)
+            return Estimate(value, -math.inf, math.inf, True)
 
         n = self.count
         score = -float(special.stdtrit(n - 1, risk / 2))
@@ -97,10 +97,10 @@ class Tally:
         y_variance = max(float(self._sums[0, 2]) - weight * weight / n, 0.0) / (n - 1)
         least_y = weight / n - score * math.sqrt(y_variance / n)
         if least_y <= 0:
-            return Estimate(value, 0.0, math.inf, True)
-        rounding = 1e-12 * value
+            return Estimate(value, -math.inf, math.inf, True)
+        rounding = 1e-12 * abs(value)
         low, high = value - below / least_y - rounding, value + above / least_y + rounding
-        return Estimate(value, max(low, 0.0), high, error > rounding)
+        return Estimate(value, low, high, error > rounding)
 
     def _central(self, value: float, power: int) -> float:
         """The sum of (x - value * y) ** power."""

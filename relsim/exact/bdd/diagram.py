@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from relsim.exact.bdd.pairs import Nodes, Pairs
+from relsim.exact.bdd.manager import too_many_nodes
+from relsim.exact.bdd.pairs import Nodes, Pairs, find_pairs
 from relsim.exact.jit import kernel
 
 Floats = NDArray[np.float64]
@@ -25,6 +27,8 @@ class Diagram:
     names: tuple[str, ...]
     table: Nodes
     root: int
+    max_nodes: int
+    """The limit on diagrams that are derived from this one."""
 
     def probabilities(self, works: Floats, fails: Floats) -> tuple[Floats, Floats]:
         """The chances that the system is up, and down, for each row of (cases, parts) arrays."""
@@ -32,22 +36,48 @@ class Diagram:
         _at_root(self.table, self.root, works, fails, np.empty(len(self.table)), both)
         return both[0], both[1]
 
-    def criticality(self, pairs: Pairs, works: Floats, fails: Floats) -> tuple[Floats, Floats]:
-        """For each part, the chance that its failure, and its repair, would fail the system."""
-        chances, reach = np.empty(len(pairs.table)), np.zeros(len(self.table))
-        _sweep(pairs.table, works, fails, chances)
-        _reach(self.table, self.root, works, fails, reach)
-        by_failure, by_repair = (
-            np.bincount(self.table[2:, 0], (reach * chances[nodes])[2:], len(self.names))
-            for nodes in pairs.deciding.T
-        )
-        return by_failure.astype(float), by_repair.astype(float)
+    def deciding(self, nodes: ArrayLike) -> Pairs:
+        """For these nodes, the events that their variable alone decides the outcome."""
+        if pairs := find_pairs(self.table, np.asarray(nodes, np.int32), self.max_nodes):
+            return pairs
+        raise too_many_nodes("the rate of failure", self.max_nodes)
 
-    def cheapest_way_up(self, if_working: Floats, if_failed: Floats) -> float:
-        """The least total cost of component states that leave the system up."""
-        cost = np.zeros(len(self.table))
-        _cheapest(self.table, if_working, if_failed, cost)
-        return float(cost[self.root ^ 1])
+    @cached_property
+    def _all_deciding(self) -> tuple[Nodes, Pairs]:
+        ones = np.ones(len(self.names))
+        nodes = np.flatnonzero(reach(self.table, self.root, ones, ones)[2:]).astype(np.int32) + 2
+        return nodes, self.deciding(nodes)
+
+    def criticality(self, works: Floats, fails: Floats) -> tuple[Floats, Floats]:
+        """For each part, the chance that its failure, and its repair, would fail the system."""
+        nodes, pairs = self._all_deciding
+        passing = reach(self.table, self.root, works, fails)[nodes]
+        by_failure, by_repair = (
+            np.bincount(self.table[nodes, 0], passing * chances, len(self.names)).astype(float)
+            for chances in sweep(pairs.table, works, fails)[pairs.nodes].T
+        )
+        return by_failure, by_repair
+
+
+def sweep(table: Nodes, works: Floats, fails: Floats) -> Floats:
+    """The probability of each node."""
+    chances = np.empty(len(table))
+    _sweep(table, works, fails, chances)
+    return chances
+
+
+def reach(table: Nodes, root: int, works: Floats, fails: Floats) -> Floats:
+    """The probability that the walk from the root passes each node."""
+    passing = np.zeros(len(table))
+    _reach(table, root, works, fails, passing)
+    return passing
+
+
+def cheapest(table: Nodes, if_working: Floats, if_failed: Floats) -> Floats:
+    """For each node, the least total cost of the branches on a way from it to true."""
+    cost = np.zeros(len(table))
+    _cheapest(table, if_working, if_failed, cost)
+    return cost
 
 
 @kernel
@@ -69,7 +99,6 @@ def _at_root(
 
 @kernel
 def _reach(table: Nodes, root: int, works: Floats, fails: Floats, reach: Floats) -> None:
-    """The probability that the walk from the root passes each node."""
     reach[root] = 1.0
     for node in range(root, 1, -1):
         reach[table[node, 1]] += reach[node] * works[table[node, 0]]

@@ -12,7 +12,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from relsim.errors import LimitError
 from relsim.exact.jit import kernel
 
 Nodes = NDArray[np.int32]
@@ -23,9 +22,9 @@ _NEVER, _ALWAYS, _UNKNOWN = 0, 1, -1
 class Pairs(NamedTuple):
     table: Nodes
     """The diagram's rows, then rows for the conjunctions."""
-    deciding: Nodes
-    """For each node of the diagram: the node of "false while its variable works and true once
-    that fails", and the node of the reverse."""
+    nodes: Nodes
+    """For each node asked about: the node of "false while its variable works and true once that
+    fails", and the node of the reverse."""
 
 
 class _Memo(NamedTuple):
@@ -35,31 +34,28 @@ class _Memo(NamedTuple):
     nodes: Nodes
 
 
-def find_pairs(table: Nodes, root: int, max_nodes: int) -> Pairs:
-    room = 4 * len(table)
+def find_pairs(table: Nodes, asked: Nodes, max_nodes: int) -> Pairs | None:
+    """None where they need more than `max_nodes` new nodes."""
+    room = 8 * len(asked) + 1000
     while True:
         room = min(room, max_nodes)
         rows = np.concatenate([table, np.zeros((room, 3), np.int32)])
-        slots = 1 << (2 * room).bit_length()
+        slots = 1 << (2 * room + 2 * int(table[0, 0])).bit_length()
         memo = _Memo(np.zeros(slots, np.int64), np.full(slots, _UNKNOWN, np.int32))
-        deciding = np.full((len(table), 2), _NEVER, np.int32)
+        deciding = np.full((len(asked), 2), _NEVER, np.int32)
         stack = np.zeros((int(table[0, 0]) + 2, 2), np.int32)
-        used = _fill(rows, root, memo, deciding, stack, np.zeros(len(table), np.bool_))
-        if used > 0:
+        if used := _fill(rows, len(table), asked, memo, deciding, stack):
             return Pairs(rows[:used], deciding)
         if room == max_nodes:
-            raise LimitError(
-                f"rates of failure need more than {max_nodes:,} nodes; raise --max-nodes, or try "
-                "relsim simulate"
-            )
-        room *= 4
+            return None
+        room *= 8
 
 
 @kernel
 def _slot(memo: _Memo, first: int, second: int) -> int:
     """Where a pair is, or else the free slot that is now its own."""
     key = min(first, second) * 2**31 + max(first, second)
-    slot = (first * second + (first + second) * 0x9E3779B1) & (len(memo.keys) - 1)
+    slot = (key * 0x2545F4914F6CDD1D >> 30) & (len(memo.keys) - 1)
     while memo.keys[slot] != key and memo.nodes[slot] != _UNKNOWN:
         slot = (slot + 1) & (len(memo.keys) - 1)
     memo.keys[slot] = key
@@ -71,22 +67,16 @@ def _both(memo: _Memo, first: int, second: int) -> int:
     low, high = min(first, second), max(first, second)
     if low == _NEVER or low == high ^ 1:
         return _NEVER
-    if low == _ALWAYS or low == high:  # noqa: SIM109
+    if low == _ALWAYS or low == high:
         return high
     return memo.nodes[_slot(memo, low, high)]
 
 
 @kernel
-def _fill(
-    rows: Nodes, root: int, memo: _Memo, deciding: Nodes, stack: Nodes, in_use: NDArray[np.bool_]
-) -> int:
+def _fill(rows: Nodes, used: int, asked: Nodes, memo: _Memo, deciding: Nodes, stack: Nodes) -> int:
     """Add the conjunctions, depth first. Returns the rows in use, or 0 if they ran out."""
-    used = len(deciding)
-    in_use[root] = True
-    for node in range(root, 1, -1):
-        if not in_use[node]:
-            continue
-        in_use[rows[node, 1]] = in_use[rows[node, 2]] = True
+    for index in range(len(asked)):
+        node = asked[index]
         for side in range(2):
             stack[0, 0], stack[0, 1] = rows[node, 1] ^ (1 - side), rows[node, 2] ^ side
             depth = 0
@@ -106,5 +96,5 @@ def _fill(
                     memo.nodes[_slot(memo, g, h)] = used
                     used += 1
                     depth -= 1
-            deciding[node, side] = _both(memo, stack[0, 0], stack[0, 1])
+            deciding[index, side] = _both(memo, stack[0, 0], stack[0, 1])
     return used

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -10,25 +11,55 @@ import numpy as np
 from relsim.errors import UnsupportedError
 from relsim.exact.bdd.build import build
 from relsim.exact.bdd.diagram import Floats
-from relsim.exact.bdd.lifetimes import Lifetimes
-from relsim.exact.bdd.pairs import Pairs, find_pairs
-from relsim.exact.figures import ROUNDING, Figure, share
+from relsim.exact.bdd.families import Family
+from relsim.exact.bdd.importance import Cuts, Importance
+from relsim.exact.bdd.of_axioms import count_solution_structures
+from relsim.exact.bdd.timeline import Timeline
+from relsim.exact.figures import ROUNDING, Figure, Memo, count, share
 from relsim.model.components import Component
-from relsim.model.measures import Measure
+from relsim.model.measures import IMPORTANCES, Measure
 from relsim.model.model import Model
-from relsim.model.structure import Logic
+from relsim.model.pgraph import PGraph
+
+
+def figures(
+    model: Model, measures: Sequence[Measure], max_nodes: int
+) -> Callable[[Measure], Figure]:
+    """From a measure to its figure. The diagram is built when the first one needs it."""
+    once = Memo()
+
+    def figure(measure: Measure) -> Figure:
+        if measure.name == "solution_structures":
+            assert isinstance(model.structure, PGraph)
+            return count(count_solution_structures(model.structure, max_nodes))
+        return once(None, lambda: Solver(model, measures, max_nodes)).figure(measure)
+
+    return figure
 
 
 class Solver:
     """Builds the diagram once, and works out what several measures share only once."""
 
     def __init__(self, model: Model, measures: Sequence[Measure], max_nodes: int) -> None:
-        assert isinstance(model.structure, Logic)
-        self._max_nodes = max_nodes
-        self._diagram = build(model.structure, max_nodes)
-        self._parts = [model.components[name] for name in self._diagram.names]
-        self._lifetimes = Lifetimes(self._diagram, self._parts)
+        self.diagram = build(model, max_nodes)
+        self.cuts = Cuts(self.diagram)
+        self._model = model
+        self._parts = [model.components[name] for name in self.diagram.names]
+        self._column = {name: column for column, name in enumerate(self.diagram.names)}
+        self._timeline = Timeline(self.diagram, self._parts)
         self._times = sorted({measure.time for measure in measures if measure.time is not None})
+        self._once = Memo()
+
+    def states(self, time: float | None) -> tuple[Floats, Floats]:
+        """Each part's chances of working and of being failed, at a time or in the long run."""
+        if time is None:
+            return self._settled[:2]
+        works, fails = self._timeline.states(np.array([time]))
+        return works[0], fails[0]
+
+    @cached_property
+    def paths(self) -> Family:
+        return Family.of_paths(self.diagram)
 
     def figure(self, measure: Measure) -> Figure:
         match measure.name:
@@ -39,65 +70,98 @@ class Solver:
                 up, down, error = self._up_and_down(measure)
                 return Figure(share(down, up), error)
             case "mttf":
-                return self._lifetimes.mean
+                return self._timeline.mean
             case "lifetime_variance":
-                return self._lifetimes.variance
+                return self._timeline.variance
             case "hazard":
                 return self._hazard(measure.time or 0.0)
-            case "failure_frequency":
-                return Figure(self._frequency)
-        if self._frequency == 0:
+            case "minimal_cut_sets":
+                return count(self.cuts.family.count())
+            case "minimal_path_sets":
+                return count(self.paths.count())
+            case "operable_states":
+                halves = np.full((1, len(self._parts)), 0.5)
+                up = float(self.diagram.probabilities(halves, halves)[0][0])
+                size = len(self._model.effective)
+                return count(math.ldexp(up, size) if size < 1024 else math.inf)
+            case "barlow_proschan":
+                return self._share_of_failures(measure)
+            case name if name in IMPORTANCES:
+                return self._importance(measure)
+        frequency = float(self._frequencies.sum())
+        if measure.name == "failure_frequency":
+            return Figure(frequency)
+        if frequency == 0:
             raise UnsupportedError(
                 "in the long run the system does not go on failing and recovering"
             )
         up, down = self._long_run
-        spans = {"mut": up, "mdt": down, "mtbf": 1.0}
-        return Figure(spans[measure.name] / self._frequency)
+        return Figure({"mut": up, "mdt": down, "mtbf": 1.0}[measure.name] / frequency)
+
+    def _importance(self, measure: Measure) -> Figure:
+        def prepare() -> Importance:
+            halves = (np.full(len(self._parts), 0.5),) * 2
+            states = halves if measure.name == "structural" else self.states(measure.time)
+            return Importance(self.diagram, self.cuts, *states)
+
+        importance = self._once((measure.name == "structural", measure.time), prepare)
+        if measure.name == "cut_set_importance":
+            return importance.of_cut_set({self._column[member] for member in measure.components})
+        return importance.figure(measure.name, self._column[measure.item or ""])
+
+    def _share_of_failures(self, measure: Measure) -> Figure:
+        if any(part.repair for part in self._parts):
+            causes, error = self._frequencies, ROUNDING
+        elif measure.time == 0:
+            causes, error = np.zeros(1), 0.0
+        else:
+            key = "causes", measure.time
+            causes, error = self._once(key, lambda: self._timeline.causes(measure.time))
+        if not causes.any():
+            raise UnsupportedError("no failure of a part can fail the system there")
+        return Figure(causes[self._column[measure.item or ""]] / causes.sum(), 2 * error)
 
     def _up_and_down(self, measure: Measure) -> tuple[float, float, float]:
         if measure.time is None:
             return *self._long_run, ROUNDING
         if measure.name.startswith("mean_") and measure.time > 0:
-            return self._lifetimes.averages(measure.time)
+            return self._timeline.averages(measure.time)
         return *self._curve[measure.time], ROUNDING
 
     def _hazard(self, time: float) -> Figure:
         up, _ = self._curve[time]
-        densities = self._lifetimes.densities(time)
+        densities = self._timeline.densities(np.array([time]))[0]
         if up < 1e-290:
             raise UnsupportedError("the system has no chance, to speak of, of lasting so long")
         if not np.isfinite(densities).all():
             raise UnsupportedError("a life has no finite hazard rate there; take a later time")
-        works, fails = self._lifetimes.states(np.array([time]))
-        critical, _ = self._diagram.criticality(self._pairs, works[0], fails[0])
+        critical, _ = self.diagram.criticality(*self.states(time))
         return Figure(float(critical @ densities) / up)
 
     @cached_property
     def _curve(self) -> dict[float, tuple[float, float]]:
-        up, down = self._lifetimes.curves(np.array(self._times))
+        up, down = self._timeline.curves(np.array(self._times))
         return dict(zip(self._times, zip(up.tolist(), down.tolist(), strict=True), strict=True))
-
-    @cached_property
-    def _pairs(self) -> Pairs:
-        return find_pairs(self._diagram.table, self._diagram.root, self._max_nodes)
 
     @cached_property
     def _settled(self) -> tuple[Floats, Floats, Floats]:
         """Each part's long-run chances of working and of being failed, and its failure rate."""
-        works, fails, cycles = np.array([_long_run(part) for part in self._parts]).T.copy()
+        works, fails, cycles = (
+            np.array([_long_run(part) for part in self._parts]).reshape(-1, 3).T.copy()
+        )
         return works, fails, cycles
 
     @cached_property
     def _long_run(self) -> tuple[float, float]:
         works, fails, _ = self._settled
-        up, down = self._diagram.probabilities(works[None], fails[None])
+        up, down = self.diagram.probabilities(works[None], fails[None])
         return float(up[0]), float(down[0])
 
     @cached_property
-    def _frequency(self) -> float:
+    def _frequencies(self) -> Floats:
+        """How often, in the long run, each part's failure or repair brings the system down."""
         works, fails, cycles = self._settled
-        by_failure, by_repair = self._diagram.criticality(self._pairs, works, fails)
-        return float((by_failure + by_repair) @ cycles)
+        return np.add(*self.diagram.criticality(works, fails)) * cycles
 
 
 def _long_run(part: Component) -> tuple[float, float, float]:

@@ -7,9 +7,9 @@ from collections.abc import Iterable, Sequence
 from relsim.engine import Settings
 from relsim.exact.figures import answers
 from relsim.model.markov import MarkovChain
-from relsim.model.measures import Measure
+from relsim.model.measures import COUNTS, IMPORTANCES, Measure
 from relsim.model.model import Model
-from relsim.model.structure import Logic
+from relsim.model.structure import Assembly
 from relsim.results import Declined, Kind, Result
 
 
@@ -20,13 +20,17 @@ class MarkovEngine:
     kind: Kind = "exact"
 
     def objections(self, model: Model, measure: Measure) -> list[str]:
+        if measure.name in IMPORTANCES or (measure.name in COUNTS and measure.name != "states"):
+            return [f"it does not work out {measure.name}"]
         if isinstance(model.structure, MarkovChain):
             return []
-        if not isinstance(model.structure, Logic) or measure.name == "states":
+        if not isinstance(model.structure, Assembly) or measure.name == "states":
             return ["the model is not a Markov chain"]
         if model.is_static:
             return ["nothing in the model changes with time"]
         for name, part in model.relevant.items():
+            if part.unavailability is not None:
+                return [f"'{name}' has an unavailability, and no rates"]
             for key, duration in (("life", part.life), ("repair time", part.repair)):
                 if duration is not None and duration.constant_rate is None:
                     return [f"the {key} of '{name}' is not exponential"]

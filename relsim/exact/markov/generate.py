@@ -10,12 +10,10 @@ import numpy as np
 
 from relsim.errors import LimitError
 from relsim.exact.markov.chain import Chain
-from relsim.model.blocks import KOfN, Parallel, Series
+from relsim.exact.markov.structure import structure_function
 from relsim.model.distributions import Distribution
-from relsim.model.gates import And, AtLeast, Constant, Not, Or, Xor
 from relsim.model.markov import MarkovChain
 from relsim.model.model import Model
-from relsim.model.structure import Logic
 
 State = tuple[int, tuple[tuple[int, ...], ...]]
 """The failed parts as bits, and for each crew the parts that wait for it, in order."""
@@ -76,8 +74,7 @@ def _rate(duration: Distribution | None) -> float:
 
 class _System:
     def __init__(self, model: Model) -> None:
-        assert isinstance(model.structure, Logic)
-        self.nodes = model.structure.nodes
+        self.works = structure_function(model.structure)
         self.parts = list(model.relevant.values())
         self.bits = {name: 1 << index for index, name in enumerate(model.relevant)}
         self.failure_rates = [_rate(part.life) for part in self.parts]
@@ -135,28 +132,6 @@ class _System:
 
     def is_up(self, failed: int) -> bool:
         if failed not in self.known:
-            works: list[bool] = []
-            for item, inputs in self.nodes:
-                if isinstance(item, str):
-                    works.append(not failed & self.bits[item])
-                else:
-                    works.append(_works(item, sum(works[i] for i in inputs), len(inputs)))
-            self.known[failed] = works[-1]
+            names = {name for name, bit in self.bits.items() if failed & bit}
+            self.known[failed] = self.works(names)
         return self.known[failed]
-
-
-def _works(item: object, working: int, inputs: int) -> bool:
-    match item:
-        case Series() | Or():
-            return working == inputs
-        case Parallel() | And():
-            return working > 0
-        case KOfN():
-            return working >= item.k
-        case AtLeast():
-            return inputs - working < item.k
-        case Xor():
-            return (inputs - working) % 2 == 0
-        case Not():
-            return working == 0
-    raise AssertionError(item)

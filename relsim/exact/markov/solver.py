@@ -3,21 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
-from typing import Any, TypeVar
+from collections.abc import Sequence
 
 import numpy as np
 
-from relsim.errors import RelsimError, UnsupportedError
-from relsim.exact.figures import ROUNDING, Figure, share
+from relsim.errors import UnsupportedError
+from relsim.exact.figures import ROUNDING, Figure, Memo, share
 from relsim.exact.markov.chain import Chain, Floats
 from relsim.exact.markov.generate import generate
 from relsim.exact.markov.long_run import steady_state, time_to_failure
 from relsim.exact.markov.transient import transient
 from relsim.model.measures import Measure
 from relsim.model.model import Model
-
-T = TypeVar("T")
 
 _FIRST_FAILURE = ("reliability", "unreliability", "hazard")
 
@@ -29,7 +26,7 @@ class Solver:
         self._model = model
         self._measures = measures
         self._max_states = max_states
-        self._outcomes: dict[str, Any] = {}
+        self._once = Memo()
 
     def figure(self, measure: Measure) -> Figure:
         match measure.name:
@@ -106,17 +103,6 @@ class Solver:
 
     def _steady(self) -> Floats:
         return self._once("steady", lambda: steady_state(self._whole()))
-
-    def _once(self, key: str, work: Callable[[], T]) -> T:
-        """The outcome of `work`. A refusal is kept too, since reaching a limit takes time."""
-        if key not in self._outcomes:
-            try:
-                self._outcomes[key] = work()
-            except RelsimError as error:
-                self._outcomes[key] = error
-        if isinstance(self._outcomes[key], RelsimError):
-            raise self._outcomes[key]
-        return self._outcomes[key]
 
 
 def _indicators(chain: Chain) -> Floats:

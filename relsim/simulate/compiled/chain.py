@@ -57,6 +57,9 @@ class ChainTables:
             np.zeros(1, _CURSOR),
         )
 
+    def learn(self, used: Chain) -> bool:
+        return False
+
     def failure_rates(self, exposed: Floats) -> Floats:
         return np.nan_to_num(exposed[:, 0])
 
@@ -76,7 +79,7 @@ def begin(chain: Chain, stream: Stream) -> bool:
 
 
 @step
-def advance(chain: Chain, stream: Stream, until: float, most: int) -> tuple[float, bool, int]:
+def advance(chain: Chain, stream: Stream, until: float, most: int) -> tuple[float, bool, int, int]:
     """As `system.advance`."""
     cursor = chain.cursor[0]
     was_down = chain.states[cursor.state].down != 0
@@ -87,8 +90,8 @@ def advance(chain: Chain, stream: Stream, until: float, most: int) -> tuple[floa
         down = _enter(chain, stream, target, now)
         events += 1
         if down != was_down or events >= most:
-            return now, down, events
-    return until, was_down, events
+            return now, down, events, 0
+    return until, was_down, events, 0
 
 
 @aside

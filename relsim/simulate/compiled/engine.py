@@ -8,9 +8,12 @@ from relsim.engine import Settings
 from relsim.model.distributions import ScipyDistribution
 from relsim.model.measures import Measure
 from relsim.model.model import Model
+from relsim.model.pgraph import PGraph
 from relsim.results import Declined, Kind, Result
 from relsim.simulate.planning import experiments
 from relsim.simulate.sampling import Sampler, estimate
+
+_MOST_JUDGED_PARTS = 63  # their states are the bits of one integer
 
 
 class CompiledEngine:
@@ -25,6 +28,11 @@ class CompiledEngine:
             for name, part in model.relevant.items()
             if ScipyDistribution in (type(part.life), type(part.repair))
         ]
+        if isinstance(graph := model.structure, PGraph) and not graph.is_structural:
+            many = len(model.relevant) > _MOST_JUDGED_PARTS
+            foreign += [
+                f"it takes a mass balance or a condition on {_MOST_JUDGED_PARTS} parts at most"
+            ] * many
         return foreign[:1] + experiments.objections(model, measure)
 
     def run(
@@ -33,6 +41,6 @@ class CompiledEngine:
         from relsim.simulate.compiled.observe import Observer  # loads numba
 
         observer = Observer(model)
-        observer.compile()
+        observer.compile(experiments.plan(model, measures, settings.tolerance))
         sampler = Sampler(self.name, observer.sample, batch_events=1_000_000)
         return estimate(sampler, model, measures, settings)

@@ -70,6 +70,8 @@ def _rule(item: Combination, inputs: int) -> tuple[int, int, int]:
             return -1, item.k, inputs
         case Not():
             return -1, 0, 0
+        case Constant():
+            return -1, 0, 0 if item.value else -1
         case Xor():
             return 1, 1, 1
     raise AssertionError(item)
@@ -90,12 +92,12 @@ def renew(gates: Gates) -> None:
 
 
 @step
-def top_failed(gates: Gates) -> bool:
+def is_down(gates: Gates) -> bool:
     return gates.nodes[len(gates.nodes) - 1].failed != 0
 
 
 @step
-def toggle(gates: Gates, part: int) -> None:
+def change(gates: Gates, part: int, failed: bool) -> None:
     """Fail a working part or restore a failed one, and bring the gates above it up to date.
 
     Gates are taken lowest first, so each changes at most once, however many paths lead to it.
@@ -105,11 +107,11 @@ def toggle(gates: Gates, part: int) -> None:
     node = nodes[uint64(part)]
     while True:
         node.failed ^= 1
-        change = 2 * node.failed - 1
+        step_ = 2 * node.failed - 1
         for link in range(node.first, node.end):
             index = readers[uint64(link)]
             gate = nodes[index]
-            gate.count += change
+            gate.count += step_
             if _should_be_failed(gate) != gate.failed and not gate.queued:
                 gate.queued = 1
                 slot = waiting

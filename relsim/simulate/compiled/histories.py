@@ -3,22 +3,20 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numba.extending import overload
 from numpy.typing import NDArray
 
 from relsim.simulate.compiled import chain, system
 from relsim.simulate.compiled.draws import Floats
-from relsim.simulate.compiled.jit import OPTIONS, kernel, step
+from relsim.simulate.compiled.jit import by_type, kernel, step
 from relsim.simulate.compiled.streams import Stream, start_stream, uniform
 
 Machine = system.System | chain.Chain
 
 _MODULES = {system.System: system, chain.Chain: chain}
-_EVENTS_BETWEEN_CHECKS = 1 << 16
+EVENTS_BETWEEN_CHECKS = 1 << 16
 
 
 class Watch(NamedTuple):
@@ -27,7 +25,9 @@ class Watch(NamedTuple):
     times: Floats
     exposure_slots: NDArray[np.int64]
     """For each time, where in `Log.exposed` it goes; -1 where no hazard is wanted."""
-    warm_up: float
+    earliest: float
+    latest: float
+    """The warm-up ends at a time drawn evenly between these two."""
     stop_at_failure: bool
     histories: int
     """How many of them make one replication."""
@@ -36,9 +36,12 @@ class Watch(NamedTuple):
 
 
 class Log(NamedTuple):
-    """One column for each history; all but `first_down` and `exposed` have a row for each time."""
+    """What each history did. From `down` to `failures`, indexed by time and history."""
 
     first_down: Floats
+    first_cause: NDArray[np.int64]
+    causes: Floats
+    """Indexed by history and part: the system failures that it caused. No columns if unwanted."""
     down: NDArray[np.bool_]
     uptime: Floats
     downtime: Floats
@@ -47,21 +50,7 @@ class Log(NamedTuple):
     """Indexed by slot, history and exposure. NaN where the machine wrote nothing."""
 
 
-def _of_machine(name: str) -> Callable[..., Any]:
-    """A stand-in that compiles to the function `name` of whichever machine it is given."""
-
-    def stand_in(machine: Machine, *arguments: Any) -> Any:
-        raise TypeError(f"{name} exists only inside kernels")
-
-    @overload(stand_in, jit_options={**OPTIONS, "forceinline": True})
-    def _choose(machine, *arguments):  # type: ignore[no-untyped-def]
-        function = getattr(_MODULES[machine.instance_class], name)
-        return lambda machine, *arguments: function(machine, *arguments)
-
-    return stand_in
-
-
-_begin, _advance, _expose = map(_of_machine, ("begin", "advance", "expose"))
+_begin, _advance, _expose = (by_type(_MODULES, name) for name in ("begin", "advance", "expose"))
 
 
 @kernel
@@ -83,7 +72,9 @@ def run(
 @step
 def _history(machine: Machine, stream: Stream, watch: Watch, log: Log, column: int) -> int:
     down = _begin(machine, stream)
-    start = watch.warm_up * (1 + uniform(stream)) if watch.warm_up > 0 else 0.0
+    start = watch.earliest
+    if watch.latest > start:
+        start += (watch.latest - start) * uniform(stream)
     now, events = 0.0, 0
     first_down, uptime, downtime, failures = math.inf, 0.0, 0.0, 0
     for row in range(-1, len(watch.times)):  # -1 is the warm-up
@@ -92,7 +83,7 @@ def _history(machine: Machine, stream: Stream, watch: Watch, log: Log, column: i
             if row >= 0 and watch.stop_at_failure and first_down < math.inf:
                 break
             before, was_down = now, down
-            now, down, taken = _advance(machine, stream, until, _EVENTS_BETWEEN_CHECKS)
+            now, down, taken, cause = _advance(machine, stream, until, EVENTS_BETWEEN_CHECKS)
             events += taken
             if events > watch.max_events or watch.stop[0]:
                 return -1
@@ -102,7 +93,10 @@ def _history(machine: Machine, stream: Stream, watch: Watch, log: Log, column: i
                 uptime += now - before
                 if down:
                     failures += 1
-                    first_down = min(first_down, now - start)
+                    if row >= 0 and first_down == math.inf:
+                        first_down, log.first_cause[column] = now - start, cause
+                    if row >= 0 and log.causes.shape[1]:
+                        log.causes[column, cause] += 1
         if row < 0:
             first_down, uptime, downtime, failures = 0.0 if down else math.inf, 0.0, 0.0, 0
             continue

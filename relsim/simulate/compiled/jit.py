@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from types import ModuleType
 from typing import Any, TypeVar, cast
 
 from numba import njit
+from numba.extending import overload
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -28,3 +30,17 @@ def step(function: F) -> F:
 def aside(function: F) -> F:
     """Called only from kernels, and too seldom to be worth merging into them."""
     return cast(F, njit(**_INNER)(function))
+
+
+def by_type(modules: Mapping[type, ModuleType], name: str) -> Callable[..., Any]:
+    """A stand-in that compiles to the function `name` of its first argument's module."""
+
+    def stand_in(first: Any, *arguments: Any) -> Any:
+        raise TypeError(f"{name} exists only inside kernels")
+
+    @overload(stand_in, jit_options={**OPTIONS, "forceinline": True})
+    def _choose(first, *arguments):  # type: ignore[no-untyped-def]
+        function = getattr(modules[first.instance_class], name)
+        return lambda first, *arguments: function(first, *arguments)
+
+    return stand_in

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ import numpy as np
 from relsim.model.markov import MarkovChain
 from relsim.model.measures import Measure
 from relsim.model.model import Model
-from relsim.simulate.compiled import histories
+from relsim.simulate.compiled import histories, instants
 from relsim.simulate.compiled.chain import ChainTables
 from relsim.simulate.compiled.histories import Log, Watch
 from relsim.simulate.compiled.system import SystemTables
@@ -20,21 +21,29 @@ from relsim.simulate.study import Batch
 from relsim.simulate.tally import Observations
 
 _PAST_FAILURE = ("availability", "unavailability", "mean_availability", "mean_unavailability")
-_MOST_EXPOSURES = 1 << 20  # held at once
+_MOST_CELLS = 1 << 20  # of the arrays with a column for each part
+
+_Start = tuple[Any, Any, np.uint64, int]
+"""A machine and a stream to work on, the seed, and the first replication."""
 
 
 class Observer:
     def __init__(self, model: Model) -> None:
         chain = model.structure
-        self._tables = ChainTables(chain) if isinstance(chain, MarkovChain) else SystemTables(model)
+        self._tables: Any = (
+            ChainTables(chain) if isinstance(chain, MarkovChain) else SystemTables(model)
+        )
+        self._parts = model.relevant
+        self._places = {name: place for place, name in enumerate(model.relevant)}
 
-    def compile(self) -> None:
-        """Compile or load the kernel now, so that no time limit has to pay for it."""
-        self._run(Order(Experiment(Design.MISSION, ()), range(0), 0, 0, np.zeros(1, np.uint8)))
+    def compile(self, experiments: Sequence[Experiment]) -> None:
+        """Compile or load the kernels now, so that no time limit has to pay for it."""
+        for experiment in experiments:
+            self._run(Order(experiment, range(0), 0, 0, np.zeros(1, np.uint8)))
 
     def sample(self, order: Order) -> Batch | None:
         hazards = sum(measure.name == "hazard" for measure in order.experiment.measures)
-        size = max(_MOST_EXPOSURES // (hazards * self._tables.exposures or 1), 1)
+        size = max(_MOST_CELLS // (1 + hazards * self._tables.exposures + len(self._parts)), 1)
         pieces, events = [], 0
         for at in range(0, len(order.replications), size):
             piece = self._run(order._replace(replications=order.replications[at : at + size]))
@@ -45,24 +54,77 @@ class Observer:
         return Batch([_joined(parts) for parts in zip(*pieces, strict=True)], events)
 
     def _run(self, order: Order) -> Batch | None:
+        at_instant = order.experiment.design in (Design.INSTANT, Design.COINS)
+        while not order.stop[0]:
+            machine = _private(self._tables.machine)
+            start = (
+                machine,
+                _private(np.zeros(4, np.uint64)),
+                np.uint64(order.seed),
+                order.replications.start,
+            )
+            batch = (self._instants if at_instant else self._histories)(start, order, _watch(order))
+            if not self._tables.learn(machine):
+                return batch
+        return None
+
+    def _histories(self, start: _Start, order: Order, watch: Watch) -> Batch | None:
         experiment = order.experiment
-        watch = _watch(order)
         shape = len(watch.times), len(order.replications) * watch.histories
         slots = int(watch.exposure_slots.max(initial=-1)) + 1
+        blamed = any(measure.name == "barlow_proschan" for measure in experiment.measures)
         log = Log(
             np.empty(shape[1]),
+            np.full(shape[1], -1, np.int64),
+            np.zeros((shape[1], len(self._parts) * blamed)),
             np.empty(shape, bool),
             np.empty(shape),
             np.empty(shape),
             np.empty(shape),
             np.full((slots, shape[1], self._tables.exposures), math.nan),
         )
-        machine, stream = _private(self._tables.machine), _private(np.zeros(4, np.uint64))
-        seed, first = np.uint64(order.seed), order.replications.start
-        events = histories.run(machine, stream, seed, first, watch, log)
-        if events < 0:
+        if (events := histories.run(*start, watch, log)) < 0:
             return None
         return Batch([self._read(experiment, m, watch, log) for m in experiment.measures], events)
+
+    def _instants(self, start: _Start, order: Order, watch: Watch) -> Batch | None:
+        measures, count, width = (
+            order.experiment.measures,
+            len(order.replications),
+            len(self._parts),
+        )
+        coins = order.experiment.design is Design.COINS
+        drawn = {
+            i: p.unavailability
+            for i, p in enumerate(self._parts.values())
+            if coins or p.unavailability
+        }
+        seen = instants.Snapshots(
+            np.empty(count), np.empty((count, width), bool), np.empty((count, len(drawn)))
+        )
+        if (events := instants.take(*start, watch, seen)) < 0:
+            return None
+        for column, (place, curve) in enumerate(drawn.items()):
+            chance = 0.5 if coins or curve is None else curve.probability(seen.times)
+            seen.failed[:, place] = seen.draws[:, column] < chance
+        named = [[self._places[name] for name in measure.components] for measure in measures]
+        columns = {place: i for i, place in enumerate(dict.fromkeys(p[0] for p in named if p))}
+        counted = any(measure.name in instants.OF_CUT_SETS for measure in measures)
+        found = instants.Findings(
+            np.empty(count, bool),
+            np.empty((count, len(columns)), bool),
+            np.zeros((count, width * counted)),
+        )
+        probed, room = np.array(list(columns), np.int64), np.zeros((2, width), np.int64)
+        if (
+            tried := instants.probe(start[0].structure, seen.failed, probed, room, watch, found)
+        ) < 0:
+            return None
+        observations = [
+            instants.read(measure, parts, columns[parts[0]] if parts else 0, seen.failed, found)
+            for measure, parts in zip(measures, named, strict=True)
+        ]
+        return Batch(observations, events + tried)
 
     def _read(
         self, experiment: Experiment, measure: Measure, watch: Watch, log: Log
@@ -87,6 +149,12 @@ class Observer:
             case "hazard":
                 rates = self._tables.failure_rates(log.exposed[watch.exposure_slots[row]])
                 return Observations(rates, life > span)
+            case "barlow_proschan":
+                place = self._places[measure.item or ""]
+                if experiment.design is Design.LONG_RUN:
+                    return Observations(log.causes[:, place], log.failures[row])
+                caused = (log.first_cause >= 0) & (life <= watch.times[row])
+                return Observations(caused & (log.first_cause == place), caused)
             case "mttf":
                 return Observations(life)
             case "residual_mttf":
@@ -118,10 +186,12 @@ def _watch(order: Order) -> Watch:
     exposed = np.isin(
         times, [measure.time or 0.0 for measure in measures if measure.name == "hazard"]
     )
+    earliest, latest = map(float, order.experiment.warm_up)
     return Watch(
         np.array(times, float),
         np.where(exposed, np.cumsum(exposed, dtype=np.int64) - 1, -1),
-        float(order.experiment.warm_up),
+        earliest,
+        latest,
         stop_at_failure,
         2 if design is Design.TWO_FIRST_FAILURES else 1,
         order.max_events,

@@ -10,17 +10,20 @@ from numpy import uint64
 from numpy.typing import NDArray
 
 from relsim.model.model import Model
+from relsim.model.network import Network
+from relsim.model.pgraph import PGraph
 from relsim.model.structure import Logic
 from relsim.simulate.compiled import agenda as timers
-from relsim.simulate.compiled import draws, gates
+from relsim.simulate.compiled import draws, gates, lookup, supply
 from relsim.simulate.compiled.draws import Floats, draw, later
 from relsim.simulate.compiled.jit import aside, step
 from relsim.simulate.compiled.streams import Stream, uniform
+from relsim.simulate.compiled.structure import Structure, change, is_down, renew
 
 _NONE = -1
 _PART = np.dtype(
     [(field, "i4") for field in ("life", "repair", "crew", "behind")]
-    + [("unreliability", "f8"), ("since", "f8")]
+    + [("unreliability", "f8"), ("since", "f8"), ("failed", "i8")]
 )
 _CREW = np.dtype([(field, "i4") for field in ("size", "idle", "first", "last")])
 
@@ -35,7 +38,7 @@ class System(NamedTuple):
     parts: NDArray[Any]
     crews: NDArray[Any]
     laws: draws.Laws
-    gates: gates.Gates
+    structure: Structure
     agenda: timers.Agenda
 
 
@@ -43,13 +46,31 @@ class SystemTables:
     """A model of components as a `System`."""
 
     def __init__(self, model: Model) -> None:
-        assert isinstance(model.structure, Logic)
+        structure, names = model.structure, list(model.relevant)
+        self._judge = None
+        tables: Structure
+        if isinstance(structure, Logic):
+            tables = gates.tabulate(structure, names)
+        elif isinstance(structure, PGraph) and not structure.is_structural:
+            self._judge = lookup.Judge(structure, names)
+            tables = self._judge.table()
+        else:
+            assert isinstance(structure, Network | PGraph)
+            tables = supply.tabulate(structure, names)
         parts = list(model.relevant.values())
         durations = list(dict.fromkeys(d for p in parts for d in (p.life, p.repair) if d))
         laws = {duration: row for row, duration in enumerate([None, *durations], _NONE)}
         crews = {name: row for row, name in enumerate([None, *model.crews], _NONE)}
         rows = [
-            (laws[p.life], laws[p.repair], crews[p.crew], _NONE, p.unreliability or 0.0, math.nan)
+            (
+                laws[p.life],
+                laws[p.repair],
+                crews[p.crew],
+                _NONE,
+                p.unreliability or 0.0,
+                math.nan,
+                0,
+            )
             for p in parts
         ]
         sizes = [(min(crew.size, len(parts)), 0, _NONE, _NONE) for crew in model.crews.values()]
@@ -57,12 +78,20 @@ class SystemTables:
             np.array(rows, _PART),
             np.array(sizes, _CREW),
             draws.tabulate(durations),
-            gates.tabulate(model.structure, list(model.relevant)),
+            tables,
             timers.new_agenda(len(parts)),
         )
         self.exposures = 2 * len(parts)
         self._durations = durations
         self._law_of_exposure = np.concatenate([self.machine.parts[k] for k in ("life", "repair")])
+
+    def learn(self, used: System) -> bool:
+        """Whether a run met states that were not yet judged, and must be made again."""
+        if not isinstance(used.structure, lookup.Lookup) or self._judge is None:
+            return False
+        if missed := self._judge.learn(used.structure):
+            self.machine = self.machine._replace(structure=self._judge.table())
+        return missed
 
     def failure_rates(self, ages: Floats) -> Floats:
         """For each row that `expose` wrote, the total hazard of the timers that it names."""
@@ -75,51 +104,62 @@ class SystemTables:
         return np.bincount(rows, hazards, len(ages)).astype(float)
 
 
+@step
+def _toggle(system: System, index: int) -> None:
+    part = system.parts[uint64(index)]
+    part.failed ^= 1
+    change(system.structure, index, part.failed != 0)
+
+
 @aside
 def begin(system: System, stream: Stream) -> bool:
     """Start a history. Returns whether the system is down."""
-    gates.renew(system.gates)
+    renew(system.structure)
     for index in range(len(system.crews)):
         crew = system.crews[index]
         crew.idle, crew.first = crew["size"], _NONE
     for index in range(len(system.parts)):
         part = system.parts[index]
+        part.failed = 0
         if part.life != _NONE:
             part.since = 0.0
             timers.enter(system.agenda, index, later(0.0, draw(system.laws, part.life, stream)))
         elif uniform(stream) < part.unreliability:
-            gates.toggle(system.gates, index)
+            _toggle(system, index)
     if len(system.laws.rows):
         timers.play_all(system.agenda)
-    return gates.top_failed(system.gates)
+    return is_down(system.structure)
 
 
 @step
-def advance(system: System, stream: Stream, until: float, most: int) -> tuple[float, bool, int]:
+def advance(
+    system: System, stream: Stream, until: float, most: int
+) -> tuple[float, bool, int, int]:
     """Run until the system goes up or down, to `until`, or for about `most` events.
 
-    Returns the time reached, whether the system is down, and the events taken. The system is
-    judged only once all the events of an instant have happened.
+    Returns the time reached, whether the system is down, the events taken, and the last part to
+    change. The system is judged only once all the events of an instant have happened.
     """
-    down = gates.top_failed(system.gates)
+    down = is_down(system.structure)
     events = 0
     now = timers.next_time(system.agenda)
     while now <= until and now < math.inf:
-        _end_timer(system, stream, timers.next_timer(system.agenda), now)
+        index = timers.next_timer(system.agenda)
+        _end_timer(system, stream, index, now)
         events += 1
         following = timers.next_time(system.agenda)
-        if (gates.top_failed(system.gates) != down or events >= most) and following > now:
-            return now, gates.top_failed(system.gates), events
+        if (is_down(system.structure) != down or events >= most) and following > now:
+            return now, is_down(system.structure), events, index
         now = following
-    return until, down, events
+    return until, down, events, 0
 
 
 @step
 def _end_timer(system: System, stream: Stream, index: int, now: float) -> None:
     """A life or a repair ends. The part starts its next, and so may one waiting for its crew."""
     part = system.parts[uint64(index)]
-    gates.toggle(system.gates, index)
-    failed = system.gates.nodes[uint64(index)].failed
+    _toggle(system, index)
+    failed = part.failed
     law = part.repair if failed else part.life
     successor = _NONE
     if part.crew != _NONE:
@@ -170,8 +210,8 @@ def expose(system: System, now: float, ages: Floats) -> None:
     """Write the age of each timer whose end would fail the system: lives first, then repairs."""
     count = len(system.parts)
     for index in range(count):
-        failed = system.gates.nodes[index].failed
+        failed = system.parts[index].failed
         for turn in range(2):
-            gates.toggle(system.gates, index)
-            if turn == 0 and gates.top_failed(system.gates):
+            _toggle(system, index)
+            if turn == 0 and is_down(system.structure):
                 ages[index + count * failed] = now - system.parts[index].since

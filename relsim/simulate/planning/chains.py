@@ -46,10 +46,10 @@ class ChainOutlook(Outlook):
     def _among(self, states: Flags) -> Possible:
         return Possible(bool(self._up[states].any()), not self._up[states].all())
 
-    def starts_alike(self) -> bool:
-        return int(self._starts.sum()) == 1
+    def is_settled(self, time: float) -> bool:
+        return time == 0 and int(self._starts.sum()) == 1
 
-    def possible_at(self, time: float) -> Possible:
+    def possible_at(self, time: float, working: str | None = None) -> Possible:
         if time == math.inf:
             return self._among(np.any(self._ends, axis=0))
         return self.possible_by(time)

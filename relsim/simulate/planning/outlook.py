@@ -29,8 +29,8 @@ class Outlook(ABC):
     """Whether two histories can differ."""
 
     @abstractmethod
-    def possible_at(self, time: float) -> Possible:
-        """At one time, which may be infinite."""
+    def possible_at(self, time: float, working: str | None = None) -> Possible:
+        """At one time, which may be infinite, and with the part `working` held so."""
 
     @abstractmethod
     def possible_by(self, time: float) -> Possible:
@@ -68,5 +68,5 @@ class Outlook(ABC):
         """Why the system has no hazard rate at this time."""
 
     @abstractmethod
-    def starts_alike(self) -> bool:
-        """Whether every history has the same state at time zero."""
+    def is_settled(self, time: float) -> bool:
+        """Whether every history has the same state at this time."""

@@ -4,27 +4,25 @@ from __future__ import annotations
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
 
-from relsim.model.blocks import KOfN, Parallel
 from relsim.model.components import Component
 from relsim.model.distributions import Distribution
-from relsim.model.gates import And, AtLeast, Constant, Not, Xor
 from relsim.model.model import Model
-from relsim.model.structure import Logic
+from relsim.model.structure import Assembly
 from relsim.simulate.planning.outlook import Outlook, Possible, Spells
-
-Pair = tuple[float, float]
+from relsim.simulate.planning.spells import Pair, through
 
 
 class SystemOutlook(Outlook):
-    def __init__(self, model: Model, structure: Logic) -> None:
+    def __init__(self, model: Model) -> None:
+        assert isinstance(model.structure, Assembly)
         self._model = model
-        self._structure = structure
+        self._structure = model.structure
         self._kinds = Counter(model.relevant.values())
         self._cycles = {
             part: part.life.expectation() + part.repair.expectation()
@@ -32,30 +30,28 @@ class SystemOutlook(Outlook):
             if part.life and part.repair
         }
         self._durations = {d for part in self._kinds for d in (part.life, part.repair) if d}
-        self._possible: dict[tuple[Pair, ...], Possible] = {}
+        self._possible: dict[object, Possible] = {}
         varied = any(len(set(duration.atoms)) != 1 for duration in self._durations)
-        self.is_random = varied or not self.starts_alike()
+        self.is_random = (
+            varied or not self.is_settled(0.0) or any(p.unavailability for p in self._kinds)
+        )
 
-    def starts_alike(self) -> bool:
-        return not any(part.reliability and part.unreliability for part in self._kinds)
+    def is_settled(self, time: float) -> bool:
+        return not any(all(_possible(part, time, time)) for part in self._kinds)
 
-    def possible_at(self, time: float) -> Possible:
-        return self._possible_between(time, time)
+    def possible_at(self, time: float, working: str | None = None) -> Possible:
+        return self._possible_between(time, time, working)
 
     def possible_by(self, time: float) -> Possible:
-        return self._possible_between(0.0, time)
+        return self._possible_between(0.0, time, None)
 
-    def _possible_between(self, start: float, end: float) -> Possible:
-        def of_part(part: Component) -> Pair:
-            if part.life is None:
-                return bool(part.reliability), bool(part.unreliability)
-            first, last = part.life.support
-            can_fail = end > first or (end == first and bool(part.life.atoms))
-            return part.repair is not None or start < last, can_fail
-
-        key = tuple(of_part(part) for part in self._kinds)
+    def _possible_between(self, start: float, end: float, working: str | None) -> Possible:
+        of_kind = {part: _possible(part, start, end) for part in self._kinds}
+        key = (working, *of_kind.values())
         if key not in self._possible:
-            self._possible[key] = Possible(*map(bool, self._through_structure(of_part)))
+            pairs = {name: of_kind[part] for name, part in self._model.relevant.items()}
+            pairs |= {working: (1, 0)} if working else {}
+            self._possible[key] = Possible(*map(bool, through(self._structure, pairs)))
         return self._possible[key]
 
     @property
@@ -65,6 +61,8 @@ class SystemOutlook(Outlook):
     @cached_property
     def spells(self) -> Spells:
         def of_part(part: Component) -> Pair:
+            if part.unavailability is not None:
+                return math.inf, math.inf
             if part.life is None:
                 return (
                     math.inf if part.reliability else 0.0,
@@ -72,12 +70,15 @@ class SystemOutlook(Outlook):
                 )
             return _long_spell(part.life), self._outage(part)
 
-        up, down = self._through_structure(of_part)
+        of_kind = {part: of_part(part) for part in self._kinds}
+        up, down = through(
+            self._structure, {n: of_kind[p] for n, p in self._model.relevant.items()}
+        )
         if self._structure.negated and up == math.inf:
             # A way to stay up for ever may lie beyond a failure, where no first life gets to.
             up = max((_long_spell(duration) for duration in self._durations), default=math.inf)
         rate = sum(self._kinds[part] / cycle for part, cycle in self._cycles.items())
-        return Spells(up, down, max(of_part(part)[1] for part in self._kinds), rate)
+        return Spells(up, down, max((pair[1] for pair in of_kind.values()), default=0.0), rate)
 
     def _outage(self, part: Component) -> float:
         if part.repair is None:
@@ -105,32 +106,6 @@ class SystemOutlook(Outlook):
             if len(jobs) > crew.size:
                 waits[name] = sum(job.expectation() for job in jobs) / crew.size
         return waits
-
-    def _through_structure(self, of_part: Callable[[Component], Pair]) -> Pair:
-        """How long the top can be up and down, given that for each part. 0 and 1 serve too."""
-        pairs: list[Pair] = []
-        for item, inputs in self._structure.nodes:
-            if isinstance(item, str):
-                pairs.append(of_part(self._model.components[item]))
-                continue
-            ups, downs = (sorted(side) for side in zip(*(pairs[i] for i in inputs), strict=True))
-            match item:
-                case Not():
-                    pairs.append((downs[0], ups[0]))
-                    continue
-                case Xor():
-                    pairs.append((min(max(pairs[i]) for i in inputs),) * 2)
-                    continue
-                case Parallel() | And():
-                    failures = len(inputs)
-                case KOfN():
-                    failures = len(inputs) - item.k + 1
-                case AtLeast():
-                    failures = item.k
-                case _:
-                    failures = 1
-            pairs.append((ups[failures - 1], downs[-failures]))
-        return pairs[-1]
 
     @property
     def shortest_step(self) -> float:
@@ -193,6 +168,17 @@ class SystemOutlook(Outlook):
             if time == 0 and part.life and not np.isfinite(part.life.hazard(0.0)):
                 return [f"the life of '{name}' has no finite hazard rate at 0; take a later time"]
         return []
+
+
+def _possible(part: Component, start: float, end: float) -> Pair:
+    """Whether a part can be up, and whether it can be down, between two times."""
+    if part.unavailability is not None:
+        return True, start < end or end != 0 or bool(part.unavailability.probability(end))
+    if part.life is None:
+        return bool(part.reliability), bool(part.unreliability)
+    first, last = part.life.support
+    can_fail = end > first or (end == first and bool(part.life.atoms))
+    return part.repair is not None or start < last, can_fail
 
 
 def _long_spell(duration: Distribution) -> float:

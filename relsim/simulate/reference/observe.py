@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Callable
 from random import Random
 
@@ -10,15 +11,13 @@ import numpy as np
 
 from relsim.model.measures import Measure
 from relsim.simulate.planning.experiments import Design
-from relsim.simulate.reference.worlds import World
+from relsim.simulate.reference.instants import Instant, Reading
+from relsim.simulate.reference.worlds import SystemWorld, World
 from relsim.simulate.sampling import Order
 from relsim.simulate.study import Batch
 from relsim.simulate.tally import Observations
 
-Reading = tuple[float] | tuple[float, float]
-"""One replication's value for a measure, or the numerator and denominator of a ratio."""
-
-_UNTIL_FAILURE = ("reliability", "unreliability", "hazard")
+_UNTIL_FAILURE = ("reliability", "unreliability", "hazard", "barlow_proschan")
 
 
 class _UnfinishedError(Exception):
@@ -40,6 +39,7 @@ class Watch:
         self.first_down = self.time if self.down else math.inf
         self.uptime = self.downtime = 0.0
         self.failures = 0
+        self.causes: Counter[str | None] = Counter()  # in order of their first time
 
     def run(self, until: float, *, stop_at_failure: bool = False) -> None:
         world = self.world
@@ -54,9 +54,13 @@ class Watch:
             was_down, self.down = self.down, world.is_down()
             if self.down and not was_down:
                 self.failures += 1
+                self.causes[world.last_changed] += 1
                 self.first_down = min(self.first_down, instant)
-            if world.changes > self.order.max_events or self.order.stop[0]:
-                raise _UnfinishedError
+            self.check()
+
+    def check(self) -> None:
+        if self.world.changes > self.order.max_events or self.order.stop[0]:
+            raise _UnfinishedError
 
     def _pass_time(self, until: float) -> None:
         if self.down:
@@ -84,10 +88,14 @@ def sample(make_world: Callable[[Random], World], order: Order) -> Batch | None:
 def _readings(watches: list[Watch], rng: Random) -> list[Reading]:
     watch = watches[0]
     experiment = watch.order.experiment
-    if experiment.warm_up:
-        watch.run(rng.uniform(experiment.warm_up, 2 * experiment.warm_up))
+    if any(experiment.warm_up):
+        watch.run(rng.uniform(*experiment.warm_up))
         watch.reset()
     match experiment.design:
+        case Design.INSTANT | Design.COINS:
+            assert isinstance(watch.world, SystemWorld)
+            instant = Instant(watch.world, watch.time, experiment.design, watch.check)
+            return [instant.reading(measure) for measure in experiment.measures]
         case Design.MISSION:
             brief = all(measure.name in _UNTIL_FAILURE for measure in experiment.measures)
             seen = {}
@@ -97,9 +105,10 @@ def _readings(watches: list[Watch], rng: Random) -> list[Reading]:
             return [seen[measure] for measure in experiment.measures]
         case Design.LONG_RUN:
             watch.run(watch.time + experiment.window)
-            return [_in_window(watch, m.name) for m in experiment.measures]
+            return [_in_window(watch, m) for m in experiment.measures]
         case Design.FIRST_FAILURE:
-            return [(_life(watch),)]
+            life = _life(watch)
+            return [(life,) if m.name == "mttf" else _cause(watch, m) for m in experiment.measures]
         case Design.TWO_FIRST_FAILURES:
             first, second = map(_life, watches)
             gap = math.inf if math.inf in (first, second) else first - second
@@ -115,6 +124,13 @@ def _life(watch: Watch) -> float:
     return watch.first_down - began
 
 
+def _cause(watch: Watch, measure: Measure) -> Reading:
+    """Whether this part, and whether any, brought about the first failure."""
+    if not 0 < watch.first_down < math.inf:
+        return (0.0, 0.0)
+    return (float(next(iter(watch.causes)) == measure.item), 1.0)
+
+
 def _at_time(watch: Watch, measure: Measure) -> Reading:
     time = measure.time or 0.0
     survived = watch.first_down > time
@@ -123,10 +139,12 @@ def _at_time(watch: Watch, measure: Measure) -> Reading:
             return (survived,)
         case "unreliability":
             return (not survived,)
+        case "barlow_proschan":
+            return _cause(watch, measure)
         case "hazard":
             return (watch.world.failure_rate(time), 1.0) if survived else (0.0, 0.0)
         case "mean_availability" | "mean_unavailability" if time > 0:
-            return _in_window(watch, measure.name.removeprefix("mean_"))
+            return _in_window(watch, measure)
         case "availability" | "mean_availability":
             return (not watch.down,)
         case "unavailability" | "mean_unavailability":
@@ -134,7 +152,7 @@ def _at_time(watch: Watch, measure: Measure) -> Reading:
     raise AssertionError(measure)
 
 
-def _in_window(watch: Watch, name: str) -> Reading:
+def _in_window(watch: Watch, measure: Measure) -> Reading:
     uptime, window = watch.uptime, watch.uptime + watch.downtime
     readings: dict[str, Reading] = {
         "availability": (uptime / window,),
@@ -143,5 +161,6 @@ def _in_window(watch: Watch, name: str) -> Reading:
         "mut": (uptime, watch.failures),
         "mdt": (watch.downtime, watch.failures),
         "mtbf": (window, watch.failures),
+        "barlow_proschan": (watch.causes[measure.item], watch.failures),
     }
-    return readings[name]
+    return readings[measure.name.removeprefix("mean_")]

@@ -29,7 +29,9 @@ class Processes:
         self._make_world = world_maker(model)
         self._began = time.monotonic()
         self._pool = None
-        if workers > 1 and not multiprocessing.current_process().daemon:
+        # A user's own function may lean on state that only this process has.
+        portable = getattr(model.structure, "condition", None) is None
+        if workers > 1 and portable and not multiprocessing.current_process().daemon:
             self._pool = ProcessPoolExecutor(  # which starts nothing until it has work
                 workers, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN)
             )

@@ -12,14 +12,12 @@ from random import Random
 import simpy
 from simpy.events import NORMAL, Event, EventPriority, Timeout
 
-from relsim.model.blocks import KOfN, Parallel, Series
 from relsim.model.components import Component
 from relsim.model.distributions import Distribution
-from relsim.model.gates import And, AtLeast, Constant, Not, Or, Xor
 from relsim.model.markov import MarkovChain, Transition
 from relsim.model.model import Model
-from relsim.model.structure import Logic
 from relsim.simulate.reference.draws import draw
+from relsim.simulate.reference.structures import Fails, failure_test
 
 Process = Generator[Event, object, None]
 
@@ -31,6 +29,7 @@ class World(simpy.Environment, ABC):
         super().__init__(0.0)
         self.rng = rng
         self.changes = 0
+        self.last_changed: str | None = None
 
     @abstractmethod
     def is_down(self) -> bool: ...
@@ -52,8 +51,9 @@ class World(simpy.Environment, ABC):
 
 
 class SystemWorld(World):
-    def __init__(self, model: Model, fails: Callable[[frozenset[str]], bool], rng: Random) -> None:
+    def __init__(self, model: Model, fails: Fails, rng: Random) -> None:
         super().__init__(rng)
+        self.parts = model.relevant
         self.fails = fails
         self.failed: set[str] = set()
         self.running: dict[str, tuple[Distribution, float]] = {}  # each life or repair, and since
@@ -82,6 +82,7 @@ class SystemWorld(World):
         self.running[name] = duration, self.now
         yield self.timer(draw(duration, self.rng), rank)
         del self.running[name]
+        self.last_changed = name
         self.changes += 1
 
     def is_down(self) -> bool:
@@ -120,31 +121,6 @@ class ChainWorld(World):
         return sum(move.rate for move in self.moves[self.state] if move.target not in self.up)
 
 
-def system_fails(structure: Logic, failed: frozenset[str]) -> bool:
-    """The structure, read from the components up."""
-    down: list[bool] = []
-    for item, places in structure.nodes:
-        inputs = [down[place] for place in places]
-        match item:
-            case str():
-                down.append(item in failed)
-            case Series() | Or():
-                down.append(any(inputs))
-            case Parallel() | And():
-                down.append(all(inputs))
-            case KOfN():
-                down.append(inputs.count(False) < item.k)
-            case AtLeast():
-                down.append(inputs.count(True) >= item.k)
-            case Not():
-                down.append(not inputs[0])
-            case Xor():
-                down.append(inputs.count(True) % 2 == 1)
-            case _:
-                raise AssertionError(item)
-    return down[-1]
-
-
 def world_maker(model: Model) -> Callable[[Random], World]:
     """A function that starts a new history of the model."""
     if isinstance(chain := model.structure, MarkovChain):
@@ -153,6 +129,4 @@ def world_maker(model: Model) -> Callable[[Random], World]:
             if move.rate > 0 and move.source != move.target:
                 moves[move.source].append(move)
         return functools.partial(ChainWorld, chain, moves)
-    assert isinstance(model.structure, Logic)
-    fails = functools.lru_cache(maxsize=4096)(functools.partial(system_fails, model.structure))
-    return functools.partial(SystemWorld, model, fails)
+    return functools.partial(SystemWorld, model, failure_test(model.structure))

@@ -1,4 +1,4 @@
-"""A system without repair over time: its curves, their integrals and its lifetime's moments."""
+"""Independent parts over time: the system's curves, their integrals, its lifetime's moments."""
 
 from __future__ import annotations
 
@@ -10,11 +10,10 @@ from functools import cached_property
 import numpy as np
 
 from relsim.errors import UnsupportedError
-from relsim.exact.bdd.diagram import Diagram, Floats
-from relsim.exact.bdd.quadrature import integrate
+from relsim.exact.bdd.diagram import Diagram, Floats, cheapest
 from relsim.exact.figures import ROUNDING, Figure
+from relsim.exact.quadrature import integrate, outlived, starting_early
 from relsim.model.components import Component
-from relsim.model.distributions import Distribution
 
 _CELLS = 1 << 21  # component probabilities held at once
 _LADDER = np.ldexp(
@@ -22,30 +21,30 @@ _LADDER = np.ldexp(
 )  # 1e-120 to 1e138, whose squares are still finite
 
 
-class Lifetimes:
-    """The figures of independent parts that fail once. `parts` are in the diagram's order."""
+class Timeline:
+    """`parts` are in the diagram's order. Any that is repaired has exponential times."""
 
     def __init__(self, diagram: Diagram, parts: Sequence[Component]) -> None:
         self._diagram = diagram
         self._works = np.array([part.reliability or 0.0 for part in parts])
         self._fails = np.array([part.unreliability or 0.0 for part in parts])
-        self._columns: dict[Distribution, list[int]] = defaultdict(list)
+        self._kinds: dict[Component, list[int]] = defaultdict(list)
         for column, part in enumerate(parts):
-            if part.life is not None:
-                self._columns[part.life].append(column)
+            if not part.is_fixed:
+                self._kinds[part].append(column)
+        self._columns = {part.life: columns for part, columns in self._kinds.items() if part.life}
 
     def states(self, times: Floats) -> tuple[Floats, Floats]:
-        """The probabilities that each part works, and has failed, at each time."""
+        """The probabilities that each part works, and is failed, at each time."""
         works, fails = np.tile(self._works, (len(times), 1)), np.tile(self._fails, (len(times), 1))
-        for life, columns in self._columns.items():
-            works[:, columns] = life.survival(times)[:, None]
-            fails[:, columns] = life.cumulative(times)[:, None]
+        for part, columns in self._kinds.items():
+            works[:, columns], fails[:, columns] = _state(part, times[:, None])
         return works, fails
 
-    def densities(self, time: float) -> Floats:
-        densities = np.zeros(len(self._works))
+    def densities(self, times: Floats) -> Floats:
+        densities = np.zeros((len(times), len(self._works)))
         for life, columns in self._columns.items():
-            densities[columns] = life.density(time)
+            densities[:, columns] = life.density(times)[:, None]
         return densities
 
     def curves(self, times: Floats) -> tuple[Floats, Floats]:
@@ -58,9 +57,20 @@ class Lifetimes:
     def averages(self, time: float) -> tuple[float, float, float]:
         """The mean over [0, time] of being up, and of being down, and their relative error."""
         edges = self._edges(0.0, time)
-        up, up_error = integrate(lambda times: self.curves(times)[0], edges)
-        down, down_error = integrate(lambda times: self.curves(times)[1], edges)
-        return up / time, down / time, max(up_error, down_error) + ROUNDING
+        (up, down), error = integrate(lambda times: np.column_stack(self.curves(times)), edges)
+        return up / time, down / time, error + ROUNDING
+
+    def causes(self, time: float | None) -> tuple[Floats, float]:
+        """For each part, the chance that its failure ends the system's life by `time`, or ever."""
+
+        def rates(times: Floats) -> Floats:
+            states = zip(*self.states(times), strict=True)
+            critical = np.array([self._diagram.criticality(*state)[0] for state in states])
+            return critical * self.densities(times)
+
+        end = outlived(self._columns) if time is None else time
+        chances, error = integrate(rates, starting_early(self._columns, end))
+        return chances, error + ROUNDING
 
     @cached_property
     def mean(self) -> Figure:
@@ -68,18 +78,19 @@ class Lifetimes:
             return Figure(math.inf)
         end, tail = self._tail(1)
         value, error = integrate(lambda times: self.curves(times)[0], self._edges(0.0, end))
-        return Figure(value + tail, error + ROUNDING)
+        return Figure(value[0] + tail, error + ROUNDING)
 
     @cached_property
     def variance(self) -> Figure:
         """Integrated about the mean, since the second moment less the squared mean cancels."""
         if self._tail_index <= 2:
             return Figure(math.inf)
-        mean = self.mean.value
+        if (mean := self.mean.value) == 0:
+            return Figure(0.0)
         end, tail = self._tail(2)
         early = integrate(lambda t: (mean - t) * self.curves(t)[1], self._edges(0.0, mean))
         late = integrate(lambda t: (t - mean) * self.curves(t)[0], self._edges(mean, end))
-        value = 2 * (early[0] + late[0] + tail)
+        value = 2 * (early[0][0] + late[0][0] + tail)
         if value <= (ROUNDING * mean) ** 2:  # all that is left is the rounding of the mean
             return Figure(0.0)
         blur = 4 * math.ulp(mean) / math.sqrt(value)
@@ -92,7 +103,7 @@ class Lifetimes:
         if_failed = np.where(self._fails > 0, 0.0, math.inf)
         for life, columns in self._columns.items():
             if_working[columns], if_failed[columns] = life.tail_index, 0.0
-        return self._diagram.cheapest_way_up(if_working, if_failed)
+        return float(cheapest(self._diagram.table, if_working, if_failed)[self._diagram.root ^ 1])
 
     def _tail(self, power: int) -> tuple[float, float]:
         """Where to end the integral of `time ** (power - 1) * survival`, and what lies beyond."""
@@ -110,9 +121,27 @@ class Lifetimes:
     def _edges(self, start: float, end: float) -> Floats:
         """Panels that grow with time, cut wherever a life jumps or bends."""
         marks = [time for life in self._columns for time in (*life.atoms, *life.support)]
+        marks += [t for p in self._kinds if p.unavailability for t in p.unavailability.jumps(end)]
         inner = np.concatenate([_LADDER[self._earliest(end) < _LADDER], marks])
-        return np.unique([start, *inner[(start < inner) & (inner < end)], end])
+        return np.array(
+            [start, *np.unique(inner[(start < inner) & (inner < end)]), max(start, end)]
+        )
 
     def _earliest(self, end: float) -> float:
         """A time well before any life's scale. Panels below it come from halving, as needed."""
-        return 1e-3 * min([end, *(life.expectation() for life in self._columns)])
+        durations = [d for part in self._kinds for d in (part.life, part.repair) if d]
+        return 1e-3 * min([end, *(duration.expectation() for duration in durations)])
+
+
+def _state(part: Component, times: Floats) -> tuple[Floats, Floats]:
+    if part.unavailability is not None:
+        down = part.unavailability.probability(times)
+        return 1 - down, down
+    assert part.life is not None
+    if part.repair is None:
+        return part.life.survival(times), part.life.cumulative(times)
+    fails, mends = 1 / part.life.expectation(), 1 / part.repair.expectation()
+    decay = -(fails + mends) * times
+    return (mends + fails * np.exp(decay)) / (fails + mends), -np.expm1(decay) * fails / (
+        fails + mends
+    )

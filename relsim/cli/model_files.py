@@ -1,0 +1,88 @@
+"""Reading the models that a command names, and telling the user what went wrong."""
+
+from __future__ import annotations
+
+import os
+import sys
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import typer
+
+import relsim
+from relsim.cli.tables import plain
+from relsim.errors import ModelError, RelsimError
+from relsim.formats.text import require_writable
+from relsim.model.model import Model
+
+BAD_INPUT = 2
+
+
+def tell(message: object) -> None:
+    print(plain(str(message)), file=sys.stderr)
+
+
+def tell_error(error: RelsimError, file: Path | None) -> None:
+    tell(error if file is None or getattr(error, "file", None) else f"{file}: {error}")
+
+
+@contextmanager
+def reporting(file: Path | None = None) -> Iterator[None]:
+    """Warnings as lines on standard error, and errors as a message and an exit status."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", relsim.ModelWarning)
+            warnings.showwarning = lambda message, *where, **more: tell(f"warning: {message}")
+            yield
+    except RelsimError as error:
+        tell_error(error, file)
+        raise typer.Exit(BAD_INPUT) from None
+    except KeyboardInterrupt:
+        tell("interrupted")
+        raise typer.Exit(130) from None
+    except (typer.Exit, BrokenPipeError):
+        raise
+    except Exception as error:  # left to Python it would exit with 1, which means "disagree"
+        if os.environ.get("RELSIM_DEBUG"):
+            raise
+        tell(f"relsim itself failed: {error!r}; please report it, with RELSIM_DEBUG=1 for details")
+        raise typer.Exit(BAD_INPUT) from None
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The options that say how to read a model."""
+
+    assignments: Sequence[str] | None
+    with_files: Sequence[Path] | None
+    top: str | None
+
+    def load(self, file: Path) -> Model:
+        model = relsim.load(file, parameters=self._parameters(), with_files=self.with_files or ())
+        if self.top is None:
+            return model
+        if model.claims:
+            tell(f"note: {file}: with --top, the file's claims are left out")
+        return model.with_top(self.top)
+
+    def _parameters(self) -> dict[str, str]:
+        parameters = {}
+        for assignment in self.assignments or ():
+            name, _, value = (part.strip() for part in assignment.partition("="))
+            if not name or not value:
+                raise ModelError(f"--set is '{assignment}'; write it as name=value")
+            if name in parameters:
+                raise ModelError(f"--set gives '{name}' twice; keep one of them")
+            parameters[name] = value
+        return parameters
+
+    def require_output(self, output: Path | None, files: Sequence[Path]) -> None:
+        if output is not None:
+            require_writable(output)
+            if any(output.resolve() == f.resolve() for f in [*files, *(self.with_files or ())]):
+                raise ModelError(
+                    "it is a model file being read; choose another name", file=str(output)
+                )

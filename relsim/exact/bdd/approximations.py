@@ -1,0 +1,66 @@
+"""The classical approximations from minimal cut and path sets, with the bounds that they give."""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from relsim.engine import Settings
+from relsim.exact.bdd.engine import BddEngine
+from relsim.exact.figures import Bounds, Memo, answers
+from relsim.model.measures import Measure
+from relsim.model.model import Model
+from relsim.model.structure import Assembly
+from relsim.results import Declined, Kind, Result
+
+if TYPE_CHECKING:
+    from relsim.exact.bdd.solver import Solver
+
+_OF_WORKING = ("reliability", "availability")
+_NOTES = {
+    "rare_event": "the sum over the minimal cut sets, which overstates the chance of failure",
+    "cut_bound": "cut sets taken as independent, which overstates the chance of failure",
+    "path_bound": "path sets taken as independent, which understates the chance of failure",
+}
+
+
+@dataclass
+class Approximation:
+    """One of the three figures. Its interval runs between the path bound and the cut bound."""
+
+    name: str
+    kind: Kind = "approximate"
+
+    def objections(self, model: Model, measure: Measure) -> list[str]:
+        if measure.name.removeprefix("un") not in _OF_WORKING:
+            return ["it approximates reliability and availability only"]
+        if isinstance(model.structure, Assembly) and model.structure.negated:
+            return ["its bounds do not hold where a failure may bring the system up"]
+        return BddEngine().objections(model, measure)
+
+    def run(
+        self, model: Model, measures: Sequence[Measure], settings: Settings
+    ) -> Iterable[Result | Declined]:
+        from relsim.exact.bdd.solver import Solver  # loads numba and oxidd
+
+        solver = functools.partial(Memo(), None, lambda: Solver(model, [], settings.max_nodes))
+        return answers(self.name, measures, lambda m: self._bounds(solver(), m), settings.tolerance)
+
+    def _bounds(self, solver: Solver, measure: Measure) -> Bounds:
+        """Esary and Proschan's bounds (Technometrics 5, 1963)."""
+        works, fails = solver.states(measure.time)
+        no_cut = solver.cuts.family.log_of_none(fails, works)
+        no_path = solver.paths.log_of_none(works, fails)
+        least, most = math.exp(no_path), -math.expm1(no_cut)
+        total = min(solver.cuts.family.total(fails), 1.0)
+        value = {"rare_event": total, "cut_bound": most, "path_bound": least}[self.name]
+        most = max(most, value)
+        if measure.name in _OF_WORKING:
+            return Bounds(1 - value, 1 - most, 1 - least, _NOTES[self.name])
+        return Bounds(value, least, most, _NOTES[self.name])
+
+
+APPROXIMATIONS = tuple(Approximation(name) for name in _NOTES)

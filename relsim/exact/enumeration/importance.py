@@ -1,0 +1,125 @@
+"""Importances from the enumerated states, straight from their definitions."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from relsim.errors import UnsupportedError
+from relsim.exact.enumeration.search import Floats, chance, search
+from relsim.exact.enumeration.states import States
+from relsim.exact.figures import ROUNDING, Figure, Memo
+from relsim.exact.quadrature import integrate, outlived, starting_early
+from relsim.model.measures import Measure
+
+
+class Importance:
+    def __init__(self, found: States) -> None:
+        self._found = found
+        self._once = Memo()
+
+    def figure(self, measure: Measure) -> Figure:
+        if measure.name != "barlow_proschan":
+            return self._of_state(measure)
+        causes, error = self._once(measure.time, lambda: self._causes(measure))
+        place = self._found.names.index(measure.item or "")
+        return Figure(_ratio(causes[place], causes.sum()), 0.0, error)
+
+    def _given(
+        self, part: int, works: Floats, fails: Floats
+    ) -> tuple[Floats, Floats, Floats, Floats]:
+        """The chances of down if the part fails and if it works, their gap, and its noise."""
+        both = []
+        for failed in (1.0, 0.0):
+            working, failing = works.copy(), fails.copy()
+            working[..., part], failing[..., part] = 1 - failed, failed
+            both += [
+                chance(cases, working, failing)
+                for cases in (self._found.cases.down, self._found.cases.up)
+            ]
+        down_if_failed, up_if_failed, down_if_working, up_if_working = both
+        by_down = down_if_failed + down_if_working < 1
+        slope = np.where(by_down, down_if_failed - down_if_working, up_if_working - up_if_failed)
+        size = np.where(by_down, down_if_failed + down_if_working, up_if_working + up_if_failed)
+        return down_if_failed, down_if_working, slope, 1e-14 * size
+
+    def _of_state(self, measure: Measure) -> Figure:
+        names = self._found.names
+        works, fails = (
+            self._found.states(names, measure.time)
+            if measure.name != "structural"
+            else np.full((2, len(names)), 0.5)
+        )
+        up, down = (
+            float(chance(cases, works, fails))
+            for cases in (self._found.cases.up, self._found.cases.down)
+        )
+        if measure.name == "cut_set_importance":
+            if (members := frozenset(map(names.index, measure.components))) not in self._found.cuts:
+                raise UnsupportedError(
+                    "that is no minimal cut set; relsim list cut-sets shows them"
+                )
+            return Figure(_ratio(fails[list(members)].prod(), down))
+        part = names.index(measure.item or "")
+        if measure.name in ("fussell_vesely", "event_importance"):
+            cuts = [cut for cut in self._found.cuts if part in cut]
+            if measure.name == "event_importance":
+                return Figure(_ratio(sum(fails[list(cut)].prod() for cut in cuts), down))
+            most = self._found.settings.max_states
+            union = search(lambda lost: not any(c <= lost for c in cuts), len(names), 0, most).down
+            return Figure(_ratio(float(chance(union, works, fails)), down))
+        if_failed, if_working, slope, noise = map(float, self._given(part, works, fails))
+        match measure.name:
+            case "raw":
+                return Figure(_ratio(if_failed, down))
+            case "rrw":
+                return Figure(
+                    1 / share_left if (share_left := _ratio(if_working, down)) else math.inf
+                )
+            case "criticality":
+                factor = _ratio(fails[part], down)
+            case "success_criticality":
+                factor = _ratio(works[part], up)
+            case _:
+                factor = 1.0
+        return Figure(slope * factor, ROUNDING, noise * factor)
+
+    def _causes(self, measure: Measure) -> tuple[Floats, float]:
+        """How much of the system's failing each part causes, and the error of each one's share."""
+        parts = [self._found.model.components[name] for name in self._found.names]
+        lives = [part.life for part in parts if part.life]
+
+        def slopes(time: Floats | None) -> Floats:
+            states = self._found.states(self._found.names, time)
+            found = [self._given(part, *states)[2:] for part in range(len(parts))]
+            return np.stack(
+                [np.where(slope > noise, slope, 0.0) for slope, noise in found], axis=-1
+            )
+
+        def rates(times: Floats) -> Floats:
+            densities = [part.life.density(times) if part.life else 0 * times for part in parts]
+            return slopes(times) * np.column_stack(densities)
+
+        if any(part.repair for part in parts):
+            cycles = [
+                p.life.expectation() + p.repair.expectation() if p.life and p.repair else math.inf
+                for p in parts
+            ]
+            return slopes(None) / cycles, 1e-9
+        if (
+            measure.time == 0
+            or len(self._found.cases.up) * len(parts) ** 2 > 10 * self._found.settings.max_states
+        ):
+            raise UnsupportedError(
+                "it has no time to fail in, or too many states to integrate over"
+            )
+        end = outlived(lives) if measure.time is None else measure.time
+        causes, error = integrate(rates, starting_early(lives, end))
+        return causes, 2 * error + 1e-9
+
+
+def _ratio(part: float, whole: float) -> float:
+    if whole == 0:
+        raise UnsupportedError("the system cannot be in the state that this is a share of")
+    return float(part / whole)

@@ -1,0 +1,101 @@
+"""The states of a system, as disjoint cases in which it is up, down or left undecided."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from relsim.errors import LimitError
+
+Floats = NDArray[np.float64]
+
+WORKS, FAILED, EITHER = range(3)
+
+
+@dataclass(frozen=True)
+class Cases:
+    """Each case is a row, with WORKS, FAILED or EITHER for each variable."""
+
+    up: NDArray[np.int8]
+    down: NDArray[np.int8]
+    undecided: NDArray[np.int8]
+
+
+def chance(cases: NDArray[np.int8], works: Floats, fails: Floats) -> Floats:
+    """The reliability formula: a sum of products. Leading axes of the chances are kept."""
+    factors = np.stack([works, fails, np.ones_like(works)], axis=-1)
+    products = np.ones((*works.shape[:-1], len(cases)))
+    for variable, column in enumerate(cases.T):
+        products *= factors[..., variable, :][..., column]
+    return products.sum(axis=-1)
+
+
+def too_many_tests(most: int) -> LimitError:
+    return LimitError(
+        f"it would test more than {most:,} states of this structure; raise --max-states, set "
+        "--max-failures, or try relsim simulate"
+    )
+
+
+def search(
+    operates: Callable[[frozenset[int]], bool],
+    count: int,
+    unruly: int,
+    max_tests: int,
+    max_failures: int | None = None,
+) -> Cases:
+    """Decide one variable after another, and stop wherever the rest cannot matter.
+
+    Where the best case under a node fails, all do; where the worst works, all do. Each child
+    shares one of the two with its parent, so a node costs one test. That does not hold for the
+    first `unruly` variables, whose failure may help, so those are all decided first.
+    """
+    tests = 0
+
+    def test(failed: frozenset[int]) -> bool:
+        nonlocal tests
+        if (tests := tests + 1) > max_tests:
+            raise too_many_tests(max_tests)
+        return operates(failed)
+
+    found: dict[bool | None, list[tuple[frozenset[int], int]]] = {True: [], False: [], None: []}
+    stack: list[tuple[frozenset[int], int, bool, bool]] = [(frozenset(), 0, False, False)]
+    while stack:
+        failed, depth, best_works, worst_fails = stack.pop()
+        if max_failures is not None and len(failed) > max_failures:
+            found[None].append((failed, depth))
+        elif depth >= unruly and not (best_works or test(failed)):
+            found[False].append((failed, depth))
+        elif depth == count or (
+            depth >= unruly and not worst_fails and test(failed.union(range(depth, count)))
+        ):
+            found[True].append((failed, depth))
+        else:
+            known = depth >= unruly
+            stack += [
+                (failed | {depth}, depth + 1, False, known),
+                (failed, depth + 1, known, False),
+            ]
+    return Cases(*(_rows(found[outcome], count) for outcome in (True, False, None)))
+
+
+def _rows(cases: list[tuple[frozenset[int], int]], count: int) -> NDArray[np.int8]:
+    rows = np.full((len(cases), count), EITHER, np.int8)
+    for row, (failed, depth) in zip(rows, cases, strict=True):
+        row[:depth] = WORKS
+        row[list(failed)] = FAILED
+    return rows
+
+
+def minimal(cases: NDArray[np.int8], state: int) -> list[frozenset[int]]:
+    """Of the sets of variables that each case has in `state`, those that contain no other."""
+    kept: list[frozenset[int]] = []
+    for members in sorted(
+        {frozenset(np.flatnonzero(row == state).tolist()) for row in cases}, key=len
+    ):
+        if not any(smaller <= members for smaller in kept):
+            kept.append(members)
+    return kept

@@ -1,0 +1,57 @@
+"""The solution structures of a P-graph."""
+
+from __future__ import annotations
+
+import dataclasses
+import itertools
+from collections.abc import Iterator
+
+from relsim.errors import LimitError
+from relsim.model.pgraph import PGraph
+
+
+def every_solution(process: PGraph, most: int) -> list[tuple[str, ...]]:
+    if len(found := list(itertools.islice(_solutions(process), most + 1))) > most:
+        raise LimitError(f"there are over {most:,} solution structures; raise --max-states")
+    return found
+
+
+def _solutions(process: PGraph) -> Iterator[tuple[str, ...]]:
+    """Every set of units that meets the five axioms, once each.
+
+    This is the algorithm SSG (Friedler, Varga and Fan, Chemical Engineering Science 50, 1995):
+    for one needed material after another, decide which of its makers are in.
+    """
+    process = dataclasses.replace(process, start_up=False)  # the axioms let a loop feed itself
+    units = process.maximal_structure()
+    makers: dict[str, set[str]] = {}
+    for unit in units:
+        for material in process.units[unit].outputs:
+            makers.setdefault(material, set()).add(unit)
+
+    def extensions(
+        chosen: frozenset[str], barred: frozenset[str], material: str
+    ) -> Iterator[tuple[frozenset[str], frozenset[str]]]:
+        free = sorted(makers[material] - chosen - barred)
+        for size in range(makers[material].isdisjoint(chosen), len(free) + 1):
+            for taken in itertools.combinations(free, size):
+                yield chosen.union(taken), barred.union(free).difference(taken)
+
+    stack = [iter([(frozenset[str](), frozenset[str]())])] if units else []
+    while stack:
+        if (decided := next(stack[-1], None)) is None:
+            stack.pop()
+            continue
+        chosen, barred = decided
+        if barred and not chosen.issubset(process.maximal_structure(set(units) - barred) or [""]):
+            continue
+        needed = [*process.products, *(m for u in sorted(chosen) for m in process.units[u].inputs)]
+        open_ = [
+            m
+            for m in needed
+            if m in makers and not (makers[m] & chosen and makers[m] <= chosen | barred)
+        ]
+        if open_:
+            stack.append(extensions(chosen, barred, open_[0]))
+        else:
+            yield tuple(unit for unit in units if unit in chosen)

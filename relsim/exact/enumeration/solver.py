@@ -1,0 +1,82 @@
+"""Each measure from the enumerated states."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from relsim.engine import Settings
+from relsim.exact.enumeration.importance import Importance
+from relsim.exact.enumeration.search import (
+    EITHER,
+    WORKS,
+    chance,
+    minimal,
+)
+from relsim.exact.enumeration.solution_structures import every_solution
+from relsim.exact.enumeration.states import States
+from relsim.exact.figures import Bounds, Figure, count, share
+from relsim.model.measures import Measure
+from relsim.model.model import Model
+from relsim.model.pgraph import PGraph
+
+
+def cut_off_bound(units: int, failures: int, least: float, most: float) -> tuple[float, int]:
+    """Orosz's bound (2.21) on the error of a cut-off, and the states within the cut-off.
+
+    The reliabilities of the `units` lie from `least` to `most`.
+    """
+    from scipy.special import bdtrc
+
+    total = 1 - least + most
+    beyond = bdtrc(failures, units, (1 - least) / total) if failures < units else 0.0
+    within = sum(math.comb(units, failed) for failed in range(failures + 1))
+    return float(beyond) * math.exp(min(units * math.log(total), 700)), within
+
+
+class Solver:
+    def __init__(self, model: Model, settings: Settings) -> None:
+        self._model = model
+        self._settings = settings
+        self._found = States(model, settings)
+        self._importance = Importance(self._found)
+
+    def figure(self, measure: Measure) -> Figure | Bounds:
+        match measure.name:
+            case "reliability" | "availability" | "unreliability" | "unavailability":
+                return self._probability(measure)
+            case "solution_structures":
+                assert isinstance(self._model.structure, PGraph)
+                return count(len(every_solution(self._model.structure, self._settings.max_states)))
+            case "operable_states":
+                return count(sum(2 ** int(n) for n in (self._found.cases.up == EITHER).sum(axis=1)))
+            case "minimal_cut_sets":
+                return count(len(self._found.cuts))
+            case "minimal_path_sets":
+                return count(len(minimal(self._found.cases.up, WORKS)))
+        return self._importance.figure(measure)
+
+    def _probability(self, measure: Measure) -> Figure | Bounds:
+        cut_off = self._settings.max_failures
+        groups, cases = self._found.grouped()
+        names = self._model.effective
+        works, fails = self._found.states(names, measure.time)
+        of = dict(zip(names, zip(works, fails, strict=True), strict=True))
+        chances = np.array([group.chances(of) for group in groups]).reshape(-1, 2).T
+        up, down, rest = (
+            float(chance(c, *chances)) for c in (cases.up, cases.down, cases.undecided)
+        )
+        failing = measure.name.startswith("un")
+        if cut_off is None or not len(cases.undecided):
+            return Figure(share(down, up) if failing else share(up, down))
+        bound, within = cut_off_bound(len(names), cut_off, works.min(), works.max())
+        note = (
+            f"undecided states beyond the {within:,} with at most {cut_off} failures count as "
+            f"failed; they hold {rest:.4g}, and Orosz's bound is {bound:.4g}"
+        )
+        return (
+            Bounds(down + rest, down, down + rest, note)
+            if failing
+            else Bounds(up, up, up + rest, note)
+        )

@@ -1,0 +1,97 @@
+"""A model's states, searched once, and the chances of its parts."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from relsim.engine import Settings
+from relsim.exact.enumeration import merging
+from relsim.exact.enumeration.operability import operability
+from relsim.exact.enumeration.search import FAILED, Cases, Floats, minimal, search, too_many_tests
+from relsim.exact.figures import Memo
+from relsim.model.components import Component
+from relsim.model.model import Model
+from relsim.model.structure import Assembly, Logic
+
+_USUAL_SIZE = 25  # a test of a larger structure counts as several, so that a refusal stays quick
+
+
+class States:
+    def __init__(self, model: Model, settings: Settings) -> None:
+        assert isinstance(model.structure, Assembly)
+        self.model = model
+        self.settings = settings
+        self._negated = model.structure.negated
+        self._operates = operability(model)
+        self._once = Memo()
+        size = len(
+            model.structure.nodes
+            if isinstance(model.structure, Logic)
+            else model.structure.elements
+        )
+        self.max_tests = math.ceil(settings.max_states * min(_USUAL_SIZE / size, 1))
+
+    def grouped(self) -> tuple[list[merging.Group], Cases]:
+        """The quickest search that gives the probability. A cut-off counts single failures."""
+        cut_off = self.settings.max_failures
+        grouping = merging.merged if cut_off is None else merging.singly
+        return self._once("grouped", lambda: self._search(grouping(self.model), cut_off))
+
+    def _search(
+        self, groups: list[merging.Group], cut_off: int | None
+    ) -> tuple[list[merging.Group], Cases]:
+        """Critical groups go first, where each ends its branch at once."""
+
+        def rank(group: merging.Group) -> int:
+            return 1 + self._operates(group.names) if self._negated.isdisjoint(group.names) else 0
+
+        if len(groups) > self.max_tests:
+            raise too_many_tests(self.max_tests)
+        ranks = [rank(group) for group in groups]
+        order = [groups[i] for i in np.argsort(ranks, kind="stable")]
+
+        def operates(failed: frozenset[int]) -> bool:
+            return self._operates(frozenset().union(*(order[i].names for i in failed)))
+
+        return order, search(operates, len(order), ranks.count(0), self.max_tests, cut_off)
+
+    def _singly(self) -> tuple[list[merging.Group], Cases]:
+        return self._once("singly", lambda: self._search(merging.singly(self.model), None))
+
+    @property
+    def names(self) -> list[str]:
+        """The components, in the order of the columns of `cases`."""
+        return [min(group.names) for group in self._singly()[0]]
+
+    @property
+    def cases(self) -> Cases:
+        return self._singly()[1]
+
+    @property
+    def cuts(self) -> list[frozenset[int]]:
+        return self._once("cuts", lambda: minimal(self.cases.down, FAILED))
+
+    def states(self, names: Sequence[str], time: float | Floats | None) -> tuple[Floats, Floats]:
+        """The parts' chances of working and of being failed, with the parts on the last axis."""
+        both = np.zeros((2, *np.shape(0.0 if time is None else time), len(names)))
+        for column, name in enumerate(names):
+            both[0, ..., column], both[1, ..., column] = _state(self.model.components[name], time)
+        return both[0], both[1]
+
+
+def _state(part: Component, time: float | Floats | None) -> tuple[float | Floats, float | Floats]:
+    if part.life is None:
+        if part.unavailability is None:
+            return part.reliability or 0.0, part.unreliability or 0.0
+        down = part.unavailability.probability(0.0 if time is None else time)
+        return 1 - down, down
+    if part.repair is None:
+        return (
+            (0.0, 1.0) if time is None else (part.life.survival(time), part.life.cumulative(time))
+        )
+    life, repair = part.life.expectation(), part.repair.expectation()
+    settled = 1.0 if time is None else -np.expm1(-time / life - time / repair)
+    return (life + repair * (1 - settled)) / (life + repair), repair * settled / (life + repair)

@@ -1,0 +1,84 @@
+"""When a measure follows from each part's own probabilities, with the parts independent."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+from relsim.model.measures import COUNTS, Measure
+from relsim.model.model import Model
+from relsim.model.structure import Assembly
+
+_FIRST_FAILURE = ("reliability", "unreliability", "hazard", "mttf", "lifetime_variance")
+_OF_COHERENT = ("fussell_vesely", "event_importance", "cut_set_importance", "barlow_proschan")
+
+
+def objections(model: Model, measure: Measure) -> list[str]:
+    structure = model.structure
+    if not isinstance(structure, Assembly):
+        return ["it needs a structure of components"]
+    if measure.name in COUNTS or measure.name == "structural":
+        return []
+    if measure.name in _OF_COHERENT and structure.negated:
+        return [f"{measure.name} is not defined where a failure may bring the system up"]
+    if model.is_static:
+        return ["no part has a life"] if measure.name == "barlow_proschan" else []
+    of_first = measure.name in _FIRST_FAILURE
+    if measure.name == "barlow_proschan":
+        of_first = measure.time is not None or not any(p.repair for p in model.relevant.values())
+    if of_first:
+        return [*_against_curves(model), *_against_first_failure(model, structure, measure)]
+    if measure.time is None:
+        return [*_against_curves(model), *_against_crews(model), *_against_long_run(model)]
+    return [*_against_crews(model), *_against_transient(model)]
+
+
+def _against_curves(model: Model) -> list[str]:
+    curves = [name for name, part in model.relevant.items() if part.unavailability]
+    return [
+        f"'{name}' has only an unavailability; ask for a figure at a time" for name in curves[:1]
+    ]
+
+
+def _against_first_failure(model: Model, structure: Assembly, measure: Measure) -> Iterator[str]:
+    if repaired := [name for name, part in model.relevant.items() if part.repair]:
+        yield f"'{repaired[0]}' is repaired, so the first failure is a first-passage question"
+    lives = {name: part.life for name, part in model.relevant.items() if part.life}
+    if negated := sorted(structure.negated & lives.keys()):
+        yield (
+            f"the failure of '{negated[0]}' may bring the system up again, so its first failure "
+            "is a first-passage question"
+        )
+    jumps = [name for name, life in lives.items() if life.atoms]
+    if measure.name in ("hazard", "barlow_proschan") and jumps:
+        yield f"the life of '{jumps[0]}' takes listed values, so it has no hazard rate"
+
+
+def _against_crews(model: Model) -> Iterator[str]:
+    for name, crew in model.crews.items():
+        if sum(part.crew == name for part in model.relevant.values()) > crew.size:
+            yield f"parts wait for crew '{name}', so they are not independent"
+
+
+def _against_transient(model: Model) -> Iterator[str]:
+    for name, part in model.relevant.items():
+        if (
+            part.life
+            and part.repair
+            and not (part.life.constant_rate and part.repair.constant_rate)
+        ):
+            yield f"'{name}' is repaired, and not exponentially, so it solves the long run only"
+            return
+
+
+def _against_long_run(model: Model) -> Iterator[str]:
+    cycles = {n: (p.life, p.repair) for n, p in model.relevant.items() if p.life and p.repair}
+    for name, (life, repair) in cycles.items():
+        if life.expectation() + repair.expectation() == math.inf:
+            yield f"'{name}' has a life or a repair time of infinite mean"
+    clocked = [name for name, (life, repair) in cycles.items() if life.atoms and repair.atoms]
+    if len(clocked) > 1:
+        yield (
+            f"'{clocked[0]}' and '{clocked[1]}' have only listed lives and repair times, so they "
+            "may stay in step for ever"
+        )

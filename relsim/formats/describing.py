@@ -1,0 +1,147 @@
+"""A model as the dictionaries and lists of a model file."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Mapping
+from typing import Any
+
+from relsim.errors import UnsupportedError
+from relsim.formats.model_file import FORMAT
+from relsim.formats.parts import DISTRIBUTIONS
+from relsim.model.blocks import Block
+from relsim.model.components import Component
+from relsim.model.event_tree import EventTree, Fork
+from relsim.model.fault_tree import FaultTree, SuccessTree
+from relsim.model.gates import Constant, named_apart
+from relsim.model.markov import MarkovChain
+from relsim.model.model import Model
+from relsim.model.network import Network
+from relsim.model.pgraph import PGraph
+from relsim.model.structure import Combination, Structure
+
+_KEYS = {kind: key for key, kind in DISTRIBUTIONS.items()}
+
+
+def describe(model: Model) -> dict[str, Any]:
+    """Equal parts and shared blocks are one object each, which YAML writes as aliases."""
+    parts = {part: _component(part) for part in model.components.values()}
+    claims = {
+        str(measure): claim.text
+        if claim.tolerance is None
+        else {"value": claim.text, "tolerance": claim.tolerance}
+        for measure, claim in model.claims
+    }
+    return _given(
+        format=FORMAT,
+        name=model.name,
+        description=model.description,
+        time_unit=model.time_unit,
+        components={name: parts[part] for name, part in model.components.items()},
+        crews={name: _fields(crew) for name, crew in model.crews.items()},
+        common_causes={name: _fields(group) for name, group in model.common_causes.items()},
+        **_structure(model.structure, {*model.components, *model.common_causes}),
+        measures=[str(measure) for measure in model.measures],
+        claims=claims,
+    )
+
+
+def _given(**entries: Any) -> dict[str, Any]:
+    """Those that say something. A zero does."""
+    return {
+        k: v
+        for k, v in entries.items()
+        if v is not None and v is not False and v not in ("", [], {})
+    }
+
+
+def _plain(value: Any) -> Any:
+    if type(value) in _KEYS:
+        return {_KEYS[type(value)]: _fields(value)}
+    if isinstance(value, Mapping):
+        return {key: _plain(entry) for key, entry in value.items()}
+    if isinstance(value, tuple | list):
+        return [_plain(entry) for entry in value]
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
+        return int(value)
+    if isinstance(value, str | float | int | None):
+        return value
+    if dataclasses.is_dataclass(value) and not hasattr(value, "frozen"):
+        return _fields(value)
+    raise UnsupportedError(f"a file cannot hold {value!r}; keep this model in Python")
+
+
+def _fields(record: Any, *without: str) -> dict[str, Any]:
+    names = [field.name for field in dataclasses.fields(record) if field.name not in without]
+    return _given(**{name: _plain(getattr(record, name)) for name in names})
+
+
+def _component(part: Component) -> dict[str, Any]:
+    if part.reliability is not None:  # whichever of the two gives the other back
+        twin = Component(reliability=part.reliability)
+        short = twin == part and len(repr(part.reliability)) <= len(repr(part.unreliability))
+        return _fields(part, "unreliability" if short else "reliability")
+    curve = None if part.unavailability is None else str(part.unavailability)
+    return _given(**_fields(part, "unavailability"), unavailability=curve)
+
+
+def _structure(structure: Structure, taken: set[str]) -> dict[str, Any]:
+    match structure:
+        case Block():
+            made: list[Any] = []
+            for item, inputs in structure.nodes:
+                made.append(_combination(item, [made[place] for place in inputs]))
+            return {"blocks": made[-1]}
+        case FaultTree() | SuccessTree():
+            trees = structure.event_trees if isinstance(structure, FaultTree) else {}
+            gates = named_apart(structure.gates, taken)
+            body = _given(
+                top=_plain(structure.top),
+                gates={name: _formula(gate) for name, gate in gates.items()},
+                event_trees={event: _event_tree(tree) for event, tree in trees.items()},
+            )
+            return {"fault_tree" if isinstance(structure, FaultTree) else "success_tree": body}
+        case Network():
+            return {"network": _fields(structure, "causes")}
+        case PGraph():
+            return {"pgraph": _fields(structure, "causes", "monotone")}
+        case MarkovChain():
+            moves = [
+                {"from": t.source, "to": t.target, "rate": _plain(t.rate)}
+                for t in structure.transitions
+            ]
+            return {"markov": {**_fields(structure, "transitions"), "transitions": moves}}
+    raise UnsupportedError(f"a model file cannot hold a {type(structure).__name__}")
+
+
+def _combination(item: str | Combination, inputs: list[Any]) -> Any:
+    if isinstance(item, str):
+        return item
+    if isinstance(item, Constant):
+        return {"constant": item.value}
+    k = getattr(item, "k", None)
+    return {item.input_keys[0]: inputs if k is None else {"k": k, "of": inputs}}
+
+
+def _formula(item: str | Combination) -> Any:
+    return _combination(item, [] if isinstance(item, str) else [_formula(part) for part in item.of])
+
+
+def _event_tree(tree: EventTree) -> dict[str, Any]:
+    made: dict[int, dict[str, Any]] = {}
+    for fork in reversed(tree.forks):
+        branches = {
+            state: {
+                **_given(
+                    when=branch.when and _formula(branch.when), probability=branch.probability
+                ),
+                **(
+                    made[id(branch.then)]
+                    if isinstance(branch.then, Fork)
+                    else {"sequence": branch.then}
+                ),
+            }
+            for state, branch in fork.branches.items()
+        }
+        made[id(fork)] = {"fork": fork.event, "branches": branches}
+    return {**_given(frequency=tree.frequency), **made[id(tree.start)]}

@@ -1,0 +1,93 @@
+"""An XML document as elements that know their file and line. Entities are refused."""
+
+from __future__ import annotations
+
+import codecs
+import re
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import NoReturn
+from xml.parsers import expat
+
+from relsim.errors import ModelError, suggestion
+
+
+@dataclass(eq=False, slots=True)
+class Element:
+    tag: str
+    attributes: dict[str, str]
+    file: str
+    line: int
+    children: list[Element] = field(default_factory=list)
+    text: str = ""
+
+    def error(self, message: str) -> ModelError:
+        return ModelError(message, file=self.file, line=self.line)
+
+    def __getitem__(self, attribute: str) -> str:
+        if not self.attributes.get(attribute, "").strip():
+            raise self.error(f'<{self.tag}> has no {attribute}; add {attribute}="..."')
+        return self.attributes[attribute].strip()
+
+    def allow(self, attributes: Collection[str]) -> None:
+        """Refuse any other attribute. Those of XML itself, such as a namespace, are let through."""
+        for key in self.attributes:
+            if key not in attributes and ":" not in key and key != "xmlns":
+                remedy = suggestion(key, attributes, "remove it")
+                raise self.error(f"<{self.tag}> has the unknown attribute '{key}'; {remedy}")
+
+    @contextmanager
+    def placing(self, prefix: str = "") -> Iterator[None]:
+        """Give the errors of a model object that is built from this element their file and line."""
+        try:
+            yield
+        except ModelError as error:
+            raise (error if error.file else self.error(prefix + error.message)) from None
+        except RecursionError:
+            raise self.error(
+                f"{prefix}it is nested too deeply; split it into named parts"
+            ) from None
+
+
+def is_xml(data: bytes) -> bool:
+    """By content: no YAML or JSON model starts with an angle bracket."""
+    return data[:400].lstrip(b"\xef\xbb\xbf\xff\xfe\x00 \t\r\n").startswith(b"<")
+
+
+def parse_xml(data: bytes, file: str) -> Element:
+    # Editors save in another encoding than the file declares; the bytes themselves say more.
+    encoding = None
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    elif data.startswith(codecs.BOM_UTF8) or re.match(rb"(?i)<\?xml[^>]*utf-16", data):
+        encoding = "utf-8"
+    parser = expat.ParserCreate(encoding)
+    parser.buffer_text = True
+    stack = [Element("", {}, file, 0)]
+
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        element = Element(tag, attributes, file, parser.CurrentLineNumber)
+        stack[-1].children.append(element)
+        stack.append(element)
+
+    def text(piece: str) -> None:
+        if not piece.isspace():
+            stack[-1].text += piece
+
+    def entity(name: str, *details: object) -> NoReturn:
+        message = f"it uses the XML entity '{name}'; write its text out in place"
+        raise ModelError(message, file=file, line=parser.CurrentLineNumber)
+
+    parser.StartElementHandler = start
+    parser.EndElementHandler = lambda tag: stack.pop()
+    parser.CharacterDataHandler = text
+    parser.EntityDeclHandler = parser.SkippedEntityHandler = entity
+    try:
+        parser.Parse(data, True)
+    except expat.ExpatError as error:
+        message = f"not valid XML: {expat.ErrorString(error.code)}; check its tags and encoding"
+        raise ModelError(message, file=file, line=error.lineno) from None
+    except (LookupError, ValueError) as error:
+        raise ModelError(f"{error}; save the file as UTF-8", file=file, line=1) from None
+    return stack[0].children[0]

@@ -1,0 +1,85 @@
+"""What the model says about a measure's observations beyond what a sample shows."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from relsim.model.measures import IMPORTANCES, Measure
+from relsim.model.model import Model
+from relsim.simulate.planning.experiments import Design, Experiment, outlook_of
+from relsim.simulate.planning.outlook import Outlook
+
+
+@dataclass(frozen=True)
+class Allowance:
+    leaps: Callable[[float], tuple[float, float]]
+    """Given the estimate: how far above it, and below it, a history of a rare kind can lie."""
+    certain: bool
+    """Whether the model allows only one outcome."""
+
+
+def allowance(model: Model, experiment: Experiment, measure: Measure) -> Allowance:
+    outlook = outlook_of(model)
+    if measure.name in IMPORTANCES and experiment.design is not Design.LONG_RUN:
+        # Each observation counts a few yes-or-no findings, of which under negation some are -1.
+        signed = float(bool(getattr(model.structure, "negated", None)))
+        time = math.inf if measure.time is None else measure.time
+        certain = experiment.design is Design.INSTANT and (
+            outlook.is_settled(time)
+            or (measure.name == "rrw" and not outlook.possible_at(time, working=measure.item).down)
+        )
+        return Allowance(lambda value: (1 + signed * abs(value), signed + abs(value)), certain)
+    span = measure.time or experiment.window
+    return Allowance(_leaps(outlook, measure, span), _is_certain(outlook, experiment, measure))
+
+
+def _leaps(
+    outlook: Outlook, measure: Measure, span: float
+) -> Callable[[float], tuple[float, float]]:
+    spells = outlook.spells
+    if measure.name in ("mttf", "residual_mttf"):
+        return lambda value: (max(spells.up, value), value)
+    if measure.name == "lifetime_variance":
+        return lambda value: (max(spells.up * spells.up, value), value)
+    if measure.name == "hazard":
+        peak = outlook.peak_hazard(span)
+        return lambda value: (peak, value)
+    if span == 0:
+        return lambda value: (1.0, 1.0)
+    failures = 1 + min(spells.trouble, span) * spells.trouble_rate
+    up, down = min(spells.up, span), min(spells.down * failures, span)
+    match measure.name:
+        case "failure_frequency":
+            return lambda value: (failures / span, value * max(up, down) / span)
+        case "barlow_proschan":
+            return lambda value: (failures, value * failures)
+        case "mut" | "mdt" | "mtbf":
+            rise = {"mut": up, "mdt": down, "mtbf": max(up, down)}[measure.name]
+            return lambda value: (rise, value * failures)
+        case "availability" | "mean_availability":
+            return lambda value: ((1 - value) * up / span, value * down / span)
+    return lambda value: ((1 - value) * down / span, value * up / span)
+
+
+def _is_certain(outlook: Outlook, experiment: Experiment, measure: Measure) -> bool:
+    if experiment.design is Design.LONG_RUN:
+        if measure.is_probability:
+            return not all(outlook.possible_at(math.inf))
+        return not outlook.alternates
+    if experiment.design is Design.NEXT_FAILURE:
+        return False
+    time = measure.time or 0.0
+    if not outlook.is_random or (time == 0 and measure.is_probability and outlook.is_settled(0.0)):
+        return True
+    match measure.name:
+        case "availability" | "unavailability":
+            return not all(outlook.possible_at(time))
+        case "mean_availability" | "mean_unavailability":
+            return not all(outlook.possible_by(time))
+        case "reliability" | "unreliability":
+            return not (outlook.possible_at(time).up and all(outlook.possible_by(time)))
+        case "hazard":
+            return outlook.is_settled(0.0) if time == 0 else not outlook.possible_by(time).down
+    return not outlook.possible_at(0.0).up
