@@ -78,5 +78,4 @@ def simulator(request):
     return request.param
 
 
-settings.register_profile(
-)
+settings.register_profile()

@@ -171,13 +171,21 @@ class _Reader:
                         causes[member] = (*causes.get(member, ()), label)
         return causes
 
+    def _frequency(self, event: Element) -> float | None:
+        """That of an initiating event: an expression within it, or its attribute `frequency`."""
+        if content(event):
+            return self.expressions.constant(only_child(event, "frequency"), ())
+        for attribute in (entry for child in event.children for entry in child.children):
+            if attribute.attributes.get("name") == "frequency":
+                with attribute.placing():
+                    return evaluate(attribute["value"], {})
+        return None
+
     def _event_trees(self) -> dict[str, EventTree]:
         trees = EventTrees(self.defined.event_trees, self.expressions, self.formula)
         found = {}
         for name, element, _ in self.defined.initiating_events.by_name.values():
-            frequency = self.settings.get(name)
-            if content(element) and frequency is None:
-                frequency = self.expressions.constant(only_child(element, "frequency"), ())
+            frequency = self.settings[name] if name in self.settings else self._frequency(element)
             if "event-tree" in element.attributes:
                 found[name] = trees.read(element, frequency)
             else:

@@ -105,7 +105,8 @@ class _Writer:
     def _event_tree(self, root: Element, event: str, tree: EventTree, defined: set[str]) -> None:
         start = SubElement(root, "define-initiating-event", {"name": event, "event-tree": event})
         if tree.frequency is not None:
-            _expression(start, tree.frequency)
+            described = SubElement(start, "attributes")  # the format has no place of its own for it
+            SubElement(described, "attribute", name="frequency", value=repr(tree.frequency))
         element = SubElement(root, "define-event-tree", name=event)
         functions = self._legal(dict.fromkeys(fork.event for fork in tree.forks))
         sequences = self._legal(tree.sequences)
