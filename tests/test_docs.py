@@ -1,0 +1,34 @@
+"""The examples in the README and the manual do what they show."""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+import relsim
+import scenarios
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.filterwarnings("error::relsim.ModelWarning")
+def test_a_page(page, tmp_path, monkeypatch, relsim_cli):
+    monkeypatch.chdir(tmp_path)
+    text = page.read_text(encoding="utf-8")
+    for link in re.findall(r"\]\(([\w./-]+)", text):
+        assert (page.parent / link).exists()
+    names = {"relsim": relsim, "model": scenarios.load("bridge")}
+    blocks = re.findall(r"(?:`(\S+\.yaml)`:\n\n)?```(\w+)\n(.*?)```", text, re.DOTALL)
+    for file, language, code in blocks:
+        if language == "yaml":
+            assert relsim.loads(code).resolve()
+            Path(file or "example.yaml").write_text(code, encoding="utf-8")
+        elif language == "python":
+            exec(code, names)
+        elif language == "console":
+            command, *shown = code.splitlines()
+            printed = relsim_cli(*shlex.split(command)[2:]).out
+            assert printed.split() == " ".join(shown).split()
