@@ -18,10 +18,11 @@ from relsim.formats import load, loads
 from relsim.formats.conversion import convert
 from relsim.formats.drawing import draw, to_dot, to_figure
 from relsim.formats.saving import dumps, save
-from relsim.model.blocks import KOfN, Parallel, Series
+from relsim.model.blocks import KOfN, LoadSharing, Parallel, Series, Standby
 from relsim.model.claims import Claim
 from relsim.model.common_cause import CommonCause
-from relsim.model.components import Component, Crew
+from relsim.model.components import Component, Mode
+from relsim.model.disruptions import Outage, Shock
 from relsim.model.distributions import (
     Deterministic,
     Empirical,
@@ -39,11 +40,14 @@ from relsim.model.distributions import (
 from relsim.model.event_tree import Branch, EventTree, Fork
 from relsim.model.fault_tree import FaultTree, SuccessTree
 from relsim.model.gates import And, AtLeast, Constant, Not, Or, Xor
+from relsim.model.maintenance import Inspection, Replacement
 from relsim.model.markov import MarkovChain, Transition
 from relsim.model.measures import Measure
 from relsim.model.model import Model
 from relsim.model.network import Network
 from relsim.model.pgraph import PGraph, Unit
+from relsim.model.resources import Crew, Stock
+from relsim.model.rewards import Reward
 from relsim.results import Declined, Result, Results
 
 # The function takes the attribute from the subpackage of the same name, whose modules are still
@@ -73,13 +77,16 @@ __all__ = [
     "Fork",
     "Gamma",
     "Hyperexponential",
+    "Inspection",
     "KOfN",
     "LimitError",
     "Listing",
+    "LoadSharing",
     "Lognormal",
     "Lomax",
     "MarkovChain",
     "Measure",
+    "Mode",
     "Model",
     "ModelError",
     "ModelWarning",
@@ -87,15 +94,21 @@ __all__ = [
     "Normal",
     "Not",
     "Or",
+    "Outage",
     "PGraph",
     "Parallel",
     "PhaseType",
     "Progress",
     "RelsimError",
+    "Replacement",
     "Result",
     "Results",
+    "Reward",
     "Series",
     "Settings",
+    "Shock",
+    "Standby",
+    "Stock",
     "SuccessTree",
     "Transition",
     "Uniform",

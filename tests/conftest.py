@@ -76,6 +76,3 @@ def solver(request):
 @pytest.fixture(params=["compiled", "simpy"])
 def simulator(request):
     return request.param
-
-
-settings.register_profile()

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-from relsim.model.measures import COUNTS, Measure
+from relsim.model.measures import COUNTS, QUANTILES, SHARES, Measure
 from relsim.model.model import Model
 from relsim.model.structure import Assembly
 
@@ -17,6 +17,10 @@ def objections(model: Model, measure: Measure) -> list[str]:
     structure = model.structure
     if not isinstance(structure, Assembly):
         return ["it needs a structure of components"]
+    if model.policies:
+        return [f"it does not model {model.policies[0]}"]
+    if measure.name in (*SHARES, *QUANTILES) or measure.reward:
+        return [f"it does not work out {measure.name}"]
     if measure.name in COUNTS or measure.name == "structural":
         return []
     if measure.name in _OF_COHERENT and structure.negated:

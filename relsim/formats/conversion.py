@@ -34,6 +34,10 @@ def convert(model: Model, to: str, **settings: Any) -> Model:
     if isinstance(model.structure, kind):
         return model
     one_system(model, "a conversion")
+    for policy in {"standby", "load sharing"}.intersection(model.policies):
+        raise UnsupportedError(f"{policy} can only stand in a block diagram")
+    if kind is PGraph and any(part.modes for part in model.components.values()):
+        raise UnsupportedError("a unit of a P-graph cannot be one failure mode of a part")
     structure = make(_as_fault_tree(model, settings), {*model.components, *model.common_causes})
     assert isinstance(structure, Assembly)
     changes: dict[str, Any] = {"structure": structure}

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import dataclasses
+import inspect
 from collections.abc import Mapping
 from typing import Any
 
 from relsim.errors import UnsupportedError
 from relsim.formats.model_file import FORMAT
-from relsim.formats.parts import DISTRIBUTIONS
-from relsim.model.blocks import Block
+from relsim.formats.parts import DISTRIBUTIONS, SECTIONS
+from relsim.model.blocks import Block, Group
 from relsim.model.components import Component
+from relsim.model.distributions import Instant
 from relsim.model.event_tree import EventTree, Fork
 from relsim.model.fault_tree import FaultTree, SuccessTree
 from relsim.model.gates import Constant, named_apart
@@ -38,8 +40,12 @@ def describe(model: Model) -> dict[str, Any]:
         description=model.description,
         time_unit=model.time_unit,
         components={name: parts[part] for name, part in model.components.items()},
-        crews={name: _fields(crew) for name, crew in model.crews.items()},
-        common_causes={name: _fields(group) for name, group in model.common_causes.items()},
+        **{
+            key: {name: _fields(x) for name, x in getattr(model, key).items()}
+            for key in SECTIONS
+            if key != "components"
+        },
+        outage=_fields(model.outage),
         **_structure(model.structure, {*model.components, *model.common_causes}),
         measures=[str(measure) for measure in model.measures],
         claims=claims,
@@ -56,6 +62,8 @@ def _given(**entries: Any) -> dict[str, Any]:
 
 
 def _plain(value: Any) -> Any:
+    if isinstance(value, Instant):
+        return "instant"
     if type(value) in _KEYS:
         return {_KEYS[type(value)]: _fields(value)}
     if isinstance(value, Mapping):
@@ -72,8 +80,15 @@ def _plain(value: Any) -> Any:
 
 
 def _fields(record: Any, *without: str) -> dict[str, Any]:
-    names = [field.name for field in dataclasses.fields(record) if field.name not in without]
-    return _given(**{name: _plain(getattr(record, name)) for name in names})
+    """Its fields, less those that are as they would be if left out."""
+    usual = {
+        name: given.default for name, given in inspect.signature(type(record)).parameters.items()
+    }
+    values = {field.name: getattr(record, field.name) for field in dataclasses.fields(record)}
+    plain = {k: _plain(v) for k, v in values.items() if k not in without and v != usual.get(k)}
+    if moves := plain.get("per_transition"):
+        plain["per_transition"] = [{"from": a, "to": b, "value": v} for (a, b), v in moves.items()]
+    return _given(**plain)
 
 
 def _component(part: Component) -> dict[str, Any]:
@@ -106,8 +121,9 @@ def _structure(structure: Structure, taken: set[str]) -> dict[str, Any]:
         case PGraph():
             return {"pgraph": _fields(structure, "causes", "monotone")}
         case MarkovChain():
+            weight = "probability" if structure.step else "rate"
             moves = [
-                {"from": t.source, "to": t.target, "rate": _plain(t.rate)}
+                {"from": t.source, "to": t.target, weight: _plain(t.rate)}
                 for t in structure.transitions
             ]
             return {"markov": {**_fields(structure, "transitions"), "transitions": moves}}
@@ -119,6 +135,8 @@ def _combination(item: str | Combination, inputs: list[Any]) -> Any:
         return item
     if isinstance(item, Constant):
         return {"constant": item.value}
+    if isinstance(item, Group):
+        return {item.input_keys[0]: _fields(item)}
     k = getattr(item, "k", None)
     return {item.input_keys[0]: inputs if k is None else {"k": k, "of": inputs}}
 

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Mapping
+from typing import Any
 
 from relsim.errors import ModelError
 from relsim.formats.document import Entry
 from relsim.formats.numbers import Numbers
-from relsim.formats.parts import read_common_cause, read_component, read_crew
+from relsim.formats.parts import SECTIONS, read_record
 from relsim.formats.structures import STRUCTURES
 from relsim.model.claims import Claim
+from relsim.model.disruptions import Outage
 from relsim.model.expressions import NUMBER
 from relsim.model.model import Model
 
@@ -19,7 +21,7 @@ FORMAT = 1
 Overrides = Mapping[str, float | str]
 
 _TEXTS = ("name", "description", "time_unit")
-_SECTIONS = ("parameters", "components", "crews", "common_causes", "measures", "claims")
+_OTHERS = ("parameters", "outage", "measures", "claims")
 
 
 def read_model(
@@ -27,7 +29,7 @@ def read_model(
 ) -> tuple[Model, list[ModelError]]:
     """The model, and remarks on the entries that have no effect."""
     _require_known_format(root)
-    fields = root.fields(optional=["format", *_TEXTS, *_SECTIONS, *STRUCTURES])
+    fields = root.fields(optional=["format", *_TEXTS, *SECTIONS, *_OTHERS, *STRUCTURES])
     kinds = [key for key in fields if key in STRUCTURES]
     if len(kinds) != 1:
         held = f"both {kinds[0]} and {kinds[1]}" if kinds else "no structure"
@@ -39,34 +41,36 @@ def read_model(
         return fields[key] if present else dataclasses.replace(root, value=empty)
 
     numbers = Numbers(section("parameters", {}), overrides)
-    parts = section("components", {}).mapping("named parts, such as {pump: {reliability: 0.9}}")
-    components = {name: read_component(name, entry, numbers) for name, entry in parts.items()}
-    teams = section("crews", {}).mapping("named crews, such as {fitters: {size: 1}}")
-    crews = {name: read_crew(name, entry, numbers) for name, entry in teams.items()}
-    groups = section("common_causes", {}).mapping("named groups with members and beta")
-    causes = {name: read_common_cause(name, entry, numbers) for name, entry in groups.items()}
     with fields[kinds[0]].placing():
         structure = STRUCTURES[kinds[0]](fields[kinds[0]], numbers)
+    records: dict[str, Any] = {
+        key: {
+            name: read_record(kind, entry, numbers, f"{name}: ")
+            for name, entry in section(key, {}).mapping(f"named {key}").items()
+        }
+        for key, kind in SECTIONS.items()
+    }
+    outage = read_record(Outage, section("outage", {}), numbers, "outage: ")
     listed = section("measures", []).items("a list, such as [mttf, reliability@1000]")
     measures = [entry.text("a measure") for entry in listed]
     claimed = section("claims", {}).mapping("measures with values, such as {mttf: 1200}")
     claims = {label: _read_claim(label, entry, numbers) for label, entry in claimed.items()}
     for label in [*measures, *claims]:
         numbers.notice(label.rpartition("@")[2])
-    texts = {key: fields[key].text("some text") for key in _TEXTS if key in fields}
+    records |= {"name": default_name} | {
+        key: fields[key].text("some text") for key in _TEXTS if key in fields
+    }
 
     # The model calls its structure "structure", whichever key held it.
     places = dataclasses.replace(root, value={**fields, "structure": fields[kinds[0]]})
     with places.placing():
         model = Model(
             structure,
-            components,
-            crews=crews,
-            common_causes=causes,
+            **records,
+            outage=outage,
             measures=measures,
             claims=claims,
             parameters=numbers.parameters,
-            **{"name": default_name, **texts},
         )
     idle = [places.at(path).error(message) for path, message in model.unused()]
     idle += [entry.error(f"parameter '{name}' is never used") for name, entry in numbers.unused()]

@@ -18,6 +18,8 @@ class Numbers:
     def __init__(self, section: Entry, overrides: Mapping[str, float | str]) -> None:
         self.entries = dict(section.mapping("names and values, such as {lam: 1e-5}"))
         self.parameters: dict[str, float] = {}
+        self.levels = 0
+        """How many states a birth-death chain has, once one is read."""
         self._mentioned: set[str] = set()
         for name, entry in self.entries.items():
             if not NAME.fullmatch(name):
@@ -43,6 +45,18 @@ class Numbers:
         self.notice(text)
         with entry.placing(f"{entry.label}: "):
             return evaluate(text, self.parameters)
+
+    def several(self, entry: Entry) -> list[float]:
+        return [self.number(item) for item in entry.items("a list, such as [0.4, 0.6]")]
+
+    def at_level(self, entry: Entry, level: int) -> float:
+        """An expression in which `n` is the level of a birth-death chain."""
+        text = entry.text("a number, or a formula in n")
+        self.notice(text)
+        with entry.placing(f"{entry.label}: "):
+            if "n" in self.parameters:
+                raise ModelError("n is the level here, and also a parameter; rename the parameter")
+            return evaluate(text, {**self.parameters, "n": float(level)})
 
     def curve(self, entry: Entry) -> float | Curve:
         """An expression in which `t` is the time."""

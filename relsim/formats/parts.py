@@ -1,15 +1,22 @@
-"""The `components`, `crews` and `common_causes` sections of a model file."""
+"""The sections of a model file whose keys are the keywords of a model class."""
 
 from __future__ import annotations
 
 import inspect
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 from relsim.formats.document import Entry
 from relsim.formats.numbers import Numbers
 from relsim.model import distributions
 from relsim.model.common_cause import CommonCause
-from relsim.model.components import Component, Crew
+from relsim.model.components import Component, Mode
+from relsim.model.disruptions import Shock
+from relsim.model.maintenance import Inspection, Replacement
+from relsim.model.resources import Crew, Stock
+from relsim.model.rewards import OF_PARTS, Reward
+
+T = TypeVar("T")
 
 DISTRIBUTIONS: dict[str, type[distributions.Distribution]] = {
     "exponential": distributions.Exponential,
@@ -25,53 +32,59 @@ DISTRIBUTIONS: dict[str, type[distributions.Distribution]] = {
     "phase_type": distributions.PhaseType,
     "empirical": distributions.Empirical,
 }
-_LIST_DEPTH = {"weights": 1, "rates": 1, "initial": 1, "samples": 1, "generator": 2}
+SECTIONS: dict[str, type] = {
+    "components": Component,
+    "crews": Crew,
+    "stocks": Stock,
+    "common_causes": CommonCause,
+    "shocks": Shock,
+    "rewards": Reward,
+}
+"""Those that hold named entries, each of one class."""
 
 
-def read_component(name: str, entry: Entry, numbers: Numbers) -> Component:
-    given: dict[str, Any] = {}
-    for key, field in entry.fields(*_keywords(Component)).items():
-        if key in ("life", "repair"):
-            given[key] = read_distribution(field, numbers, f"{name}: {key} ")
-        elif key == "unavailability":
-            given[key] = numbers.curve(field)
-        else:
-            given[key] = field.text() if key == "crew" else numbers.number(field)
-    with entry.placing(f"{name}: "):
-        return Component(**given)
-
-
-def read_crew(name: str, entry: Entry, numbers: Numbers) -> Crew:
-    given: dict[str, Any] = {
-        key: field.text() if key == "policy" else numbers.number(field)
-        for key, field in entry.fields(*_keywords(Crew)).items()
-    }
-    with entry.placing(f"{name}: "):
-        return Crew(**given)
-
-
-def read_common_cause(name: str, entry: Entry, numbers: Numbers) -> CommonCause:
-    fields = entry.fields(*_keywords(CommonCause))
-    members = [member.text() for member in fields["members"].items()]
-    with entry.placing(f"common cause {name}: "):
-        return CommonCause(members=members, beta=numbers.number(fields["beta"]))
-
-
-def read_distribution(entry: Entry, numbers: Numbers, prefix: str) -> distributions.Distribution:
-    def value(field: Entry, depth: int) -> Any:
-        if depth == 0:
-            return numbers.number(field)
-        return [value(item, depth - 1) for item in field.items("a list, such as [0.4, 0.6]")]
-
-    kind, body = entry.choice(list(DISTRIBUTIONS))
-    fields = body.fields(*_keywords(DISTRIBUTIONS[kind]))
-    given = {key: value(field, _LIST_DEPTH.get(key, 0)) for key, field in fields.items()}
-    with body.placing(prefix):
-        return DISTRIBUTIONS[kind](**given)
-
-
-def _keywords(kind: type) -> tuple[list[str], list[str]]:
-    """The required and the optional keys: in a file they are the keywords of the Python class."""
+def read_record(kind: Callable[..., T], entry: Entry, numbers: Numbers, prefix: str) -> T:
+    """An object of a model class from its keys. `prefix` opens any message about it."""
     parameters = inspect.signature(kind).parameters.values()
     required = [p.name for p in parameters if p.default is p.empty]
-    return required, [p.name for p in parameters if p.name not in required]
+    fields = entry.fields(required, [p.name for p in parameters if p.name not in required])
+    given = {key: _read_field(key, field, numbers, prefix) for key, field in fields.items()}
+    with entry.placing(prefix):
+        return kind(**given)
+
+
+def _read_field(key: str, entry: Entry, numbers: Numbers, prefix: str) -> Any:
+    """A key has the same shape in every class that has it."""
+    shape = type(entry.value)
+    match key:
+        case "repair" if entry.value == "instant":
+            return entry.value
+        case "life" | "repair" | "call_out" | "lead_time" | "duration" | "interval" | "renewal":
+            kind, body = entry.choice(list(DISTRIBUTIONS))
+            return read_record(DISTRIBUTIONS[kind], body, numbers, f"{prefix}{key} ")
+        case "inspection" | "replacement":
+            record = Inspection if key == "inspection" else Replacement
+            return read_record(record, entry, numbers, f"{prefix}{key}: ")
+        case "modes":
+            modes = entry.mapping("named modes, each with a life").items()
+            return {m: read_record(Mode, body, numbers, f"{prefix}{m}: ") for m, body in modes}
+        case "unavailability":
+            return numbers.curve(entry)
+        case "crew" | "stock" | "policy" | "interrupted" | "accumulation" | "switch":
+            return entry.text()
+        case "members" | "of" | "hits" | "suspend" if shape is list or key in ("members", "of"):
+            return [item.text() for item in entry.items()]
+        case "batch" | "evident" | "suspend":
+            return entry.flag()
+        case "weights" | "rates" | "initial" | "samples":
+            return numbers.several(entry)
+        case "generator":
+            return [numbers.several(row) for row in entry.items("a list of rows")]
+        case "per_transition":
+            moves = [item.fields(["from", "to", "value"]) for item in entry.items()]
+            return {(m["from"].text(), m["to"].text()): numbers.number(m["value"]) for m in moves}
+        case "in_state" if shape is str and numbers.levels:
+            return {str(n): numbers.at_level(entry, n) for n in range(numbers.levels)}
+    if key in ("hits", "in_state") or (key in OF_PARTS and shape is dict):
+        return {name: numbers.number(value) for name, value in entry.mapping().items()}
+    return numbers.number(entry)

@@ -8,7 +8,8 @@ from typing import Any
 
 from relsim.formats.document import Entry
 from relsim.formats.numbers import Numbers
-from relsim.model.blocks import KOfN, Parallel, Series
+from relsim.formats.parts import read_record
+from relsim.model.blocks import Group, KOfN, LoadSharing, Parallel, Series, Standby
 from relsim.model.event_tree import Branch, EventTree, Fork
 from relsim.model.fault_tree import FaultTree, SuccessTree
 from relsim.model.gates import And, AtLeast, Constant, Not, Or, Xor
@@ -16,8 +17,15 @@ from relsim.model.markov import MarkovChain, Transition
 from relsim.model.network import Network
 from relsim.model.pgraph import PGraph, Unit
 from relsim.model.structure import Structure
+from relsim.model.validation import whole
 
-BLOCKS: dict[str, type] = {"series": Series, "parallel": Parallel, "k_of_n": KOfN}
+BLOCKS: dict[str, type] = {
+    "series": Series,
+    "parallel": Parallel,
+    "k_of_n": KOfN,
+    "standby": Standby,
+    "load_sharing": LoadSharing,
+}
 GATES: dict[str, type] = {
     "and": And,
     "or": Or,
@@ -46,6 +54,8 @@ class _Combinations:
     def _build(self, kind: str, body: Entry) -> Any:
         if kind == "constant":
             return Constant(body.flag())
+        if issubclass(self.kinds[kind], Group):
+            return read_record(self.kinds[kind], body, self.numbers, f"{kind}: ")
         leading = []
         inputs = body
         if self.kinds[kind] in (KOfN, AtLeast):
@@ -158,13 +168,14 @@ def _read_pgraph(entry: Entry, numbers: Numbers) -> Structure:
 
 
 def _read_markov(entry: Entry, numbers: Numbers) -> Structure:
-    fields = entry.fields(["initial", "up", "transitions"])
+    fields = entry.fields(["initial", "up", "transitions"], ["step"])
+    weight = "probability" if "step" in fields else "rate"
     transitions = []
     for item in fields["transitions"].items("a list, such as [{from: ok, to: down, rate: 0.01}]"):
-        move = item.fields(["from", "to", "rate"])
+        move = item.fields(["from", "to", weight])
         source, target = move["from"].text(), move["to"].text()
         with item.placing(f"{source} to {target}: "):
-            transitions.append(Transition(source, target, numbers.number(move["rate"])))
+            transitions.append(Transition(source, target, numbers.number(move[weight])))
     start = fields["initial"]
     return MarkovChain(
         initial=(
@@ -174,7 +185,25 @@ def _read_markov(entry: Entry, numbers: Numbers) -> Structure:
         ),
         up=[state.text() for state in fields["up"].items("a list of states, such as [ok, worn]")],
         transitions=transitions,
+        step=numbers.number(fields["step"]) if "step" in fields else None,
     )
+
+
+def _read_birth_death(entry: Entry, numbers: Numbers) -> Structure:
+    fields = entry.fields(["top", "births", "deaths", "up_to"], ["initial", "step"])
+    numbers.levels = whole("top", numbers.number(fields["top"]), 1, 1_000_000) + 1
+    more: dict[str, Any] = {
+        k: numbers.number(fields[k]) for k in ("up_to", "initial", "step") if k in fields
+    }
+    births, deaths = (
+        numbers.several(fields[key])
+        if isinstance(fields[key].value, list)
+        else [numbers.at_level(fields[key], n + first) for n in range(numbers.levels - 1)]
+        for key, first in (("births", 0), ("deaths", 1))
+    )
+    if len(births) != numbers.levels - 1:
+        raise fields["births"].error(f"births has {len(births)} entries; give {numbers.levels - 1}")
+    return MarkovChain.birth_death(births, deaths, **more)
 
 
 STRUCTURES: dict[str, Callable[[Entry, Numbers], Structure]] = {
@@ -184,4 +213,5 @@ STRUCTURES: dict[str, Callable[[Entry, Numbers], Structure]] = {
     "network": _read_network,
     "pgraph": _read_pgraph,
     "markov": _read_markov,
+    "birth_death": _read_birth_death,
 }

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
-from relsim.errors import Path
+from relsim.errors import ModelError, Path
 from relsim.model.structure import Combination, Logic, Node, checked_inputs, in_order, names_within
-from relsim.model.validation import assign, entries, whole
+from relsim.model.validation import assign, entries, name, non_negative, probability, refuse, whole
 
 
 @dataclass(frozen=True, init=False)
@@ -60,3 +60,68 @@ class KOfN(Block):
     def __init__(self, k: int, of: Iterable[str | Block]) -> None:
         super().__init__(entries("of", of))
         assign(self, k=whole("k", k, most=len(self.of)))
+
+
+class Group(KOfN):
+    """A k-of-n block of components whose ageing depends on each other."""
+
+    of: tuple[str, ...]
+
+    def _gather(self, k: int, of: Iterable[str]) -> None:
+        KOfN.__init__(self, k, of)
+        if not all(isinstance(member, str) for member in self.of):
+            raise ModelError("its members must be components; list their names", ("of",))
+        if len(set(self.of)) < len(self.of):
+            raise ModelError("it lists a member twice; list each once", ("of",))
+
+    def over(self, inputs: Sequence[Any]) -> Self:
+        if tuple(inputs) != self.of:
+            raise ModelError("a beta factor cannot split a member of a group; use a shock")
+        return self
+
+
+@dataclass(frozen=True, init=False)
+class Standby(Group):
+    """Works while `k` members are in service. The others wait, ageing at the pace `dormancy`.
+
+    A changeover needs the component `switch`, if one is named, to be working, and then succeeds
+    with the probability `switch_reliability`.
+    """
+
+    dormancy: float
+    switch: str | None
+    switch_reliability: float
+    input_keys = ("standby", "of")
+
+    def __init__(
+        self,
+        of: Iterable[str],
+        *,
+        k: int = 1,
+        dormancy: float = 0.0,
+        switch: str | None = None,
+        switch_reliability: float = 1.0,
+    ) -> None:
+        self._gather(k, of)
+        if switch in self.of:
+            raise ModelError("the switch is a member; make it a component of its own", ("switch",))
+        assign(
+            self,
+            dormancy=probability("dormancy", dormancy),
+            switch=None if switch is None else name(switch, ("switch",)),
+            switch_reliability=probability("switch_reliability", switch_reliability),
+        )
+
+
+@dataclass(frozen=True, init=False)
+class LoadSharing(Group):
+    """Works while `k` members do. With j of n working, each ages (n / j) ** `exponent` as fast."""
+
+    exponent: float
+    input_keys = ("load_sharing", "of")
+
+    def __init__(self, of: Iterable[str], *, k: int = 1, exponent: float = 1.0) -> None:
+        self._gather(k, of)
+        assign(self, exponent=non_negative("exponent", exponent))
+        if self.exponent > 20:
+            raise refuse("exponent", self.exponent, "give at most 20")

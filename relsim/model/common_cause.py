@@ -33,6 +33,10 @@ class CommonCause:
 
 def share_of(part: Component, share: float) -> Component:
     """The part with only this share of its failure probability, or of its hazard rate."""
+    if part.modes or part.stock or part.age_kept or part.replacement:
+        raise ModelError(
+            "a beta factor cannot split modes, stocks, ageing or replacement; use a shock"
+        )
     if share == 0:
         return Component(unreliability=0)
     if part.unreliability is not None:
@@ -45,4 +49,10 @@ def share_of(part: Component, share: float) -> Component:
         life = Exponential(rate=share * life.constant_rate)
     else:
         raise ModelError("a beta factor splits an exponential or a Weibull life; give one of those")
-    return Component(life=life, repair=part.repair, crew=part.crew)
+    return Component(
+        life=life,
+        repair=part.repair,
+        crew=part.crew,
+        priority=part.priority,
+        inspection=part.inspection,
+    )

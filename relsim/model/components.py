@@ -1,27 +1,52 @@
-"""The parts of a system, and the crews that repair them."""
+"""The parts of a system."""
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cached_property
 from typing import Any
 
-from relsim.errors import ModelError, suggestion
+from relsim.errors import ModelError
 from relsim.model.curves import Curve
-from relsim.model.distributions import Distribution, as_distribution
+from relsim.model.distributions import Distribution, Instant, Weibull, as_distribution
 from relsim.model.expressions import evaluate_in_time
-from relsim.model.validation import assign, name, probability, refuse, whole
+from relsim.model.maintenance import Inspection, Replacement
+from relsim.model.validation import assign, flag, name, named, number, probability, refuse
 
-_POLICIES = ("fifo",)
+
+def _as_repair(given: Any) -> Distribution | None:
+    if isinstance(given, str) and given == "instant":
+        return Instant()
+    return (
+        given if given is None or isinstance(given, Instant) else as_distribution("repair", given)
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Mode:
+    """One way to fail. Without a `repair` it takes the part's. If `evident` it is never hidden."""
+
+    life: Distribution | Any
+    repair: Distribution | Any = None
+    evident: bool = False
+
+    def __post_init__(self) -> None:
+        life, repair = as_distribution("life", self.life), _as_repair(self.repair)
+        assign(self, life=life, repair=repair, evident=flag("evident", self.evident))
 
 
 @dataclass(frozen=True, init=False)
 class Component:
-    """A part that works or has failed. Give a fixed probability, a `life` or an `unavailability`.
+    """A part that works or is down.
 
-    With a fixed probability, the part works or not from time zero and stays so. With a `life` it
-    starts new; with a `repair` too, it is as new after each failure. Repair starts at once, or
-    when the named `crew` has someone free. Distributions may be frozen `scipy.stats` ones.
+    Give a fixed probability, a `life`, several `modes` or an `unavailability`. With a fixed
+    probability, the part works or not from time zero and stays so. With a life it starts new; of
+    its modes the first to come is its failure. A `repair`, which may be "instant", waits for a
+    spare from the named `stock` and then for the named `crew`, where a higher `priority` goes
+    first. Afterwards the part has the share `age_kept` of its age: 0 is as new, 1 as it was.
+    Distributions may be frozen `scipy.stats` ones.
 
     `unavailability` is a formula in the time `t`, such as "periodic_test(1e-6, 720, 0, t)". It
     gives the chance of being down at each moment, and says nothing of when failures happen.
@@ -30,9 +55,15 @@ class Component:
     reliability: float | None
     unreliability: float | None
     life: Distribution | None
+    modes: Mapping[str, Mode]
+    unavailability: Curve | None
     repair: Distribution | None
     crew: str | None
-    unavailability: Curve | None
+    priority: float
+    stock: str | None
+    age_kept: float
+    inspection: Inspection | None
+    replacement: Replacement | None
 
     def __init__(
         self,
@@ -40,25 +71,25 @@ class Component:
         reliability: float | None = None,
         unreliability: float | None = None,
         life: Distribution | Any = None,
+        modes: Mapping[str, Mode] | None = None,
+        unavailability: str | float | Curve | None = None,
         repair: Distribution | Any = None,
         crew: str | None = None,
-        unavailability: str | float | Curve | None = None,
+        priority: float = 0.0,
+        stock: str | None = None,
+        age_kept: float = 0.0,
+        inspection: Inspection | None = None,
+        replacement: Replacement | None = None,
     ) -> None:
-        if (
-            sum(kind is not None for kind in (reliability, unreliability, life, unavailability))
-            != 1
-        ):
+        kinds = (reliability, unreliability, life, modes or None, unavailability)
+        if sum(kind is not None for kind in kinds) != 1:
             raise ModelError(
-                "give exactly one of reliability, unreliability, life and unavailability"
+                "give exactly one of reliability, unreliability, life, modes and unavailability"
             )
         if isinstance(unavailability, str):
             unavailability = evaluate_in_time(unavailability, {})
         if unavailability is not None and not isinstance(unavailability, Curve):
             unreliability, unavailability = probability("unavailability", unavailability), None
-        if repair is not None and life is None:
-            raise ModelError("a fixed probability cannot be repaired; give a life", ("repair",))
-        if crew is not None and repair is None:
-            raise ModelError("it has a crew but no repair; give a repair time", ("crew",))
         if reliability is not None:
             reliability = probability("reliability", reliability)
             unreliability = _complement(reliability)
@@ -70,29 +101,58 @@ class Component:
             reliability=reliability,
             unreliability=unreliability,
             life=None if life is None else as_distribution("life", life),
-            repair=None if repair is None else as_distribution("repair", repair),
-            crew=None if crew is None else name(crew, ("crew",)),
+            modes=named("modes", modes or {}, Mode),
             unavailability=unavailability,
+            repair=_as_repair(repair),
+            crew=None if crew is None else name(crew, ("crew",)),
+            priority=number("priority", priority),
+            stock=None if stock is None else name(stock, ("stock",)),
+            age_kept=probability("age_kept", age_kept),
+            inspection=inspection,
+            replacement=replacement,
         )
+        self._check_care()
+
+    def _check_care(self) -> None:
+        for key, kind in (("inspection", Inspection), ("replacement", Replacement)):
+            if not isinstance(getattr(self, key), kind | None):
+                raise refuse(key, getattr(self, key), f"give a {kind.__name__}")
+        if not self.ways_to_fail and (self.repair or self.replacement):
+            key = "repair" if self.repair else "replacement"
+            raise ModelError("a fixed probability cannot be repaired; give a life", (key,))
+        for key in ("crew", "stock", "inspection", "age_kept"):
+            if getattr(self, key) and not self.is_repaired:
+                raise ModelError(f"it has no repair for its {key}; give a repair time", (key,))
+        if self.inspection and self.replacement and self.replacement.age:
+            message = "nobody knows the age of a part whose failure is hidden; use every"
+            raise ModelError(message, ("replacement",))
+        lives = [mode.life for mode in self.ways_to_fail.values()]
+        if self.age_kept and not all(isinstance(d, Weibull) or d.constant_rate for d in lives):
+            message = "age_kept needs a Weibull or an exponential life; give one of those"
+            raise ModelError(message, ("age_kept",))
 
     @property
     def is_fixed(self) -> bool:
         return self.reliability is not None
 
+    @property
+    def is_repaired(self) -> bool:
+        return any(mode.repair for mode in self.ways_to_fail.values())
+
+    @cached_property
+    def ways_to_fail(self) -> Mapping[str, Mode]:
+        """Its modes with all that they leave to the part filled in; a plain life is the mode ""."""
+        modes = {"": Mode(life=self.life)} if self.life else self.modes
+        return {
+            label: Mode(
+                life=mode.life,
+                repair=mode.repair or self.repair,
+                evident=mode.evident or self.inspection is None,
+            )
+            for label, mode in modes.items()
+        }
+
 
 def _complement(chance: float) -> float:
     # In decimal, so that 0.999999999999 leaves 1e-12 and not 9.99978e-13.
     return float(1 - Decimal(repr(chance)))
-
-
-@dataclass(frozen=True, kw_only=True)
-class Crew:
-    """`size` repairers, each on one part at a time. With `fifo`, parts wait in order of failure."""
-
-    size: int = 1
-    policy: str = "fifo"
-
-    def __post_init__(self) -> None:
-        assign(self, size=whole("size", self.size))
-        if self.policy not in _POLICIES:
-            raise refuse("policy", self.policy, suggestion(self.policy, _POLICIES))

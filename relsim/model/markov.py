@@ -1,19 +1,33 @@
-"""Continuous-time Markov chains, written state by state."""
+"""Markov chains, written state by state."""
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 from relsim.errors import ModelError, Path, suggestion
 from relsim.model.structure import Structure
-from relsim.model.validation import FrozenMap, assign, entries, name, non_negative, refuse, shares
+from relsim.model.validation import (
+    FrozenMap,
+    assign,
+    entries,
+    name,
+    non_negative,
+    positive,
+    refuse,
+    shares,
+    whole,
+)
 
 
 @dataclass(frozen=True)
 class Transition:
-    """A move between two states. Files say `from` and `to`, which Python cannot."""
+    """A move between two states. Files say `from` and `to`, which Python cannot.
+
+    In a chain with a `step`, `rate` is the probability of the move at each step.
+    """
 
     source: str
     target: str
@@ -31,11 +45,15 @@ class MarkovChain(Structure):
 
     `initial` is a state, or a mapping from states to probabilities. A transition may be a
     `(source, target, rate)` tuple. Rates between the same two states add up.
+
+    With a `step` the chain is in discrete time: it moves at each multiple of the step, and with
+    the probability that its transitions leave over it stays where it is.
     """
 
     initial: Mapping[str, float]
     up: tuple[str, ...]
     transitions: tuple[Transition, ...]
+    step: float | None
 
     def __init__(
         self,
@@ -43,6 +61,7 @@ class MarkovChain(Structure):
         initial: str | Mapping[str, float],
         up: Sequence[str],
         transitions: Sequence[Transition | tuple[str, str, float]],
+        step: float | None = None,
     ) -> None:
         start = initial if isinstance(initial, Mapping) else {name(initial, ("initial",)): 1.0}
         listed = enumerate(entries("transitions", transitions))
@@ -52,6 +71,13 @@ class MarkovChain(Structure):
             up=tuple(name(state, ("up", i)) for i, state in enumerate(entries("up", up))),
             transitions=tuple(_as_transition(entry, i) for i, entry in listed),
         )
+        assign(self, step=None if step is None else positive("step", step))
+        leaving: dict[str, float] = defaultdict(float)
+        for index, move in enumerate(self.transitions if self.step else ()):
+            leaving[move.source] += move.rate
+            if leaving[move.source] > 1 + 1e-12:
+                message = f"the probabilities out of '{move.source}' pass 1; lower them"
+                raise ModelError(message, ("transitions", index))
         known = set(self.states)
         places: list[tuple[str, Path]] = [(state, ("initial", state)) for state in self.initial]
         places += [(state, ("up", i)) for i, state in enumerate(self.up)]
@@ -59,6 +85,35 @@ class MarkovChain(Structure):
             if state not in known:
                 remedy = suggestion(state, self.states)
                 raise ModelError(f"{place[0]} state '{state}' is in no transition; {remedy}", place)
+
+    @classmethod
+    def birth_death(
+        cls,
+        births: Sequence[float],
+        deaths: Sequence[float],
+        *,
+        up_to: int,
+        initial: int = 0,
+        step: float | None = None,
+    ) -> MarkovChain:
+        """States "0", "1", ..., of which those to `up_to` are up.
+
+        `births[n]` leads from n to n + 1, and `deaths[n]` back from n + 1 to n.
+        """
+        rises, falls = entries("births", births), entries("deaths", deaths)
+        if len(rises) != len(falls):
+            raise ModelError(f"it has {len(rises)} births and {len(falls)} deaths; give as many")
+        moves = [
+            Transition(str(n), str(n + 1), non_negative("births", r, n))
+            for n, r in enumerate(rises)
+        ]
+        moves += [
+            Transition(str(n + 1), str(n), non_negative("deaths", r, n))
+            for n, r in enumerate(falls)
+        ]
+        up = [str(n) for n in range(whole("up_to", up_to, 0, len(rises)) + 1)]
+        start = str(whole("initial", initial, 0, len(rises)))
+        return cls(initial=start, up=up, transitions=moves, step=step)
 
     @cached_property
     def states(self) -> tuple[str, ...]:
@@ -84,7 +139,7 @@ class MarkovChain(Structure):
         accounted = set(self.reachable)
         for index, move in enumerate(self.transitions):
             place = ("transitions", index)
-            if move.source == move.target:
+            if move.source == move.target and not self.step:
                 yield place, f"a transition from '{move.source}' to itself has no effect"
             if move.source not in accounted:
                 accounted.add(move.source)

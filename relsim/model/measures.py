@@ -16,7 +16,16 @@ from relsim.model.validation import assign, non_negative
 _MOST_TIMES = 10_000
 
 
-ItemKind = Literal["gate", "component", "cut_set", "sequence"]
+ItemKind = Literal[
+    "gate",
+    "component",
+    "cut_set",
+    "sequence",
+    "reward",
+    "reward/component",
+    "level",
+    "reward/level",
+]
 
 
 class _Definition(NamedTuple):
@@ -46,6 +55,15 @@ COUNTS = {
     "operable_states": _Definition("never", ""),
     "solution_structures": _Definition("never", "", None),
 }
+SHARES = {
+    "downtime_share": _Definition("optional", "", "component"),
+    "reward_share": _Definition("optional", "", "reward/component", -math.inf),
+}
+QUANTILES = {
+    "life_quantile": _Definition("never", "{}", "level"),
+    "downtime_quantile": _Definition("required", "{}", "level"),
+    "reward_quantile": _Definition("required", "", "reward/level", -math.inf),
+}
 _DEFINITIONS = {
     "reliability": _Definition("optional", None),
     "unreliability": _Definition("optional", None),
@@ -63,6 +81,10 @@ _DEFINITIONS = {
     "hazard": _Definition("required", "1/{}"),
     "sequence_probability": _Definition("optional", None, "sequence"),
     "sequence_frequency": _Definition("optional", "1/{}", "sequence"),
+    "reward": _Definition("optional", "", "reward", -math.inf),
+    "reward_rate": _Definition("never", "1/{}", "reward", -math.inf),
+    **SHARES,
+    **QUANTILES,
     **IMPORTANCES,
     **COUNTS,
 }
@@ -75,7 +97,7 @@ class Measure:
     name: str
     time: float | None = None
     item: str | None = None
-    """The component, gate, cut set or sequence that it is about."""
+    """What it is about: a component, gate, cut set, sequence, reward or quantile."""
     spelling: str = field(default="", compare=False, repr=False, kw_only=True)
     """The time as it was typed, so that a result is found under the words that asked for it."""
 
@@ -109,6 +131,8 @@ class Measure:
     @property
     def components(self) -> list[str]:
         """Those that its item names: one, or the members of a cut set, written `a+b`."""
+        if self.item is not None and self.item_kind == "reward/component":
+            return [self.item.partition("/")[2]]
         if self.item is None or self.item_kind not in ("component", "cut_set"):
             return []
         return (
@@ -116,6 +140,16 @@ class Measure:
             if self.item_kind == "cut_set"
             else [self.item]
         )
+
+    @property
+    def reward(self) -> str | None:
+        """The reward that its item names."""
+        return self.item.partition("/")[0] if self.item and "reward" in self.name else None
+
+    @property
+    def level(self) -> float:
+        """The probability of a quantile."""
+        return float((self.item or "").rpartition("/")[2])
 
     @property
     def bounds(self) -> tuple[float, float]:

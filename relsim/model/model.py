@@ -8,14 +8,19 @@ from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any, TypeGuard, TypeVar
 
-from relsim.errors import ModelError, Path, suggestion
+from relsim.errors import ModelError, Path
+from relsim.model import operation
 from relsim.model.claims import Claim
-from relsim.model.common_cause import CommonCause, share_of
-from relsim.model.components import Component, Crew
-from relsim.model.fault_tree import FaultTree, SuccessTree
+from relsim.model.common_cause import CommonCause
+from relsim.model.components import Component
+from relsim.model.disruptions import Outage, Shock
+from relsim.model.fault_tree import FaultTree
 from relsim.model.measures import Measure
-from relsim.model.pgraph import Graph
+from relsim.model.operation import Operation
 from relsim.model.questions import meant, suitable
+from relsim.model.references import check_references
+from relsim.model.resources import Crew, Stock
+from relsim.model.rewards import OF_PARTS, Reward
 from relsim.model.structure import Assembly, Structure
 from relsim.model.validation import FrozenMap, assign, named, number, refuse
 from relsim.model.views import Views
@@ -36,7 +41,11 @@ class Model:
     structure: Structure
     components: Mapping[str, Component]
     crews: Mapping[str, Crew]
+    stocks: Mapping[str, Stock]
     common_causes: Mapping[str, CommonCause]
+    shocks: Mapping[str, Shock]
+    outage: Outage
+    rewards: Mapping[str, Reward]
     measures: tuple[Measure, ...]
     claims: tuple[tuple[Measure, Claim], ...]
     parameters: Mapping[str, float]
@@ -51,6 +60,10 @@ class Model:
         *,
         crews: Mapping[str, Crew] | None = None,
         common_causes: Mapping[str, CommonCause] | None = None,
+        stocks: Mapping[str, Stock] | None = None,
+        shocks: Mapping[str, Shock] | None = None,
+        outage: Outage | None = None,
+        rewards: Mapping[str, Reward] | None = None,
         measures: Measures = (),
         claims: Mapping[str, Claim | str | float] | Iterable[tuple[Measure, Claim]] = (),
         parameters: Mapping[str, float] | None = None,
@@ -69,6 +82,10 @@ class Model:
             components=named("components", components or {}, Component),
             crews=named("crews", crews or {}, Crew),
             common_causes=named("common_causes", common_causes or {}, CommonCause),
+            stocks=named("stocks", stocks or {}, Stock),
+            shocks=named("shocks", shocks or {}, Shock),
+            outage=outage or Outage(),
+            rewards=named("rewards", rewards or {}, Reward),
             parameters=FrozenMap(values),
             name=str(name),
             description=str(description),
@@ -76,8 +93,13 @@ class Model:
             measures=(),
             claims=(),
         )
-        self._check_references()
-        self._check_common_causes()
+        if not isinstance(self.outage, Outage):
+            raise refuse("outage", outage, "give an Outage")
+        for label in (label for label in self.rewards if "/" in label):
+            raise ModelError(
+                f"a reward cannot be called '{label}'; leave out the /", ("rewards", label)
+            )
+        check_references(self)
         pairs = claims.items() if isinstance(claims, Mapping) else claims
         assign(self, measures=self._parse(measures), claims=tuple(self._claim(*p) for p in pairs))
 
@@ -95,6 +117,8 @@ class Model:
         """The model of one gate of a fault tree, without the measures and claims of the whole."""
         if not isinstance(self.structure, FaultTree):
             raise ModelError("only a fault tree has a top to choose; leave it out")
+        if self.outage != Outage() and self.structure.tops != (gate,):
+            raise ModelError("the outage is that of the top event; make the gate the file's top")
         tree = FaultTree(top=gate, gates=self.structure.gates)
         return self.replace(structure=tree, measures=(), claims=())
 
@@ -113,12 +137,42 @@ class Model:
         return Views(self)
 
     @cached_property
+    def events(self) -> Mapping[str, tuple[str, str]]:
+        """The names that a structure may use: each with its part, and its mode or else ""."""
+        modes = {f"{n}.{m}": (n, m) for n, part in self.components.items() for m in part.modes}
+        return {name: (name, "") for name in self.components} | modes
+
+    @cached_property
     def relevant(self) -> Mapping[str, Component]:
-        """The components that bear on the system: in its structure, or sharing a crew with it."""
-        used = set(self.structure.elements if isinstance(self.structure, Assembly) else ())
-        parts = self.components.items()
-        crews = {part.crew for name, part in parts if name in used} - {None}
-        return FrozenMap({n: part for n, part in parts if n in used or part.crew in crews})
+        """The components that bear on the system: in its structure, or vying for its resources."""
+        named = [*(self.structure.elements if isinstance(self.structure, Assembly) else ())]
+        named += [getattr(group, "switch", "") for group in operation.groups(self)]
+        used = {self.events[name][0] for name in named if name in self.events}
+        for reward in self.rewards.values():
+            used |= {n for n in self.components if any(reward.of(key, n) for key in OF_PARTS)}
+        while True:
+            crews = {self.components[name].crew for name in used} - {None}
+            stocks = {self.components[name].stock for name in used} - {None}
+            parts = self.components.items()
+            found = {n: p for n, p in parts if n in used or p.crew in crews or p.stock in stocks}
+            if len(found) == len(used):
+                return FrozenMap(found)
+            used = set(found)
+
+    @cached_property
+    def policies(self) -> tuple[str, ...]:
+        """Those in use beyond failure, and repair as new in order of arrival."""
+        return tuple(dict.fromkeys(operation.policies(self)))
+
+    @cached_property
+    def operation(self) -> Operation:
+        return operation.operation_of(self)
+
+    @property
+    def recovers(self) -> bool:
+        """Whether anything that has failed is ever made to work again."""
+        parts = self.relevant.values()
+        return bool(self.outage.renewal) or any(p.is_repaired or p.replacement for p in parts)
 
     @cached_property
     def effective(self) -> tuple[str, ...]:
@@ -130,7 +184,11 @@ class Model:
     def is_static(self) -> bool:
         """Whether all probabilities are fixed, so that time plays no part."""
         parts = self.relevant.values()
-        return isinstance(self.structure, Assembly) and all(part.is_fixed for part in parts)
+        return (
+            isinstance(self.structure, Assembly)
+            and all(part.is_fixed for part in parts)
+            and not self.policies
+        )
 
     def unused(self) -> Iterator[tuple[Path, str]]:
         """Entries that have no effect: where each is, and what to tell the user."""
@@ -139,53 +197,10 @@ class Model:
         for name in self.components:
             if name not in self.relevant:
                 yield ("components", name), f"'{name}' is not in the structure, so it has no effect"
-        busy = {part.crew for part in self.components.values()}
-        for name in self.crews:
-            if name not in busy:
-                yield ("crews", name), f"no component names crew '{name}', so it has no effect"
-
-    def _check_references(self) -> None:
-        gates = self.structure.gates if isinstance(self.structure, FaultTree | SuccessTree) else {}
-        for name, place in self.structure.mentions().items():
-            if name not in self.components:
-                where = "components or gates" if gates else "components"
-                remedy = suggestion(name, [*self.components, *gates], f"add it under {where}")
-                raise ModelError(f"unknown component '{name}'; {remedy}", ("structure", *place))
-        elements = set(self.structure.elements if isinstance(self.structure, Graph) else ())
-        for name, part in self.components.items():
-            if name in gates:
-                message = f"'{name}' is both a component and a gate; rename one of them"
-                raise ModelError(message, ("components", name))
-            # A misspelt name would otherwise leave a link or a unit that never fails.
-            if isinstance(self.structure, Graph) and part.crew is None and name not in elements:
-                remedy = suggestion(name, self.structure.elements, "remove it")
-                message = f"component '{name}' is nowhere in the structure; {remedy}"
-                raise ModelError(message, ("components", name))
-            if part.crew is not None and part.crew not in self.crews:
-                remedy = suggestion(part.crew, self.crews, "add it under crews")
-                message = f"{name}: unknown crew '{part.crew}'; {remedy}"
-                raise ModelError(message, ("components", name, "crew"))
-
-    def _check_common_causes(self) -> None:
-        elements = self.structure.elements if isinstance(self.structure, Assembly) else ()
-        taken = {*self.components, *elements, *getattr(self.structure, "gates", ())}
-        grouped: set[str] = set()
-        for label, group in self.common_causes.items():
-            with _at("common_causes", label, f"common cause {label}: "):
-                if label in taken or not elements:
-                    raise ModelError("give it a name of its own, in a system of components")
-                for member in group.members:
-                    if member not in self.components:
-                        remedy = suggestion(member, self.components, "add it under components")
-                        raise ModelError(f"unknown component '{member}'; {remedy}")
-                    if member in grouped:
-                        raise ModelError(f"'{member}' is in two groups; keep it in one")
-                    if self.components[member] != self.components[group.members[0]]:
-                        raise ModelError(
-                            f"'{member}' differs from the first member; make them equal"
-                        )
-                    grouped.add(member)
-                share_of(self.components[group.members[0]], 0.5)
+        for key, section in (("crew", self.crews), ("stock", self.stocks)):
+            wanted = {getattr(part, key) for part in self.components.values()}
+            for name in (name for name in section if name not in wanted):
+                yield (f"{key}s", name), f"no component names {key} '{name}', so it has no effect"
 
     def _parse(self, measures: Measures) -> tuple[Measure, ...]:
         parsed: list[Measure] = []

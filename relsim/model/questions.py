@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import dataclasses
+import itertools
 from typing import TYPE_CHECKING
 
 from relsim.errors import ModelError, suggestion
+from relsim.model.expressions import NUMBER
 from relsim.model.fault_tree import FaultTree
 from relsim.model.markov import MarkovChain
-from relsim.model.measures import IMPORTANCES, Measure, parse_measures
+from relsim.model.measures import IMPORTANCES, QUANTILES, SHARES, Measure, parse_measures
 from relsim.model.structure import Assembly
 from relsim.model.views import sequences
 
@@ -37,12 +39,15 @@ def meant(model: Model, entry: object) -> list[Measure]:
 def _needs_time(model: Model, measure: Measure) -> bool:
     if measure.name in ("reliability", "unreliability"):
         return not model.views.of(measure).model.is_static
+    if measure.name == "reward":  # for ever is a time too, if discounting keeps the sum finite
+        reward = model.rewards[measure.reward or ""]
+        return not reward.discount or reward.accumulation != "kept"
     # Without a time these are long-run figures, and in the long run all unrepaired parts are down.
     of_state = measure.item_kind == "sequence" or measure.name in IMPORTANCES
     if not of_state or measure.name in ("structural", "barlow_proschan"):
         return False
     system = model.views.of(measure).model
-    return not system.is_static and not any(part.repair for part in system.relevant.values())
+    return not system.is_static and not system.recovers
 
 
 def _items(model: Model, measure: Measure) -> list[str | None]:
@@ -52,6 +57,10 @@ def _items(model: Model, measure: Measure) -> list[str | None]:
         return [None]
     if measure.item_kind == "sequence":
         return _sequence_items(tree, measure)
+    if "reward" in measure.name or measure.name in (*SHARES, *QUANTILES):
+        if several:
+            one_system(model, measure.name)
+        return _compound_items(model, measure)
     if measure.item_kind == "gate":
         if measure.item is not None:
             if tree is None:
@@ -70,6 +79,27 @@ def _items(model: Model, measure: Measure) -> list[str | None]:
             f"name the cut set, as in {measure.name}:a+b; relsim list cut-sets shows it for all"
         )
     return ["+".join(_known(member, "component", parts) for member in measure.components)]
+
+
+def _compound_items(model: Model, measure: Measure) -> list[str | None]:
+    """Items of one or two pieces, such as `cost/pump`. A piece left out stands for all."""
+    kinds = str(measure.item_kind).split("/")
+    given = [*(measure.item or "").split("/", len(kinds) - 1), ""]
+    choices = []
+    for kind, piece in zip(kinds, given, strict=False):
+        if kind == "level":
+            if not (NUMBER.fullmatch(piece) and 0 < float(piece) < 1):
+                example = "cost/0.95" if kinds[1:] else "0.95"
+                raise ModelError(
+                    f"give a probability between 0 and 1, as in {measure.name}:{example}"
+                )
+            choices.append([piece])
+            continue
+        known = list(model.rewards if kind == "reward" else model.views.whole.relevant)
+        if not known:
+            raise ModelError(f"{measure.name} needs a {kind}; add one under {kind}s")
+        choices.append([_known(piece, kind, known)] if piece else known)
+    return ["/".join(pieces) for pieces in itertools.product(*choices)]
 
 
 def one_system(model: Model, purpose: str) -> Model:
@@ -123,5 +153,5 @@ def suitable(model: Model) -> list[str]:
         moves = [t for t in structure.transitions if t.rate > 0 and t.source != t.target]
         repaired = {move.source for move in moves} >= set(structure.reachable)
     else:
-        repaired = all(part.repair or part.is_fixed for part in parts)
-    return list(_OF_REPAIRED_SYSTEMS) if repaired else ["mttf"]
+        repaired = bool(model.outage.renewal) or all(p.is_repaired or p.is_fixed for p in parts)
+    return [*_OF_REPAIRED_SYSTEMS, *["reward_rate"] * bool(model.rewards)] if repaired else ["mttf"]

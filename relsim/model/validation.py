@@ -18,17 +18,20 @@ V = TypeVar("V")
 _SMALLEST, _LARGEST = 1e-100, 1e100
 
 
-class FrozenMap(Mapping[str, V]):
+class FrozenMap(Mapping[Any, V]):
     """A read-only mapping that, unlike a mapping proxy, can be pickled and hashed."""
 
-    def __init__(self, entries: Mapping[str, V]) -> None:
+    def __init__(self, entries: Mapping[Any, V]) -> None:
         self._entries = dict(entries)
 
-    def __getitem__(self, key: str) -> V:
+    def __getitem__(self, key: Any) -> V:
         return self._entries[key]
 
-    def __iter__(self) -> Iterator[str]:
+    def __iter__(self) -> Iterator[Any]:
         return iter(self._entries)
+
+    def __contains__(self, key: object) -> bool:
+        return key in self._entries
 
     def __len__(self) -> int:
         return len(self._entries)
@@ -91,6 +94,12 @@ def whole(key: str, value: Any, least: int = 1, most: int | None = None) -> int:
         span = f"of {least} or more" if most is None else f"from {least} to {most}"
         raise refuse(key, checked, f"give a whole number {span}")
     return int(value)
+
+
+def flag(key: str, value: Any) -> bool:
+    if not isinstance(value, bool):
+        raise refuse(key, value, "give true or false")
+    return value
 
 
 def entries(key: str, values: Any) -> tuple[Any, ...]:

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from relsim.engine import Settings
 from relsim.exact.figures import answers
 from relsim.model.markov import MarkovChain
-from relsim.model.measures import COUNTS, IMPORTANCES, Measure
+from relsim.model.measures import COUNTS, IMPORTANCES, QUANTILES, SHARES, Measure
 from relsim.model.model import Model
 from relsim.model.structure import Assembly
 from relsim.results import Declined, Kind, Result
@@ -20,6 +20,13 @@ class MarkovEngine:
     kind: Kind = "exact"
 
     def objections(self, model: Model, measure: Measure) -> list[str]:
+        if (
+            model.policies
+            or getattr(model.structure, "step", None)
+            or measure.reward
+            or measure.name in (*SHARES, *QUANTILES)
+        ):
+            return ["it does not model this yet"]
         if measure.name in IMPORTANCES or (measure.name in COUNTS and measure.name != "states"):
             return [f"it does not work out {measure.name}"]
         if isinstance(model.structure, MarkovChain):

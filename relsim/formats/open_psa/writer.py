@@ -19,14 +19,18 @@ from relsim.model.validation import fresh_name
 
 def write_open_psa(model: Model) -> tuple[str, list[str]]:
     """The text, and what it leaves out or renames. Common causes are written out as events."""
+    if model.policies:
+        raise UnsupportedError(f"Open-PSA has no place for {model.policies[0]}; write YAML or JSON")
     writer = _Writer(model.views.whole)
     root = writer.document()
     indent(root)
     lost = writer.renamed[:5] + [f"{len(writer.renamed) - 5} more names change"] * bool(
         writer.renamed[5:]
     )
-    if model.claims:
-        lost.append("the claims are left out: Open-PSA has no place for them")
+    for key in ("claims", "rewards"):
+        lost += [f"the {key} are left out: Open-PSA has no place for them"] * bool(
+            getattr(model, key)
+        )
     if model.time_unit not in ("", "h"):
         lost.append(f"times stay in {model.time_unit}, and other tools will take them for hours")
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(root, "unicode")}\n', lost

@@ -5,7 +5,7 @@ in its own way, from the parameters alone.
 """
 
 from relsim.model.distributions.base import Distribution
-from relsim.model.distributions.discrete import Deterministic, Empirical
+from relsim.model.distributions.discrete import Deterministic, Empirical, Instant
 from relsim.model.distributions.parametric import (
     Erlang,
     Exponential,
@@ -27,6 +27,7 @@ __all__ = [
     "Exponential",
     "Gamma",
     "Hyperexponential",
+    "Instant",
     "Lognormal",
     "Lomax",
     "Normal",

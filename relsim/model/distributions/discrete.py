@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from relsim.model.distributions.base import Distribution, Floats
-from relsim.model.validation import assign, entries, positive
+from relsim.model.validation import assign, entries, positive, refuse
 
 
 class _EquallyLikely(Distribution):
@@ -47,6 +47,8 @@ class Deterministic(_EquallyLikely):
     value: float
 
     def __post_init__(self) -> None:
+        if self.value == 0:
+            raise refuse("value", 0.0, "give a value above zero, or for a repair write instant")
         assign(self, value=positive("value", self.value))
 
     @property
@@ -67,3 +69,12 @@ class Empirical(_EquallyLikely):
     @property
     def atoms(self) -> tuple[float, ...]:
         return tuple(self.samples)
+
+
+@dataclass(frozen=True)
+class Instant(_EquallyLikely):
+    """A repair that takes no time. The failure before it still counts."""
+
+    @property
+    def atoms(self) -> tuple[float, ...]:
+        return (0.0,)

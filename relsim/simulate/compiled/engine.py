@@ -23,6 +23,14 @@ class CompiledEngine:
     kind: Kind = "simulated"
 
     def objections(self, model: Model, measure: Measure) -> list[str]:
+        if (
+            model.policies
+            or getattr(model.structure, "step", None)
+            or measure.reward
+            or "share" in measure.name
+            or "quantile" in measure.name
+        ):
+            return ["it does not model this yet"]
         foreign = [
             f"'{name}' has a scipy distribution that only the simpy engine can draw"
             for name, part in model.relevant.items()

@@ -16,6 +16,7 @@ from relsim.simulate.planning.outlook import Outlook
 from relsim.simulate.planning.systems import SystemOutlook
 
 _RESIDUE = 1 / 500  # of the tolerance: the influence that the start may keep after the warm-up
+_DISCOUNTED_AWAY = 25  # discount times, after which about 1e-11 of a reward is left
 _RESOLUTION = 1e-13  # of the clock's reading: the shortest step that it measures well
 
 
@@ -41,6 +42,8 @@ _DESIGNS = {
     "lifetime_variance": Design.TWO_FIRST_FAILURES,
     "residual_mttf": Design.NEXT_FAILURE,
     "structural": Design.COINS,
+    "life_quantile": Design.FIRST_FAILURE,
+    "reward": Design.MISSION,
 }
 _OF_CYCLES = ("mut", "mdt", "mtbf")
 _OF_STATE = ("availability", "unavailability", "mean_availability", "mean_unavailability")
@@ -59,6 +62,13 @@ class Experiment:
     measures: tuple[Measure, ...]
     warm_up: tuple[float, float] = (0.0, 0.0)
     window: float = 0.0
+    """How long the long run is observed; in a mission, the horizon of a measure with no time."""
+    reward: str | None = None
+    """The one reward that its measures are about, if any."""
+
+    def horizon(self, measure: Measure) -> float:
+        """When a measure is read, counted from the end of the warm-up."""
+        return self.window if measure.time is None else measure.time
 
 
 def outlook_of(model: Model) -> Outlook:
@@ -123,20 +133,22 @@ def plan(model: Model, measures: Sequence[Measure], tolerance: float) -> list[Ex
     """The experiments that serve the measures, in the order of their designs."""
     outlook = outlook_of(model)
     settled = functools.cache(lambda: outlook.settling_time(max(tolerance, 1e-9) * _RESIDUE))
-    served: dict[tuple[Design, tuple[float, float]], list[Measure]] = {}
+    served: dict[tuple[Design, tuple[float, float], str | None], list[Measure]] = {}
     for measure in measures:
         design, warm_up = _design(model, measure), (0.0, 0.0)
         if design is Design.INSTANT and measure.time is not None:
             warm_up = 0.0 if measure.name.startswith("mean_") else measure.time, measure.time
         elif design in (Design.LONG_RUN, Design.NEXT_FAILURE, Design.INSTANT):
             warm_up = settled(), 2 * settled()
-        served.setdefault((design, warm_up), []).append(measure)
+        served.setdefault((design, warm_up, measure.reward), []).append(measure)
     experiments = []
-    for (design, warm_up), group in sorted(served.items(), key=lambda pair: pair[0][0].value):
-        window = (
-            max(4 * warm_up[0], 20 * outlook.cycle) or 1.0 if design is Design.LONG_RUN else 0.0
-        )
-        experiments.append(Experiment(design, tuple(group), warm_up, window))
+    for (design, warm_up, reward), group in sorted(served.items(), key=lambda x: x[0][0].value):
+        window = 0.0
+        if design is Design.LONG_RUN:
+            window = max(4 * warm_up[0], 20 * outlook.cycle) or 1.0
+        elif reward is not None and any(measure.time is None for measure in group):
+            window = _DISCOUNTED_AWAY / model.rewards[reward].discount
+        experiments.append(Experiment(design, tuple(group), warm_up, window, reward))
     return experiments
 
 

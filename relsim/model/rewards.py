@@ -1,0 +1,77 @@
+"""Rewards and costs: amounts that gather with time, and with events."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from relsim.errors import suggestion
+from relsim.model.validation import FrozenMap, assign, name, non_negative, number, refuse
+
+ByPart = float | Mapping[str, float]
+
+OF_PARTS = (
+    "while_working",
+    "while_failed",
+    "per_failure",
+    "per_repair",
+    "per_inspection",
+    "per_replacement",
+)
+_ACCUMULATIONS = ("kept", "lost", "restarted")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reward:
+    """The sum of rates (`while_...`, `in_state`) and of amounts for each event (`per_...`).
+
+    A field about parts takes one value for all of them, or values by name. The `while_working`
+    rates count only while the system is up, and together `at_most` that much. `in_state` and
+    `per_transition`, whose keys are (source, target), are for Markov chains.
+
+    What is gathered at time t counts exp(-`discount` * t) times. The `accumulation` is `kept`;
+    or `lost` for good at the first system failure; or `restarted` from nothing after each.
+    """
+
+    while_up: float = 0.0
+    while_down: float = 0.0
+    per_system_failure: float = 0.0
+    while_working: ByPart = 0.0
+    at_most: float | None = None
+    while_failed: ByPart = 0.0
+    per_failure: ByPart = 0.0
+    per_repair: ByPart = 0.0
+    per_inspection: ByPart = 0.0
+    per_replacement: ByPart = 0.0
+    in_state: Mapping[str, float] = field(default_factory=dict)
+    per_transition: Mapping[tuple[str, str], float] = field(default_factory=dict)
+    discount: float = 0.0
+    accumulation: str = "kept"
+
+    def __post_init__(self) -> None:
+        for key in ("while_up", "while_down", "per_system_failure", *OF_PARTS, "in_state"):
+            given = getattr(self, key)
+            if isinstance(given, Mapping) and key in (*OF_PARTS, "in_state"):
+                values = {name(n, (key,)): number(key, value, n) for n, value in given.items()}
+                assign(self, **{key: FrozenMap(values)})
+            elif key == "in_state":
+                raise refuse(key, given, "give states with their rates")
+            else:
+                assign(self, **{key: number(key, given)})
+        moves = self.per_transition
+        if not isinstance(moves, Mapping) or not all(isinstance(m, tuple) for m in moves):
+            raise refuse("per_transition", moves, "give (source, target) pairs with their amounts")
+        assign(
+            self,
+            per_transition=FrozenMap({m: number("per_transition", v) for m, v in moves.items()}),
+            at_most=None if self.at_most is None else number("at_most", self.at_most),
+            discount=non_negative("discount", self.discount),
+        )
+        if self.accumulation not in _ACCUMULATIONS:
+            remedy = suggestion(self.accumulation, _ACCUMULATIONS)
+            raise refuse("accumulation", self.accumulation, remedy)
+
+    def of(self, key: str, part: str) -> float:
+        """One part's value in one of the fields about parts."""
+        given: ByPart = getattr(self, key)
+        return given.get(part, 0.0) if isinstance(given, Mapping) else given
