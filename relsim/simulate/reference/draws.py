@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from random import Random
 
 from relsim.model import distributions as d
@@ -38,6 +39,18 @@ def draw(duration: d.Distribution, rng: Random) -> float:
         case d.ScipyDistribution():
             return float(duration.frozen.ppf(rng.random()))
     raise AssertionError(duration)
+
+
+def draw_rest_of_life(life: d.Distribution, age: float, rng: Random) -> float:
+    """What is left of a life that has lasted to this age."""
+    if age == 0 or life.constant_rate:
+        return draw(life, rng)
+    assert isinstance(life, d.Weibull)
+    # The cumulative hazard still to come is a standard exponential.
+    past, to_come = (age / life.scale) ** life.shape, rng.expovariate(1.0)
+    if past > to_come:  # where the difference below would lose its digits
+        return age * math.expm1(math.log1p(to_come / past) / life.shape)
+    return life.scale * (past + to_come) ** (1 / life.shape) - age
 
 
 def _through_phases(duration: d.PhaseType, rng: Random) -> float:

@@ -14,7 +14,7 @@ from relsim.simulate.sampling import Sampler, estimate
 
 
 class SimpyEngine:
-    """One SimPy process for each component. It takes any scipy distribution."""
+    """Each history is one SimPy environment. It takes any scipy distribution."""
 
     name = "simpy"
     kind: Kind = "simulated"

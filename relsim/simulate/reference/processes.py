@@ -10,7 +10,7 @@ from loky import ProcessPoolExecutor
 
 from relsim.model.model import Model
 from relsim.simulate.reference.observe import sample
-from relsim.simulate.reference.worlds import world_maker
+from relsim.simulate.reference.starts import Starter
 from relsim.simulate.sampling import Order
 from relsim.simulate.study import Batch
 
@@ -26,7 +26,7 @@ class Processes:
 
     def __init__(self, model: Model, workers: int) -> None:
         self._model = model
-        self._make_world = world_maker(model)
+        self._starter = Starter(model)
         self._began = time.monotonic()
         self._pool = None
         # A user's own function may lean on state that only this process has.
@@ -41,7 +41,7 @@ class Processes:
             brief = order._replace(max_events=min(order.max_events, _MOST_EVENTS_AWAY))
             if batch := self._pool.submit(_sample_away, self._model, brief).result():
                 return batch
-        return sample(self._make_world, order)
+        return sample(self._starter, order)
 
     def close(self) -> None:
         if self._pool:
@@ -49,4 +49,4 @@ class Processes:
 
 
 def _sample_away(model: Model, order: Order) -> Batch | None:
-    return sample(world_maker(model), order)
+    return sample(Starter(model), order)

@@ -1,23 +1,21 @@
-"""A model in motion, as SimPy processes."""
+"""A model in motion, and the plain system: one SimPy process for each part."""
 
 from __future__ import annotations
 
-import functools
 import math
 from abc import ABC, abstractmethod
-from collections import defaultdict
-from collections.abc import Callable, Generator, Mapping
+from collections.abc import Generator
 from random import Random
 
 import simpy
 from simpy.events import NORMAL, Event, EventPriority, Timeout
 
+from relsim.errors import UnsupportedError
 from relsim.model.components import Component
 from relsim.model.distributions import Distribution
-from relsim.model.markov import MarkovChain, Transition
 from relsim.model.model import Model
 from relsim.simulate.reference.draws import draw
-from relsim.simulate.reference.structures import Fails, failure_test
+from relsim.simulate.reference.structures import Fails
 
 Process = Generator[Event, object, None]
 
@@ -34,9 +32,9 @@ class World(simpy.Environment, ABC):
     @abstractmethod
     def is_down(self) -> bool: ...
 
-    @abstractmethod
     def failure_rate(self, time: float) -> float:
         """The rate at which the system, being up, is failing at a time before the next event."""
+        raise UnsupportedError("it has no hazard for this model; ask for reliability at two times")
 
     def schedule(self, event: Event, priority: EventPriority = NORMAL, delay: float = 0) -> None:
         # Timers that end together do so in order of rank, and only once all that the one before
@@ -51,6 +49,8 @@ class World(simpy.Environment, ABC):
 
 
 class SystemWorld(World):
+    """Parts that fail, and are repaired as new in order of arrival."""
+
     def __init__(self, model: Model, fails: Fails, rng: Random) -> None:
         super().__init__(rng)
         self.parts = model.relevant
@@ -94,39 +94,3 @@ class SystemWorld(World):
             for name, (duration, since) in self.running.items()
             if self.fails(frozenset(self.failed ^ {name}))
         )
-
-
-class ChainWorld(World):
-    def __init__(
-        self, chain: MarkovChain, moves: Mapping[str, list[Transition]], rng: Random
-    ) -> None:
-        super().__init__(rng)
-        self.up = chain.up
-        self.moves = moves
-        (self.state,) = rng.choices(list(chain.initial), list(chain.initial.values()))
-        self.process(self.wander())
-
-    def wander(self) -> Process:
-        """The transitions out of a state race each other, and the first one is taken."""
-        while moves := self.moves[self.state]:
-            delay, target = min((self.rng.expovariate(move.rate), move.target) for move in moves)
-            yield self.timer(delay)
-            self.state = target
-            self.changes += 1
-
-    def is_down(self) -> bool:
-        return self.state not in self.up
-
-    def failure_rate(self, time: float) -> float:
-        return sum(move.rate for move in self.moves[self.state] if move.target not in self.up)
-
-
-def world_maker(model: Model) -> Callable[[Random], World]:
-    """A function that starts a new history of the model."""
-    if isinstance(chain := model.structure, MarkovChain):
-        moves = defaultdict(list)
-        for move in chain.transitions:
-            if move.rate > 0 and move.source != move.target:
-                moves[move.source].append(move)
-        return functools.partial(ChainWorld, chain, moves)
-    return functools.partial(SystemWorld, model, failure_test(model.structure))

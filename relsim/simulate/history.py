@@ -1,0 +1,137 @@
+"""One simulated history, event by event, to see that a model does what was meant."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from random import Random
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from relsim.errors import LimitError, ModelError
+from relsim.model.markov import MarkovChain
+from relsim.model.model import Model
+from relsim.model.questions import one_system
+from relsim.model.validation import FrozenMap, positive, refuse, whole
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+__all__ = ["Event", "History", "Span", "history"]
+
+
+@dataclass(frozen=True)
+class Event:
+    time: float
+    subject: str
+    """The name of a part, a stock or a shock, or "system"."""
+    event: str
+    """What happened, such as "fails", "waits for spare" or "goes down"."""
+    system_up: bool
+    """As judged after this event and the others of its instant. Instant repairs come after that."""
+    mode: str = ""
+    """Where a part with modes fails or is found failed, in which."""
+
+
+@dataclass(frozen=True)
+class Span:
+    """A stretch of time in one state. That of an instant repair has no length."""
+
+    start: float
+    end: float
+    state: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class History:
+    """What happened from time zero to `time`, that instant included."""
+
+    model: str
+    time: float
+    time_unit: str
+    seed: int
+    events: tuple[Event, ...] = field(repr=False)
+    system: tuple[Span, ...] = field(repr=False)
+    """Its states are "up" and "down"."""
+    lanes: Mapping[str, tuple[Span, ...]] = field(repr=False)
+    """For each part: "working", "standby", "hidden failure", "waiting" (for a spare, a repairer,
+    a call-out or a renewal), "in repair", "being replaced", or "failed" with no repair to come.
+    For each state that a chain was in: its stays there, which are "up" or "down"."""
+
+    def to_rows(self) -> list[dict[str, Any]]:
+        """One flat record for each event: the rows of `to_frame`."""
+        return [{"model": self.model, **vars(event)} for event in self.events]
+
+    def to_frame(self) -> pd.DataFrame:
+        """The events as a pandas table."""
+        import pandas as pd
+
+        return pd.DataFrame(self.to_rows())
+
+
+def history(model: Model, time: float, *, seed: int = 0, max_events: int = 100_000) -> History:
+    """One history of the model up to `time`, from the SimPy simulator.
+
+    The same seed gives the same history, and a longer one begins with the shorter. A common cause
+    is a part of its own. More than `max_events` events raise `LimitError`.
+    """
+    if not isinstance(model, Model):
+        raise refuse("model", model, "give a Model, such as relsim.load returns")
+    time, seed = positive("time", time), whole("seed", seed, 0, 2**64 - 1)
+    max_events = whole("max_events", max_events, 1, 10**15)
+    system = _runnable(model)
+
+    from relsim.simulate.reference.recorder import Recorder  # loads simpy
+    from relsim.simulate.reference.starts import Starter
+    from relsim.simulate.reference.watch import UnfinishedError, Watch
+
+    recorder = Recorder()
+    world = Starter(system).start(Random(f"{seed}/0"), detailed=True)
+    watch = Watch(world, max_events, np.zeros(1, np.uint8), recorder)
+    try:
+        watch.run(time)
+    except UnfinishedError:
+        reached = f"{watch.time:.6g} {model.time_unit}".rstrip()
+        raise LimitError(
+            f"the history passed {max_events:,} events at time {reached}; "
+            "ask for a shorter time, or raise max_events"
+        ) from None
+
+    if isinstance(system.structure, MarkovChain):
+        lanes = _stays(system.structure, _spans(recorder.chain, time))
+    else:
+        lanes = {name: _spans(changes, time) for name, changes in recorder.parts.items()}
+    return History(
+        model=model.name,
+        time=time,
+        time_unit=model.time_unit,
+        seed=seed,
+        events=tuple(Event(*event) for event in recorder.events),
+        system=_spans(recorder.system, time),
+        lanes=FrozenMap(lanes),
+    )
+
+
+def _runnable(model: Model) -> Model:
+    if isinstance(model.structure, MarkovChain):
+        return model.views.whole
+    system = one_system(model, "a history")
+    for name, part in system.relevant.items():
+        if part.unavailability:
+            message = f"'{name}' has only an unavailability, so it has no history; give it a life"
+            raise ModelError(message, ("components", name))
+    return system
+
+
+def _spans(changes: Sequence[tuple[float, str]], time: float) -> tuple[Span, ...]:
+    ends = [*(start for start, _ in changes[1:]), time]
+    return tuple(Span(start, end, state) for (start, state), end in zip(changes, ends, strict=True))
+
+
+def _stays(chain: MarkovChain, path: Sequence[Span]) -> dict[str, tuple[Span, ...]]:
+    stays: dict[str, list[Span]] = {state: [] for state in chain.states}
+    up = set(chain.up)
+    for stay in path:
+        stays[stay.state].append(Span(stay.start, stay.end, "up" if stay.state in up else "down"))
+    return {state: tuple(spans) for state, spans in stays.items() if spans}

@@ -1,0 +1,77 @@
+"""Timers that can be stopped, paused and made to run faster or slower."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from simpy.events import Event
+
+    from relsim.simulate.reference.worlds import World
+
+
+class Timer:
+    """Calls `action` when its work is done. Timers that end together go in order of `rank`."""
+
+    def __init__(self, world: World, rank: int, action: Callable[[], None]) -> None:
+        self._world = world
+        self._rank = rank
+        self._action = action
+        self._pace = 1.0
+        self._work = self._due = math.inf
+        self._done = self._since = 0.0
+        # SimPy cannot take a timeout back. These are the times of those under way, the earliest
+        # last; one that comes too soon sets the next, so stale ones never pile up.
+        self._alarms: list[float] = []
+
+    @property
+    def is_due(self) -> bool:
+        return self._due == self._world.now
+
+    @property
+    def done(self) -> float:
+        """The work done since it was last started."""
+        return self._done + (self._world.now - self._since) * self._pace
+
+    def start(self, work: float) -> None:
+        self._work, self._done, self._since = work, 0.0, self._world.now
+        self._plan()
+
+    def stop(self) -> None:
+        self._work = self._due = math.inf
+
+    def set_pace(self, pace: float) -> None:
+        """Go on at this pace, 0 being a pause. If it is due now, it still ends now."""
+        if pace != self._pace:
+            self._done, self._since, self._pace = self.done, self._world.now, pace
+            if not self.is_due:
+                self._plan()
+
+    def end_at(self, time: float) -> None:
+        """End at exactly this time, or just after the present if that is no later."""
+        self._due = max(time, math.nextafter(self._world.now, math.inf))
+        self._set_alarm()
+
+    def _plan(self) -> None:
+        left = (self._work - self._done) / self._pace if self._pace else math.inf
+        self.end_at(self._world.now + left)
+
+    def _set_alarm(self) -> None:
+        if self._due < (self._alarms[-1] if self._alarms else math.inf):
+            now = self._world.now
+            delay = self._due - now
+            if now + delay != self._due:  # from over half way, the difference is exact
+                delay *= 0.75
+            self._alarms.append(now + delay)
+            self._world.timeout(delay, self._rank).callbacks.append(self._wake)
+
+    def _wake(self, _: Event) -> None:
+        self._alarms.pop()
+        if self.is_due:
+            self.stop()
+            self._world.changes += 1
+            self._action()
+        else:
+            self._set_alarm()
