@@ -65,7 +65,9 @@ def _straighten(given: PhaseType) -> PhaseType:
     reached = np.array(given.initial) > 0
     for _ in given.initial:
         reached |= (generator[reached] > 0).any(axis=0)
-    following = {i: np.flatnonzero(generator[i] > 0).tolist() for i in np.flatnonzero(reached)}
+    following: dict[int, list[int]] = {
+        int(i): np.flatnonzero(generator[i] > 0).tolist() for i in np.flatnonzero(reached)
+    }
     try:
         backwards = list(TopologicalSorter(following).static_order())
     except CycleError as cycle:
@@ -176,7 +178,9 @@ def _two_branches(mean: float, second: float, third: float | None = None) -> Hyp
     root = math.hypot(tilt, 2 * math.sqrt(variance))
     above = (tilt + root) / 2 if tilt > 0 else 2 * variance / (root - tilt)
     below = variance / above
-    short = (third / 6 - second**2 / 4) / variance / (1 + above)  # 1 - below would cancel
+    short = 1 - below
+    if short < 1e-3:  # the product of the two means has more digits left
+        short = (third / 6 - second**2 / 4) / variance / (1 + above)
     return Hyperexponential(
         weights=[below / root, above / root], rates=[1 / (mean * (1 + above)), 1 / (mean * short)]
     )
@@ -193,22 +197,25 @@ def _skippable(moments: list[float], always: int, maybe: int) -> Iterator[tuple[
     """Entries and phase means of `maybe` equal phases, taken or skipped, then `always` others.
 
     Cumulants add, so taking those of the last phases from the target leaves the moments y of the
-    first part as polynomials in one mean. An Erlang of k phases that may be skipped has
-    (k + 1) y1 y3 = (k + 2) y2^2, which makes that mean the root of a quartic.
+    first part as polynomials in y1. An Erlang of k phases that may be skipped has
+    (k + 1) y1 y3 = (k + 2) y2^2, which makes y1 the root of a quartic.
     """
     _, second, third = moments
-    y1 = Polynomial([1, -always])
-    variance = Polynomial([second - 1, 0, -always])
+    y1 = Polynomial([0, 1])
+    each = (1 - y1) / always
+    variance = second - 1 - always * each**2
     y2 = variance + y1**2
-    y3 = Polynomial([third - 3 * second + 2, 0, 0, -2 * always]) + 3 * variance * y1 + y1**3
+    y3 = third - 3 * second + 2 - 2 * always * each**3 + 3 * variance * y1 + y1**3
     quartic = (maybe + 1) * y1 * y3 - (maybe + 2) * y2**2
-    for last in sorted(quartic.roots().real, reverse=True):
-        if slope := quartic.deriv()(last):
-            last = min(last, last - quartic(last) / slope, key=lambda x: abs(quartic(x)))
-        if min(last, y1(last), y2(last)) <= _CLOSE:
+    slope = quartic.deriv()
+    for root in sorted(np.asarray(quartic.roots(), complex).real.tolist()):
+        for _ in range(3):  # eigenvalues give a tiny root few digits
+            better = root - quartic(root) / (slope(root) or math.inf)
+            root = better if abs(quartic(better)) < abs(quartic(root)) else root
+        if min(root, y2(root)) <= 0 or (last := (1 - root) / always) <= _CLOSE:
             continue
-        first = y2(last) / y1(last) / (maybe + 1)
-        taken = min(y1(last) / (maybe * first), 1.0)
+        first = y2(root) / root / (maybe + 1)
+        taken = min(root / (maybe * first), 1.0)
         means = np.array([first] * maybe + [last] * always)
         entry = np.zeros(len(means))
         entry[0], entry[maybe] = taken, 1 - taken

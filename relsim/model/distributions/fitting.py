@@ -74,11 +74,15 @@ def fit_phase_type(target: Any, order: int) -> PhaseFit:
             f"the target's mean is {given.expectation():g}, and that of a phase-type distribution "
             "is finite and above zero; simulate with the distribution itself"
         )
-    return _fit(given, order) if isinstance(given, Hashable) else _fit.__wrapped__(given, order)
+    return _cached(given, order)
 
 
 def _is_samples(target: Any) -> bool:
     return isinstance(target, Iterable) and not isinstance(target, str | bytes | dict)
+
+
+def _cached(target: Distribution, order: int) -> PhaseFit:
+    return (_fit if isinstance(target, Hashable) else _fit.__wrapped__)(target, order)
 
 
 @lru_cache(maxsize=256)
@@ -105,23 +109,40 @@ def _closest(target: Distribution, order: int, moments: Floats) -> PhaseType | E
             mixed = isinstance(target, PhaseType | Hyperexponential)
             return exact if mixed else Erlang(stages=len(exact.initial), mean=mean)
 
-    count, matched = 1, Exponential(rate=1)
+    count = 1
+    matched: Distribution = Exponential(rate=1)
     for wanted in range(2, 1 + int(np.isfinite(moments).sum())):
-        if found := match_within(moments[:wanted].tolist(), order):
-            count, matched = wanted, found
+        if possible := match_within(moments[:wanted].tolist(), order):
+            count, matched = wanted, possible
     simple = canonical_form(matched)
-    simple_means = -1 / np.diag(simple.generator)[::-1]
     problem = _problem(target, order, moments[:count])
+
+    # A line can imitate any other whose rates it includes, so `safe` always has the moments, and
+    # `earlier` is never worse than the fit of half the order.
+    safe = _padded(_phase_means(simple), order)
+    halved = canonical_form(_cached(target, order // 2).distribution)
+    earlier = _padded(_phase_means(halved) / mean, order)
+    starts = [safe, earlier, earlier / 2, *_starts(target, order, safe[-1])]
+    starts.sort(key=lambda start: _misfit(problem, start, _LOOSE))
     # Firm moments from the start would wall the search in beside the rates that first meet them.
-    starts = _starts(target, order, simple_means)
-    means = _search(problem, starts, _LOOSE, steps=11)
-    means = _search(problem, [starts[0], means], _FIRM, steps=8 if order <= 8 else 3)
-    # A line can imitate any other whose rates it includes, so the second always has the moments.
-    spare = np.quantile(means, np.linspace(0, 1, order - len(simple_means)))
-    for candidate in (means, np.sort([*simple_means, *spare])):
-        if (entry := _exact_entry(problem, candidate)) is not None:
-            return line(entry[::-1], 1 / (mean * candidate[::-1]))
-    return line(simple.initial, 1 / (mean * simple_means[::-1]))
+    tries = 3 if order <= 8 else 1
+    found = [_search(problem, start, _LOOSE, steps=8) for start in starts[:tries]]
+    found = sorted([safe, earlier, *found], key=lambda start: _misfit(problem, start, _FIRM))
+    found = [_search(problem, start, _FIRM, steps=5) for start in found[:tries]]
+    for means in sorted([safe, *found], key=lambda means: _misfit(problem, means, _FIRM)):
+        if (entry := _exact_entry(problem, means)) is not None:
+            return line(entry[::-1], 1 / (mean * means[::-1]))
+    return line(simple.initial, 1 / (mean * _phase_means(simple)[::-1]))
+
+
+def _phase_means(canonical: PhaseType) -> Floats:
+    return -1 / np.diag(canonical.generator)[::-1]
+
+
+def _padded(means: Floats, order: int) -> Floats:
+    """The same phase means with others between them, `order` in all."""
+    places = (np.arange(order - len(means)) + 0.25) / max(order - len(means), 1)
+    return np.sort(np.append(means, np.exp(np.quantile(np.log(means), places))))
 
 
 class _Problem(NamedTuple):
@@ -143,47 +164,50 @@ def _problem(target: Distribution, order: int, moments: Floats) -> _Problem:
     # Probabilities that so few phases cannot follow must not draw the fit away from the rest.
     floor = max(order**-4.0, 1 / len(target.atoms) if target.atoms else 0)
     weights = np.diff(np.log(edges)) / (np.minimum(cumulative, 1 - cumulative) + floor)
-    early = float(_quantiles(target, np.array([-2 * math.log(2 * order)]))[0])
-    shortest = min(early / mean, 1 / (8 * order))
+    # A density that is infinite at zero would reward ever faster phases, and stiffen the chain.
+    early, quartile = _quantiles(target, -np.log([4 * order**2, 3])) / mean
+    shortest = min(max(early, quartile / (4 * order**2)), 1 / (8 * order))
     return _Problem(times / mean, cumulative, np.sqrt(weights), np.append(1, moments), shortest)
 
 
-def _starts(target: Distribution, order: int, simple: Floats) -> list[Floats]:
-    """Phase means to search from: those that match the moments, and some spread over the target."""
-    starts = [np.sort(np.append(simple, [np.median(simple)] * (order - len(simple))))]
+def _starts(target: Distribution, order: int, longest: float) -> list[Floats]:
+    """Phase means to search from, spread over the target in several ways."""
     share = np.linspace(0, 1, order)
     reach = 2 * math.log(order)
     low, middle, high = _quantiles(target, np.array([-reach / 2, 0, reach])) / target.expectation()
-    for first in (low, middle / order, 2 * middle / order):
-        for last in (high / order, high / 3, simple[-1]):
-            starts += [np.sort(first * (last / first) ** (share**bend)) for bend in (1, 4)]
-    return starts
+    return [
+        np.sort(first * (last / first) ** (share**bend))
+        for first in (low, middle / order, 2 * middle / order)
+        for last in (high / order, high / 3, longest)
+        for bend in (1, 4)
+    ]
 
 
-def _search(problem: _Problem, starts: list[Floats], weight: float, steps: int) -> Floats:
-    """Phase means, shortest first, whose logarithms are linear between a few knots."""
+def _search(problem: _Problem, start: Floats, weight: float, steps: int) -> Floats:
+    """Better phase means, shortest first: `start` times factors interpolated between knots."""
     from scipy.optimize import least_squares
 
-    order = len(starts[0])
-    places = np.arange(order)
+    order = len(start)
     inner = np.round(np.array([0.2, 0.5, 0.8]) * (order - 1))
-    knots = np.unique([0, 1, *inner, order - 2, order - 1]).astype(int)
-    low = math.log(min(problem.shortest, starts[0][0] / 2))
-    high = math.log(max(problem.times[-1], starts[0][-1])) + 2
+    knots = np.unique([0, 1, *inner, order - 2, order - 1])
+    low, high = min(problem.shortest, start[0]), 8 * max(problem.times[-1], start[-1])
+    # The solver takes the size of its first step from the size of its first point.
+    origin = np.full(len(knots), 0.3)
 
-    def spread(logs: Floats) -> Floats:
-        return np.sort(np.exp(np.interp(places, knots, np.clip(logs + origin, low, high))))
+    def moved(logs: Floats) -> Floats:
+        factors = np.exp(np.interp(np.arange(order), knots, np.clip(logs - origin, -50, 50)))
+        return np.sort(np.clip(start * factors, low, high))
 
     def gaps(logs: Floats) -> Floats:
-        return _entry(problem, spread(logs), weight)[1]
+        return _entry(problem, moved(logs), weight)[1]
 
-    origin = np.zeros(len(knots))
-    origin = min((np.log(start[knots]) for start in starts), key=lambda x: np.linalg.norm(gaps(x)))
-    origin = np.clip(origin, low, high) - 0.2
-    found = least_squares(
-        gaps, np.full(len(knots), 0.2), diff_step=1e-5, ftol=1e-3, gtol=None, max_nfev=steps
-    )
-    return spread(found.x)
+    with np.errstate(all="ignore"):  # a flat misfit makes it divide by zero, and then stay put
+        found = least_squares(gaps, origin, diff_step=1e-5, ftol=1e-3, gtol=1e-15, max_nfev=steps)
+    return moved(found.x)
+
+
+def _misfit(problem: _Problem, means: Floats, weight: float) -> float:
+    return float(np.linalg.norm(_entry(problem, means, weight)[1]))
 
 
 def _entry(problem: _Problem, means: Floats, weight: float) -> tuple[Floats, Floats]:
