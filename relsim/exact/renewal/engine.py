@@ -1,0 +1,65 @@
+"""Which questions the renewal equation can answer."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from relsim.engine import Settings
+from relsim.exact.figures import Memo, answers
+from relsim.model.components import Component
+from relsim.model.measures import Measure
+from relsim.model.model import Model
+from relsim.model.pgraph import PGraph
+from relsim.model.structure import Assembly
+from relsim.results import Declined, Kind, Result
+
+_MEASURES = ("availability", "unavailability", "mean_availability", "mean_unavailability")
+_POLICIES = ("age replacement", "instant repair")
+
+
+class RenewalEngine:
+    """Availability over time of independent parts with any lives and repair times."""
+
+    name = "renewal"
+    kind: Kind = "approximate"
+
+    def objections(self, model: Model, measure: Measure) -> list[str]:
+        if not isinstance(model.structure, Assembly):
+            return ["it needs a structure of components"]
+        if isinstance(model.structure, PGraph) and not model.structure.is_structural:
+            return ["a mass balance or a condition has no logic to compile"]
+        return list(_objections(model, measure))
+
+    def run(
+        self, model: Model, measures: Sequence[Measure], settings: Settings
+    ) -> Iterable[Result | Declined]:
+        from relsim.exact.renewal.solver import Solver  # loads numba and oxidd
+
+        once = Memo()
+        return answers(
+            self.name,
+            measures,
+            lambda measure: once(None, lambda: Solver(model, measures, settings)).bounds(measure),
+            settings.tolerance,
+        )
+
+
+def needs_renewal(part: Component) -> bool:
+    """Whether the part's unavailability over time has no closed form."""
+    if part.replacement:
+        return True
+    if part.life is None or part.repair is None:
+        return False
+    return not (part.life.constant_rate and part.repair.constant_rate)
+
+
+def _objections(model: Model, measure: Measure) -> Iterator[str]:
+    if measure.name not in _MEASURES or measure.time is None:
+        yield "it works out only availability at a time, and its mean up to a time"
+    yield from (f"it does not model {p}" for p in model.policies if p not in _POLICIES)
+    parts = model.relevant.values()
+    for name, crew in model.crews.items():
+        if sum(part.crew == name for part in parts) > crew.size:
+            yield f"parts wait for crew '{name}', so they are not independent"
+    if not model.policies and not any(needs_renewal(part) for part in parts):
+        yield "no part is maintained or repaired non-exponentially, so use the bdd engine"

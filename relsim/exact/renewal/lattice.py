@@ -1,0 +1,130 @@
+"""Durations on a lattice of equal steps, and arithmetic on such sequences.
+
+A duration between two lattice points is shared between them so that its mean is kept. The chance
+that it has then ended by point k is the average of its distribution function over cell k, which
+runs from that point to the next.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+from scipy import fft, special
+
+from relsim.model.distributions import Distribution, PhaseType
+from relsim.model.distributions.base import Floats
+
+_POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(3)
+_LOG_ODDS = np.arange(-360, 361) / 10
+_LADDER = 2.0 ** (np.arange(-400, 41) / 8)  # in steps: towards a density that is infinite at zero
+_PANELS = 1 << 14  # evaluated at once
+
+
+class Duration:
+    """A distribution, where it changes, and its averages over cells."""
+
+    def __init__(self, distribution: Distribution) -> None:
+        self.distribution = distribution
+        self.is_discrete = bool(distribution.atoms)
+        ends = distribution.atoms or distribution.support
+        self.corners = np.unique([time for time in ends if 0 < time < math.inf])
+        """The times at which its distribution function jumps or bends."""
+
+    @cached_property
+    def marks(self) -> Floats:
+        """Times between which the distribution function is very smooth."""
+        return self.corners if self.is_discrete else np.append(self._quantiles, self.corners)
+
+    @property
+    def length(self) -> float:
+        """The least value of a discrete duration, or the lower quartile; zero only if instant."""
+        return self.distribution.support[0] if self.is_discrete else self._quantile(0.25)
+
+    @cached_property
+    def width(self) -> float:
+        """The span of the middle half; zero where the probability piles up at a later time."""
+        if self.is_discrete:
+            return 0.0
+        width = self._quantile(0.75) - self._quantile(0.25)
+        beside = np.outer(self.corners, [1 - 1e-12, 1 + 1e-12])
+        piled = beside.size and self.distribution.density(beside).max() * width > 10
+        return 0.0 if piled else width
+
+    def ended(self, step: float, cells: int, stop: float) -> Floats:
+        """The average over each cell of the chance of having ended by then, and by `stop`."""
+        cumulative = self.distribution.cumulative
+        averages = self._averages(cumulative, step, cells, stop)
+        if stop < step * cells:
+            later = np.clip(np.arange(1, cells + 1) - stop / step, 0, 1)
+            averages += later * cumulative(stop)
+        return averages
+
+    def lasting(self, step: float, cells: int) -> Floats:
+        """The average over each cell of the chance of lasting beyond then."""
+        stop = self.distribution.support[1]
+        if (
+            not self.is_discrete
+            and self.distribution.survival(far := 4 * self._quantiles[-1]) < 1e-40
+        ):
+            stop = min(stop, far)
+        return self._averages(self.distribution.survival, step, cells, stop)
+
+    def _averages(
+        self, function: Callable[[Floats], Floats], step: float, cells: int, stop: float
+    ) -> Floats:
+        """The averages of a function that is taken as zero beyond `stop`."""
+        end = min(stop / step, cells)
+        marks = np.concatenate([self.marks / step, [] if self.is_discrete else _LADDER])
+        edges = np.union1d(np.arange(math.ceil(end)), np.append(marks[marks < end], end))
+        areas = np.diff(edges)
+        for first in range(0, len(areas), _PANELS):
+            widths = areas[first : first + _PANELS]
+            lows = edges[first : first + len(widths)]
+            times = step * (lows[:, None] + widths[:, None] * (_POINTS + 1) / 2)
+            widths *= function(times) @ _WEIGHTS / 2
+        return np.bincount(edges[:-1].astype(int), areas, cells).astype(float)
+
+    def _quantile(self, chance: float) -> float:
+        return float(np.interp(special.logit(chance), _LOG_ODDS, self._quantiles))
+
+    @cached_property
+    def _quantiles(self) -> Floats:
+        given = self.distribution
+        # A phase-type distribution costs more the wider the times range, and has a light tail.
+        middle, reach = (given.expectation(), 45) if isinstance(given, PhaseType) else (1, 300)
+        low = np.full(len(_LOG_ODDS), math.log(middle) - reach)
+        high = low + 2 * reach
+        early, tail = _LOG_ODDS < 0, special.expit(-np.abs(_LOG_ODDS))
+        for _ in range(50):
+            logs = (low + high) / 2
+            ended = np.append(
+                given.cumulative(np.exp(logs[early])) >= tail[early],
+                given.survival(np.exp(logs[~early])) <= tail[~early],
+            )
+            low, high = np.where(ended, low, logs), np.where(ended, logs, high)
+        return np.exp(high)
+
+
+def convolve(first: Floats, second: Floats, terms: int) -> Floats:
+    """The leading terms of the product of two power series."""
+    first, second = first[:terms], second[:terms]
+    size = fft.next_fast_len(max(len(first) + len(second) - 1, terms), real=True)
+    return np.asarray(fft.irfft(fft.rfft(first, size) * fft.rfft(second, size), size)[:terms])
+
+
+def renewals(cycle: Floats) -> Floats:
+    """The expected renewals at each point, the first at zero included: 1 / (1 - cycle(z)).
+
+    Each round doubles the known terms: what they send into the next stretch is renewed in turn.
+    """
+    known = np.array([1 / (1 - cycle[0])])
+    sizes = [len(cycle)]
+    while sizes[-1] > 2:
+        sizes.append((sizes[-1] + 1) // 2)
+    for size in reversed(sizes):
+        arriving = convolve(cycle, known, size)[len(known) :]
+        known = np.append(known, convolve(arriving, known, len(arriving)))
+    return known

@@ -1,0 +1,146 @@
+"""Each figure from finer and finer lattices, until it settles."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from relsim.engine import Settings
+from relsim.errors import LimitError
+from relsim.exact.bdd.build import build
+from relsim.exact.bdd.diagram import Floats
+from relsim.exact.figures import Bounds
+from relsim.exact.renewal.system import Estimates, System
+from relsim.model.measures import Measure
+from relsim.model.model import Model
+
+_NOTE = "a numerical solution of the renewal equation; its error is an estimate, not a proven bound"
+_TOO_FINE = (
+    "the renewal equation needs too fine a lattice here, as the time is long beside the shortest "
+    "life or outage or the parts are many; ask for an earlier time or the long run, or simulate"
+)
+_UNSETTLED = (
+    "the renewal equation does not settle there, as at a jump caused by a deterministic time; "
+    "ask for a slightly different time or for the mean, or simulate"
+)
+
+_SPAN = 4  # of the times that share their lattices
+_FEWEST_CELLS, _MOST_CELLS = 512, 1_500_000
+_AIM = 1e-6  # the relative error to reach while that is cheap
+_NOISY = 10  # an error within this many times the noise is only noise
+_CHEAP, _BUDGET = 1e5, 8e6  # efforts, for one lattice and for a run
+
+
+@dataclass
+class _Sum:
+    """The chances of up and down, or their integrals, gathered band by band."""
+
+    value: Floats = field(default_factory=lambda: np.zeros(2))
+    error: Floats = field(default_factory=lambda: np.zeros(2))
+    noise: Floats = field(default_factory=lambda: np.zeros(2))
+    is_solved: bool = True
+
+
+class Solver:
+    """Cuts time into bands, each a quarter of the next, and gives each a lattice to suit it.
+
+    Early times so get steps that are small beside them, and all times in a band share the work.
+    """
+
+    def __init__(self, model: Model, measures: Sequence[Measure], settings: Settings) -> None:
+        diagram = build(model, settings.max_nodes)
+        self._system = System(diagram, [model.components[name] for name in diagram.names])
+        self._tolerance = settings.tolerance
+        self._budget = _BUDGET
+        self._points = {m.time: _Sum() for m in measures if m.time and not _is_mean(m)}
+        self._means = {m.time: _Sum() for m in measures if m.time and _is_mean(m)}
+
+        # Means are gathered down to a band so early that its lattices resolve every outage.
+        first = min(self._means, default=0.0)
+        earliest = max(min(self._system.shortest, first), 1e-12 * first)
+        gathering = bool(self._means)
+        horizon = max([0.0, *self._points, *self._means])
+        while horizon:
+            start, is_last = horizon / _SPAN, horizon <= earliest
+            means = {
+                t: s for t, s in self._means.items() if gathering and t > start and s.is_solved
+            }
+            self._solve_band(start, horizon, means, is_last)
+            gathering = gathering and not is_last
+            waiting = [t for t in self._points if t <= start]
+            horizon = start if gathering else max(waiting, default=0.0)
+
+    def bounds(self, measure: Measure) -> Bounds:
+        """The measure's value, between ends that allow for the estimated error."""
+        if measure.time:
+            found = (self._means if _is_mean(measure) else self._points)[measure.time]
+        else:
+            found = _Sum(self._system.initial())
+        if not found.is_solved:
+            raise LimitError(_TOO_FINE)
+        side = int(found.value.argmin())  # the smaller chance has the better digits
+        value, error, noise = (float(a[side]) for a in (found.value, found.error, found.noise))
+        if not error <= value / 2 + _NOISY * noise:
+            raise LimitError(_UNSETTLED)
+        span = measure.time if measure.time and _is_mean(measure) else 1.0
+        value, error = value / span, (error + noise) / span
+        if side != int("unavailability" in measure.name):
+            value = 1 - value
+        return Bounds(value, value - error, value + error, _NOTE)
+
+    def _solve_band(
+        self, start: float, horizon: float, means: dict[float, _Sum], from_zero: bool
+    ) -> None:
+        points = {t: s for t, s in self._points.items() if start < t <= horizon}
+        sums = [*points.values(), *means.values()]
+        if not sums:
+            return
+        times, ends = np.array(list(points)), np.minimum(list(means), horizon)
+        gathered = np.array([total.value for total in sums])
+        levels: list[Estimates] = []
+        error, step = np.zeros(0), self._first_step(horizon)
+        # A figure that cannot settle must leave some of the budget to the earlier bands.
+        reserve = self._budget / 4
+        while (cells := horizon / step) <= _MOST_CELLS:
+            effort = self._system.effort(cells, bool(means))
+            needed = effort * (1, 3, 7)[max(2 - len(levels), 0)]
+            if needed > self._budget - reserve:
+                break
+            if len(levels) == 3:
+                aim = min(self._tolerance / 10, _AIM if effort <= _CHEAP else math.inf)
+                if _is_settled(gathered + levels[-1].value, error, levels[-1].noise, aim):
+                    break
+            self._budget -= effort
+            level = self._system.estimates(step, 0.0 if from_zero else start, horizon, times, ends)
+            levels = [*levels[-2:], level]
+            # At first order the error is about the last change, and at second a third of it. The
+            # change before guards against two lattices that agree by chance.
+            changes = np.abs(np.diff([level.value for level in levels], axis=0)).sum(axis=0)
+            error, step = 2 * changes + level.roughness, step / 2
+        for row, total in enumerate(sums):
+            if len(levels) < 3:
+                total.is_solved = False
+            else:
+                total.value += levels[-1].value[row]
+                total.error += error[row]
+                total.noise += levels[-1].noise[row]
+
+    def _first_step(self, horizon: float) -> float:
+        """The coarsest of three steps of which the middle one resolves every part."""
+        unit = self._system.unit(horizon)
+        step = math.ldexp(unit, math.floor(math.log2(horizon / _FEWEST_CELLS / unit)))
+        while horizon / step <= _MOST_CELLS and not self._system.is_resolved(step / 2, horizon):
+            step /= 2
+        return step if 4 * horizon / step <= _MOST_CELLS else step / _MOST_CELLS
+
+
+def _is_mean(measure: Measure) -> bool:
+    return measure.name.startswith("mean_")
+
+
+def _is_settled(values: Floats, errors: Floats, noise: Floats, aim: float) -> bool:
+    smaller = np.arange(len(values)), values.argmin(axis=1)
+    return bool((errors <= aim * values + _NOISY * noise)[smaller].all())

@@ -1,0 +1,162 @@
+"""The system's figures on one lattice, with the errors that show on that lattice alone."""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from relsim.exact.bdd.diagram import Diagram, Floats
+from relsim.exact.bdd.timeline import Timeline
+from relsim.exact.renewal.engine import needs_renewal
+from relsim.exact.renewal.lattice import Duration
+from relsim.exact.renewal.parts import RenewedPart, Solution
+from relsim.model.components import Component
+
+_HELD = 1 << 20  # component probabilities held at once
+
+
+class Estimates(NamedTuple):
+    """Arrays with a row for each figure, and columns for the system being up and being down."""
+
+    value: Floats
+    roughness: Floats
+    """The error from what changes within a few cells."""
+    noise: Floats
+    """The error that no smaller step removes."""
+
+
+class System:
+    """`parts` are in the diagram's order. Equal ones are solved once."""
+
+    def __init__(self, diagram: Diagram, parts: Sequence[Component]) -> None:
+        self._diagram = diagram
+        duration = functools.cache(Duration)
+        columns: dict[Component, list[int]] = defaultdict(list)
+        for column, part in enumerate(parts):
+            if needs_renewal(part):
+                columns[part].append(column)
+        renewed = {RenewedPart(part, duration): places for part, places in columns.items()}
+        self._renewed = {part: places for part, places in renewed.items() if not part.is_never_down}
+        others = [Component(reliability=1) if needs_renewal(part) else part for part in parts]
+        self._others = Timeline(diagram, others)
+        self._varying = {part for part in others if not part.is_fixed}
+        self._lives = [duration(part.life) for part in self._varying if part.life]
+        self.shortest = min((part.shortest for part in self._renewed), default=math.inf)
+
+    def unit(self, horizon: float) -> float:
+        """A step whose halvings put the deterministic times on the lattice, where that is cheap."""
+        corners = [time for part in self._renewed for time in part.corners.tolist()]
+        exact = [Fraction(repr(time)) for time in corners if time <= 2 * horizon]
+        if not exact:
+            return horizon
+        common = math.lcm(*(time.denominator for time in exact))
+        unit = math.gcd(*(int(time * common) for time in exact)) / common
+        return unit if unit * 2**20 > horizon else float(exact[0])
+
+    def is_resolved(self, step: float, horizon: float) -> bool:
+        return all(part.is_resolved(step, horizon) for part in self._renewed)
+
+    def effort(self, cells: float, with_means: bool) -> float:
+        """The rough cost of a lattice, in microseconds."""
+        solving = (cells + 2000) * sum(part.effort for part in self._renewed)
+        sweep = (len(self._diagram.table) + 4 * len(self._diagram.names)) / 200
+        sweeps = 2 * sweep + (3 * sweep + len(self._varying) / 5) * bool(self._varying)
+        return solving + cells * sweeps * with_means
+
+    def estimates(
+        self, step: float, start: float, horizon: float, points: Floats, ends: Floats
+    ) -> Estimates:
+        """The chances at each of `points`, then their integrals from `start` to each of `ends`."""
+        reach = {part: 3 + math.ceil(5 * part.blur(step, horizon)) for part in self._renewed}
+        cells = math.ceil(horizon / step) + max(reach.values(), default=0) + 2
+        solved = {part: part.solve(step, cells) for part in self._renewed}
+        found = [self._at(points, step, solved, reach)]
+        if len(ends):
+            aligned = all(part.is_aligned(step, horizon) for part in self._renewed)
+            found.append(self._integrals(start, ends, step, solved, aligned))
+        return Estimates(*(np.concatenate(arrays) for arrays in zip(*found, strict=True)))
+
+    def initial(self) -> Floats:
+        """The chances of being up and down at time zero, when every renewed part works."""
+        return np.concatenate(self._others.curves(np.zeros(1)))
+
+    def _at(
+        self,
+        times: Floats,
+        step: float,
+        solved: dict[RenewedPart, Solution],
+        reach: dict[RenewedPart, int],
+    ) -> Estimates:
+        places = times / step - 0.5  # a cell's mean stands for its middle
+        downs, noises, bends = [], [], []
+        for part, (down, noise) in solved.items():
+            middles = np.arange(len(down))
+            downs.append(np.interp(places, middles, down))
+            noises.append(np.interp(places, middles, noise))
+            bends.append(np.array([_bend(down, round(place), reach[part]) for place in places]))
+        value = self._chances(times, downs)
+        noise = self._chances(times, downs, noises) - value
+        return Estimates(value, self._chances(times, downs, bends) - value, noise)
+
+    def _integrals(
+        self,
+        start: float,
+        ends: Floats,
+        step: float,
+        solved: dict[RenewedPart, Solution],
+        aligned: bool,
+    ) -> Estimates:
+        end = float(ends.max())
+        marks: list[Floats] = [step * np.arange(math.ceil(end / step)), np.append(ends, start)]
+        marks += [life.marks for life in self._lives]
+        curves = [part.unavailability for part in self._varying if part.unavailability]
+        marks += [np.fromiter(curve.jumps(end), float) for curve in curves]
+        edges = np.unique(np.concatenate(marks))
+        edges = edges[(start <= edges) & (edges <= end)]
+        widths, middles = np.diff(edges)[:, None], (edges[:-1] + edges[1:]) / 2
+        cell = (middles / step).astype(int)
+        downs = [solution.down[cell] for solution in solved.values()]
+
+        value = self._chances(middles, downs)
+        noise = self._chances(middles, downs, [s.noise[cell] for s in solved.values()]) - value
+        roughness = np.zeros_like(value)
+        if self._varying:
+            inset = np.minimum(8 * np.spacing(edges[1:]), widths[:, 0] / 2)  # this side of a jump
+            left = self._chances(edges[:-1] + inset, downs)
+            bend = (left + self._chances(edges[1:] - inset, downs)) / 2 - value
+            value, roughness = value + bend / 3, np.abs(bend)  # Simpson's rule
+        if not aligned:
+            # The mean of a product is not the product of the means where parts jump in one cell.
+            bends = [np.abs(np.diff(s.down, 2, prepend=0.0))[cell] for s in solved.values()]
+            roughness += self._chances(middles, downs, bends) - self._chances(middles, downs)
+        last = np.searchsorted(edges, ends) - 1
+        return Estimates(*(np.cumsum(widths * a, axis=0)[last] for a in (value, roughness, noise)))
+
+    def _chances(self, times: Floats, downs: list[Floats], errors: Sequence[Floats] = ()) -> Floats:
+        """The chances of up and down, given those of the renewed parts being down at the times.
+
+        `errors` are added to both of a part's chances. No term of the diagram's sums is negative,
+        so the rise that follows bounds the effect of such errors, of either sign.
+        """
+        chances = np.empty((len(times), 2))
+        rows = max(_HELD // max(len(self._diagram.names), 1), 1)
+        for first in range(0, len(times), rows):
+            piece = slice(first, first + rows)
+            works, fails = self._others.states(times[piece])
+            for i, columns in enumerate(self._renewed.values()):
+                down, error = downs[i][piece, None], errors[i][piece, None] if errors else 0.0
+                works[:, columns], fails[:, columns] = 1 - down + error, down + error
+            chances[piece] = np.column_stack(self._diagram.probabilities(works, fails))
+        return chances
+
+
+def _bend(down: Floats, cell: int, reach: int) -> float:
+    """A bound on the error from a jump or a corner within `reach` cells, blurred or not."""
+    near = down[max(cell - reach, 0) : cell + reach + 1]
+    return min(3 * float(np.abs(near - np.linspace(near[0], near[-1], len(near))).max()), 1.0)
