@@ -17,7 +17,10 @@ from relsim.exact.listing import (
 from relsim.formats import load, loads
 from relsim.formats.conversion import convert
 from relsim.formats.drawing import draw, to_dot, to_figure
+from relsim.formats.drawing.curves import plot
+from relsim.formats.drawing.timeline import draw_timeline
 from relsim.formats.saving import dumps, save
+from relsim.formats.sweep import Sweep, sweep
 from relsim.model.blocks import KOfN, LoadSharing, Parallel, Series, Standby
 from relsim.model.claims import Claim
 from relsim.model.common_cause import CommonCause
@@ -37,6 +40,12 @@ from relsim.model.distributions import (
     Uniform,
     Weibull,
 )
+from relsim.model.distributions.fitting import (
+    PhaseFit,
+    canonical_form,
+    fit_phase_type,
+    match_moments,
+)
 from relsim.model.event_tree import Branch, EventTree, Fork
 from relsim.model.fault_tree import FaultTree, SuccessTree
 from relsim.model.gates import And, AtLeast, Constant, Not, Or, Xor
@@ -53,6 +62,7 @@ from relsim.results import Declined, Result, Results
 # The function takes the attribute from the subpackage of the same name, whose modules are still
 # reached by `from relsim.simulate.x import y`.
 from relsim.simulate import simulate
+from relsim.simulate.history import History, history
 
 __version__ = "0.1.0"
 
@@ -76,6 +86,7 @@ __all__ = [
     "FaultTree",
     "Fork",
     "Gamma",
+    "History",
     "Hyperexponential",
     "Inspection",
     "KOfN",
@@ -97,6 +108,7 @@ __all__ = [
     "Outage",
     "PGraph",
     "Parallel",
+    "PhaseFit",
     "PhaseType",
     "Progress",
     "RelsimError",
@@ -110,24 +122,32 @@ __all__ = [
     "Standby",
     "Stock",
     "SuccessTree",
+    "Sweep",
     "Transition",
     "Uniform",
     "Unit",
     "UnsupportedError",
     "Weibull",
     "Xor",
+    "canonical_form",
     "convert",
     "disjoint_products",
     "draw",
+    "draw_timeline",
     "dumps",
+    "fit_phase_type",
+    "history",
     "load",
     "loads",
+    "match_moments",
     "minimal_cut_sets",
     "minimal_path_sets",
+    "plot",
     "save",
     "simulate",
     "solution_structures",
     "solve",
+    "sweep",
     "to_dot",
     "to_figure",
 ]  # fmt: skip

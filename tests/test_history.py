@@ -11,7 +11,7 @@ from matplotlib.image import imread
 
 import relsim as r
 import scenarios
-from relsim.formats.timeline import draw_timeline
+from relsim.formats.drawing.timeline import draw_timeline
 from relsim.simulate.history import history
 
 
@@ -176,7 +176,7 @@ def test_too_many_events_are_refused_even_if_none_changes_anything():
 
 def test_importing_it_loads_nothing_heavy():
     code = (
-        "import sys, relsim.formats.timeline;"
+        "import sys, relsim.formats.drawing.timeline;"
         "print(*{'simpy', 'pandas', 'matplotlib'} & set(sys.modules))"
     )
     ran = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)

@@ -34,7 +34,9 @@ def check(
     options = read_settings(model, settings)
     asked = model.resolve(measures)
     chosen = registry.engines() if engines is None else engines
-    evidence = _Evidence(model, asked, options)
+    evidence = _Evidence(
+        model, asked, options, engines is not None and tuple(engines) != registry.engines()
+    )
     for engine in chosen:
         if engine.kind != "simulated":
             evidence.solve(engine)
@@ -53,7 +55,10 @@ def check(
 
 
 class _Evidence:
-    def __init__(self, model: Model, measures: Sequence[Measure], settings: Settings) -> None:
+    def __init__(
+        self, model: Model, measures: Sequence[Measure], settings: Settings, named: bool
+    ) -> None:
+        self.named = named
         self.model = model
         self.measures = measures
         self.settings = settings
@@ -65,10 +70,11 @@ class _Evidence:
 
     def solve(self, engine: Engine) -> None:
         accepted = self._screen(engine)
-        answered = [measure for measure in accepted if self.results(measure)]
-        self._run(engine, [measure for measure in accepted if not self.results(measure)])
+        answered = [m for m in accepted if any(result.precise for result in self.results(m))]
+        self._run(engine, [measure for measure in accepted if measure not in answered])
         states = max(self.settings.max_states // _SECOND_OPINION, 1)
-        self._run(engine, answered, max_states=states)
+        if engine.kind == "exact" or self.named:  # an approximation adds little to an answer
+            self._run(engine, answered, max_states=states)
 
     def simulate(self, engines: Sequence[Engine]) -> None:
         """The first simulator to take a measure runs in full, and so does one that its verdict
@@ -82,7 +88,13 @@ class _Evidence:
             needed = [m for m in measures if self._simulated(m) and self._lacks_partner(m)]
             spot = [m for m in measures if m not in first and m not in needed]
             for_later = {m for later in accepted[turn + 1 :] for m in later}
-            reserve = 0.5 if any(m in for_later and not self.results(m) for m in first) else 0.0
+            reserve = (
+                0.5
+                if any(
+                    m in for_later and not any(r.precise for r in self.results(m)) for m in first
+                )
+                else 0.0
+            )
             count = self.settings.replications
             follow = {"replications": None, "max_replications": count} if count else {}
             for batch, options in (

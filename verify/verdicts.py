@@ -54,7 +54,7 @@ def _among_engines(
         if not _apart(measure, first, second):
             continue
         contrast = f"{_quote(first)}, but {_quote(second)}"
-        if {first.kind, second.kind} != {"approximate", "simulated"}:
+        if "approximate" not in (first.kind, second.kind) or "exact" in (first.kind, second.kind):
             return _Finding("disagree", contrast)
         gap = f"approximation error: {contrast}"
     if len(results) < 2:
@@ -77,7 +77,7 @@ def _apart(measure: Measure, first: Result, second: Result) -> bool:
 
 def _shortfall(measure: Measure, results: Sequence[Result], tolerance: float) -> str:
     if short := [result for result in results if not result.precise]:
-        first = short[0]
+        first = min(short, key=lambda result: result.kind != "simulated")
         size = next((measure.scale(r.value) for r in results if r.kind == "exact"), 0.0)
         if size > 0 and first.replications and measure.scale(first.value) == 0:
             # The bound from seeing nothing falls in step with the replications.

@@ -8,14 +8,17 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import relsim
 import verify
 from relsim import engine as dispatch
 from relsim.cli.model_files import BAD_INPUT, Reading, tell, tell_error
 from relsim.cli.progress import showing_progress
 from relsim.cli.tables import print_results
 from relsim.engine import Engine, Settings
-from relsim.errors import RelsimError
+from relsim.errors import ModelError, RelsimError
 from relsim.exact import APPROXIMATIONS
+from relsim.formats.drawing.pictures import picture_path
+from relsim.formats.sweep import Sweep, models_at, values_of
 from relsim.formats.tables import to_csv
 from relsim.formats.text import write_text
 from relsim.model.model import Model
@@ -46,37 +49,53 @@ class Batch:
     reading: Reading
     engine_names: Sequence[str]
     settings: Settings
+    sweep: str | None
 
-    def run(self, *, as_json: bool, csv: Path | None) -> int:
+    def run(self, *, as_json: bool, csv: Path | None, plot: Path | None) -> int:
         """Work through the files, going on past a bad one, and return the exit status."""
         offered = verify.engines() + APPROXIMATIONS * bool(self.engine_names)
         engines = dispatch.choose(
             [e for e in offered if e.kind in self.job.kinds], self.engine_names
         )
         self.reading.require_output(csv, self.files)
-        statuses, rows = [], []
+        if plot is not None and picture_path(plot) and len(self.files) > 1:
+            raise ModelError("--plot draws one model; give one file")
+        statuses: list[int] = []
+        rows = []
         for file in self.files:
             try:
-                model = self.reading.load(file)
-                results = self._answer(model, engines)
+                models, outcome = self._work_on(file, engines)
+                runs = outcome.runs if isinstance(outcome, Sweep) else [outcome]
+                _show(models, outcome, as_json)
+                _mention_what_was_left(file, models[0], runs[0], as_json)
+                statuses += map(self._status, models, runs)
+                if csv is not None:
+                    rows += outcome.to_rows()
+                    write_text(csv, to_csv(rows))
+                if plot is not None:
+                    relsim.plot(outcome, plot)
             except RelsimError as error:
                 tell_error(error, file)
                 statuses.append(BAD_INPUT)
-                continue
-            if as_json:
-                print(json.dumps(results.to_dict(), allow_nan=False), flush=True)
-            else:
-                print_results(model, results)
-            _mention_what_was_left(file, model, results, as_json)
-            statuses.append(self._status(model, results))
-            if csv is not None:
-                rows += results.to_rows()
-                write_text(csv, to_csv(rows))
         return min(statuses, key=_WORST_FIRST.index)
 
-    def _answer(self, model: Model, engines: Sequence[Engine]) -> Results:
-        # The risk of a false alarm is for the whole command, so the files share it.
-        risk = (1 - self.settings.confidence) / len(self.files)
+    def _work_on(
+        self, file: Path, engines: Sequence[Engine]
+    ) -> tuple[list[Model], Results | Sweep]:
+        if self.sweep is None:
+            model = self.reading.load(file)
+            return [model], self._answer(model, engines, 1)
+        name, _, listed = (part.strip() for part in self.sweep.partition("="))
+        if not name or not listed:
+            raise ModelError(f"--sweep is '{self.sweep}'; write name=1,2,5 or name=start:stop:step")
+        values = values_of(name, listed, self.reading.parameters())
+        models = models_at(values, lambda value: self.reading.load(file, {name: value}))
+        runs = tuple(self._answer(model, engines, len(models)) for model in models)
+        return models, Sweep(name, values, runs)
+
+    def _answer(self, model: Model, engines: Sequence[Engine], runs: int) -> Results:
+        # The risk of a false alarm is for the whole command, so all its runs share it.
+        risk = (1 - self.settings.confidence) / len(self.files) / runs
         with showing_progress(model.name) as progress:
             settings = {**asdict(self.settings), "confidence": 1 - risk, "progress": progress}
             return self.job.work(model, self.measures, engines=engines, **settings)
@@ -90,6 +109,18 @@ class Batch:
         simulated = [result for result in results if result.kind == "simulated"]
         finished = all(r.replications == count if count else r.precise for r in simulated)
         return AGREE if finished else UNSETTLED
+
+
+def _show(models: Sequence[Model], outcome: Results | Sweep, as_json: bool) -> None:
+    if not as_json:
+        print_results(models, outcome)
+    elif isinstance(outcome, Sweep):
+        for value, run in zip(outcome.values, outcome.runs, strict=True):
+            print(
+                json.dumps({**run.to_dict(), "parameters": {outcome.parameter: value}}), flush=True
+            )
+    else:
+        print(json.dumps(outcome.to_dict(), allow_nan=False), flush=True)
 
 
 def _mention_what_was_left(file: Path, model: Model, results: Results, as_json: bool) -> None:

@@ -12,6 +12,7 @@ import verify
 from relsim.cli import options as o
 from relsim.cli import structure_commands
 from relsim.cli.batch import Batch, Job, first_answers
+from relsim.cli.history import history
 from relsim.cli.model_files import Reading, reporting
 from relsim.cli.options import DEFAULTS
 from relsim.cli.tables import print_catalogue
@@ -49,6 +50,8 @@ def _model_command(name: str, job: Job, summary: str) -> None:
         with_: o.With = None,
         top: o.Top = None,
         engine: o.Engine = None,
+        sweep: o.Sweep = None,
+        plot: o.Plot = None,
         json: o.Json = False,
         csv: o.Csv = None,
         seed: o.Seed = DEFAULTS.seed,
@@ -75,8 +78,10 @@ def _model_command(name: str, job: Job, summary: str) -> None:
                 max_failures=max_failures,
                 max_events=max_events,
             )
-            batch = Batch(job, files, measure, Reading(set_, with_, top), engine or [], settings)
-            raise typer.Exit(batch.run(as_json=json, csv=csv))
+            batch = Batch(
+                job, files, measure, Reading(set_, with_, top), engine or [], settings, sweep
+            )
+            raise typer.Exit(batch.run(as_json=json, csv=csv, plot=plot))
 
 
 _model_command(
@@ -84,7 +89,11 @@ _model_command(
     Job(("exact", "approximate", "simulated"), verify.check),
     "Run every engine that applies, and give a verdict on each measure and claim.",
 )
-_model_command("solve", Job(("exact", "approximate"), first_answers), "Work measures out exactly.")
+_model_command(
+    "solve",
+    Job(("exact", "approximate"), first_answers),
+    "Work measures out exactly, or else by a labelled approximation.",
+)
 _model_command(
     "simulate", Job(("simulated",), first_answers), "Estimate measures, with confidence intervals."
 )
@@ -93,6 +102,7 @@ _model_command(
 app.command("list")(structure_commands.list_)
 app.command()(structure_commands.convert)
 app.command()(structure_commands.draw)
+app.command()(history)
 
 
 @app.command("scenarios")

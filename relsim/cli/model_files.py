@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import sys
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -60,15 +60,19 @@ class Reading:
     with_files: Sequence[Path] | None
     top: str | None
 
-    def load(self, file: Path) -> Model:
-        model = relsim.load(file, parameters=self._parameters(), with_files=self.with_files or ())
+    def load(self, file: Path, swept: Mapping[str, float] | None = None) -> Model:
+        model = relsim.load(
+            file,
+            parameters={**self.parameters(), **(swept or {})},
+            with_files=self.with_files or (),
+        )
         if self.top is None:
             return model
         if model.claims:
             tell(f"note: {file}: with --top, the file's claims are left out")
         return model.with_top(self.top)
 
-    def _parameters(self) -> dict[str, str]:
+    def parameters(self) -> dict[str, str]:
         parameters = {}
         for assignment in self.assignments or ():
             name, _, value = (part.strip() for part in assignment.partition("="))

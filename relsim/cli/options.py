@@ -53,9 +53,17 @@ Engine = Annotated[
     typer.Option(
         "--engine",
         metavar="NAME",
-        help="Use only this engine; repeats. Exact: bdd, enumeration, markov. Simulators: "
-        "compiled, simpy. Only on request: rare_event, cut_bound, path_bound.",
+        help="Use only this engine; repeats. Exact: bdd, enumeration, markov. Approximate: "
+        "renewal, phase_type. Simulators: compiled, simpy. "
+        "Only on request: rare_event, cut_bound, path_bound.",
     ),
+]
+Sweep = Annotated[
+    str | None,
+    typer.Option(metavar="NAME=VALUES", help="Run at each of 1,2,5 or start:stop:step."),
+]
+Plot = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Also draw a picture: .png, .svg or .pdf.")
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one line of JSON for each model.")]
 Csv = Annotated[

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import sys
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from rich import box
 from rich.console import Console
@@ -13,8 +13,10 @@ from rich.table import Column, Table
 from rich.text import Text
 
 from relsim.exact.listing import Listing
+from relsim.formats.sweep import Sweep
 from relsim.model.model import Model
 from relsim.results import Result, Results, figure_text
+from relsim.simulate.history import History
 from verify import Check, Report
 
 _STYLES = {
@@ -44,43 +46,68 @@ def _table(*headers: str) -> Table:
     )
 
 
-def print_results(model: Model, results: Results) -> None:
-    console = _console()
-    checks = results.checks if isinstance(results, Report) else ()
-    by_measure: dict[str, list[Result]] = {}
-    for result in results:
-        by_measure.setdefault(result.measure, []).append(result)
-    ranged = any(result.kind != "exact" for result in results)
-    table = _table("measure", "engine", "value", *(["interval", "runs"] if ranged else []))
+def print_results(models: Sequence[Model], outcome: Results | Sweep) -> None:
+    """One table. For a sweep it starts with a column for the parameter."""
+    runs = outcome.runs if isinstance(outcome, Sweep) else (outcome,)
+    settings = [[figure_text(v)] for v in outcome.values] if isinstance(outcome, Sweep) else [[]]
+    checks = [check for run in runs if isinstance(run, Report) for check in run.checks]
+    width = 4 if any(result.kind != "exact" for run in runs for result in run) else 2
+    leading = [plain(outcome.parameter)] if isinstance(outcome, Sweep) else []
+    table = _table(*leading, "measure", *["engine", "value", "interval", "runs"][:width])
     if checks:
         table.add_column("verdict", no_wrap=True)
-    for label in dict.fromkeys([*(check.measure for check in checks), *by_measure]):
-        rows = [_cells(result)[: 4 if ranged else 2] for result in by_measure.get(label, [])]
-        rows = rows or [["none"]]
-        verdicts = [Text("")] * len(rows)
-        for check in (check for check in checks if check.measure == label):
-            verdict = Text(check.verdict, _STYLES[check.verdict])
-            if check.claimed is None:
-                verdicts[0] = verdict
-            else:
-                rows.append(["claim", check.claimed])
-                verdicts.append(verdict)
-        for index, (cells, verdict) in enumerate(zip(rows, verdicts, strict=True)):
-            padded = [*cells, "", "", ""][: 4 if ranged else 2]
-            heading = _heading(label, model) if index == 0 else ""
-            table.add_row(heading, *padded, *([verdict] if checks else []))
-    console.print(Text(plain(results.model), "bold"), soft_wrap=True)
+    remarks = []
+    for model, run, setting in zip(models, runs, settings, strict=True):
+        for index, (heading, cells, verdict) in enumerate(_rows(model, run)):
+            shown = [value * (index == 0) for value in setting]
+            table.add_row(*shown, heading, *[*cells, "", "", ""][:width], *[verdict] * bool(checks))
+        found = (
+            _remarks_on_checks(run.checks) if isinstance(run, Report) else _remarks_on_results(run)
+        )
+        remarks += [f"at {setting[0]}, {remark}" if setting else remark for remark in found]
+    console = _console()
+    console.print(Text(plain(runs[0].model), "bold"), soft_wrap=True)
     console.print(table)
-    remarks = _remarks_on_checks(checks) if checks else _remarks_on_results(results)
     console.print()
     for remark in remarks:
         console.print(plain(remark), soft_wrap=True)
-    if isinstance(results, Report):
-        counts = Counter(check.verdict for check in checks)
-        tally = ", ".join(f"{count} {verdict}" for verdict, count in counts.items())
-        console.print(Text(f"Verdict: {results.verdict} ({tally})", _STYLES[results.verdict]))
+    if checks:
+        worst = Report(model="", results=(), checks=tuple(checks)).verdict
+        tally = ", ".join(
+            f"{n} {verdict}" for verdict, n in Counter(c.verdict for c in checks).items()
+        )
+        console.print(Text(f"Verdict: {worst} ({tally})", _STYLES[worst]))
     if remarks or checks:
         console.print()
+
+
+def _rows(model: Model, results: Results) -> Iterator[tuple[str, list[str], Text]]:
+    """A row for each engine and claim, with the measure and its verdict on the first."""
+    checks: dict[str, list[Check]] = {}
+    for check in results.checks if isinstance(results, Report) else ():
+        checks.setdefault(check.measure, []).append(check)
+    rows: dict[str, list[list[str]]] = {label: [] for label in checks}
+    for result in results:
+        rows.setdefault(result.measure, []).append(_cells(result))
+    for label, cells in rows.items():
+        verdicts = [Text(check.verdict, _STYLES[check.verdict]) for check in checks.get(label, ())]
+        first, *others = cells or [["none"]]
+        yield _heading(label, model), first, next(iter(verdicts), Text(""))
+        yield from (("", row, Text("")) for row in others)
+        for check, verdict in zip(checks.get(label, [])[1:], verdicts[1:], strict=True):
+            yield "", ["claim", check.claimed or ""], verdict
+
+
+def print_history(history: History) -> None:
+    unit = f" ({plain(history.time_unit)})" * bool(history.time_unit)
+    table = _table(f"time{unit}", "subject", "event", "system")
+    for event in history.events:
+        what = f"{event.event} ({event.mode})" if event.mode else event.event
+        state = Text("up") if event.system_up else Text("down", "bold red")
+        table.add_row(f"{event.time:.8g}", plain(event.subject), plain(what), state)
+    console = _console()
+    console.print(Text(f"{plain(history.model)}: seed {history.seed}", "bold"), soft_wrap=True)
+    console.print(table)
 
 
 def _heading(label: str, model: Model) -> str:

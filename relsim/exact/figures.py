@@ -27,7 +27,7 @@ class Figure(NamedTuple):
 
 
 class Bounds(NamedTuple):
-    """An approximate probability, the ends between which the true value lies, and what it is."""
+    """An approximation, the ends between which the true value lies, and what it is."""
 
     value: float
     low: float
@@ -81,8 +81,8 @@ def _result(engine: str, measure: Measure, figure: Figure | Bounds, tolerance: f
             engine=engine,
             kind="approximate",
             value=figure.value,
-            low=max(figure.low - slack, 0.0),
-            high=min(figure.high + slack, 1.0),
+            low=max(figure.low - slack, measure.bounds[0]),
+            high=min(figure.high + slack, measure.bounds[1]),
             time=measure.time,
             precise=figure.high - figure.low <= 2 * tolerance * measure.scale(figure.value),
             note=figure.note,

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
+from relsim.model.components import Component
 from relsim.model.measures import COUNTS, QUANTILES, SHARES, Measure
 from relsim.model.model import Model
 from relsim.model.structure import Assembly
@@ -13,12 +14,13 @@ _FIRST_FAILURE = ("reliability", "unreliability", "hazard", "mttf", "lifetime_va
 _OF_COHERENT = ("fussell_vesely", "event_importance", "cut_set_importance", "barlow_proschan")
 
 
-def objections(model: Model, measure: Measure) -> list[str]:
+def objections(model: Model, measure: Measure, followed: Sequence[str] = ()) -> list[str]:
+    """`followed` are the policies that the engine can follow in a part on its own."""
     structure = model.structure
     if not isinstance(structure, Assembly):
         return ["it needs a structure of components"]
-    if model.policies:
-        return [f"it does not model {model.policies[0]}"]
+    if others := [policy for policy in model.policies if policy not in followed]:
+        return [f"it does not model {others[0]} for this measure"]
     if measure.name in (*SHARES, *QUANTILES) or measure.reward:
         return [f"it does not work out {measure.name}"]
     if measure.name in COUNTS or measure.name == "structural":
@@ -69,7 +71,10 @@ def _against_transient(model: Model) -> Iterator[str]:
         if (
             part.life
             and part.repair
-            and not (part.life.constant_rate and part.repair.constant_rate)
+            and not (
+                part.life.constant_rate
+                and (part.repair.constant_rate or not part.repair.expectation())
+            )
         ):
             yield f"'{name}' is repaired, and not exponentially, so it solves the long run only"
             return
@@ -80,9 +85,21 @@ def _against_long_run(model: Model) -> Iterator[str]:
     for name, (life, repair) in cycles.items():
         if life.expectation() + repair.expectation() == math.inf:
             yield f"'{name}' has a life or a repair time of infinite mean"
-    clocked = [name for name, (life, repair) in cycles.items() if life.atoms and repair.atoms]
+    clocked = [name for name, part in model.relevant.items() if _keeps_time(part)]
     if len(clocked) > 1:
         yield (
             f"'{clocked[0]}' and '{clocked[1]}' have only listed lives and repair times, so they "
             "may stay in step for ever"
         )
+
+
+def _keeps_time(part: Component) -> bool:
+    """Whether a part's cycles can take only listed lengths."""
+    if part.life is None or part.repair is None:
+        return False
+    planned = part.replacement
+    if planned is None or planned.age is None:
+        return bool(part.life.atoms and part.repair.atoms)
+    never_fails = planned.age <= part.life.support[0]
+    regular = never_fails or (part.repair.atoms and (part.life.atoms or part.age_kept))
+    return bool(regular and (planned.duration is None or planned.duration.atoms))

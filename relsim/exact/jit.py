@@ -13,3 +13,14 @@ F = TypeVar("F", bound=Callable[..., Any])
 def kernel(function: F) -> F:
     """Compiled on first use and cached on disk. It divides by zero as numpy does."""
     return cast(F, njit(cache=True, nogil=True, error_model="numpy")(function))
+
+
+def lean_kernel(function: F) -> F:
+    """A kernel that allocates nothing, and so counts no references to its arrays."""
+    return cast(F, njit(cache=True, nogil=True, error_model="numpy", _nrt=False)(function))
+
+
+def inner(function: F) -> F:
+    """Called only from a lean kernel, and cached with it."""
+    bare = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(F, njit(error_model="numpy", _nrt=False, **bare)(function))

@@ -13,7 +13,6 @@ from relsim.model.distributions import Distribution
 
 Floats = NDArray[np.float64]
 
-_TARGET = 1e-13
 _WORST = 1e-9
 _MOST_SPLITS = 20_000
 
@@ -30,7 +29,9 @@ _POINTS, _FINE = _clenshaw_curtis(24)
 _COARSE = _clenshaw_curtis(12)[1]
 
 
-def integrate(function: Callable[[Floats], Floats], edges: Floats) -> tuple[Floats, float]:
+def integrate(
+    function: Callable[[Floats], Floats], edges: Floats, target: float = 1e-13
+) -> tuple[Floats, float]:
     """The integrals of non-negative functions between sorted `edges`, and their relative error.
 
     `function` gives a row for each time, and a column for each integral. It may jump at an edge.
@@ -42,8 +43,8 @@ def integrate(function: Callable[[Floats], Floats], edges: Floats) -> tuple[Floa
     while True:
         shares = error / np.maximum(value.sum(axis=0), 1e-290)
         worst = float(shares.sum(axis=0).max(initial=0.0))
-        split = (shares.max(axis=1, initial=0.0) > _TARGET / len(low)) & (high - low > 1e-14 * high)
-        if worst <= _TARGET or not split.any() or len(low) > len(edges) + _MOST_SPLITS:
+        split = (shares.max(axis=1, initial=0.0) > target / len(low)) & (high - low > 1e-14 * high)
+        if worst <= target or not split.any() or len(low) > len(edges) + _MOST_SPLITS:
             break
         middle = (low[split] + high[split]) / 2
         halves = np.concatenate([low[split], middle]), np.concatenate([middle, high[split]])

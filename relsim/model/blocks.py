@@ -88,6 +88,7 @@ class Standby(Group):
     with the probability `switch_reliability`.
     """
 
+    of: tuple[str, ...]
     dormancy: float
     switch: str | None
     switch_reliability: float
@@ -117,6 +118,7 @@ class Standby(Group):
 class LoadSharing(Group):
     """Works while `k` members do. With j of n working, each ages (n / j) ** `exponent` as fast."""
 
+    of: tuple[str, ...]
     exponent: float
     input_keys = ("load_sharing", "of")
 

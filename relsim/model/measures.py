@@ -178,23 +178,27 @@ def parse_measures(text: str, parameters: Mapping[str, float]) -> list[Measure]:
     item = rest if colon else None
     if not at or name not in _DEFINITIONS:
         return [Measure(name, None, item)]
-    times = times.strip()
-    if times.startswith("[") and times.endswith("]"):
-        times = times[1:-1]
-    measures = []
-    for part in re.split(r",(?![^(]*\))", times):  # commas in brackets belong to a function
+    return [Measure(name, t, item, spelling=typed) for t, typed in parse_series(times, parameters)]
+
+
+def parse_series(text: str, parameters: Mapping[str, float]) -> list[tuple[float, str]]:
+    """The numbers of a list or a range, each with its spelling if it was typed as a number."""
+    text = text.strip()
+    if text.startswith("[") and text.endswith("]"):
+        text = text[1:-1]
+    numbers = []
+    for part in re.split(r",(?![^(]*\))", text):  # commas in brackets belong to a function
         part = part.strip()
         if not part or ".." in part or re.fullmatch(r"0\d\d", part):
             raise ModelError(
-                f"'{times}' in '{text}' is not a time; give a number without separators, a list "
-                "such as 10,20,50 or a range start:stop:step"
+                f"cannot read '{text}'; give a number without separators, a list such as "
+                "10,20,50 or a range start:stop:step"
             )
         if ":" in part:
-            measures += [Measure(name, time, item) for time in _range(part, parameters)]
+            numbers += [(number, "") for number in _range(part, parameters)]
         else:
-            spelling = part if NUMBER.fullmatch(part) else ""
-            measures.append(Measure(name, evaluate(part, parameters), item, spelling=spelling))
-    return measures
+            numbers.append((evaluate(part, parameters), part if NUMBER.fullmatch(part) else ""))
+    return numbers
 
 
 def _range(text: str, parameters: Mapping[str, float]) -> list[float]:

@@ -39,6 +39,11 @@ class Views:
         self.whole = _without_common_causes(model) if model.common_causes else model
 
     def of(self, measure: Measure) -> View:
+        if (step := getattr(self.whole.structure, "step", None)) and measure.time:
+            # In floating point 0.3 comes just before the third step of 0.1, which it means.
+            nearest = round(measure.time / step) * step
+            if math.isclose(nearest, measure.time, rel_tol=1e-12):
+                return View(self.whole, dataclasses.replace(measure, time=nearest))
         if measure.item is None or measure.item_kind not in ("gate", "sequence"):
             return View(self.whole, measure)
         tree = self.whole.structure

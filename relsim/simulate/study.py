@@ -8,11 +8,12 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from relsim.engine import Settings
-from relsim.model.measures import Measure
+from relsim.model.measures import QUANTILES, Measure
 from relsim.model.model import Model
 from relsim.results import Result
 from relsim.simulate.planning.allowances import allowance
 from relsim.simulate.planning.experiments import Experiment
+from relsim.simulate.quantiles import QuantileTally
 from relsim.simulate.tally import Estimate, Observations, Tally
 
 # The stopping rule looks at fixed counts, each a quarter above the last. Every look that it could
@@ -44,7 +45,10 @@ class Study:
         self._time_unit = model.time_unit
         self._most = settings.replications or settings.max_replications or _LOOKS[-1]
         self._risk = risk if settings.replications else risk / (len(_LOOKS) + 1)
-        self._tallies = {measure: Tally() for measure in experiment.measures}
+        self._tallies = {
+            m: QuantileTally(m.level) if m.name in QUANTILES else Tally()
+            for m in experiment.measures
+        }
         self._allowances = {m: allowance(model, experiment, m) for m in experiment.measures}
         self._results: dict[Measure, Result] = {}
         self._events = 0
@@ -137,6 +141,8 @@ class Study:
         value = min(estimate.value, ceiling)
         if measure.name == "rrw" and math.isnan(value) and self._allowances[measure].certain:
             value = math.inf  # no failure is left once the part works, and none can be
+        if measure.name in QUANTILES and self._is_certain(measure, estimate):
+            return estimate._replace(low=value, high=value)
         return Estimate(
             value, max(estimate.low, floor), min(estimate.high, ceiling), estimate.varies
         )
@@ -150,7 +156,7 @@ class Study:
 
     def _need(self, measure: Measure, estimate: Estimate) -> float:
         """About how many replications meet the tolerance; infinite while there is no telling."""
-        if self._is_certain(measure, estimate):
+        if self._is_certain(measure, estimate) or estimate.low == estimate.high:
             return 0.0
         allowed = self._settings.tolerance * measure.scale(estimate.value)
         reach = max(estimate.high - estimate.value, estimate.value - estimate.low)

@@ -7,10 +7,13 @@ from collections.abc import Iterable, Sequence
 from relsim.engine import Settings
 from relsim.exact import independence
 from relsim.exact.figures import answers
+from relsim.model.distributions import Instant
 from relsim.model.measures import Measure
 from relsim.model.model import Model
 from relsim.model.pgraph import PGraph
 from relsim.results import Declined, Kind, Result
+
+_OF_STATE = ("availability", "unavailability", "mean_availability", "mean_unavailability")
 
 
 class BddEngine:
@@ -30,7 +33,12 @@ class BddEngine:
             return ["a mass balance or a condition has no logic to compile"]
         if measure.name in ("residual_mttf", "states"):
             return [f"it does not work out {measure.name}"]
-        return independence.objections(model, measure)
+        if measure.name == "reward_rate":
+            reward = model.rewards[measure.reward or ""]
+            if reward.while_working or reward.at_most is not None:
+                return ["it does not work out rates while parts work"]
+            measure = Measure("failure_frequency")
+        return independence.objections(model, measure, _maintenance(model, measure))
 
     def run(
         self, model: Model, measures: Sequence[Measure], settings: Settings
@@ -38,3 +46,28 @@ class BddEngine:
         from relsim.exact.bdd.solver import figures  # loads numba and oxidd
 
         return answers(self.name, measures, figures(model, measures, settings.max_nodes))
+
+
+def _maintenance(model: Model, measure: Measure) -> tuple[str, ...]:
+    """The policies that leave the parts independent, and that it can follow for this measure."""
+    parts = model.relevant.values()
+    if measure.time is None and measure.name in (
+        *_OF_STATE,
+        "failure_frequency",
+        "mut",
+        "mdt",
+        "mtbf",
+    ):
+        aged = [part for part in parts if part.replacement or part.age_kept]
+        if all(
+            p.repair and p.replacement and p.replacement.age and p.age_kept in (0, 1) for p in aged
+        ):
+            return "age replacement", "instant repair", "imperfect repair"
+    instant = [part for part in parts if isinstance(part.repair, Instant)]
+    if (
+        measure.time is not None
+        and measure.name in _OF_STATE
+        and all(p.inspection for p in instant)
+    ):
+        return "inspection", "instant repair"
+    return ()

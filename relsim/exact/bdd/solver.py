@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -13,13 +14,14 @@ from relsim.exact.bdd.build import build
 from relsim.exact.bdd.diagram import Floats
 from relsim.exact.bdd.families import Family
 from relsim.exact.bdd.importance import Cuts, Importance
+from relsim.exact.bdd.maintained import LongRun, long_run
 from relsim.exact.bdd.of_axioms import count_solution_structures
 from relsim.exact.bdd.timeline import Timeline
 from relsim.exact.figures import ROUNDING, Figure, Memo, count, share
-from relsim.model.components import Component
 from relsim.model.measures import IMPORTANCES, Measure
 from relsim.model.model import Model
 from relsim.model.pgraph import PGraph
+from relsim.model.rewards import Reward
 
 
 def figures(
@@ -84,6 +86,8 @@ class Solver:
                 up = float(self.diagram.probabilities(halves, halves)[0][0])
                 size = len(self._model.effective)
                 return count(math.ldexp(up, size) if size < 1024 else math.inf)
+            case "reward_rate":
+                return self._reward_rate(self._model.rewards[measure.reward or ""])
             case "barlow_proschan":
                 return self._share_of_failures(measure)
             case name if name in IMPORTANCES:
@@ -144,12 +148,28 @@ class Solver:
         return dict(zip(self._times, zip(up.tolist(), down.tolist(), strict=True), strict=True))
 
     @cached_property
-    def _settled(self) -> tuple[Floats, Floats, Floats]:
-        """Each part's long-run chances of working and of being failed, and its failure rate."""
-        works, fails, cycles = (
-            np.array([_long_run(part) for part in self._parts]).reshape(-1, 3).T.copy()
-        )
-        return works, fails, cycles
+    def _cycles(self) -> LongRun:
+        """With an array over the parts in each field."""
+        return LongRun(*np.array([long_run(part) for part in self._parts]).reshape(-1, 5).T.copy())
+
+    @property
+    def _settled(self) -> tuple[Any, Any, Any]:
+        return self._cycles.works, self._cycles.fails, self._cycles.outages
+
+    def _reward_rate(self, reward: Reward) -> Figure:
+        up, down = self._long_run
+        terms = [reward.while_up * up, reward.while_down * down]
+        terms.append(reward.per_system_failure * float(self._frequencies.sum()))
+        for name, part in self._model.relevant.items():
+            own = long_run(part)
+            counts = {
+                "while_failed": own.fails,
+                "per_failure": own.failures,
+                "per_repair": own.failures,
+                "per_replacement": own.replacements,
+            }
+            terms += [reward.of(key, name) * count for key, count in counts.items()]
+        return Figure(math.fsum(terms), 0.0, ROUNDING * math.fsum(map(abs, terms)))
 
     @cached_property
     def _long_run(self) -> tuple[float, float]:
@@ -162,11 +182,3 @@ class Solver:
         """How often, in the long run, each part's failure or repair brings the system down."""
         works, fails, cycles = self._settled
         return np.add(*self.diagram.criticality(works, fails)) * cycles
-
-
-def _long_run(part: Component) -> tuple[float, float, float]:
-    """By the renewal-reward theorem only the mean life and the mean repair time matter."""
-    if part.life is None or part.repair is None:
-        return part.reliability or 0.0, 1.0 if part.life else part.unreliability or 0.0, 0.0
-    life, repair = part.life.expectation(), part.repair.expectation()
-    return life / (life + repair), repair / (life + repair), 1 / (life + repair)

@@ -11,6 +11,7 @@ import numpy as np
 
 from relsim.errors import UnsupportedError
 from relsim.exact.bdd.diagram import Diagram, Floats, cheapest
+from relsim.exact.bdd.maintained import inspected, inspections
 from relsim.exact.figures import ROUNDING, Figure
 from relsim.exact.quadrature import integrate, outlived, starting_early
 from relsim.model.components import Component
@@ -122,6 +123,9 @@ class Timeline:
         """Panels that grow with time, cut wherever a life jumps or bends."""
         marks = [time for life in self._columns for time in (*life.atoms, *life.support)]
         marks += [t for p in self._kinds if p.unavailability for t in p.unavailability.jumps(end)]
+        marks += [
+            time for part in self._kinds if part.inspection for time in inspections(part, end)
+        ]
         inner = np.concatenate([_LADDER[self._earliest(end) < _LADDER], marks])
         return np.array(
             [start, *np.unique(inner[(start < inner) & (inner < end)]), max(start, end)]
@@ -130,7 +134,7 @@ class Timeline:
     def _earliest(self, end: float) -> float:
         """A time well before any life's scale. Panels below it come from halving, as needed."""
         durations = [d for part in self._kinds for d in (part.life, part.repair) if d]
-        return 1e-3 * min([end, *(duration.expectation() for duration in durations)])
+        return 1e-3 * min([end, *(duration.expectation() or end for duration in durations)])
 
 
 def _state(part: Component, times: Floats) -> tuple[Floats, Floats]:
@@ -140,6 +144,8 @@ def _state(part: Component, times: Floats) -> tuple[Floats, Floats]:
     assert part.life is not None
     if part.repair is None:
         return part.life.survival(times), part.life.cumulative(times)
+    if part.inspection is not None:
+        return inspected(part, times)
     fails, mends = 1 / part.life.expectation(), 1 / part.repair.expectation()
     decay = -(fails + mends) * times
     return (mends + fails * np.exp(decay)) / (fails + mends), -np.expm1(decay) * fails / (

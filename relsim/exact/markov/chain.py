@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,6 +15,17 @@ Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 
 
+class Earnings(NamedTuple):
+    """A reward's rate in each state, and for each transition its amount times its rate."""
+
+    in_states: Floats
+    on_moves: sparse.csr_array
+
+    @property
+    def rates(self) -> Floats:
+        return self.in_states + self.on_moves.sum(axis=1)
+
+
 @dataclass(frozen=True, eq=False)
 class Chain:
     """Transition rates with an empty diagonal, the probabilities at time zero, the up states."""
@@ -20,6 +33,9 @@ class Chain:
     rates: sparse.csr_array
     start: Floats
     up: Flags
+    step: float = 0.0
+    """Of a chain in discrete time, whose rates are then its probabilities over the step."""
+    rewards: Mapping[str, Earnings] = field(default_factory=dict)
 
     @classmethod
     def from_transitions(
@@ -42,13 +58,14 @@ class Chain:
         alive = alive[reachable(self.rates[alive][:, alive], start[alive] > 0)]
         inner = self.rates[alive][:, alive].tocoo()
         size = len(alive)
-        return Chain.from_transitions(
+        chain = Chain.from_transitions(
             np.concatenate([inner.row, np.arange(size)]),
             np.concatenate([inner.col, np.full(size, size)]),
             np.concatenate([inner.data, self.failure_rates[alive]]),
             np.append(start[alive], start[~self.up].sum()),
             np.arange(size + 1) < size,
         )
+        return replace(chain, step=self.step)
 
 
 def reachable(rates: sparse.csr_array, origins: Flags) -> Flags:

@@ -1,52 +1,57 @@
-"""The chain of a model: copied from a hand-written one, or generated from components and crews."""
+"""The chain of a model: copied from a hand-written one, or generated from its parts."""
 
 from __future__ import annotations
 
-import itertools
 import math
-from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
+from scipy import sparse
 
 from relsim.errors import LimitError
-from relsim.exact.markov.chain import Chain
+from relsim.exact.markov.chain import Chain, Earnings, Flags, Floats
+from relsim.exact.markov.events import Trial
+from relsim.exact.markov.explore import EDGES, FULL, STATES, Space, explore
+from relsim.exact.markov.layout import IDLE, MODE, STATUS, WORKING, Builder, Fit, Layout, States
+from relsim.exact.markov.sojourn import Indexes
 from relsim.exact.markov.structure import structure_function
-from relsim.model.distributions import Distribution
 from relsim.model.markov import MarkovChain
 from relsim.model.model import Model
+from relsim.model.rewards import Reward
 
-State = tuple[int, tuple[tuple[int, ...], ...]]
-"""The failed parts as bits, and for each crew the parts that wait for it, in order."""
+_EDGES_AT_ONCE = 1 << 18
+_FIELDS_A_STATE = 1000  # a wider state counts as several, which bounds the memory and the time
 
 
-def generate(model: Model, max_states: int, *, past_failure: bool) -> Chain:
+def generate(model: Model, max_states: int, fit: Fit, *, past_failure: bool) -> Chain:
     """The reachable states. Without `past_failure`, down states need not lead anywhere."""
     if isinstance(model.structure, MarkovChain):
         if len(model.structure.reachable) > max_states:
             raise _too_many(max_states)
-        return _copy(model.structure)
-    system = _System(model)
-    if system.count_states(past_failure) > max_states:
-        raise _too_many(max_states)
-    start = dict(system.starts())
-    states = list(start)
-    numbers = {state: number for number, state in enumerate(states)}
-    sources, targets, rates = [], [], []
-    for source, state in enumerate(states):  # grows as states are found
-        if not past_failure and not system.is_up(state[0]):
-            continue
-        for following, rate in system.moves(state):
-            if following not in numbers:
-                if len(states) >= max_states:
-                    raise _too_many(max_states)
-                numbers[following] = len(states)
-                states.append(following)
-            sources.append(source)
-            targets.append(numbers[following])
-            rates.append(rate)
-    chances = np.array([start.get(state, 0.0) for state in states], float)
-    up = np.array([system.is_up(failed) for failed, _ in states])
-    return Chain.from_transitions(sources, targets, rates, chances, up)
+        return _copy(model, model.structure)
+    builder = Builder(model, fit)
+    layout = builder.layout()
+    most = math.ceil(max_states * min(_FIELDS_A_STATE / builder.width, 1))
+    if _fewest_states(builder, past_failure) > most:
+        raise _too_many(most)
+    blocks, up, ends, values = _search(builder, layout, most, past_failure)
+    starting = ends[:, 0] < 0
+    start = np.bincount(ends[starting, 1], values[starting, 0], len(up)).astype(float)
+    (sources, targets), values = ends[~starting].T, values[~starting]
+    down = blocks[:, :, STATUS] > IDLE
+    rewards = {}
+    for column, (name, reward) in enumerate(model.rewards.items(), 1):
+        working, failed = (
+            np.array([reward.of(key, n) for n in model.relevant])
+            for key in ("while_working", "while_failed")
+        )
+        made = np.minimum(~down @ working, math.inf if reward.at_most is None else reward.at_most)
+        rewards[name] = _earnings(
+            reward, up, made * up + down @ failed, sources, targets, values[:, 0], values[:, column]
+        )
+    return replace(
+        Chain.from_transitions(sources, targets, values[:, 0], start, up), rewards=rewards
+    )
 
 
 def _too_many(max_states: int) -> LimitError:
@@ -55,83 +60,100 @@ def _too_many(max_states: int) -> LimitError:
     )
 
 
-def _copy(chain: MarkovChain) -> Chain:
-    numbers = {state: number for number, state in enumerate(chain.reachable)}
-    moves = [move for move in chain.transitions if move.source in numbers and move.rate > 0]
-    up = set(chain.up)
-    return Chain.from_transitions(
-        [numbers[move.source] for move in moves],
-        [numbers[move.target] for move in moves],
-        [move.rate for move in moves],
-        np.array([chain.initial.get(state, 0.0) for state in numbers]),
-        np.array([state in up for state in numbers]),
+def _fewest_states(builder: Builder, past_failure: bool) -> int:
+    """How many there are at least, so that a hopeless model is refused at once."""
+    model = builder.model
+    free = past_failure and not {"standby", "suspension", "renewal"}.intersection(model.policies)
+    parts = [(model.components[names[0]], len(names)) for names in builder.classes]
+    draws = 2 ** sum(size for part, size in parts if part.reliability and part.unreliability)
+    return draws * math.prod(size + 1 for part, size in parts if free and part.ways_to_fail)
+
+
+def _search(
+    builder: Builder, layout: Layout, most: int, past_failure: bool
+) -> tuple[States, Flags, Indexes, Floats]:
+    """Breadth first. Between two layers the structure is read for all the new states at once."""
+    size, rewards = len(builder.place), len(builder.model.rewards)
+
+    def by_part(rows: States) -> States:
+        return rows[..., : size * builder.block].reshape(*rows.shape[:-1], size, builder.block)
+
+    states, row = np.zeros((most, builder.width), np.int16), np.zeros(builder.width, np.int16)
+    space = Space(
+        states,
+        by_part(states),
+        np.zeros(1 << (2 * most).bit_length(), np.int32),
+        np.empty((_EDGES_AT_ONCE, 2), np.int64),
+        np.empty((_EDGES_AT_ONCE, 1 + rewards)),
+        np.zeros(3, np.int64),
+    )
+    tosses = 8 + 2 * len(layout.hits) + size * (2 + len(layout.standbys))
+    trial = Trial(row, by_part(row), np.zeros(tosses, np.int64), np.ones(1), np.zeros(rewards))
+    works = structure_function(builder.model.operation.structure)
+    up, found = np.zeros(most, bool), []
+    done, judged = -1, 0
+    while done < judged:
+        before, done = done, explore(layout, space, trial, done, judged, up, past_failure)
+        count, edges = int(space.counts[STATES]), int(space.counts[EDGES])
+        if space.counts[FULL] == 2 or done == before:
+            raise _too_many(most)
+        found.append((space.ends[:edges].copy(), space.values[:edges].copy()))
+        space.counts[EDGES] = space.counts[FULL] = 0
+        if count > judged:
+            up[judged:count] = works(_names_down(builder, space.blocks[judged:count]))
+        judged = count
+    ends, values = (np.concatenate(pieces) for pieces in zip(*found, strict=True))
+    return space.blocks[:judged], up[:judged], ends, values
+
+
+def _names_down(builder: Builder, blocks: States) -> dict[str, Flags]:
+    model = builder.model
+    failed = blocks[:, :, STATUS] > IDLE
+    down = {name: failed[:, place] for name, place in builder.place.items()}
+    for name, place in builder.place.items():
+        for number, mode in enumerate(model.components[name].modes):
+            down[f"{name}.{mode}"] = down[name] & (blocks[:, place, MODE] == number)
+    for name, block in model.operation.standbys.items():
+        members = blocks[:, [builder.place[member] for member in block.of], STATUS]
+        down[name] = (members == WORKING).sum(axis=1) < block.k
+    return down
+
+
+def _earnings(
+    reward: Reward,
+    up: Flags,
+    in_states: Floats,
+    sources: Indexes,
+    targets: Indexes,
+    rates: Floats,
+    amounts: Floats,
+) -> Earnings:
+    amounts = amounts + reward.per_system_failure * (up[sources] & ~up[targets])
+    return Earnings(
+        in_states + np.where(up, reward.while_up, reward.while_down),
+        sparse.csr_array((rates * amounts, (sources, targets)), shape=(len(up), len(up))),
     )
 
 
-def _rate(duration: Distribution | None) -> float:
-    return (duration.constant_rate or 0.0) if duration else 0.0
-
-
-class _System:
-    def __init__(self, model: Model) -> None:
-        self.works = structure_function(model.structure)
-        self.parts = list(model.relevant.values())
-        self.bits = {name: 1 << index for index, name in enumerate(model.relevant)}
-        self.failure_rates = [_rate(part.life) for part in self.parts]
-        self.repair_rates = [_rate(part.repair) for part in self.parts]
-        crews = list(model.crews)
-        self.crew_of = [None if p.crew is None else crews.index(p.crew) for p in self.parts]
-        self.sizes = [crew.size for crew in model.crews.values()]
-        self.members = [
-            sum(1 << index for index, crew in enumerate(self.crew_of) if crew == number)
-            for number in range(len(crews))
-        ]
-        self.known: dict[int, bool] = {}
-
-    def count_states(self, past_failure: bool) -> int:
-        """How many states there are at least, so that a hopeless model is refused at once."""
-        count = 2 ** sum(bool(part.reliability and part.unreliability) for part in self.parts)
-        if past_failure:
-            count *= 2 ** sum(part.life is not None and part.crew is None for part in self.parts)
-            for members, size in zip(self.members, self.sizes, strict=True):
-                total = members.bit_count()
-                count *= sum(
-                    math.comb(total, failed) * math.perm(failed, max(failed - size, 0))
-                    for failed in range(min(total, 64) + 1)
-                )
-        return count
-
-    def starts(self) -> Iterator[tuple[State, float]]:
-        outcomes = [
-            [(bit, p) for bit, p in ((0, part.reliability), (1 << index, part.unreliability)) if p]
-            for index, part in enumerate(self.parts)
-            if part.life is None
-        ]
-        for drawn in itertools.product(*outcomes):
-            state = sum(bit for bit, _ in drawn), ((),) * len(self.sizes)
-            yield state, math.prod(chance for _, chance in drawn)
-
-    def moves(self, state: State) -> Iterator[tuple[State, float]]:
-        failed, queues = state
-        for index, crew in enumerate(self.crew_of):
-            bit = 1 << index
-            rate = self.repair_rates[index] if failed & bit else self.failure_rates[index]
-            if rate == 0:
-                continue
-            after = queues
-            if crew is not None:
-                queue = queues[crew]
-                if index in queue:
-                    continue
-                if failed & bit:
-                    queue = queue[1:]
-                elif (failed & self.members[crew]).bit_count() >= self.sizes[crew]:
-                    queue = (*queue, index)
-                after = (*queues[:crew], queue, *queues[crew + 1 :])
-            yield (failed ^ bit, after), rate
-
-    def is_up(self, failed: int) -> bool:
-        if failed not in self.known:
-            names = {name for name, bit in self.bits.items() if failed & bit}
-            self.known[failed] = self.works(names)
-        return self.known[failed]
+def _copy(model: Model, written: MarkovChain) -> Chain:
+    numbers = {state: number for number, state in enumerate(written.reachable)}
+    moves = [move for move in written.transitions if move.source in numbers and move.rate > 0]
+    sources = np.array([numbers[move.source] for move in moves], np.int64)
+    targets = np.array([numbers[move.target] for move in moves], np.int64)
+    rates = np.array([move.rate for move in moves]) / (written.step or 1.0)
+    up = np.isin(written.reachable, written.up)
+    rewards = {
+        name: _earnings(
+            reward,
+            up,
+            np.array([reward.in_state.get(state, 0.0) for state in numbers]),
+            sources,
+            targets,
+            rates,
+            np.array([reward.per_transition.get((m.source, m.target), 0.0) for m in moves]),
+        )
+        for name, reward in model.rewards.items()
+    }
+    start = np.array([written.initial.get(state, 0.0) for state in numbers], float)
+    chain = Chain.from_transitions(sources, targets, rates, start, up)
+    return replace(chain, step=written.step or 0.0, rewards=rewards)

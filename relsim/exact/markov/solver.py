@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from relsim.errors import UnsupportedError
 from relsim.exact.figures import ROUNDING, Figure, Memo, share
-from relsim.exact.markov.chain import Chain, Floats
-from relsim.exact.markov.generate import generate
-from relsim.exact.markov.long_run import steady_state, time_to_failure
-from relsim.exact.markov.transient import transient
+from relsim.exact.markov import rewards
+from relsim.exact.markov.chain import Floats
+from relsim.exact.markov.layout import Fit
+from relsim.exact.markov.long_run import time_to_failure
+from relsim.exact.markov.systems import System
 from relsim.model.measures import Measure
 from relsim.model.model import Model
 
@@ -22,23 +23,27 @@ _FIRST_FAILURE = ("reliability", "unreliability", "hazard")
 class Solver:
     """Generates and solves only what the measures need, and each part of that once."""
 
-    def __init__(self, model: Model, measures: Sequence[Measure], max_states: int) -> None:
+    def __init__(
+        self, model: Model, measures: Sequence[Measure], max_states: int, fit: Fit = lambda d: d
+    ) -> None:
         self._model = model
         self._measures = measures
-        self._max_states = max_states
+        self.system = System(model, max_states, fit)
         self._once = Memo()
 
     def figure(self, measure: Measure) -> Figure:
         match measure.name:
             case "states":
-                return Figure(len(self._whole().start), 0.0)
+                return Figure(len(self.system.chain(False).start), 0.0)
             case "mttf":
-                return Figure(time_to_failure(self._lifetime(), 1))
+                return Figure(*self.system.mean_life())
             case "lifetime_variance":
                 return self._variance()
             case "residual_mttf":
                 return self._residual_mttf()
-        (up, down, rate), error = self._rewards(measure)
+            case "reward" | "reward_rate":
+                return self._reward(measure)
+        (up, down, rate), error = self._chances(measure)
         match measure.name:
             case "reliability" | "availability" | "mean_availability":
                 return Figure(share(up, down), error)
@@ -58,52 +63,54 @@ class Solver:
             )
         return Figure({"mut": up, "mdt": down, "mtbf": 1.0}[measure.name] / rate, error)
 
-    def _rewards(self, measure: Measure) -> tuple[Floats, float]:
+    def _times_like(self, measure: Measure, kind: Callable[[Measure], object]) -> list[float]:
+        """Its own time, and those of the other measures that the same work serves."""
+        return sorted(
+            {m.time for m in self._measures if m.time is not None and kind(m) == kind(measure)}
+        )
+
+    def _chances(self, measure: Measure) -> tuple[Floats, float]:
         """The chances of up and of down and the rate of failing, as the measure takes them."""
         if measure.time is None:
-            return self._steady() @ _indicators(self._whole()), ROUNDING
-        first = measure.name in _FIRST_FAILURE
-        chain = self._lifetime() if first else self._whole()
-        alike = [m for m in self._measures if (m.name in _FIRST_FAILURE) == first]
-        times = sorted({m.time for m in alike if m.time is not None})
-        at, over, error = self._once(
-            f"transient {first}", lambda: transient(chain, np.array(times), _indicators(chain))
+            return self._once("long run", self.system.long_run), ROUNDING
+        first, averaged = kind = _kind(measure)
+        times = self._times_like(measure, _kind)
+        system, array = self.system, np.array(times)
+        figures, error = self._once(
+            kind, lambda: system.averages(array) if averaged else system.at(array, first)
         )
-        row = times.index(measure.time)
-        averaged = measure.name.startswith("mean_") and measure.time > 0
-        return over[row] / measure.time if averaged else at[row], error
+        return figures[times.index(measure.time)], error
+
+    def _reward(self, measure: Measure) -> Figure:
+        chain, name = self.system.chain(False), measure.reward or ""
+        reward, earnings = self._model.rewards[name], chain.rewards[name]
+        if measure.name == "reward_rate":
+            return rewards.weighted(self.system.steady_state(), earnings)
+        if measure.time is None:
+            return rewards.for_ever(chain, earnings, reward.discount)
+        times = self._times_like(measure, lambda m: m.reward)
+        figures = self._once(
+            ("reward", name), lambda: rewards.gathered(chain, earnings, reward, np.array(times))
+        )
+        return figures[times.index(measure.time)]
 
     def _variance(self) -> Figure:
-        mean, square = (time_to_failure(self._lifetime(), power) for power in (1, 2))
+        chain = self.system.chain(True)
+        mean, square = (time_to_failure(chain, power) for power in (1, 2))
         if square in (0, math.inf):
             return Figure(square)
-        # The difference loses few digits: the variance is at least the squared mean over the
-        # number of states.
-        variance = square - mean * mean
-        return Figure(variance, ROUNDING * square / variance)
+        # A geometric stay has the mean of an exponential one, and a variance less by mean * step.
+        variance = square - mean * (mean + chain.step)
+        return Figure(variance if variance > ROUNDING * square else 0.0, 0.0, ROUNDING * square)
 
     def _residual_mttf(self) -> Figure:
-        chain = self._whole()
-        start = self._steady() * chain.up
+        chain = self.system.chain(False)
+        start = self.system.steady_state() * chain.up
         if not start.any():
             raise UnsupportedError("in the long run the system is never up")
-        return Figure(time_to_failure(chain.until_failure(start / start.sum()), 1))
-
-    def _whole(self) -> Chain:
-        return self._once(
-            "whole", lambda: generate(self._model, self._max_states, past_failure=True)
-        )
-
-    def _lifetime(self) -> Chain:
-        def build() -> Chain:
-            chain = generate(self._model, self._max_states, past_failure=False)
-            return chain.until_failure(chain.start)
-
-        return self._once("lifetime", build)
-
-    def _steady(self) -> Floats:
-        return self._once("steady", lambda: steady_state(self._whole()))
+        # A moment taken at random lies, on average, half way through a step.
+        return Figure(time_to_failure(chain.until_failure(start / start.sum()), 1) - chain.step / 2)
 
 
-def _indicators(chain: Chain) -> Floats:
-    return np.column_stack([chain.up, ~chain.up, chain.failure_rates])
+def _kind(measure: Measure) -> tuple[bool, bool]:
+    return measure.name in _FIRST_FAILURE, measure.name.startswith("mean_") and bool(measure.time)

@@ -3,8 +3,12 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
+import numpy as np
+from numpy.typing import NDArray
+
+from relsim.exact.markov.chain import Flags
 from relsim.exact.mass_balance import MassBalance
 from relsim.model.blocks import KOfN, Parallel, Series
 from relsim.model.gates import And, AtLeast, Constant, Not, Or, Xor
@@ -13,29 +17,44 @@ from relsim.model.pgraph import PGraph
 from relsim.model.structure import Logic, Structure
 
 
-def structure_function(structure: Structure) -> Callable[[set[str]], bool]:
-    """From the names of the failed components to whether the system is up."""
+def structure_function(structure: Structure) -> Callable[[Mapping[str, Flags]], Flags]:
+    """From whether each name is down, in many states at once, to whether the system is up."""
     if isinstance(structure, Logic):
         return functools.partial(_logic_holds, structure)
     if isinstance(structure, Network):
-        return functools.partial(_connected, structure)
-    assert isinstance(structure, PGraph)
-    return functools.partial(
-        _produces, structure, MassBalance(structure) if structure.demands else None
-    )
+        test = functools.partial(_connected, structure)
+    else:
+        assert isinstance(structure, PGraph)
+        test = functools.partial(
+            _produces, structure, MassBalance(structure) if structure.demands else None
+        )
+    known = functools.cache(test)
+
+    def each(down: Mapping[str, Flags]) -> Flags:
+        names = np.array(list(down))
+        return np.array(
+            [known(frozenset(names[row].tolist())) for row in np.column_stack([*down.values()])]
+        )
+
+    return each
 
 
-def _logic_holds(structure: Logic, failed: set[str]) -> bool:
-    works: list[bool] = []
+def _logic_holds(structure: Logic, down: Mapping[str, Flags]) -> Flags:
+    nothing = np.zeros(len(next(iter(down.values()))), np.int32)
+    works: list[Flags] = []
     for item, inputs in structure.nodes:
         if isinstance(item, str):
-            works.append(item not in failed)
+            works.append(~down[item])
         else:
-            works.append(_works(item, sum(works[i] for i in inputs), len(inputs)))
+            works.append(
+                _works(
+                    item, functools.reduce(np.add, (works[i] for i in inputs), nothing), len(inputs)
+                )
+            )
     return works[-1]
 
 
-def _works(item: object, working: int, inputs: int) -> bool:
+def _works(item: object, working: NDArray[np.int32], inputs: int) -> Flags:
     match item:
         case Series() | Or():
             return working == inputs
@@ -50,11 +69,11 @@ def _works(item: object, working: int, inputs: int) -> bool:
         case Not():
             return working == 0
         case Constant():
-            return not item.value
+            return np.full(len(working), not item.value)
     raise AssertionError(item)
 
 
-def _connected(network: Network, failed: set[str]) -> bool:
+def _connected(network: Network, failed: frozenset[str]) -> bool:
     """Spreads outwards from the sources, a step at a time."""
     alive = {e for e in (*network.nodes, *network.links) if failed.isdisjoint(network.needs(e))}
     arcs = [tuple(ends) for link, ends in network.links.items() if link in alive]
@@ -65,7 +84,7 @@ def _connected(network: Network, failed: set[str]) -> bool:
     return reached.issuperset(network.targets)
 
 
-def _produces(process: PGraph, balance: MassBalance | None, failed: set[str]) -> bool:
+def _produces(process: PGraph, balance: MassBalance | None, failed: frozenset[str]) -> bool:
     working = {n: unit for n, unit in process.units.items() if failed.isdisjoint(process.needs(n))}
     running, before = (() if process.start_up else tuple(working)), None
     while running != before:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 import numpy as np
+from scipy import special
 
 from relsim.errors import LimitError
 from relsim.exact.figures import ROUNDING
@@ -14,6 +15,8 @@ from relsim.exact.markov.sojourn import Indexes
 from relsim.model.matrix_exponential import propagate
 
 _PATIENT = 6e10  # multiply-adds of a sparse product; about a minute
+_QUICK = 1e9
+_SETTLED = 1e-13
 _DENSE_SPEEDUP = 20
 _MOST_STEPS = 1e7
 
@@ -25,6 +28,8 @@ def transient(chain: Chain, times: Floats, rewards: Floats) -> tuple[Floats, Flo
     cube of the states. The cheaper one is taken.
     """
     size = len(chain.start)
+    if chain.step:
+        return _in_steps(chain, times, rewards)
     totals = chain.rates.sum(axis=1)
     pace = float(totals.max()) or 1.0
     jumps = pace * float(times.max())
@@ -32,25 +37,96 @@ def transient(chain: Chain, times: Floats, rewards: Floats) -> tuple[Floats, Flo
     earliest = float(times[times > 0].min(initial=1 / pace))
     squarings = math.log2(max(jumps, size * times.max() / earliest, 1)) + 18
     squaring = squarings * size**2 * (size + len(times)) / _DENSE_SPEEDUP
-    if min(stepping, squaring) > _PATIENT:
-        raise LimitError(
-            f"{size:,} states over {jumps:.3g} of their shortest stays is too much work; ask for "
-            "an earlier time or the long run, or try relsim simulate"
-        )
-    if squaring < max(stepping, 1e7):
+    if squaring < max(min(stepping, _QUICK), 1e7):
+        return *propagate(chain.rates.toarray(), chain.start, times, rewards), ROUNDING
+    try:
+        return _uniformised(chain, 1.02 * pace, times, rewards, min(squaring, _PATIENT))
+    except LimitError:
+        if squaring > _PATIENT:
+            raise
         return *propagate(chain.rates.toarray(), chain.start, times, rewards), ROUNDING
 
-    into = chain.rates.T.tocsr()
-    steps = _span(jumps)[1]
-    arrays = into.indptr.astype(np.int64), into.indices.astype(np.int64), into.data / pace
-    history = _step(*arrays, (pace - totals) / pace, chain.start.copy(), rewards, steps)
-    before = np.vstack([np.zeros(rewards.shape[1]), np.cumsum(history, axis=0)])
-    at, over = [], []
-    for time in times:
+
+class _Walk:
+    """The expected rewards after each number of jumps, worked out as far as is asked."""
+
+    def __init__(self, chain: Chain, pace: float, rewards: Floats, budget: float) -> None:
+        into = chain.rates.T.tocsr()
+        stay = np.maximum(pace - chain.rates.sum(axis=1), 0) / pace
+        self._arrays = (
+            into.indptr.astype(np.int64),
+            into.indices.astype(np.int64),
+            into.data / pace,
+            stay,
+        )
+        self._rewards = np.ascontiguousarray(rewards, float)
+        self._most = min(budget / (chain.rates.nnz + len(stay)), _MOST_STEPS)
+        self.state = chain.start.copy()
+        self.history = np.zeros((0, rewards.shape[1]))
+
+    def extend(self, steps: int) -> None:
+        if steps > self._most:
+            raise LimitError(
+                f"{len(self.state):,} states over so long a time is too much work; ask for an "
+                "earlier time or the long run, or try relsim simulate"
+            )
+        more = _step(*self._arrays, self.state, self._rewards, max(steps - len(self.history), 0))
+        self.history = np.vstack([self.history, more])
+
+    @property
+    def totals(self) -> Floats:
+        """Row k is the sum over the first k jumps."""
+        return np.cumsum(np.vstack([0 * self.history[:1], self.history]), axis=0)
+
+
+def _in_steps(chain: Chain, times: Floats, rewards: Floats) -> tuple[Floats, Floats, float]:
+    counts = np.floor(np.minimum(times / chain.step * (1 + 1e-14), 1e18)).astype(np.int64)
+    walk = _Walk(chain, 1 / chain.step, rewards, _PATIENT)
+    walk.extend(int(counts.max()) + 1)
+    at = walk.history[counts]
+    over = walk.totals[counts] * chain.step + at * (times - counts * chain.step)[:, None]
+    return at, over, ROUNDING + 4e-16 * len(walk.history)
+
+
+def _uniformised(
+    chain: Chain, pace: float, times: Floats, rewards: Floats, budget: float
+) -> tuple[Floats, Floats, float]:
+    """Jumps are taken until the latest time, or until the probabilities have found their shape.
+
+    From then on they only drain, at a constant rate, into the states that lead nowhere. So a
+    horizon of millions of jumps costs no more than the settling does.
+    """
+    sinks = chain.rates.sum(axis=1) == 0
+    walk = _Walk(chain, pace, np.column_stack([rewards, rewards * sinks[:, None], ~sinks]), budget)
+    latest, steps, shape = float(times.max()), 64, None
+    while steps < _span(min(pace * latest, 1e18))[1]:
+        walk.extend(steps)
+        before, shape = shape, walk.state[~sinks] / (walk.state[~sinks].sum() or 1)
+        if before is not None and (np.abs(shape - before) <= _SETTLED * shape + 1e-280).all():
+            latest = min(latest, (math.sqrt(steps + 600) + 20) ** 2 / pace)  # all its jumps later
+            break
+        steps *= 2
+    walk.extend(_span(pace * latest)[1])
+    totals, rows = walk.totals, []
+    for time in np.minimum(times, latest):
         first, weights = _poisson(pace * time)
-        at.append(weights @ history[first : first + len(weights)])
-        over.append(weights @ before[first : first + len(weights)] / pace)
-    return np.array(at), np.array(over), ROUNDING + 4e-16 * steps
+        window = slice(first, first + len(weights))
+        rows.append([weights @ walk.history[window], weights @ totals[window] / pace])
+    at, over = np.moveaxis(np.array(rows), 1, 0)
+    count, error = rewards.shape[1], ROUNDING + 4e-16 * len(walk.history)
+    if latest == times.max() or shape is None:
+        return at[:, :count], over[:, :count], error
+
+    into_sinks = shape @ chain.rates[~sinks][:, sinks]
+    drain, spans = float(into_sinks.sum()), np.maximum(times - latest, 0)[:, None]
+    sunk, alive = at[:, count:-1], at[:, -1:]
+    living = alive * (shape @ rewards[~sinks])
+    gone = alive * (into_sinks @ rewards[sinks]) / (drain or 1)
+    x = drain * spans
+    stays = special.exprel(-x)  # the mean, over the span, of the share that is still alive
+    leaves = np.where(x < 1e-3, x / 2 - x**2 / 6 + x**3 / 24 - x**4 / 120, 1 - stays)
+    late = np.where(spans > 0, sunk + living * np.exp(-x) - gone * np.expm1(-x), at[:, :count])
+    return late, over[:, :count] + spans * (sunk + living * stays + gone * leaves), error + 1e-10
 
 
 def _span(mean: float) -> tuple[int, int]:
@@ -77,7 +153,7 @@ def _step(
     rewards: Floats,
     steps: int,
 ) -> Floats:
-    """The expected rewards after each number of jumps of the uniformised chain."""
+    """The expected rewards after each number of jumps, with `state` moved on past them."""
     history = np.zeros((steps, rewards.shape[1]))
     following = np.empty_like(state)
     for step in range(steps):
@@ -88,5 +164,6 @@ def _step(
             for move in range(rows[i], rows[i + 1]):
                 total += state[sources[move]] * chances[move]
             following[i] = total if total > 1e-300 else 0.0  # subnormal numbers are very slow
-        state, following = following, state
+        for i in range(len(state)):
+            state[i] = following[i]
     return history

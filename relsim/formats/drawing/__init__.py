@@ -7,13 +7,12 @@ writes those as they are; `layouts` turn them into marks on a page, which `paint
 from __future__ import annotations
 
 import os
-from pathlib import Path
 from typing import TYPE_CHECKING
 
-from relsim.errors import ModelError
 from relsim.formats.drawing.dot import dot_text
+from relsim.formats.drawing.pictures import PICTURES, picture_path, write_picture
 from relsim.formats.drawing.structures import describe
-from relsim.formats.text import require_writable, write_bytes, write_text
+from relsim.formats.text import write_text
 from relsim.model.model import Model
 
 if TYPE_CHECKING:
@@ -21,26 +20,16 @@ if TYPE_CHECKING:
 
 __all__ = ["draw", "to_dot", "to_figure"]
 
-_PICTURES = (".png", ".svg", ".pdf")
 _DOT = (".dot", ".gv")
 
 
 def draw(model: Model, path: str | os.PathLike[str]) -> None:
     """A picture (.png, .svg, .pdf) or DOT text (.dot, .gv) of the model, written to `path`."""
-    target = Path(path)
-    suffix = target.suffix.lower()
-    if suffix not in _PICTURES + _DOT:
-        fault = f"cannot draw to a '{target.suffix}' file" if suffix else "the name has no suffix"
-        remedy = f"end it in one of {', '.join(_PICTURES + _DOT)}"
-        raise ModelError(f"{fault}; {remedy}", file=str(target))
-    require_writable(target)
-    if suffix in _DOT:
+    target = picture_path(path, PICTURES + _DOT)
+    if target.suffix.lower() in _DOT:
         write_text(target, to_dot(model))
-        return
-    figure = to_figure(model)
-    from relsim.formats.drawing.painter import encode
-
-    write_bytes(target, encode(figure, suffix[1:]))
+    else:
+        write_picture(to_figure(model), target)
 
 
 def to_dot(model: Model) -> str:

@@ -9,21 +9,28 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relsim.model.markov import MarkovChain, Transition
-from relsim.simulate.compiled.draws import Floats, later
+from relsim.model.rewards import Reward
+from relsim.simulate.compiled.draws import Floats, discounted_span, later
 from relsim.simulate.compiled.jit import aside, step
 from relsim.simulate.compiled.streams import Stream, exponential, pick
 
-_STATE = np.dtype([("first", "i8"), ("count", "i8"), ("down", "i8"), ("failure_rate", "f8")])
-_CURSOR = np.dtype([("state", "i8"), ("due", "f8")])
+_STATE = np.dtype(
+    [(f, "i8") for f in ("first", "count", "down")]
+    + [(f, "f8") for f in ("failure_rate", "reward")]
+)
+_CURSOR = np.dtype(
+    [("state", "i8")] + [(f, "f8") for f in ("now", "due", "steps", "earned", "step", "discount")]
+)
 
 
 class Chain(NamedTuple):
-    """Each state's `count` moves stand from `first` on in `targets` and in `totals`."""
+    """Each state's `count` moves stand from `first` on in `targets`, `totals` and `amounts`."""
 
     states: NDArray[Any]
     targets: NDArray[np.int64]
     totals: Floats
     """The running total of each state's rates."""
+    amounts: Floats
     start: Floats
     """The running total of the probabilities at time zero."""
     cursor: NDArray[Any]
@@ -34,7 +41,7 @@ class ChainTables:
 
     exposures = 1
 
-    def __init__(self, chain: MarkovChain) -> None:
+    def __init__(self, chain: MarkovChain, reward: Reward) -> None:
         number = {state: index for index, state in enumerate(chain.states)}
         up = set(chain.up)
         moves: dict[str, list[Transition]] = {state: [] for state in chain.states}
@@ -42,19 +49,28 @@ class ChainTables:
             if move.rate > 0 and move.target != move.source:
                 moves[move.source].append(move)
         states = []
-        targets: list[int] = []
+        taken: list[Transition] = []
         totals: list[float] = []
         for state, leaving in moves.items():
             failing = sum(move.rate for move in leaving if move.target not in up)
-            states.append((len(targets), len(leaving), state not in up, failing))
-            targets.extend([number[move.target] for move in leaving])
+            rate = reward.in_state.get(state, 0.0) + (
+                reward.while_up if state in up else reward.while_down
+            )
+            states.append((len(taken), len(leaving), state not in up, failing, rate))
+            taken += leaving
             totals.extend(np.cumsum([move.rate for move in leaving]))
+        amounts = [
+            reward.per_transition.get((move.source, move.target), 0.0)
+            + reward.per_system_failure * (move.source in up and move.target not in up)
+            for move in taken
+        ]
         self.machine = Chain(
             np.array(states, _STATE),
-            np.array(targets, np.int64),
+            np.array([number[move.target] for move in taken], np.int64),
             np.array(totals, float),
+            np.array(amounts, float),
             np.cumsum([chain.initial.get(state, 0.0) for state in chain.states]),
-            np.zeros(1, _CURSOR),
+            np.array([(0, 0, 0, 0, 0, chain.step or 0.0, reward.discount)], _CURSOR),
         )
 
     def learn(self, used: Chain) -> bool:
@@ -65,17 +81,33 @@ class ChainTables:
 
 
 @step
-def _enter(chain: Chain, stream: Stream, index: int, now: float) -> bool:
+def _enter(chain: Chain, stream: Stream, index: int) -> bool:
     state, cursor = chain.states[index], chain.cursor[0]
     cursor.state, cursor.due = index, math.inf
     if state.count > 0:
-        cursor.due = later(now, exponential(stream) / chain.totals[state.first + state.count - 1])
+        total, wait = chain.totals[state.first + state.count - 1], exponential(stream)
+        if cursor.step:  # a geometric number of steps
+            cursor.steps += 1 + (np.floor(wait / -math.log1p(-total)) if total < 1 else 0.0)
+            cursor.due = max(cursor.steps * cursor.step, later(cursor.now, 0.0))
+        else:
+            cursor.due = later(cursor.now, wait / total)
     return state.down != 0
+
+
+@step
+def _pass_time(chain: Chain, until: float) -> None:
+    cursor = chain.cursor[0]
+    rate = chain.states[cursor.state].reward
+    if rate != 0:
+        cursor.earned += rate * discounted_span(cursor.now, until, cursor.discount)
+    cursor.now = until
 
 
 @aside
 def begin(chain: Chain, stream: Stream) -> bool:
-    return _enter(chain, stream, pick(stream, chain.start, 0, len(chain.start)), 0.0)
+    cursor = chain.cursor[0]
+    cursor.now = cursor.steps = cursor.earned = 0.0
+    return _enter(chain, stream, pick(stream, chain.start, 0, len(chain.start)))
 
 
 @step
@@ -85,13 +117,27 @@ def advance(chain: Chain, stream: Stream, until: float, most: int) -> tuple[floa
     was_down = chain.states[cursor.state].down != 0
     events = 0
     while cursor.due <= until and cursor.due < math.inf:
-        state, now = chain.states[cursor.state], cursor.due
-        target = chain.targets[state.first + pick(stream, chain.totals, state.first, state.count)]
-        down = _enter(chain, stream, target, now)
+        state = chain.states[cursor.state]
+        _pass_time(chain, cursor.due)
+        move = state.first + pick(stream, chain.totals, state.first, state.count)
+        if chain.amounts[move] != 0:
+            cursor.earned += chain.amounts[move] * math.exp(-cursor.discount * cursor.now)
+        down = _enter(chain, stream, chain.targets[move])
         events += 1
         if down != was_down or events >= most:
-            return now, down, events, 0
+            return cursor.now, down, events, 0
+    _pass_time(chain, until)
     return until, was_down, events, 0
+
+
+@step
+def clear_ledger(chain: Chain) -> None:
+    chain.cursor[0].earned = 0.0
+
+
+@step
+def earned(chain: Chain, by_part: Floats) -> float:
+    return chain.cursor[0].earned
 
 
 @aside

@@ -144,3 +144,19 @@ def _gamma(shape: float, stream: Stream) -> float:
 def later(now: float, duration: float) -> float:
     """When a duration ends. It moves the clock, however short it is beside the present time."""
     return max(now + duration, now * (1 + 2.0**-52) + 1e-300)
+
+
+@aside
+def draw_beyond(laws: Laws, law: int, stream: Stream, age: float) -> float:
+    """A Weibull life, given that it is longer than `age`."""
+    row = laws.rows[law]
+    spent = math.exp((math.log(age) - row.a) / row.b)
+    return max(math.exp(row.a + row.b * math.log(spent + exponential(stream))), age)
+
+
+@step
+def discounted_span(start: float, end: float, discount: float) -> float:
+    """The integral of exp(-discount * t) over a span of time."""
+    if discount == 0:
+        return end - start
+    return math.exp(-discount * start) * -math.expm1(-discount * (end - start)) / discount

@@ -8,6 +8,7 @@ from relsim.engine import Settings
 from relsim.model.distributions import ScipyDistribution
 from relsim.model.measures import Measure
 from relsim.model.model import Model
+from relsim.model.operation import durations
 from relsim.model.pgraph import PGraph
 from relsim.results import Declined, Kind, Result
 from relsim.simulate.planning import experiments
@@ -23,21 +24,16 @@ class CompiledEngine:
     kind: Kind = "simulated"
 
     def objections(self, model: Model, measure: Measure) -> list[str]:
-        if (
-            model.policies
-            or getattr(model.structure, "step", None)
-            or measure.reward
-            or "share" in measure.name
-            or "quantile" in measure.name
-        ):
-            return ["it does not model this yet"]
         foreign = [
-            f"'{name}' has a scipy distribution that only the simpy engine can draw"
-            for name, part in model.relevant.items()
-            if ScipyDistribution in (type(part.life), type(part.repair))
+            f"{what} is a scipy distribution that only the simpy engine can draw"
+            for what, duration in durations(model)
+            if isinstance(duration, ScipyDistribution)
         ]
         if isinstance(graph := model.structure, PGraph) and not graph.is_structural:
-            many = len(model.relevant) > _MOST_JUDGED_PARTS
+            many = (
+                len(model.relevant) + sum(len(p.modes) for p in model.relevant.values())
+                > _MOST_JUDGED_PARTS
+            )
             foreign += [
                 f"it takes a mass balance or a condition on {_MOST_JUDGED_PARTS} parts at most"
             ] * many

@@ -11,11 +11,13 @@ from numpy.typing import NDArray
 from relsim.simulate.compiled import chain, system
 from relsim.simulate.compiled.draws import Floats
 from relsim.simulate.compiled.jit import by_type, kernel, step
+from relsim.simulate.compiled.operated import machine as operated
+from relsim.simulate.compiled.operated.tables import Operated
 from relsim.simulate.compiled.streams import Stream, start_stream, uniform
 
-Machine = system.System | chain.Chain
+Machine = system.System | chain.Chain | Operated
 
-_MODULES = {system.System: system, chain.Chain: chain}
+_MODULES = {system.System: system, chain.Chain: chain, Operated: operated}
 EVENTS_BETWEEN_CHECKS = 1 << 16
 
 
@@ -36,7 +38,7 @@ class Watch(NamedTuple):
 
 
 class Log(NamedTuple):
-    """What each history did. From `down` to `failures`, indexed by time and history."""
+    """What each history did. From `down` to `blamed`, indexed by time, history and part."""
 
     first_down: Floats
     first_cause: NDArray[np.int64]
@@ -46,11 +48,18 @@ class Log(NamedTuple):
     uptime: Floats
     downtime: Floats
     failures: Floats
+    earned: Floats
+    earned_since_up: Floats
+    earned_by_part: Floats
+    blamed: Floats
+    """The down time blamed on each part. Like the reward by part, of no width if unwanted."""
     exposed: Floats
     """Indexed by slot, history and exposure. NaN where the machine wrote nothing."""
 
 
-_begin, _advance, _expose = (by_type(_MODULES, name) for name in ("begin", "advance", "expose"))
+_begin, _advance, _expose, _clear_ledger, _earned = (
+    by_type(_MODULES, name) for name in ("begin", "advance", "expose", "clear_ledger", "earned")
+)
 
 
 @kernel
@@ -75,11 +84,14 @@ def _history(machine: Machine, stream: Stream, watch: Watch, log: Log, column: i
     start = watch.earliest
     if watch.latest > start:
         start += (watch.latest - start) * uniform(stream)
-    now, events = 0.0, 0
-    first_down, uptime, downtime, failures = math.inf, 0.0, 0.0, 0
+    now, events, blame = 0.0, 0, -1
+    first_down, uptime, downtime, failures, earned_when_up = math.inf, 0.0, 0.0, 0, 0.0
     for row in range(-1, len(watch.times)):  # -1 is the warm-up
         until = start + watch.times[row] if row >= 0 else start
-        while now < until:
+        was_down = down
+        for part in range(log.blamed.shape[2] if row > 0 else 0):
+            log.blamed[row, column, part] = log.blamed[row - 1, column, part]
+        while now < until or down != was_down:  # an instant repair may follow a failure at once
             if row >= 0 and watch.stop_at_failure and first_down < math.inf:
                 break
             before, was_down = now, down
@@ -89,19 +101,26 @@ def _history(machine: Machine, stream: Stream, watch: Watch, log: Log, column: i
                 return -1
             if was_down:
                 downtime += now - before
-            else:
-                uptime += now - before
-                if down:
-                    failures += 1
-                    if row >= 0 and first_down == math.inf:
-                        first_down, log.first_cause[column] = now - start, cause
-                    if row >= 0 and log.causes.shape[1]:
-                        log.causes[column, cause] += 1
+                if row >= 0 and blame >= 0 and log.blamed.shape[2]:
+                    log.blamed[row, column, blame] += now - before
+                if not down:
+                    earned_when_up = _earned(machine, log.earned_by_part[0, column, :0])
+                continue
+            uptime += now - before
+            if down:
+                failures, blame = failures + 1, cause
+                if row >= 0 and first_down == math.inf:
+                    first_down, log.first_cause[column] = now - start, cause
+                if row >= 0 and log.causes.shape[1]:
+                    log.causes[column, cause] += 1
         if row < 0:
             first_down, uptime, downtime, failures = 0.0 if down else math.inf, 0.0, 0.0, 0
+            _clear_ledger(machine)
             continue
         log.down[row, column], log.failures[row, column] = down, failures
         log.uptime[row, column], log.downtime[row, column] = uptime, downtime
+        log.earned[row, column] = _earned(machine, log.earned_by_part[row, column])
+        log.earned_since_up[row, column] = log.earned[row, column] - earned_when_up
         if watch.exposure_slots[row] >= 0 and first_down == math.inf:
             _expose(machine, now, log.exposed[watch.exposure_slots[row], column])
     log.first_down[column] = first_down

@@ -29,7 +29,7 @@ def step(function: F) -> F:
 
 def aside(function: F) -> F:
     """Called only from kernels, and too seldom to be worth merging into them."""
-    return cast(F, njit(**_INNER)(function))
+    return cast(F, njit(forceinline=False, **_INNER)(function))  # else it takes its caller's
 
 
 def by_type(modules: Mapping[type, ModuleType], name: str) -> Callable[..., Any]:
@@ -38,9 +38,8 @@ def by_type(modules: Mapping[type, ModuleType], name: str) -> Callable[..., Any]
     def stand_in(first: Any, *arguments: Any) -> Any:
         raise TypeError(f"{name} exists only inside kernels")
 
-    @overload(stand_in, jit_options={**OPTIONS, "forceinline": True})
+    @overload(stand_in, jit_options={**_INNER, "forceinline": True}, strict=False)
     def _choose(first, *arguments):  # type: ignore[no-untyped-def]
-        function = getattr(modules[first.instance_class], name)
-        return lambda first, *arguments: function(first, *arguments)
+        return getattr(modules[first.instance_class], name).py_func
 
     return stand_in

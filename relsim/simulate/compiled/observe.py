@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -9,18 +10,21 @@ from typing import Any
 import numpy as np
 
 from relsim.model.markov import MarkovChain
-from relsim.model.measures import Measure
+from relsim.model.measures import SHARES
 from relsim.model.model import Model
+from relsim.model.rewards import Reward
 from relsim.simulate.compiled import histories, instants
 from relsim.simulate.compiled.chain import ChainTables
 from relsim.simulate.compiled.histories import Log, Watch
+from relsim.simulate.compiled.operated.tables import OperatedTables
+from relsim.simulate.compiled.readings import read
 from relsim.simulate.compiled.system import SystemTables
 from relsim.simulate.planning.experiments import Design, Experiment
 from relsim.simulate.sampling import Order
 from relsim.simulate.study import Batch
 from relsim.simulate.tally import Observations
 
-_PAST_FAILURE = ("availability", "unavailability", "mean_availability", "mean_unavailability")
+_UNTIL_FAILURE = ("reliability", "unreliability", "hazard", "barlow_proschan")
 _MOST_CELLS = 1 << 20  # of the arrays with a column for each part
 
 _Start = tuple[Any, Any, np.uint64, int]
@@ -29,12 +33,27 @@ _Start = tuple[Any, Any, np.uint64, int]
 
 class Observer:
     def __init__(self, model: Model) -> None:
-        chain = model.structure
-        self._tables: Any = (
-            ChainTables(chain) if isinstance(chain, MarkovChain) else SystemTables(model)
-        )
+        self._model = model
         self._parts = model.relevant
         self._places = {name: place for place, name in enumerate(model.relevant)}
+        self._tables: dict[tuple[Design, str | None], Any] = {}
+
+    def _tables_for(self, experiment: Experiment) -> Any:
+        """The leanest machine that can run the experiment. Its measures only ever get fewer."""
+        model, key = self._model, (experiment.design, experiment.reward)
+        if key not in self._tables:
+            reward = model.rewards[experiment.reward] if experiment.reward else Reward()
+            if experiment.design is Design.LONG_RUN:
+                reward = dataclasses.replace(reward, discount=0.0)
+            if isinstance(model.structure, MarkovChain):
+                self._tables[key] = ChainTables(model.structure, reward)
+            elif model.policies or experiment.reward:
+                self._tables[key] = OperatedTables(
+                    model, reward, _wants(experiment, "reward_share")
+                )
+            else:
+                self._tables[key] = SystemTables(model)
+        return self._tables[key]
 
     def compile(self, experiments: Sequence[Experiment]) -> None:
         """Compile or load the kernels now, so that no time limit has to pay for it."""
@@ -42,8 +61,11 @@ class Observer:
             self._run(Order(experiment, range(0), 0, 0, np.zeros(1, np.uint8)))
 
     def sample(self, order: Order) -> Batch | None:
-        hazards = sum(measure.name == "hazard" for measure in order.experiment.measures)
-        size = max(_MOST_CELLS // (1 + hazards * self._tables.exposures + len(self._parts)), 1)
+        measures = order.experiment.measures
+        wide = sum(measure.name in ("hazard", *SHARES) for measure in measures)
+        size = max(
+            _MOST_CELLS // ((1 + len(self._parts)) * (1 + 2 * len(measures) * bool(wide))), 1
+        )
         pieces, events = [], 0
         for at in range(0, len(order.replications), size):
             piece = self._run(order._replace(replications=order.replications[at : at + size]))
@@ -55,8 +77,9 @@ class Observer:
 
     def _run(self, order: Order) -> Batch | None:
         at_instant = order.experiment.design in (Design.INSTANT, Design.COINS)
+        tables = self._tables_for(order.experiment)
         while not order.stop[0]:
-            machine = _private(self._tables.machine)
+            machine = _private(tables.machine)
             start = (
                 machine,
                 _private(np.zeros(4, np.uint64)),
@@ -64,7 +87,7 @@ class Observer:
                 order.replications.start,
             )
             batch = (self._instants if at_instant else self._histories)(start, order, _watch(order))
-            if not self._tables.learn(machine):
+            if not tables.learn(machine):
                 return batch
         return None
 
@@ -72,20 +95,29 @@ class Observer:
         experiment = order.experiment
         shape = len(watch.times), len(order.replications) * watch.histories
         slots = int(watch.exposure_slots.max(initial=-1)) + 1
-        blamed = any(measure.name == "barlow_proschan" for measure in experiment.measures)
+        tables = self._tables_for(experiment)
+
+        def by_part(name: str) -> int:
+            return len(self._parts) * _wants(experiment, name)
+
         log = Log(
-            np.empty(shape[1]),
-            np.full(shape[1], -1, np.int64),
-            np.zeros((shape[1], len(self._parts) * blamed)),
-            np.empty(shape, bool),
-            np.empty(shape),
-            np.empty(shape),
-            np.empty(shape),
-            np.full((slots, shape[1], self._tables.exposures), math.nan),
+            first_down=np.empty(shape[1]),
+            first_cause=np.full(shape[1], -1, np.int64),
+            causes=np.zeros((shape[1], by_part("barlow_proschan"))),
+            down=np.empty(shape, bool),
+            uptime=np.empty(shape),
+            downtime=np.empty(shape),
+            failures=np.empty(shape),
+            earned=np.empty(shape),
+            earned_since_up=np.empty(shape),
+            earned_by_part=np.empty((*shape, by_part("reward_share"))),
+            blamed=np.zeros((*shape, by_part("downtime_share"))),
+            exposed=np.full((slots, shape[1], tables.exposures), math.nan),
         )
         if (events := histories.run(*start, watch, log)) < 0:
             return None
-        return Batch([self._read(experiment, m, watch, log) for m in experiment.measures], events)
+        seen = [read(self._model, tables, experiment, m, watch, log) for m in experiment.measures]
+        return Batch(seen, events)
 
     def _instants(self, start: _Start, order: Order, watch: Watch) -> Batch | None:
         measures, count, width = (
@@ -126,59 +158,16 @@ class Observer:
         ]
         return Batch(observations, events + tried)
 
-    def _read(
-        self, experiment: Experiment, measure: Measure, watch: Watch, log: Log
-    ) -> Observations:
-        life = log.first_down
-        span = measure.time or experiment.window
-        row = int(np.searchsorted(watch.times, span))
-        at_instant = span == 0 or (measure.time is not None and not measure.name.startswith("mean"))
-        match measure.name.removeprefix("mean_"):
-            case "reliability":
-                return Observations(life > span)
-            case "unreliability":
-                return Observations(life <= span)
-            case "availability" if at_instant:
-                return Observations(~log.down[row])
-            case "unavailability" if at_instant:
-                return Observations(log.down[row])
-            case "availability":
-                return Observations(log.uptime[row] / (log.uptime[row] + log.downtime[row]))
-            case "unavailability":
-                return Observations(log.downtime[row] / (log.uptime[row] + log.downtime[row]))
-            case "hazard":
-                rates = self._tables.failure_rates(log.exposed[watch.exposure_slots[row]])
-                return Observations(rates, life > span)
-            case "barlow_proschan":
-                place = self._places[measure.item or ""]
-                if experiment.design is Design.LONG_RUN:
-                    return Observations(log.causes[:, place], log.failures[row])
-                caused = (log.first_cause >= 0) & (life <= watch.times[row])
-                return Observations(caused & (log.first_cause == place), caused)
-            case "mttf":
-                return Observations(life)
-            case "residual_mttf":
-                return Observations(life, life > 0)
-            case "lifetime_variance":
-                with np.errstate(invalid="ignore", over="ignore"):
-                    halved = np.square(life[::2] - life[1::2]) / 2
-                return Observations(np.where(np.isnan(halved), math.inf, halved))
-            case "failure_frequency":
-                return Observations(log.failures[row] / span)
-            case "mut":
-                return Observations(log.uptime[row], log.failures[row])
-            case "mdt":
-                return Observations(log.downtime[row], log.failures[row])
-            case "mtbf":
-                return Observations(np.full(len(life), span), log.failures[row])
-        raise AssertionError(measure)
+
+def _wants(experiment: Experiment, name: str) -> bool:
+    return any(measure.name == name for measure in experiment.measures)
 
 
 def _watch(order: Order) -> Watch:
     design, measures = order.experiment.design, order.experiment.measures
     if design is Design.MISSION:
-        times = sorted({measure.time or 0.0 for measure in measures})
-        stop_at_failure = not any(measure.name in _PAST_FAILURE for measure in measures)
+        times = sorted({order.experiment.horizon(measure) for measure in measures})
+        stop_at_failure = all(measure.name in _UNTIL_FAILURE for measure in measures)
     elif design is Design.LONG_RUN:
         times, stop_at_failure = [order.experiment.window], False
     else:

@@ -10,15 +10,13 @@ from numpy import uint64
 from numpy.typing import NDArray
 
 from relsim.model.model import Model
-from relsim.model.network import Network
-from relsim.model.pgraph import PGraph
-from relsim.model.structure import Logic
+from relsim.model.structure import Assembly
 from relsim.simulate.compiled import agenda as timers
-from relsim.simulate.compiled import draws, gates, lookup, supply
+from relsim.simulate.compiled import draws
 from relsim.simulate.compiled.draws import Floats, draw, later
 from relsim.simulate.compiled.jit import aside, step
 from relsim.simulate.compiled.streams import Stream, uniform
-from relsim.simulate.compiled.structure import Structure, change, is_down, renew
+from relsim.simulate.compiled.structure import Structure, StructureTables, change, is_down, renew
 
 _NONE = -1
 _PART = np.dtype(
@@ -46,17 +44,8 @@ class SystemTables:
     """A model of components as a `System`."""
 
     def __init__(self, model: Model) -> None:
-        structure, names = model.structure, list(model.relevant)
-        self._judge = None
-        tables: Structure
-        if isinstance(structure, Logic):
-            tables = gates.tabulate(structure, names)
-        elif isinstance(structure, PGraph) and not structure.is_structural:
-            self._judge = lookup.Judge(structure, names)
-            tables = self._judge.table()
-        else:
-            assert isinstance(structure, Network | PGraph)
-            tables = supply.tabulate(structure, names)
+        assert isinstance(model.structure, Assembly)
+        self._structure = StructureTables(model.structure, list(model.relevant))
         parts = list(model.relevant.values())
         durations = list(dict.fromkeys(d for p in parts for d in (p.life, p.repair) if d))
         laws = {duration: row for row, duration in enumerate([None, *durations], _NONE)}
@@ -74,24 +63,23 @@ class SystemTables:
             for p in parts
         ]
         sizes = [(min(crew.size, len(parts)), 0, _NONE, _NONE) for crew in model.crews.values()]
-        self.machine = System(
+        self._machine = System(
             np.array(rows, _PART),
             np.array(sizes, _CREW),
             draws.tabulate(durations),
-            tables,
+            self._structure.tables,
             timers.new_agenda(len(parts)),
         )
         self.exposures = 2 * len(parts)
         self._durations = durations
         self._law_of_exposure = np.concatenate([self.machine.parts[k] for k in ("life", "repair")])
 
+    @property
+    def machine(self) -> System:
+        return self._machine._replace(structure=self._structure.tables)
+
     def learn(self, used: System) -> bool:
-        """Whether a run met states that were not yet judged, and must be made again."""
-        if not isinstance(used.structure, lookup.Lookup) or self._judge is None:
-            return False
-        if missed := self._judge.learn(used.structure):
-            self.machine = self.machine._replace(structure=self._judge.table())
-        return missed
+        return self._structure.learn(used.structure)
 
     def failure_rates(self, ages: Floats) -> Floats:
         """For each row that `expose` wrote, the total hazard of the timers that it names."""
@@ -215,3 +203,13 @@ def expose(system: System, now: float, ages: Floats) -> None:
             _toggle(system, index)
             if turn == 0 and is_down(system.structure):
                 ages[index + count * failed] = now - system.parts[index].since
+
+
+@step
+def clear_ledger(system: System) -> None:
+    """It keeps no reward."""
+
+
+@step
+def earned(system: System, by_part: Floats) -> float:
+    return 0.0

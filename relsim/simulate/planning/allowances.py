@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
-from relsim.model.measures import IMPORTANCES, Measure
+from relsim.model.measures import IMPORTANCES, QUANTILES, Measure
 from relsim.model.model import Model
+from relsim.model.rewards import Reward
 from relsim.simulate.planning.experiments import Design, Experiment, outlook_of
 from relsim.simulate.planning.outlook import Outlook
 
@@ -31,7 +32,16 @@ def allowance(model: Model, experiment: Experiment, measure: Measure) -> Allowan
             or (measure.name == "rrw" and not outlook.possible_at(time, working=measure.item).down)
         )
         return Allowance(lambda value: (1 + signed * abs(value), signed + abs(value)), certain)
-    span = measure.time or experiment.window
+    span = experiment.horizon(measure)
+    if measure.name in QUANTILES:
+        return Allowance(lambda value: (0.0, 0.0), not outlook.is_random)
+    if measure.reward is not None:
+        leaps = _reward_leaps(
+            model.rewards[measure.reward], len(model.relevant), outlook, measure, span
+        )
+        return Allowance(
+            leaps, experiment.design is Design.MISSION and (span == 0 or not outlook.is_random)
+        )
     return Allowance(_leaps(outlook, measure, span), _is_certain(outlook, experiment, measure))
 
 
@@ -49,10 +59,15 @@ def _leaps(
     if span == 0:
         return lambda value: (1.0, 1.0)
     failures = 1 + min(spells.trouble, span) * spells.trouble_rate
-    up, down = min(spells.up, span), min(spells.down * failures, span)
+    up, down = (
+        min(spells.up, span),
+        min(spells.down * failures, max(spells.down, spells.trouble), span),
+    )
     match measure.name:
         case "failure_frequency":
             return lambda value: (failures / span, value * max(up, down) / span)
+        case "downtime_share":
+            return lambda value: (down, value * down)
         case "barlow_proschan":
             return lambda value: (failures, value * failures)
         case "mut" | "mdt" | "mtbf":
@@ -63,11 +78,41 @@ def _leaps(
     return lambda value: ((1 - value) * down / span, value * up / span)
 
 
+def _reward_leaps(
+    reward: Reward, parts: int, outlook: Outlook, measure: Measure, span: float
+) -> Callable[[float], tuple[float, float]]:
+    """A rare history has one more spell of trouble, at the widest difference of rates."""
+
+    def sizes(*keys: str) -> float:
+        given = [getattr(reward, key) for key in keys]
+        return sum(
+            max(map(abs, g.values()), default=0) if isinstance(g, Mapping) else abs(g)
+            for g in given
+        )
+
+    spells = outlook.spells
+    failures = 1 + min(spells.trouble, span) * spells.trouble_rate
+    rate = sizes("while_up", "while_down", "while_failed", "in_state") + parts * sizes(
+        "while_working"
+    )
+    amount = sizes(
+        "per_system_failure", "per_failure", "per_repair", "per_replacement", "per_transition"
+    )
+    horizon = min(span, 1 / reward.discount) if reward.discount and measure.time else span
+    leap = rate * min(max(spells.down, spells.trouble), horizon) + amount * failures
+    if measure.name == "reward_rate":
+        return lambda value: (leap / span, leap / span)
+    if measure.name == "reward_share":
+        return lambda value: (leap, leap)
+    whole = 0.0 if reward.accumulation == "kept" else rate * horizon
+    return lambda value: (leap + whole, leap + whole)
+
+
 def _is_certain(outlook: Outlook, experiment: Experiment, measure: Measure) -> bool:
     if experiment.design is Design.LONG_RUN:
         if measure.is_probability:
             return not all(outlook.possible_at(math.inf))
-        return not outlook.alternates
+        return not outlook.alternates and measure.name == "failure_frequency"
     if experiment.design is Design.NEXT_FAILURE:
         return False
     time = measure.time or 0.0
@@ -82,4 +127,4 @@ def _is_certain(outlook: Outlook, experiment: Experiment, measure: Measure) -> b
             return not (outlook.possible_at(time).up and all(outlook.possible_by(time)))
         case "hazard":
             return outlook.is_settled(0.0) if time == 0 else not outlook.possible_by(time).down
-    return not outlook.possible_at(0.0).up
+    return measure.name != "downtime_share" and not outlook.possible_at(0.0).up

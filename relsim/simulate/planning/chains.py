@@ -23,7 +23,8 @@ class ChainOutlook(Outlook):
         graph = sparse.dok_matrix((len(place), len(place)))
         for move in chain.transitions:
             if move.source in place and move.rate > 0 and move.source != move.target:
-                graph[place[move.source], place[move.target]] += move.rate
+                graph[place[move.source], place[move.target]] += move.rate / (chain.step or 1.0)
+        self._step = chain.step or 0.0
         self._graph = graph.tocsr()
         self._leaving = self._graph @ np.ones(len(place))
         self._up = np.isin(chain.reachable, chain.up)
@@ -47,7 +48,7 @@ class ChainOutlook(Outlook):
         return Possible(bool(self._up[states].any()), not self._up[states].all())
 
     def is_settled(self, time: float) -> bool:
-        return time == 0 and int(self._starts.sum()) == 1
+        return time < (self._step or 1e-300) and int(self._starts.sum()) == 1
 
     def possible_at(self, time: float, working: str | None = None) -> Possible:
         if time == math.inf:
@@ -55,7 +56,7 @@ class ChainOutlook(Outlook):
         return self.possible_by(time)
 
     def possible_by(self, time: float) -> Possible:
-        return self._among(self._starts | (time > 0))
+        return self._among(self._starts | (time >= (self._step or 1e-300)))
 
     @property
     def alternates(self) -> bool:
@@ -78,13 +79,15 @@ class ChainOutlook(Outlook):
     def settling_time(self, residue: float) -> float:
         # Histories forget their start once they have been home. The power of three is for a
         # start among the down states, which must fade beside a very small unavailability.
-        return -math.log(residue**3) * self._way_home
+        settled = -math.log(residue**3) * self._way_home
+        restless = self._step and (self._leaving[self._homes] * self._step > 0.9).any()
+        return settled * (20 if restless else 1)  # one that seldom stays may be periodic
 
     def peak_hazard(self, time: float) -> float:
         return float((self._graph @ (1.0 - self._up))[self._up].max(initial=0.0))
 
     def against_hazard(self, time: float) -> list[str]:
-        return []
+        return ["a chain in discrete time has no hazard rate"] * bool(self._step)
 
     @cached_property
     def _way_home(self) -> float:

@@ -13,6 +13,7 @@ from relsim.model.measures import COUNTS, IMPORTANCES, Measure
 from relsim.model.model import Model
 from relsim.model.structure import Assembly
 from relsim.simulate.planning.outlook import Outlook
+from relsim.simulate.planning.policies import PolicyOutlook
 from relsim.simulate.planning.systems import SystemOutlook
 
 _RESIDUE = 1 / 500  # of the tolerance: the influence that the start may keep after the warm-up
@@ -77,7 +78,7 @@ def outlook_of(model: Model) -> Outlook:
             from relsim.simulate.planning.chains import ChainOutlook  # loads scipy.sparse
 
             return ChainOutlook(model.structure)
-        return SystemOutlook(model)
+        return PolicyOutlook(model) if model.policies else SystemOutlook(model)
 
     return model.derived(Outlook, make)
 
@@ -88,7 +89,7 @@ def _design(model: Model, measure: Measure) -> Design:
         return _DESIGNS[measure.name]
     if measure.name == "barlow_proschan":
         if measure.time is None:
-            return Design.LONG_RUN if any(part.repair for part in parts) else Design.FIRST_FAILURE
+            return Design.LONG_RUN if model.recovers else Design.FIRST_FAILURE
     elif measure.name in IMPORTANCES or any(part.unavailability for part in parts):
         return Design.INSTANT
     if measure.time is not None or (model.is_static and measure.is_probability):
@@ -102,6 +103,12 @@ def objections(model: Model, measure: Measure) -> list[str]:
         return ["it needs a structure of components or a Markov chain"]
     if measure.name in COUNTS:
         return ["a count is not something to estimate"]
+    if model.policies and measure.name in IMPORTANCES:
+        return [
+            f"it does not estimate importances with {model.policies[0]}; ask for downtime_share"
+        ]
+    if model.policies and any(part.unavailability for part in model.relevant.values()):
+        return [f"a part with only an unavailability cannot be run with {model.policies[0]}"]
     if measure.name == "structural":
         return []
     outlook = outlook_of(model)
@@ -154,8 +161,8 @@ def plan(model: Model, measures: Sequence[Measure], tolerance: float) -> list[Ex
 
 def against_length(model: Model, experiment: Experiment) -> str | None:
     """Why the histories of an experiment are too long to be simulated."""
-    latest = max(measure.time or 0.0 for measure in experiment.measures)
-    length = max(experiment.warm_up[1] + experiment.window, latest)
+    latest = max(experiment.horizon(measure) for measure in experiment.measures)
+    length = experiment.warm_up[1] + latest
     if length == math.inf:
         return "the system takes too long to forget its start; ask for a figure at a time instead"
     if length * _RESOLUTION > (step := outlook_of(model).shortest_step):

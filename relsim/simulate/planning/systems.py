@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
@@ -15,6 +14,7 @@ from relsim.model.distributions import Distribution
 from relsim.model.model import Model
 from relsim.model.structure import Assembly
 from relsim.simulate.planning.outlook import Outlook, Possible, Spells
+from relsim.simulate.planning.scales import long_spell, phase_memory, tail_time, whole_pattern
 from relsim.simulate.planning.spells import Pair, through
 
 
@@ -68,7 +68,7 @@ class SystemOutlook(Outlook):
                     math.inf if part.reliability else 0.0,
                     math.inf if part.unreliability else 0.0,
                 )
-            return _long_spell(part.life), self._outage(part)
+            return long_spell(part.life), self._outage(part)
 
         of_kind = {part: of_part(part) for part in self._kinds}
         up, down = through(
@@ -76,14 +76,14 @@ class SystemOutlook(Outlook):
         )
         if self._structure.negated and up == math.inf:
             # A way to stay up for ever may lie beyond a failure, where no first life gets to.
-            up = max((_long_spell(duration) for duration in self._durations), default=math.inf)
+            up = max((long_spell(duration) for duration in self._durations), default=math.inf)
         rate = sum(self._kinds[part] / cycle for part, cycle in self._cycles.items())
         return Spells(up, down, max((pair[1] for pair in of_kind.values()), default=0.0), rate)
 
     def _outage(self, part: Component) -> float:
         if part.repair is None:
             return math.inf
-        return _long_spell(part.repair) + self._loads[part.crew] * self._waits.get(part.crew, 0.0)
+        return long_spell(part.repair) + self._loads[part.crew] * self._waits.get(part.crew, 0.0)
 
     @cached_property
     def _loads(self) -> dict[str | None, float]:
@@ -129,23 +129,21 @@ class SystemOutlook(Outlook):
                 continue
             if part.repair is None:
                 # Squared: what is left of it is weighed against a long-run figure near zero.
-                yield _tail_time(part.life, residue**2)
+                yield tail_time(part.life, residue**2)
                 continue
-            yield _tail_time(part.repair, residue)
+            yield tail_time(part.repair, residue)
             cycle = self._cycles[part]
             if part.life.constant_rate and part.life.expectation() >= part.repair.expectation():
                 yield decays * part.repair.expectation()  # a life that does not age has no past
                 continue
-            yield max(_tail_time(part.life, residue), decays * cycle)
+            yield max(tail_time(part.life, residue), decays * cycle)
             spread = part.life.variance() + part.repair.variance()
             if spread > 0:  # regular cycles keep their phase until their spread has blurred it
-                yield decays * cycle * (cycle / math.sqrt(spread) / math.pi) ** 2 / 2
+                yield decays * phase_memory(cycle, spread)
             else:
-                periods.append(Fraction(f"{cycle:.12g}"))
+                periods.append(cycle)
         if periods:  # clockwork never settles, so cover many rounds of the whole pattern
-            whole = math.lcm(*(period.numerator for period in periods))
-            pattern = Fraction(whole, math.gcd(*(period.denominator for period in periods)))
-            yield 20 * decays * float(min(pattern, Fraction(10**200)))
+            yield 20 * decays * whole_pattern(periods)
 
     def _clocks(self, part: Component) -> list[Distribution]:
         """The durations of a part whose end can fail the system."""
@@ -179,20 +177,3 @@ def _possible(part: Component, start: float, end: float) -> Pair:
     first, last = part.life.support
     can_fail = end > first or (end == first and bool(part.life.atoms))
     return part.repair is not None or start < last, can_fail
-
-
-def _long_spell(duration: Distribution) -> float:
-    """The mean of the spell that a random moment falls in, which weighs the long ones."""
-    mean = duration.expectation()
-    return mean + duration.variance() / mean if mean < math.inf else math.inf
-
-
-def _tail_time(duration: Distribution, residue: float) -> float:
-    """The time beyond which lies only the share `residue` of a duration's mean."""
-    mean = duration.expectation()
-    if not mean < 1e150:
-        return math.inf
-    times = mean * 2.0 ** (np.arange(0, 800) / 8)
-    slices = duration.survival(times[:-1]) * np.diff(times) / mean
-    beyond = np.cumsum(slices[::-1])[::-1]
-    return float(times[:-1][beyond <= residue].min(initial=math.inf))

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from relsim.formats.drawing.sketch import Edge, Group, Layout, Shape, Sketch, Symbol
 from relsim.formats.drawing.structures.notes import Notes
-from relsim.model.blocks import Block, KOfN, Series
+from relsim.model.blocks import Block, KOfN, LoadSharing, Series, Standby
 from relsim.model.structure import Node
 
 _MOST_BOXES_WRITTEN_OUT = 200
@@ -93,8 +93,11 @@ def _combine(sketch: Sketch, block: Block, pieces: Sequence[_Piece]) -> _Piece:
     if isinstance(block, Series) or len(pieces) == 1:
         return _in_series(sketch, pieces)
     split = sketch.add(Symbol(Shape.JUNCTION))
+    kind = (
+        "standby\n" if isinstance(block, Standby) else "shared\n" * isinstance(block, LoadSharing)
+    )
     join = sketch.add(
-        Symbol(Shape.VOTER, f"{block.k}/{len(pieces)}")
+        Symbol(Shape.VOTER, f"{kind}{block.k}/{len(pieces)}")
         if isinstance(block, KOfN)
         else Symbol(Shape.JUNCTION)
     )

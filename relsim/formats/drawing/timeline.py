@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import os
 from collections.abc import Sequence
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from relsim.errors import LimitError, ModelError
-from relsim.formats.text import require_writable, write_bytes
+from relsim.errors import LimitError
+from relsim.formats.drawing.pictures import literal, picture_path, write_picture
 from relsim.model.validation import refuse
 from relsim.simulate.history import History, Span
 
@@ -18,7 +17,7 @@ if TYPE_CHECKING:
 
 __all__ = ["draw_timeline"]
 
-_PICTURES = (".png", ".svg", ".pdf")
+
 _MOST_LANES = 300
 _DPI = 144
 
@@ -63,20 +62,13 @@ def draw_timeline(history: History, path: str | os.PathLike[str]) -> None:
     """
     if not isinstance(history, History):
         raise refuse("history", type(history).__name__, "give what relsim.history returns")
-    target = Path(path)
-    suffix = target.suffix.lower()
-    if suffix not in _PICTURES:
-        fault = f"cannot draw to a '{target.suffix}' file" if suffix else "the name has no suffix"
-        raise ModelError(f"{fault}; end it in one of {', '.join(_PICTURES)}", file=str(target))
-    require_writable(target)
+    target = picture_path(path)
     if len(history.lanes) > _MOST_LANES:
         raise LimitError(
             f"the timeline would have {len(history.lanes):,} lanes, and the limit is "
             f"{_MOST_LANES}; read the history's table of events instead"
         )
-    from relsim.formats.drawing.painter import encode  # loads matplotlib
-
-    write_bytes(target, encode(_figure(history), suffix[1:]))
+    write_picture(_figure(history), target)
 
 
 def _figure(history: History) -> Figure:
@@ -105,20 +97,13 @@ def _figure(history: History) -> Figure:
     axes.tick_params(axis="y", length=0, pad=8)
     axes.set_yticks(places, [name.shown for name in names])
     for label, name in zip(axes.get_yticklabels(), names, strict=True):
-        label.set(**_literal(name.size, name.bold))
+        label.set(**literal(name.size, name.bold))
     unit = f" ({history.time_unit})" if history.time_unit else ""
-    axes.set_xlabel(Text(f"time{unit}").shown, **_literal(10))
+    axes.set_xlabel(Text(f"time{unit}").shown, **literal(10))
     top = 1 - _MARGIN / height
-    figure.text(left / width, top, title.shown, va="top", **_literal(title.size, title.bold))
+    figure.text(left / width, top, title.shown, va="top", **literal(title.size, title.bold))
     _paint_lanes(axes, places, lanes)
     return figure
-
-
-def _literal(size: float, bold: bool = False) -> dict[str, Any]:
-    """How to set a user's text, so that no $ in it starts a formula."""
-    from relsim.formats.drawing.marks import INK, font
-
-    return {"fontproperties": font(size, bold), "color": INK, "parse_math": False, "usetex": False}
 
 
 def _paint_lanes(axes: Axes, places: Sequence[float], lanes: Sequence[Sequence[Span]]) -> None:

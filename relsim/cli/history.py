@@ -1,0 +1,44 @@
+"""The command that shows one simulated history."""
+
+from __future__ import annotations
+
+import json as json_module
+from typing import Annotated
+
+import typer
+
+import relsim
+from relsim.cli import options as o
+from relsim.cli.model_files import Reading, reporting
+from relsim.cli.tables import print_history
+from relsim.formats.drawing.pictures import picture_path
+from relsim.formats.tables import to_csv
+from relsim.formats.text import write_text
+
+
+def history(
+    file: o.File,
+    time: Annotated[float, typer.Option(help="How long to simulate.")],
+    set_: o.Set = None,
+    with_: o.With = None,
+    top: o.Top = None,
+    plot: o.Plot = None,
+    json: o.Json = False,
+    csv: o.Csv = None,
+    seed: o.Seed = 0,
+    max_events: o.MaxEvents = 100_000,
+) -> None:
+    """Simulate one history, and show it as a table of events and as a timeline."""
+    with reporting(file):
+        reading = Reading(set_, with_, top)
+        reading.require_output(csv, [file])
+        picture = plot and picture_path(plot)
+        found = relsim.history(reading.load(file), time, seed=seed, max_events=max_events)
+        if json:
+            print(json_module.dumps({"model": found.model, "events": found.to_rows()}))
+        else:
+            print_history(found)
+        if csv is not None:
+            write_text(csv, to_csv(found.to_rows()))
+        if picture:
+            relsim.draw_timeline(found, picture)

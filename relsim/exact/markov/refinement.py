@@ -1,0 +1,63 @@
+"""Raising the order of phase-type fits until a figure settles."""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections.abc import Sequence
+
+from relsim.engine import Settings
+from relsim.errors import LimitError, UnsupportedError
+from relsim.exact.figures import Bounds
+from relsim.exact.markov.phases import has_phases
+from relsim.exact.markov.solver import Solver
+from relsim.model.distributions import Distribution
+from relsim.model.distributions.fitting import fit_phase_type
+from relsim.model.measures import Measure
+from relsim.model.model import Model
+from relsim.model.operation import durations
+
+_ORDERS = (2, 4, 8, 16, 32, 64)
+_AIM, _AIM_WHEN_DEAR = 1 / 50, 1 / 5  # of the tolerance
+_CHEAP = 300  # states, below which one more order costs little
+_STATES = 1 / 5  # of the limit: several chains are solved, and phases make them stiff
+_SAFETY = 3  # where the error falls like the root of the order, 2.41 last changes are still to come
+
+
+class Refinement:
+    def __init__(self, model: Model, measures: Sequence[Measure], settings: Settings) -> None:
+        self._tolerance = settings.tolerance
+        self._fitted = list({d for _, d in durations(model) if not has_phases(d)})
+        states = math.ceil(settings.max_states * _STATES)
+        self._solver = functools.cache(
+            lambda order: Solver(model, measures, states, functools.partial(_fit, order))
+        )
+
+    def bounds(self, measure: Measure) -> Bounds:
+        if any(duration.variance() == math.inf for duration in self._fitted):
+            raise UnsupportedError("phases cannot follow a duration of infinite variance")
+        values: list[float] = []
+        error, reached = math.inf, 0
+        for order in _ORDERS:
+            try:
+                figure = self._solver(order).figure(measure)
+            except LimitError as limit:
+                if len(values) < 3:
+                    raise LimitError(f"with {order} phases, {limit}") from None
+                break
+            values, reached = [*values, float(figure.value)], order
+            if not math.isfinite(figure.value):
+                raise UnsupportedError("fitted phases cannot show that a mean is infinite")
+            if len(values) >= 3:
+                # One small change may be chance, so the one before it counts too.
+                changes = abs(values[-1] - values[-2]), abs(values[-2] - values[-3]) / 2
+                error = _SAFETY * max(changes) + 1e-9 * measure.scale(values[-1]) + figure.margin
+                aim = _AIM if self._solver(order).system.largest < _CHEAP else _AIM_WHEN_DEAR
+                if error <= aim * self._tolerance * measure.scale(values[-1]):
+                    break
+        note = f"with up to {reached} phases for each duration; the error is an estimate"
+        return Bounds(values[-1], values[-1] - error, values[-1] + error, note)
+
+
+def _fit(order: int, duration: Distribution) -> Distribution:
+    return duration if has_phases(duration) else fit_phase_type(duration, order).distribution

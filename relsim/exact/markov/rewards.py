@@ -1,0 +1,93 @@
+"""Expected rewards on a chain (Jereb et al., Reliability Modelling, 1998, section 4.3)."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import sparse
+
+from relsim.errors import UnsupportedError
+from relsim.exact.figures import ROUNDING, Figure
+from relsim.exact.markov.chain import Chain, Earnings, Floats
+from relsim.exact.markov.sojourn import sojourn_times
+from relsim.exact.markov.transient import transient
+from relsim.model.rewards import Reward
+
+
+def weighted(weights: Floats, earnings: Earnings) -> Figure:
+    """The reward of the given times, or shares of the time, in each state."""
+    return _net(weights @ _signed(earnings.rates), ROUNDING)
+
+
+def for_ever(chain: Chain, earnings: Earnings, discount: float) -> Figure:
+    """Discounting is the same as stopping for good at that rate."""
+    if chain.step:
+        raise UnsupportedError("it does not discount in discrete time")
+    times = sojourn_times(chain.rates, np.full(len(chain.up), discount), chain.start)
+    return weighted(times, earnings)
+
+
+def gathered(chain: Chain, earnings: Earnings, reward: Reward, times: Floats) -> list[Figure]:
+    """The expected reward by each time."""
+    if chain.step and (reward.discount or reward.accumulation != "kept"):
+        raise UnsupportedError("in discrete time it takes only rewards that are kept, undiscounted")
+    if reward.accumulation != "kept":
+        return _at_risk(chain, earnings, reward, times)
+    size = len(chain.up)
+    columns = np.hstack([_signed(earnings.in_states), _signed(earnings.on_moves.sum(axis=1))])
+    if reward.discount:
+        stop = sparse.csr_array(np.full((size, 1), reward.discount))
+        chain = _joined([[chain.rates, stop], [None, sparse.csr_array((1, 1))]], chain.start)
+        columns = np.vstack([columns, np.zeros(4)])
+    at, over, error = transient(chain, times, columns)
+    if chain.step:  # amounts come only with whole steps
+        over[:, 2:] -= (
+            at[:, 2:] * (times - np.floor(times / chain.step * (1 + 1e-14)) * chain.step)[:, None]
+        )
+    return [_net(row[:2] + row[2:], error) for row in over]
+
+
+def _at_risk(chain: Chain, earnings: Earnings, reward: Reward, times: Floats) -> list[Figure]:
+    """What is gathered at s counts at t only if the system stays up between them.
+
+    So each bit of reward moves a vanishing share of the probability to a copy of the chain that
+    ends at the first failure. What is in that copy at t, scaled back, is the answer: no sum here
+    subtracts, so that tiny share keeps all its digits.
+    """
+    size, alive = len(chain.up), sparse.diags_array(chain.up.astype(float))
+    marks = alive @ (sparse.diags_array(earnings.in_states) + earnings.on_moves) @ alive
+    scale = 1e-20 / (float(abs(marks).sum(axis=1).max()) * float(times.max()) or 1.0)
+    mortal = alive @ chain.rates
+    before = mortal if reward.accumulation == "lost" else chain.rates
+    stop = sparse.csr_array(np.full((size, 1), reward.discount))
+    counted = np.concatenate([np.zeros(size), chain.up, [0.0]])[:, None]
+    sides, error = [], 0.0
+    for sign in (1, -1):
+        share = (sign * scale * marks).maximum(0)
+        if not share.count_nonzero():
+            sides.append(np.zeros(len(times)))
+            continue
+        blocks = [
+            [before, share, stop],
+            [None, mortal, None],
+            [None, None, sparse.csr_array((1, 1))],
+        ]
+        at, _, error = transient(_joined(blocks, chain.start), times, counted)
+        sides.append(at[:, 0] / scale)
+    return [_net(pair, error) for pair in np.column_stack(sides)]
+
+
+def _joined(blocks: list[list[sparse.csr_array | None]], start: Floats) -> Chain:
+    rates = sparse.block_array(blocks, format="csr")
+    rates.eliminate_zeros()
+    return Chain(
+        rates, np.pad(start, (0, rates.shape[0] - len(start))), np.ones(rates.shape[0], bool)
+    )
+
+
+def _signed(rates: Floats) -> Floats:
+    return np.column_stack([np.maximum(rates, 0), np.maximum(-rates, 0)])
+
+
+def _net(gains_and_losses: Floats, error: float) -> Figure:
+    gains, losses = gains_and_losses
+    return Figure(gains - losses, 0.0, error * (gains + losses))

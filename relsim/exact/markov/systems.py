@@ -1,0 +1,125 @@
+"""A system's chances of up and of down and its rate of failing: from one chain, or from several."""
+
+from __future__ import annotations
+
+import contextlib
+from functools import cached_property
+
+import numpy as np
+
+from relsim.errors import LimitError
+from relsim.exact.figures import ROUNDING, Memo
+from relsim.exact.markov.chain import Chain, Floats
+from relsim.exact.markov.generate import generate
+from relsim.exact.markov.layout import Fit
+from relsim.exact.markov.long_run import steady_state, time_to_failure
+from relsim.exact.markov.subsystems import Split, split
+from relsim.exact.markov.transient import transient
+from relsim.exact.quadrature import integrate
+from relsim.model.model import Model
+
+_WORTH_SPLITTING = 500  # states
+_QUADRATURE = 1e-10  # which leaves room for the rounding in the curves
+
+
+class System:
+    """`first` asks about the time to the first failure. Equal chains are solved once."""
+
+    def __init__(self, model: Model, max_states: int, fit: Fit, shared: Memo | None = None) -> None:
+        self._model = model
+        self._max_states = max_states
+        self._fit = fit
+        self._shared = shared or Memo()
+        self._once = Memo()
+        self._states = 0
+
+    def chain(self, first: bool, max_states: int | None = None) -> Chain:
+        def build() -> Chain:
+            chain = generate(self._model, most, self._fit, past_failure=not first)
+            self._states = max(self._states, len(chain.up))
+            return chain.until_failure(chain.start) if first else chain
+
+        most = min(max_states or self._max_states, self._max_states)
+        return self._once((first, most), build)
+
+    @property
+    def largest(self) -> int:
+        """The most states of a chain that it has made so far."""
+        parts = self._split[1] if "_split" in vars(self) and self._split else []
+        return max([self._states, *(system.largest for system in parts)])
+
+    def steady_state(self) -> Floats:
+        return self._once("steady", lambda: steady_state(self.chain(False)))
+
+    @cached_property
+    def _split(self) -> tuple[Split, list[System]] | None:
+        if not (found := split(self._model)):
+            return None
+        return found, [
+            System(m, self._max_states, self._fit, self._shared) for m in found.subsystems
+        ]
+
+    def _apart(self, first: bool) -> tuple[Split, list[System]] | None:
+        """Subsystems fail for the first time independently only where any one is enough."""
+        with contextlib.suppress(LimitError):
+            self.chain(first, _WORTH_SPLITTING)
+            return None
+        return (
+            None if self._split is None or (first and self._split[0].failures > 1) else self._split
+        )
+
+    def long_run(self) -> Floats:
+        if apart := self._apart(False):
+            return apart[0].combine([system.long_run() for system in apart[1]])
+        return self.steady_state() @ _indicators(self.chain(False))
+
+    def at(self, times: Floats, first: bool) -> tuple[Floats, float]:
+        if apart := self._apart(first):
+            found = [system.at(times, first) for system in apart[1]]
+            return apart[0].combine([each for each, _ in found]), sum(error for _, error in found)
+        figures, _, error = self._transient(times, first)
+        return figures, error
+
+    def averages(self, times: Floats) -> tuple[Floats, float]:
+        """Over [0, time], for times above zero."""
+        if not self._apart(False):
+            _, totals, error = self._transient(times, False)
+            return totals / times[:, None], error
+        found = [self._integral(time, False) for time in times]
+        return np.array([total for total, _ in found]) / times[:, None], max(e for _, e in found)
+
+    def mean_life(self) -> tuple[float, float]:
+        apart = self._apart(True)
+        if not apart or (shortest := min(system.mean_life()[0] for system in apart[1])) in (
+            0,
+            np.inf,
+        ):
+            return time_to_failure(self.chain(True), 1), ROUNDING
+        ends = shortest * 4.0 ** np.arange(3, 20)
+        for end in ends[self.at(ends, True)[0][:, 0] * ends < 1e-18 * shortest][:1]:
+            total, error = self._integral(end, True)
+            return float(total[0]), error
+        return time_to_failure(self.chain(True), 1), ROUNDING
+
+    def _integral(self, end: float, first: bool) -> tuple[Floats, float]:
+        edges = np.concatenate([[0.0], end * 4.0 ** np.arange(-12, 1)])
+        wanted = 1 if first else 2
+        total, error = integrate(lambda t: self.at(t, first)[0][:, :wanted], edges, _QUADRATURE)
+        return np.pad(total, (0, 3 - wanted)), error + 3 * _QUADRATURE
+
+    def _transient(self, times: Floats, first: bool) -> tuple[Floats, Floats, float]:
+        chain = self.chain(first)
+        arrays = (
+            chain.rates.data,
+            chain.rates.indices,
+            chain.rates.indptr,
+            chain.start,
+            chain.up,
+            times,
+        )
+        key = tuple(array.tobytes() for array in arrays)
+        return self._shared(key, lambda: transient(chain, times, _indicators(chain)))
+
+
+def _indicators(chain: Chain) -> Floats:
+    return np.column_stack([chain.up, ~chain.up, chain.failure_rates])

@@ -1,0 +1,77 @@
+"""Each measure's observations, from the kernel's log."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from relsim.model.measures import Measure
+from relsim.model.model import Model
+from relsim.simulate.compiled.histories import Log, Watch
+from relsim.simulate.planning.experiments import Design, Experiment
+from relsim.simulate.tally import Observations
+
+
+def read(
+    model: Model, tables: Any, experiment: Experiment, measure: Measure, watch: Watch, log: Log
+) -> Observations:
+    life = log.first_down
+    span = experiment.horizon(measure)
+    row = int(np.searchsorted(watch.times, span))
+    place = list(model.relevant).index(measure.components[0]) if measure.components else 0
+    at_instant = span == 0 or (measure.time is not None and not measure.name.startswith("mean"))
+    match measure.name.removeprefix("mean_"):
+        case "reliability":
+            return Observations(life > span)
+        case "unreliability":
+            return Observations(life <= span)
+        case "availability" if at_instant:
+            return Observations(~log.down[row])
+        case "unavailability" if at_instant:
+            return Observations(log.down[row])
+        case "availability":
+            return Observations(log.uptime[row] / (log.uptime[row] + log.downtime[row]))
+        case "unavailability":
+            return Observations(log.downtime[row] / (log.uptime[row] + log.downtime[row]))
+        case "hazard":
+            rates = tables.failure_rates(log.exposed[watch.exposure_slots[row]])
+            return Observations(rates, life > span)
+        case "barlow_proschan":
+            if experiment.design is Design.LONG_RUN:
+                return Observations(log.causes[:, place], log.failures[row])
+            caused = (log.first_cause >= 0) & (life <= watch.times[row])
+            return Observations(caused & (log.first_cause == place), caused)
+        case "downtime_share":
+            return Observations(log.blamed[row, :, place], log.downtime[row])
+        case "downtime_quantile":
+            return Observations(log.downtime[row])
+        case "reward_rate":
+            return Observations(log.earned[row] / span)
+        case "reward_share":
+            return Observations(log.earned_by_part[row, :, place], log.earned[row])
+        case "reward" | "reward_quantile":
+            kept = {
+                "kept": log.earned[row],
+                "lost": np.where(life > span, log.earned[row], 0.0),
+                "restarted": np.where(log.down[row], 0.0, log.earned_since_up[row]),
+            }
+            return Observations(kept[model.rewards[measure.reward or ""].accumulation])
+        case "mttf" | "life_quantile":
+            return Observations(life)
+        case "residual_mttf":
+            return Observations(life, life > 0)
+        case "lifetime_variance":
+            with np.errstate(invalid="ignore", over="ignore"):
+                halved = np.square(life[::2] - life[1::2]) / 2
+            return Observations(np.where(np.isnan(halved), math.inf, halved))
+        case "failure_frequency":
+            return Observations(log.failures[row] / span)
+        case "mut":
+            return Observations(log.uptime[row], log.failures[row])
+        case "mdt":
+            return Observations(log.downtime[row], log.failures[row])
+        case "mtbf":
+            return Observations(np.full(len(life), span), log.failures[row])
+    raise AssertionError(measure)

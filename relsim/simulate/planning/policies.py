@@ -1,0 +1,227 @@
+"""The outlook of a system with repair policies. Its scales are rough, and err on the long side."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from relsim.model.components import Component
+from relsim.model.distributions import Distribution
+from relsim.model.model import Model
+from relsim.model.operation import durations, groups
+from relsim.simulate.planning.outlook import Outlook, Possible, Spells
+from relsim.simulate.planning.scales import long_spell, phase_memory, tail_time, whole_pattern
+from relsim.simulate.planning.spells import Pair, through
+
+
+class PolicyOutlook(Outlook):
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        self._parts = model.relevant
+        self._stretch = dict.fromkeys(self._parts, 1)  # a spare lasts as long as its group can
+        for group in groups(model):
+            self._stretch |= dict.fromkeys(group.of, len(group.of))
+        chances = [part.unreliability for part in self._parts.values()]
+        chances += [part.inspection.coverage for part in self._parts.values() if part.inspection]
+        chances += [block.switch_reliability for block in model.operation.standbys.values()]
+        chances += [chance for shock in model.shocks.values() for chance in shock.hits.values()]
+        varied = any(len(set(duration.atoms)) != 1 for _, duration in durations(model))
+        self.is_random = varied or any(0 < (chance or 0) < 1 for chance in chances)
+
+    def _through(self, of_part: dict[str, Pair], of_mode: dict[str, Pair]) -> Pair:
+        operation = self._model.operation
+        of_group = {}
+        for name, block in operation.standbys.items():
+            ups, downs = zip(*(of_part[member] for member in block.of), strict=True)
+            sure = block.switch is None and block.switch_reliability == 1
+            of_group[name] = sum(ups), sorted(downs)[block.k - 1] if sure else max(downs)
+        return through(operation.structure, of_part | of_mode | of_group)
+
+    def is_settled(self, time: float) -> bool:
+        return time == 0 and not any(
+            p.reliability and p.unreliability for p in self._parts.values()
+        )
+
+    def possible_at(self, time: float, working: str | None = None) -> Possible:
+        def of(part: Component) -> Pair:
+            if part.is_fixed:
+                return bool(part.reliability), bool(part.unreliability)
+            return True, time > 0
+
+        of_part = {name: of(part) for name, part in self._parts.items()}
+        of_mode = {f"{n}.{m}": of_part[n] for n, part in self._parts.items() for m in part.modes}
+        up, down = map(bool, self._through(of_part, of_mode))
+        ends_failed = time == math.inf and not self._model.recovers and not self._lasts_unaided
+        return Possible(up and not ends_failed, down)
+
+    @cached_property
+    def _lasts_unaided(self) -> bool:
+        return self.spells.up == math.inf or bool(self._model.operation.structure.negated)
+
+    def possible_by(self, time: float) -> Possible:
+        return self.possible_at(min(time, 1e300))
+
+    @property
+    def alternates(self) -> bool:
+        return self._model.recovers and all(self.possible_at(math.inf))
+
+    def _outage(self, part: Component) -> float:
+        """The scale of the longest time for which a part stays down; infinite if for good."""
+        model, planned = self._model, part.replacement
+        repairs = [
+            long_spell(m.repair) if m.repair else math.inf for m in part.ways_to_fail.values()
+        ]
+        outage = max(repairs, default=math.inf)
+        if part.crew:
+            crew = model.crews[part.crew]
+            outage = (outage + self._queue(part.crew)) / min(crew.pace_while_down, 1)
+        if part.stock:
+            outage += long_spell(model.stocks[part.stock].lead_time)
+        if look := part.inspection:
+            outage += max(look.every / look.coverage, look.first or 0)
+        if planned:
+            outage = outage if outage < math.inf else planned.every or outage
+            outage += long_spell(planned.duration) if planned.duration else 0.0
+        return outage
+
+    def _queue(self, name: str) -> float:
+        """About the time that a crew takes over one job for each of its parts."""
+        crew = self._model.crews[name]
+        parts = [part for part in self._parts.values() if part.crew == name]
+        jobs = [
+            max(m.repair.expectation() for m in p.ways_to_fail.values() if m.repair) for p in parts
+        ]
+        call_out = long_spell(crew.call_out) if crew.call_out else 0.0
+        waiting = (sum(jobs) + len(jobs) * call_out) / crew.size if len(jobs) > crew.size else 0.0
+        return call_out + waiting
+
+    def _mean_life(self, part: Component) -> float:
+        return 1 / sum(1 / mode.life.expectation() or 1e-300 for mode in part.ways_to_fail.values())
+
+    @cached_property
+    def _rates(self) -> list[float]:
+        """Roughly how often each recurring thing happens."""
+        rates = [1 / shock.interval.expectation() for shock in self._model.shocks.values()]
+        for part in self._parts.values():
+            planned = part.replacement
+            if part.ways_to_fail and (part.is_repaired or planned or self._model.outage.renewal):
+                rates.append(1 / self._mean_life(part))
+            if planned and planned.duration:
+                rates.append(1 / (planned.age or planned.every or math.inf))
+        return rates
+
+    @cached_property
+    def spells(self) -> Spells:
+        renewal = self._model.outage.renewal
+        of_part, of_mode = {}, {}
+        for name, part in self._parts.items():
+            if part.is_fixed:
+                of_part[name] = (
+                    math.inf if part.reliability else 0.0,
+                    math.inf if part.unreliability else 0.0,
+                )
+                continue
+            outage, lives = (
+                self._outage(part),
+                {m: long_spell(x.life) for m, x in part.ways_to_fail.items()},
+            )
+            of_part[name] = min(lives.values()), outage
+            for mode in part.modes:  # one that ends the part for good keeps the others from coming
+                of_mode[f"{name}.{mode}"] = lives[mode] if outage < math.inf else math.inf, outage
+        up, down = self._through(of_part, of_mode)
+        if self._model.operation.structure.negated and up == math.inf:
+            up = max(long_spell(duration) for _, duration in durations(self._model))
+        trouble = max((outage for _, outage in of_part.values()), default=0.0)
+        if renewal:
+            return Spells(up, long_spell(renewal), min(trouble, up), sum(self._rates))
+        return Spells(up, down, trouble, sum(self._rates))
+
+    @property
+    def shortest_step(self) -> float:
+        means = (duration.expectation() for _, duration in durations(self._model))
+        return min((mean for mean in means if mean > 0), default=math.inf)
+
+    @property
+    def cycle(self) -> float:
+        return len(self._rates) / sum(self._rates) if any(self._rates) else 0.0
+
+    def settling_time(self, residue: float) -> float:
+        slowed = 2 if self._model.outage.suspend or self._model.outage.renewal else 1
+        return slowed * max(self._settling_times(residue), default=0.0)
+
+    def _settling_times(self, residue: float) -> Iterator[float]:
+        model, decays = self._model, -math.log(residue)
+        periods: list[float] = []
+        lives = {mode.life for part in self._parts.values() for mode in part.ways_to_fail.values()}
+        yield from (
+            tail_time(d, residue) for _, d in durations(model) if d not in lives and d.expectation()
+        )
+        for shock in model.shocks.values():
+            yield from self._of_cycle([shock.interval], 0.0, math.inf, residue, periods)
+        outages = [outage for p in self._parts.values() if (outage := self._outage(p)) < math.inf]
+        yield decays * max(outages, default=0.0)
+        for name, part in self._parts.items():
+            planned, modes = part.replacement, part.ways_to_fail.values()
+            periods += [part.inspection.every] if part.inspection else []
+            stretch = self._stretch[name]
+            if planned and planned.every:
+                periods.append(planned.every)
+            elif modes and self._outage(part) == math.inf:
+                yield stretch * max(tail_time(m.life, residue**2) for m in modes if not m.repair)
+                if model.outage.renewal:  # then its life is a round of the whole system
+                    rounds = self._of_cycle(
+                        [m.life for m in modes], 0.0, math.inf, residue, periods
+                    )
+                    yield stretch * max(rounds, default=0.0)
+            elif modes:
+                ageing = [mode.life for mode in modes if not mode.life.constant_rate]
+                age = (planned and planned.age) or math.inf
+                if ageing and part.age_kept == 1 and age == math.inf:
+                    yield math.inf  # it only ever gets older
+                times = self._of_cycle(
+                    [m.life for m in modes], self._outage(part), age, residue, periods
+                )
+                yield stretch * max(times, default=0.0) / (1 - part.age_kept or 1)
+        if periods:
+            yield 20 * decays * whole_pattern(periods)
+
+    def _of_cycle(
+        self,
+        lives: list[Distribution],
+        outage: float,
+        age: float,
+        residue: float,
+        periods: list[float],
+    ) -> Iterator[float]:
+        """For what recurs after the shortest of `lives`, or at the `age`, and then an outage."""
+        if age == math.inf and all(life.constant_rate for life in lives):
+            return
+        end = min(age, *(tail_time(life, residue) for life in lives))
+        yield end
+        if end == math.inf:
+            return
+        mean, spread = _moments(lives, end)
+        yield -math.log(residue) * (mean + outage)
+        if spread > 1e-9 * mean**2:
+            yield -math.log(residue) * phase_memory(mean + outage, spread)
+        else:
+            periods.append(float(f"{mean + outage:.6g}"))
+
+    def peak_hazard(self, time: float) -> float:
+        return math.inf
+
+    def against_hazard(self, time: float) -> list[str]:
+        return [f"it does not estimate the hazard with {self._model.policies[0]}"]
+
+
+def _moments(lives: list[Distribution], end: float) -> tuple[float, float]:
+    """About the mean and the variance of the shortest of some lives, cut at `end`."""
+    marks = [atom for life in lives for atom in life.atoms if atom < end]
+    times = np.unique([*np.geomspace(end * 1e-9, end, 4000), *np.linspace(0, end, 4000), *marks])
+    survival = np.prod([life.survival(times) for life in lives], axis=0)
+    chances = -np.diff(np.concatenate([[1.0], survival[:-1], [0.0]]))
+    mean = float(chances @ times)
+    return mean, float(chances @ (times - mean) ** 2)
