@@ -5,7 +5,7 @@ import sys
 
 from benchmarks.scoring import Row
 
-SUITES = ("simulation", "start_up", "fault_trees", "graphs")
+SUITES = ("simulation", "policies", "start_up", "fault_trees", "graphs")
 
 
 def main(names: list[str]) -> None:

@@ -89,7 +89,7 @@ def test_a_failure_at_the_very_end_of_the_mission_counts():
 def test_availability_never_stands_in_for_a_repaired_systems_reliability(measure):
     model = alone(r.Weibull(shape=2, scale=10), r.Exponential(rate=1))
     with pytest.raises(r.UnsupportedError, match="'a' is repaired"):
-        r.solve(model, measure)
+        r.solve(model, measure, engine="bdd")
 
 
 def test_a_system_that_can_come_up_again_by_failing_is_left_to_the_markov_engine():

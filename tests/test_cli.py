@@ -71,12 +71,12 @@ def test_solve_takes_measures_and_parameters(relsim_cli, write):
 
 def test_solve_says_what_it_cannot_answer(relsim_cli):
     plant = scenarios.path("plant")
-    nothing = relsim_cli("solve", plant, "-m", "reliability@1000")
+    nothing = relsim_cli("solve", plant, "-m", "reliability@1000", "--engine", "bdd")
     assert (nothing.status, nothing.out) == (2, "")
     assert "first-passage" in nothing.err
-    some = relsim_cli("solve", plant, "-m", "reliability@1000", "-m", "mdt")
+    some = relsim_cli("solve", plant, "-m", "life_quantile:0.1", "-m", "mdt")
     assert some.status == 3
-    assert "reliability@1000: no answer" in some.out
+    assert "life_quantile:0.1: no answer" in some.out
 
 
 def test_simulate_runs_the_engine_asked_for(relsim_cli, write, simulator):

@@ -120,5 +120,7 @@ def test_far_states_have_the_right_chance_at_an_early_time():
 
 
 def test_too_many_states_are_refused_with_the_remedy():
+    parts = {f"u{i}": unit(1 + i, 2, "c") for i in range(40)}
+    model = r.Model(r.Parallel(*parts), parts, crews={"c": r.Crew(size=1)})
     with pytest.raises(r.LimitError, match="raise --max-states, or try relsim simulate"):
-        r.solve(parallel(unit(1, 2, "c"), 40, crew_size=1), "availability")
+        r.solve(model, "availability")

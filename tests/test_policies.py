@@ -155,6 +155,16 @@ def test_simulators_cover_cold_standby_with_one_repairer(
     assert_simulated(one_repairer(repair, dormancy), truths, simulator, (20_000, 150))
 
 
+@pytest.mark.parametrize(
+    "life", [r.Deterministic(value=10), r.Normal(mean=10, sd=0.1), r.Empirical(samples=[10, 30])]
+)
+def test_phases_are_not_fitted_to_lives_that_keep_time(life):
+    # The repair always ends before the spare fails, which no chain of phases would show.
+    part = r.Component(life=life, repair=r.Deterministic(value=9))
+    with pytest.raises(r.UnsupportedError, match="too regular"):
+        r.solve(r.Model(r.Standby(["a", "b"]), {"a": part, "b": part}), "unavailability")
+
+
 def test_two_machines_with_erlang_repair_are_exact():
     parts = {
         "a": r.Component(life=rate(1 / 1000), repair=rate(1 / 3)),

@@ -144,6 +144,6 @@ def test_the_history_command(relsim_cli, write, tmp_path):
     )
     outcome = relsim_cli("history", path, "--time", 5, "--json", "--plot", tmp_path / "h.png")
     system = [(e["time"], e["event"]) for e in outcome.json["events"] if e["subject"] == "system"]
-    assert system == [(3, "goes down"), (4, "comes up")]
+    assert system == [(0, "starts up"), (3, "goes down"), (4, "comes up")]
     assert (tmp_path / "h.png").stat().st_size > 1000
     assert "goes down" in relsim_cli("history", path, "--time", 5).out

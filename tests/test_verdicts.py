@@ -125,7 +125,8 @@ def test_no_claim_is_confirmed_while_the_engines_disagree():
 
 
 def test_without_a_solver_both_simulators_must_reach_the_tolerance():
-    report = verify.check(parallel(AGEING, 2), "reliability@15", tolerance=0.1)
+    simulators = [engine for engine in verify.engines() if engine.kind == "simulated"]
+    report = verify.check(parallel(AGEING, 2), "reliability@15", tolerance=0.1, engines=simulators)
     assert report
     assert [(x.engine, x.precise) for x in report] == [("compiled", True), ("simpy", True)]
 

@@ -19,6 +19,7 @@ from relsim.model.operation import durations
 
 _ORDERS = (2, 4, 8, 16, 32, 64)
 _AIM, _AIM_WHEN_DEAR = 1 / 50, 1 / 5  # of the tolerance
+_FEW_VALUES = 20  # a life that takes fewer is a timetable rather than a sample
 _CHEAP = 300  # states, below which one more order costs little
 _STATES = 1 / 5  # of the limit: several chains are solved, and phases make them stiff
 _SAFETY = 3  # where the error falls like the root of the order, 2.41 last changes are still to come
@@ -28,6 +29,7 @@ class Refinement:
     def __init__(self, model: Model, measures: Sequence[Measure], settings: Settings) -> None:
         self._tolerance = settings.tolerance
         self._fitted = list({d for _, d in durations(model) if not has_phases(d)})
+        self._least_order, self._most_regular = _most_regular_life(model)
         states = math.ceil(settings.max_states * _STATES)
         self._solver = functools.cache(
             lambda order: Solver(model, measures, states, functools.partial(_fit, order))
@@ -36,13 +38,15 @@ class Refinement:
     def bounds(self, measure: Measure) -> Bounds:
         if any(duration.variance() == math.inf for duration in self._fitted):
             raise UnsupportedError("phases cannot follow a duration of infinite variance")
+        if self._least_order > _ORDERS[-1]:
+            raise UnsupportedError(f"{self._most_regular} is too regular for phases to follow")
         values: list[float] = []
         error, reached = math.inf, 0
         for order in _ORDERS:
             try:
                 figure = self._solver(order).figure(measure)
             except LimitError as limit:
-                if len(values) < 3:
+                if len(values) < 3 or reached < self._least_order:
                     raise LimitError(f"with {order} phases, {limit}") from None
                 break
             values, reached = [*values, float(figure.value)], order
@@ -53,10 +57,30 @@ class Refinement:
                 changes = abs(values[-1] - values[-2]), abs(values[-2] - values[-3]) / 2
                 error = _SAFETY * max(changes) + 1e-9 * measure.scale(values[-1]) + figure.margin
                 aim = _AIM if self._solver(order).system.largest < _CHEAP else _AIM_WHEN_DEAR
-                if error <= aim * self._tolerance * measure.scale(values[-1]):
+                settled = error <= aim * self._tolerance * measure.scale(values[-1])
+                if settled and order >= self._least_order:
                     break
         note = f"with up to {reached} phases for each duration; the error is an estimate"
         return Bounds(values[-1], values[-1] - error, values[-1] + error, note)
+
+
+def _most_regular_life(model: Model) -> tuple[float, str]:
+    """The order that it takes to keep the variance of every life, and the life that needs it.
+
+    Regular lives keep parts in step and decide races by small margins. Phases of too great a
+    variance lose that, and give a figure that hardly moves with the order and is wrong.
+    """
+    lives = [(f"the interval of '{n}'", shock.interval) for n, shock in model.shocks.items()]
+    for name, part in model.relevant.items():
+        lives += [(f"the life of '{name}'", mode.life) for mode in part.ways_to_fail.values()]
+    needs = [(_order_for(life), words) for words, life in lives if not has_phases(life)]
+    return max(needs, default=(0.0, ""))
+
+
+def _order_for(life: Distribution) -> float:
+    if life.atoms and len(set(life.atoms)) < _FEW_VALUES:
+        return math.inf
+    return life.expectation() ** 2 / life.variance() if life.variance() else math.inf
 
 
 def _fit(order: int, duration: Distribution) -> Distribution:
