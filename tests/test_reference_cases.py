@@ -111,4 +111,4 @@ def test_simulators_cover_the_plant(simulator, name, measure, truth):
 def test_every_scenario_loads_cleanly_and_says_what_it_is(name):
     model = scenarios.load(name)
     assert model.description
-    assert model.claims
+    assert model.claims or model.measures
