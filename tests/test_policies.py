@@ -165,6 +165,14 @@ def test_phases_are_not_fitted_to_lives_that_keep_time(life):
         r.solve(r.Model(r.Standby(["a", "b"]), {"a": part, "b": part}), "unavailability")
 
 
+def test_a_fit_that_stalls_is_not_taken_for_a_figure_that_has_settled():
+    # No second failure can come before 120, so this is the sum over one life and one repair.
+    part = r.Component(life=r.Uniform(low=60, high=150), repair=r.Exponential(mean=15))
+    model = r.Model(r.Series("a"), {"a": part})
+    for result in r.solve(model, "unavailability@65:120:5", engine="phase_type"):
+        assert covers(result, -math.expm1(-(result.time - 60) / 15) * 15 / 90), result
+
+
 def test_two_machines_with_erlang_repair_are_exact():
     parts = {
         "a": r.Component(life=rate(1 / 1000), repair=rate(1 / 3)),

@@ -6,6 +6,8 @@ import functools
 import math
 from collections.abc import Sequence
 
+import numpy as np
+
 from relsim.engine import Settings
 from relsim.errors import LimitError, UnsupportedError
 from relsim.exact.figures import Bounds
@@ -23,6 +25,8 @@ _FEW_VALUES = 20  # a life that takes fewer is a timetable rather than a sample
 _CHEAP = 300  # states, below which one more order costs little
 _STATES = 1 / 5  # of the limit: several chains are solved, and phases make them stiff
 _SAFETY = 3  # where the error falls like the root of the order, 2.41 last changes are still to come
+_SAFETY_OF_DRIFT = 2  # where it falls like the misfit, what halving that changed is still to come
+_CLOSE = 1e-4  # a misfit below which a fit has nothing left to gain
 
 
 class Refinement:
@@ -55,13 +59,35 @@ class Refinement:
             if len(values) >= 3:
                 # One small change may be chance, so the one before it counts too.
                 changes = abs(values[-1] - values[-2]), abs(values[-2] - values[-3]) / 2
-                error = _SAFETY * max(changes) + 1e-9 * measure.scale(values[-1]) + figure.margin
+                since = min(_last_twice_as_far(duration, order) for duration in self._fitted)
+                drift = max(abs(value - values[-1]) for value in values[since:])
+                error = max(_SAFETY * max(changes), _SAFETY_OF_DRIFT * drift)
+                error += 1e-9 * measure.scale(values[-1]) + figure.margin
                 aim = _AIM if self._solver(order).system.largest < _CHEAP else _AIM_WHEN_DEAR
                 settled = error <= aim * self._tolerance * measure.scale(values[-1])
                 if settled and order >= self._least_order:
                     break
         note = f"with up to {reached} phases for each duration; the error is an estimate"
         return Bounds(values[-1], values[-1] - error, values[-1] + error, note)
+
+
+def _last_twice_as_far(duration: Distribution, order: int) -> int:
+    """The place of the last order that fitted twice as badly as this one, or else of the first.
+
+    Fits to corners and jumps can stall, and a figure that then stands still has not settled.
+    """
+    place, misfit = _ORDERS.index(order), _misfit(duration, order)
+    while misfit > _CLOSE and place > 0 and _misfit(duration, _ORDERS[place]) < 2 * misfit:
+        place -= 1
+    return place
+
+
+@functools.lru_cache(maxsize=256)
+def _misfit(duration: Distribution, order: int) -> float:
+    """The area between the two survival functions up to four means, as a share of the mean."""
+    times = (np.arange(400) + 0.5) / 100 * duration.expectation()
+    gaps = _fit(order, duration).survival(times) - duration.survival(times)
+    return float(np.abs(gaps).sum() / 100)
 
 
 def _most_regular_life(model: Model) -> tuple[float, str]:
