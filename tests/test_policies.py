@@ -173,6 +173,10 @@ def test_a_fit_that_stalls_is_not_taken_for_a_figure_that_has_settled():
         assert covers(result, -math.expm1(-(result.time - 60) / 15) * 15 / 90), result
 
 
+def test_a_drawing_names_the_switch():
+    assert "via relay" in r.to_dot(scenarios.load("pump_station"))
+
+
 def test_two_machines_with_erlang_repair_are_exact():
     parts = {
         "a": r.Component(life=rate(1 / 1000), repair=rate(1 / 3)),

@@ -120,11 +120,9 @@ def _cells(result: Result) -> list[str]:
     if result.kind == "exact":
         return [result.engine, figure_text(result.value), "exact", ""]
     width = result.high - result.low
-    if result.kind == "approximate":
-        value, low, high = map(figure_text, (result.value, result.low, result.high))
-        return [result.engine, value, f"{low} to {high}", "approximate"]
     value, low, high = (figure_text(end, width) for end in (result.value, result.low, result.high))
-    return [result.engine, value, f"{low} to {high}", f"{result.replications or 0:,}"]
+    runs = "approximate" if result.kind == "approximate" else f"{result.replications or 0:,}"
+    return [result.engine, value, f"{low} to {high}", runs]
 
 
 def _grouped(remarks: Iterable[tuple[str, str]]) -> list[str]:

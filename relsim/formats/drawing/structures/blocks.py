@@ -89,15 +89,19 @@ def _in_series(sketch: Sketch, pieces: Sequence[_Piece]) -> _Piece:
     return _Piece(pieces[0].first, pieces[-1].last, row)
 
 
+def _vote(block: KOfN, count: int) -> str:
+    vote = f"{block.k}/{count}"
+    if isinstance(block, Standby):
+        return f"standby\n{vote}" + (f"\nvia {block.switch}" if block.switch else "")
+    return f"shared\n{vote}" if isinstance(block, LoadSharing) else vote
+
+
 def _combine(sketch: Sketch, block: Block, pieces: Sequence[_Piece]) -> _Piece:
     if isinstance(block, Series) or len(pieces) == 1:
         return _in_series(sketch, pieces)
     split = sketch.add(Symbol(Shape.JUNCTION))
-    kind = (
-        "standby\n" if isinstance(block, Standby) else "shared\n" * isinstance(block, LoadSharing)
-    )
     join = sketch.add(
-        Symbol(Shape.VOTER, f"{kind}{block.k}/{len(pieces)}")
+        Symbol(Shape.VOTER, _vote(block, len(pieces)))
         if isinstance(block, KOfN)
         else Symbol(Shape.JUNCTION)
     )
