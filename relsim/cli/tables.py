@@ -120,6 +120,8 @@ def _cells(result: Result) -> list[str]:
     if result.kind == "exact":
         return [result.engine, figure_text(result.value), "exact", ""]
     width = result.high - result.low
+    if result.kind == "approximate":
+        width /= 100  # a bound is a figure in its own right, however wide its interval
     value, low, high = (figure_text(end, width) for end in (result.value, result.low, result.high))
     runs = "approximate" if result.kind == "approximate" else f"{result.replications or 0:,}"
     return [result.engine, value, f"{low} to {high}", runs]
