@@ -8,7 +8,7 @@ demo: $(VENV)/.has-test
 	$(BIN)/relsim verify scenarios/models/plant.yaml
 
 test: $(VENV)/.has-test
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4
 
 lint: $(VENV)/.has-dev
 	$(BIN)/ruff check .

@@ -147,3 +147,15 @@ def test_the_history_command(relsim_cli, write, tmp_path):
     assert system == [(0, "starts up"), (3, "goes down"), (4, "comes up")]
     assert (tmp_path / "h.png").stat().st_size > 1000
     assert "goes down" in relsim_cli("history", path, "--time", 5).out
+
+
+@pytest.mark.parametrize(
+    "price", ["per_inspection: 1", "per_replacement: {a: 1}", "per_repair: {b: 1}", "at_most: 3"]
+)
+def test_a_price_for_what_never_happens_is_pointed_out(price):
+    text = (
+        "components:\n  a: {life: &e {exponential: {rate: 1}}, repair: *e}\n  b: {life: *e}\n"
+        f"blocks: {{parallel: [a, b]}}\nrewards:\n  cost: {{{price}}}"
+    )
+    with pytest.warns(r.ModelWarning, match=f"6: cost: .*{price.split(':')[0]} has no effect"):
+        r.loads(text)

@@ -168,8 +168,7 @@ class _Converter:
             return node.value.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
         if isinstance(node, MappingNode):
             return self._mapping(node, label)
-        name = label.removeprefix("an entry of ")
-        return [self.entry(item, f"an entry of {name}", item) for item in node.value]
+        return [self.entry(item, _entry_of(label), item) for item in node.value]
 
     def _mapping(self, node: MappingNode, label: str) -> dict[str, Entry]:
         own: dict[str, Entry] = {}
@@ -195,9 +194,14 @@ def from_data(data: Any, label: str = "the model", file: str = "<data>") -> Entr
     if isinstance(data, Mapping):
         return Entry({str(k): from_data(v, str(k), file) for k, v in data.items()}, label, file)
     if isinstance(data, list | tuple | np.ndarray):
-        return Entry([from_data(item, f"an entry of {label}", file) for item in data], label, file)
+        return Entry([from_data(item, _entry_of(label), file) for item in data], label, file)
     if isinstance(data, bool):
         return Entry(str(data).lower(), label, file)
     if data is None or isinstance(data, str | Real | os.PathLike):
         return Entry(None if data is None else str(data), label, file)
     raise ModelError(f"{label} is {data!r}; give text, a number, a list or a dictionary", (), file)
+
+
+def _entry_of(label: str) -> str:
+    name = label.removeprefix("an entry of ")
+    return "an entry of the list" if name == "of" else f"an entry of {name}"

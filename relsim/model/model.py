@@ -201,6 +201,9 @@ class Model:
             wanted = {getattr(part, key) for part in self.components.values()}
             for name in (name for name in section if name not in wanted):
                 yield (f"{key}s", name), f"no component names {key} '{name}', so it has no effect"
+        for label, reward in self.rewards.items():
+            for key, message in reward.unused(self.components):
+                yield ("rewards", label, key), f"{label}: {message}"
 
     def _parse(self, measures: Measures) -> tuple[Measure, ...]:
         parsed: list[Measure] = []

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
 from relsim.errors import suggestion
+from relsim.model.components import Component
 from relsim.model.validation import FrozenMap, assign, name, non_negative, number, refuse
 
 ByPart = float | Mapping[str, float]
@@ -75,3 +76,22 @@ class Reward:
         """One part's value in one of the fields about parts."""
         given: ByPart = getattr(self, key)
         return given.get(part, 0.0) if isinstance(given, Mapping) else given
+
+    def unused(self, parts: Mapping[str, Component]) -> Iterator[tuple[str, str]]:
+        """The fields that price something that never happens, and what to tell the user."""
+        having = {
+            "repair": {
+                n for n, p in parts.items() if any(m.repair for m in p.ways_to_fail.values())
+            },
+            "inspection": {n for n, part in parts.items() if part.inspection},
+            "replacement": {n for n, part in parts.items() if part.replacement},
+        }
+        for event, names in having.items():
+            given: ByPart = getattr(self, key := f"per_{event}")
+            if isinstance(given, Mapping):
+                for part in (part for part in given if part not in names):
+                    yield key, f"'{part}' has no {event}, so its {key} has no effect"
+            elif given and not names:
+                yield key, f"no component has any {event}, so {key} has no effect"
+        if self.at_most is not None and not self.while_working:
+            yield "at_most", "there is no while_working to limit, so at_most has no effect"
