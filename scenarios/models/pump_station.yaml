@@ -1,8 +1,9 @@
 format: 1
 name: Pump station with every policy
 description: >
-  A template that uses each repair and maintenance policy once, with invented figures. No analytic
-  engine covers the mix, so the two simulators check each other.
+  A template with each kind of repair and maintenance policy but full renewal, which would undo the
+  others. Its figures are invented. No analytic engine covers the mix, so the two simulators check
+  each other.
 time_unit: h
 components:
   pump_a: &pump
