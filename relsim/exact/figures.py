@@ -7,7 +7,7 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import Any, NamedTuple, TypeVar
 
 from relsim.engine import refusal
-from relsim.errors import LimitError, RelsimError, UnsupportedError
+from relsim.errors import RelsimError, UnsupportedError
 from relsim.model.measures import Measure
 from relsim.results import Declined, Result
 
@@ -69,7 +69,7 @@ def answers(
     for measure in measures:
         try:
             yield _result(engine, measure, figure(measure), tolerance)
-        except (LimitError, RelsimError, UnsupportedError) as error:
+        except RelsimError as error:
             yield refusal(engine, measure, error)
 
 

@@ -5,11 +5,9 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from relsim.model.distributions import Distribution, Erlang, Gamma, Hyperexponential, PhaseType
-
-Floats = NDArray[np.float64]
+from relsim.model.distributions.base import Floats
 
 _MOST_STAGES = 1000
 

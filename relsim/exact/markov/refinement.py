@@ -57,11 +57,7 @@ class Refinement:
             if not math.isfinite(figure.value):
                 raise UnsupportedError("fitted phases cannot show that a mean is infinite")
             if len(values) >= 3:
-                # One small change may be chance, so the one before it counts too.
-                changes = abs(values[-1] - values[-2]), abs(values[-2] - values[-3]) / 2
-                since = min(_last_twice_as_far(duration, order) for duration in self._fitted)
-                drift = max(abs(value - values[-1]) for value in values[since:])
-                error = max(_SAFETY * max(changes), _SAFETY_OF_DRIFT * drift)
+                error = self._still_to_come(values, order)
                 error += 1e-9 * measure.scale(values[-1]) + figure.margin
                 aim = _AIM if self._solver(order).system.largest < _CHEAP else _AIM_WHEN_DEAR
                 settled = error <= aim * self._tolerance * measure.scale(values[-1])
@@ -69,6 +65,14 @@ class Refinement:
                     break
         note = f"with up to {reached} phases for each duration; the error is an estimate"
         return Bounds(values[-1], values[-1] - error, values[-1] + error, note)
+
+    def _still_to_come(self, values: Sequence[float], order: int) -> float:
+        """How far the figure may yet move, from its values at the orders up to this one."""
+        # One small change may be chance, so the one before it counts too.
+        changes = abs(values[-1] - values[-2]), abs(values[-2] - values[-3]) / 2
+        since = min(_last_twice_as_far(duration, order) for duration in self._fitted)
+        drift = max(abs(value - values[-1]) for value in values[since:])
+        return max(_SAFETY * max(changes), _SAFETY_OF_DRIFT * drift)
 
 
 def _last_twice_as_far(duration: Distribution, order: int) -> int:
