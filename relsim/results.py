@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
-from dataclasses import asdict, dataclass
-from typing import TYPE_CHECKING, Any, Literal
+from collections.abc import Callable, Iterator
+from dataclasses import asdict, dataclass, field
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple
 
 from relsim.errors import ModelError, UnsupportedError, suggestion
 
@@ -15,6 +15,23 @@ if TYPE_CHECKING:
 __all__ = ["Declined", "Result", "Results"]
 
 Kind = Literal["exact", "approximate", "simulated"]
+
+
+class Displayed:
+    """A base for what a notebook shows as tables and pictures."""
+
+    renderer: ClassVar[Callable[[Any], str] | None] = None
+    """Set by `relsim.formats.pages`, which stands above the classes that it shows."""
+
+    def _repr_html_(self) -> str | None:
+        return Displayed.renderer(self) if Displayed.renderer else None
+
+
+class Origin(NamedTuple):
+    """The `Model` and the `Settings` that results came from, for a report to state."""
+
+    model: Any
+    settings: Any
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,12 +72,13 @@ class Declined:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Results:
+class Results(Displayed):
     """The answers for one model. `results["mttf"]` is the first answer for that measure."""
 
     model: str
     results: tuple[Result, ...]
     declined: tuple[Declined, ...] = ()
+    origin: Origin | None = field(default=None, compare=False, repr=False)
 
     def __iter__(self) -> Iterator[Result]:
         return iter(self.results)
