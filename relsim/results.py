@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple
 
@@ -28,10 +28,11 @@ class Displayed:
 
 
 class Origin(NamedTuple):
-    """The `Model` and the `Settings` that results came from, for a report to state."""
+    """The `Model`, the `Settings` and the engines that results came from, for a report."""
 
     model: Any
     settings: Any
+    engines: Sequence[Any] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
