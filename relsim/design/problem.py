@@ -1,0 +1,130 @@
+"""What every optimisation problem has, what a search may be told, and what a kind of problem is."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
+
+from relsim.engine import Settings
+from relsim.errors import ModelError, Path
+from relsim.formats.document import Entry
+from relsim.formats.numbers import Numbers
+from relsim.model.claims import Claim
+from relsim.model.validation import FrozenMap, assign, positive, refuse, whole
+
+if TYPE_CHECKING:
+    from relsim.design.solution import Solution
+
+METHODS = ("auto", "exact", "heuristic")
+
+
+class InfeasibleError(ModelError):
+    """No design meets the limits: relax the one that the message names and `path` leads to."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Problem:
+    """An optimisation problem, checked when made and never changed.
+
+    `claims` are figures for `verify` to judge: `cost` is that of the best design, `cost:2` that
+    of the second, and `designs` is how many lie on a front.
+    """
+
+    name: str = "problem"
+    description: str = ""
+    time_unit: str = ""
+    claims: Mapping[str, Claim | str | float] = field(default_factory=dict)
+    source: Entry | None = field(default=None, repr=False, compare=False)
+    """The entries that it was read from, which give an error its line."""
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.claims, Mapping):
+            raise refuse("claims", self.claims, "give figures with values, such as {'cost': 12}")
+        claims = {}
+        for label, given in self.claims.items():
+            try:
+                figure_and_place(label)
+                claims[label] = given if isinstance(given, Claim) else Claim(given)
+            except ModelError as error:
+                raise ModelError(f"claim on {label}: {error.message}", ("claims", label)) from None
+        texts = {key: str(getattr(self, key)) for key in ("name", "description", "time_unit")}
+        assign(self, claims=FrozenMap(claims), **texts)
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy with other values for some of the constructor's arguments."""
+        changes.setdefault("source", None)
+        return dataclasses.replace(self, **changes)
+
+    def placed(self, error: ModelError) -> ModelError:
+        """The error with the file and line that its path leads to, where those are known."""
+        if self.source is None or error.file is not None:
+            return error
+        path: Path = error.path
+        entry = self.source.at(path)
+        return type(error)(error.message, path, entry.file, entry.line)
+
+
+def figure_and_place(label: str) -> tuple[str, int]:
+    """The figure that a claim is on, and the place of its design in the list, from 1."""
+    figure, colon, place = str(label).partition(":")
+    if colon and not (place.isascii() and place.isdigit() and 0 < int(place[:9]) <= 10**6):
+        raise ModelError(f"'{place}' is no place in the list; write {figure}:2 for the second")
+    return figure, int(place) if colon else 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Search:
+    """The options of an optimisation: the keywords of `relsim.design.solve`."""
+
+    best: int | None = None
+    """List so many designs. Unless given: one, or the whole of a front."""
+    method: str = "auto"
+    """`exact`, `heuristic`, or `auto`: a heuristic only where the exact search meets a limit."""
+    max_time: float = 120.0
+    """Seconds after which a search stops, with the best that it has found and the gap."""
+    max_states: int = 5_000_000
+    """The most partial designs, structures or subsets that a search may hold."""
+    max_nodes: int = Settings.max_nodes
+    """The most nodes of a decision diagram."""
+    seed: int = 0
+    began: float = field(default_factory=time.monotonic, init=False, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        if self.method not in METHODS:
+            raise refuse("method", self.method, f"use one of {', '.join(METHODS)}")
+        if self.max_time != math.inf:
+            positive("max_time", self.max_time)
+        assign(
+            self,
+            best=None if self.best is None else whole("best", self.best, 1, 10**6),
+            max_states=whole("max_states", self.max_states),
+            max_nodes=whole("max_nodes", self.max_nodes, 1, 2**31 - 1),
+            seed=whole("seed", self.seed, 0, 2**32 - 1),
+        )
+
+    @property
+    def seconds_left(self) -> float:
+        return self.max_time - (time.monotonic() - self.began)
+
+
+class Kind(NamedTuple):
+    """One kind of problem: its key in a design file, its class, its reader and its optimiser."""
+
+    key: str
+    problem: type[Problem]
+    read: Callable[[Entry, Numbers], Problem]
+    solve: Callable[[Any, Search], Solution]
+
+
+class Dialect(NamedTuple):
+    """Another tool's file format: whether some bytes are in it, and the problem that they hold.
+
+    `read` is given the bytes and the file's name.
+    """
+
+    recognises: Callable[[bytes], bool]
+    read: Callable[[bytes, str], Problem]

@@ -1,0 +1,172 @@
+"""What an optimiser answers: its designs, best first, and how far they are proved."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from relsim.design.charts import Chart, chart_of, paint
+from relsim.errors import ModelError, UnsupportedError, suggestion
+from relsim.formats.drawing.pictures import picture_path, write_picture
+from relsim.model.claims import Claim
+from relsim.model.model import Model
+from relsim.results import Displayed
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+Rows = Sequence[Mapping[str, Any]]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Design:
+    """One design. `design["reliability"]` is any of its figures or choices."""
+
+    cost: float
+    figures: Mapping[str, float] = field(default_factory=dict)
+    """What it achieves, besides its cost."""
+    choices: Mapping[str, Any] = field(default_factory=dict)
+    """What was chosen: each a number, a name, a list of those, or a mapping from names."""
+    build: Callable[[], Model] | None = field(default=None, repr=False, compare=False)
+
+    @cached_property
+    def model(self) -> Model:
+        """The design as a model, with the optimiser's figures as its claims."""
+        if self.build is None:
+            raise UnsupportedError("this design has nothing that can fail, so it gives no model")
+        return self.build()
+
+    def __getitem__(self, key: str) -> Any:
+        known = {"cost": self.cost, **self.figures, **self.choices}
+        if key not in known:
+            raise ModelError(f"a design has no '{key}'; {suggestion(key, known)}")
+        return known[key]
+
+    def to_dict(self) -> dict[str, Any]:
+        return _strict({"cost": self.cost, **self.figures, **self.choices})
+
+    def to_row(self) -> dict[str, Any]:
+        """A flat record: a mapping gives a column for each name, and a list one piece of text."""
+        return dict(_flat({"cost": self.cost, **self.figures, **self.choices}, ""))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Solution(Displayed):
+    """The designs that were found, best first. A front runs from its cheapest design upwards."""
+
+    problem: str
+    designs: tuple[Design, ...]
+    objective: str = "cost"
+    """The figure that was made least or greatest; on a front, the one traded against cost."""
+    front: bool = False
+    """Whether the designs are those that no other beats in both cost and the objective."""
+    optimal: bool
+    """Whether it is proved that no design is better than those listed."""
+    gap: float | None = None
+    """The most by which the best objective may differ from the first design's, relative to that.
+
+    None where nothing bounds it, as for a heuristic."""
+    method: str
+    notes: tuple[str, ...] = ()
+    tables: Mapping[str, Rows] = field(default_factory=dict)
+    """Further findings, each a list of flat records."""
+    charts: tuple[Chart, ...] = field(default=(), repr=False)
+    """What `plot` draws. Without any, it draws the front or the ranking."""
+
+    def __post_init__(self) -> None:
+        if self.optimal and self.gap is None:
+            object.__setattr__(self, "gap", 0.0)
+
+    def __iter__(self) -> Iterator[Design]:
+        return iter(self.designs)
+
+    def __len__(self) -> int:
+        return len(self.designs)
+
+    def __getitem__(self, index: int) -> Design:
+        return self.designs[index]
+
+    @property
+    def best(self) -> Design:
+        return self.designs[0]
+
+    @property
+    def status(self) -> str:
+        """How far the designs are proved, in words."""
+        if self.optimal:
+            return f"proved optimal, by {self.method}"
+        if self.gap is None:
+            return f"heuristic, by {self.method}: better designs may exist"
+        return f"not proved optimal, by {self.method}: the gap is at most {100 * self.gap:.3g}%"
+
+    def to_rows(self) -> list[dict[str, Any]]:
+        """One flat record for each design: the rows of `to_frame` and of `--csv`."""
+        return [
+            {"design": place, **design.to_row(), "optimal": self.optimal, "gap": self.gap}
+            for place, design in enumerate(self.designs, 1)
+        ]
+
+    def to_frame(self, table: str | None = None) -> pd.DataFrame:
+        """The designs as a pandas table, or else one of the further `tables`."""
+        import pandas as pd
+
+        if table is not None and table not in self.tables:
+            remedy = suggestion(table, self.tables) if self.tables else "it has no further tables"
+            raise ModelError(f"there is no table '{table}'; {remedy}")
+        return pd.DataFrame(self.to_rows() if table is None else self.tables[table])
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints: strict JSON, with infinity as "inf"."""
+        keys = ("optimal", "gap", "problem", "objective", "front", "method", "notes", "tables")
+        designs = [design.to_dict() for design in self.designs]
+        return {"designs": designs, **_strict({key: getattr(self, key) for key in keys})}
+
+    def to_figure(self) -> Figure:
+        """Its charts as a matplotlib figure that is unknown to pyplot."""
+        return paint(self.problem, self.status, self.charts or (chart_of(self),))
+
+    def plot(self, path: str | os.PathLike[str]) -> None:
+        """Write its charts as .png, .svg or .pdf."""
+        target = picture_path(path)
+        write_picture(self.to_figure(), target)
+
+
+def claim_of(value: float) -> Claim:
+    """A computed figure as a claim of eight digits; near 1, of its distance from 1."""
+    if value == math.inf:
+        return Claim(value)
+    nines = -math.floor(math.log10(1 - value)) - 1 if 0.9 < value < 1 else 0
+    return Claim(
+        f"{value:.{min(7 + nines, 13)}e}"
+        if value < 1e-4 or value >= 1e7
+        else f"{value:#.{min(8 + nines, 14)}g}"
+    )
+
+
+def _strict(value: Any) -> Any:
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, Mapping):
+        return {str(key): _strict(inner) for key, inner in value.items()}
+    if isinstance(value, list | tuple):
+        return [_strict(inner) for inner in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None if math.isnan(value) else str(value)
+    return value
+
+
+def _flat(record: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:
+    for key, value in record.items():
+        if isinstance(value, Mapping):
+            yield from _flat(value, f"{prefix}{key}.")
+        elif isinstance(value, list | tuple):
+            yield f"{prefix}{key}", ", ".join(map(str, value))
+        else:
+            yield f"{prefix}{key}", value
