@@ -3,6 +3,10 @@
 The `verify` package compares the two and judges claimed figures.
 """
 
+import importlib
+from types import ModuleType
+from typing import TYPE_CHECKING
+
 from relsim.engine import Engine, Progress, Settings
 from relsim.errors import LimitError, ModelError, ModelWarning, RelsimError, UnsupportedError
 from relsim.exact import solve
@@ -63,6 +67,17 @@ from relsim.results import Declined, Result, Results
 # reached by `from relsim.simulate.x import y`.
 from relsim.simulate import simulate
 from relsim.simulate.history import History, history
+
+if TYPE_CHECKING:
+    from relsim import design
+else:
+
+    def __getattr__(name: str) -> ModuleType:
+        """The optimisers are imported at their first use, to keep start-up short."""
+        if name == "design":
+            return importlib.import_module("relsim.design")
+        raise AttributeError(f"module 'relsim' has no attribute '{name}'")
+
 
 __version__ = "0.1.0"
 
@@ -131,6 +146,7 @@ __all__ = [
     "Xor",
     "canonical_form",
     "convert",
+    "design",
     "disjoint_products",
     "draw",
     "draw_timeline",
