@@ -1,28 +1,23 @@
-"""One command over its files: loading, running, printing, and the exit status."""
+"""One command over its files: loading, running, and the exit status."""
 
 from __future__ import annotations
 
-import json
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import relsim
 import verify
 from relsim import engine as dispatch
 from relsim.cli.model_files import BAD_INPUT, Reading, tell, tell_error
+from relsim.cli.outputs import Outputs
 from relsim.cli.progress import showing_progress
-from relsim.cli.tables import print_results
 from relsim.engine import Engine, Settings
 from relsim.errors import ModelError, RelsimError
 from relsim.exact import APPROXIMATIONS
-from relsim.formats.drawing.pictures import picture_path
 from relsim.formats.sweep import Sweep, models_at, values_of
-from relsim.formats.tables import to_csv
-from relsim.formats.text import write_text
 from relsim.model.model import Model
-from relsim.results import Kind, Results
+from relsim.results import Kind, Origin, Results
 
 AGREE, DISAGREE, UNSETTLED = 0, 1, 3
 _WORST_FIRST = (BAD_INPUT, DISAGREE, UNSETTLED, AGREE)
@@ -41,6 +36,10 @@ def first_answers(
     return dispatch.first_answers(engines, model, measures, Settings(**settings))
 
 
+def worst_status(statuses: Sequence[int]) -> int:
+    return min(statuses, key=_WORST_FIRST.index)
+
+
 @dataclass(frozen=True)
 class Batch:
     job: Job
@@ -51,33 +50,30 @@ class Batch:
     settings: Settings
     sweep: str | None
 
-    def run(self, *, as_json: bool, csv: Path | None, plot: Path | None) -> int:
+    def run(self, outputs: Outputs) -> int:
         """Work through the files, going on past a bad one, and return the exit status."""
         offered = verify.engines() + APPROXIMATIONS * bool(self.engine_names)
         engines = dispatch.choose(
             [e for e in offered if e.kind in self.job.kinds], self.engine_names
         )
-        self.reading.require_output(csv, self.files)
-        if plot is not None and picture_path(plot) and len(self.files) > 1:
-            raise ModelError("--plot draws one model; give one file")
+        outputs.require(self.reading, self.files)
         statuses: list[int] = []
-        rows = []
         for file in self.files:
+            outcome = None
             try:
                 models, outcome = self._work_on(file, engines)
                 runs = outcome.runs if isinstance(outcome, Sweep) else [outcome]
-                _show(models, outcome, as_json)
-                _mention_what_was_left(file, models[0], runs[0], as_json)
+                outputs.show(outcome, models[0].time_unit)
+                _mention_what_was_left(file, models[0], runs[0], outputs.as_json)
                 statuses += map(self._status, models, runs)
-                if csv is not None:
-                    rows += outcome.to_rows()
-                    write_text(csv, to_csv(rows))
-                if plot is not None:
-                    relsim.plot(outcome, plot)
+                outputs.keep(outcome)
             except RelsimError as error:
                 tell_error(error, file)
                 statuses.append(BAD_INPUT)
-        return min(statuses, key=_WORST_FIRST.index)
+                if outcome is None:
+                    outputs.keep_error(file, error)
+        outputs.finish()
+        return worst_status(statuses)
 
     def _work_on(
         self, file: Path, engines: Sequence[Engine]
@@ -98,7 +94,10 @@ class Batch:
         risk = (1 - self.settings.confidence) / len(self.files) / runs
         with showing_progress(model.name) as progress:
             settings = {**asdict(self.settings), "confidence": 1 - risk, "progress": progress}
-            return self.job.work(model, self.measures, engines=engines, **settings)
+            found = self.job.work(model, self.measures, engines=engines, **settings)
+        return replace(
+            found, origin=Origin(model, replace(self.settings, confidence=1 - risk), engines)
+        )
 
     def _status(self, model: Model, results: Results) -> int:
         if isinstance(results, verify.Report):
@@ -109,18 +108,6 @@ class Batch:
         simulated = [result for result in results if result.kind == "simulated"]
         finished = all(r.replications == count if count else r.precise for r in simulated)
         return AGREE if finished else UNSETTLED
-
-
-def _show(models: Sequence[Model], outcome: Results | Sweep, as_json: bool) -> None:
-    if not as_json:
-        print_results(models, outcome)
-    elif isinstance(outcome, Sweep):
-        for value, run in zip(outcome.values, outcome.runs, strict=True):
-            print(
-                json.dumps({**run.to_dict(), "parameters": {outcome.parameter: value}}), flush=True
-            )
-    else:
-        print(json.dumps(outcome.to_dict(), allow_nan=False), flush=True)
 
 
 def _mention_what_was_left(file: Path, model: Model, results: Results, as_json: bool) -> None:

@@ -12,12 +12,16 @@ import verify
 from relsim.cli import options as o
 from relsim.cli import structure_commands
 from relsim.cli.batch import Batch, Job, first_answers
+from relsim.cli.design import design
 from relsim.cli.history import history
 from relsim.cli.model_files import Reading, reporting
 from relsim.cli.options import DEFAULTS
+from relsim.cli.outputs import Outputs, Recording, as_typed
 from relsim.cli.tables import print_catalogue
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app = typer.Typer(
+    cls=Recording, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False
+)
 
 
 def _print_version(wanted: bool) -> None:
@@ -44,6 +48,7 @@ def _model_command(name: str, job: Job, summary: str) -> None:
 
     @app.command(name, help=summary)
     def command(
+        context: typer.Context,
         files: o.Files,
         measure: o.Measure = None,
         set_: o.Set = None,
@@ -54,6 +59,7 @@ def _model_command(name: str, job: Job, summary: str) -> None:
         plot: o.Plot = None,
         json: o.Json = False,
         csv: o.Csv = None,
+        report: o.Report = None,
         seed: o.Seed = DEFAULTS.seed,
         replications: o.Replications = None,
         tolerance: o.Tolerance = DEFAULTS.tolerance,
@@ -81,7 +87,7 @@ def _model_command(name: str, job: Job, summary: str) -> None:
             batch = Batch(
                 job, files, measure, Reading(set_, with_, top), engine or [], settings, sweep
             )
-            raise typer.Exit(batch.run(as_json=json, csv=csv, plot=plot))
+            raise typer.Exit(batch.run(Outputs(json, csv, plot, report, as_typed(context))))
 
 
 _model_command(
@@ -99,6 +105,7 @@ _model_command(
 )
 
 
+app.command()(design)
 app.command("list")(structure_commands.list_)
 app.command()(structure_commands.convert)
 app.command()(structure_commands.draw)

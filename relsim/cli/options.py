@@ -69,6 +69,10 @@ Json = Annotated[bool, typer.Option("--json", help="Print one line of JSON for e
 Csv = Annotated[
     Path | None, typer.Option("--csv", metavar="FILE", help="Also write the results as a table.")
 ]
+Report = Annotated[
+    Path | None,
+    typer.Option("--report", metavar="FILE.html", help="Also write a page to attach to a review."),
+]
 Seed = Annotated[int, _simulation("The same seed gives the same numbers.")]
 Replications = Annotated[
     int | None, _simulation("Run this many, in place of stopping at the tolerance.")

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import re
 import sys
-from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 
 from rich import box
 from rich.console import Console
@@ -13,9 +12,10 @@ from rich.table import Column, Table
 from rich.text import Text
 
 from relsim.exact.listing import Listing
+from relsim.formats import summary
 from relsim.formats.sweep import Sweep
 from relsim.model.model import Model
-from relsim.results import Result, Results, figure_text
+from relsim.results import Results, figure_text
 from relsim.simulate.history import History
 from verify import Check, Report
 
@@ -46,7 +46,7 @@ def _table(*headers: str) -> Table:
     )
 
 
-def print_results(models: Sequence[Model], outcome: Results | Sweep) -> None:
+def print_results(outcome: Results | Sweep, time_unit: str) -> None:
     """One table. For a sweep it starts with a column for the parameter."""
     runs = outcome.runs if isinstance(outcome, Sweep) else (outcome,)
     settings = [[figure_text(v)] for v in outcome.values] if isinstance(outcome, Sweep) else [[]]
@@ -57,12 +57,14 @@ def print_results(models: Sequence[Model], outcome: Results | Sweep) -> None:
     if checks:
         table.add_column("verdict", no_wrap=True)
     remarks = []
-    for model, run, setting in zip(models, runs, settings, strict=True):
-        for index, (heading, cells, verdict) in enumerate(_rows(model, run)):
+    for run, setting in zip(runs, settings, strict=True):
+        for index, (heading, cells, verdict) in enumerate(_rows(run, time_unit)):
             shown = [value * (index == 0) for value in setting]
             table.add_row(*shown, heading, *[*cells, "", "", ""][:width], *[verdict] * bool(checks))
         found = (
-            _remarks_on_checks(run.checks) if isinstance(run, Report) else _remarks_on_results(run)
+            _remarks_on_checks(run.checks)
+            if isinstance(run, Report)
+            else summary.remarks_on_results(run)
         )
         remarks += [f"at {setting[0]}, {remark}" if setting else remark for remark in found]
     console = _console()
@@ -72,27 +74,25 @@ def print_results(models: Sequence[Model], outcome: Results | Sweep) -> None:
     for remark in remarks:
         console.print(plain(remark), soft_wrap=True)
     if checks:
-        worst = Report(model="", results=(), checks=tuple(checks)).verdict
-        tally = ", ".join(
-            f"{n} {verdict}" for verdict, n in Counter(c.verdict for c in checks).items()
-        )
+        verdicts = [check.verdict for check in checks]
+        worst, tally = summary.worst(verdicts), summary.tally(verdicts)
         console.print(Text(f"Verdict: {worst} ({tally})", _STYLES[worst]))
     if remarks or checks:
         console.print()
 
 
-def _rows(model: Model, results: Results) -> Iterator[tuple[str, list[str], Text]]:
+def _rows(results: Results, time_unit: str) -> Iterator[tuple[str, list[str], Text]]:
     """A row for each engine and claim, with the measure and its verdict on the first."""
     checks: dict[str, list[Check]] = {}
     for check in results.checks if isinstance(results, Report) else ():
         checks.setdefault(check.measure, []).append(check)
     rows: dict[str, list[list[str]]] = {label: [] for label in checks}
     for result in results:
-        rows.setdefault(result.measure, []).append(_cells(result))
+        rows.setdefault(result.measure, []).append(summary.result_cells(result))
     for label, cells in rows.items():
         verdicts = [Text(check.verdict, _STYLES[check.verdict]) for check in checks.get(label, ())]
         first, *others = cells or [["none"]]
-        yield _heading(label, model), first, next(iter(verdicts), Text(""))
+        yield plain(summary.heading(label, time_unit)), first, next(iter(verdicts), Text(""))
         yield from (("", row, Text("")) for row in others)
         for check, verdict in zip(checks.get(label, [])[1:], verdicts[1:], strict=True):
             yield "", ["claim", check.claimed or ""], verdict
@@ -110,36 +110,8 @@ def print_history(history: History) -> None:
     console.print(table)
 
 
-def _heading(label: str, model: Model) -> str:
-    measure = model.resolve(label)[0]
-    unit = plain(measure.unit(model.time_unit))
-    return f"{plain(label)} ({unit})" if unit else plain(label)
-
-
-def _cells(result: Result) -> list[str]:
-    if result.kind == "exact":
-        return [result.engine, figure_text(result.value), "exact", ""]
-    width = result.high - result.low
-    if result.kind == "approximate":
-        width /= 100  # a bound is a figure in its own right, however wide its interval
-    value, low, high = (figure_text(end, width) for end in (result.value, result.low, result.high))
-    runs = "approximate" if result.kind == "approximate" else f"{result.replications or 0:,}"
-    return [result.engine, value, f"{low} to {high}", runs]
-
-
-def _grouped(remarks: Iterable[tuple[str, str]]) -> list[str]:
-    """One line for each remark, after the measures that it is about."""
-    measures: dict[str, list[str]] = {}
-    for measure, remark in remarks:
-        measures.setdefault(remark, []).append(measure)
-    return [
-        f"{', '.join(labels[:6])}{', ...' if labels[6:] else ''}: {remark}"
-        for remark, labels in measures.items()
-    ]
-
-
 def _remarks_on_checks(checks: Iterable[Check]) -> list[str]:
-    return _grouped(
+    return summary.grouped(
         (
             check.measure if check.claimed is None else f"claim {check.measure} = {check.claimed}",
             f"{check.verdict}; {'; '.join(filter(None, (check.reason, check.caveat)))}",
@@ -147,12 +119,6 @@ def _remarks_on_checks(checks: Iterable[Check]) -> list[str]:
         for check in checks
         if check.verdict != "agree" or check.caveat
     )
-
-
-def _remarks_on_results(results: Results) -> list[str]:
-    notes = [(result.measure, result.note) for result in results if result.note]
-    missing = [(label, f"no answer; {results.reasons(label)}") for label in results.unanswered]
-    return _grouped(notes + missing)
 
 
 def print_listing(model: Model, noun: str, listing: Listing, as_products: bool) -> None:

@@ -1,0 +1,89 @@
+"""Where a command's results go: the terminal, JSON, a table, a plot and a report."""
+
+from __future__ import annotations
+
+import json
+import shlex
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import typer
+from typer.core import TyperGroup
+
+import relsim
+from relsim.cli.model_files import Reading
+from relsim.cli.tables import print_results
+from relsim.errors import ModelError, RelsimError
+from relsim.formats.drawing.pictures import picture_path
+from relsim.formats.pages import report_path, save_report
+from relsim.formats.pages.content import Failure
+from relsim.formats.sweep import Sweep
+from relsim.formats.tables import to_csv
+from relsim.formats.text import write_text
+from relsim.results import Results
+
+_TYPED = "relsim.arguments"
+
+
+class Recording(TyperGroup):
+    """The group of commands. It keeps the arguments as they were typed, for a report to state."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        ctx.meta[_TYPED] = list(args)
+        return super().parse_args(ctx, args)
+
+
+def as_typed(context: typer.Context) -> str:
+    return shlex.join(["relsim", *context.meta[_TYPED]])
+
+
+@dataclass(frozen=True)
+class Outputs:
+    as_json: bool
+    csv: Path | None
+    plot: Path | None
+    report: Path | None
+    command: str
+    _rows: list[dict[str, Any]] = field(default_factory=list)
+    _reported: list[Results | Sweep | Failure] = field(default_factory=list)
+
+    def require(self, reading: Reading, files: Sequence[Path]) -> None:
+        """Refuse now what could not be written after a long run."""
+        paths = [path for path in (self.csv, self.plot, self.report) if path is not None]
+        for path in paths:
+            reading.require_output(path, files)
+        if len({path.resolve() for path in paths}) < len(paths):
+            raise ModelError("two outputs have one name; give each a file of its own")
+        if self.plot is not None and picture_path(self.plot) and len(files) > 1:
+            raise ModelError("--plot draws one model; give one file")
+        if self.report is not None:
+            report_path(self.report)
+
+    def show(self, outcome: Results | Sweep, time_unit: str) -> None:
+        if not self.as_json:
+            print_results(outcome, time_unit)
+        elif isinstance(outcome, Sweep):
+            for value, run in zip(outcome.values, outcome.runs, strict=True):
+                line = {**run.to_dict(), "parameters": {outcome.parameter: value}}
+                print(json.dumps(line), flush=True)
+        else:
+            print(json.dumps(outcome.to_dict(), allow_nan=False), flush=True)
+
+    def keep(self, outcome: Results | Sweep) -> None:
+        if self.report is not None:
+            self._reported.append(outcome)
+        if self.csv is not None:
+            self._rows.extend(outcome.to_rows())
+            write_text(self.csv, to_csv(self._rows))
+        if self.plot is not None:
+            relsim.plot(outcome, self.plot)
+
+    def keep_error(self, file: Path, error: RelsimError) -> None:
+        self._reported.append(Failure(str(file), str(error)))
+
+    def finish(self) -> None:
+        """Where no file gave results, an earlier report of that name stays as it was."""
+        if self.report is not None and not all(isinstance(x, Failure) for x in self._reported):
+            save_report(self._reported, self.report, command=self.command)

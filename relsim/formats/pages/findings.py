@@ -1,0 +1,224 @@
+"""What a run or a sweep found: its verdicts, its figures, and pictures of them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from relsim.formats import summary
+from relsim.formats.drawing.curves import _panels
+from relsim.formats.pages import charts
+from relsim.formats.pages.bands import curves_figure
+from relsim.formats.pages.content import Block, Facts, Gap, Lines, picture, table
+from relsim.formats.sweep import Sweep
+from relsim.model.measures import IMPORTANCES, SHARES
+from relsim.model.model import Model
+from relsim.results import Result, Results, figure_text
+
+_MOST_PANELS, _MOST_COMPARED, _MOST_REMARKS = 12, 24, 30
+_TRUST = {"exact": 0, "approximate": 1, "simulated": 1}
+
+
+@dataclass(frozen=True)
+class Findings:
+    """Checks and laws are read by their fields, since `verify` stands above this package."""
+
+    outcome: Results | Sweep
+
+    @cached_property
+    def runs(self) -> Sequence[Results]:
+        return self.outcome.runs if isinstance(self.outcome, Sweep) else (self.outcome,)
+
+    @cached_property
+    def settings(self) -> Sequence[str]:
+        """The swept parameter's value in each run, as text."""
+        swept = self.outcome.values if isinstance(self.outcome, Sweep) else ()
+        return [figure_text(value) for value in swept] or [""]
+
+    @property
+    def parameter(self) -> str:
+        return self.outcome.parameter if isinstance(self.outcome, Sweep) else ""
+
+    @cached_property
+    def verdicts(self) -> Sequence[str]:
+        return [check.verdict for run in self.runs for check in getattr(run, "checks", ())]
+
+    @property
+    def model(self) -> Model | None:
+        origin = self.runs[0].origin
+        return origin.model if origin and isinstance(origin.model, Model) else None
+
+    @property
+    def time_unit(self) -> str:
+        origin = self.runs[0].origin
+        return origin.model.time_unit if origin else ""
+
+    def heading(self, label: str) -> str:
+        return summary.heading(label, self.time_unit)
+
+    def each(self, field: str) -> Iterator[tuple[str, Any]]:
+        """The entries of every run under a field, each with its run's setting."""
+        for setting, run in zip(self.settings, self.runs, strict=True):
+            yield from ((setting, entry) for entry in getattr(run, field, ()))
+
+    def at(self, setting: str) -> str:
+        return f"at {self.parameter} = {setting}, " * bool(setting)
+
+
+def by_measure(run: Results) -> dict[str, list[Result]]:
+    """Each measure's results, the most trusted first."""
+    found: dict[str, list[Result]] = {}
+    for result in run:
+        found.setdefault(result.measure, []).append(result)
+    for results in found.values():
+        results.sort(key=lambda r: (_TRUST[r.kind], math.isnan(r.value), _width(r)))
+    return found
+
+
+def _width(result: Result) -> float:
+    return 0.0 if result.kind == "exact" else result.high - result.low
+
+
+def verdicts(found: Findings) -> Iterator[Block]:
+    """The worst first, so that no cut in a long table can hide one."""
+    results = dict(zip(found.settings, map(by_measure, found.runs), strict=True))
+    checks = sorted(found.each("checks"), key=lambda p: summary.WORST_FIRST.index(p[1].verdict))
+    split = {(s, c.measure) for s, c in checks if c.verdict == "disagree" and c.claimed is None}
+    rows = []
+    for setting, check in checks:
+        best = results[setting].get(check.measure, [])[:1]
+        value = "".join(
+            summary.result_cells(r)[1] + f" ({r.kind})" * (r.kind != "exact") for r in best
+        )
+        rows.append(
+            [
+                check.verdict,
+                setting,
+                found.heading(check.measure),
+                "in dispute" if (setting, check.measure) in split else value,
+                check.claimed or "",
+                "; ".join(filter(None, (check.reason, check.caveat))),
+            ]
+        )
+    headers = ["verdict", f"at {found.parameter}", "measure", "value", "claimed", "evidence"]
+    yield from table(headers, rows, numbers=headers[1:2] + headers[3:5], verdicts="verdict")
+    commands = {getattr(check, "reproduce", None): check.measure for _, check in checks}
+    commands.pop(None, None)
+    for command, measure in list(commands.items())[:5]:
+        yield Facts({f"To reproduce {measure}": str(command)})
+    yield from unjudged(found)
+
+
+def unjudged(found: Findings) -> Iterator[Block]:
+    judged = {check.measure for _, check in found.each("checks") if check.claimed is not None}
+    claims = found.model.claims if found.model else ()
+    if left := [f"{m} = {claim.text}" for m, claim in claims if str(m) not in judged]:
+        yield Gap(f"Claims that this run did not judge: {', '.join(left)}.")
+
+
+def figures(found: Findings) -> Iterator[Block]:
+    rows, last = [], ("", "")
+    for setting, result in found.each("results"):
+        first = last != (last := (setting, result.measure))
+        label = found.heading(result.measure)
+        rows.append([setting * first, label * first, *summary.result_cells(result)])
+    headers = [f"at {found.parameter}", "measure", "engine", "value", "interval", "runs"]
+    yield from table(headers, rows, numbers=[headers[0], *headers[3:]])
+    remarks = [
+        found.at(setting) + remark
+        for setting, run in zip(found.settings, found.runs, strict=True)
+        for remark in summary.remarks_on_results(run)
+    ]
+    yield from _remarks(remarks)
+
+
+def declined(found: Findings) -> Iterator[Block]:
+    reasons = {(d.measure, f"[{d.engine}] {d.reason}"): None for _, d in found.each("declined")}
+    yield from _remarks(summary.grouped(reasons))
+
+
+def _remarks(lines: Sequence[str]) -> Iterator[Block]:
+    if lines:
+        yield Lines(lines[:_MOST_REMARKS])
+    if left := lines[_MOST_REMARKS:]:
+        yield Gap(f"There are {len(left):,} more remarks, which --json gives.")
+
+
+def laws(found: Findings) -> Iterator[Block]:
+    tested: dict[tuple[bool, str, str], dict[str, None]] = {}
+    for setting, law in found.each("laws"):
+        reason = "" if law.holds else found.at(setting) + law.reason
+        tested.setdefault((law.holds, law.law, reason), {})[law.engine] = None
+    rows = [
+        ["holds" if holds else "broken", law, ", ".join(engines), reason]
+        for (holds, law, reason), engines in sorted(tested.items(), key=lambda entry: entry[0][0])
+    ]
+    yield from table(["outcome", "law", "engines", "evidence"], rows, verdicts="outcome")
+
+
+def agreement(found: Findings) -> Iterator[Block]:
+    if isinstance(found.outcome, Sweep):
+        return
+    checks = sorted(found.each("checks"), key=lambda p: summary.WORST_FIRST.index(p[1].verdict))
+    results = by_measure(found.outcome)
+    labels = dict.fromkeys([*(check.measure for _, check in checks), *results])
+    compared = {
+        label: [result for result in results[label] if not math.isnan(result.value)]
+        for label in labels
+        if any(result.kind != "exact" for result in results.get(label, ()))
+        and 0 < charts.scale_of(label, results[label][0].value) < math.inf
+    }
+    if compared:
+        shown = dict(list(compared.items())[:_MOST_COMPARED])
+        tolerance = getattr(
+            found.outcome.origin and found.outcome.origin.settings, "tolerance", None
+        )
+        yield picture(charts.agreement_figure(shown, tolerance), "Each engine's interval")
+        yield (
+            "Each engine's value and interval, around the exact figure or else the narrowest. "
+            + "The green band is the tolerance. " * bool(tolerance)
+            + "An arrow marks what lies beyond the picture."
+        )
+        if len(shown) < len(compared):
+            yield Gap(f"These are {len(shown)} of {len(compared):,} measures.")
+
+
+def curves(found: Findings) -> Iterator[Block]:
+    """Over the swept parameter, or over time for the measures that were asked at several."""
+    if not found.parameter and all(result.time is None for result in found.runs[0]):
+        return
+    across, panels = _panels(found.outcome)
+    if not found.parameter and found.time_unit:
+        across += f" ({found.time_unit})"
+    drawn = [pair for pair in panels.items() if max(map(len, pair[1].values())) > 1]
+    if drawn:
+        yield picture(curves_figure(across, dict(drawn[:_MOST_PANELS])), f"Curves over {across}")
+        if any(result.kind != "exact" for _, result in found.each("results")):
+            yield "A band is a simulation's confidence interval, or an approximation's error."
+    if len(drawn) > _MOST_PANELS:
+        yield Gap(f"These are {_MOST_PANELS} of {len(drawn):,} curves; choose others with -m.")
+
+
+def importance(found: Findings) -> Iterator[Block]:
+    """Bars for each importance and share, at the latest time that it was asked for."""
+    if isinstance(found.outcome, Sweep):
+        return
+    rankings: dict[str, dict[float | None, dict[str, list[Result]]]] = {}
+    for label, results in by_measure(found.outcome).items():
+        measure = summary.measure_of(label)
+        if measure and measure.item and measure.name in (*IMPORTANCES, *SHARES):
+            times = rankings.setdefault(measure.name, {})
+            times.setdefault(measure.time, {})[measure.item] = results
+    latest = {
+        name if time is None else f"{name}@{time:.10g}": times[time]
+        for name, times in rankings.items()
+        for time in [max(times, key=lambda time: math.inf if time is None else time)]
+    }
+    if latest:
+        yield picture(charts.importance_figure(latest), "Importance of the components")
+        kinds = {r.kind for ranking in latest.values() for rs in ranking.values() for r in rs}
+        if "simulated" in kinds:
+            yield "A line on a bar is a simulation's confidence interval."

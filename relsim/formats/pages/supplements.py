@@ -1,0 +1,131 @@
+"""Figures that a report works out for itself where the run asked for none of their kind.
+
+They get small limits, so that a page never takes much longer than the run that it reports.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+from relsim.engine import Engine, Settings, first_answers
+from relsim.errors import LimitError, ModelError, UnsupportedError
+from relsim.exact import ENGINES as SOLVERS
+from relsim.exact.listing import Listing, minimal_cut_sets
+from relsim.model.measures import Measure
+from relsim.model.model import Model
+from relsim.results import Origin, Result, Results
+from relsim.simulate import ENGINES as SIMULATORS
+
+_MOST_NODES, _MOST_STATES = 2_000_000, 5_000
+_MOST_CUT_SETS = 25
+_STEPS = 20
+_OVER_TIME = (
+    "reliability",
+    "unreliability",
+    "availability",
+    "unavailability",
+    "mean_availability",
+    "mean_unavailability",
+)
+
+
+def curves(run: Results, origin: Origin) -> Results | None:
+    """The run's probabilities from time zero on; without any, the reliability to twice the mttf.
+
+    They come from one solver and one simulator of those that answered in the run.
+    """
+    model: Model = origin.model
+    asked = [model.resolve(label)[0] for label in dict.fromkeys(r.measure for r in run)]
+    ends = [measure for measure in asked if measure.time and measure.name in _OVER_TIME][:2]
+    if not ends and (life := _mean_life(run)):
+        ends = [Measure("reliability", float(f"{2 * life:.2g}"))]
+    if not ends or model.is_static:
+        return None
+    measures = [
+        Measure(end.name, float(f"{(end.time or 0) * step / _STEPS:.12g}"), end.item)
+        for end in ends
+        for step in range(end.name.startswith("mean_"), _STEPS + 1)
+    ]
+    used = {result.engine for result in run}
+    engines = [e for e in origin.engines or (*SOLVERS, *SIMULATORS) if e.name in used]
+    settings = replace(
+        _limited(origin.settings),
+        replications=None,
+        tolerance=0.01,
+        max_replications=4000,
+        event_budget=200_000,
+        max_events=min(origin.settings.max_events, 200_000),
+        max_time=5.0,
+        overtime=0.0,
+    )
+    # Fitting phases can take half a minute for each point.
+    solvers = [e for e in engines if e.kind != "simulated" and e.name != "phase_type"]
+    simulators = [e for e in engines if e.kind == "simulated"]
+    solved, simulated = (
+        _tried(group, model, measures, settings) for group in (solvers, simulators)
+    )
+    if solved and len({result.value for result in simulated}) <= 1:
+        simulated = []  # it saw nothing happen, and its bound would flatten the solved curve
+    if not solved and not any(math.isfinite(result.value) for result in simulated):
+        return None
+    return Results(model=run.model, results=(*solved, *simulated))
+
+
+def importances(run: Results, origin: Origin) -> Results:
+    """Birnbaum's importance and the criticality of each component, or else the structural one."""
+    model: Model = origin.model
+    time = _moment(run, model)
+    at = "" if time is None else f"@{time:.12g}"
+    names = [f"birnbaum{at}", f"criticality{at}"]
+    exact = [engine for engine in SOLVERS if engine.kind == "exact"]
+    settings = _limited(origin.settings)
+    try:
+        return first_answers(exact, model, names, settings)
+    except (ModelError, UnsupportedError):
+        return first_answers(exact, model, "structural", settings)
+
+
+def cut_sets(run: Results, origin: Origin) -> tuple[Listing, float | None]:
+    """The likeliest minimal cut sets, or else the smallest, and the time of their chances."""
+    model: Model = origin.model
+    settings = _limited(origin.settings)
+    limits = {"max_nodes": settings.max_nodes, "max_states": settings.max_states}
+    time = _moment(run, model)
+    try:
+        found = minimal_cut_sets(model, by="probability", time=time, limit=_MOST_CUT_SETS, **limits)
+    except ModelError:  # the components are not independent
+        return minimal_cut_sets(model, by="order", time=None, limit=_MOST_CUT_SETS, **limits), None
+    return found, time
+
+
+def _moment(run: Results, model: Model) -> float | None:
+    """The latest time asked for; with none, the mttf of a system that has no long run."""
+    if model.is_static:
+        return None
+    if latest := max((result.time or 0.0 for result in run), default=0.0):
+        return latest
+    life = None if model.recovers else _mean_life(run)
+    return life and float(f"{life:.2g}")
+
+
+def _mean_life(run: Results) -> float | None:
+    return next((r.value for r in run.of("mttf") if 0 < r.value < 1e300), None)
+
+
+def _limited(settings: Settings) -> Settings:
+    return replace(
+        settings,
+        max_nodes=min(settings.max_nodes, _MOST_NODES),
+        max_states=min(settings.max_states, _MOST_STATES),
+        progress=None,
+    )
+
+
+def _tried(
+    engines: list[Engine], model: Model, measures: list[Measure], settings: Settings
+) -> list[Result]:
+    try:
+        return list(first_answers(engines, model, measures, settings)) if engines else []
+    except (UnsupportedError, LimitError):
+        return []

@@ -1,0 +1,76 @@
+"""The words and digits in which results are shown, in a terminal and on a page alike."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from relsim.errors import ModelError
+from relsim.model.measures import Measure, parse_measures
+from relsim.results import Result, Results, figure_text
+
+WORST_FIRST = ("disagree", "inconclusive", "unchecked", "agree")
+
+
+def measure_of(label: str) -> Measure | None:
+    """The measure that a label spells; None for any other figure, such as a design's cost."""
+    try:
+        return parse_measures(label, {})[0]
+    except ModelError:
+        return None
+
+
+def heading(label: str, time_unit: str) -> str:
+    measure = measure_of(label)
+    unit = measure.unit(time_unit) if measure else ""
+    return f"{label} ({unit})" if unit else label
+
+
+def result_cells(result: Result) -> list[str]:
+    """Its engine, value, interval and runs."""
+    if result.kind == "exact":
+        return [result.engine, figure_text(result.value), "exact", ""]
+    width = result.high - result.low
+    if result.kind == "approximate":
+        width /= 100  # a bound is a figure in its own right, however wide its interval
+    value, low, high = (figure_text(end, width) for end in (result.value, result.low, result.high))
+    runs = "approximate" if result.kind == "approximate" else f"{result.replications or 0:,}"
+    return [result.engine, value, f"{low} to {high}", runs]
+
+
+def value_text(value: Any, within: bool = False) -> str:
+    """Any entry of a record: a number, a name, or a list or mapping of those."""
+    if isinstance(value, Mapping):
+        text = ", ".join(f"{name} {value_text(inner, True)}" for name, inner in value.items())
+        return f"({text})" if within else text
+    if isinstance(value, list | tuple):
+        return ", ".join(value_text(inner, True) for inner in value)
+    if isinstance(value, float):
+        return f"{value:.6g}" if within else figure_text(value)
+    return "" if value is None else str(value)
+
+
+def worst(verdicts: Iterable[str]) -> str:
+    return min(verdicts, key=WORST_FIRST.index)
+
+
+def tally(verdicts: Iterable[str]) -> str:
+    return ", ".join(f"{count} {verdict}" for verdict, count in Counter(verdicts).items())
+
+
+def grouped(remarks: Iterable[tuple[str, str]]) -> list[str]:
+    """One line for each remark, after the measures that it is about."""
+    measures: dict[str, list[str]] = {}
+    for measure, remark in remarks:
+        measures.setdefault(remark, []).append(measure)
+    return [
+        f"{', '.join(labels[:6])}{', ...' if labels[6:] else ''}: {remark}"
+        for remark, labels in measures.items()
+    ]
+
+
+def remarks_on_results(results: Results) -> list[str]:
+    notes = [(result.measure, result.note) for result in results if result.note]
+    missing = [(label, f"no answer; {results.reasons(label)}") for label in results.unanswered]
+    return grouped(notes + missing)
