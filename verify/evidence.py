@@ -11,6 +11,7 @@ from relsim.engine import Engine, Settings, put, screen
 from relsim.model.measures import Measure
 from relsim.model.model import Model
 from relsim.results import Declined, Result
+from relsim.simulate.relief import with_relief
 from verify.verdicts import confirming_pair
 
 _SPOT_CHECK_EVENTS = 100_000  # about a second of SimPy
@@ -43,12 +44,14 @@ class Evidence:
         """The first simulator to take a measure runs in full, and so does one that its verdict
         still needs. Any other makes a spot check, which can contradict but need not confirm.
         """
+        engines = with_relief(engines)
         accepted = [self._screen(engine) for engine in engines]
         risk = (1 - self.settings.confidence) / (sum(map(len, accepted)) or 1)
         seconds = self.settings.time_limit
+        names = {engine.name for engine in engines}
         for turn, (engine, measures) in enumerate(zip(engines, accepted, strict=True)):
             first = [m for m in measures if not self._simulated(m)]
-            needed = [m for m in measures if self._simulated(m) and self._lacks_partner(m)]
+            needed = [m for m in measures if self._simulated(m) and self._lacks_partner(m, names)]
             spot = [m for m in measures if m not in first and m not in needed]
             for_later = {m for later in accepted[turn + 1 :] for m in later}
             reserve = (
@@ -78,10 +81,13 @@ class Evidence:
     def _simulated(self, measure: Measure) -> bool:
         return any(result.kind == "simulated" for result in self.results(measure))
 
-    def _lacks_partner(self, measure: Measure) -> bool:
-        """Whether a faster simulator met the tolerance, and nothing has matched it yet."""
+    def _lacks_partner(self, measure: Measure, names: set[str]) -> bool:
+        """Whether a faster simulator met the tolerance, and nothing has matched it yet.
+
+        One that is not among the `names` took over a rare event, which no slower one would see.
+        """
         results = self.results(measure)
-        reached = any(result.kind == "simulated" and result.precise for result in results)
+        reached = any(result.engine in names and result.precise for result in results)
         solved = any(result.kind == "exact" for result in results)
         matched = confirming_pair(measure, results, self.settings.tolerance) is not None
         return reached and not solved and not matched

@@ -14,6 +14,7 @@ from relsim.model.model import Measures, Model
 from relsim.results import Results
 from relsim.simulate.compiled.engine import CompiledEngine
 from relsim.simulate.reference.engine import SimpyEngine
+from relsim.simulate.relief import with_relief
 
 __all__ = ["ENGINES", "simulate"]
 
@@ -28,4 +29,5 @@ def simulate(
     It runs until every interval is within `tolerance`, or `max_time` is up; each result's
     `precise` says which. Keywords are the fields of `Settings`.
     """
-    return first_answers(choose(ENGINES, engine), model, measures, read_settings(model, settings))
+    engines = with_relief(choose(ENGINES, engine))
+    return first_answers(engines, model, measures, read_settings(model, settings))

@@ -19,6 +19,7 @@ from relsim.model.measures import Measure
 from relsim.model.model import Model
 from relsim.results import Declined, Result
 from relsim.simulate.planning.experiments import Experiment, against_length, plan
+from relsim.simulate.relief import Relief
 from relsim.simulate.study import Batch, Study
 
 _TICK = 0.1  # seconds between looks at the clock
@@ -47,9 +48,16 @@ class Sampler:
 
 
 def estimate(
-    sampler: Sampler, model: Model, measures: Sequence[Measure], settings: Settings
+    sampler: Sampler,
+    model: Model,
+    measures: Sequence[Measure],
+    settings: Settings,
+    relief: Relief | None = None,
 ) -> list[Result | Declined]:
-    """A result for each measure. All of the intervals hold together at `settings.confidence`."""
+    """A result for each measure. All of the intervals hold together at `settings.confidence`.
+
+    A measure that proves too rare is handed to `relief`, if that has a taker for it.
+    """
     risk = (1 - settings.confidence) / len(measures)
     answers: list[Result | Declined] = []
     studies = []
@@ -59,11 +67,21 @@ def estimate(
                 Declined(measure=str(measure), engine=sampler.engine, reason=reason)
                 for measure in experiment.measures
             ]
+            if relief:
+                relief.handed.update(filter(relief.taker, experiment.measures))
         else:
-            studies.append(Study(sampler.engine, model, experiment, settings, risk))
+            studies.append(Study(sampler.engine, model, experiment, settings, risk, relief))
+    answers += pursue(sampler, studies, settings)
+    if relief:
+        relief.seconds = sum(study.seconds for study in studies)
+    return answers
+
+
+def pursue(sampler: Sampler, studies: list[Study], settings: Settings) -> list[Result | Declined]:
+    """Run the studies until each meets the tolerance, or the time is up."""
     with ThreadPoolExecutor(settings.threads) as pool:
         _Run(sampler, settings, studies, pool).finish()
-    return answers + [result for study in studies for result in study.results()]
+    return [result for study in studies for result in study.results()]
 
 
 class _Run:
@@ -124,17 +142,10 @@ class _Run:
                 study.abandon(str(error))
                 break
             under_way.extend(itertools.islice(futures, 1))
-            if batch is not None:
-                study.add(batch)
-            elif study.max_events < self.settings.max_events:
-                study.abandon(
-                    f"one history took over {study.max_events:,} events, its whole budget"
-                )
+            if batch is None:
+                study.abandon_long_history()
             else:
-                study.abandon(
-                    f"one history took over {study.max_events:,} events, so failures are too rare "
-                    "or the run too long for plain simulation; --max-events raises the limit"
-                )
+                study.add(batch)
         return True
 
     def _await(self, future: Future[Batch | None], deadline: float) -> bool:

@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import dataclasses
 import math
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Callable, Iterator
+from typing import NamedTuple, Protocol
 
 from relsim.engine import Settings
 from relsim.model.measures import QUANTILES, Measure
 from relsim.model.model import Model
 from relsim.results import Result
-from relsim.simulate.planning.allowances import allowance
-from relsim.simulate.planning.experiments import Experiment
+from relsim.simulate.planning.allowances import Allowance, allowance
+from relsim.simulate.planning.experiments import Design, Experiment
 from relsim.simulate.quantiles import QuantileTally
+from relsim.simulate.relief import Relief
 from relsim.simulate.tally import Estimate, Observations, Tally
 
 # The stopping rule looks at fixed counts, each a quarter above the last. Every look that it could
@@ -21,6 +22,15 @@ from relsim.simulate.tally import Estimate, Observations, Tally
 _LOOKS = tuple(math.ceil(32 * 1.25**look) for look in range(109))
 _HOPELESS = 10_000  # replications after which a figure with no upper bound is left alone
 _MOST_CELLS = 1 << 18  # observations in one batch
+
+# A measure is too rare for plain simulation where a tolerance of 5% takes more events than these:
+# the first in any case, and the second if the time limit is short. Work is counted, not timed, so
+# that the seed fixes the choice.
+_AFFORDABLE, _CHEAP = 3e8, 2e7
+_EVENTS_A_SECOND = 5e6
+_USUAL_TOLERANCE = 0.05
+_LONGEST_LIFE = 1_000_000  # events; thousands of lives are needed
+_TO_FAILURE = (Design.FIRST_FAILURE, Design.NEXT_FAILURE)
 
 
 class Batch(NamedTuple):
@@ -30,11 +40,23 @@ class Batch(NamedTuple):
     events: int
 
 
+class Sums(Protocol):
+    def add(self, observations: Observations) -> None: ...
+
+    def estimate(self, risk: float, leaps: Callable[[float], tuple[float, float]]) -> Estimate: ...
+
+
 class Study:
     """Takes batches in the order of their replications, so nothing depends on who ran them."""
 
     def __init__(
-        self, engine: str, model: Model, experiment: Experiment, settings: Settings, risk: float
+        self,
+        engine: str,
+        model: Model,
+        experiment: Experiment,
+        settings: Settings,
+        risk: float,
+        relief: Relief | None = None,
     ) -> None:
         self.experiment = experiment
         """Narrowed, at each look, to the measures that still need replications."""
@@ -45,11 +67,14 @@ class Study:
         self._time_unit = model.time_unit
         self._most = settings.replications or settings.max_replications or _LOOKS[-1]
         self._risk = risk if settings.replications else risk / (len(_LOOKS) + 1)
-        self._tallies = {
-            m: QuantileTally(m.level) if m.name in QUANTILES else Tally()
-            for m in experiment.measures
-        }
-        self._allowances = {m: allowance(model, experiment, m) for m in experiment.measures}
+        prepared = {measure: self._prepare(model, measure) for measure in experiment.measures}
+        self._tallies = {measure: pair[0] for measure, pair in prepared.items()}
+        self._allowances = {measure: pair[1] for measure, pair in prepared.items()}
+        self._relief = relief
+        self._event_cost = 4 if model.policies else 1
+        self.max_events = min(settings.max_events, settings.event_budget or 1 << 62)
+        if relief and experiment.design in _TO_FAILURE and all(map(relief.taker, prepared)):
+            self.max_events = min(self.max_events, _LONGEST_LIFE)
         self._results: dict[Measure, Result] = {}
         self._events = 0
         self._overhead = 4 + len(model.relevant)  # of starting a history, in events
@@ -57,13 +82,13 @@ class Study:
         self._round = (0, 0.0)  # the replications and their mean cost when the last look was taken
         self._needed = self._soonest = float(settings.replications or math.inf)
 
+    def _prepare(self, model: Model, measure: Measure) -> tuple[Sums, Allowance]:
+        tally = QuantileTally(measure.level) if measure.name in QUANTILES else Tally()
+        return tally, allowance(model, self.experiment, measure)
+
     @property
     def is_open(self) -> bool:
         return bool(self.experiment.measures)
-
-    @property
-    def max_events(self) -> int:
-        return min(self._settings.max_events, self._settings.event_budget or 1 << 62)
 
     @property
     def fraction_done(self) -> float:
@@ -108,14 +133,32 @@ class Study:
         for measure in self.experiment.measures:
             estimate = self._estimate(measure)
             needs.append(self._need(measure, estimate))
-            hopeless = self.replications >= _HOPELESS and self._is_unbounded(measure)
-            if needs[-1] <= self.replications or hopeless:
+            done = needs[-1] <= self.replications
+            if done or self._is_hopeless(measure) or self._hands_over(measure, estimate):
                 self._results[measure] = self._result(measure, estimate, False)
             else:
                 remaining.append(measure)
         self._needed = max(*needs, self.replications)
         self._soonest = min((n for n in needs if n > self.replications), default=math.inf)
         self.experiment = dataclasses.replace(self.experiment, measures=tuple(remaining))
+
+    def _is_hopeless(self, measure: Measure) -> bool:
+        return self.replications >= _HOPELESS and self._is_unbounded(measure)
+
+    def _hands_over(self, measure: Measure, estimate: Estimate) -> bool:
+        if self._relief and self._is_too_rare(measure, estimate) and self._relief.taker(measure):
+            self._relief.handed.add(measure)
+            return True
+        return False
+
+    def _is_too_rare(self, measure: Measure, estimate: Estimate) -> bool:
+        """Whether it takes too much work even if the figure is at the far end of its interval."""
+        reach = max(estimate.high - estimate.value, estimate.value - estimate.low)
+        doubt = reach / (measure.scale(estimate.value) + reach) if 0 < reach < math.inf else 1.0
+        work = self._events * self._event_cost + self._overhead * self.replications / 4
+        stricter = (self._settings.tolerance / _USUAL_TOLERANCE) ** 2
+        in_time = max(self._settings.time_limit * _EVENTS_A_SECOND * stricter, _CHEAP)
+        return work * (doubt / _USUAL_TOLERANCE) ** 2 > min(_AFFORDABLE, in_time)
 
     def close(self, *, out_of_time: bool = False) -> None:
         """End with the replications made so far."""
@@ -131,6 +174,19 @@ class Study:
             nothing = Estimate(math.nan, *measure.bounds, False)
             self._results[measure] = self._record(measure, nothing, False, reason)
         self.experiment = dataclasses.replace(self.experiment, measures=())
+
+    def abandon_long_history(self) -> None:
+        """End because one history passed `max_events`."""
+        if self._relief:
+            self._relief.handed.update(filter(self._relief.taker, self.experiment.measures))
+        took = f"one history took over {self.max_events:,} events"
+        if self.max_events < self._settings.max_events:
+            self.abandon(f"{took}, its whole budget")
+        else:
+            self.abandon(
+                f"{took}, so failures are too rare or the run too long for plain simulation; "
+                "--max-events raises the limit"
+            )
 
     def results(self) -> list[Result]:
         return list(self._results.values())
@@ -174,6 +230,9 @@ class Study:
             note = "the life may be endless or of infinite variance, so no sample bounds it"
         else:
             note = self._shortfall_note(need, out_of_time)
+        if need > self.replications and self._relief and self._is_too_rare(measure, estimate):
+            reasons = "" if self._relief.taker(measure) else self._relief.objections(measure)
+            note += f"; no rare-event method applies: {reasons}" * bool(reasons)
         if out_of_time and self._settings.replications:
             note = f"the time limit came before {self._most:,} replications; {note}".rstrip("; ")
         return self._record(measure, estimate, need <= self.replications, note)

@@ -12,6 +12,7 @@ from relsim.model.operation import durations
 from relsim.model.pgraph import PGraph
 from relsim.results import Declined, Kind, Result
 from relsim.simulate.planning import experiments
+from relsim.simulate.relief import Relief
 from relsim.simulate.sampling import Sampler, estimate
 
 _MOST_JUDGED_PARTS = 63  # their states are the bits of one integer
@@ -42,9 +43,14 @@ class CompiledEngine:
     def run(
         self, model: Model, measures: Sequence[Measure], settings: Settings
     ) -> Iterable[Result | Declined]:
+        return self.run_unless_rare(model, measures, settings, None)
+
+    def run_unless_rare(
+        self, model: Model, measures: Sequence[Measure], settings: Settings, relief: Relief | None
+    ) -> Iterable[Result | Declined]:
         from relsim.simulate.compiled.observe import Observer  # loads numba
 
         observer = Observer(model)
         observer.compile(experiments.plan(model, measures, settings.tolerance))
         sampler = Sampler(self.name, observer.sample, batch_events=1_000_000)
-        return estimate(sampler, model, measures, settings)
+        return estimate(sampler, model, measures, settings, relief)

@@ -1,0 +1,122 @@
+"""Handing a measure from a plain simulator to a rare-event one, when it sees too few failures.
+
+A rare-event engine names, in `relieves`, the plain simulator that it stands in for. The two share
+their reading of the structure, so they act as one engine and never confirm each other.
+"""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Protocol, runtime_checkable
+
+from relsim.engine import Engine, Settings
+from relsim.model.measures import Measure
+from relsim.model.model import Model
+from relsim.results import Declined, Kind, Result
+
+Answer = Result | Declined
+
+
+class Relief:
+    """The rare-event engines that stand ready during one plain run, and what they were handed."""
+
+    def __init__(self, model: Model, engines: Sequence[Engine]) -> None:
+        self._model = model
+        self._engines = engines
+        self.handed: set[Measure] = set()
+        self.seconds = 0.0
+        """What the plain run took of the time limit."""
+
+    def taker(self, measure: Measure) -> Engine | None:
+        return next((e for e in self._engines if not e.objections(self._model, measure)), None)
+
+    def objections(self, measure: Measure) -> str:
+        return "; ".join(
+            f"[{engine.name}] {reason}"
+            for engine in self._engines
+            for reason in engine.objections(self._model, measure)
+        )
+
+
+@runtime_checkable
+class Relievable(Engine, Protocol):
+    def run_unless_rare(
+        self, model: Model, measures: Sequence[Measure], settings: Settings, relief: Relief | None
+    ) -> Iterable[Answer]:
+        """As `run`, but it leaves off early where `relief` has a taker, and notes it there."""
+
+
+def with_relief(engines: Sequence[Engine]) -> list[Engine]:
+    """The engines, with each rare-event one joined to its plain simulator if that is there too."""
+    names = {engine.name for engine in engines}
+    joined: list[Engine] = []
+    for engine in engines:
+        ready = tuple(e for e in engines if getattr(e, "relieves", None) == engine.name)
+        if ready and isinstance(engine, Relievable):
+            joined.append(_Relieved(engine, ready, engine.name))
+        elif getattr(engine, "relieves", None) not in names:
+            joined.append(engine)
+    return joined
+
+
+@dataclass
+class _Relieved:
+    plain: Relievable
+    ready: tuple[Engine, ...]
+    name: str
+    kind: Kind = "simulated"
+
+    def objections(self, model: Model, measure: Measure) -> list[str]:
+        return self.plain.objections(model, measure)
+
+    def run(self, model: Model, measures: Sequence[Measure], settings: Settings) -> list[Answer]:
+        if settings.replications:  # a count of histories was asked for, whatever they show
+            return list(self.plain.run(model, measures, settings))
+        relief = Relief(model, self.ready)
+        answers = {
+            a.measure: a for a in self.plain.run_unless_rare(model, measures, settings, relief)
+        }
+        handed = [measure for measure in measures if measure in relief.handed]
+        # A plain run that saw some failures may still get there, so it keeps half of the time.
+        hopeful = {m for m in handed if _saw_something(m, answers[str(m)])}
+        seconds = settings.time_limit
+        deadline = time.monotonic() + seconds - relief.seconds
+
+        def run_on(engine: Engine, batch: list[Measure], share: float) -> None:
+            options = replace(
+                settings,
+                confidence=1 - (1 - settings.confidence) * len(batch) / len(measures),
+                max_time=max(deadline - time.monotonic(), seconds / 10) * share,
+            )
+            for answer in engine.run(model, batch, options):
+                answers[answer.measure] = _better(answers[answer.measure], answer)
+
+        waiting = len(handed) * (2 if hopeful else 1)
+        for engine in self.ready:
+            if batch := [measure for measure in handed if relief.taker(measure) is engine]:
+                run_on(engine, batch, len(batch) / waiting)
+                waiting -= len(batch)
+        if again := [m for m in handed if m in hopeful and not _is_precise(answers[str(m)])]:
+            run_on(self.plain, again, 1.0)
+        return list(answers.values())
+
+
+def _is_precise(answer: Answer) -> bool:
+    return isinstance(answer, Result) and answer.precise
+
+
+def _saw_something(measure: Measure, answer: Answer) -> bool:
+    return isinstance(answer, Result) and 0 < measure.scale(answer.value) < math.inf
+
+
+def _better(earlier: Answer, later: Answer) -> Answer:
+    """The one that says more. A bound that stays says why nothing came after it."""
+    if isinstance(earlier, Declined) or _is_precise(later):
+        return later
+    if isinstance(later, Result) and later.high - later.low <= earlier.high - earlier.low:
+        return later
+    why = later.reason if isinstance(later, Declined) else later.note
+    return replace(earlier, note=f"{earlier.note}; [{later.engine}] {why}")
