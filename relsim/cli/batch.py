@@ -18,6 +18,7 @@ from relsim.exact import APPROXIMATIONS
 from relsim.formats.sweep import Sweep, models_at, values_of
 from relsim.model.model import Model
 from relsim.results import Kind, Origin, Results
+from relsim.simulate.relief import with_relief
 
 AGREE, DISAGREE, UNSETTLED = 0, 1, 3
 _WORST_FIRST = (BAD_INPUT, DISAGREE, UNSETTLED, AGREE)
@@ -33,7 +34,7 @@ class Job(NamedTuple):
 def first_answers(
     model: Model, measures: Sequence[str] | None, *, engines: Sequence[Engine], **settings: Any
 ) -> Results:
-    return dispatch.first_answers(engines, model, measures, Settings(**settings))
+    return dispatch.first_answers(with_relief(engines), model, measures, Settings(**settings))
 
 
 def worst_status(statuses: Sequence[int]) -> int:

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import platform
+import sys
 from collections.abc import Iterator
 from typing import Any
 
-import relsim
 from relsim.errors import LimitError, ModelError
 from relsim.exact.listing import Listing
 from relsim.formats import summary
@@ -268,4 +268,5 @@ def _versions() -> dict[str, str]:
     import scipy
 
     others = f"Python {platform.python_version()}, numpy {numpy.__version__}"
-    return {"Version": f"relsim {relsim.__version__} ({others}, scipy {scipy.__version__})"}
+    version = sys.modules["relsim"].__version__  # the package imports this one, not the reverse
+    return {"Version": f"relsim {version} ({others}, scipy {scipy.__version__})"}
