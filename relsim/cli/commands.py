@@ -7,17 +7,16 @@ from typing import Annotated
 import typer
 
 import relsim
-import scenarios
 import verify
 from relsim.cli import options as o
 from relsim.cli import structure_commands
 from relsim.cli.batch import Batch, Job, first_answers
+from relsim.cli.catalogue import scenarios_
 from relsim.cli.design import design
 from relsim.cli.history import history
 from relsim.cli.model_files import Reading, reporting
 from relsim.cli.options import DEFAULTS
 from relsim.cli.outputs import Outputs, Recording, as_typed
-from relsim.cli.tables import print_catalogue
 
 app = typer.Typer(
     cls=Recording, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False
@@ -110,15 +109,4 @@ app.command("list")(structure_commands.list_)
 app.command()(structure_commands.convert)
 app.command()(structure_commands.draw)
 app.command()(history)
-
-
-@app.command("scenarios")
-def _scenarios(
-    name: Annotated[str | None, typer.Argument(help="Print this scenario's model file.")] = None,
-) -> None:
-    """List the worked cases that come with relsim, or print one to start from."""
-    with reporting():
-        if name is None:
-            print_catalogue({entry: scenarios.load(entry) for entry in scenarios.names()})
-        else:
-            print(scenarios.path(name).read_text(encoding="utf-8"), end="")
+app.command("scenarios")(scenarios_)

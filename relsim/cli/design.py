@@ -13,7 +13,7 @@ from rich.text import Text
 import relsim
 from relsim.cli import options as o
 from relsim.cli.model_files import Reading, reporting
-from relsim.cli.tables import _console, _table, plain
+from relsim.cli.tables import new_console, new_table, plain
 from relsim.errors import ModelError
 from relsim.formats.drawing.pictures import picture_path
 from relsim.formats.saving import format_of
@@ -111,7 +111,7 @@ def _require_outputs(
 
 
 def print_solution(solution: Solution) -> None:
-    console = _console()
+    console = new_console()
     console.print(Text(plain(solution.problem), "bold"), soft_wrap=True)
     designs = [
         {"design": place, "cost": entry.cost, **entry.figures, **entry.choices}
@@ -130,10 +130,10 @@ def print_solution(solution: Solution) -> None:
 
 def _print_rows(rows: Sequence[Mapping[str, Any]], most: int) -> None:
     keys = list(dict.fromkeys(key for row in rows for key in row))
-    table = _table(*map(plain, keys))
+    table = new_table(*map(plain, keys))
     for row in rows[:most]:
         table.add_row(*(plain(_cell(row.get(key))) for key in keys))
-    console = _console()
+    console = new_console()
     console.print(table)
     if len(rows) > most:
         console.print(f"and {len(rows) - most:,} more rows, which --json gives")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import sys
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 
 from rich import box
 from rich.console import Console
@@ -19,7 +19,7 @@ from relsim.results import Results, figure_text
 from relsim.simulate.history import History
 from verify import Check, Report
 
-_STYLES = {
+STYLES = {
     "agree": "green",
     "disagree": "bold red",
     "inconclusive": "yellow",
@@ -33,12 +33,12 @@ def plain(text: str) -> str:
     return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", lambda match: repr(match[0])[1:-1], text)
 
 
-def _console() -> Console:
+def new_console() -> Console:
     width = None if sys.stdout.isatty() else _PIPE_WIDTH
     return Console(markup=False, highlight=False, emoji=False, width=width)
 
 
-def _table(*headers: str) -> Table:
+def new_table(*headers: str) -> Table:
     # Folding, because a number cut short by an ellipsis could be misread.
     columns = [Column(header, overflow="fold") for header in headers]
     return Table(
@@ -53,7 +53,7 @@ def print_results(outcome: Results | Sweep, time_unit: str) -> None:
     checks = [check for run in runs if isinstance(run, Report) for check in run.checks]
     width = 4 if any(result.kind != "exact" for run in runs for result in run) else 2
     leading = [plain(outcome.parameter)] if isinstance(outcome, Sweep) else []
-    table = _table(*leading, "measure", *["engine", "value", "interval", "runs"][:width])
+    table = new_table(*leading, "measure", *["engine", "value", "interval", "runs"][:width])
     if checks:
         table.add_column("verdict", no_wrap=True)
     remarks = []
@@ -67,7 +67,7 @@ def print_results(outcome: Results | Sweep, time_unit: str) -> None:
             else summary.remarks_on_results(run)
         )
         remarks += [f"at {setting[0]}, {remark}" if setting else remark for remark in found]
-    console = _console()
+    console = new_console()
     console.print(Text(plain(runs[0].model), "bold"), soft_wrap=True)
     console.print(table)
     console.print()
@@ -76,7 +76,7 @@ def print_results(outcome: Results | Sweep, time_unit: str) -> None:
     if checks:
         verdicts = [check.verdict for check in checks]
         worst, tally = summary.worst(verdicts), summary.tally(verdicts)
-        console.print(Text(f"Verdict: {worst} ({tally})", _STYLES[worst]))
+        console.print(Text(f"Verdict: {worst} ({tally})", STYLES[worst]))
     if remarks or checks:
         console.print()
 
@@ -90,7 +90,7 @@ def _rows(results: Results, time_unit: str) -> Iterator[tuple[str, list[str], Te
     for result in results:
         rows.setdefault(result.measure, []).append(summary.result_cells(result))
     for label, cells in rows.items():
-        verdicts = [Text(check.verdict, _STYLES[check.verdict]) for check in checks.get(label, ())]
+        verdicts = [Text(check.verdict, STYLES[check.verdict]) for check in checks.get(label, ())]
         first, *others = cells or [["none"]]
         yield plain(summary.heading(label, time_unit)), first, next(iter(verdicts), Text(""))
         yield from (("", row, Text("")) for row in others)
@@ -100,12 +100,12 @@ def _rows(results: Results, time_unit: str) -> Iterator[tuple[str, list[str], Te
 
 def print_history(history: History) -> None:
     unit = f" ({plain(history.time_unit)})" * bool(history.time_unit)
-    table = _table(f"time{unit}", "subject", "event", "system")
+    table = new_table(f"time{unit}", "subject", "event", "system")
     for event in history.events:
         what = f"{event.event} ({event.mode})" if event.mode else event.event
         state = Text("up") if event.system_up else Text("down", "bold red")
         table.add_row(f"{event.time:.8g}", plain(event.subject), plain(what), state)
-    console = _console()
+    console = new_console()
     console.print(Text(f"{plain(history.model)}: seed {history.seed}", "bold"), soft_wrap=True)
     console.print(table)
 
@@ -122,7 +122,7 @@ def _remarks_on_checks(checks: Iterable[Check]) -> list[str]:
 
 
 def print_listing(model: Model, noun: str, listing: Listing, as_products: bool) -> None:
-    console = _console()
+    console = new_console()
     shown = "" if len(listing) == listing.count else f"; here are {len(listing):,}"
     console.print(
         Text(f"{plain(model.name)}: {listing.count:,} {noun}{shown}", "bold"), soft_wrap=True
@@ -132,7 +132,7 @@ def print_listing(model: Model, noun: str, listing: Listing, as_products: bool) 
         for key in ("probability", "importance")
         if any(getattr(e, key) is not None for e in listing)
     ]
-    table = _table("order", *figures, "product" if as_products else "members")
+    table = new_table("order", *figures, "product" if as_products else "members")
     for entry in listing:
         members = str(entry) if as_products else ", ".join((*entry.working, *entry.failed))
         table.add_row(
@@ -142,12 +142,3 @@ def print_listing(model: Model, noun: str, listing: Listing, as_products: bool) 
         )
     if len(listing):
         console.print(table)
-
-
-def print_catalogue(models: Mapping[str, Model]) -> None:
-    table = _table("scenario", "model")
-    for name, model in models.items():
-        table.add_row(name, model.name)
-    console = _console()
-    console.print(table)
-    console.print("\nTo start from one: relsim scenarios NAME > NAME.yaml")

@@ -1,7 +1,8 @@
 format: 1
 name: The bridge as a network
 description: >
-  Five links that can fail between nodes that cannot. The claim is the bridge's polynomial.
+  Five links that can fail between nodes that cannot. The claim is the bridge's polynomial. From
+  Jereb, Telek, Horváth and Pfening, lecture notes on reliability modelling (1998), section 2.5.
 parameters: {q: 0.1}
 components:
   e1: &link {unreliability: q}

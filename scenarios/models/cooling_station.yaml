@@ -2,7 +2,7 @@ format: 1
 name: Cooling station
 description: >
   A sensor that works or not from the start, a valve that is never repaired, and two pumps that
-  share a fitter.
+  share a fitter. The figures are ours.
 time_unit: h
 parameters: {lam: 1e-5}
 components:

@@ -2,7 +2,7 @@ format: 1
 name: Parallel pair, one repairer, a fixed repair time
 description: >
   With b the mean repair time and g the mean of exp(-lam * repair time), the mttf is (1 + 1 / (2
-  (1 - g))) / lam and the availability is (2 - g) / (g + 2 lam b).
+  (1 - g))) / lam and the availability is (2 - g) / (g + 2 lam b). The figures are ours.
 time_unit: h
 parameters: {lam: 0.01}
 components:

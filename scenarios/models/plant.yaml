@@ -1,9 +1,9 @@
 format: 1
 name: Plant of ten duplicated stages
 description: >
-  Ten stages in series, each two units in parallel, with Weibull lives and lognormal repairs
-  that start at once. Each unit is down for the share q = 8.3729 / (902.7453 + 8.3729) of the
-  time, so the plant is down for 1 - (1 - q^2)^10.
+  Ten stages in series, each two units in parallel, with Weibull lives and lognormal repairs that
+  start at once. Each unit is down for the share q = 8.3729 / (902.7453 + 8.3729) of the time, so
+  the plant is down for 1 - (1 - q^2)^10. The figures are ours.
 time_unit: h
 components:
   a1: &unit

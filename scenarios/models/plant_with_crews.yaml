@@ -1,9 +1,9 @@
 format: 1
 name: Plant of ten duplicated stages, two fitters
 description: >
-  The plant with two repairers, who take units in order of failure. No formula covers this, so
-  the two simulators check each other. The claim is a simulated figure with a standard error of
-  2e-6.
+  The plant with two repairers, who take units in order of failure. No formula covers this, so the
+  two simulators check each other. The claim is a simulated figure with a standard error of 2e-6.
+  The figures are ours.
 time_unit: h
 components:
   a1: &unit

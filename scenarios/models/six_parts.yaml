@@ -15,4 +15,4 @@ blocks:
     - series: [A, B]
     - series: [C, D, E]
     - series: [A, F, E]
-claims: {reliability: 0.962361}
+claims: {reliability: 0.962361, minimal_cut_sets: 6}

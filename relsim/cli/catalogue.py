@@ -1,0 +1,156 @@
+"""The command that lists, copies and verifies the worked cases."""
+
+from __future__ import annotations
+
+import json as json_module
+import shlex
+from collections.abc import Sequence
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from rich.text import Text
+
+import scenarios
+from relsim.cli import options as o
+from relsim.cli.batch import AGREE, DISAGREE, UNSETTLED, worst_status
+from relsim.cli.model_files import BAD_INPUT, reporting, tell_error
+from relsim.cli.progress import showing_progress
+from relsim.cli.tables import STYLES, new_console, new_table
+from relsim.engine import Settings
+from relsim.errors import ModelError, RelsimError
+from relsim.formats.summary import tally
+from scenarios.catalogue import SOURCES, kind_of, source_of
+from scenarios.expectations import misprints
+
+_AS_WORDS = {"list": "no name", "verify": "--verify", "copy": "NAME --copy"}
+
+
+def scenarios_(
+    names: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="[NAME]...", help="The scenario to print or copy, or those to verify."
+        ),
+    ] = None,
+    copy: Annotated[
+        bool, typer.Option("--copy", help="Copy it to NAME.yaml, if that is free.")
+    ] = False,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="PATH", help="Copy it to this new file, or folder."),
+    ] = None,
+    verify: Annotated[
+        bool,
+        typer.Option("--verify", help="Verify those named, or all. A misprint must disagree."),
+    ] = False,
+    json: Annotated[bool, typer.Option("--json", help="Print one line of JSON for each.")] = False,
+    seed: o.Seed = o.DEFAULTS.seed,
+    tolerance: o.Tolerance = o.DEFAULTS.tolerance,
+    max_time: o.MaxTime = None,
+    workers: o.Workers = None,
+) -> None:
+    """List the worked cases that come with relsim, print or copy one, or verify them."""
+    with reporting():
+        chosen = list(dict.fromkeys(names or ()))
+        for name in chosen:
+            if name in _AS_WORDS:
+                raise ModelError(
+                    f"there is no scenario '{name}'; to {name}, give {_AS_WORDS[name]}"
+                )
+            scenarios.path(name)
+        settings = Settings(seed=seed, tolerance=tolerance, max_time=max_time, workers=workers)
+        if not verify and settings != Settings():
+            raise ModelError("only --verify simulates; add it, or leave out its options")
+        if copy or output:
+            if verify or json or len(chosen) != 1:
+                raise ModelError("to copy, name one scenario, and leave out --verify and --json")
+            _copy(chosen[0], output or Path())
+        elif verify:
+            raise typer.Exit(_verify(chosen or scenarios.names(), settings, json))
+        elif len(chosen) == 1 and not json:
+            print(scenarios.path(chosen[0]).read_text(encoding="utf-8"), end="")
+        else:
+            _list([_entry(name) for name in chosen or scenarios.names()], json)
+
+
+def _copy(name: str, to: Path) -> None:
+    target = shlex.quote(str(scenarios.copy(name, to)))
+    command = "design" if kind_of(scenarios.path(name)) == "design" else "verify"
+    print(f"Wrote {target}. Next: relsim {command} {target}")
+
+
+def _entry(name: str) -> dict[str, Any]:
+    subject, file = scenarios.load(name), scenarios.path(name)
+    return {
+        "scenario": name,
+        "kind": kind_of(file),
+        "name": subject.name,
+        "description": subject.description.strip(),
+        "source": SOURCES.get(source_of(subject.description)),
+        "misprints": [asdict(misprint) for misprint in misprints(file, subject)],
+    }
+
+
+def _list(entries: Sequence[dict[str, Any]], as_json: bool) -> None:
+    if as_json:
+        print(*map(json_module.dumps, entries), sep="\n")
+        return
+    table = new_table("scenario", "kind", "case", "source", "misprints")
+    table.columns[0].no_wrap = True
+    cited = [source_of(entry["description"]) for entry in entries]
+    for entry, source in zip(entries, cited, strict=True):
+        wrong = str(len(entry["misprints"]) or "")
+        table.add_row(entry["scenario"], entry["kind"], entry["name"], source, wrong)
+    console = new_console()
+    console.print(table)
+    console.print()
+    for key in (key for key in SOURCES if key in cited):
+        console.print(f"{key}: {SOURCES[key]}", soft_wrap=True)
+    console.print("\nEach file gives its source's table or section, or says that it is ours.")
+    console.print("To start from one: relsim scenarios NAME --copy")
+
+
+def _verify(names: Sequence[str], settings: Settings, as_json: bool) -> int:
+    # The risk of a false alarm is for the whole command, so all the scenarios share it.
+    each = replace(settings, confidence=1 - (1 - settings.confidence) / len(names))
+    statuses = []
+    for name in names:
+        try:
+            with showing_progress(name) as progress:
+                outcome = scenarios.check(name, **{**asdict(each), "progress": progress})
+        except RelsimError as error:
+            tell_error(error, scenarios.path(name))
+            statuses.append(BAD_INPUT)
+            continue
+        statuses.append({"agree": AGREE, "disagree": DISAGREE}.get(outcome.verdict, UNSETTLED))
+        if as_json:
+            line = {"scenario": name, "as_expected": bool(outcome), "surprises": outcome.surprises}
+            line["misprints"] = [asdict(misprint) for misprint in outcome.misprints]
+            print(json_module.dumps(line | outcome.report.to_dict(), allow_nan=False), flush=True)
+        else:
+            _print_outcome(outcome, max(map(len, names)))
+    if not as_json:
+        style = STYLES["agree" if set(statuses) == {AGREE} else "disagree"]
+        new_console().print(Text(f"\n{statuses.count(AGREE)} of {len(names)} as expected", style))
+    return worst_status(statuses)
+
+
+def _print_outcome(outcome: scenarios.Outcome, width: int) -> None:
+    words = "as expected" if outcome else "NOT as expected"
+    counts = tally(check.verdict for check in outcome.report.checks)
+    console = new_console()
+    console.print(
+        Text.assemble(
+            f"{outcome.name:{width}}  ", (words, STYLES[outcome.verdict]), f" ({counts})"
+        ),
+        soft_wrap=True,
+    )
+    claimed = {c.measure: c.claimed for c in outcome.report.checks if c.claimed is not None}
+    flagged = [
+        f"{m.measure} = {claimed[m.measure]} should be {m.right}: {m.reason}"
+        for m in outcome.misprints * bool(outcome)
+    ]
+    for line in (*flagged, *outcome.surprises):
+        console.print(f"    {line}", soft_wrap=True)

@@ -1,0 +1,117 @@
+"""What each scenario should come to, and whether it does.
+
+Every check should agree, but for a claim that a comment right above it marks as wrong:
+
+    claims:
+      # Should be 0.00904078: the notes leave out a factor.
+      unavailability: 0.0120544
+
+That claim must disagree, and the figure that relsim finds must have the digits given.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import takewhile
+from pathlib import Path
+from typing import Any
+
+import verify
+from relsim.errors import ModelError
+from relsim.formats.document import parse
+from relsim.formats.summary import measure_of, worst
+from relsim.model.claims import Claim
+from relsim.model.measures import Measure
+from relsim.model.model import Model
+from relsim.results import figure_text
+from scenarios.catalogue import load, path
+
+_MARK = re.compile(r"Should be (\S+?)[:.;,]?(?:\s+(.*))?")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Misprint:
+    """A published figure that is wrong: its measure, the right value as text, and why."""
+
+    measure: str
+    right: str
+    reason: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outcome:
+    """A scenario's report beside what was expected. It is true only with no surprises."""
+
+    name: str
+    report: verify.Report
+    misprints: tuple[Misprint, ...]
+    surprises: tuple[str, ...]
+    verdict: str
+    """`agree` where all is as expected, misprints included; else the worst of the surprises."""
+
+    def __bool__(self) -> bool:
+        return not self.surprises
+
+
+def check(name: str, **options: Any) -> Outcome:
+    """Verify a scenario, with the keywords of `verify.check`, and hold that against its file."""
+    subject = load(name)
+    report = verify.check(subject, **options)
+    return judge(name, report, misprints(path(name), subject))
+
+
+def judge(name: str, report: verify.Report, marked: Sequence[Misprint]) -> Outcome:
+    found = list(_surprises(report, marked))
+    return Outcome(
+        name=name,
+        report=report,
+        misprints=tuple(marked),
+        surprises=tuple(words for _, words in found),
+        verdict=worst(["agree", *(verdict for verdict, _ in found)]),
+    )
+
+
+def misprints(file: Path, subject: Any) -> list[Misprint]:
+    """The marked claims of a file, under the labels that its model or problem gives them."""
+    text = file.read_text(encoding="utf-8")
+    if not (marks := text.count("# Should be")):
+        return []
+    lines = [line.strip() for line in text.splitlines()]
+    claims = parse(text, str(file)).mapping().get("claims")
+    found = []
+    for label, entry in claims.mapping().items() if claims else ():
+        above = takewhile(lambda line: line[:1] == "#", lines[: (entry.line or 1) - 1][::-1])
+        if mark := _MARK.fullmatch(" ".join(line[1:].strip() for line in [*above][::-1])):
+            measure = str(subject.resolve(label)[0]) if isinstance(subject, Model) else label
+            with entry.placing(f"the comment on {label}: "):
+                right = Claim(mark[1]).text
+            found.append(Misprint(measure=measure, right=right, reason=mark[2] or ""))
+    if len(found) != marks:
+        message = "each '# Should be' must open the comment right above one claim; move it there"
+        raise ModelError(message, file=str(file))
+    return found
+
+
+def _surprises(report: verify.Report, marked: Sequence[Misprint]) -> Iterator[tuple[str, str]]:
+    left = {misprint.measure: misprint for misprint in marked}
+    for check in report.checks:
+        about = (
+            check.measure if check.claimed is None else f"claim {check.measure} = {check.claimed}"
+        )
+        misprint = None if check.claimed is None else left.pop(check.measure, None)
+        if misprint is None or check.verdict not in ("agree", "disagree"):
+            if check.verdict != "agree":
+                yield check.verdict, f"{about}: {check.verdict}; {check.reason}"
+        elif check.verdict == "agree":
+            yield "disagree", f"{about}: it is marked as wrong, but {check.reason}"
+        else:
+            # A broken engine would disagree with a misprint too.
+            low, high = Claim(misprint.right).span(measure_of(check.measure) or Measure("mttf"))
+            for result in report.of(check.measure):
+                if result.kind != "approximate" and (result.high < low or result.low >= high):
+                    gives = f"{result.engine} gives {figure_text(result.value)}"
+                    yield "disagree", f"{check.measure} should be {misprint.right}, but {gives}"
+    for measure in left:
+        yield "unchecked", f"the misprint of {measure} was not judged"

@@ -1,0 +1,20 @@
+format: 1
+name: Cold standby of four units
+description: >
+  One unit works, and the others do not age while they wait. Time is in mean lives of one unit,
+  whose reliability is 0.9 at t90 and 0.5 at t50. From Jereb, Telek, Horváth and Pfening, lecture
+  notes on reliability modelling (1998), table 2.3, the row for n = 4.
+parameters: {t90: -log(0.9), t50: log(2)}
+components:
+  u1: &unit {life: {exponential: {rate: 1}}}
+  u2: *unit
+  u3: *unit
+  u4: *unit
+blocks:
+  standby: {of: [u1, u2, u3, u4], dormancy: 0}
+claims:
+  mttf: 4.0
+  reliability@t90: 0.999995
+  unreliability@t90: 0.000005
+  reliability@t50: 0.994439
+  unreliability@t50: 0.005561
