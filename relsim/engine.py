@@ -9,6 +9,7 @@ from dataclasses import dataclass, fields, replace
 from typing import Any, Protocol
 
 from relsim.errors import LimitError, ModelError, RelsimError, UnsupportedError, suggestion
+from relsim.model.extension import Extension
 from relsim.model.measures import Measure
 from relsim.model.model import Measures, Model
 from relsim.model.validation import assign, non_negative, positive, refuse, whole
@@ -19,6 +20,10 @@ __all__ = ["Engine", "Progress", "Settings"]
 
 _DEFAULT_MAX_TIME = 60.0
 _DEFAULT_OVERTIME = 240.0
+
+
+class _Unset(int):
+    """A default that can be told from the same number given on purpose."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,8 +58,10 @@ class Settings:
     workers: int | None = None
     """Cores to simulate on; all unless given. Results do not depend on it."""
     max_nodes: int = 24_000_000
-    max_states: int = 200_000
+    max_states: int = _Unset(200_000)
     """The most states of a chain, and the most that enumeration tests."""
+    max_markings: int = _Unset(5_000_000)
+    """The most markings of a Petri net. Where only `max_states` is given, it sets this too."""
     max_failures: int | None = None
     """Enumerate only states with at most this many failures, and bound the rest."""
     max_events: int = 20_000_000
@@ -63,11 +70,14 @@ class Settings:
     """Called a few times a second while a simulation runs."""
 
     def __post_init__(self) -> None:
+        if isinstance(self.max_markings, _Unset) and not isinstance(self.max_states, _Unset):
+            assign(self, max_markings=self.max_states)
         assign(
             self,
             seed=whole("seed", self.seed, 0, 2**64 - 1),
             max_nodes=whole("max_nodes", self.max_nodes, 1, 2**31 - 1),
             max_states=whole("max_states", self.max_states),
+            max_markings=min(whole("max_markings", self.max_markings), 2**31 - 2),
             max_events=whole("max_events", self.max_events, 1, 10**15),
         )
         for key in ("tolerance", "confidence"):
@@ -211,13 +221,20 @@ def choose(engines: Sequence[Engine], names: str | Sequence[str] | None) -> Sequ
     return [engine for engine in engines if engine.name in wanted or not wanted]
 
 
+def fitted_to(model: Model, engines: Sequence[Engine]) -> Sequence[Engine]:
+    """The engines, each replaced by any that the model's structure has for its kind of work."""
+    if not isinstance(model.structure, Extension):
+        return engines
+    return list({id(e): e for e in map(model.structure.stand_in, engines)}.values())
+
+
 def first_answers(
     engines: Sequence[Engine], model: Model, measures: Measures | None, settings: Settings
 ) -> Results:
     """Each measure from the first engine that answers it."""
     asked = model.resolve(measures)
     answers: list[Result | Declined] = []
-    for engine in engines:
+    for engine in fitted_to(model, engines):
         done = {answer.measure for answer in answers if isinstance(answer, Result)}
         accepted, declined = screen(engine, model, (m for m in asked if str(m) not in done))
         answers += declined

@@ -14,6 +14,7 @@ from relsim.model.blocks import Block, Group
 from relsim.model.components import Component
 from relsim.model.distributions import Instant
 from relsim.model.event_tree import EventTree, Fork
+from relsim.model.extension import Extension
 from relsim.model.fault_tree import FaultTree, SuccessTree
 from relsim.model.gates import Constant, named_apart
 from relsim.model.markov import MarkovChain
@@ -34,19 +35,24 @@ def describe(model: Model) -> dict[str, Any]:
         else {"value": claim.text, "tolerance": claim.tolerance}
         for measure, claim in model.claims
     }
+    structure = model.structure
+    sections = {
+        key: {name: fields_of(x) for name, x in getattr(model, key).items()}
+        for key in SECTIONS
+        if key != "components"
+    }
+    sections |= {"outage": fields_of(model.outage)} | (
+        structure.described(model)
+        if isinstance(structure, Extension)
+        else _structure(structure, {*model.components, *model.common_causes})
+    )
     return _given(
         format=FORMAT,
         name=model.name,
         description=model.description,
         time_unit=model.time_unit,
         components={name: parts[part] for name, part in model.components.items()},
-        **{
-            key: {name: _fields(x) for name, x in getattr(model, key).items()}
-            for key in SECTIONS
-            if key != "components"
-        },
-        outage=_fields(model.outage),
-        **_structure(model.structure, {*model.components, *model.common_causes}),
+        **sections,
         measures=[str(measure) for measure in model.measures],
         claims=claims,
     )
@@ -65,7 +71,7 @@ def _plain(value: Any) -> Any:
     if isinstance(value, Instant):
         return "instant"
     if type(value) in _KEYS:
-        return {_KEYS[type(value)]: _fields(value)}
+        return {_KEYS[type(value)]: fields_of(value)}
     if isinstance(value, Mapping):
         return {key: _plain(entry) for key, entry in value.items()}
     if isinstance(value, tuple | list):
@@ -74,12 +80,14 @@ def _plain(value: Any) -> Any:
         return int(value)
     if isinstance(value, str | float | int | None):
         return value
+    if hasattr(value, "as_text"):
+        return value.as_text()
     if dataclasses.is_dataclass(value) and not hasattr(value, "frozen"):
-        return _fields(value)
+        return fields_of(value)
     raise UnsupportedError(f"a file cannot hold {value!r}; keep this model in Python")
 
 
-def _fields(record: Any, *without: str) -> dict[str, Any]:
+def fields_of(record: Any, *without: str) -> dict[str, Any]:
     """Its fields, less those that are as they would be if left out."""
     usual = {
         name: given.default for name, given in inspect.signature(type(record)).parameters.items()
@@ -95,9 +103,9 @@ def _component(part: Component) -> dict[str, Any]:
     if part.reliability is not None:  # whichever of the two gives the other back
         twin = Component(reliability=part.reliability)
         short = twin == part and len(repr(part.reliability)) <= len(repr(part.unreliability))
-        return _fields(part, "unreliability" if short else "reliability")
+        return fields_of(part, "unreliability" if short else "reliability")
     curve = None if part.unavailability is None else str(part.unavailability)
-    return _given(**_fields(part, "unavailability"), unavailability=curve)
+    return _given(**fields_of(part, "unavailability"), unavailability=curve)
 
 
 def _structure(structure: Structure, taken: set[str]) -> dict[str, Any]:
@@ -117,16 +125,16 @@ def _structure(structure: Structure, taken: set[str]) -> dict[str, Any]:
             )
             return {"fault_tree" if isinstance(structure, FaultTree) else "success_tree": body}
         case Network():
-            return {"network": _fields(structure, "causes")}
+            return {"network": fields_of(structure, "causes")}
         case PGraph():
-            return {"pgraph": _fields(structure, "causes", "monotone")}
+            return {"pgraph": fields_of(structure, "causes", "monotone")}
         case MarkovChain():
             weight = "probability" if structure.step else "rate"
             moves = [
                 {"from": t.source, "to": t.target, weight: _plain(t.rate)}
                 for t in structure.transitions
             ]
-            return {"markov": {**_fields(structure, "transitions"), "transitions": moves}}
+            return {"markov": {**fields_of(structure, "transitions"), "transitions": moves}}
     raise UnsupportedError(f"a model file cannot hold a {type(structure).__name__}")
 
 
@@ -136,7 +144,7 @@ def _combination(item: str | Combination, inputs: list[Any]) -> Any:
     if isinstance(item, Constant):
         return {"constant": item.value}
     if isinstance(item, Group):
-        return {item.input_keys[0]: _fields(item)}
+        return {item.input_keys[0]: fields_of(item)}
     k = getattr(item, "k", None)
     return {item.input_keys[0]: inputs if k is None else {"k": k, "of": inputs}}
 

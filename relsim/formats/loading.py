@@ -4,21 +4,37 @@ from __future__ import annotations
 
 import os
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from relsim.errors import ModelError, ModelWarning
-from relsim.formats.document import from_data, parse
-from relsim.formats.model_file import Overrides, read_model
+from relsim.formats.document import Entry, from_data, parse
+from relsim.formats.model_file import NOT_NETS, USUAL, Overrides, Readers, read_model
 from relsim.formats.open_psa.reader import read_open_psa
 from relsim.formats.text import decode, read_bytes
-from relsim.formats.xml import is_xml, parse_xml
+from relsim.formats.xml import Element, is_xml, parse_xml
 from relsim.model.model import Model
 
 File = str | os.PathLike[str]
+Found = tuple[Model, list[ModelError]]
+"""A model, and remarks on the entries of its file that have no effect."""
 
 _MOST_REMARKS = 20
+
+
+class Formats(NamedTuple):
+    """What a loader can read: the structures of model files, and XML by its root element."""
+
+    readers: Callable[[Entry], Readers]
+    xml: Mapping[str, Callable[[Element, Overrides], Found]]
+
+
+def _refuse_net(root: Element, parameters: Overrides) -> Found:
+    raise root.error(NOT_NETS)
+
+
+_OWN = Formats(lambda root: USUAL, {"pnml": _refuse_net, "project": _refuse_net})
 
 
 def load(
@@ -32,27 +48,51 @@ def load(
     `parameters` replaces values of the file's own parameters, as `--set` does. `with_files` are
     further files of an Open-PSA model. An entry that has no effect gives a `ModelWarning`.
     """
+    return warned(*read_source(_OWN, source, parameters or {}, with_files))
+
+
+def loads(text: str, *, parameters: Overrides | None = None) -> Model:
+    """The model in a piece of YAML, JSON or Open-PSA text."""
+    return warned(*read_text(_OWN, text, parameters or {}))
+
+
+def read_source(
+    formats: Formats,
+    source: File | Mapping[str, Any],
+    parameters: Overrides,
+    with_files: File | Sequence[File],
+) -> Found:
     more = [with_files] if isinstance(with_files, str | os.PathLike) else list(with_files)
     if isinstance(source, Mapping):
         _refuse_more(more, "<data>")
-        return _warned(*read_model(from_data(source), "model", parameters or {}))
+        root = from_data(source)
+        return read_model(root, "model", parameters, formats.readers(root))
     if not isinstance(source, str | os.PathLike) or "\n" in str(source):
         raise ModelError("load takes a path or a dictionary; give a model's text to loads")
     file = str(source)
     data = read_bytes(Path(file))
     if is_xml(data):
-        roots = [parse_xml(data, file), *(parse_xml(read_bytes(Path(f)), str(f)) for f in more)]
-        return _warned(*read_open_psa(roots, parameters or {}))
+        return _read_xml(formats, parse_xml(data, file), parameters, more)
     _refuse_more(more, file)
     root = parse(decode(data, file), file)
-    return _warned(*read_model(root, Path(file).stem, parameters or {}))
+    return read_model(root, Path(file).stem, parameters, formats.readers(root))
 
 
-def loads(text: str, *, parameters: Overrides | None = None) -> Model:
-    """The model in a piece of YAML, JSON or Open-PSA text."""
+def read_text(formats: Formats, text: str, parameters: Overrides) -> Found:
     if is_xml(data := text.strip().encode("utf-8-sig", "replace")):
-        return _warned(*read_open_psa([parse_xml(data, "<text>")], parameters or {}))
-    return _warned(*read_model(parse(text, "<text>"), "model", parameters or {}))
+        return _read_xml(formats, parse_xml(data, "<text>"), parameters, ())
+    root = parse(text, "<text>")
+    return read_model(root, "model", parameters, formats.readers(root))
+
+
+def _read_xml(
+    formats: Formats, root: Element, parameters: Overrides, more: Sequence[File]
+) -> Found:
+    if reader := formats.xml.get(root.tag.rpartition(":")[2]):
+        _refuse_more(more, root.file)
+        return reader(root, parameters)
+    roots = [root, *(parse_xml(read_bytes(Path(f)), str(f)) for f in more)]
+    return read_open_psa(roots, parameters)
 
 
 def _refuse_more(more: Sequence[File], file: str) -> None:
@@ -60,7 +100,7 @@ def _refuse_more(more: Sequence[File], file: str) -> None:
         raise ModelError("only an Open-PSA model has several files; leave out --with", file=file)
 
 
-def _warned(model: Model, remarks: list[ModelError]) -> Model:
+def warned(model: Model, remarks: list[ModelError]) -> Model:
     lines = [str(remark) for remark in remarks[:_MOST_REMARKS]]
     if left := remarks[_MOST_REMARKS:]:
         lines.append(f"{left[0].file}: {len(left)} more entries have no effect")

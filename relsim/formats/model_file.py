@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any, NamedTuple
 
 from relsim.errors import ModelError
 from relsim.formats.document import Entry
@@ -15,8 +16,10 @@ from relsim.model.claims import Claim
 from relsim.model.disruptions import Outage
 from relsim.model.expressions import NUMBER
 from relsim.model.model import Model
+from relsim.model.structure import Structure
 
 FORMAT = 1
+NOT_NETS = "it is a Petri net; read it with petri.load, which takes every kind of model"
 
 Overrides = Mapping[str, float | str]
 
@@ -24,17 +27,32 @@ _TEXTS = ("name", "description", "time_unit")
 _OTHERS = ("parameters", "outage", "measures", "claims")
 
 
+class Readers(NamedTuple):
+    """How to read each kind of structure, and each class of entry that is not a plain record."""
+
+    structures: Mapping[str, Callable[[Entry, Numbers], Structure]]
+    records: Mapping[str, Callable[[Entry, Numbers, str], Any]]
+
+
+def _refuse_net(entry: Entry, numbers: Numbers) -> Structure:
+    raise entry.error(NOT_NETS)
+
+
+USUAL = Readers({**STRUCTURES, "petri": _refuse_net}, {})
+
+
 def read_model(
-    root: Entry, default_name: str, overrides: Overrides
+    root: Entry, default_name: str, overrides: Overrides, readers: Readers = USUAL
 ) -> tuple[Model, list[ModelError]]:
     """The model, and remarks on the entries that have no effect."""
     _require_known_format(root)
-    fields = root.fields(optional=["format", *_TEXTS, *SECTIONS, *_OTHERS, *STRUCTURES])
-    kinds = [key for key in fields if key in STRUCTURES]
+    structures = readers.structures
+    fields = root.fields(optional=["format", *_TEXTS, *SECTIONS, *_OTHERS, *structures])
+    kinds = [key for key in fields if key in structures]
     if len(kinds) != 1:
         held = f"both {kinds[0]} and {kinds[1]}" if kinds else "no structure"
         place = fields[kinds[1]] if kinds else root
-        raise place.error(f"the model has {held}; give exactly one of {', '.join(STRUCTURES)}")
+        raise place.error(f"the model has {held}; give exactly one of {', '.join(structures)}")
 
     def section(key: str, empty: dict[str, Entry] | list[Entry]) -> Entry:
         present = key in fields and fields[key].value is not None
@@ -42,13 +60,14 @@ def read_model(
 
     numbers = Numbers(section("parameters", {}), overrides)
     with fields[kinds[0]].placing():
-        structure = STRUCTURES[kinds[0]](fields[kinds[0]], numbers)
+        structure = structures[kinds[0]](fields[kinds[0]], numbers)
+    read = {key: partial(read_record, kind) for key, kind in SECTIONS.items()} | {**readers.records}
     records: dict[str, Any] = {
         key: {
-            name: read_record(kind, entry, numbers, f"{name}: ")
+            name: read[key](entry, numbers, f"{name}: ")
             for name, entry in section(key, {}).mapping(f"named {key}").items()
         }
-        for key, kind in SECTIONS.items()
+        for key in SECTIONS
     }
     outage = read_record(Outage, section("outage", {}), numbers, "outage: ")
     listed = section("measures", []).items("a list, such as [mttf, reliability@1000]")
@@ -56,7 +75,7 @@ def read_model(
     claimed = section("claims", {}).mapping("measures with values, such as {mttf: 1200}")
     claims = {label: _read_claim(label, entry, numbers) for label, entry in claimed.items()}
     for label in [*measures, *claims]:
-        numbers.notice(label.rpartition("@")[2])
+        numbers.notice(label.partition(":")[2] + " " + label.rpartition("@")[2])
     records |= {"name": default_name} | {
         key: fields[key].text("some text") for key in _TEXTS if key in fields
     }

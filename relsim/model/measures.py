@@ -25,6 +25,9 @@ ItemKind = Literal[
     "reward/component",
     "level",
     "reward/level",
+    "place",
+    "transition",
+    "condition",
 ]
 
 
@@ -48,7 +51,24 @@ IMPORTANCES = {
     "event_importance": _Definition("optional", "", "component"),
     "cut_set_importance": _Definition("optional", "", "cut_set"),
 }
+OF_MARKINGS = {
+    "tokens": _Definition("optional", "", "place", -math.inf),
+    "probability": _Definition("optional", None, "condition"),
+    "throughput": _Definition("never", "1/{}", "transition"),
+    "firings": _Definition("required", "", "transition"),
+}
+OF_REACHABILITY = {
+    "vanishing_states": _Definition("never", "", None),
+    "edges": _Definition("never", "", None),
+    "dead_markings": _Definition("never", "", None),
+    "closed_classes": _Definition("never", "", None),
+    "bound": _Definition("never", "", "place", -math.inf),
+    "safe": _Definition("never", "", None),
+    "conservative": _Definition("never", "", None),
+}
+"""These and `OF_MARKINGS` are measures of Petri nets."""
 COUNTS = {
+    **OF_REACHABILITY,
     "states": _Definition("never", "", None),
     "minimal_cut_sets": _Definition("never", ""),
     "minimal_path_sets": _Definition("never", ""),
@@ -83,6 +103,7 @@ _DEFINITIONS = {
     "sequence_frequency": _Definition("optional", "1/{}", "sequence"),
     "reward": _Definition("optional", "", "reward", -math.inf),
     "reward_rate": _Definition("never", "1/{}", "reward", -math.inf),
+    **OF_MARKINGS,
     **SHARES,
     **QUANTILES,
     **IMPORTANCES,
@@ -97,7 +118,7 @@ class Measure:
     name: str
     time: float | None = None
     item: str | None = None
-    """What it is about: a component, gate, cut set, sequence, reward or quantile."""
+    """What it is about: a component, gate, cut set, sequence, reward, quantile or place."""
     spelling: str = field(default="", compare=False, repr=False, kw_only=True)
     """The time as it was typed, so that a result is found under the words that asked for it."""
 

@@ -8,9 +8,18 @@ from typing import TYPE_CHECKING
 
 from relsim.errors import ModelError, suggestion
 from relsim.model.expressions import NUMBER
+from relsim.model.extension import Extension
 from relsim.model.fault_tree import FaultTree
 from relsim.model.markov import MarkovChain
-from relsim.model.measures import IMPORTANCES, QUANTILES, SHARES, Measure, parse_measures
+from relsim.model.measures import (
+    IMPORTANCES,
+    OF_MARKINGS,
+    OF_REACHABILITY,
+    QUANTILES,
+    SHARES,
+    Measure,
+    parse_measures,
+)
 from relsim.model.structure import Assembly
 from relsim.model.views import sequences
 
@@ -20,7 +29,7 @@ if TYPE_CHECKING:
 YEAR = 8760
 """The hours of the mission that is taken where a model needs one and names none."""
 
-_OF_REPAIRED_SYSTEMS = ("availability", "unavailability", "failure_frequency", "mut", "mdt", "mttf")
+OF_REPAIRED_SYSTEMS = ("availability", "unavailability", "failure_frequency", "mut", "mdt", "mttf")
 
 
 def meant(model: Model, entry: object) -> list[Measure]:
@@ -51,6 +60,11 @@ def _needs_time(model: Model, measure: Measure) -> bool:
 
 
 def _items(model: Model, measure: Measure) -> list[str | None]:
+    if isinstance(model.structure, Extension):
+        if (items := model.structure.items(model, measure)) is not None:
+            return items
+    elif measure.name in (*OF_MARKINGS, *OF_REACHABILITY):
+        raise ModelError(f"{measure.name} is a measure of Petri nets; ask for another")
     tree = model.structure if isinstance(model.structure, FaultTree) else None
     several = tree is not None and (len(tree.tops) != 1 or bool(tree.event_trees))
     if measure.item_kind is None:
@@ -139,6 +153,8 @@ def _known(item: str, noun: str, known: tuple[str, ...] | list[str]) -> str:
 def suitable(model: Model) -> list[str]:
     """The measures to work out where none is named."""
     structure, parts = model.structure, model.relevant.values()
+    if isinstance(structure, Extension):
+        return structure.suitable(model)
     if isinstance(structure, FaultTree) and structure.event_trees:
         at = "" if model.is_static else f"@{YEAR}"
         names = ["sequence_probability"] + ["unavailability"] * bool(structure.tops)
@@ -154,4 +170,4 @@ def suitable(model: Model) -> list[str]:
         repaired = {move.source for move in moves} >= set(structure.reachable)
     else:
         repaired = bool(model.outage.renewal) or all(p.is_repaired or p.is_fixed for p in parts)
-    return [*_OF_REPAIRED_SYSTEMS, *["reward_rate"] * bool(model.rewards)] if repaired else ["mttf"]
+    return [*OF_REPAIRED_SYSTEMS, *["reward_rate"] * bool(model.rewards)] if repaired else ["mttf"]

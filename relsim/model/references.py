@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING
 from relsim.errors import ModelError, Path, suggestion
 from relsim.model.blocks import Standby
 from relsim.model.common_cause import share_of
+from relsim.model.extension import Extension
 from relsim.model.markov import MarkovChain
 from relsim.model.operation import groups
 from relsim.model.pgraph import Graph
-from relsim.model.rewards import OF_PARTS
+from relsim.model.rewards import OF_PARTS, Reward
 from relsim.model.structure import Assembly
 
 if TYPE_CHECKING:
@@ -21,6 +22,8 @@ if TYPE_CHECKING:
 def check_references(model: Model) -> None:
     for check in (_structure, _components, _groups, _common_causes, _disruptions, _rewards):
         check(model)
+    if isinstance(model.structure, Extension):
+        model.structure.check(model)
 
 
 def _require(name: str, known: Collection[str], noun: str, path: Path, where: str = "") -> None:
@@ -122,6 +125,8 @@ def _rewards(model: Model) -> None:
     moves = {(move.source, move.target) for move in chain.transitions} if chain else set()
     for label, reward in model.rewards.items():
         path = ("rewards", label)
+        if type(reward) is not Reward and not isinstance(model.structure, Extension):
+            raise ModelError(f"{label} is a reward of a Petri net; give a relsim.Reward", path)
         for key in OF_PARTS:
             if (given := getattr(reward, key)) and chain:
                 raise ModelError(f"{label}: a chain has no parts; use in_state", (*path, key))

@@ -59,8 +59,10 @@ class MarkovEngine:
         self, model: Model, measures: Sequence[Measure], settings: Settings
     ) -> Iterable[Result | Declined]:
         from relsim.exact.markov.solver import Solver  # loads numba
+        from relsim.exact.markov.systems import System
 
-        return answers(self.name, measures, Solver(model, measures, settings.max_states).figure)
+        system = System(model, settings.max_states, lambda duration: duration)
+        return answers(self.name, measures, Solver(model, measures, system).figure)
 
 
 class PhaseTypeEngine:
@@ -76,7 +78,7 @@ class PhaseTypeEngine:
     def run(
         self, model: Model, measures: Sequence[Measure], settings: Settings
     ) -> Iterable[Result | Declined]:
-        from relsim.exact.markov.refinement import Refinement  # loads numba
+        from relsim.exact.markov.refinement import refinement_of  # loads numba
 
-        refinement = Refinement(model, measures, settings)
+        refinement = refinement_of(model, measures, settings)
         return answers(self.name, measures, refinement.bounds, settings.tolerance)

@@ -9,14 +9,19 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from relsim.errors import UnsupportedError
+from relsim.exact.markov.balance import balance
 from relsim.exact.markov.chain import Chain, Floats, reachable
 from relsim.exact.markov.sojourn import home_state, sojourn_times
+
+_SWEPT_FIRST = 30_000  # states, at which even renumbering them for elimination is dear
 
 
 def steady_state(chain: Chain) -> Floats:
     """The long-run probabilities: each closed class weighted by the chance of entering it."""
     rates = chain.rates
-    _, labels = csgraph.connected_components(sparse.csr_matrix(rates), connection="strong")
+    count, labels = csgraph.connected_components(sparse.csr_matrix(rates), connection="strong")
+    if count == 1 and rates.nnz:  # which spares a large chain several copies
+        return _within_class(rates)
     moves = rates.tocoo()
     passing = np.isin(labels, labels[moves.row[labels[moves.row] != labels[moves.col]]])
     outward = rates[passing]
@@ -32,6 +37,8 @@ def steady_state(chain: Chain) -> Floats:
 
 def _within_class(rates: sparse.csr_array) -> Floats:
     """The steady state of one closed class: the times in a round trip from one of its states."""
+    if rates.shape[0] > _SWEPT_FIRST and (chances := balance(rates)) is not None:
+        return chances
     home = home_state(rates)
     away = np.arange(rates.shape[0]) != home
     times = np.ones(rates.shape[0])

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
 from relsim.engine import Settings
 from relsim.errors import LimitError, UnsupportedError
 from relsim.exact.figures import Bounds
+from relsim.exact.markov.layout import Fit
 from relsim.exact.markov.phases import has_phases
 from relsim.exact.markov.solver import Solver
+from relsim.exact.markov.systems import System
 from relsim.model.distributions import Distribution
 from relsim.model.distributions.fitting import fit_phase_type
 from relsim.model.measures import Measure
@@ -30,14 +32,23 @@ _CLOSE = 1e-4  # a misfit below which a fit has nothing left to gain
 
 
 class Refinement:
-    def __init__(self, model: Model, measures: Sequence[Measure], settings: Settings) -> None:
+    """`lives` are those of the `durations` that decide races, each with words for it."""
+
+    def __init__(
+        self,
+        solver: Callable[[Fit, int], Solver],
+        durations: Iterable[Distribution],
+        lives: Iterable[tuple[str, Distribution]],
+        settings: Settings,
+    ) -> None:
         self._tolerance = settings.tolerance
-        self._fitted = list({d for _, d in durations(model) if not has_phases(d)})
-        self._least_order, self._most_regular = _most_regular_life(model)
+        self._fitted = list({d for d in durations if not has_phases(d)})
+        # Regular lives keep parts in step and decide races by small margins. Phases of too great a
+        # variance lose that, and give a figure that hardly moves with the order and is wrong.
+        needs = [(_order_for(life), words) for words, life in lives if not has_phases(life)]
+        self._least_order, self._most_regular = max(needs, default=(0.0, ""))
         states = math.ceil(settings.max_states * _STATES)
-        self._solver = functools.cache(
-            lambda order: Solver(model, measures, states, functools.partial(_fit, order))
-        )
+        self._solver = functools.cache(lambda order: solver(functools.partial(_fit, order), states))
 
     def bounds(self, measure: Measure) -> Bounds:
         if any(duration.variance() == math.inf for duration in self._fitted):
@@ -94,20 +105,21 @@ def _misfit(duration: Distribution, order: int) -> float:
     return float(np.abs(gaps).sum() / 100)
 
 
-def _most_regular_life(model: Model) -> tuple[float, str]:
-    """The order that it takes to keep the variance of every life, and the life that needs it.
-
-    Regular lives keep parts in step and decide races by small margins. Phases of too great a
-    variance lose that, and give a figure that hardly moves with the order and is wrong.
-    """
+def refinement_of(model: Model, measures: Sequence[Measure], settings: Settings) -> Refinement:
+    """For a system of components."""
     lives = [(f"the interval of '{n}'", shock.interval) for n, shock in model.shocks.items()]
     for name, part in model.relevant.items():
         lives += [(f"the life of '{name}'", mode.life) for mode in part.ways_to_fail.values()]
-    needs = [(_order_for(life), words) for words, life in lives if not has_phases(life)]
-    return max(needs, default=(0.0, ""))
+    return Refinement(
+        lambda fit, states: Solver(model, measures, System(model, states, fit)),
+        [duration for _, duration in durations(model)],
+        lives,
+        settings,
+    )
 
 
 def _order_for(life: Distribution) -> float:
+    """The phases that it takes to keep its variance."""
     if life.atoms and len(set(life.atoms)) < _FEW_VALUES:
         return math.inf
     return life.expectation() ** 2 / life.variance() if life.variance() else math.inf

@@ -6,24 +6,24 @@ import numpy as np
 from scipy import sparse
 
 from relsim.errors import UnsupportedError
-from relsim.exact.figures import ROUNDING, Figure
+from relsim.exact.figures import Figure
 from relsim.exact.markov.chain import Chain, Earnings, Floats
 from relsim.exact.markov.sojourn import sojourn_times
 from relsim.exact.markov.transient import transient
 from relsim.model.rewards import Reward
 
 
-def weighted(weights: Floats, earnings: Earnings) -> Figure:
+def weighted(weights: Floats, earnings: Earnings, error: float) -> Figure:
     """The reward of the given times, or shares of the time, in each state."""
-    return _net(weights @ _signed(earnings.rates), ROUNDING)
+    return _net(weights @ _signed(earnings.rates), error)
 
 
-def for_ever(chain: Chain, earnings: Earnings, discount: float) -> Figure:
+def for_ever(chain: Chain, earnings: Earnings, discount: float, error: float) -> Figure:
     """Discounting is the same as stopping for good at that rate."""
     if chain.step:
         raise UnsupportedError("it does not discount in discrete time")
     times = sojourn_times(chain.rates, np.full(len(chain.up), discount), chain.start)
-    return weighted(times, earnings)
+    return weighted(times, earnings, error)
 
 
 def gathered(chain: Chain, earnings: Earnings, reward: Reward, times: Floats) -> list[Figure]:

@@ -16,6 +16,7 @@ from scipy.sparse import csgraph
 
 from relsim.errors import LimitError
 from relsim.exact.jit import kernel
+from relsim.exact.markov.balance import balance
 from relsim.exact.markov.chain import Floats
 
 Indexes = NDArray[np.int64]
@@ -75,8 +76,19 @@ def _upstream_first(count: int, sources: Indexes, targets: Indexes) -> list[int]
     return list(graphlib.TopologicalSorter(earlier).static_order())
 
 
+def _by_starting_again(rates: sparse.csr_array, exits: Floats, start: Floats) -> Floats | None:
+    """The times are in the proportions of the steady state of a chain that restarts on leaving."""
+    if not start.any():
+        return np.zeros(len(start))
+    blocks = [[rates, sparse.csr_array(exits[:, None])], [sparse.csr_array(start[None]), None]]
+    chances = balance(sparse.block_array(blocks, format="csr"))
+    return None if chances is None or chances[-1] < 1e-200 else chances[:-1] / chances[-1]
+
+
 def _in_one_class(rates: sparse.csr_array, exits: Floats, start: Floats) -> Floats:
-    """Iterate, and where that does not finish, eliminate after all."""
+    """Iterate in one way, then in another, and where neither finishes, eliminate after all."""
+    if (times := _by_starting_again(rates, exits, start)) is not None:
+        return times
     # A reliable system comes home millions of times before it leaves. So follow the mass only
     # until it is home, follow one round trip, and scale that by the number of trips.
     home = home_state(rates)

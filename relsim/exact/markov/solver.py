@@ -8,12 +8,11 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from relsim.errors import UnsupportedError
-from relsim.exact.figures import ROUNDING, Figure, Memo, share
+from relsim.exact.figures import Figure, Memo, share
 from relsim.exact.markov import rewards
 from relsim.exact.markov.chain import Floats
-from relsim.exact.markov.layout import Fit
 from relsim.exact.markov.long_run import time_to_failure
-from relsim.exact.markov.systems import System
+from relsim.exact.markov.process import Process
 from relsim.model.measures import Measure
 from relsim.model.model import Model
 
@@ -23,12 +22,10 @@ _FIRST_FAILURE = ("reliability", "unreliability", "hazard")
 class Solver:
     """Generates and solves only what the measures need, and each part of that once."""
 
-    def __init__(
-        self, model: Model, measures: Sequence[Measure], max_states: int, fit: Fit = lambda d: d
-    ) -> None:
+    def __init__(self, model: Model, measures: Sequence[Measure], system: Process) -> None:
         self._model = model
         self._measures = measures
-        self.system = System(model, max_states, fit)
+        self.system = system
         self._once = Memo()
 
     def figure(self, measure: Measure) -> Figure:
@@ -72,7 +69,7 @@ class Solver:
     def _chances(self, measure: Measure) -> tuple[Floats, float]:
         """The chances of up and of down and the rate of failing, as the measure takes them."""
         if measure.time is None:
-            return self._once("long run", self.system.long_run), ROUNDING
+            return self._once("long run", self.system.long_run), self.system.error
         first, averaged = kind = _kind(measure)
         times = self._times_like(measure, _kind)
         system, array = self.system, np.array(times)
@@ -85,9 +82,9 @@ class Solver:
         chain, name = self.system.chain(False), measure.reward or ""
         reward, earnings = self._model.rewards[name], chain.rewards[name]
         if measure.name == "reward_rate":
-            return rewards.weighted(self.system.steady_state(), earnings)
+            return rewards.weighted(self.system.steady_state(), earnings, self.system.error)
         if measure.time is None:
-            return rewards.for_ever(chain, earnings, reward.discount)
+            return rewards.for_ever(chain, earnings, reward.discount, self.system.error)
         times = self._times_like(measure, lambda m: m.reward)
         figures = self._once(
             ("reward", name), lambda: rewards.gathered(chain, earnings, reward, np.array(times))
@@ -101,7 +98,8 @@ class Solver:
             return Figure(square)
         # A geometric stay has the mean of an exponential one, and a variance less by mean * step.
         variance = square - mean * (mean + chain.step)
-        return Figure(variance if variance > ROUNDING * square else 0.0, 0.0, ROUNDING * square)
+        margin = self.system.error * square
+        return Figure(variance if variance > margin else 0.0, 0.0, margin)
 
     def _residual_mttf(self) -> Figure:
         chain = self.system.chain(False)
@@ -109,7 +107,8 @@ class Solver:
         if not start.any():
             raise UnsupportedError("in the long run the system is never up")
         # A moment taken at random lies, on average, half way through a step.
-        return Figure(time_to_failure(chain.until_failure(start / start.sum()), 1) - chain.step / 2)
+        mean = time_to_failure(chain.until_failure(start / start.sum()), 1)
+        return Figure(mean - chain.step / 2, self.system.error)
 
 
 def _kind(measure: Measure) -> tuple[bool, bool]:

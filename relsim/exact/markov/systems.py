@@ -8,11 +8,11 @@ from functools import cached_property
 import numpy as np
 
 from relsim.errors import LimitError
-from relsim.exact.figures import ROUNDING, Memo
+from relsim.exact.figures import Memo
 from relsim.exact.markov.chain import Chain, Floats
 from relsim.exact.markov.generate import generate
 from relsim.exact.markov.layout import Fit
-from relsim.exact.markov.long_run import steady_state, time_to_failure
+from relsim.exact.markov.process import Process, indicators
 from relsim.exact.markov.subsystems import Split, split
 from relsim.exact.markov.transient import transient
 from relsim.exact.quadrature import integrate
@@ -22,16 +22,15 @@ _WORTH_SPLITTING = 500  # states
 _QUADRATURE = 1e-10  # which leaves room for the rounding in the curves
 
 
-class System:
-    """`first` asks about the time to the first failure. Equal chains are solved once."""
+class System(Process):
+    """Equal chains are solved once."""
 
     def __init__(self, model: Model, max_states: int, fit: Fit, shared: Memo | None = None) -> None:
+        super().__init__()
         self._model = model
         self._max_states = max_states
         self._fit = fit
         self._shared = shared or Memo()
-        self._once = Memo()
-        self._states = 0
 
     def chain(self, first: bool, max_states: int | None = None) -> Chain:
         def build() -> Chain:
@@ -44,12 +43,8 @@ class System:
 
     @property
     def largest(self) -> int:
-        """The most states of a chain that it has made so far."""
         parts = self._split[1] if "_split" in vars(self) and self._split else []
         return max([self._states, *(system.largest for system in parts)])
-
-    def steady_state(self) -> Floats:
-        return self._once("steady", lambda: steady_state(self.chain(False)))
 
     @cached_property
     def _split(self) -> tuple[Split, list[System]] | None:
@@ -71,20 +66,17 @@ class System:
     def long_run(self) -> Floats:
         if apart := self._apart(False):
             return apart[0].combine([system.long_run() for system in apart[1]])
-        return self.steady_state() @ _indicators(self.chain(False))
+        return super().long_run()
 
     def at(self, times: Floats, first: bool) -> tuple[Floats, float]:
         if apart := self._apart(first):
             found = [system.at(times, first) for system in apart[1]]
             return apart[0].combine([each for each, _ in found]), sum(error for _, error in found)
-        figures, _, error = self._transient(times, first)
-        return figures, error
+        return super().at(times, first)
 
     def averages(self, times: Floats) -> tuple[Floats, float]:
-        """Over [0, time], for times above zero."""
         if not self._apart(False):
-            _, totals, error = self._transient(times, False)
-            return totals / times[:, None], error
+            return super().averages(times)
         found = [self._integral(time, False) for time in times]
         return np.array([total for total, _ in found]) / times[:, None], max(e for _, e in found)
 
@@ -94,12 +86,12 @@ class System:
             0,
             np.inf,
         ):
-            return time_to_failure(self.chain(True), 1), ROUNDING
+            return super().mean_life()
         ends = shortest * 4.0 ** np.arange(3, 20)
         for end in ends[self.at(ends, True)[0][:, 0] * ends < 1e-18 * shortest][:1]:
             total, error = self._integral(end, True)
             return float(total[0]), error
-        return time_to_failure(self.chain(True), 1), ROUNDING
+        return super().mean_life()
 
     def _integral(self, end: float, first: bool) -> tuple[Floats, float]:
         edges = np.concatenate([[0.0], end * 4.0 ** np.arange(-12, 1)])
@@ -118,8 +110,4 @@ class System:
             times,
         )
         key = tuple(array.tobytes() for array in arrays)
-        return self._shared(key, lambda: transient(chain, times, _indicators(chain)))
-
-
-def _indicators(chain: Chain) -> Floats:
-    return np.column_stack([chain.up, ~chain.up, chain.failure_rates])
+        return self._shared(key, lambda: transient(chain, times, indicators(chain)))

@@ -4,21 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 
 from relsim.model.measures import IMPORTANCES, QUANTILES, Measure
 from relsim.model.model import Model
 from relsim.model.rewards import Reward
 from relsim.simulate.planning.experiments import Design, Experiment, outlook_of
-from relsim.simulate.planning.outlook import Outlook
-
-
-@dataclass(frozen=True)
-class Allowance:
-    leaps: Callable[[float], tuple[float, float]]
-    """Given the estimate: how far above it, and below it, a history of a rare kind can lie."""
-    certain: bool
-    """Whether the model allows only one outcome."""
+from relsim.simulate.planning.outlook import Allowance, Outlook
 
 
 def allowance(model: Model, experiment: Experiment, measure: Measure) -> Allowance:
@@ -33,6 +24,8 @@ def allowance(model: Model, experiment: Experiment, measure: Measure) -> Allowan
         )
         return Allowance(lambda value: (1 + signed * abs(value), signed + abs(value)), certain)
     span = experiment.horizon(measure)
+    if own := outlook.own_allowance(measure, span):
+        return own
     if measure.name in QUANTILES:
         return Allowance(lambda value: (0.0, 0.0), not outlook.is_random)
     if measure.reward is not None:

@@ -3,7 +3,11 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import NamedTuple
+
+from relsim.model.measures import Measure
 
 
 class Possible(NamedTuple):
@@ -24,9 +28,21 @@ class Spells(NamedTuple):
     """How often it can fail while in that condition."""
 
 
+@dataclass(frozen=True)
+class Allowance:
+    leaps: Callable[[float], tuple[float, float]]
+    """Given the estimate: how far above it, and below it, a history of a rare kind can lie."""
+    certain: bool
+    """Whether the model allows only one outcome."""
+
+
 class Outlook(ABC):
     is_random = True
     """Whether two histories can differ."""
+
+    def own_allowance(self, measure: Measure, span: float) -> Allowance | None:
+        """For a measure, read after this span, that only its kind of structure has."""
+        return None
 
     @abstractmethod
     def possible_at(self, time: float, working: str | None = None) -> Possible:

@@ -12,6 +12,7 @@ from relsim.formats.drawing.structures.graphs import sketch_chain, sketch_networ
 from relsim.formats.drawing.structures.notes import Notes
 from relsim.formats.drawing.structures.trees import sketch_fault_tree, sketch_success_tree
 from relsim.model.blocks import Block
+from relsim.model.extension import Extension
 from relsim.model.fault_tree import FaultTree, SuccessTree
 from relsim.model.markov import MarkovChain
 from relsim.model.model import Model
@@ -25,6 +26,7 @@ _SKETCHERS: dict[type, Callable[[Any, Notes], list[Sketch]]] = {
     Network: sketch_network,
     PGraph: sketch_pgraph,
     MarkovChain: sketch_chain,
+    Extension: lambda structure, notes: structure.sketches(notes),
 }
 
 

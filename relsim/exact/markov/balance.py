@@ -1,0 +1,88 @@
+"""The steady state of a large closed class, by Gauss-Seidel sweeps that never subtract."""
+
+from __future__ import annotations
+
+import math
+from functools import partial
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from relsim.exact.jit import lean_kernel
+from relsim.exact.markov.chain import Floats
+
+LEAST_ITERATED = 1000
+"""Fewer states than this are always eliminated."""
+ITERATION_ERROR = 1e-10
+
+_AGREEMENT = ITERATION_ERROR / 100
+_KEPT = 0.02  # of the mass at each visit, so that no sweep order can cycle for ever
+_ROUND = 10  # sweeps
+_PATIENT = 3e9  # multiply-adds, beyond which a large chain still gets _FEWEST_SWEEPS
+_FEWEST_SWEEPS = 3000
+_NEGLIGIBLE = 1e-250
+
+
+def balance(rates: sparse.csr_array) -> Floats | None:
+    """The long-run probabilities, or None where the sweeps would take too long to settle.
+
+    A chain that mixes slowly changes little in a sweep, however far off it is. So two very
+    different starts are swept together, and must meet in every state, beside its own size.
+    """
+    size = rates.shape[0]
+    totals = rates @ np.ones(size)
+    scatter = np.random.default_rng(0).exponential(size=size)
+    mass = np.column_stack([np.ones(size), scatter * np.geomspace(1, 1e-6, size)])
+    mass /= mass.sum(axis=0)
+    flows = np.zeros((size, 2))
+    sweep = partial(_sweep, rates.indptr, rates.indices, rates.data, totals, mass, flows)
+    most = min(max(_PATIENT / rates.nnz, _FEWEST_SWEEPS), 1e5) / _ROUND
+    gaps: list[float] = []
+    while len(gaps) < most:
+        for _ in range(_ROUND - 1):
+            sweep()
+        before = flows[:, 0].copy()
+        sweep()
+        # The second term is the residual: how far a sweep still is from changing nothing.
+        gaps.append(max(_apart(flows[:, 0], flows[:, 1]), _apart(flows[:, 0], before)))
+        if gaps[-1] <= _AGREEMENT:
+            times = flows[:, 0] / totals
+            return times / times.sum() if np.isfinite(times.sum()) else None
+        if len(gaps) >= most / 5 and len(gaps) + _rounds_to_go(gaps) > most:
+            break
+    return None
+
+
+def _apart(one: Floats, other: Floats) -> float:
+    return float((np.abs(one - other) / (one + other + _NEGLIGIBLE)).max())
+
+
+def _rounds_to_go(gaps: list[float]) -> float:
+    since = len(gaps) // 2
+    pace = math.log(gaps[since] / gaps[-1]) / (len(gaps) - since)
+    return math.log(gaps[-1] / _AGREEMENT) / pace if pace > 0 else math.inf
+
+
+@lean_kernel
+def _sweep(
+    rows: NDArray[np.int32],
+    targets: NDArray[np.int32],
+    rates: Floats,
+    totals: Floats,
+    mass: Floats,
+    flows: Floats,
+) -> None:
+    """Each state in turn passes on what has come to it since its last turn."""
+    for state in range(len(totals)):
+        one, other = mass[state, 0], mass[state, 1]
+        flows[state, 0], flows[state, 1] = one, other
+        if one + other < 1e-290:  # subnormal numbers are very slow
+            continue
+        mass[state, 0], mass[state, 1] = _KEPT * one, _KEPT * other
+        scale = (1 - _KEPT) / totals[state]
+        one, other = one * scale, other * scale
+        for move in range(np.uint64(rows[state]), np.uint64(rows[state + 1])):
+            target = np.uint64(targets[move])
+            mass[target, 0] += one * rates[move]
+            mass[target, 1] += other * rates[move]
