@@ -14,7 +14,7 @@ from relsim.model.measures import Measure
 from relsim.model.model import Measures, Model
 from relsim.model.validation import assign, non_negative, positive, refuse, whole
 from relsim.model.views import View
-from relsim.results import Declined, Kind, Result, Results
+from relsim.results import Declined, Kind, Origin, Result, Results
 
 __all__ = ["Engine", "Progress", "Settings"]
 
@@ -239,4 +239,5 @@ def first_answers(
         accepted, declined = screen(engine, model, (m for m in asked if str(m) not in done))
         answers += declined
         answers += put(engine, model, accepted, settings)
-    return collect(model, asked, answers)
+    origin = Origin(model, replace(settings, progress=None), tuple(engines))
+    return replace(collect(model, asked, answers), origin=origin)

@@ -16,6 +16,7 @@ from relsim.model.model import Model
 from relsim.model.pgraph import PGraph
 from relsim.model.questions import one_system
 from relsim.model.validation import refuse, whole
+from relsim.results import Displayed
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -46,7 +47,7 @@ class Entry:
 
 
 @dataclass(frozen=True)
-class Listing:
+class Listing(Displayed):
     """The first `entries` of a family that has `count` in all."""
 
     entries: tuple[Entry, ...]

@@ -14,14 +14,14 @@ from relsim.formats.loading import File, load
 from relsim.model.measures import parse_series
 from relsim.model.model import Measures, Model
 from relsim.model.validation import entries, number
-from relsim.results import Results
+from relsim.results import Displayed, Results
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
 @dataclass(frozen=True)
-class Sweep:
+class Sweep(Displayed):
     """The results for each value of a parameter."""
 
     parameter: str

@@ -24,13 +24,14 @@ from relsim.model.rewards import OF_PARTS, Reward
 from relsim.model.structure import Assembly, Structure
 from relsim.model.validation import FrozenMap, assign, named, number, refuse
 from relsim.model.views import Views
+from relsim.results import Displayed
 
 T = TypeVar("T")
 Measures = str | Measure | Iterable[str | Measure]
 
 
 @dataclass(frozen=True, init=False)
-class Model:
+class Model(Displayed):
     """A system, checked when made and never changed.
 
     `structure` is a block, a tree, a network, a P-graph or a chain. `measures` are what engines
