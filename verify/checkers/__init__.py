@@ -1,0 +1,1 @@
+"""Engines for the figures that no other engine can check independently."""

@@ -1,0 +1,128 @@
+"""Simulating maintained parts beside parts that have only a formula for their unavailability.
+
+Such a part has no failure times, so it cannot be run. But at any one moment it is a part with a
+fixed probability, and the simulators can run that.
+"""
+
+from __future__ import annotations
+
+import dataclasses
+import functools
+from collections.abc import Callable, Iterator, Mapping, Sequence
+
+import numpy as np
+
+from relsim.engine import Engine, Settings
+from relsim.model.components import Component
+from relsim.model.measures import Measure
+from relsim.model.model import Model
+from relsim.results import Declined, Kind, Result
+from relsim.simulate.compiled.engine import CompiledEngine
+from relsim.simulate.planning.experiments import Design, Experiment
+from relsim.simulate.reference.engine import SimpyEngine
+from relsim.simulate.sampling import Order, Sampler, estimate
+from relsim.simulate.study import Batch
+from relsim.simulate.tally import Observations
+
+_MEASURES = ("availability", "unavailability", "mean_availability", "mean_unavailability")
+_OF_THE_WHOLE = ("standby", "load sharing", "shocks", "suspension", "renewal", "a crew policy")
+"""Policies through which the other parts could feel what such a part did earlier."""
+_GROUP = 64  # histories run together; each is read at all their moments, and one reading is kept
+
+
+class SnapshotEngine:
+    name = "snapshot"
+    kind: Kind = "simulated"
+
+    def objections(self, model: Model, measure: Measure) -> list[str]:
+        if measure.name not in _MEASURES:
+            return [f"it does not work out {measure.name}"]
+        if not model.policies or not _curves(model):
+            return ["it is for a part with only an unavailability, beside maintained ones"]
+        if measure.time is None:
+            return [f"'{_curves(model)[0]}' has only an unavailability; ask for a figure at a time"]
+        return [f"it does not model {p}" for p in model.policies if p in _OF_THE_WHOLE]
+
+    def run(
+        self, model: Model, measures: Sequence[Measure], settings: Settings
+    ) -> Iterator[Result | Declined]:
+        share = settings.share(1 / len(measures))
+        for measure in measures:
+            at_end = Measure(measure.name.removeprefix("mean_"), measure.time)
+            work = _on_average if measure.name != at_end.name and measure.time else _at_a_moment
+            answer = work(model, at_end, share)
+            yield dataclasses.replace(answer, measure=str(measure), engine=self.name)
+
+
+def _curves(model: Model) -> list[str]:
+    return [name for name, part in model.relevant.items() if part.unavailability]
+
+
+def _fixed(model: Model, chances: Mapping[str, float]) -> Model:
+    parts = {name: Component(unreliability=chance) for name, chance in chances.items()}
+    return model.replace(components={**model.components, **parts}, measures=(), claims=())
+
+
+def _chances(model: Model, times: np.ndarray) -> dict[str, np.ndarray]:
+    parts = model.relevant.items()
+    return {n: part.unavailability.probability(times) for n, part in parts if part.unavailability}
+
+
+def _at_a_moment(model: Model, measure: Measure, settings: Settings) -> Result | Declined:
+    chances = _chances(model, np.array([measure.time]))
+    frozen = _fixed(model, {name: float(chance[0]) for name, chance in chances.items()})
+    engine: Engine = (
+        SimpyEngine() if CompiledEngine().objections(frozen, measure) else CompiledEngine()
+    )
+    (answer,) = engine.run(frozen, [measure], settings)
+    return answer
+
+
+def _on_average(model: Model, measure: Measure, settings: Settings) -> Result | Declined:
+    """The mean up to the measure's time is the same figure at a moment drawn evenly from it."""
+    names = _curves(model)
+
+    @functools.lru_cache(maxsize=256)
+    def sampler(failed: tuple[bool, ...]) -> Callable[[Order], Batch | None]:
+        return _sampler(_fixed(model, dict(zip(names, map(float, failed), strict=True))), measure)
+
+    def sample(order: Order) -> Batch | None:
+        first, count = order.replications.start, len(order.replications)
+        draws = np.random.default_rng([order.seed, first]).random((1 + len(names), count))
+        moments = (1 - draws[0]) * (measure.time or 0.0)
+        failed = draws[1:] < np.array(list(_chances(model, moments).values()))
+        groups: dict[tuple[bool, ...], list[float]] = {}
+        for state, moment in zip(failed.T.tolist(), moments.tolist(), strict=True):
+            groups.setdefault(tuple(state), []).append(moment)
+        seen: list[bool] = []
+        events = 0
+        for state, own in groups.items():
+            for at in range(0, len(own), _GROUP):
+                asked = tuple(Measure(measure.name, time) for time in own[at : at + _GROUP])
+                numbers = range(first + len(seen), first + len(seen) + len(asked))
+                part = order._replace(experiment=Experiment(Design.MISSION, asked))
+                if (batch := sampler(state)(part._replace(replications=numbers))) is None:
+                    return None
+                seen += [readings.x[i] for i, readings in enumerate(batch.observations)]
+                events += batch.events
+        return Batch([Observations(np.array(seen, bool))], events)
+
+    sampler((False,) * len(names))  # compiles, so that no time limit has to pay for it
+    undecided = _fixed(model, dict.fromkeys(names, 0.5))
+    (answer,) = estimate(
+        Sampler(SnapshotEngine.name, sample, 100_000), undecided, [measure], settings
+    )
+    return answer
+
+
+def _sampler(model: Model, measure: Measure) -> Callable[[Order], Batch | None]:
+    if CompiledEngine().objections(model, measure):
+        from relsim.simulate.reference.observe import sample  # loads simpy
+        from relsim.simulate.reference.starts import Starter
+
+        return functools.partial(sample, Starter(model))
+    from relsim.simulate.compiled.observe import Observer  # loads numba
+
+    observer = Observer(model)
+    observer.compile([Experiment(Design.MISSION, (measure,))])
+    return observer.sample
