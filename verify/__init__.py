@@ -1,7 +1,34 @@
 """Run every engine that applies to a model, and say what the evidence carries."""
 
-from verify.registry import engines
-from verify.report import Check, Report
-from verify.run import check
+from __future__ import annotations
 
-__all__ = ["Check", "Report", "check", "engines"]
+import importlib
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from verify.assertions import assert_agrees
+    from verify.registry import engines, register, unregister
+    from verify.report import Check, Law, Report
+    from verify.run import check
+
+__all__ = ["Check", "Law", "Report", "assert_agrees", "check", "engines", "register", "unregister"]
+
+# pytest imports this package at every start, for the plugin, so each name loads on first use.
+_HOMES = {
+    "assert_agrees": "assertions",
+    **dict.fromkeys(("engines", "register", "unregister"), "registry"),
+    **dict.fromkeys(("Check", "Law", "Report"), "report"),
+    "check": "run",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name):
+        if name == "strategies":
+            return importlib.import_module("verify.strategies")
+        if name not in _HOMES:
+            raise AttributeError(f"module 'verify' has no attribute '{name}'")
+        return getattr(importlib.import_module(f"verify.{_HOMES[name]}"), name)
+
+    def __dir__():
+        return sorted({*globals(), *__all__})

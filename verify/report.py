@@ -23,6 +23,22 @@ class Check:
     caveat: str = ""
     """What the verdict leaves open."""
     claimed: str | None = None
+    alone: str | None = None
+    """On `disagree`, the one engine that is at odds with the others, if the evidence shows one."""
+    reproduce: str | None = None
+    """On `disagree`, the command that shows it again; a Python call where no command can."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Law:
+    """Whether one engine's figures for some `measures` keep a law that the true ones must."""
+
+    law: str
+    engine: str
+    measures: tuple[str, ...]
+    holds: bool
+    reason: str = ""
+    """The figures that break it."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,6 +46,8 @@ class Report(Results):
     """Every engine's results, and the verdicts. It is true only when everything agrees."""
 
     checks: tuple[Check, ...]
+    laws: tuple[Law, ...] = ()
+    """Those that were tested. A broken one also shows in `checks`, as `disagree`."""
 
     @property
     def verdict(self) -> Verdict:
@@ -60,4 +78,5 @@ class Report(Results):
 
     def to_dict(self) -> dict[str, Any]:
         checks = [json_record(check) for check in self.checks]
-        return {**super().to_dict(), "checks": checks, "verdict": self.verdict}
+        laws = [{**json_record(law), "measures": list(law.measures)} for law in self.laws]
+        return {**super().to_dict(), "checks": checks, "laws": laws, "verdict": self.verdict}

@@ -2,47 +2,93 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import dataclasses
+import os
+from collections.abc import Iterable, Sequence
 from typing import Any
 
-from relsim.engine import Engine, collect, read_settings
+import relsim
+from relsim.engine import Engine, Settings, collect, put, read_settings, screen
+from relsim.exact import APPROXIMATIONS
+from relsim.model.measures import Measure
 from relsim.model.model import Measures, Model
+from relsim.results import Origin, Result
 from verify import registry
 from verify.evidence import Evidence
+from verify.laws import laws_of
 from verify.report import Report
-from verify.verdicts import judge_claim, judge_engines
+from verify.reproduction import Run
+from verify.verdicts import heeding_laws, judge_claim, judge_engines
+
+Subject = Model | str | os.PathLike[str]
+
+_MOST_BOUNDED_PARTS = 30  # beyond this the minimal sets may cost more than all the rest
 
 
 def check(
-    model: Model,
+    model: Subject,
     measures: Measures | None = None,
     *,
-    engines: Sequence[Engine] | None = None,
+    engines: registry.Choice | Iterable[registry.Choice] | None = None,
+    source: Sequence[str] | None = None,
     **settings: Any,
 ) -> Report:
     """Every engine's figure for each measure, and a verdict on it and on any claim about it.
 
-    `engines` replaces `verify.engines()`. Keywords are the fields of `relsim.Settings`; all the
-    intervals of the run hold together at its `confidence`.
+    `model` may be the path of a file. `engines` replaces `verify.engines()`, and takes engines,
+    their names, and functions as `register` does. `source` is the words that would load the model
+    on a command line, for the command that reproduces a disagreement. Other keywords are the
+    fields of `relsim.Settings`; all the intervals of the run hold together at its `confidence`.
     """
+    if isinstance(model, str | os.PathLike):
+        source, model = source or [os.fspath(model)], relsim.load(model)
     options = read_settings(model, settings)
-    asked = model.resolve(measures)
-    chosen = registry.engines() if engines is None else engines
-    evidence = Evidence(
-        model, asked, options, engines is not None and tuple(engines) != registry.engines()
-    )
+    chosen = registry.chosen(engines)
+    named = chosen != registry.engines()
+    report = _judged(model, model.resolve(measures), chosen, named, options)
+    return Run(options, source, chosen).explained(report)
+
+
+def _judged(
+    model: Model, asked: Sequence[Measure], chosen: Sequence[Engine], named: bool, options: Settings
+) -> Report:
+    evidence = Evidence(model, asked, options, named)
     for engine in chosen:
         if engine.kind != "simulated":
             evidence.solve(engine)
     evidence.simulate([engine for engine in chosen if engine.kind == "simulated"])
 
     found = collect(model, asked, evidence.answers)
+    results = {measure: evidence.results(measure) for measure in asked}
+    laws = laws_of(model, results, _bounds(model, results, named, options))
+    verdicts = [
+        judge_engines(measure, own, found.reasons(str(measure)), options.tolerance)
+        for measure, own in results.items()
+    ]
     checks = []
-    for measure in asked:
-        results = evidence.results(measure)
-        among = judge_engines(measure, results, found.reasons(str(measure)), options.tolerance)
+    for (measure, own), among in zip(results.items(), heeding_laws(verdicts, laws), strict=True):
         claims = [claim for claimed, claim in model.claims if claimed == measure]
-        checks += [among, *(judge_claim(measure, claim, results, among) for claim in claims)]
+        checks += [among, *(judge_claim(measure, claim, own, among) for claim in claims)]
     return Report(
-        model=found.model, results=found.results, declined=found.declined, checks=tuple(checks)
+        model=found.model,
+        results=found.results,
+        declined=found.declined,
+        checks=tuple(checks),
+        laws=laws,
+        origin=Origin(model, dataclasses.replace(options, progress=None), chosen),
     )
+
+
+def _bounds(
+    model: Model, results: dict[Measure, list[Result]], named: bool, settings: Settings
+) -> dict[Measure, Result]:
+    """Esary and Proschan's bounds: where they were asked for, or else where they come cheap."""
+    if named:
+        names = {engine.name for engine in APPROXIMATIONS}
+        return {m: r for m, own in results.items() for r in own if r.engine in names}
+    if len(model.relevant) > _MOST_BOUNDED_PARTS:
+        return {}
+    (engine,) = registry.chosen("cut_bound")
+    accepted, _ = screen(engine, model, results)
+    answers = {a.measure: a for a in put(engine, model, accepted, settings)}
+    return {m: answer for m in accepted if isinstance(answer := answers[str(m)], Result)}
