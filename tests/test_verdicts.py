@@ -7,6 +7,7 @@ from cases import alone, close, parallel, unit
 import relsim as r
 import verify
 
+SIMULATORS = ["compiled", "simpy"]
 AGEING = r.Component(life=r.Weibull(shape=2, scale=10), repair=r.Exponential(rate=0.2))
 
 
@@ -113,7 +114,7 @@ def test_the_rules_among_engines(engines, verdict):
 def test_a_solver_that_gives_availability_for_reliability_is_caught():
     model = parallel(unit(0.1, 1), 2)
     faulty = Says("faulty", "exact", r.solve(model, "availability@10")["availability@10"].value)
-    report = verify.check(model, "reliability@10", engines=[faulty, *verify.engines()[-2:]])
+    report = verify.check(model, "reliability@10", engines=[faulty, *SIMULATORS])
     assert report.verdict == "disagree"
     assert not report
 
@@ -146,14 +147,14 @@ def test_an_outcome_that_the_model_makes_certain_is_confirmed_at_once():
 
 
 def test_a_solver_that_rounds_a_rare_failure_to_zero_is_not_confirmed():
-    engines = [Says("faulty", "exact", 0.0), *verify.engines()[-2:]]
+    engines = [Says("faulty", "exact", 0.0), *SIMULATORS]
     report = verify.check(parallel(unit(1e-9), 2), "unreliability@1", engines=engines, max_time=0.5)
     assert report.verdict == "inconclusive"
 
 
 def test_unchecked_says_why_the_others_declined():
     chain = r.MarkovChain(initial="a", up=["a"], transitions=[("a", "b", 1)])
-    (check,) = verify.check(r.Model(chain), "states").checks
+    (check,) = verify.check(r.Model(chain), "states", engines=["markov", *SIMULATORS]).checks
     assert check.verdict == "unchecked"
     assert "only markov applies" in check.reason
     assert "[compiled, simpy] a count" in check.reason
