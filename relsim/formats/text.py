@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import codecs
 import os
 from pathlib import Path
 
@@ -17,19 +16,34 @@ def read_bytes(path: Path) -> bytes:
         remedy = suggestion(path.name, beside, "check the path")
         raise ModelError(f"there is no such file; {remedy}", file=str(path)) from None
     except OSError as error:
-        message = f"cannot read it ({error.strerror}); give a model file that you can read"
+        message = f"cannot read it ({error.strerror}); give a file that you can read"
         raise ModelError(message, file=str(path)) from None
 
 
-def decode(data: bytes, file: str) -> str:
-    """Text in UTF-8, or in UTF-16 with a byte-order mark."""
-    wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+def decode(data: bytes, file: str, encoding: str | None = None) -> str:
+    """Text in the UTF that its first bytes show, else in `encoding`, else in UTF-8."""
+    used = unicode_encoding(data) or encoding or "UTF-8"
     try:
-        return data.decode("utf-16" if wide else "utf-8-sig")
+        return data.decode(used).lstrip("\ufeff")
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
-        message = f"byte {error.object[error.start]:#x} is not UTF-8; save the file as UTF-8"
+        message = f"byte {error.object[error.start]:#x} is not {used}; save the file as UTF-8"
         raise ModelError(message, file=file, line=line) from None
+    except (LookupError, ValueError):
+        message = f"'{used}' is not an encoding; give one such as utf-8, cp1250 or cp1252"
+        raise ModelError(message, file=file) from None
+
+
+def unicode_encoding(data: bytes) -> str | None:
+    """The encoding that a byte-order mark shows, or the zero bytes beside ASCII characters."""
+    for encoding in ("UTF-32LE", "UTF-32BE", "UTF-16LE", "UTF-16BE", "UTF-8"):
+        if data.startswith("\ufeff".encode(encoding)):
+            return encoding
+    head = data[:400]
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 4 > 2 * min(even, odd):
+        return "UTF-16BE" if even > odd else "UTF-16LE"
+    return None
 
 
 def require_writable(path: Path) -> None:

@@ -1,0 +1,116 @@
+"""Finding a table's header among titles and notes, and telling what each column holds."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from relsim.errors import ModelError, suggestion
+from relsim.formats.spreadsheets.grids import Grid, Row, Value
+from relsim.formats.spreadsheets.quantities import is_quantity
+from relsim.formats.units import folded, time_unit
+
+IGNORE = "ignore"
+"""The role of a column that the user says is not needed."""
+SEARCHED_ROWS = 100
+
+_BRACKETED = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]\s*")
+_OTHER_UNITS = {"fit", "fits", "fpmh", "c", "k", "f", "ev", "km", "miles", "cycles"}
+
+
+class Role(NamedTuple):
+    """What a column may hold. `headings` is a regular expression over the `words` of a heading."""
+
+    headings: str
+    numeric: bool = True
+    several: bool = False
+
+
+class Heading(NamedTuple):
+    text: str
+    role: str | None
+    unit: str
+    """What stands in brackets, or a unit among its last words."""
+
+
+def words(value: Value) -> str:
+    """Lower-case words and numbers with one space between, however they were joined."""
+    text = value if isinstance(value, str) else f"{value:.15g}"
+    return " ".join(re.findall(r"[^\W_]+", folded(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text))))
+
+
+@dataclass(frozen=True)
+class Vocabulary:
+    """The roles that a kind of table knows, and the headings that the user gave for them."""
+
+    roles: Mapping[str, Role]
+    chosen: Mapping[str, Sequence[str]] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        for role in self.chosen.keys() - {*self.roles, IGNORE}:
+            raise ModelError(f"no column is '{role}'; {suggestion(role, [*self.roles, IGNORE])}")
+
+    def heading(self, value: Value) -> Heading:
+        text = value if isinstance(value, str) else f"{value:.15g}"
+        bracket = _BRACKETED.search(text)
+        name = words(_BRACKETED.sub(" ", text)) or words(text)
+        stem, unit = _split_unit(name, text)
+        unit = bracket[1].strip().removeprefix("in ") if bracket else unit
+        for role, names in self.chosen.items():
+            if any(names_column(wanted, text) for wanted in names):
+                return Heading(text, role, unit)
+        for candidate in (name, stem):
+            for role, (headings, _, several) in self.roles.items():
+                if (several or role not in self.chosen) and re.fullmatch(headings, candidate):
+                    return Heading(text, role, unit)
+        return Heading(text, None, unit)
+
+    def known_in(self, row: Row) -> int:
+        texts = [value for value in row.values if isinstance(value, str) and len(value) < 200]
+        return sum(self.heading(text).role is not None for text in texts)
+
+    def header(self, grid: Grid) -> int | None:
+        """The row that names most roles; if none does, the last one above the first number."""
+        rows = grid.rows[:SEARCHED_ROWS]
+        # A row of data may hold a heading's word, such as "failed", but it has a number too.
+        scores = [
+            (self.known_in(row) - any(map(is_quantity, row.values)), len(row.values))
+            for row in rows
+        ]
+        if scores and max(scores)[0] > 0:
+            return scores.index(max(scores))
+        first = next((i for i, row in enumerate(rows) if any(map(is_quantity, row.values))), 1)
+        return first - 1 if first and rows else None
+
+    def merit(self, grid: Grid) -> tuple[int, int, int]:
+        """How like the wanted table it is: by known headings, by rows that fit, and by width."""
+        if not grid.rows:
+            return -1, 0, 0
+        place = self.header(grid)
+        header = grid.rows[place or 0]
+        spilling = sum(len(row.values) > len(header.values) for row in grid.rows[place or 0 :])
+        known = 0 if place is None else self.known_in(header)
+        width = len(header.values)
+        return known, -spilling * (width == 1), width
+
+
+def names_column(wanted: str, heading: str) -> bool:
+    if not words(wanted):
+        return wanted.strip() == heading
+    return words(wanted) in (words(heading), words(_BRACKETED.sub(" ", heading)))
+
+
+def _split_unit(name: str, text: str) -> tuple[str, str]:
+    """The heading's words without a unit at their end or start, and that unit."""
+    *first, last = name.split() or [""]
+    if not (time_unit(last) or last in _OTHER_UNITS):
+        leading = first[0] if first and len(first[0]) > 3 else ""
+        return name, leading if time_unit(leading) or leading in _OTHER_UNITS else ""
+    if first[-1:] == ["per"]:
+        return " ".join(first[:-1]), f"/{last}"
+    stem = " ".join(first[:-1] if first[-1:] == ["in"] else first)
+    if "/" in text and first[-1:] == ["1"]:
+        return " ".join(first[:-1]), f"/{last}"
+    return stem, last

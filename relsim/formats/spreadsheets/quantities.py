@@ -1,0 +1,78 @@
+"""Numbers as they are typed into tables: with either decimal mark, grouped digits and a unit."""
+
+from __future__ import annotations
+
+import functools
+import math
+import re
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+from relsim.errors import ModelError
+
+MARKS = {"point": ".", "comma": ","}
+
+_QUANTITY = re.compile(
+    r"(?P<sign>[-+\u2212]?)"
+    r"(?P<digits>\d{1,3}(?:[\s'\u2019]\d{3})+(?:[.,]\d+)?(?!\d)|[.,]?\d[\d.,]*)"
+    r"(?:[eE](?P<power>[-+\u2212]?\d+))?"
+    r"\s*(?P<unit>(?:[^\W\d]|[/°℃℉%]|1\s*/).*)?"
+)
+_WRITTEN = {
+    mark: re.compile(rf"(\d*|[1-9]\d{{0,2}}(\{other}\d{{2,3}})*\{other}\d{{3}})(\{mark}\d*)?")
+    for mark, other in (".,", ",.")
+}
+
+
+class Quantity(NamedTuple):
+    value: float
+    unit: str
+
+
+def is_quantity(value: str | float) -> bool:
+    return not isinstance(value, str) or bool(_QUANTITY.fullmatch(value.lstrip("<> ").rstrip("+")))
+
+
+def quantity(text: str, mark: str | None, settle: Callable[[str], str | None]) -> Quantity:
+    """The number and what follows it.
+
+    `mark` is the decimal mark if the user gave it. Otherwise `settle` is asked where the number
+    could be read in two ways, and gives the mark or None.
+    """
+    match = _QUANTITY.fullmatch(text)
+    readings = _readings(match["digits"]) if match else {}
+    if not match or not readings:
+        raise ModelError("give a number")
+    if mark and mark not in readings:
+        raise ModelError("its decimal mark is not the one given by --decimal; make them agree")
+    if len(set(readings.values())) > 1 and not (mark := mark or settle(match["digits"])):
+        point, comma = (float(readings[each]) for each in ".,")
+        raise ModelError(
+            f"that could be {point:g} or {comma:g}; give --decimal point for the first, or "
+            "--decimal comma for the second"
+        )
+    digits = readings[mark or next(iter(readings))]
+    value = float(f"{match['sign']}{digits}e{match['power'] or 0}".replace("\u2212", "-"))
+    if not math.isfinite(value):
+        raise ModelError("give a finite number")
+    return Quantity(value, match["unit"] or "")
+
+
+def marks_shown(texts: Iterable[str]) -> set[str]:
+    """The decimal marks of those numbers that can be read in only one way."""
+    matches = (_QUANTITY.match(text.lstrip("<> ").rstrip("+")) for text in texts)
+    readings = (_readings(match["digits"]) for match in matches if match)
+    return {mark for found in readings if len(found) == 1 for mark in found}
+
+
+@functools.lru_cache(maxsize=1024)
+def _readings(digits: str) -> dict[str, str]:
+    """For each decimal mark under which the digits make sense, the number as Python writes it."""
+    if digits.isdecimal():
+        return {".": digits, ",": digits}
+    bare = re.sub(r"[^\d.,]", "", digits)
+    return {
+        mark: bare.replace(other, "").replace(",", ".")
+        for mark, other in (".,", ",.")
+        if _WRITTEN[mark].fullmatch(bare) and (bare == digits or other not in bare)
+    }

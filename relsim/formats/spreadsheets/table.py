@@ -1,0 +1,305 @@
+"""A table whose columns have roles, and whose cells know their place."""
+
+from __future__ import annotations
+
+import functools
+import os
+import re
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from relsim.errors import ModelError, ModelWarning, suggestion
+from relsim.formats.spreadsheets import grids
+from relsim.formats.spreadsheets.grids import Grid, Row, Value
+from relsim.formats.spreadsheets.headings import (
+    IGNORE,
+    SEARCHED_ROWS,
+    Heading,
+    Role,
+    Vocabulary,
+    names_column,
+    words,
+)
+from relsim.formats.spreadsheets.quantities import (
+    MARKS,
+    Quantity,
+    is_quantity,
+    marks_shown,
+    quantity,
+)
+from relsim.formats.text import read_bytes
+from relsim.formats.units import folded, time_unit
+
+Columns = Mapping[str, str | Sequence[str]]
+
+_DATA = "<data>"
+_SUMMARY = re.compile(r"(grand |sub ?)?totals?|sum|summe|gesamt|osszesen|average|mean|median")
+_COMMENT = re.compile(r"#(\s+\D|[a-z#]|[A-Z][a-z]|$)|//")
+_DATE = re.compile(r"\d{1,4}([-./])\d{1,2}\1\d{1,4}\b")
+
+
+@dataclass(frozen=True)
+class Column:
+    index: int
+    heading: str
+    role: str | None
+    unit: str
+
+    def __call__(self, row: Row) -> Value:
+        return row.values[self.index] if self.index < len(row.values) else ""
+
+    def text(self, row: Row) -> str:
+        value = self(row)
+        return value if isinstance(value, str) else f"{value:.15g}"
+
+
+def read_table(
+    source: Any,
+    roles: Mapping[str, Role],
+    *,
+    columns: Columns | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+) -> Table:
+    """The table in a CSV or xlsx file, a pandas table, a mapping of columns or a list of records.
+
+    `columns` gives the heading of a role where the usual ones are not used.
+    """
+    if decimal is not None and decimal not in (*MARKS, *MARKS.values()):
+        raise ModelError(f"decimal is '{decimal}'; give point or comma")
+    chosen = {
+        role: [names] if isinstance(names, str) else [str(name) for name in names]
+        for role, names in (columns or {}).items()
+    }
+    vocabulary, mark = Vocabulary(roles, chosen), decimal and MARKS.get(decimal, decimal)
+    if not isinstance(source, str | os.PathLike):
+        return Table(grids.data_grid(source, _DATA), _DATA, vocabulary, mark)
+    file = str(source)
+    data = read_bytes(Path(file))
+    if grids.is_workbook(data, file):
+        grid = _choose_sheet(grids.workbook_grids(data, file), sheet, vocabulary, file)
+    elif sheet is not None:
+        raise ModelError("it is text, and has no sheets; leave out --sheet", file=file)
+    else:
+        grid = _split(grids.table_text(data, file, encoding), vocabulary, mark, file)
+    return Table(grid, file, vocabulary, mark)
+
+
+def _choose_sheet(
+    sheets: Sequence[Grid], wanted: str | None, vocabulary: Vocabulary, file: str
+) -> Grid:
+    by_name = {str(grid.sheet): grid for grid in sheets}
+    if wanted is not None:
+        named = [grid for name, grid in by_name.items() if folded(name) == folded(str(wanted))]
+        if not named:
+            raise ModelError(f"it has no sheet '{wanted}'; {suggestion(wanted, by_name)}", (), file)
+        return named[0]
+    filled = [grid for grid in sheets if grid.rows]
+    numbered = [g for g in filled if any(is_quantity(v) for row in g.rows for v in row.values)]
+    fitting = [grid for grid in numbered if vocabulary.merit(grid)[0]] or numbered or filled
+    if len(fitting) > 1:
+        names = ", ".join(f"'{grid.sheet}'" for grid in fitting)
+        raise ModelError(f"the sheets {names} each hold a table; choose one with --sheet", (), file)
+    if len(filled) > 1:
+        message = f"{file}: only the sheet '{fitting[0].sheet}' is read; --sheet chooses another"
+        warnings.warn(message, ModelWarning, stacklevel=3)
+    return fitting[0] if fitting else Grid([])
+
+
+def _split(text: str, vocabulary: Vocabulary, mark: str | None, file: str) -> Grid:
+    """By the delimiter that the file declares, or else the one that gives the best header."""
+    if declared := re.match(r'"?sep=([^\w"\r\n])"?[,;\t]*(?=[\r\n])', text, re.IGNORECASE):
+        return grids.text_grid(text[declared.end() :], declared[1], file)
+    samples = {d: grids.text_grid(text, d, file, 2 * SEARCHED_ROWS) for d in grids.DELIMITERS}
+    spaced = samples.pop(" ")
+    if mark == "," and vocabulary.header(samples[","]) is None:
+        del samples[","]
+    best = max(samples.values(), key=vocabulary.merit)
+    known, _, width = vocabulary.merit(best)
+    # Spaces also stand within headings and before units, so they are the last resort.
+    if not known and width == 1 and vocabulary.merit(spaced)[0] > 1:
+        header, *rows = spaced.rows[vocabulary.header(spaced) :]
+        if all(len(row.values) == len(header.values) for row in rows):
+            best = spaced
+    return grids.text_grid(text, str(best.delimiter), file)
+
+
+class Table:
+    """The rows below the header, less comments and totals."""
+
+    def __init__(self, grid: Grid, file: str, vocabulary: Vocabulary, mark: str | None) -> None:
+        self.name = "table" if file == _DATA else Path(file).stem
+        self.file = file if grid.sheet is None else f"{file}[{grid.sheet}]"
+        self._roles, self._mark, self._delimiter = vocabulary.roles, mark, grid.delimiter
+        if not grid.rows:
+            raise ModelError("it is empty; give a header and rows below it", file=self.file)
+        place = 0 if file == _DATA else vocabulary.header(grid)
+        header = Row(grid.rows[0].line, []) if place is None else grid.rows[place]
+        below = grid.rows if place is None else grid.rows[place + 1 :]
+        self.line = header.line or None
+        self.has_header, self.decimal_given = place is not None, mark is not None
+        headings = [vocabulary.heading(value) for value in header.values]
+        if below and _gives_units(below[0], headings):
+            units, below = below[0].values + [""] * len(headings), below[1:]
+            headings = [
+                heading._replace(unit=str(unit).strip("()[]-") or heading.unit)
+                for heading, unit in zip(headings, units, strict=False)
+            ]
+        width = max((len(row.values) for row in below), default=0)
+        headings += [Heading("", None, "")] * (width - len(headings))
+        self.columns = [Column(index, *heading) for index, heading in enumerate(headings)]
+        self.rows = list(self._data_among(below, header))
+        self.columns = [c for c in self.columns if c.heading or any(c(r) != "" for r in self.rows)]
+        self._require_sound(header, vocabulary)
+        self._mention_data_among(grid.rows[: place or 0])
+
+    def of(self, role: str | None) -> list[Column]:
+        return [column for column in self.columns if column.role == role]
+
+    def column(self, role: str) -> Column | None:
+        return next(iter(self.of(role)), None)
+
+    def named(self, heading: str) -> Column:
+        for column in self.columns:
+            if names_column(heading, column.heading):
+                return column
+        headings = [column.heading for column in self.columns]
+        raise self.error(f"there is no column '{heading}'; {suggestion(heading, headings)}")
+
+    def quantity(self, column: Column, row: Row, text: str | None = None) -> Quantity:
+        """A cell's number, and its own unit or else its column's. Call it within `placing`."""
+        value = column(row) if text is None else text
+        if not isinstance(value, str):
+            return Quantity(value, column.unit)
+        if _DATE.match(value):
+            raise ModelError(
+                "give a number, not a date; for an age, subtract the date of its start"
+            )
+        if value.startswith("="):
+            raise ModelError("the formula has no value; open the file in a spreadsheet and save it")
+        number, unit = quantity(value, self._mark, self._settle)
+        return Quantity(number, unit or column.unit)
+
+    @contextmanager
+    def placing(self, row: Row, column: Column | None = None) -> Iterator[None]:
+        """Give errors the row's line and, if they are about one cell, its heading and text."""
+        try:
+            yield
+        except ModelError as error:
+            if error.file is not None:
+                raise
+            if column is None:
+                raise self.error(error.message, row) from None
+            shown = f"'{column.text(row):.60}'" if column(row) != "" else "empty"
+            remedy = error.message.partition("; ")[2] if error.path else error.message
+            raise self.error(f"{self.label(column)} is {shown}; {remedy}", row) from None
+
+    def label(self, column: Column) -> str:
+        return f"{column.heading:.60}" or f"column {column.index + 1}"
+
+    def error(self, message: str, row: Row | None = None) -> ModelError:
+        return ModelError(message, file=self.file, line=row.line if row else self.line)
+
+    def warn(self, message: str, row: Row | None = None) -> None:
+        warnings.warn(str(self.error(message, row)), ModelWarning, stacklevel=3)
+
+    def mention_unused(self, unused: Sequence[Column]) -> None:
+        if unused:
+            self.warn(
+                f"not used: {', '.join(repr(self.label(column)) for column in unused[:20])}; "
+                f"--column ROLE=HEADING gives a column a role, or with '{IGNORE}' leaves it out"
+            )
+
+    def _data_among(self, rows: Sequence[Row], header: Row) -> Iterator[Row]:
+        last = max((row.line for row in rows if any(map(is_quantity, row.values))), default=0)
+        after_gap, previous = False, last
+        for row in rows:
+            first = next(value for value in row.values if value != "")
+            if row.line > last:
+                after_gap, previous = after_gap or row.line > previous + 1, row.line
+            if row.values == header.values:  # where files were joined
+                continue
+            if isinstance(first, str) and _COMMENT.match(first):
+                if any(map(is_quantity, row.values)):
+                    self.warn("this row is taken for a comment, and left out", row)
+            elif isinstance(first, str) and _SUMMARY.fullmatch(folded(first).rstrip(":")):
+                self.warn(f"this row is a summary ('{first}'), and is left out", row)
+            elif last and row.line > last and (after_gap or _is_prose(row)):
+                self.warn("this row is taken for a note below the table, and left out", row)
+            else:
+                yield row
+
+    def _require_sound(self, header: Row, vocabulary: Vocabulary) -> None:
+        if not self.rows:
+            raise self.error("there are no rows below the header; add the data")
+        for row in self.rows if self._delimiter and self.has_header else ():
+            if len(row.values) > len(header.values):
+                raise self.error(
+                    f"this row has {len(row.values)} cells and the header has "
+                    f"{len(header.values)}; give each column a heading, and put quotes around a "
+                    f"value that holds {self._delimiter!r}",
+                    row,
+                )
+        for names in vocabulary.chosen.values():
+            for name in names:
+                self.named(name)
+        for name, role in self._roles.items():
+            if len(found := self.of(name)) > 1 and not role.several:
+                raise self.error(
+                    f"'{found[0].heading}' and '{found[1].heading}' could each be the {name}; "
+                    f"rename one, or choose with --column {name}=HEADING"
+                )
+
+    def _mention_data_among(self, titles: Sequence[Row]) -> None:
+        numeric = [column for column in self._numeric if is_quantity(column(self.rows[0]))]
+        for row in titles if numeric else ():
+            if all(is_quantity(column(row)) for column in numeric):
+                self.warn("this row stands above the header, and is left out", row)
+                return
+
+    @property
+    def _numeric(self) -> list[Column]:
+        roles = [name for name, role in self._roles.items() if role.numeric]
+        return [column for column in self.columns if column.role in roles] or self.of(None)
+
+    @functools.cached_property
+    def _texts(self) -> list[str]:
+        values = (column(row) for column in self._numeric for row in self.rows)
+        return [value for value in values if isinstance(value, str)]
+
+    @functools.cached_property
+    def _marks(self) -> set[str]:
+        return marks_shown(self._texts)
+
+    @functools.cached_property
+    def _points_could_group(self) -> bool:
+        """Semicolons, and whole numbers beside 1.234, are signs of points between thousands."""
+        if len(self.columns) > 1 and self._delimiter in (",", ";"):
+            return self._delimiter == ";"
+        return any(text.isdecimal() for text in self._texts)
+
+    def _settle(self, digits: str) -> str | None:
+        """The decimal mark of a number such as 1,234, where the rest of the table shows it."""
+        if self._marks:
+            return next(iter(self._marks)) if len(self._marks) == 1 else None
+        return "." if "." in digits and not self._points_could_group else None
+
+
+def _gives_units(row: Row, headings: Sequence[Heading]) -> bool:
+    """Whether it is a second header row, with units under the headings."""
+    texts = [str(value).strip("()[]") for value in row.values]
+    return (
+        len(texts) <= len(headings)
+        and not any(map(is_quantity, row.values))
+        and any(time_unit(text) or words(text) in ("fit", "fpmh") for text in texts)
+    )
+
+
+def _is_prose(row: Row) -> bool:
+    filled = [value for value in row.values if value != ""]
+    return len(filled) == 1 and len(str(filled[0]).split()) > 2
