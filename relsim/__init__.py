@@ -23,8 +23,16 @@ from relsim.formats.conversion import convert
 from relsim.formats.drawing import draw, to_dot, to_figure
 from relsim.formats.drawing.curves import plot
 from relsim.formats.drawing.timeline import draw_timeline
+from relsim.formats.pages import save_report, to_html
 from relsim.formats.saving import dumps, save
 from relsim.formats.sweep import Sweep, sweep
+from relsim.life.data import LifeData
+from relsim.life.fits import LifeFit, LifeFits
+from relsim.life.fitting import fit
+from relsim.life.life_table import load_life_data
+from relsim.life.parts_list import predict
+from relsim.life.prediction import Prediction
+from relsim.life.stress import acceleration
 from relsim.model.blocks import KOfN, LoadSharing, Parallel, Series, Standby
 from relsim.model.claims import Claim
 from relsim.model.common_cause import CommonCause
@@ -105,6 +113,9 @@ __all__ = [
     "Hyperexponential",
     "Inspection",
     "KOfN",
+    "LifeData",
+    "LifeFit",
+    "LifeFits",
     "LimitError",
     "Listing",
     "LoadSharing",
@@ -125,6 +136,7 @@ __all__ = [
     "Parallel",
     "PhaseFit",
     "PhaseType",
+    "Prediction",
     "Progress",
     "RelsimError",
     "Replacement",
@@ -144,6 +156,7 @@ __all__ = [
     "UnsupportedError",
     "Weibull",
     "Xor",
+    "acceleration",
     "canonical_form",
     "convert",
     "design",
@@ -151,19 +164,24 @@ __all__ = [
     "draw",
     "draw_timeline",
     "dumps",
+    "fit",
     "fit_phase_type",
     "history",
     "load",
+    "load_life_data",
     "loads",
     "match_moments",
     "minimal_cut_sets",
     "minimal_path_sets",
     "plot",
+    "predict",
     "save",
+    "save_report",
     "simulate",
     "solution_structures",
     "solve",
     "sweep",
     "to_dot",
     "to_figure",
+    "to_html",
 ]  # fmt: skip

@@ -1,0 +1,197 @@
+"""The command that fits distributions to life data."""
+
+from __future__ import annotations
+
+import json as json_module
+import math
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from rich.table import Table
+from rich.text import Text
+
+import relsim
+from relsim.cli import options as o
+from relsim.cli import table_options as t
+from relsim.cli.batch import UNSETTLED
+from relsim.cli.model_files import reporting
+from relsim.cli.tables import new_console, new_table, plain
+from relsim.errors import ModelError
+from relsim.formats.tables import to_csv
+from relsim.formats.text import write_text
+from relsim.life.fits import LifeFits
+
+
+def fit(
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="CSV or xlsx, with columns such as time,status.")
+    ],
+    distribution: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--distribution",
+            "-d",
+            metavar="NAME",
+            help="exponential, weibull, lognormal, gamma or normal; repeats. Default: all.",
+        ),
+    ] = None,
+    measure: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--measure",
+            "-m",
+            metavar="MEASURE",
+            help="Such as median, b1 or reliability@500; repeats. Default: mttf and b10.",
+        ),
+    ] = None,
+    confidence: Annotated[float, typer.Option(help="Of each two-sided interval.")] = 0.95,
+    empirical: Annotated[
+        bool,
+        typer.Option(
+            "--empirical", help="Also give the data's own survival and hazard; --csv writes them."
+        ),
+    ] = False,
+    plot: o.Plot = None,
+    json: t.Json = False,
+    csv: o.Csv = None,
+    column: Annotated[
+        list[str] | None,
+        t.table_option(
+            "ROLE=HEADING",
+            "Roles: time, status, failed, suspended, count, lower, upper, ignore; repeats.",
+        ),
+    ] = None,
+    failed: Annotated[
+        list[str] | None,
+        t.table_option("VALUE", "A status that means a failure; repeats. The rest are suspended."),
+    ] = None,
+    where: Annotated[
+        list[str] | None, t.table_option("HEADING=VALUE", "Keep only such rows; repeats.")
+    ] = None,
+    time_unit: Annotated[
+        str | None, t.table_option("UNIT", "Of the results, and of times that name no unit.")
+    ] = None,
+    sheet: t.Sheet = None,
+    encoding: t.Encoding = None,
+    decimal: t.Decimal = None,
+    temperature: t.Temperature = None,
+    reference_temperature: t.ReferenceTemperature = None,
+    activation_energy: t.ActivationEnergy = None,
+    doubling: t.Doubling = None,
+    load: t.Load = None,
+    reference_load: t.ReferenceLoad = None,
+    exponent: t.Exponent = None,
+) -> None:
+    """Fit distributions to life data, with confidence intervals, and rank them.
+
+    For a rate under stress, or a parts count in FIT, see relsim predict.
+    """
+    with reporting():
+        t.require_outputs(file, plot, csv)
+        wanted = t.pairs("--where", "heading=value", where)
+        if repeated := [heading for heading, values in wanted.items() if len(values) > 1]:
+            raise ModelError(f"--where gives '{repeated[0]}' twice; keep one of them")
+        speed = relsim.acceleration(
+            temperature=temperature,
+            reference_temperature=reference_temperature,
+            activation_energy=activation_energy,
+            doubling=doubling,
+            load=load,
+            reference_load=reference_load,
+            exponent=exponent,
+        )
+        data = relsim.load_life_data(
+            file,
+            columns=t.pairs("--column", "role=heading", column),
+            failed=failed or None,
+            where={heading: values[0] for heading, values in wanted.items()},
+            time_unit=time_unit,
+            sheet=sheet,
+            encoding=encoding,
+            decimal=decimal,
+        )
+        fits = relsim.fit(
+            data if speed == 1 else data.scaled(1 / speed),
+            distribution or None,
+            measures=measure or None,
+            confidence=confidence,
+        )
+        if json:
+            record = {**fits.to_dict(empirical=empirical), "acceleration": speed}
+            print(json_module.dumps(record, allow_nan=False))
+        else:
+            _print(fits, empirical, speed)
+        if csv is not None:
+            write_text(csv, to_csv(fits.to_rows(empirical=empirical)))
+        if plot is not None:
+            fits.plot(plot)
+        if not fits.fits or (distribution and fits.declined):
+            raise typer.Exit(UNSETTLED)
+
+
+def _print(fits: LifeFits, empirical: bool, speed: float) -> None:
+    data, console = fits.data, new_console()
+    unit = f"times in {data.time_unit}" * bool(data.time_unit)
+    counts = f"{data.failures} failed, {data.units - data.failures} suspended"
+    console.print(
+        Text(plain(f"{data.name}: {counts}{unit and '; '}{unit}"), "bold"), soft_wrap=True
+    )
+    level = f"{100 * fits.confidence:g}% interval"
+    if fits.fits:
+        console.print(_fits_table(fits, level), "")
+    if empirical and fits.empirical:
+        console.print(_empirical_table(fits, level), "")
+    remarks = [f"{name} has no fit: {reason}" for name, reason in fits.declined.items()]
+    if speed != 1:
+        remarks.append(
+            f"note: times are multiplied by {1 / speed:.6g}, from the test to the conditions of "
+            "use; the intervals take that factor as known"
+        )
+    remarks += [f"note: {note}" for note in fits.notes]
+    if fits.fits:
+        remarks.append(f"For a model:\n  life: {fits.best.to_yaml()}{unit and '  # '}{unit}")
+    for remark in remarks:
+        console.print(plain(remark), soft_wrap=True)
+
+
+def _fits_table(fits: LifeFits, level: str) -> Table:
+    table = new_table("distribution", "AICc", "quantity", "estimate", level)
+    for each in fits:
+        leading = [each.name, f"{each.aicc:.1f}"]
+        for label, found in {**each.parameters, **each.measures}.items():
+            table.add_row(
+                *leading, label, _figure(found.value, 5), _interval(found.low, found.high)
+            )
+            leading = ["", ""]
+    return table
+
+
+def _empirical_table(fits: LifeFits, level: str) -> Table:
+    table = new_table("age", "at risk", "failed", "survival", level, "hazard")
+    for step in fits.empirical:
+        table.add_row(
+            f"{step.since:.8g} to " * (step.since < step.time) + f"{step.time:.8g}",
+            _figure(step.at_risk, 4),
+            _figure(step.failed, 4),
+            _figure(step.survival, 4),
+            _interval(step.low, step.high),
+            _figure(step.hazard, 4),
+        )
+    return table
+
+
+def _interval(low: float, high: float) -> str:
+    if math.isnan(low):
+        return "-"
+    digits = 3
+    while digits < 12 and 0 < high - low < 10.0 ** (2 - digits) * abs(high):
+        digits += 1
+    return f"{_figure(low, digits)} to {_figure(high, digits)}"
+
+
+def _figure(value: float, digits: int) -> str:
+    """Whole numbers in full, and a probability near 1 with the digits of its distance from 1."""
+    if 0.9 < value < 1:
+        digits = min(digits + math.floor(-math.log10(1 - value)), 15)
+    return f"{value:.0f}" if 10**digits - 1 <= abs(value) < 1e9 else f"{value:.{digits}g}"

@@ -1,0 +1,287 @@
+"""Fitted distributions: their estimates, their ranking, and their forms for files."""
+
+from __future__ import annotations
+
+import functools
+import math
+import os
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from relsim.errors import ModelError, UnsupportedError, suggestion
+from relsim.formats.drawing.pictures import picture_path, write_picture
+from relsim.life import empirical
+from relsim.life.confidence import Cloud
+from relsim.life.data import LifeData
+from relsim.life.empirical import Step
+from relsim.life.families import Family
+from relsim.model.distributions.base import Distribution, Floats
+from relsim.results import Displayed, json_record
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+_MEASURE = re.compile(
+    r"mttf|median|b(?P<percent>\d*\.?\d+)"
+    r"|(?P<name>reliability|unreliability|hazard)@(?P<time>\d*\.?\d+(e[-+]?\d{1,2})?)"
+)
+_HUGE = 1e300
+_TOO_CLOSE = 2.0  # in AICc
+_FEW_FAILURES = 10
+_MISFIT_CONFIDENCE = 0.999
+
+
+def checked_measure(label: str) -> str:
+    text = str(label).lower().replace(" ", "")
+    match = _MEASURE.fullmatch(text)
+    if not match or not 0 < float(match["percent"] or 1) < 100 or not float(match["time"] or 1):
+        raise ModelError(
+            f"'{label}' cannot be estimated from a fit; use mttf, median, a life such as b10 (the "
+            "age by which 10% fail), or reliability@T, unreliability@T or hazard@T with T above 0"
+        )
+    return text
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """The value of greatest likelihood, and a two-sided confidence interval."""
+
+    value: float
+    low: float
+    high: float
+
+    def __float__(self) -> float:
+        return self.value
+
+
+@dataclass(frozen=True)
+class Surface:
+    """A likelihood's summit, at `s` and `z`, and its weight all around."""
+
+    family: Family
+    typical: float
+    s: float
+    z: float
+    cloud: Cloud
+
+    @property
+    def summit(self) -> dict[str, float]:
+        with np.errstate(all="ignore"):
+            values = self.family.parameters(np.array(self.s), np.array(self.z), self.typical)
+        return {name: float(value) for name, value in values.items()}
+
+    def estimate(self, label: str, confidence: float) -> Estimate:
+        s, z = np.append(self.cloud.s, self.s), np.append(self.cloud.z, self.z)
+        with np.errstate(all="ignore"):
+            values = np.minimum(np.nan_to_num(self._values(label, s, z), nan=_HUGE), _HUGE)
+        value, (low, high) = float(values[-1]), self.cloud.limits(values[:-1], confidence)
+        ends = value, min(low, value), max(high, value)
+        return Estimate(*(math.inf if end > _HUGE / 1e10 else end for end in ends))
+
+    def _values(self, label: str, s: Floats, z: Floats) -> Floats:
+        family = self.family
+        if label in self.summit:
+            return family.parameters(s, z, self.typical)[label]
+        match = _MEASURE.fullmatch(checked_measure(label))
+        assert match
+        if match[0] == "mttf":
+            return self.typical * np.exp(family.log_mean(s, z))
+        if not match["time"]:
+            share = float(match["percent"] or 50) / 100
+            return self.typical * np.exp(family.log_quantile(s, z, share))
+        x = np.log(np.array(float(match["time"]) / self.typical))
+        if match["name"] == "unreliability":
+            return np.exp(family.log_cumulative(s, z, x))
+        if match["name"] == "reliability":
+            return np.exp(family.log_survival(s, z, x))
+        return np.exp(family.log_hazard(s, z, x)) / float(match["time"])
+
+
+@dataclass(frozen=True)
+class LifeFit:
+    """One fitted distribution. `fit["shape"]` and `fit["reliability@500"]` are estimates."""
+
+    name: str
+    distribution: Distribution
+    log_likelihood: float
+    aicc: float
+    parameters: Mapping[str, Estimate]
+    measures: Mapping[str, Estimate]
+    confidence: float
+    _surface: Surface = field(repr=False, compare=False)
+
+    @classmethod
+    def of(
+        cls,
+        surface: Surface,
+        log_likelihood: float,
+        units: int,
+        measures: Sequence[str],
+        confidence: float,
+    ) -> LifeFit:
+        size = surface.family.size
+        penalty = 2 * size * units / (units - size - 1) if units > size + 1 else math.inf
+        return cls(
+            surface.family.name,
+            surface.family.kind(**surface.summit),
+            log_likelihood,
+            penalty - 2 * log_likelihood,
+            {name: surface.estimate(name, confidence) for name in surface.summit},
+            {label: surface.estimate(label, confidence) for label in measures},
+            confidence,
+            surface,
+        )
+
+    def __getitem__(self, label: str) -> Estimate:
+        return self._surface.estimate(label, self.confidence)
+
+    def to_yaml(self) -> str:
+        """The distribution as a model file holds it, to follow `life:` or `repair:`."""
+        values = ", ".join(f"{key}: {each.value:.7g}" for key, each in self.parameters.items())
+        return f"{{{self.name}: {{{values}}}}}"
+
+
+@dataclass(frozen=True)
+class LifeFits(Displayed):
+    """The fits to one set of data, best first. `fits["weibull"]` picks one."""
+
+    data: LifeData
+    fits: tuple[LifeFit, ...]
+    declined: Mapping[str, str]
+    """Why each of the other distributions has no fit."""
+    confidence: float
+
+    def __iter__(self) -> Iterator[LifeFit]:
+        return iter(self.fits)
+
+    def __len__(self) -> int:
+        return len(self.fits)
+
+    def __contains__(self, name: object) -> bool:
+        return any(each.name == name for each in self.fits)
+
+    def __getitem__(self, name: str) -> LifeFit:
+        known = {each.name: each for each in self.fits}
+        if name in self.declined:
+            raise UnsupportedError(f"{name} has no fit: {self.declined[name]}")
+        if name not in known:
+            raise ModelError(f"{name} was not asked for; {suggestion(name, known)}")
+        return known[name]
+
+    @property
+    def best(self) -> LifeFit:
+        """The fit with the least AICc."""
+        return self.fits[0] if self.fits else self[next(iter(self.declined))]
+
+    @functools.cached_property
+    def empirical(self) -> tuple[Step, ...]:
+        """Survival and hazard from the data alone."""
+        return empirical.steps(self.data.rows, self.confidence)
+
+    @functools.cached_property
+    def notes(self) -> tuple[str, ...]:
+        """What to know before relying on the best fit."""
+        return tuple(self._cautions()) if self.fits else ()
+
+    def _cautions(self) -> Iterator[str]:
+        best, rows = self.best, self.data.rows
+        if misfit := self._misfit():
+            yield misfit
+        if rivals := [each.name for each in self.fits[1:] if each.aicc <= best.aicc + _TOO_CLOSE]:
+            yield f"the data do not tell {best.name} from {', '.join(rivals)}"
+        elif len(self.fits) > 1 and self.data.failures < _FEW_FAILURES:
+            yield f"with {self.data.failures} failures the ranking is weak evidence"
+        oldest = float(np.where(np.isfinite(rows.upper), rows.upper, rows.lower).max())
+        if (left := float(best.distribution.survival(oldest))) > 0.5:
+            yield (
+                f"{100 * left:.4g}% of units outlast the oldest one seen, at {oldest:g}; the mttf "
+                "and all beyond that age rest on the choice of distribution, which the intervals "
+                "do not allow for"
+            )
+
+    def _misfit(self) -> str | None:
+        """Where the best fit is furthest outside wide limits around the data's own survival."""
+        steps = [s for s in empirical.steps(self.data.rows, _MISFIT_CONFIDENCE) if s.low == s.low]
+        if not steps:
+            return None
+        survival = self.best.distribution.survival
+        times, low, high = np.array([(s.time, s.low, s.high) for s in steps]).T
+        # Times that were rounded fall together, and the limits hold only somewhere between them.
+        later = np.append(times[1:], math.inf)
+        gaps = np.maximum(low - survival(times), survival(later) - high)
+        if gaps.max() <= 0:
+            return None
+        step = steps[gaps.argmax()]
+        return (
+            f"{self.best.name} does not describe the data: at {step.time:g} it gives a survival of "
+            f"{float(survival(step.time)):.4g}, and the data give {step.survival:.4g}; look at "
+            "the plot, and for several modes of failure"
+        )
+
+    def to_rows(self, *, empirical: bool = False) -> list[dict[str, Any]]:
+        """A flat record for each estimate of each fit, or else for each empirical step."""
+        about = {"data": self.data.name, "time_unit": self.data.time_unit}
+        if empirical:
+            return [{**about, **asdict(step)} for step in self.empirical]
+        rows = [
+            {
+                **about,
+                "rank": rank,
+                "distribution": each.name,
+                "aicc": each.aicc,
+                "log_likelihood": each.log_likelihood,
+                "quantity": label,
+                **asdict(estimate),
+            }
+            for rank, each in enumerate(self.fits, 1)
+            for label, estimate in {**each.parameters, **each.measures}.items()
+        ]
+        return rows + [
+            {**about, "distribution": n, "note": why} for n, why in self.declined.items()
+        ]
+
+    def to_frame(self, *, empirical: bool = False) -> pd.DataFrame:
+        """`to_rows` as a pandas table."""
+        import pandas as pd
+
+        return pd.DataFrame(self.to_rows(empirical=empirical))
+
+    def to_dict(self, *, empirical: bool = False) -> dict[str, Any]:
+        """What `--json` prints. Each fit's `life` is as a model file holds it."""
+        return {
+            "data": self.data.name,
+            "time_unit": self.data.time_unit,
+            "units": self.data.units,
+            "failures": self.data.failures,
+            "confidence": self.confidence,
+            "fits": [
+                {
+                    "distribution": each.name,
+                    "life": {each.name: {k: v.value for k, v in each.parameters.items()}},
+                    "log_likelihood": each.log_likelihood,
+                    "aicc": each.aicc if math.isfinite(each.aicc) else "inf",
+                    "parameters": {k: json_record(v) for k, v in each.parameters.items()},
+                    "measures": {k: json_record(v) for k, v in each.measures.items()},
+                }
+                for each in self.fits
+            ],
+            "declined": [{"distribution": n, "reason": why} for n, why in self.declined.items()],
+            "notes": list(self.notes),
+            **({"empirical": [json_record(s) for s in self.empirical]} if empirical else {}),
+        }
+
+    def to_figure(self) -> Figure:
+        """Probability plots of the best fit and of all, with the survival and the hazard."""
+        from relsim.life.plots import fits_figure
+
+        return fits_figure(self)
+
+    def plot(self, path: str | os.PathLike[str]) -> None:
+        """Write `to_figure` as .png, .svg or .pdf."""
+        target = picture_path(path)
+        write_picture(self.to_figure(), target)

@@ -1,0 +1,185 @@
+"""Reading a list of parts with their rates, stresses and factors."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Mapping
+from numbers import Real
+from pathlib import Path
+from typing import Any
+
+from relsim.errors import ModelError, ModelWarning, suggestion
+from relsim.formats import units
+from relsim.formats.spreadsheets.grids import Row
+from relsim.formats.spreadsheets.headings import Role
+from relsim.formats.spreadsheets.quantities import Quantity, is_quantity
+from relsim.formats.spreadsheets.table import Column, Columns, Table, read_table
+from relsim.life.life_table import COUNT, read_count
+from relsim.life.prediction import Part, Prediction
+from relsim.life.stress import KEYS, Amount, acceleration, amount, plain
+from relsim.model.validation import non_negative, positive
+
+_REFERENCE, _IN_USE = r"(ref(erence)?|rated|nominal|base|test)", r"((operating|actual|use) )?"
+_TEMPERATURE, _LOAD = r"temp(erature)?", r"(load|stress|voltage|current|power)"
+
+_ROLES = {
+    "part": Role(
+        r"((part|component|item) )?name|parts?|components?|items?|bauteil|alkatresz", numeric=False
+    ),
+    "count": Role(COUNT),
+    "rate": Role(rf"({_REFERENCE} )?((failure |fit )?rate|lambda|λ|fits?|fpmh)( b)?|ausfallrate"),
+    "mttf": Role(r"mttf|mtbf"),
+    "temperature": Role(rf"{_IN_USE}{_TEMPERATURE}"),
+    "reference_temperature": Role(rf"{_REFERENCE} {_TEMPERATURE}|t ?ref|t ?0"),
+    "activation_energy": Role(r"activation( energy)?|e ?a"),
+    "doubling": Role(rf"doubling( ({_TEMPERATURE}|step))?"),
+    "load": Role(rf"{_IN_USE}{_LOAD}( ratio)?"),
+    "reference_load": Role(rf"{_REFERENCE} {_LOAD}"),
+    "exponent": Role(rf"({_LOAD} )?exponent"),
+    "factor": Role(
+        r"(pi |π ?).+|pi[a-z]|(.+ )?factor( .+)?|quality|environment|learning", several=True
+    ),
+}
+_HEAT = ("temperature", "reference_temperature", "activation_energy", "doubling")
+_STRAIN = ("load", "reference_load", "exponent")
+
+
+def predict(
+    parts: Any,
+    *,
+    factor: float = 1.0,
+    rate_unit: str | None = None,
+    time_unit: str = "h",
+    columns: Columns | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    **stress: Amount | None,
+) -> Prediction:
+    """The failure rate of parts in series: the sum of count * rate * acceleration * factors.
+
+    `parts` is a CSV or xlsx file, a pandas table, a list of dictionaries, or one rate such as
+    `"200 FIT"`. `stress` takes the keywords of `acceleration`, for the parts that do not give their
+    own. `factor` multiplies every rate, and `rate_unit` is for rates that name no unit.
+    """
+    for key in stress.keys() - set(KEYS):
+        raise ModelError(f"unknown keyword '{key}'; {suggestion(key, KEYS)}")
+    if not (unit := units.time_unit(time_unit)):
+        raise ModelError(f"time_unit is '{time_unit}'; use one of {', '.join(units.HOURS)}")
+    common = {key: amount(key, value) for key, value in stress.items() if value is not None}
+    factor = positive("factor", factor)
+    if _is_one_rate(parts):
+        base = _fit(amount("rate", parts), rate_unit)
+        speed = acceleration(**common)
+        name = str(parts)
+        found = [Part(name="part", count=1, base_fit=base, acceleration=speed, factor=factor)]
+    else:
+        table = read_table(
+            parts, _ROLES, columns=columns, sheet=sheet, encoding=encoding, decimal=decimal
+        )
+        name, found = table.name, _Reader(table, common, rate_unit).parts(factor)
+    prediction = Prediction(name, tuple(found), unit)
+    positive("the total rate", sum(part.fit for part in found) * units.FIT)
+    return prediction
+
+
+def _is_one_rate(parts: Any) -> bool:
+    if not isinstance(parts, str):
+        return isinstance(parts, Real)
+    named_like_a_file = parts.lower().endswith((".csv", ".xlsx", ".txt", ".tsv"))
+    return is_quantity(parts) and not named_like_a_file and not Path(parts[:200]).is_file()
+
+
+def _fit(rate: Quantity, rate_unit: str | None) -> float:
+    if not (unit := rate.unit or rate_unit):
+        raise ModelError(
+            "give the rate a unit, as 200 FIT or 2e-7/h, or give one for all with --rate-unit"
+        )
+    return non_negative("rate", rate.value) * (units.rate_per_hour(unit) / units.FIT)
+
+
+class _Reader:
+    def __init__(self, table: Table, common: Mapping[str, Quantity], rate_unit: str | None) -> None:
+        self.table, self.common, self.rate_unit = table, common, rate_unit
+        self.unused = set(common)
+        self.unstressed: list[Row] = []
+        if not table.of("rate") and not table.of("mttf"):
+            headings = ", ".join(repr(table.label(column)) for column in table.columns[:20])
+            raise table.error(
+                f"none of {headings} is known as the rate; give --column rate=HEADING"
+            )
+        # Without a heading that says so, the first column of words names the parts.
+        self.names = table.column("part") or next(
+            (c for c in table.of(None) if not all(is_quantity(c(row)) for row in table.rows)), None
+        )
+
+    def parts(self, factor: float) -> list[Part]:
+        table = self.table
+        found = [self._part(row, factor) for row in table.rows]
+        table.mention_unused([column for column in table.of(None) if column != self.names])
+        if self.unstressed:
+            table.warn(
+                f"{len(self.unstressed)} of the parts have a law of stress but no temperature or "
+                "load in use, and keep their reference rate; give --temperature or --load",
+                self.unstressed[0],
+            )
+        for key in sorted(self.unused):
+            message = f"{table.file}: the {key} given for all parts has no effect on any"
+            warnings.warn(message, ModelWarning, stacklevel=3)
+        return found
+
+    def _part(self, row: Row, factor: float) -> Part:
+        counts = self.table.column("count")
+        for column in self.table.of("factor"):
+            if self._given(column, row):
+                with self.table.placing(row, column):
+                    value, unit = self.table.quantity(column, row)
+                    factor *= plain(
+                        "factor", Quantity(value, unit * (unit in "%" or unit != column.unit))
+                    )
+        name = " ".join(self.names.text(row).split()) if self.names else ""
+        return Part(
+            name=name or f"line {row.line}",
+            count=read_count(self.table, counts, row) if counts else 1,
+            base_fit=self._base_fit(row),
+            acceleration=self._acceleration(row),
+            factor=factor,
+        )
+
+    def _given(self, column: Column, row: Row) -> bool:
+        return column(row) not in ("", "-", "\u2013")
+
+    def _base_fit(self, row: Row) -> float:
+        columns = self.table.of("rate") + self.table.of("mttf")
+        filled = [column for column in columns if self._given(column, row)] or columns[:1]
+        if len(filled) > 1:
+            message = "it has both a rate and an mttf; keep one, or give --column ignore=HEADING"
+            raise self.table.error(message, row)
+        with self.table.placing(row, filled[0]):
+            given = self.table.quantity(filled[0], row)
+            if filled[0].role == "rate":
+                return _fit(given, self.rate_unit)
+            if not given.unit:
+                raise ModelError("give it a unit, as 50000 h, or head the column 'mttf (h)'")
+            return 1 / positive("mttf", given.value) / units.time_ratio(given.unit, "h") / units.FIT
+
+    def _acceleration(self, row: Row) -> float:
+        own = {}
+        for key in KEYS:
+            if (column := self.table.column(key)) and self._given(column, row):
+                with self.table.placing(row, column):
+                    own[key] = self.table.quantity(column, row)
+        common = dict(self.common)
+        if "activation_energy" in own or "doubling" in own:  # its own law replaces either kind
+            common = {k: v for k, v in common.items() if k not in ("activation_energy", "doubling")}
+        if "exponent" not in own and "exponent" not in common and "load" not in own:
+            common = {k: v for k, v in common.items() if k not in _STRAIN}
+        stress = common | own
+        for keys in (_HEAT, _STRAIN):
+            if keys[0] not in stress and any(key in stress for key in keys):
+                if any(key in stress for key in keys[2:]) and row not in self.unstressed[-1:]:
+                    self.unstressed.append(row)
+                stress = {key: value for key, value in stress.items() if key not in keys}
+        self.unused -= stress.keys() - own.keys()
+        with self.table.placing(row):
+            return acceleration(**stress)

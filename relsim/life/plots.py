@@ -1,0 +1,164 @@
+"""Pictures of fits and of predictions."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from scipy import special
+
+from relsim.formats.drawing.pictures import literal
+from relsim.life.families import FAMILIES
+from relsim.model.distributions.base import Floats
+
+if TYPE_CHECKING:
+    from relsim.life.fits import LifeFit, LifeFits
+    from relsim.life.prediction import Prediction
+
+_PERCENTS = (1e-4, 1e-3, 0.01, 0.1, 0.3, 1, 3, 10, 30, 50, 70, 90, 99, 99.9, 99.99)
+_MOST_POINTS = 400
+_MOST_BARS = 25
+_DATA: dict[str, Any] = {"color": "black", "label": "data", "zorder": 3}
+
+
+def fits_figure(fits: LifeFits) -> Figure:
+    data = fits.data
+    figure = Figure(figsize=(10.4, 7.8), layout="constrained")
+    figure.suptitle(f"{data.name}: {data.units} units, {data.failures} failed", **literal(12, True))
+    panels = figure.subplots(2, 2).ravel()
+    ends = np.concatenate([data.rows.lower, data.rows.upper])
+    oldest = float(ends[np.isfinite(ends)].max())
+    _paper(panels[0], fits, fits.fits[:1], oldest)
+    _paper(panels[1], fits, fits.fits, oldest)
+    _survival(panels[2], fits, oldest)
+    _hazard(panels[3], fits, oldest)
+    for axes in panels:
+        axes.set_xlabel(f"age ({data.time_unit})" if data.time_unit else "age", **literal(9))
+        axes.tick_params(labelsize=8)
+        axes.grid(alpha=0.3)
+        if axes.get_legend_handles_labels()[0]:
+            axes.legend(fontsize=8)
+    return figure
+
+
+def _style(fit: LifeFit, fits: LifeFits) -> dict[str, Any]:
+    best = fit is fits.best
+    colour = f"C{list(FAMILIES).index(fit.name)}"
+    return {"color": colour, "label": fit.name, "lw": 2 if best else 1, "ls": "-" if best else "--"}
+
+
+def _weibull_score(share: Floats) -> Floats:
+    return np.log(-np.log1p(-share))
+
+
+def _paper(axes: Axes, fits: LifeFits, shown: tuple[LifeFit, ...], oldest: float) -> None:
+    """Shares failed on the scale that makes the best fit, or else a Weibull, a straight line."""
+    alone = shown[0].name if len(shown) == 1 else ""
+    paper = alone if alone in ("lognormal", "normal") else "Weibull"
+    scale: Callable[[Floats], Floats] = _weibull_score if paper == "Weibull" else special.ndtri
+    axes.set_title(f"{'Best fit' if alone else 'All fits'} on {paper} paper", **literal(10))
+    axes.set_ylabel("failed (%)", **literal(9))
+    if not fits.empirical:
+        return
+    times, shares = _plotting_positions(fits)
+    spacing = np.linspace if paper == "normal" else np.geomspace
+    ages = spacing(times.min() / 1.3, oldest * 1.15, 40)
+
+    def score(share: Any) -> Floats:
+        return scale(np.clip(share, 1e-15, 1 - 1e-15))
+
+    axes.plot(times, score(shares), "o", markersize=4, fillstyle="none", **_DATA)
+    for fit in shown:
+        axes.plot(ages, score(fit.distribution.cumulative(ages)), **_style(fit, fits))
+    if alone:
+        band = [shown[0][f"unreliability@{age:.9g}"] for age in ages]
+        low, high = score([e.low for e in band]), score([e.high for e in band])
+        label = f"{100 * fits.confidence:g}% limits"
+        colour = _style(shown[0], fits)["color"]
+        axes.fill_between(ages, low, high, color=colour, alpha=0.15, lw=0, label=label)
+    bottom, top = score(shares.min() / 4), score(min(1 - (1 - shares.max()) / 4, 4 * shares.max()))
+    percents = [p for p in _PERCENTS if bottom <= score(p / 100) <= top]
+    axes.set_yticks(score(np.array(percents) / 100), [f"{percent:g}" for percent in percents])
+    axes.set(ylim=(bottom, top), xlim=(ages[0], ages[-1]))
+    if paper != "normal":
+        axes.set_xscale("log")
+        decades = math.log10(ages[-1] / ages[0])
+        subs = (1,) if decades > 3 else (1, 2, 5) if decades > 0.8 else tuple(range(1, 10))
+        axes.xaxis.set_major_locator(LogLocator(subs=subs))
+        axes.xaxis.set_major_formatter(FuncFormatter(lambda age, _: f"{age:g}"))
+        axes.xaxis.set_minor_formatter(NullFormatter())
+
+
+def _plotting_positions(fits: LifeFits) -> tuple[Floats, Floats]:
+    """The middle of a step where the time is known; after an inspection, the share found."""
+    since, times, after = np.array([(s.since, s.time, s.survival) for s in fits.empirical]).T
+    middle = (np.append(1, after[:-1]) + after) / 2
+    shares = 1 - np.where((since == times) | (after <= 1e-12), middle, after)
+    # Of very many, those in the tails are all kept and those between are thinned.
+    spread = np.linspace(-1, 1, _MOST_POINTS) * math.log(len(times) + 1)
+    picked = np.unique((special.expit(spread) * len(times)).astype(int))
+    return (times[picked], shares[picked]) if len(times) > _MOST_POINTS else (times, shares)
+
+
+def _survival(axes: Axes, fits: LifeFits, oldest: float) -> None:
+    axes.set_title("Survival", **literal(10))
+    steps = [(0.0, 1.0, math.nan, math.nan)]
+    steps += [(step.time, step.survival, step.low, step.high) for step in fits.empirical]
+    times, survival, low, high = np.array([*steps, (oldest, *steps[-1][1:])]).T
+    axes.step(times, survival, where="post", lw=1.2, **_DATA)
+    if np.isfinite(low).any():
+        label = f"{100 * fits.confidence:g}% limits of the data"
+        axes.fill_between(times, low, high, step="post", color="0.87", lw=0, label=label)
+    ages = np.linspace(0, oldest, 200)
+    for fit in fits:
+        axes.plot(ages, fit.distribution.survival(ages), **_style(fit, fits))
+    axes.set_xlim(0, oldest * 1.02)
+    axes.ticklabel_format(axis="y", useOffset=False)
+
+
+def _hazard(axes: Axes, fits: LifeFits, oldest: float) -> None:
+    axes.set_title(f"Hazard (per {fits.data.time_unit or 'unit of time'})", **literal(10))
+    if not fits.empirical:
+        return
+    times, failed, at_risk = np.array([(s.time, s.failed, s.at_risk) for s in fits.empirical]).T
+    # Single steps are too noisy to read, so they are pooled into stretches of as many failures.
+    stretches = min(math.ceil(math.sqrt(failed.sum())), 20)
+    marks = np.linspace(0, failed.sum(), stretches + 1)[1:] * (1 - 1e-12)
+    ends = np.unique(np.searchsorted(np.cumsum(failed), marks))
+    edges = np.append(0, times[ends])
+    gained = np.cumsum(failed / (at_risk - (failed - 1) / 2))[ends]
+    rates = np.diff(gained, prepend=0) / np.diff(edges)
+    axes.stairs(rates, edges, baseline=None, lw=1.2, **_DATA)
+    ages = np.linspace(0, oldest, 200)[1:]
+    for fit in fits:
+        axes.plot(ages, fit.distribution.hazard(ages), **_style(fit, fits))
+    axes.set(xlim=(0, oldest * 1.02), ylim=(0, 1.6 * rates.max()))
+
+
+def prediction_figure(prediction: Prediction) -> Figure:
+    ranked = sorted(prediction.parts, key=lambda part: -part.fit)
+    bars = [(f"{p.name:.40}", p.count * p.base_fit, p.fit) for p in ranked[:_MOST_BARS]]
+    if rest := ranked[_MOST_BARS:]:
+        base = sum(part.count * part.base_fit for part in rest)
+        bars.append((f"{len(rest)} more", base, sum(part.fit for part in rest)))
+    names, bases, fits = zip(*bars, strict=True)
+    figure = Figure(figsize=(7.5, 1.6 + 0.36 * len(bars)), layout="constrained")
+    axes = figure.add_subplot()
+    places = np.arange(len(bars))
+    shares = [f"{fit / prediction.fit:.1%}" for fit in fits]
+    axes.bar_label(
+        axes.barh(places - 0.2, fits, 0.4, label="in use"), shares, padding=3, fontsize=8
+    )
+    axes.barh(places + 0.2, bases, 0.4, color="0.7", label="at reference")
+    axes.set_yticks(places, names, **literal(9))
+    axes.set_xlabel("failure rate (FIT)", **literal(9))
+    axes.set_title(f"{prediction.name}: {prediction.fit:.6g} FIT", **literal(12, bold=True))
+    axes.invert_yaxis()
+    axes.margins(x=0.1)
+    axes.legend(fontsize=8)
+    return figure

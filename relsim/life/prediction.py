@@ -1,0 +1,127 @@
+"""The failure rate of a list of parts that must all work (Jereb 1.5.2 and 2.1)."""
+
+from __future__ import annotations
+
+import math
+import os
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from relsim.formats.drawing.pictures import picture_path, write_picture
+from relsim.formats.units import FIT, HOURS
+from relsim.model.blocks import Series
+from relsim.model.components import Component
+from relsim.model.distributions import Exponential
+from relsim.model.model import Model
+from relsim.model.validation import fresh_name
+from relsim.results import Displayed
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, kw_only=True)
+class Part:
+    """A line of the list. `base_fit` is the rate of one such part at its reference conditions."""
+
+    name: str
+    count: int
+    base_fit: float
+    acceleration: float
+    factor: float
+    """The product of the user's own factors."""
+
+    @property
+    def fit(self) -> float:
+        """The rate of all of them together, in use."""
+        return self.count * self.base_fit * self.acceleration * self.factor
+
+
+@dataclass(frozen=True)
+class Prediction(Displayed):
+    """`fit` and `base_fit` are in FIT; `rate`, `mttf` and the model are in `time_unit`."""
+
+    name: str
+    parts: tuple[Part, ...]
+    time_unit: str
+
+    @property
+    def fit(self) -> float:
+        return math.fsum(part.fit for part in self.parts)
+
+    @property
+    def base_fit(self) -> float:
+        """The total with no stress and no factors."""
+        return math.fsum(part.count * part.base_fit for part in self.parts)
+
+    @property
+    def rate(self) -> float:
+        return self._rate(self.fit)
+
+    @property
+    def mttf(self) -> float:
+        return 1 / self.rate
+
+    @property
+    def distribution(self) -> Exponential:
+        """The life of the whole, for a component of a larger model."""
+        return Exponential(rate=self.rate)
+
+    def _rate(self, fit: float) -> float:
+        return float(f"{fit * FIT * HOURS[self.time_unit]:.14g}")  # no rounding noise in files
+
+    def to_yaml(self) -> str:
+        """The distribution as a model file holds it, to follow `life:`."""
+        return f"{{exponential: {{rate: {self.rate:.7g}}}}}"
+
+    def to_model(self) -> Model:
+        """The lines in series, each one component. Those that cannot fail are left out."""
+        components: dict[str, Component] = {}
+        for part in self.parts:
+            if part.fit:
+                life = Exponential(rate=self._rate(part.fit))
+                components[fresh_name(part.name, components)] = Component(life=life)
+        return Model(Series(*components), components, name=self.name, time_unit=self.time_unit)
+
+    def to_rows(self) -> list[dict[str, Any]]:
+        """One flat record for each line of the list."""
+        total = self.fit
+        return [
+            {
+                "part": part.name,
+                "count": part.count,
+                "base_fit": part.base_fit,
+                "acceleration": part.acceleration,
+                "factor": part.factor,
+                "fit": part.fit,
+                "rate": self._rate(part.fit),
+                "share": part.fit / total,
+            }
+            for part in self.parts
+        ]
+
+    def to_frame(self) -> pd.DataFrame:
+        import pandas as pd
+
+        return pd.DataFrame(self.to_rows())
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        figures = ("name", "time_unit", "base_fit", "fit", "rate", "mttf")
+        return {
+            **{key: getattr(self, key) for key in figures},
+            "life": {"exponential": {"rate": self.rate}},
+            "parts": self.to_rows(),
+        }
+
+    def to_figure(self) -> Figure:
+        """The lines that add most to the rate, as bars."""
+        from relsim.life.plots import prediction_figure
+
+        return prediction_figure(self)
+
+    def plot(self, path: str | os.PathLike[str]) -> None:
+        """Write `to_figure` as .png, .svg or .pdf."""
+        target = picture_path(path)
+        write_picture(self.to_figure(), target)

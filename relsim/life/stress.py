@@ -1,0 +1,135 @@
+"""How temperature and load speed up failure (Jereb 1.4.4)."""
+
+from __future__ import annotations
+
+import math
+
+from relsim.errors import ModelError
+from relsim.formats import units
+from relsim.formats.spreadsheets.quantities import Quantity, quantity
+from relsim.model.validation import non_negative, number, positive, refuse
+
+Amount = float | str | Quantity
+"""A number, or text that holds one with its unit."""
+
+BOLTZMANN = 8.617333262e-5  # eV/K
+KEYS = (
+    "temperature",
+    "reference_temperature",
+    "activation_energy",
+    "doubling",
+    "load",
+    "reference_load",
+    "exponent",
+)
+
+_ELECTRONVOLTS = {"": 1.0, "ev": 1.0, "mev": 1e-3, "kj/mol": 1 / 96.48533212}
+_GREATEST_ENERGY = 5.0  # eV; failure mechanisms lie below 2, and kJ/mol figures far above
+_GREATEST_LOG_FACTOR = 100.0
+
+
+def acceleration(
+    *,
+    temperature: Amount | None = None,
+    reference_temperature: Amount | None = None,
+    activation_energy: Amount | None = None,
+    doubling: Amount | None = None,
+    load: Amount | None = None,
+    reference_load: Amount | None = None,
+    exponent: Amount | None = None,
+) -> float:
+    """The failure rate at `temperature` and `load`, over that at the reference ones.
+
+    Heat follows Arrhenius's law with an `activation_energy` in eV, or else doubles the rate with
+    each `doubling` degrees. The rate grows as the `exponent` power of the load. Temperatures are
+    in °C, unless given as text with a unit: `"358 K"`.
+    """
+    power = _heat(temperature, reference_temperature, activation_energy, doubling)
+    power += _strain(load, reference_load, exponent)
+    if abs(power) > _GREATEST_LOG_FACTOR:
+        raise ModelError(
+            f"the stress changes the rate by a factor of 1e{power / math.log(10):.0f}; check the "
+            "figures and their units"
+        )
+    return math.exp(power)
+
+
+def amount(key: str, value: Amount) -> Quantity:
+    if isinstance(value, Quantity):
+        return value
+    if not isinstance(value, str):
+        return Quantity(number(key, value), "")
+    try:
+        return quantity(value.strip(), None, lambda digits: "." if "." in digits else None)
+    except ModelError:
+        raise refuse(
+            key, value, "give a number with a decimal point, and any unit after it"
+        ) from None
+
+
+def _heat(
+    temperature: Amount | None,
+    reference: Amount | None,
+    energy: Amount | None,
+    doubling: Amount | None,
+) -> float:
+    if energy is not None and doubling is not None:
+        raise ModelError("there is both an activation energy and a doubling; keep one of the two")
+    if energy is None and doubling is None and temperature is None and reference is None:
+        return 0.0
+    if temperature is None or reference is None:
+        missing = "temperature in use" if temperature is None else "reference temperature"
+        raise ModelError(f"the {missing} is missing; a law of temperature needs both")
+    used, rated = _kelvin("temperature", temperature), _kelvin("reference_temperature", reference)
+    if doubling is not None:
+        step = positive("doubling", units.temperature_step(*amount("doubling", doubling)))
+        return math.log(2) * (used - rated) / step
+    if energy is not None:
+        return _electronvolts(energy) / BOLTZMANN * (1 / rated - 1 / used)
+    if not math.isclose(used, rated):
+        raise ModelError(
+            "the temperatures differ, and nothing says how much that matters; give an activation "
+            "energy (0 for no effect) or a doubling"
+        )
+    return 0.0
+
+
+def _kelvin(key: str, given: Amount) -> float:
+    if (kelvin := units.kelvin(units.celsius(*amount(key, given)))) <= 0:
+        raise refuse(key, amount(key, given).value, "give a temperature above absolute zero")
+    return kelvin
+
+
+def _electronvolts(given: Amount) -> float:
+    value, unit = amount("activation_energy", given)
+    energy = value * _ELECTRONVOLTS.get(units.folded(unit), math.inf)
+    if not abs(energy) <= _GREATEST_ENERGY:
+        remedy = f"give it in eV, at most {_GREATEST_ENERGY:g}, or with the unit kJ/mol"
+        raise refuse("activation_energy", f"{value:g} {unit}".strip(), remedy)
+    return energy
+
+
+def _strain(load: Amount | None, reference: Amount | None, exponent: Amount | None) -> float:
+    if load is None and reference is None and exponent is None:
+        return 0.0
+    if load is None or reference is None or exponent is None:
+        missing = "load" if load is None else "exponent" if exponent is None else "reference load"
+        raise ModelError(
+            f"the {missing} is missing; the power law needs a load, a reference load (1 if the "
+            "load is a ratio) and an exponent"
+        )
+    used, rated = amount("load", load), amount("reference_load", reference)
+    if used.unit and rated.unit and used.unit != rated.unit:
+        raise ModelError(f"the loads are in {used.unit} and {rated.unit}; give both in one unit")
+    if (used.unit == "%") != (rated.unit == "%"):
+        raise ModelError("one load is a percentage; give the other as one too, such as 100%")
+    ratio = positive("load", used.value) / positive("reference_load", rated.value)
+    return plain("exponent", exponent) * math.log(ratio)
+
+
+def plain(key: str, given: Amount) -> float:
+    """A number of zero or more that has no unit."""
+    value, unit = amount(key, given)
+    if unit:
+        raise refuse(key, f"{value:g} {unit}", "give a plain number")
+    return non_negative(key, value)
