@@ -1,0 +1,196 @@
+"""Solving a `Synthesis`: the best structures as designs, with their flows and their schedule."""
+
+from __future__ import annotations
+
+import functools
+import math
+from typing import Any
+
+import numpy as np
+
+from relsim.design.charts import Chart
+from relsim.design.problem import InfeasibleError, Search
+from relsim.design.solution import Design, Rows, Solution
+from relsim.design.synthesis.conflicts import explain
+from relsim.design.synthesis.failure import Diagram, working_copies
+from relsim.design.synthesis.flows import Floats
+from relsim.design.synthesis.operability import Operability
+from relsim.design.synthesis.plants import Plant, tidy
+from relsim.design.synthesis.problems import Synthesis
+from relsim.design.synthesis.program import TRACE, Program, Run
+from relsim.design.synthesis.ranking import Ranking, rank
+from relsim.design.synthesis.structures import Structures
+from relsim.errors import LimitError, RelsimError, UnsupportedError
+
+
+def require_exact(search: Search) -> None:
+    if search.method == "heuristic":
+        raise UnsupportedError("synthesis has no heuristic; to cut it short, give --max-time")
+
+
+def out_of_time() -> LimitError:
+    return LimitError(
+        "the search stopped before it found a design; raise --max-time or --max-states"
+    )
+
+
+def relative_gap(value: float, floor: float) -> float:
+    """By what share of a value the least one may be lower."""
+    return 0.0 if floor >= value else (value - floor) / abs(value) if value else math.inf
+
+
+def solve(problem: Synthesis, search: Search) -> Solution:
+    require_exact(search)
+    program = Program(Structures(problem), problem.minimise, problem.max_cost)
+    wanted = search.best or problem.best
+    ranking = _rank(program, wanted, search)
+    if not ranking.runs:
+        raise _why_none(problem, search) if ranking.proved else out_of_time()
+    runs = ranking.runs
+    if problem.minimise == "duration":
+        runs = _cheapest_as_fast(program, runs, problem.max_cost, search)
+    designs = tuple(_design(program, run) for run in runs)
+    notes = []
+    if ranking.proved and len(runs) < wanted:
+        notes.append("No other structure is feasible, save with units that would stand idle.")
+    if not ranking.proved:
+        notes.append(f"No structure left out has a {problem.minimise} below {ranking.floor:.10g}.")
+    if not runs[0].slots:
+        notes.append("No structure makes a profit, so the best design is to build nothing.")
+    return Solution(
+        problem=problem.name,
+        designs=designs,
+        objective=problem.minimise,
+        optimal=ranking.proved,
+        gap=0.0 if ranking.proved else relative_gap(ranking.runs[-1].value, ranking.floor),
+        method="branch and bound",
+        notes=tuple(notes),
+        tables=_tables(program, runs[0]),
+        charts=_charts(program, runs[0], designs, problem.minimise),
+    )
+
+
+def _rank(program: Program, wanted: int, search: Search) -> Ranking:
+    return rank(program, wanted, lambda: search.seconds_left, search.max_states)
+
+
+def _why_none(problem: Synthesis, search: Search) -> RelsimError:
+    if problem.max_cost is not None:
+        free = _rank(Program(Structures(problem)), 1, search)
+        if free.runs:
+            least = f"the cheapest structure {'found ' * (not free.proved)}"
+            return InfeasibleError(
+                f"max_cost {problem.max_cost:.12g} cannot be met: {least}costs "
+                f"{free.runs[0].value:.10g}; raise it",
+                ("max_cost",),
+            )
+    return explain(problem, search) or InfeasibleError(
+        "no structure meets the limits; raise --max-time to learn which are at fault"
+    )
+
+
+def _cheapest_as_fast(
+    program: Program, runs: list[Run], max_cost: float | None, search: Search
+) -> list[Run]:
+    """Each structure at its cheapest flows of that duration, and first the cheapest of all such."""
+    timely = [Program(program.structures, "cost", max_cost, run.value) for run in runs]
+    priced = [one.run(run.slots) or run for one, run in zip(timely, runs, strict=True)]
+    first = [*_rank(timely[0], 1, search).runs, priced[0]][0]
+    return [first, *(run for run in priced if run.slots != first.slots)][: len(runs)]
+
+
+def _flows(program: Program, run: Run) -> Floats:
+    amounts = program.flows.rates @ run.throughputs
+    return np.where(amounts > TRACE * program.flows.usual_flows, amounts, 0.0)
+
+
+def _plant(program: Program, run: Run) -> Plant:
+    """Where nothing is demanded, the plant is held to what it is planned to sell."""
+    flows = program.flows
+    sold = _flows(program, run) * (~flows.raw & (flows.earnings > 0))
+    demands = flows.demands if flows.demands.any() else sold
+    return Plant(program.structures.problem, flows, run.counts, run.sizes, demands)
+
+
+def _design(program: Program, run: Run) -> Design:
+    flows, problem, plant = program.flows, program.structures.problem, _plant(program, run)
+    investment = float(run.counts @ flows.unit_investments(run.sizes))
+    cost = tidy(investment + flows.operating_cost(run.counts, run.throughputs))
+    figures, unreliability = {}, 0.0
+    if program.timed:
+        figures["duration"] = tidy(_schedule(program, run)[1].max())
+    if any(unit.reliability is not None for unit in problem.units.values()):
+        judge = Operability(program.structures, flows, plant.demands)
+        paths = judge.paths(0 * run.counts, run.counts, run.sizes, lambda: None)
+        diagram = Diagram(paths, np.flatnonzero(run.counts).tolist(), working_copies(problem))
+        unreliability = float(diagram.unreliability(run.counts[None, :])[0])
+        figures |= {"reliability": 1 - unreliability, "unreliability": unreliability}
+    delivers = plant.demands.any() or not problem.has_flows
+    return Design(
+        cost=cost,
+        figures=figures,
+        choices=plant.choices(),
+        build=functools.partial(plant.model, unreliability, cost) if delivers else None,
+    )
+
+
+def _schedule(program: Program, run: Run) -> tuple[Floats, Floats]:
+    """The earliest start and finish of each unit; zero for those that are not built."""
+    problem = program.structures.problem
+    units, built = list(problem.units.values()), np.flatnonzero(run.counts).tolist()
+    lengths = (program.flows.time[0] + program.flows.time[1] * run.sizes) * (run.counts > 0)
+    ready = {label: data.available_from for label, data in problem.materials.items()}
+    starts = np.zeros(len(units))
+    for i in built * len(built):
+        starts[i] = max((ready[m] for m in units[i].inputs), default=0.0)
+        ready |= {m: max(ready[m], starts[i] + lengths[i]) for m in units[i].outputs}
+    return starts, starts + lengths
+
+
+def _unit_costs(program: Program, run: Run) -> dict[str, Floats]:
+    """Of one copy of each unit."""
+    flows = program.flows
+    operating = flows.operating[0] + flows.operating[1] * run.sizes
+    return {"investment": flows.unit_investments(run.sizes), "operating": operating}
+
+
+def _tables(program: Program, run: Run) -> dict[str, Rows]:
+    flows, columns = program.flows, _unit_costs(program, run)
+    if program.structures.problem.has_flows:
+        columns = {"size": run.sizes, **columns}
+    if program.timed:
+        columns |= dict(zip(("start", "finish"), _schedule(program, run), strict=True))
+    units: list[dict[str, Any]] = [
+        {"unit": label} | {key: tidy(values[i]) for key, values in columns.items()}
+        for label, i in _plant(program, run).copies().items()
+    ]
+    amounts = zip(flows.materials, flows.raw, _flows(program, run), flows.earnings, strict=True)
+    materials = [
+        {"material": m, "flow": "in" if raw else "out", "amount": tidy(x), "cost": tidy(-x * earns)}
+        for m, raw, x, earns in amounts
+        if x
+    ]
+    return {"units": units, "materials": materials}
+
+
+def _charts(
+    program: Program, run: Run, designs: tuple[Design, ...], objective: str
+) -> tuple[Chart, ...]:
+    def bars(title: str, x_label: str, y_label: str, x: Any, series: dict[str, Any]) -> Chart:
+        return Chart(
+            title=title, x_label=x_label, y_label=y_label, x=x, series=series, style="bars"
+        )
+
+    places = [str(place) for place in range(1, len(designs) + 1)]
+    values = {objective: [design[objective] for design in designs]}
+    charts = [bars("The best structures", "design", objective, places, values)]
+    if not (copies := _plant(program, run).copies()):
+        return tuple(charts)
+    units = list(copies.values())
+    costs = {key: of[units].tolist() for key, of in _unit_costs(program, run).items()}
+    charts.append(bars("The units of the best structure", "unit", "cost", [*copies], costs))
+    if program.timed:
+        starts, finishes = (moments[units] for moments in _schedule(program, run))
+        spells = {"waiting": starts.tolist(), "running": (finishes - starts).tolist()}
+        charts.append(bars("Its schedule", "unit", "time", [*copies], spells))
+    return tuple(charts[len(designs) == 1 :])

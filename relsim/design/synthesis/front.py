@@ -1,0 +1,123 @@
+"""Branch and bound over redundant plants, the cheapest first.
+
+No plant of a node costs less than what is inside it with its cheapest possible base mode, and none
+is more reliable than the plant that has all that is still allowed.
+"""
+
+from __future__ import annotations
+
+import functools
+import heapq
+import itertools
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from relsim.design.problem import Search
+from relsim.design.synthesis.spaces import Frame, Items, Space
+from relsim.design.synthesis.spares import SAME_CHANCE, SAME_COST, Options, Spares
+
+
+class Front(NamedTuple):
+    options: Options
+    frames: list[Frame]
+    floor: float
+    """Every design that costs less has been judged."""
+    proved: bool
+
+
+class _Stopped(Exception):
+    pass
+
+
+class _Node(NamedTuple):
+    cost: float
+    order: int
+    inside: Items
+    allowed: Items
+    next_item: int | None
+
+
+def explore(space: Space, wanted: float, search: Search) -> Front:
+    """The `wanted` cheapest designs of the front, or what is known when the search must stop."""
+    return _Search(space, wanted, search).run()
+
+
+class _Search:
+    def __init__(self, space: Space, wanted: float, search: Search) -> None:
+        self._space, self._wanted, self._search = space, wanted, search
+        self._spares = spares = Spares(space, self._tick)
+        self._at_best = functools.lru_cache(4096)(
+            lambda allowed: spares.least_unreliability(space.frame(allowed))
+        )
+        self._heap: list[_Node] = []
+        self._order = itertools.count(0, -1)
+        self._judged: set[Items] = set()
+        self._kept = Options(np.zeros(0), np.zeros(0), space.modes.counts[:0])
+        self._frames: list[Frame] = []
+
+    def _tick(self) -> None:
+        held = len(self._heap) + len(self._judged)
+        if self._search.seconds_left <= 0 or held > self._search.max_states:
+            raise _Stopped
+
+    def run(self) -> Front:
+        node = self._node(frozenset(), self._space.everything())
+        try:
+            while node or (self._heap and not self._is_beyond(self._heap[0].cost)):
+                node = node or heapq.heappop(self._heap)
+                self._tick()
+                node = self._step(node)
+        except _Stopped:
+            pass
+        floor = min((n.cost for n in [node, *self._heap[:1]] if n), default=math.inf)
+        listed = np.arange(min(len(self._frames), self._wanted), dtype=np.int64)
+        return Front(
+            self._kept.take(listed), self._frames[: len(listed)], floor, self._is_beyond(floor)
+        )
+
+    def _is_beyond(self, cost: float) -> bool:
+        """Whether designs of this cost and more can no longer change the answer."""
+        if len(self._frames) < self._wanted:
+            return cost == math.inf
+        last = self._kept.costs[int(self._wanted) - 1]
+        return bool(cost > last + SAME_COST * abs(last))
+
+    def _node(self, inside: Items, allowed: Items) -> _Node | None:
+        if (narrowed := self._space.narrow(inside, allowed)) is None:
+            return None
+        cost, item = self._space.outlook(*narrowed)
+        affordable = cost <= self._spares.most_cost
+        return _Node(cost, next(self._order), *narrowed, item) if affordable else None
+
+    def _step(self, node: _Node) -> _Node | None:
+        """Judge a node and split it. The half with the item is followed, to find designs early."""
+        self._judge(node.inside)
+        if node.next_item is None or self._is_hopeless(node):
+            return None
+        without = self._node(node.inside, node.allowed - {node.next_item})
+        with_it = self._node(node.inside | {node.next_item}, node.allowed)
+        if without:
+            heapq.heappush(self._heap, without)
+        if with_it and self._is_beyond(with_it.cost):
+            heapq.heappush(self._heap, with_it)
+            return None
+        return with_it
+
+    def _is_hopeless(self, node: _Node) -> bool:
+        needed = self._spares.most_unreliability
+        if not self._space.problem.list_all:
+            rivals = self._kept.unreliabilities[self._kept.costs <= node.cost]
+            needed = min(needed, rivals.min(initial=math.inf) * (1 - SAME_CHANCE))
+        return needed < 1 and self._at_best(node.allowed) > needed
+
+    def _judge(self, items: Items) -> None:
+        if items in self._judged or not self._space.is_plant(items):
+            return
+        frame = self._space.frame(items)
+        options = self._spares.options(frame)
+        self._judged.add(items)
+        joined, frames = self._kept.join(options), self._frames + [frame] * len(options.costs)
+        rows = self._spares.worth_keeping(joined)
+        self._kept, self._frames = joined.take(rows), [frames[row] for row in rows]

@@ -1,0 +1,94 @@
+"""Operating modes: the structures in which every unit runs, each at its cheapest flows."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from relsim.design.problem import InfeasibleError, Search
+from relsim.design.synthesis.cheapest import out_of_time
+from relsim.design.synthesis.conflicts import explain
+from relsim.design.synthesis.flows import Floats, Flows
+from relsim.design.synthesis.parts import CountLimit
+from relsim.design.synthesis.problems import ReliableSynthesis
+from relsim.design.synthesis.program import Program, Run
+from relsim.design.synthesis.ranking import rank
+from relsim.design.synthesis.structures import Counts, Structures
+from relsim.errors import ModelError
+
+Choice = NDArray[np.bool_]
+"""Which of the modes are meant."""
+
+
+class Modes(NamedTuple):
+    """A row for each mode, and a column for each unit."""
+
+    names: tuple[str, ...]
+    counts: Counts
+    sizes: Floats
+    operating: Floats
+    costs: Floats
+    complete: bool
+    floor: float
+    """No mode, found or not, costs less."""
+
+
+def operating_modes(problem: ReliableSynthesis, flows: Flows, search: Search) -> Modes:
+    """Those given, else all that there are, cheapest first; or as many as half the time finds."""
+    # A mode need not run all that has to be built.
+    ceilings = [
+        CountLimit(of=c.of, at_most=c.at_most) for c in problem.counts if c.at_most is not None
+    ]
+    loose = problem.replace(counts=ceilings)
+    if problem.modes:
+        runs = [_given(loose, label, units, search) for label, units in problem.modes.items()]
+        complete, floor = True, math.inf
+    else:
+        reserve = search.seconds_left / 2 if search.max_time < math.inf else 0.0
+        runs, floor, complete = rank(
+            Program(Structures(loose)),
+            math.inf,
+            lambda: search.seconds_left - reserve,
+            search.max_states,
+        )
+    if not runs:
+        raise (explain(problem, search) if complete else None) or out_of_time()
+    return Modes(
+        tuple(problem.modes) or tuple(f"M{place}" for place in range(1, len(runs) + 1)),
+        np.array([run.counts for run in runs]),
+        np.array([run.sizes for run in runs]),
+        np.array([flows.operating_cost(run.counts, run.throughputs) for run in runs]),
+        np.array([run.value for run in runs]),
+        complete,
+        min(floor, *(run.value for run in runs)),
+    )
+
+
+def _given(problem: ReliableSynthesis, label: str, units: Sequence[str], search: Search) -> Run:
+    """The cheapest way to run exactly these units."""
+    counts = [*problem.counts, *(CountLimit(of=[unit], at_least=1) for unit in units)]
+    if others := [unit for unit in problem.units if unit not in units]:
+        counts.append(CountLimit(of=others, at_most=0))
+    program = Program(Structures(problem.replace(counts=counts)))
+    found = rank(program, 1, lambda: search.seconds_left, search.max_states)
+    if not found.proved:
+        raise out_of_time()
+    if not found.runs:
+        raise InfeasibleError(
+            f"mode {label} cannot run: each of its units must be fed and lead to a product, and "
+            "together they must meet the demands within the limits; correct its list",
+            ("modes", label),
+        )
+    run = found.runs[0]
+    for unit in units:
+        if problem.has_flows and program.structures.slots_of([unit]).isdisjoint(run.running):
+            raise ModelError(
+                f"in mode {label}, the cheapest flows leave '{unit}' idle; remove it, or give it a "
+                "min_size",
+                ("modes", label),
+            )
+    return run

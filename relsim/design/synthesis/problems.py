@@ -1,0 +1,250 @@
+"""The synthesis problems: a superstructure, and what to choose from it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from relsim.design.problem import Problem
+from relsim.design.synthesis.parts import CountLimit, Material, OperatingUnit, unit_names
+from relsim.errors import ModelError, Path, suggestion
+from relsim.model.pgraph import PGraph, Unit
+from relsim.model.validation import (
+    FrozenMap,
+    assign,
+    entries,
+    flag,
+    name,
+    named,
+    number,
+    probability,
+    refuse,
+    whole,
+)
+
+Materials = Mapping[str, Material] | Sequence[str]
+
+# For each section of materials: the keys that make no sense there, and the remedy.
+_OUT_OF_PLACE = {
+    "raw_materials": {"demand": "give min_flow", "deadline": "give it to what is made from this"},
+    "intermediates": {"demand": "make it a product", "available_from": "make it a raw material"},
+    "products": {"min_flow": "give demand", "available_from": "give deadline"},
+}
+SECTIONS = tuple(_OUT_OF_PLACE)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Superstructure(Problem):
+    """Every unit that might be built, with the materials and the limits.
+
+    Materials come as names, or as a mapping from names to `Material`. Intermediates need listing
+    only where they have a price or a limit. Of the units in each of the `exclusions`, at most
+    one is built, in any number of copies.
+    """
+
+    raw_materials: Materials = ()
+    products: Materials
+    units: Mapping[str, OperatingUnit]
+    intermediates: Materials = ()
+    exclusions: Sequence[Sequence[str]] = ()
+    counts: Sequence[CountLimit] = ()
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        assign(self, **{key: _materials(key, getattr(self, key)) for key in SECTIONS})
+        groups = entries("exclusions", self.exclusions) if self.exclusions else ()
+        assign(
+            self,
+            units=named("units", self.units, OperatingUnit),
+            exclusions=tuple(unit_names("exclusions", group, i) for i, group in enumerate(groups)),
+            counts=entries("counts", self.counts) if self.counts else (),
+        )
+        self._check_materials()
+        self._check_groups()
+        if not self.has_flows:
+            self._refuse_flow_data()
+
+    def section(self, key: str) -> Mapping[str, Material]:
+        return getattr(self, key)
+
+    @cached_property
+    def materials(self) -> Mapping[str, Material]:
+        """All that some unit takes or gives."""
+        given = {label: data for key in SECTIONS for label, data in self.section(key).items()}
+        touched = (m for unit in self.units.values() for m in (*unit.inputs, *unit.outputs))
+        return {label: given.get(label, Material()) for label in touched}
+
+    def earnings(self, material: str) -> float:
+        """What one unit of a material's flow brings in."""
+        price = self.materials[material].price
+        return -price if material in self.raw_materials else price
+
+    @cached_property
+    def has_flows(self) -> bool:
+        """Whether anything makes material flow. If not, the graph and the fixed costs decide."""
+        return any(
+            data.demand or data.min_flow or self.earnings(label) > 0
+            for label, data in self.materials.items()
+        )
+
+    @cached_property
+    def required(self) -> tuple[str, ...]:
+        """The products that every structure must make."""
+        products = self.section("products").items()
+        return tuple(label for label, data in products if data.demand or not self.has_flows)
+
+    def timed(self) -> Iterator[Path]:
+        """Where it gives a time."""
+        for key in SECTIONS:
+            for label, data in self.section(key).items():
+                if data.available_from or data.deadline is not None:
+                    yield key, label, "available_from" if data.available_from else "deadline"
+        for label, unit in self.units.items():
+            if unit.linear("time").fixed or unit.linear("time").proportional:
+                yield "units", label, "time"
+
+    def _check_materials(self) -> None:
+        units = {
+            n: Unit(inputs=unit.inputs, outputs=unit.outputs) for n, unit in self.units.items()
+        }
+        seen: dict[str, str] = {}
+        for key in SECTIONS:
+            for label, data in self.section(key).items():
+                if seen.setdefault(label, key) != key:
+                    message = f"'{label}' is already under {seen[label]}; remove one of the two"
+                    raise ModelError(message, (key, label))
+                for wrong, remedy in _OUT_OF_PLACE[key].items():
+                    if getattr(data, wrong) != getattr(Material, wrong):
+                        message = f"{label}: {key.replace('_', ' ')} have no {wrong}; {remedy}"
+                        raise ModelError(message, (key, label, wrong))
+        try:  # a P-graph checks that every product is made, and no raw material
+            raw = tuple(self.raw_materials) or (" ".join(["no", *self.materials]),)
+            PGraph(raw_materials=raw, products=tuple(self.products), units=units)
+        except ModelError as error:
+            if error.path[:1] == ("products",) and isinstance(place := error.path[-1], int):
+                raise ModelError(error.message, ("products", [*self.products][place])) from None
+            raise
+
+    def _check_groups(self) -> None:
+        for index, group in enumerate(self.exclusions):
+            self._require_units(group, ("exclusions", index))
+            if len(group) < 2:
+                message = f"an exclusion of '{group[0]}' alone excludes nothing; add the others"
+                raise ModelError(message, ("exclusions", index))
+        for index, limit in enumerate(self.counts):
+            if not isinstance(limit, CountLimit):
+                raise refuse("counts", limit, "give a CountLimit", index)
+            self._require_units(limit.of or (), ("counts", index, "of"))
+
+    def _require_units(self, labels: Sequence[str], path: Path) -> None:
+        for place, label in enumerate(labels):
+            if label not in self.units:
+                message = f"there is no unit '{label}'; {suggestion(label, self.units)}"
+                raise ModelError(message, (*path, place))
+
+    def _refuse_flow_data(self) -> None:
+        paths: list[Path] = [
+            (key, label, "price")
+            for key in SECTIONS
+            for label, data in self.section(key).items()
+            if data.price
+        ]
+        for label, unit in self.units.items():
+            keys = [k for k in ("investment", "operating", "time") if unit.linear(k).proportional]
+            paths += [("units", label, key, "proportional") for key in keys]
+            paths += [("units", label, "min_size")] * bool(unit.min_size)
+        if paths:
+            raise ModelError(
+                f"{paths[0][1]}: {' '.join(map(str, paths[0][2:]))} depends on a flow, but no "
+                "product has a demand or a price, so nothing flows; give a product a demand",
+                paths[0],
+            )
+
+
+def _materials(key: str, given: Any) -> FrozenMap[Material]:
+    if not isinstance(given, Mapping):
+        listed = entries(key, given) if given or key == "products" else ()
+        given = {name(label, (key, i)): Material() for i, label in enumerate(listed)}
+    return named(key, given, Material)
+
+
+def _one_of(key: str, value: Any, choices: Sequence[str]) -> None:
+    if value not in choices:
+        raise refuse(key, value, suggestion(value, choices))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Synthesis(Superstructure):
+    """Choose the units to build, and their sizes, for the least cost net of sales.
+
+    With `minimise="duration"` it is the time until the last unit finishes. `max_cost` is a
+    budget. `best` is how many structures to list, where the search is not told.
+    """
+
+    minimise: str = "cost"
+    max_cost: float | None = None
+    best: int = 1
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        _one_of("minimise", self.minimise, ("cost", "duration"))
+        assign(self, best=whole("best", self.best, 1, 10**6))
+        if self.max_cost is not None:
+            assign(self, max_cost=number("max_cost", self.max_cost))
+        if self.minimise == "duration" and not any(self.timed()):
+            raise refuse("minimise", self.minimise, "no unit takes any time, so give them a time")
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReliableSynthesis(Superstructure):
+    """Find the front of cost against reliability, or the cheapest design with `min_reliability`.
+
+    Designs range `over` the solution `structures`, or over combinations of operating `modes`
+    (Orosz, thesis, 2022, sections 4.1 and 4.2). The modes are worked out, unless they are given
+    as named lists of units. `redundancy` may be held to spare copies (`unit`) or to further
+    routes (`process`). `list_all` lists every design within the limits, beaten or not.
+    """
+
+    over: str = "structures"
+    modes: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    redundancy: str = "both"
+    min_reliability: float | None = None
+    max_cost: float | None = None
+    list_all: bool = False
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        _one_of("over", self.over, ("structures", "modes"))
+        _one_of("redundancy", self.redundancy, ("both", "unit", "process"))
+        flag("list_all", self.list_all)
+        if self.min_reliability is not None:
+            assign(self, min_reliability=probability("min_reliability", self.min_reliability))
+        if self.max_cost is not None:
+            assign(self, max_cost=number("max_cost", self.max_cost))
+        self._check_modes()
+        if all(unit.reliability is None for unit in self.units.values()):
+            raise ModelError("no unit can fail; give some of them a reliability", ("units",))
+        if not self.required:
+            raise ModelError(
+                "reliability is the chance of meeting the demands, and no product has one; give "
+                "a product a demand",
+                ("products",),
+            )
+        for path in self.timed():
+            raise ModelError(
+                f"{path[1]}: reliability takes no account of times; remove {path[2]}, or pose the "
+                "problem under synthesis",
+                path,
+            )
+
+    def _check_modes(self) -> None:
+        if not isinstance(self.modes, Mapping):
+            raise refuse("modes", self.modes, "give a mapping from names to lists of units")
+        modes = {name(n, ("modes",)): unit_names("modes", m, n) for n, m in self.modes.items()}
+        assign(self, modes=FrozenMap(modes))
+        for label, units in modes.items():
+            self._require_units(units, ("modes", label))
+        if modes and self.over != "modes":
+            raise ModelError("modes are combined only with over: modes; add that", ("modes",))

@@ -1,0 +1,99 @@
+"""Synthesis problems from a design file, and from the files of the P-graph tools."""
+
+from __future__ import annotations
+
+import dataclasses
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+from relsim.design.problem import Problem
+from relsim.design.synthesis.parts import CountLimit, HeatExchanger, Linear, Material, OperatingUnit
+from relsim.design.synthesis.problems import SECTIONS, Superstructure, Synthesis
+from relsim.design.synthesis.structures import Structures
+from relsim.errors import ModelError, ModelWarning
+from relsim.formats.document import Entry
+from relsim.formats.numbers import Numbers
+
+T = TypeVar("T")
+P = TypeVar("P", bound=Superstructure)
+
+_HEADER = {field.name for field in dataclasses.fields(Problem)}
+_MOST_REMARKS = 20
+
+
+def read_problem(kind: type[P], entry: Entry, numbers: Numbers) -> P:
+    problem = _record(kind, entry, numbers, "")
+    _warn([entry.at(path).error(message) for path, message in Structures(problem).unused()])
+    return problem
+
+
+def read_dialect(
+    translate: Callable[[bytes, str], tuple[Entry, list[ModelError]]], data: bytes, file: str
+) -> Synthesis:
+    """`translate` gives the entries of a design file's `synthesis`, and remarks on the rest."""
+    entry, remarks = translate(data, file)
+    _warn(remarks)
+    problem = read_problem(Synthesis, entry, Numbers(dataclasses.replace(entry, value={}), {}))
+    return problem.replace(name=Path(file).stem, source=entry)
+
+
+def _warn(remarks: list[ModelError]) -> None:
+    lines = [str(remark) for remark in remarks[:_MOST_REMARKS]]
+    if left := remarks[_MOST_REMARKS:]:
+        lines.append(f"{left[0].file}: {len(left)} more entries have no effect")
+    for line in lines:
+        warnings.warn(line, ModelWarning, stacklevel=6)
+
+
+def _record(kind: type[T], entry: Entry, numbers: Numbers, prefix: str) -> T:
+    """An object from the keys that its class has as fields. `prefix` opens any message on it."""
+    known = [f for f in dataclasses.fields(kind) if f.name not in _HEADER]  # type: ignore[arg-type]
+    required = [f.name for f in known if f.default is f.default_factory]  # both are missing
+    fields = entry.fields(required, [f.name for f in known if f.name not in required])
+    given = {key: _field(key, field, numbers, prefix) for key, field in fields.items()}
+    with entry.placing(prefix):
+        return kind(**given)
+
+
+def _names(entry: Entry) -> list[str]:
+    return [item.text() for item in entry.items()]
+
+
+def _field(key: str, entry: Entry, numbers: Numbers, prefix: str) -> Any:
+    shape = type(entry.value)
+    match key:
+        case "units":
+            units = entry.mapping("named units").items()
+            return {n: _record(OperatingUnit, body, numbers, f"{n}: ") for n, body in units}
+        case _ if key in SECTIONS and shape is not list:
+            materials = entry.mapping("a list of names, or names with data: {A: {price: 2}}")
+            return {
+                n: Material() if body.value is None else _record(Material, body, numbers, f"{n}: ")
+                for n, body in materials.items()
+            }
+        case "inputs" | "outputs" if shape is not list:
+            amounts = entry.mapping("a list of materials, or their amounts: {A: 2}").items()
+            return {material: numbers.number(amount) for material, amount in amounts}
+        case "raw_materials" | "intermediates" | "products" | "inputs" | "outputs" | "of":
+            return _names(entry)
+        case "exclusions":
+            groups = entry.items("lists of units, such as [[a, b]]")
+            return [[n.text() for n in g.items("lists of units, such as [[a, b]]")] for g in groups]
+        case "modes":
+            return {n: _names(units) for n, units in entry.mapping("named lists of units").items()}
+        case "counts":
+            limits = entry.items("a list, such as [{of: [a, b], at_most: 2}]")
+            return [_record(CountLimit, limit, numbers, "counts: ") for limit in limits]
+        case "investment" | "operating" | "time" if shape is dict:
+            return _record(Linear, entry, numbers, f"{prefix}{key}: ")
+        case "exchanger":
+            return _record(HeatExchanger, entry, numbers, f"{prefix}exchanger: ")
+        case "hot" | "cold" if shape is list:
+            return numbers.several(entry)
+        case "minimise" | "over" | "redundancy":
+            return entry.text()
+        case "list_all":
+            return entry.flag()
+    return numbers.number(entry)

@@ -1,0 +1,161 @@
+"""Solving a `ReliableSynthesis`: the front, or the cheapest design that meets a target."""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from relsim.design.charts import Chart
+from relsim.design.problem import InfeasibleError, Search
+from relsim.design.solution import Design, Rows, Solution
+from relsim.design.synthesis.cheapest import out_of_time, relative_gap, require_exact
+from relsim.design.synthesis.conflicts import explain
+from relsim.design.synthesis.flows import Flows
+from relsim.design.synthesis.front import Front, explore
+from relsim.design.synthesis.modes import Modes, operating_modes
+from relsim.design.synthesis.plants import Plant, tidy
+from relsim.design.synthesis.problems import ReliableSynthesis
+from relsim.design.synthesis.spaces import OverModes, OverStructures, Space
+from relsim.design.synthesis.spares import unbeaten
+from relsim.design.synthesis.structures import Structures
+from relsim.errors import RelsimError
+
+
+def solve(problem: ReliableSynthesis, search: Search) -> Solution:
+    require_exact(search)
+    flows = Flows(problem)
+    space = _space(problem, flows, operating_modes(problem, flows, search))
+    is_front = problem.min_reliability is None and not problem.list_all
+    wanted = search.best or (math.inf if is_front or problem.list_all else 1)
+    front = explore(space, wanted, search)
+    proved = front.proved and space.modes.complete
+    if not front.frames:
+        raise _why_none(space, search) if proved else out_of_time()
+    designs = tuple(_designs(space, front))
+    floor = front.floor if space.modes.complete else space.modes.floor
+    # Where designs may be missing from the end of the list, nothing bounds what they would gain.
+    gap = relative_gap(designs[-1].cost, floor) if len(designs) == wanted else math.inf
+    family = "solution structures" if isinstance(space, OverStructures) else "operating modes"
+    return Solution(
+        problem=problem.name,
+        designs=designs,
+        objective="reliability" if is_front else "cost",
+        front=is_front,
+        optimal=proved,
+        gap=0.0 if proved else gap,
+        method=f"branch and bound over {family}",
+        notes=tuple(_notes(space, None if proved else floor)),
+        tables={"modes": _mode_table(space)} if _shows_modes(space) else {},
+        charts=tuple(_charts(space, front)),
+    )
+
+
+def _space(problem: ReliableSynthesis, flows: Flows, modes: Modes) -> Space:
+    by_modes = problem.over == "modes" or problem.redundancy == "unit"
+    return (OverModes if by_modes else OverStructures)(problem, Structures(problem), flows, modes)
+
+
+def _shows_modes(space: Space) -> bool:
+    return space.problem.has_flows or space.problem.over == "modes"
+
+
+def _why_none(space: Space, search: Search) -> RelsimError:
+    """Lift the target, and then the budget, until there is a design."""
+    problem = space.problem
+
+    def lifted(wanted: float, **changes: None) -> Front:
+        loose = problem.replace(list_all=False, min_reliability=None, **changes)
+        return explore(_space(loose, space.flows, space.modes), wanted, search)
+
+    if problem.min_reliability is not None and (found := lifted(math.inf)).frames:
+        budget = f" within max_cost {problem.max_cost:.12g}" if problem.max_cost is not None else ""
+        return InfeasibleError(
+            f"min_reliability {problem.min_reliability:.15g} cannot be met: the most that a "
+            f"design {'found ' * (not found.proved)}reaches{budget} is "
+            f"{1 - found.options.unreliabilities[-1]:.15g}, at a cost of "
+            f"{found.options.costs[-1]:.10g}; lower it, or allow more copies or routes",
+            ("min_reliability",),
+        )
+    if problem.max_cost is not None and (found := lifted(1, max_cost=None)).frames:
+        return InfeasibleError(
+            f"max_cost {problem.max_cost:.12g} cannot be met: the cheapest design "
+            f"{'found ' * (not found.proved)}costs {found.options.costs[0]:.10g}; raise it",
+            ("max_cost",),
+        )
+    if search.seconds_left <= 0:
+        return InfeasibleError("no design meets the limits; raise --max-time to learn which")
+    return explain(problem, search) or InfeasibleError(
+        "the at_least of the counts cannot be met with units that the modes run; lower it",
+        ("counts",),
+    )
+
+
+def _designs(space: Space, front: Front) -> Iterator[Design]:
+    names = space.modes.names
+    for frame, cost, chance, counts in zip(front.frames, *front.options, strict=True):
+        plant = Plant(space.problem, space.flows, counts, frame.sizes, space.flows.demands)
+        choices = plant.choices()
+        if _shows_modes(space):
+            backups = [names[mode] for mode in np.flatnonzero(frame.modes) if mode != frame.base]
+            choices["modes"] = [names[frame.base], *backups]
+        yield Design(
+            cost=tidy(cost),
+            figures={"reliability": float(1 - chance), "unreliability": float(chance)},
+            choices=choices,
+            build=functools.partial(plant.model, float(chance), tidy(cost)),
+        )
+
+
+def _mode_table(space: Space) -> Rows:
+    modes, flows = space.modes, space.flows
+    return [
+        {
+            "mode": name,
+            "cost": tidy(modes.costs[row]),
+            "operating": tidy(modes.operating[row]),
+            "units": Plant(space.problem, flows, counts, sizes, flows.demands).choices()["units"],
+        }
+        for row, (name, counts, sizes) in enumerate(
+            zip(modes.names, modes.counts, modes.sizes, strict=True)
+        )
+    ]
+
+
+def _notes(space: Space, floor: float | None) -> Iterator[str]:
+    if _shows_modes(space):
+        yield "The first of a design's modes is its base mode, whose operating cost it pays."
+    if space.flows.min_sizes.any() or space.flows.min_flows.any():
+        yield "After a failure, the plant may run below a min_size or a min_flow."
+    if not space.modes.complete:
+        yield f"Only the {len(space.modes.names):,} modes found in half the time were used."
+    if floor is not None:
+        yield f"The search stopped early: designs that cost {floor:.10g} or more may be missing."
+
+
+def _charts(space: Space, front: Front) -> Iterator[Chart]:
+    costs, chances, counts = front.options
+    if len(rows := unbeaten(costs, chances)) > 1:
+        yield Chart(
+            title="The front of unreliability against cost",
+            x_label="cost",
+            y_label="unreliability",
+            x=costs[rows].tolist(),
+            series={"unreliability": chances[rows].tolist()},
+            style="steps",
+            log=bool(0 < 20 * chances.min() <= chances[rows].max()),
+        )
+        return
+    frame, built, flows = front.frames[0], np.flatnonzero(counts[0]), space.flows
+    whole = counts[0] * flows.unit_investments(frame.sizes)
+    base = space.modes.counts[frame.base] * flows.unit_investments(space.modes.sizes[frame.base])
+    yield Chart(
+        title="The investment in the cheapest design",
+        x_label="unit",
+        y_label="investment",
+        x=[space.structures.names[unit] for unit in built],
+        series={"base mode": base[built].tolist(), "redundancy": (whole - base)[built].tolist()},
+        style="bars",
+    )

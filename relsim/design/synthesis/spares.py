@@ -1,0 +1,137 @@
+"""The spare copies worth building in one plant."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from relsim.design.synthesis.failure import Diagram, complement, working_copies
+from relsim.design.synthesis.flows import Floats
+from relsim.design.synthesis.operability import Operability
+from relsim.design.synthesis.spaces import Frame, Space
+from relsim.design.synthesis.structures import Counts
+from relsim.errors import LimitError
+
+SAME_COST, SAME_CHANCE = 1e-9, 1e-12  # relative differences that are only rounding
+_BLOCK = 8192
+MOST_LISTED = 100_000
+
+
+class Options(NamedTuple):
+    """A row for each design."""
+
+    costs: Floats
+    unreliabilities: Floats
+    counts: Counts
+
+    def take(self, rows: NDArray[np.int64] | NDArray[np.bool_]) -> Options:
+        return Options(self.costs[rows], self.unreliabilities[rows], self.counts[rows])
+
+    def join(self, other: Options) -> Options:
+        return Options(
+            np.concatenate([self.costs, other.costs]),
+            np.concatenate([self.unreliabilities, other.unreliabilities]),
+            np.concatenate([self.counts, other.counts]),
+        )
+
+
+def unbeaten(costs: Floats, unreliabilities: Floats) -> NDArray[np.int64]:
+    """The rows on the front, cheapest first. Of equal designs the first stays."""
+    rows = np.lexsort((unreliabilities, costs))
+    least = np.minimum.accumulate(unreliabilities[rows])
+    rows = rows[least < np.append(np.inf, least)[:-1] * (1 - SAME_CHANCE)]
+    kept = costs[rows]
+    return rows[np.append(kept, np.inf)[1:] > kept + SAME_COST * np.abs(kept)]
+
+
+class Spares:
+    def __init__(self, space: Space, tick: Callable[[], None]) -> None:
+        """`tick` is called now and then, and stops the work by raising."""
+        problem, structures = space.problem, space.structures
+        self._space, self._tick = space, tick
+        self._judge = Operability(structures, space.flows, space.flows.demands)
+        self._tables = working_copies(problem)
+        self._fallible = np.array([table[1, 0] > 0 for table in self._tables])
+        self._limits = [
+            (np.isin(structures.names, limit.of or structures.names), limit)
+            for limit in problem.counts
+        ]
+        budget = math.inf if problem.max_cost is None else problem.max_cost
+        self.most_cost = budget + SAME_COST * abs(budget)
+        self.most_unreliability = complement(problem.min_reliability or 0.0) * (1 + SAME_CHANCE)
+
+    def _paths(self, frame: Frame) -> Counts:
+        sure = np.where(self._fallible, 0, frame.least)
+        return self._judge.paths(sure, frame.most, frame.sizes, self._tick)
+
+    def least_unreliability(self, frame: Frame) -> float:
+        """With every spare copy, whatever the limits on counts."""
+        diagram = Diagram(self._paths(frame), np.flatnonzero(frame.most).tolist(), self._tables)
+        return float(diagram.unreliability(frame.most[None, :])[0])
+
+    def options(self, frame: Frame) -> Options:
+        """Its designs within the limits: those that no other of them beats, or else all.
+
+        A unit that every path needs equally is in series with the rest, and is added to the front
+        by itself. The copies of the others are tried in every combination.
+        """
+        paths, prices = self._paths(frame), self._space.flows.unit_investments(frame.sizes)
+        apart = (paths == paths[:1]).all(axis=0) & bool(len(paths))
+        for members, _ in self._limits:
+            apart &= ~members
+        built = frame.most > 0
+        diagram = Diagram(paths, np.flatnonzero(built & ~apart).tolist(), self._tables)
+        choices = np.where(apart, 1, frame.most - frame.least + 1).tolist()
+        found = Options(np.zeros(0), np.zeros(0), np.zeros((0, len(prices)), np.int64))
+        for first in range(0, total := math.prod(choices), _BLOCK):
+            self._tick()
+            counts = self._within_counts(
+                frame.least + _digits(first, min(first + _BLOCK, total), choices)
+            )
+            costs = counts @ prices + self._space.modes.operating[frame.base]
+            found = self.sifted(found.join(Options(costs, diagram.unreliability(counts), counts)))
+        for unit in np.flatnonzero(built & apart).tolist():
+            extra = np.arange(frame.most[unit] - frame.least[unit] + 1)
+            grown = found.take(np.repeat(np.arange(len(found.costs)), len(extra)))
+            extra = np.tile(extra, len(found.costs))
+            grown.counts[:, unit] += extra
+            short = self._tables[unit][:, : paths[0, unit]].sum(axis=1)[grown.counts[:, unit]]
+            chances = grown.unreliabilities + (1 - grown.unreliabilities) * short
+            found = self.sifted(Options(grown.costs + extra * prices[unit], chances, grown.counts))
+        return found
+
+    def _within_counts(self, counts: Counts) -> Counts:
+        for members, limit in self._limits:
+            total = counts[:, members].sum(axis=1)
+            most = math.inf if limit.at_most is None else limit.at_most
+            counts = counts[(total >= limit.at_least) & (total <= most)]
+        return counts
+
+    def worth_keeping(self, options: Options) -> NDArray[np.int64]:
+        """The rows within the limits, cheapest first; unless all are listed, only the unbeaten."""
+        costs, chances = options.costs, options.unreliabilities
+        rows = np.flatnonzero((costs <= self.most_cost) & (chances <= self.most_unreliability))
+        if not self._space.problem.list_all:
+            return rows[unbeaten(costs[rows], chances[rows])]
+        if len(rows) > MOST_LISTED:
+            raise LimitError(
+                f"there are over {MOST_LISTED:,} designs; give a max_cost, or remove list_all"
+            )
+        return rows[np.lexsort((chances[rows], costs[rows]))]
+
+    def sifted(self, options: Options) -> Options:
+        return options.take(self.worth_keeping(options))
+
+
+def _digits(first: int, beyond: int, bases: list[int]) -> Counts:
+    """The numbers in a range, each as a row of digits in these bases."""
+    numbers = np.arange(first, beyond)
+    digits = np.zeros((len(numbers), len(bases)), np.int64)
+    for place, base in enumerate(bases):
+        if base > 1:
+            numbers, digits[:, place] = np.divmod(numbers, base)
+    return digits
