@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from dataclasses import asdict, dataclass, replace
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import relsim
 import verify
 from relsim import engine as dispatch
 from relsim.cli.model_files import BAD_INPUT, Reading, tell, tell_error
@@ -17,7 +19,7 @@ from relsim.errors import ModelError, RelsimError
 from relsim.exact import APPROXIMATIONS
 from relsim.formats.sweep import Sweep, models_at, values_of
 from relsim.model.model import Model
-from relsim.results import Kind, Origin, Results
+from relsim.results import Kind, Results
 from relsim.simulate.relief import with_relief
 
 AGREE, DISAGREE, UNSETTLED = 0, 1, 3
@@ -32,7 +34,12 @@ class Job(NamedTuple):
 
 
 def first_answers(
-    model: Model, measures: Sequence[str] | None, *, engines: Sequence[Engine], **settings: Any
+    model: Model,
+    measures: Sequence[str] | None,
+    *,
+    engines: Sequence[Engine],
+    source: Sequence[str],
+    **settings: Any,
 ) -> Results:
     return dispatch.first_answers(with_relief(engines), model, measures, Settings(**settings))
 
@@ -76,29 +83,57 @@ class Batch:
         outputs.finish()
         return worst_status(statuses)
 
-    def _work_on(
+    def _work_on(self, file: Path, engines: Sequence[Engine]) -> tuple[list[Any], Results | Sweep]:
+        """The file's models, or its design problem, and the results."""
+        try:
+            return self._work_on_model(file, engines)
+        except ModelError:
+            if not relsim.design.is_problem(file):  # asked last, since the optimisers load slowly
+                raise
+        return self._check_design(file, engines)
+
+    def _work_on_model(
         self, file: Path, engines: Sequence[Engine]
     ) -> tuple[list[Model], Results | Sweep]:
         if self.sweep is None:
             model = self.reading.load(file)
-            return [model], self._answer(model, engines, 1)
+            return [model], self._answer(model, engines, 1, self._source(file))
         name, _, listed = (part.strip() for part in self.sweep.partition("="))
         if not name or not listed:
             raise ModelError(f"--sweep is '{self.sweep}'; write name=1,2,5 or name=start:stop:step")
         values = values_of(name, listed, self.reading.parameters())
         models = models_at(values, lambda value: self.reading.load(file, {name: value}))
-        runs = tuple(self._answer(model, engines, len(models)) for model in models)
+        runs = tuple(
+            self._answer(model, engines, len(models), self._source(file, f"{name}={value!r}"))
+            for model, value in zip(models, values, strict=True)
+        )
         return models, Sweep(name, values, runs)
 
-    def _answer(self, model: Model, engines: Sequence[Engine], runs: int) -> Results:
+    def _check_design(self, file: Path, engines: Sequence[Engine]) -> tuple[list[Any], Results]:
+        raise ModelError("it is a design problem, not a model; run relsim design")
+
+    def _answer(
+        self, model: Model, engines: Sequence[Engine], runs: int, source: list[str]
+    ) -> Results:
+        with self._settings_of(model.name, runs) as settings:
+            return self.job.work(model, self.measures, engines=engines, source=source, **settings)
+
+    @contextmanager
+    def _settings_of(self, name: str, runs: int) -> Iterator[dict[str, Any]]:
         # The risk of a false alarm is for the whole command, so all its runs share it.
         risk = (1 - self.settings.confidence) / len(self.files) / runs
-        with showing_progress(model.name) as progress:
-            settings = {**asdict(self.settings), "confidence": 1 - risk, "progress": progress}
-            found = self.job.work(model, self.measures, engines=engines, **settings)
-        return replace(
-            found, origin=Origin(model, replace(self.settings, confidence=1 - risk), engines)
-        )
+        with showing_progress(name) as progress:
+            yield {**asdict(self.settings), "confidence": 1 - risk, "progress": progress}
+
+    def _source(self, file: Path, *swept: str) -> list[str]:
+        """The words that load this very model again."""
+        options = {
+            "--set": [*(self.reading.assignments or ()), *swept],
+            "--with": self.reading.with_files or (),
+            "--top": [] if self.reading.top is None else [self.reading.top],
+        }
+        pairs = ((flag, str(value)) for flag, values in options.items() for value in values)
+        return [str(file), *(word for pair in pairs for word in pair)]
 
     def _status(self, model: Model, results: Results) -> int:
         if isinstance(results, verify.Report):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -13,10 +13,12 @@ from relsim.cli import structure_commands
 from relsim.cli.batch import Batch, Job, first_answers
 from relsim.cli.catalogue import scenarios_
 from relsim.cli.design import design
+from relsim.cli.fit import fit
 from relsim.cli.history import history
 from relsim.cli.model_files import Reading, reporting
 from relsim.cli.options import DEFAULTS
 from relsim.cli.outputs import Outputs, Recording, as_typed
+from relsim.cli.predict import predict
 
 app = typer.Typer(
     cls=Recording, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False
@@ -66,10 +68,12 @@ def _model_command(name: str, job: Job, summary: str) -> None:
         max_time: o.MaxTime = None,
         workers: o.Workers = None,
         max_nodes: o.MaxNodes = DEFAULTS.max_nodes,
-        max_states: o.MaxStates = DEFAULTS.max_states,
+        max_states: o.MaxStatesOfAny = None,
+        max_markings: o.MaxMarkings = None,
         max_failures: o.MaxFailures = None,
         max_events: o.MaxEvents = DEFAULTS.max_events,
     ) -> None:
+        limits: dict[str, Any] = {"max_states": max_states, "max_markings": max_markings}
         with reporting():
             settings = relsim.Settings(
                 seed=seed,
@@ -79,9 +83,9 @@ def _model_command(name: str, job: Job, summary: str) -> None:
                 max_time=max_time,
                 workers=workers,
                 max_nodes=max_nodes,
-                max_states=max_states,
                 max_failures=max_failures,
                 max_events=max_events,
+                **{key: limit for key, limit in limits.items() if limit is not None},
             )
             batch = Batch(
                 job, files, measure, Reading(set_, with_, top), engine or [], settings, sweep
@@ -105,6 +109,8 @@ _model_command(
 
 
 app.command()(design)
+app.command()(fit)
+app.command()(predict)
 app.command("list")(structure_commands.list_)
 app.command()(structure_commands.convert)
 app.command()(structure_commands.draw)

@@ -53,8 +53,9 @@ Engine = Annotated[
     typer.Option(
         "--engine",
         metavar="NAME",
-        help="Use only this engine; repeats. Exact: bdd, enumeration, markov. Approximate: "
-        "renewal, phase_type. Simulators: compiled, simpy. "
+        help="Use only this engine; repeats. Exact: bdd, enumeration, markov, counting; for "
+        "nets, reachability, snakes. Approximate: renewal, phase_type. Simulators: compiled, "
+        "simpy, petri, life_table, snapshot; for rare failures, importance, regenerative. "
         "Only on request: rare_event, cut_bound, path_bound.",
     ),
 ]
@@ -91,6 +92,13 @@ MaxTime = Annotated[
 Workers = Annotated[int | None, _simulation("Cores to simulate on. Default: all.")]
 MaxNodes = Annotated[int, _limit("Nodes of a decision diagram.")]
 MaxStates = Annotated[int, _limit("States of a Markov chain, or tested by enumeration.")]
+MaxStatesOfAny = Annotated[
+    int | None,
+    _limit("States of a Markov chain, or tested by enumeration. Default: 200,000."),
+]
+MaxMarkings = Annotated[
+    int | None, _limit("Markings of a Petri net. Default: --max-states if given, else 5,000,000.")
+]
 MaxFailures = Annotated[
     int | None, _limit("Failures in a state that enumeration looks at; it bounds the rest.")
 ]

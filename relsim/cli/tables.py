@@ -26,6 +26,7 @@ STYLES = {
     "unchecked": "yellow",
 }
 _PIPE_WIDTH = 200
+_MOST_COMMANDS = 5
 
 
 def plain(text: str) -> str:
@@ -73,6 +74,9 @@ def print_results(outcome: Results | Sweep, time_unit: str) -> None:
     console.print()
     for remark in remarks:
         console.print(plain(remark), soft_wrap=True)
+    commands = dict.fromkeys(check.reproduce for check in checks if check.reproduce)
+    for command in list(commands)[:_MOST_COMMANDS]:
+        console.print(f"To reproduce: {plain(command)}", soft_wrap=True)
     if checks:
         verdicts = [check.verdict for check in checks]
         worst, tally = summary.worst(verdicts), summary.tally(verdicts)

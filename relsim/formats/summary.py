@@ -70,7 +70,7 @@ def grouped(remarks: Iterable[tuple[str, str]]) -> list[str]:
     ]
 
 
-def remarks_on_results(results: Results) -> list[str]:
-    notes = [(result.measure, result.note) for result in results if result.note]
+def remarks_on_results(results: Results, by_engine: bool = False) -> list[str]:
+    notes = [(r.measure, f"[{r.engine}] " * by_engine + r.note) for r in results if r.note]
     missing = [(label, f"no answer; {results.reasons(label)}") for label in results.unanswered]
     return grouped(notes + missing)

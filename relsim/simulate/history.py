@@ -14,6 +14,7 @@ from relsim.model.markov import MarkovChain
 from relsim.model.model import Model
 from relsim.model.questions import one_system
 from relsim.model.validation import FrozenMap, positive, refuse, whole
+from relsim.results import Displayed
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -44,7 +45,7 @@ class Span:
 
 
 @dataclass(frozen=True, kw_only=True)
-class History:
+class History(Displayed):
     """What happened from time zero to `time`, that instant included."""
 
     model: str

@@ -63,20 +63,20 @@ def draw_timeline(history: History, path: str | os.PathLike[str]) -> None:
     if not isinstance(history, History):
         raise refuse("history", type(history).__name__, "give what relsim.history returns")
     target = picture_path(path)
-    if len(history.lanes) > _MOST_LANES:
-        raise LimitError(
-            f"the timeline would have {len(history.lanes):,} lanes, and the limit is "
-            f"{_MOST_LANES}; read the history's table of events instead"
-        )
-    write_picture(_figure(history), target)
+    write_picture(timeline_figure(history), target)
 
 
-def _figure(history: History) -> Figure:
+def timeline_figure(history: History) -> Figure:
     from matplotlib.backends.backend_agg import FigureCanvasAgg
     from matplotlib.figure import Figure
 
     from relsim.formats.drawing.marks import PAPER, Text
 
+    if len(history.lanes) > _MOST_LANES:
+        raise LimitError(
+            f"the timeline would have {len(history.lanes):,} lanes, and the limit is "
+            f"{_MOST_LANES}; read the history's table of events instead"
+        )
     names = [Text("system", bold=True), *map(Text, history.lanes)]
     lanes = [history.system, *history.lanes.values()]
     places = [0.0, *(index + _SYSTEM_GAP for index in range(1, len(lanes)))]

@@ -7,11 +7,11 @@ import sys
 from collections.abc import Iterator
 from typing import Any
 
-from relsim.errors import LimitError, ModelError
+from relsim.errors import ModelError
 from relsim.exact.listing import Listing
 from relsim.formats import summary
 from relsim.formats.drawing import to_figure
-from relsim.formats.drawing.timeline import _figure
+from relsim.formats.drawing.timeline import timeline_figure
 from relsim.formats.pages import findings, supplements
 from relsim.formats.pages.assumptions import assumptions
 from relsim.formats.pages.content import (
@@ -36,7 +36,6 @@ from relsim.results import Displayed, Origin, Results, figure_text
 from relsim.simulate.history import History
 
 _UNJUDGED = "Worked out for this page; no verdict covers it."
-_MOST_LANES = 60
 
 
 def chapter(thing: Any, *, full: bool) -> Chapter:
@@ -56,7 +55,11 @@ def chapter(thing: Any, *, full: bool) -> Chapter:
     if isinstance(thing, Displayed) and hasattr(thing, "designs"):
         return _of_designs(thing, full)
     if isinstance(thing, Displayed):
-        return Chapter("", "", "", [section("", _records, thing), section("", _own_figure, thing)])
+        notes = getattr(thing, "notes", ())  # fits and predictions, from above this package
+        parts = [section("", _records, thing), Section("", [Lines(notes)] * bool(notes))]
+        parts += [section("", _own_figure, thing)]
+        parts += [Section("Provenance", [Facts(_versions())])] * full
+        return Chapter(getattr(getattr(thing, "data", thing), "name", ""), "", "", parts)
     raise ModelError(
         f"cannot make a report of a {type(thing).__name__}; give results, a sweep, a design "
         "solution or a model, or a list of those"
@@ -72,6 +75,7 @@ def _of_results(found: Findings, full: bool) -> Chapter:
         status, words = "no verdict", "one engine gave each figure, and nothing has checked it"
         first, later = [figures, section("", findings.unjudged, found)], []
     model, origin = found.model, found.runs[0].origin
+    solution = getattr(found.outcome, "solution", None)  # where the report is of a design
     if not full:
         pictures = [findings.curves, findings.importance]
         drawn = [section("", make, found) for make in pictures]
@@ -81,6 +85,7 @@ def _of_results(found: Findings, full: bool) -> Chapter:
         return Chapter(found.runs[0].model, *badge, [*first, *later, *drawn])
     sections = [
         *first,
+        *([] if solution is None else _designs(solution)),
         section("Diagram", _diagram, model, found),
         section("Curves", _curves, found),
         section("Importance", _importance, found),
@@ -96,13 +101,13 @@ def _of_results(found: Findings, full: bool) -> Chapter:
     return Chapter(found.runs[0].model, status, words, sections, description)
 
 
-def _of_designs(solution: Any, full: bool) -> Chapter:
+def _designs(solution: Any) -> list[Section]:
     """Of a `relsim.design.Solution`, which stands above this package."""
     rows = [
         {"design": place, "cost": design.cost, **design.figures, **design.choices}
         for place, design in enumerate(solution, 1)
     ]
-    sections = [
+    return [
         section("Designs", records, rows),
         Section("", [Lines(solution.notes)] * bool(solution.notes)),
         section("Front" if solution.front else "Charts", _own_figure, solution),
@@ -111,6 +116,10 @@ def _of_designs(solution: Any, full: bool) -> Chapter:
             for title, more in solution.tables.items()
         ),
     ]
+
+
+def _of_designs(solution: Any, full: bool) -> Chapter:
+    sections = _designs(solution)
     origin = getattr(solution, "origin", None)
     if full:
         if solution.designs and solution.best.build is not None:
@@ -139,9 +148,7 @@ def _own_figure(thing: Any) -> Iterator[Block]:
 
 
 def _timeline(history: History) -> Iterator[Block]:
-    if len(history.lanes) > _MOST_LANES:
-        raise LimitError(f"it has {len(history.lanes):,} lanes, and a page takes {_MOST_LANES}")
-    yield picture(_figure(history), "Timeline of one history")
+    yield picture(timeline_figure(history), "Timeline of one history")
 
 
 def _diagram(model: Model | None, found: Findings | None = None) -> Iterator[Block]:

@@ -9,9 +9,8 @@ from functools import cached_property
 from typing import Any
 
 from relsim.formats import summary
-from relsim.formats.drawing.curves import _panels
+from relsim.formats.drawing.curves import curves_figure, panels_of
 from relsim.formats.pages import charts
-from relsim.formats.pages.bands import curves_figure
 from relsim.formats.pages.content import Block, Facts, Gap, Lines, picture, table
 from relsim.formats.sweep import Sweep
 from relsim.model.measures import IMPORTANCES, SHARES
@@ -130,7 +129,7 @@ def figures(found: Findings) -> Iterator[Block]:
     remarks = [
         found.at(setting) + remark
         for setting, run in zip(found.settings, found.runs, strict=True)
-        for remark in summary.remarks_on_results(run)
+        for remark in summary.remarks_on_results(run, by_engine=bool(found.verdicts))
     ]
     yield from _remarks(remarks)
 
@@ -190,7 +189,7 @@ def curves(found: Findings) -> Iterator[Block]:
     """Over the swept parameter, or over time for the measures that were asked at several."""
     if not found.parameter and all(result.time is None for result in found.runs[0]):
         return
-    across, panels = _panels(found.outcome)
+    across, panels = panels_of(found.outcome)
     if not found.parameter and found.time_unit:
         across += f" ({found.time_unit})"
     drawn = [pair for pair in panels.items() if max(map(len, pair[1].values())) > 1]

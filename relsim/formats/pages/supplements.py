@@ -16,6 +16,7 @@ from relsim.model.measures import Measure
 from relsim.model.model import Model
 from relsim.results import Origin, Result, Results
 from relsim.simulate import ENGINES as SIMULATORS
+from relsim.simulate.relief import with_relief
 
 _MOST_NODES, _MOST_STATES = 2_000_000, 5_000
 _MOST_CUT_SETS = 25
@@ -33,7 +34,7 @@ _OVER_TIME = (
 def curves(run: Results, origin: Origin) -> Results | None:
     """The run's probabilities from time zero on; without any, the reliability to twice the mttf.
 
-    They come from one solver and one simulator of those that answered in the run.
+    They come from one solver and one simulator, where the run had such engines.
     """
     model: Model = origin.model
     asked = [model.resolve(label)[0] for label in dict.fromkeys(r.measure for r in run)]
@@ -47,8 +48,8 @@ def curves(run: Results, origin: Origin) -> Results | None:
         for end in ends
         for step in range(end.name.startswith("mean_"), _STEPS + 1)
     ]
-    used = {result.engine for result in run}
-    engines = [e for e in origin.engines or (*SOLVERS, *SIMULATORS) if e.name in used]
+    kinds = {result.kind for result in run}
+    engines = origin.engines or (*SOLVERS, *SIMULATORS)
     settings = replace(
         _limited(origin.settings),
         replications=None,
@@ -60,8 +61,11 @@ def curves(run: Results, origin: Origin) -> Results | None:
         overtime=0.0,
     )
     # Fitting phases can take half a minute for each point.
-    solvers = [e for e in engines if e.kind != "simulated" and e.name != "phase_type"]
-    simulators = [e for e in engines if e.kind == "simulated"]
+    used = {result.engine for result in run} - {"phase_type"}
+    solvers = [
+        e for e in engines if e.kind == "exact" or (e.kind == "approximate" and e.name in used)
+    ]
+    simulators = with_relief([e for e in engines if e.kind == "simulated" and e.kind in kinds])
     solved, simulated = (
         _tried(group, model, measures, settings) for group in (solvers, simulators)
     )
