@@ -64,10 +64,12 @@ def grouped(remarks: Iterable[tuple[str, str]]) -> list[str]:
     measures: dict[str, list[str]] = {}
     for measure, remark in remarks:
         measures.setdefault(remark, []).append(measure)
-    return [
-        f"{', '.join(labels[:6])}{', ...' if labels[6:] else ''}: {remark}"
-        for remark, labels in measures.items()
-    ]
+    return [f"{some_of(labels)}: {remark}" for remark, labels in measures.items()]
+
+
+def some_of(labels: Iterable[str]) -> str:
+    listed = list(labels)
+    return ", ".join(listed[:6]) + ", ..." * (len(listed) > 6)
 
 
 def remarks_on_results(results: Results, by_engine: bool = False) -> list[str]:

@@ -32,7 +32,7 @@ from relsim.formats.pages.fingerprint import fingerprint
 from relsim.formats.sweep import Sweep
 from relsim.model.model import Model
 from relsim.model.questions import one_system
-from relsim.results import Displayed, Origin, Results, figure_text
+from relsim.results import Displayed, Origin, Results
 from relsim.simulate.history import History
 
 _UNJUDGED = "Worked out for this page; no verdict covers it."
@@ -194,6 +194,8 @@ def _cut_sets(found: Findings) -> Iterator[Block]:
                 f"{f' {when}'.rstrip() * (not system.is_static)}, and the importance is that over "
                 "the system's."
             )
+        if system.policies:
+            yield f"They follow from the structure alone, without {', '.join(system.policies)}."
         yield _UNJUDGED
         yield from _first_of_sweep(found)
 
@@ -214,7 +216,7 @@ def _listing(listing: Listing) -> Iterator[Block]:
     rows = [
         [
             str(len(entry.members)),
-            *("" if x is None else figure_text(x) for x in (entry.probability, entry.importance)),
+            *("" if x is None else f"{x:.6g}" for x in (entry.probability, entry.importance)),
             ", ".join(entry.working),
             ", ".join(entry.failed),
         ]

@@ -135,8 +135,19 @@ def figures(found: Findings) -> Iterator[Block]:
 
 
 def declined(found: Findings) -> Iterator[Block]:
-    reasons = {(d.measure, f"[{d.engine}] {d.reason}"): None for _, d in found.each("declined")}
-    yield from _remarks(summary.grouped(reasons))
+    reasons: dict[tuple[str, str], dict[str, None]] = {}
+    for _, entry in found.each("declined"):
+        reason = entry.reason
+        if (measure := summary.measure_of(entry.measure)) and reason.endswith(
+            f"out {measure.name}"
+        ):
+            reason = reason.removesuffix(measure.name) + "these"
+        reasons.setdefault((entry.engine, reason), {})[entry.measure] = None
+    engines: dict[tuple[str, str], list[str]] = {}
+    for (engine, reason), measures in reasons.items():
+        engines.setdefault((summary.some_of(measures), reason), []).append(engine)
+    rows = [[", ".join(names), *key] for key, names in engines.items()]
+    yield from table(["engines", "measures", "reason"], rows, rest="--json gives them all")
 
 
 def _remarks(lines: Sequence[str]) -> Iterator[Block]:

@@ -13,6 +13,7 @@ from markupsafe import Markup, escape
 
 from relsim.formats.drawing.sketch import printable
 from relsim.formats.pages.content import Chapter, Picture
+from relsim.formats.summary import tally
 
 _WORST_FIRST = ("error", "disagree", "inconclusive", "unchecked", "no verdict", "not proved")
 
@@ -24,7 +25,13 @@ def render(template: str, chapters: Sequence[Chapter], **more: Any) -> str:
     return (
         _templates()
         .get_template(template)
-        .render(chapters=chapters, worst=worst, svg=lambda p: _inline(p, next(numbers)), **more)
+        .render(
+            chapters=chapters,
+            worst=worst,
+            tally=tally(filter(None, statuses)),
+            svg=lambda p: _inline(p, next(numbers)),
+            **more,
+        )
     )
 
 
