@@ -21,11 +21,13 @@ def test_a_page(page, tmp_path, monkeypatch, relsim_cli):
     for link in re.findall(r"\]\(([\w./-]+)", text):
         assert (page.parent / link).exists()
     names = {"relsim": relsim, "model": scenarios.load("bridge")}
-    blocks = re.findall(r"(?:`(\S+\.yaml)`:\n\n)?```(\w+)\n(.*?)```", text, re.DOTALL)
+    blocks = re.findall(r"(?:`(\S+\.(?:yaml|csv))`:\n\n)?```(\w+)\n(.*?)```", text, re.DOTALL)
     for file, language, code in blocks:
         if language == "yaml":
             assert relsim.loads(code).resolve()
             Path(file or "example.yaml").write_text(code, encoding="utf-8")
+        elif language == "csv":
+            Path(file or "example.csv").write_text(code, encoding="utf-8")
         elif language == "python":
             exec(code, names)
         elif language == "console":

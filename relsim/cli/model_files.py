@@ -12,6 +12,7 @@ from pathlib import Path
 
 import typer
 
+import petri
 import relsim
 from relsim.cli.tables import plain
 from relsim.errors import ModelError, RelsimError
@@ -61,11 +62,14 @@ class Reading:
     top: str | None
 
     def load(self, file: Path, swept: Mapping[str, float] | None = None) -> Model:
-        model = relsim.load(
-            file,
-            parameters={**self.parameters(), **(swept or {})},
-            with_files=self.with_files or (),
-        )
+        parameters = {**self.parameters(), **(swept or {})}
+        try:
+            model = petri.load(file, parameters=parameters, with_files=self.with_files or ())
+        except ModelError:
+            if relsim.design.is_problem(file):
+                message = "it is a design problem, not a model; run relsim design"
+                raise ModelError(message, file=str(file)) from None
+            raise
         if self.top is None:
             return model
         if model.claims:

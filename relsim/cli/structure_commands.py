@@ -10,12 +10,16 @@ from typing import Annotated, Any
 
 import typer
 
+import petri
 import relsim
+from petri.formats.drawing import reachability_drawing
+from relsim.cli import nets
 from relsim.cli import options as o
 from relsim.cli.model_files import Reading, reporting, tell
 from relsim.cli.options import DEFAULTS
 from relsim.cli.tables import print_listing
 from relsim.errors import ModelError
+from relsim.formats.drawing.dot import dot_text
 from relsim.formats.saving import dumps, format_of
 from relsim.formats.tables import to_csv
 from relsim.formats.text import write_text
@@ -26,6 +30,9 @@ class Family(StrEnum):
     PATH_SETS = "path-sets"
     PRODUCTS = "products"
     SOLUTION_STRUCTURES = "solution-structures"
+    MARKINGS = "markings"
+    DEAD_MARKINGS = "dead-markings"
+    INVARIANTS = "invariants"
 
 
 _LISTS: dict[Family, tuple[Any, tuple[str, ...]]] = {
@@ -49,13 +56,13 @@ def list_(
     json: o.Json = False,
     csv: o.Csv = None,
     max_nodes: o.MaxNodes = DEFAULTS.max_nodes,
-    max_states: o.MaxStates = DEFAULTS.max_states,
+    max_states: o.MaxStates = None,
 ) -> None:
-    """List minimal cut or path sets, the reliability polynomial, or solution structures."""
+    """List a model's cut sets, paths, products or solution structures, or a net's markings."""
     with reporting(file):
         reading = Reading(set_, with_, top)
         reading.require_output(csv, [file])
-        function, takes = _LISTS[family]
+        function, takes = _LISTS.get(family, (None, ()))
         given = {
             k: v
             for k, v in {"by": by, "time": time, "max_order": max_order}.items()
@@ -64,7 +71,11 @@ def list_(
         for key in given.keys() - takes:
             raise ModelError(f"{family} takes no --{key.replace('_', '-')}; leave it out")
         model = reading.load(file)
-        listing = function(model, limit=limit, max_nodes=max_nodes, max_states=max_states, **given)
+        limits = _limits(max_nodes, max_states)
+        if function is None:
+            nets.show(model, family, limit, limits, as_json=json, csv=csv)
+            return
+        listing = function(model, limit=limit, **limits, **given)
         if json:
             print(json_module.dumps({"model": model.name, **asdict(listing)}, allow_nan=False))
         else:
@@ -79,27 +90,33 @@ def convert(
     file: o.File,
     to: Annotated[
         str | None,
-        typer.Option(help="blocks, fault_tree, success_tree, pgraph or mef. Default: as it is."),
+        typer.Option(
+            help="blocks, fault_tree, success_tree, pgraph, petri; or the formats mef, pnml, pipe. Default: as it is."
+        ),
     ] = None,
     output: o.Output = None,
     set_: o.Set = None,
     with_: o.With = None,
     top: o.Top = None,
     max_nodes: o.MaxNodes = DEFAULTS.max_nodes,
-    max_states: o.MaxStates = DEFAULTS.max_states,
+    max_states: o.MaxStates = None,
 ) -> None:
-    """Write the same system as another structure, in YAML, JSON or Open-PSA XML."""
+    """Write the same system as another structure, in YAML, JSON, Open-PSA XML or PNML."""
     with reporting(file):
         reading = Reading(set_, with_, top)
         reading.require_output(output, [file])
         kind = to and to.replace("-", "_")
+        model = reading.load(file)
+        to_pnml = output is not None and output.suffix.lower() == ".pnml"
+        if kind in ("petri", "pnml", "pipe") or to_pnml or isinstance(model.structure, petri.Net):
+            _deliver(nets.converted(model, kind, output), output)
+            return
         form = format_of(output) if output else "mef" if kind == "mef" else "yaml"
         if (form == "mef") != (kind == "mef") and kind not in (None, "fault_tree"):
             raise ModelError("Open-PSA files end in .xml and hold fault trees; change -o or --to")
-        model = reading.load(file)
         if kind or form == "mef":
             target = "fault_tree" if form == "mef" else kind or ""
-            model = relsim.convert(model, target, max_nodes=max_nodes, max_states=max_states)
+            model = relsim.convert(model, target, **_limits(max_nodes, max_states))
         _deliver(dumps(model, form), output)
 
 
@@ -109,15 +126,24 @@ def draw(
     set_: o.Set = None,
     with_: o.With = None,
     top: o.Top = None,
+    reachability: Annotated[
+        bool, typer.Option("--reachability", help="Draw the markings that a small net can reach.")
+    ] = False,
 ) -> None:
     """Draw the structure as .png, .svg, .pdf or .dot. Without -o, print DOT."""
     with reporting(file):
         reading = Reading(set_, with_, top)
         reading.require_output(output, [file])
-        if output is None:
-            print(relsim.to_dot(reading.load(file)), end="")
+        model = reading.load(file)
+        if output is not None:
+            (petri.draw_reachability if reachability else relsim.draw)(model, output)
         else:
-            relsim.draw(reading.load(file), output)
+            text = dot_text(reachability_drawing(model)) if reachability else relsim.to_dot(model)
+            print(text, end="")
+
+
+def _limits(max_nodes: int, max_states: int | None) -> dict[str, int]:
+    return {"max_nodes": max_nodes} | ({} if max_states is None else {"max_states": max_states})
 
 
 def _deliver(text: str, output: Path | None) -> None:

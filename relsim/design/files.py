@@ -14,7 +14,7 @@ from relsim.design.kinds import DIALECTS, KINDS
 from relsim.design.problem import Problem
 from relsim.errors import ModelError, ModelWarning
 from relsim.formats.document import Entry, from_data, parse
-from relsim.formats.model_file import Overrides, _read_claim, _require_known_format
+from relsim.formats.model_file import Overrides, read_claim, require_known_format
 from relsim.formats.numbers import Numbers
 from relsim.formats.structures import STRUCTURES
 from relsim.formats.text import decode, read_bytes
@@ -75,7 +75,7 @@ def _from_bytes(data: bytes, file: str, name: str, overrides: Overrides) -> Prob
 
 def _read(root: Entry, name: str, overrides: Overrides) -> Problem:
     held = root.mapping(f"keys, one of them the kind of problem: {', '.join(KINDS)}")
-    _require_known_format(root)
+    require_known_format(root)
     keys = [key for key in held if key in KINDS]
     if not keys and any(key in held for key in STRUCTURES):
         raise root.error(
@@ -99,7 +99,7 @@ def _read(root: Entry, name: str, overrides: Overrides) -> Problem:
     claimed = section("claims").mapping("figures with values, such as {cost: 1200}")
     header: dict[str, Any] = {"name": name}
     header |= {key: fields[key].text("some text") for key in _TEXTS if key in fields}
-    header["claims"] = {key: _read_claim(key, entry, numbers) for key, entry in claimed.items()}
+    header["claims"] = {key: read_claim(key, entry, numbers) for key, entry in claimed.items()}
     places = dataclasses.replace(body, value={**body.mapping(), "claims": section("claims")})
     with places.placing():
         problem = problem.replace(source=places, **header)

@@ -28,6 +28,8 @@ def convert(model: Model, to: str, **settings: Any) -> Model:
     that the new structure has no place for. What cannot be expressed is refused by name.
     """
     read_settings(model, settings)
+    if to == "petri":
+        raise ModelError("nets are made by their own package; use petri.translate")
     if to not in _TARGETS:
         raise ModelError(f"there is no structure '{to}' to convert to; {suggestion(to, _TARGETS)}")
     kind, make = _TARGETS[to]

@@ -45,7 +45,7 @@ def read_model(
     root: Entry, default_name: str, overrides: Overrides, readers: Readers = USUAL
 ) -> tuple[Model, list[ModelError]]:
     """The model, and remarks on the entries that have no effect."""
-    _require_known_format(root)
+    require_known_format(root)
     structures = readers.structures
     fields = root.fields(optional=["format", *_TEXTS, *SECTIONS, *_OTHERS, *structures])
     kinds = [key for key in fields if key in structures]
@@ -73,7 +73,7 @@ def read_model(
     listed = section("measures", []).items("a list, such as [mttf, reliability@1000]")
     measures = [entry.text("a measure") for entry in listed]
     claimed = section("claims", {}).mapping("measures with values, such as {mttf: 1200}")
-    claims = {label: _read_claim(label, entry, numbers) for label, entry in claimed.items()}
+    claims = {label: read_claim(label, entry, numbers) for label, entry in claimed.items()}
     for label in [*measures, *claims]:
         numbers.notice(label.partition(":")[2] + " " + label.rpartition("@")[2])
     records |= {"name": default_name} | {
@@ -96,7 +96,7 @@ def read_model(
     return model, idle
 
 
-def _require_known_format(root: Entry) -> None:
+def require_known_format(root: Entry) -> None:
     entry = root.mapping("keys such as components and blocks").get("format")
     if entry is not None and entry.text(str(FORMAT)).removesuffix(".0") != str(FORMAT):
         raise entry.error(
@@ -105,7 +105,7 @@ def _require_known_format(root: Entry) -> None:
         )
 
 
-def _read_claim(label: str, entry: Entry, numbers: Numbers) -> Claim:
+def read_claim(label: str, entry: Entry, numbers: Numbers) -> Claim:
     detailed = isinstance(entry.value, dict)
     fields = entry.fields(["value"], ["tolerance"]) if detailed else {"value": entry}
     text = fields["value"].text("a number")

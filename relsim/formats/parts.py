@@ -48,18 +48,27 @@ def read_record(kind: Callable[..., T], entry: Entry, numbers: Numbers, prefix: 
     parameters = inspect.signature(kind).parameters.values()
     required = [p.name for p in parameters if p.default is p.empty]
     fields = entry.fields(required, [p.name for p in parameters if p.name not in required])
-    given = {key: _read_field(key, field, numbers, prefix) for key, field in fields.items()}
+    given = {key: read_field(key, field, numbers, prefix) for key, field in fields.items()}
     with entry.placing(prefix):
         return kind(**given)
 
 
-def _read_field(key: str, entry: Entry, numbers: Numbers, prefix: str) -> Any:
+def read_field(key: str, entry: Entry, numbers: Numbers, prefix: str) -> Any:
     """A key has the same shape in every class that has it."""
     shape = type(entry.value)
     match key:
         case "repair" if entry.value == "instant":
             return entry.value
-        case "life" | "repair" | "call_out" | "lead_time" | "duration" | "interval" | "renewal":
+        case (
+            "life"
+            | "delay"
+            | "repair"
+            | "call_out"
+            | "lead_time"
+            | "duration"
+            | "interval"
+            | "renewal"
+        ):
             kind, body = entry.choice(list(DISTRIBUTIONS))
             return read_record(DISTRIBUTIONS[kind], body, numbers, f"{prefix}{key} ")
         case "inspection" | "replacement":

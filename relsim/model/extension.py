@@ -24,6 +24,10 @@ class Extension(Structure, ABC):
         """The items that a measure stands for, checked; None where the usual rules hold."""
 
     @abstractmethod
+    def with_top(self, model: Model, condition: str) -> Structure:
+        """The same, but down just while the condition holds, as a tree is with another top."""
+
+    @abstractmethod
     def suitable(self, model: Model) -> list[str]:
         """The measures to work out where none is named."""
 

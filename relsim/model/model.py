@@ -14,6 +14,7 @@ from relsim.model.claims import Claim
 from relsim.model.common_cause import CommonCause
 from relsim.model.components import Component
 from relsim.model.disruptions import Outage, Shock
+from relsim.model.extension import Extension
 from relsim.model.fault_tree import FaultTree
 from relsim.model.measures import Measure
 from relsim.model.operation import Operation
@@ -115,7 +116,14 @@ class Model(Displayed):
         return Model(**{field.name: getattr(self, field.name) for field in fields(self)} | changes)
 
     def with_top(self, gate: str) -> Model:
-        """The model of one gate of a fault tree, without the measures and claims of the whole."""
+        """The model of one gate of a fault tree, without the measures and claims of the whole.
+
+        In a Petri net, a condition on tokens takes the place of the gate.
+        """
+        if isinstance(self.structure, Extension):
+            return self.replace(
+                structure=self.structure.with_top(self, gate), measures=(), claims=()
+            )
         if not isinstance(self.structure, FaultTree):
             raise ModelError("only a fault tree has a top to choose; leave it out")
         if self.outage != Outage() and self.structure.tops != (gate,):

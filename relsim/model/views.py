@@ -46,13 +46,13 @@ class Views:
                 return View(self.whole, dataclasses.replace(measure, time=nearest))
         if measure.item is None or measure.item_kind not in ("gate", "sequence"):
             return View(self.whole, measure)
-        tree = self.whole.structure
-        assert isinstance(tree, FaultTree)
         key = measure.item_kind, measure.item
         if measure.item_kind == "gate":
             if key not in self._made:
                 self._made[key] = self.whole.with_top(measure.item)
             return View(self._made[key], dataclasses.replace(measure, item=None))
+        tree = self.whole.structure
+        assert isinstance(tree, FaultTree)
         event, sequence = sequences(tree)[measure.item]
         if key not in self._made:
             self._made[key] = _of_sequence(self.whole, tree, event, sequence)

@@ -31,6 +31,7 @@ _SHAPES: dict[Shape, dict[str, str]] = {
     Shape.RAW_MATERIAL: {**_DOT, "shape": "invtriangle", "width": "0.25", "height": "0.22"},
     Shape.PRODUCT: {**_DOT, "shape": "doublecircle"},
     Shape.UNIT: {**_DOT, "shape": "box", "width": "0.8", "height": "0.1"},
+    Shape.PLACE: {"fixedsize": "true", "width": "0.4", "shape": "circle"},
 }
 
 _GRAPHS: dict[Layout, dict[str, str]] = {
@@ -75,6 +76,8 @@ def _statements(sketch: Sketch, ids: Mapping[Symbol, str]) -> Iterator[str]:
         given = {} if sketch.arrows else {"dir": "none"}
         if edge.label:
             given["label"] = edge.label
+        if edge.inhibits:
+            given["arrowhead"] = "odot"
         if edge.faint:
             given |= {"color": "gray55", "penwidth": "0.5"}
         yield f"{ids[edge.start]} -> {ids[edge.end]} {_listed(given)}".rstrip()
@@ -83,7 +86,7 @@ def _statements(sketch: Sketch, ids: Mapping[Symbol, str]) -> Iterator[str]:
 def _attributes(symbol: Symbol) -> dict[str, str]:
     given = {"label": lines(symbol.label, symbol.note)} | _SHAPES[symbol.shape]
     if "fixedsize" in given:
-        given |= {"xlabel": given["label"], "label": ""}
+        given |= {"xlabel": given["label"], "label": str(symbol.tokens or "")}
     if symbol.shared:
         given["peripheries"] = "2"
     if symbol.bold:

@@ -29,6 +29,7 @@ class Shape(Enum):
     RAW_MATERIAL = auto()
     PRODUCT = auto()
     UNIT = auto()
+    PLACE = auto()
 
 
 class Layout(Enum):
@@ -55,6 +56,7 @@ class Symbol:
     shaded: bool = False
     faint: bool = False
     column: int = 0
+    tokens: int = 0
 
 
 class Edge(NamedTuple):
@@ -62,6 +64,7 @@ class Edge(NamedTuple):
     end: Symbol
     label: str = ""
     faint: bool = False
+    inhibits: bool = False
 
 
 @dataclass(frozen=True, eq=False)

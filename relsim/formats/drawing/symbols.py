@@ -40,7 +40,7 @@ def symbol_marks(symbol: Symbol, beside: bool = False) -> list[Mark]:
     if symbol.shape is Shape.AT_LEAST:
         count = Text(symbol.label, 2j, NOTE_SIZE)
         return [stroke(_shield() * max(1, count.box.width / 23), _GATE), count]
-    outline = _outline(symbol)
+    outline: list[Mark] = [*_outline(symbol), *_tokens(symbol.tokens)]
     room = bounds(outline)
     offset = room.right + 5 if beside else (room.bottom + 3 + bounds(words).bottom) * 1j
     return [*outline, *moved(words, offset)]
@@ -63,6 +63,9 @@ def edge_marks(edge: Edge, route: Points, arrow: bool) -> list[Mark]:
     clear = np.flatnonzero(abs(route - tip) >= _ARROW_LENGTH)
     shaft = route[: clear[-1] + 1 if len(clear) else 1]
     back = _ARROW_LENGTH * np.exp(1j * np.angle(shaft[-1] - tip))
+    if edge.inhibits:
+        ring = stroke(_arc(_ARROW_LENGTH / 2) + tip + back / 2, PAPER)
+        return [stroke([*shaft, tip + back], None, width, colour), ring]
     head = tip + back * np.array([0, 1 + 0.33j, 1 - 0.33j])
     return [stroke([*shaft, tip + back], None, width, colour), stroke(head, colour, 0.5, colour)]
 
@@ -115,10 +118,19 @@ def _outline(symbol: Symbol) -> list[Stroke]:
             return [stroke(_arc(8), INK), stroke([6.8j, -5.9 - 3.4j, 5.9 - 3.4j], PAPER, 0)]
         case Shape.PRODUCT:
             return [stroke(_arc(8), PAPER, 1.6), stroke(_arc(4.2), INK)]
+        case Shape.PLACE:
+            return [stroke(_arc(13), PAPER, 1.2)]
         case Shape.UNIT:
             bar = Box(-BAR_WIDTH / 2, -BAR_HEIGHT / 2, BAR_WIDTH / 2, BAR_HEIGHT / 2)
             return [stroke(rectangle(bar), PAPER if symbol.faint else INK)]
     return []
+
+
+def _tokens(count: int) -> list[Mark]:
+    if count > 5:
+        return [Text(str(count), size=NOTE_SIZE)]
+    turns = np.exp(2j * np.pi * np.arange(count) / max(count, 1))
+    return [stroke(_arc(2.3) + 6 * (count > 1) * turn, INK) for turn in turns]
 
 
 def _arc(radius: float, start: float = 0, end: float = 1) -> Points:

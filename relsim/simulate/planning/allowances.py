@@ -11,6 +11,8 @@ from relsim.model.rewards import Reward
 from relsim.simulate.planning.experiments import Design, Experiment, outlook_of
 from relsim.simulate.planning.outlook import Allowance, Outlook
 
+__all__ = ["Allowance", "allowance"]
+
 
 def allowance(model: Model, experiment: Experiment, measure: Measure) -> Allowance:
     outlook = outlook_of(model)

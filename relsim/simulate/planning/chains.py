@@ -44,6 +44,11 @@ class ChainOutlook(Outlook):
         loop = list(path)[list(path).index(state) :] if path else [state]
         return min(loop, key=lambda member: self._leaving[member])
 
+    @property
+    def lasting(self) -> Flags:
+        """Which of the chain's reachable states it can be in after any length of time."""
+        return np.any(self._ends, axis=0)
+
     def _among(self, states: Flags) -> Possible:
         return Possible(bool(self._up[states].any()), not self._up[states].all())
 
@@ -52,7 +57,7 @@ class ChainOutlook(Outlook):
 
     def possible_at(self, time: float, working: str | None = None) -> Possible:
         if time == math.inf:
-            return self._among(np.any(self._ends, axis=0))
+            return self._among(self.lasting)
         return self.possible_by(time)
 
     def possible_by(self, time: float) -> Possible:

@@ -1,0 +1,222 @@
+"""The engines of nets. Two of them also take a system of components, through its translation."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+
+from petri.net import Net
+from petri.questions import STRUCTURAL
+from petri.translation import system as translation
+from relsim.engine import Engine, Settings, refusal
+from relsim.errors import LimitError, ModelError
+from relsim.exact.figures import Bounds, Figure, Memo, answers, count
+from relsim.exact.markov import engine as of_chains
+from relsim.exact.markov.phases import has_phases
+from relsim.model.distributions import Distribution, ScipyDistribution
+from relsim.model.measures import COUNTS, IMPORTANCES, QUANTILES, SHARES, Measure
+from relsim.model.model import Model
+from relsim.model.operation import durations
+from relsim.results import Declined, Kind, Result
+from relsim.simulate.compiled.engine import CompiledEngine
+from relsim.simulate.planning import experiments
+from relsim.simulate.reference import engine as of_systems
+
+Answers = Iterable[Result | Declined]
+
+_NOT_A_NET = "the model is not a Petri net"
+_OF_PARTS = (*IMPORTANCES, *SHARES, *COUNTS)
+
+
+def _delays(model: Model) -> list[tuple[str, Distribution]]:
+    if isinstance(net := model.structure, Net):
+        return [(f"the delay of '{name}'", delay) for name, delay in net.general.items()]
+    return [*durations(model)]
+
+
+def _against_translation(model: Model, measure: Measure) -> list[str]:
+    of_parts = [f"a net has no parts to give {measure.name}"] * (measure.name in _OF_PARTS)
+    return translation.objections(model) or of_parts
+
+
+def _solved(
+    engine: str,
+    measures: Sequence[Measure],
+    figure: Callable[[Measure], Figure | Bounds],
+    tolerance: float = 0.0,
+) -> Answers:
+    """A fault in the net is raised, where a limit only declines: no other engine should go on."""
+    faults: list[ModelError] = []
+
+    def watched(measure: Measure) -> Figure | Bounds:
+        try:
+            return figure(measure)
+        except ModelError as fault:
+            faults.append(fault)
+            raise
+
+    found = list(answers(engine, measures, watched, tolerance))
+    if faults:
+        raise faults[0]
+    return found
+
+
+class ReachabilityEngine:
+    """Generates the markings, takes out the vanishing ones, and solves the chain that is left."""
+
+    name = "reachability"
+    kind: Kind = "exact"
+
+    def objections(self, model: Model, measure: Measure) -> list[str]:
+        if isinstance(model.structure, Net):
+            if measure.name in STRUCTURAL:
+                return []
+        elif reasons := _against_translation(model, measure):
+            return reasons
+        elif model.is_static:
+            return ["nothing in the model changes with time"]
+        if measure.name in QUANTILES:
+            return [f"it does not work out {measure.name}"]
+        return [
+            f"{w} is not made of exponential phases" for w, d in _delays(model) if not has_phases(d)
+        ][:1]
+
+    def run(self, model: Model, measures: Sequence[Measure], settings: Settings) -> Answers:
+        from petri.exact.solver import NetSolver  # loads numba
+
+        most = settings.max_markings
+        if not isinstance(model.structure, Net):
+            model, most = translation.translated(model), settings.max_states
+        return _solved(self.name, measures, NetSolver(model, measures, most, lambda d: d).figure)
+
+
+class PhaseTypeEngine:
+    """Other nets, with each delay replaced by more and more phases."""
+
+    name = "phase_type"
+    kind: Kind = "approximate"
+
+    def objections(self, model: Model, measure: Measure) -> list[str]:
+        if measure.name in (*STRUCTURAL, *QUANTILES, "hazard"):
+            return [f"it does not work out {measure.name}"]
+        exact = all(has_phases(delay) for _, delay in _delays(model))
+        return ["there is no duration to approximate"] * exact
+
+    def run(self, model: Model, measures: Sequence[Measure], settings: Settings) -> Answers:
+        from petri.exact.solver import refinement_of  # loads numba
+
+        once = Memo()
+
+        def bounds(measure: Measure) -> Bounds:
+            return once(None, lambda: refinement_of(model, measures, settings)).bounds(measure)
+
+        return _solved(self.name, measures, bounds, settings.tolerance)
+
+
+class SnakesEngine:
+    """Counts the markings of a small net again, by the firing rule of the SNAKES library."""
+
+    name = "snakes"
+    kind: Kind = "exact"
+
+    def objections(self, model: Model, measure: Measure) -> list[str]:
+        if not isinstance(model.structure, Net):
+            return [_NOT_A_NET]
+        return ["it only counts markings"] * (measure.name not in STRUCTURAL)
+
+    def run(self, model: Model, measures: Sequence[Measure], settings: Settings) -> Answers:
+        from petri.snakes_check import Census
+
+        once, most = Memo(), min(settings.max_states, settings.max_markings)
+
+        def figure(measure: Measure) -> Figure:
+            return count(once(None, lambda: Census(model, most)).figure(measure))
+
+        return _solved(self.name, measures, figure)
+
+
+def _against_playing(model: Model, measure: Measure) -> list[str]:
+    if measure.name in STRUCTURAL:
+        return ["a count is not something to estimate"]
+    ageing = [what for what, _ in _delays(model)][:1] * (measure.name == "hazard")
+    return [f"it estimates no hazard, since {what} is not exponential" for what in ageing]
+
+
+def _played(engine: str, measures: Sequence[Measure], work: Callable[[], Answers]) -> Answers:
+    try:
+        return work()
+    except LimitError as limit:
+        return [refusal(engine, measure, limit) for measure in measures]
+
+
+class TokenGameEngine:
+    """Millions of firings a second on each core."""
+
+    name = "petri"
+    kind: Kind = "simulated"
+
+    def objections(self, model: Model, measure: Measure) -> list[str]:
+        if isinstance(model.structure, Net):
+            reasons = _against_playing(model, measure)
+        else:
+            reasons = (
+                _against_translation(model, measure)
+                or ["it estimates the hazard of nets only"] * (measure.name == "hazard")
+                or experiments.objections(model, measure)
+            )
+        foreign = (what for what, delay in _delays(model) if isinstance(delay, ScipyDistribution))
+        return (
+            reasons
+            or [
+                f"{w} is a scipy distribution that only the simpy engine can draw" for w in foreign
+            ][:1]
+        )
+
+    def run(self, model: Model, measures: Sequence[Measure], settings: Settings) -> Answers:
+        from petri.simulation.running import compiled_sampler, estimate_net  # loads numba
+        from relsim.simulate.sampling import Sampler, estimate
+
+        def sampler(planned: Model, taken: Sequence[Measure]) -> Sampler:
+            net = model if isinstance(model.structure, Net) else translation.translated(model)
+            return compiled_sampler(self.name, net, planned, taken, settings)
+
+        if not isinstance(model.structure, Net):
+            return estimate(sampler(model, measures), model, measures, settings)
+        return _played(
+            self.name, measures, lambda: estimate_net(self.name, model, measures, settings, sampler)
+        )
+
+
+class SimpyEngine:
+    """The token game in SimPy."""
+
+    name = "simpy"
+    kind: Kind = "simulated"
+
+    def objections(self, model: Model, measure: Measure) -> list[str]:
+        hazard = ["it does not estimate the hazard of a net"] * (measure.name == "hazard")
+        return hazard or _against_playing(model, measure)
+
+    def run(self, model: Model, measures: Sequence[Measure], settings: Settings) -> Answers:
+        from petri.simulation.running import estimate_net
+        from petri.simulation.watcher import Watcher  # loads simpy
+        from relsim.simulate.sampling import Sampler
+
+        def sampler(planned: Model, taken: list[Measure]) -> Sampler:
+            return Sampler(self.name, Watcher(model, taken).sample, batch_events=10_000)
+
+        alone = replace(settings, workers=1)  # Python threads would only take turns
+        return _played(
+            self.name, measures, lambda: estimate_net(self.name, model, measures, alone, sampler)
+        )
+
+
+REACHABILITY, TOKEN_GAME = ReachabilityEngine(), TokenGameEngine()
+ENGINES: tuple[Engine, ...] = (REACHABILITY, SnakesEngine(), TOKEN_GAME)
+STAND_INS: dict[type, Engine] = {
+    of_chains.MarkovEngine: REACHABILITY,
+    of_chains.PhaseTypeEngine: PhaseTypeEngine(),
+    CompiledEngine: TOKEN_GAME,
+    of_systems.SimpyEngine: SimpyEngine(),
+}
+"""What does the work of each of relsim's engines on a net."""

@@ -1,0 +1,93 @@
+"""A net with delays made of phases, as a net with exponential transitions only."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from petri.exact.space import Space
+from petri.formulas import Formula, term
+from petri.net import Net, Place, Transition
+from relsim.exact.markov.layout import Fit
+from relsim.exact.markov.phases import Phases, phases_of
+from relsim.model.validation import fresh_name
+
+
+class Expansion:
+    """Each delay gets a place whose tokens count its phase, and a transition for each move."""
+
+    def __init__(self, net: Net, fit: Fit) -> None:
+        self._original = net
+        self._places = dict(net.places)
+        self._transitions: dict[str, Transition] = {}
+        self._priority = max((t.priority or 0 for t in net.transitions.values()), default=0)
+        self.origins: list[str] = []
+        """For each transition, the original one whose firing it is; empty for any other."""
+        for name, transition in net.transitions.items():
+            if name in net.general:
+                self._expand(name, transition, phases_of(fit(net.general[name])))
+            else:
+                self._transitions[name] = transition
+                self.origins.append(name)
+        self.net = net.replace(places=self._places, transitions=self._transitions)
+
+    def _add(self, wish: str, origin: str, **fields: Any) -> None:
+        taken = self._transitions.keys() | self._original.transitions.keys()
+        self._transitions[fresh_name(wish, taken)] = Transition(**fields)
+        self.origins.append(origin)
+
+    def _expand(self, name: str, transition: Transition, phases: Phases) -> None:
+        clock = fresh_name(f"phase of {name}", self._places)
+        self._places[clock] = Place()
+        self._priority += 1
+        enabled = self._original.enabling(transition)
+        running, stopped = Formula.of(enabled), Formula.of(term("not", enabled))
+
+        def paced(rate: float) -> Formula:
+            return Formula.of(term("mul", transition.pace.term, rate) if transition.pace else rate)
+
+        for phase, leaving in enumerate(phases.exits.tolist()):
+            label = f"{name}, phase {phase + 1}"
+            held, no_more = {clock: phase} if phase else {}, {clock: phase + 1}
+            here = {"inputs": held, "inhibitors": no_more}
+            for onward in np.flatnonzero(phases.moves[phase]).tolist():
+                rate, outputs = (
+                    paced(phases.moves[phase, onward]),
+                    {clock: onward} if onward else {},
+                )
+                self._add(
+                    f"{label} to {onward + 1}",
+                    "",
+                    **here,
+                    outputs=outputs,
+                    guard=running,
+                    rate=rate,
+                )
+            if leaving > 0:
+                self._add(
+                    label,
+                    name,
+                    inputs={**transition.inputs, **held},
+                    outputs=transition.outputs,
+                    inhibitors={**transition.inhibitors, **no_more},
+                    guard=transition.guard,
+                    rate=paced(leaving),
+                )
+            if phase and transition.memory == "restart":
+                self._add(f"{label} is lost", "", **here, guard=stopped, priority=self._priority)
+
+
+def racing(space: Space) -> list[str]:
+    """The general transitions whose clocks run from time zero, or beside another such clock."""
+    net, names = space.net, list(space.net.transitions)
+    general = np.array([name in net.general for name in names])[space.fired]
+    sources = np.repeat(np.arange(len(space)), np.diff(space.rows))
+    crowded = np.bincount(sources[general], minlength=len(space)) > 1
+    frontier = np.array([0])
+    seen = np.zeros(len(space), bool)
+    while len(frontier):
+        seen[frontier] = True
+        onward = space.targets[np.isin(sources, frontier[space.vanishing[frontier]])]
+        frontier = np.unique(onward[~seen[onward]])
+    return [names[n] for n in np.unique(space.fired[general & (crowded | seen)[sources]])]

@@ -1,0 +1,233 @@
+"""The kernel: a breadth-first search over packed markings."""
+
+from __future__ import annotations
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy import uint64
+from numpy.typing import NDArray
+
+from petri.exact.tables import TIMED, Rules, Words
+from petri.formulas import OPERATIONS
+from relsim.exact.jit import inner, lean_kernel
+from relsim.exact.markov.chain import Floats
+
+DONE, FULL, TOO_NARROW, BAD_SPEED, BAD_GUARD, BAD_CONDITION = range(6)
+CURSOR = np.dtype([(f, "i8") for f in ("next", "found", "culprit")] + [("value", "f8")])
+
+(
+    _NUMBER, _PLACE, _OR, _AND, _LT, _LEQ, _GT, _GEQ, _EQ, _DF, _ADD, _SUB, _MUL, _DIV, _POW,
+    _NOT, _NEG, _ABS, _CEIL, _FLOOR, _EXP, _LOG, _SQRT, _MIN, _MAX, _MOD, _ITE,
+) = range(len(OPERATIONS))  # fmt: skip
+
+
+class Store(NamedTuple):
+    """The markings found, and the edges of those before `cursor.next`, as compressed rows."""
+
+    markings: Words
+    parents: NDArray[np.int32]
+    vanishing: NDArray[np.bool_]
+    rows: NDArray[np.int32]
+    targets: NDArray[np.int32]
+    speeds: Floats
+    fired: NDArray[np.int32]
+    slots: NDArray[np.int32]
+    """An open hash table of markings' numbers, at most half full; -1 where empty."""
+    cursor: NDArray[Any]
+
+
+@lean_kernel
+def expand(
+    rules: Rules,
+    fields: NDArray[Any],
+    changes: Words,
+    store: Store,
+    tokens: NDArray[np.uint32],
+    registers: Floats,
+) -> int:
+    """Go on until done or until something needs the caller. A marking left halfway is done anew."""
+    moves, arcs, code, halt_unless = rules
+    markings, parents, vanishing, rows, targets, speeds, fired, slots, cursors = store
+    cursor = cursors[0]
+    while cursor.next < cursor.found:
+        state, edge = cursor.next, np.int64(rows[cursor.next])
+        if cursor.found + len(moves) >= len(markings) or edge + len(moves) > len(targets):
+            return FULL
+        for place in range(len(fields)):
+            field = fields[place]
+            tokens[place] = (markings[state, field.word] >> field.shift) & field.mask
+        winning, halts = TIMED, halt_unless >= 0
+        for number in range(len(moves)):
+            move = moves[number]
+            if move.priority < winning:
+                break
+            if halts and move.priority == TIMED:
+                halts, holds = False, _evaluate(code, halt_unless, tokens, registers)
+                if math.isnan(holds):
+                    return BAD_CONDITION
+                if holds == 0:
+                    break
+            allowed = True
+            for at in range(move.first_arc, move.end_arc):
+                arc = arcs[at]
+                if tokens[arc.place] < arc.least or tokens[arc.place] > arc.most:
+                    allowed = False
+                    break
+            if not allowed:
+                continue
+            cursor.culprit, speed = move.number, move.constant
+            if move.guard >= 0:
+                holds = _evaluate(code, move.guard, tokens, registers)
+                if math.isnan(holds):
+                    return BAD_GUARD
+                if holds == 0:
+                    continue
+            if move.speed >= 0:
+                cursor.value = speed = _evaluate(code, move.speed, tokens, registers)
+                if not 0 <= speed <= 1e100:
+                    return BAD_SPEED
+            if speed == 0:
+                continue
+            if move.servers > 1:
+                busy = move.servers
+                for at in range(move.first_arc, move.end_arc):
+                    if arcs[at].least > 0:
+                        busy = min(busy, float(tokens[arcs[at].place] // arcs[at].least))
+                speed *= busy
+            for at in range(move.end_arc, move.end_gain):
+                arc = arcs[at]
+                if uint64(tokens[arc.place]) + uint64(arc.gain) > fields[arc.place].mask:
+                    cursor.culprit = arc.place
+                    return TOO_NARROW
+            fresh = cursor.found
+            for word in range(markings.shape[1]):
+                markings[fresh, word] = markings[state, word] + changes[move.number, word]
+            targets[edge] = _enter(markings, slots, fresh)
+            if targets[edge] == fresh:
+                parents[fresh] = state
+                cursor.found += 1
+            speeds[edge], fired[edge], winning = speed, move.number, move.priority
+            edge += 1
+        vanishing[state], rows[state + 1] = winning != TIMED, edge
+        cursor.next += 1
+    return DONE
+
+
+@lean_kernel
+def index(markings: Words, slots: NDArray[np.int32], count: int) -> None:
+    """Fill an empty hash table."""
+    for state in range(count):
+        _enter(markings, slots, state)
+
+
+@inner
+def _enter(markings: Words, slots: NDArray[np.int32], fresh: int) -> int:
+    """The number of the marking that equals this one, which is its own if it is new."""
+    mixed = uint64(0)
+    for word in range(markings.shape[1]):
+        mixed = (mixed ^ markings[fresh, word]) * uint64(0x9FB21C651E98DF25)
+        mixed ^= mixed >> uint64(32)
+    mixed *= uint64(0xD6E8FEB86659FD93)
+    slot = ((mixed >> uint64(32)) * uint64(len(slots))) >> uint64(32)
+    while slots[slot] >= 0:
+        known, same = uint64(slots[slot]), True
+        for word in range(markings.shape[1]):
+            same &= markings[known, word] == markings[fresh, word]
+        if same:
+            return np.int64(slots[slot])  # type: ignore[return-value]
+        slot = slot + uint64(1) if slot + uint64(1) < uint64(len(slots)) else uint64(0)
+    slots[slot] = fresh
+    return fresh
+
+
+@inner
+def _evaluate(code: NDArray[Any], at: int, tokens: NDArray[np.uint32], registers: Floats) -> float:
+    while code[at].operation >= 0:
+        step = code[at]
+        if step.operation == _PLACE:
+            registers[at] = tokens[step.a]
+        elif step.operation == _NUMBER:
+            registers[at] = step.value
+        else:
+            operands = registers[step.a], registers[step.b], registers[step.c]
+            registers[at] = _apply(step.operation, *operands)
+        at += 1
+    return registers[at - 1]
+
+
+@inner
+def _apply(operation: int, a: float, b: float, c: float) -> float:
+    """What has no value stays so, unless `and`, `or` or `ite` has no need of it."""
+    if math.isnan(a):
+        return a
+    if operation == _ITE:
+        return b if a != 0 else c
+    if operation == _AND or operation == _OR:
+        if (a != 0) == (operation == _OR):
+            return 1.0 * (a != 0)
+        return b if math.isnan(b) else 1.0 * (b != 0)
+    if _NOT <= operation <= _SQRT:
+        return _of_one(operation, a)
+    if math.isnan(b):
+        return b
+    if operation <= _DF:
+        below = a < b and (operation == _LT or operation == _LEQ or operation == _DF)
+        above = a > b and (operation == _GT or operation == _GEQ or operation == _DF)
+        level = a == b and (operation == _LEQ or operation == _GEQ or operation == _EQ)
+        return 1.0 * (below or above or level)
+    if operation == _ADD:
+        value = a + b
+    elif operation == _SUB:
+        value = a - b
+    elif operation == _MUL:
+        value = a * b
+    elif operation == _DIV:
+        value = a / b
+    elif operation == _POW:
+        value = a**b
+    elif operation == _MOD:
+        value = np.fmod(a, b)
+    else:
+        value = a if (a < b) == (operation == _MIN) else b
+    return value if math.isfinite(value) else math.nan
+
+
+@inner
+def _of_one(operation: int, a: float) -> float:
+    if operation == _NOT:
+        value = 1.0 * (a == 0)
+    elif operation == _NEG:
+        value = -a
+    elif operation == _ABS:
+        value = abs(a)
+    elif operation == _CEIL:
+        value = np.ceil(a)
+    elif operation == _FLOOR:
+        value = np.floor(a)
+    elif operation == _EXP:
+        value = math.exp(a)
+    elif operation == _LOG:
+        value = math.log(a)
+    else:
+        value = math.sqrt(a)
+    return value if math.isfinite(value) else math.nan
+
+
+@lean_kernel
+def evaluate_all(
+    code: NDArray[Any],
+    fields: NDArray[Any],
+    places: NDArray[np.int64],
+    markings: Words,
+    tokens: NDArray[np.uint32],
+    registers: Floats,
+    values: Floats,
+) -> None:
+    """The formula at the start of `code`, which reads those `places`, in every marking."""
+    for state in range(len(values)):
+        for place in places:
+            field = fields[place]
+            tokens[place] = (markings[state, field.word] >> field.shift) & field.mask
+        values[state] = _evaluate(code, 0, tokens, registers)

@@ -1,0 +1,160 @@
+"""Each measure of a net whose delays are all made of exponential phases."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from petri.exact.phases import Expansion, racing
+from petri.exact.space import Space, explore
+from petri.exact.structure import structural
+from petri.exact.vanishing import Reduction
+from petri.formulas import Formula
+from petri.net import Net
+from petri.questions import STRUCTURAL, gauge_of
+from petri.rewards import amounts_of, rate_of
+from relsim.engine import Settings
+from relsim.exact.figures import Figure, count, share
+from relsim.exact.markov.chain import Chain, Earnings, Floats
+from relsim.exact.markov.layout import Fit
+from relsim.exact.markov.process import Process
+from relsim.exact.markov.refinement import Refinement
+from relsim.exact.markov.solver import Solver
+from relsim.exact.markov.transient import transient
+from relsim.model.measures import OF_MARKINGS, Measure
+from relsim.model.model import Model
+from relsim.model.rewards import Reward
+
+_OF_FIRST_FAILURE = ("reliability", "unreliability", "mttf", "lifetime_variance")
+_MOST_CELLS = 20_000_000  # of the columns that one pass through time serves
+
+
+class NetProcess(Process):
+    def __init__(self, model: Model, measures: Sequence[Measure], most: int, fit: Fit) -> None:
+        super().__init__()
+        assert isinstance(model.structure, Net)
+        self._net, self._fit = model.structure, fit
+        self._most = most
+        self._rewards = {m.reward: model.rewards[m.reward] for m in measures if m.reward}
+
+    @cached_property
+    def _expansion(self) -> Expansion:
+        return Expansion(self._net, self._fit)
+
+    def plain_space(self) -> Space:
+        """That of the net itself, with no phases."""
+        if not self._net.general:
+            return self.space(False)
+        return self._once("plain", lambda: explore(self._net, self._most))
+
+    def space(self, first: bool) -> Space:
+        """Up to the first failure, a net may be small that is large or unbounded beyond it."""
+        net = self._expansion.net
+        return self._once(
+            ("space", first), lambda: explore(net, self._most, net.up if first else None)
+        )
+
+    def chain(self, first: bool) -> Chain:
+        return self._once(("chain", first), lambda: self._chain(first))
+
+    def _reduction(self, first: bool) -> Reduction:
+        return self._once(("reduction", first), lambda: Reduction(self.space(first)))
+
+    def _chain(self, first: bool) -> Chain:
+        reduction, up = self._reduction(first), self._expansion.net.up or Formula.of(True)
+        chain = Chain(reduction.rates(), reduction.start, self.values(up, first) != 0)
+        self._states = max(self._states, len(chain.up))
+        if first:
+            return chain.until_failure(chain.start)
+        earnings = {name: self._earnings(chain, reward) for name, reward in self._rewards.items()}
+        return replace(chain, rewards=earnings)
+
+    def values(self, formula: Formula, first: bool = False) -> Floats:
+        """In each tangible marking."""
+        space = self.space(first)
+        return space.values(formula, ~space.vanishing)
+
+    def firing_rates(self, transition: str) -> Floats:
+        standing = np.flatnonzero([name == transition for name in self._expansion.origins])
+        rates = (self._reduction(False).firing_rates(int(number)) for number in standing)
+        return sum(rates, np.zeros(len(self.chain(False).up)))
+
+    def _earnings(self, chain: Chain, reward: Reward) -> Earnings:
+        paid = amounts_of(reward)
+        amounts = np.array([paid.get(name, 0.0) for name in self._expansion.origins])
+        on_moves = sparse.csr_array(chain.rates.shape)
+        if amounts.any():
+            on_moves = self._reduction(False).earned_on_moves(amounts)
+        if reward.per_system_failure:
+            up, down = (sparse.diags_array(side.astype(float)) for side in (chain.up, ~chain.up))
+            on_moves = on_moves + reward.per_system_failure * (up @ chain.rates @ down)
+        return Earnings(self.values(rate_of(self._expansion.net, reward)), on_moves)
+
+
+class NetSolver(Solver):
+    """Adds the measures of markings and firings to those that any chain has."""
+
+    system: NetProcess
+
+    def __init__(self, model: Model, measures: Sequence[Measure], most: int, fit: Fit) -> None:
+        super().__init__(model, measures, NetProcess(model, measures, most, fit))
+
+    def figure(self, measure: Measure) -> Figure:
+        if measure.name in STRUCTURAL:
+            return count(structural(self._model, self.system.plain_space(), measure))
+        if measure.name not in OF_MARKINGS:
+            return super().figure(measure)
+        if measure.time is None:
+            sides, error = self.system.steady_state() @ self._sides(measure), self.system.error
+        else:
+            sides, error = self._at_its_time(measure)
+        if measure.name == "probability":
+            return Figure(share(*sides), error)
+        return Figure(sides[0] - sides[1], 0.0, error * sides.sum())
+
+    def _sides(self, measure: Measure) -> Floats:
+        """Two columns of zero or more: true and false, or what is above zero and what below."""
+        net = self._model.structure
+        assert isinstance(net, Net)
+        if measure.item_kind == "transition":
+            values = self.system.firing_rates(measure.item or "")
+        else:
+            values = self.system.values(gauge_of(net, self._model, measure))
+        if measure.name == "probability":
+            return np.column_stack([values != 0, values == 0]).astype(float)
+        return np.column_stack([np.maximum(values, 0), np.maximum(-values, 0)])
+
+    def _at_its_time(self, measure: Measure) -> tuple[Floats, float]:
+        chain = self.system.chain(False)
+        timed = [m for m in self._measures if m.name in OF_MARKINGS and m.time is not None]
+        times = sorted({m.time or 0.0 for m in timed})
+        columns = list(dict.fromkeys(replace(m, time=0.0) for m in timed))
+        width = max(_MOST_CELLS // (2 * max(len(chain.up), 100_000)), 1)
+        group, place = divmod(columns.index(replace(measure, time=0.0)), width)
+
+        def work() -> tuple[Floats, Floats, float]:
+            sides = [self._sides(m) for m in columns[group * width : (group + 1) * width]]
+            return transient(chain, np.array(times), np.hstack(sides))
+
+        at, over, error = self._once(("markings", group), work)
+        row = (over if measure.name == "firings" else at)[times.index(measure.time or 0.0)]
+        return row[2 * place : 2 * place + 2], error
+
+
+def refinement_of(model: Model, measures: Sequence[Measure], settings: Settings) -> Refinement:
+    net = model.structure
+    assert isinstance(net, Net)
+    first = all(measure.name in _OF_FIRST_FAILURE for measure in measures)
+    space = explore(net, settings.max_states, net.up if first else None)
+    lives = [(f"the delay of '{name}'", net.general[name]) for name in racing(space)]
+    return Refinement(
+        # Phases bring vanishing markings too, which cost little.
+        lambda fit, states: NetSolver(model, measures, 3 * states, fit),
+        net.general.values(),
+        lives,
+        settings,
+    )

@@ -1,0 +1,128 @@
+"""The `petri` section of a model file, and the rewards that go with it."""
+
+from __future__ import annotations
+
+import dataclasses
+from typing import Any
+
+from petri.formulas import Formula
+from petri.net import ARCS, FORMULAS, Net, Place, Transition
+from petri.parsing import parse
+from petri.rewards import Reward
+from relsim.formats.describing import fields_of
+from relsim.formats.document import Entry
+from relsim.formats.model_file import USUAL, Readers
+from relsim.formats.numbers import Numbers
+from relsim.formats.parts import read_field
+from relsim.model.expressions import NAME
+from relsim.model.model import Model
+
+
+def readers_for(root: Entry) -> Readers:
+    if not (isinstance(root.value, dict) and "petri" in root.value):
+        return USUAL
+    return Readers({**USUAL.structures, "petri": _read_net}, {"rewards": _read_reward})
+
+
+def _read_net(entry: Entry, numbers: Numbers) -> Net:
+    fields = entry.fields(["places", "transitions"], ["up"])
+    places = fields["places"].mapping("places with their tokens, such as {working: 2}")
+    for name in places.keys() & numbers.parameters.keys():
+        raise places[name].error(f"'{name}' is both a place and a parameter; rename one of them")
+    transitions = fields["transitions"].mapping("named transitions")
+    return Net(
+        places={name: _read_place(name, body, numbers) for name, body in places.items()},
+        transitions={
+            name: _read_transition(name, body, numbers, set(places))
+            for name, body in transitions.items()
+        },
+        up=_read_formula(fields["up"], numbers, "") if "up" in fields else None,
+    )
+
+
+def _read_formula(entry: Entry, numbers: Numbers, prefix: str) -> Formula:
+    text = entry.text("a number or a formula")
+    numbers.notice(text)
+    with entry.placing(f"{prefix}{entry.label}: "):
+        return parse(text, numbers.parameters)
+
+
+def _read_place(name: str, entry: Entry, numbers: Numbers) -> Place:
+    detailed = isinstance(entry.value, dict)
+    fields = entry.fields((), ["tokens", "capacity", "label"]) if detailed else {"tokens": entry}
+    given: dict[str, Any] = {
+        key: field.text("some text") if key == "label" else numbers.number(field)
+        for key, field in fields.items()
+    }
+    with entry.placing(f"{name}: "):
+        return Place(**given)
+
+
+def _read_transition(name: str, entry: Entry, numbers: Numbers, places: set[str]) -> Transition:
+    given: dict[str, Any] = {}
+    for key, field in entry.fields((), [f.name for f in dataclasses.fields(Transition)]).items():
+        if key in ARCS:
+            given[key] = _read_arcs(field, numbers, places)
+        elif key in FORMULAS:
+            given[key] = _read_formula(field, numbers, f"{name}: ")
+        elif key in ("memory", "label"):
+            given[key] = field.text("some text")
+        elif key == "servers" and field.text().lower().lstrip(".") in (
+            "inf",
+            "infinite",
+            "infinity",
+        ):
+            given[key] = "infinite"
+        else:
+            given[key] = read_field(key, field, numbers, f"{name}: ")
+    with entry.placing(f"{name}: "):
+        return Transition(**given)
+
+
+def _read_arcs(entry: Entry, numbers: Numbers, places: set[str]) -> Any:
+    if isinstance(entry.value, str):
+        return entry.value
+    if isinstance(entry.value, list):
+        return [item.text("a place") for item in entry.value]
+    weights = entry.mapping("places with weights, such as {working: 1}")
+    for weight in weights.values():
+        if places.intersection(NAME.findall(weight.text("a weight, such as 1"))):
+            raise weight.error("the weight of an arc cannot depend on tokens; give a number")
+    return {place: numbers.number(weight) for place, weight in weights.items()}
+
+
+def _read_reward(entry: Entry, numbers: Numbers, prefix: str) -> Reward:
+    given: dict[str, Any] = {}
+    for key, field in entry.fields((), [f.name for f in dataclasses.fields(Reward)]).items():
+        if key == "rate":
+            given[key] = _read_formula(field, numbers, prefix)
+        elif key == "per_firing":
+            amounts = field.mapping("transitions with amounts, such as {mend: 100}")
+            given[key] = {name: numbers.number(amount) for name, amount in amounts.items()}
+        else:
+            given[key] = read_field(key, field, numbers, prefix)
+    with entry.placing(prefix):
+        return Reward(**given)
+
+
+def described(net: Net, model: Model) -> dict[str, Any]:
+    """Parameters are worked into the numbers, but for those that a measure names."""
+    asked = (measure.item or "" for measure in (*model.measures, *dict(model.claims)))
+    words = set(NAME.findall(" ".join(asked)))
+    body: dict[str, Any] = {
+        "places": {
+            name: place.tokens if place == Place(place.tokens) else fields_of(place)
+            for name, place in net.places.items()
+        },
+        "transitions": {name: described_transition(t) for name, t in net.transitions.items()},
+    }
+    if net.up is not None:
+        body["up"] = net.up.as_text()
+    return {"parameters": {n: v for n, v in model.parameters.items() if n in words}, "petri": body}
+
+
+def described_transition(transition: Transition) -> dict[str, Any]:
+    fields = fields_of(transition, *["priority"] * (transition.priority == 1))
+    if transition.servers == float("inf"):
+        fields["servers"] = "infinite"
+    return fields

@@ -1,0 +1,207 @@
+"""What can be told about a net's histories before they are drawn.
+
+A small net is surveyed, and its time scales are those of the chain found. A large or unbounded one
+has only trial runs to go by. Nothing here enters an estimate.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from petri.formulas import Formula
+from petri.net import Net
+from petri.questions import gauge_of
+from petri.rewards import amounts_of, rate_of
+from petri.simulation.pilot import Trial, try_out
+from petri.simulation.rules import Tokens, value_of
+from petri.simulation.survey import survey
+from relsim.model.distributions.base import Floats
+from relsim.model.measures import OF_MARKINGS, Measure
+from relsim.model.model import Model
+from relsim.simulate.planning.chains import ChainOutlook
+from relsim.simulate.planning.outlook import Allowance, Outlook, Possible, Spells
+from relsim.simulate.planning.scales import long_spell, tail_time
+
+_UNTIL_FAILURE = (
+    "reliability",
+    "unreliability",
+    "hazard",
+    "mttf",
+    "lifetime_variance",
+    "life_quantile",
+)
+_ANYTHING = Possible(True, True)
+_BEYOND_TRIALS = 2  # times the settling that they show, for each e-fold of the start's influence
+
+
+class NetOutlook(Outlook):
+    def __init__(self, model: Model, measures: Sequence[Measure]) -> None:
+        assert isinstance(model.structure, Net)
+        self._model, self._net, self._measures = model, model.structure, measures
+        brief = all(measure.name in _UNTIL_FAILURE for measure in measures)
+        self._survey = survey(self._net, past_failure=not brief)
+        self._chain = ChainOutlook(self._survey.chain) if self._survey else None
+
+    @property
+    def rests_on_trials(self) -> bool:
+        return self._chain is None
+
+    def _formula(self, measure: Measure) -> Formula:
+        if measure.reward is not None:
+            return rate_of(self._net, self._model.rewards[measure.reward])
+        if measure.name in ("tokens", "probability"):
+            return gauge_of(self._net, self._model, measure)
+        return Formula.of(0)
+
+    @cached_property
+    def _lasting(self) -> list[int]:
+        """The surveyed markings of the long run."""
+        assert self._survey is not None and self._chain is not None  # noqa: PT018
+        states = self._survey.chain.reachable
+        return [int(states[place]) for place in np.flatnonzero(self._chain.lasting)]
+
+    @cached_property
+    def _trial(self) -> Trial:
+        # A place that only counts may grow for ever, unless it is asked about.
+        transitions = self._net.transitions.values()
+        steady = [place for t in transitions for place in (*t.inputs, *t.inhibitors)]
+        steady += [place for t in transitions for f in t.formulas.values() for place in f.places]
+        steady += [
+            place for m in self._measures if m.time is None for place in self._formula(m).places
+        ]
+        if self._survey is None:
+            return try_out(self._net, steady)
+        ends = {tuple(self._survey.markings[number].values()) for number in self._lasting}
+
+        def has_arrived(markings: Floats) -> bool:
+            return all(tuple(row) in ends for row in markings.astype(int).tolist())
+
+        return try_out(self._net, steady, has_arrived)
+
+    def is_settled(self, time: float) -> bool:
+        return self._chain is not None and self._chain.is_settled(time)
+
+    def possible_at(self, time: float, working: str | None = None) -> Possible:
+        if time == math.inf and self._net.general:  # a delay may lose every race that it is in
+            return self.possible_by(time)
+        return self._chain.possible_at(time) if self._chain else _ANYTHING
+
+    def possible_by(self, time: float) -> Possible:
+        return self._chain.possible_by(time) if self._chain else _ANYTHING
+
+    @property
+    def alternates(self) -> bool:
+        return self._chain is None or self._chain.alternates
+
+    @cached_property
+    def spells(self) -> Spells:
+        if self._chain is None:
+            longest = self._trial.longest
+            return Spells(longest, longest, longest, 1 / longest if longest else 0.0)
+        # A spell that a random moment falls in may be longer than an exponential one would be.
+        ratios = (long_spell(d) / d.expectation() for d in self._net.general.values())
+        stretch = max([1.0, *(math.inf if math.isnan(ratio) else ratio for ratio in ratios)])
+        *lengths, rate = self._chain.spells
+        up, down, trouble = (length and length * stretch for length in lengths)
+        return Spells(up, down, trouble, rate)
+
+    @property
+    def shortest_step(self) -> float:
+        if self._chain is not None:
+            return self._chain.shortest_step
+        transitions = self._net.transitions.values()
+        means = [t.delay.expectation() for t in transitions if t.delay]
+        means += [1 / t.rate.constant for t in transitions if t.rate and t.rate.constant]
+        return min(means, default=math.inf)
+
+    @property
+    def cycle(self) -> float:
+        return self._chain.cycle if self._chain else self._trial.longest
+
+    def settling_time(self, residue: float) -> float:
+        by_chain = self._chain.settling_time(residue) if self._chain else 0.0
+        if self._chain is not None and not self._net.general:
+            return by_chain
+        if self._chain is None and _still_to_happen(self._net, self._trial.fired):
+            return math.inf
+        tails = (tail_time(delay, residue) for delay in self._net.general.values())
+        return max(by_chain, -math.log(residue) * _BEYOND_TRIALS * self._trial.settled, *tails)
+
+    def peak_hazard(self, time: float) -> float:
+        """The highest rate of any firing, which is how large one observation can be."""
+        return 1 / self.shortest_step
+
+    def against_hazard(self, time: float) -> list[str]:
+        return ["the net is too large for it to bound a hazard"] * (self._chain is None)
+
+    def own_allowance(self, measure: Measure, span: float) -> Allowance | None:
+        if measure.name not in (*OF_MARKINGS, "reward", "reward_rate"):
+            return None
+        long_run = measure.time is None and measure.name != "reward"
+        reward = self._model.rewards.get(measure.reward or "")
+        amounts = dict(amounts_of(reward)) if reward else {}
+        if measure.item_kind == "transition":
+            amounts = {measure.item or "": 1.0}
+        low, high, amount = self._extremes(measure, amounts, long_run)
+        amount += abs(reward.per_system_failure) if reward else 0.0
+        at_instant = measure.name in ("tokens", "probability") and not long_run
+        certain = (self._survey is not None and low == high and not amount) or (
+            measure.time == 0 and (self.is_settled(0.0) or not at_instant)
+        )
+        if at_instant:
+            return Allowance(lambda value: (high - value, value - low), certain)
+        # A history of a rare kind has one more spell of trouble, at the widest difference of rates.
+        spell = min(self.spells.trouble, span)
+        scale = span if long_run else 1.0
+        leap = (high - low) * spell + amount * (1 + spell * self.spells.trouble_rate)
+        if reward and reward.accumulation != "kept":
+            leap, certain = leap + max(-low, high) * span, measure.time == 0
+        share = spell / span if span else 0.0
+        return Allowance(lambda value: (leap / scale + abs(value) * share,) * 2, certain)
+
+    def _extremes(
+        self, measure: Measure, amounts: dict[str, float], long_run: bool
+    ) -> tuple[float, float, float]:
+        """About the least and the greatest value of its formula, and the largest of the amounts."""
+        markings: Sequence[Tokens]
+        if self._survey is None:
+            fullest = {place: int(most) + 1 for place, most in self._trial.most.items()}
+            markings = [dict.fromkeys(self._net.places, 0), fullest] if fullest else []
+            possible = set(amounts)
+        else:
+            everywhere = not long_run or self._net.general
+            numbers = range(len(self._survey.markings)) if everywhere else self._lasting
+            markings = [self._survey.markings[number] for number in numbers]
+            possible = set().union(*(self._survey.firing[number] for number in numbers))
+        formula = self._formula(measure)
+        values = [value for m in markings if not math.isnan(value := value_of(formula, m))] or [0.0]
+        if measure.name == "probability":
+            values = [float(value != 0) for value in values] + [0.0, 1.0] * (self._survey is None)
+        amount = max((abs(amounts[name]) for name in possible & amounts.keys()), default=0.0)
+        return min(values), max(values), amount
+
+
+def _still_to_happen(net: Net, fired: set[str]) -> bool:
+    """Whether a transition that can fire only so often, such as a total loss, was never seen to.
+
+    It can fire without end only as part of some mix of firings that takes from no place.
+    """
+    from scipy import optimize, sparse
+
+    count, index = len(net.transitions), {place: row for row, place in enumerate(net.places)}
+    taken = sparse.dok_array((len(index), count))
+    for column, transition in enumerate(net.transitions.values()):
+        for place, change in transition.changes.items():
+            taken[index[place], column] = -change
+    mix = optimize.linprog(
+        np.concatenate([-np.ones(count), np.zeros(count)]),
+        A_ub=sparse.hstack([taken, taken]),
+        b_ub=np.zeros(len(index)),
+        bounds=[(0, 1)] * count + [(0, None)] * count,
+    )
+    timed = [not t.is_immediate and name not in fired for name, t in net.transitions.items()]
+    return not mix.success or bool((mix.x[:count][timed] < 0.5).any())

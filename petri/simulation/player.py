@@ -1,0 +1,196 @@
+"""Calling the compiled token game, and turning its log into observations."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple, NoReturn
+
+import numpy as np
+
+from petri.faults import no_value, seeming_trap
+from petri.formulas import Formula, term
+from petri.net import Net
+from petri.questions import gauge_of
+from petri.rewards import amounts_of, rate_of
+from petri.simulation import histories as h
+from petri.simulation.board import Board, in_playing_order, set_out
+from petri.simulation.game import ENDLESS, FAULT, MOST_AT_ONE_INSTANT
+from petri.simulation.rules import Rules
+from relsim.model.distributions.base import Floats
+from relsim.model.measures import Measure
+from relsim.model.model import Model
+from relsim.model.rewards import Reward
+from relsim.simulate.planning.experiments import Design, Experiment
+from relsim.simulate.sampling import Order
+from relsim.simulate.study import Batch
+from relsim.simulate.tally import Observations
+
+_MOST_CELLS = 1 << 21  # of one log
+_UNTIL_FAILURE = ("reliability", "unreliability", "hazard")
+
+
+class Played(NamedTuple):
+    lives: Floats
+    log: Floats
+    firings: int
+    board: Board
+
+
+class Table:
+    """A net set out to follow some formulas, and a reward."""
+
+    def __init__(self, net: Net, gauges: Sequence[Formula], reward: Reward) -> None:
+        self.net, self.gauges, self.names = net, gauges, in_playing_order(net)
+        self._watched = [(net.up or Formula.of(True), 0.0), (rate_of(net, reward), reward.discount)]
+        self._watched += [(gauge, 0.0) for gauge in gauges]
+        self._board = set_out(net, self._watched, amounts_of(reward))
+
+    def width(self, plan: h.Plan) -> int:
+        return h.FIXED_COLUMNS + 2 * len(self.gauges) + len(plan.counted)
+
+    def play(self, plan: h.Plan, seed: int, replications: range) -> Played | None:
+        """None if it was stopped, or a history passed the plan's `max_events`."""
+        board = Board(*(_apart(array) for array in self._board))
+        lives = np.empty(len(replications) * plan.histories)
+        log = np.zeros((len(lives), len(plan.times), self.width(plan)))
+        firings = h.play(board, plan, np.uint64(seed), replications.start, lives, log)
+        if firings == ENDLESS:
+            busy = np.flatnonzero(board.transitions["count"] > MOST_AT_ONE_INSTANT / 1000)
+            names = [
+                self.names[n] for n in busy if self.net.transitions[self.names[n]].is_immediate
+            ]
+            raise seeming_trap(names, MOST_AT_ONE_INSTANT)
+        if firings == FAULT:
+            self._refuse(board)
+        return None if firings < 0 else Played(lives, log, firings, board)
+
+    def _refuse(self, board: Board) -> NoReturn:
+        tokens = dict(zip(self.net.places, board.tokens.tolist(), strict=True))
+        Rules(self.net).firable(tokens)  # which says what is wrong with a transition
+        formula, _ = self._watched[int(np.isnan(board.gauges["value"]).argmax())]
+        raise no_value(self.net, f"'{formula}'", tokens.values())
+
+
+def _apart(array: Any) -> Any:
+    """A copy with room around it, so that no other thread shares its cache lines."""
+    margin = 128 // array.itemsize + 1
+    copy = np.zeros(len(array) + 2 * margin, array.dtype)[margin:-margin]
+    copy[:] = array
+    return copy
+
+
+class Player:
+    """`model` holds the net and its rewards."""
+
+    def __init__(self, model: Model) -> None:
+        assert isinstance(model.structure, Net)
+        self._model, self._net = model, model.structure
+        self._tables: dict[tuple[Design, str | None], Table] = {}
+        self._gauges: dict[tuple[str, str | None], Formula] = {}
+
+    def prepare(self, experiments: Sequence[Experiment]) -> None:
+        """Set out the tables and compile the kernel now, so that no time limit pays for it."""
+        for experiment in experiments:
+            reward = self._model.rewards[experiment.reward] if experiment.reward else Reward()
+            if experiment.design is Design.LONG_RUN:
+                reward = dataclasses.replace(reward, discount=0.0)
+            asked = [m for m in experiment.measures if m.name in ("tokens", "probability")]
+            gauges = list(dict.fromkeys(map(self._gauge, asked)))
+            table = Table(self._net, gauges, reward)
+            self._tables[experiment.design, experiment.reward] = table
+            order = Order(experiment, range(0), 0, 0, np.zeros(1, np.uint8))
+            table.play(self._plan(order, table), 0, range(0))
+
+    def _gauge(self, measure: Measure) -> Formula:
+        if (key := (measure.name, measure.item)) not in self._gauges:
+            gauge = gauge_of(self._net, self._model, measure)
+            truth = Formula.of(term("df", gauge.term, 0))
+            self._gauges[key] = truth if measure.name == "probability" else gauge
+        return self._gauges[key]
+
+    def _plan(self, order: Order, table: Table) -> h.Plan:
+        experiment, measures = order.experiment, order.experiment.measures
+        times, brief = [math.inf], True
+        if experiment.design in (Design.MISSION, Design.LONG_RUN):
+            times = sorted(set(map(experiment.horizon, measures)))
+            brief = all(measure.name in _UNTIL_FAILURE for measure in measures)
+        counted = dict.fromkeys(m.item or "" for m in measures if m.item_kind == "transition")
+        reward = self._model.rewards.get(experiment.reward or "", Reward())
+        return h.Plan(
+            np.array(times, float),
+            np.array([table.names.index(name) for name in counted], np.int64),
+            float(experiment.warm_up[0]),
+            float(experiment.warm_up[1]),
+            reward.per_system_failure,
+            brief,
+            any(measure.name == "hazard" for measure in measures),
+            2 if experiment.design is Design.TWO_FIRST_FAILURES else 1,
+            order.max_events,
+            order.stop,
+        )
+
+    def sample(self, order: Order) -> Batch | None:
+        experiment = order.experiment
+        table = self._tables[experiment.design, experiment.reward]
+        plan = self._plan(order, table)
+        size = max(_MOST_CELLS // (len(plan.times) * table.width(plan)), 1)
+        pieces, firings = [], 0
+        for at in range(0, len(order.replications), size):
+            if not (played := table.play(plan, order.seed, order.replications[at : at + size])):
+                return None
+            firings += played.firings
+            pieces.append(
+                [self._read(experiment, m, table, plan, played) for m in experiment.measures]
+            )
+        joined = (zip(*parts, strict=True) for parts in zip(*pieces, strict=True))
+        return Batch([Observations(*map(np.concatenate, sides)) for sides in joined], firings)
+
+    def _read(
+        self, experiment: Experiment, measure: Measure, table: Table, plan: h.Plan, played: Played
+    ) -> tuple[Floats, ...]:
+        """A figure's observations, and those of what it is a ratio to."""
+        span, lives = experiment.horizon(measure), played.lives
+        seen = played.log[:, np.searchsorted(plan.times, span)].T
+        if measure.item_kind == "transition":
+            place = plan.counted.tolist().index(table.names.index(measure.item or ""))
+            firings = seen[place - len(plan.counted)]
+            return (firings / span if measure.name == "throughput" else firings.copy(),)
+        if measure.name in ("tokens", "probability"):
+            column = h.FIXED_COLUMNS + 2 * table.gauges.index(self._gauge(measure))
+            if measure.time is None:
+                return (seen[column + 1] / span,)
+            return (seen[column] != 0 if measure.name == "probability" else seen[column].copy(),)
+        if measure.name in ("reward", "reward_quantile"):
+            kind = self._model.rewards[measure.reward or ""].accumulation
+            stands = {"kept": True, "lost": lives > span, "restarted": seen[h.DOWN] == 0}[kind]
+            return (np.where(stands, seen[h.SINCE_UP if kind == "restarted" else h.EARNED], 0.0),)
+        return tuple(np.array(side) for side in _of_system(measure, span, lives, seen))
+
+
+def _of_system(measure: Measure, span: float, lives: Floats, seen: Floats) -> tuple[Floats, ...]:
+    name = measure.name.removeprefix("mean_")
+    if name in ("availability", "unavailability"):
+        if span == 0 or (name == measure.name and measure.time is not None):
+            return (seen[h.DOWN] == (name == "unavailability"),)
+        side = h.UPTIME if name == "availability" else h.DOWNTIME
+        return (seen[side] / (seen[h.UPTIME] + seen[h.DOWNTIME]),)
+    if name in ("reliability", "unreliability"):
+        return ((lives > span) == (name == "reliability"),)
+    if name == "lifetime_variance":
+        with np.errstate(invalid="ignore", over="ignore"):
+            return (np.nan_to_num(np.diff(lives)[::2] ** 2 / 2, nan=math.inf, posinf=math.inf),)
+    if name in ("failure_frequency", "reward_rate"):
+        return (seen[h.FAILURES if name == "failure_frequency" else h.EARNED] / span,)
+    if name in ("mut", "mdt", "mtbf"):
+        spells = seen[h.UPTIME] * (name != "mdt") + seen[h.DOWNTIME] * (name != "mut")
+        return spells, seen[h.FAILURES]
+    ratios: dict[str, tuple[Floats, ...]] = {
+        "mttf": (lives,),
+        "life_quantile": (lives,),
+        "residual_mttf": (lives, lives > 0),
+        "hazard": (seen[h.EXPOSURE], lives > span),
+        "downtime_quantile": (seen[h.DOWNTIME],),
+    }
+    return ratios[name]

@@ -1,0 +1,124 @@
+"""The token game in SimPy: slow, short, and with any scipy distribution."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Callable
+from random import Random
+
+import simpy
+
+from petri.faults import seeming_trap
+from petri.simulation.rules import Rules
+from relsim.simulate.reference.draws import draw
+
+_MOST_AT_ONE_INSTANT = 200_000
+
+
+def readers_of(rules: Rules) -> dict[str, list[str]]:
+    """For each transition, the timed ones whose clocks its firing may start, stop or retime."""
+    net, of_place = rules.net, defaultdict(set)
+    for name in rules.timed:
+        transition = net.transitions[name]
+        read = (place for formula in transition.formulas.values() for place in formula.places)
+        limited = (place for place in transition.outputs if net.places[place].capacity is not None)
+        for place in (*transition.inputs, *transition.inhibitors, *read, *limited):
+            of_place[place].add(name)
+    return {
+        name: sorted({name}.intersection(rules.timed).union(*(of_place[p] for p in t.changes)))
+        for name, t in net.transitions.items()
+    }
+
+
+class Game:
+    """Each running clock is a SimPy timeout. A clock that is stopped leaves its timeout unheard."""
+
+    def __init__(self, rules: Rules, readers: dict[str, list[str]], rng: Random) -> None:
+        self.rules, self.readers, self.rng = rules, readers, rng
+        self.environment = simpy.Environment()
+        self.tokens = rules.initial
+        self.firings = 0
+        self.on_firing: Callable[[str], None] = lambda name: None
+        self._work: dict[str, float] = {}
+        """The delay still to run, as it stood when the clock last started or stopped."""
+        self._running: dict[str, tuple[simpy.Timeout, float, float]] = {}
+        """Its timeout, its pace, and when it is due."""
+        self._stale = dict.fromkeys(rules.timed)
+        self._rung: set[str] = set()
+        self._settle()
+
+    @property
+    def now(self) -> float:
+        return float(self.environment.now)
+
+    def step(self) -> bool:
+        """Go on to SimPy's next instant, and say whether anything fired there."""
+        moment = self.environment.peek()
+        while self.environment.peek() == moment:
+            self.environment.step()
+        if not self._rung:
+            return False
+        self._settle()
+        return True
+
+    def _settle(self) -> None:
+        fired: Counter[str] = Counter()
+        while True:
+            if weights := self.rules.urgent(self.tokens):
+                (name,) = self.rng.choices(list(weights), list(weights.values()))
+            else:
+                self._retime()
+                if not self._rung:
+                    return
+                name = min(self._rung, key=self.rules.timed.index)
+                self._stop(name)
+                del self._work[name]
+            self._fire(name)
+            fired[name] += 1
+            if fired[name] == _MOST_AT_ONE_INSTANT:
+                busy = [label for label, count in fired.items() if count > 100]
+                raise seeming_trap(busy, fired.total())
+
+    def _fire(self, name: str) -> None:
+        self.tokens = self.rules.after(name, self.tokens)
+        self.firings += 1
+        self.on_firing(name)
+        for other in self.readers[name]:
+            self._stale[other] = None
+            if other in self._work and not self.rules.is_enabled(other, self.tokens, strict=False):
+                self._stop(other)
+                if self.rules.net.transitions[other].memory == "restart":
+                    del self._work[other]
+
+    def _stop(self, name: str) -> None:
+        self._rung.discard(name)
+        if running := self._running.pop(name, None):
+            _, pace, due = running
+            self._work[name] = max(due - self.now, 0.0) * pace
+
+    def _retime(self) -> None:
+        stale, self._stale = self._stale, {}
+        for name in stale:
+            enabled = self.rules.is_enabled(name, self.tokens)
+            pace = self.rules.speed(name, self.tokens) if enabled else 0.0
+            if pace != self._running.get(name, (None, 0.0))[1]:
+                self._stop(name)
+                if pace > 0:
+                    self._start(name, pace)
+
+    def _start(self, name: str, pace: float) -> None:
+        if name not in self._work:
+            delay = self.rules.net.transitions[name].delay
+            self._work[name] = draw(delay, self.rng) if delay else self.rng.expovariate(1.0)
+        wait = self._work[name] / pace
+        timeout = self.environment.timeout(max(wait, math.ulp(self.now)), name)
+        timeout.callbacks.append(self._ring)
+        self._running[name] = timeout, pace, self.now + wait
+        if wait == 0:
+            self._rung.add(name)
+
+    def _ring(self, timeout: simpy.Event) -> None:
+        name = str(timeout.value)
+        if name in self._running and self._running[name][0] is timeout:
+            self._rung.add(name)

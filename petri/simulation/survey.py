@@ -1,0 +1,106 @@
+"""A small net's markings and rough rates, found by playing it, for judging how long to run it."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from typing import NamedTuple
+
+from petri.net import Net
+from petri.simulation.rules import Rules, Tokens
+from relsim.model.markov import MarkovChain
+
+_MOST_MARKINGS = 1500  # tangible ones
+_MOST_WORK = 600_000  # looks at a transition, or steps through vanishing markings
+
+Key = tuple[int, ...]
+
+
+class Survey(NamedTuple):
+    """State `str(i)` of the chain is marking i. Every delay counts as exponential, by its mean."""
+
+    chain: MarkovChain
+    markings: list[Tokens]
+    firing: list[set[str]]
+    """For each marking, the transitions that can fire before time next passes."""
+
+
+class _TooLargeError(Exception):
+    pass
+
+
+def survey(net: Net, *, past_failure: bool) -> Survey | None:
+    """None if the net is too large for it."""
+    try:
+        return _Surveyor(net, past_failure).survey()
+    except _TooLargeError:
+        return None
+
+
+class _Surveyor:
+    def __init__(self, net: Net, past_failure: bool) -> None:
+        self.net, self.rules, self.past_failure = net, Rules(net), past_failure
+        self.work = 0
+        self.options: dict[Key, list[tuple[str, Key, float]]] = {}
+        self.numbers: dict[Key, int] = {}
+        self.order: list[Key] = []
+
+    def tokens(self, key: Key) -> Tokens:
+        return dict(zip(self.net.places, key, strict=True))
+
+    def spend(self, work: int) -> None:
+        self.work += work
+        if self.work > _MOST_WORK or len(self.order) > _MOST_MARKINGS:
+            raise _TooLargeError
+
+    def ways_on(self, key: Key) -> list[tuple[str, Key, float]]:
+        if key not in self.options:
+            self.spend(len(self.net.transitions) + len(key))
+            tokens = self.tokens(key)
+            self.options[key] = [
+                (name, tuple(self.rules.after(name, tokens).values()), speed)
+                for name, speed in self.rules.firable(tokens).items()
+            ]
+        return self.options[key]
+
+    def landing(self, key: Key, fired: set[str]) -> dict[str, float]:
+        """The states that a marking leads to at once, with their chances."""
+        under_way, landed = {key: 1.0}, defaultdict[str, float](float)
+        seen: set[Key] = set()
+        while under_way and (sum(under_way.values()) > 1e-6 or not seen >= under_way.keys()):
+            seen |= under_way.keys()
+            present, under_way = under_way, defaultdict(float)
+            for at, share in present.items():
+                ways = self.ways_on(at)
+                self.spend(1)
+                if not ways or not self.net.transitions[ways[0][0]].is_immediate:
+                    if at not in self.numbers:
+                        self.numbers[at] = len(self.order)
+                        self.order.append(at)
+                    landed[str(self.numbers[at])] += share
+                    continue
+                total = sum(weight for _, _, weight in ways)
+                for name, onward, weight in ways:
+                    fired.add(name)
+                    under_way[onward] += share * weight / total
+        total = sum(landed.values())
+        return {state: share / total for state, share in landed.items()}
+
+    def survey(self) -> Survey:
+        initial = self.landing(tuple(self.rules.initial.values()), set())
+        # A chain must have an up state, and each state a transition.
+        moves, up, firing = [("never", "never", 0.0)], ["never"], list[set[str]]()
+        for number, key in enumerate(self.order):
+            state, fired = str(number), set[str]()
+            moves.append((state, state, 0.0))
+            firing.append(fired)
+            if self.net.up is None or self.rules.value(self.net.up, self.tokens(key)):
+                up.append(state)
+            elif not self.past_failure:
+                continue
+            for name, onward, speed in self.ways_on(key):
+                fired.add(name)
+                delay = self.net.transitions[name].delay
+                rate = min(speed / min(delay.expectation(), 1e50) if delay else speed, 1e100)
+                moves += [(state, end, rate * p) for end, p in self.landing(onward, fired).items()]
+        chain = MarkovChain(initial=initial, up=up, transitions=moves)
+        return Survey(chain, list(map(self.tokens, self.order)), firing)

@@ -1,0 +1,118 @@
+"""The reachability graph by SNAKES's firing rule, and the structural measures from it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from typing import Any
+
+import networkx as nx
+
+from petri.faults import listed
+from petri.formulas import Formula
+from petri.net import Net
+from petri.questions import gauge_of
+from petri.snakes_nets import python_text, snakes_names, to_snakes
+from relsim.errors import LimitError, UnsupportedError
+from relsim.model.measures import Measure
+from relsim.model.model import Model
+
+_MOST_WORK = 300  # looks at a transition or a place for each marking of the limit
+_MOST_MARKINGS = 4000
+
+Marking = tuple[int, ...]
+
+
+def _function(net: Net, formula: Formula) -> Callable[[Marking], float]:
+    text = python_text(formula, {place: f"m[{i}]" for i, place in enumerate(net.places)})
+    return eval(f"lambda m: {text}", {"math": math})  # which holds no text of the user's
+
+
+def graph_of(net: Net, most: int) -> nx.MultiDiGraph:
+    """Nodes are markings and keys are transitions. Priorities and zero rates are applied here."""
+    game, names = to_snakes(net), snakes_names(net)
+    speeds = {
+        name: [_function(net, formula) for key, formula in t.formulas.items() if key != "guard"]
+        for name, t in net.transitions.items()
+    }
+    ranks = {n: -1 if t.priority is None else t.priority for n, t in net.transitions.items()}
+    in_turn = sorted(ranks, key=lambda name: -ranks[name])
+
+    def present() -> Marking:
+        return tuple(len(game.place(place).tokens) for place in net.places)
+
+    def firable(at: Marking) -> Iterator[tuple[str, Any]]:
+        highest = -1
+        for name in (name for name in in_turn if ranks[name] >= highest):
+            for mode in game.transition(names[name]).modes()[:1]:
+                if all(speed(at) > 0 for speed in speeds[name]):
+                    highest = ranks[name]
+                    yield name, mode
+
+    graph, waiting, work = nx.MultiDiGraph(), [(present(), game.get_marking())], 0
+    graph.add_node(present())
+    for at, marking in waiting:
+        game.set_marking(marking)
+        ways = list(firable(at))
+        graph.nodes[at]["vanishing"] = any(ranks[name] >= 0 for name, _ in ways)
+        for name, mode in ways:
+            game.transition(names[name]).fire(mode)
+            if (after := present()) not in graph:
+                waiting.append((after, game.get_marking()))
+            graph.add_edge(at, after, name)
+            game.set_marking(marking)
+        work += len(names) + (len(ways) + 1) * (len(at) + sum(at))
+        if len(graph) > most or work > _MOST_WORK * max(most, _MOST_MARKINGS):
+            raise LimitError("the net is too large for SNAKES, which checks small nets only")
+    return graph
+
+
+class Census:
+    def __init__(self, model: Model, most: int) -> None:
+        assert isinstance(model.structure, Net)
+        self._model, self._net = model, model.structure
+        most = min(most, _MOST_MARKINGS)
+        self._decline_early(most)
+        try:
+            self._graph = graph_of(self._net, most)
+        except (ArithmeticError, ValueError) as error:
+            raise UnsupportedError(f"SNAKES cannot work out a formula: {error}") from None
+
+    def _decline_early(self, most: int) -> None:
+        """SNAKES would take seconds to find what our own search finds at once."""
+        from petri.exact.space import explore
+
+        try:
+            explore(self._net, most)
+        except LimitError:
+            raise LimitError(f"SNAKES checks nets of up to {most:,} markings") from None
+
+    @cached_property
+    def _ends(self) -> list[set[Marking]]:
+        return list(nx.attracting_components(self._graph))
+
+    def figure(self, measure: Measure) -> float:
+        graph = self._graph
+        vanishing = {node for node, flag in graph.nodes(data="vanishing") if flag}
+        match measure.name:
+            case "states":
+                for end in (end for end in self._ends if end <= vanishing):
+                    fired = sorted({name for _, _, name in graph.edges(end, keys=True)})
+                    raise UnsupportedError(f"the immediate transitions {listed(fired)} never stop")
+                return len(graph) - len(vanishing)
+            case "vanishing_states":
+                return len(vanishing)
+            case "edges":
+                return graph.number_of_edges()
+            case "dead_markings":
+                return sum(degree == 0 for _, degree in graph.out_degree)
+            case "closed_classes":
+                return len(self._ends)
+            case "bound":
+                return max(
+                    map(_function(self._net, gauge_of(self._net, self._model, measure)), graph)
+                )
+            case "safe":
+                return max(map(max, graph)) <= 1
+        return len(set(map(sum, graph))) == 1

@@ -1,0 +1,163 @@
+"""The parts of a system, its rewards, and what cannot be translated."""
+
+from __future__ import annotations
+
+from petri.formulas import Formula, Operand, joined, term
+from petri.rewards import Reward
+from petri.translation.crews import add_crew
+from petri.translation.draft import Draft, Stage
+from petri.translation.groups import add_standby, load_pace
+from petri.translation.structure import up_term
+from relsim.errors import UnsupportedError
+from relsim.model import rewards
+from relsim.model.model import Model
+from relsim.model.structure import Logic
+
+_BEYOND_NETS = (
+    "failure modes",
+    "instant repair",
+    "a stock of spares",
+    "imperfect repair",
+    "inspection",
+    "age replacement",
+    "block replacement",
+    "shocks",
+    "renewal",
+)
+_LARGEST_CREW = 60  # parts; the guards of its line grow with their square
+
+
+def objections(model: Model) -> list[str]:
+    """What in a plain system, one with a single top and no common causes, has no net here."""
+    if not isinstance(model.structure, Logic):
+        return ["only blocks and trees are translated to a net"]
+    found = [policy for policy in model.policies if policy in _BEYOND_NETS]
+    found += [f"the unavailability of '{n}'" for n, p in model.relevant.items() if p.unavailability]
+    crews = {p.crew: model.crews[p.crew] for p in model.relevant.values() if p.crew}
+    for name, crew in crews.items():
+        found += ["batch repair"] * crew.batch + ["a call-out"] * bool(crew.call_out)
+        if sum(part.crew == name for part in model.relevant.values()) > _LARGEST_CREW:
+            found.append(f"a crew with over {_LARGEST_CREW} parts")
+    # Policies say what becomes of a clock that is stopped at the very instant when it is due.
+    stopped = model.outage.suspend or any(crew.preempts for crew in crews.values())
+    lives = [part.life for part in model.relevant.values() if part.life and part.life.atoms]
+    if stopped and lives:
+        found.append("lives of listed values beside pre-emption or suspension")
+    return [f"the translation to a net cannot express {what}" for what in found[:1]]
+
+
+def translated(model: Model) -> Model:
+    """The net of a plain system, with its rewards."""
+
+    def make() -> Model:
+        for reason in objections(model):
+            raise UnsupportedError(reason)
+        return _Translation(model).model()
+
+    return model.derived(_Translation, make)
+
+
+class _Translation:
+    def __init__(self, system: Model) -> None:
+        self.system = system
+        self.draft = draft = Draft()
+        for name, part in system.relevant.items():
+            draft.up[name] = draft.place(f"{name}_up", int(bool(part.life)))
+        self.paces: dict[str, list[Operand]] = {name: [] for name in system.relevant}
+        working: dict[str, Operand] = dict(draft.up)
+        for label, block in system.operation.standbys.items():
+            working[label] = add_standby(draft, label, block, self.paces)
+        for group in system.operation.load_sharing:
+            for member in group.of:
+                self.paces[member].append(load_pace(draft, group))
+        structure = system.operation.structure
+        assert isinstance(structure, Logic)
+        self.up = up_term(structure, working)
+        self.failures: dict[str, str] = {}
+        self.repairs: dict[str, str] = {}
+
+    def model(self) -> Model:
+        system, draft = self.system, self.draft
+        broken, at_work = {}, {}
+        for name, part in system.relevant.items():
+            if part.life:
+                broken[name] = at_work[name] = draft.place(f"{name}_down")
+        for crew in dict.fromkeys(part.crew for part in system.relevant.values() if part.crew):
+            parts = {n: part for n, part in system.relevant.items() if part.crew == crew}
+            at_work |= add_crew(draft, crew, system.crews[crew], parts, broken)
+        # Of transitions that are due together the first listed fires first, as do parts.
+        for name, part in system.relevant.items():
+            if part.life:
+                self._add_part(name, broken[name], at_work[name])
+            else:
+                self._add_fixed(name)
+        return Model(
+            draft.net(self.up),
+            rewards={label: self._reward(reward) for label, reward in system.rewards.items()},
+            name=system.name,
+            description=system.description,
+            time_unit=system.time_unit,
+        )
+
+    def _add_fixed(self, name: str) -> None:
+        draft, part = self.draft, self.system.relevant[name]
+        unknown = draft.place(f"{name}_unknown", 1)
+        draft.at_once(
+            Stage.START,
+            {
+                f"{name}_works": {
+                    "inputs": unknown,
+                    "outputs": draft.up[name],
+                    "weight": part.reliability,
+                },
+                f"{name}_has_failed": {"inputs": unknown, "weight": part.unreliability},
+            },
+        )
+
+    def _add_part(self, name: str, broken: str, at_work: str) -> None:
+        draft, part = self.draft, self.system.relevant[name]
+        paces = self.paces[name] + [self.up] * self.system.outage.suspends(name)
+        self.failures[name] = draft.timed(
+            f"{name}_fails",
+            part.life,
+            paces,
+            inputs=draft.up[name],
+            outputs=[broken, *draft.on_failure[name]],
+        )
+        if not part.repair:
+            return
+        crew = self.system.crews.get(part.crew or "")
+        hurried = crew is not None and crew.pace_while_down != 1
+        self.repairs[name] = draft.timed(
+            f"{name}_is_repaired",
+            part.repair,
+            [term("ite", self.up, 1, crew.pace_while_down)] if crew and hurried else [],
+            resumes=crew is not None and crew.preempts and crew.interrupted == "resume",
+            inputs=at_work,
+            outputs=[draft.up[name], *draft.on_repair[name]],
+        )
+
+    def _reward(self, reward: rewards.Reward) -> Reward:
+        def rates(key: str, failed: bool) -> list[Operand]:
+            return [
+                term("mul", reward.of(key, name), term("not", place) if failed else place)
+                for name, place in self.draft.up.items()
+                if reward.of(key, name)
+            ]
+
+        parts = rates("while_failed", True)
+        if reward.while_working or reward.at_most is not None:
+            made = joined("add", rates("while_working", False))
+            limited = made if reward.at_most is None else term("min", made, reward.at_most)
+            parts.append(term("ite", self.up, limited, 0))
+        amounts = {fired: reward.of("per_failure", name) for name, fired in self.failures.items()}
+        amounts |= {fired: reward.of("per_repair", name) for name, fired in self.repairs.items()}
+        return Reward(
+            rate=Formula.of(joined("add", parts)) if parts else None,
+            per_firing={fired: amount for fired, amount in amounts.items() if amount},
+            while_up=reward.while_up,
+            while_down=reward.while_down,
+            per_system_failure=reward.per_system_failure,
+            discount=reward.discount,
+            accumulation=reward.accumulation,
+        )
