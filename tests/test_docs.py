@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+import petri
 import relsim
 import scenarios
 
@@ -24,7 +25,7 @@ def test_a_page(page, tmp_path, monkeypatch, relsim_cli):
     blocks = re.findall(r"(?:`(\S+\.(?:yaml|csv))`:\n\n)?```(\w+)\n(.*?)```", text, re.DOTALL)
     for file, language, code in blocks:
         if language == "yaml":
-            assert relsim.loads(code).resolve()
+            assert petri.loads(code).resolve()
             Path(file or "example.yaml").write_text(code, encoding="utf-8")
         elif language == "csv":
             Path(file or "example.csv").write_text(code, encoding="utf-8")

@@ -62,7 +62,7 @@ class Reading:
     top: str | None
 
     def load(self, file: Path, swept: Mapping[str, float] | None = None) -> Model:
-        parameters = {**self.parameters(), **(swept or {})}
+        parameters: dict[str, float | str] = {**self.parameters(), **(swept or {})}
         try:
             model = petri.load(file, parameters=parameters, with_files=self.with_files or ())
         except ModelError:

@@ -55,7 +55,7 @@ def show(
 
 
 def converted(model: Model, to: str | None, output: Path | None) -> str:
-    """The text of a net, or of a system's translation, in the format that `to` or `output` names."""
+    """A net, or a system's translation, in the format that `to` or `output` names."""
     if to not in (None, "petri", "pnml", "pipe"):
         if isinstance(model.structure, petri.Net):
             raise UnsupportedError(f"a net cannot become {to}; convert it to petri, pnml or pipe")
