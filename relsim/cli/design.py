@@ -13,18 +13,21 @@ from rich.text import Text
 import relsim
 from relsim.cli import options as o
 from relsim.cli.model_files import Reading, reporting
+from relsim.cli.outputs import as_typed
 from relsim.cli.tables import new_console, new_table, plain
 from relsim.errors import ModelError
 from relsim.formats.drawing.pictures import picture_path
+from relsim.formats.pages import report_path, save_report
 from relsim.formats.saving import format_of
+from relsim.formats.summary import value_text
 from relsim.formats.tables import to_csv
 from relsim.formats.text import write_text
-from relsim.results import figure_text
 
 if TYPE_CHECKING:
     from relsim.design import Solution
 
 _MOST_ROWS = 60
+_MODELS = (".yaml", ".yml", ".json")
 
 
 def _limit(text: str) -> Any:
@@ -32,6 +35,7 @@ def _limit(text: str) -> Any:
 
 
 def design(
+    context: typer.Context,
     file: Annotated[
         Path, typer.Argument(metavar="FILE", help="A design file, or a P-graph .in or .pgsx file.")
     ],
@@ -45,6 +49,7 @@ def design(
     json: Annotated[bool, typer.Option("--json", help="Print one line of JSON.")] = False,
     csv: o.Csv = None,
     plot: o.Plot = None,
+    report: o.Report = None,
     save: Annotated[
         Path | None,
         typer.Option(
@@ -53,6 +58,10 @@ def design(
     ] = None,
     pick: Annotated[
         int | None, typer.Option(metavar="N", help="Save the design listed at this place instead.")
+    ] = None,
+    pgraph: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Draw a test sequence's P-graph, or save it as a model."),
     ] = None,
     method: Annotated[
         str, typer.Option(help="exact, heuristic, or auto: a heuristic only beyond the limits.")
@@ -67,17 +76,23 @@ def design(
     max_nodes: o.MaxNodes = o.DEFAULTS.max_nodes,
 ) -> None:
     """Find the best designs for a problem, and say whether they are proved optimal."""
-    from relsim.design import load, solve
+    from relsim.design import TestSequence, load, solve
 
     with reporting(file):
         reading = Reading(set_, None, None)
-        _require_outputs(reading, file, csv, plot, save)
+        outputs = {"csv": csv, "plot": plot, "report": report, "save": save, "pgraph": pgraph}
+        _require_outputs(reading, file, {key: path for key, path in outputs.items() if path})
         if pick is not None and (save is None or pick < 1):
             raise ModelError("--pick chooses the design to save; give --save FILE, and 1 or more")
         given = {"best": best, "max_time": max_time, "max_states": max_states}
         options = {key: value for key, value in given.items() if value is not None}
         options |= {"seed": seed, "max_nodes": max_nodes}
         problem = load(file, parameters=reading.parameters())
+        if pgraph is not None:
+            if not isinstance(problem, TestSequence):
+                raise ModelError("--pgraph is for test sequences; leave it out")
+            write = relsim.save if pgraph.suffix.lower() in _MODELS else relsim.draw
+            write(problem.to_pgraph(), pgraph)
         solution = solve(problem, method=method, **options)
         if json:
             print(json_module.dumps(solution.to_dict(), allow_nan=False), flush=True)
@@ -87,6 +102,8 @@ def design(
             write_text(csv, to_csv(solution.to_rows()))
         if plot is not None:
             solution.plot(plot)
+        if report is not None:
+            save_report(solution, report, command=as_typed(context))
         if save is not None:
             if (pick or 1) > len(solution):
                 raise ModelError(
@@ -96,18 +113,15 @@ def design(
             relsim.save(solution[(pick or 1) - 1].model, save)
 
 
-def _require_outputs(
-    reading: Reading, file: Path, csv: Path | None, plot: Path | None, save: Path | None
-) -> None:
-    outputs = [path for path in (csv, plot, save) if path is not None]
-    for path in outputs:
+def _require_outputs(reading: Reading, file: Path, outputs: Mapping[str, Path]) -> None:
+    """Refuse now what could not be written after a long search."""
+    for path in outputs.values():
         reading.require_output(path, [file])
-    if len({path.resolve() for path in outputs}) < len(outputs):
+    if len({path.resolve() for path in outputs.values()}) < len(outputs):
         raise ModelError("two outputs have one name; give each a file of its own")
-    if plot is not None:
-        picture_path(plot)
-    if save is not None:
-        format_of(save)
+    for key, check in (("plot", picture_path), ("report", report_path), ("save", format_of)):
+        if key in outputs:
+            check(outputs[key])
 
 
 def print_solution(solution: Solution) -> None:
@@ -132,20 +146,9 @@ def _print_rows(rows: Sequence[Mapping[str, Any]], most: int) -> None:
     keys = list(dict.fromkeys(key for row in rows for key in row))
     table = new_table(*map(plain, keys))
     for row in rows[:most]:
-        table.add_row(*(plain(_cell(row.get(key))) for key in keys))
+        table.add_row(*(plain(value_text(row.get(key))) for key in keys))
     console = new_console()
     console.print(table)
     if len(rows) > most:
         console.print(f"and {len(rows) - most:,} more rows, which --json gives")
     console.print()
-
-
-def _cell(value: Any, within: bool = False) -> str:
-    if isinstance(value, Mapping):
-        text = ", ".join(f"{name} {_cell(inner, True)}" for name, inner in value.items())
-        return f"({text})" if within else text
-    if isinstance(value, list | tuple):
-        return ", ".join(_cell(inner, True) for inner in value)
-    if isinstance(value, float):
-        return f"{value:.6g}" if within else figure_text(value)
-    return "" if value is None else str(value)

@@ -1,18 +1,33 @@
 """Optimisers: pose a problem, solve it, and get its best designs as models to verify."""
 
 from relsim.design import synthesis as _synthesis
+from relsim.design.allocation.problem import Allocation, Slot, Subsystem, UnitType
 from relsim.design.files import is_problem, load, loads
 from relsim.design.kinds import solve
+from relsim.design.maintenance.inspection import InspectionInterval
+from relsim.design.maintenance.replacement import ReplacementAge
 from relsim.design.problem import InfeasibleError, Problem, Search
+from relsim.design.sequence.problem import TestSequence, TestStep
 from relsim.design.solution import Design, Solution
 from relsim.design.synthesis import *  # noqa: F403
+from relsim.design.variance.problem import LeastVariance, Stage
 
 __all__ = [
+    "Allocation",
     "Design",
     "InfeasibleError",
+    "InspectionInterval",
+    "LeastVariance",
     "Problem",
+    "ReplacementAge",
     "Search",
+    "Slot",
     "Solution",
+    "Stage",
+    "Subsystem",
+    "TestSequence",
+    "TestStep",
+    "UnitType",
     "is_problem",
     "load",
     "loads",

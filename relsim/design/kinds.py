@@ -2,16 +2,43 @@
 
 from __future__ import annotations
 
-from dataclasses import fields
+from collections.abc import Callable
+from dataclasses import fields, replace
+from importlib import import_module
 from typing import Any
 
 from relsim.design import synthesis
+from relsim.design.allocation import problem as allocation
+from relsim.design.maintenance import inspection, replacement
 from relsim.design.problem import Dialect, Kind, Problem, Search
+from relsim.design.sequence import problem as sequence
 from relsim.design.solution import Solution
+from relsim.design.variance import problem as variance
 from relsim.errors import ModelError, suggestion
 from relsim.model.validation import refuse
+from relsim.results import Origin
 
-KINDS: dict[str, Kind] = {kind.key: kind for kind in (*synthesis.KINDS,)}
+
+def _optimiser(module: str) -> Callable[[Any, Search], Solution]:
+    """The `solve` of a module that is imported only when it is needed, as some load numba."""
+    return lambda problem, search: import_module(f"relsim.design.{module}").solve(problem, search)
+
+
+KINDS: dict[str, Kind] = {
+    kind.key: kind
+    for kind in (
+        Kind("allocation", allocation.Allocation, allocation.read, _optimiser("allocation.solver")),
+        Kind(
+            "least_variance", variance.LeastVariance, variance.read, _optimiser("variance.solver")
+        ),
+        Kind("test_sequence", sequence.TestSequence, sequence.read, _optimiser("sequence.solver")),
+        Kind("replacement_age", replacement.ReplacementAge, replacement.read, replacement.solve),
+        Kind(
+            "inspection_interval", inspection.InspectionInterval, inspection.read, inspection.solve
+        ),
+        *synthesis.KINDS,
+    )
+}
 DIALECTS: tuple[Dialect, ...] = synthesis.DIALECTS
 
 
@@ -29,6 +56,6 @@ def solve(problem: Problem, **options: Any) -> Solution:
             raise ModelError(f"unknown option '{key}'; {suggestion(key, known)}")
     search = Search(**options)
     try:
-        return kind.solve(problem, search)
+        return replace(kind.solve(problem, search), origin=Origin(problem, search))
     except ModelError as error:
         raise problem.placed(error) from None

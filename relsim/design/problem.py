@@ -5,12 +5,12 @@ from __future__ import annotations
 import dataclasses
 import math
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 from relsim.engine import Settings
-from relsim.errors import ModelError, Path
+from relsim.errors import LimitError, ModelError, Path, UnsupportedError, suggestion
 from relsim.formats.document import Entry
 from relsim.formats.numbers import Numbers
 from relsim.model.claims import Claim
@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from relsim.design.solution import Solution
 
 METHODS = ("auto", "exact", "heuristic")
+PROOF = 1e-6
+"""Over continuous choices, an optimum is proved once its relative gap is at most this."""
 
 
 class InfeasibleError(ModelError):
@@ -68,6 +70,12 @@ class Problem:
         return type(error)(error.message, path, entry.file, entry.line)
 
 
+def one_of(key: str, value: Any, choices: Sequence[str]) -> str:
+    if not isinstance(value, str) or value not in choices:
+        raise refuse(key, value, suggestion(value, choices))
+    return value
+
+
 def figure_and_place(label: str) -> tuple[str, int]:
     """The figure that a claim is on, and the place of its design in the list, from 1."""
     figure, colon, place = str(label).partition(":")
@@ -94,8 +102,7 @@ class Search:
     began: float = field(default_factory=time.monotonic, init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
-        if self.method not in METHODS:
-            raise refuse("method", self.method, f"use one of {', '.join(METHODS)}")
+        one_of("method", self.method, METHODS)
         if self.max_time != math.inf:
             positive("max_time", self.max_time)
         assign(
@@ -109,6 +116,17 @@ class Search:
     @property
     def seconds_left(self) -> float:
         return self.max_time - (time.monotonic() - self.began)
+
+    def require_room(self, states: float, what: str) -> None:
+        """Raise `LimitError` if holding so many states, or going on at all, breaks a limit."""
+        if states > self.max_states:
+            raise LimitError(f"{what} needs over {self.max_states:,} states; raise --max-states")
+        if self.seconds_left < 0:
+            raise LimitError(f"{what} ran out of time; raise --max-time")
+
+    def require_exact(self, what: str) -> None:
+        if self.method == "heuristic":
+            raise UnsupportedError(f"{what} has no heuristic, and needs none; leave out --method")
 
 
 class Kind(NamedTuple):

@@ -16,7 +16,7 @@ from relsim.errors import ModelError, UnsupportedError, suggestion
 from relsim.formats.drawing.pictures import picture_path, write_picture
 from relsim.model.claims import Claim
 from relsim.model.model import Model
-from relsim.results import Displayed
+from relsim.results import Displayed, Origin
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -79,6 +79,7 @@ class Solution(Displayed):
     """Further findings, each a list of flat records."""
     charts: tuple[Chart, ...] = field(default=(), repr=False)
     """What `plot` draws. Without any, it draws the front or the ranking."""
+    origin: Origin | None = field(default=None, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         if self.optimal and self.gap is None:

@@ -1,0 +1,155 @@
+"""The ways to fill a component or a module, as a table, and combining such tables.
+
+A table has a column for each resource, then the risk, then the hazard: minus the logarithm of the
+reliability. That adds up in series, and keeps the digits of a reliability near 0 or near 1.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from relsim.design.allocation.problem import MOST_UNITS, Allocation, UnitType
+from relsim.design.knapsack import Goal
+from relsim.design.pareto import Indices
+from relsim.design.problem import Search
+from relsim.errors import LimitError, ModelError
+from relsim.model.distributions.base import Floats
+
+RISK, HAZARD = -2, -1
+
+_HOPELESS = 1e3  # the hazard of a sure failure: finite, though its reliability is exactly zero
+_BATCH = 500_000
+
+
+class Options(NamedTuple):
+    table: Floats
+    slots: tuple[str, ...]
+    picks: Indices
+    """For each row, the row that it takes from the table of each of these components."""
+
+    def only(self, rows: Indices) -> Options:
+        return Options(self.table[rows], self.slots, self.picks[rows])
+
+
+def hazard_of(works: Floats, fails: Floats) -> Floats:
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.minimum(np.where(fails < 0.5, -np.log1p(-fails), -np.log(works)), _HOPELESS)
+
+
+def chances_of(hazard: Floats) -> tuple[Floats, Floats]:
+    """Those of working, and of having failed."""
+    return np.exp(-hazard), -np.expm1(-hazard)
+
+
+def in_series(first: Floats, second: Floats) -> Floats:
+    return first + second
+
+
+def in_parallel(first: Floats, second: Floats) -> Floats:
+    (up, down), (other_up, other_down) = chances_of(first), chances_of(second)
+    return hazard_of(up + down * other_up, down * other_down)
+
+
+def unit_chances(unit: UnitType, time: float | None) -> tuple[float, float]:
+    part = unit.component
+    if part.life is None:
+        return part.reliability or 0.0, part.unreliability or 0.0
+    return float(part.life.survival(time or 0.0)), float(part.life.cumulative(time or 0.0))
+
+
+def unit_amounts(problem: Allocation, name: str) -> Floats:
+    """A row for each type of a component's units, and a column for each resource."""
+    defaults = {"count": 1.0, "cost": float(not problem.is_priced)}
+    units = problem.components[name].choices.values()
+    return np.array(
+        [[(defaults | u.amounts).get(r, 0.0) for r in problem.resources] for u in units]
+    )
+
+
+def slot_table(problem: Allocation, name: str, counts: Indices, time: float | None) -> Floats:
+    """The table of a component that has, in each row, so many units of each type."""
+    slot = problem.components[name]
+    chances = np.array([unit_chances(unit, time) for unit in slot.choices.values()])
+    short = np.zeros((len(counts), slot.k))  # the chances that 0 to k - 1 units work
+    short[:, 0], works = 1.0, np.zeros(len(counts))
+    for column, (up, down) in enumerate(chances):
+        for fitted in range(counts[:, column].max(initial=0)):
+            rows = np.flatnonzero(counts[:, column] > fitted)
+            rising = short[rows] * up
+            short[rows] *= down
+            short[rows, 1:] += rising[:, :-1]
+            works[rows] += rising[:, -1]
+    fails = short.sum(axis=1)
+    first_fails = chances[np.argmax(counts > 0, axis=1), 1] * counts.any(axis=1)
+    risk = slot.loss * fails + slot.repair_cost * first_fails
+    return np.column_stack([counts @ unit_amounts(problem, name), risk, hazard_of(works, fails)])
+
+
+def fillings(
+    problem: Allocation, name: str, room: Floats, enough: float, search: Search
+) -> Indices:
+    """Every count of units by type that fits in the room, which has an entry for each resource.
+
+    A filling gets no more units once its hazard is below `enough`.
+    """
+    slot, amounts, most = problem.components[name], unit_amounts(problem, name), problem.most(name)
+    if most is None and not enough and not (amounts * np.isfinite(room)).any(axis=1).all():
+        raise ModelError(
+            f"nothing bounds the units of {name}; give max_count, or a limit that they count for",
+            ("components", name),
+        )
+    types = np.arange(len(amounts))
+    counts, last = np.zeros((1, len(types)), np.intp), np.zeros(1, np.intp)
+    found = [counts[: slot.fewest == 0]]
+    for count in range(1, (most or MOST_UNITS + 1) + 1):
+        # Types are added in their order, so that each filling comes up once.
+        allowed = types >= last[:, None] if slot.mix or count == 1 else types == last[:, None]
+        old, last = np.nonzero(allowed)
+        counts = counts[old] + (last[:, None] == types)
+        fits = (counts @ amounts <= room).all(axis=1)
+        counts, last = counts[fits], last[fits]
+        if not len(counts):
+            break
+        if count > MOST_UNITS or len(counts) + sum(map(len, found)) > search.max_states // 5:
+            raise LimitError(f"{name} can be filled in too many ways; give it a lower max_count")
+        if count >= max(slot.fewest, slot.k):
+            found.append(counts)
+            if enough:
+                wanting = slot_table(problem, name, counts, problem.time)[:, HAZARD] >= enough
+                counts, last = counts[wanting], last[wanting]
+    return np.concatenate(found)
+
+
+def combined(
+    parts: Sequence[Options],
+    join: Callable[[Floats, Floats], Floats],
+    spare: Floats,
+    goal: Goal,
+    search: Search,
+) -> Options:
+    """The options worth keeping of parts whose hazards `join` combines.
+
+    `spare` is what the limits leave of each column when every component takes its least.
+    """
+    whole = parts[0]
+    for part in parts[1:]:
+        room = sum(p.table.min(axis=0, initial=np.inf) for p in (whole, part)) + spare
+        first, second = np.empty((2, 0), np.intp)
+        table = whole.table[:0]
+        pairs = len(whole.table) * len(part.table)
+        for start in range(0, pairs, _BATCH):
+            old, new = np.divmod(np.arange(start, min(start + _BATCH, pairs)), len(part.table))
+            more = whole.table[old] + part.table[new]
+            more[:, HAZARD] = join(whole.table[old, HAZARD], part.table[new, HAZARD])
+            fits = (more[:, :RISK] <= room[:RISK]).all(axis=1)
+            table = np.concatenate([table, more[fits]])
+            kept = goal.worth_keeping(table)
+            first, second = np.append(first, old[fits])[kept], np.append(second, new[fits])[kept]
+            table = table[kept]
+            search.require_room(len(table), "dynamic programming")
+        picks = np.hstack([whole.picks[first], part.picks[second]])
+        whole = Options(table, whole.slots + part.slots, picks)
+    return whole

@@ -1,0 +1,321 @@
+"""The problem of redundancy allocation, and its section of a design file."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from relsim.design import reading
+from relsim.design.problem import Problem, one_of
+from relsim.errors import ModelError, suggestion
+from relsim.formats.document import Entry
+from relsim.formats.numbers import Numbers
+from relsim.formats.structures import STRUCTURES
+from relsim.model import validation as v
+from relsim.model.blocks import Group, Series
+from relsim.model.components import Component
+from relsim.model.distributions import Distribution
+from relsim.model.fault_tree import FaultTree
+from relsim.model.model import Model
+from relsim.model.pgraph import PGraph
+from relsim.model.structure import Assembly, Logic
+
+MOST_UNITS = 1000
+_RESERVED = ("cost", "weight", "count", "risk", "reliability", "unreliability", "units", "designs")
+_STRUCTURES = ("blocks", "fault_tree", "success_tree", "network", "pgraph")
+
+
+@dataclass(frozen=True, kw_only=True)
+class UnitType:
+    """A unit that can be fitted: a fixed probability or a life, and what one of them takes.
+
+    `uses` holds amounts of any further resources, such as volume.
+    """
+
+    reliability: float | None = None
+    unreliability: float | None = None
+    life: Distribution | Any = None
+    cost: float | None = None
+    weight: float | None = None
+    uses: Mapping[str, float] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if sum(x is not None for x in (self.reliability, self.unreliability, self.life)) != 1:
+            raise ModelError("give exactly one of reliability, unreliability and life")
+        if not isinstance(self.uses, Mapping):
+            raise v.refuse("uses", self.uses, "give resources with their amounts")
+        for resource in self.uses:
+            if v.name(resource, ("uses",)) in _RESERVED or ":" in resource:
+                raise ModelError(f"'{resource}' cannot name a resource; rename it", ("uses",))
+        uses = {key: v.non_negative("uses", amount, key) for key, amount in self.uses.items()}
+        v.assign(self, life=self.component.life, uses=v.FrozenMap(uses))
+        for key in ("cost", "weight"):
+            if getattr(self, key) is not None:
+                v.assign(self, **{key: v.non_negative(key, getattr(self, key))})
+
+    @cached_property
+    def component(self) -> Component:
+        return Component(
+            reliability=self.reliability, unreliability=self.unreliability, life=self.life
+        )
+
+    @property
+    def amounts(self) -> dict[str, float]:
+        """Those that are given, by resource."""
+        given = {"cost": self.cost, "weight": self.weight, **self.uses}
+        return {key: amount for key, amount in given.items() if amount is not None}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Slot(UnitType):
+    """A component that gets some units, all running, of which `k` must work.
+
+    Describe its one type of unit as a `UnitType` does, or name several under `types`, which may
+    stand side by side unless `mix` is false. Its risk is `loss` times the chance that it has
+    failed, plus `repair_cost` times the chance that its first unit has.
+    """
+
+    types: Mapping[str, UnitType] = field(default_factory=dict)
+    mix: bool = True
+    k: int = 1
+    min_count: int | None = None
+    """`k` unless given. With 0 the component may be left out, and then counts as failed."""
+    max_count: int | None = None
+    loss: float = 0.0
+    repair_cost: float = 0.0
+
+    def __post_init__(self) -> None:
+        v.assign(self, types=v.named("types", self.types, UnitType), mix=v.flag("mix", self.mix))
+        if not self.types:
+            super().__post_init__()
+        for key in (f.name for f in dataclasses.fields(UnitType) if self.types):
+            if getattr(self, key) not in (None, {}):
+                raise ModelError(f"it has types, so give {key} for each of those", (key,))
+        v.assign(
+            self,
+            k=v.whole("k", self.k, 1, MOST_UNITS),
+            uses=v.FrozenMap(self.uses),
+            loss=v.non_negative("loss", self.loss),
+            repair_cost=v.non_negative("repair_cost", self.repair_cost),
+        )
+        if self.min_count is not None:
+            least = self.k if self.min_count else 0
+            v.assign(self, min_count=v.whole("min_count", self.min_count, least, MOST_UNITS))
+        if self.max_count is not None:
+            least = max(self.fewest, self.k)
+            v.assign(self, max_count=v.whole("max_count", self.max_count, least, MOST_UNITS))
+
+    @property
+    def fewest(self) -> int:
+        return self.k if self.min_count is None else self.min_count
+
+    @property
+    def choices(self) -> Mapping[str, UnitType]:
+        """Its types by name; a lone type is called ""."""
+        return self.types or {"": self}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Subsystem:
+    """Components in series, with one name in the structure and a `loss` if any of them fails."""
+
+    of: Sequence[str]
+    loss: float = 0.0
+
+    def __post_init__(self) -> None:
+        listed = enumerate(v.entries("of", self.of))
+        v.assign(self, of=tuple(v.name(member, ("of", i)) for i, member in listed))
+        v.assign(self, loss=v.non_negative("loss", self.loss))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Allocation(Problem):
+    """Choose the units of each component for the best `objective` within the `limits`.
+
+    The objective is `reliability`, `cost` or `risk`; with `front`, it is traded against cost.
+    Limits are the most `cost`, `weight`, `count`, `risk` or other resource, and the least
+    `reliability`. Without a `structure` all is in series. Units with a life are judged at `time`.
+    Where no unit has a cost, each costs 1.
+    """
+
+    components: Mapping[str, Slot]
+    subsystems: Mapping[str, Subsystem] = field(default_factory=dict)
+    structure: Assembly | None = None
+    objective: str = "reliability"
+    front: bool = False
+    limits: Mapping[str, float] = field(default_factory=dict)
+    max_count: int | None = None
+    """For each component that has none of its own."""
+    time: float | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        v.assign(
+            self,
+            components=v.named("components", self.components, Slot),
+            subsystems=v.named("subsystems", self.subsystems, Subsystem),
+            objective=one_of("objective", self.objective, ("reliability", "cost", "risk")),
+            front=v.flag("front", self.front),
+            time=None if self.time is None else v.positive("time", self.time),
+        )
+        v.entries("components", list(self.components))
+        if self.front and self.objective == "cost":
+            message = "a front trades the objective against cost; make it reliability or risk"
+            raise ModelError(message, ("objective",))
+        if self.max_count is not None:
+            v.assign(self, max_count=v.whole("max_count", self.max_count, 1, MOST_UNITS))
+        self._check_subsystems()
+        self._check_limits()
+        self._check_units()
+        self._check_structure()
+
+    @cached_property
+    def parts(self) -> Mapping[str, Subsystem]:
+        """What the structure names: the subsystems, and each other component on its own."""
+        owner = {member: name for name, group in self.subsystems.items() for member in group.of}
+        listed = dict.fromkeys(owner.get(name, name) for name in self.components)
+        return {name: self.subsystems.get(name) or Subsystem(of=[name]) for name in listed}
+
+    @cached_property
+    def resources(self) -> tuple[str, ...]:
+        """What units use up, from `cost` to `count`."""
+        units = [unit for slot in self.components.values() for unit in slot.choices.values()]
+        return tuple(dict.fromkeys(["cost", *(r for unit in units for r in unit.amounts), "count"]))
+
+    @cached_property
+    def is_priced(self) -> bool:
+        slots = self.components.values()
+        return any(unit.cost is not None for slot in slots for unit in slot.choices.values())
+
+    @cached_property
+    def has_risk(self) -> bool:
+        own = any(slot.loss or slot.repair_cost for slot in self.components.values())
+        return own or any(group.loss for group in self.subsystems.values())
+
+    @cached_property
+    def skeleton(self) -> Model:
+        """The structure with one component for each part."""
+        parts = dict.fromkeys(self.parts, Component(reliability=0.5))
+        return Model(self.structure or Series(list(parts)), parts)
+
+    def most(self, name: str) -> int | None:
+        return self.components[name].max_count or self.max_count
+
+    def _check_subsystems(self) -> None:
+        placed: set[str] = set()
+        for name, group in self.subsystems.items():
+            if name in self.components:
+                message = f"'{name}' is both a component and a subsystem; rename one of them"
+                raise ModelError(message, ("subsystems", name))
+            for index, member in enumerate(group.of):
+                path = ("subsystems", name, "of", index)
+                if member not in self.components:
+                    remedy = suggestion(member, self.components, "add it under components")
+                    raise ModelError(f"{name}: unknown component '{member}'; {remedy}", path)
+                if member in placed:
+                    raise ModelError(f"{name}: '{member}' is in a subsystem already", path)
+                placed.add(member)
+
+    def _check_limits(self) -> None:
+        if not isinstance(self.limits, Mapping):
+            raise v.refuse("limits", self.limits, "give limits by name, such as {'cost': 130}")
+        known = [*self.resources, "risk", "reliability"]
+        limits = {}
+        for key, limit in self.limits.items():
+            if key not in known:
+                remedy = suggestion(key, known, "give the units an amount of it")
+                raise ModelError(
+                    f"no unit uses '{key}', which is limited; {remedy}", ("limits", key)
+                )
+            check = v.probability if key == "reliability" else v.non_negative
+            limits[key] = check("limits", limit, key)
+        v.assign(self, limits=v.FrozenMap(limits))
+        if not self.has_risk and ("risk" in limits or self.objective == "risk"):
+            path = ("limits", "risk") if "risk" in limits else ("objective",)
+            raise ModelError("there is no risk; give a component or a subsystem a loss", path)
+
+    def _check_units(self) -> None:
+        aged = False
+        needed = [r for r in self.resources if r != "count" and (r != "cost" or self.is_priced)]
+        for name, slot in self.components.items():
+            most = self.most(name)
+            if most is not None and most < max(slot.fewest, slot.k):
+                message = f"{name} needs more units than max_count allows; give it one of its own"
+                raise ModelError(message, ("components", name))
+            for label, unit in slot.choices.items():
+                path = ("components", name, *(("types", label) if label else ()))
+                aged |= unit.life is not None
+                if unit.life is not None and self.time is None:
+                    raise ModelError(f"{name} has a life; give the time to judge it at", path)
+                # A forgotten amount would make these units free, and so always chosen.
+                missing = [resource for resource in needed if resource not in unit.amounts]
+                if missing and (most != slot.fewest or len(slot.choices) > 1):
+                    message = f"{name} has no {missing[0]}, as other units do; give one, even 0"
+                    raise ModelError(message, path)
+        if self.time is not None and not aged:
+            raise ModelError("no unit has a life, so time plays no part; remove it", ("time",))
+
+    def _check_structure(self) -> None:
+        structure = self.structure
+        if structure is None:
+            return
+        if not isinstance(structure, Assembly):
+            raise v.refuse("structure", structure, "give blocks, a tree, a network or a P-graph")
+        if fault := _fault_of(structure):
+            raise ModelError(fault, ("structure",))
+        for name, group in self.subsystems.items():
+            for member in (member for member in group.of if member in structure.elements):
+                message = f"the structure names '{member}'; name its subsystem '{name}' instead"
+                raise ModelError(message, ("structure", *structure.mentions().get(member, ())))
+        for name in (name for name in self.parts if name not in self.skeleton.relevant):
+            section = "subsystems" if name in self.subsystems else "components"
+            message = f"'{name}' is nowhere in the structure; put it there, or remove it"
+            raise ModelError(message, (section, name))
+        for path, message in structure.unused():
+            raise ModelError(message, ("structure", *path))
+
+
+def _fault_of(structure: Assembly) -> str:
+    if isinstance(structure, PGraph) and not structure.is_structural:
+        return "allocation takes no mass balance or condition; pose it as a synthesis problem"
+    if structure.negated:
+        return f"the failure of '{min(structure.negated)}' may help the system; remove not and xor"
+    if isinstance(structure, FaultTree) and (len(structure.tops) != 1 or structure.event_trees):
+        return "allocation is for one system; give the tree one top, and no event trees"
+    if isinstance(structure, Logic) and any(isinstance(n.item, Group) for n in structure.nodes):
+        return "allocation takes parts that fail independently; replace standby and load_sharing"
+    return ""
+
+
+_OF_UNITS = {"life": reading.distribution, "uses": reading.by_name(reading.number)}
+_TYPES = reading.by_name(reading.record(UnitType, **_OF_UNITS))
+_SECTIONS = {
+    "components": reading.by_name(
+        reading.record(Slot, types=_TYPES, mix=reading.flag, **_OF_UNITS)
+    ),
+    "subsystems": reading.by_name(reading.record(Subsystem, of=reading.names)),
+    "objective": reading.word,
+    "front": reading.flag,
+    "limits": reading.by_name(reading.number),
+}
+
+
+def read(entry: Entry, numbers: Numbers) -> Allocation:
+    fields = dict(entry.fields(["components"], [*_SECTIONS, "max_count", "time", *_STRUCTURES][1:]))
+    kinds = [key for key in fields if key in _STRUCTURES]
+    if len(kinds) > 1:
+        raise fields[kinds[1]].error(
+            f"there are both {kinds[0]} and {kinds[1]}; give one structure"
+        )
+    if kinds:
+        fields["structure"] = fields.pop(kinds[0])
+    read_all = reading.record(Allocation, structure=_read_structure, **_SECTIONS)
+    return read_all(dataclasses.replace(entry, value=fields), numbers)
+
+
+def _read_structure(entry: Entry, numbers: Numbers) -> Any:
+    with entry.placing():
+        return STRUCTURES[entry.label](entry, numbers)

@@ -1,0 +1,158 @@
+"""From an allocation problem to its solution, or to the limit that cannot be met."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from relsim.design.allocation.building import model_of
+from relsim.design.allocation.findings import findings
+from relsim.design.allocation.options import HAZARD, RISK, chances_of, unit_amounts
+from relsim.design.allocation.problem import Allocation
+from relsim.design.allocation.space import Space, columns_of, goal_of
+from relsim.design.charts import chart_of
+from relsim.design.knapsack import Found
+from relsim.design.pareto import Indices
+from relsim.design.problem import InfeasibleError, Search
+from relsim.design.solution import Design, Solution, claim_of
+from relsim.errors import LimitError, UnsupportedError
+from relsim.model.distributions.base import Floats
+from relsim.model.model import Model
+from relsim.results import figure_text
+
+_EXACT_SHARE = 0.7  # of the time, where a heuristic may follow
+
+
+def solve(problem: Allocation, search: Search) -> Solution:
+    keep = 1 if problem.front else search.best or 1
+    goal = goal_of(problem, problem.objective, problem.limits, problem.front, keep)
+    _require_affordable(problem, goal.limits)
+    exact = dataclasses.replace(search, max_time=search.max_time * _EXACT_SHARE)
+    space = Space(problem, goal, exact if search.method == "auto" else search)
+    if not all(map(len, space.tables.values())):
+        raise _infeasible(problem, search)
+    found, method, notes = _searched(space, search)
+    if not len(found.picks):
+        raise found.stopped or _infeasible(problem, search)
+    picks = found.picks[: search.best]
+    if len(picks) < len(found.picks):
+        notes.append(f"The front has {len(found.picks):,} designs; these are the cheapest.")
+    sums = space.totals(picks)
+    tables, charts = findings(space, found.picks)
+    solution = Solution(
+        problem=problem.name,
+        designs=tuple(_design(space, *pair) for pair in zip(picks, sums, strict=True)),
+        objective=problem.objective,
+        front=problem.front,
+        optimal=found.stopped is None,
+        gap=_gap(space, sums[0], found),
+        method=method,
+        notes=tuple(notes),
+        tables=tables,
+    )
+    ranking = [chart_of(solution)] if problem.front or len(solution) > 1 else []
+    return dataclasses.replace(solution, charts=(*ranking, *charts))
+
+
+def _searched(space: Space, search: Search) -> tuple[Found, str, list[str]]:
+    from relsim.design.allocation.evolving import evolve
+
+    if search.method == "heuristic":
+        picks = evolve(space, np.empty((0, len(space.tables)), np.intp), search)
+        unproved = LimitError("NSGA-II found no design within the limits; try --method exact")
+        return Found(picks, stopped=unproved), "NSGA-II", []
+    found, method = space.search()
+    if found.stopped is None:
+        return found, method, []
+    notes = [f"The exact search stopped: {found.stopped}."]
+    if search.method == "auto":
+        try:
+            found = found._replace(picks=evolve(space, found.picks, search))
+            method = f"{method} and then the heuristic NSGA-II"
+        except UnsupportedError as error:
+            found = found._replace(stopped=LimitError(f"{found.stopped}; {error}"))
+            notes.append(f"No heuristic followed: {error}.")
+    return found, method, notes
+
+
+def _gap(space: Space, first: Floats, found: Found) -> float | None:
+    if found.stopped is None:
+        return 0.0
+    if space.goal.front or found.bound == -math.inf:
+        return None
+    value, bound = float(first[space.goal.objective]), max(found.bound, 0.0)
+    if space.problem.objective != "reliability":
+        return max(value - bound, 0.0) / value if value else 0.0
+    (works, hoped), (fails, least) = chances_of(np.array([value, bound]))
+    change, scale = (fails - least, fails) if fails < 0.5 else (hoped - works, works)
+    return 0.0 if change <= 0 else float(change / scale) if scale else None
+
+
+def _design(space: Space, picks: Indices, sums: Floats) -> Design:
+    problem = space.problem
+    counts = {
+        name: {t: int(n) for t, n in zip(slot.choices, space.counts[name][row], strict=True) if n}
+        for (name, slot), row in zip(problem.components.items(), picks, strict=True)
+    }
+    works, fails = map(float, chances_of(sums[HAZARD]))
+    used: dict[str, Any] = {
+        r: float(f"{x:.13g}") for r, x in zip(problem.resources, sums[:RISK], strict=True)
+    }
+    risk = {"risk": float(sums[RISK])} if problem.has_risk else {}
+    units = {n: c if problem.components[n].types else c.get("", 0) for n, c in counts.items()}
+    used["count"] = round(used["count"])
+    return Design(
+        cost=used.pop("cost"),
+        figures={"reliability": works, "unreliability": fails, **risk, **used},
+        choices={"units": units},
+        build=partial(_model, problem, counts, works, fails),
+    )
+
+
+def _model(
+    problem: Allocation, counts: dict[str, dict[str, int]], works: float, fails: float
+) -> Model:
+    aged = any(problem.components[n].choices[t].life for n, types in counts.items() for t in types)
+    at = f"@{problem.time!r}".removesuffix(".0") if aged else ""
+    claims = {f"reliability{at}": claim_of(works), f"unreliability{at}": claim_of(fails)}
+    return model_of(problem, counts, name=problem.name, time_unit=problem.time_unit, claims=claims)
+
+
+def _require_affordable(problem: Allocation, limits: Floats) -> None:
+    slots = problem.components.items()
+    least = np.sum([unit_amounts(problem, n).min(axis=0) * s.fewest for n, s in slots], axis=0)
+    for key, needed, most in zip(problem.resources, least, limits, strict=False):
+        if needed > most:
+            raise _unmet(problem, key, needed, [])
+
+
+def _infeasible(problem: Allocation, search: Search) -> InfeasibleError:
+    """Take on the limits one by one, and blame the first that the others put out of reach."""
+    held: dict[str, float] = {}
+    for key in (key for key in columns_of(problem) if key in problem.limits):
+        space = Space(problem, goal_of(problem, key, held, False, 1), search)
+        found, _ = space.search()
+        if found.stopped is not None or not len(found.picks):
+            break
+        best = space.totals(found.picks)[0, space.goal.objective]
+        allowed = goal_of(problem, key, problem.limits, False, 1).limits[space.goal.objective]
+        if best > allowed:
+            return _unmet(problem, key, math.exp(-best) if key == "reliability" else best, [*held])
+        held[key] = problem.limits[key]
+    message = f"the limits on {' and '.join(problem.limits)} cannot be met together; relax one"
+    return InfeasibleError(message, ("limits",))
+
+
+def _unmet(problem: Allocation, key: str, best: float, held: list[str]) -> InfeasibleError:
+    within = f"within the limit{'s' * (len(held) > 1)} on {' and '.join(held)}, " if held else ""
+    extreme = "most" if key == "reliability" else "least"
+    more = ", or allow more units" if key in ("risk", "reliability") else ""
+    return InfeasibleError(
+        f"the limit of {figure_text(problem.limits[key])} on {key} cannot be met: {within}the "
+        f"{extreme} is {figure_text(best)}; relax it{more}",
+        ("limits", key),
+    )

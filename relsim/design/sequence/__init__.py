@@ -1,0 +1,1 @@
+"""Test sequences: in which order to test items, and for how long."""

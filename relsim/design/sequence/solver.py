@@ -1,0 +1,156 @@
+"""From a test-sequence problem to its solution."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any, NamedTuple
+
+from relsim.design.charts import Chart
+from relsim.design.problem import PROOF, Search
+from relsim.design.sequence import orders
+from relsim.design.sequence.durations import Durations
+from relsim.design.sequence.orders import Order
+from relsim.design.sequence.problem import TestSequence
+from relsim.design.solution import Design, Solution, claim_of
+from relsim.errors import LimitError
+from relsim.model.markov import MarkovChain, Transition
+from relsim.model.model import Model
+from relsim.model.rewards import Reward
+from relsim.model.validation import fresh_name
+
+
+class _Ordering(NamedTuple):
+    orders: list[Order]
+    method: str
+    exact: bool
+    notes: tuple[str, ...] = ()
+
+
+def solve(problem: TestSequence, search: Search) -> Solution:
+    tests = [Durations(problem, name) for name in problem.tests]
+    names = list(problem.tests)
+    earlier = [sum(1 << names.index(n) for n in {*t.after}) for t in problem.tests.values()]
+    error = _settle_durations(problem, tests, earlier, search)
+    found = _ordered(problem, tests, earlier, search)
+    lines = [_steps(problem, tests, order) for order in found.orders]
+    designs = tuple(_design(problem, steps) for steps in lines)
+    gap = error * problem.items / designs[0].cost if designs[0].cost else 0.0
+    rows = lines[0]
+    tested = [row["test"] for row in rows]
+    unit = f" ({problem.time_unit})" if problem.time_unit else ""
+    return Solution(
+        problem=problem.name,
+        designs=designs,
+        optimal=found.exact and gap <= PROOF,
+        gap=gap if found.exact else None,
+        method=found.method,
+        notes=found.notes,
+        tables={"steps_of_design_1": rows},
+        charts=tuple(
+            Chart(
+                title=title,
+                x_label="test, in order",
+                y_label=label,
+                x=tested,
+                series={key: [row[key] for row in rows]},
+                style="bars",
+            )
+            for title, key, label in (
+                ("How long each test lasts", "duration", f"duration{unit}"),
+                ("What each test costs", "cost", "cost"),
+            )
+        ),
+    )
+
+
+def _settle_durations(
+    problem: TestSequence, tests: list[Durations], earlier: list[int], search: Search
+) -> float:
+    """Make the grids of durations fine enough, and give the error left in an item's cost."""
+    own = [float(test.best(0.0).cost) for test in tests]
+    if problem.durations == "own":
+        error = 0.0
+        for test, cost in zip(tests, own, strict=True):
+            left = test.refine(0.0, cost * PROOF / 100, search)
+            error += left if left > cost * PROOF / 100 else 0.0
+            test.fix(float(test.best(0.0).duration))
+        return error
+    likely = orders.cost_along(tests, orders.by_ratios(tests, earlier))
+    return sum(test.refine(sum(own), likely * PROOF / len(tests) / 2, search) for test in tests)
+
+
+def _ordered(
+    problem: TestSequence, tests: list[Durations], earlier: list[int], search: Search
+) -> _Ordering:
+    free = problem.durations != "own" and any(a < b for a, b in map(problem.span, problem.tests))
+    if problem.order == "given":
+        chosen = free or problem.durations == "own"
+        method = "bounding the cost of every duration" if chosen else "evaluating the one design"
+        return _Ordering([tuple(range(len(tests)))], method, True)
+    notes: tuple[str, ...] = ()
+    by_rule = not free and not any(earlier)
+    if search.method != "heuristic" and (not by_rule or (search.best or 1) > 1):
+        try:
+            best = orders.by_subsets(tests, earlier, search.best or 1, search)
+            return _Ordering(best, "dynamic programming over subsets", True)
+        except LimitError as error:
+            if search.method == "exact":
+                raise
+            notes = (f"The exact search stopped: {error}.",)
+    method = "ranking the tests by their cost for each failure found"
+    return _Ordering([orders.by_ratios(tests, earlier)], method, by_rule, notes)
+
+
+def _steps(problem: TestSequence, tests: list[Durations], order: Order) -> list[dict[str, Any]]:
+    names, items, rows = list(problem.tests), problem.items, []
+    for place, choice in zip(order, orders.choices_along(tests, order), strict=True):
+        life = problem.tests[names[place]].life
+        rows.append(
+            {
+                "test": names[place],
+                "duration": float(choice.duration),
+                "cost": items * float(choice.cost),
+                "failed": items * float(life.cumulative(choice.duration)),
+                "passed": (items := items * float(life.survival(choice.duration))),
+            }
+        )
+    return rows
+
+
+def _design(problem: TestSequence, steps: list[dict[str, Any]]) -> Design:
+    return Design(
+        cost=sum(step["cost"] for step in steps),
+        figures={"passed": steps[-1]["passed"], "failed": sum(step["failed"] for step in steps)},
+        choices={
+            "order": [step["test"] for step in steps],
+            "durations": {step["test"]: step["duration"] for step in steps},
+        },
+        build=partial(_model, problem, steps),
+    )
+
+
+def _model(problem: TestSequence, steps: list[dict[str, Any]]) -> Model:
+    """The way of one item through the line, as a chain in which each test takes one step."""
+    accepted, rejected = (fresh_name(end, problem.tests) for end in ("accepted", "rejected"))
+    reached = [step for step in steps if step["passed"] + step["failed"] > 0]
+    onward = [*(step["test"] for step in reached[1:]), accepted]
+    moves, costs = [], {}
+    for step, following in zip(reached, onward, strict=True):
+        entered = step["passed"] + step["failed"]
+        for target, key in ((following, "passed"), (rejected, "failed")):
+            if step[key] > 0:
+                moves.append(Transition(step["test"], target, step[key] / entered))
+                costs[step["test"], target] = problem.items * step["cost"] / entered
+    up = [*(step["test"] for step in reached), *[accepted] * (reached[-1]["passed"] > 0)]
+    failed = sum(step["failed"] for step in steps)
+    return Model(
+        MarkovChain(initial=steps[0]["test"], up=up, transitions=moves, step=1),
+        rewards={"cost": Reward(per_transition=costs)},
+        claims={
+            f"reward:cost@{len(steps)}": claim_of(sum(step["cost"] for step in steps)),
+            f"unreliability@{len(steps)}": claim_of(min(failed / problem.items, 1.0)),
+        },
+        name=problem.name,
+        description="An item is up until a test rejects it. Costs are for all the items. "
+        "Durations: " + ", ".join(f"{step['test']} {step['duration']:.6g}" for step in steps),
+    )

@@ -1,0 +1,171 @@
+"""From a least-variance problem to its solution."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from relsim.design import knapsack
+from relsim.design.charts import Chart
+from relsim.design.problem import PROOF, InfeasibleError, Search
+from relsim.design.solution import Design, Solution, claim_of
+from relsim.design.variance.counts import CountSearch
+from relsim.design.variance.means import MOST_STAGES
+from relsim.design.variance.moments import stage_moments, system_moment
+from relsim.design.variance.problem import LeastVariance
+from relsim.errors import LimitError
+from relsim.model.blocks import Parallel, Series
+from relsim.model.components import Component
+from relsim.model.distributions import Distribution, Exponential, Lomax
+from relsim.model.distributions.base import Floats
+from relsim.model.model import Model
+from relsim.model.validation import fresh_name
+from relsim.results import figure_text
+
+
+def solve(problem: LeastVariance, search: Search) -> Solution:
+    if problem.min_mttf is None:
+        search.require_exact("the sum of the stages' variances")
+        designs, objective = _of_stages(problem, search), "stage_variances"
+        gap: float | None = 0.0
+        optimal, method = True, "dynamic programming"
+    else:
+        _stage_tables(problem, "min_mttf")  # a system lasts no longer than any of its stages
+        finder = CountSearch(problem, search)
+        bound = finder.run()
+        if not finder.best:
+            raise _nothing_found(problem, bound)
+        designs = [_design(problem, found.counts, np.exp(found.logs)) for found in finder.best]
+        objective = "lifetime_variance"
+        optimal = bound is not None and bound >= finder.enough
+        gap = None if bound is None else max(1 - bound / finder.best[0].variance, PROOF / 2)
+        method = "local search" if bound is None else "branch and bound with tangent planes"
+    beyond = problem.min_mttf and len(problem.stages) > MOST_STAGES
+    return Solution(
+        problem=problem.name,
+        designs=tuple(designs),
+        objective=objective,
+        optimal=optimal,
+        gap=gap,
+        method=method,
+        notes=(f"A proof takes at most {MOST_STAGES} stages.",) if beyond else (),
+        charts=(_chart(problem, designs),),
+    )
+
+
+def _stage_tables(problem: LeastVariance, key: str) -> list[Floats]:
+    """For each stage with the mean life under `key`: rows of cost, variance, count, unit mean."""
+    target, tables = getattr(problem, key), []
+    for (name, stage), shape in zip(problem.stages.items(), problem.shapes, strict=True):
+        gains, spreads = stage_moments(stage.max_count, shape)
+        counts = np.arange(1, stage.max_count + 1)
+        within = (counts >= stage.min_count) & (target / gains < stage.max_mean)
+        if not within.any():
+            raise InfeasibleError(
+                f"{key} of {figure_text(target)} cannot be met: {stage.max_count} units of {name} "
+                f"last less than {figure_text(stage.max_mean * gains[-1])}; relax it",
+                (key,),
+            )
+        counts, means = counts[within], target / gains[within]
+        costs = counts * stage.cost_scale / (stage.max_mean - means)
+        tables.append(np.column_stack([costs, means**2 * spreads[within], counts, means]))
+    needed = sum(table[:, 0].min() for table in tables)
+    if needed > problem.max_cost * (1 + 1e-11):
+        raise InfeasibleError(
+            f"max_cost of {figure_text(problem.max_cost)} cannot be met: {key} of "
+            f"{figure_text(target)} costs at least {figure_text(needed)}; relax one of them",
+            ("max_cost",),
+        )
+    return tables
+
+
+def _of_stages(problem: LeastVariance, search: Search) -> list[Design]:
+    """Problem B. A stage's variance and cost both rise with its mean, so that is on its limit."""
+    tables = _stage_tables(problem, "min_stage_mttf")
+    most = problem.max_cost * (1 + 1e-11)
+    tables = [table[table[:, 0] <= most] for table in tables]
+    goal = knapsack.Goal(1, np.array([most, math.inf]), False, search.best or 1)
+    found = knapsack.choose([table[:, :2] for table in tables], goal, search)
+    if found.stopped is not None:
+        raise found.stopped
+    chosen = [
+        np.array([t[row] for t, row in zip(tables, picks, strict=True)]) for picks in found.picks
+    ]
+    return [_design(problem, rows[:, 2].astype(int).tolist(), rows[:, 3]) for rows in chosen]
+
+
+def _nothing_found(problem: LeastVariance, bound: float | None) -> Exception:
+    if bound != math.inf:
+        return LimitError(
+            "the search found no design within max_cost and min_mttf, and no proof that there is "
+            "none; relax one of them, or raise --max-time"
+        )
+    return InfeasibleError(
+        f"min_mttf of {figure_text(problem.min_mttf or 0.0)} cannot be met within max_cost of "
+        f"{figure_text(problem.max_cost)}; relax one of them",
+        ("min_mttf",),
+    )
+
+
+def _design(problem: LeastVariance, counts: Sequence[int], means: Floats) -> Design:
+    stages, shapes = problem.stages, problem.shapes
+    first, second = (
+        math.exp(system_moment(power, counts, shapes, np.log(means)[None]).log[0])
+        for power in (1, 2)
+    )
+    chosen = list(zip(stages.values(), shapes, counts, means.tolist(), strict=True))
+    figures = {
+        "mttf": first,
+        "lifetime_variance": second - first**2,
+        "stage_variances": sum(m**2 * float(stage_moments(n, s)[1][-1]) for _, s, n, m in chosen),
+    }
+    lives = [(n, _life(shape, mean)) for _, shape, n, mean in chosen]
+    return Design(
+        cost=sum(n * stage.cost_scale / (stage.max_mean - mean) for stage, _, n, mean in chosen),
+        figures=figures,
+        choices={
+            "units": dict(zip(stages, counts, strict=True)),
+            "unit_means": dict(zip(stages, means.tolist(), strict=True)),
+        },
+        build=partial(_model, problem, lives, figures),
+    )
+
+
+def _life(shape: float | None, mean: float) -> Distribution:
+    return Exponential(mean=mean) if shape is None else Lomax(shape=shape, scale=mean * (shape - 1))
+
+
+def _model(
+    problem: LeastVariance, lives: list[tuple[int, Distribution]], figures: dict[str, float]
+) -> Model:
+    components: dict[str, Component] = {}
+    blocks = []
+    for name, (count, life) in zip(problem.stages, lives, strict=True):
+        for number in range(1, count + 1):
+            components[fresh_name(f"{name}_{number}", components)] = Component(life=life)
+        blocks.append(Parallel(list(components)[-count:]))
+    claims = {key: claim_of(figures[key]) for key in ("mttf", "lifetime_variance")}
+    return Model(
+        Series(blocks), components, claims=claims, name=problem.name, time_unit=problem.time_unit
+    )
+
+
+def _chart(problem: LeastVariance, designs: Sequence[Design]) -> Chart:
+    times = np.linspace(0, 3 * designs[0]["mttf"], 200)
+    series = {}
+    for place, design in enumerate(designs[:10], 1):
+        stages = zip(
+            problem.shapes, design["units"].values(), design["unit_means"].values(), strict=True
+        )
+        lasting = [1 - _life(shape, mean).cumulative(times) ** n for shape, n, mean in stages]
+        series[f"design {place}"] = np.prod(lasting, axis=0).tolist()
+    return Chart(
+        title="The system's reliability",
+        x_label=f"time ({problem.time_unit})" if problem.time_unit else "time",
+        y_label="reliability",
+        x=times.tolist(),
+        series=series,
+    )

@@ -1,0 +1,163 @@
+"""The verdict on a design problem: solve it, and have other engines work out what it found.
+
+That tests the figures of the designs. Whether they are the best is the optimiser's own proof.
+"""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+from relsim.design import Design, Problem, Solution, solve
+from relsim.design.problem import figure_and_place
+from relsim.engine import Settings
+from relsim.errors import ModelError, suggestion
+from relsim.model.claims import Claim
+from relsim.model.measures import Measure
+from relsim.results import Declined, Origin, Result
+from verify import registry
+from verify.design_trials import second_estimates
+from verify.report import Check, Report
+from verify.run import check
+from verify.verdicts import judge_claim, judge_engines
+
+Labelled = TypeVar("Labelled", Result, Declined, Check)
+
+_PROBABILITIES = ("reliability", "unreliability", "availability", "unavailability")
+_MAXIMISED = ("reliability", "availability")
+_COUNT = "designs"
+
+
+@dataclass(frozen=True, kw_only=True)
+class DesignReport(Report):
+    solution: Solution = field(repr=False, compare=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        found = self.solution.to_dict()
+        return {**super().to_dict(), **{key: found[key] for key in ("designs", "optimal", "gap")}}
+
+
+def check_design(problem: Problem, *, engines: Any = None, **settings: Any) -> DesignReport:
+    """Verdicts on the best design, on the last of a front, and on the problem's claims.
+
+    Each design's model goes to `verify.check` with the optimiser's figures as claims. A label
+    such as `reliability:3` is of the third design. Keywords are those of `verify.check`.
+    """
+    known = [entry.name for entry in dataclasses.fields(Settings)]
+    for key in (key for key in settings if key not in known):
+        raise ModelError(f"unknown option '{key}'; {suggestion(key, known)}")
+    options, chosen = Settings(**settings), registry.chosen(engines)
+    solution = _solved(problem, options)
+    places = {1, len(solution) if solution.front else 1}
+    places |= {figure_and_place(label)[1] for label in problem.claims}
+    share = options.share(1 / len(places))
+    parts = [_of_design(problem, solution, place, chosen, share) for place in sorted(places)]
+    results = [result for part in parts for result in part.results]
+    checks = [check for part in parts for check in part.checks]
+    for label, claim in problem.claims.items():
+        assert isinstance(claim, Claim)
+        figure, place = figure_and_place(label)
+        own = _stated(label, len(solution) if figure == _COUNT else solution[place - 1][figure])
+        if not any(r.measure == label and r.engine == own.engine for r in results):
+            results.append(own)
+        checks.append(_on_claim(solution, claim, own, parts[sorted(places).index(place)]))
+    first = solution.best
+    return DesignReport(
+        model=problem.name,
+        results=tuple(results),
+        declined=tuple(entry for part in parts for entry in part.declined),
+        checks=tuple(checks),
+        laws=parts[0].laws,
+        solution=solution,
+        origin=Origin(
+            first.model if first.build else problem,
+            dataclasses.replace(options, progress=None),
+            chosen,
+        ),
+    )
+
+
+def _solved(problem: Problem, options: Settings) -> Solution:
+    """The solution, with as many designs as the claims speak of."""
+    claimed = {label: figure_and_place(label) for label in problem.claims}
+    needed = max((place for _, place in claimed.values()), default=1)
+    more = {"seed": options.seed % 2**32, "max_nodes": options.max_nodes}
+    solution = solve(problem, **more)
+    if not solution.front and needed > 1:
+        solution = solve(problem, best=needed, **more)
+    known = ["cost", *solution.best.figures, *[_COUNT] * solution.front]
+    for label, (figure, place) in claimed.items():
+        fault = ""
+        if figure not in known:
+            fault = f"a design has no figure '{figure}'; {suggestion(figure, known)}"
+        elif place > len(solution):
+            fault = f"the list of designs ends at {len(solution)}; claim one of those"
+        if fault:
+            raise problem.placed(ModelError(f"claim on {label}: {fault}", ("claims", label)))
+    return solution
+
+
+def _of_design(
+    problem: Problem, solution: Solution, place: int, engines: Any, options: Settings
+) -> Report:
+    design: Design = solution[place - 1]
+    half = options.share(0.5)
+    results, checks = [], []
+    for second in second_estimates(problem, design, half):
+        pair = [_stated(second.measure, design[second.measure]), second]
+        among = judge_engines(_kind_of(second.measure), pair, "", options.tolerance)
+        results += pair
+        checks.append(dataclasses.replace(among, measure=second.measure))
+    report = Report(model=problem.name, results=(), checks=())
+    if design.build is not None:
+        settings = {entry.name: getattr(half, entry.name) for entry in dataclasses.fields(half)}
+        report = check(design.model, engines=engines, **settings)
+    elif not checks:
+        reason = "only the optimiser applies: the design gives no model to simulate"
+        results.append(_stated("cost", design.cost))
+        checks.append(Check(measure="cost", subject="engines", verdict="unchecked", reason=reason))
+    checks += [dataclasses.replace(entry, reproduce=None) for entry in report.checks]
+    return dataclasses.replace(
+        report,
+        results=tuple(_placed([*results, *report.results], place)),
+        declined=tuple(_placed(list(report.declined), place)),
+        checks=tuple(_placed(checks, place)),
+    )
+
+
+def _placed(entries: list[Labelled], place: int) -> Iterator[Labelled]:
+    for entry in entries:
+        head, at, time = entry.measure.partition("@")
+        label = entry.measure if place == 1 else f"{head}:{place}{at}{time}"
+        yield dataclasses.replace(entry, measure=label)
+
+
+def _stated(label: str, value: float) -> Result:
+    slack = 1e-12 * abs(value) if abs(value) < float("inf") else 0.0
+    low, high = value - slack, value + slack
+    return Result(measure=label, engine="optimiser", kind="exact", value=value, low=low, high=high)
+
+
+def _kind_of(figure: str) -> Measure:
+    """A measure whose tolerances are taken as that figure's are."""
+    return Measure("reliability" if figure in _PROBABILITIES else "reward")
+
+
+def _on_claim(solution: Solution, claim: Claim, own: Result, part: Report) -> Check:
+    figure = figure_and_place(own.measure)[0]
+    among = Check(measure=own.measure, subject="engines", verdict=part.verdict, reason="")
+    found = judge_claim(_kind_of(figure), claim, [own], among)
+    found = dataclasses.replace(found, measure=own.measure)
+    if solution.optimal:
+        return found
+    sign = -1 if figure in _MAXIMISED else 1
+    beaten = (
+        figure == solution.objective and not solution.front and sign * (claim.value - own.value) > 0
+    )
+    if found.verdict == "disagree" and not beaten:
+        return dataclasses.replace(
+            found, verdict="inconclusive", reason=f"{found.reason}, but that is {solution.status}"
+        )
+    return dataclasses.replace(found, caveat=solution.status)
