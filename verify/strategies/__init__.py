@@ -1,0 +1,106 @@
+"""Hypothesis strategies for models of every kind.
+
+They shrink to few parts with round numbers, and Hypothesis prints a failing one as the call of
+`petri.load` that makes it. Each model comes with measures that suit it.
+
+Where a strategy takes `parts`, that is "fixed" for fixed probabilities, "exponential" or "ageing"
+for lives without repair, or a strategy of components as a model file holds them.
+"""
+
+from __future__ import annotations
+
+try:
+    from hypothesis import strategies as st
+except ModuleNotFoundError as error:
+    raise ModuleNotFoundError(
+        "verify.strategies needs Hypothesis; pip install hypothesis"
+    ) from error
+
+from petri import load
+from relsim.model.model import Model
+from relsim.model.validation import whole
+from verify.strategies import graphs, logic, nets
+from verify.strategies.parts import Parts, components, with_measures
+
+__all__ = [
+    "block_diagrams",
+    "fault_trees",
+    "markov_chains",
+    "models",
+    "networks",
+    "petri_nets",
+    "pgraphs",
+    "repairable_systems",
+]
+
+
+def block_diagrams(
+    *, parts: Parts = "fixed", max_components: int = 6, shared: bool = True
+) -> st.SearchStrategy[Model]:
+    """Series, parallel and k-of-n blocks. With `shared`, a component may stand in several."""
+    most = whole("max_components", max_components)
+    return logic.blocks(components(parts), most, shared).map(with_measures).map(load)
+
+
+def fault_trees(
+    *, parts: Parts = "fixed", max_components: int = 6, shared: bool = True, negation: bool = False
+) -> st.SearchStrategy[Model]:
+    """Named `or`, `and` and `at_least` gates; with `negation`, also `not` and `xor`.
+
+    With `shared`, an event or a gate may be an input of several gates.
+    """
+    most = whole("max_components", max_components)
+    return logic.gates(components(parts), most, shared, negation).map(with_measures).map(load)
+
+
+def networks(
+    *, parts: Parts = "fixed", max_components: int = 6, directed: bool | None = None
+) -> st.SearchStrategy[Model]:
+    """From `s` to `t`, which are joined. Every link can fail, and so can some inner nodes."""
+    most = whole("max_components", max_components)
+    return graphs.networks(components(parts), most, directed).map(with_measures).map(load)
+
+
+def pgraphs(*, parts: Parts = "fixed", max_components: int = 6) -> st.SearchStrategy[Model]:
+    """Maximal structures that make `P` from `R`, recycle loops included. Every unit can fail."""
+    most = whole("max_components", max_components)
+    return graphs.pgraphs(components(parts), most).map(with_measures).map(load)
+
+
+def markov_chains(*, max_states: int = 5) -> st.SearchStrategy[Model]:
+    """In continuous time. Each starts up, reaches all its states, and is sure to fail."""
+    return graphs.chains(whole("max_states", max_states, 2)).map(load)
+
+
+def repairable_systems(
+    *, max_components: int = 4, max_crews: int = 2, exponential: bool = True
+) -> st.SearchStrategy[Model]:
+    """Block diagrams of repaired parts, some of which wait for crews of one or two.
+
+    Unless `exponential`, lives and repair times are of several families.
+    """
+    most, crews = whole("max_components", max_components), whole("max_crews", max_crews, 0)
+    return logic.repaired(most, crews, exponential).map(load)
+
+
+def petri_nets(
+    *, max_places: int = 4, max_tokens: int = 3, exponential: bool = True
+) -> st.SearchStrategy[Model]:
+    """Bounded nets with arc weights, inhibitor arcs, infinite servers and immediate transitions.
+
+    Unless `exponential`, some transitions have general delays, with either memory.
+    """
+    places, tokens = whole("max_places", max_places, 2), whole("max_tokens", max_tokens)
+    return nets.nets(places, tokens, exponential).map(load)
+
+
+def models() -> st.SearchStrategy[Model]:
+    """Any of the others, with fixed probabilities or with lives."""
+    systems = block_diagrams, fault_trees, networks, pgraphs
+    return st.one_of(
+        *(kind() for kind in systems),
+        *(kind(parts="ageing") for kind in systems),
+        markov_chains(),
+        repairable_systems(),
+        petri_nets(),
+    )

@@ -1,0 +1,130 @@
+"""Block diagrams and fault trees, as a model file holds them.
+
+Each leaf carries its own component, and names are given afterwards. So when Hypothesis deletes a
+branch its components go with it, and those left are still called a, b, c.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from hypothesis import strategies as st
+
+from verify.strategies.parts import MEAN_LIVES, MEAN_REPAIRS, MISSION, Data, durations, names
+
+_MOST_INPUTS = 4
+_VOTERS = ("k_of_n", "at_least")
+_BLOCKS = ("series", "parallel", "k_of_n")
+_GATES = ("or", "and", "at_least")
+
+
+class _Leaf(NamedTuple):
+    part: Data
+    repeat: int | None
+    """Picks a component or a gate that is already named, in place of the new `part`."""
+
+
+class _Branch(NamedTuple):
+    kind: str
+    inputs: list[Any]
+    spare: int
+    """For a voter, how far k is from the number of its inputs."""
+
+    def over(self, inputs: list[Any]) -> Data:
+        if self.kind in _VOTERS:
+            return {self.kind: {"k": len(inputs) - self.spare % len(inputs), "of": inputs}}
+        if self.kind == "not":
+            return {"not": inputs[0]}
+        return {self.kind: inputs}
+
+
+def _trees(
+    kinds: Sequence[str], parts: st.SearchStrategy[Data], most: int, shared: bool
+) -> st.SearchStrategy[_Branch]:
+    def branches(inputs: st.SearchStrategy[Any]) -> st.SearchStrategy[_Branch]:
+        return st.builds(
+            lambda kind, of, spare: _Branch(kind, of[:1] if kind == "not" else of, spare),
+            st.sampled_from(kinds),
+            st.lists(inputs, min_size=2, max_size=_MOST_INPUTS),
+            st.integers(0, _MOST_INPUTS - 1),
+        )
+
+    # A new part is the simpler leaf, so a repeat survives shrinking only where it matters.
+    repeats = st.sampled_from([*[None] * 3 * most, *range(most)]) if shared else st.none()
+    leaves = st.builds(_Leaf, parts, repeats)
+    return st.recursive(
+        branches(leaves), lambda inner: branches(leaves | inner), max_leaves=max(most // 2, 2)
+    )
+
+
+class _Writer:
+    """Names the components of a tree, and leaves out those beyond the `most`."""
+
+    def __init__(self, most: int, *, names_gates: bool) -> None:
+        self.components: Data = {}
+        self.gates: Data = {}
+        self._most = most
+        self._names_gates = names_gates
+        self._named: list[str] = []
+        self._names = names()
+
+    def formula(self, branch: _Branch) -> Data | None:
+        inputs = [written for item in branch.inputs if (written := self._input(item))]
+        return branch.over(inputs) if inputs else None
+
+    def _input(self, item: _Branch | _Leaf) -> Data | str | None:
+        if isinstance(item, _Branch):
+            if not (formula := self.formula(item)) or not self._names_gates:
+                return formula
+            self.gates[name := f"gate{len(self.gates) + 1}"] = formula
+        elif item.repeat is not None and self._named:
+            return self._named[item.repeat % len(self._named)]
+        elif len(self.components) < self._most:
+            self.components[name := next(self._names)] = dict(item.part)
+        else:
+            return None
+        self._named.append(name)
+        return name
+
+
+def blocks(parts: st.SearchStrategy[Data], most: int, shared: bool) -> st.SearchStrategy[Data]:
+    def written(top: _Branch) -> Data:
+        writer = _Writer(most, names_gates=False)
+        return {"components": writer.components, "blocks": writer.formula(top)}
+
+    return _trees(_BLOCKS, parts, most, shared).map(written)
+
+
+def gates(
+    parts: st.SearchStrategy[Data], most: int, shared: bool, negation: bool
+) -> st.SearchStrategy[Data]:
+    def written(top: _Branch) -> Data:
+        writer = _Writer(most, names_gates=True)
+        formula = writer.formula(top)
+        tree = {"top": "top", "gates": {"top": formula, **writer.gates}}
+        return {"components": writer.components, "fault_tree": tree}
+
+    kinds = (*_GATES, "not", "xor") if negation else _GATES
+    return _trees(kinds, parts, most, shared).map(written)
+
+
+def repaired(most: int, most_crews: int, exponential: bool) -> st.SearchStrategy[Data]:
+    def crewed(data: Data, sizes: tuple[int, ...]) -> Data:
+        crews: dict[int, str] = {}
+        for part in data["components"].values():
+            if (number := part.pop("crew")) < most_crews:
+                part["crew"] = crews.setdefault(number, f"crew{len(crews) + 1}")
+        listed = {name: {"size": sizes[number]} for number, name in crews.items()}
+        measures = ["availability", f"reliability@{MISSION}"]
+        return data | ({"crews": listed} if crews else {}) | {"measures": measures}
+
+    parts = st.fixed_dictionaries(
+        {
+            "life": durations(MEAN_LIVES, exponential=exponential),
+            "repair": durations(MEAN_REPAIRS, exponential=exponential),
+            "crew": st.integers(0, most_crews),
+        }
+    )
+    sizes = st.tuples(*[st.sampled_from([1, 1, 2])] * most_crews)
+    return st.builds(crewed, blocks(parts, most, True), sizes)
