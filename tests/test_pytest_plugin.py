@@ -1,0 +1,127 @@
+import json
+import subprocess
+import sys
+
+import pytest
+
+pytest_plugins = ["pytester"]
+
+MODEL = """
+components: {a: &unit {reliability: 0.5}, b: *unit}
+blocks: {parallel: [a, b]}
+measures: [unreliability]
+"""
+ASKING = """
+[pytest]
+relsim_models = models/**/*.*
+relsim_settings = tolerance=0.3 seed=4
+"""
+
+
+@pytest.fixture
+def project(pytester, monkeypatch):
+    """A project with one model, and a way to run its tests in this process."""
+    monkeypatch.setenv("PYTEST_DISABLE_PLUGIN_AUTOLOAD", "1")
+    # pytester forgets the modules that a run imports, which compiled ones do not survive.
+    monkeypatch.setattr("_pytest.pytester.SysModulesSnapshot.restore", lambda self: None)
+    pytester.model = pytester.mkdir("models") / "pair.yaml"
+    pytester.model.write_text(MODEL)
+    pytester.baseline = pytester.model.with_name("pair.yaml.baseline.json")
+    pytester.test = lambda *words: pytester.runpytest("-p", "verify.pytest_plugin", *words)
+    pytester.makeini(ASKING)
+    return pytester
+
+
+def test_a_project_that_has_not_asked_gets_no_tests_and_loads_nothing(project):
+    project.makeini("[pytest]")
+    project.makepyfile(
+        """
+        import sys
+
+        def test_light():
+            assert "verify.pytest_plugin" in sys.modules
+            assert not {"relsim", "numpy", "numba", "scipy"} & sys.modules.keys()
+        """
+    )
+    command = [sys.executable, "-m", "pytest", "-p", "verify.pytest_plugin", "-q"]
+    assert "1 passed" in subprocess.run(command, capture_output=True, text=True).stdout
+
+
+def test_a_baseline_is_asked_for_written_and_then_held(project):
+    first = project.test()
+    first.assert_outcomes(passed=1, failed=1)
+    assert "write it with pytest --relsim-update" in first.stdout.str()
+    project.test("--relsim-update").assert_outcomes(passed=2)
+    kept = json.loads(project.baseline.read_text())
+    assert (kept["format"], kept["figures"]["unreliability"]["value"]) == (1, 0.25)
+    project.test("--strict-markers", "-m", "relsim").assert_outcomes(passed=2)
+
+    project.model.write_text(MODEL.replace("0.5", "0.500001"))
+    changed = project.test()
+    changed.assert_outcomes(passed=1, failed=1)
+    changed.stdout.fnmatch_lines(["unreliability has changed: bdd gives 0.249999*gives 0.25"])
+
+    project.model.write_text(MODEL.replace("[unreliability]", "[reliability]"))
+    lines = ["unreliability is in the baseline, but*", "reliability is not in the baseline"]
+    project.test().stdout.fnmatch_lines(lines)
+
+
+def test_a_wrong_claim_and_a_broken_file_fail_with_what_to_do_and_no_traceback(project):
+    project.model.write_text(MODEL + "claims: {unreliability: 0.35}")
+    project.model.with_name("broken.yaml").write_text(MODEL.replace("0.5", "5"))
+    result = project.test("-o", "relsim_baselines=false")
+    result.assert_outcomes(failed=2)
+    result.stdout.fnmatch_lines(
+        [
+            "models/broken.yaml:2: *",
+            "claim unreliability = 0.35: disagree; bdd gives 0.25",
+            "  to reproduce: relsim verify models/pair.yaml -m unreliability --seed 4 *",
+        ]
+    )
+    assert "Error" not in result.stdout.str()
+
+
+def test_figures_in_dispute_never_become_the_baseline(project, monkeypatch):
+    monkeypatch.setattr("relsim.exact.bdd.solver.share", lambda part, rest: rest)
+    project.test("--relsim-update").assert_outcomes(failed=2)
+    assert not project.baseline.exists()
+
+
+@pytest.mark.parametrize(
+    ("text", "message", "rewritten"),
+    [
+        ('{"format": 2, "figures": []}', "upgrade relsim", False),
+        ('{"format": 1,\n<<<<<<< HEAD', "baseline.json:2: it is not JSON", True),
+        ('{"format": 1, "figures": {"mttf": 3}}', "mttf must have an engine", True),
+    ],
+)
+def test_a_damaged_baseline_is_written_anew_but_a_later_format_is_not(
+    project, text, message, rewritten
+):
+    project.baseline.write_text(text)
+    assert message in project.test().stdout.str()
+    project.test("--relsim-update")
+    assert (project.baseline.read_text() != text) == rewritten
+
+
+def test_a_failed_write_leaves_the_old_baseline(project, monkeypatch):
+    project.test("--relsim-update")
+    before = project.baseline.read_text()
+    project.model.write_text(MODEL.replace("0.5", "0.6"))
+
+    def full_disk(path, data):
+        path.write_text("{")
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr("pathlib.Path.write_bytes", full_disk)
+    project.test("--relsim-update").assert_outcomes(passed=1, failed=1)
+    assert project.baseline.read_text() == before
+
+
+def test_models_outside_testpaths_are_collected_and_a_pattern_must_match(project):
+    project.mkdir("tests")
+    listed = project.test("-o", "testpaths=tests", "--collect-only", "-q")
+    listed.stdout.fnmatch_lines(["models/pair.yaml::verdict", "models/pair.yaml::baseline"])
+    wrong = project.test("--relsim-models", "modles/*.yaml")
+    assert wrong.ret == pytest.ExitCode.USAGE_ERROR
+    assert "matches 'modles/*.yaml'" in wrong.stderr.str()

@@ -1,0 +1,107 @@
+"""A model's figures as they once were, kept in a file so that a change is noticed."""
+
+from __future__ import annotations
+
+import contextlib
+import json
+import math
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any, get_args
+
+from relsim.errors import ModelError
+from relsim.formats.text import decode, read_bytes, write_text
+from relsim.model.measures import Measure, parse_measures
+from relsim.results import Kind, Result, Results, json_record
+from verify.verdicts import apart, quote
+
+Figures = Mapping[str, Result]
+
+_FORMAT = 1
+_KEYS = ("engine", "kind", "value", "low", "high")
+_BEST_FIRST = ("exact", "simulated", "approximate")
+
+
+def figures_of(results: Results) -> Figures:
+    """For each measure the first exact figure, or else the narrowest simulated one."""
+
+    def rank(result: Result) -> tuple[bool, int, float]:
+        width = 0.0 if result.kind == "exact" else result.high - result.low
+        return math.isnan(result.value), _BEST_FIRST.index(result.kind), width
+
+    best: dict[str, Result] = {}
+    for result in results:
+        best[result.measure] = min(best.get(result.measure, result), result, key=rank)
+    return best
+
+
+def changes(before: Figures, now: Figures) -> Iterator[str]:
+    """Each way in which the figures differ by more than their errors allow."""
+    for label, old in before.items():
+        if label not in now:
+            yield f"{label} is in the baseline, but is no longer worked out"
+        elif math.isnan(now[label].value) and not math.isnan(old.value):
+            yield f"{label} has no estimate any more; in the baseline {quote(old)}"
+        elif apart(_measure(label), old, now[label]):
+            yield f"{label} has changed: {quote(now[label])}, but in the baseline {quote(old)}"
+    yield from (f"{label} is not in the baseline" for label in now if label not in before)
+
+
+def update(path: Path, now: Figures) -> bool:
+    """Write the figures, whole or not at all, unless the file holds them already."""
+    if path.exists():
+        with contextlib.suppress(_DamagedError):
+            if not any(changes(read(path), now)):
+                return False
+    records = {label: json_record(result) for label, result in now.items()}
+    listed = {label: {key: record[key] for key in _KEYS} for label, record in records.items()}
+    document = {"format": _FORMAT, "figures": listed}
+    write_text(path, json.dumps(document, indent=2, ensure_ascii=False, allow_nan=False) + "\n")
+    return True
+
+
+def read(path: Path) -> Figures:
+    try:
+        document = json.loads(decode(read_bytes(path), str(path)))
+    except json.JSONDecodeError as error:
+        raise _damaged(path, f"it is not JSON ({error.msg})", error.lineno) from None
+    if not isinstance(document, dict) or "format" not in document:
+        raise _damaged(path, "it states no format")
+    if document["format"] != _FORMAT:
+        message = f"its format is {document['format']!r}, and this relsim reads {_FORMAT}"
+        raise ModelError(f"{message}; upgrade relsim, or delete the file", file=str(path))
+    if document.keys() != {"format", "figures"} or not isinstance(document["figures"], dict):
+        raise _damaged(path, "it must hold format and figures, and nothing else")
+    return {label: _figure(path, label, entry) for label, entry in document["figures"].items()}
+
+
+def _figure(path: Path, label: str, entry: Any) -> Result:
+    if isinstance(entry, dict) and entry.keys() == {*_KEYS} and entry["kind"] in get_args(Kind):
+        with contextlib.suppress(TypeError, ValueError):
+            value = math.nan if entry["value"] is None else float(entry["value"])
+            low, high = float(entry["low"]), float(entry["high"])
+            if low <= high:
+                if entry["kind"] == "exact" and not low <= value <= high:
+                    raise _damaged(path, f"the value of {label} is not from its low to its high")
+                engine, kind = str(entry["engine"]), entry["kind"]
+                return Result(
+                    measure=label, engine=engine, kind=kind, value=value, low=low, high=high
+                )
+    raise _damaged(path, f"{label} must have an engine, a kind, and a value, low and high")
+
+
+class _DamagedError(ModelError):
+    """A baseline that may be written anew, unlike one of a later format."""
+
+
+def _damaged(path: Path, fault: str, line: int | None = None) -> ModelError:
+    remedy = "restore it, or write it anew with pytest --relsim-update"
+    return _DamagedError(f"{fault}; {remedy}", file=str(path), line=line)
+
+
+def _measure(label: str) -> Measure:
+    """The measure of that label; for a figure of a design, one that is no probability either."""
+    try:
+        return parse_measures(label, {})[0]
+    except ModelError:
+        return Measure("mttf")
