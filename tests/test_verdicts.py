@@ -1,11 +1,13 @@
 import dataclasses
 import math
+import shlex
 
 import pytest
 from cases import alone, close, parallel, unit
 
 import relsim as r
 import verify
+from relsim.simulate.reference import worlds
 
 SIMULATORS = ["compiled", "simpy"]
 AGEING = r.Component(life=r.Weibull(shape=2, scale=10), repair=r.Exponential(rate=0.2))
@@ -126,8 +128,7 @@ def test_no_claim_is_confirmed_while_the_engines_disagree():
 
 
 def test_without_a_solver_both_simulators_must_reach_the_tolerance():
-    simulators = [engine for engine in verify.engines() if engine.kind == "simulated"]
-    report = verify.check(parallel(AGEING, 2), "reliability@15", tolerance=0.1, engines=simulators)
+    report = verify.check(parallel(AGEING, 2), "reliability@15", tolerance=0.1, engines=SIMULATORS)
     assert report
     assert [(x.engine, x.precise) for x in report] == [("compiled", True), ("simpy", True)]
 
@@ -174,6 +175,56 @@ def test_all_comparisons_share_one_risk_of_a_false_alarm():
 
 
 def test_a_report_is_a_table_with_its_claims():
-    frame = verify.check(fixed(0.5, "0.7")).to_frame()
+    frame = verify.check(fixed(0.5, "0.7"), engines=["bdd", "enumeration", *SIMULATORS]).to_frame()
     assert list(frame.engine) == ["bdd", "enumeration", "compiled", "simpy", "claim"]
     assert list(frame.verdict) == ["agree"] * 4 + ["disagree"]
+
+
+@pytest.mark.parametrize(
+    ("engines", "lone"),
+    [
+        ([("exact", 90), ("exact", 100), ("simulated", 101, 3)], "e0"),
+        ([("exact", 100), ("exact", 100), ("simulated", 110, 3)], "e2"),
+        ([("exact", 100), ("simulated", 110, 3), ("simulated", 101, 4)], "e1"),
+        ([("exact", 100), ("exact", 90)], None),
+        ([("exact", 100), ("exact", 90), ("exact", 80)], None),
+        ([("exact", 100), ("exact", 100), ("exact", 90), ("exact", 90)], None),
+        ([("exact", 100), ("simulated", 110, 3), ("simulated", 105, 9, False)], None),
+        ([("exact", 100), ("exact", 90), ("approximate", 90, 1)], None),
+    ],
+    ids=str,
+)
+def test_an_engine_stands_alone_only_against_two_that_agree(engines, lone):
+    stubs = [Says(f"e{i}", *answer) for i, answer in enumerate(engines)]
+    (check,) = verify.check(alone(r.Exponential(rate=1)), "mttf", engines=stubs).checks
+    assert (check.verdict, check.alone) == ("disagree", lone)
+    assert (f"{lone} stands alone" in check.reason) == bool(lone)
+
+
+PAIR = """
+parameters: {mean: 1}
+components: {a: &unit {life: {erlang: {stages: 2, mean: mean}}}, b: *unit}
+blocks: {parallel: [a, b]}
+measures: [mttf, "reliability@5,10"]
+"""
+
+
+def test_the_command_that_is_given_shows_the_same_disagreement(relsim_cli, write, monkeypatch):
+    monkeypatch.setattr(worlds, "draw", lambda d, rng: 30 * rng.random())
+    file = write(PAIR, "it's a pair.yaml")
+    options = ["--set", "mean=10", "--seed", 7, "--tolerance", 0.2, "--engine", "bdd"]
+    first = relsim_cli("verify", file, *options, "--engine", "simpy", "--json").json
+    check = first["checks"][-1]
+    assert check["verdict"] == "disagree"
+    again = relsim_cli(*shlex.split(check["reproduce"])[1:], "--json")
+    assert again.status == 1
+    assert [c["reason"] for c in again.json["checks"]] == [check["reason"]]
+    assert again.json["results"][1]["value"] == first["results"][-1]["value"]
+
+
+def test_a_wrong_claim_in_a_file_gets_a_plain_command(write):
+    file = write(PAIR + "claims: {mttf: 2}")
+    among, claim = verify.check(file, "mttf", engines=["bdd", "markov"]).checks
+    assert among.reproduce is None
+    words = ["verify", str(file), "-m", "mttf", "--engine", "bdd", "--engine", "markov"]
+    assert shlex.split(claim.reproduce) == ["relsim", *words, "--seed", "0"]

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeVar, overload
 
+import petri
 from relsim.engine import Engine
 from relsim.errors import ModelError, suggestion
 from relsim.exact import APPROXIMATIONS
@@ -27,8 +28,12 @@ _BUILT_IN: tuple[Engine, ...] = (
     CountingEngine(),
     LifeTableEngine((CompiledEngine(), SimpyEngine())),
     SnapshotEngine(),
-    *SIMULATORS,
+    # The token game is quick, so it gets to partner the first simulator before SimPy has to.
+    SIMULATORS[0],
+    *petri.ENGINES,
+    *SIMULATORS[1:],
 )
+_OPTIONS = ("name", "measures", "relative_error", "absolute_error")
 _registered: dict[str, Engine] = {}
 
 
@@ -68,6 +73,8 @@ def register(function: Any = None, /, **options: Any) -> Any:
     the errors stated. Its `name` is the function's unless given, and registering a name again
     replaces the earlier engine.
     """
+    for key in options.keys() - set(_OPTIONS):
+        raise ModelError(f"unknown option '{key}'; {suggestion(key, _OPTIONS)}")
     if function is None:
         return lambda decorated: register(decorated, **options)
     engine = _as_engine(function, options)

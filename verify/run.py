@@ -7,8 +7,8 @@ import os
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-import relsim
-from relsim.engine import Engine, Settings, collect, put, read_settings, screen
+import petri
+from relsim.engine import Engine, Settings, collect, fitted_to, put, read_settings, screen
 from relsim.exact import APPROXIMATIONS
 from relsim.model.measures import Measure
 from relsim.model.model import Measures, Model
@@ -41,7 +41,7 @@ def check(
     fields of `relsim.Settings`; all the intervals of the run hold together at its `confidence`.
     """
     if isinstance(model, str | os.PathLike):
-        source, model = source or [os.fspath(model)], relsim.load(model)
+        source, model = source or [os.fspath(model)], petri.load(model)
     options = read_settings(model, settings)
     chosen = registry.chosen(engines)
     named = chosen != registry.engines()
@@ -53,10 +53,11 @@ def _judged(
     model: Model, asked: Sequence[Measure], chosen: Sequence[Engine], named: bool, options: Settings
 ) -> Report:
     evidence = Evidence(model, asked, options, named)
-    for engine in chosen:
+    fitted = fitted_to(model, chosen)
+    for engine in fitted:
         if engine.kind != "simulated":
             evidence.solve(engine)
-    evidence.simulate([engine for engine in chosen if engine.kind == "simulated"])
+    evidence.simulate([engine for engine in fitted if engine.kind == "simulated"])
 
     found = collect(model, asked, evidence.answers)
     results = {measure: evidence.results(measure) for measure in asked}

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import itertools
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -14,6 +15,7 @@ from relsim.exact.figures import Figure, Memo, answers, count
 from relsim.model.markov import MarkovChain
 from relsim.model.measures import Measure
 from relsim.model.model import Model
+from relsim.model.pgraph import PGraph
 from relsim.model.structure import Assembly
 from relsim.results import Declined, Kind, Result
 from verify.checkers.antichains import Antichains
@@ -36,6 +38,10 @@ class CountingEngine:
             return ["the model is not a Markov chain"] * (
                 not isinstance(model.structure, MarkovChain)
             )
+        if measure.name == "solution_structures":
+            return ["only a P-graph has solution structures"] * (
+                not isinstance(model.structure, PGraph)
+            )
         if measure.name not in _OF_SETS:
             return [f"it does not work out {measure.name}"]
         if not isinstance(model.structure, Assembly):
@@ -50,6 +56,9 @@ class CountingEngine:
         def figure(measure: Measure) -> Figure:
             if isinstance(model.structure, MarkovChain):
                 number = _reachable_states(model.structure)
+            elif measure.name == "solution_structures":
+                assert isinstance(model.structure, PGraph)
+                number = _solution_structures(model.structure)
             elif can_read(model.structure):
                 number = _multiplied_out(model, measure, settings.max_nodes // _NODES_FOR_A_STEP)
             else:
@@ -65,6 +74,15 @@ def _reachable_states(chain: MarkovChain) -> int:
     graph = nx.DiGraph((move.source, move.target) for move in chain.transitions if move.rate > 0)
     graph.add_edges_from((0, state) for state, chance in chain.initial.items() if chance > 0)
     return len(nx.descendants(graph, 0))
+
+
+def _solution_structures(process: PGraph) -> int:
+    """By holding every set of units to the axioms."""
+    units = list(process.units)
+    if len(units) > _MOST_TRIED:
+        raise LimitError(f"it tries every set of units, for {_MOST_TRIED} units at most")
+    sets = (s for size in range(len(units)) for s in itertools.combinations(units, size + 1))
+    return sum(not process.broken_axioms(members) for members in sets)
 
 
 def _multiplied_out(model: Model, measure: Measure, most_steps: int) -> int:

@@ -17,7 +17,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from relsim.engine import Engine, Settings
+from petri import Net
+from relsim.engine import Engine, Settings, fitted_to
+from relsim.model.distributions import Distribution
 from relsim.model.measures import Measure
 from relsim.model.model import Model
 from relsim.model.operation import durations
@@ -49,12 +51,15 @@ class LifeTableEngine:
     def objections(self, model: Model, measure: Measure) -> list[str]:
         if measure.name != "hazard":
             return [f"it does not work out {measure.name}"]
-        if any(not engine.objections(model, measure) for engine in self.simulators):
+        if any(
+            not engine.objections(model, measure) for engine in fitted_to(model, self.simulators)
+        ):
             return ["the hazard is estimated at the point itself"]
         if getattr(model.structure, "step", None):
             return ["a chain in discrete time has no hazard rate"]
         if self._simulator(model) is None:
-            return self.simulators[-1].objections(model, Measure("unreliability", measure.time))
+            last = fitted_to(model, self.simulators)[-1]
+            return last.objections(model, Measure("unreliability", measure.time))
         return [f"with {cause} the hazard may jump" for cause in _jumps(model, measure)][:1]
 
     def run(
@@ -65,7 +70,9 @@ class LifeTableEngine:
 
     def _simulator(self, model: Model) -> Engine | None:
         asked = Measure("unreliability", 1.0)
-        return next((e for e in self.simulators if not e.objections(model, asked)), None)
+        return next(
+            (e for e in fitted_to(model, self.simulators) if not e.objections(model, asked)), None
+        )
 
     def _estimate(self, model: Model, measure: Measure, settings: Settings) -> Result | Declined:
         simulator, at = self._simulator(model), measure.time or 0.0
@@ -134,15 +141,20 @@ class LifeTableEngine:
 def _jumps(model: Model, measure: Measure) -> Iterator[str]:
     yield from (policy for policy in model.policies if policy in _ON_A_TIMETABLE)
     lives = [mode.life for part in model.relevant.values() for mode in part.ways_to_fail.values()]
-    for life in (*lives, *(shock.interval for shock in model.shocks.values())):
+    for life in (*lives, *(shock.interval for shock in model.shocks.values()), *_delays(model)):
         if life.atoms:
-            yield "a life of listed values"
+            yield "a duration of listed values"
         elif measure.time == 0 and not np.isfinite(life.hazard(0.0)):
-            yield "a life whose hazard starts infinite"
+            yield "a duration whose hazard starts infinite"
+
+
+def _delays(model: Model) -> list[Distribution]:
+    return list(model.structure.general.values()) if isinstance(model.structure, Net) else []
 
 
 def _shortest_mean(model: Model) -> float:
-    means = (duration.expectation() for _, duration in durations(model))
+    every = (*(duration for _, duration in durations(model)), *_delays(model))
+    means = (duration.expectation() for duration in every)
     return min((mean for mean in means if 0 < mean < math.inf), default=1.0)
 
 
