@@ -30,6 +30,7 @@ from relsim.formats.pages.content import (
 from relsim.formats.pages.findings import Findings
 from relsim.formats.pages.fingerprint import fingerprint
 from relsim.formats.sweep import Sweep
+from relsim.model.fault_tree import FaultTree
 from relsim.model.model import Model
 from relsim.model.questions import one_system
 from relsim.results import Displayed, Origin, Results
@@ -184,6 +185,8 @@ def _importance(found: Findings) -> Iterator[Block]:
 
 def _cut_sets(found: Findings) -> Iterator[Block]:
     run = found.runs[0]
+    if found.model and isinstance(found.model.structure, FaultTree) and not _system(found):
+        yield "Cut sets and importances are those of one top event; choose a gate with --top."
     if run.origin and (system := _system(found)):
         listing, time = supplements.cut_sets(run, run.origin)
         yield from _listing(listing)

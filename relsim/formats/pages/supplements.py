@@ -6,6 +6,8 @@ They get small limits, so that a page never takes much longer than the run that 
 from __future__ import annotations
 
 import math
+import statistics
+from contextlib import suppress
 from dataclasses import replace
 
 from relsim.engine import Engine, Settings, first_answers
@@ -32,15 +34,22 @@ _OVER_TIME = (
 
 
 def curves(run: Results, origin: Origin) -> Results | None:
-    """The run's probabilities from time zero on; without any, the reliability to twice the mttf.
+    """The run's probabilities from time zero on.
 
-    They come from one solver and one simulator, where the run had such engines.
+    Without any, it is the reliability up to twice the mttf, or else the unavailability. They
+    come from one solver and one simulator, where the run had such engines.
     """
     model: Model = origin.model
-    asked = [model.resolve(label)[0] for label in dict.fromkeys(r.measure for r in run)]
+    asked: list[Measure] = []
+    for label in dict.fromkeys(result.measure for result in run):
+        with suppress(ModelError):  # the report of a design has other figures too
+            asked += model.resolve(label)
     ends = [measure for measure in asked if measure.time and measure.name in _OVER_TIME][:2]
     if not ends and (life := _mean_life(run)):
         ends = [Measure("reliability", float(f"{2 * life:.2g}"))]
+    if not ends and model.recovers and (life := _first_cycles(model)):
+        gate = next((measure.item for measure in asked if measure.item_kind == "gate"), None)
+        ends = [Measure("unavailability", life, gate)]
     if not ends or model.is_static:
         return None
     measures = [
@@ -53,24 +62,21 @@ def curves(run: Results, origin: Origin) -> Results | None:
     settings = replace(
         _limited(origin.settings),
         replications=None,
-        tolerance=0.01,
-        max_replications=4000,
-        event_budget=200_000,
+        tolerance=0.02,
+        max_replications=100_000,
+        event_budget=2_000_000,
         max_events=min(origin.settings.max_events, 200_000),
         max_time=5.0,
         overtime=0.0,
     )
     # Fitting phases can take half a minute for each point.
-    used = {result.engine for result in run} - {"phase_type"}
-    solvers = [
-        e for e in engines if e.kind == "exact" or (e.kind == "approximate" and e.name in used)
-    ]
+    solvers = [e for e in engines if e.kind != "simulated" and e.name != "phase_type"]
     simulators = with_relief([e for e in engines if e.kind == "simulated" and e.kind in kinds])
     solved, simulated = (
         _tried(group, model, measures, settings) for group in (solvers, simulators)
     )
-    if solved and len({result.value for result in simulated}) <= 1:
-        simulated = []  # it saw nothing happen, and its bound would flatten the solved curve
+    if solved and simulated and _reach(simulated) > 4 * _reach(solved):
+        simulated = []  # it saw too little, and its band would flatten the solved curve
     if not solved and not any(math.isfinite(result.value) for result in simulated):
         return None
     return Results(model=run.model, results=(*solved, *simulated))
@@ -84,10 +90,12 @@ def importances(run: Results, origin: Origin) -> Results:
     names = [f"birnbaum{at}", f"criticality{at}"]
     exact = [engine for engine in SOLVERS if engine.kind == "exact"]
     settings = _limited(origin.settings)
-    try:
-        return first_answers(exact, model, names, settings)
-    except (ModelError, UnsupportedError):
-        return first_answers(exact, model, "structural", settings)
+    for measures in (names, ["structural"]):
+        with suppress(ModelError, UnsupportedError):
+            return first_answers(exact, model, measures, settings)
+    raise UnsupportedError(
+        f"no exact engine gives importances with {', '.join(model.policies) or 'this model'}"
+    )
 
 
 def cut_sets(run: Results, origin: Origin) -> tuple[Listing, float | None]:
@@ -115,6 +123,20 @@ def _moment(run: Results, model: Model) -> float | None:
 
 def _mean_life(run: Results) -> float | None:
     return next((r.value for r in run.of("mttf") if 0 < r.value < 1e300), None)
+
+
+def _first_cycles(model: Model) -> float | None:
+    """A time by which most parts have been mended once or twice."""
+    lives = [m.life.expectation() for p in model.relevant.values() for m in p.ways_to_fail.values()]
+    finite = [life for life in lives if life < math.inf]
+    return float(f"{3 * statistics.median(finite):.1g}") if finite else None
+
+
+def _reach(results: list[Result]) -> float:
+    """How much of the axis they take up."""
+    later = [result for result in results if result.time]
+    ends = [end for result in later for end in (result.low, result.high)]
+    return max([*ends, results[0].value]) - min([*ends, results[0].value])
 
 
 def _limited(settings: Settings) -> Settings:
