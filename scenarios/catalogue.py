@@ -7,6 +7,7 @@ import re
 from pathlib import Path
 from typing import Any
 
+import petri
 import relsim
 from relsim.errors import ModelError, suggestion
 
@@ -43,7 +44,7 @@ def path(name: str) -> Path:
 
 def load(name: str, *, parameters: dict[str, float | str] | None = None) -> Any:
     """A scenario's `Model`, or for a design its `relsim.design.Problem`."""
-    read = relsim.design.load if kind_of(path(name)) == "design" else relsim.load
+    read = relsim.design.load if kind_of(path(name)) == "design" else petri.load
     return read(path(name), parameters=parameters)
 
 

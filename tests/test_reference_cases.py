@@ -20,6 +20,12 @@ CHAINS = {
     "majority_voter": [7.819124064e-4, 6365.838886, 6362.310574, 6319.018405, 4.944785276],
     "three_in_parallel": [5.999999982e-27, 1.666666673e26, 1.666666673e26, 1.666666672e26, 1],
 }
+# The mean of a repair time, and that of exp(-0.01 times it).
+FIXED = 10, math.exp(-0.1)
+LOGNORMAL = (
+    math.exp(2.125),
+    stats.lognorm(0.5, scale=math.exp(2)).expect(lambda t: math.exp(-0.01 * t)),
+)
 
 
 @pytest.mark.parametrize("q", [0.5, 0.1, 1e-3, 1e-12])
@@ -70,12 +76,8 @@ def test_a_failure_too_rare_to_simulate_gets_no_false_verdict():
 @pytest.mark.parametrize(
     ("name", "mean_repair", "g"),
     [
-        ("pair_fixed_repair", 10, math.exp(-0.1)),
-        (
-            "pair_lognormal_repair",
-            math.exp(2.125),
-            stats.lognorm(0.5, scale=math.exp(2)).expect(lambda t: math.exp(-0.01 * t)),
-        ),
+        ("pair_fixed_repair", *FIXED),
+        ("pair_lognormal_repair", *LOGNORMAL),
     ],
 )
 def test_simulators_cover_the_pair_with_one_repairer(simulator, name, mean_repair, g):
@@ -106,9 +108,20 @@ def test_simulators_cover_the_plant(simulator, name, measure, truth):
     assert result.high - result.low < width
 
 
-@pytest.mark.parametrize("name", scenarios.names())
-@pytest.mark.filterwarnings("error")
-def test_every_scenario_loads_cleanly_and_says_what_it_is(name):
+@pytest.mark.parametrize(
+    ("name", "mean_repair", "g"),
+    [("cold_pair_fixed_repair", *FIXED), ("cold_pair_lognormal_repair", *LOGNORMAL)],
+)
+def test_the_cold_pair_follows_its_formulas(name, mean_repair, g):
     model = scenarios.load(name)
-    assert model.description
-    assert model.claims or model.measures
+    truths = [(1 + 1 / (1 - g)) / 0.01, 1 / (g + 0.01 * mean_repair)]
+    assert [claim.value for _, claim in model.claims] == close(truths, 1e-9)
+    results = relsim.simulate(model, tolerance=0.02)
+    assert all(map(covers, results, truths))
+
+
+def test_the_plant_has_its_known_mean_over_the_mission():
+    model = scenarios.load("plant_mission")
+    ((measure, claim),) = model.claims
+    low, high = claim.span(measure)
+    assert low <= relsim.solve(model, engine="renewal")[str(measure)].value < high

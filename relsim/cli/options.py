@@ -33,7 +33,7 @@ With = Annotated[
     typer.Option("--with", metavar="FILE", help="A further file of an Open-PSA model; repeats."),
 ]
 Top = Annotated[
-    str | None, typer.Option(metavar="GATE", help="Take this gate of a fault tree as its top.")
+    str | None, typer.Option(metavar="GATE", help="Take this gate of a fault tree as its top; in a net, a condition for being down.")
 ]
 Measure = Annotated[
     list[str] | None,
