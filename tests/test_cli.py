@@ -1,12 +1,18 @@
 import csv
 import math
+import re
+import shlex
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
+import typer
 from cases import close
 
 import scenarios
+import verify
+from relsim.cli.commands import app
 
 PAIR = """\
 name: Pair
@@ -164,3 +170,32 @@ def test_help_loads_neither_numba_nor_pandas():
     loaded = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
     assert "typer" in loaded
     assert not loaded & {"numba", "pandas", "simpy", "oxidd"}
+
+
+def test_the_manual_and_the_help_name_every_command_option_and_engine():
+    manual = (Path(__file__).parents[1] / "docs" / "commands.md").read_text(encoding="utf-8")
+    commands = typer.main.get_command(app).commands
+    assert [name for name in commands if f"`relsim {name}" not in manual] == []
+    options = {option.opts[-1]: option for option in commands["verify"].params[1:]}
+    assert [flag for flag in options if f"`{flag}" not in manual] == []
+    named = set(re.findall(r"\w+", options["--engine"].help))
+    assert {engine.name for engine in verify.engines()} - named == set()
+
+
+def test_a_disagreement_comes_with_a_command_that_shows_it_again(relsim_cli, write):
+    path = write(PAIR + "claims: {mttf: 15.0}", "my pair.yaml")
+    outcome = relsim_cli("verify", path, "--sweep", "lam=0.1,0.2", *QUICK)
+    (command,) = re.findall("To reproduce: relsim (.*)", outcome.out)
+    again = relsim_cli(*shlex.split(command))
+    assert again.status == 1
+    assert "claim mttf = 15.0: disagree; bdd gives 7.5" in again.out
+
+
+def test_a_design_file_is_verified_and_not_solved(relsim_cli):
+    path = scenarios.path("synthesis_structures")
+    outcome = relsim_cli("verify", path, "--json", "--engine", "bdd", "--engine", "enumeration")
+    assert (outcome.status, outcome.json["optimal"]) == (0, True)
+    for arguments, message in [(["solve"], "run relsim design"), (["verify", "-m", "mttf"], "no -m")]:
+        outcome = relsim_cli(*arguments, path)
+        assert outcome.status == 2
+        assert message in outcome.err
