@@ -41,7 +41,7 @@ def importance_figure(rankings: Mapping[str, Ranking]) -> Figure:
 def _bars(axes: Axes, title: str, ranking: Ranking) -> None:
     def size(item: str) -> float:
         value = ranking[item][0].value
-        return -1.0 if math.isnan(value) else abs(value)
+        return -1.0 if math.isnan(value) else float(f"{abs(value):.9g}")  # ties keep their order
 
     items = sorted(ranking, key=size, reverse=True)[:MOST_BARS]
     part = f": the largest {len(items)} of {len(ranking):,}" * (len(items) < len(ranking))

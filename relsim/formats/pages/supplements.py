@@ -64,7 +64,7 @@ def curves(run: Results, origin: Origin) -> Results | None:
         replications=None,
         tolerance=0.02,
         max_replications=100_000,
-        event_budget=2_000_000,
+        event_budget=5_000_000,
         max_events=min(origin.settings.max_events, 200_000),
         max_time=5.0,
         overtime=0.0,
@@ -75,7 +75,7 @@ def curves(run: Results, origin: Origin) -> Results | None:
     solved, simulated = (
         _tried(group, model, measures, settings) for group in (solvers, simulators)
     )
-    if solved and simulated and _reach(simulated) > 4 * _reach(solved):
+    if solved and simulated and _reach(simulated) > 5 * _reach(solved):
         simulated = []  # it saw too little, and its band would flatten the solved curve
     if not solved and not any(math.isfinite(result.value) for result in simulated):
         return None
