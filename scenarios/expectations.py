@@ -58,7 +58,12 @@ class Outcome:
 def check(name: str, **options: Any) -> Outcome:
     """Verify a scenario, with the keywords of `verify.check`, and hold that against its file."""
     subject = load(name)
-    report = verify.check(subject, **options)
+    if isinstance(subject, Model):
+        report = verify.check(subject, source=[str(path(name))], **options)
+    else:
+        from verify.designs import check_design  # loads the optimisers
+
+        report = check_design(subject, **options)
     return judge(name, report, misprints(path(name), subject))
 
 

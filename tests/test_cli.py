@@ -195,7 +195,10 @@ def test_a_design_file_is_verified_and_not_solved(relsim_cli):
     path = scenarios.path("synthesis_structures")
     outcome = relsim_cli("verify", path, "--json", "--engine", "bdd", "--engine", "enumeration")
     assert (outcome.status, outcome.json["optimal"]) == (0, True)
-    for arguments, message in [(["solve"], "run relsim design"), (["verify", "-m", "mttf"], "no -m")]:
+    for arguments, message in [
+        (["solve"], "run relsim design"),
+        (["verify", "-m", "mttf"], "no -m"),
+    ]:
         outcome = relsim_cli(*arguments, path)
         assert outcome.status == 2
         assert message in outcome.err

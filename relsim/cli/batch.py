@@ -110,7 +110,24 @@ class Batch:
         return models, Sweep(name, values, runs)
 
     def _check_design(self, file: Path, engines: Sequence[Engine]) -> tuple[list[Any], Results]:
-        raise ModelError("it is a design problem, not a model; run relsim design")
+        from verify.designs import check_design
+        from verify.reproduction import Run
+
+        if self.job.work is not verify.check:
+            raise ModelError("it is a design problem, not a model; run relsim design")
+        reading = self.reading
+        given = {"-m": self.measures, "--sweep": self.sweep, "--with": reading.with_files}
+        for flag, value in {**given, "--top": reading.top}.items():
+            if value:
+                raise ModelError(
+                    f"a design problem takes no {flag}; leave it out, or save the design with "
+                    "relsim design --save and verify that"
+                )
+        problem = relsim.design.load(file, parameters=reading.parameters())
+        with self._settings_of(problem.name, 1) as settings:
+            report = check_design(problem, engines=engines, **settings)
+        run = Run(Settings(**settings), self._source(file), tuple(engines), "problem")
+        return [problem], run.explained(report)
 
     def _answer(
         self, model: Model, engines: Sequence[Engine], runs: int, source: list[str]

@@ -33,7 +33,11 @@ With = Annotated[
     typer.Option("--with", metavar="FILE", help="A further file of an Open-PSA model; repeats."),
 ]
 Top = Annotated[
-    str | None, typer.Option(metavar="GATE", help="Take this gate of a fault tree as its top; in a net, a condition for being down.")
+    str | None,
+    typer.Option(
+        metavar="GATE",
+        help="Take this gate of a fault tree as its top; in a net, a condition for being down.",
+    ),
 ]
 Measure = Annotated[
     list[str] | None,

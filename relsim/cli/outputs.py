@@ -78,7 +78,11 @@ class Outputs:
             self._rows.extend(outcome.to_rows())
             write_text(self.csv, to_csv(self._rows))
         if self.plot is not None:
-            relsim.plot(outcome, self.plot)
+            solution = getattr(outcome, "solution", None)  # where the results are of a design
+            if solution is None:
+                relsim.plot(outcome, self.plot)
+            else:
+                solution.plot(self.plot)
 
     def keep_error(self, file: Path, error: RelsimError) -> None:
         self._reported.append(Failure(str(file), str(error)))

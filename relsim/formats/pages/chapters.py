@@ -36,6 +36,7 @@ from relsim.model.questions import one_system
 from relsim.results import Displayed, Origin, Results
 from relsim.simulate.history import History
 
+_MOST_HASHES = 50
 _UNJUDGED = "Worked out for this page; no verdict covers it."
 
 
@@ -98,6 +99,7 @@ def _of_results(found: Findings, full: bool) -> Chapter:
         section("Assumptions", _assumptions, found),
         section("Provenance", _provenance, found),
     ]
+    origin = getattr(solution, "origin", None) or origin
     description = origin.model.description if origin else ""
     return Chapter(found.runs[0].model, status, words, sections, description)
 
@@ -110,7 +112,7 @@ def _designs(solution: Any) -> list[Section]:
     ]
     return [
         section("Designs", records, rows),
-        Section("", [Lines(solution.notes)] * bool(solution.notes)),
+        Section("", [Lines([solution.status[0].upper() + solution.status[1:], *solution.notes])]),
         section("Front" if solution.front else "Charts", _own_figure, solution),
         *(
             section(title.replace("_", " ").capitalize(), _further_table, more)
@@ -155,10 +157,12 @@ def _timeline(history: History) -> Iterator[Block]:
 def _diagram(model: Model | None, found: Findings | None = None) -> Iterator[Block]:
     if model is not None:
         yield picture(to_figure(model), f"Diagram of {model.name}")
-        yield from _first_of_sweep(found)
+        yield from _which_model(found)
 
 
-def _first_of_sweep(found: Findings | None) -> Iterator[Block]:
+def _which_model(found: Findings | None) -> Iterator[Block]:
+    if found and hasattr(found.outcome, "solution"):
+        yield "This is of design 1."
     if found and found.parameter:
         yield f"This is at {found.parameter} = {found.settings[0]}, the first value of the sweep."
 
@@ -170,7 +174,7 @@ def _curves(found: Findings) -> Iterator[Block]:
     if not asked and found.model and run.origin and (more := supplements.curves(run, run.origin)):
         yield from findings.curves(Findings(_with_origin(more, run.origin)))
         yield _UNJUDGED
-        yield from _first_of_sweep(found)
+        yield from _which_model(found)
 
 
 def _importance(found: Findings) -> Iterator[Block]:
@@ -180,7 +184,7 @@ def _importance(found: Findings) -> Iterator[Block]:
     if not asked and run.origin and (system := _system(found)) and len(system.effective) > 1:
         yield from findings.importance(Findings(supplements.importances(run, run.origin)))
         yield _UNJUDGED
-        yield from _first_of_sweep(found)
+        yield from _which_model(found)
 
 
 def _cut_sets(found: Findings) -> Iterator[Block]:
@@ -200,7 +204,7 @@ def _cut_sets(found: Findings) -> Iterator[Block]:
         if system.policies:
             yield f"They follow from the structure alone, without {', '.join(system.policies)}."
         yield _UNJUDGED
-        yield from _first_of_sweep(found)
+        yield from _which_model(found)
 
 
 def _system(found: Findings) -> Model | None:
@@ -234,7 +238,7 @@ def _listing(listing: Listing) -> Iterator[Block]:
 def _assumptions(found: Findings) -> Iterator[Block]:
     if found.model:
         yield from assumptions(found.model)
-        yield from _first_of_sweep(found)
+        yield from _which_model(found)
     if found.verdicts:
         yield (
             "“Agree” says that independent engines work out the same figure from this model. It "
@@ -260,7 +264,9 @@ def _provenance(found: Findings) -> Iterator[Block]:
     else:
         facts["Seed"] += " (nothing was simulated)"
     facts |= engines | _versions()
-    for setting, run in list(zip(found.settings, found.runs, strict=True))[:50]:
+    if posed := getattr(getattr(found.outcome, "solution", None), "origin", None):
+        facts["Problem hash"] = fingerprint(posed.model)
+    for setting, run in list(zip(found.settings, found.runs, strict=True))[:_MOST_HASHES]:
         at = f" at {found.parameter} = {setting}" * bool(setting)
         facts |= {f"Model hash{at}": fingerprint(run.origin.model)} if run.origin else {}
     yield Facts(facts)
@@ -272,7 +278,9 @@ def _search(origin: Origin | None) -> Iterator[Block]:
 
 
 def _identity(model: Any) -> dict[str, str]:
-    return _versions() | {"Model hash": fingerprint(model)}
+    return _versions() | {
+        "Model hash" if isinstance(model, Model) else "Problem hash": fingerprint(model)
+    }
 
 
 def _versions() -> dict[str, str]:
