@@ -10,6 +10,7 @@ from typing import Any
 import petri
 import relsim
 from relsim.errors import ModelError, suggestion
+from relsim.formats.structures import STRUCTURES
 
 _FOLDER = Path(__file__).parent / "models"
 _KINDS = ("model", "net", "design")
@@ -67,9 +68,9 @@ def copy(name: str, to: str | os.PathLike[str] = ".") -> Path:
 
 
 def kind_of(file: Path) -> str:
-    if relsim.design.is_problem(file):
-        return "design"
-    return "net" if re.search("^petri:", file.read_text(encoding="utf-8"), re.M) else "model"
+    """By its keys alone, since a listing should not wait for every file to be parsed."""
+    keys = set(re.findall(r"^(\w+):", file.read_text(encoding="utf-8"), re.MULTILINE))
+    return "net" if "petri" in keys else "model" if keys & STRUCTURES.keys() else "design"
 
 
 def source_of(description: str) -> str:

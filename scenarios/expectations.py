@@ -15,7 +15,6 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import takewhile
-from pathlib import Path
 from typing import Any
 
 import verify
@@ -33,9 +32,10 @@ _MARK = re.compile(r"Should be (\S+?)[:.;,]?(?:\s+(.*))?")
 
 @dataclass(frozen=True, kw_only=True)
 class Misprint:
-    """A published figure that is wrong: its measure, the right value as text, and why."""
+    """A published figure that is wrong: as claimed and as it should be, in text, and why."""
 
     measure: str
+    claimed: str
     right: str
     reason: str
 
@@ -64,7 +64,7 @@ def check(name: str, **options: Any) -> Outcome:
         from verify.designs import check_design  # loads the optimisers
 
         report = check_design(subject, **options)
-    return judge(name, report, misprints(path(name), subject))
+    return judge(name, report, misprints(name))
 
 
 def judge(name: str, report: verify.Report, marked: Sequence[Misprint]) -> Outcome:
@@ -78,21 +78,29 @@ def judge(name: str, report: verify.Report, marked: Sequence[Misprint]) -> Outco
     )
 
 
-def misprints(file: Path, subject: Any) -> list[Misprint]:
-    """The marked claims of a file, under the labels that its model or problem gives them."""
+def misprints(name: str) -> list[Misprint]:
+    """The marked claims of a scenario, under the labels that its model or problem gives them."""
+    file = path(name)
     text = file.read_text(encoding="utf-8")
     if not (marks := text.count("# Should be")):
         return []
+    subject = load(name)
+    is_model = isinstance(subject, Model)
+    stated = {str(label): claim for label, claim in dict(subject.claims).items()}
     lines = [line.strip() for line in text.splitlines()]
     claims = parse(text, str(file)).mapping().get("claims")
     found = []
     for label, entry in claims.mapping().items() if claims else ():
         above = takewhile(lambda line: line[:1] == "#", lines[: (entry.line or 1) - 1][::-1])
         if mark := _MARK.fullmatch(" ".join(line[1:].strip() for line in [*above][::-1])):
-            measure = str(subject.resolve(label)[0]) if isinstance(subject, Model) else label
+            measure = str(subject.resolve(label)[0]) if is_model else label
             with entry.placing(f"the comment on {label}: "):
                 right = Claim(mark[1]).text
-            found.append(Misprint(measure=measure, right=right, reason=mark[2] or ""))
+            found.append(
+                Misprint(
+                    measure=measure, claimed=stated[measure].text, right=right, reason=mark[2] or ""
+                )
+            )
     if len(found) != marks:
         message = "each '# Should be' must open the comment right above one claim; move it there"
         raise ModelError(message, file=str(file))
@@ -100,12 +108,12 @@ def misprints(file: Path, subject: Any) -> list[Misprint]:
 
 
 def _surprises(report: verify.Report, marked: Sequence[Misprint]) -> Iterator[tuple[str, str]]:
-    left = {misprint.measure: misprint for misprint in marked}
+    left = {(misprint.measure, misprint.claimed): misprint for misprint in marked}
     for check in report.checks:
         about = (
             check.measure if check.claimed is None else f"claim {check.measure} = {check.claimed}"
         )
-        misprint = None if check.claimed is None else left.pop(check.measure, None)
+        misprint = left.pop((check.measure, check.claimed or ""), None)
         if misprint is None or check.verdict not in ("agree", "disagree"):
             if check.verdict != "agree":
                 yield check.verdict, f"{about}: {check.verdict}; {check.reason}"
@@ -118,5 +126,5 @@ def _surprises(report: verify.Report, marked: Sequence[Misprint]) -> Iterator[tu
                 if result.kind != "approximate" and (result.high < low or result.low >= high):
                     gives = f"{result.engine} gives {figure_text(result.value)}"
                     yield "disagree", f"{check.measure} should be {misprint.right}, but {gives}"
-    for measure in left:
+    for measure, _ in left:
         yield "unchecked", f"the misprint of {measure} was not judged"

@@ -7,11 +7,12 @@ import scenarios
 import verify
 
 SOLVERS = [engine for engine in verify.engines() if engine.kind == "exact"]
-# No exact engine takes these. tests/test_reference_cases.py and test_policies.py simulate them.
+# No exact engine takes these. The tests of reference cases, policies and designs cover them.
 SIMULATED = {
     "cold_pair_fixed_repair",
     "cold_pair_lognormal_repair",
     "cooling_station",
+    "design_inspection_interval",
     "pair_fixed_repair",
     "pair_lognormal_repair",
     "plant_mission",
@@ -33,12 +34,10 @@ claims:
 @pytest.mark.filterwarnings("error::relsim.ModelWarning")
 def test_exact_figures_bear_out_the_claims_and_refute_the_misprints(name):
     outcome = scenarios.check(name, engines=SOLVERS)
-    claims = [check for check in outcome.report.checks if check.subject == "claim"]
-    wrong = {misprint.measure for misprint in outcome.misprints}
-    assert len(claims) == len(scenarios.load(name).claims) > 0
-    assert [c.verdict for c in claims] == [
-        "disagree" if check.measure in wrong else "agree" for check in claims
-    ]
+    found = {(c.measure, c.claimed): c.verdict for c in outcome.report.checks if c.claimed}
+    wrong = {(misprint.measure, misprint.claimed) for misprint in outcome.misprints}
+    assert found == {claim: "disagree" if claim in wrong else "agree" for claim in found}
+    assert len(found) >= max(len(scenarios.load(name).claims), 1)
     assert outcome.verdict != "disagree", outcome.surprises
     assert bool(wrong) >= name.endswith(("_misprint", "_published"))
 
@@ -50,6 +49,8 @@ def test_every_scenario_is_listed_with_its_source_or_as_ours(relsim_cli):
     for entry in entries:
         said = ("ours", "our own", "made up", "invented", "From ")
         assert entry["source"] or any(word in entry["description"] for word in said), entry
+    designs = [n for n in scenarios.names() if relsim.design.is_problem(scenarios.path(n))]
+    assert designs == scenarios.names("design")
     kinds = [scenarios.names(kind) for kind in ("model", "net", "design")]
     assert sorted(name for names in kinds for name in names) == scenarios.names()
 

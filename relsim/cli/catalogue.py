@@ -6,7 +6,6 @@ import json as json_module
 import shlex
 from collections.abc import Sequence
 from dataclasses import asdict, replace
-from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -20,6 +19,7 @@ from relsim.cli.progress import showing_progress
 from relsim.cli.tables import STYLES, new_console, new_table
 from relsim.engine import Settings
 from relsim.errors import ModelError, RelsimError
+from relsim.formats.document import parse
 from relsim.formats.summary import tally
 from scenarios.catalogue import SOURCES, kind_of, source_of
 from scenarios.expectations import misprints
@@ -38,7 +38,7 @@ def scenarios_(
         bool, typer.Option("--copy", help="Copy it to NAME.yaml, if that is free.")
     ] = False,
     output: Annotated[
-        Path | None,
+        str | None,
         typer.Option("--output", "-o", metavar="PATH", help="Copy it to this new file, or folder."),
     ] = None,
     verify: Annotated[
@@ -66,7 +66,7 @@ def scenarios_(
         if copy or output:
             if verify or json or len(chosen) != 1:
                 raise ModelError("to copy, name one scenario, and leave out --verify and --json")
-            _copy(chosen[0], output or Path())
+            _copy(chosen[0], output or ".")
         elif verify:
             raise typer.Exit(_verify(chosen or scenarios.names(), settings, json))
         elif len(chosen) == 1 and not json:
@@ -75,21 +75,23 @@ def scenarios_(
             _list([_entry(name) for name in chosen or scenarios.names()], json)
 
 
-def _copy(name: str, to: Path) -> None:
+def _copy(name: str, to: str) -> None:
     target = shlex.quote(str(scenarios.copy(name, to)))
     command = "design" if kind_of(scenarios.path(name)) == "design" else "verify"
     print(f"Wrote {target}. Next: relsim {command} {target}")
 
 
 def _entry(name: str) -> dict[str, Any]:
-    subject, file = scenarios.load(name), scenarios.path(name)
+    file = scenarios.path(name)
+    fields = parse(file.read_text(encoding="utf-8"), str(file)).mapping()
+    description = fields["description"].text().strip()
     return {
         "scenario": name,
         "kind": kind_of(file),
-        "name": subject.name,
-        "description": subject.description.strip(),
-        "source": SOURCES.get(source_of(subject.description)),
-        "misprints": [asdict(misprint) for misprint in misprints(file, subject)],
+        "name": fields["name"].text(),
+        "description": description,
+        "source": SOURCES.get(source_of(description)),
+        "misprints": [asdict(misprint) for misprint in misprints(name)],
     }
 
 
@@ -147,10 +149,9 @@ def _print_outcome(outcome: scenarios.Outcome, width: int) -> None:
         ),
         soft_wrap=True,
     )
-    claimed = {c.measure: c.claimed for c in outcome.report.checks if c.claimed is not None}
     flagged = [
-        f"{m.measure} = {claimed[m.measure]} should be {m.right}: {m.reason}"
-        for m in outcome.misprints * bool(outcome)
+        f"{wrong.measure} = {wrong.claimed} should be {wrong.right}: {wrong.reason}"
+        for wrong in (outcome.misprints if outcome else ())
     ]
     for line in (*flagged, *outcome.surprises):
         console.print(f"    {line}", soft_wrap=True)
