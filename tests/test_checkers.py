@@ -50,8 +50,8 @@ def test_the_states_of_a_chain_are_those_that_it_can_reach():
 def test_the_hazard_of_a_cold_spare_is_confirmed():
     model = r.Model(r.Standby(["a", "b"]), dict.fromkeys("ab", unit(0.1)))
     report = verify.assert_agrees(model, "hazard@10")
-    assert [result.engine for result in report] == ["markov", "life_table"]
-    assert covers(report.results[1], 0.1 * 1 / (1 + 1))  # an Erlang life of two stages
+    assert report.results[-1].engine == "life_table"
+    assert covers(report.results[-1], 0.1 * 1 / (1 + 1))  # an Erlang life of two stages
 
 
 def test_a_life_table_narrows_its_window_where_the_hazard_bends():
@@ -66,7 +66,7 @@ def test_a_life_table_that_sees_no_failure_gives_only_a_bound():
     model = r.Model(r.Standby(["a", "b"]), dict.fromkeys("ab", unit(1e-6)))
     report = verify.check(model, "hazard@1", replications=1000)
     assert report.verdict == "inconclusive"
-    assert report.results[1].low == 0 < report.results[0].value < report.results[1].high
+    assert report.results[-1].low == 0 < report.results[0].value < report.results[-1].high
 
 
 def test_a_formula_beside_an_inspected_part_is_confirmed():

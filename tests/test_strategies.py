@@ -31,7 +31,7 @@ def smallest(strategy, condition):
 def test_every_model_is_of_its_kind_has_no_idle_entry_and_is_solved(name, data):
     model = data.draw(getattr(strategies, name)())
     assert isinstance(model.structure, KINDS[name])
-    assert not petri.solve(model).unanswered
+    assert not r.solve(model).unanswered
 
 
 def test_every_public_strategy_is_tested():

@@ -19,8 +19,16 @@ Draw = Callable[[st.SearchStrategy[Any]], Any]
 RATES = (0.01, 0.02, 0.05, 0.1)
 
 
-def _pairs(among: Sequence[str]) -> st.SearchStrategy[tuple[str, ...]]:
-    return st.sampled_from(list(itertools.permutations(among, 2)))
+def pairs(among: Sequence[str], most: int) -> st.SearchStrategy[tuple[str, str]]:
+    """Two different ones. They are drawn as if there were `most`, so that a pair keeps its
+    meaning when shrinking leaves fewer.
+    """
+
+    def pair(first: int, hop: int) -> tuple[str, str]:
+        size = len(among)
+        return among[first % size], among[(first + 1 + hop % (size - 1)) % size]
+
+    return st.builds(pair, st.integers(0, most - 1), st.integers(0, most - 2))
 
 
 @st.composite
@@ -29,7 +37,8 @@ def networks(draw: Draw, parts: st.SearchStrategy[Data], most: int, directed: bo
     way = draw(st.lists(parts, min_size=1, max_size=len(inner) + 1))
     stops = ["s", *inner[: len(way) - 1], "t"]
     links = list(zip(itertools.pairwise(stops), way, strict=True))
-    links += draw(st.lists(st.tuples(_pairs(["s", "t", *inner]), parts), max_size=most - len(way)))
+    anywhere = pairs(["s", "t", *inner], len(inner) + 2)
+    links += draw(st.lists(st.tuples(anywhere, parts), max_size=most - len(way)))
     named = dict(zip(names(), links, strict=False))
     components = {name: part for name, (_, part) in named.items()}
     for node in inner:
@@ -86,8 +95,8 @@ def chains(draw: Draw, most: int) -> Data:
     rates = st.sampled_from(RATES)
     onward = draw(st.lists(rates, min_size=1, max_size=most - 1))
     states = [f"s{number}" for number in range(len(onward) + 1)]
-    moves: dict[tuple[str, ...], float] = dict(zip(itertools.pairwise(states), onward, strict=True))
-    moves = dict(draw(st.lists(st.tuples(_pairs(states), rates), max_size=2 * most))) | moves
+    moves = dict(zip(itertools.pairwise(states), onward, strict=True))
+    moves = dict(draw(st.lists(st.tuples(pairs(states, most), rates), max_size=2 * most))) | moves
     up = states[: len(onward) - draw(st.integers(0, len(onward) - 1))]
     listed = [{"from": a, "to": b, "rate": rate} for (a, b), rate in sorted(moves.items())]
     return {

@@ -10,19 +10,18 @@ import itertools
 
 from hypothesis import strategies as st
 
-from verify.strategies.graphs import RATES, Draw
+from verify.strategies.graphs import RATES, Draw, pairs
 from verify.strategies.parts import MEAN_REPAIRS, MISSION, Data, durations
 
 
 @st.composite
 def nets(draw: Draw, most_places: int, most_tokens: int, exponential: bool) -> Data:
-    timings = st.fixed_dictionaries({"rate": st.sampled_from(RATES)})
-    timings |= st.fixed_dictionaries(
-        {"rate": st.sampled_from(RATES), "servers": st.just("infinite")}
-    )
+    kinds: list[Data] = [{"rate": rate} for rate in RATES]
+    timings = st.sampled_from([*kinds, *(kind | {"servers": "infinite"} for kind in kinds)])
     if not exponential:
+        memories: list[Data] = [{}, {"memory": "resume"}]
         delays = durations(MEAN_REPAIRS, exponential=False)
-        timings |= st.fixed_dictionaries({"delay": delays}, optional={"memory": st.just("resume")})
+        timings |= st.builds(lambda d, more: {"delay": d} | more, delays, st.sampled_from(memories))
     ring = draw(st.lists(timings, min_size=2, max_size=most_places))
     places = [f"p{number}" for number in range(len(ring))]
     transitions = [
@@ -30,17 +29,18 @@ def nets(draw: Draw, most_places: int, most_tokens: int, exponential: bool) -> D
         for (start, end), timing in zip(itertools.pairwise([*places, "p0"]), ring, strict=True)
     ]
     shortcut = st.tuples(
-        st.sampled_from(list(itertools.permutations(range(len(places)), 2))),
+        pairs(places, most_places),
         st.integers(1, min(2, most_tokens)),
         timings,
         st.none() | st.integers(1, 3),
         st.none() | st.sampled_from(places),
     )
     for (start, end), count, timing, weight, inhibitor in draw(st.lists(shortcut, max_size=4)):
-        arcs = {"inputs": {places[start]: count}, "outputs": {places[end]: count}}
-        if inhibitor not in (None, places[start]):
+        arcs = {"inputs": {start: count}, "outputs": {end: count}}
+        if inhibitor not in (None, start):
             arcs["inhibitors"] = {inhibitor: 1}
-        transitions.append(arcs | ({"weight": weight} if weight and 0 < start < end else timing))
+        onwards = 0 < places.index(start) < places.index(end)
+        transitions.append(arcs | ({"weight": weight} if weight and onwards else timing))
     net = {
         "places": dict.fromkeys(places, 0) | {"p0": draw(st.integers(1, most_tokens))},
         "transitions": {f"t{number}": move for number, move in enumerate(transitions)},
