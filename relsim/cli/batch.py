@@ -168,7 +168,8 @@ def _mention_what_was_left(file: Path, model: Model, results: Results, as_json: 
         for measure in results.unanswered:
             tell(f"{file}: no answer for {measure}: {results.reasons(measure)}")
     checks = results.checks if isinstance(results, verify.Report) else ()
-    if left := len(model.claims) - sum(check.subject == "claim" for check in checks):
+    left = len(model.claims) - sum(check.subject == "claim" for check in checks)
+    if left > 0:  # the report of a design also judges the optimiser's own claims
         remedy = "leave out -m" if checks else "run relsim verify"
         claims = "1 claim was" if left == 1 else f"{left} claims were"
         tell(f"note: {file}: {claims} not judged; to judge all, {remedy}")

@@ -94,12 +94,14 @@ def _rows(results: Results, time_unit: str) -> Iterator[tuple[str, list[str], Te
     for result in results:
         rows.setdefault(result.measure, []).append(summary.result_cells(result))
     for label, cells in rows.items():
-        verdicts = [Text(check.verdict, STYLES[check.verdict]) for check in checks.get(label, ())]
+        own = [
+            (check, Text(check.verdict, STYLES[check.verdict])) for check in checks.get(label, ())
+        ]
+        among = next((verdict for check, verdict in own if check.claimed is None), Text(""))
         first, *others = cells or [["none"]]
-        yield plain(summary.heading(label, time_unit)), first, next(iter(verdicts), Text(""))
+        yield plain(summary.heading(label, time_unit)), first, among
         yield from (("", row, Text("")) for row in others)
-        for check, verdict in zip(checks.get(label, [])[1:], verdicts[1:], strict=True):
-            yield "", ["claim", check.claimed or ""], verdict
+        yield from (("", ["claim", c.claimed], verdict) for c, verdict in own if c.claimed)
 
 
 def print_history(history: History) -> None:

@@ -119,11 +119,14 @@ def unjudged(found: Findings) -> Iterator[Block]:
 
 
 def figures(found: Findings) -> Iterator[Block]:
-    rows, last = [], ("", "")
+    grouped: dict[tuple[str, str], list[Result]] = {}
     for setting, result in found.each("results"):
-        first = last != (last := (setting, result.measure))
-        label = found.heading(result.measure)
-        rows.append([setting * first, label * first, *summary.result_cells(result)])
+        grouped.setdefault((setting, found.heading(result.measure)), []).append(result)
+    rows = [
+        [*(("", "") if turn else labels), *summary.result_cells(result)]
+        for labels, results in grouped.items()
+        for turn, result in enumerate(results)
+    ]
     headers = [f"at {found.parameter}", "measure", "engine", "value", "interval", "runs"]
     yield from table(headers, rows, numbers=[headers[0], *headers[3:]])
     remarks = [
