@@ -35,86 +35,95 @@ _FINE = 513
 
 @dataclass(frozen=True)
 class Cloud:
-    """Weighted points that stand for the integrated likelihood, in one or two weightings."""
+    """Weighted points that stand for the integrated likelihood: a row for each way of stopping."""
 
     s: Floats
     z: Floats
-    weights: tuple[Floats, ...]
+    weights: Floats
     peak: tuple[float, float]
     """A point near the greatest likelihood."""
 
     def limits(self, values: Floats, confidence: float) -> tuple[float, float]:
         """The two-sided interval of a quantity that has these values at the points."""
-        order = np.argsort(values)
         tails = (1 - confidence) / 2, (1 + confidence) / 2
-        ends = [
-            np.interp(tails, np.cumsum(weight) - weight / 2, values[order])
-            for weight in (weights[order] for weights in self.weights)
-        ]
+        ends = []
+        for row, weights in zip(values, self.weights, strict=True):
+            order = np.argsort(row)
+            below = np.cumsum(weights[order]) - weights[order] / 2
+            ends.append(np.interp(tails, below / weights.sum(), row[order]))
         return float(np.min(ends)), float(np.max(ends))
 
 
 def integrate(likelihood: Likelihood, *, stopped_by_time: bool) -> Cloud:
     with np.errstate(all="ignore"):
-        build = _line if likelihood.family.size == 1 else _plane
-        s, z, weights, further, peak = build(likelihood, stopped_by_time)
-        weightings = [weights, weights * np.exp(further - further.max())][: 1 + stopped_by_time]
-        cloud = Cloud(s, z, tuple(w / w.sum() for w in weightings), peak)
-    if not all(np.isfinite(part).all() for part in (cloud.z, *cloud.weights)):
+        cloud = (_line if likelihood.family.size == 1 else _plane)(likelihood, stopped_by_time)
+    if not np.isfinite([cloud.z, cloud.weights]).all():
         raise _beyond_arithmetic()
     return cloud
 
 
-_Points = tuple[Floats, Floats, Floats, Floats, tuple[float, float]]
-
-
-def _line(likelihood: Likelihood, stopped_by_time: bool) -> _Points:
+def _line(likelihood: Likelihood, stopped_by_time: bool) -> Cloud:
+    """For a constant rate, which is `exp(z)` times a constant."""
     from scipy.interpolate import CubicSpline
 
-    # With one parameter the spread of the times is not fitted, so z has no natural size.
+    # The spread of the times is not fitted here, so z has no natural size.
     low, high = _zoom(lambda z: likelihood(0, z), np.array([-10 * REACH]), np.array([REACH]))
-    coarse, z = (np.linspace(low[0], high[0], count) for count in (129, 8193))
+    coarse, fine = (np.linspace(low[0], high[0], count) for count in (129, 8193))
     heights = likelihood(0, coarse)
-    weights = CubicSpline(coarse, np.exp((heights - heights.max()) / 4))(z) ** 4
-    return np.zeros_like(z), z, weights, z, (0.0, z[weights.argmax()])
+    weights = CubicSpline(coarse, np.exp((heights - heights.max()) / 4))(fine) ** 4
+    both = np.array([weights, weights * np.exp(fine - fine[-1])][: 1 + stopped_by_time])
+    z = np.broadcast_to(fine, both.shape)
+    return Cloud(np.zeros_like(z), z, both, (0.0, fine[weights.argmax()]))
 
 
-def _plane(likelihood: Likelihood, stopped_by_time: bool) -> _Points:
-    from scipy.interpolate import CubicSpline, RectBivariateSpline
-
+def _plane(likelihood: Likelihood, stopped_by_time: bool) -> Cloud:
     family = likelihood.family
 
-    def slices(s: Floats, count: int) -> tuple[Floats, Floats, Floats]:
-        """For each `s`, a grid of `z`, the log-likelihoods there, and the log of the integral."""
+    def slices(s: Floats, count: int) -> tuple[Floats, Floats]:
+        """For each `s`, a grid of `z` and the log-likelihoods there."""
         low, high = _zoom(
             lambda z: likelihood(s[:, None], z), np.full_like(s, -REACH), family.greatest_z(s)
         )
         z = np.linspace(low, high, count, axis=1)
-        heights = likelihood(s[:, None], z)
-        top = np.nan_to_num(heights.max(axis=1))
-        area = np.trapezoid(np.exp(heights - top[:, None]), z)
-        return z, heights, top + np.log(area) + likelihood.log_measure(s)
+        return z, likelihood(s[:, None], z)
 
-    low, high = _zoom(lambda s: slices(s[0], 9)[2][None], *np.array(_S_RANGE)[:, None])
+    def marginal(s: Floats) -> Floats:
+        return (_log_areas(*slices(s[0], 9)) + likelihood.log_measure(s[0]))[None]
+
+    low, high = _zoom(marginal, *np.array(_S_RANGE)[:, None])
     rows = np.linspace(low[0], high[0], 41)
-    grid, heights, masses = slices(rows, 41)
+    grid, heights = slices(rows, 41)
     best = np.unravel_index(heights.argmax(), heights.shape)
-    peak = (rows[best[0]], grid[best])
+    surfaces = [heights + likelihood.log_measure(rows)[:, None]]
+    if stopped_by_time:
+        further = surfaces[0] + likelihood.log_next_failure(rows[:, None], grid)
+        surfaces.append(np.where(np.isfinite(further), further, -np.inf))
+        if family.flattens:
+            surfaces.append(surfaces[1] + rows[:, None])
+    s, z = np.swapaxes([_points(rows, grid, surface) for surface in surfaces], 0, 1)
+    weights = np.broadcast_to(_lattice()[2], s.shape)
+    return Cloud(s, np.minimum(z, family.greatest_z(s)), weights, (rows[best[0]], grid[best]))
+
+
+def _log_areas(grid: Floats, heights: Floats) -> Floats:
+    top = np.nan_to_num(heights.max(axis=1))
+    return top + np.log(np.trapezoid(np.exp(heights - top[:, None]), grid))
+
+
+def _points(rows: Floats, grid: Floats, heights: Floats) -> tuple[Floats, Floats]:
+    """The lattice carried to `s` by its percentiles, and then to `z` by those given `s`."""
+    from scipy.interpolate import CubicSpline, RectBivariateSpline
+
+    masses = _log_areas(grid, heights)
     alive = masses > masses.max() - 4 * _DROP
     if alive.sum() < 4:
         raise _beyond_arithmetic()
-    rows, grid, heights, masses = rows[alive], grid[alive], heights[alive], masses[alive]
-
-    z_at = grid[:, :1] + (grid[:, -1:] - grid[:, :1]) * _percentiles(heights)
     s_at = rows[0] + (rows[-1] - rows[0]) * _percentiles(masses[None])[0]
-    across, along, weights = _lattice()
+    rows, grid, heights = rows[alive], grid[alive], heights[alive]
+    z_at = grid[:, :1] + (grid[:, -1:] - grid[:, :1]) * _percentiles(heights)
+    across, along, _ = _lattice()
     s = np.clip(CubicSpline(_SCORES, s_at)(across), rows[0], rows[-1])
-    z = RectBivariateSpline(rows, _SCORES, z_at).ev(s, along)
-    further = np.zeros_like(z)
-    if stopped_by_time:
-        gains = likelihood.log_next_failure(rows[:, None], z_at)
-        further = RectBivariateSpline(rows, _SCORES, gains, kx=1, ky=1).ev(s, along)
-    return s, np.minimum(z, family.greatest_z(s)), weights, further, peak
+    return s, RectBivariateSpline(rows, _SCORES, z_at).ev(s, along)
 
 
 def _zoom(height: Callable[[Floats], Floats], low: Floats, high: Floats) -> tuple[Floats, Floats]:

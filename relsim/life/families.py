@@ -29,6 +29,8 @@ class Family(ABC):
     kind: type[Distribution]
     size = 2
     """The number of its parameters. With one, `s` is zero."""
+    flattens = False
+    """Whether all its wide members look alike early on, so that they weigh too much together."""
 
     @abstractmethod
     def log_density(self, s: Floats, z: Floats, x: Floats) -> Floats:
@@ -163,10 +165,10 @@ class _Gamma(Family):
 class _Normal(Family):
     """Cut at zero, as in a model. `exp(s) - z` is its mean over its sd, which is not negative."""
 
-    name, kind = "normal", distributions.Normal
+    name, kind, flattens = "normal", distributions.Normal, True
 
     def greatest_z(self, s: Floats) -> Floats:
-        return np.minimum(np.exp(s), REACH)
+        return np.exp(np.minimum(s, math.log(REACH)))
 
     def _log_kept(self, s: Floats, z: Floats) -> Floats:
         return special.log_ndtr(np.exp(s) - z)

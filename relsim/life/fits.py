@@ -76,10 +76,10 @@ class Surface:
         return {name: float(value) for name, value in values.items()}
 
     def estimate(self, label: str, confidence: float) -> Estimate:
-        s, z = np.append(self.cloud.s, self.s), np.append(self.cloud.z, self.z)
         with np.errstate(all="ignore"):
-            values = np.minimum(np.nan_to_num(self._values(label, s, z), nan=_HUGE), _HUGE)
-        value, (low, high) = float(values[-1]), self.cloud.limits(values[:-1], confidence)
+            value = float(self._values(label, np.array(self.s), np.array(self.z)))
+            values = np.fmin(self._values(label, self.cloud.s, self.cloud.z), _HUGE)
+            low, high = self.cloud.limits(values, confidence)
         ends = value, min(low, value), max(high, value)
         return Estimate(*(math.inf if end > _HUGE / 1e10 else end for end in ends))
 

@@ -126,13 +126,17 @@ def _summit(likelihood: Likelihood, start: tuple[float, float]) -> tuple[float, 
     from scipy.optimize import minimize
 
     family = likelihood.family
-    floor = math.log(_LEAST_STEEPNESS)
+    # A failure that is timed or bracketed keeps the spread finite; others may not.
+    anchored = len(likelihood.exact.units) or len(likelihood.bracketed.units)
+    floor = -100.0 if anchored else math.log(_LEAST_STEEPNESS)
 
     def coordinates(point: Floats) -> tuple[float, float]:
         s = max(point[0], floor) if family.size == 2 else 0.0
         return s, min(point[-1], float(family.greatest_z(np.array(s))))
 
     scale = float(abs(likelihood(*start))) + 1
+    if not math.isfinite(scale):
+        raise UnsupportedError("its likelihood is too small to compute; the times do not suit it")
 
     def depth(point: Floats) -> float:
         inside = coordinates(point)
@@ -143,7 +147,7 @@ def _summit(likelihood: Likelihood, start: tuple[float, float]) -> tuple[float, 
     for reach in (0.1, 0.001):  # a simplex can collapse short of the top, so it starts again
         simplex = np.vstack([point, point - reach * np.eye(family.size)])
         options = {"initial_simplex": simplex, "xatol": reach * 1e-5, "fatol": 1e-6}
-        with np.errstate(invalid="ignore"):
+        with np.errstate(all="ignore"):
             found = minimize(depth, point, method="Nelder-Mead", options=options | {"maxfev": 4000})
         point = found.x
     s, z = coordinates(point)
@@ -152,7 +156,7 @@ def _summit(likelihood: Likelihood, start: tuple[float, float]) -> tuple[float, 
             "its likelihood keeps rising as the spread grows, for older units had failed hardly "
             "more often than younger ones"
         )
-    if z > family.greatest_z(np.array(s)) - 1e-6:
+    if z > family.greatest_z(np.array(s)) - 1e-4:
         raise UnsupportedError("the times are too widely spread for it: its mean would be negative")
     if not found.success or not math.isfinite(found.fun):
         raise UnsupportedError(f"the search for its best fit did not settle: {found.message}")

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
 
 from relsim.life.data import Rows
 from relsim.life.families import Family, log_difference
@@ -102,7 +101,7 @@ class Likelihood:
         s, z, x = s[..., None], z[..., None], self.suspended.x[:, 0]
         with np.errstate(all="ignore"):
             hazards = self.family.log_hazard(s, z, x)
-        return special.logsumexp(hazards, axis=-1, b=self.suspended.units)
+            return np.log(np.exp(hazards) @ self.suspended.units)
 
     def pooled(self) -> Likelihood:
         """Nearly the same function, at a cost that does not grow with the data."""

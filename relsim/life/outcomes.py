@@ -86,7 +86,7 @@ class Outcomes:
         spelt = _spelt(code)
         if spelt in ("early", "bracketed"):
             return spelt
-        if self._failed and code:
+        if self._failed and (code or not codes <= _YES | _NO | {""}):  # a blank names no mode
             return "failed" if code in self._failed else "suspended"
         if legend := _legend(column):
             if code in legend:
@@ -109,7 +109,7 @@ class Outcomes:
             message = f"no row has '{code}' as {column.heading}; {suggestion(code, sorted(codes))}"
             raise self._table.error(message)
         others = sorted(code for code in codes - self._failed if _spelt(code) in (None, "failed"))
-        if len(others) > 1 or any(map(_spelt, others)):
+        if len(others) > 1 or "" in others or any(map(_spelt, others)):
             self._table.warn(f"taken as suspended: {', '.join(map(repr, others[:20]))}")
 
 

@@ -115,6 +115,9 @@ class _Reader:
 
     def parts(self, factor: float) -> list[Part]:
         table = self.table
+        *above, last = table.rows
+        if self.names and not self.names(last) and above and all(map(self.names, above)):
+            raise table.error("the last row has no name; if it is a total, call it Total", last)
         found = [self._part(row, factor) for row in table.rows]
         table.mention_unused([column for column in table.of(None) if column != self.names])
         if self.unstressed:

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import codecs
 import csv
 import datetime
 import io
 import itertools
 import math
 import re
+import unicodedata
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator, Mapping
@@ -24,7 +26,11 @@ MOST_CELLS = 10_000_000
 MOST_UNPACKED_BYTES = 500_000_000
 DELIMITERS = (",", ";", "\t", "|", " ")
 
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200c\u200d\u200e\u200f\u2060\u00ad"))
+# Invisible marks go, and the full-width forms of East Asian keyboards become ASCII.
+_TIDIED = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\u00ad")) | {
+    code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)
+}
+_STRAY = re.compile("[\udc80-\udcff]")
 _ANOTHER_FORMAT = "save it as .xlsx or CSV, with no password"
 
 
@@ -53,16 +59,25 @@ def table_text(data: bytes, file: str, encoding: str | None) -> str:
     try:
         text = decode(data, file, encoding)
     except ModelError as error:
-        if encoding or unicode_encoding(data):
+        if encoding or unicode_encoding(data) not in (None, "UTF-8"):
             raise
-        text = data.decode("cp1252", "replace")
-        message = "it is not UTF-8, so it is read as Windows-1252; if not, give --encoding"
+        text = data.decode("utf-8-sig", "surrogateescape")
+        if 2 * len(_STRAY.findall(text)) < len(re.findall(r"[^\0-\x7f]", text)):
+            text = _STRAY.sub(lambda byte: _legacy(byte[0].encode(errors="surrogateescape")), text)
+        else:
+            text = _legacy(data.removeprefix(codecs.BOM_UTF8))
+        message = "this is not UTF-8, and is read as Windows-1252; if it is not, give --encoding"
         remark = ModelError(message, file=file, line=error.line)
         warnings.warn(str(remark), ModelWarning, stacklevel=2)
-    text = text.rstrip("\x00\x1a")
-    if "\x00" in text:
+    # Fixed-width exports pad their cells with zeros, and old editors mark the end of a file.
+    text = re.sub(r"(?<!\0)\0++(?=[,;\t|\"\r\n]|$)", "", text).rstrip("\x1a")
+    if "\0" in text:
         raise ModelError(f"it is neither text nor a workbook; {_ANOTHER_FORMAT}", file=file)
     return text
+
+
+def _legacy(data: bytes) -> str:
+    return data.decode("cp1252", "replace")
 
 
 def text_grid(text: str, delimiter: str, file: str, most_rows: int | None = None) -> Grid:
@@ -167,7 +182,8 @@ def _rows(records: Iterable[tuple[int, Iterable[Any]]], file: str) -> list[Row]:
 
 def _value(item: Any) -> Value:
     if isinstance(item, str):
-        text = (item if item.isascii() else item.translate(_INVISIBLE)).strip()
+        tidy = item if item.isascii() else unicodedata.normalize("NFC", item.translate(_TIDIED))
+        text = tidy.strip()
         return text[2:-1] if re.fullmatch(r'="[^"]*"', text) else text  # Excel's "keep as text"
     if isinstance(item, datetime.timedelta):
         return f"{item.total_seconds() / 3600:.17e} h"

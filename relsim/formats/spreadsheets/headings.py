@@ -57,7 +57,7 @@ class Vocabulary:
         bracket = _BRACKETED.search(text)
         name = words(_BRACKETED.sub(" ", text)) or words(text)
         stem, unit = _split_unit(name, text)
-        unit = bracket[1].strip().removeprefix("in ") if bracket else unit
+        unit = _unit_with(bracket[1].strip().removeprefix("in "), unit) if bracket else unit
         for role, names in self.chosen.items():
             if any(names_column(wanted, text) for wanted in names):
                 return Heading(text, role, unit)
@@ -102,10 +102,18 @@ def names_column(wanted: str, heading: str) -> bool:
     return words(wanted) in (words(heading), words(_BRACKETED.sub(" ", heading)))
 
 
+def _unit_with(bracketed: str, named: str) -> str:
+    """The unit of a heading such as `time (h)`, `day(s)`, `FIT (at 25 C)` or `hours (x1000)`."""
+    if not named or (bracketed != "s" and time_unit(bracketed)):
+        return bracketed
+    multiplied = re.fullmatch(r"[x*\u00d7]? ?(\d[\d ,.^e+-]*|k|thousands?|millions?)", bracketed)
+    return f"{bracketed} {named}" if multiplied else named
+
+
 def _split_unit(name: str, text: str) -> tuple[str, str]:
     """The heading's words without a unit at their end or start, and that unit."""
     *first, last = name.split() or [""]
-    if not (time_unit(last) or last in _OTHER_UNITS):
+    if not (time_unit(last) or last in _OTHER_UNITS) or first[-1:] == ["or"]:
         leading = first[0] if first and len(first[0]) > 3 else ""
         return name, leading if time_unit(leading) or leading in _OTHER_UNITS else ""
     if first[-1:] == ["per"]:

@@ -195,12 +195,12 @@ class Table:
                 raise
             if column is None:
                 raise self.error(error.message, row) from None
-            shown = f"'{column.text(row):.60}'" if column(row) != "" else "empty"
+            shown = repr(column.text(row)[:60]) if column(row) != "" else "empty"
             remedy = error.message.partition("; ")[2] if error.path else error.message
             raise self.error(f"{self.label(column)} is {shown}; {remedy}", row) from None
 
     def label(self, column: Column) -> str:
-        return f"{column.heading:.60}" or f"column {column.index + 1}"
+        return " ".join(column.heading[:60].split()) or f"column {column.index + 1}"
 
     def error(self, message: str, row: Row | None = None) -> ModelError:
         return ModelError(message, file=self.file, line=row.line if row else self.line)
@@ -222,7 +222,7 @@ class Table:
             first = next(value for value in row.values if value != "")
             if row.line > last:
                 after_gap, previous = after_gap or row.line > previous + 1, row.line
-            if row.values == header.values:  # where files were joined
+            if row.values == header.values or _is_rule(row):  # as where files were joined
                 continue
             if isinstance(first, str) and _COMMENT.match(first):
                 if any(map(is_quantity, row.values)):
@@ -296,8 +296,12 @@ def _gives_units(row: Row, headings: Sequence[Heading]) -> bool:
     return (
         len(texts) <= len(headings)
         and not any(map(is_quantity, row.values))
-        and any(time_unit(text) or words(text) in ("fit", "fpmh") for text in texts)
+        and any(time_unit(text) or words(text) in ("fit", "fpmh", "1 h") for text in texts)
     )
+
+
+def _is_rule(row: Row) -> bool:
+    return all(re.fullmatch(r"[-=_*`~\s]*", str(value)) for value in row.values)
 
 
 def _is_prose(row: Row) -> bool:
