@@ -1,4 +1,4 @@
-"""The steady state of a large closed class, by Gauss-Seidel sweeps that never subtract."""
+"""The steady state of a large closed class, by Gauss-Seidel sweeps."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ ITERATION_ERROR = 1e-10
 
 _AGREEMENT = ITERATION_ERROR / 100
 _KEPT = 0.02  # of the mass at each visit, so that no sweep order can cycle for ever
-_ROUND = 10  # sweeps
+_STAGES, _SWEEPS = 6, 4  # a round has so many stages, each of so many sweeps
 _PATIENT = 3e9  # multiply-adds, beyond which a large chain still gets _FEWEST_SWEEPS
 _FEWEST_SWEEPS = 3000
 _NEGLIGIBLE = 1e-250
@@ -35,27 +35,48 @@ def balance(rates: sparse.csr_array) -> Floats | None:
     scatter = np.random.default_rng(0).exponential(size=size)
     mass = np.column_stack([np.ones(size), scatter * np.geomspace(1, 1e-6, size)])
     mass /= mass.sum(axis=0)
-    flows = np.zeros((size, 2))
+    flows, moves = np.zeros((size, 2)), np.empty((2, _STAGES, size))
     sweep = partial(_sweep, rates.indptr, rates.indices, rates.data, totals, mass, flows)
-    most = min(max(_PATIENT / rates.nnz, _FEWEST_SWEEPS), 1e5) / _ROUND
+    most = min(max(_PATIENT / rates.nnz, _FEWEST_SWEEPS), 1e5) / (_STAGES * _SWEEPS)
     gaps: list[float] = []
     while len(gaps) < most:
-        for _ in range(_ROUND - 1):
-            sweep()
-        before = flows[:, 0].copy()
-        sweep()
-        # The second term is the residual: how far a sweep still is from changing nothing.
-        gaps.append(max(_apart(flows[:, 0], flows[:, 1]), _apart(flows[:, 0], before)))
+        for stage in range(_STAGES):
+            moves[:, stage] = mass.T
+            for _ in range(_SWEEPS):
+                sweep()
+            np.subtract(mass.T, moves[:, stage], out=moves[:, stage])
+        sizes = flows[:, 0] + flows[:, 1] + _NEGLIGIBLE
+        # The residual is what the last sweeps still changed.
+        apart, residual = np.abs(flows[:, 0] - flows[:, 1]), np.abs(moves[0, -1])
+        gaps.append(float((np.maximum(apart, residual) / sizes).max()))
         if gaps[-1] <= _AGREEMENT:
             times = flows[:, 0] / totals
             return times / times.sum() if np.isfinite(times.sum()) else None
         if len(gaps) >= most / 5 and len(gaps) + _rounds_to_go(gaps) > most:
             break
+        for side in range(2):
+            _extrapolate(mass[:, side], moves[side])
     return None
 
 
-def _apart(one: Floats, other: Floats) -> float:
-    return float((np.abs(one - other) / (one + other + _NEGLIGIBLE)).max())
+def _extrapolate(mass: Floats, moves: Floats) -> None:
+    """Jump to the mix of the last stages that would move least, if it keeps every sign.
+
+    This is reduced rank extrapolation (Smith, Ford and Sidi, SIAM Review 29, 1987), on each
+    state's move beside its own mass. A poor jump costs time only, since the sweeps decide.
+    """
+    with np.errstate(all="ignore"):
+        moves /= mass + _NEGLIGIBLE
+        products = moves @ moves.T
+        if not np.isfinite(products).all() or not products[-1, -1] > 0:
+            return
+        scales = np.sqrt(products.diagonal()) + 1e-300
+        balanced = products / np.outer(scales, scales) + 1e-13 * np.eye(_STAGES)
+        weights = np.linalg.solve(balanced, 1 / scales) / scales
+        factors = 1 - np.cumsum(weights / weights.sum())[:-1] @ moves[1:]
+    if factors.min() > 0 and np.isfinite(factors.max()):
+        mass *= factors
+        mass /= mass.sum()
 
 
 def _rounds_to_go(gaps: list[float]) -> float:
