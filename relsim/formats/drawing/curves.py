@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import os
+import statistics
 from collections import defaultdict
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
@@ -22,6 +23,8 @@ Points = list[tuple[float, Result]]
 Panels = Mapping[str, Mapping[str, Points]]
 
 _MOST_PANELS = 24
+_FEW = 12  # points, which are then marked one by one
+_MARKERS = "osD^v"
 
 
 def plot(results: Results | Sweep, path: str | os.PathLike[str]) -> None:
@@ -49,9 +52,11 @@ def curves_figure(across: str, panels: Panels) -> Figure:
         axes = figure.add_subplot(rows, columns, place)
         axes.set_title(printable(title), loc="left", **literal(10, bold=True))
         axes.set_xlabel(printable(across), **literal(9))
-        for engine, points in curves.items():
-            _draw(axes, engine, engines.index(engine), sorted(points, key=lambda point: point[0]))
+        ordered = {e: sorted(points, key=lambda point: point[0]) for e, points in curves.items()}
+        for engine, points in ordered.items():
+            _line(axes, engine, engines.index(engine), points)
         _scale(axes, [point for points in curves.values() for point in points])
+        _bands(axes, ordered, engines)
         axes.grid(alpha=0.3)
         axes.tick_params(labelsize=8)
         axes.spines[["top", "right"]].set_visible(False)
@@ -84,29 +89,47 @@ def panels_of(results: Results | Sweep) -> tuple[str, Panels]:
     return "time", panels
 
 
-def _draw(axes: Axes, engine: str, number: int, points: Points) -> None:
-    xs = [x for x, _ in points]
-    values, lows, highs = (
-        [y if math.isfinite(y := getattr(result, end)) else math.nan for _, result in points]
-        for end in ("value", "low", "high")
-    )
-    first = points[0][1]
-    if first.time == 0 and first.precise and first.value in (0, 1):
-        lows[0] = highs[0] = first.value  # certain, though a few runs give it a wide interval
-    kind, colour = first.kind, f"C{number}"
-    style: dict[str, Any] = {"color": colour, "label": printable(f"{engine} ({kind})")}
-    few = len(points) <= 60
-    if kind == "simulated":
-        marker = "osD^v"[number % 5] if few else ""
-        line = "none" if few else ":"
-        axes.plot(xs, values, marker=marker, markersize=3.5, fillstyle="none", ls=line, **style)
-    else:
-        marker = "." * (len(points) <= 12)
-        axes.plot(xs, values, marker=marker, ls="--" if number else "-", **style)
-    if kind != "exact":
-        axes.fill_between(xs, lows, highs, color=colour, alpha=0.2, linewidth=0)
-        if len(points) <= 12:  # a band needs two points side by side
-            axes.vlines(xs, lows, highs, color=colour, alpha=0.5, linewidth=1)
+def _line(axes: Axes, engine: str, number: int, points: Points) -> None:
+    xs, values = [x for x, _ in points], [_finite(result.value) for _, result in points]
+    kind = points[0][1].kind
+    style: dict[str, Any] = {"color": f"C{number}", "label": printable(f"{engine} ({kind})")}
+    if kind != "simulated":
+        style |= {"marker": "." * (len(points) <= _FEW), "linestyle": "--" if number else "-"}
+    elif len(points) <= 5 * _FEW:
+        style |= {"marker": _MARKERS[number % 5], "markersize": 3.5, "fillstyle": "none", "ls": ""}
+    axes.plot(xs, values, **style)
+
+
+def _bands(axes: Axes, curves: Mapping[str, Points], engines: list[str]) -> None:
+    """The tightest simulation's intervals as a band, and those of spot checks as thin lines.
+
+    The axis makes room for the band alone, so that no wide interval flattens the curves.
+    """
+    spans = {e: [_span(r) for _, r in ps] for e, ps in curves.items() if ps[0][1].kind != "exact"}
+    simulators = [engine for engine in spans if curves[engine][0][1].kind == "simulated"]
+    widths = {e: [r.high - r.low for _, r in curves[e]] for e in simulators}
+    spot_checks = sorted(simulators, key=lambda engine: statistics.median(widths[engine]))[1:]
+    for engine in sorted(spans, key=lambda engine: engine in spot_checks):
+        xs, (lows, highs) = [x for x, _ in curves[engine]], zip(*spans[engine], strict=True)
+        colour = f"C{engines.index(engine)}"
+        if engine in spot_checks:
+            axes.set_ylim(axes.get_ylim())
+        else:
+            axes.fill_between(xs, lows, highs, color=colour, alpha=0.2, linewidth=0)
+        if engine in spot_checks or len(xs) <= _FEW:  # a band needs two points side by side
+            axes.vlines(xs, lows, highs, color=colour, alpha=0.4, linewidth=0.8)
+
+
+def _span(result: Result) -> tuple[float, float]:
+    if result.time == 0 and result.precise and result.value in (0, 1):
+        return result.value, result.value  # certain, though a few runs give it a wide interval
+    if math.isnan(result.value):
+        return math.nan, math.nan
+    return _finite(result.low), _finite(result.high)
+
+
+def _finite(value: float) -> float:
+    return value if math.isfinite(value) else math.nan
 
 
 def _scale(axes: Axes, points: Points) -> None:

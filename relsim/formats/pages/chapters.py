@@ -37,6 +37,7 @@ from relsim.results import Displayed, Origin, Results
 from relsim.simulate.history import History
 
 _MOST_HASHES = 50
+_FITS = 22, 12  # inches of a diagram that a screen shows whole
 _UNJUDGED = "Worked out for this page; no verdict covers it."
 
 
@@ -156,7 +157,10 @@ def _timeline(history: History) -> Iterator[Block]:
 
 def _diagram(model: Model | None, found: Findings | None = None) -> Iterator[Block]:
     if model is not None:
-        yield picture(to_figure(model), f"Diagram of {model.name}")
+        figure = to_figure(model)
+        yield picture(figure, f"Diagram of {model.name}")
+        if figure.get_figwidth() > _FITS[0] or figure.get_figheight() > _FITS[1]:
+            yield "It is large: on screen it scrolls, and relsim draw gives it at full size."
         yield from _which_model(found)
 
 

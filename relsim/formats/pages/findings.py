@@ -211,6 +211,8 @@ def curves(found: Findings) -> Iterator[Block]:
         yield picture(curves_figure(across, dict(drawn[:_MOST_PANELS])), f"Curves over {across}")
         if any(result.kind != "exact" for _, result in found.each("results")):
             yield "A band is a simulation's confidence interval, or an approximation's error."
+            if any(sum(ps[0][1].kind == "simulated" for ps in c.values()) > 1 for _, c in drawn):
+                yield "Thin lines are the intervals of the other simulators."
     if len(drawn) > _MOST_PANELS:
         yield Gap(f"These are {_MOST_PANELS} of {len(drawn):,} curves; choose others with -m.")
 
