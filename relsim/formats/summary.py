@@ -72,7 +72,7 @@ def some_of(labels: Iterable[str]) -> str:
     return ", ".join(listed[:6]) + ", ..." * (len(listed) > 6)
 
 
-def remarks_on_results(results: Results, by_engine: bool = False) -> list[str]:
-    notes = [(r.measure, f"[{r.engine}] " * by_engine + r.note) for r in results if r.note]
+def remarks_on_results(results: Results) -> list[str]:
+    notes = [(result.measure, result.note) for result in results if result.note]
     missing = [(label, f"no answer; {results.reasons(label)}") for label in results.unanswered]
     return grouped(notes + missing)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import platform
 import sys
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from relsim.errors import ModelError
@@ -84,8 +85,9 @@ def _of_results(found: Findings, full: bool) -> Chapter:
         drawn = [section("", make, found) for make in pictures]
         if not any(part.blocks for part in drawn):
             drawn = [section("", findings.agreement, found)]
+        folded = [replace(part, folded=True) for part in later]
         badge = (status, words) if found.verdicts else ("", "")
-        return Chapter(found.runs[0].model, *badge, [*first, *later, *drawn])
+        return Chapter(found.runs[0].model, *badge, [*first, *drawn, *folded])
     sections = [
         *first,
         *([] if solution is None else _designs(solution)),
@@ -176,7 +178,7 @@ def _curves(found: Findings) -> Iterator[Block]:
     yield from asked
     run = found.runs[0]
     if not asked and found.model and run.origin and (more := supplements.curves(run, run.origin)):
-        yield from findings.curves(Findings(_with_origin(more, run.origin)))
+        yield from findings.curves(Findings(replace(more, origin=run.origin)))
         yield _UNJUDGED
         yield from _which_model(found)
 
@@ -217,10 +219,6 @@ def _system(found: Findings) -> Model | None:
         return found.model and one_system(found.model, "it")
     except ModelError:
         return None
-
-
-def _with_origin(results: Results, origin: Origin) -> Results:
-    return Results(model=results.model, results=results.results, origin=origin)
 
 
 def _listing(listing: Listing) -> Iterator[Block]:

@@ -59,6 +59,7 @@ Block = str | Table | Picture | Lines | Facts | Gap
 class Section:
     title: str
     blocks: Sequence[Block]
+    folded: bool = False
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -132,9 +132,22 @@ def figures(found: Findings) -> Iterator[Block]:
     remarks = [
         found.at(setting) + remark
         for setting, run in zip(found.settings, found.runs, strict=True)
-        for remark in summary.remarks_on_results(run, by_engine=bool(found.verdicts))
+        for remark in _remarks_on(run)
     ]
     yield from _remarks(remarks)
+
+
+def _remarks_on(run: Results) -> list[str]:
+    """Without what a spot check would need to confirm a figure that is confirmed already."""
+    checks = getattr(run, "checks", ())
+    agreed = {c.measure for c in checks if c.claimed is None and c.verdict == "agree"}
+    kept = [
+        replace(r, note=f"[{r.engine}] " * bool(checks and r.note) + r.note)
+        if r.precise or r.kind != "simulated" or r.measure not in agreed
+        else replace(r, note="")
+        for r in run
+    ]
+    return summary.remarks_on_results(replace(run, results=tuple(kept)))
 
 
 def declined(found: Findings) -> Iterator[Block]:
