@@ -1,5 +1,7 @@
 """The catalogue of worked cases: its figures, its misprints, and its command."""
 
+import re
+
 import pytest
 
 import relsim
@@ -7,18 +9,6 @@ import scenarios
 import verify
 
 SOLVERS = [engine for engine in verify.engines() if engine.kind == "exact"]
-# No exact engine takes these. The tests of reference cases, policies and designs cover them.
-SIMULATED = {
-    "cold_pair_fixed_repair",
-    "cold_pair_lognormal_repair",
-    "cooling_station",
-    "design_inspection_interval",
-    "pair_fixed_repair",
-    "pair_lognormal_repair",
-    "plant_mission",
-    "plant_with_crews",
-    "pump_station",
-}
 MARKED = """\
 description: Ours.
 components: {a: {reliability: 0.9}}
@@ -30,10 +20,16 @@ claims:
 """
 
 
-@pytest.mark.parametrize("name", sorted(set(scenarios.names()) - SIMULATED))
+@pytest.mark.parametrize("name", scenarios.names())
 @pytest.mark.filterwarnings("error::relsim.ModelWarning")
-def test_exact_figures_bear_out_the_claims_and_refute_the_misprints(name):
-    outcome = scenarios.check(name, engines=SOLVERS)
+def test_the_figures_bear_out_the_claims_and_refute_the_misprints(name):
+    try:
+        outcome = scenarios.check(name, engines=SOLVERS)
+    except relsim.UnsupportedError:  # no exact engine takes it, so a short simulation must do
+        outcome = scenarios.check(name, engines=["compiled"], replications=500)
+        assert outcome.verdict != "disagree", outcome.surprises
+        assert not outcome.misprints
+        return
     found = {(c.measure, c.claimed): c.verdict for c in outcome.report.checks if c.claimed}
     wrong = {(misprint.measure, misprint.claimed) for misprint in outcome.misprints}
     assert found == {claim: "disagree" if claim in wrong else "agree" for claim in found}
@@ -47,8 +43,8 @@ def test_every_scenario_is_listed_with_its_source_or_as_ours(relsim_cli):
     entries = relsim_cli("scenarios", "--json").models
     assert [entry["scenario"] for entry in entries] == scenarios.names()
     for entry in entries:
-        said = ("ours", "our own", "made up", "invented", "From ")
-        assert entry["source"] or any(word in entry["description"] for word in said), entry
+        said = r"\b(ours|our own|made[ -]up|invented|19\d\d|20\d\d)\b"
+        assert entry["source"] or re.search(said, entry["description"]), entry["scenario"]
     designs = [n for n in scenarios.names() if relsim.design.is_problem(scenarios.path(n))]
     assert designs == scenarios.names("design")
     kinds = [scenarios.names(kind) for kind in ("model", "net", "design")]
