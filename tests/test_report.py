@@ -291,6 +291,13 @@ def test_names_stay_text_in_the_report_the_drawing_and_the_csv(relsim_cli, write
     assert not [cell for cell in cells if cell.startswith(("=", "+", "@"))]
 
 
+def test_an_at_sign_in_a_name_is_no_time():
+    model = r.Model(
+        r.Parallel("a@5", "b"), dict.fromkeys(["a@5", "b"], r.Component(reliability=0.9))
+    )
+    assert {"birnbaum", "a@5", "b"} < set(Page(r.to_html(r.solve(model))).drawn["Importance"])
+
+
 def test_a_notebook_shows_tables_and_pictures():
     model = r.loads(PAIR)
     sweep = r.sweep(scenarios.path("bridge"), "q", [0.1, 0.2])

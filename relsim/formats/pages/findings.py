@@ -236,10 +236,10 @@ def importance(found: Findings) -> Iterator[Block]:
         return
     rankings: dict[str, dict[float | None, dict[str, list[Result]]]] = {}
     for label, results in by_measure(found.outcome).items():
-        measure = summary.measure_of(label)
-        if measure and measure.item and measure.name in (*IMPORTANCES, *SHARES):
-            times = rankings.setdefault(measure.name, {})
-            times.setdefault(measure.time, {})[measure.item] = results
+        time = results[0].time  # without one, an @ is part of a component's name
+        name, _, item = (label if time is None else label.rpartition("@")[0]).partition(":")
+        if item and name in (*IMPORTANCES, *SHARES):
+            rankings.setdefault(name, {}).setdefault(time, {})[item] = results
     latest = {
         name if time is None else f"{name}@{time:.10g}": times[time]
         for name, times in rankings.items()
