@@ -6,7 +6,6 @@ is more reliable than the plant that has all that is still allowed.
 
 from __future__ import annotations
 
-import functools
 import heapq
 import itertools
 import math
@@ -17,6 +16,10 @@ import numpy as np
 from relsim.design.problem import Search
 from relsim.design.synthesis.spaces import Frame, Items, Space
 from relsim.design.synthesis.spares import SAME_CHANCE, SAME_COST, Options, Spares
+
+# Until a design is found, the search takes small steps for so many plants, and then long ones. Only
+# after those does it bound, since the first bound is on the largest plant and so the slowest.
+_CAREFUL_TRIES, _FIRST_TRIES = 8, 20
 
 
 class Front(NamedTuple):
@@ -47,10 +50,7 @@ def explore(space: Space, wanted: float, search: Search) -> Front:
 class _Search:
     def __init__(self, space: Space, wanted: float, search: Search) -> None:
         self._space, self._wanted, self._search = space, wanted, search
-        self._spares = spares = Spares(space, self._tick)
-        self._at_best = functools.lru_cache(4096)(
-            lambda allowed: spares.least_unreliability(space.frame(allowed))
-        )
+        self._spares = Spares(space, self._tick)
         self._heap: list[_Node] = []
         self._order = itertools.count(0, -1)
         self._judged: set[Items] = set()
@@ -87,7 +87,8 @@ class _Search:
     def _node(self, inside: Items, allowed: Items) -> _Node | None:
         if (narrowed := self._space.narrow(inside, allowed)) is None:
             return None
-        cost, item = self._space.outlook(*narrowed)
+        bold = not self._frames and _CAREFUL_TRIES <= len(self._judged) < _FIRST_TRIES
+        cost, item = self._space.outlook(*narrowed, bold)
         affordable = cost <= self._spares.most_cost
         return _Node(cost, next(self._order), *narrowed, item) if affordable else None
 
@@ -106,11 +107,16 @@ class _Search:
         return with_it
 
     def _is_hopeless(self, node: _Node) -> bool:
+        if not self._frames and len(self._judged) < _FIRST_TRIES:
+            return False
         needed = self._spares.most_unreliability
         if not self._space.problem.list_all:
             rivals = self._kept.unreliabilities[self._kept.costs <= node.cost]
             needed = min(needed, rivals.min(initial=math.inf) * (1 - SAME_CHANCE))
-        return needed < 1 and self._at_best(node.allowed) > needed
+        return (
+            needed < 1
+            and self._spares.least_unreliability(self._space.frame(node.allowed)) > needed
+        )
 
     def _judge(self, items: Items) -> None:
         if items in self._judged or not self._space.is_plant(items):

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
+from contextlib import nullcontext
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from relsim.design.synthesis.chatter import without_chatter
 from relsim.design.synthesis.flows import Floats
 
 if TYPE_CHECKING:
@@ -59,13 +61,14 @@ def minimise(
     """Solve a linear program, or a mixed-integer one where some columns are `whole`."""
     from scipy.optimize import Bounds, milp
 
-    # Presolve rounds the bounds that it derives, which has cut off optima and whole problems.
+    # Presolve would rewrite the scaled rows within tolerances of its own, and saves no time here.
     options: dict[str, Any] = {"mip_rel_gap": 0.0, "presolve": False}
     if seconds < math.inf:
         options["time_limit"] = max(seconds, 0.01)
-    found = milp(
-        objective, constraints=rows, bounds=Bounds(*ends), integrality=whole, options=options
-    )
+    with nullcontext() if whole is None else without_chatter():
+        found = milp(
+            objective, constraints=rows, bounds=Bounds(*ends), integrality=whole, options=options
+        )
     if found.status == _INFEASIBLE and "infeasible" in found.message.lower():
         return Outcome(math.inf)
     if found.status == _OPTIMAL and whole is None:

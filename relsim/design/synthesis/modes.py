@@ -16,7 +16,7 @@ from relsim.design.synthesis.flows import Floats, Flows
 from relsim.design.synthesis.parts import CountLimit
 from relsim.design.synthesis.problems import ReliableSynthesis
 from relsim.design.synthesis.program import Program, Run
-from relsim.design.synthesis.ranking import rank
+from relsim.design.synthesis.ranking import Ranking, rank
 from relsim.design.synthesis.structures import Counts, Structures
 from relsim.errors import ModelError
 
@@ -48,13 +48,7 @@ def operating_modes(problem: ReliableSynthesis, flows: Flows, search: Search) ->
         runs = [_given(loose, label, units, search) for label, units in problem.modes.items()]
         complete, floor = True, math.inf
     else:
-        reserve = search.seconds_left / 2 if search.max_time < math.inf else 0.0
-        runs, floor, complete = rank(
-            Program(Structures(loose)),
-            math.inf,
-            lambda: search.seconds_left - reserve,
-            search.max_states,
-        )
+        runs, floor, complete = _every(Program(Structures(loose)), search)
     if not runs:
         raise (explain(problem, search) if complete else None) or out_of_time()
     return Modes(
@@ -66,6 +60,16 @@ def operating_modes(problem: ReliableSynthesis, flows: Flows, search: Search) ->
         complete,
         min(floor, *(run.value for run in runs)),
     )
+
+
+def _every(program: Program, search: Search) -> Ranking:
+    reserve = search.seconds_left / 2 if search.max_time < math.inf else 0.0
+    found = rank(program, math.inf, lambda: search.seconds_left - reserve, search.max_states)
+    if found.proved:
+        return found
+    best = rank(program, 1, lambda: search.seconds_left - reserve / 2, search.max_states)
+    runs = {run.slots: run for run in (*best.runs, *found.runs)}
+    return Ranking(list(runs.values()), best.floor, False)
 
 
 def _given(problem: ReliableSynthesis, label: str, units: Sequence[str], search: Search) -> Run:

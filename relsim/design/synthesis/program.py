@@ -154,6 +154,17 @@ class Program:
         rows = self.with_waits(self.rows, inside) if self.timed else self.plain
         return minimise(self.objective, rows, self.ends(inside, flowing))
 
+    def running(self, point: Floats) -> list[int]:
+        """The slots that run, the busiest first, with no more copies than the flows need."""
+        shares, structures = point[: self.count].copy(), self.structures
+        for j in reversed(range(self.count)):
+            if structures.follows(j) and not self.flows.time[1, structures.unit_of[j]]:
+                shares[j - 1 : j + 1] = shares[j - 1] + shares[j], 0.0
+        for j in range(self.count - 1):
+            if structures.follows(j + 1) and shares[j] > self.most[j]:
+                shares[j : j + 2] = self.most[j], shares[j + 1] + shares[j] - self.most[j]
+        return [j for j in np.argsort(-shares, kind="stable").tolist() if shares[j] > TRACE]
+
     def run(self, slots: Slots) -> Run | None:
         """The best flows through exactly this structure, or None if none meet the limits."""
         found = self.solve(slots, slots)
@@ -179,7 +190,7 @@ class Program:
         fixed = terms[self.count : 2 * self.count].sum()
         return Run(
             slots,
-            frozenset(np.flatnonzero(shares > TRACE).tolist()),
+            frozenset(self.running(shares)),
             structures.counts(slots),
             np.bincount(structures.unit_of, shares * self.scale).astype(float),
             float(terms.sum()),

@@ -14,9 +14,7 @@ import math
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-import numpy as np
-
-from relsim.design.synthesis.program import TRACE, Program, Run
+from relsim.design.synthesis.program import Program, Run
 from relsim.design.synthesis.relaxation import Relaxation, first_ceiling
 from relsim.design.synthesis.structures import Slots
 
@@ -101,7 +99,7 @@ class _Search:
         if inside == allowed:
             self._price(inside)
             return
-        estimate = relaxation.estimate(inside, allowed)
+        estimate = relaxation.estimate(inside, allowed, tight=self._wanted < math.inf)
         if (bound := max(node.bound, estimate.bound)) == math.inf:
             return
         if estimate.built is not None:
@@ -140,6 +138,8 @@ class _Search:
 
     def _worth_adding(self, pivot: Slots, allowed: Slots) -> int | None:
         """A slot that may make a larger structure worth listing, if any may."""
+        if not self._structures.problem.has_flows and self._price(pivot):
+            return None
         spare, floors = sorted(allowed - pivot), self._structures.floors(pivot)
         for slot in spare:
             if not self._structures.floors([slot]) <= floors:
@@ -149,9 +149,8 @@ class _Search:
             return None
         if run and found.bound * self._program.worth >= run.value - run.noise:
             return None
-        if found.point is None or found.point[spare].max() <= TRACE:
-            return spare[0]
-        return spare[int(np.argmax(found.point[spare]))]
+        busiest = [] if found.point is None else self._program.running(found.point)
+        return next((slot for slot in busiest if slot in spare), spare[0])
 
     def _run(self, slots: Slots) -> Run | None:
         if slots not in self._runs:

@@ -107,18 +107,26 @@ class Relaxation:
                         {program.start(j): 1.0, ready: -1.0, program.built(j): -big}, -big
                     )
 
-    def estimate(self, inside: Slots, allowed: Slots) -> Estimate:
-        """For the structures that hold all of `inside`, and nothing beyond `allowed`."""
+    def estimate(self, inside: Slots, allowed: Slots, tight: bool) -> Estimate:
+        """For the structures that hold all of `inside`, and nothing beyond `allowed`.
+
+        Unless it must be `tight`, units may be built in part and flows alone are costed. That is
+        many times quicker, and it finds a structure that no added unit can improve.
+        """
         program = self._program
+        if not (tight or program.timed or program.structures.problem.has_flows):
+            return Estimate(0.0, program.structures.minimal(inside, allowed))
         rows = program.with_waits(self._rows, inside) if program.timed else self._plain
         ends = program.ends(inside, allowed, allowed)
-        found = minimise(program.objective, rows, ends, self._whole, self._seconds())
+        objective = program.objective if tight else program.objective * (1 - self._whole)
+        whole = self._whole if tight else None
+        found = minimise(objective, rows, ends, whole, self._seconds())
         if found.point is None:
             return Estimate(found.bound * program.worth)
-        built = frozenset(j for j in allowed if found.point[program.built(j)] > 0.5)
-        busiest = np.argsort(-found.point[: program.count], kind="stable").tolist()
-        running = [j for j in busiest if found.point[j] > TRACE and j in allowed]
-        unpaid = tuple(j for j in running if j not in built)
+        least = 0.5 if tight else TRACE
+        built = frozenset(j for j in allowed if found.point[program.built(j)] > least)
+        running = [j for j in program.running(found.point) if j in allowed]
+        unpaid = tuple(j for j in running if tight and j not in built)
         return Estimate(found.bound * program.worth, built, frozenset(running), unpaid)
 
 

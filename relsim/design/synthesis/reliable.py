@@ -130,7 +130,7 @@ def _notes(space: Space, floor: float | None) -> Iterator[str]:
     if space.flows.min_sizes.any() or space.flows.min_flows.any():
         yield "After a failure, the plant may run below a min_size or a min_flow."
     if not space.modes.complete:
-        yield f"Only the {len(space.modes.names):,} modes found in half the time were used."
+        yield f"Only the {len(space.modes.names):,} modes that were found in time were used."
     if floor is not None:
         yield f"The search stopped early: designs that cost {floor:.10g} or more may be missing."
 

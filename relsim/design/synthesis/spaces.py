@@ -8,6 +8,7 @@ that is cheapest to run. A node of the tree has items that are inside, and items
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -36,6 +37,16 @@ class Space:
         self, problem: ReliableSynthesis, structures: Structures, flows: Flows, modes: Modes
     ) -> None:
         self.problem, self.structures, self.flows, self.modes = problem, structures, flows, modes
+
+    @cached_property
+    def known_paths(self) -> Counts | None:
+        """The minimal modes, where a plant works just if its working copies hold one of them."""
+        floors = self.flows.min_sizes.any() or self.flows.min_flows.any()
+        sized_for_all = isinstance(self, OverStructures) or not self.problem.has_flows
+        if floors or self.problem.modes or not (self.modes.complete and sized_for_all):
+            return None
+        counts = self.modes.counts
+        return counts[[(counts <= row).all(axis=1).sum() == 1 for row in counts]]
 
     def everything(self) -> Items:
         raise NotImplementedError
@@ -72,16 +83,19 @@ class Space:
             least, np.where(spares, self.flows.copies, least), self._sizes(items), modes, base
         )
 
-    def outlook(self, inside: Items, allowed: Items) -> tuple[float, int | None]:
-        """The least that a plant of the node can cost, and the item to decide next."""
+    def outlook(self, inside: Items, allowed: Items, bold: bool) -> tuple[float, int | None]:
+        """The least that a plant of the node can cost, and the item to decide next.
+
+        That is from the mode that is cheapest to add, or if `bold` from the dearest.
+        """
         modes, possible = self.modes, np.flatnonzero(self.runnable(allowed))
         counts = np.maximum(modes.counts[possible], self.needed(inside))
         sizes = np.maximum(modes.sizes[possible], self._sizes(inside))
         costs = (counts * self.flows.unit_investments(sizes)).sum(axis=1) + modes.operating[
             possible
         ]
-        cheapest = possible[np.argsort(costs, kind="stable")].tolist()
-        wanting = (self.items_of(mode) - inside for mode in cheapest)
+        order = possible[np.argsort(-costs if bold else costs, kind="stable")].tolist()
+        wanting = (self.items_of(mode) - inside for mode in order)
         return float(costs.min()), min(next(filter(None, wanting), allowed - inside), default=None)
 
 

@@ -56,22 +56,28 @@ class Spares:
         self._judge = Operability(structures, space.flows, space.flows.demands)
         self._tables = working_copies(problem)
         self._fallible = np.array([table[1, 0] > 0 for table in self._tables])
-        self._limits = [
-            (np.isin(structures.names, limit.of or structures.names), limit)
-            for limit in problem.counts
-        ]
+        self._at_best: dict[bytes, float] = {}
+        names, limits = structures.names, problem.counts
+        members = [np.isin(names, limit.of or names) for limit in limits]
+        self._members = np.array(members, np.int64).reshape(-1, len(names))
+        self._at_least = np.array([limit.at_least for limit in limits])
+        self._at_most = np.array([math.inf if c.at_most is None else c.at_most for c in limits])
         budget = math.inf if problem.max_cost is None else problem.max_cost
         self.most_cost = budget + SAME_COST * abs(budget)
         self.most_unreliability = complement(problem.min_reliability or 0.0) * (1 + SAME_CHANCE)
 
     def _paths(self, frame: Frame) -> Counts:
+        if (known := self._space.known_paths) is not None:
+            return known[(known <= frame.most).all(axis=1)]
         sure = np.where(self._fallible, 0, frame.least)
         return self._judge.paths(sure, frame.most, frame.sizes, self._tick)
 
     def least_unreliability(self, frame: Frame) -> float:
         """With every spare copy, whatever the limits on counts."""
-        diagram = Diagram(self._paths(frame), np.flatnonzero(frame.most).tolist(), self._tables)
-        return float(diagram.unreliability(frame.most[None, :])[0])
+        if (key := frame.most.tobytes() + frame.sizes.tobytes()) not in self._at_best:
+            diagram = Diagram(self._paths(frame), np.flatnonzero(frame.most).tolist(), self._tables)
+            self._at_best[key] = float(diagram.unreliability(frame.most[None, :])[0])
+        return self._at_best[key]
 
     def options(self, frame: Frame) -> Options:
         """Its designs within the limits: those that no other of them beats, or else all.
@@ -80,36 +86,47 @@ class Spares:
         by itself. The copies of the others are tried in every combination.
         """
         paths, prices = self._paths(frame), self._space.flows.unit_investments(frame.sizes)
-        apart = (paths == paths[:1]).all(axis=0) & bool(len(paths))
-        for members, _ in self._limits:
-            apart &= ~members
         built = frame.most > 0
+        apart = (paths == paths[:1]).all(axis=0) & built & bool(len(paths))
         diagram = Diagram(paths, np.flatnonzero(built & ~apart).tolist(), self._tables)
         choices = np.where(apart, 1, frame.most - frame.least + 1).tolist()
         found = Options(np.zeros(0), np.zeros(0), np.zeros((0, len(prices)), np.int64))
         for first in range(0, total := math.prod(choices), _BLOCK):
             self._tick()
-            counts = self._within_counts(
-                frame.least + _digits(first, min(first + _BLOCK, total), choices)
-            )
+            counts = frame.least + _digits(first, min(first + _BLOCK, total), choices)
+            counts = counts[self._are_few_enough(counts)]
             costs = counts @ prices + self._space.modes.operating[frame.base]
-            found = self.sifted(found.join(Options(costs, diagram.unreliability(counts), counts)))
-        for unit in np.flatnonzero(built & apart).tolist():
+            found = found.join(Options(costs, diagram.unreliability(counts), counts))
+            found = self._sifted(found, apart)
+        for unit in np.flatnonzero(apart).tolist():
+            self._tick()
             extra = np.arange(frame.most[unit] - frame.least[unit] + 1)
             grown = found.take(np.repeat(np.arange(len(found.costs)), len(extra)))
             extra = np.tile(extra, len(found.costs))
             grown.counts[:, unit] += extra
             short = self._tables[unit][:, : paths[0, unit]].sum(axis=1)[grown.counts[:, unit]]
             chances = grown.unreliabilities + (1 - grown.unreliabilities) * short
-            found = self.sifted(Options(grown.costs + extra * prices[unit], chances, grown.counts))
+            found = Options(grown.costs + extra * prices[unit], chances, grown.counts)
+            apart[unit] = False
+            found = self._sifted(found.take(self._are_few_enough(found.counts)), apart)
         return found
 
-    def _within_counts(self, counts: Counts) -> Counts:
-        for members, limit in self._limits:
-            total = counts[:, members].sum(axis=1)
-            most = math.inf if limit.at_most is None else limit.at_most
-            counts = counts[(total >= limit.at_least) & (total <= most)]
-        return counts
+    def _are_few_enough(self, counts: Counts) -> NDArray[np.bool_]:
+        return np.asarray((counts @ self._members.T <= self._at_most).all(axis=1))
+
+    def _sifted(self, options: Options, undecided: NDArray[np.bool_]) -> Options:
+        """Designs vie only with those that leave the undecided units the same room in the counts."""
+        open_ = (self._members @ undecided) > 0
+        totals = options.counts @ self._members.T
+        enough = np.asarray((totals >= self._at_least)[:, ~open_].all(axis=1))
+        options, totals = options.take(enough), totals[enough][:, open_]
+        if not totals.size:
+            return options.take(self.worth_keeping(options))
+        groups = np.unique(totals, axis=0, return_inverse=True)[1].ravel()
+        rivals = (np.flatnonzero(groups == group) for group in range(groups.max() + 1))
+        return options.take(
+            np.concatenate([r[self.worth_keeping(options.take(r))] for r in rivals])
+        )
 
     def worth_keeping(self, options: Options) -> NDArray[np.int64]:
         """The rows within the limits, cheapest first; unless all are listed, only the unbeaten."""
@@ -122,9 +139,6 @@ class Spares:
                 f"there are over {MOST_LISTED:,} designs; give a max_cost, or remove list_all"
             )
         return rows[np.lexsort((chances[rows], costs[rows]))]
-
-    def sifted(self, options: Options) -> Options:
-        return options.take(self.worth_keeping(options))
 
 
 def _digits(first: int, beyond: int, bases: list[int]) -> Counts:

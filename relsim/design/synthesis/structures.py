@@ -136,6 +136,13 @@ class Structures:
         possible = inside <= allowed and self.makes_products(allowed) and not self.is_short(allowed)
         return allowed if possible else None
 
+    def minimal(self, inside: Slots, allowed: Slots) -> Slots:
+        """A part of `allowed` that holds `inside` and makes the products, with nothing to spare."""
+        for slot in sorted(allowed - inside, reverse=True):
+            if slot in allowed and inside <= (rest := self.trim(allowed - {slot})):
+                allowed = rest if self.makes_products(rest) else allowed
+        return allowed
+
     def floors(self, slots: Iterable[int]) -> frozenset[int | str]:
         """The least sizes and least flows that come with these slots."""
         found: set[int | str] = set()

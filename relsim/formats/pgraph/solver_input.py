@@ -52,12 +52,20 @@ class _Reader:
             heading = content.removesuffix(":").strip().replace("exclusive", "exlcusive")
             if content.endswith(":") and heading in _SECTIONS:
                 section = heading
-            elif content.endswith(":") and _looks_like_a_section(heading, section):
+            elif content.endswith(":") and self._is_heading(heading, section):
                 raise self.network.error(
                     f"unknown section '{heading}'; {suggestion(heading, _SECTIONS)}", line
                 )
             elif content:
                 self._sections[section].append((line, content))
+
+    def _is_heading(self, word: str, section: str) -> bool:
+        """An entry with nothing after its colon has the shape of a heading too."""
+        if section == _FLOWS:
+            return all(name != word for _, name, _ in self._named("operating_units"))
+        return section in ("", *_SECTIONS[:2]) or bool(
+            get_close_matches(word, _SECTIONS, cutoff=0.95)
+        )
 
     def read(self) -> None:
         head = self._settings(self._sections[""], ("file_type", "file_name"))
@@ -144,13 +152,6 @@ class _Reader:
             line, text = given[prefix + key]
             found[key] = self.network.number(prefix + key, text, line)
         return found
-
-
-def _looks_like_a_section(heading: str, section: str) -> bool:
-    """A material or a unit with nothing after its colon has the shape of a heading too."""
-    return section in ("", *_SECTIONS[:2]) or bool(
-        get_close_matches(heading, _SECTIONS, cutoff=0.95)
-    )
 
 
 def _parts(text: str) -> list[str]:
