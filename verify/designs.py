@@ -6,7 +6,7 @@ That tests the figures of the designs. Whether they are the best is the optimise
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
@@ -20,6 +20,7 @@ from relsim.results import Declined, Origin, Result
 from verify import registry
 from verify.design_trials import second_estimates
 from verify.report import Check, Report
+from verify.reproduction import Run
 from verify.run import check
 from verify.verdicts import judge_claim, judge_engines
 
@@ -39,7 +40,9 @@ class DesignReport(Report):
         return {**super().to_dict(), **{key: found[key] for key in ("designs", "optimal", "gap")}}
 
 
-def check_design(problem: Problem, *, engines: Any = None, **settings: Any) -> DesignReport:
+def check_design(
+    problem: Problem, *, engines: Any = None, source: Sequence[str] | None = None, **settings: Any
+) -> Report:
     """Verdicts on the best design, on the last of a front, and on the problem's claims.
 
     Each design's model goes to `verify.check` with the optimiser's figures as claims. A label
@@ -64,7 +67,7 @@ def check_design(problem: Problem, *, engines: Any = None, **settings: Any) -> D
             results.append(own)
         checks.append(_on_claim(solution, claim, own, parts[sorted(places).index(place)]))
     first = solution.best
-    return DesignReport(
+    report = DesignReport(
         model=problem.name,
         results=tuple(results),
         declined=tuple(entry for part in parts for entry in part.declined),
@@ -77,6 +80,7 @@ def check_design(problem: Problem, *, engines: Any = None, **settings: Any) -> D
             chosen,
         ),
     )
+    return Run(options, source, chosen, "problem").explained(report)
 
 
 def _solved(problem: Problem, options: Settings) -> Solution:

@@ -113,9 +113,15 @@ def _process(process: PGraph, parts: dict[str, list[Vote]], taken: set[str]) -> 
     for label, unit in process.units.items():
         needed = {token: 1.0 for name in process.needs(label) for token in tokens.get(name, ())}
         units[label] = Unit(inputs={**unit.inputs, **needed}, outputs=unit.outputs)
-    return PGraph(
+    whole = PGraph(
         raw_materials=[*process.raw_materials, source],
         products=process.products,
         units=units,
         start_up=process.start_up,
     )
+    # A link that runs both ways gives two units, and one of those may be of no use.
+    kept = {
+        *whole.maximal_structure(),
+        *(u for votes in parts.values() for _, of in votes for u in of),
+    }
+    return dataclasses.replace(whole, units={n: unit for n, unit in units.items() if n in kept})

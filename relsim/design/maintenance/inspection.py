@@ -26,7 +26,7 @@ from relsim.model.model import Model
 from relsim.model.rewards import Reward
 from relsim.results import figure_text
 
-_MOST_TERMS = 20_000  # inspections in one sum; Euler and Maclaurin's formula gives the rest
+_MOST_TERMS = 20_000  # inspections in one sum
 _ALL_TERMS = 20_000_000
 
 
@@ -85,6 +85,8 @@ class _Cycles:
         self.tail = float(times[life.survival(times) < 1e-8].min(initial=times[-1]))
         self.tail = self.tail if life.support[1] == math.inf else life.support[1]
         self._exposure = Exposure(life, 4 * (self.tail + problem.repair_time))
+        # From each time of that grid on, the survival is smooth on at least this scale.
+        self._widths = np.minimum.accumulate(np.diff(self._exposure.times)[::-1])[::-1]
         self._terms, self._tried = 0, 0
         # The wait changes with the interval at a pace from -variation to 1 + variation, where
         # that is the total variation of y f(y), and y is the time from one find to the next
@@ -101,28 +103,31 @@ class _Cycles:
 
     def _waits(self, intervals: Floats) -> Floats:
         life, delay = self.problem.life, self.problem.repair_time
+        early = np.ceil(delay / intervals) * intervals - delay  # the age at the first inspection
+        self._terms += (10 + len(life.atoms)) * len(intervals)
         if rate := life.constant_rate:
-            # The first inspection of the new part comes `early`; from then on all are alike.
-            early = np.ceil(delay / intervals) * intervals - delay
             later = np.exp(-rate * early) * _lost(rate * intervals) / -np.expm1(-rate * intervals)
-            self._terms += 10 * len(intervals)
             return (_lost(rate * early) + later) / rate
-        return np.array([self._wait(interval) for interval in intervals.tolist()])
-
-    def _wait(self, interval: float) -> float:
-        life, delay = self.problem.life, self.problem.repair_time
         if life.atoms:
-            self._terms += len(life.atoms) + 500
-            return float(np.mean(-(np.array(life.atoms) + delay) % interval))
-        early = math.ceil(delay / interval) * interval - delay
-        terms = min(math.ceil(self.tail / interval) + 1, _MOST_TERMS)
-        self._terms += terms + 2000
-        ages = early + interval * np.arange(terms + 1)
-        lasting = life.survival(ages)
-        rest = lasting[-1] / 2 + interval * float(life.density(ages[-1])) / 12
-        inside = ages[-1] <= self._exposure.times[-1]
-        up = float(self._exposure(ages[-1])) if inside else self.mean
-        return max(early + interval * (lasting[:-1].sum() + rest) - up, 0.0)
+            ends = np.add(life.atoms, delay)
+            return np.array([np.mean(-ends % interval) for interval in intervals])
+        # The cycle is a sum of survivals. Where those vary little from one inspection to the next,
+        # Euler and Maclaurin's formula gives the rest of it.
+        smooth = self._exposure.times[np.searchsorted(self._widths, intervals)]
+        smooth = np.clip(smooth, self.tail * (life.support[1] < math.inf), self.tail)
+        terms = np.ceil(np.maximum(smooth, life.support[0]) / intervals) + 1
+        terms = np.minimum(terms, _MOST_TERMS).astype(int)
+        self._terms += int(terms.sum())
+        sums = np.empty(len(intervals))
+        for rows in np.array_split(np.arange(len(terms)), terms.sum() // 500_000 + 1):
+            owners = np.repeat(np.arange(len(rows)), terms[rows])
+            steps = np.arange(len(owners)) - (np.cumsum(terms[rows]) - terms[rows])[owners]
+            lasting = life.survival(early[rows][owners] + intervals[rows][owners] * steps)
+            sums[rows] = np.bincount(owners, lasting, len(rows))
+        last, end = early + intervals * terms, self._exposure.times[-1]
+        rest = life.survival(last) / 2 + intervals * life.density(last) / 12
+        up = np.where(last <= end, self._exposure(np.minimum(last, end)), self.mean)
+        return np.maximum(early + intervals * (sums + rest) - up, 0.0)
 
     def figures(self, interval: Any, wait: Any) -> tuple[Any, Any]:
         """The cost rate, and the unavailability."""

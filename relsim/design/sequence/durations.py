@@ -19,7 +19,8 @@ from relsim.design.sequence.problem import TestSequence
 from relsim.model.distributions.base import Floats
 
 _SPLITS = np.arange(1, 4) / 4
-_MOST_POINTS = 1_000_000
+_MOST_POINTS = 2_000_000
+_BINS = 1 << 14
 
 
 class Choice(NamedTuple):
@@ -37,6 +38,7 @@ class Durations:
         self._test = problem.tests[name]
         self._exposure = Exposure(self._test.life, problem.horizon(name))
         self._findable = float(self._test.life.cumulative(problem.horizon(name)))
+        self._bin, self._asked = np.inf, np.zeros(_BINS + 1, bool)
         low, high = problem.span(name)
         jumps = np.nextafter(self._test.life.atoms, 0)
         inner = np.concatenate([self._exposure.times, jumps, np.linspace(low, high, 257)])
@@ -72,6 +74,7 @@ class Durations:
 
     def best(self, onward: ArrayLike) -> Choice:
         """The best of the grid, for each cost that an item has still to come if it passes."""
+        self._asked[np.minimum(np.divide(onward, self._bin), _BINS).astype(int)] = True
         at = np.searchsorted(self._slopes, self._worth(onward))
         return Choice(*(column[at] for column in self._hull))
 
@@ -79,25 +82,43 @@ class Durations:
         """What it saves to find one more failure."""
         return self._test.warranty_cost - self._test.repair_cost + np.asarray(onward)
 
-    def refine(self, most_onward: float, tolerance: float, search: Search) -> float:
-        """Make `best` right to the tolerance for onward costs up to the most; give its error."""
-        least, most = np.maximum(self._worth([0.0, most_onward]), 0)
-        while True:
-            times, rising, fails = self._grid.T
-            # Within a cell nothing beats the costs of its start with the failures of its end.
-            # That hope falls furthest below the envelope where their slopes are equal.
-            turns = np.concatenate([[0.0], self._slopes, [np.inf]])
-            worth = np.clip(turns[np.searchsorted(self._corners[:, 2], fails[1:])], least, most)
-            rival = self._corners[np.searchsorted(self._slopes, worth)]
-            gains = rival[:, 1] - rising[:-1] - worth * (rival[:, 2] - fails[1:])
-            loose = (gains > tolerance) & (np.diff(times) > 1e-14 * times[1:])
-            if not loose.any() or len(times) > _MOST_POINTS or search.seconds_left < 0:
-                return float(gains.max(initial=0.0))
-            added = self._at(
-                (times[:-1][loose, None] + np.diff(times)[loose, None] * _SPLITS).ravel()
-            )
-            self._grid = np.insert(self._grid, np.repeat(np.flatnonzero(loose) + 1, 3), added, 0)
+    def expect(self, most_onward: float) -> None:
+        """Start to note which onward costs, up to this one, `best` is asked about."""
+        self._bin = max(most_onward / _BINS, 1e-300)
+        self._asked[:] = False
+
+    def refine(self, tolerance: float, search: Search) -> float:
+        """Make `best` right to the tolerance for all that it was asked; give its error so far."""
+        bins = np.flatnonzero(self._asked)
+        edges = np.maximum(self._worth(np.c_[bins, bins + 1] * self._bin), 0)
+        gains = self._gains(edges)
+        error = float(gains.max(initial=0.0))
+        while len(times := self._grid[:, 0]) < _MOST_POINTS and search.seconds_left > 0:
+            loose = np.flatnonzero((gains > tolerance) & (np.diff(times) > 1e-14 * times[1:]))
+            if not len(loose):
+                break
+            added = self._at((times[loose, None] + np.diff(times)[loose, None] * _SPLITS).ravel())
+            self._grid = np.insert(self._grid, np.repeat(loose + 1, len(_SPLITS)), added, 0)
             self._envelop()
+            gains = self._gains(edges)
+        return error
+
+    def _gains(self, edges: Floats) -> Floats:
+        """The most that a duration in each cell can gain, for a worth in any row of `edges`.
+
+        Within a cell nothing beats the costs of its start with the failures of its end. That hope
+        lies furthest below the envelope where their slopes are equal, or as near there as asked.
+        """
+        _, rising, fails = self._grid.T
+        turns = np.concatenate([[0.0], self._slopes, [np.inf]])
+        worst = turns[np.searchsorted(self._corners[:, 2], fails[1:])]
+        above = np.searchsorted(edges[:, 0], worst)
+        gains = np.zeros(len(worst))
+        for near in (np.maximum(above - 1, 0), np.minimum(above, len(edges) - 1)):
+            worth = np.clip(worst, edges[near, 0], edges[near, 1])
+            rival = self._corners[np.searchsorted(self._slopes, worth)]
+            gains = np.maximum(gains, rival[:, 1] - rising[:-1] - worth * (rival[:, 2] - fails[1:]))
+        return gains
 
     def fix(self, duration: float) -> None:
         self._grid = self._at(np.array([duration]))

@@ -18,6 +18,8 @@ from relsim.model.model import Model
 from relsim.model.rewards import Reward
 from relsim.model.validation import fresh_name
 
+_MOST_PASSES = 8
+
 
 class _Ordering(NamedTuple):
     orders: list[Order]
@@ -30,9 +32,11 @@ def solve(problem: TestSequence, search: Search) -> Solution:
     tests = [Durations(problem, name) for name in problem.tests]
     names = list(problem.tests)
     earlier = [sum(1 << names.index(n) for n in {*t.after}) for t in problem.tests.values()]
-    error = _settle_durations(problem, tests, earlier, search)
-    found = _ordered(problem, tests, earlier, search)
+    error = _fix_own(tests, search) if problem.durations == "own" else 0.0
+    found, left = _settled(problem, tests, earlier, search)
+    error += left
     lines = [_steps(problem, tests, order) for order in found.orders]
+    lines.sort(key=lambda steps: sum(step["cost"] for step in steps))
     designs = tuple(_design(problem, steps) for steps in lines)
     gap = error * problem.items / designs[0].cost if designs[0].cost else 0.0
     rows = lines[0]
@@ -63,20 +67,39 @@ def solve(problem: TestSequence, search: Search) -> Solution:
     )
 
 
-def _settle_durations(
+def _fix_own(tests: list[Durations], search: Search) -> float:
+    """Fix each test at its own best duration. Gives the error of those that are not proved so."""
+    error = 0.0
+    for test in tests:
+        test.expect(0.0)
+        tolerance = float(test.best(0.0).cost) * PROOF / 2
+        test.refine(tolerance, search)
+        left = test.refine(tolerance, search)
+        error += left * (left > tolerance)
+        test.fix(float(test.best(0.0).duration))
+    return error
+
+
+def _settled(
     problem: TestSequence, tests: list[Durations], earlier: list[int], search: Search
-) -> float:
-    """Make the grids of durations fine enough, and give the error left in an item's cost."""
-    own = [float(test.best(0.0).cost) for test in tests]
-    if problem.durations == "own":
-        error = 0.0
-        for test, cost in zip(tests, own, strict=True):
-            left = test.refine(0.0, cost * PROOF / 100, search)
-            error += left if left > cost * PROOF / 100 else 0.0
-            test.fix(float(test.best(0.0).duration))
-        return error
-    likely = orders.cost_along(tests, orders.by_ratios(tests, earlier))
-    return sum(test.refine(sum(own), likely * PROOF / len(tests) / 2, search) for test in tests)
+) -> tuple[_Ordering, float]:
+    """Order the tests, refine the durations that this took, and repeat until they were fine.
+
+    A test's error is never magnified by the tests before it, so the errors add up to a bound for
+    the cost of an item.
+    """
+    most = sum(float(test.best(0.0).cost) for test in tests)
+    for test in tests:
+        test.expect(most)
+    for _ in range(_MOST_PASSES):
+        began = search.seconds_left
+        found = _ordered(problem, tests, earlier, search)
+        took = began - search.seconds_left
+        cost = min(orders.cost_along(tests, order) for order in found.orders)
+        error = sum(test.refine(cost * PROOF / len(tests) / 2, search) for test in tests)
+        if error <= 0.9 * cost * PROOF or search.seconds_left < 2 * took:
+            break
+    return found, error
 
 
 def _ordered(

@@ -3,11 +3,17 @@
 from __future__ import annotations
 
 import heapq
+import itertools
 import math
+from collections.abc import Callable
+from functools import cache
+from operator import le
 
 from relsim.design.problem import PROOF, Search
-from relsim.design.variance.means import MOST_STAGES, Candidate, Counts, Means
+from relsim.design.variance.means import Candidate, Counts, Means
 from relsim.design.variance.problem import LeastVariance
+
+MOST_STAGES = 6  # for a proof: a polytope in more dimensions has too many corners
 
 
 class CountSearch:
@@ -35,7 +41,9 @@ class CountSearch:
             if fewest == most:
                 unsettled = min(unsettled, max(self._settle(fewest), known))
                 continue
-            bound = max(self._means.tighten(fewest, most, self.enough, 4)[0], known)
+            bound = max(self._means.tighten(fewest, most, self.enough)[0], known)
+            if bound >= self.enough:
+                continue
             widest = max(range(len(most)), key=lambda i: most[i] / fewest[i])
             middle = math.isqrt(fewest[widest] * most[widest])
             heapq.heappush(waiting, (bound, fewest, _with(most, widest, middle)))
@@ -69,34 +77,44 @@ class CountSearch:
             self.best = sorted([*rivals, found], key=lambda c: c.variance)[: self._keep]
 
     def _climb(self) -> None:
-        """Start from counts in even steps, and add or move a unit at a time while that helps."""
+        """From the best of some even counts, reach the limits if need be, and then descend."""
         spans = list(zip(self._fewest, self._most, strict=True))
-        for level in sorted({round(1.2**power) for power in range(39)}):
-            self._try(tuple(min(max(level, low), high) for low, high in spans))
-        while self.best and self._search.seconds_left > 0:
-            here = self.best[0]
-            places = range(-1, len(spans))
-            for up, down in ((up, down) for up in places for down in places if up != down):
-                counts = tuple(n + (i == up) - (i == down) for i, n in enumerate(here.counts))
-                if all(low <= n <= high for n, (low, high) in zip(counts, spans, strict=True)):
-                    self._try(counts, here)
-                if self._search.seconds_left < 0 or (len(spans) > 3 and self.best[0] is not here):
-                    break
-            if self.best[0] is here:
-                return
+        levels = sorted({round(1.2**power) for power in range(39)})
+        even = [tuple(min(max(level, low), high) for low, high in spans) for level in levels]
+        here = min(even, key=self._try)
+        if not self.best:
+            shortfall = cache(self._means.shortfall)
+            self._try(here := self._descend(min(even, key=shortfall), shortfall))
+        if self.best:
+            self._descend(here, lambda counts: self._try(counts, self.best[0]))
+
+    def _descend(self, here: Counts, value: Callable[[Counts], float]) -> Counts:
+        """Add, remove or move a unit at a time, while that lowers the value."""
+        places = range(-1, len(here))
+        moves = [(up, down) for down in places for up in places if up != down]
+        idle = 0
+        for up, down in itertools.cycle(moves):
+            if idle == len(moves) or self._search.seconds_left < 0:
+                break
+            counts = tuple(n + (i == up) - (i == down) for i, n in enumerate(here))
+            allowed = all(map(le, self._fewest, counts)) and all(map(le, counts, self._most))
+            here, idle = (
+                (counts, 0) if allowed and value(counts) < value(here) else (here, idle + 1)
+            )
+        return here
 
     def _settle(self, counts: Counts) -> float:
         """A bound for one set of counts, or infinity once its best design is known and proved."""
-        for rounds in (4, 12, 200):
+        while True:
             own = self._tried.get(counts)
             enough = min(self.enough, own.variance * (1 - PROOF / 2) if own else math.inf)
-            bound, corner = self._means.tighten(counts, counts, enough, rounds)
-            if bound < enough:
-                self._note(counts, self._means.polish(counts, corner))
-            own = self._tried.get(counts)
-            if bound >= min(self.enough, own.variance * (1 - PROOF / 2) if own else math.inf):
+            bound, corner = self._means.tighten(counts, counts, enough)
+            if bound >= enough:
                 return math.inf
-        return bound
+            self._note(counts, self._means.polish(counts, corner))
+            found = self._tried[counts]
+            if found is None or found.variance >= (own.variance if own else math.inf):
+                return bound
 
 
 def _with(counts: Counts, place: int, count: int) -> Counts:

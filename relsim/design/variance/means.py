@@ -25,9 +25,8 @@ from relsim.model.distributions.base import Floats
 
 Counts = tuple[int, ...]
 
-MOST_STAGES = 6  # a polytope in more dimensions has too many corners
-_MOST_PLANES = 1500
-_CUTS = 24  # in one round
+_MOST_PLANES = 4000
+_CUTS = 48  # in one round
 
 
 class Candidate(NamedTuple):
@@ -113,47 +112,63 @@ class Means:
     def _cost_slopes(self, counts: Counts, logs: Floats) -> Floats:
         return self._costs(counts, logs) * np.exp(logs) / (self._tops - np.exp(logs))
 
-    def tighten(
-        self, fewest: Counts, most: Counts, enough: float, rounds: int
-    ) -> tuple[float, Floats | None]:
+    def shortfall(self, counts: Counts) -> float:
+        """The logarithm of the mean life that is needed over the longest that these can have."""
+        if (box := self.box(counts, counts)) is None:
+            return math.inf
+        return self._target - float(self._moment(1, counts, self._longest(counts, box[0])).log[0])
+
+    def tighten(self, fewest: Counts, most: Counts, enough: float) -> tuple[float, Floats | None]:
         """A bound on the variance for all counts between these, and the corner that gives it.
 
-        It stops once the bound is `enough`. More units raise both moments and the cost, so the
-        mean is taken with the most, and the cost and the second moment with the fewest.
+        It stops once the bound is `enough`, or is seen never to get there. It takes the moments
+        with the most units and the cost with the fewest, which is sound: more units of shorter
+        life can give each stage a survival that crosses the old one just once, all at one time
+        (the star order), and so give the system the same mean with less variance.
         """
         if (box := self.box(fewest, most)) is None:
             return math.inf, None
         size = len(fewest)
-        if size == 1 or size > MOST_STAGES:
-            return float(self._variance(fewest, box[0])[0]), box[0]
+        if size == 1:
+            return float(self._variance(most, box[0])[0]), box[0]
         low, high = box[0], box[1] + 1e-9
         planes = np.vstack([np.c_[-np.eye(size), low], np.c_[np.eye(size), -high]])
-        planes = np.vstack([planes, self._planes(fewest, most, ((low + high) / 2)[None], high)])
         bound, corner = -math.inf, None
-        for _ in range(rounds):
-            corners = _corners(planes)
-            if corners is None:
+        known: dict[bytes, float] = {}  # most corners outlast a round
+        points = np.vstack([low, (low + high) / 2])
+        while len(planes) < _MOST_PLANES and self._search.seconds_left > 0:
+            cuts, attained = self._cuts(fewest, most, np.minimum(points, box[1]))
+            if corner is not None and (not len(cuts) or enough - attained > attained - bound):
+                break
+            planes = np.vstack([planes, cuts])
+            if (corners := _corners(planes)) is None:
                 break
             if not len(corners):
                 return math.inf, None
-            values = self._variance(fewest, corners)
+            keys = [corner.tobytes() for corner in corners.round(10)]
+            new = {key: row for row, key in enumerate(keys) if key not in known}
+            known.update(zip(new, self._variance(most, corners[[*new.values()]]), strict=True))
+            values = np.array([known[key] for key in keys])
             order = np.argsort(values)
             bound, corner = float(values[order[0]]), corners[order[0]]
-            cuts = self._planes(fewest, most, corners[order[values[order] < enough][:_CUTS]], high)
-            if not len(cuts) or len(planes) > _MOST_PLANES or self._search.seconds_left < 0:
+            if bound >= enough:
                 break
-            planes = np.vstack([planes, cuts])
+            points = corners[order[values[order] < enough][:_CUTS]]
         return bound, corner
 
-    def _planes(self, fewest: Counts, most: Counts, points: Floats, high: Floats) -> Floats:
-        """Tangents of the limits that these points break, as rows (a, b) for a x + b <= 0."""
-        points = np.minimum(points, high - 1e-9)
+    def _cuts(self, fewest: Counts, most: Counts, points: Floats) -> tuple[Floats, float]:
+        """Tangents of the limits that these points break, as rows (a, b) for a x + b <= 0.
+
+        With them comes the least variance of the points that, scaled to the mean, can be afforded.
+        """
         mean = self._moment(1, most, points)
         normals = np.vstack([-mean.slopes, self._cost_slopes(fewest, points)])
         excess = np.append(self._target - mean.log, self._costs(fewest, points).sum(axis=1) - 1)
         offsets = excess - (normals * np.vstack([points, points])).sum(axis=1)
         planes = np.c_[normals, offsets] / np.linalg.norm(normals, axis=1, keepdims=True)
-        return planes[excess > 1e-11]
+        scaled = points + excess[: len(points), None]
+        within = scaled[self._costs(fewest, scaled).sum(axis=1) <= 1]
+        return planes[excess > 1e-11], float(self._variance(most, within).min(initial=math.inf))
 
 
 def _minimum(function: Any, start: Floats, bounds: Floats, limits: Sequence[Any]) -> Floats:

@@ -12,8 +12,7 @@ from relsim.design import knapsack
 from relsim.design.charts import Chart
 from relsim.design.problem import PROOF, InfeasibleError, Search
 from relsim.design.solution import Design, Solution, claim_of
-from relsim.design.variance.counts import CountSearch
-from relsim.design.variance.means import MOST_STAGES
+from relsim.design.variance.counts import MOST_STAGES, CountSearch
 from relsim.design.variance.moments import stage_moments, system_moment
 from relsim.design.variance.problem import LeastVariance
 from relsim.errors import LimitError
