@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 from functools import cached_property
-from typing import Any
 
 import networkx as nx
 
@@ -42,22 +41,22 @@ def graph_of(net: Net, most: int) -> nx.MultiDiGraph:
     def present() -> Marking:
         return tuple(len(game.place(place).tokens) for place in net.places)
 
-    def firable(at: Marking) -> Iterator[tuple[str, Any]]:
+    def firable(at: Marking) -> Iterator[str]:
         highest = -1
         for name in (name for name in in_turn if ranks[name] >= highest):
-            for mode in game.transition(names[name]).modes()[:1]:
-                if all(speed(at) > 0 for speed in speeds[name]):
-                    highest = ranks[name]
-                    yield name, mode
+            if game.transition(names[name]).modes() and all(s(at) > 0 for s in speeds[name]):
+                highest = ranks[name]
+                yield name
 
     graph, waiting, work = nx.MultiDiGraph(), [(present(), game.get_marking())], 0
     graph.add_node(present())
     for at, marking in waiting:
         game.set_marking(marking)
         ways = list(firable(at))
-        graph.nodes[at]["vanishing"] = any(ranks[name] >= 0 for name, _ in ways)
-        for name, mode in ways:
-            game.transition(names[name]).fire(mode)
+        graph.nodes[at]["vanishing"] = any(ranks[name] >= 0 for name in ways)
+        for name in ways:
+            transition = game.transition(names[name])
+            transition.fire(transition.modes()[0])  # a mode goes stale when the marking is set
             if (after := present()) not in graph:
                 waiting.append((after, game.get_marking()))
             graph.add_edge(at, after, name)

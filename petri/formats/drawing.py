@@ -30,6 +30,7 @@ def sketch_net(net: Net, notes: Notes) -> Sketch:
     for name, place in sorted(net.places.items(), key=lambda pair: not pair[1].tokens):
         note = lines(place.label, "" if place.capacity is None else f"capacity {place.capacity}")
         places[name] = sketch.add(Symbol(Shape.PLACE, name, note, tokens=place.tokens))
+    sketch.left = [symbol for symbol in places.values() if symbol.tokens]
     for name, transition in net.transitions.items():
         hollow = net.is_timed and not transition.is_immediate
         bar = sketch.add(Symbol(Shape.UNIT, name, _timing(transition), faint=hollow))

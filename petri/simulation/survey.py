@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections import defaultdict
 from typing import NamedTuple
 
+from petri.faults import trap
 from petri.net import Net
 from petri.simulation.rules import Rules, Tokens
 from relsim.model.markov import MarkovChain
 
 _MOST_MARKINGS = 1500  # tangible ones
 _MOST_WORK = 600_000  # looks at a transition, or steps through vanishing markings
+_SUSPICIOUS = 200  # immediate firings in a row
 
 Key = tuple[int, ...]
 
@@ -62,17 +64,36 @@ class _Surveyor:
             ]
         return self.options[key]
 
+    def is_vanishing(self, key: Key) -> bool:
+        return any(self.net.transitions[name].is_immediate for name, _, _ in self.ways_on(key)[:1])
+
+    def refuse_trap(self, key: Key) -> None:
+        """Raise if immediate transitions can lead from a marking to where no time ever passes."""
+        import networkx as nx
+
+        graph, waiting = nx.MultiDiGraph(), [key]
+        for at in waiting:
+            for name, onward, _ in self.ways_on(at) * self.is_vanishing(at):
+                waiting += [onward] * (onward not in graph)
+                graph.add_edge(at, onward, name)
+        for end in nx.attracting_components(graph):
+            if fired := {name for _, _, name in graph.edges(end, keys=True)}:
+                in_order = [name for name in self.net.transitions if name in fired]
+                raise trap(self.net, in_order, min(end))
+
     def landing(self, key: Key, fired: set[str]) -> dict[str, float]:
         """The states that a marking leads to at once, with their chances."""
         under_way, landed = {key: 1.0}, defaultdict[str, float](float)
-        seen: set[Key] = set()
+        seen, steps = set[Key](), 0
         while under_way and (sum(under_way.values()) > 1e-6 or not seen >= under_way.keys()):
             seen |= under_way.keys()
+            if (steps := steps + 1) == _SUSPICIOUS:
+                self.refuse_trap(key)
             present, under_way = under_way, defaultdict(float)
             for at, share in present.items():
                 ways = self.ways_on(at)
                 self.spend(1)
-                if not ways or not self.net.transitions[ways[0][0]].is_immediate:
+                if not self.is_vanishing(at):
                     if at not in self.numbers:
                         self.numbers[at] = len(self.order)
                         self.order.append(at)

@@ -3,7 +3,7 @@ name: Two units and one repairer, as a net
 description: >-
   Two units in parallel fail at 0.01 an hour, and one repairer takes exactly 10 hours over each.
   With g = exp(-0.1), the mttf is (1 + 1 / (2 (1 - g))) / 0.01 and the availability
-  (2 - g) / (g + 0.2), as for the same system with a crew.
+  (2 - g) / (g + 0.2), as for the same system with a crew. The figures are ours.
 time_unit: h
 petri:
   places: {working: 2, broken: 0}

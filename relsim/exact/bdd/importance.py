@@ -65,7 +65,8 @@ class Importance:
                 return Figure(down / self._needed(self._down, "fail"), error)
             case _:
                 down, error = self._down_if(part, 0.0, -fails * slope, fails * noise)
-                return Figure(self._needed(self._down, "fail") / down if down else math.inf, error)
+                whole = self._needed(self._down, "fail")
+                return Figure(whole / down if down else math.inf, error)
         return Figure(slope * factor, ROUNDING, noise * factor)
 
     def of_cut_set(self, members: set[int]) -> Figure:

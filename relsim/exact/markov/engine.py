@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Sequence
 
 from relsim.engine import Settings
@@ -72,6 +73,12 @@ class PhaseTypeEngine:
     kind: Kind = "approximate"
 
     def objections(self, model: Model, measure: Measure) -> list[str]:
+        lives = (m.life for part in model.relevant.values() for m in part.ways_to_fail.values())
+        if measure.name == "hazard" and any(
+            life.atoms or (measure.time == 0 and not math.isfinite(life.hazard(0.0)))
+            for life in lives
+        ):
+            return ["a life has no finite hazard rate there"]
         exact = [] if _without_phases(model) else ["there is no duration to approximate"]
         return _against_any_chain(model, measure) or exact
 

@@ -80,7 +80,8 @@ class Sketch:
     """One diagram. In a tree, each symbol comes after its parent.
 
     `groups` is the nesting of a block diagram, inner groups first; `columns` are the heads of an
-    event tree. `left` and `right` are the symbols that a free layout should turn to those sides.
+    event tree. `left` and `right` are the symbols that a free layout should turn to those sides;
+    a layered one starts from `left`.
     """
 
     layout: Layout

@@ -30,7 +30,8 @@ def layered_layout(sketch: Sketch) -> list[Mark]:
     limits.require_within(len(sketch.symbols), limits.MOST_GRAPH_NODES, "nodes")
     limits.require_within(len(sketch.edges), limits.MOST_GRAPH_EDGES, "edges")
     index = {symbol: node for node, symbol in enumerate(sketch.symbols)}
-    layering = in_layers(len(index), [(index[e.start], index[e.end]) for e in sketch.edges])
+    edges = [(index[edge.start], index[edge.end]) for edge in sketch.edges]
+    layering = in_layers(len(index), edges, {index[symbol] for symbol in sketch.left})
     glyphs = [symbol_marks(symbol, beside=True) for symbol in sketch.symbols]
     frames = [bounds(glyph) for glyph in glyphs]
     waypoints = [_GAP] * (len(layering.ranks) - len(index))
@@ -75,7 +76,7 @@ def _ports(
     """Where each edge starts (0) and ends (-1): spread along a bar, or fanned round a dot."""
     sides: dict[tuple[int, int], list[tuple[float, int]]] = defaultdict(list)
     for edge, chain in enumerate(layering.chains):
-        back = centres[chain[-1]].imag < centres[chain[0]].imag
+        back = centres[chain[-1]].imag <= centres[chain[0]].imag
         sides[chain[0], 0].append((centres[chain[1 + back]].real, edge))
         sides[chain[-1], -1].append((centres[chain[-2 - back]].real, edge))
     ports = {}
@@ -96,7 +97,7 @@ def _route(
 ) -> Points:
     """A smooth line that is upright within each layer, where it could run into labels."""
     first, last = centres[chain[0]], centres[chain[-1]]
-    back = last.imag < first.imag
+    back = last.imag <= first.imag
     way = -1j if back else 1j
     pieces = [np.array([start.at])]
     at, heading = start.at + half / 2 * start.outward, start.outward

@@ -6,7 +6,7 @@ Cybernetics 11, 1981. Nodes are numbers; those beyond the graph's own are waypoi
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from itertools import pairwise
 from operator import itemgetter
 from random import Random
@@ -35,8 +35,9 @@ class Layering(NamedTuple):
     neighbours: list[list[int]]
 
 
-def in_layers(count: int, edges: Sequence[tuple[int, int]]) -> Layering:
-    ranks, visited = _ranks(count, edges)
+def in_layers(count: int, edges: Sequence[tuple[int, int]], starts: Container[int]) -> Layering:
+    """Cycles are cut first where they come back to one of the `starts`."""
+    ranks, visited = _ranks(count, [edge for edge in edges if edge[1] not in starts])
     crossed = sum(abs(ranks[end] - ranks[start]) for start, end in edges)
     limits.require_within(crossed, limits.MOST_LAYER_CROSSINGS, "steps of edges between layers")
     chains = []
@@ -55,10 +56,10 @@ def in_layers(count: int, edges: Sequence[tuple[int, int]]) -> Layering:
     for node in sorted(range(len(ranks)), key=visited.__getitem__):
         layers[ranks[node]].append(node)
     random = Random(0)
-    starts = [layers]
+    tries = [layers]
     for _ in range(min(_MOST_RESTARTS, _RESTART_BUDGET // len(ranks))):
-        starts.append([random.sample(layer, len(layer)) for layer in layers])
-    _, best = min((_untangled(start, ranks, neighbours) for start in starts), key=itemgetter(0))
+        tries.append([random.sample(layer, len(layer)) for layer in layers])
+    _, best = min((_untangled(start, ranks, neighbours) for start in tries), key=itemgetter(0))
     return Layering(ranks, best, chains, neighbours)
 
 
