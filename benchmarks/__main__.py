@@ -5,7 +5,19 @@ import sys
 
 from benchmarks.scoring import Row
 
-SUITES = ("simulation", "policies", "start_up", "fault_trees", "graphs")
+SUITES = (
+    "simulation",
+    "policies",
+    "start_up",
+    "fault_trees",
+    "graphs",
+    "nets",
+    "design",
+    "synthesis",
+    "fitting",
+    "power",
+    "calibration",
+)
 
 
 def main(names: list[str]) -> None:

@@ -265,6 +265,25 @@ class Net(Extension):
         held = [f"{p}: {n}" for p, n in zip(self.places, tokens, strict=True) if n]
         return "{" + ", ".join(held[:12] + ["..."] * (len(held) > 12)) + "}"
 
+    @property
+    def assumptions(self) -> Iterator[str]:
+        """Sentences for a report."""
+        transitions = self.transitions.values()
+        if not self.is_timed:
+            yield "The net is untimed: any enabled transition may fire next."
+        if self.up is not None and len(self.up.steps) < 200:
+            yield f"The system is up while {self.up}."
+        if any(t.is_exponential for t in transitions):
+            yield "An exponential transition has one server, unless it is given more."
+        for memory, words in (("restart", "draws a new delay"), ("resume", "keeps its age")):
+            if names := [n for n in self.general if self.transitions[n].memory == memory]:
+                yield f"When enabled again, each of these {words}: {', '.join(names)}."
+        if any(t.is_immediate for t in transitions):
+            yield (
+                "Immediate transitions fire first, by priority and then by weight. The markings "
+                "that they pass through take no time and are never failures."
+            )
+
     def unused(self) -> Iterator[tuple[Path, str]]:
         for label, transition in self.transitions.items():
             for key, formula in transition.formulas.items():

@@ -1,4 +1,5 @@
 """Nets in files and on the command line, and the public collections of nets."""
+# ruff: noqa: E501
 
 import csv
 import functools
