@@ -192,6 +192,11 @@ LOOP = {
     "a": maker(inputs={"slag": 2}, outputs=["metal", "dross"]),
     "b": OperatingUnit(inputs=["dross"], outputs=["slag"]),
 }
+STARVED = {
+    "a": maker(inputs=["pellets", "coke"]),
+    "b": maker(outputs=["pellets"]),
+    "c": maker(inputs=["coal"], outputs=["coke"]),
+}
 SHORT = {"a": maker(capacity=6), "b": maker(capacity=7), "c": maker(capacity=1)}
 FALLIBLE = {"a": maker(investment=5, reliability=0.9, copies=2)}
 
@@ -216,7 +221,7 @@ FALLIBLE = {"a": maker(investment=5, reliability=0.9, copies=2)}
             {"units": {"a": maker(time=3)}, "metal": Material(demand=1, deadline=2)},
             "^the deadline 2",
         ),
-        ({"units": {"a": maker(inputs=["coke"])}}, "unit 'a' never gets 'coke'"),
+        ({"units": STARVED}, "product 'metal' cannot be made without 'coal'"),
         ({"units": LOOP}, "a loop uses more than it makes"),
         (
             {"units": FALLIBLE, "max_cost": 4},
@@ -289,7 +294,7 @@ def test_a_fault_in_a_design_file_has_its_line(relsim_cli, write, old, new, line
 
 
 def test_a_unit_that_can_have_no_effect_is_pointed_out():
-    with pytest.warns(relsim.ModelWarning, match=":7: unit 'b' never gets 'oar'"):
+    with pytest.warns(relsim.ModelWarning, match=":7: unit 'b' depends on 'oar'"):
         design.loads(FILE.replace("b: {inputs: [ore]", "b: {inputs: [oar]"))
 
 

@@ -2,9 +2,9 @@ format: 1
 name: The five best structures of a process of seven units
 description: >
   The operating modes in Orosz, thesis on the synthesis of reliable processes with P-graphs (2022),
-  example 4.3, tables 4.4 and 4.5, before heat exchange. Flows are in 1000 t/y and costs in
-  1000 USD/y. The thesis gives the sizes of the third and the fifth; the costs are worked out from
-  its data.
+  example 4.3, tables 4.4 and 4.5, before heat exchange. Flows are in 1000 t/y and costs in 1000
+  USD/y. The thesis gives the sizes of the third and the fifth; the costs are worked out from its
+  data.
 synthesis:
   best: 5
   raw_materials:

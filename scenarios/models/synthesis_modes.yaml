@@ -1,9 +1,9 @@
 format: 1
 name: Front of cost and reliability over combinations of operating modes
 description: >
-  From Orosz, thesis on the synthesis of reliable processes with P-graphs (2022),
-  example 4.3, tables 4.4 and 4.5, before heat exchange. Flows are in 1000 t/y and costs in
-  1000 USD/y. The thesis's OM2, OM4 and OM5 are M3, M5 and M1 here.
+  From Orosz, thesis on the synthesis of reliable processes with P-graphs (2022), example 4.3,
+  tables 4.4 and 4.5, before heat exchange. Flows are in 1000 t/y and costs in 1000 USD/y. The
+  thesis's OM2, OM4 and OM5 are M3, M5 and M1 here.
 reliable_synthesis:
   over: modes
   raw_materials:
@@ -57,3 +57,7 @@ reliable_synthesis:
       investment: {fixed: 720, proportional: 68}
       operating: {fixed: 1400, proportional: 500}
       reliability: 0.99
+claims:
+  cost:5: 12207.5           # OM2 with OM4
+  reliability:5: 0.9932365
+  reliability:6: 0.9988543  # OM5 with OM4

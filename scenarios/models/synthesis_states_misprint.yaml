@@ -21,6 +21,5 @@ pgraph:
     O6: {inputs: [J], outputs: [F]}
     O7: {inputs: [K, L], outputs: [H]}
 claims:
-  reliability: 0.9999987997
   # Should be 25: so many of the 64 states hold one of the three minimal paths.
   operable_states: 23

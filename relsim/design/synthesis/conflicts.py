@@ -26,10 +26,10 @@ def explain(problem: Superstructure, search: Search) -> InfeasibleError | None:
     structures = Structures(problem)
     kept = structures.trim(structures.all)
     for product in (p for p in problem.required if structures.makers[p].isdisjoint(kept)):
-        why = next(message for path, message in structures.unused() if "never gets" in message)
+        lacking = structures.missing(min(structures.makers[product]))
         return InfeasibleError(
-            f"product '{product}' cannot be made: {why.partition(', so it')[0]}; add a unit that "
-            "makes that, or list it under raw_materials",
+            f"product '{product}' cannot be made without '{lacking}'; add a unit that makes that, "
+            "or list it under raw_materials",
             ("products", product),
         )
     limits = list(_limits(problem))

@@ -115,7 +115,7 @@ class Spares:
         return np.asarray((counts @ self._members.T <= self._at_most).all(axis=1))
 
     def _sifted(self, options: Options, undecided: NDArray[np.bool_]) -> Options:
-        """Designs vie only with those that leave the undecided units the same room in the counts."""
+        """Designs vie only with those that leave the undecided units as much room in the counts."""
         open_ = (self._members @ undecided) > 0
         totals = options.counts @ self._members.T
         enough = np.asarray((totals >= self._at_least)[:, ~open_].all(axis=1))

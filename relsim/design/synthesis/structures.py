@@ -91,8 +91,7 @@ class Structures:
         """Whether it is a further copy, which is built only after the slot before it."""
         return slot != self.first[self.unit_of[slot]]
 
-    def trim(self, slots: Slots) -> Slots:
-        """The greatest part in which every unit is fed and leads to an end: the algorithm MSG."""
+    def _fed(self, slots: Slots) -> Slots:
         while True:
             fed = frozenset(
                 j
@@ -101,8 +100,24 @@ class Structures:
                 and all(not makers.isdisjoint(slots) for makers in self.needs[j])
             )
             if len(fed) == len(slots):
-                break
+                return fed
             slots = fed
+
+    def missing(self, slot: int) -> str | None:
+        """The material, made by no unit, for want of which this one can never run."""
+        fed, starved = self._fed(self.all), [slot]
+        for j in starved:
+            for material in self.units[j].inputs:
+                makers = self.makers[material]
+                if material not in self.problem.raw_materials and makers.isdisjoint(fed):
+                    if not makers:
+                        return material
+                    starved += sorted(makers.difference(starved))
+        return None
+
+    def trim(self, slots: Slots) -> Slots:
+        """The greatest part in which every unit is fed and leads to an end: the algorithm MSG."""
+        slots = self._fed(slots)
         useful, waiting = set(self.ends & slots), list(self.ends & slots)
         while waiting:
             for makers in self.needs[waiting.pop()]:
@@ -158,9 +173,12 @@ class Structures:
         problem, kept = self.problem, self.trim(self.all)
         for label, slot in zip(self.names, self.first, strict=True):
             if slot not in kept:
-                inputs = [m for m in self.units[slot].inputs if m not in problem.raw_materials]
-                lacking = [m for m in inputs if self.makers[m].isdisjoint(kept)]
-                why = f"never gets '{lacking[0]}'" if lacking else "leads to no product"
+                lacking = self.missing(slot)
+                why = (
+                    f"depends on '{lacking}', which no unit makes"
+                    if lacking
+                    else "leads to no product"
+                )
                 yield ("units", label), f"unit '{label}' {why}, so it has no effect"
         for key in SECTIONS:
             for label in (m for m in problem.section(key) if m not in problem.materials):
