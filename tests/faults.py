@@ -10,6 +10,7 @@ import inspect
 import types
 from typing import NamedTuple
 
+import petri
 import relsim
 
 MODELS = {
@@ -88,6 +89,23 @@ MODELS = {
             - {from: worn, to: down, rate: 0.4}
             - {from: down, to: new, rate: 1}
         measures: [mttf, residual_mttf, states]
+        """,
+    "net": """
+        petri:
+          places: {good: 3, bad: 0}
+          transitions:
+            fail: {inputs: good, outputs: bad, rate: 0.1, servers: infinite, inhibitors: {bad: 2}}
+            mend: {inputs: bad, outputs: good, rate: 0.1}
+          up: good >= 2
+        measures: [availability@10, states]
+        """,
+    "design": """
+        replacement_age:
+          life: {weibull: {shape: 2.5, scale: 10}}
+          replacement_cost: 1
+          failure_cost: 5
+          replacement_time: 1
+          repair_time: 3
         """,
 }
 
@@ -211,12 +229,31 @@ FAULTS = [
         ("slowest transition wins the race", "chain", "mttf", "chains",
          "delay, target = min(", "delay, target = max("),
     ),
+    *_in(
+        "reachability", "petri.exact",
+        ("one server for infinitely many", "net", "availability@10", "tables",
+         "transition.servers,", "1,"),
+        ("inhibitor arc off by one", "net", "states", "tables",
+         "3 * MOST_TOKENS) - 1", "3 * MOST_TOKENS)"),
+    ),
+    *_in(
+        "petri", "petri.simulation",
+        ("one server for infinitely many", "net", "availability@10", "board",
+         "self.compiled(transition.guard), transition.servers",
+         "self.compiled(transition.guard), 1"),
+    ),
+    *_in(
+        "optimiser", "relsim.design",
+        ("downtime left out of the cycle", "design", None, "maintenance.replacement",
+         "np.add(up, down)", "np.add(up, 0)"),
+    ),
 ]
 # fmt: on
 
 
 def model(name):
-    return relsim.loads(inspect.cleandoc(MODELS[name]))
+    loads = relsim.design.loads if name == "design" else petri.loads
+    return loads(inspect.cleandoc(MODELS[name]))
 
 
 @contextlib.contextmanager

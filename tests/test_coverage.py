@@ -9,7 +9,9 @@ import pytest
 
 import petri
 import relsim as r
+import scenarios
 import verify
+from relsim.design.kinds import KINDS as PROBLEMS
 from relsim.engine import fitted_to, put, screen
 from relsim.exact import APPROXIMATIONS
 from relsim.model.measures import _DEFINITIONS
@@ -165,3 +167,16 @@ def test_the_walk_finds_the_gap_that_a_missing_engine_leaves():
     (chain,) = models("chain")
     others = [engine for engine in verify.engines() if engine.name != "counting"]
     assert list(gaps(*chain, others)) == ["chain: states comes from markov alone"]
+
+
+@functools.cache
+def shortest_problems():
+    paths = sorted(map(scenarios.path, scenarios.names("design")), key=lambda p: -p.stat().st_size)
+    return {type(r.design.load(path)): path for path in paths}
+
+
+@pytest.mark.parametrize("key", PROBLEMS)
+def test_the_winner_of_every_kind_of_design_problem_is_simulated(key):
+    report = verify.check(shortest_problems()[PROBLEMS[key].problem], replications=20)
+    assert any(result.kind == "simulated" for result in report)
+    assert "unchecked" not in {row["verdict"] for row in report.to_rows()}

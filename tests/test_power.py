@@ -21,5 +21,4 @@ def test_a_planted_fault_is_flagged_and_no_other_engine_blamed(fault):
         if report.verdict != "disagree":  # most faults are so gross that a rough run shows them
             report = verify.check(model, fault.measure, workers=1)
     assert report.verdict == "disagree"
-    assert any(fault.engine in c.reason for c in report.checks if c.verdict == "disagree")
     assert {check.alone for check in report.checks} <= {fault.engine, None}

@@ -59,11 +59,13 @@ class Report(Results):
 
     def to_rows(self) -> list[dict[str, Any]]:
         """The results with their measure's verdict, then a row for each claim with its own."""
-        among_engines = {c.measure: c for c in self.checks if c.subject == "engines"}
+        # A figure that only an optimiser gives has a verdict on its claim, and no other.
+        verdicts = {check.measure: check for check in self.checks[::-1]}
+        verdicts |= {check.measure: check for check in self.checks if check.subject == "engines"}
         rows = [
             {**row, "verdict": check.verdict, "reason": check.reason}
             for row in super().to_rows()
-            for check in [among_engines[row["measure"]]]
+            for check in [verdicts[row["measure"]]]
         ]
         for check in self.checks:
             if check.claimed is not None or check.measure not in self:

@@ -5,10 +5,12 @@ from __future__ import annotations
 import dataclasses
 import os
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import petri
+import relsim
 from relsim.engine import Engine, Settings, collect, fitted_to, put, read_settings, screen
+from relsim.errors import ModelError
 from relsim.exact import APPROXIMATIONS
 from relsim.model.measures import Measure
 from relsim.model.model import Measures, Model
@@ -20,7 +22,10 @@ from verify.report import Report
 from verify.reproduction import Run
 from verify.verdicts import heeding_laws, judge_claim, judge_engines
 
-Subject = Model | str | os.PathLike[str]
+if TYPE_CHECKING:
+    from relsim.design import Problem
+
+Subject: TypeAlias = "Model | Problem | str | os.PathLike[str]"
 
 _MOST_BOUNDED_PARTS = 30  # beyond this the minimal sets may cost more than all the rest
 
@@ -35,18 +40,41 @@ def check(
 ) -> Report:
     """Every engine's figure for each measure, and a verdict on it and on any claim about it.
 
-    `model` may be the path of a file. `engines` replaces `verify.engines()`, and takes engines,
-    their names, and functions as `register` does. `source` is the words that would load the model
-    on a command line, for the command that reproduces a disagreement. Other keywords are the
-    fields of `relsim.Settings`; all the intervals of the run hold together at its `confidence`.
+    `model` may also be a design problem, whose best design is then verified, or the path of a
+    file with either. `engines` replaces `verify.engines()`, and takes engines, their names, and
+    functions as `register` does. `source` is the words that would load the model on a command
+    line, for the command that reproduces a disagreement. Other keywords are the fields of
+    `relsim.Settings`; all the intervals of the run hold together at its `confidence`.
     """
     if isinstance(model, str | os.PathLike):
-        source, model = source or [os.fspath(model)], petri.load(model)
+        source, model = source or [_as_argument(model)], _loaded(model)
+    if not isinstance(model, Model) and isinstance(model, relsim.design.Problem):
+        from verify.designs import check_design  # which calls this for each design's model
+
+        if measures is not None:
+            raise ModelError("a design problem has its own figures; leave out the measures")
+        chosen = registry.chosen(engines)
+        found = check_design(model, engines=chosen, **settings)
+        return Run(Settings(**settings), source, chosen, "problem").explained(found)
     options = read_settings(model, settings)
     chosen = registry.chosen(engines)
     named = chosen != registry.engines()
     report = _judged(model, model.resolve(measures), chosen, named, options)
     return Run(options, source, chosen).explained(report)
+
+
+def _loaded(path: str | os.PathLike[str]) -> Model | Problem:
+    try:
+        return petri.load(path)
+    except ModelError:
+        if not relsim.design.is_problem(path):  # asked last, since the optimisers load slowly
+            raise
+    return relsim.design.load(path)
+
+
+def _as_argument(path: str | os.PathLike[str]) -> str:
+    word = os.fspath(path)
+    return os.path.join(os.curdir, word) if word.startswith("-") else word
 
 
 def _judged(
