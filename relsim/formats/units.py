@@ -36,7 +36,7 @@ _ZERO_CELSIUS = 273.15
 def folded(text: str) -> str:
     """Without case, accents, or more than single spaces."""
     if not text.isascii():
-        parts = unicodedata.normalize("NFKD", text.casefold().replace("\u2212", "-"))
+        parts = unicodedata.normalize("NFKD", text.casefold()).replace("\u2212", "-")
         text = "".join(part for part in parts if not unicodedata.combining(part))
     return " ".join(text.casefold().split())
 
@@ -78,6 +78,13 @@ def rate_per_hour(unit: str) -> float:
         for part in ("times", "per")
     )
     return times / per / HOURS[span]
+
+
+def is_rate(text: str) -> bool:
+    try:
+        return bool(rate_per_hour(text))
+    except ModelError:
+        return False
 
 
 def celsius(value: float, unit: str) -> float:

@@ -33,7 +33,7 @@ _MEASURE = re.compile(
 _HUGE = 1e300
 _TOO_CLOSE = 2.0  # in AICc
 _FEW_FAILURES = 10
-_MISFIT_CONFIDENCE = 0.999
+_MISFIT_RISK, _MOST_LOOKS = 0.02, 200  # neighbouring steps of a long curve move together
 
 
 def checked_measure(label: str) -> str:
@@ -206,13 +206,14 @@ class LifeFits(Displayed):
 
     def _misfit(self) -> str | None:
         """Where the best fit is furthest outside wide limits around the data's own survival."""
-        steps = [s for s in empirical.steps(self.data.rows, _MISFIT_CONFIDENCE) if s.low == s.low]
-        if not steps:
+        if math.isnan(self.empirical[0].low):
             return None
+        looks = min(len(self.empirical), _MOST_LOOKS)
+        steps = empirical.steps(self.data.rows, 1 - _MISFIT_RISK / looks)
         survival = self.best.distribution.survival
-        times, low, high = np.array([(s.time, s.low, s.high) for s in steps]).T
-        # Times that were rounded fall together, and the limits hold only somewhere between them.
-        later = np.append(times[1:], math.inf)
+        since, times, low, high = np.array([(s.since, s.time, s.low, s.high) for s in steps]).T
+        # A time that was rounded may stand for any up to the next.
+        later = np.where(since < times, times, np.append(times[1:], math.inf))
         gaps = np.maximum(low - survival(times), survival(later) - high)
         if gaps.max() <= 0:
             return None

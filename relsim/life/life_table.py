@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
@@ -105,6 +106,7 @@ def _selected(table: Table, where: Mapping[str, object]) -> list[Row]:
 class _Reader:
     def __init__(self, table: Table, rows: Sequence[Row], wanted_unit: str | None) -> None:
         self.table, self.rows = table, rows
+        self.unit_column = table.take_units(units.is_span)
         self.times = self._time_columns()
         self.unit = self._unit(wanted_unit)
 
@@ -134,26 +136,19 @@ class _Reader:
             if table.of("time") or bounds:
                 return found
         elif len(table.columns) == 1 and table.columns[0].role in (None, "failed"):
-            self._require_plain_list()
             return table.columns
         elif [c.role for c in table.columns] in (["failed", "suspended"], ["suspended", "failed"]):
             return table.of("failed") + table.of("suspended")
         if not table.has_header:
-            raise table.error("it has no header; add a first row such as time,status", self.rows[0])
+            raise table.error(
+                "it has several columns and no header; add a first row such as time,status, or "
+                "give --decimal comma if each row is one number",
+                self.rows[0],
+            )
         if any({"fit", "rate"} & {*words(c.heading).split()} for c in table.columns):
             raise table.error("it has no column of times; for a parts list, use relsim predict")
         headings = ", ".join(repr(table.label(column)) for column in table.columns[:20])
         raise table.error(f"none of {headings} is known as the time; give --column time=HEADING")
-
-    def _require_plain_list(self) -> None:
-        """Without a header, 120,1 could be a time and a status."""
-        for row in () if self.table.has_header or self.table.decimal_given else self.rows:
-            if "," in (text := str(row.values[0])):
-                raise self.table.error(
-                    f"'{text:.60}' could be one number or several columns; add a header such as "
-                    "time,status, or give --decimal comma",
-                    row,
-                )
 
     def _unit(self, wanted: str | None) -> str:
         if wanted:
@@ -177,7 +172,7 @@ class _Reader:
         cell = column(row)
         bare = cell.lstrip("<> ").rstrip("+ ") if isinstance(cell, str) else None
         with self.table.placing(row, column):
-            value, unit = self.table.quantity(column, row, bare)
+            value, unit = self.table.quantity(column, row, bare, self.unit_column)
             if unit != column.unit and not units.is_span(unit):
                 raise ModelError(
                     f"'{unit:.30}' is not a known unit; use {', '.join(units.HOURS)}, or name it "
@@ -212,12 +207,15 @@ class _Reader:
             )
         if not telling:
             self._require_no_hidden_status(failed)
+        self._require_plain_counts(telling if tallied else [])
         outcomes = Outcomes(table, telling, self.rows, failed) if telling and not tallied else None
         for row in self.rows:
             if listed:
-                for column, outcome in zip(self.times, ("failed", "suspended"), strict=True):
-                    if column(row) != "":
-                        yield self._single(column, row, outcome), 1  # type: ignore[arg-type]
+                failures, suspensions = self.times
+                if failures(row) != "":
+                    yield self._single(failures, row, "failed"), 1
+                if suspensions(row) != "":
+                    yield self._single(suspensions, row, "suspended"), 1
             elif tallied:
                 yield from self._tallies(telling, row, bounded)
             else:
@@ -251,6 +249,25 @@ class _Reader:
             else:  # withdrawn at the inspection that ends the interval
                 lower, upper = self._bounds(row, None)
                 yield (upper if math.isfinite(upper) else lower, math.inf), count
+
+    def _require_plain_counts(self, tallies: Sequence[Column]) -> None:
+        """Row numbers, and how many units are still working, could each pass for counts."""
+        table = self.table
+        for column in table.of("count"):
+            texts = [column.text(row) for row in table.rows]
+            numbered = len(texts) > 2 and texts == [str(i + 1) for i in range(len(texts))]
+            if numbered and words(column.heading) == "n":
+                raise table.error(
+                    f"'{column.heading}' may number the rows; if it counts units, call it count, "
+                    f"and if not, give --column ignore={column.heading}"
+                )
+        for column in tallies:
+            counts = [self._count(column, row, empty=0) for row in self.rows[:-1]]
+            if re.search("surviv|running", words(column.heading)) and (max(counts, default=0) > 1):
+                raise table.error(
+                    f"'{column.heading}' may count the units still on test; give only those taken "
+                    "off at each age, under the heading suspended"
+                )
 
     def _require_no_hidden_status(self, failed: object) -> None:
         """Taking suspensions for failures would be a wrong answer with no sign of it."""

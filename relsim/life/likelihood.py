@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -92,8 +92,7 @@ class Likelihood:
         log_spread = self.family.log_measure(s)
         if not lacking:
             return log_spread
-        kinds = (self.exact, self.suspended, self.early, self.bracketed)
-        seen = np.concatenate([kind.x[:, 0] for kind in kinds]).std()
+        seen = np.concatenate([kind.x[:, 0] for kind in self._kinds]).std()
         return log_spread - lacking / 2 * np.logaddexp(0, 2 * (log_spread - np.log(seen / 2)))
 
     def log_next_failure(self, s: Floats, z: Floats) -> Floats:
@@ -105,8 +104,11 @@ class Likelihood:
 
     def pooled(self) -> Likelihood:
         """Nearly the same function, at a cost that does not grow with the data."""
-        kinds = ("exact", "suspended", "early", "bracketed")
-        return replace(self, **{kind: _pooled(getattr(self, kind)) for kind in kinds})  # type: ignore[arg-type]
+        return Likelihood(self.family, self.typical, *map(_pooled, self._kinds))
+
+    @property
+    def _kinds(self) -> tuple[_Points, ...]:
+        return self.exact, self.suspended, self.early, self.bracketed
 
 
 def _pooled(points: _Points) -> _Points:

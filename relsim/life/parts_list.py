@@ -33,11 +33,12 @@ _ROLES = {
     "reference_temperature": Role(rf"{_REFERENCE} {_TEMPERATURE}|t ?ref|t ?0"),
     "activation_energy": Role(r"activation( energy)?|e ?a"),
     "doubling": Role(rf"doubling( ({_TEMPERATURE}|step))?"),
-    "load": Role(rf"{_IN_USE}{_LOAD}( ratio)?"),
+    "load": Role(rf"(load|stress|(operating|actual|use) {_LOAD}|{_LOAD} ratio)"),
     "reference_load": Role(rf"{_REFERENCE} {_LOAD}"),
     "exponent": Role(rf"({_LOAD} )?exponent"),
     "factor": Role(
-        r"(pi |π ?).+|pi[a-z]|(.+ )?factor( .+)?|quality|environment|learning", several=True
+        r"(pi |π ?).+|pi[qeltsacv]|(?!form |power )(.+ )?factor( .+)?|quality|environment|learning",
+        several=True,
     ),
 }
 _HEAT = ("temperature", "reference_temperature", "activation_energy", "doubling")
@@ -108,6 +109,7 @@ class _Reader:
             raise table.error(
                 f"none of {headings} is known as the rate; give --column rate=HEADING"
             )
+        self.unit_column = table.take_units(units.is_rate)
         # Without a heading that says so, the first column of words names the parts.
         self.names = table.column("part") or next(
             (c for c in table.of(None) if not all(is_quantity(c(row)) for row in table.rows)), None
@@ -137,9 +139,9 @@ class _Reader:
             if self._given(column, row):
                 with self.table.placing(row, column):
                     value, unit = self.table.quantity(column, row)
-                    factor *= plain(
-                        "factor", Quantity(value, unit * (unit in "%" or unit != column.unit))
-                    )
+                    # Brackets in a factor's heading explain it, and are no unit.
+                    explained = unit == column.unit != "%"
+                    factor *= plain("factor", value if explained else Quantity(value, unit))
         name = " ".join(self.names.text(row).split()) if self.names else ""
         return Part(
             name=name or f"line {row.line}",
@@ -159,7 +161,7 @@ class _Reader:
             message = "it has both a rate and an mttf; keep one, or give --column ignore=HEADING"
             raise self.table.error(message, row)
         with self.table.placing(row, filled[0]):
-            given = self.table.quantity(filled[0], row)
+            given = self.table.quantity(filled[0], row, units=self.unit_column)
             if filled[0].role == "rate":
                 return _fit(given, self.rate_unit)
             if not given.unit:

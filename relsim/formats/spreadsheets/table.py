@@ -6,7 +6,7 @@ import functools
 import os
 import re
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -38,7 +38,7 @@ Columns = Mapping[str, str | Sequence[str]]
 
 _DATA = "<data>"
 _SUMMARY = re.compile(r"(grand |sub ?)?totals?|sum|summe|gesamt|osszesen|average|mean|median")
-_COMMENT = re.compile(r"#(\s+\D|[a-z#]|[A-Z][a-z]|$)|//")
+_COMMENT = re.compile(r"#(\s|[a-z#]|[A-Z][a-z]|$)|//")
 _DATE = re.compile(r"\d{1,4}([-./])\d{1,2}\1\d{1,4}\b")
 
 
@@ -142,7 +142,7 @@ class Table:
         header = Row(grid.rows[0].line, []) if place is None else grid.rows[place]
         below = grid.rows if place is None else grid.rows[place + 1 :]
         self.line = header.line or None
-        self.has_header, self.decimal_given = place is not None, mark is not None
+        self.has_header = place is not None
         headings = [vocabulary.heading(value) for value in header.values]
         if below and _gives_units(below[0], headings):
             units, below = below[0].values + [""] * len(headings), below[1:]
@@ -171,11 +171,23 @@ class Table:
         headings = [column.heading for column in self.columns]
         raise self.error(f"there is no column '{heading}'; {suggestion(heading, headings)}")
 
-    def quantity(self, column: Column, row: Row, text: str | None = None) -> Quantity:
-        """A cell's number, and its own unit or else its column's. Call it within `placing`."""
+    def take_units(self, is_unit: Callable[[str], bool]) -> Column | None:
+        """The column that gives each row's unit, if any. "Unit" may also head serial numbers."""
+        for column in self.of(None):
+            headed = re.fullmatch(r"(\w+ )?units?|uom|einheit", words(column.heading))
+            if headed and any(map(is_unit, {column.text(row) for row in self.rows})):
+                self.columns.remove(column)
+                return column
+        return None
+
+    def quantity(
+        self, column: Column, row: Row, text: str | None = None, units: Column | None = None
+    ) -> Quantity:
+        """A cell's number, with its own unit, its row's or its column's. Use within `placing`."""
         value = column(row) if text is None else text
+        usual = (units and units.text(row)) or column.unit
         if not isinstance(value, str):
-            return Quantity(value, column.unit)
+            return Quantity(value, usual)
         if _DATE.match(value):
             raise ModelError(
                 "give a number, not a date; for an age, subtract the date of its start"
@@ -183,7 +195,7 @@ class Table:
         if value.startswith("="):
             raise ModelError("the formula has no value; open the file in a spreadsheet and save it")
         number, unit = quantity(value, self._mark, self._settle)
-        return Quantity(number, unit or column.unit)
+        return Quantity(number, unit or usual)
 
     @contextmanager
     def placing(self, row: Row, column: Column | None = None) -> Iterator[None]:
