@@ -57,17 +57,8 @@ class Outcome:
 
 def check(name: str, **options: Any) -> Outcome:
     """Verify a scenario, with the keywords of `verify.check`, and hold that against its file."""
-    subject = load(name)
-    if isinstance(subject, Model):
-        report = verify.check(subject, source=[str(path(name))], **options)
-    else:
-        from verify.designs import check_design  # loads the optimisers
-
-        report = check_design(subject, **options)
-    return judge(name, report, misprints(name))
-
-
-def judge(name: str, report: verify.Report, marked: Sequence[Misprint]) -> Outcome:
+    report = verify.check(path(name), **options)
+    marked = misprints(name)
     found = list(_surprises(report, marked))
     return Outcome(
         name=name,

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import relsim
 import verify
@@ -21,6 +20,9 @@ from relsim.formats.sweep import Sweep, models_at, values_of
 from relsim.model.model import Model
 from relsim.results import Kind, Results
 from relsim.simulate.relief import with_relief
+
+if TYPE_CHECKING:
+    from relsim.design import Problem
 
 AGREE, DISAGREE, UNSETTLED = 0, 1, 3
 _WORST_FIRST = (BAD_INPUT, DISAGREE, UNSETTLED, AGREE)
@@ -110,9 +112,6 @@ class Batch:
         return models, Sweep(name, values, runs)
 
     def _check_design(self, file: Path, engines: Sequence[Engine]) -> tuple[list[Any], Results]:
-        from verify.designs import check_design
-        from verify.reproduction import Run
-
         if self.job.work is not verify.check:
             raise ModelError("it is a design problem, not a model; run relsim design")
         reading = self.reading
@@ -124,23 +123,16 @@ class Batch:
                     "relsim design --save and verify that"
                 )
         problem = relsim.design.load(file, parameters=reading.parameters())
-        with self._settings_of(problem.name, 1) as settings:
-            report = check_design(problem, engines=engines, **settings)
-        run = Run(Settings(**settings), self._source(file), tuple(engines), "problem")
-        return [problem], run.explained(report)
+        return [problem], self._answer(problem, engines, 1, self._source(file))
 
     def _answer(
-        self, model: Model, engines: Sequence[Engine], runs: int, source: list[str]
+        self, subject: Model | Problem, engines: Sequence[Engine], runs: int, source: list[str]
     ) -> Results:
-        with self._settings_of(model.name, runs) as settings:
-            return self.job.work(model, self.measures, engines=engines, source=source, **settings)
-
-    @contextmanager
-    def _settings_of(self, name: str, runs: int) -> Iterator[dict[str, Any]]:
         # The risk of a false alarm is for the whole command, so all its runs share it.
         risk = (1 - self.settings.confidence) / len(self.files) / runs
-        with showing_progress(name) as progress:
-            yield {**asdict(self.settings), "confidence": 1 - risk, "progress": progress}
+        with showing_progress(subject.name) as progress:
+            settings = {**asdict(self.settings), "confidence": 1 - risk, "progress": progress}
+            return self.job.work(subject, self.measures, engines=engines, source=source, **settings)
 
     def _source(self, file: Path, *swept: str) -> list[str]:
         """The words that load this very model again."""
@@ -150,7 +142,8 @@ class Batch:
             "--top": [] if self.reading.top is None else [self.reading.top],
         }
         pairs = ((flag, str(value)) for flag, values in options.items() for value in values)
-        return [str(file), *(word for pair in pairs for word in pair)]
+        name = "./" * str(file).startswith("-") + str(file)
+        return [name, *(word for pair in pairs for word in pair)]
 
     def _status(self, model: Model, results: Results) -> int:
         if isinstance(results, verify.Report):
