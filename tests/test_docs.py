@@ -9,6 +9,7 @@ import pytest
 import petri
 import relsim
 import scenarios
+from relsim import design
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -25,8 +26,8 @@ def test_a_page(page, tmp_path, monkeypatch, relsim_cli):
     blocks = re.findall(r"(?:`(\S+\.(?:yaml|csv))`:\n\n)?```(\w+)\n(.*?)```", text, re.DOTALL)
     for file, language, code in blocks:
         if language == "yaml":
-            assert petri.loads(code).resolve()
-            Path(file or "example.yaml").write_text(code, encoding="utf-8")
+            (path := Path(file or "example.yaml")).write_text(code, encoding="utf-8")
+            assert design.load(path) if design.is_problem(path) else petri.load(path).resolve()
         elif language == "csv":
             Path(file or "example.csv").write_text(code, encoding="utf-8")
         elif language == "python":

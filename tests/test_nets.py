@@ -243,6 +243,15 @@ def test_rewards_of_a_two_state_net(game):
     assert_played(model, {"lifetime_variance": 4}, game, (20_000, 4000))
 
 
+def test_a_net_that_can_die_in_several_ways(game):
+    ends = {name: move("a", name, rate=rate) for name, rate in (("x", 1), ("y", 3), ("z", 4))}
+    net = Net(places={"a": 1, "x": 0, "y": 0, "z": 0}, transitions=ends, up="not y")
+    truths = {"tokens:x": 1 / 8, "availability": 5 / 8, "probability:dead@0.1": -math.expm1(-0.8)}
+    for result in petri.solve(net, list(truths)):
+        assert result.value == close(truths[result.measure])
+    assert_played(net, truths, game, (5000, 1500))
+
+
 def test_an_unbounded_net_names_its_place_and_can_be_simulated():
     with pytest.raises(
         relsim.UnsupportedError, match=r"unbounded.*'come'.*'line'.*relsim simulate"

@@ -102,6 +102,8 @@ class ChainOutlook(Outlook):
         """Roughly, the mean time to reach a goal from the worst state; infinite if out of reach."""
         if goals.all():
             return 0.0
+        if any(not goals[members].any() for members in self._ends):
+            return math.inf
         balance = (sparse.diags(self._leaving) - self._graph).tocsr()[~goals][:, ~goals]
         with warnings.catch_warnings(action="ignore"):  # a singular matrix is an answer here
             waits = np.atleast_1d(linalg.spsolve(balance.tocsc(), np.ones(balance.shape[0])))
