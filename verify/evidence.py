@@ -7,14 +7,16 @@ import time
 from collections.abc import Sequence
 from typing import Any
 
-from relsim.engine import Engine, Settings, put, screen
+from relsim.engine import Engine, Settings, put, refusal, screen
+from relsim.errors import UnsupportedError
 from relsim.model.measures import Measure
 from relsim.model.model import Model
 from relsim.results import Declined, Result
-from relsim.simulate.relief import with_relief
-from verify.verdicts import confirming_pair
+from relsim.simulate.relief import sees_rare, with_relief
+from verify.verdicts import confirming_pair, is_contested
 
 _SPOT_CHECK_EVENTS = 100_000  # about a second of SimPy
+_THIRD_OPINION = 10  # spot checks, where two engines disagree and one is to stand alone
 _SECOND_OPINION = 50  # a solver's limit on states is divided by this where another has answered
 
 
@@ -48,11 +50,14 @@ class Evidence:
         accepted = [self._screen(engine) for engine in engines]
         risk = (1 - self.settings.confidence) / (sum(map(len, accepted)) or 1)
         seconds = self.settings.time_limit
-        names = {engine.name for engine in engines}
-        for turn, (engine, measures) in enumerate(zip(engines, accepted, strict=True)):
+        plain = {engine.name for engine in engines}
+        for turn, engine in enumerate(engines):
+            measures = self._without_unseen(engine, accepted[turn], plain)
             first = [m for m in measures if not self._simulated(m)]
-            needed = [m for m in measures if self._simulated(m) and self._lacks_partner(m, names)]
-            spot = [m for m in measures if m not in first and m not in needed]
+            needed = [m for m in measures if self._simulated(m) and self._lacks_partner(m)]
+            others = [m for m in measures if m not in first and m not in needed]
+            contested = [m for m in others if is_contested(m, self.results(m))]
+            spot = [m for m in others if m not in contested]
             for_later = {m for later in accepted[turn + 1 :] for m in later}
             reserve = (
                 0.5
@@ -66,6 +71,7 @@ class Evidence:
             for batch, options in (
                 (first, {}),
                 (needed, follow),
+                (contested, {**follow, "event_budget": _THIRD_OPINION * _SPOT_CHECK_EVENTS}),
                 (spot, {**follow, "event_budget": _SPOT_CHECK_EVENTS}),
             ):
                 if not batch:
@@ -81,16 +87,29 @@ class Evidence:
     def _simulated(self, measure: Measure) -> bool:
         return any(result.kind == "simulated" for result in self.results(measure))
 
-    def _lacks_partner(self, measure: Measure, names: set[str]) -> bool:
-        """Whether a faster simulator met the tolerance, and nothing has matched it yet.
-
-        One that is not among the `names` took over a rare event, which no slower one would see.
-        """
+    def _lacks_partner(self, measure: Measure) -> bool:
+        """Whether a faster simulator met the tolerance, and nothing has matched it yet."""
         results = self.results(measure)
-        reached = any(result.engine in names and result.precise for result in results)
+        reached = any(result.kind == "simulated" and result.precise for result in results)
         solved = any(result.kind == "exact" for result in results)
         matched = confirming_pair(measure, results, self.settings.tolerance) is not None
         return reached and not solved and not matched
+
+    def _without_unseen(
+        self, engine: Engine, measures: Sequence[Measure], plain: set[str]
+    ) -> list[Measure]:
+        """Less those that took a rare-event method, unless a second such method is of use."""
+        kept = []
+        for measure in measures:
+            results = self.results(measure)
+            rare = any(r.kind == "simulated" and r.engine not in plain for r in results)
+            wanted = rare and (self._lacks_partner(measure) or is_contested(measure, results))
+            if not rare or (wanted and sees_rare(engine, self.model, measure)):
+                kept.append(measure)
+            else:
+                reason = UnsupportedError("it is too rare for a plain run to check")
+                self.answers.append(refusal(engine.name, measure, reason))
+        return kept
 
     def _screen(self, engine: Engine) -> list[Measure]:
         accepted, declined = screen(engine, self.model, self.measures)

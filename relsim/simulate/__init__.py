@@ -13,12 +13,18 @@ from relsim.engine import Engine, choose, first_answers, read_settings
 from relsim.model.model import Measures, Model
 from relsim.results import Results
 from relsim.simulate.compiled.engine import CompiledEngine
+from relsim.simulate.rare.engines import ImportanceEngine, RegenerativeEngine
 from relsim.simulate.reference.engine import SimpyEngine
 from relsim.simulate.relief import with_relief
 
 __all__ = ["ENGINES", "simulate"]
 
-ENGINES: tuple[Engine, ...] = (CompiledEngine(), SimpyEngine())
+ENGINES: tuple[Engine, ...] = (
+    CompiledEngine(),
+    SimpyEngine(),
+    ImportanceEngine(),
+    RegenerativeEngine(),
+)
 
 
 def simulate(

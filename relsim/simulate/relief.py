@@ -62,6 +62,13 @@ def with_relief(engines: Sequence[Engine]) -> list[Engine]:
     return joined
 
 
+def sees_rare(engine: Engine, model: Model, measure: Measure) -> bool:
+    """Whether an engine from `with_relief` has a rare-event method for the measure."""
+    ready = engine.ready if isinstance(engine, _Relieved) else ()
+    view = model.views.of(measure)
+    return Relief(view.model, ready).taker(view.measure) is not None
+
+
 @dataclass
 class _Relieved:
     plain: Relievable
@@ -80,27 +87,23 @@ class _Relieved:
             a.measure: a for a in self.plain.run_unless_rare(model, measures, settings, relief)
         }
         handed = [measure for measure in measures if measure in relief.handed]
-        # A plain run that saw some failures may still get there, so it keeps half of the time.
-        hopeful = {m for m in handed if _saw_something(m, answers[str(m)])}
+        turns = [(e, [m for m in handed if not e.objections(model, m)]) for e in self.ready]
+        # A plain run that saw some failures may still get there, if nothing else does.
+        turns.append((self.plain, [m for m in handed if _saw_something(m, answers[str(m)])]))
         seconds = settings.time_limit
         deadline = time.monotonic() + seconds - relief.seconds
-
-        def run_on(engine: Engine, batch: list[Measure], share: float) -> None:
+        for turn, (engine, takes) in enumerate(turns):
+            if not (batch := [m for m in takes if not _is_precise(answers[str(m)])]):
+                continue
+            later = [m for _, rest in turns[turn + 1 :] for m in rest]
+            share = 1.0 if all(_is_precise(answers[str(m)]) for m in later) else 0.5
             options = replace(
                 settings,
                 confidence=1 - (1 - settings.confidence) * len(batch) / len(measures),
-                max_time=max(deadline - time.monotonic(), seconds / 10) * share,
+                max_time=max(deadline - time.monotonic(), seconds / 5) * share,
             )
             for answer in engine.run(model, batch, options):
                 answers[answer.measure] = _better(answers[answer.measure], answer)
-
-        waiting = len(handed) * (2 if hopeful else 1)
-        for engine in self.ready:
-            if batch := [measure for measure in handed if relief.taker(measure) is engine]:
-                run_on(engine, batch, len(batch) / waiting)
-                waiting -= len(batch)
-        if again := [m for m in handed if m in hopeful and not _is_precise(answers[str(m)])]:
-            run_on(self.plain, again, 1.0)
         return list(answers.values())
 
 

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from types import ModuleType
 from typing import Any, TypeVar, cast
 
+import numpy as np
 from numba import njit
 from numba.extending import overload
 
@@ -43,3 +44,13 @@ def by_type(modules: Mapping[type, ModuleType], name: str) -> Callable[..., Any]
         return getattr(modules[first.instance_class], name).py_func
 
     return stand_in
+
+
+def private_copy(tables: Any) -> Any:
+    """A copy of nested tuples of arrays, padded so that no other thread shares its cache lines."""
+    if isinstance(tables, tuple):
+        return type(tables)(*map(private_copy, tables))
+    padding = -(-128 // tables.itemsize)
+    copy = np.empty(len(tables) + 2 * padding, tables.dtype)[padding:-padding]
+    copy[:] = tables
+    return copy

@@ -16,6 +16,7 @@ from relsim.model.rewards import Reward
 from relsim.simulate.compiled import histories, instants
 from relsim.simulate.compiled.chain import ChainTables
 from relsim.simulate.compiled.histories import Log, Watch
+from relsim.simulate.compiled.jit import private_copy
 from relsim.simulate.compiled.operated.tables import OperatedTables
 from relsim.simulate.compiled.readings import read
 from relsim.simulate.compiled.system import SystemTables
@@ -79,10 +80,10 @@ class Observer:
         at_instant = order.experiment.design in (Design.INSTANT, Design.COINS)
         tables = self._tables_for(order.experiment)
         while not order.stop[0]:
-            machine = _private(tables.machine)
+            machine = private_copy(tables.machine)
             start = (
                 machine,
-                _private(np.zeros(4, np.uint64)),
+                private_copy(np.zeros(4, np.uint64)),
                 np.uint64(order.seed),
                 order.replications.start,
             )
@@ -186,16 +187,6 @@ def _watch(order: Order) -> Watch:
         order.max_events,
         order.stop,
     )
-
-
-def _private(tables: Any) -> Any:
-    """A copy of nested tuples of arrays, padded so that no other thread shares its cache lines."""
-    if isinstance(tables, tuple):
-        return type(tables)(*map(_private, tables))
-    padding = -(-128 // tables.itemsize)
-    copy = np.empty(len(tables) + 2 * padding, tables.dtype)[padding:-padding]
-    copy[:] = tables
-    return copy
 
 
 def _joined(parts: tuple[Observations, ...]) -> Observations:

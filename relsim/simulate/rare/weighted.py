@@ -61,7 +61,7 @@ def estimate_weighted(
     model: Model,
     trials: Sequence[Trial],
     settings: Settings,
-    batch_events: int = 200_000,
+    batch_events: int = 1_000_000,
 ) -> list[Result | Declined]:
     """A result for each measure. All of the intervals hold together at `settings.confidence`."""
     risk = (1 - settings.confidence) / max(sum(len(trial.unseen) for trial in trials), 1)
@@ -121,10 +121,10 @@ class _WeightedTally:
         rise = max(self._unseen.x, self._x.largest) / x_unit
         fall = max(self._unseen.y, self._y.largest) / y_unit if self._is_ratio else 1.0
         found = self._tally.estimate(risk, lambda value: (rise, value * fall))
-        value, low, high = (end * (x_unit / y_unit) for end in found[:3])
+        value, low, high = (float(end) * (x_unit / y_unit) for end in found[:3])
         if self.effective < _FEWEST_EFFECTIVE:
             return Estimate(value, 0.0, math.inf, True)
-        slack = 1 + self._unseen.share
+        slack = 1 + float(self._unseen.share)
         return Estimate(value, low / slack, high * slack, True)
 
 
@@ -139,6 +139,9 @@ class _Study(Study):
 
     def _prepare(self, model: Model, measure: Measure) -> tuple[_WeightedTally, Allowance]:
         return self._weighted[measure], Allowance(lambda value: (0.0, 0.0), False)
+
+    def abandon_long_history(self) -> None:
+        self.abandon(f"one replication took over {self.max_events:,} events, or split too widely")
 
     def _is_hopeless(self, measure: Measure) -> bool:
         degenerate = self._weighted[measure].effective < _FEWEST_EFFECTIVE

@@ -1,0 +1,137 @@
+"""High guesses at what follows each move of a system, from its circuit."""
+
+from __future__ import annotations
+
+import math
+
+from relsim.model.distributions.base import Floats
+from relsim.simulate.compiled.jit import aside
+from relsim.simulate.rare.circuit import believe, differentiate, if_believed, settle
+from relsim.simulate.rare.paths import events
+from relsim.simulate.rare.paths.layout import DOWNTIME_AHEAD, FAILURES_AHEAD, RATE, TROUBLE
+from relsim.simulate.rare.paths.plant import (
+    ARRIVAL,
+    EACH,
+    LEFT,
+    PARTS,
+    SERVING,
+    SUBJECT,
+    UNDRAWN,
+    System,
+    drawn_part,
+)
+
+_ALIKE = 4  # outages within this factor of each other are taken to end together
+
+
+@aside
+def guess(plant: System, path: Floats, moves: Floats, count: int, failed: int) -> None:
+    """Fill in the rows of the moves on offer, of the timer and of waiting."""
+    size, subject = len(plant.parts), int(path[SUBJECT])
+    _form_beliefs(plant, path, plant.order - failed)
+    chance = min(settle(plant.circuit, plant.values, plant.beliefs), 1.0)
+    trouble, downtime = _outlook(plant, path, chance)
+    differentiate(plant.circuit, plant.values, plant.slopes)
+    for move in range(count + 2):
+        index = subject if move == count else move if path[UNDRAWN] < size else move // 2
+        longest, ahead = trouble, downtime
+        if move > count or (move < count and moves[move, RATE] == 0) or index >= size:
+            pass
+        elif subject < 0:  # others fail the more, the longer this repair keeps them waiting
+            part = plant.parts[drawn_part(subject)]
+            row = plant.strata.rows[part.first_stratum + min(move, count - 1)]
+            top = min(row.top, plant.horizon)
+            if top > part.trouble:
+                growth = (top / part.trouble) ** (plant.order * part.queues)
+                longest, ahead = max(trouble, top), downtime + top * min(chance * growth, 1.0)
+        elif path[PARTS + EACH * index + ARRIVAL]:
+            longest = trouble if failed > 1 else 0.0
+            ahead = min(downtime, longest * _if(plant, index, _chance(plant, index)))
+        elif move < count:
+            part = plant.parts[index]
+            chance_then = _if(plant, index, 1.0)
+            if move % 2 and path[UNDRAWN] == size:  # the changeover fails, so the group is down
+                _believe(plant, index, 1.0)
+                chance_then = _believe(plant, size + part.standby, 1.0)
+                settle(plant.circuit, plant.values, plant.beliefs)
+            longest, ahead = max(trouble, part.trouble), downtime + part.trouble * chance_then
+        ahead += plant.detour * plant.usual
+        moves[move, TROUBLE] = longest * (1 + failed / 4) + plant.detour
+        moves[move, DOWNTIME_AHEAD] = ahead
+        moves[move, FAILURES_AHEAD] = ahead / plant.shortest_outage
+
+
+@aside
+def _chance(plant: System, index: int) -> float:
+    """That a part which works now is down when it matters."""
+    part = plant.parts[index]
+    chance = -math.expm1(-part.peak_rate * part.trouble)
+    return chance if part.root == 1 else chance**part.root
+
+
+@aside
+def _form_beliefs(plant: System, path: Floats, to_come: float) -> None:
+    """A part's outage lasts at least as long as what its crew has in hand."""
+    size = len(plant.parts)
+    for number in range(len(plant.crews)):
+        plant.crews[number].wait = 0.0
+    for index in range(size):
+        part = plant.parts[index]
+        outage = part.outage
+        if part.queues and not part.strata:
+            # While a repair lasts, n more parts can fail in n! orders. This is its n-th root.
+            outage *= max((0.62 + 0.39 * to_come) / plant.crews[part.crew]["size"], 1.0)
+        part.trouble = min(max(outage, path[PARTS + EACH * index + LEFT]), plant.horizon)
+        if part.queues:
+            plant.crews[part.crew].wait = max(plant.crews[part.crew].wait, part.trouble)
+    for index in range(size + plant.standbys):
+        if index >= size:
+            group = plant.groups[index - size]
+            short = events.count(plant, path, index - size, SERVING) < group.k
+            belief = 1.0 if short else group.miss
+        else:
+            part = plant.parts[index]
+            part.trouble = plant.crews[part.crew].wait if part.queues else part.trouble
+            belief = 1.0 if path[PARTS + EACH * index + ARRIVAL] else _chance(plant, index)
+            if index >= path[UNDRAWN]:
+                belief = max(belief, part.unreliability**part.root)
+        plant.beliefs[index, 0], plant.beliefs[index, 1] = belief, 1 - belief
+
+
+@aside
+def _believe(plant: System, index: int, belief: float) -> float:
+    return min(believe(plant.circuit, plant.values, index, belief, 1 - belief), 1.0)
+
+
+@aside
+def _if(plant: System, index: int, belief: float) -> float:
+    if plant.parts[index].root == 1:
+        return min(max(if_believed(plant.values, plant.slopes, index, belief), 0.0), 1.0)
+    chance = _believe(plant, index, belief)
+    _believe(plant, index, plant.beliefs[index, 0])
+    return chance
+
+
+@aside
+def _outlook(plant: System, path: Floats, chance: float) -> tuple[float, float]:
+    """How long the trouble lasts, and the downtime in it, as the quicker repairs end first."""
+    trouble = downtime = released = 0.0
+    while True:
+        shortest = math.inf
+        for index in range(len(plant.parts)):
+            if path[PARTS + EACH * index + ARRIVAL] and plant.parts[index].trouble > trouble:
+                shortest = min(shortest, plant.parts[index].trouble)
+        if shortest == math.inf:
+            break
+        before = trouble
+        for index in range(len(plant.parts)):
+            own = plant.parts[index].trouble if path[PARTS + EACH * index + ARRIVAL] else 0.0
+            if released < own <= before:
+                chance = _believe(plant, index, _chance(plant, index))
+            elif own <= _ALIKE * shortest:
+                trouble = max(trouble, own)
+        released, downtime = before, downtime + trouble * chance
+    for index in range(len(plant.parts) if released else 0):
+        if path[PARTS + EACH * index + ARRIVAL]:
+            _believe(plant, index, plant.beliefs[index, 0])
+    return trouble, downtime

@@ -1,0 +1,72 @@
+"""The tables of a system of components, and where a path keeps each part's state."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from relsim.model.distributions.base import Floats
+from relsim.simulate.compiled.jit import step
+from relsim.simulate.compiled.structure import Structure
+from relsim.simulate.rare.circuit import Circuit
+from relsim.simulate.rare.paths.layout import OWN
+from relsim.simulate.rare.paths.strata import Strata
+
+NONE = -1
+
+# The path's own state: the arrivals so far, the first fixed probability not yet drawn, the part
+# whose timer is next, and then four numbers for each part.
+ARRIVALS, UNDRAWN, SUBJECT, PARTS = range(OWN, OWN + 4)
+ARRIVAL, SERVED, LEFT, SERVING, EACH = range(5)
+"""A working part's arrival is 0. A timed repair has some work left, or none before it is drawn."""
+
+PART = np.dtype(
+    [(field, "f8") for field in ("rate", "repair_rate", "unreliability", "priority", "suspended")]
+    + [(field, "i8") for field in ("first_stratum", "strata", "crew", "standby", "sharing")]
+    # To steer by: the highest rate, a long outage, the root of its chance, and the outage now.
+    + [(field, "f8") for field in ("peak_rate", "outage", "root", "trouble")]
+    + [("queues", "i8")]
+)
+CREW = np.dtype(
+    [(field, "i8") for field in ("size", "latest_first", "preempts", "restarts", "batch")]
+    + [("pace_while_down", "f8"), ("wait", "f8")]
+)
+GROUP = np.dtype(
+    [(field, "i8") for field in ("first", "end", "k", "switch", "alike")]
+    + [(field, "f8") for field in ("dormancy", "miss", "exponent")]
+)
+
+
+class System(NamedTuple):
+    """The structure is over the parts, then the standby groups, which come first in `groups`.
+
+    In the circuit, a group's place stands for a changeover that fails.
+    """
+
+    parts: NDArray[Any]
+    crews: NDArray[Any]
+    groups: NDArray[Any]
+    members: NDArray[np.int64]
+    standbys: int
+    strata: Strata
+    structure: Structure
+    circuit: Circuit
+    beliefs: Floats
+    values: Floats
+    slopes: Floats
+    order: float
+    """How many failed parts it usually takes."""
+    shortest_outage: float
+    horizon: float
+    detour: float
+    """How long it can take for unlike members of a standby group to regain their first roles."""
+    usual: float
+    """A high guess at the chance of being down meanwhile."""
+
+
+@step
+def drawn_part(subject: int) -> int:
+    """Between a part and the negative subject that says that its repair time is being drawn."""
+    return -1 - subject

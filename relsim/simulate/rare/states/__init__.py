@@ -1,0 +1,1 @@
+"""Importance sampling of the states of independent parts."""
