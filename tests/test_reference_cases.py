@@ -65,8 +65,10 @@ def test_scenarios_with_an_exact_answer_are_confirmed(name):
     assert {"compiled", "simpy"} < {result.engine for result in report}
 
 
-def test_a_failure_too_rare_to_simulate_gets_no_false_verdict():
-    report = verify.check(scenarios.load("three_in_parallel"), max_time=2)
+def test_plain_simulation_of_a_rare_failure_gives_no_false_verdict():
+    report = verify.check(
+        scenarios.load("three_in_parallel"), max_time=2, engines=["markov", "compiled", "simpy"]
+    )
     verdicts = {(check.subject, check.verdict) for check in report.checks}
     assert verdicts == {("engines", "inconclusive"), ("claim", "agree")}
     for measure, truth in zip(CHAIN_MEASURES, CHAINS["three_in_parallel"], strict=True):

@@ -2,7 +2,7 @@ format: 1
 name: Three very reliable units, one repairer
 description: >
   A test of numerics: 1 - availability would lose every digit. Plain simulation never sees this
-  system fail. The figures are ours.
+  system fail, so verify turns to a rare-event method. The figures are ours.
 time_unit: h
 parameters: {lam: 1e-9, mu: 1}
 components:
