@@ -59,5 +59,5 @@ reliable_synthesis:
       operating: {fixed: 1400, proportional: 500}
       reliability: 0.99
 claims:
-  designs: 31
+  cost:31: 15305  # the last of the 31 builds every unit at its largest size
   reliability:23: 0.9746844  # M1 with M4

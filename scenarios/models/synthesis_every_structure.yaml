@@ -19,4 +19,4 @@ reliable_synthesis:
     O7: {inputs: [K, L], outputs: [H], investment: 5, reliability: 0.9995}
   exclusions: [[O1A, O1B], [O2A, O2B]]
 claims:
-  designs: 58
+  cost:58: 59  # the last of the 58 is the dearest network of table 4.2
