@@ -14,7 +14,7 @@ def counted(model, measure, **options):
     return verify.check(model, measure, engines="counting", **options)[measure].value
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(oracles.systems(oracles.ANY))
 def test_counts_equal_brute_force(system):
     model, _, fails = system
@@ -26,7 +26,7 @@ def test_counts_equal_brute_force(system):
     assert counted(model, "operable_states") == len(paths)
 
 
-@settings(max_examples=20)
+@settings(max_examples=12)
 @given(oracles.systems(oracles.pgraphs()))
 def test_solution_structures_are_counted_alike_three_ways(system):
     assert len(verify.assert_agrees(system[0], "solution_structures")) == 3

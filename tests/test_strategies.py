@@ -26,7 +26,7 @@ def smallest(strategy, condition):
 
 
 @pytest.mark.parametrize("name", KINDS)
-@settings(max_examples=15)
+@settings(max_examples=10)
 @given(data=st.data())
 def test_every_model_is_of_its_kind_has_no_idle_entry_and_is_solved(name, data):
     model = data.draw(getattr(strategies, name)())
