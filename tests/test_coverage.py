@@ -24,7 +24,7 @@ BUILT_ON = {
 PARTS = {
     "fixed": "{reliability: 0.9}",
     "exponential": "{life: {exponential: {mean: 10}}}",
-    "ageing": "{life: {weibull: {shape: 2, scale: 10}}}",
+    "ageing": "{life: {weibull: {shape: 0.8, scale: 10}}}",
     "repaired": "{life: {exponential: {mean: 10}}, repair: {exponential: {mean: 2}}}",
     "mended": "{life: {weibull: {shape: 2, scale: 10}}, repair: {erlang: {stages: 2, mean: 2}}}",
     "crewed": "{life: {exponential: {mean: 10}}, repair: {exponential: {mean: 2}}, crew: k}",
@@ -124,7 +124,7 @@ def written(kind):
 
 def measures(model):
     for name, definition in _DEFINITIONS.items():
-        for time in ("", "@5"):
+        for time in ("", "@0,5"):
             with contextlib.suppress(r.ModelError):
                 yield from model.resolve(name + ITEMS.get(definition.item, "") + time)
 
