@@ -4,7 +4,6 @@ The `verify` package compares the two and judges claimed figures.
 """
 
 import importlib
-from types import ModuleType
 from typing import TYPE_CHECKING
 
 from relsim.engine import Engine, Progress, Settings
@@ -26,13 +25,6 @@ from relsim.formats.drawing.timeline import draw_timeline
 from relsim.formats.pages import save_report, to_html
 from relsim.formats.saving import dumps, save
 from relsim.formats.sweep import Sweep, sweep
-from relsim.life.data import LifeData
-from relsim.life.fits import LifeFit, LifeFits
-from relsim.life.fitting import fit
-from relsim.life.life_table import load_life_data
-from relsim.life.parts_list import predict
-from relsim.life.prediction import Prediction
-from relsim.life.stress import acceleration
 from relsim.model.blocks import KOfN, LoadSharing, Parallel, Series, Standby
 from relsim.model.claims import Claim
 from relsim.model.common_cause import CommonCause
@@ -78,13 +70,35 @@ from relsim.simulate.history import History, history
 
 if TYPE_CHECKING:
     from relsim import design
+    from relsim.life.data import LifeData
+    from relsim.life.fits import LifeFit, LifeFits
+    from relsim.life.fitting import fit
+    from relsim.life.life_table import load_life_data
+    from relsim.life.parts_list import predict
+    from relsim.life.prediction import Prediction
+    from relsim.life.stress import acceleration
 else:
+    # What a model's solving never needs is imported at its first use, to keep start-up short.
+    _LATER = {
+        "LifeData": "relsim.life.data",
+        "LifeFit": "relsim.life.fits",
+        "LifeFits": "relsim.life.fits",
+        "fit": "relsim.life.fitting",
+        "load_life_data": "relsim.life.life_table",
+        "predict": "relsim.life.parts_list",
+        "Prediction": "relsim.life.prediction",
+        "acceleration": "relsim.life.stress",
+    }
 
-    def __getattr__(name: str) -> ModuleType:
-        """The optimisers are imported at their first use, to keep start-up short."""
+    def __getattr__(name: str) -> object:
         if name == "design":
             return importlib.import_module("relsim.design")
+        if name in _LATER:
+            return getattr(importlib.import_module(_LATER[name]), name)
         raise AttributeError(f"module 'relsim' has no attribute '{name}'")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})
 
 
 __version__ = "0.1.0"

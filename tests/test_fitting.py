@@ -107,6 +107,21 @@ def test_a_complete_lognormal_sample_gets_the_exact_limits(count, confidence):
         assert (low, 1 - high) == pytest.approx((tails[0], tails[0]), rel=0.05)
 
 
+def test_a_weibull_test_stopped_at_a_failure_gets_the_exact_conditional_limits():
+    """Given the shape, the cumulative hazard summed over all units has a gamma distribution."""
+    failed = np.array(FAILED[:4]) / 1000
+    fit = relsim.fit(LifeData(failed, {failed[-1]: 30}), "weibull").best
+    shapes = np.linspace(1e-3, 40, 20_000)
+    sums = (failed ** shapes[:, None]).sum(axis=1) + 30 * failed[-1] ** shapes
+    weights = shapes**2 * failed.prod() ** shapes / sums**4
+    weights /= weights.sum()
+    below = np.interp(ends(fit["shape"]), shapes, np.cumsum(weights) - weights / 2)
+    lives = [
+        weights @ stats.gamma.sf(-math.log(0.9) * sums / b**shapes, 4) for b in ends(fit["b10"])
+    ]
+    assert [*below, *lives] == pytest.approx([0.025, 0.975] * 2, abs=5e-4)
+
+
 @pytest.mark.parametrize("stopped_by", ["failure", "time"])
 def test_intervals_keep_their_coverage_with_four_failures_of_forty(stopped_by):
     life, random = stats.weibull_min(1.5, scale=1000), np.random.default_rng(0)

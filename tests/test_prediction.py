@@ -46,12 +46,13 @@ def test_units_of_rate(rate):
 def test_the_parts_count_goes_into_a_model(relsim_cli, write, tmp_path):
     saved, table, plot = (tmp_path / name for name in ("m.yaml", "t.csv", "p.svg"))
     stress = ["--reference-temperature", 25, "--temperature", 55]
-    outputs = ["-o", saved, "--csv", table, "--plot", plot]
+    outputs = ["--report", tmp_path / "r.html", "-o", saved, "--csv", table, "--plot", plot]
     found = relsim_cli("predict", write(BOARD, "board.csv"), *stress, *outputs, "--json").json
     assert (found["base_fit"], found["fit"]) == pytest.approx((900, 5600))
     assert [part["acceleration"] for part in found["parts"]] == pytest.approx([2, 8, 8, 4])
     assert list(pd.read_csv(table)["fit"]) == pytest.approx([400, 3200, 1600, 400])
     assert "57.1%" in plot.read_text()
+    assert "capacitor" in (tmp_path / "r.html").read_text(encoding="utf-8")
     rates = [part.life.rate for part in relsim.load(saved).components.values()]
     assert rates == [4e-7, 3.2e-6, 1.6e-6, 4e-7]
 

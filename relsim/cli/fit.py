@@ -5,7 +5,7 @@ from __future__ import annotations
 import json as json_module
 import math
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 from rich.table import Table
@@ -16,14 +16,18 @@ from relsim.cli import options as o
 from relsim.cli import table_options as t
 from relsim.cli.batch import UNSETTLED
 from relsim.cli.model_files import reporting
+from relsim.cli.outputs import as_typed
 from relsim.cli.tables import new_console, new_table, plain
 from relsim.errors import ModelError
 from relsim.formats.tables import to_csv
 from relsim.formats.text import write_text
-from relsim.life.fits import LifeFits
+
+if TYPE_CHECKING:
+    from relsim.life.fits import LifeFits
 
 
 def fit(
+    context: typer.Context,
     file: Annotated[
         Path, typer.Argument(metavar="FILE", help="CSV or xlsx, with columns such as time,status.")
     ],
@@ -55,6 +59,7 @@ def fit(
     plot: o.Plot = None,
     json: t.Json = False,
     csv: o.Csv = None,
+    report: o.Report = None,
     column: Annotated[
         list[str] | None,
         t.table_option(
@@ -88,7 +93,7 @@ def fit(
     For a rate under stress, or a parts count in FIT, see relsim predict.
     """
     with reporting():
-        t.require_outputs(file, plot, csv)
+        t.require_outputs(file, plot, report, csv)
         wanted = t.pairs("--where", "heading=value", where)
         if repeated := [heading for heading, values in wanted.items() if len(values) > 1]:
             raise ModelError(f"--where gives '{repeated[0]}' twice; keep one of them")
@@ -126,6 +131,8 @@ def fit(
             write_text(csv, to_csv(fits.to_rows(empirical=empirical)))
         if plot is not None:
             fits.plot(plot)
+        if report is not None:
+            relsim.save_report(fits, report, command=as_typed(context))
         if not fits.fits or (distribution and fits.declined):
             raise typer.Exit(UNSETTLED)
 
@@ -184,8 +191,8 @@ def _empirical_table(fits: LifeFits, level: str) -> Table:
 def _interval(low: float, high: float) -> str:
     if math.isnan(low):
         return "-"
-    digits = 3
-    while digits < 12 and 0 < high - low < 10.0 ** (2 - digits) * abs(high):
+    digits, size = 3, 1 - low if 0.9 < low < high <= 1 else abs(high)
+    while digits < 12 and 0 < high - low < 10.0 ** (2 - digits) * size:
         digits += 1
     return f"{_figure(low, digits)} to {_figure(high, digits)}"
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json as json_module
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 from rich.text import Text
@@ -13,14 +13,18 @@ import relsim
 from relsim.cli import options as o
 from relsim.cli import table_options as t
 from relsim.cli.model_files import reporting
+from relsim.cli.outputs import as_typed
 from relsim.cli.tables import new_console, new_table, plain
 from relsim.formats.saving import format_of
 from relsim.formats.tables import to_csv
 from relsim.formats.text import write_text
-from relsim.life.prediction import Prediction
+
+if TYPE_CHECKING:
+    from relsim.life.prediction import Prediction
 
 
 def predict(
+    context: typer.Context,
     parts: Annotated[
         str,
         typer.Argument(
@@ -37,6 +41,7 @@ def predict(
     plot: o.Plot = None,
     json: t.Json = False,
     csv: o.Csv = None,
+    report: o.Report = None,
     column: Annotated[
         list[str] | None,
         t.table_option(
@@ -61,7 +66,7 @@ def predict(
 ) -> None:
     """Predict a failure rate from a parts list or one rate, under stress and your own factors."""
     with reporting():
-        t.require_outputs(Path(parts), plot, csv, output)
+        t.require_outputs(Path(parts), plot, report, csv, output)
         if output is not None:
             format_of(output)
         prediction = relsim.predict(
@@ -91,6 +96,8 @@ def predict(
             relsim.save(prediction.to_model(), output)
         if plot is not None:
             prediction.plot(plot)
+        if report is not None:
+            relsim.save_report(prediction, report, command=as_typed(context))
 
 
 def _print(prediction: Prediction) -> None:

@@ -10,6 +10,7 @@ import typer
 
 from relsim.errors import ModelError
 from relsim.formats.drawing.pictures import picture_path
+from relsim.formats.pages import report_path
 from relsim.formats.text import require_writable
 
 
@@ -49,11 +50,15 @@ def pairs(option: str, form: str, given: Sequence[str] | None) -> dict[str, list
     return found
 
 
-def require_outputs(source: Path, plot: Path | None, *others: Path | None) -> None:
+def require_outputs(
+    source: Path, plot: Path | None, report: Path | None, *others: Path | None
+) -> None:
     """Refuse now what could not be written, or would replace the table."""
     if plot is not None:
         picture_path(plot)
-    for output in filter(None, (plot, *others)):
+    if report is not None:
+        report_path(report)
+    for output in filter(None, (plot, report, *others)):
         require_writable(output)
         if output.resolve() == source.resolve():
             raise ModelError("it is the table being read; choose another name", file=str(output))

@@ -35,7 +35,7 @@ _FINE = 513
 
 @dataclass(frozen=True)
 class Cloud:
-    """Weighted points that stand for the integrated likelihood: a row for each way of stopping."""
+    """Weighted points that stand for the integrated likelihood: a row for each weighting."""
 
     s: Floats
     z: Floats
@@ -98,8 +98,8 @@ def _plane(likelihood: Likelihood, stopped_by_time: bool) -> Cloud:
     if stopped_by_time:
         further = surfaces[0] + likelihood.log_next_failure(rows[:, None], grid)
         surfaces.append(np.where(np.isfinite(further), further, -np.inf))
-        if family.flattens:
-            surfaces.append(surfaces[1] + rows[:, None])
+    if family.flattens and len(likelihood.suspended.units):
+        surfaces.append(surfaces[-1] + rows[:, None])  # this leans away from the wide members
     s, z = np.swapaxes([_points(rows, grid, surface) for surface in surfaces], 0, 1)
     weights = np.broadcast_to(_lattice()[2], s.shape)
     return Cloud(s, np.minimum(z, family.greatest_z(s)), weights, (rows[best[0]], grid[best]))

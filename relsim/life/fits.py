@@ -59,6 +59,13 @@ class Estimate:
         return self.value
 
 
+def _rounded(estimate: Estimate) -> str:
+    """To six digits, or to more where its interval is so narrow that they would matter."""
+    texts = (f"{estimate.value:.{digits}g}" for digits in range(6, 18))
+    allowed = 1e-4 * (estimate.high - estimate.low)
+    return next(text for text in texts if abs(float(text) - estimate.value) <= allowed)
+
+
 @dataclass(frozen=True)
 class Surface:
     """A likelihood's summit, at `s` and `z`, and its weight all around."""
@@ -142,7 +149,7 @@ class LifeFit:
 
     def to_yaml(self) -> str:
         """The distribution as a model file holds it, to follow `life:` or `repair:`."""
-        values = ", ".join(f"{key}: {each.value:.7g}" for key, each in self.parameters.items())
+        values = ", ".join(f"{key}: {_rounded(each)}" for key, each in self.parameters.items())
         return f"{{{self.name}: {{{values}}}}}"
 
 

@@ -83,6 +83,8 @@ def load_life_data(
         spans[span] += count
     if not any(count and span != (0, math.inf) for span, count in spans.items()):
         raise table.error("there are no units with a time above zero; give at least one")
+    if unaged := spans[0, math.inf]:
+        table.warn(f"{unaged} of the units were suspended at the age 0, and are not counted")
     selecting = [table.named(heading) for heading in where or {}]
     table.mention_unused([c for c in table.of(None) if c not in (*reader.times, *selecting)])
     name = ", ".join([table.name, *(f"{key}={value}" for key, value in (where or {}).items())])

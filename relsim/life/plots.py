@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 from scipy import special
 
 from relsim.formats.drawing.pictures import literal
@@ -82,14 +82,18 @@ def _paper(axes: Axes, fits: LifeFits, shown: tuple[LifeFit, ...], oldest: float
         colour = _style(shown[0], fits)["color"]
         axes.fill_between(ages, low, high, color=colour, alpha=0.15, lw=0, label=label)
     bottom, top = score(shares.min() / 4), score(min(1 - (1 - shares.max()) / 4, 4 * shares.max()))
-    percents = [p for p in _PERCENTS if bottom <= score(p / 100) <= top]
+    percents: list[float] = []
+    for percent in _PERCENTS:
+        floor = score(percents[-1] / 100) + (top - bottom) / 22 if percents else bottom
+        if floor <= score(percent / 100) <= top:
+            percents.append(percent)
     axes.set_yticks(score(np.array(percents) / 100), [f"{percent:g}" for percent in percents])
     axes.set(ylim=(bottom, top), xlim=(ages[0], ages[-1]))
     if paper != "normal":
         axes.set_xscale("log")
         decades = math.log10(ages[-1] / ages[0])
-        subs = (1,) if decades > 3 else (1, 2, 5) if decades > 0.8 else tuple(range(1, 10))
-        axes.xaxis.set_major_locator(LogLocator(subs=subs))
+        wide = LogLocator(subs=(1,) if decades > 3 else (1, 2, 5))
+        axes.xaxis.set_major_locator(wide if decades > 0.8 else MaxNLocator(6))
         axes.xaxis.set_major_formatter(FuncFormatter(lambda age, _: f"{age:g}"))
         axes.xaxis.set_minor_formatter(NullFormatter())
 
@@ -110,9 +114,12 @@ def _survival(axes: Axes, fits: LifeFits, oldest: float) -> None:
     steps = [(0.0, 1.0, math.nan, math.nan)]
     steps += [(step.time, step.survival, step.low, step.high) for step in fits.empirical]
     times, survival, low, high = np.array([*steps, (oldest, *steps[-1][1:])]).T
-    axes.step(times, survival, where="post", lw=1.2, **_DATA)
-    if np.isfinite(low).any():
-        label = f"{100 * fits.confidence:g}% limits of the data"
+    label = f"{100 * fits.confidence:g}% limits of the data" if np.isfinite(low).any() else ""
+    if any(step.since < step.time for step in fits.empirical):  # unknown between inspections
+        axes.plot(times[1:-1], survival[1:-1], "o", markersize=4, **_DATA)
+        axes.vlines(times[:-1], low[:-1], high[:-1], color="0.7", lw=3, label=label)
+    else:
+        axes.step(times, survival, where="post", lw=1.2, **_DATA)
         axes.fill_between(times, low, high, step="post", color="0.87", lw=0, label=label)
     ages = np.linspace(0, oldest, 200)
     for fit in fits:
@@ -122,7 +129,7 @@ def _survival(axes: Axes, fits: LifeFits, oldest: float) -> None:
 
 
 def _hazard(axes: Axes, fits: LifeFits, oldest: float) -> None:
-    axes.set_title(f"Hazard (per {fits.data.time_unit or 'unit of time'})", **literal(10))
+    axes.set_title(f"Hazard (1/{fits.data.time_unit or 'age'})", **literal(10))
     if not fits.empirical:
         return
     times, failed, at_risk = np.array([(s.time, s.failed, s.at_risk) for s in fits.empirical]).T
