@@ -90,6 +90,11 @@ MODELS = {
             - {from: down, to: new, rate: 1}
         measures: [mttf, residual_mttf, states]
         """,
+    "rare": """
+        components: {a: &unit {life: {weibull: {shape: 2, scale: 1e4}}}, b: *unit, c: *unit}
+        blocks: {parallel: [a, b, c]}
+        measures: [unreliability@10]
+        """,
     "net": """
         petri:
           places: {good: 3, bad: 0}
@@ -153,6 +158,8 @@ FAULTS = [
          "part.life.expectation(), part.repair.expectation()"),
         ("end value for the mean over time", "repaired", "mean_availability@15", "solver",
          'if measure.name.startswith("mean_") and measure.time > 0:', "if False:"),
+        ("tiny unreliability taken as 1 - R", "rare", "unreliability@10", "solver",
+         "Figure(share(down, up), error)", "Figure(1 - up, error)"),
         ("mtbf for mut", "repaired", "mut", "solver", '{"mut": up,', '{"mut": 1.0,'),
         ("density for hazard", "ageing", "hazard@4", "solver",
          "float(critical @ densities) / up", "float(critical @ densities)"),
@@ -228,6 +235,12 @@ FAULTS = [
          "set() if process.start_up else", "set() if False else"),
         ("slowest transition wins the race", "chain", "mttf", "chains",
          "delay, target = min(", "delay, target = max("),
+    ),
+    *_in(
+        "importance", "relsim.simulate.rare",
+        ("a wearing part taken as exponential", "rare", "unreliability@10", "states.parts",
+         "return part.life.cumulative(times), part.life.survival(times)",
+         "return (q := -np.expm1(-times / part.life.expectation())), 1 - q"),
     ),
     *_in(
         "reachability", "petri.exact",
