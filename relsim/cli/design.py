@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json as json_module
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -127,28 +127,41 @@ def _require_outputs(reading: Reading, file: Path, outputs: Mapping[str, Path]) 
 def print_solution(solution: Solution) -> None:
     console = new_console()
     console.print(Text(plain(solution.problem), "bold"), soft_wrap=True)
-    designs = [
+    # Choices that are lists would crowd the figures out of a terminal, so they come below.
+    lists = [key for key, value in solution.best.choices.items() if _is_several(value)]
+    rows = [
         {"design": place, "cost": entry.cost, **entry.figures, **entry.choices}
         for place, entry in enumerate(solution, 1)
     ]
-    _print_rows(designs, len(designs))
-    for title, rows in solution.tables.items():
-        if rows:
+    _print_rows([{k: v for k, v in row.items() if k not in lists} for row in rows], value_text)
+    if lists:
+        _print_rows([{key: row.get(key) for key in ("design", *lists)} for row in rows], value_text)
+    for title, records in solution.tables.items():
+        if records:
             console.print(Text(plain(title.replace("_", " ").capitalize()), "bold"))
-            _print_rows(rows, _MOST_ROWS)
+            _print_rows(records[:_MOST_ROWS], _briefly)
+        if len(records) > _MOST_ROWS:
+            console.print(f"and {len(records) - _MOST_ROWS:,} more rows, which --json gives\n")
     for note in solution.notes:
         console.print(plain(note), soft_wrap=True)
     status = solution.status[0].upper() + solution.status[1:]
     console.print(Text(status, "green" if solution.optimal else "yellow"), soft_wrap=True)
 
 
-def _print_rows(rows: Sequence[Mapping[str, Any]], most: int) -> None:
+def _is_several(value: Any) -> bool:
+    return isinstance(value, Mapping | list | tuple)
+
+
+def _briefly(value: Any) -> str:
+    """Six digits, or as many as it takes to tell a probability from 1."""
+    return value_text(value, isinstance(value, float) and not 0.999 < value < 1)
+
+
+def _print_rows(rows: Sequence[Mapping[str, Any]], text: Callable[[Any], str]) -> None:
     keys = list(dict.fromkeys(key for row in rows for key in row))
     table = new_table(*map(plain, keys))
-    for row in rows[:most]:
-        table.add_row(*(plain(value_text(row.get(key))) for key in keys))
+    for row in rows:
+        table.add_row(*(plain(text(row.get(key))) for key in keys))
     console = new_console()
     console.print(table)
-    if len(rows) > most:
-        console.print(f"and {len(rows) - most:,} more rows, which --json gives")
     console.print()

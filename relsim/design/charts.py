@@ -84,6 +84,8 @@ def paint(title: str, status: str, charts: Sequence[Chart]) -> Figure:
             axes.set_yscale("log")
         else:
             axes.ticklabel_format(axis="y", useOffset=False)
+        if all(isinstance(y, int) for values in chart.series.values() for y in values):
+            axes.locator_params(axis="y", integer=True)
         axes.set_axisbelow(True)
         axes.grid(alpha=0.3, axis="y" if chart.style == "bars" else "both")
         if len(handles) > 1:

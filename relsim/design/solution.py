@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from relsim.design.charts import Chart, chart_of, paint
+from relsim.design.problem import PROOF
 from relsim.errors import ModelError, UnsupportedError, suggestion
 from relsim.formats.drawing.pictures import picture_path, write_picture
 from relsim.model.claims import Claim
@@ -102,16 +103,20 @@ class Solution(Displayed):
     def status(self) -> str:
         """How far the designs are proved, in words."""
         if self.optimal:
-            return f"proved optimal, by {self.method}"
+            return f"proved optimal{f' to within {PROOF:g}' if self.gap else ''}, by {self.method}"
+        if self.gap == math.inf:
+            return f"not proved optimal, by {self.method}: better designs may exist"
         if self.gap is None:
             return f"heuristic, by {self.method}: better designs may exist"
         return f"not proved optimal, by {self.method}: the gap is at most {100 * self.gap:.3g}%"
 
     def to_rows(self) -> list[dict[str, Any]]:
         """One flat record for each design: the rows of `to_frame` and of `--csv`."""
+        rows = [design.to_row() for design in self.designs]
+        blank = dict.fromkeys(key for row in rows for key in row)
         return [
-            {"design": place, **design.to_row(), "optimal": self.optimal, "gap": self.gap}
-            for place, design in enumerate(self.designs, 1)
+            {"design": place, **blank, **row, "optimal": self.optimal, "gap": self.gap}
+            for place, row in enumerate(rows, 1)
         ]
 
     def to_frame(self, table: str | None = None) -> pd.DataFrame:

@@ -3,8 +3,7 @@ name: Redundancy for a reforming plant
 description: >
   The most reliable plant within limits on its risk and its number of units (Süle, Baumgartner and
   Abonyi, 2018, tables 2 and 3). A repair costs a fixed sum and a sum for each day, and a loss is
-  days times the daily production. This is the first row of table 3. The others have a risk of
-  150000 or 180000 with 15 units, and of 35000, 50000 or 70000 with 25.
+  days times the daily production. This is row 1 of table 3, which prints four decimals.
 parameters: {risk: 110000, units: 15}
 allocation:
   components:
@@ -18,4 +17,4 @@ allocation:
     absorber: {reliability: 0.6984, repair_cost: 1449.3 + 4 * 144.93, loss: 4 * 14493}
     instrument: {reliability: 0.4141, repair_cost: 724.6 + 1 * 72.464}
   limits: {risk: risk, count: units}
-claims: {reliability: 0.0568}
+claims: {reliability: 0.056830}

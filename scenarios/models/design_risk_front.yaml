@@ -19,4 +19,17 @@ allocation:
     absorber: {reliability: 0.6984, loss: 1449.3 + 4 * (144.93 + 14493)}
     instrument: {reliability: 0.4141, loss: 724.6 + 1 * 72.46}
   limits: {count: 9 + 10}
-claims: {designs: 11, risk: 275617, "risk:11": 76290}
+claims:
+  designs: 11
+  reliability: 0.009021333
+  risk: 275617
+  risk:2: 221307
+  risk:3: 188781
+  risk:4: 156819
+  risk:5: 137459
+  risk:6: 120981
+  risk:7: 108343
+  risk:8: 95839
+  risk:9: 86295
+  risk:10: 80102
+  risk:11: 76290

@@ -10,4 +10,4 @@ least_variance:
     third: {cost_scale: 15, max_mean: 25}
   max_cost: 6
   min_stage_mttf: 20
-claims: {cost: 5.86, mttf: 9.75, lifetime_variance: 36.22}
+claims: {cost: 5.85714, mttf: 9.75176, lifetime_variance: 36.21612}

@@ -10,4 +10,4 @@ least_variance:
   max_cost: 6
   min_stage_mttf: 20
   rate_shape: 11
-claims: {cost: 5.76, mttf: 9.14, lifetime_variance: 35.09}
+claims: {cost: 5.75820, mttf: 9.14235, lifetime_variance: 35.09297}

@@ -34,4 +34,4 @@ test_sequence:
       fixed_cost: 1.5e-10, proportional_cost: 6e-7, repair_cost: 6, warranty_cost: 101}
     stress: {life: {weibull: {shape: 0.5, scale: 2.7e8}},
       fixed_cost: 2e-9, proportional_cost: 6e-5, repair_cost: 6, warranty_cost: 152}
-claims: {cost: 72062}
+claims: {cost: 72062.2}

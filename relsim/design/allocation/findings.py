@@ -41,7 +41,7 @@ def findings(space: Space, picks: Indices) -> tuple[dict[str, Rows], list[Chart]
         states = [parts_at(time) for time in times]
         risks = {name: [float(state[name][RISK]) for state in states] for name in problem.parts}
         tables["risk_over_time"] = [
-            {"subsystem": name, **{f"{t:.6g}": r for t, r in zip(times, values, strict=True)}}
+            {"subsystem": name, **{f"{times[i]:.6g}": values[i] for i in range(1, _STEPS, 2)}}
             for name, values in risks.items()
         ]
         across = f"time ({problem.time_unit})" if problem.time_unit else "time"
