@@ -12,11 +12,12 @@ from typing import Any, TypeVar
 
 from relsim.design import Design, Problem, Solution, solve
 from relsim.design.problem import figure_and_place
-from relsim.engine import Settings
+from relsim.engine import Engine, Settings, screen
 from relsim.errors import ModelError, suggestion
 from relsim.model.claims import Claim
 from relsim.model.measures import Measure
-from relsim.results import Declined, Origin, Result
+from relsim.model.model import Model
+from relsim.results import Declined, Kind, Origin, Result
 from verify import registry
 from verify.design_trials import second_estimates
 from verify.report import Check, Report
@@ -104,7 +105,7 @@ def _solved(problem: Problem, options: Settings) -> Solution:
 
 
 def _of_design(
-    problem: Problem, solution: Solution, place: int, engines: Any, options: Settings
+    problem: Problem, solution: Solution, place: int, engines: Sequence[Engine], options: Settings
 ) -> Report:
     design: Design = solution[place - 1]
     half = options.share(0.5)
@@ -117,7 +118,7 @@ def _of_design(
     report = Report(model=problem.name, results=(), checks=())
     if design.build is not None:
         settings = {entry.name: getattr(half, entry.name) for entry in dataclasses.fields(half)}
-        report = check(design.model, engines=engines, **settings)
+        report = _of_model(design.model, engines, settings)
     elif not checks:
         reason = "only the optimiser applies: the design gives no model to simulate"
         results.append(_stated("cost", design.cost))
@@ -131,6 +132,34 @@ def _of_design(
     )
 
 
+def _of_model(model: Model, engines: Sequence[Engine], settings: dict[str, Any]) -> Report:
+    """Where no exact engine applies, the optimiser is the one that simulation must confirm."""
+    solvers = [engine for engine in engines if engine.kind == "exact"]
+    unsolved = {m: c for m, c in model.claims if not any(screen(e, model, [m])[0] for e in solvers)}
+    if not unsolved or not solvers:
+        return check(model, engines=engines, **settings)
+    others = [engine for engine in engines if engine.kind != "approximate"]
+    claims = [(measure, claim) for measure, claim in model.claims if measure not in unsolved]
+    model = model.replace(measures=model.resolve(), claims=claims)
+    return check(model, engines=[_Optimiser(unsolved), *others], **settings)
+
+
+class _Optimiser:
+    """An engine whose answers are the claims of a design's model."""
+
+    name = "optimiser"
+    kind: Kind = "exact"
+
+    def __init__(self, claims: dict[Measure, Claim]) -> None:
+        self._claims = claims
+
+    def objections(self, model: Model, measure: Measure) -> list[str]:
+        return [] if measure in self._claims else ["its figure is judged as a claim"]
+
+    def run(self, model: Model, measures: Sequence[Measure], settings: Settings) -> list[Result]:
+        return [_stated(str(m), self._claims[m].value, 1e-7) for m in measures]
+
+
 def _placed(entries: list[Labelled], place: int) -> Iterator[Labelled]:
     for entry in entries:
         head, at, time = entry.measure.partition("@")
@@ -138,8 +167,8 @@ def _placed(entries: list[Labelled], place: int) -> Iterator[Labelled]:
         yield dataclasses.replace(entry, measure=label)
 
 
-def _stated(label: str, value: float) -> Result:
-    slack = 1e-12 * abs(value) if abs(value) < float("inf") else 0.0
+def _stated(label: str, value: float, error: float = 1e-12) -> Result:
+    slack = error * abs(value) if abs(value) < float("inf") else 0.0
     low, high = value - slack, value + slack
     return Result(measure=label, engine="optimiser", kind="exact", value=value, low=low, high=high)
 

@@ -73,7 +73,7 @@ class Solution(Displayed):
     gap: float | None = None
     """The most by which the best objective may differ from the first design's, relative to that.
 
-    None where nothing bounds it, as for a heuristic."""
+    None for a heuristic, and infinite where a search stopped before it had any bound."""
     method: str
     notes: tuple[str, ...] = ()
     tables: Mapping[str, Rows] = field(default_factory=dict)

@@ -95,7 +95,7 @@ class Branching:
         """A step, and each node's least chance of failure given 0, 1, 2, ... steps to spend."""
         extras = [extra[:, column] for extra in self._extras]
         span = min(self._limits[column] - self._least[column], sum(e.max() for e in extras))
-        whole = span < _BUDGETS and all((extra == np.round(extra)).all() for extra in extras)
+        whole = span < 4 * _BUDGETS and all((extra == np.round(extra)).all() for extra in extras)
         step = 1.0 if whole or span <= 0 else span / _BUDGETS
         budgets = int(max(span, 0) / step + 1e-6) + 1
         table = self._diagram.table

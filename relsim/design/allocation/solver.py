@@ -24,6 +24,7 @@ from relsim.model.distributions.base import Floats
 from relsim.model.model import Model
 from relsim.results import figure_text
 
+_HEURISTIC = "NSGA-II"
 _EXACT_SHARE = 0.7  # of the time, where a heuristic may follow
 
 
@@ -49,7 +50,7 @@ def solve(problem: Allocation, search: Search) -> Solution:
         objective=problem.objective,
         front=problem.front,
         optimal=found.stopped is None,
-        gap=_gap(space, sums[0], found),
+        gap=_gap(space, sums[0], found, _HEURISTIC in method),
         method=method,
         notes=tuple(notes),
         tables=tables,
@@ -64,7 +65,7 @@ def _searched(space: Space, search: Search) -> tuple[Found, str, list[str]]:
     if search.method == "heuristic":
         picks = evolve(space, np.empty((0, len(space.tables)), np.intp), search)
         unproved = LimitError("NSGA-II found no design within the limits; try --method exact")
-        return Found(picks, stopped=unproved), "NSGA-II", []
+        return Found(picks, stopped=unproved), _HEURISTIC, []
     found, method = space.search()
     if found.stopped is None:
         return found, method, []
@@ -72,18 +73,18 @@ def _searched(space: Space, search: Search) -> tuple[Found, str, list[str]]:
     if search.method == "auto":
         try:
             found = found._replace(picks=evolve(space, found.picks, search))
-            method = f"{method} and then the heuristic NSGA-II"
+            method = f"{method} and then the heuristic {_HEURISTIC}"
         except UnsupportedError as error:
             found = found._replace(stopped=LimitError(f"{found.stopped}; {error}"))
             notes.append(f"No heuristic followed: {error}.")
     return found, method, notes
 
 
-def _gap(space: Space, first: Floats, found: Found) -> float | None:
+def _gap(space: Space, first: Floats, found: Found, guessed: bool) -> float | None:
     if found.stopped is None:
         return 0.0
     if space.goal.front or found.bound == -math.inf:
-        return None
+        return None if guessed else math.inf
     value, bound = float(first[space.goal.objective]), max(found.bound, 0.0)
     if space.problem.objective != "reliability":
         return max(value - bound, 0.0) / value if value else 0.0

@@ -180,6 +180,8 @@ def solve(problem: InspectionInterval, search: Search) -> Solution:
     if cost >= never:
         interval, cost, down = math.inf, never, 1.0
         notes = ("Never inspect: a part that stays failed costs less than looking after it.",)
+    elif problem.life.atoms:
+        notes = ("The life takes listed values, so a slightly shorter interval may cost far more.",)
     design = Design(
         cost=float(cost),
         figures={"interval": float(interval), "unavailability": down},

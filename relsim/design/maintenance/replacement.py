@@ -129,7 +129,9 @@ def solve(problem: ReplacementAge, search: Search) -> Solution:
         age, value, fails, up = math.inf, unplanned, 1.0, mean
         notes = ("Run to failure: no planned replacement does better.",)
     elif problem.max_age is None:
-        notes = (f"That is {100 * (1 - value / unplanned):.3g}% less than running to failure.",)
+        notes = (f"Running to failure gives {unplanned:.6g} in place of {value:.6g}.",)
+    if any(age < atom <= age * (1 + 1e-6) for atom in life.atoms):
+        notes += (f"Replace just before {age:.6g}: some parts fail at that very age.",)
     cost, down = (float(cycles.rate(key, fails, up)) for key in ("cost", "unavailability"))
     figures = {"age": float(age), "unavailability": down, "failure_share": float(fails)}
     design = Design(
