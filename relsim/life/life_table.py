@@ -9,12 +9,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from relsim.errors import ModelError, suggestion
-from relsim.formats import units
 from relsim.formats.spreadsheets.grids import Row
 from relsim.formats.spreadsheets.headings import Role, words
 from relsim.formats.spreadsheets.table import Column, Columns, Table, read_table
 from relsim.life.data import MOST_UNITS, LifeData
 from relsim.life.outcomes import Outcome, Outcomes, looks_like_outcomes
+from relsim.model import units
 from relsim.model.validation import non_negative, whole
 
 _SPAN = (

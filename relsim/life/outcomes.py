@@ -9,7 +9,7 @@ from typing import Literal
 from relsim.errors import ModelError, suggestion
 from relsim.formats.spreadsheets.grids import Row
 from relsim.formats.spreadsheets.table import Column, Table
-from relsim.formats.units import folded
+from relsim.model.units import folded
 
 Outcome = Literal["failed", "suspended", "early", "bracketed"]
 

@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any
 
 from relsim.errors import ModelError, ModelWarning, suggestion
-from relsim.formats import units
 from relsim.formats.spreadsheets.grids import Row
 from relsim.formats.spreadsheets.headings import Role
 from relsim.formats.spreadsheets.quantities import Quantity, is_quantity
@@ -17,6 +16,7 @@ from relsim.formats.spreadsheets.table import Column, Columns, Table, read_table
 from relsim.life.life_table import COUNT, read_count
 from relsim.life.prediction import Part, Prediction
 from relsim.life.stress import KEYS, Amount, acceleration, amount, plain
+from relsim.model import units
 from relsim.model.validation import non_negative, positive
 
 _REFERENCE, _IN_USE = r"(ref(erence)?|rated|nominal|base|test)", r"((operating|actual|use) )?"

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from relsim.formats.drawing.pictures import picture_path, write_picture
-from relsim.formats.units import FIT, HOURS
 from relsim.model.blocks import Series
 from relsim.model.components import Component
 from relsim.model.distributions import Exponential
 from relsim.model.model import Model
+from relsim.model.units import FIT, HOURS
 from relsim.model.validation import fresh_name
 from relsim.results import Displayed
 

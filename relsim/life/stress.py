@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 
 from relsim.errors import ModelError
-from relsim.formats import units
 from relsim.formats.spreadsheets.quantities import Quantity, quantity
+from relsim.model import units
 from relsim.model.validation import non_negative, number, positive, refuse
 
 Amount = float | str | Quantity

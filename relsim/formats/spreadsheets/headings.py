@@ -10,7 +10,7 @@ from typing import NamedTuple
 from relsim.errors import ModelError, suggestion
 from relsim.formats.spreadsheets.grids import Grid, Row, Value
 from relsim.formats.spreadsheets.quantities import is_quantity
-from relsim.formats.units import folded, time_unit
+from relsim.model.units import folded, time_unit
 
 IGNORE = "ignore"
 """The role of a column that the user says is not needed."""

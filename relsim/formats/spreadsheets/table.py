@@ -32,7 +32,7 @@ from relsim.formats.spreadsheets.quantities import (
     quantity,
 )
 from relsim.formats.text import read_bytes
-from relsim.formats.units import folded, time_unit
+from relsim.model.units import folded, time_unit
 
 Columns = Mapping[str, str | Sequence[str]]
 
