@@ -23,6 +23,7 @@ from relsim.simulate.tally import Estimate, Observations, Tally
 
 _FEWEST_EFFECTIVE = 200  # observations: (sum of x)² over the sum of x², for equal ones their count
 _HOPELESS = 1_000_000  # replications, after which a run that is still degenerate is left alone
+_FOR_A_BOUND = 2000  # the same where no more than a bound can come of it
 _OPPOSITES = {
     "reliability": "unreliability",
     "availability": "unavailability",
@@ -144,8 +145,9 @@ class _Study(Study):
         self.abandon(f"one replication took over {self.max_events:,} events, or split too widely")
 
     def _is_hopeless(self, measure: Measure) -> bool:
-        degenerate = self._weighted[measure].effective < _FEWEST_EFFECTIVE
-        return self.replications >= _HOPELESS if degenerate else bool(self._trial.doubt)
+        if self._weighted[measure].effective < _FEWEST_EFFECTIVE:
+            return self.replications >= (_FOR_A_BOUND if self._trial.doubt else _HOPELESS)
+        return bool(self._trial.doubt)
 
     def _estimate(self, measure: Measure) -> Estimate:
         estimate = super()._estimate(measure)

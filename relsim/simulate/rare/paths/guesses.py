@@ -13,6 +13,7 @@ from relsim.simulate.rare.paths.plant import (
     ARRIVAL,
     EACH,
     LEFT,
+    NONE,
     PARTS,
     SERVING,
     SUBJECT,
@@ -26,24 +27,49 @@ _ALIKE = 4  # outages within this factor of each other are taken to end together
 
 @aside
 def guess(plant: System, path: Floats, moves: Floats, count: int, failed: int) -> None:
-    """Fill in the rows of the moves on offer, of the timer and of waiting."""
+    """Fill in the rows of the moves on offer, of the timer and of waiting.
+
+    The future is guessed at as things stand, and then as if each slow repair held up its crew.
+    """
+    for move in range(count + 2):
+        moves[move, DOWNTIME_AHEAD] = plant.detour * plant.usual
+    for blocker in range(NONE, len(plant.parts)):
+        at = PARTS + EACH * blocker + ARRIVAL
+        if blocker != NONE and (path[at] or not plant.parts[blocker].blocks):
+            continue
+        if blocker != NONE:
+            path[at] = 1.0
+        _add_future(plant, path, moves, count, failed, blocker)
+        if blocker != NONE:
+            path[at] = 0.0
+    for move in range(count + 2):
+        moves[move, TROUBLE] = moves[move, TROUBLE] * (1 + failed / 4) + plant.detour
+        moves[move, FAILURES_AHEAD] = moves[move, DOWNTIME_AHEAD] / plant.shortest_outage
+
+
+@aside
+def _add_future(
+    plant: System, path: Floats, moves: Floats, count: int, failed: int, blocker: int
+) -> None:
     size, subject = len(plant.parts), int(path[SUBJECT])
-    _form_beliefs(plant, path, plant.order - failed)
+    _form_beliefs(plant, path, plant.order - failed, blocker)
     chance = min(settle(plant.circuit, plant.values, plant.beliefs), 1.0)
     trouble, downtime = _outlook(plant, path, chance)
     differentiate(plant.circuit, plant.values, plant.slopes)
     for move in range(count + 2):
+        if move < count and moves[move, RATE] == 0:
+            continue
         index = subject if move == count else move if path[UNDRAWN] < size else move // 2
         longest, ahead = trouble, downtime
-        if move > count or (move < count and moves[move, RATE] == 0) or index >= size:
-            pass
-        elif subject < 0:  # others fail the more, the longer this repair keeps them waiting
+        if subject < 0:  # others fail the more, the longer this repair keeps them waiting
             part = plant.parts[drawn_part(subject)]
             row = plant.strata.rows[part.first_stratum + min(move, count - 1)]
             top = min(row.top, plant.horizon)
             if top > part.trouble:
                 growth = (top / part.trouble) ** (plant.order * part.queues)
                 longest, ahead = max(trouble, top), downtime + top * min(chance * growth, 1.0)
+        elif move > count or index >= size or index == blocker:
+            pass
         elif path[PARTS + EACH * index + ARRIVAL]:
             longest = trouble if failed > 1 else 0.0
             ahead = min(downtime, longest * _if(plant, index, _chance(plant, index)))
@@ -55,10 +81,12 @@ def guess(plant: System, path: Floats, moves: Floats, count: int, failed: int) -
                 chance_then = _believe(plant, size + part.standby, 1.0)
                 settle(plant.circuit, plant.values, plant.beliefs)
             longest, ahead = max(trouble, part.trouble), downtime + part.trouble * chance_then
-        ahead += plant.detour * plant.usual
-        moves[move, TROUBLE] = longest * (1 + failed / 4) + plant.detour
-        moves[move, DOWNTIME_AHEAD] = ahead
-        moves[move, FAILURES_AHEAD] = ahead / plant.shortest_outage
+        if blocker == NONE:
+            moves[move, TROUBLE] = longest
+        elif subject < 0 or index != blocker:  # it must yet fail while the trouble lasts
+            part = plant.parts[blocker]
+            ahead *= min(part.peak_rate * min(part.trouble, moves[move, TROUBLE]), 1.0)
+        moves[move, DOWNTIME_AHEAD] += ahead
 
 
 @aside
@@ -70,9 +98,13 @@ def _chance(plant: System, index: int) -> float:
 
 
 @aside
-def _form_beliefs(plant: System, path: Floats, to_come: float) -> None:
-    """A part's outage lasts at least as long as what its crew has in hand."""
+def _form_beliefs(plant: System, path: Floats, to_come: float, blocker: int) -> None:
+    """A part's outage lasts at least as long as what its crew has in hand.
+
+    Once one crew is held up by a `blocker`, the others are taken to be held up too.
+    """
     size = len(plant.parts)
+    held = NONE if blocker == NONE else plant.parts[blocker].crew
     for number in range(len(plant.crews)):
         plant.crews[number].wait = 0.0
     for index in range(size):
@@ -82,7 +114,8 @@ def _form_beliefs(plant: System, path: Floats, to_come: float) -> None:
             # While a repair lasts, n more parts can fail in n! orders. This is its n-th root.
             outage *= max((0.62 + 0.39 * to_come) / plant.crews[part.crew]["size"], 1.0)
         part.trouble = min(max(outage, path[PARTS + EACH * index + LEFT]), plant.horizon)
-        if part.queues:
+        in_hand = path[PARTS + EACH * index + ARRIVAL] > 0 or NONE != held != part.crew
+        if part.queues and (in_hand or not part.blocks):
             plant.crews[part.crew].wait = max(plant.crews[part.crew].wait, part.trouble)
     for index in range(size + plant.standbys):
         if index >= size:
@@ -91,7 +124,8 @@ def _form_beliefs(plant: System, path: Floats, to_come: float) -> None:
             belief = 1.0 if short else group.miss
         else:
             part = plant.parts[index]
-            part.trouble = plant.crews[part.crew].wait if part.queues else part.trouble
+            if part.queues:
+                part.trouble = max(part.trouble, plant.crews[part.crew].wait)
             belief = 1.0 if path[PARTS + EACH * index + ARRIVAL] else _chance(plant, index)
             if index >= path[UNDRAWN]:
                 belief = max(belief, part.unreliability**part.root)

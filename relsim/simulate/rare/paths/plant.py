@@ -27,7 +27,8 @@ PART = np.dtype(
     + [(field, "i8") for field in ("first_stratum", "strata", "crew", "standby", "sharing")]
     # To steer by: the highest rate, a long outage, the root of its chance, and the outage now.
     + [(field, "f8") for field in ("peak_rate", "outage", "root", "trouble")]
-    + [("queues", "i8")]
+    # Whether it can have to wait for its crew, and whether it keeps the others waiting for long.
+    + [("queues", "i8"), ("blocks", "i8")]
 )
 CREW = np.dtype(
     [(field, "i8") for field in ("size", "latest_first", "preempts", "restarts", "batch")]

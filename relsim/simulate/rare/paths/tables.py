@@ -28,6 +28,7 @@ from relsim.simulate.rare.states.steering import LARGEST_CIRCUIT, Event, steer, 
 
 _STEPS_AN_EVENT = 10  # of a circuit, that take about as long as one event of a history
 _SCRATCH = ("parts", "crews", "values", "slopes")
+_MOST_BLOCKERS = 8  # of a crew; with more, all its repairs are guessed to be as slow as theirs
 _FIRST_GUESS = 2  # at the failed parts that it takes
 
 
@@ -126,7 +127,8 @@ class SystemTables:
         self.cycle = 1 / sum(rates)
         for number in range(len(crews)):
             sharing = (parts["crew"] == number) & (parts["queues"] > 0)
-            parts["outage"][sharing] = parts["outage"][sharing].max(initial=0.0)
+            slow = sharing & (parts["outage"] > 3 * parts["outage"][sharing].min(initial=math.inf))
+            parts["blocks"][slow] = slow.sum() <= _MOST_BLOCKERS
         groups, members = self._tabulate_groups(parts)
         unlike = (parts["standby"] != NONE) & ~np.append(groups["alike"] > 0, True)[
             parts["standby"]
@@ -153,7 +155,8 @@ class SystemTables:
         usual = rough_chance(circuit, self._event().chances[:, 0]) if detour else 0.0
         self._machine = self._machine._replace(usual=float(min(usual, 1.0)))
         self.most_moves = max(2 * len(parts) + 1, int(parts["strata"].max(initial=0)))
-        self.step_cost = 2 + (2 * len(circuit.terms) + 10 * len(parts)) // _STEPS_AN_EVENT
+        futures = 1 + int(parts["blocks"].sum())
+        self.step_cost = 2 + futures * (2 * len(circuit.terms) + 10 * len(parts)) // _STEPS_AN_EVENT
 
     def _shortest_outage(self, order: int) -> float:
         """Of the system, when the quickest repairs run side by side."""

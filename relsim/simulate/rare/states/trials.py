@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -28,9 +29,10 @@ _STEPS_AN_EVENT = 20  # of a circuit, that take about as long as one event of a 
 _MOMENTS = (np.arange(512) * (math.sqrt(5) - 1) / 2 + 1) % 1  # in step with no test interval
 
 
-def sharing_draws(measure: Measure) -> tuple[float, bool]:
+def sharing_draws(measure: Measure) -> tuple[float, bool, bool]:
     """Measures with the same key are read off the same draws."""
-    return math.inf if measure.time is None else measure.time, measure.name.startswith("mean_")
+    moment = math.inf if measure.time is None else measure.time
+    return moment, measure.name.startswith("mean_"), measure.name in OF_OUTAGES
 
 
 class StateSampler:
@@ -39,7 +41,7 @@ class StateSampler:
     def __init__(self, model: Model, measures: Sequence[Measure], settings: Settings) -> None:
         assert isinstance(model.structure, Assembly)
         self._model, self._measures, self._settings = model, measures, settings
-        self._time, self._is_mean = sharing_draws(measures[0])
+        self._time, self._is_mean, self._of_outages = sharing_draws(measures[0])
         self._rates = 1 / np.array([mean_spells(p) for p in model.relevant.values()]).reshape(-1, 2)
         names = list(model.relevant)
         self._probe = Probe(model.structure, names)
@@ -57,22 +59,24 @@ class StateSampler:
     def trial(self, deadline: float) -> Trial:
         if time.monotonic() > deadline:
             raise LimitError("the time ran out before its turn came; raise --max-time")
-        steering = steer(self._event, self._settings, deadline)
+        # A cut that holds little of the downtime can still be behind many short outages.
+        rates = self._rates[:, int(not self._down)]
+        spread = rates.max() / rates[rates > 0].min() if self._of_outages else 1.0
+        strict = replace(self._settings, tolerance=self._settings.tolerance / spread)
+        steering = steer(self._event, strict, deadline)
         self._mixture = steering.mixture
         weight, exits = steering.heaviest, steering.heaviest * self._rates.max(initial=0.0)
         state = {True: (weight, 0.0), False: (0.0, weight)}[self._down]
         sides = {"failure_frequency": (exits, 0.0), "mtbf": (0.0, exits)}
         sides |= {"mdt": (state[0], exits), "mut": (state[1], exits)}
-        unseen = {
-            m: Unseen(*sides.get(m.name, (weight, 0.0)), steering.missed) for m in self._measures
-        }
+        missed = steering.missed * spread
+        unseen = {m: Unseen(*sides.get(m.name, (weight, 0.0)), missed) for m in self._measures}
         turned = (m for m in self._measures if m.is_probability and _is_of_down(m) != self._down)
         return Trial(unseen, self.sample, frozenset(turned), steering.doubt)
 
     def sample(self, order: Order) -> Batch | None:
         width = len(self._model.relevant) + 2
         size = max(min(_MOST_CELLS // width, 20 * _MOST_CELLS // (self._mixture.cost + 1)), 1)
-        wants_exits = any(measure.name in OF_OUTAGES for measure in order.experiment.measures)
         pieces = []
         for start in range(0, len(order.replications), size):
             if order.stop[0]:
@@ -84,7 +88,7 @@ class StateSampler:
             states = self._mixture.draw(chances, numbers[:, 1:])
             hits = self._probe.is_down(states) == self._down
             weights = self._mixture.weights(chances, states, hits)
-            pieces.append((weights, weights * self._exits(states, hits & wants_exits)))
+            pieces.append((weights, weights * self._exits(states, hits & self._of_outages)))
         weights, exits = (np.concatenate(column) for column in zip(*pieces, strict=True))
         seen = [self._observe(measure, weights, exits) for measure in order.experiment.measures]
         return Batch(seen, len(weights) * (self._mixture.cost // _STEPS_AN_EVENT))
