@@ -20,11 +20,15 @@ from relsim.model.operation import durations
 from relsim.results import Declined, Kind, Result
 from relsim.simulate.compiled.engine import CompiledEngine
 from relsim.simulate.planning import experiments
+from relsim.simulate.rare import engines as of_rare_events
+from relsim.simulate.rare.cycles import OF_CYCLES
+from relsim.simulate.relief import Relief, with_relief
 from relsim.simulate.reference import engine as of_systems
 
 Answers = Iterable[Result | Declined]
 
 _NOT_A_NET = "the model is not a Petri net"
+_OF_MISSIONS = ("reliability", "unreliability", "mean_availability", "mean_unavailability")
 _OF_PARTS = (*IMPORTANCES, *SHARES, *COUNTS)
 
 
@@ -173,6 +177,11 @@ class TokenGameEngine:
         )
 
     def run(self, model: Model, measures: Sequence[Measure], settings: Settings) -> Answers:
+        return self.run_unless_rare(model, measures, settings, None)
+
+    def run_unless_rare(
+        self, model: Model, measures: Sequence[Measure], settings: Settings, relief: Relief | None
+    ) -> Answers:
         from petri.simulation.running import compiled_sampler, estimate_net  # loads numba
         from relsim.simulate.sampling import Sampler, estimate
 
@@ -183,7 +192,7 @@ class TokenGameEngine:
         if not isinstance(model.structure, Net):
             return estimate(sampler(model, measures), model, measures, settings)
         return _played(
-            self.name, measures, lambda: estimate_net(self.name, model, measures, settings, sampler)
+            self.name, measures, lambda: estimate_net(self.name, model, measures, settings, sampler, relief)
         )
 
 
@@ -211,6 +220,26 @@ class SimpyEngine:
         )
 
 
+class RegenerativeEngine:
+    """Takes over from the token game where that sees too few failures."""
+
+    name = "regenerative"
+    kind: Kind = "simulated"
+    relieves = "petri"
+
+    def objections(self, model: Model, measure: Measure) -> list[str]:
+        if measure.name not in (*OF_CYCLES, *_OF_MISSIONS, "probability"):
+            return [f"it does not estimate {measure.name}"]
+        if measure.time == 0:
+            return ["nothing has happened yet at time zero"]
+        return [f"{what} is not exponential" for what, _ in _delays(model)][:1]
+
+    def run(self, model: Model, measures: Sequence[Measure], settings: Settings) -> Answers:
+        from petri.simulation.rare import estimate_rare
+
+        return _played(self.name, measures, lambda: list(estimate_rare(model, measures, settings)))
+
+
 REACHABILITY, TOKEN_GAME = ReachabilityEngine(), TokenGameEngine()
 ENGINES: tuple[Engine, ...] = (REACHABILITY, SnakesEngine(), TOKEN_GAME)
 STAND_INS: dict[type, Engine] = {
@@ -218,5 +247,12 @@ STAND_INS: dict[type, Engine] = {
     of_chains.PhaseTypeEngine: PhaseTypeEngine(),
     CompiledEngine: TOKEN_GAME,
     of_systems.SimpyEngine: SimpyEngine(),
+    of_rare_events.RegenerativeEngine: RegenerativeEngine(),
 }
 """What does the work of each of relsim's engines on a net."""
+
+
+def stand_in(engine: Engine) -> Engine:
+    if joined := getattr(engine, "ready", ()):  # a plain simulator, with its relief
+        return with_relief([stand_in(each) for each in (engine.plain, *joined)])[0]  # type: ignore[attr-defined]
+    return STAND_INS.get(type(engine), engine)

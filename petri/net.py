@@ -313,9 +313,9 @@ class Net(Extension):
         return suitable(self, model)
 
     def stand_in(self, engine: Any) -> Any:
-        from petri.engines import STAND_INS
+        from petri.engines import stand_in
 
-        return STAND_INS.get(type(engine), engine)
+        return stand_in(engine)
 
     def described(self, model: Model) -> dict[str, Any]:
         from petri.formats.model_file import described

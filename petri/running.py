@@ -15,6 +15,7 @@ from relsim.model.measures import Measure
 from relsim.model.model import Measures, Model
 from relsim.model.questions import one_system
 from relsim.results import Results
+from relsim.simulate.relief import with_relief
 
 
 def _answers(
@@ -28,7 +29,7 @@ def _answers(
     options = read_settings(model, settings)
     if not isinstance(model.structure, Net):
         engines = engines[:1]
-    return first_answers(choose(engines, engine), model, measures, options)
+    return first_answers(with_relief(choose(engines, engine)), model, measures, options)
 
 
 def solve(

@@ -225,7 +225,10 @@ def fitted_to(model: Model, engines: Sequence[Engine]) -> Sequence[Engine]:
     """The engines, each replaced by any that the model's structure has for its kind of work."""
     if not isinstance(model.structure, Extension):
         return engines
-    return list({id(e): e for e in map(model.structure.stand_in, engines)}.values())
+    fitted: dict[str, Engine] = {}
+    for engine in map(model.structure.stand_in, engines):
+        fitted.setdefault(engine.name, engine)
+    return list(fitted.values())
 
 
 def first_answers(

@@ -14,6 +14,7 @@ from relsim.model.model import Model
 from relsim.results import Declined, Result
 from relsim.simulate.planning.experiments import plan
 from relsim.simulate.planning.outlook import Outlook
+from relsim.simulate.relief import Relief
 from relsim.simulate.sampling import Sampler, estimate
 
 _BY_TRIALS = ", chosen by trial runs that could miss a very rare change for good"
@@ -34,6 +35,7 @@ def estimate_net(
     measures: Sequence[Measure],
     settings: Settings,
     sampler: Callable[[Model, list[Measure]], Sampler],
+    relief: Relief | None = None,
 ) -> list[Result | Declined]:
     outlook = NetOutlook(model, measures)
     planned = model.replace()  # a copy, since this outlook is for these measures only
@@ -45,7 +47,7 @@ def estimate_net(
         if why
     ]
     if taken := [measure for measure, why in reasons.items() if not why]:
-        answers += estimate(sampler(planned, taken), planned, taken, settings)
+        answers += estimate(sampler(planned, taken), planned, taken, settings, relief)
     return [
         replace(answer, note=answer.note + _BY_TRIALS)
         if isinstance(answer, Result) and outlook.rests_on_trials and "warm-up" in answer.note

@@ -1,4 +1,4 @@
-"""A small net's markings and rough rates, found by playing it, for judging how long to run it."""
+"""A small net's markings and rates, found by playing it: for run lengths, and for rare events."""
 
 from __future__ import annotations
 
@@ -8,10 +8,9 @@ from typing import NamedTuple
 from petri.faults import trap
 from petri.net import Net
 from petri.simulation.rules import Rules, Tokens
+from relsim.errors import LimitError
 from relsim.model.markov import MarkovChain
 
-_MOST_MARKINGS = 1500  # tangible ones
-_MOST_WORK = 600_000  # looks at a transition, or steps through vanishing markings
 _SUSPICIOUS = 200  # immediate firings in a row
 
 Key = tuple[int, ...]
@@ -26,22 +25,34 @@ class Survey(NamedTuple):
     """For each marking, the transitions that can fire before time next passes."""
 
 
-class _TooLargeError(Exception):
-    pass
+class _Effort(NamedTuple):
+    markings: int
+    """The most tangible ones."""
+    work: int
+    """The most looks at a transition, and steps through vanishing markings."""
+    residue: float
+    """What may be left in a loop of vanishing markings, beside the least that has come out."""
+
+
+_ROUGH, _FULL = _Effort(1500, 600_000, 1e-3), _Effort(50_000, 10_000_000, 1e-12)
 
 
 def survey(net: Net, *, past_failure: bool) -> Survey | None:
-    """None if the net is too large for it."""
+    """A quick one, with rough rates; None if the net is too large for it."""
     try:
-        return _Surveyor(net, past_failure).survey()
-    except _TooLargeError:
+        return _Surveyor(net, past_failure, _ROUGH).survey()
+    except LimitError:
         return None
 
 
+def full_survey(net: Net, *, past_failure: bool) -> Survey:
+    return _Surveyor(net, past_failure, _FULL).survey()
+
+
 class _Surveyor:
-    def __init__(self, net: Net, past_failure: bool) -> None:
+    def __init__(self, net: Net, past_failure: bool, effort: _Effort) -> None:
         self.net, self.rules, self.past_failure = net, Rules(net), past_failure
-        self.work = 0
+        self.effort, self.work = effort, 0
         self.options: dict[Key, list[tuple[str, Key, float]]] = {}
         self.numbers: dict[Key, int] = {}
         self.order: list[Key] = []
@@ -51,8 +62,8 @@ class _Surveyor:
 
     def spend(self, work: int) -> None:
         self.work += work
-        if self.work > _MOST_WORK or len(self.order) > _MOST_MARKINGS:
-            raise _TooLargeError
+        if self.work > self.effort.work or len(self.order) > self.effort.markings:
+            raise LimitError(f"it takes nets of up to about {self.effort.markings:,} markings")
 
     def ways_on(self, key: Key) -> list[tuple[str, Key, float]]:
         if key not in self.options:
@@ -85,7 +96,9 @@ class _Surveyor:
         """The states that a marking leads to at once, with their chances."""
         under_way, landed = {key: 1.0}, defaultdict[str, float](float)
         seen, steps = set[Key](), 0
-        while under_way and (sum(under_way.values()) > 1e-6 or not seen >= under_way.keys()):
+        while not seen >= under_way.keys() or sum(under_way.values()) > self.effort.residue * min(
+            landed.values(), default=0.0
+        ):
             seen |= under_way.keys()
             if (steps := steps + 1) == _SUSPICIOUS:
                 self.refuse_trap(key)
