@@ -22,8 +22,8 @@ from relsim.simulate.compiled.engine import CompiledEngine
 from relsim.simulate.planning import experiments
 from relsim.simulate.rare import engines as of_rare_events
 from relsim.simulate.rare.cycles import OF_CYCLES
-from relsim.simulate.relief import Relief, with_relief
 from relsim.simulate.reference import engine as of_systems
+from relsim.simulate.relief import Relief, with_relief
 
 Answers = Iterable[Result | Declined]
 
@@ -192,7 +192,9 @@ class TokenGameEngine:
         if not isinstance(model.structure, Net):
             return estimate(sampler(model, measures), model, measures, settings)
         return _played(
-            self.name, measures, lambda: estimate_net(self.name, model, measures, settings, sampler, relief)
+            self.name,
+            measures,
+            lambda: estimate_net(self.name, model, measures, settings, sampler, relief),
         )
 
 

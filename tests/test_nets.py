@@ -359,7 +359,11 @@ def test_verify_gives_a_net_three_engines_and_a_system_the_route_through_its_net
 
 @pytest.mark.parametrize(
     ("measure", "truth"),
-    [("unavailability", 5.999999982e-27), ("mttf", 1.666666673e26), ("probability:working == 1", 6e-18)],
+    [
+        ("unavailability", 5.999999982e-27),
+        ("mttf", 1.666666673e26),
+        ("probability:working == 1", 6e-18),
+    ],
 )
 def test_rare_failures_of_a_net_are_confirmed(measure, truth):
     transitions = {
@@ -368,7 +372,9 @@ def test_rare_failures_of_a_net_are_confirmed(measure, truth):
         "mend": move("in_repair", ["working", "crew"], rate=1),
     }
     places = {"working": 3, "waiting": 0, "in_repair": 0, "crew": 1}
-    report = verify.check(relsim.Model(Net(places=places, transitions=transitions, up="working")), measure)
+    report = verify.check(
+        relsim.Model(Net(places=places, transitions=transitions, up="working")), measure
+    )
     solved, simulated = report
     assert (report.verdict, simulated.engine) == ("agree", "regenerative")
     assert solved.value == close(truth, 1e-8)
