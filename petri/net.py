@@ -27,7 +27,7 @@ FORMULAS = ("guard", "rate", "weight", "pace")
 Arcs = Mapping[str, int] | Iterable[str] | str
 Given = Formula | str | float | None
 
-_MEMORIES = ("restart", "resume")
+MEMORIES = ("restart", "resume")
 
 
 @dataclass(frozen=True)
@@ -93,7 +93,7 @@ class Transition:
         immediate = weight is not None or priority is not None
         if (rate is not None) + (delay is not None) + immediate > 1:
             raise ModelError("give only one of a rate, a delay, and a weight or priority")
-        if memory not in _MEMORIES:
+        if memory not in MEMORIES:
             remedy = "write restart to draw a new delay, or resume to keep the age"
             raise refuse("memory", memory, remedy)
         assign(

@@ -14,7 +14,7 @@ from relsim.model import curves
 from relsim.model.validation import number
 
 _TOKEN = re.compile(
-    r"""\s*(?:(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?(?![\w.]))
+    r"""\s*(?:(?P<number>(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?(?![\w.]))
     |(?P<word>[^\W\d]\w*)|(?P<quoted>'(?:[^']|'')*'|"(?:[^"]|"")*")
     |(?P<sign>\*\*|<=|>=|==|!=|&&|\|\||[-+*/<>=!(),]))""",
     re.VERBOSE,
@@ -183,6 +183,6 @@ class _Parser:
             remedy = "write a power as **"
         elif "#" in self.text:
             remedy = "write the name of a place, with no #, for its tokens"
-        elif re.fullmatch(r"[-+\d.]+,[\d,.eE+-]+", self.text):
+        elif re.fullmatch(r"[-+\d.]++,[\d,.eE+-]++", self.text):
             remedy = "write a decimal point, and no thousands separator"
         return ModelError(f"'{self.text:.200}' is not a number or a formula; {remedy}")

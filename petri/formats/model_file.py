@@ -19,7 +19,7 @@ from relsim.model.model import Model
 
 
 def readers_for(root: Entry) -> Readers:
-    if not (isinstance(root.value, dict) and "petri" in root.value):
+    if not (isinstance(root.value, dict) and "petri" in map(str.lower, root.value)):
         return USUAL
     return Readers({**USUAL.structures, "petri": _read_net}, {"rewards": _read_reward})
 
@@ -29,43 +29,41 @@ def _read_net(entry: Entry, numbers: Numbers) -> Net:
     places = fields["places"].mapping("places with their tokens, such as {working: 2}")
     for name in places.keys() & numbers.parameters.keys():
         raise places[name].error(f"'{name}' is both a place and a parameter; rename one of them")
+    numbers.places = set(places)
     transitions = fields["transitions"].mapping("named transitions")
     return Net(
         places={name: _read_place(name, body, numbers) for name, body in places.items()},
         transitions={
-            name: _read_transition(name, body, numbers, set(places))
-            for name, body in transitions.items()
+            name: _read_transition(name, body, numbers) for name, body in transitions.items()
         },
         up=_read_formula(fields["up"], numbers, "") if "up" in fields else None,
     )
 
 
 def _read_formula(entry: Entry, numbers: Numbers, prefix: str) -> Formula:
-    text = entry.text("a number or a formula")
-    numbers.notice(text)
     with entry.placing(f"{prefix}{entry.label}: "):
-        return parse(text, numbers.parameters)
+        return parse(numbers.plain(entry), numbers.parameters)
 
 
 def _read_place(name: str, entry: Entry, numbers: Numbers) -> Place:
     detailed = isinstance(entry.value, dict)
     fields = entry.fields((), ["tokens", "capacity", "label"]) if detailed else {"tokens": entry}
     given: dict[str, Any] = {
-        key: field.text("some text") if key == "label" else numbers.number(field)
+        key: field.text("some text") if key == "label" else numbers.number(field, key)
         for key, field in fields.items()
     }
     with entry.placing(f"{name}: "):
         return Place(**given)
 
 
-def _read_transition(name: str, entry: Entry, numbers: Numbers, places: set[str]) -> Transition:
+def _read_transition(name: str, entry: Entry, numbers: Numbers) -> Transition:
     given: dict[str, Any] = {}
     for key, field in entry.fields((), [f.name for f in dataclasses.fields(Transition)]).items():
         if key in ARCS:
-            given[key] = _read_arcs(field, numbers, places)
+            given[key] = _read_arcs(field, numbers)
         elif key in FORMULAS:
             given[key] = _read_formula(field, numbers, f"{name}: ")
-        elif key in ("memory", "label"):
+        elif key == "label":
             given[key] = field.text("some text")
         elif key == "servers" and field.text().lower().lstrip(".") in (
             "inf",
@@ -79,16 +77,16 @@ def _read_transition(name: str, entry: Entry, numbers: Numbers, places: set[str]
         return Transition(**given)
 
 
-def _read_arcs(entry: Entry, numbers: Numbers, places: set[str]) -> Any:
+def _read_arcs(entry: Entry, numbers: Numbers) -> Any:
     if isinstance(entry.value, str):
         return entry.value
     if isinstance(entry.value, list):
         return [item.text("a place") for item in entry.value]
     weights = entry.mapping("places with weights, such as {working: 1}")
     for weight in weights.values():
-        if places.intersection(NAME.findall(weight.text("a weight, such as 1"))):
+        if numbers.places.intersection(NAME.findall(weight.text("a weight, such as 1"))):
             raise weight.error("the weight of an arc cannot depend on tokens; give a number")
-    return {place: numbers.number(weight) for place, weight in weights.items()}
+    return {place: numbers.number(weight, "weight") for place, weight in weights.items()}
 
 
 def _read_reward(entry: Entry, numbers: Numbers, prefix: str) -> Reward:
@@ -98,7 +96,7 @@ def _read_reward(entry: Entry, numbers: Numbers, prefix: str) -> Reward:
             given[key] = _read_formula(field, numbers, prefix)
         elif key == "per_firing":
             amounts = field.mapping("transitions with amounts, such as {mend: 100}")
-            given[key] = {name: numbers.number(amount) for name, amount in amounts.items()}
+            given[key] = {name: numbers.number(amount, key) for name, amount in amounts.items()}
         else:
             given[key] = read_field(key, field, numbers, prefix)
     with entry.placing(prefix):

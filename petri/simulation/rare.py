@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from relsim.simulate.rare.engines import RegenerativeEngine
-
 from petri.net import Net
 from petri.questions import gauge_of
 from petri.simulation.rules import Rules
@@ -16,6 +14,7 @@ from relsim.model.markov import MarkovChain
 from relsim.model.measures import Measure
 from relsim.model.model import Model
 from relsim.results import Declined, Result
+from relsim.simulate.rare.engines import RegenerativeEngine
 
 
 def estimate_rare(

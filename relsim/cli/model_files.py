@@ -7,7 +7,7 @@ import sys
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import typer
@@ -16,6 +16,7 @@ import petri
 import relsim
 from relsim.cli.tables import plain
 from relsim.errors import ModelError, RelsimError
+from relsim.formats.model_file import TABLES_READ
 from relsim.formats.text import require_writable
 from relsim.model.model import Model
 
@@ -27,7 +28,8 @@ def tell(message: object) -> None:
 
 
 def tell_error(error: RelsimError, file: Path | None) -> None:
-    tell(error if file is None or getattr(error, "file", None) else f"{file}: {error}")
+    placed = getattr(error, "file", None) or str(error).startswith(f"{file}:")
+    tell(error if file is None or placed else f"{file}: {error}")
 
 
 @contextmanager
@@ -60,6 +62,7 @@ class Reading:
     assignments: Sequence[str] | None
     with_files: Sequence[Path] | None
     top: str | None
+    _outputs: set[Path] = field(default_factory=set)
 
     def load(self, file: Path, swept: Mapping[str, float] | None = None) -> Model:
         parameters: dict[str, float | str] = {**self.parameters(), **(swept or {})}
@@ -70,6 +73,9 @@ class Reading:
                 message = "it is a design problem, not a model; run relsim design"
                 raise ModelError(message, file=str(file)) from None
             raise
+        for table in model.derived(TABLES_READ, list[Path]):
+            if table.resolve() in self._outputs:
+                raise ModelError("it is a table being read; choose another name", file=str(table))
         if self.top is None:
             return model
         if model.claims:
@@ -90,6 +96,7 @@ class Reading:
     def require_output(self, output: Path | None, files: Sequence[Path]) -> None:
         if output is not None:
             require_writable(output)
+            self._outputs.add(output.resolve())
             if any(output.resolve() == f.resolve() for f in [*files, *(self.with_files or ())]):
                 raise ModelError(
                     "it is a model file being read; choose another name", file=str(output)

@@ -1,4 +1,4 @@
-"""The commands that show or rewrite one model's structure: list, convert and draw."""
+"""The commands that show or rewrite one model's structure: list, convert, draw and schema."""
 
 from __future__ import annotations
 
@@ -141,6 +141,14 @@ def draw(
         else:
             text = dot_text(reachability_drawing(model)) if reachability else relsim.to_dot(model)
             print(text, end="")
+
+
+def schema(output: o.Output = None) -> None:
+    """Print the JSON Schema of model files, for an editor to complete and check them by."""
+    from petri.formats.schema import schema
+
+    with reporting():
+        _deliver(json_module.dumps(schema(), indent=2) + "\n", output)
 
 
 def _limits(max_nodes: int, max_states: int | None) -> dict[str, int]:

@@ -13,11 +13,11 @@ from typing import Any
 from relsim.design.kinds import DIALECTS, KINDS
 from relsim.design.problem import Problem
 from relsim.errors import ModelError, ModelWarning
-from relsim.formats.document import Entry, from_data, parse
-from relsim.formats.model_file import Overrides, read_claim, require_known_format
+from relsim.formats.document import Entry, from_data, parse, require_few_repeats
+from relsim.formats.model_file import Overrides, read_claim, require_known_format, time_unit_of
 from relsim.formats.numbers import Numbers
 from relsim.formats.structures import STRUCTURES
-from relsim.formats.text import decode, read_bytes
+from relsim.formats.text import decode_leniently, read_bytes
 from relsim.formats.xml import is_xml
 
 _TEXTS = ("name", "description", "time_unit")
@@ -50,12 +50,12 @@ def is_problem(path: str | os.PathLike[str]) -> bool:
         data = read_bytes(Path(path)) if Path(path).is_file() else b""  # a pipe reads only once
         if any(dialect.recognises(data) for dialect in DIALECTS):
             return True
-        text = "" if is_xml(data) else decode(data, str(path))
+        text = "" if is_xml(data) else decode_leniently(data, str(path), quietly=True)
     except ModelError:
         return False
-    keys = [key for key in KINDS if key in text]  # spares most models a second parse
+    keys = [key for key in KINDS if key in text.lower()]  # spares most models a second parse
     try:
-        return bool(keys) and any(key in parse(text, str(path)).mapping() for key in keys)
+        return bool(keys) and any(key.lower() in keys for key in parse(text, str(path)).mapping())
     except ModelError:
         return any(re.search(rf"^{key} *:", text, re.MULTILINE) for key in keys)
 
@@ -69,15 +69,17 @@ def _from_bytes(data: bytes, file: str, name: str, overrides: Overrides) -> Prob
     if is_xml(data):
         raise ModelError("it holds no design problem; for a model, run relsim solve", file=file)
     return _read(
-        dataclasses.replace(parse(decode(data, file), file), label=_LABEL), name, overrides
+        dataclasses.replace(parse(decode_leniently(data, file), file), label=_LABEL),
+        name,
+        overrides,
     )
 
 
 def _read(root: Entry, name: str, overrides: Overrides) -> Problem:
     held = root.mapping(f"keys, one of them the kind of problem: {', '.join(KINDS)}")
     require_known_format(root)
-    keys = [key for key in held if key in KINDS]
-    if not keys and any(key in held for key in STRUCTURES):
+    keys = [key.lower() for key in held if key.lower() in KINDS]
+    if not keys and any(key.lower() in STRUCTURES for key in held):
         raise root.error(
             "it is a model, not a design problem; run relsim solve, or pose a problem under one "
             f"of {', '.join(KINDS)}"
@@ -92,14 +94,15 @@ def _read(root: Entry, name: str, overrides: Overrides) -> Problem:
         present = key in fields and fields[key].value is not None
         return fields[key] if present else dataclasses.replace(root, value={})
 
-    numbers = Numbers(section("parameters"), overrides)
+    numbers = Numbers(section("parameters"), overrides, time_unit_of(fields))
     body = fields[keys[0]]
+    require_few_repeats(body)
     with body.placing():
         problem = KINDS[keys[0]].read(body, numbers)
     claimed = section("claims").mapping("figures with values, such as {cost: 1200}")
     header: dict[str, Any] = {"name": name}
     header |= {key: fields[key].text("some text") for key in _TEXTS if key in fields}
-    header["claims"] = {key: read_claim(key, entry, numbers) for key, entry in claimed.items()}
+    header["claims"] = {key: read_claim(key, entry, numbers, "") for key, entry in claimed.items()}
     places = dataclasses.replace(body, value={**body.mapping(), "claims": section("claims")})
     with places.placing():
         problem = problem.replace(source=places, **header)

@@ -6,7 +6,10 @@ or `007`, and the claim `0.980` keeps its last digit.
 
 from __future__ import annotations
 
+import itertools
 import os
+import unicodedata
+import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -19,9 +22,10 @@ from ruamel.yaml.error import MarkedYAMLError
 from ruamel.yaml.nodes import MappingNode, Node, ScalarNode
 from ruamel.yaml.reader import ReaderError
 
-from relsim.errors import ModelError, Path, suggestion
+from relsim.errors import ModelError, ModelWarning, Path, suggestion
 
 _PLAIN_TAGS = {"map", "seq", "str", "int", "float", "bool", "null", "merge", "timestamp", "value"}
+_MOST_REPEATS = 5_000_000
 _TOO_DEEP = "it is nested too deeply; flatten it, or write it as a fault tree with named gates"
 
 
@@ -60,10 +64,13 @@ class Entry:
     def fields(
         self, required: Sequence[str] = (), optional: Sequence[str] = ()
     ) -> dict[str, Entry]:
-        """Its keys and values, with every required key and no unknown one."""
+        """Its keys and values, with every required key and no unknown one, in any letter case."""
         known = [*required, *optional]
-        found = self.mapping(f"keys with values: {', '.join(known)}")
-        for key, entry in found.items():
+        found: dict[str, Entry] = {}
+        for typed, entry in self.mapping(f"keys with values: {', '.join(known)}").items():
+            key = typed if typed in known or typed.lower() not in known else typed.lower()
+            if (twin := found.setdefault(key, entry)) is not entry:
+                raise entry.error(f"'{key}' is already given on line {twin.line}; remove one")
             if key not in known:
                 remedy = suggestion(key, known)
                 if entry.value is None and ":" in key:
@@ -85,12 +92,17 @@ class Entry:
             raise self.error(f"{self.label} has {held}; give exactly one of {', '.join(kinds)}")
         return next(iter(found.items()))
 
+    def get(self, key: str) -> Entry | None:
+        """The value of a key, in any letter case."""
+        held = self.mapping()
+        return held.get(key) or next((e for k, e in held.items() if k.lower() == key), None)
+
     def at(self, path: Path) -> Entry:
         """The entry that `path` leads to, or the last one on the way that exists."""
         entry = self
         for key in path:
             if isinstance(entry.value, dict):
-                entry = entry.value.get(str(key), entry)
+                entry = entry.get(str(key)) or entry
             elif isinstance(entry.value, list) and isinstance(key, int) and key < len(entry.value):
                 entry = entry.value[key]
         return entry
@@ -165,10 +177,22 @@ class _Converter:
             if str(node.tag).endswith(":null"):
                 return None
             # JSON writes a character beyond 16 bits as two escapes, which ruamel leaves apart.
-            return node.value.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+            text = node.value.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+            return unicodedata.normalize("NFC", text)
         if isinstance(node, MappingNode):
             return self._mapping(node, label)
+        self._mention_decimal_commas(node.value)
         return [self.entry(item, _entry_of(label), item) for item in node.value]
+
+    def _mention_decimal_commas(self, items: list[Node]) -> None:
+        """[1,5, 2,5] is four numbers, where the spacing says that two were meant."""
+        if not all(isinstance(item, ScalarNode) and item.value.isdecimal() for item in items):
+            return
+        gaps = [b.start_mark.index - a.end_mark.index for a, b in itertools.pairwise(items)]
+        if 1 in gaps and max(gaps) > 1:
+            line = items[0].start_mark.line + 1
+            message = f"this list is read as {len(items)} numbers; write decimals with a point"
+            warnings.warn(f"{self.file}:{line}: {message}", ModelWarning, stacklevel=2)
 
     def _mapping(self, node: MappingNode, label: str) -> dict[str, Entry]:
         own: dict[str, Entry] = {}
@@ -187,6 +211,29 @@ class _Converter:
             else:
                 own[entry.label] = entry
         return {**merged, **own}
+
+
+def require_few_repeats(entry: Entry) -> None:
+    """Refuse aliases of aliases that would have the reader go through too many entries."""
+    sizes: dict[int, int] = {}
+    written = 0
+
+    def size(value: dict[str, Entry] | list[Entry] | str | None) -> int:
+        nonlocal written
+        if not isinstance(value, dict | list):
+            return 0
+        if id(value) not in sizes:
+            inner = value.values() if isinstance(value, dict) else value
+            written += len(value)
+            sizes[id(value)] = len(value) + sum([size(each.value) for each in inner])
+        return sizes[id(value)]
+
+    with entry.placing():
+        if size(entry.value) - written > _MOST_REPEATS:
+            raise entry.error(
+                f"the aliases in {entry.label} repeat over {_MOST_REPEATS:,} entries; use fewer "
+                "aliases within aliases"
+            )
 
 
 def from_data(data: Any, label: str = "the model", file: str = "<data>") -> Entry:

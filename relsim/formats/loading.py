@@ -12,7 +12,7 @@ from relsim.errors import ModelError, ModelWarning
 from relsim.formats.document import Entry, from_data, parse
 from relsim.formats.model_file import NOT_NETS, USUAL, Overrides, Readers, read_model
 from relsim.formats.open_psa.reader import read_open_psa
-from relsim.formats.text import decode, read_bytes
+from relsim.formats.text import decode_leniently, read_bytes
 from relsim.formats.xml import Element, is_xml, parse_xml
 from relsim.model.model import Model
 
@@ -74,7 +74,7 @@ def read_source(
     if is_xml(data):
         return _read_xml(formats, parse_xml(data, file), parameters, more)
     _refuse_more(more, file)
-    root = parse(decode(data, file), file)
+    root = parse(decode_leniently(data, file), file)
     return read_model(root, Path(file).stem, parameters, formats.readers(root))
 
 

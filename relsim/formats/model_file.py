@@ -5,24 +5,29 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Callable, Mapping
 from functools import partial
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from relsim.errors import ModelError
-from relsim.formats.document import Entry
+from relsim.formats.document import Entry, require_few_repeats
 from relsim.formats.numbers import Numbers
 from relsim.formats.parts import SECTIONS, read_record
 from relsim.formats.structures import STRUCTURES
 from relsim.model.claims import Claim
 from relsim.model.disruptions import Outage
-from relsim.model.expressions import NUMBER
+from relsim.model.expressions import NUMBER, evaluate, with_decimal_point
 from relsim.model.model import Model
+from relsim.model.quantities import converted, split_unit
 from relsim.model.structure import Structure
 
 FORMAT = 1
+TABLES_READ = "tables read"
+"""The key under which a model keeps the files of its component tables."""
 NOT_NETS = "it is a Petri net; read it with petri.load, which takes every kind of model"
 
 Overrides = Mapping[str, float | str]
 
+_READ_ONCE = {"blocks", "fault_tree", "success_tree"}  # however many aliases lead to a part of them
 _TEXTS = ("name", "description", "time_unit")
 _OTHERS = ("parameters", "outage", "measures", "claims")
 
@@ -47,18 +52,22 @@ def read_model(
     """The model, and remarks on the entries that have no effect."""
     require_known_format(root)
     structures = readers.structures
-    fields = root.fields(optional=["format", *_TEXTS, *SECTIONS, *_OTHERS, *structures])
+    fields = root.fields(optional=["format", "$schema", *_TEXTS, *SECTIONS, *_OTHERS, *structures])
     kinds = [key for key in fields if key in structures]
     if len(kinds) != 1:
         held = f"both {kinds[0]} and {kinds[1]}" if kinds else "no structure"
         place = fields[kinds[1]] if kinds else root
         raise place.error(f"the model has {held}; give exactly one of {', '.join(structures)}")
 
+    for key in fields.keys() - _READ_ONCE:
+        require_few_repeats(fields[key])
+
     def section(key: str, empty: dict[str, Entry] | list[Entry]) -> Entry:
         present = key in fields and fields[key].value is not None
         return fields[key] if present else dataclasses.replace(root, value=empty)
 
-    numbers = Numbers(section("parameters", {}), overrides)
+    numbers = Numbers(section("parameters", {}), overrides, time_unit_of(fields))
+    fields["components"], tables = _with_tables(section("components", {}), numbers.time_unit)
     with fields[kinds[0]].placing():
         structure = structures[kinds[0]](fields[kinds[0]], numbers)
     read = {key: partial(read_record, kind) for key, kind in SECTIONS.items()} | {**readers.records}
@@ -73,7 +82,10 @@ def read_model(
     listed = section("measures", []).items("a list, such as [mttf, reliability@1000]")
     measures = [entry.text("a measure") for entry in listed]
     claimed = section("claims", {}).mapping("measures with values, such as {mttf: 1200}")
-    claims = {label: read_claim(label, entry, numbers) for label, entry in claimed.items()}
+    claims = {
+        label: read_claim(label, entry, numbers, numbers.time_unit)
+        for label, entry in claimed.items()
+    }
     for label in [*measures, *claims]:
         numbers.notice(label.partition(":")[2] + " " + label.rpartition("@")[2])
     records |= {"name": default_name} | {
@@ -91,13 +103,38 @@ def read_model(
             claims=claims,
             parameters=numbers.parameters,
         )
+    model.derived(TABLES_READ, lambda: tables)
     idle = [places.at(path).error(message) for path, message in model.unused()]
     idle += [entry.error(f"parameter '{name}' is never used") for name, entry in numbers.unused()]
     return model, idle
 
 
+def time_unit_of(fields: Mapping[str, Entry]) -> str:
+    return fields["time_unit"].text("some text") if "time_unit" in fields else ""
+
+
+def _with_tables(section: Entry, time_unit: str) -> tuple[Entry, list[Path]]:
+    """The components, from named entries, from tables, or from a list of both."""
+    components, files = dict[str, Entry](), []
+    for piece in section.value if isinstance(section.value, list) else [section]:
+        named = piece.value if isinstance(piece.value, dict) else {}
+        texts = [key.lower() for key, entry in named.items() if isinstance(entry.value, str)]
+        if "file" in texts or (isinstance(piece.value, str) and "." in piece.value):
+            from relsim.formats.component_table import read_components
+
+            named, file = read_components(piece, time_unit)
+            files.append(file)
+        else:
+            piece.mapping("named components, or the file of a table of them")
+        for name, entry in named.items():
+            if (twin := components.setdefault(name, entry)) is not entry:
+                raise entry.error(f"'{name}' is already in {twin.file}:{twin.line}; keep one")
+    return dataclasses.replace(section, value=components), files
+
+
 def require_known_format(root: Entry) -> None:
-    entry = root.mapping("keys such as components and blocks").get("format")
+    root.mapping("keys such as components and blocks")
+    entry = root.get("format")
     if entry is not None and entry.text(str(FORMAT)).removesuffix(".0") != str(FORMAT):
         raise entry.error(
             f"format is {entry.value}, and this release reads format {FORMAT}; correct the "
@@ -105,14 +142,19 @@ def require_known_format(root: Entry) -> None:
         )
 
 
-def read_claim(label: str, entry: Entry, numbers: Numbers) -> Claim:
+def read_claim(label: str, entry: Entry, numbers: Numbers, time_unit: str) -> Claim:
     detailed = isinstance(entry.value, dict)
     fields = entry.fields(["value"], ["tolerance"]) if detailed else {"value": entry}
-    text = fields["value"].text("a number")
+    text = with_decimal_point(fields["value"].text("a number"))
     if text.lower().lstrip("+.") in ("inf", "infinity"):
         text = "inf"
-    elif not NUMBER.fullmatch(text):
-        text = f"{numbers.number(fields['value']):#.10g}"  # an expression has no typed digits
+    elif not NUMBER.fullmatch(text) and not (
+        (parts := split_unit(text)) and parts[2] not in numbers.parameters
+    ):
+        with entry.placing(f"claim on {label}: "):
+            numbers.notice(text)
+            text = converted(text, time_unit, numbers.parameters).text
+            text = f"{evaluate(text, numbers.parameters):#.10g}"  # it has no typed digits
     tolerance = numbers.number(fields["tolerance"]) if "tolerance" in fields else None
     with entry.placing(f"claim on {label}: "):
-        return Claim(text, tolerance=tolerance)
+        return Claim(text, tolerance=tolerance, time_unit=time_unit)

@@ -9,13 +9,40 @@ from collections.abc import Mapping
 from relsim.errors import ModelError, suggestion
 from relsim.formats.document import Entry
 from relsim.model.curves import Curve
-from relsim.model.expressions import NAME, evaluate, evaluate_in_time
+from relsim.model.expressions import (
+    LONGEST_EXPRESSION,
+    NAME,
+    NUMBER,
+    evaluate,
+    evaluate_in_time,
+    with_decimal_point,
+)
+from relsim.model.quantities import Dimension, converted, require_dimension
+
+_TIMES = (
+    *("mean", "sd", "scale", "value", "low", "high", "samples", "every", "first", "age", "step"),
+    *("time", "repair_time", "replacement_time", "duration", "durations", "deadline"),
+    *("min_interval", "max_interval", "min_age", "max_age", "min_duration", "max_duration"),
+    *("min_mttf", "min_stage_mttf", "max_mean", "available_from"),
+)
+_RATES = (
+    *("rate", "rates", "generator", "discount", "frequency", "births", "deaths", "in_state"),
+    *("while_up", "while_down", "while_working", "while_failed", "at_most", "downtime_cost"),
+)
+_DIMENSIONS: dict[str, Dimension] = dict.fromkeys(_TIMES, "time")
+_DIMENSIONS |= dict.fromkeys(_RATES, "rate")
 
 
 class Numbers:
     """Works out the parameters, which may use each other in any order, and then other numbers."""
 
-    def __init__(self, section: Entry, overrides: Mapping[str, float | str]) -> None:
+    def __init__(
+        self, section: Entry, overrides: Mapping[str, float | str], time_unit: str = ""
+    ) -> None:
+        self.time_unit = time_unit
+        self.places: set[str] = set()
+        """Those of a Petri net, once they are read."""
+        self._dimensions: dict[str, Dimension | None] = {}
         self.entries = dict(section.mapping("names and values, such as {lam: 1e-5}"))
         self.parameters: dict[str, float] = {}
         self.levels = 0
@@ -38,32 +65,47 @@ class Numbers:
                 self.entries[name], value=str(value), label=f"the value set for {name}"
             )
         for name in self._in_order():
-            self.parameters[name] = self.number(self.entries[name])
+            entry = self.entries[name]
+            with entry.placing(f"{entry.label}: "):
+                text, self._dimensions[name] = self._in_own_unit(entry.text())
+                self.parameters[name] = evaluate(text, self.parameters)
 
-    def number(self, entry: Entry) -> float:
-        text = entry.text("a number")
-        self.notice(text)
+    def _in_own_unit(self, text: str) -> tuple[str, Dimension | None]:
+        text = with_decimal_point(" ".join(text.split()))
+        if NUMBER.fullmatch(text) or len(text) > LONGEST_EXPRESSION:
+            return text, None
+        found = converted(text, self.time_unit, {*self.entries, *self.places})
+        return found.text, self._dimensions.get(text, found.dimension)
+
+    def plain(self, entry: Entry, key: str = "") -> str:
+        """Its text with all units worked in, which must suit the `key`, or else its own."""
+        typed = entry.text("a number")
+        self.notice(typed)
+        text, dimension = self._in_own_unit(typed)
+        wanted = _DIMENSIONS.get((key or entry.label).removeprefix("an entry of ").lower())
+        require_dimension(dimension, wanted, typed)
+        return text
+
+    def number(self, entry: Entry, key: str = "") -> float:
         with entry.placing(f"{entry.label}: "):
-            return evaluate(text, self.parameters)
+            return evaluate(self.plain(entry, key), self.parameters)
 
     def several(self, entry: Entry) -> list[float]:
-        return [self.number(item) for item in entry.items("a list, such as [0.4, 0.6]")]
+        items = entry.items("a list, such as [0.4, 0.6]")
+        return [self.number(item, entry.label) for item in items]
 
-    def at_level(self, entry: Entry, level: int) -> float:
+    def at_levels(self, entry: Entry, levels: range) -> list[float]:
         """An expression in which `n` is the level of a birth-death chain."""
-        text = entry.text("a number, or a formula in n")
-        self.notice(text)
         with entry.placing(f"{entry.label}: "):
             if "n" in self.parameters:
                 raise ModelError("n is the level here, and also a parameter; rename the parameter")
-            return evaluate(text, {**self.parameters, "n": float(level)})
+            text = self.plain(entry)
+            return [evaluate(text, {**self.parameters, "n": float(level)}) for level in levels]
 
     def curve(self, entry: Entry) -> float | Curve:
         """An expression in which `t` is the time."""
-        text = entry.text("a formula in t")
-        self.notice(text)
         with entry.placing(f"{entry.label}: "):
-            return evaluate_in_time(text, self.parameters)
+            return evaluate_in_time(self.plain(entry), self.parameters)
 
     def notice(self, text: str) -> None:
         """Count the parameters in `text` as used."""

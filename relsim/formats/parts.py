@@ -57,8 +57,8 @@ def read_field(key: str, entry: Entry, numbers: Numbers, prefix: str) -> Any:
     """A key has the same shape in every class that has it."""
     shape = type(entry.value)
     match key:
-        case "repair" if entry.value == "instant":
-            return entry.value
+        case "repair" if shape is str and entry.text().lower() == "instant":
+            return "instant"
         case (
             "life"
             | "delay"
@@ -79,8 +79,10 @@ def read_field(key: str, entry: Entry, numbers: Numbers, prefix: str) -> Any:
             return {m: read_record(Mode, body, numbers, f"{prefix}{m}: ") for m, body in modes}
         case "unavailability":
             return numbers.curve(entry)
-        case "crew" | "stock" | "policy" | "interrupted" | "accumulation" | "switch":
+        case "crew" | "stock" | "switch":
             return entry.text()
+        case "policy" | "interrupted" | "accumulation" | "memory":
+            return entry.text().lower()
         case "members" | "of" | "hits" | "suspend" if shape is list or key in ("members", "of"):
             return [item.text() for item in entry.items()]
         case "batch" | "evident" | "suspend":
@@ -91,9 +93,11 @@ def read_field(key: str, entry: Entry, numbers: Numbers, prefix: str) -> Any:
             return [numbers.several(row) for row in entry.items("a list of rows")]
         case "per_transition":
             moves = [item.fields(["from", "to", "value"]) for item in entry.items()]
-            return {(m["from"].text(), m["to"].text()): numbers.number(m["value"]) for m in moves}
+            return {
+                (m["from"].text(), m["to"].text()): numbers.number(m["value"], key) for m in moves
+            }
         case "in_state" if shape is str and numbers.levels:
-            return {str(n): numbers.at_level(entry, n) for n in range(numbers.levels)}
+            return {str(n): x for n, x in enumerate(numbers.at_levels(entry, range(numbers.levels)))}
     if key in ("hits", "in_state") or (key in OF_PARTS and shape is dict):
-        return {name: numbers.number(value) for name, value in entry.mapping().items()}
+        return {name: numbers.number(value, key) for name, value in entry.mapping().items()}
     return numbers.number(entry)

@@ -100,12 +100,12 @@ def _read_fault_tree(entry: Entry, numbers: Numbers) -> Structure:
 
 
 def _read_fork(entry: Entry, reader: _Combinations) -> Fork:
-    fields = entry.mapping()
+    fields = {key.lower(): field for key, field in entry.mapping().items()}
     if id(fields["branches"].value) in reader.done:
         return Fork(fields["fork"].text(), reader.done[id(fields["branches"].value)])
     branches = {}
     for state, body in fields["branches"].mapping("named branches").items():
-        ends = "fork" not in body.mapping() and "branches" not in body.mapping()
+        ends = not (body.get("fork") or body.get("branches"))
         given = body.fields(["sequence"] if ends else ["fork", "branches"], ["when", "probability"])
         when, chance = given.get("when"), given.get("probability")
         with body.placing():
@@ -198,7 +198,7 @@ def _read_birth_death(entry: Entry, numbers: Numbers) -> Structure:
     births, deaths = (
         numbers.several(fields[key])
         if isinstance(fields[key].value, list)
-        else [numbers.at_level(fields[key], n + first) for n in range(numbers.levels - 1)]
+        else numbers.at_levels(fields[key], range(first, first + numbers.levels - 1))
         for key, first in (("births", 0), ("deaths", 1))
     )
     if len(births) != numbers.levels - 1:

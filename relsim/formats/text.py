@@ -2,15 +2,29 @@
 
 from __future__ import annotations
 
+import codecs
+import itertools
 import os
+import warnings
 from pathlib import Path
 
-from relsim.errors import ModelError, suggestion
+from relsim.errors import LimitError, ModelError, ModelWarning, suggestion
+
+_LIMIT = "RELSIM_MAX_FILE_MB"
+_MOST_MEGABYTES = 100
+# Windows-1252, with the five bytes that it leaves out kept apart so that no two names become one.
+_WESTERN = "".join(bytes([b]).decode("cp1252", "ignore") or chr(0xE000 + b) for b in range(256))
 
 
 def read_bytes(path: Path) -> bytes:
+    if not (given := os.environ.get(_LIMIT, str(_MOST_MEGABYTES))).isdecimal():
+        raise ModelError(f"{_LIMIT} is '{given}'; give a whole number")
+    most = int(given)
     try:
-        return path.read_bytes()
+        with path.open("rb") as stream:
+            data = b"".join(itertools.islice(iter(lambda: stream.read(1 << 20), b""), most + 1))
+    except ValueError:
+        raise ModelError(f"{str(path)!r} is no path; give that of a file") from None
     except FileNotFoundError:
         beside = [entry.name for entry in path.parent.glob("*") if entry.suffix == path.suffix]
         remedy = suggestion(path.name, beside, "check the path")
@@ -18,6 +32,22 @@ def read_bytes(path: Path) -> bytes:
     except OSError as error:
         message = f"cannot read it ({error.strerror}); give a file that you can read"
         raise ModelError(message, file=str(path)) from None
+    if len(data) > most << 20:
+        raise LimitError(f"{path}: it is over {most} MB; to read it, set {_LIMIT} higher")
+    return data
+
+
+def decode_leniently(data: bytes, file: str, *, quietly: bool = False) -> str:
+    """As `decode`, but a legacy code page is read as Windows-1252, which changes only names."""
+    try:
+        return decode(data, file)
+    except ModelError as error:
+        if unicode_encoding(data) or b"\0" in data:
+            raise
+        if not quietly:
+            message = "this is not UTF-8, and is read as Windows-1252; if it is not, save as UTF-8"
+            warnings.warn(f"{file}:{error.line}: {message}", ModelWarning, stacklevel=2)
+        return codecs.charmap_decode(data, "strict", _WESTERN)[0]
 
 
 def decode(data: bytes, file: str, encoding: str | None = None) -> str:

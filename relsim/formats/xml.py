@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import codecs
 import re
+import unicodedata
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -11,6 +11,9 @@ from typing import NoReturn
 from xml.parsers import expat
 
 from relsim.errors import ModelError, suggestion
+from relsim.formats.text import decode, decode_leniently
+
+_DEEPEST = 10_000
 
 
 @dataclass(eq=False, slots=True)
@@ -55,18 +58,26 @@ def is_xml(data: bytes) -> bool:
     return data[:400].lstrip(b"\xef\xbb\xbf\xff\xfe\x00 \t\r\n").startswith(b"<")
 
 
+def _text_of(data: bytes, file: str) -> str:
+    """Editors save in another encoding than the file declares; the bytes themselves say more."""
+    declared = re.match(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.:-]+)""", data)
+    encoding = declared[1].decode() if declared else "utf"
+    if re.match("(?i)utf|(us-)?ascii", encoding):
+        return decode_leniently(data, file)
+    return decode(data, file, encoding)
+
+
 def parse_xml(data: bytes, file: str) -> Element:
-    # Editors save in another encoding than the file declares; the bytes themselves say more.
-    encoding = None
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    elif data.startswith(codecs.BOM_UTF8) or re.match(rb"(?i)<\?xml[^>]*utf-16", data):
-        encoding = "utf-8"
-    parser = expat.ParserCreate(encoding)
+    # XML allows nothing before its declaration, which is of no more use.
+    source = re.sub(r"\A\s*<\?xml\s[^>]*>", lambda m: "\n" * m[0].count("\n"), _text_of(data, file))
+    parser = expat.ParserCreate("utf-8")
     parser.buffer_text = True
     stack = [Element("", {}, file, 0)]
 
     def start(tag: str, attributes: dict[str, str]) -> None:
+        if len(stack) > _DEEPEST:
+            message = f"its elements are nested over {_DEEPEST:,} deep; split it into named parts"
+            raise ModelError(message, file=file, line=parser.CurrentLineNumber)
         element = Element(tag, attributes, file, parser.CurrentLineNumber)
         stack[-1].children.append(element)
         stack.append(element)
@@ -84,10 +95,8 @@ def parse_xml(data: bytes, file: str) -> Element:
     parser.CharacterDataHandler = text
     parser.EntityDeclHandler = parser.SkippedEntityHandler = entity
     try:
-        parser.Parse(data, True)
+        parser.Parse(unicodedata.normalize("NFC", source).encode(errors="replace"), True)
     except expat.ExpatError as error:
         message = f"not valid XML: {expat.ErrorString(error.code)}; check its tags and encoding"
         raise ModelError(message, file=file, line=error.lineno) from None
-    except (LookupError, ValueError) as error:
-        raise ModelError(f"{error}; save the file as UTF-8", file=file, line=1) from None
     return stack[0].children[0]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ast
+import functools
 import math
 import re
 import warnings
@@ -11,9 +12,14 @@ from collections.abc import Mapping
 from relsim.errors import ModelError, suggestion
 from relsim.model.curves import OPERATIONS, TIME, Curve, apply
 
-NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+NUMBER = re.compile(r"[-+]?(\d++\.?\d*+|\.\d++)([eE][-+]?\d++)?", re.ASCII)
 NAME = re.compile(r"(?<![\w.])[^\W\d]\w*")
 
+LONGEST_EXPRESSION = 100_000
+
+_DECIMAL_COMMA = re.compile(
+    r"[-+]?(?![1-9]\d{0,2},\d{3}(?![\deE]))\d+,\d+([eE][-+]?\d+)?( ?(/|per )? ?[^\W\d]+)?", re.ASCII
+)
 _OPERATORS = {ast.Add: "add", ast.Sub: "sub", ast.Mult: "mul", ast.Div: "div", ast.Pow: "pow"}
 _CONSTANTS = {"pi": math.pi}
 _SYNTAX = "use numbers, parameters, + - * / **, brackets and functions such as exp and sqrt"
@@ -33,8 +39,16 @@ def evaluate_in_time(text: str, parameters: Mapping[str, float]) -> float | Curv
     return _read(text, {**parameters, "t": TIME})
 
 
+def with_decimal_point(text: str) -> str:
+    """A lone number whose comma cannot be between thousands, as 0,999 or 1,5, with a point."""
+    return text.replace(",", ".") if _DECIMAL_COMMA.fullmatch(text) else text
+
+
 def _read(text: str, names: Mapping[str, float | Curve]) -> float | Curve:
-    text = " ".join(text.split())
+    text = " ".join(text.split()).replace("\u2212", "-")
+    if len(text) > LONGEST_EXPRESSION:
+        raise ModelError(f"the expression is over {LONGEST_EXPRESSION:,} characters; split it up")
+    text = with_decimal_point(text)
     try:
         value = float(text) if NUMBER.fullmatch(text) else _Expression(text, names).value()
     except OverflowError:
@@ -42,8 +56,14 @@ def _read(text: str, names: Mapping[str, float | Curve]) -> float | Curve:
     except (RecursionError, MemoryError):
         raise ModelError("the expression is too long; split it into parameters") from None
     if value in (math.inf, -math.inf):
-        raise ModelError(f"'{text}' is too large; give a finite number")
+        raise ModelError(f"'{text:.60}' is too large; give a finite number")
     return value
+
+
+@functools.lru_cache(maxsize=64)
+def _parsed(source: str) -> ast.Expression:
+    with warnings.catch_warnings(action="ignore"):
+        return ast.parse(source, mode="eval")
 
 
 class _Expression:
@@ -56,8 +76,7 @@ class _Expression:
         # Names become placeholders first, so that `lambda` can be a parameter like any other.
         source = NAME.sub(self._placeholder, self.text)
         try:
-            with warnings.catch_warnings(action="ignore"):
-                tree = ast.parse(source, mode="eval")
+            tree = _parsed(source)
         except (SyntaxError, ValueError):
             raise self._unreadable() from None
         if "#" in source:
@@ -102,8 +121,14 @@ class _Expression:
     def _unreadable(self) -> ModelError:
         if "^" in self.text:
             remedy = "write a power as **"
-        elif re.fullmatch(r"[-+\d.]+,[\d,.eE+-]+", self.text):
+        elif re.fullmatch(r"[-+\d.]++,[\d,.eE+-]++", self.text):
             remedy = "write a decimal point, and no thousands separator"
+        elif re.fullmatch(r"[-+\d.eE]++ ?[^\W\d]+", self.text):
+            remedy = (
+                "write * for a product, or one of the units ms, s, min, h, d, wk, mo, y and FIT"
+            )
+        elif self.text.endswith("%"):
+            remedy = "write a fraction, such as 0.05 for 5%"
         else:
             remedy = _SYNTAX
-        return ModelError(f"'{self.text}' is not a number or an expression; {remedy}")
+        return ModelError(f"'{self.text:.200}' is not a number or an expression; {remedy}")

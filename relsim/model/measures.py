@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -11,6 +12,7 @@ from typing import Literal, NamedTuple
 
 from relsim.errors import ModelError, suggestion
 from relsim.model.expressions import NUMBER, evaluate
+from relsim.model.quantities import Dimension, converted, require_dimension
 from relsim.model.validation import assign, non_negative
 
 _MOST_TIMES = 10_000
@@ -184,22 +186,35 @@ class Measure:
         """Its unit in a model whose times are in `time_unit`; empty where it has none."""
         return (_DEFINITIONS[self.name].unit or "").format(time_unit) if time_unit else ""
 
+    @property
+    def dimension(self) -> Dimension | None:
+        unit = _DEFINITIONS[self.name].unit
+        return "time" if unit == "{}" else "rate" if unit == "1/{}" else None
+
     def scale(self, value: float) -> float:
         """What a tolerance is relative to: for a probability, the smaller of p and 1 - p."""
         return min(value, 1 - value) if self.is_probability else abs(value)
 
 
-def parse_measures(text: str, parameters: Mapping[str, float]) -> list[Measure]:
+def parse_measures(
+    text: str, parameters: Mapping[str, float], time_unit: str = ""
+) -> list[Measure]:
     """The measures that one spelling asks for: several where the time is a list or a range.
 
     A list is `10,20,50`. A range is `start:stop:step` and includes its stop.
     """
     head, at, times = text.strip().rpartition("@") if "@" in text else (text, "", "")
     name, colon, rest = (part.strip() for part in head.partition(":"))
-    item = rest if colon else None
+    name, item = name.lower(), unicodedata.normalize("NFC", rest) if colon else None
     if not at or name not in _DEFINITIONS:
         return [Measure(name, None, item)]
-    return [Measure(name, t, item, spelling=typed) for t, typed in parse_series(times, parameters)]
+    for piece in re.split("[,:]", times.strip(" []")):
+        require_dimension(converted(piece, time_unit, parameters).dimension, "time", piece.strip())
+    plain = converted(times, time_unit, parameters)
+    return [
+        Measure(name, time, item, spelling="" if plain.has_units else typed)
+        for time, typed in parse_series(plain.text, parameters)
+    ]
 
 
 def parse_series(text: str, parameters: Mapping[str, float]) -> list[tuple[float, str]]:
@@ -219,6 +234,8 @@ def parse_series(text: str, parameters: Mapping[str, float]) -> list[tuple[float
             numbers += [(number, "") for number in _range(part, parameters)]
         else:
             numbers.append((evaluate(part, parameters), part if NUMBER.fullmatch(part) else ""))
+        if len(numbers) > 10 * _MOST_TIMES:
+            raise ModelError(f"it lists over {10 * _MOST_TIMES:,} values; take fewer")
     return numbers
 
 

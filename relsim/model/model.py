@@ -18,6 +18,7 @@ from relsim.model.extension import Extension
 from relsim.model.fault_tree import FaultTree
 from relsim.model.measures import Measure
 from relsim.model.operation import Operation
+from relsim.model.quantities import require_dimension
 from relsim.model.questions import meant, suitable
 from relsim.model.references import check_references
 from relsim.model.resources import Crew, Stock
@@ -226,7 +227,9 @@ class Model(Displayed):
             measure, *others = meant(self, label)
             if others:
                 raise ModelError("it has several times or items; write one claim for each")
-            claim = given if isinstance(given, Claim) else Claim(given)
+            claim = given if isinstance(given, Claim) else Claim(given, time_unit=self.time_unit)
+            claim = claim.in_unit(self.time_unit)
+            require_dimension(claim.dimension, measure.dimension, claim.text)
             if not measure.bounds[0] <= claim.value <= measure.bounds[1]:
                 wanted = "a probability from 0 to 1" if measure.is_probability else "zero or more"
                 raise ModelError(f"value is {claim.text}; give {wanted}")

@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 YEAR = 8760
 """The hours of the mission that is taken where a model needs one and names none."""
 
+_MOST_FIGURES = 1_000_000
 OF_REPAIRED_SYSTEMS = ("availability", "unavailability", "failure_frequency", "mut", "mdt", "mttf")
 
 
@@ -36,8 +37,16 @@ def meant(model: Model, entry: object) -> list[Measure]:
     """One measure for each time, and for each item where it needs one and names none."""
     if not isinstance(entry, str | Measure):
         raise ModelError(f"{entry!r} is not a measure; give text such as 'reliability@1000'")
-    found = parse_measures(entry, model.parameters) if isinstance(entry, str) else [entry]
+    found = (
+        [entry]
+        if isinstance(entry, Measure)
+        else parse_measures(entry, model.parameters, model.time_unit)
+    )
     items = _items(model, found[0])
+    if len(items) * len(found) > _MOST_FIGURES:
+        raise ModelError(
+            f"{found[0].name} is asked for over {_MOST_FIGURES:,} times; name an item, or fewer times"
+        )
     measures = [dataclasses.replace(measure, item=item) for item in items for measure in found]
     for measure in measures:
         if measure.time is None and _needs_time(model, measure):

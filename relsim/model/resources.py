@@ -9,8 +9,8 @@ from relsim.errors import ModelError, suggestion
 from relsim.model.distributions import Distribution, as_distribution
 from relsim.model.validation import assign, flag, positive, refuse, whole
 
-_POLICIES = ("fifo", "lifo", "priority", "preemptive", "preemptive_lifo")
-_INTERRUPTIONS = ("resume", "restart")
+POLICIES = ("fifo", "lifo", "priority", "preemptive", "preemptive_lifo")
+INTERRUPTIONS = ("resume", "restart")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,7 +38,7 @@ class Crew:
             batch=flag("batch", self.batch),
             pace_while_down=positive("pace_while_down", self.pace_while_down),
         )
-        for key, known in (("policy", _POLICIES), ("interrupted", _INTERRUPTIONS)):
+        for key, known in (("policy", POLICIES), ("interrupted", INTERRUPTIONS)):
             if getattr(self, key) not in known:
                 raise refuse(key, getattr(self, key), suggestion(getattr(self, key), known))
         if self.interrupted != "resume" and not self.preempts:

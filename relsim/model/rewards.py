@@ -19,7 +19,7 @@ OF_PARTS = (
     "per_inspection",
     "per_replacement",
 )
-_ACCUMULATIONS = ("kept", "lost", "restarted")
+ACCUMULATIONS = ("kept", "lost", "restarted")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,8 +68,8 @@ class Reward:
             at_most=None if self.at_most is None else number("at_most", self.at_most),
             discount=non_negative("discount", self.discount),
         )
-        if self.accumulation not in _ACCUMULATIONS:
-            remedy = suggestion(self.accumulation, _ACCUMULATIONS)
+        if self.accumulation not in ACCUMULATIONS:
+            remedy = suggestion(self.accumulation, ACCUMULATIONS)
             raise refuse("accumulation", self.accumulation, remedy)
 
     def of(self, key: str, part: str) -> float:

@@ -54,13 +54,15 @@ class Approximation:
         works, fails = solver.states(measure.time)
         no_cut = solver.cuts.family.log_of_none(fails, works)
         no_path = solver.paths.log_of_none(works, fails)
-        least, most = math.exp(no_path), -math.expm1(no_cut)
         total = min(solver.cuts.family.total(fails), 1.0)
-        value = {"rare_event": total, "cut_bound": most, "path_bound": least}[self.name]
-        most = max(most, value)
+        # Each side comes straight from the logarithms, since either may be the tiny one.
+        figures = {"rare_event": total, "cut_bound": -math.expm1(no_cut)}
+        figures["path_bound"] = math.exp(no_path)
         if measure.name in _OF_WORKING:
-            return Bounds(1 - value, 1 - most, 1 - least, _NOTES[self.name])
-        return Bounds(value, least, most, _NOTES[self.name])
+            figures = {"rare_event": 1 - total, "cut_bound": math.exp(no_cut)}
+            figures["path_bound"] = -math.expm1(no_path)
+        ends = figures[self.name], figures["cut_bound"], figures["path_bound"]
+        return Bounds(ends[0], min(ends), max(ends), _NOTES[self.name])
 
 
 APPROXIMATIONS = tuple(Approximation(name) for name in _NOTES)

@@ -1,0 +1,155 @@
+"""A list of components in a CSV or xlsx file, as the entries that a model file would hold."""
+
+from __future__ import annotations
+
+import unicodedata
+from pathlib import Path
+from typing import Any
+
+from relsim.errors import ModelError
+from relsim.formats.document import Entry, parse
+from relsim.formats.spreadsheets.grids import Row
+from relsim.formats.spreadsheets.headings import Role
+from relsim.formats.spreadsheets.quantities import is_quantity
+from relsim.formats.spreadsheets.table import Column, Table, read_table
+from relsim.model import units
+
+_ROLES = {
+    "name": Role(r"((part|component|item) )?name|parts?|components?|items?|tag|bauteil", False),
+    "reliability": Role(r"reliability"),
+    "unreliability": Role(r"unreliability|failure probability|probability of failure"),
+    "rate": Role(r"(failure )?rate|lambda|λ|fits?|fpmh|ausfallrate"),
+    "mttf": Role(r"mttf|mtbf|mean life"),
+    "shape": Role(r"(weibull )?(shape|beta)|β"),
+    "scale": Role(r"(weibull )?(scale|eta)|η|characteristic life"),
+    "mttr": Role(r"mttr|(mean )?repair time"),
+    "repair_rate": Role(r"repair rate|mu|μ"),
+    "life": Role(r"(life )?distribution|life", False),
+    "repair": Role(r"repair( distribution)?", False),
+    "crew": Role(r"crew", False),
+    "stock": Role(r"stock", False),
+    "priority": Role(r"priority"),
+}
+# Where each number goes: the key of the component, the distribution, and the key in that.
+_PLACES = {
+    "rate": ("life", "exponential", "rate"),
+    "mttf": ("life", "exponential", "mean"),
+    "shape": ("life", "weibull", "shape"),
+    "scale": ("life", "weibull", "scale"),
+    "mttr": ("repair", "exponential", "mean"),
+    "repair_rate": ("repair", "exponential", "rate"),
+}
+_RATES, _TIMES = ("rate", "repair_rate"), ("mttf", "scale", "mttr")
+_EMPTY = ("", "-", "\u2013", "n/a")
+
+
+def read_components(entry: Entry, time_unit: str) -> tuple[dict[str, Entry], Path]:
+    """The components of the table that an entry names, and the table's file."""
+    options = ["sheet", "encoding", "decimal", "columns"]
+    fields = {"file": entry} if isinstance(entry.value, str) else entry.fields(["file"], options)
+    path = Path(entry.file or "").parent / fields.pop("file").text("a file").replace("\\", "/")
+    if not path.is_file():
+        raise entry.error(f"there is no table '{path}'; give its path from this file's folder")
+    given: dict[str, Any] = {k: f.text("some text") for k, f in fields.items() if k != "columns"}
+    if "columns" in fields:
+        given["columns"] = {
+            role.lower(): [h.text() for h in (e.value if isinstance(e.value, list) else [e])]
+            for role, e in fields["columns"].mapping("roles with headings").items()
+        }
+    with entry.placing():
+        return _Reader(read_table(path, _ROLES, **given), time_unit).components(), path
+
+
+class _Reader:
+    def __init__(self, table: Table, time_unit: str) -> None:
+        self.table, self.time_unit = table, time_unit
+
+    def components(self) -> dict[str, Entry]:
+        table, found = self.table, dict[str, Entry]()
+        if (names := table.column("name")) is None:
+            raise table.error("no column is known as the name; head one 'name'")
+        for column in table.of(None):  # a unit that is left out would change the figures
+            if any(units.time_unit(t) or units.is_rate(t) for t in map(column.text, table.rows)):
+                raise table.error(
+                    f"'{table.label(column)}' holds units; write each after its number, as in "
+                    "200 FIT, or in the heading, as in 'mttr (h)'"
+                )
+        for row in table.rows:
+            if not (name := unicodedata.normalize("NFC", names.text(row))):
+                raise table.error("this row has no name; give it one", row)
+            if name in found:
+                raise table.error(f"'{name}' is already on line {found[name].line}; rename it", row)
+            found[name] = self._at(row, name, self._fields(row))
+        if unused := [repr(table.label(column)) for column in table.of(None)]:
+            table.warn(
+                f"not used: {', '.join(unused[:20])}; columns: {{ROLE: HEADING}} gives a column a "
+                "role, or with ignore leaves it out"
+            )
+        return found
+
+    def _at(self, row: Row, label: str, value: Any) -> Entry:
+        if isinstance(value, Entry):
+            value = value.value
+        if isinstance(value, dict):
+            value = {key: self._at(row, key, inner) for key, inner in value.items()}
+        elif isinstance(value, list):
+            value = [self._at(row, label, inner) for inner in value]
+        return Entry(value, label, self.table.file, row.line)
+
+    def _fields(self, row: Row) -> dict[str, Any]:
+        fields: dict[str, Any] = {}
+        written = {}
+        for column in self.table.columns:
+            role = column.role
+            if role not in _ROLES or role == "name" or column.text(row).lower() in _EMPTY:
+                continue
+            with self.table.placing(row, column):
+                if role in ("life", "repair"):
+                    written[role] = _distribution(column.text(row))
+                elif role in ("crew", "stock"):
+                    fields[role] = unicodedata.normalize("NFC", column.text(row))
+                elif role in _PLACES:
+                    key, kind, parameter = _PLACES[role]
+                    body = fields.setdefault(key, {}).setdefault(kind, {})
+                    body[parameter] = self._number(column, row)
+                else:
+                    fields[role] = self._number(column, row)
+        for key, value in written.items():
+            # A column that only names the distribution must agree with the numbers beside it.
+            if key in fields and [str(value).lower()] != list(fields[key]):
+                kinds = " and ".join(fields[key])
+                raise self.table.error(
+                    f"its {key} is given twice, and the other columns make it {kinds}; write it "
+                    "whole in one cell, as in lognormal: {mean: 24, sd: 12}, and empty the others",
+                    row,
+                )
+            fields.setdefault(key, value)
+        return fields
+
+    def _number(self, column: Column, row: Row) -> str:
+        """In the model's unit. A cell that is no number may be a parameter or an expression."""
+        if not is_quantity(column(row)) and not column.text(row).startswith("="):
+            if column.unit and units.folded(column.unit) != units.folded(self.time_unit):
+                raise ModelError(f"give a number, since the column is in {column.unit}")
+            return column.text(row)
+        value, unit = self.table.quantity(column, row)
+        if unit == "%" and column.role in ("reliability", "unreliability"):
+            return f"{value / 100:.15g}"
+        if not unit or unit == "-":
+            return repr(value)
+        if column.role not in (*_RATES, *_TIMES):
+            raise ModelError(f"it takes no unit such as {unit}; give a plain number")
+        if not self.time_unit:
+            raise ModelError(f"it is in {unit}, and the model has no time_unit; give it one")
+        if column.role in _TIMES:
+            return f"{value * units.time_ratio(unit, self.time_unit):.15g}"
+        return f"{value * units.rate_per_hour(unit) * units.time_ratio(self.time_unit, 'h'):.15g}"
+
+
+def _distribution(text: str) -> Any:
+    if is_quantity(text):
+        raise ModelError("give a distribution here, and a mean under mttf or mttr")
+    try:
+        return parse(text, "cell").value
+    except ModelError:
+        raise ModelError("write it as in a model file: weibull: {shape: 2, scale: 900}") from None

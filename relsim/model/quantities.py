@@ -1,0 +1,78 @@
+"""Times and rates that carry a unit, such as `3 d` and `200 FIT`, in the model's own unit."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Container
+from typing import Literal, NamedTuple
+
+from relsim.errors import ModelError
+from relsim.model import units
+
+Dimension = Literal["time", "rate"]
+
+_QUANTITY = re.compile(
+    r"(?<![\w.])(?P<number>(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?+)"
+    r"\s*(?P<per>/\s*|per\s+)?(?P<word>[^\W\d_]+)(?![\w(])|'(?:[^']|'')*'|\"[^\"]*\""
+)
+
+
+class Converted(NamedTuple):
+    text: str
+    """With a plain number in place of each quantity."""
+    dimension: Dimension | None
+    """That of a text which is just one quantity."""
+    has_units: bool
+
+
+def size_of(unit: str, per: bool, time_unit: str) -> tuple[float, Dimension] | None:
+    """A unit of time, one over that, FIT or FPMH, in the model's unit. None if it is no unit."""
+    named_rate = not per and units.folded(unit) in ("fit", "fits", "fpmh")
+    if not (span := "h" if named_rate else units.time_unit(unit)):
+        return None
+    if not units.time_unit(time_unit):
+        lack = f"time_unit is '{time_unit}'" if time_unit else "the model has no time_unit"
+        raise ModelError(f"'{unit}' is a unit, but {lack}; give one, such as time_unit: h")
+    ratio = units.time_ratio(span, time_unit)
+    if named_rate:
+        return units.rate_per_hour(unit) / ratio, "rate"
+    return (1 / ratio, "rate") if per else (ratio, "time")
+
+
+def converted(text: str, time_unit: str, names: Container[str]) -> Converted:
+    """`names` are the parameters and places. One of them is never taken for a unit."""
+    found: list[tuple[Dimension, str]] = []
+
+    def plain(match: re.Match[str]) -> str:
+        word = match["word"]
+        if word is None or word in names:
+            return match[0]
+        if (size := size_of(word, bool(match["per"]), time_unit)) is None:
+            return match[0]
+        found.append((size[1], match[0]))
+        before = text[: match.start()].rstrip()
+        if match["per"] and before.endswith(("/", "**")):
+            raise ModelError(f"'{text}' can be read in two ways; put the rate in brackets")
+        return f"{float(match['number']) * size[0]:.15g}"
+
+    result = _QUANTITY.sub(plain, text)
+    alone = len(found) == 1 and found[0][1] == text.strip().lstrip("+-")
+    return Converted(result, found[0][0] if alone else None, bool(found))
+
+
+def require_dimension(given: Dimension | None, wanted: Dimension | None, text: str) -> None:
+    if given is not None and given != wanted:
+        remedies = {
+            "time": "give a time, such as 3 d",
+            "rate": "give a rate, such as 200 FIT or 0.5/y",
+            None: "give a plain number",
+        }
+        raise ModelError(f"'{text}' is a {given}; {remedies[wanted]}")
+
+
+def split_unit(text: str) -> tuple[str, bool, str] | None:
+    """The number of a text that is one quantity, whether it is per its unit, and the unit."""
+    match = _QUANTITY.fullmatch(text.removeprefix("-"))
+    if match is None or match["word"] is None:
+        return None
+    return "-" * text.startswith("-") + match["number"], bool(match["per"]), match["word"]
