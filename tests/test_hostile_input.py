@@ -51,9 +51,16 @@ def samples():
     tree = relsim.loads(PARTS + "fault_tree: {top: t, gates: {t: {at_least: {k: 1, of: [a, b]}}}}")
     with warnings.catch_warnings(action="ignore"):
         yield from [CLEAN, NET, PNML, PIPE, PROJECT, relsim.dumps(tree, "json")]
-        yield relsim.dumps(scenarios.load("cooling_station").replace(crews={}, components=dict.fromkeys(
-            ["sensor", "valve", "pump_a", "pump_b"], relsim.Component(life=relsim.Exponential(rate=1))
-        )), "mef")
+        yield relsim.dumps(
+            scenarios.load("cooling_station").replace(
+                crews={},
+                components=dict.fromkeys(
+                    ["sensor", "valve", "pump_a", "pump_b"],
+                    relsim.Component(life=relsim.Exponential(rate=1)),
+                ),
+            ),
+            "mef",
+        )
         yield petri.dumps(petri.loads(NET), "pnml")
 
 
@@ -102,7 +109,7 @@ def cube(side):
         (PARTS + "blocks: " + "{series: [" * 400 + "a" + "]}" * 400, "nested too deeply"),
         (cube(180), "aliases in components repeat over 5,000,000"),
         (PARTS.replace("0.9", "9**9**9") + "blocks: a", "no finite value"),
-        (PARTS.replace("0.9", "1/" + "9" * 50_000) + "blocks: a", "is too large"),
+        (PARTS.replace("0.9", "1/" + "9" * 50_000) + "blocks: a", "is not a number"),
         (PARTS.replace("0.9", "1+" * 60_000 + "1") + "blocks: a", "over 100,000 characters"),
         (PARTS + 'blocks: a\nmeasures: ["hazard@' + "0:1:0.0001," * 11 + '1"]', "over 100,000"),
         ('<!DOCTYPE x [<!ENTITY a "aa"><!ENTITY b "&a;&a;">]><pnml>&b;</pnml>', "XML entity"),
@@ -141,7 +148,9 @@ def test_a_fault_tree_5000_gates_deep():
         parts[f"e{level}"] = relsim.Component(unreliability=chance)
         gates[f"g{level}"] = (relsim.And if level % 2 else relsim.Or)(f"e{level}", f"g{level + 1}")
         truth = truth * chance if level % 2 else truth + chance - truth * chance
-    model = relsim.loads(relsim.dumps(relsim.Model(relsim.FaultTree(top="g0", gates=gates), parts), "mef"))
+    model = relsim.loads(
+        relsim.dumps(relsim.Model(relsim.FaultTree(top="g0", gates=gates), parts), "mef")
+    )
     assert relsim.solve(model, "unreliability").results[0].value == pytest.approx(truth, rel=1e-10)
     for simulate in (relsim.simulate, petri.simulate):
         (result,) = simulate(model, "unreliability", replications=200)
@@ -156,8 +165,14 @@ def test_the_schema_takes_every_scenario_and_finds_faults(relsim_cli):
     pages = (page.read_text(encoding="utf-8") for page in files[0].parents[2].glob("docs/*.md"))
     examples = [text for page in pages for text in re.findall(r"(?s)```yaml\n(.*?)```", page)]
     for text in [*(path.read_text(encoding="utf-8") for path in files), *examples]:
-        if any(key in (data := yaml.load(text)) for (key,) in (x["required"] for x in schema["oneOf"])):
+        if any(
+            key in (data := yaml.load(text)) for (key,) in (x["required"] for x in schema["oneOf"])
+        ):
             validator.validate(json.loads(json.dumps(data)))
     assert validator.is_valid(yaml.load(NET))
-    for old, new in (("inputs", "input"), ("rate: 0.5", "delay: {weibull: {shape: 1}}"), ("petri", "x")):
+    for old, new in (
+        ("inputs", "input"),
+        ("rate: 0.5", "delay: {weibull: {shape: 1}}"),
+        ("petri", "x"),
+    ):
         assert not validator.is_valid(yaml.load(NET.replace(old, new)))

@@ -233,7 +233,7 @@ def test_a_sequences_frequency_is_the_initiating_frequency_times_its_probability
         (document(f'<or minimum="2">{events("a")}</or>', a=0.1), 3, "unknown attribute 'minimum'"),
         (document("<or>", a=0.1), 3, "not valid XML: mismatched tag"),
         ('<!DOCTYPE a [<!ENTITY e "x">]>' + document(events("a"), a=0.1), 1, "XML entity 'e'"),
-        ("<pnml/>", 1, "an Open-PSA file starts <opsa-mef>"),
+        ("<html/>", 1, "an Open-PSA file starts <opsa-mef>"),
     ],
     ids=lambda value: value if isinstance(value, str) and len(value) < 45 else "",
 )

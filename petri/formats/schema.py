@@ -4,7 +4,17 @@ from __future__ import annotations
 
 from petri.net import ARCS, MEMORIES, Place, Transition
 from petri.rewards import Reward
-from relsim.formats.schema import NAME, NUMBER, Schema, by_name, either, keys, listed, model_schema, record
+from relsim.formats.schema import (
+    NAME,
+    NUMBER,
+    Schema,
+    by_name,
+    either,
+    keys,
+    listed,
+    model_schema,
+    record,
+)
 
 
 def schema() -> Schema:

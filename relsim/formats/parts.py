@@ -97,7 +97,9 @@ def read_field(key: str, entry: Entry, numbers: Numbers, prefix: str) -> Any:
                 (m["from"].text(), m["to"].text()): numbers.number(m["value"], key) for m in moves
             }
         case "in_state" if shape is str and numbers.levels:
-            return {str(n): x for n, x in enumerate(numbers.at_levels(entry, range(numbers.levels)))}
+            return {
+                str(n): x for n, x in enumerate(numbers.at_levels(entry, range(numbers.levels)))
+            }
     if key in ("hits", "in_state") or (key in OF_PARTS and shape is dict):
         return {name: numbers.number(value, key) for name, value in entry.mapping().items()}
     return numbers.number(entry)

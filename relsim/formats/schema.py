@@ -66,7 +66,9 @@ def _shape(key: str) -> Schema:
         case "modes":
             return by_name(record(Mode))
         case "per_transition":
-            return listed(keys({"from": NAME, "to": NAME, "value": NUMBER}, ["from", "to", "value"]))
+            return listed(
+                keys({"from": NAME, "to": NAME, "value": NUMBER}, ["from", "to", "value"])
+            )
     shapes = {
         **dict.fromkeys(("crew", "stock", "switch", "label"), NAME),
         **dict.fromkeys(("members", "of"), listed(NAME)),
@@ -85,7 +87,9 @@ def _shape(key: str) -> Schema:
 
 def _combinations(kinds: Mapping[str, type], inner: Schema) -> Schema:
     shapes = {
-        **dict.fromkeys(("k_of_n", "at_least"), keys({"k": NUMBER, "of": listed(inner)}, ["k", "of"])),
+        **dict.fromkeys(
+            ("k_of_n", "at_least"), keys({"k": NUMBER, "of": listed(inner)}, ["k", "of"])
+        ),
         **{key: record(BLOCKS[key]) for key in ("standby", "load_sharing")},
         "not": either(inner, listed(inner)),
         "constant": _FLAG,
@@ -112,7 +116,9 @@ def _structures() -> dict[str, Schema]:
         "fault_tree": keys({**tree, "event_trees": by_name(_fork(frequency=NUMBER))}),
         "success_tree": keys(tree, list(tree)),
         "network": keys({**network, "directed": _FLAG}, list(network)),
-        "pgraph": keys({**process, "start_up": _FLAG, "demands": amounts, "limits": amounts}, list(process)),
+        "pgraph": keys(
+            {**process, "start_up": _FLAG, "demands": amounts, "limits": amounts}, list(process)
+        ),
         "markov": keys({**chain, "step": NUMBER}, list(chain)),
         "birth_death": keys({**levels, "initial": NUMBER, "step": NUMBER}, list(levels)),
     }
@@ -122,11 +128,11 @@ def model_schema(structures: Mapping[str, Schema], records: Mapping[str, Schema]
     """With further `structures`, and with `records` in place of those of some sections."""
     every = {**_structures(), **structures}
     sections = {key: by_name(records.get(key) or record(kind)) for key, kind in SECTIONS.items()}
-    options = {key: NAME for key in ("file", "sheet", "encoding", "decimal")}
+    options = dict.fromkeys(("file", "sheet", "encoding", "decimal"), NAME)
     table = keys({**options, "columns": by_name(either(NAME, listed(NAME)))}, ["file"])
     parts = [sections["components"], {"type": "string"}, table]
     claim = either(NUMBER, keys({"value": NUMBER, "tolerance": NUMBER}, ["value"]))
-    header = {
+    header: dict[str, Schema] = {
         "$schema": {"type": "string"},
         "format": {"const": FORMAT},
         **dict.fromkeys(("name", "description", "time_unit"), NAME),

@@ -45,7 +45,7 @@ def meant(model: Model, entry: object) -> list[Measure]:
     items = _items(model, found[0])
     if len(items) * len(found) > _MOST_FIGURES:
         raise ModelError(
-            f"{found[0].name} is asked for over {_MOST_FIGURES:,} times; name an item, or fewer times"
+            f"{found[0].name} makes over {_MOST_FIGURES:,} figures; name an item, or fewer times"
         )
     measures = [dataclasses.replace(measure, item=item) for item in items for measure in found]
     for measure in measures:
