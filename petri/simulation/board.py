@@ -27,7 +27,13 @@ _TRANSITION = np.dtype(
 _TEST = np.dtype([("place", "u8"), ("needs", "i8"), ("below", "i8")])
 _CHANGE = np.dtype([("place", "u8"), ("by", "i8")])
 _INSTRUCTION = np.dtype([(f, "u4") for f in ("code", "x", "y", "z", "last")])
-_GAUGE = np.dtype([("formula", "i8")] + [(f, "f8") for f in ("discount", "value", "since", "area")])
+_GAUGE = np.dtype(
+    [
+        ("formula", "i8"),
+        *((f, "f8") for f in ("discount", "value", "since", "area")),
+        ("stale", "i8"),
+    ]
+)
 _STATE = np.dtype([("now", "f8"), ("paid", "f8"), ("faults", "i8")])
 
 
@@ -45,6 +51,8 @@ class Board(NamedTuple):
     results: Floats
     """One for each instruction. Those of numbers are filled in once."""
     gauges: NDArray[Any]
+    stale: NDArray[np.int64]
+    """Room to list the gauges that must be read again once the marking is tangible."""
     laws: Floats
     due: Floats
     """When each transition fires: never if infinite, and at once if below zero."""
@@ -132,7 +140,7 @@ class _Setter:
                 lists[key] += entries
             self.time(row, transition, laws)
             row["rivals_end"], row["amount"] = group_ends[transition.priority], amounts.get(name, 0)
-        watched = np.array([(self.compiled(f), rate, 0, 0, 0) for f, rate in gauges], _GAUGE)
+        watched = np.array([(self.compiled(f), rate, 0, 0, 0, 0) for f, rate in gauges], _GAUGE)
         leaves = 1 << max(len(listed) - 1, 1).bit_length()
         initial = np.array([place.tokens for place in self.net.places.values()], np.int64)
         return Board(
@@ -145,6 +153,7 @@ class _Setter:
             np.array(self.program, _INSTRUCTION),
             np.array(self.results, float),
             watched,
+            np.zeros(len(watched), np.int64),
             np.array(laws, float),
             np.full(leaves, math.inf),
             np.arange(-leaves, leaves).clip(0).astype(np.uint32),

@@ -181,7 +181,7 @@ def close_gauge(board: Board, number: int) -> None:
 def _read_gauge(board: Board, number: int) -> None:
     close_gauge(board, number)
     gauge = board.gauges[number]
-    before, gauge.value = gauge.value, _value(board, gauge.formula)
+    before, gauge.value, gauge.stale = gauge.value, _value(board, gauge.formula), 0
     board.state[0].faults += np.int64(math.isnan(gauge.value)) - np.int64(math.isnan(before))
 
 
@@ -228,7 +228,7 @@ def _choose(board: Board, first: int) -> int:
 @aside
 def settle(board: Board) -> int:
     """Fire all that is due by now, and give the number of firings."""
-    state, firings, count = board.state[0], 0, len(board.transitions)
+    state, firings, stale, count = board.state[0], 0, 0, len(board.transitions)
     while next_time(board) <= state.now:
         number: Any = np.int64(board.soonest[1])
         if board.transitions[number].law == IMMEDIATE:
@@ -246,9 +246,12 @@ def settle(board: Board) -> int:
             woken: Any = np.int64(board.wakes[at])
             if woken < count:
                 _review(board, woken)
-            else:
-                _read_gauge(board, woken - count)
+            elif not board.gauges[woken - count].stale:
+                board.gauges[woken - count].stale, board.stale[stale] = 1, woken - count
+                stale += 1
         firings += 1
         if firings >= MOST_AT_ONE_INSTANT:
             return ENDLESS
+    for at in range(stale):
+        _read_gauge(board, board.stale[at])
     return FAULT if state.faults else firings
