@@ -197,3 +197,9 @@ def test_verify_confirms_each_kind_and_catches_a_fault_in_it(problem, fault, fla
     monkeypatch.setattr(*fault)
     report = verify.check(posed.replace(claims={}), **settings)
     assert flagged <= {check.measure for check in report.checks if check.verdict == "disagree"}
+
+
+def test_a_cost_that_nothing_checks_is_said_to_be_so():
+    problem = scenarios.load("synthesis_costs").replace(claims={})
+    assert "optimiser's alone" in verify.check(problem, engines="enumeration").checks[0].caveat
+    assert not any(check.caveat for check in verify.check(design.loads(PAIR), engines="bdd").checks)

@@ -124,6 +124,9 @@ def _of_design(
         results.append(_stated("cost", design.cost))
         checks.append(Check(measure="cost", subject="engines", verdict="unchecked", reason=reason))
     checks += [dataclasses.replace(entry, reproduce=None) for entry in report.checks]
+    if design.build and not design.model.rewards and all(r.measure != "cost" for r in results):
+        caveat = "; ".join(filter(None, (checks[0].caveat, "the cost is the optimiser's alone")))
+        checks[0] = dataclasses.replace(checks[0], caveat=caveat)
     return dataclasses.replace(
         report,
         results=tuple(_placed([*results, *report.results], place)),

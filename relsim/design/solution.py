@@ -17,6 +17,7 @@ from relsim.errors import ModelError, UnsupportedError, suggestion
 from relsim.formats.drawing.pictures import picture_path, write_picture
 from relsim.model.claims import Claim
 from relsim.model.model import Model
+from relsim.model.validation import assign
 from relsim.results import Displayed, Origin
 
 if TYPE_CHECKING:
@@ -83,8 +84,9 @@ class Solution(Displayed):
     origin: Origin | None = field(default=None, repr=False, compare=False)
 
     def __post_init__(self) -> None:
+        assign(self, optimal=bool(self.optimal))
         if self.optimal and self.gap is None:
-            object.__setattr__(self, "gap", 0.0)
+            assign(self, gap=0.0)
 
     def __iter__(self) -> Iterator[Design]:
         return iter(self.designs)
