@@ -46,15 +46,16 @@ class Routes:
     def _find_home(self) -> int:
         """The up state in which the likeliest moves linger the longest."""
         allowed = ~self.down
-        state = int((self.start * allowed).argmax())
+        if not allowed.any():
+            raise UnsupportedError("the chain is never up")
+        state = int(np.where(allowed, self.start, -1.0).argmax())
         if self._horizon == math.inf:
             _, classes = csgraph.connected_components(self.graph, connection="strong")
             leaves = classes[self._sources] != classes[self.graph.indices]
             closed = ~np.isin(classes, classes[self._sources[leaves]])
             if self._to_failure:
-                reached = np.isfinite(self._distances(self.graph, self.start > 0)[0])
-                if (closed & allowed & reached).any() or not (allowed & reached).any():
-                    raise UnsupportedError("the chain may never fail, or is never up")
+                if (closed & allowed).any():
+                    raise UnsupportedError("the chain may never fail")
             else:
                 allowed &= closed
                 if len(set(classes[closed])) > 1 or allowed.sum() in (0, closed.sum()):
