@@ -154,6 +154,11 @@ def test_independent_parts_over_time_and_in_the_long_run():
     assert_found(r.Model(r.KOfN(2, list(parts)), parts), OVER_TIME[2:], "importance")
 
 
+def test_importances_in_a_rare_failure():
+    model = tree(r.Or("a", r.And("b", r.Or("c", "d"))), a=1e-12, b=1e-6, c=1e-6, d=1e-8)
+    assert_found(model, ["birnbaum", "criticality", "raw", "rrw"], "importance")
+
+
 def bottleneck():
     """Three long chains side by side, then six short ones. Each half holds half of the risk."""
     graph = nx.Graph()

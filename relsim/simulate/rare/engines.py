@@ -38,9 +38,9 @@ class ImportanceEngine:
     def run(
         self, model: Model, measures: Sequence[Measure], settings: Settings
     ) -> Iterable[Result | Declined]:
-        from relsim.simulate.rare.states.trials import StateSampler, sharing_draws  # loads numba
+        from relsim.simulate.rare.states.trials import Samplers, sharing_draws  # loads numba
 
-        return _estimate(self.name, model, measures, settings, sharing_draws, StateSampler)
+        return _estimate(self.name, model, measures, settings, sharing_draws, Samplers())
 
 
 class RegenerativeEngine:

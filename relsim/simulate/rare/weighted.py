@@ -24,12 +24,6 @@ from relsim.simulate.tally import Estimate, Observations, Tally
 _FEWEST_EFFECTIVE = 200  # observations: (sum of x)² over the sum of x², for equal ones their count
 _HOPELESS = 1_000_000  # replications, after which a run that is still degenerate is left alone
 _FOR_A_BOUND = 2000  # the same where no more than a bound can come of it
-_OPPOSITES = {
-    "reliability": "unreliability",
-    "availability": "unavailability",
-    "mean_availability": "mean_unavailability",
-}
-_OPPOSITES |= {second: first for first, second in _OPPOSITES.items()}
 
 
 class Unseen(NamedTuple):
@@ -40,6 +34,8 @@ class Unseen(NamedTuple):
     y: float = 0.0
     share: float = 0.0
     """The share of the figure that the law may miss or distort for good."""
+    amount: float = 0.0
+    """And an amount that it may miss, where that does not go with the size of the figure."""
 
 
 @dataclass(frozen=True)
@@ -71,11 +67,6 @@ def estimate_weighted(
         engine, lambda order: owners[order.experiment.measures[0]].sample(order), batch_events
     )
     return pursue(sampler, [_Study(engine, model, t, settings, risk) for t in trials], settings)
-
-
-def opposite(measure: Measure) -> Measure:
-    """The complement of a probability."""
-    return dataclasses.replace(measure, name=_OPPOSITES[measure.name])
 
 
 class _Weights:
@@ -126,7 +117,7 @@ class _WeightedTally:
         if self.effective < _FEWEST_EFFECTIVE:
             return Estimate(value, 0.0, math.inf, True)
         slack = 1 + float(self._unseen.share)
-        return Estimate(value, low / slack, high * slack, True)
+        return Estimate(value, low / slack, high * slack + float(self._unseen.amount), True)
 
 
 class _Study(Study):
@@ -147,7 +138,9 @@ class _Study(Study):
     def _is_hopeless(self, measure: Measure) -> bool:
         if self._weighted[measure].effective < _FEWEST_EFFECTIVE:
             return self.replications >= (_FOR_A_BOUND if self._trial.doubt else _HOPELESS)
-        return bool(self._trial.doubt)
+        estimate = self._estimate(measure)
+        unmet = self._trial.unseen[measure].amount > self._settings.tolerance * estimate.value
+        return bool(self._trial.doubt) or unmet
 
     def _estimate(self, measure: Measure) -> Estimate:
         estimate = super()._estimate(measure)

@@ -15,17 +15,20 @@ from relsim.model.structure import Assembly
 OF_FIRST_FAILURE = ("reliability", "unreliability")
 OF_STATE = ("availability", "unavailability", "mean_availability", "mean_unavailability")
 OF_OUTAGES = ("failure_frequency", "mut", "mdt", "mtbf")
+OF_PARTS = ("birnbaum", "criticality", "raw", "rrw")
 
 
 def objections(model: Model, measure: Measure) -> list[str]:
     if not isinstance(structure := model.structure, Assembly):
         return ["it needs a structure of components"]
-    if measure.name not in (*OF_FIRST_FAILURE, *OF_STATE, *OF_OUTAGES):
+    if measure.name not in (*OF_FIRST_FAILURE, *OF_STATE, *OF_OUTAGES, *OF_PARTS):
         return [f"it does not estimate {measure.name}"]
     if model.policies:
         return [f"it does not model {model.policies[0]}"]
     if measure.name in OF_OUTAGES and not model.recovers:
         return ["nothing is repaired"]
+    if measure.name in ("birnbaum", "criticality") and measure.item in structure.negated:
+        return [f"the failure of '{measure.item}' may bring the system up"]
     parts = model.relevant
     for name, crew in model.crews.items():
         if sum(part.crew == name for part in parts.values()) > crew.size:
@@ -37,7 +40,7 @@ def objections(model: Model, measure: Measure) -> list[str]:
 
 
 def _against(part: Component, measure: Measure, negated: bool) -> str:
-    if part.unavailability and (measure.time is None or measure.name not in OF_STATE):
+    if part.unavailability and (measure.time is None or measure.name in OF_FIRST_FAILURE):
         return "has only an unavailability; ask for that at a time"
     if part.life is None:
         return ""

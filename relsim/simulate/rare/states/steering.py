@@ -38,6 +38,8 @@ class Steering(NamedTuple):
     mixture: Mixture
     families: list[Family]
     search: Search
+    estimate: float
+    """A rough one, on the low side."""
     heaviest: float
     """The greatest weight of a cut that the law does not neglect."""
     missed: float
@@ -93,7 +95,8 @@ def steer(event: Event, settings: Settings, deadline: float, *, by_gates: bool =
     if not audit.estimate > 0:
         doubt = "a search found no way for this to come about, with a chance above 1e-300"
     missed = min(max(misses), bearable)
-    return Steering(audit.mixture, audit.families, audit.search, audit.heaviest, missed, doubt)
+    found = audit.mixture, audit.families, audit.search, audit.estimate, audit.heaviest
+    return Steering(*found, missed, doubt)
 
 
 class _Audit:

@@ -1,104 +1,87 @@
-"""From measures of independent parts to trials that draw their states."""
+"""From measures of a system of independent parts to trials that draw its states."""
 
 from __future__ import annotations
 
 import math
-import time
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from relsim.engine import Settings
-from relsim.errors import LimitError
 from relsim.model.measures import Measure
 from relsim.model.model import Model
-from relsim.model.structure import Assembly
 from relsim.simulate.rare.circuit import Floats
-from relsim.simulate.rare.states.laws import uniforms
-from relsim.simulate.rare.states.parts import OF_OUTAGES, chances_at, mean_spells
-from relsim.simulate.rare.states.probing import Flags, Probe
-from relsim.simulate.rare.states.steering import Event, steer, warm_up
+from relsim.simulate.rare.states.draws import Draws
+from relsim.simulate.rare.states.parts import OF_OUTAGES, OF_PARTS, mean_spells
+from relsim.simulate.rare.states.probing import Flags
 from relsim.simulate.rare.weighted import Trial, Unseen
 from relsim.simulate.sampling import Order
 from relsim.simulate.study import Batch
 from relsim.simulate.tally import Observations
 
-_MOST_CELLS = 1 << 19  # of the arrays with a column for each part
-_STEPS_AN_EVENT = 20  # of a circuit, that take about as long as one event of a history
-_MOMENTS = (np.arange(512) * (math.sqrt(5) - 1) / 2 + 1) % 1  # in step with no test interval
+_DENOMINATORS = 1 << 57  # their first stream, beyond those of any replication
 
 
-def sharing_draws(measure: Measure) -> tuple[float, bool, bool]:
+def sharing_draws(measure: Measure) -> tuple[object, ...]:
     """Measures with the same key are read off the same draws."""
-    moment = math.inf if measure.time is None else measure.time
-    return moment, measure.name.startswith("mean_"), measure.name in OF_OUTAGES
+    kinds = measure.name.startswith("mean_"), measure.name in OF_OUTAGES, measure.name == "rrw"
+    return _moment(measure), measure.item, *kinds
 
 
-class StateSampler:
-    """Draws states at one time, or for a mean at a time drawn evenly up to it."""
+def _moment(measure: Measure) -> float:
+    return math.inf if measure.time is None else measure.time
 
+
+class Samplers:
+    """Makes the samplers of one run. The importances of all parts share their denominator."""
+
+    def __init__(self) -> None:
+        self._wholes: dict[float, Draws] = {}
+
+    def __call__(
+        self, model: Model, measures: Sequence[Measure], settings: Settings
+    ) -> _OfSystem | _OfPart:
+        if measures[0].name not in OF_PARTS:
+            return _OfSystem(model, measures, settings)
+        if (moment := _moment(measures[0])) not in self._wholes:
+            self._wholes[moment] = Draws(model, moment)
+        return _OfPart(model, measures, settings, self._wholes[moment])
+
+
+class _OfSystem:
     def __init__(self, model: Model, measures: Sequence[Measure], settings: Settings) -> None:
-        assert isinstance(model.structure, Assembly)
-        self._model, self._measures, self._settings = model, measures, settings
-        self._time, self._is_mean, self._of_outages = sharing_draws(measures[0])
+        self._measures, self._settings = measures, settings
+        self._of_outages = measures[0].name in OF_OUTAGES
         self._rates = 1 / np.array([mean_spells(p) for p in model.relevant.values()]).reshape(-1, 2)
-        names = list(model.relevant)
-        self._probe = Probe(model.structure, names)
-        chances = chances_at(model, self._time * np.append(_MOMENTS[: 512 * self._is_mean], 1.0))
-        self._chances = chances[-1:]
-        numbers = np.random.default_rng(settings.seed).random((513, len(names)))
-        self._down = bool(self._probe.is_down(numbers < chances[:, :, 0]).mean() <= 0.5)
-        # Over a span of time, each part is steered for as it is at its worst.
-        worst = chances[chances[:, :, int(not self._down)].argmax(axis=0), np.arange(len(names))]
-        if self._is_mean and model.structure.negated:
-            worst = chances.mean(axis=0)
-        self._event = Event(model.structure, names, self._probe, worst, self._down)
-        warm_up(self._event)
+        self._draws = Draws(model, _moment(measures[0]), measures[0].name.startswith("mean_"))
+        self._draws.take_rarer_side(settings.seed)
 
     def trial(self, deadline: float) -> Trial:
-        if time.monotonic() > deadline:
-            raise LimitError("the time ran out before its turn came; raise --max-time")
+        down = self._draws.down
         # A cut that holds little of the downtime can still be behind many short outages.
-        rates = self._rates[:, int(not self._down)]
+        rates = self._rates[:, int(not down)]
         spread = rates.max() / rates[rates > 0].min() if self._of_outages else 1.0
         strict = replace(self._settings, tolerance=self._settings.tolerance / spread)
-        steering = steer(self._event, strict, deadline)
-        self._mixture = steering.mixture
-        weight, exits = steering.heaviest, steering.heaviest * self._rates.max(initial=0.0)
-        state = {True: (weight, 0.0), False: (0.0, weight)}[self._down]
+        steering = self._draws.steer(strict, deadline)
+        weight, exits = steering.heaviest, steering.heaviest * rates.max(initial=0.0)
         sides = {"failure_frequency": (exits, 0.0), "mtbf": (0.0, exits)}
-        sides |= {"mdt": (state[0], exits), "mut": (state[1], exits)}
+        sides |= {"mdt": (weight * down, exits), "mut": (weight * (not down), exits)}
         missed = steering.missed * spread
         unseen = {m: Unseen(*sides.get(m.name, (weight, 0.0)), missed) for m in self._measures}
-        turned = (m for m in self._measures if m.is_probability and _is_of_down(m) != self._down)
-        return Trial(unseen, self.sample, frozenset(turned), steering.doubt)
+        turned = (m for m in self._measures if m.is_probability and _is_of_down(m) != down)
+        return Trial(unseen, self._sample, frozenset(turned), steering.doubt)
 
-    def sample(self, order: Order) -> Batch | None:
-        width = len(self._model.relevant) + 2
-        size = max(min(_MOST_CELLS // width, 20 * _MOST_CELLS // (self._mixture.cost + 1)), 1)
-        pieces = []
-        for start in range(0, len(order.replications), size):
-            if order.stop[0]:
-                return None
-            numbers = uniforms(order.seed, order.replications[start : start + size], width)
-            chances = self._chances
-            if self._is_mean:
-                chances = chances_at(self._model, self._time * numbers[:, 0])
-            states = self._mixture.draw(chances, numbers[:, 1:])
-            hits = self._probe.is_down(states) == self._down
-            weights = self._mixture.weights(chances, states, hits)
-            pieces.append((weights, weights * self._exits(states, hits & self._of_outages)))
-        weights, exits = (np.concatenate(column) for column in zip(*pieces, strict=True))
-        seen = [self._observe(measure, weights, exits) for measure in order.experiment.measures]
-        return Batch(seen, len(weights) * (self._mixture.cost // _STEPS_AN_EVENT))
+    def _sample(self, order: Order) -> Batch | None:
+        if (drawn := self._draws.sample(order, self._exits if self._of_outages else None)) is None:
+            return None
+        seen = [self._observe(measure, *drawn) for measure in order.experiment.measures]
+        return Batch(seen, self._draws.cost(len(order.replications)))
 
-    def _exits(self, states: Flags, rows: Flags) -> Floats:
+    def _exits(self, states: Flags) -> Floats:
         """The rate at which the system leaves the event. It comes as often as it goes."""
-        exits = np.zeros(len(states))
-        _, turns = self._probe.turns(states[rows], np.arange(states.shape[1]))
-        exits[rows] = (turns * np.where(states[rows], *self._rates.T)).sum(axis=1)
-        return exits
+        _, turns = self._draws.probe.turns(states, np.arange(states.shape[1]))
+        return (turns * np.where(states, *self._rates.T)).sum(axis=1)
 
     def _observe(self, measure: Measure, weights: Floats, exits: Floats) -> Observations:
         match measure.name:
@@ -106,7 +89,7 @@ class StateSampler:
                 return Observations(exits)
             case "mtbf":
                 return Observations(np.ones(len(exits)), exits)
-            case "mdt" | "mut" if (measure.name == "mdt") != self._down:
+            case "mdt" | "mut" if (measure.name == "mdt") != self._draws.down:
                 return Observations(1 - weights, exits)
             case "mdt" | "mut":
                 return Observations(weights, exits)
@@ -115,3 +98,51 @@ class StateSampler:
 
 def _is_of_down(measure: Measure) -> bool:
     return measure.name.removeprefix("mean_").startswith("un")
+
+
+class _OfPart:
+    """Importances, from draws with the part held failed, or for `rrw` held working."""
+
+    def __init__(
+        self, model: Model, measures: Sequence[Measure], settings: Settings, whole: Draws
+    ) -> None:
+        self._measures, self._settings, self._whole = measures, settings, whole
+        self._place = list(model.relevant).index(measures[0].components[0])
+        self._own = float(whole.chances[0, self._place, 0])
+        self._held = Draws(model, _moment(measures[0]))
+        self._held.chances[0, self._place] = (0, 1) if measures[0].name == "rrw" else (1, 0)
+
+    def trial(self, deadline: float) -> Trial:
+        whole, held = (d.steer(self._settings, deadline) for d in (self._whole, self._held))
+        sides = {
+            "birnbaum": (held.heaviest, 0.0),
+            "criticality": (held.heaviest * self._own, whole.heaviest),
+            "raw": (held.heaviest, whole.heaviest),
+            "rrw": (whole.heaviest, held.heaviest),
+        }
+        # The part may decide in few of the states that are down, and just those may be neglected.
+        hidden = held.missed * held.estimate
+        gaps = {"birnbaum": hidden, "criticality": hidden * self._own / (whole.estimate or 1.0)}
+        unseen = {
+            m: Unseen(*sides[m.name], whole.missed + held.missed, gaps.get(m.name, 0.0))
+            for m in self._measures
+        }
+        return Trial(unseen, self._sample, doubt=held.doubt or whole.doubt)
+
+    def _decides(self, states: Flags) -> Floats:
+        return self._held.probe.turns(states, np.array([self._place]))[1][:, 0].astype(float)
+
+    def _sample(self, order: Order) -> Batch | None:
+        rows = order.replications
+        apart = range(_DENOMINATORS + rows.start, _DENOMINATORS + rows.stop)
+        whole = self._whole.sample(order._replace(replications=apart))
+        if whole is None or (held := self._held.sample(order, self._decides)) is None:
+            return None
+        seen = {
+            "birnbaum": Observations(held[1]),
+            "criticality": Observations(held[1] * self._own, whole[0]),
+            "raw": Observations(held[0], whole[0]),
+            "rrw": Observations(whole[0], held[0]),
+        }
+        cost = self._whole.cost(len(rows)) + self._held.cost(len(rows))
+        return Batch([seen[measure.name] for measure in order.experiment.measures], cost)
