@@ -8,6 +8,8 @@ from __future__ import annotations
 import math
 import random
 from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from itertools import repeat
 from typing import NamedTuple
 
 from scipy import integrate, stats
@@ -136,10 +138,12 @@ def verdicts(count: int, tolerance: float = 0.1) -> list[str]:
 
 
 def rows() -> Iterator[Row]:
-    for case in cases():
-        share = 100 * coverage(case, SEEDS)
-        yield Row(f"% of 95% intervals that hold: {case.engine}, {case.label}", share, 93, 97)
-    found = verdicts(MODELS)
+    with ProcessPoolExecutor() as pool:
+        judged = pool.submit(verdicts, MODELS)
+        for case, share in zip(cases(), pool.map(coverage, cases(), repeat(SEEDS)), strict=True):
+            label = f"{case.engine}, {case.label}: {share:.1%} hold; points from 95%"
+            yield Row(label, round(abs(100 * share - 95), 1), None, 2)
+        found = judged.result()
     chance_allows = float(stats.binom.ppf(0.975, MODELS, 0.001))
     alarms = found.count("disagree")
     yield Row(f"False alarms on {MODELS:,} correct models (0.1%)", alarms, None, chance_allows)

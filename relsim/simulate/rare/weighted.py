@@ -111,8 +111,12 @@ class _WeightedTally:
     def estimate(self, risk: float, leaps: Callable[[float], tuple[float, float]]) -> Estimate:
         x_unit, y_unit = self._x.unit or 1.0, self._y.unit or 1.0
         rise = max(self._unseen.x, self._x.largest) / x_unit
-        fall = max(self._unseen.y, self._y.largest) / y_unit if self._is_ratio else 1.0
-        found = self._tally.estimate(risk, lambda value: (rise, value * fall))
+        fall = max(self._unseen.y, self._y.largest) / y_unit
+
+        def extremes(value: float) -> tuple[float, float]:
+            return (rise, value * fall) if self._is_ratio else (rise - value, value)
+
+        found = self._tally.estimate(risk, extremes)
         value, low, high = (float(end) * (x_unit / y_unit) for end in found[:3])
         if self.effective < _FEWEST_EFFECTIVE:
             return Estimate(value, 0.0, math.inf, True)
