@@ -13,7 +13,7 @@ from relsim.formats.spreadsheets.grids import Row
 from relsim.formats.spreadsheets.headings import Role, words
 from relsim.formats.spreadsheets.table import Column, Columns, Table, read_table
 from relsim.life.data import MOST_UNITS, LifeData
-from relsim.life.outcomes import Outcome, Outcomes, looks_like_outcomes
+from relsim.life.outcomes import Outcome, Outcomes, looks_like_outcomes, spells_outcomes
 from relsim.model import units
 from relsim.model.validation import non_negative, whole
 
@@ -30,13 +30,15 @@ _ROLES = {
         rf"t|x|ttf|ttr|tbf|km|miles|mileage|minutes|seconds|ido|elettartam|zeit|lebensdauer"
         rf"|((operating|running|run|service|test|survival|event|repair|fail(ure)?) ?)?{_SPAN}"
         rf"|{_SPAN} (to|at|until|of|in|between) (fail(ures?)?|event|repair|service|test)"
-        r"|(betriebs)?stunden|state end time|time to f or s"
+        r"|betriebszeit|(betriebs)?stunden|state end time|time to f or s"
     ),
     "lower": Role(
-        rf"(lower|left|from|after){_BOUND}|xl|interval start|(last|previous) "
-        r"(ok|good|inspect(ed|ion)|(seen )?working)( time)?"
+        rf"((t|time|age) )?(lower|left|from|after){_BOUND}|xl|interval start"
+        r"|(last|previous) (ok|good|inspect(ed|ion)|(seen )?working)( time)?"
     ),
-    "upper": Role(rf"(upper|right|to|by){_BOUND}|xr|interval end|(found|first seen) failed"),
+    "upper": Role(
+        rf"((t|time|age) )?(upper|right|to|by){_BOUND}|xr|interval end|(found|first seen) failed"
+    ),
     "status": Role(
         r"(failure |event |censor(ing)? )?(status|state|flag|indicator)|outcome|result|allapot"
         r"|(event|censor(ing)?) (code|type)|c|cens|censor(ing)?|delta|(state )?f (or )?s|zustand"
@@ -44,9 +46,10 @@ _ROLES = {
         numeric=False,
     ),
     "failed": Role(
-        rf"(is |has |{_COUNTED})(failed|failures?|fail|events?|observed|dead|ausgefallen|ausfall)"
+        rf"(is |has |{_COUNTED})(failed|failures?|fail|events?|(event )?observed|dead"
+        r"|ausgefallen|ausfall)"
     ),
-    "suspended": Role(rf"(is |{_COUNTED}){_SUSPENDED}|running|zensiert|cenzoralt"),
+    "suspended": Role(rf"(is |{_COUNTED}){_SUSPENDED}|running|run ?out|zensiert|cenzoralt"),
     "suspended_time": Role(rf"({_SUSPENDED}|censoring) {_SPAN}"),
     "count": Role(COUNT),
     "entry": Role(r"(entry|start|(left )?truncat(ed|ion))( (time|age))?|age at entry"),
@@ -86,7 +89,8 @@ def load_life_data(
     if unaged := spans[0, math.inf]:
         table.warn(f"{unaged} of the units were suspended at the age 0, and are not counted")
     selecting = [table.named(heading) for heading in where or {}]
-    table.mention_unused([c for c in table.of(None) if c not in (*reader.times, *selecting)])
+    used = [*reader.times, *reader.telling, *selecting]
+    table.mention_unused([column for column in table.of(None) if column not in used])
     name = ", ".join([table.name, *(f"{key}={value}" for key, value in (where or {}).items())])
     try:
         return LifeData(between=spans, name=name, time_unit=reader.unit)
@@ -111,6 +115,7 @@ class _Reader:
         self.unit_column = table.take_units(units.is_span)
         self.times = self._time_columns()
         self.unit = self._unit(wanted_unit)
+        self.telling = self._telling_columns()
 
     def _time_columns(self) -> list[Column]:
         table = self.table
@@ -151,6 +156,13 @@ class _Reader:
             raise table.error("it has no column of times; for a parts list, use relsim predict")
         headings = ", ".join(repr(table.label(column)) for column in table.columns[:20])
         raise table.error(f"none of {headings} is known as the time; give --column time=HEADING")
+
+    def _telling_columns(self) -> list[Column]:
+        """Those that say how units ended: by their heading, or else beyond doubt by their words."""
+        table = self.table
+        headed = table.of("status") + table.of("failed") + table.of("suspended")
+        found = headed or [c for c in table.of(None) if spells_outcomes(c, table.rows)]
+        return [column for column in found if column not in self.times]
 
     def _unit(self, wanted: str | None) -> str:
         if wanted:
@@ -196,9 +208,7 @@ class _Reader:
 
     def spans(self, failed: object) -> Iterator[tuple[Span, int]]:
         """Each row's bounds on a life, with the number of units that they hold for."""
-        table = self.table
-        telling = [c for r in ("status", "failed", "suspended") for c in table.of(r)]
-        telling = [column for column in telling if column not in self.times]
+        table, telling = self.table, self.telling
         bounded = self.times[0].role == "lower"
         listed = len(self.times) == 2 and not bounded
         tallied = self._holds_tallies(telling, bounded) and failed is None

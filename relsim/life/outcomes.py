@@ -18,7 +18,7 @@ _SPELLINGS: dict[Outcome, str] = {
     r"|ausgefallen|ausfall|defekt|defaillant|panne|fallo|meghibasodott|hiba|awaria",
     "suspended": r"s|susp(ended|ensions?|end)?|(right ?)?cens(ored)?|right|rc|running|working|alive"
     r"|still (running|working)|surviv(ed|or|al)|in service|operating|ok|not failed|unfailed"
-    r"|no failure|withdrawn|run ?out|zensiert|intakt|censure|censurado|cenzoralt|mukodik",
+    r"|no failure|pass(ed)?|withdrawn|run ?out|zensiert|intakt|censure|censurado|cenzoralt|mukodik",
     "early": r"left( ?censored)?|lc",
     "bracketed": r"interval( ?censored)?|ic",
 }
@@ -48,11 +48,17 @@ def _failure_codes(failed: object) -> set[str]:
     return codes.union(*(pair for pair in ({"1", "true"}, {"0", "false"}) if pair & codes))
 
 
+def spells_outcomes(column: Column, rows: Sequence[Row]) -> bool:
+    """Whether every cell is a whole word for an outcome, and one is a failure."""
+    codes = {_code(column.text(row)) for row in rows}
+    return all(len(code) > 1 and _spelt(code) for code in codes) and "failed" in map(_spelt, codes)
+
+
 def looks_like_outcomes(column: Column, rows: Sequence[Row]) -> bool:
     codes = {_code(column.text(row)) for row in rows} - {""}
-    return bool(codes) and (
-        codes <= _YES | _NO or 2 * sum(map(bool, map(_spelt, codes))) >= len(codes)
-    )
+    known = sum(_spelt(code) is not None for code in codes)
+    remarked = any(re.search(r"suspen[ds]|censor|still (work|run|in)", code) for code in codes)
+    return bool(codes) and (codes <= _YES | _NO or 2 * known >= len(codes) or remarked)
 
 
 class Outcomes:
