@@ -3,7 +3,8 @@ name: Pump station with every policy
 description: >
   A template with each kind of repair and maintenance policy but full renewal, which would undo the
   others. Its figures are invented. No analytic engine covers the mix, so the two simulators check
-  each other.
+  each other. For mean_unavailability@8760 or reward:cost@8760, which rare long outages govern,
+  SimPy needs many minutes to confirm what relsim simulate gives in seconds.
 time_unit: h
 components:
   pump_a: &pump
@@ -47,4 +48,5 @@ blocks:
     - filter
 rewards:
   cost: {while_down: 500, per_repair: 800, per_replacement: 200, per_inspection: 20}
-measures: [mean_unavailability@8760, "reward:cost@8760"]
+  repairs: {per_repair: 1}
+measures: [mttf, "reward:repairs@8760"]
