@@ -127,12 +127,14 @@ def _require_outputs(reading: Reading, file: Path, outputs: Mapping[str, Path]) 
 def print_solution(solution: Solution) -> None:
     console = new_console()
     console.print(Text(plain(solution.problem), "bold"), soft_wrap=True)
-    # Choices that are lists would crowd the figures out of a terminal, so they come below.
-    lists = [key for key, value in solution.best.choices.items() if _is_several(value)]
     rows = [
         {"design": place, "cost": entry.cost, **entry.figures, **entry.choices}
         for place, entry in enumerate(solution, 1)
     ]
+    # Where choices that are lists would crowd the figures out of a terminal, they come below.
+    width = sum(2 + max(len(key), *(len(value_text(r.get(key))) for r in rows)) for key in rows[0])
+    choices = solution.best.choices if width > console.width else {}
+    lists = [key for key, value in choices.items() if _is_several(value)]
     _print_rows([{k: v for k, v in row.items() if k not in lists} for row in rows], value_text)
     if lists:
         _print_rows([{key: row.get(key) for key in ("design", *lists)} for row in rows], value_text)
