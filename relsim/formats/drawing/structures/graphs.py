@@ -62,7 +62,11 @@ def _amount(value: float) -> str:
 
 def sketch_chain(chain: MarkovChain, notes: Notes) -> list[Sketch]:
     notes.explain("oval: up; shaded box: down")
-    if notes.model.time_unit:
+    if chain.step:
+        notes.explain(
+            f"probabilities at each step of {chain.step:g} {notes.model.time_unit}".strip()
+        )
+    elif notes.model.time_unit:
         notes.explain(f"rates per {notes.model.time_unit}")
     sketch = Sketch(Layout.FORCE, arrows=True)
     up = set(chain.up)
