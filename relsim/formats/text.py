@@ -9,6 +9,8 @@ import warnings
 from pathlib import Path
 
 from relsim.errors import LimitError, ModelError, ModelWarning, suggestion
+from relsim.files import require_writable as require_writable
+from relsim.files import write_bytes as write_bytes
 
 _LIMIT = "RELSIM_MAX_FILE_MB"
 _MOST_MEGABYTES = 100
@@ -76,32 +78,5 @@ def unicode_encoding(data: bytes) -> str | None:
     return None
 
 
-def require_writable(path: Path) -> None:
-    """Refuse an output path now, so that no long run ends with nowhere to go."""
-    if path.is_dir():
-        raise ModelError("it is a folder; give the name of a file", file=str(path))
-    if not os.access(path if path.exists() else path.parent, os.W_OK):
-        message = "cannot write it; check that its folder exists and that you may write there"
-        raise ModelError(message, file=str(path))
-
-
 def write_text(path: Path, text: str) -> None:
     write_bytes(path, text.encode("utf-8"))
-
-
-def write_bytes(path: Path, data: bytes) -> None:
-    """Write a file whole or not at all: a failed write leaves the old file as it was."""
-    try:
-        if path.exists() and not path.is_file():  # a pipe or a device cannot be replaced
-            path.write_bytes(data)
-            return
-        target = path.resolve()
-        draft = target.with_name(f".{target.name}.{os.getpid()}.tmp")
-        try:
-            draft.write_bytes(data)
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
-    except OSError as error:
-        message = f"cannot write it ({error.strerror}); choose another place"
-        raise ModelError(message, file=str(path)) from None

@@ -7,12 +7,12 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from relsim.formats.pages.content import Block, Lines, table
-from relsim.formats.pages.fingerprint import given_fields
 from relsim.formats.parts import DISTRIBUTIONS, SECTIONS
 from relsim.model import operation
 from relsim.model.blocks import Standby
 from relsim.model.curves import Curve
 from relsim.model.distributions import Instant
+from relsim.model.fingerprint import given_fields
 from relsim.model.markov import MarkovChain
 from relsim.model.model import Model
 from relsim.model.network import Network

@@ -29,9 +29,9 @@ from relsim.formats.pages.content import (
     table,
 )
 from relsim.formats.pages.findings import Findings
-from relsim.formats.pages.fingerprint import fingerprint
 from relsim.formats.sweep import Sweep
 from relsim.model.fault_tree import FaultTree
+from relsim.model.fingerprint import fingerprint
 from relsim.model.model import Model
 from relsim.model.questions import one_system
 from relsim.results import Displayed, Origin, Results

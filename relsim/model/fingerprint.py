@@ -1,10 +1,11 @@
-"""A hash that tells whether two reports are of the same system."""
+"""A hash that tells whether two reports, or a run and a checkpoint, are of the same system."""
 
 from __future__ import annotations
 
 import dataclasses
 import hashlib
 import inspect
+import sys
 from collections.abc import Mapping
 from functools import cache
 from numbers import Real
@@ -73,7 +74,10 @@ def _opened(value: Any) -> tuple[str, list[Any]]:
     if dataclasses.is_dataclass(value):
         return type(value).__name__, [given_fields(value)]
     if hasattr(value, "dist") and hasattr(value, "kwds"):  # a frozen scipy distribution
-        return f"scipy {value.dist.name}", [value.args, dict(sorted(value.kwds.items()))]
+        given = [value.args, dict(sorted(value.kwds.items()))]
+        if not hasattr(sys.modules["scipy.stats"], value.dist.name):  # it has data of its own
+            given.append([f"{time:.9g}" for time in value.ppf(np.arange(1, 32) / 32)])
+        return f"scipy {value.dist.name}", given
     if callable(value):
         return f"function {getattr(value, '__qualname__', type(value).__name__)}", []
     if hasattr(value, "__dict__"):
