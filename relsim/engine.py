@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, fields, replace
+from pathlib import Path
 from typing import Any, Protocol
 
 from relsim.errors import LimitError, ModelError, RelsimError, UnsupportedError, suggestion
@@ -15,11 +17,23 @@ from relsim.model.model import Measures, Model
 from relsim.model.validation import assign, non_negative, positive, refuse, whole
 from relsim.model.views import View
 from relsim.results import Declined, Kind, Origin, Result, Results
+from relsim.runs import checkpoint, cluster, interruption, solutions
+from relsim.runs.interruption import INTERRUPTED
 
 __all__ = ["Engine", "Progress", "Settings"]
 
 _DEFAULT_MAX_TIME = 60.0
 _DEFAULT_OVERTIME = 240.0
+# The settings that a resumed run must share with its checkpoint.
+_BINDING = (
+    "seed",
+    "replications",
+    "tolerance",
+    "confidence",
+    "max_replications",
+    "event_budget",
+    "max_events",
+)
 
 
 class _Unset(int):
@@ -68,6 +82,10 @@ class Settings:
     """The most events in one replication."""
     progress: Callable[[Progress], None] | None = None
     """Called a few times a second while a simulation runs."""
+    scheduler: Any = None
+    """The address of a Dask scheduler, or a Dask client, whose workers then simulate."""
+    checkpoint: str | os.PathLike[str] | None = None
+    """A file that the run is saved in as it goes, and resumed from if it exists."""
 
     def __post_init__(self) -> None:
         if isinstance(self.max_markings, _Unset) and not isinstance(self.max_states, _Unset):
@@ -97,6 +115,12 @@ class Settings:
         non_negative("overtime", self.overtime)
         if self.progress is not None and not callable(self.progress):
             raise refuse("progress", self.progress, "give a function, such as print")
+        is_address = isinstance(self.scheduler, str) and self.scheduler.strip()
+        if not (self.scheduler is None or is_address or hasattr(self.scheduler, "nthreads")):
+            wanted = "give an address such as tcp://127.0.0.1:8786, or a Dask client"
+            raise refuse("scheduler", self.scheduler, wanted)
+        if not isinstance(self.checkpoint, str | os.PathLike | None):
+            raise refuse("checkpoint", self.checkpoint, "give the name of a file")
 
     def share(self, fraction: float) -> Settings:
         """The settings of a part of the run, with its fraction of the risk and of the time."""
@@ -143,11 +167,52 @@ def read_settings(model: object, options: dict[str, Any]) -> Settings:
     """Check the arguments of a public call, and gather its keywords."""
     if not isinstance(model, Model):
         raise refuse("model", model, "give a Model, such as relsim.load(path) returns")
+    return settings_from(options)
+
+
+def settings_from(options: dict[str, Any]) -> Settings:
     known = [field.name for field in fields(Settings)]
     for key in options:
         if key not in known:
             raise ModelError(f"unknown option '{key}'; {suggestion(key, known)}")
     return Settings(**options)
+
+
+@contextmanager
+def sitting(settings: Settings, models: int = 1) -> Iterator[Settings]:
+    """Open the checkpoint and the cluster for so many runs, and give the settings without them."""
+    if settings.checkpoint is None and settings.scheduler is None:
+        yield settings
+        return
+    with ExitStack() as stack:
+        if settings.checkpoint is not None:
+            stack.enter_context(checkpoint.kept_in(Path(settings.checkpoint), models))
+        if settings.scheduler is not None:
+            stack.enter_context(cluster.connected(settings.scheduler))
+        yield replace(settings, checkpoint=None, scheduler=None)
+
+
+@contextmanager
+def running(
+    task: str,
+    subject: Any,
+    measures: Sequence[Measure],
+    engines: Sequence[Engine],
+    settings: Settings,
+) -> Iterator[Settings]:
+    """Around all the work on one model or design problem. It gives the settings to work with."""
+    about = {
+        "task": task,
+        "measures": [str(measure) for measure in measures],
+        "engines": [engine.name for engine in engines],
+        "settings": {key: getattr(settings, key) for key in _BINDING},
+    }
+    with sitting(settings) as plain, checkpoint.run_of(subject, about), ExitStack() as stack:
+        if isinstance(subject, Model):  # an optimiser does not look for requests to stop
+            stack.enter_context(interruption.deferred())
+        if task == "solve" and (away := cluster.current()):
+            away.keep_here("the solver", "workers solve only a sweep that has no checkpoint")
+        yield plain
 
 
 def refusal(engine: str, measure: Measure, error: RelsimError) -> Declined:
@@ -180,10 +245,58 @@ def put(
     for pairs in systems.values():
         plain = list(dict.fromkeys(view.measure for _, view in pairs))
         share = settings.share(len(pairs) / len(measures))
-        found = {a.measure: a for a in engine.run(pairs[0][1].model, plain, share)}
+        found = {a.measure: a for a in answers_of(engine, pairs[0][1].model, plain, share)}
         labels = {measure: str(measure) for measure in plain}
         answers += [_as_asked(found[labels[v.measure]], m, v.factor) for m, v in pairs]
     return answers
+
+
+def answers_of(
+    engine: Engine, model: Model, measures: Sequence[Measure], settings: Settings
+) -> list[Result | Declined]:
+    """What the engine's `run` gives, with a blank for each measure that Ctrl-C left without."""
+
+    def run() -> list[Result | Declined]:
+        return interruption.until_interrupted(lambda: engine.run(model, measures, settings))
+
+    found = solutions.recalled(engine, model, measures, settings, run)
+    if interruption.requested():
+        answered = {answer.measure for answer in found}
+        found += [_blank(engine, m) for m in measures if str(m) not in answered]
+    return found
+
+
+def _blank(engine: Engine, measure: Measure) -> Result | Declined:
+    """A simulator that applies and has not run leaves the verdict open, so it stays a result."""
+    why = f"{INTERRUPTED} before it had a figure"
+    if engine.kind != "simulated":
+        return Declined(measure=str(measure), engine=engine.name, reason=why)
+    low, high = measure.bounds
+    return Result(
+        measure=str(measure),
+        engine=engine.name,
+        kind=engine.kind,
+        value=math.nan,
+        low=low,
+        high=high,
+        time=measure.time,
+        replications=0,
+        precise=False,
+        note=why,
+    )
+
+
+def _without_idle(answers: list[Result | Declined]) -> list[Result | Declined]:
+    """Of the simulators that Ctrl-C kept from starting, only a measure's first stays a result."""
+    simulated: set[str] = set()
+    kept = []
+    for answer in answers:
+        if isinstance(answer, Result) and answer.kind == "simulated":
+            if answer.measure in simulated and answer.replications == 0:
+                answer = Declined(measure=answer.measure, engine=answer.engine, reason=answer.note)
+            simulated.add(answer.measure)
+        kept.append(answer)
+    return kept
 
 
 def _as_asked(answer: Result | Declined, measure: Measure, factor: float) -> Result | Declined:
@@ -197,12 +310,16 @@ def _as_asked(answer: Result | Declined, measure: Measure, factor: float) -> Res
 def collect(model: Model, measures: Sequence[Measure], answers: list[Result | Declined]) -> Results:
     """Answers in the order of the measures. With no result at all, the reasons are raised."""
     order = {str(measure): place for place, measure in enumerate(measures)}
+    if interruption.requested():
+        answers = _without_idle(answers)
     answers = sorted(answers, key=lambda answer: order[answer.measure])
     found = Results(
         model=model.name,
         results=tuple(answer for answer in answers if isinstance(answer, Result)),
         declined=tuple(answer for answer in answers if isinstance(answer, Declined)),
     )
+    if not found.results and interruption.requested():
+        raise KeyboardInterrupt
     if not found.results:
         firsts = {found.reasons(measure): measure for measure in reversed(found.unanswered)}
         message = "\n".join(f"no answer for {m}: {why}" for why, m in reversed(firsts.items()))
@@ -237,10 +354,12 @@ def first_answers(
     """Each measure from the first engine that answers it."""
     asked = model.resolve(measures)
     answers: list[Result | Declined] = []
-    for engine in fitted_to(model, engines):
-        done = {answer.measure for answer in answers if isinstance(answer, Result)}
-        accepted, declined = screen(engine, model, (m for m in asked if str(m) not in done))
-        answers += declined
-        answers += put(engine, model, accepted, settings)
-    origin = Origin(model, replace(settings, progress=None), tuple(engines))
-    return replace(collect(model, asked, answers), origin=origin)
+    task = "simulate" if any(engine.kind == "simulated" for engine in engines) else "solve"
+    with running(task, model, asked, engines, settings) as settings:
+        for engine in fitted_to(model, engines):
+            done = {answer.measure for answer in answers if isinstance(answer, Result)}
+            accepted, declined = screen(engine, model, (m for m in asked if str(m) not in done))
+            answers += declined
+            answers += put(engine, model, accepted, settings)
+        origin = Origin(model, replace(settings, progress=None), tuple(engines))
+        return replace(collect(model, asked, answers), origin=origin)

@@ -18,6 +18,7 @@ from relsim.design import Allocation, Design, LeastVariance, Problem, TestSequen
 from relsim.engine import Settings
 from relsim.model.distributions.base import Distribution, Floats
 from relsim.results import Result
+from relsim.runs import cluster
 from relsim.simulate.tally import Observations, Tally
 
 Sampler = Callable[[Generator, int], dict[str, Floats]]
@@ -119,6 +120,8 @@ def _quantiles(life: Distribution, levels: Floats, latest: float) -> Floats:
 
 
 def _sampled(sampler: Sampler, settings: Settings) -> list[Result]:
+    if away := cluster.current():
+        away.keep_here("the trial of the design", "it draws from a single stream")
     rng, deadline = np.random.default_rng(settings.seed), time.monotonic() + settings.time_limit
     most = settings.replications or settings.max_replications or _BATCH << _LOOKS - 2
     tallies: dict[str, Tally] = {}

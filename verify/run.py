@@ -9,7 +9,17 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import petri
 import relsim
-from relsim.engine import Engine, Settings, collect, fitted_to, put, read_settings, screen
+from relsim.engine import (
+    Engine,
+    Settings,
+    collect,
+    fitted_to,
+    put,
+    read_settings,
+    running,
+    screen,
+    settings_from,
+)
 from relsim.errors import ModelError
 from relsim.exact import APPROXIMATIONS
 from relsim.model.measures import Measure
@@ -54,12 +64,15 @@ def check(
         if measures is not None:
             raise ModelError("a design problem has its own figures; leave out the measures")
         chosen = registry.chosen(engines)
-        found = check_design(model, engines=chosen, **settings)
-        return Run(Settings(**settings), source, chosen, "problem").explained(found)
+        with running("verify", model, (), chosen, settings_from(settings)) as options:
+            found = check_design(model, engines=chosen, **vars(options))
+        return Run(options, source, chosen, "problem").explained(found)
     options = read_settings(model, settings)
     chosen = registry.chosen(engines)
     named = chosen != registry.engines()
-    report = _judged(model, model.resolve(measures), chosen, named, options)
+    asked = model.resolve(measures)
+    with running("verify", model, asked, chosen, options) as options:
+        report = _judged(model, asked, chosen, named, options)
     return Run(options, source, chosen).explained(report)
 
 

@@ -1,9 +1,20 @@
 """The `relsim` command: it reads arguments, calls the library and prints."""
 
+import os
+import sys
+
 from relsim.cli.commands import app
+from relsim.cli.model_files import INTERRUPTED
+from relsim.runs.interruption import has_left_work_behind
 
 __all__ = ["main"]
 
 
 def main() -> None:
-    app(prog_name="relsim")
+    try:
+        app(prog_name="relsim")
+    finally:
+        if has_left_work_behind():
+            sys.stdout.flush()
+            sys.stderr.flush()
+            os._exit(INTERRUPTED)

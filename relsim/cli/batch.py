@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import relsim
 import verify
 from relsim import engine as dispatch
-from relsim.cli.model_files import BAD_INPUT, Reading, tell, tell_error
+from relsim.cli.model_files import BAD_INPUT, INTERRUPTED, Reading, tell, tell_error
 from relsim.cli.outputs import Outputs
 from relsim.cli.progress import showing_progress
 from relsim.engine import Engine, Settings
@@ -19,6 +20,9 @@ from relsim.exact import APPROXIMATIONS
 from relsim.formats.sweep import Sweep, models_at, values_of
 from relsim.model.model import Model
 from relsim.results import Kind, Results
+from relsim.runs import checkpoint, interruption
+from relsim.runs.checkpoint import Checkpoint
+from relsim.runs.spreading import solved
 from relsim.simulate.relief import with_relief
 
 if TYPE_CHECKING:
@@ -66,24 +70,46 @@ class Batch:
         engines = dispatch.choose(
             [e for e in offered if e.kind in self.job.kinds], self.engine_names
         )
-        outputs.require(self.reading, self.files)
+        saved_in = None if self.settings.checkpoint is None else Path(self.settings.checkpoint)
+        outputs.require(self.reading, self.files, saved_in)
+        runs = len(self.files) * (1 if self.sweep is None else len(self._swept()[1]))
         statuses: list[int] = []
-        for file in self.files:
-            outcome = None
-            try:
-                models, outcome = self._work_on(file, engines)
-                runs = outcome.runs if isinstance(outcome, Sweep) else [outcome]
+        with interruption.heeded():
+            with dispatch.sitting(self.settings, runs) as settings:
+                batch, kept = replace(self, settings=settings), checkpoint.current()
+                for file in self.files:
+                    statuses += batch._run_file(file, engines, outputs)
+                    if interruption.requested() or (kept and kept.refusal):
+                        break
+            if interruption.requested():
+                tell(_on_interruption(bool(statuses), kept, outputs))
+                return INTERRUPTED
+        if not (kept and kept.refusal):
+            outputs.finish()
+        return worst_status(statuses)
+
+    def _run_file(self, file: Path, engines: Sequence[Engine], outputs: Outputs) -> list[int]:
+        statuses: list[int] = []
+        outcome = None
+        try:
+            models, outcome = self._work_on(file, engines)
+            runs = outcome.runs if isinstance(outcome, Sweep) else [outcome]
+            with interruption.deferred():
                 outputs.show(outcome, models[0].time_unit)
                 _mention_what_was_left(file, models[0], runs[0], outputs.as_json)
                 statuses += map(self._status, models, runs)
                 outputs.keep(outcome)
-            except RelsimError as error:
-                tell_error(error, file)
-                statuses.append(BAD_INPUT)
-                if outcome is None:
-                    outputs.keep_error(file, error)
-        outputs.finish()
-        return worst_status(statuses)
+        except RelsimError as error:
+            if outcome is None and interruption.requested():  # it is only for want of a figure
+                return []
+            tell_error(error, file)
+            statuses.append(BAD_INPUT)
+            if outcome is None:
+                outputs.keep_error(file, error)
+        except KeyboardInterrupt:
+            if not interruption.requested():
+                raise
+        return statuses
 
     def _work_on(self, file: Path, engines: Sequence[Engine]) -> tuple[list[Any], Results | Sweep]:
         """The file's models, or its design problem, and the results."""
@@ -94,22 +120,35 @@ class Batch:
                 raise
         return self._check_design(file, engines)
 
+    def _swept(self) -> tuple[str, tuple[float, ...]]:
+        name, _, listed = (part.strip() for part in (self.sweep or "").partition("="))
+        if not name or not listed:
+            raise ModelError(f"--sweep is '{self.sweep}'; write name=1,2,5 or name=start:stop:step")
+        return name, values_of(name, listed, self.reading.parameters())
+
     def _work_on_model(
         self, file: Path, engines: Sequence[Engine]
     ) -> tuple[list[Model], Results | Sweep]:
         if self.sweep is None:
             model = self.reading.load(file)
-            return [model], self._answer(model, engines, 1, self._source(file))
-        name, _, listed = (part.strip() for part in self.sweep.partition("="))
-        if not name or not listed:
-            raise ModelError(f"--sweep is '{self.sweep}'; write name=1,2,5 or name=start:stop:step")
-        values = values_of(name, listed, self.reading.parameters())
+            return [model], _shown(self._call(model, engines, 1, self._source(file)))
+        name, values = self._swept()
         models = models_at(values, lambda value: self.reading.load(file, {name: value}))
-        runs = tuple(
-            self._answer(model, engines, len(models), self._source(file, f"{name}={value!r}"))
+        calls = [
+            self._call(model, engines, len(models), self._source(file, f"{name}={value!r}"))
             for model, value in zip(models, values, strict=True)
-        )
-        return models, Sweep(name, values, runs)
+        ]
+        simulates = "simulated" in self.job.kinds
+        runs: list[Results] = []
+        try:
+            for run in map(_shown, calls) if simulates else solved(calls, _shown):
+                runs.append(run)
+                if interruption.requested():
+                    break
+        except KeyboardInterrupt:
+            if not (runs and interruption.requested()):
+                raise
+        return models, Sweep(name, values[: len(runs)], tuple(runs))
 
     def _check_design(self, file: Path, engines: Sequence[Engine]) -> tuple[list[Any], Results]:
         if self.job.work is not verify.check:
@@ -123,16 +162,17 @@ class Batch:
                     "relsim design --save and verify that"
                 )
         problem = relsim.design.load(file, parameters=reading.parameters())
-        return [problem], self._answer(problem, engines, 1, self._source(file))
+        return [problem], _shown(self._call(problem, engines, 1, self._source(file)))
 
-    def _answer(
+    def _call(
         self, subject: Model | Problem, engines: Sequence[Engine], runs: int, source: list[str]
-    ) -> Results:
+    ) -> partial[Results]:
         # The risk of a false alarm is for the whole command, so all its runs share it.
         risk = (1 - self.settings.confidence) / len(self.files) / runs
-        with showing_progress(subject.name) as progress:
-            settings = {**asdict(self.settings), "confidence": 1 - risk, "progress": progress}
-            return self.job.work(subject, self.measures, engines=engines, source=source, **settings)
+        settings = {**asdict(self.settings), "confidence": 1 - risk}
+        return partial(
+            self.job.work, subject, self.measures, engines=engines, source=source, **settings
+        )
 
     def _source(self, file: Path, *swept: str) -> list[str]:
         """The words that load this very model again."""
@@ -154,6 +194,21 @@ class Batch:
         simulated = [result for result in results if result.kind == "simulated"]
         finished = all(r.replications == count if count else r.precise for r in simulated)
         return AGREE if finished else UNSETTLED
+
+
+def _shown(call: partial[Results]) -> Results:
+    with showing_progress(call.args[0].name) as progress:
+        return call(progress=progress)
+
+
+def _on_interruption(has_results: bool, kept: Checkpoint | None, outputs: Outputs) -> str:
+    said = ["interrupted: these are the results so far" if has_results else "interrupted"]
+    said += [f"{path} was not written" for path in (outputs.plot, outputs.report) if path]
+    if kept is None:
+        said.append("with --checkpoint FILE a run can be resumed")
+    elif kept.is_saved:
+        said.append(f"the same command resumes the run from {kept.path}")
+    return "; ".join(said)
 
 
 def _mention_what_was_left(file: Path, model: Model, results: Results, as_json: bool) -> None:

@@ -20,7 +20,7 @@ from relsim.formats.model_file import TABLES_READ
 from relsim.formats.text import require_writable
 from relsim.model.model import Model
 
-BAD_INPUT = 2
+BAD_INPUT, INTERRUPTED = 2, 130
 
 
 def tell(message: object) -> None:
@@ -45,7 +45,7 @@ def reporting(file: Path | None = None) -> Iterator[None]:
         raise typer.Exit(BAD_INPUT) from None
     except KeyboardInterrupt:
         tell("interrupted")
-        raise typer.Exit(130) from None
+        raise typer.Exit(INTERRUPTED) from None
     except (typer.Exit, BrokenPipeError):
         raise
     except Exception as error:  # left to Python it would exit with 1, which means "disagree"

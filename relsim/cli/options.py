@@ -94,6 +94,13 @@ MaxTime = Annotated[
     ),
 ]
 Workers = Annotated[int | None, _simulation("Cores to simulate on. Default: all.")]
+Scheduler = Annotated[
+    str | None, _simulation("Simulate on the workers of this Dask scheduler.", metavar="ADDRESS")
+]
+Checkpoint = Annotated[
+    Path | None,
+    _simulation("Save the run here as it goes; the same command resumes it.", metavar="FILE"),
+]
 MaxNodes = Annotated[int, _limit("Nodes of a decision diagram.")]
 MaxStates = Annotated[int, _limit("States of a Markov chain, or tested by enumeration.")]
 MaxStatesOfAny = Annotated[

@@ -23,6 +23,7 @@ from relsim.formats.sweep import Sweep
 from relsim.formats.tables import to_csv
 from relsim.formats.text import write_text
 from relsim.results import Results
+from relsim.runs import interruption
 
 _TYPED = "relsim.arguments"
 
@@ -49,9 +50,11 @@ class Outputs:
     _rows: list[dict[str, Any]] = field(default_factory=list)
     _reported: list[Results | Sweep | Failure] = field(default_factory=list)
 
-    def require(self, reading: Reading, files: Sequence[Path]) -> None:
+    def require(self, reading: Reading, files: Sequence[Path], checkpoint: Path | None) -> None:
         """Refuse now what could not be written after a long run."""
-        paths = [path for path in (self.csv, self.plot, self.report) if path is not None]
+        paths = [
+            path for path in (self.csv, self.plot, self.report, checkpoint) if path is not None
+        ]
         for path in paths:
             reading.require_output(path, files)
         if len({path.resolve() for path in paths}) < len(paths):
@@ -62,14 +65,15 @@ class Outputs:
             report_path(self.report)
 
     def show(self, outcome: Results | Sweep, time_unit: str) -> None:
+        flag = {"interrupted": True} if interruption.requested() else {}
         if not self.as_json:
             print_results(outcome, time_unit)
         elif isinstance(outcome, Sweep):
             for value, run in zip(outcome.values, outcome.runs, strict=True):
-                line = {**run.to_dict(), "parameters": {outcome.parameter: value}}
+                line = {**run.to_dict(), "parameters": {outcome.parameter: value}, **flag}
                 print(json.dumps(line), flush=True)
         else:
-            print(json.dumps(outcome.to_dict(), allow_nan=False), flush=True)
+            print(json.dumps(outcome.to_dict() | flag, allow_nan=False), flush=True)
 
     def keep(self, outcome: Results | Sweep) -> None:
         if self.report is not None:
@@ -77,7 +81,7 @@ class Outputs:
         if self.csv is not None:
             self._rows.extend(outcome.to_rows())
             write_text(self.csv, to_csv(self._rows))
-        if self.plot is not None:
+        if self.plot is not None and not interruption.requested():
             solution = getattr(outcome, "solution", None)  # where the results are of a design
             if solution is None:
                 relsim.plot(outcome, self.plot)

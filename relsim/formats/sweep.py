@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import functools
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from relsim.engine import Settings
+from relsim.engine import Settings, sitting
 from relsim.errors import ModelError, ModelWarning
 from relsim.exact import solve
 from relsim.formats.loading import File, load
@@ -15,6 +16,7 @@ from relsim.model.measures import parse_series
 from relsim.model.model import Measures, Model
 from relsim.model.validation import entries, number
 from relsim.results import Displayed, Results
+from relsim.runs.spreading import solved
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -55,7 +57,8 @@ def sweep(
     """What `run` gives for a model file, or a dictionary, at each value of one of its parameters.
 
     `values` may be text: a list such as "1,2,5", or a range "start:stop:step". `run` may be
-    `solve`, `simulate` or `verify.check`. All the intervals hold together at the `confidence`.
+    `solve`, `simulate` or `verify.check`. All the intervals hold together at the `confidence`,
+    and one `checkpoint` and one `scheduler` serve all the values.
     """
     numbers = values_of(parameter, values, parameters or {})
     fixed = {**(parameters or {})}
@@ -63,9 +66,11 @@ def sweep(
         numbers, lambda v: load(source, parameters={**fixed, parameter: v}, with_files=with_files)
     )
     risk = (1 - settings.pop("confidence", Settings.confidence)) / len(numbers)
-    return Sweep(
-        parameter, numbers, tuple(run(m, measures, confidence=1 - risk, **settings) for m in models)
-    )
+    shared = {key: settings.pop(key, None) for key in ("scheduler", "checkpoint")}
+    calls = [functools.partial(run, m, measures, confidence=1 - risk, **settings) for m in models]
+    with sitting(Settings(**shared), len(calls)):
+        runs = solved(calls) if run is solve else (call() for call in calls)
+        return Sweep(parameter, numbers, tuple(runs))
 
 
 def values_of(

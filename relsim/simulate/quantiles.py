@@ -5,6 +5,7 @@ from __future__ import annotations
 import bisect
 import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from scipy import special
@@ -30,6 +31,14 @@ class QuantileTally:
         for key, count, least, most in zip(*(column.tolist() for column in columns), strict=True):
             old = self._bins.get(key, (0, least, most))
             self._bins[key] = old[0] + count, min(old[1], least), max(old[2], most)
+
+    def saved(self) -> dict[str, Any]:
+        return {"bins": list(self._bins.values())}
+
+    def restore(self, saved: dict[str, Any]) -> None:
+        for count, least, most in saved["bins"]:
+            key = int(np.float64(least).view(np.int64)) >> _DROPPED_BITS
+            self._bins[key] = int(count), float(least), float(most)
 
     def estimate(self, risk: float, leaps: Callable[[float], tuple[float, float]]) -> Estimate:
         """The interval lies between two order statistics, and holds for any distribution."""

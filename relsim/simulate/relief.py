@@ -12,7 +12,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Protocol, runtime_checkable
 
-from relsim.engine import Engine, Settings
+from relsim.engine import Engine, Settings, answers_of
 from relsim.model.measures import Measure
 from relsim.model.model import Model
 from relsim.results import Declined, Kind, Result
@@ -102,7 +102,7 @@ class _Relieved:
                 confidence=1 - (1 - settings.confidence) * len(batch) / len(measures),
                 max_time=max(deadline - time.monotonic(), seconds / 5) * share,
             )
-            for answer in engine.run(model, batch, options):
+            for answer in answers_of(engine, model, batch, options):
                 answers[answer.measure] = _better(answers[answer.measure], answer)
         return list(answers.values())
 

@@ -1,50 +1,26 @@
-"""Running a simulator's replications on threads, within the time limit, with progress."""
+"""Running a simulator's replications within the time limit, with progress and a checkpoint."""
 
 from __future__ import annotations
 
-import itertools
 import time
-from collections import deque
-from collections.abc import Callable, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor, wait
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 
 import numpy as np
-from numpy.typing import NDArray
 
 from relsim.engine import Progress, Settings
 from relsim.errors import UnsupportedError
 from relsim.model.measures import Measure
 from relsim.model.model import Model
 from relsim.results import Declined, Result
-from relsim.simulate.planning.experiments import Experiment, against_length, plan
+from relsim.runs import checkpoint, interruption
+from relsim.simulate.dispatch import TICK, Dispatch, Order, Outcome, Sampler
+from relsim.simulate.planning.experiments import against_length, plan
 from relsim.simulate.relief import Relief
 from relsim.simulate.study import Batch, Study
 
-_TICK = 0.1  # seconds between looks at the clock
-
-
-class Order(NamedTuple):
-    """Replications to run. Replication i draws from a stream fixed by `seed` and i alone."""
-
-    experiment: Experiment
-    replications: range
-    seed: int
-    max_events: int
-    stop: NDArray[np.uint8]
-    """One flag, set from another thread when the work is no longer wanted."""
-
-
-@dataclass(frozen=True)
-class Sampler:
-    """A simulator made ready for one model."""
-
-    engine: str
-    sample: Callable[[Order], Batch | None]
-    """None where it was stopped, or a replication passed `max_events`."""
-    batch_events: int
-    """The events that it gets through in a small part of a second."""
+__all__ = ["Order", "Sampler", "estimate", "pursue"]
 
 
 def estimate(
@@ -79,20 +55,31 @@ def estimate(
 
 def pursue(sampler: Sampler, studies: list[Study], settings: Settings) -> list[Result | Declined]:
     """Run the studies until each meets the tolerance, or the time is up."""
-    with ThreadPoolExecutor(settings.threads) as pool:
-        _Run(sampler, settings, studies, pool).finish()
+    pool = ThreadPoolExecutor(settings.threads)
+    try:
+        _Run(sampler, settings, studies, Dispatch(sampler, settings, pool)).finish()
+    finally:
+        pool.shutdown(wait=not interruption.requested())
     return [result for study in studies for result in study.results()]
 
 
 class _Run:
     def __init__(
-        self, sampler: Sampler, settings: Settings, studies: list[Study], pool: ThreadPoolExecutor
+        self, sampler: Sampler, settings: Settings, studies: list[Study], dispatch: Dispatch
     ) -> None:
         self.sampler = sampler
         self.settings = settings
         self.studies = studies
-        self.pool = pool
-        self.began = self.reported = time.monotonic()
+        self.dispatch = dispatch
+        run = checkpoint.current_run()
+        self.entries = {s: run.entry(s.model, s.identity()) for s in studies} if run else {}
+        for study, entry in self.entries.items():
+            entry.restore(study.restore)
+        self.unsaved: set[Study] = set()
+        """Those that have taken a batch since their last save, and the whole of it."""
+        dispatch.warm_up([self._order(study) for study in studies if study.is_open])
+        self.reported = time.monotonic()
+        self.began = self.reported - sum(study.seconds for study in studies)
         self.limit = settings.time_limit
 
     def finish(self) -> None:
@@ -106,57 +93,68 @@ class _Run:
         for study in self.studies:
             if study.is_open and self.settings.overtime:
                 self._run_over(study, deadline + self.settings.overtime)
-            if study.is_open:
+            if study.is_open and interruption.requested():
+                study.interrupt()
+            elif study.is_open:
                 study.close(out_of_time=True)
 
     def _run_over(self, study: Study, latest: float) -> None:
         """Go on past the time limit for as long as the end is in sight."""
-        while study.is_open and (now := time.monotonic()) + study.seconds_to_go < latest:
+        while _may_go_on(study, latest - study.seconds_to_go):
             self.limit = latest - self.began
-            self._pursue(study, min(now + 2 * study.seconds_to_go + 5, latest))
+            self._pursue(study, min(time.monotonic() + 2 * study.seconds_to_go + 5, latest))
+
+    def _order(self, study: Study) -> Order:
+        stop = np.zeros(1, np.uint8)
+        return Order(study.experiment, range(0), self.settings.seed, study.max_events, stop)
 
     def _pursue(self, study: Study, deadline: float) -> None:
-        stop = np.zeros(1, np.uint8)
-        began = time.monotonic()
         try:
-            while study.is_open and self._to_next_look(study, deadline, stop):
-                pass
+            while _may_go_on(study, deadline):
+                self._to_next_look(study, deadline)
         finally:
-            stop[0] = 1  # also on Ctrl-C, so that no thread runs on
-            study.seconds += time.monotonic() - began
+            self._save(study)
 
-    def _to_next_look(self, study: Study, deadline: float, stop: NDArray[np.uint8]) -> bool:
-        """Run one round of batches. False if the time ran out first."""
-        order = Order(study.experiment, range(0), self.settings.seed, study.max_events, stop)
-        futures = (
-            self.pool.submit(self.sampler.sample, order._replace(replications=replications))
-            for replications in study.batches(self.sampler.batch_events)
-        )
-        under_way = deque(itertools.islice(futures, 2 * self.settings.threads))
-        while under_way and study.is_open:
-            if not self._await(under_way[0], deadline):
-                return False
-            try:
-                batch = under_way.popleft().result()
-            except UnsupportedError as error:
-                study.abandon(str(error))
-                break
-            under_way.extend(itertools.islice(futures, 1))
-            if batch is None:
-                study.abandon_long_history()
-            else:
-                study.add(batch)
-        return True
+    def _to_next_look(self, study: Study, deadline: float) -> None:
+        """Run one round of batches, or as much of it as there is time for."""
+        order, start = self._order(study), time.monotonic() - study.seconds
+        batches = study.batches(self.sampler.batch_events)
+        orders = (order._replace(replications=replications) for replications in batches)
+        try:
+            with closing(self.dispatch.stream(orders)) as stream:
+                for outcomes in stream:
+                    for outcome in outcomes:
+                        self._take(study, outcome)
+                    study.seconds = (now := time.monotonic()) - start
+                    if not _may_go_on(study, deadline):
+                        return
+                    if study in self.entries and self.entries[study].checkpoint.is_due:
+                        self._save(study)
+                    self._report(now)
+        finally:
+            order.stop[0] = 1  # also on Ctrl-C, so that no thread runs on
 
-    def _await(self, future: Future[Batch | None], deadline: float) -> bool:
-        while (now := time.monotonic()) < deadline:
-            self._report(now)
-            if wait([future], min(_TICK, deadline - now)).done:
-                return True
-        return False
+    def _take(self, study: Study, outcome: Outcome) -> None:
+        if not study.is_open:
+            return
+        self.unsaved.discard(study)  # a KeyboardInterrupt from here on would leave it torn
+        if isinstance(outcome, Batch):
+            study.add(outcome)
+        elif isinstance(outcome, UnsupportedError):
+            study.abandon(str(outcome))
+        elif outcome is None:
+            study.abandon_long_history()
+        else:
+            raise outcome
+        self.unsaved.add(study)
+
+    def _save(self, study: Study) -> None:
+        if study in self.entries and study in self.unsaved:
+            self.entries[study].keep(study.saved())
+            self.unsaved.discard(study)
 
     def _report(self, now: float) -> None:
-        if self.settings.progress is None or now - self.reported < 2 * _TICK:
+        if self.settings.progress is None or now - self.reported < 2 * TICK:
             return
         self.reported, seconds = now, now - self.began
         done = sum(min(study.fraction_done, 1) for study in self.studies) / len(self.studies)
@@ -168,3 +166,7 @@ class _Run:
                 fraction=min(max(done, seconds / self.limit), 1.0),
             )
         )
+
+
+def _may_go_on(study: Study, deadline: float) -> bool:
+    return study.is_open and time.monotonic() < deadline and not interruption.requested()

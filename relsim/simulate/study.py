@@ -5,12 +5,13 @@ from __future__ import annotations
 import dataclasses
 import math
 from collections.abc import Callable, Iterator
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from relsim.engine import Settings
 from relsim.model.measures import QUANTILES, Measure
 from relsim.model.model import Model
 from relsim.results import Result
+from relsim.runs.interruption import INTERRUPTED
 from relsim.simulate.planning.allowances import Allowance, allowance
 from relsim.simulate.planning.experiments import Design, Experiment
 from relsim.simulate.quantiles import QuantileTally
@@ -45,6 +46,10 @@ class Sums(Protocol):
 
     def estimate(self, risk: float, leaps: Callable[[float], tuple[float, float]]) -> Estimate: ...
 
+    def saved(self) -> dict[str, Any]: ...
+
+    def restore(self, saved: dict[str, Any]) -> None: ...
+
 
 class Study:
     """Takes batches in the order of their replications, so nothing depends on who ran them."""
@@ -60,11 +65,11 @@ class Study:
     ) -> None:
         self.experiment = experiment
         """Narrowed, at each look, to the measures that still need replications."""
+        self.model = model
         self.replications = 0
         self.seconds = 0.0
         self._engine = engine
         self._settings = settings
-        self._time_unit = model.time_unit
         self._most = settings.replications or settings.max_replications or _LOOKS[-1]
         self._risk = risk if settings.replications else risk / (len(_LOOKS) + 1)
         prepared = {measure: self._prepare(model, measure) for measure in experiment.measures}
@@ -76,6 +81,7 @@ class Study:
         if relief and experiment.design in _TO_FAILURE and all(map(relief.taker, prepared)):
             self.max_events = min(self.max_events, _LONGEST_LIFE)
         self._results: dict[Measure, Result] = {}
+        self._abandoned: dict[Measure, str] = {}
         self._events = 0
         self._overhead = 4 + len(model.relevant)  # of starting a history, in events
         self._target = min(_LOOKS[0], self._most)
@@ -124,11 +130,15 @@ class Study:
             self._round = self.replications, work / self.replications
             self._look()
 
-    def _look(self) -> None:
+    def _next_look(self) -> int:
         if self._settings.replications:
-            self._target = self._most
+            return self._most
+        return min(next(n for n in _LOOKS if n > self.replications), self._most)
+
+    def _look(self) -> None:
+        self._target = self._next_look()
+        if self._settings.replications:
             return
-        self._target = min(next(n for n in _LOOKS if n > self.replications), self._most)
         remaining, needs = [], []
         for measure in self.experiment.measures:
             estimate = self._estimate(measure)
@@ -138,9 +148,12 @@ class Study:
                 self._results[measure] = self._result(measure, estimate, False)
             else:
                 remaining.append(measure)
-        self._needed = max(*needs, self.replications)
-        self._soonest = min((n for n in needs if n > self.replications), default=math.inf)
+        self._forecast(needs)
         self.experiment = dataclasses.replace(self.experiment, measures=tuple(remaining))
+
+    def _forecast(self, needs: list[float]) -> None:
+        self._needed = max([*needs, self.replications])
+        self._soonest = min((n for n in needs if n > self.replications), default=math.inf)
 
     def _is_hopeless(self, measure: Measure) -> bool:
         return self.replications >= _HOPELESS and self._is_unbounded(measure)
@@ -168,12 +181,25 @@ class Study:
             self._results[measure] = self._result(measure, self._estimate(measure), out_of_time)
         self.experiment = dataclasses.replace(self.experiment, measures=())
 
+    def interrupt(self) -> None:
+        """End as at a time limit, whose look is paid for, and say that it was Ctrl-C."""
+        cut_short = self.experiment.measures
+        if self.replications == 0:
+            self.abandon("no replication had ended")
+        self.close()
+        for measure in cut_short:
+            note = f"{INTERRUPTED}; {self._results[measure].note}".rstrip("; ")
+            self._results[measure] = dataclasses.replace(self._results[measure], note=note)
+
     def abandon(self, reason: str) -> None:
         """End with no estimate: the mean of the histories that did end would be too short."""
         for measure in self.experiment.measures:
-            nothing = Estimate(math.nan, *measure.bounds, False)
-            self._results[measure] = self._record(measure, nothing, False, reason)
+            self._results[measure] = self._no_estimate(measure, reason)
+            self._abandoned[measure] = reason
         self.experiment = dataclasses.replace(self.experiment, measures=())
+
+    def _no_estimate(self, measure: Measure, reason: str) -> Result:
+        return self._record(measure, Estimate(math.nan, *measure.bounds, False), False, reason)
 
     def abandon_long_history(self) -> None:
         """End because one history passed `max_events`."""
@@ -190,6 +216,54 @@ class Study:
 
     def results(self) -> list[Result]:
         return list(self._results.values())
+
+    def identity(self) -> dict[str, Any]:
+        """What a checkpoint knows it by, besides its model: all that fixes its replications."""
+        settings, experiment = self._settings, self.experiment
+        return {
+            "engine": self._engine,
+            "measures": [str(measure) for measure in self._tallies],
+            "lengths": [f"{span:.9g}" for span in (*experiment.warm_up, experiment.window)],
+            "seed": settings.seed,
+            "tolerance": settings.tolerance,
+            "limits": [settings.replications, settings.max_replications, settings.event_budget],
+        }
+
+    def saved(self) -> dict[str, Any]:
+        """Its state between two batches, as docs/long-runs.md describes it."""
+        measures = []
+        for measure, tally in self._tallies.items():
+            own: dict[str, Any] = {"sums": tally.saved()}
+            if result := self._results.get(measure):
+                own["ended"] = [result.replications, result.events]
+                own["abandoned"] = self._abandoned.get(measure)
+                own["too_rare"] = bool(self._relief and measure in self._relief.handed)
+            measures.append(own)
+        counts = {"replications": self.replications, "events": self._events}
+        return {**counts, "seconds": self.seconds, "look": self._round, "measures": measures}
+
+    def restore(self, saved: dict[str, Any]) -> None:
+        for (measure, tally), own in zip(self._tallies.items(), saved["measures"], strict=True):
+            tally.restore(own["sums"])
+            if "ended" not in own:
+                continue
+            self.replications, self._events = map(int, own["ended"])
+            if reason := own["abandoned"]:
+                self._abandoned[measure] = str(reason)
+                self._results[measure] = self._no_estimate(measure, str(reason))
+            else:
+                self._results[measure] = self._result(measure, self._estimate(measure), False)
+            if own["too_rare"] and self._relief:
+                self._relief.handed.add(measure)
+        remaining = tuple(measure for measure in self._tallies if measure not in self._results)
+        self.experiment = dataclasses.replace(self.experiment, measures=remaining)
+        self.replications, self._events = int(saved["replications"]), int(saved["events"])
+        self.seconds = float(saved["seconds"])
+        self._round = int(saved["look"][0]), float(saved["look"][1])
+        if self._round[0] and self.is_open:
+            self._target = self._next_look()
+            if not self._settings.replications:
+                self._forecast([self._need(m, self._estimate(m)) for m in remaining])
 
     def _estimate(self, measure: Measure) -> Estimate:
         estimate = self._tallies[measure].estimate(self._risk, self._allowances[measure].leaps)
@@ -241,7 +315,7 @@ class Study:
         earliest, latest = self.experiment.warm_up
         if measure.time is not None or not latest:
             return ""
-        span = f"{earliest:.3g} to {latest:.3g} {self._time_unit}".rstrip()
+        span = f"{earliest:.3g} to {latest:.3g} {self.model.time_unit}".rstrip()
         return f"each history is observed after a warm-up of {span}"
 
     def _shortfall_note(self, need: float, out_of_time: bool) -> str:

@@ -69,6 +69,24 @@ class Tally:
                     self._sums[a, b] += power.sum()
                     power = power * y
 
+    def saved(self) -> dict[str, Any]:
+        """The sums as a checkpoint holds them."""
+        if self._is_proportion:
+            return {"count": self.count, "hits": self._total}
+        powers = [row[: 4 - a] for a, row in enumerate(self._sums.tolist())]
+        sums = {"total": self._total, "pivot": self._pivot, "powers": powers}
+        return {"count": self.count, **sums, "endless": self._is_infinite}
+
+    def restore(self, saved: dict[str, Any]) -> None:
+        self.count = int(saved["count"])
+        self._is_proportion = "hits" in saved
+        self._total = float(saved["hits" if self._is_proportion else "total"])
+        if not self._is_proportion:
+            self._is_infinite = bool(saved["endless"])
+            self._pivot = None if saved["pivot"] is None else float(saved["pivot"])
+            for a in range(4):
+                self._sums[a, : 4 - a] = [float(entry) for entry in saved["powers"][a]]
+
     def estimate(self, risk: float, leaps: Callable[[float], tuple[float, float]]) -> Estimate:
         """The figure, and an interval that misses it with a probability of about `risk` or less.
 

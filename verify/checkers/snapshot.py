@@ -78,13 +78,28 @@ def _at_a_moment(model: Model, measure: Measure, settings: Settings) -> Result |
     return answer
 
 
+class _Samplers:
+    """One for each state of the parts with curves. Another process makes its own."""
+
+    def __init__(self, model: Model, measure: Measure) -> None:
+        self._model, self._measure = model, measure
+        self._cached = functools.lru_cache(maxsize=256)(self._make)
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return _Samplers, (self._model, self._measure)
+
+    def __call__(self, failed: tuple[bool, ...]) -> Callable[[Order], Batch | None]:
+        return self._cached(failed)
+
+    def _make(self, failed: tuple[bool, ...]) -> Callable[[Order], Batch | None]:
+        chances = dict(zip(_curves(self._model), map(float, failed), strict=True))
+        return _sampler(_fixed(self._model, chances), self._measure)
+
+
 def _on_average(model: Model, measure: Measure, settings: Settings) -> Result | Declined:
     """The mean up to the measure's time is the same figure at a moment drawn evenly from it."""
     names = _curves(model)
-
-    @functools.lru_cache(maxsize=256)
-    def sampler(failed: tuple[bool, ...]) -> Callable[[Order], Batch | None]:
-        return _sampler(_fixed(model, dict(zip(names, map(float, failed), strict=True))), measure)
+    sampler = _Samplers(model, measure)
 
     def sample(order: Order) -> Batch | None:
         first, count = order.replications.start, len(order.replications)

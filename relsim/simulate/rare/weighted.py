@@ -6,7 +6,7 @@ import dataclasses
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -87,6 +87,12 @@ class _Weights:
             self._squares += float(np.square(values).sum())
         return values
 
+    def saved(self) -> list[float]:
+        return [self.unit, self.largest, self._total, self._squares]
+
+    def restore(self, saved: Sequence[float]) -> None:
+        self.unit, self.largest, self._total, self._squares = map(float, saved)
+
     @property
     def effective(self) -> float:
         return self._total * self._total / self._squares if 0 < self._squares < math.inf else 0.0
@@ -103,6 +109,17 @@ class _WeightedTally:
         x, y = observations
         self._is_ratio = y is not None
         self._tally.add(Observations(self._x.scaled(x), None if y is None else self._y.scaled(y)))
+
+    def saved(self) -> dict[str, Any]:
+        y = self._y.saved() if self._is_ratio else None
+        return {**self._tally.saved(), "x_weights": self._x.saved(), "y_weights": y}
+
+    def restore(self, saved: dict[str, Any]) -> None:
+        self._tally.restore(saved)
+        self._x.restore(saved["x_weights"])
+        self._is_ratio = saved["y_weights"] is not None
+        if self._is_ratio:
+            self._y.restore(saved["y_weights"])
 
     @property
     def effective(self) -> float:
@@ -135,6 +152,12 @@ class _Study(Study):
 
     def _prepare(self, model: Model, measure: Measure) -> tuple[_WeightedTally, Allowance]:
         return self._weighted[measure], Allowance(lambda value: (0.0, 0.0), False)
+
+    def identity(self) -> dict[str, Any]:
+        """Sums that were drawn under another law are not added to."""
+        trial = self._trial
+        law = [[f"{v:.6g}" for v in u] + [m in trial.turned] for m, u in trial.unseen.items()]
+        return {**super().identity(), "steering": law, "bound_only": bool(trial.doubt)}
 
     def abandon_long_history(self) -> None:
         self.abandon(f"one replication took over {self.max_events:,} events, or split too widely")

@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 import multiprocessing
+import os
 import signal
+import threading
 import time
+from concurrent.futures import wait
+from typing import Any
 
 from loky import ProcessPoolExecutor
 
 from relsim.model.model import Model
+from relsim.simulate.dispatch import TICK, Order
 from relsim.simulate.reference.observe import sample
 from relsim.simulate.reference.starts import Starter
-from relsim.simulate.sampling import Order
 from relsim.simulate.study import Batch
 
 _WORTH_STARTING = 2.0  # seconds; a worker takes about one to start
@@ -33,19 +37,40 @@ class Processes:
         portable = getattr(model.structure, "condition", None) is None
         if workers > 1 and portable and not multiprocessing.current_process().daemon:
             self._pool = ProcessPoolExecutor(  # which starts nothing until it has work
-                workers, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN)
+                workers, initializer=_serve, initargs=(os.getpid(),)
             )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A cluster's worker is one of many processes already."""
+        return Processes, (self._model, 1)
 
     def sample(self, order: Order) -> Batch | None:
         if self._pool and time.monotonic() - self._began > _WORTH_STARTING and not order.stop[0]:
             brief = order._replace(max_events=min(order.max_events, _MOST_EVENTS_AWAY))
-            if batch := self._pool.submit(_sample_away, self._model, brief).result():
+            future = self._pool.submit(_sample_away, self._model, brief)
+            while not wait([future], TICK).done:
+                if order.stop[0]:
+                    return None
+            if batch := future.result():
                 return batch
         return sample(self._starter, order)
 
     def close(self) -> None:
         if self._pool:
-            self._pool.shutdown()
+            self._pool.shutdown(kill_workers=True)  # what they still do is not wanted
+
+
+def _serve(parent: int) -> None:
+    """Leave Ctrl-C to the parent, and do not outlive one that is killed."""
+
+    def follow() -> None:
+        while os.getppid() == parent:
+            time.sleep(1)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if os.name == "posix":
+        threading.Thread(target=follow, daemon=True).start()
 
 
 def _sample_away(model: Model, order: Order) -> Batch | None:

@@ -1,0 +1,186 @@
+"""The connection to a Dask scheduler. Whatever goes wrong with it later, the run goes on here."""
+
+from __future__ import annotations
+
+import contextvars
+import logging
+import pickle
+import platform
+import time
+import uuid
+import warnings
+from collections.abc import Awaitable, Callable, Iterator
+from concurrent.futures import Future
+from contextlib import ExitStack, contextmanager, suppress
+from typing import Any
+
+from relsim.errors import ModelError, UnsupportedError
+from relsim.runs import parcels
+from relsim.runs.release import release
+
+_TO_CONNECT = 5.0  # seconds, as are the rest
+_FOR_WORKERS = 5.0
+_FOR_VERSIONS = 60.0  # each worker imports relsim
+_DESERTED_AFTER = 10.0
+_COUNT_EVERY = 1.0
+
+
+class Cluster:
+    def __init__(self, client: Any) -> None:
+        self._client = client
+        self.address = str(client.scheduler.address)
+        self.threads = 0
+        """Of all the workers, when there last were any."""
+        self._staffed = time.monotonic()
+        self._said: set[str] = set()
+
+    @property
+    def is_deserted(self) -> bool:
+        """Whether no worker has been heard of for some time. They may come back."""
+        return time.monotonic() - self._staffed > _DESERTED_AFTER
+
+    def submit(self, parcel: bytes, argument: object) -> Future[Any]:
+        """What the packed work gives for the argument. Cancelling the future stops the work."""
+        key, sent = f"relsim-{uuid.uuid4().hex}", pickle.dumps(argument)
+
+        async def outcome() -> Any:
+            task = None
+            try:
+                task = self._client.submit(parcels.perform, release(), parcel, sent, key=key)
+                return pickle.loads(await task)
+            except Exception as error:  # some of Dask's would pass for a cancellation
+                raise UnsupportedError(f"the cluster could not run it ({error!r:.200})") from None
+            finally:
+                if task is not None:
+                    task.release()
+
+        return self._start(outcome)
+
+    def keep_here(self, what: str, why: object) -> None:
+        """Say, once, that something is not done on the cluster."""
+        reason = (str(why).strip() or type(why).__name__).splitlines()[0]
+        if what not in self._said:
+            self._said.add(what)
+            warnings.warn(f"{what} runs on this machine: {reason}", stacklevel=2)
+
+    def _start(self, call: Callable[[], Awaitable[Any]]) -> Future[Any]:
+        """A call on the client's own event loop, where it cannot hold up this thread."""
+        import asyncio
+
+        async def awaited() -> Any:
+            return await call()
+
+        return asyncio.run_coroutine_threadsafe(awaited(), self._client.loop.asyncio_loop)
+
+    async def _count_workers(self) -> None:
+        import asyncio
+
+        while True:
+            with suppress(Exception):  # a scheduler that is gone has no workers either
+                if threads := sum((await self._client.nthreads()).values()):
+                    self.threads, self._staffed = threads, time.monotonic()
+            await asyncio.sleep(_COUNT_EVERY if self.threads else _COUNT_EVERY / 10)
+
+    def _require_workers(self) -> None:
+        while not self.threads:
+            if time.monotonic() - self._staffed > _FOR_WORKERS:
+                raise ModelError(
+                    f"the scheduler at {self.address} has no workers; start some with: "
+                    f"dask worker {self.address} --nworkers auto --nthreads 1"
+                )
+            time.sleep(0.01)
+
+    def _require_same_versions(self) -> None:
+        def relsim_version() -> str:  # a local function travels whole, so it needs no relsim
+            try:
+                return str(__import__("relsim").__version__)
+            except ImportError as error:
+                return f"none ({error})"
+
+        python = platform.python_version()
+        for worker, found in self._ask_workers(platform.python_version).items():
+            if found.split(".")[:2] != python.split(".")[:2]:
+                raise _mismatch(worker, "Python", found, python)
+        for worker, found in self._ask_workers(relsim_version).items():
+            if found != release():
+                raise _mismatch(worker, "relsim", found, release())
+
+    def _ask_workers(self, question: Callable[[], str]) -> dict[str, str]:
+        asking = self._start(lambda: self._client.run(question, on_error="ignore"))
+        try:
+            return asking.result(_FOR_VERSIONS)
+        except Exception as error:
+            raise ModelError(
+                f"the workers of {self.address} do not answer ({error!r}); restart them"
+            ) from None
+
+
+def fault_of(future: Future[Any]) -> str:
+    """Why a finished future has no result, if it has none."""
+    return "the client was closed" if future.cancelled() else str(future.exception() or "")
+
+
+def _mismatch(worker: str, package: str, found: str, ours: str) -> ModelError:
+    return ModelError(
+        f"the {package} of the worker at {worker} is {found}, and here it is {ours}; install the "
+        "same on every machine, and restart the workers"
+    )
+
+
+_cluster = contextvars.ContextVar[Cluster | None]("cluster", default=None)
+
+
+def current() -> Cluster | None:
+    return _cluster.get()
+
+
+def parcel_of(what: str, work: parcels.Work, without: object = None) -> bytes | None:
+    """The work packed for the cluster; None if there is no cluster, or it has to stay here."""
+    if (cluster := current()) is None:
+        return None
+    try:
+        return parcels.pack(work, without)
+    except UnsupportedError as error:
+        cluster.keep_here(what, error)
+        return None
+
+
+@contextmanager
+def connected(scheduler: Any) -> Iterator[None]:
+    """`scheduler` is an address, or a Dask client, which is then left open."""
+    with ExitStack() as stack:
+        cluster = Cluster(
+            stack.enter_context(_client(scheduler)) if isinstance(scheduler, str) else scheduler
+        )
+        stack.callback(cluster._start(cluster._count_workers).cancel)
+        cluster._require_workers()
+        cluster._require_same_versions()
+        stack.callback(_cluster.reset, _cluster.set(cluster))
+        yield
+
+
+@contextmanager
+def _client(address: str) -> Iterator[Any]:
+    try:
+        import distributed
+    except ImportError:
+        raise ModelError(
+            "a scheduler needs Dask, which is not installed; install relsim with its cluster "
+            "extra, or run: pip install 'dask[distributed]'"
+        ) from None
+    log = logging.getLogger("distributed")
+    with ExitStack() as stack:
+        stack.callback(log.setLevel, log.level)
+        log.setLevel(logging.CRITICAL + 1)  # it logs tracebacks of what is reported here in a line
+        try:
+            client = distributed.Client(address, timeout=_TO_CONNECT, set_as_default=False)
+        except Exception as error:  # OSError, ValueError or worse, by what is at the address
+            raise ModelError(
+                f"no Dask scheduler answers at '{address}' ({str(error) or repr(error)}); start "
+                "one with: dask scheduler, and give its address, such as tcp://127.0.0.1:8786"
+            ) from None
+        try:
+            yield client
+        finally:
+            with suppress(Exception):
+                client.close(timeout=1)

@@ -1,0 +1,106 @@
+"""Ctrl-C as a request to stop and report, for the command line.
+
+Python acts on a signal only in the main thread, and only between its own instructions. So the
+main thread does nothing but wait, and can walk away from an engine that is deep in compiled code.
+"""
+
+from __future__ import annotations
+
+import contextvars
+import math
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import TypeVar
+
+T = TypeVar("T")
+
+INTERRUPTED = "interrupted"
+"""How the note or the reason of everything that Ctrl-C cut short begins."""
+
+_TICK = 0.05  # seconds between looks at the request
+_ECHO = 2.0  # seconds in which a second signal is the same one, passed on by a wrapper
+_THREAD = "relsim engine"
+
+
+@dataclass
+class _Watch:
+    since: float = math.inf
+    deferring: int = 0
+
+    def on_signal(self, *_: object) -> None:
+        now = time.monotonic()
+        first, self.since = self.since == math.inf, min(self.since, now)
+        if (first and not self.deferring) or now - self.since > _ECHO:
+            raise KeyboardInterrupt
+
+
+_watch = contextvars.ContextVar[_Watch | None]("watch", default=None)
+_grace = contextvars.ContextVar("grace", default=1.0)
+
+
+@contextmanager
+def heeded() -> Iterator[None]:
+    """Within this, Ctrl-C in a `deferred` block only makes `requested` true."""
+    in_main = threading.current_thread() is threading.main_thread()
+    if not in_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield
+        return
+    watch = _Watch()
+    token = _watch.set(watch)
+    signal.signal(signal.SIGINT, watch.on_signal)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        _watch.reset(token)
+
+
+@contextmanager
+def deferred() -> Iterator[None]:
+    """A block that looks at `requested` often enough to need no KeyboardInterrupt."""
+    watch = _watch.get() or _Watch()
+    watch.deferring += 1
+    try:
+        yield
+    finally:
+        watch.deferring -= 1
+
+
+def requested() -> bool:
+    return (watch := _watch.get()) is not None and watch.since < math.inf
+
+
+def until_interrupted(work: Callable[[], Iterable[T]]) -> list[T]:
+    """What `work` yields. After Ctrl-C it has a moment to end, and is then left behind."""
+    if (watch := _watch.get()) is None:
+        return list(work())
+    found: list[T] = []
+    errors: list[BaseException] = []
+    grace = _grace.get()
+
+    def gather() -> None:
+        _grace.set(grace / 2)  # so that work within this work is given up first
+        try:
+            for item in work():
+                found.append(item)
+        except BaseException as error:
+            errors.append(error)
+
+    if not requested():
+        context = contextvars.copy_context()
+        thread = threading.Thread(target=context.run, args=[gather], name=_THREAD, daemon=True)
+        thread.start()
+        while thread.is_alive() and time.monotonic() < watch.since + grace:
+            thread.join(_TICK)
+    if errors and not requested():
+        raise errors[0]
+    return found[:]
+
+
+def has_left_work_behind() -> bool:
+    """If so, the interpreter cannot shut down in good order: the process must simply end."""
+    return any(thread.name == _THREAD for thread in threading.enumerate())

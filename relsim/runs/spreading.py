@@ -1,0 +1,59 @@
+"""The values of a sweep, each solved whole by a worker."""
+
+from __future__ import annotations
+
+import functools
+import operator
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, wait
+from typing import Any, TypeVar
+
+from relsim.errors import RelsimError
+from relsim.results import Results
+from relsim.runs import checkpoint, cluster
+
+Call = TypeVar("Call", bound=Callable[[], Results])
+
+_WHAT = "the solver"
+_TICK = 0.1  # seconds
+_alone = threading.Lock()  # the solvers of one process share their decision diagrams
+
+
+def solved(
+    calls: Sequence[Call], here: Callable[[Call], Results] = operator.call
+) -> Iterator[Results]:
+    """What each call gives, in turn. All go to the cluster at once; `here` makes any other."""
+    if (away := cluster.current()) is None or checkpoint.current() or len(calls) == 1:
+        yield from map(here, calls)
+        return
+    parcels = (cluster.parcel_of(_WHAT, functools.partial(_attempt, call)) for call in calls)
+    futures = [away.submit(parcel, None) if parcel else None for parcel in parcels]
+    try:
+        for call, future in zip(calls, futures, strict=True):
+            outcome = _awaited(away, future) if future else None
+            if isinstance(outcome, RelsimError):
+                raise outcome
+            yield here(call) if outcome is None else outcome
+    finally:
+        for future in filter(None, futures):
+            future.cancel()
+
+
+def _awaited(away: cluster.Cluster, future: Future[Any]) -> Results | RelsimError | None:
+    while not wait([future], _TICK).done:
+        if away.is_deserted:
+            away.keep_here(_WHAT, f"no worker of {away.address} can be reached")
+            return None
+    if fault := cluster.fault_of(future):
+        away.keep_here(_WHAT, fault)
+        return None
+    return future.result()
+
+
+def _attempt(call: Callable[[], Results], *_: object) -> Results | RelsimError:
+    with _alone:
+        try:
+            return call()
+        except RelsimError as error:
+            return error
