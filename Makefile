@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 
 .PHONY: demo test lint bench
 
-demo: $(VENV)/.has-test
+demo: $(VENV)/.has-relsim
 	$(BIN)/relsim verify scenarios/models/plant.yaml
 
 test: $(VENV)/.has-test
@@ -22,7 +22,7 @@ bench: $(VENV)/.has-bench
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
-# The package, editable, with the extra that the stamp names.
+# The package, editable, with any extra that the stamp names.
 $(VENV)/.has-%: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable ".[$*]"
+	$(BIN)/python -m pip install --quiet --no-compile --editable ".$(if $(filter relsim,$*),,[$*])"
 	touch $@
