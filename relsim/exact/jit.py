@@ -7,17 +7,19 @@ from typing import Any, TypeVar, cast
 
 from numba import njit
 
+from relsim.caching import cached_kernel
+
 F = TypeVar("F", bound=Callable[..., Any])
 
 
 def kernel(function: F) -> F:
     """Compiled on first use and cached on disk. It divides by zero as numpy does."""
-    return cast(F, njit(cache=True, nogil=True, error_model="numpy")(function))
+    return cached_kernel(function, nogil=True, error_model="numpy")
 
 
 def lean_kernel(function: F) -> F:
     """A kernel that allocates nothing, and so counts no references to its arrays."""
-    return cast(F, njit(cache=True, nogil=True, error_model="numpy", _nrt=False)(function))
+    return cached_kernel(function, nogil=True, error_model="numpy", _nrt=False)
 
 
 def inner(function: F) -> F:

@@ -10,6 +10,8 @@ import numpy as np
 from numba import njit
 from numba.extending import overload
 
+from relsim.caching import cached_kernel
+
 F = TypeVar("F", bound=Callable[..., Any])
 
 # No kernel allocates. Without the runtime, passing a tuple of arrays counts no references, which
@@ -20,7 +22,7 @@ _INNER = {**OPTIONS, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 def kernel(function: F) -> F:
     """Called from Python: runs without the GIL, and is cached on disk with all that it calls."""
-    return cast(F, njit(cache=True, nogil=True, **OPTIONS)(function))
+    return cached_kernel(function, nogil=True, **OPTIONS)
 
 
 def step(function: F) -> F:
