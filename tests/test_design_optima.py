@@ -308,3 +308,23 @@ def test_no_interval_of_a_scan_beats_the_best(life, delay, coverage):
         cost(solution.best["interval"] * (1 + 1e-12)), rel=1e-6
     )
     assert solution.best.cost <= min(map(cost, np.geomspace(0.5, 12, 150))) * (1 + 1e-6)
+
+
+def test_a_heavy_tail_counts_until_a_far_longer_life_cuts_it_off():
+    stages = {
+        "heavy": Stage(cost_scale=1, max_mean=1.02, rate_shape=2.5, max_count=1),
+        "lasting": Stage(cost_scale=1, max_mean=1000, max_count=1),
+    }
+    best = design.solve(LeastVariance(stages=stages, max_cost=70, min_mttf=1)).best
+    short, long = best["unit_means"].values()
+    mean, square = (
+        mpmath.quad(
+            lambda t, n=n: (
+                n * t ** (n - 1) * (1 + t / (1.5 * short)) ** -2.5 * mpmath.exp(-t / long)
+            ),
+            [0, 1, 30, 1000, mpmath.inf],
+        )
+        for n in (1, 2)
+    )
+    assert long > 300 * short
+    assert best["lifetime_variance"] == pytest.approx(float(square - mean**2), rel=1e-9)

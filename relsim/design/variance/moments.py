@@ -47,6 +47,8 @@ def system_moment(
     step = 0.25 / (1 + math.log(max(counts))) / (1 + math.log(len(counts)) / 4)
     decay = sum(shape or math.inf for shape in shapes) - power
     reach = 30.0 if decay < 30 else 6.0
+    if any(shapes):  # a heavy tail goes on until the longest-lived stage cuts it off
+        reach += float(np.ptp(logs, axis=1).max(initial=0.0))
     times = np.arange(-16.0 - math.log(len(counts)), reach, step)
     weights = power * step * np.exp(power * times)
     weights[0] /= -math.expm1(-power * step)
