@@ -62,6 +62,16 @@ def test_a_life_table_narrows_its_window_where_the_hazard_bends():
     assert covers(result, 20 * 0.9**19)
 
 
+def test_a_life_table_keeps_its_window_clear_of_a_jump_in_the_hazard():
+    life = r.Uniform(low=100, high=200)
+    model = r.Model(r.Series("a"), {"a": r.Component(modes={"wear": r.Mode(life=life)})})
+    (result,) = verify.check(model, "hazard@101", engines="life_table", tolerance=0.1)
+    assert result.precise
+    assert covers(result, 1 / 99)
+    with pytest.raises(r.UnsupportedError, match="may jump"):
+        verify.check(model, "hazard@100", engines="life_table")
+
+
 def test_a_life_table_that_sees_no_failure_gives_only_a_bound():
     model = r.Model(r.Standby(["a", "b"]), dict.fromkeys("ab", unit(1e-6)))
     report = verify.check(model, "hazard@1", replications=1000)

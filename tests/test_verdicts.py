@@ -228,3 +228,13 @@ def test_a_wrong_claim_in_a_file_gets_a_plain_command(write):
     assert among.reproduce is None
     words = ["verify", str(file), "-m", "mttf", "--engine", "bdd", "--engine", "markov"]
     assert shlex.split(claim.reproduce) == ["relsim", *words, "--seed", "0"]
+
+
+@pytest.mark.parametrize(("error", "verdict"), [(0.4, "inconclusive"), (0.01, "agree")])
+def test_a_figure_with_a_wide_stated_error_confirms_no_claim(error, verdict):
+    verify.register(lambda model, measure: 0.5, name="guess", absolute_error=error)
+    try:
+        report = verify.check(fixed(0.5, "0.505"), "reliability", engines="guess")
+    finally:
+        verify.unregister("guess")
+    assert verdicts(report)["claim"] == verdict

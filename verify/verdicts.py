@@ -14,6 +14,7 @@ from relsim.results import Result, figure_text
 from verify.report import Check, Law, Verdict
 
 EXACT_TOLERANCE = 1e-9
+_ROUGH = 0.05
 
 
 class _Finding(NamedTuple):
@@ -185,7 +186,12 @@ def _on_claim(
         )
     if against:
         return _Finding("disagree", quote(against[0]))
-    best = min(evidence, key=lambda r: (r.kind != "exact", not r.precise, r.high - r.low))
+    best = min(
+        evidence,
+        key=lambda r: (_is_rough(measure, r), r.kind != "exact", not r.precise, r.high - r.low),
+    )
+    if _is_rough(measure, best) and not low <= best.low <= best.high <= high:
+        return _Finding("inconclusive", f"{quote(best)}, with too wide an error to confirm it")
     if best.kind == "exact":
         return _Finding("agree", quote(best))
     if not best.precise:
@@ -199,6 +205,12 @@ def _on_claim(
         f"{quote(best)}, which reaches beyond the claim's own tolerance; try --tolerance "
         f"{claim.tolerance / 4:.2g}",
     )
+
+
+def _is_rough(measure: Measure, result: Result) -> bool:
+    """Whether it is exact in name only, by the error that it states."""
+    allowed = _ROUGH * measure.scale(result.value) + 1e-12 * abs(result.value)
+    return result.kind == "exact" and result.high - result.low > 2 * allowed
 
 
 def _excludes(result: Result, low: float, high: float) -> bool:

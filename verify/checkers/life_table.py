@@ -77,7 +77,9 @@ class LifeTableEngine:
     def _estimate(self, model: Model, measure: Measure, settings: Settings) -> Result | Declined:
         simulator, at = self._simulator(model), measure.time or 0.0
         assert simulator is not None
-        reach = _FIRST_REACH * (at or _shortest_mean(model))
+        # A jump in the middle of both windows would leave no gap between them, so they stop short.
+        clear = min((abs(end - at) for end in _ends(model)), default=math.inf)
+        reach = min(_FIRST_REACH * (at or _shortest_mean(model)), clear)
         most = settings.replications or settings.max_replications or 10**12
         count = settings.replications or min(_FIRST_REPLICATIONS, most)
         risk = (1 - settings.confidence) / (1 if settings.replications else _LOOKS)
@@ -140,12 +142,23 @@ class LifeTableEngine:
 
 def _jumps(model: Model, measure: Measure) -> Iterator[str]:
     yield from (policy for policy in model.policies if policy in _ON_A_TIMETABLE)
-    lives = [mode.life for part in model.relevant.values() for mode in part.ways_to_fail.values()]
-    for life in (*lives, *(shock.interval for shock in model.shocks.values()), *_delays(model)):
+    for life in _lives(model):
         if life.atoms:
             yield "a duration of listed values"
         elif measure.time == 0 and not np.isfinite(life.hazard(0.0)):
             yield "a duration whose hazard starts infinite"
+    if any(math.isclose(end, measure.time or 0.0) for end in _ends(model)):
+        yield "a duration whose range ends at that very time"
+
+
+def _lives(model: Model) -> list[Distribution]:
+    """The durations whose end may be a failure."""
+    lives = [mode.life for part in model.relevant.values() for mode in part.ways_to_fail.values()]
+    return [*lives, *(shock.interval for shock in model.shocks.values()), *_delays(model)]
+
+
+def _ends(model: Model) -> list[float]:
+    return [end for life in _lives(model) for end in life.support if 0 < end < math.inf]
 
 
 def _delays(model: Model) -> list[Distribution]:
