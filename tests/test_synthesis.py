@@ -111,9 +111,9 @@ def test_a_deadline_splits_an_order_between_a_slow_line_and_a_fast_one():
         (4, 34), (4, 9.4), (34, 40),
     ]  # fmt: skip
     assert solve(case("deadline", due=62)).best.cost == 200 + 150 + 30
-    fastest = solve(case("deadline").replace(minimise="duration")).best
+    fastest = solve(case("deadline").replace(objective="duration")).best
     assert fastest["duration"] == pytest.approx(4 + 9.5 + 6)  # 2 + 0.5 * 15 = 1 + 0.1 * 85
-    thrifty = solve(case("deadline").replace(minimise="duration", max_cost=620)).best
+    thrifty = solve(case("deadline").replace(objective="duration", max_cost=620)).best
     assert thrifty["duration"] == pytest.approx(4 + 22 + 6)  # 700 - 2 * 40 = 620
 
 
@@ -280,7 +280,7 @@ synthesis:
         ("[ore]\n", "[ore]\n  exclusions: [a, b]\n", 4, "such as [[a, b]]"),
         ("[ore]\n", "[ore]\n  exclusions: [[a, bb]]\n", 4, "there is no unit 'bb'"),
         ("[ore]\n", "[ore]\n  counts: [{of: [a]}]\n", 4, "give at_least or at_most"),
-        ("[ore]\n", "[ore]\n  minimise: duration\n", 4, "no unit takes any time"),
+        ("[ore]\n", "[ore]\n  objective: duration\n", 4, "no unit takes any time"),
         ("[ore]\n", "[ore]\n  max_cost: 2\n", 4, "the cheapest structure costs 9"),
         ("synthesis", "reliable_synthesis", 5, "give some of them a reliability"),
         ("capacity: 4", "exchanger: {hot: 300, cold: [290, 310], coefficient: 9}", 7, "warmer"),

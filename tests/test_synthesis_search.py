@@ -36,7 +36,7 @@ def test_the_best_structures_in_any_units_of_measurement(data, best, mass, throu
 @FEW
 @given(oracle.superstructures(timed=True), st.sampled_from(["cost", "duration"]), st.integers(1, 4))
 def test_the_best_structures_with_times(data, goal, best):
-    problem = Synthesis(**data, minimise=goal)
+    problem = Synthesis(**data, objective=goal)
     expected = [one.value for one in oracle.ranked(problem, goal)][:best]
     assert values(problem, goal, best=best) == pytest.approx(expected, rel=1e-6)
 

@@ -13,7 +13,6 @@ from relsim.design.problem import InfeasibleError, Search
 from relsim.design.solution import Design, Rows, Solution
 from relsim.design.synthesis.conflicts import explain
 from relsim.design.synthesis.failure import Diagram, working_copies
-from relsim.design.synthesis.flows import Floats
 from relsim.design.synthesis.operability import Operability
 from relsim.design.synthesis.plants import Plant, tidy
 from relsim.design.synthesis.problems import Synthesis
@@ -21,6 +20,7 @@ from relsim.design.synthesis.program import TRACE, Program, Run
 from relsim.design.synthesis.ranking import Ranking, rank
 from relsim.design.synthesis.structures import Structures
 from relsim.errors import LimitError, RelsimError, UnsupportedError
+from relsim.model.distributions.base import Floats
 
 
 def require_exact(search: Search) -> None:
@@ -41,32 +41,32 @@ def relative_gap(value: float, floor: float) -> float:
 
 def solve(problem: Synthesis, search: Search) -> Solution:
     require_exact(search)
-    program = Program(Structures(problem), problem.minimise, problem.max_cost)
+    program = Program(Structures(problem), problem.objective, problem.max_cost)
     wanted = search.best or problem.best
     ranking = _rank(program, wanted, search)
     if not ranking.runs:
         raise _why_none(problem, search) if ranking.proved else out_of_time()
     runs = ranking.runs
-    if problem.minimise == "duration":
+    if problem.objective == "duration":
         runs = _cheapest_as_fast(program, runs, problem.max_cost, search)
     designs = tuple(_design(program, run) for run in runs)
     notes = []
     if ranking.proved and len(runs) < wanted:
         notes.append("No other structure is feasible, save with units that would stand idle.")
     if not ranking.proved:
-        notes.append(f"No structure left out has a {problem.minimise} below {ranking.floor:.10g}.")
+        notes.append(f"No structure left out has a {problem.objective} below {ranking.floor:.10g}.")
     if not runs[0].slots:
         notes.append("No structure makes a profit, so the best design is to build nothing.")
     return Solution(
         problem=problem.name,
         designs=designs,
-        objective=problem.minimise,
+        objective=problem.objective,
         optimal=ranking.proved,
         gap=0.0 if ranking.proved else relative_gap(ranking.runs[-1].value, ranking.floor),
         method="branch and bound",
         notes=tuple(notes),
         tables=_tables(program, runs[0]),
-        charts=_charts(program, runs[0], designs, problem.minimise),
+        charts=_charts(program, runs[0], designs, problem.objective),
     )
 
 

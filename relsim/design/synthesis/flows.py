@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relsim.design.synthesis.problems import Superstructure
-
-Floats = NDArray[np.float64]
+from relsim.model.distributions.base import Floats
+from relsim.model.flow_scales import nearest_to_one
 
 
 class Flows:
@@ -45,27 +45,14 @@ class Flows:
         self.usual_flows, self.usual_sizes = self._scales()
 
     def _scales(self) -> tuple[Floats, Floats]:
-        """The sizes and flows that bring every rate and demand nearest to 1, in logarithms.
-
-        A solver's tolerances are absolute. In these units they mean the same whether the user
-        counts in grams or in megatonnes (Curtis and Reid, IMA J. Appl. Math. 10, 1972).
-        """
-        count = len(self.materials)
-        rows, columns = np.nonzero(self.rates)
-        normal = np.zeros((count + self.rates.shape[1],) * 2)
-        normal[rows, count + columns] = normal[count + columns, rows] = -1
-        logs = np.log(np.abs(self.rates), out=np.zeros_like(self.rates), where=self.rates != 0)
-        wanted = np.concatenate([logs.sum(axis=1), -logs.sum(axis=0)])
-        floors = np.concatenate([self.demands, np.zeros_like(self.min_sizes)])
-        pinned = floors > 0
-        wanted[pinned] += np.log(floors[pinned])
-        np.fill_diagonal(normal, pinned - normal.sum(axis=1))
-        scales = np.exp(np.linalg.lstsq(normal, wanted, rcond=1e-12)[0])
-        if not pinned.any():
-            given = [self.min_flows, self.min_sizes], [self.max_flows, self.capacities]
-            ratios = np.concatenate([np.concatenate(pair) / scales for pair in given])
-            scales *= min(ratios[(ratios > 0) & (ratios < math.inf)], default=1.0)
-        return scales[:count], scales[count:]
+        """From the demands, or without any from the least of the bounds."""
+        flows, sizes = nearest_to_one(self.rates, self.demands)
+        if self.demands.any():
+            return flows, sizes
+        bounds = [self.min_flows, self.min_sizes], [self.max_flows, self.capacities]
+        ratios = np.concatenate([np.concatenate(pair) / np.append(flows, sizes) for pair in bounds])
+        factor = min(ratios[(ratios > 0) & (ratios < math.inf)], default=1.0)
+        return flows * factor, sizes * factor
 
     def operating_cost(self, counts: NDArray[np.int64], throughputs: Floats) -> float:
         return float(self.operating[0] @ counts + self.running @ throughputs)

@@ -12,13 +12,14 @@ from numpy.typing import NDArray
 from relsim.design.problem import InfeasibleError, Search
 from relsim.design.synthesis.cheapest import out_of_time
 from relsim.design.synthesis.conflicts import explain
-from relsim.design.synthesis.flows import Floats, Flows
+from relsim.design.synthesis.flows import Flows
 from relsim.design.synthesis.parts import CountLimit
 from relsim.design.synthesis.problems import ReliableSynthesis
 from relsim.design.synthesis.program import Program, Run
 from relsim.design.synthesis.ranking import Ranking, rank
 from relsim.design.synthesis.structures import Counts, Structures
 from relsim.errors import ModelError
+from relsim.model.distributions.base import Floats
 
 Choice = NDArray[np.bool_]
 """Which of the modes are meant."""

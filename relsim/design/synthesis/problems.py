@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from relsim.design.problem import Problem
+from relsim.design.problem import Problem, one_of
 from relsim.design.synthesis.parts import CountLimit, Material, OperatingUnit, unit_names
 from relsim.errors import ModelError, Path, suggestion
 from relsim.model.pgraph import PGraph, Unit
@@ -170,31 +170,26 @@ def _materials(key: str, given: Any) -> FrozenMap[Material]:
     return named(key, given, Material)
 
 
-def _one_of(key: str, value: Any, choices: Sequence[str]) -> None:
-    if value not in choices:
-        raise refuse(key, value, suggestion(value, choices))
-
-
 @dataclass(frozen=True, kw_only=True)
 class Synthesis(Superstructure):
     """Choose the units to build, and their sizes, for the least cost net of sales.
 
-    With `minimise="duration"` it is the time until the last unit finishes. `max_cost` is a
+    With `objective="duration"` it is the time until the last unit finishes. `max_cost` is a
     budget. `best` is how many structures to list, where the search is not told.
     """
 
-    minimise: str = "cost"
+    objective: str = "cost"
     max_cost: float | None = None
     best: int = 1
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        _one_of("minimise", self.minimise, ("cost", "duration"))
+        one_of("objective", self.objective, ("cost", "duration"))
         assign(self, best=whole("best", self.best, 1, 10**6))
         if self.max_cost is not None:
             assign(self, max_cost=number("max_cost", self.max_cost))
-        if self.minimise == "duration" and not any(self.timed()):
-            raise refuse("minimise", self.minimise, "no unit takes any time, so give them a time")
+        if self.objective == "duration" and not any(self.timed()):
+            raise refuse("objective", self.objective, "no unit takes any time, so give them a time")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -216,8 +211,8 @@ class ReliableSynthesis(Superstructure):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        _one_of("over", self.over, ("structures", "modes"))
-        _one_of("redundancy", self.redundancy, ("both", "unit", "process"))
+        one_of("over", self.over, ("structures", "modes"))
+        one_of("redundancy", self.redundancy, ("both", "unit", "process"))
         flag("list_all", self.list_all)
         if self.min_reliability is not None:
             assign(self, min_reliability=probability("min_reliability", self.min_reliability))

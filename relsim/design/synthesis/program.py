@@ -13,10 +13,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from relsim.design.synthesis.flows import Floats, Flows
+from relsim.design.synthesis.flows import Flows
 from relsim.design.synthesis.linear import Outcome, Rows, minimise
 from relsim.design.synthesis.structures import Counts, Slots, Structures
 from relsim.errors import ModelError, UnsupportedError
+from relsim.model.distributions.base import Floats
 
 if TYPE_CHECKING:
     from scipy.optimize import LinearConstraint

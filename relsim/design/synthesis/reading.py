@@ -92,7 +92,7 @@ def _field(key: str, entry: Entry, numbers: Numbers, prefix: str) -> Any:
             return _record(HeatExchanger, entry, numbers, f"{prefix}exchanger: ")
         case "hot" | "cold" if shape is list:
             return numbers.several(entry)
-        case "minimise" | "over" | "redundancy":
+        case "objective" | "over" | "redundancy":
             return entry.text()
         case "list_all":
             return entry.flag()

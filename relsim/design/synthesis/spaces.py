@@ -12,10 +12,11 @@ from functools import cached_property
 
 import numpy as np
 
-from relsim.design.synthesis.flows import Floats, Flows
+from relsim.design.synthesis.flows import Flows
 from relsim.design.synthesis.modes import Choice, Modes
 from relsim.design.synthesis.problems import ReliableSynthesis
 from relsim.design.synthesis.structures import Counts, Structures
+from relsim.model.distributions.base import Floats
 
 Items = frozenset[int]
 Node = tuple[Items, Items]

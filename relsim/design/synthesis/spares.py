@@ -10,11 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relsim.design.synthesis.failure import Diagram, complement, working_copies
-from relsim.design.synthesis.flows import Floats
 from relsim.design.synthesis.operability import Operability
 from relsim.design.synthesis.spaces import Frame, Space
 from relsim.design.synthesis.structures import Counts
 from relsim.errors import LimitError
+from relsim.model.distributions.base import Floats
 
 SAME_COST, SAME_CHANCE = 1e-9, 1e-12  # relative differences that are only rounding
 _BLOCK = 8192
