@@ -139,10 +139,18 @@ def test_a_scheduler_without_workers_is_refused(monkeypatch):
         r.simulate(pair(), scheduler=empty.scheduler_address)
 
 
-def test_an_address_without_a_scheduler_is_refused(relsim_cli, write, monkeypatch):
+def test_the_address_of_a_worker_is_refused(client):
+    with pytest.raises(r.ModelError, match="that is a Dask Worker"):
+        r.simulate(pair(), scheduler=next(iter(client.nthreads())))
+
+
+@pytest.mark.parametrize("listens", [False, True])
+def test_an_address_without_a_scheduler_is_refused(listens, relsim_cli, write, monkeypatch):
     monkeypatch.setattr(cluster, "_TO_CONNECT", 0.2)
     with socket.socket() as ours:
         ours.bind(("127.0.0.1", 0))  # held, so that nothing else can listen there
+        if listens:
+            ours.listen()
         address = f"tcp://127.0.0.1:{ours.getsockname()[1]}"
         refused = relsim_cli("verify", write(PAIR), "--scheduler", address)
         assert (refused.status, refused.out) == (2, "")

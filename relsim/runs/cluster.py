@@ -10,7 +10,7 @@ import time
 import uuid
 import warnings
 from collections.abc import Awaitable, Callable, Iterator
-from concurrent.futures import Future
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
@@ -49,7 +49,8 @@ class Cluster:
                 task = self._client.submit(parcels.perform, release(), parcel, sent, key=key)
                 return pickle.loads(await task)
             except Exception as error:  # some of Dask's would pass for a cancellation
-                raise UnsupportedError(f"the cluster could not run it ({error!r:.200})") from None
+                fault = " ".join(f"{type(error).__name__}: {error}".split())
+                raise UnsupportedError(f"the cluster could not run it ({fault:.200})") from None
             finally:
                 if task is not None:
                     task.release()
@@ -168,15 +169,16 @@ def _client(address: str) -> Iterator[Any]:
             "a scheduler needs Dask, which is not installed; install relsim with its cluster "
             "extra, or run: pip install 'dask[distributed]'"
         ) from None
-    log = logging.getLogger("distributed")
     with ExitStack() as stack:
-        stack.callback(log.setLevel, log.level)
-        log.setLevel(logging.CRITICAL + 1)  # it logs tracebacks of what is reported here in a line
+        for log in map(logging.getLogger, ("distributed", "distributed.client")):
+            stack.callback(log.setLevel, log.level)
+            log.setLevel(logging.CRITICAL + 1)  # they repeat, at length, what is reported here
         try:
+            _knock(address)
             client = distributed.Client(address, timeout=_TO_CONNECT, set_as_default=False)
         except Exception as error:  # OSError, ValueError or worse, by what is at the address
             raise ModelError(
-                f"no Dask scheduler answers at '{address}' ({str(error) or repr(error)}); start "
+                f"no Dask scheduler answers at '{address}' ({str(error) or 'no reply'}); start "
                 "one with: dask scheduler, and give its address, such as tcp://127.0.0.1:8786"
             ) from None
         try:
@@ -184,3 +186,19 @@ def _client(address: str) -> Iterator[Any]:
         finally:
             with suppress(Exception):
                 client.close(timeout=1)
+
+
+def _knock(address: str) -> None:
+    """Dask's own client waits for ever on a port that is open and silent."""
+    import asyncio
+
+    from distributed import Security, rpc
+
+    async def identity() -> Any:
+        async with rpc(address, connection_args=Security().get_connection_args("client")) as server:
+            return await server.identity()
+
+    with ThreadPoolExecutor(1) as thread:  # since this one may run a notebook's event loop
+        found = thread.submit(asyncio.run, asyncio.wait_for(identity(), _TO_CONNECT)).result()
+    if found["type"] != "Scheduler":
+        raise OSError(f"that is a Dask {found['type']}")

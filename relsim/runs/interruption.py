@@ -23,6 +23,7 @@ INTERRUPTED = "interrupted"
 
 _TICK = 0.05  # seconds between looks at the request
 _ECHO = 2.0  # seconds in which a second signal is the same one, passed on by a wrapper
+_WINDING_UP = 5  # times the usual grace, for an engine that is known to be stopping
 _THREAD = "relsim engine"
 
 
@@ -30,6 +31,8 @@ _THREAD = "relsim engine"
 class _Watch:
     since: float = math.inf
     deferring: int = 0
+    is_heard: bool = False
+    """Whether an engine has seen the request, and so is putting its results together."""
 
     def on_signal(self, *_: object) -> None:
         now = time.monotonic()
@@ -71,7 +74,10 @@ def deferred() -> Iterator[None]:
 
 
 def requested() -> bool:
-    return (watch := _watch.get()) is not None and watch.since < math.inf
+    if (watch := _watch.get()) is None or watch.since == math.inf:
+        return False
+    watch.is_heard |= threading.current_thread().name == _THREAD
+    return True
 
 
 def until_interrupted(work: Callable[[], Iterable[T]]) -> list[T]:
@@ -94,7 +100,9 @@ def until_interrupted(work: Callable[[], Iterable[T]]) -> list[T]:
         context = contextvars.copy_context()
         thread = threading.Thread(target=context.run, args=[gather], name=_THREAD, daemon=True)
         thread.start()
-        while thread.is_alive() and time.monotonic() < watch.since + grace:
+        while thread.is_alive():
+            if time.monotonic() - watch.since > grace * (_WINDING_UP if watch.is_heard else 1):
+                break
             thread.join(_TICK)
     if errors and not requested():
         raise errors[0]

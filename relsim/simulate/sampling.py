@@ -126,11 +126,11 @@ class _Run:
                     for outcome in outcomes:
                         self._take(study, outcome)
                     study.seconds = (now := time.monotonic()) - start
+                    self._report(now)
                     if not _may_go_on(study, deadline):
                         return
                     if study in self.entries and self.entries[study].checkpoint.is_due:
                         self._save(study)
-                    self._report(now)
         finally:
             order.stop[0] = 1  # also on Ctrl-C, so that no thread runs on
 
