@@ -33,9 +33,13 @@ def rows() -> Iterator[Row]:
         path = Path(folder, "model.yaml")
         for number, (label, model) in enumerate(models()):
             r.save(model, path)
-            cache = {"NUMBA_CACHE_DIR": str(Path(folder, str(number)))}
-            for state in ("the first time", "again"):
-                used = run([*RELSIM, "verify", "--json", path], (0, 1, 3), **cache)
-                found = {check["verdict"] for check in json.loads(used.output)["checks"]}
-                seconds = used.seconds if found == {"agree"} else math.inf
-                yield Row(f"{label}: seconds to agree, {state}", seconds, None, 60)
+            # The first two compile all that they need. The others add to the second's kernels.
+            cache = {"NUMBA_CACHE_DIR": str(Path(folder, str(min(number, 1))))}
+            first, again = (
+                run([*RELSIM, "verify", "--json", path], (0, 1, 3), **cache) for _ in range(2)
+            )
+            found = {check["verdict"] for check in json.loads(again.output)["checks"]}
+            slowed = 1.0 if found == {"agree"} else math.inf
+            yield Row(f"{label}: seconds to agree", again.seconds * slowed, None, 60)
+            if number < 2:
+                yield Row("The same with no kernel compiled", first.seconds * slowed, None, 60)

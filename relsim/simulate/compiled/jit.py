@@ -43,7 +43,8 @@ def by_type(modules: Mapping[type, ModuleType], name: str) -> Callable[..., Any]
 
     @overload(stand_in, jit_options={**_INNER, "forceinline": True}, strict=False)
     def _choose(first, *arguments):  # type: ignore[no-untyped-def]
-        return getattr(modules[first.instance_class], name).py_func
+        tables = getattr(first, "target", first)  # if it is passed by reference
+        return getattr(modules[tables.instance_class], name).py_func
 
     return stand_in
 

@@ -81,13 +81,13 @@ def run(
     Row 0 of `paths` is the one being followed, and the others wait in a stack.
     """
     total = 0
-    path = paths[0]
+    path, tables, goal = paths[0], by_reference(machine), by_reference(aim)
     for row in range(len(sums)):
         start_stream(stream, seed, first + row)
         for place in range(len(path)):
             paths[1, place] = 0.0
         paths[1, WEIGHT] = 1.0
-        _begin(machine, paths[1], aim.from_home)
+        _begin(tables, paths[1], aim.from_home)
         waiting, steps = 1 + (aim.horizon < math.inf), 0
         _copy(paths[1], paths[2])
         paths[waiting, FLOOR] = 1.0
@@ -96,7 +96,7 @@ def run(
             steps += 1
             if steps > most or stop[0] or waiting + 2 * len(moves) >= len(paths):
                 return -1
-            waiting = _branch(machine, stream, by_reference(aim), paths, waiting, moves, sums[row])
+            waiting = _branch(tables, stream, goal, paths, waiting, moves, sums[row])
         total += steps
     return total
 

@@ -8,8 +8,10 @@ by lottery. So are the fixed probabilities at the start.
 from __future__ import annotations
 
 import math
+from typing import Any
 
-from relsim.by_reference import by_reference
+import numpy as np
+
 from relsim.model.distributions.base import Floats
 from relsim.simulate.compiled.jit import aside, step
 from relsim.simulate.compiled.streams import Stream
@@ -45,18 +47,19 @@ def begin(plant: System, path: Floats, from_home: bool) -> None:
 
 @step
 def offer(plant: System, path: Floats, moves: Floats) -> tuple[int, float, float]:
-    return _offer(by_reference(plant), path, moves)
+    return _offer(plant, path, moves)
 
 
 @step
 def take(plant: System, path: Floats, move: int, passed: float, stream: Stream) -> None:
-    _take(by_reference(plant), path, move, passed, stream)
+    _take(plant, path, move, passed, stream)
 
 
 @aside
 def _offer(plant: System, path: Floats, moves: Floats) -> tuple[int, float, float]:
     size = len(plant.parts)
-    count, timer, failed = 2 * size, math.inf, 0
+    count, timer = 2 * size, math.inf
+    failed: Any = np.int64(0)  # for a literal 0, numba would compile all the guesses twice
     for index in range(size):
         at, part = PARTS + EACH * index, plant.parts[index]
         rate = miss = 0.0
