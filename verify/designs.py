@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 
 from relsim.design import Design, Problem, Solution, solve
 from relsim.design.problem import figure_and_place
-from relsim.engine import Engine, Settings, screen
+from relsim.engine import Engine, Settings, screen, settings_from
 from relsim.errors import ModelError, suggestion
 from relsim.model.claims import Claim
 from relsim.model.measures import Measure
@@ -49,10 +49,7 @@ def check_design(
     Each design's model goes to `verify.check` with the optimiser's figures as claims. A label
     such as `reliability:3` is of the third design. Keywords are those of `verify.check`.
     """
-    known = [entry.name for entry in dataclasses.fields(Settings)]
-    for key in (key for key in settings if key not in known):
-        raise ModelError(f"unknown option '{key}'; {suggestion(key, known)}")
-    options, chosen = Settings(**settings), registry.chosen(engines)
+    options, chosen = settings_from(settings), registry.chosen(engines)
     solution = _solved(problem, options)
     places = {1, len(solution) if solution.front else 1}
     places |= {figure_and_place(label)[1] for label in problem.claims}

@@ -159,7 +159,7 @@ class Batch:
             if value:
                 raise ModelError(
                     f"a design problem takes no {flag}; leave it out, or save the design with "
-                    "relsim design --save and verify that"
+                    "relsim design -o FILE and verify that"
                 )
         problem = relsim.design.load(file, parameters=reading.parameters())
         return [problem], _shown(self._call(problem, engines, 1, self._source(file)))

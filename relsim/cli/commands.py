@@ -70,7 +70,7 @@ def _model_command(name: str, job: Job, summary: str) -> None:
         scheduler: o.Scheduler = None,
         checkpoint: o.Checkpoint = None,
         max_nodes: o.MaxNodes = DEFAULTS.max_nodes,
-        max_states: o.MaxStatesOfAny = None,
+        max_states: o.MaxStates = None,
         max_markings: o.MaxMarkings = None,
         max_failures: o.MaxFailures = None,
         max_events: o.MaxEvents = DEFAULTS.max_events,

@@ -102,8 +102,7 @@ Checkpoint = Annotated[
     _simulation("Save the run here as it goes; the same command resumes it.", metavar="FILE"),
 ]
 MaxNodes = Annotated[int, _limit("Nodes of a decision diagram.")]
-MaxStates = Annotated[int, _limit("States of a Markov chain, or tested by enumeration.")]
-MaxStatesOfAny = Annotated[
+MaxStates = Annotated[
     int | None,
     _limit("States of a Markov chain, or tested by enumeration. Default: 200,000."),
 ]

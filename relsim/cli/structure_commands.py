@@ -56,7 +56,7 @@ def list_(
     json: o.Json = False,
     csv: o.Csv = None,
     max_nodes: o.MaxNodes = DEFAULTS.max_nodes,
-    max_states: o.MaxStatesOfAny = None,
+    max_states: o.MaxStates = None,
 ) -> None:
     """List a model's cut sets, paths, products or solution structures, or a net's markings."""
     with reporting(file):
@@ -100,7 +100,7 @@ def convert(
     with_: o.With = None,
     top: o.Top = None,
     max_nodes: o.MaxNodes = DEFAULTS.max_nodes,
-    max_states: o.MaxStatesOfAny = None,
+    max_states: o.MaxStates = None,
 ) -> None:
     """Write the same system as another structure, in YAML, JSON, Open-PSA XML or PNML."""
     with reporting(file):
