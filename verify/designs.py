@@ -21,7 +21,6 @@ from relsim.results import Declined, Kind, Origin, Result
 from verify import registry
 from verify.design_trials import second_estimates
 from verify.report import Check, Report
-from verify.reproduction import Run
 from verify.run import check
 from verify.verdicts import judge_claim, judge_engines
 
@@ -41,9 +40,7 @@ class DesignReport(Report):
         return {**super().to_dict(), **{key: found[key] for key in ("designs", "optimal", "gap")}}
 
 
-def check_design(
-    problem: Problem, *, engines: Any = None, source: Sequence[str] | None = None, **settings: Any
-) -> Report:
+def check_design(problem: Problem, *, engines: Any = None, **settings: Any) -> Report:
     """Verdicts on the best design, on the last of a front, and on the problem's claims.
 
     Each design's model goes to `verify.check` with the optimiser's figures as claims. A label
@@ -65,7 +62,7 @@ def check_design(
             results.append(own)
         checks.append(_on_claim(solution, claim, own, parts[sorted(places).index(place)]))
     first = solution.best
-    report = DesignReport(
+    return DesignReport(
         model=problem.name,
         results=tuple(results),
         declined=tuple(entry for part in parts for entry in part.declined),
@@ -78,7 +75,6 @@ def check_design(
             chosen,
         ),
     )
-    return Run(options, source, chosen, "problem").explained(report)
 
 
 def _solved(problem: Problem, options: Settings) -> Solution:

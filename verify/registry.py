@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeVar, overload
 
-import petri
+from petri.engines import ENGINES as OF_NETS
 from relsim.engine import Engine
 from relsim.errors import ModelError, suggestion
 from relsim.exact import APPROXIMATIONS
@@ -30,7 +30,7 @@ _BUILT_IN: tuple[Engine, ...] = (
     SnapshotEngine(),
     # The token game is quick, so it gets to partner the first simulator before SimPy has to.
     SIMULATORS[0],
-    *petri.ENGINES,
+    *OF_NETS,
     *SIMULATORS[1:],
 )
 _OPTIONS = ("name", "measures", "relative_error", "absolute_error")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
 from relsim.design.problem import Problem
@@ -17,13 +17,18 @@ Reader = Callable[[Entry, Numbers], Any]
 _HEADER = {field.name for field in dataclasses.fields(Problem)}
 
 
+def fields_of(kind: Any, entry: Entry) -> Mapping[str, Entry]:
+    """The keys of an entry, which must be fields of the dataclass and hold those that it needs."""
+    fields = [f for f in dataclasses.fields(kind) if f.name not in _HEADER]
+    required = [f.name for f in fields if f.default is f.default_factory is dataclasses.MISSING]
+    return entry.fields(required, [f.name for f in fields if f.name not in required])
+
+
 def record(kind: type[T], **readers: Reader) -> Callable[[Entry, Numbers], T]:
     """A reader of one dataclass. A key without a reader of its own holds a number."""
-    fields = [f for f in dataclasses.fields(kind) if f.name not in _HEADER]  # type: ignore[arg-type]
-    required = [f.name for f in fields if f.default is f.default_factory is dataclasses.MISSING]
 
     def read(entry: Entry, numbers: Numbers) -> T:
-        found = entry.fields(required, [f.name for f in fields if f.name not in required])
+        found = fields_of(kind, entry)
         given = {key: readers.get(key, number)(value, numbers) for key, value in found.items()}
         with entry.placing("" if issubclass(kind, Problem) else f"{entry.label}: "):
             return kind(**given)

@@ -146,6 +146,11 @@ class Solution(Displayed):
         write_picture(self.to_figure(), target)
 
 
+def relative_gap(value: float, floor: float) -> float:
+    """By what share of a value the least one may be lower."""
+    return 0.0 if floor >= value else (value - floor) / abs(value) if value else math.inf
+
+
 def claim_of(value: float) -> Claim:
     """A computed figure as a claim of eight digits; near 1, of its distance from 1."""
     if value == math.inf:

@@ -18,7 +18,7 @@ from relsim.design.charts import chart_of
 from relsim.design.knapsack import Found
 from relsim.design.pareto import Indices
 from relsim.design.problem import InfeasibleError, Search
-from relsim.design.solution import Design, Solution, claim_of
+from relsim.design.solution import Design, Solution, claim_of, relative_gap
 from relsim.errors import LimitError, UnsupportedError
 from relsim.model.distributions.base import Floats
 from relsim.model.model import Model
@@ -87,7 +87,7 @@ def _gap(space: Space, first: Floats, found: Found, guessed: bool) -> float | No
         return None if guessed else math.inf
     value, bound = float(first[space.goal.objective]), max(found.bound, 0.0)
     if space.problem.objective != "reliability":
-        return max(value - bound, 0.0) / value if value else 0.0
+        return relative_gap(value, bound)
     (works, hoped), (fails, least) = chances_of(np.array([value, bound]))
     change, scale = (fails - least, fails) if fails < 0.5 else (hoped - works, works)
     return 0.0 if change <= 0 else float(change / scale) if scale else None

@@ -12,9 +12,9 @@ import numpy as np
 from relsim.design import reading
 from relsim.design.charts import Chart
 from relsim.design.exposure import Exposure
-from relsim.design.maintenance.line_search import gap_between, least
+from relsim.design.maintenance.line_search import least
 from relsim.design.problem import PROOF, InfeasibleError, Problem, Search
-from relsim.design.solution import Design, Solution, claim_of
+from relsim.design.solution import Design, Solution, claim_of, relative_gap
 from relsim.errors import ModelError
 from relsim.model import validation as v
 from relsim.model.blocks import Series
@@ -188,7 +188,7 @@ def solve(problem: InspectionInterval, search: Search) -> Solution:
         choices={"policy": "never inspect" if interval == math.inf else "inspect at interval"},
         build=partial(_model, problem, float(interval), float(cost), down),
     )
-    gap = gap_between(float(cost), bound)
+    gap = relative_gap(float(cost), bound)
     return Solution(
         problem=problem.name,
         designs=(design,),

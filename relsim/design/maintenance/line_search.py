@@ -57,7 +57,3 @@ def least(curve: Curve, times: Floats, rival: float, search: Search) -> Least:
 def _split(curve: Curve, rows: Floats, spans: np.typing.NDArray[np.intp]) -> Floats:
     times = rows[spans, :1] + (rows[spans + 1, :1] - rows[spans, :1]) * _SPLITS
     return np.insert(rows, np.repeat(spans + 1, len(_SPLITS)), curve.at(times.ravel()), axis=0)
-
-
-def gap_between(value: float, bound: float) -> float:
-    return max(value - bound, 0.0) / value if value else 0.0

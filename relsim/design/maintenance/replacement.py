@@ -12,9 +12,9 @@ import numpy as np
 from relsim.design import reading
 from relsim.design.charts import Chart
 from relsim.design.exposure import Exposure
-from relsim.design.maintenance.line_search import gap_between, least
+from relsim.design.maintenance.line_search import least
 from relsim.design.problem import PROOF, Problem, Search, one_of
-from relsim.design.solution import Design, Solution, claim_of
+from relsim.design.solution import Design, Solution, claim_of, relative_gap
 from relsim.errors import ModelError
 from relsim.model import validation as v
 from relsim.model.blocks import Series
@@ -140,7 +140,7 @@ def solve(problem: ReplacementAge, search: Search) -> Solution:
         choices={"policy": "run to failure" if age == math.inf else "replace at age"},
         build=partial(_model, problem, float(age), cost, down),
     )
-    gap = gap_between(float(value), bound)
+    gap = relative_gap(float(value), bound)
     return Solution(
         problem=problem.name,
         designs=(design,),

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import functools
-import math
 from typing import Any
 
 import numpy as np
 
 from relsim.design.charts import Chart
 from relsim.design.problem import InfeasibleError, Search
-from relsim.design.solution import Design, Rows, Solution
+from relsim.design.solution import Design, Rows, Solution, relative_gap
 from relsim.design.synthesis.conflicts import explain
 from relsim.design.synthesis.failure import Diagram, working_copies
 from relsim.design.synthesis.operability import Operability
@@ -32,11 +31,6 @@ def out_of_time() -> LimitError:
     return LimitError(
         "the search stopped before it found a design; raise --max-time or --max-states"
     )
-
-
-def relative_gap(value: float, floor: float) -> float:
-    """By what share of a value the least one may be lower."""
-    return 0.0 if floor >= value else (value - floor) / abs(value) if value else math.inf
 
 
 def solve(problem: Synthesis, search: Search) -> Solution:

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
-from relsim.design.problem import Problem
+from relsim.design.reading import fields_of, names
 from relsim.design.synthesis.parts import CountLimit, HeatExchanger, Linear, Material, OperatingUnit
 from relsim.design.synthesis.problems import SECTIONS, Superstructure, Synthesis
 from relsim.design.synthesis.structures import Structures
@@ -19,7 +19,6 @@ from relsim.formats.numbers import Numbers
 T = TypeVar("T")
 P = TypeVar("P", bound=Superstructure)
 
-_HEADER = {field.name for field in dataclasses.fields(Problem)}
 _MOST_REMARKS = 20
 
 
@@ -49,16 +48,10 @@ def _warn(remarks: list[ModelError]) -> None:
 
 def _record(kind: type[T], entry: Entry, numbers: Numbers, prefix: str) -> T:
     """An object from the keys that its class has as fields. `prefix` opens any message on it."""
-    known = [f for f in dataclasses.fields(kind) if f.name not in _HEADER]  # type: ignore[arg-type]
-    required = [f.name for f in known if f.default is f.default_factory]  # both are missing
-    fields = entry.fields(required, [f.name for f in known if f.name not in required])
+    fields = fields_of(kind, entry)
     given = {key: _field(key, field, numbers, prefix) for key, field in fields.items()}
     with entry.placing(prefix):
         return kind(**given)
-
-
-def _names(entry: Entry) -> list[str]:
-    return [item.text() for item in entry.items()]
 
 
 def _field(key: str, entry: Entry, numbers: Numbers, prefix: str) -> Any:
@@ -77,12 +70,15 @@ def _field(key: str, entry: Entry, numbers: Numbers, prefix: str) -> Any:
             amounts = entry.mapping("a list of materials, or their amounts: {A: 2}").items()
             return {material: numbers.number(amount) for material, amount in amounts}
         case "raw_materials" | "intermediates" | "products" | "inputs" | "outputs" | "of":
-            return _names(entry)
+            return names(entry, numbers)
         case "exclusions":
             groups = entry.items("lists of units, such as [[a, b]]")
             return [[n.text() for n in g.items("lists of units, such as [[a, b]]")] for g in groups]
         case "modes":
-            return {n: _names(units) for n, units in entry.mapping("named lists of units").items()}
+            return {
+                n: names(units, numbers)
+                for n, units in entry.mapping("named lists of units").items()
+            }
         case "counts":
             limits = entry.items("a list, such as [{of: [a, b], at_most: 2}]")
             return [_record(CountLimit, limit, numbers, "counts: ") for limit in limits]

@@ -10,8 +10,8 @@ import numpy as np
 
 from relsim.design.charts import Chart
 from relsim.design.problem import InfeasibleError, Search
-from relsim.design.solution import Design, Rows, Solution
-from relsim.design.synthesis.cheapest import out_of_time, relative_gap, require_exact
+from relsim.design.solution import Design, Rows, Solution, relative_gap
+from relsim.design.synthesis.cheapest import out_of_time, require_exact
 from relsim.design.synthesis.conflicts import explain
 from relsim.design.synthesis.flows import Flows
 from relsim.design.synthesis.front import Front, explore
