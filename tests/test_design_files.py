@@ -38,7 +38,7 @@ test_sequence:
 def test_the_command_lists_tabulates_plots_and_saves(relsim_cli, write, tmp_path):
     paths = {
         flag: tmp_path / name
-        for flag, name in [("--csv", "t.csv"), ("--plot", "p.svg"), ("--save", "m.yaml")]
+        for flag, name in [("--csv", "t.csv"), ("--plot", "p.svg"), ("-o", "m.yaml")]
     }
     flags = [word for pair in paths.items() for word in pair]
     done = relsim_cli("design", write(PAIR), "--json", "-n", 2, "--pick", 2, *flags)
@@ -50,7 +50,7 @@ def test_the_command_lists_tabulates_plots_and_saves(relsim_cli, write, tmp_path
     rows = list(csv.DictReader(paths["--csv"].read_text().splitlines()))
     assert [row["units.$valve$"] for row in rows] == ["3", "2"]
     assert paths["--plot"].stat().st_size > 1000
-    saved = relsim.load(paths["--save"])
+    saved = relsim.load(paths["-o"])
     assert relsim.solve(saved)["reliability"].value == pytest.approx(0.84 * 0.91)
     assert saved.claims[0][1].value == pytest.approx(second["reliability"])
 
@@ -75,10 +75,10 @@ def test_the_pgraph_of_a_test_sequence_can_be_saved(relsim_cli, write, tmp_path)
 @pytest.mark.parametrize(
     ("flags", "message"),
     [
-        (["--pick", 2], "give --save"),
-        (["--save", "m.yaml", "--pick", 2], "the list ends at 1"),
-        (["--save", "model.yaml"], "being read"),
-        (["--save", "m.txt"], "no model format"),
+        (["--pick", 2], "give -o"),
+        (["-o", "m.yaml", "--pick", 2], "the list ends at 1"),
+        (["-o", "model.yaml"], "being read"),
+        (["-o", "m.txt"], "no model format"),
         (["--method", "exakt"], "did you mean 'exact'"),
         (["--best", 0], "best is 0"),
         (["--pgraph", "g.svg"], "for test sequences"),

@@ -120,7 +120,7 @@ def test_a_deadline_splits_an_order_between_a_slow_line_and_a_fast_one():
 def test_a_saved_design_is_verified_by_simulation(relsim_cli, tmp_path):
     saved, picture = tmp_path / "winner.yaml", tmp_path / "winner.png"
     file = CASES / "synthesis_heat_exchange.yaml"
-    outcome = relsim_cli("design", file, "--json", "--save", saved, "--plot", picture)
+    outcome = relsim_cli("design", file, "--json", "-o", saved, "--plot", picture)
     assert (outcome.status, outcome.err, outcome.json["optimal"]) == (0, "", True)
     assert picture.read_bytes().startswith(b"\x89PNG")
     model = relsim.load(saved)

@@ -50,11 +50,9 @@ def design(
     csv: o.Csv = None,
     plot: o.Plot = None,
     report: o.Report = None,
-    save: Annotated[
+    output: Annotated[
         Path | None,
-        typer.Option(
-            "--save", "--output", "-o", metavar="FILE", help="Save the best design as a model."
-        ),
+        typer.Option("--output", "-o", metavar="FILE", help="Save the best design as a model."),
     ] = None,
     pick: Annotated[
         int | None, typer.Option(metavar="N", help="Save the design listed at this place instead.")
@@ -80,10 +78,10 @@ def design(
 
     with reporting(file):
         reading = Reading(set_, None, None)
-        outputs = {"csv": csv, "plot": plot, "report": report, "save": save, "pgraph": pgraph}
+        outputs = {"csv": csv, "plot": plot, "report": report, "save": output, "pgraph": pgraph}
         _require_outputs(reading, file, {key: path for key, path in outputs.items() if path})
-        if pick is not None and (save is None or pick < 1):
-            raise ModelError("--pick chooses the design to save; give --save FILE, and 1 or more")
+        if pick is not None and (output is None or pick < 1):
+            raise ModelError("--pick chooses the design to save; give -o FILE, and 1 or more")
         given = {"best": best, "max_time": max_time, "max_states": max_states}
         options = {key: value for key, value in given.items() if value is not None}
         options |= {"seed": seed, "max_nodes": max_nodes}
@@ -104,13 +102,13 @@ def design(
             solution.plot(plot)
         if report is not None:
             save_report(solution, report, command=as_typed(context))
-        if save is not None:
+        if output is not None:
             if (pick or 1) > len(solution):
                 raise ModelError(
                     f"--pick is {pick}, and the list ends at {len(solution)}; lower it, or list "
                     "more with --best"
                 )
-            relsim.save(solution[(pick or 1) - 1].model, save)
+            relsim.save(solution[(pick or 1) - 1].model, output)
 
 
 def _require_outputs(reading: Reading, file: Path, outputs: Mapping[str, Path]) -> None:

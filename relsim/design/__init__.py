@@ -6,7 +6,7 @@ from relsim.design.files import is_problem, load, loads
 from relsim.design.kinds import solve
 from relsim.design.maintenance.inspection import InspectionInterval
 from relsim.design.maintenance.replacement import ReplacementAge
-from relsim.design.problem import InfeasibleError, Problem, Search
+from relsim.design.problem import InfeasibleError, Problem
 from relsim.design.sequence.problem import TestSequence, TestStep
 from relsim.design.solution import Design, Solution
 from relsim.design.synthesis import *  # noqa: F403
@@ -20,7 +20,6 @@ __all__ = [
     "LeastVariance",
     "Problem",
     "ReplacementAge",
-    "Search",
     "Slot",
     "Solution",
     "Stage",
