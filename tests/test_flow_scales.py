@@ -1,7 +1,7 @@
 """A mass balance whose materials are counted in very different units."""
 
 import pytest
-from cases import close, exact
+from cases import close, covers, exact
 
 import relsim as r
 
@@ -22,3 +22,10 @@ def plant(request):
 
 def test_enumeration_sees_kilograms_beside_joules(plant):
     assert exact(plant, "reliability", engine="enumeration") == close(0.81)
+
+
+@pytest.mark.parametrize("engine", ["compiled", "simpy"])
+def test_the_simulators_see_kilograms_beside_joules(plant, engine):
+    (result,) = r.simulate(plant, "reliability", engine=engine, replications=1000, workers=1)
+    assert covers(result, 0.81)
+    assert result.high < 0.9

@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relsim.errors import UnsupportedError
+from relsim.model.flow_scales import scales_of
 from relsim.model.pgraph import PGraph
 from relsim.simulate.compiled.jit import aside, step
 
@@ -35,6 +36,7 @@ class Judge:
     def __init__(self, process: PGraph, parts: Sequence[str]) -> None:
         self._process = process
         self._parts = parts
+        self._scales = scales_of(process)
         self._down: dict[int, bool] = {}
         self._lock = threading.Lock()
 
@@ -71,13 +73,15 @@ class Judge:
         from scipy.optimize import Bounds, LinearConstraint, milp
 
         process, units = self._process, [self._process.units[name] for name in running]
-        materials = sorted({m for unit in units for m in (*unit.inputs, *unit.outputs)})
+        materials = self._scales.flows
+        flows = np.array([*materials.values()])
+        sizes = np.array([self._scales.sizes[name] for name in running])
         net = [[u.outputs.get(m, 0) - u.inputs.get(m, 0) for u in units] for m in materials]
-        least = {m: -process.limits.get(m, np.inf) for m in process.raw_materials}
+        least = {m: -limit for m, limit in process.limits.items()}
         least |= {product: demand * (1 - 1e-7) for product, demand in process.demands.items()}
-        scale = max(process.demands.values())
-        most = [np.inf if unit.capacity is None else unit.capacity / scale for unit in units]
-        ranges = LinearConstraint(net, [least.get(m, 0) / scale for m in materials], np.inf)
+        most = [np.inf if unit.capacity is None else unit.capacity for unit in units] / sizes
+        floors = [least.get(m, 0) for m in materials] / flows
+        ranges = LinearConstraint(net * sizes / flows[:, None], floors, np.inf)
         outcome = milp(np.zeros(len(units)), constraints=ranges, bounds=Bounds(0, most))
         if outcome.status not in (0, 2):  # solved, or shown to have no solution
             raise UnsupportedError(f"the mass balance could not be solved: {outcome.message}")

@@ -8,6 +8,7 @@ from collections.abc import Callable
 
 from relsim.errors import UnsupportedError
 from relsim.model.blocks import KOfN, Parallel, Series
+from relsim.model.flow_scales import Scales, scales_of
 from relsim.model.gates import And, AtLeast, Constant, Not, Or, Xor
 from relsim.model.network import Network
 from relsim.model.pgraph import PGraph, Unit
@@ -24,7 +25,8 @@ def failure_test(structure: Structure) -> Fails:
         test = functools.partial(_cut_off, structure)
     else:
         assert isinstance(structure, PGraph)
-        test = functools.partial(_cannot_produce, structure)
+        scales = scales_of(structure) if structure.demands else None
+        test = functools.partial(_cannot_produce, structure, scales)
     return functools.lru_cache(maxsize=4096)(test)
 
 
@@ -71,41 +73,43 @@ def _cut_off(network: Network, failed: frozenset[str]) -> bool:
     return not seen.issuperset(network.targets)
 
 
-def _cannot_produce(process: PGraph, failed: frozenset[str]) -> bool:
+def _cannot_produce(process: PGraph, scales: Scales | None, failed: frozenset[str]) -> bool:
     working = frozenset(n for n in process.units if failed.isdisjoint(process.needs(n)))
-    units = [unit for name, unit in process.units.items() if name in working]
+    units = {name: unit for name, unit in process.units.items() if name in working}
     # With every material at hand to begin with, a loop goes on feeding itself; with none, it
     # must be started from outside.
-    at_hand = set() if process.start_up else {m for unit in units for m in unit.outputs}
+    at_hand = set() if process.start_up else {m for unit in units.values() for m in unit.outputs}
     at_hand |= set(process.raw_materials)
     while True:
-        running = [unit for unit in units if all(m in at_hand for m in unit.inputs)]
-        made = {*process.raw_materials, *(m for unit in running for m in unit.outputs)}
+        running = {n: unit for n, unit in units.items() if all(m in at_hand for m in unit.inputs)}
+        made = {*process.raw_materials, *(m for unit in running.values() for m in unit.outputs)}
         if made == at_hand:
             break
         at_hand = made
     if any(product not in at_hand for product in process.products):
         return True
-    if process.demands and _shortfall(process, running) > 1e-7:
+    if scales and _shortfall(process, running, scales) > 1e-7:
         return True
     return process.condition is not None and not process.condition(working)
 
 
-def _shortfall(process: PGraph, units: list[Unit]) -> float:
+def _shortfall(process: PGraph, units: dict[str, Unit], scales: Scales) -> float:
     """The least share of the demands that must go unmet."""
     from scipy.optimize import linprog
 
-    scale = max(process.demands.values())
     rows, ceilings = [], []
-    for material in sorted({m for unit in units for m in (*unit.inputs, *unit.outputs)}):
-        if material in process.raw_materials and material not in process.limits:
-            continue
-        demand = process.demands.get(material, 0.0) / scale
-        rows.append(
-            [-demand, *(u.inputs.get(material, 0) - u.outputs.get(material, 0) for u in units)]
+    for material, flow in scales.flows.items():
+        demand = process.demands.get(material, 0.0) / flow
+        uses = (
+            (unit.inputs.get(material, 0) - unit.outputs.get(material, 0)) * scales.sizes[name]
+            for name, unit in units.items()
         )
-        ceilings.append(process.limits.get(material, 0.0) / scale - demand)
-    ranges = [(0, None if unit.capacity is None else unit.capacity / scale) for unit in units]
+        rows.append([-demand, *(use / flow for use in uses)])
+        ceilings.append(process.limits.get(material, 0.0) / flow - demand)
+    ranges = [
+        (0, None if unit.capacity is None else unit.capacity / scales.sizes[name])
+        for name, unit in units.items()
+    ]
     best = linprog([1] + [0] * len(units), A_ub=rows, b_ub=ceilings, bounds=[(0, 1), *ranges])
     if not best.success:
         raise UnsupportedError(f"the mass balance could not be solved: {best.message}")
