@@ -28,6 +28,7 @@ _CHEAP = 300  # states, below which one more order costs little
 _STATES = 1 / 5  # of the limit: several chains are solved, and phases make them stiff
 _SAFETY = 3  # where the error falls like the root of the order, 2.41 last changes are still to come
 _SAFETY_OF_DRIFT = 2  # where it falls like the misfit, what halving that changed is still to come
+_RUNAWAY = 1.5  # a growth from one order to the next, after which changes tell nothing of the rest
 _CLOSE = 1e-4  # a misfit below which a fit has nothing left to gain
 
 
@@ -74,6 +75,8 @@ class Refinement:
                 settled = error <= aim * self._tolerance * measure.scale(values[-1])
                 if settled and order >= self._least_order:
                     break
+        if measure.scale(values[-1]) > _RUNAWAY * measure.scale(values[-2]) > 0:
+            raise UnsupportedError(f"with {reached} phases the figure still moves by factors")
         note = f"with up to {reached} phases for each duration; the error is an estimate"
         return Bounds(values[-1], values[-1] - error, values[-1] + error, note)
 
