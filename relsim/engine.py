@@ -1,29 +1,27 @@
-"""What an engine is, what it may be told, and how measures are handed to it."""
+"""What an engine is, and how measures are handed to it."""
 
 from __future__ import annotations
 
 import math
-import os
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, fields, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Protocol
 
-from relsim.errors import LimitError, ModelError, RelsimError, UnsupportedError, suggestion
+from relsim.errors import LimitError, RelsimError, UnsupportedError, suggestion
 from relsim.model.extension import Extension
 from relsim.model.measures import Measure
 from relsim.model.model import Measures, Model
-from relsim.model.validation import assign, non_negative, positive, refuse, whole
+from relsim.model.validation import refuse
 from relsim.model.views import View
 from relsim.results import Declined, Kind, Origin, Result, Results
 from relsim.runs import checkpoint, cluster, interruption, solutions
 from relsim.runs.interruption import INTERRUPTED
+from relsim.settings import Progress, Settings, settings_from
 
 __all__ = ["Engine", "Progress", "Settings"]
 
-_DEFAULT_MAX_TIME = 60.0
-_DEFAULT_OVERTIME = 240.0
 # The settings that a resumed run must share with its checkpoint.
 _BINDING = (
     "seed",
@@ -34,118 +32,6 @@ _BINDING = (
     "event_budget",
     "max_events",
 )
-
-
-class _Unset(int):
-    """A default that can be told from the same number given on purpose."""
-
-
-@dataclass(frozen=True, kw_only=True)
-class Progress:
-    """How far a simulation has come. `fraction` is an estimate from 0 to 1."""
-
-    engine: str
-    replications: int
-    seconds: float
-    fraction: float
-
-
-@dataclass(frozen=True, kw_only=True)
-class Settings:
-    """The options of a run: the keywords of `solve`, `simulate` and `verify.check`."""
-
-    seed: int = 0
-    replications: int | None = None
-    """Run this many, in place of stopping at the tolerance."""
-    tolerance: float = 0.05
-    """The half-width to reach, relative to the value; for a probability, to min(p, 1 - p)."""
-    confidence: float = 0.999
-    """The chance that all the intervals of the run hold together."""
-    max_time: float | None = None
-    """Seconds of simulation. Unless given: 60 and `overtime`; with `replications`, no limit."""
-    overtime: float | None = None
-    """Seconds beyond that, taken only where they will be enough: 240 unless `max_time` is set."""
-    max_replications: int | None = None
-    """Stop after this many, even short of the tolerance."""
-    event_budget: int | None = None
-    """Stop each set of histories after about this many events, even short of the tolerance."""
-    workers: int | None = None
-    """Cores to simulate on; all unless given. Results do not depend on it."""
-    max_nodes: int = 24_000_000
-    max_states: int = _Unset(200_000)
-    """The most states of a chain, and the most that enumeration tests."""
-    max_markings: int = _Unset(5_000_000)
-    """The most markings of a Petri net. Where only `max_states` is given, it sets this too."""
-    max_failures: int | None = None
-    """Enumerate only states with at most this many failures, and bound the rest."""
-    max_events: int = 20_000_000
-    """The most events in one replication."""
-    progress: Callable[[Progress], None] | None = None
-    """Called a few times a second while a simulation runs."""
-    scheduler: Any = None
-    """The address of a Dask scheduler, or a Dask client, whose workers then simulate."""
-    checkpoint: str | os.PathLike[str] | None = None
-    """A file that the run is saved in as it goes, and resumed from if it exists."""
-
-    def __post_init__(self) -> None:
-        if isinstance(self.max_markings, _Unset) and not isinstance(self.max_states, _Unset):
-            assign(self, max_markings=self.max_states)
-        assign(
-            self,
-            seed=whole("seed", self.seed, 0, 2**64 - 1),
-            max_nodes=whole("max_nodes", self.max_nodes, 1, 2**31 - 1),
-            max_states=whole("max_states", self.max_states),
-            max_markings=min(whole("max_markings", self.max_markings), 2**31 - 2),
-            max_events=whole("max_events", self.max_events, 1, 10**15),
-        )
-        for key in ("tolerance", "confidence"):
-            if positive(key, getattr(self, key)) >= 1:
-                raise refuse(key, getattr(self, key), "give a fraction below 1, not a percentage")
-        for key in ("replications", "max_replications", "event_budget"):
-            if getattr(self, key) is not None:
-                assign(self, **{key: whole(key, getattr(self, key), 1, 10**15)})
-        if self.max_failures is not None:
-            assign(self, max_failures=whole("max_failures", self.max_failures, 0))
-        if self.workers is not None:
-            assign(self, workers=whole("workers", self.workers, 1, 4096))
-        if self.max_time not in (None, math.inf):
-            positive("max_time", self.max_time)
-        if self.overtime is None:
-            assign(self, overtime=_DEFAULT_OVERTIME if self.max_time is None else 0.0)
-        non_negative("overtime", self.overtime)
-        if self.progress is not None and not callable(self.progress):
-            raise refuse("progress", self.progress, "give a function, such as print")
-        is_address = isinstance(self.scheduler, str) and self.scheduler.strip()
-        if not (self.scheduler is None or is_address or hasattr(self.scheduler, "nthreads")):
-            wanted = "give an address such as tcp://127.0.0.1:8786, or a Dask client"
-            raise refuse("scheduler", self.scheduler, wanted)
-        if not isinstance(self.checkpoint, str | os.PathLike | None):
-            raise refuse("checkpoint", self.checkpoint, "give the name of a file")
-
-    def share(self, fraction: float) -> Settings:
-        """The settings of a part of the run, with its fraction of the risk and of the time."""
-        if fraction == 1:
-            return self
-        return replace(
-            self,
-            confidence=1 - (1 - self.confidence) * fraction,
-            max_time=self.time_limit * fraction,
-            overtime=(self.overtime or 0.0) * fraction,
-        )
-
-    @property
-    def threads(self) -> int:
-        """`workers`, or else the cores that this process may use."""
-        if hasattr(os, "sched_getaffinity"):
-            return self.workers or len(os.sched_getaffinity(0))
-        return self.workers or os.cpu_count() or 1
-
-    @property
-    def time_limit(self) -> float:
-        """The seconds that simulation may take, with the defaults of `max_time` applied."""
-        if self.max_time is not None:
-            return self.max_time
-        return _DEFAULT_MAX_TIME if self.replications is None else math.inf
 
 
 class Engine(Protocol):
@@ -168,14 +54,6 @@ def read_settings(model: object, options: dict[str, Any]) -> Settings:
     if not isinstance(model, Model):
         raise refuse("model", model, "give a Model, such as relsim.load(path) returns")
     return settings_from(options)
-
-
-def settings_from(options: dict[str, Any]) -> Settings:
-    known = [field.name for field in fields(Settings)]
-    for key in options:
-        if key not in known:
-            raise ModelError(f"unknown option '{key}'; {suggestion(key, known)}")
-    return Settings(**options)
 
 
 @contextmanager

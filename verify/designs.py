@@ -12,12 +12,13 @@ from typing import Any, TypeVar
 
 from relsim.design import Design, Problem, Solution, solve
 from relsim.design.problem import figure_and_place
-from relsim.engine import Engine, Settings, screen, settings_from
+from relsim.engine import Engine, Settings, screen
 from relsim.errors import ModelError, suggestion
 from relsim.model.claims import Claim
 from relsim.model.measures import Measure
 from relsim.model.model import Model
 from relsim.results import Declined, Kind, Origin, Result
+from relsim.settings import settings_from
 from verify import registry
 from verify.design_trials import second_estimates
 from verify.report import Check, Report

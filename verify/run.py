@@ -18,13 +18,13 @@ from relsim.engine import (
     read_settings,
     running,
     screen,
-    settings_from,
 )
 from relsim.errors import ModelError
 from relsim.exact import APPROXIMATIONS
 from relsim.model.measures import Measure
 from relsim.model.model import Measures, Model
 from relsim.results import Origin, Result
+from relsim.settings import settings_from
 from verify import registry
 from verify.evidence import Evidence
 from verify.laws import laws_of
