@@ -30,10 +30,6 @@ _MOST_ROWS = 60
 _MODELS = (".yaml", ".yml", ".json")
 
 
-def _limit(text: str) -> Any:
-    return typer.Option(help=text, rich_help_panel="Limits")
-
-
 def design(
     context: typer.Context,
     file: Annotated[
@@ -66,10 +62,11 @@ def design(
     ] = "auto",
     seed: Annotated[int, typer.Option(help="The same seed gives the same heuristic search.")] = 0,
     max_time: Annotated[
-        float | None, _limit("Seconds until the search stops and gives its gap. Default: 120.")
+        float | None,
+        o.limit_option("Seconds until the search stops and gives its gap. Default: 120."),
     ] = None,
     max_states: Annotated[
-        int | None, _limit("Partial designs that the search may hold. Default: 5,000,000.")
+        int | None, o.limit_option("Partial designs that the search may hold. Default: 5,000,000.")
     ] = None,
     max_nodes: o.MaxNodes = o.DEFAULTS.max_nodes,
 ) -> None:
@@ -115,8 +112,6 @@ def _require_outputs(reading: Reading, file: Path, outputs: Mapping[str, Path]) 
     """Refuse now what could not be written after a long search."""
     for path in outputs.values():
         reading.require_output(path, [file])
-    if len({path.resolve() for path in outputs.values()}) < len(outputs):
-        raise ModelError("two outputs have one name; give each a file of its own")
     for key, check in (("plot", picture_path), ("report", report_path), ("save", format_of)):
         if key in outputs:
             check(outputs[key])

@@ -31,7 +31,8 @@ def history(
     """Simulate one history, and show it as a table of events and as a timeline."""
     with reporting(file):
         reading = Reading(set_, with_, top)
-        reading.require_output(csv, [file])
+        for output in (csv, plot):
+            reading.require_output(output, [file])
         picture = plot and picture_path(plot)
         found = relsim.history(reading.load(file), time, seed=seed, max_events=max_events)
         if json:

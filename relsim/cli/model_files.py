@@ -96,6 +96,8 @@ class Reading:
     def require_output(self, output: Path | None, files: Sequence[Path]) -> None:
         if output is not None:
             require_writable(output)
+            if output.resolve() in self._outputs:
+                raise ModelError("two outputs have one name; give each a file of its own")
             self._outputs.add(output.resolve())
             if any(output.resolve() == f.resolve() for f in [*files, *(self.with_files or ())]):
                 raise ModelError(

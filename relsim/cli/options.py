@@ -16,7 +16,7 @@ def _simulation(text: str, **more: Any) -> Any:
     return typer.Option(help=text, rich_help_panel="Simulation", **more)
 
 
-def _limit(text: str) -> Any:
+def limit_option(text: str) -> Any:
     return typer.Option(help=text, rich_help_panel="Limits")
 
 
@@ -101,15 +101,16 @@ Checkpoint = Annotated[
     Path | None,
     _simulation("Save the run here as it goes; the same command resumes it.", metavar="FILE"),
 ]
-MaxNodes = Annotated[int, _limit("Nodes of a decision diagram.")]
+MaxNodes = Annotated[int, limit_option("Nodes of a decision diagram.")]
 MaxStates = Annotated[
     int | None,
-    _limit("States of a Markov chain, or tested by enumeration. Default: 200,000."),
+    limit_option("States of a Markov chain, or tested by enumeration. Default: 200,000."),
 ]
 MaxMarkings = Annotated[
-    int | None, _limit("Markings of a Petri net. Default: --max-states if given, else 5,000,000.")
+    int | None,
+    limit_option("Markings of a Petri net. Default: --max-states if given, else 5,000,000."),
 ]
 MaxFailures = Annotated[
-    int | None, _limit("Failures in a state that enumeration looks at; it bounds the rest.")
+    int | None, limit_option("Failures in a state that enumeration looks at; it bounds the rest.")
 ]
-MaxEvents = Annotated[int, _limit("Events in one simulated history.")]
+MaxEvents = Annotated[int, limit_option("Events in one simulated history.")]

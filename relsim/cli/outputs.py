@@ -52,13 +52,8 @@ class Outputs:
 
     def require(self, reading: Reading, files: Sequence[Path], checkpoint: Path | None) -> None:
         """Refuse now what could not be written after a long run."""
-        paths = [
-            path for path in (self.csv, self.plot, self.report, checkpoint) if path is not None
-        ]
-        for path in paths:
+        for path in (self.csv, self.plot, self.report, checkpoint):
             reading.require_output(path, files)
-        if len({path.resolve() for path in paths}) < len(paths):
-            raise ModelError("two outputs have one name; give each a file of its own")
         if self.plot is not None and picture_path(self.plot) and len(files) > 1:
             raise ModelError("--plot draws one model; give one file")
         if self.report is not None:
