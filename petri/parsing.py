@@ -11,6 +11,7 @@ from typing import Any
 from petri.formulas import FUNCTIONS, KEYWORDS, Formula, Term, term
 from relsim.errors import ModelError, suggestion
 from relsim.model import curves
+from relsim.model.expressions import NO_COMMAS
 from relsim.model.validation import number
 
 _TOKEN = re.compile(
@@ -184,5 +185,5 @@ class _Parser:
         elif "#" in self.text:
             remedy = "write the name of a place, with no #, for its tokens"
         elif re.fullmatch(r"[-+\d.]++,[\d,.eE+-]++", self.text):
-            remedy = "write a decimal point, and no thousands separator"
+            remedy = NO_COMMAS
         return ModelError(f"'{self.text:.200}' is not a number or a formula; {remedy}")

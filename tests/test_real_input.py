@@ -207,3 +207,38 @@ def test_the_bounds_keep_a_tiny_reliability():
     (true,) = relsim.solve(model, "reliability@1e8")
     (bound,) = relsim.solve(model, "reliability@1e8", engine="cut_bound")
     assert bound.value == close(true.value)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ("17520", '"10,000 h"', "no thousands separator"),
+        ("17520", '"2 * 1,5 y"', "decimal point"),
+        ("2e-7", '"1,200 FIT"', "no thousands separator"),
+        ("72", "1/2 d", "is a rate; give a time"),
+        ("reliability@8760", '"reliability@10,000 h"', "only some times"),
+        ("reliability@8760", '"reliability@1,2,5 y"', "only some times"),
+        ("reliability@8760", '"reliability@0:10:1 y"', "only some times"),
+    ],
+)
+def test_a_unit_that_might_belong_to_more_than_its_number_is_refused(old, new, cause):
+    with pytest.raises(relsim.ModelError, match=rf"<text>:\d+: .*{cause}"):
+        relsim.loads(CLEAN.replace(old, new))
+
+
+def test_commas_between_times_that_each_have_a_unit():
+    text = CLEAN.replace("reliability@8760", '"reliability@0,1 d,max(3,2 d),0:2 y:1 y"')
+    assert {measure.time for measure in relsim.loads(text).measures} == {0, 24, 48, 8760, 17520}
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (f"```yaml\n{CLEAN}```", "remove the lines with"),
+        (f"// pumps\n{CLEAN}", "comment with #"),
+        (CLEAN.replace("name: ", "name:\xa0"), "no-break"),
+    ],
+)
+def test_text_pasted_from_elsewhere_names_what_came_with_it(text, cause):
+    with pytest.raises(relsim.ModelError, match=cause):
+        relsim.loads(text)

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import itertools
 import os
+import re
 import unicodedata
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
@@ -26,6 +27,11 @@ from relsim.errors import ModelError, ModelWarning, Path, suggestion
 
 _PLAIN_TAGS = {"map", "seq", "str", "int", "float", "bool", "null", "merge", "timestamp", "value"}
 _MOST_REPEATS = 5_000_000
+_CAUSES = {
+    r"(?m)^```": "remove the lines with ```",
+    r"(?m)^[ \t]*+//": "start a comment with #, not //",
+    r"(?m)^ *+\xa0|:\xa0": "put plain spaces in place of the no-break ones",
+}
 _TOO_DEEP = "it is nested too deeply; flatten it, or write it as a fault tree with named gates"
 
 
@@ -137,10 +143,9 @@ def parse(text: str, file: str) -> Entry:
         context = f"{error.context}, " if error.context else ""
         if error.context and error.context_mark and error.context_mark.line != mark.line:
             context = f"{error.context} from line {error.context_mark.line + 1}, "
-        message = (
-            f"not valid YAML or JSON: {context}{error.problem}; check the brackets, quotes and "
-            "indentation (spaces, not tabs)"
-        )
+        causes = (remedy for sign, remedy in _CAUSES.items() if re.search(sign, text))
+        remedy = next(causes, "check the brackets, quotes and indentation (spaces, not tabs)")
+        message = f"not valid YAML or JSON: {context}{error.problem}; {remedy}"
         raise ModelError(message, file=file, line=mark.line + 1) from None
     except ReaderError as error:
         line = text.count("\n", 0, error.position) + 1

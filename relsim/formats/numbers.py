@@ -71,7 +71,8 @@ class Numbers:
                 self.parameters[name] = evaluate(text, self.parameters)
 
     def _in_own_unit(self, text: str) -> tuple[str, Dimension | None]:
-        text = with_decimal_point(" ".join(text.split()))
+        quoted = "'" in text or '"' in text  # the spaces in the name of a place are part of it
+        text = text if quoted else with_decimal_point(" ".join(text.split()))
         if NUMBER.fullmatch(text) or len(text) > LONGEST_EXPRESSION:
             return text, None
         found = converted(text, self.time_unit, {*self.entries, *self.places})

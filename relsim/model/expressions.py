@@ -16,6 +16,7 @@ NUMBER = re.compile(r"[-+]?(\d++\.?\d*+|\.\d++)([eE][-+]?\d++)?", re.ASCII)
 NAME = re.compile(r"(?<![\w.])[^\W\d]\w*")
 
 LONGEST_EXPRESSION = 100_000
+NO_COMMAS = "write a decimal point, and no thousands separator"
 
 _DECIMAL_COMMA = re.compile(
     r"[-+]?(?![1-9]\d{0,2},\d{3}(?![\deE]))\d+,\d+([eE][-+]?\d+)?( ?(/|per )? ?[^\W\d]+)?", re.ASCII
@@ -122,7 +123,7 @@ class _Expression:
         if "^" in self.text:
             remedy = "write a power as **"
         elif re.fullmatch(r"[-+\d.]++,[\d,.eE+-]++", self.text):
-            remedy = "write a decimal point, and no thousands separator"
+            remedy = NO_COMMAS
         elif re.fullmatch(r"[-+\d.eE]++ ?[^\W\d]+", self.text):
             remedy = (
                 "write * for a product, or one of the units ms, s, min, h, d, wk, mo, y and FIT"

@@ -11,7 +11,7 @@ from decimal import Decimal
 from typing import Literal, NamedTuple
 
 from relsim.errors import ModelError, suggestion
-from relsim.model.expressions import NUMBER, evaluate
+from relsim.model.expressions import NO_COMMAS, NUMBER, evaluate
 from relsim.model.quantities import Dimension, converted, require_dimension
 from relsim.model.validation import assign, non_negative
 
@@ -208,13 +208,28 @@ def parse_measures(
     name, item = name.lower(), unicodedata.normalize("NFC", rest) if colon else None
     if not at or name not in _DEFINITIONS:
         return [Measure(name, None, item)]
-    for piece in re.split("[,:]", times.strip(" []")):
-        require_dimension(converted(piece, time_unit, parameters).dimension, "time", piece.strip())
-    plain = converted(times, time_unit, parameters)
+    plain = _without_units(times, parameters, time_unit)
     return [
-        Measure(name, time, item, spelling="" if plain.has_units else typed)
-        for time, typed in parse_series(plain.text, parameters)
+        Measure(name, time, item, spelling=typed if plain == times else "")
+        for time, typed in parse_series(plain, parameters)
     ]
+
+
+def _without_units(times: str, parameters: Mapping[str, float], time_unit: str) -> str:
+    """A list or a range in the model's own unit."""
+    pieces = re.split(r"([,:])(?![^(]*\))", times.strip(" []"))
+    found = [converted(piece, time_unit, parameters) for piece in pieces]
+    if not any(each.has_units for each in found):
+        return times
+    for piece, each in zip(pieces, found, strict=True):
+        require_dimension(each.dimension, "time", piece.strip())
+        # In 1,5 y and in 10,000 h the unit is hardly meant for the last number alone.
+        if NUMBER.fullmatch(piece.strip()) and float(piece) != 0:
+            raise ModelError(
+                f"only some times in '{times.strip():.60}' have a unit; give each its own, and "
+                f"{NO_COMMAS}"
+            )
+    return "".join(each.text for each in found)
 
 
 def parse_series(text: str, parameters: Mapping[str, float]) -> list[tuple[float, str]]:

@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 
 from relsim.errors import ModelError
 from relsim.model import units
+from relsim.model.expressions import NO_COMMAS
 
 Dimension = Literal["time", "rate"]
 
@@ -15,13 +16,14 @@ _QUANTITY = re.compile(
     r"(?<![\w.])(?P<number>(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?+)"
     r"\s*(?P<per>/\s*|per\s+)?(?P<word>[^\W\d_]+)(?![\w(])|'(?:[^']|'')*'|\"[^\"]*\""
 )
+_AFTER_COMMA = re.compile(r"(?<=\d,)")
 
 
 class Converted(NamedTuple):
     text: str
     """With a plain number in place of each quantity."""
     dimension: Dimension | None
-    """That of a text which is just one quantity."""
+    """That of a text which is just one quantity, or a number over one."""
     has_units: bool
 
 
@@ -51,13 +53,19 @@ def converted(text: str, time_unit: str, names: Container[str]) -> Converted:
             return match[0]
         found.append((size[1], match[0]))
         before = text[: match.start()].rstrip()
+        if _AFTER_COMMA.match(text, match.start()) and before.count("(") == before.count(")"):
+            raise ModelError(f"'{text:.60}' has a comma; {NO_COMMAS}")
         if match["per"] and before.endswith(("/", "**")):
             raise ModelError(f"'{text}' can be read in two ways; put the rate in brackets")
         return f"{float(match['number']) * size[0]:.15g}"
 
     result = _QUANTITY.sub(plain, text)
-    alone = len(found) == 1 and found[0][1] == text.strip().lstrip("+-")
-    return Converted(result, found[0][0] if alone else None, bool(found))
+    if len(found) != 1:
+        return Converted(result, None, bool(found))
+    (dimension, quantity), whole = found[0], text.strip().lstrip("+-")
+    if re.fullmatch(rf"[\d.]+\s*/\s*{re.escape(quantity)}", whole):  # 1/2 d is not half a day
+        return Converted(result, "rate" if dimension == "time" else "time", True)
+    return Converted(result, dimension if quantity == whole else None, True)
 
 
 def require_dimension(given: Dimension | None, wanted: Dimension | None, text: str) -> None:
