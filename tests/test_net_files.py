@@ -230,3 +230,32 @@ def test_drawings_keep_names_as_text(write, relsim_cli, tmp_path):
     for more in ([], ["--reachability"]):
         assert relsim_cli("draw", file, *more, "-o", tmp_path / "net.svg").status == 0
         assert "&lt;b&gt;$x$" in (tmp_path / "net.svg").read_text()
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ("<text>4</text>", "<token><value>4</value></token>", "3: <initialMarking> holds <token>"),
+        ("<text>4</text>", "<text><n>4</n></text>", "3: <initialMarking> holds <n>"),
+        ("<text>4</text>", "<text>4</text><text>5</text>", "3: <initialMarking> has a second"),
+        ('<place id="a"', '<place initialMarking="2" id="a"', "3: <place> has initialMarking as"),
+        ('<arc id="y"', '<arc weight="2" id="y"', "8: <arc> has weight as an attribute"),
+    ],
+)
+def test_a_count_in_a_form_that_is_not_read_is_never_taken_as_absent(old, new, cause):
+    with pytest.raises(relsim.ModelError, match=cause):
+        petri.loads(PNML.replace(old, new))
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [("</pnml>", '<toolspecific tool="x"/></pnml>'), ('id="t"', 'id="t" angle="90"')],
+)
+def test_what_another_tool_adds_to_a_net_gives_a_warning(old, new):
+    with pytest.warns(relsim.ModelWarning, match="is not read"):
+        assert petri.loads(PNML.replace(old, new)) == petri.loads(PNML)
+
+
+def test_the_spaces_in_a_quoted_place_are_part_of_its_name():
+    net = petri.Net(places={"a b": 0, "a  b": 1}, transitions={}, up="'a  b' > 0")
+    assert petri.loads(petri.dumps(net)).structure == net

@@ -23,6 +23,15 @@ _LABELS = {
     "transition": ("name", "rate", "timed", "infiniteServer", "priority"),
     "arc": ("name", "inscription", "type", "arctype", "tagged"),
 }
+_ATTRIBUTES = {
+    "place": ("id",),
+    "transition": ("id", "parameter"),
+    "arc": ("id", "source", "target", "type"),
+}
+_OF_BEHAVIOUR = (
+    *("initialmarking", "marking", "tokens", "capacity", "inscription", "weight", "multiplicity"),
+    *("rate", "delay", "timed", "priority", "guard", "arctype"),
+)
 _OF_NET = (*_LABELS, "name", "page", "referencePlace", "referenceTransition", "token", "definition")
 _OF_COLOURS = ("declaration", "hlinitialMarking", "hlinscription", "condition")
 _INHIBITS = {"normal": False, "inhibitor": True, "inhibition": True}
@@ -30,17 +39,22 @@ _INHIBITS = {"normal": False, "inhibitor": True, "inhibition": True}
 
 def read_pnml(root: Element, overrides: Overrides) -> Found:
     nets = [child for child in root.children if tag_of(child) == "net"]
-    if len(nets) != 1 or len(root.children) != 1:
+    if len(nets) != 1:
         raise root.error(f"it holds {len(nets)} nets; save just one net to a file")
     if re.search("symmetric|highlevel|hlpng", nets[0].attributes.get("type", ""), re.IGNORECASE):
         raise nets[0].error("it is a coloured net; unfold it to a place/transition net")
-    return _Reader(nets[0]).read().model(overrides)
+    return _Reader(root, nets[0]).read().model(overrides)
 
 
 def _text(label: Element) -> str:
     """PNML has <text>, and PIPE <value> or an attribute of that name."""
-    inner = (child.text for child in label.children if tag_of(child) in ("text", "value"))
-    return next(inner, label.attributes.get("value", label.text)).strip()
+    inner = [child for child in label.children if tag_of(child) in ("text", "value")]
+    if len(inner) > 1:
+        raise inner[1].error(f"<{label.tag}> has a second <{inner[1].tag}>; keep one")
+    for child in inner[0].children if inner else label.children:
+        if tag_of(child) not in ("graphics", "toolspecific"):
+            raise child.error(f"<{label.tag}> holds <{child.tag}>; give its value in a <text>")
+    return (inner[0].text if inner else label.attributes.get("value", label.text)).strip()
 
 
 def _flag(label: Element) -> bool:
@@ -50,8 +64,8 @@ def _flag(label: Element) -> bool:
 
 
 class _Reader:
-    def __init__(self, net: Element) -> None:
-        self.net = net
+    def __init__(self, root: Element, net: Element) -> None:
+        self.root, self.net = root, net
         self.document = Document(net)
         self.found: dict[str, list[Element]] = {tag: [] for tag in _OF_NET}
         self.own: dict[str, Any] = {}
@@ -60,7 +74,7 @@ class _Reader:
         self.priorities: dict[str, Element] = {}
 
     def read(self) -> Document:
-        document, pages = self.document, [self.net]
+        document, pages = self.document, list(self._children(self.root, ("net",)))
         for page in pages:
             for child in self._children(page, _OF_NET):
                 (pages if tag_of(child) == "page" else self.found[tag_of(child)]).append(child)
@@ -116,6 +130,14 @@ class _Reader:
             self.document.remarks.append(element.error(f"{what} is not read, and has no effect"))
 
     def _labels(self, node: Element) -> dict[str, Element]:
+        for key in node.attributes:
+            if key.lower() in _OF_BEHAVIOUR:
+                raise node.error(
+                    f"<{node.tag}> has {key} as an attribute, which is not PNML; export the net as "
+                    "standard PNML"
+                )
+            if key not in _ATTRIBUTES[tag_of(node)] and ":" not in key and key != "xmlns":
+                self._mention(node, f"the attribute '{key}' of <{node.tag}>")
         labels: dict[str, Element] = {}
         for child in self._children(node, _LABELS[tag_of(node)]):
             if labels.setdefault(tag_of(child), child) is not child:
