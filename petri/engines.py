@@ -112,7 +112,9 @@ class PhaseTypeEngine:
         once = Memo()
 
         def bounds(measure: Measure) -> Bounds:
-            return once(None, lambda: refinement_of(model, measures, settings)).bounds(measure)
+            timed = bool(measure.time)  # a delay may be too regular for these figures alone
+            alike = [other for other in measures if bool(other.time) == timed]
+            return once(timed, lambda: refinement_of(model, alike, settings)).bounds(measure)
 
         return _solved(self.name, measures, bounds, settings.tolerance)
 

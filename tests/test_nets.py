@@ -1,5 +1,6 @@
 """Petri nets against closed forms, published figures and the same systems written with crews."""
 
+import itertools
 import math
 
 import pytest
@@ -11,6 +12,9 @@ import relsim
 import scenarios
 import verify
 from petri import Net, Place, Transition
+from petri.parsing import parse
+from petri.ranges import range_of
+from petri.simulation.rules import value_of
 from relsim import Deterministic, Erlang, Exponential, Lognormal
 
 
@@ -280,6 +284,46 @@ def test_growth_that_something_stops_is_not_called_unbounded(stopper):
     assert exact(Net(places={"line": 0}, transitions=stopper), "states") == 41
 
 
+@pytest.mark.parametrize(
+    "come",
+    [
+        move((), "line", guard="line >= 0 and not line < 0", rate="max(2, line - 3)"),
+        move((), "line", rate="1 if line < 5 else sqrt(line)"),
+    ],
+)
+def test_growth_that_no_formula_stops_is_proved_at_once(come):
+    idle = move("line", (), guard="line < 0", weight=1)
+    net = Net(places={"line": 0}, transitions={"come": come, "idle": idle}, up="line != -1")
+    for measure in ("states", "mttf"):
+        with pytest.raises(relsim.UnsupportedError, match="unbounded"):
+            petri.solve(net, measure, max_states=100)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "a - b * (a - 2)", "abs(a - 2) / (b + 1)", "a ** (b - 2) if a else -b", "mod(a - 2, b)",
+        "min(a, 2) + max(b, 2)", "floor(sqrt(a)) + ceil(exp(b))", "log(a) * b", "(a - 2) ** 2",
+        "a < b or a == 1", "a >= b and a != 2", "not a <= b", "a > b",
+    ],
+)  # fmt: skip
+def test_the_range_of_a_formula_holds_all_its_values(text):
+    formula = parse(text, {})
+    for a, b in itertools.product(itertools.combinations_with_replacement(range(4), 2), repeat=2):
+        low, high = range_of(formula, {"a": a, "b": b})
+        for x, y in itertools.product(range(a[0], a[1] + 1), range(b[0], b[1] + 1)):
+            value = value_of(formula, {"a": x, "b": y})
+            assert math.isnan(value) or low <= value <= high
+
+
+@pytest.mark.parametrize("rate", ["1e6 * (line >= 30)", "1e6 * max(line - 29, 0)"])
+def test_a_penalty_that_no_trial_run_meets_is_not_taken_for_zero(rate):
+    """The line is geometric with the ratio 1/2, so it is 30 or longer with the chance 2 ** -30."""
+    model = relsim.Model(queue(), rewards={"fine": petri.Reward(rate=rate)})
+    found = petri.simulate(model, "reward_rate:fine", replications=20)["reward_rate:fine"]
+    assert found.high > 1e6 * 2**-29
+
+
 def test_too_many_markings_names_the_place_that_grows():
     with pytest.raises(relsim.LimitError, match=r"more than 100 markings.*'line'.*simulate"):
         petri.solve(queue(500), "states", max_states=100)
@@ -423,3 +467,31 @@ def test_a_net_made_in_snakes():
     made.place("a").add([7])
     with pytest.raises(relsim.UnsupportedError, match="'a' holds coloured tokens"):
         petri.from_snakes(made)
+
+
+def test_a_tie_that_rounding_would_decide_is_not_translated():
+    parts = {
+        name: relsim.Component(life=Deterministic(value=life), repair=Deterministic(value=1))
+        for name, life in zip("abc", (2, 6, 3), strict=True)
+    }
+    model = relsim.Model(relsim.LoadSharing(of=list(parts)), parts)
+    with pytest.raises(relsim.UnsupportedError, match="listed values beside a change of pace"):
+        petri.translate(model)
+
+
+def one_then_another(first, second):
+    transitions = {"go": move("a", "b", delay=first), "end": move("b", "c", delay=second)}
+    return Net(places={"a": 1, "b": 0, "c": 0}, transitions=transitions, up="c == 0")
+
+
+def test_phases_do_not_blur_a_fixed_delay_that_starts_almost_at_once():
+    net = one_then_another(Exponential(rate=100), Deterministic(value=10))
+    with pytest.raises(relsim.UnsupportedError, match="'end' is too regular"):
+        petri.solve(net, "unreliability@9.9")
+    assert exact(net, "mttf") == close(10.01)
+
+
+def test_what_is_over_for_good_is_zero_in_the_long_run_whatever_its_delay():
+    net = one_then_another(Lognormal(mu=0, sigma=0.5), Deterministic(value=10))
+    for found in petri.simulate(net, ["throughput:go", "tokens:b", "availability"]):
+        assert (found.value, found.note) == (0, "the model allows no other outcome")

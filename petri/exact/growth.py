@@ -7,6 +7,7 @@ is proved.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -16,6 +17,7 @@ from petri.exact.tables import window
 from petri.faults import listed
 from petri.formulas import Formula
 from petri.net import MOST_TOKENS, Net, Transition
+from petri.ranges import Range, is_false, is_true, range_of
 from relsim.errors import UnsupportedError
 
 _MOST_TRIES = 10
@@ -30,13 +32,13 @@ def refuse_growth(
     for start in np.flatnonzero((gains >= 0).all(axis=1))[::-1][:_MOST_TRIES]:
         growing = list(places[gains[start] > 0])
         loop = [names[number] for number in fired[start:]]
-        if halt_unless is not None and not set(growing).isdisjoint(halt_unless.places):
-            continue
-        steps = zip(loop, markings[start:].tolist(), strict=False)
-        if all(
-            _repeats(net, name, dict(zip(places, at, strict=True)), {*growing})
-            for name, at in steps
-        ):
+        more = np.where(gains[start] > 0, math.inf, 0.0)
+        rounds = (
+            dict(zip(places, zip(at.tolist(), (at + more).tolist(), strict=True), strict=True))
+            for at in markings[start:-1]
+        )
+        steps = zip(loop, rounds, strict=True)
+        if all(_repeats(net, net.transitions[name], at, halt_unless) for name, at in steps):
             takes_time = net.is_timed and not all(net.transitions[n].is_immediate for n in loop)
             raise UnsupportedError(
                 f"the net is unbounded: firing {listed(loop)} again and again fills place "
@@ -46,33 +48,31 @@ def refuse_growth(
             )
 
 
-def _repeats(net: Net, name: str, tokens: dict[str, int], growing: set[str]) -> bool:
-    """Whether a transition that fires here also does with any more tokens in `growing`."""
-    transition = net.transitions[name]
+def _repeats(
+    net: Net, transition: Transition, tokens: dict[str, Range], halt_unless: Formula | None
+) -> bool:
+    """Whether one that fires with the least of these tokens also does with any more of them."""
+    growing = {place for place, (_, most) in tokens.items() if most == math.inf}
     if any(window(net, transition, place)[1] < 2 * MOST_TOKENS for place in growing):
         return False
-    if not all(_stays_above_zero(formula, growing) for formula in transition.formulas.values()):
+    needed = [*transition.formulas.values()]
+    if halt_unless is not None and not transition.is_immediate:
+        needed.append(halt_unless)
+    if not all(growing.isdisjoint(f.places) or is_true(range_of(f, tokens)) for f in needed):
         return False
     rank = -1 if transition.priority is None else transition.priority
     rivals = (t for t in net.transitions.values() if t.priority is not None and t.priority > rank)
     return all(_stays_disabled(net, rival, tokens, growing) for rival in rivals)
 
 
-def _stays_above_zero(formula: Formula, growing: set[str]) -> bool:
-    """Sure for one that does not read those places, and for sums and products such as 2 * queue."""
-    return growing.isdisjoint(formula.places) or all(
-        step.operation in ("place", "add", "mul")
-        or (step.operation == "number" and float(step.value) >= 0)
-        for step in formula.steps
-    )
-
-
-def _stays_disabled(net: Net, rival: Transition, tokens: dict[str, int], growing: set[str]) -> bool:
+def _stays_disabled(
+    net: Net, rival: Transition, tokens: dict[str, Range], growing: set[str]
+) -> bool:
     read = {*rival.inputs, *(place for f in rival.formulas.values() for place in f.places)}
     if growing.isdisjoint(read):
         return True
     for place in {*rival.inputs, *rival.inhibitors, *rival.changes}:
         least, most = window(net, rival, place)
-        if tokens[place] > most or (tokens[place] < least and place not in growing):
+        if tokens[place][0] > most or tokens[place][1] < least:
             return True
-    return False
+    return any(is_false(range_of(formula, tokens)) for formula in rival.formulas.values())

@@ -5,10 +5,14 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+from scipy.sparse import csgraph
 
 from petri.exact.space import Space
 from petri.formulas import Formula, term
 from petri.net import Net, Place, Transition
+from relsim.exact.markov.chain import Flags
 from relsim.exact.markov.layout import Fit
 from relsim.exact.markov.phases import Phases, phases_of
 from relsim.model.validation import fresh_name
@@ -78,16 +82,30 @@ class Expansion:
                 self._add(f"{label} is lost", "", **here, guard=stopped, priority=self._priority)
 
 
-def racing(space: Space) -> list[str]:
-    """The general transitions whose clocks run from time zero, or beside another such clock."""
+def racing(space: Space, *, at_a_time: bool) -> list[str]:
+    """The general transitions whose clocks run from time zero, or beside another such clock.
+
+    For a figure `at_a_time`, waits that are short beside a delay hardly blur when it starts.
+    """
     net, names = space.net, list(space.net.transitions)
     general = np.array([name in net.general for name in names])[space.fired]
     sources = np.repeat(np.arange(len(space)), np.diff(space.rows))
     crowded = np.bincount(sources[general], minlength=len(space)) > 1
-    frontier = np.array([0])
-    seen = np.zeros(len(space), bool)
-    while len(frontier):
-        seen[frontier] = True
-        onward = space.targets[np.isin(sources, frontier[space.vanishing[frontier]])]
-        frontier = np.unique(onward[~seen[onward]])
-    return [names[n] for n in np.unique(space.fired[general & (crowded | seen)[sources]])]
+    rates = np.bincount(sources[~general], space.speeds[~general], minlength=len(space))
+
+    def races(name: str) -> bool:
+        brief = (rates > 1 / net.general[name].expectation()) & at_a_time
+        early = _reached(space, sources, space.vanishing | brief)
+        return bool((crowded | early)[sources[space.fired == names.index(name)]].any())
+
+    return list(filter(races, net.general))
+
+
+def _reached(space: Space, sources: NDArray[np.int64], through: Flags) -> Flags:
+    """The markings that the initial one leads to by way of those in `through` alone."""
+    kept = through[sources]
+    edges = np.ones(kept.sum()), (sources[kept], space.targets[kept])
+    graph = sparse.csr_matrix(edges, shape=(len(space), len(space)))
+    found = np.zeros(len(space), bool)
+    found[csgraph.breadth_first_order(graph, 0, return_predecessors=False)] = True
+    return found

@@ -150,7 +150,8 @@ def refinement_of(model: Model, measures: Sequence[Measure], settings: Settings)
     assert isinstance(net, Net)
     first = all(measure.name in _OF_FIRST_FAILURE for measure in measures)
     space = explore(net, settings.max_states, net.up if first else None)
-    lives = [(f"the delay of '{name}'", net.general[name]) for name in racing(space)]
+    names = racing(space, at_a_time=any(measure.time for measure in measures))
+    lives = [(f"the delay of '{name}'", net.general[name]) for name in names]
     return Refinement(
         # Phases bring vanishing markings too, which cost little.
         lambda fit, states: NetSolver(model, measures, 3 * states, fit),

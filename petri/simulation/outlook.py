@@ -15,10 +15,12 @@ import numpy as np
 from petri.formulas import Formula
 from petri.net import Net
 from petri.questions import gauge_of
+from petri.ranges import range_of
 from petri.rewards import amounts_of, rate_of
 from petri.simulation.pilot import Trial, try_out
-from petri.simulation.rules import Tokens, value_of
+from petri.simulation.rules import value_of
 from petri.simulation.survey import survey
+from relsim.model.distributions import Deterministic, Empirical, ScipyDistribution, Uniform
 from relsim.model.distributions.base import Floats
 from relsim.model.measures import OF_MARKINGS, Measure
 from relsim.model.model import Model
@@ -34,6 +36,7 @@ _UNTIL_FAILURE = (
     "lifetime_variance",
     "life_quantile",
 )
+_BOUNDED = (Deterministic, Empirical, ScipyDistribution, Uniform)
 _ANYTHING = Possible(True, True)
 _BEYOND_TRIALS = 2  # times the settling that they show, for each e-fold of the start's influence
 
@@ -65,6 +68,15 @@ class NetOutlook(Outlook):
         return [int(states[place]) for place in np.flatnonzero(self._chain.lasting)]
 
     @cached_property
+    def _may_never_win(self) -> bool:
+        """Whether a delay might lose every race, so that the chain's long run is not the net's.
+
+        That takes two delays side by side that each have a least or a greatest length.
+        """
+        bounded = {n for n, delay in self._net.general.items() if isinstance(delay, _BOUNDED)}
+        return self._survey is None or any(len(bounded & f) > 1 for f in self._survey.firing)
+
+    @cached_property
     def _trial(self) -> Trial:
         # A place that only counts may grow for ever, unless it is asked about.
         transitions = self._net.transitions.values()
@@ -86,7 +98,7 @@ class NetOutlook(Outlook):
         return self._chain is not None and self._chain.is_settled(time)
 
     def possible_at(self, time: float, working: str | None = None) -> Possible:
-        if time == math.inf and self._net.general:  # a delay may lose every race that it is in
+        if time == math.inf and self._may_never_win:
             return self.possible_by(time)
         return self._chain.possible_at(time) if self._chain else _ANYTHING
 
@@ -167,22 +179,35 @@ class NetOutlook(Outlook):
         self, measure: Measure, amounts: dict[str, float], long_run: bool
     ) -> tuple[float, float, float]:
         """About the least and the greatest value of its formula, and the largest of the amounts."""
-        markings: Sequence[Tokens]
-        if self._survey is None:
-            fullest = {place: int(most) + 1 for place, most in self._trial.most.items()}
-            markings = [dict.fromkeys(self._net.places, 0), fullest] if fullest else []
-            possible = set(amounts)
-        else:
-            everywhere = not long_run or self._net.general
-            numbers = range(len(self._survey.markings)) if everywhere else self._lasting
-            markings = [self._survey.markings[number] for number in numbers]
-            possible = set().union(*(self._survey.firing[number] for number in numbers))
         formula = self._formula(measure)
-        values = [value for m in markings if not math.isnan(value := value_of(formula, m))] or [0.0]
+        if self._survey is None:
+            values, possible = self._beyond_trials(formula), set(amounts)
+        else:
+            everywhere = not long_run or self._may_never_win
+            numbers = range(len(self._survey.markings)) if everywhere else self._lasting
+            values = [value_of(formula, self._survey.markings[number]) for number in numbers]
+            possible = set().union(*(self._survey.firing[number] for number in numbers))
+        values = [value for value in values if math.isfinite(value)] or [0.0]
         if measure.name == "probability":
             values = [float(value != 0) for value in values] + [0.0, 1.0] * (self._survey is None)
         amount = max((abs(amounts[name]) for name in possible & amounts.keys()), default=0.0)
         return min(values), max(values), amount
+
+    def _beyond_trials(self, formula: Formula) -> list[float]:
+        """Values that it may take a little beyond the markings seen, or as far out as it takes.
+
+        A formula that never changed in the trials, such as a penalty, is not thereby a constant.
+        """
+        places = self._net.places
+        seen = {p: int(self._trial.most.get(p, places[p].tokens)) for p in formula.places}
+        values = [value_of(formula, dict.fromkeys(seen, 0))]
+        for doublings in range(30):
+            fullest = {place: (most + 1) << doublings for place, most in seen.items()}
+            box = {place: (0.0, float(most)) for place, most in fullest.items()}
+            values += [value_of(formula, fullest), *range_of(formula, box, any_truth=True)]
+            if not seen or len(set(filter(math.isfinite, values))) > 1:
+                break
+        return values
 
 
 def _still_to_happen(net: Net, fired: set[str]) -> bool:
