@@ -14,6 +14,7 @@ from html.parser import HTMLParser
 import pytest
 from scipy import stats
 
+import petri
 import relsim as r
 import scenarios
 import verify
@@ -226,6 +227,12 @@ def test_the_hash_follows_the_system_and_not_its_wording():
 def test_results_of_unknown_origin_claim_no_seed():
     page = Page(r.to_html(dataclasses.replace(r.solve(r.loads(PAIR)), origin=None)))
     assert "do not say which model and seed" in page.text["Provenance"]
+
+
+def test_the_reward_of_a_net_is_shown_as_its_formula():
+    net = petri.Net(places={"a": 1}, transitions={"t": petri.Transition(inputs="a", rate=1)})
+    model = r.Model(net, rewards={"cost": petri.Reward(rate="40 * (3 - a)")})
+    assert "rate 40 * (3 - a)" in Page(r.to_html(model)).text["Assumptions"]
 
 
 def test_assumptions_follow_the_policies():

@@ -144,6 +144,8 @@ def _spelt(value: Any, within: bool = False) -> str:
         return "instant"
     if isinstance(value, Curve):
         return str(value)
+    if hasattr(value, "as_text"):  # a formula of a net
+        return _spelt(value.as_text())
     if frozen := getattr(value, "frozen", None):
         given = [*map(_spelt, frozen.args), _spelt(frozen.kwds)]
         return f"scipy's {frozen.dist.name}({', '.join(filter(None, given))})"
