@@ -5,10 +5,12 @@ import sys
 import xml.etree.ElementTree as ET
 from itertools import combinations, pairwise, permutations
 from pathlib import Path
+from types import SimpleNamespace
 
 import matplotlib
 import networkx as nx
 import pytest
+from matplotlib.figure import Figure
 
 import relsim
 from relsim import (
@@ -347,3 +349,12 @@ def test_dot_text_needs_no_heavy_library():
         "assert not {'matplotlib', 'networkx', 'numba'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", code, MODELS / "bridge.yaml"], check=True)
+
+
+def test_plot_takes_whatever_has_a_figure_of_its_own(tmp_path):
+    figure = Figure(figsize=(1, 1))
+    figure.suptitle("own", gid="own-title")
+    relsim.plot(SimpleNamespace(to_figure=lambda: figure), tmp_path / "own.svg")
+    assert "own-title" in (tmp_path / "own.svg").read_text()
+    with pytest.raises(relsim.ModelError, match="cannot plot a list"):
+        relsim.plot([], tmp_path / "none.svg")

@@ -7,7 +7,7 @@ import os
 import statistics
 from collections import defaultdict
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol
 
 from relsim.errors import LimitError, ModelError
 from relsim.formats.drawing.pictures import literal, picture_path, write_picture
@@ -27,9 +27,24 @@ _FEW = 12  # points, which are then marked one by one
 _MARKERS = "osD^v"
 
 
-def plot(results: Results | Sweep, path: str | os.PathLike[str]) -> None:
-    """A picture (.png, .svg, .pdf) with a panel for each measure, and each engine's intervals."""
+class Charted(Protocol):
+    """What has a figure of its own: a solved design, fits to life data, or a prediction."""
+
+    def to_figure(self) -> Figure: ...
+
+
+def plot(results: Results | Sweep | Charted, path: str | os.PathLike[str]) -> None:
+    """A picture (.png, .svg, .pdf) with a panel for each measure, and each engine's intervals.
+
+    A design's solution, fits and a prediction are drawn as their `to_figure` draws them.
+    """
     target = picture_path(path)
+    if not isinstance(results, Results | Sweep):
+        if not hasattr(results, "to_figure"):
+            kind = type(results).__name__
+            raise ModelError(f"cannot plot a {kind}; give results, or draw a model with draw")
+        write_picture(results.to_figure(), target)
+        return
     across, panels = panels_of(results)
     if len(panels) > _MOST_PANELS:
         raise LimitError(f"a plot takes {_MOST_PANELS} measures, not {len(panels)}; choose with -m")
