@@ -9,12 +9,11 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy import special
 
 from relsim.errors import ModelError, UnsupportedError
-
-Floats = NDArray[np.float64]
+from relsim.model.distributions.base import Floats
 
 _MOST_TERMS = 10_000
 _MOST_TESTS = 200_000
