@@ -22,6 +22,7 @@ _TOKEN = re.compile(
 )
 _SYNONYMS = {"&&": "and", "||": "or", "!": "not", "=": "=="}
 _COMPARISONS = {"<": "lt", "<=": "leq", ">": "gt", ">=": "geq", "==": "eq", "!=": "df"}
+_FAULT = "fault"  # a part with no value, which is an error unless an if passes it by
 _SYNTAX = (
     "use numbers, places, + - * / **, comparisons, and, or, not and brackets; put a place whose "
     "name is no plain word in quotes"
@@ -50,11 +51,21 @@ def as_formula(key: str, given: Any) -> Formula:
 
 def _made(operation: str, *inputs: Term) -> Term:
     """What holds no place is worked out now, with all the functions that any number may use."""
-    if all(part.operation == "number" for part in inputs):
+    faults = [part for part in inputs if part.operation == _FAULT]
+    if faults and operation == "ite" and inputs[0].operation == "number":
+        return inputs[1 if inputs[0].value else 2]
+    if faults or any(part.operation != "number" for part in inputs):
+        return faults[0] if faults else term(operation, *inputs)
+    try:
         value = curves.apply(operation, *(float(part.value) for part in inputs))
-        assert isinstance(value, float)
-        return Term("number", value=value + 0.0)
-    return term(operation, *inputs)
+    except ModelError as error:
+        return Term(_FAULT, value=error.message)
+    assert isinstance(value, float)
+    return Term("number", value=value + 0.0)
+
+
+def _are_constant(terms: list[Term]) -> bool:
+    return all(part.operation in ("number", _FAULT) for part in terms)
 
 
 class _Parser:
@@ -79,6 +90,8 @@ class _Parser:
         found = self._choice()
         if self.tokens[self.at][0] != "end":
             raise self._unreadable()
+        if found.operation == _FAULT:
+            raise ModelError(str(found.value))
         return found
 
     def _take(self, *signs: str) -> str:
@@ -168,7 +181,7 @@ class _Parser:
         while self._take(","):
             inputs.append(self._choice())
         self._require(")")
-        if name in curves.OPERATIONS and all(part.operation == "number" for part in inputs):
+        if name in curves.OPERATIONS and name not in FUNCTIONS and _are_constant(inputs):
             return _made(name, *inputs)
         if name not in FUNCTIONS:
             raise ModelError(f"'{name}' is not a function of tokens; {suggestion(name, FUNCTIONS)}")
@@ -176,7 +189,7 @@ class _Parser:
             return functools.reduce(functools.partial(_made, name), inputs)
         if len(inputs) != FUNCTIONS[name]:
             raise ModelError(f"{name} has {len(inputs)} arguments; give {FUNCTIONS[name]}")
-        return term(name, *inputs)
+        return _made(name, *inputs)
 
     def _unreadable(self) -> ModelError:
         remedy = _SYNTAX

@@ -259,3 +259,18 @@ def test_what_another_tool_adds_to_a_net_gives_a_warning(old, new):
 def test_the_spaces_in_a_quoted_place_are_part_of_its_name():
     net = petri.Net(places={"a b": 0, "a  b": 1}, transitions={}, up="'a  b' > 0")
     assert petri.loads(petri.dumps(net)).structure == net
+
+
+def test_a_division_by_a_parameter_of_zero_counts_only_where_it_is_reached():
+    def mend(rate):
+        text = NET.replace("rate: 0.5", f"rate: {rate}")
+        return petri.loads(text, parameters={"n": 0}).structure.transitions["mend"]
+
+    assert mend("broken * sqrt(1 / n) if n > 0 else 3").rate.constant == 3
+    with pytest.raises(relsim.ModelError, match=r"6: mend: rate: div\(1, 0\) has no finite value"):
+        mend("sqrt(broken / (1 / n)) if n == 0 else 3")
+
+
+def test_rates_may_serve_as_the_weights_of_a_choice():
+    text = "time_unit: h\n" + NET.replace("rate: 0.5", "weight: 12/d")
+    assert petri.loads(text).structure.transitions["mend"].weight.constant == 0.5

@@ -216,6 +216,7 @@ def test_the_bounds_keep_a_tiny_reliability():
         ("17520", '"2 * 1,5 y"', "decimal point"),
         ("2e-7", '"1,200 FIT"', "no thousands separator"),
         ("72", "1/2 d", "is a rate; give a time"),
+        ("measures:", "claims: {mttf: 1/2 d}\nmeasures:", "is a rate; give a time"),
         ("reliability@8760", '"reliability@10,000 h"', "only some times"),
         ("reliability@8760", '"reliability@1,2,5 y"', "only some times"),
         ("reliability@8760", '"reliability@0:10:1 y"', "only some times"),
@@ -242,3 +243,12 @@ def test_commas_between_times_that_each_have_a_unit():
 def test_text_pasted_from_elsewhere_names_what_came_with_it(text, cause):
     with pytest.raises(relsim.ModelError, match=cause):
         relsim.loads(text)
+
+
+def test_a_typographic_minus_in_a_number_with_a_unit():
+    assert relsim.loads(CLEAN.replace("72", "30e\u22121 d")) == relsim.loads(CLEAN)
+
+
+def test_a_table_whose_name_no_file_can_have():
+    with pytest.raises(relsim.ModelError, match="there is no table"):
+        relsim.load({"components": "a" * 5000 + ".csv", "blocks": "a"})

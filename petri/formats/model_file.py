@@ -42,7 +42,8 @@ def _read_net(entry: Entry, numbers: Numbers) -> Net:
 
 def _read_formula(entry: Entry, numbers: Numbers, prefix: str) -> Formula:
     with entry.placing(f"{prefix}{entry.label}: "):
-        return parse(numbers.plain(entry), numbers.parameters)
+        like = "rate" if entry.label.lower() == "weight" else ""  # only their ratios count
+        return parse(numbers.plain(entry, like), numbers.parameters)
 
 
 def _read_place(name: str, entry: Entry, numbers: Numbers) -> Place:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import unicodedata
 from pathlib import Path
 from typing import Any
@@ -48,7 +49,7 @@ def read_components(entry: Entry, time_unit: str) -> tuple[dict[str, Entry], Pat
     options = ["sheet", "encoding", "decimal", "columns"]
     fields = {"file": entry} if isinstance(entry.value, str) else entry.fields(["file"], options)
     path = Path(entry.file or "").parent / fields.pop("file").text("a file").replace("\\", "/")
-    if not path.is_file():
+    if not os.path.isfile(path):  # Path.is_file raises on too long a name
         raise entry.error(f"there is no table '{path}'; give its path from this file's folder")
     given: dict[str, Any] = {k: f.text("some text") for k, f in fields.items() if k != "columns"}
     if "columns" in fields:

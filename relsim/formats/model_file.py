@@ -145,7 +145,7 @@ def require_known_format(root: Entry) -> None:
 def read_claim(label: str, entry: Entry, numbers: Numbers, time_unit: str) -> Claim:
     detailed = isinstance(entry.value, dict)
     fields = entry.fields(["value"], ["tolerance"]) if detailed else {"value": entry}
-    text = with_decimal_point(fields["value"].text("a number"))
+    text = with_decimal_point(fields["value"].text("a number").replace("\u2212", "-"))
     if text.lower().lstrip("+.") in ("inf", "infinity"):
         text = "inf"
     elif not NUMBER.fullmatch(text) and not (
@@ -153,8 +153,10 @@ def read_claim(label: str, entry: Entry, numbers: Numbers, time_unit: str) -> Cl
     ):
         with entry.placing(f"claim on {label}: "):
             numbers.notice(text)
-            text = converted(text, time_unit, numbers.parameters).text
-            text = f"{evaluate(text, numbers.parameters):#.10g}"  # it has no typed digits
+            plain = converted(text, time_unit, numbers.parameters)
+            text = f"{evaluate(plain.text, numbers.parameters):#.10g}"  # it has no typed digits
+            if plain.dimension:  # which the model holds against that of the measure
+                text += (" " if plain.dimension == "time" else "/") + time_unit
     tolerance = numbers.number(fields["tolerance"]) if "tolerance" in fields else None
     with entry.placing(f"claim on {label}: "):
         return Claim(text, tolerance=tolerance, time_unit=time_unit)

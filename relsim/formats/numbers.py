@@ -72,7 +72,8 @@ class Numbers:
 
     def _in_own_unit(self, text: str) -> tuple[str, Dimension | None]:
         quoted = "'" in text or '"' in text  # the spaces in the name of a place are part of it
-        text = text if quoted else with_decimal_point(" ".join(text.split()))
+        if not quoted:
+            text = with_decimal_point(" ".join(text.split()).replace("\u2212", "-"))
         if NUMBER.fullmatch(text) or len(text) > LONGEST_EXPRESSION:
             return text, None
         found = converted(text, self.time_unit, {*self.entries, *self.places})

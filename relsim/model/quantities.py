@@ -13,7 +13,7 @@ from relsim.model.expressions import NO_COMMAS
 Dimension = Literal["time", "rate"]
 
 _QUANTITY = re.compile(
-    r"(?<![\w.])(?P<number>(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?+)"
+    r"(?<![\w.])(?P<number>(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+\u2212]?[0-9]++)?+)"
     r"\s*(?P<per>/\s*|per\s+)?(?P<word>[^\W\d_]+)(?![\w(])|'(?:[^']|'')*'|\"[^\"]*\""
 )
 _AFTER_COMMA = re.compile(r"(?<=\d,)")
@@ -57,7 +57,8 @@ def converted(text: str, time_unit: str, names: Container[str]) -> Converted:
             raise ModelError(f"'{text:.60}' has a comma; {NO_COMMAS}")
         if match["per"] and before.endswith(("/", "**")):
             raise ModelError(f"'{text}' can be read in two ways; put the rate in brackets")
-        return f"{float(match['number']) * size[0]:.15g}"
+        value = float(match["number"].replace("\u2212", "-"))
+        return f"{value * size[0]:.15g}"
 
     result = _QUANTITY.sub(plain, text)
     if len(found) != 1:
