@@ -15,6 +15,7 @@ SUITES = (
     "design",
     "synthesis",
     "fitting",
+    "rare_events",
     "power",
     "calibration",
 )

@@ -141,8 +141,7 @@ def rows() -> Iterator[Row]:
     with ProcessPoolExecutor() as pool:
         judged = pool.submit(verdicts, MODELS)
         for case, share in zip(cases(), pool.map(coverage, cases(), repeat(SEEDS)), strict=True):
-            label = f"{case.engine}, {case.label}: {share:.1%} hold; points from 95%"
-            yield Row(label, round(abs(100 * share - 95), 1), None, 2)
+            yield Row(f"{case.engine}, {case.label}: % that hold", round(100 * share, 1), 93, 97)
         found = judged.result()
     chance_allows = float(stats.binom.ppf(0.975, MODELS, 0.001))
     alarms = found.count("disagree")

@@ -24,16 +24,12 @@ class Row:
     at_most: float | None = None
 
     def __str__(self) -> str:
-        target = outcome = ""
-        if self.at_least is not None:
-            target, outcome = f"at least {self.at_least:g}", self._met(self.value >= self.at_least)
-        if self.at_most is not None:
-            target, outcome = f"at most {self.at_most:g}", self._met(self.value <= self.at_most)
+        ends = {"at least": self.at_least, "at most": self.at_most}
+        target = ", ".join(f"{words} {end:g}" for words, end in ends.items() if end is not None)
+        low = self.at_least is None or self.value >= self.at_least
+        high = self.at_most is None or self.value <= self.at_most
+        outcome = ("met" if low and high else "MISSED") if target else ""
         return f"| {self.figure} | {float(f'{self.value:.3g}'):g} | {target} | {outcome} |"
-
-    @staticmethod
-    def _met(held: bool) -> str:
-        return "met" if held else "MISSED"
 
 
 def best_rates(jobs: Mapping[str, Callable[[], float]], rounds: int = 5) -> dict[str, float]:

@@ -67,12 +67,13 @@ class Evidence:
                 else 0.0
             )
             count = self.settings.replications
+            events = _SPOT_CHECK_EVENTS * getattr(getattr(engine, "plain", engine), "spot_checks", 1)
             follow = {"replications": None, "max_replications": count} if count else {}
             for batch, options in (
                 (first, {}),
                 (needed, follow),
-                (contested, {**follow, "event_budget": _THIRD_OPINION * _SPOT_CHECK_EVENTS}),
-                (spot, {**follow, "event_budget": _SPOT_CHECK_EVENTS}),
+                (contested, {**follow, "event_budget": _THIRD_OPINION * events}),
+                (spot, {**follow, "event_budget": events}),
             ):
                 if not batch:
                     continue
