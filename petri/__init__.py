@@ -4,7 +4,6 @@ A net is the structure of a `relsim.Model`, which `verify.check` and `relsim.dra
 """
 
 from petri.analysis import Analysis, Invariant, analyse, place_invariants, reachability_graph
-from petri.engines import ENGINES
 from petri.formats.drawing import draw_reachability
 from petri.formats.files import dumps, load, loads, save
 from petri.net import Net, Place, Transition
@@ -13,7 +12,6 @@ from petri.running import simulate, solve, translate
 from petri.snakes_nets import from_snakes, to_snakes
 
 __all__ = [
-    "ENGINES",
     "Analysis",
     "Invariant",
     "Net",

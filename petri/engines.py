@@ -160,6 +160,7 @@ class TokenGameEngine:
 
     name = "petri"
     kind: Kind = "simulated"
+    spot_checks = 10  # times the usual length, since immediate firings count as events
 
     def objections(self, model: Model, measure: Measure) -> list[str]:
         if isinstance(model.structure, Net):

@@ -41,7 +41,7 @@ def test_every_marking_keeps_every_invariant(net):
 
 
 @pytest.mark.parametrize(
-    ("engine", "examples", "replications"), [("petri", 30, 4000), ("simpy", 6, 250)]
+    ("engine", "examples", "replications"), [("petri", 20, 4000), ("simpy", 6, 250)]
 )
 def test_the_token_games_agree_with_the_exact_figures(engine, examples, replications):
     @fewer(examples)

@@ -51,10 +51,10 @@ def test_every_aralia_probability_and_count(public_data):
 
 def test_the_unsolved_tree_is_refused_at_the_limit(public_data, relsim_cli):
     outcome = relsim_cli(
-        "solve", public_data / "open-psa/aralia/nus9601.xml", "--max-nodes", 1_000_000
+        "solve", public_data / "open-psa/aralia/nus9601.xml", "--max-nodes", 200_000
     )
     assert outcome.status == 2
-    assert "more than 1,000,000 nodes; raise --max-nodes" in outcome.err
+    assert "more than 200,000 nodes; raise --max-nodes" in outcome.err
 
 
 def test_a_birnbaum_importance_under_negation_has_the_right_sign(public_data):

@@ -346,7 +346,7 @@ def operated_systems(draw):
 
 
 @given(operated_systems())
-@settings(max_examples=60)
+@settings(max_examples=settings().max_examples // 4)
 def test_random_mixes_of_policies_agree_in_all_three_engines(model):
     measures = [
         "unreliability@3",

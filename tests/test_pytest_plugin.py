@@ -109,11 +109,10 @@ def test_a_failed_write_leaves_the_old_baseline(project, monkeypatch):
     before = project.baseline.read_text()
     project.model.write_text(MODEL.replace("0.5", "0.6"))
 
-    def full_disk(path, data):
-        path.write_text("{")
+    def full_disk(descriptor):
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr("pathlib.Path.write_bytes", full_disk)
+    monkeypatch.setattr("os.fsync", full_disk)
     project.test("--relsim-update").assert_outcomes(passed=1, failed=1)
     assert project.baseline.read_text() == before
 

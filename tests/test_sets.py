@@ -94,7 +94,7 @@ def test_conversions_keep_the_probability_through_a_file(system, form):
         assert exact(r.loads(text), "unavailability") == close(truth)
 
 
-@pytest.mark.parametrize("name", scenarios.names())
+@pytest.mark.parametrize("name", scenarios.names("model"))
 @pytest.mark.parametrize("suffix", ["yaml", "json"])
 def test_a_saved_model_is_read_back_whole(tmp_path, name, suffix):
     model = scenarios.load(name)

@@ -99,7 +99,7 @@ def test_the_hazard_of_ageing_parts_is_estimated_at_the_point(simulator):
 )  # fmt: skip
 def test_the_start_leaves_no_bias_in_the_long_run(model):
     measures = ["unavailability", "failure_frequency"]
-    results = assert_covers_the_exact_values(model, measures, tolerance=0.01)
+    results = assert_covers_the_exact_values(model, measures, engine="compiled", tolerance=0.01)
     assert all(result.precise and "warm-up" in result.note for result in results)
 
 

@@ -16,7 +16,8 @@ from numpy.random import Generator
 
 from relsim.design import Allocation, Design, LeastVariance, Problem, TestSequence, UnitType
 from relsim.engine import Settings
-from relsim.model.distributions.base import Distribution, Floats
+from relsim.model.arrays import Floats
+from relsim.model.distributions.base import Distribution
 from relsim.results import Result
 from relsim.runs import cluster
 from relsim.simulate.tally import Observations, Tally

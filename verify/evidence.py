@@ -67,7 +67,9 @@ class Evidence:
                 else 0.0
             )
             count = self.settings.replications
-            events = _SPOT_CHECK_EVENTS * getattr(getattr(engine, "plain", engine), "spot_checks", 1)
+            events = _SPOT_CHECK_EVENTS * getattr(
+                getattr(engine, "plain", engine), "spot_checks", 1
+            )
             follow = {"replications": None, "max_replications": count} if count else {}
             for batch, options in (
                 (first, {}),

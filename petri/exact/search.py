@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from petri.exact.tables import TIMED, Rules, Words
 from petri.formulas import OPERATIONS
 from relsim.exact.jit import inner, lean_kernel
-from relsim.exact.markov.chain import Floats
+from relsim.model.arrays import Floats
 
 DONE, FULL, TOO_NARROW, BAD_SPEED, BAD_GUARD, BAD_CONDITION = range(6)
 CURSOR = np.dtype([(f, "i8") for f in ("next", "found", "culprit")] + [("value", "f8")])

@@ -19,12 +19,13 @@ from petri.questions import STRUCTURAL, gauge_of
 from petri.rewards import amounts_of, rate_of
 from relsim.engine import Settings
 from relsim.exact.figures import Figure, count, share
-from relsim.exact.markov.chain import Chain, Earnings, Floats
+from relsim.exact.markov.chain import Chain, Earnings
 from relsim.exact.markov.layout import Fit
 from relsim.exact.markov.process import Process
 from relsim.exact.markov.refinement import Refinement
 from relsim.exact.markov.solver import Solver
 from relsim.exact.markov.transient import transient
+from relsim.model.arrays import Floats
 from relsim.model.measures import OF_MARKINGS, Measure
 from relsim.model.model import Model
 from relsim.model.rewards import Reward

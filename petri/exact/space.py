@@ -17,7 +17,8 @@ from petri.faults import bad_speed, no_value, trap
 from petri.formulas import Formula
 from petri.net import MOST_TOKENS, Net
 from relsim.errors import LimitError
-from relsim.exact.markov.chain import Flags, Floats
+from relsim.exact.markov.chain import Flags
+from relsim.model.arrays import Floats
 
 _EDGES_A_MARKING = 20  # with more, a marking counts as several, which bounds the memory
 _WORDS_A_MARKING = 16

@@ -7,7 +7,7 @@ from scipy import sparse
 
 from petri.exact.space import Space
 from relsim.errors import LimitError
-from relsim.exact.markov.chain import Floats
+from relsim.model.arrays import Floats
 
 _MOST_ENTRIES = 200_000_000
 _MOST_SQUARINGS = 1100  # enough to leave a loop by a way out of any chance that a float can hold

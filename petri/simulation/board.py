@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from petri.formulas import OPERATIONS, Formula
 from petri.net import Net, Transition
 from petri.simulation.delays import Stream, law_of
-from relsim.model.distributions.base import Floats
+from relsim.model.arrays import Floats
 
 IMMEDIATE, EXPONENTIAL = -2, -1
 """In place of the number of a law."""

@@ -14,7 +14,7 @@ from numpy import uint64
 from numpy.typing import NDArray
 
 from relsim.model import distributions as d
-from relsim.model.distributions.base import Floats
+from relsim.model.arrays import Floats
 from relsim.simulate.compiled.jit import aside, step
 
 Stream = NDArray[np.uint64]

@@ -12,7 +12,7 @@ from petri.simulation.board import IMMEDIATE, Board
 from petri.simulation.delays import chance, seed_stream
 from petri.simulation.game import begin, close_gauge, next_time, settle
 from relsim.by_reference import by_reference
-from relsim.model.distributions.base import Floats
+from relsim.model.arrays import Floats
 from relsim.simulate.compiled.jit import aside, kernel, step
 
 CUT_SHORT = -1

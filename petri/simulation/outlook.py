@@ -20,8 +20,8 @@ from petri.rewards import amounts_of, rate_of
 from petri.simulation.pilot import Trial, try_out
 from petri.simulation.rules import value_of
 from petri.simulation.survey import survey
+from relsim.model.arrays import Floats
 from relsim.model.distributions import Deterministic, Empirical, ScipyDistribution, Uniform
-from relsim.model.distributions.base import Floats
 from relsim.model.measures import OF_MARKINGS, Measure
 from relsim.model.model import Model
 from relsim.simulate.planning.chains import ChainOutlook

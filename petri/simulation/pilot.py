@@ -12,8 +12,8 @@ from petri.formulas import Formula, term
 from petri.net import Net
 from petri.simulation import histories as h
 from petri.simulation.player import Played, Table
+from relsim.model.arrays import Floats
 from relsim.model.distributions import Empirical, ScipyDistribution
-from relsim.model.distributions.base import Floats
 from relsim.model.rewards import Reward
 from relsim.simulate.planning.scales import long_spell
 

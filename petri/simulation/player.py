@@ -18,7 +18,7 @@ from petri.simulation import histories as h
 from petri.simulation.board import Board, in_playing_order, set_out
 from petri.simulation.game import ENDLESS, FAULT, MOST_AT_ONE_INSTANT
 from petri.simulation.rules import Rules
-from relsim.model.distributions.base import Floats
+from relsim.model.arrays import Floats
 from relsim.model.measures import Measure
 from relsim.model.model import Model
 from relsim.model.rewards import Reward

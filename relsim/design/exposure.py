@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from relsim.model.distributions.base import Distribution, Floats
+from relsim.model.arrays import Floats
+from relsim.model.distributions.base import Distribution
 
 _POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(4)
 _MOST_HALVINGS = 60

@@ -50,7 +50,7 @@ def is_problem(path: str | os.PathLike[str]) -> bool:
         data = read_bytes(Path(path)) if Path(path).is_file() else b""  # a pipe reads only once
         if any(dialect.recognises(data) for dialect in DIALECTS):
             return True
-        text = "" if is_xml(data) else decode_leniently(data, str(path), quietly=True)
+        text = "" if is_xml(data) else decode_leniently(data, str(path), remedy="")
     except ModelError:
         return False
     keys = [key for key in KINDS if key in text.lower()]  # spares most models a second parse

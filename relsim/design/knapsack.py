@@ -17,7 +17,7 @@ import numpy as np
 from relsim.design.pareto import Indices, rounded, unbeaten
 from relsim.design.problem import Search
 from relsim.errors import LimitError
-from relsim.model.distributions.base import Floats
+from relsim.model.arrays import Floats
 
 COST = 0
 _BATCH = 500_000  # pairs of rows

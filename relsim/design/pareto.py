@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relsim.exact.jit import kernel
-from relsim.model.distributions.base import Floats
+from relsim.model.arrays import Floats
 
 Indices = NDArray[np.intp]
 

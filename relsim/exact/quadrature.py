@@ -6,12 +6,10 @@ import math
 from collections.abc import Callable, Iterable
 
 import numpy as np
-from numpy.typing import NDArray
 
 from relsim.errors import UnsupportedError
+from relsim.model.arrays import Floats
 from relsim.model.distributions import Distribution
-
-Floats = NDArray[np.float64]
 
 _WORST = 1e-9
 _MOST_SPLITS = 20_000

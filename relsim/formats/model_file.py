@@ -146,6 +146,8 @@ def read_claim(label: str, entry: Entry, numbers: Numbers, time_unit: str) -> Cl
     detailed = isinstance(entry.value, dict)
     fields = entry.fields(["value"], ["tolerance"]) if detailed else {"value": entry}
     text = with_decimal_point(fields["value"].text("a number").replace("\u2212", "-"))
+    if numbers.time_unit and not time_unit and converted(text, "h", numbers.parameters).has_units:
+        raise entry.error(f"claim on {label}: it takes no unit here; give it in the time_unit")
     if text.lower().lstrip("+.") in ("inf", "infinity"):
         text = "inf"
     elif not NUMBER.fullmatch(text) and not (

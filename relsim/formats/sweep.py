@@ -14,6 +14,7 @@ from relsim.exact import solve
 from relsim.formats.loading import File, load
 from relsim.model.measures import parse_series
 from relsim.model.model import Measures, Model
+from relsim.model.quantities import converted
 from relsim.model.validation import entries, number
 from relsim.results import Displayed, Results
 from relsim.runs.spreading import solved
@@ -78,6 +79,8 @@ def values_of(
 ) -> tuple[float, ...]:
     if parameter in fixed:
         raise ModelError(f"'{parameter}' is both set and swept; keep one of the two")
+    if isinstance(values, str) and converted(values, "h", ()).has_units:
+        raise ModelError(f"a sweep takes no units; give '{values}' in the model's time_unit")
     listed = (
         [v for v, _ in parse_series(values, {})]
         if isinstance(values, str)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 import itertools
 import os
+import re
 import warnings
 from pathlib import Path
 
@@ -15,6 +16,7 @@ from relsim.files import write_bytes as write_bytes
 _LIMIT = "RELSIM_MAX_FILE_MB"
 _MOST_MEGABYTES = 100
 # Windows-1252, with the five bytes that it leaves out kept apart so that no two names become one.
+_STRAY = re.compile("[\udc80-\udcff]")
 _WESTERN = "".join(bytes([b]).decode("cp1252", "ignore") or chr(0xE000 + b) for b in range(256))
 
 
@@ -39,17 +41,23 @@ def read_bytes(path: Path) -> bytes:
     return data
 
 
-def decode_leniently(data: bytes, file: str, *, quietly: bool = False) -> str:
-    """As `decode`, but a legacy code page is read as Windows-1252, which changes only names."""
+def decode_leniently(data: bytes, file: str, remedy: str = "save as UTF-8") -> str:
+    """As `decode`, but other bytes are read as Windows-1252, with a warning if there is a `remedy`.
+
+    A legacy code page cannot be told from the bytes; it changes names but never numbers.
+    """
     try:
         return decode(data, file)
     except ModelError as error:
-        if unicode_encoding(data) or b"\0" in data:
+        if unicode_encoding(data) not in (None, "UTF-8"):
             raise
-        if not quietly:
-            message = "this is not UTF-8, and is read as Windows-1252; if it is not, save as UTF-8"
+        if remedy:
+            message = f"this is not UTF-8, and is read as Windows-1252; if it is not, {remedy}"
             warnings.warn(f"{file}:{error.line}: {message}", ModelWarning, stacklevel=2)
-        return codecs.charmap_decode(data, "strict", _WESTERN)[0]
+    text = data.decode("utf-8-sig", "surrogateescape")
+    if 2 * len(_STRAY.findall(text)) < len(re.findall(r"[^\0-\x7f]", text)):  # mostly UTF-8
+        return _STRAY.sub(lambda byte: _WESTERN[ord(byte[0]) - 0xDC00], text)
+    return codecs.charmap_decode(data.removeprefix(codecs.BOM_UTF8), "strict", _WESTERN)[0]
 
 
 def decode(data: bytes, file: str, encoding: str | None = None) -> str:

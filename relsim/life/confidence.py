@@ -22,7 +22,7 @@ from scipy import special
 from relsim.errors import UnsupportedError
 from relsim.life.families import REACH
 from relsim.life.likelihood import Likelihood
-from relsim.model.distributions.base import Floats
+from relsim.model.arrays import Floats
 
 MOST_CONFIDENCE = 0.9999
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from relsim.errors import ModelError
-from relsim.model.distributions.base import Floats
+from relsim.model.arrays import Floats
 from relsim.model.validation import assign, non_negative, positive, refuse, whole
 
 Times = Iterable[float] | Mapping[float, int]

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from scipy import special
 
 from relsim.life.data import Rows
-from relsim.model.distributions.base import Floats
+from relsim.model.arrays import Floats
 
 Indices = NDArray[np.intp]
 

@@ -15,7 +15,8 @@ import numpy as np
 from scipy import special
 
 from relsim.model import distributions
-from relsim.model.distributions.base import Distribution, Floats
+from relsim.model.arrays import Floats
+from relsim.model.distributions.base import Distribution
 
 _LOG_ROOT_TWO_PI = math.log(2 * math.pi) / 2
 REACH = 64.0

@@ -19,7 +19,8 @@ from relsim.life.confidence import Cloud
 from relsim.life.data import LifeData
 from relsim.life.empirical import Step
 from relsim.life.families import Family
-from relsim.model.distributions.base import Distribution, Floats
+from relsim.model.arrays import Floats
+from relsim.model.distributions.base import Distribution
 from relsim.results import Displayed, json_record
 
 if TYPE_CHECKING:

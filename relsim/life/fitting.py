@@ -16,7 +16,7 @@ from relsim.life.families import FAMILIES, Family
 from relsim.life.fits import LifeFit, LifeFits, Surface, checked_measure
 from relsim.life.life_table import load_life_data
 from relsim.life.likelihood import Likelihood
-from relsim.model.distributions.base import Floats
+from relsim.model.arrays import Floats
 from relsim.model.validation import FrozenMap, entries, number, refuse
 
 _LEAST_STEEPNESS = 0.01

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from relsim.life.data import Rows
 from relsim.life.families import Family, log_difference
-from relsim.model.distributions.base import Floats
+from relsim.model.arrays import Floats
 
 _MOST_KEPT = 200  # rows of one kind, beyond which the stand-in pools them
 _BINS = 24

@@ -14,7 +14,7 @@ from scipy import special
 
 from relsim.formats.drawing.pictures import literal
 from relsim.life.families import FAMILIES
-from relsim.model.distributions.base import Floats
+from relsim.model.arrays import Floats
 
 if TYPE_CHECKING:
     from relsim.life.fits import LifeFit, LifeFits

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from relsim.errors import ModelError, UnsupportedError
-from relsim.model.distributions.base import Floats
+from relsim.model.arrays import Floats
 
 _MOST_TERMS = 10_000
 _MOST_TESTS = 200_000

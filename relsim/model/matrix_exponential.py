@@ -5,9 +5,8 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from relsim.model.arrays import Floats
 
 _TERMS = 14  # of a series in x <= 1/8: the first term left out is below 1e-25
 

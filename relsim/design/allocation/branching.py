@@ -20,7 +20,7 @@ from relsim.design.pareto import Indices
 from relsim.design.problem import Search
 from relsim.errors import LimitError
 from relsim.exact.bdd.diagram import Diagram, reach
-from relsim.model.distributions.base import Floats
+from relsim.model.arrays import Floats
 
 _BUDGETS = 256
 _CELLS = 400_000  # numbers in one batch of partial designs

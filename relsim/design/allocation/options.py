@@ -16,7 +16,7 @@ from relsim.design.knapsack import Goal
 from relsim.design.pareto import Indices
 from relsim.design.problem import Search
 from relsim.errors import LimitError, ModelError
-from relsim.model.distributions.base import Floats
+from relsim.model.arrays import Floats
 
 RISK, HAZARD = -2, -1
 

@@ -20,7 +20,7 @@ from relsim.design.pareto import Indices
 from relsim.design.problem import InfeasibleError, Search
 from relsim.design.solution import Design, Solution, claim_of, relative_gap
 from relsim.errors import LimitError, UnsupportedError
-from relsim.model.distributions.base import Floats
+from relsim.model.arrays import Floats
 from relsim.model.model import Model
 from relsim.results import figure_text
 

@@ -18,8 +18,8 @@ from relsim.design.pareto import Indices
 from relsim.design.problem import Search
 from relsim.errors import LimitError
 from relsim.exact.bdd.diagram import Diagram
+from relsim.model.arrays import Floats
 from relsim.model.components import Component
-from relsim.model.distributions.base import Floats
 
 _SLACK = 1e-11  # so that 0.1 and 0.2 fit in 0.3
 _MOST_LISTED = 200_000  # designs of a knot that are listed in full, to join the parts in series

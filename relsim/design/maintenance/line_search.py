@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from relsim.design.problem import PROOF, Search
-from relsim.model.distributions.base import Floats
+from relsim.model.arrays import Floats
 
 _SPLITS = np.arange(1, 4) / 4
 _MOST_POINTS = 400_000

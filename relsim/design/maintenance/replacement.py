@@ -17,10 +17,10 @@ from relsim.design.problem import PROOF, Problem, Search, one_of
 from relsim.design.solution import Design, Solution, claim_of, relative_gap
 from relsim.errors import ModelError
 from relsim.model import validation as v
+from relsim.model.arrays import Floats
 from relsim.model.blocks import Series
 from relsim.model.components import Component
 from relsim.model.distributions import Deterministic, Distribution, as_distribution
-from relsim.model.distributions.base import Floats
 from relsim.model.maintenance import Replacement
 from relsim.model.model import Model
 from relsim.model.rewards import Reward

@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 from relsim.design.exposure import Exposure
 from relsim.design.problem import Search
 from relsim.design.sequence.problem import TestSequence
-from relsim.model.distributions.base import Floats
+from relsim.model.arrays import Floats
 
 _SPLITS = np.arange(1, 4) / 4
 _MOST_POINTS = 2_000_000

@@ -9,7 +9,7 @@ import numpy as np
 
 from relsim.design.problem import Search
 from relsim.design.sequence.durations import Choice, Durations
-from relsim.model.distributions.base import Floats
+from relsim.model.arrays import Floats
 
 Order = tuple[int, ...]
 

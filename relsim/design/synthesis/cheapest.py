@@ -19,7 +19,7 @@ from relsim.design.synthesis.program import TRACE, Program, Run
 from relsim.design.synthesis.ranking import Ranking, rank
 from relsim.design.synthesis.structures import Structures
 from relsim.errors import LimitError, RelsimError, UnsupportedError
-from relsim.model.distributions.base import Floats
+from relsim.model.arrays import Floats
 
 
 def require_exact(search: Search) -> None:

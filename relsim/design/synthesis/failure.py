@@ -8,8 +8,8 @@ import numpy as np
 
 from relsim.design.synthesis.problems import Superstructure
 from relsim.design.synthesis.structures import Counts
+from relsim.model.arrays import Floats
 from relsim.model.components import Component
-from relsim.model.distributions.base import Floats
 
 _WORKS, _FAILS = range(2)
 _Needs = frozenset[tuple[int, ...]]

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relsim.design.synthesis.problems import Superstructure
-from relsim.model.distributions.base import Floats
+from relsim.model.arrays import Floats
 from relsim.model.flow_scales import nearest_to_one
 
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from relsim.design.synthesis.chatter import without_chatter
-from relsim.model.distributions.base import Floats
+from relsim.model.arrays import Floats
 
 if TYPE_CHECKING:
     from scipy.optimize import LinearConstraint

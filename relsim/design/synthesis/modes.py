@@ -19,7 +19,7 @@ from relsim.design.synthesis.program import Program, Run
 from relsim.design.synthesis.ranking import Ranking, rank
 from relsim.design.synthesis.structures import Counts, Structures
 from relsim.errors import ModelError
-from relsim.model.distributions.base import Floats
+from relsim.model.arrays import Floats
 
 Choice = NDArray[np.bool_]
 """Which of the modes are meant."""

@@ -10,7 +10,7 @@ import numpy as np
 from relsim.design.synthesis.flows import Flows
 from relsim.design.synthesis.structures import Counts, Structures
 from relsim.errors import UnsupportedError
-from relsim.model.distributions.base import Floats
+from relsim.model.arrays import Floats
 
 _SLACK = 1e-7  # of the demands, as in the engines that check a design's model
 

@@ -11,8 +11,8 @@ from relsim.design.solution import claim_of
 from relsim.design.synthesis.flows import Flows
 from relsim.design.synthesis.problems import Superstructure
 from relsim.design.synthesis.structures import Counts
+from relsim.model.arrays import Floats
 from relsim.model.components import Component
-from relsim.model.distributions.base import Floats
 from relsim.model.model import Model
 from relsim.model.pgraph import PGraph, Unit
 from relsim.model.validation import fresh_name

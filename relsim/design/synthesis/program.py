@@ -17,7 +17,7 @@ from relsim.design.synthesis.flows import Flows
 from relsim.design.synthesis.linear import Outcome, Rows, minimise
 from relsim.design.synthesis.structures import Counts, Slots, Structures
 from relsim.errors import ModelError, UnsupportedError
-from relsim.model.distributions.base import Floats
+from relsim.model.arrays import Floats
 
 if TYPE_CHECKING:
     from scipy.optimize import LinearConstraint

@@ -17,7 +17,7 @@ import numpy as np
 from relsim.design.synthesis.linear import minimise
 from relsim.design.synthesis.program import TRACE, Program
 from relsim.design.synthesis.structures import Slots
-from relsim.model.distributions.base import Floats
+from relsim.model.arrays import Floats
 
 _BIGGEST_M = 1e4  # in usual sizes or times
 _LEAST_M = 1e-2

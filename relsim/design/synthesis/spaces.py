@@ -16,7 +16,7 @@ from relsim.design.synthesis.flows import Flows
 from relsim.design.synthesis.modes import Choice, Modes
 from relsim.design.synthesis.problems import ReliableSynthesis
 from relsim.design.synthesis.structures import Counts, Structures
-from relsim.model.distributions.base import Floats
+from relsim.model.arrays import Floats
 
 Items = frozenset[int]
 Node = tuple[Items, Items]

@@ -14,7 +14,7 @@ from relsim.design.synthesis.operability import Operability
 from relsim.design.synthesis.spaces import Frame, Space
 from relsim.design.synthesis.structures import Counts
 from relsim.errors import LimitError
-from relsim.model.distributions.base import Floats
+from relsim.model.arrays import Floats
 
 SAME_COST, SAME_CHANCE = 1e-9, 1e-12  # relative differences that are only rounding
 _BLOCK = 8192

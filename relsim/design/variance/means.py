@@ -21,7 +21,7 @@ import numpy as np
 from relsim.design.problem import Search
 from relsim.design.variance.moments import Moment, stage_moments, system_moment
 from relsim.design.variance.problem import MOST_UNITS, LeastVariance
-from relsim.model.distributions.base import Floats
+from relsim.model.arrays import Floats
 
 Counts = tuple[int, ...]
 

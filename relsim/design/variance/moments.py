@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from relsim.model.distributions.base import Floats
+from relsim.model.arrays import Floats
 
 _CELLS = 1_000_000
 

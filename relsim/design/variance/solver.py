@@ -16,10 +16,10 @@ from relsim.design.variance.counts import MOST_STAGES, CountSearch
 from relsim.design.variance.moments import stage_moments, system_moment
 from relsim.design.variance.problem import LeastVariance
 from relsim.errors import LimitError
+from relsim.model.arrays import Floats
 from relsim.model.blocks import Parallel, Series
 from relsim.model.components import Component
 from relsim.model.distributions import Distribution, Exponential, Lomax
-from relsim.model.distributions.base import Floats
 from relsim.model.model import Model
 from relsim.model.validation import fresh_name
 from relsim.results import figure_text

@@ -6,13 +6,12 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from relsim.exact.bdd.manager import too_many_nodes
 from relsim.exact.bdd.pairs import Nodes, Pairs, find_pairs
 from relsim.exact.jit import kernel
-
-Floats = NDArray[np.float64]
+from relsim.model.arrays import Floats
 
 
 @dataclass(frozen=True, eq=False)

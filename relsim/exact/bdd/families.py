@@ -11,10 +11,11 @@ from dataclasses import dataclass
 import numpy as np
 from oxidd.bcdd import BCDDFunction, BCDDManager
 
-from relsim.exact.bdd.diagram import Diagram, Floats, cheapest, reach, sweep
+from relsim.exact.bdd.diagram import Diagram, cheapest, reach, sweep
 from relsim.exact.bdd.manager import Recipe, build_any
 from relsim.exact.bdd.minimise import EMPTY_SET, NO_SETS, minimal_sets
 from relsim.exact.bdd.pairs import Nodes
+from relsim.model.arrays import Floats
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,9 +12,10 @@ from functools import cached_property
 import numpy as np
 
 from relsim.errors import LimitError, UnsupportedError
-from relsim.exact.bdd.diagram import Diagram, Floats, reach, sweep
+from relsim.exact.bdd.diagram import Diagram, reach, sweep
 from relsim.exact.bdd.families import Family
 from relsim.exact.figures import ROUNDING, Figure
+from relsim.model.arrays import Floats
 
 _NOISE = 4e-15  # of a node's probability, beside its own size
 _GOOD_ENOUGH = 1e-10

@@ -9,8 +9,8 @@ import numpy as np
 from scipy import special
 
 from relsim.errors import UnsupportedError
-from relsim.exact.bdd.diagram import Floats
 from relsim.exact.quadrature import integrate
+from relsim.model.arrays import Floats
 from relsim.model.components import Component
 
 _MOST_INSPECTIONS = 200_000

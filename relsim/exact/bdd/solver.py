@@ -11,13 +11,13 @@ import numpy as np
 
 from relsim.errors import UnsupportedError
 from relsim.exact.bdd.build import build
-from relsim.exact.bdd.diagram import Floats
 from relsim.exact.bdd.families import Family
 from relsim.exact.bdd.importance import Cuts, Importance
 from relsim.exact.bdd.maintained import LongRun, long_run
 from relsim.exact.bdd.of_axioms import count_solution_structures
 from relsim.exact.bdd.timeline import Timeline
 from relsim.exact.figures import ROUNDING, Figure, Memo, count, share
+from relsim.model.arrays import Floats
 from relsim.model.measures import IMPORTANCES, Measure
 from relsim.model.model import Model
 from relsim.model.pgraph import PGraph

@@ -10,10 +10,11 @@ from functools import cached_property
 import numpy as np
 
 from relsim.errors import UnsupportedError
-from relsim.exact.bdd.diagram import Diagram, Floats, cheapest
+from relsim.exact.bdd.diagram import Diagram, cheapest
 from relsim.exact.bdd.maintained import inspected, inspections
 from relsim.exact.figures import ROUNDING, Figure
 from relsim.exact.quadrature import integrate, outlived, starting_early
+from relsim.model.arrays import Floats
 from relsim.model.components import Component
 
 _CELLS = 1 << 21  # component probabilities held at once

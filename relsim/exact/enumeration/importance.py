@@ -7,10 +7,11 @@ import math
 import numpy as np
 
 from relsim.errors import UnsupportedError
-from relsim.exact.enumeration.search import Floats, chance, search
+from relsim.exact.enumeration.search import chance, search
 from relsim.exact.enumeration.states import States
 from relsim.exact.figures import ROUNDING, Figure, Memo
 from relsim.exact.quadrature import integrate, outlived, starting_early
+from relsim.model.arrays import Floats
 from relsim.model.measures import Measure
 
 

@@ -9,8 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relsim.errors import LimitError
-
-Floats = NDArray[np.float64]
+from relsim.model.arrays import Floats
 
 WORKS, FAILED, EITHER = range(3)
 

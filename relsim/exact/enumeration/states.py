@@ -10,8 +10,9 @@ import numpy as np
 from relsim.engine import Settings
 from relsim.exact.enumeration import merging
 from relsim.exact.enumeration.operability import operability
-from relsim.exact.enumeration.search import FAILED, Cases, Floats, minimal, search, too_many_tests
+from relsim.exact.enumeration.search import FAILED, Cases, minimal, search, too_many_tests
 from relsim.exact.figures import Memo
+from relsim.model.arrays import Floats
 from relsim.model.components import Component
 from relsim.model.model import Model
 from relsim.model.structure import Assembly, Logic

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from relsim.exact.jit import lean_kernel
-from relsim.exact.markov.chain import Floats
+from relsim.model.arrays import Floats
 
 LEAST_ITERATED = 1000
 """Fewer states than this are always eliminated."""

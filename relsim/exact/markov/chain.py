@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 from scipy.sparse import csgraph
 
-Floats = NDArray[np.float64]
+from relsim.model.arrays import Floats
+
 Flags = NDArray[np.bool_]
 
 

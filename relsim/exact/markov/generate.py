@@ -9,12 +9,13 @@ import numpy as np
 from scipy import sparse
 
 from relsim.errors import LimitError
-from relsim.exact.markov.chain import Chain, Earnings, Flags, Floats
+from relsim.exact.markov.chain import Chain, Earnings, Flags
 from relsim.exact.markov.events import Trial
 from relsim.exact.markov.explore import EDGES, FULL, STATES, Space, explore
 from relsim.exact.markov.layout import IDLE, MODE, STATUS, WORKING, Builder, Fit, Layout, States
 from relsim.exact.markov.sojourn import Indexes
 from relsim.exact.markov.structure import structure_function
+from relsim.model.arrays import Floats
 from relsim.model.markov import MarkovChain
 from relsim.model.model import Model
 from relsim.model.rewards import Reward

@@ -10,8 +10,9 @@ from scipy.sparse import csgraph
 
 from relsim.errors import UnsupportedError
 from relsim.exact.markov.balance import balance
-from relsim.exact.markov.chain import Chain, Floats, reachable
+from relsim.exact.markov.chain import Chain, reachable
 from relsim.exact.markov.sojourn import home_state, sojourn_times
+from relsim.model.arrays import Floats
 
 _SWEPT_FIRST = 30_000  # states, at which even renumbering them for elimination is dear
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from relsim.model.arrays import Floats
 from relsim.model.distributions import Distribution, Erlang, Gamma, Hyperexponential, PhaseType
-from relsim.model.distributions.base import Floats
 
 _MOST_STAGES = 1000
 

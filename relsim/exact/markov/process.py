@@ -8,9 +8,10 @@ import numpy as np
 
 from relsim.exact.figures import ROUNDING, Memo
 from relsim.exact.markov.balance import ITERATION_ERROR, LEAST_ITERATED
-from relsim.exact.markov.chain import Chain, Floats
+from relsim.exact.markov.chain import Chain
 from relsim.exact.markov.long_run import steady_state, time_to_failure
 from relsim.exact.markov.transient import transient
+from relsim.model.arrays import Floats
 
 
 class Process(ABC):

@@ -7,9 +7,10 @@ from scipy import sparse
 
 from relsim.errors import UnsupportedError
 from relsim.exact.figures import Figure
-from relsim.exact.markov.chain import Chain, Earnings, Floats
+from relsim.exact.markov.chain import Chain, Earnings
 from relsim.exact.markov.sojourn import sojourn_times
 from relsim.exact.markov.transient import transient
+from relsim.model.arrays import Floats
 from relsim.model.rewards import Reward
 
 

@@ -17,7 +17,7 @@ from scipy.sparse import csgraph
 from relsim.errors import LimitError
 from relsim.exact.jit import kernel
 from relsim.exact.markov.balance import balance
-from relsim.exact.markov.chain import Floats
+from relsim.model.arrays import Floats
 
 Indexes = NDArray[np.int64]
 

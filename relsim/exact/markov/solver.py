@@ -10,9 +10,9 @@ import numpy as np
 from relsim.errors import UnsupportedError
 from relsim.exact.figures import Figure, Memo, share
 from relsim.exact.markov import rewards
-from relsim.exact.markov.chain import Floats
 from relsim.exact.markov.long_run import time_to_failure
 from relsim.exact.markov.process import Process
+from relsim.model.arrays import Floats
 from relsim.model.measures import Measure
 from relsim.model.model import Model
 

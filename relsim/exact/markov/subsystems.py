@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.cluster.hierarchy import DisjointSet
 
-from relsim.exact.markov.chain import Floats
+from relsim.model.arrays import Floats
 from relsim.model.blocks import Block, Group, KOfN, Parallel, Series, Standby
 from relsim.model.fault_tree import FaultTree, SuccessTree
 from relsim.model.gates import And, AtLeast, Or

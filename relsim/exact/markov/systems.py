@@ -9,13 +9,14 @@ import numpy as np
 
 from relsim.errors import LimitError
 from relsim.exact.figures import Memo
-from relsim.exact.markov.chain import Chain, Floats
+from relsim.exact.markov.chain import Chain
 from relsim.exact.markov.generate import generate
 from relsim.exact.markov.layout import Fit
 from relsim.exact.markov.process import Process, indicators
 from relsim.exact.markov.subsystems import Split, split
 from relsim.exact.markov.transient import transient
 from relsim.exact.quadrature import integrate
+from relsim.model.arrays import Floats
 from relsim.model.model import Model
 
 _WORTH_SPLITTING = 500  # states

@@ -10,8 +10,9 @@ from scipy import special
 from relsim.errors import LimitError
 from relsim.exact.figures import ROUNDING
 from relsim.exact.jit import kernel
-from relsim.exact.markov.chain import Chain, Floats
+from relsim.exact.markov.chain import Chain
 from relsim.exact.markov.sojourn import Indexes
+from relsim.model.arrays import Floats
 from relsim.model.matrix_exponential import propagate
 
 _PATIENT = 6e10  # multiply-adds of a sparse product; about a minute

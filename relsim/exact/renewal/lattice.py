@@ -14,8 +14,8 @@ from functools import cached_property
 import numpy as np
 from scipy import fft, special
 
+from relsim.model.arrays import Floats
 from relsim.model.distributions import Distribution, PhaseType
-from relsim.model.distributions.base import Floats
 
 _POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(3)
 _LOG_ODDS = np.arange(-360, 361) / 10

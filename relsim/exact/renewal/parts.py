@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from relsim.exact.renewal.lattice import Duration, convolve, renewals
+from relsim.model.arrays import Floats
 from relsim.model.components import Component
 from relsim.model.distributions import Distribution, Instant, PhaseType, ScipyDistribution
-from relsim.model.distributions.base import Floats
 
 _EPSILON = float(np.finfo(float).eps)
 _QUADRATURE = 1e-9  # allowed for the averages over cells, whose error need not fall with the step

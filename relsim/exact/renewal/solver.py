@@ -11,9 +11,9 @@ import numpy as np
 from relsim.engine import Settings
 from relsim.errors import LimitError
 from relsim.exact.bdd.build import build
-from relsim.exact.bdd.diagram import Floats
 from relsim.exact.figures import Bounds
 from relsim.exact.renewal.system import Estimates, System
+from relsim.model.arrays import Floats
 from relsim.model.measures import Measure
 from relsim.model.model import Model
 

@@ -11,11 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from relsim.exact.bdd.diagram import Diagram, Floats
+from relsim.exact.bdd.diagram import Diagram
 from relsim.exact.bdd.timeline import Timeline
 from relsim.exact.renewal.engine import needs_renewal
 from relsim.exact.renewal.lattice import Duration
 from relsim.exact.renewal.parts import RenewedPart, Solution
+from relsim.model.arrays import Floats
 from relsim.model.components import Component
 
 _HELD = 1 << 20  # component probabilities held at once

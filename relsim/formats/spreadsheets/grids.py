@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import codecs
 import csv
 import datetime
 import io
@@ -17,8 +16,8 @@ from decimal import Decimal
 from numbers import Real
 from typing import Any, NamedTuple
 
-from relsim.errors import LimitError, ModelError, ModelWarning
-from relsim.formats.text import decode, unicode_encoding
+from relsim.errors import LimitError, ModelError
+from relsim.formats.text import decode, decode_leniently
 
 Value = str | float
 
@@ -30,7 +29,6 @@ DELIMITERS = (",", ";", "\t", "|", " ")
 _TIDIED = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\u00ad")) | {
     code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)
 }
-_STRAY = re.compile("[\udc80-\udcff]")
 _ANOTHER_FORMAT = "save it as .xlsx or CSV, with no password"
 
 
@@ -55,29 +53,16 @@ def is_workbook(data: bytes, file: str) -> bool:
 
 
 def table_text(data: bytes, file: str, encoding: str | None) -> str:
-    """A legacy code page cannot be told from the bytes; it changes names but never numbers."""
-    try:
-        text = decode(data, file, encoding)
-    except ModelError as error:
-        if encoding or unicode_encoding(data) not in (None, "UTF-8"):
-            raise
-        text = data.decode("utf-8-sig", "surrogateescape")
-        if 2 * len(_STRAY.findall(text)) < len(re.findall(r"[^\0-\x7f]", text)):
-            text = _STRAY.sub(lambda byte: _legacy(byte[0].encode(errors="surrogateescape")), text)
-        else:
-            text = _legacy(data.removeprefix(codecs.BOM_UTF8))
-        message = "this is not UTF-8, and is read as Windows-1252; if it is not, give --encoding"
-        remark = ModelError(message, file=file, line=error.line)
-        warnings.warn(str(remark), ModelWarning, stacklevel=2)
+    text = (
+        decode(data, file, encoding)
+        if encoding
+        else decode_leniently(data, file, "give --encoding")
+    )
     # Fixed-width exports pad their cells with zeros, and old editors mark the end of a file.
     text = re.sub(r"(?<!\0)\0++(?=[,;\t|\"\r\n]|$)", "", text).rstrip("\x1a")
     if "\0" in text:
         raise ModelError(f"it is neither text nor a workbook; {_ANOTHER_FORMAT}", file=file)
     return text
-
-
-def _legacy(data: bytes) -> str:
-    return data.decode("cp1252", "replace")
 
 
 def text_grid(text: str, delimiter: str, file: str, most_rows: int | None = None) -> Grid:

@@ -6,9 +6,9 @@ import math
 from abc import abstractmethod
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-Floats = NDArray[np.float64]
+from relsim.model.arrays import Floats
 
 
 class Distribution:  # no ABC, whose slow isinstance a simulator would pay at every draw

@@ -10,7 +10,8 @@ import numpy as np
 from numpy.polynomial import Polynomial
 
 from relsim.errors import LimitError, ModelError, UnsupportedError
-from relsim.model.distributions.base import Distribution, Floats
+from relsim.model.arrays import Floats
+from relsim.model.distributions.base import Distribution
 from relsim.model.distributions.parametric import Erlang, Exponential, Gamma
 from relsim.model.distributions.phases import Hyperexponential, PhaseType
 from relsim.model.distributions.scipy_adapter import as_distribution

@@ -8,7 +8,8 @@ from functools import cached_property
 
 import numpy as np
 
-from relsim.model.distributions.base import Distribution, Floats
+from relsim.model.arrays import Floats
+from relsim.model.distributions.base import Distribution
 from relsim.model.validation import assign, entries, positive, refuse
 
 

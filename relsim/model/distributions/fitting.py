@@ -13,7 +13,8 @@ import numpy as np
 from scipy import special
 
 from relsim.errors import LimitError, UnsupportedError
-from relsim.model.distributions.base import Distribution, Floats
+from relsim.model.arrays import Floats
+from relsim.model.distributions.base import Distribution
 from relsim.model.distributions.canonical import (
     canonical_form,
     line,

@@ -9,7 +9,8 @@ import numpy as np
 from scipy import special
 
 from relsim.errors import ModelError
-from relsim.model.distributions.base import Distribution, Floats
+from relsim.model.arrays import Floats
+from relsim.model.distributions.base import Distribution
 from relsim.model.validation import assign, non_negative, number, positive, refuse, whole
 
 _ROOT_TWO_PI = math.sqrt(2 * math.pi)

@@ -10,7 +10,8 @@ from functools import cached_property
 import numpy as np
 
 from relsim.errors import ModelError
-from relsim.model.distributions.base import Distribution, Floats
+from relsim.model.arrays import Floats
+from relsim.model.distributions.base import Distribution
 from relsim.model.matrix_exponential import propagate
 from relsim.model.validation import assign, entries, number, positive, shares
 

@@ -8,7 +8,8 @@ from functools import cached_property
 from typing import Any
 
 from relsim.errors import ModelError
-from relsim.model.distributions.base import Distribution, Floats
+from relsim.model.arrays import Floats
+from relsim.model.distributions.base import Distribution
 from relsim.model.distributions.parametric import (
     Exponential,
     Gamma,

@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from relsim.model.arrays import Floats
 from relsim.model.markov import MarkovChain, Transition
 from relsim.model.rewards import Reward
-from relsim.simulate.compiled.draws import Floats, discounted_span, later
+from relsim.simulate.compiled.draws import discounted_span, later
 from relsim.simulate.compiled.jit import aside, step
 from relsim.simulate.compiled.streams import Stream, exponential, pick
 

@@ -10,10 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relsim.model import distributions as d
+from relsim.model.arrays import Floats
 from relsim.simulate.compiled.jit import aside, step
 from relsim.simulate.compiled.streams import Stream, exponential, normal, pick, uniform
-
-Floats = NDArray[np.float64]
 
 (
     _EXPONENTIAL,

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from relsim.model.arrays import Floats
 from relsim.simulate.compiled import chain, system
-from relsim.simulate.compiled.draws import Floats
 from relsim.simulate.compiled.jit import by_type, kernel, step
 from relsim.simulate.compiled.operated import machine as operated
 from relsim.simulate.compiled.operated.tables import Operated

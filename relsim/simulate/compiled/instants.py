@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from relsim.model.arrays import Floats
 from relsim.model.measures import Measure
 from relsim.simulate.compiled import system
-from relsim.simulate.compiled.draws import Floats
 from relsim.simulate.compiled.histories import EVENTS_BETWEEN_CHECKS, Watch
 from relsim.simulate.compiled.jit import aside, kernel
 from relsim.simulate.compiled.streams import Stream, start_stream, uniform

@@ -9,11 +9,12 @@ import numpy as np
 from numpy import uint64
 from numpy.typing import NDArray
 
+from relsim.model.arrays import Floats
 from relsim.model.model import Model
 from relsim.model.structure import Assembly
 from relsim.simulate.compiled import agenda as timers
 from relsim.simulate.compiled import draws
-from relsim.simulate.compiled.draws import Floats, draw, later
+from relsim.simulate.compiled.draws import draw, later
 from relsim.simulate.compiled.jit import aside, step
 from relsim.simulate.compiled.streams import Stream, uniform
 from relsim.simulate.compiled.structure import Structure, StructureTables, change, is_down, renew

@@ -12,12 +12,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from relsim.model.arrays import Floats
 from relsim.model.blocks import KOfN, Parallel
 from relsim.model.gates import And, AtLeast, Constant, Not, Xor
 from relsim.model.structure import Combination, Logic
 from relsim.simulate.compiled.jit import aside
 
-Floats = NDArray[np.float64]
 Pair = tuple[int, int]
 """The slots of the chances that something is so, and that it is not. Nothing is subtracted."""
 

@@ -11,15 +11,13 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from relsim.model.arrays import Floats
 from relsim.model.measures import Measure
 from relsim.simulate.rare.weighted import Trial, Unseen
 from relsim.simulate.sampling import Order
 from relsim.simulate.study import Batch
 from relsim.simulate.tally import Observations
-
-Floats = NDArray[np.float64]
 
 OF_LONG_RUN = ("availability", "unavailability", "failure_frequency", "mut", "mdt", "mtbf")
 OF_CYCLES = (*OF_LONG_RUN, "mttf", "residual_mttf")

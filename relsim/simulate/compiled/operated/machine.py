@@ -5,8 +5,9 @@ from __future__ import annotations
 import math
 
 from relsim.by_reference import by_reference
+from relsim.model.arrays import Floats
 from relsim.simulate.compiled import agenda
-from relsim.simulate.compiled.draws import Floats, later
+from relsim.simulate.compiled.draws import later
 from relsim.simulate.compiled.jit import aside, step
 from relsim.simulate.compiled.operated import service, workshop
 from relsim.simulate.compiled.operated.clocks import (

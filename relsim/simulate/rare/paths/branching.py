@@ -21,7 +21,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relsim.by_reference import by_reference
-from relsim.model.distributions.base import Floats
+from relsim.model.arrays import Floats
 from relsim.simulate.compiled.jit import aside, by_type, kernel
 from relsim.simulate.compiled.streams import Stream, start_stream, uniform
 from relsim.simulate.rare.paths import chain, system

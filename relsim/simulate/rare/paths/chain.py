@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from relsim.model.distributions.base import Floats
+from relsim.model.arrays import Floats
 from relsim.model.markov import MarkovChain
 from relsim.simulate.compiled.jit import step
 from relsim.simulate.compiled.streams import Stream

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from relsim.model.distributions.base import Floats
+from relsim.model.arrays import Floats
 from relsim.simulate.compiled.jit import aside
 from relsim.simulate.compiled.streams import Stream, uniform
 from relsim.simulate.compiled.structure import change, is_down, renew

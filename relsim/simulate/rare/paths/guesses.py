@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from relsim.model.distributions.base import Floats
+from relsim.model.arrays import Floats
 from relsim.simulate.compiled.jit import aside
 from relsim.simulate.rare.circuit import believe, differentiate, if_believed, settle
 from relsim.simulate.rare.paths import events

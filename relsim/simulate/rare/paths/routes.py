@@ -13,7 +13,7 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from relsim.errors import UnsupportedError
-from relsim.model.distributions.base import Floats
+from relsim.model.arrays import Floats
 from relsim.model.markov import MarkovChain
 
 Integers = NDArray[np.int64]

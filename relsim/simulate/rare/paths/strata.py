@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relsim.errors import UnsupportedError
+from relsim.model.arrays import Floats
 from relsim.model.distributions import Distribution
-from relsim.model.distributions.base import Floats
 from relsim.simulate.compiled.jit import aside
 from relsim.simulate.compiled.streams import Stream, pick, uniform
 

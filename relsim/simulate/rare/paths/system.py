@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from relsim.model.distributions.base import Floats
+from relsim.model.arrays import Floats
 from relsim.simulate.compiled.jit import aside, step
 from relsim.simulate.compiled.streams import Stream
 from relsim.simulate.rare.paths import events

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from relsim.errors import LimitError
-from relsim.model.distributions.base import Floats
+from relsim.model.arrays import Floats
 from relsim.simulate.rare.paths.layout import Aim
 
 Sums = dict[str, Floats]

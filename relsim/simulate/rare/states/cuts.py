@@ -12,7 +12,8 @@ from itertools import chain
 import numpy as np
 from scipy import sparse
 
-from relsim.simulate.rare.circuit import Builder, Floats
+from relsim.model.arrays import Floats
+from relsim.simulate.rare.circuit import Builder
 from relsim.simulate.rare.states.probing import Flags, Probe
 
 Family = tuple[tuple[int, ...], ...]

@@ -10,9 +10,9 @@ import numpy as np
 
 from relsim.engine import Settings
 from relsim.errors import LimitError
+from relsim.model.arrays import Floats
 from relsim.model.model import Model
 from relsim.model.structure import Assembly
-from relsim.simulate.rare.circuit import Floats
 from relsim.simulate.rare.states.laws import uniforms
 from relsim.simulate.rare.states.parts import chances_at
 from relsim.simulate.rare.states.probing import Flags, Probe

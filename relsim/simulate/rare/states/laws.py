@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from relsim.model.arrays import Floats
 from relsim.simulate.compiled.jit import kernel
 from relsim.simulate.compiled.streams import Stream, start_stream, uniform
-from relsim.simulate.rare.circuit import Circuit, Floats, believe, settle
+from relsim.simulate.rare.circuit import Circuit, believe, settle
 
 Flags = NDArray[np.bool_]
 

@@ -6,8 +6,8 @@ import math
 
 import numpy as np
 
+from relsim.model.arrays import Floats
 from relsim.model.components import Component
-from relsim.model.distributions.base import Floats
 from relsim.model.measures import Measure
 from relsim.model.model import Model
 from relsim.model.structure import Assembly

@@ -16,8 +16,9 @@ from typing import NamedTuple
 import numpy as np
 
 from relsim.engine import Settings
+from relsim.model.arrays import Floats
 from relsim.model.structure import Assembly, Logic
-from relsim.simulate.rare.circuit import Builder, Circuit, Floats, repeats
+from relsim.simulate.rare.circuit import Builder, Circuit, repeats
 from relsim.simulate.rare.states.cuts import Family, Search
 from relsim.simulate.rare.states.laws import Law, Mixture, uniforms
 from relsim.simulate.rare.states.probing import Flags, Probe

@@ -9,9 +9,9 @@ from dataclasses import replace
 import numpy as np
 
 from relsim.engine import Settings
+from relsim.model.arrays import Floats
 from relsim.model.measures import Measure
 from relsim.model.model import Model
-from relsim.simulate.rare.circuit import Floats
 from relsim.simulate.rare.states.draws import Draws
 from relsim.simulate.rare.states.parts import OF_OUTAGES, OF_PARTS, mean_spells
 from relsim.simulate.rare.states.probing import Flags
