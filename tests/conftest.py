@@ -1,4 +1,6 @@
+import gc
 import json
+import os
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -13,6 +15,27 @@ _PATIENT = {"deadline": None, "suppress_health_check": [HealthCheck.too_slow]}
 settings.register_profile("repeatable", derandomize=True, max_examples=100, **_PATIENT)
 settings.register_profile("explore", derandomize=False, max_examples=1000, **_PATIENT)
 settings.load_profile("repeatable")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--long", action="store_true", help="also run tests/long_tests.txt")
+
+
+def pytest_configure(config):
+    # Each worker keeps to one core, so that its simulations start no threads or processes to vie
+    # with the other workers.
+    if hasattr(config, "workerinput") and hasattr(os, "sched_setaffinity"):
+        cores = sorted(os.sched_getaffinity(0))
+        number = int(config.workerinput["workerid"].removeprefix("gw"))
+        os.sched_setaffinity(0, [cores[number % len(cores)]])
+
+
+def pytest_collection_modifyitems(config, items):
+    listed = Path(__file__).with_name("long_tests.txt").read_text().splitlines()[1:]
+    for item in () if config.getoption("--long") else items:
+        if item.nodeid.removeprefix("tests/").startswith(tuple(listed)):
+            item.add_marker(pytest.mark.skip(reason="a long test; make test-all runs it"))
+    gc.freeze()  # or the collector would go through every imported module again and again
 
 
 @dataclass
