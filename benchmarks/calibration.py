@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 from scipy import integrate, stats
 
+import petri
 import relsim as r
 import verify
 from benchmarks.scoring import Row
@@ -79,6 +80,13 @@ def cases() -> Iterator[Case]:
     one = r.Model(r.Series("a"), {"a": r.Component(life=quick)})
     yield Case("a quantile", "compiled", one, "life_quantile:0.5", 2000, math.log(2))
     yield Case("a proportion", "simpy", voting_tree(0.6), "unreliability", 300)
+    net = petri.translate(pair)
+    yield Case(
+        "a net's mean tokens", "petri", net, f"tokens:{next(iter(net.structure.places))}", 1000
+    )
+    yield Case(
+        "a net's firings", "petri", net, f"firings:{next(iter(net.structure.transitions))}@20", 4000
+    )
     yield Case("a tree at 1e-12", "importance", voting_tree(1e-6), "unreliability", 4000)
     yield Case("outages at 2e-11", "importance", apart, "failure_frequency", 4000)
     yield Case("a crew at 6e-27", "regenerative", three, "unavailability", 4000)
@@ -94,8 +102,9 @@ def coverage(case: Case, seeds: int, confidence: float = 0.95) -> float:
     """The share of the seeds whose interval holds the true value."""
     truth = case.truth or r.solve(case.model, case.measure)[case.measure].value
     options = {"engine": case.engine, "replications": case.replications, "workers": 1}
+    simulate = petri.simulate if case.engine == "petri" else r.simulate
     runs = (
-        r.simulate(case.model, case.measure, seed=seed, confidence=confidence, **options)
+        simulate(case.model, case.measure, seed=seed, confidence=confidence, **options)
         for seed in range(seeds)
     )
     return sum(result.low <= truth <= result.high for (result,) in runs) / seeds

@@ -26,6 +26,8 @@ class Row:
     def __str__(self) -> str:
         ends = {"at least": self.at_least, "at most": self.at_most}
         target = ", ".join(f"{words} {end:g}" for words, end in ends.items() if end is not None)
+        if None not in ends.values():
+            target = f"{self.at_least:g} to {self.at_most:g}"
         low = self.at_least is None or self.value >= self.at_least
         high = self.at_most is None or self.value <= self.at_most
         outcome = ("met" if low and high else "MISSED") if target else ""
