@@ -390,3 +390,36 @@ def test_random_mixes_of_policies_agree_in_all_three_engines(model):
 def test_a_policy_is_never_silently_dropped(make, message):
     with pytest.raises(r.RelsimError, match=message):
         make()
+
+
+@pytest.mark.parametrize("engine", ["bdd", "compiled", "simpy"])
+def test_a_time_includes_the_inspection_that_rounding_puts_just_after_it(engine):
+    part = r.Component(life=rate(5), repair="instant", inspection=r.Inspection(every=0.1))
+    model, asked = r.Model(r.Series("a"), {"a": part}), "availability@0.3,0.6,0.7"
+    run = r.solve if engine == "bdd" else r.simulate
+    assert [x.value for x in run(model, asked, engine=engine, replications=50)] == close([1] * 3)
+
+
+def test_a_periodic_test_is_read_just_before_its_date_whatever_the_rounding():
+    part = r.Component(unavailability="periodic_test(0.1, 0.7, 0.7, t)")
+    found = exact(r.Model(r.Series("a"), {"a": part}), "unavailability@2.1")
+    assert found == close(-math.expm1(-0.07))
+
+
+def test_naming_every_member_of_a_common_cause_is_the_same_as_naming_none():
+    def figures(suspend, price):
+        model = r.Model(
+            r.Series("a", "b", "c"),
+            {"a": unit(1, 2), "b": unit(1, 2), "c": unit(3, 1)},
+            common_causes={"both": r.CommonCause(members=["a", "b"], beta=0.3)},
+            outage=r.Outage(suspend=suspend),
+            rewards={"cost": r.Reward(per_failure=price)},
+        )
+        return [x.value for x in r.solve(model, ["unavailability", "reward_rate"])]
+
+    assert figures(list("abc"), dict.fromkeys("abc", 5)) == close(figures(True, 5))
+
+
+def test_a_flag_given_as_text_is_refused():
+    with pytest.raises(r.ModelError, match="directed is 'false'"):
+        r.Network(sources=["s"], targets=["t"], links={"l": ["s", "t"]}, directed="false")

@@ -50,7 +50,7 @@ def _periodic_test(*arguments: Any) -> Any:
     time between tests, the time of the first test, and the time.
     """
     rate, *repair, interval, first, time = arguments
-    tests = np.maximum(np.ceil((time - first) / interval), 0)
+    tests = np.maximum(np.ceil((time * (1 - 1e-12) - first) / interval), 0)  # 2.1 is three of 0.7
     since = np.where(tests > 0, time - first - (tests - 1) * interval, time)
     if not repair:
         return _exponential(rate, since)

@@ -10,7 +10,7 @@ from typing import Any
 
 from relsim.errors import ModelError, Path, suggestion
 from relsim.model.pgraph import Graph, PGraph, Unit
-from relsim.model.validation import FrozenMap, assign, entries, fresh_name, name, refuse
+from relsim.model.validation import FrozenMap, assign, entries, flag, fresh_name, name, refuse
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,6 +29,7 @@ class Network(Graph):
         if not isinstance(self.links, Mapping) or not self.links:
             remedy = "give named pairs of nodes, or use Network.from_networkx"
             raise refuse("links", self.links, remedy)
+        flag("directed", self.directed)
         links = {}
         for label, ends in self.links.items():
             place = ("links", name(label, ("links",)))

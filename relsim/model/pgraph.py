@@ -14,6 +14,7 @@ from relsim.model.validation import (
     FrozenMap,
     assign,
     entries,
+    flag,
     name,
     named,
     non_negative,
@@ -105,6 +106,8 @@ class PGraph(Graph):
     monotone: bool = False
 
     def __post_init__(self) -> None:
+        flag("start_up", self.start_up)
+        flag("monotone", self.monotone)
         for key in ("raw_materials", "products"):
             listed = enumerate(entries(key, getattr(self, key)))
             assign(self, **{key: tuple(dict.fromkeys(name(m, (key, i)) for i, m in listed))})

@@ -7,7 +7,8 @@ from __future__ import annotations
 
 import dataclasses
 import math
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from relsim.model.common_cause import share_of
 from relsim.model.components import Component
@@ -15,6 +16,7 @@ from relsim.model.event_tree import Fork
 from relsim.model.fault_tree import FaultTree
 from relsim.model.gates import And, Constant, Gate, Not, Or
 from relsim.model.measures import Measure
+from relsim.model.rewards import OF_PARTS, Reward
 from relsim.model.structure import Assembly
 from relsim.model.validation import fresh_name
 
@@ -37,6 +39,18 @@ class Views:
         self._model = model
         self._made: dict[tuple[str, str], Model] = {}
         self.whole = _without_common_causes(model) if model.common_causes else model
+        parts = model.components.values()
+        self._calendars = {(c.first or c.every, c.every) for p in parts if (c := p.inspection)}
+        self._calendars |= {(r.every, r.every) for p in parts if (r := p.replacement) and r.every}
+
+    def _with_its_dates(self, time: float) -> float:
+        """Likewise 0.3 includes the third inspection or replacement of every 0.1."""
+        dates = [time]
+        for first, every in self._calendars:
+            count = round((time - first) / every)
+            dates += [first + count * every]
+            dates += [(count + 1) * every] * (first == every)
+        return max(date for date in dates if math.isclose(date, time, rel_tol=1e-12))
 
     def of(self, measure: Measure) -> View:
         if (step := getattr(self.whole.structure, "step", None)) and measure.time:
@@ -44,6 +58,8 @@ class Views:
             nearest = round(measure.time / step) * step
             if math.isclose(nearest, measure.time, rel_tol=1e-12):
                 return View(self.whole, dataclasses.replace(measure, time=nearest))
+        if measure.time and self._calendars:
+            measure = dataclasses.replace(measure, time=self._with_its_dates(measure.time))
         if measure.item is None or measure.item_kind not in ("gate", "sequence"):
             return View(self.whole, measure)
         key = measure.item_kind, measure.item
@@ -74,15 +90,35 @@ def _without_common_causes(model: Model) -> Model:
     assert isinstance(model.structure, Assembly)
     parts = dict(model.components)
     causes: dict[str, tuple[str, ...]] = {}
+    outage, rewards = model.outage, dict(model.rewards)
     for label, group in model.common_causes.items():
+        # What is said by name of every member holds for their cause too.
+        if not isinstance(outage.suspend, bool) and all(map(outage.suspends, group.members)):
+            outage = dataclasses.replace(outage, suspend=[*outage.suspend, label])
+        rewards = {name: _priced(reward, label, group.members) for name, reward in rewards.items()}
         whole = parts[group.members[0]]
         parts[label] = share_of(whole, group.beta)
         parts |= dict.fromkeys(group.members, share_of(whole, 1 - group.beta))
         causes |= dict.fromkeys(group.members, (label,))
     structure = model.structure.with_causes(causes)
     return model.replace(
-        structure=structure, components=parts, common_causes={}, measures=(), claims=()
+        structure=structure,
+        components=parts,
+        outage=outage,
+        rewards=rewards,
+        common_causes={},
+        measures=(),
+        claims=(),
     )
+
+
+def _priced(reward: Reward, cause: str, members: Sequence[str]) -> Reward:
+    changes: dict[str, Any] = {}
+    for key in OF_PARTS:
+        prices = {reward.of(key, member) for member in members}
+        if isinstance(given := getattr(reward, key), Mapping) and len(prices) == 1 and any(prices):
+            changes[key] = {**given, cause: prices.pop()}
+    return dataclasses.replace(reward, **changes)
 
 
 def _of_sequence(model: Model, tree: FaultTree, event: str, sequence: str) -> Model:
