@@ -16,6 +16,7 @@ from relsim.exact.figures import ROUNDING, Figure
 from relsim.exact.quadrature import integrate, outlived, starting_early
 from relsim.model.arrays import Floats
 from relsim.model.components import Component
+from relsim.model.distributions import Distribution
 
 _CELLS = 1 << 21  # component probabilities held at once
 _LADDER = np.ldexp(
@@ -34,7 +35,10 @@ class Timeline:
         for column, part in enumerate(parts):
             if not part.is_fixed:
                 self._kinds[part].append(column)
-        self._columns = {part.life: columns for part, columns in self._kinds.items() if part.life}
+        self._columns: dict[Distribution, list[int]] = {}
+        for part, columns in self._kinds.items():
+            if part.life:  # unequal components may have one life
+                self._columns.setdefault(part.life, []).extend(columns)
 
     def states(self, times: Floats) -> tuple[Floats, Floats]:
         """The probabilities that each part works, and is failed, at each time."""
