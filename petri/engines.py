@@ -23,7 +23,7 @@ from relsim.simulate.planning import experiments
 from relsim.simulate.rare import engines as of_rare_events
 from relsim.simulate.rare.cycles import OF_CYCLES
 from relsim.simulate.reference import engine as of_systems
-from relsim.simulate.relief import Relief, with_relief
+from relsim.simulate.relief import Relief, Relieved, with_relief
 
 Answers = Iterable[Result | Declined]
 
@@ -258,6 +258,6 @@ STAND_INS: dict[type, Engine] = {
 
 
 def stand_in(engine: Engine) -> Engine:
-    if joined := getattr(engine, "ready", ()):  # a plain simulator, with its relief
-        return with_relief([stand_in(each) for each in (engine.plain, *joined)])[0]  # type: ignore[attr-defined]
+    if isinstance(engine, Relieved):
+        return with_relief([stand_in(each) for each in (engine.plain, *engine.ready)])[0]
     return STAND_INS.get(type(engine), engine)

@@ -12,7 +12,7 @@ from relsim.errors import UnsupportedError
 from relsim.model.measures import Measure
 from relsim.model.model import Model
 from relsim.results import Declined, Result
-from relsim.simulate.relief import sees_rare, with_relief
+from relsim.simulate.relief import Relieved, sees_rare, with_relief
 from verify.verdicts import confirming_pair, is_contested
 
 _SPOT_CHECK_EVENTS = 100_000  # about a second of SimPy
@@ -67,9 +67,8 @@ class Evidence:
                 else 0.0
             )
             count = self.settings.replications
-            events = _SPOT_CHECK_EVENTS * getattr(
-                getattr(engine, "plain", engine), "spot_checks", 1
-            )
+            own = engine.plain if isinstance(engine, Relieved) else engine
+            events = _SPOT_CHECK_EVENTS * getattr(own, "spot_checks", 1)
             follow = {"replications": None, "max_replications": count} if count else {}
             for batch, options in (
                 (first, {}),

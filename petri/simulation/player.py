@@ -5,7 +5,7 @@ from __future__ import annotations
 import dataclasses
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple, NoReturn
+from typing import NamedTuple, NoReturn
 
 import numpy as np
 
@@ -22,6 +22,7 @@ from relsim.model.arrays import Floats
 from relsim.model.measures import Measure
 from relsim.model.model import Model
 from relsim.model.rewards import Reward
+from relsim.simulate.compiled.jit import private_copy
 from relsim.simulate.planning.experiments import Design, Experiment
 from relsim.simulate.sampling import Order
 from relsim.simulate.study import Batch
@@ -52,7 +53,7 @@ class Table:
 
     def play(self, plan: h.Plan, seed: int, replications: range) -> Played | None:
         """None if it was stopped, or a history passed the plan's `max_events`."""
-        board = Board(*(_apart(array) for array in self._board))
+        board = private_copy(self._board)
         lives = np.empty(len(replications) * plan.histories)
         log = np.zeros((len(lives), len(plan.times), self.width(plan)))
         firings = h.play(board, plan, np.uint64(seed), replications.start, lives, log)
@@ -71,14 +72,6 @@ class Table:
         Rules(self.net).firable(tokens)  # which says what is wrong with a transition
         formula, _ = self._watched[int(np.isnan(board.gauges["value"]).argmax())]
         raise no_value(self.net, f"'{formula}'", tokens.values())
-
-
-def _apart(array: Any) -> Any:
-    """A copy with room around it, so that no other thread shares its cache lines."""
-    margin = 128 // array.itemsize + 1
-    copy = np.zeros(len(array) + 2 * margin, array.dtype)[margin:-margin]
-    copy[:] = array
-    return copy
 
 
 class Player:

@@ -29,7 +29,7 @@ class Converted(NamedTuple):
 
 def size_of(unit: str, per: bool, time_unit: str) -> tuple[float, Dimension] | None:
     """A unit of time, one over that, FIT or FPMH, in the model's unit. None if it is no unit."""
-    named_rate = not per and units.folded(unit) in ("fit", "fits", "fpmh")
+    named_rate = not per and units.folded(unit) in units.NAMED_RATES
     if not (span := "h" if named_rate else units.time_unit(unit)):
         return None
     if not units.time_unit(time_unit):

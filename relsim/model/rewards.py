@@ -80,9 +80,7 @@ class Reward:
     def unused(self, parts: Mapping[str, Component]) -> Iterator[tuple[str, str]]:
         """The fields that price something that never happens, and what to tell the user."""
         having = {
-            "repair": {
-                n for n, p in parts.items() if any(m.repair for m in p.ways_to_fail.values())
-            },
+            "repair": {n for n, p in parts.items() if p.is_repaired},
             "inspection": {n for n, part in parts.items() if part.inspection},
             "replacement": {n for n, part in parts.items() if part.replacement},
         }

@@ -10,6 +10,7 @@ from relsim.errors import ModelError
 FIT = 1e-9
 """One failure in a thousand million hours, as a rate per hour."""
 
+NAMED_RATES = ("fit", "fits", "fpmh")
 HOURS = {
     "ms": 1 / 3_600_000, "s": 1 / 3600, "min": 1 / 60, "h": 1.0, "d": 24.0, "wk": 168.0,
     "mo": 730.0, "y": 8760.0,
@@ -68,7 +69,7 @@ def time_ratio(unit: str, wanted: str) -> float:
 def rate_per_hour(unit: str) -> float:
     """The size of a unit of rate, such as FIT, FPMH, `/h`, `per year` or `1e-6/h`."""
     text = folded(re.sub("10(?=[⁻⁶⁹³⁵])", "10^", unit))
-    if text in ("fit", "fits", "fpmh"):
+    if text in NAMED_RATES:
         return 1e-6 if text == "fpmh" else FIT
     match = _RATE.fullmatch(text)
     if not match or not (span := time_unit(match["unit"] or match["inverse"])):

@@ -56,7 +56,7 @@ def with_relief(engines: Sequence[Engine]) -> list[Engine]:
     for engine in engines:
         ready = tuple(e for e in engines if getattr(e, "relieves", None) == engine.name)
         if ready and isinstance(engine, Relievable):
-            joined.append(_Relieved(engine, ready, engine.name))
+            joined.append(Relieved(engine, ready, engine.name))
         elif getattr(engine, "relieves", None) not in names:
             joined.append(engine)
     return joined
@@ -64,13 +64,15 @@ def with_relief(engines: Sequence[Engine]) -> list[Engine]:
 
 def sees_rare(engine: Engine, model: Model, measure: Measure) -> bool:
     """Whether an engine from `with_relief` has a rare-event method for the measure."""
-    ready = engine.ready if isinstance(engine, _Relieved) else ()
+    ready = engine.ready if isinstance(engine, Relieved) else ()
     view = model.views.of(measure)
     return Relief(view.model, ready).taker(view.measure) is not None
 
 
 @dataclass
-class _Relieved:
+class Relieved:
+    """A plain simulator, with the rare-event engines that stand ready for it."""
+
     plain: Relievable
     ready: tuple[Engine, ...]
     name: str

@@ -83,7 +83,7 @@ def _of_parts(model: Model) -> Iterator[str]:
     )
     yield "Each component works or is down, and a name used twice is one component."
     timed = {name: part for name, part in parts.items() if part.ways_to_fail}
-    mended = {n: p for n, p in timed.items() if any(m.repair for m in p.ways_to_fail.values())}
+    mended = {n: p for n, p in timed.items() if p.is_repaired}
     suspend = model.outage.suspend
     resting = list(timed) if suspend is True else [n for n in timed if n in (suspend or ())]
     statements = {

@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Mapping
 from typing import Any
 
 from relsim.errors import ModelError, suggestion
 from relsim.formats.document import Entry
-
-_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+from relsim.model.expressions import NUMBER
 
 
 class Network:
@@ -30,7 +28,7 @@ class Network:
         self.remarks.append(self.error(message, line))
 
     def number(self, label: str, text: str, line: int) -> float:
-        if not _NUMBER.fullmatch(text.strip()) or not math.isfinite(float(text)):
+        if not NUMBER.fullmatch(text.strip()) or not math.isfinite(float(text)):
             raise self.error(f"{label} is '{text:.60}'; give a number, with a decimal point", line)
         return float(text)
 

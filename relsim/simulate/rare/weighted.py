@@ -22,6 +22,7 @@ from relsim.simulate.study import Batch, Study
 from relsim.simulate.tally import Estimate, Observations, Tally
 
 _FEWEST_EFFECTIVE = 200  # observations: (sum of x)² over the sum of x², for equal ones their count
+_BATCH_EVENTS = 1_000_000
 _HOPELESS = 1_000_000  # replications, after which a run that is still degenerate is left alone
 _FOR_A_BOUND = 2000  # the same where no more than a bound can come of it
 
@@ -58,13 +59,12 @@ def estimate_weighted(
     model: Model,
     trials: Sequence[Trial],
     settings: Settings,
-    batch_events: int = 1_000_000,
 ) -> list[Result | Declined]:
     """A result for each measure. All of the intervals hold together at `settings.confidence`."""
     risk = (1 - settings.confidence) / max(sum(len(trial.unseen) for trial in trials), 1)
     owners = {measure: trial for trial in trials for measure in trial.unseen}
     sampler = Sampler(
-        engine, lambda order: owners[order.experiment.measures[0]].sample(order), batch_events
+        engine, lambda order: owners[order.experiment.measures[0]].sample(order), _BATCH_EVENTS
     )
     return pursue(sampler, [_Study(engine, model, t, settings, risk) for t in trials], settings)
 
