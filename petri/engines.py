@@ -70,6 +70,7 @@ class ReachabilityEngine:
 
     name = "reachability"
     kind: Kind = "exact"
+    built_on = ("markov",)
 
     def objections(self, model: Model, measure: Measure) -> list[str]:
         if isinstance(model.structure, Net):
@@ -99,6 +100,7 @@ class PhaseTypeEngine:
 
     name = "phase_type"
     kind: Kind = "approximate"
+    built_on = ("markov",)
 
     def objections(self, model: Model, measure: Measure) -> list[str]:
         if measure.name in (*STRUCTURAL, *QUANTILES, "hazard"):
@@ -230,6 +232,7 @@ class RegenerativeEngine:
 
     name = "regenerative"
     kind: Kind = "simulated"
+    built_on = ("petri", "compiled")
     relieves = "petri"
 
     def objections(self, model: Model, measure: Measure) -> list[str]:

@@ -35,7 +35,10 @@ _BINDING = (
 
 
 class Engine(Protocol):
-    """One way of working out measures."""
+    """One way of working out measures.
+
+    An engine that uses another's solver or event logic names it in a tuple `built_on`.
+    """
 
     name: str
     kind: Kind

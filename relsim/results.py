@@ -56,6 +56,8 @@ class Result:
     precise: bool = True
     """Whether the interval is within the tolerance that was asked for."""
     note: str = ""
+    run_length: str = ""
+    """For a simulated long-run figure, the rule by which its start counts as forgotten."""
 
     def __float__(self) -> float:
         return self.value

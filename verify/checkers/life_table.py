@@ -47,6 +47,7 @@ class LifeTableEngine:
     simulators: Sequence[Engine]
     name: str = "life_table"
     kind: Kind = "simulated"
+    built_on: tuple[str, ...] = ("compiled", "simpy")
 
     def objections(self, model: Model, measure: Measure) -> list[str]:
         if measure.name != "hazard":

@@ -33,6 +33,7 @@ _GROUP = 64  # histories run together; each is read at all their moments, and on
 class SnapshotEngine:
     name = "snapshot"
     kind: Kind = "simulated"
+    built_on = ("compiled", "simpy")
 
     def objections(self, model: Model, measure: Measure) -> list[str]:
         if measure.name not in _MEASURES:

@@ -33,6 +33,7 @@ class Approximation:
 
     name: str
     kind: Kind = "approximate"
+    built_on: tuple[str, ...] = ("bdd",)
 
     def objections(self, model: Model, measure: Measure) -> list[str]:
         if measure.name.removeprefix("un") not in _OF_WORKING:

@@ -71,6 +71,7 @@ class PhaseTypeEngine:
 
     name = "phase_type"
     kind: Kind = "approximate"
+    built_on = ("markov",)
 
     def objections(self, model: Model, measure: Measure) -> list[str]:
         lives = (m.life for part in model.relevant.values() for m in part.ways_to_fail.values())

@@ -22,6 +22,7 @@ class RenewalEngine:
 
     name = "renewal"
     kind: Kind = "approximate"
+    built_on = ("bdd",)
 
     def objections(self, model: Model, measure: Measure) -> list[str]:
         if not isinstance(model.structure, Assembly):

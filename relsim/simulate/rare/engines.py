@@ -28,6 +28,7 @@ class ImportanceEngine:
 
     name = "importance"
     kind: Kind = "simulated"
+    built_on = ("compiled",)
     relieves = "compiled"
 
     def objections(self, model: Model, measure: Measure) -> list[str]:
@@ -48,6 +49,7 @@ class RegenerativeEngine:
 
     name = "regenerative"
     kind: Kind = "simulated"
+    built_on = ("compiled",)
     relieves = "compiled"
 
     def objections(self, model: Model, measure: Measure) -> list[str]:
