@@ -15,7 +15,7 @@ from relsim.model.measures import Measure
 from relsim.model.model import Measures, Model
 from relsim.model.validation import refuse
 from relsim.model.views import View
-from relsim.results import Declined, Kind, Origin, Result, Results
+from relsim.results import Declined, Kind, Origin, Result, Results, with_lineage
 from relsim.runs import checkpoint, cluster, interruption, solutions
 from relsim.runs.interruption import INTERRUPTED
 from relsim.settings import Progress, Settings, settings_from
@@ -141,6 +141,7 @@ def answers_of(
         return interruption.until_interrupted(lambda: engine.run(model, measures, settings))
 
     found = solutions.recalled(engine, model, measures, settings, run)
+    found = [with_lineage(answer, engine) for answer in found]
     if interruption.requested():
         answered = {answer.measure for answer in found}
         found += [_blank(engine, m) for m in measures if str(m) not in answered]

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import asdict, dataclass, field
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import asdict, dataclass, field, replace
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple
 
 from relsim.errors import ModelError, UnsupportedError, suggestion
@@ -58,6 +58,15 @@ class Result:
     note: str = ""
     run_length: str = ""
     """For a simulated long-run figure, the rule by which its start counts as forgotten."""
+    built_on: tuple[str, ...] = ()
+    """The engines whose solver or event logic its own engine uses."""
+
+    def __post_init__(self) -> None:
+        make_plain(self)
+        for key in ("value", "low", "high"):
+            object.__setattr__(self, key, float(getattr(self, key)))
+        object.__setattr__(self, "precise", bool(self.precise))
+        object.__setattr__(self, "built_on", _names(self.built_on))
 
     def __float__(self) -> float:
         return self.value
@@ -72,6 +81,9 @@ class Declined:
     reason: str
     at_limit: bool = False
     """Whether raising a limit could get an answer."""
+
+    def __post_init__(self) -> None:
+        make_plain(self)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -120,7 +132,10 @@ class Results(Displayed):
 
     def to_rows(self) -> list[dict[str, Any]]:
         """One flat record for each result: the rows of `to_frame` and of `--csv`."""
-        return [{"model": self.model, **asdict(result)} for result in self.results]
+        return [
+            {"model": self.model, **asdict(result), "built_on": " ".join(result.built_on)}
+            for result in self.results
+        ]
 
     def to_frame(self) -> pd.DataFrame:
         """The results as a pandas table."""
@@ -136,6 +151,24 @@ class Results(Displayed):
             "checks": [],
             "declined": [json_record(entry) for entry in self.declined],
         }
+
+
+def with_lineage(answer: Result | Declined, engine: Any) -> Result | Declined:
+    """The answer, with what the engine that gave it says that it is `built_on`."""
+    if isinstance(answer, Declined):
+        return answer
+    return replace(answer, built_on=(*answer.built_on, *_names(getattr(engine, "built_on", ()))))
+
+
+def _names(given: str | Iterable[str]) -> tuple[str, ...]:
+    return (given,) if isinstance(given, str) else tuple(dict.fromkeys(map(str, given)))
+
+
+def make_plain(record: Any) -> None:
+    """Put Python's own values in place of the numpy scalars in a frozen dataclass."""
+    for key, value in vars(record).items():
+        if type(value).__module__ == "numpy":
+            object.__setattr__(record, key, value.item())
 
 
 def figure_text(value: float, width: float = 0.0) -> str:
@@ -167,7 +200,7 @@ def json_record(record: Any) -> dict[str, Any]:
     def strict(value: Any) -> Any:
         if isinstance(value, float) and not math.isfinite(value):
             return None if math.isnan(value) else str(value)
-        return value
+        return list(value) if isinstance(value, tuple) else value
 
     return {key: strict(value) for key, value in asdict(record).items()}
 
