@@ -21,6 +21,7 @@ from relsim.model.measures import (
     parse_measures,
 )
 from relsim.model.structure import Assembly
+from relsim.model.total_rewards import ENDLESS, why_endless
 from relsim.model.views import sequences
 
 if TYPE_CHECKING:
@@ -51,15 +52,19 @@ def meant(model: Model, entry: object) -> list[Measure]:
     for measure in measures:
         if measure.time is None and _needs_time(model, measure):
             raise ModelError(f"{measure} needs a time in this model; write it as {measure}@1000")
+        if measure.time is None and measure.name == "reward":
+            _require_an_end(model.views.whole, measure)
     return measures
+
+
+def _require_an_end(model: Model, measure: Measure) -> None:
+    if reason := why_endless(model, model.rewards[measure.reward or ""]):
+        raise ModelError(f"{measure} needs a time in this model, since {reason}; {ENDLESS}")
 
 
 def _needs_time(model: Model, measure: Measure) -> bool:
     if measure.name in ("reliability", "unreliability"):
         return not model.views.of(measure).model.is_static
-    if measure.name == "reward":  # for ever is a time too, if discounting keeps the sum finite
-        reward = model.rewards[measure.reward or ""]
-        return not reward.discount or reward.accumulation != "kept"
     # Without a time these are long-run figures, and in the long run all unrepaired parts are down.
     of_state = measure.item_kind == "sequence" or measure.name in IMPORTANCES
     if not of_state or measure.name in ("structural", "barlow_proschan"):

@@ -33,11 +33,14 @@ class BddEngine:
             return ["a mass balance or a condition has no logic to compile"]
         if measure.name in ("residual_mttf", "states"):
             return [f"it does not work out {measure.name}"]
-        if measure.name == "reward_rate":
+        is_total = measure.name == "reward" and measure.time is None
+        if measure.name == "reward_rate" or is_total:
             reward = model.rewards[measure.reward or ""]
             if reward.while_working or reward.at_most is not None:
                 return ["it does not work out rates while parts work"]
-            measure = Measure("failure_frequency")
+            if is_total and (reward.discount or reward.accumulation != "kept"):
+                return ["it takes only totals that are kept, undiscounted"]
+            measure = Measure("mttf" if is_total else "failure_frequency")
         return independence.objections(model, measure, _maintenance(model, measure))
 
     def run(

@@ -22,6 +22,7 @@ from relsim.model.measures import IMPORTANCES, Measure
 from relsim.model.model import Model
 from relsim.model.pgraph import PGraph
 from relsim.model.rewards import Reward
+from relsim.model.total_rewards import ENDLESS
 
 
 def figures(
@@ -88,6 +89,8 @@ class Solver:
                 return count(math.ldexp(up, size) if size < 1024 else math.inf)
             case "reward_rate":
                 return self._reward_rate(self._model.rewards[measure.reward or ""])
+            case "reward":
+                return self._total_reward(self._model.rewards[measure.reward or ""])
             case "barlow_proschan":
                 return self._share_of_failures(measure)
             case name if name in IMPORTANCES:
@@ -170,6 +173,31 @@ class Solver:
             }
             terms += [reward.of(key, name) * count for key, count in counts.items()]
         return Figure(math.fsum(terms), 0.0, ROUNDING * math.fsum(map(abs, terms)))
+
+    def _total_reward(self, reward: Reward) -> Figure:
+        """Over all time, with no repair: each life ends once, and so at most does the system's."""
+        up, down = self._long_run
+        parts = self._model.relevant
+        stays_failed = [name for name, part in parts.items() if part.life or part.unreliability]
+        if (
+            (reward.while_up and up)
+            or (reward.while_down and down)
+            or any(reward.of("while_failed", name) for name in stays_failed)
+        ):
+            raise UnsupportedError(f"the reward can go on for ever; {ENDLESS}")
+        terms = [reward.of("per_failure", name) for name, part in parts.items() if part.life]
+        margin = ROUNDING * math.fsum(map(abs, terms))
+        if reward.per_system_failure:
+            up_at_start = self._timeline.curves(np.zeros(1))[0][0]
+            terms.append(reward.per_system_failure * (up_at_start - up))
+            margin += ROUNDING * abs(reward.per_system_failure) * up_at_start
+        if reward.while_up:
+            life = self._timeline.mean
+            if life.value == math.inf:
+                return Figure(math.copysign(math.inf, reward.while_up))
+            terms.append(reward.while_up * life.value)
+            margin += abs(terms[-1]) * life.error
+        return Figure(math.fsum(terms), 0.0, margin)
 
     @cached_property
     def _long_run(self) -> tuple[float, float]:

@@ -7,11 +7,12 @@ from scipy import sparse
 
 from relsim.errors import UnsupportedError
 from relsim.exact.figures import Figure
-from relsim.exact.markov.chain import Chain, Earnings
+from relsim.exact.markov.chain import Chain, Earnings, Flags, reachable
 from relsim.exact.markov.sojourn import sojourn_times
 from relsim.exact.markov.transient import transient
 from relsim.model.arrays import Floats
 from relsim.model.rewards import Reward
+from relsim.model.total_rewards import ENDLESS
 
 
 def weighted(weights: Floats, earnings: Earnings, error: float) -> Figure:
@@ -19,12 +20,59 @@ def weighted(weights: Floats, earnings: Earnings, error: float) -> Figure:
     return _net(weights @ _signed(earnings.rates), error)
 
 
-def for_ever(chain: Chain, earnings: Earnings, discount: float, error: float) -> Figure:
-    """Discounting is the same as stopping for good at that rate."""
-    if chain.step:
+def for_ever(chain: Chain, earnings: Earnings, reward: Reward, error: float) -> Figure:
+    """The limit of the expected reward as time grows.
+
+    A reward that can be lost counts only if the system never fails after it was gathered.
+    """
+    if chain.step and reward.discount:
         raise UnsupportedError("it does not discount in discrete time")
-    times = sojourn_times(chain.rates, np.full(len(chain.up), discount), chain.start)
-    return weighted(times, earnings, error)
+    amounts = sparse.diags_array(earnings.in_states), earnings.on_moves
+    if reward.accumulation == "kept":
+        earning = sum(abs(amount).sum(axis=1) for amount in amounts) > 0
+        times = _times_earning(chain.rates, chain.start, earning, reward.discount)
+        gains, losses = (
+            times @ sum((sign * amount).maximum(0).sum(axis=1) for amount in amounts)
+            for sign in (1, -1)
+        )
+        return _net(np.array([gains, losses]), error)
+    alive = sparse.diags_array(chain.up.astype(float))
+    while_up = [alive @ amount @ alive for amount in amounts]
+    earning = sum(abs(amount).sum(axis=1) for amount in while_up) > 0
+    before = sparse.csr_array(alive @ chain.rates) if reward.accumulation == "lost" else chain.rates
+    before.eliminate_zeros()
+    times = _times_earning(before, chain.start, earning, reward.discount)
+    sides = [times @ sum((sign * amount).maximum(0) for amount in while_up) for sign in (1, -1)]
+    return _net(np.array([_never_failing(chain, side) for side in sides]), 2 * error)
+
+
+def _times_earning(
+    rates: sparse.csr_array, start: Floats, earning: Flags, discount: float
+) -> Floats:
+    """The expected discounted time in each state from which something can still be earned.
+
+    Discounting is the same as stopping for good at that rate.
+    """
+    live = reachable(rates, start > 0) & reachable(rates.T.tocsr(), earning)
+    if not discount and not reachable(rates.T.tocsr(), ~live)[live].all():
+        raise UnsupportedError(f"the reward can go on for ever; {ENDLESS}")
+    exits = rates[live] @ (~live).astype(float) + discount
+    times = np.zeros(len(start))
+    times[live] = sojourn_times(rates[live][:, live], exits, start[live])
+    if not np.isfinite(times).all():
+        raise UnsupportedError("the chain's mean times are beyond the range of floating point")
+    return times
+
+
+def _never_failing(chain: Chain, mass: Floats) -> float:
+    """How much of a `mass` that is put into the up states never comes to a down state."""
+    safe = ~reachable(chain.rates.T.tocsr(), ~chain.up)
+    risky = chain.up & ~safe
+    if not (safe.any() and mass[risky].any()):
+        return float(mass[safe].sum())
+    outward = chain.rates[risky]
+    times = sojourn_times(outward[:, risky], outward @ (~risky).astype(float), mass[risky])
+    return float(mass[safe].sum() + times @ (outward @ safe.astype(float)))
 
 
 def gathered(chain: Chain, earnings: Earnings, reward: Reward, times: Floats) -> list[Figure]:

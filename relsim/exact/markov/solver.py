@@ -84,7 +84,7 @@ class Solver:
         if measure.name == "reward_rate":
             return rewards.weighted(self.system.steady_state(), earnings, self.system.error)
         if measure.time is None:
-            return rewards.for_ever(chain, earnings, reward.discount, self.system.error)
+            return rewards.for_ever(chain, earnings, reward, self.system.error)
         times = self._times_like(measure, lambda m: m.reward)
         figures = self._once(
             ("reward", name), lambda: rewards.gathered(chain, earnings, reward, np.array(times))
