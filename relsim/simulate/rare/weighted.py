@@ -31,7 +31,7 @@ class Unseen(NamedTuple):
     """What the sampling law may hide from a sample, for a figure that is mean(x) / mean(y)."""
 
     x: float = 0.0
-    """How large one x can be. The largest that was seen counts in any case."""
+    """How much one path or state can add to an x. The largest x seen counts in any case."""
     y: float = 0.0
     share: float = 0.0
     """The share of the figure that the law may miss or distort for good."""
@@ -131,7 +131,9 @@ class _WeightedTally:
         fall = max(self._unseen.y, self._y.largest) / y_unit
 
         def extremes(value: float) -> tuple[float, float]:
-            return (rise, value * fall) if self._is_ratio else (rise - value, value)
+            # A path that was not drawn adds its weight to what the replication holds already. So
+            # the rise is not less the mean, even where every x so far has been the same.
+            return rise, value * fall if self._is_ratio else value
 
         found = self._tally.estimate(risk, extremes)
         value, low, high = (float(end) * (x_unit / y_unit) for end in found[:3])
