@@ -16,8 +16,9 @@ from relsim.formats.structures import STRUCTURES
 from relsim.model.claims import Claim
 from relsim.model.disruptions import Outage
 from relsim.model.expressions import NUMBER, evaluate, with_decimal_point
+from relsim.model.measures import dimension_of
 from relsim.model.model import Model
-from relsim.model.quantities import converted, split_unit
+from relsim.model.quantities import converted, split_unit, typed_units
 from relsim.model.structure import Structure
 
 FORMAT = 1
@@ -103,6 +104,12 @@ def read_model(
             claims=claims,
             parameters=numbers.parameters,
         )
+    typed_units(model).parameters |= numbers.typed.parameters
+    typed_units(model).quantities |= numbers.typed.quantities
+    if numbers.typed.parameters:  # only now can a time be held against the units of its parameters
+        for label, entry in [*zip(measures, listed, strict=True), *claimed.items()]:
+            with entry.placing():
+                model.resolve(label)
     model.derived(TABLES_READ, lambda: tables)
     idle = [places.at(path).error(message) for path, message in model.unused()]
     idle += [entry.error(f"parameter '{name}' is never used") for name, entry in numbers.unused()]
@@ -155,9 +162,11 @@ def read_claim(label: str, entry: Entry, numbers: Numbers, time_unit: str) -> Cl
     ):
         with entry.placing(f"claim on {label}: "):
             numbers.notice(text)
-            plain = converted(text, time_unit, numbers.parameters)
+            plain = converted(text, time_unit, numbers.parameters, numbers.typed)
+            if time_unit:
+                plain.require_as_meant(dimension_of(label), text)
             text = f"{evaluate(plain.text, numbers.parameters):#.10g}"  # it has no typed digits
-            if plain.dimension:  # which the model holds against that of the measure
+            if plain.has_units and plain.dimension:  # which the model holds against the measure
                 text += (" " if plain.dimension == "time" else "/") + time_unit
     tolerance = numbers.number(fields["tolerance"]) if "tolerance" in fields else None
     with entry.placing(f"claim on {label}: "):

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import dataclasses
 import graphlib
+import warnings
 from collections.abc import Mapping
 
-from relsim.errors import ModelError, suggestion
+from relsim.errors import ModelError, ModelWarning, suggestion
 from relsim.formats.document import Entry
 from relsim.model.curves import Curve
 from relsim.model.expressions import (
@@ -17,7 +18,7 @@ from relsim.model.expressions import (
     evaluate_in_time,
     with_decimal_point,
 )
-from relsim.model.quantities import Dimension, converted, require_dimension
+from relsim.model.quantities import Converted, Dimension, TypedUnits, converted
 
 _TIMES = (
     *("mean", "sd", "scale", "value", "low", "high", "samples", "every", "first", "age", "step"),
@@ -42,7 +43,7 @@ class Numbers:
         self.time_unit = time_unit
         self.places: set[str] = set()
         """Those of a Petri net, once they are read."""
-        self._dimensions: dict[str, Dimension | None] = {}
+        self.typed = TypedUnits()
         self.entries = dict(section.mapping("names and values, such as {lam: 1e-5}"))
         self.parameters: dict[str, float] = {}
         self.levels = 0
@@ -67,26 +68,37 @@ class Numbers:
         for name in self._in_order():
             entry = self.entries[name]
             with entry.placing(f"{entry.label}: "):
-                text, self._dimensions[name] = self._in_own_unit(entry.text())
-                self.parameters[name] = evaluate(text, self.parameters)
+                found = self._in_own_unit(entry.text())
+                self.parameters[name] = evaluate(found.text, self.parameters)
+                if found.powers.has_unit:
+                    self.typed.parameters[name] = found
 
-    def _in_own_unit(self, text: str) -> tuple[str, Dimension | None]:
+    def _in_own_unit(self, text: str) -> Converted:
         quoted = "'" in text or '"' in text  # the spaces in the name of a place are part of it
         if not quoted:
             text = with_decimal_point(" ".join(text.split()).replace("\u2212", "-"))
         if NUMBER.fullmatch(text) or len(text) > LONGEST_EXPRESSION:
-            return text, None
-        found = converted(text, self.time_unit, {*self.entries, *self.places})
-        return found.text, self._dimensions.get(text, found.dimension)
+            return Converted(text, None, False)
+        return converted(text, self.time_unit, {*self.entries, *self.places}, self.typed)
 
     def plain(self, entry: Entry, key: str = "") -> str:
         """Its text with all units worked in, which must suit the `key`, or else its own."""
         typed = entry.text("a number")
         self.notice(typed)
-        text, dimension = self._in_own_unit(typed)
+        found = self._in_own_unit(typed)
         wanted = _DIMENSIONS.get((key or entry.label).removeprefix("an entry of ").lower())
-        require_dimension(dimension, wanted, typed)
-        return text
+        found.require(wanted, typed)
+        if found.may_be_misread(wanted):
+            self._warn_of_fractions(entry, typed)
+        return found.text
+
+    def _warn_of_fractions(self, entry: Entry, typed: str) -> None:
+        for name in dict.fromkeys(NAME.findall(typed)):
+            if name in self.typed.parameters and self.typed.parameters[name].powers.suspect:
+                doubt = (
+                    f"{name} can be read in two ways; {self.typed.parameters[name].powers.remark}"
+                )
+                warnings.warn(str(entry.error(doubt)), ModelWarning, stacklevel=2)
 
     def number(self, entry: Entry, key: str = "") -> float:
         with entry.placing(f"{entry.label}: "):

@@ -12,10 +12,11 @@ from typing import Literal, NamedTuple
 
 from relsim.errors import ModelError, suggestion
 from relsim.model.expressions import NO_COMMAS, NUMBER, evaluate
-from relsim.model.quantities import Dimension, converted, require_dimension
+from relsim.model.quantities import Dimension, TypedUnits, converted
 from relsim.model.validation import assign, non_negative
 
 _MOST_TIMES = 10_000
+_DIMENSIONS: dict[str | None, Dimension] = {"{}": "time", "1/{}": "rate"}
 
 
 ItemKind = Literal[
@@ -188,16 +189,21 @@ class Measure:
 
     @property
     def dimension(self) -> Dimension | None:
-        unit = _DEFINITIONS[self.name].unit
-        return "time" if unit == "{}" else "rate" if unit == "1/{}" else None
+        return _DIMENSIONS.get(_DEFINITIONS[self.name].unit)
 
     def scale(self, value: float) -> float:
         """What a tolerance is relative to: for a probability, the smaller of p and 1 - p."""
         return min(value, 1 - value) if self.is_probability else abs(value)
 
 
+def dimension_of(label: str) -> Dimension | None:
+    """That of the figure that a label asks for."""
+    found = _DEFINITIONS.get(re.split("[:@]", label)[0].strip().lower())
+    return _DIMENSIONS.get(found.unit) if found else None
+
+
 def parse_measures(
-    text: str, parameters: Mapping[str, float], time_unit: str = ""
+    text: str, parameters: Mapping[str, float], time_unit: str = "", units: TypedUnits | None = None
 ) -> list[Measure]:
     """The measures that one spelling asks for: several where the time is a list or a range.
 
@@ -208,21 +214,24 @@ def parse_measures(
     name, item = name.lower(), unicodedata.normalize("NFC", rest) if colon else None
     if not at or name not in _DEFINITIONS:
         return [Measure(name, None, item)]
-    plain = _without_units(times, parameters, time_unit)
+    plain = _without_units(times, parameters, time_unit, units)
     return [
         Measure(name, time, item, spelling=typed if plain == times else "")
         for time, typed in parse_series(plain, parameters)
     ]
 
 
-def _without_units(times: str, parameters: Mapping[str, float], time_unit: str) -> str:
+def _without_units(
+    times: str, parameters: Mapping[str, float], time_unit: str, units: TypedUnits | None
+) -> str:
     """A list or a range in the model's own unit."""
     pieces = re.split(r"([,:])(?![^(]*\))", times.strip(" []"))
-    found = [converted(piece, time_unit, parameters) for piece in pieces]
+    found = [converted(piece, time_unit, parameters, units) for piece in pieces]
+    for piece, each in zip(pieces, found, strict=True):
+        each.require("time", piece.strip())
     if not any(each.has_units for each in found):
         return times
-    for piece, each in zip(pieces, found, strict=True):
-        require_dimension(each.dimension, "time", piece.strip())
+    for piece in pieces:
         # In 1,5 y and in 10,000 h the unit is hardly meant for the last number alone.
         if NUMBER.fullmatch(piece.strip()) and float(piece) != 0:
             raise ModelError(

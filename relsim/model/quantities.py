@@ -3,20 +3,37 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Container
-from typing import Literal, NamedTuple
+from collections.abc import Container, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from relsim.errors import ModelError
 from relsim.model import units
-from relsim.model.expressions import NO_COMMAS
+from relsim.model.dimensions import UNKNOWN, Powers, powers_of
+from relsim.model.expressions import NAME, NO_COMMAS, NUMBER, evaluate
+
+if TYPE_CHECKING:
+    from relsim.model.model import Model
 
 Dimension = Literal["time", "rate"]
 
+_POWER_OF_TIME = {"time": 1, "rate": -1, None: 0}
+_NUMBER = r"(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+\u2212]?[0-9]++)?+"
+_PIECE = rf"{_NUMBER}|[-+\u2212*/\s]"
+_BRACKETS = rf"\((?:{_PIECE}|\((?:{_PIECE}){{1,50}}+\)){{1,50}}+\)"
+_WHOLE_BASE = r"(?:[2-9]|[1-9][0-9]++)(?:\.0*+)?+\s*+\*\*\s*+[-+\u2212]?\s*+"
+_UNIT = r"\s*(?P<per>/\s*|per\s+)?(?P<word>[^\W\d_]+)(?![\w(])"
+_QUOTED = r"'(?:[^']|'')*'|\"[^\"]*\""
 _QUANTITY = re.compile(
-    r"(?<![\w.])(?P<number>(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+\u2212]?[0-9]++)?+)"
-    r"\s*(?P<per>/\s*|per\s+)?(?P<word>[^\W\d_]+)(?![\w(])|'(?:[^']|'')*'|\"[^\"]*\""
+    rf"(?<![\w.])(?P<amount>(?P<base>{_WHOLE_BASE})?(?:{_NUMBER}|{_BRACKETS})){_UNIT}|{_QUOTED}"
 )
+_OPERATOR_BEFORE = re.compile(
+    rf"(?P<above>(?<![\w.]){_NUMBER})?\s*+(?P<operator>/|\*\*|\^)\s*+(?P<sign>[-+\u2212]?)\s*+$"
+)
+_POWER_AFTER = re.compile(r"\s*(\*\*|\^|⁻)")
+_MIXED_NUMBER = re.compile(r"\s*[1-9]\d*\s*\+\s*\d\s*/\s*\d\d?\s*[^\W\d_]+\s*")
 _AFTER_COMMA = re.compile(r"(?<=\d,)")
+_SMALL_DIVISOR = 100  # 1/2 y may well be half a year, but 1/1000 h is hardly 3.6 s
 
 
 class Converted(NamedTuple):
@@ -25,6 +42,36 @@ class Converted(NamedTuple):
     dimension: Dimension | None
     """That of a text which is just one quantity, or a number over one."""
     has_units: bool
+    powers: Powers = UNKNOWN
+
+    def require(self, wanted: Dimension | None, typed: str) -> None:
+        """Refuse a text of another dimension, or one whose unit was meant otherwise."""
+        self.require_as_meant(wanted, typed)
+        require_dimension(self.dimension, wanted, typed)
+
+    def require_as_meant(self, wanted: Dimension | None, typed: str) -> None:
+        if self.powers.is_misread(_POWER_OF_TIME[wanted]):
+            if self.dimension is None:
+                raise ModelError(f"'{typed:.60}' can be read in two ways; {self.powers.remark}")
+            raise ModelError(f"{_mismatch(self.dimension, wanted, typed)}; {self.powers.remark}")
+
+    def may_be_misread(self, wanted: Dimension | None) -> bool:
+        """Whether the other reading fits too, for some dimension of the names with no unit."""
+        return self.powers._replace(suspect=True).is_misread(_POWER_OF_TIME[wanted])
+
+
+@dataclass
+class TypedUnits:
+    """What is left of the units that a model was typed with, once they are worked in."""
+
+    parameters: dict[str, Converted] = field(default_factory=dict)
+    """Those that have a unit, of their own or through others."""
+    quantities: dict[str, float] = field(default_factory=dict)
+    """The number that each quantity became, for `verify` to check."""
+
+
+def typed_units(model: Model) -> TypedUnits:
+    return model.derived("typed units", TypedUnits)
 
 
 def size_of(unit: str, per: bool, time_unit: str) -> tuple[float, Dimension] | None:
@@ -41,47 +88,151 @@ def size_of(unit: str, per: bool, time_unit: str) -> tuple[float, Dimension] | N
     return (1 / ratio, "rate") if per else (ratio, "time")
 
 
-def converted(text: str, time_unit: str, names: Container[str]) -> Converted:
-    """`names` are the parameters and places. One of them is never taken for a unit."""
-    found: list[tuple[Dimension, str]] = []
+def converted(
+    text: str, time_unit: str, names: Container[str], typed: TypedUnits | None = None
+) -> Converted:
+    """`names` are the parameters and places. One of them is never taken for a unit.
 
-    def plain(match: re.Match[str]) -> str:
-        word = match["word"]
-        if word is None or word in names:
-            return match[0]
-        if (size := size_of(word, bool(match["per"]), time_unit)) is None:
-            return match[0]
-        found.append((size[1], match[0]))
-        before = text[: match.start()].rstrip()
-        if _AFTER_COMMA.match(text, match.start()) and before.count("(") == before.count(")"):
-            raise ModelError(f"'{text:.60}' has a comma; {NO_COMMAS}")
-        if match["per"] and before.endswith(("/", "**")):
-            raise ModelError(f"'{text}' can be read in two ways; put the rate in brackets")
-        value = float(match["number"].replace("\u2212", "-"))
-        return f"{value * size[0]:.15g}"
+    A unit belongs to the number before it, to brackets of numbers, or to a power of a whole
+    number, such as `10**-3`. `typed` gives the units of parameters, and is told the quantities.
+    """
+    known = typed.parameters if typed else {}
+    if text.strip() in known:
+        return known[text.strip()]._replace(text=text, has_units=False)
+    found: dict[str, _Quantity] = {}
+    plain, outline, done = [], [], 0
+    for match in _QUANTITY.finditer(text):
+        if match["word"] is None:  # the name of a place
+            plain.append(text[done : match.end()])
+            outline += [text[done : match.start()], "1"]
+        elif quantity := _read(match, time_unit, names):
+            found[label := f"_quantity{len(found)}"] = quantity
+            plain += [text[done : match.start()], quantity.number]
+            outline += [text[done : match.start()], f" {label} "]
+        else:
+            continue
+        done = match.end()
+    if not found and not (known and known.keys() & set(NAME.findall(text))):
+        return Converted(text, None, False)
+    if typed:
+        typed.quantities |= {each.typed: float(each.number.strip("()")) for each in found.values()}
+    return Converted(
+        "".join([*plain, text[done:]]),
+        _whole_dimension(text, list(found.values())),
+        bool(found),
+        _powers("".join([*outline, text[done:]]), found, known),
+    )
 
-    result = _QUANTITY.sub(plain, text)
+
+class _Quantity(NamedTuple):
+    typed: str
+    number: str
+    dimension: Dimension
+    powers: Powers
+    is_power: bool
+
+
+def _read(match: re.Match[str], time_unit: str, names: Container[str]) -> _Quantity | None:
+    text, word = match.string, match["word"]
+    if word in names or (unit := size_of(word, bool(match["per"]), time_unit)) is None:
+        return None
+    if _AFTER_COMMA.match(text, match.start()) and (
+        text.count("(", 0, match.start()) == text.count(")", 0, match.start())
+    ):
+        raise ModelError(f"'{text:.60}' has a comma; {NO_COMMAS}")
+    digits = match["amount"].replace("\u2212", "-")
+    amount = float(digits) if NUMBER.fullmatch(digits) else evaluate(digits, {})
+    if amount != 1 and _POWER_AFTER.match(text, match.end()):
+        raise ModelError(
+            f"'{text:.60}' has a power of a unit; write a rate as {digits}/{word}, and any other "
+            "power with brackets, as in (2 d)**2"
+        )
+    size, dimension = unit
+    number = f"{amount * size:.15g}"
+    return _Quantity(
+        match[0],
+        f"({number})" if amount < 0 else number,
+        dimension,
+        _readings(match, amount, size, _POWER_OF_TIME[dimension]),
+        bool(match["base"]),
+    )
+
+
+def _readings(match: re.Match[str], amount: float, size: float, power: int) -> Powers:
+    """Its dimension as we read it, and if its unit is meant for all of a quotient or a power."""
+    text, word, own = match.string, match["word"], frozenset({power})
+    before = _OPERATOR_BEFORE.search(text, max(match.start() - 40, 0), match.start())
+    if before is None:
+        if text[match.end() :].rstrip() == "-1":  # as a reciprocal unit is often typed
+            remark = f"write a rate as {match['amount']}/{word}"
+            return Powers(own, frozenset({-power}), remark, has_unit=True)
+        return Powers(own, has_unit=True)
+    if before["operator"] == "^":
+        raise ModelError(f"'{text:.60}' is not a number or an expression; write a power as **")
+    if match["per"] and not (size == 1 and before["sign"]):
+        raise ModelError(f"'{text:.60}' can be read in two ways; put the rate in brackets")
+    head = f"{before['above'] or 'x'}{before['operator']}{before['sign']}"
+    whole = f"({head}{match['amount']}){'' if before['above'] else ' * 1'} {word}"
+    if is_mixed := size != 1 and _MIXED_NUMBER.fullmatch(text):
+        whole = f"({text[: match.end('amount')].strip()}) {word}"
+    remark = (
+        f"in {head}{match[0]} the unit belongs to {match['amount']} alone: write {head}({match[0]})"
+        f" if that is meant, and otherwise {whole}"
+    )
+    if before["operator"] == "**":
+        read, other, suspect = frozenset({0}), own, True
+    else:
+        read, other = own, frozenset({-power} if amount != 1 else ())
+        suspect = bool(before["above"]) and amount < _SMALL_DIVISOR
+    if is_mixed:
+        raise ModelError(f"'{text:.60}' can be read in two ways; {remark}")
+    if size == 1:  # both readings give one number
+        read |= other
+    return Powers(read, other, remark, has_unit=True, suspect=suspect and size != 1)
+
+
+def _whole_dimension(text: str, found: list[_Quantity]) -> Dimension | None:
     if len(found) != 1:
-        return Converted(result, None, bool(found))
-    (dimension, quantity), whole = found[0], text.strip().lstrip("+-")
-    if re.fullmatch(rf"[\d.]+\s*/\s*{re.escape(quantity)}", whole):  # 1/2 d is not half a day
-        return Converted(result, "rate" if dimension == "time" else "time", True)
-    return Converted(result, dimension if quantity == whole else None, True)
+        return None
+    quantity, whole = found[0], text.strip().lstrip("+-")
+    if not whole.endswith(quantity.typed):
+        return None
+    head = whole.removesuffix(quantity.typed)
+    if not quantity.is_power and re.fullmatch(r"[\d.]+\s*/\s*", head):  # 1/2 d is not half a day
+        return "rate" if quantity.dimension == "time" else "time"
+    is_scientific = quantity.is_power and re.fullmatch(r"[1-9](\.\d*)?\s*\*\s*", head)
+    return quantity.dimension if is_scientific or not head else None
+
+
+def _powers(outline: str, found: Mapping[str, _Quantity], known: Mapping[str, Converted]) -> Powers:
+    def of_name(name: str) -> Powers:
+        if name in found:
+            return found[name].powers
+        return known[name].powers._replace(suspect=False) if name in known else UNKNOWN
+
+    powers = powers_of(outline, of_name)
+    if powers is None:  # too long to follow, or unreadable, which its own reader will say
+        doubts = (each.powers for each in found.values() if each.powers.other - each.powers.read)
+        if doubt := next(doubts, None):
+            raise ModelError(f"it cannot be read; {doubt.remark}")
+    return powers or UNKNOWN
 
 
 def require_dimension(given: Dimension | None, wanted: Dimension | None, text: str) -> None:
     if given is not None and given != wanted:
-        remedies = {
-            "time": "give a time, such as 3 d",
-            "rate": "give a rate, such as 200 FIT or 0.5/y",
-            None: "give a plain number",
-        }
-        raise ModelError(f"'{text}' is a {given}; {remedies[wanted]}")
+        raise ModelError(_mismatch(given, wanted, text))
+
+
+def _mismatch(given: Dimension, wanted: Dimension | None, text: str) -> str:
+    remedies = {
+        "time": "give a time, such as 3 d",
+        "rate": "give a rate, such as 200 FIT or 0.5/y",
+        None: "give a plain number",
+    }
+    return f"'{text}' is a {given}; {remedies[wanted]}"
 
 
 def split_unit(text: str) -> tuple[str, bool, str] | None:
     """The number of a text that is one quantity, whether it is per its unit, and the unit."""
-    match = _QUANTITY.fullmatch(text.removeprefix("-"))
-    if match is None or match["word"] is None:
-        return None
-    return "-" * text.startswith("-") + match["number"], bool(match["per"]), match["word"]
+    match = re.fullmatch(rf"(?P<number>-?{_NUMBER}){_UNIT}", text)
+    return None if match is None else (match["number"], bool(match["per"]), match["word"])

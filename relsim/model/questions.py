@@ -20,6 +20,7 @@ from relsim.model.measures import (
     Measure,
     parse_measures,
 )
+from relsim.model.quantities import typed_units
 from relsim.model.structure import Assembly
 from relsim.model.total_rewards import ENDLESS, why_endless
 from relsim.model.views import sequences
@@ -41,7 +42,7 @@ def meant(model: Model, entry: object) -> list[Measure]:
     found = (
         [entry]
         if isinstance(entry, Measure)
-        else parse_measures(entry, model.parameters, model.time_unit)
+        else parse_measures(entry, model.parameters, model.time_unit, typed_units(model))
     )
     items = _items(model, found[0])
     if len(items) * len(found) > _MOST_FIGURES:

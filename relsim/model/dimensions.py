@@ -1,0 +1,164 @@
+"""Dimensional analysis of an expression, to tell what a unit in it was meant to belong to.
+
+In `1/2 y` the unit may belong to the 2, which gives a rate, or to the quotient, which gives a time.
+We read the first. Where only the second has the dimension that is wanted, the text is refused.
+Nothing else is refused here, since a plain number may stand for a time or a rate in the model's
+own unit, as in `1e-6 * 1 y`.
+"""
+
+from __future__ import annotations
+
+import ast
+import functools
+import re
+import warnings
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+from relsim.model.expressions import NAME
+
+_PYTHON = {"&&": " and ", "||": " or ", "!": " not ", "=": "=="}
+_OF_NETS = re.compile(r"&&|\|\||!(?!=)|(?<![<>=!])=(?!=)")
+_KEYWORDS = ("and", "or", "not", "if", "else")
+_LIKE_A_SUM = ("min", "max", "abs", "neg", "mean", "add", "sub", "mod", "floor", "ceil")
+_ARGUMENTS = {  # the powers of time in the arguments of functions; those of all others are 0
+    ("exponential", 2): (-1, 1),
+    ("weibull", 4): (1, 0, 1, 1),
+    ("glm", 4): (0, -1, -1, 1),
+    ("periodic_test", 4): (-1, 1, 1, 1),
+    ("periodic_test", 5): (-1, -1, 1, 1, 1),
+}
+
+
+class Powers(NamedTuple):
+    """The powers of time that a value may have: 1 for a time, -1 for a rate."""
+
+    read: frozenset[float] = frozenset({0})
+    other: frozenset[float] = frozenset()
+    """If some unit in it was meant for a whole quotient or power."""
+    remark: str = ""
+    """What to tell the user about that unit."""
+    has_unit: bool = False
+    loose: bool = False
+    """It has a factor that may be a time, a rate or neither."""
+    suspect: bool = False
+    """The other reading is as natural as ours, as in `lam * 1/2 y`."""
+
+    def is_misread(self, wanted: float) -> bool:
+        if wanted in self.read or wanted not in self.widened(self.other):
+            return False
+        return self.suspect or wanted not in self.widened(self.read)
+
+    def widened(self, powers: frozenset[float]) -> frozenset[float]:
+        return _sums(powers, (-1, 0, 1)) if self.loose else powers
+
+    def raised(self, exponent: float) -> Powers:
+        read, other = (frozenset(p * exponent for p in side) for side in (self.read, self.other))
+        return self._replace(read=read, other=other)
+
+
+UNKNOWN = Powers(loose=True)
+"""Of a name with no unit."""
+
+
+def powers_of(text: str, of_name: Callable[[str], Powers]) -> Powers | None:
+    """Those of an expression or of a net's formula; None if it cannot be followed."""
+    names: list[str] = []
+
+    def placeholder(match: re.Match[str]) -> str:
+        if match[0].lower() in _KEYWORDS:
+            return match[0].lower()
+        names.append(match[0])
+        return f"_{len(names) - 1}"
+
+    source = _OF_NETS.sub(lambda match: _PYTHON[match[0]], NAME.sub(placeholder, text))
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            tree = ast.parse(" ".join(source.split()), mode="eval")
+        return _Walk(names, of_name).powers(tree.body)
+    except (SyntaxError, ValueError, RecursionError, MemoryError):
+        return None
+
+
+class _Walk:
+    def __init__(self, names: list[str], of_name: Callable[[str], Powers]) -> None:
+        self._names, self._of_name = names, of_name
+
+    def powers(self, node: ast.expr) -> Powers:
+        match node:
+            case ast.Name():
+                return self._of_name(self._names[int(node.id[1:])])
+            case ast.UnaryOp():
+                return self.powers(node.operand)
+            case ast.BinOp(op=ast.Mult()):
+                return _product(self.powers(node.left), self.powers(node.right))
+            case ast.BinOp(op=ast.Div()):
+                return _product(self.powers(node.left), self.powers(node.right).raised(-1))
+            case ast.BinOp(op=ast.Pow()):
+                return self._power(node.left, node.right)
+            case ast.BinOp():
+                return _sum([self.powers(node.left), self.powers(node.right)])
+            case ast.IfExp():
+                return _sum([self.powers(node.body), self.powers(node.orelse)])
+            case ast.Call(func=ast.Name() as callee):
+                arguments = [self.powers(argument) for argument in node.args]
+                return _call(self._names[int(callee.id[1:])], arguments)
+        return Powers()
+
+    def _power(self, base: ast.expr, exponent: ast.expr) -> Powers:
+        above = self.powers(exponent)
+        if above.has_unit:  # its other reading, if it has one, is that of the whole power
+            return above if above.read == {0} else _plain([above], [0])
+        try:
+            return self.powers(base).raised(float(ast.literal_eval(exponent)))
+        except (ValueError, TypeError, OverflowError):
+            return _product(self.powers(base), UNKNOWN)
+
+
+def _call(name: str, arguments: list[Powers]) -> Powers:
+    if not arguments:
+        return Powers()
+    if name in _LIKE_A_SUM or name == "ite":
+        return _sum(arguments)
+    if name == "sqrt":
+        return arguments[0].raised(0.5)
+    if name in ("mul", "div", "pow"):
+        return UNKNOWN
+    return _plain(arguments, _ARGUMENTS.get((name, len(arguments)), [0] * len(arguments)))
+
+
+def _plain(arguments: list[Powers], wanted: Iterable[float]) -> Powers:
+    """A plain number; but with a misread argument, one that only the other reading gives."""
+    for argument, power in zip(arguments, wanted, strict=True):
+        if argument.is_misread(power):
+            return Powers(frozenset(), frozenset({0}), argument.remark, has_unit=True)
+    return Powers()
+
+
+def _sums(first: Iterable[float], second: Iterable[float]) -> frozenset[float]:
+    # Far powers are dropped, so that a long product cannot make the sets large.
+    return frozenset(a + b for a in first for b in second if abs(a + b) <= 8)
+
+
+def _product(a: Powers, b: Powers) -> Powers:
+    return Powers(
+        _sums(a.read, b.read),
+        _sums(a.other, b.read | b.other) | _sums(a.read, b.other),
+        a.remark or b.remark,
+        a.has_unit or b.has_unit,
+        a.loose or b.loose,
+        a.suspect or b.suspect,
+    )
+
+
+def _sum(terms: list[Powers]) -> Powers:
+    """A term with no unit takes the dimension of the others."""
+    if not (with_units := [term for term in terms if term.has_unit]):
+        return Powers(loose=any(term.loose for term in terms))
+    return functools.reduce(_common, with_units)
+
+
+def _common(a: Powers, b: Powers) -> Powers:
+    read_a, other_a, read_b, other_b = (t.widened(s) for t in (a, b) for s in (t.read, t.other))
+    other = (other_a & (read_b | other_b)) | (read_a & other_b)
+    return Powers(read_a & read_b, other, a.remark or b.remark, has_unit=True)
