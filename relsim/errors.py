@@ -44,7 +44,7 @@ class LimitError(RelsimError):
 
 
 class ModelWarning(UserWarning):
-    """Something in a model file is valid but has no effect."""
+    """Something in a model file is valid, but has no effect or may not have the one meant."""
 
 
 def suggestion(word: object, known: Iterable[str], otherwise: str | None = None) -> str:

@@ -79,7 +79,7 @@ def laws_of(
         for result in own:
             if result.kind != "approximate" and not math.isnan(result.value):
                 figures.setdefault(result.engine, {})[measure] = result
-    cases = list(_cases(model, list(results)))
+    cases = [case for case in _cases(model, list(results)) if _of_one_system(model, case)]
     for engine, given in figures.items():
         tested += filter(None, (_tested(case, engine, given) for case in cases))
     for measure, bound in bounds.items():
@@ -91,6 +91,13 @@ def laws_of(
         *(law for law in tested if not law.holds),
         *(Law(law=w, engine=e, measures=tuple(m), holds=True) for (w, e), m in kept.items()),
     )
+
+
+def _of_one_system(model: Model, case: _Case) -> bool:
+    """A common cause of worn parts is rewritten in one way for early times, in another for late."""
+    if not model.common_causes:
+        return True
+    return len({model.views.split_by_hazard(measure) for measure in case.measures}) == 1
 
 
 def _out_of_range(measure: Measure, result: Result) -> Iterator[Law]:

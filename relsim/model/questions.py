@@ -55,6 +55,8 @@ def meant(model: Model, entry: object) -> list[Measure]:
             raise ModelError(f"{measure} needs a time in this model; write it as {measure}@1000")
         if measure.time is None and measure.name == "reward":
             _require_an_end(model.views.whole, measure)
+        if model.common_causes:
+            model.views.warn_about(measure)
     return measures
 
 

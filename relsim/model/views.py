@@ -7,17 +7,16 @@ from __future__ import annotations
 
 import dataclasses
 import math
-from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+import warnings
+from typing import TYPE_CHECKING, NamedTuple
 
-from relsim.model.common_cause import share_of
+from relsim.errors import ModelWarning
+from relsim.model.cause_lowering import Splits, without_common_causes
 from relsim.model.components import Component
 from relsim.model.event_tree import Fork
 from relsim.model.fault_tree import FaultTree
 from relsim.model.gates import And, Constant, Gate, Not, Or
 from relsim.model.measures import Measure
-from relsim.model.rewards import OF_PARTS, Reward
-from relsim.model.structure import Assembly
 from relsim.model.validation import fresh_name
 
 if TYPE_CHECKING:
@@ -37,8 +36,12 @@ class Views:
 
     def __init__(self, model: Model) -> None:
         self._model = model
-        self._made: dict[tuple[str, str], Model] = {}
-        self.whole = _without_common_causes(model) if model.common_causes else model
+        self._made: dict[tuple[str, str, frozenset[str]], Model] = {}
+        self.whole = without_common_causes(model) if model.common_causes else model
+        """With its common causes split as for the long run."""
+        self._splits = Splits(model)
+        self._wholes = {frozenset[str](): self.whole}
+        self._told: set[str] = set()
         parts = model.components.values()
         self._calendars = {(c.first or c.every, c.every) for p in parts if (c := p.inspection)}
         self._calendars |= {(r.every, r.every) for p in parts if (r := p.replacement) and r.every}
@@ -60,21 +63,35 @@ class Views:
                 return View(self.whole, dataclasses.replace(measure, time=nearest))
         if measure.time and self._calendars:
             measure = dataclasses.replace(measure, time=self._with_its_dates(measure.time))
+        if (by_hazard := self.split_by_hazard(measure)) not in self._wholes:
+            self._wholes[by_hazard] = without_common_causes(self._model, by_hazard)
+        whole = self._wholes[by_hazard]
         if measure.item is None or measure.item_kind not in ("gate", "sequence"):
-            return View(self.whole, measure)
-        key = measure.item_kind, measure.item
+            return View(whole, measure)
+        key = measure.item_kind, measure.item, by_hazard
         if measure.item_kind == "gate":
             if key not in self._made:
-                self._made[key] = self.whole.with_top(measure.item)
+                self._made[key] = whole.with_top(measure.item)
             return View(self._made[key], dataclasses.replace(measure, item=None))
-        tree = self.whole.structure
+        tree = whole.structure
         assert isinstance(tree, FaultTree)
         event, sequence = sequences(tree)[measure.item]
         if key not in self._made:
-            self._made[key] = _of_sequence(self.whole, tree, event, sequence)
+            self._made[key] = _of_sequence(whole, tree, event, sequence)
         frequency = tree.event_trees[event].frequency or 0.0
         factor = frequency if measure.name == "sequence_frequency" else 1.0
         return View(self._made[key], Measure("unavailability", measure.time), factor)
+
+    def split_by_hazard(self, measure: Measure) -> frozenset[str]:
+        """The common causes that are not split for this measure as they are in `whole`."""
+        return self._splits.by_hazard(measure)
+
+    def warn_about(self, measure: Measure) -> None:
+        """Say, once, where the measure's plain system departs from what the user gave."""
+        for remark in self._splits.remarks(measure):
+            if remark not in self._told:
+                self._told.add(remark)
+                warnings.warn(remark, ModelWarning, stacklevel=2)
 
 
 def sequences(tree: FaultTree) -> dict[str, tuple[str, str]]:
@@ -84,41 +101,6 @@ def sequences(tree: FaultTree) -> dict[str, tuple[str, str]]:
         for event, forks in tree.event_trees.items()
         for sequence in forks.sequences
     }
-
-
-def _without_common_causes(model: Model) -> Model:
-    assert isinstance(model.structure, Assembly)
-    parts = dict(model.components)
-    causes: dict[str, tuple[str, ...]] = {}
-    outage, rewards = model.outage, dict(model.rewards)
-    for label, group in model.common_causes.items():
-        # What is said by name of every member holds for their cause too.
-        if not isinstance(outage.suspend, bool) and all(map(outage.suspends, group.members)):
-            outage = dataclasses.replace(outage, suspend=[*outage.suspend, label])
-        rewards = {name: _priced(reward, label, group.members) for name, reward in rewards.items()}
-        whole = parts[group.members[0]]
-        parts[label] = share_of(whole, group.beta)
-        parts |= dict.fromkeys(group.members, share_of(whole, 1 - group.beta))
-        causes |= dict.fromkeys(group.members, (label,))
-    structure = model.structure.with_causes(causes)
-    return model.replace(
-        structure=structure,
-        components=parts,
-        outage=outage,
-        rewards=rewards,
-        common_causes={},
-        measures=(),
-        claims=(),
-    )
-
-
-def _priced(reward: Reward, cause: str, members: Sequence[str]) -> Reward:
-    changes: dict[str, Any] = {}
-    for key in OF_PARTS:
-        prices = {reward.of(key, member) for member in members}
-        if isinstance(given := getattr(reward, key), Mapping) and len(prices) == 1 and any(prices):
-            changes[key] = {**given, cause: prices.pop()}
-    return dataclasses.replace(reward, **changes)
 
 
 def _of_sequence(model: Model, tree: FaultTree, event: str, sequence: str) -> Model:

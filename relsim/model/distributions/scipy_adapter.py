@@ -74,10 +74,15 @@ def as_distribution(key: str, given: Any) -> Distribution:
     return _twin(given) or ScipyDistribution(given)
 
 
-def _twin(frozen: Any) -> Distribution | None:
+def arguments_of(frozen: Any) -> dict[str, Any]:
+    """Its shapes, `loc` and `scale` by name, however they were passed."""
     shapes = (frozen.dist.shapes or "").replace(",", " ").split()
     positional = dict(zip([*shapes, "loc", "scale"], frozen.args, strict=False))
-    given = {"loc": 0.0, "scale": 1.0, **positional, **frozen.kwds}
+    return {"loc": 0.0, "scale": 1.0, **positional, **frozen.kwds}
+
+
+def _twin(frozen: Any) -> Distribution | None:
+    given = arguments_of(frozen)
     loc, scale = given["loc"], given["scale"]
     match frozen.dist.name:
         case "uniform":

@@ -1,0 +1,153 @@
+"""From a model with common causes to a plain one, with the split that suits each measure."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from collections.abc import Container, Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from relsim.model.blocks import Series
+from relsim.model.common_cause import crossover, is_transitional, overlap_remark, split, worn_life
+from relsim.model.fault_tree import FaultTree
+from relsim.model.gates import Or
+from relsim.model.measures import Measure
+from relsim.model.rewards import OF_PARTS, Reward
+from relsim.model.structure import Assembly, Logic, in_order
+
+if TYPE_CHECKING:
+    from relsim.model.model import Model
+
+_OF_FIRST_FAILURE = (
+    *("reliability", "unreliability", "hazard", "mttf", "lifetime_variance", "life_quantile"),
+)
+
+
+class Splits:
+    """Chooses, for each measure, how to split the members that age and are repaired."""
+
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        self._members = {n: model.components[g.members[0]] for n, g in model.common_causes.items()}
+        self._worn = {n: life for n, part in self._members.items() if (life := worn_life(part))}
+        self._fatal: dict[str | None, set[str]] = {}
+
+    def by_hazard(self, measure: Measure) -> frozenset[str]:
+        """The groups whose members are in their first life for most of what the measure sees."""
+        if not self._worn:
+            return frozenset()
+        time, first = self._horizon(measure), self._in_first_life(measure)
+        return frozenset(
+            label for label, life in self._worn.items() if label in first or time <= crossover(life)
+        )
+
+    def remarks(self, measure: Measure) -> Iterator[str]:
+        """Where the plain model does not keep what the user gave for a member."""
+        yield from self._overlaps
+        if not self._worn:
+            return
+        time, first = self._horizon(measure), self._in_first_life(measure)
+        from_new = measure.name in _OF_FIRST_FAILURE or self._model.outage.renewal
+        shocked = {name for shock in self._model.shocks.values() for name in shock.hits}
+        for label, life in self._worn.items():
+            group = self._model.common_causes[label]
+            if label in first or group.beta == 0:
+                continue
+            if is_transitional(life, time) or (from_new and time == math.inf):
+                yield (
+                    f"common cause {label}: its members age and are repaired, so a beta factor "
+                    "keeps their failures only early in their first life and over many lives; "
+                    f"{measure.name} may lie between, where the common share is approximate. To "
+                    "state the cause exactly, use a shock"
+                )
+            elif time > crossover(life) and shocked.intersection(group.members):
+                yield (
+                    f"common cause {label}: shocks renew its ageing members, so the common share "
+                    "of their failures is approximate. To state the cause exactly, use a shock"
+                )
+
+    @cached_property
+    def _overlaps(self) -> list[str]:
+        model, remarks = self._model, []
+        for label, group in model.common_causes.items():
+            part = self._members[label]
+            is_alone = not part.crew and not any(map(model.outage.suspends, group.members))
+            if remark := overlap_remark(part, group.beta, is_alone=is_alone):
+                remarks.append(
+                    f"common cause {label}: {remark}, since its own failure and the common one "
+                    "can overlap. To state the cause exactly, make it a component or a shock"
+                )
+        return remarks
+
+    def _horizon(self, measure: Measure) -> float:
+        if measure.time is not None:
+            return measure.time
+        discount = self._model.rewards[measure.reward].discount if measure.reward else 0.0
+        return 1 / discount if discount and measure.name == "reward" else math.inf
+
+    def _in_first_life(self, measure: Measure) -> set[str]:
+        """The groups in which the first failure of any member ends all that the measure sees."""
+        if measure.name not in _OF_FIRST_FAILURE and not self._model.outage.renewal:
+            return set()
+        gate = measure.item if measure.item_kind == "gate" else None
+        if gate not in self._fatal:
+            spared = self._with_redundancy(gate)
+            groups = self._model.common_causes
+            self._fatal[gate] = {n for n in self._worn if spared.isdisjoint(groups[n].members)}
+        return self._fatal[gate]
+
+    def _with_redundancy(self, gate: str | None) -> set[str]:
+        """The components that are not plainly in series with all the rest."""
+        structure = self._model.structure
+        if isinstance(structure, FaultTree) and gate:
+            nodes = in_order([gate], structure.gates)
+        elif isinstance(structure, Logic) and not getattr(structure, "event_trees", None):
+            nodes = structure.nodes
+        else:
+            return set(self._model.components)
+        fatal = {len(nodes) - 1}
+        for place in reversed(range(len(nodes))):
+            if place in fatal and isinstance(nodes[place].item, Series | Or):
+                fatal.update(nodes[place].inputs)
+        return {
+            node.item
+            for place, node in enumerate(nodes)
+            if isinstance(node.item, str) and place not in fatal
+        }
+
+
+def without_common_causes(model: Model, by_hazard: Container[str] = ()) -> Model:
+    """Repaired members that age are split by frequency, but for the groups in `by_hazard`."""
+    assert isinstance(model.structure, Assembly)
+    parts = dict(model.components)
+    causes: dict[str, tuple[str, ...]] = {}
+    outage, rewards = model.outage, dict(model.rewards)
+    for label, group in model.common_causes.items():
+        # What is said by name of every member holds for their cause too.
+        if not isinstance(outage.suspend, bool) and all(map(outage.suspends, group.members)):
+            outage = dataclasses.replace(outage, suspend=[*outage.suspend, label])
+        rewards = {name: _priced(reward, label, group.members) for name, reward in rewards.items()}
+        whole = parts[group.members[0]]
+        own, parts[label] = split(whole, group.beta, by_frequency=label not in by_hazard)
+        parts |= dict.fromkeys(group.members, own)
+        causes |= dict.fromkeys(group.members, (label,))
+    structure = model.structure.with_causes(causes)
+    return model.replace(
+        structure=structure,
+        components=parts,
+        outage=outage,
+        rewards=rewards,
+        common_causes={},
+        measures=(),
+        claims=(),
+    )
+
+
+def _priced(reward: Reward, cause: str, members: Sequence[str]) -> Reward:
+    changes: dict[str, Any] = {}
+    for key in OF_PARTS:
+        prices = {reward.of(key, member) for member in members}
+        if isinstance(given := getattr(reward, key), Mapping) and len(prices) == 1 and any(prices):
+            changes[key] = {**given, cause: prices.pop()}
+    return dataclasses.replace(reward, **changes)
