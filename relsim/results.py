@@ -65,6 +65,11 @@ class Result:
         make_plain(self)
         for key in ("value", "low", "high"):
             object.__setattr__(self, key, float(getattr(self, key)))
+        for key, plain in (("time", float), ("replications", int), ("events", int)):
+            if type(given := getattr(self, key)) not in (int, plain, type(None)):
+                object.__setattr__(self, key, plain(given))
+        for key in ("measure", "engine", "note", "run_length"):
+            object.__setattr__(self, key, str(getattr(self, key) or ""))
         object.__setattr__(self, "precise", bool(self.precise))
         object.__setattr__(self, "built_on", _names(self.built_on))
 
@@ -83,7 +88,9 @@ class Declined:
     """Whether raising a limit could get an answer."""
 
     def __post_init__(self) -> None:
-        make_plain(self)
+        for key in ("measure", "engine", "reason"):
+            object.__setattr__(self, key, str(getattr(self, key)))
+        object.__setattr__(self, "at_limit", bool(self.at_limit))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -157,7 +164,12 @@ def with_lineage(answer: Result | Declined, engine: Any) -> Result | Declined:
     """The answer, with what the engine that gave it says that it is `built_on`."""
     if isinstance(answer, Declined):
         return answer
-    return replace(answer, built_on=(*answer.built_on, *_names(getattr(engine, "built_on", ()))))
+    return replace(answer, built_on=(*answer.built_on, *built_on(engine)))
+
+
+def built_on(engine: Any) -> tuple[str, ...]:
+    """The names in an engine's `built_on`, which it need not have."""
+    return _names(getattr(engine, "built_on", None) or ())
 
 
 def _names(given: str | Iterable[str]) -> tuple[str, ...]:
@@ -167,22 +179,23 @@ def _names(given: str | Iterable[str]) -> tuple[str, ...]:
 def make_plain(record: Any) -> None:
     """Put Python's own values in place of the numpy scalars in a frozen dataclass."""
     for key, value in vars(record).items():
-        if type(value).__module__ == "numpy":
+        if type(value).__module__ == "numpy" and value.ndim == 0:
             object.__setattr__(record, key, value.item())
 
 
-def figure_text(value: float, width: float = 0.0) -> str:
+def figure_text(value: float, width: float = 0.0, *, digits: int = 0) -> str:
     """A number to ten digits, or to those that an interval of this width leaves any meaning.
 
-    A probability near 1 keeps as many digits of its distance from 1.
+    A probability near 1 keeps as many digits of its distance from 1. No number has fewer
+    significant digits than `digits`.
     """
     if math.isnan(value):
         return "-"
     if value < 0:
-        return "-" + figure_text(-value, width)
+        return "-" + figure_text(-value, width, digits=digits)
     if value == 0 or math.isinf(value):
         return f"{value:g}"
-    digits = 10
+    least, digits = digits, 10
     if 0 < width < math.inf:
         digits = max(math.floor(math.log10(value)) - math.floor(math.log10(width)) + 2, 2)
     elif width:
@@ -190,7 +203,7 @@ def figure_text(value: float, width: float = 0.0) -> str:
     elif 0.999 < value < 1:
         digits = 7 - math.floor(math.log10(1 - value))
     whole = math.floor(math.log10(value)) + 1
-    digits = min(max(digits, whole if whole <= 9 else 0), 15)
+    digits = max(min(max(digits, whole if whole <= 9 else 0), 15), least)
     return f"{value:{'#' if width else ''}.{digits}g}".removesuffix(".")
 
 

@@ -26,6 +26,7 @@ from relsim.model.measures import Measure
 from relsim.model.model import Model
 from relsim.results import figure_text
 from scenarios.catalogue import load, path
+from verify.claims import excludes
 
 _MARK = re.compile(r"Should be (\S+?)[:.;,]?(?:\s+(.*))?")
 
@@ -101,20 +102,17 @@ def misprints(name: str) -> list[Misprint]:
 def _surprises(report: verify.Report, marked: Sequence[Misprint]) -> Iterator[tuple[str, str]]:
     left = {(misprint.measure, misprint.claimed): misprint for misprint in marked}
     for check in report.checks:
-        about = (
-            check.measure if check.claimed is None else f"claim {check.measure} = {check.claimed}"
-        )
         misprint = left.pop((check.measure, check.claimed or ""), None)
         if misprint is None or check.verdict not in ("agree", "disagree"):
             if check.verdict != "agree":
-                yield check.verdict, f"{about}: {check.verdict}; {check.reason}"
+                yield check.verdict, f"{check.about}: {check.verdict}; {check.reason}"
         elif check.verdict == "agree":
-            yield "disagree", f"{about}: it is marked as wrong, but {check.reason}"
+            yield "disagree", f"{check.about}: it is marked as wrong, but {check.reason}"
         else:
             # A broken engine would disagree with a misprint too.
-            low, high = Claim(misprint.right).span(measure_of(check.measure) or Measure("mttf"))
+            right = Claim(misprint.right).range(measure_of(check.measure) or Measure("mttf"))
             for result in report.of(check.measure):
-                if result.kind != "approximate" and (result.high < low or result.low >= high):
+                if result.kind != "approximate" and excludes(result, right):
                     gives = f"{result.engine} gives {figure_text(result.value)}"
                     yield "disagree", f"{check.measure} should be {misprint.right}, but {gives}"
     for measure, _ in left:

@@ -13,7 +13,7 @@ from relsim.errors import ModelError
 from relsim.formats.text import decode, read_bytes, write_text
 from relsim.model.measures import Measure, parse_measures
 from relsim.results import Kind, Result, Results, json_record
-from verify.verdicts import apart, quote
+from verify.intervals import apart, digits_to_part, quote
 
 Figures = Mapping[str, Result]
 
@@ -43,7 +43,9 @@ def changes(before: Figures, now: Figures) -> Iterator[str]:
         elif math.isnan(now[label].value) and not math.isnan(old.value):
             yield f"{label} has no estimate any more; in the baseline {quote(old)}"
         elif apart(_measure(label), old, now[label]):
-            yield f"{label} has changed: {quote(now[label])}, but in the baseline {quote(old)}"
+            digits = digits_to_part((old.low, old.high), now[label])
+            new, was = quote(now[label], digits), quote(old, digits)
+            yield f"{label} has changed: {new}, but in the baseline {was}"
     yield from (f"{label} is not in the baseline" for label in now if label not in before)
 
 

@@ -20,10 +20,11 @@ from relsim.model.model import Model
 from relsim.results import Declined, Kind, Origin, Result
 from relsim.settings import settings_from
 from verify import registry
+from verify.claims import judge_claim
 from verify.design_trials import second_estimates
 from verify.report import Check, Report
 from verify.run import check
-from verify.verdicts import judge_claim, judge_engines
+from verify.verdicts import judge_engines
 
 Labelled = TypeVar("Labelled", Result, Declined, Check)
 
@@ -61,7 +62,8 @@ def check_design(problem: Problem, *, engines: Any = None, **settings: Any) -> R
         own = _stated(label, len(solution) if figure == _COUNT else solution[place - 1][figure])
         if not any(r.measure == label and r.engine == own.engine for r in results):
             results.append(own)
-        checks.append(_on_claim(solution, claim, own, parts[sorted(places).index(place)]))
+        part = parts[sorted(places).index(place)]
+        checks.append(_on_claim(solution, claim, own, part, options.tolerance))
     first = solution.best
     return DesignReport(
         model=problem.name,
@@ -175,10 +177,12 @@ def _kind_of(figure: str) -> Measure:
     return Measure("reliability" if figure in _PROBABILITIES else "reward")
 
 
-def _on_claim(solution: Solution, claim: Claim, own: Result, part: Report) -> Check:
+def _on_claim(
+    solution: Solution, claim: Claim, own: Result, part: Report, tolerance: float
+) -> Check:
     figure = figure_and_place(own.measure)[0]
     among = Check(measure=own.measure, subject="engines", verdict=part.verdict, reason="")
-    found = judge_claim(_kind_of(figure), claim, [own], among)
+    found = judge_claim(_kind_of(figure), claim, [own], among, tolerance)
     found = dataclasses.replace(found, measure=own.measure)
     if solution.optimal:
         return found
@@ -190,4 +194,15 @@ def _on_claim(solution: Solution, claim: Claim, own: Result, part: Report) -> Ch
         return dataclasses.replace(
             found, verdict="inconclusive", reason=f"{found.reason}, but that is {solution.status}"
         )
-    return dataclasses.replace(found, caveat=solution.status)
+    if found.verdict == "agree" and not _any_better_design_meets(solution, claim, figure):
+        reason = f"{found.reason}, but a better design may not meet it: that is {solution.status}"
+        return dataclasses.replace(found, verdict="inconclusive", reason=reason, resolution=None)
+    caveat = "; ".join(filter(None, (found.caveat, solution.status)))
+    return dataclasses.replace(found, caveat=caveat)
+
+
+def _any_better_design_meets(solution: Solution, claim: Claim, figure: str) -> bool:
+    """Whether a requirement leaves the objective free to improve. Other claims set no limit."""
+    if figure != solution.objective or solution.front:
+        return True
+    return (claim.at_most if figure in _MAXIMISED else claim.at_least) is None

@@ -11,7 +11,7 @@ from relsim.errors import LimitError, ModelError, UnsupportedError
 from relsim.model.measures import Measure
 from relsim.model.model import Model
 from relsim.model.validation import non_negative, refuse
-from relsim.results import Declined, Kind, Result
+from relsim.results import Declined, Kind, Result, built_on
 
 Function = Callable[[Model, Measure], Any]
 
@@ -32,6 +32,7 @@ class FunctionEngine:
     ) -> None:
         self.function = function
         self.name = name or str(getattr(function, "__name__", "function"))
+        self.built_on = built_on(function)
         listed = [measures] if isinstance(measures, str) else measures
         self._measures = None if listed is None else [_measure_name(word) for word in listed]
         self._relative = non_negative("relative_error", relative_error)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from relsim.results import Results, json_record
+from relsim.results import Results, json_record, make_plain
 
 Verdict = Literal["agree", "disagree", "inconclusive", "unchecked"]
 
@@ -27,6 +27,30 @@ class Check:
     """On `disagree`, the one engine that is at odds with the others, if the evidence shows one."""
     reproduce: str | None = None
     """On `disagree`, the command that shows it again; a Python call where no command can."""
+    resolution: float | None = None
+    """How closely the figure was confirmed: the least tolerance at which the engines agree.
+
+    On a claim that holds, the relative half-width of the interval that bears it out.
+    """
+    distance: float | None = None
+    """From the best figure to a claim, or to its nearer limit; relative, as tolerances are."""
+    claimed_value: float | None = None
+    """The claimed figure as a number in the model's unit. A requirement has its limits instead."""
+    at_least: float | None = None
+    at_most: float | None = None
+    digits: int | None = None
+    """Where figures conflict, the significant digits that it takes to show that."""
+
+    def __post_init__(self) -> None:
+        make_plain(self)
+
+    @property
+    def about(self) -> str:
+        """The measure or the claim, as messages name it."""
+        if self.claimed is None:
+            return self.measure
+        is_requirement = self.at_least is not None or self.at_most is not None
+        return f"claim {self.measure}{' ' if is_requirement else ' = '}{self.claimed}"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,6 +63,9 @@ class Law:
     holds: bool
     reason: str = ""
     """The figures that break it."""
+
+    def __post_init__(self) -> None:
+        make_plain(self)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,23 +89,24 @@ class Report(Results):
         # A figure that only an optimiser gives has a verdict on its claim, and no other.
         verdicts = {check.measure: check for check in self.checks[::-1]}
         verdicts |= {check.measure: check for check in self.checks if check.subject == "engines"}
-        rows = [
-            {**row, "verdict": check.verdict, "reason": check.reason}
-            for row in super().to_rows()
-            for check in [verdicts[row["measure"]]]
-        ]
+        rows = [_with_verdict(row, verdicts[row["measure"]]) for row in super().to_rows()]
         for check in self.checks:
             if check.claimed is not None or check.measure not in self:
-                row = {"model": self.model, "measure": check.measure}
+                row: dict[str, Any] = {"model": self.model, "measure": check.measure}
                 if check.claimed is not None:
                     row |= {"engine": "claim", "kind": "claimed"}
-                value = None if check.claimed is None else float(check.claimed)
-                rows.append(
-                    {**row, "value": value, "verdict": check.verdict, "reason": check.reason}
-                )
+                row |= {"value": check.claimed_value, "low": check.at_least, "high": check.at_most}
+                rows.append(_with_verdict(row, check) | {"distance": check.distance})
         return rows
 
     def to_dict(self) -> dict[str, Any]:
         checks = [json_record(check) for check in self.checks]
         laws = [{**json_record(law), "measures": list(law.measures)} for law in self.laws]
         return {**super().to_dict(), "checks": checks, "laws": laws, "verdict": self.verdict}
+
+
+def _with_verdict(row: dict[str, Any], check: Check) -> dict[str, Any]:
+    """Its `verdict` and `reason` come right after the `note`, where readers by position look."""
+    first = {key: value for key, value in row.items() if key not in ("run_length", "built_on")}
+    verdict = {"verdict": check.verdict, "reason": check.reason}
+    return first | verdict | row | {"resolution": check.resolution}

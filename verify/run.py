@@ -26,11 +26,12 @@ from relsim.model.model import Measures, Model
 from relsim.results import Origin, Result
 from relsim.settings import settings_from
 from verify import registry
+from verify.claims import judge_claim
 from verify.evidence import Evidence
 from verify.laws import laws_of
 from verify.report import Report
 from verify.reproduction import Run
-from verify.verdicts import heeding_laws, judge_claim, judge_engines
+from verify.verdicts import heeding_laws, judge_engines
 
 if TYPE_CHECKING:
     from relsim.design import Problem
@@ -110,7 +111,8 @@ def _judged(
     checks = []
     for (measure, own), among in zip(results.items(), heeding_laws(verdicts, laws), strict=True):
         claims = [claim for claimed, claim in model.claims if claimed == measure]
-        checks += [among, *(judge_claim(measure, claim, own, among) for claim in claims)]
+        checks.append(among)
+        checks += [judge_claim(measure, claim, own, among, options.tolerance) for claim in claims]
     return Report(
         model=found.model,
         results=found.results,

@@ -1,34 +1,79 @@
-"""The rules that turn results into verdicts. They know kinds of result, never engines by name."""
+"""The verdict among the engines. Its rules know kinds of result, never engines by name."""
 
 from __future__ import annotations
 
 import dataclasses
+import functools
 import itertools
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
 
-from relsim.model.claims import Claim
+from relsim.formats.summary import share_text
 from relsim.model.measures import Measure
-from relsim.results import Result, figure_text
-from verify.report import Check, Law, Verdict
+from relsim.results import Result
+from verify.independence import Independence
+from verify.intervals import (
+    EXACT_TOLERANCE,
+    apart,
+    digits_to_part,
+    half_width,
+    is_narrow,
+    is_within,
+    miss,
+    quote,
+    resolution,
+)
+from verify.report import Check, Law
 
-EXACT_TOLERANCE = 1e-9
-_ROUGH = 0.05
+__all__ = [
+    "EXACT_TOLERANCE",
+    "apart",
+    "confirming_pair",
+    "contradicting_approximation",
+    "heeding_laws",
+    "is_contested",
+    "judge_engines",
+    "quote",
+]
 
-
-class _Finding(NamedTuple):
-    verdict: Verdict
-    reason: str
-    caveat: str = ""
-    alone: str | None = None
+Pair = tuple[Result, Result]
 
 
 def judge_engines(
     measure: Measure, results: Sequence[Result], others_declined: str, tolerance: float
 ) -> Check:
-    finding = _among_engines(measure, results, others_declined, tolerance)
-    return Check(measure=str(measure), subject="engines", **finding._asdict())
+    """Whether the results for one measure contradict or confirm each other, and how closely."""
+    found = functools.partial(Check, measure=str(measure), subject="engines")
+    independence = Independence(results)
+    if conflicts := _conflicts(measure, results):
+        reason, digits = _contrast(*conflicts[0]), max(map(_digits, conflicts))
+        if alone := _lone_engine(conflicts, independence):
+            *others, last = (r.engine for pair in conflicts for r in pair if r.engine != alone)
+            reason += f"; {alone} stands alone against {', '.join(others)} and {last}"
+        return found(verdict="disagree", reason=reason, alone=alone, digits=digits)
+    if pair := contradicting_approximation(measure, results, tolerance):
+        reason = (
+            f"{_contrast(*pair)}: the approximation misses the simulation by more than "
+            f"{100 * tolerance:g}%, and nothing shows which is wrong"
+        )
+        return found(verdict="inconclusive", reason=reason, digits=_digits(pair))
+    pairs = list(itertools.combinations(results, 2))
+    if all(independence.common_bases(*pair) for pair in pairs):
+        reason = f"{_who_applies(results, independence)}: {others_declined}".removesuffix(": ")
+        return found(verdict="unchecked", reason=reason)
+    gaps = [pair for pair in pairs if apart(measure, *pair)]
+    caveat = f"approximation error: {_contrast(*gaps[-1])}" if gaps else ""
+    if pair := confirming_pair(measure, results, tolerance):
+        within = resolution(measure, *pair)
+        match = f"{pair[0].engine} and {pair[1].engine} match within {share_text(within, up=True)}"
+        return found(verdict="agree", reason=match, caveat=caveat, resolution=within)
+    reason = _shortfall(measure, results, independence, tolerance)
+    witnesses = (pair for pair in _candidates(results) if not independence.shared(*pair))
+    within = min((resolution(measure, *pair) for pair in witnesses), default=math.inf)
+    if not tolerance < within < 1:
+        return found(verdict="inconclusive", reason=reason, caveat=caveat)
+    reason += f"; so far the engines match only within {share_text(within, up=True)}"
+    return found(verdict="inconclusive", reason=reason, caveat=caveat, resolution=within)
 
 
 def heeding_laws(checks: Sequence[Check], laws: Sequence[Law]) -> list[Check]:
@@ -48,7 +93,11 @@ def heeding_laws(checks: Sequence[Check], laws: Sequence[Law]) -> list[Check]:
         reasons.append(f"{own[0].engine} breaks the law that {own[0].law}: {own[0].reason}")
         sole = own[0].engine if len({law.engine for law in own}) == 1 else None
         return dataclasses.replace(
-            check, verdict="disagree", reason="; ".join(reasons), alone=check.alone or sole
+            check,
+            verdict="disagree",
+            reason="; ".join(reasons),
+            alone=check.alone or sole,
+            resolution=None,
         )
 
     return [heeding(c, broken[c.measure]) if c.measure in broken else c for c in checks]
@@ -57,50 +106,44 @@ def heeding_laws(checks: Sequence[Check], laws: Sequence[Law]) -> list[Check]:
 def is_contested(measure: Measure, results: Sequence[Result]) -> bool:
     """Whether the engines disagree, and it takes more evidence to say which stands alone."""
     conflicts = _conflicts(measure, results)
-    return bool(conflicts) and _lone_engine(conflicts) is None
+    return bool(conflicts) and _lone_engine(conflicts, Independence(results)) is None
 
 
-def confirming_pair(
+def confirming_pair(measure: Measure, results: Sequence[Result], tolerance: float) -> Pair | None:
+    """The two independent results that match most closely, if that is within the tolerance."""
+    independence = Independence(results)
+    pairs = [p for p in _matching(measure, results, tolerance) if not independence.shared(*p)]
+    # Differences in rounding error do not choose among exact engines.
+    return min(pairs, key=lambda p: max(resolution(measure, *p), EXACT_TOLERANCE), default=None)
+
+
+def contradicting_approximation(
     measure: Measure, results: Sequence[Result], tolerance: float
-) -> tuple[Result, Result] | None:
-    """Two engines that match within the tolerance, one a simulator wherever one has run."""
-    simulated = any(result.kind == "simulated" for result in results)
-    for first, second in itertools.combinations(results, 2):
-        if simulated and "simulated" not in (first.kind, second.kind):
-            continue
-        scale = max(measure.scale(first.value), measure.scale(second.value))
-        rounding = 0.0 if math.isinf(scale) else 1e-12 * abs(first.value)
-        if first.kind == second.kind == "exact" and 0 in (first.value, second.value):
-            rounding = scale  # nothing is within a share of zero, so their stated errors decide
-        close = first.value == second.value or (
-            abs(first.value - second.value) <= tolerance * scale + rounding < math.inf
-        )
-        if first.precise and second.precise and close and not apart(measure, first, second):
+) -> Pair | None:
+    """An approximation, and a simulation whose interval it misses by more than the tolerance."""
+    for first, second in itertools.product(results, results):
+        kinds = first.kind == "approximate" and second.kind == "simulated"
+        if kinds and miss(measure, (first.low, first.high), second) > tolerance:
             return first, second
     return None
 
 
-def _among_engines(
-    measure: Measure, results: Sequence[Result], others_declined: str, tolerance: float
-) -> _Finding:
-    if conflicts := _conflicts(measure, results):
-        reason = _contrast(*conflicts[0])
-        if alone := _lone_engine(conflicts):
-            *others, last = (r.engine for pair in conflicts for r in pair if r.engine != alone)
-            reason += f"; {alone} stands alone against {', '.join(others)} and {last}"
-        return _Finding("disagree", reason, alone=alone)
-    gaps = [pair for pair in itertools.combinations(results, 2) if apart(measure, *pair)]
-    gap = f"approximation error: {_contrast(*gaps[-1])}" if gaps else ""
-    if len(results) < 2:
-        who = f"only {results[0].engine} applies" if results else "no engine applies"
-        return _Finding("unchecked", f"{who}: {others_declined}".removesuffix(": "))
-    if pair := confirming_pair(measure, results, tolerance):
-        match = f"{pair[0].engine} and {pair[1].engine} match within {100 * tolerance:g}%"
-        return _Finding("agree", match, gap)
-    return _Finding("inconclusive", _shortfall(measure, results, tolerance), gap)
+def _candidates(results: Sequence[Result]) -> list[Pair]:
+    """The pairs that could confirm a figure: one is a simulator, wherever one has run."""
+    pairs = list(itertools.combinations(results, 2))
+    return [pair for pair in pairs if "simulated" in (pair[0].kind, pair[1].kind)] or pairs
 
 
-def _conflicts(measure: Measure, results: Sequence[Result]) -> list[tuple[Result, Result]]:
+def _matching(measure: Measure, results: Sequence[Result], tolerance: float) -> list[Pair]:
+    return [
+        (first, second)
+        for first, second in _candidates(results)
+        if first.precise and second.precise
+        if is_within(resolution(measure, first, second), tolerance)
+    ]
+
+
+def _conflicts(measure: Measure, results: Sequence[Result]) -> list[Pair]:
     """The pairs that cannot both be right. Only an exact figure refutes an approximation."""
     return [
         (first, second)
@@ -110,113 +153,65 @@ def _conflicts(measure: Measure, results: Sequence[Result]) -> list[tuple[Result
     ]
 
 
-def _lone_engine(conflicts: Sequence[tuple[Result, Result]]) -> str | None:
-    """The engine that is in every conflict, and that two others contradict.
+def _lone_engine(conflicts: Sequence[Pair], independence: Independence) -> str | None:
+    """The engine that is in every conflict, and that two independent others contradict.
 
-    An approximation is no witness, since it may be built on the engine that it sides with.
+    An approximation is no witness, since its error is only an estimate.
     """
     for suspect in conflicts[0]:
         if all(any(r is suspect for r in pair) for pair in conflicts):
             others = [r for pair in conflicts for r in pair if r is not suspect]
-            if sum(other.kind != "approximate" for other in others) >= 2:
+            witnesses = [other for other in others if other.kind != "approximate"]
+            if not all(independence.shared(*two) for two in itertools.combinations(witnesses, 2)):
                 return suspect.engine
     return None
 
 
+def _digits(pair: Pair) -> int:
+    return digits_to_part((pair[0].low, pair[0].high), pair[1])
+
+
 def _contrast(first: Result, second: Result) -> str:
-    return f"{quote(first)}, but {quote(second)}"
+    digits = _digits((first, second))
+    return f"{quote(first, digits)}, but {quote(second, digits)}"
 
 
-def apart(measure: Measure, first: Result, second: Result) -> bool:
-    """Whether two figures differ by more than their errors allow."""
-    if first.low <= second.high and second.low <= first.high:
-        return False
-    if first.kind == second.kind == "exact":
-        scale = min(measure.scale(first.value), measure.scale(second.value))
-        return abs(first.value - second.value) > EXACT_TOLERANCE * scale or math.isinf(scale)
-    return True
+def _who_applies(results: Sequence[Result], independence: Independence) -> str:
+    if len(results) < 2:
+        return f"only {results[0].engine} applies" if results else "no engine applies"
+    names = ", ".join(result.engine for result in results)
+    return f"only related engines apply ({names}), since {independence.shared(*results[:2])}"
 
 
-def _shortfall(measure: Measure, results: Sequence[Result], tolerance: float) -> str:
-    if short := [result for result in results if not result.precise]:
-        first = min(short, key=lambda result: result.kind != "simulated")
-        size = next((measure.scale(r.value) for r in results if r.kind == "exact"), 0.0)
-        if size > 0 and first.replications and measure.scale(first.value) == 0:
-            # The bound from seeing nothing falls in step with the replications.
-            need = first.replications * (first.high - first.low) / size / tolerance**2
-            return (
-                f"{first.engine}: seeing no such event gives only a bound; at the exact value, "
-                f"reaching {100 * tolerance:g}% takes about {need:.2g} replications"
-            )
-        return f"{first.engine}: {first.note or 'its interval is wider than the tolerance'}"
-    return (
-        f"no two estimates are within {100 * tolerance:g}% of each other; four times the "
-        "replications, or half the --tolerance, should settle it"
+def _shortfall(
+    measure: Measure, results: Sequence[Result], independence: Independence, tolerance: float
+) -> str:
+    """Why nothing confirms a figure that nothing contradicts."""
+    wide = [result for result in results if not is_narrow(measure, result, tolerance)]
+    wide.sort(key=lambda result: result.kind != "simulated")
+    reasons = []
+    if related := _matching(measure, results, tolerance):
+        shared = independence.shared(*related[0])
+        reasons.append(f"{shared}, so that their match confirms nothing")
+    if wide:
+        reasons.append(f"{wide[0].engine}: {_why_wide(measure, wide[0], results, tolerance)}")
+    return "; ".join(reasons) or (
+        f"no two independent estimates are within {100 * tolerance:g}% of each other; four times "
+        "the replications, or half the --tolerance, should settle it"
     )
 
 
-def quote(result: Result) -> str:
-    """An engine's figure in words."""
-    if result.kind == "exact":
-        return f"{result.engine} gives {figure_text(result.value)}"
-    width = result.high - result.low
-    ends = (figure_text(end, width) for end in (result.low, result.high))
-    return f"{result.engine} gives {' to '.join(ends)}"
-
-
-def judge_claim(
-    measure: Measure, claim: Claim, results: Sequence[Result], among_engines: Check
-) -> Check:
-    finding = _on_claim(measure, claim, results, among_engines)
-    return Check(measure=str(measure), subject="claim", claimed=claim.text, **finding._asdict())
-
-
-def _on_claim(
-    measure: Measure, claim: Claim, results: Sequence[Result], among_engines: Check
-) -> _Finding:
-    low, high = claim.span(measure)
-    # An approximation's error is an estimate, so it neither confirms nor refutes a claim.
-    evidence = [result for result in results if result.kind != "approximate"]
-    if not evidence:
-        return _Finding("unchecked", "no exact or simulated figure stands beside it")
-    against = [result for result in evidence if _excludes(result, low, high)]
-    if among_engines.verdict == "disagree" and len(against) < max(len(evidence), 2):
-        return _Finding(
-            "inconclusive", "the engines disagree, so there is no true value to hold it against"
+def _why_wide(measure: Measure, wide: Result, results: Sequence[Result], tolerance: float) -> str:
+    size = next((measure.scale(r.value) for r in results if r.kind == "exact"), 0.0)
+    if size > 0 and wide.replications and measure.scale(wide.value) == 0 < wide.high - wide.low:
+        # The bound from seeing nothing falls in step with the replications.
+        need = wide.replications * (wide.high - wide.low) / size / tolerance**2
+        return (
+            "seeing no such event gives only a bound; at the exact value, "
+            f"reaching {100 * tolerance:g}% takes about {need:.2g} replications"
         )
-    if against:
-        return _Finding("disagree", quote(against[0]))
-    best = min(
-        evidence,
-        key=lambda r: (_is_rough(measure, r), r.kind != "exact", not r.precise, r.high - r.low),
-    )
-    if _is_rough(measure, best) and not low <= best.low <= best.high <= high:
-        return _Finding("inconclusive", f"{quote(best)}, with too wide an error to confirm it")
-    if best.kind == "exact":
-        return _Finding("agree", quote(best))
-    if not best.precise:
-        return _Finding("inconclusive", f"{quote(best)}; {best.note}")
-    if (low <= best.low and best.high <= high) or best.low == best.high:
-        return _Finding("agree", quote(best))
-    if claim.tolerance is None:
-        return _Finding("agree", quote(best), "digits finer than that interval are not tested")
-    return _Finding(
-        "inconclusive",
-        f"{quote(best)}, which reaches beyond the claim's own tolerance; try --tolerance "
-        f"{claim.tolerance / 4:.2g}",
-    )
-
-
-def _is_rough(measure: Measure, result: Result) -> bool:
-    """Whether it is exact in name only, by the error that it states."""
-    allowed = _ROUGH * measure.scale(result.value) + 1e-12 * abs(result.value)
-    return result.kind == "exact" and result.high - result.low > 2 * allowed
-
-
-def _excludes(result: Result, low: float, high: float) -> bool:
-    """Whether the result rules out every value from `low` up to, but short of, `high`."""
-    if low == math.inf:
-        return result.high < math.inf
-    # An exact 0.99 is not 0.98 cut short, though its rounding error reaches just below 0.99.
-    sharp = result.kind == "exact" and result.high - result.low < 1e-3 * (high - low)
-    return result.high < low or (result.high if sharp else result.low) >= high
+    if wide.note and not wide.precise:
+        return wide.note
+    if is_within(half_width(measure, wide), tolerance):
+        return "it does not vouch for its interval"
+    return "its interval is wider than the tolerance"

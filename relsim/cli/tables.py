@@ -53,6 +53,8 @@ def print_results(outcome: Results | Sweep, time_unit: str) -> None:
     settings = [[figure_text(v)] for v in outcome.values] if isinstance(outcome, Sweep) else [[]]
     checks = [check for run in runs if isinstance(run, Report) for check in run.checks]
     width = 4 if any(result.kind != "exact" for run in runs for result in run) else 2
+    if any(check.claimed is not None for check in checks):
+        width = max(width, 3)  # a claim's distance stands under the intervals
     leading = [plain(outcome.parameter)] if isinstance(outcome, Sweep) else []
     table = new_table(*leading, "measure", *["engine", "value", "interval", "runs"][:width])
     if checks:
@@ -91,17 +93,26 @@ def _rows(results: Results, time_unit: str) -> Iterator[tuple[str, list[str], Te
     for check in results.checks if isinstance(results, Report) else ():
         checks.setdefault(check.measure, []).append(check)
     rows: dict[str, list[list[str]]] = {label: [] for label in checks}
+    digits = summary.digits_for(check for own in checks.values() for check in own)
     for result in results:
-        rows.setdefault(result.measure, []).append(summary.result_cells(result))
+        shown = summary.result_cells(result, digits.get(result.measure, 0))
+        rows.setdefault(result.measure, []).append(shown)
     for label, cells in rows.items():
-        own = [
-            (check, Text(check.verdict, STYLES[check.verdict])) for check in checks.get(label, ())
-        ]
-        among = next((verdict for check, verdict in own if check.claimed is None), Text(""))
+        own = checks.get(label, [])
+        among = next((_verdict(check) for check in own if check.claimed is None), Text(""))
         first, *others = cells or [["none"]]
         yield plain(summary.heading(label, time_unit)), first, among
         yield from (("", row, Text("")) for row in others)
-        yield from (("", ["claim", c.claimed], verdict) for c, verdict in own if c.claimed)
+        for check in own:
+            if check.claimed is not None:
+                yield "", ["claim", check.claimed, summary.distance_text(check)], _verdict(check)
+
+
+def _verdict(check: Check) -> Text:
+    words: str = check.verdict
+    if check.verdict == "agree" and check.claimed is None and check.resolution is not None:
+        words += f" to {summary.share_text(check.resolution, up=True)}"
+    return Text(words, STYLES[check.verdict])
 
 
 def print_history(history: History) -> None:
@@ -119,7 +130,7 @@ def print_history(history: History) -> None:
 def _remarks_on_checks(checks: Iterable[Check]) -> list[str]:
     return summary.grouped(
         (
-            check.measure if check.claimed is None else f"claim {check.measure} = {check.claimed}",
+            check.about,
             f"{check.verdict}; {'; '.join(filter(None, (check.reason, check.caveat)))}",
         )
         for check in checks

@@ -13,8 +13,9 @@ from typing import Any
 from relsim.design.kinds import DIALECTS, KINDS
 from relsim.design.problem import Problem
 from relsim.errors import ModelError, ModelWarning
+from relsim.formats.claims import read_claim
 from relsim.formats.document import Entry, from_data, parse, require_few_repeats
-from relsim.formats.model_file import Overrides, read_claim, require_known_format, time_unit_of
+from relsim.formats.model_file import Overrides, require_known_format, time_unit_of
 from relsim.formats.numbers import Numbers
 from relsim.formats.structures import STRUCTURES
 from relsim.formats.text import decode_leniently, read_bytes

@@ -31,8 +31,8 @@ def describe(model: Model) -> dict[str, Any]:
     parts = {part: _component(part) for part in model.components.values()}
     claims = {
         str(measure): claim.text
-        if claim.tolerance is None
-        else {"value": claim.text, "tolerance": claim.tolerance}
+        if claim.is_bare
+        else _given(**claim.texts, tolerance=claim.tolerance)
         for measure, claim in model.claims
     }
     structure = model.structure

@@ -9,16 +9,14 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from relsim.errors import ModelError
+from relsim.formats.claims import read_claim
 from relsim.formats.document import Entry, require_few_repeats
 from relsim.formats.numbers import Numbers
 from relsim.formats.parts import SECTIONS, read_record
 from relsim.formats.structures import STRUCTURES
-from relsim.model.claims import Claim
 from relsim.model.disruptions import Outage
-from relsim.model.expressions import NUMBER, evaluate, with_decimal_point
-from relsim.model.measures import dimension_of
 from relsim.model.model import Model
-from relsim.model.quantities import converted, split_unit, typed_units
+from relsim.model.quantities import typed_units
 from relsim.model.structure import Structure
 
 FORMAT = 1
@@ -147,27 +145,3 @@ def require_known_format(root: Entry) -> None:
             f"format is {entry.value}, and this release reads format {FORMAT}; correct the "
             "number, or upgrade relsim"
         )
-
-
-def read_claim(label: str, entry: Entry, numbers: Numbers, time_unit: str) -> Claim:
-    detailed = isinstance(entry.value, dict)
-    fields = entry.fields(["value"], ["tolerance"]) if detailed else {"value": entry}
-    text = with_decimal_point(fields["value"].text("a number").replace("\u2212", "-"))
-    if numbers.time_unit and not time_unit and converted(text, "h", numbers.parameters).has_units:
-        raise entry.error(f"claim on {label}: it takes no unit here; give it in the time_unit")
-    if text.lower().lstrip("+.") in ("inf", "infinity"):
-        text = "inf"
-    elif not NUMBER.fullmatch(text) and not (
-        (parts := split_unit(text)) and parts[2] not in numbers.parameters
-    ):
-        with entry.placing(f"claim on {label}: "):
-            numbers.notice(text)
-            plain = converted(text, time_unit, numbers.parameters, numbers.typed)
-            if time_unit:
-                plain.require_as_meant(dimension_of(label), text)
-            text = f"{evaluate(plain.text, numbers.parameters):#.10g}"  # it has no typed digits
-            if plain.has_units and plain.dimension:  # which the model holds against the measure
-                text += (" " if plain.dimension == "time" else "/") + time_unit
-    tolerance = numbers.number(fields["tolerance"]) if "tolerance" in fields else None
-    with entry.placing(f"claim on {label}: "):
-        return Claim(text, tolerance=tolerance, time_unit=time_unit)

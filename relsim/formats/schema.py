@@ -131,7 +131,8 @@ def model_schema(structures: Mapping[str, Schema], records: Mapping[str, Schema]
     options = dict.fromkeys(("file", "sheet", "encoding", "decimal"), NAME)
     table = keys({**options, "columns": by_name(either(NAME, listed(NAME)))}, ["file"])
     parts = [sections["components"], {"type": "string"}, table]
-    claim = either(NUMBER, keys({"value": NUMBER, "tolerance": NUMBER}, ["value"]))
+    requirement = keys({"at_least": NUMBER, "at_most": NUMBER}) | {"minProperties": 1}
+    claim = either(NUMBER, keys({"value": NUMBER, "tolerance": NUMBER}, ["value"]), requirement)
     header: dict[str, Schema] = {
         "$schema": {"type": "string"},
         "format": {"const": FORMAT},

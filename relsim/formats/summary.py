@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from decimal import ROUND_CEILING, ROUND_HALF_EVEN, Context, Decimal
 from typing import Any
 
 from relsim.errors import ModelError
@@ -27,16 +29,50 @@ def heading(label: str, time_unit: str) -> str:
     return f"{label} ({unit})" if unit else label
 
 
-def result_cells(result: Result) -> list[str]:
-    """Its engine, value, interval and runs."""
+def result_cells(result: Result, digits: int = 0) -> list[str]:
+    """Its engine, value, interval and runs, to at least so many significant digits."""
     if result.kind == "exact":
-        return [result.engine, figure_text(result.value), "exact", ""]
+        return [result.engine, figure_text(result.value, digits=digits), "exact", ""]
     width = result.high - result.low
     if result.kind == "approximate":
         width /= 100  # a bound is a figure in its own right, however wide its interval
-    value, low, high = (figure_text(end, width) for end in (result.value, result.low, result.high))
+    ends = result.value, result.low, result.high
+    value, low, high = (figure_text(end, width, digits=digits) for end in ends)
     runs = "approximate" if result.kind == "approximate" else f"{result.replications or 0:,}"
-    return [result.engine, value, f"{low} to {high}", runs]
+    certain = result.kind == "simulated" and result.low == result.high
+    return [result.engine, value, "certain" if certain else f"{low} to {high}", runs]
+
+
+def digits_for(checks: Iterable[Any]) -> dict[str, int]:
+    """For each measure in conflict, the significant digits that show all its conflicts."""
+    found: dict[str, int] = {}
+    for check in checks:
+        found[check.measure] = max(found.get(check.measure, 0), check.digits or 0)
+    return found
+
+
+def share_text(share: float, *, up: bool = False) -> str:
+    """A relative amount to two digits, and as 1e-9 if it is less: rounding errors lie below.
+
+    Round a resolution `up`, so that it is never stated finer than it is.
+    """
+    if not math.isfinite(share):
+        return str(share)
+    context = Context(prec=2, rounding=ROUND_CEILING if up else ROUND_HALF_EVEN)
+    rounded = context.plus(Decimal(f"{max(share, 1e-9):.8g}")).normalize()
+    if 1e-4 <= float(rounded) < 1e4:
+        return f"{rounded.scaleb(2):,f}%"
+    return f"{rounded:e}".replace("+", "")
+
+
+def distance_text(check: Any) -> str:
+    """How far a claim is from the best figure, for a cell of a table."""
+    if check.distance is None or check.distance == math.inf:
+        return ""
+    if check.distance <= 1e-9:
+        return "<1e-9 off"
+    met = check.claimed_value is None and check.verdict == "agree"
+    return f"{share_text(check.distance)} {'margin' if met else 'off'}"
 
 
 def value_text(value: Any, within: bool = False) -> str:

@@ -138,6 +138,7 @@ class LifeTableEngine:
             time=measure.time,
             precise=shortfall <= 1,
             note=note,
+            built_on=(run.engine,),  # on a net, the stand-in for one of the `simulators`
         )
 
 

@@ -88,22 +88,26 @@ def verdicts(found: Findings) -> Iterator[Block]:
     split = {(s, c.measure) for s, c in checks if c.verdict == "disagree" and c.claimed is None}
     rows = []
     for setting, check in checks:
-        best = results[setting].get(check.measure, [])[:1]
         value = "".join(
-            summary.result_cells(r)[1] + f" ({r.kind})" * (r.kind != "exact") for r in best
+            summary.result_cells(r, check.digits or 0)[1] + f" ({r.kind})" * (r.kind != "exact")
+            for r in results[setting].get(check.measure, [])[:1]
         )
+        confirmed = check.resolution if check.verdict == "agree" and not check.claimed else None
         rows.append(
             [
                 check.verdict,
                 setting,
                 found.heading(check.measure),
                 "in dispute" if (setting, check.measure) in split else value,
+                "" if confirmed is None else summary.share_text(confirmed, up=True),
                 check.claimed or "",
+                summary.distance_text(check),
                 "; ".join(filter(None, (check.reason, check.caveat))),
             ]
         )
-    headers = ["verdict", f"at {found.parameter}", "measure", "value", "claimed", "evidence"]
-    yield from table(headers, rows, numbers=headers[1:2] + headers[3:5], verdicts="verdict")
+    numbers = ["value", "confirmed to", "claimed", "distance"]
+    headers = ["verdict", f"at {found.parameter}", "measure", *numbers, "evidence"]
+    yield from table(headers, rows, numbers=[headers[1], *numbers], verdicts="verdict")
     commands = {getattr(check, "reproduce", None): check.measure for _, check in checks}
     commands.pop(None, None)
     for command, measure in list(commands.items())[:5]:
@@ -114,18 +118,26 @@ def verdicts(found: Findings) -> Iterator[Block]:
 def unjudged(found: Findings) -> Iterator[Block]:
     judged = {check.measure for _, check in found.each("checks") if check.claimed is not None}
     claims = found.model.claims if found.model else ()
-    if left := [f"{m} = {claim.text}" for m, claim in claims if str(m) not in judged]:
+    left = [
+        f"{measure} {claim.text}" if claim.is_requirement else f"{measure} = {claim.text}"
+        for measure, claim in claims
+        if str(measure) not in judged
+    ]
+    if left:
         yield Gap(f"Claims that this run did not judge: {', '.join(left)}.")
 
 
 def figures(found: Findings) -> Iterator[Block]:
-    grouped: dict[tuple[str, str], list[Result]] = {}
-    for setting, result in found.each("results"):
-        grouped.setdefault((setting, found.heading(result.measure)), []).append(result)
+    grouped: dict[tuple[str, str], list[list[str]]] = {}
+    for setting, run in zip(found.settings, found.runs, strict=True):
+        digits = summary.digits_for(getattr(run, "checks", ()))
+        for result in run:
+            cells = summary.result_cells(result, digits.get(result.measure, 0))
+            grouped.setdefault((setting, found.heading(result.measure)), []).append(cells)
     rows = [
-        [*(("", "") if turn else labels), *summary.result_cells(result)]
-        for labels, results in grouped.items()
-        for turn, result in enumerate(results)
+        [*(("", "") if turn else labels), *cells]
+        for labels, own in grouped.items()
+        for turn, cells in enumerate(own)
     ]
     headers = [f"at {found.parameter}", "measure", "engine", "value", "interval", "runs"]
     yield from table(headers, rows, numbers=[headers[0], *headers[3:]])

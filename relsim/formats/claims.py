@@ -1,0 +1,60 @@
+"""The claims of a model file or a design file, read with the digits that they were typed with."""
+
+from __future__ import annotations
+
+import math
+
+from relsim.formats.document import Entry
+from relsim.formats.numbers import Numbers
+from relsim.model.claims import Claim
+from relsim.model.expressions import NUMBER, evaluate, with_decimal_point
+from relsim.model.measures import dimension_of
+from relsim.model.quantities import converted, split_unit
+
+_FIGURES = ("value", "at_least", "at_most")
+
+
+def read_claim(label: str, entry: Entry, numbers: Numbers, time_unit: str) -> Claim:
+    """A number, `{value, tolerance}`, or a requirement with `at_least`, `at_most` or both."""
+    detailed = isinstance(entry.value, dict)
+    fields = entry.fields(optional=[*_FIGURES, "tolerance"]) if detailed else {"value": entry}
+    texts = {
+        key: _typed(label, fields[key], numbers, time_unit, is_limit=key != "value")
+        for key in _FIGURES
+        if key in fields
+    }
+    tolerance = numbers.number(fields["tolerance"]) if "tolerance" in fields else None
+    with entry.placing(f"claim on {label}: "):
+        return Claim(tolerance=tolerance, time_unit=time_unit, **texts)
+
+
+def _typed(label: str, entry: Entry, numbers: Numbers, time_unit: str, is_limit: bool) -> str:
+    """One number as `Claim` takes it, with an expression worked out."""
+    text = with_decimal_point(entry.text("a number").replace("\u2212", "-"))
+    if numbers.time_unit and not time_unit and converted(text, "h", numbers.parameters).has_units:
+        raise entry.error(f"claim on {label}: it takes no unit here; give it in the time_unit")
+    if text.lower().lstrip("+.") in ("inf", "infinity"):
+        return "inf"
+    parts = split_unit(text)
+    if NUMBER.fullmatch(text.removesuffix("%").rstrip()) or (
+        parts and parts[2] not in numbers.parameters
+    ):
+        return text
+    with entry.placing(f"claim on {label}: "):
+        numbers.notice(text)
+        plain = converted(text, time_unit, numbers.parameters, numbers.typed)
+        if time_unit:
+            plain.require_as_meant(dimension_of(label), text)
+        value = evaluate(plain.text, numbers.parameters)
+    text = f"{value:.15g}" if is_limit else _to_ten_digits(value)
+    if plain.has_units and plain.dimension:  # which the model holds against the measure
+        text += (" " if plain.dimension == "time" else "/") + time_unit
+    return text
+
+
+def _to_ten_digits(value: float) -> str:
+    """An expression has no typed digits. Near 1 it keeps at least four of its distance from 1."""
+    if value == 0:
+        return "0"
+    nines = -math.floor(math.log10(1 - value)) - 1 if 0.9 < value < 1 else 0
+    return f"{value:#.{min(max(10, nines + 4), 16)}g}"

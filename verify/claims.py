@@ -1,0 +1,226 @@
+"""The verdict on a claimed figure or a requirement."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import NamedTuple
+
+from relsim.formats.summary import share_text
+from relsim.model.claims import Claim, Range
+from relsim.model.measures import Measure
+from relsim.results import Result
+from verify.intervals import (
+    EXACT_TOLERANCE,
+    digits_to_part,
+    half_width,
+    is_computed,
+    is_narrow,
+    is_within,
+    miss,
+    quote,
+    share,
+)
+from verify.report import Check, Verdict
+from verify.verdicts import contradicting_approximation
+
+_REACH = 1.8
+"""How many tolerances from a claim the interval that confirms it may reach.
+
+That leaves room for the error of the estimate beside its own half-width. At 5% it is 9%, so no
+claim passes that is 10% off, whether of itself or of the true value.
+"""
+_ROUNDING = 1e-12  # allowed to a point, which states no error of its own
+
+
+class _Finding(NamedTuple):
+    verdict: Verdict
+    reason: str
+    figure: Result | None = None
+    """The one that the claim is measured from."""
+    caveat: str = ""
+    digits: int | None = None
+
+
+def judge_claim(
+    measure: Measure,
+    claim: Claim,
+    results: Sequence[Result],
+    among_engines: Check,
+    tolerance: float,
+) -> Check:
+    """Whether the results bear a claim out, and how far it is from the best of them."""
+    finding = _finding(measure, claim, results, among_engines, tolerance)
+    check = Check(
+        measure=str(measure),
+        subject="claim",
+        verdict=finding.verdict,
+        reason=finding.reason,
+        caveat=finding.caveat,
+        digits=finding.digits,
+        claimed=claim.text,
+        claimed_value=None if claim.is_requirement else claim.value,
+        at_least=claim.at_least,
+        at_most=claim.at_most,
+    )
+    if finding.figure is None or math.isnan(finding.figure.value):
+        return check
+    distance, words = _distance(measure, claim, finding.figure.value)
+    within = half_width(measure, finding.figure)
+    caveats = [finding.caveat]
+    if finding.verdict == "agree" and claim.is_bare and distance > tolerance:
+        caveats.append("it holds only because it has so few digits")
+    return dataclasses.replace(
+        check,
+        reason="; ".join(filter(None, (finding.reason, words))),
+        caveat="; ".join(filter(None, caveats)),
+        distance=distance,
+        resolution=within if finding.verdict == "agree" and within < math.inf else None,
+    )
+
+
+def excludes(result: Result, allowed: Range) -> bool:
+    """Whether the result rules out every value for which a claim holds."""
+    low, high = result.low, result.high
+    if low == high and math.isfinite(low):
+        low, high = low - _ROUNDING * abs(low), high + _ROUNDING * abs(high)
+    # An exact 0.99 is not 0.98 cut short, though its rounding error reaches just below 0.99.
+    sharp = is_computed(result) and high - low < 1e-3 * (allowed.high - allowed.low)
+    if sharp and allowed.excluded is not None and low <= allowed.excluded <= high:
+        return True
+    return high < allowed.low or low > allowed.high
+
+
+def _finding(
+    measure: Measure, claim: Claim, results: Sequence[Result], among: Check, tolerance: float
+) -> _Finding:
+    allowed = claim.range(measure)
+    ranked = sorted(results, key=lambda result: _rank(measure, result, tolerance))
+    # An approximation's error is an estimate, so it neither confirms nor refutes a claim.
+    evidence = [result for result in ranked if result.kind != "approximate"]
+    if not evidence:
+        reason = "no exact or simulated figure stands beside it"
+        if not ranked:
+            return _Finding("unchecked", reason)
+        return _Finding("unchecked", f"{reason}, and {quote(ranked[0])}", ranked[0])
+    against = [result for result in evidence if excludes(result, allowed)]
+    if among.verdict == "disagree" and len(against) < max(len(evidence), 2):
+        reason = "the engines disagree, so there is no true value to hold it against"
+        return _Finding("inconclusive", reason)
+    dispute = contradicting_approximation(measure, results, tolerance)
+    if dispute and not (against and excludes(dispute[0], allowed)):
+        reason = f"{quote(dispute[0])}, but {quote(dispute[1])}, so the true value is in doubt"
+        return _Finding("inconclusive", reason)
+    if against:
+        return _refuted(measure, claim, against[0])
+    if claim.is_requirement:
+        finding = _on_requirement(measure, allowed, evidence, tolerance)
+    else:
+        finding = _on_figure(measure, claim, evidence, tolerance)
+    if finding.verdict == "agree" and not any(result.kind == "exact" for result in evidence):
+        # The last digits of a bare claim are finer than any approximation is meant to be.
+        slack = tolerance if claim.is_bare else 0.0
+        for other in (result for result in results if result.kind == "approximate"):
+            if miss(measure, allowed[:2], other) > slack:
+                reason = f"{finding.reason}, but {quote(other, digits_to_part(allowed[:2], other))}"
+                return _Finding("inconclusive", reason, finding.figure)
+    return finding
+
+
+def _rank(measure: Measure, result: Result, tolerance: float) -> tuple[bool, bool, float, float]:
+    """The best figure first: the first sharp exact one, or else the narrowest."""
+    within = max(half_width(measure, result), EXACT_TOLERANCE)
+    narrow = is_narrow(measure, result, tolerance)
+    width = 0.0 if narrow or math.isnan(result.value) else result.high - result.low
+    return (
+        not narrow,
+        math.isnan(result.value) or (narrow and result.kind != "exact"),
+        within,
+        width,
+    )
+
+
+def _refuted(measure: Measure, claim: Claim, result: Result) -> _Finding:
+    digits = digits_to_part(claim.range(measure)[:2], result)
+    caveat = ""
+    whole = claim.text.removesuffix(".0")
+    if claim.is_bare and whole.isdigit() and whole.endswith("0") and claim.value:
+        shorter = Claim(f"{Decimal(whole).normalize():e}".replace("+", ""))
+        if is_computed(result) and not excludes(result, shorter.range(measure)):
+            caveat = f"its last zeros count as digits, and {shorter.text} would hold"
+    return _Finding("disagree", quote(result, digits), result, caveat, digits or None)
+
+
+def _on_requirement(
+    measure: Measure, allowed: Range, evidence: Sequence[Result], tolerance: float
+) -> _Finding:
+    """All the intervals hold together, so that one inside puts the true value inside.
+
+    Its width does not matter, and a bound from seeing no failure will do.
+    """
+    for result in evidence:
+        # Narrow yet not `precise`, an interval has some other fault that its engine knows of.
+        doubted = not result.precise and is_within(half_width(measure, result), tolerance)
+        if _lies_in(measure, result, allowed) and not doubted and not math.isnan(result.value):
+            return _Finding("agree", quote(result), result)
+    best = evidence[0]
+    reason = f"{quote(best)}, which does not settle it"
+    return _Finding("inconclusive", "; ".join(filter(None, (reason, _need(best)))), best)
+
+
+def _on_figure(
+    measure: Measure, claim: Claim, evidence: Sequence[Result], tolerance: float
+) -> _Finding:
+    allowed, best = claim.range(measure), evidence[0]
+    if not is_narrow(measure, best, tolerance):
+        need = _need(best) or "that is too wide an error to confirm it"
+        return _Finding("inconclusive", f"{quote(best)}; {need}", best)
+    if _lies_in(measure, best, allowed):
+        return _Finding("agree", quote(best), best)
+    if claim.tolerance is not None:
+        reason = (
+            f"{quote(best)}, which reaches beyond the claim's own tolerance; try --tolerance "
+            f"{min(claim.tolerance, tolerance) / 4:.2g}"
+        )
+        return _Finding("inconclusive", reason, best)
+    reach = share(measure, max(best.high - claim.value, claim.value - best.low), claim.value)
+    if is_within(reach, _REACH * tolerance):
+        caveat = f"it is right within {share_text(reach, up=True)}, and finer digits are not tested"
+        return _Finding("agree", quote(best), best, caveat)
+    reason = (
+        f"{quote(best)}, which neither rules the claim out nor stays within "
+        f"{100 * _REACH * tolerance:g}% of it; try --tolerance {tolerance / 4:.2g}"
+    )
+    return _Finding("inconclusive", reason, best)
+
+
+def _need(result: Result) -> str:
+    return "" if result.precise else result.note
+
+
+def _lies_in(measure: Measure, result: Result, allowed: Range) -> bool:
+    """Whether an interval that meets the range lies in it, but for rounding error."""
+    if allowed.low <= result.low and result.high <= allowed.high:
+        return True
+    if not is_computed(result) or half_width(measure, result) > EXACT_TOLERANCE:
+        return False
+    return measure.scale(result.value) > 0 or allowed.low <= result.value <= allowed.high
+
+
+def _distance(measure: Measure, claim: Claim, figure: float) -> tuple[float, str]:
+    """From the figure to the claim, or to the nearer limit, as a share of the figure's scale."""
+    limits = [limit for limit in (claim.at_least, claim.at_most) if limit is not None]
+    stated = min(limits or [claim.value], key=lambda limit: abs(limit - figure))
+    gap = 0.0 if stated == figure else abs(stated - figure)
+    distance = share(measure, gap, figure)
+    subject = "the limit" if limits else "the claim"
+    if distance <= EXACT_TOLERANCE:
+        return distance, f"{subject} is within {share_text(distance)} of that"
+    if gap == math.inf:
+        return distance, ""
+    amount = f"{gap:.2g}" if distance == math.inf else share_text(distance)
+    if distance < math.inf and measure.is_probability and figure > 0.5:
+        amount += " of 1 - p"
+    return distance, f"{subject} is {amount} {'higher' if stated > figure else 'lower'}"
