@@ -110,10 +110,11 @@ def _surprises(report: verify.Report, marked: Sequence[Misprint]) -> Iterator[tu
             yield "disagree", f"{check.about}: it is marked as wrong, but {check.reason}"
         else:
             # A broken engine would disagree with a misprint too.
-            right = Claim(misprint.right).range(measure_of(check.measure) or Measure("mttf"))
+            measure = measure_of(check.measure) or Measure("mttf")
+            right = Claim(misprint.right).range(measure)
             for result in report.of(check.measure):
-                if result.kind != "approximate" and excludes(result, right):
+                if result.kind != "approximate" and excludes(measure, result, right):
                     gives = f"{result.engine} gives {figure_text(result.value)}"
                     yield "disagree", f"{check.measure} should be {misprint.right}, but {gives}"
-    for measure, _ in left:
-        yield "unchecked", f"the misprint of {measure} was not judged"
+    for label, _ in left:
+        yield "unchecked", f"the misprint of {label} was not judged"

@@ -79,7 +79,9 @@ def test_a_wrong_claim_without_a_mark_is_a_surprise(relsim_cli, catalogue_of):
     catalogue_of(MARKED.replace("CLAIMED", "0.8").replace("Should be", "Once"))
     outcome = relsim_cli("scenarios", "--verify", "case", "--json")
     assert (outcome.status, outcome.json["as_expected"]) == (1, False)
-    assert outcome.json["surprises"] == ["claim reliability = 0.8: disagree; bdd gives 0.9"]
+    assert outcome.json["surprises"] == [
+        "claim reliability = 0.8: disagree; bdd gives 0.9; the claim's 1 - p is 100% higher"
+    ]
 
 
 def test_a_run_that_settles_nothing_is_not_as_expected():

@@ -1,10 +1,10 @@
 """Claims and requirements: their digits, their evidence, and their way through files and tables."""
 
 import csv
+import json
 import math
 from decimal import ROUND_DOWN, ROUND_HALF_EVEN, ROUND_HALF_UP, Context, Decimal
 
-import jsonschema
 import numpy as np
 import pytest
 import yaml
@@ -15,7 +15,6 @@ from test_verdicts import Says
 
 import relsim as r
 import verify
-from relsim.formats.schema import schema
 
 LIFE = r.Exponential(rate=1)
 PART = "time_unit: h\ncomponents: {a: PART}\nblocks: {series: [a]}\nclaims: {CLAIMS}\n"
@@ -201,10 +200,10 @@ def test_seeing_no_failure_meets_a_requirement_only_above_its_bound(limit, verdi
     ("part", "claims", "status", "words"),
     [
         ("{unreliability: 2e-4}", "unreliability: {at_most: 1e-3}", 0, "400% margin"),
-        ("{unreliability: 2e-4}", "reliability: {at_least: 99.99%}", 1, "50% of 1 - p higher"),
+        ("{unreliability: 2e-4}", "reliability: {at_least: 99.99%}", 1, "1 - p is 50% lower"),
         ("{unreliability: 2e-4}", "unreliability: {at_least: 1/1e4, at_most: 1}", 0, "50% margin"),
         ("{unreliability: 1.99e-3}", "unreliability: 1e-3", 1, "50% lower"),
-        ("{unreliability: 1e-10}", "reliability: 1 - 1e-12", 1, "99% of 1 - p higher"),
+        ("{unreliability: 1e-10}", "reliability: 1 - 1e-12", 1, "1 - p is 99% lower"),
         ("{life: {exponential: {mean: 510000}}}", "mttf: {value: 1e6, tolerance: 0.01}", 1, "96%"),
     ],
 )
@@ -253,11 +252,13 @@ def test_claims_are_saved_as_they_were_typed(write, tmp_path, suffix):
     assert dict(model.claims)[r.Measure("mttf")].texts == {"at_least": "4 d", "at_most": "5.0 d"}
 
 
-def test_the_schema_takes_requirements():
-    jsonschema.validate(yaml.safe_load(EVERY_KIND), schema())
+def test_the_schema_takes_requirements(relsim_cli):
+    jsonschema = pytest.importorskip("jsonschema")
+    schema = json.loads(relsim_cli("schema").out)
+    jsonschema.validate(yaml.safe_load(EVERY_KIND), schema)
     mixed = text_of("{reliability: 0.9}", "reliability: {value: 0.9, at_most: 1}")
     with pytest.raises(jsonschema.ValidationError):
-        jsonschema.validate(yaml.safe_load(mixed), schema())
+        jsonschema.validate(yaml.safe_load(mixed), schema)
 
 
 def test_every_output_has_the_limits_and_the_distance(relsim_cli, write, tmp_path):

@@ -81,11 +81,12 @@ def judge_claim(
     )
 
 
-def excludes(result: Result, allowed: Range) -> bool:
+def excludes(measure: Measure, result: Result, allowed: Range) -> bool:
     """Whether the result rules out every value for which a claim holds."""
     low, high = result.low, result.high
     if low == high and math.isfinite(low):
-        low, high = low - _ROUNDING * abs(low), high + _ROUNDING * abs(high)
+        rounding = _ROUNDING * abs(measure.scale(low)) + (4 * math.ulp(low) if low else 0.0)
+        low, high = low - rounding, high + rounding
     # An exact 0.99 is not 0.98 cut short, though its rounding error reaches just below 0.99.
     sharp = is_computed(result) and high - low < 1e-3 * (allowed.high - allowed.low)
     if sharp and allowed.excluded is not None and low <= allowed.excluded <= high:
@@ -105,12 +106,12 @@ def _finding(
         if not ranked:
             return _Finding("unchecked", reason)
         return _Finding("unchecked", f"{reason}, and {quote(ranked[0])}", ranked[0])
-    against = [result for result in evidence if excludes(result, allowed)]
+    against = [result for result in evidence if excludes(measure, result, allowed)]
     if among.verdict == "disagree" and len(against) < max(len(evidence), 2):
         reason = "the engines disagree, so there is no true value to hold it against"
         return _Finding("inconclusive", reason)
     dispute = contradicting_approximation(measure, results, tolerance)
-    if dispute and not (against and excludes(dispute[0], allowed)):
+    if dispute and not (against and excludes(measure, dispute[0], allowed)):
         reason = f"{quote(dispute[0])}, but {quote(dispute[1])}, so the true value is in doubt"
         return _Finding("inconclusive", reason)
     if against:
@@ -148,7 +149,7 @@ def _refuted(measure: Measure, claim: Claim, result: Result) -> _Finding:
     whole = claim.text.removesuffix(".0")
     if claim.is_bare and whole.isdigit() and whole.endswith("0") and claim.value:
         shorter = Claim(f"{Decimal(whole).normalize():e}".replace("+", ""))
-        if is_computed(result) and not excludes(result, shorter.range(measure)):
+        if is_computed(result) and not excludes(measure, result, shorter.range(measure)):
             caveat = f"its last zeros count as digits, and {shorter.text} would hold"
     return _Finding("disagree", quote(result, digits), result, caveat, digits or None)
 
@@ -222,5 +223,5 @@ def _distance(measure: Measure, claim: Claim, figure: float) -> tuple[float, str
         return distance, ""
     amount = f"{gap:.2g}" if distance == math.inf else share_text(distance)
     if distance < math.inf and measure.is_probability and figure > 0.5:
-        amount += " of 1 - p"
+        return distance, f"{subject}'s 1 - p is {amount} {'lower' if stated > figure else 'higher'}"
     return distance, f"{subject} is {amount} {'higher' if stated > figure else 'lower'}"
