@@ -275,5 +275,5 @@ def test_every_output_has_the_limits_and_the_distance(relsim_cli, write, tmp_pat
         [96, 120, 0.04]
     )
     assert float(rows["hazard@1"]["value"]) == pytest.approx(0.01)
-    for words in ("at least 4 d and at most 5.0 d", "4% margin", "confirmed to"):
+    for words in ("at least 4 d and at most 5.0 d", "4% margin", "confirmed within"):
         assert words in page.read_text(encoding="utf-8")

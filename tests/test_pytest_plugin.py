@@ -74,7 +74,7 @@ def test_a_wrong_claim_and_a_broken_file_fail_with_what_to_do_and_no_traceback(p
     result.stdout.fnmatch_lines(
         [
             "models/broken.yaml:2: *",
-            "claim unreliability = 0.35: disagree; bdd gives 0.25",
+            "claim unreliability = 0.35: disagree; bdd gives 0.25; the claim is 40% higher",
             "  to reproduce: relsim verify models/pair.yaml -m unreliability --seed 4 *",
         ]
     )

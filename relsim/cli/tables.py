@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import sys
 from collections.abc import Iterable, Iterator
+from itertools import zip_longest
 
 from rich import box
 from rich.console import Console
@@ -53,7 +54,7 @@ def print_results(outcome: Results | Sweep, time_unit: str) -> None:
     settings = [[figure_text(v)] for v in outcome.values] if isinstance(outcome, Sweep) else [[]]
     checks = [check for run in runs if isinstance(run, Report) for check in run.checks]
     width = 4 if any(result.kind != "exact" for run in runs for result in run) else 2
-    if any(check.claimed is not None for check in checks):
+    if any(map(summary.distance_text, checks)):
         width = max(width, 3)  # a claim's distance stands under the intervals
     leading = [plain(outcome.parameter)] if isinstance(outcome, Sweep) else []
     table = new_table(*leading, "measure", *["engine", "value", "interval", "runs"][:width])
@@ -63,7 +64,9 @@ def print_results(outcome: Results | Sweep, time_unit: str) -> None:
     for run, setting in zip(runs, settings, strict=True):
         for index, (heading, cells, verdict) in enumerate(_rows(run, time_unit)):
             shown = [value * (index == 0) for value in setting]
-            table.add_row(*shown, heading, *[*cells, "", "", ""][:width], *[verdict] * bool(checks))
+            table.add_row(
+                *shown, heading, *[*cells, "", "", "", ""][:width], *[verdict] * bool(checks)
+            )
         found = (
             _remarks_on_checks(run.checks)
             if isinstance(run, Report)
@@ -99,20 +102,23 @@ def _rows(results: Results, time_unit: str) -> Iterator[tuple[str, list[str], Te
         rows.setdefault(result.measure, []).append(shown)
     for label, cells in rows.items():
         own = checks.get(label, [])
-        among = next((_verdict(check) for check in own if check.claimed is None), Text(""))
-        first, *others = cells or [["none"]]
-        yield plain(summary.heading(label, time_unit)), first, among
-        yield from (("", row, Text("")) for row in others)
+        among = next((check for check in own if check.claimed is None), None)
+        headings = [plain(summary.heading(label, time_unit))]
+        for heading, row, verdict in zip_longest(headings, cells or [["none"]], _verdict(among)):
+            yield heading or "", row or [], verdict or Text("")
         for check in own:
             if check.claimed is not None:
-                yield "", ["claim", check.claimed, summary.distance_text(check)], _verdict(check)
+                yield "", ["claim", check.claimed, summary.distance_text(check)], _verdict(check)[0]
 
 
-def _verdict(check: Check) -> Text:
-    words: str = check.verdict
-    if check.verdict == "agree" and check.claimed is None and check.resolution is not None:
-        words += f" to {summary.share_text(check.resolution, up=True)}"
-    return Text(words, STYLES[check.verdict])
+def _verdict(check: Check | None) -> list[Text]:
+    """The verdict and, on the line below, how closely the engines confirmed the figure."""
+    if check is None:
+        return []
+    lines = [Text(check.verdict, STYLES[check.verdict])]
+    if check.verdict == "agree" and check.resolution is not None:
+        lines.append(Text(f"within {summary.share_text(check.resolution, up=True)}", "dim"))
+    return lines
 
 
 def print_history(history: History) -> None:

@@ -66,11 +66,9 @@ def share_text(share: float, *, up: bool = False) -> str:
 
 
 def distance_text(check: Any) -> str:
-    """How far a claim is from the best figure, for a cell of a table."""
-    if check.distance is None or check.distance == math.inf:
+    """How far a claim is from the best figure, for a cell; empty if that is rounding error."""
+    if check.distance is None or not 1e-9 < check.distance < math.inf:
         return ""
-    if check.distance <= 1e-9:
-        return "<1e-9 off"
     met = check.claimed_value is None and check.verdict == "agree"
     return f"{share_text(check.distance)} {'margin' if met else 'off'}"
 

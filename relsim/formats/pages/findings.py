@@ -99,13 +99,13 @@ def verdicts(found: Findings) -> Iterator[Block]:
                 setting,
                 found.heading(check.measure),
                 "in dispute" if (setting, check.measure) in split else value,
-                "" if confirmed is None else summary.share_text(confirmed, up=True),
                 check.claimed or "",
                 summary.distance_text(check),
+                "" if confirmed is None else summary.share_text(confirmed, up=True),
                 "; ".join(filter(None, (check.reason, check.caveat))),
             ]
         )
-    numbers = ["value", "confirmed to", "claimed", "distance"]
+    numbers = ["value", "claimed", "distance", "confirmed within"]
     headers = ["verdict", f"at {found.parameter}", "measure", *numbers, "evidence"]
     yield from table(headers, rows, numbers=[headers[1], *numbers], verdicts="verdict")
     commands = {getattr(check, "reproduce", None): check.measure for _, check in checks}
