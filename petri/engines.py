@@ -157,6 +157,22 @@ def _played(engine: str, measures: Sequence[Measure], work: Callable[[], Answers
         return [refusal(engine, measure, limit) for measure in measures]
 
 
+def _on_the_clock(
+    model: Model,
+    measures: Sequence[Measure],
+    reading: Callable[[float], float],
+    work: Callable[[Sequence[Measure]], Answers],
+) -> Answers:
+    """Ask for each time as the game's clock will read it, so that a firing just then counts."""
+    if not any(delay.atoms for _, delay in _delays(model)):
+        return work(measures)
+    moved = {m: replace(m, time=reading(m.time)) if m.time else m for m in measures}
+    distinct = {measure: measure for measure in moved.values()}
+    found = {answer.measure: answer for answer in work(list(distinct.values()))}
+    labels = {measure: str(distinct[read]) for measure, read in moved.items()}
+    return [replace(found[label], measure=str(m)) for m, label in labels.items() if label in found]
+
+
 class TokenGameEngine:
     """Millions of firings a second on each core."""
 
@@ -188,19 +204,23 @@ class TokenGameEngine:
         self, model: Model, measures: Sequence[Measure], settings: Settings, relief: Relief | None
     ) -> Answers:
         from petri.simulation.running import compiled_sampler, estimate_net  # loads numba
+        from petri.simulation.ticks import as_counted
         from relsim.simulate.sampling import Sampler, estimate
 
         def sampler(planned: Model, taken: Sequence[Measure]) -> Sampler:
             net = model if isinstance(model.structure, Net) else translation.translated(model)
             return compiled_sampler(self.name, net, planned, taken, settings)
 
-        if not isinstance(model.structure, Net):
-            return estimate(sampler(model, measures), model, measures, settings)
-        return _played(
-            self.name,
-            measures,
-            lambda: estimate_net(self.name, model, measures, settings, sampler, relief),
-        )
+        def work(asked: Sequence[Measure]) -> Answers:
+            if not isinstance(model.structure, Net):
+                return estimate(sampler(model, asked), model, asked, settings)
+            return _played(
+                self.name,
+                asked,
+                lambda: estimate_net(self.name, model, asked, settings, sampler, relief),
+            )
+
+        return _on_the_clock(model, measures, as_counted, work)
 
 
 class SimpyEngine:
@@ -216,15 +236,19 @@ class SimpyEngine:
     def run(self, model: Model, measures: Sequence[Measure], settings: Settings) -> Answers:
         from petri.simulation.running import estimate_net
         from petri.simulation.watcher import Watcher  # loads simpy
+        from relsim.simulate.reference.clock import as_written
         from relsim.simulate.sampling import Sampler
 
         def sampler(planned: Model, taken: list[Measure]) -> Sampler:
             return Sampler(self.name, Watcher(model, taken).sample, batch_events=10_000)
 
-        alone = replace(settings, workers=1)  # Python threads would only take turns
-        return _played(
-            self.name, measures, lambda: estimate_net(self.name, model, measures, alone, sampler)
-        )
+        def work(asked: Sequence[Measure]) -> Answers:
+            alone = replace(settings, workers=1)  # Python threads would only take turns
+            return _played(
+                self.name, asked, lambda: estimate_net(self.name, model, asked, alone, sampler)
+            )
+
+        return _on_the_clock(model, measures, lambda time: float(as_written(time)), work)
 
 
 class RegenerativeEngine:

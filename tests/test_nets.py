@@ -469,14 +469,18 @@ def test_a_net_made_in_snakes():
         petri.from_snakes(made)
 
 
-def test_a_tie_that_rounding_would_decide_is_not_translated():
+def test_lives_that_tie_at_changing_paces_are_translated():
     parts = {
         name: relsim.Component(life=Deterministic(value=life), repair=Deterministic(value=1))
         for name, life in zip("abc", (2, 6, 3), strict=True)
     }
     model = relsim.Model(relsim.LoadSharing(of=list(parts)), parts)
-    with pytest.raises(relsim.UnsupportedError, match="listed values beside a change of pace"):
-        petri.translate(model)
+    asked = [f"mean_availability@{time}" for time in (10, 20, 40)]
+    as_net, as_system = (
+        run(model, asked, replications=2) for run in (petri.simulate, relsim.simulate)
+    )
+    for measure in asked:
+        assert as_net[measure].value == pytest.approx(as_system[measure].value, rel=1e-12)
 
 
 def one_then_another(first, second):

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from petri.formulas import OPERATIONS, Formula
 from petri.net import Net, Transition
 from petri.simulation.delays import Stream, law_of
+from petri.simulation.ticks import count_in_ticks
 from relsim.model.arrays import Floats
 
 IMMEDIATE, EXPONENTIAL = -2, -1
@@ -21,8 +22,9 @@ IMMEDIATE, EXPONENTIAL = -2, -1
 _TRANSITION = np.dtype(
     [(f, "u4") for f in ("tests", "tests_end", "changes", "changes_end", "wakes", "wakes_end")]
     + [(f, "i4") for f in ("guard", "formula", "law", "rivals_end", "resumes", "faulty")]
+    + [("is_listed", "i8")]
     + [(f, "f8") for f in ("factor", "servers", "urgency", "amount")]
-    + [(f, "f8") for f in ("speed", "left", "count", "slowest")]
+    + [(f, "f8") for f in ("speed", "left", "count", "slowest", "ticks", "rest")]
 )
 _TEST = np.dtype([("place", "u8"), ("needs", "i8"), ("below", "i8")])
 _CHANGE = np.dtype([("place", "u8"), ("by", "i8")])
@@ -34,7 +36,10 @@ _GAUGE = np.dtype(
         ("stale", "i8"),
     ]
 )
-_STATE = np.dtype([("now", "f8"), ("paid", "f8"), ("faults", "i8")])
+_STATE = np.dtype(
+    [("now", "f8"), ("paid", "f8"), ("faults", "i8")]
+    + [(f, "f8") for f in ("unit", "counted_at", "ticks", "rest")]
+)
 
 
 class Board(NamedTuple):
@@ -60,6 +65,8 @@ class Board(NamedTuple):
     """A binary tree whose node 1 holds the transition that is due first."""
     state: NDArray[Any]
     stream: Stream
+    listed: NDArray[Any]
+    """The values that delays list, with their ticks."""
 
 
 def in_playing_order(net: Net) -> list[str]:
@@ -143,6 +150,9 @@ class _Setter:
         watched = np.array([(self.compiled(f), rate, 0, 0, 0, 0) for f, rate in gauges], _GAUGE)
         leaves = 1 << max(len(listed) - 1, 1).bit_length()
         initial = np.array([place.tokens for place in self.net.places.values()], np.int64)
+        state = np.zeros(1, _STATE)
+        values = (value for delay in self.net.general.values() for value in delay.atoms)
+        counted, state["unit"] = count_in_ticks(values)
         return Board(
             initial,
             initial.copy(),
@@ -157,8 +167,9 @@ class _Setter:
             np.array(laws, float),
             np.full(leaves, math.inf),
             np.arange(-leaves, leaves).clip(0).astype(np.uint32),
-            np.zeros(1, _STATE),
+            state,
             np.zeros(4, np.uint64),
+            counted,
         )
 
     def time(self, row: Any, transition: Transition, laws: list[float]) -> None:
@@ -174,4 +185,5 @@ class _Setter:
             row["factor"] *= transition.delay.constant_rate
         elif transition.delay is not None:
             row["law"], row["resumes"] = len(laws), transition.memory == "resume"
+            row["is_listed"] = bool(transition.delay.atoms)
             laws += law_of(transition.delay)

@@ -9,6 +9,7 @@ import numpy as np
 from numpy import uint64
 
 from petri.formulas import OPERATIONS
+from petri.simulation import ticks
 from petri.simulation.board import EXPONENTIAL, IMMEDIATE, Board
 from petri.simulation.delays import chance, draw
 from relsim.simulate.compiled.jit import aside, step
@@ -147,6 +148,8 @@ def _review(board: Board, number: int) -> None:
     transition.speed = speed = found if found > 0 else 0.0
     if speed != before and before > 0:
         transition.left = (board.due[uint64(number)] - state.now) * before
+        if transition.is_listed:
+            ticks.halt(transition, state, before)
     if not (found >= 0 or transition.resumes):
         transition.left = -1.0
     if speed == before:
@@ -158,9 +161,13 @@ def _review(board: Board, number: int) -> None:
             transition.left = -math.log(chance(board.stream))
         elif transition.left < 0:
             transition.left = draw(board.laws, transition.law, board.stream)
+            if transition.is_listed:
+                ticks.wind(transition, board.listed)
         due = state.now + transition.left / speed
         if due == state.now and transition.left > 0:  # a delay moves the clock, however short
             due += due * 2.0**-52
+        if transition.is_listed:
+            due = ticks.run(transition, state, speed, due)
     _schedule(board, number, due)
 
 
@@ -188,7 +195,7 @@ def _read_gauge(board: Board, number: int) -> None:
 @aside
 def begin(board: Board) -> None:
     state = board.state[0]
-    state.now, state.faults = 0.0, 0
+    state.now, state.faults, state.counted_at = 0.0, 0, -1.0
     for place in range(len(board.tokens)):
         board.tokens[place] = board.initial[place]
     for number in range(len(board.due)):
@@ -239,6 +246,8 @@ def settle(board: Board) -> int:
         for at in range(transition.changes, transition.changes_end):
             board.tokens[board.changes[at].place] += board.changes[at].by
         transition.count += 1
+        if transition.is_listed:  # what it starts counts from its ticks
+            state.counted_at, state.ticks, state.rest = state.now, transition.ticks, transition.rest
         if transition.amount != 0:
             state.paid += transition.amount * math.exp(-board.gauges[1].discount * state.now)
         transition.speed = transition.left = -1.0

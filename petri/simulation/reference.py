@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections import Counter, defaultdict
 from collections.abc import Callable
 from random import Random
@@ -11,6 +10,7 @@ import simpy
 
 from petri.faults import seeming_trap
 from petri.simulation.rules import Rules
+from relsim.simulate.reference.clock import Clock, delay_towards, needed, paced
 from relsim.simulate.reference.draws import draw
 
 _MOST_AT_ONE_INSTANT = 200_000
@@ -40,10 +40,11 @@ class Game:
         self.tokens = rules.initial
         self.firings = 0
         self.on_firing: Callable[[str], None] = lambda name: None
-        self._work: dict[str, float] = {}
-        """The delay still to run, as it stood when the clock last started or stopped."""
-        self._running: dict[str, tuple[simpy.Timeout, float, float]] = {}
-        """Its timeout, its pace, and when it is due."""
+        self._clock = Clock(rules.fixed_times)
+        self._work: dict[str, int] = {}
+        """The ticks still to run, as it stood when the clock last started or stopped."""
+        self._running: dict[str, tuple[simpy.Timeout, float, float, int]] = {}
+        """Its timeout, its pace, and when it is due, as a time and in ticks."""
         self._stale = dict.fromkeys(rules.timed)
         self._rung: set[str] = set()
         self._settle()
@@ -72,6 +73,7 @@ class Game:
                 if not self._rung:
                     return
                 name = min(self._rung, key=self.rules.timed.index)
+                self._clock.reach(*self._running[name][2:])
                 self._stop(name)
                 del self._work[name]
             self._fire(name)
@@ -94,8 +96,9 @@ class Game:
     def _stop(self, name: str) -> None:
         self._rung.discard(name)
         if running := self._running.pop(name, None):
-            _, pace, due = running
-            self._work[name] = max(due - self.now, 0.0) * pace
+            _, pace, due, tick = running
+            left = tick - self._clock.present(self.now) if due > self.now else 0
+            self._work[name] = paced(left, pace)
 
     def _retime(self) -> None:
         stale, self._stale = self._stale, {}
@@ -110,15 +113,26 @@ class Game:
     def _start(self, name: str, pace: float) -> None:
         if name not in self._work:
             delay = self.rules.net.transitions[name].delay
-            self._work[name] = draw(delay, self.rng) if delay else self.rng.expovariate(1.0)
-        wait = self._work[name] / pace
-        timeout = self.environment.timeout(max(wait, math.ulp(self.now)), name)
-        timeout.callbacks.append(self._ring)
-        self._running[name] = timeout, pace, self.now + wait
-        if wait == 0:
+            drawn = draw(delay, self.rng) if delay else self.rng.expovariate(1.0)
+            self._work[name] = self._clock.ticks(drawn)
+        now, work = self.now, self._work[name]
+        due, tick = now, self._clock.present(now)
+        if work:
+            due, tick = self._clock.end(now, tick + needed(work, pace))
+        else:
             self._rung.add(name)
+        self._wait(name, pace, due, tick)
+
+    def _wait(self, name: str, pace: float, due: float, tick: int) -> None:
+        timeout = self.environment.timeout(delay_towards(self.now, due), name)
+        timeout.callbacks.append(self._ring)
+        self._running[name] = timeout, pace, due, tick
 
     def _ring(self, timeout: simpy.Event) -> None:
         name = str(timeout.value)
         if name in self._running and self._running[name][0] is timeout:
-            self._rung.add(name)
+            _, pace, due, tick = self._running[name]
+            if due > self.now:
+                self._wait(name, pace, due, tick)
+            else:
+                self._rung.add(name)

@@ -53,6 +53,7 @@ class Rules:
         self.net = net
         self.initial = {name: place.tokens for name, place in net.places.items()}
         self.timed = [name for name, t in net.transitions.items() if not t.is_immediate]
+        self.fixed_times = frozenset(time for d in net.general.values() for time in d.atoms)
         by_priority: dict[int, list[str]] = {}
         for name, transition in net.transitions.items():
             if transition.priority is not None:

@@ -43,12 +43,6 @@ def objections(model: Model) -> list[str]:
     lives = [part.life for part in model.relevant.values() if part.life and part.life.atoms]
     if stopped and lives:
         found.append("lives of listed values beside pre-emption or suspension")
-    # Where clocks run at several paces, rounding decides which of two such lives ends first.
-    operation = model.operation
-    paces = [block.dormancy for block in operation.standbys.values()]
-    paces += [crew.pace_while_down for crew in crews.values()]
-    if lives and (operation.load_sharing or not {0, 1}.issuperset(paces)):
-        found.append("lives of listed values beside a change of pace")
     return [f"the translation to a net cannot express {what}" for what in found[:1]]
 
 

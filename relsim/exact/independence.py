@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 
+from relsim.exact.dates import through
 from relsim.model.components import Component
 from relsim.model.measures import COUNTS, QUANTILES, SHARES, Measure
 from relsim.model.model import Model
@@ -100,6 +101,6 @@ def _keeps_time(part: Component) -> bool:
     planned = part.replacement
     if planned is None or planned.age is None:
         return bool(part.life.atoms and part.repair.atoms)
-    never_fails = planned.age <= part.life.support[0]
+    never_fails = planned.age <= through(part.life, part.life.support[0])
     regular = never_fails or (part.repair.atoms and (part.life.atoms or part.age_kept))
     return bool(regular and (planned.duration is None or planned.duration.atoms))

@@ -11,6 +11,7 @@ import numpy as np
 
 from relsim.errors import LimitError, ModelError
 from relsim.model.markov import MarkovChain
+from relsim.model.measures import Measure
 from relsim.model.model import Model
 from relsim.model.questions import one_system
 from relsim.model.validation import FrozenMap, positive, refuse, whole
@@ -83,10 +84,15 @@ def history(model: Model, time: float, *, seed: int = 0, max_events: int = 100_0
     max_events = whole("max_events", max_events, 1, 10**15)
     system = _runnable(model)
 
+    from relsim.simulate.reference.clock import as_written
     from relsim.simulate.reference.recorder import Recorder  # loads simpy
     from relsim.simulate.reference.starts import Starter
     from relsim.simulate.reference.watch import UnfinishedError, Watch
 
+    if isinstance(system.structure, MarkovChain):  # so that a step at that very time counts
+        time = system.views.of(Measure("availability", time)).measure.time or time
+    else:
+        time = float(as_written(time))
     recorder = Recorder()
     world = Starter(system).start(Random(f"{seed}/0"), detailed=True)
     watch = Watch(world, max_events, np.zeros(1, np.uint8), recorder)

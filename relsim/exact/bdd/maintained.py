@@ -9,6 +9,7 @@ import numpy as np
 from scipy import special
 
 from relsim.errors import UnsupportedError
+from relsim.exact.dates import through
 from relsim.exact.quadrature import integrate
 from relsim.model.arrays import Floats
 from relsim.model.components import Component
@@ -43,10 +44,8 @@ def long_run(part: Component) -> LongRun:
         marks = [time for time in (*life.atoms, *life.support) if 0 < time < planned.age]
         edges = np.unique([0.0, *marks, *(planned.age * 4.0 ** np.arange(-30, 1))])
         up = float(integrate(life.survival, edges)[0][0])
-        failures, replacements = (
-            float(life.cumulative(planned.age)),
-            float(life.survival(planned.age)),
-        )
+        age = through(life, planned.age)
+        failures, replacements = float(life.cumulative(age)), float(life.survival(age))
     pause = planned.duration.expectation() if planned and planned.duration else 0.0
     down = failures * repair.expectation() + replacements * pause
     counts = up, down, failures, replacements, failures + replacements * (pause > 0)

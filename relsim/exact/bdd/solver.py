@@ -57,7 +57,7 @@ class Solver:
         """Each part's chances of working and of being failed, at a time or in the long run."""
         if time is None:
             return self._settled[:2]
-        works, fails = self._timeline.states(np.array([time]))
+        works, fails = self._timeline.states(self._timeline.moments(np.array([time])))
         return works[0], fails[0]
 
     @cached_property
@@ -147,7 +147,7 @@ class Solver:
 
     @cached_property
     def _curve(self) -> dict[float, tuple[float, float]]:
-        up, down = self._timeline.curves(np.array(self._times))
+        up, down = self._timeline.curves(self._timeline.moments(np.array(self._times)))
         return dict(zip(self._times, zip(up.tolist(), down.tolist(), strict=True), strict=True))
 
     @cached_property

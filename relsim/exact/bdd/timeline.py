@@ -12,6 +12,7 @@ import numpy as np
 from relsim.errors import UnsupportedError
 from relsim.exact.bdd.diagram import Diagram, cheapest
 from relsim.exact.bdd.maintained import inspected, inspections
+from relsim.exact.dates import ROUNDING_OF_TIMES
 from relsim.exact.figures import ROUNDING, Figure
 from relsim.exact.quadrature import integrate, outlived, starting_early
 from relsim.model.arrays import Floats
@@ -47,6 +48,12 @@ class Timeline:
             works[:, columns], fails[:, columns] = _state(part, times[:, None])
         return works, fails
 
+    def moments(self, times: Floats) -> Floats:
+        """The times, each moved on to the end of any life that only rounding puts after it."""
+        ends = np.sort([0.0, *(time for life in self._columns for time in life.atoms)])
+        last = np.searchsorted(ends, times * (1 + ROUNDING_OF_TIMES), side="right") - 1
+        return np.maximum(times, ends[last])
+
     def densities(self, times: Floats) -> Floats:
         densities = np.zeros((len(times), len(self._works)))
         for life, columns in self._columns.items():
@@ -63,6 +70,8 @@ class Timeline:
     def averages(self, time: float) -> tuple[float, float, float]:
         """The mean over [0, time] of being up, and of being down, and their relative error."""
         edges = self._edges(0.0, time)
+        if edges[-2] > time * (1 - ROUNDING_OF_TIMES):  # a jump at that very time lasts no time
+            edges = edges[:-1]
         (up, down), error = integrate(lambda times: np.column_stack(self.curves(times)), edges)
         return up / time, down / time, error + ROUNDING
 

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from relsim.engine import Settings
+from relsim.exact.dates import through
 from relsim.exact.enumeration import merging
 from relsim.exact.enumeration.operability import operability
 from relsim.exact.enumeration.search import FAILED, Cases, minimal, search, too_many_tests
@@ -90,9 +91,10 @@ def _state(part: Component, time: float | Floats | None) -> tuple[float | Floats
         down = part.unavailability.probability(0.0 if time is None else time)
         return 1 - down, down
     if part.repair is None:
-        return (
-            (0.0, 1.0) if time is None else (part.life.survival(time), part.life.cumulative(time))
-        )
+        if time is None:
+            return 0.0, 1.0
+        moments = time if isinstance(time, np.ndarray) else through(part.life, time)
+        return part.life.survival(moments), part.life.cumulative(moments)
     life, repair = part.life.expectation(), part.repair.expectation()
     settled = 1.0 if time is None else -np.expm1(-time / life - time / repair)
     return (life + repair * (1 - settled)) / (life + repair), repair * settled / (life + repair)

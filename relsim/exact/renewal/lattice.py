@@ -14,6 +14,7 @@ from functools import cached_property
 import numpy as np
 from scipy import fft, special
 
+from relsim.exact.dates import through
 from relsim.model.arrays import Floats
 from relsim.model.distributions import Distribution, PhaseType
 
@@ -59,7 +60,7 @@ class Duration:
         averages = self._averages(cumulative, step, cells, stop)
         if stop < step * cells:
             later = np.clip(np.arange(1, cells + 1) - stop / step, 0, 1)
-            averages += later * cumulative(stop)
+            averages += later * cumulative(through(self.distribution, stop))
         return averages
 
     def lasting(self, step: float, cells: int) -> Floats:

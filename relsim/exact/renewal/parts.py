@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from relsim.exact.dates import through
 from relsim.exact.renewal.lattice import Duration, convolve, renewals
 from relsim.model.arrays import Floats
 from relsim.model.components import Component
@@ -32,7 +33,8 @@ class RenewedPart:
         self._life = duration(part.life)
         self._repair = duration(part.repair) if part.repair else None
         plan = part.replacement
-        self._survives = float(part.life.survival(plan.age)) if plan and plan.age else 0.0
+        age = through(part.life, plan.age) if plan and plan.age else None
+        self._survives = float(part.life.survival(age)) if age else 0.0
         self._age = plan.age if plan and plan.age and self._survives else math.inf
         self._change = duration((plan and self._survives and plan.duration) or Instant())
         outages = [outage for outage in (self._repair, self._change) if outage and outage.length]

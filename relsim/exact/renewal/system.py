@@ -13,6 +13,7 @@ import numpy as np
 
 from relsim.exact.bdd.diagram import Diagram
 from relsim.exact.bdd.timeline import Timeline
+from relsim.exact.dates import ROUNDING_OF_TIMES
 from relsim.exact.renewal.engine import needs_renewal
 from relsim.exact.renewal.lattice import Duration
 from relsim.exact.renewal.parts import RenewedPart, Solution
@@ -53,7 +54,7 @@ class System:
     def unit(self, horizon: float) -> float:
         """A step whose halvings put the deterministic times on the lattice, where that is cheap."""
         corners = [time for part in self._renewed for time in part.corners.tolist()]
-        exact = [Fraction(repr(time)) for time in corners if time <= 2 * horizon]
+        exact = [_as_fraction(time) for time in corners if time <= 2 * horizon]
         if not exact:
             return horizon
         common = math.lcm(*(time.denominator for time in exact))
@@ -101,6 +102,7 @@ class System:
             downs.append(np.interp(places, middles, down))
             noises.append(np.interp(places, middles, noise))
             bends.append(np.array([_bend(down, round(place), reach[part]) for place in places]))
+        times = self._others.moments(times)
         value = self._chances(times, downs)
         noise = self._chances(times, downs, noises) - value
         return Estimates(value, self._chances(times, downs, bends) - value, noise)
@@ -155,6 +157,13 @@ class System:
                 works[:, columns], fails[:, columns] = 1 - down + error, down + error
             chances[piece] = np.column_stack(self._diagram.probabilities(works, fails))
         return chances
+
+
+def _as_fraction(time: float) -> Fraction:
+    """A third for 20 minutes in hours, and otherwise the decimal without its rounding."""
+    simple = Fraction(time).limit_denominator(10**6)
+    is_simple = math.isclose(simple, time, rel_tol=ROUNDING_OF_TIMES)
+    return simple if is_simple else Fraction(f"{time:.15g}")
 
 
 def _bend(down: Floats, cell: int, reach: int) -> float:

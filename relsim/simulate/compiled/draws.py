@@ -13,6 +13,7 @@ from relsim.model import distributions as d
 from relsim.model.arrays import Floats
 from relsim.simulate.compiled.jit import aside, step
 from relsim.simulate.compiled.streams import Stream, exponential, normal, pick, uniform
+from relsim.simulate.compiled.ticks import nearest
 
 (
     _EXPONENTIAL,
@@ -65,9 +66,9 @@ def _describe(duration: d.Distribution) -> tuple[int, float, float, int, Sequenc
         case d.Lomax():
             return _LOMAX, duration.scale, 1 / duration.shape, 0, ()
         case d.Deterministic():
-            return _LISTED, 0, 0, 1, [duration.value]
+            return _LISTED, 0, 0, 1, [nearest(duration.value)]
         case d.Empirical():
-            return _LISTED, 0, 0, len(duration.samples), duration.samples
+            return _LISTED, 0, 0, len(duration.samples), [*map(nearest, duration.samples)]
         case d.Hyperexponential():
             return (
                 _MIXED,

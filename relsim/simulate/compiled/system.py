@@ -13,13 +13,14 @@ from relsim.model.arrays import Floats
 from relsim.model.model import Model
 from relsim.model.structure import Assembly
 from relsim.simulate.compiled import agenda as timers
-from relsim.simulate.compiled import draws
+from relsim.simulate.compiled import draws, ticks
 from relsim.simulate.compiled.draws import draw, later
 from relsim.simulate.compiled.jit import aside, step
 from relsim.simulate.compiled.streams import Stream, uniform
 from relsim.simulate.compiled.structure import Structure, StructureTables, change, is_down, renew
 
 _NONE = -1
+_LARGEST = float(np.finfo(float).max)
 _PART = np.dtype(
     [(field, "i4") for field in ("life", "repair", "crew", "behind")]
     + [("unreliability", "f8"), ("since", "f8"), ("failed", "i8")]
@@ -39,6 +40,7 @@ class System(NamedTuple):
     laws: draws.Laws
     structure: Structure
     agenda: timers.Agenda
+    clock: ticks.Clock
 
 
 class SystemTables:
@@ -64,12 +66,16 @@ class SystemTables:
             for p in parts
         ]
         sizes = [(min(crew.size, len(parts)), 0, _NONE, _NONE) for crew in model.crews.values()]
+        # After a random life only one repair starts at a time, so no two timers can tie.
+        can_tie = any(part.life and part.life.atoms for part in parts)
+        fixed = [time for duration in durations for time in duration.atoms] if can_tie else []
         self._machine = System(
             np.array(rows, _PART),
             np.array(sizes, _CREW),
             draws.tabulate(durations),
             self._structure.tables,
             timers.new_agenda(len(parts)),
+            ticks.new_clock(fixed, len(parts)),
         )
         self.exposures = 2 * len(parts)
         self._durations = durations
@@ -112,7 +118,10 @@ def begin(system: System, stream: Stream) -> bool:
         part.failed = 0
         if part.life != _NONE:
             part.since = 0.0
-            timers.enter(system.agenda, index, later(0.0, draw(system.laws, part.life, stream)))
+            life = draw(system.laws, part.life, stream)
+            if len(system.clock.fixed):
+                life = ticks.end_after(system.clock, index, 0.0, life)
+            timers.enter(system.agenda, index, later(0.0, life))
         elif uniform(stream) < part.unreliability:
             _toggle(system, index)
     if len(system.laws.rows):
@@ -132,13 +141,14 @@ def advance(
     down = is_down(system.structure)
     events = 0
     now = timers.next_time(system.agenda)
-    while now <= until and now < math.inf:
+    last = min(until * (1 + ticks.ROUNDING), _LARGEST)
+    while now <= last:
         index = timers.next_timer(system.agenda)
         _end_timer(system, stream, index, now)
         events += 1
         following = timers.next_time(system.agenda)
         if (is_down(system.structure) != down or events >= most) and following > now:
-            return now, is_down(system.structure), events, index
+            return ticks.reported(now, until), is_down(system.structure), events, index
         now = following
     return until, down, events, 0
 
@@ -157,10 +167,15 @@ def _end_timer(system: System, stream: Stream, index: int, now: float) -> None:
             successor = _release(system.parts, crew)
         elif not _seize(system.parts, crew, index):
             law = _NONE
+    if len(system.clock.fixed):
+        ticks.reach(system.clock, index, now)
     while True:  # a loop, so that the long code for a draw stands here only once
         due, since = math.inf, math.nan
         if law != _NONE:
-            due, since = later(now, draw(system.laws, uint64(law), stream)), now
+            duration = draw(system.laws, uint64(law), stream)
+            due, since = later(now, duration), now
+            if len(system.clock.fixed):
+                due = ticks.end_after(system.clock, index, now, duration)
         system.parts[uint64(index)].since = since
         timers.reschedule(system.agenda, index, due)
         if successor == _NONE:

@@ -6,6 +6,7 @@ from enum import StrEnum
 from typing import TYPE_CHECKING
 
 from relsim.model.components import Component
+from relsim.simulate.reference.clock import paced, time_of
 from relsim.simulate.reference.draws import draw, draw_rest_of_life
 
 if TYPE_CHECKING:
@@ -37,7 +38,7 @@ class Part:
         """The mode that it has failed in."""
         self.names_down: frozenset[str] = frozenset()
         """Its own name while it is down, and that of its mode."""
-        self._age = 0.0  # when its present life began, or when it failed
+        self._age = 0  # in ticks: when its present life began, or when it failed
         self._coming: str | None = None  # the mode that will end this life; None for replacement
         self._life = world.new_timer(rank, self._end_life)
         self._replacement = world.new_timer(rank, self._end_replacement)
@@ -54,7 +55,7 @@ class Part:
         """As at time zero."""
         self.state, self.mode, self.names_down = State.WORKING, "", frozenset()
         if self.component.ways_to_fail:
-            self._start_life(0.0)
+            self._start_life(0)
         elif self.world.rng.random() < (self.component.unreliability or 0.0):
             self.state, self.names_down = State.FAILED, frozenset([self.name])
             self.world.note(self.name, "starts failed")
@@ -63,15 +64,18 @@ class Part:
         pace = self.group.pace(self) if self.group else 1.0
         self._life.set_pace(0.0 if self.is_suspended else pace)
 
-    def _start_life(self, age: float) -> None:
-        ways, rng = self.component.ways_to_fail, self.world.rng
-        lives = {mode: draw_rest_of_life(way.life, age, rng) for mode, way in ways.items()}
+    def _start_life(self, age: int) -> None:
+        rng, ticks, lived = self.world.rng, self.world.clock.ticks, time_of(age) if age else 0.0
+        lives = {
+            mode: ticks(draw_rest_of_life(way.life, lived, rng))
+            for mode, way in self.component.ways_to_fail.items()
+        }
         first = min(lives, key=lives.__getitem__)
         self._age, self._coming, length = age, first, lives[first]
         plan = self.component.replacement
-        if plan and plan.age and plan.age - age < length:
-            self._coming, length = None, plan.age - age
-        self._life.start(length)
+        if plan and plan.age and ticks(plan.age) - age < length:
+            self._coming, length = None, ticks(plan.age) - age
+        self._life.start_ticks(length)
 
     def _end_life(self) -> None:
         if self._coming is None:
@@ -80,7 +84,7 @@ class Part:
             self.fail(self._coming)
 
     def fail(self, mode: str) -> None:
-        self._age += self._life.done
+        self._age += self._life.ticks_done
         self._life.stop()
         self.world.note(self.name, "fails", "per_failure", mode)
         self._change(State.HIDDEN, mode)
@@ -108,8 +112,7 @@ class Part:
 
     def mend(self) -> None:
         self.world.note(self.name, "mended", "per_repair")
-        kept = self.component.age_kept
-        self._start_life(kept * self._age if kept else 0.0)
+        self._start_life(paced(self._age, self.component.age_kept))
         self._change(State.WORKING)
 
     def replace_by_calendar(self) -> None:
@@ -132,7 +135,7 @@ class Part:
         self._make_new()
 
     def _make_new(self) -> None:
-        self._start_life(0.0)
+        self._start_life(0)
         if self.is_down:
             self._change(State.WORKING)
 

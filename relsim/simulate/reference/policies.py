@@ -19,7 +19,7 @@ from relsim.simulate.reference.recurring import Calendar, ShockSource
 from relsim.simulate.reference.repairs import Job, Shelf, Team
 from relsim.simulate.reference.structures import Fails
 from relsim.simulate.reference.timers import Timer
-from relsim.simulate.reference.worlds import World
+from relsim.simulate.reference.worlds import World, fixed_times
 
 _OWN_REPAIRER = Crew()  # for a part that names no crew
 
@@ -36,7 +36,7 @@ class Note(NamedTuple):
 
 class PolicyWorld(World):
     def __init__(self, model: Model, fails: Fails, rng: Random) -> None:
-        super().__init__(rng)
+        super().__init__(rng, fixed_times(model))
         self.model = model
         self.fails = fails
         self.judged_down = False

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import multiprocessing
 import os
 import signal
@@ -14,8 +15,10 @@ from loky import ProcessPoolExecutor
 
 from relsim.model.model import Model
 from relsim.simulate.dispatch import TICK, Order
+from relsim.simulate.reference.clock import as_written
 from relsim.simulate.reference.observe import sample
 from relsim.simulate.reference.starts import Starter
+from relsim.simulate.reference.worlds import fixed_times
 from relsim.simulate.study import Batch
 
 _WORTH_STARTING = 2.0  # seconds; a worker takes about one to start
@@ -45,6 +48,8 @@ class Processes:
         return Processes, (self._model, 1)
 
     def sample(self, order: Order) -> Batch | None:
+        if fixed_times(self._model):
+            order = _on_the_clock(order)
         if self._pool and time.monotonic() - self._began > _WORTH_STARTING and not order.stop[0]:
             brief = order._replace(max_events=min(order.max_events, _MOST_EVENTS_AWAY))
             future = self._pool.submit(_sample_away, self._model, brief)
@@ -58,6 +63,20 @@ class Processes:
     def close(self) -> None:
         if self._pool:
             self._pool.shutdown(kill_workers=True)  # what they still do is not wanted
+
+
+def _on_the_clock(order: Order) -> Order:
+    """With each time as the clock will read it, so that what happens just then is counted."""
+    experiment = order.experiment
+    measures = tuple(
+        dataclasses.replace(m, time=float(as_written(m.time))) if m.time else m
+        for m in experiment.measures
+    )
+    earliest, latest = experiment.warm_up
+    if earliest == latest:  # the instant of an importance
+        earliest = latest = float(as_written(latest))
+    moved = dataclasses.replace(experiment, measures=measures, warm_up=(earliest, latest))
+    return order._replace(experiment=moved)
 
 
 def _serve(parent: int) -> None:

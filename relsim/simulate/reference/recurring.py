@@ -46,18 +46,8 @@ class Calendar:
         self._timer = world.new_timer(rank, self._keep_date)
 
     def begin(self) -> None:
-        self._origin, self._dates_kept = self.world.now, 0
-        self._set_date()
-
-    def _set_date(self) -> None:
-        # Products, since sums would drift apart from the dates of other calendars.
-        if self._first == self._every:
-            date = (self._dates_kept + 1) * self._every
-        else:
-            date = self._first + self._dates_kept * self._every
-        self._timer.end_at(self._origin + date)
+        self._timer.start(self._first)
 
     def _keep_date(self) -> None:
-        self._dates_kept += 1
-        self._set_date()
+        self._timer.start(self._every)
         self._action()

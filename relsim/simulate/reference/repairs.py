@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from relsim.model.distributions import Instant
 from relsim.model.resources import Crew, Stock
+from relsim.simulate.reference.clock import time_of
 from relsim.simulate.reference.draws import draw
 from relsim.simulate.reference.parts import Part, State
 
@@ -29,13 +30,13 @@ class Shelf:
     def begin(self) -> None:
         self._spares = self.stock.size
         self._waiting: deque[Job] = deque()
-        self._deliveries: list[float] = []  # a heap of their times
+        self._deliveries: list[int] = []  # a heap of their times, in ticks
 
     def demand(self, job: Job) -> None:
         lead_time = draw(self.stock.lead_time, self.world.rng)
-        heapq.heappush(self._deliveries, self.world.now + lead_time)
+        heapq.heappush(self._deliveries, self.world.present + self.world.clock.ticks(lead_time))
         if not self._next_delivery.is_due:
-            self._next_delivery.end_at(self._deliveries[0])
+            self._next_delivery.end_at_tick(self._deliveries[0])
         if self._spares:
             self._spares -= 1
             self.world.note(job.part.name, "takes spare")
@@ -45,7 +46,7 @@ class Shelf:
             self._waiting.append(job)
 
     def _deliver(self) -> None:
-        while self._deliveries and self._deliveries[0] <= self.world.now:
+        while self._deliveries and time_of(self._deliveries[0]) <= self.world.now:
             heapq.heappop(self._deliveries)
             self.world.note(self.name, "spare arrives")
             if self._waiting:
@@ -55,7 +56,7 @@ class Shelf:
             else:
                 self._spares += 1
         if self._deliveries:
-            self._next_delivery.end_at(self._deliveries[0])
+            self._next_delivery.end_at_tick(self._deliveries[0])
 
 
 class Team:

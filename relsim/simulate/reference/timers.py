@@ -6,6 +6,8 @@ import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+from relsim.simulate.reference.clock import NEVER, delay_towards, needed, paced, time_of
+
 if TYPE_CHECKING:
     from simpy.events import Event
 
@@ -20,8 +22,9 @@ class Timer:
         self._rank = rank
         self._action = action
         self._pace = 1.0
-        self._work = self._due = math.inf
-        self._done = self._since = 0.0
+        self._due = math.inf
+        self._work = self._end = NEVER
+        self._done = self._since = 0
         # SimPy cannot take a timeout back. These are the times of those under way, the earliest
         # last; one that comes too soon sets the next, so stale ones never pile up.
         self._alarms: list[float] = []
@@ -33,43 +36,51 @@ class Timer:
     @property
     def done(self) -> float:
         """The work done since it was last started."""
-        return self._done + (self._world.now - self._since) * self._pace
+        return time_of(self.ticks_done)
+
+    @property
+    def ticks_done(self) -> int:
+        return self._done + paced(self._world.present - self._since, self._pace)
 
     def start(self, work: float) -> None:
-        self._work, self._done, self._since = work, 0.0, self._world.now
+        self.start_ticks(self._world.clock.ticks(work))
+
+    def start_ticks(self, work: int) -> None:
+        self._work, self._done, self._since = work, 0, self._world.present
         self._plan()
 
     def stop(self) -> None:
-        self._work = self._due = math.inf
+        self._work, self._due = NEVER, math.inf
 
     def set_pace(self, pace: float) -> None:
         """Go on at this pace, 0 being a pause. If it is due now, it still ends now."""
         if pace != self._pace:
-            self._done, self._since, self._pace = self.done, self._world.now, pace
+            self._done, self._since, self._pace = self.ticks_done, self._world.present, pace
             if not self.is_due:
                 self._plan()
 
     def end_at(self, time: float) -> None:
         """End at exactly this time, or just after the present if that is no later."""
-        self._due = max(time, math.nextafter(self._world.now, math.inf))
+        self.end_at_tick(self._world.clock.ticks(time))
+
+    def end_at_tick(self, tick: int) -> None:
+        self._due, self._end = self._world.clock.end(self._world.now, tick)
         self._set_alarm()
 
     def _plan(self) -> None:
-        left = (self._work - self._done) / self._pace if self._pace else math.inf
-        self.end_at(self._world.now + left)
+        self.end_at_tick(self._since + needed(self._work - self._done, self._pace))
 
     def _set_alarm(self) -> None:
         if self._due < (self._alarms[-1] if self._alarms else math.inf):
             now = self._world.now
-            delay = self._due - now
-            if now + delay != self._due:  # from over half way, the difference is exact
-                delay *= 0.75
+            delay = delay_towards(now, self._due)
             self._alarms.append(now + delay)
             self._world.timeout(delay, self._rank).callbacks.append(self._wake)
 
     def _wake(self, _: Event) -> None:
         self._alarms.pop()
         if self.is_due:
+            self._world.clock.reach(self._due, self._end)
             self.stop()
             self._world.changes += 1
             self._action()

@@ -14,20 +14,43 @@ from relsim.errors import UnsupportedError
 from relsim.model.components import Component
 from relsim.model.distributions import Distribution
 from relsim.model.model import Model
+from relsim.model.operation import durations
+from relsim.simulate.reference.clock import Clock, delay_towards
 from relsim.simulate.reference.draws import draw
 from relsim.simulate.reference.structures import Fails
 
 Process = Generator[Event, object, None]
 
 
+def fixed_times(model: Model) -> frozenset[float]:
+    """The listed values of its durations, its replacement ages, and its calendars."""
+
+    def gather() -> frozenset[float]:
+        times = [time for _, duration in durations(model) for time in duration.atoms]
+        for part in model.relevant.values():
+            if part.inspection:
+                times += [part.inspection.first or 0.0, part.inspection.every]
+            if part.replacement:
+                times.append(part.replacement.age or part.replacement.every or 0.0)
+        return frozenset(times)
+
+    return model.derived(fixed_times, gather)
+
+
 class World(simpy.Environment, ABC):
     """One history under way."""
 
-    def __init__(self, rng: Random) -> None:
+    def __init__(self, rng: Random, fixed: frozenset[float] = frozenset()) -> None:
         super().__init__(0.0)
+        self.clock = Clock(fixed)
         self.rng = rng
         self.changes = 0
         self.last_changed: str | None = None
+
+    @property
+    def present(self) -> int:
+        """`now`, in the clock's ticks."""
+        return self.clock.present(self.now)
 
     @abstractmethod
     def is_down(self) -> bool: ...
@@ -52,7 +75,7 @@ class SystemWorld(World):
     """Parts that fail, and are repaired as new in order of arrival."""
 
     def __init__(self, model: Model, fails: Fails, rng: Random) -> None:
-        super().__init__(rng)
+        super().__init__(rng, fixed_times(model))
         self.parts = model.relevant
         self.fails = fails
         self.failed: set[str] = set()
@@ -80,7 +103,14 @@ class SystemWorld(World):
 
     def spend(self, duration: Distribution, name: str, rank: int) -> Process:
         self.running[name] = duration, self.now
-        yield self.timer(draw(duration, self.rng), rank)
+        length = draw(duration, self.rng)
+        if duration.atoms:
+            due, tick = self.clock.end(self.now, self.present + self.clock.ticks(length))
+            while self.now < due:
+                yield self.timeout(delay_towards(self.now, due), rank)
+            self.clock.reach(due, tick)
+        else:
+            yield self.timer(length, rank)
         del self.running[name]
         self.last_changed = name
         self.changes += 1

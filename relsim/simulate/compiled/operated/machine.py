@@ -6,17 +6,18 @@ import math
 
 from relsim.by_reference import by_reference
 from relsim.model.arrays import Floats
-from relsim.simulate.compiled import agenda
-from relsim.simulate.compiled.draws import later
+from relsim.simulate.compiled import agenda, ticks
 from relsim.simulate.compiled.jit import aside, step
 from relsim.simulate.compiled.operated import service, workshop
 from relsim.simulate.compiled.operated.clocks import (
     book,
     left_now,
+    note_age,
     pass_time,
     repace,
     sample,
-    set_timer,
+    set_after,
+    set_date,
     start,
 )
 from relsim.simulate.compiled.operated.tables import (
@@ -67,6 +68,7 @@ def _restart(plant: Operated, stream: Stream) -> None:
     """Everything as at time zero, but for the clock and the ledger."""
     state = plant.state[0]
     state.origin, state.renewing, state.working_rate, state.failed_rate = state.now, 0, 0.0, 0.0
+    state.origin_high, state.origin_low = ticks.present(plant.clock, state.now)
     _stop_all(plant)
     renew(plant.structure)
     for number in range(len(plant.signals)):
@@ -106,13 +108,11 @@ def _restart(plant: Operated, stream: Stream) -> None:
 @aside
 def _wind(plant: Operated, stream: Stream, timer: int) -> None:
     """Set the next time of a shock or of a calendar."""
-    entry, state = plant.timers[timer], plant.state[0]
+    entry = plant.timers[timer]
     if entry.kind == SHOCK:
-        due = later(state.now, sample(plant, plant.shocks[entry.index].interval, stream))
+        set_after(plant, timer, sample(plant, plant.shocks[entry.index].interval, stream))
     else:
-        due = max(state.origin + entry.first + entry.count * entry.every, later(state.now, 0.0))
-        entry.count += 1
-    set_timer(plant, timer, due)
+        set_date(plant, timer)
 
 
 @step
@@ -134,9 +134,10 @@ def _advance(
         else:
             now = agenda.next_time(plant.agenda)
             if events >= most:
-                return state.now, state.down != 0, events, state.last
-            if now > until or now == math.inf:
-                pass_time(plant, until)
+                return ticks.reported(state.now, until), state.down != 0, events, state.last
+            if now > until * (1 + ticks.ROUNDING) or now == math.inf:
+                if ticks.reported(state.now, until) < until:
+                    pass_time(plant, until)
                 return until, state.down != 0, events, state.last
             pass_time(plant, now)
             while agenda.next_time(plant.agenda) == now:
@@ -146,7 +147,7 @@ def _advance(
             state.down, state.blame = not state.down, state.last
             book(plant, state.blame, state.per_system_failure * state.down)
             _follow_system(plant, stream)
-            return state.now, state.down != 0, events, state.last
+            return ticks.reported(state.now, until), state.down != 0, events, state.last
         if state.down and state.renewal != NONE and not state.renewing:  # down again from new
             _follow_system(plant, stream)
 
@@ -157,8 +158,7 @@ def _follow_system(plant: Operated, stream: Stream) -> None:
     if state.down and state.renewal != NONE:
         _stop_all(plant)
         state.renewing = 1
-        due = later(state.now, sample(plant, state.renewal, stream))
-        set_timer(plant, len(plant.timers) - 1, due)
+        set_after(plant, len(plant.timers) - 1, sample(plant, state.renewal, stream))
     elif state.follows_system:
         for index in range(len(plant.parts)):
             repace(plant, index)
@@ -181,6 +181,8 @@ def _end_instant_repairs(plant: Operated, stream: Stream) -> int:
 @step
 def _end_timer(plant: Operated, stream: Stream, timer: int) -> None:
     kind, index = plant.timers[timer].kind, plant.timers[timer].index
+    if len(plant.clock.fixed):
+        ticks.reach(plant.clock, timer, plant.state[0].now)
     if kind == PART:
         part = plant.parts[index]
         if part.status == JOB:
@@ -209,6 +211,8 @@ def _end_timer(plant: Operated, stream: Stream, timer: int) -> None:
 def _fail(plant: Operated, stream: Stream, index: int, number: int, age: float) -> None:
     part, mode = plant.parts[index], plant.modes[number]
     part.status, part.mode, part.age = DEAD if mode.repair == NONE else HIDDEN, number, age
+    if part.age_kept:
+        note_age(plant, index)
     book(plant, index, part.per_failure)
     start(plant, index, math.inf)
     service.signal(plant, len(plant.parts) + number, True)

@@ -6,7 +6,7 @@ import math
 
 from relsim.simulate.compiled.draws import draw_beyond
 from relsim.simulate.compiled.jit import aside, step
-from relsim.simulate.compiled.operated.clocks import repace, sample, start
+from relsim.simulate.compiled.operated.clocks import repace, sample, start_aged
 from relsim.simulate.compiled.operated.tables import NONE, UP, Operated
 from relsim.simulate.compiled.streams import Stream, uniform
 from relsim.simulate.compiled.structure import change
@@ -41,7 +41,7 @@ def begin_life(plant: Operated, stream: Stream, index: int, age: float) -> None:
         if life < end:
             end, part.mode = life, number
     part.is_planned_end, part.end_age = part.max_age < end, min(end, part.max_age)
-    start(plant, index, part.end_age - age)
+    start_aged(plant, index, age)
 
 
 @aside

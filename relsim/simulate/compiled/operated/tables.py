@@ -14,7 +14,7 @@ from relsim.model.distributions import Distribution, Instant
 from relsim.model.model import Model
 from relsim.model.operation import durations
 from relsim.model.rewards import OF_PARTS, Reward
-from relsim.simulate.compiled import agenda, draws
+from relsim.simulate.compiled import agenda, draws, ticks
 from relsim.simulate.compiled.structure import Structure, StructureTables
 
 NONE, INSTANT = -1, -2  # in place of a row of `laws`
@@ -31,12 +31,13 @@ def _record(integers: str, floats: str = "") -> np.dtype[Any]:
 
 
 # A part has one timer, for whatever it is doing: `left` of it remained at `since`, and that goes
-# at `pace`. In a life, the part's age is `end_age` less what is left.
+# at `pace`. In a life, the part's age is `end_age` less what is left. With fixed times, the pairs
+# `_high` and `_low` count ticks: of what is left while it is paused, and of its age at failure.
 _PART = _record(
     "first_mode modes crew stock standby sharing suspended planned_law "
     "status mode stage served serving arrival is_planned_end instant",
     "unreliability priority age_kept max_age coverage left since pace due end_age age share "
-    + " ".join(OF_PARTS),
+    "left_high left_low age_high age_low " + " ".join(OF_PARTS),
 )
 _MODE = _record("life repair evident ages")
 _CREW = _record(
@@ -52,7 +53,7 @@ _SIGNAL = _record("in_structure down is_switch")
 _STATE = _record(
     "renewal follows_system by_part down renewing instants arrivals last blame",
     "while_up while_down per_system_failure at_most discount "
-    "now origin working_rate failed_rate earned",
+    "now origin working_rate failed_rate earned origin_high origin_low",
 )
 
 
@@ -77,6 +78,7 @@ class Operated(NamedTuple):
     laws: draws.Laws
     agenda: agenda.Agenda
     structure: Structure
+    clock: ticks.Clock
 
 
 class OperatedTables:
@@ -103,6 +105,8 @@ class OperatedTables:
         watched = {name: i for i, name in enumerate(n for n in self._signals if n in named)}
         switches = {block.switch for block in model.operation.standbys.values()}
         self._structure = StructureTables(model.operation.structure, list(watched))
+        fixed = [time for duration in listed for time in duration.atoms]
+        fixed += np.concatenate([parts["max_age"], timers["first"], timers["every"]]).tolist()
         self._machine = Operated(
             self._state(reward, by_part),
             parts,
@@ -134,6 +138,7 @@ class OperatedTables:
             draws.tabulate(listed),
             agenda.new_agenda(len(timers)),
             self._structure.tables,
+            ticks.new_clock(fixed, len(timers)),
         )
 
     @property
@@ -188,7 +193,7 @@ class OperatedTables:
                 "unreliability": part.unreliability or 0.0,
                 "priority": part.priority,
                 "age_kept": part.age_kept,
-                "max_age": (planned and planned.age) or math.inf,
+                "max_age": ticks.nearest((planned and planned.age) or math.inf),
                 "coverage": part.inspection.coverage if part.inspection else 0.0,
                 **{key: reward.of(key, name) for key in OF_PARTS},
             }
@@ -253,11 +258,9 @@ class OperatedTables:
         timers += [{"kind": SHOCK, "index": number} for number in range(len(model.shocks))]
         for index, part in enumerate(model.relevant.values()):
             if look := part.inspection:
-                timers.append(
-                    {"kind": INSPECTION, "index": index, "first": look.first, "every": look.every}
-                )
+                timers.append(_calendar(INSPECTION, index, look.first or look.every, look.every))
             if every := part.replacement and part.replacement.every:
-                timers.append({"kind": CALENDAR, "index": index, "first": every, "every": every})
+                timers.append(_calendar(CALENDAR, index, every, every))
         return _rows(_STOCK, stocks), _rows(_TIMER, [*timers, {"kind": RENEWAL}])
 
     def _shocks(self, parts: Rows) -> tuple[Rows, Rows]:
@@ -280,6 +283,11 @@ class OperatedTables:
                     )
             shocks.append({"first": first, "end": len(hits), "interval": self._law(shock.interval)})
         return _rows(_SHOCK, shocks), _rows(_HIT, hits)
+
+
+def _calendar(kind: int, index: int, first: float, every: float) -> dict[str, Any]:
+    dates = {"first": ticks.nearest(first), "every": ticks.nearest(every)}
+    return {"kind": kind, "index": index, **dates}
 
 
 def _rows(kind: np.dtype[Any], given: Sequence[Mapping[str, Any]]) -> Rows:

@@ -4,9 +4,15 @@ from __future__ import annotations
 
 import math
 
-from relsim.simulate.compiled.draws import later
 from relsim.simulate.compiled.jit import aside, step
-from relsim.simulate.compiled.operated.clocks import book, repace, sample, set_timer, start
+from relsim.simulate.compiled.operated.clocks import (
+    book,
+    repace,
+    sample,
+    set_after,
+    set_timer,
+    start,
+)
 from relsim.simulate.compiled.operated.service import come_back
 from relsim.simulate.compiled.operated.tables import (
     AWAITING_SPARE,
@@ -36,8 +42,7 @@ def notice(plant: Operated, stream: Stream, index: int) -> None:
         while plant.timers[timer].count:  # its order is still under way
             timer += 1
         plant.timers[timer].count = 1
-        lead_time = sample(plant, stock.lead_time, stream)
-        set_timer(plant, timer, later(plant.state[0].now, lead_time))
+        set_after(plant, timer, sample(plant, stock.lead_time, stream))
         if stock.shelf == 0:
             _arrive(plant, index, AWAITING_SPARE)
             return
