@@ -133,7 +133,7 @@ class Solver:
             return *self._long_run, ROUNDING
         if measure.name.startswith("mean_") and measure.time > 0:
             return self._timeline.averages(measure.time)
-        return *self._curve[measure.time], ROUNDING
+        return *self._curve[measure.time], self._timeline.error
 
     def _hazard(self, time: float) -> Figure:
         up, _ = self._curve[time]

@@ -41,6 +41,11 @@ class Timeline:
             if part.life:  # unequal components may have one life
                 self._columns.setdefault(part.life, []).extend(columns)
 
+    @cached_property
+    def error(self) -> float:
+        """The relative error of the system's probabilities."""
+        return ROUNDING + sum(life.error * len(columns) for life, columns in self._columns.items())
+
     def states(self, times: Floats) -> tuple[Floats, Floats]:
         """The probabilities that each part works, and is failed, at each time."""
         works, fails = np.tile(self._works, (len(times), 1)), np.tile(self._fails, (len(times), 1))
@@ -73,7 +78,7 @@ class Timeline:
         if edges[-2] > time * (1 - ROUNDING_OF_TIMES):  # a jump at that very time lasts no time
             edges = edges[:-1]
         (up, down), error = integrate(lambda times: np.column_stack(self.curves(times)), edges)
-        return up / time, down / time, error + ROUNDING
+        return up / time, down / time, error + self.error
 
     def causes(self, time: float | None) -> tuple[Floats, float]:
         """For each part, the chance that its failure ends the system's life by `time`, or ever."""
@@ -85,7 +90,7 @@ class Timeline:
 
         end = outlived(self._columns) if time is None else time
         chances, error = integrate(rates, starting_early(self._columns, end))
-        return chances, error + ROUNDING
+        return chances, error + self.error
 
     @cached_property
     def mean(self) -> Figure:
@@ -93,7 +98,7 @@ class Timeline:
             return Figure(math.inf)
         end, tail = self._tail(1)
         value, error = integrate(lambda times: self.curves(times)[0], self._edges(0.0, end))
-        return Figure(value[0] + tail, error + ROUNDING)
+        return Figure(value[0] + tail, error + self.error)
 
     @cached_property
     def variance(self) -> Figure:
@@ -109,20 +114,28 @@ class Timeline:
         if value <= (ROUNDING * mean) ** 2:  # all that is left is the rounding of the mean
             return Figure(0.0)
         blur = 4 * math.ulp(mean) / math.sqrt(value)
-        return Figure(value, early[1] + late[1] + blur + ROUNDING)
+        return Figure(value, early[1] + late[1] + blur + self.error)
 
     @cached_property
     def _tail_index(self) -> float:
         """The `a` for which the system's survival falls like `time ** -a`."""
+        if not all(life.has_known_tail for life in self._columns):
+            raise UnsupportedError("a life's survival is not known far enough out to integrate")
         if_working = np.where(self._works > 0, 0.0, math.inf)
         if_failed = np.where(self._fails > 0, 0.0, math.inf)
         for life, columns in self._columns.items():
             if_working[columns], if_failed[columns] = life.tail_index, 0.0
-        return float(cheapest(self._diagram.table, if_working, if_failed)[self._diagram.root ^ 1])
+        index = float(cheapest(self._diagram.table, if_working, if_failed)[self._diagram.root ^ 1])
+        # Whether a moment is finite must not hang on the rounding of a sum such as 0.1 + 0.2 + 0.7.
+        return next(
+            (edge for edge in (1.0, 2.0) if math.isclose(index, edge, rel_tol=1e-14)), index
+        )
 
     def _tail(self, power: int) -> tuple[float, float]:
         """Where to end the integral of `time ** (power - 1) * survival`, and what lies beyond."""
         survival = self.curves(_LADDER)[0]
+        if np.isnan(survival).any():
+            raise UnsupportedError("a life's survival is not a number at some times")
         weight = survival * _LADDER**power
         last = int(np.flatnonzero(weight >= 1e-20 * weight.max())[-1]) if weight.any() else 0
         if last + 1 < len(_LADDER) and (survival[last] > 1e-280 or not weight.any()):

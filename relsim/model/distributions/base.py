@@ -62,6 +62,16 @@ class Distribution:  # no ABC, whose slow isinstance a simulator would pay at ev
         """The `a` of a survival that falls like `time ** -a`; infinite where it falls faster."""
         return math.inf
 
+    @property
+    def has_known_tail(self) -> bool:
+        """Whether its survival keeps its digits however far out, and `tail_index` is sure."""
+        return True
+
+    @property
+    def error(self) -> float:
+        """The relative error of its probabilities, beyond rounding."""
+        return 0.0
+
     @abstractmethod
     def _survival(self, time: Floats) -> Floats: ...
 

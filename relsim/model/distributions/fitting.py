@@ -303,6 +303,6 @@ def _third_moment(given: Distribution, mean: float, second: float) -> float:
         case PhaseType():
             stay = np.linalg.inv(-mean * np.array(given.generator))
             return float(6 * (np.array(given.initial) @ stay @ stay @ stay).sum())
-        case ScipyDistribution():
+        case ScipyDistribution() if given.tail_index > 3:
             return float(given.frozen.stats("s") * (second - 1) ** 1.5 + 3 * second - 2)
     return math.inf

@@ -3,11 +3,17 @@
 from __future__ import annotations
 
 import math
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
-from relsim.errors import ModelError
+import numpy as np
+
+from relsim.errors import ModelError, UnsupportedError
 from relsim.model.arrays import Floats
 from relsim.model.distributions.base import Distribution
 from relsim.model.distributions.parametric import (
@@ -18,39 +24,183 @@ from relsim.model.distributions.parametric import (
     Uniform,
     Weibull,
 )
+from relsim.model.distributions.tails import Tail, tail_of
+from relsim.model.integration import integrate
 from relsim.model.validation import refuse
+
+_TAIL = 0.01  # the probability in each tail
+_MOST_MISFIT = 1e-6  # between a tail's mass and scipy's own, beyond which the tail is not used
 
 
 @dataclass(frozen=True)
 class ScipyDistribution(Distribution):
-    """A continuous scipy distribution that has no twin among ours."""
+    """A continuous scipy distribution that has no twin among ours.
+
+    scipy's `sf` and `cdf` serve only between the 1% and 99% points. The tails come from the
+    density, and the moments from the survival function.
+    """
 
     frozen: Any
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {"frozen": self.frozen}
+
     def expectation(self) -> float:
-        return self._moments[0]
+        return self._mean
 
     def variance(self) -> float:
-        return self._moments[1]
+        return self._variance
 
     @cached_property
-    def _moments(self) -> tuple[float, ...]:
-        # scipy gives NaN for some moments that diverge.
-        return tuple(float(m) if m >= 0 else math.inf for m in self.frozen.stats("mv"))
-
-    @property
     def support(self) -> tuple[float, float]:
         low, high = self.frozen.support()
         return float(low), float(high)
 
+    @property
+    def tail_index(self) -> float:
+        if self._upper is not None:
+            return self._upper.power if self._upper.is_power_law else math.inf
+        if self.has_known_tail:
+            return math.inf
+        mean, variance = self._own_moments
+        return 1.0 if mean == math.inf else 2.0 if variance == math.inf else math.inf
+
+    @property
+    def has_known_tail(self) -> bool:
+        return self._upper is not None or self.support[1] < math.inf
+
+    @cached_property
+    def error(self) -> float:
+        """Ten times the misfit between scipy's density and its own distribution function."""
+        tails = ((self._upper, self._standard.sf), (self._lower, self._standard.cdf))
+        misfits = [_misfit(tail, own) for tail, own in tails if tail]
+        # Some families take their cdf from a rough quadrature.
+        with _quietly(), suppress(UnsupportedError, ArithmeticError, ValueError, RuntimeError):
+            points = self._standard.ppf(np.linspace(2 * _TAIL, 1 - 2 * _TAIL, 9))
+            for panel, mass in zip(
+                pairwise(points), np.diff(self._standard.cdf(points)), strict=True
+            ):
+                edges = np.geomspace(*panel, 9)
+                misfits.append(abs(integrate(self._standard.pdf, edges)[0][0] / mass - 1))
+        return 10 * float(np.nanmax([0.0, *misfits]))
+
+    @cached_property
+    def _place(self) -> tuple[float, float]:
+        given = arguments_of(self.frozen)
+        return float(given["loc"]), float(given["scale"])
+
+    @cached_property
+    def _standard(self) -> Any:
+        """With no shift and a scale of 1, where a tail that is a power is so from early on."""
+        return self.frozen.dist(**arguments_of(self.frozen) | {"loc": 0.0, "scale": 1.0})
+
+    @cached_property
+    def _upper(self) -> Tail | None:
+        return self._tail(upper=True) if self.support[1] == math.inf else None
+
+    @cached_property
+    def _lower(self) -> Tail | None:
+        return self._tail(upper=False) if self._standard.support()[0] == 0 else None
+
+    def _tail(self, *, upper: bool) -> Tail | None:
+        law = self._standard
+        try:
+            with _quietly():
+                start = float(law.isf(_TAIL) if upper else law.ppf(_TAIL))
+                tail = tail_of(law.pdf, start, upper=upper)
+        except (ArithmeticError, ValueError, RuntimeError):  # as scipy's formulas raise far out
+            return None
+        own = law.sf if upper else law.cdf
+        return tail if tail and _misfit(tail, own) <= _MOST_MISFIT else None
+
     def _survival(self, time: Floats) -> Floats:
-        return self.frozen.sf(time)
+        return self._chance(time, self._standard.sf, self._upper)
 
     def _cumulative(self, time: Floats) -> Floats:
-        return self.frozen.cdf(time)
+        return self._chance(time, self._standard.cdf, self._lower)
+
+    def _chance(self, time: Floats, own: Callable[[Floats], Floats], small: Tail | None) -> Floats:
+        """`own` is scipy's function for it, and `small` the tail in which it is small."""
+        points = (time.ravel() - self._place[0]) / self._place[1]
+        chances, left = np.empty(len(points)), np.ones(len(points), bool)
+        for tail in filter(None, (self._upper, self._lower)):
+            inside = tail.edges[0]
+            far = points > inside if tail is self._upper else points < inside
+            if far.any():
+                masses = tail.beyond(np.maximum(points[far], 0.0))
+                chances[far], left[far] = masses if tail is small else 1 - masses, False
+        if left.any():
+            chances[left] = own(points[left])
+        return chances.reshape(time.shape)
 
     def _density(self, time: Floats) -> Floats:
-        return self.frozen.pdf(time)
+        points = (time.ravel() - self._place[0]) / self._place[1]
+        densities = np.zeros(len(points))
+        left = points <= (self._upper.edges[-1] if self._upper else math.inf)
+        densities[left] = self._standard.pdf(points[left])
+        if lower := self._lower:
+            lost = np.isnan(densities) & (points < lower.edges[-1])
+            slope = lower.power * lower.masses[-1] / lower.edges[-1]
+            densities[lost] = slope * (points[lost] / lower.edges[-1]) ** (lower.power - 1)
+        return densities.reshape(time.shape) / self._place[1]
+
+    @cached_property
+    def _mean(self) -> float:
+        if self.tail_index <= 1:
+            return math.inf
+        low = self.support[0]
+        try:
+            return low + self._integral(self.survival, low, math.inf, 1)
+        except UnsupportedError:
+            return self._own_moments[0]
+
+    @cached_property
+    def _variance(self) -> float:
+        if self.tail_index <= 2 or (mean := self._mean) == math.inf:
+            return math.inf
+        try:
+            early = self._integral(lambda t: (mean - t) * self.cumulative(t), 0.0, mean, 2)
+            late = self._integral(lambda t: (t - mean) * self.survival(t), mean, math.inf, 2)
+        except UnsupportedError:
+            return self._own_moments[1]
+        return 2 * (early + late)
+
+    def _integral(
+        self, function: Callable[[Floats], Floats], start: float, end: float, power: int
+    ) -> float:
+        """Of a function that goes far out like `time ** (power - 1)` times the survival."""
+        (low, high), (loc, scale) = self.support, self._place
+        if not self.has_known_tail:
+            raise UnsupportedError("its tail is not known")
+        last = min(loc + scale * self._upper.edges[-1], 1e140) if self._upper else high
+        stop = min(end, last)
+        marks = np.append(low + np.ldexp(scale, np.arange(-60, 800, 2)), low)
+        edges = np.unique([start, *marks[(start < marks) & (marks < stop)], stop])
+        total = float(integrate(function, edges, max(1e-13, self.error))[0][0])
+        if self._upper is None or stop == end:
+            return total
+        rest = float(function(np.array([stop]))[0]) * stop
+        if self._upper.is_power_law:
+            return total + rest / (self._upper.power - power)
+        if rest > 1e-16 * total:
+            raise UnsupportedError("its tail is too heavy to integrate")
+        return total
+
+    @cached_property
+    def _own_moments(self) -> tuple[float, ...]:
+        with _quietly():  # scipy gives NaN for some moments that diverge
+            return tuple(float(m) if m >= 0 else math.inf for m in self.frozen.stats("mv"))
+
+
+def _misfit(tail: Tail, own: Callable[[float], float]) -> float:
+    with _quietly():
+        return abs(float(own(tail.edges[0]) / tail.masses[0]) - 1)
+
+
+@contextmanager
+def _quietly() -> Iterator[None]:
+    with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
+        yield
 
 
 def as_distribution(key: str, given: Any) -> Distribution:
