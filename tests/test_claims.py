@@ -1,6 +1,7 @@
 """Claims and requirements: their digits, their evidence, and their way through files and tables."""
 
 import csv
+import dataclasses
 import json
 import math
 from decimal import ROUND_DOWN, ROUND_HALF_EVEN, ROUND_HALF_UP, Context, Decimal
@@ -14,6 +15,7 @@ from hypothesis import strategies as st
 from test_verdicts import Says
 
 import relsim as r
+import scenarios
 import verify
 
 LIFE = r.Exponential(rate=1)
@@ -277,3 +279,33 @@ def test_every_output_has_the_limits_and_the_distance(relsim_cli, write, tmp_pat
     assert float(rows["hazard@1"]["value"]) == pytest.approx(0.01)
     for words in ("at least 4 d and at most 5.0 d", "4% margin", "confirmed within"):
         assert words in page.read_text(encoding="utf-8")
+
+
+def test_a_notebook_shows_the_distance(write):
+    report = verify.check(write(EVERY_KIND), "mttf", engines=["bdd", "markov"])
+    assert "4% margin" in report._repr_html_()
+
+
+@pytest.mark.parametrize(
+    ("limits", "if_optimal", "if_unproved"),
+    [
+        ("{at_most: 9000}", "agree", "agree"),
+        ("{at_most: 8000}", "disagree", "inconclusive"),
+        ("{at_least: 8000}", "agree", "inconclusive"),
+        ("{at_least: 9000}", "disagree", "disagree"),
+    ],
+)
+def test_a_requirement_on_the_least_cost(write, monkeypatch, limits, if_optimal, if_unproved):
+    text = scenarios.path("synthesis_backup_route").read_text(encoding="utf-8")
+    file = write(text.replace("cost: 8500", f"cost: {limits}"))
+
+    def verdict():
+        checks = verify.check(file, engines=["bdd", "enumeration"]).checks
+        return next(c.verdict for c in checks if c.measure == "cost" and c.claimed)
+
+    assert verdict() == if_optimal
+    monkeypatch.setattr(
+        "verify.designs.solve",
+        lambda *given, **more: dataclasses.replace(r.design.solve(*given, **more), optimal=False),
+    )
+    assert verdict() == if_unproved
