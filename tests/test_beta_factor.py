@@ -8,6 +8,7 @@ from scipy import stats
 
 import relsim as r
 import verify
+from relsim.model.common_cause import assumption
 
 pytestmark = pytest.mark.filterwarnings("error::relsim.ModelWarning")
 
@@ -127,3 +128,11 @@ def test_what_cannot_be_split_is_refused(changes):
 def test_members_of_a_standby_group_are_refused():
     with pytest.raises(r.ModelError, match="use a shock"):
         group().replace(structure=r.Standby(["a", "b"]))
+
+
+def test_the_model_is_stated_in_words():
+    def words(model):
+        return assumption("cc", model.common_causes["cc"], model.components["a"])
+
+    assert "of its failure frequency, at a constant rate" in words(group())
+    assert words(group(repair=None)).endswith("the share 0.1 of a member's hazard.")

@@ -14,6 +14,7 @@ from typing import NamedTuple
 from relsim.model.measures import QUANTILES, Measure
 from relsim.model.model import Model
 from relsim.results import Result
+from verify.input_laws import broken_input_laws
 from verify.report import Law
 from verify.spans import Span
 from verify.verdicts import quote
@@ -69,7 +70,7 @@ _ORDERS = (
 def laws_of(
     model: Model, results: Mapping[Measure, Sequence[Result]], bounds: Mapping[Measure, Result]
 ) -> tuple[Law, ...]:
-    """Every broken law, then one entry for each law that an engine keeps.
+    """Every broken law, those of the input first, then one entry for each that an engine keeps.
 
     An approximation's error is only an estimate, so it is held to no law but its measure's range.
     """
@@ -88,6 +89,7 @@ def laws_of(
     for law in (law for law in tested if law.holds):
         kept.setdefault((law.law, law.engine), {}).update(dict.fromkeys(law.measures))
     return (
+        *broken_input_laws(model, list(results)),
         *(law for law in tested if not law.holds),
         *(Law(law=w, engine=e, measures=tuple(m), holds=True) for (w, e), m in kept.items()),
     )

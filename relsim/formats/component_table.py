@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import unicodedata
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,7 @@ from relsim.formats.spreadsheets.headings import Role
 from relsim.formats.spreadsheets.quantities import is_quantity
 from relsim.formats.spreadsheets.table import Column, Table, read_table
 from relsim.model import units
+from relsim.model.quantities import TypedUnits
 
 _ROLES = {
     "name": Role(r"((part|component|item) )?name|parts?|components?|items?|tag|bauteil", False),
@@ -44,8 +46,13 @@ _RATES, _TIMES = ("rate", "repair_rate"), ("mttf", "scale", "mttr")
 _EMPTY = ("", "-", "\u2013", "n/a")
 
 
-def read_components(entry: Entry, time_unit: str) -> tuple[dict[str, Entry], Path]:
-    """The components of the table that an entry names, and the table's file."""
+def read_components(
+    entry: Entry, time_unit: str, typed: TypedUnits
+) -> tuple[dict[str, Entry], Path]:
+    """The components of the table that an entry names, and the table's file.
+
+    `typed` is told of each number with a unit.
+    """
     options = ["sheet", "encoding", "decimal", "columns"]
     fields = {"file": entry} if isinstance(entry.value, str) else entry.fields(["file"], options)
     path = Path(entry.file or "").parent / fields.pop("file").text("a file").replace("\\", "/")
@@ -58,12 +65,12 @@ def read_components(entry: Entry, time_unit: str) -> tuple[dict[str, Entry], Pat
             for role, e in fields["columns"].mapping("roles with headings").items()
         }
     with entry.placing():
-        return _Reader(read_table(path, _ROLES, **given), time_unit).components(), path
+        return _Reader(read_table(path, _ROLES, **given), time_unit, typed).components(), path
 
 
 class _Reader:
-    def __init__(self, table: Table, time_unit: str) -> None:
-        self.table, self.time_unit = table, time_unit
+    def __init__(self, table: Table, time_unit: str, typed: TypedUnits) -> None:
+        self.table, self.time_unit, self.typed = table, time_unit, typed
 
     def components(self) -> dict[str, Entry]:
         table, found = self.table, dict[str, Entry]()
@@ -143,8 +150,14 @@ class _Reader:
         if not self.time_unit:
             raise ModelError(f"it is in {unit}, and the model has no time_unit; give it one")
         if column.role in _TIMES:
-            return f"{value * units.time_ratio(unit, self.time_unit):.15g}"
-        return f"{value * units.rate_per_hour(unit) * units.time_ratio(self.time_unit, 'h'):.15g}"
+            size = value * units.time_ratio(unit, self.time_unit)
+        else:
+            size = value * units.rate_per_hour(unit) * units.time_ratio(self.time_unit, "h")
+        # In a table 1/h is a unit, and not one over an hour.
+        spelt = re.sub(r"^1\s*/", "/", unit)
+        if not spelt[0].isdigit():
+            self.typed.quantities[f"{value!r} {spelt}"] = size
+        return f"{size:.15g}"
 
 
 def _distribution(text: str) -> Any:

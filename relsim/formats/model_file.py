@@ -66,7 +66,7 @@ def read_model(
         return fields[key] if present else dataclasses.replace(root, value=empty)
 
     numbers = Numbers(section("parameters", {}), overrides, time_unit_of(fields))
-    fields["components"], tables = _with_tables(section("components", {}), numbers.time_unit)
+    fields["components"], tables = _with_tables(section("components", {}), numbers)
     with fields[kinds[0]].placing():
         structure = structures[kinds[0]](fields[kinds[0]], numbers)
     read = {key: partial(read_record, kind) for key, kind in SECTIONS.items()} | {**readers.records}
@@ -102,8 +102,7 @@ def read_model(
             claims=claims,
             parameters=numbers.parameters,
         )
-    typed_units(model).parameters |= numbers.typed.parameters
-    typed_units(model).quantities |= numbers.typed.quantities
+    typed_units(model).include(numbers.typed)
     if numbers.typed.parameters:  # only now can a time be held against the units of its parameters
         for label, entry in [*zip(measures, listed, strict=True), *claimed.items()]:
             with entry.placing():
@@ -118,7 +117,7 @@ def time_unit_of(fields: Mapping[str, Entry]) -> str:
     return fields["time_unit"].text("some text") if "time_unit" in fields else ""
 
 
-def _with_tables(section: Entry, time_unit: str) -> tuple[Entry, list[Path]]:
+def _with_tables(section: Entry, numbers: Numbers) -> tuple[Entry, list[Path]]:
     """The components, from named entries, from tables, or from a list of both."""
     components, files = dict[str, Entry](), []
     for piece in section.value if isinstance(section.value, list) else [section]:
@@ -127,7 +126,7 @@ def _with_tables(section: Entry, time_unit: str) -> tuple[Entry, list[Path]]:
         if "file" in texts or (isinstance(piece.value, str) and "." in piece.value):
             from relsim.formats.component_table import read_components
 
-            named, file = read_components(piece, time_unit)
+            named, file = read_components(piece, numbers.time_unit, numbers.typed)
             files.append(file)
         else:
             piece.mapping("named components, or the file of a table of them")

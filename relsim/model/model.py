@@ -18,7 +18,7 @@ from relsim.model.extension import Extension
 from relsim.model.fault_tree import FaultTree
 from relsim.model.measures import Measure
 from relsim.model.operation import Operation
-from relsim.model.quantities import require_dimension
+from relsim.model.quantities import require_dimension, typed_units
 from relsim.model.questions import meant, suitable
 from relsim.model.references import check_references
 from relsim.model.resources import Crew, Stock
@@ -114,7 +114,10 @@ class Model(Displayed):
 
     def replace(self, **changes: Any) -> Model:
         """A copy with other values for some of the constructor's arguments."""
-        return Model(**{field.name: getattr(self, field.name) for field in fields(self)} | changes)
+        copy = Model(**{field.name: getattr(self, field.name) for field in fields(self)} | changes)
+        if copy.time_unit == self.time_unit:
+            typed_units(copy).include(typed_units(self))
+        return copy
 
     def with_top(self, gate: str) -> Model:
         """The model of one gate of a fault tree, without the measures and claims of the whole.

@@ -69,6 +69,10 @@ class TypedUnits:
     quantities: dict[str, float] = field(default_factory=dict)
     """The number that each quantity became, for `verify` to check."""
 
+    def include(self, other: TypedUnits) -> None:
+        self.parameters |= other.parameters
+        self.quantities |= other.quantities
+
 
 def typed_units(model: Model) -> TypedUnits:
     return model.derived("typed units", TypedUnits)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 import numpy as np
 from scipy import sparse
 
@@ -29,7 +31,7 @@ def for_ever(chain: Chain, earnings: Earnings, reward: Reward, error: float) -> 
         raise UnsupportedError("it does not discount in discrete time")
     amounts = sparse.diags_array(earnings.in_states), earnings.on_moves
     if reward.accumulation == "kept":
-        earning = sum(abs(amount).sum(axis=1) for amount in amounts) > 0
+        earning = _earning(amounts)
         times = _times_earning(chain.rates, chain.start, earning, reward.discount)
         gains, losses = (
             times @ sum((sign * amount).maximum(0).sum(axis=1) for amount in amounts)
@@ -38,12 +40,17 @@ def for_ever(chain: Chain, earnings: Earnings, reward: Reward, error: float) -> 
         return _net(np.array([gains, losses]), error)
     alive = sparse.diags_array(chain.up.astype(float))
     while_up = [alive @ amount @ alive for amount in amounts]
-    earning = sum(abs(amount).sum(axis=1) for amount in while_up) > 0
+    earning = _earning(while_up)
     before = sparse.csr_array(alive @ chain.rates) if reward.accumulation == "lost" else chain.rates
     before.eliminate_zeros()
     times = _times_earning(before, chain.start, earning, reward.discount)
     sides = [times @ sum((sign * amount).maximum(0) for amount in while_up) for sign in (1, -1)]
     return _net(np.array([_never_failing(chain, side) for side in sides]), 2 * error)
+
+
+def _earning(amounts: Iterable[sparse.sparray]) -> Flags:
+    """The states in which something is gained or lost, even if the two cancel on average."""
+    return np.sum([abs(amount).sum(axis=1) for amount in amounts], axis=0) > 0
 
 
 def _times_earning(

@@ -4,15 +4,27 @@ from __future__ import annotations
 
 import math
 from abc import abstractmethod
+from collections.abc import Mapping
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from relsim.model.arrays import Floats
+from relsim.model.validation import FrozenMap, assign
 
 
 class Distribution:  # no ABC, whose slow isinstance a simulator would pay at every draw
     """The distribution of a duration above zero. Its functions take times of zero or more."""
+
+    given: Mapping[str, float] = FrozenMap({})
+    """The numbers that it was made from, by keyword, for `verify` to hold it against."""
+
+    def __new__(cls, *arguments: Any, **keywords: Any) -> Self:
+        made = super().__new__(cls)
+        numbers = {key: value for key, value in keywords.items() if isinstance(value, int | float)}
+        assign(made, given=numbers)
+        return made
 
     def survival(self, time: ArrayLike) -> Floats:
         """The probability of lasting beyond `time`."""

@@ -26,7 +26,10 @@ from relsim.model.distributions.parametric import (
 )
 from relsim.model.distributions.tails import Tail, tail_of
 from relsim.model.integration import integrate
-from relsim.model.validation import refuse
+from relsim.model.validation import assign, refuse
+
+QUARTILES = {"lower quartile": 0.25, "median": 0.5, "upper quartile": 0.75}
+"""What a twin counts as given by: these points of scipy's own distribution."""
 
 _TAIL = 0.01  # the probability in each tail
 _MOST_MISFIT = 1e-6  # between a tail's mass and scipy's own, beyond which the tail is not used
@@ -221,7 +224,12 @@ def as_distribution(key: str, given: Any) -> Distribution:
             "negative; give a distribution that starts at zero or later",
             (key,),
         )
-    return _twin(given) or ScipyDistribution(given)
+    if (twin := _twin(given)) is None:
+        return ScipyDistribution(given)
+    with _quietly():
+        quartiles = zip(QUARTILES, given.ppf(list(QUARTILES.values())).tolist(), strict=True)
+    assign(twin, given={key: time for key, time in quartiles if 1e-200 < time < 1e200})
+    return twin
 
 
 def arguments_of(frozen: Any) -> dict[str, Any]:
