@@ -11,7 +11,7 @@ import numpy as np
 from petri.exact.invariants import minimal_invariants
 from petri.formulas import spelt
 from petri.net import Net
-from relsim.engine import read_settings
+from relsim.engine import read_settings, time_limited
 from relsim.errors import ModelError
 from relsim.model.model import Model
 from relsim.model.validation import whole
@@ -37,7 +37,9 @@ def _space(given: Net | Model, purpose: str, settings: dict[str, Any]) -> Space:
     from petri.exact.space import explore  # loads numba
 
     net = net_of(given, purpose)
-    return explore(net, read_settings(Model(net), settings).max_markings)
+    options = read_settings(Model(net), settings)
+    with time_limited(options):
+        return explore(net, options.max_markings)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -16,6 +16,7 @@ from petri.snakes_nets import python_text, snakes_names, to_snakes
 from relsim.errors import LimitError, UnsupportedError
 from relsim.model.measures import Measure
 from relsim.model.model import Model
+from relsim.runs import deadline
 
 _MOST_WORK = 300  # looks at a transition or a place for each marking of the limit
 _MOST_MARKINGS = 4000
@@ -51,6 +52,7 @@ def graph_of(net: Net, most: int) -> nx.MultiDiGraph:
     graph, waiting, work = nx.MultiDiGraph(), [(present(), game.get_marking())], 0
     graph.add_node(present())
     for at, marking in waiting:
+        deadline.check()
         game.set_marking(marking)
         ways = list(firable(at))
         graph.nodes[at]["vanishing"] = any(ranks[name] >= 0 for name in ways)
@@ -84,6 +86,8 @@ class Census:
 
         try:
             explore(self._net, most)
+        except deadline.DeadlineError:
+            raise
         except LimitError:
             raise LimitError(f"SNAKES checks nets of up to {most:,} markings") from None
 

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Protocol
@@ -16,7 +16,7 @@ from relsim.model.model import Measures, Model
 from relsim.model.validation import refuse
 from relsim.model.views import View
 from relsim.results import Declined, Kind, Origin, Result, Results, with_lineage
-from relsim.runs import checkpoint, cluster, interruption, solutions
+from relsim.runs import budget, checkpoint, cluster, deadline, interruption, solutions
 from relsim.runs.interruption import INTERRUPTED
 from relsim.settings import Progress, Settings, settings_from
 
@@ -32,6 +32,7 @@ _BINDING = (
     "event_budget",
     "max_events",
 )
+_TARGET = "target_tolerance"  # and this, in `verify`
 
 
 class Engine(Protocol):
@@ -73,6 +74,13 @@ def sitting(settings: Settings, models: int = 1) -> Iterator[Settings]:
         yield replace(settings, checkpoint=None, scheduler=None)
 
 
+def time_limited(settings: Settings) -> AbstractContextManager[deadline.Limit]:
+    """A block that ends by `max_time`, if that was given."""
+    if settings.run_limit < math.inf:
+        budget.load_libraries()
+    return deadline.within(settings.run_limit)
+
+
 @contextmanager
 def running(
     task: str,
@@ -82,13 +90,19 @@ def running(
     settings: Settings,
 ) -> Iterator[Settings]:
     """Around all the work on one model or design problem. It gives the settings to work with."""
-    about = {
+    about: dict[str, Any] = {
         "task": task,
         "measures": [str(measure) for measure in measures],
         "engines": [engine.name for engine in engines],
         "settings": {key: getattr(settings, key) for key in _BINDING},
     }
-    with sitting(settings) as plain, checkpoint.run_of(subject, about), ExitStack() as stack:
+    if task == "verify":
+        about["settings"][_TARGET] = settings.target_tolerance
+    with sitting(settings) as plain, ExitStack() as stack:
+        if _TARGET not in stack.enter_context(checkpoint.run_of(subject, about))["settings"]:
+            # A run that was saved with no target shared out its risk without one, and ends so.
+            plain = replace(plain, tolerance=float(plain.tolerance)) if task == "verify" else plain
+        stack.enter_context(time_limited(plain))
         if isinstance(subject, Model):  # an optimiser does not look for requests to stop
             stack.enter_context(interruption.deferred())
         if task == "solve" and (away := cluster.current()):
@@ -126,7 +140,10 @@ def put(
     for pairs in systems.values():
         plain = list(dict.fromkeys(view.measure for _, view in pairs))
         share = settings.share(len(pairs) / len(measures))
-        found = {a.measure: a for a in answers_of(engine, pairs[0][1].model, plain, share)}
+        # Most systems take a solver no time, so each may have much of what is left.
+        is_last = len(answers) + len(pairs) == len(measures)
+        with deadline.share(1.0 if is_last or engine.kind == "simulated" else 0.5):
+            found = {a.measure: a for a in answers_of(engine, pairs[0][1].model, plain, share)}
         labels = {measure: str(measure) for measure in plain}
         answers += [_as_asked(found[labels[v.measure]], m, v.factor) for m, v in pairs]
     return answers
@@ -135,24 +152,64 @@ def put(
 def answers_of(
     engine: Engine, model: Model, measures: Sequence[Measure], settings: Settings
 ) -> list[Result | Declined]:
-    """What the engine's `run` gives, with a blank for each measure that Ctrl-C left without."""
-
-    def run() -> list[Result | Declined]:
-        return interruption.until_interrupted(lambda: engine.run(model, measures, settings))
-
-    found = solutions.recalled(engine, model, measures, settings, run)
+    """What the engine's `run` gives, with a blank for each measure that it was stopped short of."""
+    found = solutions.recalled(
+        engine, model, measures, settings, lambda: _run_engine(engine, model, measures, settings)
+    )
     found = [with_lineage(answer, engine) for answer in found]
     if interruption.requested():
         answered = {answer.measure for answer in found}
-        found += [_blank(engine, m) for m in measures if str(m) not in answered]
+        why = f"{INTERRUPTED} before it had a figure"
+        found += [_blank(engine, m, why) for m in measures if str(m) not in answered]
     return found
 
 
-def _blank(engine: Engine, measure: Measure) -> Result | Declined:
-    """A simulator that applies and has not run leaves the verdict open, so it stays a result."""
-    why = f"{INTERRUPTED} before it had a figure"
+def _run_engine(
+    engine: Engine, model: Model, measures: Sequence[Measure], settings: Settings
+) -> list[Result | Declined]:
+    """An engine that meets its deadline keeps the answers that it has given."""
+    reason = deadline.OUT_OF_TIME
+
+    def work() -> Iterator[Result | Declined]:
+        nonlocal reason
+        try:
+            deadline.check()
+            yield from engine.run(model, measures, settings)
+        except deadline.DeadlineError as error:
+            reason = str(error)
+
+    keep_waiting, seconds = None, math.inf
     if engine.kind != "simulated":
-        return Declined(measure=str(measure), engine=engine.name, reason=why)
+        watchdog = budget.Watchdog(_reporter(engine, settings))
+        keep_waiting = watchdog.keep_waiting if watchdog.is_needed else None
+    elif deadline.remaining() < math.inf:
+        seconds = settings.time_limit + (settings.overtime or 0.0)
+    with deadline.within(seconds) as limit:
+        found = interruption.until_interrupted(work, keep_waiting)
+        answered = {answer.measure for answer in found}
+        left = [measure for measure in measures if str(measure) not in answered]
+        if left and (limit.was_reached or deadline.expired()) and not interruption.requested():
+            why = str(deadline.give_up(reason))
+            found += [_blank(engine, measure, why, at_limit=True) for measure in left]
+    return found
+
+
+def _reporter(engine: Engine, settings: Settings) -> Callable[[float, float], None] | None:
+    if (show := settings.progress) is None:
+        return None
+    return lambda seconds, fraction: show(
+        Progress(
+            engine=engine.name, kind=engine.kind, replications=0, seconds=seconds, fraction=fraction
+        )
+    )
+
+
+def _blank(
+    engine: Engine, measure: Measure, why: str, *, at_limit: bool = False
+) -> Result | Declined:
+    """A simulator that applies and has not run leaves the verdict open, so it stays a result."""
+    if engine.kind != "simulated":
+        return Declined(measure=str(measure), engine=engine.name, reason=why, at_limit=at_limit)
     low, high = measure.bounds
     return Result(
         measure=str(measure),
@@ -230,6 +287,11 @@ def fitted_to(model: Model, engines: Sequence[Engine]) -> Sequence[Engine]:
     return list(fitted.values())
 
 
+def _takers(engines: Sequence[Engine], model: Model, measures: Sequence[Measure]) -> int:
+    """How many of the engines take some of the measures."""
+    return sum(bool(screen(engine, model, measures)[0]) for engine in engines)
+
+
 def first_answers(
     engines: Sequence[Engine], model: Model, measures: Measures | None, settings: Settings
 ) -> Results:
@@ -238,10 +300,24 @@ def first_answers(
     answers: list[Result | Declined] = []
     task = "simulate" if any(engine.kind == "simulated" for engine in engines) else "solve"
     with running(task, model, asked, engines, settings) as settings:
-        for engine in fitted_to(model, engines):
+        fitted = fitted_to(model, engines)
+        simulation = budget.SimulationBudget(settings.time_limit, settings.overtime)
+        for turn, engine in enumerate(fitted, 1):
             done = {answer.measure for answer in answers if isinstance(answer, Result)}
             accepted, declined = screen(engine, model, (m for m in asked if str(m) not in done))
             answers += declined
-            answers += put(engine, model, accepted, settings)
+            if not accepted:
+                continue
+            if engine.kind == "simulated":
+                left = [m for m in asked if str(m) not in done and m not in accepted]
+                fraction = 0.5 if _takers(fitted[turn:], model, left) else 1.0
+                share = replace(settings, **simulation.allot(fraction))
+                answers += put(engine, model, accepted, share)
+            else:
+                left = [m for m in asked if str(m) not in done]
+                is_limited = deadline.remaining() < math.inf
+                waiting = _takers(fitted[turn:], model, left) if is_limited else 0
+                with deadline.share(budget.solver_share(waiting)):
+                    answers += put(engine, model, accepted, settings)
         origin = Origin(model, replace(settings, progress=None), tuple(engines))
         return replace(collect(model, asked, answers), origin=origin)

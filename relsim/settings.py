@@ -10,23 +10,34 @@ from typing import Any
 
 from relsim.errors import ModelError, suggestion
 from relsim.model.validation import assign, non_negative, positive, refuse, whole
+from relsim.results import Kind
 
 _DEFAULT_MAX_TIME = 60.0
 _DEFAULT_OVERTIME = 240.0
+_TARGET_TOLERANCE = 0.005
 
 
 class _Unset(int):
     """A default that can be told from the same number given on purpose."""
 
 
+class _UnsetFloat(float):
+    """The same for a float. It stays one through copying and pickling, but not arithmetic."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Progress:
-    """How far a simulation has come. `fraction` is an estimate from 0 to 1."""
+    """How far an engine has come. `fraction` is an estimate from 0 to 1.
+
+    A solver makes no replications, and cannot tell how much is left: its `fraction` is that of
+    its time limit, or 0 if it has none.
+    """
 
     engine: str
     replications: int
     seconds: float
     fraction: float
+    kind: Kind = "simulated"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,12 +47,14 @@ class Settings:
     seed: int = 0
     replications: int | None = None
     """Run this many, in place of stopping at the tolerance."""
-    tolerance: float = 0.05
-    """The half-width to reach, relative to the value; for a probability, to min(p, 1 - p)."""
+    tolerance: float = _UnsetFloat(0.05)
+    """The half-width to reach, relative to the value; for a probability, to min(p, 1 - p).
+    Unless it is given, `verify.check` goes on to `target_tolerance` while that is cheap."""
     confidence: float = 0.999
     """The chance that all the intervals of the run hold together."""
     max_time: float | None = None
-    """Seconds of simulation. Unless given: 60 and `overtime`; with `replications`, no limit."""
+    """Seconds for the whole run, compilation aside. Unless it is given, solvers have no limit,
+    and simulation has 60 and `overtime`, or with `replications` no limit."""
     overtime: float | None = None
     """Seconds beyond that, taken only where they will be enough: 240 unless `max_time` is set."""
     max_replications: int | None = None
@@ -60,7 +73,7 @@ class Settings:
     max_events: int = 20_000_000
     """The most events in one replication."""
     progress: Callable[[Progress], None] | None = None
-    """Called a few times a second while a simulation runs."""
+    """Called a few times a second while a simulation or a long solve runs."""
     scheduler: Any = None
     """The address of a Dask scheduler, or a Dask client, whose workers then simulate."""
     checkpoint: str | os.PathLike[str] | None = None
@@ -105,12 +118,27 @@ class Settings:
         """The settings of a part of the run, with its fraction of the risk and of the time."""
         if fraction == 1:
             return self
+        seconds = self.time_limit * fraction
         return replace(
             self,
             confidence=1 - (1 - self.confidence) * fraction,
-            max_time=self.time_limit * fraction,
+            max_time=seconds if self.is_given("max_time") else _UnsetFloat(seconds),
             overtime=(self.overtime or 0.0) * fraction,
         )
+
+    def is_given(self, key: str) -> bool:
+        """Whether `tolerance`, or a limit with no value by default, was set on purpose."""
+        return not isinstance(getattr(self, key), _Unset | _UnsetFloat | None)
+
+    @property
+    def target_tolerance(self) -> float | None:
+        """What `verify.check` goes on to while that is cheap; None if it stops at `tolerance`."""
+        return None if self.is_given("tolerance") or self.replications else _TARGET_TOLERANCE
+
+    @property
+    def run_limit(self) -> float:
+        """The seconds that all the engines may take together; infinite unless it was given."""
+        return self.time_limit + (self.overtime or 0.0) if self.is_given("max_time") else math.inf
 
     @property
     def threads(self) -> int:

@@ -195,7 +195,7 @@ def test_a_design_file_is_verified_and_not_solved(relsim_cli):
     path = scenarios.path("synthesis_structures")
     outcome = relsim_cli("verify", path, "--json", "--engine", "bdd", "--engine", "enumeration")
     assert (outcome.status, outcome.json["optimal"]) == (0, True)
-    shown = relsim_cli("verify", scenarios.path("synthesis_costs"))
+    shown = relsim_cli("verify", scenarios.path("synthesis_costs"), "--tolerance", 0.05)
     assert ["claim", "9407.5", "agree"] in [line.split() for line in shown.out.splitlines()]
     assert "not judged" not in outcome.err
     for arguments, message in [

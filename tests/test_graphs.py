@@ -256,7 +256,7 @@ def test_a_grid_has_as_many_minimal_paths_as_it_has_self_avoiding_walks():
 
 
 def test_a_ten_by_ten_grid_is_solved_and_confirmed():
-    report = verify.check(grid(10, 0.9), "unreliability")
+    report = verify.check(grid(10, 0.9), "unreliability", tolerance=0.05)
     assert report
     assert report["unreliability"].engine == "bdd"
 
@@ -271,7 +271,9 @@ def test_a_layered_process_of_200_units_is_solved_and_confirmed():
         for i in range(10)
     }
     graph = process(units, [f"m0.{i}" for i in range(5)], "m20.0")
-    report = verify.check(with_chances(graph, dict.fromkeys(units, 0.85)), "unreliability")
+    report = verify.check(
+        with_chances(graph, dict.fromkeys(units, 0.85)), "unreliability", tolerance=0.05
+    )
     assert report
     assert report["unreliability"].engine == "bdd"
 

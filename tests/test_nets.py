@@ -382,14 +382,14 @@ def test_the_synthesis_of_water():
     assert found.bounds == {"hydrogen": 5, "oxygen": 3, "water": 4}
     texts = [str(each) for each in petri.place_invariants(net)]
     assert texts == ["hydrogen + water = 5", "2 * oxygen + water = 6"]
-    assert verify.check(relsim.Model(net)).verdict == "agree"
+    assert verify.check(relsim.Model(net), tolerance=0.05).verdict == "agree"
     with pytest.raises(relsim.ModelError, match="untimed"):
         petri.solve(net, "tokens")
 
 
 def test_verify_gives_a_net_three_engines_and_a_system_the_route_through_its_net():
     def engines(model):
-        report = verify.check(model, "mttf")
+        report = verify.check(model, "mttf", tolerance=0.05)
         assert report.verdict == "agree"
         return {result.engine for result in report}
 
@@ -435,7 +435,7 @@ def test_a_translated_fault_tree_keeps_its_claims():
     parts = dict.fromkeys("abc", relsim.Component(unreliability=0.2))
     net = petri.translate(relsim.Model(tree, parts, claims={"unreliability": "0.840"}))
     assert exact(net, "unreliability@0") == close(0.2 * 0.36 + 0.8 * 0.96)
-    assert verify.check(net).verdict == "agree"
+    assert verify.check(net, tolerance=0.05).verdict == "agree"
 
 
 @pytest.mark.parametrize(

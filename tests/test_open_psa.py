@@ -108,7 +108,7 @@ def test_a_house_event_is_a_constant_and_in_no_cut_set(setting, cuts):
     house = '<define-house-event name="h"><constant value="true"/></define-house-event>'
     model = r.loads(document(formula, house, a=0.2, b=0.1), parameters=setting)
     assert [cut.failed for cut in r.minimal_cut_sets(model)] == cuts
-    assert verify.check(model)
+    assert verify.check(model, tolerance=0.05)
 
 
 @pytest.mark.parametrize(
@@ -150,7 +150,7 @@ def test_expressions(expression, truth):
 def test_the_mean_over_periodic_tests_is_solved_and_confirmed():
     part = r.Component(unavailability="periodic_test(2e-4, 876, 0, t)")
     model = r.Model(r.Parallel("a", "b"), {"a": part, "b": part})
-    report = verify.check(model, "mean_unavailability@8760")
+    report = verify.check(model, "mean_unavailability@8760", tolerance=0.05)
     truth = integrate.quad(lambda t: math.expm1(-2e-4 * t) ** 2, 0, 876)[0] / 876
     assert report
     assert report["mean_unavailability@8760"].value == close(truth)

@@ -226,7 +226,7 @@ def test_cold_standby_of_ageing_parts_lasts_the_sum_of_their_lives():
     )
     life = stats.weibull_min(2)
     truth = integrate.quad(lambda t: life.pdf(t) * life.cdf(1.5 - t), 0, 1.5)[0]
-    report = verify.check(model, "unreliability@1.5")
+    report = verify.check(model, "unreliability@1.5", tolerance=0.05)
     assert report
     assert all(covers(result, truth) for result in report)
 

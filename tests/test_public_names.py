@@ -65,9 +65,10 @@ FLAGS = {
     """,
     "list": """
         --by --time --limit --max-order --set --with --top --json --csv --max-nodes --max-states
+        --max-time
     """,
     "convert": """
-        --to --output -o --set --with --top --max-nodes --max-states
+        --to --output -o --set --with --top --max-nodes --max-states --max-time
     """,
     "draw": """
         --output -o --set --with --top --reachability

@@ -59,7 +59,7 @@ def network(graph, chance_of):
     ids=["tree", "one repairer", "chain", "two repairers", "lognormal repair"],
 )
 def test_verify_turns_to_a_rare_event_method_and_agrees(model, measures, engine):
-    report = verify.check(model, measures)
+    report = verify.check(model, measures, tolerance=0.05)
     assert {check.verdict for check in report.checks} == {"agree"}
     assert {result.engine for result in report if result.kind == "simulated"} == {engine}
 
@@ -68,7 +68,9 @@ def test_a_wrong_figure_of_a_rare_failure_is_caught():
     def three_repairers(model, measure):
         return 1e-27
 
-    report = verify.check(CHAIN, "unavailability", engines=[three_repairers, *verify.engines()])
+    report = verify.check(
+        CHAIN, "unavailability", engines=[three_repairers, *verify.engines()], tolerance=0.05
+    )
     assert report.verdict == "disagree"
 
 
@@ -95,7 +97,9 @@ def test_a_rare_failure_beyond_both_methods_says_why():
 
 
 def test_a_plain_and_a_rare_simulator_do_not_confirm_each_other():
-    report = verify.check(voting_tree(1e-6), "unreliability", engines=["compiled", "importance"])
+    report = verify.check(
+        voting_tree(1e-6), "unreliability", engines=["compiled", "importance"], tolerance=0.05
+    )
     assert report.verdict == "unchecked"
 
 

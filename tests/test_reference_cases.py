@@ -60,7 +60,7 @@ def test_the_warm_spare_has_its_known_reliability():
     "name", ["bridge", "six_parts", "mixed_population", "plant", *list(CHAINS)[:-1]]
 )
 def test_scenarios_with_an_exact_answer_are_confirmed(name):
-    report = verify.check(scenarios.load(name))
+    report = verify.check(scenarios.load(name), tolerance=0.05)
     assert {check.verdict for check in report.checks} == {"agree"}
     assert {"compiled", "simpy"} < {result.engine for result in report}
 

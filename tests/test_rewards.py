@@ -34,7 +34,7 @@ def test_jerebs_rewards(reward, truth, simulator):
 def test_discounting_has_its_closed_form():
     reward = r.Reward(while_up=10, per_failure=-3, discount=0.1)
     model = alone(r.Exponential(rate=0.4), rewards={"y": reward})
-    report = verify.check(model, ["reward:y", "reward:y@2"])
+    report = verify.check(model, ["reward:y", "reward:y@2"], tolerance=0.05)
     assert report
     assert (report["reward:y"].value, report["reward:y@2"].value) == close(
         (17.6, -17.6 * math.expm1(-1))

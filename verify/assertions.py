@@ -18,6 +18,8 @@ from verify.verdicts import quote
 
 CONFIDENCE = 0.999999
 """For tests, since a suite makes thousands of runs and each may raise a false alarm."""
+FOR_TESTS: dict[str, Any] = {"confidence": CONFIDENCE, "tolerance": 0.05}
+"""The settings of a test, unless it has its own. With a tolerance given, a run stops there."""
 
 _MOST_FINDINGS = 10
 _MOST_MODEL_LINES = 60
@@ -33,11 +35,11 @@ def assert_agrees(
     """The report of `verify.check`, or an `AssertionError` unless every verdict is `agree`.
 
     A function among `engines` must answer something, or it would pass untested.
-    `confidence` is 0.999999 unless given.
+    `confidence` is 0.999999 unless given, and simulation stops at the `tolerance` of 5%.
     """
     __tracebackhide__ = True
     selected = None if engines is None else chosen(engines)
-    report = check(model, measures, engines=selected, **{"confidence": CONFIDENCE, **settings})
+    report = check(model, measures, engines=selected, **FOR_TESTS | settings)
     if not report:
         raise AssertionError("\n".join([complaint(report), *_listing(model)]))
     for name in (engine.name for engine in selected or () if isinstance(engine, FunctionEngine)):

@@ -7,7 +7,6 @@ Failures are sampled more often than they happen, and weighted back, so rare one
 from __future__ import annotations
 
 import math
-import time
 from collections.abc import Callable
 from functools import partial
 
@@ -19,7 +18,7 @@ from relsim.engine import Settings
 from relsim.model.arrays import Floats
 from relsim.model.distributions.base import Distribution
 from relsim.results import Result
-from relsim.runs import cluster
+from relsim.runs import cluster, deadline
 from relsim.simulate.tally import Observations, Tally
 
 Sampler = Callable[[Generator, int], dict[str, Floats]]
@@ -123,7 +122,8 @@ def _quantiles(life: Distribution, levels: Floats, latest: float) -> Floats:
 def _sampled(sampler: Sampler, settings: Settings) -> list[Result]:
     if away := cluster.current():
         away.keep_here("the trial of the design", "it draws from a single stream")
-    rng, deadline = np.random.default_rng(settings.seed), time.monotonic() + settings.time_limit
+    rng = np.random.default_rng(settings.seed)
+    end = deadline.now() + min(settings.time_limit, deadline.remaining() / 2)
     most = settings.replications or settings.max_replications or _BATCH << _LOOKS - 2
     tallies: dict[str, Tally] = {}
     largest: dict[str, float] = {}
@@ -134,7 +134,7 @@ def _sampled(sampler: Sampler, settings: Settings) -> list[Result]:
             tallies.setdefault(key, Tally()).add(Observations(seen))
             largest[key] = max(largest.get(key, 0.0), float(seen.max()))
         count += size
-        last = count == most or time.monotonic() > deadline
+        last = count == most or deadline.now() > end
         if last or count >= look:
             risk = (1 - settings.confidence) / len(tallies) / _LOOKS
             results = [_result(k, t, largest[k], risk, settings) for k, t in tallies.items()]

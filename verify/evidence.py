@@ -1,26 +1,55 @@
-"""Which engine gets how much work, so that every verdict has its evidence."""
+"""Which engine gets how much work, so that every verdict has its evidence.
+
+Solvers go first, approximations only as far as they are cheap. Then come the simulators. A solver
+that gave up gets another try if a verdict depends on it, and last the leading simulator narrows
+its intervals. docs/long-runs.md has the shares.
+"""
 
 from __future__ import annotations
 
 import dataclasses
-import time
+import itertools
+import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from relsim.engine import Engine, Settings, put, refusal, screen
 from relsim.errors import UnsupportedError
 from relsim.model.measures import Measure
 from relsim.model.model import Model
 from relsim.results import Declined, Result
+from relsim.runs import deadline
+from relsim.runs.budget import SimulationBudget, solver_share
 from relsim.simulate.relief import Relieved, sees_rare, with_relief
-from verify.verdicts import confirming_pair, is_contested
+from verify.narrowing import Narrowing, is_compiled, to_keep
+from verify.verdicts import apart, confirming_pair, is_contested
 
 _SPOT_CHECK_EVENTS = 100_000  # about a second of SimPy
 _THIRD_OPINION = 10  # spot checks, where two engines disagree and one is to stand alone
 _SECOND_OPINION = 50  # a solver's limit on states is divided by this where another has answered
 
+# The multiply-adds that an approximation gets before the simulators, and where a verdict needs it.
+# They are counted, so that the seed fixes the outcome.
+_CHEAP_WORK, _PATIENT_WORK = 6e9, 6e10
+
+# Fractions of the time that is left.
+_LITTLE = 0.15  # for an approximation that may not be needed
+_HALF = 0.5  # where what comes after may be just as much needed
+_MOST = 0.8  # where only spot checks come after
+_NEARLY_ALL = 0.95  # where only the laws do
+
+
+class _Batch(NamedTuple):
+    """Measures that a simulator runs alike: in full, or else for so many events."""
+
+    measures: list[Measure]
+    leads: bool = False
+    events: int | None = None
+
 
 class Evidence:
+    """The answers of the engines for one model. `named` says that the user chose the engines."""
+
     def __init__(
         self, model: Model, measures: Sequence[Measure], settings: Settings, named: bool
     ) -> None:
@@ -30,72 +59,165 @@ class Evidence:
         self.settings = settings
         self.answers: list[Result | Declined] = []
         self._results: dict[str, list[Result]] = {str(measure): [] for measure in measures}
+        self._solvers: list[Engine] = []
+        self._cut_short: list[tuple[Engine, list[Measure], float]] = []
+        """The solvers that met a deadline, their measures, and the seconds that they had."""
 
     def results(self, measure: Measure) -> list[Result]:
         return self._results[str(measure)]
 
     def solve(self, engine: Engine) -> None:
-        accepted = self._screen(engine)
+        """Enter a solver, which `simulate` will run."""
+        self._solvers.append(engine)
+
+    def simulate(self, engines: Sequence[Engine]) -> None:
+        self.gather([*self._solvers, *engines])
+
+    def gather(self, engines: Sequence[Engine]) -> None:
+        """Run the engines, all within any deadline."""
+        solvers = self._screened([e for e in engines if e.kind != "simulated"])
+        simulators = self._screened(with_relief([e for e in engines if e.kind == "simulated"]))
+        with deadline.share(_HALF if simulators else _NEARLY_ALL):
+            for turn, (engine, accepted) in enumerate(solvers, 1):
+                with deadline.share(solver_share(len(solvers) - turn)):
+                    self._solve(engine, accepted)
+        if not simulators:
+            self._solve_again(_NEARLY_ALL)
+            return
+        deadline.exclude_compilation()
+        budget = SimulationBudget(self.settings.time_limit, self.settings.overtime)
+        runs = sum(len(accepted) for _, accepted in simulators)
+        if self.settings.target_tolerance:
+            runs += len({m for e, accepted in simulators if is_compiled(e) for m in accepted})
+        risk = (1 - self.settings.confidence) / runs
+        self._simulate(simulators, budget, risk)
+        self._solve_again(_MOST)
+        self._narrow([engine for engine in engines if is_compiled(engine)], budget, risk)
+
+    def _solve(self, engine: Engine, accepted: Sequence[Measure]) -> None:
         answered = [m for m in accepted if any(result.precise for result in self.results(m))]
-        self._run(engine, [measure for measure in accepted if measure not in answered])
+        if unanswered := [measure for measure in accepted if measure not in answered]:
+            fraction = _LITTLE if self.settings.is_given("max_time") else _HALF
+            seconds, work = self._patience(engine, fraction * self.settings.time_limit, _CHEAP_WORK)
+            with deadline.within(seconds, work) as limit:
+                had = deadline.remaining() if work == math.inf else 0.0
+                self._run(engine, unanswered)
+            if limit.was_reached:
+                self._cut_short.append((engine, unanswered, had))
         states = max(self.settings.max_states // _SECOND_OPINION, 1)
         if engine.kind == "exact" or self.named:  # an approximation adds little to an answer
             self._run(engine, answered, max_states=states)
 
-    def simulate(self, engines: Sequence[Engine]) -> None:
-        """The first simulator to take a measure runs in full, and so does one that its verdict
+    def _patience(self, engine: Engine, seconds: float, work: float) -> tuple[float, float]:
+        """Those limits for an approximation that nobody asked for, and none for another solver."""
+        return (math.inf, math.inf) if engine.kind == "exact" or self.named else (seconds, work)
+
+    def _solve_again(self, fraction: float) -> None:
+        """One more try for each solver that was cut short, at the verdicts that it could settle."""
+        again = [
+            (engine, wanted, had)
+            for engine, measures, had in self._cut_short
+            if (wanted := [measure for measure in measures if self._awaits(engine, measure)])
+        ]
+        self._cut_short = []
+        with deadline.share(fraction):
+            for turn, (engine, wanted, had) in enumerate(again, 1):
+                seconds, work = self._patience(engine, self.settings.time_limit, _PATIENT_WORK)
+                if self.settings.is_given("max_time"):
+                    work = math.inf
+                with deadline.share(solver_share(len(again) - turn)):
+                    if deadline.remaining() > had:  # it must start from the beginning
+                        with deadline.within(seconds, work):
+                            self._run_again(engine, wanted)
+
+    def _awaits(self, engine: Engine, measure: Measure) -> bool:
+        """Whether a precise figure from this solver could confirm one, or be the only one."""
+        results = self.results(measure)
+        if any(r.engine == engine.name and r.precise for r in results) or self._is_matched(measure):
+            return False
+        simulated = [result for result in results if result.kind == "simulated"]
+        has_figure = any(0 < measure.scale(result.value) < math.inf for result in results)
+        return not (simulated and has_figure) or any(result.precise for result in simulated)
+
+    def _run_again(self, engine: Engine, measures: Sequence[Measure]) -> None:
+        """Its new answers take the place of the old, unless they say less."""
+        for answer in put(engine, self.model, measures, self.settings):
+            key = answer.measure, answer.engine
+            old = next(a for a in self.answers if (a.measure, a.engine) == key)
+            if isinstance(old, Declined) or (
+                isinstance(answer, Result) and answer.high - answer.low <= old.high - old.low
+            ):
+                self._replace(old, [answer])
+
+    def _simulate(
+        self,
+        simulators: Sequence[tuple[Engine, list[Measure]]],
+        budget: SimulationBudget,
+        risk: float,
+    ) -> None:
+        """The first simulator to answer a measure runs in full, and so does one that its verdict
         still needs. Any other makes a spot check, which can contradict but need not confirm.
         """
-        engines = with_relief(engines)
-        accepted = [self._screen(engine) for engine in engines]
-        risk = (1 - self.settings.confidence) / (sum(map(len, accepted)) or 1)
-        seconds = self.settings.time_limit
-        plain = {engine.name for engine in engines}
-        for turn, engine in enumerate(engines):
-            measures = self._without_unseen(engine, accepted[turn], plain)
-            first = [m for m in measures if not self._simulated(m)]
-            needed = [m for m in measures if self._simulated(m) and self._lacks_partner(m)]
-            others = [m for m in measures if m not in first and m not in needed]
-            contested = [m for m in others if is_contested(m, self.results(m))]
-            spot = [m for m in others if m not in contested]
-            for_later = {m for later in accepted[turn + 1 :] for m in later}
-            reserve = (
-                0.5
-                if any(
-                    m in for_later and not any(r.precise for r in self.results(m)) for m in first
-                )
-                else 0.0
-            )
-            count = self.settings.replications
-            own = engine.plain if isinstance(engine, Relieved) else engine
-            events = _SPOT_CHECK_EVENTS * getattr(own, "spot_checks", 1)
-            follow = {"replications": None, "max_replications": count} if count else {}
-            for batch, options in (
-                (first, {}),
-                (needed, follow),
-                (contested, {**follow, "event_budget": _THIRD_OPINION * events}),
-                (spot, {**follow, "event_budget": events}),
-            ):
-                if not batch:
-                    continue
-                # Whatever the others took, a spot check gets a tenth of the time.
-                share = max(seconds * (1 - reserve), self.settings.time_limit / 10)
-                began = time.monotonic()
-                self._run(
-                    engine, batch, confidence=1 - risk * len(batch), max_time=share, **options
-                )
-                seconds -= min(time.monotonic() - began, share)
+        plain = {engine.name for engine, _ in simulators}
+        count = self.settings.replications
+        for turn, (engine, accepted) in enumerate(simulators, 1):
+            measures = self._without_unseen(engine, accepted, plain)
+            if not is_compiled(engine) and any(map(self._lacks_partner, measures)):
+                self._solve_again(_HALF)  # which may well be quicker than this simulator
+            batches = self._batches(engine, measures)
+            for_later = {measure for _, later in simulators[turn:] for measure in later}
+            for place, batch in enumerate(batches, 1):
+                fraction = self._fraction(batch, batches[place:], for_later)
+                options = budget.allot(fraction)
+                if count and not batch.leads:
+                    options |= {"replications": None, "max_replications": count}
+                if batch.events:
+                    options["event_budget"] = batch.events
+                confidence = 1 - risk * len(batch.measures)
+                self._run(engine, batch.measures, confidence=confidence, **options)
 
-    def _simulated(self, measure: Measure) -> bool:
-        return any(result.kind == "simulated" for result in self.results(measure))
+    def _batches(self, engine: Engine, measures: Sequence[Measure]) -> list[_Batch]:
+        own = engine.plain if isinstance(engine, Relieved) else engine
+        events = _SPOT_CHECK_EVENTS * getattr(own, "spot_checks", 1)
+        first, needed = _Batch([], leads=True), _Batch([])
+        contested, spot = _Batch([], events=_THIRD_OPINION * events), _Batch([], events=events)
+        for measure in measures:
+            results = self.results(measure)
+            if not any(result.kind == "simulated" for result in results):
+                first.measures.append(measure)
+            elif self._lacks_partner(measure):
+                needed.measures.append(measure)
+            else:
+                (contested if is_contested(measure, results) else spot).measures.append(measure)
+        return [batch for batch in (first, needed, contested, spot) if batch.measures]
+
+    def _fraction(self, batch: _Batch, next_: Sequence[_Batch], for_later: set[Measure]) -> float:
+        """Of the time left, given the engine's `next_` batches and what later simulators take."""
+        alone = [m for m in batch.measures if not any(r.precise for r in self.results(m))]
+        if batch.events or for_later.intersection(alone) or any(not b.events for b in next_):
+            return _HALF
+        return _MOST if next_ or for_later or self._cut_short else _NEARLY_ALL
+
+    def _is_matched(self, measure: Measure) -> bool:
+        pair = confirming_pair(measure, self.results(measure), self.settings.tolerance)
+        return pair is not None
 
     def _lacks_partner(self, measure: Measure) -> bool:
-        """Whether a faster simulator met the tolerance, and nothing has matched it yet."""
+        """Whether no two engines confirm each other yet, and a further full run could help."""
         results = self.results(measure)
-        reached = any(result.kind == "simulated" and result.precise for result in results)
-        solved = any(result.kind == "exact" for result in results)
-        matched = confirming_pair(measure, results, self.settings.tolerance) is not None
-        return reached and not solved and not matched
+        simulated = [result for result in results if result.kind == "simulated"]
+        if not simulated:
+            return True
+        if self._is_matched(measure):
+            return False
+        if any(result.precise for result in simulated):
+            return not (any(r.kind == "exact" for r in results) and self._is_disputed(measure))
+        # Where a faster simulator fell short, only one with another run length can do better.
+        return not self.settings.replications and any(result.run_length for result in simulated)
+
+    def _is_disputed(self, measure: Measure) -> bool:
+        firm = [result for result in self.results(measure) if result.kind != "approximate"]
+        return any(apart(measure, *pair) for pair in itertools.combinations(firm, 2))
 
     def _without_unseen(
         self, engine: Engine, measures: Sequence[Measure], plain: set[str]
@@ -113,10 +235,23 @@ class Evidence:
                 self.answers.append(refusal(engine.name, measure, reason))
         return kept
 
-    def _screen(self, engine: Engine) -> list[Measure]:
-        accepted, declined = screen(engine, self.model, self.measures)
-        self.answers += declined
-        return accepted
+    def _narrow(self, engines: Sequence[Engine], budget: SimulationBudget, risk: float) -> None:
+        """Let the leading simulator go on towards the target tolerance, while that is cheap."""
+        undisputed = {m: self.results(m) for m in self.measures if not self._is_disputed(m)}
+        narrowing = Narrowing(self.model, self.settings, engines, undisputed)
+        for measure, first, later in narrowing.run(budget, risk):
+            kept = to_keep(measure, first, later, self.results(measure), self.settings.tolerance)
+            self._replace(first, kept)
+
+    def _screened(self, engines: Sequence[Engine]) -> list[tuple[Engine, list[Measure]]]:
+        """The engines that take some measure, each with those that it takes."""
+        takers = []
+        for engine in engines:
+            accepted, declined = screen(engine, self.model, self.measures)
+            self.answers += declined
+            if accepted:
+                takers.append((engine, accepted))
+        return takers
 
     def _run(self, engine: Engine, measures: Sequence[Measure], **changes: Any) -> None:
         settings = dataclasses.replace(self.settings, **changes)
@@ -124,3 +259,10 @@ class Evidence:
             self.answers.append(answer)
             if isinstance(answer, Result):
                 self._results[answer.measure].append(answer)
+
+    def _replace(self, old: Result | Declined, new: Sequence[Result | Declined]) -> None:
+        place = next(place for place, answer in enumerate(self.answers) if answer is old)
+        self.answers[place : place + 1] = new
+        self._results[old.measure] = [
+            a for a in self.answers if isinstance(a, Result) and a.measure == old.measure
+        ]

@@ -12,6 +12,7 @@ from relsim.model.measures import Measure
 from relsim.model.model import Model
 from relsim.model.validation import non_negative, refuse
 from relsim.results import Declined, Kind, Result, built_on
+from relsim.runs import deadline
 
 Function = Callable[[Model, Measure], Any]
 
@@ -48,6 +49,7 @@ class FunctionEngine:
     ) -> Iterator[Result | Declined]:
         for measure in measures:
             try:
+                deadline.check()
                 yield self._result(measure, self.function(model, measure), settings.tolerance)
             except (UnsupportedError, LimitError) as error:
                 yield refusal(self.name, measure, error)

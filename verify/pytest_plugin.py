@@ -92,11 +92,10 @@ class ModelFile(pytest.File):
 
     @cached_property
     def report(self) -> Report:
-        from verify.assertions import CONFIDENCE
+        from verify.assertions import FOR_TESTS
         from verify.run import check
 
-        settings = {"confidence": CONFIDENCE, **self.config.stash[_SETTINGS]}
-        return check(_near(self.path), **settings)
+        return check(_near(self.path), **FOR_TESTS | self.config.stash[_SETTINGS])
 
 
 class ModelTest(pytest.Item):

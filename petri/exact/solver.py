@@ -158,5 +158,6 @@ def refinement_of(model: Model, measures: Sequence[Measure], settings: Settings)
         lambda fit, states: NetSolver(model, measures, 3 * states, fit),
         net.general.values(),
         lives,
+        measures,
         settings,
     )

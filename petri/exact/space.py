@@ -19,9 +19,11 @@ from petri.net import MOST_TOKENS, Net
 from relsim.errors import LimitError
 from relsim.exact.markov.chain import Flags
 from relsim.model.arrays import Floats
+from relsim.runs import deadline
 
 _EDGES_A_MARKING = 20  # with more, a marking counts as several, which bounds the memory
 _WORDS_A_MARKING = 16
+_WORK_A_MARKING = 500  # as multiply-adds that would take as long
 _LONGEST_LOOP = 300  # firings looked back over for a proof of growth
 _AT_ONCE = 1 << 22  # numbers, when markings are unpacked
 
@@ -130,7 +132,11 @@ class _Search:
                 changes = self._packed_changes()
             else:
                 self._refuse_formula(outcome)
+            before = int(self.cursor["next"])
             outcome = search.expand(self.rules, self.packing.fields, changes, self.store, *room)
+            deadline.check(
+                (int(self.cursor["next"]) - before) * (_WORK_A_MARKING + 10 * self.spare)
+            )
         self._require_within_limit()
         store, count = self.store, int(self.cursor["found"])
         self._resize(count, int(store.rows[count]))

@@ -8,6 +8,7 @@ from scipy import sparse
 from petri.exact.space import Space
 from relsim.errors import LimitError
 from relsim.model.arrays import Floats
+from relsim.runs import deadline
 
 _MOST_ENTRIES = 200_000_000
 _MOST_SQUARINGS = 1100  # enough to leave a loop by a way out of any chance that a float can hold
@@ -50,6 +51,7 @@ class Reduction:
                     "immediate transitions can fire in too many orders; give independent ones "
                     "different priorities, or try relsim simulate"
                 )
+            deadline.check(20 * float(work[among.indices].sum()))
             among, ends = among @ among, ends + among @ ends
             among.data[among.data < 1e-300] = 0.0
             among.eliminate_zeros()

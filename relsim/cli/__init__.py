@@ -11,10 +11,14 @@ __all__ = ["main"]
 
 
 def main() -> None:
+    status = INTERRUPTED
     try:
         app(prog_name="relsim")
+    except SystemExit as end:
+        status = end.code if isinstance(end.code, int) else int(end.code is not None)
+        raise
     finally:
         if has_left_work_behind():
             sys.stdout.flush()
             sys.stderr.flush()
-            os._exit(INTERRUPTED)
+            os._exit(status)

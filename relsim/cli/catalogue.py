@@ -47,7 +47,7 @@ def scenarios_(
     ] = False,
     json: Annotated[bool, typer.Option("--json", help="Print one line of JSON for each.")] = False,
     seed: o.Seed = o.DEFAULTS.seed,
-    tolerance: o.Tolerance = o.DEFAULTS.tolerance,
+    tolerance: o.Tolerance = None,
     max_time: o.MaxTime = None,
     workers: o.Workers = None,
 ) -> None:
@@ -60,7 +60,9 @@ def scenarios_(
                     f"there is no scenario '{name}'; to {name}, give {_AS_WORDS[name]}"
                 )
             scenarios.path(name)
-        settings = Settings(seed=seed, tolerance=tolerance, max_time=max_time, workers=workers)
+        settings = Settings(
+            seed=seed, **o.given(tolerance=tolerance, max_time=max_time, workers=workers)
+        )
         if not verify and settings != Settings():
             raise ModelError("only --verify simulates; add it, or leave out its options")
         if copy or output:

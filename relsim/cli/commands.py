@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -63,7 +63,7 @@ def _model_command(name: str, job: Job, summary: str) -> None:
         report: o.Report = None,
         seed: o.Seed = DEFAULTS.seed,
         replications: o.Replications = None,
-        tolerance: o.Tolerance = DEFAULTS.tolerance,
+        tolerance: o.Tolerance = None,
         confidence: o.Confidence = DEFAULTS.confidence,
         max_time: o.MaxTime = None,
         workers: o.Workers = None,
@@ -75,12 +75,10 @@ def _model_command(name: str, job: Job, summary: str) -> None:
         max_failures: o.MaxFailures = None,
         max_events: o.MaxEvents = DEFAULTS.max_events,
     ) -> None:
-        limits: dict[str, Any] = {"max_states": max_states, "max_markings": max_markings}
         with reporting():
             settings = relsim.Settings(
                 seed=seed,
                 replications=replications,
-                tolerance=tolerance,
                 confidence=confidence,
                 max_time=max_time,
                 workers=workers,
@@ -89,7 +87,7 @@ def _model_command(name: str, job: Job, summary: str) -> None:
                 max_nodes=max_nodes,
                 max_failures=max_failures,
                 max_events=max_events,
-                **{key: limit for key, limit in limits.items() if limit is not None},
+                **o.given(tolerance=tolerance, max_states=max_states, max_markings=max_markings),
             )
             batch = Batch(
                 job, files, measure, Reading(set_, with_, top), engine or [], settings, sweep

@@ -21,7 +21,7 @@ def show(
     model: Model,
     family: str,
     limit: int,
-    limits: dict[str, int],
+    limits: dict[str, float],
     *,
     as_json: bool,
     csv: Path | None,

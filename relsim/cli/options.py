@@ -12,6 +12,11 @@ from relsim.engine import Settings
 DEFAULTS = Settings()
 
 
+def given(**options: Any) -> dict[str, Any]:
+    """Those that were on the command line, so that `Settings` can tell them from its defaults."""
+    return {key: value for key, value in options.items() if value is not None}
+
+
 def _simulation(text: str, **more: Any) -> Any:
     return typer.Option(help=text, rich_help_panel="Simulation", **more)
 
@@ -83,15 +88,22 @@ Replications = Annotated[
     int | None, _simulation("Run this many, in place of stopping at the tolerance.")
 ]
 Tolerance = Annotated[
-    float, _simulation("The relative half-width to reach; for a probability, of min(p, 1 - p).")
+    float | None,
+    _simulation(
+        "The relative half-width to reach; for a probability, of min(p, 1 - p). Default: 0.05, "
+        "and verify goes on to 0.005 while that is cheap."
+    ),
 ]
 Confidence = Annotated[float, _simulation("The chance that all intervals hold together.")]
 MaxTime = Annotated[
     float | None,
-    _simulation(
-        "Seconds of simulation for each model. Default: 60, or up to 300 where that will be "
-        "enough; no limit with --replications."
+    limit_option(
+        "Seconds for each model, compilation aside. Default: no limit on solvers; 60 of "
+        "simulation, or up to 300 where that will be enough, or no limit with --replications."
     ),
+]
+MaxSolvingTime = Annotated[
+    float | None, limit_option("Seconds of solving, compilation aside. Default: no limit.")
 ]
 Workers = Annotated[int | None, _simulation("Cores to simulate on. Default: all.")]
 Scheduler = Annotated[

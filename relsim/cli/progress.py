@@ -14,6 +14,8 @@ _FIRST_LINE, _LATER_LINES = 1.0, 5.0  # seconds
 
 
 def _describe(progress: Progress) -> str:
+    if progress.kind != "simulated":
+        return f"{progress.engine}: solving for {progress.seconds:.0f} s"
     return f"{progress.engine}: {progress.replications:,} replications"
 
 
@@ -47,7 +49,7 @@ def _logger(model: str) -> Callable[[Progress], None]:
         nonlocal last
         if progress.seconds >= _FIRST_LINE and monotonic() - last >= _LATER_LINES:
             last = monotonic()
-            done = f"about {progress.fraction:.0%} done"
-            print(f"{model}: {_describe(progress)}, {done}", file=sys.stderr, flush=True)
+            done = f", about {progress.fraction:.0%} done" if progress.kind == "simulated" else ""
+            print(f"{model}: {_describe(progress)}{done}", file=sys.stderr, flush=True)
 
     return log

@@ -57,6 +57,7 @@ def list_(
     csv: o.Csv = None,
     max_nodes: o.MaxNodes = DEFAULTS.max_nodes,
     max_states: o.MaxStates = None,
+    max_time: o.MaxSolvingTime = None,
 ) -> None:
     """List a model's cut sets, paths, products or solution structures, or a net's markings."""
     with reporting(file):
@@ -71,7 +72,7 @@ def list_(
         for key in given.keys() - takes:
             raise ModelError(f"{family} takes no --{key.replace('_', '-')}; leave it out")
         model = reading.load(file)
-        limits = _limits(max_nodes, max_states)
+        limits = o.given(max_nodes=max_nodes, max_states=max_states, max_time=max_time)
         if function is None:
             nets.show(model, family, limit, limits, as_json=json, csv=csv)
             return
@@ -101,6 +102,7 @@ def convert(
     top: o.Top = None,
     max_nodes: o.MaxNodes = DEFAULTS.max_nodes,
     max_states: o.MaxStates = None,
+    max_time: o.MaxSolvingTime = None,
 ) -> None:
     """Write the same system as another structure, in YAML, JSON, Open-PSA XML or PNML."""
     with reporting(file):
@@ -117,7 +119,11 @@ def convert(
             raise ModelError("Open-PSA files end in .xml and hold fault trees; change -o or --to")
         if kind or form == "mef":
             target = "fault_tree" if form == "mef" else kind or ""
-            model = relsim.convert(model, target, **_limits(max_nodes, max_states))
+            model = relsim.convert(
+                model,
+                target,
+                **o.given(max_nodes=max_nodes, max_states=max_states, max_time=max_time),
+            )
         _deliver(dumps(model, form), output)
 
 
@@ -149,10 +155,6 @@ def schema(output: o.Output = None) -> None:
 
     with reporting():
         _deliver(json_module.dumps(schema(), indent=2) + "\n", output)
-
-
-def _limits(max_nodes: int, max_states: int | None) -> dict[str, int]:
-    return {"max_nodes": max_nodes} | ({} if max_states is None else {"max_states": max_states})
 
 
 def _deliver(text: str, output: Path | None) -> None:

@@ -17,6 +17,7 @@ from relsim.design.variance import problem as variance
 from relsim.errors import ModelError, suggestion
 from relsim.model.validation import refuse
 from relsim.results import Origin
+from relsim.runs import deadline
 
 
 def _optimiser(module: str) -> Callable[[Any, Search], Solution]:
@@ -55,6 +56,8 @@ def solve(problem: Problem, **options: Any) -> Solution:
         if key not in known:
             raise ModelError(f"unknown option '{key}'; {suggestion(key, known)}")
     search = Search(**options)
+    if (half := deadline.remaining() / 2) < search.max_time:  # the rest is for checking the design
+        search = replace(search, max_time=max(half, 1e-9))
     try:
         return replace(kind.solve(problem, search), origin=Origin(problem, search))
     except ModelError as error:

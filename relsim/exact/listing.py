@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
-from relsim.engine import Settings, read_settings
+from relsim.engine import Settings, read_settings, time_limited
 from relsim.errors import LimitError, ModelError
 from relsim.exact import independence
 from relsim.model.measures import Measure
@@ -17,6 +17,7 @@ from relsim.model.pgraph import PGraph
 from relsim.model.questions import one_system
 from relsim.model.validation import refuse, whole
 from relsim.results import Displayed
+from relsim.runs import deadline
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -91,7 +92,8 @@ def minimal_cut_sets(
     Probabilities are those at `time`, or else fixed or long-run ones. Under negation, a cut set
     fails the system when all else works. `limit` keeps the first so many.
     """
-    return _Lister(model, time, limit, settings).sets(True, by, max_order)
+    with time_limited(read_settings(model, settings)):
+        return _Lister(model, time, limit, settings).sets(True, by, max_order)
 
 
 def minimal_path_sets(
@@ -104,16 +106,18 @@ def minimal_path_sets(
     **settings: Any,
 ) -> Listing:
     """The least sets whose working keeps the system up. Options are those of the cut sets."""
-    return _Lister(model, time, limit, settings).sets(False, by, max_order)
+    with time_limited(read_settings(model, settings)):
+        return _Lister(model, time, limit, settings).sets(False, by, max_order)
 
 
 def disjoint_products(
     model: Model, *, time: float | None = None, limit: int | None = None, **settings: Any
 ) -> Listing:
     """The reliability polynomial: cases that exclude each other, and in which the system is up."""
-    lister = _Lister(model, time, limit, settings)
-    count, products = lister.source.products()
-    return lister.take(itertools.starmap(lister.entry, products), count)
+    with time_limited(read_settings(model, settings)):
+        lister = _Lister(model, time, limit, settings)
+        count, products = lister.source.products()
+        return lister.take(itertools.starmap(lister.entry, products), count)
 
 
 def solution_structures(model: Model, *, limit: int | None = None, **settings: Any) -> Listing:
@@ -123,7 +127,8 @@ def solution_structures(model: Model, *, limit: int | None = None, **settings: A
     options = read_settings(model, settings)
     if not isinstance(model.structure, PGraph):
         raise ModelError("only a P-graph has solution structures; convert the model to one")
-    found = sorted(every_solution(model.structure, options.max_states), key=len)
+    with time_limited(options):
+        found = sorted(every_solution(model.structure, options.max_states), key=len)
     kept = found[: None if limit is None else whole("limit", limit, 0)]
     return Listing(tuple(Entry(working=units) for units in kept), len(found))
 
@@ -149,6 +154,7 @@ class _Lister:
         self.chances = None if self.obstacles else self.source.chances(time)
 
     def entry(self, working: Iterable[str], failed: Iterable[str], cut: bool = False) -> Entry:
+        deadline.check()
         good, bad = (tuple(sorted(names, key=self.rank.__getitem__)) for names in (working, failed))
         if self.chances is None:
             return Entry(working=good, failed=bad)

@@ -214,10 +214,13 @@ def kept_in(path: Path, models: int) -> Iterator[None]:
 
 
 @contextmanager
-def run_of(subject: Any, about: Record) -> Iterator[None]:
-    """The run of a model or a design problem. A run that another starts is part of that one."""
+def run_of(subject: Any, about: Record) -> Iterator[Record]:
+    """The run of a model or a design problem. A run that another starts is part of that one.
+
+    It gives `about` as it was when the run began, which may have been under an earlier release.
+    """
     if (checkpoint := current()) is None or _is_inner.get():
-        yield
+        yield about
         return
     digest, _, caveat = fingerprint(subject).partition(" ")
     record = checkpoint.begin({"model": subject.name, "hash": digest, "relsim": release(), **about})
@@ -227,7 +230,7 @@ def run_of(subject: Any, about: Record) -> Iterator[None]:
         why = "there is no telling whether its Python function has changed"
         warnings.warn(f"nothing of '{subject.name}' is kept in the checkpoint: {why}", stacklevel=2)
     with _holding(_is_inner, True), _holding(_run, None if caveat else run):
-        yield
+        yield record
     lost = {e["of"]["engine"] for e in run.unclaimed.values() if "relsim" not in e["of"]}
     if lost and not interruption.requested():
         warnings.warn(

@@ -98,7 +98,7 @@ def exclude_compilation() -> None:
     with paused():
         from numba.core import event
 
-    class Compilation(event.Listener):
+    class Compilation(event.Listener):  # type: ignore[misc]
         def on_start(self, _: object) -> None:
             _pauses.begin()
 

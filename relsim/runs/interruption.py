@@ -2,6 +2,7 @@
 
 Python acts on a signal only in the main thread, and only between its own instructions. So the
 main thread does nothing but wait, and can walk away from an engine that is deep in compiled code.
+The same waiting serves a solver that overruns its deadline, and the progress of one that is slow.
 """
 
 from __future__ import annotations
@@ -80,10 +81,17 @@ def requested() -> bool:
     return True
 
 
-def until_interrupted(work: Callable[[], Iterable[T]]) -> list[T]:
-    """What `work` yields. After Ctrl-C it has a moment to end, and is then left behind."""
-    if (watch := _watch.get()) is None:
+def until_interrupted(
+    work: Callable[[], Iterable[T]], keep_waiting: Callable[[], bool] | None = None
+) -> list[T]:
+    """What `work` yields. After Ctrl-C it has a moment to end, and is then left behind.
+
+    `keep_waiting` is called in this thread many times a second. Once it says no, the work is left
+    behind at once.
+    """
+    if _watch.get() is None and keep_waiting is None:
         return list(work())
+    watch = _watch.get() or _Watch()
     found: list[T] = []
     errors: list[BaseException] = []
     grace = _grace.get()
@@ -104,6 +112,8 @@ def until_interrupted(work: Callable[[], Iterable[T]]) -> list[T]:
             if time.monotonic() - watch.since > grace * (_WINDING_UP if watch.is_heard else 1):
                 break
             thread.join(_TICK)
+            if keep_waiting and thread.is_alive() and not keep_waiting():
+                break
     if errors and not requested():
         raise errors[0]
     return found[:]

@@ -10,7 +10,7 @@ from typing import Any
 from relsim.model.measures import Measure
 from relsim.model.model import Model
 from relsim.results import Declined, Result
-from relsim.runs import checkpoint, interruption
+from relsim.runs import checkpoint, deadline, interruption
 from relsim.runs.release import release
 
 Answers = list[Result | Declined]
@@ -37,8 +37,10 @@ def recalled(
     entry.restore(lambda state: found.extend(map(_answer, state)))
     if not found:
         began = time.monotonic()
-        found = run()
-        if time.monotonic() - began > _WORTH_KEEPING and not interruption.requested():
+        with deadline.within() as limit:
+            found = run()
+        is_final = not (limit.was_reached or interruption.requested())
+        if time.monotonic() - began > _WORTH_KEEPING and is_final:
             entry.keep([asdict(answer) for answer in found])
     return found
 

@@ -7,7 +7,6 @@ their reading of the structure, so they act as one engine and never confirm each
 from __future__ import annotations
 
 import math
-import time
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Protocol, runtime_checkable
@@ -16,8 +15,12 @@ from relsim.engine import Engine, Settings, answers_of
 from relsim.model.measures import Measure
 from relsim.model.model import Model
 from relsim.results import Declined, Kind, Result
+from relsim.runs import deadline
+from relsim.runs.budget import SimulationBudget
 
 Answer = Result | Declined
+
+_PLAIN_SHARE = 0.75  # of a time limit with no overtime, which the rare-event engines could draw on
 
 
 class Relief:
@@ -85,15 +88,18 @@ class Relieved:
         if settings.replications:  # a count of histories was asked for, whatever they show
             return list(self.plain.run(model, measures, settings))
         relief = Relief(model, self.ready)
-        answers = {
-            a.measure: a for a in self.plain.run_unless_rare(model, measures, settings, relief)
-        }
+        deadline.exclude_compilation()
+        budget, began = SimulationBudget(settings.time_limit, settings.overtime), deadline.now()
+        plain = settings
+        if len(measures) > 1 and not settings.overtime and any(map(relief.taker, measures)):
+            # One measure may be handed over at once, while another takes all the time there is.
+            plain = replace(settings, max_time=_PLAIN_SHARE * settings.time_limit)
+        answers = {a.measure: a for a in self.plain.run_unless_rare(model, measures, plain, relief)}
+        budget.charge(max(relief.seconds - (deadline.now() - began), 0.0))
         handed = [measure for measure in measures if measure in relief.handed]
         turns = [(e, [m for m in handed if not e.objections(model, m)]) for e in self.ready]
         # A plain run that saw some failures may still get there, if nothing else does.
         turns.append((self.plain, [m for m in handed if _saw_something(m, answers[str(m)])]))
-        seconds = settings.time_limit
-        deadline = time.monotonic() + seconds - relief.seconds
         for turn, (engine, takes) in enumerate(turns):
             if not (batch := [m for m in takes if not _is_precise(answers[str(m)])]):
                 continue
@@ -102,7 +108,7 @@ class Relieved:
             options = replace(
                 settings,
                 confidence=1 - (1 - settings.confidence) * len(batch) / len(measures),
-                max_time=max(deadline - time.monotonic(), seconds / 5) * share,
+                **budget.allot(share),
             )
             for answer in answers_of(engine, model, batch, options):
                 answers[answer.measure] = _better(answers[answer.measure], answer)

@@ -7,6 +7,7 @@ out of a finished decision diagram; here they are multiplied out gate by gate, w
 from __future__ import annotations
 
 from relsim.errors import LimitError
+from relsim.runs import deadline
 
 NEVER, ALWAYS = 0, 1
 """The family of no sets, and that of the empty set alone."""
@@ -103,5 +104,7 @@ class Antichains:
     def _keep(self, key: tuple[str, int, int], family: int) -> int:
         if len(self._known) >= self._most_steps:
             raise LimitError(f"the sets take over {self._most_steps:,} steps; raise --max-nodes")
+        if not len(self._known) % 1024:
+            deadline.check()
         self._known[key] = family
         return family

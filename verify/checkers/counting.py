@@ -18,6 +18,7 @@ from relsim.model.model import Model
 from relsim.model.pgraph import PGraph
 from relsim.model.structure import Assembly
 from relsim.results import Declined, Kind, Result
+from relsim.runs import deadline
 from verify.checkers.antichains import Antichains
 from verify.checkers.minimal_sets import MinimalSets, can_read
 
@@ -82,7 +83,11 @@ def _solution_structures(process: PGraph) -> int:
     if len(units) > _MOST_TRIED:
         raise LimitError(f"it tries every set of units, for {_MOST_TRIED} units at most")
     sets = (s for size in range(len(units)) for s in itertools.combinations(units, size + 1))
-    return sum(not process.broken_axioms(members) for members in sets)
+    found = 0
+    for members in sets:
+        deadline.check()
+        found += not process.broken_axioms(members)
+    return found
 
 
 def _multiplied_out(model: Model, measure: Measure, most_steps: int) -> int:
@@ -96,6 +101,7 @@ def _multiplied_out(model: Model, measure: Measure, most_steps: int) -> int:
             if measure.name == "operable_states":
                 return sets.avoiding(family, len(parts)) >> (len(parts) - len(model.effective))
             return sets.size(family)
+    deadline.check()
     raise LimitError(
         f"the sets lie too deep, or take over {most_steps:,} steps to multiply out; "
         "--max-nodes raises that number"
@@ -115,6 +121,7 @@ def _truth_table(model: Model) -> NDArray[np.bool_]:
         raise LimitError(f"it tries every state of such a structure, for {most} parts at most")
     fails, down = failure_test(model.structure), np.zeros((2,) * len(parts), bool)
     for state in np.ndindex(down.shape):
+        deadline.check()
         down[state] = fails(frozenset(part for part, bit in zip(parts, state, strict=True) if bit))
     return down
 

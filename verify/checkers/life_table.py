@@ -9,7 +9,6 @@ from __future__ import annotations
 
 import dataclasses
 import math
-import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -24,6 +23,7 @@ from relsim.model.measures import Measure
 from relsim.model.model import Model
 from relsim.model.operation import durations
 from relsim.results import Declined, Kind, Result
+from relsim.runs import deadline
 
 _LOOKS = 12
 _FIRST_REPLICATIONS = 20_000
@@ -66,6 +66,7 @@ class LifeTableEngine:
     def run(
         self, model: Model, measures: Sequence[Measure], settings: Settings
     ) -> Iterator[Result | Declined]:
+        deadline.exclude_compilation()
         for measure in measures:
             yield self._estimate(model, measure, settings.share(1 / len(measures)))
 
@@ -84,13 +85,13 @@ class LifeTableEngine:
         most = settings.replications or settings.max_replications or 10**12
         count = settings.replications or min(_FIRST_REPLICATIONS, most)
         risk = (1 - settings.confidence) / (1 if settings.replications else _LOOKS)
-        seconds = settings.time_limit
+        end = deadline.now() + settings.time_limit
         best: Result | Declined = Declined(
-            measure=str(measure), engine=self.name, reason="no look ended within --max-time"
+            measure=str(measure), engine=self.name, reason=deadline.OUT_OF_TIME, at_limit=True
         )
-        _failures(simulator, model, [at], 1, settings, seconds)  # compiles, outside the time limit
         for _ in range(_LOOKS):
-            began = time.monotonic()
+            if (seconds := end - deadline.now()) <= 0:
+                break
             edges = [max(at + side * reach, 0.0) for side in (-1, -0.5, 0.5, 1)]
             seen = _failures(simulator, model, edges, count, settings, seconds)
             if isinstance(seen, Declined):
@@ -104,8 +105,7 @@ class LifeTableEngine:
             latest = self._result(measure, narrow, gap, seen[0], settings.tolerance)
             if isinstance(best, Declined) or done >= (best.replications or 0):
                 best = latest
-            seconds -= time.monotonic() - began
-            if latest.precise or done < count or count == most or seconds <= 0:
+            if latest.precise or done < count or count == most:
                 break
             noise, allowed = narrow.high - narrow.value, settings.tolerance * narrow.value
             if gap > max(noise, allowed / 2):

@@ -12,6 +12,9 @@ from relsim.exact.bdd.manager import too_many_nodes
 from relsim.exact.bdd.pairs import Nodes, Pairs, find_pairs
 from relsim.exact.jit import kernel
 from relsim.model.arrays import Floats
+from relsim.runs import deadline
+
+_AT_ONCE = 1 << 25  # visits to a node between two looks at the deadline
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +35,13 @@ class Diagram:
     def probabilities(self, works: Floats, fails: Floats) -> tuple[Floats, Floats]:
         """The chances that the system is up, and down, for each row of (cases, parts) arrays."""
         both = np.empty((2, len(works)))
-        _at_root(self.table, self.root, works, fails, np.empty(len(self.table)), both)
+        chances, cases = np.empty(len(self.table)), max(_AT_ONCE // len(self.table), 1)
+        for first in range(0, len(works), cases):
+            piece = slice(first, first + cases)
+            found = np.empty_like(both[:, piece], order="C")
+            deadline.check(2 * len(self.table) * found.shape[1])
+            _at_root(self.table, self.root, works[piece], fails[piece], chances, found)
+            both[:, piece] = found
         return both[0], both[1]
 
     def deciding(self, nodes: ArrayLike) -> Pairs:
@@ -60,6 +69,7 @@ class Diagram:
 
 def sweep(table: Nodes, works: Floats, fails: Floats) -> Floats:
     """The probability of each node."""
+    deadline.check(2 * len(table))
     chances = np.empty(len(table))
     _sweep(table, works, fails, chances)
     return chances

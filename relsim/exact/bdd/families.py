@@ -16,6 +16,7 @@ from relsim.exact.bdd.manager import Recipe, build_any
 from relsim.exact.bdd.minimise import EMPTY_SET, NO_SETS, minimal_sets
 from relsim.exact.bdd.pairs import Nodes
 from relsim.model.arrays import Floats
+from relsim.runs import deadline
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +66,7 @@ class Family:
         if self.root != NO_SETS:
             waiting.append((0.0, next(arrival), self.root, 0.0, []))
         while waiting:
+            deadline.check()
             _, _, node, spent, members = heapq.heappop(waiting)
             while node != EMPTY_SET:
                 variable, without, with_it = self.rows[node].tolist()
@@ -107,6 +109,7 @@ class Family:
             any_set = {NO_SETS: never, EMPTY_SET: manager.true()}
             holding: dict[int, dict[int, BCDDFunction]] = {NO_SETS: {}, EMPTY_SET: {}}
             for node, variable, without, with_it in rows:
+                deadline.check()
                 failed = manager.var(variable)
                 any_set[node] = failed & any_set[with_it] | any_set[without]
                 holding[node] = {**holding[without], variable: failed & any_set[with_it]}

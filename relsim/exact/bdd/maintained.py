@@ -13,6 +13,7 @@ from relsim.exact.dates import through
 from relsim.exact.quadrature import integrate
 from relsim.model.arrays import Floats
 from relsim.model.components import Component
+from relsim.runs import deadline
 
 _MOST_INSPECTIONS = 200_000
 
@@ -85,6 +86,7 @@ def inspected(part: Component, times: Floats) -> tuple[Floats, Floats]:
     states = np.zeros((len(starts), 3))
     states[0, 0] = 1.0
     for index, span in enumerate(np.diff(starts)):
+        deadline.check()
         up, hidden, mending = after(states[index], span)
         found = coverage * hidden
         states[index + 1] = (

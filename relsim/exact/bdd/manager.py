@@ -14,9 +14,11 @@ from oxidd.util import DDMemoryError
 
 from relsim.errors import LimitError
 from relsim.exact.bdd.pairs import Nodes
+from relsim.runs import deadline
 
 _MOST_VARIABLES = 50_000  # oxidd recurses once for each, and crashes the process well beyond this
 _TRIAL_NODES = 300_000
+_NODES_A_SECOND = 4_000_000  # more than oxidd makes
 _LOCK = threading.Lock()
 _managers: dict[int, BCDDManager] = {}  # kept, since each reserves a gigabyte of address space
 
@@ -58,8 +60,13 @@ def build_any(recipes: Sequence[Recipe], max_nodes: int) -> Built:
     with _LOCK:
         for capacity in sorted({min(_TRIAL_NODES, max_nodes), max_nodes}):
             for recipe in recipes if capacity <= _TRIAL_NODES else recipes[:2]:
-                if built := _attempt(recipe, capacity):
+                deadline.check()
+                # One operation of oxidd cannot be stopped, but it ends when its nodes run out.
+                in_time = max(_NODES_A_SECOND * deadline.remaining(), _TRIAL_NODES)
+                if built := _attempt(recipe, int(min(capacity, in_time))):
                     return built
+                if in_time < capacity:
+                    raise deadline.give_up()
     raise too_many_nodes("the decision diagram", max_nodes)
 
 

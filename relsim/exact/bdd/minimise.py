@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from relsim.exact.bdd.manager import too_many_nodes
 from relsim.exact.bdd.pairs import Nodes
 from relsim.exact.jit import kernel
+from relsim.runs import deadline
 
 NO_SETS, EMPTY_SET = 0, 1
 _FULL = -1
@@ -34,6 +35,7 @@ def minimal_sets(table: Nodes, root: int, present: int, max_nodes: int) -> tuple
     room = 2 * len(table) + 1000
     while True:
         room = max(min(room, max_nodes), 3)
+        deadline.check(100 * room)
         slots = 1 << (2 * room).bit_length()
         store = _Store(
             np.zeros((room, 3), np.int32),

@@ -13,6 +13,7 @@ from oxidd.bcdd import BCDDFunction, BCDDManager
 from relsim.exact.bdd.diagram import sweep
 from relsim.exact.bdd.manager import Recipe, build_any
 from relsim.model.pgraph import PGraph
+from relsim.runs import deadline
 
 
 def count_solution_structures(process: PGraph, max_nodes: int) -> float:
@@ -36,6 +37,7 @@ def count_solution_structures(process: PGraph, max_nodes: int) -> float:
         while leads != before:
             before = dict(leads)
             for name in order:
+                deadline.check()
                 uses = (needed[material] for material in process.units[name].outputs)
                 leads[name] = chosen[name] & functools.reduce(operator.or_, uses)
                 for material in process.units[name].inputs:

@@ -13,6 +13,7 @@ from relsim.exact.bdd.manager import Recipe
 from relsim.model.blocks import KOfN, Parallel, Series
 from relsim.model.gates import And, AtLeast, Constant, Not, Or, Xor
 from relsim.model.structure import Combination, Logic, Node
+from relsim.runs import deadline
 
 Inputs = list[list[int]]
 
@@ -77,6 +78,7 @@ def _build(
             failed[place] = manager.var(variables)
             variables += 1
             continue
+        deadline.check()
         # From the lowest input upwards, each step adds nodes above what is already built.
         parts = sorted((failed[i] for i in inputs[place]), key=lambda f: -(f.node_level() or 0))
         failed[place] = _combine(manager, item, parts)
@@ -90,11 +92,11 @@ def _build(
 def _combine(manager: BCDDManager, item: Combination, failed: list[BCDDFunction]) -> BCDDFunction:
     match item:
         case Series() | Or():
-            return functools.reduce(operator.or_, failed)
+            return _fold(operator.or_, failed)
         case Parallel() | And():
-            return functools.reduce(operator.and_, failed)
+            return _fold(operator.and_, failed)
         case Xor():
-            return functools.reduce(operator.xor, failed)
+            return _fold(operator.xor, failed)
         case Constant():
             return manager.true() if item.value else manager.false()
         case Not():
@@ -106,9 +108,20 @@ def _combine(manager: BCDDManager, item: Combination, failed: list[BCDDFunction]
     raise AssertionError(item)
 
 
+def _fold(
+    join: Callable[[BCDDFunction, BCDDFunction], BCDDFunction], events: list[BCDDFunction]
+) -> BCDDFunction:
+    joined = events[0]
+    for event in events[1:]:
+        deadline.check()
+        joined = join(joined, event)
+    return joined
+
+
 def _at_least(manager: BCDDManager, k: int, events: list[BCDDFunction]) -> BCDDFunction:
     reached = [manager.true()] + [manager.false()] * k  # [j]: at least j of the events so far
     for seen, event in enumerate(events, 1):
+        deadline.check()
         still_to_come = len(events) - seen
         for count in range(min(k, seen), max(k - still_to_come, 1) - 1, -1):
             reached[count] = event.ite(reached[count - 1], reached[count])

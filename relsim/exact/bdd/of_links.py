@@ -18,6 +18,7 @@ from relsim.exact.bdd.manager import Built, too_many_nodes
 from relsim.exact.bdd.pairs import Nodes
 from relsim.exact.jit import kernel
 from relsim.model.network import Network
+from relsim.runs import deadline
 
 # A frontier node is dead or gone, fed from a source, or in a block of its own number, which is
 # odd if the block holds a target.
@@ -47,6 +48,7 @@ def build(network: Network, components: Container[str], max_nodes: int) -> Built
     successors: list[Nodes] = []
     total = 0
     for level in levels:
+        deadline.check(20 * states.size)
         outcomes = 1 if level.name is None else 2
         following = np.zeros((outcomes * len(states) + 1, width), np.uint8)
         successors.append(np.zeros((len(states), outcomes), np.int32))
@@ -226,6 +228,7 @@ def _reduced(levels: list[_Level], successors: list[Nodes]) -> Built:
     size, variable = 2, len(names)
     nodes = np.array([_UP, _DOWN], np.int64)
     while successors:
+        deadline.check()
         branches = nodes[successors.pop()]
         found = branches[:, 0].copy()
         if branches.shape[1] == 2:

@@ -19,6 +19,7 @@ from oxidd.bcdd import BCDDFunction, BCDDManager
 from relsim.exact.bdd.manager import Recipe
 from relsim.model.network import Network
 from relsim.model.pgraph import PGraph
+from relsim.runs import deadline
 
 Material = Hashable
 _ALL_PRODUCTS = object()
@@ -92,6 +93,7 @@ def _build(
     works = {name: manager.not_var(len(variable) + i) for i, name in enumerate(names)}
 
     def made(material: Material, known: dict[Material, BCDDFunction]) -> BCDDFunction:
+        deadline.check()
         total = manager.false()
         for parts, inputs in process.ways.get(material, ()):
             there = [known[m] if m in known else manager.var(variable[m]) for m in inputs]

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relsim.exact.jit import kernel
+from relsim.runs import deadline
 
 Nodes = NDArray[np.int32]
 
@@ -39,6 +40,7 @@ def find_pairs(table: Nodes, asked: Nodes, max_nodes: int) -> Pairs | None:
     room = 8 * len(asked) + 1000
     while True:
         room = min(room, max_nodes)
+        deadline.check(100 * room)
         rows = np.concatenate([table, np.zeros((room, 3), np.int32)])
         slots = 1 << (2 * room + 2 * int(table[0, 0])).bit_length()
         memo = _Memo(np.zeros(slots, np.int64), np.full(slots, _UNKNOWN, np.int32))

@@ -18,6 +18,7 @@ from relsim.exact.quadrature import integrate, outlived, starting_early
 from relsim.model.arrays import Floats
 from relsim.model.components import Component
 from relsim.model.distributions import Distribution
+from relsim.runs import deadline
 
 _CELLS = 1 << 21  # component probabilities held at once
 _LADDER = np.ldexp(
@@ -50,6 +51,7 @@ class Timeline:
         """The probabilities that each part works, and is failed, at each time."""
         works, fails = np.tile(self._works, (len(times), 1)), np.tile(self._fails, (len(times), 1))
         for part, columns in self._kinds.items():
+            deadline.check()
             works[:, columns], fails[:, columns] = _state(part, times[:, None])
         return works, fails
 

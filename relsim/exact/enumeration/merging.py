@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from relsim.model.model import Model
 from relsim.model.pgraph import Graph, PGraph, Unit
+from relsim.runs import deadline
 
 Chances = tuple[float, float]
 
@@ -60,6 +61,7 @@ def _joined(
 ) -> list[Group]:
     alike: dict[Hashable, list[Group]] = defaultdict(list)
     for group in groups:
+        deadline.check()
         alike[key(group)].append(group)
     return [
         Group(frozenset().union(*(g.names for g in parts)), tuple(parts), in_parallel)

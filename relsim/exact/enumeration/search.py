@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from relsim.errors import LimitError
 from relsim.model.arrays import Floats
+from relsim.runs import deadline
 
 WORKS, FAILED, EITHER = range(3)
 
@@ -28,6 +29,7 @@ def chance(cases: NDArray[np.int8], works: Floats, fails: Floats) -> Floats:
     factors = np.stack([works, fails, np.ones_like(works)], axis=-1)
     products = np.ones((*works.shape[:-1], len(cases)))
     for variable, column in enumerate(cases.T):
+        deadline.check(products.size)
         products *= factors[..., variable, :][..., column]
     return products.sum(axis=-1)
 
@@ -58,6 +60,7 @@ def search(
         nonlocal tests
         if (tests := tests + 1) > max_tests:
             raise too_many_tests(max_tests)
+        deadline.check()
         return operates(failed)
 
     found: dict[bool | None, list[tuple[frozenset[int], int]]] = {True: [], False: [], None: []}
@@ -95,6 +98,7 @@ def minimal(cases: NDArray[np.int8], state: int) -> list[frozenset[int]]:
     for members in sorted(
         {frozenset(np.flatnonzero(row == state).tolist()) for row in cases}, key=len
     ):
+        deadline.check()
         if not any(smaller <= members for smaller in kept):
             kept.append(members)
     return kept

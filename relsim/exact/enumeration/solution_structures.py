@@ -8,6 +8,7 @@ from collections.abc import Iterator
 
 from relsim.errors import LimitError
 from relsim.model.pgraph import PGraph
+from relsim.runs import deadline
 
 
 def every_solution(process: PGraph, most: int) -> list[tuple[str, ...]]:
@@ -39,6 +40,7 @@ def _solutions(process: PGraph) -> Iterator[tuple[str, ...]]:
 
     stack = [iter([(frozenset[str](), frozenset[str]())])] if units else []
     while stack:
+        deadline.check()
         if (decided := next(stack[-1], None)) is None:
             stack.pop()
             continue

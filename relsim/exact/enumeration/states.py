@@ -17,6 +17,7 @@ from relsim.model.arrays import Floats
 from relsim.model.components import Component
 from relsim.model.model import Model
 from relsim.model.structure import Assembly, Logic
+from relsim.runs import deadline
 
 _USUAL_SIZE = 25  # a test of a larger structure counts as several, so that a refusal stays quick
 
@@ -48,6 +49,7 @@ class States:
         """Critical groups go first, where each ends its branch at once."""
 
         def rank(group: merging.Group) -> int:
+            deadline.check()
             return 1 + self._operates(group.names) if self._negated.isdisjoint(group.names) else 0
 
         if len(groups) > self.max_tests:

@@ -11,6 +11,7 @@ from scipy import sparse
 
 from relsim.exact.jit import lean_kernel
 from relsim.model.arrays import Floats
+from relsim.runs import deadline
 
 LEAST_ITERATED = 1000
 """Fewer states than this are always eliminated."""
@@ -42,6 +43,7 @@ def balance(rates: sparse.csr_array) -> Floats | None:
     while len(gaps) < most:
         for stage in range(_STAGES):
             moves[:, stage] = mass.T
+            deadline.check(2 * _SWEEPS * (rates.nnz + 4 * size))
             for _ in range(_SWEEPS):
                 sweep()
             np.subtract(mass.T, moves[:, stage], out=moves[:, stage])

@@ -19,9 +19,11 @@ from relsim.model.arrays import Floats
 from relsim.model.markov import MarkovChain
 from relsim.model.model import Model
 from relsim.model.rewards import Reward
+from relsim.runs import deadline
 
 _EDGES_AT_ONCE = 1 << 18
 _FIELDS_A_STATE = 1000  # a wider state counts as several, which bounds the memory and the time
+_WORK_A_LAYER, _WORK_AN_EDGE = 100_000, 200  # as multiply-adds that would take as long
 
 
 def generate(model: Model, max_states: int, fit: Fit, *, past_failure: bool) -> Chain:
@@ -98,6 +100,7 @@ def _search(
         count, edges = int(space.counts[STATES]), int(space.counts[EDGES])
         if space.counts[FULL] == 2 or done == before:
             raise _too_many(most)
+        deadline.check(_WORK_A_LAYER + edges * (_WORK_AN_EDGE + 3 * builder.width))
         found.append((space.ends[:edges].copy(), space.values[:edges].copy()))
         space.counts[EDGES] = space.counts[FULL] = 0
         if count > judged:

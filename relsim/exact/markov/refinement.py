@@ -20,6 +20,7 @@ from relsim.model.distributions.fitting import fit_phase_type
 from relsim.model.measures import Measure
 from relsim.model.model import Model
 from relsim.model.operation import durations
+from relsim.runs import deadline
 
 _ORDERS = (2, 4, 8, 16, 32, 64)
 _AIM, _AIM_WHEN_DEAR = 1 / 50, 1 / 5  # of the tolerance
@@ -30,6 +31,7 @@ _SAFETY = 3  # where the error falls like the root of the order, 2.41 last chang
 _SAFETY_OF_DRIFT = 2  # where it falls like the misfit, what halving that changed is still to come
 _RUNAWAY = 1.5  # a growth from one order to the next, after which changes tell nothing of the rest
 _CLOSE = 1e-4  # a misfit below which a fit has nothing left to gain
+_FIT_WORK = {2: 1e8, 4: 3e8, 8: 3e8, 16: 3e8, 32: 5e8, 64: 1.5e9}  # as so many multiply-adds
 
 
 class Refinement:
@@ -40,9 +42,12 @@ class Refinement:
         solver: Callable[[Fit, int], Solver],
         durations: Iterable[Distribution],
         lives: Iterable[tuple[str, Distribution]],
+        measures: Sequence[Measure],
         settings: Settings,
     ) -> None:
         self._tolerance = settings.tolerance
+        self._waiting = {measure.name for measure in measures}
+        self._orders_paid = 0
         self._fitted = list({d for d in durations if not has_phases(d)})
         # Regular lives keep parts in step and decide races by small margins. Phases of too great a
         # variance lose that, and give a figure that hardly moves with the order and is wrong.
@@ -52,6 +57,7 @@ class Refinement:
         self._solver = functools.cache(lambda order: solver(functools.partial(_fit, order), states))
 
     def bounds(self, measure: Measure) -> Bounds:
+        self._waiting.discard(measure.name)
         if any(duration.variance() == math.inf for duration in self._fitted):
             raise UnsupportedError("phases cannot follow a duration of infinite variance")
         if self._least_order > _ORDERS[-1]:
@@ -60,9 +66,14 @@ class Refinement:
         error, reached = math.inf, 0
         for order in _ORDERS:
             try:
-                figure = self._solver(order).figure(measure)
+                needed = len(values) < 3 or reached < self._least_order
+                # A step that fails must leave something to the other measures.
+                with deadline.share(1.0 if needed and not self._waiting else 0.5):
+                    self._pay_for_fits(order)
+                    figure = self._solver(order).figure(measure)
+                    self._fit_all(order)
             except LimitError as limit:
-                if len(values) < 3 or reached < self._least_order:
+                if needed:
                     raise LimitError(f"with {order} phases, {limit}") from None
                 break
             values, reached = [*values, float(figure.value)], order
@@ -79,6 +90,17 @@ class Refinement:
             raise UnsupportedError(f"with {reached} phases the figure still moves by factors")
         note = f"with up to {reached} phases for each duration; the error is an estimate"
         return Bounds(values[-1], values[-1] - error, values[-1] + error, note)
+
+    def _pay_for_fits(self, order: int) -> None:
+        """Count their work, cached or not, and at once for the three orders that a figure takes."""
+        if orders := _ORDERS[self._orders_paid : max(_ORDERS.index(order) + 1, 3)]:
+            deadline.check(len(self._fitted) * sum(_FIT_WORK[each] for each in orders))
+            self._orders_paid += len(orders)
+
+    def _fit_all(self, order: int) -> None:
+        """The error estimate needs every fit, also of a duration that no chain has met."""
+        for duration in self._fitted:
+            _misfit(duration, order)
 
     def _still_to_come(self, values: Sequence[float], order: int) -> float:
         """How far the figure may yet move, from its values at the orders up to this one."""
@@ -117,6 +139,7 @@ def refinement_of(model: Model, measures: Sequence[Measure], settings: Settings)
         lambda fit, states: Solver(model, measures, System(model, states, fit)),
         [duration for _, duration in durations(model)],
         lives,
+        measures,
         settings,
     )
 
@@ -129,4 +152,7 @@ def _order_for(life: Distribution) -> float:
 
 
 def _fit(order: int, duration: Distribution) -> Distribution:
-    return duration if has_phases(duration) else fit_phase_type(duration, order).distribution
+    if has_phases(duration):
+        return duration
+    deadline.check()
+    return fit_phase_type(duration, order).distribution

@@ -18,6 +18,7 @@ from relsim.errors import LimitError
 from relsim.exact.jit import kernel
 from relsim.exact.markov.balance import balance
 from relsim.model.arrays import Floats
+from relsim.runs import deadline
 
 Indexes = NDArray[np.int64]
 
@@ -25,6 +26,8 @@ Indexes = NDArray[np.int64]
 _QUICK = 1e9
 _PATIENT = 3e10
 _MOST_CELLS = 2e8
+_AT_ONCE = 1e8  # between two looks at the deadline
+_WORK_A_STATE = 10_000  # of a step in Python
 
 
 def sojourn_times(rates: sparse.csr_array, exits: Floats, start: Floats) -> Floats:
@@ -47,6 +50,7 @@ def sojourn_times(rates: sparse.csr_array, exits: Floats, start: Floats) -> Floa
     members = np.split(np.argsort(labels, kind="stable"), np.cumsum(np.bincount(labels))[:-1])
     for label in _upstream_first(count, labels[moves.row[crossing]], labels[moves.col[crossing]]):
         states = members[label]
+        deadline.check(_WORK_A_STATE * len(states))
         if len(states) == 1:
             times[states] = inflow[states] / leaving[states]
         else:
@@ -93,10 +97,8 @@ def _in_one_class(rates: sparse.csr_array, exits: Floats, start: Floats) -> Floa
     # until it is home, follow one round trip, and scale that by the number of trips.
     home = home_state(rates)
     totals = rates.sum(axis=1) + exits
-    sweeps = int(min(_PATIENT / 10 / rates.nnz, 1e5))
-    arrays = rates.indptr.astype(np.int64), rates.indices.astype(np.int64), rates.data
-    approach, arrived = _drain(*arrays, totals, start.copy(), home, sweeps)
-    trip, returned = _drain(*arrays, totals, rates[[home]].toarray()[0], home, sweeps)
+    approach, arrived = _drained(rates, totals, start.copy(), home)
+    trip, returned = _drained(rates, totals, rates[[home]].toarray()[0], home)
     if min(arrived, returned) >= 0:
         trip[home] = 1.0
         return approach + arrived / (trip @ exits) * trip
@@ -109,10 +111,26 @@ def _in_one_class(rates: sparse.csr_array, exits: Floats, start: Floats) -> Floa
     return band.eliminate(exits, start)
 
 
+def _drained(
+    rates: sparse.csr_array, totals: Floats, mass: Floats, home: int
+) -> tuple[Floats, float]:
+    """Push `mass` on until it has left or is home: the times, and what is home (-1: unsettled)."""
+    arrays = rates.indptr.astype(np.int64), rates.indices.astype(np.int64), rates.data
+    most, times = int(min(_PATIENT / 10 / rates.nnz, 1e5)), np.zeros(len(mass))
+    at_once = max(int(_AT_ONCE / rates.nnz), 1)
+    for first in range(0, most, at_once):
+        end = min(first + at_once, most)
+        deadline.check((end - first) * rates.nnz)
+        if _drain(*arrays, totals, mass, times, home, first, end):
+            return times, mass[home]
+    return times, -1.0
+
+
 class _Band:
     """The rates, with the states renumbered so that they lie close to the diagonal."""
 
     def __init__(self, rates: sparse.csr_array) -> None:
+        deadline.check(50 * (_WORK_A_STATE + rates.nnz))
         self.order = csgraph.reverse_cuthill_mckee(sparse.csr_matrix(rates))
         self.moves = rates[self.order][:, self.order].tocoo()
         self.width = int(np.abs(self.moves.row - self.moves.col).max(initial=0))
@@ -122,21 +140,28 @@ class _Band:
     def eliminate(self, exits: Floats, start: Floats) -> Floats:
         band = np.zeros((len(start), 2 * self.width + 1))
         band[self.moves.row, self.moves.col - self.moves.row + self.width] = self.moves.data
-        times = np.empty(len(start))
-        times[self.order] = _eliminate(band, exits[self.order], start[self.order])
+        exits, mass = exits[self.order], start[self.order]
+        totals, times = np.empty(len(start)), np.empty(len(start))
+        at_once = max(int(_AT_ONCE / (self.width**2 + 1)), 1)
+        for first in range(0, len(start), at_once):
+            end = min(first + at_once, len(start))
+            deadline.check((end - first) * self.width**2 / 2)
+            _eliminate(band, exits, mass, totals, first, end)
+        times[self.order] = _substitute(band, mass, totals)
         return times
 
 
 @kernel
-def _eliminate(band: Floats, exits: Floats, mass: Floats) -> Floats:
+def _eliminate(
+    band: Floats, exits: Floats, mass: Floats, totals: Floats, first: int, end: int
+) -> None:
     """Grassmann, Taksar and Heyman's elimination (Operations Research 33, 1985), on a band.
 
-    `band[i, j - i + width]` is the rate from i to j. Each state in turn is cut out, and what
-    entered it is passed on to where it leads.
+    `band[i, j - i + width]` is the rate from i to j. Each state from `first` to `end` is cut out,
+    and what entered it is passed on to where it leads.
     """
     size, width = len(mass), band.shape[1] // 2
-    totals = np.empty(size)
-    for k in range(size):
+    for k in range(first, end):
         later = min(width, size - 1 - k)
         onward = band[k, width + 1 : width + 1 + later]
         totals[k] = exits[k] + onward.sum()
@@ -150,6 +175,12 @@ def _eliminate(band: Floats, exits: Floats, mass: Floats) -> Floats:
                 row = band[k + i, width - i + 1 :]
                 for j in range(later):
                     row[j] += entering * onward[j]
+
+
+@kernel
+def _substitute(band: Floats, mass: Floats, totals: Floats) -> Floats:
+    """The times, from the last state that was cut out back to the first."""
+    size, width = len(mass), band.shape[1] // 2
     times = np.empty(size)
     for k in range(size - 1, -1, -1):
         inflow = mass[k]
@@ -166,16 +197,17 @@ def _drain(
     rates: Floats,
     totals: Floats,
     mass: Floats,
+    times: Floats,
     home: int,
-    sweeps: int,
-) -> tuple[Floats, float]:
-    """Push `mass` on until it has left or is home: the times, and the mass home (-1: unfinished).
+    first: int,
+    end: int,
+) -> bool:
+    """Add the sweeps from `first` to `end` to the `times`, and say whether they have settled.
 
     The mass still under way is the exact residual. It ends only when that is negligible beside
     what has passed through each state, so a slow drift cannot pass for convergence.
     """
-    times = np.zeros(len(mass))
-    for sweep in range(sweeps):
+    for sweep in range(first, end):
         settled = True
         for step in range(len(mass)):
             state = step if sweep % 2 == 0 else len(mass) - 1 - step
@@ -188,5 +220,5 @@ def _drain(
             for move in range(rows[state], rows[state + 1]):
                 mass[targets[move]] += stay * rates[move]
         if settled:
-            return times, mass[home]
-    return times, -1.0
+            return True
+    return False

@@ -14,12 +14,15 @@ from relsim.exact.markov.chain import Chain
 from relsim.exact.markov.sojourn import Indexes
 from relsim.model.arrays import Floats
 from relsim.model.matrix_exponential import propagate
+from relsim.runs import deadline
 
 _PATIENT = 6e10  # multiply-adds of a sparse product; about a minute
 _QUICK = 1e9
 _SETTLED = 1e-13
 _DENSE_SPEEDUP = 20
 _MOST_STEPS = 1e7
+_AT_ONCE = 1e8  # between two looks at the deadline
+_OVERHEAD = 1e6  # of squaring a chain, however small
 
 
 def transient(chain: Chain, times: Floats, rewards: Floats) -> tuple[Floats, Floats, float]:
@@ -39,13 +42,20 @@ def transient(chain: Chain, times: Floats, rewards: Floats) -> tuple[Floats, Flo
     squarings = math.log2(max(jumps, size * times.max() / earliest, 1)) + 18
     squaring = squarings * size**2 * (size + len(times)) / _DENSE_SPEEDUP
     if squaring < max(min(stepping, _QUICK), 1e7):
-        return *propagate(chain.rates.toarray(), chain.start, times, rewards), ROUNDING
+        return _squared(chain, times, rewards, squaring)
     try:
         return _uniformised(chain, 1.02 * pace, times, rewards, min(squaring, _PATIENT))
     except LimitError:
         if squaring > _PATIENT:
             raise
-        return *propagate(chain.rates.toarray(), chain.start, times, rewards), ROUNDING
+        return _squared(chain, times, rewards, squaring)
+
+
+def _squared(
+    chain: Chain, times: Floats, rewards: Floats, work: float
+) -> tuple[Floats, Floats, float]:
+    deadline.check(_OVERHEAD + work)
+    return *propagate(chain.rates.toarray(), chain.start, times, rewards), ROUNDING
 
 
 class _Walk:
@@ -62,6 +72,7 @@ class _Walk:
         )
         self._rewards = np.ascontiguousarray(rewards, float)
         self._most = min(budget / (chain.rates.nnz + len(stay)), _MOST_STEPS)
+        self._work_a_step = chain.rates.nnz + len(stay) + rewards.size
         self.state = chain.start.copy()
         self.history = np.zeros((0, rewards.shape[1]))
 
@@ -71,8 +82,12 @@ class _Walk:
                 f"{len(self.state):,} states over so long a time is too much work; ask for an "
                 "earlier time or the long run, or try relsim simulate"
             )
-        more = _step(*self._arrays, self.state, self._rewards, max(steps - len(self.history), 0))
-        self.history = np.vstack([self.history, more])
+        pieces, at_once = [self.history], max(int(_AT_ONCE / self._work_a_step), 1)
+        for done in range(len(self.history), steps, at_once):
+            count = min(at_once, steps - done)
+            deadline.check(count * self._work_a_step)
+            pieces.append(_step(*self._arrays, self.state, self._rewards, count))
+        self.history = np.vstack(pieces)
 
     @property
     def totals(self) -> Floats:
@@ -110,6 +125,7 @@ def _uniformised(
     walk.extend(_span(pace * latest)[1])
     totals, rows = walk.totals, []
     for time in np.minimum(times, latest):
+        deadline.check()
         first, weights = _poisson(pace * time)
         window = slice(first, first + len(weights))
         rows.append([weights @ walk.history[window], weights @ totals[window] / pace])

@@ -17,6 +17,7 @@ from scipy import fft, special
 from relsim.exact.dates import through
 from relsim.model.arrays import Floats
 from relsim.model.distributions import Distribution, PhaseType
+from relsim.runs import deadline
 
 _POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(3)
 _LOG_ODDS = np.arange(-360, 361) / 10
@@ -82,6 +83,7 @@ class Duration:
         edges = np.union1d(np.arange(math.ceil(end)), np.append(marks[marks < end], end))
         areas = np.diff(edges)
         for first in range(0, len(areas), _PANELS):
+            deadline.check()
             widths = areas[first : first + _PANELS]
             lows = edges[first : first + len(widths)]
             times = step * (lows[:, None] + widths[:, None] * (_POINTS + 1) / 2)

@@ -16,6 +16,7 @@ from relsim.exact.renewal.system import Estimates, System
 from relsim.model.arrays import Floats
 from relsim.model.measures import Measure
 from relsim.model.model import Model
+from relsim.runs import deadline
 
 _NOTE = "a numerical solution of the renewal equation; its error is an estimate, not a proven bound"
 _TOO_FINE = (
@@ -41,7 +42,8 @@ class _Sum:
     value: Floats = field(default_factory=lambda: np.zeros(2))
     error: Floats = field(default_factory=lambda: np.zeros(2))
     noise: Floats = field(default_factory=lambda: np.zeros(2))
-    is_solved: bool = True
+    obstacle: str = ""
+    """Why it could not be solved."""
 
 
 class Solver:
@@ -66,7 +68,7 @@ class Solver:
         while horizon:
             start, is_last = horizon / _SPAN, horizon <= earliest
             means = {
-                t: s for t, s in self._means.items() if gathering and t > start and s.is_solved
+                t: s for t, s in self._means.items() if gathering and t > start and not s.obstacle
             }
             self._solve_band(start, horizon, means, is_last)
             gathering = gathering and not is_last
@@ -79,8 +81,8 @@ class Solver:
             found = (self._means if _is_mean(measure) else self._points)[measure.time]
         else:
             found = _Sum(self._system.initial())
-        if not found.is_solved:
-            raise LimitError(_TOO_FINE)
+        if found.obstacle:
+            raise LimitError(found.obstacle)
         side = int(found.value.argmin())  # the smaller chance has the better digits
         value, error, noise = (float(a[side]) for a in (found.value, found.error, found.noise))
         if not error <= value / 2 + _NOISY * noise:
@@ -103,7 +105,7 @@ class Solver:
         levels: list[Estimates] = []
         error, step = np.zeros(0), self._first_step(horizon)
         # A figure that cannot settle must leave some of the budget to the earlier bands.
-        reserve = self._budget / 4
+        reserve, obstacle = self._budget / 4, _TOO_FINE
         while (cells := horizon / step) <= _MOST_CELLS:
             effort = self._system.effort(cells, bool(means))
             needed = effort * (1, 3, 7)[max(2 - len(levels), 0)]
@@ -114,7 +116,14 @@ class Solver:
                 if _is_settled(gathered + levels[-1].value, error, levels[-1].noise, aim):
                     break
             self._budget -= effort
-            level = self._system.estimates(step, 0.0 if from_zero else start, horizon, times, ends)
+            try:
+                with deadline.share(1.0 if len(levels) < 3 else 0.5):
+                    deadline.check(1000 * effort)
+                    since = 0.0 if from_zero else start
+                    level = self._system.estimates(step, since, horizon, times, ends)
+            except deadline.DeadlineError as limit:
+                obstacle = str(limit)
+                break
             levels = [*levels[-2:], level]
             # At first order the error is about the last change, and at second a third of it. The
             # change before guards against two lattices that agree by chance.
@@ -122,7 +131,7 @@ class Solver:
             error, step = 2 * changes + level.roughness, step / 2
         for row, total in enumerate(sums):
             if len(levels) < 3:
-                total.is_solved = False
+                total.obstacle = obstacle
             else:
                 total.value += levels[-1].value[row]
                 total.error += error[row]

@@ -19,6 +19,7 @@ from relsim.exact.renewal.lattice import Duration
 from relsim.exact.renewal.parts import RenewedPart, Solution
 from relsim.model.arrays import Floats
 from relsim.model.components import Component
+from relsim.runs import deadline
 
 _HELD = 1 << 20  # component probabilities held at once
 
@@ -77,7 +78,10 @@ class System:
         """The chances at each of `points`, then their integrals from `start` to each of `ends`."""
         reach = {part: 3 + math.ceil(5 * part.blur(step, horizon)) for part in self._renewed}
         cells = math.ceil(horizon / step) + max(reach.values(), default=0) + 2
-        solved = {part: part.solve(step, cells) for part in self._renewed}
+        solved = {}
+        for part in self._renewed:
+            deadline.check()
+            solved[part] = part.solve(step, cells)
         found = [self._at(points, step, solved, reach)]
         if len(ends):
             aligned = all(part.is_aligned(step, horizon) for part in self._renewed)
