@@ -18,6 +18,7 @@ SUITES = (
     "rare_events",
     "power",
     "calibration",
+    "rare_calibration",
 )
 
 

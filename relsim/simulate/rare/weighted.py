@@ -162,7 +162,10 @@ class _Study(Study):
         return {**super().identity(), "steering": law, "bound_only": bool(trial.doubt)}
 
     def abandon_long_history(self) -> None:
-        self.abandon(f"one replication took over {self.max_events:,} events, or split too widely")
+        self.abandon(
+            f"one replication split too widely or took over {self.max_events:,} events, as after a "
+            "slow change of regime or of standby roles; a sample without it could be far off"
+        )
 
     def _is_hopeless(self, measure: Measure) -> bool:
         if self._weighted[measure].effective < _FEWEST_EFFECTIVE:

@@ -36,6 +36,7 @@ from relsim.simulate.rare.paths.layout import (
     NOW,
     RATE,
     SPELL,
+    SQUARE,
     TROUBLE,
     WAIT,
     WEIGHT,
@@ -47,7 +48,6 @@ SUMS = (
     *("last_spell", "half_squares", "returned", "ended_down"),
 )
 _UP, _DOWN, _FAILURES, _FAILED, _LIFE, _LAST, _SQUARES, _RETURNED, _ENDED_DOWN = range(len(SUMS))
-_FADING = 8  # times its guessed length, in which trouble loses its bearing on a later moment
 _TREES = 4  # for each factor of e in the time left of a mission
 _AS_IT_COMES = 0.25  # the share of forced moves whose time is not hastened
 
@@ -172,10 +172,10 @@ def _branch(
 @aside
 def _worth(aim: Aim, move: Floats, left: float) -> float:
     failures = min(move[FAILURES_AHEAD], 1.0) if aim.to_failure else move[FAILURES_AHEAD]
-    if aim.finest and failures > 0:
-        failures = min(failures, 1.0) * math.exp(-left / (_FADING * move[TROUBLE]))
+    if aim.finest:  # however soon the trouble usually ends, a rare outage may last to the horizon
+        failures = min(failures, move[DOWNTIME_AHEAD] / max(left, aim.finest), 1.0)
     ahead = aim.per_downtime * move[DOWNTIME_AHEAD] + aim.per_failure * failures
-    return aim.per_time * move[TROUBLE] + ahead
+    return aim.per_time * move[TROUBLE] + aim.per_square * move[SQUARE] + ahead
 
 
 @aside

@@ -23,7 +23,7 @@ class Chain(NamedTuple):
     rates: Floats
     down: Floats
     ahead: Floats
-    """For each state: the trouble, the downtime and the failures, and the moves to a failure."""
+    """For each state: the columns of a move from `TROUBLE` on, and the moves to a failure."""
     home: int
 
 
@@ -43,7 +43,7 @@ class ChainTables:
             np.append(graph.indices, first).astype(np.int64),
             np.append(graph.data, routes.start[first]),
             routes.down.astype(float),
-            np.vstack([routes.ahead(), np.zeros(4)]),
+            np.vstack([routes.ahead(), np.zeros(5)]),
             routes.home,
         )
         self.width = OWN + 1
@@ -74,9 +74,9 @@ def offer(chain: Chain, path: Floats, moves: Floats) -> tuple[int, float, float]
     for move in range(count + 2):
         target = chain.targets[first + move] if move < count else state
         moves[move, RATE] = chain.rates[first + move] if move < count else 0.0
-        for column in range(3):
+        for column in range(4):
             moves[move, TROUBLE + column] = chain.ahead[target, column]
-    return count, LOTTERY if state == len(chain.down) else math.inf, chain.ahead[state, 3]
+    return count, LOTTERY if state == len(chain.down) else math.inf, chain.ahead[state, 4]
 
 
 @step

@@ -137,7 +137,7 @@ def _dispatch(plant: System, path: Floats, number: int) -> None:
 
 @aside
 def judge(plant: System, path: Floats) -> None:
-    """Say whether the system is down, and whether it is as it was at the start."""
+    """Say whether the system is down, and whether it is in the regeneration state."""
     size = len(plant.parts)
     home = path[UNDRAWN] == size
     renew(plant.structure)
@@ -152,6 +152,7 @@ def judge(plant: System, path: Floats) -> None:
     path[DOWN] = is_down(plant.structure)
     for number in range(plant.standbys if home else 0):
         group = plant.groups[number]
-        for place in range(group.first, group.first + (0 if group.alike else group.k)):
-            home &= path[PARTS + EACH * plant.members[place] + SERVING] > 0
+        for place in range(group.first, group.first if group.alike else group.end):
+            member = plant.members[place]
+            home &= path[PARTS + EACH * member + SERVING] == plant.parts[member].serves_at_home
     path[HOME] = home

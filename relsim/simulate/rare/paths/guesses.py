@@ -8,7 +8,7 @@ from relsim.model.arrays import Floats
 from relsim.simulate.compiled.jit import aside
 from relsim.simulate.rare.circuit import believe, differentiate, if_believed, settle
 from relsim.simulate.rare.paths import events
-from relsim.simulate.rare.paths.layout import DOWNTIME_AHEAD, FAILURES_AHEAD, RATE, TROUBLE
+from relsim.simulate.rare.paths.layout import DOWNTIME_AHEAD, FAILURES_AHEAD, RATE, SQUARE, TROUBLE
 from relsim.simulate.rare.paths.plant import (
     ARRIVAL,
     EACH,
@@ -21,6 +21,7 @@ from relsim.simulate.rare.paths.plant import (
     System,
     drawn_part,
 )
+from relsim.simulate.rare.paths.roles import detour_ahead
 
 _ALIKE = 4  # outages within this factor of each other are taken to end together
 
@@ -32,7 +33,7 @@ def guess(plant: System, path: Floats, moves: Floats, count: int, failed: int) -
     The future is guessed at as things stand, and then as if each slow repair held up its crew.
     """
     for move in range(count + 2):
-        moves[move, DOWNTIME_AHEAD] = plant.detour * plant.usual
+        moves[move, DOWNTIME_AHEAD] = 0.0
     for blocker in range(NONE, len(plant.parts)):
         at = PARTS + EACH * blocker + ARRIVAL
         if blocker != NONE and (path[at] or not plant.parts[blocker].blocks):
@@ -42,8 +43,15 @@ def guess(plant: System, path: Floats, moves: Floats, count: int, failed: int) -
         _add_future(plant, path, moves, count, failed, blocker)
         if blocker != NONE:
             path[at] = 0.0
+    of_parts = path[SUBJECT] >= 0 and path[UNDRAWN] == len(plant.parts)  # else it is a lottery
     for move in range(count + 2):
-        moves[move, TROUBLE] = moves[move, TROUBLE] * (1 + failed / 4) + plant.detour
+        if move < count and moves[move, RATE] == 0:
+            continue
+        trouble = moves[move, TROUBLE] * (1 + failed / 4)
+        failing = move // 2 if of_parts and move < count else NONE
+        detour, square = detour_ahead(plant, path, failing, trouble)
+        moves[move, TROUBLE], moves[move, SQUARE] = trouble + detour, trouble * trouble + square
+        moves[move, DOWNTIME_AHEAD] += detour * plant.usual
         moves[move, FAILURES_AHEAD] = moves[move, DOWNTIME_AHEAD] / plant.shortest_outage
 
 

@@ -9,7 +9,8 @@ from typing import NamedTuple
 NOW, WEIGHT, FLOOR, SPELL, HAS_FAILED, DOWN, HOME, OWN = range(8)
 
 # A move on offer: its rate, then high guesses at what follows it before the trouble is over.
-RATE, TROUBLE, DOWNTIME_AHEAD, FAILURES_AHEAD = range(4)
+# SQUARE is the mean square of the time in TROUBLE, which a rare long path can dominate.
+RATE, TROUBLE, DOWNTIME_AHEAD, FAILURES_AHEAD, SQUARE, COLUMNS = range(6)
 
 LOTTERY = -1.0
 """In place of a timer: one of the moves is made at once, and their rates are probabilities."""
@@ -32,3 +33,5 @@ class Aim(NamedTuple):
     per_time: float = 0.0
     per_downtime: float = 0.0
     per_failure: float = 0.0
+    per_square: float = 0.0
+    """Of the time ahead. A long spell counts by its square in the residual mttf."""

@@ -28,7 +28,7 @@ PART = np.dtype(
     # To steer by: the highest rate, a long outage, the root of its chance, and the outage now.
     + [(field, "f8") for field in ("peak_rate", "outage", "root", "trouble")]
     # Whether it can have to wait for its crew, and whether it keeps the others waiting for long.
-    + [("queues", "i8"), ("blocks", "i8")]
+    + [("queues", "i8"), ("blocks", "i8"), ("serves_at_home", "f8")]
 )
 CREW = np.dtype(
     [(field, "i8") for field in ("size", "latest_first", "preempts", "restarts", "batch")]
@@ -36,7 +36,7 @@ CREW = np.dtype(
 )
 GROUP = np.dtype(
     [(field, "i8") for field in ("first", "end", "k", "switch", "alike")]
-    + [(field, "f8") for field in ("dormancy", "miss", "exponent")]
+    + [(field, "f8") for field in ("dormancy", "miss", "exponent", "detour", "reserve_detour")]
 )
 
 
@@ -61,10 +61,8 @@ class System(NamedTuple):
     """How many failed parts it usually takes."""
     shortest_outage: float
     horizon: float
-    detour: float
-    """How long it can take for unlike members of a standby group to regain their first roles."""
     usual: float
-    """A high guess at the chance of being down meanwhile."""
+    """A high guess at the chance of being down while the roles in a standby group are changed."""
 
 
 @step

@@ -1,6 +1,7 @@
-"""Where a chain is at home, and rough guesses at what lies ahead, from its likeliest routes.
+"""Where a chain is at home, and rough guesses at what lies ahead of each state.
 
-No equation of the chain is solved here. The guesses only steer, and are meant to err upwards.
+They come from the likeliest routes, and are then corrected by value iteration. They only steer,
+and set the weight that an interval allows for: the estimate is unbiased whatever they are.
 """
 
 from __future__ import annotations
@@ -20,6 +21,8 @@ Integers = NDArray[np.int64]
 
 _A_STEP = 1e-9  # the least cost of a move, so that of equal routes the shortest wins
 _SWEEPS = 30
+_DOUBLINGS = 13  # of the sweeps of value iteration, which so looks up to 8,192 moves ahead
+_MOST_WORK = 3e7  # sweeps times moves
 
 
 class Routes:
@@ -84,7 +87,7 @@ class Routes:
         return sparse.csr_matrix((_A_STEP - np.log(chances[kept]), ends), self.graph.shape)
 
     def ahead(self) -> Floats:
-        """For each state: the time, the downtime and the failures until home, and moves to fail."""
+        """For each state until home: time, downtime, failures, the time squared; moves to fail."""
         quickest = self.graph.max(axis=1).toarray().ravel()
         odds = self.graph.data / quickest[self._sources]
         ends = (np.arange(len(quickest)) == self.home) | (self.down & self._to_failure)
@@ -106,7 +109,29 @@ class Routes:
         failures, moves = self._spread(visits * self.down, chances)
         if self.leaving[self.home]:
             moves[self.home] = 1 + moves[self.graph[self.home].indices].min()
-        return np.column_stack([trouble, downtime, failures, moves])
+        rough = np.column_stack([trouble, downtime, failures, np.minimum(trouble, 1e100) ** 2])
+        return np.column_stack([self._iterated(rough, ends), moves])
+
+    def _iterated(self, rough: Floats, ends: NDArray[np.bool_]) -> Floats:
+        """Follow every route for some moves, and take the rough guesses only from there on.
+
+        Likeliest routes alone fall far short where many are about as likely, as in a queue. A
+        mission's end is taken to come at random, which can fall short too, so the higher counts.
+        """
+        stays = np.zeros(len(ends))
+        stays[~ends] = 1 / (self.leaving[~ends] + 1 / self._horizon)
+        jumps = sparse.csr_matrix(sparse.diags(stays) @ self.graph)
+        gains = np.column_stack([stays, stays * self.down, self.down, 0 * stays])
+        values = rough
+        for doubling in range(_DOUBLINGS):
+            before = values
+            for _ in range(2**doubling):
+                gains[:, 3] = 2 * stays * np.minimum(values[:, 0], 1e100)
+                values = gains + jumps @ values
+            settled = doubling > 3 and np.allclose(values, before, rtol=0.01, atol=0)
+            if settled or 2**doubling * jumps.nnz > _MOST_WORK:
+                break
+        return values if self._horizon == math.inf else np.maximum(values, rough)
 
     def _revisits(self, visits: Floats, odds: Floats) -> Floats:
         """Lower the guess for states that merely lead into a loop: a visit must come from one."""

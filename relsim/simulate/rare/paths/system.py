@@ -39,9 +39,14 @@ _INSTANT = 1e-300  # the work left of a repair that ends just as another does
 @step
 def begin(plant: System, path: Floats, from_home: bool) -> None:
     for number in range(plant.standbys):
-        for place in range(plant.groups[number].k):
-            member = plant.members[plant.groups[number].first + place]
-            path[PARTS + EACH * member + SERVING] = 1.0
+        group = plant.groups[number]
+        for place in range(group.first, group.end):
+            member = plant.members[place]
+            at_home, at_first = (
+                plant.parts[member].serves_at_home > 0,
+                place < group.first + group.k,
+            )
+            path[PARTS + EACH * member + SERVING] = at_home if from_home else at_first
     path[UNDRAWN] = len(plant.parts) if from_home else 0
 
 

@@ -23,6 +23,7 @@ from relsim.simulate.rare.circuit import Builder, Circuit, repeats, rough_chance
 from relsim.simulate.rare.paths import strata
 from relsim.simulate.rare.paths.layout import Aim
 from relsim.simulate.rare.paths.plant import CREW, EACH, GROUP, NONE, PART, PARTS, System
+from relsim.simulate.rare.paths.roles import roles_of
 from relsim.simulate.rare.states.probing import Probe
 from relsim.simulate.rare.states.steering import LARGEST_CIRCUIT, Event, steer, warm_up
 
@@ -130,10 +131,6 @@ class SystemTables:
             slow = sharing & (parts["outage"] > 3 * parts["outage"][sharing].min(initial=math.inf))
             parts["blocks"][slow] = slow.sum() <= _MOST_BLOCKERS
         groups, members = self._tabulate_groups(parts)
-        unlike = (parts["standby"] != NONE) & ~np.append(groups["alike"] > 0, True)[
-            parts["standby"]
-        ]
-        detour = float(sum(1 / parts["rate"][unlike])) if model.recovers else 0.0
         self._machine = System(
             parts,
             np.array([_crew_row(crew, len(parts)) for crew in model.crews.values()], CREW),
@@ -149,14 +146,25 @@ class SystemTables:
             float(order),
             self.shortest_outage,
             float(self._horizon),
-            min(detour, self._horizon),
             0.0,
         )
-        usual = rough_chance(circuit, self._event().chances[:, 0]) if detour else 0.0
-        self._machine = self._machine._replace(usual=float(min(usual, 1.0)))
+        if groups["detour"].any():
+            self._machine = self._machine._replace(usual=self._usual_chance(order))
         self.most_moves = max(2 * len(parts) + 1, int(parts["strata"].max(initial=0)))
         futures = 1 + int(parts["blocks"].sum())
         self.step_cost = 2 + futures * (2 * len(circuit.terms) + 10 * len(parts)) // _STEPS_AN_EVENT
+
+    def _usual_chance(self, order: int) -> float:
+        """A high guess at the unavailability: a repair may wait for any other of its crew."""
+        parts, chances = self._machine.parts, self._event().chances[:, 0]
+        for index, part in enumerate(parts):
+            if part["queues"]:
+                others = parts[parts["crew"] == part["crew"]]
+                # Each wait counts in full, but its chance is shared among the parts of a cut.
+                shares = np.minimum(others["peak_rate"] * others["outage"], 1.0) ** (1 / order)
+                chances[index] += part["peak_rate"] * (shares * others["outage"]).max()
+        chances[: len(parts)] **= parts["root"]
+        return min(float(rough_chance(self._machine.circuit, np.minimum(chances, 1.0))), 1.0)
 
     def _shortest_outage(self, order: int) -> float:
         """Of the system, when the quickest repairs run side by side."""
@@ -181,6 +189,12 @@ class SystemTables:
                 row["dormancy"], row["miss"] = group.dormancy, 1 - group.switch_reliability
                 kinds = {(self._parts[i], parts["suspended"][i]) for i in own}
                 row["alike"] = len(kinds) == 1 and apart.isdisjoint(group.of)
+                roles = roles_of(group, parts["rate"][own].tolist(), self._horizon == math.inf)
+                parts["serves_at_home"][own] = roles.serving
+                self.starts_at_home &= all(roles.serving[: group.k])
+                if self._model.recovers and not row["alike"]:
+                    row["detour"] = min(roles.detour, self._horizon)
+                    row["reserve_detour"] = min(roles.reserve_detour, self._horizon)
             else:
                 parts["sharing"][own], row["exponent"] = number, getattr(group, "exponent", 0.0)
                 parts["peak_rate"][own] *= (len(own) / group.k) ** row["exponent"]

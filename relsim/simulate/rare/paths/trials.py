@@ -16,16 +16,18 @@ from relsim.simulate.compiled.jit import private_copy
 from relsim.simulate.rare.cycles import Cycles, Reach, trial_of_cycles
 from relsim.simulate.rare.paths import branching
 from relsim.simulate.rare.paths.chain import ChainTables
-from relsim.simulate.rare.paths.layout import Aim
+from relsim.simulate.rare.paths.layout import COLUMNS, Aim
 from relsim.simulate.rare.paths.tables import SystemTables
-from relsim.simulate.rare.paths.tuning import Sums, tune
+from relsim.simulate.rare.paths.tuning import Limits, Sums, tune
 from relsim.simulate.rare.weighted import Trial, Unseen
 from relsim.simulate.sampling import Order
 from relsim.simulate.study import Batch
 from relsim.simulate.tally import Observations
 
 _PILOTS, _LEAD_INS = 1 << 58, 1 << 57  # their first streams, beyond those of any replication
+_LEAD_PATHS = 4  # that a whole mean life is worth, on the way from the start to the first cycle
 _DEPTH = 2000  # paths in the stack, beyond the offspring of one
+_LONG_ENOUGH = 100_000  # steps that one replication may take, however small the event budget
 _READS = {"reliability": "failed", "availability": "ended_down", "mean_availability": "downtime"}
 
 
@@ -39,6 +41,7 @@ def sharing_paths(measure: Measure) -> tuple[float | None, str]:
 class PathSampler:
     def __init__(self, model: Model, measures: Sequence[Measure], settings: Settings) -> None:
         self._measures, self._seed = measures, settings.seed
+        self._budget = settings.event_budget or math.inf
         horizon, kind = sharing_paths(measures[0])
         self._aim = Aim(horizon is None, kind in ("mttf", "failed"), float(horizon or math.inf))
         self._read = {"": ["downtime", "failures"], "mttf": ["failed"]}.get(kind, [kind])
@@ -56,7 +59,9 @@ class PathSampler:
         if "ended_down" in self._read:
             self._aim = self._aim._replace(finest=self._tables.shortest_outage)
         unbiased = self._aim._replace(cycle=self._tables.cycle)
-        self._aim = aim = tune(unbiased, self._read, self._pilot, deadline)
+        limits = Limits(deadline, self._budget / self._tables.step_cost)
+        squares = self._measures[0].name == "residual_mttf"
+        self._aim = aim = tune(unbiased, self._read, squares, self._pilot, limits)
         sizes = (aim.per_time, aim.per_downtime, aim.per_failure)
         time, downtime, failures = (1 / size if size else 0.0 for size in sizes)
         reach = Reach(time, downtime, failures, self._tables.error)
@@ -75,7 +80,8 @@ class PathSampler:
         self, aim: Aim, rows: range, most: int, stop: NDArray[np.uint8]
     ) -> tuple[Sums, int] | None:
         tables = self._tables
-        moves = np.zeros((tables.most_moves + 2, 4))
+        most = int(min(most, max(self._budget / tables.step_cost, _LONG_ENOUGH)))
+        moves = np.zeros((tables.most_moves + 2, COLUMNS))
         paths = np.empty((_DEPTH + 2 * len(moves), tables.width))
         while True:
             machine, sums = tables.fresh(), np.zeros((len(rows), len(branching.SUMS)))
@@ -93,7 +99,9 @@ class PathSampler:
         sums, steps = found
         if self._aim.to_failure and not self._tables.starts_at_home:
             rows = range(_LEAD_INS + rows.start, _LEAD_INS + rows.stop)
-            lead = self._aim._replace(from_home=False)
+            # The way home is gone once in a life, and a life has about `per_failure` cycles.
+            per_time = self._aim.per_time * min(_LEAD_PATHS / self._aim.per_failure, 1.0)
+            lead = self._aim._replace(from_home=False, per_time=per_time, per_failure=0.0)
             if (found := self._run(lead, rows, order.max_events, order.stop)) is None:
                 return None
             sums |= {"lead_life": found[0]["life"], "lead_home": found[0]["returned"]}

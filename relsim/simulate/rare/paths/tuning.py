@@ -1,4 +1,8 @@
-"""How hard to bias, found from pilot runs whose results are then thrown away."""
+"""How hard to bias, found from pilot runs whose results are then thrown away.
+
+A path that is dropped could have added up to 1 / bias to a sum, and the interval allows for that.
+With no bias there is no such bound, so every sum that is read gets one, or the engine declines.
+"""
 
 from __future__ import annotations
 
@@ -22,6 +26,18 @@ _LONGEST = 20_000  # the mean steps of an unbiased replication, beyond which it 
 _CHEAP, _AFFORDABLE = 25, 1000  # the mean steps that biasing may add
 _ENOUGH, _PLENTY = 1 / 8, 4  # paths that are worth the whole figure
 _OFTEN = 0.3  # the share of the replications that must show each sum
+_EASINGS = (1, 1 / 4, 1 / 16, 1 / 64)  # of a bias that costs too much, tried in turn
+_LEAST_BUDGET = 200_000  # steps that the pilot runs may take, however small the event budget
+_TOO_SLOW = (
+    f"the paths that bear on the figure take over {_AFFORDABLE:,} events each to follow, as after "
+    "a slow change of regime or of standby roles; a sample without them could be far off"
+)
+
+
+class Limits(NamedTuple):
+    deadline: float
+    steps: float
+    """Of all the pilot runs together."""
 
 
 class _Pilot(NamedTuple):
@@ -37,52 +53,97 @@ class _Pilot(NamedTuple):
         sums = self.sums[name]
         return bool(self.bias(name) * sums.mean() < paths or np.mean(sums > 0) < _OFTEN)
 
-    def with_biases(self, biases: dict[str, float]) -> Aim:
-        length = float((self.sums["uptime"] + self.sums["downtime"]).mean())
-        aim = self.aim._replace(per_time=1 / length if self.aim.from_home and length else 0.0)
+
+def tune(unbiased: Aim, names: Sequence[str], squares: bool, run: Run, limits: Limits) -> Aim:
+    """An aim under which the named sums show often: in plenty if that is cheap, else enough.
+
+    With `squares`, the squared lengths of spells are read too.
+    """
+    tuner = _Tuner(unbiased, names, squares, run, limits)
+    if tuner.find_sums():
+        tuner.settle()
+        tuner.refine()
+    return tuner.best.aim
+
+
+class _Tuner:
+    def __init__(
+        self, unbiased: Aim, names: Sequence[str], squares: bool, run: Run, limits: Limits
+    ) -> None:
+        self._names, self._squares, self._run = names, squares, run
+        self._deadline, self._steps_left = limits.deadline, max(limits.steps, _LEAST_BUDGET)
+        if (plain := self._attempt(unbiased, _LONGEST)) is None:
+            raise LimitError(f"one mission or cycle takes over {_LONGEST:,} events on average")
+        self.best = plain
+        self._cheap, self._affordable = _CHEAP + 3 * plain.steps, _AFFORDABLE + 10 * plain.steps
+        span = min(unbiased.cycle, unbiased.horizon)
+        self._first = {name: 1 / span if name == "downtime" else 1.0 for name in names}
+        self._easing = 1.0
+
+    def find_sums(self) -> bool:
+        """Raise the biases blindly until each sum is seen. False if no bias shows one."""
+        leap = 100.0
+        while leap > 2 and (unseen := [n for n in self._names if not self.best.sums[n].any()]):
+            biases = self._raised(unseen, leap)
+            if max(biases.values()) > 1e300:
+                return False
+            if not self._adopt(biases, self._affordable):
+                leap = math.sqrt(leap)
+        return True
+
+    def settle(self) -> None:
+        """Give every sum a bias: enough, or as near to that as can be afforded."""
+        means = {name: float(self.best.sums[name].mean()) for name in self._names}
+        least = {
+            name: _ENOUGH / mean if mean > 1e-300 else self.best.bias(name) or self._first[name]
+            for name, mean in means.items()
+        }
+        for self._easing in _EASINGS:
+            if self._adopt({n: self._easing * bias for n, bias in least.items()}, self._affordable):
+                return
+        if not all(map(self.best.bias, self._names)):
+            raise LimitError(_TOO_SLOW)
+
+    def refine(self) -> None:
+        for paths, cost in ((_ENOUGH / 2, self._affordable), (_PLENTY, self._cheap)):
+            for _ in range(30):
+                lacking = [name for name in self._names if self.best.lacks(name, paths)]
+                if not lacking or self._steps_left <= 0:
+                    break
+                if not self._adopt(self._raised(lacking, 2.5), cost):
+                    break
+
+    def _raised(self, names: Sequence[str], factor: float) -> dict[str, float]:
+        return {name: factor * (self.best.bias(name) or self._first[name]) for name in names}
+
+    def _adopt(self, biases: dict[str, float], cost: float) -> bool:
+        """Try these biases, and keep them if a replication then takes no more steps than `cost`."""
+        aim, sums = self.best.aim, self.best.sums
         for name, bias in biases.items():
             of_time = name == "downtime"
             aim = aim._replace(per_downtime=bias) if of_time else aim._replace(per_failure=bias)
-        return aim
+        if aim.from_home:
+            length = float((sums["uptime"] + sums["downtime"]).mean()) or aim.cycle
+            aim = aim._replace(per_time=self._easing / length)
+        if self._squares:
+            aim = aim._replace(per_square=aim.per_time**2 * _PLENTY / aim.per_failure)
+        found = self._attempt(aim, cost)
+        self.best = found or self.best
+        return found is not None
 
-
-def tune(unbiased: Aim, names: Sequence[str], run: Run, deadline: float) -> Aim:
-    """An aim under which the named sums show often: in plenty if that is cheap, else enough."""
-
-    def attempt(aim: Aim, affordable: float) -> _Pilot | None:
+    def _attempt(self, aim: Aim, cost: float) -> _Pilot | None:
+        if self._steps_left <= 0:
+            raise LimitError("the event budget ran out in finding how to bias")
         pieces, steps = [], 0
         for first in range(0, _PILOT, _CHUNK):
-            if time.monotonic() > deadline:
+            if time.monotonic() > self._deadline:
                 raise LimitError("the time ran out in finding how to bias; raise --max-time")
-            allowed = int(affordable * min(first + 2 * _CHUNK, _PILOT)) - steps
-            found = run(aim, range(first, first + _CHUNK), allowed)
+            allowed = int(cost * min(first + 2 * _CHUNK, _PILOT)) - steps
+            found = self._run(aim, range(first, first + _CHUNK), allowed)
+            self._steps_left -= allowed if found is None else found[1]
             if found is None or found[1] > allowed:
                 return None
             pieces.append(found[0])
             steps += found[1]
         sums = {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
         return _Pilot(aim, sums, steps / _PILOT)
-
-    if (best := attempt(unbiased, _LONGEST)) is None:
-        raise LimitError(f"one mission or cycle takes over {_LONGEST:,} events on average")
-    cheap, affordable = _CHEAP + 3 * best.steps, _AFFORDABLE + 10 * best.steps
-    first = {n: 1 / min(unbiased.cycle, unbiased.horizon) if n == "downtime" else 1 for n in names}
-
-    leap = 100.0  # blindly, until something is seen
-    while leap > 2 and (unseen := [name for name in names if not best.sums[name].any()]):
-        biases = {name: (best.bias(name) or first[name]) * leap for name in unseen}
-        if max(biases.values()) > 1e300:
-            return best.aim
-        found = attempt(best.with_biases(biases), affordable)
-        best, leap = (best, math.sqrt(leap)) if found is None else (found, leap)
-
-    least = {n: _ENOUGH / mean for n in names if (mean := float(best.sums[n].mean())) > 1e-300}
-    best = attempt(best.with_biases(least), affordable) or best
-    for paths, budget in ((_ENOUGH / 2, affordable), (_PLENTY, cheap)):
-        for _ in range(30):
-            lacking = [name for name in names if best.lacks(name, paths)]
-            biases = {name: 2.5 * (best.bias(name) or first[name]) for name in lacking}
-            if not biases or (found := attempt(best.with_biases(biases), budget)) is None:
-                break
-            best = found
-    return best.aim

@@ -16,11 +16,10 @@ from relsim.model.structure import Assembly
 from relsim.simulate.rare.states.laws import uniforms
 from relsim.simulate.rare.states.parts import chances_at
 from relsim.simulate.rare.states.probing import Flags, Probe
-from relsim.simulate.rare.states.steering import Event, Steering, steer, warm_up
+from relsim.simulate.rare.states.steering import STEPS_AN_EVENT, Event, Steering, steer, warm_up
 from relsim.simulate.sampling import Order
 
 _MOST_CELLS = 1 << 19  # of the arrays with a column for each part
-_STEPS_AN_EVENT = 20  # of a circuit, that take about as long as one event of a history
 _MOMENTS = (np.arange(512) * (math.sqrt(5) - 1) / 2 + 1) % 1  # in step with no test interval
 
 
@@ -57,7 +56,7 @@ class Draws:
 
     def cost(self, count: int) -> int:
         """What so many draws take, in events of a history."""
-        return count * (self.steering.mixture.cost // _STEPS_AN_EVENT)
+        return count * (self.steering.mixture.cost // STEPS_AN_EVENT)
 
     def sample(
         self, order: Order, read: Callable[[Flags], Floats] | None = None

@@ -24,6 +24,7 @@ from relsim.simulate.rare.states.laws import Law, Mixture, uniforms
 from relsim.simulate.rare.states.probing import Flags, Probe
 
 LARGEST_CIRCUIT = 3_000_000  # entries in its cones: about a fiftieth of a second for each draw
+STEPS_AN_EVENT = 20  # of a circuit, that take about as long as one event of a history
 _NEGLECTED = 12  # times the estimate: the weight of a cut that the law draws too seldom
 _NEGLIGIBLE = 1 / 500  # of the tolerance: the share that neglected cuts may hold at first
 _BEARABLE = 1 / 4  # and at most, for an interval to be given
@@ -32,6 +33,7 @@ _MOST_FAMILIES = 3000
 _MOST_ROUNDS = 50
 _QUIET_ROUNDS = 3
 _SEARCHES = 96  # of each kind in a round
+_LEAST_BUDGET = 1e7  # events that the audit may take, however small the event budget
 _DEFENCE = 0.1  # the share of the draws that know nothing of the structure
 
 
@@ -42,7 +44,9 @@ class Steering(NamedTuple):
     estimate: float
     """A rough one, on the low side."""
     heaviest: float
-    """The greatest weight of a cut that the law does not neglect."""
+    """The greatest weight that the last rounds met in a cut that the law does not neglect."""
+    tolerated: float
+    """The greatest weight that such a cut can have, met or not."""
     missed: float
     """The share of the figure that the neglected cuts may hold."""
     doubt: str
@@ -80,10 +84,12 @@ def steer(event: Event, settings: Settings, deadline: float, *, by_gates: bool =
     """Without `by_gates`, the families alone must cover the event."""
     audit = _Audit(event, settings.seed, by_gates)
     negligible, bearable = (share * settings.tolerance for share in (_NEGLIGIBLE, _BEARABLE))
-    misses = [math.inf] * _QUIET_ROUNDS
+    misses, heaviest = [math.inf] * _QUIET_ROUNDS, [0.0] * _QUIET_ROUNDS
+    budget = max(settings.event_budget or math.inf, _LEAST_BUDGET)
     doubt = "there are too many ways to fail to draw them all, so this is only a bound"
     for rounds in range(_MOST_ROUNDS):
         misses = [*misses[1:], audit.look()]
+        heaviest = [*heaviest[1:], audit.heaviest]
         # The longer that new cuts keep coming, the more the interval is left to allow for them.
         if max(misses) <= min(negligible * 1.4**rounds, bearable):
             doubt = ""
@@ -93,11 +99,15 @@ def steer(event: Event, settings: Settings, deadline: float, *, by_gates: bool =
         if time.monotonic() > deadline:
             doubt = "the time ran out in the search for the ways to fail; raise --max-time"
             break
+        if audit.events > budget:
+            doubt = "the event budget ran out in the search for the ways to fail"
+            break
     if not audit.estimate > 0:
         doubt = "a search found no way for this to come about, with a chance above 1e-300"
     missed = min(max(misses), bearable)
-    found = audit.mixture, audit.families, audit.search, audit.estimate, audit.heaviest
-    return Steering(*found, missed, doubt)
+    found = audit.mixture, audit.families, audit.search, audit.estimate
+    tolerated = audit.limit if audit.may_neglect else 0.0
+    return Steering(*found, max(heaviest), max(tolerated, *heaviest), missed, doubt)
 
 
 class _Audit:
@@ -108,7 +118,8 @@ class _Audit:
         negated = np.array([name in structure.negated for name in names], bool)
         self.search = Search(probe, chances, down, negated, seed)
         self.families: list[Family] = []
-        self.estimate = self.heaviest = self._limit = 0.0
+        self.estimate = self.heaviest = self.limit = 0.0
+        self.events = 0
         self._errs = False
         self._spares: list[Family] = []
         self._neglected: Counter[Family] = Counter()
@@ -127,6 +138,11 @@ class _Audit:
                 self._scouts = [law._replace(beliefs=self._rooted(counts**p)) for p in (0, 0.5, 1)]
         self._listed: list[Law] = []
         self._mix()
+
+    @property
+    def may_neglect(self) -> bool:
+        """Only gates with no shared part give every state its due."""
+        return self._errs or not self._steered
 
     def _law(self, circuit: Circuit) -> Law:
         return Law(circuit, self._chances[0], np.arange(self._size), np.ones(self._size))
@@ -159,6 +175,7 @@ class _Audit:
     def look(self) -> float:
         """Hold new cuts against the law. Gives the share of the figure that it may neglect."""
         search = self.search
+        self.events += 5 * _SEARCHES * self.mixture.cost // STEPS_AN_EVENT  # draws and cuts weighed
         drawn = self._draw(self.mixture, 2 * _SEARCHES)
         weights = self._weights(self.mixture, drawn)
         ranks = np.argsort(weights, kind="stable")
@@ -173,10 +190,10 @@ class _Audit:
         # An estimate that is too low only makes the audit stricter, so the heaviest are left out.
         self.estimate = max(weights[ranks[:-4]].sum() / len(drawn), chances.max(initial=0.0) / 2)
         listed = sum(map(search.chance, self.families))
-        self._limit = max(_NEGLECTED * self.estimate, _NEGLECTED / 4 * listed)
+        self.limit = max(_NEGLECTED * self.estimate, _NEGLECTED / 4 * listed)
         weights = self._weights(self.mixture, cuts)
-        self.heaviest = float(weights[weights <= self._limit].max(initial=0.0))
-        for row in np.flatnonzero(weights > self._limit):
+        self.heaviest = float(weights[weights <= self.limit].max(initial=0.0))
+        for row in np.flatnonzero(weights > self.limit):
             self._note(search.family(cuts[row]), float(chances[row]))
         if self._errs:  # what the gates draw well on its own, they may not beside other failures
             great = {search.family(cut) for cut in cuts[np.argsort(-chances)[: _SEARCHES // 2]]}
@@ -194,7 +211,7 @@ class _Audit:
         if family not in self._masses:
             self._masses[family] = self.search.chance(family)
         if self._masses[family] > max(2 * least, 1e-6 * self.estimate):
-            heavy = self._weights(self.mixture, self.search.members(family, 6)) > self._limit
+            heavy = self._weights(self.mixture, self.search.members(family, 6)) > self.limit
             share = (heavy.sum() + 0.1) / len(heavy)  # the rest of it lies in other families
             self._masses[family] = max(self.search.chance(family) * share, least)
         self._neglected[family] += 1

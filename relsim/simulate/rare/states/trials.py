@@ -64,7 +64,7 @@ class _OfSystem:
         spread = rates.max() / rates[rates > 0].min() if self._of_outages else 1.0
         strict = replace(self._settings, tolerance=self._settings.tolerance / spread)
         steering = self._draws.steer(strict, deadline)
-        weight, exits = steering.heaviest, steering.heaviest * rates.max(initial=0.0)
+        weight, exits = steering.tolerated, steering.heaviest * rates.max(initial=0.0)
         sides = {"failure_frequency": (exits, 0.0), "mtbf": (0.0, exits)}
         sides |= {"mdt": (weight * down, exits), "mut": (weight * (not down), exits)}
         missed = steering.missed * spread
@@ -116,9 +116,9 @@ class _OfPart:
         whole, held = (d.steer(self._settings, deadline) for d in (self._whole, self._held))
         sides = {
             "birnbaum": (held.heaviest, 0.0),
-            "criticality": (held.heaviest * self._own, whole.heaviest),
-            "raw": (held.heaviest, whole.heaviest),
-            "rrw": (whole.heaviest, held.heaviest),
+            "criticality": (held.heaviest * self._own, whole.tolerated),
+            "raw": (held.tolerated, whole.tolerated),
+            "rrw": (whole.tolerated, held.tolerated),
         }
         # The part may decide in few of the states that are down, and just those may be neglected.
         hidden = held.missed * held.estimate
