@@ -205,19 +205,15 @@ class TokenGameEngine:
     ) -> Answers:
         from petri.simulation.running import compiled_sampler, estimate_net  # loads numba
         from petri.simulation.ticks import as_counted
-        from relsim.simulate.sampling import Sampler, estimate
-
-        def sampler(planned: Model, taken: Sequence[Measure]) -> Sampler:
-            net = model if isinstance(model.structure, Net) else translation.translated(model)
-            return compiled_sampler(self.name, net, planned, taken, settings)
+        from relsim.simulate.sampling import estimate
 
         def work(asked: Sequence[Measure]) -> Answers:
             if not isinstance(model.structure, Net):
-                return estimate(sampler(model, asked), model, asked, settings)
+                return estimate(compiled_sampler(self.name, model, asked), model, asked, settings)
             return _played(
                 self.name,
                 asked,
-                lambda: estimate_net(self.name, model, asked, settings, sampler, relief),
+                lambda: estimate_net(self.name, model, asked, settings, compiled_sampler, relief),
             )
 
         return _on_the_clock(model, measures, as_counted, work)
@@ -234,18 +230,15 @@ class SimpyEngine:
         return hazard or _against_playing(model, measure)
 
     def run(self, model: Model, measures: Sequence[Measure], settings: Settings) -> Answers:
-        from petri.simulation.running import estimate_net
-        from petri.simulation.watcher import Watcher  # loads simpy
+        from petri.simulation.running import estimate_net, simpy_sampler  # loads simpy
         from relsim.simulate.reference.clock import as_written
-        from relsim.simulate.sampling import Sampler
-
-        def sampler(planned: Model, taken: list[Measure]) -> Sampler:
-            return Sampler(self.name, Watcher(model, taken).sample, batch_events=10_000)
 
         def work(asked: Sequence[Measure]) -> Answers:
             alone = replace(settings, workers=1)  # Python threads would only take turns
             return _played(
-                self.name, asked, lambda: estimate_net(self.name, model, asked, alone, sampler)
+                self.name,
+                asked,
+                lambda: estimate_net(self.name, model, asked, alone, simpy_sampler),
             )
 
         return _on_the_clock(model, measures, lambda time: float(as_written(time)), work)

@@ -265,10 +265,9 @@ def test_an_unbounded_net_names_its_place_and_can_be_simulated():
     assert exact(queue(up="line < 2"), "mttf") == close(4)
 
 
-def test_a_queue_that_grows_for_ever_has_no_long_run(monkeypatch):
-    monkeypatch.setattr("petri.simulation.pilot._MOST_FIRINGS", 400_000)
+def test_a_queue_that_grows_for_ever_has_no_long_run():
     with pytest.raises(relsim.UnsupportedError, match="too long to forget its start"):
-        petri.simulate(queue(arrival=3), "tokens")
+        petri.simulate(queue(arrival=3), "tokens", max_events=10_000)
 
 
 @pytest.mark.parametrize(

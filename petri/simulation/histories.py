@@ -36,6 +36,10 @@ class Plan(NamedTuple):
     """How many of them make one replication."""
     max_events: int
     stop: NDArray[np.uint8]
+    regenerates: bool = False
+    """Whether to go on from the last time until the marking is the initial one."""
+    wants_clocks: bool = False
+    """Whether to log the time that the `counted` transitions have left, and not their counts."""
 
 
 @kernel
@@ -78,7 +82,10 @@ def _history(board: Board, plan: Plan, life: Floats, log: Floats) -> int:
                 uptime += moment - state.now
             state.now = moment
             if next_time(board) > until:
-                break
+                if row < 0 or not plan.regenerates or _is_at_the_start(board):
+                    break
+                until = next_time(board)
+                continue
             taken = settle(board)
             firings += taken
             if taken < 0 or firings > plan.max_events or plan.stop[0]:
@@ -103,7 +110,7 @@ def _history(board: Board, plan: Plan, life: Floats, log: Floats) -> int:
             entry[FAILURES], entry[EARNED] = failures, _earned(board)
             entry[SINCE_UP] = entry[EARNED] - earned_when_up
             entry[EXPOSURE] = _total_rate(board) if plan.wants_hazard and life[0] == math.inf else 0
-            _note(board, plan.counted, entry)
+            _note(board, plan, entry)
     return firings
 
 
@@ -133,11 +140,21 @@ def _clear(board: Board) -> None:
 
 
 @aside
-def _note(board: Board, counted: NDArray[np.int64], entry: Floats) -> None:
-    column = FIXED_COLUMNS
+def _is_at_the_start(board: Board) -> bool:
+    for place in range(len(board.tokens)):
+        if board.tokens[place] != board.initial[place]:
+            return False
+    return True
+
+
+@aside
+def _note(board: Board, plan: Plan, entry: Floats) -> None:
+    column, counted = FIXED_COLUMNS, plan.counted
     for number in range(OWN_GAUGES, len(board.gauges)):
         close_gauge(board, number)
         entry[column], entry[column + 1] = board.gauges[number].value, board.gauges[number].area
         column += 2
     for place in range(len(counted)):
         entry[column + place] = board.transitions[counted[place]].count
+        if plan.wants_clocks:
+            entry[column + place] = board.due[counted[place]] - board.state[0].now

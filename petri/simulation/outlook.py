@@ -1,13 +1,13 @@
 """What can be told about a net's histories before they are drawn.
 
 A small net is surveyed, and its time scales are those of the chain found. A large or unbounded one
-has only trial runs to go by. Nothing here enters an estimate.
+has only trial runs and random walks to go by. Nothing here enters an estimate.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -18,15 +18,24 @@ from petri.questions import gauge_of
 from petri.ranges import range_of
 from petri.rewards import amounts_of, rate_of
 from petri.simulation.pilot import Trial, try_out
-from petri.simulation.rules import value_of
+from petri.simulation.possibilities import (
+    clockwork,
+    finite_transitions,
+    random_walks,
+    read_by,
+    sure_losers,
+    unlike_markings,
+)
+from petri.simulation.rules import Rules, Tokens, value_of
 from petri.simulation.survey import survey
-from relsim.model.arrays import Floats
 from relsim.model.distributions import Deterministic, Empirical, ScipyDistribution, Uniform
 from relsim.model.measures import OF_MARKINGS, Measure
 from relsim.model.model import Model
 from relsim.simulate.planning.chains import ChainOutlook
 from relsim.simulate.planning.outlook import Allowance, Outlook, Possible, Spells
 from relsim.simulate.planning.scales import long_spell, tail_time
+
+Marking = tuple[int, ...]
 
 _UNTIL_FAILURE = (
     "reliability",
@@ -38,16 +47,23 @@ _UNTIL_FAILURE = (
 )
 _BOUNDED = (Deterministic, Empirical, ScipyDistribution, Uniform)
 _ANYTHING = Possible(True, True)
-_BEYOND_TRIALS = 2  # times the settling that they show, for each e-fold of the start's influence
 
 
 class NetOutlook(Outlook):
     def __init__(self, model: Model, measures: Sequence[Measure]) -> None:
         assert isinstance(model.structure, Net)
-        self._model, self._net, self._measures = model, model.structure, measures
+        self._model, self.net, self._measures = model, model.structure, measures
         brief = all(measure.name in _UNTIL_FAILURE for measure in measures)
-        self._survey = survey(self._net, past_failure=not brief)
+        self._survey = survey(self.net, past_failure=not brief)
+        if self._survey and (losers := sure_losers(self.net, self._survey)):
+            others = {name: t for name, t in self.net.transitions.items() if name not in losers}
+            self._survey = survey(self.net.replace(transitions=others), past_failure=not brief)
         self._chain = ChainOutlook(self._survey.chain) if self._survey else None
+        self.is_warm_up_proved = self._chain is not None and not self.net.general
+        self.clockwork = clockwork(self.net)
+        self.is_random = len(self.clockwork) < len(self.net.transitions)
+        self.clocks = sorted(self.net.general, key=lambda n: self.net.general[n].expectation())
+        """The transitions whose clocks have a past, with like ones side by side."""
 
     @property
     def rests_on_trials(self) -> bool:
@@ -55,9 +71,9 @@ class NetOutlook(Outlook):
 
     def _formula(self, measure: Measure) -> Formula:
         if measure.reward is not None:
-            return rate_of(self._net, self._model.rewards[measure.reward])
+            return rate_of(self.net, self._model.rewards[measure.reward])
         if measure.name in ("tokens", "probability"):
-            return gauge_of(self._net, self._model, measure)
+            return gauge_of(self.net, self._model, measure)
         return Formula.of(0)
 
     @cached_property
@@ -73,26 +89,98 @@ class NetOutlook(Outlook):
 
         That takes two delays side by side that each have a least or a greatest length.
         """
-        bounded = {n for n, delay in self._net.general.items() if isinstance(delay, _BOUNDED)}
+        bounded = {n for n, delay in self.net.general.items() if isinstance(delay, _BOUNDED)}
         return self._survey is None or any(len(bounded & f) > 1 for f in self._survey.firing)
 
     @cached_property
+    def steady_places(self) -> set[str]:
+        """Those that must settle. One that only counts may grow, unless it is asked about."""
+        formulas = [self._formula(measure) for measure in self._measures if measure.time is None]
+        formulas += [self.net.up] if self.net.up else []
+        return {
+            *(place for t in self.net.transitions.values() for place in read_by(t)),
+            *(name for name, place in self.net.places.items() if place.capacity is not None),
+            *(place for formula in formulas for place in formula.places),
+        }
+
+    @cached_property
     def _trial(self) -> Trial:
-        # A place that only counts may grow for ever, unless it is asked about.
-        transitions = self._net.transitions.values()
-        steady = [place for t in transitions for place in (*t.inputs, *t.inhibitors)]
-        steady += [place for t in transitions for f in t.formulas.values() for place in f.places]
-        steady += [
-            place for m in self._measures if m.time is None for place in self._formula(m).places
-        ]
+        return try_out(self.net, self.steady_places)
+
+    @cached_property
+    def _walks(self) -> tuple[list[Tokens], set[str]]:
+        return random_walks(self.net)
+
+    @cached_property
+    def _finite(self) -> set[str]:
+        return finite_transitions(self.net)
+
+    @cached_property
+    def dispersed_markings(self) -> list[Tokens]:
         if self._survey is None:
-            return try_out(self._net, steady)
-        ends = {tuple(self._survey.markings[number].values()) for number in self._lasting}
+            return self._walks[0]
+        calendar = {p for name in self.clockwork for p in read_by(self.net.transitions[name])}
+        return unlike_markings(self._survey, {p: self.net.places[p].tokens for p in calendar})
 
-        def has_arrived(markings: Floats) -> bool:
-            return all(tuple(row) in ends for row in markings.astype(int).tolist())
+    @cached_property
+    def _closed_classes(self) -> dict[Marking, tuple[int, int]]:
+        """For each surveyed marking of the long run, its number and that of its class."""
+        assert self._survey is not None and self._chain is not None  # noqa: PT018
+        classes = self._chain.classes[self._chain.lasting].tolist()
+        return {
+            tuple(self._survey.markings[number].values()): (number, label)
+            for number, label in zip(self._lasting, classes, strict=True)
+        }
 
-        return try_out(self._net, steady, has_arrived)
+    def closed_class(self, marking: Marking) -> Hashable | None:
+        """What stands for the markings that the net now stays among; None if it may yet leave."""
+        if self._survey is not None:
+            return self._closed_classes.get(marking, (None, None))[1]
+        tokens = dict(zip(self.net.places, marking, strict=True))
+        return None if not self._finite or self._rules.firable(tokens) else marking
+
+    def is_constant(self, place: str) -> bool:
+        """Whether it is known that in the long run its tokens no longer change."""
+        if self._survey is None:
+            return all(
+                n in self._finite for n, t in self.net.transitions.items() if place in t.changes
+            )
+        column = list(self.net.places).index(place)
+        seen = {(label, marking[column]) for marking, (_, label) in self._closed_classes.items()}
+        return len(seen) == len({label for label, _ in seen})
+
+    def recurring_from(self, marking: Marking) -> set[str] | None:
+        """The transitions that may fire for ever; None while some last firing is to come."""
+        if self._survey is None:
+            tokens = dict(zip(self.net.places, marking, strict=True))
+            if not self._rules.firable(tokens):
+                return set()
+            inputs = (self.net.transitions[name].inputs for name in self._finite)
+            emptied = {place for place in tokens if not tokens[place] and self.is_constant(place)}
+            is_over = all(emptied.intersection(places) for places in inputs)
+            return set(self.net.transitions) - self._finite if is_over else None
+        if (own := self.closed_class(marking)) is None:
+            return None
+        members = (number for number, label in self._closed_classes.values() if label == own)
+        return set().union(*(self._survey.firing[number] for number in members))
+
+    @cached_property
+    def _rules(self) -> Rules:
+        return Rules(self.net)
+
+    @property
+    def regenerates(self) -> bool:
+        """Whether no clock has a past in the initial marking, and the net always returns to it."""
+        rules, transitions = self._rules, self.net.transitions
+        return (
+            self._chain is not None
+            and self._chain.returns_to_start
+            and not rules.urgent(rules.initial)
+            and not any(
+                transitions[name].memory == "resume" or rules.is_enabled(name, rules.initial)
+                for name in self.net.general
+            )
+        )
 
     def is_settled(self, time: float) -> bool:
         return self._chain is not None and self._chain.is_settled(time)
@@ -115,7 +203,7 @@ class NetOutlook(Outlook):
             longest = self._trial.longest
             return Spells(longest, longest, longest, 1 / longest if longest else 0.0)
         # A spell that a random moment falls in may be longer than an exponential one would be.
-        ratios = (long_spell(d) / d.expectation() for d in self._net.general.values())
+        ratios = (long_spell(d) / d.expectation() for d in self.net.general.values())
         stretch = max([1.0, *(math.inf if math.isnan(ratio) else ratio for ratio in ratios)])
         *lengths, rate = self._chain.spells
         up, down, trouble = (length and length * stretch for length in lengths)
@@ -125,7 +213,7 @@ class NetOutlook(Outlook):
     def shortest_step(self) -> float:
         if self._chain is not None:
             return self._chain.shortest_step
-        transitions = self._net.transitions.values()
+        transitions = self.net.transitions.values()
         means = [t.delay.expectation() for t in transitions if t.delay]
         means += [1 / t.rate.constant for t in transitions if t.rate and t.rate.constant]
         return min(means, default=math.inf)
@@ -134,14 +222,13 @@ class NetOutlook(Outlook):
     def cycle(self) -> float:
         return self._chain.cycle if self._chain else self._trial.longest
 
-    def settling_time(self, residue: float) -> float:
-        by_chain = self._chain.settling_time(residue) if self._chain else 0.0
-        if self._chain is not None and not self._net.general:
-            return by_chain
-        if self._chain is None and _still_to_happen(self._net, self._trial.fired):
-            return math.inf
-        tails = (tail_time(delay, residue) for delay in self._net.general.values())
-        return max(by_chain, -math.log(residue) * _BEYOND_TRIALS * self._trial.settled, *tails)
+    def least_warm_up(self, residue: float) -> float:
+        times = [tail_time(delay, residue) for delay in self.net.general.values()]
+        if self._chain is not None:
+            times.append(self._chain.least_warm_up(residue))
+        elif any(not self.net.transitions[n].is_immediate for n in self._finite - self._walks[1]):
+            return math.inf  # a change for good that no dispersed start has behind it
+        return max(times, default=0.0)
 
     def peak_hazard(self, time: float) -> float:
         """The highest rate of any firing, which is how large one observation can be."""
@@ -150,7 +237,7 @@ class NetOutlook(Outlook):
     def against_hazard(self, time: float) -> list[str]:
         return ["the net is too large for it to bound a hazard"] * (self._chain is None)
 
-    def own_allowance(self, measure: Measure, span: float) -> Allowance | None:
+    def own_allowance(self, measure: Measure, span: float, spells: Spells) -> Allowance | None:
         if measure.name not in (*OF_MARKINGS, "reward", "reward_rate"):
             return None
         long_run = measure.time is None and measure.name != "reward"
@@ -164,14 +251,15 @@ class NetOutlook(Outlook):
         certain = (self._survey is not None and low == high and not amount) or (
             measure.time == 0 and (self.is_settled(0.0) or not at_instant)
         )
+        certain = certain or not (self.is_random or long_run)
         if at_instant:
             return Allowance(lambda value: (high - value, value - low), certain)
         # A history of a rare kind has one more spell of trouble, at the widest difference of rates.
-        spell = min(self.spells.trouble, span)
+        spell = min(spells.trouble, span)
         scale = span if long_run else 1.0
-        leap = (high - low) * spell + amount * (1 + spell * self.spells.trouble_rate)
+        leap = (high - low) * spell + amount * (1 + spell * spells.trouble_rate)
         if reward and reward.accumulation != "kept":
-            leap, certain = leap + max(-low, high) * span, measure.time == 0
+            leap, certain = leap + max(-low, high) * span, measure.time == 0 or not self.is_random
         share = spell / span if span else 0.0
         return Allowance(lambda value: (leap / scale + abs(value) * share,) * 2, certain)
 
@@ -198,7 +286,7 @@ class NetOutlook(Outlook):
 
         A formula that never changed in the trials, such as a penalty, is not thereby a constant.
         """
-        places = self._net.places
+        places = self.net.places
         seen = {p: int(self._trial.most.get(p, places[p].tokens)) for p in formula.places}
         values = [value_of(formula, dict.fromkeys(seen, 0))]
         for doublings in range(30):
@@ -208,25 +296,3 @@ class NetOutlook(Outlook):
             if not seen or len(set(filter(math.isfinite, values))) > 1:
                 break
         return values
-
-
-def _still_to_happen(net: Net, fired: set[str]) -> bool:
-    """Whether a transition that can fire only so often, such as a total loss, was never seen to.
-
-    It can fire without end only as part of some mix of firings that takes from no place.
-    """
-    from scipy import optimize, sparse
-
-    count, index = len(net.transitions), {place: row for row, place in enumerate(net.places)}
-    taken = sparse.dok_array((len(index), count))
-    for column, transition in enumerate(net.transitions.values()):
-        for place, change in transition.changes.items():
-            taken[index[place], column] = -change
-    mix = optimize.linprog(
-        np.concatenate([-np.ones(count), np.zeros(count)]),
-        A_ub=sparse.hstack([taken, taken]),
-        b_ub=np.zeros(len(index)),
-        bounds=[(0, 1)] * count + [(0, None)] * count,
-    )
-    timed = [not t.is_immediate and name not in fired for name, t in net.transitions.items()]
-    return not mix.success or bool((mix.x[:count][timed] < 0.5).any())

@@ -1,9 +1,9 @@
-"""Trial runs, which tell how long a net takes to forget its start where nothing else can."""
+"""Trial runs, which give the scales of a net that is too large to survey. They widen intervals."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
@@ -24,41 +24,33 @@ _SEED = 0x70696C6F74  # the same for every run, so that lengths do not depend on
 
 
 class Trial(NamedTuple):
-    settled: float
-    """A time after which no drift was seen; infinite if there always was."""
     longest: float
     """The longest mean delay that was met."""
-    fired: set[str]
     most: dict[str, float]
     """The most tokens that were seen in each place."""
 
 
-def try_out(
-    net: Net, steady: Sequence[str], has_arrived: Callable[[Floats], bool] | None = None
-) -> Trial:
-    """Run ever longer, until the tokens in `steady`, the throughputs and `up` stop drifting.
-
-    `has_arrived` is asked whether the markings, one in each row, are those of the long run.
-    """
+def try_out(net: Net, steady: Collection[str]) -> Trial:
+    """Run ever longer, until the tokens in `steady`, the throughputs and `up` stop drifting."""
     gauges = [
         *map(Formula.of, net.places),
         Formula.of(term("df", (net.up or Formula.of(1)).term, 0)),
     ]
     table = Table(_drawable(net), gauges, Reward())
-    kept = set(steady)
-    watched = np.array([*(place in kept for place in net.places), True] + [True] * len(table.names))
-    trial, length = Trial(math.inf, 0.0, set(), {}), 0.0
+    watched = np.array(
+        [*(place in steady for place in net.places), True] + [True] * len(table.names)
+    )
+    trial, length = Trial(0.0, {}), 0.0
     while length < 1e90 and (played := _play(table, length)):
         longest = _longest(net, table, played)
         gauged, counts = np.split(played.log[:, :, h.FIXED_COLUMNS :], [2 * len(gauges)], axis=2)
         markings, areas = gauged[:, :, :-2:2], gauged[:, :, 1::2]
-        fired = {table.names[number] for number in np.flatnonzero(counts.any(axis=(0, 1)))}
         most = dict(zip(net.places, markings.max(axis=(0, 1)).tolist(), strict=True))
-        trial = Trial(math.inf, longest, fired, most)
+        trial = Trial(longest, most)
         if length >= longest:
             totals = np.concatenate([areas, counts], axis=2)[:, :, watched]
-            if not _drifts(totals) and (has_arrived is None or has_arrived(markings[:, 0])):
-                return trial._replace(settled=length)
+            if not _drifts(totals):
+                break
         length = max(2 * length, longest)
     return trial
 

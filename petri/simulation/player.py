@@ -17,19 +17,18 @@ from petri.rewards import amounts_of, rate_of
 from petri.simulation import histories as h
 from petri.simulation.board import Board, in_playing_order, set_out
 from petri.simulation.game import ENDLESS, FAULT, MOST_AT_ONE_INSTANT
-from petri.simulation.rules import Rules
+from petri.simulation.rules import Rules, Tokens
 from relsim.model.arrays import Floats
 from relsim.model.measures import Measure
 from relsim.model.model import Model
 from relsim.model.rewards import Reward
 from relsim.simulate.compiled.jit import private_copy
-from relsim.simulate.planning.experiments import Design, Experiment
+from relsim.simulate.planning.experiments import Design, Experiment, ends_at_failure
 from relsim.simulate.sampling import Order
 from relsim.simulate.study import Batch
 from relsim.simulate.tally import Observations
 
 _MOST_CELLS = 1 << 21  # of one log
-_UNTIL_FAILURE = ("reliability", "unreliability", "hazard")
 
 
 class Played(NamedTuple):
@@ -51,9 +50,13 @@ class Table:
     def width(self, plan: h.Plan) -> int:
         return h.FIXED_COLUMNS + 2 * len(self.gauges) + len(plan.counted)
 
-    def play(self, plan: h.Plan, seed: int, replications: range) -> Played | None:
+    def play(
+        self, plan: h.Plan, seed: int, replications: range, start: Tokens | None = None
+    ) -> Played | None:
         """None if it was stopped, or a history passed the plan's `max_events`."""
         board = private_copy(self._board)
+        if start is not None:
+            board.initial[:] = [start[place] for place in self.net.places]
         lives = np.empty(len(replications) * plan.histories)
         log = np.zeros((len(lives), len(plan.times), self.width(plan)))
         firings = h.play(board, plan, np.uint64(seed), replications.start, lives, log)
@@ -108,7 +111,7 @@ class Player:
         times, brief = [math.inf], True
         if experiment.design in (Design.MISSION, Design.LONG_RUN):
             times = sorted(set(map(experiment.horizon, measures)))
-            brief = all(measure.name in _UNTIL_FAILURE for measure in measures)
+            brief = ends_at_failure(self._model, experiment)
         counted = dict.fromkeys(m.item or "" for m in measures if m.item_kind == "transition")
         reward = self._model.rewards.get(experiment.reward or "", Reward())
         return h.Plan(
@@ -122,6 +125,7 @@ class Player:
             2 if experiment.design is Design.TWO_FIRST_FAILURES else 1,
             order.max_events,
             order.stop,
+            experiment.regenerates,
         )
 
     def sample(self, order: Order) -> Batch | None:
@@ -146,6 +150,14 @@ class Player:
         """A figure's observations, and those of what it is a ratio to."""
         span, lives = experiment.horizon(measure), played.lives
         seen = played.log[:, np.searchsorted(plan.times, span)].T
+        found = self._observed(measure, table, plan, span, lives, seen)
+        if experiment.regenerates and len(found) == 1:  # whole cycles differ in length
+            return found[0], (seen[h.UPTIME] + seen[h.DOWNTIME]) / span
+        return found
+
+    def _observed(
+        self, measure: Measure, table: Table, plan: h.Plan, span: float, lives: Floats, seen: Floats
+    ) -> tuple[Floats, ...]:
         if measure.item_kind == "transition":
             place = plan.counted.tolist().index(table.names.index(measure.item or ""))
             firings = seen[place - len(plan.counted)]
@@ -159,16 +171,20 @@ class Player:
             kind = self._model.rewards[measure.reward or ""].accumulation
             stands = {"kept": True, "lost": lives > span, "restarted": seen[h.DOWN] == 0}[kind]
             return (np.where(stands, seen[h.SINCE_UP if kind == "restarted" else h.EARNED], 0.0),)
-        return tuple(np.array(side) for side in _of_system(measure, span, lives, seen))
+        return tuple(
+            np.array(side) for side in _of_system(measure, span, lives, seen, plan.regenerates)
+        )
 
 
-def _of_system(measure: Measure, span: float, lives: Floats, seen: Floats) -> tuple[Floats, ...]:
+def _of_system(
+    measure: Measure, span: float, lives: Floats, seen: Floats, whole_cycles: bool
+) -> tuple[Floats, ...]:
     name = measure.name.removeprefix("mean_")
     if name in ("availability", "unavailability"):
         if span == 0 or (name == measure.name and measure.time is not None):
             return (seen[h.DOWN] == (name == "unavailability"),)
         side = h.UPTIME if name == "availability" else h.DOWNTIME
-        return (seen[side] / (seen[h.UPTIME] + seen[h.DOWNTIME]),)
+        return (seen[side] / (span if whole_cycles else seen[h.UPTIME] + seen[h.DOWNTIME]),)
     if name in ("reliability", "unreliability"):
         return ((lives > span) == (name == "reliability"),)
     if name == "lifetime_variance":

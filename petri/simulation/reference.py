@@ -53,6 +53,10 @@ class Game:
     def now(self) -> float:
         return float(self.environment.now)
 
+    def time_left(self, name: str) -> float:
+        """Until a timed transition is due; NaN if its clock is not running."""
+        return self._running[name][2] - self.now if name in self._running else float("nan")
+
     def step(self) -> bool:
         """Go on to SimPy's next instant, and say whether anything fired there."""
         moment = self.environment.peek()

@@ -4,29 +4,49 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 
+from petri.simulation import batches, dispersal
 from petri.simulation.outlook import NetOutlook
 from petri.simulation.player import Player
+from petri.simulation.watcher import Watcher
+from petri.translation.system import translated
 from relsim.engine import Settings, refusal
 from relsim.errors import UnsupportedError
 from relsim.model.measures import Measure
 from relsim.model.model import Model
 from relsim.results import Declined, Result
-from relsim.simulate.planning.experiments import plan
+from relsim.simulate.planning.experiments import outlook_of, plan
 from relsim.simulate.planning.outlook import Outlook
 from relsim.simulate.relief import Relief
 from relsim.simulate.sampling import Sampler, estimate
+from relsim.simulate.steady_state import batch_means, dispersed_starts
 
-_BY_TRIALS = ", chosen by trial runs that could miss a very rare change for good"
+_BY_TRIALS = ", whose trial runs could miss a state that no random walk reaches"
+_COMPILED_EFFORT, _SIMPY_EFFORT = 5.0, 0.1
 
 
-def compiled_sampler(
-    engine: str, net: Model, planned: Model, measures: Sequence[Measure], settings: Settings
-) -> Sampler:
-    """`planned` is the model whose time scales set the lengths: the net, or what it came from."""
-    player = Player(net)
-    player.prepare(plan(planned, measures, settings.tolerance))
-    return Sampler(engine, player.sample, batch_events=500_000)
+def compiled_sampler(engine: str, model: Model, measures: Sequence[Measure]) -> Sampler:
+    """The compiled token game on a net, or on the translation of a system.
+
+    On a system it is the second witness beside `compiled`, and so takes the other rule for its
+    warm-up. On a net, the SimPy token game is.
+    """
+    if isinstance(outlook := outlook_of(model), NetOutlook):
+        player, observe = Player(model), partial(dispersal.observe, outlook)
+        rule = dispersed_starts.rule(observe, _COMPILED_EFFORT, outlook.regenerates)
+    else:
+        player = Player(translated(model))
+        rule = batch_means.rule(partial(batches.of_translation, model), _COMPILED_EFFORT)
+    player.prepare(plan(model, measures))
+    return Sampler(engine, player.sample, 500_000, rule)
+
+
+def simpy_sampler(engine: str, model: Model, measures: Sequence[Measure]) -> Sampler:
+    outlook = outlook_of(model)
+    assert isinstance(outlook, NetOutlook)
+    rule = batch_means.rule(partial(batches.in_simpy, outlook), _SIMPY_EFFORT)
+    return Sampler(engine, Watcher(model, list(measures)).sample, 10_000, rule)
 
 
 def estimate_net(
@@ -34,7 +54,7 @@ def estimate_net(
     model: Model,
     measures: Sequence[Measure],
     settings: Settings,
-    sampler: Callable[[Model, list[Measure]], Sampler],
+    sampler: Callable[[str, Model, Sequence[Measure]], Sampler],
     relief: Relief | None = None,
 ) -> list[Result | Declined]:
     outlook = NetOutlook(model, measures)
@@ -47,7 +67,7 @@ def estimate_net(
         if why
     ]
     if taken := [measure for measure, why in reasons.items() if not why]:
-        answers += estimate(sampler(planned, taken), planned, taken, settings, relief)
+        answers += estimate(sampler(engine, planned, taken), planned, taken, settings, relief)
     return [
         replace(answer, note=answer.note + _BY_TRIALS)
         if isinstance(answer, Result) and outlook.rests_on_trials and "warm-up" in answer.note

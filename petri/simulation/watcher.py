@@ -18,7 +18,7 @@ from petri.simulation.rules import Rules
 from relsim.model.measures import Measure
 from relsim.model.model import Model
 from relsim.model.rewards import Reward
-from relsim.simulate.planning.experiments import Design
+from relsim.simulate.planning.experiments import Design, ends_at_failure
 from relsim.simulate.sampling import Order
 from relsim.simulate.study import Batch
 from relsim.simulate.tally import Observations
@@ -146,7 +146,7 @@ class Watcher:
     def _readings(self, order: Order, watches: list[_Watch]) -> list[tuple[float, ...]]:
         experiment, watch = order.experiment, watches[0]
         if experiment.design in (Design.MISSION, Design.LONG_RUN):
-            brief = all(m.name.endswith("reliability") for m in experiment.measures)
+            brief = ends_at_failure(self._model, experiment)
             seen = {}
             for measure in sorted(experiment.measures, key=experiment.horizon):
                 watch.run(experiment.horizon(measure), brief)

@@ -14,6 +14,11 @@ def load_pace(draft: Draft, group: LoadSharing) -> Term:
     return term("pow", term("div", len(group.of), working), group.exponent)
 
 
+def leaving_service(member: object) -> str:
+    """The transition that fires when a member in service goes down."""
+    return f"{member}_leaves_service"
+
+
 def add_standby(
     draft: Draft, label: str, block: Standby, paces: Mapping[str, list[Operand]]
 ) -> Term:
@@ -26,7 +31,7 @@ def add_standby(
         if block.dormancy != 1:
             paces[member].append(term("ite", place, 1, block.dormancy))
         leaves = {"inputs": place, "inhibitors": up, "outputs": wanted}
-        draft.at_once(Stage.CHANGE_OVER, {f"{member}_leaves_service": leaves})
+        draft.at_once(Stage.CHANGE_OVER, {leaving_service(member): leaves})
         back = draft.place(f"{member}_back", 1)
         draft.on_repair[member].append(back)
         needed = term("and", up, term("lt", in_service, block.k))

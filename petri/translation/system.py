@@ -46,6 +46,11 @@ def objections(model: Model) -> list[str]:
     return [f"the translation to a net cannot express {what}" for what in found[:1]]
 
 
+def failure(part: str) -> str:
+    """The transition that fires when a part fails."""
+    return f"{part}_fails"
+
+
 def translated(model: Model) -> Model:
     """The net of a plain system, with its rewards."""
 
@@ -118,7 +123,7 @@ class _Translation:
         draft, part = self.draft, self.system.relevant[name]
         paces = self.paces[name] + [self.up] * self.system.outage.suspends(name)
         self.failures[name] = draft.timed(
-            f"{name}_fails",
+            failure(name),
             part.life,
             paces,
             inputs=draft.up[name],

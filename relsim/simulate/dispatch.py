@@ -18,6 +18,7 @@ from relsim.engine import Settings
 from relsim.errors import RelsimError
 from relsim.runs import cluster, interruption
 from relsim.simulate.planning.experiments import Experiment
+from relsim.simulate.steady_state.pilot import Rule
 from relsim.simulate.study import Batch
 
 TICK = 0.1  # seconds between looks at the clock
@@ -46,6 +47,8 @@ class Sampler:
     if cloudpickle can take it."""
     batch_events: int
     """The events that it gets through in a small part of a second."""
+    rule: Rule | None = None
+    """How it shows the start forgotten. Without one it gives no long-run figure."""
 
 
 Outcome = Batch | RelsimError | None

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import math
 import time
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,10 +16,12 @@ from relsim.errors import UnsupportedError
 from relsim.model.measures import Measure
 from relsim.model.model import Model
 from relsim.results import Declined, Result
-from relsim.runs import checkpoint, interruption
+from relsim.runs import checkpoint, deadline, interruption
 from relsim.simulate.dispatch import TICK, Dispatch, Order, Outcome, Sampler
 from relsim.simulate.planning.experiments import against_length, plan
 from relsim.simulate.relief import Relief
+from relsim.simulate.steady_state.pilot import NoEvidenceError
+from relsim.simulate.steady_state.run_lengths import RunLengths
 from relsim.simulate.study import Batch, Study
 
 __all__ = ["Order", "Sampler", "estimate", "pursue"]
@@ -37,8 +41,14 @@ def estimate(
     risk = (1 - settings.confidence) / len(measures)
     answers: list[Result | Declined] = []
     studies = []
-    for experiment in plan(model, measures, settings.tolerance):
-        if reason := against_length(model, experiment):
+    began, lengths = deadline.now(), RunLengths(sampler, model, settings)
+    for experiment in plan(model, measures):
+        try:
+            experiment = lengths.of(experiment)
+            reason = against_length(model, experiment)
+        except NoEvidenceError as error:
+            reason = str(error)
+        if reason:
             answers += [
                 Declined(measure=str(measure), engine=sampler.engine, reason=reason)
                 for measure in experiment.measures
@@ -47,9 +57,12 @@ def estimate(
                 relief.handed.update(filter(relief.taker, experiment.measures))
         else:
             studies.append(Study(sampler.engine, model, experiment, settings, risk, relief))
+    piloting = deadline.now() - began
+    if settings.time_limit < math.inf:
+        settings = replace(settings, max_time=max(settings.time_limit - piloting, 1e-9))
     answers += pursue(sampler, studies, settings)
     if relief:
-        relief.seconds = sum(study.seconds for study in studies)
+        relief.seconds = piloting + sum(study.seconds for study in studies)
     return answers
 
 
@@ -84,15 +97,15 @@ class _Run:
 
     def finish(self) -> None:
         """Give each study a fair share of the time, then share out what is left once more."""
-        deadline = self.began + self.limit
+        end = self.began + self.limit
         for _ in range(2):
             waiting = [study for study in self.studies if study.is_open]
             for done, study in enumerate(waiting):
                 now = time.monotonic()
-                self._pursue(study, now + (deadline - now) / (len(waiting) - done))
+                self._pursue(study, now + (end - now) / (len(waiting) - done))
         for study in self.studies:
             if study.is_open and self.settings.overtime:
-                self._run_over(study, deadline + self.settings.overtime)
+                self._run_over(study, end + self.settings.overtime)
             if study.is_open and interruption.requested():
                 study.interrupt()
             elif study.is_open:
@@ -108,14 +121,14 @@ class _Run:
         stop = np.zeros(1, np.uint8)
         return Order(study.experiment, range(0), self.settings.seed, study.max_events, stop)
 
-    def _pursue(self, study: Study, deadline: float) -> None:
+    def _pursue(self, study: Study, end: float) -> None:
         try:
-            while _may_go_on(study, deadline):
-                self._to_next_look(study, deadline)
+            while _may_go_on(study, end):
+                self._to_next_look(study, end)
         finally:
             self._save(study)
 
-    def _to_next_look(self, study: Study, deadline: float) -> None:
+    def _to_next_look(self, study: Study, end: float) -> None:
         """Run one round of batches, or as much of it as there is time for."""
         order, start = self._order(study), time.monotonic() - study.seconds
         batches = study.batches(self.sampler.batch_events)
@@ -127,7 +140,7 @@ class _Run:
                         self._take(study, outcome)
                     study.seconds = (now := time.monotonic()) - start
                     self._report(now)
-                    if not _may_go_on(study, deadline):
+                    if not _may_go_on(study, end):
                         return
                     if study in self.entries and self.entries[study].checkpoint.is_due:
                         self._save(study)
@@ -168,5 +181,5 @@ class _Run:
         )
 
 
-def _may_go_on(study: Study, deadline: float) -> bool:
-    return study.is_open and time.monotonic() < deadline and not interruption.requested()
+def _may_go_on(study: Study, end: float) -> bool:
+    return study.is_open and time.monotonic() < end and not interruption.requested()

@@ -10,10 +10,11 @@ from typing import Any, NamedTuple, Protocol
 from relsim.engine import Settings
 from relsim.model.measures import QUANTILES, Measure
 from relsim.model.model import Model
+from relsim.model.total_rewards import ENDLESS
 from relsim.results import Result
 from relsim.runs.interruption import INTERRUPTED
 from relsim.simulate.planning.allowances import Allowance, allowance
-from relsim.simulate.planning.experiments import Design, Experiment
+from relsim.simulate.planning.experiments import FOR_EVER, Design, Experiment
 from relsim.simulate.quantiles import QuantileTally
 from relsim.simulate.relief import Relief
 from relsim.simulate.tally import Estimate, Observations, Tally
@@ -119,6 +120,9 @@ class Study:
         return (range(i, min(i + size, target)) for i in range(self.replications, target, size))
 
     def add(self, batch: Batch) -> None:
+        if self.experiment.window == FOR_EVER and any(map(_is_endless, batch.observations)):
+            self.abandon(f"in some histories the reward goes on for ever; {ENDLESS}")
+            return
         for measure, seen in zip(self.experiment.measures, batch.observations, strict=True):
             self._tallies[measure].add(seen)
         self.replications += len(batch.observations[0].x)
@@ -223,7 +227,7 @@ class Study:
         return {
             "engine": self._engine,
             "measures": [str(measure) for measure in self._tallies],
-            "lengths": [f"{span:.9g}" for span in (*experiment.warm_up, experiment.window)],
+            "lengths": experiment.lengths,
             "seed": settings.seed,
             "tolerance": settings.tolerance,
             "limits": [settings.replications, settings.max_replications, settings.event_budget],
@@ -271,8 +275,8 @@ class Study:
         value = min(estimate.value, ceiling)
         if measure.name == "rrw" and math.isnan(value) and self._allowances[measure].certain:
             value = math.inf  # no failure is left once the part works, and none can be
-        if measure.name in QUANTILES and self._is_certain(measure, estimate):
-            return estimate._replace(low=value, high=value)
+        if self._is_certain(measure, estimate._replace(value=value)):
+            return Estimate(value, value, value, False)
         return Estimate(
             value, max(estimate.low, floor), min(estimate.high, ceiling), estimate.varies
         )
@@ -312,11 +316,14 @@ class Study:
         return self._record(measure, estimate, need <= self.replications, note)
 
     def _warm_up_note(self, measure: Measure) -> str:
-        earliest, latest = self.experiment.warm_up
+        experiment = self.experiment
+        earliest, latest = experiment.warm_up
+        if experiment.regenerates:
+            return "each history is whole regeneration cycles, so it needs no warm-up"
         if measure.time is not None or not latest:
             return ""
         span = f"{earliest:.3g} to {latest:.3g} {self.model.time_unit}".rstrip()
-        return f"each history is observed after a warm-up of {span}"
+        return f"each history is observed after a warm-up of {span}, shown by {experiment.rule}"
 
     def _shortfall_note(self, need: float, out_of_time: bool) -> str:
         tolerance = self._settings.tolerance
@@ -346,7 +353,12 @@ class Study:
             events=self._events,
             precise=precise,
             note=note,
+            run_length=self.experiment.rule,
         )
+
+
+def _is_endless(seen: Observations) -> bool:
+    return not (abs(seen.x) < math.sqrt(FOR_EVER)).all()
 
 
 def _rounded_up(amount: float) -> str:

@@ -14,7 +14,9 @@ from relsim.results import Declined, Kind, Result
 from relsim.simulate.planning import experiments
 from relsim.simulate.relief import Relief
 from relsim.simulate.sampling import Sampler, estimate
+from relsim.simulate.steady_state import dispersed_starts
 
+_PILOT_EFFORT = 5.0
 _MOST_JUDGED_PARTS = 63  # their states are the bits of one integer
 
 
@@ -49,8 +51,10 @@ class CompiledEngine:
         self, model: Model, measures: Sequence[Measure], settings: Settings, relief: Relief | None
     ) -> Iterable[Result | Declined]:
         from relsim.simulate.compiled.observe import Observer  # loads numba
+        from relsim.simulate.compiled.regeneration import regenerates
 
         observer = Observer(model)
-        observer.compile(experiments.plan(model, measures, settings.tolerance))
-        sampler = Sampler(self.name, observer.sample, batch_events=1_000_000)
+        observer.compile(experiments.plan(model, measures))
+        rule = dispersed_starts.rule(observer.dispersed, _PILOT_EFFORT, regenerates(model))
+        sampler = Sampler(self.name, observer.sample, 1_000_000, rule)
         return estimate(sampler, model, measures, settings, relief)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from types import ModuleType
+from types import ModuleType, SimpleNamespace
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -35,7 +35,7 @@ def aside(function: F) -> F:
     return cast(F, njit(forceinline=False, **_INNER)(function))  # else it takes its caller's
 
 
-def by_type(modules: Mapping[type, ModuleType], name: str) -> Callable[..., Any]:
+def by_type(modules: Mapping[type, ModuleType | SimpleNamespace], name: str) -> Callable[..., Any]:
     """A stand-in that compiles to the function `name` of its first argument's module."""
 
     def stand_in(first: Any, *arguments: Any) -> Any:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import dataclasses
 import math
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -19,13 +19,20 @@ from relsim.simulate.compiled.histories import Log, Watch
 from relsim.simulate.compiled.jit import private_copy
 from relsim.simulate.compiled.operated.tables import OperatedTables
 from relsim.simulate.compiled.readings import read
+from relsim.simulate.compiled.regeneration import ageing_parts
+from relsim.simulate.compiled.snapshots import mode_flags, record_width, snapshots
 from relsim.simulate.compiled.system import SystemTables
-from relsim.simulate.planning.experiments import Design, Experiment
+from relsim.simulate.planning.experiments import Design, Experiment, ends_at_failure, outlook_of
 from relsim.simulate.sampling import Order
+from relsim.simulate.steady_state.dispersed_starts import LOOKS, PAIRS, Snapshots
+from relsim.simulate.steady_state.pilot import SEED, Pilot
 from relsim.simulate.study import Batch
 from relsim.simulate.tally import Observations
 
-_UNTIL_FAILURE = ("reliability", "unreliability", "hazard", "barlow_proschan")
+T = TypeVar("T")
+
+_PILOT = Experiment(Design.LONG_RUN, ())
+_HASTENED = 4  # events for each timer, at most
 _MOST_CELLS = 1 << 20  # of the arrays with a column for each part
 
 _Start = tuple[Any, Any, np.uint64, int]
@@ -60,6 +67,32 @@ class Observer:
         """Compile or load the kernels now, so that no time limit has to pay for it."""
         for experiment in experiments:
             self._run(Order(experiment, range(0), 0, 0, np.zeros(1, np.uint8)))
+        if any(experiment.is_steady for experiment in experiments):
+            self._run(Order(_PILOT, range(0), 0, 0, np.zeros(1, np.uint8)))
+
+    def dispersed(self, length: float, pilot: Pilot) -> Snapshots:
+        """One round of the pilot run. A pair shares its first draws, and so its fixed parts."""
+        model, logs = self._model, []
+        timers = len(model.relevant) + sum(stock.size for stock in model.stocks.values())
+        for hastened in (0, _HASTENED * timers):
+            most = pilot.allowed(2 * PAIRS) + hastened
+            order = Order(_PILOT, range(PAIRS), SEED, most, pilot.stop)
+            watch = _watch(model, order)._replace(
+                times=length * np.arange(LOOKS, dtype=float),
+                exposure_slots=np.full(LOOKS, -1, np.int64),
+                earliest=length,
+                latest=length,
+                flags=mode_flags(model),
+                hastened=hastened,
+                soon=1e-9 * min(length, outlook_of(model).shortest_step),
+                jitter=length,
+            )
+            if (logged := self._on_machine(order, watch, self._log)) is None:
+                pilot.cut_short()
+            pilot.spend(max(logged[1] - PAIRS * hastened // 2, 0))  # hastening does not grow
+            logs.append(logged[0])
+        records = np.array([log.records for log in logs]).swapaxes(1, 2)
+        return snapshots(model, records, np.array([log.down for log in logs]).swapaxes(1, 2))
 
     def sample(self, order: Order) -> Batch | None:
         measures = order.experiment.measures
@@ -78,6 +111,13 @@ class Observer:
 
     def _run(self, order: Order) -> Batch | None:
         at_instant = order.experiment.design in (Design.INSTANT, Design.COINS)
+        work = self._instants if at_instant else self._histories
+        return self._on_machine(order, _watch(self._model, order), work)
+
+    def _on_machine(
+        self, order: Order, watch: Watch, work: Callable[[_Start, Order, Watch], T | None]
+    ) -> T | None:
+        """What `work` gives on a machine of its own, once that knows every state that it met."""
         tables = self._tables_for(order.experiment)
         while not order.stop[0]:
             machine = private_copy(tables.machine)
@@ -87,12 +127,20 @@ class Observer:
                 np.uint64(order.seed),
                 order.replications.start,
             )
-            batch = (self._instants if at_instant else self._histories)(start, order, _watch(order))
+            found = work(start, order, watch)
             if not tables.learn(machine):
-                return batch
+                return found
         return None
 
     def _histories(self, start: _Start, order: Order, watch: Watch) -> Batch | None:
+        if (logged := self._log(start, order, watch)) is None:
+            return None
+        (log, events), experiment = logged, order.experiment
+        tables = self._tables_for(experiment)
+        seen = [read(self._model, tables, experiment, m, watch, log) for m in experiment.measures]
+        return Batch(seen, events)
+
+    def _log(self, start: _Start, order: Order, watch: Watch) -> tuple[Log, int] | None:
         experiment = order.experiment
         shape = len(watch.times), len(order.replications) * watch.histories
         slots = int(watch.exposure_slots.max(initial=-1)) + 1
@@ -114,11 +162,9 @@ class Observer:
             earned_by_part=np.empty((*shape, by_part("reward_share"))),
             blamed=np.zeros((*shape, by_part("downtime_share"))),
             exposed=np.full((slots, shape[1], tables.exposures), math.nan),
+            records=np.zeros((*shape, record_width(self._model) if watch.jitter else 0)),
         )
-        if (events := histories.run(*start, watch, log)) < 0:
-            return None
-        seen = [read(self._model, tables, experiment, m, watch, log) for m in experiment.measures]
-        return Batch(seen, events)
+        return None if (events := histories.run(*start, watch, log)) < 0 else (log, events)
 
     def _instants(self, start: _Start, order: Order, watch: Watch) -> Batch | None:
         measures, count, width = (
@@ -164,11 +210,11 @@ def _wants(experiment: Experiment, name: str) -> bool:
     return any(measure.name == name for measure in experiment.measures)
 
 
-def _watch(order: Order) -> Watch:
+def _watch(model: Model, order: Order) -> Watch:
     design, measures = order.experiment.design, order.experiment.measures
     if design is Design.MISSION:
         times = sorted({order.experiment.horizon(measure) for measure in measures})
-        stop_at_failure = all(measure.name in _UNTIL_FAILURE for measure in measures)
+        stop_at_failure = ends_at_failure(model, order.experiment)
     elif design is Design.LONG_RUN:
         times, stop_at_failure = [order.experiment.window], False
     else:
@@ -186,6 +232,8 @@ def _watch(order: Order) -> Watch:
         2 if design is Design.TWO_FIRST_FAILURES else 1,
         order.max_events,
         order.stop,
+        ageing_parts(model) if order.experiment.regenerates else np.zeros(0, bool),
+        order.experiment.regenerates,
     )
 
 

@@ -22,6 +22,8 @@ def read(
     row = int(np.searchsorted(watch.times, span))
     place = list(model.relevant).index(measure.components[0]) if measure.components else 0
     at_instant = span == 0 or (measure.time is not None and not measure.name.startswith("mean"))
+    # Whole cycles differ in length, so a mean over time is then a ratio.
+    length = (log.uptime[row] + log.downtime[row]) / span if experiment.regenerates else None
     match measure.name.removeprefix("mean_"):
         case "reliability":
             return Observations(life > span)
@@ -31,6 +33,10 @@ def read(
             return Observations(~log.down[row])
         case "unavailability" if at_instant:
             return Observations(log.down[row])
+        case "availability" if experiment.regenerates:
+            return Observations(log.uptime[row] / span, length)
+        case "unavailability" if experiment.regenerates:
+            return Observations(log.downtime[row] / span, length)
         case "availability":
             return Observations(log.uptime[row] / (log.uptime[row] + log.downtime[row]))
         case "unavailability":
@@ -48,7 +54,7 @@ def read(
         case "downtime_quantile":
             return Observations(log.downtime[row])
         case "reward_rate":
-            return Observations(log.earned[row] / span)
+            return Observations(log.earned[row] / span, length)
         case "reward_share":
             return Observations(log.earned_by_part[row, :, place], log.earned[row])
         case "reward" | "reward_quantile":
@@ -67,11 +73,11 @@ def read(
                 halved = np.square(life[::2] - life[1::2]) / 2
             return Observations(np.where(np.isnan(halved), math.inf, halved))
         case "failure_frequency":
-            return Observations(log.failures[row] / span)
+            return Observations(log.failures[row] / span, length)
         case "mut":
             return Observations(log.uptime[row], log.failures[row])
         case "mdt":
             return Observations(log.downtime[row], log.failures[row])
         case "mtbf":
-            return Observations(np.full(len(life), span), log.failures[row])
+            return Observations(log.uptime[row] + log.downtime[row], log.failures[row])
     raise AssertionError(measure)

@@ -7,9 +7,10 @@ from collections.abc import Callable, Mapping
 
 from relsim.model.measures import IMPORTANCES, QUANTILES, Measure
 from relsim.model.model import Model
+from relsim.model.operation import durations
 from relsim.model.rewards import Reward
-from relsim.simulate.planning.experiments import Design, Experiment, outlook_of
-from relsim.simulate.planning.outlook import Allowance, Outlook
+from relsim.simulate.planning.experiments import FOR_EVER, Design, Experiment, outlook_of
+from relsim.simulate.planning.outlook import Allowance, Outlook, Spells
 
 __all__ = ["Allowance", "allowance"]
 
@@ -26,24 +27,49 @@ def allowance(model: Model, experiment: Experiment, measure: Measure) -> Allowan
         )
         return Allowance(lambda value: (1 + signed * abs(value), signed + abs(value)), certain)
     span = experiment.horizon(measure)
-    if own := outlook.own_allowance(measure, span):
-        return own
     if measure.name in QUANTILES:
         return Allowance(lambda value: (0.0, 0.0), not outlook.is_random)
+    spells = outlook.steady_spells if experiment.is_steady else outlook.spells
+    spells = spells._replace(trouble=max(spells.trouble, experiment.rare_sojourn))
+    if span == FOR_EVER:  # a rare history is then one that lasts longer, as for the mttf
+        span = _lifetime(model, outlook)
+        leaps = _allowance(model, outlook, experiment, measure, span, spells).leaps
+        return Allowance(lambda value: (max(*leaps(value), abs(value)),) * 2, not outlook.is_random)
+    return _allowance(model, outlook, experiment, measure, span, spells)
+
+
+def _lifetime(model: Model, outlook: Outlook) -> float:
+    """The scale of the time for which a reward that ends is earned."""
+    times = (outlook.spells.up, outlook.least_warm_up(math.exp(-1)))
+    heavy = any(duration.variance() == math.inf for _, duration in durations(model))
+    return math.inf if heavy else max((time for time in times if time < math.inf), default=math.inf)
+
+
+def _allowance(
+    model: Model,
+    outlook: Outlook,
+    experiment: Experiment,
+    measure: Measure,
+    span: float,
+    spells: Spells,
+) -> Allowance:
+    if own := outlook.own_allowance(measure, span, spells):
+        return own
     if measure.reward is not None:
         leaps = _reward_leaps(
-            model.rewards[measure.reward], len(model.relevant), outlook, measure, span
+            model.rewards[measure.reward], len(model.relevant), spells, measure, span
         )
         return Allowance(
             leaps, experiment.design is Design.MISSION and (span == 0 or not outlook.is_random)
         )
-    return Allowance(_leaps(outlook, measure, span), _is_certain(outlook, experiment, measure))
+    return Allowance(
+        _leaps(outlook, spells, measure, span), _is_certain(outlook, experiment, measure)
+    )
 
 
 def _leaps(
-    outlook: Outlook, measure: Measure, span: float
+    outlook: Outlook, spells: Spells, measure: Measure, span: float
 ) -> Callable[[float], tuple[float, float]]:
-    spells = outlook.spells
     if measure.name in ("mttf", "residual_mttf"):
         return lambda value: (max(spells.up, value), value)
     if measure.name == "lifetime_variance":
@@ -74,7 +100,7 @@ def _leaps(
 
 
 def _reward_leaps(
-    reward: Reward, parts: int, outlook: Outlook, measure: Measure, span: float
+    reward: Reward, parts: int, spells: Spells, measure: Measure, span: float
 ) -> Callable[[float], tuple[float, float]]:
     """A rare history has one more spell of trouble, at the widest difference of rates."""
 
@@ -85,7 +111,6 @@ def _reward_leaps(
             for g in given
         )
 
-    spells = outlook.spells
     failures = 1 + min(spells.trouble, span) * spells.trouble_rate
     rate = sizes("while_up", "while_down", "while_failed", "in_state") + parts * sizes(
         "while_working"

@@ -18,6 +18,8 @@ Flags = NDArray[np.bool_]
 
 
 class ChainOutlook(Outlook):
+    is_warm_up_proved = True
+
     def __init__(self, chain: MarkovChain) -> None:
         place = {state: index for index, state in enumerate(chain.reachable)}
         graph = sparse.dok_matrix((len(place), len(place)))
@@ -33,6 +35,12 @@ class ChainOutlook(Outlook):
         sources, targets = self._graph.nonzero()
         left = classes[sources[classes[sources] != classes[targets]]]
         self._ends = [classes == label for label in np.setdiff1d(classes, left)]
+        self.classes = classes
+        """For each reachable state, the number of its communicating class."""
+        hurries = self._step > 0 and np.isin(self._leaving * self._step, (0, 1)).all()
+        has_choice = self._starts.sum() > 1 or (np.diff(self._graph.indptr) > 1).any()
+        self.is_random = bool(has_choice or (self._leaving.any() and not hurries))
+        self.returns_to_start = bool(self._starts.sum() == 1 and self.lasting[self._starts].all())
         self._homes = [self._home(int(members.argmax())) for members in self._ends]
 
     def _home(self, state: int) -> int:
@@ -81,7 +89,7 @@ class ChainOutlook(Outlook):
     def cycle(self) -> float:
         return max(1 / float(rate) if rate else 0.0 for rate in self._leaving[self._homes])
 
-    def settling_time(self, residue: float) -> float:
+    def least_warm_up(self, residue: float) -> float:
         # Histories forget their start once they have been home. The power of three is for a
         # start among the down states, which must fade beside a very small unavailability.
         settled = -math.log(residue**3) * self._way_home

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,12 +10,15 @@ from enum import Enum, auto
 from relsim.model.markov import MarkovChain
 from relsim.model.measures import COUNTS, IMPORTANCES, Measure
 from relsim.model.model import Model
+from relsim.model.rewards import Reward
 from relsim.model.structure import Assembly
 from relsim.simulate.planning.outlook import Outlook
 from relsim.simulate.planning.policies import PolicyOutlook
 from relsim.simulate.planning.systems import SystemOutlook
 
-_RESIDUE = 1 / 500  # of the tolerance: the influence that the start may keep after the warm-up
+FOR_EVER = 1e200
+"""The horizon of a total reward, by which every process that ends has ended."""
+
 _DISCOUNTED_AWAY = 25  # discount times, after which about 1e-11 of a reward is left
 _RESOLUTION = 1e-13  # of the clock's reading: the shortest step that it measures well
 
@@ -46,6 +48,8 @@ _DESIGNS = {
     "life_quantile": Design.FIRST_FAILURE,
     "reward": Design.MISSION,
 }
+_UNTIL_FAILURE = ("reliability", "unreliability", "hazard", "barlow_proschan")
+_OF_TOTALS = ("reward", "reward_quantile")
 _OF_CYCLES = ("mut", "mdt", "mtbf")
 _OF_STATE = ("availability", "unavailability", "mean_availability", "mean_unavailability")
 _OF_COHERENT = ("fussell_vesely", "event_importance", "cut_set_importance", "barlow_proschan")
@@ -66,6 +70,19 @@ class Experiment:
     """How long the long run is observed; in a mission, the horizon of a measure with no time."""
     reward: str | None = None
     """The one reward that its measures are about, if any."""
+    is_steady: bool = False
+    """Whether it is of the steady state. Its lengths then come from `steady_state.run_lengths`."""
+    rule: str = ""
+    """What showed that those lengths are enough."""
+    regenerates: bool = False
+    """Whether there is no warm-up, and the window goes on to the next regeneration point."""
+    rare_sojourn: float = 0.0
+    """How long the model was seen to stay in a state that it seldom enters."""
+
+    @property
+    def lengths(self) -> list[str]:
+        """As a checkpoint holds them."""
+        return [f"{span:.9g}" for span in (*self.warm_up, self.window)]
 
     def horizon(self, measure: Measure) -> float:
         """When a measure is read, counted from the end of the warm-up."""
@@ -136,35 +153,52 @@ def objections(model: Model, measure: Measure) -> list[str]:
     return outlook.against_hazard(measure.time or 0.0) if measure.name == "hazard" else []
 
 
-def plan(model: Model, measures: Sequence[Measure], tolerance: float) -> list[Experiment]:
+def plan(model: Model, measures: Sequence[Measure]) -> list[Experiment]:
     """The experiments that serve the measures, in the order of their designs."""
-    outlook = outlook_of(model)
-    settled = functools.cache(lambda: outlook.settling_time(max(tolerance, 1e-9) * _RESIDUE))
-    served: dict[tuple[Design, tuple[float, float], str | None], list[Measure]] = {}
+    served: dict[tuple[Design, tuple[float, float] | None, str | None], list[Measure]] = {}
     for measure in measures:
-        design, warm_up = _design(model, measure), (0.0, 0.0)
+        design = _design(model, measure)
+        warm_up: tuple[float, float] | None = (0.0, 0.0)
         if design is Design.INSTANT and measure.time is not None:
             warm_up = 0.0 if measure.name.startswith("mean_") else measure.time, measure.time
         elif design in (Design.LONG_RUN, Design.NEXT_FAILURE, Design.INSTANT):
-            warm_up = settled(), 2 * settled()
+            warm_up = None
         served.setdefault((design, warm_up, measure.reward), []).append(measure)
     experiments = []
     for (design, warm_up, reward), group in sorted(served.items(), key=lambda x: x[0][0].value):
         window = 0.0
-        if design is Design.LONG_RUN:
-            window = max(4 * warm_up[0], 20 * outlook.cycle) or 1.0
-        elif reward is not None and any(measure.time is None for measure in group):
-            window = _DISCOUNTED_AWAY / model.rewards[reward].discount
-        experiments.append(Experiment(design, tuple(group), warm_up, window, reward))
+        if warm_up and reward is not None and any(measure.time is None for measure in group):
+            window = _end_of_reward(model, model.rewards[reward])
+        experiments.append(
+            Experiment(design, tuple(group), warm_up or (0.0, 0.0), window, reward, not warm_up)
+        )
     return experiments
+
+
+def _end_of_reward(model: Model, reward: Reward) -> float:
+    """The time by which a total over all time has been gathered."""
+    if reward.accumulation != "kept":
+        return FOR_EVER
+    if reward.discount:
+        return _DISCOUNTED_AWAY / reward.discount
+    if isinstance(model.structure, MarkovChain):  # whose closed classes earn nothing
+        return min(outlook_of(model).least_warm_up(1e-4), FOR_EVER)
+    return FOR_EVER
+
+
+def ends_at_failure(model: Model, experiment: Experiment) -> bool:
+    """Whether nothing that a mission's measures read can change once the system has failed."""
+    reward = model.rewards.get(experiment.reward or "")
+    names = (
+        _UNTIL_FAILURE + _OF_TOTALS if reward and reward.accumulation == "lost" else _UNTIL_FAILURE
+    )
+    return all(measure.name in names for measure in experiment.measures)
 
 
 def against_length(model: Model, experiment: Experiment) -> str | None:
     """Why the histories of an experiment are too long to be simulated."""
-    latest = max(experiment.horizon(measure) for measure in experiment.measures)
-    length = experiment.warm_up[1] + latest
-    if length == math.inf:
-        return "the system takes too long to forget its start; ask for a figure at a time instead"
+    horizons = (experiment.horizon(measure) for measure in experiment.measures)
+    length = experiment.warm_up[1] + max((h for h in horizons if h != FOR_EVER), default=0.0)
     if length * _RESOLUTION > (step := outlook_of(model).shortest_step):
         return f"a history of length {length:.3g} cannot resolve durations as short as {step:.3g}"
     return None

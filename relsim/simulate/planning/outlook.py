@@ -39,8 +39,14 @@ class Allowance:
 class Outlook(ABC):
     is_random = True
     """Whether two histories can differ."""
+    is_warm_up_proved = False
+    """Whether `least_warm_up` is known to be enough. Otherwise a pilot run must show what is."""
+    returns_to_start = False
+    """Whether it is known to have one initial state, which it can never leave for good."""
+    period = 0.0
+    """The time after which all calendars repeat; zero without any."""
 
-    def own_allowance(self, measure: Measure, span: float) -> Allowance | None:
+    def own_allowance(self, measure: Measure, span: float, spells: Spells) -> Allowance | None:
         """For a measure, read after this span, that only its kind of structure has."""
         return None
 
@@ -62,6 +68,11 @@ class Outlook(ABC):
     def spells(self) -> Spells: ...
 
     @property
+    def steady_spells(self) -> Spells:
+        """Those of the long run, when what is sure to be lost has been."""
+        return self.spells
+
+    @property
     @abstractmethod
     def shortest_step(self) -> float:
         """The shortest mean duration that the clock must resolve."""
@@ -72,8 +83,11 @@ class Outlook(ABC):
         """A time in which a typical part, or the chain, fails and comes back once."""
 
     @abstractmethod
-    def settling_time(self, residue: float) -> float:
-        """A time by which all but the share `residue` of the start's influence has gone."""
+    def least_warm_up(self, residue: float) -> float:
+        """The time after which each duration and cycle keeps only `residue` of the start.
+
+        It cannot foresee how they combine, so it only ever lengthens what a pilot run finds.
+        """
 
     @abstractmethod
     def peak_hazard(self, time: float) -> float:

@@ -12,6 +12,7 @@ from relsim.model.components import Component
 from relsim.model.distributions import Distribution
 from relsim.model.model import Model
 from relsim.model.operation import durations, groups
+from relsim.simulate.planning.fates import earliest_outage, is_surely_lost
 from relsim.simulate.planning.outlook import Outlook, Possible, Spells
 from relsim.simulate.planning.scales import long_spell, phase_memory, tail_time, whole_pattern
 from relsim.simulate.planning.spells import Pair, through
@@ -30,6 +31,12 @@ class PolicyOutlook(Outlook):
         chances += [chance for shock in model.shocks.values() for chance in shock.hits.values()]
         varied = any(len(set(duration.atoms)) != 1 for _, duration in durations(model))
         self.is_random = varied or any(0 < (chance or 0) < 1 for chance in chances)
+        self.is_warm_up_proved = not any(part.ways_to_fail for part in self._parts.values())
+        dates = [part.inspection.every for part in self._parts.values() if part.inspection]
+        dates += [p.replacement.every or 0.0 for p in self._parts.values() if p.replacement]
+        self._calendars = [every for every in dates if every]
+        if self._calendars and not model.outage.renewal:  # which would start them anew
+            self.period = whole_pattern(self._calendars)
 
     def _through(self, of_part: dict[str, Pair], of_mode: dict[str, Pair]) -> Pair:
         operation = self._model.operation
@@ -46,16 +53,31 @@ class PolicyOutlook(Outlook):
         )
 
     def possible_at(self, time: float, working: str | None = None) -> Possible:
-        def of(part: Component) -> Pair:
+        model = self._model
+
+        def of(name: str, part: Component) -> Pair:
             if part.is_fixed:
                 return bool(part.reliability), bool(part.unreliability)
-            return True, time > 0
+            return True, time > 0 and time >= self._earliest_outages[name] < math.inf
 
-        of_part = {name: of(part) for name, part in self._parts.items()}
+        of_part = {name: of(name, part) for name, part in self._parts.items()}
         of_mode = {f"{n}.{m}": of_part[n] for n, part in self._parts.items() for m in part.modes}
+        if time == math.inf and not model.operation.structure.negated:
+            of_part |= {name: (False, True) for name in self._parts if is_surely_lost(model, name)}
         up, down = map(bool, self._through(of_part, of_mode))
         ends_failed = time == math.inf and not self._model.recovers and not self._lasts_unaided
         return Possible(up and not ends_failed, down)
+
+    @cached_property
+    def _earliest_outages(self) -> dict[str, float]:
+        """A little early, since a time that ties in decimals may fall short of it as a float."""
+        model = self._model
+        times = {name: earliest_outage(model, name) * (1 - 1e-12) for name in self._parts}
+        for group in model.operation.load_sharing:  # whose first loss hurries the others
+            members = [str(member) for member in group.of]
+            first = min(0.0 if self._parts[m].is_fixed else times[m] for m in members)
+            times |= dict.fromkeys(members, first)
+        return times
 
     @cached_property
     def _lasts_unaided(self) -> bool:
@@ -139,6 +161,24 @@ class PolicyOutlook(Outlook):
             return Spells(up, long_spell(renewal), min(trouble, up), sum(self._rates))
         return Spells(up, down, trouble, sum(self._rates))
 
+    @cached_property
+    def steady_spells(self) -> Spells:
+        model = self._model
+        lost = [name for name in self._parts if is_surely_lost(model, name)]
+        # How or when it was lost may then matter for ever, as where a spare is left stranded.
+        named = [*model.operation.structure.elements]
+        named += [n for b in model.operation.standbys.values() for n in (*b.of, b.switch) if n]
+        grouped = {str(name) for block in model.operation.standbys.values() for name in block.of}
+        by_mode = {model.events[n][0] for n in named if n in model.events and model.events[n][1]}
+        if not lost or model.outage.suspend or (grouped | by_mode).intersection(lost):
+            return self.spells
+        outages = (
+            self._outage(part)
+            for name, part in self._parts.items()
+            if name not in lost and part.unreliability != 0
+        )
+        return self.spells._replace(trouble=max(outages, default=0.0))
+
     @property
     def shortest_step(self) -> float:
         means = (duration.expectation() for _, duration in durations(self._model))
@@ -148,11 +188,11 @@ class PolicyOutlook(Outlook):
     def cycle(self) -> float:
         return len(self._rates) / sum(self._rates) if any(self._rates) else 0.0
 
-    def settling_time(self, residue: float) -> float:
+    def least_warm_up(self, residue: float) -> float:
         slowed = 2 if self._model.outage.suspend or self._model.outage.renewal else 1
-        return slowed * max(self._settling_times(residue), default=0.0)
+        return slowed * max(self._memories(residue), default=0.0)
 
-    def _settling_times(self, residue: float) -> Iterator[float]:
+    def _memories(self, residue: float) -> Iterator[float]:
         model, decays = self._model, -math.log(residue)
         periods: list[float] = []
         lives = {mode.life for part in self._parts.values() for mode in part.ways_to_fail.values()}
@@ -165,10 +205,10 @@ class PolicyOutlook(Outlook):
         yield decays * max(outages, default=0.0)
         for name, part in self._parts.items():
             planned, modes = part.replacement, part.ways_to_fail.values()
-            periods += [part.inspection.every] if part.inspection else []
+            yield (part.inspection and part.inspection.first) or 0.0
             stretch = self._stretch[name]
             if planned and planned.every:
-                periods.append(planned.every)
+                yield decays * planned.every
             elif modes and self._outage(part) == math.inf:
                 yield stretch * max(tail_time(m.life, residue**2) for m in modes if not m.repair)
                 if model.outage.renewal:  # then its life is a round of the whole system
@@ -185,8 +225,8 @@ class PolicyOutlook(Outlook):
                     [m.life for m in modes], self._outage(part), age, residue, periods
                 )
                 yield stretch * max(times, default=0.0) / (1 - part.age_kept or 1)
-        if periods:
-            yield 20 * decays * whole_pattern(periods)
+        if periods:  # clockwork never settles, so cover many rounds of the whole pattern
+            yield 20 * decays * whole_pattern(periods + self._calendars)
 
     def _of_cycle(
         self,

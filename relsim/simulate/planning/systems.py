@@ -35,6 +35,7 @@ class SystemOutlook(Outlook):
         self.is_random = (
             varied or not self.is_settled(0.0) or any(p.unavailability for p in self._kinds)
         )
+        self.is_warm_up_proved = not self._durations
 
     def is_settled(self, time: float) -> bool:
         return not any(all(_possible(part, time, time)) for part in self._kinds)
@@ -80,6 +81,12 @@ class SystemOutlook(Outlook):
         rate = sum(self._kinds[part] / cycle for part, cycle in self._cycles.items())
         return Spells(up, down, max((pair[1] for pair in of_kind.values()), default=0.0), rate)
 
+    @cached_property
+    def steady_spells(self) -> Spells:
+        lasting = (part for part in self._kinds if part.repair or not part.life)
+        outages = (self._outage(part) for part in lasting if part.unreliability != 0)
+        return self.spells._replace(trouble=max(outages, default=0.0))
+
     def _outage(self, part: Component) -> float:
         if part.repair is None:
             return math.inf
@@ -117,10 +124,10 @@ class SystemOutlook(Outlook):
         count = sum(self._kinds[part] for part in self._cycles)
         return count / self.spells.trouble_rate if self.spells.trouble_rate else 0.0
 
-    def settling_time(self, residue: float) -> float:
-        return max(self._settling_times(residue), default=0.0)
+    def least_warm_up(self, residue: float) -> float:
+        return max(self._memories(residue), default=0.0)
 
-    def _settling_times(self, residue: float) -> Iterator[float]:
+    def _memories(self, residue: float) -> Iterator[float]:
         decays = -math.log(residue)
         yield from (decays * wait for wait in self._waits.values())
         periods = []
@@ -175,5 +182,6 @@ def _possible(part: Component, start: float, end: float) -> Pair:
     if part.life is None:
         return bool(part.reliability), bool(part.unreliability)
     first, last = part.life.support
-    can_fail = end > first or (end == first and bool(part.life.atoms))
+    # A time that ties with a listed one in decimals may fall just short of it as a float.
+    can_fail = end > first or (end >= first * (1 - 1e-12) and bool(part.life.atoms))
     return part.repair is not None or start < last, can_fail

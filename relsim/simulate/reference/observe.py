@@ -8,7 +8,8 @@ from random import Random
 import numpy as np
 
 from relsim.model.measures import Measure
-from relsim.simulate.planning.experiments import Design, Experiment
+from relsim.model.model import Model
+from relsim.simulate.planning.experiments import Design, Experiment, ends_at_failure
 from relsim.simulate.reference.instants import Instant, Reading
 from relsim.simulate.reference.ledger import Ledger
 from relsim.simulate.reference.starts import Starter
@@ -18,7 +19,6 @@ from relsim.simulate.sampling import Order
 from relsim.simulate.study import Batch
 from relsim.simulate.tally import Observations
 
-_UNTIL_FAILURE = ("reliability", "unreliability", "hazard", "barlow_proschan")
 _OF_LIFE = ("mttf", "life_quantile")
 
 
@@ -29,7 +29,7 @@ def sample(starter: Starter, order: Order) -> Batch | None:
         histories = 2 if order.experiment.design is Design.TWO_FIRST_FAILURES else 1
         watches = [_new_watch(starter, order, rng) for _ in range(histories)]
         try:
-            rows.append(_readings(order.experiment, watches, rng))
+            rows.append(_readings(starter.model, order.experiment, watches, rng))
         except UnfinishedError:
             return None
         events += sum(watch.world.changes for watch in watches)
@@ -46,7 +46,9 @@ def _new_watch(starter: Starter, order: Order, rng: Random) -> Watch:
     return Watch(world, order.max_events, order.stop, ledger)
 
 
-def _readings(experiment: Experiment, watches: list[Watch], rng: Random) -> list[Reading]:
+def _readings(
+    model: Model, experiment: Experiment, watches: list[Watch], rng: Random
+) -> list[Reading]:
     watch = watches[0]
     if any(experiment.warm_up):
         watch.run(rng.uniform(*experiment.warm_up))
@@ -57,7 +59,7 @@ def _readings(experiment: Experiment, watches: list[Watch], rng: Random) -> list
             instant = Instant(watch.world, watch.time, experiment.design, watch.check)
             return [instant.reading(measure) for measure in experiment.measures]
         case Design.MISSION:
-            brief = all(measure.name in _UNTIL_FAILURE for measure in experiment.measures)
+            brief = ends_at_failure(model, experiment)
             seen = {}
             for measure in sorted(experiment.measures, key=experiment.horizon):
                 time = experiment.horizon(measure)

@@ -1,0 +1,58 @@
+"""The pilot run of the compiled token game on a net: histories from unlike markings."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from petri.formulas import Formula
+from petri.simulation import histories as h
+from petri.simulation.outlook import NetOutlook
+from petri.simulation.player import Table
+from relsim.model.arrays import Floats
+from relsim.model.rewards import Reward
+from relsim.simulate.steady_state.dispersed_starts import LOOKS, Snapshots
+from relsim.simulate.steady_state.pilot import SEED, Pilot
+
+
+def observe(outlook: NetOutlook, length: float, pilot: Pilot) -> Snapshots:
+    net, starts = outlook.net, outlook.dispersed_markings
+    table = Table(net, [Formula.of(place) for place in net.places], Reward())
+    timed = outlook.clocks
+    counted = np.array([table.names.index(name) for name in timed], np.int64)
+    times = length * (
+        1 + np.arange(LOOKS) + np.random.default_rng(SEED).random((2, len(starts), LOOKS))
+    )
+    most = pilot.allowed(2 * len(starts))
+    logs = []
+    for number, own in enumerate(times.reshape(-1, LOOKS)):
+        plan = h.Plan(own, counted, 0.0, 0.0, 0.0, False, False, 1, most, pilot.stop, False, True)
+        start = starts[number - len(starts)] if number >= len(starts) else None
+        if (played := table.play(plan, SEED, range(number, number + 1), start)) is None:
+            pilot.cut_short()
+        pilot.spend(played.firings)
+        logs.append(played.log[0])
+    log = np.reshape(logs, (*times.shape, -1))
+    gauged, left = np.split(log[..., h.FIXED_COLUMNS :], [2 * len(net.places)], axis=-1)
+    left = np.where(left < math.inf, left, math.nan)
+    return _snapshots(outlook, gauged[..., ::2], left, timed)
+
+
+def _snapshots(outlook: NetOutlook, tokens: Floats, left: Floats, timed: list[str]) -> Snapshots:
+    """Two histories that have ended in different closed classes are not compared."""
+    markings, where = np.unique(tokens.reshape(-1, tokens.shape[-1]), axis=0, return_inverse=True)
+    classes = [outlook.closed_class(tuple(map(int, marking))) for marking in markings]
+    numbers = {label: number for number, label in enumerate(dict.fromkeys([None, *classes]))}
+    ended = np.array([numbers[label] for label in classes])[where].reshape(tokens.shape[:-1])
+    apart = (ended[0] != ended[1]) & (ended > 0).all(axis=0)
+    places = [place for place in outlook.net.places if place in outlook.steady_places]
+    watched = tokens[..., [place in outlook.steady_places for place in outlook.net.places]]
+    states = np.concatenate([(ended > 0)[..., None], watched], axis=-1, dtype=float)
+    states[1, apart], left[1, apart] = math.nan, math.nan
+    labels = ["whether the net has reached the markings in which it stays"]
+    labels += [f"the marking of '{place}'" for place in places]
+    labels += [f"the clock of '{name}'" for name in timed]
+    transient = [0, *(n for n, place in enumerate(places, 1) if outlook.is_constant(place))]
+    clockwork = [number for number, name in enumerate(timed) if name in outlook.clockwork]
+    return Snapshots(states, left, labels, transient, clockwork)

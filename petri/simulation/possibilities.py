@@ -1,0 +1,128 @@
+"""What a net can do whatever its delays: unlike markings, and firings that end or never come."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections import Counter
+from random import Random
+
+import numpy as np
+
+from petri.net import Net, Transition
+from petri.simulation.rules import Rules, Tokens
+from petri.simulation.survey import Survey
+from relsim.simulate.steady_state.dispersed_starts import PAIRS
+from relsim.simulate.steady_state.pilot import SEED
+
+_STEPS = 4  # of a walk, for each transition and each token at the start
+_MOST_TOKENS = 200  # that count for that
+_MOST_LOOKS = 4_000_000  # at a transition, in all walks
+
+
+def unlike_markings(found: Survey, kept: Tokens) -> list[Tokens]:
+    """Where each transition can fire, where each place is fullest and emptiest, and a spread.
+
+    They all have the tokens of `kept`, if any marking has.
+    """
+    every = range(len(found.markings))
+    numbers = [n for n in every if kept.items() <= found.markings[n].items()] or list(every)
+    chosen = {name: number for number in numbers for name in sorted(found.firing[number])}
+    extremes = [
+        pick(numbers, key=lambda number: found.markings[number][place])
+        for place in found.markings[0]
+        for pick in (min, max)
+    ]
+    special = sorted({*chosen.values(), *extremes})
+    count = max(PAIRS - len(special), PAIRS // 2)
+    spread = [numbers[place * len(numbers) // count] for place in range(count)]
+    return [found.markings[number] for number in (*special, *spread)]
+
+
+def read_by(transition: Transition) -> set[str]:
+    formulas = transition.formulas.values()
+    return {*transition.inputs, *transition.inhibitors, *(p for f in formulas for p in f.places)}
+
+
+def clockwork(net: Net) -> set[str]:
+    """The transitions whose firing times owe nothing to chance, such as those of a calendar."""
+    levels = Counter(t.priority for t in net.transitions.values() if t.is_immediate)
+    fixed = {
+        name
+        for name, t in net.transitions.items()
+        if (levels[t.priority] == 1 if t.is_immediate else t.delay and len(set(t.delay.atoms)) == 1)
+    }
+    while True:
+        changed = {p for name, t in net.transitions.items() if name not in fixed for p in t.changes}
+        if not (swayed := {name for name in fixed if changed & read_by(net.transitions[name])}):
+            return fixed
+        fixed -= swayed
+
+
+def random_walks(net: Net) -> tuple[list[Tokens], set[str]]:
+    """The ends of walks that heed no rate or weight, and the transitions that fired on the way.
+
+    Each walk has favourites of its own among the transitions, so that some fill a place up.
+    """
+    rules, rng, ends, fired = Rules(net), Random(SEED), [], set[str]()
+    size = len(net.transitions) + min(sum(rules.initial.values()), _MOST_TOKENS)
+    longest = max(min(_STEPS * size, 2 * _MOST_LOOKS // (PAIRS * len(net.transitions))), 1)
+    for _ in range(PAIRS):
+        favour = {name: rng.lognormvariate(0, 2) for name in net.transitions}
+        tokens: Tokens = rules.initial
+        for _ in range(rng.randint(1, longest)):
+            if not (names := list(rules.firable(tokens))):
+                break
+            (name,) = rng.choices(names, [favour[name] for name in names])
+            tokens = rules.after(name, tokens)
+            fired.add(name)
+        ends.append(tokens)
+    return ends, fired
+
+
+def finite_transitions(net: Net) -> set[str]:
+    """Those that can fire only so often, such as a total loss.
+
+    Any other is part of some mix of firings that takes from no place.
+    """
+    from scipy import optimize, sparse
+
+    count, index = len(net.transitions), {place: row for row, place in enumerate(net.places)}
+    taken = sparse.dok_array((len(index), count))
+    for column, transition in enumerate(net.transitions.values()):
+        for place, change in transition.changes.items():
+            taken[index[place], column] = -change
+    mix = optimize.linprog(
+        np.concatenate([-np.ones(count), np.zeros(count)]),
+        A_ub=sparse.hstack([taken, taken]),
+        b_ub=np.zeros(len(index)),
+        bounds=[(0, 1)] * count + [(0, None)] * count,
+    )
+    shares = mix.x[:count] if mix.success else np.zeros(count)
+    return {name for name, share in zip(net.transitions, shares, strict=True) if share < 0.5}
+
+
+def sure_losers(net: Net, found: Survey) -> set[str]:
+    """The transitions that always start with a rival which is surely quicker, and stops them."""
+    rules, losers = Rules(net), set()
+    for (loser, slow), (winner, quick) in itertools.permutations(net.general.items(), 2):
+        if not quick.support[1] * (1 + 1e-9) < slow.support[0] < math.inf:
+            continue
+        racing = [m for m, f in zip(found.markings, found.firing, strict=True) if winner in f]
+        if _start_together(net, net.transitions[loser], net.transitions[winner]) and not any(
+            rules.is_enabled(loser, rules.after(winner, marking), strict=False)
+            for marking in racing
+            if rules.is_enabled(winner, marking, strict=False)
+        ):
+            losers.add(loser)
+    return losers
+
+
+def _start_together(net: Net, first: Transition, second: Transition) -> bool:
+    keys = ("inputs", "inhibitors", "guard", "pace")
+    return (
+        all(getattr(first, key) == getattr(second, key) for key in keys)
+        and first.memory == second.memory == "restart"
+        and all(net.places[place].capacity is None for place in second.outputs)
+        and all(net.places[place].capacity is None for place in first.outputs)
+    )

@@ -1,0 +1,112 @@
+"""The relaxation time, from a few long runs that are cut into batches.
+
+The batches are long enough once every event that can have a lasting effect recurs within each,
+all that happens only once is long over, and the means of neighbouring batches are uncorrelated
+(Fishman, Discrete-Event Simulation, 2001, chapter 6).
+"""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections.abc import Callable, Hashable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from relsim.model.arrays import Floats
+from relsim.simulate.steady_state.pilot import (
+    NoEvidenceError,
+    Pilot,
+    Relaxation,
+    Rule,
+    relative_phases,
+)
+
+RUNS = 8
+BATCHES = 9
+"""In each run. The first is the warm-up."""
+
+_RECURRENCES = 2  # in a batch, on average; a batch is taken as so many relaxation times
+_OVER_BY = 2  # times the latest end of a transient that was seen
+_FALSE_ALARMS = 0.05
+_WANDERING = 1.6  # times as far in six batches as in one; free diffusion would be 6
+_STEADY = 0.01  # what varies by less than this share of its mean is periodic, not correlated
+
+
+class Batches(NamedTuple):
+    """Arrays are indexed by run, batch and column."""
+
+    counts: Floats
+    """How often each event that must recur did; NaN in a run where it no longer can."""
+    labels: Sequence[str]
+    """Those events, for a message."""
+    totals: Floats
+    """Further figures of each batch, such as its downtime."""
+    pending: str = ""
+    """Something that happens only once, and had not at the end of some run's first batch."""
+    clocks: Floats | None = None
+    """The time left on each clock that has a past, as each batch ends; NaN if it is stopped."""
+
+
+def rule(observe: Callable[[float, Pilot], Batches], effort: float, scope: Hashable = None) -> Rule:
+    """For a simulator that can `observe` runs in batches of a given length."""
+    return Rule("batch means", functools.partial(_relaxation, observe), effort, scope=scope)
+
+
+def _relaxation(observe: Callable[[float, Pilot], Batches], pilot: Pilot) -> Relaxation:
+    """Double the length of a batch until nothing speaks against it."""
+    over = math.inf
+    for length in pilot.lengths():
+        seen = observe(length, pilot)
+        over = math.inf if seen.pending else min(over, length)
+        if not (doubt := _doubt(seen)):
+            waited = _OVER_BY * over if over > pilot.first_length else 0.0
+            return Relaxation(max(length, waited) / _RECURRENCES)
+        pilot.doubt = f"in batches of length {length:.3g}, {doubt}"
+    raise NoEvidenceError(pilot.doubt)
+
+
+def _doubt(seen: Batches) -> str:
+    if seen.pending:
+        return f"{seen.pending} is still to come"
+    counts, totals = seen.counts[:, 1:], seen.totals[:, 1:]
+    needed = _RECURRENCES * (~np.isnan(counts)).sum(axis=(0, 1))
+    counts = np.nan_to_num(counts)
+    if (seldom := counts.sum(axis=(0, 1)) < needed).any():
+        return f"{seen.labels[int(seldom.argmax())]} can happen, but seldom does"
+    if _are_correlated(np.concatenate([counts, totals], axis=2)):
+        return "each batch still resembles the one before"
+    if seen.clocks is not None and _are_in_step(relative_phases(seen.clocks)):
+        return "two regular cycles are still falling out of step"
+    return ""
+
+
+def _are_correlated(means: Floats) -> bool:
+    """Whether any column's lag-1 rank correlation is above chance, within the runs."""
+    varying = means.std(axis=1).max(axis=0) > _STEADY * np.abs(means.mean(axis=(0, 1)))
+    if not varying.any():
+        return False
+    centred = _ranks(means[:, :, varying])
+    products = centred[:, 1:] * centred[:, :-1]
+    runs, steps, columns = products.shape
+    # About its own mean, a run of independent batches has a correlation of -1 / steps.
+    correlation = products.mean(axis=(0, 1)) / np.square(centred).mean(axis=(0, 1)) + 1 / steps
+    allowed = -special.ndtri(_FALSE_ALARMS / columns) / math.sqrt(runs * steps)
+    return bool((correlation > allowed).any())
+
+
+def _are_in_step(phases: Floats) -> bool:
+    """Whether any relative phase wanders, so that it moves further in more batches."""
+
+    def movement(lag: int) -> Floats:
+        moved = 1 - np.cos(phases[:, lag:] - phases[:, :-lag])
+        return np.nansum(moved, axis=(0, 1)) / np.maximum((moved >= 0).sum(axis=(0, 1)), 1)
+
+    return bool((movement(BATCHES - 3) > _WANDERING * movement(1)).any())
+
+
+def _ranks(values: Floats) -> Floats:
+    """Twice the rank within each run, counted from the middle. Equal values share theirs."""
+    return np.sign(values[:, :, None] - values[:, None]).sum(axis=2)

@@ -1,0 +1,119 @@
+"""The relaxation time, from pairs of histories with unlike starts.
+
+One history of a pair starts as the model says. The other starts from a state reached by letting
+events happen in random order, whatever their rates, so that a state which takes a million years to
+come about is as likely as any. The start is forgotten once the two cannot be told apart, and
+neither drifts. The idea is that of overdispersed starts in Markov chain Monte Carlo (Gelman and
+Rubin, Statistical Science 7, 1992); the tests here assume no distribution.
+"""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import special
+
+from relsim.model.arrays import Floats
+from relsim.simulate.steady_state.pilot import (
+    NoEvidenceError,
+    Pilot,
+    Relaxation,
+    Rule,
+    relative_phases,
+)
+
+PAIRS = 128
+LOOKS = 4
+"""Look k, from 1, is at a time drawn evenly between k and k + 1 lengths, anew for each history.
+So a model that is merely periodic looks the same from every start."""
+
+_IN_STEP = "how far two regular cycles are out of step"
+_FALSE_ALARMS = 0.05  # the chance that a round fails though the start is forgotten
+_SELDOM = 0.03  # of the looks
+
+
+class Snapshots(NamedTuple):
+    """Arrays are indexed by start (as given, dispersed), pair, look and column.
+
+    NaN is a value that is not to be compared.
+    """
+
+    states: Floats
+    """The discrete state: what is down, who is in service, tokens."""
+    clocks: Floats
+    """The time left on each clock that is not memoryless. Like clocks stand side by side."""
+    labels: Sequence[str]
+    """What the columns of both are about, for a message."""
+    transient: Sequence[int] = ()
+    """The columns of `states` that in the end never change again."""
+    clockwork: Sequence[int] = ()
+    """The columns of `clocks` that chance has no hand in, so that they keep in step for ever."""
+
+
+def rule(observe: Callable[[float, Pilot], Snapshots], effort: float, regenerates: bool) -> Rule:
+    """For a simulator that can `observe` pairs of histories at a given length."""
+    return Rule("dispersed starts", functools.partial(_relaxation, observe), effort, regenerates)
+
+
+def _relaxation(observe: Callable[[float, Pilot], Snapshots], pilot: Pilot) -> Relaxation:
+    """Double the length until no column remembers the start."""
+    lasted: Floats | float = 0.0
+    for length in pilot.lengths():
+        seen = observe(length, pilot)
+        remembers = _remembers(seen)
+        if not remembers.any():
+            return Relaxation(length, _rare_sojourn(seen, lasted))
+        lasted = np.where(remembers, 2 * length, lasted)
+        label = [*seen.labels, _IN_STEP][min(int(remembers.argmax()), len(seen.labels))]
+        pilot.doubt = f"after a time of {length:.3g}, {label} still depends on the start"
+    raise NoEvidenceError(pilot.doubt)
+
+
+def _remembers(seen: Snapshots) -> NDArray[np.bool_]:
+    """For each column and then each relative phase, whether any test finds the start in it."""
+    is_fixed = np.isin(np.arange(seen.clocks.shape[3]), seen.clockwork)
+    phases = relative_phases(seen.clocks)[..., ~(is_fixed[1:] & is_fixed[:-1])]
+    values = np.concatenate([seen.states, seen.clocks, phases], axis=3)
+    signs = np.sign(np.nan_to_num(values[1] - values[0]))
+    drift = _sign_test(values[0, :, -1] - values[0, :, 0])
+    drift[len(drift) - phases.shape[3] :] = _dephasing(phases)
+    chances = [_persistence(signs), _sign_test(signs[:, 0]), drift]
+    tests = len(chances) * max(int(signs.any(axis=(0, 1)).sum()), 1)
+    return np.min(chances, axis=0) < _FALSE_ALARMS / tests
+
+
+def _dephasing(phases: Floats) -> Floats:
+    """For each relative phase, the p-value of its spreading so much from first look to last."""
+    changes = np.nan_to_num(np.cos(phases[:, :, 0]) - np.cos(phases[:, :, -1]))
+    error = np.sqrt(np.square(changes).sum(axis=(0, 1)))
+    return 2 * special.ndtr(-np.abs(changes.sum(axis=(0, 1))) / np.maximum(error, 1e-300))
+
+
+def _sign_test(differences: Floats) -> Floats:
+    """For each column, the p-value of rises and falls being equally likely."""
+    rises, falls = (differences > 0).sum(axis=0), (differences < 0).sum(axis=0)
+    return np.minimum(2 * special.bdtr(np.minimum(rises, falls), rises + falls, 0.5), 1.0)
+
+
+def _persistence(signs: Floats) -> Floats:
+    """For each column, the p-value of so many pairs differing the same way at every look.
+
+    A single pair is enough where the others never differ.
+    """
+    ways = [signs > 0, signs < 0]
+    stuck = sum(way.all(axis=1).sum(axis=0) for way in ways)
+    by_chance = sum(way.mean(axis=0).prod(axis=0) for way in ways)
+    return special.bdtrc(stuck - 1, len(signs), np.minimum(by_chance, 1.0))
+
+
+def _rare_sojourn(seen: Snapshots, lasted: Floats | float) -> float:
+    """The longest memory of a state that histories hardly ever reach by themselves."""
+    differing = np.nan_to_num(seen.states[1] - seen.states[0]) != 0
+    is_rare = differing.mean(axis=(0, 1)) < _SELDOM
+    is_rare[list(seen.transient)] = False
+    memories = np.resize(lasted, len(is_rare))
+    return float(memories[is_rare].max(initial=0.0))

@@ -1,0 +1,97 @@
+"""What a pilot run may spend, and what it finds."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple, NoReturn
+
+import numpy as np
+from numpy.typing import NDArray
+
+from relsim.model.arrays import Floats
+
+SEED = 0x70696C6F74
+"""The same for every run, so that lengths depend on the model alone and are found once."""
+
+_LONGEST = 1e90
+_UNEVEN = 4  # times its even share that one history may take
+
+
+class Relaxation(NamedTuple):
+    """How long the start is remembered."""
+
+    time: float
+    """In this time the influence of the start falls by a factor of e or more."""
+    rare_sojourn: float = 0.0
+    """How long the model can stay in a state that it seldom enters."""
+
+
+class NoEvidenceError(Exception):
+    """The pilot run ended before it showed the start forgotten. The text says what was amiss."""
+
+
+@dataclass
+class Pilot:
+    """The budget of one pilot run. Work is counted, not timed, so its outcome is repeatable."""
+
+    first_length: float
+    most_events: int
+    most_in_a_history: int
+    stop: NDArray[np.uint8] = field(default_factory=lambda: np.zeros(1, np.uint8))
+    """One flag, set from another thread when the work is no longer wanted."""
+    events: int = 0
+    doubt: str = "no pilot run ended"
+    """What the latest round found amiss."""
+
+    @property
+    def events_left(self) -> int:
+        return self.most_events - self.events
+
+    def allowed(self, histories: int = 1) -> int:
+        """The events that the next history may take, if so many are to share what is left."""
+        share = _UNEVEN * self.events_left // histories
+        return min(share, self.events_left, self.most_in_a_history)
+
+    def lengths(self) -> Iterator[float]:
+        """Doubling lengths, for as long as one more round can be paid for."""
+        length, cost = self.first_length, 0
+        while length < _LONGEST and 2 * cost <= self.events_left:
+            before = self.events
+            yield length
+            length, cost = 2 * length, self.events - before
+
+    def spend(self, events: int) -> None:
+        self.events += events
+        if self.events_left < 0 or self.stop[0]:
+            raise NoEvidenceError(self.doubt)
+
+    def cut_short(self, events: int = 0) -> NoReturn:
+        """End because a history was stopped, or passed its share of the events."""
+        self.events += events
+        raise NoEvidenceError(self.doubt)
+
+
+class Rule(NamedTuple):
+    """One simulator's way of finding the relaxation time of one model."""
+
+    name: str
+    find: Callable[[Pilot], Relaxation]
+    effort: float
+    """The most events of its pilot run, in units of `Settings.max_events` or of its default."""
+    regenerates: bool = False
+    """Whether the simulator can end a history at a return to the initial state, and that state
+    is a regeneration point which the model cannot leave for good."""
+    scope: Hashable = None
+    """Whatever besides the model decides what the pilot run looks at."""
+
+
+def relative_phases(clocks: Floats) -> Floats:
+    """The angle by which each clock along the last axis is out of step with the next.
+
+    Regular cycles that start together drift apart slowly, which no one clock shows. The most that
+    the shorter clock ever has left is taken as a whole turn.
+    """
+    longest = np.nan_to_num(clocks).max(axis=tuple(range(clocks.ndim - 1)), initial=1e-300)
+    turns = np.round(np.diff(clocks) / np.minimum(longest[1:], longest[:-1]), 6)
+    return 2 * np.pi * (turns - np.round(turns))

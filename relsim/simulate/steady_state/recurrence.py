@@ -1,0 +1,103 @@
+"""What in a system of components can carry a memory of the start.
+
+A failure with a constant rate leaves no trace once it is put right, so it need not be seen: the
+least warm-up covers the outage. Every other change must be seen to recur, or to be over.
+"""
+
+from __future__ import annotations
+
+from typing import Literal, NamedTuple
+
+from relsim.model.blocks import Standby
+from relsim.model.components import Component
+from relsim.model.model import Model
+from relsim.model.rewards import OF_PARTS
+from relsim.simulate.planning.fates import may_be_lost, possible_modes, struck_modes
+
+
+class Event(NamedTuple):
+    kind: Literal["renewal", "service"]
+    part: str
+
+    def __str__(self) -> str:
+        if self.kind == "service":
+            return f"a turn of '{self.part}' in service"
+        return f"the end of a life of '{self.part}'"
+
+
+def ages(part: Component) -> bool:
+    """Whether what becomes of it depends on how old it is."""
+    by_age = bool(part.replacement and part.replacement.age)
+    return by_age or any(not mode.life.constant_rate for mode in part.ways_to_fail.values())
+
+
+def has_roles(block: Standby) -> bool:
+    """Whether it matters which members are in service."""
+    return not (block.dormancy == block.switch_reliability == 1 and block.switch is None)
+
+
+def mortal_parts(model: Model) -> list[str]:
+    return [name for name in model.relevant if may_be_lost(model, name)]
+
+
+def recurring_events(model: Model, by_part: bool) -> list[Event]:
+    """Those that must recur. `by_part` says that some measure tells like parts apart."""
+    lasting = [
+        name
+        for name, part in model.relevant.items()
+        if part.ways_to_fail and not may_be_lost(model, name)
+    ]
+    renewed = [name for name in lasting if ages(model.relevant[name]) and _ends(model, name)]
+    events = []
+    for block in filter(has_roles, model.operation.standbys.values()):
+        members = [name for name in map(str, block.of) if name in lasting]
+        if not by_part and _are_interchangeable(model, block):
+            if block.dormancy == 0:  # the later ones hardly ever run, and until then are as new
+                renewed = [name for name in renewed if name not in members[block.k + 1 :]]
+        elif len(members) > block.k:
+            events += [Event("service", name) for name in members]
+    return events + [Event("renewal", name) for name in renewed]
+
+
+def regenerates(model: Model) -> bool:
+    """Whether the system starts afresh each time that it is as at time zero, and can always be so.
+
+    With a renewal, that is when one ends. Otherwise all parts must work and be as new, which two
+    that age never are together.
+    """
+    parts = model.relevant.values()
+    if any(part.unreliability for part in parts):  # then time zero itself is a matter of chance
+        return False
+    if model.outage.renewal:
+        return True
+    return (
+        any(part.ways_to_fail for part in parts)
+        and sum(map(ages, parts)) <= 1
+        and not mortal_parts(model)
+        and not any(part.inspection or part.age_kept for part in parts)
+        and not any(part.replacement and part.replacement.every for part in parts)
+        and all(shock.interval.constant_rate for shock in model.shocks.values())
+    )
+
+
+def _ends(model: Model, name: str) -> bool:
+    return bool(possible_modes(model, name) or model.relevant[name].replacement)
+
+
+def _are_interchangeable(model: Model, block: Standby) -> bool:
+    members = set(map(str, block.of))
+    operation = model.operation
+    named = [*operation.structure.elements, *(b.switch or "" for b in operation.standbys.values())]
+    traits = {
+        (
+            model.relevant[name],
+            model.outage.suspends(name),
+            tuple(reward.of(key, name) for reward in model.rewards.values() for key in OF_PARTS),
+        )
+        for name in members
+    }
+    return (
+        len(traits) == 1
+        and not any(struck_modes(model, name) for name in members)
+        and not any(model.events[name][0] in members for name in named if name in model.events)
+    )

@@ -1,0 +1,162 @@
+"""From evidence to the warm-up and the window of a long-run experiment."""
+
+from __future__ import annotations
+
+import contextlib
+import dataclasses
+import math
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from relsim.engine import Settings
+from relsim.model.model import Model
+from relsim.runs import checkpoint, deadline, interruption
+from relsim.simulate.dispatch import TICK, Order, Sampler
+from relsim.simulate.planning.experiments import Design, Experiment, outlook_of
+from relsim.simulate.steady_state.pilot import SEED, NoEvidenceError, Pilot, Relaxation, Rule
+
+T = TypeVar("T")
+
+PROOF = "proof"
+NOT_FORGOTTEN = "the system takes too long to forget its start"
+
+_RESIDUE = 1 / 500  # of the tolerance: the influence that the start may keep after the warm-up
+_USUAL_RESIDUE = 1e-4
+_WINDOW = 4  # warm-ups
+_LEAST_CYCLES = 20  # of a typical part in a window, so that starting a history is a small cost
+_TRIAL_CYCLES = 32
+_LONGEST_RETURN = 30  # times the events of the window before it
+
+
+class RunLengths:
+    """Finds the relaxation time of one model once, for all of a simulator's experiments."""
+
+    def __init__(self, sampler: Sampler, model: Model, settings: Settings) -> None:
+        self._sampler, self._model, self._settings = sampler, model, settings
+        self._outlook = outlook_of(model)
+        self._residue = max(settings.tolerance, 1e-9) * _RESIDUE
+        self._end = deadline.now() + min(settings.time_limit, deadline.remaining())
+        self._found: tuple[Relaxation, str] | NoEvidenceError | None = None
+
+    def of(self, experiment: Experiment) -> Experiment:
+        """The experiment with its lengths, or `NoEvidenceError`."""
+        if not experiment.is_steady:
+            return experiment
+        relaxation, rule = self._relaxation()
+        warm_up = max(
+            self._outlook.least_warm_up(self._residue), -math.log(self._residue) * relaxation.time
+        )
+        if period := self._outlook.period:  # so that every phase of the calendars counts alike
+            warm_up = math.ceil(warm_up / period) * period
+        sized = dataclasses.replace(
+            experiment,
+            warm_up=(warm_up, 2 * warm_up),
+            rule=rule,
+            rare_sojourn=relaxation.rare_sojourn,
+        )
+        if experiment.design is Design.LONG_RUN:
+            least = _LEAST_CYCLES * self._outlook.cycle
+            window = max(_WINDOW * warm_up, least) or 1.0
+            sized = dataclasses.replace(
+                sized, window=math.ceil(window / period) * period if period else window
+            )
+            cycles = dataclasses.replace(
+                sized, warm_up=(0.0, 0.0), window=max(warm_up, least) or 1.0, regenerates=True
+            )
+            sized = self._as_saved(sized, relaxation) or self._regenerative(cycles) or sized
+        return self._as_saved(sized, relaxation) or sized
+
+    def _relaxation(self) -> tuple[Relaxation, str]:
+        if self._found is None:
+            try:
+                self._found = self._evidence()
+            except NoEvidenceError as error:
+                self._found = error
+        if isinstance(self._found, NoEvidenceError):
+            raise self._found
+        return self._found
+
+    def _evidence(self) -> tuple[Relaxation, str]:
+        outlook, rule = self._outlook, self._sampler.rule
+        least = outlook.least_warm_up(_USUAL_RESIDUE) / -math.log(_USUAL_RESIDUE)
+        if least == math.inf or outlook.least_warm_up(self._residue) == math.inf:
+            raise NoEvidenceError(f"{NOT_FORGOTTEN}; ask for a figure at a time instead")
+        if outlook.is_warm_up_proved:
+            return Relaxation(0.0), PROOF
+        if rule is None:
+            raise NoEvidenceError("it has no rule for the length of a warm-up")
+        return self._by_pilot(rule, least or min(outlook.shortest_step, 1e30)), rule.name
+
+    def _by_pilot(self, rule: Rule, first_length: float) -> Relaxation:
+        settings = self._settings
+        limit = math.ceil(rule.effort * max(settings.max_events, Settings.max_events))
+        pilot = Pilot(first_length, min(limit, settings.event_budget or limit), settings.max_events)
+        key = (Rule, self._sampler.engine, rule.scope, pilot.most_events, settings.max_events)
+        try:
+            return self._model.derived(
+                key, lambda: self._in_time(lambda: rule.find(pilot), pilot.stop)
+            )
+        except NoEvidenceError as error:
+            if pilot.stop[0]:
+                remedy = "raise --max-time, or ask"
+            else:
+                remedy = "raise --max-events, or ask" if pilot.most_events == limit else "ask"
+            raise NoEvidenceError(
+                f"{NOT_FORGOTTEN} for a pilot run of {pilot.events:,} events to show it: {error}; "
+                f"{remedy} for a figure at a time"
+            ) from None
+
+    def _in_time(self, work: Callable[[], T], stop: NDArray[np.uint8]) -> T:
+        """What `work` gives. At the time limit, or on Ctrl-C, its flag is set."""
+        with ThreadPoolExecutor(1) as pool:
+            future = pool.submit(work)
+            try:
+                while not wait([future], TICK).done:
+                    if deadline.now() >= self._end or interruption.requested():
+                        stop[0] = 1
+            finally:
+                stop[0] |= not future.done()
+            return future.result()
+
+    def _regenerative(self, cycles: Experiment) -> Experiment | None:
+        """The experiment in whole cycles, if a trial shows that they end soon enough."""
+        if not (self._sampler.rule and self._sampler.rule.regenerates):
+            return None
+        most = min(self._settings.max_events, self._settings.event_budget or 1 << 62)
+        plain = dataclasses.replace(cycles, regenerates=False)
+        order = Order(plain, range(_TRIAL_CYCLES), SEED, most, np.zeros(1, np.uint8))
+
+        def returns_soon() -> bool:
+            if (window := self._sampler.sample(order._replace(replications=range(2)))) is None:
+                return False
+            allowed = min(_LONGEST_RETURN * (window.events // 2 + 10), most // 10)
+            whole = self._sampler.sample(order._replace(experiment=cycles, max_events=allowed))
+            return whole is not None and whole.events < _TRIAL_CYCLES * allowed / 6
+
+        return cycles if self._in_time(returns_soon, order.stop) else None
+
+    def _as_saved(self, experiment: Experiment, relaxation: Relaxation) -> Experiment | None:
+        """With the lengths of a checkpoint's histories, if the evidence allows those too."""
+        run = checkpoint.current_run()
+        labels = [str(measure) for measure in experiment.measures]
+        least = max(self._outlook.least_warm_up(self._residue) * (1 - 1e-8), 2 * relaxation.time)
+        for entry in run.unclaimed.values() if run else ():
+            saved = entry["of"]
+            if (saved.get("engine"), saved.get("measures")) != (self._sampler.engine, labels):
+                continue
+            with contextlib.suppress(KeyError, TypeError, ValueError):
+                earliest, latest, window = map(float, saved["lengths"])
+                is_other = saved["lengths"] != experiment.lengths
+                if (
+                    is_other
+                    and saved["tolerance"] == self._settings.tolerance
+                    and earliest >= least
+                ):
+                    return dataclasses.replace(
+                        experiment, warm_up=(earliest, latest), window=window
+                    )
+        return None
