@@ -8,6 +8,7 @@ from dataclasses import replace
 from petri.net import Net
 from petri.questions import STRUCTURAL
 from petri.translation import system as translation
+from petri.translation.groups import leaving_service
 from relsim.engine import Engine, Settings, refusal
 from relsim.errors import LimitError, ModelError
 from relsim.exact.figures import Bounds, Figure, Memo, answers, count
@@ -203,13 +204,17 @@ class TokenGameEngine:
     def run_unless_rare(
         self, model: Model, measures: Sequence[Measure], settings: Settings, relief: Relief | None
     ) -> Answers:
-        from petri.simulation.running import compiled_sampler, estimate_net  # loads numba
+        from petri.simulation.batches import Translation  # loads numba
+        from petri.simulation.running import compiled_sampler, estimate_net, translation_sampler
         from petri.simulation.ticks import as_counted
         from relsim.simulate.sampling import estimate
 
         def work(asked: Sequence[Measure]) -> Answers:
             if not isinstance(model.structure, Net):
-                return estimate(compiled_sampler(self.name, model, asked), model, asked, settings)
+                net = translation.translated(model)
+                names = Translation(net, translation.failure, leaving_service)
+                sampler = translation_sampler(self.name, model, names, asked)
+                return estimate(sampler, model, asked, settings)
             return _played(
                 self.name,
                 asked,

@@ -160,7 +160,7 @@ def answers_of(
     if interruption.requested():
         answered = {answer.measure for answer in found}
         why = f"{INTERRUPTED} before it had a figure"
-        found += [_blank(engine, m, why) for m in measures if str(m) not in answered]
+        found += [blank(engine, m, why) for m in measures if str(m) not in answered]
     return found
 
 
@@ -190,7 +190,7 @@ def _run_engine(
         left = [measure for measure in measures if str(measure) not in answered]
         if left and (limit.was_reached or deadline.expired()) and not interruption.requested():
             why = str(deadline.give_up(reason))
-            found += [_blank(engine, measure, why, at_limit=True) for measure in left]
+            found += [blank(engine, measure, why, at_limit=True) for measure in left]
     return found
 
 
@@ -204,7 +204,7 @@ def _reporter(engine: Engine, settings: Settings) -> Callable[[float, float], No
     )
 
 
-def _blank(
+def blank(
     engine: Engine, measure: Measure, why: str, *, at_limit: bool = False
 ) -> Result | Declined:
     """A simulator that applies and has not run leaves the verdict open, so it stays a result."""

@@ -63,6 +63,13 @@ def test_the_command_line_tells_the_two_apart(relsim_cli, write):
     assert narrow["checks"][0]["resolution"] < 0.01 < wide["checks"][0]["resolution"]
 
 
+def test_the_call_that_reproduces_a_disagreement_keeps_a_given_tolerance():
+    engines = [lambda *_: 2 * MTTF, "bdd"]
+    for given in ({}, {"tolerance": 0.05}):
+        (check,) = verify.check(MODEL, engines=engines, **given).checks
+        assert ("tolerance=0.05" in check.reproduce) == bool(given)
+
+
 def test_an_assertion_stops_at_five_percent():
     assert reach(simulated(verify.assert_agrees(MODEL, **QUICK))) > 0.02
 

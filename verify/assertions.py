@@ -55,10 +55,7 @@ def complaint(report: Report) -> str:
     wanting.sort(key=lambda check: check.verdict != "disagree")
     lines = [f"the verdict on '{report.model}' is {report.verdict}"]
     for found in wanting[:_MOST_FINDINGS]:
-        about = (
-            found.measure if found.claimed is None else f"claim {found.measure} = {found.claimed}"
-        )
-        lines.append(f"{about}: {found.verdict}; {found.reason}")
+        lines.append(f"{found.about}: {found.verdict}; {found.reason}")
         unsaid = (quote(result) for result in report.of(found.measure))
         lines += [f"  {figure}" for figure in unsaid if figure not in found.reason]
         lines += [f"  to reproduce: {found.reproduce}"] * bool(found.reproduce)

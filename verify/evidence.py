@@ -13,14 +13,15 @@ import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from relsim.engine import Engine, Settings, put, refusal, screen
+from relsim.engine import Engine, Settings, blank, put, refusal, screen
 from relsim.errors import UnsupportedError
 from relsim.model.measures import Measure
 from relsim.model.model import Model
-from relsim.results import Declined, Result
+from relsim.results import Declined, Result, with_lineage
 from relsim.runs import deadline
 from relsim.runs.budget import SimulationBudget, solver_share
 from relsim.simulate.relief import Relieved, sees_rare, with_relief
+from relsim.simulate.steady_state.run_lengths import NOT_FORGOTTEN
 from verify.narrowing import Narrowing, is_compiled, to_keep
 from verify.verdicts import apart, confirming_pair, is_contested
 
@@ -59,19 +60,11 @@ class Evidence:
         self.settings = settings
         self.answers: list[Result | Declined] = []
         self._results: dict[str, list[Result]] = {str(measure): [] for measure in measures}
-        self._solvers: list[Engine] = []
         self._cut_short: list[tuple[Engine, list[Measure], float]] = []
         """The solvers that met a deadline, their measures, and the seconds that they had."""
 
     def results(self, measure: Measure) -> list[Result]:
         return self._results[str(measure)]
-
-    def solve(self, engine: Engine) -> None:
-        """Enter a solver, which `simulate` will run."""
-        self._solvers.append(engine)
-
-    def simulate(self, engines: Sequence[Engine]) -> None:
-        self.gather([*self._solvers, *engines])
 
     def gather(self, engines: Sequence[Engine]) -> None:
         """Run the engines, all within any deadline."""
@@ -92,6 +85,7 @@ class Evidence:
         risk = (1 - self.settings.confidence) / runs
         self._simulate(simulators, budget, risk)
         self._solve_again(_MOST)
+        self._leave_open([engine for engine, _ in simulators])
         self._narrow([engine for engine in engines if is_compiled(engine)], budget, risk)
 
     def _solve(self, engine: Engine, accepted: Sequence[Measure]) -> None:
@@ -234,6 +228,16 @@ class Evidence:
                 reason = UnsupportedError("it is too rare for a plain run to check")
                 self.answers.append(refusal(engine.name, measure, reason))
         return kept
+
+    def _leave_open(self, simulators: Sequence[Engine]) -> None:
+        """A simulator with no evidence for a warm-up does apply, so the verdict is left open."""
+        engines = {engine.name: engine for engine in simulators}
+        unmatched = {str(m): m for m in self.measures if not self._is_matched(m)}
+        for answer in [a for a in self.answers if isinstance(a, Declined)]:
+            engine = engines.get(answer.engine)
+            if engine and answer.measure in unmatched and answer.reason.startswith(NOT_FORGOTTEN):
+                nothing = blank(engine, unmatched[answer.measure], answer.reason)
+                self._replace(answer, [with_lineage(nothing, engine)])
 
     def _narrow(self, engines: Sequence[Engine], budget: SimulationBudget, risk: float) -> None:
         """Let the leading simulator go on towards the target tolerance, while that is cheap."""

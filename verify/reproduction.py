@@ -70,6 +70,8 @@ class Run:
         """The seed, and whatever else is not as it would be anyway."""
         usual = vars(Settings()) | {"overtime": Settings(max_time=self.settings.max_time).overtime}
         given = vars(self.settings) | {"confidence": _confidence(1 - self.settings.confidence)}
+        if self.settings.is_given("tolerance"):  # even 0.05, since a run then stops there
+            usual["tolerance"] = None
         changed = {k: v for k, v in given.items() if v != usual[k] and k not in _NO_BEARING}
         return {"seed": self.settings.seed, **changed}
 

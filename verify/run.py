@@ -95,11 +95,7 @@ def _judged(
     model: Model, asked: Sequence[Measure], chosen: Sequence[Engine], named: bool, options: Settings
 ) -> Report:
     evidence = Evidence(model, asked, options, named)
-    fitted = fitted_to(model, chosen)
-    for engine in fitted:
-        if engine.kind != "simulated":
-            evidence.solve(engine)
-    evidence.simulate([engine for engine in fitted if engine.kind == "simulated"])
+    evidence.gather(fitted_to(model, chosen))
 
     found = collect(model, asked, evidence.answers)
     results = {measure: evidence.results(measure) for measure in asked}

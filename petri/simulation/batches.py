@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import math
 from collections import Counter
+from collections.abc import Callable
 from random import Random
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,8 +16,6 @@ from petri.simulation.outlook import NetOutlook
 from petri.simulation.player import Table
 from petri.simulation.reference import Game, readers_of
 from petri.simulation.rules import Rules
-from petri.translation.groups import leaving_service
-from petri.translation.system import failure, translated
 from relsim.model.model import Model
 from relsim.model.rewards import Reward
 from relsim.simulate.steady_state.batch_means import BATCHES, RUNS, Batches
@@ -23,8 +23,16 @@ from relsim.simulate.steady_state.pilot import SEED, Pilot
 from relsim.simulate.steady_state.recurrence import mortal_parts, recurring_events
 
 
-def of_translation(system: Model, length: float, pilot: Pilot) -> Batches:
-    net = translated(system).structure
+class Translation(NamedTuple):
+    """A system's net, and the transitions by which a part fails and leaves service."""
+
+    model: Model
+    failure: Callable[[str], str]
+    leaving_service: Callable[[str], str]
+
+
+def of_translation(system: Model, translation: Translation, length: float, pilot: Pilot) -> Batches:
+    net, (_, failure, leaving_service) = translation.model.structure, translation
     assert isinstance(net, Net)
     events, mortal = recurring_events(system, by_part=False), mortal_parts(system)
     names = [(leaving_service if e.kind == "service" else failure)(e.part) for e in events]

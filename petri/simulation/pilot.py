@@ -15,6 +15,7 @@ from petri.simulation.player import Played, Table
 from relsim.model.arrays import Floats
 from relsim.model.distributions import Empirical, ScipyDistribution
 from relsim.model.rewards import Reward
+from relsim.runs import deadline
 from relsim.simulate.planning.scales import long_spell
 
 _HISTORIES = 200
@@ -41,7 +42,7 @@ def try_out(net: Net, steady: Collection[str]) -> Trial:
         [*(place in steady for place in net.places), True] + [True] * len(table.names)
     )
     trial, length = Trial(0.0, {}), 0.0
-    while length < 1e90 and (played := _play(table, length)):
+    while length < 1e90 and not deadline.expired() and (played := _play(table, length)):
         longest = _longest(net, table, played)
         gauged, counts = np.split(played.log[:, :, h.FIXED_COLUMNS :], [2 * len(gauges)], axis=2)
         markings, areas = gauged[:, :, :-2:2], gauged[:, :, 1::2]

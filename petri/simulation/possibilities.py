@@ -12,6 +12,7 @@ import numpy as np
 from petri.net import Net, Transition
 from petri.simulation.rules import Rules, Tokens
 from petri.simulation.survey import Survey
+from relsim.runs import deadline
 from relsim.simulate.steady_state.dispersed_starts import PAIRS
 from relsim.simulate.steady_state.pilot import SEED
 
@@ -68,6 +69,7 @@ def random_walks(net: Net) -> tuple[list[Tokens], set[str]]:
     size = len(net.transitions) + min(sum(rules.initial.values()), _MOST_TOKENS)
     longest = max(min(_STEPS * size, 2 * _MOST_LOOKS // (PAIRS * len(net.transitions))), 1)
     for _ in range(PAIRS):
+        deadline.check()
         favour = {name: rng.lognormvariate(0, 2) for name in net.transitions}
         tokens: Tokens = rules.initial
         for _ in range(rng.randint(1, longest)):

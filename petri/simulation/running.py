@@ -10,7 +10,6 @@ from petri.simulation import batches, dispersal
 from petri.simulation.outlook import NetOutlook
 from petri.simulation.player import Player
 from petri.simulation.watcher import Watcher
-from petri.translation.system import translated
 from relsim.engine import Settings, refusal
 from relsim.errors import UnsupportedError
 from relsim.model.measures import Measure
@@ -23,23 +22,27 @@ from relsim.simulate.sampling import Sampler, estimate
 from relsim.simulate.steady_state import batch_means, dispersed_starts
 
 _BY_TRIALS = ", whose trial runs could miss a state that no random walk reaches"
+_BATCH_FIRINGS = 500_000
 _COMPILED_EFFORT, _SIMPY_EFFORT = 5.0, 0.1
 
 
-def compiled_sampler(engine: str, model: Model, measures: Sequence[Measure]) -> Sampler:
-    """The compiled token game on a net, or on the translation of a system.
+def translation_sampler(
+    engine: str, system: Model, translation: batches.Translation, measures: Sequence[Measure]
+) -> Sampler:
+    """On a system the token game is a witness for `compiled`, so it takes the other rule."""
+    player = Player(translation.model)
+    player.prepare(plan(system, measures))
+    rule = batch_means.rule(partial(batches.of_translation, system, translation), _COMPILED_EFFORT)
+    return Sampler(engine, player.sample, _BATCH_FIRINGS, rule)
 
-    On a system it is the second witness beside `compiled`, and so takes the other rule for its
-    warm-up. On a net, the SimPy token game is.
-    """
-    if isinstance(outlook := outlook_of(model), NetOutlook):
-        player, observe = Player(model), partial(dispersal.observe, outlook)
-        rule = dispersed_starts.rule(observe, _COMPILED_EFFORT, outlook.regenerates)
-    else:
-        player = Player(translated(model))
-        rule = batch_means.rule(partial(batches.of_translation, model), _COMPILED_EFFORT)
+
+def compiled_sampler(engine: str, model: Model, measures: Sequence[Measure]) -> Sampler:
+    outlook, player = outlook_of(model), Player(model)
+    assert isinstance(outlook, NetOutlook)
     player.prepare(plan(model, measures))
-    return Sampler(engine, player.sample, 500_000, rule)
+    observe = partial(dispersal.observe, outlook)
+    rule = dispersed_starts.rule(observe, _COMPILED_EFFORT, outlook.regenerates)
+    return Sampler(engine, player.sample, _BATCH_FIRINGS, rule)
 
 
 def simpy_sampler(engine: str, model: Model, measures: Sequence[Measure]) -> Sampler:

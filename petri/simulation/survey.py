@@ -10,7 +10,9 @@ from petri.net import Net
 from petri.simulation.rules import Rules, Tokens
 from relsim.errors import LimitError
 from relsim.model.markov import MarkovChain
+from relsim.runs import deadline
 
+_BETWEEN_CHECKS = 5000  # units of work between looks at the clock
 _SUSPICIOUS = 200  # immediate firings in a row
 
 Key = tuple[int, ...]
@@ -41,6 +43,8 @@ def survey(net: Net, *, past_failure: bool) -> Survey | None:
     """A quick one, with rough rates; None if the net is too large for it."""
     try:
         return _Surveyor(net, past_failure, _ROUGH).survey()
+    except deadline.DeadlineError:
+        raise
     except LimitError:
         return None
 
@@ -62,6 +66,8 @@ class _Surveyor:
 
     def spend(self, work: int) -> None:
         self.work += work
+        if self.work // _BETWEEN_CHECKS > (self.work - work) // _BETWEEN_CHECKS:
+            deadline.check()
         if self.work > self.effort.work or len(self.order) > self.effort.markings:
             raise LimitError(f"it takes nets of up to about {self.effort.markings:,} markings")
 

@@ -233,7 +233,8 @@ class Model(Displayed):
             claim = given if isinstance(given, Claim) else Claim(given, time_unit=self.time_unit)
             claim = claim.in_unit(self.time_unit)
             require_dimension(claim.dimension, measure.dimension, claim.text)
-            if not measure.bounds[0] <= claim.value <= measure.bounds[1]:
+            least = claim.value if claim.at_least is None else claim.at_least
+            if not measure.bounds[0] <= least <= claim.value <= measure.bounds[1]:
                 wanted = "a probability from 0 to 1" if measure.is_probability else "zero or more"
                 raise ModelError(f"value is {claim.text}; give {wanted}")
         return measure, claim

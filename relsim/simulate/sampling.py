@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import time
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
@@ -90,8 +89,9 @@ class _Run:
             entry.restore(study.restore)
         self.unsaved: set[Study] = set()
         """Those that have taken a batch since their last save, and the whole of it."""
-        dispatch.warm_up([self._order(study) for study in studies if study.is_open])
-        self.reported = time.monotonic()
+        with deadline.paused():
+            dispatch.warm_up([self._order(study) for study in studies if study.is_open])
+        self.reported = deadline.now()
         self.began = self.reported - sum(study.seconds for study in studies)
         self.limit = settings.time_limit
 
@@ -101,7 +101,7 @@ class _Run:
         for _ in range(2):
             waiting = [study for study in self.studies if study.is_open]
             for done, study in enumerate(waiting):
-                now = time.monotonic()
+                now = deadline.now()
                 self._pursue(study, now + (end - now) / (len(waiting) - done))
         for study in self.studies:
             if study.is_open and self.settings.overtime:
@@ -115,7 +115,7 @@ class _Run:
         """Go on past the time limit for as long as the end is in sight."""
         while _may_go_on(study, latest - study.seconds_to_go):
             self.limit = latest - self.began
-            self._pursue(study, min(time.monotonic() + 2 * study.seconds_to_go + 5, latest))
+            self._pursue(study, min(deadline.now() + 2 * study.seconds_to_go + 5, latest))
 
     def _order(self, study: Study) -> Order:
         stop = np.zeros(1, np.uint8)
@@ -130,7 +130,7 @@ class _Run:
 
     def _to_next_look(self, study: Study, end: float) -> None:
         """Run one round of batches, or as much of it as there is time for."""
-        order, start = self._order(study), time.monotonic() - study.seconds
+        order, start = self._order(study), deadline.now() - study.seconds
         batches = study.batches(self.sampler.batch_events)
         orders = (order._replace(replications=replications) for replications in batches)
         try:
@@ -138,7 +138,7 @@ class _Run:
                 for outcomes in stream:
                     for outcome in outcomes:
                         self._take(study, outcome)
-                    study.seconds = (now := time.monotonic()) - start
+                    study.seconds = (now := deadline.now()) - start
                     self._report(now)
                     if not _may_go_on(study, end):
                         return
@@ -182,4 +182,4 @@ class _Run:
 
 
 def _may_go_on(study: Study, end: float) -> bool:
-    return study.is_open and time.monotonic() < end and not interruption.requested()
+    return study.is_open and deadline.now() < end and not interruption.requested()

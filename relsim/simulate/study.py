@@ -23,6 +23,7 @@ from relsim.simulate.tally import Estimate, Observations, Tally
 # ever take is charged an equal share of the risk, and so is a last look when the time is up.
 _LOOKS = tuple(math.ceil(32 * 1.25**look) for look in range(109))
 _HOPELESS = 10_000  # replications after which a figure with no upper bound is left alone
+_LEAST_SHARE = 5  # a simulator may get only one part in so many of a model's time
 _MOST_CELLS = 1 << 18  # observations in one batch
 
 # A measure is too rare for plain simulation where a tolerance of 5% takes more events than these:
@@ -336,7 +337,8 @@ class Study:
             )
         note = f"{goal} about {_rounded_up(need)} replications"
         if out_of_time:
-            seconds = _rounded_up(2 * self.seconds * need / self.replications).replace(",", "")
+            wanted = _LEAST_SHARE * self.seconds * need / self.replications
+            seconds = _rounded_up(wanted).replace(",", "")
             return f"{note} (--max-time {seconds})"
         return note
 
