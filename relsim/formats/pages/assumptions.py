@@ -82,8 +82,8 @@ def _of_parts(model: Model) -> Iterator[str]:
         if tied
         else "Components fail independently: no common cause is modelled."
     )
-    for label, group in model.common_causes.items():
-        yield assumption(label, group, model.components[group.members[0]])
+    for label, cause in model.common_causes.items():
+        yield assumption(label, cause, model.components[cause.members[0]])
     yield "Each component works or is down, and a name used twice is one component."
     timed = {name: part for name, part in parts.items() if part.ways_to_fail}
     mended = {n: p for n, p in timed.items() if p.is_repaired}
