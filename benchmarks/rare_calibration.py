@@ -15,7 +15,7 @@ from scipy import stats
 
 import relsim as r
 from benchmarks.scoring import Row
-from relsim.model.blocks import Block
+from relsim.model.blocks import Block, Group
 
 MODELS = 100  # of each family
 _LONG_RUN = ("unavailability", "availability", "failure_frequency", "mut", "mdt", "mtbf")
@@ -67,7 +67,7 @@ def _blocks(draw: random.Random, items: list[Any]) -> Block:
     return r.Series(items)
 
 
-def _group(draw: random.Random) -> Block:
+def _group(draw: random.Random) -> Group:
     members = list("abc")[: draw.choice([2, 2, 3])]
     k = draw.randint(1, len(members) - 1)
     if draw.random() < 0.2:
@@ -100,7 +100,7 @@ def _plant(draw: random.Random, structure: Block, names: list[str], repaired: fl
 
 
 def _grouped_plant(draw: random.Random, repaired: float) -> r.Model:
-    group: Any = _group(draw)
+    group = _group(draw)
     others = list("xy")[: draw.randint(0, 2)]
     names = [*group.of, *others, *filter(None, [getattr(group, "switch", None)])]
     return _plant(draw, _blocks(draw, [group, *others]), names, repaired)
@@ -164,6 +164,33 @@ def tangles(draw: random.Random) -> Question:
     return Question("regenerative", r.Model(chain), _any_measure(draw))
 
 
+def changing_roles(draw: random.Random) -> Question:
+    """A mission that outlasts the first member of a standby group, so few end as they began."""
+    rate, group = _decades(draw, -3, -2), _group(draw)
+    names = [*group.of, *filter(None, [getattr(group, "switch", None)])]
+    parts = {
+        name: r.Component(
+            life=r.Exponential(rate=rate) if name == "a" else _life(draw),
+            repair=r.Exponential(rate=_decades(draw, -1, 0)) if draw.random() < 0.8 else None,
+        )
+        for name in names
+    }
+    measure = f"{draw.choice(_MISSIONS)}@{draw.uniform(1, 20) / rate:.3g}"
+    return Question("regenerative", r.Model(group, parts), measure)
+
+
+def wear(draw: random.Random) -> Question:
+    """A mission of about the time that a chain takes to pass its stages, each with its own risk."""
+    count, pace = draw.randint(2, 10), _decades(draw, -3, -2)
+    moves = [(f"s{stage}", f"s{stage + 1}", pace) for stage in range(count - 1)]
+    for stage in range(count):
+        moves += [(f"s{stage}", f"d{stage}", _decades(draw, -11, -3))]
+        moves += [(f"d{stage}", f"s{stage}", _decades(draw, -2, 0))]
+    chain = r.MarkovChain(initial="s0", up=[f"s{n}" for n in range(count)], transitions=moves)
+    measure = f"{draw.choice(_MISSIONS)}@{_decades(draw, 0, 1.3) / pace:.3g}"
+    return Question("regenerative", r.Model(chain), measure)
+
+
 def independent(draw: random.Random) -> Question:
     """Independent parts, some shared between gates, with every kind of measure."""
     names = list("abcdefg")[: draw.randint(3, 7)]
@@ -188,7 +215,10 @@ def independent(draw: random.Random) -> Question:
 
 
 Family = Callable[[random.Random], Question]
-FAMILIES = (groups, crews, unrepaired, general_repairs, regimes, tangles, independent)
+FAMILIES = (
+    *(groups, crews, unrepaired, changing_roles, general_repairs),
+    *(regimes, tangles, wear, independent),
+)
 
 
 def question(family: Family, seed: int) -> Question:

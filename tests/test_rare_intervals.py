@@ -1,6 +1,7 @@
 """Rare-event intervals allow for the paths that a sample has not drawn, or none is given."""
 
 import math
+from itertools import pairwise
 
 import pytest
 from cases import covers, exact, unit
@@ -133,3 +134,30 @@ def test_intervals_hold_on_awkward_models(tolerance):
     found = rare_calibration.outcomes(range(4), tolerance=tolerance, event_budget=3 * 10**6)
     assert not found["missed"]
     assert found["precise"] + found["wide"] > 0.75 * found.total()
+
+
+def test_roles_that_seldom_come_back_count_late_in_a_mission():
+    parts = {"a": unit(1e-2, 1), "b": unit(1e-7, 1)}
+    model = r.Model(r.Standby(["a", "b"], switch_reliability=0.95), parts)
+    result = simulated(model, "unavailability@3000", tolerance=0.1)
+    assert result.precise
+    assert covers(result, exact(model, "unavailability@3000"))
+
+
+def test_a_worn_state_that_a_mission_seldom_reaches_counts():
+    stages = ["ok", *(f"worn{stage}" for stage in range(10))]
+    moves = [(*pair, 1.2e-3) for pair in pairwise(stages)]
+    moves += [("worn9", "off", 5e-4), ("ok", "off", 1e-10)]
+    model = chain(moves, ["off"])
+    result = simulated(model, "unreliability@1000", tolerance=0.1)
+    assert result.precise
+    assert covers(result, exact(model, "unreliability@1000"))
+
+
+def test_a_first_regime_that_seldom_lasts_counts_late_in_a_mission():
+    moves = [("ok", "off", 0.1), ("off", "ok", 1), ("ok", "settled", 1e-2)]
+    moves += [("settled", "stop", 1e-6), ("stop", "settled", 1)]
+    model = chain(moves, ["off", "stop"])
+    result = simulated(model, "unavailability@1200", tolerance=0.2, event_budget=10**8)
+    assert result.high < 1e-5
+    assert covers(result, exact(model, "unavailability@1200"))

@@ -31,11 +31,17 @@ class ChainTables:
     error = 0.0
     doubt = ""
     step_cost = 1
+    late_cycle = 0.0
 
-    def __init__(self, chain: MarkovChain, aim: Aim) -> None:
+    def __init__(self, chain: MarkovChain, aim: Aim, at_end: bool) -> None:
+        """`at_end` says that only the state at the end of the mission counts."""
         from relsim.simulate.rare.paths.routes import Routes  # loads scipy.sparse
 
         routes = Routes(chain, aim.to_failure, aim.horizon)
+        ahead = routes.ahead()
+        if aim.horizon < math.inf and not routes.is_often_home(ahead[:, 0], at_end):
+            routes.forgo_home()
+            ahead = routes.ahead()
         graph, (first,) = routes.graph, np.nonzero(routes.start)
         starts = np.append(graph.indptr, graph.nnz + len(first)).astype(np.int64)
         self.machine = Chain(
@@ -43,7 +49,7 @@ class ChainTables:
             np.append(graph.indices, first).astype(np.int64),
             np.append(graph.data, routes.start[first]),
             routes.down.astype(float),
-            np.vstack([routes.ahead(), np.zeros(5)]),
+            np.vstack([ahead, np.zeros(5)]),
             routes.home,
         )
         self.width = OWN + 1

@@ -17,6 +17,9 @@ LOTTERY = -1.0
 WAIT = -1
 """The move in which only time passes."""
 
+SELDOM_HOME = 3.0
+"""After so many mean times to leave home for long, a path is still there too seldom to be seen."""
+
 
 class Aim(NamedTuple):
     """Where paths start and end, and how many of them each unit of what is to come is worth."""

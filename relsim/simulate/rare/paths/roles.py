@@ -27,17 +27,20 @@ class Roles(NamedTuple):
     """And at the time that the reserve adds, once it is called on."""
 
 
-def roles_of(group: Standby, rates: Sequence[float], long_run: bool) -> Roles:
-    """In a mission the roles at the start; in the long run, those that hold most of the time.
+def roles_of(
+    group: Standby, rates: Sequence[float], repaired: Sequence[bool], span: float
+) -> Roles:
+    """The roles that hold most of the time: those at the start, unless they change within `span`.
 
     Of the first k + 1 members the last to have failed waits, and that is most often the one with
     the highest rate. Its next failure then ends every detour.
     """
     first, reserve = rates[: group.k + 1], rates[group.k + 1 :]
     waiting, detour = group.k, sum(1 / rate for rate in first)
-    if long_run and group.switch_reliability > 0 and len(first) > group.k:
-        waiting = max(range(len(first)), key=lambda place: (first[place], place))
-        detour = 1 / first[waiting]
+    weakest = max(range(len(first)), key=lambda place: (first[place], place))
+    changes = group.switch_reliability > 0 and first[weakest] * group.switch_reliability * span > 1
+    if changes and repaired[weakest] and len(first) > group.k:
+        waiting, detour = weakest, 1 / first[weakest]
     serving = [place <= group.k and place != waiting for place in range(len(rates))]
     # A changeover that fails leaves the roles as they were.
     attempts = 1 / (group.switch_reliability or 1.0)

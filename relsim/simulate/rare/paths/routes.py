@@ -16,11 +16,13 @@ from scipy.sparse import csgraph
 from relsim.errors import UnsupportedError
 from relsim.model.arrays import Floats
 from relsim.model.markov import MarkovChain
+from relsim.simulate.rare.paths.layout import SELDOM_HOME
 
 Integers = NDArray[np.int64]
 
 _A_STEP = 1e-9  # the least cost of a move, so that of equal routes the shortest wins
 _SWEEPS = 30
+_SWEEPS_HOME, _OFTEN = 200, 0.1  # the moves, and the chance, within which a mission must get home
 _DOUBLINGS = 13  # of the sweeps of value iteration, which so looks up to 8,192 moves ahead
 _MOST_WORK = 3e7  # sweeps times moves
 
@@ -72,6 +74,31 @@ class Routes:
         walked = list(path)
         loop = [member for member in walked[walked.index(state) :] if allowed[member]]
         return min(loop or walked[:1], key=lambda member: self.leaving[member])
+
+    def is_often_home(self, trouble: Floats, at_end: bool) -> bool:
+        """Whether an unbiased path, which marks out a mission's cycles, sees all that matter.
+
+        It must often get home in time. If only the end counts, it must often be there late too.
+        """
+        away = float((self.graph[self.home] @ trouble)[0])  # for each unit of time at home
+        if at_end and away > SELDOM_HOME:
+            return False
+        # The mean of exp(-4 T / horizon), for the time T to get home, is under P(in time) + 0.02.
+        jumps = sparse.diags(1 / (self.leaving + 4 / self._horizon)) @ self.graph
+        chances = np.zeros(len(trouble))
+        for _ in range(_SWEEPS_HOME):
+            chances[self.home] = 1.0
+            if self.start @ chances > _OFTEN:
+                return True
+            chances = jumps @ chances
+        return False
+
+    def forgo_home(self) -> None:
+        """Make the whole mission one cycle, by a home that no move leads to."""
+        self.home = len(self.down)
+        self.graph.resize(self.home + 1, self.home + 1)
+        self.down, self.start = np.append(self.down, False), np.append(self.start, 0.0)
+        self.leaving = np.append(self.leaving, 0.0)
 
     @staticmethod
     def _distances(costs: sparse.csr_matrix, origins: NDArray[np.bool_]) -> tuple[Floats, Integers]:

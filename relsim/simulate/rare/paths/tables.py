@@ -21,7 +21,7 @@ from relsim.simulate.compiled.jit import private_copy
 from relsim.simulate.compiled.structure import StructureTables
 from relsim.simulate.rare.circuit import Builder, Circuit, repeats, rough_chance
 from relsim.simulate.rare.paths import strata
-from relsim.simulate.rare.paths.layout import Aim
+from relsim.simulate.rare.paths.layout import SELDOM_HOME, Aim
 from relsim.simulate.rare.paths.plant import CREW, EACH, GROUP, NONE, PART, PARTS, System
 from relsim.simulate.rare.paths.roles import roles_of
 from relsim.simulate.rare.states.probing import Probe
@@ -80,6 +80,18 @@ class SystemTables:
         if rooted:
             self._machine.parts["root"] = 1 / self._repeats[: len(self._parts)]
         self.error += strata.ERROR * bool(len(self._machine.strata.rows))
+
+    @property
+    def late_cycle(self) -> float:
+        """What a cycle late in a mission can add to the chance of ending down, if few are seen.
+
+        They are few once a standby member that is never repaired has all but surely failed, and
+        yet its changeover may be the likeliest way down.
+        """
+        parts = self._machine.parts
+        lost = (parts["serves_at_home"] > 0) & [part.repair is None for part in self._parts]
+        seldom = parts["rate"][lost].sum() * self._horizon > SELDOM_HOME
+        return self._machine.usual if seldom else 0.0
 
     def fresh(self) -> System:
         """A machine for one thread to work on."""
@@ -148,7 +160,7 @@ class SystemTables:
             float(self._horizon),
             0.0,
         )
-        if groups["detour"].any():
+        if model.operation.standbys:
             self._machine = self._machine._replace(usual=self._usual_chance(order))
         self.most_moves = max(2 * len(parts) + 1, int(parts["strata"].max(initial=0)))
         futures = 1 + int(parts["blocks"].sum())
@@ -189,7 +201,9 @@ class SystemTables:
                 row["dormancy"], row["miss"] = group.dormancy, 1 - group.switch_reliability
                 kinds = {(self._parts[i], parts["suspended"][i]) for i in own}
                 row["alike"] = len(kinds) == 1 and apart.isdisjoint(group.of)
-                roles = roles_of(group, parts["rate"][own].tolist(), self._horizon == math.inf)
+                repaired = [self._parts[index].repair is not None for index in own]
+                span = 0.0 if row["alike"] else self._horizon
+                roles = roles_of(group, parts["rate"][own].tolist(), repaired, span)
                 parts["serves_at_home"][own] = roles.serving
                 self.starts_at_home &= all(roles.serving[: group.k])
                 if self._model.recovers and not row["alike"]:

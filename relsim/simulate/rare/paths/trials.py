@@ -49,7 +49,7 @@ class PathSampler:
             self._read = ["failed"]
         self._tables: ChainTables | SystemTables
         if isinstance(model.structure, MarkovChain):
-            self._tables = ChainTables(model.structure, self._aim)
+            self._tables = ChainTables(model.structure, self._aim, kind == "ended_down")
         else:
             self._tables = SystemTables(model, self._aim, settings)
         self._pilot(self._aim, range(0), 0)  # compiles
@@ -67,7 +67,8 @@ class PathSampler:
         reach = Reach(time, downtime, failures, self._tables.error)
         if aim.horizon == math.inf:
             return trial_of_cycles(self._measures, self._cycles, reach, self._tables.doubt)
-        unseen = Unseen(reach.downtime / aim.horizon + reach.failures, 0.0, reach.error)
+        late = self._tables.late_cycle if aim.finest else 0.0
+        unseen = Unseen(max(reach.downtime / aim.horizon + reach.failures, late), 0.0, reach.error)
         turned = frozenset(measure for measure in self._measures if "un" not in measure.name)
         everyone = dict.fromkeys(self._measures, unseen)
         return Trial(everyone, self._missions, turned, self._tables.doubt)
