@@ -14,6 +14,7 @@ from relsim.errors import LimitError, ModelError
 from relsim.exact.figures import Bounds, Figure, Memo, answers, count
 from relsim.exact.markov import engine as of_chains
 from relsim.exact.markov.phases import has_phases
+from relsim.exact.renewal.engine import RenewalEngine
 from relsim.model.distributions import Distribution, ScipyDistribution
 from relsim.model.measures import COUNTS, IMPORTANCES, QUANTILES, SHARES, Measure
 from relsim.model.model import Model
@@ -30,6 +31,11 @@ Answers = Iterable[Result | Declined]
 
 _NOT_A_NET = "the model is not a Petri net"
 _OF_MISSIONS = ("reliability", "unreliability", "mean_availability", "mean_unavailability")
+_OF_EMBEDDED_CHAINS = (
+    *("availability", "unavailability", "mean_availability", "mean_unavailability"),
+    *("failure_frequency", "mut", "mdt", "mtbf", "mttf"),
+    *("tokens", "probability", "throughput", "reward_rate"),
+)
 _OF_PARTS = (*IMPORTANCES, *SHARES, *COUNTS)
 
 
@@ -94,6 +100,31 @@ class ReachabilityEngine:
         if not isinstance(model.structure, Net):
             model, most = translation.translated(model), settings.max_states
         return _solved(self.name, measures, NetSolver(model, measures, most, lambda d: d).figure)
+
+
+class SemiMarkovEngine:
+    """Nets with any delays, if all that run in a marking have started on entering it."""
+
+    name = "semi_markov"
+    kind: Kind = "exact"
+    built_on = ("markov",)
+
+    def objections(self, model: Model, measure: Measure) -> list[str]:
+        if not isinstance(model.structure, Net):
+            return [_NOT_A_NET]
+        if measure.name not in _OF_EMBEDDED_CHAINS:
+            return [f"it does not work out {measure.name}"]
+        if measure.time is not None:
+            return ["it works out only the long run and the mttf"]
+        if not model.structure.general:
+            return ["every delay is exponential, so use the reachability engine"]
+        return []
+
+    def run(self, model: Model, measures: Sequence[Measure], settings: Settings) -> Answers:
+        from petri.exact.semi_markov.solver import SemiMarkovSolver  # loads numba
+
+        most = min(settings.max_states, settings.max_markings)
+        return _solved(self.name, measures, SemiMarkovSolver(model, measures, most).figure)
 
 
 class PhaseTypeEngine:
@@ -270,10 +301,11 @@ class RegenerativeEngine:
         return _played(self.name, measures, lambda: list(estimate_rare(model, measures, settings)))
 
 
-REACHABILITY, TOKEN_GAME = ReachabilityEngine(), TokenGameEngine()
-ENGINES: tuple[Engine, ...] = (REACHABILITY, SnakesEngine(), TOKEN_GAME)
+REACHABILITY, SEMI_MARKOV, TOKEN_GAME = ReachabilityEngine(), SemiMarkovEngine(), TokenGameEngine()
+ENGINES: tuple[Engine, ...] = (REACHABILITY, SEMI_MARKOV, SnakesEngine(), TOKEN_GAME)
 STAND_INS: dict[type, Engine] = {
     of_chains.MarkovEngine: REACHABILITY,
+    RenewalEngine: SEMI_MARKOV,
     of_chains.PhaseTypeEngine: PhaseTypeEngine(),
     CompiledEngine: TOKEN_GAME,
     of_systems.SimpyEngine: SimpyEngine(),

@@ -6,7 +6,7 @@ import dataclasses
 import warnings
 from typing import Any
 
-from petri.engines import REACHABILITY, STAND_INS, TOKEN_GAME, SnakesEngine
+from petri.engines import REACHABILITY, SEMI_MARKOV, STAND_INS, TOKEN_GAME, SnakesEngine
 from petri.net import Net
 from petri.translation.system import translated
 from relsim.engine import Engine, choose, first_answers, read_settings
@@ -41,7 +41,12 @@ def solve(
 ) -> Results:
     """As `relsim.solve`, from the reachable markings. A system is translated to a net first."""
     approximate = [each for each in STAND_INS.values() if each.kind == "approximate"]
-    engines = [REACHABILITY, *approximate, *[SnakesEngine()] * bool(engine)]
+    engines: list[Engine] = [
+        REACHABILITY,
+        SEMI_MARKOV,
+        *approximate,
+        *[SnakesEngine()] * bool(engine),
+    ]
     return _answers(engines, model, measures, engine, settings)
 
 

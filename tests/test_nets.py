@@ -88,8 +88,9 @@ def test_jerebs_nets_equal_the_same_systems_with_crews(name, policy):
 )
 def test_two_units_with_a_repair_time_that_ages(repair, servers, mttf, availability):
     net, truths = pair(repair, servers), {"mttf": mttf, "availability": availability}
-    for result in petri.solve(net, list(truths)):
-        assert (result.engine, result.kind) == ("phase_type", "approximate")
+    assert petri.solve(net, "mttf")["mttf"].value == pytest.approx(mttf, rel=1e-9)
+    for result in petri.solve(net, list(truths), engine="phase_type"):
+        assert result.kind == "approximate"
         assert covers(result, truths[result.measure])
     for result in petri.simulate(net, list(truths)):
         assert result.precise

@@ -185,10 +185,8 @@ components:
 blocks: {parallel: [a, b]}
 measures: [mttf]
 """)
-    report = verify.check(model, workers=1)
-    assert report.verdict == "agree"
-    for engine in ("compiled", "simpy", "petri"):
-        assert simulated(model, "mttf", engine) == same(0.4)
+    found = {result.engine: result.value for result in verify.check(model, workers=1).results}
+    assert found == same({"compiled": 0.4, "simpy": 0.4, "petri": 0.4})
 
 
 def simulated(model, measure, engine, replications=4):

@@ -12,7 +12,8 @@ from scipy.sparse import csgraph
 from petri.exact.space import Space
 from petri.formulas import Formula, term
 from petri.net import Net, Place, Transition
-from relsim.exact.markov.chain import Flags
+from relsim.errors import ModelError
+from relsim.exact.markov.chain import Flags, reachable
 from relsim.exact.markov.layout import Fit
 from relsim.exact.markov.phases import Phases, phases_of
 from relsim.model.validation import fresh_name
@@ -99,6 +100,37 @@ def racing(space: Space, *, at_a_time: bool) -> list[str]:
         return bool((crowded | early)[sources[space.fired == names.index(name)]].any())
 
     return list(filter(races, net.general))
+
+
+def horizons(space: Space) -> dict[str, float]:
+    """For each delay whose clock can be lost: the longest mean stay in a marking where it runs."""
+    net = space.net
+    sources = np.repeat(np.arange(len(space)), np.diff(space.rows))
+    means = [net.general[n].expectation() if n in net.general else 1.0 for n in net.transitions]
+    rates = space.speeds / np.array(means)[space.fired]
+    found = {}
+    for name in net.general:
+        own = space.fired == list(net.transitions).index(name)
+        runs = np.bincount(sources[own], minlength=len(space)) > 0
+        rivals = runs[sources] & ~own
+        if net.transitions[name].memory == "resume" or not _can_stop(space, sources, rivals, name):
+            continue
+        leaving = np.bincount(sources[rivals], rates[rivals], len(space))[sources[own]]
+        if (slowest := float((leaving / space.speeds[own]).min())) > 0:
+            found[name] = 1 / slowest
+    return found
+
+
+def _can_stop(space: Space, sources: NDArray[np.int64], edges: Flags, name: str) -> bool:
+    """Whether these edges, or the immediate firings after them, can disable a transition."""
+    entered = np.bincount(space.targets[edges], minlength=len(space)) > 0
+    onward = space.matrix(space.vanishing[sources].astype(float)).copy()
+    onward.eliminate_zeros()
+    enabled = Formula.of(space.net.enabling(space.net.transitions[name]))
+    try:
+        return not space.values(enabled, reachable(onward, entered)).all()
+    except ModelError:  # a guard with no value, which does not hold
+        return True
 
 
 def _reached(space: Space, sources: NDArray[np.int64], through: Flags) -> Flags:

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from petri.exact.phases import Expansion, racing
+from petri.exact.phases import Expansion, horizons, racing
 from petri.exact.space import Space, explore
 from petri.exact.structure import structural
 from petri.exact.vanishing import Reduction
@@ -152,6 +152,7 @@ def refinement_of(model: Model, measures: Sequence[Measure], settings: Settings)
     first = all(measure.name in _OF_FIRST_FAILURE for measure in measures)
     space = explore(net, settings.max_states, net.up if first else None)
     names = racing(space, at_a_time=any(measure.time for measure in measures))
+    cut_short = [(f"the delay of '{n}'", net.general[n], t) for n, t in horizons(space).items()]
     lives = [(f"the delay of '{name}'", net.general[name]) for name in names]
     return Refinement(
         # Phases bring vanishing markings too, which cost little.
@@ -160,4 +161,5 @@ def refinement_of(model: Model, measures: Sequence[Measure], settings: Settings)
         lives,
         measures,
         settings,
+        cut_short,
     )

@@ -31,11 +31,16 @@ _SAFETY = 3  # where the error falls like the root of the order, 2.41 last chang
 _SAFETY_OF_DRIFT = 2  # where it falls like the misfit, what halving that changed is still to come
 _RUNAWAY = 1.5  # a growth from one order to the next, after which changes tell nothing of the rest
 _CLOSE = 1e-4  # a misfit below which a fit has nothing left to gain
+_EARLY = 0.05  # of a mean: a duration that is cut short sooner is decided by its left tail alone
+_MOST_EARLY_ERROR = 0.5
 _FIT_WORK = {2: 1e8, 4: 3e8, 8: 3e8, 16: 3e8, 32: 5e8, 64: 1.5e9}  # as so many multiply-adds
 
 
 class Refinement:
-    """`lives` are those of the `durations` that decide races, each with words for it."""
+    """`lives` are those of the `durations` that decide races, each with words for it.
+
+    `horizons` are those that can be cut short, each with the mean time for which it runs.
+    """
 
     def __init__(
         self,
@@ -44,14 +49,16 @@ class Refinement:
         lives: Iterable[tuple[str, Distribution]],
         measures: Sequence[Measure],
         settings: Settings,
+        horizons: Iterable[tuple[str, Distribution, float]] = (),
     ) -> None:
+        self._lives, self._horizons = list(lives), list(horizons)
         self._tolerance = settings.tolerance
         self._waiting = {measure.name for measure in measures}
         self._orders_paid = 0
         self._fitted = list({d for d in durations if not has_phases(d)})
         # Regular lives keep parts in step and decide races by small margins. Phases of too great a
         # variance lose that, and give a figure that hardly moves with the order and is wrong.
-        needs = [(_order_for(life), words) for words, life in lives if not has_phases(life)]
+        needs = [(_order_for(life), words) for words, life in self._lives if not has_phases(life)]
         self._least_order, self._most_regular = max(needs, default=(0.0, ""))
         states = math.ceil(settings.max_states * _STATES)
         self._solver = functools.cache(lambda order: solver(functools.partial(_fit, order), states))
@@ -63,7 +70,7 @@ class Refinement:
         if self._least_order > _ORDERS[-1]:
             raise UnsupportedError(f"{self._most_regular} is too regular for phases to follow")
         values: list[float] = []
-        error, reached = math.inf, 0
+        error, reached, early, culprit = math.inf, 0, 0.0, ""
         for order in _ORDERS:
             try:
                 needed = len(values) < 3 or reached < self._least_order
@@ -81,6 +88,8 @@ class Refinement:
                 raise UnsupportedError("fitted phases cannot show that a mean is infinite")
             if len(values) >= 3:
                 error = self._still_to_come(values, order)
+                early, culprit = self._early_error(order, measure.time or math.inf)
+                error += 2 * early * measure.scale(values[-1])
                 error += 1e-9 * measure.scale(values[-1]) + figure.margin
                 aim = _AIM if self._solver(order).system.largest < _CHEAP else _AIM_WHEN_DEAR
                 settled = error <= aim * self._tolerance * measure.scale(values[-1])
@@ -88,6 +97,8 @@ class Refinement:
                     break
         if measure.scale(values[-1]) > _RUNAWAY * measure.scale(values[-2]) > 0:
             raise UnsupportedError(f"with {reached} phases the figure still moves by factors")
+        if early > _MOST_EARLY_ERROR:
+            raise UnsupportedError(f"phases cannot follow how seldom {culprit} ends so early")
         note = f"with up to {reached} phases for each duration; the error is an estimate"
         return Bounds(values[-1], values[-1] - error, values[-1] + error, note)
 
@@ -102,6 +113,24 @@ class Refinement:
         for duration in self._fitted:
             _misfit(duration, order)
 
+    def _early_error(self, order: int, time: float) -> tuple[float, str]:
+        """The worst relative error in a life's chance of ending early that more phases hide.
+
+        A fit follows the body of a distribution. Far into the left tail it can be wrong by
+        factors at every order alike, so the figure stands still and has not settled.
+        """
+        errors = [(0.0, "")]
+        for words, life, horizon in (*self._horizons, *((*life, time) for life in self._lives)):
+            is_smooth = life.support[0] == 0 and not has_phases(life)
+            if is_smooth and horizon < _EARLY * life.expectation():
+                fits = _fit(order // 2, life), _fit(order, life)
+                true, before, now = (_chance_before(each, horizon) for each in (life, *fits))
+                # A figure may go like the chance, or like its reciprocal as a mean time does.
+                allowed = _SAFETY * abs(now - before) * min(true / max(before, 1e-300), 1.0)
+                if abs(now - true) > allowed:
+                    errors.append((abs(now - true) / max(min(now, true), 1e-300), words))
+        return max(errors)
+
     def _still_to_come(self, values: Sequence[float], order: int) -> float:
         """How far the figure may yet move, from its values at the orders up to this one."""
         # One small change may be chance, so the one before it counts too.
@@ -109,6 +138,13 @@ class Refinement:
         since = min(_last_twice_as_far(duration, order) for duration in self._fitted)
         drift = max(abs(value - values[-1]) for value in values[since:])
         return max(_SAFETY * max(changes), _SAFETY_OF_DRIFT * drift)
+
+
+@functools.lru_cache(maxsize=256)
+def _chance_before(duration: Distribution, horizon: float) -> float:
+    """Roughly, of ending before an exponential time with this mean."""
+    shares = np.exp(np.arange(-8, 4, 0.25))
+    return float(duration.cumulative(horizon * shares) @ (shares * np.exp(-shares)) / 4)
 
 
 def _last_twice_as_far(duration: Distribution, order: int) -> int:

@@ -1,0 +1,203 @@
+"""Who wins a race of delays that all start together, and how long it lasts on average.
+
+With survival functions S and densities f, delay i wins with the probability of the integral of
+f_i times the product of the other S_j. The mean length is the integral of the product of all S_j.
+No probability is taken from the others, so a small one keeps its digits.
+"""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from relsim.errors import UnsupportedError
+from relsim.exact.figures import ROUNDING
+from relsim.exact.quadrature import integrate
+from relsim.model.arrays import Floats
+from relsim.model.distributions import Distribution, Empirical, ScipyDistribution
+
+_TIE = 1 + 2.0**-49  # times in no greater ratio differ only by rounding
+_LEAST = 1e-280  # of a probability that can be trusted
+_NEGLIGIBLE = 1e-18
+_WORST = 1e-8
+_TAILS = np.array([0.5, 0.1, *10.0 ** -np.arange(2, 20, 2), *10.0 ** -np.arange(20, 301, 10)])
+_EARLIEST, _LATEST = 1e-290, 1e290
+
+
+class Runner(NamedTuple):
+    """A delay whose clock runs at a pace above zero."""
+
+    name: str
+    delay: Distribution
+    pace: float
+
+    def survival(self, times: Floats) -> Floats:
+        return self.delay.survival(times * self.pace)
+
+    @property
+    def support(self) -> tuple[float, float]:
+        low, high = self.delay.support
+        return low / self.pace, high / self.pace
+
+
+class Outcome(NamedTuple):
+    chances: Floats
+    """Of each runner. An exponential transition wins with its rate times the `mean`."""
+    mean: float
+    error: float
+    """Relative, of any chance over the mean."""
+
+
+class Race:
+    """Of `runners` that end together, the first listed wins."""
+
+    def __init__(self, runners: Sequence[Runner]) -> None:
+        self.runners = _with_exact_ties(runners)
+        self._end = min(runner.support[1] for runner in self.runners)
+
+    @functools.cached_property
+    def can_win(self) -> list[bool]:
+        """From the ranges of the delays alone. An exponential transition always can."""
+        return [
+            all(
+                runner.support[0] * _TIE < rival.support[1] or (i < j and _can_tie(runner, rival))
+                for j, rival in enumerate(self.runners)
+                if j != i
+            )
+            for i, runner in enumerate(self.runners)
+        ]
+
+    def outcome(self, rate: float) -> Outcome:
+        """Against exponential transitions of this total rate."""
+        if len(self.runners) == 1 and rate == 0:
+            _, delay, pace = self.runners[0]
+            found = Outcome(np.ones(1), delay.expectation() / pace, ROUNDING)
+        else:
+            found = self._integrated(rate)
+        if found.mean == math.inf:
+            raise UnsupportedError(f"the wait for {self._names} has an infinite mean")
+        for runner, chance, can in zip(self.runners, found.chances, self.can_win, strict=True):
+            if can and not chance > _LEAST:
+                raise UnsupportedError(
+                    f"'{runner.name}' can win its race, but with a chance too small to compute"
+                )
+        error = found.error + abs(math.fsum(found.chances) + rate * found.mean - 1)
+        if any(isinstance(runner.delay, ScipyDistribution) for runner in self.runners):
+            # scipy takes some survival functions from 1.
+            error += 1e-15 / found.chances[self.can_win].min()
+        if not error <= _WORST:
+            raise UnsupportedError(f"the race of {self._names} cannot be integrated closely enough")
+        return found._replace(error=error)
+
+    @property
+    def _names(self) -> str:
+        return ", ".join(f"'{runner.name}'" for runner in self.runners)
+
+    def _integrated(self, rate: float) -> Outcome:
+        smooth = [i for i, r in enumerate(self.runners) if self.can_win[i] and not r.delay.atoms]
+
+        def heights(times: Floats) -> Floats:
+            lasting = self._lasting(times, rate)
+            columns = [lasting.prod(axis=0)]
+            for i in smooth:
+                _, delay, pace = self.runners[i]
+                others = np.delete(lasting, i, axis=0).prod(axis=0)
+                columns.append(pace * delay.density(times * pace) * others)
+            return np.column_stack(columns)
+
+        edges = self._edges(rate)
+        values, error = integrate(heights, edges)
+        first, last = edges[:1], edges[-1]
+        chances = np.array([self._at_listed_values(i, rate) for i in range(len(self.runners))])
+        chances[smooth] = values[1:]
+        # Before the first edge, where a density may be infinite, a delay that ends has all but won.
+        for i in smooth:
+            chances[i] += self.runners[i].delay.cumulative(first * self.runners[i].pace)[0]
+        error = 2 * error + ROUNDING + 1 - self._lasting(first, rate).prod()
+        if last < self._end and last * self._lasting(edges[-1:], rate).prod() > 1e-20 * values[0]:
+            raise UnsupportedError(f"the wait for {self._names} has too heavy a tail to integrate")
+        return Outcome(chances, float(first[0] + values[0]), float(error))
+
+    def _lasting(self, times: Floats, rate: float) -> Floats:
+        """A row for each runner, and a last for the exponential transitions."""
+        return np.array([*(r.survival(times) for r in self.runners), np.exp(-rate * times)])
+
+    def _at_listed_values(self, i: int, rate: float) -> float:
+        times = np.array(self.runners[i].delay.atoms)
+        if not (len(times) and self.can_win[i]):
+            return 0.0
+        lasting = self._lasting(times, rate)
+        for j, rival in enumerate(self.runners):
+            if j > i and rival.delay.atoms:  # it loses a tie
+                lasting[j] = rival.survival(np.nextafter(times, 0))
+        return float(np.delete(lasting, i, axis=0).prod(axis=0).mean())
+
+    def _edges(self, rate: float) -> Floats:
+        """Panels in which no time grows over fourfold and no factor falls by many decades."""
+        marks = [_marks(runner.delay) / runner.pace for runner in self.runners]
+        starts = [_start(runner.delay) / runner.pace for runner in self.runners]
+        if rate > 0:
+            marks.append(-np.log(_TAILS) / rate)
+            starts.append(_NEGLIGIBLE / rate)
+        first = max(min(starts) / 4, _EARLIEST)
+        last = min(self._end, _LATEST, *(each.max() for each in marks))
+        ladder = 4.0 ** np.arange(math.ceil(math.log(first, 4)), math.log(last, 4))
+        inner = np.concatenate([*marks, ladder])
+        return np.unique([first, *inner[(first < inner) & (inner < last)], last])
+
+
+def _can_tie(runner: Runner, rival: Runner) -> bool:
+    listed = bool(runner.delay.atoms and rival.delay.atoms)
+    return listed and runner.support[0] == rival.support[1]
+
+
+def _with_exact_ties(runners: Sequence[Runner]) -> list[Runner]:
+    """Listed values as times, and equal where only rounding sets them apart."""
+    times = np.unique([value / pace for _, delay, pace in runners for value in delay.atoms])
+    firsts = times[np.append(True, times[1:] > times[:-1] * _TIE)[: len(times)]]
+
+    def exact(runner: Runner) -> Runner:
+        own = np.array(runner.delay.atoms) / runner.pace
+        tied = firsts[np.searchsorted(firsts, own, side="right") - 1]
+        return Runner(runner.name, Empirical(samples=tied.tolist()), 1.0)
+
+    return [exact(runner) if runner.delay.atoms else runner for runner in runners]
+
+
+@functools.lru_cache(maxsize=256)
+def _marks(delay: Distribution) -> Floats:
+    """Where a delay jumps or bends, and its quantiles far into both tails."""
+    if delay.atoms:
+        return np.unique(delay.atoms)
+    ends = [end for end in delay.support if 0 < end < math.inf]
+    early = _quantiles(delay, early=True) if delay.support[0] == 0 else np.zeros(0)
+    late = _quantiles(delay, early=False) if delay.support[1] == math.inf else np.zeros(0)
+    return np.unique([*ends, *early, *late])
+
+
+def _start(delay: Distribution) -> float:
+    """A time by which it has next to no chance of having ended."""
+    if delay.support[0] > 0:
+        return delay.support[0]
+    marks = _marks(delay)
+    return float(marks[delay.cumulative(marks) <= _NEGLIGIBLE].max(initial=marks[0]))
+
+
+def _quantiles(delay: Distribution, *, early: bool) -> Floats:
+    """By bisection of the logarithm, to far closer than any two of them lie."""
+    tail, factor = (delay.cumulative, 2.0**-8) if early else (delay.survival, 2.0**8)
+    inner = outer = mean if (mean := delay.expectation()) < math.inf else 1.0
+    while tail(inner) < 0.5 and _EARLIEST < inner < _LATEST:
+        inner /= factor
+    while tail(outer) > _TAILS[-1] and _EARLIEST < outer < _LATEST:
+        outer *= factor
+    near, far = np.full(len(_TAILS), math.log(inner)), np.full(len(_TAILS), math.log(outer))
+    for _ in range(45):
+        middle = (near + far) / 2
+        beyond = ~(tail(np.exp(middle)) > _TAILS)
+        near, far = np.where(beyond, near, middle), np.where(beyond, middle, far)
+    return np.exp(far)

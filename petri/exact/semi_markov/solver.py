@@ -1,0 +1,45 @@
+"""The long-run measures and the mttf of a semi-Markov net, from its equivalent CTMC."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from petri.exact.semi_markov.graph import embed
+from petri.exact.solver import NetProcess, NetSolver
+from petri.exact.space import Space
+from petri.net import Net
+from relsim.exact.markov.solver import Solver
+from relsim.model.distributions import Exponential
+from relsim.model.measures import Measure
+from relsim.model.model import Model
+
+
+class SemiMarkovProcess(NetProcess):
+    """Its chain has the net's averages and mean times, but not its figures at a time."""
+
+    def __init__(self, model: Model, measures: Sequence[Measure], most: int) -> None:
+        net = model.structure
+        assert isinstance(net, Net)
+        # The same markings and firings, with each general transition's pace as its rate.
+        paced = {n: net.transitions[n].replace(delay=Exponential(rate=1)) for n in net.general}
+        skeleton = net.replace(transitions={**net.transitions, **paced})
+        super().__init__(model.replace(structure=skeleton), measures, most, lambda delay: delay)
+        self._timed = net
+        self._error_of_rates = 0.0
+
+    def space(self, first: bool) -> Space:
+        skeleton = super().space(first)
+        space, error = self._once(("embedding", first), lambda: embed(self._timed, skeleton))
+        self._error_of_rates = max(self._error_of_rates, error)
+        return space
+
+    @property
+    def error(self) -> float:
+        # By the Markov chain tree theorem each figure is a quotient, or two, of sums of products
+        # that take at most one rate from each marking.
+        return super().error + 4 * self._error_of_rates
+
+
+class SemiMarkovSolver(NetSolver):
+    def __init__(self, model: Model, measures: Sequence[Measure], most: int) -> None:
+        Solver.__init__(self, model, measures, SemiMarkovProcess(model, measures, most))
