@@ -185,7 +185,9 @@ components:
 blocks: {parallel: [a, b]}
 measures: [mttf]
 """)
-    found = {result.engine: result.value for result in verify.check(model, workers=1).results}
+    report = verify.check(model, workers=1)
+    assert report.verdict == "agree"
+    found = {result.engine: result.value for result in report.results}
     assert found == same({"compiled": 0.4, "simpy": 0.4, "petri": 0.4})
 
 
