@@ -19,6 +19,7 @@ SUITES = (
     "power",
     "calibration",
     "rare_calibration",
+    "awkward_calibration",
 )
 
 
