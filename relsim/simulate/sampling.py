@@ -57,8 +57,10 @@ def estimate(
         else:
             studies.append(Study(sampler.engine, model, experiment, settings, risk, relief))
     piloting = deadline.now() - began
-    if settings.time_limit < math.inf:
-        settings = replace(settings, max_time=max(settings.time_limit - piloting, 1e-9))
+    if settings.time_limit < math.inf:  # pilot runs are paid for out of any overtime first
+        over = (settings.overtime or 0.0) - piloting
+        left = max(settings.time_limit + min(over, 0.0), 1e-9)
+        settings = replace(settings, max_time=left, overtime=max(over, 0.0))
     answers += pursue(sampler, studies, settings)
     if relief:
         relief.seconds = piloting + sum(study.seconds for study in studies)

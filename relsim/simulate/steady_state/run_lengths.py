@@ -12,7 +12,7 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from relsim.engine import Settings
+from relsim.engine import Progress, Settings
 from relsim.model.model import Model
 from relsim.runs import checkpoint, deadline, interruption
 from relsim.simulate.dispatch import TICK, Order, Sampler
@@ -39,7 +39,9 @@ class RunLengths:
         self._sampler, self._model, self._settings = sampler, model, settings
         self._outlook = outlook_of(model)
         self._residue = max(settings.tolerance, 1e-9) * _RESIDUE
-        self._end = deadline.now() + min(settings.time_limit, deadline.remaining())
+        seconds = min(settings.time_limit + (settings.overtime or 0.0), deadline.remaining())
+        self._began = deadline.now()
+        self._end = self._began + seconds / 2  # the histories take at least as long again
         self._found: tuple[Relaxation, str] | NoEvidenceError | None = None
 
     def of(self, experiment: Experiment) -> Experiment:
@@ -118,6 +120,9 @@ class RunLengths:
                 while not wait([future], TICK).done:
                     if deadline.now() >= self._end or interruption.requested():
                         stop[0] = 1
+                    if show := self._settings.progress:
+                        seconds, engine = deadline.now() - self._began, self._sampler.engine
+                        show(Progress(engine=engine, replications=0, seconds=seconds, fraction=0))
             finally:
                 stop[0] |= not future.done()
             return future.result()
