@@ -1,3 +1,7 @@
+import os
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 from numba.core import caching
@@ -19,3 +23,29 @@ def test_a_kernel_runs_where_no_folder_can_hold_its_cache(compiled, monkeypatch)
     uncached = compiled(first)
     assert uncached(np.array([2.5])) == 2.5
     assert uncached.stats.cache_path is None
+
+
+def test_a_kernel_is_compiled_again_when_only_a_file_that_it_calls_has_changed(tmp_path):
+    package = tmp_path / "plant"
+    package.mkdir()
+    (package / "__init__.py").write_text("")
+    (package / "kernel.py").write_text(
+        "from plant.called import rate\n"
+        "from relsim.caching import cached_kernel\n"
+        "@cached_kernel\n"
+        "def twice():\n"
+        "    return 2 * rate()\n"
+    )
+
+    def run(rate):
+        called = f"import numba\n@numba.njit\ndef rate():\n    return {rate}\n"
+        (package / "called.py").write_text(called)
+        code = "from plant.kernel import twice; print(twice(), len(twice.stats.cache_hits))"
+        environment = {k: v for k, v in os.environ.items() if k != "RELSIM_KEEP_KERNELS"}
+        return subprocess.check_output(
+            [sys.executable, "-B", "-c", code], cwd=tmp_path, env=environment, text=True
+        ).split()
+
+    assert run(3) == ["6", "0"]
+    assert run(3) == ["6", "1"]
+    assert run(4) == ["8", "0"]

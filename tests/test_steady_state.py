@@ -55,7 +55,12 @@ def standby(*members, **keys):
 
 
 def estimate(model, engine, measure="unavailability", **options):
-    options = {"tolerance": 0.25 if engine == "simpy" else 0.05, "workers": 1, "max_time": math.inf, **options}
+    options = {
+        "tolerance": 0.25 if engine == "simpy" else 0.05,
+        "workers": 1,
+        "max_time": math.inf,
+        **options,
+    }
     return verify.check(model, measure, engines=[engine], **options)[measure]
 
 

@@ -63,7 +63,8 @@ Engine = Annotated[
         "--engine",
         metavar="NAME",
         help="Use only this engine; repeats. Exact: bdd, enumeration, markov, counting; for "
-        "nets, reachability, snakes. Approximate: renewal, phase_type. Simulators: compiled, "
+        "nets, reachability, semi_markov, snakes. Approximate: renewal, phase_type. Simulators: "
+        "compiled, "
         "simpy, petri, life_table, snapshot; for rare failures, importance, regenerative. "
         "Only on request: rare_event, cut_bound, path_bound.",
     ),

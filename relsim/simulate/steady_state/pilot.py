@@ -41,7 +41,7 @@ class Pilot:
     stop: NDArray[np.uint8] = field(default_factory=lambda: np.zeros(1, np.uint8))
     """One flag, set from another thread when the work is no longer wanted."""
     events: int = 0
-    doubt: str = "no pilot run ended"
+    doubt: str = ""
     """What the latest round found amiss."""
 
     @property
@@ -58,6 +58,9 @@ class Pilot:
         length, cost = self.first_length, 0
         while length < _LONGEST and 2 * cost <= self.events_left:
             before = self.events
+            self.doubt = (
+                self.doubt or f"it must follow histories well beyond a time of {length:.3g}"
+            )
             yield length
             length, cost = 2 * length, self.events - before
 

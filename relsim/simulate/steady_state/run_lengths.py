@@ -106,9 +106,11 @@ class RunLengths:
             if pilot.stop[0]:
                 remedy = "raise --max-time, or ask"
             else:
-                remedy = "raise --max-events, or ask" if pilot.most_events == limit else "ask"
+                remedy = "raise --max-events, or ask"
+                if pilot.most_events < limit:
+                    remedy = "it had only a budget of events; run it alone and in full, or ask"
             raise NoEvidenceError(
-                f"{NOT_FORGOTTEN} for a pilot run of {pilot.events:,} events to show it: {error}; "
+                f"{NOT_FORGOTTEN} for a pilot run to show it: {error}; "
                 f"{remedy} for a figure at a time"
             ) from None
 
