@@ -64,9 +64,8 @@ Engine = Annotated[
         metavar="NAME",
         help="Use only this engine; repeats. Exact: bdd, enumeration, markov, counting; for "
         "nets, reachability, semi_markov, snakes. Approximate: renewal, phase_type. Simulators: "
-        "compiled, "
-        "simpy, petri, life_table, snapshot; for rare failures, importance, regenerative. "
-        "Only on request: rare_event, cut_bound, path_bound.",
+        "compiled, simpy, petri, life_table, snapshot; for rare failures, importance, "
+        "regenerative. Only on request: rare_event, cut_bound, path_bound.",
     ),
 ]
 Sweep = Annotated[
