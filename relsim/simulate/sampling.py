@@ -46,6 +46,8 @@ def estimate(
             experiment = lengths.of(experiment)
             reason = against_length(model, experiment)
         except NoEvidenceError as error:
+            if interruption.requested():  # the runner says so of each measure that has no answer
+                continue
             reason = str(error)
         if reason:
             answers += [
