@@ -9,6 +9,8 @@ for lives without repair, or a strategy of components as a model file holds them
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 try:
     from hypothesis import strategies as st
 except ModuleNotFoundError as error:
@@ -18,9 +20,10 @@ except ModuleNotFoundError as error:
 
 from petri import load
 from relsim.model.model import Model
-from relsim.model.validation import whole
+from relsim.model.validation import flag, whole
 from verify.strategies import graphs, logic, nets
 from verify.strategies.parts import Parts, components, with_measures
+from verify.strategies.policies import chosen, systems
 
 __all__ = [
     "block_diagrams",
@@ -73,34 +76,48 @@ def markov_chains(*, max_states: int = 5) -> st.SearchStrategy[Model]:
 
 
 def repairable_systems(
-    *, max_components: int = 4, max_crews: int = 2, exponential: bool = True
+    *,
+    max_components: int = 4,
+    max_crews: int = 2,
+    exponential: bool = True,
+    policies: str | Iterable[str] = (),
+    decades: int = 0,
 ) -> st.SearchStrategy[Model]:
     """Block diagrams of repaired parts, some of which wait for crews of one or two.
 
-    Unless `exponential`, lives and repair times are of several families.
+    Unless `exponential`, lives and repair times are of several families. With `decades`, each mean
+    life is multiplied by a power of ten of its own, up to that one.
+
+    `policies` names those that may be drawn, in any combination: "standby", "modes", "stocks",
+    "unrepaired" (parts that are never repaired), "replacement" and "inspection". "all" stands for
+    all six, and "exact" for the first four, which `relsim.solve` takes if `exponential`.
     """
     most, crews = whole("max_components", max_components), whole("max_crews", max_crews, 0)
-    return logic.repaired(most, crews, exponential).map(load)
+    spread = whole("decades", decades, 0, 12)
+    return systems(most, crews, exponential, chosen(policies), spread).map(load)
 
 
 def petri_nets(
-    *, max_places: int = 4, max_tokens: int = 3, exponential: bool = True
+    *, max_places: int = 4, max_tokens: int = 3, exponential: bool = True, slow_races: bool = False
 ) -> st.SearchStrategy[Model]:
     """Bounded nets with arc weights, inhibitor arcs, infinite servers and immediate transitions.
 
-    Unless `exponential`, some transitions have general delays, with either memory.
+    Unless `exponential`, some transitions have general delays, with either memory. With
+    `slow_races`, some nets have one more place, which a token reaches only by a race against rates
+    two to five decades higher, and then leaves as slowly, or never.
     """
     places, tokens = whole("max_places", max_places, 2), whole("max_tokens", max_tokens)
-    return nets.nets(places, tokens, exponential).map(load)
+    return nets.nets(places, tokens, exponential, flag("slow_races", slow_races)).map(load)
 
 
 def models() -> st.SearchStrategy[Model]:
-    """Any of the others, with fixed probabilities or with lives."""
-    systems = block_diagrams, fault_trees, networks, pgraphs
+    """Any of the others, with fixed probabilities or with lives, and with the "exact" policies."""
+    kinds = block_diagrams, fault_trees, networks, pgraphs
     return st.one_of(
-        *(kind() for kind in systems),
-        *(kind(parts="ageing") for kind in systems),
+        *(kind() for kind in kinds),
+        *(kind(parts="ageing") for kind in kinds),
         markov_chains(),
         repairable_systems(),
+        repairable_systems(policies="exact"),
         petri_nets(),
     )

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from hypothesis import strategies as st
 
-from verify.strategies.parts import MEAN_LIVES, MEAN_REPAIRS, MISSION, Data, durations, names
+from verify.strategies.parts import Data, names
 
 _MOST_INPUTS = 4
 _VOTERS = ("k_of_n", "at_least")
@@ -107,24 +107,3 @@ def gates(
 
     kinds = (*_GATES, "not", "xor") if negation else _GATES
     return _trees(kinds, parts, most, shared).map(written)
-
-
-def repaired(most: int, most_crews: int, exponential: bool) -> st.SearchStrategy[Data]:
-    def crewed(data: Data, sizes: tuple[int, ...]) -> Data:
-        crews: dict[int, str] = {}
-        for part in data["components"].values():
-            if (number := part.pop("crew")) < most_crews:
-                part["crew"] = crews.setdefault(number, f"crew{len(crews) + 1}")
-        listed = {name: {"size": sizes[number]} for number, name in crews.items()}
-        measures = ["availability", f"reliability@{MISSION}"]
-        return data | ({"crews": listed} if crews else {}) | {"measures": measures}
-
-    parts = st.fixed_dictionaries(
-        {
-            "life": durations(MEAN_LIVES, exponential=exponential),
-            "repair": durations(MEAN_REPAIRS, exponential=exponential),
-            "crew": st.integers(0, most_crews),
-        }
-    )
-    sizes = st.tuples(*[st.sampled_from([1, 1, 2])] * most_crews)
-    return st.builds(crewed, blocks(parts, most, True), sizes)

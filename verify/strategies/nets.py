@@ -15,7 +15,9 @@ from verify.strategies.parts import MEAN_REPAIRS, MISSION, Data, durations
 
 
 @st.composite
-def nets(draw: Draw, most_places: int, most_tokens: int, exponential: bool) -> Data:
+def nets(
+    draw: Draw, most_places: int, most_tokens: int, exponential: bool, slow_races: bool
+) -> Data:
     kinds: list[Data] = [{"rate": rate} for rate in RATES]
     timings = st.sampled_from([*kinds, *(kind | {"servers": "infinite"} for kind in kinds)])
     if not exponential:
@@ -41,9 +43,19 @@ def nets(draw: Draw, most_places: int, most_tokens: int, exponential: bool) -> D
             arcs["inhibitors"] = {inhibitor: 1}
         onwards = 0 < places.index(start) < places.index(end)
         transitions.append(arcs | ({"weight": weight} if weight and onwards else timing))
+    if slow_races and draw(st.booleans()):
+        transitions += _slow_race(draw, draw(st.sampled_from(places)))
+        places.append("aside")
     net = {
         "places": dict.fromkeys(places, 0) | {"p0": draw(st.integers(1, most_tokens))},
         "transitions": {f"t{number}": move for number, move in enumerate(transitions)},
         "up": "p0 >= 1",
     }
     return {"petri": net, "measures": ["states", f"mean_availability@{MISSION}"]}
+
+
+def _slow_race(draw: Draw, place: str) -> list[Data]:
+    """From a place of the ring to `aside`, at a rate decades below the ring's, and perhaps back."""
+    rates = st.sampled_from([1e-4, 1e-5, 1e-6])
+    ways = [(place, "aside"), ("aside", place)][: draw(st.sampled_from([2, 1]))]
+    return [{"inputs": {a: 1}, "outputs": {b: 1}, "rate": draw(rates)} for a, b in ways]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
 import string
 from collections.abc import Iterator
@@ -22,6 +23,7 @@ MEAN_REPAIRS = (10, 20, 50, 25)
 _RELIABILITIES = (0.9, 0.8, 0.5, 0.7, 0.6, 0.3, 0.1)
 
 
+@functools.cache  # building a strategy costs more than drawing from it
 def durations(means: tuple[int, ...], *, exponential: bool) -> st.SearchStrategy[Data]:
     """Distributions whose mean is about one of `means`."""
     kinds = [
