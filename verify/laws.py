@@ -16,6 +16,7 @@ from relsim.model.model import Model
 from relsim.results import Result
 from verify.input_laws import broken_input_laws
 from verify.report import Law
+from verify.simulation_laws import broken_simulation_laws
 from verify.spans import Span
 from verify.verdicts import quote
 
@@ -70,7 +71,7 @@ _ORDERS = (
 def laws_of(
     model: Model, results: Mapping[Measure, Sequence[Result]], bounds: Mapping[Measure, Result]
 ) -> tuple[Law, ...]:
-    """Every broken law, those of the input first, then one entry for each that an engine keeps.
+    """Every broken law, those of shared code first, then one entry for each that an engine keeps.
 
     An approximation's error is only an estimate, so it is held to no law but its measure's range.
     """
@@ -90,6 +91,7 @@ def laws_of(
         kept.setdefault((law.law, law.engine), {}).update(dict.fromkeys(law.measures))
     return (
         *broken_input_laws(model, list(results)),
+        *broken_simulation_laws(model, results),
         *(law for law in tested if not law.holds),
         *(Law(law=w, engine=e, measures=tuple(m), holds=True) for (w, e), m in kept.items()),
     )

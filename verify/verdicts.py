@@ -92,11 +92,13 @@ def heeding_laws(checks: Sequence[Check], laws: Sequence[Law]) -> list[Check]:
         reasons = [check.reason] * (check.measure in disputed)
         reasons.append(f"{own[0].engine} breaks the law that {own[0].law}: {own[0].reason}")
         sole = own[0].engine if len({law.engine for law in own}) == 1 else None
+        # An engine that stands alone may be the one that escapes a fault in what the others share.
+        is_cleared = check.alone not in {None, *(law.engine for law in own)}
         return dataclasses.replace(
             check,
             verdict="disagree",
             reason="; ".join(reasons),
-            alone=check.alone or sole,
+            alone=None if is_cleared else check.alone or sole,
             resolution=None,
         )
 

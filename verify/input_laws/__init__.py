@@ -15,6 +15,7 @@ from verify.input_laws.breach import Breach
 from verify.input_laws.causes import against_common_causes
 from verify.input_laws.durations import Durations
 from verify.input_laws.logic import Rewritings
+from verify.input_laws.records import against_records
 from verify.input_laws.units import against_units
 from verify.report import Law
 
@@ -26,7 +27,7 @@ LAYER = "the model layer"
 
 def broken_input_laws(model: Model, measures: Sequence[Measure]) -> Iterator[Law]:
     """For each measure, the first breach in what bears on it."""
-    of_units = next(against_units(model), None)
+    of_numbers = next(against_units(model), None) or next(against_records(model), None)
     durations, rewritings = Durations(), Rewritings(model)
     found: dict[tuple[int, bool], Breach | None] = {}
 
@@ -39,7 +40,7 @@ def broken_input_laws(model: Model, measures: Sequence[Measure]) -> Iterator[Law
         system = model.views.of(measure).model
         long_run = measure.time is None and measure.name in _OF_THE_LONG_RUN
         if (key := (id(system), long_run)) not in found:
-            found[key] = of_units or next(breaches(measure, system, long_run), None)
+            found[key] = of_numbers or next(breaches(measure, system, long_run), None)
         if breach := found[key]:
             yield Law(
                 law=breach.law,
