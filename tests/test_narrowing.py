@@ -157,6 +157,21 @@ def test_the_second_run_pays_its_share_of_the_risk():
     assert [1 - settings.confidence for settings in lead.asked] == pytest.approx([0.0005] * 2)
 
 
+def test_with_no_exact_figure_a_second_simulator_goes_on_and_pays_its_share():
+    lead = Scripted("lead", (1.53, 0.06), (1.53, 0.005))
+    witness = Scripted("witness", (1.5, 0.06), (1.5, 0.01))
+    assert verify.check(MODEL, engines=[lead, witness]).verdict == "disagree"
+    assert [settings.tolerance for settings in witness.asked] == [0.05, 0.01]
+    risks = [1 - settings.confidence for settings in lead.asked + witness.asked]
+    assert sum(risks) == pytest.approx(0.001)
+
+
+def test_beside_an_exact_figure_only_the_lead_goes_on():
+    lead, other = Scripted("lead", (1.5, 0.06), (1.5, 0.005)), Scripted("other", (1.5, 0.06))
+    assert verify.check(MODEL, engines=["bdd", lead, other]).verdict == "agree"
+    assert len(other.asked) == 1
+
+
 def test_a_simulator_that_declines_hands_the_lead_to_the_next():
     engines = [Scripted("a", None), second := Scripted("b", (1.5, 0.06))]
     assert verify.check(MODEL, engines=["bdd", *engines], tolerance=0.05).verdict == "agree"

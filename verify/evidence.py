@@ -10,6 +10,7 @@ from __future__ import annotations
 import dataclasses
 import itertools
 import math
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -22,7 +23,7 @@ from relsim.runs import deadline
 from relsim.runs.budget import SimulationBudget, solver_share
 from relsim.simulate.relief import Relieved, sees_rare, with_relief
 from relsim.simulate.steady_state.run_lengths import NOT_FORGOTTEN
-from verify.narrowing import Narrowing, is_compiled, to_keep
+from verify.narrowing import WITNESS_SLACK, Narrowing, is_compiled, to_keep, witnesses
 from verify.verdicts import apart, confirming_pair, is_contested
 
 _SPOT_CHECK_EVENTS = 100_000  # about a second of SimPy
@@ -81,7 +82,8 @@ class Evidence:
         budget = SimulationBudget(self.settings.time_limit, self.settings.overtime)
         runs = sum(len(accepted) for _, accepted in simulators)
         if self.settings.target_tolerance:
-            runs += len({m for e, accepted in simulators if is_compiled(e) for m in accepted})
+            takers = Counter(m for e, accepted in simulators if is_compiled(e) for m in accepted)
+            runs += sum(1 if self._is_solved(m) else min(n, 2) for m, n in takers.items())
         risk = (1 - self.settings.confidence) / runs
         self._simulate(simulators, budget, risk)
         self._solve_again(_MOST)
@@ -192,6 +194,9 @@ class Evidence:
             return _HALF
         return _MOST if next_ or for_later or self._cut_short else _NEARLY_ALL
 
+    def _is_solved(self, measure: Measure) -> bool:
+        return any(result.kind == "exact" for result in self.results(measure))
+
     def _is_matched(self, measure: Measure) -> bool:
         pair = confirming_pair(measure, self.results(measure), self.settings.tolerance)
         return pair is not None
@@ -205,7 +210,7 @@ class Evidence:
         if self._is_matched(measure):
             return False
         if any(result.precise for result in simulated):
-            return not (any(r.kind == "exact" for r in results) and self._is_disputed(measure))
+            return not (self._is_solved(measure) and self._is_disputed(measure))
         # Where a faster simulator fell short, only one with another run length can do better.
         return not self.settings.replications and any(result.run_length for result in simulated)
 
@@ -240,12 +245,16 @@ class Evidence:
                 self._replace(answer, [with_lineage(nothing, engine)])
 
     def _narrow(self, engines: Sequence[Engine], budget: SimulationBudget, risk: float) -> None:
-        """Let the leading simulator go on towards the target tolerance, while that is cheap."""
-        undisputed = {m: self.results(m) for m in self.measures if not self._is_disputed(m)}
-        narrowing = Narrowing(self.model, self.settings, engines, undisputed)
-        for measure, first, later in narrowing.run(budget, risk):
-            kept = to_keep(measure, first, later, self.results(measure), self.settings.tolerance)
-            self._replace(first, kept)
+        """Let the leading simulator go on towards the target tolerance, and then its witness."""
+        others = [
+            engine for engine in engines if engine.name != "importance"
+        ]  # the lead's stand-in
+        for runners, among, slack in ((engines, list, 1), (others, witnesses, WITNESS_SLACK)):
+            results = {m: among(self.results(m)) for m in self.measures if not self._is_disputed(m)}
+            narrowing = Narrowing(self.model, self.settings, runners, results, slack)
+            for measure, first, later in narrowing.run(budget, risk):
+                own = self.results(measure)
+                self._replace(first, to_keep(measure, first, later, own, self.settings.tolerance))
 
     def _screened(self, engines: Sequence[Engine]) -> list[tuple[Engine, list[Measure]]]:
         """The engines that take some measure, each with those that it takes."""

@@ -1,4 +1,7 @@
-"""Running the leading simulator on from 5% towards 0.5%, so that small faults show too."""
+"""Running the leading simulator on from 5% towards 0.5%, so that small faults show too.
+
+They show only against something as narrow, so where no solver is exact a second simulator goes on.
+"""
 
 from __future__ import annotations
 
@@ -12,10 +15,14 @@ from relsim.results import Result
 from relsim.runs import interruption
 from relsim.runs.budget import SimulationBudget
 from relsim.simulate.relief import Relievable
+from verify.independence import Independence
 from verify.verdicts import apart, confirming_pair
 
 CHEAP_EVENTS = 100_000_000
 """For all the measures of a model. They are counted, so that the seed fixes the outcome."""
+
+WITNESS_SLACK = 2
+"""The second simulator's target is so many times wider, and its events fewer by the square."""
 
 _LEAST_GROWTH = 2  # of the events, without which a second run is not worth making
 _OUT_OF_REACH = 4  # times the cheap events; a plain run that needs more ends wider than 1%
@@ -28,8 +35,20 @@ def is_compiled(engine: Engine) -> bool:
     return isinstance(engine, Relievable) or any(hasattr(engine, a) for a in ("plain", "relieves"))
 
 
+def witnesses(results: Sequence[Result]) -> list[Result]:
+    """The simulated results that are independent of the lead's, unless an exact one is."""
+    simulated = [result for result in results if result.kind == "simulated" and result.precise]
+    if any(result.kind == "exact" for result in results):
+        return []
+    independence = Independence(results)
+    return [other for other in simulated[1:] if not independence.shared(simulated[0], other)]
+
+
 class Narrowing:
-    """The second runs for one model. `results` are those of each measure that may have one."""
+    """The second runs for one model. `results` are those of each measure that may have one.
+
+    The first precise simulator among them goes on, to `slack` times the target tolerance.
+    """
 
     def __init__(
         self,
@@ -37,11 +56,13 @@ class Narrowing:
         settings: Settings,
         engines: Sequence[Engine],
         results: Mapping[Measure, Sequence[Result]],
+        slack: int = 1,
     ) -> None:
         self._model = model
         self._settings = settings
         self._engines = {engine.name: engine for engine in engines}
-        self._target = settings.target_tolerance or 0.0
+        self._target = slack * (settings.target_tolerance or 0.0)
+        self._events = CHEAP_EVENTS // slack**2
         self._leads: dict[Measure, Result] = {}
         for measure, own in results.items() if self._target else ():
             lead = next((r for r in own if r.kind == "simulated" and r.precise), None)
@@ -56,7 +77,7 @@ class Narrowing:
 
         The cheapest go first, and leave what they do not need to the others.
         """
-        groups, events = sorted(self._groups(), key=self._turn), CHEAP_EVENTS
+        groups, events = sorted(self._groups(), key=self._turn), self._events
         for done, group in enumerate(groups):
             first = [self._leads[measure] for measure in group]
             allowed = min(events // (len(groups) - done), self._settings.event_budget or events)
@@ -86,7 +107,7 @@ class Narrowing:
         Splitting paths is not tried, since it gains little on a figure that a plain run can reach.
         """
         steered = self._engines.get("importance")
-        is_dear = self._need([measure]) > _OUT_OF_REACH * CHEAP_EVENTS
+        is_dear = self._need([measure]) > _OUT_OF_REACH * self._events
         if steered and is_dear and screen(steered, self._model, [measure])[0]:
             return steered
         return self._engines[self._leads[measure].engine]
