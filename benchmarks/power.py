@@ -1,25 +1,37 @@
-"""Whether `verify`, with its default settings, flags each fault that is planted in an engine."""
+"""What `verify`, with its default settings, makes of each planted fault."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
-import verify
 from benchmarks.scoring import Row
 from tests import faults
+from tests.faults import trials
 
 
 def rows() -> Iterator[Row]:
-    sound = [verify.check(faults.model(name), workers=1) for name in faults.MODELS]
-    yield Row("Models that agree with no fault planted", sum(map(bool, sound)), len(sound))
-    flagged = named = misnamed = 0
-    for fault in faults.FAULTS:
-        with faults.planted(fault):
-            report = verify.check(faults.model(fault.model), workers=1)
-        alone = {check.alone for check in report.checks} - {None}
-        flagged += report.verdict == "disagree"
-        named += alone == {fault.engine}
-        misnamed += bool(alone - {fault.engine})
-    yield Row("Planted faults flagged", flagged, len(faults.FAULTS))
-    yield Row("Of those, with the faulty engine named as standing alone", named)
+    found = {fault: trials.trial(fault) for fault in faults.FAULTS if fault.kind != "kernels"}
+    found |= trials.kernel_trials()
+    questions = {(fault.model, fault.measure) for fault in found}
+    agreed = sum(bool(trials.sound(*question)) for question in questions)
+    yield Row("Figures that agree with no fault planted", agreed, len(questions))
+    for kind in dict.fromkeys(fault.kind for fault in found):
+        yield from _counts(kind, [trial for fault, trial in found.items() if fault.kind == kind])
+    yield from _counts("all", list(found.values()))
+    yield from _counts("of those, faults of 1% to 3%", [t for t in found.values() if t.is_slight])
+    own = {fault: t.alone for fault, t in found.items() if fault.kind in ("engines", "kernels")}
+    named = sum(alone == [fault.engine] for fault, alone in own.items())
+    misnamed = sum(bool(set(alone) - {fault.engine}) for fault, alone in own.items())
+    yield Row("Faults in one engine, with that engine named as standing alone", named)
     yield Row("With another engine named", misnamed, None, 0)
+    for fault, trial in found.items():
+        if fault.kind != "engines":
+            label = f"{fault} ({trial.outcome}): % effect, within {100 * trial.blur:.1f}"
+            yield Row(label, round(100 * trial.effect, 1))
+
+
+def _counts(kind: str, found: Sequence[trials.Trial]) -> Iterator[Row]:
+    yield Row(f"{kind}: planted", len(found))
+    for outcome in trials.OUTCOMES:
+        count = sum(trial.outcome == outcome for trial in found)
+        yield Row(f"{kind}: {outcome}", count, None, 0 if outcome == "wrongly confirmed" else None)
