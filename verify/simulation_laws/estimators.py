@@ -38,7 +38,7 @@ _LOOKS = 10  # a sequential run looks at least so often on its way to _COUNT, an
 _STEPS = np.arange(1, _COUNT + 1)
 _LIVES = 1000 * -np.log(_STEPS * (math.sqrt(5) - 1) / 2 % 1)
 _SPREAD = _LIVES - 1000 * (_STEPS * math.sqrt(2) % 1)
-_FAILURES = 1.0 + _STEPS % 3
+_FAILURES = (1 + _STEPS % 3).astype(np.float64)
 
 
 def against_estimators() -> Iterator[Breach]:
