@@ -11,6 +11,7 @@ from typing import Any
 from petri.formulas import FUNCTIONS, KEYWORDS, Formula, Term, term
 from relsim.errors import ModelError, suggestion
 from relsim.model import curves
+from relsim.model.arithmetic import calculate
 from relsim.model.expressions import NO_COMMAS
 from relsim.model.validation import number
 
@@ -57,7 +58,7 @@ def _made(operation: str, *inputs: Term) -> Term:
     if faults or any(part.operation != "number" for part in inputs):
         return faults[0] if faults else term(operation, *inputs)
     try:
-        value = curves.apply(operation, *(float(part.value) for part in inputs))
+        value = calculate(operation, *(float(part.value) for part in inputs))
     except ModelError as error:
         return Term(_FAULT, value=error.message)
     assert isinstance(value, float)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple
 
 from relsim.errors import ModelError, UnsupportedError, suggestion
@@ -114,20 +115,34 @@ class Results(Displayed):
     def __getitem__(self, measure: str) -> Result:
         if found := self.of(measure):
             return found[0]
-        if any(same_measure(entry.measure, measure) for entry in self.declined):
+        if self._about(measure):
             raise UnsupportedError(f"{measure} has no answer: {self.reasons(measure)}")
         known = dict.fromkeys(result.measure for result in self.results)
         raise ModelError(f"{measure} was not asked for; {suggestion(measure, known)}")
 
     def of(self, measure: str) -> tuple[Result, ...]:
         """Every engine's answer for one measure."""
-        return tuple(result for result in self.results if same_measure(result.measure, measure))
+        return tuple(each for each in self._about(measure) if isinstance(each, Result))
+
+    def _about(self, measure: str) -> list[Result | Declined]:
+        near = self._by_label.get(_rough_label(measure), [])
+        same = [each for each in near if same_measure(each.measure, measure)]
+        return same or [each for each in near if same_but_for_rounding(each.measure, measure)]
+
+    @cached_property
+    def _by_label(self) -> dict[str, list[Result | Declined]]:
+        """So that looking up each of a curve's thousands of times is not quadratic."""
+        index: dict[str, list[Result | Declined]] = {}
+        answers: list[Result | Declined] = [*self.results, *self.declined]
+        for each in answers:
+            index.setdefault(_rough_label(each.measure), []).append(each)
+        return index
 
     def reasons(self, measure: str) -> str:
         """Why engines declined one measure, as one sentence."""
         engines: dict[str, list[str]] = {}
-        for entry in self.declined:
-            if same_measure(entry.measure, measure):
+        for entry in self._about(measure):
+            if isinstance(entry, Declined):
                 engines.setdefault(entry.reason, []).append(entry.engine)
         return "; ".join(f"[{', '.join(names)}] {reason}" for reason, names in engines.items())
 
@@ -218,13 +233,26 @@ def json_record(record: Any) -> dict[str, Any]:
     return {key: strict(value) for key, value in asdict(record).items()}
 
 
-def same_measure(first: str, second: str) -> bool:
+def _rough_label(label: str) -> str:
+    name, _, time = label.rpartition("@")
+    try:
+        return f"{name}@{float(time) + 0.0:.9g}"
+    except ValueError:
+        return label
+
+
+def same_but_for_rounding(first: str, second: str) -> bool:
+    """As `same_measure`, but a time may be cut to 15 digits, as the first release wrote it."""
+    return same_measure(first, second, within=1e-14)
+
+
+def same_measure(first: str, second: str, *, within: float = 0.0) -> bool:
     """Whether two labels name one measure, as `reliability@1e3` and `reliability@1000` do."""
     name, _, time = first.rpartition("@")
     other_name, _, other_time = second.rpartition("@")
     if name != other_name:
         return False
     try:
-        return time == other_time or float(time) == float(other_time)
+        return time == other_time or math.isclose(float(time), float(other_time), rel_tol=within)
     except ValueError:
         return False

@@ -12,7 +12,7 @@ from typing import Any, get_args
 from relsim.errors import ModelError
 from relsim.formats.text import decode, read_bytes, write_text
 from relsim.model.measures import Measure, parse_measures
-from relsim.results import Kind, Result, Results, json_record
+from relsim.results import Kind, Result, Results, json_record, same_but_for_rounding
 from verify.intervals import apart, digits_to_part, quote
 
 Figures = Mapping[str, Result]
@@ -37,6 +37,7 @@ def figures_of(results: Results) -> Figures:
 
 def changes(before: Figures, now: Figures) -> Iterator[str]:
     """Each way in which the figures differ by more than their errors allow."""
+    before = {_label_now(label, before, now): old for label, old in before.items()}
     for label, old in before.items():
         if label not in now:
             yield f"{label} is in the baseline, but is no longer worked out"
@@ -47,6 +48,13 @@ def changes(before: Figures, now: Figures) -> Iterator[str]:
             new, was = quote(now[label], digits), quote(old, digits)
             yield f"{label} has changed: {new}, but in the baseline {was}"
     yield from (f"{label} is not in the baseline" for label in now if label not in before)
+
+
+def _label_now(label: str, before: Figures, now: Figures) -> str:
+    if label in now:
+        return label
+    unknown = (new for new in now if new not in before)
+    return next((new for new in unknown if same_but_for_rounding(new, label)), label)
 
 
 def update(path: Path, now: Figures) -> bool:

@@ -7,6 +7,7 @@ import os
 import re
 import warnings
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,7 @@ from relsim.formats.numbers import Numbers
 from relsim.formats.structures import STRUCTURES
 from relsim.formats.text import decode_leniently, read_bytes
 from relsim.formats.xml import is_xml
+from relsim.model.arithmetic import keep_reader
 
 _TEXTS = ("name", "description", "time_unit")
 _LABEL = "the problem"
@@ -107,6 +109,7 @@ def _read(root: Entry, name: str, overrides: Overrides) -> Problem:
     places = dataclasses.replace(body, value={**body.mapping(), "claims": section("claims")})
     with places.placing():
         problem = problem.replace(source=places, **header)
+    keep_reader(problem, partial(_read, root, name, dict(overrides)))
     for unused, entry in numbers.unused():
         remark = entry.error(f"parameter '{unused}' is never used")
         warnings.warn(str(remark), ModelWarning, stacklevel=4)

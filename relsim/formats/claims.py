@@ -46,7 +46,7 @@ def _typed(label: str, entry: Entry, numbers: Numbers, time_unit: str, is_limit:
         if time_unit:
             plain.require_as_meant(dimension_of(label), text)
         value = evaluate(plain.text, numbers.parameters)
-    text = f"{value:.15g}" if is_limit else _to_ten_digits(value)
+    text = repr(value).removesuffix(".0") if is_limit else _to_ten_digits(value)
     if plain.has_units and plain.dimension:  # which the model holds against the measure
         text += (" " if plain.dimension == "time" else "/") + time_unit
     return text

@@ -150,14 +150,16 @@ class _Reader:
         if not self.time_unit:
             raise ModelError(f"it is in {unit}, and the model has no time_unit; give it one")
         if column.role in _TIMES:
-            size = value * units.time_ratio(unit, self.time_unit)
+            size = units.time_in(value, unit, self.time_unit)
         else:
+            # Rates do not tie, and need no more than the digits of a spreadsheet.
             size = value * units.rate_per_hour(unit) * units.time_ratio(self.time_unit, "h")
+            size = float(f"{size:.15g}")
         # In a table 1/h is a unit, and not one over an hour.
         spelt = re.sub(r"^1\s*/", "/", unit)
         if not spelt[0].isdigit():
             self.typed.quantities[f"{value!r} {spelt}"] = size
-        return f"{size:.15g}"
+        return repr(size)
 
 
 def _distribution(text: str) -> Any:

@@ -14,6 +14,7 @@ from relsim.formats.document import Entry, require_few_repeats
 from relsim.formats.numbers import Numbers
 from relsim.formats.parts import SECTIONS, read_record
 from relsim.formats.structures import STRUCTURES
+from relsim.model.arithmetic import keep_reader
 from relsim.model.disruptions import Outage
 from relsim.model.model import Model
 from relsim.model.quantities import typed_units
@@ -50,6 +51,7 @@ def read_model(
 ) -> tuple[Model, list[ModelError]]:
     """The model, and remarks on the entries that have no effect."""
     require_known_format(root)
+    given = dict(overrides)
     structures = readers.structures
     fields = root.fields(optional=["format", "$schema", *_TEXTS, *SECTIONS, *_OTHERS, *structures])
     kinds = [key for key in fields if key in structures]
@@ -103,6 +105,7 @@ def read_model(
             parameters=numbers.parameters,
         )
     typed_units(model).include(numbers.typed)
+    keep_reader(model, lambda: read_model(root, default_name, given, readers)[0])
     if numbers.typed.parameters:  # only now can a time be held against the units of its parameters
         for label, entry in [*zip(measures, listed, strict=True), *claimed.items()]:
             with entry.placing():

@@ -197,7 +197,7 @@ class _Reader:
     def _time(self, column: Column, row: Row) -> float:
         value, unit = self._typed(column, row)
         with self.table.placing(row, column):
-            return non_negative("time", value * (units.time_ratio(unit, self.unit) if unit else 1))
+            return non_negative("time", units.time_in(value, unit, self.unit) if unit else value)
 
     def _count(self, column: Column | None, row: Row, empty: int | None = None) -> int:
         if column is None:

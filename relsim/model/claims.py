@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, field
 from decimal import Decimal
+from fractions import Fraction
 from numbers import Integral
 from typing import NamedTuple
 
@@ -33,7 +34,7 @@ class _Typed:
     text: str
     digits: Decimal
     percent: bool = False
-    size: float = 1.0
+    size: Fraction = Fraction(1)
     """That of its unit, in the model's own."""
     dimension: Dimension | None = None
 
@@ -48,16 +49,16 @@ class _Typed:
             text = str(given) if isinstance(given, Integral) else repr(checked)
         if text == "inf":
             return cls(text, Decimal(text))
-        digits, size, dimension = text.removesuffix("%").rstrip(), 1.0, None
+        digits, size, dimension = text.removesuffix("%").rstrip(), Fraction(1), None
         if (parts := split_unit(text)) and (unit := size_of(parts[2], parts[1], time_unit)):
-            digits, (size, dimension) = parts[0], unit
+            digits, size, dimension = parts[0], unit.exact, unit.dimension
         if not NUMBER.fullmatch(digits) or len(digits.lower().partition("e")[2]) > 4:
             raise refuse(key, given, "give a number, or inf")
         number(key, float(digits))
         return cls(text, Decimal(digits), text.endswith("%"), size, dimension)
 
     def in_model(self, digits: Decimal) -> float:
-        return float(digits / 100 if self.percent else digits) * self.size
+        return float(digits * self.size.numerator / (self.size.denominator * 100**self.percent))
 
     @property
     def value(self) -> float:

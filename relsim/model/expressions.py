@@ -10,7 +10,8 @@ import warnings
 from collections.abc import Mapping
 
 from relsim.errors import ModelError, suggestion
-from relsim.model.curves import OPERATIONS, TIME, Curve, apply
+from relsim.model.arithmetic import calculate
+from relsim.model.curves import OPERATIONS, TIME, Curve
 
 NUMBER = re.compile(r"[-+]?(\d++\.?\d*+|\.\d++)([eE][-+]?\d++)?", re.ASCII)
 NAME = re.compile(r"(?<![\w.])[^\W\d]\w*")
@@ -95,17 +96,17 @@ class _Expression:
             case ast.Name():
                 return self._parameter(self._name(node))
             case ast.UnaryOp(op=ast.USub()):
-                return apply("neg", self._walk(node.operand))
+                return calculate("neg", self._walk(node.operand))
             case ast.UnaryOp(op=ast.UAdd()):
                 return self._walk(node.operand)
             case ast.BinOp() if type(node.op) in _OPERATORS:
-                return apply(
+                return calculate(
                     _OPERATORS[type(node.op)], self._walk(node.left), self._walk(node.right)
                 )
             case ast.Call(func=ast.Name() as callee, keywords=[]):
                 if (name := self._name(callee)) not in OPERATIONS:
                     raise ModelError(f"'{name}' is not a function; {suggestion(name, OPERATIONS)}")
-                return apply(name, *(self._walk(argument) for argument in node.args))
+                return calculate(name, *(self._walk(argument) for argument in node.args))
         raise self._unreadable()
 
     def _name(self, node: ast.Name) -> str:

@@ -11,6 +11,7 @@ from decimal import Decimal
 from typing import Literal, NamedTuple
 
 from relsim.errors import ModelError, suggestion
+from relsim.model.arithmetic import multiples
 from relsim.model.expressions import NO_COMMAS, NUMBER, evaluate
 from relsim.model.quantities import Dimension, TypedUnits, converted
 from relsim.model.validation import assign, non_negative
@@ -264,7 +265,6 @@ def parse_series(text: str, parameters: Mapping[str, float]) -> list[tuple[float
 
 
 def _range(text: str, parameters: Mapping[str, float]) -> list[float]:
-    # In decimal, so that 0:1:0.1 gives 0.3 and not 0.30000000000000004.
     bounds = [Decimal(repr(evaluate(part, parameters))) for part in text.split(":")]
     if len(bounds) != 3 or bounds[2] <= 0 or bounds[1] < bounds[0]:
         raise ModelError(f"'{text}' is not a range; write start:stop:step, such as 0:1000:100")
@@ -272,4 +272,4 @@ def _range(text: str, parameters: Mapping[str, float]) -> list[float]:
     steps = int((stop - start) / step + Decimal("1e-9"))
     if steps > _MOST_TIMES:
         raise ModelError(f"'{text}' has over {_MOST_TIMES:,} steps; take longer ones, or split it")
-    return [float(min(start + count * step, stop)) for count in range(steps + 1)]
+    return multiples(float(start), float(stop), float(step), steps)

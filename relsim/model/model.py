@@ -10,6 +10,7 @@ from typing import Any, TypeGuard, TypeVar
 
 from relsim.errors import ModelError, Path
 from relsim.model import operation
+from relsim.model.arithmetic import keep_reader, reader_of
 from relsim.model.claims import Claim
 from relsim.model.common_cause import CommonCause
 from relsim.model.components import Component
@@ -117,6 +118,8 @@ class Model(Displayed):
         copy = Model(**{field.name: getattr(self, field.name) for field in fields(self)} | changes)
         if copy.time_unit == self.time_unit:
             typed_units(copy).include(typed_units(self))
+        if changes.keys() <= {"name", "description", "measures", "claims"}:
+            keep_reader(copy, reader_of(self))
         return copy
 
     def with_top(self, gate: str) -> Model:
@@ -124,6 +127,12 @@ class Model(Displayed):
 
         In a Petri net, a condition on tokens takes the place of the gate.
         """
+        part = self._with_top(gate)
+        if read := reader_of(self):
+            keep_reader(part, lambda: read().with_top(gate))
+        return part
+
+    def _with_top(self, gate: str) -> Model:
         if isinstance(self.structure, Extension):
             return self.replace(
                 structure=self.structure.with_top(self, gate), measures=(), claims=()

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Container, Mapping
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from relsim.errors import ModelError
 from relsim.model import units
+from relsim.model.arithmetic import times_size, written
 from relsim.model.dimensions import UNKNOWN, Powers, powers_of
 from relsim.model.expressions import NAME, NO_COMMAS, NUMBER, evaluate
 
@@ -78,7 +81,18 @@ def typed_units(model: Model) -> TypedUnits:
     return model.derived("typed units", TypedUnits)
 
 
-def size_of(unit: str, per: bool, time_unit: str) -> tuple[float, Dimension] | None:
+class Size(NamedTuple):
+    """That of a unit, in the model's own."""
+
+    exact: Fraction
+    rough: float
+    dimension: Dimension
+
+    def times(self, amount: float) -> float:
+        return times_size(amount, self.exact, self.rough)
+
+
+def size_of(unit: str, per: bool, time_unit: str) -> Size | None:
     """A unit of time, one over that, FIT or FPMH, in the model's unit. None if it is no unit."""
     named_rate = not per and units.folded(unit) in units.NAMED_RATES
     if not (span := "h" if named_rate else units.time_unit(unit)):
@@ -86,10 +100,11 @@ def size_of(unit: str, per: bool, time_unit: str) -> tuple[float, Dimension] | N
     if not units.time_unit(time_unit):
         lack = f"time_unit is '{time_unit}'" if time_unit else "the model has no time_unit"
         raise ModelError(f"'{unit}' is a unit, but {lack}; give one, such as time_unit: h")
-    ratio = units.time_ratio(span, time_unit)
+    exact, rough = units.exact_ratio(span, time_unit), units.time_ratio(span, time_unit)
     if named_rate:
-        return units.rate_per_hour(unit) / ratio, "rate"
-    return (1 / ratio, "rate") if per else (ratio, "time")
+        hourly = units.rate_per_hour(unit)
+        return Size(written(hourly) / exact, hourly / rough, "rate")
+    return Size(1 / exact, 1 / rough, "rate") if per else Size(exact, rough, "time")
 
 
 def converted(
@@ -151,8 +166,10 @@ def _read(match: re.Match[str], time_unit: str, names: Container[str]) -> _Quant
             f"'{text:.60}' has a power of a unit; write a rate as {digits}/{word}, and any other "
             "power with brackets, as in (2 d)**2"
         )
-    size, dimension = unit
-    number = f"{amount * size:.15g}"
+    size, dimension = unit.rough, unit.dimension
+    if not math.isfinite(value := unit.times(amount)):
+        raise ModelError(f"'{match[0]:.60}' is too large; give a finite number")
+    number = repr(value).removesuffix(".0")
     return _Quantity(
         match[0],
         f"({number})" if amount < 0 else number,

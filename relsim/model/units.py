@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from fractions import Fraction
 
 from relsim.errors import ModelError
+from relsim.model.arithmetic import times_size, written
 
 FIT = 1e-9
 """One failure in a thousand million hours, as a rate per hour."""
@@ -64,6 +66,19 @@ def time_ratio(unit: str, wanted: str) -> float:
             + ", ".join(HOURS)
         )
     return 1.0
+
+
+def exact_ratio(unit: str, wanted: str) -> Fraction:
+    """The `time_ratio` with no rounding."""
+    first, second = time_unit(unit), time_unit(wanted)
+    if first and second:
+        return written(HOURS[first]) / written(HOURS[second])
+    return Fraction(time_ratio(unit, wanted))
+
+
+def time_in(amount: float, unit: str, wanted: str) -> float:
+    """The float nearest to a time in another unit."""
+    return times_size(amount, exact_ratio(unit, wanted), time_ratio(unit, wanted))
 
 
 def rate_per_hour(unit: str) -> float:

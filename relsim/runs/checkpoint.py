@@ -23,6 +23,7 @@ from relsim.model.fingerprint import fingerprint
 from relsim.model.model import Model
 from relsim.runs import checkpoint_file, interruption
 from relsim.runs.checkpoint_file import Record, strict
+from relsim.runs.earlier_numbers import brought_up_to_date
 from relsim.runs.release import release
 
 _SAVE_EVERY = 1.0  # seconds
@@ -60,7 +61,7 @@ class Checkpoint:
     def is_saved(self) -> bool:
         return bool(self._runs) and not (self._changed or self.refusal)
 
-    def begin(self, about: Record) -> Record:
+    def begin(self, about: Record, subject: Any) -> Record:
         """The record of the next run, which must be the run that was saved in that place."""
         if self.refusal:
             raise self.refusal
@@ -68,6 +69,7 @@ class Checkpoint:
         self._begun += 1
         if place < len(self._runs):
             with self.reading():
+                self._runs[place] = brought_up_to_date(self._runs[place], about, subject)
                 if difference := _difference(self._runs[place], about):
                     raise self._refuse(difference)
         else:
@@ -223,7 +225,9 @@ def run_of(subject: Any, about: Record) -> Iterator[Record]:
         yield about
         return
     digest, _, caveat = fingerprint(subject).partition(" ")
-    record = checkpoint.begin({"model": subject.name, "hash": digest, "relsim": release(), **about})
+    record = checkpoint.begin(
+        {"model": subject.name, "hash": digest, "relsim": release(), **about}, subject
+    )
     with checkpoint.reading():
         run = Run(checkpoint, record["entries"])
     if caveat:
