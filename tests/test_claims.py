@@ -65,6 +65,8 @@ def test_a_bare_claim_is_rounded_or_with_two_digits_cut(claim, holds, fails):
     [
         *((one, [1], [1 - 1e-12, 0.96]) for one in (1, 1.0, "1", "100%")),
         *((zero, [0], [1e-30, 0.04]) for zero in (0, 0.0, "0", "0%")),
+        *((zero, [0], [1e-30, 0.004]) for zero in ("0.00e+00", "0.000E+00")),
+        *((one, [1, 0.9996], [0.9994]) for one in ("1.000", "100.0%")),
         ("1.000000", [1, 1 - 4e-7], [1 - 6e-7]),
         ("0.000000", [0, 4e-7], [6e-7]),
         ("0.9", [0.85, 0.94], [0.95, 0.99]),
@@ -309,3 +311,21 @@ def test_a_requirement_on_the_least_cost(write, monkeypatch, limits, if_optimal,
         lambda *given, **more: dataclasses.replace(r.design.solve(*given, **more), optimal=False),
     )
     assert verdict() == if_unproved
+
+
+@pytest.mark.parametrize("chance", [1e-16, 1e-20, 1e-200, 0])
+@pytest.mark.parametrize(
+    ("claim", "needs_one"), [("1", True), ("{at_least: 1}", True), ("0.999", False)]
+)
+def test_a_probability_too_near_one_for_a_float_is_told_from_one(claim, needs_one, chance):
+    model = r.loads(text_of(f"{{unreliability: {chance}}}", f"reliability: {claim}"))
+    check = verify.check(model, engines=["bdd", "enumeration"]).checks[1]
+    assert check.verdict == ("agree" if needs_one == (chance == 0) else "disagree")
+
+
+def test_a_percentage_may_be_a_tolerance_and_have_a_decimal_comma():
+    claims = "reliability: {value: '99,9 %', tolerance: 5%}"
+    ((_, claim),) = r.loads(text_of("{unreliability: 0.001}", claims)).claims
+    assert (claim.value, claim.tolerance) == (0.999, 0.05)
+    with pytest.raises(r.ModelError, match="it is -inf; give a number, or leave the limit out"):
+        r.loads(text_of("{unreliability: 0.001}", "reliability: {at_least: -inf}"))

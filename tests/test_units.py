@@ -1,6 +1,7 @@
 """A unit after a power or a quotient is read as it was meant, or refused with the remedy."""
 
 import math
+import re
 
 import pytest
 
@@ -59,6 +60,10 @@ MEANT = [
     ("time", "1/2 * 1 y", YEAR / 2),
     ("time", "1 + 1/2 h", 1.5),
     ("time", "1 d-1", 23),
+    ("time", "3/2*10**3 d", 36000),
+    ("time", "720 + 1 y", 720 + YEAR),
+    ("rate", "1e-6 + 200 FIT", 1.2e-6),
+    ("rate", "-log(0.99)/1 y", -math.log(0.99) / YEAR),
     ("time", "sqrt(1 d * 4 d)", 48),
     ("chance", "1e-6 * 1 y / 2", YEAR / 2e6),
     ("chance", "tau/30 d", 1 / 15),
@@ -72,7 +77,7 @@ MEANT = [
 REFUSED = [
     ("time", "1 + 1/2 y", r"otherwise \(1 \+ 1/2\) y"),
     ("rate", "1 + 1/2 y", r"otherwise \(1 \+ 1/2\) y"),
-    ("time", "1 y + 1/2 y", r"write 1/\(2 y\) if that is meant, and otherwise \(1/2\) y"),
+    ("time", "1 y + 1/2 y", r"1 y \+ 1/\(2 y\) if that is meant, and otherwise 1 y \+ \(1/2\) y"),
     ("time", "1/1000 h", "is a rate; give a time"),
     ("time", "3*1/2 d", "two ways"),
     ("time", "(1/2 d)", "two ways"),
@@ -94,6 +99,13 @@ REFUSED = [
     ("rate", "1e-3 h**-1", "write a rate as 1e-3/h"),
     ("rate", "1e-3 h^-1", "write a rate as 1e-3/h"),
     ("rate", "0.5 y-1", "write a rate as 0.5/y"),
+    ("rate", "1/2.5*10**5 h", "only 2.5 is under the bar"),
+    ("rate", "3/2*1000 y", "only 2 is under the bar"),
+    ("rate", "100 + 200 FIT", "two ways"),
+    ("rate", "1e-3 + 2*10**-3/y", "two ways"),
+    ("time", "1 + 0.5 y", "two ways"),
+    ("time", "n/1 y", "two ways"),
+    ("chance", "1 - exp(-tau/2.5*10**5 h)", "only 2.5 is under the bar"),
     ("chance", "lam * 1/2 y", "two ways"),
     ("chance", "200 FIT * 1/2 y", "two ways"),
     ("chance", "1 - exp(-lam * 1/2 y)", "two ways"),
@@ -117,6 +129,41 @@ def test_it_is_refused_with_its_line_and_the_remedy(slot, text, remedy):
 def test_a_parameter_does_not_hide_it(slot, text, remedy):
     with pytest.raises(r.ModelError):
         read(slot, "p", PARAMETERS.replace("{", "{p: 0, "), p=text)
+
+
+@pytest.mark.parametrize(
+    ("slot", "text", "value"),
+    [
+        ("time", "1.0 + 1/2 y", 1.5 * YEAR),
+        ("time", "2 - 1/4 y", 1.75 * YEAR),
+        ("time", "1 1/2 y", 1.5 * YEAR),
+        ("time", "1+1/2+1/4 y", 1.75 * YEAR),
+        ("time", "1 + 0.5 y", 1.5 * YEAR),
+        ("time", "10**3/2 d", 12000),
+        ("time", "1 y + 10**3/2 d", YEAR + 12000),
+        ("time", "1 y + 1/2 y", 1.5 * YEAR),
+        ("time", "12/2/3 d", 48),
+        ("time", "2*n/4 y", 1.5 * YEAR),
+        ("time", "n + 1/2 y", 3.5 * YEAR),
+        ("time", "n**2 d", 216),
+        ("time", "max(1 d, 1/2 y)", YEAR / 2),
+        ("rate", "100 + 200 FIT", 3e-7),
+        ("rate", "1e-3 + 2e-3/y", 3e-3 / YEAR),
+        ("rate", "1/2.5*10**5 h", 4e-6),
+        ("rate", "3/2*10**3 y", 1.5e-3 / YEAR),
+        ("chance", "1 - exp(-lam * 1/2 y)", -math.expm1(-YEAR / 2e6)),
+    ],
+)
+def test_the_remedy_gives_the_value_of_the_whole_expression(slot, text, value):
+    with pytest.raises(r.ModelError) as refusal:
+        read(slot, text)
+    remedy = re.split("write |otherwise |whole sum, ", str(refusal.value))[-1]
+    assert read(slot, remedy.partition(" to divide")[0]) == pytest.approx(value, rel=1e-12)
+
+
+def test_a_sum_that_fits_both_readings_gets_a_warning():
+    with pytest.warns(r.ModelWarning, match=r":3: .*otherwise write \(8 \+ 2\) d"):
+        assert read("time", "8 + 2 d") == 56
 
 
 def test_a_fraction_is_followed_through_other_parameters():

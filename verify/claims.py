@@ -81,6 +81,21 @@ def judge_claim(
     )
 
 
+def turns_on_one(measure: Measure, claim: Claim) -> bool:
+    """Whether it matters to a claim if a probability is 1, or only too near 1 for a float."""
+    allowed = claim.range(measure)
+    return measure.is_probability and 1 in (allowed.low, allowed.excluded)
+
+
+def short_of_one(result: Result) -> Result:
+    """What a result comes to for a probability that is known to be under 1."""
+    top = math.nextafter(1.0, 0.0)
+    if result.high <= top:
+        return result
+    low = min(result.low, math.nextafter(top, 0.0))
+    return dataclasses.replace(result, value=min(result.value, top), low=low, high=top)
+
+
 def excludes(measure: Measure, result: Result, allowed: Range) -> bool:
     """Whether the result rules out every value for which a claim holds."""
     low, high = result.low, result.high

@@ -21,12 +21,13 @@ from relsim.engine import (
 )
 from relsim.errors import ModelError
 from relsim.exact import APPROXIMATIONS
+from relsim.model.claims import Claim
 from relsim.model.measures import Measure
 from relsim.model.model import Measures, Model
 from relsim.results import Origin, Result
 from relsim.settings import settings_from
 from verify import registry
-from verify.claims import judge_claim
+from verify.claims import judge_claim, short_of_one, turns_on_one
 from verify.evidence import Evidence
 from verify.laws import laws_of
 from verify.report import Report
@@ -38,6 +39,11 @@ if TYPE_CHECKING:
 
 Subject: TypeAlias = "Model | Problem | str | os.PathLike[str]"
 
+_COMPLEMENTS = {
+    "reliability": "unreliability",
+    "availability": "unavailability",
+    "mean_availability": "mean_unavailability",
+}
 _MOST_BOUNDED_PARTS = 30  # beyond this the minimal sets may cost more than all the rest
 
 
@@ -104,9 +110,14 @@ def _judged(
         judge_engines(measure, own, found.reasons(str(measure)), options.tolerance)
         for measure, own in results.items()
     ]
+    claimed: dict[Measure, list[Claim]] = {}
+    for measure, claim in model.claims:
+        claimed.setdefault(measure, []).append(claim)
     checks = []
     for (measure, own), among in zip(results.items(), heeding_laws(verdicts, laws), strict=True):
-        claims = [claim for claimed, claim in model.claims if claimed == measure]
+        claims = claimed.get(measure, [])
+        if any(turns_on_one(measure, claim) for claim in claims):
+            own = _told_from_one(model, measure, own, chosen, options)
         checks.append(among)
         checks += [judge_claim(measure, claim, own, among, options.tolerance) for claim in claims]
     return Report(
@@ -117,6 +128,21 @@ def _judged(
         laws=laws,
         origin=Origin(model, dataclasses.replace(options, progress=None), chosen),
     )
+
+
+def _told_from_one(
+    model: Model, measure: Measure, own: list[Result], chosen: Sequence[Engine], settings: Settings
+) -> list[Result]:
+    """No float tells 1 - 1e-20 from 1, so a solver that gave 1 is asked for the complement."""
+    solvers = {r.engine for r in own if r.kind == "exact" and r.value > 1 - 1e-14 and r.high >= 1}
+    if measure.name not in _COMPLEMENTS:
+        return own
+    complement = dataclasses.replace(measure, name=_COMPLEMENTS[measure.name])
+    for engine in (each for each in chosen if each.name in solvers):
+        for answer in put(engine, model, screen(engine, model, [complement])[0], settings):
+            if isinstance(answer, Result):
+                return list(map(short_of_one, own)) if 0 < answer.low < 1e-13 else own
+    return own
 
 
 def _bounds(

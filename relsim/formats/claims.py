@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import math
+import warnings
 
+from relsim.errors import ModelWarning
 from relsim.formats.document import Entry
 from relsim.formats.numbers import Numbers
+from relsim.model.arithmetic import written
 from relsim.model.claims import Claim
 from relsim.model.expressions import NUMBER, evaluate, with_decimal_point
 from relsim.model.measures import dimension_of
@@ -23,18 +26,32 @@ def read_claim(label: str, entry: Entry, numbers: Numbers, time_unit: str) -> Cl
         for key in _FIGURES
         if key in fields
     }
-    tolerance = numbers.number(fields["tolerance"]) if "tolerance" in fields else None
+    tolerance = _share(fields["tolerance"], numbers) if "tolerance" in fields else None
     with entry.placing(f"claim on {label}: "):
         return Claim(tolerance=tolerance, time_unit=time_unit, **texts)
 
 
+def _share(entry: Entry, numbers: Numbers) -> float:
+    text = _with_point(entry.text("a number"))
+    if text.endswith("%") and NUMBER.fullmatch(digits := text[:-1].rstrip()):
+        return float(written(float(digits)) / 100) if math.isfinite(float(digits)) else math.inf
+    return numbers.number(entry)
+
+
+def _with_point(text: str) -> str:
+    digits = text.replace("\u2212", "-").removesuffix("%").rstrip()
+    return with_decimal_point(digits) + text[len(digits) :]
+
+
 def _typed(label: str, entry: Entry, numbers: Numbers, time_unit: str, is_limit: bool) -> str:
     """One number as `Claim` takes it, with an expression worked out."""
-    text = with_decimal_point(entry.text("a number").replace("\u2212", "-"))
+    text = _with_point(entry.text("a number"))
     if numbers.time_unit and not time_unit and converted(text, "h", numbers.parameters).has_units:
         raise entry.error(f"claim on {label}: it takes no unit here; give it in the time_unit")
     if text.lower().lstrip("+.") in ("inf", "infinity"):
         return "inf"
+    if text.lower().lstrip("-.") in ("inf", "infinity"):
+        raise entry.error(f"claim on {label}: it is {text}; give a number, or leave the limit out")
     parts = split_unit(text)
     if NUMBER.fullmatch(text.removesuffix("%").rstrip()) or (
         parts and parts[2] not in numbers.parameters
@@ -45,6 +62,8 @@ def _typed(label: str, entry: Entry, numbers: Numbers, time_unit: str, is_limit:
         plain = converted(text, time_unit, numbers.parameters, numbers.typed)
         if time_unit:
             plain.require_as_meant(dimension_of(label), text)
+        if plain.doubt:
+            warnings.warn(str(entry.error(plain.doubt)), ModelWarning, stacklevel=2)
         value = evaluate(plain.text, numbers.parameters)
     text = repr(value).removesuffix(".0") if is_limit else _to_ten_digits(value)
     if plain.has_units and plain.dimension:  # which the model holds against the measure

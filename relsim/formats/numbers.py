@@ -68,24 +68,28 @@ class Numbers:
         for name in self._in_order():
             entry = self.entries[name]
             with entry.placing(f"{entry.label}: "):
-                found = self._in_own_unit(entry.text())
+                found = self._in_own_unit(entry)
                 self.parameters[name] = evaluate(found.text, self.parameters)
                 if found.powers.has_unit:
                     self.typed.parameters[name] = found
 
-    def _in_own_unit(self, text: str) -> Converted:
+    def _in_own_unit(self, entry: Entry) -> Converted:
+        text = entry.text("a number")
         quoted = "'" in text or '"' in text  # the spaces in the name of a place are part of it
         if not quoted:
             text = with_decimal_point(" ".join(text.split()).replace("\u2212", "-"))
         if NUMBER.fullmatch(text) or len(text) > LONGEST_EXPRESSION:
             return Converted(text, None, False)
-        return converted(text, self.time_unit, {*self.entries, *self.places}, self.typed)
+        found = converted(text, self.time_unit, {*self.entries, *self.places}, self.typed)
+        if found.doubt:
+            warnings.warn(str(entry.error(found.doubt)), ModelWarning, stacklevel=2)
+        return found
 
     def plain(self, entry: Entry, key: str = "") -> str:
         """Its text with all units worked in, which must suit the `key`, or else its own."""
         typed = entry.text("a number")
         self.notice(typed)
-        found = self._in_own_unit(typed)
+        found = self._in_own_unit(entry)
         wanted = _DIMENSIONS.get((key or entry.label).removeprefix("an entry of ").lower())
         found.require(wanted, typed)
         if found.may_be_misread(wanted):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
@@ -16,6 +17,8 @@ from relsim.model.quantities import Dimension, size_of, split_unit
 from relsim.model.validation import assign, number, positive, refuse
 
 Given = str | float | Decimal
+
+_WITH_EXPONENT = re.compile(r"[-+\d.]+[eE][-+]?\d")
 
 
 class Range(NamedTuple):
@@ -72,7 +75,10 @@ class _Typed:
         magnitude, unit = abs(self.digits), Decimal(1).scaleb(exponent)
         if magnitude == 0 or (measure.is_probability and self.value == 1):
             # Programs write these as 0.0 and 1.0. With more places they come from a table.
-            half = unit / 2 if exponent < -1 else 0
+            # So does 100.0%, but 0.00e+00 is how a program writes nothing but zero.
+            places = -exponent + (self.percent and magnitude != 0)
+            is_exact = places < 2 or (magnitude == 0 and _WITH_EXPONENT.match(self.text))
+            half = 0 if is_exact else unit / 2
             return Range(self.in_model(self.digits - half), self.in_model(self.digits + half))
         # Just under a power of ten the last digit is worth a tenth: 8e-4 does not round to 1e-3.
         below = unit / 20 if significant[0] == 1 and not any(significant[1:]) else unit / 2

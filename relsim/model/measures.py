@@ -5,12 +5,13 @@ from __future__ import annotations
 import math
 import re
 import unicodedata
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Literal, NamedTuple
 
-from relsim.errors import ModelError, suggestion
+from relsim.errors import ModelError, ModelWarning, suggestion
 from relsim.model.arithmetic import multiples
 from relsim.model.expressions import NO_COMMAS, NUMBER, evaluate
 from relsim.model.quantities import Dimension, TypedUnits, converted
@@ -230,6 +231,8 @@ def _without_units(
     found = [converted(piece, time_unit, parameters, units) for piece in pieces]
     for piece, each in zip(pieces, found, strict=True):
         each.require("time", piece.strip())
+        if each.doubt:
+            warnings.warn(each.doubt, ModelWarning, stacklevel=2)
     if not any(each.has_units for each in found):
         return times
     for piece in pieces:

@@ -14,6 +14,7 @@ from relsim.model import units
 from relsim.model.arithmetic import times_size, written
 from relsim.model.dimensions import UNKNOWN, Powers, powers_of
 from relsim.model.expressions import NAME, NO_COMMAS, NUMBER, evaluate
+from relsim.model.unit_readings import UNSIGNED, doubt_about_sum, readings
 
 if TYPE_CHECKING:
     from relsim.model.model import Model
@@ -21,22 +22,16 @@ if TYPE_CHECKING:
 Dimension = Literal["time", "rate"]
 
 _POWER_OF_TIME = {"time": 1, "rate": -1, None: 0}
-_NUMBER = r"(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+\u2212]?[0-9]++)?+"
-_PIECE = rf"{_NUMBER}|[-+\u2212*/\s]"
+_PIECE = rf"{UNSIGNED}|[-+\u2212*/\s]"
 _BRACKETS = rf"\((?:{_PIECE}|\((?:{_PIECE}){{1,50}}+\)){{1,50}}+\)"
 _WHOLE_BASE = r"(?:[2-9]|[1-9][0-9]++)(?:\.0*+)?+\s*+\*\*\s*+[-+\u2212]?\s*+"
 _UNIT = r"\s*(?P<per>/\s*|per\s+)?(?P<word>[^\W\d_]+)(?![\w(])"
 _QUOTED = r"'(?:[^']|'')*'|\"[^\"]*\""
 _QUANTITY = re.compile(
-    rf"(?<![\w.])(?P<amount>(?P<base>{_WHOLE_BASE})?(?:{_NUMBER}|{_BRACKETS})){_UNIT}|{_QUOTED}"
-)
-_OPERATOR_BEFORE = re.compile(
-    rf"(?P<above>(?<![\w.]){_NUMBER})?\s*+(?P<operator>/|\*\*|\^)\s*+(?P<sign>[-+\u2212]?)\s*+$"
+    rf"(?<![\w.])(?P<amount>(?P<base>{_WHOLE_BASE})?(?:{UNSIGNED}|{_BRACKETS})){_UNIT}|{_QUOTED}"
 )
 _POWER_AFTER = re.compile(r"\s*(\*\*|\^|⁻)")
-_MIXED_NUMBER = re.compile(r"\s*[1-9]\d*\s*\+\s*\d\s*/\s*\d\d?\s*[^\W\d_]+\s*")
 _AFTER_COMMA = re.compile(r"(?<=\d,)")
-_SMALL_DIVISOR = 100  # 1/2 y may well be half a year, but 1/1000 h is hardly 3.6 s
 
 
 class Converted(NamedTuple):
@@ -46,6 +41,8 @@ class Converted(NamedTuple):
     """That of a text which is just one quantity, or a number over one."""
     has_units: bool
     powers: Powers = UNKNOWN
+    doubt: str = ""
+    """What to warn of, in a text that is read as documented but may be meant otherwise."""
 
     def require(self, wanted: Dimension | None, typed: str) -> None:
         """Refuse a text of another dimension, or one whose unit was meant otherwise."""
@@ -117,7 +114,7 @@ def converted(
     """
     known = typed.parameters if typed else {}
     if text.strip() in known:
-        return known[text.strip()]._replace(text=text, has_units=False)
+        return known[text.strip()]._replace(text=text, has_units=False, doubt="")
     found: dict[str, _Quantity] = {}
     plain, outline, done = [], [], 0
     for match in _QUANTITY.finditer(text):
@@ -140,6 +137,7 @@ def converted(
         _whole_dimension(text, list(found.values())),
         bool(found),
         _powers("".join([*outline, text[done:]]), found, known),
+        next((each.doubt for each in found.values() if each.doubt), ""),
     )
 
 
@@ -149,6 +147,7 @@ class _Quantity(NamedTuple):
     dimension: Dimension
     powers: Powers
     is_power: bool
+    doubt: str
 
 
 def _read(match: re.Match[str], time_unit: str, names: Container[str]) -> _Quantity | None:
@@ -174,42 +173,10 @@ def _read(match: re.Match[str], time_unit: str, names: Container[str]) -> _Quant
         match[0],
         f"({number})" if amount < 0 else number,
         dimension,
-        _readings(match, amount, size, _POWER_OF_TIME[dimension]),
+        readings(match, amount, size, _POWER_OF_TIME[dimension]),
         bool(match["base"]),
+        doubt_about_sum(match, amount, size),
     )
-
-
-def _readings(match: re.Match[str], amount: float, size: float, power: int) -> Powers:
-    """Its dimension as we read it, and if its unit is meant for all of a quotient or a power."""
-    text, word, own = match.string, match["word"], frozenset({power})
-    before = _OPERATOR_BEFORE.search(text, max(match.start() - 40, 0), match.start())
-    if before is None:
-        if text[match.end() :].rstrip() == "-1":  # as a reciprocal unit is often typed
-            remark = f"write a rate as {match['amount']}/{word}"
-            return Powers(own, frozenset({-power}), remark, has_unit=True)
-        return Powers(own, has_unit=True)
-    if before["operator"] == "^":
-        raise ModelError(f"'{text:.60}' is not a number or an expression; write a power as **")
-    if match["per"] and not (size == 1 and before["sign"]):
-        raise ModelError(f"'{text:.60}' can be read in two ways; put the rate in brackets")
-    head = f"{before['above'] or 'x'}{before['operator']}{before['sign']}"
-    whole = f"({head}{match['amount']}){'' if before['above'] else ' * 1'} {word}"
-    if is_mixed := size != 1 and _MIXED_NUMBER.fullmatch(text):
-        whole = f"({text[: match.end('amount')].strip()}) {word}"
-    remark = (
-        f"in {head}{match[0]} the unit belongs to {match['amount']} alone: write {head}({match[0]})"
-        f" if that is meant, and otherwise {whole}"
-    )
-    if before["operator"] == "**":
-        read, other, suspect = frozenset({0}), own, True
-    else:
-        read, other = own, frozenset({-power} if amount != 1 else ())
-        suspect = bool(before["above"]) and amount < _SMALL_DIVISOR
-    if is_mixed:
-        raise ModelError(f"'{text:.60}' can be read in two ways; {remark}")
-    if size == 1:  # both readings give one number
-        read |= other
-    return Powers(read, other, remark, has_unit=True, suspect=suspect and size != 1)
 
 
 def _whole_dimension(text: str, found: list[_Quantity]) -> Dimension | None:
@@ -255,5 +222,5 @@ def _mismatch(given: Dimension, wanted: Dimension | None, text: str) -> str:
 
 def split_unit(text: str) -> tuple[str, bool, str] | None:
     """The number of a text that is one quantity, whether it is per its unit, and the unit."""
-    match = re.fullmatch(rf"(?P<number>-?{_NUMBER}){_UNIT}", text)
+    match = re.fullmatch(rf"(?P<number>-?{UNSIGNED}){_UNIT}", text)
     return None if match is None else (match["number"], bool(match["per"]), match["word"])
