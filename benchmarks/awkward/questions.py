@@ -46,7 +46,7 @@ class Question(NamedTuple):
 
 
 def question(number: int) -> Question:
-    """A figure of 0, 1 or infinity cannot be 10% off, so another is drawn in its place."""
+    """A figure that is 0, 1, infinite or undefined cannot be 10% off, so another is drawn."""
     family, draw = FAMILIES[number % len(FAMILIES)], random.Random(f"awkward {number}")
     while True:
         draft = family(draw)
@@ -56,9 +56,7 @@ def question(number: int) -> Question:
             continue
         by_engine = _solved(draft, measure)
         truth = by_oracle if by_engine is None else by_engine
-        if truth is None:
-            raise LookupError(f"nothing gives the {measure} of question {number}")
-        if by_oracle is not None or _is_open(measure, truth):
+        if truth is not None and (by_oracle is not None or _is_open(measure, truth)):
             data = draft.data | {"measures": [measure]}
             return Question(family.__name__, data, measure, truth, by_engine, by_oracle)
 
