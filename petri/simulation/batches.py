@@ -15,12 +15,14 @@ from petri.simulation import histories as h
 from petri.simulation.outlook import NetOutlook
 from petri.simulation.player import Table
 from petri.simulation.reference import Game, readers_of
-from petri.simulation.rules import Rules
+from petri.simulation.rules import Rules, Tokens
 from relsim.model.model import Model
 from relsim.model.rewards import Reward
 from relsim.simulate.steady_state.batch_means import BATCHES, RUNS, Batches
 from relsim.simulate.steady_state.pilot import SEED, Pilot
 from relsim.simulate.steady_state.recurrence import mortal_parts, recurring_events
+
+Rows = list[list[float]]
 
 
 class Translation(NamedTuple):
@@ -58,27 +60,43 @@ def of_translation(system: Model, translation: Translation, length: float, pilot
 
 
 def in_simpy(outlook: NetOutlook, length: float, pilot: Pilot) -> Batches:
-    rules, names = Rules(outlook.net), list(outlook.net.transitions)
-    readers, watched = readers_of(rules), sorted(outlook.steady_places)
-    counts, totals = np.zeros((RUNS, BATCHES, len(names))), np.zeros((RUNS, BATCHES, len(watched)))
-    clocks = np.zeros((RUNS, BATCHES, len(outlook.clocks)))
+    names = list(outlook.net.transitions)
     labels = [f"the firing of '{name}'" for name in names]
-    for run in range(RUNS):
-        game, fired = Game(rules, readers, Random(f"net {SEED}/{run}")), Counter[str]()
-        game.on_firing = lambda name, fired=fired: fired.update([name])  # type: ignore[misc]
-        for batch in range(BATCHES):
-            while game.environment.peek() <= (batch + 1) * length:
-                game.step()
-                if game.firings > pilot.allowed() or pilot.stop[0]:
-                    pilot.cut_short(game.firings)
-            if batch == 0:
-                recurring = outlook.recurring_from(tuple(game.tokens.values()))
-            if recurring is None or (batch and not recurring >= fired.keys()):
-                pilot.spend(game.firings)
-                return Batches(counts, labels, totals, "a change of the marking for good")
-            counts[run, batch] = [fired[n] if n in recurring else math.nan for n in names]
-            totals[run, batch] = [game.tokens[place] for place in watched]
-            clocks[run, batch] = [game.time_left(name) for name in outlook.clocks]
-            fired.clear()
-        pilot.spend(game.firings)
-    return Batches(counts, labels, totals, clocks=clocks)
+    runs = []
+    for number, start in enumerate([None] * RUNS + outlook.distant_markings[:RUNS]):
+        if (run := _simpy_run(outlook, start, number, length, pilot)) is None:
+            nothing = np.zeros((RUNS, BATCHES, 0))
+            return Batches(nothing, labels, nothing, "a change of the marking for good")
+        runs.append(run)
+    counts, tokens, clocks = (np.array(side) for side in zip(*runs, strict=True))
+    # A run that has ended among other markings for good is not expected back.
+    ends = [tuple(np.isnan(run[0])) for run in counts]
+    astray = tokens[[n for n in range(RUNS, len(runs)) if ends[n] in ends[:RUNS]]]
+    return Batches(counts[:RUNS], labels, tokens[:RUNS], clocks=clocks[:RUNS], astray=astray)
+
+
+def _simpy_run(
+    outlook: NetOutlook, start: Tokens | None, number: int, length: float, pilot: Pilot
+) -> tuple[Rows, Rows, Rows] | None:
+    """The firings in each batch, and the tokens and clocks at its end; None if it is transient."""
+    rules, watched = Rules(outlook.net), sorted(outlook.steady_places)
+    rules.initial = dict(start or rules.initial)
+    game, fired = Game(rules, readers_of(rules), Random(f"net {SEED}/{number}")), Counter[str]()
+    game.on_firing = lambda name: fired.update([name])
+    counts, tokens, clocks = Rows(), Rows(), Rows()
+    for batch in range(BATCHES):
+        while game.environment.peek() <= (batch + 1) * length:
+            game.step()
+            if game.firings > pilot.allowed() or pilot.stop[0]:
+                pilot.cut_short(game.firings)
+        if batch == 0:
+            recurring = outlook.recurring_from(tuple(game.tokens.values()))
+        if recurring is None or (batch and not recurring >= fired.keys()):
+            pilot.spend(game.firings)
+            return None
+        counts.append([fired[n] if n in recurring else math.nan for n in outlook.net.transitions])
+        tokens.append([float(game.tokens[place]) for place in watched])
+        clocks.append([game.time_left(name) for name in outlook.regular_clocks])
+        fired.clear()
+    pilot.spend(game.firings)
+    return counts, tokens, clocks

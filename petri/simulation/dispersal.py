@@ -35,7 +35,7 @@ def observe(outlook: NetOutlook, length: float, pilot: Pilot) -> Snapshots:
         logs.append(played.log[0])
     log = np.reshape(logs, (*times.shape, -1))
     gauged, left = np.split(log[..., h.FIXED_COLUMNS :], [2 * len(net.places)], axis=-1)
-    left = np.where(left < math.inf, left, math.nan)
+    left = np.where((left >= 0) & (left < math.inf), left, math.nan)
     return _snapshots(outlook, gauged[..., ::2], left, timed)
 
 
@@ -54,5 +54,6 @@ def _snapshots(outlook: NetOutlook, tokens: Floats, left: Floats, timed: list[st
     labels += [f"the marking of '{place}'" for place in places]
     labels += [f"the clock of '{name}'" for name in timed]
     transient = [0, *(n for n, place in enumerate(places, 1) if outlook.is_constant(place))]
+    regular = [timed.index(name) for name in outlook.regular_clocks]
     clockwork = [number for number, name in enumerate(timed) if name in outlook.clockwork]
-    return Snapshots(states, left, labels, transient, clockwork)
+    return Snapshots(states, left, labels, transient, regular, clockwork)

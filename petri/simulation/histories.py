@@ -39,7 +39,7 @@ class Plan(NamedTuple):
     regenerates: bool = False
     """Whether to go on from the last time until the marking is the initial one."""
     wants_clocks: bool = False
-    """Whether to log the time that the `counted` transitions have left, and not their counts."""
+    """Whether to log the delay left to the `counted` transitions, below zero if there is none."""
 
 
 @kernel
@@ -157,4 +157,6 @@ def _note(board: Board, plan: Plan, entry: Floats) -> None:
     for place in range(len(counted)):
         entry[column + place] = board.transitions[counted[place]].count
         if plan.wants_clocks:
-            entry[column + place] = board.due[counted[place]] - board.state[0].now
+            transition, due = board.transitions[counted[place]], board.due[counted[place]]
+            running = (due - board.state[0].now) * transition.speed
+            entry[column + place] = running if transition.speed > 0 else transition.left

@@ -19,6 +19,7 @@ from petri.ranges import range_of
 from petri.rewards import amounts_of, rate_of
 from petri.simulation.pilot import Trial, try_out
 from petri.simulation.possibilities import (
+    Walks,
     clockwork,
     finite_transitions,
     random_walks,
@@ -34,6 +35,7 @@ from relsim.model.model import Model
 from relsim.simulate.planning.chains import ChainOutlook
 from relsim.simulate.planning.outlook import Allowance, Outlook, Possible, Spells
 from relsim.simulate.planning.scales import long_spell, tail_time
+from relsim.simulate.steady_state.pilot import is_regular
 
 Marking = tuple[int, ...]
 
@@ -64,6 +66,7 @@ class NetOutlook(Outlook):
         self.is_random = len(self.clockwork) < len(self.net.transitions)
         self.clocks = sorted(self.net.general, key=lambda n: self.net.general[n].expectation())
         """The transitions whose clocks have a past, with like ones side by side."""
+        self.regular_clocks = [name for name in self.clocks if is_regular(self.net.general[name])]
 
     @property
     def rests_on_trials(self) -> bool:
@@ -108,8 +111,13 @@ class NetOutlook(Outlook):
         return try_out(self.net, self.steady_places)
 
     @cached_property
-    def _walks(self) -> tuple[list[Tokens], set[str]]:
-        return random_walks(self.net)
+    def _walks(self) -> Walks:
+        return random_walks(self.net, sorted(self.steady_places))
+
+    @property
+    def distant_markings(self) -> list[Tokens]:
+        """Where a place is fullest, in a net whose chain is not there to tell how it gets back."""
+        return [] if self._survey else self._walks.far_ends
 
     @cached_property
     def _finite(self) -> set[str]:
@@ -118,7 +126,7 @@ class NetOutlook(Outlook):
     @cached_property
     def dispersed_markings(self) -> list[Tokens]:
         if self._survey is None:
-            return self._walks[0]
+            return self._walks.ends
         calendar = {p for name in self.clockwork for p in read_by(self.net.transitions[name])}
         return unlike_markings(self._survey, {p: self.net.places[p].tokens for p in calendar})
 
@@ -222,12 +230,17 @@ class NetOutlook(Outlook):
     def cycle(self) -> float:
         return self._chain.cycle if self._chain else self._trial.longest
 
+    @property
+    def rhythm(self) -> float:
+        delays = self.net.general.values()
+        return sum(d.expectation() for d in delays if d.variance() < (d.expectation() / 5) ** 2)
+
     def least_warm_up(self, residue: float) -> float:
         times = [tail_time(delay, residue) for delay in self.net.general.values()]
         if self._chain is not None:
             times.append(self._chain.least_warm_up(residue))
-        elif any(not self.net.transitions[n].is_immediate for n in self._finite - self._walks[1]):
-            return math.inf  # a change for good that no dispersed start has behind it
+        elif not self._walks.fired.issuperset(self._rules.timed):
+            return math.inf  # no dispersed start has that firing behind it
         return max(times, default=0.0)
 
     def peak_hazard(self, time: float) -> float:

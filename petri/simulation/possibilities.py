@@ -4,8 +4,11 @@ from __future__ import annotations
 
 import itertools
 import math
+import operator
 from collections import Counter
+from collections.abc import Mapping, Sequence
 from random import Random
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,7 +21,10 @@ from relsim.simulate.steady_state.pilot import SEED
 
 _STEPS = 4  # of a walk, for each transition and each token at the start
 _MOST_TOKENS = 200  # that count for that
-_MOST_LOOKS = 4_000_000  # at a transition, in all walks
+_MOST_LOOKS = 1_500_000  # at a transition, in the walks of one kind
+_MOST_FILLED = 16  # places
+_DEEPEST = 5000  # tokens
+_EAGER = 10.0  # how much a walk that fills a place favours the firings that do
 
 
 def unlike_markings(found: Survey, kept: Tokens) -> list[Tokens]:
@@ -60,26 +66,58 @@ def clockwork(net: Net) -> set[str]:
         fixed -= swayed
 
 
-def random_walks(net: Net) -> tuple[list[Tokens], set[str]]:
-    """The ends of walks that heed no rate or weight, and the transitions that fired on the way.
+class Walks(NamedTuple):
+    ends: list[Tokens]
+    far_ends: list[Tokens]
+    """Of the walks that fill one place, where it was fullest."""
+    fired: set[str]
 
-    Each walk has favourites of its own among the transitions, so that some fill a place up.
+
+def random_walks(net: Net, places: Sequence[str]) -> Walks:
+    """Walks that heed no rate or weight, and fire first whatever has never fired.
+
+    Half of the ends are of short walks, each with favourites of its own among the transitions.
+    The others lie along walks that fill one of the `places` beyond every threshold in the net.
     """
-    rules, rng, ends, fired = Rules(net), Random(SEED), [], set[str]()
-    size = len(net.transitions) + min(sum(rules.initial.values()), _MOST_TOKENS)
-    longest = max(min(_STEPS * size, 2 * _MOST_LOOKS // (PAIRS * len(net.transitions))), 1)
-    for _ in range(PAIRS):
+    rules, rng, walks = Rules(net), Random(SEED), Walks([], [], set())
+    most_steps = max(_MOST_LOOKS // len(net.transitions), PAIRS)
+
+    def walk(steps: int, favour: Mapping[str, float]) -> list[Tokens]:
         deadline.check()
-        favour = {name: rng.lognormvariate(0, 2) for name in net.transitions}
-        tokens: Tokens = rules.initial
-        for _ in range(rng.randint(1, longest)):
-            if not (names := list(rules.firable(tokens))):
-                break
+        path: list[Tokens] = [rules.initial]
+        while len(path) <= steps and (names := list(rules.firable(path[-1]))):
+            names = [name for name in names if name not in walks.fired] or names
             (name,) = rng.choices(names, [favour[name] for name in names])
-            tokens = rules.after(name, tokens)
-            fired.add(name)
-        ends.append(tokens)
-    return ends, fired
+            path.append(rules.after(name, path[-1]))
+            walks.fired.add(name)
+        return path
+
+    size = len(net.transitions) + min(sum(rules.initial.values()), _MOST_TOKENS)
+    filled = rng.sample(places, min(len(places), _MOST_FILLED))
+    for place in filled:
+        gains = {name: t.changes.get(place, 0) for name, t in net.transitions.items()}
+        favour = {name: _EAGER ** float(np.sign(gain)) for name, gain in gains.items()}
+        steps = _STEPS * (size + _highest_threshold(net))
+        path = walk(min(steps, most_steps // len(filled)), favour)
+        count = PAIRS // 2 // len(filled)
+        walks.ends.extend(path[(len(path) - 1) * (n + 1) // count] for n in range(count))
+        walks.far_ends.append(max(path, key=operator.itemgetter(place)))
+    while len(walks.ends) < PAIRS:
+        favour = {name: rng.lognormvariate(0, 2) for name in net.transitions}
+        steps = rng.randint(1, min(_STEPS * size, 4 * most_steps // PAIRS))
+        walks.ends.append(walk(steps, favour)[-1])
+    return walks
+
+
+def _highest_threshold(net: Net) -> int:
+    """About the most tokens at which a place can still change what the net does."""
+    numbers = [float(place.capacity or 0) for place in net.places.values()]
+    for transition in net.transitions.values():
+        numbers += [*transition.inputs.values(), *transition.inhibitors.values()]
+        steps = (step for f in transition.formulas.values() if f.places for step in f.steps)
+        constants = [abs(v) for _, inputs, v in steps if not inputs and not isinstance(v, str)]
+        numbers += [*constants, *(1 / value for value in constants if value >= 1e-3)]
+    return math.ceil(min(max(numbers), _DEEPEST))
 
 
 def finite_transitions(net: Net) -> set[str]:

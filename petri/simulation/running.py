@@ -32,7 +32,9 @@ def translation_sampler(
     """On a system the token game is a witness for `compiled`, so it takes the other rule."""
     player = Player(translation.model)
     player.prepare(plan(system, measures))
-    rule = batch_means.rule(partial(batches.of_translation, system, translation), _COMPILED_EFFORT)
+    rule = batch_means.system_rule(
+        system, partial(batches.of_translation, system, translation), _COMPILED_EFFORT
+    )
     return Sampler(engine, player.sample, _BATCH_FIRINGS, rule)
 
 

@@ -125,6 +125,8 @@ def _saw_something(measure: Measure, answer: Answer) -> bool:
 
 def _better(earlier: Answer, later: Answer) -> Answer:
     """The one that says more. A bound that stays says why nothing came after it."""
+    if isinstance(earlier, Declined) and isinstance(later, Declined):
+        return replace(earlier, reason=f"{earlier.reason}; [{later.engine}] {later.reason}")
     if isinstance(earlier, Declined) or _is_precise(later):
         return later
     if isinstance(later, Result) and later.high - later.low <= earlier.high - earlier.low:

@@ -24,6 +24,7 @@ from relsim.simulate.tally import Estimate, Observations, Tally
 _LOOKS = tuple(math.ceil(32 * 1.25**look) for look in range(109))
 _HOPELESS = 10_000  # replications after which a figure with no upper bound is left alone
 _LEAST_SHARE = 5  # a simulator may get only one part in so many of a model's time
+_WORTH_ADVISING = 1e6  # seconds
 _MOST_CELLS = 1 << 18  # observations in one batch
 
 # A measure is too rare for plain simulation where a tolerance of 5% takes more events than these:
@@ -211,7 +212,9 @@ class Study:
         if self._relief:
             self._relief.handed.update(filter(self._relief.taker, self.experiment.measures))
         took = f"one history took over {self.max_events:,} events"
-        if self.max_events < self._settings.max_events:
+        if self.experiment.window == FOR_EVER:
+            self.abandon(f"{took}, and may never end, nor its reward; {ENDLESS}")
+        elif self.max_events < self._settings.max_events:
             self.abandon(f"{took}, its whole budget")
         else:
             self.abandon(
@@ -336,8 +339,8 @@ class Study:
                 f"too little was seen for more than a bound; {goal} at least {least} replications"
             )
         note = f"{goal} about {_rounded_up(need)} replications"
-        if out_of_time:
-            wanted = _LEAST_SHARE * self.seconds * need / self.replications
+        wanted = _LEAST_SHARE * self.seconds * need / self.replications
+        if out_of_time and wanted < _WORTH_ADVISING:
             seconds = _rounded_up(wanted).replace(",", "")
             return f"{note} (--max-time {seconds})"
         return note

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 from relsim.engine import Settings
+from relsim.model.disruptions import Outage
 from relsim.model.distributions import ScipyDistribution
 from relsim.model.measures import Measure
 from relsim.model.model import Model
@@ -15,6 +16,7 @@ from relsim.simulate.planning import experiments
 from relsim.simulate.relief import Relief
 from relsim.simulate.sampling import Sampler, estimate
 from relsim.simulate.steady_state import dispersed_starts
+from relsim.simulate.steady_state.recurrence import has_roles
 
 _PILOT_EFFORT = 5.0
 _MOST_JUDGED_PARTS = 63  # their states are the bits of one integer
@@ -56,5 +58,9 @@ class CompiledEngine:
         observer = Observer(model)
         observer.compile(experiments.plan(model, measures))
         rule = dispersed_starts.rule(observer.dispersed, _PILOT_EFFORT, regenerates(model))
+        if model.outage.renewal and any(map(has_roles, model.operation.standbys.values())):
+            # Events out of turn bring renewals, which undo any change of roles that they made.
+            unrenewed = Observer(model.replace(outage=Outage(), measures=(), claims=()))
+            rule = dispersed_starts.also(rule, unrenewed.dispersed)
         sampler = Sampler(self.name, observer.sample, 1_000_000, rule)
         return estimate(sampler, model, measures, settings, relief)

@@ -92,7 +92,8 @@ class Observer:
             pilot.spend(max(logged[1] - PAIRS * hastened // 2, 0))  # hastening does not grow
             logs.append(logged[0])
         records = np.array([log.records for log in logs]).swapaxes(1, 2)
-        return snapshots(model, records, np.array([log.down for log in logs]).swapaxes(1, 2))
+        times = length + np.array([log.uptime + log.downtime for log in logs]).swapaxes(1, 2)
+        return snapshots(model, records, np.array([log.down for log in logs]).swapaxes(1, 2), times)
 
     def sample(self, order: Order) -> Batch | None:
         measures = order.experiment.measures

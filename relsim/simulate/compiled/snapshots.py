@@ -13,7 +13,9 @@ from relsim.model.model import Model
 from relsim.simulate.compiled.dispersal import AGE, LEFT, OF_EACH_PART, RUNNING, SERVING, STATUS
 from relsim.simulate.compiled.operated.tables import DEAD, UP
 from relsim.simulate.planning.fates import possible_modes, struck_modes
+from relsim.simulate.steady_state import couplings
 from relsim.simulate.steady_state.dispersed_starts import Snapshots
+from relsim.simulate.steady_state.pilot import is_regular
 from relsim.simulate.steady_state.recurrence import ages, has_roles, mortal_parts
 
 Flags = NDArray[np.bool_]
@@ -32,19 +34,21 @@ def mode_flags(model: Model) -> Flags:
     return np.array(flags, bool)
 
 
-def snapshots(model: Model, records: Floats, down: Flags) -> Snapshots:
-    """`records` is indexed by start, pair, look and column, and `down` by the first three."""
+def snapshots(model: Model, records: Floats, down: Flags, times: Floats) -> Snapshots:
+    """`records` is indexed by start, pair, look and column, and the others by the first three."""
     parts = {
         name: records[..., OF_EACH_PART * place : OF_EACH_PART * (place + 1)]
         for place, name in enumerate(model.relevant)
     }
     blocks = [block for block in model.operation.standbys.values() if has_roles(block)]
     # What has come to a standstill for good may have done so in several ways, and none is an error.
-    frozen = dict.fromkeys(parts, _has_ended(model, parts, down))
+    ended = _has_ended(model, parts, down)
+    frozen, standstill = dict.fromkeys(parts, ended), ended.astype(float)
     for block in blocks if model.policies else ():
         stranded = _is_stranded(model, block, parts)
+        standstill[stranded] = math.nan
         frozen |= {str(member): frozen[str(member)] | stranded for member in block.of}
-    columns: dict[str, Floats] = {}
+    columns = {"whether the system has come to a standstill": standstill}
     for name in mortal_parts(model):
         lost = (parts[name][..., STATUS] == DEAD) | frozen[name]
         columns[f"whether '{name}' has failed for good"] = lost.astype(float)
@@ -70,19 +74,23 @@ def snapshots(model: Model, records: Floats, down: Flags) -> Snapshots:
         own = parts[name]
         is_ageing = (own[..., STATUS] == UP) & (own[..., AGE] > 0)
         add(f"the age of '{name}'", name, np.where(is_ageing, own[..., LEFT], math.nan), clocks)
+    regular = [place for place, name in enumerate(ageing) if _is_regular(model, name)]
+    swayed = [] if model.outage.renewal else couplings.swayed_cycles(model)
+    fixed = set(couplings.fixed_cycles(model)).difference(swayed)
+    clockwork = [place for place, name in enumerate(ageing) if name in fixed]
+    for period in couplings.calendars(model) if swayed else ():
+        regular.append(len(clocks))
+        clockwork.append(len(clocks))
+        clocks[f"the calendar of period {period!r}"] = -times % period
     values = np.stack([*columns.values(), *clocks.values()], axis=-1)
     states, left = np.split(values, [len(columns)], axis=-1)
-    clockwork = [place for place, name in enumerate(ageing) if _is_clockwork(model, name)]
-    return Snapshots(states, left, [*columns, *clocks], transient, clockwork)
+    return Snapshots(states, left, [*columns, *clocks], transient, regular, clockwork)
 
 
-def _is_clockwork(model: Model, name: str) -> bool:
-    """Whether its own times are all fixed."""
+def _is_regular(model: Model, name: str) -> bool:
     part = model.relevant[name]
-    modes = [part.ways_to_fail[label] for label in possible_modes(model, name)]
-    times = [time for mode in modes for time in (mode.life, mode.repair)]
-    times.append(part.replacement.duration if part.replacement else None)
-    return all(time is None or len(set(time.atoms)) == 1 for time in times)
+    by_age = bool(part.replacement and part.replacement.age)
+    return by_age or any(is_regular(mode.life) for mode in part.ways_to_fail.values())
 
 
 def _life(model: Model, name: str) -> float:

@@ -10,7 +10,7 @@ from enum import Enum, auto
 from relsim.model.markov import MarkovChain
 from relsim.model.measures import COUNTS, IMPORTANCES, Measure
 from relsim.model.model import Model
-from relsim.model.rewards import Reward
+from relsim.model.rewards import OF_PARTS, Reward
 from relsim.model.structure import Assembly
 from relsim.simulate.planning.outlook import Outlook
 from relsim.simulate.planning.policies import PolicyOutlook
@@ -169,8 +169,9 @@ def plan(model: Model, measures: Sequence[Measure]) -> list[Experiment]:
         window = 0.0
         if warm_up and reward is not None and any(measure.time is None for measure in group):
             window = _end_of_reward(model, model.rewards[reward])
+        is_steady = not warm_up or (window == FOR_EVER and _dies_out(model, reward))
         experiments.append(
-            Experiment(design, tuple(group), warm_up or (0.0, 0.0), window, reward, not warm_up)
+            Experiment(design, tuple(group), warm_up or (0.0, 0.0), window, reward, is_steady)
         )
     return experiments
 
@@ -184,6 +185,21 @@ def _end_of_reward(model: Model, reward: Reward) -> float:
     if isinstance(model.structure, MarkovChain):  # whose closed classes earn nothing
         return min(outlook_of(model).least_warm_up(1e-4), FOR_EVER)
     return FOR_EVER
+
+
+def _dies_out(model: Model, label: str | None) -> bool:
+    """Whether a reward is over once the start is forgotten, though other events may go on.
+
+    That is so if it is earned only while the system is up, which in the long run it never is.
+    """
+    reward = model.rewards[label or ""]
+    goes_on = (model.recovers or model.shocks) and isinstance(model.structure, Assembly)
+    keys = set(OF_PARTS) - {"while_working"}
+    return (
+        bool(goes_on)
+        and not (reward.while_down or any(getattr(reward, key) for key in keys))
+        and not outlook_of(model).possible_at(math.inf).up
+    )
 
 
 def ends_at_failure(model: Model, experiment: Experiment) -> bool:

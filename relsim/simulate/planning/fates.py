@@ -4,7 +4,13 @@ from __future__ import annotations
 
 import math
 
+from relsim.model.distributions import Distribution
 from relsim.model.model import Model
+
+
+def is_fixed_time(duration: Distribution | None) -> bool:
+    """Whether it is always the same, or there is none."""
+    return duration is None or len(set(duration.atoms)) == 1
 
 
 def possible_modes(model: Model, name: str) -> list[str]:

@@ -68,6 +68,11 @@ class Outlook(ABC):
     def spells(self) -> Spells: ...
 
     @property
+    def rhythm(self) -> float:
+        """About the length of a cycle so regular that a warm-up does not blur its phase."""
+        return 0.0
+
+    @property
     def steady_spells(self) -> Spells:
         """Those of the long run, when what is sure to be lost has been."""
         return self.spells

@@ -12,7 +12,7 @@ from relsim.model.components import Component
 from relsim.model.distributions import Distribution
 from relsim.model.model import Model
 from relsim.model.operation import durations, groups
-from relsim.simulate.planning.fates import earliest_outage, is_surely_lost
+from relsim.simulate.planning.fates import earliest_outage, is_surely_lost, possible_modes
 from relsim.simulate.planning.outlook import Outlook, Possible, Spells
 from relsim.simulate.planning.scales import long_spell, phase_memory, tail_time, whole_pattern
 from relsim.simulate.planning.spells import Pair, through
@@ -221,8 +221,11 @@ class PolicyOutlook(Outlook):
                 age = (planned and planned.age) or math.inf
                 if ageing and part.age_kept == 1 and age == math.inf:
                     yield math.inf  # it only ever gets older
+                pauses = [part.ways_to_fail[m].repair for m in possible_modes(model, name)]
+                pauses += [planned.duration] if planned else []
+                blur = min((pause.variance() if pause else 0.0 for pause in pauses), default=0.0)
                 times = self._of_cycle(
-                    [m.life for m in modes], self._outage(part), age, residue, periods
+                    [m.life for m in modes], self._outage(part), age, residue, periods, blur
                 )
                 yield stretch * max(times, default=0.0) / (1 - part.age_kept or 1)
         if periods:  # clockwork never settles, so cover many rounds of the whole pattern
@@ -235,8 +238,12 @@ class PolicyOutlook(Outlook):
         age: float,
         residue: float,
         periods: list[float],
+        blur: float = 0.0,
     ) -> Iterator[float]:
-        """For what recurs after the shortest of `lives`, or at the `age`, and then an outage."""
+        """For what recurs after the shortest of `lives`, or at the `age`, and then an outage.
+
+        `blur` is the variance of that outage.
+        """
         if age == math.inf and all(life.constant_rate for life in lives):
             return
         end = min(age, *(tail_time(life, residue) for life in lives))
@@ -245,8 +252,8 @@ class PolicyOutlook(Outlook):
             return
         mean, spread = _moments(lives, end)
         yield -math.log(residue) * (mean + outage)
-        if spread > 1e-9 * mean**2:
-            yield -math.log(residue) * phase_memory(mean + outage, spread)
+        if spread + blur > 1e-9 * mean**2:
+            yield -math.log(residue) * phase_memory(mean + outage, spread + blur)
         else:
             periods.append(float(f"{mean + outage:.6g}"))
 

@@ -34,7 +34,9 @@ class SimpyEngine:
         from relsim.simulate.reference.starts import Starter
 
         by_part = any(measure.components for measure in measures)
-        rule = batch_means.rule(partial(observe, Starter(model), by_part), _PILOT_EFFORT, by_part)
+        rule = batch_means.system_rule(
+            model, partial(observe, Starter(model), by_part), _PILOT_EFFORT, by_part
+        )
         with closing(Processes(model, settings.threads)) as processes:
             sampler = Sampler(self.name, processes.sample, 20_000, rule)
             return estimate(sampler, model, measures, settings)

@@ -16,6 +16,8 @@ import numpy as np
 from scipy import special
 
 from relsim.model.arrays import Floats
+from relsim.model.model import Model
+from relsim.simulate.steady_state import couplings
 from relsim.simulate.steady_state.pilot import (
     NoEvidenceError,
     Pilot,
@@ -47,12 +49,35 @@ class Batches(NamedTuple):
     pending: str = ""
     """Something that happens only once, and had not at the end of some run's first batch."""
     clocks: Floats | None = None
-    """The time left on each clock that has a past, as each batch ends; NaN if it is stopped."""
+    """The time left on each regular clock, as each batch ends; NaN if it is stopped."""
+    astray: Floats | None = None
+    """The `totals` of further runs, which started far from the initial state."""
 
 
 def rule(observe: Callable[[float, Pilot], Batches], effort: float, scope: Hashable = None) -> Rule:
     """For a simulator that can `observe` runs in batches of a given length."""
     return Rule("batch means", functools.partial(_relaxation, observe), effort, scope=scope)
+
+
+def system_rule(
+    model: Model, observe: Callable[[float, Pilot], Batches], effort: float, scope: Hashable = None
+) -> Rule:
+    """As `rule`, with what counts of events cannot show in a system of components."""
+
+    def find(pilot: Pilot) -> Relaxation:
+        swayed = [] if model.outage.renewal else couplings.swayed_cycles(model)
+        if swayed and len(couplings.fixed_cycles(model)) + len(couplings.calendars(model)) > 1:
+            raise NoEvidenceError(
+                f"batch means cannot tell how fast the fixed cycle of '{swayed[0]}' loses its phase"
+            )
+        if lasting := couplings.lasting_members(model):
+            raise NoEvidenceError(
+                f"batch means cannot tell when '{lasting[0]}' takes over for good"
+            )
+        pilot.first_length = max(pilot.first_length, _RECURRENCES * couplings.overload_time(model))
+        return _relaxation(observe, pilot)
+
+    return rule(observe, effort, scope)._replace(find=find)
 
 
 def _relaxation(observe: Callable[[float, Pilot], Batches], pilot: Pilot) -> Relaxation:
@@ -78,6 +103,8 @@ def _doubt(seen: Batches) -> str:
         return f"{seen.labels[int(seldom.argmax())]} can happen, but seldom does"
     if _are_correlated(np.concatenate([counts, totals], axis=2)):
         return "each batch still resembles the one before"
+    if seen.astray is not None and _stays_apart(seen.astray[:, 1:], totals):
+        return "a run from a distant start never comes near the others"
     if seen.clocks is not None and _are_in_step(relative_phases(seen.clocks)):
         return "two regular cycles are still falling out of step"
     return ""
@@ -95,6 +122,12 @@ def _are_correlated(means: Floats) -> bool:
     correlation = products.mean(axis=(0, 1)) / np.square(centred).mean(axis=(0, 1)) + 1 / steps
     allowed = -special.ndtri(_FALSE_ALARMS / columns) / math.sqrt(runs * steps)
     return bool((correlation > allowed).any())
+
+
+def _stays_apart(astray: Floats, usual: Floats) -> bool:
+    """Whether some run lies on one side of all the usual batches, in every batch of its own."""
+    above, below = astray > usual.max(axis=(0, 1)), astray < usual.min(axis=(0, 1))
+    return bool(above.all(axis=1).any() or below.all(axis=1).any())
 
 
 def _are_in_step(phases: Floats) -> bool:

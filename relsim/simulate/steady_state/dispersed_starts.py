@@ -23,6 +23,7 @@ from relsim.simulate.steady_state.pilot import (
     Pilot,
     Relaxation,
     Rule,
+    clock_pairs,
     relative_phases,
 )
 
@@ -50,13 +51,24 @@ class Snapshots(NamedTuple):
     """What the columns of both are about, for a message."""
     transient: Sequence[int] = ()
     """The columns of `states` that in the end never change again."""
+    regular: Sequence[int] = ()
+    """The columns of `clocks` whose durations vary little."""
     clockwork: Sequence[int] = ()
-    """The columns of `clocks` that chance has no hand in, so that they keep in step for ever."""
+    """Those of them that chance has no hand in. From another start they keep another phase."""
 
 
 def rule(observe: Callable[[float, Pilot], Snapshots], effort: float, regenerates: bool) -> Rule:
     """For a simulator that can `observe` pairs of histories at a given length."""
     return Rule("dispersed starts", functools.partial(_relaxation, observe), effort, regenerates)
+
+
+def also(first: Rule, observe: Callable[[float, Pilot], Snapshots]) -> Rule:
+    """The rule, with the longer memory of a second model that can only remember for longer."""
+
+    def find(pilot: Pilot) -> Relaxation:
+        return Relaxation(*map(max, first.find(pilot), _relaxation(observe, pilot)))
+
+    return first._replace(find=find)
 
 
 def _relaxation(observe: Callable[[float, Pilot], Snapshots], pilot: Pilot) -> Relaxation:
@@ -75,14 +87,18 @@ def _relaxation(observe: Callable[[float, Pilot], Snapshots], pilot: Pilot) -> R
 
 def _remembers(seen: Snapshots) -> NDArray[np.bool_]:
     """For each column and then each relative phase, whether any test finds the start in it."""
-    is_fixed = np.isin(np.arange(seen.clocks.shape[3]), seen.clockwork)
-    phases = relative_phases(seen.clocks)[..., ~(is_fixed[1:] & is_fixed[:-1])]
+    phases = relative_phases(seen.clocks[..., list(seen.regular)])
     values = np.concatenate([seen.states, seen.clocks, phases], axis=3)
     signs = np.sign(np.nan_to_num(values[1] - values[0]))
     drift = _sign_test(values[0, :, -1] - values[0, :, 0])
-    drift[len(drift) - phases.shape[3] :] = _dephasing(phases)
-    chances = [_persistence(signs), _sign_test(signs[:, 0]), drift]
-    tests = len(chances) * max(int(signs.any(axis=(0, 1)).sum()), 1)
+    first = len(drift) - phases.shape[3]
+    drift[first:] = np.minimum(drift[first:], _dephasing(phases))
+    is_fixed = [clock in seen.clockwork for clock in seen.regular]
+    for column, (one, other) in enumerate(clock_pairs(len(is_fixed)), first):
+        signs[..., column] *= not (is_fixed[one] and is_fixed[other])
+    at_any_look = signs.reshape(-1, signs.shape[2])
+    chances = [_persistence(signs), _sign_test(signs[:, 0]), _sign_test(at_any_look), drift]
+    tests = len(chances) * max(int((np.min(chances, axis=0) < 1).sum()), 1)
     return np.min(chances, axis=0) < _FALSE_ALARMS / tests
 
 

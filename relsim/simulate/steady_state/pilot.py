@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple, NoReturn
@@ -10,10 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relsim.model.arrays import Floats
+from relsim.model.distributions import Distribution
 
 SEED = 0x70696C6F74
 """The same for every run, so that lengths depend on the model alone and are found once."""
 
+_REGULAR = 0.5  # a coefficient of variation
+_MOST_PAIRS = 600
 _LONGEST = 1e90
 _UNEVEN = 4  # times its even share that one history may take
 
@@ -56,11 +60,9 @@ class Pilot:
     def lengths(self) -> Iterator[float]:
         """Doubling lengths, for as long as one more round can be paid for."""
         length, cost = self.first_length, 0
+        self.doubt = f"it must follow histories well beyond a time of {length:.3g}"
         while length < _LONGEST and 2 * cost <= self.events_left:
             before = self.events
-            self.doubt = (
-                self.doubt or f"it must follow histories well beyond a time of {length:.3g}"
-            )
             yield length
             length, cost = 2 * length, self.events - before
 
@@ -89,12 +91,25 @@ class Rule(NamedTuple):
     """Whatever besides the model decides what the pilot run looks at."""
 
 
+def is_regular(duration: Distribution) -> bool:
+    """Whether a cycle that holds it can keep its phase for more than one round."""
+    return duration.variance() <= (_REGULAR * duration.expectation()) ** 2 < math.inf
+
+
+def clock_pairs(count: int) -> list[tuple[int, int]]:
+    """All pairs of a few clocks; of many, those that stand near each other."""
+    reach = max(_MOST_PAIRS // max(count, 1), 1)
+    return [(i, j) for i in range(count) for j in range(i + 1, min(i + 1 + reach, count))]
+
+
 def relative_phases(clocks: Floats) -> Floats:
-    """The angle by which each clock along the last axis is out of step with the next.
+    """For each of the `clock_pairs` along the last axis, the angle by which they are out of step.
 
     Regular cycles that start together drift apart slowly, which no one clock shows. The most that
     the shorter clock ever has left is taken as a whole turn.
     """
+    first, second = np.array(clock_pairs(clocks.shape[-1]), int).reshape(-1, 2).T
     longest = np.nan_to_num(clocks).max(axis=tuple(range(clocks.ndim - 1)), initial=1e-300)
-    turns = np.round(np.diff(clocks) / np.minimum(longest[1:], longest[:-1]), 6)
+    gaps = clocks[..., second] - clocks[..., first]
+    turns = np.round(gaps / np.minimum(longest[first], longest[second]), 7)
     return 2 * np.pi * (turns - np.round(turns))

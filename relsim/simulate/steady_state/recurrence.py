@@ -6,6 +6,7 @@ least warm-up covers the outage. Every other change must be seen to recur, or to
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
 from relsim.model.blocks import Standby
@@ -13,6 +14,8 @@ from relsim.model.components import Component
 from relsim.model.model import Model
 from relsim.model.rewards import OF_PARTS
 from relsim.simulate.planning.fates import may_be_lost, possible_modes, struck_modes
+
+_BUSY = 0.3  # the share of a crew's time
 
 
 class Event(NamedTuple):
@@ -56,6 +59,7 @@ def recurring_events(model: Model, by_part: bool) -> list[Event]:
                 renewed = [name for name in renewed if name not in members[block.k + 1 :]]
         elif len(members) > block.k:
             events += [Event("service", name) for name in members]
+    renewed += [name for name in _may_starve(model) if name in lasting and name not in renewed]
     return events + [Event("renewal", name) for name in renewed]
 
 
@@ -78,6 +82,25 @@ def regenerates(model: Model) -> bool:
         and not any(part.replacement and part.replacement.every for part in parts)
         and all(shock.interval.constant_rate for shock in model.shocks.values())
     )
+
+
+def _may_starve(model: Model) -> Iterator[str]:
+    """The parts of busy crews that may pass a job over, for far longer than any one queue."""
+    for label, crew in model.crews.items():
+        users = {name: part for name, part in model.relevant.items() if part.crew == label}
+        jobs = [
+            (1 / mode.life.expectation(), mode.repair.expectation())
+            for part in users.values()
+            for mode in part.ways_to_fail.values()
+            if mode.repair
+        ]
+        if crew.policy == "fifo" or len(users) <= crew.size:
+            continue
+        least = max(repair for _, repair in jobs) if crew.interrupted == "restart" else 0.0
+        call_out = crew.call_out.expectation() if crew.call_out else 0.0
+        load = sum(rate * (max(repair, least) + call_out) for rate, repair in jobs)
+        if load > _BUSY * crew.size * min(crew.pace_while_down, 1):
+            yield from (name for name in users if _ends(model, name))
 
 
 def _ends(model: Model, name: str) -> bool:

@@ -14,9 +14,11 @@ from numpy.typing import NDArray
 
 from relsim.engine import Progress, Settings
 from relsim.model.model import Model
+from relsim.model.structure import Assembly
 from relsim.runs import checkpoint, deadline, interruption
 from relsim.simulate.dispatch import TICK, Order, Sampler
 from relsim.simulate.planning.experiments import Design, Experiment, outlook_of
+from relsim.simulate.steady_state import couplings
 from relsim.simulate.steady_state.pilot import SEED, NoEvidenceError, Pilot, Relaxation, Rule
 
 T = TypeVar("T")
@@ -52,6 +54,11 @@ class RunLengths:
         warm_up = max(
             self._outlook.least_warm_up(self._residue), -math.log(self._residue) * relaxation.time
         )
+        # A range of moments that is no whole number of regular cycles favours some phases.
+        # A window after each moment evens that out once more.
+        evenness = max(self._settings.tolerance, 1e-9)
+        rounds = evenness**-0.5 if experiment.design is Design.LONG_RUN else 10 / evenness
+        warm_up = max(warm_up, rounds * self._rhythm)
         if period := self._outlook.period:  # so that every phase of the calendars counts alike
             warm_up = math.ceil(warm_up / period) * period
         sized = dataclasses.replace(
@@ -60,6 +67,8 @@ class RunLengths:
             rule=rule,
             rare_sojourn=relaxation.rare_sojourn,
         )
+        if experiment.design is Design.MISSION:  # a total reward, which has died out by then
+            sized = dataclasses.replace(sized, warm_up=(0.0, 0.0), window=2 * warm_up)
         if experiment.design is Design.LONG_RUN:
             least = _LEAST_CYCLES * self._outlook.cycle
             window = max(_WINDOW * warm_up, least) or 1.0
@@ -71,6 +80,12 @@ class RunLengths:
             )
             sized = self._as_saved(sized, relaxation) or self._regenerative(cycles) or sized
         return self._as_saved(sized, relaxation) or sized
+
+    @property
+    def _rhythm(self) -> float:
+        if isinstance(self._model.structure, Assembly):
+            return couplings.longest_fixed_cycle(self._model)
+        return self._outlook.rhythm
 
     def _relaxation(self) -> tuple[Relaxation, str]:
         if self._found is None:
