@@ -121,7 +121,8 @@ def screen(
     """The measures that an engine takes on, and its reasons against the others."""
     accepted, declined = [], []
     for measure in measures:
-        if reasons := engine.objections(*model.views.of(measure)[:2]):
+        views = model.views
+        if reasons := views.objections(measure) or engine.objections(*views.of(measure)[:2]):
             declined.append(refusal(engine.name, measure, UnsupportedError("; ".join(reasons))))
         else:
             accepted.append(measure)

@@ -136,3 +136,55 @@ def test_the_model_is_stated_in_words():
 
     assert "of its failure frequency, at a constant rate" in words(group())
     assert words(group(repair=None)).endswith("the share 0.1 of a member's hazard.")
+
+
+def rewarded(structure, repair=REPAIRS[0], life=WORN, **reward):
+    return r.Model(
+        structure,
+        dict.fromkeys(structure.elements, r.Component(life=life, repair=repair)),
+        common_causes={"cc": r.CommonCause(members=["a", "b"], beta=0.2)},
+        rewards={"r": r.Reward(**reward)},
+    )
+
+
+@pytest.mark.parametrize(
+    ("reward", "members", "each"),
+    [
+        ({"per_failure": {"a": 1}}, 1, 1),
+        ({"per_failure": 1}, 2, 1),
+        ({"while_failed": {"a": 1}}, 1, 10),
+        ({"while_failed": {"a": 1, "b": 3}}, 4, 10),
+    ],
+)
+def test_a_member_earns_as_it_would_alone(reward, members, each):
+    found = solved(rewarded(r.Parallel("a", "b"), **reward), "reward_rate:r")
+    assert found == pytest.approx(members * each / (MTTF + 10), rel=1e-9)
+
+
+def test_the_cause_is_no_further_working_unit():
+    life = r.Exponential(mean=1000)
+    repaired = rewarded(r.Parallel("a", "b"), life=life, while_working=1)
+    assert solved(repaired, "reward_rate:r") == pytest.approx(2 / (1.008 * 1.002))
+    lost = rewarded(r.Parallel("a", "b"), None, life, while_working=1)
+    assert solved(lost, "reward:r") == pytest.approx(2000)
+
+
+@pytest.mark.parametrize(
+    ("structure", "reward"),
+    [(r.Parallel("a", "b"), "per_failure"), (r.Parallel("a", "b", "c"), "while_working")],
+)
+def test_a_reward_that_the_split_cannot_give_is_declined(structure, reward):
+    model = rewarded(structure, None, **{reward: 1})
+    with pytest.raises(r.UnsupportedError, match=f"{reward} .*state the cause as a shock"):
+        verify.check(model, "reward:r@2000")
+
+
+@pytest.mark.parametrize(
+    ("structure", "beta", "lives"),
+    [(r.Parallel("a", "b"), 1, 1), (r.KOfN(2, ["a", "b"]), 0.2, 1.8)],
+)
+def test_where_any_first_failure_is_fatal_the_first_life_is_kept(structure, beta, lives):
+    causes = {"cc": r.CommonCause(members=["a", "b"], beta=beta)}
+    model = rewarded(structure).replace(common_causes=causes)
+    (found,) = r.solve(model, "reliability@1500")
+    assert found.low <= math.exp(-lives * 1.5**3) <= found.high < 3 * found.low

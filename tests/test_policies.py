@@ -415,7 +415,8 @@ def test_naming_every_member_of_a_common_cause_is_the_same_as_naming_none():
             outage=r.Outage(suspend=suspend),
             rewards={"cost": r.Reward(per_failure=price)},
         )
-        return [x.value for x in r.solve(model, ["unavailability", "reward_rate"])]
+        found = r.solve(model, ["unavailability", "reward_rate"])
+        return [found[measure].value for measure in ("unavailability", "reward_rate:cost")]
 
     assert figures(list("abc"), dict.fromkeys("abc", 5)) == close(figures(True, 5))
 

@@ -6,6 +6,7 @@ import pytest
 
 import petri
 import relsim as r
+import verify
 
 GAMBLE = [("a", "b", 3), ("a", "lose", 1), ("b", "a", 1), ("b", "win", 1)]
 
@@ -116,6 +117,33 @@ def test_a_reward_that_plainly_goes_on_is_refused_with_the_remedy(model, reason)
 @pytest.mark.parametrize("engine", ["bdd", "markov"])
 def test_an_engine_finds_the_reward_that_only_may_go_on(engine):
     parts = {"a": r.Component(life=r.Exponential(rate=1)), "b": r.Component(reliability=1e-9)}
-    model = r.Model(r.Parallel("a", "b"), parts, rewards={"r": r.Reward(while_up=1)})
+    network = r.Network(sources=["s"], targets=["t"], links=dict.fromkeys("ab", ("s", "t")))
+    model = r.Model(network, parts, rewards={"r": r.Reward(while_up=1)})
     with pytest.raises(r.UnsupportedError, match="for ever"):
         solved(model, engine)
+
+
+@pytest.mark.parametrize(
+    ("structure", "fixed", "reward"),
+    [
+        (r.Series, {"unreliability": 1e-9}, {"while_up": 1, "while_failed": {"b": -50}}),
+        (r.Parallel, {"reliability": 1e-9}, {"while_up": 1}),
+        (r.Parallel, {"reliability": 1e-9}, {"while_up": 1, "accumulation": "lost"}),
+        (r.Parallel, {"unreliability": 1e-9}, {"per_failure": 1, "while_down": 1}),
+    ],
+)
+def test_a_slight_chance_of_earning_for_ever_is_refused(structure, fixed, reward):
+    parts = {"a": r.Component(life=r.Exponential(mean=10)), "b": r.Component(**fixed)}
+    model = r.Model(structure("a", "b"), parts, rewards={"r": r.Reward(**reward)})
+    with pytest.raises(r.ModelError, match="needs a time in this model"):
+        r.simulate(model, "reward:r")
+
+
+def test_simulators_confirm_no_total_that_a_solver_found_endless():
+    parts = {"a": r.Component(life=r.Exponential(mean=10)), "b": r.Component(reliability=1e-9)}
+    network = r.Network(sources=["s"], targets=["t"], links=dict.fromkeys("ab", ("s", "t")))
+    claims = {"reward:r": r.Claim(at_most=100)}
+    model = r.Model(network, parts, rewards={"r": r.Reward(while_up=1)}, claims=claims)
+    for check in verify.check(model, workers=1, tolerance=0.05).checks:
+        assert check.verdict == "inconclusive"
+        assert "can go on for ever" in check.reason

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import math
 import os
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -24,6 +25,7 @@ from relsim.exact import APPROXIMATIONS
 from relsim.model.claims import Claim
 from relsim.model.measures import Measure
 from relsim.model.model import Measures, Model
+from relsim.model.total_rewards import ENDLESS
 from relsim.results import Origin, Result
 from relsim.settings import settings_from
 from verify import registry
@@ -104,7 +106,7 @@ def _judged(
     evidence.gather(fitted_to(model, chosen))
 
     found = collect(model, asked, evidence.answers)
-    results = {measure: evidence.results(measure) for measure in asked}
+    results = {m: _unless_endless(m, evidence.results(m), found.reasons(str(m))) for m in asked}
     laws = laws_of(model, results, _bounds(model, results, named, options))
     verdicts = [
         judge_engines(measure, own, found.reasons(str(measure)), options.tolerance)
@@ -128,6 +130,19 @@ def _judged(
         laws=laws,
         origin=Origin(model, dataclasses.replace(options, progress=None), chosen),
     )
+
+
+def _unless_endless(measure: Measure, own: list[Result], declined: str) -> list[Result]:
+    """Once an engine has found that a total may not end, a sample that ended bounds nothing."""
+    if ENDLESS not in declined and not any(ENDLESS in result.note for result in own):
+        return own
+    (low, high), note = measure.bounds, f"the reward can go on for ever; {ENDLESS}"
+    return [
+        dataclasses.replace(result, value=math.nan, low=low, high=high, precise=False, note=note)
+        if result.kind == "simulated"
+        else result
+        for result in own
+    ]
 
 
 def _told_from_one(

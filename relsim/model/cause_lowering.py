@@ -4,16 +4,15 @@ from __future__ import annotations
 
 import dataclasses
 import math
-from collections.abc import Container, Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from relsim.model.blocks import Series
+from relsim.model.cause_rewards import priced
 from relsim.model.common_cause import crossover, is_transitional, overlap_remark, split, worn_life
 from relsim.model.fault_tree import FaultTree
-from relsim.model.gates import Or
 from relsim.model.measures import Measure
-from relsim.model.rewards import OF_PARTS, Reward
+from relsim.model.single_states import in_series, is_down
 from relsim.model.structure import Assembly, Logic, in_order
 
 if TYPE_CHECKING:
@@ -95,6 +94,10 @@ class Splits:
             spared = self._with_redundancy(gate)
             groups = self._model.common_causes
             self._fatal[gate] = {n for n in self._worn if spared.isdisjoint(groups[n].members)}
+            if gate is None:  # with a beta of 1, a member fails only with all the others
+                whole = (n for n in self._worn if groups[n].beta == 1)
+                structure = self._model.structure
+                self._fatal[gate] |= {n for n in whole if is_down(structure, groups[n].members)}
         return self._fatal[gate]
 
     def _with_redundancy(self, gate: str | None) -> set[str]:
@@ -106,15 +109,7 @@ class Splits:
             nodes = structure.nodes
         else:
             return set(self._model.components)
-        fatal = {len(nodes) - 1}
-        for place in reversed(range(len(nodes))):
-            if place in fatal and isinstance(nodes[place].item, Series | Or):
-                fatal.update(nodes[place].inputs)
-        return {
-            node.item
-            for place, node in enumerate(nodes)
-            if isinstance(node.item, str) and place not in fatal
-        }
+        return {node.item for node in nodes if isinstance(node.item, str)} - in_series(nodes)
 
 
 def without_common_causes(model: Model, by_hazard: Container[str] = ()) -> Model:
@@ -122,12 +117,11 @@ def without_common_causes(model: Model, by_hazard: Container[str] = ()) -> Model
     assert isinstance(model.structure, Assembly)
     parts = dict(model.components)
     causes: dict[str, tuple[str, ...]] = {}
-    outage, rewards = model.outage, dict(model.rewards)
+    outage = model.outage
     for label, group in model.common_causes.items():
         # What is said by name of every member holds for their cause too.
         if not isinstance(outage.suspend, bool) and all(map(outage.suspends, group.members)):
             outage = dataclasses.replace(outage, suspend=[*outage.suspend, label])
-        rewards = {name: _priced(reward, label, group.members) for name, reward in rewards.items()}
         whole = parts[group.members[0]]
         own, parts[label] = split(whole, group.beta, by_frequency=label not in by_hazard)
         parts |= dict.fromkeys(group.members, own)
@@ -137,17 +131,8 @@ def without_common_causes(model: Model, by_hazard: Container[str] = ()) -> Model
         structure=structure,
         components=parts,
         outage=outage,
-        rewards=rewards,
+        rewards={name: priced(reward, model, parts) for name, reward in model.rewards.items()},
         common_causes={},
         measures=(),
         claims=(),
     )
-
-
-def _priced(reward: Reward, cause: str, members: Sequence[str]) -> Reward:
-    changes: dict[str, Any] = {}
-    for key in OF_PARTS:
-        prices = {reward.of(key, member) for member in members}
-        if isinstance(given := getattr(reward, key), Mapping) and len(prices) == 1 and any(prices):
-            changes[key] = {**given, cause: prices.pop()}
-    return dataclasses.replace(reward, **changes)

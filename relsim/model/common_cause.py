@@ -24,7 +24,7 @@ from relsim.model.distributions import Distribution, Exponential, Weibull
 from relsim.model.distributions.scaling import scaled
 from relsim.model.validation import assign, entries, name, probability
 
-_NOTABLE = 0.01  # a relative change in a member's figures that the user is told of
+NOTABLE = 0.01  # a relative change in a member's figures that the user is told of
 _FEW_FAILED = 0.05  # the chance of a failure up to which the hazard is the failure intensity
 _MANY_LIVES = 20  # mean lives, after which the mean number of failures is within 2.5% of t / MTTF
 
@@ -119,7 +119,7 @@ def overlap_remark(part: Component, beta: float, *, is_alone: bool) -> str | Non
     """
     both = beta * (1 - beta)
     if part.unreliability is not None:
-        if (loss := both * part.unreliability) <= _NOTABLE:
+        if (loss := both * part.unreliability) <= NOTABLE:
             return None
         return f"a member fails with a probability {loss:.1%} below the one given"
     if part.life is None or part.repair is None:
@@ -130,7 +130,7 @@ def overlap_remark(part: Component, beta: float, *, is_alone: bool) -> str | Non
     elif worn_life(part) and is_alone:
         return None
     ratio = down / part.life.expectation()
-    if not (loss := 1 - 1 / (1 + both * ratio * ratio / (1 + ratio))) > _NOTABLE:
+    if not (loss := 1 - 1 / (1 + both * ratio * ratio / (1 + ratio))) > NOTABLE:
         return None
     return f"with outages so long, a member's failure frequency may be off by some {loss:.0%}"
 

@@ -10,8 +10,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from relsim.model.components import Component
 from relsim.model.markov import MarkovChain
+from relsim.model.operation import groups
 from relsim.model.rewards import Reward
+from relsim.model.single_states import is_down
 from relsim.model.structure import Assembly
 
 if TYPE_CHECKING:
@@ -23,7 +26,11 @@ ENDLESS = "give a time, give the reward a discount, or ask for reward_rate"
 
 def why_endless(model: Model, reward: Reward) -> str | None:
     """What goes on earning for ever; None where that is not plain from the model."""
-    if reward.discount or reward.accumulation == "lost":
+    if reward.discount:
+        return None
+    if reward.while_up and isinstance(model.structure, Assembly) and _may_never_fail(model):
+        return "the system may never fail, and while_up goes on"
+    if reward.accumulation == "lost":
         return None
     if isinstance(model.structure, MarkovChain):
         return _in_a_chain(model.structure, reward)
@@ -62,6 +69,20 @@ def _recurrent_states(chain: MarkovChain) -> set[str]:
     return {state for state, label in zip(numbers, classes, strict=True) if label not in left}
 
 
+def _fixed_parts(model: Model) -> dict[str, Component]:
+    """Those that stay for ever as they start."""
+    shocked = {name for shock in model.shocks.values() for name in shock.hits}
+    return {n: part for n, part in model.relevant.items() if part.is_fixed and n not in shocked}
+
+
+def _may_never_fail(model: Model) -> bool:
+    """Whether fixed parts alone can keep the system up. A sample seldom shows a slight chance."""
+    sound = {name for name, part in _fixed_parts(model).items() if part.reliability}
+    if not sound or any(groups(model)):
+        return False
+    return is_down(model.structure, model.events.keys() - sound) is False
+
+
 def _in_a_system(model: Model, structure: Assembly, reward: Reward) -> str | None:
     parts = model.relevant
     if reward.while_up and reward.while_down:
@@ -72,6 +93,15 @@ def _in_a_system(model: Model, structure: Assembly, reward: Reward) -> str | Non
     )
     if (all_repaired or model.outage.renewal) and reward != Reward():
         return "the system is repaired again and again"
+    lasting = {} if model.outage.renewal else _fixed_parts(model)
+    for name in (name for name, part in lasting.items() if part.unreliability):
+        if reward.of("while_failed", name):
+            return f"'{name}' may be failed from the start, and while_failed goes on"
+    doomed = {name for name, part in lasting.items() if part.unreliability}
+    if not model.policies:
+        doomed |= {name for name, part in parts.items() if part.life and not part.is_repaired}
+    if reward.while_down and is_down(structure, doomed) and not model.outage.renewal:
+        return "the system stays down, and while_down goes on"
     if model.recovers:
         return None
     mortal = [name for name, part in parts.items() if part.life]

@@ -11,6 +11,7 @@ import warnings
 from typing import TYPE_CHECKING, NamedTuple
 
 from relsim.errors import ModelWarning
+from relsim.model import cause_rewards
 from relsim.model.cause_lowering import Splits, without_common_causes
 from relsim.model.components import Component
 from relsim.model.event_tree import Fork
@@ -85,6 +86,10 @@ class Views:
     def split_by_hazard(self, measure: Measure) -> frozenset[str]:
         """The common causes that are not split for this measure as they are in `whole`."""
         return self._splits.by_hazard(measure)
+
+    def objections(self, measure: Measure) -> list[str]:
+        """Why no plain system stands for the measure, so that every engine must decline it."""
+        return list(cause_rewards.objections(self._model, measure))
 
     def warn_about(self, measure: Measure) -> None:
         """Say, once, where the measure's plain system departs from what the user gave."""
