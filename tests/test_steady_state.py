@@ -282,7 +282,7 @@ def test_a_memory_beyond_the_pilot_run_gives_no_figure_and_is_named():
     assert all(math.isnan(result.value) for result in report)
     first, *others = (result.note for result in report)
     assert "is in service still depends on the start" in first
-    assert all("in service can happen, but seldom does" in note for note in others)
+    assert all("in service may happen, but seldom or never does" in note for note in others)
 
 
 def test_simulators_that_share_a_rule_do_not_confirm_each_other():

@@ -276,6 +276,12 @@ class NetOutlook(Outlook):
         share = spell / span if span else 0.0
         return Allowance(lambda value: (leap / scale + abs(value) * share,) * 2, certain)
 
+    def may_earn_for_ever(self, measure: Measure) -> bool:
+        reward = self._model.rewards[measure.reward or ""]
+        if self._survey is None or (reward.per_system_failure and self.alternates):
+            return True
+        return any(self._extremes(measure, dict(amounts_of(reward)), long_run=True))
+
     def _extremes(
         self, measure: Measure, amounts: dict[str, float], long_run: bool
     ) -> tuple[float, float, float]:

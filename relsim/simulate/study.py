@@ -309,7 +309,8 @@ class Study:
         elif need <= self.replications:
             note = self._warm_up_note(measure)
         elif self._is_unbounded(measure):
-            note = "the life may be endless or of infinite variance, so no sample bounds it"
+            what = "reward" if measure.reward else "life"
+            note = f"the {what} may be endless or of infinite variance, so no sample bounds it"
         else:
             note = self._shortfall_note(need, out_of_time)
         if need > self.replications and self._relief and self._is_too_rare(measure, estimate):

@@ -58,8 +58,8 @@ class Tally:
         weight = len(x) if y is None else float(y.sum())
         if self._pivot is None:
             self._pivot = total / weight if weight else 0.0
-        d = x - self._pivot * (1.0 if y is None else y)
         with np.errstate(over="ignore", invalid="ignore"):
+            d = x - self._pivot * (1.0 if y is None else y)
             powers = [np.ones(len(x)), d, d * d, d * d * d]
             for a, power in enumerate(powers):
                 if y is None:

@@ -8,8 +8,10 @@ from collections.abc import Callable, Mapping
 from relsim.model.measures import IMPORTANCES, QUANTILES, Measure
 from relsim.model.model import Model
 from relsim.model.operation import durations
-from relsim.model.rewards import Reward
+from relsim.model.rewards import OF_PARTS, Reward
+from relsim.model.structure import Assembly
 from relsim.simulate.planning.experiments import FOR_EVER, Design, Experiment, outlook_of
+from relsim.simulate.planning.fates import is_surely_lost
 from relsim.simulate.planning.outlook import Allowance, Outlook, Spells
 
 __all__ = ["Allowance", "allowance"]
@@ -33,9 +35,33 @@ def allowance(model: Model, experiment: Experiment, measure: Measure) -> Allowan
     spells = spells._replace(trouble=max(spells.trouble, experiment.rare_sojourn))
     if span == FOR_EVER:  # a rare history is then one that lasts longer, as for the mttf
         span = _lifetime(model, outlook)
+        if span == math.inf or _may_go_on(model, outlook, measure):
+            return Allowance(lambda value: (math.inf, math.inf), not outlook.is_random)
         leaps = _allowance(model, outlook, experiment, measure, span, spells).leaps
         return Allowance(lambda value: (max(*leaps(value), abs(value)),) * 2, not outlook.is_random)
     return _allowance(model, outlook, experiment, measure, span, spells)
+
+
+def _may_go_on(model: Model, outlook: Outlook, measure: Measure) -> bool:
+    """Whether some history, however rare, might earn for ever. No sample then bounds the total."""
+    reward, in_the_end = model.rewards[measure.reward or ""], outlook.possible_at(math.inf)
+    if reward.accumulation != "kept" and not in_the_end.up:
+        return False
+    if reward.discount:
+        return False
+    if not isinstance(model.structure, Assembly):
+        return outlook.may_earn_for_ever(measure)
+    parts = model.relevant
+    recurring = [
+        n for n, part in parts.items() if part.ways_to_fail and not is_surely_lost(model, n)
+    ]
+    return bool(
+        (in_the_end.up and (reward.while_up or reward.while_working))
+        or (in_the_end.down and reward.while_down)
+        or (outlook.alternates and reward.per_system_failure)
+        or any(reward.of("while_failed", n) for n, part in parts.items() if part.reliability != 1)
+        or any(reward.of(key, n) for n in recurring for key in OF_PARTS if key.startswith("per_"))
+    )
 
 
 def _lifetime(model: Model, outlook: Outlook) -> float:

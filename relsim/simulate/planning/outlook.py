@@ -50,6 +50,10 @@ class Outlook(ABC):
         """For a measure, read after this span, that only its kind of structure has."""
         return None
 
+    def may_earn_for_ever(self, measure: Measure) -> bool:
+        """For a total reward of a structure that has no components. True unless ruled out."""
+        return True
+
     @abstractmethod
     def possible_at(self, time: float, working: str | None = None) -> Possible:
         """At one time, which may be infinite, and with the part `working` held so."""

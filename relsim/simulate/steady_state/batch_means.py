@@ -100,7 +100,7 @@ def _doubt(seen: Batches) -> str:
     needed = _RECURRENCES * (~np.isnan(counts)).sum(axis=(0, 1))
     counts = np.nan_to_num(counts)
     if (seldom := counts.sum(axis=(0, 1)) < needed).any():
-        return f"{seen.labels[int(seldom.argmax())]} can happen, but seldom does"
+        return f"{seen.labels[int(seldom.argmax())]} may happen, but seldom or never does"
     if _are_correlated(np.concatenate([counts, totals], axis=2)):
         return "each batch still resembles the one before"
     if seen.astray is not None and _stays_apart(seen.astray[:, 1:], totals):

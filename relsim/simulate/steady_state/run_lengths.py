@@ -118,7 +118,9 @@ class RunLengths:
                 key, lambda: self._in_time(lambda: rule.find(pilot), pilot.stop)
             )
         except NoEvidenceError as error:
-            if pilot.stop[0]:
+            if not pilot.doubt:  # it declined before any round, so no limit stands in its way
+                remedy = "ask"
+            elif pilot.stop[0]:
                 remedy = "raise --max-time, or ask"
             else:
                 remedy = "raise --max-events, or ask"
