@@ -329,3 +329,16 @@ def test_a_percentage_may_be_a_tolerance_and_have_a_decimal_comma():
     assert (claim.value, claim.tolerance) == (0.999, 0.05)
     with pytest.raises(r.ModelError, match="it is -inf; give a number, or leave the limit out"):
         r.loads(text_of("{unreliability: 0.001}", "reliability: {at_least: -inf}"))
+
+
+def test_claims_on_a_design_allow_for_its_search_and_must_be_possible():
+    # The root of h(T) * integral of R - F(T) = 1/4, by mpmath, is 493.0469575966.
+    problem = r.design.loads(
+        "replacement_age: {life: {weibull: {shape: 2.5, scale: 1000}}, replacement_cost: 1, "
+        "failure_cost: 5}"
+    )
+    for age, verdict in (("493.04696", "agree"), ("493.06", "disagree")):
+        report = verify.check(problem.replace(claims={"age": age}), tolerance=0.05, workers=1)
+        assert report.checks[-1].verdict == verdict
+    with pytest.raises(r.ModelError, match="not from 0 to 1"):
+        verify.check(problem.replace(claims={"unavailability": r.Claim(at_most=99.9)}))

@@ -107,6 +107,7 @@ REFUSED = [
     ("time", "n/1 y", "two ways"),
     ("chance", "1 - exp(-tau/2.5*10**5 h)", "only 2.5 is under the bar"),
     ("chance", "lam * 1/2 y", "two ways"),
+    ("chance", "1e-6 * 1/2 y", "two ways"),
     ("chance", "200 FIT * 1/2 y", "two ways"),
     ("chance", "1 - exp(-lam * 1/2 y)", "two ways"),
 ]
@@ -172,8 +173,28 @@ def test_a_fraction_is_followed_through_other_parameters():
 
 
 def test_a_fraction_whose_meaning_no_dimension_shows_gets_a_warning():
-    with pytest.warns(r.ModelWarning, match="half can be read in two ways"):
-        read("chance", "lam * half", "{half: 1/2 y, lam: 1e-6}")
+    given = "{half: 1/2 y, lam: 1e-6, x: 0.1, months: 6}"
+    for text in ("x * half", "1 - exp(-x * half)", "lam * months/12 y"):
+        with pytest.warns(r.ModelWarning, match=":3: .*can be read in two ways"):
+            read("chance", text, given)
+
+
+@pytest.mark.parametrize("text", ["lam * T", "1e-6*T/2", "1 - exp(-lam*T)", "10**-6 * T"])
+def test_a_number_too_small_for_a_time_shows_that_a_fraction_is_one(text):
+    with pytest.raises(r.ModelError, match=r"otherwise \(1/2\) y"):
+        read("chance", text, "{T: 1/2 y, lam: 1e-5}")
+
+
+@pytest.mark.filterwarnings("error:.*two ways")
+@pytest.mark.parametrize("text", ["tau*1/50 y", "1/50 y*tau", "2*tau/2/50 y", "lam*tau"])
+def test_a_number_too_large_for_a_rate_shows_that_a_fraction_is_one(text):
+    found = read("chance", text, "{tau: 720, lam: 1/50 y}")
+    assert found == pytest.approx(720 / 50 / YEAR)
+
+
+def test_the_logarithm_of_a_fraction_of_a_year():
+    with pytest.raises(r.ModelError, match=r"otherwise log\(\(1/2\) y\)"):
+        r.loads(text_of("{life: {lognormal: {mu: log(1/2 y), sigma: 1}}}"))
 
 
 def test_times_of_measures():

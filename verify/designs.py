@@ -31,6 +31,8 @@ Labelled = TypeVar("Labelled", Result, Declined, Check)
 _PROBABILITIES = ("reliability", "unreliability", "availability", "unavailability")
 _MAXIMISED = ("reliability", "availability")
 _COUNT = "designs"
+_SEARCHED = ("age", "interval")
+_ROUNDING, _OF_SEARCH = 1e-12, 1e-6
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,7 +61,8 @@ def check_design(problem: Problem, *, engines: Any = None, **settings: Any) -> R
     for label, claim in problem.claims.items():
         assert isinstance(claim, Claim)
         figure, place = figure_and_place(label)
-        own = _stated(label, len(solution) if figure == _COUNT else solution[place - 1][figure])
+        value = len(solution) if figure == _COUNT else solution[place - 1][figure]
+        own = _stated(label, value, _error_of(figure, solution, solution[place - 1]))
         if not any(r.measure == label and r.engine == own.engine for r in results):
             results.append(own)
         part = parts[sorted(places).index(place)]
@@ -93,11 +96,18 @@ def _solved(problem: Problem, options: Settings) -> Solution:
         fault = ""
         if figure not in known:
             fault = f"a design has no figure '{figure}'; {suggestion(figure, known)}"
+        elif figure in _PROBABILITIES and not _is_probability(problem.claims[label]):
+            fault = "it is not from 0 to 1; give a probability, or a percentage such as 99.9%"
         elif place > len(solution):
             fault = f"the list of designs ends at {len(solution)}; claim one of those"
         if fault:
             raise problem.placed(ModelError(f"claim on {label}: {fault}", ("claims", label)))
     return solution
+
+
+def _is_probability(claim: Claim | str | float) -> bool:
+    assert isinstance(claim, Claim)
+    return (claim.at_least or 0) >= 0 and 0 <= claim.value <= 1
 
 
 def _of_design(
@@ -166,7 +176,14 @@ def _placed(entries: list[Labelled], place: int) -> Iterator[Labelled]:
         yield dataclasses.replace(entry, measure=label)
 
 
-def _stated(label: str, value: float, error: float = 1e-12) -> Result:
+def _error_of(figure: str, solution: Solution, design: Design) -> float:
+    """A smooth optimum is flat, so a search finds its place to half the digits of its value."""
+    found = (design.figures[name] for name in _SEARCHED if name in design.figures)
+    is_given = all(float(f"{value:.9g}") == value for value in found)  # a limit, or one of a list
+    return _ROUNDING if is_given or figure in (solution.objective, _COUNT) else _OF_SEARCH
+
+
+def _stated(label: str, value: float, error: float = _ROUNDING) -> Result:
     slack = error * abs(value) if abs(value) < float("inf") else 0.0
     low, high = value - slack, value + slack
     return Result(measure=label, engine="optimiser", kind="exact", value=value, low=low, high=high)

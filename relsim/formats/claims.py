@@ -59,7 +59,7 @@ def _typed(label: str, entry: Entry, numbers: Numbers, time_unit: str, is_limit:
         return text
     with entry.placing(f"claim on {label}: "):
         numbers.notice(text)
-        plain = converted(text, time_unit, numbers.parameters, numbers.typed)
+        plain = converted(text, time_unit, numbers.parameters, numbers.typed, numbers.parameters)
         if time_unit:
             plain.require_as_meant(dimension_of(label), text)
         if plain.doubt:

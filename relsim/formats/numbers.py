@@ -70,7 +70,7 @@ class Numbers:
             with entry.placing(f"{entry.label}: "):
                 found = self._in_own_unit(entry)
                 self.parameters[name] = evaluate(found.text, self.parameters)
-                if found.powers.has_unit:
+                if found.powers.has_unit or found.powers.doubt:
                     self.typed.parameters[name] = found
 
     def _in_own_unit(self, entry: Entry) -> Converted:
@@ -80,7 +80,9 @@ class Numbers:
             text = with_decimal_point(" ".join(text.split()).replace("\u2212", "-"))
         if NUMBER.fullmatch(text) or len(text) > LONGEST_EXPRESSION:
             return Converted(text, None, False)
-        found = converted(text, self.time_unit, {*self.entries, *self.places}, self.typed)
+        found = converted(
+            text, self.time_unit, {*self.entries, *self.places}, self.typed, self.parameters
+        )
         if found.doubt:
             warnings.warn(str(entry.error(found.doubt)), ModelWarning, stacklevel=2)
         return found
@@ -92,17 +94,9 @@ class Numbers:
         found = self._in_own_unit(entry)
         wanted = _DIMENSIONS.get((key or entry.label).removeprefix("an entry of ").lower())
         found.require(wanted, typed)
-        if found.may_be_misread(wanted):
-            self._warn_of_fractions(entry, typed)
+        if doubt := found.warning(wanted, typed):
+            warnings.warn(str(entry.error(doubt)), ModelWarning, stacklevel=2)
         return found.text
-
-    def _warn_of_fractions(self, entry: Entry, typed: str) -> None:
-        for name in dict.fromkeys(NAME.findall(typed)):
-            if name in self.typed.parameters and self.typed.parameters[name].powers.suspect:
-                doubt = (
-                    f"{name} can be read in two ways; {self.typed.parameters[name].powers.remark}"
-                )
-                warnings.warn(str(entry.error(doubt)), ModelWarning, stacklevel=2)
 
     def number(self, entry: Entry, key: str = "") -> float:
         with entry.placing(f"{entry.label}: "):

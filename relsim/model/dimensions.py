@@ -3,7 +3,7 @@
 In `1/2 y` the unit may belong to the 2, which gives a rate, or to the quotient, which gives a time.
 We read the first. Where only the second has the dimension that is wanted, the text is refused.
 Nothing else is refused here, since a plain number may stand for a time or a rate in the model's
-own unit, as in `1e-6 * 1 y`.
+own unit, as in `1e-6 * 1 y`. Its size often says which: 1e-6 is no time, and 720 no rate.
 """
 
 from __future__ import annotations
@@ -19,6 +19,7 @@ from relsim.model.expressions import NAME
 
 _PYTHON = {"&&": " and ", "||": " or ", "!": " not ", "=": "=="}
 _OF_NETS = re.compile(r"&&|\|\||!(?!=)|(?<![<>=!])=(?!=)")
+_LEAST_TIME = 0.01  # in hours and in the model's unit: a smaller number is a rate or a chance
 _KEYWORDS = ("and", "or", "not", "if", "else")
 _LIKE_A_SUM = ("min", "max", "abs", "neg", "mean", "add", "sub", "mod", "floor", "ceil")
 _ARGUMENTS = {  # the powers of time in the arguments of functions; those of all others are 0
@@ -39,29 +40,47 @@ class Powers(NamedTuple):
     remark: str = ""
     """What to tell the user about that unit."""
     has_unit: bool = False
-    loose: bool = False
-    """It has a factor that may be a time, a rate or neither."""
+    slack: frozenset[float] = frozenset({0})
+    """The powers that its factors with no unit may have."""
     suspect: bool = False
     """The other reading is as natural as ours, as in `lam * 1/2 y`."""
+    doubtful: bool = False
+    """The other reading is less natural than ours, but worth a warning where both fit."""
+    doubt: str = ""
+    """The warning about an argument of a function in it."""
 
     def is_misread(self, wanted: float) -> bool:
         if wanted in self.read or wanted not in self.widened(self.other):
             return False
         return self.suspect or wanted not in self.widened(self.read)
 
+    def warning(self, wanted: float) -> str:
+        fits_both = self.doubtful and self._replace(suspect=True).is_misread(wanted)
+        return self.remark if fits_both else self.doubt
+
     def widened(self, powers: frozenset[float]) -> frozenset[float]:
-        return _sums(powers, (-1, 0, 1)) if self.loose else powers
+        return _sums(powers, self.slack)
 
     def raised(self, exponent: float) -> Powers:
         read, other = (frozenset(p * exponent for p in side) for side in (self.read, self.other))
-        return self._replace(read=read, other=other)
+        slack = frozenset(-p if exponent < 0 else p for p in self.slack)
+        return self._replace(read=read, other=other, slack=slack)
 
 
-UNKNOWN = Powers(loose=True)
+UNKNOWN = Powers(slack=frozenset({-1, 0, 1}))
 """Of a name with no unit."""
+NO_TIME = Powers(slack=frozenset({-1, 0}))
+NO_RATE = Powers(slack=frozenset({0, 1}))
 
 
-def powers_of(text: str, of_name: Callable[[str], Powers]) -> Powers | None:
+def powers_of_number(value: float, hours: float) -> Powers:
+    """What a plain number may be, where the unit of time has so many hours."""
+    if 0 < abs(value) * max(hours, 1) < _LEAST_TIME:
+        return NO_TIME
+    return NO_RATE if abs(value) > max(hours, 1) else UNKNOWN
+
+
+def powers_of(text: str, of_name: Callable[[str], Powers], hours: float) -> Powers | None:
     """Those of an expression or of a net's formula; None if it cannot be followed."""
     names: list[str] = []
 
@@ -75,19 +94,21 @@ def powers_of(text: str, of_name: Callable[[str], Powers]) -> Powers | None:
     try:
         with warnings.catch_warnings(action="ignore"):
             tree = ast.parse(" ".join(source.split()), mode="eval")
-        return _Walk(names, of_name).powers(tree.body)
+        return _Walk(names, of_name, hours).powers(tree.body)
     except (SyntaxError, ValueError, RecursionError, MemoryError):
         return None
 
 
 class _Walk:
-    def __init__(self, names: list[str], of_name: Callable[[str], Powers]) -> None:
-        self._names, self._of_name = names, of_name
+    def __init__(self, names: list[str], of_name: Callable[[str], Powers], hours: float) -> None:
+        self._names, self._of_name, self._hours = names, of_name, hours
 
     def powers(self, node: ast.expr) -> Powers:
         match node:
             case ast.Name():
                 return self._of_name(self._names[int(node.id[1:])])
+            case ast.Constant(value=float(value)) if self._is_small(value):
+                return NO_TIME
             case ast.UnaryOp():
                 return self.powers(node.operand)
             case ast.BinOp(op=ast.Mult()):
@@ -105,13 +126,19 @@ class _Walk:
                 return _call(self._names[int(callee.id[1:])], arguments)
         return Powers()
 
+    def _is_small(self, value: float) -> bool:
+        return powers_of_number(value, self._hours) == NO_TIME
+
     def _power(self, base: ast.expr, exponent: ast.expr) -> Powers:
         above = self.powers(exponent)
         if above.has_unit:  # its other reading, if it has one, is that of the whole power
             return above if above.read == {0} else _plain([above], [0])
         try:
-            return self.powers(base).raised(float(ast.literal_eval(exponent)))
-        except (ValueError, TypeError, OverflowError):
+            power = float(ast.literal_eval(exponent))
+            if isinstance(base, ast.Constant) and self._is_small(ast.literal_eval(base) ** power):
+                return NO_TIME
+            return self.powers(base).raised(power)
+        except (ValueError, TypeError, ArithmeticError):
             return _product(self.powers(base), UNKNOWN)
 
 
@@ -122,6 +149,10 @@ def _call(name: str, arguments: list[Powers]) -> Powers:
         return _sum(arguments)
     if name == "sqrt":
         return arguments[0].raised(0.5)
+    if name in ("log", "log10") and (arguments[0].suspect or arguments[0].doubtful):
+        of_a_time = _plain(arguments[:1], [1])  # as the mu of a lognormal is
+        if 0 not in arguments[0].read and of_a_time != Powers():
+            return of_a_time
     if name in ("mul", "div", "pow"):
         return UNKNOWN
     return _plain(arguments, _ARGUMENTS.get((name, len(arguments)), [0] * len(arguments)))
@@ -129,10 +160,12 @@ def _call(name: str, arguments: list[Powers]) -> Powers:
 
 def _plain(arguments: list[Powers], wanted: Iterable[float]) -> Powers:
     """A plain number; but with a misread argument, one that only the other reading gives."""
+    doubt = ""
     for argument, power in zip(arguments, wanted, strict=True):
+        doubt = doubt or argument.warning(power)
         if argument.is_misread(power):
             return Powers(frozenset(), frozenset({0}), argument.remark, has_unit=True)
-    return Powers()
+    return Powers(doubt=doubt)
 
 
 def _sums(first: Iterable[float], second: Iterable[float]) -> frozenset[float]:
@@ -146,16 +179,19 @@ def _product(a: Powers, b: Powers) -> Powers:
         _sums(a.other, b.read | b.other) | _sums(a.read, b.other),
         a.remark or b.remark,
         a.has_unit or b.has_unit,
-        a.loose or b.loose,
+        a.slack | b.slack,
         a.suspect or b.suspect,
+        a.doubtful or b.doubtful,
+        a.doubt or b.doubt,
     )
 
 
 def _sum(terms: list[Powers]) -> Powers:
     """A term with no unit takes the dimension of the others."""
+    doubt = next((term.doubt for term in terms if term.doubt), "")
     if not (with_units := [term for term in terms if term.has_unit]):
-        return Powers(loose=any(term.loose for term in terms))
-    return functools.reduce(_common, with_units)
+        return Powers(slack=frozenset(p for term in terms for p in term.slack), doubt=doubt)
+    return functools.reduce(_common, with_units)._replace(doubt=doubt)
 
 
 def _common(a: Powers, b: Powers) -> Powers:

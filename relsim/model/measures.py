@@ -228,7 +228,7 @@ def _without_units(
 ) -> str:
     """A list or a range in the model's own unit."""
     pieces = re.split(r"([,:])(?![^(]*\))", times.strip(" []"))
-    found = [converted(piece, time_unit, parameters, units) for piece in pieces]
+    found = [converted(piece, time_unit, parameters, units, parameters) for piece in pieces]
     for piece, each in zip(pieces, found, strict=True):
         each.require("time", piece.strip())
         if each.doubt:

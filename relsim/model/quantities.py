@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 from relsim.errors import ModelError
 from relsim.model import units
 from relsim.model.arithmetic import times_size, written
-from relsim.model.dimensions import UNKNOWN, Powers, powers_of
+from relsim.model.dimensions import NO_RATE, UNKNOWN, Powers, powers_of, powers_of_number
 from relsim.model.expressions import NAME, NO_COMMAS, NUMBER, evaluate
 from relsim.model.unit_readings import UNSIGNED, doubt_about_sum, readings
 
@@ -55,9 +55,10 @@ class Converted(NamedTuple):
                 raise ModelError(f"'{typed:.60}' can be read in two ways; {self.powers.remark}")
             raise ModelError(f"{_mismatch(self.dimension, wanted, typed)}; {self.powers.remark}")
 
-    def may_be_misread(self, wanted: Dimension | None) -> bool:
-        """Whether the other reading fits too, for some dimension of the names with no unit."""
-        return self.powers._replace(suspect=True).is_misread(_POWER_OF_TIME[wanted])
+    def warning(self, wanted: Dimension | None, typed: str) -> str:
+        """Where another reading fits as well as ours."""
+        remark = self.powers.warning(_POWER_OF_TIME[wanted])
+        return remark and f"'{typed:.60}' can be read in two ways; {remark}"
 
 
 @dataclass
@@ -105,12 +106,17 @@ def size_of(unit: str, per: bool, time_unit: str) -> Size | None:
 
 
 def converted(
-    text: str, time_unit: str, names: Container[str], typed: TypedUnits | None = None
+    text: str,
+    time_unit: str,
+    names: Container[str],
+    typed: TypedUnits | None = None,
+    values: Mapping[str, float] | None = None,
 ) -> Converted:
     """`names` are the parameters and places. One of them is never taken for a unit.
 
     A unit belongs to the number before it, to brackets of numbers, or to a power of a whole
     number, such as `10**-3`. `typed` gives the units of parameters, and is told the quantities.
+    `values` are those of the parameters, as far as they are known.
     """
     known = typed.parameters if typed else {}
     if text.strip() in known:
@@ -136,7 +142,7 @@ def converted(
         "".join([*plain, text[done:]]),
         _whole_dimension(text, list(found.values())),
         bool(found),
-        _powers("".join([*outline, text[done:]]), found, known),
+        _powers("".join([*outline, text[done:]]), found, known, values or {}, time_unit),
         next((each.doubt for each in found.values() if each.doubt), ""),
     )
 
@@ -192,13 +198,25 @@ def _whole_dimension(text: str, found: list[_Quantity]) -> Dimension | None:
     return quantity.dimension if is_scientific or not head else None
 
 
-def _powers(outline: str, found: Mapping[str, _Quantity], known: Mapping[str, Converted]) -> Powers:
+def _powers(
+    outline: str,
+    found: Mapping[str, _Quantity],
+    known: Mapping[str, Converted],
+    values: Mapping[str, float],
+    time_unit: str,
+) -> Powers:
+    hours = units.HOURS[units.time_unit(time_unit) or "h"]
+
     def of_name(name: str) -> Powers:
         if name in found:
             return found[name].powers
-        return known[name].powers._replace(suspect=False) if name in known else UNKNOWN
+        if name in known:
+            return known[name].powers._replace(suspect=False)
+        if name in values:
+            return powers_of_number(values[name], hours)
+        return NO_RATE if name == "t" else UNKNOWN
 
-    powers = powers_of(outline, of_name)
+    powers = powers_of(outline, of_name, hours)
     if powers is None:  # too long to follow, or unreadable, which its own reader will say
         doubts = (each.powers for each in found.values() if each.powers.other - each.powers.read)
         if doubt := next(doubts, None):

@@ -56,7 +56,9 @@ def readings(match: re.Match[str], amount: float, size: float, power: int) -> Po
         suspect = bool(before["above"]) and amount < _SMALL_DIVISOR
     if size == 1:  # both readings give one number
         read |= other
-    return Powers(read, other, remark, has_unit=True, suspect=suspect and size != 1)
+        suspect = False
+    doubtful = size != 1 and amount < _SMALL_DIVISOR
+    return Powers(read, other, remark, has_unit=True, suspect=suspect, doubtful=doubtful)
 
 
 def doubt_about_sum(match: re.Match[str], amount: float, size: float) -> str:
