@@ -6,12 +6,13 @@ That tests the figures of the designs. Whether they are the best is the optimise
 from __future__ import annotations
 
 import dataclasses
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from relsim.design import Design, Problem, Solution, solve
-from relsim.design.problem import figure_and_place
+from relsim.design.problem import PROBABILITIES, figure_and_place
 from relsim.engine import Engine, Settings, screen
 from relsim.errors import ModelError, suggestion
 from relsim.model.claims import Claim
@@ -24,15 +25,12 @@ from verify.claims import judge_claim
 from verify.design_trials import second_estimates
 from verify.report import Check, Report
 from verify.run import check
-from verify.verdicts import judge_engines
+from verify.verdicts import EXACT_TOLERANCE, judge_engines
 
 Labelled = TypeVar("Labelled", Result, Declined, Check)
 
-_PROBABILITIES = ("reliability", "unreliability", "availability", "unavailability")
 _MAXIMISED = ("reliability", "availability")
 _COUNT = "designs"
-_SEARCHED = ("age", "interval")
-_ROUNDING, _OF_SEARCH = 1e-12, 1e-6
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,12 +58,10 @@ def check_design(problem: Problem, *, engines: Any = None, **settings: Any) -> R
     checks = [check for part in parts for check in part.checks]
     for label, claim in problem.claims.items():
         assert isinstance(claim, Claim)
-        figure, place = figure_and_place(label)
-        value = len(solution) if figure == _COUNT else solution[place - 1][figure]
-        own = _stated(label, value, _error_of(figure, solution, solution[place - 1]))
+        own = _of_optimum(solution, label)
         if not any(r.measure == label and r.engine == own.engine for r in results):
             results.append(own)
-        part = parts[sorted(places).index(place)]
+        part = parts[sorted(places).index(figure_and_place(label)[1])]
         checks.append(_on_claim(solution, claim, own, part, options.tolerance))
     first = solution.best
     return DesignReport(
@@ -96,18 +92,11 @@ def _solved(problem: Problem, options: Settings) -> Solution:
         fault = ""
         if figure not in known:
             fault = f"a design has no figure '{figure}'; {suggestion(figure, known)}"
-        elif figure in _PROBABILITIES and not _is_probability(problem.claims[label]):
-            fault = "it is not from 0 to 1; give a probability, or a percentage such as 99.9%"
         elif place > len(solution):
             fault = f"the list of designs ends at {len(solution)}; claim one of those"
         if fault:
             raise problem.placed(ModelError(f"claim on {label}: {fault}", ("claims", label)))
     return solution
-
-
-def _is_probability(claim: Claim | str | float) -> bool:
-    assert isinstance(claim, Claim)
-    return (claim.at_least or 0) >= 0 and 0 <= claim.value <= 1
 
 
 def _of_design(
@@ -176,22 +165,35 @@ def _placed(entries: list[Labelled], place: int) -> Iterator[Labelled]:
         yield dataclasses.replace(entry, measure=label)
 
 
-def _error_of(figure: str, solution: Solution, design: Design) -> float:
-    """A smooth optimum is flat, so a search finds its place to half the digits of its value."""
-    found = (design.figures[name] for name in _SEARCHED if name in design.figures)
-    is_given = all(float(f"{value:.9g}") == value for value in found)  # a limit, or one of a list
-    return _ROUNDING if is_given or figure in (solution.objective, _COUNT) else _OF_SEARCH
-
-
-def _stated(label: str, value: float, error: float = _ROUNDING) -> Result:
+def _stated(label: str, value: float, error: float = 1e-12) -> Result:
     slack = error * abs(value) if abs(value) < float("inf") else 0.0
     low, high = value - slack, value + slack
     return Result(measure=label, engine="optimiser", kind="exact", value=value, low=low, high=high)
 
 
+def _of_optimum(solution: Solution, label: str) -> Result:
+    """A figure of the true optimum, which over continuous choices the design only comes near."""
+    figure, place = figure_and_place(label)
+    if figure == _COUNT:
+        return _stated(label, len(solution))
+    design = solution[place - 1]
+    own = _stated(label, design[figure])
+    if figure in design.bounds:
+        low, high = design.bounds[figure]
+        return dataclasses.replace(own, low=min(low, own.low), high=max(high, own.high))
+    if not (solution.optimal and solution.gap) or design.bounds or math.isinf(own.value):
+        return own
+    if figure == solution.objective:
+        return _stated(label, own.value, max(solution.gap, 1e-12))
+    if figure == "cost":  # a budget, which is met to the optimiser's own precision
+        return _stated(label, own.value, EXACT_TOLERANCE / 2)
+    # The objective is flat at its optimum, so all else is known to about the root of the gap.
+    return _stated(label, own.value, max(math.sqrt(2 * solution.gap), 1e-12))
+
+
 def _kind_of(figure: str) -> Measure:
     """A measure whose tolerances are taken as that figure's are."""
-    return Measure("reliability" if figure in _PROBABILITIES else "reward")
+    return Measure("reliability" if figure in PROBABILITIES else "reward")
 
 
 def _on_claim(

@@ -22,6 +22,11 @@ if TYPE_CHECKING:
 METHODS = ("auto", "exact", "heuristic")
 PROOF = 1e-6
 """Over continuous choices, an optimum is proved once its relative gap is at most this."""
+PROBABILITIES = ("reliability", "unreliability", "availability", "unavailability", "failure_share")
+_NEVER_NEGATIVE = (
+    *("age", "interval", "count", "designs", "passed", "failed", "risk", "mttf"),
+    *("lifetime_variance", "stage_variances"),
+)
 
 
 class InfeasibleError(ModelError):
@@ -49,8 +54,8 @@ class Problem:
         claims = {}
         for label, given in self.claims.items():
             try:
-                figure_and_place(label)
                 claims[label] = given if isinstance(given, Claim) else Claim(given)
+                _require_in_range(figure_and_place(label)[0], claims[label])
             except ModelError as error:
                 raise ModelError(f"claim on {label}: {error.message}", ("claims", label)) from None
         texts = {key: str(getattr(self, key)) for key in ("name", "description", "time_unit")}
@@ -68,6 +73,15 @@ class Problem:
         path: Path = error.path
         entry = self.source.at(path)
         return type(error)(error.message, path, entry.file, entry.line)
+
+
+def _require_in_range(figure: str, claim: Claim) -> None:
+    least = claim.value if claim.at_least is None else claim.at_least
+    if figure in PROBABILITIES and not 0 <= least <= claim.value <= 1:
+        remedy = "give a probability, or a percentage such as 99.9%"
+        raise ModelError(f"{claim.text} is not from 0 to 1; {remedy}")
+    if figure in _NEVER_NEGATIVE and least < 0:
+        raise ModelError(f"value is {claim.text}; give zero or more")
 
 
 def one_of(key: str, value: Any, choices: Sequence[str]) -> str:

@@ -36,6 +36,8 @@ class Design:
     """What it achieves, besides its cost."""
     choices: Mapping[str, Any] = field(default_factory=dict)
     """What was chosen: each a number, a name, a list of those, or a mapping from names."""
+    bounds: Mapping[str, tuple[float, float]] = field(default_factory=dict, repr=False)
+    """Where the figures of the true optimum lie, if a continuous choice leaves some doubt."""
     build: Callable[[], Model] | None = field(default=None, repr=False, compare=False)
 
     @cached_property

@@ -12,7 +12,7 @@ import numpy as np
 from relsim.design import reading
 from relsim.design.charts import Chart
 from relsim.design.exposure import Exposure
-from relsim.design.maintenance.line_search import least
+from relsim.design.maintenance.line_search import bounds_of, least
 from relsim.design.problem import PROOF, InfeasibleError, Problem, Search
 from relsim.design.solution import Design, Solution, claim_of, relative_gap
 from relsim.errors import ModelError
@@ -172,19 +172,23 @@ def solve(problem: InspectionInterval, search: Search) -> Solution:
     steps = max(math.ceil(8 * math.log2(high / low)), 1)
     may_stop = problem.max_interval is None and problem.max_unavailability is None
     never = problem.downtime_cost if may_stop else math.inf
-    (interval, cost, wait), bound = least(cycles, np.geomspace(low, high, steps + 1), never, search)
+    tried = np.geomspace(low, high, steps + 1)
+    (interval, cost, wait), bound, alike = least(cycles, tried, never, search)
     if cost == math.inf:
         raise _infeasible(cycles, low)
     down = float(cycles.figures(interval, wait)[1])
+    costs, downs = cycles.figures(alike[:, 0], alike[:, 2])
+    bounds = bounds_of(interval=alike[:, 0], cost=costs, unavailability=downs)
     notes: tuple[str, ...] = ()
     if cost >= never:
-        interval, cost, down = math.inf, never, 1.0
+        interval, cost, down, bounds = math.inf, never, 1.0, {}
         notes = ("Never inspect: a part that stays failed costs less than looking after it.",)
     elif problem.life.atoms:
         notes = ("The life takes listed values, so a slightly shorter interval may cost far more.",)
     design = Design(
         cost=float(cost),
         figures={"interval": float(interval), "unavailability": down},
+        bounds=bounds,
         choices={"policy": "never inspect" if interval == math.inf else "inspect at interval"},
         build=partial(_model, problem, float(interval), float(cost), down),
     )

@@ -11,6 +11,7 @@ from relsim.model.arrays import Floats
 
 _SPLITS = np.arange(1, 4) / 4
 _MOST_POINTS = 400_000
+_NOISE = 1e-11  # values that differ by a smaller share are not told apart
 
 
 class Curve(Protocol):
@@ -30,6 +31,8 @@ class Curve(Protocol):
 class Least(NamedTuple):
     row: Floats
     bound: float
+    alike: Floats
+    """Rows near the best that are as good but for rounding: a smooth minimum is flat."""
 
 
 def least(curve: Curve, times: Floats, rival: float, search: Search) -> Least:
@@ -38,6 +41,7 @@ def least(curve: Curve, times: Floats, rival: float, search: Search) -> Least:
     Spans that cannot beat `rival`, the value of some other policy, are not looked into.
     """
     rows = curve.at(np.unique(times))
+    first, last = rows[[0, -1], 0]
     while True:
         floors = curve.floor(rows[:-1], rows[1:])
         hopeful = floors < min(rows[:, 1].min(), rival) * (1 - PROOF / 2)
@@ -51,9 +55,20 @@ def least(curve: Curve, times: Floats, rival: float, search: Search) -> Least:
         rows = rows[max(best - 1, 0) : best + 2]
         rows = _split(curve, rows, np.arange(len(rows) - 1)) if len(rows) > 1 else rows
     row = rows[np.argmin(rows[:, 1])]
-    return Least(row, float(floors.min(initial=row[1])))
+    steps = 2.0 ** np.arange(-40, -3)
+    near = curve.at(np.clip(row[0] * np.concatenate([1 - steps, 1 + steps]), first, last))
+    alike = np.vstack([row, near[near[:, 1] <= row[1] * (1 + _NOISE)]])
+    return Least(row, float(floors.min(initial=row[1])), alike)
 
 
-def _split(curve: Curve, rows: Floats, spans: np.typing.NDArray[np.intp]) -> Floats:
-    times = rows[spans, :1] + (rows[spans + 1, :1] - rows[spans, :1]) * _SPLITS
-    return np.insert(rows, np.repeat(spans + 1, len(_SPLITS)), curve.at(times.ravel()), axis=0)
+def bounds_of(**figures: Floats) -> dict[str, tuple[float, float]]:
+    """The least and the greatest of each figure, over the rows that are `alike`."""
+    return {
+        key: (float(values.min()) * (1 - _NOISE), float(values.max()) * (1 + _NOISE))
+        for key, values in figures.items()
+    }
+
+
+def _split(curve: Curve, rows: Floats, places: np.typing.NDArray[np.intp]) -> Floats:
+    times = rows[places, :1] + (rows[places + 1, :1] - rows[places, :1]) * _SPLITS
+    return np.insert(rows, np.repeat(places + 1, len(_SPLITS)), curve.at(times.ravel()), axis=0)

@@ -12,7 +12,7 @@ import numpy as np
 from relsim.design import reading
 from relsim.design.charts import Chart
 from relsim.design.exposure import Exposure
-from relsim.design.maintenance.line_search import least
+from relsim.design.maintenance.line_search import bounds_of, least
 from relsim.design.problem import PROOF, Problem, Search, one_of
 from relsim.design.solution import Design, Solution, claim_of, relative_gap
 from relsim.errors import ModelError
@@ -115,7 +115,7 @@ def solve(problem: ReplacementAge, search: Search) -> Solution:
     ages = np.concatenate([cycles.exposure.times, np.multiply(life.atoms, 1 - 1e-9)])
     ages = np.append(ages[(problem.min_age <= ages) & (ages <= end)], problem.min_age)
     unplanned = math.inf if problem.max_age else float(cycles.rate(problem.objective, 1.0, mean))
-    (age, value, fails, up), bound = least(cycles, ages, unplanned, search)
+    (age, value, fails, up), bound, alike = least(cycles, ages, unplanned, search)
     if age == 0:
         raise ModelError(
             "it costs least to keep the part down for good; give downtime_cost or min_age",
@@ -127,6 +127,7 @@ def solve(problem: ReplacementAge, search: Search) -> Solution:
     notes: tuple[str, ...] = ()
     if value >= unplanned * (1 - _WORTH_IT):
         age, value, fails, up = math.inf, unplanned, 1.0, mean
+        alike = np.array([[age, value, fails, up]])
         notes = ("Run to failure: no planned replacement does better.",)
     elif problem.max_age is None:
         notes = (f"Running to failure gives {unplanned:.6g} in place of {value:.6g}.",)
@@ -134,9 +135,11 @@ def solve(problem: ReplacementAge, search: Search) -> Solution:
         notes += (f"Replace just before {age:.6g}: some parts fail at that very age.",)
     cost, down = (float(cycles.rate(key, fails, up)) for key in ("cost", "unavailability"))
     figures = {"age": float(age), "unavailability": down, "failure_share": float(fails)}
+    rates = {key: cycles.rate(key, alike[:, 2], alike[:, 3]) for key in ("cost", "unavailability")}
     design = Design(
         cost=cost,
         figures=figures,
+        bounds=bounds_of(age=alike[:, 0], failure_share=alike[:, 2], **rates),
         choices={"policy": "run to failure" if age == math.inf else "replace at age"},
         build=partial(_model, problem, float(age), cost, down),
     )
