@@ -244,7 +244,7 @@ def _as_asked(answer: Result | Declined, measure: Measure, factor: float) -> Res
         answer = replace(
             answer, value=answer.value * factor, low=answer.low * factor, high=answer.high * factor
         )
-    return replace(answer, measure=str(measure))
+    return answer if answer.measure == (label := str(measure)) else replace(answer, measure=label)
 
 
 def collect(model: Model, measures: Sequence[Measure], answers: list[Result | Declined]) -> Results:
@@ -310,7 +310,8 @@ def first_answers(
             if not accepted:
                 continue
             if engine.kind == "simulated":
-                left = [m for m in asked if str(m) not in done and m not in accepted]
+                taken = set(accepted)
+                left = [m for m in asked if str(m) not in done and m not in taken]
                 fraction = 0.5 if _takers(fitted[turn:], model, left) else 1.0
                 share = replace(settings, **simulation.allot(fraction))
                 answers += put(engine, model, accepted, share)

@@ -177,14 +177,14 @@ class Results(Displayed):
 
 def with_lineage(answer: Result | Declined, engine: Any) -> Result | Declined:
     """The answer, with what the engine that gave it says that it is `built_on`."""
-    if isinstance(answer, Declined):
+    if isinstance(answer, Declined) or not (bases := built_on(engine)):
         return answer
-    return replace(answer, built_on=(*answer.built_on, *built_on(engine)))
+    return replace(answer, built_on=(*answer.built_on, *bases))
 
 
 def built_on(engine: Any) -> tuple[str, ...]:
     """The names in an engine's `built_on`, which it need not have."""
-    return _names(getattr(engine, "built_on", None) or ())
+    return _names(given) if (given := getattr(engine, "built_on", None)) else ()
 
 
 def _names(given: str | Iterable[str]) -> tuple[str, ...]:

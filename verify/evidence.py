@@ -11,7 +11,7 @@ import dataclasses
 import itertools
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from relsim.engine import Engine, Settings, blank, put, refusal, screen
@@ -59,13 +59,17 @@ class Evidence:
         self.model = model
         self.measures = measures
         self.settings = settings
-        self.answers: list[Result | Declined] = []
-        self._results: dict[str, list[Result]] = {str(measure): [] for measure in measures}
+        # Kept by measure, since a curve has thousands and none may cost a search of them all.
+        self._answers: dict[str, list[Result | Declined]] = {str(m): [] for m in measures}
         self._cut_short: list[tuple[Engine, list[Measure], float]] = []
         """The solvers that met a deadline, their measures, and the seconds that they had."""
 
+    @property
+    def answers(self) -> list[Result | Declined]:
+        return [answer for own in self._answers.values() for answer in own]
+
     def results(self, measure: Measure) -> list[Result]:
-        return self._results[str(measure)]
+        return [answer for answer in self._answers[str(measure)] if isinstance(answer, Result)]
 
     def gather(self, engines: Sequence[Engine]) -> None:
         """Run the engines, all within any deadline."""
@@ -92,7 +96,8 @@ class Evidence:
 
     def _solve(self, engine: Engine, accepted: Sequence[Measure]) -> None:
         answered = [m for m in accepted if any(result.precise for result in self.results(m))]
-        if unanswered := [measure for measure in accepted if measure not in answered]:
+        done = set(answered)
+        if unanswered := [measure for measure in accepted if measure not in done]:
             fraction = _LITTLE if self.settings.is_given("max_time") else _HALF
             seconds, work = self._patience(engine, fraction * self.settings.time_limit, _CHEAP_WORK)
             with deadline.within(seconds, work) as limit:
@@ -138,8 +143,7 @@ class Evidence:
     def _run_again(self, engine: Engine, measures: Sequence[Measure]) -> None:
         """Its new answers take the place of the old, unless they say less."""
         for answer in put(engine, self.model, measures, self.settings):
-            key = answer.measure, answer.engine
-            old = next(a for a in self.answers if (a.measure, a.engine) == key)
+            old = next(a for a in self._answers[answer.measure] if a.engine == answer.engine)
             if isinstance(old, Declined) or (
                 isinstance(answer, Result) and answer.high - answer.low <= old.high - old.low
             ):
@@ -231,7 +235,7 @@ class Evidence:
                 kept.append(measure)
             else:
                 reason = UnsupportedError("it is too rare for a plain run to check")
-                self.answers.append(refusal(engine.name, measure, reason))
+                self._add([refusal(engine.name, measure, reason)])
         return kept
 
     def _leave_open(self, simulators: Sequence[Engine]) -> None:
@@ -261,21 +265,20 @@ class Evidence:
         takers = []
         for engine in engines:
             accepted, declined = screen(engine, self.model, self.measures)
-            self.answers += declined
+            self._add(declined)
             if accepted:
                 takers.append((engine, accepted))
         return takers
 
     def _run(self, engine: Engine, measures: Sequence[Measure], **changes: Any) -> None:
         settings = dataclasses.replace(self.settings, **changes)
-        for answer in put(engine, self.model, measures, settings):
-            self.answers.append(answer)
-            if isinstance(answer, Result):
-                self._results[answer.measure].append(answer)
+        self._add(put(engine, self.model, measures, settings))
+
+    def _add(self, answers: Iterable[Result | Declined]) -> None:
+        for answer in answers:
+            self._answers[answer.measure].append(answer)
 
     def _replace(self, old: Result | Declined, new: Sequence[Result | Declined]) -> None:
-        place = next(place for place, answer in enumerate(self.answers) if answer is old)
-        self.answers[place : place + 1] = new
-        self._results[old.measure] = [
-            a for a in self.answers if isinstance(a, Result) and a.measure == old.measure
-        ]
+        own = self._answers[old.measure]
+        place = next(place for place, answer in enumerate(own) if answer is old)
+        own[place : place + 1] = new

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cached_property
 
 from relsim.results import Result, built_on
 from verify import registry
@@ -12,9 +13,14 @@ class Independence:
     """What the results for one measure have in common."""
 
     def __init__(self, results: Sequence[Result]) -> None:
-        self._bases = {engine.name: set(built_on(engine)) for engine in registry.engines()}
-        for result in results:
-            self._bases.setdefault(result.engine, set()).update(result.built_on)
+        self._results = results
+
+    @cached_property
+    def _bases(self) -> dict[str, set[str]]:
+        bases = {engine.name: set(built_on(engine)) for engine in registry.engines()}
+        for result in self._results:
+            bases.setdefault(result.engine, set()).update(result.built_on)
+        return bases
 
     def common_bases(self, first: Result, second: Result) -> list[str]:
         """The engines and solvers that both rest on, however many steps away, or that they are."""
