@@ -175,7 +175,7 @@ def test_the_cause_is_no_further_working_unit():
 )
 def test_a_reward_that_the_split_cannot_give_is_declined(structure, reward):
     model = rewarded(structure, None, **{reward: 1})
-    with pytest.raises(r.UnsupportedError, match=f"{reward} .*state the cause as a shock"):
+    with pytest.raises(r.UnsupportedError, match=r"prices members .*state the cause as a shock"):
         verify.check(model, "reward:r@2000")
 
 

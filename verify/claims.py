@@ -9,6 +9,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from relsim.formats.summary import share_text
+from relsim.model.cause_lowering import Doubt
 from relsim.model.claims import Claim, Range
 from relsim.model.measures import Measure
 from relsim.results import Result
@@ -79,6 +80,25 @@ def judge_claim(
         distance=distance,
         resolution=within if finding.verdict == "agree" and within < math.inf else None,
     )
+
+
+def heeding_doubts(check: Check, doubts: Sequence[Doubt]) -> Check:
+    """A verdict, given that what all the engines were handed only approximates the model.
+
+    The engines can still confirm each other. A claim is left open where the error could decide it.
+    """
+    if not doubts:
+        return check
+    caveat = "; ".join(filter(None, (check.caveat, *(doubt.reason for doubt in doubts))))
+    check, error = dataclasses.replace(check, caveat=caveat), sum(d.share for d in doubts)
+    if check.subject != "claim" or check.verdict not in ("agree", "disagree"):
+        return check
+    is_stated_figure = check.verdict == "agree" and check.claimed_value is not None
+    if error < math.inf and (is_stated_figure or (check.distance or 0.0) > error):
+        within = None if check.resolution is None else check.resolution + error
+        return dataclasses.replace(check, resolution=within)
+    reason = f"{check.reason}, but the figure only approximates the model, and cannot settle it"
+    return dataclasses.replace(check, verdict="inconclusive", reason=reason, resolution=None)
 
 
 def turns_on_one(measure: Measure, claim: Claim) -> bool:

@@ -29,7 +29,7 @@ from relsim.model.total_rewards import ENDLESS
 from relsim.results import Origin, Result
 from relsim.settings import settings_from
 from verify import registry
-from verify.claims import judge_claim, short_of_one, turns_on_one
+from verify.claims import heeding_doubts, judge_claim, short_of_one, turns_on_one
 from verify.evidence import Evidence
 from verify.laws import laws_of
 from verify.report import Report
@@ -120,8 +120,9 @@ def _judged(
         claims = claimed.get(measure, [])
         if any(turns_on_one(measure, claim) for claim in claims):
             own = _told_from_one(model, measure, own, chosen, options)
-        checks.append(among)
-        checks += [judge_claim(measure, claim, own, among, options.tolerance) for claim in claims]
+        on_claims = [judge_claim(measure, claim, own, among, options.tolerance) for claim in claims]
+        doubts = model.views.doubts(measure)
+        checks += [heeding_doubts(each, doubts) for each in (among, *on_claims)]
     return Report(
         model=found.model,
         results=found.results,

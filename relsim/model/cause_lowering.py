@@ -6,13 +6,20 @@ import dataclasses
 import math
 from collections.abc import Container, Iterator
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
-from relsim.model.cause_rewards import priced
-from relsim.model.common_cause import crossover, is_transitional, overlap_remark, split, worn_life
+from relsim.model.cause_rewards import CausePrices, has_both_signs
+from relsim.model.common_cause import (
+    NOTABLE,
+    crossover,
+    is_transitional,
+    overlap_remark,
+    split,
+    worn_life,
+)
 from relsim.model.fault_tree import FaultTree
 from relsim.model.measures import Measure
-from relsim.model.single_states import in_series, is_down
+from relsim.model.single_states import in_series
 from relsim.model.structure import Assembly, Logic, in_order
 
 if TYPE_CHECKING:
@@ -21,6 +28,15 @@ if TYPE_CHECKING:
 _OF_FIRST_FAILURE = (
     *("reliability", "unreliability", "hazard", "mttf", "lifetime_variance", "life_quantile"),
 )
+_ROUNDING = 1e-10
+
+
+class Doubt(NamedTuple):
+    """Why a figure of the plain model may not be that of the model as it was typed."""
+
+    reason: str
+    share: float = math.inf
+    """By about how much it may be off; infinite where nothing bounds that."""
 
 
 class Splits:
@@ -29,7 +45,12 @@ class Splits:
     def __init__(self, model: Model) -> None:
         self._model = model
         self._members = {n: model.components[g.members[0]] for n, g in model.common_causes.items()}
-        self._worn = {n: life for n, part in self._members.items() if (life := worn_life(part))}
+        self._worn = {
+            label: life
+            for label, part in self._members.items()
+            if (life := worn_life(part)) and 0 < model.common_causes[label].beta < 1
+        }
+        self.prices = CausePrices(model)
         self._fatal: dict[str | None, set[str]] = {}
 
     def by_hazard(self, measure: Measure) -> frozenset[str]:
@@ -44,6 +65,35 @@ class Splits:
     def remarks(self, measure: Measure) -> Iterator[str]:
         """Where the plain model does not keep what the user gave for a member."""
         yield from self._overlaps
+        yield from self._between_splits(measure)
+
+    def objections(self, measure: Measure, plain: Model) -> Iterator[str]:
+        """Why the `plain` model would get a reward too far wrong to give it at all."""
+        for label, share in self._reward_overlaps(measure, plain):
+            if not share <= NOTABLE:
+                yield (
+                    f"{measure.reward} prices members of common cause {label}, whose own and "
+                    "common failures overlap so often that the figure could be off by over "
+                    f"{NOTABLE:.0%}; state the cause as a shock"
+                )
+
+    def doubts(self, measure: Measure, plain: Model) -> Iterator[Doubt]:
+        """What keeps a figure that the `plain` model does give from being the user's own."""
+        yield from map(Doubt, self._between_splits(measure))
+        for label, share in self._reward_overlaps(measure, plain):
+            if _ROUNDING < share <= NOTABLE:
+                reason = (
+                    f"common cause {label}: a member's own failure and the common one can overlap, "
+                    f"so the members' part of the reward may be off by some {100 * share:.2g}%"
+                )
+                cancels = has_both_signs(self._model.rewards[measure.reward or ""])
+                yield Doubt(reason, math.inf if cancels else share)
+
+    def _reward_overlaps(self, measure: Measure, plain: Model) -> Iterator[tuple[str, float]]:
+        for label in self._model.common_causes if measure.reward else ():
+            yield label, self.prices.overlap(measure, label, plain, self._horizon(measure))
+
+    def _between_splits(self, measure: Measure) -> Iterator[str]:
         if not self._worn:
             return
         time, first = self._horizon(measure), self._in_first_life(measure)
@@ -51,7 +101,7 @@ class Splits:
         shocked = {name for shock in self._model.shocks.values() for name in shock.hits}
         for label, life in self._worn.items():
             group = self._model.common_causes[label]
-            if label in first or group.beta == 0:
+            if label in first:
                 continue
             if is_transitional(life, time) or (from_new and time == math.inf):
                 yield (
@@ -94,10 +144,6 @@ class Splits:
             spared = self._with_redundancy(gate)
             groups = self._model.common_causes
             self._fatal[gate] = {n for n in self._worn if spared.isdisjoint(groups[n].members)}
-            if gate is None:  # with a beta of 1, a member fails only with all the others
-                whole = (n for n in self._worn if groups[n].beta == 1)
-                structure = self._model.structure
-                self._fatal[gate] |= {n for n in whole if is_down(structure, groups[n].members)}
         return self._fatal[gate]
 
     def _with_redundancy(self, gate: str | None) -> set[str]:
@@ -131,7 +177,7 @@ def without_common_causes(model: Model, by_hazard: Container[str] = ()) -> Model
         structure=structure,
         components=parts,
         outage=outage,
-        rewards={name: priced(reward, model, parts) for name, reward in model.rewards.items()},
+        rewards=CausePrices(model).rewards(),
         common_causes={},
         measures=(),
         claims=(),

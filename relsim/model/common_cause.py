@@ -80,11 +80,9 @@ def worn_life(part: Component) -> Weibull | None:
 def split(part: Component, beta: float, *, by_frequency: bool) -> tuple[Component, Component]:
     """What is left of a member, and its common cause."""
     life = worn_life(part)
-    if life is None or part.repair is None or not by_frequency or beta == 0:
+    if life is None or part.repair is None or not by_frequency or beta in (0, 1):
         return share_of(part, 1 - beta), share_of(part, beta)
     cause = _like(part, Exponential(rate=beta / life.expectation()), part.repair)
-    if beta == 1:
-        return share_of(part, 0), cause
     # The member's own outages overlap those of the cause. With repairs shorter by this factor,
     # the product of the two availabilities is the member's, and so is the failure frequency.
     overlap = 1 + beta * part.repair.expectation() / life.expectation()
@@ -137,7 +135,7 @@ def overlap_remark(part: Component, beta: float, *, is_alone: bool) -> str | Non
 
 def assumption(label: str, group: CommonCause, part: Component) -> str:
     """The model that a group stands for, in words for a report."""
-    if worn_life(part):
+    if worn_life(part) and 0 < group.beta < 1:
         share = (
             "hazard at times within about one life; later, and in the long run, of its failure "
             "frequency, at a constant rate"

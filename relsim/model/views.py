@@ -8,11 +8,11 @@ from __future__ import annotations
 import dataclasses
 import math
 import warnings
+from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 from relsim.errors import ModelWarning
-from relsim.model import cause_rewards
-from relsim.model.cause_lowering import Splits, without_common_causes
+from relsim.model.cause_lowering import Doubt, Splits, without_common_causes
 from relsim.model.components import Component
 from relsim.model.event_tree import Fork
 from relsim.model.fault_tree import FaultTree
@@ -67,6 +67,8 @@ class Views:
         if (by_hazard := self.split_by_hazard(measure)) not in self._wholes:
             self._wholes[by_hazard] = without_common_causes(self._model, by_hazard)
         whole = self._wholes[by_hazard]
+        if measure.name == "reward_rate" and whole is self.whole:
+            return View(self._for_reward_rates, measure)
         if measure.item is None or measure.item_kind not in ("gate", "sequence"):
             return View(whole, measure)
         key = measure.item_kind, measure.item, by_hazard
@@ -83,13 +85,29 @@ class Views:
         factor = frequency if measure.name == "sequence_frequency" else 1.0
         return View(self._made[key], Measure("unavailability", measure.time), factor)
 
+    @cached_property
+    def _for_reward_rates(self) -> Model:
+        """With prices that allow for the overlap of a member's own outages and common ones."""
+        if not self._model.common_causes:
+            return self.whole
+        rewards = self._splits.prices.rewards(self.whole.components)
+        return self.whole if rewards == self.whole.rewards else self.whole.replace(rewards=rewards)
+
+    def doubts(self, measure: Measure) -> list[Doubt]:
+        """Why the figure that engines give may not be that of the model as it was typed."""
+        if not self._model.common_causes:
+            return []
+        return list(self._splits.doubts(measure, self.of(measure).model))
+
     def split_by_hazard(self, measure: Measure) -> frozenset[str]:
         """The common causes that are not split for this measure as they are in `whole`."""
         return self._splits.by_hazard(measure)
 
     def objections(self, measure: Measure) -> list[str]:
         """Why no plain system stands for the measure, so that every engine must decline it."""
-        return list(cause_rewards.objections(self._model, measure))
+        if not self._model.common_causes:
+            return []
+        return list(self._splits.objections(measure, self.of(measure).model))
 
     def warn_about(self, measure: Measure) -> None:
         """Say, once, where the measure's plain system departs from what the user gave."""
