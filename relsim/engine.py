@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -11,7 +11,7 @@ from typing import Any, Protocol
 
 from relsim.errors import LimitError, RelsimError, UnsupportedError, suggestion
 from relsim.model.extension import Extension
-from relsim.model.measures import Measure
+from relsim.model.measures import IMPORTANCES, Measure
 from relsim.model.model import Measures, Model
 from relsim.model.validation import refuse
 from relsim.model.views import View
@@ -120,13 +120,36 @@ def screen(
 ) -> tuple[list[Measure], list[Declined]]:
     """The measures that an engine takes on, and its reasons against the others."""
     accepted, declined = [], []
+    is_ours = type(getattr(engine, "plain", engine)).__module__.startswith(("relsim.", "petri."))
+    known: dict[Hashable, list[str]] = {}
+
+    def objections(view: View) -> list[str]:
+        if not is_ours:
+            return engine.objections(view.model, view.measure)
+        if (key := _likeness(view)) not in known:
+            known[key] = engine.objections(view.model, view.measure)
+        return known[key]
+
     for measure in measures:
-        views = model.views
-        if reasons := views.objections(measure) or engine.objections(*views.of(measure)[:2]):
+        if reasons := model.views.objections(measure) or objections(model.views.of(measure)):
             declined.append(refusal(engine.name, measure, UnsupportedError("; ".join(reasons))))
         else:
             accepted.append(measure)
     return accepted, declined
+
+
+def _likeness(view: View) -> Hashable:
+    """All that a built-in engine's objections may depend on.
+
+    They go through every part, which is too slow to repeat for each time of a curve or each part.
+    """
+    model, measure, _ = view
+    time, item = measure.time, measure.item
+    if time and measure.name != "hazard" and measure.name not in IMPORTANCES:
+        time = math.inf
+    if measure.item_kind == "component" and item not in getattr(model.structure, "negated", ()):
+        item = None
+    return id(model), measure.name, time, item
 
 
 def put(
