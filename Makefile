@@ -3,13 +3,16 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal
 
-.PHONY: demo test test-all lint bench
+.PHONY: demo test test-long test-all lint bench
 
 demo: $(VENV)/.has-relsim
 	$(BIN)/relsim verify scenarios/models/plant.yaml
 
 test: $(VENV)/.has-test
 	$(PYTEST)
+
+test-long: $(VENV)/.has-test
+	$(PYTEST) --only-long
 
 test-all: $(VENV)/.has-test
 	$(PYTEST) --long

@@ -19,6 +19,7 @@ settings.load_profile("repeatable")
 
 def pytest_addoption(parser):
     parser.addoption("--long", action="store_true", help="also run tests/long_tests.txt")
+    parser.addoption("--only-long", action="store_true", help="run those tests alone")
 
 
 def pytest_configure(config):
@@ -32,9 +33,12 @@ def pytest_configure(config):
 
 def pytest_collection_modifyitems(config, items):
     listed = Path(__file__).with_name("long_tests.txt").read_text().splitlines()[1:]
-    for item in () if config.getoption("--long") else items:
-        if item.nodeid.removeprefix("tests/").startswith(tuple(listed)):
-            item.add_marker(pytest.mark.skip(reason="a long test; make test-all runs it"))
+    long = [item for item in items if item.nodeid.removeprefix("tests/").startswith(tuple(listed))]
+    if config.getoption("--only-long"):
+        items[:] = long
+    elif not config.getoption("--long"):
+        for item in long:
+            item.add_marker(pytest.mark.skip(reason="a long test; make test-long runs it"))
     gc.freeze()  # or the collector would go through every imported module again and again
 
 
