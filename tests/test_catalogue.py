@@ -30,6 +30,8 @@ def test_the_figures_bear_out_the_claims_and_refute_the_misprints(name):
         assert outcome.verdict != "disagree", outcome.surprises
         assert not outcome.misprints
         return
+    if outcome.report.unanswered:  # the solvers take only some of its measures
+        outcome = scenarios.check(name, engines=[*SOLVERS, "compiled"], tolerance=0.05)
     found = {(c.measure, c.claimed): c.verdict for c in outcome.report.checks if c.claimed}
     wrong = {(misprint.measure, misprint.claimed) for misprint in outcome.misprints}
     assert found == {claim: "disagree" if claim in wrong else "agree" for claim in found}

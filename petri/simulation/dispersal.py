@@ -45,6 +45,11 @@ def _snapshots(outlook: NetOutlook, tokens: Floats, left: Floats, timed: list[st
     classes = [outlook.closed_class(tuple(map(int, marking))) for marking in markings]
     numbers = {label: number for number, label in enumerate(dict.fromkeys([None, *classes]))}
     ended = np.array([numbers[label] for label in classes])[where].reshape(tokens.shape[:-1])
+    # A clock that has stopped for good keeps its reading, to no effect.
+    recurring = [outlook.recurring_from(tuple(map(int, marking))) for marking in markings if timed]
+    spent = np.array([[own is not None and t not in own for t in timed] for own in recurring], bool)
+    if timed:
+        left[spent[where.ravel()].reshape(left.shape)] = math.nan
     apart = (ended[0] != ended[1]) & (ended > 0).all(axis=0)
     places = [place for place in outlook.net.places if place in outlook.steady_places]
     watched = tokens[..., [place in outlook.steady_places for place in outlook.net.places]]

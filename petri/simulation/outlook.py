@@ -169,8 +169,15 @@ class NetOutlook(Outlook):
             return set(self.net.transitions) - self._finite if is_over else None
         if (own := self.closed_class(marking)) is None:
             return None
-        members = (number for number, label in self._closed_classes.values() if label == own)
-        return set().union(*(self._survey.firing[number] for number in members))
+        return self._firing_in_classes[own]
+
+    @cached_property
+    def _firing_in_classes(self) -> dict[Hashable, set[str]]:
+        assert self._survey is not None
+        firing: dict[Hashable, set[str]] = {}
+        for number, label in self._closed_classes.values():
+            firing.setdefault(label, set()).update(self._survey.firing[number])
+        return firing
 
     @cached_property
     def _rules(self) -> Rules:

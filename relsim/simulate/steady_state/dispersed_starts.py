@@ -118,12 +118,16 @@ def _sign_test(differences: Floats) -> Floats:
 def _persistence(signs: Floats) -> Floats:
     """For each column, the p-value of so many pairs differing the same way at every look.
 
-    A single pair is enough where the others never differ.
+    A single pair is enough where the others never differ. But in a model with several ends some
+    pairs may differ at every look and others never, so those that change sides are a yardstick too.
     """
     ways = [signs > 0, signs < 0]
     stuck = sum(way.all(axis=1).sum(axis=0) for way in ways)
     by_chance = sum(way.mean(axis=0).prod(axis=0) for way in ways)
-    return special.bdtrc(stuck - 1, len(signs), np.minimum(by_chance, 1.0))
+    among_all = special.bdtrc(stuck - 1, len(signs), np.minimum(by_chance, 1.0))
+    differing = signs.all(axis=1).sum(axis=0)
+    among_differing = special.bdtrc(stuck - 1, differing, 2.0 ** (1 - LOOKS))
+    return np.where(differing > stuck, np.maximum(among_all, among_differing), among_all)
 
 
 def _rare_sojourn(seen: Snapshots, lasted: Floats | float) -> float:
