@@ -199,3 +199,18 @@ def test_a_total_reward_ends_though_another_part_goes_on_being_repaired(engine):
 )
 def test_no_sample_bounds_a_total_reward_that_is_infinite(model):
     assert estimate(model, "petri", "reward:r").high == math.inf
+
+
+@pytest.mark.parametrize("engine", ["petri", "simpy"])
+@pytest.mark.filterwarnings("ignore::relsim.ModelWarning")
+def test_transitions_that_can_never_fire_are_not_waited_for(engine):
+    model = queue(
+        "q == 0",
+        arrive={"outputs": "q", "rate": 1},
+        serve={"inputs": "q", "rate": 2},
+        trip={"inputs": "on", "outputs": "off", "rate": 0},
+        restart={"inputs": "off", "outputs": "on", "rate": 1},
+    )
+    result = estimate(model, engine)
+    assert result.precise
+    assert covers(result, 0.5)

@@ -12,7 +12,7 @@ import numpy as np
 
 from petri.net import Net
 from petri.simulation import histories as h
-from petri.simulation.outlook import NetOutlook
+from petri.simulation.long_run import LongRun
 from petri.simulation.player import Table
 from petri.simulation.reference import Game, readers_of
 from petri.simulation.rules import Rules, Tokens
@@ -59,12 +59,12 @@ def of_translation(system: Model, translation: Translation, length: float, pilot
     return Batches(counts, labels, totals)
 
 
-def in_simpy(outlook: NetOutlook, length: float, pilot: Pilot) -> Batches:
-    names = list(outlook.net.transitions)
+def in_simpy(long_run: LongRun, length: float, pilot: Pilot) -> Batches:
+    names = list(long_run.net.transitions)
     labels = [f"the firing of '{name}'" for name in names]
     runs = []
-    for number, start in enumerate([None] * RUNS + outlook.distant_markings[:RUNS]):
-        if (run := _simpy_run(outlook, start, number, length, pilot)) is None:
+    for number, start in enumerate([None] * RUNS + long_run.distant_markings[:RUNS]):
+        if (run := _simpy_run(long_run, start, number, length, pilot)) is None:
             nothing = np.zeros((RUNS, BATCHES, 0))
             return Batches(nothing, labels, nothing, "a change of the marking for good")
         runs.append(run)
@@ -76,10 +76,10 @@ def in_simpy(outlook: NetOutlook, length: float, pilot: Pilot) -> Batches:
 
 
 def _simpy_run(
-    outlook: NetOutlook, start: Tokens | None, number: int, length: float, pilot: Pilot
+    long_run: LongRun, start: Tokens | None, number: int, length: float, pilot: Pilot
 ) -> tuple[Rows, Rows, Rows] | None:
     """The firings in each batch, and the tokens and clocks at its end; None if it is transient."""
-    rules, watched = Rules(outlook.net), sorted(outlook.steady_places)
+    rules, watched = Rules(long_run.net), sorted(long_run.steady_places)
     rules.initial = dict(start or rules.initial)
     game, fired = Game(rules, readers_of(rules), Random(f"net {SEED}/{number}")), Counter[str]()
     game.on_firing = lambda name: fired.update([name])
@@ -90,13 +90,13 @@ def _simpy_run(
             if game.firings > pilot.allowed() or pilot.stop[0]:
                 pilot.cut_short(game.firings)
         if batch == 0:
-            recurring = outlook.recurring_from(tuple(game.tokens.values()))
+            recurring = long_run.recurring_from(tuple(game.tokens.values()))
         if recurring is None or (batch and not recurring >= fired.keys()):
             pilot.spend(game.firings)
             return None
-        counts.append([fired[n] if n in recurring else math.nan for n in outlook.net.transitions])
+        counts.append([fired[n] if n in recurring else math.nan for n in long_run.net.transitions])
         tokens.append([float(game.tokens[place]) for place in watched])
-        clocks.append([game.time_left(name) for name in outlook.regular_clocks])
+        clocks.append([game.time_left(name) for name in long_run.regular_clocks])
         fired.clear()
     pilot.spend(game.firings)
     return counts, tokens, clocks

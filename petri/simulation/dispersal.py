@@ -8,7 +8,7 @@ import numpy as np
 
 from petri.formulas import Formula
 from petri.simulation import histories as h
-from petri.simulation.outlook import NetOutlook
+from petri.simulation.long_run import LongRun
 from petri.simulation.player import Table
 from relsim.model.arrays import Floats
 from relsim.model.rewards import Reward
@@ -16,10 +16,10 @@ from relsim.simulate.steady_state.dispersed_starts import LOOKS, Snapshots
 from relsim.simulate.steady_state.pilot import SEED, Pilot
 
 
-def observe(outlook: NetOutlook, length: float, pilot: Pilot) -> Snapshots:
-    net, starts = outlook.net, outlook.dispersed_markings
+def observe(long_run: LongRun, length: float, pilot: Pilot) -> Snapshots:
+    net, starts = long_run.net, long_run.dispersed_markings
     table = Table(net, [Formula.of(place) for place in net.places], Reward())
-    timed = outlook.clocks
+    timed = long_run.clocks
     counted = np.array([table.names.index(name) for name in timed], np.int64)
     times = length * (
         1 + np.arange(LOOKS) + np.random.default_rng(SEED).random((2, len(starts), LOOKS))
@@ -36,29 +36,29 @@ def observe(outlook: NetOutlook, length: float, pilot: Pilot) -> Snapshots:
     log = np.reshape(logs, (*times.shape, -1))
     gauged, left = np.split(log[..., h.FIXED_COLUMNS :], [2 * len(net.places)], axis=-1)
     left = np.where((left >= 0) & (left < math.inf), left, math.nan)
-    return _snapshots(outlook, gauged[..., ::2], left, timed)
+    return _snapshots(long_run, gauged[..., ::2], left, timed)
 
 
-def _snapshots(outlook: NetOutlook, tokens: Floats, left: Floats, timed: list[str]) -> Snapshots:
+def _snapshots(long_run: LongRun, tokens: Floats, left: Floats, timed: list[str]) -> Snapshots:
     """Two histories that have ended in different closed classes are not compared."""
     markings, where = np.unique(tokens.reshape(-1, tokens.shape[-1]), axis=0, return_inverse=True)
-    classes = [outlook.closed_class(tuple(map(int, marking))) for marking in markings]
+    classes = [long_run.closed_class(tuple(map(int, marking))) for marking in markings]
     numbers = {label: number for number, label in enumerate(dict.fromkeys([None, *classes]))}
     ended = np.array([numbers[label] for label in classes])[where].reshape(tokens.shape[:-1])
     # A clock that has stopped for good keeps its reading, to no effect.
-    recurring = [outlook.recurring_from(tuple(map(int, marking))) for marking in markings if timed]
+    recurring = [long_run.recurring_from(tuple(map(int, marking))) for marking in markings if timed]
     spent = np.array([[own is not None and t not in own for t in timed] for own in recurring], bool)
     if timed:
         left[spent[where.ravel()].reshape(left.shape)] = math.nan
     apart = (ended[0] != ended[1]) & (ended > 0).all(axis=0)
-    places = [place for place in outlook.net.places if place in outlook.steady_places]
-    watched = tokens[..., [place in outlook.steady_places for place in outlook.net.places]]
+    places = [place for place in long_run.net.places if place in long_run.steady_places]
+    watched = tokens[..., [place in long_run.steady_places for place in long_run.net.places]]
     states = np.concatenate([(ended > 0)[..., None], watched], axis=-1, dtype=float)
     states[1, apart], left[1, apart] = math.nan, math.nan
     labels = ["whether the net has reached the markings in which it stays"]
     labels += [f"the marking of '{place}'" for place in places]
     labels += [f"the clock of '{name}'" for name in timed]
-    transient = [0, *(n for n, place in enumerate(places, 1) if outlook.is_constant(place))]
-    regular = [timed.index(name) for name in outlook.regular_clocks]
-    clockwork = [number for number, name in enumerate(timed) if name in outlook.clockwork]
+    transient = [0, *(n for n, place in enumerate(places, 1) if long_run.is_constant(place))]
+    regular = [timed.index(name) for name in long_run.regular_clocks]
+    clockwork = [number for number, name in enumerate(timed) if name in long_run.clockwork]
     return Snapshots(states, left, labels, transient, regular, clockwork)

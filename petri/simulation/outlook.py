@@ -7,27 +7,21 @@ has only trial runs and random walks to go by. Nothing here enters an estimate.
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
-
-import numpy as np
 
 from petri.formulas import Formula
 from petri.net import Net
 from petri.questions import gauge_of
 from petri.ranges import range_of
 from petri.rewards import amounts_of, rate_of
+from petri.simulation.long_run import LongRun
 from petri.simulation.pilot import Trial, try_out
 from petri.simulation.possibilities import (
-    Walks,
-    clockwork,
-    finite_transitions,
-    random_walks,
     read_by,
     sure_losers,
-    unlike_markings,
 )
-from petri.simulation.rules import Rules, Tokens, value_of
+from petri.simulation.rules import value_of
 from petri.simulation.survey import survey
 from relsim.model.distributions import Deterministic, Empirical, ScipyDistribution, Uniform
 from relsim.model.measures import OF_MARKINGS, Measure
@@ -35,9 +29,6 @@ from relsim.model.model import Model
 from relsim.simulate.planning.chains import ChainOutlook
 from relsim.simulate.planning.outlook import Allowance, Outlook, Possible, Spells
 from relsim.simulate.planning.scales import long_spell, tail_time
-from relsim.simulate.steady_state.pilot import is_regular
-
-Marking = tuple[int, ...]
 
 _UNTIL_FAILURE = (
     "reliability",
@@ -62,11 +53,8 @@ class NetOutlook(Outlook):
             self._survey = survey(self.net.replace(transitions=others), past_failure=not brief)
         self._chain = ChainOutlook(self._survey.chain) if self._survey else None
         self.is_warm_up_proved = self._chain is not None and not self.net.general
-        self.clockwork = clockwork(self.net)
-        self.is_random = len(self.clockwork) < len(self.net.transitions)
-        self.clocks = sorted(self.net.general, key=lambda n: self.net.general[n].expectation())
-        """The transitions whose clocks have a past, with like ones side by side."""
-        self.regular_clocks = [name for name in self.clocks if is_regular(self.net.general[name])]
+        self.long_run = LongRun(self.net, self._survey, self._chain, self._steady_places())
+        self.is_random = len(self.long_run.clockwork) < len(self.net.transitions)
 
     @property
     def rests_on_trials(self) -> bool:
@@ -80,13 +68,6 @@ class NetOutlook(Outlook):
         return Formula.of(0)
 
     @cached_property
-    def _lasting(self) -> list[int]:
-        """The surveyed markings of the long run."""
-        assert self._survey is not None and self._chain is not None  # noqa: PT018
-        states = self._survey.chain.reachable
-        return [int(states[place]) for place in np.flatnonzero(self._chain.lasting)]
-
-    @cached_property
     def _may_never_win(self) -> bool:
         """Whether a delay might lose every race, so that the chain's long run is not the net's.
 
@@ -95,8 +76,7 @@ class NetOutlook(Outlook):
         bounded = {n for n, delay in self.net.general.items() if isinstance(delay, _BOUNDED)}
         return self._survey is None or any(len(bounded & f) > 1 for f in self._survey.firing)
 
-    @cached_property
-    def steady_places(self) -> set[str]:
+    def _steady_places(self) -> set[str]:
         """Those that must settle. One that only counts may grow, unless it is asked about."""
         formulas = [self._formula(measure) for measure in self._measures if measure.time is None]
         formulas += [self.net.up] if self.net.up else []
@@ -108,94 +88,7 @@ class NetOutlook(Outlook):
 
     @cached_property
     def _trial(self) -> Trial:
-        return try_out(self.net, self.steady_places)
-
-    @cached_property
-    def _walks(self) -> Walks:
-        return random_walks(self.net, sorted(self.steady_places))
-
-    @property
-    def distant_markings(self) -> list[Tokens]:
-        """Where a place is fullest, in a net whose chain is not there to tell how it gets back."""
-        return [] if self._survey else self._walks.far_ends
-
-    @cached_property
-    def _finite(self) -> set[str]:
-        return finite_transitions(self.net)
-
-    @cached_property
-    def dispersed_markings(self) -> list[Tokens]:
-        if self._survey is None:
-            return self._walks.ends
-        calendar = {p for name in self.clockwork for p in read_by(self.net.transitions[name])}
-        return unlike_markings(self._survey, {p: self.net.places[p].tokens for p in calendar})
-
-    @cached_property
-    def _closed_classes(self) -> dict[Marking, tuple[int, int]]:
-        """For each surveyed marking of the long run, its number and that of its class."""
-        assert self._survey is not None and self._chain is not None  # noqa: PT018
-        classes = self._chain.classes[self._chain.lasting].tolist()
-        return {
-            tuple(self._survey.markings[number].values()): (number, label)
-            for number, label in zip(self._lasting, classes, strict=True)
-        }
-
-    def closed_class(self, marking: Marking) -> Hashable | None:
-        """What stands for the markings that the net now stays among; None if it may yet leave."""
-        if self._survey is not None:
-            return self._closed_classes.get(marking, (None, None))[1]
-        tokens = dict(zip(self.net.places, marking, strict=True))
-        return None if not self._finite or self._rules.firable(tokens) else marking
-
-    def is_constant(self, place: str) -> bool:
-        """Whether it is known that in the long run its tokens no longer change."""
-        if self._survey is None:
-            return all(
-                n in self._finite for n, t in self.net.transitions.items() if place in t.changes
-            )
-        column = list(self.net.places).index(place)
-        seen = {(label, marking[column]) for marking, (_, label) in self._closed_classes.items()}
-        return len(seen) == len({label for label, _ in seen})
-
-    def recurring_from(self, marking: Marking) -> set[str] | None:
-        """The transitions that may fire for ever; None while some last firing is to come."""
-        if self._survey is None:
-            tokens = dict(zip(self.net.places, marking, strict=True))
-            if not self._rules.firable(tokens):
-                return set()
-            inputs = (self.net.transitions[name].inputs for name in self._finite)
-            emptied = {place for place in tokens if not tokens[place] and self.is_constant(place)}
-            is_over = all(emptied.intersection(places) for places in inputs)
-            return set(self.net.transitions) - self._finite if is_over else None
-        if (own := self.closed_class(marking)) is None:
-            return None
-        return self._firing_in_classes[own]
-
-    @cached_property
-    def _firing_in_classes(self) -> dict[Hashable, set[str]]:
-        assert self._survey is not None
-        firing: dict[Hashable, set[str]] = {}
-        for number, label in self._closed_classes.values():
-            firing.setdefault(label, set()).update(self._survey.firing[number])
-        return firing
-
-    @cached_property
-    def _rules(self) -> Rules:
-        return Rules(self.net)
-
-    @property
-    def regenerates(self) -> bool:
-        """Whether no clock has a past in the initial marking, and the net always returns to it."""
-        rules, transitions = self._rules, self.net.transitions
-        return (
-            self._chain is not None
-            and self._chain.returns_to_start
-            and not rules.urgent(rules.initial)
-            and not any(
-                transitions[name].memory == "resume" or rules.is_enabled(name, rules.initial)
-                for name in self.net.general
-            )
-        )
+        return try_out(self.net, self.long_run.steady_places)
 
     def is_settled(self, time: float) -> bool:
         return self._chain is not None and self._chain.is_settled(time)
@@ -246,7 +139,7 @@ class NetOutlook(Outlook):
         times = [tail_time(delay, residue) for delay in self.net.general.values()]
         if self._chain is not None:
             times.append(self._chain.least_warm_up(residue))
-        elif not self._walks.fired.issuperset(self._rules.timed):
+        elif self.long_run.has_unseen_firings:
             return math.inf  # no dispersed start has that firing behind it
         return max(times, default=0.0)
 
@@ -298,7 +191,7 @@ class NetOutlook(Outlook):
             values, possible = self._beyond_trials(formula), set(amounts)
         else:
             everywhere = not long_run or self._may_never_win
-            numbers = range(len(self._survey.markings)) if everywhere else self._lasting
+            numbers = range(len(self._survey.markings)) if everywhere else self.long_run.lasting
             values = [value_of(formula, self._survey.markings[number]) for number in numbers]
             possible = set().union(*(self._survey.firing[number] for number in numbers))
         values = [value for value in values if math.isfinite(value)] or [0.0]

@@ -120,6 +120,17 @@ def _highest_threshold(net: Net) -> int:
     return math.ceil(min(max(numbers), _DEEPEST))
 
 
+def dead_transitions(net: Net) -> set[str]:
+    """Those that plainly never fire: their rate is zero, or an input can never get a token."""
+    marked = {name for name, place in net.places.items() if place.tokens}
+    off = {n for n, t in net.transitions.items() if t.rate is not None and t.rate.constant == 0}
+    dead = set(net.transitions)
+    while live := {n for n in dead - off if marked.issuperset(net.transitions[n].inputs)}:
+        dead -= live
+        marked.update(place for name in live for place in net.transitions[name].outputs)
+    return dead
+
+
 def finite_transitions(net: Net) -> set[str]:
     """Those that can fire only so often, such as a total loss.
 

@@ -42,15 +42,15 @@ def compiled_sampler(engine: str, model: Model, measures: Sequence[Measure]) -> 
     outlook, player = outlook_of(model), Player(model)
     assert isinstance(outlook, NetOutlook)
     player.prepare(plan(model, measures))
-    observe = partial(dispersal.observe, outlook)
-    rule = dispersed_starts.rule(observe, _COMPILED_EFFORT, outlook.regenerates)
+    observe = partial(dispersal.observe, outlook.long_run)
+    rule = dispersed_starts.rule(observe, _COMPILED_EFFORT, outlook.long_run.regenerates)
     return Sampler(engine, player.sample, _BATCH_FIRINGS, rule)
 
 
 def simpy_sampler(engine: str, model: Model, measures: Sequence[Measure]) -> Sampler:
     outlook = outlook_of(model)
     assert isinstance(outlook, NetOutlook)
-    rule = batch_means.rule(partial(batches.in_simpy, outlook), _SIMPY_EFFORT)
+    rule = batch_means.rule(partial(batches.in_simpy, outlook.long_run), _SIMPY_EFFORT)
     return Sampler(engine, Watcher(model, list(measures)).sample, 10_000, rule)
 
 
