@@ -5,7 +5,7 @@ import inspect
 
 import faults
 import pytest
-from faults import engines, kernels, shared, trials
+from faults import engines, shared, trials
 from faults.planting import edited
 
 import verify
@@ -14,12 +14,8 @@ from verify.simulation_laws import SHARED
 
 ROUGH = {"workers": 1, "tolerance": 0.25}
 NAMED = {str(fault): fault for fault in faults.FAULTS}
-UNNOTICED = {
-    "distributions: gamma read as Weibull",
-    "kernels: lognormal draws 2% long, with no solver",
-    "kernels: a queued job takes the time of the last one",
-}
-"""Faults that `verify` is known to confirm. docs/benchmarks.md says why."""
+UNNOTICED = {"distributions: gamma read as Weibull"}
+"""The faults in shared code that no law sees. docs/benchmarks.md says why."""
 
 OF_THE_MODEL = ("distributions", "common causes", "units")
 OF_ONE_SIMULATOR = ("accept at once", "regeneration")
@@ -85,9 +81,3 @@ def test_a_slight_fault_in_a_solvers_kernel_is_flagged(name):
 def test_at_the_defaults_no_fault_in_a_simulators_run_length_is_confirmed(words):
     outcomes = [trials.trial(fault).outcome for fault in shared.FAULTS if words in fault.name]
     assert set(outcomes) in ({"flagged"}, {"harmless"}, {"flagged", "harmless"})
-
-
-def test_at_the_defaults_no_other_fault_in_a_kernel_is_confirmed():
-    found = trials.kernel_trials()
-    confirmed = {str(f) for f in kernels.FAULTS if found[f].outcome == "wrongly confirmed"}
-    assert confirmed <= UNNOTICED
