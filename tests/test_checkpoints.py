@@ -39,6 +39,8 @@ def batches(monkeypatch):
     taken, add = Taken(), Study.add
 
     def adding(study, batch):
+        if not study.identity()["engine"]:  # the known sample of a law, which is no simulation
+            return add(study, batch)
         if taken.since_crash >= taken.crash_every:
             taken.since_crash = 0
             raise Crash

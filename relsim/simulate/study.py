@@ -24,7 +24,7 @@ from relsim.simulate.tally import Estimate, Observations, Tally
 _LOOKS = tuple(math.ceil(32 * 1.25**look) for look in range(109))
 _HOPELESS = 10_000  # replications after which a figure with no upper bound is left alone
 _LEAST_SHARE = 5  # a simulator may get only one part in so many of a model's time
-_WORTH_ADVISING = 1e6  # seconds
+_WORTH_ADVISING = 1e9  # seconds
 _MOST_CELLS = 1 << 18  # observations in one batch
 
 # A measure is too rare for plain simulation where a tolerance of 5% takes more events than these:
