@@ -39,6 +39,14 @@ def cached_kernel(function: F, **options: Any) -> F:
     return cast(F, kernel)
 
 
+def lacks_cached(kernel: Any, argument: str) -> bool:
+    """Whether a kernel has a cache, but no code here or there for an argument of that class."""
+    index = getattr(getattr(kernel, "_cache", None), "_cache_file", None)
+    if index is None or any(argument in str(types) for types in kernel.signatures):
+        return False
+    return not any(argument in str(key[0]) for key in index._load_index())
+
+
 @functools.cache
 def _digest(package: str) -> str:
     """Of a package's sources; with RELSIM_KEEP_KERNELS set, of those that define kernels."""

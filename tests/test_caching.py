@@ -4,8 +4,9 @@ import sys
 
 import numpy as np
 import pytest
-from numba.core import caching
+from numba.core import caching, config
 
+from relsim.caching import lacks_cached
 from relsim.exact.jit import kernel, lean_kernel
 from relsim.simulate.compiled.jit import kernel as simulator_kernel
 
@@ -49,3 +50,11 @@ def test_a_kernel_is_compiled_again_when_only_a_file_that_it_calls_has_changed(t
     assert run(3) == ["6", "0"]
     assert run(3) == ["6", "1"]
     assert run(4) == ["8", "0"]
+
+
+def test_only_a_kernel_that_was_never_compiled_is_missing_from_its_cache(tmp_path, monkeypatch):
+    monkeypatch.setattr(config, "CACHE_DIR", str(tmp_path))
+    assert lacks_cached(kernel(first), "float64")
+    kernel(first)(np.array([2.5]))
+    assert not lacks_cached(kernel(first), "float64")
+    assert lacks_cached(kernel(first), "int32")

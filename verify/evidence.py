@@ -24,6 +24,7 @@ from relsim.runs.budget import SimulationBudget, solver_share
 from relsim.simulate.relief import Relieved, sees_rare, with_relief
 from relsim.simulate.steady_state.run_lengths import NOT_FORGOTTEN
 from verify.narrowing import WITNESS_SLACK, Narrowing, is_compiled, to_keep, witnesses
+from verify.precompiling import precompiling
 from verify.verdicts import apart, confirming_pair, is_contested
 
 _SPOT_CHECK_EVENTS = 100_000  # about a second of SimPy
@@ -75,10 +76,13 @@ class Evidence:
         """Run the engines, all within any deadline."""
         solvers = self._screened([e for e in engines if e.kind != "simulated"])
         simulators = self._screened(with_relief([e for e in engines if e.kind == "simulated"]))
-        with deadline.share(_HALF if simulators else _NEARLY_ALL):
-            for turn, (engine, accepted) in enumerate(solvers, 1):
-                with deadline.share(solver_share(len(solvers) - turn)):
-                    self._solve(engine, accepted)
+        beside_solvers = [engine.name for engine, _ in simulators if solvers]
+        with precompiling(self.model, beside_solvers, self.settings) as await_kernels:
+            with deadline.share(_HALF if simulators else _NEARLY_ALL):
+                for turn, (engine, accepted) in enumerate(solvers, 1):
+                    with deadline.share(solver_share(len(solvers) - turn)):
+                        self._solve(engine, accepted)
+            await_kernels()
         if not simulators:
             self._solve_again(_NEARLY_ALL)
             return
