@@ -16,6 +16,7 @@ from petri.net import Net, Transition
 from petri.simulation.rules import Rules, Tokens
 from petri.simulation.survey import Survey
 from relsim.runs import deadline
+from relsim.simulate.planning.fates import is_fixed_time
 from relsim.simulate.steady_state.dispersed_starts import PAIRS
 from relsim.simulate.steady_state.pilot import SEED
 
@@ -57,7 +58,7 @@ def clockwork(net: Net) -> set[str]:
     fixed = {
         name
         for name, t in net.transitions.items()
-        if (levels[t.priority] == 1 if t.is_immediate else t.delay and len(set(t.delay.atoms)) == 1)
+        if (levels[t.priority] == 1 if t.is_immediate else t.delay and is_fixed_time(t.delay))
     }
     while True:
         changed = {p for name, t in net.transitions.items() if name not in fixed for p in t.changes}

@@ -48,14 +48,18 @@ def operation_of(model: Model) -> Operation:
     return Operation(structure, standbys, sharing)
 
 
+def has_roles(block: Standby) -> bool:
+    """Whether it matters which members are in service."""
+    return not (block.dormancy == block.switch_reliability == 1 and block.switch is None)
+
+
 def policies(model: Model) -> Iterator[str]:
     """The names, for messages and for engines to choose by, of the policies in use."""
     for group in groups(model):
         if isinstance(group, LoadSharing):
             yield from ["load sharing"] * (group.exponent > 0)
         elif isinstance(group, Standby):
-            hot = group.dormancy == group.switch_reliability == 1 and group.switch is None
-            yield from ["standby"] * (not hot)
+            yield from ["standby"] * has_roles(group)
     for part in model.relevant.values():
         crew = model.crews.get(part.crew or "")
         used = {

@@ -9,14 +9,13 @@ from relsim.model.disruptions import Outage
 from relsim.model.distributions import ScipyDistribution
 from relsim.model.measures import Measure
 from relsim.model.model import Model
-from relsim.model.operation import durations
+from relsim.model.operation import durations, has_roles
 from relsim.model.pgraph import PGraph
 from relsim.results import Declined, Kind, Result
 from relsim.simulate.planning import experiments
 from relsim.simulate.relief import Relief
 from relsim.simulate.sampling import Sampler, estimate
 from relsim.simulate.steady_state import dispersed_starts
-from relsim.simulate.steady_state.recurrence import has_roles
 
 _PILOT_EFFORT = 5.0
 _MOST_JUDGED_PARTS = 63  # their states are the bits of one integer

@@ -10,13 +10,14 @@ from numpy.typing import NDArray
 from relsim.model.arrays import Floats
 from relsim.model.blocks import Standby
 from relsim.model.model import Model
+from relsim.model.operation import has_roles
 from relsim.simulate.compiled.dispersal import AGE, LEFT, OF_EACH_PART, RUNNING, SERVING, STATUS
 from relsim.simulate.compiled.operated.tables import DEAD, UP
-from relsim.simulate.planning.fates import possible_modes, struck_modes
+from relsim.simulate.planning.fates import is_revived, possible_modes, struck_modes
 from relsim.simulate.steady_state import couplings
 from relsim.simulate.steady_state.dispersed_starts import Snapshots
 from relsim.simulate.steady_state.pilot import is_regular
-from relsim.simulate.steady_state.recurrence import ages, has_roles, mortal_parts
+from relsim.simulate.steady_state.recurrence import ages, mortal_parts
 
 Flags = NDArray[np.bool_]
 
@@ -103,14 +104,9 @@ def _is_idle(record: Floats) -> Flags:
     return np.isin(record[..., STATUS], (UP, DEAD)) & (record[..., RUNNING] == 0)
 
 
-def _is_on_a_calendar(model: Model, name: str) -> bool:
-    plan = model.relevant[name].replacement
-    return bool(plan and plan.every)
-
-
 def _has_ended(model: Model, parts: dict[str, Floats], down: Flags) -> Flags:
     """Whether no part will ever change again."""
-    if model.outage.renewal or any(_is_on_a_calendar(model, name) for name in parts):
+    if model.outage.renewal or any(is_revived(model, name) for name in parts):
         return np.zeros_like(down)
     ended = np.ones_like(down)
     for name, record in parts.items():
@@ -126,7 +122,7 @@ def _is_stranded(model: Model, block: Standby, parts: dict[str, Floats]) -> Flag
     stranded = np.all(
         [_is_idle(parts[name]) & (parts[name][..., SERVING] == 0) for name in members], axis=0
     )
-    woken = any(struck_modes(model, name) or _is_on_a_calendar(model, name) for name in members)
+    woken = any(struck_modes(model, name) or is_revived(model, name) for name in members)
     if block.switch is not None:
         switch = model.relevant[model.events[block.switch][0]]
         woken = woken or switch.is_repaired or bool(switch.replacement)

@@ -42,14 +42,14 @@ def may_be_lost(model: Model, name: str) -> bool:
     """Whether it can fail in a way that nothing ever puts right."""
     ways = model.relevant[name].ways_to_fail
     fatal = (ways[mode].repair is None for mode in possible_modes(model, name))
-    return not _is_revived(model, name) and any(fatal)
+    return not is_revived(model, name) and any(fatal)
 
 
 def is_surely_lost(model: Model, name: str) -> bool:
     """Whether it fails for good sooner or later, if it is kept in use."""
     part = model.relevant[name]
     ways = part.ways_to_fail
-    if not ways or _is_revived(model, name):
+    if not ways or is_revived(model, name):
         return False
     if not part.is_repaired and not part.replacement:
         return True
@@ -67,7 +67,8 @@ def earliest_outage(model: Model, name: str) -> float:
     return min([*times, *struck_modes(model, name).values()], default=math.inf)
 
 
-def _is_revived(model: Model, name: str) -> bool:
+def is_revived(model: Model, name: str) -> bool:
+    """Whether a renewal or a calendar makes it new, whatever has become of it."""
     plan = model.relevant[name].replacement
     return bool(model.outage.renewal or (plan and plan.every))
 

@@ -12,7 +12,12 @@ from relsim.model.components import Component
 from relsim.model.distributions import Distribution
 from relsim.model.model import Model
 from relsim.model.operation import durations, groups
-from relsim.simulate.planning.fates import earliest_outage, is_surely_lost, possible_modes
+from relsim.simulate.planning.fates import (
+    earliest_outage,
+    is_fixed_time,
+    is_surely_lost,
+    possible_modes,
+)
 from relsim.simulate.planning.outlook import Outlook, Possible, Spells
 from relsim.simulate.planning.scales import long_spell, phase_memory, tail_time, whole_pattern
 from relsim.simulate.planning.spells import Pair, through
@@ -29,7 +34,7 @@ class PolicyOutlook(Outlook):
         chances += [part.inspection.coverage for part in self._parts.values() if part.inspection]
         chances += [block.switch_reliability for block in model.operation.standbys.values()]
         chances += [chance for shock in model.shocks.values() for chance in shock.hits.values()]
-        varied = any(len(set(duration.atoms)) != 1 for _, duration in durations(model))
+        varied = not all(is_fixed_time(duration) for _, duration in durations(model))
         self.is_random = varied or any(0 < (chance or 0) < 1 for chance in chances)
         self.is_warm_up_proved = not any(part.ways_to_fail for part in self._parts.values())
         dates = [part.inspection.every for part in self._parts.values() if part.inspection]

@@ -13,6 +13,7 @@ from relsim.model.components import Component
 from relsim.model.distributions import Distribution
 from relsim.model.model import Model
 from relsim.model.structure import Assembly
+from relsim.simulate.planning.fates import is_fixed_time
 from relsim.simulate.planning.outlook import Outlook, Possible, Spells
 from relsim.simulate.planning.scales import long_spell, phase_memory, tail_time, whole_pattern
 from relsim.simulate.planning.spells import Pair, through
@@ -31,7 +32,7 @@ class SystemOutlook(Outlook):
         }
         self._durations = {d for part in self._kinds for d in (part.life, part.repair) if d}
         self._possible: dict[object, Possible] = {}
-        varied = any(len(set(duration.atoms)) != 1 for duration in self._durations)
+        varied = not all(map(is_fixed_time, self._durations))
         self.is_random = (
             varied or not self.is_settled(0.0) or any(p.unavailability for p in self._kinds)
         )

@@ -11,9 +11,8 @@ from collections.abc import Iterator, Sequence
 
 from relsim.model.distributions import Distribution
 from relsim.model.model import Model
-from relsim.model.operation import groups
+from relsim.model.operation import groups, has_roles
 from relsim.simulate.planning.fates import is_fixed_time, may_be_lost, possible_modes, struck_modes
-from relsim.simulate.steady_state.recurrence import has_roles
 
 
 def fixed_cycles(model: Model) -> list[str]:

@@ -12,6 +12,7 @@ from typing import Literal, NamedTuple
 from relsim.model.blocks import Standby
 from relsim.model.components import Component
 from relsim.model.model import Model
+from relsim.model.operation import has_roles
 from relsim.model.rewards import OF_PARTS
 from relsim.simulate.planning.fates import may_be_lost, possible_modes, struck_modes
 
@@ -32,11 +33,6 @@ def ages(part: Component) -> bool:
     """Whether what becomes of it depends on how old it is."""
     by_age = bool(part.replacement and part.replacement.age)
     return by_age or any(not mode.life.constant_rate for mode in part.ways_to_fail.values())
-
-
-def has_roles(block: Standby) -> bool:
-    """Whether it matters which members are in service."""
-    return not (block.dormancy == block.switch_reliability == 1 and block.switch is None)
 
 
 def mortal_parts(model: Model) -> list[str]:
