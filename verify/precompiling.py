@@ -12,7 +12,6 @@ import subprocess
 import sys
 from collections.abc import Callable, Iterator, Sequence
 
-from relsim.caching import lacks_cached
 from relsim.engine import Settings
 from relsim.model.model import Model
 from relsim.runs import deadline, interruption
@@ -58,7 +57,8 @@ def _is_cold(model: Model) -> bool:
     if not (model.components and model.policies) or getattr(sys, "frozen", False):
         return False
     with deadline.paused():
-        from relsim.simulate.compiled import histories  # loads numba
+        from relsim.caching import lacks_cached  # loads numba
+        from relsim.simulate.compiled import histories
 
         return lacks_cached(histories.run, "Operated")
 
