@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from petri.formats.model_file import readers_for
-from relsim.errors import ModelError
+from relsim.errors import ModelError, suggestion
 from relsim.formats.document import Entry
 from relsim.formats.loading import Found
 from relsim.formats.model_file import Overrides, read_model
@@ -15,6 +16,25 @@ from relsim.formats.xml import Element
 
 def tag_of(element: Element) -> str:
     return element.tag.rpartition(":")[2]
+
+
+def chosen_net(root: Element, nets: Sequence[tuple[str, Element]], name: str | None) -> Element:
+    """The only one of these named nets, or the one that `--net` names."""
+    if not nets:
+        raise root.error("it holds no net; give a file with one")
+    names = [each for each, _ in nets]
+    listed = ", ".join(f"'{each}'" for each in names)
+    if name is None:
+        if len(nets) > 1:
+            raise root.error(f"it holds {len(nets)} nets: {listed}; choose one with --net NAME")
+        return nets[0][1]
+    found = [element for each, element in nets if each.strip() == name.strip()]
+    if not found:
+        remedy = suggestion(name, names, "choose one of those")
+        raise root.error(f"it has no net '{name}', but {listed}; {remedy}")
+    if len(found) > 1:
+        raise found[1].error(f"the net on line {found[0].line} is also called '{name}'; rename one")
+    return found[0]
 
 
 def entry_at(element: Element, label: str, data: Any) -> Entry:

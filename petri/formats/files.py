@@ -30,14 +30,18 @@ def load(
     *,
     parameters: Overrides | None = None,
     with_files: File | Sequence[File] = (),
+    net: str | None = None,
 ) -> Model:
-    """All that `relsim.load` reads, and nets: in model files, PNML, PIPE's XML and GreatSPN's."""
-    return warned(*read_source(_ALL, source, parameters or {}, with_files))
+    """All that `relsim.load` reads, and nets: in model files, PNML, PIPE's XML and GreatSPN's.
+
+    `net` names one net of a file that holds several, as `--net` does.
+    """
+    return warned(*read_source(_ALL, source, parameters or {}, with_files, net))
 
 
-def loads(text: str, *, parameters: Overrides | None = None) -> Model:
+def loads(text: str, *, parameters: Overrides | None = None, net: str | None = None) -> Model:
     """The same as `load`, from a piece of text."""
-    return warned(*read_text(_ALL, text, parameters or {}))
+    return warned(*read_text(_ALL, text, parameters or {}, net))
 
 
 def save(model: Model | Net, path: str | os.PathLike[str]) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from typing import Any
 
-from petri.formats.document import Document
+from petri.formats.document import Document, chosen_net
 from petri.formulas import spelt
 from relsim.errors import suggestion
 from relsim.formats.loading import Found
@@ -26,10 +26,9 @@ _WORDS = {"If": "ite", "Min": "min", "Max": "max", "Abs": "abs", "Floor": "floor
 _WORDS |= {"Mod": "mod", "Exp": "exp", "Log": "log", "Sqrt": "sqrt"}
 
 
-def read_greatspn(root: Element, overrides: Overrides) -> Found:
-    nets = [child for child in root.children if child.tag == "gspn"]
-    if len(nets) != 1:
-        raise root.error(f"the project has {len(nets)} nets; save just one net to a project")
+def read_greatspn(root: Element, overrides: Overrides, name: str | None) -> Found:
+    pages = [(child["name"], child) for child in root.children if child.tag == "gspn"]
+    nets = [chosen_net(root, pages, name)]
     document = Document(nets[0])
     document.sections["name"] = root.attributes.get("name") or nets[0]["name"]
     for page in root.children:

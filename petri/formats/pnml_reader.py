@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from petri.formats.document import Document, entry_at, tag_of
+from petri.formats.document import Document, chosen_net, entry_at, tag_of
 from petri.formulas import spelt
 from relsim.errors import suggestion
 from relsim.formats.loading import Found
@@ -37,10 +37,9 @@ _OF_COLOURS = ("declaration", "hlinitialMarking", "hlinscription", "condition")
 _INHIBITS = {"normal": False, "inhibitor": True, "inhibition": True}
 
 
-def read_pnml(root: Element, overrides: Overrides) -> Found:
-    nets = [child for child in root.children if tag_of(child) == "net"]
-    if len(nets) != 1:
-        raise root.error(f"it holds {len(nets)} nets; save just one net to a file")
+def read_pnml(root: Element, overrides: Overrides, name: str | None) -> Found:
+    held = [(c.attributes.get("id", ""), c) for c in root.children if tag_of(c) == "net"]
+    nets = [chosen_net(root, held, name)]
     if re.search("symmetric|highlevel|hlpng", nets[0].attributes.get("type", ""), re.IGNORECASE):
         raise nets[0].error("it is a coloured net; unfold it to a place/transition net")
     return _Reader(root, nets[0]).read().model(overrides)
@@ -74,7 +73,8 @@ class _Reader:
         self.priorities: dict[str, Element] = {}
 
     def read(self) -> Document:
-        document, pages = self.document, list(self._children(self.root, ("net",)))
+        document = self.document
+        pages = [net for net in self._children(self.root, ("net",)) if net is self.net]
         for page in pages:
             for child in self._children(page, _OF_NET):
                 (pages if tag_of(child) == "page" else self.found[tag_of(child)]).append(child)

@@ -155,7 +155,7 @@ class Batch:
             raise ModelError("it is a design problem, not a model; run relsim design")
         reading = self.reading
         given = {"-m": self.measures, "--sweep": self.sweep, "--with": reading.with_files}
-        for flag, value in {**given, "--top": reading.top}.items():
+        for flag, value in {**given, "--net": reading.net, "--top": reading.top}.items():
             if value:
                 raise ModelError(
                     f"a design problem takes no {flag}; leave it out, or save the design with "
@@ -179,6 +179,7 @@ class Batch:
         options = {
             "--set": [*(self.reading.assignments or ()), *swept],
             "--with": self.reading.with_files or (),
+            "--net": [] if self.reading.net is None else [self.reading.net],
             "--top": [] if self.reading.top is None else [self.reading.top],
         }
         pairs = ((flag, str(value)) for flag, values in options.items() for value in values)

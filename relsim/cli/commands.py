@@ -54,6 +54,7 @@ def _model_command(name: str, job: Job, summary: str) -> None:
         measure: o.Measure = None,
         set_: o.Set = None,
         with_: o.With = None,
+        net: o.Net = None,
         top: o.Top = None,
         engine: o.Engine = None,
         sweep: o.Sweep = None,
@@ -90,7 +91,7 @@ def _model_command(name: str, job: Job, summary: str) -> None:
                 **o.given(tolerance=tolerance, max_states=max_states, max_markings=max_markings),
             )
             batch = Batch(
-                job, files, measure, Reading(set_, with_, top), engine or [], settings, sweep
+                job, files, measure, Reading(set_, with_, top, net), engine or [], settings, sweep
             )
             raise typer.Exit(batch.run(Outputs(json, csv, plot, report, as_typed(context))))
 

@@ -21,6 +21,7 @@ def history(
     time: Annotated[float, typer.Option(help="How long to simulate.")],
     set_: o.Set = None,
     with_: o.With = None,
+    net: o.Net = None,
     top: o.Top = None,
     plot: o.Plot = None,
     json: o.Json = False,
@@ -30,7 +31,7 @@ def history(
 ) -> None:
     """Simulate one history, and show it as a table of events and as a timeline."""
     with reporting(file):
-        reading = Reading(set_, with_, top)
+        reading = Reading(set_, with_, top, net)
         for output in (csv, plot):
             reading.require_output(output, [file])
         picture = plot and picture_path(plot)

@@ -62,12 +62,15 @@ class Reading:
     assignments: Sequence[str] | None
     with_files: Sequence[Path] | None
     top: str | None
+    net: str | None = None
     _outputs: set[Path] = field(default_factory=set)
 
     def load(self, file: Path, swept: Mapping[str, float] | None = None) -> Model:
         parameters: dict[str, float | str] = {**self.parameters(), **(swept or {})}
         try:
-            model = petri.load(file, parameters=parameters, with_files=self.with_files or ())
+            model = petri.load(
+                file, parameters=parameters, with_files=self.with_files or (), net=self.net
+            )
         except ModelError:
             if relsim.design.is_problem(file):
                 message = "it is a design problem, not a model; run relsim design"

@@ -37,6 +37,10 @@ With = Annotated[
     list[Path] | None,
     typer.Option("--with", metavar="FILE", help="A further file of an Open-PSA model; repeats."),
 ]
+Net = Annotated[
+    str | None,
+    typer.Option(metavar="NAME", help="The net to take from a GreatSPN or PNML file of several."),
+]
 Top = Annotated[
     str | None,
     typer.Option(

@@ -52,6 +52,7 @@ def list_(
     max_order: Annotated[int | None, typer.Option(help="Leave out larger sets.")] = None,
     set_: o.Set = None,
     with_: o.With = None,
+    net: o.Net = None,
     top: o.Top = None,
     json: o.Json = False,
     csv: o.Csv = None,
@@ -61,7 +62,7 @@ def list_(
 ) -> None:
     """List a model's cut sets, paths, products or solution structures, or a net's markings."""
     with reporting(file):
-        reading = Reading(set_, with_, top)
+        reading = Reading(set_, with_, top, net)
         reading.require_output(csv, [file])
         function, takes = _LISTS.get(family, (None, ()))
         given = {
@@ -99,6 +100,7 @@ def convert(
     output: o.Output = None,
     set_: o.Set = None,
     with_: o.With = None,
+    net: o.Net = None,
     top: o.Top = None,
     max_nodes: o.MaxNodes = DEFAULTS.max_nodes,
     max_states: o.MaxStates = None,
@@ -106,7 +108,7 @@ def convert(
 ) -> None:
     """Write the same system as another structure, in YAML, JSON, Open-PSA XML or PNML."""
     with reporting(file):
-        reading = Reading(set_, with_, top)
+        reading = Reading(set_, with_, top, net)
         reading.require_output(output, [file])
         kind = to and to.replace("-", "_")
         model = reading.load(file)
@@ -132,6 +134,7 @@ def draw(
     output: o.Output = None,
     set_: o.Set = None,
     with_: o.With = None,
+    net: o.Net = None,
     top: o.Top = None,
     reachability: Annotated[
         bool, typer.Option("--reachability", help="Draw the markings that a small net can reach.")
@@ -139,7 +142,7 @@ def draw(
 ) -> None:
     """Draw the structure as .png, .svg, .pdf or .dot. Without -o, print DOT."""
     with reporting(file):
-        reading = Reading(set_, with_, top)
+        reading = Reading(set_, with_, top, net)
         reading.require_output(output, [file])
         model = reading.load(file)
         if output is not None:

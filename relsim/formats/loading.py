@@ -27,10 +27,11 @@ class Formats(NamedTuple):
     """What a loader can read: the structures of model files, and XML by its root element."""
 
     readers: Callable[[Entry], Readers]
-    xml: Mapping[str, Callable[[Element, Overrides], Found]]
+    xml: Mapping[str, Callable[[Element, Overrides, str | None], Found]]
+    """Each takes the root, the parameters to replace, and the name of the net that is wanted."""
 
 
-def _refuse_net(root: Element, parameters: Overrides) -> Found:
+def _refuse_net(root: Element, parameters: Overrides, net: str | None) -> Found:
     raise root.error(NOT_NETS)
 
 
@@ -61,10 +62,12 @@ def read_source(
     source: File | Mapping[str, Any],
     parameters: Overrides,
     with_files: File | Sequence[File],
+    net: str | None = None,
 ) -> Found:
     more = [with_files] if isinstance(with_files, str | os.PathLike) else list(with_files)
     if isinstance(source, Mapping):
         _refuse_more(more, "<data>")
+        _refuse_choice(net, "<data>")
         root = from_data(source)
         return read_model(root, "model", parameters, formats.readers(root))
     if not isinstance(source, str | os.PathLike) or "\n" in str(source):
@@ -72,25 +75,28 @@ def read_source(
     file = str(source)
     data = read_bytes(Path(file))
     if is_xml(data):
-        return _read_xml(formats, parse_xml(data, file), parameters, more)
+        return _read_xml(formats, parse_xml(data, file), parameters, more, net)
     _refuse_more(more, file)
+    _refuse_choice(net, file)
     root = parse(decode_leniently(data, file), file)
     return read_model(root, Path(file).stem, parameters, formats.readers(root))
 
 
-def read_text(formats: Formats, text: str, parameters: Overrides) -> Found:
+def read_text(formats: Formats, text: str, parameters: Overrides, net: str | None = None) -> Found:
     if is_xml(data := text.strip().encode("utf-8-sig", "replace")):
-        return _read_xml(formats, parse_xml(data, "<text>"), parameters, ())
+        return _read_xml(formats, parse_xml(data, "<text>"), parameters, (), net)
+    _refuse_choice(net, "<text>")
     root = parse(text, "<text>")
     return read_model(root, "model", parameters, formats.readers(root))
 
 
 def _read_xml(
-    formats: Formats, root: Element, parameters: Overrides, more: Sequence[File]
+    formats: Formats, root: Element, parameters: Overrides, more: Sequence[File], net: str | None
 ) -> Found:
     if reader := formats.xml.get(root.tag.rpartition(":")[2]):
         _refuse_more(more, root.file)
-        return reader(root, parameters)
+        return reader(root, parameters, net)
+    _refuse_choice(net, root.file)
     roots = [root, *(parse_xml(read_bytes(Path(f)), str(f)) for f in more)]
     return read_open_psa(roots, parameters)
 
@@ -98,6 +104,12 @@ def _read_xml(
 def _refuse_more(more: Sequence[File], file: str) -> None:
     if more:
         raise ModelError("only an Open-PSA model has several files; leave out --with", file=file)
+
+
+def _refuse_choice(net: str | None, file: str) -> None:
+    if net is not None:
+        message = "only GreatSPN and PNML files hold several nets; leave out --net"
+        raise ModelError(message, file=file)
 
 
 def warned(model: Model, remarks: list[ModelError]) -> Model:
