@@ -1,4 +1,4 @@
-"""The cells of a text file, a workbook or a Python table, before anything is made of them."""
+"""The cells of a text file or a Python table, before anything is made of them."""
 
 from __future__ import annotations
 
@@ -9,8 +9,6 @@ import itertools
 import math
 import re
 import unicodedata
-import warnings
-import zipfile
 from collections.abc import Iterable, Iterator, Mapping
 from decimal import Decimal
 from numbers import Real
@@ -22,14 +20,13 @@ from relsim.formats.text import decode, decode_leniently
 Value = str | float
 
 MOST_CELLS = 10_000_000
-MOST_UNPACKED_BYTES = 500_000_000
 DELIMITERS = (",", ";", "\t", "|", " ")
 
 # Invisible marks go, and the full-width forms of East Asian keyboards become ASCII.
 _TIDIED = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\u00ad")) | {
     code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)
 }
-_ANOTHER_FORMAT = "save it as .xlsx or CSV, with no password"
+ANOTHER_FORMAT = "save it as .xlsx or CSV, with no password"
 
 
 class Row(NamedTuple):
@@ -46,12 +43,6 @@ class Grid(NamedTuple):
     delimiter: str | None = None
 
 
-def is_workbook(data: bytes, file: str) -> bool:
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise ModelError(f"it is an old or a locked Excel file; {_ANOTHER_FORMAT}", file=file)
-    return data.startswith(b"PK\x03\x04")
-
-
 def table_text(data: bytes, file: str, encoding: str | None) -> str:
     text = (
         decode(data, file, encoding)
@@ -61,7 +52,7 @@ def table_text(data: bytes, file: str, encoding: str | None) -> str:
     # Fixed-width exports pad their cells with zeros, and old editors mark the end of a file.
     text = re.sub(r"(?<!\0)\0++(?=[,;\t|\"\r\n]|$)", "", text).rstrip("\x1a")
     if "\0" in text:
-        raise ModelError(f"it is neither text nor a workbook; {_ANOTHER_FORMAT}", file=file)
+        raise ModelError(f"it is neither text nor a workbook; {ANOTHER_FORMAT}", file=file)
     return text
 
 
@@ -85,46 +76,11 @@ def text_grid(text: str, delimiter: str, file: str, most_rows: int | None = None
             message = f"this row cannot be read ({error}); check that each quote is closed"
             raise ModelError(message, file=file, line=line) from None
 
-    rows = _rows(records(strict=False), file)
+    rows = filled_rows(records(strict=False), file)
     # A quote left open would swallow the rows after it without a word.
     if most_rows is None and any("\n" in str(value) for row in rows for value in row.values):
-        rows = _rows(records(strict=True), file)
+        rows = filled_rows(records(strict=True), file)
     return Grid(rows, delimiter=delimiter)
-
-
-def workbook_grids(data: bytes, file: str) -> list[Grid]:
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            if sum(entry.file_size for entry in archive.infolist()) > MOST_UNPACKED_BYTES:
-                raise LimitError(
-                    f"{file}: it unpacks to more than {MOST_UNPACKED_BYTES:,} bytes; save the "
-                    "sheet that is needed as CSV"
-                )
-        with warnings.catch_warnings(action="ignore"):  # about styles and extensions
-            return list(_sheets(data, file))
-    except LimitError:
-        raise
-    except Exception as error:  # openpyxl lets through whatever a damaged file causes
-        message = f"it is not a workbook that can be read ({error!s:.80}); {_ANOTHER_FORMAT}"
-        raise ModelError(message, file=file) from None
-
-
-def _sheets(data: bytes, file: str) -> Iterator[Grid]:
-    from openpyxl import load_workbook
-
-    # A formula that was never worked out has no value, and must not pass for an empty cell.
-    books = [load_workbook(io.BytesIO(data), read_only=True, data_only=v) for v in (True, False)]
-    for worked, typed in zip(books[0].worksheets, books[1].worksheets, strict=True):
-        worked.reset_dimensions()  # other programs write them wrongly
-        typed.reset_dimensions()
-        rows = (
-            [
-                formula if cell.value is None and cell.data_type != "str" else cell.value
-                for cell, formula in zip(cells, formulas, strict=True)
-            ]
-            for cells, formulas in zip(worked.iter_rows(), typed.values, strict=True)
-        )
-        yield Grid(_rows(enumerate(rows, 1), file), sheet=worked.title)
 
 
 def data_grid(data: Any, file: str) -> Grid:
@@ -145,14 +101,14 @@ def data_grid(data: Any, file: str) -> Grid:
             "that is not a table; give a path, a pandas table, a mapping of columns, or a list of "
             "dictionaries"
         )
-    return Grid(_rows(enumerate(rows), file))
+    return Grid(filled_rows(enumerate(rows), file))
 
 
 def _is_list(value: Any) -> bool:
     return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
 
 
-def _rows(records: Iterable[tuple[int, Iterable[Any]]], file: str) -> list[Row]:
+def filled_rows(records: Iterable[tuple[int, Iterable[Any]]], file: str) -> list[Row]:
     rows, cells = [], 0
     for line, record in records:
         values = [_value(item) for item in record]

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from relsim.errors import ModelError, ModelWarning, suggestion
-from relsim.formats.spreadsheets import grids
+from relsim.formats.spreadsheets import grids, workbooks
 from relsim.formats.spreadsheets.grids import Grid, Row, Value
 from relsim.formats.spreadsheets.headings import (
     IGNORE,
@@ -81,8 +81,8 @@ def read_table(
         return Table(grids.data_grid(source, _DATA), _DATA, vocabulary, mark)
     file = str(source)
     data = read_bytes(Path(file))
-    if grids.is_workbook(data, file):
-        grid = _choose_sheet(grids.workbook_grids(data, file), sheet, vocabulary, file)
+    if workbooks.is_workbook(data, file):
+        grid = _choose_sheet(workbooks.workbook_grids(data, file), sheet, vocabulary, file)
     elif sheet is not None:
         raise ModelError("it is text, and has no sheets; leave out --sheet", file=file)
     else:
