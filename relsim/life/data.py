@@ -1,4 +1,4 @@
-"""What is known of each unit's life: a time of failure, or bounds on it."""
+"""What is known of each unit's life: a time of failure or bounds on it, and its age at entry."""
 
 from __future__ import annotations
 
@@ -8,8 +8,10 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from relsim.errors import ModelError
+from relsim.life.reading import TableReading
 from relsim.model.arrays import Floats
 from relsim.model.validation import assign, non_negative, positive, refuse, whole
 
@@ -17,6 +19,7 @@ Times = Iterable[float] | Mapping[float, int]
 Spans = Iterable[tuple[float, float]] | Mapping[tuple[float, float], int]
 
 MOST_UNITS = 10**12
+_LEAST_AGE, _MOST_AGE = 1e-100, 1e100  # as for any duration in a model
 
 
 class Rows(NamedTuple):
@@ -30,6 +33,19 @@ class Rows(NamedTuple):
         return Rows(self.lower[chosen], self.upper[chosen], self.units[chosen])
 
 
+class Records(NamedTuple):
+    """`Rows` as they were given, each with the age at which its observation began."""
+
+    entry: Floats
+    lower: Floats
+    """Never below `entry`, for the unit was working then."""
+    upper: Floats
+    units: Floats
+
+    def where(self, chosen: Any) -> Records:
+        return Records(*(column[chosen] for column in self))
+
+
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class LifeData:
     """The lives of like units, each timed from new.
@@ -37,11 +53,22 @@ class LifeData:
     `failed` holds the ages at which units failed, and `suspended` those at which units were last
     seen working. `between` holds pairs of ages between which a unit failed; the first is 0 for a
     unit found failed at its first inspection. Each is a list, or a mapping to counts of units.
+
+    `entry` is the age at which observation began, where units that failed before it left no
+    record (left truncation). Give one age for all, or one for each item of `failed`, `suspended`
+    and `between`, in that order. For columns of a table, `from_arrays` is handier.
+
+    >>> LifeData(failed=[34, 51], suspended=[60], entry=[20, 0, 45])
+    <LifeData 'life data': 3 units, 2 failed, 2 entered late>
     """
 
     rows: Rows
+    """Sorted, with like rows merged, and without the ages at entry."""
+    records: Records
     name: str
     time_unit: str
+    reading: TableReading | None
+    """How the table was read, if the data came from one."""
 
     def __init__(
         self,
@@ -49,6 +76,7 @@ class LifeData:
         suspended: Times = (),
         between: Spans = (),
         *,
+        entry: ArrayLike | None = None,
         name: str = "life data",
         time_unit: str = "",
     ) -> None:
@@ -58,14 +86,48 @@ class LifeData:
         for i, time, count in _counted("suspended", suspended):
             rows.append((non_negative("suspended", time, i), math.inf, count))
         rows += [(*_span(pair, i), count) for i, pair, count in _counted("between", between)]
-        table = np.array([row for row in rows if row[2] and row[:2] != (0, math.inf)], dtype=float)
-        if not len(table):
-            raise ModelError("there are no units with a time above zero; give at least one")
-        ends, place = np.unique(table[:, :2], axis=0, return_inverse=True)
-        merged = Rows(ends[:, 0], ends[:, 1], np.bincount(place.ravel(), table[:, 2]).astype(float))
-        for column in merged:
+        lower, upper, counts = np.array(rows, dtype=float).reshape(-1, 3).T
+        self._hold(_records(lower, upper, counts, entry), name, time_unit, None)
+
+    @classmethod
+    def from_arrays(
+        cls,
+        lower: ArrayLike,
+        upper: ArrayLike,
+        *,
+        counts: ArrayLike | None = None,
+        entry: ArrayLike | None = None,
+        name: str = "life data",
+        time_unit: str = "",
+        reading: TableReading | None = None,
+    ) -> LifeData:
+        """Life data from columns: `counts` units failed after `lower` and by `upper`.
+
+        Equal ends are a failure at that age, and an infinite `upper` is a suspension. `entry` is
+        the age at which observation began. A unit was working then, so a `lower` below it is
+        raised to it, unless the unit was suspended at `lower`, which is an error.
+
+        >>> LifeData.from_arrays([34, 60], [34, math.inf], counts=[1, 5], entry=[20, 45])
+        <LifeData 'life data': 6 units, 1 failed, 6 entered late>
+        """
+        starts = _ages("lower", lower)
+        ends = _column("upper", upper, len(starts))
+        usable = (ends >= _LEAST_AGE) & (ends <= _MOST_AGE) | (ends == math.inf)
+        _require("upper", ends, usable, "give an age above zero, or inf for a suspension")
+        _require("upper", ends, ends >= starts, "give an age that is not below lower")
+        units = _column("counts", 1 if counts is None else counts, len(starts))
+        usable = (units >= 0) & (units <= MOST_UNITS) & (units == np.floor(units))
+        _require("counts", units, usable, f"give a whole number from 0 to {MOST_UNITS}")
+        data = cls.__new__(cls)
+        data._hold(_records(starts, ends, units, entry), name, time_unit, reading)
+        return data
+
+    def _hold(self, records: Records, name: str, unit: str, reading: TableReading | None) -> None:
+        rows = _merged(records)
+        for column in (*rows, *records):
             column.flags.writeable = False
-        assign(self, rows=merged, name=str(name), time_unit=str(time_unit))
+        assign(self, rows=rows, records=records, reading=reading)
+        assign(self, name=str(name), time_unit=str(unit))
 
     @property
     def units(self) -> int:
@@ -76,17 +138,87 @@ class LifeData:
         """How many units are known to have failed, whether or not it is known just when."""
         return int(self.rows.units[np.isfinite(self.rows.upper)].sum())
 
+    @property
+    def late_entries(self) -> int:
+        """How many units came under observation at an age above zero."""
+        return int(self.records.units[self.records.entry > 0].sum())
+
     def scaled(self, factor: float) -> LifeData:
         """The same with every time multiplied, as from an accelerated test to normal use."""
         factor = positive("factor", factor)
-        spans: dict[tuple[float, float], int] = {}
-        for lower, upper, count in zip(*self.rows, strict=True):
-            span = (lower * factor, upper * factor)
-            spans[span] = spans.get(span, 0) + int(count)
-        return LifeData(between=spans, name=self.name, time_unit=self.time_unit)
+        entry, lower, upper, units = self.records
+        return LifeData.from_arrays(
+            lower * factor,
+            upper * factor,
+            counts=units,
+            entry=entry * factor,
+            name=self.name,
+            time_unit=self.time_unit,
+            reading=self.reading,
+        )
 
     def __repr__(self) -> str:
-        return f"<LifeData {self.name!r}: {self.units} units, {self.failures} failed>"
+        late = f", {self.late_entries} entered late" if self.late_entries else ""
+        return f"<LifeData {self.name!r}: {self.units} units, {self.failures} failed{late}>"
+
+
+def _records(lower: Floats, upper: Floats, units: Floats, entry: ArrayLike | None) -> Records:
+    entered = _ages("entry", 0 if entry is None else entry, len(lower))
+    last = np.where(np.isfinite(upper), upper, lower)
+    if (late := entered > last).any():
+        remedy = f"give the age at which observation began, at most {last[late.argmax()]:.12g}"
+        _require("entry", entered, ~late, f"{remedy}, the age at which it ended")
+    if (dead := (entered == upper) & (lower < upper)).any():
+        remedy = "that unit had failed by then, so it was never under observation; leave it out"
+        _require("entry", entered, ~dead, remedy)
+    records = Records(entered, np.maximum(lower, entered), upper, units)
+    records = records.where((units > 0) & (last > 0))
+    if not len(records.units):
+        raise ModelError("there are no units with a time above zero; give at least one")
+    return records
+
+
+def _merged(records: Records) -> Rows:
+    order = np.argsort(records.lower)
+    lower = records.lower[order]
+    if (lower[1:] == lower[:-1]).any():  # sorting by two keys takes several times as long
+        order = np.argsort(records.upper)
+        order = order[np.argsort(records.lower[order], kind="stable")]
+    upper = records.upper[order]
+    starts = np.flatnonzero(np.append(True, (lower[1:] != lower[:-1]) | (upper[1:] != upper[:-1])))
+    return Rows(lower[starts], upper[starts], np.add.reduceat(records.units[order], starts))
+
+
+def _column(key: str, values: Any, size: int | None = None) -> Floats:
+    """A list of numbers. Where its `size` is known, one number stands for them all."""
+    try:
+        given = np.asarray(values)
+        column = given.astype(float) if given.dtype.kind in "iufO" else None
+    except (TypeError, ValueError, OverflowError):
+        column = None
+    if column is not None and column.ndim == 0 and size is not None:
+        return np.full(size, column)
+    if column is None or column.ndim != 1:
+        raise ModelError(f"{key} is not a list of numbers; give one for each row", (key,))
+    if size is not None and len(column) != size:
+        raise ModelError(
+            f"the length of {key} is {len(column)}, not {size}; give one number for each row",
+            (key,),
+        )
+    return column
+
+
+def _ages(key: str, values: Any, size: int | None = None) -> Floats:
+    ages = _column(key, values, size)
+    remedy = f"give a finite age of zero or more, at most {_MOST_AGE:g}"
+    _require(key, ages, (ages >= 0) & (ages <= _MOST_AGE), remedy)
+    return np.abs(ages)
+
+
+def _require(key: str, values: Floats, holds: Any, remedy: str) -> None:
+    if not holds.all():
+        row = int(holds.argmin())
+        raise ModelError(f"{key} is {values[row]:.12g} in row {row + 1}; {remedy}", (key, row))
 
 
 def _counted(key: str, values: Any) -> Iterator[tuple[int, Any, int]]:

@@ -267,6 +267,8 @@ class LifeFits(Displayed):
             "time_unit": self.data.time_unit,
             "units": self.data.units,
             "failures": self.data.failures,
+            "late_entries": self.data.late_entries,
+            "reading": self.data.reading.to_dict() if self.data.reading else None,
             "confidence": self.confidence,
             "fits": [
                 {

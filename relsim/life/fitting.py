@@ -43,6 +43,8 @@ def fit(
     wanted = ("mttf", "b10") if measures is None else _listed("measures", measures)
     labels = tuple(dict.fromkeys(map(checked_measure, wanted)))
     life = _life_data(data)
+    if life.late_entries:
+        raise UnsupportedError("the fits do not allow for ages at entry")
     fits, declined = [], {}
     for family in families:
         try:

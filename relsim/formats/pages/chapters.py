@@ -61,6 +61,8 @@ def chapter(thing: Any, *, full: bool) -> Chapter:
     if isinstance(thing, Displayed):
         notes = getattr(thing, "notes", ())  # fits and predictions, from above this package
         parts = [section("", _records, thing), Section("", [Lines(notes)] * bool(notes))]
+        if reading := getattr(getattr(thing, "data", None), "reading", None):
+            parts.insert(0, Section("How the table was read", [Lines(reading.lines())]))
         parts += [section("", _own_figure, thing)]
         parts += [Section("Provenance", [Facts(_versions())])] * full
         return Chapter(getattr(getattr(thing, "data", thing), "name", ""), "", "", parts)
