@@ -82,33 +82,12 @@ def read_table(
     file = str(source)
     data = read_bytes(Path(file))
     if workbooks.is_workbook(data, file):
-        grid = _choose_sheet(workbooks.workbook_grids(data, file), sheet, vocabulary, file)
+        grid = workbooks.workbook_grid(data, sheet, vocabulary, file)
     elif sheet is not None:
         raise ModelError("it is text, and has no sheets; leave out --sheet", file=file)
     else:
         grid = _split(grids.table_text(data, file, encoding), vocabulary, mark, file)
     return Table(grid, file, vocabulary, mark)
-
-
-def _choose_sheet(
-    sheets: Sequence[Grid], wanted: str | None, vocabulary: Vocabulary, file: str
-) -> Grid:
-    by_name = {str(grid.sheet): grid for grid in sheets}
-    if wanted is not None:
-        named = [grid for name, grid in by_name.items() if folded(name) == folded(str(wanted))]
-        if not named:
-            raise ModelError(f"it has no sheet '{wanted}'; {suggestion(wanted, by_name)}", (), file)
-        return named[0]
-    filled = [grid for grid in sheets if grid.rows]
-    numbered = [g for g in filled if any(is_quantity(v) for row in g.rows for v in row.values)]
-    fitting = [grid for grid in numbered if vocabulary.merit(grid)[0]] or numbered or filled
-    if len(fitting) > 1:
-        names = ", ".join(f"'{grid.sheet}'" for grid in fitting)
-        raise ModelError(f"the sheets {names} each hold a table; choose one with --sheet", (), file)
-    if len(filled) > 1:
-        message = f"{file}: only the sheet '{fitting[0].sheet}' is read; --sheet chooses another"
-        warnings.warn(message, ModelWarning, stacklevel=3)
-    return fitting[0] if fitting else Grid([])
 
 
 def _split(text: str, vocabulary: Vocabulary, mark: str | None, file: str) -> Grid:
