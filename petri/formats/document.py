@@ -63,6 +63,13 @@ class Document:
         """The other keys of the model file, and the net's `up`."""
         self.renamed: dict[str, str] = {}
         self.remarks: list[ModelError] = []
+        self._remarked: set[str] = set()
+
+    def remark(self, element: Element, message: str, kind: str = "") -> None:
+        """A warning, given once for each message, or for each `kind` of message."""
+        if (kind or message) not in self._remarked:
+            self._remarked.add(kind or message)
+            self.remarks.append(element.error(message))
 
     def add(self, element: Element, name: str, fields: dict[str, Any]) -> None:
         if twin := self.places.get(name) or self.transitions.get(name):

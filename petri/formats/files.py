@@ -12,8 +12,9 @@ import relsim
 from petri.analysis import net_of
 from petri.formats.greatspn import read_greatspn
 from petri.formats.model_file import readers_for
-from petri.formats.pnml_reader import read_pnml
-from petri.formats.pnml_writer import write_pnml
+from petri.formats.pnml.pipe_writer import PipeWriter
+from petri.formats.pnml.reader import read_pnml
+from petri.formats.pnml.writer import StandardWriter
 from petri.net import Net
 from relsim.errors import ModelError, ModelWarning, suggestion
 from relsim.formats.loading import File, Formats, read_source, read_text, warned
@@ -65,7 +66,8 @@ def dumps(model: Model | Net, format: str = "yaml") -> str:
         raise ModelError(f"there is no format '{format}' for nets; {suggestion(format, known)}")
     if format in ("yaml", "json"):
         return relsim.dumps(whole, format)
-    text, unseen = write_pnml(whole, net, pipe=format == "pipe")
-    for line in unseen:
+    writer = PipeWriter(net) if format == "pipe" else StandardWriter(net)
+    text = writer.write(whole)
+    for line in writer.warnings():
         warnings.warn(line, ModelWarning, stacklevel=2)
     return text

@@ -1,0 +1,129 @@
+"""One flat net from pages, reference nodes and WoPeD's sub-processes."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from petri.formats.document import Document, tag_of
+from petri.formats.pnml.labels import Node, children_of, node_of
+from petri.formats.pnml.other_tools import number_in
+from relsim.formats.xml import Element
+
+_REFERENCES = ("referencePlace", "referenceTransition")
+_ON_A_PAGE = (
+    *("place", "transition", "arc", "page", "name", *_REFERENCES),
+    *("token", "tokenclass", "definition"),
+)
+
+
+@dataclass
+class FlatNet:
+    places: list[Node] = field(default_factory=list)
+    transitions: list[Node] = field(default_factory=list)
+    arcs: list[Node] = field(default_factory=list)
+    token_classes: list[Element] = field(default_factory=list)
+    definitions: list[Element] = field(default_factory=list)
+    references: dict[str, str] = field(default_factory=dict)
+
+    def ends(self, arc: Node) -> tuple[str, str]:
+        """The ids of an arc's source and target, through any reference nodes."""
+        return self._referent(arc.element["source"]), self._referent(arc.element["target"])
+
+    def _referent(self, node: str) -> str:
+        for _ in self.references:
+            if node not in self.references:
+                break
+            node = self.references[node]
+        return node
+
+
+def flatten(net: Element, document: Document) -> FlatNet:
+    """A sub-process takes the place of its transition, between the same places."""
+    flat, subnets = _one_level(net, document)
+    waiting = list(subnets)
+    for page, subnet in waiting:
+        inner, deeper = _one_level(subnet, document)
+        if _substitute(flat, page, inner, document):
+            waiting += deeper
+    _check_references(flat)
+    return flat
+
+
+def _one_level(net: Element, document: Document) -> tuple[FlatNet, list[tuple[Element, Element]]]:
+    """All the pages of a net, and apart from them the nets that pages hold."""
+    flat, subnets, pages = FlatNet(), [], [net]
+    nodes = {"place": flat.places, "transition": flat.transitions, "arc": flat.arcs}
+    for page in pages:
+        known = _ON_A_PAGE if page is net else (*_ON_A_PAGE, "net")
+        for child in children_of(page, known, document):
+            tag = tag_of(child)
+            if tag in nodes:
+                nodes[tag].append(node_of(child, document))
+            elif tag in _REFERENCES:
+                for _ in children_of(child, ("name",), document):
+                    pass  # anything else, such as a marking of its own, is refused
+                if flat.references.setdefault(child["id"], child["ref"]) != child["ref"]:
+                    raise child.error(f"two reference nodes are called '{child['id']}'; rename one")
+            elif tag == "page":
+                pages.append(child)
+            elif tag == "net":
+                subnets.append((page, child))
+            elif tag == "definition":
+                flat.definitions.append(child)
+            elif tag != "name":
+                flat.token_classes.append(child)
+    return flat, subnets
+
+
+def _check_references(flat: FlatNet) -> None:
+    for node in (*flat.places, *flat.transitions):
+        if flat.references.get(node.id, node.id) != node.id:
+            raise node.element.error(f"'{node.id}' is also a reference node; rename one")
+
+
+def _substitute(flat: FlatNet, page: Element, inner: FlatNet, document: Document) -> bool:
+    """WoPeD gives the page the transition's id, and repeats the places around it on the page."""
+    name = page["id"]
+    if not any(transition.id == name for transition in flat.transitions):
+        raise page.error(f"the sub-process '{name}' belongs to no transition; remove its page")
+    if not inner.transitions:
+        document.remark(page, f"the sub-process '{name}' is empty, and fires as one transition")
+        return False
+    around = [arc for arc in flat.arcs if name in flat.ends(arc)]
+    border = {end for arc in around for end in flat.ends(arc)} - {name}
+    repeated = {place.id: place for place in inner.places if place.id in border}
+    for arc in around:
+        _check_border_arc(arc, name, set(flat.ends(arc)) - {name} - repeated.keys())
+    for place in flat.places:
+        if place.id in repeated:
+            _check_border_marking(place, repeated[place.id], document)
+    flat.places += [place for place in inner.places if place.id not in border]
+    flat.transitions = [each for each in flat.transitions if each.id != name] + inner.transitions
+    flat.arcs = [arc for arc in flat.arcs if arc not in around] + inner.arcs
+    flat.token_classes += inner.token_classes
+    flat.definitions += inner.definitions
+    flat.references |= inner.references
+    return True
+
+
+def _check_border_arc(arc: Node, name: str, missing: set[str]) -> None:
+    if missing:
+        raise arc.element.error(
+            f"the sub-process '{name}' is joined to '{min(missing)}', but its page has no such "
+            "place; open the sub-process in WoPeD and save it again"
+        )
+    kind = arc.text("type") or arc.text("arctype") or arc.element.attributes.get("type")
+    if number_in(arc.text("inscription") or "1") != 1 or (kind or "normal") != "normal":
+        raise arc.element.error(
+            f"an arc of the sub-process '{name}' has a weight or a type; give that to the arcs on "
+            "its page"
+        )
+
+
+def _check_border_marking(place: Node, copy: Node, document: Document) -> None:
+    if copy.text("initialMarking") not in ("", "0", place.text("initialMarking")):
+        document.remark(
+            copy.element,
+            f"'{place.id}' has other tokens in the sub-process than on line {place.element.line}; "
+            "those on that line are taken",
+        )

@@ -1,0 +1,125 @@
+"""Reading a net from PNML, standard or in the dialect of a tool."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+from petri.formats.document import Document, chosen_net, tag_of
+from petri.formats.pnml.arcs import read_arcs
+from petri.formats.pnml.labels import COLOURED, Node, children_of, text_of
+from petri.formats.pnml.other_tools import number_in
+from petri.formats.pnml.own_data import OwnData
+from petri.formats.pnml.pages import flatten
+from petri.formats.pnml.timing import Parameters, Timing
+from petri.formats.pnml.token_classes import TokenClasses
+from relsim.formats.loading import Found
+from relsim.formats.model_file import Overrides
+from relsim.formats.xml import Element
+
+PIPE_TYPE = "P/T net"
+
+
+def read_pnml(root: Element, overrides: Overrides, name: str | None) -> Found:
+    net = _chosen(root, name)
+    kind = net.attributes.get("type", "")
+    if re.search("symmetric|highlevel|hlpng", kind, re.IGNORECASE):
+        raise net.error(COLOURED)
+    if kind.lower() == "refnet":
+        raise net.error("it is a reference net of Renew; export it as a place/transition net")
+    document = Document(net)
+    for _ in children_of(root, ("net",), document):
+        pass  # what stands beside the nets is checked on the way
+    if title := _name_of(net):
+        document.sections["name"] = title
+    _read_net(net, document)
+    return document.model(overrides)
+
+
+def _chosen(root: Element, wanted: str | None) -> Element:
+    """By its id or its name, or by its number where neither tells the nets apart."""
+    nets = [child for child in root.children if tag_of(child) == "net"]
+    ids = [net.attributes.get("id", "").strip() for net in nets]
+    names = [_name_of(net) for net in nets]
+    numbers = [str(number) for number, _ in enumerate(nets, 1)]
+    keys = [each for each in (ids, names) if wanted and each.count(wanted.strip()) == 1]
+    keys += [each for each in (names, ids, numbers) if all(each) and len(set(each)) == len(each)]
+    return chosen_net(root, list(zip(keys[0], nets, strict=True)), wanted)
+
+
+def _name_of(net: Element) -> str:
+    return next((text_of(child) for child in net.children if tag_of(child) == "name"), "")
+
+
+def _read_net(net: Element, document: Document) -> None:
+    own = OwnData.of(net)
+    flat = flatten(net, document)
+    if not flat.places:
+        raise net.error("the net has no places; give a file with a net that has some")
+    kind = net.attributes.get("type", "")
+    pipe = own is None and (kind == PIPE_TYPE or bool(flat.token_classes))
+    if own:
+        own.restore_names(document)
+    classes = TokenClasses(flat, document, ids_only=own is not None)
+    parameters = Parameters(flat, classes, document)
+    timing = Timing(flat, classes, parameters, pipe=pipe)
+    for place in flat.places:
+        _add_place(place, classes, parameters, document)
+    for transition in flat.transitions:
+        fields = _labelled(transition) | timing.fields(transition)
+        document.add(transition.element, transition.id, fields)
+    if own:
+        own.restore_the_rest(document)
+    read_arcs(flat, classes, document, pipe=pipe, yasper="yasper.org" in kind)
+    timing.settle_servers()
+    _remark_on_labels(document)
+    if not own:
+        _remark_on_no_tokens(net, document)
+
+
+def _labelled(node: Node, suffix: str = "") -> dict[str, Any]:
+    label = node.text("name")
+    return {"label": label + suffix} if label not in ("", node.id) else {}
+
+
+def _add_place(
+    place: Node, classes: TokenClasses, parameters: Parameters, document: Document
+) -> None:
+    parts, tokens = classes.parts[place.id], classes.marking(place)
+    if len(parts) > 1:
+        for kind, part in parts.items():
+            fields = _labelled(place, f" ({kind})") | {"tokens": tokens.get(kind, "0")}
+            document.add(place.element, part, fields)
+        split = ", ".join(f"'{part}'" for part in parts.values())
+        message = f"'{place.id}' holds several classes of token, and is unfolded into {split}"
+        document.remark(place.element, f"{message}; so is each place like it", "unfolding")
+        return
+    fields = _labelled(place) | {"tokens": next(iter(tokens.values()), "0")}
+    if parameter := parameters.named_by(place, "markingDefinition"):
+        if parameters.values[parameter] != number_in(fields["tokens"]):
+            document.remark(
+                place.element,
+                f"the tokens of '{place.id}' are taken from the parameter '{parameter}', as in "
+                f"PIPE 2.5; later versions take the {fields['tokens']} that stands here",
+            )
+        fields["tokens"] = parameters.texts[parameter]
+    if capacity := classes.capacity(place.id):
+        fields["capacity"] = capacity
+    document.add(place.element, place.id, fields)
+
+
+def _remark_on_labels(document: Document) -> None:
+    for nodes in (document.places, document.transitions):
+        for name, (element, fields) in nodes.items():
+            if isinstance(label := fields.get("label"), str) and label in nodes:
+                what = f"{element.tag} '{name}' is labelled '{label}', which is the id of another"
+                document.remark(element, f"{what}; measures go by the ids", f"{element.tag} ids")
+
+
+def _remark_on_no_tokens(net: Element, document: Document) -> None:
+    """Workflow tools put a token in the first place themselves, and need none in the file."""
+    transitions = [fields for _, fields in document.transitions.values()]
+    empty = all(fields["tokens"] == "0" for _, fields in document.places.values())
+    if empty and transitions and all("inputs" in fields for fields in transitions):
+        message = "no place holds a token, so nothing can fire; give one an <initialMarking>"
+        document.remark(net, message)
