@@ -8,7 +8,7 @@ from scipy import optimize, stats
 
 import relsim
 from relsim import LifeData
-from relsim.life import likelihood
+from relsim.life import fitting
 
 FAILED = [410, 785, 1130, 1290, 1545.5, 1720, 2080, 2460]
 PUMPS = LifeData(FAILED, {900: 2, 2500: 5}, name="pumps", time_unit="h")
@@ -156,7 +156,7 @@ def test_pooling_many_rows_leaves_the_intervals_as_they_were(monkeypatch):
     spans = [(t * random.uniform(0.3, 1), t * random.uniform(1, 2)) for t in times[400:]]
     data = LifeData(times[:400], random.uniform(1, 60, 300), spans)
     pooled = relsim.fit(data, "weibull").best
-    monkeypatch.setattr(likelihood, "_MOST_KEPT", math.inf)
+    monkeypatch.setattr(fitting, "_FOR_INTERVALS", (0, math.inf))
     whole = relsim.fit(data, "weibull").best
     for label in ("shape", "scale", "b1"):
         width = whole[label].high - whole[label].low

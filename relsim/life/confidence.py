@@ -13,6 +13,7 @@ the familiar chi-square rule with 2r and 2r + 2 degrees of freedom.
 from __future__ import annotations
 
 import functools
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -92,13 +93,18 @@ def _plane(likelihood: Likelihood, stopped_by_time: bool) -> Cloud:
 
     low, high = _zoom(marginal, *np.array(_S_RANGE)[:, None])
     rows = np.linspace(low[0], high[0], 41)
+    if likelihood.sample.truncated:
+        # A long, low shelf towards an endless spread would leave the peak too few rows.
+        masses = marginal(rows[None])[0]
+        across_peak = int((masses > masses.max() - _DROP / 4).sum())
+        rows = np.linspace(low[0], high[0], 1 + 40 * min(math.ceil(16 / max(across_peak, 1)), 6))
     grid, heights = slices(rows, 41)
     best = np.unravel_index(heights.argmax(), heights.shape)
     surfaces = [heights + likelihood.log_measure(rows)[:, None]]
     if stopped_by_time:
         further = surfaces[0] + likelihood.log_next_failure(rows[:, None], grid)
         surfaces.append(np.where(np.isfinite(further), further, -np.inf))
-    if family.flattens and len(likelihood.suspended.units):
+    if family.flattens and len(likelihood.sample.suspended.weights):
         surfaces.append(surfaces[-1] + rows[:, None])  # this leans away from the wide members
     s, z = np.swapaxes([_points(rows, grid, surface) for surface in surfaces], 0, 1)
     weights = np.broadcast_to(_lattice()[2], s.shape)

@@ -45,6 +45,23 @@ class Records(NamedTuple):
     def where(self, chosen: Any) -> Records:
         return Records(*(column[chosen] for column in self))
 
+    @property
+    def last(self) -> Floats:
+        """The age at which each was last seen, working or failed."""
+        return np.where(np.isfinite(self.upper), self.upper, self.lower)
+
+    def merged(self) -> Rows:
+        """Sorted, with like rows merged, and without the ages at entry."""
+        order = np.argsort(self.lower)
+        lower = self.lower[order]
+        if (lower[1:] == lower[:-1]).any():  # sorting by two keys takes several times as long
+            order = np.argsort(self.upper)
+            order = order[np.argsort(self.lower[order], kind="stable")]
+        upper, fresh = self.upper[order], np.ones(len(order), dtype=bool)
+        fresh[1:] = (lower[1:] != lower[:-1]) | (upper[1:] != upper[:-1])
+        units = np.add.reduceat(self.units[order], np.flatnonzero(fresh))
+        return Rows(lower[fresh], upper[fresh], units)
+
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class LifeData:
@@ -63,7 +80,6 @@ class LifeData:
     """
 
     rows: Rows
-    """Sorted, with like rows merged, and without the ages at entry."""
     records: Records
     name: str
     time_unit: str
@@ -123,7 +139,7 @@ class LifeData:
         return data
 
     def _hold(self, records: Records, name: str, unit: str, reading: TableReading | None) -> None:
-        rows = _merged(records)
+        rows = records.merged()
         for column in (*rows, *records):
             column.flags.writeable = False
         assign(self, rows=rows, records=records, reading=reading)
@@ -176,17 +192,6 @@ def _records(lower: Floats, upper: Floats, units: Floats, entry: ArrayLike | Non
     if not len(records.units):
         raise ModelError("there are no units with a time above zero; give at least one")
     return records
-
-
-def _merged(records: Records) -> Rows:
-    order = np.argsort(records.lower)
-    lower = records.lower[order]
-    if (lower[1:] == lower[:-1]).any():  # sorting by two keys takes several times as long
-        order = np.argsort(records.upper)
-        order = order[np.argsort(records.lower[order], kind="stable")]
-    upper = records.upper[order]
-    starts = np.flatnonzero(np.append(True, (lower[1:] != lower[:-1]) | (upper[1:] != upper[:-1])))
-    return Rows(lower[starts], upper[starts], np.add.reduceat(records.units[order], starts))
 
 
 def _column(key: str, values: Any, size: int | None = None) -> Floats:

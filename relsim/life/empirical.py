@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import special
 
-from relsim.life.data import Rows
+from relsim.life.data import LifeData
+from relsim.life.risk_set import RiskSet
+from relsim.life.turnbull import Indices, covering, sums, turnbull
 from relsim.model.arrays import Floats
-
-Indices = NDArray[np.intp]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,121 +25,176 @@ class Step:
     at_risk: float
     failed: float
     survival: float
+    """Where every unit entered late, of those that lived to the first entry."""
     low: float
     high: float
     """With `low`, the interval of `survival`; NaN where inspections overlap."""
     hazard: float
-    """The share of those at risk that failed, over the time since `since` or the step before."""
+    """The share of those at risk that failed, over the time observed since `since` or the step
+    before."""
     cumulative_hazard: float
 
 
-def steps(rows: Rows, confidence: float) -> tuple[Step, ...]:
-    """The survival curve of greatest likelihood: Kaplan and Meier's, or else Turnbull's."""
-    if not np.isfinite(rows.upper).any():
-        return ()
-    since, time, first, last = _innermost(rows)
-    ended = np.isfinite(rows.upper)
-    count = int(np.isfinite(time).sum())
-    if (first == last)[ended].all():
-        failed = _sums(first[ended], rows.units[ended], count)
-        # A suspended unit outlived each step before the first in which it may have failed.
-        leaving = _sums(first + ended, rows.units, count + 2)
-        at_risk = (rows.units.sum() - np.cumsum(leaving))[:count]
-        low, high = _beta_product(at_risk, failed, confidence)
-    else:
-        masses = _turnbull(first, last, rows.units, len(time))
-        beyond = np.append(np.cumsum(masses[::-1])[::-1], 0)
-        # Suspended units are at risk only until they leave.
-        leaving = _sums(first[~ended], rows.units[~ended], len(time))
-        absent = np.cumsum(leaving / np.maximum(beyond[:-1], 1e-300))
-        at_risk = beyond[:-1] * (rows.units.sum() - absent)
-        failed = at_risk * masses / np.maximum(beyond[:-1], 1e-300)
-        kept = np.isfinite(time) & (masses > 0)
-        since, time, at_risk, failed = since[kept], time[kept], at_risk[kept], failed[kept]
-        low = high = np.full(count := len(time), math.nan)
-    since, time = since[:count], time[:count]
-    share = np.minimum(failed / at_risk, 1)
-    span = np.where(since < time, time - since, np.diff(time, prepend=0))
-    columns = {
-        "since": since,
-        "time": time,
-        "at_risk": at_risk,
-        "failed": failed,
-        "survival": np.cumprod(1 - share),
-        "low": low,
-        "high": high,
-        "hazard": share / span,
-        "cumulative_hazard": np.cumsum(share),
-    }
-    table = np.column_stack(list(columns.values())).tolist()
-    return tuple(Step(**dict(zip(columns, row, strict=True))) for row in table)
+class Curve(NamedTuple):
+    """A product-limit curve, as the columns of its steps."""
+
+    since: Floats
+    time: Floats
+    at_risk: Floats
+    failed: Floats
+    has_limits: bool
+    """Whether each failure is known to lie in one step, so that the counts are not estimates."""
+
+    @property
+    def shares(self) -> Floats:
+        return np.minimum(self.failed / self.at_risk, 1)
+
+    @property
+    def survival(self) -> Floats:
+        return np.cumprod(1 - self.shares)
+
+    def between(self, start: float, end: float) -> Curve:
+        """The curve of the units that lived to `start`."""
+        kept = (self.time > start) & (self.time <= end)
+        since, time, at_risk, failed = (column[kept] for column in self[:4])
+        return Curve(since, time, at_risk, failed, self.has_limits)
+
+    def spaced(self, most: int) -> Indices:
+        """The places of about so many steps: all of those in the tails, and fewer between."""
+        count = len(self.time)
+        if count <= most:
+            return np.arange(count)
+        spread = np.linspace(-1, 1, most) * math.log(count + 1)
+        return np.unique((special.expit(spread) * count).astype(np.intp))
+
+    def limits(self, confidence: float, places: Any = slice(None)) -> tuple[Floats, Floats]:
+        """Of the survival at these steps, from a product of beta variables matched by two moments.
+
+        Without suspensions they are Clopper and Pearson's. The lower allows for one more failure.
+        """
+        at_risk, failed = self.at_risk, self.failed
+        if not self.has_limits:
+            unknown = np.full_like(at_risk[places], math.nan)
+            return unknown, unknown
+        log_mean = np.cumsum(np.log1p(-failed / (at_risk + 1)))[places]
+        log_spread = np.cumsum(np.log1p(failed / ((at_risk - failed + 1) * (at_risk + 2))))[places]
+
+        def percentile(log_mean: Floats, log_spread: Floats, share: float) -> Floats:
+            mean, rest = np.exp(log_mean), -np.expm1(log_mean)
+            with np.errstate(all="ignore"):
+                size = rest / (mean * np.expm1(log_spread)) - 1
+                return np.nan_to_num(special.betaincinv(mean * size, rest * size, share))
+
+        left = np.maximum(at_risk - failed, 1)[places]
+        further = log_mean - np.log1p(1 / left), log_spread + np.log1p(1 / (left * (left + 2)))
+        ended = np.logical_or.accumulate(at_risk <= failed)[places]
+        low = np.where(ended, 0.0, percentile(*further, (1 - confidence) / 2))
+        return low, percentile(log_mean, log_spread, (1 + confidence) / 2)
 
 
-def _sums(places: Indices, terms: Floats, count: int) -> Floats:
-    return np.bincount(places, terms, count).astype(float)
+@dataclass(frozen=True)
+class Nonparametric:
+    """The survival curve of greatest likelihood: Kaplan and Meier's, or else Turnbull's.
 
-
-def _innermost(rows: Rows) -> tuple[Floats, Floats, Indices, Indices]:
-    """The stretches that can hold probability, and the first and last within each row's bounds."""
-    size = len(rows.lower)
-    times = np.concatenate([rows.lower, rows.upper])
-    # At one time, a failure then starts before any bound ends, and a span after it starts last.
-    ranks = np.concatenate([np.where(rows.lower == rows.upper, 0, 2), np.ones(size)])
-    order = np.lexsort((ranks, times))
-    place = np.argsort(order)
-    starts = np.flatnonzero((order[:-1] < size) & (order[1:] >= size))
-    first = np.searchsorted(starts, place[:size])
-    last = np.searchsorted(starts, place[size:]) - 1
-    return times[order[starts]], times[order[starts + 1]], first, last
-
-
-def _beta_product(at_risk: Floats, failed: Floats, confidence: float) -> tuple[Floats, Floats]:
-    """Limits from a product of beta variables, matched by two moments.
-
-    Without suspensions they are Clopper and Pearson's. The lower limit allows for one more failure.
+    A unit is at risk after its age at entry, up to and at its age at exit. But where a unit failed
+    at the very age at which it entered, the ages are rounded, and all entries at that age are
+    taken to come before its failures.
     """
-    log_mean = np.cumsum(np.log1p(-failed / (at_risk + 1)))
-    log_spread = np.cumsum(np.log1p(failed / ((at_risk - failed + 1) * (at_risk + 2))))
 
-    def percentile(log_mean: Floats, log_spread: Floats, share: float) -> Floats:
-        mean, rest = np.exp(log_mean), -np.expm1(log_mean)
-        size = rest / (mean * np.expm1(log_spread)) - 1
-        return special.betaincinv(mean * size, rest * size, share)
+    data: LifeData
 
-    left = np.maximum(at_risk - failed, 1)
-    further = log_mean + np.log1p(-1 / (left + 1)), log_spread + np.log1p(1 / (left * (left + 2)))
-    low = np.where(at_risk > failed, percentile(*further, (1 - confidence) / 2), 0.0)
-    return low, percentile(log_mean, log_spread, (1 + confidence) / 2)
+    @functools.cached_property
+    def risk_set(self) -> RiskSet:
+        """A unit that failed between two inspections counts until the second."""
+        records = self.data.records
+        return RiskSet.of(records.entry, records.last, records.units)
+
+    @functools.cached_property
+    def _failures(self) -> _Failures:
+        return _Failures.of(self.data)
+
+    @property
+    def overlapping(self) -> bool:
+        """Whether any failure could lie in more than one step."""
+        return bool((self._failures.after - self._failures.first > 1).any())
+
+    @functools.cached_property
+    def curve(self) -> Curve:
+        since, time, first, after, units, survivors = self._failures
+        arriving = sums(first, units, len(time))
+        if not self.overlapping:
+            return Curve(since, time, survivors + arriving, arriving, True)
+        shares = turnbull(first, after, units, survivors)
+        kept = shares > 0
+        # Beside the known survivors, those at risk are the units due to fail that have not yet.
+        changes = np.diff((survivors + np.cumsum(arriving))[kept], prepend=0)
+        at_risk, left = [], 0.0
+        for change, share in zip(changes.tolist(), shares[kept].tolist(), strict=True):
+            at_risk.append(left + change)
+            left = at_risk[-1] * (1 - share)
+        sizes = np.maximum(at_risk, 1e-300)
+        return Curve(since[kept], time[kept], sizes, sizes * shares[kept], False)
+
+    def steps(self, confidence: float) -> tuple[Step, ...]:
+        curve = self.curve
+        since, time = curve.since, curve.time
+        low, high = curve.limits(confidence)
+        observed = time
+        if self.data.late_entries:
+            observed = self.risk_set.time_observed(time)
+            if len(gaps := self.risk_set.gaps()):  # in which any share may have failed
+                low = np.where(time > gaps[0, 0], 0 * low, low)
+        span = np.where(since < time, time - since, np.diff(observed, prepend=0))
+        columns = {
+            "since": since,
+            "time": time,
+            "at_risk": curve.at_risk,
+            "failed": curve.failed,
+            "survival": curve.survival,
+            "low": low,
+            "high": high,
+            "hazard": curve.shares / np.where(span > 0, span, math.nan),
+            "cumulative_hazard": np.cumsum(curve.shares),
+        }
+        table = np.column_stack(list(columns.values())).tolist()
+        return tuple(Step(**dict(zip(columns, row, strict=True))) for row in table)
 
 
-def _turnbull(first: Indices, last: Indices, units: Floats, count: int) -> Floats:
-    """The probability of each stretch, by turns of self-consistency and of convex minorants."""
-    from scipy.optimize import isotonic_regression
+class _Failures(NamedTuple):
+    """Turnbull's innermost intervals, after `since` and by `time`, which alone hold failures."""
 
-    shares = units / units.sum()
+    since: Floats
+    time: Floats
+    first: Indices
+    after: Indices
+    units: Floats
+    """So many failed in a step from `first` to before `after`."""
+    survivors: Floats
+    """How many were seen to outlive each step."""
 
-    def within(cumulative: Floats) -> Floats:
-        return cumulative[last + 1] - cumulative[first]
+    @classmethod
+    def of(cls, data: LifeData) -> _Failures:
+        rows, late = data.rows, data.records.where(data.records.entry > 0)
+        exact, ended = rows.lower == rows.upper, np.isfinite(rows.upper)
+        known, bounds = rows.lower[exact], np.append(-1.0, rows.lower[~exact])
+        # An entry closes an interval as an inspection does (Frydman's correction).
+        time = np.unique(np.concatenate([rows.upper[ended], late.entry]))
+        since = bounds[np.searchsorted(bounds, time) - 1]
+        since[np.searchsorted(time, known)] = known
+        kept = since >= np.append(0, time[:-1])
+        since, time = since[kept], time[kept]
 
-    def height(cumulative: Floats) -> float:
-        chances = within(cumulative)
-        return float(shares @ np.log(chances)) if chances.min() > 0 else -math.inf
+        first = np.searchsorted(time, rows.lower, "right") - exact
+        after = np.searchsorted(time, rows.upper[ended], "right")
+        order = np.argsort(late.entry)
+        entry = late.entry[order]
+        rounded = np.isin(entry, late.entry[late.entry == late.upper])
+        entering = np.searchsorted(time, entry, "right") - rounded
+        count = len(time)
+        arrivals = sums(entering, late.units[order], count + 1) - sums(first, rows.units, count + 1)
+        survivors = data.units - late.units.sum() + np.cumsum(arrivals)[:count]
 
-    def at_ends(terms: Floats) -> tuple[Floats, Floats]:
-        return _sums(last + 1, terms, count + 1), _sums(first, terms, count + 1)
-
-    cumulative = np.linspace(0, 1, count + 1)
-    for _ in range(2000):
-        pulls = -np.cumsum(np.subtract(*at_ends(shares / within(cumulative))))[:-1]
-        if pulls.max() < 1 + 1e-9:  # which bounds the distance from the greatest likelihood
-            break
-        cumulative = np.append(0, np.cumsum(np.diff(cumulative) * pulls))
-        cumulative /= cumulative[-1]
-        slope = np.subtract(*at_ends(shares / within(cumulative)))[1:-1]
-        bend = np.add(*at_ends(shares / within(cumulative) ** 2))[1:-1]
-        inner = isotonic_regression(cumulative[1:-1] + slope / bend, weights=bend).x
-        move = np.concatenate([[0], np.clip(inner, 0, 1), [1]]) - cumulative
-        trials = (cumulative + move / 2**halvings for halvings in range(8))
-        cumulative = next((t for t in trials if height(t) > height(cumulative)), cumulative)
-    masses = np.diff(cumulative)
-    return np.where(masses > 1e-7 * shares.min(), masses, 0.0)
+        first, units = first[ended], rows.units[ended]
+        kept = covering(first, after, units, count) > 0
+        place = np.append(0, np.cumsum(kept))
+        return cls(since[kept], time[kept], place[first], place[after], units, survivors[kept])

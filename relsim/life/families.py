@@ -32,6 +32,10 @@ class Family(ABC):
     """The number of its parameters. With one, `s` is zero."""
     flattens = False
     """Whether all its wide members look alike early on, so that they weigh too much together."""
+    fading = 0.0
+    """The power of `Sample.log_variance_ratio` that keeps its measure finite under late entry."""
+    runaway = ""
+    """What its parameters do where late entry leaves its likelihood with no maximum."""
 
     @abstractmethod
     def log_density(self, s: Floats, z: Floats, x: Floats) -> Floats:
@@ -69,6 +73,7 @@ class Family(ABC):
 class _Weibull(Family):
     name = "weibull"
     kind: type[Distribution] = distributions.Weibull
+    fading, runaway = 1.0, "the shape falls to 0"  # the measure is then flat in a small shape
 
     def log_density(self, s: Floats, z: Floats, x: Floats) -> Floats:
         score = z + np.exp(s) * x
@@ -103,12 +108,16 @@ class _Exponential(_Weibull):
 
 class _Lognormal(Family):
     name, kind = "lognormal", distributions.Lognormal
+    fading, runaway = 1.5, "mu falls and sigma grows without end"
 
     def log_density(self, s: Floats, z: Floats, x: Floats) -> Floats:
         return s - (z + np.exp(s) * x) ** 2 / 2 - _LOG_ROOT_TWO_PI
 
     def log_survival(self, s: Floats, z: Floats, x: Floats) -> Floats:
         return special.log_ndtr(-z - np.exp(s) * x)
+
+    def log_hazard(self, s: Floats, z: Floats, x: Floats) -> Floats:
+        return s + _log_normal_hazard(z + np.exp(s) * x)
 
     def log_cumulative(self, s: Floats, z: Floats, x: Floats) -> Floats:
         return special.log_ndtr(z + np.exp(s) * x)
@@ -127,6 +136,7 @@ class _Gamma(Family):
     """`s` is the logarithm of the shape, and `z` is a score of the logarithm of the time."""
 
     name, kind = "gamma", distributions.Gamma
+    fading, runaway = 0.5, "the shape falls to 0"  # the measure is then flat in a small shape
 
     def _log_age(self, s: Floats, z: Floats, x: Any) -> Floats:
         return special.digamma(np.exp(s)) + z * np.exp(self.log_measure(s)) + x
@@ -139,11 +149,25 @@ class _Gamma(Family):
         return np.exp(s) * age - np.exp(age) - special.gammaln(np.exp(s))
 
     def log_survival(self, s: Floats, z: Floats, x: Floats) -> Floats:
-        shape, age = np.exp(s), self._log_age(s, z, x)
-        early = np.log(-np.expm1(shape * age - special.gammaln(shape + 1)))
-        usual = np.log(special.gammaincc(shape, np.exp(age)))
-        late = self.log_density(s, z, x) - np.log(np.exp(age) - shape + 1)
-        return np.where(age < -40, early, np.where(usual < -700, late, usual))
+        return self._log_survival_and_hazard(s, z, x)[0]
+
+    def log_hazard(self, s: Floats, z: Floats, x: Floats) -> Floats:
+        return self._log_survival_and_hazard(s, z, x)[1]
+
+    def _log_survival_and_hazard(self, s: Floats, z: Floats, x: Floats) -> tuple[Floats, Floats]:
+        shape, log_age = np.exp(s), self._log_age(s, z, x)
+        age, power = np.exp(log_age), shape * log_age - special.gammaln(shape)
+        early = np.log(-np.expm1(power - s))  # the age itself may underflow
+        survival = np.where(log_age < -40, early, _log_upper_gamma(shape, age))
+        hazard = power - age - survival
+        if (late := (survival < -200) & (age > shape + 1)).any():
+            # Legendre's continued fraction gives the hazard where the survival underflows.
+            fraction = age - shape + 17
+            for k in range(8, 0, -1):
+                fraction = age - shape + 2 * k - 1 - k * (k - shape) / fraction
+            hazard = np.where(late, np.log(fraction), hazard)
+            survival = np.where(late, np.fmax(power - age - hazard, -np.inf), survival)
+        return survival, hazard
 
     def log_cumulative(self, s: Floats, z: Floats, x: Floats) -> Floats:
         shape, age = np.exp(s), self._log_age(s, z, x)
@@ -181,6 +205,9 @@ class _Normal(Family):
     def log_survival(self, s: Floats, z: Floats, x: Floats) -> Floats:
         return special.log_ndtr(-z - np.exp(s) * np.expm1(x)) - self._log_kept(s, z)
 
+    def log_hazard(self, s: Floats, z: Floats, x: Floats) -> Floats:
+        return s + x + _log_normal_hazard(z + np.exp(s) * np.expm1(x))
+
     def log_cumulative(self, s: Floats, z: Floats, x: Floats) -> Floats:
         by_then = special.log_ndtr(z + np.exp(s) * np.expm1(x))
         usual = log_difference(by_then, special.log_ndtr(z - np.exp(s))) - self._log_kept(s, z)
@@ -196,6 +223,23 @@ class _Normal(Family):
 
     def parameters(self, s: Floats, z: Floats, typical: float) -> dict[str, Floats]:
         return {"mean": typical * np.maximum(1 - z * np.exp(-s), 0), "sd": typical * np.exp(-s)}
+
+
+def _log_normal_hazard(score: Floats) -> Floats:
+    """Of the standard normal distribution, with no cancellation in either tail."""
+    upper = math.log(2) - np.log(special.erfcx(score / math.sqrt(2)))
+    return np.where(score < -30, -(score**2) / 2, upper) - _LOG_ROOT_TWO_PI
+
+
+def _log_upper_gamma(shape: Floats, age: Floats) -> Floats:
+    """The log of the regularised upper incomplete gamma function."""
+    # For a small shape and age, scipy takes many times longer over the upper than the lower.
+    lower = special.gammainc(shape, age)
+    found, small = np.asarray(np.log1p(-lower)), lower > 0.99
+    if small.any():
+        shape, age = np.broadcast_arrays(shape, age)
+        found[small] = np.log(special.gammaincc(shape[small], age[small]))
+    return found
 
 
 def log_difference(greater: Floats, less: Floats) -> Floats:

@@ -11,13 +11,14 @@ from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from relsim.errors import ModelError, UnsupportedError, suggestion
 from relsim.formats.drawing.pictures import picture_path, write_picture
-from relsim.life import empirical
+from relsim.life.cautions import cautions
 from relsim.life.confidence import Cloud
 from relsim.life.data import LifeData
-from relsim.life.empirical import Step
+from relsim.life.empirical import Nonparametric, Step
 from relsim.life.families import Family
 from relsim.model.arrays import Floats
 from relsim.model.distributions.base import Distribution
@@ -32,9 +33,6 @@ _MEASURE = re.compile(
     r"|(?P<name>reliability|unreliability|hazard)@(?P<time>\d*\.?\d+(e[-+]?\d{1,2})?)"
 )
 _HUGE = 1e300
-_TOO_CLOSE = 2.0  # in AICc
-_FEW_FAILURES = 10
-_MISFIT_RISK, _MOST_LOOKS = 0.02, 200  # neighbouring steps of a long curve move together
 
 
 def checked_measure(label: str) -> str:
@@ -148,6 +146,13 @@ class LifeFit:
     def __getitem__(self, label: str) -> Estimate:
         return self._surface.estimate(label, self.confidence)
 
+    def cumulative_hazard(self, ages: ArrayLike) -> Floats:
+        """Minus the logarithm of the survival, which keeps its digits where that underflows."""
+        surface = self._surface
+        with np.errstate(all="ignore"):
+            x = np.log(np.asarray(ages, dtype=float) / surface.typical)
+            return -surface.family.log_survival(np.array(surface.s), np.array(surface.z), x)
+
     def to_yaml(self) -> str:
         """The distribution as a model file holds it, to follow `life:` or `repair:`."""
         values = ", ".join(f"{key}: {_rounded(each)}" for key, each in self.parameters.items())
@@ -187,50 +192,19 @@ class LifeFits(Displayed):
         return self.fits[0] if self.fits else self[next(iter(self.declined))]
 
     @functools.cached_property
+    def nonparametric(self) -> Nonparametric:
+        """The arrays behind `empirical`, for the notes and the plots."""
+        return Nonparametric(self.data)
+
+    @functools.cached_property
     def empirical(self) -> tuple[Step, ...]:
-        """Survival and hazard from the data alone."""
-        return empirical.steps(self.data.rows, self.confidence)
+        """Survival and hazard from the data alone. With ages at entry, read `notes` too."""
+        return self.nonparametric.steps(self.confidence)
 
     @functools.cached_property
     def notes(self) -> tuple[str, ...]:
-        """What to know before relying on the best fit."""
-        return tuple(self._cautions()) if self.fits else ()
-
-    def _cautions(self) -> Iterator[str]:
-        best, rows = self.best, self.data.rows
-        if misfit := self._misfit():
-            yield misfit
-        if rivals := [each.name for each in self.fits[1:] if each.aicc <= best.aicc + _TOO_CLOSE]:
-            yield f"the data do not tell {best.name} from {', '.join(rivals)}"
-        elif len(self.fits) > 1 and self.data.failures < _FEW_FAILURES:
-            yield f"with {self.data.failures} failures the ranking is weak evidence"
-        oldest = float(np.where(np.isfinite(rows.upper), rows.upper, rows.lower).max())
-        if (left := float(best.distribution.survival(oldest))) > 0.5:
-            yield (
-                f"{100 * left:.4g}% of units outlast the oldest one seen, at {oldest:g}; the mttf "
-                "and all beyond that age rest on the choice of distribution, which the intervals "
-                "do not allow for"
-            )
-
-    def _misfit(self) -> str | None:
-        """Where the best fit is furthest outside wide limits around the data's own survival."""
-        if math.isnan(self.empirical[0].low):
-            return None
-        looks = min(len(self.empirical), _MOST_LOOKS)
-        steps = empirical.steps(self.data.rows, 1 - _MISFIT_RISK / looks)
-        survival = self.best.distribution.survival
-        since, times, low, high = np.array([(s.since, s.time, s.low, s.high) for s in steps]).T
-        # A time that was rounded may stand for any up to the next.
-        later = np.where(since < times, times, np.append(times[1:], math.inf))
-        gaps = np.maximum(low - survival(times), survival(later) - high)
-        if gaps.max() <= 0:
-            return None
-        step = steps[gaps.argmax()]
-        return (
-            f"{self.best.name} does not describe the data: at {step.time:g} it gives a survival of "
-            f"{float(survival(step.time)):.4g}, and the data give {step.survival:.4g}; look at "
-            "the plot, and for several modes of failure"
-        )
+        """What to know before relying on the best fit, or on the data's own survival."""
+        return tuple(cautions(self))
 
     def to_rows(self, *, empirical: bool = False) -> list[dict[str, Any]]:
         """A flat record for each estimate of each fit, or else for each empirical step."""

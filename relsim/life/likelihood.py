@@ -1,26 +1,22 @@
-"""The likelihood of censored lives (Jereb 1.4.4), and a quick stand-in for that of many."""
+"""The likelihood of censored (Jereb 1.4.4) and left-truncated lives.
+
+A unit that entered at age e gives the probability of what was seen, divided by S(e). That quotient
+is never formed, for both its parts may vanish. The unit gives instead the hazard at its failure,
+less the hazard integrated over the ages at which it was at risk.
+"""
 
 from __future__ import annotations
 
-import math
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from relsim.life.data import Rows
 from relsim.life.families import Family, log_difference
+from relsim.life.sample import Sample
 from relsim.model.arrays import Floats
 
-_MOST_KEPT = 200  # rows of one kind, beyond which the stand-in pools them
-_BINS = 24
-
-
-class _Points(NamedTuple):
-    x: Floats
-    """One row of coordinates for each kind of unit."""
-    units: Floats
+_CANCELS = 1e-5  # a difference this much smaller than its terms keeps 11 digits
 
 
 @dataclass(frozen=True)
@@ -28,108 +24,103 @@ class Likelihood:
     """Over the coordinates `s` and `z` of a family."""
 
     family: Family
-    typical: float
-    exact: _Points
-    suspended: _Points
-    early: _Points
-    bracketed: _Points
-    """By the middle of the bracket and the logarithm of its half-width, both in `x`."""
-
-    @classmethod
-    def of(cls, family: Family, rows: Rows) -> Likelihood:
-        """The rows must hold a failure."""
-        exact, suspended, early = rows.lower == rows.upper, np.isinf(rows.upper), rows.lower == 0
-        bracketed = ~(exact | suspended | early)
-        typical = math.exp(np.average(np.log(rows.upper[~suspended]), None, rows.units[~suspended]))
-        with np.errstate(all="ignore"):
-            lower, upper = np.log(rows.lower / typical), np.log(rows.upper / typical)
-            brackets = [(lower + upper) / 2, np.log(np.log(rows.upper / rows.lower) / 2)]
-        kinds = [(exact, [lower]), (suspended, [lower]), (early, [upper]), (bracketed, brackets)]
-        points = [_Points(np.column_stack(x)[chosen], rows.units[chosen]) for chosen, x in kinds]
-        return cls(family, typical, *points)
+    sample: Sample
+    tilt: tuple[float, float] = (0.0, 0.0)
+    """Slopes in `s` and `z` that make up for pooling."""
 
     def __call__(self, s: ArrayLike, z: ArrayLike) -> Floats:
-        """The log-likelihood, up to `offset`."""
-        s, z = np.asarray(s, dtype=float)[..., None], np.asarray(z, dtype=float)[..., None]
-        family, total = self.family, np.zeros(())
+        """The log-likelihood, up to the sample's `offset`."""
+        s, z = np.asarray(s, dtype=float), np.asarray(z, dtype=float)
+        total = self.tilt[0] * s + self.tilt[1] * z
+        s, z, family, sample = s[..., None], z[..., None], self.family, self.sample
         with np.errstate(all="ignore"):
-            for term, (x, count) in (
-                (family.log_density, self.exact),
-                (family.log_survival, self.suspended),
-                (family.log_cumulative, self.early),
+            for term, (x, units) in (
+                (family.log_density, sample.failed),
+                (family.log_survival, sample.survived),
+                (family.log_cumulative, sample.early),
+                (family.log_hazard, sample.failed_late),
             ):
-                if len(count):
-                    total = total + term(s, z, x[:, 0]) @ count
-            if len(self.bracketed.units):
-                total = total + self._log_within(s, z) @ self.bracketed.units
+                if len(units):
+                    total = total + term(s, z, x[:, 0]) @ units
+            if len(sample.bracketed.weights):
+                total = total + self._log_within(s, z) @ sample.bracketed.weights
+            if len(sample.at_risk.sizes) or len(sample.exposure.weights):
+                total = total - self._expected_failures(s, z)
         return np.where(np.isfinite(total), total, -np.inf)
 
-    def _log_within(self, s: Floats, z: Floats) -> Floats:
-        middle, log_half = self.bracketed.x.T
-        ends = middle - np.exp(log_half), middle + np.exp(log_half)
-        before, by_end = (self.family.log_cumulative(s, z, x) for x in ends)
-        beyond_start, after = (self.family.log_survival(s, z, x) for x in ends)
-        # Each difference is taken in the tail where it does not cancel.
-        return np.where(
-            by_end < beyond_start,
-            log_difference(by_end, before),
-            log_difference(beyond_start, after),
-        )
+    def _expected_failures(self, s: Floats, z: Floats) -> Floats:
+        """The hazard, integrated over the risk set of the units that entered late."""
+        ages, sizes = self.sample.at_risk
+        if not len(sizes):
+            nodes, weights = self.sample.exposure
+            return np.exp(self.family.log_hazard(s, z, nodes[:, 0])) @ weights
+        x, widths = np.log(ages / self.sample.typical), np.log1p(np.diff(ages) / ages[:-1])
+        survival = self.family.log_survival(s, z, x)
+        gained = self._log_gained(s, z, x[1:], widths, survival[..., :-1], survival[..., 1:])
+        return np.exp(gained[..., sizes > 0]) @ sizes[sizes > 0]
 
-    @property
-    def offset(self) -> float:
-        """What turns the densities of `x` into those of the time."""
-        return -float((self.exact.x[:, 0] + math.log(self.typical)) @ self.exact.units)
+    def _log_within(self, s: Floats, z: Floats) -> Floats:
+        """Of failing within each bracket, given survival to its start."""
+        end, widths = self.sample.bracketed.x[:, 0], np.exp(self.sample.bracketed.x[:, 1])
+        before, after = (self.family.log_survival(s, z, x) for x in (end - widths, end))
+        gained = self._log_gained(s, z, end, widths, before, after)
+        return np.where(gained < -40, gained, np.log(-np.expm1(-np.exp(gained))))
+
+    def _log_gained(
+        self, s: Floats, z: Floats, end: Floats, width: Floats, before: Floats, after: Floats
+    ) -> Floats:
+        """The log of the cumulative hazard gained over windows, from the log survival at each end.
+
+        Where that difference cancels, it is taken in the lower tail instead. Where that cancels
+        too, the window is so narrow that the hazard at its middle serves.
+        """
+        gained = np.where(before == -np.inf, np.inf, before - after)
+        found, lost = np.log(gained), gained < _CANCELS * (1 - before)
+        if lost.any():
+            s, z, end, width = (np.broadcast_to(a, lost.shape)[lost] for a in (s, z, end, width))
+            by_start, by_end = (self.family.log_cumulative(s, z, x) for x in (end - width, end))
+            share = log_difference(by_end, by_start) - before[lost]
+            found[lost] = np.where(
+                by_end - by_start > _CANCELS * (1 - by_end),
+                share + np.exp(share) / 2,
+                self.family.log_hazard(s, z, end - width / 2) + np.log(width),
+            )
+        return found
 
     def log_measure(self, s: Floats) -> Floats:
         """What it is integrated over: the family's measure, unless the integral would diverge.
 
         Only failures that are timed or bracketed rule out an endless spread, and it takes two.
         With fewer, the measure fades where the spread exceeds that of the ages seen, as Jeffreys's
-        does for a trial of passes and failures.
+        does for a trial of passes and failures. No number of failures rules it out if the units
+        entered late, and the measure then fades as late entry narrows the ages seen.
         """
-        lacking = max(2 - self.exact.units.sum() - self.bracketed.units.sum(), 0)
-        log_spread = self.family.log_measure(s)
-        if not lacking:
-            return log_spread
-        seen = np.concatenate([kind.x[:, 0] for kind in self._kinds]).std()
-        return log_spread - lacking / 2 * np.logaddexp(0, 2 * (log_spread - np.log(seen / 2)))
+        sample, family = self.sample, self.family
+        log_measure = log_spread = family.log_measure(s)
+        if lacking := max(2 - sample.timed_failures, 0):
+            ages = [sample.failed, sample.failed_late, sample.suspended, sample.early]
+            middles = sample.bracketed.x[:, 0] - np.exp(sample.bracketed.x[:, 1]) / 2
+            seen = np.concatenate([*(kind.x[:, 0] for kind in ages), middles]).std()
+            fading = np.logaddexp(0, 2 * (log_spread - np.log(seen / 2)))
+            log_measure = log_measure - lacking / 2 * fading
+        if sample.truncated and family.fading:
+            log_measure = log_measure + family.fading * sample.log_variance_ratio(
+                np.exp(-log_spread)
+            )
+        return log_measure
 
     def log_next_failure(self, s: Floats, z: Floats) -> Floats:
         """What the log-likelihood gains if any one suspended unit failed as it was last seen."""
-        s, z, x = s[..., None], z[..., None], self.suspended.x[:, 0]
+        x, units = self.sample.suspended
         with np.errstate(all="ignore"):
-            hazards = self.family.log_hazard(s, z, x)
-            return np.log(np.exp(hazards) @ self.suspended.units)
+            hazards = self.family.log_hazard(s[..., None], z[..., None], x[:, 0])
+            return np.log(np.exp(hazards) @ units)
 
-    def pooled(self) -> Likelihood:
-        """Nearly the same function, at a cost that does not grow with the data."""
-        return Likelihood(self.family, self.typical, *map(_pooled, self._kinds))
-
-    @property
-    def _kinds(self) -> tuple[_Points, ...]:
-        return self.exact, self.suspended, self.early, self.bracketed
-
-
-def _pooled(points: _Points) -> _Points:
-    """Close points as two for each coordinate, with the same mean and covariance.
-
-    Each unit's term is smooth in its coordinates, so the error is of third order in a bin's width.
-    """
-    size, dimensions = points.x.shape
-    if size <= _MOST_KEPT * dimensions**2:
-        return points
-    cell = np.zeros(size, dtype=int)
-    for column, bins in zip(points.x.T, (_BINS, _BINS // 8), strict=False):
-        steps = np.linspace(0, 1, bins + 1)[1:-1]
-        edges = np.append(np.quantile(column, steps), column.min() + np.ptp(column) * steps)
-        cell = cell * 2 * bins + np.searchsorted(np.sort(edges), column)
-    places, counts = [], []
-    for members in (cell == label for label in np.unique(cell)):
-        x, count = points.x[members], points.units[members]
-        mean = np.average(x, 0, count)
-        variances, axes = np.linalg.eigh((x - mean).T * count @ (x - mean) / count.sum())
-        reach = (axes * np.sqrt(np.maximum(variances, 0) * dimensions)).T
-        places += [mean + reach, mean - reach]
-        counts.append(np.full(2 * dimensions, count.sum() / (2 * dimensions)))
-    return _Points(np.concatenate(places), np.concatenate(counts))
+    def tilted(self, finer: Likelihood, s: float, z: float) -> Likelihood:
+        """This pooled likelihood, with the slopes that a finer one has at `s` and `z`."""
+        step = 1e-5
+        around = s + step * np.array([1, -1, 0, 0]), z + step * np.array([0, 0, 1, -1])
+        with np.errstate(all="ignore"):
+            error = finer(*around) - self(*around)
+            slopes = np.nan_to_num((error[::2] - error[1::2]) / (2 * step), posinf=0, neginf=0)
+        return replace(self, tilt=(float(slopes[0]), float(slopes[1])))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -13,6 +13,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 from scipy import special
 
 from relsim.formats.drawing.pictures import literal
+from relsim.life.empirical import Curve
 from relsim.life.families import FAMILIES
 from relsim.model.arrays import Floats
 
@@ -22,21 +23,35 @@ if TYPE_CHECKING:
 
 _PERCENTS = (1e-4, 1e-3, 0.01, 0.1, 0.3, 1, 3, 10, 30, 50, 70, 90, 99, 99.9, 99.99)
 _MOST_POINTS = 400
+_MOST_STEPS = 2000
+_MOST_STRETCHES = 8
 _MOST_BARS = 25
 _DATA: dict[str, Any] = {"color": "black", "label": "data", "zorder": 3}
+
+
+class _Stretch(NamedTuple):
+    """The data's own curve up to `end`, for the units that lived to `start`."""
+
+    start: float
+    end: float
+    curve: Curve
 
 
 def fits_figure(fits: LifeFits) -> Figure:
     data = fits.data
     figure = Figure(figsize=(10.4, 7.8), layout="constrained")
-    figure.suptitle(f"{data.name}: {data.units} units, {data.failures} failed", **literal(12, True))
+    late = f", {data.late_entries} entered late" if data.late_entries else ""
+    title = f"{data.name}: {data.units} units, {data.failures} failed{late}"
+    figure.suptitle(title, **literal(12, True))
     panels = figure.subplots(2, 2).ravel()
-    ends = np.concatenate([data.rows.lower, data.rows.upper])
-    oldest = float(ends[np.isfinite(ends)].max())
-    _paper(panels[0], fits, fits.fits[:1], oldest)
-    _paper(panels[1], fits, fits.fits, oldest)
-    _survival(panels[2], fits, oldest)
-    _hazard(panels[3], fits, oldest)
+    oldest = float(data.records.last.max())
+    stretches = _stretches(fits, oldest)
+    _paper(panels[0], fits, fits.fits[:1], stretches, oldest)
+    _paper(panels[1], fits, fits.fits, stretches, oldest)
+    _survival(panels[2], fits, stretches, oldest)
+    _hazard(panels[3], fits, stretches, oldest)
+    for axes in panels[2:]:
+        _shade_unobserved(axes, fits, oldest)
     for axes in panels:
         axes.set_xlabel(f"age ({data.time_unit})" if data.time_unit else "age", **literal(9))
         axes.tick_params(labelsize=8)
@@ -44,6 +59,32 @@ def fits_figure(fits: LifeFits) -> Figure:
         if axes.get_legend_handles_labels()[0]:
             axes.legend(fontsize=8)
     return figure
+
+
+def _stretches(fits: LifeFits, oldest: float) -> list[_Stretch]:
+    """Those with the most failures, most first."""
+    curve = fits.nonparametric.curve
+    if not fits.data.late_entries:
+        return [_Stretch(0.0, oldest, curve)]
+    ranges = np.array(fits.nonparametric.risk_set.stretches()).reshape(-1, 2)
+    failed = np.append(0, np.cumsum(curve.failed))[np.searchsorted(curve.time, ranges, "right")]
+    order = np.argsort(failed[:, 0] - failed[:, 1], kind="stable")[:_MOST_STRETCHES]
+    return [_Stretch(start, end, curve.between(start, end)) for start, end in ranges[order]]
+
+
+def _shade_unobserved(axes: Axes, fits: LifeFits, oldest: float) -> None:
+    if not fits.data.late_entries:
+        return
+    ends = np.concatenate([[0], np.ravel(fits.nonparametric.risk_set.stretches()), [oldest]])
+    if spans := [(low, high - low) for low, high in ends.reshape(-1, 2) if high > low]:
+        look: dict[str, Any] = {"facecolor": "none", "edgecolor": "0.8", "hatch": "//", "lw": 0}
+        place = axes.get_xaxis_transform()
+        axes.broken_barh(spans, (0, 1), transform=place, label="few or none at risk", **look)
+
+
+def _given(fit: LifeFit, ages: Any, start: float) -> Floats:
+    """The cumulative hazard of the units that lived to `start`."""
+    return fit.cumulative_hazard(ages) - (fit.cumulative_hazard(start) if start else 0)
 
 
 def _style(fit: LifeFit, fits: LifeFits) -> dict[str, Any]:
@@ -56,25 +97,45 @@ def _weibull_score(share: Floats) -> Floats:
     return np.log(-np.log1p(-share))
 
 
-def _paper(axes: Axes, fits: LifeFits, shown: tuple[LifeFit, ...], oldest: float) -> None:
-    """Shares failed on the scale that makes the best fit, or else a Weibull, a straight line."""
+def _paper(
+    axes: Axes, fits: LifeFits, shown: tuple[LifeFit, ...], stretches: list[_Stretch], oldest: float
+) -> None:
+    """Shares failed on the scale that makes the best fit, or else a Weibull, a straight line.
+
+    The data do not show the share that failed before a stretch. Beside one fit, that fit supplies
+    it, so that the line stays straight. Beside several, all are of units that lived to its start.
+    """
     alone = shown[0].name if len(shown) == 1 else ""
     paper = alone if alone in ("lognormal", "normal") else "Weibull"
     scale: Callable[[Floats], Floats] = _weibull_score if paper == "Weibull" else special.ndtri
     axes.set_title(f"{'Best fit' if alone else 'All fits'} on {paper} paper", **literal(10))
     axes.set_ylabel("failed (%)", **literal(9))
-    if not fits.empirical:
+    stretches = [stretch for stretch in stretches if len(stretch.curve.time)]
+    if not stretches:
         return
-    times, shares = _plotting_positions(fits)
+    start, label = 0.0, "data"
+    if alone:
+        placed = [_plotting_positions(s.curve, _given(shown[0], s.start, 0)) for s in stretches]
+        times, shares = np.concatenate(placed, axis=1)
+        if any(stretch.start for stretch in stretches):
+            label = "data, with the fit's share for ages not observed"
+    else:
+        start, oldest, curve = stretches[0]
+        times, shares = _plotting_positions(curve, 0.0)
+        if start:
+            axes.set_ylabel(f"failed (%), of those that lived to {start:.4g}", **literal(9))
     spacing = np.linspace if paper == "normal" else np.geomspace
-    ages = spacing(times.min() / 1.3, oldest * 1.15, 40)
+    ages = spacing(max(times.min() / 1.3, start), oldest * 1.15, 40)
 
     def score(share: Any) -> Floats:
         return scale(np.clip(share, 1e-15, 1 - 1e-15))
 
-    axes.plot(times, score(shares), "o", markersize=4, fillstyle="none", **_DATA)
+    axes.plot(times, score(shares), "o", markersize=4, fillstyle="none", **_DATA | {"label": label})
+    # Just after a late start the curves are steep.
+    drawn = np.union1d(ages, start + (ages[-1] - start) * np.geomspace(1e-6, 1, 120))
+    drawn = drawn[drawn >= ages[0]] if start else ages
     for fit in shown:
-        axes.plot(ages, score(fit.distribution.cumulative(ages)), **_style(fit, fits))
+        axes.plot(drawn, score(-np.expm1(-_given(fit, drawn, start))), **_style(fit, fits))
     if alone:
         band = [shown[0][f"unreliability@{age:.9g}"] for age in ages]
         low, high = score([e.low for e in band]), score([e.high for e in band])
@@ -98,53 +159,64 @@ def _paper(axes: Axes, fits: LifeFits, shown: tuple[LifeFit, ...], oldest: float
         axes.xaxis.set_minor_formatter(NullFormatter())
 
 
-def _plotting_positions(fits: LifeFits) -> tuple[Floats, Floats]:
+def _plotting_positions(curve: Curve, hazard_before: Any) -> tuple[Floats, Floats]:
     """The middle of a step where the time is known; after an inspection, the share found."""
-    since, times, after = np.array([(s.since, s.time, s.survival) for s in fits.empirical]).T
+    after = curve.survival
     middle = (np.append(1, after[:-1]) + after) / 2
-    shares = 1 - np.where((since == times) | (after <= 1e-12), middle, after)
-    # Of very many, those in the tails are all kept and those between are thinned.
-    spread = np.linspace(-1, 1, _MOST_POINTS) * math.log(len(times) + 1)
-    picked = np.unique((special.expit(spread) * len(times)).astype(int))
-    return (times[picked], shares[picked]) if len(times) > _MOST_POINTS else (times, shares)
+    left = np.where((curve.since == curve.time) | (after <= 1e-12), middle, after)
+    picked = curve.spaced(_MOST_POINTS)
+    return curve.time[picked], 1 - left[picked] * np.exp(-hazard_before)
 
 
-def _survival(axes: Axes, fits: LifeFits, oldest: float) -> None:
-    axes.set_title("Survival", **literal(10))
-    steps = [(0.0, 1.0, math.nan, math.nan)]
-    steps += [(step.time, step.survival, step.low, step.high) for step in fits.empirical]
-    times, survival, low, high = np.array([*steps, (oldest, *steps[-1][1:])]).T
-    label = f"{100 * fits.confidence:g}% limits of the data" if np.isfinite(low).any() else ""
-    if any(step.since < step.time for step in fits.empirical):  # unknown between inspections
-        axes.plot(times[1:-1], survival[1:-1], "o", markersize=4, **_DATA)
-        axes.vlines(times[:-1], low[:-1], high[:-1], color="0.7", lw=3, label=label)
-    else:
-        axes.step(times, survival, where="post", lw=1.2, **_DATA)
-        axes.fill_between(times, low, high, step="post", color="0.87", lw=0, label=label)
-    ages = np.linspace(0, oldest, 200)
-    for fit in fits:
-        axes.plot(ages, fit.distribution.survival(ages), **_style(fit, fits))
+def _survival(axes: Axes, fits: LifeFits, stretches: list[_Stretch], oldest: float) -> None:
+    title = "Survival"
+    if len(stretches) > 1:
+        title += ", from the start of each stretch observed"
+    elif stretches and stretches[0].start:
+        title += f" of the units that lived to {stretches[0].start:.4g}"
+    axes.set_title(title, **literal(10))
+    for place, (start, end, curve) in enumerate(stretches):
+        unlabelled = {"label": ""} if place else {}
+        picked = curve.spaced(_MOST_STEPS)
+        columns = curve.time[picked], curve.survival[picked], *curve.limits(fits.confidence, picked)
+        steps = [(start, 1.0, math.nan, math.nan), *zip(*columns, strict=True)]
+        times, survival, low, high = np.array([*steps, (end, *steps[-1][1:])]).T
+        label = f"{100 * fits.confidence:g}% limits of the data"
+        if place or not np.isfinite(low).any():
+            label = ""
+        if (curve.since < curve.time).any():  # unknown between inspections
+            axes.plot(times[1:-1], survival[1:-1], "o", markersize=4, **_DATA | unlabelled)
+            axes.vlines(times[:-1], low[:-1], high[:-1], color="0.7", lw=3, label=label)
+        else:
+            axes.step(times, survival, where="post", lw=1.2, **_DATA | unlabelled)
+            axes.fill_between(times, low, high, step="post", color="0.87", lw=0, label=label)
+        ages = np.linspace(start, end, 200)
+        for fit in fits:
+            axes.plot(ages, np.exp(-_given(fit, ages, start)), **_style(fit, fits) | unlabelled)
     axes.set_xlim(0, oldest * 1.02)
     axes.ticklabel_format(axis="y", useOffset=False)
 
 
-def _hazard(axes: Axes, fits: LifeFits, oldest: float) -> None:
+def _hazard(axes: Axes, fits: LifeFits, stretches: list[_Stretch], oldest: float) -> None:
     axes.set_title(f"Hazard (1/{fits.data.time_unit or 'age'})", **literal(10))
-    if not fits.empirical:
+    stretches = [stretch for stretch in stretches if len(stretch.curve.time)]
+    if not stretches:
         return
-    times, failed, at_risk = np.array([(s.time, s.failed, s.at_risk) for s in fits.empirical]).T
-    # Single steps are too noisy to read, so they are pooled into stretches of as many failures.
-    stretches = min(math.ceil(math.sqrt(failed.sum())), 20)
-    marks = np.linspace(0, failed.sum(), stretches + 1)[1:] * (1 - 1e-12)
-    ends = np.unique(np.searchsorted(np.cumsum(failed), marks))
-    edges = np.append(0, times[ends])
-    gained = np.cumsum(failed / (at_risk - (failed - 1) / 2))[ends]
-    rates = np.diff(gained, prepend=0) / np.diff(edges)
-    axes.stairs(rates, edges, baseline=None, lw=1.2, **_DATA)
+    highest = 0.0
+    for place, (start, _, (_, times, at_risk, failed, _)) in enumerate(stretches):
+        # Single steps are too noisy to read, so they are pooled into bands of as many failures.
+        bands = min(math.ceil(math.sqrt(failed.sum())), 20)
+        marks = np.linspace(0, failed.sum(), bands + 1)[1:] * (1 - 1e-12)
+        ends = np.unique(np.searchsorted(np.cumsum(failed), marks))
+        edges = np.append(start, times[ends])
+        gained = np.cumsum(failed / (at_risk - (failed - 1) / 2))[ends]
+        rates = np.diff(gained, prepend=0) / np.diff(edges)
+        axes.stairs(rates, edges, baseline=None, lw=1.2, **_DATA | ({"label": ""} if place else {}))
+        highest = max(highest, rates.max())
     ages = np.linspace(0, oldest, 200)[1:]
     for fit in fits:
         axes.plot(ages, fit.distribution.hazard(ages), **_style(fit, fits))
-    axes.set(xlim=(0, oldest * 1.02), ylim=(0, 1.6 * rates.max()))
+    axes.set(xlim=(0, oldest * 1.02), ylim=(0, 1.6 * highest))
 
 
 def prediction_figure(prediction: Prediction) -> Figure:
