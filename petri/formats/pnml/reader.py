@@ -42,9 +42,13 @@ def _chosen(root: Element, wanted: str | None) -> Element:
     ids = [net.attributes.get("id", "").strip() for net in nets]
     names = [_name_of(net) for net in nets]
     numbers = [str(number) for number, _ in enumerate(nets, 1)]
-    keys = [each for each in (ids, names) if wanted and each.count(wanted.strip()) == 1]
-    keys += [each for each in (names, ids, numbers) if all(each) and len(set(each)) == len(each)]
-    return chosen_net(root, list(zip(keys[0], nets, strict=True)), wanted)
+    keys = next(each for each in (names, ids, numbers) if len(set(each) - {""}) == len(nets))
+    if wanted is not None and wanted.strip():
+        keys = [
+            wanted if wanted.strip() in known else key
+            for key, *known in zip(keys, ids, names, strict=True)
+        ]
+    return chosen_net(root, list(zip(keys, nets, strict=True)), wanted)
 
 
 def _name_of(net: Element) -> str:
@@ -87,6 +91,11 @@ def _add_place(
 ) -> None:
     parts, tokens = classes.parts[place.id], classes.marking(place)
     if len(parts) > 1:
+        total = sum(number_in(count) or 0 for count in tokens.values())
+        if total > (number_in(classes.capacity(place.id) or "") or total):
+            raise place.element.error(
+                f"'{place.id}' starts with {total:g} tokens, which is over its capacity; raise that"
+            )
         for kind, part in parts.items():
             fields = _labelled(place, f" ({kind})") | {"tokens": tokens.get(kind, "0")}
             document.add(place.element, part, fields)

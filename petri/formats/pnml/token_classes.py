@@ -120,10 +120,10 @@ class TokenClasses:
     def _place_called(self, label: Element, name: str) -> str:
         """PIPE 5 goes by ids, and PIPE 4 by names."""
         named = [] if self.ids_only else self.by_name.get(as_in_pipe_4(name), [])
-        if name in self.places and (not named or name in named):
+        if name in self.places and named in ([], [name]):
             return name
         if name in self.places or len(named) > 1:
-            meant = " or ".join(f"'{place}'" for place in (name, *named) if place in self.places)
+            meant = " or ".join(f"'{place}'" for place in self.places if place in (name, *named))
             raise label.error(
                 f"'{name}' could mean the place with the id {meant}, since PIPE 5 goes by ids and "
                 "PIPE 4 by names; rename one of them"
