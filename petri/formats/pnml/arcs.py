@@ -104,12 +104,14 @@ def _hidden_kinds(arc: Node) -> Iterator[str]:
     for key, value in pairs:
         if is_false(value) or key.startswith("xmlns"):
             continue
-        words = [word for word in _words(key) if word not in ("is", "arc")]
+        words, said = _words(key), _words(value)
+        typed = "".join(words[-1:]) in _TYPE_KEYS
+        suspects = words + (said if typed or len(said) == 1 else [])  # else a name or a note
         plain = "".join(words) in _TYPE_KEYS and value.lower() in _KINDS
         flagged = words == ["inhibitor"] and value.lower() in ("", "true", "1")
         if plain or flagged:
             yield value.lower() if plain else "inhibitor"
-        elif found := [word for word in words + _words(value) if _SPECIAL.fullmatch(word)]:
+        elif found := [word for word in suspects if _SPECIAL.fullmatch(word)]:
             raise arc.element.error(
                 f"another tool's data marks this as a special arc ('{found[0]}'), which is not "
                 'read there; if it is a read or an inhibitor arc, say so with <type value="..."/>'
@@ -136,7 +138,9 @@ def _settings(data: Element) -> Iterator[tuple[str, str]]:
 
 
 def _words(text: str) -> list[str]:
-    return [word.lower() for word in re.findall("[A-Z]+(?![a-z])|[A-Z]?[a-z]+", text)]
+    """But for those that say nothing of an arc's kind."""
+    words = map(str.lower, re.findall("[A-Z]+(?![a-z])|[A-Z]?[a-z]+", text))
+    return [word for word in words if word not in ("is", "arc", "edge")]
 
 
 def _weights(

@@ -74,8 +74,13 @@ def text_of(label: Element) -> str:
             raise child.error(f"<{label.tag}> holds <{child.tag}>; give its value in a <text>")
     if inner:
         return inner[0].text.strip()
-    attributes = label.attributes
-    return attributes.get("value", attributes.get("text", label.text)).strip()
+    text = label.attributes.get("value", label.attributes.get("text", label.text)).strip()
+    unread = sorted(label.attributes.keys() - {"value", "text", "x", "y", "xmlns"})
+    if unread and not text and tag_of(label) != "name":
+        raise label.error(
+            f"<{label.tag}> has the attribute {unread[0]}; give its value in a <text>"
+        )
+    return text
 
 
 def children_of(parent: Element, known: tuple[str, ...], document: Document) -> Iterator[Element]:

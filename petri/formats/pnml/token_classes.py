@@ -113,7 +113,8 @@ class TokenClasses:
                 continue
             parts[place] = {}
             for kind in found:
-                taken.add(part := fresh_name(f"{place}_{kind}", taken))
+                suffix = re.sub(r"\W+", "_", kind)
+                taken.add(part := fresh_name(f"{place}_{suffix}", taken))
                 parts[place][kind] = part
         return parts
 
