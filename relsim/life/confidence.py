@@ -15,7 +15,7 @@ from __future__ import annotations
 import functools
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import special
@@ -31,7 +31,11 @@ _DROP = 18.0  # of the log-likelihood, beyond which nothing counts
 _FURTHEST_SCORE = 5.2
 _SCORES = np.linspace(-_FURTHEST_SCORE, _FURTHEST_SCORE, 27)
 _S_RANGE = (-20.0, 28.0)
+_MOST_TILT = 4.0  # across the points, which moves their centre by 0.4 standard errors
 _FINE = 513
+
+_Grid = tuple[Floats, Floats, Floats]
+"""Values of `s`, a row of `z` for each, and the log-likelihoods there."""
 
 
 @dataclass(frozen=True)
@@ -44,6 +48,13 @@ class Cloud:
     peak: tuple[float, float]
     """A point near the greatest likelihood."""
 
+    def tilted(self, in_s: float, in_z: float) -> Cloud | None:
+        """With these slopes added to the log-likelihood, if the points still cover its weight."""
+        gains = in_s * (self.s - self.peak[0]) + in_z * (self.z - self.peak[1])
+        if np.ptp(gains) > _MOST_TILT:
+            return None
+        return replace(self, weights=self.weights * np.exp(gains - gains.max()))
+
     def limits(self, values: Floats, confidence: float) -> tuple[float, float]:
         """The two-sided interval of a quantity that has these values at the points."""
         tails = (1 - confidence) / 2, (1 + confidence) / 2
@@ -55,9 +66,16 @@ class Cloud:
         return float(np.min(ends)), float(np.max(ends))
 
 
-def integrate(likelihood: Likelihood, *, stopped_by_time: bool) -> Cloud:
+def integrate(
+    likelihood: Likelihood, *, stopped_by_time: bool, near: tuple[float, float] | None = None
+) -> Cloud:
+    """`near` is a guess at a sharp peak, which if right spares searching the whole plane."""
     with np.errstate(all="ignore"):
-        cloud = (_line if likelihood.family.size == 1 else _plane)(likelihood, stopped_by_time)
+        if likelihood.family.size == 1:
+            cloud = _line(likelihood, stopped_by_time)
+        else:
+            grid = (near and _grid_around(likelihood, *near)) or _searched_grid(likelihood)
+            cloud = _plane(likelihood, *grid, stopped_by_time)
     if not np.isfinite([cloud.z, cloud.weights]).all():
         raise _beyond_arithmetic()
     return cloud
@@ -77,7 +95,26 @@ def _line(likelihood: Likelihood, stopped_by_time: bool) -> Cloud:
     return Cloud(np.zeros_like(z), z, both, (0.0, fine[weights.argmax()]))
 
 
-def _plane(likelihood: Likelihood, stopped_by_time: bool) -> Cloud:
+def _grid_around(likelihood: Likelihood, s: float, z: float) -> _Grid | None:
+    """Laid out by the curvature at a peak; None unless the likelihood dies out at its rim."""
+    step = 1e-4
+    offsets = step * np.array([-1, 0, 1])
+    around = likelihood(s + offsets[:, None], z + offsets)
+    in_s, in_z = (-np.diff(line, 2)[0] / step**2 for line in (around[:, 1], around[1]))
+    mixed = (around[0, 2] + around[2, 0] - around[0, 0] - around[2, 2]) / (2 * step) ** 2
+    if not (in_z > 0 and in_s * in_z > mixed**2):
+        return None
+    scores = np.linspace(-7, 7, 41)
+    rows = s + scores / np.sqrt(in_s - mixed**2 / in_z)
+    grid = z - mixed / in_z * (rows[:, None] - s) + scores / np.sqrt(in_z)
+    if not (grid[:, -1] < likelihood.family.greatest_z(rows)).all():
+        return None
+    heights = likelihood(rows[:, None], grid)
+    rims = heights[[0, -1]].max() - heights.max(), (heights[:, [0, -1]].T - heights.max(1)).max()
+    return (rows, grid, heights) if np.max(rims) < -_DROP else None
+
+
+def _searched_grid(likelihood: Likelihood) -> _Grid:
     family = likelihood.family
 
     def slices(s: Floats, count: int) -> tuple[Floats, Floats]:
@@ -98,7 +135,13 @@ def _plane(likelihood: Likelihood, stopped_by_time: bool) -> Cloud:
         masses = marginal(rows[None])[0]
         across_peak = int((masses > masses.max() - _DROP / 4).sum())
         rows = np.linspace(low[0], high[0], 1 + 40 * min(math.ceil(16 / max(across_peak, 1)), 6))
-    grid, heights = slices(rows, 41)
+    return rows, *slices(rows, 41)
+
+
+def _plane(
+    likelihood: Likelihood, rows: Floats, grid: Floats, heights: Floats, stopped_by_time: bool
+) -> Cloud:
+    family = likelihood.family
     best = np.unravel_index(heights.argmax(), heights.shape)
     surfaces = [heights + likelihood.log_measure(rows)[:, None]]
     if stopped_by_time:

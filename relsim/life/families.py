@@ -157,16 +157,18 @@ class _Gamma(Family):
     def _log_survival_and_hazard(self, s: Floats, z: Floats, x: Floats) -> tuple[Floats, Floats]:
         shape, log_age = np.exp(s), self._log_age(s, z, x)
         age, power = np.exp(log_age), shape * log_age - special.gammaln(shape)
-        early = np.log(-np.expm1(power - s))  # the age itself may underflow
-        survival = np.where(log_age < -40, early, _log_upper_gamma(shape, age))
-        hazard = power - age - survival
+        survival = _log_upper_gamma(shape, age)
+        if (early := log_age < -40).any():  # the age itself may underflow
+            survival = np.where(early, np.log1p(-np.exp(power - s)), survival)
+        hazard = np.asarray(power - age - survival)
         if (late := (survival < -200) & (age > shape + 1)).any():
             # Legendre's continued fraction gives the hazard where the survival underflows.
-            fraction = age - shape + 17
+            a, t = np.broadcast_to(shape, late.shape)[late], age[late]
+            fraction = t - a + 17
             for k in range(8, 0, -1):
-                fraction = age - shape + 2 * k - 1 - k * (k - shape) / fraction
-            hazard = np.where(late, np.log(fraction), hazard)
-            survival = np.where(late, np.fmax(power - age - hazard, -np.inf), survival)
+                fraction = t - a + 2 * k - 1 - k * (k - a) / fraction
+            hazard[late] = np.log(fraction)
+            survival[late] = np.fmax(power[late] - t - hazard[late], -np.inf)
         return survival, hazard
 
     def log_cumulative(self, s: Floats, z: Floats, x: Floats) -> Floats:
@@ -233,12 +235,12 @@ def _log_normal_hazard(score: Floats) -> Floats:
 
 def _log_upper_gamma(shape: Floats, age: Floats) -> Floats:
     """The log of the regularised upper incomplete gamma function."""
-    # For a small shape and age, scipy takes many times longer over the upper than the lower.
-    lower = special.gammainc(shape, age)
-    found, small = np.asarray(np.log1p(-lower)), lower > 0.99
-    if small.any():
-        shape, age = np.broadcast_arrays(shape, age)
-        found[small] = np.log(special.gammaincc(shape[small], age[small]))
+    shape, age = np.broadcast_arrays(shape, age)
+    # Below the mean, or below 1, scipy's lower function is the more precise or far the quicker.
+    early = age < np.maximum(shape, 1.1)
+    found = np.empty(age.shape)
+    found[early] = np.log1p(-special.gammainc(shape[early], age[early]))
+    found[~early] = np.log(special.gammaincc(shape[~early], age[~early]))
     return found
 
 

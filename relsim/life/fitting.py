@@ -18,14 +18,14 @@ from relsim.life.families import FAMILIES, Family
 from relsim.life.fits import LifeFit, LifeFits, Surface, checked_measure
 from relsim.life.life_table import load_life_data
 from relsim.life.likelihood import Likelihood
-from relsim.life.maximum import require_a_maximum, summit
+from relsim.life.maximum import climb, require_a_maximum, summit
 from relsim.life.sample import Sample
 from relsim.model.validation import FrozenMap, entries, number, refuse
 
 # The bins into which a term of the likelihood is pooled, and the rows that it takes for that.
-_FOR_ESTIMATES = 400, 3000
+_FOR_ESTIMATES = 240, 3000
 _FOR_INTERVALS = 12, 200
-_NEGLIGIBLE_SHIFT = 0.005  # of an interval by pooling, in standard errors
+_MANY_FAILURES = 1000  # with which a likelihood is likely to have one sharp peak
 
 
 def fit(
@@ -121,14 +121,16 @@ def _fit_one(
 ) -> LifeFit:
     require_a_maximum(family, evidence.data, confidence)
     fine, coarse = Likelihood(family, evidence.fine), Likelihood(family, evidence.coarse)
-    cloud = integrate(coarse, stopped_by_time=evidence.stopped_by_time)
-    s, z, height = summit(fine, cloud.peak)
+    stopped_by_time = evidence.stopped_by_time
+    sharp = family.size == 2 and fine.sample.timed_failures >= _MANY_FAILURES
+    near = climb(coarse, (0.0, 0.0))[:2] if sharp else None
+    cloud = integrate(coarse, stopped_by_time=stopped_by_time, near=near)
+    s, z, height = summit(fine, coarse, cloud.peak)
     if coarse.sample is not fine.sample:
         coarse = coarse.tilted(fine, s, z)
-        # The lattice is a disc, and so has a standard deviation of 2.6 standard errors.
-        shift = np.std(coarse.tilt[0] * cloud.s[0] + coarse.tilt[1] * cloud.z[0]) / 2.6
-        if shift > _NEGLIGIBLE_SHIFT:
-            cloud = integrate(coarse, stopped_by_time=evidence.stopped_by_time)
+        cloud = cloud.tilted(*coarse.tilt) or integrate(
+            coarse, stopped_by_time=stopped_by_time, near=(s, z)
+        )
     surface = Surface(family, fine.sample.typical, s, z, cloud)
     height += fine.sample.offset
     try:

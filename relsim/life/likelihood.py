@@ -8,6 +8,7 @@ less the hazard integrated over the ages at which it was at risk.
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -56,36 +57,40 @@ class Likelihood:
             return np.exp(self.family.log_hazard(s, z, nodes[:, 0])) @ weights
         x, widths = np.log(ages / self.sample.typical), np.log1p(np.diff(ages) / ages[:-1])
         survival = self.family.log_survival(s, z, x)
-        gained = self._log_gained(s, z, x[1:], widths, survival[..., :-1], survival[..., 1:])
-        return np.exp(gained[..., sizes > 0]) @ sizes[sizes > 0]
+        held = np.flatnonzero(sizes)
+        before, after = survival[..., held], survival[..., held + 1]
+        gained = before - after
+        if (lost := gained < -_CANCELS * before).any():
+            gained[lost] = np.exp(self._log_gained(lost, s, z, x[held + 1], widths[held], before))
+        return gained @ sizes[held]
 
     def _log_within(self, s: Floats, z: Floats) -> Floats:
         """Of failing within each bracket, given survival to its start."""
         end, widths = self.sample.bracketed.x[:, 0], np.exp(self.sample.bracketed.x[:, 1])
         before, after = (self.family.log_survival(s, z, x) for x in (end - widths, end))
-        gained = self._log_gained(s, z, end, widths, before, after)
-        return np.where(gained < -40, gained, np.log(-np.expm1(-np.exp(gained))))
+        gained = np.where(before == -np.inf, np.inf, before - after)
+        found = np.log(-np.expm1(-gained))
+        if (lost := gained < _CANCELS * (1 - before)).any():
+            small = self._log_gained(lost, s, z, end, widths, before)
+            found[lost] = np.where(small < -40, small, np.log(-np.expm1(-np.exp(small))))
+        return found
 
     def _log_gained(
-        self, s: Floats, z: Floats, end: Floats, width: Floats, before: Floats, after: Floats
+        self, chosen: Any, s: Floats, z: Floats, end: Floats, width: Floats, before: Floats
     ) -> Floats:
-        """The log of the cumulative hazard gained over windows, from the log survival at each end.
+        """The log of the cumulative hazard over windows in which the log survival hardly changes.
 
-        Where that difference cancels, it is taken in the lower tail instead. Where that cancels
-        too, the window is so narrow that the hazard at its middle serves.
+        It is taken as a difference in the lower tail. Where that cancels too, the window is so
+        narrow that the hazard at its middle serves.
         """
-        gained = np.where(before == -np.inf, np.inf, before - after)
-        found, lost = np.log(gained), gained < _CANCELS * (1 - before)
-        if lost.any():
-            s, z, end, width = (np.broadcast_to(a, lost.shape)[lost] for a in (s, z, end, width))
-            by_start, by_end = (self.family.log_cumulative(s, z, x) for x in (end - width, end))
-            share = log_difference(by_end, by_start) - before[lost]
-            found[lost] = np.where(
-                by_end - by_start > _CANCELS * (1 - by_end),
-                share + np.exp(share) / 2,
-                self.family.log_hazard(s, z, end - width / 2) + np.log(width),
-            )
-        return found
+        s, z, end, width = (np.broadcast_to(a, chosen.shape)[chosen] for a in (s, z, end, width))
+        by_start, by_end = (self.family.log_cumulative(s, z, x) for x in (end - width, end))
+        share = log_difference(by_end, by_start) - before[chosen]
+        return np.where(
+            by_end - by_start > _CANCELS * (1 - by_end),
+            share + np.exp(share) / 2,
+            self.family.log_hazard(s, z, end - width / 2) + np.log(width),
+        )
 
     def log_measure(self, s: Floats) -> Floats:
         """What it is integrated over: the family's measure, unless the integral would diverge.

@@ -15,7 +15,6 @@ from relsim.model.arrays import Floats
 
 _LEAST_S, _MOST_S = math.log(0.01), 27.0
 _LEAST_SPREAD = 1e-5  # of the times, relative; below it rounding drowns the gamma's likelihood
-_NEGATIVE_MEAN = "the times are too widely spread for it: its mean would be negative"
 
 
 def require_a_maximum(family: Family, data: LifeData, confidence: float) -> None:
@@ -46,15 +45,11 @@ def require_a_maximum(family: Family, data: LifeData, confidence: float) -> None
         )
 
 
-def summit(likelihood: Likelihood, start: tuple[float, float]) -> tuple[float, float, float]:
-    """The `s` and `z` of the greatest likelihood, and its logarithm."""
+def climb(likelihood: Likelihood, start: tuple[float, float]) -> tuple[float, float, bool]:
+    """The `s` and `z` at which a search for the greatest likelihood ends, and if it settled."""
     from scipy.optimize import minimize
 
-    family, sample = likelihood.family, likelihood.sample
-    # A failure that is timed or bracketed keeps the spread finite, unless units entered late.
-    floor = -100.0 if sample.timed_failures and not sample.truncated else _LEAST_S
-    if not family.fading and sample.timed_failures:
-        floor = -100.0
+    family, floor = likelihood.family, _floor(likelihood)
 
     def coordinates(point: Floats) -> tuple[float, float]:
         s = min(max(point[0], floor), _MOST_S + 1) if family.size == 2 else 0.0
@@ -62,7 +57,7 @@ def summit(likelihood: Likelihood, start: tuple[float, float]) -> tuple[float, f
 
     scale = float(abs(likelihood(*start))) + 1
     if not math.isfinite(scale):
-        raise UnsupportedError("its likelihood is too small to compute; the times do not suit it")
+        return *start, False
 
     def depth(point: Floats) -> float:
         inside = coordinates(point)
@@ -78,24 +73,40 @@ def summit(likelihood: Likelihood, start: tuple[float, float]) -> tuple[float, f
         with np.errstate(all="ignore"):
             found = minimize(depth, point, method="Nelder-Mead", options=options | {"maxfev": 4000})
         point = found.x
-    s, z = coordinates(point)
-    height = float(likelihood(s, z))
-    at_top = z > family.greatest_z(np.array(s)) - 1e-4
-    if family.size == 2 and sample.truncated:
-        _require_an_inner_maximum(likelihood, s, z, height)
-    if family.size == 2 and s < floor + 1e-3:
+    return *coordinates(point), bool(found.success)
+
+
+def _floor(likelihood: Likelihood) -> float:
+    """A failure that is timed or bracketed keeps the spread finite, unless units entered late."""
+    levels_off = likelihood.sample.truncated and likelihood.family.fading
+    return -100.0 if likelihood.sample.timed_failures and not levels_off else _LEAST_S
+
+
+def summit(
+    likelihood: Likelihood, rough: Likelihood, start: tuple[float, float]
+) -> tuple[float, float, float]:
+    """The `s` and `z` of the greatest likelihood, and its logarithm. `rough` is a quick likeness."""
+    family = likelihood.family
+    s, z, settled = climb(likelihood, start)
+    if not math.isfinite(height := float(likelihood(s, z))):
+        raise UnsupportedError("its likelihood is too small to compute; the times do not suit it")
+    if family.size == 2 and likelihood.sample.truncated:
+        _require_an_inner_maximum(likelihood, rough, s, z)
+    if family.size == 2 and s < _floor(likelihood) + 1e-3:
         raise UnsupportedError(
             "its likelihood keeps rising as the spread grows, for older units had failed hardly "
             "more often than younger ones"
         )
-    if at_top:
-        raise UnsupportedError(_NEGATIVE_MEAN)
-    if not found.success or not math.isfinite(found.fun):
-        raise UnsupportedError(f"the search for its best fit did not settle: {found.message}")
+    if z > family.greatest_z(np.array(s)) - 1e-4:
+        raise UnsupportedError("the times are too widely spread for it: its mean would be negative")
+    if not settled:
+        raise UnsupportedError("the search for its best fit did not settle")
     return s, z, height
 
 
-def _require_an_inner_maximum(likelihood: Likelihood, s: float, z: float, height: float) -> None:
+def _require_an_inner_maximum(
+    likelihood: Likelihood, rough: Likelihood, s: float, z: float
+) -> None:
     """With late entry the likelihood levels off as the spread grows, and may rise all the way.
 
     A search can stall anywhere on such a ridge, so its result must beat the edges of the range.
@@ -110,13 +121,19 @@ def _require_an_inner_maximum(likelihood: Likelihood, s: float, z: float, height
         if z > REACH - 1e-4:
             raise UnsupportedError("by its best fit, next to no unit would have lived to enter")
         return
-    widest = _peak(lambda z: likelihood(_LEAST_S, z), -REACH, REACH)[1]
-    latest = _peak(lambda s: likelihood(s, REACH), _LEAST_S, _MOST_S)[1]
-    if s < _LEAST_S + 1e-3 or max(widest, latest) >= height - 1e-12 * abs(height) - 1e-9:
+    if s < _LEAST_S + 1e-3 or (_lead(rough, s, z) < 10 and _lead(likelihood, s, z) <= 0):
         raise UnsupportedError(
             f"its likelihood keeps rising as {family.runaway}, which puts nearly all failures "
             "before the units entered; it takes more failures, or units observed when younger"
         )
+
+
+def _lead(likelihood: Likelihood, s: float, z: float) -> float:
+    """How far the log-likelihood here exceeds its greatest on the edges, beyond rounding."""
+    widest = _peak(lambda z: likelihood(_LEAST_S, z), -REACH, REACH)[1]
+    latest = _peak(lambda s: likelihood(s, REACH), _LEAST_S, _MOST_S)[1]
+    height = float(likelihood(s, z))
+    return height - max(widest, latest) - 1e-12 * abs(height) - 1e-9
 
 
 def _peak(height: Callable[[Floats], Floats], low: float, high: float) -> tuple[float, float]:

@@ -24,10 +24,12 @@ class RiskSet(NamedTuple):
         watched = leaving > entry
         if not watched.any():
             return cls(np.zeros(0), np.zeros(0))
-        ages = np.concatenate([entry[watched], leaving[watched]])
-        order = np.argsort(ages)
-        ages = ages[order]
-        sizes = np.cumsum(np.concatenate([units[watched], -units[watched]])[order])
+        ages, changes = np.concatenate(
+            [_sorted(entry[watched], units[watched]), _sorted(leaving[watched], -units[watched])],
+            axis=1,
+        )
+        order = np.argsort(ages, kind="stable")  # which only has to merge the two halves
+        ages, sizes = ages[order], np.cumsum(changes[order])
         last = np.append(ages[1:] > ages[:-1], True)
         return cls(ages[last], sizes[last][:-1])
 
@@ -63,3 +65,10 @@ class RiskSet(NamedTuple):
         ends, first = np.unique(thin[np.searchsorted(thin, full)], return_index=True)
         ends[-1] = empty[np.searchsorted(empty, full[-1])]
         return list(zip(self.ages[full[first]].tolist(), self.ages[ends].tolist(), strict=True))
+
+
+def _sorted(ages: Floats, units: Floats) -> tuple[Floats, Floats]:
+    if (units == units[0]).all():  # sorting values is several times quicker than sorting places
+        return np.sort(ages), units
+    order = np.argsort(ages)
+    return ages[order], units[order]

@@ -15,6 +15,7 @@ from relsim.model.arrays import Floats
 
 _POOLED = ("failed", "failed_late", "survived", "early", "bracketed", "exposure", "suspended")
 _PROFILE_BINS = 64
+_MOST_MERGED = 10_000
 
 
 @dataclass(frozen=True)
@@ -79,7 +80,7 @@ class Sample:
             if len(points.weights) > most_kept * points.x.shape[1] ** 2:
                 changes[name] = pooled(points, bins)
         ages, sizes = self.at_risk
-        if len(sizes) > most_kept:
+        if len(sizes) > most_kept / 3:  # each is a difference, and so costs more
             # Measured from the oldest, so that the widths of narrow windows keep their digits.
             x, weights = pooled_steps(_log_ratio(ages, ages[-1]), sizes, bins)
             changes["exposure"] = Points(x + math.log(ages[-1] / self.typical), weights)
@@ -136,6 +137,9 @@ def _log_ratio(ages: Floats, reference: float) -> Floats:
 
 
 def _merged(points: Points) -> Points:
+    """With like ages as one, unless there are so many that they will be pooled in any case."""
+    if len(np.unique(points.x[:_MOST_MERGED])) > _MOST_MERGED // 2:
+        return points
     x, place = np.unique(points.x[:, 0], return_inverse=True)
     return Points(x[:, None], np.bincount(place, points.weights, len(x)).astype(float))
 
