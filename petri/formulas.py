@@ -13,6 +13,7 @@ from relsim.errors import LimitError
 
 FUNCTIONS = {
     **dict.fromkeys(("abs", "ceil", "floor", "exp", "log", "sqrt"), 1),
+    **dict.fromkeys(("sin", "cos", "tan", "asin", "acos", "atan", "gamma"), 1),
     **dict.fromkeys(("min", "max", "mod"), 2),
     "ite": 3,
 }

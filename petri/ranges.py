@@ -16,6 +16,11 @@ _TRUTHS = ("lt", "leq", "gt", "geq", "eq", "df", "and", "or", "not")
 _RISING: dict[str, Callable[[float], float]] = {
     "ceil": math.ceil, "floor": math.floor, "exp": math.exp, "log": math.log, "sqrt": math.sqrt,
 }  # fmt: skip
+_QUARTER_TURNS: Range = (-math.pi / 2, math.pi / 2)
+_WHATEVER_THE_INPUT: dict[str, Range] = {
+    "sin": (-1.0, 1.0), "cos": (-1.0, 1.0), "tan": _ANY, "asin": _QUARTER_TURNS,
+    "acos": (0.0, math.pi), "atan": _QUARTER_TURNS,
+}  # fmt: skip
 
 
 def range_of(formula: Formula, tokens: Mapping[str, Range], *, any_truth: bool = False) -> Range:
@@ -71,6 +76,10 @@ def _applied(operation: str, a: Range, b: Range = _ANY, c: Range = _ANY) -> Rang
             return -reach if a[0] < 0 else 0.0, reach
         case "mul" | "div" | "pow":
             return _by_corners(operation, a, b)
+        case "gamma":
+            return (0.0, math.inf) if a[0] > 0 else _ANY
+        case _ if operation in _WHATEVER_THE_INPUT:
+            return _WHATEVER_THE_INPUT[operation]
         case _ if operation in _RISING:
             low, high = (end if math.isinf(end) else float(_RISING[operation](end)) for end in a)
             return low, high

@@ -21,7 +21,8 @@ _PYTHON = {
     "add": "({} + {})", "sub": "({} - {})", "mul": "({} * {})", "div": "({} / {})",
     "not": "(not {})", "neg": "(-{})", "abs": "abs({})", "min": "min({}, {})", "max": "max({}, {})",
     "ite": "({1} if {0} else {2})", "pow": "math.pow({}, {})", "mod": "math.fmod({}, {})",
-    **{name: f"math.{name}({{}})" for name in ("ceil", "floor", "exp", "log", "sqrt")},
+    **{name: f"math.{name}({{}})" for name in ("ceil", "floor", "exp", "log", "sqrt", "gamma")},
+    **{name: f"math.{name}({{}})" for name in ("sin", "cos", "tan", "asin", "acos", "atan")},
 }  # fmt: skip
 
 

@@ -157,10 +157,9 @@ def test_a_greatspn_project():
         (PNML, "ptnet", "symmetricnet", ":2: it is a coloured net"),
         (PIPE, "Default,2", "Default,2,Red,1", ":3: the net has tokens of several colours"),
         (PIPE, "inhibitor", "reset", ":12: there are no reset arcs"),
-        (PROJECT, ' nservers="1"', "", ":6: the rate of 'u' depends on tokens"),
         (PROJECT, ' last-binding="3"', "", ":2: template 'N' has no one value; give it with --set"),
         (PROJECT, 'x="1"', 'size="1"', ":4: <place> has the unknown attribute 'size'"),
-        (PROJECT, "I[4]", "Pareto[1, 2]", ":7: the delay of 'v' is Pareto"),
+        (PROJECT, "I[4]", "Weibull[1, 2]", ":7: the delay of 'v' is Weibull"),
     ],
     ids=lambda value: value[:25],
 )  # fmt: skip

@@ -19,7 +19,8 @@ CURSOR = np.dtype([(f, "i8") for f in ("next", "found", "culprit")] + [("value",
 
 (
     _NUMBER, _PLACE, _OR, _AND, _LT, _LEQ, _GT, _GEQ, _EQ, _DF, _ADD, _SUB, _MUL, _DIV, _POW,
-    _NOT, _NEG, _ABS, _CEIL, _FLOOR, _EXP, _LOG, _SQRT, _MIN, _MAX, _MOD, _ITE,
+    _NOT, _NEG, _ABS, _CEIL, _FLOOR, _EXP, _LOG, _SQRT, _SIN, _COS, _TAN, _ASIN, _ACOS, _ATAN,
+    _GAMMA, _MIN, _MAX, _MOD, _ITE,
 ) = range(len(OPERATIONS))  # fmt: skip
 
 
@@ -168,7 +169,7 @@ def _apply(operation: int, a: float, b: float, c: float) -> float:
         if (a != 0) == (operation == _OR):
             return 1.0 * (a != 0)
         return b if math.isnan(b) else 1.0 * (b != 0)
-    if _NOT <= operation <= _SQRT:
+    if _NOT <= operation <= _GAMMA:
         return _of_one(operation, a)
     if math.isnan(b):
         return b
@@ -210,9 +211,26 @@ def _of_one(operation: int, a: float) -> float:
         value = math.exp(a)
     elif operation == _LOG:
         value = math.log(a)
-    else:
+    elif operation == _SQRT:
         value = math.sqrt(a)
+    else:
+        value = _seldom_used(operation, a)
     return value if math.isfinite(value) else math.nan
+
+
+@inner
+def _seldom_used(operation: int, a: float) -> float:
+    if operation == _SIN:
+        return math.sin(a)
+    if operation == _COS:
+        return math.cos(a)
+    if operation == _TAN:
+        return math.tan(a)
+    if operation == _ASIN:
+        return math.asin(a)
+    if operation == _ACOS:
+        return math.acos(a)
+    return math.atan(a) if operation == _ATAN else math.gamma(a)
 
 
 @lean_kernel

@@ -25,7 +25,10 @@ _NUMBER, _PLACE, _ITE, _AND, _OR, _NOT = map(
 _LT, _LEQ, _GT, _GEQ, _EQ, _DF = map(_CODES.get, ("lt", "leq", "gt", "geq", "eq", "df"))
 _ADD, _SUB, _MUL, _DIV, _POW, _MOD = map(_CODES.get, ("add", "sub", "mul", "div", "pow", "mod"))
 _MIN, _MAX, _NEG, _ABS = map(_CODES.get, ("min", "max", "neg", "abs"))
-_CEIL, _FLOOR, _EXP, _LOG = map(_CODES.get, ("ceil", "floor", "exp", "log"))
+_CEIL, _FLOOR, _EXP, _LOG, _SQRT = map(_CODES.get, ("ceil", "floor", "exp", "log", "sqrt"))
+_SIN, _COS, _TAN, _ASIN, _ACOS, _ATAN = map(
+    _CODES.get, ("sin", "cos", "tan", "asin", "acos", "atan")
+)
 
 
 @aside
@@ -97,7 +100,24 @@ def _arithmetic(code: int, x: float, y: float) -> float:
         return np.floor(x)
     if code == _EXP:
         return math.exp(x)
-    return math.log(x) if code == _LOG else math.sqrt(x)
+    if code == _LOG:
+        return math.log(x)
+    return math.sqrt(x) if code == _SQRT else _seldom_used(code, x)
+
+
+@aside
+def _seldom_used(code: int, x: float) -> float:
+    if code == _SIN:
+        return math.sin(x)
+    if code == _COS:
+        return math.cos(x)
+    if code == _TAN:
+        return math.tan(x)
+    if code == _ASIN:
+        return math.asin(x)
+    if code == _ACOS:
+        return math.acos(x)
+    return math.atan(x) if code == _ATAN else math.gamma(x)
 
 
 @step

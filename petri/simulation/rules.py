@@ -19,6 +19,8 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "mul": operator.mul, "div": operator.truediv, "pow": math.pow, "mod": math.fmod,
     "not": operator.not_, "neg": operator.neg, "abs": abs, "min": min, "max": max,
     "ceil": math.ceil, "floor": math.floor, "exp": math.exp, "log": math.log, "sqrt": math.sqrt,
+    "sin": math.sin, "cos": math.cos, "tan": math.tan, "asin": math.asin, "acos": math.acos,
+    "atan": math.atan, "gamma": math.gamma,
 }  # fmt: skip
 
 

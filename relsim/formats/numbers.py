@@ -24,7 +24,7 @@ _TIMES = (
     *("mean", "sd", "scale", "value", "low", "high", "samples", "every", "first", "age", "step"),
     *("time", "repair_time", "replacement_time", "duration", "durations", "deadline"),
     *("min_interval", "max_interval", "min_age", "max_age", "min_duration", "max_duration"),
-    *("min_mttf", "min_stage_mttf", "max_mean", "available_from"),
+    *("min_mttf", "min_stage_mttf", "max_mean", "available_from", "peak"),
 )
 _RATES = (
     *("rate", "rates", "generator", "discount", "frequency", "births", "deaths", "in_state"),

@@ -29,6 +29,8 @@ DISTRIBUTIONS: dict[str, type[distributions.Distribution]] = {
     "normal": distributions.Normal,
     "hyperexponential": distributions.Hyperexponential,
     "lomax": distributions.Lomax,
+    "pareto": distributions.Pareto,
+    "triangular": distributions.Triangular,
     "phase_type": distributions.PhaseType,
     "empirical": distributions.Empirical,
 }

@@ -6,6 +6,7 @@ in its own way, from the parameters alone.
 
 from relsim.model.distributions.base import Distribution
 from relsim.model.distributions.discrete import Deterministic, Empirical, Instant
+from relsim.model.distributions.named_scipy import Pareto, Triangular
 from relsim.model.distributions.parametric import (
     Erlang,
     Exponential,
@@ -31,8 +32,10 @@ __all__ = [
     "Lognormal",
     "Lomax",
     "Normal",
+    "Pareto",
     "PhaseType",
     "ScipyDistribution",
+    "Triangular",
     "Uniform",
     "Weibull",
     "as_distribution",

@@ -1,0 +1,267 @@
+"""One net of a GreatSPN project, as a model."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from petri.formats.document import Document, entry_at
+from petri.formats.greatspn import arithmetic, project
+from petri.formats.greatspn.arithmetic import Kind
+from petri.formats.greatspn.densities import cut_off, delay_of
+from petri.formats.greatspn.syntax import Names, Parameter, read_expression
+from petri.formulas import KEYWORDS, Formula, Term
+from relsim.errors import ModelError
+from relsim.formats.loading import Found
+from relsim.formats.model_file import Overrides
+from relsim.formats.numbers import Numbers
+from relsim.formats.xml import Element
+from relsim.model.expressions import NAME
+from relsim.model.validation import fresh_name
+
+_FIELDS = {"nservers": "number of servers", "mult": "multiplicity", "last-binding": "value"}
+_HIGHEST_PRIORITY = 10**9
+
+
+def read_greatspn(root: Element, overrides: Overrides, name: str | None) -> Found:
+    page, title = project.net_page(root, name)
+    return _Reader(root, page, overrides).model(title)
+
+
+class _Reader:
+    def __init__(self, root: Element, page: Element, overrides: Overrides) -> None:
+        self.root, self.page = root, page
+        self.document = Document(page)
+        self.elements = project.elements_of(page)
+        self.taken = {e["name"] for e in self.elements if e.tag != "arc"}
+        self.names = Names(
+            {place["name"] for place in self._all("place")},
+            {e["name"]: self._parameter(e) for e in self._all("constant", "template")},
+        )
+        renamed = {old: parameter.name for old, parameter in self.names.parameters.items()}
+        self.overrides = {renamed.get(key, key): value for key, value in overrides.items()}
+        self.values: dict[str, float] = {}
+        self.read: list[tuple[Element, str, Term]] = []
+        """Each expression, with its element and the words that open a message about it."""
+
+    def model(self, title: str) -> Found:
+        document = self.document
+        document.sections["name"] = title
+        self._read_parameters()
+        for place in self._all("place"):
+            document.add(place, place["name"], {"tokens": self._count(place, "marking", "0")})
+        for transition in self._all("transition"):
+            document.add(transition, transition["name"], self._guard(transition))
+        for arc in self._all("arc"):
+            self._join(arc)
+        for element, fields in list(document.transitions.values()):
+            fields |= self._timing(element, fields)
+        for element, opening, expression in self.read:
+            for surprise in dict.fromkeys(arithmetic.surprises(expression, self.values)):
+                document.remarks.append(element.error(opening + surprise))
+        document.remarks += project.unread_measures(self.root, self.page)
+        model, remarks = document.model(self.overrides)
+        # Those in a density reach the model as numbers.
+        worked_in = {f"parameter '{name}' is never used" for name in self._used_parameters()}
+        return model, [remark for remark in remarks if remark.message not in worked_in]
+
+    def _all(self, *tags: str) -> list[Element]:
+        return [element for element in self.elements if element.tag in tags]
+
+    def _fresh(self, name: str) -> str:
+        self.taken.add(name := fresh_name(name, self.taken))
+        return name
+
+    def _used_parameters(self) -> set[float | str]:
+        steps = (step for *_, expression in self.read for step in Formula.of(expression).steps)
+        return {step.value for step in steps if step.operation == "parameter"}
+
+    # Expressions
+
+    @contextmanager
+    def _field(
+        self, element: Element, key: str, text: str, kind: Kind, *, density: bool = False
+    ) -> Iterator[Term]:
+        """The expression of an attribute. Errors about it say whose it is."""
+        if element.tag == "arc":
+            owner = f"the arc from '{element['tail']}' to '{element['head']}'"
+        else:
+            owner = f"'{element['name']}'"
+        opening = f"the {_FIELDS.get(key, key)} of {owner} is {text:.200}: "
+        with element.placing(opening):
+            if density and text.startswith("FN:"):
+                raise ModelError("that is code outside the project; give a rate or a density")
+            found = read_expression(text, self.names, density=density)
+            if (found.kind == "truth") != (kind == "truth"):
+                raise ModelError(f"give a {'condition' if kind == 'truth' else 'number'}")
+            expression = found.as_integer if kind == "integer" else found.as_real
+            self.read.append((element, opening, expression))
+            yield expression
+
+    def _constant(self, element: Element, key: str, text: str, kind: Kind) -> Term:
+        with self._field(element, key, text, kind) as expression:
+            if arithmetic.reads_marking(expression):
+                raise ModelError(
+                    f"a marking-dependent {_FIELDS.get(key, key)} is not supported; give a constant"
+                )
+            return expression
+
+    def _count(self, element: Element, key: str, default: str) -> str:
+        text = _given(element, key, default)
+        return arithmetic.constant_text(self._constant(element, key, text, "integer"))
+
+    def _formula(self, element: Element, key: str, default: str, kind: Kind) -> str:
+        with self._field(element, key, _given(element, key, default), kind) as expression:
+            return str(arithmetic.lowered(expression))
+
+    # Constants and templates
+
+    def _parameter(self, element: Element) -> Parameter:
+        name = element["name"]
+        stated = _given(element, "consttype" if element.tag == "constant" else "type", "REAL")
+        if stated.upper() not in ("INTEGER", "REAL"):
+            raise element.error(f"'{name}' is of the type {stated}; use INTEGER or REAL")
+        if name.lower() in KEYWORDS:
+            name = self._fresh(f"{name}_")
+        return Parameter(name, "integer" if stated.upper() == "INTEGER" else "real")
+
+    def _read_parameters(self) -> None:
+        texts = {e: e["value"] for e in self._all("constant")} | self._bound_templates()
+        for element, text in texts.items():
+            name, kind = self.names.parameters[element["name"]]
+            value = self._constant(element, "value", text, kind)
+            if name in self.overrides:
+                self.read.pop()
+            self.document.add_parameter(element, name, arithmetic.constant_text(value))
+        section = entry_at(self.page, "parameters", self.document.parameters)
+        self.values = Numbers(section, self.overrides).parameters
+        for element in texts:
+            name, kind = self.names.parameters[element["name"]]
+            if kind == "integer" and not self.values[name].is_integer():
+                raise element.error(
+                    f"'{name}' is an integer, but has the value {self.values[name]:g}; give a "
+                    "whole number"
+                )
+
+    def _bound_templates(self) -> dict[Element, str]:
+        """One that nothing uses needs no value."""
+        keys = ("marking", "delay", "nservers", "weight", "priority", "guard", "value", "mult")
+        fields = (_given(element, key, "") for element in self.elements for key in keys)
+        mentioned = set(NAME.findall(" ".join(fields)))
+        texts, unbound = {}, {}
+        for template in self._all("template"):
+            name = template["name"]
+            value, every = project.bindings(self.root, self.page, template)
+            if self.names.parameters[name].name in self.overrides:
+                texts[template] = "0"
+            elif value is not None:
+                texts[template] = value
+                if others := "; ".join(text for text in every if text != value):
+                    remark = f"template '{name}' is taken as {value}, and the project also has"
+                    remedy = f"choose with --set {name}=VALUE"
+                    self.document.remarks.append(template.error(f"{remark} {others}; {remedy}"))
+            elif name in mentioned:
+                unbound[template] = every
+        for template, every in unbound.items():
+            listed = f" (its measures have {'; '.join(every)})" if every else ""
+            options = " ".join(f"--set {each['name']}=VALUE" for each in unbound)
+            raise template.error(
+                f"template '{template['name']}' has no one value{listed}; give it with {options}"
+            )
+        return texts
+
+    # Arcs and transitions
+
+    def _join(self, arc: Element) -> None:
+        document = self.document
+        kind, tail = _given(arc, "kind", "") or arc["type"], arc["tail"]
+        if kind not in ("INPUT", "OUTPUT", "INPUT_OR_OUTPUT", "INHIBITOR"):
+            raise arc.error(f"there are no {kind} arcs here; use INPUT, OUTPUT and INHIBITOR")
+        if tail in {"INPUT": document.transitions, "OUTPUT": document.places}.get(kind, ()):
+            remark = f"the {kind} arc starts at '{tail}'; as in GreatSPN, it goes from tail to head"
+            document.remarks.append(arc.error(remark))
+        if len({arc.attributes[k] for k in ("mult", "multiplicity") if k in arc.attributes}) > 1:
+            raise arc.error("the arc has both a mult and a multiplicity; keep one")
+        weight = self._constant(arc, "mult", _given(arc, "mult", "1"), "integer")
+        with arc.placing("multiplicity: "):
+            moves_nothing = kind != "INHIBITOR" and arithmetic.value_of(weight, self.values) == 0
+        if not moves_nothing:
+            text = arithmetic.constant_text(weight)
+            document.join(arc, tail, arc["head"], text, kind == "INHIBITOR")
+
+    def _guard(self, element: Element) -> dict[str, Any]:
+        guard = self._formula(element, "guard", "True", "truth")
+        return {} if guard == "1" else {"guard": guard}
+
+    def _timing(self, element: Element, fields: dict[str, Any]) -> dict[str, Any]:
+        """As in the editor, the attributes of the other types have no effect."""
+        match element["type"]:
+            case "IMM":
+                weight = self._formula(element, "weight", "1", "real")
+                return {"weight": weight, "priority": self._count(element, "priority", "1")}
+            case "EXP":
+                return self._exponential(element, "inputs" in fields)
+            case "GEN":
+                text = _given(element, "delay", "1.0")
+                with self._field(element, "delay", text, "real", density=True) as density:
+                    if limited := cut_off(density, self.values):
+                        return self._race(element, fields, *limited)
+                    return {"delay": delay_of(density, self.values)}
+        raise element.error(
+            f"'{element['name']}' is of the type {element['type']}; use EXP, IMM or GEN"
+        )
+
+    def _exponential(self, element: Element, has_inputs: bool) -> dict[str, Any]:
+        fields = {"rate": self._formula(element, "delay", "1", "real")}
+        _, opening, rate = self.read[-1]
+        stated = _given(element, "nservers", "Infinite")
+        if not has_inputs or stated.lower() in ("1", "single"):
+            return fields
+        if arithmetic.reads_marking(rate):
+            remark = (
+                f"a rate that depends on the marking has one server, as in GreatSPN, and not "
+                f'{stated}; write nservers="1" to confirm that'
+            )
+            self.document.remarks.append(element.error(opening + remark))
+            return fields
+        if rate.inputs:
+            remark = (
+                f"its servers are taken as {stated}, but GreatSPN's solvers give a rate that is a "
+                'formula only one; for their figures write nservers="1"'
+            )
+            self.document.remarks.append(element.error(opening + remark))
+        is_infinite = stated.lower() == "infinite"
+        return fields | {
+            "servers": "infinite" if is_infinite else self._count(element, "nservers", "")
+        }
+
+    def _race(
+        self, element: Element, fields: dict[str, Any], rate: float, limit: float
+    ) -> dict[str, Any]:
+        """An exponential and a fixed delay race to mark a place, and then it fires at once.
+
+        The token in that place disables both, so each firing starts the fixed delay anew.
+        """
+        name, document = element["name"], self.document
+        due, early, late = (self._fresh(f"{name}_{part}") for part in ("due", "early", "limit"))
+        needs = fields.get("inputs", {})
+        waiting = fields | {"inputs": needs, "outputs": needs | {due: 1}}
+        waiting["inhibitors"] = fields.get("inhibitors", {}) | {due: 1}
+        document.places[due] = element, {"tokens": 0}
+        document.add(element, early, waiting | {"rate": rate})
+        document.add(element, late, waiting | {"delay": {"deterministic": {"value": limit}}})
+        document.remarks.append(
+            element.error(
+                f"the TruncatedExp of '{name}' is read as a race of '{early}' and '{late}' to mark "
+                f"'{due}'; figures over time are the same, but counts of the structure include them"
+            )
+        )
+        return {"inputs": needs | {due: 1}, "weight": 1, "priority": _HIGHEST_PRIORITY}
+
+
+def _given(element: Element, key: str, default: str) -> str:
+    """Before version 120 of the format, `mult` was `multiplicity`."""
+    given = element.attributes
+    text = given.get(key, given.get("multiplicity", "") if key == "mult" else "")
+    return " ".join(text.split()) or default

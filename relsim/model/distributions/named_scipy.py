@@ -1,0 +1,52 @@
+"""Distributions that a model file can name, and whose mathematics and sampling are scipy's."""
+
+from __future__ import annotations
+
+import dataclasses
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from relsim.model.distributions.scipy_adapter import ScipyDistribution
+from relsim.model.validation import assign, non_negative, number, positive, refuse
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Named(ScipyDistribution):
+    frozen: ClassVar[Any]  # type: ignore[misc]  # no field: each makes it from its own
+
+    def __getstate__(self) -> dict[str, Any]:
+        return super().__getstate__() | dataclasses.asdict(self)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pareto(_Named):
+    """Survival `(t / scale) ** -shape`, from `scale` on."""
+
+    shape: float
+    scale: float
+
+    def __post_init__(self) -> None:
+        from scipy import stats
+
+        assign(self, shape=positive("shape", self.shape), scale=positive("scale", self.scale))
+        assign(self, frozen=stats.pareto(self.shape, scale=self.scale))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Triangular(_Named):
+    """A density that rises in a line from `low` to its `peak`, and falls in one to `high`."""
+
+    low: float
+    peak: float
+    high: float
+
+    def __post_init__(self) -> None:
+        from scipy import stats
+
+        low, high = non_negative("low", self.low), positive("high", self.high)
+        if high <= low:
+            raise refuse("high", high, f"give a value above low, which is {low:g}")
+        if not low <= (peak := number("peak", self.peak)) <= high:
+            raise refuse("peak", peak, f"give a value from {low:g} to {high:g}")
+        frozen = stats.triang((peak - low) / (high - low), loc=low, scale=high - low)
+        assign(self, low=low, peak=peak, high=high, frozen=frozen)
