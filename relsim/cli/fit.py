@@ -64,12 +64,37 @@ def fit(
         list[str] | None,
         t.table_option(
             "ROLE=HEADING",
-            "Roles: time, status, failed, suspended, count, lower, upper, ignore; repeats.",
+            "Roles: time, status, failed, suspended, count, lower, upper, entry, at_risk, "
+            "installed, failed_on, ignore and more; repeats.",
         ),
     ] = None,
+    ignore_other_columns: Annotated[
+        bool,
+        typer.Option(
+            "--ignore-other-columns",
+            help="The columns that have no role do not matter.",
+            rich_help_panel="Reading the table",
+        ),
+    ] = False,
     failed: Annotated[
         list[str] | None,
         t.table_option("VALUE", "A status that means a failure; repeats. The rest are suspended."),
+    ] = None,
+    left_censored: Annotated[
+        list[str] | None,
+        t.table_option("VALUE", "A status for a unit found failed at an inspection; repeats."),
+    ] = None,
+    withdrawn_at: Annotated[
+        str, t.table_option("WHEN", "start, middle or end of an interval of a life table.")
+    ] = "end",
+    observed_from: Annotated[
+        str | None, t.table_option("DATE", "When records of failures began; gives ages at entry.")
+    ] = None,
+    observed_until: Annotated[
+        str | None, t.table_option("DATE", "When the records end; gives working units their age.")
+    ] = None,
+    date_order: Annotated[
+        str | None, t.table_option("ORDER", "dmy, mdy or ymd, where 01/02/2024 is unclear.")
     ] = None,
     where: Annotated[
         list[str] | None, t.table_option("HEADING=VALUE", "Keep only such rows; repeats.")
@@ -109,7 +134,13 @@ def fit(
         data = relsim.load_life_data(
             file,
             columns=t.pairs("--column", "role=heading", column),
+            ignore_other_columns=ignore_other_columns,
             failed=failed or None,
+            left_censored=left_censored or None,
+            withdrawn_at=withdrawn_at,
+            observed_from=observed_from,
+            observed_until=observed_until,
+            date_order=date_order,
             where={heading: values[0] for heading, values in wanted.items()},
             time_unit=time_unit,
             sheet=sheet,
@@ -144,6 +175,9 @@ def _print(fits: LifeFits, empirical: bool, speed: float) -> None:
     console.print(
         Text(plain(f"{data.name}: {counts}{unit and '; '}{unit}"), "bold"), soft_wrap=True
     )
+    for line in data.reading.lines() if data.reading else ():
+        console.print(Text(plain(f"  {line}")), soft_wrap=True)
+    console.print()
     level = f"{100 * fits.confidence:g}% interval"
     if fits.fits:
         console.print(_fits_table(fits, level), "")

@@ -2,61 +2,33 @@
 
 from __future__ import annotations
 
-import math
+import gc
 import re
-from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
+import numpy as np
+
 from relsim.errors import ModelError, suggestion
-from relsim.formats.spreadsheets.grids import Row
-from relsim.formats.spreadsheets.headings import Role, words
-from relsim.formats.spreadsheets.table import Column, Columns, Table, read_table
-from relsim.life.data import MOST_UNITS, LifeData
-from relsim.life.outcomes import Outcome, Outcomes, looks_like_outcomes, spells_outcomes
-from relsim.model import units
-from relsim.model.validation import non_negative, whole
-
-_SPAN = (
-    r"(times?|ages?|life|lives|life ?times?|durations?|hours|hrs|days|weeks|months|years|cycles)"
-)
-_COUNTED = r"((number|no|n|num|units|count) (of )?)?"
-_SUSPENDED = r"(right )?(censored|suspended|suspensions?|survivors?|survived|removed|withdrawn)"
-_BOUND = r"( (bound|limit|time|age))?"
-COUNT = r"counts?|n|qty|quantity|freq(uency)?|number (of (units|items)|in state)|anzahl|darab|db"
-
-_ROLES = {
-    "time": Role(
-        rf"t|x|ttf|ttr|tbf|km|miles|mileage|minutes|seconds|ido|elettartam|zeit|lebensdauer"
-        rf"|((operating|running|run|service|test|survival|event|repair|fail(ure)?) ?)?{_SPAN}"
-        rf"|{_SPAN} (to|at|until|of|in|between) (fail(ures?)?|event|repair|service|test)"
-        r"|betriebszeit|(betriebs)?stunden|state end time|time to f or s"
-    ),
-    "lower": Role(
-        rf"((t|time|age) )?(lower|left|from|after){_BOUND}|xl|interval start"
-        r"|(last|previous) (ok|good|inspect(ed|ion)|(seen )?working)( time)?"
-    ),
-    "upper": Role(
-        rf"((t|time|age) )?(upper|right|to|by){_BOUND}|xr|interval end|(found|first seen) failed"
-    ),
-    "status": Role(
-        r"(failure |event |censor(ing)? )?(status|state|flag|indicator)|outcome|result|allapot"
-        r"|(event|censor(ing)?) (code|type)|c|cens|censor(ing)?|delta|(state )?f (or )?s|zustand"
-        r"|failed (or )?(suspended|censored)",
-        numeric=False,
-    ),
-    "failed": Role(
-        rf"(is |has |{_COUNTED})(failed|failures?|fail|events?|(event )?observed|dead"
-        r"|ausgefallen|ausfall)"
-    ),
-    "suspended": Role(rf"(is |{_COUNTED}){_SUSPENDED}|running|run ?out|zensiert|cenzoralt"),
-    "suspended_time": Role(rf"({_SUSPENDED}|censoring) {_SPAN}"),
-    "count": Role(COUNT),
-    "entry": Role(r"(entry|start|(left )?truncat(ed|ion))( (time|age))?|age at entry"),
-}
-_ENDLESS = {"", "inf", "infinity", "∞"}
-
-Span = tuple[float, float]
+from relsim.formats.spreadsheets.cells import Cells
+from relsim.formats.spreadsheets.headings import IGNORE
+from relsim.formats.spreadsheets.table import Columns, Table, read_table
+from relsim.life.data import LifeData
+from relsim.life.reading import TableReading, UnitCounts
+from relsim.life.tables import lives as rowwise
+from relsim.life.tables.actuarial import WITHDRAWALS, counts_units, from_counts
+from relsim.life.tables.ages import Ages
+from relsim.life.tables.clock import Observation
+from relsim.life.tables.layout import Layout
+from relsim.life.tables.lives import Lives
+from relsim.life.tables.outcomes import Codes, find_status
+from relsim.life.tables.repeats import one_life_each
+from relsim.life.tables.roles import ROLES, name, option
+from relsim.life.tables.service_dates import from_dates
+from relsim.life.tables.time_columns import settle_times, split_ranges
+from relsim.life.tables.unused import ask_about_unused
+from relsim.model.units import folded
 
 
 def load_life_data(
@@ -64,7 +36,13 @@ def load_life_data(
     *,
     columns: Columns | None = None,
     failed: object = None,
+    left_censored: object = None,
     where: Mapping[str, object] | None = None,
+    ignore_other_columns: bool = False,
+    withdrawn_at: str = "end",
+    observed_from: object = None,
+    observed_until: object = None,
+    date_order: str | None = None,
     time_unit: str | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
@@ -72,270 +50,147 @@ def load_life_data(
 ) -> LifeData:
     """The life data in a CSV or xlsx file, a pandas table, or a mapping of columns.
 
-    `columns` gives headings for roles, as `{"time": "Run hours"}`. `failed` is the status, or the
-    list of them, that means a failure. `where` keeps the rows that hold given values under given
-    headings. Times are converted to `time_unit`, and are in it where the table names no unit.
-    `decimal` is `point` or `comma`, for a table that does not show which.
+    Its `reading` says how the table was read. Where a table could mean two things, or a column
+    that is not used could change the fit, a `ModelError` names the choices.
+
+    `columns` gives headings for roles, as `{"time": "Run hours"}`, and `ignore_other_columns`
+    says that those left without a role do not matter. `failed` is the status, or the list of
+    them, that means a failure, and `left_censored` that for a unit found failed. `where` keeps
+    the rows that hold given values under given headings. `withdrawn_at` is the `start`, `middle`
+    or `end` of an interval of a life table.
+
+    Where ages come from dates, `observed_from` and `observed_until` are the dates between which
+    failures were recorded, and `date_order` is `dmy`, `mdy` or `ymd`. Times are converted to
+    `time_unit`, and are in it where the table names no unit. `decimal` is `point` or `comma`.
+
+    >>> data = load_life_data({"hours": [410, 785, 900], "failed": [1, 1, 0]})
+    >>> print(data.reading)
+    3 rows, 3 units: 2 failed at a known age, 1 suspended
+    time = 'hours': the age at failure or suspension
+    failed = 'failed': '1' is failed, '0' is suspended
     """
-    table = read_table(
-        source, _ROLES, columns=columns, sheet=sheet, encoding=encoding, decimal=decimal
-    )
-    reader = _Reader(table, _selected(table, where or {}), time_unit)
-    spans: Counter[Span] = Counter()
-    for span, count in reader.spans(failed):
-        spans[span] += count
-    if not any(count and span != (0, math.inf) for span, count in spans.items()):
-        raise table.error("there are no units with a time above zero; give at least one")
-    if unaged := spans[0, math.inf]:
-        table.warn(f"{unaged} of the units were suspended at the age 0, and are not counted")
-    selecting = [table.named(heading) for heading in where or {}]
-    used = [*reader.times, *reader.telling, *selecting]
-    table.mention_unused([column for column in table.of(None) if column not in used])
-    name = ", ".join([table.name, *(f"{key}={value}" for key, value in (where or {}).items())])
+    if withdrawn_at not in WITHDRAWALS:
+        raise ModelError(f"units are withdrawn at '{withdrawn_at}'; give start, middle or end")
+    where = where or {}
+    with _no_garbage_collection():
+        table = read_table(
+            source, ROLES, columns=columns, sheet=sheet, encoding=encoding, decimal=decimal
+        )
+        layout = Layout(_selected(table, where), [table.named(heading) for heading in where])
+        observation = Observation(observed_from, observed_until, date_order)
+        lives, unit = _read(
+            layout, Codes.of(failed, left_censored), observation, withdrawn_at, time_unit
+        )
+        lives = _aged(layout, one_life_each(layout, lives))
+        if not ignore_other_columns:
+            ask_about_unused(layout, lives)
+            table.mention_unused(layout.of(None))
+        selection = [f"{key}={value}" for key, value in where.items()]
+        try:
+            return LifeData.from_arrays(
+                lives.lower,
+                lives.upper,
+                counts=lives.units,
+                entry=lives.entry,
+                name=", ".join([table.name, *selection]),
+                time_unit=unit,
+                reading=_reading(layout, lives, selection),
+            )
+        except ModelError as error:
+            raise table.error(error.message) from None
+
+
+@contextmanager
+def _no_garbage_collection() -> Iterator[None]:
+    """Rows hold no cycles, and searching them for some would double the time of a long table."""
+    enabled = gc.isenabled()
+    gc.disable()
     try:
-        return LifeData(between=spans, name=name, time_unit=reader.unit)
-    except ModelError as error:
-        raise table.error(error.message) from None
+        yield
+    finally:
+        if enabled:
+            gc.enable()
 
 
-def _selected(table: Table, where: Mapping[str, object]) -> list[Row]:
-    rows = table.rows
+def _selected(table: Table, where: Mapping[str, object]) -> Cells:
+    cells = Cells(table, table.rows)
     for heading, value in where.items():
-        column = table.named(heading)
-        held = dict.fromkeys(column.text(row) for row in rows)
-        wanted = units.folded(f"{value:.15g}" if isinstance(value, float) else str(value))
-        if not (rows := [row for row in rows if units.folded(column.text(row)) == wanted]):
-            raise table.error(f"no row has '{value}' as {heading}; {suggestion(value, held)}")
-    return rows
+        held = cells[table.named(heading)].coded
+        wanted = _plain(f"{value:.15g}" if isinstance(value, float) else str(value))
+        kept = np.array([_plain(text) == wanted for text in held.texts])[held.which]
+        if not kept.any():
+            raise table.error(f"no row has '{value}' as {heading}; {suggestion(value, held.texts)}")
+        cells = Cells(table, [cells.rows[place] for place in np.flatnonzero(kept).tolist()])
+    return cells
 
 
-class _Reader:
-    def __init__(self, table: Table, rows: Sequence[Row], wanted_unit: str | None) -> None:
-        self.table, self.rows = table, rows
-        self.unit_column = table.take_units(units.is_span)
-        self.times = self._time_columns()
-        self.unit = self._unit(wanted_unit)
-        self.telling = self._telling_columns()
+def _plain(text: str) -> str:
+    """So that 150 selects 150.0, though not 150.000, which may be in thousands."""
+    return re.sub(r"^(-?\d+)[.,]00?$", r"\1", folded(text))
 
-    def _time_columns(self) -> list[Column]:
-        table = self.table
-        if entry := table.column("entry"):
-            raise table.error(
-                f"'{entry.heading}' may hold the age at which watching began, which relsim cannot "
-                f"allow for; if it is the last age seen working, give --column lower="
-                f"'{entry.heading}', and if it does not matter, --column ignore='{entry.heading}'"
-            )
-        bounds = table.of("lower") + table.of("upper")
-        if len(bounds) == 1 and table.of("time") and table.of("lower"):
-            return bounds + table.of("time")
-        if len(bounds) == 1:
-            missing = "upper" if table.of("lower") else "lower"
-            raise table.error(
-                f"'{bounds[0].heading}' is one end of an interval; name the other with --column "
-                f"{missing}=HEADING"
-            )
-        if bounds and table.of("time"):
-            raise table.error(
-                "it has a time and an interval; give each exact time as both ends of its "
-                "interval, or leave one out with --column ignore=HEADING"
-            )
-        if found := bounds or table.of("time") + table.of("suspended_time"):
-            if table.of("time") or bounds:
-                return found
-        elif len(table.columns) == 1 and table.columns[0].role in (None, "failed"):
-            return table.columns
-        elif [c.role for c in table.columns] in (["failed", "suspended"], ["suspended", "failed"]):
-            return table.of("failed") + table.of("suspended")
-        if not table.has_header:
-            raise table.error(
-                "it has several columns and no header; add a first row such as time,status, or "
-                "give --decimal comma if each row is one number",
-                self.rows[0],
-            )
-        if any({"fit", "rate"} & {*words(c.heading).split()} for c in table.columns):
-            raise table.error("it has no column of times; for a parts list, use relsim predict")
-        headings = ", ".join(repr(table.label(column)) for column in table.columns[:20])
-        raise table.error(f"none of {headings} is known as the time; give --column time=HEADING")
 
-    def _telling_columns(self) -> list[Column]:
-        """Those that say how units ended: by their heading, or else beyond doubt by their words."""
-        table = self.table
-        headed = table.of("status") + table.of("failed") + table.of("suspended")
-        found = headed or [c for c in table.of(None) if spells_outcomes(c, table.rows)]
-        return [column for column in found if column not in self.times]
-
-    def _unit(self, wanted: str | None) -> str:
-        if wanted:
-            return units.time_unit(wanted) or wanted
-        found: dict[str, tuple[Row, Column]] = {}
-        for row in self.rows:
-            for column in self.times:
-                if column.text(row).lower() not in _ENDLESS:
-                    value, unit = self._typed(column, row)
-                    if value or unit:
-                        found.setdefault(units.time_unit(unit) or unit, (row, column))
-        headed = [units.time_unit(c.unit) or c.unit for c in self.times if c.unit]
-        if headed or len(found) < 2:
-            return next(iter([*headed, *found]), "")
-        if "" in found:
-            with self.table.placing(*found[""]):
-                raise ModelError("other times carry a unit, so give it one, or give --time-unit")
-        return "h" if all(unit in units.HOURS for unit in found) else next(iter(found))
-
-    def _typed(self, column: Column, row: Row) -> tuple[float, str]:
-        cell = column(row)
-        bare = cell.lstrip("<> ").rstrip("+ ") if isinstance(cell, str) else None
-        with self.table.placing(row, column):
-            value, unit = self.table.quantity(column, row, bare, self.unit_column)
-            if unit != column.unit and not units.is_span(unit):
-                raise ModelError(
-                    f"'{unit:.30}' is not a known unit; use {', '.join(units.HOURS)}, or name it "
-                    "in the heading, as 'time (starts)'"
-                )
-            return value, unit
-
-    def _time(self, column: Column, row: Row) -> float:
-        value, unit = self._typed(column, row)
-        with self.table.placing(row, column):
-            return non_negative("time", units.time_in(value, unit, self.unit) if unit else value)
-
-    def _count(self, column: Column | None, row: Row, empty: int | None = None) -> int:
-        if column is None:
-            return 1
-        if empty is not None and column(row) in ("", "-"):
-            return empty
-        return read_count(self.table, column, row)
-
-    def spans(self, failed: object) -> Iterator[tuple[Span, int]]:
-        """Each row's bounds on a life, with the number of units that they hold for."""
-        table, telling = self.table, self.telling
-        bounded = self.times[0].role == "lower"
-        listed = len(self.times) == 2 and not bounded
-        tallied = self._holds_tallies(telling, bounded) and failed is None
-        if listed and (extra := telling + table.of("count")):
-            raise table.error(
-                f"'{extra[0].heading}' has no meaning beside separate lists of failures and "
-                "suspensions; give one row for each unit, with a time and a status"
-            )
-        if not telling:
-            self._require_no_hidden_status(failed)
-        self._require_plain_counts(telling if tallied else [])
-        outcomes = Outcomes(table, telling, self.rows, failed) if telling and not tallied else None
-        for row in self.rows:
-            if listed:
-                failures, suspensions = self.times
-                if failures(row) != "":
-                    yield self._single(failures, row, "failed"), 1
-                if suspensions(row) != "":
-                    yield self._single(suspensions, row, "suspended"), 1
-            elif tallied:
-                yield from self._tallies(telling, row, bounded)
-            else:
-                said = outcomes.of(row) if outcomes else None
-                span = (
-                    self._bounds(row, said) if bounded else self._single(self.times[0], row, said)
-                )
-                yield span, self._count(table.column("count"), row)
-
-    def _holds_tallies(self, telling: Sequence[Column], bounded: bool) -> bool:
-        """Whether `failed` and `suspended` count units, as in a life table."""
-        roles = [column.role for column in telling]
-        return (
-            not self.table.of("count")
-            and (roles == ["failed", "suspended"] or (bounded and roles == ["failed"]))
-            and all(c.text(r).strip("-")[:1] in "0123456789" for c in telling for r in self.rows)
-            and (len(roles) == 2 or any(telling[0].text(r) not in "01" for r in self.rows))
+def _read(
+    layout: Layout, given: Codes, observation: Observation, withdrawn_at: str, wanted: str | None
+) -> tuple[Lives, str]:
+    kind = settle_times(layout, observation.start is not None or observation.end is not None)
+    if kind != "lists":
+        find_status(layout)
+    if kind == "dates":
+        return from_dates(layout, given, observation, wanted)
+    columns = layout.of("lower", "upper", "time", "follow_up", "suspended_time")
+    if kind == "intervals":
+        layout.one("time")
+    if ranges := layout.one("interval"):
+        columns = list(split_ranges(layout, ranges))
+    counted = kind != "lists" and counts_units(layout, columns, any(given))
+    ages = Ages(layout, [*columns, *layout.of("entry")], wanted)
+    if counted:
+        lives = from_counts(layout, ages, columns, withdrawn_at)
+    elif kind == "lists":
+        lives = rowwise.from_lists(layout, ages, given)
+    elif kind == "times":
+        lives = rowwise.from_times(layout, ages, given)
+    elif len(columns) == 2:
+        lives = rowwise.from_intervals(layout, ages, (columns[0], columns[1]), given)
+    else:
+        (end,) = columns
+        raise layout.error(
+            f"'{name(end)}' is one end of an interval; name the other with --column "
+            f"{'upper' if end.role == 'lower' else 'lower'}=HEADING. If each row counts the "
+            "failures between two inspections, give --column failed=HEADING for the counts, and "
+            f"if it is the very age of failure or suspension, {option(time=end)}"
         )
+    return rowwise.with_entry(layout, ages, lives), ages.unit
 
-    def _tallies(
-        self, telling: Sequence[Column], row: Row, bounded: bool
-    ) -> Iterator[tuple[Span, int]]:
-        for column in telling:
-            if not (count := self._count(column, row, empty=0)):
-                continue
-            outcome: Outcome = "failed" if column.role == "failed" else "suspended"
-            if not bounded:
-                yield self._single(self.times[0], row, outcome), count
-            elif outcome == "failed":
-                yield self._bounds(row, outcome), count
-            else:  # withdrawn at the inspection that ends the interval
-                lower, upper = self._bounds(row, None)
-                yield (upper if math.isfinite(upper) else lower, math.inf), count
 
-    def _require_plain_counts(self, tallies: Sequence[Column]) -> None:
-        """Row numbers, and how many units are still working, could each pass for counts."""
-        table = self.table
-        for column in table.of("count"):
-            texts = [column.text(row) for row in table.rows]
-            numbered = len(texts) > 2 and texts == [str(i + 1) for i in range(len(texts))]
-            if numbered and words(column.heading) == "n":
-                raise table.error(
-                    f"'{column.heading}' may number the rows; if it counts units, call it count, "
-                    f"and if not, give --column ignore={column.heading}"
-                )
-        for column in tallies:
-            counts = [self._count(column, row, empty=0) for row in self.rows[:-1]]
-            if re.search("surviv|running", words(column.heading)) and (max(counts, default=0) > 1):
-                raise table.error(
-                    f"'{column.heading}' may count the units still on test; give only those taken "
-                    "off at each age, under the heading suspended"
-                )
-
-    def _require_no_hidden_status(self, failed: object) -> None:
-        """Taking suspensions for failures would be a wrong answer with no sign of it."""
-        for column in self.table.of(None):
-            if column not in self.times and looks_like_outcomes(column, self.rows):
-                raise self.table.error(
-                    f"'{column.heading}' may say which units failed; give --column status="
-                    f"'{column.heading}', or --column ignore='{column.heading}'"
-                )
-        if failed is not None:
-            raise self.table.error(
-                "no column says which units failed; give --column status=HEADING"
-            )
-
-    def _single(self, column: Column, row: Row, said: Outcome | None) -> Span:
-        time, text = self._time(column, row), column.text(row)
-        marked = "suspended" if text.startswith(">") or text.endswith("+") else None
-        marked = "early" if text.startswith("<") else marked
-        with self.table.placing(row, column):
-            if marked and said and marked != said and (marked, said) != ("early", "failed"):
-                raise ModelError("its status says otherwise, so correct one of the two")
-            if said == "bracketed":
-                raise ModelError("its status is an interval, so give columns lower and upper")
-            if (marked or said) == "suspended":
-                return time, math.inf
-            if time == 0:
-                raise ModelError(
-                    "give a failure a time above zero, or write <T for one found at the age T; a "
-                    "unit that never worked belongs in a component's fixed reliability"
-                )
-        return (0 if (marked or said) == "early" else time), time
-
-    def _bounds(self, row: Row, said: Outcome | None) -> Span:
-        start, end = self.times
-        endless = end.text(row).lower().lstrip("+") in _ENDLESS
-        if start(row) == "" and end.role == "time":
-            return self._single(end, row, said)
-        lower = 0.0 if start(row) == "" and not endless else self._time(start, row)
-        upper = math.inf if endless else self._time(end, row)
-        with self.table.placing(row, end):
-            if upper < lower or not upper:
-                raise ModelError(f"give a time above zero, and not before {start.heading}")
-            if said == "suspended" and lower < upper < math.inf and end.role != "time":
-                raise ModelError("the unit is suspended, so leave this empty")
-            if said not in (None, "suspended") and endless:
-                raise ModelError("the unit failed, so give the age by which it had")
-        return (
-            (upper if upper < math.inf else lower, math.inf)
-            if said == "suspended"
-            else (lower, upper)
+def _aged(layout: Layout, lives: Lives) -> Lives:
+    """Without the units that were suspended as new, which tell nothing."""
+    unaged = (lives.lower == 0) & np.isinf(lives.upper)
+    if not lives.units[~unaged].any():
+        raise layout.error("there are no units with a time above zero; give at least one")
+    if count := int(lives.units[unaged].sum()):
+        layout.notes.append(
+            f"{count} of the units were suspended at the age 0, and are not counted"
         )
+        layout.table.warn(layout.notes[-1])
+    return lives.where(~unaged)
 
 
-def read_count(table: Table, column: Column, row: Row) -> int:
-    with table.placing(row, column):
-        value, unit = table.quantity(column, row)
-        if unit != column.unit and words(unit) not in ("x", "pcs", "pc", "db"):
-            raise ModelError("give a whole number of 0 or more")
-        return whole("count", value, 0, MOST_UNITS)
+def _reading(layout: Layout, lives: Lives, selection: list[str]) -> TableReading:
+    table, notes = layout.table, layout.notes
+    exact, suspended = lives.lower == lives.upper, np.isinf(lives.upper)
+    early = ~exact & ~suspended & (lives.lower == 0)
+    kinds = (exact, ~(exact | suspended | early), early, suspended, lives.entry > 0)
+    if selection:
+        notes.insert(0, f"of {len(table.rows)} rows, those with {' and '.join(selection)} are read")
+    if exact.all() and not layout.statuses and not layout.of("failed", "failed_on"):
+        notes.append("every unit failed, since nothing marks a suspension")
+    unused = sorted(layout.of(None) + table.of(IGNORE), key=lambda column: column.index)
+    return TableReading(
+        columns=layout.readings(),
+        statuses=tuple(layout.statuses),
+        unused=tuple(map(name, unused)),
+        notes=tuple(notes),
+        rows=len(layout.cells),
+        counts=UnitCounts(*(int(lives.units[kind].sum()) for kind in kinds)),
+    )

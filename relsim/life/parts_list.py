@@ -13,9 +13,10 @@ from relsim.formats.spreadsheets.grids import Row
 from relsim.formats.spreadsheets.headings import Role
 from relsim.formats.spreadsheets.quantities import Quantity, is_quantity
 from relsim.formats.spreadsheets.table import Column, Columns, Table, read_table
-from relsim.life.life_table import COUNT, read_count
 from relsim.life.prediction import Part, Prediction
 from relsim.life.stress import KEYS, Amount, acceleration, amount, plain
+from relsim.life.tables.ages import read_count
+from relsim.life.tables.roles import COUNT
 from relsim.model import units
 from relsim.model.validation import non_negative, positive
 

@@ -20,6 +20,7 @@ from relsim.formats.text import decode, decode_leniently
 Value = str | float
 
 MOST_CELLS = 10_000_000
+_SAMPLED_CHARACTERS = 2_000_000
 DELIMITERS = (",", ";", "\t", "|", " ")
 
 # Invisible marks go, and the full-width forms of East Asian keyboards become ASCII.
@@ -50,8 +51,9 @@ def table_text(data: bytes, file: str, encoding: str | None) -> str:
         else decode_leniently(data, file, "give --encoding")
     )
     # Fixed-width exports pad their cells with zeros, and old editors mark the end of a file.
-    text = re.sub(r"(?<!\0)\0++(?=[,;\t|\"\r\n]|$)", "", text).rstrip("\x1a")
     if "\0" in text:
+        text = re.sub(r"(?<!\0)\0++(?=[,;\t|\"\r\n]|$)", "", text)
+    if "\0" in (text := text.rstrip("\x1a")):
         raise ModelError(f"it is neither text nor a workbook; {ANOTHER_FORMAT}", file=file)
     return text
 
@@ -59,28 +61,54 @@ def table_text(data: bytes, file: str, encoding: str | None) -> str:
 def text_grid(text: str, delimiter: str, file: str, most_rows: int | None = None) -> Grid:
     """A space as the delimiter stands for any run of white space."""
 
-    def records(strict: bool) -> Iterator[tuple[int, list[str]]]:
+    def reader(strict: bool) -> Any:
         lines = io.StringIO(text, newline=None)
-        reader = csv.reader(
+        return csv.reader(
             (" ".join(line.split()) for line in lines) if delimiter == " " else lines,
             delimiter=delimiter,
             skipinitialspace=delimiter != " ",
             strict=strict,
         )
-        line = 1
+
+    def records(strict: bool) -> Iterator[tuple[int, list[str]]]:
+        source, line = reader(strict), 1
         try:
-            for record in itertools.islice(reader, most_rows):
+            for record in itertools.islice(source, most_rows):
                 yield line, record
-                line = reader.line_num + 1
+                line = source.line_num + 1
         except csv.Error as error:
             message = f"this row cannot be read ({error}); check that each quote is closed"
             raise ModelError(message, file=file, line=line) from None
 
+    if most_rows is not None:
+        text = text[:_SAMPLED_CHARACTERS]
+    elif (rows := _single_lines(reader(strict=False), text, delimiter)) is not None:
+        return Grid(rows, delimiter=delimiter)
     rows = filled_rows(records(strict=False), file)
     # A quote left open would swallow the rows after it without a word.
     if most_rows is None and any("\n" in str(value) for row in rows for value in row.values):
         rows = filled_rows(records(strict=True), file)
     return Grid(rows, delimiter=delimiter)
+
+
+def _single_lines(reader: Any, text: str, delimiter: str) -> list[Row] | None:
+    """What `filled_rows` would give, in bulk, if each record is a line and all is in order."""
+    if text.count(delimiter) + text.count("\n") + text.count("\r") > MOST_CELLS // 2:
+        return None
+    try:
+        records = list(reader)
+    except csv.Error:
+        return None
+    if reader.line_num != len(records) or (records and "\n" in "".join(records[-1])):
+        return None
+    if '="' in text or not (text.isascii() or _tidied(text) == text):
+        records = [list(map(_value, record)) for record in records]
+    elif not text.isascii() or any(space in text for space in " \t\v\f\x1c\x1d\x1e\x1f"):
+        records = [list(map(str.strip, record)) for record in records]
+    for record in records:
+        while record and not record[-1]:
+            record.pop()
+    return [Row(line, record) for line, record in enumerate(records, 1) if record]
 
 
 def data_grid(data: Any, file: str) -> Grid:
@@ -121,11 +149,17 @@ def filled_rows(records: Iterable[tuple[int, Iterable[Any]]], file: str) -> list
     return rows
 
 
+def _tidied(text: str) -> str:
+    return unicodedata.normalize("NFC", text.translate(_TIDIED))
+
+
 def _value(item: Any) -> Value:
+    if type(item) is float:
+        return "" if math.isnan(item) else item
     if isinstance(item, str):
-        tidy = item if item.isascii() else unicodedata.normalize("NFC", item.translate(_TIDIED))
-        text = tidy.strip()
-        return text[2:-1] if re.fullmatch(r'="[^"]*"', text) else text  # Excel's "keep as text"
+        text = (item if item.isascii() else _tidied(item)).strip()
+        kept_as_text = text.startswith("=") and re.fullmatch(r'="[^"]*"', text)  # as Excel does
+        return text[2:-1] if kept_as_text else text
     if isinstance(item, datetime.timedelta):
         return f"{item.total_seconds() / 3600:.17e} h"
     if isinstance(item, Real | Decimal) and not isinstance(item, bool):

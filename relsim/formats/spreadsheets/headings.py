@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from relsim.errors import ModelError, suggestion
+from relsim.formats.spreadsheets.dates import is_date
 from relsim.formats.spreadsheets.grids import Grid, Row, Value
 from relsim.formats.spreadsheets.quantities import is_quantity
 from relsim.model.units import folded, time_unit
@@ -17,7 +18,14 @@ IGNORE = "ignore"
 SEARCHED_ROWS = 100
 
 _BRACKETED = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]\s*")
-_OTHER_UNITS = {"fit", "fits", "fpmh", "c", "k", "f", "ev", "km", "miles", "cycles"}
+_OTHER_UNITS = {"fit", "fits", "fpmh", "c", "k", "f", "ev"}
+USAGE = (
+    r"km|kilomet(er|re)s?|miles|(kilo|mega|k)?cycles|revolutions|revs|operations|actuations"
+    r"|landings|flights|demands|starts"
+)
+"""What a life is measured in, other than time."""
+MULTIPLE = r"(hundreds?|thousands?|millions?|billions?|x? ?10+s?|x? ?10 \d|x? ?1e\d|k)"
+"""As in `thousands of cycles` and `hours x1000`."""
 
 
 class Role(NamedTuple):
@@ -33,6 +41,8 @@ class Heading(NamedTuple):
     role: str | None
     unit: str
     """What stands in brackets, or a unit among its last words."""
+    chosen: bool = False
+    """Whether the user gave it its role."""
 
 
 def words(value: Value) -> str:
@@ -60,12 +70,17 @@ class Vocabulary:
         unit = _unit_with(bracket[1].strip().removeprefix("in "), unit) if bracket else unit
         for role, names in self.chosen.items():
             if any(names_column(wanted, text) for wanted in names):
-                return Heading(text, role, unit)
+                return Heading(text, role, unit, chosen=True)
         for candidate in (name, stem):
             for role, (headings, _, several) in self.roles.items():
                 if (several or role not in self.chosen) and re.fullmatch(headings, candidate):
                     return Heading(text, role, unit)
         return Heading(text, None, unit)
+
+    def unnamed(self, index: int) -> Heading:
+        """A column with no heading, which the user may call `column 3`."""
+        called = self.heading(f"column {index + 1}")
+        return Heading("", called.role if called.chosen else None, "", called.chosen)
 
     def known_in(self, row: Row) -> int:
         texts = [value for value in row.values if isinstance(value, str) and len(value) < 200]
@@ -75,13 +90,10 @@ class Vocabulary:
         """The row that names most roles; if none does, the last one above the first number."""
         rows = grid.rows[:SEARCHED_ROWS]
         # A row of data may hold a heading's word, such as "failed", but it has a number too.
-        scores = [
-            (self.known_in(row) - any(map(is_quantity, row.values)), len(row.values))
-            for row in rows
-        ]
+        scores = [(self.known_in(row) - has_figure(row), len(row.values)) for row in rows]
         if scores and max(scores)[0] > 0:
             return scores.index(max(scores))
-        first = next((i for i, row in enumerate(rows) if any(map(is_quantity, row.values))), 1)
+        first = next((i for i, row in enumerate(rows) if has_figure(row)), 1)
         return first - 1 if first and rows else None
 
     def merit(self, grid: Grid) -> tuple[int, int, int]:
@@ -96,6 +108,11 @@ class Vocabulary:
         return known, -spilling * (width == 1), width
 
 
+def has_figure(row: Row) -> bool:
+    """Whether it holds a number or a date, as rows of data do."""
+    return any(is_quantity(value) or is_date(value) for value in row.values)
+
+
 def names_column(wanted: str, heading: str) -> bool:
     if not words(wanted):
         return wanted.strip() == heading
@@ -106,19 +123,30 @@ def _unit_with(bracketed: str, named: str) -> str:
     """The unit of a heading such as `time (h)`, `day(s)`, `FIT (at 25 C)` or `hours (x1000)`."""
     if not named or (bracketed != "s" and time_unit(bracketed)):
         return bracketed
-    multiplied = re.fullmatch(r"[x*\u00d7]? ?(\d[\d ,.^e+-]*|k|thousands?|millions?)", bracketed)
+    multiplied = re.fullmatch(rf"[x*\u00d7]? ?(\d[\d ,.^e+-]*|{MULTIPLE})", bracketed.lower())
     return f"{bracketed} {named}" if multiplied else named
 
 
 def _split_unit(name: str, text: str) -> tuple[str, str]:
     """The heading's words without a unit at their end or start, and that unit."""
+    for pattern in (rf"\b{MULTIPLE} (of )?(?P<unit>\w+)", rf"\b(?P<unit>\w+) (in )?{MULTIPLE}$"):
+        found = re.search(pattern, name)
+        if found and len(found["unit"]) > 1 and _unit(found["unit"]) and " per " not in name:
+            rest = f"{name[: found.start()].removesuffix('in ')} {name[found.end() :]}"
+            return " ".join(rest.split()) or found["unit"], found[0]
     *first, last = name.split() or [""]
-    if not (time_unit(last) or last in _OTHER_UNITS) or first[-1:] == ["or"]:
-        leading = first[0] if first and len(first[0]) > 3 else ""
-        return name, leading if time_unit(leading) or leading in _OTHER_UNITS else ""
+    if not _unit(last) or first[-1:] == ["or"]:
+        leading = first[0] if first else ""
+        return name, _unit(leading) if len(leading) > 3 or leading in ("km", "hrs", "yrs") else ""
     if first[-1:] == ["per"]:
         return " ".join(first[:-1]), f"/{last}"
     stem = " ".join(first[:-1] if first[-1:] == ["in"] else first)
     if "/" in text and first[-1:] == ["1"]:
         return " ".join(first[:-1]), f"/{last}"
-    return stem, last
+    return stem, _unit(last)
+
+
+def _unit(word: str) -> str:
+    if re.fullmatch("kilomet(er|re)s?", word):
+        return "km"
+    return word if time_unit(word) or word in _OTHER_UNITS or re.fullmatch(USAGE, word) else ""

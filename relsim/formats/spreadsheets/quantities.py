@@ -22,6 +22,7 @@ _WRITTEN = {
     mark: re.compile(rf"(\d*|[1-9]\d{{0,2}}(\{other}\d{{2,3}})*\{other}\d{{3}})(\{mark}\d*)?")
     for mark, other in (".,", ",.")
 }
+_SHAPES = str.maketrans("23456789", "1" * 8)
 
 
 class Quantity(NamedTuple):
@@ -60,9 +61,16 @@ def quantity(text: str, mark: str | None, settle: Callable[[str], str | None]) -
 
 def marks_shown(texts: Iterable[str]) -> set[str]:
     """The decimal marks of those numbers that can be read in only one way."""
-    matches = (_QUANTITY.match(text.lstrip("<> ").rstrip("+")) for text in texts)
+    matches = (_QUANTITY.match(text.lstrip("<> ").rstrip("+")) for text in set(shapes(texts)))
     readings = (_readings(match["digits"]) for match in matches if match)
     return {mark for found in readings if len(found) == 1 for mark in found}
+
+
+def shapes(texts: Iterable[str]) -> list[str]:
+    """Each text with 1 for the digits 2 to 9. Texts of one shape are read in one way."""
+    texts = list(texts)
+    found = "\0".join(texts).translate(_SHAPES).split("\0")
+    return found if len(found) == len(texts) else [text.translate(_SHAPES) for text in texts]
 
 
 @functools.lru_cache(maxsize=1024)

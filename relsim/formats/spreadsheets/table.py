@@ -14,6 +14,7 @@ from typing import Any
 
 from relsim.errors import ModelError, ModelWarning, suggestion
 from relsim.formats.spreadsheets import grids, workbooks
+from relsim.formats.spreadsheets.body import data_rows
 from relsim.formats.spreadsheets.grids import Grid, Row, Value
 from relsim.formats.spreadsheets.headings import (
     IGNORE,
@@ -30,15 +31,14 @@ from relsim.formats.spreadsheets.quantities import (
     is_quantity,
     marks_shown,
     quantity,
+    shapes,
 )
 from relsim.formats.text import read_bytes
-from relsim.model.units import folded, time_unit
+from relsim.model.units import time_unit
 
 Columns = Mapping[str, str | Sequence[str]]
 
 _DATA = "<data>"
-_SUMMARY = re.compile(r"(grand |sub ?)?totals?|sum|summe|gesamt|osszesen|average|mean|median")
-_COMMENT = re.compile(r"#(\s|[a-z#]|[A-Z][a-z]|$)|//")
 _DATE = re.compile(r"\d{1,4}([-./])\d{1,2}\1\d{1,4}\b")
 
 
@@ -48,9 +48,15 @@ class Column:
     heading: str
     role: str | None
     unit: str
+    chosen: bool = False
+    """Whether the user gave it its role."""
 
     def __call__(self, row: Row) -> Value:
         return row.values[self.index] if self.index < len(row.values) else ""
+
+    def values(self, rows: Sequence[Row]) -> list[Value]:
+        index = self.index
+        return [cells[index] if index < len(cells) else "" for _, cells in rows]
 
     def text(self, row: Row) -> str:
         value = self(row)
@@ -103,7 +109,7 @@ def _split(text: str, vocabulary: Vocabulary, mark: str | None, file: str) -> Gr
     # Spaces also stand within headings and before units, so they are the last resort.
     if not known and width == 1 and vocabulary.merit(spaced)[0] > 1:
         header, *rows = spaced.rows[vocabulary.header(spaced) :]
-        if all(len(row.values) == len(header.values) for row in rows):
+        if all(len(r.values) == len(header.values) for r in rows) or _has_row_names(header, rows):
             best = spaced
     return grids.text_grid(text, str(best.delimiter), file)
 
@@ -122,7 +128,12 @@ class Table:
         below = grid.rows if place is None else grid.rows[place + 1 :]
         self.line = header.line or None
         self.has_header = place is not None
-        headings = [vocabulary.heading(value) for value in header.values]
+        if self._delimiter and self.has_header and _has_row_names(header, below):
+            header = Row(header.line, ["", *header.values])
+        headings = [
+            vocabulary.unnamed(index) if value == "" else vocabulary.heading(value)
+            for index, value in enumerate(header.values)
+        ]
         if below and _gives_units(below[0], headings):
             units, below = below[0].values + [""] * len(headings), below[1:]
             headings = [
@@ -130,11 +141,11 @@ class Table:
                 for heading, unit in zip(headings, units, strict=False)
             ]
         width = max((len(row.values) for row in below), default=0)
-        headings += [Heading("", None, "")] * (width - len(headings))
+        headings += map(vocabulary.unnamed, range(len(headings), width))
         self.columns = [Column(index, *heading) for index, heading in enumerate(headings)]
-        self.rows = list(self._data_among(below, header))
+        self.rows = data_rows(below, header, self.warn)
         self.columns = [c for c in self.columns if c.heading or any(c(r) != "" for r in self.rows)]
-        self._require_sound(header, vocabulary)
+        self._require_sound(header, vocabulary, width)
         self._mention_data_among(grid.rows[: place or 0])
 
     def of(self, role: str | None) -> list[Column]:
@@ -145,16 +156,17 @@ class Table:
 
     def named(self, heading: str) -> Column:
         for column in self.columns:
-            if names_column(heading, column.heading):
+            if names_column(heading, column.heading or self.label(column)):
                 return column
-        headings = [column.heading for column in self.columns]
+        headings = [column.heading or self.label(column) for column in self.columns]
         raise self.error(f"there is no column '{heading}'; {suggestion(heading, headings)}")
 
     def take_units(self, is_unit: Callable[[str], bool]) -> Column | None:
         """The column that gives each row's unit, if any. "Unit" may also head serial numbers."""
         for column in self.of(None):
             headed = re.fullmatch(r"(\w+ )?units?|uom|einheit", words(column.heading))
-            if headed and any(map(is_unit, {column.text(row) for row in self.rows})):
+            held = set(map(str, column.values(self.rows))) if headed else ()
+            if any(map(is_unit, held)):
                 self.columns.remove(column)
                 return column
         return None
@@ -168,9 +180,7 @@ class Table:
         if not isinstance(value, str):
             return Quantity(value, usual)
         if _DATE.match(value):
-            raise ModelError(
-                "give a number, not a date; for an age, subtract the date of its start"
-            )
+            raise ModelError("give a number, not a date")
         if value.startswith("="):
             raise ModelError("the formula has no value; open the file in a spreadsheet and save it")
         number, unit = quantity(value, self._mark, self._settle)
@@ -206,29 +216,11 @@ class Table:
                 f"--column ROLE=HEADING gives a column a role, or with '{IGNORE}' leaves it out"
             )
 
-    def _data_among(self, rows: Sequence[Row], header: Row) -> Iterator[Row]:
-        last = max((row.line for row in rows if any(map(is_quantity, row.values))), default=0)
-        after_gap, previous = False, last
-        for row in rows:
-            first = next(value for value in row.values if value != "")
-            if row.line > last:
-                after_gap, previous = after_gap or row.line > previous + 1, row.line
-            if row.values == header.values or _is_rule(row):  # as where files were joined
-                continue
-            if isinstance(first, str) and _COMMENT.match(first):
-                if any(map(is_quantity, row.values)):
-                    self.warn("this row is taken for a comment, and left out", row)
-            elif isinstance(first, str) and _SUMMARY.fullmatch(folded(first).rstrip(":")):
-                self.warn(f"this row is a summary ('{first}'), and is left out", row)
-            elif last and row.line > last and (after_gap or _is_prose(row)):
-                self.warn("this row is taken for a note below the table, and left out", row)
-            else:
-                yield row
-
-    def _require_sound(self, header: Row, vocabulary: Vocabulary) -> None:
+    def _require_sound(self, header: Row, vocabulary: Vocabulary, width: int) -> None:
         if not self.rows:
             raise self.error("there are no rows below the header; add the data")
-        for row in self.rows if self._delimiter and self.has_header else ():
+        spilling = self._delimiter and self.has_header and width > len(header.values)
+        for row in self.rows if spilling else ():
             if len(row.values) > len(header.values):
                 raise self.error(
                     f"this row has {len(row.values)} cells and the header has "
@@ -260,8 +252,9 @@ class Table:
 
     @functools.cached_property
     def _texts(self) -> list[str]:
-        values = (column(row) for column in self._numeric for row in self.rows)
-        return [value for value in values if isinstance(value, str)]
+        """One of each shape among the cells that should be numbers."""
+        values = (value for column in self._numeric for value in column.values(self.rows))
+        return list(set(shapes(value for value in values if isinstance(value, str))))
 
     @functools.cached_property
     def _marks(self) -> set[str]:
@@ -291,10 +284,9 @@ def _gives_units(row: Row, headings: Sequence[Heading]) -> bool:
     )
 
 
-def _is_rule(row: Row) -> bool:
-    return all(re.fullmatch(r"[-=_*`~\s]*", str(value)) for value in row.values)
-
-
-def _is_prose(row: Row) -> bool:
-    filled = [value for value in row.values if value != ""]
-    return len(filled) == 1 and len(str(filled[0]).split()) > 2
+def _has_row_names(header: Row, rows: Sequence[Row]) -> bool:
+    """R numbers the rows in a first column that the header leaves out."""
+    return len(rows) > 2 and all(
+        len(row.values) == len(header.values) + 1 and row.values[0] == str(number)
+        for number, row in enumerate(rows, 1)
+    )

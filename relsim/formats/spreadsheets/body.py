@@ -1,0 +1,59 @@
+"""Telling a table's rows of data from the rules, comments, totals and notes among them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+
+from relsim.formats.spreadsheets.grids import Row
+from relsim.formats.spreadsheets.headings import has_figure
+from relsim.formats.spreadsheets.quantities import shapes
+from relsim.model.units import folded
+
+_SUMMARY = re.compile(r"(grand |sub ?)?totals?|sum|summe|gesamt|osszesen|average|mean|median")
+_COMMENT = re.compile(r"#(\s|[a-z#]|[A-Z][a-z]|$)|//")
+_RULE = re.compile(r"[-=_*`~\s]*")
+
+
+def data_rows(rows: Sequence[Row], header: Row, warn: Callable[[str, Row], None]) -> list[Row]:
+    """The rows below the header that are data. Any other that could be is named in a warning."""
+    last = next((row.line for row in reversed(rows) if has_figure(row)), 0)
+    starts = shapes([str(row.values[0]) for row in rows])
+    doubtful = {text for text in set(starts) if not text or _starts_no_data(text)}
+    kept, after_gap, previous = [], False, last
+    for row, start in zip(rows, starts, strict=True):
+        if row.line <= last and start not in doubtful and row.values != header.values:
+            kept.append(row)
+            continue
+        first = str(next(value for value in row.values if value != ""))
+        if row.line > last:
+            after_gap, previous = after_gap or row.line > previous + 1, row.line
+        if row.values == header.values or _is_rule(row):  # as where files were joined
+            continue
+        if _COMMENT.match(first):
+            if has_figure(row):
+                warn("this row is taken for a comment, and left out", row)
+        elif _is_summary(first):
+            warn(f"this row is a summary ('{first}'), and is left out", row)
+        elif last and row.line > last and (after_gap or _is_prose(row)):
+            warn("this row is taken for a note below the table, and left out", row)
+        else:
+            kept.append(row)
+    return kept
+
+
+def _starts_no_data(text: str) -> bool:
+    return bool(_RULE.fullmatch(text) or _COMMENT.match(text)) or _is_summary(text)
+
+
+def _is_summary(text: str) -> bool:
+    return bool(_SUMMARY.fullmatch(folded(text).rstrip(":")))
+
+
+def _is_rule(row: Row) -> bool:
+    return all(_RULE.fullmatch(str(value)) for value in row.values)
+
+
+def _is_prose(row: Row) -> bool:
+    filled = [value for value in row.values if value != ""]
+    return len(filled) == 1 and len(str(filled[0]).split()) > 2

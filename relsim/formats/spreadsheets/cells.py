@@ -1,0 +1,228 @@
+"""A table's cells a column at a time, so that a long table costs little more than its numbers.
+
+Cells that differ only in their digits have one shape, and are read in one way. One cell of each
+shape goes through all of `Table.quantity`, which shows how to read the rest in bulk.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import re
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from relsim.errors import ModelError
+from relsim.formats.spreadsheets.dates import is_date
+from relsim.formats.spreadsheets.grids import Row, Value
+from relsim.formats.spreadsheets.quantities import shapes
+from relsim.formats.spreadsheets.table import Column, Table
+from relsim.model.arrays import Floats
+from relsim.model.units import folded
+
+Mask = NDArray[np.bool_]
+Places = NDArray[np.intp]
+_T = TypeVar("_T")
+
+_MISSING = re.compile(r"|[-*.\u2013\u2014]+|#?n/?a|<na>|na[nt]|null|none")
+_INFINITE = re.compile(r"[-+]?(inf(inity)?|\u221e)")
+# Digits with at most one mark, between a sign of censoring and a unit.
+_SIMPLE = re.compile(r"([<> ]*)(-?\d+(?:([.,])\d+)?(?:[eE][-+]?\d\d?)?)( ?[^\W\d]*[+ ]*)", re.ASCII)
+_SAMPLED = 200
+
+
+class Coded(NamedTuple):
+    """The distinct texts of a column in order of appearance, and which of them each row holds."""
+
+    texts: list[str]
+    which: Places
+
+    def mask(self, test: Callable[[str], object]) -> Mask:
+        return np.array([bool(test(text)) for text in self.texts], dtype=bool)[self.which]
+
+    def firsts(self) -> Places:
+        """The first row that holds each text."""
+        return np.flatnonzero(np.diff(np.maximum.accumulate(self.which), prepend=-1))
+
+
+def coded(texts: Sequence[str]) -> Coded:
+    numbers = {text: number for number, text in enumerate(dict.fromkeys(texts))}
+    return Coded(list(numbers), np.fromiter(map(numbers.__getitem__, texts), np.intp, len(texts)))
+
+
+def is_missing(text: str) -> bool:
+    """Whether it is empty, or one of the marks that programs write for no value."""
+    return bool(_MISSING.fullmatch(folded(text)))
+
+
+def is_open(text: str) -> bool:
+    """Whether it is missing or infinite."""
+    return is_missing(text) or bool(_INFINITE.fullmatch(folded(text)))
+
+
+class Cells:
+    """Some rows of a table. Each array has an element for each of those rows."""
+
+    def __init__(self, table: Table, rows: Sequence[Row]) -> None:
+        self.table, self.rows = table, rows
+        self._columns: dict[int, ColumnCells] = {}
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __getitem__(self, column: Column) -> ColumnCells:
+        if column.index not in self._columns:
+            self._columns[column.index] = ColumnCells(self, column, column.values(self.rows))
+        return self._columns[column.index]
+
+    def derive(self, column: Column, texts: Sequence[str]) -> Column:
+        """A further column, which holds a part of each cell of that one."""
+        index = -1 - len(self._columns)
+        part = Column(index, column.heading, column.role, column.unit, column.chosen)
+        self._columns[index] = ColumnCells(self, column, list(texts))
+        return part
+
+    def refuse(self, faulty: Mask, column: Column, remedy: str) -> None:
+        """Raise an error about the first faulty cell, if there is one."""
+        if faulty.any():
+            with self[column].placing(int(faulty.argmax())):
+                raise ModelError(remedy)
+
+
+class ColumnCells:
+    def __init__(self, cells: Cells, column: Column, values: list[Value]) -> None:
+        self._table, self._rows, self._column, self._values = (
+            cells.table,
+            cells.rows,
+            column,
+            values,
+        )
+
+    def placing(self, place: int) -> contextlib.AbstractContextManager[None]:
+        return self._table.placing(self._rows[place], self._column)
+
+    @functools.cached_property
+    def _typed(self) -> Mask:
+        """The cells that came as numbers, from a workbook or from Python."""
+        if set(map(type, self._values)) == {str}:
+            return np.zeros(len(self._values), dtype=bool)
+        return np.array([not isinstance(value, str) for value in self._values], dtype=bool)
+
+    @functools.cached_property
+    def texts(self) -> list[str]:
+        values: list[Any] = self._values
+        if not self._typed.any():
+            return values
+        return [value if isinstance(value, str) else f"{value:.15g}" for value in values]
+
+    @functools.cached_property
+    def coded(self) -> Coded:
+        return coded(self.texts)
+
+    @functools.cached_property
+    def shapes(self) -> Coded:
+        return coded(shapes(self.texts))
+
+    @functools.cached_property
+    def blank(self) -> Mask:
+        return self.shapes.mask(lambda text: not text)
+
+    @functools.cached_property
+    def open(self) -> Mask:
+        return self.shapes.mask(is_open)
+
+    @functools.cached_property
+    def holds_dates(self) -> bool:
+        """Whether most of the first cells that have a digit are dates."""
+        figured = np.flatnonzero(self.shapes.mask(lambda text: "0" in text or "1" in text))
+        found = [is_date(self._values[place]) for place in figured[:_SAMPLED]]
+        return 2 * sum(found) > len(found)
+
+    @functools.cached_property
+    def glance(self) -> Floats:
+        """Each cell's number, or NaN. It hints at what a column holds, and is not data."""
+        values = np.full(len(self._values), np.nan)
+        for places in self._by_shape(np.ones(len(values), dtype=bool)):
+            if match := _SIMPLE.fullmatch(self.texts[places[0]]):
+                values[places] = self._simple(places, match, ".")
+        return values
+
+    @functools.cached_property
+    def numeric(self) -> bool:
+        """Whether most of the cells that hold anything hold numbers."""
+        return bool(2 * np.isfinite(self.glance).sum() > (~self.open).sum())
+
+    @functools.cached_property
+    def levels(self) -> Floats:
+        """The distinct numbers of `glance`, in order."""
+        return np.unique(self.glance[np.isfinite(self.glance)])
+
+    @property
+    def whole(self) -> bool:
+        """Whether it holds whole numbers, none of them negative."""
+        levels = self.levels
+        return self.numeric and bool(levels[0] >= 0 and (levels == np.floor(levels)).all())
+
+    def quantities(self, wanted: Mask, marks: bool = False) -> tuple[Floats, Coded]:
+        """The numbers of the wanted cells, or NaN, and any unit typed after each.
+
+        With `marks`, the signs in `<5`, `>5` and `5+` are allowed, and passed over.
+        """
+        values, which = np.full(len(wanted), np.nan), np.zeros(len(wanted), dtype=np.intp)
+        if (typed := np.flatnonzero(wanted & self._typed)).size:
+            values[typed] = [self._values[place] for place in typed.tolist()]
+        units = {"": 0}
+        for places in self._by_shape(wanted & ~self._typed):
+            value, unit = self._quantity(places[0], marks)
+            if len(places) > 1 and (bulk := self._like(places, value)) is not None:
+                values[places], which[places] = bulk, units.setdefault(unit, len(units))
+                continue
+            for place in places.tolist():
+                values[place], unit = self._quantity(place, marks)
+                which[place] = units.setdefault(unit, len(units))
+        return values, Coded(list(units), which)
+
+    def each(self, read: Callable[[str], _T]) -> list[_T]:
+        """What `read` makes of each of `coded.texts`. An error is given its first such row."""
+        found = []
+        for text, place in zip(self.coded.texts, self.coded.firsts().tolist(), strict=True):
+            try:
+                found.append(read(text))
+            except ModelError:
+                with self.placing(place):
+                    raise
+        return found
+
+    def _quantity(self, place: int, marks: bool) -> tuple[float, str]:
+        text = self.texts[place]
+        bare = text.lstrip("<> ").rstrip("+ ") if marks else text
+        with self.placing(place):
+            return self._table.quantity(Column(0, "", None, ""), self._rows[place], bare)
+
+    def _like(self, places: Places, first: float) -> Floats | None:
+        """The numbers of cells of one shape, read as the first was, if that can be told."""
+        if match := _SIMPLE.fullmatch(self.texts[places[0]]):
+            for mark in (".", ""):  # a decimal mark, or one between thousands
+                if self._simple(places[:1], match, mark)[0] == first:
+                    values = self._simple(places, match, mark)
+                    return values if np.isfinite(values).all() else None
+        return None
+
+    def _simple(self, places: Places, match: re.Match[str], mark: str) -> Floats:
+        texts = list(map(self.texts.__getitem__, places.tolist()))
+        if match[1] or match[4]:
+            start, end = match.span(2)
+            texts = [text[start:end] for text in texts]
+        if match[3] and match[3] != mark:
+            texts = " ".join(texts).replace(match[3], mark).split()
+        return np.fromiter(map(float, texts), float, len(texts))
+
+    def _by_shape(self, wanted: Mask) -> list[Places]:
+        """The wanted rows of each shape, with the shapes in order of appearance."""
+        places = np.flatnonzero(wanted)
+        places = places[np.argsort(self.shapes.which[places], kind="stable")]
+        ends = np.flatnonzero(np.diff(self.shapes.which[places])) + 1
+        return np.split(places, ends) if places.size else []

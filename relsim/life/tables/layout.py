@@ -1,0 +1,185 @@
+"""Which column is what: by the user's word, then by heading, and checked against what it holds."""
+
+from __future__ import annotations
+
+import dataclasses
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from relsim.errors import ModelError
+from relsim.formats.spreadsheets.cells import Cells
+from relsim.formats.spreadsheets.dates import is_packed
+from relsim.formats.spreadsheets.headings import IGNORE, words
+from relsim.formats.spreadsheets.table import Column
+from relsim.life.reading import ColumnReading, StatusReading
+from relsim.life.tables.roles import DATE_HEADINGS, MEANINGS, headed, mentions, name, option
+from relsim.model import units
+
+TELLING = ("status", "failed", "suspended", "survivors")
+"""The roles of the columns that say how units ended."""
+YEARS = (1850, 2150)
+_SHORT_BOUNDS = {"l", "u", "lo", "hi", "low", "high", "lb", "ub", "by", "ltime", "rtime"}
+
+
+class Layout:
+    """The role of each column so far, with what was learned and assumed on the way."""
+
+    def __init__(self, cells: Cells, selecting: Sequence[Column]) -> None:
+        self.cells, self.table = cells, cells.table
+        self.notes: list[str] = []
+        self.statuses: list[StatusReading] = []
+        self.explained: set[int] = set()
+        """The indices of unused columns that are known to say nothing new."""
+        self.covariates: set[int] = set()
+        """And of those that sound like a time, but cannot be the time."""
+        self.unit_column = self.table.take_units(units.is_span)
+        self.columns = [
+            column
+            for column in self.table.columns
+            if column.role != IGNORE and (column.role or column not in selecting)
+        ]
+        self._meanings: dict[int, str] = {}
+        self._find_dates()
+        self._find_abbreviations()
+        self._give_way_to_choices()
+
+    def of(self, *roles: str | None) -> list[Column]:
+        return [column for role in roles for column in self.columns if column.role == role]
+
+    def one(self, role: str) -> Column | None:
+        """The column with that role, if any. Two are a question for the user."""
+        if len(found := self.of(role)) > 1:
+            first, second = found[:2]
+            raise self.error(
+                f"'{name(first)}' and '{name(second)}' could each be the {role}; choose with "
+                f"--column {role}=HEADING, or rename one"
+            )
+        return found[0] if found else None
+
+    def cast(self, column: Column, role: str | None, meaning: str = "") -> Column:
+        """Give it another role, or none."""
+        changed = dataclasses.replace(column, role=role)
+        self.columns = [changed if each.index == column.index else each for each in self.columns]
+        if meaning:
+            self._meanings[column.index] = meaning
+        return changed
+
+    def drop(self, *roles: str) -> None:
+        """Leave unused the columns with those roles, which mean nothing in this layout."""
+        for column in self.of(*roles):
+            if column.chosen:
+                raise self.error(
+                    f"{option(**{str(column.role): column})} has no meaning beside the table's "
+                    "other columns; leave it out, or give those their roles too"
+                )
+            self.cast(column, None)
+
+    def first_role(self, column: Column) -> str | None:
+        """The role that its heading alone gave it."""
+        return next(each.role for each in self.table.columns if each.index == column.index)
+
+    def error(self, message: str) -> ModelError:
+        return self.table.error(message)
+
+    def readings(self) -> tuple[ColumnReading, ...]:
+        used = [(column.role, column) for column in self.columns if column.role]
+        if self.unit_column:
+            used.append(("unit", self.unit_column))
+        return tuple(
+            ColumnReading(role, name(column), self._meanings.get(column.index) or MEANINGS[role])
+            for role, column in used
+        )
+
+    def holds_years(self, column: Column) -> bool:
+        """Whether it holds only numbers such as 1987, which may be calendar years."""
+        held = self.cells[column]
+        levels = held.levels[held.levels != 9999]
+        return bool(
+            held.numeric and levels.size and YEARS[0] <= levels[0] and levels[-1] <= YEARS[1]
+        )
+
+    def holds_flags(self, column: Column) -> bool:
+        held = self.cells[column]
+        return held.numeric and bool(np.isin(held.levels, (0, 1)).all())
+
+    def numbers_rows(self, column: Column) -> bool:
+        """Whether it counts up by one from 0 or 1, in the whole table."""
+        texts = [column.text(row) for row in self.table.rows[:1000]]
+        return len(texts) > 2 and any(
+            [text.removesuffix(".0") for text in texts]
+            == [str(n) for n in range(i, i + len(texts))]
+            for i in (0, 1)
+        )
+
+    def _find_dates(self) -> None:
+        """A heading such as `failed` or `start` means one thing over dates, and another if not."""
+        dated = {c.index for c in self.columns if c.chosen and c.role in DATE_HEADINGS}
+        for column in sorted(self.columns, key=lambda column: _date_role(column) != "installed"):
+            if column.chosen:
+                continue
+            role, held = _date_role(column), self.cells[column]
+            calendar = mentions(column, "date|dt|year|yr") or column.role in DATE_HEADINGS
+            if held.holds_dates or (
+                (calendar or (role and dated and self.of("installed")))
+                and (self.holds_years(column) or self._holds_packed_dates(column, role, dated))
+            ):
+                dated.add(column.index)
+                self.cast(column, role)
+            elif column.role in DATE_HEADINGS:
+                self.cast(column, None)
+
+    def _holds_packed_dates(self, column: Column, role: str | None, dated: set[int]) -> bool:
+        """Dates such as 20240131; or none at all, as where no unit has failed yet."""
+        held = self.cells[column]
+        if held.open.all():
+            return bool(role and dated)
+        return all(is_packed(held.texts[place]) for place in np.flatnonzero(~held.open)[:100])
+
+    def _find_abbreviations(self) -> None:
+        """Single letters mean something only in the company that a program gives them."""
+        letters = {words(column.heading): column for column in self.columns if not column.chosen}
+        if "l" in letters and "r" in letters and not self.of("upper"):
+            self.cast(letters["r"], "upper")
+        if bool(self.of("lower")) != bool(self.of("upper")):
+            for letter in letters.keys() & _SHORT_BOUNDS:
+                self.cast(letters[letter], None)
+        if letters.keys() & {"x", "xl", "t", "time"}:  # SurPyval's bounds of truncation
+            for letter, role in (("tl", "entry"), ("tr", "right_truncation")):
+                if letter in letters:
+                    self.cast(letters[letter], role)
+        if "e" in letters and not self.of(*TELLING) and self.holds_flags(letters["e"]):
+            self.cast(letters["e"], "failed")  # as lifelines calls the event
+        for column in self.of("time", "entry", "count", "right_truncation"):
+            rivalled = column.role != "time" or len(self.of("time", "lower", "start")) > 1
+            if rivalled and not column.chosen and self.cells[column].open.all():
+                self.cast(column, None)
+
+    def _give_way_to_choices(self) -> None:
+        chosen = {column.role for column in self.columns if column.chosen}
+        displaced = set(chosen)
+        if "status" in chosen:
+            displaced |= set(TELLING)
+        if chosen & {"failed", "suspended"}:
+            displaced.add("status")
+        if chosen & {"time", "follow_up"}:
+            displaced |= {"time", "follow_up", "end"}
+        if chosen >= {"lower", "upper"} or chosen >= {"lower", "time"}:
+            displaced |= {"time", "upper", "start", "end"}
+        if chosen >= {"entry", "time"}:
+            displaced.add("start")
+        for column in self.columns:
+            if column.role in displaced and not column.chosen:
+                self.cast(column, None)
+        for column in self.of(None):
+            held = self.cells[column]
+            # Several rows of one unit each show that these are counts, and not serial numbers.
+            counting = headed(column, "units|items") and held.whole and not self.of("count")
+            if counting and (held.glance == 1).sum() > 1 and held.levels[-1] > len(held.levels):
+                self.cast(column, "count")
+
+
+def _date_role(column: Column) -> str | None:
+    heading = words(re.sub(r"[(\[].*[)\]]", "", column.heading))
+    return next((role for role, text in DATE_HEADINGS.items() if re.fullmatch(text, heading)), None)

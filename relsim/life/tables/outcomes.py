@@ -1,0 +1,259 @@
+"""Whether a unit failed, from the many ways in which tables say so."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from relsim.errors import ModelError, suggestion
+from relsim.formats.spreadsheets.cells import Mask, is_missing
+from relsim.formats.spreadsheets.table import Column
+from relsim.life.reading import StatusReading
+from relsim.life.tables.layout import TELLING, Layout
+from relsim.life.tables.roles import headed, mentions, name, option
+from relsim.life.tables.statuses import (
+    FLAGS,
+    NO,
+    YES,
+    Outcome,
+    code_of,
+    legend,
+    means_no_failure,
+    spelt,
+)
+from relsim.model.arrays import Floats
+
+Outcomes = NDArray[np.int8]
+
+_MODE = r"(failure |fail )?(mode|cause|mechanism)( of failure)?"
+_SIGNED = {
+    "-1": Outcome.LEFT_CENSORED,
+    "0": Outcome.FAILED,
+    "1": Outcome.SUSPENDED,
+    "2": Outcome.INTERVAL_CENSORED,
+}
+_LEAST_STOPPED = 3
+_MOST_CODES = 50
+
+
+class Codes(NamedTuple):
+    """The statuses that the user gave for a failure, and for a unit found failed."""
+
+    failed: frozenset[str]
+    left_censored: frozenset[str]
+
+    @classmethod
+    def of(cls, failed: object, left_censored: object) -> Codes:
+        return cls(_given(failed), _given(left_censored))
+
+
+class Evidence(NamedTuple):
+    """What the rest of a table shows, from which bare codes such as 0 and 1 may be told."""
+
+    ages: Floats | None = None
+    counts: Floats | None = None
+    open_ended: Mask | None = None
+
+
+def _given(values: object) -> frozenset[str]:
+    if values is None:
+        return frozenset()
+    listed = values if isinstance(values, Iterable) and not isinstance(values, str) else [values]
+    codes = frozenset(code_of(value) for value in listed)
+    # A spreadsheet turns 1 into TRUE, and back.
+    return codes.union(*(pair for pair in ({"1", "true"}, {"0", "false"}) if pair & codes))
+
+
+def find_status(layout: Layout) -> None:
+    """Where no heading says how units ended, take a column whose words say so beyond doubt."""
+    if layout.of(*TELLING):
+        return
+    for column in layout.of(None):
+        if layout.cells[column].numeric or len(layout.cells[column].coded.texts) > _MOST_CODES:
+            continue
+        codes = set(map(code_of, layout.cells[column].coded.texts))
+        meanings = set(map(spelt, codes))
+        worded = None not in meanings and min(map(len, codes)) > 1 and codes != {"left", "right"}
+        lettered = headed(column, "category|type|kind|code") and codes in ({"f", "s"}, {"f", "c"})
+        moded = headed(column, _MODE) and Outcome.SUSPENDED in meanings
+        if (worded and meanings != {Outcome.SUSPENDED}) or lettered or moded:
+            layout.cast(column, "status")
+
+
+def read_outcomes(layout: Layout, given: Codes, evidence: Evidence) -> Outcomes | None:
+    """Each row's `Outcome`, or None if no column tells."""
+    columns = layout.of(*TELLING)
+    if not columns:
+        if any(given):
+            raise layout.error("no column says which units failed; give --column status=HEADING")
+        return None
+    first, *others = (_Status(layout, column, given, evidence).outcomes() for column in columns)
+    for column, outcomes in zip(columns[1:], others, strict=True):
+        if (differing := outcomes != first).any():
+            raise layout.table.error(
+                f"'{name(columns[0])}' and '{name(column)}' disagree; correct one, or choose the "
+                "one that says whether the unit failed with --column status=HEADING",
+                layout.cells.rows[int(differing.argmax())],
+            )
+    return first
+
+
+class _Status:
+    """What each value means in one column."""
+
+    def __init__(self, layout: Layout, column: Column, given: Codes, evidence: Evidence) -> None:
+        self._layout, self._column, self._given, self._evidence = layout, column, given, evidence
+        self._held = layout.cells[column]
+        self._codes = set(map(code_of, self._held.coded.texts))
+        self._settled = {} if given.failed else self._shown_by_table()
+
+    def outcomes(self) -> Outcomes:
+        texts, which = self._held.coded
+        meanings = self._held.each(lambda text: self._meaning(code_of(text)))
+        self._check_choice()
+        self._layout.statuses += [
+            StatusReading(name(self._column), text, meaning.label, rows)
+            for text, meaning, rows in zip(
+                texts, meanings, np.bincount(which).tolist(), strict=True
+            )
+        ]
+        return np.array(meanings, dtype=np.int8)[which]
+
+    def _meaning(self, code: str) -> Outcome:
+        column, codes, word = self._column, self._codes, spelt(code)
+        if code in self._given.left_censored:
+            return Outcome.LEFT_CENSORED
+        if word in (Outcome.LEFT_CENSORED, Outcome.INTERVAL_CENSORED):
+            return word
+        # Among modes of failure a blank names none, but among flags it is a status not known.
+        unknown = is_missing(code) and all(is_missing(each) or each in FLAGS for each in codes)
+        if self._given.failed and not unknown:
+            return Outcome.FAILED if code in self._given.failed else Outcome.SUSPENDED
+        if code in self._settled:
+            return self._settled[code]
+        # Under a heading such as "failed", yes and no answer it, and so do a cross and a blank.
+        answers = codes <= FLAGS and (code or codes == {"x", ""}) and codes != {"f"}
+        if column.role != "status" and answers:
+            failed = (code in YES) == (column.role == "failed")
+            return Outcome.FAILED if failed else Outcome.SUSPENDED
+        if word is not None:
+            return word
+        if code == "c" and "f" in codes and not codes & {"t", "a", "b"}:
+            return Outcome.SUSPENDED
+        if self._names_modes() and not means_no_failure(code):
+            return Outcome.FAILED
+        raise ModelError(self._remedy(code))
+
+    def _names_modes(self) -> bool:
+        return headed(self._column, _MODE) and Outcome.SUSPENDED in map(spelt, self._codes)
+
+    def _shown_by_table(self) -> dict[str, Outcome]:
+        """The meaning of bare codes, from the heading's legend or from the other columns."""
+        column, codes = self._column, self._codes
+        if explained := legend(column.heading, codes):
+            return explained
+        # SurPyval's codes, of which MATLAB shares the first three.
+        surpyval = headed(column, "c") and any(headed(c, "x|xl") for c in self._layout.columns)
+        signed = mentions(column, r"c|cens\w*") and codes >= {"-1", "0"}
+        if (surpyval or signed) and codes <= _SIGNED.keys():
+            return _SIGNED
+        bare = codes <= YES | NO or all(code.isdecimal() for code in codes)
+        if not bare or len(codes) < 2 or (column.role != "status" and codes <= FLAGS):
+            self._check_against_stop()
+            return {}
+        for suspended, reason in self._witnesses():
+            on, off = self._codes_of(suspended), self._codes_of(~suspended)
+            if len(on) == len(off) == 1 and on != off:
+                self._layout.notes.append(f"the codes of '{name(column)}' are told by {reason}")
+                return {on.pop(): Outcome.SUSPENDED, off.pop(): Outcome.FAILED}
+        stopped = self._code_at_stop()
+        # A status of 1 for a suspension is rare enough to be worth a question all the same.
+        if stopped and (mentions(column, r"c|cens\w*") or stopped == min(codes) == "0"):
+            self._layout.notes.append(
+                f"'{stopped}' in '{name(column)}' is taken for a suspension, since all the units "
+                "that share the greatest age have it, as when a test is stopped"
+            )
+            return dict.fromkeys(codes, Outcome.FAILED) | {stopped: Outcome.SUSPENDED}
+        return {}
+
+    def _codes_of(self, rows: Mask) -> set[str]:
+        texts, which = self._held.coded
+        return {code_of(texts[number]) for number in np.unique(which[rows])}
+
+    def _witnesses(self) -> Iterable[tuple[Mask, str]]:
+        """The rows that something else in the table shows to be suspensions."""
+        if self._evidence.open_ended is not None:
+            yield self._evidence.open_ended, "the rows that have no end"
+        for other in self._layout.of(None, *TELLING):
+            held = self._layout.cells[other]
+            if not held.numeric and len(held.coded.texts) <= _MOST_CODES:
+                said = held.coded.mask(
+                    lambda text: len(text) > 2 and spelt(code_of(text)) == Outcome.SUSPENDED
+                )
+                if other.role or headed(other, _MODE):
+                    yield said, f"the words in '{name(other)}'"
+
+    def _code_at_stop(self) -> str | None:
+        """Of two codes, that of many units at the greatest age, where the other has no such tie."""
+        ages, counts, _ = self._evidence
+        if ages is None or counts is None or len(self._codes) != 2:
+            return None
+        oldest = ages == ages.max()
+        if len(found := self._codes_of(oldest)) > 1:
+            return None
+        code = found.pop()
+        others = self._held.coded.mask(lambda text: code_of(text) != code)
+        ties = np.bincount(np.unique(ages[others], return_inverse=True)[1], counts[others])
+        pile = counts[oldest].sum()
+        return code if len(ties) >= _LEAST_STOPPED and pile >= _LEAST_STOPPED * ties.max() else None
+
+    def _check_against_stop(self) -> None:
+        """Some tables have 1 for a failure under the heading `censored`."""
+        column = self._column
+        doubtful = column.role == "suspended" and not column.chosen and self._codes <= YES | NO
+        if doubtful and self._code_at_stop() in NO:
+            raise self._layout.error(
+                f"by '{name(column)}', many units failed together at the greatest age, which is "
+                f"how suspensions look; if they did, give {option(suspended=column)}, and if not, "
+                "give --failed with the value that means a failure"
+            )
+
+    def _check_choice(self) -> None:
+        codes, column, failed = self._codes, self._column, self._given.failed
+        # One code alone may stand for a test in which nothing failed.
+        if len(codes) == 1 and codes <= NO | {"1", "true"}:
+            return
+        for code in sorted(c for c in failed | self._given.left_censored if not _given(c) & codes):
+            message = f"no row has '{code}' as {name(column)}; {suggestion(code, sorted(codes))}"
+            raise self._layout.error(message)
+        rest = codes - failed - self._given.left_censored if failed else ()
+        others = sorted(code for code in rest if spelt(code) in (None, Outcome.FAILED))
+        if len(others) > 1 or "" in others or Outcome.FAILED in map(spelt, others):
+            self._layout.table.warn(f"taken as suspended: {', '.join(map(repr, others[:20]))}")
+
+    def _remedy(self, code: str) -> str:
+        column, codes = self._column, self._codes
+        rivalled = len(self._layout.of(*TELLING)) > 1
+        other = "; or choose another column with --column status=HEADING" if rivalled else ""
+        if is_missing(code):
+            return "write failed or suspended" + other
+        if len(codes) == 2 and code in YES | NO | {"2"} and codes <= YES | NO | {"2"}:
+            first, second = sorted(codes, reverse=True)
+            remedy = (
+                "some programs write that for a failure and some for a suspension, so give "
+                f"--failed {first} or --failed {second}, whichever means a failure"
+            )
+        else:
+            remedy = (
+                "give --failed with each value that means a failure, and --left-censored with any "
+                "for a unit found failed at an inspection; all others are then suspensions"
+            )
+        if column.role == "failed" and all(each.isdecimal() for each in codes):
+            remedy += f". If it counts failures, and no unit survived, give {option(count=column)}"
+            for time in self._layout.of("time") if not self._layout.of("lower") else ():
+                remedy += f", or {option(upper=time)} if each fell after the row above"
+            remedy += "; survivors go in a further column, headed suspended"
+        return remedy + other

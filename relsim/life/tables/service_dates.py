@@ -1,0 +1,106 @@
+"""Ages from the dates of installation, of failure or removal, and of observation."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from relsim.errors import ModelError
+from relsim.formats.spreadsheets.cells import Mask
+from relsim.life.tables.ages import convert
+from relsim.life.tables.clock import Clock, Observation
+from relsim.life.tables.layout import Layout
+from relsim.life.tables.lives import Lives, row_counts
+from relsim.life.tables.outcomes import Codes, Evidence, read_outcomes
+from relsim.life.tables.roles import name, option
+from relsim.life.tables.statuses import Outcome
+from relsim.model import units
+from relsim.model.arrays import Floats
+
+
+def from_dates(
+    layout: Layout, given: Codes, observation: Observation, wanted: str | None
+) -> tuple[Lives, str]:
+    """The lives, and their unit."""
+    cells, installed = layout.cells, layout.one("installed")
+    if installed is None:
+        raise layout.error(
+            "ages are worked out from the date when each unit was new, and no column is known as "
+            "that; give --column installed=HEADING. Beside a column of ages, the start of "
+            "observation is given as an age too, with --column entry=HEADING"
+        )
+    clock = Clock(layout, observation)
+    new = clock["installed"]
+    cells.refuse(np.isnan(new), installed, "give the date when the unit was new")
+    ended, failed = _ends(layout, clock, given)
+    first = np.fmax(clock["observed_from"], new)
+    cells.refuse(ended < new, installed, "that is after its failure, removal or last observation")
+    for role in ("failed_on", "removed_on", "observed_until"):
+        if column := layout.one(role):
+            remedy = "that is before observation began; correct it, or leave the unit out"
+            cells.refuse((ended < first) & (ended == clock[role]), column, remedy)
+    cells.refuse(ended < first, installed, "its observation ends before it begins")
+    if np.isnan(clock["observed_from"]).all():
+        layout.notes.append(
+            "every unit is taken as observed from new; if earlier failures went unrecorded, give "
+            "--observed-from DATE"
+        )
+    age, entry = (ended - new) / clock.size, (first - new) / clock.size
+    upper = np.where(failed, age, np.inf)
+    if (at_once := failed & (age == 0)).any():
+        if not clock.stepped:
+            cells.refuse(at_once, installed, "it failed at that instant; give a later failure")
+        upper[at_once] = 1
+        layout.notes.append(
+            f"{at_once.sum()} rows fail as installed, and are left censored at 1 {clock.unit}"
+        )
+    unit = (units.time_unit(wanted) or wanted) if wanted else clock.unit
+    if clock.unit and unit != clock.unit:
+        try:
+            age, upper, entry = (
+                convert(x, clock.unit, unit, len(age)) for x in (age, upper, entry)
+            )
+        except ModelError as error:
+            raise layout.error(error.message) from None
+    return Lives.of(age, upper, row_counts(layout))._replace(entry=entry), unit
+
+
+def _ends(layout: Layout, clock: Clock, given: Codes) -> tuple[Floats, Mask]:
+    """When each unit was last observed, and whether it failed then."""
+    cells, failure, removal = layout.cells, layout.one("failed_on"), layout.one("removed_on")
+    ended, until = np.fmin(clock["failed_on"], clock["removed_on"]), clock["observed_until"]
+    failed = ~np.isnan(clock["failed_on"])
+    said = read_outcomes(
+        layout, given, Evidence(open_ended=~failed if failure else np.isnan(ended))
+    )
+    if not (column := failure or removal):
+        raise layout.error(
+            "no column is known as the date of failure; give --column failed_on=HEADING, or "
+            "--column removed_on=HEADING for dates of failure or suspension beside a status"
+        )
+    if said is not None:
+        inexact = said > Outcome.SUSPENDED
+        cells.refuse(inexact, column, "the unit was found failed, so give ages: lower and upper")
+        if failure and not given.failed:
+            remedy = "its status says that it did not fail, so correct one of the two"
+            cells.refuse(failed & (said != Outcome.FAILED), failure, remedy)
+        failed = said == Outcome.FAILED
+        cells.refuse(failed & np.isnan(ended), column, "the unit failed, so give the date")
+    elif not failure:
+        raise layout.error(
+            f"nothing says whether a unit had failed at '{name(column)}'; give "
+            f"{option(failed_on=column)} if every one had, or else --column status=HEADING"
+        )
+    if failure:
+        early = failed & (clock["removed_on"] < clock["failed_on"])
+        cells.refuse(early, failure, "that is after the unit's removal, so correct one of the two")
+    for role in ("failed_on", "removed_on"):
+        if dated := layout.one(role):
+            remedy = "that is after the end of observation, so correct one of the two"
+            cells.refuse((ended > until) & (ended == clock[role]), dated, remedy)
+    cells.refuse(
+        np.isnan(ended) & np.isnan(until),
+        layout.one("observed_until") or column,
+        "the unit was still working, so its age needs the date when the records end; give "
+        "--observed-until DATE, or --column observed_until=HEADING",
+    )
+    return np.where(np.isnan(ended), until, ended), failed

@@ -1,0 +1,278 @@
+"""Which columns give the ages, where headings such as `start`, `end` and `age` leave a doubt."""
+
+from __future__ import annotations
+
+import re
+from typing import Literal, NoReturn
+
+import numpy as np
+
+from relsim.formats.spreadsheets.headings import words
+from relsim.formats.spreadsheets.table import Column
+from relsim.life.tables.layout import TELLING, Layout
+from relsim.life.tables.roles import DATE_HEADINGS, headed, mentions, name, option
+
+Kind = Literal["times", "intervals", "lists", "dates"]
+
+_AGES = ("time", "lower", "upper", "start", "end", "interval", "suspended_time", "follow_up")
+_RANGE = re.compile(
+    r"[(\[]? *([\d.,]+?) *(?:-|\u2013|to|;|, |,(?=[^,]*[)\]]$)) *<? *([\d.,]+|inf|\u221e)? *[)\]]?"
+    r"|(?:>=?|\u2265) *([\d.,]+)|([\d.,]+) *\+",
+    re.IGNORECASE,
+)
+
+
+def settle_times(layout: Layout, dated: bool) -> Kind:
+    """Leave only the columns of one layout with roles of time. `dated` insists on dates."""
+    _refuse_right_truncation(layout)
+    for column in layout.of("time", "interval"):
+        if not column.chosen or column.role == "interval":
+            ranged = _holds_ranges(layout, column)
+            if ranged or (column.role == "interval" and not column.chosen):
+                layout.cast(column, "interval" if ranged else None)
+    if _uses_dates(layout, dated):
+        layout.drop(*_AGES, "entry", "at_risk", "inspected")
+        return "dates"
+    layout.drop(*DATE_HEADINGS)
+    _settle_start_and_end(layout)
+    if layout.of("interval") and layout.of("time", "lower", "upper"):
+        layout.drop("time" if layout.of("interval")[0].chosen else "interval")
+    if layout.of("lower", "upper", "interval"):
+        layout.drop("suspended_time", "follow_up")
+        _check_bounds(layout)
+        return "intervals"
+    if _settle_lists(layout):
+        return "lists"
+    _settle_time(layout)
+    return "times"
+
+
+def split_ranges(layout: Layout, column: Column) -> tuple[Column, Column]:
+    """The two ends of cells such as `100-200`, `(100, 200]` and `300+`."""
+    cells = layout.cells
+    cells.refuse(
+        ~cells[column].coded.mask(_RANGE.fullmatch), column, "give an interval, as 100-200 or 300+"
+    )
+    matches = [match for text in cells[column].texts if (match := _RANGE.fullmatch(text))]
+    return (
+        cells.derive(column, [match[1] or match[3] or match[4] for match in matches]),
+        cells.derive(column, [match[2] or "" for match in matches]),
+    )
+
+
+def _holds_ranges(layout: Layout, column: Column) -> bool:
+    matches = [_RANGE.fullmatch(text) for text in layout.cells[column].shapes.texts[:50]]
+    return 2 * sum(bool(match and match[2]) for match in matches) >= len(matches)
+
+
+def _refuse_right_truncation(layout: Layout) -> None:
+    for column in layout.columns:
+        held = layout.cells[column]
+        kind = mentions(column, r"trunc\w*") and not held.numeric and not column.chosen
+        if column.role == "right_truncation" or (
+            kind and any(re.match(r"(?i)right|interval|r$", text) for text in held.coded.texts)
+        ):
+            raise layout.error(
+                f"'{name(column)}' says that the data are right truncated: a unit is listed only "
+                "if it failed by some age. relsim cannot allow for that, and a fit without it "
+                "would give too short a life; add the units that had not failed, as suspensions, "
+                "and delete the column"
+            )
+        if kind and column.role == "entry":
+            layout.cast(column, None)
+
+
+def _uses_dates(layout: Layout, dated: bool) -> bool:
+    given = [column for column in layout.of(*DATE_HEADINGS) if column.chosen]
+    ages = [column for column in layout.of(*_AGES) if not layout.cells[column].open.all()]
+    if dated or given:
+        return True
+    if not layout.of("installed"):
+        return False
+    return not ages or (bool(layout.of("observed_from")) and not any(c.chosen for c in ages))
+
+
+def _settle_start_and_end(layout: Layout) -> None:
+    """Minitab's Start and End are an interval; R's start and stop are entry and exit."""
+    start, end = layout.one("start"), layout.one("end")
+    if start and not end and not layout.of("upper") and (times := layout.of("time")):
+        raise layout.error(
+            f"'{name(start)}' could be the age at which observation began "
+            f"({option(entry=start)}), or the last age seen working ({option(lower=start)}); give "
+            f"one of those, or {option(ignore=start)} if '{name(times[0])}' is the whole life"
+        )
+    if end and not start and not layout.of("lower"):
+        layout.cast(end, None if layout.of("time") and not layout.of("entry") else "time")
+        return
+    if not (start and end):
+        for column, role in ((start, "lower"), (end, "upper")):
+            if column:
+                layout.cast(column, None if layout.of(role) else role)
+        return
+    first, last = layout.cells[start], layout.cells[end]
+    flags = [c for c in layout.of(*TELLING) if len(layout.cells[c].coded.texts) <= 2]
+    in_steps = len(first.texts) > 1 and bool((first.glance[1:] == last.glance[:-1]).all())
+    tallied = layout.of("count", "at_risk") or len(flags) < len(layout.of(*TELLING))
+    if layout.holds_years(start) and layout.holds_years(end):
+        roles = None
+    elif first.open.any() or last.open.any() or (in_steps and tallied):
+        roles = "lower", "upper"
+    elif flags and mentions(end, "t?stop") and (first.glance < last.glance).all():
+        roles = "entry", "time"
+        layout.drop("time")
+    else:
+        roles = ("lower", "upper") if tallied and not layout.of(*TELLING) else None
+    if roles is None:
+        raise layout.error(
+            f"'{name(start)}' and '{name(end)}' can be read in three ways; give "
+            f"{option(lower=start, upper=end)} if a unit failed at some age between them, "
+            f"{option(entry=start, time=end)} if it was observed from the one age to the other, "
+            f"or {option(installed=start, removed_on=end)} if it was new at the first"
+        )
+    layout.cast(start, roles[0])
+    layout.cast(end, roles[1])
+
+
+def _check_bounds(layout: Layout) -> None:
+    lower, upper, times = layout.one("lower"), layout.one("upper"), layout.of("time")
+    if lower and upper and times:
+        time = times[0]
+        raise layout.error(
+            f"'{name(time)}' stands beside the interval from '{name(lower)}' to '{name(upper)}'; "
+            f"give {option(entry=time)} if it is the age at which observation began, or "
+            f"{option(ignore=time)} if the interval says all. An exact time goes in both its ends"
+        )
+    if lower and times and not lower.chosen and headed(lower, "left"):
+        raise layout.error(
+            f"give {option(lower=lower)} if '{name(lower)}' is the last age seen working, "
+            f"{option(entry=lower)} if it is the age at which observation began, or "
+            f"{option(status=lower)} if it says how the unit ended"
+        )
+    if upper and times:
+        if upper.chosen:
+            layout.drop("time")
+        else:
+            raise layout.error(
+                f"'{name(upper)}' is one end of an interval; name the other with --column "
+                f"lower=HEADING, or give {option(ignore=upper)} if it is no age"
+            )
+
+
+def _settle_lists(layout: Layout) -> bool:
+    """Whether two columns are separate lists of the ages of failures and of suspensions."""
+    cells = layout.cells
+    failures = layout.of("time") or layout.of("failed")
+    suspensions = layout.of("suspended_time") or layout.of("suspended", "survivors")
+    if len(failures) != 1 or len(suspensions) != 1:
+        layout.drop("suspended_time")
+        return False
+    first, second = failures[0], suspensions[0]
+    both = ~cells[first].open & ~cells[second].open
+    if first.role == "time" and second.role != "suspended_time":
+        # Under such a heading, flags and counts would stand beside every time.
+        if not mentions(first, r"fail\w*") or not (cells[first].open & ~cells[second].open).any():
+            return False
+    elif first.role == "time" and not second.chosen:
+        gaps = any((np.diff(cells[c].open.astype(int)) < 0).any() for c in (first, second))
+        if both.all() or (both.any() and gaps):
+            raise layout.error(
+                f"a row has both '{name(first)}' and '{name(second)}'; give "
+                f"{option(suspended_time=second)} if they are two separate lists of units. If a "
+                "row is one unit, keep only the earlier of its two times"
+            )
+    elif first.role == "failed" and len(layout.columns) > 2:
+        others = [c for c in layout.columns if c not in (first, second)]
+        if not all(layout.numbers_rows(column) and not column.heading for column in others):
+            return False
+    layout.cast(first, "time", "a list of the ages at which units failed")
+    layout.cast(second, "suspended_time")
+    return True
+
+
+def _settle_time(layout: Layout) -> None:
+    cells, entry = layout.cells, layout.one("entry")
+    _set_covariates_aside(layout)
+    times = layout.of("time", "follow_up")
+    if entry and len(times) == 2:  # one may be the other less the age at entry
+        for age, watched in (times, times[::-1]):
+            gap = cells[age].glance - cells[entry].glance - cells[watched].glance
+            if not watched.chosen and np.mean(np.abs(gap) < 1e-9 * cells[age].glance) > 0.95:
+                layout.cast(watched, None)
+                layout.cast(age, "time")
+                layout.explained.add(watched.index)
+                return
+    if not entry:
+        for column in layout.of("follow_up"):
+            layout.cast(column, "time")
+    if not (times := layout.of("time", "follow_up")):
+        times = [layout.cast(_only_column(layout), "time")]
+    if len(times) > 1:
+        first, second = times[:2]
+        raise layout.error(
+            f"'{name(first)}' and '{name(second)}' could each be the time; choose the age at "
+            "failure or suspension with --column time=HEADING. If another column is the age at "
+            "which observation began, also give --column entry=HEADING"
+        )
+    (time,) = times
+    if entry and not time.chosen and (time.role == "follow_up" or headed(time, "durations?")):
+        raise layout.error(
+            f"give {option(time=time)} if '{name(time)}' is counted from new, or "
+            f"{option(follow_up=time)} if it is counted from '{name(entry)}'"
+        )
+
+
+def _set_covariates_aside(layout: Layout) -> None:
+    """Words are no time; nor is `age`, beside a time that is named outright or in a human study."""
+    times = layout.of("time")
+    for column in times if any(layout.cells[time].numeric for time in times) else ():
+        figured = layout.cells[column].shapes.mask(lambda text: "1" in text)
+        if not column.chosen and not figured.any() and not layout.cells[column].numeric:
+            layout.cast(column, None)
+    ages = [column for column in layout.of("time") if headed(column, "age") and not column.chosen]
+    others = [column for column in layout.of("time") if column not in ages]
+    if len(ages) == len(others) == 1 and not layout.of("entry"):
+        of_people = any(mentions(c, "sex|gender|race|male|female") for c in layout.columns)
+        if of_people or mentions(others[0], "[sf]u?time|surv.*|ttf|to (failure|event)"):
+            layout.cast(ages[0], None)
+            layout.covariates.add(ages[0].index)
+
+
+def _only_column(layout: Layout) -> Column:
+    """The one column that there is, beside the row numbers that pandas and R write."""
+    found = [c for c in layout.columns if not (headed(c, "|row ?names") and layout.numbers_rows(c))]
+    if not found or not layout.table.has_header:
+        found = layout.columns
+    if (
+        len(found) != 1
+        or found[0].role not in (None, "failed")
+        or layout.cells[found[0]].holds_dates
+    ):
+        _refuse_without_time(layout)
+    return found[0]
+
+
+def _refuse_without_time(layout: Layout) -> NoReturn:
+    table = layout.table
+    if dated := [column for column in layout.columns if layout.cells[column].holds_dates]:
+        raise layout.error(
+            f"no column is known as the time, which is an age and not a date as in "
+            f"'{name(dated[0])}'; to work out ages, give --column installed=HEADING for the dates "
+            "when the units were new, and --column failed_on=HEADING. For a column of ages, give "
+            "--column time=HEADING"
+        )
+    if not table.has_header:
+        raise table.error(
+            "it has several columns and no header; add a first row such as time,status, or give "
+            "--decimal comma if each row is one number",
+            layout.cells.rows[0],
+        )
+    if any({"fit", "rate"} & {*words(column.heading).split()} for column in layout.columns):
+        raise layout.error(
+            "it has no column known as the time; for a parts list, use relsim predict, and for "
+            "life data give --column time=HEADING"
+        )
+    headings = ", ".join(repr(table.label(column)) for column in layout.columns[:20])
+    raise layout.error(
+        f"none of {headings} is known as the time; give --column time=HEADING for each unit's "
+        "age at failure or suspension, or lower= and upper= for the ends of an interval"
+    )

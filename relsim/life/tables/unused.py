@@ -1,0 +1,268 @@
+"""Whether a column that was not used could change the fit, in which case the user is asked."""
+
+from __future__ import annotations
+
+import functools
+
+import numpy as np
+
+from relsim.formats.spreadsheets.headings import words
+from relsim.formats.spreadsheets.table import Column
+from relsim.life.tables.layout import TELLING, Layout
+from relsim.life.tables.lives import Lives
+from relsim.life.tables.roles import (
+    DATE_HEADINGS,
+    SPAN,
+    headed,
+    identifies,
+    mentions,
+    name,
+    option,
+    quoted,
+)
+from relsim.life.tables.statuses import FLAGS, code_of, means_no_failure, remarks_on_survival, spelt
+from relsim.model import units
+
+_SERIAL = r"|row ?names?|rows?|index|idx|obs|observation|no|nr|s ?no|seq ?no|case|rank|order|pid"
+_COUNTING = (
+    r"counts?|n|num|number|qty|quantity|freq\w*|weights?|wt|wts|w|units|items|size|risk|total"
+    r"|population|fleet|cum\w*|failures|failed|survivors|surviving|censored|suspended|suspensions"
+    r"|inspected|tested|shipped|sold|returns|returned|multiplicity|replicates"
+)
+_STRESS = (
+    r"temp\w*|deg\w*|celsius|kelvin|volts?|voltage|kv\w*|v|stress\w*|strain|load|humidity|rh"
+    r"|pressure|psi|mpa|ksi|amps?|current|rpm|speed|torque|vibration|dose|amplitude"
+)
+_GROUP = r"groups?|grp|batch|lot|type|level|treat\w*|trt|design|supplier|vendor|manufacturer|model"
+_COVARIATE = (
+    r"sex|gender|male|female|race|site|plant|location|region|country|cost|price|score|grade|stage"
+    r"|height|length|diameter|lat\w*|long\w*|zip|operator|name|id|code|pair|litter|inst"
+)
+_MODE = r"mode|cause|mechanism|reason"
+_MOST_CODES = 5
+_MOST_GROUPED_ROWS = 200
+_MOST_ASKED = 8
+_LEAST_CHANCE = 0.3
+
+
+def ask_about_unused(layout: Layout, lives: Lives) -> None:
+    """Raise one error that names every unused column that could change the fit."""
+    judge = _Judge(layout, lives)
+    doubts = [(column, doubt) for column in layout.of(None) if (doubt := judge.doubt(column))]
+    if not doubts:
+        return
+    lines = [f"'{name(column)}' {doubt}." for column, doubt in doubts[:_MOST_ASKED]]
+    if rest := doubts[_MOST_ASKED:]:
+        lines.append(f"So could {', '.join(repr(name(column)) for column, _ in rest)}.")
+    if len(doubts) == 1:
+        raise layout.error(f"{lines[0]} If it does not matter, give {option(ignore=doubts[0][0])}")
+    lines.append("If none of them matters, give --ignore-other-columns")
+    raise layout.error("\n  ".join(["columns that are not used could change the fit:", *lines]))
+
+
+class _Judge:
+    def __init__(self, layout: Layout, lives: Lives) -> None:
+        self._layout, self._cells, self._lives = layout, layout.cells, lives
+        self._times = layout.of("time", "follow_up", "lower", "upper", "interval")
+        self._time_chosen = any(c.chosen for c in self._times + layout.of(*DATE_HEADINGS))
+        # Taking suspensions for failures would be a wrong answer with no sign of it.
+        self._told = bool(layout.of(*TELLING, "failed_on") or (lives.lower < lives.upper).any())
+
+    def doubt(self, column: Column) -> str | None:
+        """What it may hold, and the option for that."""
+        layout, held = self._layout, self._cells[column]
+        if held.open.all() or column.index in layout.explained:
+            return None
+        if held.holds_dates or (layout.holds_years(column) and self._is_calendar(column)):
+            return self._as_date(column)
+        if identifies(column) or self._is_serial(column):
+            return None
+        if not held.numeric:
+            return self._as_words(column) or self._as_group(column, _STRESS)
+        return (
+            self._as_status(column)
+            or self._as_group(column, f"{_STRESS}|{_GROUP}")
+            or self._as_count(column)
+            or self._as_age(column)
+        )
+
+    def _is_calendar(self, column: Column) -> bool:
+        first = self._layout.first_role(column)
+        return first in DATE_HEADINGS or mentions(column, r"date|dt|year|\w*yr|vintage|built")
+
+    def _is_serial(self, column: Column) -> bool:
+        held = self._cells[column]
+        if headed(column, _SERIAL) or mentions(column, "id|serial"):
+            return len(held.coded.texts) == len(held.texts) or bool(column.heading)
+        timed = mentions(column, SPAN) or self._layout.first_role(column)
+        return not timed and not headed(column, "units|items") and self._layout.numbers_rows(column)
+
+    def _as_date(self, column: Column) -> str | None:
+        layout = self._layout
+        if layout.of("installed"):
+            if mentions(
+                column, r"manufactur\w*|built|made|production|purchase\w*|order\w*|vintage"
+            ):
+                return None
+            return (
+                f"may be when observation began ({option(observed_from=column)}) or ended "
+                f"({option(observed_until=column)}), or when a working unit was removed "
+                f"({option(removed_on=column)})"
+            )
+        if not self._told and self._cells[column].open.any():
+            return (
+                "has dates in only some rows, and so may say which units failed; add a status, or "
+                "work out ages with --column installed=HEADING --column failed_on=HEADING"
+            )
+        ends = layout.first_role(column) in ("failed_on", "removed_on") or mentions(
+            column, "fail.*"
+        )
+        if ends and self._time_is_vague:
+            return (
+                f"may end each life, with '{name(self._times[0])}' as the age today; give --column "
+                f"installed=HEADING {option(failed_on=column)} if so"
+            )
+        return None
+
+    def _as_words(self, column: Column) -> str | None:
+        texts = self._cells[column].coded.texts
+        if mentions(column, r"trunc\w*") and not self._layout.of("entry"):
+            return (
+                "may say that observation began late; give those ages with --column entry=HEADING"
+            )
+        if self._told:
+            return self._as_censoring(column)
+        codes = set(map(code_of, texts[:1000]))
+        filled = codes - {""}
+        worded = 2 * sum(spelt(code) is not None for code in filled) >= len(filled)
+        known = mentions(column, f"{_COVARIATE}|{_GROUP}|{_STRESS}|{_MODE}|part|component|material")
+        two_kinds = len(codes) == 2 < len(self._cells) and not known
+        no_mode = mentions(column, _MODE) and any(map(means_no_failure, codes))
+        if codes <= FLAGS or worded or two_kinds or no_mode or any(map(remarks_on_survival, codes)):
+            return f"may say which units failed; give {option(status=column)} if so"
+        return None
+
+    def _as_censoring(self, column: Column) -> str | None:
+        """A second status, which tells of another kind of censoring."""
+        if (
+            mentions(column, r"(left|interval) ?(cens\w*)?")
+            and len(self._cells[column].coded.texts) > 1
+        ):
+            return "may mark failures whose age is not known; give those as lower and upper"
+        return None
+
+    def _as_status(self, column: Column) -> str | None:
+        held = self._cells[column]
+        if self._told:
+            if mentions(column, r"trunc\w*") and self._layout.holds_flags(column):
+                return self._as_words(column)
+            return self._as_censoring(column) if self._layout.holds_flags(column) else None
+        coded = len(held.levels) <= _MOST_CODES and bool(np.isin(held.levels, range(-1, 10)).all())
+        if not coded or mentions(column, f"{_COVARIATE.replace('|code', '')}|{_STRESS}"):
+            return None
+        counting = self._as_count(column)
+        return f"may say which units failed; give {option(status=column)} if so" + (
+            f". It {counting}" if counting else ""
+        )
+
+    def _as_group(self, column: Column, headings: str) -> str | None:
+        held = self._cells[column]
+        stressed = mentions(column, headings) or words(column.unit) in ("c", "k", "kv", "v", "mpa")
+        if not stressed or len(held.coded.texts) == 1:
+            return None
+        example = quoted(f"{name(column)}={held.texts[int((~held.open).argmax())]}")
+        return (
+            f"has {len(held.coded.texts)} values, and units under different conditions may not "
+            f"share one distribution; fit one at a time, as with --where {example}"
+        )
+
+    def _as_count(self, column: Column) -> str | None:
+        layout, held = self._layout, self._cells[column]
+        said = mentions(column, _COUNTING) or layout.first_role(column) in ("at_risk", "inspected")
+        if (held.levels == 1).all() or self._is_total(column):
+            return None
+        if not held.whole:
+            weighs = headed(column, r"(case |sampl\w+ )?(weights?|wts?|w)") and not self._is_wide
+            return "may weigh the rows, which only whole counts can do" if weighs else None
+        if layout.of("at_risk", "inspected") or (layout.of("count") and not said):
+            return None
+        if not said:
+            plain = mentions(column, f"{_COVARIATE}|{SPAN}") or held.levels[-1] <= 1
+            if plain or (self._is_wide and not self._is_grouped) or self._is_code(column):
+                return None
+        elif self._is_wide and not self._is_grouped and not headed(column, _COUNTING):
+            return None
+        roles = f"{option(count=column)} if each row stands for so many"
+        if not self._told:
+            roles += f", or {option(failed=column)} if so many failed out of a number at risk"
+        elif layout.of("failed") and (np.diff(held.glance) <= 0).all():
+            roles += f", or {option(at_risk=column)} if so many were at risk"
+        if layout.of("failed") and not layout.statuses:  # failures are counted already
+            roles = (
+                f"{option(at_risk=column)} if so many were at risk beforehand, or "
+                f"{option(suspended=column)} if so many were withdrawn"
+            )
+        aged = self._as_age(column)
+        return f"may count units; give {roles}" + (f". It {aged}" if aged else "")
+
+    def _is_code(self, column: Column) -> bool:
+        """Whether it holds a few small numbers in rows that repeat, as counted rows would not."""
+        held, lives = self._cells[column], self._lives
+        if held.levels[-1] > _MOST_CODES or not self._told:
+            return False
+        rows = np.column_stack([lives.lower, lives.upper, held.glance[lives.row]])[:10_000]
+        return len(np.unique(rows, axis=0)) < len(rows) and not self._is_mostly_one(column)
+
+    def _is_mostly_one(self, column: Column) -> bool:
+        """As counts are, where only some rows stand for several units."""
+        return bool(np.mean(self._cells[column].glance == 1) > 0.85)
+
+    def _is_total(self, column: Column) -> bool:
+        """Whether it is the running total of a column that was used."""
+        totals = (np.nancumsum(self._cells[c].glance) for c in self._layout.of("failed", "count"))
+        return any((self._cells[column].glance == total).all() for total in totals)
+
+    def _as_age(self, column: Column) -> str | None:
+        layout, held, lives = self._layout, self._cells[column], self._lives
+        if held.levels[0] < 0 or held.levels[-1] == 0 or layout.of("at_risk"):
+            return None
+        timed = mentions(column, rf"{SPAN}|\w*time\w*|t\d?|odometer|start|end|stop|exit|entry")
+        timed = timed or units.is_span(column.unit) or layout.first_role(column) == "time"
+        if not timed and (layout.holds_flags(column) or mentions(column, _COVARIATE)):
+            return None
+        ages = np.where(np.isinf(lives.upper), lives.lower, lives.upper)
+        values = np.nan_to_num(held.glance)[lives.row]
+        # How likely it would be, with the rows shuffled, to lie below the age in every one.
+        chance = np.prod(1 - np.searchsorted(np.sort(ages), values) / len(ages))
+        entering = bool((values <= ages).all()) and (timed or chance < _LEAST_CHANCE)
+        if column.index in layout.covariates:
+            timed, entering = False, entering and chance < _LEAST_CHANCE
+        readings, vague = [], self._time_is_vague and not layout.covariates
+        if not self._time_chosen and (timed or vague or not self._told):
+            readings.append(f"the age at failure or suspension ({option(time=column)})")
+        if entering and not layout.of("entry", "installed") and (values < ages).any():
+            readings.append(f"the age at which observation began ({option(entry=column)})")
+            if not layout.of("lower", "interval"):
+                readings.append(f"the last age seen working ({option(lower=column)})")
+        return f"may be {', or '.join(readings)}" if readings else None
+
+    @functools.cached_property
+    def _time_is_vague(self) -> bool:
+        """Whether the heading of the time could as well be that of a covariate."""
+        times = self._layout.of("time")
+        vague = bool(times) and headed(times[0], "age|year|month|week|day|hour|distance")
+        return vague and not times[0].chosen
+
+    @functools.cached_property
+    def _is_wide(self) -> bool:
+        """Whether there are several columns of numbers besides, as in a study of covariates."""
+        unused = [c for c in self._layout.of(None) if not (identifies(c) or self._is_serial(c))]
+        return sum(self._cells[column].numeric for column in unused) > 2
+
+    @functools.cached_property
+    def _is_grouped(self) -> bool:
+        """Whether the table is short and no two rows tell the same, as where rows have counts."""
+        lives = self._lives
+        return len(self._cells) <= _MOST_GROUPED_ROWS and len(lives.row) == len(
+            set(zip(lives.lower.tolist(), lives.upper.tolist(), strict=True))
+        )
