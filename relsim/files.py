@@ -15,6 +15,11 @@ def require_writable(path: Path) -> None:
     if not os.access(path if path.exists() else path.parent, os.W_OK):
         message = "cannot write it; check that its folder exists and that you may write there"
         raise ModelError(message, file=str(path))
+    try:
+        if path.is_file():  # Windows locks a file while Excel has it open
+            path.open("ab").close()
+    except OSError as error:
+        raise _unwritable(path, error) from None
 
 
 def write_bytes(path: Path, data: bytes) -> None:
@@ -34,5 +39,11 @@ def write_bytes(path: Path, data: bytes) -> None:
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
-        message = f"cannot write it ({error.strerror}); choose another place"
-        raise ModelError(message, file=str(path)) from None
+        raise _unwritable(path, error) from None
+
+
+def _unwritable(path: Path, error: OSError) -> ModelError:
+    remedy = "choose another place"
+    if isinstance(error, PermissionError) and path.is_file():
+        remedy = f"close it if another program has it open, or {remedy}"
+    return ModelError(f"cannot write it ({error.strerror}); {remedy}", file=str(path))

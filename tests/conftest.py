@@ -10,6 +10,9 @@ from typer.testing import CliRunner
 
 from relsim.cli.commands import app
 
+SHARED = Path(__file__).parents[2] / "shared"
+_LONG = "a long test; python tasks.py test-long runs it"
+
 # The same examples on every run; `--hypothesis-profile explore` draws new ones, and more.
 _PATIENT = {"deadline": None, "suppress_health_check": [HealthCheck.too_slow]}
 settings.register_profile("repeatable", derandomize=True, max_examples=100, **_PATIENT)
@@ -38,8 +41,19 @@ def pytest_collection_modifyitems(config, items):
         items[:] = long
     elif not config.getoption("--long"):
         for item in long:
-            item.add_marker(pytest.mark.skip(reason="a long test; make test-long runs it"))
+            item.add_marker(pytest.mark.skip(reason=_LONG))
     gc.freeze()  # or the collector would go through every imported module again and again
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    """Where the public data is at hand, a test of it that skips has failed."""
+    report = yield
+    on_public_data = "public_data" in getattr(item, "fixturenames", ())
+    if report.skipped and on_public_data and SHARED.is_dir() and _LONG not in str(report.longrepr):
+        report.outcome = "failed"
+        report.longrepr = f"{SHARED} is there, so this must not skip: {report.longrepr}"
+    return report
 
 
 @dataclass
@@ -89,10 +103,9 @@ def write(tmp_path):
 @pytest.fixture(scope="session")
 def public_data():
     """Public benchmark files, read in place from beside the checkout."""
-    folder = Path(__file__).parents[2] / "shared" / "data"
-    if not folder.is_dir():
+    if not SHARED.is_dir():
         pytest.skip("the public benchmark data is not in ../shared/data")
-    return folder
+    return SHARED / "data"
 
 
 @pytest.fixture(params=["bdd", "enumeration"])

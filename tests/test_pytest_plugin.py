@@ -1,4 +1,5 @@
 import json
+import os
 import subprocess
 import sys
 
@@ -27,7 +28,7 @@ def project(pytester, monkeypatch):
     pytester.model = pytester.mkdir("models") / "pair.yaml"
     pytester.model.write_text(MODEL)
     pytester.baseline = pytester.model.with_name("pair.yaml.baseline.json")
-    pytester.test = lambda *words: pytester.runpytest("-p", "verify.pytest_plugin", *words)
+    pytester.test = lambda *words: pytester.runpytest("-p", "pytest_relsim", *words)
     pytester.makeini(ASKING)
     return pytester
 
@@ -39,12 +40,49 @@ def test_a_project_that_has_not_asked_gets_no_tests_and_loads_nothing(project):
         import sys
 
         def test_light():
-            assert "verify.pytest_plugin" in sys.modules
-            assert not {"relsim", "numpy", "numba", "scipy"} & sys.modules.keys()
+            assert "pytest_relsim" in sys.modules
+            heavy = {"relsim", "verify", "numpy", "numba", "scipy", "pytest_relsim.collection"}
+            assert not heavy & sys.modules.keys()
         """
     )
-    command = [sys.executable, "-m", "pytest", "-p", "verify.pytest_plugin", "-q"]
+    command = [sys.executable, "-m", "pytest", "-p", "pytest_relsim", "-q"]
     assert "1 passed" in subprocess.run(command, capture_output=True, text=True).stdout
+
+
+OWN_VERIFY = """
+def positive(x):
+    assert x > 0, "must be positive"
+"""
+OF_OWN_VERIFY = """
+import pytest
+import verify
+
+def test_own():
+    with pytest.raises(AssertionError) as raised:
+        verify.positive(-1)
+    assert str(raised.value) == "must be positive"
+"""
+
+
+@pytest.mark.parametrize("start", [["-m", "pytest"], ["-P", "-m", "pytest"]], ids=" ".join)
+def test_the_installed_plugin_leaves_a_project_its_own_verify(pytester, start):
+    pytester.makepyfile(verify=OWN_VERIFY, test_own=OF_OWN_VERIFY)
+    usual = {key: value for key, value in os.environ.items() if key != "PYTHONPATH"}
+    done = subprocess.run([sys.executable, *start], capture_output=True, text=True, env=usual)
+    assert "relsim" in done.stdout.partition("plugins:")[2].partition("\n")[0]
+    assert "1 passed" in done.stdout
+
+
+def test_a_project_that_hides_verify_and_names_models_is_told_so(project):
+    project.makepyfile(verify=OWN_VERIFY, test_own=OF_OWN_VERIFY)
+    command = [sys.executable, "-m", "pytest", "-p", "pytest_relsim", "-q"]
+    printed = subprocess.run(command, capture_output=True, text=True).stdout
+    assert "verify.py hides relsim's package 'verify'; rename it" in printed
+    assert "2 failed, 1 passed" in printed
+
+
+def test_the_plugin_still_loads_under_its_name_in_verify(project):
+    project.runpytest("-p", "verify.pytest_plugin", "--relsim-update").assert_outcomes(passed=2)
 
 
 def test_a_baseline_is_asked_for_written_and_then_held(project):

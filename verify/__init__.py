@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 __all__ = ["Check", "Law", "Report", "assert_agrees", "check", "engines", "register", "unregister"]
 
-# pytest imports this package at every start, for the plugin, so each name loads on first use.
+# Each name loads on first use, so that naming the plugin or the strategies loads no engine.
 _HOMES = {
     "assert_agrees": "assertions",
     **dict.fromkeys(("engines", "register", "unregister"), "registry"),

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import dataclasses
-import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, Context, Decimal
 from typing import Any
 
+from relsim.command_lines import command_line
 from relsim.engine import Engine, Settings
 from verify import registry
 from verify.report import Check, Report
@@ -60,7 +60,7 @@ class Run:
         words += [word for engine in self._named for word in ("--engine", engine.name)]
         for key, value in options.items():
             words += [f"--{key.replace('_', '-')}", str(value)]
-        return shlex.join(words)
+        return command_line(words)
 
     @property
     def _named(self) -> tuple[Engine, ...]:

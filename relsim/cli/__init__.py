@@ -5,12 +5,14 @@ import sys
 
 from relsim.cli.commands import app
 from relsim.cli.model_files import INTERRUPTED
+from relsim.cli.streams import prepare_streams
 from relsim.runs.interruption import has_left_work_behind
 
 __all__ = ["main"]
 
 
 def main() -> None:
+    prepare_streams()
     status = INTERRUPTED
     try:
         app(prog_name="relsim")

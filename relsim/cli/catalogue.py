@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json as json_module
-import shlex
 from collections.abc import Sequence
 from dataclasses import asdict, replace
 from typing import Annotated, Any
@@ -16,7 +15,9 @@ from relsim.cli import options as o
 from relsim.cli.batch import AGREE, DISAGREE, UNSETTLED, worst_status
 from relsim.cli.model_files import BAD_INPUT, reporting, tell_error
 from relsim.cli.progress import showing_progress
-from relsim.cli.tables import STYLES, new_console, new_table
+from relsim.cli.streams import print_document
+from relsim.cli.tables import STYLES, new_console, new_table, plain
+from relsim.command_lines import command_line
 from relsim.engine import Settings
 from relsim.errors import ModelError, RelsimError
 from relsim.formats.document import parse
@@ -72,13 +73,13 @@ def scenarios_(
         elif verify:
             raise typer.Exit(_verify(chosen or scenarios.names(), settings, json))
         elif len(chosen) == 1 and not json:
-            print(scenarios.path(chosen[0]).read_text(encoding="utf-8"), end="")
+            print_document(scenarios.path(chosen[0]).read_text(encoding="utf-8"))
         else:
             _list([_entry(name) for name in chosen or scenarios.names()], json)
 
 
 def _copy(name: str, to: str) -> None:
-    target = shlex.quote(str(scenarios.copy(name, to)))
+    target = command_line([str(scenarios.copy(name, to))])
     command = "design" if kind_of(scenarios.path(name)) == "design" else "verify"
     print(f"Wrote {target}. Next: relsim {command} {target}")
 
@@ -106,7 +107,7 @@ def _list(entries: Sequence[dict[str, Any]], as_json: bool) -> None:
     cited = [source_of(entry["description"]) for entry in entries]
     for entry, source in zip(entries, cited, strict=True):
         wrong = str(len(entry["misprints"]) or "")
-        table.add_row(entry["scenario"], entry["kind"], entry["name"], source, wrong)
+        table.add_row(entry["scenario"], entry["kind"], *map(plain, (entry["name"], source)), wrong)
     console = new_console()
     console.print(table)
     console.print()

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -15,6 +14,7 @@ from typer.core import TyperGroup
 import relsim
 from relsim.cli.model_files import Reading
 from relsim.cli.tables import print_results
+from relsim.command_lines import command_line
 from relsim.errors import ModelError, RelsimError
 from relsim.formats.drawing.pictures import picture_path
 from relsim.formats.pages import report_path, save_report
@@ -37,7 +37,7 @@ class Recording(TyperGroup):
 
 
 def as_typed(context: typer.Context) -> str:
-    return shlex.join(["relsim", *context.meta[_TYPED]])
+    return command_line(["relsim", *context.meta[_TYPED]])
 
 
 @dataclass(frozen=True)

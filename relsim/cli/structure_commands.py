@@ -17,6 +17,7 @@ from relsim.cli import nets
 from relsim.cli import options as o
 from relsim.cli.model_files import Reading, reporting, tell
 from relsim.cli.options import DEFAULTS
+from relsim.cli.streams import print_document
 from relsim.cli.tables import print_listing
 from relsim.errors import ModelError
 from relsim.formats.drawing.dot import dot_text
@@ -149,7 +150,7 @@ def draw(
             (petri.draw_reachability if reachability else relsim.draw)(model, output)
         else:
             text = dot_text(reachability_drawing(model)) if reachability else relsim.to_dot(model)
-            print(text, end="")
+            print_document(text)
 
 
 def schema(output: o.Output = None) -> None:
@@ -162,6 +163,6 @@ def schema(output: o.Output = None) -> None:
 
 def _deliver(text: str, output: Path | None) -> None:
     if output is None:
-        print(text, end="")
+        print_document(text)
     else:
         write_text(output, text)

@@ -12,6 +12,7 @@ from rich.console import Console
 from rich.table import Column, Table
 from rich.text import Text
 
+from relsim.cli.streams import printable
 from relsim.exact.listing import Listing
 from relsim.formats import summary
 from relsim.formats.sweep import Sweep
@@ -26,13 +27,14 @@ STYLES = {
     "inconclusive": "yellow",
     "unchecked": "yellow",
 }
+_CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 _PIPE_WIDTH = 200
 _MOST_COMMANDS = 5
 
 
 def plain(text: str) -> str:
     """Users' text with nothing in it that a terminal would take for a command."""
-    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", lambda match: repr(match[0])[1:-1], text)
+    return printable(_CONTROLS.sub(lambda match: repr(match[0])[1:-1], text))
 
 
 def new_console() -> Console:

@@ -12,12 +12,16 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def to_csv(rows: Sequence[Mapping[str, Any]]) -> str:
-    """CSV with a header, numbers at full precision, and no text that a spreadsheet would run."""
+    """CSV with a header, numbers at full precision, and no text that a spreadsheet would run.
+
+    Excel reads UTF-8 only after a byte-order mark. Plain ASCII needs none, and gets none.
+    """
     text = io.StringIO()
     writer = csv.DictWriter(text, list(dict.fromkeys(key for row in rows for key in row)))
     writer.writeheader()
     writer.writerows({key: _cell(value) for key, value in row.items()} for row in rows)
-    return text.getvalue()
+    table = text.getvalue()
+    return table if table.isascii() else "\ufeff" + table
 
 
 def _cell(value: Any) -> Any:

@@ -1,0 +1,62 @@
+"""Standard output, in whatever encoding it has. Redirected on Windows, it has a code page."""
+
+from __future__ import annotations
+
+import codecs
+import errno
+import io
+import sys
+from typing import Any
+
+_SPELT_OUT = "relsim.spelt_out"
+_LOOK_ALIKES = {"\u2212": "-", "\u2013": "-", "\u2026": "...", "\u2192": "->", "\u0141": "L"}
+
+
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    """An escape such as \\u03bb, and not a question mark, so that no two names become one."""
+    assert isinstance(error, UnicodeEncodeError)
+    character = error.object[error.start]
+    return _LOOK_ALIKES.get(character) or ascii(character)[1:-1], error.start + 1
+
+
+codecs.register_error(_SPELT_OUT, _spell_out)
+
+
+class _Redirected(io.FileIO):
+    """It drops what a reader such as `head` or `more` has stopped taking."""
+
+    def write(self, data: Any) -> int:
+        try:
+            return super().write(data)
+        except OSError as error:
+            if error.errno not in (errno.EPIPE, errno.EINVAL):  # the second is Windows's
+                raise
+            return len(data)
+
+
+def prepare_streams() -> None:
+    """Let no character and no closed pipe cost a run its files or its exit status."""
+    for name in ("stdout", "stderr"):
+        stream = getattr(sys, name)
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors=_SPELT_OUT)
+            if stream is getattr(sys, f"__{name}__") and not stream.isatty():
+                raw = io.BufferedWriter(_Redirected(stream.fileno(), "w", closefd=False))
+                redirected = io.TextIOWrapper(raw, stream.encoding, _SPELT_OUT, line_buffering=True)
+                setattr(sys, name, redirected)
+
+
+def printable(text: str) -> str:
+    """As standard output will show it, so that a table can measure its columns."""
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    return text if text.isascii() else text.encode(encoding, _SPELT_OUT).decode(encoding)
+
+
+def print_document(text: str) -> None:
+    """YAML, XML and DOT are UTF-8 whatever the stream's encoding, as they are in a file."""
+    if (raw := getattr(sys.stdout, "buffer", None)) is None:
+        print(text, end="")
+    else:
+        sys.stdout.flush()
+        raw.write(text.encode("utf-8", "backslashreplace"))
+        raw.flush()
