@@ -88,12 +88,14 @@ def main() -> int:
     if sys.version_info < (3, 11):  # noqa: UP036
         parser.error("relsim needs Python 3.11 or later; run this with one of those")
     # The tests run in a process for each core, which more threads would only slow.
-    threads = {"OPENBLAS_NUM_THREADS": "1"} if "test" in task.extras else {}
+    settings = {"OPENBLAS_NUM_THREADS": "1"} if "test" in task.extras else {}
+    if settings and os.name == "nt":
+        settings["PYTHONUTF8"] = "1"  # the tests' own files are UTF-8
     try:
         programs = prepared(task)
         for program, *words in task.commands:
             command = [programs / program, *words, *arguments.more]
-            subprocess.run(command, cwd=ROOT, env=os.environ | threads, check=True)
+            subprocess.run(command, cwd=ROOT, env=os.environ | settings, check=True)
     except subprocess.CalledProcessError as error:
         return error.returncode
     except KeyboardInterrupt:

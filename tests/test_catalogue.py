@@ -1,5 +1,6 @@
 """The catalogue of worked cases: its figures, its misprints, and its command."""
 
+import os
 import re
 
 import pytest
@@ -103,7 +104,8 @@ def test_a_copy_never_replaces_a_file(relsim_cli, tmp_path, monkeypatch):
     assert "Next: relsim verify bridge.yaml" in relsim_cli("scenarios", "bridge", "--copy").out
     assert mine.read_bytes() == scenarios.path("bridge").read_bytes()
     mine.write_text("mine")
-    (tmp_path / "link.yaml").symlink_to(mine)
+    link = os.link if os.name == "nt" else os.symlink  # which needs a privilege there
+    link(mine, tmp_path / "link.yaml")
     for arguments in (["--copy"], ["-o", "."], ["-o", mine], ["-o", "link.yaml"]):
         outcome = relsim_cli("scenarios", "bridge", *arguments)
         assert (outcome.status, mine.read_text()) == (2, "mine")

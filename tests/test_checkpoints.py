@@ -4,6 +4,7 @@ import math
 import os
 import shutil
 import signal
+import sys
 from pathlib import Path
 
 import pytest
@@ -110,7 +111,7 @@ Study.add = add
             wait_until(lambda: replications() > 600_000)
         finally:
             process.kill()
-    assert process.returncode == -signal.SIGKILL
+    assert process.returncode == (1 if sys.platform == "win32" else -signal.SIGKILL)
     done = replications()
     resumed = relsim_cli(*command, "--checkpoint", saved)
     assert 0 < sum(batches) == 1_000_000 - done

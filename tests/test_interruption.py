@@ -14,6 +14,8 @@ from relsim.simulate.dispatch import Dispatch
 from relsim.simulate.rare.engines import RegenerativeEngine
 from relsim.simulate.study import Study
 
+pytestmark = pytest.mark.skipif(os.name == "nt", reason="os.kill cannot press Ctrl-C on Windows")
+
 ENDLESS = "--tolerance", 1e-5, "--max-time", 600
 
 
