@@ -85,7 +85,7 @@ def _floor(likelihood: Likelihood) -> float:
 def summit(
     likelihood: Likelihood, rough: Likelihood, start: tuple[float, float]
 ) -> tuple[float, float, float]:
-    """The `s` and `z` of the greatest likelihood, and its logarithm. `rough` is a quick likeness."""
+    """The `s` and `z` of the greatest likelihood, and its logarithm; `rough` is pooled."""
     family = likelihood.family
     s, z, settled = climb(likelihood, start)
     if not math.isfinite(height := float(likelihood(s, z))):
