@@ -10,6 +10,7 @@ from typing import Any
 
 from relsim.errors import ModelError
 from relsim.formats.document import Entry, parse
+from relsim.formats.spreadsheets.clocks import is_date, read_clocks
 from relsim.formats.spreadsheets.grids import Row
 from relsim.formats.spreadsheets.headings import Role
 from relsim.formats.spreadsheets.quantities import is_quantity
@@ -17,6 +18,7 @@ from relsim.formats.spreadsheets.table import Column, Table, read_table
 from relsim.model import units
 from relsim.model.quantities import TypedUnits
 
+_REPAIR = r"(repair( times?| distribution)?|time to repair)"
 _ROLES = {
     "name": Role(r"((part|component|item) )?name|parts?|components?|items?|tag|bauteil", False),
     "reliability": Role(r"reliability"),
@@ -25,8 +27,10 @@ _ROLES = {
     "mttf": Role(r"mttf|mtbf|mean life"),
     "shape": Role(r"(weibull )?(shape|beta)|β"),
     "scale": Role(r"(weibull )?(scale|eta)|η|characteristic life"),
-    "mttr": Role(r"mttr|(mean )?repair time"),
+    "mttr": Role(rf"mttr|(mean )?repair time|mean time to repair|{_REPAIR} mean"),
     "repair_rate": Role(r"repair rate|mu|μ"),
+    "repair_shape": Role(rf"{_REPAIR} (weibull )?(shape|beta|β)"),
+    "repair_scale": Role(rf"{_REPAIR} (weibull )?(scale|eta|η)"),
     "life": Role(r"(life )?distribution|life", False),
     "repair": Role(r"repair( distribution)?", False),
     "crew": Role(r"crew", False),
@@ -41,9 +45,18 @@ _PLACES = {
     "scale": ("life", "weibull", "scale"),
     "mttr": ("repair", "exponential", "mean"),
     "repair_rate": ("repair", "exponential", "rate"),
+    "repair_shape": ("repair", "weibull", "shape"),
+    "repair_scale": ("repair", "weibull", "scale"),
 }
-_RATES, _TIMES = ("rate", "repair_rate"), ("mttf", "scale", "mttr")
+_RATES, _TIMES = ("rate", "repair_rate"), ("mttf", "scale", "mttr", "repair_scale")
 _EMPTY = ("", "-", "\u2013", "n/a")
+# What a component does without each key, and the key without which it would not matter.
+_DEFAULTS = {
+    "repair": ("is never repaired", "life"),
+    "crew": ("waits for no crew", "repair"),
+    "stock": ("needs no spare", "repair"),
+    "priority": ("has the usual priority", "crew"),
+}
 
 
 def read_components(
@@ -82,18 +95,45 @@ class _Reader:
                     f"'{table.label(column)}' holds units; write each after its number, as in "
                     "200 FIT, or in the heading, as in 'mttr (h)'"
                 )
+        read_clocks(table, _TIMES, self.time_unit)
         for row in table.rows:
             if not (name := unicodedata.normalize("NFC", names.text(row))):
                 raise table.error("this row has no name; give it one", row)
             if name in found:
                 raise table.error(f"'{name}' is already on line {found[name].line}; rename it", row)
             found[name] = self._at(row, name, self._fields(row))
+        self._mention_gaps(found)
         if unused := [repr(table.label(column)) for column in table.of(None)]:
             table.warn(
                 f"not used: {', '.join(unused[:20])}; columns: {{ROLE: HEADING}} gives a column a "
                 "role, or with ignore leaves it out"
             )
         return found
+
+    def _mention_gaps(self, components: dict[str, Entry]) -> None:
+        """An empty cell may mean "as above", and is what a merged cell becomes in a CSV file."""
+        table = self.table
+        rows = list(zip(table.rows, components.items(), strict=True))
+        for key, (meaning, needed) in _DEFAULTS.items():
+            columns = [
+                c for c in table.columns if key in (c.role, _PLACES.get(c.role or "", "?")[0])
+            ]
+            empty = [
+                (row, name)
+                for row, (name, entry) in rows
+                if needed in entry.value and all(column(row) == "" for column in columns)
+            ]
+            filled = [
+                c for c in columns if any(c.text(r).lower() not in _EMPTY for r in table.rows)
+            ]
+            if empty and filled:
+                (row, name), more = empty[0], len(empty) - 1
+                table.warn(
+                    f"{table.label(filled[0])} is empty, so '{name}' {meaning}"
+                    + (f", like {more} more below it" if more else "")
+                    + "; fill the cell, or write - in it if that is meant",
+                    row,
+                )
 
     def _at(self, row: Row, label: str, value: Any) -> Entry:
         if isinstance(value, Entry):
@@ -136,12 +176,23 @@ class _Reader:
 
     def _number(self, column: Column, row: Row) -> str:
         """In the model's unit. A cell that is no number may be a parameter or an expression."""
+        if column.text(row).startswith("#"):
+            raise ModelError("that is a spreadsheet's error; mend its formula")
+        if is_date(column(row)):  # as arithmetic, 2020-03-01 would be 2016
+            raise ModelError("give a number, not a date")
         if not is_quantity(column(row)) and not column.text(row).startswith("="):
             if column.unit and units.folded(column.unit) != units.folded(self.time_unit):
                 raise ModelError(f"give a number, since the column is in {column.unit}")
             return column.text(row)
         value, unit = self.table.quantity(column, row)
-        if unit == "%" and column.role in ("reliability", "unreliability"):
+        if unit == "%" and column.role in _RATES and column.unit not in ("", "%"):
+            unit = units.percent_of(column.unit)
+        elif unit == "%" and column.role in ("reliability", "unreliability"):
+            return f"{value / 100:.15g}"
+        if unit == "%" and column.role in _RATES:
+            # Such a rate is most often a yearly one, whatever the model's unit.
+            if self.time_unit and units.time_unit(self.time_unit) != "y":
+                raise ModelError("say in what time, with a heading such as 'rate (%/y)'")
             return f"{value / 100:.15g}"
         if not unit or unit == "-":
             return repr(value)
@@ -157,7 +208,7 @@ class _Reader:
             size = float(f"{size:.15g}")
         # In a table 1/h is a unit, and not one over an hour.
         spelt = re.sub(r"^1\s*/", "/", unit)
-        if not spelt[0].isdigit():
+        if not spelt[0].isdigit() and spelt[0] != "%":
             self.typed.quantities[f"{value!r} {spelt}"] = size
         return repr(size)
 

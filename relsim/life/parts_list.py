@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+import re
 import warnings
 from collections.abc import Mapping
 from numbers import Real
@@ -9,8 +11,9 @@ from pathlib import Path
 from typing import Any
 
 from relsim.errors import ModelError, ModelWarning, suggestion
+from relsim.formats.spreadsheets.clocks import read_clocks
 from relsim.formats.spreadsheets.grids import Row
-from relsim.formats.spreadsheets.headings import Role
+from relsim.formats.spreadsheets.headings import Role, words
 from relsim.formats.spreadsheets.quantities import Quantity, is_quantity
 from relsim.formats.spreadsheets.table import Column, Columns, Table, read_table
 from relsim.life.prediction import Part, Prediction
@@ -79,7 +82,10 @@ def predict(
         table = read_table(
             parts, _ROLES, columns=columns, sheet=sheet, encoding=encoding, decimal=decimal
         )
-        name, found = table.name, _Reader(table, common, rate_unit).parts(factor)
+        reader = _Reader(table, common, rate_unit)
+        name, found = table.name, reader.parts(factor)
+        if not isinstance(parts, list | tuple):  # a dictionary leaves a key out on purpose
+            reader.mention_gaps()
     prediction = Prediction(name, tuple(found), unit)
     positive("the total rate", sum(part.fit for part in found) * units.FIT)
     return prediction
@@ -104,12 +110,13 @@ class _Reader:
     def __init__(self, table: Table, common: Mapping[str, Quantity], rate_unit: str | None) -> None:
         self.table, self.common, self.rate_unit = table, common, rate_unit
         self.unused = set(common)
-        self.unstressed: list[Row] = []
+        self.unstressed: dict[int, Row] = {}
         if not table.of("rate") and not table.of("mttf"):
             headings = ", ".join(repr(table.label(column)) for column in table.columns[:20])
             raise table.error(
                 f"none of {headings} is known as the rate; give --column rate=HEADING"
             )
+        read_clocks(table, ["mttf"])
         self.unit_column = table.take_units(units.is_rate)
         # Without a heading that says so, the first column of words names the parts.
         self.names = table.column("part") or next(
@@ -122,17 +129,56 @@ class _Reader:
         if self.names and not self.names(last) and above and all(map(self.names, above)):
             raise table.error("the last row has no name; if it is a total, call it Total", last)
         found = [self._part(row, factor) for row in table.rows]
+        self._require_no_total(found)
         table.mention_unused([column for column in table.of(None) if column != self.names])
         if self.unstressed:
             table.warn(
                 f"{len(self.unstressed)} of the parts have a law of stress but no temperature or "
                 "load in use, and keep their reference rate; give --temperature or --load",
-                self.unstressed[0],
+                next(iter(self.unstressed.values())),
             )
         for key in sorted(self.unused):
             message = f"{table.file}: the {key} given for all parts has no effect on any"
             warnings.warn(message, ModelWarning, stacklevel=3)
         return found
+
+    def _require_no_total(self, parts: list[Part]) -> None:
+        """A row such as "Total for board 1" would count the parts above it twice."""
+        rates, fits = 0.0, 0.0
+        for row, part in zip(self.table.rows, parts, strict=True):
+            named = re.search(r"\b(sub ?)?totals?\b|\bsum(me)?\b|gesamt", words(part.name))
+            if named and any(math.isclose(part.base_fit, s, rel_tol=0.01) for s in (rates, fits)):
+                raise self.table.error(
+                    f"'{part.name}' may be the sum of the rows above it; if it is, call it Total, "
+                    "and if not, rename it",
+                    row,
+                )
+            rates, fits = rates + part.base_fit, fits + part.count * part.base_fit
+
+    def mention_gaps(self) -> None:
+        """An empty cell may mean "as above", and is what a merged cell becomes in a CSV file."""
+        table = self.table
+        for column in table.columns:
+            if column.role == "factor":
+                meaning = "is taken as 1"
+            elif column.role in KEYS and column.role not in self.common:
+                meaning = f"the part has no {column.role.replace('_', ' ')}"
+            else:
+                continue
+            empty = [r for r in table.rows if column(r) == "" and self._would_matter(column, r)]
+            if empty and any(self._given(column, row) for row in table.rows):
+                more = f" here and in {len(empty) - 1} more rows" if len(empty) > 1 else ""
+                table.warn(
+                    f"{table.label(column)} is empty{more}, and {meaning}; fill the cell, or write "
+                    "- in it if that is meant",
+                    empty[0],
+                )
+
+    def _would_matter(self, column: Column, row: Row) -> bool:
+        """Of a law of stress, only its first key can be left out with no error."""
+        return column.role == "factor" or (
+            column.role in (_HEAT[0], _STRAIN[0]) and row.line not in self.unstressed
+        )
 
     def _part(self, row: Row, factor: float) -> Part:
         counts = self.table.column("count")
@@ -141,8 +187,9 @@ class _Reader:
                 with self.table.placing(row, column):
                     value, unit = self.table.quantity(column, row)
                     # Brackets in a factor's heading explain it, and are no unit.
-                    explained = unit == column.unit != "%"
-                    factor *= plain("factor", value if explained else Quantity(value, unit))
+                    if unit == "%":
+                        value, unit = value / 100, ""
+                    factor *= plain("factor", Quantity(value, "" if unit == column.unit else unit))
         name = " ".join(self.names.text(row).split()) if self.names else ""
         return Part(
             name=name or f"line {row.line}",
@@ -164,6 +211,10 @@ class _Reader:
         with self.table.placing(row, filled[0]):
             given = self.table.quantity(filled[0], row, units=self.unit_column)
             if filled[0].role == "rate":
+                if given.unit == "%":
+                    usual = self.unit_column.text(row) if self.unit_column else ""
+                    span = usual or filled[0].unit.strip("%") or self.rate_unit or ""
+                    given = Quantity(given.value, units.percent_of(span))
                 return _fit(given, self.rate_unit)
             if not given.unit:
                 raise ModelError("give it a unit, as 50000 h, or head the column 'mttf (h)'")
@@ -181,10 +232,13 @@ class _Reader:
         if "exponent" not in own and "exponent" not in common and "load" not in own:
             common = {k: v for k, v in common.items() if k not in _STRAIN}
         stress = common | own
+        load, rated = stress.get("load"), stress.get("reference_load")
+        if load and rated and load.unit == "%" and not rated.unit and rated.value <= 1:
+            stress["load"] = Quantity(load.value / 100, "")  # both are shares of a rating
         for keys in (_HEAT, _STRAIN):
             if keys[0] not in stress and any(key in stress for key in keys):
-                if any(key in stress for key in keys[2:]) and row not in self.unstressed[-1:]:
-                    self.unstressed.append(row)
+                if any(key in stress for key in keys[2:]):
+                    self.unstressed[row.line] = row
                 stress = {key: value for key, value in stress.items() if key not in keys}
         self.unused -= stress.keys() - own.keys()
         with self.table.placing(row):

@@ -30,7 +30,7 @@ _SPELLINGS = {
 _UNIT_OF_TIME = re.compile("|".join(f"(?P<{unit}>{text})" for unit, text in _SPELLINGS.items()))
 _POWER = r"1e[-+]?\d{1,2}|10\^[-+]?\d{1,2}|million|1000+"
 _RATE = re.compile(
-    rf"(?:failures?|[x*]?\s*(?P<times>{_POWER})|1)?\s*(?:/|per\b)\s*(?P<per>{_POWER})?\s*(?P<unit>\w+)"
+    rf"(?:failures?|(?P<percent>%)|[x*]?\s*(?P<times>{_POWER})|1)?\s*(?:/|per\b)\s*(?P<per>{_POWER})?\s*(?P<unit>\w+)"
     r"|(?P<inverse>[a-z]+)\^?-1"
 )
 _ZERO_CELSIUS = 273.15
@@ -82,7 +82,7 @@ def time_in(amount: float, unit: str, wanted: str) -> float:
 
 
 def rate_per_hour(unit: str) -> float:
-    """The size of a unit of rate, such as FIT, FPMH, `/h`, `per year` or `1e-6/h`."""
+    """The size of a unit of rate, such as FIT, FPMH, `/h`, `per year`, `1e-6/h` or `%/1000 h`."""
     text = folded(re.sub("10(?=[⁻⁶⁹³⁵])", "10^", unit))
     if text in NAMED_RATES:
         return 1e-6 if text == "fpmh" else FIT
@@ -93,7 +93,13 @@ def rate_per_hour(unit: str) -> float:
         float((match[part] or "1").replace("10^", "1e").replace("million", "1e6"))
         for part in ("times", "per")
     )
-    return times / per / HOURS[span]
+    return (0.01 if match["percent"] else times) / per / HOURS[span]
+
+
+def percent_of(unit: str) -> str:
+    """The unit of 2% in a column of rates: `%/y` if the column is in `/y`, and else just `%`."""
+    span = re.fullmatch(r"(?:%|1|failures?)?\s*((?:/|per\b).+)", folded(unit))
+    return f"% {span[1]}" if span else "%"
 
 
 def is_rate(text: str) -> bool:

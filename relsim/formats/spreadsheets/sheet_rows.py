@@ -1,0 +1,146 @@
+"""The rows of a sheet as they are seen, with a word wherever the sheet holds something else."""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+
+from relsim.formats.spreadsheets.clocks import (
+    CLOCK_UNITS,
+    TIME_OF_DAY,
+    is_date,
+    without_decimal_mark,
+)
+from relsim.formats.spreadsheets.grids import Grid, Row
+from relsim.formats.spreadsheets.headings import IGNORE, Vocabulary, words
+from relsim.formats.spreadsheets.merges import fill_merges, leave_out_banners
+from relsim.formats.spreadsheets.number_formats import Amount, Duration
+from relsim.formats.spreadsheets.quantities import is_quantity
+from relsim.formats.spreadsheets.sheet_table import SheetTable, listed
+from relsim.formats.spreadsheets.sheets import Sheet, cell_name
+from relsim.formats.spreadsheets.stacked_headings import is_unit
+from relsim.model.units import folded, is_rate, rate_per_hour, time_unit
+
+_RANGE = r"\$?(?P<column>[A-Z]+)\$?\d+:\$?(?P=column)\$?\d+"
+_TOTAL = re.compile(rf"\b(?:SUM|SUMPRODUCT)\({_RANGE}|\b(?:SUBTOTAL|AGGREGATE)\(")
+_STATISTIC = re.compile(rf"\b(?:AVERAGE|MEDIAN|MIN|MAX|COUNTA?|STDEV[.A-Z]*|VAR[.A-Z]*)\({_RANGE}")
+
+
+def shown_grid(sheet: Sheet, vocabulary: Vocabulary, file: str) -> Grid:
+    """With one row of headings, merged values in each of their rows, and no totals or banners."""
+    table = SheetTable(sheet, vocabulary, f"{file}[{sheet.name}]")
+    _leave_out_struck(table)
+    _leave_out_totals(table)
+    leave_out_banners(table)
+    _require_no_doubts(table)
+    _settle_formats(table)
+    fill_merges(table)
+    _mention_hidden(table)
+    header = [Row(table.header.top, table.header.headings)] if table.header.headings else []
+    return Grid([*table.titles, *header, *map(Row._make, table.data.items())], sheet.name)
+
+
+def _leave_out_struck(table: SheetTable) -> None:
+    struck, lines = table.sheet.struck, []
+    for line, column in table.read(struck):
+        if line in lines[-1:]:
+            continue
+        if any((line, i) not in struck for i in table.filled(line) if i in table.used):
+            raise table.error(
+                f"{table.label(line, column)} is struck through, and the rest of its row is "
+                "not; strike the whole row to leave it out, or else correct the cell",
+                line,
+            )
+        lines.append(line)
+    table.leave_out(lines, "is struck through", "are struck through")
+
+
+def _leave_out_totals(table: SheetTable) -> None:
+    """Rows whose numbers are sums of their own columns, or statistics of them at the end."""
+    if any(heading.role == "name" for heading in table.headings):
+        return  # a named component counts only where the model uses it
+    sums, statistics = defaultdict(set), defaultdict(set)
+    for (line, column), formula in table.sheet.formulas.items():
+        for pattern, found in ((_TOTAL, sums), (_STATISTIC, statistics)):
+            if (match := pattern.search(formula)) and line in table.data:
+                own = cell_name(line, column).removesuffix(str(line))
+                if match["column"] in (own, None):
+                    found[line].add(column)
+
+    def holds_only(line: int, columns: set[int]) -> bool:
+        numbers = (i for i in table.filled(line) if is_quantity(table.data[line][i]))
+        return bool(columns) and all(i in columns for i in numbers if i in table.numeric)
+
+    lines = {line for line, columns in sums.items() if holds_only(line, columns)}
+    for line in reversed(table.data if statistics else {}):
+        if not holds_only(line, sums[line] | statistics[line]):
+            if any(map(is_quantity, table.data[line])):
+                break
+        else:
+            lines.add(line)
+    table.leave_out(sorted(lines), "is a summary of others", "are summaries of others")
+
+
+def _require_no_doubts(table: SheetTable) -> None:
+    for line, column in table.read(table.sheet.doubts):
+        raise table.error(f"{table.label(line, column)} {table.sheet.doubts[line, column]}", line)
+
+
+def _settle_formats(table: SheetTable) -> None:
+    for (column, section), formatted in table.sheet.formatted.items():
+        if column not in table.numeric or not isinstance(section, Amount | Duration):
+            continue
+        lines = [n for n in formatted if n in table.data and table.sheet.at(n, column) != ""]
+        if lines and isinstance(section, Duration):
+            _require_duration(table, section, lines[0], column)
+        elif lines and _differ(section.unit, table.headings[column].unit):
+            table.warn(
+                f"{table.label(lines[0], column)} is read as it is shown, in {section.unit}, "
+                "which is not the unit of its heading; if that is wrong, correct its format",
+                lines[0],
+            )
+        for line in lines:
+            table.data[line][column] = without_decimal_mark(str(table.data[line][column]))
+
+
+def _require_duration(table: SheetTable, clock: Duration, line: int, column: int) -> None:
+    heading = table.headings[column]
+    unit = CLOCK_UNITS.get(folded(heading.unit)) or time_unit(heading.unit)
+    if clock.unit == "h" and clock.wraps and unit in ("min", "s"):
+        raise table.error(
+            f"{table.label(line, column)} holds {table.data[line][column]}, as a spreadsheet "
+            "takes 4:30 for hours and minutes; type minutes as 0:04:30 in the format [mm]:ss, "
+            "or else give the heading the unit h",
+            line,
+        )
+    dated = any(map(is_date, table.data[line]))
+    if clock.wraps and dated and not unit and TIME_OF_DAY.fullmatch(words(heading.text)):
+        raise table.error(
+            f"{table.label(line, column)} may be the time of day of the date beside it; if it "
+            f"is a duration, head it '{heading.text} (h)'",
+            line,
+        )
+
+
+def _mention_hidden(table: SheetTable) -> None:
+    if lines := sorted(table.sheet.hidden_lines & table.data.keys()):
+        table.warn(
+            f"hidden or filtered rows are read with the others ({listed(lines)}); show them, "
+            "or delete those that should not count",
+            lines[0],
+        )
+    for column in sorted(table.used):
+        if table.headings[column].text and any(column in r for r in table.sheet.hidden_columns):
+            table.warn(
+                f"the column '{table.headings[column].text}' is hidden, and is read; show it, or "
+                f"give it the role {IGNORE}",
+                table.header.top,
+            )
+
+
+def _differ(first: str, second: str) -> bool:
+    if "%" in first + second or not (is_unit(first) and is_unit(second)):
+        return False
+    if is_rate(first) and is_rate(second):
+        return abs(rate_per_hour(first) / rate_per_hour(second) - 1) > 1e-9
+    return (time_unit(first) or folded(first)) != (time_unit(second) or folded(second))
