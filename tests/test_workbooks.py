@@ -164,6 +164,22 @@ def test_formats_in_life_data(lives):
     assert lives(book([["hours"], [10], [20], [(30, '0"+"')]])) == lives(LIVES)
 
 
+def test_durations_and_dates_in_life_data(lives):
+    hours = lives("hours,status\n4.5,F\n30,S")
+    assert lives("time (h:mm)\n4:30\n30:00+") == hours
+    assert lives("time,status\n04:30:00,F\n30:00:00,S") == hours
+    assert (
+        lives(book([["time (h:mm)", "status"], [(0.1875, "h:mm"), "F"], [(1.25, "[h]:mm"), "S"]]))
+        == hours
+    )
+    dated = [
+        ["installed", "failed"],
+        [(43891, "d-mmm"), (43901, "dd/mm/yy")],
+        [None, (43921, "mmm-yy")],
+    ]
+    assert lives(book(dated, "A2:A3")) == lives("days\n10\n30")
+
+
 def test_names_are_those_shown(components):
     rows = [["name", "mttf"], [(7, "000"), 5], [(8, '"P"00'), 5]]
     assert list(components(book(rows), "'007', P08")) == ["007", "P08"]
@@ -333,9 +349,11 @@ def test_a_known_title_over_unknown_headings_is_refused(components):
     [
         (book([["id", "hours"], ["a", 5], ["Suspended units"], ["b", 7]], "A3:B3"), "may say how"),
         (book([["date", "time"], [(43891, "d-mmm"), (0.6, "h:mm")]]), "time of day"),
+        ("date,time\n2020-03-01,14:30:00", "time of day"),
+        ("time\n4:30", "hours and minutes, or minutes and seconds"),
         (book([["hours", "failed", "suspended"], [5, 3, 0], [7, None, 1]], "B2:B3"), "count once"),
     ],
-    ids=["banner", "time of day", "merged tally"],
+    ids=["banner", "time of day", "in text", "two fields", "merged tally"],
 )
 def test_life_data_in_doubt_are_refused(lives, data, message):
     with pytest.raises(relsim.ModelError, match=message):

@@ -10,7 +10,8 @@ from typing import Any
 
 from relsim.errors import ModelError
 from relsim.formats.document import Entry, parse
-from relsim.formats.spreadsheets.clocks import is_date, read_clocks
+from relsim.formats.spreadsheets.clocks import read_clocks
+from relsim.formats.spreadsheets.dates import is_date
 from relsim.formats.spreadsheets.grids import Row
 from relsim.formats.spreadsheets.headings import Role
 from relsim.formats.spreadsheets.quantities import is_quantity

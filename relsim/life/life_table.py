@@ -12,6 +12,7 @@ import numpy as np
 
 from relsim.errors import ModelError, suggestion
 from relsim.formats.spreadsheets.cells import Cells
+from relsim.formats.spreadsheets.clocks import read_clocks
 from relsim.formats.spreadsheets.headings import IGNORE
 from relsim.formats.spreadsheets.table import Columns, Table, read_table
 from relsim.life.data import LifeData
@@ -29,6 +30,8 @@ from relsim.life.tables.service_dates import from_dates
 from relsim.life.tables.time_columns import settle_times, split_ranges
 from relsim.life.tables.unused import ask_about_unused
 from relsim.model.units import folded
+
+_AGES = ("time", "lower", "upper", "suspended_time", "entry", "follow_up")
 
 
 def load_life_data(
@@ -76,6 +79,7 @@ def load_life_data(
         table = read_table(
             source, ROLES, columns=columns, sheet=sheet, encoding=encoding, decimal=decimal
         )
+        read_clocks(table, _AGES, time_unit)
         layout = Layout(_selected(table, where), [table.named(heading) for heading in where])
         observation = Observation(observed_from, observed_until, date_order)
         lives, unit = _read(

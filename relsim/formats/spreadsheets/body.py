@@ -43,7 +43,12 @@ def data_rows(rows: Sequence[Row], header: Row, warn: Callable[[str, Row], None]
 
 
 def _starts_no_data(text: str) -> bool:
-    return bool(_RULE.fullmatch(text) or _COMMENT.match(text)) or _is_summary(text)
+    return bool(_RULE.fullmatch(text)) or starts_remark(text)
+
+
+def starts_remark(text: str) -> bool:
+    """Whether a row whose first cell it is, is a comment or a summary."""
+    return bool(_COMMENT.match(text)) or _is_summary(text)
 
 
 def _is_summary(text: str) -> bool:

@@ -8,9 +8,9 @@ from collections.abc import Collection
 from typing import TYPE_CHECKING
 
 from relsim.errors import ModelError
-from relsim.formats.spreadsheets.grids import Value
+from relsim.formats.spreadsheets.dates import is_date
 from relsim.formats.spreadsheets.headings import words
-from relsim.formats.spreadsheets.quantities import Quantity, is_quantity
+from relsim.formats.spreadsheets.quantities import Quantity
 from relsim.model.units import folded, time_unit
 
 if TYPE_CHECKING:
@@ -27,11 +27,6 @@ TIME_OF_DAY = re.compile(r"((failure|event|start|end|stop) )?time|t|from|to|zeit
 """Headings that, beside a date, may not be those of a duration."""
 
 _CLOCK = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d))?(?:[.,](\d{1,9}))?\s*([^\W\d]+\.?)?")
-_DATE = re.compile(r"\d{1,4}([-./])\d{1,2}\1\d{1,4}\b")
-
-
-def is_date(value: Value) -> bool:
-    return isinstance(value, str) and bool(_DATE.match(value))
 
 
 def read_clocks(table: Table, roles: Collection[str], usual_unit: str | None = None) -> None:
@@ -41,7 +36,7 @@ def read_clocks(table: Table, roles: Collection[str], usual_unit: str | None = N
     """
     for place, column in enumerate(table.columns):
         if column.role in roles:
-            if ":" in column.unit or any(":" in str(column(row)) for row in table.rows):
+            if ":" in column.unit or ":" in "".join(_texts(table, column)):
                 _rewrite(table, column, column.unit or usual_unit or "")
             if unit := CLOCK_UNITS.get(folded(column.unit)):
                 table.columns[place] = dataclasses.replace(column, unit=unit)
@@ -56,21 +51,26 @@ def without_decimal_mark(text: str) -> str:
     return f"{match[1]}{int(match[2] + match[3])}e{power}{text[match.end() :]}"
 
 
+def _texts(table: Table, column: Column) -> list[str]:
+    return [value for value in column.values(table.rows) if isinstance(value, str)]
+
+
 def _rewrite(table: Table, column: Column, unit: str) -> None:
     may_be_instant = not column.unit and TIME_OF_DAY.fullmatch(words(column.heading))
     for row in table.rows:
         text = column.text(row)
-        with table.placing(row, column):
-            if match := _CLOCK.fullmatch(text.removesuffix("+")):
+        if match := _CLOCK.fullmatch(text.removesuffix("+")):
+            with table.placing(row, column):
                 if may_be_instant and int(match[1]) < 24 and any(map(is_date, row.values)):
                     raise ModelError(
                         "it may be the time of day of the date beside it; if it is a duration, "
                         "end the heading with (h:mm)"
                     )
                 value, own = _duration(match, unit)
-                censored = "+" if text.endswith("+") else ""
-                row.values[column.index] = without_decimal_mark(f"{value!r} {own}{censored}")
-            elif ":" in unit and is_quantity(text) and re.fullmatch(r"\d*[.,]\d*[1-9]\d*", text):
+            censored = "+" if text.endswith("+") else ""
+            row.values[column.index] = without_decimal_mark(f"{value!r} {own}{censored}")
+        elif folded(unit) in CLOCK_UNITS and re.fullmatch(r"\d*[.,]0*[1-9]\d*", text):
+            with table.placing(row, column):  # 4.30 may be 4:30, and 0.1875 a part of a day
                 raise ModelError(f"its column is in {unit}; write it so, or give it a unit")
 
 

@@ -102,7 +102,7 @@ def _single_lines(reader: Any, text: str, delimiter: str) -> list[Row] | None:
     if reader.line_num != len(records) or (records and "\n" in "".join(records[-1])):
         return None
     if '="' in text or not (text.isascii() or _tidied(text) == text):
-        records = [list(map(_value, record)) for record in records]
+        records = [list(map(cell_value, record)) for record in records]
     elif not text.isascii() or any(space in text for space in " \t\v\f\x1c\x1d\x1e\x1f"):
         records = [list(map(str.strip, record)) for record in records]
     for record in records:
@@ -139,7 +139,7 @@ def _is_list(value: Any) -> bool:
 def filled_rows(records: Iterable[tuple[int, Iterable[Any]]], file: str) -> list[Row]:
     rows, cells = [], 0
     for line, record in records:
-        values = [_value(item) for item in record]
+        values = [cell_value(item) for item in record]
         if (cells := cells + len(values) + 1) > MOST_CELLS:
             raise LimitError(f"{file}: it has more than {MOST_CELLS:,} cells; keep those needed")
         while values and values[-1] == "":
@@ -153,7 +153,7 @@ def _tidied(text: str) -> str:
     return unicodedata.normalize("NFC", text.translate(_TIDIED))
 
 
-def _value(item: Any) -> Value:
+def cell_value(item: Any) -> Value:
     if type(item) is float:
         return "" if math.isnan(item) else item
     if isinstance(item, str):

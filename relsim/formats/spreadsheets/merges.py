@@ -56,7 +56,7 @@ def fill_merges(table: SheetTable) -> None:
             if line != area.top:
                 shared[line][area.left] = area
     for line, areas in sorted(shared.items()):
-        if not table.is_labelled_total(line):
+        if not table.is_remark(line):
             _require_counted_once(table, line, areas)
             for column, area in areas.items():
                 table.sheet.put(line, column, table.sheet.at(area.top, column))
@@ -73,7 +73,7 @@ def _require_one_column(table: SheetTable, area: Area, value: Value) -> None:
     if (
         others
         and str(value).lower() not in _NOTHING
-        and not (area.top in table.data and table.is_labelled_total(area.top))
+        and not (area.top in table.data and table.is_remark(area.top))
     ):
         raise table.error(
             f"{table.label(area.top, area.left)} is merged with the cell under "

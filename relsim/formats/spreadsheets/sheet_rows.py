@@ -8,11 +8,11 @@ from collections import defaultdict
 from relsim.formats.spreadsheets.clocks import (
     CLOCK_UNITS,
     TIME_OF_DAY,
-    is_date,
     without_decimal_mark,
 )
+from relsim.formats.spreadsheets.dates import is_date
 from relsim.formats.spreadsheets.grids import Grid, Row
-from relsim.formats.spreadsheets.headings import IGNORE, Vocabulary, words
+from relsim.formats.spreadsheets.headings import IGNORE, Vocabulary, has_figure, words
 from relsim.formats.spreadsheets.merges import fill_merges, leave_out_banners
 from relsim.formats.spreadsheets.number_formats import Amount, Duration
 from relsim.formats.spreadsheets.quantities import is_quantity
@@ -68,13 +68,17 @@ def _leave_out_totals(table: SheetTable) -> None:
                     found[line].add(column)
 
     def holds_only(line: int, columns: set[int]) -> bool:
-        numbers = (i for i in table.filled(line) if is_quantity(table.data[line][i]))
-        return bool(columns) and all(i in columns for i in numbers if i in table.numeric)
+        figures = (
+            i
+            for i, value in enumerate(table.data[line])
+            if (i in table.numeric and is_quantity(value)) or (i in table.used and is_date(value))
+        )
+        return bool(columns) and columns.issuperset(figures)
 
     lines = {line for line, columns in sums.items() if holds_only(line, columns)}
     for line in reversed(table.data if statistics else {}):
         if not holds_only(line, sums[line] | statistics[line]):
-            if any(map(is_quantity, table.data[line])):
+            if has_figure(Row(line, table.data[line])):
                 break
         else:
             lines.add(line)

@@ -2,18 +2,15 @@
 
 from __future__ import annotations
 
-import re
 import warnings
 from collections.abc import Iterable, Iterator
 
 from relsim.errors import LimitError, ModelError, ModelWarning
 from relsim.formats.spreadsheets import grids
+from relsim.formats.spreadsheets.body import starts_remark
 from relsim.formats.spreadsheets.headings import IGNORE, Heading, Vocabulary
 from relsim.formats.spreadsheets.sheets import Place, Sheet, cell_name
 from relsim.formats.spreadsheets.stacked_headings import Header, read_header
-from relsim.model.units import folded
-
-_LABELLED = re.compile(r"((grand |sub ?)?totals?|sum|average|mean|median):?|#( .*)?")
 
 
 class SheetTable:
@@ -37,7 +34,8 @@ class SheetTable:
         roles = {i: h.role for i, h in enumerate(self.headings) if h.role != IGNORE}
         self.numeric = {i for i, role in roles.items() if role and vocabulary.roles[role].numeric}
         # Where no heading is known, any column may turn out to be the one that is read.
-        self.used = {i for i, role in roles.items() if role or not self.numeric}
+        known = bool(self.numeric) or sum(map(bool, roles.values())) > 1
+        self.used = {i for i, role in roles.items() if role or not known}
         self.numeric = self.numeric or {i for i, role in roles.items() if not role}
 
     def error(self, message: str, line: int) -> ModelError:
@@ -58,13 +56,13 @@ class SheetTable:
         return sorted(
             (line, column)
             for line, column in places
-            if column in self.used and line in self.data and not self.is_labelled_total(line)
+            if column in self.used and line in self.data and not self.is_remark(line)
         )
 
-    def is_labelled_total(self, line: int) -> bool:
+    def is_remark(self, line: int) -> bool:
         """Such a row is left out of any table, whatever its format."""
         first = next(value for value in self.data[line] if value != "")
-        return isinstance(first, str) and bool(_LABELLED.fullmatch(folded(first)))
+        return isinstance(first, str) and starts_remark(first)
 
     def leave_out(self, lines: list[int], one: str, several: str) -> None:
         for line in lines:

@@ -248,7 +248,7 @@ def _stored(text: str, kind: str) -> Value:
         return str(text in _TRUE)
     if kind == "d":
         return _iso(text)
-    return grids._value(text)
+    return grids.cell_value(text)
 
 
 def _iso(text: str) -> Value:
@@ -284,4 +284,4 @@ def _text(element: Element) -> _Text:
 def _unescaped(text: str) -> Value:
     if "_x" in text:
         text = re.sub(r"_x(00[0-9A-Fa-f]{2})_", lambda match: chr(int(match[1], 16)), text)
-    return grids._value(text)
+    return grids.cell_value(text)
