@@ -156,6 +156,12 @@ def test_a_dropped_remainder_is_told_and_an_even_division_is_not():
     assert read(project(type="IMM", weight="1/3"))[1] == []
 
 
+def test_a_quotient_on_which_the_editor_and_the_solvers_differ_is_told():
+    model, remarks = read(project(delay="2*#Up/3", nservers="1"))
+    assert solved(model) == pytest.approx(mean_up([2 / 3, 4 / 3, 2]))
+    assert ["divide as reals" in remark for remark in remarks] == [True]
+
+
 @pytest.mark.filterwarnings("ignore::relsim.ModelWarning")
 def test_an_integer_stays_one_when_it_is_set_or_swept(write, relsim_cli):
     file = write(project(marking="N/2"), "net.pnpro")
@@ -197,7 +203,9 @@ def test_every_engine_has_every_function():
     ]  # fmt: skip
     assert solved(model) == pytest.approx(mean_up(rates))
     assert petri.solve(model, "states", engine="snakes")["states"].value == 4
-    report = verify.check(model, "tokens:Up", engines=["reachability", "petri"], workers=1)
+    report = verify.check(
+        model, "tokens:Up", engines=["reachability", "petri"], tolerance=0.02, workers=1
+    )
     assert report.verdict == "agree"
     rate = model.structure.transitions["fail"].rate
     assert [value_of(rate, {"Up": n}) for n in (1, 2, 3)] == pytest.approx(rates)
