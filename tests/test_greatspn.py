@@ -261,6 +261,15 @@ def test_the_share_of_time_in_a_general_delay(text, mean):
     assert solved(model) == pytest.approx(mean / (mean + 1))
 
 
+def test_a_component_takes_the_same_distributions_and_they_are_checked():
+    text = """components: {a: {life: {pareto: {shape: 3, scale: 100}},
+                               repair: {triangular: {low: 1, peak: 2, high: 6}}}}\nblocks: a"""
+    found = relsim.solve(relsim.loads(text), "availability")
+    assert found["availability"].value == pytest.approx(150 / 153)
+    with pytest.raises(relsim.ModelError, match="peak is 7; give a value from 1 to 6"):
+        relsim.loads(text.replace("peak: 2", "peak: 7"))
+
+
 def test_a_truncated_exponential_starts_anew_while_it_stays_enabled():
     """With tokens to spare and none coming back, firings are a renewal process."""
     back = '<arc kind="OUTPUT" tail="fail" head="Up"/>'

@@ -55,7 +55,7 @@ def _brief(formula: Formula) -> str:
 
 
 def _law(delay: Distribution) -> str:
-    kind = "scipy" if hasattr(delay, "frozen") else type(delay).__name__.lower()
+    kind = type(delay).__name__.lower().removesuffix("distribution")
     return f"{kind}, mean {delay.expectation():.4g}"
 
 

@@ -149,7 +149,7 @@ def _spelt(value: Any, within: bool = False) -> str:
         return str(value)
     if hasattr(value, "as_text"):  # a formula of a net
         return _spelt(value.as_text())
-    if frozen := getattr(value, "frozen", None):
+    if type(value) not in _KEYS and (frozen := getattr(value, "frozen", None)):
         given = [*map(_spelt, frozen.args), _spelt(frozen.kwds)]
         return f"scipy's {frozen.dist.name}({', '.join(filter(None, given))})"
     if dataclasses.is_dataclass(value):
