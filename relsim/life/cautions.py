@@ -21,6 +21,7 @@ _MISFIT_RISK, _MOST_LOOKS = 0.02, 200  # neighbouring steps of a long curve move
 _MOST_AGES = 2000  # at which a fit is set beside the data
 _BANDS = 10
 _MATERIAL = 0.1  # the part of a share failed that may come from ages not observed
+_NEARLY_NEW = 0.01  # of the earliest failure
 _ADVICE = "look at the plot, and for several modes of failure"
 
 
@@ -83,7 +84,8 @@ def _rests_on(label: str, best: LifeFit, start: float, early: float) -> bool:
 def _on_the_risk_set(fits: LifeFits) -> Iterator[str]:
     """What late entry does to the data's own survival."""
     risk_set, estimate = fits.nonparametric.risk_set, fits.nonparametric
-    if first := float(fits.data.records.entry.min()):
+    first = float(fits.data.records.entry.min())
+    if first > _NEARLY_NEW * fits.data.rows.upper.min():
         yield (
             f"the first entry is at age {first:g}: the data cannot show failures before it, and "
             "their own survival is that of units that lived so long"

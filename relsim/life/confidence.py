@@ -126,7 +126,7 @@ def _searched_grid(likelihood: Likelihood) -> _Grid:
         return z, likelihood(s[:, None], z)
 
     def marginal(s: Floats) -> Floats:
-        return (_log_areas(*slices(s[0], 9)) + likelihood.log_measure(s[0]))[None]
+        return (_log_areas(*slices(s[0], 9)) + likelihood.log_measures(s[0])[0])[None]
 
     low, high = _zoom(marginal, *np.array(_S_RANGE)[:, None])
     rows = np.linspace(low[0], high[0], 41)
@@ -143,10 +143,11 @@ def _plane(
 ) -> Cloud:
     family = likelihood.family
     best = np.unravel_index(heights.argmax(), heights.shape)
-    surfaces = [heights + likelihood.log_measure(rows)[:, None]]
+    surfaces = [heights + measure[:, None] for measure in likelihood.log_measures(rows)]
     if stopped_by_time:
-        further = surfaces[0] + likelihood.log_next_failure(rows[:, None], grid)
-        surfaces.append(np.where(np.isfinite(further), further, -np.inf))
+        gain = likelihood.log_next_failure(rows[:, None], grid)
+        further = [surface + gain for surface in surfaces]
+        surfaces += [np.where(np.isfinite(each), each, -np.inf) for each in further]
     if family.flattens and len(likelihood.sample.suspended.weights):
         surfaces.append(surfaces[-1] + rows[:, None])  # this leans away from the wide members
     s, z = np.swapaxes([_points(rows, grid, surface) for surface in surfaces], 0, 1)

@@ -32,8 +32,9 @@ class Family(ABC):
     """The number of its parameters. With one, `s` is zero."""
     flattens = False
     """Whether all its wide members look alike early on, so that they weigh too much together."""
-    fading = 0.0
-    """The power of `Sample.log_variance_ratio` that keeps its measure finite under late entry."""
+    fading: tuple[float, ...] = ()
+    """Powers of `Sample.log_variance_ratio` that keep its measure finite under late entry, weakest
+    first. Where there are two, each limit is the wider."""
     runaway = ""
     """What its parameters do where late entry leaves its likelihood with no maximum."""
 
@@ -73,7 +74,7 @@ class Family(ABC):
 class _Weibull(Family):
     name = "weibull"
     kind: type[Distribution] = distributions.Weibull
-    fading, runaway = 1.0, "the shape falls to 0"  # the measure is then flat in a small shape
+    fading, runaway = (1.0,), "the shape falls to 0"  # the measure is then flat in a small shape
 
     def log_density(self, s: Floats, z: Floats, x: Floats) -> Floats:
         score = z + np.exp(s) * x
@@ -108,7 +109,8 @@ class _Exponential(_Weibull):
 
 class _Lognormal(Family):
     name, kind = "lognormal", distributions.Lognormal
-    fading, runaway = 1.5, "mu falls and sigma grows without end"
+    # No one power serves both ends: in simulation each misses too often on one side.
+    fading, runaway = (1.25, 2.0), "mu falls and sigma grows without end"
 
     def log_density(self, s: Floats, z: Floats, x: Floats) -> Floats:
         return s - (z + np.exp(s) * x) ** 2 / 2 - _LOG_ROOT_TWO_PI
@@ -136,7 +138,7 @@ class _Gamma(Family):
     """`s` is the logarithm of the shape, and `z` is a score of the logarithm of the time."""
 
     name, kind = "gamma", distributions.Gamma
-    fading, runaway = 0.5, "the shape falls to 0"  # the measure is then flat in a small shape
+    fading, runaway = (0.5,), "the shape falls to 0"  # the measure is then flat in a small shape
 
     def _log_age(self, s: Floats, z: Floats, x: Any) -> Floats:
         return special.digamma(np.exp(s)) + z * np.exp(self.log_measure(s)) + x

@@ -23,7 +23,8 @@ from relsim.life.sample import Sample
 from relsim.model.validation import FrozenMap, entries, number, refuse
 
 # The bins into which a term of the likelihood is pooled, and the rows that it takes for that.
-_FOR_ESTIMATES = 240, 3000
+_FOR_CHECKING = 1000, 3000
+_FOR_ESTIMATES = 160, 1000
 _FOR_INTERVALS = 12, 200
 _MANY_FAILURES = 1000  # with which a likelihood is likely to have one sharp peak
 
@@ -100,8 +101,13 @@ class _Evidence:
     data: LifeData
 
     @functools.cached_property
+    def finest(self) -> Sample:
+        """Too costly to search, but it corrects the slopes and the height of `fine`."""
+        return Sample.of(self.data).pooled(*_FOR_CHECKING)
+
+    @functools.cached_property
     def fine(self) -> Sample:
-        return Sample.of(self.data).pooled(*_FOR_ESTIMATES)
+        return self.finest.pooled(*_FOR_ESTIMATES)
 
     @functools.cached_property
     def coarse(self) -> Sample:
@@ -120,19 +126,22 @@ def _fit_one(
     family: Family, evidence: _Evidence, measures: tuple[str, ...], confidence: float
 ) -> LifeFit:
     require_a_maximum(family, evidence.data, confidence)
-    fine, coarse = Likelihood(family, evidence.fine), Likelihood(family, evidence.coarse)
+    samples = evidence.finest, evidence.fine, evidence.coarse
+    finest, fine, coarse = (Likelihood(family, sample) for sample in samples)
     stopped_by_time = evidence.stopped_by_time
     sharp = family.size == 2 and fine.sample.timed_failures >= _MANY_FAILURES
     near = climb(coarse, (0.0, 0.0))[:2] if sharp else None
     cloud = integrate(coarse, stopped_by_time=stopped_by_time, near=near)
-    s, z, height = summit(fine, coarse, cloud.peak)
+    if fine.sample is not finest.sample:
+        fine = fine.tilted(finest, *cloud.peak)
+    s, z = summit(fine, coarse, cloud.peak)
     if coarse.sample is not fine.sample:
         coarse = coarse.tilted(fine, s, z)
         cloud = cloud.tilted(*coarse.tilt) or integrate(
             coarse, stopped_by_time=stopped_by_time, near=(s, z)
         )
     surface = Surface(family, fine.sample.typical, s, z, cloud)
-    height += fine.sample.offset
+    height = float(finest(s, z)) + finest.sample.offset
     try:
         return LifeFit.of(surface, height, evidence.data.units, measures, confidence)
     except ModelError as error:

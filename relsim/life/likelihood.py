@@ -92,7 +92,7 @@ class Likelihood:
             self.family.log_hazard(s, z, end - width / 2) + np.log(width),
         )
 
-    def log_measure(self, s: Floats) -> Floats:
+    def log_measures(self, s: Floats) -> list[Floats]:
         """What it is integrated over: the family's measure, unless the integral would diverge.
 
         Only failures that are timed or bracketed rule out an endless spread, and it takes two.
@@ -108,11 +108,10 @@ class Likelihood:
             seen = np.concatenate([*(kind.x[:, 0] for kind in ages), middles]).std()
             fading = np.logaddexp(0, 2 * (log_spread - np.log(seen / 2)))
             log_measure = log_measure - lacking / 2 * fading
-        if sample.truncated and family.fading:
-            log_measure = log_measure + family.fading * sample.log_variance_ratio(
-                np.exp(-log_spread)
-            )
-        return log_measure
+        if not (sample.truncated and family.fading):
+            return [log_measure]
+        narrowing = sample.log_variance_ratio(np.exp(-log_spread))
+        return [log_measure + power * narrowing for power in family.fading]
 
     def log_next_failure(self, s: Floats, z: Floats) -> Floats:
         """What the log-likelihood gains if any one suspended unit failed as it was last seen."""

@@ -15,6 +15,10 @@ from relsim.model.arrays import Floats
 
 _LEAST_S, _MOST_S = math.log(0.01), 27.0
 _LEAST_SPREAD = 1e-5  # of the times, relative; below it rounding drowns the gamma's likelihood
+_NO_SPREAD = (
+    "its likelihood keeps rising as the spread shrinks, for units failed as they entered, beyond "
+    "the greatest age that any was seen to survive"
+)
 
 
 def require_a_maximum(family: Family, data: LifeData, confidence: float) -> None:
@@ -38,11 +42,17 @@ def require_a_maximum(family: Family, data: LifeData, confidence: float) -> None
     if data.failures < 2:
         raise UnsupportedError("one failure cannot show both a shape and a scale; it takes two")
     # That a unit was working at its entry is given, and so no evidence.
-    if lower[lower > entry].max() <= upper.min() * (1 + _LEAST_SPREAD):
+    oldest = lower[lower > entry].max()
+    if oldest <= upper.min() * (1 + _LEAST_SPREAD):
         raise UnsupportedError(
             f"the data allow that all failures fell at one time, {upper.min():g}, so they do "
             "not show the spread; it takes failures at different times"
         )
+    # A failure at its own entry gives a hazard with no time at risk to hold it down.
+    if family.name == "weibull" and (beyond := (lower == upper) & (upper > oldest)).any():
+        counted = beyond | (upper <= oldest)
+        if units[counted] @ np.log(upper[counted] / oldest) >= 0:
+            raise UnsupportedError(_NO_SPREAD)
 
 
 def climb(likelihood: Likelihood, start: tuple[float, float]) -> tuple[float, float, bool]:
@@ -84,11 +94,11 @@ def _floor(likelihood: Likelihood) -> float:
 
 def summit(
     likelihood: Likelihood, rough: Likelihood, start: tuple[float, float]
-) -> tuple[float, float, float]:
-    """The `s` and `z` of the greatest likelihood, and its logarithm; `rough` is pooled."""
+) -> tuple[float, float]:
+    """The `s` and `z` of the greatest likelihood. `rough` is a quick likeness of it."""
     family = likelihood.family
     s, z, settled = climb(likelihood, start)
-    if not math.isfinite(height := float(likelihood(s, z))):
+    if not math.isfinite(likelihood(s, z)):
         raise UnsupportedError("its likelihood is too small to compute; the times do not suit it")
     if family.size == 2 and likelihood.sample.truncated:
         _require_an_inner_maximum(likelihood, rough, s, z)
@@ -101,7 +111,7 @@ def summit(
         raise UnsupportedError("the times are too widely spread for it: its mean would be negative")
     if not settled:
         raise UnsupportedError("the search for its best fit did not settle")
-    return s, z, height
+    return s, z
 
 
 def _require_an_inner_maximum(
@@ -113,10 +123,7 @@ def _require_an_inner_maximum(
     """
     family = likelihood.family
     if s > _MOST_S or z < -REACH:
-        raise UnsupportedError(
-            "its likelihood keeps rising as the spread shrinks, for the failures fell at or "
-            "beyond the greatest age that any unit was seen to survive"
-        )
+        raise UnsupportedError(_NO_SPREAD)
     if not family.fading:
         if z > REACH - 1e-4:
             raise UnsupportedError("by its best fit, next to no unit would have lived to enter")
