@@ -4,6 +4,7 @@ import datetime
 import io
 import re
 import zipfile
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -15,6 +16,7 @@ import relsim
 
 pytestmark = pytest.mark.filterwarnings("error::relsim.ModelWarning")
 
+DIALECTS = Path(__file__).with_name("dialects")
 PLANT = [["name", "mttf", "mttr"], ["a", 1000, 10], ["b", 2000, 10]]
 PARTS = [["part", "qty", "FIT"], ["a", 2, 10], ["b", 3, 20]]
 LIVES = [["hours", "status"], [10, "F"], [20, "F"], [30, "S"]]
@@ -161,6 +163,8 @@ def test_formats_in_life_data(lives):
     distance, status = "#,##0 [$km]", '"failed";;"suspended"'
     rows = [["life", "status"], [(1.234, distance), (1, status)], [(2000, distance), (0, status)]]
     assert lives(book(rows)) == lives("life (km),status\n1.234,F\n2000,S")
+    padded = [["hours", "failed"], [(10, "000"), (1, "00")], [20, 1], [30, (0, "00")]]
+    assert lives(book(padded)) == lives(LIVES)
     assert lives(book([["hours"], [10], [20], [(30, '0"+"')]])) == lives(LIVES)
 
 
@@ -239,6 +243,41 @@ def test_a_group_title_tells_like_headings_apart(components):
     assert found.repair == relsim.Weibull(shape=3, scale=48)
 
 
+def test_groups_of_columns_in_life_data(lives):
+    lists = [["Hours"], ["failed", "suspended"], [10, 30], [20]]
+    assert lives(book(lists, "A1:B1")) == lives(LIVES)
+    data = book(
+        [["Old", None, "New"], ["id", "hours", "id", "hours"], ["a", 4, "b", 7]], "A1:B1 C1:D1"
+    )
+    with pytest.raises(relsim.ModelError, match="'Old hours' and 'New hours' could each be"):
+        lives(data)
+    assert lives(data, columns={"time": "New hours"}, ignore_other_columns=True) == lives(
+        "hours\n7"
+    )
+
+
+def test_rows_under_a_merged_cell_are_selected_with_it(lives):
+    rows = [["type", "hours"], ["A", 1], ["", 2], ["B", 3]]
+    assert lives(book(rows, "A2:A3"), where={"type": "A"}) == lives("hours\n1\n2")
+    with pytest.warns(relsim.ModelWarning, match=":3: type is empty below 'A'"):
+        lives(rows, where={"type": "A"})
+
+
+@pytest.mark.parametrize("tool", ["libreoffice", "xlsxwriter"])
+def test_a_workbook_as_a_program_saves_it(components, tool):
+    """A title, two rows of headings, merged cells, and percentages, units and durations."""
+    data = (DIALECTS / tool / "plant.xlsx").read_bytes()
+    text = "name,unreliability,rate,mttr\na,,2000 FIT,4.5\nb,,0.5 FPMH,4.5\nc,,2 %/y,30\nd,0.015,,"
+    assert components(data, "a, b, c, d") == components(text, "a, b, c, d")
+
+
+def test_a_formula_counts_only_once_it_is_calculated(fits):
+    """XlsxWriter stores 0 for its value. The other file is the same one, recalculated."""
+    with pytest.raises(relsim.ModelError, match=r"FIT \(C3\) is empty, as its formula has no"):
+        fits((DIALECTS / "xlsxwriter" / "formula.xlsx").read_bytes())
+    assert fits((DIALECTS / "libreoffice" / "formula.xlsx").read_bytes()) == [20, 60]
+
+
 def test_merged_cells_in_parts_and_lives(fits, lives):
     rows = [["part", "qty", "rate", None, "pi_E"], ["a", 2, 10, "FIT", 4], [None, 3, 0.02, "FPMH"]]
     assert fits(book(rows, "A2:A3 C1:D1 E2:E3")) == pytest.approx([80, 240])
@@ -277,6 +316,7 @@ def calculated(data, value):
         (book(PARTS, edit=add_hidden_sheet), "only the sheet 'Sheet' is read"),
         (book([*PARTS[:2], ["b", 6, 999]], "C2:C3"), r"FIT \(C3\) holds '999' under a merged"),
         (book([*PARTS[:2], ["b", 3, (0.02, '0.00 "FPMH"')]]), "shown, in FPMH, which is not"),
+        ("part,FIT,unit\na,0.02,FPMH\nb,60,", ":3: unit is empty"),
         ("part,qty,FIT,pi_E\na,1,10,2\nb,3,20,", ":3: pi_E is empty, and is taken as 1"),
     ],
     ids=lambda value: value[:30] if isinstance(value, str) else "",

@@ -124,6 +124,15 @@ def _selected(table: Table, where: Mapping[str, object]) -> Cells:
         kept = np.array([_plain(text) == wanted for text in held.texts])[held.which]
         if not kept.any():
             raise table.error(f"no row has '{value}' as {heading}; {suggestion(value, held.texts)}")
+        # In a CSV export, the rows under a merged cell are empty.
+        if (
+            below := np.flatnonzero(kept[:-1] & held.mask(lambda text: not text)[1:])
+        ).size and wanted:
+            table.warn(
+                f"{heading} is empty below '{value}', and the row is left out; fill the cell, or "
+                "write - in it if that is meant",
+                cells.rows[below[0] + 1],
+            )
         cells = Cells(table, [cells.rows[place] for place in np.flatnonzero(kept).tolist()])
     return cells
 

@@ -6,6 +6,7 @@ import math
 import re
 import warnings
 from collections.abc import Mapping
+from itertools import accumulate
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -144,23 +145,28 @@ class _Reader:
 
     def _require_no_total(self, parts: list[Part]) -> None:
         """A row such as "Total for board 1" would count the parts above it twice."""
-        rates, fits = 0.0, 0.0
-        for row, part in zip(self.table.rows, parts, strict=True):
-            named = re.search(r"\b(sub ?)?totals?\b|\bsum(me)?\b|gesamt", words(part.name))
-            if named and any(math.isclose(part.base_fit, s, rel_tol=0.01) for s in (rates, fits)):
-                raise self.table.error(
-                    f"'{part.name}' may be the sum of the rows above it; if it is, call it Total, "
-                    "and if not, rename it",
-                    row,
+        for place, (row, part) in enumerate(zip(self.table.rows, parts, strict=True)):
+            if re.search(r"\b(sub ?)?totals?\b|\bsum(me)?\b|gesamt", words(part.name)):
+                above = parts[:place][::-1]
+                sums = (
+                    *accumulate(each.base_fit for each in above),
+                    *accumulate(each.count * each.base_fit for each in above),
                 )
-            rates, fits = rates + part.base_fit, fits + part.count * part.base_fit
+                if any(math.isclose(part.base_fit, each, rel_tol=0.01) for each in sums):
+                    raise self.table.error(
+                        f"'{part.name}' may be the sum of rows above it; if it is, delete it, and "
+                        "if not, rename it",
+                        row,
+                    )
 
     def mention_gaps(self) -> None:
         """An empty cell may mean "as above", and is what a merged cell becomes in a CSV file."""
         table = self.table
-        for column in table.columns:
+        for column in [*table.columns, *filter(None, [self.unit_column])]:
             if column.role == "factor":
                 meaning = "is taken as 1"
+            elif column is self.unit_column and not self.rate_unit:
+                meaning = "the rate has the unit of its own cell or heading"
             elif column.role in KEYS and column.role not in self.common:
                 meaning = f"the part has no {column.role.replace('_', ' ')}"
             else:
@@ -168,15 +174,15 @@ class _Reader:
             empty = [r for r in table.rows if column(r) == "" and self._would_matter(column, r)]
             if empty and any(self._given(column, row) for row in table.rows):
                 more = f" here and in {len(empty) - 1} more rows" if len(empty) > 1 else ""
+                dash = ", or write - in it if that is meant" if column.role else ""
                 table.warn(
-                    f"{table.label(column)} is empty{more}, and {meaning}; fill the cell, or write "
-                    "- in it if that is meant",
+                    f"{table.label(column)} is empty{more}, and {meaning}; fill the cell{dash}",
                     empty[0],
                 )
 
     def _would_matter(self, column: Column, row: Row) -> bool:
         """Of a law of stress, only its first key can be left out with no error."""
-        return column.role == "factor" or (
+        return column.role not in KEYS or (
             column.role in (_HEAT[0], _STRAIN[0]) and row.line not in self.unstressed
         )
 

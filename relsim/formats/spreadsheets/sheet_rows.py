@@ -92,9 +92,17 @@ def _require_no_doubts(table: SheetTable) -> None:
 
 def _settle_formats(table: SheetTable) -> None:
     for (column, section), formatted in table.sheet.formatted.items():
-        if column not in table.numeric or not isinstance(section, Amount | Duration):
+        if not isinstance(section, Amount | Duration):
             continue
         lines = [n for n in formatted if n in table.data and table.sheet.at(n, column) != ""]
+        lines = [n for n in lines if (n, column) not in table.sheet.doubts]
+        padded = isinstance(section, Amount) and section == Amount(width=section.width)
+        if lines and padded and table.headings[column].role not in (None, "name", "part"):
+            for line in lines:  # 007 is a name, but 01 is a plain flag
+                table.data[line][column] = float(table.data[line][column])
+            continue
+        if column not in table.numeric:
+            continue
         if lines and isinstance(section, Duration):
             _require_duration(table, section, lines[0], column)
         elif lines and _differ(section.unit, table.headings[column].unit):

@@ -85,8 +85,11 @@ class _Stack:
                 self.sheet.at(area.top, area.left)
             ):
                 return True
-            # A row's only words, from the table's first column on, are its title.
-            is_title = len(above) == 1 and area.left <= first
+            # A row's only words, from the table's first column on, are its title, unless they
+            # are a heading that gives the unit.
+            text, role, unit, _ = self.vocabulary.heading(self._text(area))
+            gives_unit = is_unit(text) or (role and is_unit(unit))
+            is_title = len(above) == 1 and area.left <= first and not gives_unit
             if area.bottom == self.top - 1 and area.left < area.right and not is_title:
                 return True
         return False
@@ -102,6 +105,7 @@ class _Stack:
                 headings, [i for i, stack in enumerate(stacks) if stack[-1:] == [area]], stacks
             )
         self._require_groups_understood(headings, stacks)
+        self._require_one_group(headings, stacks)
         while headings and not headings[-1]:
             headings.pop()
         return Header(self.top, self.bottom, [*headings])
@@ -137,7 +141,8 @@ class _Stack:
             (unit for unit in units if unit and (is_unit(unit) or re.search(r"\d", unit))), ""
         )
         own = self.vocabulary.heading(last).unit
-        return _with_unit(heading, unit) if unit and not own else heading
+        role = self.vocabulary.roles.get(self._role(heading) or "")
+        return _with_unit(heading, unit) if unit and not own and role and role.numeric else heading
 
     def _share(self, headings: list[str], columns: list[int], stacks: list[list[Area]]) -> None:
         """Of the columns under one wide heading, only those that hold its values keep it."""
@@ -166,6 +171,22 @@ class _Stack:
                     file=self.file,
                     line=area.top,
                 )
+
+    def _require_one_group(self, headings: list[str], stacks: list[list[Area]]) -> None:
+        """Of like headings under different titles, the user chooses by both."""
+        firsts: dict[str, str] = {}
+        for heading, stack in zip(headings, stacks, strict=True):
+            role = self._role(heading)
+            if len(stack) > 1 and role and role not in self.vocabulary.chosen:
+                group = _BRACKETED.sub(" ", self._text(stack[-2])).strip()
+                name = f"{group} {self._text(stack[-1])}"
+                if firsts.setdefault(heading, name) != name:
+                    raise ModelError(
+                        f"'{firsts[heading]}' and '{name}' could each be the {role}; choose with "
+                        f"--column {role}=HEADING",
+                        file=self.file,
+                        line=self.top,
+                    )
 
 
 def _with_unit(heading: str, unit: str) -> str:

@@ -26,7 +26,10 @@ MOST_UNPACKED_BYTES = 500_000_000
 
 _TRUE = ("1", "true")
 _RAISED = str.maketrans("0123456789-+\u2212", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺⁻")
-_NO_VALUE = "is empty, as its formula has no value; recalculate it in a spreadsheet and save it"
+_NO_VALUE = (
+    "is empty, as its formula has no value; open the file in a spreadsheet, recalculate all "
+    "(Ctrl+Shift+F9 in LibreOffice) and save it"
+)
 
 
 class _Style(NamedTuple):
