@@ -140,6 +140,7 @@ def test_a_house_event_is_a_constant_and_in_no_cut_set(setting, cuts):
     ],
     ids=lambda value: str(value)[1:14],
 )
+@pytest.mark.filterwarnings("ignore:.*the histogram is read as in SCRAM")
 def test_expressions(expression, truth):
     model = r.loads(document(events("a"), a=expression))
     for copy in (model, r.loads(r.dumps(model)), r.loads(r.dumps(model, "mef"))):

@@ -16,6 +16,7 @@ from relsim.design.problem import Problem
 from relsim.errors import ModelError, ModelWarning
 from relsim.formats.claims import read_claim
 from relsim.formats.document import Entry, from_data, parse, require_few_repeats
+from relsim.formats.foreign import refuse_foreign
 from relsim.formats.model_file import Overrides, require_known_format, time_unit_of
 from relsim.formats.numbers import Numbers
 from relsim.formats.structures import STRUCTURES
@@ -69,6 +70,7 @@ def _from_bytes(data: bytes, file: str, name: str, overrides: Overrides) -> Prob
             if overrides:
                 raise ModelError("a file of this format has no parameters to set", file=file)
             return dialect.read(data, file)
+    refuse_foreign(data, file, tables=False)
     if is_xml(data):
         raise ModelError("it holds no design problem; for a model, run relsim solve", file=file)
     return _read(

@@ -10,10 +10,12 @@ from typing import Any, NamedTuple
 
 from relsim.errors import ModelError, ModelWarning
 from relsim.formats.document import Entry, from_data, parse
+from relsim.formats.foreign import model_root, refuse_foreign
 from relsim.formats.model_file import NOT_NETS, USUAL, Overrides, Readers, read_model
+from relsim.formats.open_psa.dialects import ROOTS
 from relsim.formats.open_psa.reader import read_open_psa
 from relsim.formats.text import decode_leniently, read_bytes
-from relsim.formats.xml import Element, is_xml, parse_xml
+from relsim.formats.xml import Element, is_xml
 from relsim.model.model import Model
 
 File = str | os.PathLike[str]
@@ -75,7 +77,8 @@ def read_source(
     file = str(source)
     data = read_bytes(Path(file))
     if is_xml(data):
-        return _read_xml(formats, parse_xml(data, file), parameters, more, net)
+        return _read_xml(formats, data, file, parameters, more, net)
+    refuse_foreign(data, file)
     _refuse_more(more, file)
     _refuse_choice(net, file)
     root = parse(decode_leniently(data, file), file)
@@ -84,21 +87,36 @@ def read_source(
 
 def read_text(formats: Formats, text: str, parameters: Overrides, net: str | None = None) -> Found:
     if is_xml(data := text.strip().encode("utf-8-sig", "replace")):
-        return _read_xml(formats, parse_xml(data, "<text>"), parameters, (), net)
+        return _read_xml(formats, data, "<text>", parameters, (), net)
+    refuse_foreign(data, "<text>")
     _refuse_choice(net, "<text>")
     root = parse(text, "<text>")
     return read_model(root, "model", parameters, formats.readers(root))
 
 
 def _read_xml(
-    formats: Formats, root: Element, parameters: Overrides, more: Sequence[File], net: str | None
+    formats: Formats,
+    data: bytes,
+    file: str,
+    parameters: Overrides,
+    more: Sequence[File],
+    net: str | None,
 ) -> Found:
+    root = model_root(data, file, [*formats.xml, *ROOTS])
     if reader := formats.xml.get(root.tag.rpartition(":")[2]):
         _refuse_more(more, root.file)
         return reader(root, parameters, net)
     _refuse_choice(net, root.file)
-    roots = [root, *(parse_xml(read_bytes(Path(f)), str(f)) for f in more)]
-    return read_open_psa(roots, parameters)
+    return read_open_psa([root, *(_further_root(formats, str(f)) for f in more)], parameters)
+
+
+def _further_root(formats: Formats, file: str) -> Element:
+    if is_xml(data := read_bytes(Path(file))):
+        root = model_root(data, file, [*formats.xml, *ROOTS])
+        if root.tag.rpartition(":")[2] in ROOTS:
+            return root
+    refuse_foreign(data, file, tables=False)
+    raise ModelError("it is not Open-PSA XML; give --with only files in that format", file=file)
 
 
 def _refuse_more(more: Sequence[File], file: str) -> None:

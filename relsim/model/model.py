@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, fields
@@ -139,6 +140,8 @@ class Model(Displayed):
             )
         if not isinstance(self.structure, FaultTree):
             raise ModelError("only a fault tree has a top to choose; leave it out")
+        if isinstance(gate, str) and gate not in self.structure.gates:
+            gate = unicodedata.normalize("NFC", gate.strip())
         if self.outage != Outage() and self.structure.tops != (gate,):
             raise ModelError("the outage is that of the top event; make the gate the file's top")
         tree = FaultTree(top=gate, gates=self.structure.gates)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import itertools
+import re
 from typing import TYPE_CHECKING
 
 from relsim.errors import ModelError, suggestion
@@ -148,7 +149,8 @@ def _sequence_items(tree: FaultTree | None, measure: Measure) -> list[str | None
     if tree is None or not tree.event_trees:
         raise ModelError(f"{measure.name} needs an event tree; add one under event_trees")
     known = sequences(tree)
-    chosen = [item for item, (_, own) in known.items() if measure.item in (None, item, own)]
+    asked = {measure.item, re.sub(r"\s*/\s*", "/", measure.item or "")}
+    chosen = [item for item, (_, own) in known.items() if asked & {None, item, own}]
     chosen = chosen or [_known(measure.item or "", "sequence", list(known))]
     for event in (known[item][0] for item in chosen):
         if measure.name == "sequence_frequency" and tree.event_trees[event].frequency is None:

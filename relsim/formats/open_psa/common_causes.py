@@ -4,63 +4,118 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from relsim.errors import ModelError, suggestion
-from relsim.formats.open_psa.definitions import Definition, content, only_child, unsupported
+from relsim.formats.open_psa.elements import content, only_child, unsupported, whole
 from relsim.formats.open_psa.expressions import Expressions, Value
+from relsim.formats.open_psa.names import Definition
 from relsim.formats.xml import Element
 from relsim.model.curves import apply
 
 _MODELS = ("beta-factor", "MGL", "alpha-factor", "phi-factor")
+_PARTS = ("members", "distribution", "factor", "factors")
 _MOST_EVENTS = 10_000
 
 
 def expand(
-    group: Definition, members: Sequence[str], expressions: Expressions
+    group: Definition, members: Sequence[Definition], expressions: Expressions
 ) -> dict[tuple[str, ...], Value]:
     """For each set of members, the probability of the event that fails just those."""
     element = group.element
-    parts = {child.tag: child for child in content(element)}
     for child in content(element):
-        if child.tag not in ("members", "distribution", "factor", "factors"):
-            raise unsupported(child, ["members", "distribution", "factor", "factors"])
-    if len(members) < 2 or "distribution" not in parts or len(content(element)) != 3:
-        raise ModelError("give two or more members, a distribution, and a factor or factors")
-    if (model := element["model"]) not in _MODELS:
-        raise ModelError(f"model '{model}' is not supported; {suggestion(model, _MODELS)}")
-    total = expressions.value(only_child(parts["distribution"], "expression"), group.scope)
-    listed = content(parts["factors"]) if "factors" in parts else content(element)[2:]
-    first = {"beta-factor": len(members), "MGL": 2}.get(model, 1)
-    factors = [
-        _factor(factor, level, len(members), expressions, group)
-        for level, factor in enumerate(listed, first)
-    ]
-    if not factors:
-        raise ModelError("it has no factor; give one")
+        if child.tag not in _PARTS:
+            raise unsupported(child, _PARTS)
+        child.allow(("level",) if child.tag == "factor" else ())
+    if len(members) < 2:
+        raise ModelError("it has fewer than two members; give two or more")
+    model = next((m for m in _MODELS if m.lower() == element["model"].lower()), None)
+    if model is None:
+        remedy = suggestion(element["model"], _MODELS)
+        raise ModelError(f"model '{element['model']}' is not supported; {remedy}")
+    total = _distribution(group, members, expressions)
+    factors = _factors(group, model, len(members), expressions)
     shares = _shares(model, factors, len(members))
+    if model == "alpha-factor" and abs(math.fsum(factors) - 1) > 0.01:
+        message = (
+            f"the alpha factors of '{group.name}' add up to {math.fsum(factors):g}, and are "
+            "scaled to make 1; check that they start at level 1"
+        )
+        expressions.remarks.add("alpha", element, message)
     if sum(math.comb(len(members), size) for size in shares) > _MOST_EVENTS:
         raise ModelError(f"it makes over {_MOST_EVENTS:,} events; give fewer factors")
     return {
         chosen: apply("mul", share, total)
         for size, share in shares.items()
-        for chosen in itertools.combinations(members, size)
+        for chosen in itertools.combinations([member.name for member in members], size)
     }
 
 
-def _factor(
-    element: Element, level: int, size: int, expressions: Expressions, group: Definition
-) -> float:
-    if element.tag != "factor":
-        raise unsupported(element, ["factor"])
-    if level > size or element.attributes.get("level", str(level)) != str(level):
-        raise element.error(
-            f"this factor's level should be {level}, of {size} members; list levels in order"
+def _distribution(
+    group: Definition, members: Sequence[Definition], expressions: Expressions
+) -> Value:
+    """A member's probability from all causes: the group's, or else one that all members have."""
+    own = {
+        member: expressions.value(only_child(member.element, "probability"), member.scope)
+        for member in members
+        if content(member.element)
+    }
+    given = [child for child in group.element.children if child.tag == "distribution"]
+    if len(given) == 1:
+        total = expressions.value(only_child(given[0], "expression"), group.scope)
+    elif not given and len(own) == len(members) and len(set(own.values())) == 1:
+        total = own[members[0]]
+    else:
+        raise ModelError(f"it has {len(given)} distributions; give it one, for all its members")
+    if isinstance(total, float) and not 0 <= total <= 1:
+        raise ModelError(f"its distribution is {total:g}; give a probability from 0 to 1")
+    for member in (member for member, value in own.items() if value != total):
+        message = (
+            f"'{member.name}' takes the distribution of its common-cause group '{group.name}', "
+            f"{total}, and not its own, {own[member]}"
         )
-    factor = expressions.constant(only_child(element, "expression"), group.scope)
-    if not 0 <= factor <= 1:
-        raise element.error(f"the factor is {factor:g}; give one from 0 to 1")
-    return factor
+        expressions.remarks.add("member", member.element, message)
+    return total
+
+
+def _factors(group: Definition, model: str, size: int, expressions: Expressions) -> list[float]:
+    """In the order of their levels. One with no level follows the one before it, as in SCRAM."""
+    first = {"beta-factor": size, "MGL": 2}.get(model, 1)
+    by_level: dict[int, float] = {}
+    level = first - 1
+    for element in _listed_factors(group.element):
+        if "level" in element.attributes:
+            level = whole(element, "level", 1 if model == "MGL" else first, size)
+        elif (level := level + 1) > size:
+            raise element.error(
+                f"this factor would have level {level}, of {size} members; give its level, or "
+                "remove it"
+            )
+        if level in by_level:
+            raise element.error(f"level {level} has a factor already; remove one of the two")
+        factor = by_level[level] = expressions.constant(
+            only_child(element, "expression"), group.scope
+        )
+        if not 0 <= factor <= 1:
+            raise element.error(f"the factor is {factor:g}; give one from 0 to 1")
+        if level < first and factor != 1:
+            raise element.error(
+                f"the factor of level 1 is {factor:g}, and in MGL that is always 1; give beta "
+                "level 2, gamma level 3, and so on"
+            )
+    levels = range(first, max([first, *by_level]) + 1)
+    for level in (level for level in levels if level not in by_level):
+        raise ModelError(f"it has no factor of level {level}; give one, even if it is 0")
+    return [by_level[level] for level in levels]
+
+
+def _listed_factors(group: Element) -> Iterator[Element]:
+    for child in (child for child in group.children if child.tag in ("factor", "factors")):
+        for element in content(child) if child.tag == "factors" else [child]:
+            if element.tag != "factor":
+                raise unsupported(element, ["factor"])
+            element.allow(("level",))
+            yield element
 
 
 def _shares(model: str, factors: list[float], size: int) -> dict[int, float]:

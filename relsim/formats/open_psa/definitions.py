@@ -1,14 +1,13 @@
-"""What the files of an Open-PSA model define, and which definition a name refers to."""
+"""What the files of an Open-PSA model define."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
 
-from relsim.errors import ModelError, suggestion
+from relsim.formats.open_psa.elements import content, require_leaf, unsupported
+from relsim.formats.open_psa.names import Definition, Names, Scope
+from relsim.formats.open_psa.remarks import Remarks
 from relsim.formats.xml import Element
-
-Scope = tuple[str, ...]
 
 _EVENTS = ("define-gate", "define-basic-event", "define-house-event")
 _INSIDE = (*_EVENTS, "define-parameter", "define-component", "define-CCF-group")
@@ -19,6 +18,9 @@ _CONTENTS = {
         "define-fault-tree",
         "define-event-tree",
         "define-initiating-event",
+        "define-initiating-event-group",
+        "define-consequence",
+        "define-consequence-group",
     ),
     "model-data": _INSIDE,
     "define-fault-tree": _INSIDE,
@@ -28,58 +30,29 @@ _ATTRIBUTES = {
     "define-parameter": ("name", "role", "unit"),
     "define-CCF-group": ("name", "role", "model"),
     "define-initiating-event": ("name", "event-tree"),
+    "define-initiating-event-group": ("name", "event-tree"),
 }
 
 
-class Definition(NamedTuple):
-    name: str
-    """What the model calls it: its own name if it is public, else its whole dotted path."""
-    element: Element
-    scope: Scope
-
-
-class Names:
-    """One name space. A name is sought in the scopes around its use, then among the public."""
-
-    def __init__(self, noun: str) -> None:
-        self.noun = noun
-        self.by_name: dict[str, Definition] = {}
-        self._by_path: dict[str, Definition] = {}
-
-    def add(self, element: Element, scope: Scope, private: bool) -> Definition:
-        path = ".".join((*scope, element["name"]))
-        definition = Definition(path if private else element["name"], element, scope)
-        if earlier := self.by_name.get(definition.name) or self._by_path.get(path):
-            raise element.error(
-                f"'{definition.name}' is already defined at {earlier.element.file}:"
-                f"{earlier.element.line}; remove or rename one of the two"
-            )
-        self.by_name[definition.name] = self._by_path[path] = definition
-        return definition
-
-    def find(self, reference: Element, scope: Scope, key: str = "name") -> Definition:
-        name = reference[key]
-        for depth in range(len(scope), -1, -1):
-            if found := self._by_path.get(".".join((*scope[:depth], name))):
-                return found
-        if found := self.by_name.get(name):
-            return found
-        remedy = suggestion(name, self.by_name, "define it, or add the file that does with --with")
-        raise reference.error(f"{self.noun} '{name}' is not defined; {remedy}")
-
-
 class Definitions:
-    def __init__(self, roots: Iterable[Element]) -> None:
-        self.events = Names("event")
-        self.parameters = Names("parameter")
-        self.event_trees = Names("event tree")
-        self.initiating_events = Names("initiating event")
-        self.groups = Names("common-cause group")
+    def __init__(self, roots: Iterable[Element], remarks: Remarks) -> None:
+        self.events = Names("event", remarks)
+        self.parameters = Names("parameter", remarks)
+        self.event_trees = Names("event tree", remarks)
+        self.initiating_events = Names("initiating event", remarks)
+        self.initiating_groups = Names("group of initiating events", remarks)
+        self.groups = Names("common-cause group", remarks)
+        self.members: dict[str, list[Definition]] = {}
+        """The basic events of each common-cause group."""
+        self._remarks = remarks
+        self._private_groups: set[str] = set()
         for root in roots:
-            if root.tag != "opsa-mef":
-                raise root.error(f"the root is <{root.tag}>; an Open-PSA file starts <opsa-mef>")
             with root.placing():
                 self._gather(root, (), False)
+        self._gather_members()
+
+    def of_kind(self, kind: str) -> list[Definition]:
+        return [event for event in self.events.by_name.values() if event.kind == kind]
 
     def _gather(self, container: Element, scope: Scope, private: bool) -> None:
         for element in content(container):
@@ -98,41 +71,48 @@ class Definitions:
                 case "define-parameter":
                     self.parameters.add(element, scope, hidden)
                 case "define-event-tree":
-                    self.event_trees.add(element, scope, False)
+                    self.event_trees.add(element)
                 case "define-initiating-event":
-                    self.initiating_events.add(element, scope, False)
+                    self.initiating_events.add(element)
+                case "define-initiating-event-group":
+                    self.initiating_groups.add(element)
+                case "define-consequence" | "define-consequence-group":
+                    message = (
+                        f"consequence '{element['name']}' gets no figure; add up its sequences"
+                    )
+                    self._remarks.add("consequence", element, message)
                 case "define-CCF-group":
-                    self.groups.add(element, scope, hidden)
-                    for member in members(element):
-                        self.events.add(member, scope, hidden)
+                    group = self.groups.add(element, scope, hidden)
+                    if hidden:
+                        self._private_groups.add(group.name)
                 case _:
                     self.events.add(element, scope, hidden)
 
+    def _gather_members(self) -> None:
+        """In SCRAM a group defines its members; in the standard it may name existing events."""
+        owners: dict[str, str] = {}
+        for name, group, scope in self.groups.by_name.values():
+            self.members[name] = []
+            private = name in self._private_groups
+            for listed in _members(group):
+                known = self.events.meanings(listed["name"], scope)
+                if known and (not private or known[0].scope == scope or "." in listed["name"]):
+                    member = self.events.find(listed, scope, kind="basic-event")
+                else:
+                    member = self.events.add(listed, scope, private)
+                if member.name in owners:
+                    raise listed.error(
+                        f"'{member.name}' is already a member of '{owners[member.name]}'; "
+                        "list it once, in one group"
+                    )
+                owners[member.name] = name
+                self.members[name].append(member)
 
-def content(element: Element) -> list[Element]:
-    """The children that carry meaning: labels and attributes only describe."""
-    if element.text:
-        stray = element.text.strip()[:40]
-        raise element.error(f"<{element.tag}> holds the text '{stray}'; move it into a <label>")
-    return [child for child in element.children if child.tag not in ("label", "attributes")]
 
-
-def only_child(element: Element, wanted: str) -> Element:
-    children = content(element)
-    if len(children) != 1:
-        subject = element.attributes.get("name", f"<{element.tag}>")
-        raise element.error(f"{subject} holds {len(children)} elements; give it one {wanted}")
-    return children[0]
-
-
-def members(group: Element) -> Iterator[Element]:
+def _members(group: Element) -> Iterator[Element]:
     for listing in (child for child in group.children if child.tag == "members"):
         for member in content(listing):
             if member.tag != "basic-event":
                 raise unsupported(member, ["basic-event"])
+            require_leaf(member, "name")
             yield member
-
-
-def unsupported(element: Element, known: Iterable[str]) -> ModelError:
-    remedy = suggestion(element.tag, known, "remove it, or model its effect with gates")
-    return element.error(f"<{element.tag}> is not supported here; {remedy}")

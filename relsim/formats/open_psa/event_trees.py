@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from typing import NamedTuple
 
-from relsim.formats.open_psa.definitions import Names, content, only_child, unsupported
+from relsim.formats.open_psa.elements import content, only_child, require_leaf, unsupported
 from relsim.formats.open_psa.expressions import Expressions
+from relsim.formats.open_psa.names import Names
 from relsim.formats.xml import Element
-from relsim.model.event_tree import Branch, EventTree, Fork, Formula
+from relsim.model.event_tree import Branch, Fork, Formula
 from relsim.model.gates import And
 
 _PARTS = ("define-functional-event", "define-sequence", "define-branch", "initial-state")
@@ -16,39 +18,45 @@ _INSTRUCTIONS = ("collect-formula", "collect-expression", "block")
 _ENDS = ("fork", "sequence", "branch")
 
 
+class _Parts(NamedTuple):
+    functional_events: Names
+    sequences: Names
+    branches: Names
+
+
 class EventTrees:
-    """Sequences belong to the whole model; functional events and branches to their tree."""
+    """A tree has its own functional events and branches, and may end in another's sequences."""
 
     def __init__(
         self, trees: Names, expressions: Expressions, formula: Callable[[Element], Formula]
     ) -> None:
         self._trees = trees
         self._expressions = expressions
+        self._remarks = expressions.remarks
         self._formula = formula
-        self._sequences = Names("sequence")
-        self._local: dict[str, tuple[Names, Names]] = {}
+        self._parts: dict[str, _Parts] = {}
         self._read: dict[Element, Branch | None] = {}
+        self._ends: dict[str, Element] = {}
+        self.reached: set[str] = set()
+        """The trees that were read, from their start or through a link."""
         for name, tree, _ in trees.by_name.values():
-            events, branches = self._local[name] = Names("functional event"), Names("branch")
-            tables = dict(zip(_PARTS, (events, self._sequences, branches), strict=False))
+            nouns = ("functional event", "sequence", "branch")
+            parts = self._parts[name] = _Parts(*(Names(noun, self._remarks) for noun in nouns))
+            tables = dict(zip(_PARTS, parts, strict=False))
             for child in content(tree):
                 if child.tag not in _PARTS:
                     raise unsupported(child, _PARTS)
                 if child.tag in tables:
-                    tables[child.tag].add(child, (), False)
+                    tables[child.tag].add(child)
 
-    def read(self, initiating_event: Element, frequency: float | None) -> EventTree:
-        tree = self._trees.find(initiating_event, (), "event-tree")
-        with tree.element.placing():
-            start = self._start(tree.name)
-            if isinstance(start.then, Fork) and start.when is None and start.probability is None:
-                return EventTree(start.then, frequency)
-            return EventTree(Fork("initial-state", {"initial": start}), frequency)
-
-    def was_read(self, tree: str) -> bool:
-        return self._initial_state(tree) in self._read
+    def read(self, tree: str) -> Branch:
+        """The way into a tree, with all that follows it."""
+        self._read, self._ends = {}, {}
+        with self._trees.by_name[tree].element.placing():
+            return self._start(tree)
 
     def _start(self, tree: str) -> Branch:
+        self.reached.add(tree)
         return self._branch(self._initial_state(tree), tree)
 
     def _initial_state(self, tree: str) -> Element:
@@ -72,7 +80,10 @@ class EventTrees:
         if element.tag == "define-sequence":
             onward = Branch(then=element["name"])
             if steps and steps[-1].tag == "event-tree":
-                onward = self._start(self._trees.find(steps.pop(), ()).name)
+                onward = self._start(self._trees.find(steps.pop()).name)
+            elif self._ends.setdefault(element["name"], element) is not element:
+                message = f"linked trees both define '{element['name']}'; the two count as one"
+                self._remarks.add("sequence", element, message)
         elif steps and steps[-1].tag in _ENDS:
             onward = self._end(steps.pop(), tree)
         else:
@@ -99,16 +110,40 @@ class EventTrees:
             )
 
     def _end(self, element: Element, tree: str) -> Branch:
-        events, branches = self._local[tree]
-        if element.tag != "fork":
-            names = self._sequences if element.tag == "sequence" else branches
-            return self._branch(names.find(element, ()).element, tree)
+        if element.tag == "fork":
+            return Branch(then=self._fork(element, tree))
+        require_leaf(element, "name")
+        if element.tag == "branch":
+            return self._branch(self._parts[tree].branches.find(element).element, tree)
+        if element["name"] not in self._parts[tree].sequences.by_name:
+            owners = [
+                t for t, own in self._parts.items() if element["name"] in own.sequences.by_name
+            ]
+            if len(owners) > 1:
+                raise element.error(
+                    f"both '{owners[0]}' and '{owners[1]}' have a sequence '{element['name']}'; "
+                    "define it in this tree too"
+                )
+            tree = owners[0] if owners else tree
+        return self._branch(self._parts[tree].sequences.find(element).element, tree)
+
+    def _fork(self, element: Element, tree: str) -> Fork:
+        element.allow(("functional-event",))
+        event = self._parts[tree].functional_events.find(element, key="functional-event").name
         paths: dict[str, Branch] = {}
         for path in content(element):
             if path.tag != "path":
                 raise unsupported(path, ["path"])
-            if path["state"] in paths:
-                raise path.error(f"the fork has the state '{path['state']}' twice; rename one")
-            paths[path["state"]] = self._branch(path, tree)
+            path.allow(("state",))
+            if (state := path["state"]) in paths:
+                raise path.error(f"the fork has the state '{state}' twice; rename one")
+            paths[state] = self._branch(path, tree)
+        bare = [state for state, b in paths.items() if b.when is None and b.probability is None]
+        if bare and len(paths) > 1:
+            message = (
+                f"the path '{bare[0]}' of '{event}' collects nothing, so it counts as certain, "
+                "whichever other path is taken"
+            )
+            self._remarks.add("path", element, message)
         with element.placing():
-            return Branch(then=Fork(events.find(element, (), "functional-event").name, paths))
+            return Fork(event, paths)

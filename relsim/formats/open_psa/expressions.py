@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Container, Mapping
 
 from relsim.errors import ModelError
-from relsim.formats.open_psa.definitions import Names, Scope, content, only_child, unsupported
+from relsim.formats.open_psa.elements import boolean, content, only_child, require_leaf, unsupported
+from relsim.formats.open_psa.names import Names, Scope
+from relsim.formats.open_psa.remarks import Remarks
 from relsim.formats.xml import Element
 from relsim.model.components import Component
 from relsim.model.curves import OPERATIONS, TIME, Curve, apply
@@ -37,14 +39,21 @@ _MEANS: dict[tuple[str, int], Callable[..., Value]] = {
     ("beta-deviate", 2): lambda a, b: apply("div", a, apply("add", a, b)),
 }
 # The format leaves units to the reader, and tools take the numbers as they stand.
-_OTHER_UNITS = ("years", "years-1", "fit")
+_PLAIN_UNITS = ("", "bool", "int", "float", "hours", "hours-1", "demands")
 
 
 class Expressions:
-    def __init__(self, parameters: Names, overrides: Mapping[str, float]) -> None:
+    def __init__(
+        self,
+        parameters: Names,
+        overrides: Mapping[str, float],
+        remarks: Remarks,
+        xfta_files: Container[str],
+    ) -> None:
+        self.remarks = remarks
         self._parameters = parameters
         self._values: dict[str, Value | None] = {**overrides}
-        self.remarks: list[ModelError] = []
+        self._xfta_files = xfta_files
 
     def parameter(self, name: str) -> Value:
         _, element, scope = self._parameters.by_name[name]
@@ -64,18 +73,21 @@ class Expressions:
     def value(self, element: Element, scope: Scope) -> Value:
         match element.tag:
             case "float" | "int":
-                element.allow(("value",))
+                require_leaf(element, "value")
                 if not NUMBER.fullmatch(text := element["value"]) or math.isinf(float(text)):
                     raise element.error(f"value is '{text}'; give a number with a decimal point")
                 return float(text)
             case "bool" | "constant":
                 return float(boolean(element))
             case "pi":
+                require_leaf(element)
                 return math.pi
             case "system-mission-time":
+                require_leaf(element, "unit")
                 self._note_unit(element)
                 return TIME
             case "parameter":
+                require_leaf(element, "name", "unit")
                 self._note_unit(element)
                 return self.parameter(self._parameters.find(element, scope).name)
         element.allow(())
@@ -87,41 +99,84 @@ class Expressions:
         if element.tag == "switch" and children:
             result = self.value(children[-1], scope)
             for case in reversed(children[:-1]):
-                result = apply("ite", *(self.value(part, scope) for part in content(case)), result)
+                result = apply("ite", *(self.value(p, scope) for p in _pair(case, "case")), result)
             return result
         if element.tag == "histogram" and len(children) > 1:
-            return self._histogram(children, scope)
+            return self._histogram(element, scope)
         deviate = element.tag in {tag for tag, _ in _MEANS}
         if element.tag not in _OPERATIONS and not deviate:
             raise unsupported(element, _OPERATIONS)
         if element.tag == "periodic-test" and len(children) == 11:
             raise element.error("<periodic-test> with 11 arguments is not supported; use 4 or 5")
         values = [self.value(child, scope) for child in children]
+        if element.tag == "Weibull" and len(values) == 3 and isinstance(values[2], Curve):
+            values.insert(2, 0.0)  # some producers leave out the delay
+        self._note_doubts(element, values)
         if not deviate:
             return apply(_OPERATIONS[element.tag], *values)
         if (element.tag, len(values)) not in _MEANS:
             raise element.error(f"<{element.tag}> has {len(values)} arguments; check their number")
         return _MEANS[element.tag, len(values)](*values)
 
-    def _histogram(self, children: list[Element], scope: Scope) -> Value:
-        bins = [[self.constant(part, scope) for part in content(one)] for one in children[1:]]
-        if any(len(pair) != 2 for pair in bins):
-            raise ModelError("a <bin> of the histogram is incomplete; give its bound and weight")
-        edges = itertools.pairwise([self.constant(children[0], scope), *(top for top, _ in bins)])
-        weights = [weight for _, weight in bins]
-        moment = math.fsum(w * (a + b) / 2 for w, (a, b) in zip(weights, edges, strict=True))
-        return apply("div", moment, math.fsum(weights))
+    def _histogram(self, element: Element, scope: Scope) -> float:
+        """Its mean. A bin's second number is a value in the standard, and a weight in SCRAM."""
+        start, *bins = content(element)
+        pairs = [[self.constant(part, scope) for part in _pair(one, "bin")] for one in bins]
+        bounds = [self.constant(start, scope), *(bound for bound, _ in pairs)]
+        spans, seconds = list(itertools.pairwise(bounds)), [second for _, second in pairs]
+        if any(low >= high for low, high in spans):
+            raise element.error("the bounds of the histogram do not rise; list its bins in order")
+        by_values = _weighted_mean(seconds, [high - low for low, high in spans])
+        if min(seconds) < 0 or max(seconds) == 0:  # which cannot be weights
+            return by_values
+        by_weights = _weighted_mean([(low + high) / 2 for low, high in spans], seconds)
+        readings = [("SCRAM", "weight", by_weights), ("the standard", "value", by_values)]
+        if element.file in self._xfta_files:
+            readings.reverse()
+        (source, noun, mean), (other_source, other_noun, other_mean) = readings
+        if not math.isclose(mean, other_mean, rel_tol=1e-9):
+            message = (
+                f"the histogram is read as in {source}, where a bin has a bound and a {noun}: its "
+                f"mean is {mean:.6g}. In {other_source} a bin has a bound and a {other_noun}; if "
+                f'that is meant, write <float value="{other_mean:.6g}"/> in its place'
+            )
+            self.remarks.add("histogram", element, message)
+        return mean
+
+    def _note_doubts(self, element: Element, values: list[Value]) -> None:
+        match element.tag, values:
+            case "mod", _ if not all(isinstance(v, Curve) or v.is_integer() for v in values):
+                message = (
+                    "<mod> is read as the remainder of real numbers; SCRAM drops the fractions"
+                )
+                self.remarks.add("mod", element, message)
+            case "lognormal-deviate", [float(mu), float(sigma)] if 0 < mu < 1 <= sigma:
+                message = (
+                    f"{mu:g} and {sigma:g} are read as the mu and sigma of the logarithm, as in "
+                    "SCRAM; if they are a mean and an error factor, add the level, such as 0.95"
+                )
+                self.remarks.add("lognormal", element, message)
 
     def _note_unit(self, element: Element) -> None:
-        if (unit := element.attributes.get("unit")) in _OTHER_UNITS:
+        if (unit := element.attributes.get("unit", "")).lower() not in _PLAIN_UNITS:
             message = f"the unit '{unit}' is not converted: times count as hours, rates as per hour"
-            self.remarks.append(element.error(message))
+            self.remarks.add(f"unit {unit}", element, message)
 
 
-def boolean(element: Element) -> bool:
-    if element["value"].lower() not in ("true", "false", "1", "0"):
-        raise element.error(f"value is '{element['value']}'; give true or false")
-    return element["value"].lower() in ("true", "1")
+def _pair(element: Element, tag: str) -> list[Element]:
+    if element.tag != tag:
+        raise unsupported(element, [tag])
+    element.allow(())
+    if len(children := content(element)) != 2:
+        raise element.error(f"<{tag}> holds {len(children)} expressions; give it two")
+    return children
+
+
+def _weighted_mean(values: list[float], weights: list[float]) -> float:
+    mean = sum(v * w for v, w in zip(values, weights, strict=True)) / sum(weights)
+    if not math.isfinite(mean):
+        raise ModelError("the histogram has no finite mean; check its numbers")
+    return mean
 
 
 def as_component(value: Value) -> Component:

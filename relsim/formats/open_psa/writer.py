@@ -2,72 +2,109 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from relsim.errors import UnsupportedError
+from relsim.formats.open_psa import scram
 from relsim.formats.open_psa.expressions import TAGS, Value, as_value
+from relsim.formats.open_psa.scram_gates import plain_gates
 from relsim.model.curves import TIME, Curve
-from relsim.model.event_tree import EventTree, Fork, Formula
+from relsim.model.event_tree import Branch, EventTree, Fork, Formula
 from relsim.model.fault_tree import FaultTree
-from relsim.model.gates import AtLeast, Constant, Not, named_apart
+from relsim.model.gates import AtLeast, Constant, Gate, Not, named_apart
 from relsim.model.model import Model
+from relsim.model.questions import YEAR
 from relsim.model.structure import in_order
 from relsim.model.validation import fresh_name
 
+_MOST_LISTED = 5
+
 
 def write_open_psa(model: Model) -> tuple[str, list[str]]:
-    """The text, and what it leaves out or renames. Common causes are written out as events."""
+    """The text, and what it leaves out or renames, or SCRAM would refuse or misread.
+
+    Common causes are written out as events.
+    """
     if model.policies:
         raise UnsupportedError(f"Open-PSA has no place for {model.policies[0]}; write YAML or JSON")
-    writer = _Writer(model.views.whole)
+    asked = [*model.measures, *(measure for measure, _ in model.claims)]
+    times = sorted({measure.time for measure in asked if measure.time is not None})
+    writer = _Writer(model.views.whole, max(times, default=YEAR))
     root = writer.document()
     indent(root)
-    lost = writer.renamed[:5] + [f"{len(writer.renamed) - 5} more names change"] * bool(
-        writer.renamed[5:]
-    )
-    for key in ("claims", "rewards"):
-        lost += [f"the {key} are left out: Open-PSA has no place for them"] * bool(
-            getattr(model, key)
-        )
-    if model.time_unit not in ("", "h"):
-        lost.append(f"times stay in {model.time_unit}, and other tools will take them for hours")
+    lost = [
+        *_first(list(dict.fromkeys(writer.renamed)), "more names change"),
+        *_first(writer.objections, "more entries may trouble SCRAM"),
+        *_left_out(model, writer.tree, times),
+    ]
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(root, "unicode")}\n', lost
 
 
+def _first(lines: list[str], others: str) -> list[str]:
+    left = len(lines) - _MOST_LISTED
+    return [*lines[:_MOST_LISTED], f"{left} {others}"] if left > 0 else lines
+
+
+def _left_out(model: Model, tree: FaultTree, times: list[float]) -> Iterator[str]:
+    for key in ("claims", "rewards"):
+        if getattr(model, key):
+            yield f"the {key} are left out: Open-PSA has no place for them"
+    if model.is_static and not tree.event_trees:
+        return
+    if model.time_unit not in ("", "h"):
+        yield f"times stay in {model.time_unit}, and other tools will take them for hours"
+    if times and YEAR not in times and not model.is_static:
+        yield (
+            f"Open-PSA has no place for the mission time, and SCRAM and relsim take {YEAR}; give "
+            f"SCRAM --mission-time {times[-1]:.12g}, and relsim a measure at that time"
+        )
+    if any(forks.frequency not in (None, 1) for forks in tree.event_trees.values()):
+        yield "SCRAM does not read initiating frequencies; its figures are sequence probabilities"
+
+
 class _Writer:
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, mission_time: float) -> None:
         assert isinstance(model.structure, FaultTree)
         self.model = model
         self.tree = model.structure
+        self.mission_time = mission_time
+        self.renamed: list[str] = []
+        self.objections: list[str] = []
         conditions = [when for tree in self.tree.event_trees.values() for when in tree.conditions]
         reached = {
             id(node.item) for node in in_order([*conditions, *self.tree.tops], self.tree.gates)
         }
         gates = {name: gate for name, gate in self.tree.gates.items() if id(gate) in reached}
-        self.gates = named_apart(gates, model.components)
-        self.renamed: list[str] = []
+        # SCRAM's later releases take no formula inside another, but for a negated name.
+        self.conditions: dict[int, str] = {}
+        used = {*self.tree.gates, *model.components}
+        for when in conditions:
+            if isinstance(when, Gate) and not _is_simple(when) and id(when) not in self.conditions:
+                used.add(name := fresh_name(f"path{len(self.conditions) + 1}", used))
+                gates[name], self.conditions[id(when)] = when, name
+        self.gates = plain_gates(named_apart(gates, model.components), model.components)
         self.names = self._legal([*model.relevant, *self.gates])
 
     def _legal(self, names: Iterable[str]) -> dict[str, str]:
         """Names as the format allows them. Those that are fine already keep their spelling."""
-        wishes = {name: _identifier(name) for name in names}
+        wishes = {name: scram.identifier(name) for name in names}
         taken = {name for name, wish in wishes.items() if name == wish}
         for name, wish in wishes.items():
             if name != wish:
                 wishes[name] = fresh_name(wish, taken)
                 taken.add(wishes[name])
-                self.renamed.append(f"'{name}' becomes '{wishes[name]}'")
+                self.renamed.append(f"'{name}' becomes '{wishes[name]}', a name that SCRAM takes")
         return wishes
 
     def document(self) -> Element:
-        root = Element("opsa-mef", name=_identifier(self.model.name))
+        root = Element("opsa-mef", name=scram.identifier(self.model.name))
         events = self._legal(self.tree.event_trees)
         sequences: set[str] = set()
         for event, forks in self.tree.event_trees.items():
             self._event_tree(root, events[event], forks, sequences)
-        tree = SubElement(root, "define-fault-tree", name=_identifier(self.model.name))
+            self.objections += scram.objections_to_tree(event, forks)
+        tree = SubElement(root, "define-fault-tree", name=scram.identifier(self.model.name))
         for name, gate in self.gates.items():
             self._formula(self._define(tree, "gate", name), gate)
         data = SubElement(root, "model-data")
@@ -77,7 +114,9 @@ class _Writer:
                     f"Open-PSA has no formula for '{name}'; it takes fixed probabilities, "
                     "exponential and Weibull lives, and exponential repair without a crew"
                 )
+            value = scram.plain_value(value)
             _expression(self._define(data, "basic-event", name), value)
+            self.objections += scram.objections_to_value(name, value, self.mission_time)
         return root
 
     def _define(self, parent: Element, kind: str, name: str) -> Element:
@@ -91,60 +130,72 @@ class _Writer:
             SubElement(
                 parent, "gate" if item in self.gates else "basic-event", name=self.names[item]
             )
-            return
-        if isinstance(item, Constant):
+        elif isinstance(item, Constant):
             SubElement(parent, "constant", value=str(item.value).lower())
-            return
-        tag, attributes = str(item.input_keys[0]), {}
-        if isinstance(item, AtLeast):  # some readers refuse a vote that is an and or an or
-            tag = {1: "or", len(item.of): "and"}.get(item.k, "atleast")
-            attributes = {"min": str(item.k)} if tag == "atleast" else {}
-        inputs = list(dict.fromkeys(item.of)) if tag in ("and", "or") else item.of
-        element = (
-            SubElement(parent, tag, attributes) if inputs[1:] or isinstance(item, Not) else parent
-        )
-        for part in inputs:
-            self._formula(element, part)
+        else:
+            if isinstance(item, AtLeast):
+                parent = SubElement(parent, "atleast", min=str(item.k))
+            elif item.of[1:] or isinstance(item, Not):
+                parent = SubElement(parent, str(item.input_keys[0]))
+            for part in item.of:
+                self._formula(parent, part)
 
     def _event_tree(self, root: Element, event: str, tree: EventTree, defined: set[str]) -> None:
         start = SubElement(root, "define-initiating-event", {"name": event, "event-tree": event})
         if tree.frequency is not None:
-            described = SubElement(start, "attributes")  # the format has no place of its own for it
+            described = SubElement(start, "attributes")  # SCRAM allows nothing else in here
             SubElement(described, "attribute", name="frequency", value=repr(tree.frequency))
         element = SubElement(root, "define-event-tree", name=event)
-        functions = self._legal(dict.fromkeys(fork.event for fork in tree.forks))
+        asked, places = scram.columns(tree)
+        functions = self._functional_events(asked)
         sequences = self._legal(tree.sequences)
-        for name in functions.values():
+        for name in functions:
             SubElement(element, "define-functional-event", name=name)
         for name in (name for name in sequences.values() if name not in defined):
             SubElement(element, "define-sequence", name=name)
         defined.update(sequences.values())
         labels = {id(fork): f"{event}-fork{number}" for number, fork in enumerate(tree.forks)}
+        of_formulas = bool(tree.conditions)
         for fork in reversed(tree.forks):
-            first = fork is tree.start
             holder = (
                 SubElement(element, "initial-state")
-                if first
+                if fork is tree.start
                 else SubElement(element, "define-branch", name=labels[id(fork)])
             )
-            question = SubElement(holder, "fork", {"functional-event": functions[fork.event]})
+            question = SubElement(holder, "fork", {"functional-event": functions[places[id(fork)]]})
             for state, name in self._legal(fork.branches).items():
                 branch, path = fork.branches[state], SubElement(question, "path", state=name)
-                if branch.when is not None:
-                    self._formula(SubElement(path, "collect-formula"), branch.when)
-                if branch.probability is not None:
-                    _expression(SubElement(path, "collect-expression"), branch.probability)
+                self._collect(path, branch, never_bare=of_formulas and len(fork.branches) > 1)
                 if isinstance(branch.then, Fork):
                     SubElement(path, "branch", name=labels[id(branch.then)])
                 else:
                     SubElement(path, "sequence", name=sequences[branch.then])
 
+    def _functional_events(self, asked: list[str]) -> list[str]:
+        legal = self._legal(dict.fromkeys(asked))
+        names: list[str] = []
+        for event in asked:
+            if (name := legal[event]) in names:
+                name = fresh_name(name, {*names, *legal.values()})
+                self.renamed.append(
+                    f"some forks on '{event}' become '{name}': SCRAM wants every path to ask its "
+                    "functional events once, in one order"
+                )
+            names.append(name)
+        return names
 
-def _identifier(name: str) -> str:
-    if re.fullmatch(r"[^\W\d]\w*(-\w+)*", name):
-        return name
-    plain = re.sub(r"\W+", "_", name).strip("_")
-    return plain if plain[:1].isalpha() else f"_{plain}"
+    def _collect(self, path: Element, branch: Branch, never_bare: bool) -> None:
+        when = branch.when
+        if when is None and branch.probability is None and never_bare:
+            when = Constant(True)  # SCRAM loses a bare path that ends where another does
+        if when is not None:
+            self._formula(SubElement(path, "collect-formula"), self.conditions.get(id(when), when))
+        if branch.probability is not None:
+            _expression(SubElement(path, "collect-expression"), branch.probability)
+
+
+def _is_simple(gate: Gate) -> bool:
+    return isinstance(gate, Constant) or (isinstance(gate, Not) and isinstance(gate.of[0], str))
 
 
 def _expression(parent: Element, value: Value) -> None:
