@@ -192,7 +192,7 @@ def model_root(data: bytes, file: str, roots: Collection[str]) -> Element:
 def refuse_foreign(data: bytes, file: str, *, tables: bool = True) -> None:
     """Raise the error that names a file's format, if it is known and holds no model that is read.
 
-    Without `tables`, text in columns is let through.
+    Without `tables`, text in columns is let through, even if it is padded with zero bytes.
     """
     ends = data if len(data) <= 2 * _HEAD else data[:_HEAD] + data[-_HEAD - len(data) % 4 :]
     for each in _BINARY:
@@ -233,7 +233,7 @@ def _refuse_text(text: str, file: str, tables: bool) -> None:
     for each in _TEXT:
         if re.search(each.sign, text, re.MULTILINE):
             raise each.error(file)
-    if text.count("\0") > 3:
+    if tables and text.count("\0") > 3:
         raise _NOT_TEXT.error(file)
     if tables and _is_table(text):
         raise _COLUMNS.error(file)
