@@ -297,6 +297,16 @@ def add_hidden_sheet(sheet):
     old.sheet_state, old["C2"] = "hidden", 99
 
 
+def filled_right(data):
+    """As Excel saves a formula that was dragged to the next cell."""
+
+    def share(name, text):
+        text = text.replace("<f>SUM", '<f t="shared" ref="B4:C4" si="0">SUM')
+        return name, text.replace("<f>0</f>", '<f t="shared" si="0"/>')
+
+    return calculated(rewritten(data, share), 5)
+
+
 def calculated(data, value):
     return rewritten(
         data, lambda name, text: (name, re.sub("<v ?/>|<v></v>", f"<v>{value}</v>", text))
@@ -311,6 +321,12 @@ def calculated(data, value):
         (calculated(book([*PARTS, ["Board", "=SUM(B2:B3)", "=SUM(C2:C3)"]]), 5), ":4: .* summary"),
         (calculated(book([*PARTS, ["Typical", None, "=AVERAGE(C2:C3)"]]), 15), ":4: .* summary"),
         (book([*PARTS, ["Total", None, (1.5, "h:mm")]], "A4:B4"), ":4: .* summary"),
+        (calculated(book([*PARTS, ["Board", 1, "=C2+C3"]]), 30), ":4: .* summary"),
+        (
+            calculated(book([*PARTS, ["Board", 1, "=SUMPRODUCT(B2:B3,C2:C3)"]]), 80),
+            ":4: .* summary",
+        ),
+        (filled_right(book([*PARTS, ["Board", "=SUM(B2:B3)", "=0"]])), ":4: .* summary"),
         (book(PARTS, edit=hide_row), ":3: hidden or filtered rows are read"),
         (book(PARTS, edit=hide_column), "the column '(part|qty)' is hidden, and is read"),
         (book(PARTS, edit=add_hidden_sheet), "only the sheet 'Sheet' is read"),
@@ -398,6 +414,11 @@ def test_a_known_title_over_unknown_headings_is_refused(components):
 def test_life_data_in_doubt_are_refused(lives, data, message):
     with pytest.raises(relsim.ModelError, match=message):
         lives(data)
+
+
+@pytest.mark.parametrize("formula", ["=C2*2", "=C2+B2", "=SUM(E3:F3)", "=SUM(Other!C2:C9)"])
+def test_other_formulas_are_data(fits, formula):
+    assert fits(calculated(book([*PARTS[:2], ["b", 3, formula]]), 20)) == [20, 60]
 
 
 def test_faults_in_a_column_that_is_not_read_do_no_harm(fits):

@@ -122,7 +122,7 @@ class _Reader:
             empty = [
                 (row, name)
                 for row, (name, entry) in rows
-                if needed in entry.value and all(column(row) == "" for column in columns)
+                if needed in entry.mapping("keys") and all(column(row) == "" for column in columns)
             ]
             filled = [
                 c for c in columns if any(c.text(r).lower() not in _EMPTY for r in table.rows)

@@ -16,7 +16,7 @@ _TALLIES = ("failed", "suspended", "survivors", "at_risk", "inspected")
 
 def leave_out_banners(table: SheetTable) -> None:
     """Rows that hold only words, merged across columns: the titles of sections."""
-    lines = []
+    lines: list[int] = []
     for area in sorted(set(table.sheet.merges)):
         text = table.sheet.at(area.top, area.left)
         if area.top not in table.data or is_quantity(text) or table.filled(area.top) != [area.left]:

@@ -17,13 +17,13 @@ from relsim.formats.spreadsheets.merges import fill_merges, leave_out_banners
 from relsim.formats.spreadsheets.number_formats import Amount, Duration
 from relsim.formats.spreadsheets.quantities import is_quantity
 from relsim.formats.spreadsheets.sheet_table import SheetTable, listed
-from relsim.formats.spreadsheets.sheets import Sheet, cell_name
+from relsim.formats.spreadsheets.sheets import Formula, Sheet, cell_name
 from relsim.formats.spreadsheets.stacked_headings import is_unit
 from relsim.model.units import folded, is_rate, rate_per_hour, time_unit
 
-_RANGE = r"\$?(?P<column>[A-Z]+)\$?\d+:\$?(?P=column)\$?\d+"
-_TOTAL = re.compile(rf"\b(?:SUM|SUMPRODUCT)\({_RANGE}|\b(?:SUBTOTAL|AGGREGATE)\(")
-_STATISTIC = re.compile(rf"\b(?:AVERAGE|MEDIAN|MIN|MAX|COUNTA?|STDEV[.A-Z]*|VAR[.A-Z]*)\({_RANGE}")
+_SUM = re.compile(r"\b(SUM|SUMPRODUCT|SUBTOTAL|AGGREGATE)\(|^\+?[$A-Z]+\d+(\+[$A-Z]+\d+)+$")
+_STATISTIC = re.compile(r"\b(AVERAGE|MEDIAN|MIN|MAX|COUNTA?|STDEV[.A-Z]*|VAR[.A-Z]*)\(")
+_REFERENCE = re.compile(r"(?<![\w!$:])\$?([A-Z]{1,3})\$?\d+(?::\$?([A-Z]{1,3})\$?\d+)?")
 
 
 def shown_grid(sheet: Sheet, vocabulary: Vocabulary, file: str) -> Grid:
@@ -41,7 +41,7 @@ def shown_grid(sheet: Sheet, vocabulary: Vocabulary, file: str) -> Grid:
 
 
 def _leave_out_struck(table: SheetTable) -> None:
-    struck, lines = table.sheet.struck, []
+    struck, lines = table.sheet.struck, list[int]()
     for line, column in table.read(struck):
         if line in lines[-1:]:
             continue
@@ -56,33 +56,45 @@ def _leave_out_struck(table: SheetTable) -> None:
 
 
 def _leave_out_totals(table: SheetTable) -> None:
-    """Rows whose numbers are sums of their own columns, or statistics of them at the end."""
+    """Rows with a sum of its own column in a cell that is read, and statistics at the end."""
     if any(heading.role == "name" for heading in table.headings):
         return  # a named component counts only where the model uses it
-    sums, statistics = defaultdict(set), defaultdict(set)
+    lines, summaries = set(), defaultdict[int, set[int]](set)
     for (line, column), formula in table.sheet.formulas.items():
-        for pattern, found in ((_TOTAL, sums), (_STATISTIC, statistics)):
-            if (match := pattern.search(formula)) and line in table.data:
-                own = cell_name(line, column).removesuffix(str(line))
-                if match["column"] in (own, None):
-                    found[line].add(column)
-
-    def holds_only(line: int, columns: set[int]) -> bool:
-        figures = (
-            i
-            for i, value in enumerate(table.data[line])
-            if (i in table.numeric and is_quantity(value)) or (i in table.used and is_date(value))
-        )
-        return bool(columns) and columns.issuperset(figures)
-
-    lines = {line for line, columns in sums.items() if holds_only(line, columns)}
-    for line in reversed(table.data if statistics else {}):
-        if not holds_only(line, sums[line] | statistics[line]):
-            if has_figure(Row(line, table.data[line])):
-                break
-        else:
-            lines.add(line)
+        summed = _SUM.search(formula.text)
+        reduced = summed or _STATISTIC.search(formula.text)
+        if reduced and line in table.data and _reads_own_column(formula):
+            summaries[line].add(column)
+            if summed and column in table.numeric and table.headings[column].role:
+                lines.add(line)
+    at_end = True
+    for line in reversed(table.data if summaries else {}):
+        if line in summaries and summaries[line] >= _figures(table, line):
+            formulas = (table.sheet.formulas[line, column].text for column in summaries[line])
+            if at_end or any(map(_SUM.search, formulas)):
+                lines.add(line)
+        elif line not in lines and has_figure(Row(line, table.data[line])):
+            at_end = False
     table.leave_out(sorted(lines), "is a summary of others", "are summaries of others")
+
+
+def _reads_own_column(formula: Formula) -> bool:
+    """Whether it takes several cells of the column that it stands in."""
+    if re.fullmatch(r"SUBTOTAL\(\d+,[^\[\]]*\[[^@#]+\]\)", formula.text):  # a table's total row
+        return True
+    own = cell_name(1, formula.column).removesuffix("1")
+    references = _REFERENCE.findall(formula.text)
+    return (own, own) in references or (len(references) > 1 and set(references) == {(own, "")})
+
+
+def _figures(table: SheetTable, line: int) -> set[int]:
+    """The columns that are read, and hold a number or a date in that row."""
+    return {
+        column
+        for column, value in enumerate(table.data[line])
+        if (column in table.numeric and is_quantity(value))
+        or (column in table.used and is_date(value))
+    }
 
 
 def _require_no_doubts(table: SheetTable) -> None:

@@ -30,6 +30,12 @@ class Area(NamedTuple):
         return f"{cell_name(self.top, self.left)}:{cell_name(self.bottom, self.right)}"
 
 
+class Formula(NamedTuple):
+    text: str
+    column: int
+    """That for which it is written. Cells that were filled from one cell share its formula."""
+
+
 @dataclass
 class Sheet:
     name: str
@@ -40,7 +46,7 @@ class Sheet:
     hidden_lines: set[int] = field(default_factory=set)
     hidden_columns: list[range] = field(default_factory=list)
     struck: set[Place] = field(default_factory=set)
-    formulas: dict[Place, str] = field(default_factory=dict)
+    formulas: dict[Place, Formula] = field(default_factory=dict)
     doubts: dict[Place, str] = field(default_factory=dict)
     """What is wrong with a cell, should it be used, and the remedy."""
     formatted: dict[tuple[int, Section], list[int]] = field(

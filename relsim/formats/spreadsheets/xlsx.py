@@ -20,7 +20,7 @@ from relsim.errors import LimitError
 from relsim.formats.spreadsheets import grids
 from relsim.formats.spreadsheets.grids import Value
 from relsim.formats.spreadsheets.number_formats import BUILT_IN, Amount, NumberFormat
-from relsim.formats.spreadsheets.sheets import Area, Place, Sheet
+from relsim.formats.spreadsheets.sheets import Area, Formula, Place, Sheet
 
 MOST_UNPACKED_BYTES = 500_000_000
 
@@ -162,7 +162,7 @@ class _CellReader:
     def __init__(self, sheet: Sheet, styles: dict[str, _Style], texts: list[_Text]) -> None:
         self.sheet, self.styles, self.texts = sheet, styles, texts
         self.columns: dict[str, int] = {}
-        self.shared_formulas: dict[str | None, str] = {}
+        self.shared_formulas: dict[str | None, Formula] = {}
         self.zeros: list[Place] = []
         """The formulas whose value is 0."""
         self.calculated = False
@@ -213,7 +213,8 @@ class _CellReader:
 
     def _formula(self, formula: Element, value: Value, kind: str, place: Place) -> Value:
         if formula.text:
-            self.shared_formulas[formula.get("si")] = self.sheet.formulas[place] = formula.text
+            self.shared_formulas[formula.get("si")] = Formula(formula.text, place[1])
+        self.sheet.formulas[place] = self.shared_formulas.get(formula.get("si"), Formula("", 0))
         if value == "" and kind != "str":  # it must not pass for an empty cell
             self.sheet.doubts[place] = _NO_VALUE
             return f"={formula.text or ''}"
@@ -224,7 +225,7 @@ class _CellReader:
         return value
 
     def without_value(self, place: Place) -> None:
-        self.sheet.put(*place, f"={self.sheet.formulas.get(place, '')}")
+        self.sheet.put(*place, f"={self.sheet.formulas[place].text}")
         self.sheet.doubts[place] = _NO_VALUE
 
     def _shown(self, value: Value, number_format: NumberFormat, place: Place) -> Value:
@@ -273,7 +274,7 @@ def _text(element: Element) -> _Text:
     """Struck-out runs are left out, and raised digits stay raised: 10⁶ is not 106."""
     if len(element) == 1 and element[0].tag.endswith("}t"):
         return _Text(_unescaped(element[0].text or ""), None)
-    kept, struck = [element.findtext("{*}t", "")], []
+    kept, struck = [element.findtext("{*}t", "")], list[str]()
     for run in element.iterfind("{*}r"):
         text = run.findtext("{*}t", "")
         if run.find("{*}rPr/{*}vertAlign[@val='superscript']") is not None:
