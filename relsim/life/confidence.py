@@ -8,6 +8,9 @@ this is Lawless's conditional method.
 A test that stops at a time lies between the one stopped at its last failure and one that saw a
 further failure at once. Each limit is then the wider of those two, which for the exponential is
 the familiar chi-square rule with 2r and 2r + 2 degrees of freedom.
+
+Where units entered late, the limits are exact only for the exponential. The likelihood then levels
+off as the spread grows, so the measure is made to fade there; see `Likelihood.log_measures`.
 """
 
 from __future__ import annotations
@@ -141,14 +144,14 @@ def _searched_grid(likelihood: Likelihood) -> _Grid:
 def _plane(
     likelihood: Likelihood, rows: Floats, grid: Floats, heights: Floats, stopped_by_time: bool
 ) -> Cloud:
-    family = likelihood.family
+    family, sample = likelihood.family, likelihood.sample
     best = np.unravel_index(heights.argmax(), heights.shape)
     surfaces = [heights + measure[:, None] for measure in likelihood.log_measures(rows)]
     if stopped_by_time:
         gain = likelihood.log_next_failure(rows[:, None], grid)
         further = [surface + gain for surface in surfaces]
         surfaces += [np.where(np.isfinite(each), each, -np.inf) for each in further]
-    if family.flattens and len(likelihood.sample.suspended.weights):
+    if family.flattens and (len(sample.suspended.weights) or sample.truncated):
         surfaces.append(surfaces[-1] + rows[:, None])  # this leans away from the wide members
     s, z = np.swapaxes([_points(rows, grid, surface) for surface in surfaces], 0, 1)
     weights = np.broadcast_to(_lattice()[2], s.shape)

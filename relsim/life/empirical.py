@@ -51,7 +51,7 @@ class Curve(NamedTuple):
 
     @property
     def survival(self) -> Floats:
-        return np.cumprod(1 - self.shares)
+        return np.cumprod(1 - self.shares, dtype=float)
 
     def between(self, start: float, end: float) -> Curve:
         """The curve of the units that lived to `start`."""

@@ -26,7 +26,7 @@ _MOST_POINTS = 400
 _MOST_STEPS = 2000
 _MOST_STRETCHES = 8
 _MOST_BARS = 25
-_DATA: dict[str, Any] = {"color": "black", "label": "data", "zorder": 3}
+_DATA: dict[str, Any] = {"color": "black", "zorder": 3}
 
 
 class _Stretch(NamedTuple):
@@ -130,7 +130,7 @@ def _paper(
     def score(share: Any) -> Floats:
         return scale(np.clip(share, 1e-15, 1 - 1e-15))
 
-    axes.plot(times, score(shares), "o", markersize=4, fillstyle="none", **_DATA | {"label": label})
+    axes.plot(times, score(shares), "o", markersize=4, fillstyle="none", label=label, **_DATA)
     # Just after a late start the curves are steep.
     drawn = np.union1d(ages, start + (ages[-1] - start) * np.geomspace(1e-6, 1, 120))
     drawn = drawn[drawn >= ages[0]] if start else ages
@@ -176,7 +176,7 @@ def _survival(axes: Axes, fits: LifeFits, stretches: list[_Stretch], oldest: flo
         title += f" of the units that lived to {stretches[0].start:.4g}"
     axes.set_title(title, **literal(10))
     for place, (start, end, curve) in enumerate(stretches):
-        unlabelled = {"label": ""} if place else {}
+        name = "" if place else "data"
         picked = curve.spaced(_MOST_STEPS)
         columns = curve.time[picked], curve.survival[picked], *curve.limits(fits.confidence, picked)
         steps = [(start, 1.0, math.nan, math.nan), *zip(*columns, strict=True)]
@@ -185,14 +185,17 @@ def _survival(axes: Axes, fits: LifeFits, stretches: list[_Stretch], oldest: flo
         if place or not np.isfinite(low).any():
             label = ""
         if (curve.since < curve.time).any():  # unknown between inspections
-            axes.plot(times[1:-1], survival[1:-1], "o", markersize=4, **_DATA | unlabelled)
+            axes.plot(times[1:-1], survival[1:-1], "o", markersize=4, label=name, **_DATA)
             axes.vlines(times[:-1], low[:-1], high[:-1], color="0.7", lw=3, label=label)
         else:
-            axes.step(times, survival, where="post", lw=1.2, **_DATA | unlabelled)
+            axes.step(times, survival, where="post", lw=1.2, label=name, **_DATA)
             axes.fill_between(times, low, high, step="post", color="0.87", lw=0, label=label)
         ages = np.linspace(start, end, 200)
         for fit in fits:
-            axes.plot(ages, np.exp(-_given(fit, ages, start)), **_style(fit, fits) | unlabelled)
+            style = _style(fit, fits)
+            if place:
+                del style["label"]
+            axes.plot(ages, np.exp(-_given(fit, ages, start)), **style)
     axes.set_xlim(0, oldest * 1.02)
     axes.ticklabel_format(axis="y", useOffset=False)
 
@@ -211,7 +214,7 @@ def _hazard(axes: Axes, fits: LifeFits, stretches: list[_Stretch], oldest: float
         edges = np.append(start, times[ends])
         gained = np.cumsum(failed / (at_risk - (failed - 1) / 2))[ends]
         rates = np.diff(gained, prepend=0) / np.diff(edges)
-        axes.stairs(rates, edges, baseline=None, lw=1.2, **_DATA | ({"label": ""} if place else {}))
+        axes.stairs(rates, edges, baseline=None, lw=1.2, label="" if place else "data", **_DATA)
         highest = max(highest, rates.max())
     ages = np.linspace(0, oldest, 200)[1:]
     for fit in fits:
