@@ -27,7 +27,7 @@ HEAD, TAIL = CLEAN[: CLEAN.index("components")], CLEAN[CLEAN.index("crews") :]
 TABLE = """\
 Name,Failure rate (FIT),MTTR (d),Shape,Scale,Reliability,Crew
 no,200,3,,,,fitters
-007,,-,1.5,2 y,,
+007,,,1.5,2 y,,
 clé,,,,,99.9%,
 """
 quiet = pytest.mark.filterwarnings("error::relsim.ModelWarning")
@@ -170,7 +170,7 @@ def test_components_from_a_sheet_beside_others_in_the_file(saved, tmp_path):
     sheet = book.create_sheet("Parts")
     sheet.append(["Id", "life", "repair", "crew", "Maker"])
     sheet.append(["no", "exponential: {rate: 200 FIT}", "exponential: {mean: 72}", "fitters", "x"])
-    sheet.append(["007", "weibull: {shape: 1.5, scale: 17520}", "-"])
+    sheet.append(["007", "weibull: {shape: 1.5, scale: 17520}"])
     book.save(tmp_path / "parts.xlsx")
     listed = """components:
     - {file: parts.xlsx, sheet: parts, columns: {name: Id, ignore: Maker}}

@@ -72,7 +72,9 @@ def components(saved):
         path = saved(content)
         text = f"time_unit: {unit}\ncomponents: {path.name}\nblocks: {{series: [{names}]}}\n{more}"
         path.with_name("model.yaml").write_text(text, encoding="utf-8")
-        return dict(relsim.load(path.with_name("model.yaml")).components)
+        model = relsim.load(path.with_name("model.yaml"))
+        model.resolve(None)
+        return dict(model.components)
 
     return load
 

@@ -19,6 +19,7 @@ from relsim.errors import ModelError, RelsimError
 from relsim.formats.model_file import TABLES_READ
 from relsim.formats.text import require_writable
 from relsim.model.model import Model
+from relsim.model.questions import tell_doubts
 
 BAD_INPUT, INTERRUPTED = 2, 130
 
@@ -79,6 +80,7 @@ class Reading:
         for table in model.derived(TABLES_READ, list[Path]):
             if table.resolve() in self._outputs:
                 raise ModelError("it is a table being read; choose another name", file=str(table))
+        tell_doubts(model)
         if self.top is None:
             return model
         if model.claims:

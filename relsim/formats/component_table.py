@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 import unicodedata
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -62,8 +63,8 @@ _DEFAULTS = {
 
 def read_components(
     entry: Entry, time_unit: str, typed: TypedUnits
-) -> tuple[dict[str, Entry], Path]:
-    """The components of the table that an entry names, and the table's file.
+) -> tuple[dict[str, Entry], Path, list[str]]:
+    """The components of the table that an entry names, its file, and remarks on empty cells.
 
     `typed` is told of each number with a unit.
     """
@@ -79,7 +80,9 @@ def read_components(
             for role, e in fields["columns"].mapping("roles with headings").items()
         }
     with entry.placing():
-        return _Reader(read_table(path, _ROLES, **given), time_unit, typed).components(), path
+        reader = _Reader(read_table(path, _ROLES, **given), time_unit, typed)
+        components = reader.components()
+        return components, path, list(reader.gaps(components))
 
 
 class _Reader:
@@ -103,7 +106,6 @@ class _Reader:
             if name in found:
                 raise table.error(f"'{name}' is already on line {found[name].line}; rename it", row)
             found[name] = self._at(row, name, self._fields(row))
-        self._mention_gaps(found)
         if unused := [repr(table.label(column)) for column in table.of(None)]:
             table.warn(
                 f"not used: {', '.join(unused[:20])}; columns: {{ROLE: HEADING}} gives a column a "
@@ -111,7 +113,7 @@ class _Reader:
             )
         return found
 
-    def _mention_gaps(self, components: dict[str, Entry]) -> None:
+    def gaps(self, components: dict[str, Entry]) -> Iterator[str]:
         """An empty cell may mean "as above", and is what a merged cell becomes in a CSV file."""
         table = self.table
         rows = list(zip(table.rows, components.items(), strict=True))
@@ -129,12 +131,13 @@ class _Reader:
             ]
             if empty and filled:
                 (row, name), more = empty[0], len(empty) - 1
-                table.warn(
+                remark = table.error(
                     f"{table.label(filled[0])} is empty, so '{name}' {meaning}"
                     + (f", like {more} more below it" if more else "")
                     + "; fill the cell, or write - in it if that is meant",
                     row,
                 )
+                yield str(remark)
 
     def _at(self, row: Row, label: str, value: Any) -> Entry:
         if isinstance(value, Entry):

@@ -80,8 +80,8 @@ def read_source(
         return _read_xml(formats, data, file, parameters, more, net)
     refuse_foreign(data, file)
     _refuse_more(more, file)
-    _refuse_choice(net, file)
     root = parse(decode_leniently(data, file), file)
+    _refuse_choice(net, file)
     return read_model(root, Path(file).stem, parameters, formats.readers(root))
 
 

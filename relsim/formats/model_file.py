@@ -18,6 +18,7 @@ from relsim.model.arithmetic import keep_reader
 from relsim.model.disruptions import Outage
 from relsim.model.model import Model
 from relsim.model.quantities import typed_units
+from relsim.model.questions import doubts
 from relsim.model.structure import Structure
 
 FORMAT = 1
@@ -68,7 +69,7 @@ def read_model(
         return fields[key] if present else dataclasses.replace(root, value=empty)
 
     numbers = Numbers(section("parameters", {}), overrides, time_unit_of(fields))
-    fields["components"], tables = _with_tables(section("components", {}), numbers)
+    fields["components"], tables, gaps = _with_tables(section("components", {}), numbers)
     with fields[kinds[0]].placing():
         structure = structures[kinds[0]](fields[kinds[0]], numbers)
     read = {key: partial(read_record, kind) for key, kind in SECTIONS.items()} | {**readers.records}
@@ -111,6 +112,7 @@ def read_model(
             with entry.placing():
                 model.resolve(label)
     model.derived(TABLES_READ, lambda: tables)
+    doubts(model).extend(gaps)
     idle = [places.at(path).error(message) for path, message in model.unused()]
     idle += [entry.error(f"parameter '{name}' is never used") for name, entry in numbers.unused()]
     return model, idle
@@ -120,23 +122,24 @@ def time_unit_of(fields: Mapping[str, Entry]) -> str:
     return fields["time_unit"].text("some text") if "time_unit" in fields else ""
 
 
-def _with_tables(section: Entry, numbers: Numbers) -> tuple[Entry, list[Path]]:
+def _with_tables(section: Entry, numbers: Numbers) -> tuple[Entry, list[Path], list[str]]:
     """The components, from named entries, from tables, or from a list of both."""
-    components, files = dict[str, Entry](), []
+    components, files, gaps = dict[str, Entry](), [], []
     for piece in section.value if isinstance(section.value, list) else [section]:
         named = piece.value if isinstance(piece.value, dict) else {}
         texts = [key.lower() for key, entry in named.items() if isinstance(entry.value, str)]
         if "file" in texts or (isinstance(piece.value, str) and "." in piece.value):
             from relsim.formats.component_table import read_components
 
-            named, file = read_components(piece, numbers.time_unit, numbers.typed)
+            named, file, empty = read_components(piece, numbers.time_unit, numbers.typed)
             files.append(file)
+            gaps += empty
         else:
             piece.mapping("named components, or the file of a table of them")
         for name, entry in named.items():
             if (twin := components.setdefault(name, entry)) is not entry:
                 raise entry.error(f"'{name}' is already in {twin.file}:{twin.line}; keep one")
-    return dataclasses.replace(section, value=components), files
+    return dataclasses.replace(section, value=components), files, gaps
 
 
 def require_known_format(root: Entry) -> None:

@@ -5,9 +5,10 @@ from __future__ import annotations
 import dataclasses
 import itertools
 import re
+import warnings
 from typing import TYPE_CHECKING
 
-from relsim.errors import ModelError, suggestion
+from relsim.errors import ModelError, ModelWarning, suggestion
 from relsim.model.expressions import NUMBER
 from relsim.model.extension import Extension
 from relsim.model.fault_tree import FaultTree
@@ -36,6 +37,16 @@ _MOST_FIGURES = 1_000_000
 OF_REPAIRED_SYSTEMS = ("availability", "unavailability", "failure_frequency", "mut", "mdt", "mttf")
 
 
+def doubts(model: Model) -> list[str]:
+    """What its file may have meant otherwise, to be told once, when a figure is first asked for."""
+    return model.derived(doubts, list[str])
+
+
+def tell_doubts(model: Model) -> None:
+    while pending := doubts(model):
+        warnings.warn(pending.pop(0), ModelWarning, stacklevel=2)
+
+
 def meant(model: Model, entry: object) -> list[Measure]:
     """One measure for each time, and for each item where it needs one and names none."""
     if not isinstance(entry, str | Measure):
@@ -58,6 +69,7 @@ def meant(model: Model, entry: object) -> list[Measure]:
             _require_an_end(model.views.whole, measure)
         if model.common_causes:
             model.views.warn_about(measure)
+    tell_doubts(model)
     return measures
 
 

@@ -73,6 +73,7 @@ def reachable(rates: sparse.csr_array, origins: Flags) -> Flags:
     """The states that can be reached from any of `origins`, those included."""
     if not origins.any():
         return origins
-    graph = sparse.csr_matrix(rates)  # which narrows the indexes to the type that csgraph takes
+    # Built from its arrays, a matrix narrows its indexes to the type that csgraph takes.
+    graph = sparse.csr_matrix((rates.data, rates.indices, rates.indptr), rates.shape)
     steps = csgraph.dijkstra(graph, indices=np.flatnonzero(origins), unweighted=True, min_only=True)
     return np.isfinite(steps)
