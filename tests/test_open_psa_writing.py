@@ -161,3 +161,25 @@ def test_event_trees_that_scram_refuses_or_misreads_give_a_warning():
     written_with_warning(events_tree(chance), "SCRAM will misread the fork 'G'")
     written_with_warning(events_tree(ask("F", "a", "ok", chance)), "SCRAM will refuse")
     written_with_warning(events_tree(ask("F", "a", "ok", "bad"), 0.05), "initiating frequencies")
+
+
+def test_a_shared_fork_is_copied_unless_the_copies_would_be_too_many():
+    def ladder(rungs):
+        onward = ask("last", "b", "ok", "bad")
+        for rung in range(rungs):
+            onward = ask(f"F{rung}", "a", onward, onward)
+        return events_tree(onward)
+
+    short, long = r.dumps(ladder(3), "mef"), written_with_warning(ladder(30), "named branches")
+    assert "<define-branch" not in short
+    assert long.count("<fork") == 31
+    for text in (short, long):
+        assert exact(r.loads(text), "sequence_probability:I/bad") == close(0.2)
+
+
+def test_a_draw_that_overlapping_paths_share_stays_one_draw():
+    draw = Fork("G", {"x": Branch(probability=0.5, then="s")})
+    model = events_tree(Fork("F", {name: Branch(when=name, then=draw) for name in "ab"}))
+    with pytest.warns(r.ModelWarning):
+        copy = r.loads(r.dumps(model, "mef"))
+    assert exact(copy, "sequence_probability:I/s") == close(0.28 * 0.5)

@@ -125,7 +125,7 @@ class Initiators:
             if isinstance(item, str):
                 if item == cause:
                     changed[place] = Constant(True)
-            elif not changed.keys().isdisjoint(inputs):
+            elif isinstance(item, Gate) and not changed.keys().isdisjoint(inputs):
                 parts = zip(inputs, item.of, strict=True)
                 changed[place] = item.over([changed.get(at, part) for at, part in parts])
         if not changed:

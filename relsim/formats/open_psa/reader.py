@@ -105,7 +105,7 @@ class _Reader:
         components |= self._unused(initiators.frequencies)
         in_file_order = [e.name for e in self.basic_events if e.name in components]
         timed = not all(part.is_fixed for part in components.values())
-        times = [f"@{time}" for time in mission_times(self.root) or [YEAR]] if timed else [""]
+        times = [f"@{time}" for time in mission_times(self.root) or [str(YEAR)]] if timed else [""]
         with self.root.placing():
             return Model(
                 tree.with_causes(causes) if causes else tree,

@@ -15,6 +15,7 @@ from relsim.formats.open_psa.expressions import Value
 from relsim.model.curves import OPERATIONS, TIME, Curve, apply
 from relsim.model.event_tree import EventTree, Fork
 
+_DEEPEST, _MOST_COPIES = 100, 10_000  # forks; libxml2 stops at 256 elements within each other
 # With the places of the arguments that SCRAM wants above zero.
 _LAWS = {"exponential": (), "weibull": (0, 1), "glm": (1,), "periodic_test": (0, -3)}
 _TRUTHS = ("and", "or", "not", "eq", "df", "lt", "gt", "leq", "geq")
@@ -80,7 +81,31 @@ def columns(tree: EventTree) -> tuple[list[str], dict[int, int]]:
     return events, places
 
 
+def named_forks(tree: EventTree) -> list[Fork]:
+    """Those to write as named branches. Now and then SCRAM sees a cycle in these where there is
+    none, so every fork is written out in place unless that is too long or changes a figure.
+    """
+    sizes: dict[int, int] = {}
+    depths: dict[int, int] = {}
+    for fork in reversed(tree.forks):
+        onward = [id(b.then) for b in fork.branches.values() if isinstance(b.then, Fork)]
+        sizes[id(fork)] = 1 + sum(sizes[each] for each in onward)
+        depths[id(fork)] = 1 + max((depths[each] for each in onward), default=0)
+    copies = sizes[id(tree.start)] - len(tree.forks)
+    # Overlapping paths into one fork share its draw, which copies of it would not.
+    overlapping = any(_objections_to_paths("", tree))
+    if depths[id(tree.start)] > _DEEPEST or copies > (0 if overlapping else _MOST_COPIES):
+        return [fork for fork in reversed(tree.forks) if fork is not tree.start]
+    return []
+
+
 def objections_to_tree(name: str, tree: EventTree) -> Iterator[str]:
+    yield from _objections_to_paths(name, tree)
+    if named_forks(tree):
+        yield f"SCRAM may report a cycle among the named branches of '{name}', where there is none"
+
+
+def _objections_to_paths(name: str, tree: EventTree) -> Iterator[str]:
     branches = [branch for fork in tree.forks for branch in fork.branches.values()]
     if all(branch.probability is None for branch in branches):
         return

@@ -154,22 +154,22 @@ class _Writer:
         for name in (name for name in sequences.values() if name not in defined):
             SubElement(element, "define-sequence", name=name)
         defined.update(sequences.values())
-        labels = {id(fork): f"{event}-fork{number}" for number, fork in enumerate(tree.forks)}
+        named = scram.named_forks(tree)
+        labels = {id(fork): f"{event}-fork{number}" for number, fork in enumerate(named, 1)}
+        todo = [(SubElement(element, "define-branch", name=labels[id(f)]), f) for f in named]
+        todo.append((SubElement(element, "initial-state"), tree.start))
         of_formulas = bool(tree.conditions)
-        for fork in reversed(tree.forks):
-            holder = (
-                SubElement(element, "initial-state")
-                if fork is tree.start
-                else SubElement(element, "define-branch", name=labels[id(fork)])
-            )
+        for holder, fork in todo:
             question = SubElement(holder, "fork", {"functional-event": functions[places[id(fork)]]})
             for state, name in self._legal(fork.branches).items():
                 branch, path = fork.branches[state], SubElement(question, "path", state=name)
                 self._collect(path, branch, never_bare=of_formulas and len(fork.branches) > 1)
-                if isinstance(branch.then, Fork):
+                if not isinstance(branch.then, Fork):
+                    SubElement(path, "sequence", name=sequences[branch.then])
+                elif id(branch.then) in labels:
                     SubElement(path, "branch", name=labels[id(branch.then)])
                 else:
-                    SubElement(path, "sequence", name=sequences[branch.then])
+                    todo.append((path, branch.then))
 
     def _functional_events(self, asked: list[str]) -> list[str]:
         legal = self._legal(dict.fromkeys(asked))
