@@ -18,9 +18,14 @@ from relsim.formats.spreadsheets.table import Columns, Table, read_table
 from relsim.life.data import LifeData
 from relsim.life.reading import TableReading, UnitCounts
 from relsim.life.tables import lives as rowwise
-from relsim.life.tables.actuarial import WITHDRAWALS, counts_units, from_counts
+from relsim.life.tables.actuarial import (
+    WITHDRAWALS,
+    counts_survivors,
+    counts_units,
+    from_counts,
+    from_survivors,
+)
 from relsim.life.tables.ages import Ages
-from relsim.life.tables.clock import Observation
 from relsim.life.tables.layout import Layout
 from relsim.life.tables.lives import Lives
 from relsim.life.tables.outcomes import Codes, find_status
@@ -28,12 +33,26 @@ from relsim.life.tables.repeats import one_life_each
 from relsim.life.tables.roles import ROLES, name, option
 from relsim.life.tables.service_dates import from_dates
 from relsim.life.tables.time_columns import settle_times, split_ranges
+from relsim.life.tables.timeline import Observation
 from relsim.life.tables.unused import ask_about_unused
 from relsim.model.units import folded
 
 _AGES = ("time", "lower", "upper", "suspended_time", "entry", "follow_up")
 
 
+@contextmanager
+def _no_garbage_collection() -> Iterator[None]:
+    """Rows hold no cycles, and searching them for some would double the time of a long table."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
+@_no_garbage_collection()
 def load_life_data(
     source: Any,
     *,
@@ -75,45 +94,32 @@ def load_life_data(
     if withdrawn_at not in WITHDRAWALS:
         raise ModelError(f"units are withdrawn at '{withdrawn_at}'; give start, middle or end")
     where = where or {}
-    with _no_garbage_collection():
-        table = read_table(
-            source, ROLES, columns=columns, sheet=sheet, encoding=encoding, decimal=decimal
-        )
-        read_clocks(table, _AGES, time_unit)
-        layout = Layout(_selected(table, where), [table.named(heading) for heading in where])
-        observation = Observation(observed_from, observed_until, date_order)
-        lives, unit = _read(
-            layout, Codes.of(failed, left_censored), observation, withdrawn_at, time_unit
-        )
-        lives = _aged(layout, one_life_each(layout, lives))
-        if not ignore_other_columns:
-            ask_about_unused(layout, lives)
-            table.mention_unused(layout.of(None))
-        selection = [f"{key}={value}" for key, value in where.items()]
-        try:
-            return LifeData.from_arrays(
-                lives.lower,
-                lives.upper,
-                counts=lives.units,
-                entry=lives.entry,
-                name=", ".join([table.name, *selection]),
-                time_unit=unit,
-                reading=_reading(layout, lives, selection),
-            )
-        except ModelError as error:
-            raise table.error(error.message) from None
-
-
-@contextmanager
-def _no_garbage_collection() -> Iterator[None]:
-    """Rows hold no cycles, and searching them for some would double the time of a long table."""
-    enabled = gc.isenabled()
-    gc.disable()
+    table = read_table(
+        source, ROLES, columns=columns, sheet=sheet, encoding=encoding, decimal=decimal
+    )
+    read_clocks(table, _AGES, time_unit)
+    layout = Layout(_selected(table, where), [table.named(heading) for heading in where])
+    observation = Observation(observed_from, observed_until, date_order)
+    lives, unit = _read(
+        layout, Codes.of(failed, left_censored), observation, withdrawn_at, time_unit
+    )
+    lives = _aged(layout, one_life_each(layout, lives))
+    if not ignore_other_columns:
+        ask_about_unused(layout, lives)
+        table.mention_unused(layout.of(None))
+    selection = [f"{key}={value}" for key, value in where.items()]
     try:
-        yield
-    finally:
-        if enabled:
-            gc.enable()
+        return LifeData.from_arrays(
+            lives.lower,
+            lives.upper,
+            counts=lives.units,
+            entry=lives.entry,
+            name=", ".join([table.name, *selection]),
+            time_unit=unit,
+            reading=_reading(layout, lives, selection),
+        )
+    except ModelError as error:
+        raise table.error(error.message) from None
 
 
 def _selected(table: Table, where: Mapping[str, object]) -> Cells:
@@ -157,6 +163,8 @@ def _read(
         columns = list(split_ranges(layout, ranges))
     counted = kind != "lists" and counts_units(layout, columns, any(given))
     ages = Ages(layout, [*columns, *layout.of("entry")], wanted)
+    if kind == "times" and counts_survivors(layout):
+        return from_survivors(layout, ages), ages.unit
     if counted:
         lives = from_counts(layout, ages, columns, withdrawn_at)
     elif kind == "lists":

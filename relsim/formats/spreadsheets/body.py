@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 from collections.abc import Callable, Sequence
 
-from relsim.formats.spreadsheets.grids import Row
+from relsim.formats.spreadsheets.grids import Row, cells_at
 from relsim.formats.spreadsheets.headings import has_figure
 from relsim.formats.spreadsheets.quantities import shapes
 from relsim.model.units import folded
@@ -17,14 +18,16 @@ _RULE = re.compile(r"[-=_*`~\s]*")
 
 def data_rows(rows: Sequence[Row], header: Row, warn: Callable[[str, Row], None]) -> list[Row]:
     """The rows below the header that are data. Any other that could be is named in a warning."""
-    last = next((row.line for row in reversed(rows) if has_figure(row)), 0)
-    starts = shapes([str(row.values[0]) for row in rows])
-    doubtful = {text for text in set(starts) if not text or _starts_no_data(text)}
-    kept, after_gap, previous = [], False, last
-    for row, start in zip(rows, starts, strict=True):
-        if row.line <= last and start not in doubtful and row.values != header.values:
-            kept.append(row)
-            continue
+    end = next((i + 1 for i in reversed(range(len(rows))) if has_figure(rows[i])), 0)
+    last = rows[end - 1].line if end else 0
+    starts = shapes(list(map(str, cells_at(rows[:end], 0))))
+    doubtful = {text for text in set(starts) if _starts_no_data(text)}
+    doubtful.update(shapes([str(value) for value in header.values[:1]]))
+    is_data = [True] * len(rows)
+    suspects = itertools.compress(range(end), map(doubtful.__contains__, starts))
+    after_gap, previous = False, last
+    for place in itertools.chain(suspects, range(end, len(rows))):
+        row, is_data[place] = rows[place], False
         first = str(next(value for value in row.values if value != ""))
         if row.line > last:
             after_gap, previous = after_gap or row.line > previous + 1, row.line
@@ -38,8 +41,8 @@ def data_rows(rows: Sequence[Row], header: Row, warn: Callable[[str, Row], None]
         elif last and row.line > last and (after_gap or _is_prose(row)):
             warn("this row is taken for a note below the table, and left out", row)
         else:
-            kept.append(row)
-    return kept
+            is_data[place] = True
+    return list(itertools.compress(rows, is_data))
 
 
 def _starts_no_data(text: str) -> bool:

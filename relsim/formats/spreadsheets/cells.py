@@ -30,7 +30,9 @@ _T = TypeVar("_T")
 _MISSING = re.compile(r"|[-*.\u2013\u2014]+|#?n/?a|<na>|na[nt]|null|none")
 _INFINITE = re.compile(r"[-+]?(inf(inity)?|\u221e)")
 # Digits with at most one mark, between a sign of censoring and a unit.
-_SIMPLE = re.compile(r"([<> ]*)(-?\d+(?:([.,])\d+)?(?:[eE][-+]?\d\d?)?)( ?[^\W\d]*[+ ]*)", re.ASCII)
+_SIMPLE = re.compile(
+    r"([<> ]*)(-?(?=[.,]?\d)\d*(?:([.,])\d+)?(?:[eE][-+]?\d\d?)?)( ?[^\W\d]*[+ ]*)", re.ASCII
+)
 _SAMPLED = 200
 
 
@@ -100,6 +102,7 @@ class ColumnCells:
             column,
             values,
         )
+        self._parsed: dict[tuple[bytes, str], Floats] = {}
 
     def placing(self, place: int) -> contextlib.AbstractContextManager[None]:
         return self._table.placing(self._rows[place], self._column)
@@ -124,7 +127,16 @@ class ColumnCells:
 
     @functools.cached_property
     def shapes(self) -> Coded:
-        return coded(shapes(self.texts))
+        if not self._repetitive:
+            return coded(shapes(self.texts))
+        of_distinct = coded(shapes(self.coded.texts))
+        return Coded(of_distinct.texts, of_distinct.which[self.coded.which])
+
+    @functools.cached_property
+    def _repetitive(self) -> bool:
+        """Whether it is quicker to work on its distinct texts."""
+        sample = self.texts[:: max(1, len(self.texts) // 20_000)]
+        return len(set(sample)) < 0.7 * len(sample)
 
     @functools.cached_property
     def blank(self) -> Mask:
@@ -153,7 +165,7 @@ class ColumnCells:
     @functools.cached_property
     def numeric(self) -> bool:
         """Whether most of the cells that hold anything hold numbers."""
-        return bool(2 * np.isfinite(self.glance).sum() > (~self.open).sum())
+        return bool(2 * self.shapes.mask(_SIMPLE.fullmatch).sum() > (~self.open).sum())
 
     @functools.cached_property
     def levels(self) -> Floats:
@@ -212,13 +224,23 @@ class ColumnCells:
         return None
 
     def _simple(self, places: Places, match: re.Match[str], mark: str) -> Floats:
-        texts = list(map(self.texts.__getitem__, places.tolist()))
+        if (key := (places.tobytes(), mark)) not in self._parsed:
+            self._parsed[key] = self._parse(places, match, mark)
+        return self._parsed[key]
+
+    def _parse(self, places: Places, match: re.Match[str], mark: str) -> Floats:
+        source, which = self.texts, None
+        if self._repetitive:
+            source = self.coded.texts
+            places, which = np.unique(self.coded.which[places], return_inverse=True)
+        texts = list(map(source.__getitem__, places.tolist()))
         if match[1] or match[4]:
             start, end = match.span(2)
             texts = [text[start:end] for text in texts]
         if match[3] and match[3] != mark:
             texts = " ".join(texts).replace(match[3], mark).split()
-        return np.fromiter(map(float, texts), float, len(texts))
+        values = np.fromiter(map(float, texts), float, len(texts))
+        return values if which is None else values[which]
 
     def _by_shape(self, wanted: Mask) -> list[Places]:
         """The wanted rows of each shape, with the shapes in order of appearance."""

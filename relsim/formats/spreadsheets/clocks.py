@@ -36,7 +36,7 @@ def read_clocks(table: Table, roles: Collection[str], usual_unit: str | None = N
     """
     for place, column in enumerate(table.columns):
         if column.role in roles:
-            if ":" in column.unit or ":" in "".join(_texts(table, column)):
+            if ":" in column.unit or ":" in "".join(column.typed_texts(table.rows)):
                 _rewrite(table, column, column.unit or usual_unit or "")
             if unit := CLOCK_UNITS.get(folded(column.unit)):
                 table.columns[place] = dataclasses.replace(column, unit=unit)
@@ -49,10 +49,6 @@ def without_decimal_mark(text: str) -> str:
         return text
     power = int(match[4] or 0) - len(match[3])
     return f"{match[1]}{int(match[2] + match[3])}e{power}{text[match.end() :]}"
-
-
-def _texts(table: Table, column: Column) -> list[str]:
-    return [value for value in column.values(table.rows) if isinstance(value, str)]
 
 
 def _rewrite(table: Table, column: Column, unit: str) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime
+import functools
 import re
 from collections.abc import Iterable
 
@@ -16,6 +17,7 @@ _MONTHS = (
     "jan(uary)? feb(ruary)? mar(ch)? apr(il)? may june? july? aug(ust)? sep(t|tember)? oct(ober)? "
     "nov(ember)? dec(ember)?"
 )
+_ABBREVIATIONS = [name[:3] for name in _MONTHS.split()]
 _NAME = rf"(?:{_MONTHS.replace('(', '(?:').replace(' ', '|')})"
 _CLOCK = (
     r"(?:(?:t|,? |:)(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d(?:\.\d+)?))?"
@@ -48,7 +50,8 @@ def is_date(value: Value) -> bool:
 
 def is_month(text: str) -> bool:
     """Whether it gives a month and no day."""
-    return any(form.fullmatch(folded(text)) for form in _MONTH_FORMS)
+    match = _match(text)
+    return match is not None and match.re in _MONTH_FORMS
 
 
 def is_packed(text: str) -> bool:
@@ -85,6 +88,7 @@ def moment(text: str, order: str | None) -> datetime.datetime:
         raise ModelError(f"there is no such date{as_read}; write it as 2024-01-31") from None
 
 
+@functools.lru_cache(maxsize=16)
 def _match(text: str) -> re.Match[str] | None:
     text = folded(text)
     return next(filter(None, (form.fullmatch(text) for form in (*_FORMS, *_MONTH_FORMS))), None)
@@ -101,8 +105,7 @@ def _day(parts: dict[str, str]) -> datetime.datetime:
     year, month = int(parts["year"]), parts["month"]
     if len(parts["year"]) < 4:
         year = _FIRST_SHORT_YEAR + (year - _FIRST_SHORT_YEAR) % 100
-    names = [name[:3] for name in _MONTHS.split()]
-    number = int(month) if month.isdecimal() else names.index(month[:3]) + 1
+    number = int(month) if month.isdecimal() else _ABBREVIATIONS.index(month[:3]) + 1
     return datetime.datetime(year, number, int(parts.get("day", 1)))
 
 

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import csv
 import datetime
+import functools
 import io
 import itertools
 import math
+import operator
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from numbers import Real
 from typing import Any, NamedTuple
@@ -103,12 +105,35 @@ def _single_lines(reader: Any, text: str, delimiter: str) -> list[Row] | None:
         return None
     if '="' in text or not (text.isascii() or _tidied(text) == text):
         records = [list(map(cell_value, record)) for record in records]
-    elif not text.isascii() or any(space in text for space in " \t\v\f\x1c\x1d\x1e\x1f"):
+    elif not text.isascii() or _is_padded(text, delimiter):
         records = [list(map(str.strip, record)) for record in records]
     for record in records:
         while record and not record[-1]:
             record.pop()
-    return [Row(line, record) for line, record in enumerate(records, 1) if record]
+    filled = itertools.compress(enumerate(records, 1), records)
+    return list(map(tuple.__new__, itertools.repeat(Row), filled))  # twice as fast as `Row`
+
+
+def _is_padded(text: str, delimiter: str) -> bool:
+    """Whether a cell of this ASCII text may begin or end with white space that csv leaves."""
+    others = "\v\f\x1c\x1d\x1e\x1f" + ("\t" if delimiter != "\t" or '"' in text else "")
+    if any(space in text for space in others):
+        return True
+    pads = (f" {delimiter}", " \n", " \r", ' "', '" ')
+    return " " in text and (text.endswith(" ") or any(pad in text for pad in pads))
+
+
+def cells_at(rows: Sequence[Row], index: int) -> list[Value]:
+    """One column of those rows."""
+    lists = functools.partial(map, operator.itemgetter(1), rows)
+    try:
+        return list(map(operator.itemgetter(index), lists()))
+    except IndexError:
+        return [cells[index] if index < len(cells) else "" for cells in lists()]
+
+
+def greatest_width(rows: Sequence[Row]) -> int:
+    return max(map(len, map(operator.itemgetter(1), rows)), default=0)
 
 
 def data_grid(data: Any, file: str) -> Grid:

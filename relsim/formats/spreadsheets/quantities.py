@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import math
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from relsim.errors import ModelError
@@ -22,7 +22,8 @@ _WRITTEN = {
     mark: re.compile(rf"(\d*|[1-9]\d{{0,2}}(\{other}\d{{2,3}})*\{other}\d{{3}})(\{mark}\d*)?")
     for mark, other in (".,", ",.")
 }
-_SHAPES = str.maketrans("23456789", "1" * 8)
+_LEADING_ZERO = re.compile(r"0(?<![0-9.,]0)")
+_SHAPES = str.maketrans("023456789\1", "1111111110")
 
 
 class Quantity(NamedTuple):
@@ -59,18 +60,21 @@ def quantity(text: str, mark: str | None, settle: Callable[[str], str | None]) -
     return Quantity(value, match["unit"] or "")
 
 
-def marks_shown(texts: Iterable[str]) -> set[str]:
+def marks_shown(texts: Sequence[str]) -> set[str]:
     """The decimal marks of those numbers that can be read in only one way."""
     matches = (_QUANTITY.match(text.lstrip("<> ").rstrip("+")) for text in set(shapes(texts)))
     readings = (_readings(match["digits"]) for match in matches if match)
     return {mark for found in readings if len(found) == 1 for mark in found}
 
 
-def shapes(texts: Iterable[str]) -> list[str]:
-    """Each text with 1 for the digits 2 to 9. Texts of one shape are read in one way."""
-    texts = list(texts)
-    found = "\0".join(texts).translate(_SHAPES).split("\0")
-    return found if len(found) == len(texts) else [text.translate(_SHAPES) for text in texts]
+def shapes(texts: Sequence[str]) -> list[str]:
+    """Each text with 1 for every digit but a leading 0. Texts of one shape are read in one way."""
+    found = _shape("\0".join(texts)).split("\0")
+    return found if len(found) == len(texts) else list(map(_shape, texts))
+
+
+def _shape(text: str) -> str:
+    return _LEADING_ZERO.sub("\1", text.replace("\1", "?")).translate(_SHAPES)
 
 
 @functools.lru_cache(maxsize=1024)

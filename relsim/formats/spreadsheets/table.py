@@ -55,8 +55,14 @@ class Column:
         return row.values[self.index] if self.index < len(row.values) else ""
 
     def values(self, rows: Sequence[Row]) -> list[Value]:
-        index = self.index
-        return [cells[index] if index < len(cells) else "" for _, cells in rows]
+        return grids.cells_at(rows, self.index)
+
+    def typed_texts(self, rows: Sequence[Row]) -> list[str]:
+        """Those of its cells that are text, and did not come as numbers."""
+        values: list[Any] = self.values(rows)
+        if float in set(map(type, values)):
+            return [value for value in values if isinstance(value, str)]
+        return values
 
     def text(self, row: Row) -> str:
         value = self(row)
@@ -107,7 +113,9 @@ def _split(text: str, vocabulary: Vocabulary, mark: str | None, file: str) -> Gr
     best = max(samples.values(), key=vocabulary.merit)
     known, _, width = vocabulary.merit(best)
     # Spaces also stand within headings and before units, so they are the last resort.
-    if not known and width == 1 and vocabulary.merit(spaced)[0] > 1:
+    alone = any(is_quantity(row.values[0]) for row in best.rows)
+    needed = 2 if alone or known else 1
+    if width == 1 and not (known and alone) and vocabulary.merit(spaced)[0] >= needed:
         header, *rows = spaced.rows[vocabulary.header(spaced) :]
         if all(len(r.values) == len(header.values) for r in rows) or _has_row_names(header, rows):
             best = spaced
@@ -140,7 +148,7 @@ class Table:
                 heading._replace(unit=str(unit).strip("()[]-") or heading.unit)
                 for heading, unit in zip(headings, units, strict=False)
             ]
-        width = max((len(row.values) for row in below), default=0)
+        width = grids.greatest_width(below)
         headings += map(vocabulary.unnamed, range(len(headings), width))
         self.columns = [Column(index, *heading) for index, heading in enumerate(headings)]
         self.rows = data_rows(below, header, self.warn)
@@ -253,8 +261,10 @@ class Table:
     @functools.cached_property
     def _texts(self) -> list[str]:
         """One of each shape among the cells that should be numbers."""
-        values = (value for column in self._numeric for value in column.values(self.rows))
-        return list(set(shapes(value for value in values if isinstance(value, str))))
+        found: set[str] = set()
+        for column in self._numeric:
+            found.update(shapes(column.typed_texts(self.rows)))
+        return list(found)
 
     @functools.cached_property
     def _marks(self) -> set[str]:

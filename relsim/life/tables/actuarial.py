@@ -7,7 +7,7 @@ import numpy as np
 from relsim.errors import ModelError
 from relsim.formats.spreadsheets.table import Column
 from relsim.life.tables.ages import Ages, read_counts
-from relsim.life.tables.layout import Layout
+from relsim.life.tables.layout import TELLING, Layout
 from relsim.life.tables.lives import ZERO_AGE, Lives, at_times, bounds
 from relsim.life.tables.roles import headed, identifies, mentions, name, option
 from relsim.model.arrays import Floats
@@ -26,6 +26,8 @@ def counts_units(layout: Layout, columns: list[Column], coded: bool) -> bool:
     cells, failed = layout.cells, layout.one("failed")
     others = layout.of("suspended", "survivors")
     numbers = all(cells[c].numeric or cells[c].blank.all() for c in layout.of("failed") + others)
+    if not coded and counts_survivors(layout) and len(columns) == 1:
+        return False
     if not failed or coded or layout.of("status") or not numbers:
         for column in layout.of("at_risk", "inspected", "survivors"):
             counting = cells[column].numeric and not layout.holds_flags(column)
@@ -44,8 +46,10 @@ def counts_units(layout: Layout, columns: list[Column], coded: bool) -> bool:
                 "holds codes, give --failed with each that means a failure"
             )
         return False
-    if others:  # flags that are each other's opposites read alike either way
-        return not flags or not (cells[failed].glance + cells[others[0]].glance == 1).all()
+    if others:  # flags that are both 0 would drop the row, so they are left to disagree
+        total = np.nan_to_num(cells[failed].glance) + np.nan_to_num(cells[others[0]].glance)
+        said = failed.chosen or mentions(failed, _PLURAL) or len(columns) > 1
+        return not flags or bool(total.all() or said)
     if flags:
         return len(columns) == 1 and columns[0].role != "time"
     ordered = (np.diff(np.nan_to_num(cells[columns[0]].glance)) > 0).all()
@@ -54,6 +58,27 @@ def counts_units(layout: Layout, columns: list[Column], coded: bool) -> bool:
         return not of_units and bool(ordered or cells[failed].levels[0] > 0)
     # Under a bare "failed", numbers may be codes for modes of failure.
     return bool(ordered and columns[0].role != "time" and not headed(failed, "event|delta"))
+
+
+def counts_survivors(layout: Layout) -> bool:
+    """Whether all that the table gives is how many units are left at each age."""
+    told = layout.of(*TELLING, "count", "entry", "at_risk", "inspected")
+    if [column.role for column in told] != ["survivors"] or not layout.of("time"):
+        return False
+    return layout.cells[told[0]].numeric and not layout.holds_flags(told[0])
+
+
+def from_survivors(layout: Layout, ages: Ages) -> Lives:
+    """The units that are gone by each age failed since the age before."""
+    cells, (time,), (column,) = layout.cells, layout.of("time"), layout.of("survivors")
+    times, left = ages.filled(time), read_counts(cells, column)
+    remedy = "the first row must give the number of units at the age 0, and the ages must rise"
+    cells.refuse(np.append(times[0] > 0, np.diff(times) <= 0), time, remedy)
+    gone = left - np.append(left[1:], 0)
+    cells.refuse(np.append(False, gone[:-1] < 0), column, "that is more than in the row above")
+    layout.cast(time, "time", "the age at which the survivors were counted")
+    layout.notes.append("every unit that is gone since the row above is taken to have failed")
+    return Lives.of(times, np.append(times[1:], np.inf), gone).where(gone > 0)
 
 
 def from_counts(layout: Layout, ages: Ages, columns: list[Column], withdrawn_at: str) -> Lives:
@@ -73,6 +98,8 @@ def from_counts(layout: Layout, ages: Ages, columns: list[Column], withdrawn_at:
         withdrawn = read_counts(cells, each, True) if (each := layout.one("suspended")) else left
         remedy = "a row with no upper end is of survivors, so give their number"
         cells.refuse(endless & (failed + withdrawn == 0) & (lower != upper), failures, remedy)
+        if empty := int((failed + withdrawn == 0).sum()):
+            layout.notes.append(f"{empty} of the rows count no unit")
         if not withdrawn.any() and not endless.any():
             layout.notes.append("every unit failed, since no row or column counts survivors")
     else:
@@ -84,7 +111,7 @@ def from_counts(layout: Layout, ages: Ages, columns: list[Column], withdrawn_at:
             "--withdrawn-at changes that"
         )
     if left.any():
-        layout.notes.append(f"the {left[-1]:.0f} units left after the last row are suspended there")
+        layout.notes.append(f"those left after the last row, {left[-1]:.0f}, are suspended there")
     if failed[endless].any():
         layout.notes.append("the units of a row with no upper end are suspended at its lower end")
     share = WITHDRAWALS[withdrawn_at]
@@ -234,17 +261,18 @@ def _withdrawals(
             )
     if withdrawn is None and lost.any():
         layout.notes.append(
-            f"{lost.sum():.0f} units leave '{name(column)}' without failing, and are withdrawn in "
-            "the last row that counts them"
+            f"'{name(column)}' falls by {lost.sum():.0f} more than the failures; those units are "
+            "withdrawn in the last row that counts them"
         )
     return lost if withdrawn is None else withdrawn, float(after[-1])
 
 
 def _refuse_cumulative(layout: Layout, column: Column, failed: Floats) -> None:
     rises = np.diff(failed)
-    if not column.chosen and (rises >= 0).all() and (rises > 0).sum() >= _LEAST_RUN:
+    rising = (rises >= 0).all() and (rises > 0).sum() >= _LEAST_RUN
+    if not column.chosen and (rising or layout.numbers_rows(column)):
         raise layout.error(
-            f"'{name(column)}' never falls, as a running total would not; give "
+            f"'{name(column)}' only rises, as a running total does; give "
             f"{option(failed=column)} if each row counts only its own failures, and if not, "
-            "put those in its place"
+            f"put those in its place, or give {option(ignore=column)} if it numbers the rows"
         )

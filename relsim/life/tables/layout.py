@@ -43,6 +43,7 @@ class Layout:
         self._meanings: dict[int, str] = {}
         self._find_dates()
         self._find_abbreviations()
+        self._find_misnomers()
         self._give_way_to_choices()
 
     def of(self, *roles: str | None) -> list[Column]:
@@ -104,6 +105,10 @@ class Layout:
         held = self.cells[column]
         return held.numeric and bool(np.isin(held.levels, (0, 1)).all())
 
+    def holds_both_flags(self, column: Column) -> bool:
+        shapes = self.cells[column].shapes.texts  # which spares a long table the sorting
+        return len(shapes) < 5 and self.cells[column].levels.tolist() == [0, 1]
+
     def numbers_rows(self, column: Column) -> bool:
         """Whether it counts up by one from 0 or 1, in the whole table."""
         texts = [column.text(row) for row in self.table.rows[:1000]]
@@ -155,6 +160,24 @@ class Layout:
             rivalled = column.role != "time" or len(self.of("time", "lower", "start")) > 1
             if rivalled and not column.chosen and self.cells[column].open.all():
                 self.cast(column, None)
+
+    def _find_misnomers(self) -> None:
+        """Take the role from a column whose cells cannot be what its heading suggests."""
+        for column in [each for each in self.columns if each.role and not each.chosen]:
+            held = self.cells[column]
+            if column.role in ("lower", "upper") or headed(column, "survival"):
+                # Beside a time, these are flags, or a survival curve and its limits.
+                timed = any(not headed(time, "survival") for time in self.of("time"))
+                flags = self.holds_flags(column) and not (self.of("lower") and self.of("upper"))
+                curve = self.of("at_risk") or column.role == "time"
+                if held.numeric and held.levels[-1] <= 1 and (flags or (timed and curve)):
+                    self.cast(column, None)
+            elif headed(column, "failure|event"):
+                if len(self.cells) > 4 and self.numbers_rows(column):
+                    self.cast(column, None)
+                    self.explained.add(column.index)
+            elif headed(column, "number of events") and self.of("status") and not self.of("count"):
+                self.cast(column, "count")
 
     def _give_way_to_choices(self) -> None:
         chosen = {column.role for column in self.columns if column.chosen}

@@ -127,13 +127,17 @@ def from_intervals(layout: Layout, ages: Ages, ends: tuple[Column, Column], give
     if said is not None:
         suspended, early = said == Outcome.SUSPENDED, said == Outcome.LEFT_CENSORED
         if end.role != "time":
+            counting = "".join(
+                f"; or {option(count=column)} if that counts failures, and no unit survived"
+                for column in layout.of("failed")
+            )
             cells.refuse(
                 suspended & (lower < upper) & ~endless,
                 end,
                 f"the unit is suspended, which takes one age. Give {option(entry=start, time=end)} "
                 "if each unit was observed from the one age to the other, and failed or was "
                 f"suspended just then; or {option(lower=start, time=end)} if failures fell between "
-                "the two ages, and suspensions at the second",
+                f"the two ages, and suspensions at the second{counting}",
             )
         failed = ~suspended & ~early
         cells.refuse(failed & endless, end, "the unit failed, so give the age by which it had")
@@ -170,14 +174,14 @@ def with_entry(layout: Layout, ages: Ages, lives: Lives) -> Lives:
     if not (column := layout.one("entry")):
         return lives
     cells, entry = layout.cells, ages[column]
-    if not column.chosen and cells[column].levels.tolist() == [0, 1]:
+    if not column.chosen and not headed(column, "tl") and layout.holds_both_flags(column):
         raise layout.error(
             f"'{name(column)}' holds only 0 and 1; if those are the ages at which observation "
             f"began, give {option(entry=column)}, and if they are flags, put the ages there"
         )
     cells.refuse(cells[column].shapes.mask(_is_infinite), column, "give a finite number")
     if unknown := int(np.isnan(entry).sum()):
-        layout.notes.append(f"the {unknown} rows with no '{name(column)}' are observed from new")
+        layout.notes.append(f"'{name(column)}' is empty, and taken as 0, in {unknown} of the rows")
     entry = np.nan_to_num(entry)[lives.row]
     last = np.where(np.isinf(lives.upper), lives.lower, lives.upper)
     late = (entry > last) | ((entry == lives.upper) & (lives.lower < entry))

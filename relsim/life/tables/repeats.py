@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import itertools
+
 import numpy as np
 
 from relsim.formats.spreadsheets.table import Column
@@ -43,7 +45,8 @@ def one_life_each(layout: Layout, lives: Lives) -> Lives:
 
 def _repeats(layout: Layout, column: Column) -> bool:
     held = layout.cells[column]
-    return bool(np.bincount(held.coded.which[~held.open]).max() > 1)
+    names = list(itertools.compress(held.texts, ~held.open))
+    return len(set(names)) < len(names)
 
 
 def _joined(layout: Layout, column: Column, lives: Lives) -> Lives | None:

@@ -70,7 +70,7 @@ _HEADINGS = {
     r"|(event|censor(ing)?) (code|type|id)|c|cens|censor(ing)?|(state )?f (or )?s|zustand|allapot"
     r"|failed (or )?(suspended|censored)|type of censoring|estado|etat|censura",
     "failed": rf"(is |has |{_NUMBER})?({_FAILED}|(event )?observed)|{_FAILED} (count|qty|quantity)"
-    r"|delta|fustat|ausgefallen|ausfall|ausfalle",
+    r"|delta|fustat|ausgefallen|ausfall|ausfalle|fall[oa]s?|falhas?",
     "suspended": rf"(is |{_NUMBER})?{_SUSPENDED}|n censor|run ?out|zensiert|cenzoralt",
     "survivors": rf"(is |{_NUMBER})?(surviv(ors?|ed|ing)|(still )?(running|working)|remaining)"
     r"( at end)?",

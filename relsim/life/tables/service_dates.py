@@ -7,12 +7,12 @@ import numpy as np
 from relsim.errors import ModelError
 from relsim.formats.spreadsheets.cells import Mask
 from relsim.life.tables.ages import convert
-from relsim.life.tables.clock import Clock, Observation
 from relsim.life.tables.layout import Layout
 from relsim.life.tables.lives import Lives, row_counts
 from relsim.life.tables.outcomes import Codes, Evidence, read_outcomes
 from relsim.life.tables.roles import name, option
 from relsim.life.tables.statuses import Outcome
+from relsim.life.tables.timeline import Observation, Timeline
 from relsim.model import units
 from relsim.model.arrays import Floats
 
@@ -28,47 +28,50 @@ def from_dates(
             "that; give --column installed=HEADING. Beside a column of ages, the start of "
             "observation is given as an age too, with --column entry=HEADING"
         )
-    clock = Clock(layout, observation)
-    new = clock["installed"]
+    timeline = Timeline(layout, observation)
+    new = timeline["installed"]
     cells.refuse(np.isnan(new), installed, "give the date when the unit was new")
-    ended, failed = _ends(layout, clock, given)
-    first = np.fmax(clock["observed_from"], new)
+    ended, failed = _ends(layout, timeline, given)
+    first = np.fmax(timeline["observed_from"], new)
     cells.refuse(ended < new, installed, "that is after its failure, removal or last observation")
     for role in ("failed_on", "removed_on", "observed_until"):
         if column := layout.one(role):
             remedy = "that is before observation began; correct it, or leave the unit out"
-            cells.refuse((ended < first) & (ended == clock[role]), column, remedy)
+            cells.refuse((ended < first) & (ended == timeline[role]), column, remedy)
     cells.refuse(ended < first, installed, "its observation ends before it begins")
-    if np.isnan(clock["observed_from"]).all():
+    if np.isnan(timeline["observed_from"]).all():
         layout.notes.append(
             "every unit is taken as observed from new; if earlier failures went unrecorded, give "
             "--observed-from DATE"
         )
-    age, entry = (ended - new) / clock.size, (first - new) / clock.size
+    age, entry = (ended - new) / timeline.size, (first - new) / timeline.size
     upper = np.where(failed, age, np.inf)
     if (at_once := failed & (age == 0)).any():
-        if not clock.stepped:
+        if not timeline.stepped:
             cells.refuse(at_once, installed, "it failed at that instant; give a later failure")
         upper[at_once] = 1
         layout.notes.append(
-            f"{at_once.sum()} rows fail as installed, and are left censored at 1 {clock.unit}"
+            f"{at_once.sum()} rows fail as installed, and are left censored at 1 {timeline.unit}"
         )
-    unit = (units.time_unit(wanted) or wanted) if wanted else clock.unit
-    if clock.unit and unit != clock.unit:
+    unit = (units.time_unit(wanted) or wanted) if wanted else timeline.unit
+    if timeline.unit and unit != timeline.unit:
         try:
             age, upper, entry = (
-                convert(x, clock.unit, unit, len(age)) for x in (age, upper, entry)
+                convert(x, timeline.unit, unit, len(age)) for x in (age, upper, entry)
             )
         except ModelError as error:
             raise layout.error(error.message) from None
     return Lives.of(age, upper, row_counts(layout))._replace(entry=entry), unit
 
 
-def _ends(layout: Layout, clock: Clock, given: Codes) -> tuple[Floats, Mask]:
+def _ends(layout: Layout, timeline: Timeline, given: Codes) -> tuple[Floats, Mask]:
     """When each unit was last observed, and whether it failed then."""
     cells, failure, removal = layout.cells, layout.one("failed_on"), layout.one("removed_on")
-    ended, until = np.fmin(clock["failed_on"], clock["removed_on"]), clock["observed_until"]
-    failed = ~np.isnan(clock["failed_on"])
+    ended, until = (
+        np.fmin(timeline["failed_on"], timeline["removed_on"]),
+        timeline["observed_until"],
+    )
+    failed = ~np.isnan(timeline["failed_on"])
     said = read_outcomes(
         layout, given, Evidence(open_ended=~failed if failure else np.isnan(ended))
     )
@@ -91,12 +94,12 @@ def _ends(layout: Layout, clock: Clock, given: Codes) -> tuple[Floats, Mask]:
             f"{option(failed_on=column)} if every one had, or else --column status=HEADING"
         )
     if failure:
-        early = failed & (clock["removed_on"] < clock["failed_on"])
+        early = failed & (timeline["removed_on"] < timeline["failed_on"])
         cells.refuse(early, failure, "that is after the unit's removal, so correct one of the two")
     for role in ("failed_on", "removed_on"):
         if dated := layout.one(role):
             remedy = "that is after the end of observation, so correct one of the two"
-            cells.refuse((ended > until) & (ended == clock[role]), dated, remedy)
+            cells.refuse((ended > until) & (ended == timeline[role]), dated, remedy)
     cells.refuse(
         np.isnan(ended) & np.isnan(until),
         layout.one("observed_until") or column,

@@ -181,6 +181,12 @@ class _Judge:
         said = mentions(column, _COUNTING) or layout.first_role(column) in ("at_risk", "inspected")
         if (held.levels == 1).all() or self._is_total(column):
             return None
+        if mentions(column, _STRESS) and not said:
+            return None
+        if mentions(column, r"cum\w*") and not layout.of("at_risk"):
+            return (
+                "may be a running total of failures; put each row's own under the heading failures"
+            )
         if not held.whole:
             weighs = headed(column, r"(case |sampl\w+ )?(weights?|wts?|w)") and not self._is_wide
             return "may weigh the rows, which only whole counts can do" if weighs else None

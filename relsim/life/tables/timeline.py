@@ -34,7 +34,7 @@ class Observation(NamedTuple):
     date_order: str | None = None
 
 
-class Clock:
+class Timeline:
     """Each date as a number, or NaN where there is none. `size` of them make one `unit`.
 
     All are cut to the coarsest that is given: bare years, months, or else the instant. Plain
@@ -172,7 +172,9 @@ def _only_order(text: str) -> str | None:
 
 
 def _is_no_date(text: str) -> bool:
-    return is_open(text) or text.startswith("0000-00") or spelt(code_of(text)) == Outcome.SUSPENDED
+    if text[:1].isdecimal():
+        return text.startswith("0000-00")
+    return is_open(text) or spelt(code_of(text)) == Outcome.SUSPENDED
 
 
 def _number(values: np.ndarray, grain: str) -> Floats:
