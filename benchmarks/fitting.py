@@ -1,6 +1,7 @@
 """How often the intervals of a fit hold the truth, and its estimates beside SurPyval's.
 
-`python -m benchmarks.fitting 1000` prints the coverage of each life under each plan.
+`python -m benchmarks.fitting 1000` prints the coverage of each life under each plan, and
+`python -m benchmarks.fitting tables` only the times for long tables.
 """
 
 from __future__ import annotations
@@ -8,16 +9,19 @@ from __future__ import annotations
 import importlib.util
 import math
 import sys
+import tempfile
 import time
 import warnings
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 from scipy import stats
 
 import relsim
-from benchmarks.scoring import Row
+from benchmarks.scoring import RELSIM, Row, run
 
 CONFIDENCE = 0.95
 LIVES = {
@@ -27,6 +31,12 @@ LIVES = {
     "gamma": (stats.gamma(2.5, scale=400), {"shape": 2.5, "scale": 400}),
     "normal": (stats.truncnorm(-4, np.inf, 1000, 250), {"mean": 1000, "sd": 250}),
 }
+PEER = """
+import sys, pandas, scipy.stats as stats
+table = pandas.read_csv(sys.argv[1])
+data = stats.CensoredData.right_censored(table.hours, table.failed == 0)
+print(stats.weibull_min.fit(data, floc=0))
+"""
 
 
 class Plan(NamedTuple):
@@ -98,8 +108,43 @@ def rows() -> Iterator[Row]:
     began = time.process_time()
     relsim.fit(large)
     yield Row("CPU seconds to fit all five to 100,000 units", time.process_time() - began)
+    yield from _long_tables()
     if importlib.util.find_spec("surpyval"):
         yield from _beside_surpyval()
+
+
+def _tables(size: int) -> dict[str, dict[str, Any]]:
+    random = np.random.default_rng(0)
+    lives, ends = 1000 * random.weibull(1.5, size), random.uniform(1, 2000, size)
+    ages, failed = np.minimum(lives, ends), (lives < ends).astype(int)
+    whole, status = np.ceil(ages).astype(int), np.where(failed, "failed", "suspended")
+    entry = np.floor(ages * random.uniform(0, 1, size))
+    installed = np.datetime64("1990-01-01") + random.integers(0, 9000, size)
+    return {
+        "whole hours": {"hours": whole, "failed": failed},
+        "all times distinct": {"hours": ages, "failed": failed},
+        "ages at entry": {"time": whole, "event": failed.astype(float), "entry": entry},
+        "distinct times and entries": {
+            "time": ages,
+            "event": failed,
+            "entry": entry * ages / whole,
+        },
+        "names and words": {"id": [f"P{i}" for i in range(size)], "hours": whole, "status": status},
+        "dates": {"installed": installed, "removed": installed + whole, "status": status},
+    }
+
+
+def _long_tables(size: int = 500_000) -> Iterator[Row]:
+    """Whole processes: ours fits five distributions with intervals, and the peer one without."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "lives.csv"
+        for label, columns in _tables(size).items():
+            pd.DataFrame(columns).to_csv(path, index=False)
+            ours = min(run([*RELSIM, "fit", path]).cpu_seconds for _ in range(2))
+            yield Row(f"CPU seconds for `relsim fit` on {size:,} rows: {label}", ours, None, 5)
+            if label == "all times distinct":
+                theirs = run([sys.executable, "-c", PEER, path]).cpu_seconds
+                yield Row("The same over pandas and scipy, for a Weibull alone", ours / theirs)
 
 
 def _beside_surpyval() -> Iterator[Row]:
@@ -145,4 +190,7 @@ def main(samples: int) -> None:
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]))
+    if sys.argv[1] == "tables":
+        print(Row.HEADER, *_long_tables(), sep="\n")
+    else:
+        main(int(sys.argv[1]))

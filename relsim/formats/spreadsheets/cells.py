@@ -160,7 +160,7 @@ class ColumnCells:
         for places in self._by_shape(np.ones(len(values), dtype=bool)):
             if match := _SIMPLE.fullmatch(self.texts[places[0]]):
                 values[places] = self._simple(places, match, ".")
-        return values
+        return np.clip(values, -1e200, 1e200)
 
     @functools.cached_property
     def numeric(self) -> bool:

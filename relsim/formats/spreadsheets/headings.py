@@ -90,7 +90,8 @@ class Vocabulary:
         """The row that names most roles; if none does, the last one above the first number."""
         rows = grid.rows[:SEARCHED_ROWS]
         # A row of data may hold a heading's word, such as "failed", but it has a number too.
-        scores = [(self.known_in(row) - has_figure(row), len(row.values)) for row in rows]
+        known = [(self.known_in(row), row) for row in rows]
+        scores = [(min(n - 1, 1) if has_figure(row) else n, len(row.values)) for n, row in known]
         if scores and max(scores)[0] > 0:
             return scores.index(max(scores))
         first = next((i for i, row in enumerate(rows) if has_figure(row)), 1)

@@ -28,8 +28,13 @@ def counts_units(layout: Layout, columns: list[Column], coded: bool) -> bool:
     numbers = all(cells[c].numeric or cells[c].blank.all() for c in layout.of("failed") + others)
     if not coded and counts_survivors(layout) and len(columns) == 1:
         return False
-    if not failed or coded or layout.of("status") or not numbers:
+    if not failed or coded or layout.of("status", "follow_up") or not numbers:
         for column in layout.of("at_risk", "inspected", "survivors"):
+            if column.chosen and column.role != "survivors":
+                raise layout.error(
+                    f"'{name(column)}' needs a count of failures beside it, and no status; give "
+                    "--column failed=HEADING, and leave out --failed"
+                )
             counting = cells[column].numeric and not layout.holds_flags(column)
             if column.role != "survivors" or counting:
                 layout.cast(column, None)
@@ -46,10 +51,10 @@ def counts_units(layout: Layout, columns: list[Column], coded: bool) -> bool:
                 "holds codes, give --failed with each that means a failure"
             )
         return False
-    if others:  # flags that are both 0 would drop the row, so they are left to disagree
+    if others:  # two flags that are alike may count units, or contradict each other
         total = np.nan_to_num(cells[failed].glance) + np.nan_to_num(cells[others[0]].glance)
         said = failed.chosen or mentions(failed, _PLURAL) or len(columns) > 1
-        return not flags or bool(total.all() or said)
+        return not flags or bool((total == 1).all() or said)
     if flags:
         return len(columns) == 1 and columns[0].role != "time"
     ordered = (np.diff(np.nan_to_num(cells[columns[0]].glance)) > 0).all()

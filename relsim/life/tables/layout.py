@@ -118,6 +118,15 @@ class Layout:
             for i in (0, 1)
         )
 
+    def may_number_units(self, column: Column) -> bool:
+        """Whether it is 1, 2, 3 in any order, or rises through many rows."""
+        held = self.cells[column]
+        if self.numbers_rows(column):
+            return True
+        if not held.whole or not 3 < len(held.levels) == len(held.texts):
+            return False
+        return held.levels[-1] == len(held.levels) or bool((np.diff(held.glance) > 0).all())
+
     def _find_dates(self) -> None:
         """A heading such as `failed` or `start` means one thing over dates, and another if not."""
         dated = {c.index for c in self.columns if c.chosen and c.role in DATE_HEADINGS}
@@ -171,6 +180,9 @@ class Layout:
                 flags = self.holds_flags(column) and not (self.of("lower") and self.of("upper"))
                 curve = self.of("at_risk") or column.role == "time"
                 if held.numeric and held.levels[-1] <= 1 and (flags or (timed and curve)):
+                    self.cast(column, None)
+            elif column.role in ("at_risk", "inspected"):
+                if not held.numeric or self.holds_flags(column):
                     self.cast(column, None)
             elif headed(column, "failure|event"):
                 if len(self.cells) > 4 and self.numbers_rows(column):

@@ -55,7 +55,7 @@ def row_counts(layout: Layout) -> Floats:
     if empty := int((counts == 0).sum()):
         layout.notes.append(f"'{name(column)}' is 0 in {empty} of the rows, which add no unit")
     if not column.chosen and headed(column, "n|num"):
-        if layout.numbers_rows(column):
+        if layout.may_number_units(column):
             raise layout.error(
                 f"'{name(column)}' may number the rows; give {option(ignore=column)} if it does, "
                 f"or {option(count=column)} if it counts units"

@@ -76,7 +76,7 @@ def find_status(layout: Layout) -> None:
             continue
         codes = set(map(code_of, layout.cells[column].coded.texts))
         meanings = set(map(spelt, codes))
-        worded = None not in meanings and min(map(len, codes)) > 1 and codes != {"left", "right"}
+        worded = None not in meanings and min(map(len, codes)) > 1 and codes - {"left", "right"}
         lettered = headed(column, "category|type|kind|code") and codes in ({"f", "s"}, {"f", "c"})
         moded = headed(column, _MODE) and Outcome.SUSPENDED in meanings
         if (worded and meanings != {Outcome.SUSPENDED}) or lettered or moded:
@@ -93,9 +93,11 @@ def read_outcomes(layout: Layout, given: Codes, evidence: Evidence) -> Outcomes 
     first, *others = (_Status(layout, column, given, evidence).outcomes() for column in columns)
     for column, outcomes in zip(columns[1:], others, strict=True):
         if (differing := outcomes != first).any():
+            counting = columns[0].role == "failed" and column.role != "failed"
             raise layout.table.error(
                 f"'{name(columns[0])}' and '{name(column)}' disagree; correct one, or choose the "
-                "one that says whether the unit failed with --column status=HEADING",
+                "one that says whether the unit failed with --column status=HEADING"
+                + (f". If both count units, give {option(failed=columns[0])}" if counting else ""),
                 layout.cells.rows[int(differing.argmax())],
             )
     return first
@@ -135,7 +137,8 @@ class _Status:
         if code in self._settled:
             return self._settled[code]
         # Under a heading such as "failed", yes and no answer it, and so do a cross and a blank.
-        answers = codes <= FLAGS and (code or codes == {"x", ""}) and codes != {"f"}
+        known = {each for each in codes if not is_missing(each)}
+        answers = known <= FLAGS and (code in known or codes == {"x", ""}) and codes != {"f"}
         if column.role != "status" and answers:
             failed = (code in YES) == (column.role == "failed")
             return Outcome.FAILED if failed else Outcome.SUSPENDED

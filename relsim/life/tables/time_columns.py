@@ -11,6 +11,7 @@ from relsim.formats.spreadsheets.headings import words
 from relsim.formats.spreadsheets.table import Column
 from relsim.life.tables.layout import TELLING, Layout
 from relsim.life.tables.roles import DATE_HEADINGS, headed, mentions, name, option
+from relsim.life.tables.statuses import Outcome, code_of, spelt
 
 Kind = Literal["times", "intervals", "lists", "dates"]
 
@@ -113,9 +114,15 @@ def _settle_start_and_end(layout: Layout) -> None:
     flags = [c for c in layout.of(*TELLING) if len(layout.cells[c].coded.texts) <= 2]
     in_steps = len(first.texts) > 1 and bool((first.glance[1:] == last.glance[:-1]).all())
     tallied = layout.of("count", "at_risk") or len(flags) < len(layout.of(*TELLING))
+    # An end that is merely empty may be that of a unit that was new at its start, and runs on.
+    bracketed = any("*" in text or "inf" in text.lower() for text in last.shapes.texts) or any(
+        spelt(code_of(text)) == Outcome.INTERVAL_CENSORED
+        for column in layout.of(*TELLING)
+        for text in layout.cells[column].coded.texts
+    )
     if layout.holds_years(start) and layout.holds_years(end):
         roles = None
-    elif first.open.any() or last.open.any() or (in_steps and tallied):
+    elif first.open.any() or bracketed or (tallied and (in_steps or last.open.any())):
         roles = "lower", "upper"
     elif flags and mentions(end, "t?stop") and (first.glance < last.glance).all():
         roles = "entry", "time"

@@ -23,9 +23,9 @@ from relsim.life.tables.roles import (
 from relsim.life.tables.statuses import FLAGS, code_of, means_no_failure, remarks_on_survival, spelt
 from relsim.model import units
 
-_SERIAL = r"|row ?names?|rows?|index|idx|obs|observation|no|nr|s ?no|seq ?no|case|rank|order|pid"
+_SERIAL = r"|row ?names?|rows?|index|idx|s ?no|seq ?no|rank|order|pid"
 _COUNTING = (
-    r"counts?|n|num|number|qty|quantity|freq\w*|weights?|wt|wts|w|units|items|size|risk|total"
+    r"counts?|n|no|nr|num|number|qty|quantity|freq\w*|weights?|wt|wts|w|units|items|size|risk|total"
     r"|population|fleet|cum\w*|failures|failed|survivors|surviving|censored|suspended|suspensions"
     r"|inspected|tested|shipped|sold|returns|returned|multiplicity|replicates"
 )
@@ -42,6 +42,7 @@ _MODE = r"mode|cause|mechanism|reason"
 _MOST_CODES = 5
 _MOST_GROUPED_ROWS = 200
 _MOST_ASKED = 8
+_LEAST_SYSTEMS = 3
 _LEAST_CHANCE = 0.3
 
 
@@ -77,6 +78,11 @@ class _Judge:
             return self._as_date(column)
         if identifies(column) or self._is_serial(column):
             return None
+        if self._is_system(column):
+            return (
+                "may name repaired systems, since each of its values has failures and then one "
+                "suspension; the ages at such failures are not lives, and relsim does not fit them"
+            )
         if not held.numeric:
             return self._as_words(column) or self._as_group(column, _STRESS)
         return (
@@ -92,10 +98,23 @@ class _Judge:
 
     def _is_serial(self, column: Column) -> bool:
         held = self._cells[column]
-        if headed(column, _SERIAL) or mentions(column, "id|serial"):
-            return len(held.coded.texts) == len(held.texts) or bool(column.heading)
+        if mentions(column, "id|serial"):
+            return True
+        if headed(column, _SERIAL) and len(set(held.texts)) == len(held.texts):
+            return True
+        if headed(column, "no|nr|obs|observation|case") and self._layout.may_number_units(column):
+            return True
         timed = mentions(column, SPAN) or self._layout.first_role(column)
         return not timed and not headed(column, "units|items") and self._layout.numbers_rows(column)
+
+    def _is_system(self, column: Column) -> bool:
+        held, lives = self._cells[column], self._lives
+        ended = np.isinf(lives.upper)
+        if not _LEAST_SYSTEMS <= ended.sum() < len(ended) or len(set(held.texts)) != ended.sum():
+            return False
+        systems, last = held.coded.which[lives.row], np.full(ended.sum(), -1.0)
+        last[systems[ended]] = lives.lower[ended]
+        return bool((lives.lower <= last[systems]).all())
 
     def _as_date(self, column: Column) -> str | None:
         layout = self._layout
@@ -167,7 +186,8 @@ class _Judge:
 
     def _as_group(self, column: Column, headings: str) -> str | None:
         held = self._cells[column]
-        stressed = mentions(column, headings) or words(column.unit) in ("c", "k", "kv", "v", "mpa")
+        stressed = mentions(column, headings) or words(column.unit) in ("kv", "v", "mpa")
+        stressed |= words(column.unit) in ("c", "k") and len(column.heading) > 1
         if not stressed or len(held.coded.texts) == 1:
             return None
         example = quoted(f"{name(column)}={held.texts[int((~held.open).argmax())]}")
