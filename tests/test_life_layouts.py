@@ -155,6 +155,15 @@ LAYOUTS = {
         " / 2013,,2000,2020 / 1996,2005,2000,2020",
         TRUNCATED,
     ),
+    "a spreadsheet's serial numbers": (
+        "install date,failure date,as of / 43831,43836,2020-02-01 / 43855,,2020-02-01"
+        " / 43831,43840,2020-02-01",
+        SIMPLE,
+    ),
+    "thousands at risk": (
+        "from;to;at risk;failed / 0;1 000;2 000;3 / 1 000;2 000;1 997;5",
+        [(0, 1000, 3), (1000, 2000, 5), (2000, INF, 1992)],
+    ),
     "failed on its first day": (
         "installed,failed / 2020-01-01,2020-01-01 / 2020-01-01,2020-01-06",
         [(0, 1, 1), (5, 5, 1)],
@@ -279,6 +288,8 @@ def test_a_doubt_is_a_question_whose_answer_gives_that_reading(load, content, ad
         ("No.,time,failed / 2,5,1 / 1,7,1 / 40,9,0", "may count units"),
         ("time,side / 5,left / 7,left", "may say which units failed"),
         ("start,end,failed / 2,5,1 / 3,,0", "three ways"),
+        ('time,failed,size / 5,1,1 / 7,0,"1,200" / 9,0,"2,400"', "may count units"),
+        ("time,failures / 5, / 7,", "failures is empty"),
         ("failure time,censoring time / 5,9 / 8,7", "a row has both"),
         ("installed,failed / 2020-01-01, / 2020-01-01,2020-02-01", ":2: .*--observed-until"),
         ("installed,failed / 2020-03-01,2020-02-01", "after its failure"),

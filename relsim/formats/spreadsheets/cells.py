@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import contextlib
 import functools
+import itertools
 import re
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, TypeVar
@@ -29,11 +30,14 @@ _T = TypeVar("_T")
 
 _MISSING = re.compile(r"|[-*.\u2013\u2014]+|#?n/?a|<na>|na[nt]|null|none")
 _INFINITE = re.compile(r"[-+]?(inf(inity)?|\u221e)")
-# Digits with at most one mark, between a sign of censoring and a unit.
+_GROUPING = " '\u00a0\u2009\u202f\u2019"
+# A number, between any sign of censoring and one word.
 _SIMPLE = re.compile(
-    r"([<> ]*)(-?(?=[.,]?\d)\d*(?:([.,])\d+)?(?:[eE][-+]?\d\d?)?)( ?[^\W\d]*[+ ]*)", re.ASCII
+    rf"[<> ]*(?P<number>[-+]?[.,]?[0-9](?:[0-9.,]|[{_GROUPING}](?=[0-9]{{3}}))*"
+    r"(?:[eE][-+]?[0-9]{1,2})?)\s?(?:°?[^\W\d]+\.?|%)?[+ ]*"
 )
 _SAMPLED = 200
+_BARE = Column(0, "", None, "")
 
 
 class Coded(NamedTuple):
@@ -157,15 +161,21 @@ class ColumnCells:
     def glance(self) -> Floats:
         """Each cell's number, or NaN. It hints at what a column holds, and is not data."""
         values = np.full(len(self._values), np.nan)
-        for places in self._by_shape(np.ones(len(values), dtype=bool)):
-            if match := _SIMPLE.fullmatch(self.texts[places[0]]):
-                values[places] = self._simple(places, match, ".")
+        values[self._typed] = self._numbers(self._typed)
+        for places in self._by_shape(~self._typed):
+            if match := self._simple(places):
+                try:
+                    mark = self._mark(places, match) or ""
+                except ModelError:  # such as 1,200, which as a count would be 1200
+                    mark = ""
+                values[places] = self._bulk(places, match, mark)
         return np.clip(values, -1e200, 1e200)
 
     @functools.cached_property
     def numeric(self) -> bool:
         """Whether most of the cells that hold anything hold numbers."""
-        return bool(2 * self.shapes.mask(_SIMPLE.fullmatch).sum() > (~self.open).sum())
+        numbers = self.shapes.mask(_SIMPLE.fullmatch) & ~self.open
+        return bool(2 * numbers.sum() > (~self.open).sum()) and not self.holds_dates
 
     @functools.cached_property
     def levels(self) -> Floats:
@@ -184,14 +194,16 @@ class ColumnCells:
         With `marks`, the signs in `<5`, `>5` and `5+` are allowed, and passed over.
         """
         values, which = np.full(len(wanted), np.nan), np.zeros(len(wanted), dtype=np.intp)
-        if (typed := np.flatnonzero(wanted & self._typed)).size:
-            values[typed] = [self._values[place] for place in typed.tolist()]
+        values[wanted & self._typed] = self._numbers(wanted & self._typed)
         units = {"": 0}
         for places in self._by_shape(wanted & ~self._typed):
-            value, unit = self._quantity(places[0], marks)
-            if len(places) > 1 and (bulk := self._like(places, value)) is not None:
-                values[places], which[places] = bulk, units.setdefault(unit, len(units))
-                continue
+            _, unit = self._quantity(places[0], marks)
+            match = self._simple(places)
+            if match and (mark := self._mark(places, match)) is not None:
+                values[places] = self._bulk(places, match, mark)
+                which[places] = units.setdefault(unit, len(units))
+                if np.isfinite(values[places]).all():
+                    continue
             for place in places.tolist():
                 values[place], unit = self._quantity(place, marks)
                 which[place] = units.setdefault(unit, len(units))
@@ -212,35 +224,36 @@ class ColumnCells:
         text = self.texts[place]
         bare = text.lstrip("<> ").rstrip("+ ") if marks else text
         with self.placing(place):
-            return self._table.quantity(Column(0, "", None, ""), self._rows[place], bare)
+            return self._table.quantity(_BARE, self._rows[place], bare)
 
-    def _like(self, places: Places, first: float) -> Floats | None:
-        """The numbers of cells of one shape, read as the first was, if that can be told."""
-        if match := _SIMPLE.fullmatch(self.texts[places[0]]):
-            for mark in (".", ""):  # a decimal mark, or one between thousands
-                if self._simple(places[:1], match, mark)[0] == first:
-                    values = self._simple(places, match, mark)
-                    return values if np.isfinite(values).all() else None
+    def _numbers(self, typed: Mask) -> list[Value]:
+        return list(itertools.compress(self._values, typed.tolist()))
+
+    def _simple(self, places: Places) -> re.Match[str] | None:
+        return _SIMPLE.fullmatch(self.shapes.texts[self.shapes.which[places[0]]])
+
+    def _mark(self, places: Places, match: re.Match[str]) -> str | None:
+        """The decimal mark by which the table reads that shape: "" if none, None if unclear."""
+        number = match["number"]
+        value = self._table.quantity(_BARE, self._rows[places[0]], number).value
+        for mark in ("", *(mark for mark in ".," if number.count(mark) == 1)):
+            if _floats([number], number, mark)[0] == value:
+                return mark
         return None
 
-    def _simple(self, places: Places, match: re.Match[str], mark: str) -> Floats:
+    def _bulk(self, places: Places, match: re.Match[str], mark: str) -> Floats:
         if (key := (places.tobytes(), mark)) not in self._parsed:
-            self._parsed[key] = self._parse(places, match, mark)
+            source, which = self.texts, None
+            if self._repetitive:
+                source = self.coded.texts
+                places, which = np.unique(self.coded.which[places], return_inverse=True)
+            texts = list(map(source.__getitem__, places.tolist()))
+            if match["number"] != match[0]:
+                start, end = match.span("number")
+                texts = [text[start:end] for text in texts]
+            values = _floats(texts, match["number"], mark)
+            self._parsed[key] = values if which is None else values[which]
         return self._parsed[key]
-
-    def _parse(self, places: Places, match: re.Match[str], mark: str) -> Floats:
-        source, which = self.texts, None
-        if self._repetitive:
-            source = self.coded.texts
-            places, which = np.unique(self.coded.which[places], return_inverse=True)
-        texts = list(map(source.__getitem__, places.tolist()))
-        if match[1] or match[4]:
-            start, end = match.span(2)
-            texts = [text[start:end] for text in texts]
-        if match[3] and match[3] != mark:
-            texts = " ".join(texts).replace(match[3], mark).split()
-        values = np.fromiter(map(float, texts), float, len(texts))
-        return values if which is None else values[which]
 
     def _by_shape(self, wanted: Mask) -> list[Places]:
         """The wanted rows of each shape, with the shapes in order of appearance."""
@@ -248,3 +261,11 @@ class ColumnCells:
         places = places[np.argsort(self.shapes.which[places], kind="stable")]
         ends = np.flatnonzero(np.diff(self.shapes.which[places])) + 1
         return np.split(places, ends) if places.size else []
+
+
+def _floats(texts: list[str], shape: str, mark: str) -> Floats:
+    """The numbers of one shape, in which every mark but that one stands between thousands."""
+    changes = {sign: "." if sign == mark else "" for sign in f"{_GROUPING}.," if sign in shape}
+    if changes not in ({}, {".": "."}):
+        texts = "\0".join(texts).translate(str.maketrans(changes)).split("\0")
+    return np.fromiter(map(float, texts), float, len(texts))

@@ -55,7 +55,7 @@ def counts_units(layout: Layout, columns: list[Column], coded: bool) -> bool:
         total = np.nan_to_num(cells[failed].glance) + np.nan_to_num(cells[others[0]].glance)
         said = failed.chosen or mentions(failed, _PLURAL) or len(columns) > 1
         return not flags or bool((total == 1).all() or said)
-    if flags:
+    if flags or not cells[failed].numeric:
         return len(columns) == 1 and columns[0].role != "time"
     ordered = (np.diff(np.nan_to_num(cells[columns[0]].glance)) > 0).all()
     if mentions(failed, _PLURAL):

@@ -20,6 +20,7 @@ from relsim.model import units
 TELLING = ("status", "failed", "suspended", "survivors")
 """The roles of the columns that say how units ended."""
 YEARS = (1850, 2150)
+_SERIAL_DATES = (10_000, 73_050)  # 1927 to 2099
 _SHORT_BOUNDS = {"l", "u", "lo", "hi", "low", "high", "lb", "ub", "by", "ltime", "rtime"}
 
 
@@ -101,6 +102,13 @@ class Layout:
             held.numeric and levels.size and YEARS[0] <= levels[0] and levels[-1] <= YEARS[1]
         )
 
+    def holds_serial_dates(self, column: Column) -> bool:
+        """Whether it is headed as dates, and holds a spreadsheet's numbers for them, as 43831."""
+        held = self.cells[column]
+        if not mentions(column, "date|as of") or not held.numeric:
+            return False
+        return bool(held.levels[0] >= _SERIAL_DATES[0] and held.levels[-1] < _SERIAL_DATES[1])
+
     def holds_flags(self, column: Column) -> bool:
         held = self.cells[column]
         return held.numeric and bool(np.isin(held.levels, (0, 1)).all())
@@ -137,7 +145,11 @@ class Layout:
             calendar = mentions(column, "date|dt|year|yr") or column.role in DATE_HEADINGS
             if held.holds_dates or (
                 (calendar or (role and dated and self.of("installed")))
-                and (self.holds_years(column) or self._holds_packed_dates(column, role, dated))
+                and (
+                    self.holds_years(column)
+                    or self.holds_serial_dates(column)
+                    or self._holds_packed_dates(column, role, dated)
+                )
             ):
                 dated.add(column.index)
                 self.cast(column, role)

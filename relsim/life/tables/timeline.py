@@ -14,13 +14,14 @@ from relsim.formats.spreadsheets.cells import is_open
 from relsim.formats.spreadsheets.table import Column
 from relsim.life.tables.ages import Ages
 from relsim.life.tables.layout import YEARS, Layout
-from relsim.life.tables.roles import DATE_HEADINGS, option
+from relsim.life.tables.roles import DATE_HEADINGS, name, option
 from relsim.life.tables.statuses import Outcome, code_of, spelt
 from relsim.model import units
 from relsim.model.arrays import Floats
 
 _DAY = 86400.0
 _ISO = re.compile(r"[01]{4}-[01]{2}-[01]{2}([T ][01]{2}:[01]{2}(:[01]{2}(\.[01]{1,6})?)?)?")
+_DAY_ZERO = np.datetime64("1899-12-30", "us")
 # What databases and spreadsheets write for a date that has not come, and for one not known.
 _NEVER = np.datetime64("2099-12-31")
 _UNKNOWN = np.array(["1899-12-30", "1899-12-31", "1900-01-01"], dtype="datetime64[us]")
@@ -94,7 +95,7 @@ class Timeline:
 
     def _is_plain(self, column: Column) -> bool:
         held = self._cells[column]
-        if held.holds_dates or not held.numeric:
+        if not held.numeric or self._layout.holds_serial_dates(column):
             return False
         return not dates.is_packed(held.texts[int(np.isfinite(held.glance).argmax())])
 
@@ -119,9 +120,14 @@ class Timeline:
         if column.index in self._plain:
             return self._plain[column.index]
         held, found = self._cells[column], None
-        if self._is_iso(held.shapes.texts):
+        if self._layout.holds_serial_dates(column):
+            seconds = np.round(held.quantities(~held.coded.mask(_is_no_date))[0] * _DAY)
+            found = _DAY_ZERO + seconds.astype("timedelta64[s]")
+            self._layout.notes.append(f"'{name(column)}' counts days from 1900, as spreadsheets do")
+        elif self._is_iso(held.shapes.texts):
             with contextlib.suppress(ValueError):  # it is then found below, with its place
-                texts = ["NaT" if o else t for t, o in zip(held.texts, held.open, strict=True)]
+                pairs = zip(held.texts, held.open.tolist(), strict=True)
+                texts = ["NaT" if is_empty else text for text, is_empty in pairs]
                 found = np.array(texts, dtype="datetime64[us]")
         if found is None:
             found = np.array(held.each(self._moment), dtype="datetime64[us]")[held.coded.which]

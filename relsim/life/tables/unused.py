@@ -74,7 +74,11 @@ class _Judge:
         layout, held = self._layout, self._cells[column]
         if held.open.all() or column.index in layout.explained:
             return None
-        if held.holds_dates or (layout.holds_years(column) and self._is_calendar(column)):
+        if (
+            held.holds_dates
+            or layout.holds_serial_dates(column)
+            or (layout.holds_years(column) and self._is_calendar(column))
+        ):
             return self._as_date(column)
         if identifies(column) or self._is_serial(column):
             return None
