@@ -56,6 +56,10 @@ LAYOUTS = {
     "codes told by open ends": ("lower,upper,status / 5,5,0 / 7,NA,1 / 9,9,0", SIMPLE),
     "covariates": ("time,death,age,sex / 5,1,61,1 / 7,0,48,2 / 9,1,55,1", SIMPLE),
     "one stress": ("Stress (MPa),Cycles,Runout / 300,5,no / 300,7,yes / 300,9,no", SIMPLE),
+    "a worksheet": (
+        "i,time,median rank,ln(t) / 1,5,0.29,1.61 / 2,7,0.5,1.95 / 3,9,0.71,2.2",
+        [(5, 5, 1), (7, 7, 1), (9, 9, 1)],
+    ),
     "a stopped test": (
         "cycles,status,count / 1,1,1 / 2,1,1 / 3,1,1 / 9,0,5",
         [(1, 1, 1), (2, 2, 1), (3, 3, 1), (9, INF, 5)],

@@ -38,6 +38,7 @@ _COVARIATE = (
     r"sex|gender|male|female|race|site|plant|location|region|country|cost|price|score|grade|stage"
     r"|height|length|diameter|lat\w*|long\w*|zip|operator|name|id|code|pair|litter|inst"
 )
+_DERIVED = r"rank|cdf|pdf|[fr] t|(un)?reliability|probability|hazard|ln|log"
 _MODE = r"mode|cause|mechanism|reason"
 _MOST_CODES = 5
 _MOST_GROUPED_ROWS = 200
@@ -258,6 +259,8 @@ class _Judge:
             return None
         timed = mentions(column, rf"{SPAN}|\w*time\w*|t\d?|odometer|start|end|stop|exit|entry")
         timed = timed or units.is_span(column.unit) or layout.first_role(column) == "time"
+        if mentions(column, _DERIVED) and (not timed or mentions(column, "ln|log|[fr] t")):
+            return None
         if not timed and (layout.holds_flags(column) or mentions(column, _COVARIATE)):
             return None
         ages = np.where(np.isinf(lives.upper), lives.lower, lives.upper)
@@ -268,7 +271,7 @@ class _Judge:
         if column.index in layout.covariates:
             timed, entering = False, entering and chance < _LEAST_CHANCE
         readings, vague = [], self._time_is_vague and not layout.covariates
-        if not self._time_chosen and (timed or vague or not self._told):
+        if not self._time_chosen and (timed or vague or not (self._told or self._time_is_a_life)):
             readings.append(f"the age at failure or suspension ({option(time=column)})")
         if entering and not layout.of("entry", "installed") and (values < ages).any():
             readings.append(f"the age at which observation began ({option(entry=column)})")
@@ -282,6 +285,10 @@ class _Judge:
         times = self._layout.of("time")
         vague = bool(times) and headed(times[0], "age|year|month|week|day|hour|distance")
         return vague and not times[0].chosen
+
+    @functools.cached_property
+    def _time_is_a_life(self) -> bool:
+        return any(mentions(time, r"fail\w*|ttf|tbf|ttr|life\w*|repair") for time in self._times)
 
     @functools.cached_property
     def _is_wide(self) -> bool:
