@@ -294,6 +294,7 @@ def test_a_doubt_is_a_question_whose_answer_gives_that_reading(load, content, ad
         ("start,end,failed / 2,5,1 / 3,,0", "three ways"),
         ('time,failed,size / 5,1,1 / 7,0,"1,200" / 9,0,"2,400"', "may count units"),
         ("time,failures / 5, / 7,", "failures is empty"),
+        ("hours,failed,qty,at risk / 5,1,2,9 / 7,0,7,7", "both count units"),
         ("failure time,censoring time / 5,9 / 8,7", "a row has both"),
         ("installed,failed / 2020-01-01, / 2020-01-01,2020-02-01", ":2: .*--observed-until"),
         ("installed,failed / 2020-03-01,2020-02-01", "after its failure"),

@@ -89,7 +89,13 @@ def from_survivors(layout: Layout, ages: Ages) -> Lives:
 def from_counts(layout: Layout, ages: Ages, columns: list[Column], withdrawn_at: str) -> Lives:
     """From so many failures and withdrawals at each age, or in each interval."""
     cells, (failures,) = layout.cells, layout.of("failed")
-    layout.drop("count")
+    if count := layout.one("count"):
+        total = layout.of("at_risk", "inspected")[0]
+        raise layout.error(
+            f"'{name(count)}' and '{name(total)}' both count units; give {option(ignore=total)} if "
+            f"each row stands for '{name(count)}' units that ended alike, or "
+            f"{option(ignore=count)} if '{name(failures)}' counts failures out of '{name(total)}'"
+        )
     failed = read_counts(cells, failures, blank_is_zero=True)
     withdrawals = layout.one("suspended")
     withdrawn = read_counts(cells, withdrawals, blank_is_zero=True) if withdrawals else None
