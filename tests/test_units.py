@@ -244,3 +244,11 @@ def test_tables(tmp_path):
     (tmp_path / "parts.csv").write_text("name,rate,mttr\na,1e-3,1 + 1/2 d")
     with pytest.raises(r.ModelError, match=r"parts.csv:2: .*two ways"):
         r.load(tmp_path / "m.yaml")
+
+
+@pytest.mark.parametrize("life", ["mean: 5 Ms", "rate: 5/Ms"])
+def test_megaseconds_are_not_taken_for_milliseconds(life):
+    text = "time_unit: h\ncomponents: {a: {life: {exponential: {%s}}}}\nblocks: a"
+    assert r.loads(text % life.lower()).components["a"].life.expectation() < 1e-5
+    with pytest.raises(r.ModelError, match="Ms"):
+        r.loads(text % life)

@@ -46,6 +46,8 @@ def folded(text: str) -> str:
 
 def time_unit(text: str) -> str | None:
     """The key of `HOURS` that the text spells, if any."""
+    if text.strip() == "Ms":  # megaseconds, or milliseconds with a capital
+        return None
     match = _UNIT_OF_TIME.fullmatch(folded(text).removesuffix("."))
     return match.lastgroup if match else None
 
@@ -83,6 +85,8 @@ def time_in(amount: float, unit: str, wanted: str) -> float:
 
 def rate_per_hour(unit: str) -> float:
     """The size of a unit of rate, such as FIT, FPMH, `/h`, `per year`, `1e-6/h` or `%/1000 h`."""
+    if re.search(r"(?<![^\W\d])Ms\b", unit):
+        raise ModelError(f"'{unit}' may be in megaseconds or milliseconds; write ms or s")
     text = folded(re.sub("10(?=[⁻⁶⁹³⁵])", "10^", unit))
     if text in NAMED_RATES:
         return 1e-6 if text == "fpmh" else FIT
