@@ -16,7 +16,7 @@ def listed(names: Sequence[str]) -> str:
 def no_value(net: Net, what: str, tokens: Iterable[int]) -> ModelError:
     return ModelError(
         f"{what} has no value in the marking {net.marking_text(tokens)}; look for a division by "
-        "zero, and guard against it with if and else"
+        "zero, or a function outside its domain, and guard against it with if and else"
     )
 
 

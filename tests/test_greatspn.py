@@ -16,7 +16,7 @@ import verify
 from petri.parsing import parse
 from petri.ranges import range_of
 from petri.simulation.rules import value_of
-from relsim.model.distributions import Pareto, Triangular
+from relsim import Pareto, Triangular
 
 WORKSHOP = Path(__file__).parent / "dialects" / "greatspn" / "workshop.PNPRO"
 CONSTANTS = (
@@ -159,7 +159,29 @@ def test_a_dropped_remainder_is_told_and_an_even_division_is_not():
 def test_a_quotient_on_which_the_editor_and_the_solvers_differ_is_told():
     model, remarks = read(project(delay="2*#Up/3", nservers="1"))
     assert solved(model) == pytest.approx(mean_up([2 / 3, 4 / 3, 2]))
-    assert ["divide as reals" in remark for remark in remarks] == [True]
+    assert ["but GreatSPN's editor finds 0" in remark for remark in remarks] == [True]
+
+
+@pytest.mark.parametrize(
+    ("text", "here", "in_editor"),
+    [
+        ("r*#Up/N", 1, 0), ("r*#Up*#Down/N", 1, 0), ("r*(N-#Up)/N", 4, 0), ("(1/4)*r", 1.25, 0),
+        ("If[#Up > 0, 1/2, 1]", 0.5, 0), ("Pow[10, -3]", 0.001, 0), ("r*#Up + 1", 6, 10),
+        ("N - #Up - 1", 3, 5), ("-1.0 + r", 4, -6), ("r/#Up*2", 10, 2.5),
+    ],
+)  # fmt: skip
+def test_a_value_that_the_editor_would_not_give_is_told(text, here, in_editor):
+    """With one token in each place. The editor's are from its grammar's rules, run in ANTLR."""
+    [remark] = read(project(delay=text, nservers="1"))[1]
+    assert f"taken as {here}, by" in remark
+    assert f"editor finds {in_editor}," in remark
+
+
+@pytest.mark.parametrize(
+    "text", ["1/3", "N/2", "r*N/2", "r*#Up*#Down", "(r*#Up)/N", "r*#Up/2.0", "1 + r*#Up", "1/#Up"]
+)
+def test_a_rate_on_which_all_agree_is_read_without_a_word(text):
+    assert read(project(delay=text, nservers="1"))[1] == []
 
 
 @pytest.mark.filterwarnings("ignore::relsim.ModelWarning")
@@ -182,7 +204,9 @@ def test_an_integer_stays_one_when_it_is_set_or_swept(write, relsim_cli):
         ({"delay": "0.5*#Up", "nservers": "1"}, [0.5, 1, 1.5], ""),
         ({"delay": "0.5*#Up"}, [0.5, 1, 1.5], "has one server, as in GreatSPN, and not Infinite"),
         ({"delay": "If[#Down > 0, 1, 2]", "nservers": "2"}, [1, 1, 2], "and not 2"),
-        ({"delay": "r/10"}, [0.5, 1, 1.5], "solvers give a rate that is a formula only one"),
+        ({"delay": "r"}, [5, 10, 15], ""),
+        ({"delay": "N"}, [5, 10, 15], "solvers give only one"),
+        ({"delay": "r/10"}, [0.5, 1, 1.5], "solvers give only one"),
     ],
 )
 def test_servers(fail, rates, remark):
@@ -309,6 +333,7 @@ def test_an_arc_goes_from_its_tail_to_its_head_whatever_its_kind():
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
+        ({"type": "GEN", "delay": "I[0]"}, "make the transition immediate"),
         ({"mult": "#Up"}, ":5: the multiplicity of the arc from 'Up' to 'fail' is #Up"),
         ({"mult": "Max[1, #Up]"}, "marking-dependent multiplicity"),
         ({"arcs": '<arc kind="INPUT_OR_OUTPUT" tail="Up"/>'}, "at 'Up' has a loose end"),

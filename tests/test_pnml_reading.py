@@ -234,3 +234,13 @@ def test_one_of_several_nets_is_chosen_by_name_id_or_number(text, listed, keys):
 def test_a_choice_of_net_that_is_one_id_and_another_name_is_refused():
     with pytest.raises(relsim.ModelError, match="is also called 'b'"):
         petri.loads(nets(("a", "b"), ("b", "c")), net="b")
+
+
+@pytest.mark.parametrize("name", ["True", "if", "OR"])
+def test_a_rate_parameter_with_the_name_of_a_keyword(name):
+    model = petri.loads(f"""<pnml><net id="n" type="P/T net">
+    <definition id="{name}" name="{name}" expression="2" defType="real" type="text"/>
+    <place id="P"><initialMarking><value>1</value></initialMarking></place>
+    <transition id="T"><timed><value>true</value></timed><toolspecific rateDefinition="{name}"/>
+    </transition><arc id="a" source="P" target="T"/></net></pnml>""")
+    assert value(model, "mttf:P==0") == close(0.5)

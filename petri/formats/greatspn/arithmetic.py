@@ -73,8 +73,6 @@ def combined(operation: str, *inputs: Expression) -> Expression:
     starts_real = operation in _OPERATORS and numbers[0].starts_real
     if stays and not starts_real:
         as_real = as_integer
-    elif stays and divides and reads_marking(numbers[0].as_real):
-        as_real = term("disputed quotient", *as_real.inputs)  # the editor has 2*(#P/3) for 2*#P/3
     return Expression("integer", as_integer, as_real, stays, starts_real)
 
 
@@ -94,8 +92,6 @@ def _in_our_terms(operation: str, *inputs: Term) -> Term:
     match operation:
         case "quotient":  # towards zero
             return term("div", term("sub", a, term("mod", a, b)), b)
-        case "disputed quotient":
-            return term("div", a, b)
         case "integer power":
             power = term("pow", a, b)
             is_whole = b.operation == "number"
@@ -164,11 +160,6 @@ def surprises(expression: Term, parameters: Mapping[str, float]) -> Iterator[str
             yield (
                 "integers divide as integers, as in GreatSPN's editor, so a remainder is dropped; "
                 "to keep it, make the divisor a real, as in 2.0 or (1.0*N)"
-            )
-        elif operation == "disputed quotient":
-            yield (
-                "these integers divide as reals, as in GreatSPN's solvers, though its editor drops "
-                "a remainder; say which is meant, with a factor such as 2.0 or with Floor"
             )
         elif operation == "binomial":
             n, k = step.inputs

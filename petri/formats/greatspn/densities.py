@@ -88,6 +88,8 @@ def cut_off(density: Term, parameters: Mapping[str, float]) -> tuple[float, floa
 
 def _named(name: str, a: float, b: float = math.nan) -> Delay:
     match name:
+        case "I" if a == 0:
+            raise ModelError("that takes no time; make the transition immediate")
         case "I":
             return {"deterministic": {"value": a}}
         case "Uniform":
@@ -183,7 +185,7 @@ def _power(base: list[_Piece], exponent: float) -> list[_Piece]:
 def _of_impulses(pieces: list[_Piece], area: float) -> Delay:
     """Listed values are equally likely, so each is listed as often as its weight says."""
     if len(pieces) == 1:
-        return {"deterministic": {"value": pieces[0].low}}
+        return _named("I", pieces[0].low)
     weights = [piece.area / area for piece in pieces]
     shares = [Fraction(weight).limit_denominator(_MOST_SAMPLES) for weight in weights]
     count = math.lcm(*(share.denominator for share in shares))

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
 from petri.formats.document import Document, entry_at
 from petri.formats.greatspn import arithmetic, project
 from petri.formats.greatspn.arithmetic import Kind
 from petri.formats.greatspn.densities import cut_off, delay_of
+from petri.formats.greatspn.editor import dispute
 from petri.formats.greatspn.syntax import Names, Parameter, read_expression
 from petri.formulas import KEYWORDS, Formula, Term
 from relsim.errors import ModelError
@@ -29,6 +30,17 @@ def read_greatspn(root: Element, overrides: Overrides, name: str | None) -> Foun
     return _Reader(root, page, overrides).model(title)
 
 
+class _Field(NamedTuple):
+    """An attribute that holds an expression."""
+
+    element: Element
+    opening: str
+    """The words that open a message about it."""
+    text: str
+    kind: Kind
+    expression: Term
+
+
 class _Reader:
     def __init__(self, root: Element, page: Element, overrides: Overrides) -> None:
         self.root, self.page = root, page
@@ -42,8 +54,7 @@ class _Reader:
         renamed = {old: parameter.name for old, parameter in self.names.parameters.items()}
         self.overrides = {renamed.get(key, key): value for key, value in overrides.items()}
         self.values: dict[str, float] = {}
-        self.read: list[tuple[Element, str, Term]] = []
-        """Each expression, with its element and the words that open a message about it."""
+        self.read: list[_Field] = []
 
     def model(self, title: str) -> Found:
         document = self.document
@@ -57,9 +68,8 @@ class _Reader:
             self._join(arc)
         for element, fields in list(document.transitions.values()):
             fields |= self._timing(element, fields)
-        for element, opening, expression in self.read:
-            for surprise in dict.fromkeys(arithmetic.surprises(expression, self.values)):
-                document.remarks.append(element.error(opening + surprise))
+        for field in self.read:
+            self._remark_on(field)
         document.remarks += project.unread_measures(self.root, self.page)
         model, remarks = document.model(self.overrides)
         # Those in a density reach the model as numbers.
@@ -96,8 +106,16 @@ class _Reader:
             if (found.kind == "truth") != (kind == "truth"):
                 raise ModelError(f"give a {'condition' if kind == 'truth' else 'number'}")
             expression = found.as_integer if kind == "integer" else found.as_real
-            self.read.append((element, opening, expression))
+            self.read.append(_Field(element, opening, text, kind, expression))
             yield expression
+
+    def _remark_on(self, field: _Field) -> None:
+        element, opening, text, kind, expression = field
+        remarks = list(dict.fromkeys(arithmetic.surprises(expression, self.values)))
+        with element.placing(opening):
+            if remark := dispute(text, kind, expression, self.names, self.values):
+                remarks.append(remark)
+        self.document.remarks += [element.error(opening + remark) for remark in remarks]
 
     def _constant(self, element: Element, key: str, text: str, kind: Kind) -> Term:
         with self._field(element, key, text, kind) as expression:
@@ -214,7 +232,7 @@ class _Reader:
 
     def _exponential(self, element: Element, has_inputs: bool) -> dict[str, Any]:
         fields = {"rate": self._formula(element, "delay", "1", "real")}
-        _, opening, rate = self.read[-1]
+        _, opening, text, _, rate = self.read[-1]
         stated = _given(element, "nservers", "Infinite")
         if not has_inputs or stated.lower() in ("1", "single"):
             return fields
@@ -225,10 +243,12 @@ class _Reader:
             )
             self.document.remarks.append(element.error(opening + remark))
             return fields
-        if rate.inputs:
+        constant = self.names.parameters.get(text)
+        is_plain = constant.kind == "real" if constant else not (rate.inputs or "(" in text)
+        if not is_plain:
             remark = (
-                f"its servers are taken as {stated}, but GreatSPN's solvers give a rate that is a "
-                'formula only one; for their figures write nservers="1"'
+                f"its servers are taken as {stated}, but GreatSPN's solvers give only one unless "
+                'the rate is a number or a real constant; for their figures write nservers="1"'
             )
             self.document.remarks.append(element.error(opening + remark))
         is_infinite = stated.lower() == "infinite"

@@ -59,10 +59,10 @@ class Names(NamedTuple):
 
 def read_expression(text: str, names: Names, *, density: bool = False) -> Expression:
     """In a `density`, x is the time, and I, R, Uniform and the like are functions."""
-    return _Parser(text, names, density).whole()
+    return Parser(text, names, density).whole()
 
 
-class _Parser:
+class Parser:
     """By recursive descent, with the usual precedence, which is that of GreatSPN's solvers."""
 
     def __init__(self, text: str, names: Names, density: bool) -> None:

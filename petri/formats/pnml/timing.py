@@ -13,6 +13,7 @@ from petri.formats.pnml.labels import Node
 from petri.formats.pnml.other_tools import descendants, number_in, tool_attribute
 from petri.formats.pnml.pages import FlatNet
 from petri.formats.pnml.token_classes import TokenClasses
+from petri.formulas import KEYWORDS
 from relsim.model.expressions import NAME
 from relsim.model.validation import fresh_name
 
@@ -43,6 +44,8 @@ class Parameters:
     def _as_word(self, name: str, places: set[str]) -> str:
         word = name if NAME.fullmatch(name) else re.sub(r"\W", "_", name)
         word = word if NAME.fullmatch(word) else f"p_{re.sub(r'[^A-Za-z0-9]', '_', word)}"
+        if word.lower() in KEYWORDS:
+            word += "_"
         return fresh_name(word, {*places, *self.document.parameters})
 
     def named_by(self, node: Node, key: str) -> str:
