@@ -334,8 +334,7 @@ def test_an_arc_goes_from_its_tail_to_its_head_whatever_its_kind():
     ("changes", "message"),
     [
         ({"type": "GEN", "delay": "I[0]"}, "make the transition immediate"),
-        ({"mult": "#Up"}, ":5: the multiplicity of the arc from 'Up' to 'fail' is #Up"),
-        ({"mult": "Max[1, #Up]"}, "marking-dependent multiplicity"),
+        ({"mult": "#Up/2.0"}, ":5: the multiplicity of the arc from 'Up' to 'fail' is #Up/2.0"),
         ({"arcs": '<arc kind="INPUT_OR_OUTPUT" tail="Up"/>'}, "at 'Up' has a loose end"),
         ({"type": "IMM", "priority": "#Up"}, "marking-dependent priority"),
         ({"nservers": "#Down"}, "marking-dependent number of servers"),
@@ -375,7 +374,6 @@ REFUSED = {
     "ranpoll": "coloured net",
     "MRNP1-pict": "has a loose end",
     "GSPN 6": "the density integrates to 1.3",
-    "GSPN 7": "marking-dependent multiplicity",
 }
 UNBOUND = {"MRNP3-1": {"n": 3}}
 
@@ -392,7 +390,7 @@ def test_every_public_net_opens_or_is_refused_by_name(public_data):
                 net = read(file, net=name, parameters=UNBOUND.get(name))[0].structure
                 assert {place.get("name") for place in page.iter("place")} <= set(net.places)
                 opened += 1
-    assert opened == 31
+    assert opened == 32
 
 
 @pytest.mark.parametrize(

@@ -81,8 +81,8 @@ class Document:
             raise element.error(f"parameter '{name}' is given twice; keep one")
         self.parameters[name] = entry_at(element, name, value)
 
-    def join(self, arc: Element, source: str, target: str, weight: str, inhibits: bool) -> None:
-        """Arcs side by side add up, and of inhibitors the lightest counts."""
+    def ends(self, arc: Element, source: str, target: str, inhibits: bool) -> tuple[str, str, str]:
+        """Its place, its transition, and the key under which that holds it."""
         for end in (source, target):
             if end not in self.places and end not in self.transitions:
                 raise arc.error(f"the arc meets '{end}', which is no place or transition; mend it")
@@ -93,7 +93,11 @@ class Document:
             )
             raise arc.error(f"the arc leads from '{source}' to '{target}'; draw it {wanted}")
         place, transition = (source, target) if forward else (target, source)
-        key = "inhibitors" if inhibits else "inputs" if forward else "outputs"
+        return place, transition, "inhibitors" if inhibits else "inputs" if forward else "outputs"
+
+    def join(self, arc: Element, source: str, target: str, weight: str, inhibits: bool) -> None:
+        """Arcs side by side add up, and of inhibitors the lightest counts."""
+        place, transition, key = self.ends(arc, source, target, inhibits)
         arcs = self.transitions[transition][1].setdefault(key, {})
         place = self.renamed.get(place, place)
         if place in arcs:

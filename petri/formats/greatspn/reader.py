@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
@@ -11,18 +12,19 @@ from petri.formats.greatspn import arithmetic, project
 from petri.formats.greatspn.arithmetic import Kind
 from petri.formats.greatspn.densities import cut_off, delay_of
 from petri.formats.greatspn.editor import dispute
+from petri.formats.greatspn.subnets import Subnets, VariableArc
 from petri.formats.greatspn.syntax import Names, Parameter, read_expression
-from petri.formulas import KEYWORDS, Formula, Term
+from petri.formulas import KEYWORDS, Formula, Term, term
+from petri.parsing import parse
 from relsim.errors import ModelError
 from relsim.formats.loading import Found
 from relsim.formats.model_file import Overrides
 from relsim.formats.numbers import Numbers
 from relsim.formats.xml import Element
-from relsim.model.expressions import NAME
-from relsim.model.validation import fresh_name
+from relsim.model.expressions import NAME, evaluate
+from relsim.model.validation import fresh_name, whole
 
 _FIELDS = {"nservers": "number of servers", "mult": "multiplicity", "last-binding": "value"}
-_HIGHEST_PRIORITY = 10**9
 
 
 def read_greatspn(root: Element, overrides: Overrides, name: str | None) -> Found:
@@ -55,6 +57,8 @@ class _Reader:
         self.overrides = {renamed.get(key, key): value for key, value in overrides.items()}
         self.values: dict[str, float] = {}
         self.read: list[_Field] = []
+        self.variable_arcs: dict[str, list[VariableArc]] = {}
+        self.subnets = Subnets(self.document, self.values, self._fresh)
 
     def model(self, title: str) -> Found:
         document = self.document
@@ -66,7 +70,9 @@ class _Reader:
             document.add(transition, transition["name"], self._guard(transition))
         for arc in self._all("arc"):
             self._join(arc)
-        for element, fields in list(document.transitions.values()):
+        transitions = list(document.transitions.values())
+        self.subnets.add_variable_arcs(self.variable_arcs)
+        for element, fields in transitions:
             fields |= self._timing(element, fields)
         for field in self.read:
             self._remark_on(field)
@@ -153,7 +159,7 @@ class _Reader:
                 self.read.pop()
             self.document.add_parameter(element, name, arithmetic.constant_text(value))
         section = entry_at(self.page, "parameters", self.document.parameters)
-        self.values = Numbers(section, self.overrides).parameters
+        self.values |= Numbers(section, self.overrides).parameters
         for element in texts:
             name, kind = self.names.parameters[element["name"]]
             if kind == "integer" and not self.values[name].is_integer():
@@ -201,7 +207,16 @@ class _Reader:
             document.remarks.append(arc.error(remark))
         if len({arc.attributes[k] for k in ("mult", "multiplicity") if k in arc.attributes}) > 1:
             raise arc.error("the arc has both a mult and a multiplicity; keep one")
-        weight = self._constant(arc, "mult", _given(arc, "mult", "1"), "integer")
+        with self._field(arc, "mult", _given(arc, "mult", "1"), "integer") as weight:
+            is_variable = arithmetic.reads_marking(weight)
+            if is_variable and read_expression(self.read[-1].text, self.names).kind != "integer":
+                raise ModelError("that may be no whole number; use Floor, Ceil or Round")
+            formula = parse(str(arithmetic.lowered(weight)), self.values) if is_variable else None
+        if formula:
+            place, transition, key = document.ends(arc, tail, arc["head"], kind == "INHIBITOR")
+            variable = VariableArc(arc, key, place, formula.term)
+            self.variable_arcs.setdefault(transition, []).append(variable)
+            return
         with arc.placing("multiplicity: "):
             moves_nothing = kind != "INHIBITOR" and arithmetic.value_of(weight, self.values) == 0
         if not moves_nothing:
@@ -219,22 +234,26 @@ class _Reader:
                 weight = self._formula(element, "weight", "1", "real")
                 return {"weight": weight, "priority": self._count(element, "priority", "1")}
             case "EXP":
-                return self._exponential(element, "inputs" in fields)
+                return self._exponential(element, fields)
             case "GEN":
                 text = _given(element, "delay", "1.0")
                 with self._field(element, "delay", text, "real", density=True) as density:
                     if limited := cut_off(density, self.values):
-                        return self._race(element, fields, *limited)
+                        return self.subnets.race(element, fields, *limited)
                     return {"delay": delay_of(density, self.values)}
         raise element.error(
             f"'{element['name']}' is of the type {element['type']}; use EXP, IMM or GEN"
         )
 
-    def _exponential(self, element: Element, has_inputs: bool) -> dict[str, Any]:
+    def _exponential(self, element: Element, arcs: dict[str, Any]) -> dict[str, Any]:
+        name = element["name"]
         fields = {"rate": self._formula(element, "delay", "1", "real")}
         _, opening, text, _, rate = self.read[-1]
         stated = _given(element, "nservers", "Infinite")
-        if not has_inputs or stated.lower() in ("1", "single"):
+        if not (arcs.get("inputs") or name in self.subnets.demands) or stated.lower() in (
+            "1",
+            "single",
+        ):
             return fields
         if arithmetic.reads_marking(rate):
             remark = (
@@ -252,32 +271,13 @@ class _Reader:
             )
             self.document.remarks.append(element.error(opening + remark))
         is_infinite = stated.lower() == "infinite"
-        return fields | {
-            "servers": "infinite" if is_infinite else self._count(element, "nservers", "")
-        }
-
-    def _race(
-        self, element: Element, fields: dict[str, Any], rate: float, limit: float
-    ) -> dict[str, Any]:
-        """An exponential and a fixed delay race to mark a place, and then it fires at once.
-
-        The token in that place disables both, so each firing starts the fixed delay anew.
-        """
-        name, document = element["name"], self.document
-        due, early, late = (self._fresh(f"{name}_{part}") for part in ("due", "early", "limit"))
-        needs = fields.get("inputs", {})
-        waiting = fields | {"inputs": needs, "outputs": needs | {due: 1}}
-        waiting["inhibitors"] = fields.get("inhibitors", {}) | {due: 1}
-        document.places[due] = element, {"tokens": 0}
-        document.add(element, early, waiting | {"rate": rate})
-        document.add(element, late, waiting | {"delay": {"deterministic": {"value": limit}}})
-        document.remarks.append(
-            element.error(
-                f"the TruncatedExp of '{name}' is read as a race of '{early}' and '{late}' to mark "
-                f"'{due}'; figures over time are the same, but counts of the structure include them"
-            )
-        )
-        return {"inputs": needs | {due: 1}, "weight": 1, "priority": _HIGHEST_PRIORITY}
+        servers = "infinite" if is_infinite else self._count(element, "nservers", "")
+        if name not in self.subnets.demands:
+            return fields | {"servers": servers}
+        with element.placing(f"'{name}': "):
+            limit = math.inf if is_infinite else whole("servers", evaluate(servers, self.values))
+        busy = self.subnets.busy_servers(name, arcs, limit)
+        return {"rate": str(Formula.of(term("mul", arithmetic.lowered(rate).term, busy)))}
 
 
 def _given(element: Element, key: str, default: str) -> str:
