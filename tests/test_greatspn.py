@@ -294,6 +294,15 @@ def test_a_component_takes_the_same_distributions_and_they_are_checked():
         relsim.loads(text.replace("peak: 2", "peak: 7"))
 
 
+@pytest.mark.parametrize(
+    "delay",
+    [Pareto(shape=0.7, scale=3), *(Triangular(low=1, peak=peak, high=6) for peak in (1, 2, 6))],
+)
+def test_the_quantiles_that_are_sampled_are_those_of_scipy(delay):
+    levels = [0, 1e-9, 0.1, 0.2, 0.3, 0.9, 1 - 1e-9]
+    assert [delay.quantile(p) for p in levels] == pytest.approx(list(delay.frozen.ppf(levels)))
+
+
 def test_a_truncated_exponential_starts_anew_while_it_stays_enabled():
     """With tokens to spare and none coming back, firings are a renewal process."""
     back = '<arc kind="OUTPUT" tail="fail" head="Up"/>'

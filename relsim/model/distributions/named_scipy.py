@@ -1,10 +1,16 @@
-"""Distributions that a model file can name, and whose mathematics and sampling are scipy's."""
+"""Distributions that a model file can name, and whose mathematics is scipy's.
+
+Their quantiles are closed forms, since a simulation draws one at a time and scipy is slow at that.
+"""
 
 from __future__ import annotations
 
 import dataclasses
+import math
 from dataclasses import dataclass
 from typing import Any, ClassVar
+
+import numpy as np
 
 from relsim.model.distributions.scipy_adapter import ScipyDistribution
 from relsim.model.validation import assign, non_negative, number, positive, refuse
@@ -31,6 +37,10 @@ class Pareto(_Named):
         assign(self, shape=positive("shape", self.shape), scale=positive("scale", self.scale))
         assign(self, frozen=stats.pareto(self.shape, scale=self.scale))
 
+    def quantile(self, probability: float) -> float:
+        with np.errstate(over="ignore"):
+            return float(self.scale * np.exp(-math.log1p(-probability) / self.shape))
+
 
 @dataclass(frozen=True, kw_only=True)
 class Triangular(_Named):
@@ -50,3 +60,9 @@ class Triangular(_Named):
             raise refuse("peak", peak, f"give a value from {low:g} to {high:g}")
         frozen = stats.triang((peak - low) / (high - low), loc=low, scale=high - low)
         assign(self, low=low, peak=peak, high=high, frozen=frozen)
+
+    def quantile(self, probability: float) -> float:
+        width, rise = self.high - self.low, self.peak - self.low
+        if probability * width < rise:
+            return self.low + math.sqrt(probability * width * rise)
+        return max(self.peak, self.high - math.sqrt((1 - probability) * width * (width - rise)))

@@ -54,6 +54,10 @@ class ScipyDistribution(Distribution):
     def variance(self) -> float:
         return self._variance
 
+    def quantile(self, probability: float) -> float:
+        """The time by which this probability of ending is reached; 0 <= probability < 1."""
+        return float(self.frozen.ppf(probability))
+
     @cached_property
     def support(self) -> tuple[float, float]:
         low, high = self.frozen.support()

@@ -37,7 +37,7 @@ def draw(duration: d.Distribution, rng: Random) -> float:
         case d.Empirical():
             return rng.choice(duration.samples)
         case d.ScipyDistribution():
-            return float(duration.frozen.ppf(rng.random()))
+            return duration.quantile(rng.random())
     raise AssertionError(duration)
 
 
