@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import argparse
 import os
+import shutil
 import subprocess
 import sys
 from collections.abc import Sequence
@@ -58,12 +59,14 @@ def prepared(task: Task) -> Path:
     """The folder of programs of an environment with all that the task needs."""
     venv = ROOT / (os.environ.get("VENV", ".venv") + ("-oldest" if task.oldest else ""))
     programs = venv / ("Scripts" if os.name == "nt" else "bin")
-    if not (venv / "pyvenv.cfg").exists():
-        subprocess.run([sys.executable, "-m", "venv", venv], check=True)
+    if (venv / "pyvenv.cfg").exists() and not shutil.which("python", path=programs):
+        sys.exit(f"{venv} has no Python that runs here; delete it, or set VENV to another name")
     stamps = [venv / f".has-{name}" for name in ("relsim", *task.extras)]
     changed = (ROOT / "pyproject.toml").stat().st_mtime
     if not all(stamp.exists() and stamp.stat().st_mtime >= changed for stamp in stamps):
         print(f"Installing relsim into {venv}", flush=True)
+        if not shutil.which("pip", path=programs):  # or an earlier try stopped short of it
+            subprocess.run([sys.executable, "-m", "venv", venv], check=True)
         package = f".[{','.join(task.extras)}]" if task.extras else "."
         pins = lower_bounds(task.extras) if task.oldest else []
         pip = ("-m", "pip", "install", "--quiet", "--no-compile", "--editable", package, *pins)

@@ -34,6 +34,11 @@ def pytest_configure(config: pytest.Config) -> None:
     if config.getoption("relsim_update") and not (patterns and config.getini("relsim_baselines")):
         raise pytest.UsageError("--relsim-update needs relsim_models, and relsim_baselines on")
     if patterns:
+        if not hasattr(config, "args_source"):
+            raise pytest.UsageError(
+                f"models as tests need pytest 7.2 or later, and this is {pytest.__version__}; "
+                "upgrade it, or check the models with the command relsim verify"
+            )
         from pytest_relsim.collection import configure
 
         home = config.inipath.parent if config.inipath else config.rootpath

@@ -7,8 +7,9 @@ import shlex
 import sys
 from collections.abc import Iterable
 
-_BARE = re.compile(r"(?!@)[\w@+=:./-]+")
-_BARE_ON_WINDOWS = re.compile(r"(?!@)[\w@+=:./\\-]+")
+# Only ASCII, since another letter may be printed as an escape, whose backslash needs the quotes.
+_BARE = re.compile(r"(?!@)[\w@+=:./-]+", re.ASCII)
+_BARE_ON_WINDOWS = re.compile(r"(?!@)[\w@+=:./\\-]+", re.ASCII)
 _SPECIAL_IN_DOUBLE_QUOTES = re.compile(r'["$`\\]|![^=\s]|!$')  # to bash
 
 
@@ -29,8 +30,8 @@ def _for_windows(word: str) -> str:
         return word
     if word.count("%") < 2:
         return _quoted(word)
-    # cmd.exe expands %NAME% even in quotes, but not with a caret in the name.
-    return "^%".join(_quoted(piece) if piece else "" for piece in word.split("%"))
+    # cmd.exe expands %NAME% even in quotes, but not with quotes in the name.
+    return "%".join(_quoted(piece) if piece else "" for piece in word.split("%"))
 
 
 def _quoted(text: str) -> str:

@@ -40,7 +40,7 @@ SAMPLES = [
     ("XFTA script", '<!DOCTYPE xfta><xfta><load><model input="a.xml"/></load></xfta>'),
     ("SCRAM report", '<report><information><software name="SCRAM"/></information></report>'),
     (
-        "give a.xml --with b.xml",
+        "a SCRAM project file",
         "<scram><model><file>a.xml</file><file>b.xml</file></model></scram>",
     ),
     ("P-Graph Studio", "<PGraph><Materials/></PGraph>"),

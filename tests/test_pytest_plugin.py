@@ -162,3 +162,18 @@ def test_models_outside_testpaths_are_collected_and_a_pattern_must_match(project
     wrong = project.test("--relsim-models", "modles/*.yaml")
     assert wrong.ret == pytest.ExitCode.USAGE_ERROR
     assert "matches 'modles/*.yaml'" in wrong.stderr.str()
+
+
+def test_a_pytest_too_old_for_models_is_told_so(project):
+    project.makeconftest(
+        """
+        import pytest
+
+        @pytest.hookimpl(tryfirst=True)
+        def pytest_configure(config):
+            del config.args_source  # which came with pytest 7.2
+        """
+    )
+    done = project.test()
+    assert done.ret == pytest.ExitCode.USAGE_ERROR
+    done.stderr.fnmatch_lines(["*need pytest 7.2 or later*"])

@@ -43,3 +43,10 @@ def test_a_test_of_public_data_may_skip_only_where_that_is_absent(tmp_path, shar
         (tmp_path / "shared").mkdir()
     command = [sys.executable, "-m", "pytest", "-q"]
     assert outcome in subprocess.run(command, cwd=folder, capture_output=True, text=True).stdout
+
+
+def test_an_environment_of_another_system_is_told_of(tasks, tmp_path, monkeypatch):
+    (tmp_path / "pyvenv.cfg").touch()
+    monkeypatch.setenv("VENV", str(tmp_path))
+    with pytest.raises(SystemExit, match="no Python that runs here; delete it"):
+        tasks.prepared(tasks.TASKS["demo"])

@@ -16,6 +16,7 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 import relsim
+from relsim.cli.arguments import as_meant
 from relsim.command_lines import command_line
 
 MODEL = """
@@ -164,3 +165,95 @@ def test_the_command_that_reproduces_a_verdict_runs_in_the_shell_at_hand(
     again = subprocess.run(line, shell=True, capture_output=True)
     assert again.returncode == 1
     assert json.loads(again.stdout)["checks"] == first.json["checks"]
+
+
+PUMPS = """
+parameters: {λ: 0.1}
+components: {насос_é: {unreliability: λ}, Łódź: {unreliability: 0.5}}
+blocks: {parallel: [насос_é, Łódź]}
+claims: {"birnbaum:Łódź": 0.9}
+"""
+
+
+def run_in(folder, command, **variables):
+    shell, environment = isinstance(command, str), os.environ | variables
+    return subprocess.run(command, shell=shell, cwd=folder, env=environment, capture_output=True)
+
+
+def test_a_command_with_characters_spelt_out_still_reproduces_its_verdict(write, tmp_path):
+    write(PUMPS, "泵_é.yaml")
+    words = ["verify", "泵_é.yaml", "--set", "λ=0.25", "--engine", "bdd"]
+    first = run_in(tmp_path, [*RELSIM, *words], PYTHONIOENCODING="ascii")
+    line = re.search("To reproduce: relsim (.*)", first.stdout.decode("ascii"))[1].strip()
+    again = run_in(tmp_path, f"{command_line(RELSIM)} {line} --json")
+    assert again.returncode == 1, again.stderr
+    assert json.loads(again.stdout)["results"][0]["value"] == pytest.approx(0.25)
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows has Unicode arguments in every locale")
+def test_names_and_files_survive_a_locale_of_ascii(write, tmp_path):
+    write(PUMPS, "café.yaml")
+    words = ["solve", "café.yaml", "--set", "λ=0.25", "-m", "birnbaum:Łódź", "--csv", "r.csv"]
+    done = run_in(tmp_path, [*RELSIM, *words], LC_ALL="C", PYTHONUTF8="0", PYTHONCOERCECLOCALE="0")
+    assert done.returncode == 0, done.stderr
+    row = next(csv.DictReader((tmp_path / "r.csv").read_text("utf-8-sig").splitlines()))
+    assert (row["model"], float(row["value"])) == ("café", pytest.approx(0.25))
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [
+        (["*.yaml"], ["plant1.yaml", "plant[1].yaml"]),
+        (["plant[1].yaml"], ["plant[1].yaml"]),
+        (["--csv", "plant[1].csv", "%PATH%$PATH"], ["--csv", "plant[1].csv", "%PATH%$PATH"]),
+        (["-m", "*", r"data\u2020\xfe.csv"], ["-m", "*", r"data\u2020\xfe.csv"]),
+    ],
+)
+def test_only_wildcards_in_paths_are_expanded(write, tmp_path, monkeypatch, typed, meant):
+    for name in ("plant1.yaml", "plant[1].yaml", "plant1.csv"):
+        write("", name)
+    with monkeypatch.context() as patch:
+        patch.chdir(tmp_path)
+        patch.setattr(sys, "platform", "win32")
+        assert as_meant(typed) == meant
+
+
+def test_a_file_is_saved_though_a_virus_scanner_holds_it_for_a_moment(tmp_path, monkeypatch):
+    model, usual, refusals = relsim.loads(MODEL), Path.replace, [PermissionError(13, "In use")]
+
+    def replace(path, target):
+        if refusals:
+            raise refusals.pop()
+        return usual(path, target)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "replace", replace)
+        patch.setattr(sys, "platform", "win32")
+        relsim.save(model, tmp_path / "saved.yaml")
+    assert relsim.load(tmp_path / "saved.yaml") == model
+
+
+@pytest.mark.parametrize("path", [r"C:\Users\me\parts.csv", r"data\parts.csv", r"data\new.csv"])
+def test_a_backslash_in_double_quotes_is_explained(write, path):
+    with pytest.raises(relsim.ModelError, match="path with /"):
+        relsim.load(write(f'components: "{path}"\nblocks: {{series: [a]}}'))
+
+
+@pytest.mark.parametrize(
+    ("declared", "encoding", "name", "before", "after"),
+    [
+        ("Shift_JIS", "cp932", "弁①", "", ""),
+        ("Windows-31J", "cp932", "弁", "", ""),
+        ("GB2312", "gbk", "镕", "", ""),
+        ("ANSI", "ascii", "a", "", "\x1a"),
+        ("UTF-8", "utf-8", "é", "<!-- Copyright -->\r\n", "\0\0"),
+    ],
+)
+def test_xml_opens_as_windows_programs_save_it(tmp_path, declared, encoding, name, before, after):
+    text = (
+        f'{before}<?xml version="1.0" encoding="{declared}"?>\r\n<opsa-mef><define-gate name="top">'
+        f'<event name="{name}"/></define-gate><define-basic-event name="{name}">'
+        f'<float value="0.1"/></define-basic-event></opsa-mef>\r\n{after}'
+    )
+    (tmp_path / "tree.xml").write_bytes(text.encode(encoding))
+    assert list(relsim.load(tmp_path / "tree.xml").components) == [name]

@@ -3,6 +3,7 @@
 import os
 import sys
 
+from relsim.cli.arguments import as_meant
 from relsim.cli.commands import app
 from relsim.cli.model_files import INTERRUPTED
 from relsim.cli.streams import prepare_streams
@@ -15,7 +16,7 @@ def main() -> None:
     prepare_streams()
     status = INTERRUPTED
     try:
-        app(prog_name="relsim")
+        app(as_meant(sys.argv[1:]), prog_name="relsim")
     except SystemExit as end:
         status = end.code if isinstance(end.code, int) else int(end.code is not None)
         raise

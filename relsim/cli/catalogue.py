@@ -15,7 +15,7 @@ from relsim.cli import options as o
 from relsim.cli.batch import AGREE, DISAGREE, UNSETTLED, worst_status
 from relsim.cli.model_files import BAD_INPUT, reporting, tell_error
 from relsim.cli.progress import showing_progress
-from relsim.cli.streams import print_document
+from relsim.cli.streams import pasteable, print_document
 from relsim.cli.tables import STYLES, new_console, new_table, plain
 from relsim.command_lines import command_line
 from relsim.engine import Settings
@@ -79,7 +79,7 @@ def scenarios_(
 
 
 def _copy(name: str, to: str) -> None:
-    target = command_line([str(scenarios.copy(name, to))])
+    target = pasteable(command_line([str(scenarios.copy(name, to))]))
     command = "design" if kind_of(scenarios.path(name)) == "design" else "verify"
     print(f"Wrote {target}. Next: relsim {command} {target}")
 

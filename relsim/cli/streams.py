@@ -5,18 +5,26 @@ from __future__ import annotations
 import codecs
 import errno
 import io
+import re
 import sys
 from typing import Any
 
 _SPELT_OUT = "relsim.spelt_out"
 _LOOK_ALIKES = {"\u2212": "-", "\u2013": "-", "\u2026": "...", "\u2192": "->", "\u0141": "L"}
+_ESCAPE = re.compile(r"\\(?:u(?!00[0-7])([0-9a-f]{4})|U(00(?:0[1-9a-f]|10)[0-9a-f]{4}))")
+
+
+def _escape(character: str) -> str:
+    """Never as \\xe9, which a Windows path may well hold."""
+    code = ord(character)
+    return f"\\u{code:04x}" if code <= 0xFFFF else f"\\U{code:08x}"
 
 
 def _spell_out(error: UnicodeError) -> tuple[str, int]:
     """An escape such as \\u03bb, and not a question mark, so that no two names become one."""
     assert isinstance(error, UnicodeEncodeError)
     character = error.object[error.start]
-    return _LOOK_ALIKES.get(character) or ascii(character)[1:-1], error.start + 1
+    return _LOOK_ALIKES.get(character) or _escape(character), error.start + 1
 
 
 codecs.register_error(_SPELT_OUT, _spell_out)
@@ -50,6 +58,16 @@ def printable(text: str) -> str:
     """As standard output will show it, so that a table can measure its columns."""
     encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
     return text if text.isascii() else text.encode(encoding, _SPELT_OUT).decode(encoding)
+
+
+def pasteable(command: str) -> str:
+    """With no look-alike in place of a character, so that `read_back` gives the command again."""
+    return "".join(_escape(c) if c in _LOOK_ALIKES and printable(c) != c else c for c in command)
+
+
+def read_back(text: str) -> str:
+    """The characters that the escapes of `printable` stand for."""
+    return _ESCAPE.sub(lambda escape: chr(int(escape[1] or escape[2], 16)), text)
 
 
 def print_document(text: str) -> None:

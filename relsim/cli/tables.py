@@ -12,7 +12,7 @@ from rich.console import Console
 from rich.table import Column, Table
 from rich.text import Text
 
-from relsim.cli.streams import printable
+from relsim.cli.streams import pasteable, printable
 from relsim.exact.listing import Listing
 from relsim.formats import summary
 from relsim.formats.sweep import Sweep
@@ -83,7 +83,7 @@ def print_results(outcome: Results | Sweep, time_unit: str) -> None:
         console.print(plain(remark), soft_wrap=True)
     commands = dict.fromkeys(check.reproduce for check in checks if check.reproduce)
     for command in list(commands)[:_MOST_COMMANDS]:
-        console.print(f"To reproduce: {plain(command)}", soft_wrap=True)
+        console.print(f"To reproduce: {plain(pasteable(command))}", soft_wrap=True)
     if checks:
         verdicts = [check.verdict for check in checks]
         worst, tally = summary.worst(verdicts), summary.tally(verdicts)

@@ -72,7 +72,10 @@ def read_components(
     fields = {"file": entry} if isinstance(entry.value, str) else entry.fields(["file"], options)
     path = Path(entry.file or "").parent / fields.pop("file").text("a file").replace("\\", "/")
     if not os.path.isfile(path):  # Path.is_file raises on too long a name
-        raise entry.error(f"there is no table '{path}'; give its path from this file's folder")
+        remedy = "give its path from this file's folder"
+        if not str(path).isprintable():
+            remedy = "in double quotes \\ starts an escape, so write the path with /"
+        raise entry.error(f"there is no table '{path}'; {remedy}")
     given: dict[str, Any] = {k: f.text("some text") for k, f in fields.items() if k != "columns"}
     if "columns" in fields:
         given["columns"] = {

@@ -31,6 +31,7 @@ _CAUSES = {
     r"(?m)^```": "remove the lines with ```",
     r"(?m)^[ \t]*+//": "start a comment with #, not //",
     r"(?m)^ *+\xa0|:\xa0": "put plain spaces in place of the no-break ones",
+    r'"[A-Za-z]:\\[^\\]|"[^"\n\\]*\\[^"\n\\]+\.\w{2,4}"': "write a path with / in place of \\",
 }
 _TOO_DEEP = "it is nested too deeply; flatten it, or write it as a fault tree with named gates"
 

@@ -4,9 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection
+from pathlib import Path
 from typing import NamedTuple
 
+from relsim.command_lines import command_line
 from relsim.errors import ModelError
+from relsim.formats.open_psa.dialects import ROOTS
 from relsim.formats.structures import STRUCTURES
 from relsim.formats.text import unicode_encoding
 from relsim.formats.xml import Element, is_xml, parse_xml
@@ -49,7 +52,7 @@ _BINARY = (
         r"\x1f\x8b|BZh\d1AY|\xfd7zXZ|7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd",
     ),
     Format("an old Office file", f"save a table as .xlsx, or {_RETYPE}", r"\xd0\xcf\x11\xe0"),
-    Format("an Access database", _TREE, r"(?s).{4}Standard (Jet|ACE) DB"),
+    Format("an Access database", _TREE, r"(?s)\0.{3}Standard (Jet|ACE) DB"),
     Format("an SQLite database", _RETYPE, r"SQLite format 3\0"),
     Format("a MATLAB data file", _RETYPE, r"MATLAB \d\.\d MAT-file"),
     Format("a picture", _RETYPE, r"\x89PNG|\xff\xd8\xff|GIF8[79]a"),
@@ -213,7 +216,7 @@ def _refuse_xml(text: str, file: str) -> None:
     if re.match(r"<(\w+:)?pnml[\s>]", body):
         if re.search(_TAPAAL.sign, _ASIDES.sub("", body)):
             raise _TAPAAL.error(file, line)
-    elif not re.match(r"<(\w+:)?(opsa-mef|open-psa|project)[\s/>]", body):
+    elif not re.match(rf"<(\w+:)?({'|'.join(ROOTS)}|project)[\s/>]", body):
         for each in _XML:
             if re.match(each.sign, body):
                 raise each.error(file, line)
@@ -223,7 +226,7 @@ def _has_our_keys(text: str) -> bool:
     """Every model file of ours has one, outside what other languages take for a comment."""
     for key in _OUR_KEYS.finditer(text):
         start = max(text.rfind(end, 0, key.start()) for end in "\r\n") + 1
-        if not text[start : key.start()].lstrip().startswith("//"):
+        if not text[start : key.start()].lstrip().startswith(("//", "/*", "* ")):
             return True
     return False
 
@@ -251,6 +254,10 @@ def _is_table(text: str) -> bool:
 
 
 def _of_scram_project(root: Element) -> str:
-    files = [e.text.strip() for part in root.children for e in part.children if e.tag == "file"]
-    way_out = f"give {' --with '.join(files)}" if files else "give the model files that it lists"
+    entries = [entry for part in root.children for entry in part.children]
+    files = [str(Path(root.file).parent / e.text.strip()) for e in entries if e.tag == "file"]
+    words = [word for file in files for word in ("--with", file)][1:]
+    way_out = f"give {command_line(words) or 'the model files that it lists'}"
+    for limit in (e for entry in entries for e in entry.children if e.tag == "mission-time"):
+        way_out += f", and ask for measures at its mission time, {limit.text.strip()}"
     return f"it is a SCRAM project file, not a model; {way_out}"

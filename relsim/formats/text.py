@@ -17,6 +17,7 @@ _LIMIT = "RELSIM_MAX_FILE_MB"
 _MOST_MEGABYTES = 100
 # Windows-1252, with the five bytes that it leaves out kept apart so that no two names become one.
 _STRAY = re.compile("[\udc80-\udcff]")
+_STRAYS = re.compile(f"{_STRAY.pattern}+")
 _WESTERN = "".join(bytes([b]).decode("cp1252", "ignore") or chr(0xE000 + b) for b in range(256))
 
 
@@ -87,4 +88,16 @@ def unicode_encoding(data: bytes) -> str | None:
 
 
 def write_text(path: Path, text: str) -> None:
-    write_bytes(path, text.encode("utf-8"))
+    write_bytes(path, well_formed(text).encode("utf-8"))
+
+
+def well_formed(text: str) -> str:
+    """Python keeps the bytes of an argument or a file's name that the locale cannot read as lone
+    surrogates. Here they are read as UTF-8 if they are that, and else as Windows-1252.
+    """
+    if text.isascii():
+        return text
+    text = _STRAYS.sub(
+        lambda run: decode_leniently(run[0].encode("utf-8", "surrogateescape"), "", ""), text
+    )
+    return text.encode("utf-8", "backslashreplace").decode("utf-8")

@@ -14,6 +14,16 @@ from relsim.errors import ModelError, suggestion
 from relsim.formats.text import decode, decode_leniently
 
 _DEEPEST = 10_000
+# Windows programs declare these names for its code pages, which have more characters.
+_CODE_PAGES = {
+    **dict.fromkeys(("shift_jis", "shift-jis", "sjis", "x-sjis", "windows-31j"), "cp932"),
+    **dict.fromkeys(("gb2312", "gbk"), "gb18030"),
+    **dict.fromkeys(("euc-kr", "ks_c_5601-1987"), "cp949"),
+    "big5": "cp950",
+    "windows-874": "cp874",
+}
+_DECLARATION = re.compile(r"\A(?:\s|<!--.*?-->)*+<\?xml\s[^>]*>", re.S)
+_BARE_AMPERSAND = re.compile(r"&(?!#?\w+;)")
 
 
 @dataclass(eq=False, slots=True)
@@ -62,14 +72,15 @@ def _text_of(data: bytes, file: str) -> str:
     """Editors save in another encoding than the file declares; the bytes themselves say more."""
     declared = re.match(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.:-]+)""", data)
     encoding = declared[1].decode() if declared else "utf"
-    if re.match("(?i)utf|(us-)?ascii", encoding):
+    if re.match("(?i)utf|unicode$|ansi$|(us-)?ascii", encoding):
         return decode_leniently(data, file)
-    return decode(data, file, encoding)
+    return decode(data, file, _CODE_PAGES.get(encoding.lower(), encoding))
 
 
 def parse_xml(data: bytes, file: str) -> Element:
     # XML allows nothing before its declaration, which is of no more use.
-    source = re.sub(r"\A\s*<\?xml\s[^>]*>", lambda m: "\n" * m[0].count("\n"), _text_of(data, file))
+    source = _DECLARATION.sub(lambda m: "\n" * m[0].count("\n"), _text_of(data, file))
+    source = source.rstrip("\0\x1a")  # padding, and the end mark that Windows's copy adds
     parser = expat.ParserCreate("utf-8")
     parser.buffer_text = True
     stack = [Element("", {}, file, 0)]
@@ -97,6 +108,10 @@ def parse_xml(data: bytes, file: str) -> Element:
     try:
         parser.Parse(unicodedata.normalize("NFC", source).encode(errors="replace"), True)
     except expat.ExpatError as error:
-        message = f"not valid XML: {expat.ErrorString(error.code)}; check its tags and encoding"
+        line = "".join(source.split("\n")[error.lineno - 1 : error.lineno])
+        remedy = "check its tags and encoding"
+        if _BARE_AMPERSAND.search(line):
+            remedy = f"write each & as &amp;, and {remedy}"
+        message = f"not valid XML: {expat.ErrorString(error.code)}; {remedy}"
         raise ModelError(message, file=file, line=error.lineno) from None
     return stack[0].children[0]

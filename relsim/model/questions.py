@@ -8,6 +8,7 @@ import re
 import warnings
 from typing import TYPE_CHECKING
 
+from relsim.command_lines import command_line
 from relsim.errors import ModelError, ModelWarning, suggestion
 from relsim.model.expressions import NUMBER
 from relsim.model.extension import Extension
@@ -168,7 +169,7 @@ def _sequence_items(tree: FaultTree | None, measure: Measure) -> list[str | None
         if measure.name == "sequence_frequency" and tree.event_trees[event].frequency is None:
             raise ModelError(
                 f"initiating event '{event}' has no frequency; give it one (in an Open-PSA file, "
-                f"with --set {event}=FREQUENCY)"
+                f"with {command_line(['--set', f'{event}=FREQUENCY'])})"
             )
     return [*chosen]
 

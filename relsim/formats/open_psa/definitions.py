@@ -54,6 +54,12 @@ class Definitions:
     def of_kind(self, kind: str) -> list[Definition]:
         return [event for event in self.events.by_name.values() if event.kind == kind]
 
+    @property
+    def ungrouped_basic_events(self) -> list[Definition]:
+        """Those that have a probability of their own, and not a common-cause group's."""
+        grouped = {member.name for group in self.members.values() for member in group}
+        return [event for event in self.of_kind("basic-event") if event.name not in grouped]
+
     def _gather(self, container: Element, scope: Scope, private: bool) -> None:
         for element in content(container):
             if element.tag not in _CONTENTS[container.tag]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Iterable, Mapping
 
+from relsim.command_lines import command_line
 from relsim.formats.open_psa.definitions import Definitions
 from relsim.formats.open_psa.elements import content, only_child, unsupported
 from relsim.formats.open_psa.event_trees import EventTrees
@@ -39,8 +40,8 @@ class Initiators:
         self._gates = gates
         self._settings = settings
         self._trees = EventTrees(defined.event_trees, expressions, formulas.read)
-        self.frequencies: set[str] = set()
-        """The basic events that give a frequency."""
+        self.frequencies: dict[str, str] = {}
+        """The basic events that give a frequency, each with an initiating event that takes it."""
 
     def event_trees(self) -> dict[str, EventTree]:
         found = {}
@@ -99,6 +100,7 @@ class Initiators:
         if item.tag in REFERENCES:
             named = self._formulas.event(item)
             if (frequency := self._frequency_of(named, given)) is not None:
+                self.frequencies[named.name] = event.name
                 return self._given_that(named.name, event, _tree(start, frequency))
         return self._after_formula(self._formulas.read(item), event, start, given)
 
@@ -109,12 +111,17 @@ class Initiators:
             return None
         value = self._settings.get(event.name) if given is None else given
         if value is None:
+            if not content(event.element):
+                option = command_line(["--set", f"{event.name}=FREQUENCY"])
+                raise event.element.error(
+                    f"'{event.name}' initiates an event tree, and has no frequency; give it one, "
+                    f"here or with {option}"
+                )
             with event.element.placing(f"{event.name}: "):
                 own = self._expressions.value(only_child(event.element, "frequency"), event.scope)
             if isinstance(own, Curve):
                 return None
             value = own
-        self.frequencies.add(event.name)
         return value
 
     def _given_that(self, cause: str, event: Definition, tree: EventTree) -> EventTree:

@@ -72,6 +72,11 @@ class Names:
     ) -> Definition:
         name = reference[key]
         if not (found := self.meanings(name, scope)):
+            for hidden in (each for each in self.by_name if each.endswith(f".{name}")):
+                raise reference.error(
+                    f"{self.noun} '{name}' is not defined here; for the private one, write "
+                    f"'{hidden}' or make it public"
+                )
             otherwise = "define it, or add the file that does with --with"
             remedy = suggestion(name, self.by_name, otherwise)
             raise reference.error(f"{self.noun} '{name}' is not defined; {remedy}")

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import copy
-import unicodedata
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from pathlib import Path
 
-from relsim.errors import ModelError, ModelWarning, suggestion
+from relsim.command_lines import command_line
+from relsim.errors import ModelError, ModelWarning
 from relsim.formats.open_psa.common_causes import expand
 from relsim.formats.open_psa.definitions import Definitions
 from relsim.formats.open_psa.dialects import XFTA_ROOT, mission_times, standardized
@@ -17,11 +17,11 @@ from relsim.formats.open_psa.expressions import Expressions, as_component
 from relsim.formats.open_psa.formulas import Formulas
 from relsim.formats.open_psa.initiators import Initiators
 from relsim.formats.open_psa.names import Definition
+from relsim.formats.open_psa.overrides import by_kind
 from relsim.formats.open_psa.remarks import Remarks
 from relsim.formats.xml import Element
 from relsim.model.components import Component
 from relsim.model.curves import Curve
-from relsim.model.expressions import evaluate
 from relsim.model.fault_tree import FaultTree
 from relsim.model.gates import Constant, Gate, Or
 from relsim.model.model import Model
@@ -55,36 +55,14 @@ class _Reader:
         self.root = roots[0]
         self.remarks = remarks
         self.defined = Definitions(roots, remarks)
-        grouped = {member.name for group in self.defined.members.values() for member in group}
-        self.basic_events = [
-            e for e in self.defined.of_kind("basic-event") if e.name not in grouped
-        ]
-        self.parameters, self.houses, self.frequencies, self.chances = self._settings(overrides)
+        self.basic_events = self.defined.ungrouped_basic_events
+        self.parameters, self.houses, self.frequencies, self.chances = by_kind(
+            overrides, self.defined, remarks, self.root.file
+        )
         self.formulas = Formulas(self.defined.events)
         self.expressions = Expressions(
             self.defined.parameters, self.parameters, remarks, xfta_files
         )
-
-    def _settings(self, overrides: Mapping[str, float | str]) -> list[dict[str, float]]:
-        """Those of parameters, of house events, of initiating events and of basic events."""
-        kinds = [
-            set(self.defined.parameters.by_name),
-            {house.name for house in self.defined.of_kind("house-event")},
-            set(self.defined.initiating_events.by_name),
-        ]
-        kinds.append({event.name for event in self.basic_events}.difference(*kinds))
-        values = {}
-        for typed, value in overrides.items():
-            name = unicodedata.normalize("NFC", str(typed).strip())
-            if not any(name in kind for kind in kinds):
-                otherwise = "name a parameter, or a house, basic or initiating event"
-                remedy = suggestion(name, sorted(set().union(*kinds)), otherwise)
-                raise ModelError(f"there is no '{name}' to set; {remedy}", file=self.root.file)
-            values[name] = evaluate(str(value).lower(), {"true": 1.0, "false": 0.0})
-            if name in kinds[1] and values[name] not in (0, 1):
-                message = f"house event '{name}' is set to {value}; give true or false"
-                raise ModelError(message, file=self.root.file)
-        return [{name: values[name] for name in values if name in kind} for kind in kinds]
 
     def model(self) -> Model:
         gates = {gate.name: self._gate(gate) for gate in self.defined.of_kind("gate")}
@@ -100,6 +78,7 @@ class _Reader:
                 "with --with"
             )
         tree = FaultTree(top=tops[0] if len(tops) == 1 else tops, gates=gates, event_trees=trees)
+        self._require_probabilities(initiators.frequencies)
         components = self._components([e for e in self.basic_events if self._is_used(e)])
         causes = self._common_causes(components)
         components |= self._unused(initiators.frequencies)
@@ -136,12 +115,28 @@ class _Reader:
     def _is_used(self, event: Definition) -> bool:
         return event.name in self.formulas.referenced
 
+    def _require_probabilities(self, initiators: Mapping[str, str]) -> None:
+        """A frequency may be above 1, but not that of an event which is in fault trees too."""
+        for name, initiator in initiators.items():
+            event = self.defined.events.by_name[name]
+            if not (self._is_used(event) and (name in self.chances or content(event.element))):
+                continue
+            if isinstance(value := self._probability(event), float) and value > 1:
+                both = ["--set", f"{name}=PROBABILITY", "--set", f"{initiator}={value!r}"]
+                remedy = "rename one of the two, and set each"
+                raise event.element.error(
+                    f"'{name}' gives the initiating event '{initiator}' the frequency {value:g}, "
+                    "and is in fault trees too, where it needs a probability; "
+                    + (remedy if name == initiator else f"give {command_line(both)}")
+                )
+
     def _components(self, events: Sequence[Definition]) -> dict[str, Component]:
         if blank := [e for e in events if not content(e.element) and e.name not in self.chances]:
             others = f", nor have {len(blank) - 1:,} more" if blank[1:] else ""
+            option = command_line(["--set", f"{blank[0].name}=VALUE"])
             raise blank[0].element.error(
                 f"'{blank[0].name}' has no probability{others}; give it one probability, here, "
-                f"in a file added with --with, or with --set {blank[0].name}=VALUE"
+                f"in a file added with --with, or with {option}"
             )
         components = {}
         for event in events:
@@ -168,7 +163,7 @@ class _Reader:
                         causes[member] = (*causes.get(member, ()), label)
         return causes
 
-    def _unused(self, frequencies: set[str]) -> dict[str, Component]:
+    def _unused(self, frequencies: Container[str]) -> dict[str, Component]:
         """Check what no formula needs. Converters leave frequencies above 1 among such events."""
         for event in self.defined.events.by_name.values():
             if event.kind != "gate" and not self._is_used(event) and event.name not in frequencies:
