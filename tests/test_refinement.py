@@ -19,3 +19,11 @@ def test_a_figure_that_still_grows_by_factors_is_refused():
     """)
     with pytest.raises(relsim.UnsupportedError, match="still moves by factors"):
         petri.solve(net, "mttf", engine="phase_type")
+
+
+def test_the_error_allows_for_a_fit_that_stalls_just_after_a_jump():
+    model = relsim.Model(
+        relsim.Series("a"), {"a": relsim.Component(life=relsim.Pareto(shape=6, scale=48))}
+    )
+    (found,) = relsim.solve(model, "reliability@60", engine="phase_type")
+    assert found.low <= (48 / 60) ** 6 <= found.high

@@ -90,6 +90,7 @@ class Refinement:
                 error = self._still_to_come(values, order)
                 early, culprit = self._early_error(order, measure.time or math.inf)
                 error += 2 * early * measure.scale(values[-1])
+                error = max(error, self._error_at(order, measure.time) * measure.scale(values[-1]))
                 error += 1e-9 * measure.scale(values[-1]) + figure.margin
                 aim = _AIM if self._solver(order).system.largest < _CHEAP else _AIM_WHEN_DEAR
                 settled = error <= aim * self._tolerance * measure.scale(values[-1])
@@ -129,6 +130,20 @@ class Refinement:
                 allowed = _SAFETY * abs(now - before) * min(true / max(before, 1e-300), 1.0)
                 if abs(now - true) > allowed:
                     errors.append((abs(now - true) / max(min(now, true), 1e-300), words))
+        return max(errors)
+
+    def _error_at(self, order: int, time: float | None) -> float:
+        """The worst relative error in a life's survival to `time` that more phases hide.
+
+        Just after a density jumps, a fit can be off at every order alike.
+        """
+        errors = [0.0]
+        for _, life in self._lives:
+            if time is not None and not has_phases(life) and life.support[0] > 0:
+                fits = _fit(order // 2, life), _fit(order, life)
+                true, before, now = (float(each.survival(time)) for each in (life, *fits))
+                if _EARLY < true < 1 - _EARLY and abs(now - true) > _SAFETY * abs(now - before):
+                    errors.append(2 * abs(now - true) / min(true, 1 - true))
         return max(errors)
 
     def _still_to_come(self, values: Sequence[float], order: int) -> float:
