@@ -142,7 +142,7 @@ def test_a_factor_without_a_level_follows_the_one_before():
         ("MGL", [(1, 0.1), (2, 0.3)], "in MGL that is always 1"),
         ("alpha-factor", [(1, 0.9), (3, 0.1)], "no factor of level 2"),
         ("alpha-factor", [(1, 0.9), (4, 0.1)], "from 1 to 3"),
-        ("beta-factor", [(2, 0.1)], "level is '2'; give 3"),
+        ("beta-factor", [(1, 0.1)], "level is '1'; give 3"),
         ("beta-factor", [], "no factor of level 3"),
     ],
 )
@@ -321,3 +321,12 @@ def test_a_converted_plant_model_gives_scrams_figures(public_data):
     truths = {row["measure"]: float(row["value"]) for row in rows if row["file"] == "LLOCA.xml"}
     assert truths
     assert {measure: exact(model, measure) for measure in truths} == close(truths, 1e-5)
+
+
+def test_a_beta_factor_of_level_2_fails_all_the_members():
+    text = f"""<opsa-mef><define-gate name="top"><and>{events("abc")}</and></define-gate>
+    <define-CCF-group name="pumps" model="beta-factor"><members>{events("abc")}</members>
+    <distribution>{floats(0.1)}</distribution><factor level="2">{floats(0.2)}</factor>
+    </define-CCF-group></opsa-mef>"""
+    (result,) = r.solve(loaded_with_warning(text, "read as failing all 3 members"))
+    assert result.value == close(0.02 + 0.98 * 0.08**3)

@@ -84,7 +84,14 @@ def _factors(group: Definition, model: str, size: int, expressions: Expressions)
     by_level: dict[int, float] = {}
     level = first - 1
     for element in _listed_factors(group.element):
-        if "level" in element.attributes:
+        if model == "beta-factor" and size > 2 and element.attributes.get("level") == "2":
+            level = size  # beta has level 2 in MGL, and some producers keep that here
+            message = (
+                f"the beta factor of '{group.name}' has level 2, and is read as failing all {size} "
+                "members at once; if it fails pairs, use the model MGL"
+            )
+            expressions.remarks.add("beta", element, message)
+        elif "level" in element.attributes:
             level = whole(element, "level", 1 if model == "MGL" else first, size)
         elif (level := level + 1) > size:
             raise element.error(
