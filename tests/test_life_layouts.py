@@ -214,7 +214,7 @@ STEPS = "year,at risk,failures / 1,9,1 / 2,8,2 / 3,6,0"
         ("time,failed,w0 / 5,1,2.0 / 7,0,0 / 9,1,4.0", "--column count=w0", [(5, 5, 2), (9, 9, 4)]),
         ("time,failed,age0 / 5,1,4.5 / 7,0,6.5 / 9,1,8.5", "--column entry=age0", None),
         ("age,wear time,failed / 1,5,1 / 2,7,0 / 3,9,1", '--column time="wear time"', None),
-        ("time,failed,volts / 5,1,20 / 7,0,20 / 9,1,30", '--where "volts=20"', SIMPLE[:2]),
+        ("time,failed,volts / 5,1,20 / 7,0,20 / 9,1,30", "--where volts=20", SIMPLE[:2]),
         ("time,failed,volts / 5,1,20 / 7,0,20 / 9,1,30", "--column ignore=volts", SIMPLE),
         (START_END, "--column entry=start --column time=end", TRUNCATED),
         (

@@ -29,6 +29,7 @@ from relsim.life.tables.ages import Ages
 from relsim.life.tables.layout import Layout
 from relsim.life.tables.lives import Lives
 from relsim.life.tables.outcomes import Codes, find_status
+from relsim.life.tables.pooling import check_selection, note_pooling
 from relsim.life.tables.repeats import one_life_each
 from relsim.life.tables.roles import ROLES, name, option
 from relsim.life.tables.service_dates import from_dates
@@ -98,12 +99,15 @@ def load_life_data(
         source, ROLES, columns=columns, sheet=sheet, encoding=encoding, decimal=decimal
     )
     read_clocks(table, _AGES, time_unit)
-    layout = Layout(_selected(table, where), [table.named(heading) for heading in where])
+    selecting = [table.named(heading) for heading in where]
+    layout = Layout(_selected(table, where), selecting)
     observation = Observation(observed_from, observed_until, date_order)
     lives, unit = _read(
         layout, Codes.of(failed, left_censored), observation, withdrawn_at, time_unit
     )
     lives = _aged(layout, one_life_each(layout, lives))
+    check_selection(layout, selecting, lives)
+    note_pooling(layout, lives)
     if not ignore_other_columns:
         ask_about_unused(layout, lives)
         table.mention_unused(layout.of(None))

@@ -8,11 +8,11 @@ from collections.abc import Callable, Sequence
 
 from relsim.formats.spreadsheets.grids import Row, cells_at
 from relsim.formats.spreadsheets.headings import has_figure
-from relsim.formats.spreadsheets.quantities import shapes
 from relsim.model.units import folded
 
 _SUMMARY = re.compile(r"(grand |sub ?)?totals?|sum|summe|gesamt|osszesen|average|mean|median")
 _COMMENT = re.compile(r"#(\s|[a-z#]|[A-Z][a-z]|$)|//")
+_DATUM = re.compile(r"(?![#/])[^0-9]*+[0-9]")  # which spares most rows the other tests
 _RULE = re.compile(r"[-=_*`~\s]*")
 
 
@@ -20,9 +20,9 @@ def data_rows(rows: Sequence[Row], header: Row, warn: Callable[[str, Row], None]
     """The rows below the header that are data. Any other that could be is named in a warning."""
     end = next((i + 1 for i in reversed(range(len(rows))) if has_figure(rows[i])), 0)
     last = rows[end - 1].line if end else 0
-    starts = shapes(list(map(str, cells_at(rows[:end], 0))))
-    doubtful = {text for text in set(starts) if _starts_no_data(text)}
-    doubtful.update(shapes([str(value) for value in header.values[:1]]))
+    starts = list(map(str, cells_at(rows[:end], 0)))
+    doubtful = set(filter(_starts_no_data, set(itertools.filterfalse(_DATUM.match, starts))))
+    doubtful.update(str(value) for value in header.values[:1])
     is_data = [True] * len(rows)
     suspects = itertools.compress(range(end), map(doubtful.__contains__, starts))
     after_gap, previous = False, last

@@ -123,6 +123,19 @@ def _is_padded(text: str, delimiter: str) -> bool:
     return " " in text and (text.endswith(" ") or any(pad in text for pad in pads))
 
 
+def without_padding(grid: Grid) -> Grid:
+    """Where tabs only line the columns up, a run of them is one delimiter.
+
+    That shows as a gap between headings, over rows that all have as many values as it has.
+    """
+    header = grid.rows[0].values if grid.rows else []
+    headings = [value for value in header if value != ""]
+    if not headings or "" not in header[header.index(headings[0]) :]:
+        return grid
+    rows = [Row(line, [value for value in values if value != ""]) for line, values in grid.rows]
+    return grid._replace(rows=rows) if all(len(r.values) == len(headings) for r in rows) else grid
+
+
 def cells_at(rows: Sequence[Row], index: int) -> list[Value]:
     """One column of those rows."""
     lists = functools.partial(map, operator.itemgetter(1), rows)

@@ -137,14 +137,24 @@ def _split_unit(name: str, text: str) -> tuple[str, str]:
             return " ".join(rest.split()) or found["unit"], found[0]
     *first, last = name.split() or [""]
     if not _unit(last) or first[-1:] == ["or"]:
-        leading = first[0] if first else ""
-        return name, _unit(leading) if len(leading) > 3 or leading in ("km", "hrs", "yrs") else ""
+        return name, _unit_among(first)
     if first[-1:] == ["per"]:
         return " ".join(first[:-1]), f"/{last}"
     stem = " ".join(first[:-1] if first[-1:] == ["in"] else first)
     if "/" in text and first[-1:] == ["1"]:
         return " ".join(first[:-1]), f"/{last}"
     return stem, _unit(last)
+
+
+def _unit_among(first: list[str]) -> str:
+    """That of `hours to failure` or `engine hours at failure`, from the words before the last."""
+    for place, word in enumerate(first):
+        if word == "per":
+            break
+        spelt_out = len(word) > 3 and (word.endswith("s") or (place == 0 and word != "second"))
+        if (spelt_out or word in ("km", "hrs", "yrs")) and _unit(word):
+            return "" if place and "or" in first[place - 1 : place + 2] else _unit(word)
+    return ""
 
 
 def _unit(word: str) -> str:

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from relsim.errors import ModelError, ModelWarning, suggestion
+from relsim.formats.foreign import refuse_foreign
 from relsim.formats.spreadsheets import grids, workbooks
 from relsim.formats.spreadsheets.body import data_rows
 from relsim.formats.spreadsheets.grids import Grid, Row, Value
@@ -94,11 +95,11 @@ def read_table(
     file = str(source)
     data = read_bytes(Path(file))
     if workbooks.is_workbook(data, file):
-        grid = workbooks.workbook_grid(data, sheet, vocabulary, file)
-    elif sheet is not None:
+        return Table(workbooks.workbook_grid(data, sheet, vocabulary, file), file, vocabulary, mark)
+    refuse_foreign(data, file, tables=False)
+    if sheet is not None:
         raise ModelError("it is text, and has no sheets; leave out --sheet", file=file)
-    else:
-        grid = _split(grids.table_text(data, file, encoding), vocabulary, mark, file)
+    grid = _split(grids.table_text(data, file, encoding), vocabulary, mark, file)
     return Table(grid, file, vocabulary, mark)
 
 
@@ -119,7 +120,8 @@ def _split(text: str, vocabulary: Vocabulary, mark: str | None, file: str) -> Gr
         header, *rows = spaced.rows[vocabulary.header(spaced) :]
         if all(len(r.values) == len(header.values) for r in rows) or _has_row_names(header, rows):
             best = spaced
-    return grids.text_grid(text, str(best.delimiter), file)
+    grid = grids.text_grid(text, str(best.delimiter), file)
+    return grids.without_padding(grid) if grid.delimiter == "\t" else grid
 
 
 class Table:

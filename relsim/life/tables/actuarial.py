@@ -55,14 +55,45 @@ def counts_units(layout: Layout, columns: list[Column], coded: bool) -> bool:
         total = np.nan_to_num(cells[failed].glance) + np.nan_to_num(cells[others[0]].glance)
         said = failed.chosen or mentions(failed, _PLURAL) or len(columns) > 1
         return not flags or bool((total == 1).all() or said)
+    if flags and mentions(failed, _PLURAL) and not failed.chosen:
+        _ask_if_periods(layout, failed, columns)
     if flags or not cells[failed].numeric:
         return len(columns) == 1 and columns[0].role != "time"
     ordered = (np.diff(np.nan_to_num(cells[columns[0]].glance)) > 0).all()
     if mentions(failed, _PLURAL):
         of_units = any(map(identifies, layout.of(None)))
-        return not of_units and bool(ordered or cells[failed].levels[0] > 0)
+        counted = not of_units and bool(ordered or cells[failed].levels[0] > 0)
+        if not failed.chosen and [column.role for column in columns] == ["time"]:
+            shuffled = (np.diff(cells[columns[0]].glance) < 0).any()
+            _ask_if_exposure(layout, failed, columns[0], of_units or bool(counted and shuffled))
+        return counted or failed.chosen
     # Under a bare "failed", numbers may be codes for modes of failure.
     return bool(ordered and columns[0].role != "time" and not headed(failed, "event|delta"))
+
+
+def _ask_if_exposure(layout: Layout, failed: Column, time: Column, likely: bool) -> None:
+    """A list of equipment gives the hours that each ran in all, and its failures in that time."""
+    unused = [layout.cells[column] for column in layout.of(None)]
+    named = any(not each.numeric and len(set(each.texts)) == len(each.texts) for each in unused)
+    if likely or named or mentions(time, "total|accumulated|operat.*|running"):
+        raise layout.error(
+            f"'{name(time)}' may be a total time in service, with the '{name(failed)}' in that "
+            "time; such rows are not lives, and their failure rate is the one sum over the other. "
+            f"If so many units failed at just that age, give {option(failed=failed)}"
+        )
+
+
+def _ask_if_periods(layout: Layout, failed: Column, columns: list[Column]) -> None:
+    """A 0 among the failures of evenly spaced ages may be an empty period, and no suspension."""
+    if [column.role for column in columns] != ["time"] or not layout.holds_both_flags(failed):
+        return
+    gaps = np.diff(layout.cells[columns[0]].glance)
+    if len(gaps) >= _LEAST_RUN and gaps[0] > 0 and np.allclose(gaps, gaps[0]):
+        raise layout.error(
+            f"'{name(columns[0])}' rises in even steps; give {option(upper=columns[0])} if "
+            f"'{name(failed)}' counts the failures in each step, or {option(failed=failed)} if "
+            "each row is one unit, and 0 is a suspension"
+        )
 
 
 def counts_survivors(layout: Layout) -> bool:
@@ -105,7 +136,7 @@ def from_counts(layout: Layout, ages: Ages, columns: list[Column], withdrawn_at:
     lower, upper = _steps(layout, ages, columns, failed, at_risk is not None)
     endless, left = np.isinf(upper), np.zeros(len(failed))
     if at_risk is None:
-        _refuse_cumulative(layout, failures, failed)
+        _refuse_cumulative(layout, failures, failed, endless.any())
         withdrawn = read_counts(cells, each, True) if (each := layout.one("suspended")) else left
         remedy = "a row with no upper end is of survivors, so give their number"
         cells.refuse(endless & (failed + withdrawn == 0) & (lower != upper), failures, remedy)
@@ -278,9 +309,11 @@ def _withdrawals(
     return lost if withdrawn is None else withdrawn, float(after[-1])
 
 
-def _refuse_cumulative(layout: Layout, column: Column, failed: Floats) -> None:
+def _refuse_cumulative(layout: Layout, column: Column, failed: Floats, survivors: bool) -> None:
     rises = np.diff(failed)
-    rising = (rises >= 0).all() and (rises > 0).sum() >= _LEAST_RUN
+    # Failures that only rise, and then no unit left, are odd even in three rows.
+    least = _LEAST_RUN if survivors or layout.of("suspended") else _LEAST_RUN - 1
+    rising = (rises >= 0).all() and (rises > 0).sum() >= least
     if not column.chosen and (rising or layout.numbers_rows(column)):
         raise layout.error(
             f"'{name(column)}' only rises, as a running total does; give "

@@ -50,6 +50,9 @@ class Ages:
             values[values == -1] = np.nan
         self._cells.refuse(values < 0, column, "give zero or more")
         names, which = [*own.texts], own.which
+        if set(map(str.lower, names)) == {"", "s"} and (which[~np.isnan(values)] == 0).any():
+            remedy = "write + in place of s for a suspension, or sec for seconds"
+            self._cells.refuse((which > 0) & (_standard(column.unit) != "s"), column, remedy)
         if layout.unit_column:
             rows = self._cells[layout.unit_column].coded
             names, which = names + rows.texts, np.where(which, which, len(names) + rows.which)

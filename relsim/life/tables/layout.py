@@ -21,6 +21,7 @@ TELLING = ("status", "failed", "suspended", "survivors")
 """The roles of the columns that say how units ended."""
 YEARS = (1850, 2150)
 _SERIAL_DATES = (10_000, 73_050)  # 1927 to 2099
+_MAYBE_COUNTS = r"units|items|(case )?weights?|number|ties|pcs|pieces"
 _SHORT_BOUNDS = {"l", "u", "lo", "hi", "low", "high", "lb", "ub", "by", "ltime", "rtime"}
 
 
@@ -29,6 +30,7 @@ class Layout:
 
     def __init__(self, cells: Cells, selecting: Sequence[Column]) -> None:
         self.cells, self.table = cells, cells.table
+        self.all_cells = Cells(self.table, self.table.rows) if selecting else cells
         self.notes: list[str] = []
         self.statuses: list[StatusReading] = []
         self.explained: set[int] = set()
@@ -110,8 +112,11 @@ class Layout:
         return bool(held.levels[0] >= _SERIAL_DATES[0] and held.levels[-1] < _SERIAL_DATES[1])
 
     def holds_flags(self, column: Column) -> bool:
-        held = self.cells[column]
-        return held.numeric and bool(np.isin(held.levels, (0, 1)).all())
+        """Whether it holds only 0 and 1, also in the rows that `--where` leaves out."""
+        return all(
+            cells[column].numeric and bool(np.isin(cells[column].levels, (0, 1)).all())
+            for cells in (self.cells, self.all_cells)
+        )
 
     def holds_both_flags(self, column: Column) -> bool:
         shapes = self.cells[column].shapes.texts  # which spares a long table the sorting
@@ -155,6 +160,10 @@ class Layout:
                 self.cast(column, role)
             elif column.role in DATE_HEADINGS:
                 self.cast(column, None)
+        for column in self.of("installed"):  # a unit may be stored before it is installed
+            rivalled = len(self.of("installed")) > 1 and not column.chosen
+            if rivalled and mentions(column, r"built|construct\w*"):
+                self.cast(column, None)
 
     def _holds_packed_dates(self, column: Column, role: str | None, dated: set[int]) -> bool:
         """Dates such as 20240131; or none at all, as where no unit has failed yet."""
@@ -177,6 +186,8 @@ class Layout:
                     self.cast(letters[letter], role)
         if "e" in letters and not self.of(*TELLING) and self.holds_flags(letters["e"]):
             self.cast(letters["e"], "failed")  # as lifelines calls the event
+        if letters.keys() >= {"d", "n"} and not self.of(*TELLING):
+            self.cast(letters["d"], "failed")  # the textbooks' d failures out of n
         for column in self.of("time", "entry", "count", "right_truncation"):
             rivalled = column.role != "time" or len(self.of("time", "lower", "start")) > 1
             if rivalled and not column.chosen and self.cells[column].open.all():
@@ -222,7 +233,8 @@ class Layout:
         for column in self.of(None):
             held = self.cells[column]
             # Several rows of one unit each show that these are counts, and not serial numbers.
-            counting = headed(column, "units|items") and held.whole and not self.of("count")
+            counting = headed(column, _MAYBE_COUNTS) and held.whole and not self.of("count")
+            counting = counting and not (headed(column, "number") and not self.of(*TELLING))
             if counting and (held.glance == 1).sum() > 1 and held.levels[-1] > len(held.levels):
                 self.cast(column, "count")
 

@@ -10,7 +10,7 @@ from relsim.formats.spreadsheets.cells import Mask, Places
 from relsim.formats.spreadsheets.table import Column
 from relsim.life.tables.ages import Ages, read_counts
 from relsim.life.tables.layout import TELLING, Layout
-from relsim.life.tables.outcomes import Codes, Evidence, Outcomes, read_outcomes
+from relsim.life.tables.outcomes import Codes, Evidence, Outcomes, ends_in_a_tie, read_outcomes
 from relsim.life.tables.roles import headed, name, option
 from relsim.life.tables.statuses import Outcome
 from relsim.model.arrays import Floats
@@ -60,12 +60,31 @@ def row_counts(layout: Layout) -> Floats:
                 f"'{name(column)}' may number the rows; give {option(ignore=column)} if it does, "
                 f"or {option(count=column)} if it counts units"
             )
-        if layout.of("failed") and len(counts) > 2 and (np.diff(counts) < 0).all():
-            raise layout.error(
-                f"'{name(column)}' falls from row to row; give {option(at_risk=column)} if it is "
-                f"the number at risk, or {option(count=column)} if each row stands for so many"
-            )
+        if (np.diff(counts) <= 0).all() and (np.diff(counts) < 0).sum() > 1:
+            _ask_if_at_risk(layout, column, counts)
+    only_failures = layout.of("time") and not layout.of(*TELLING)
+    if only_failures and not column.chosen and len(counts) > 3 and (np.diff(counts) > 0).all():
+        raise layout.error(
+            f"'{name(column)}' only rises, as a running total does; give {option(count=column)} "
+            "if each row counts only its own units, and if not, put those in its place"
+        )
     return counts
+
+
+def _ask_if_at_risk(layout: Layout, column: Column, counts: Floats) -> None:
+    """An `n` that only falls may count the units that are left."""
+    if layout.of("failed"):
+        other = f"{option(at_risk=column)} if it is the number at risk"
+    elif not layout.of(*TELLING) and layout.of("time"):
+        other = f"{option(survivors=column)} if so many were still working"
+    elif (np.diff(counts) == -1).all():
+        other = f"{option(ignore=column)} if it is a reverse rank"
+    else:
+        return
+    raise layout.error(
+        f"'{name(column)}' falls from row to row; give {other}, or {option(count=column)} if each "
+        "row stands for so many"
+    )
 
 
 def from_times(layout: Layout, ages: Ages, given: Codes) -> Lives:
@@ -75,7 +94,13 @@ def from_times(layout: Layout, ages: Ages, given: Codes) -> Lives:
     if column.role == "follow_up":
         times = times + np.nan_to_num(ages[layout.of("entry")[0]])
     said = read_outcomes(layout, given, Evidence(times, counts))
-    return Lives.of(*at_times(layout, column, times, said, np.ones(len(times), bool)), counts)
+    lower, upper = at_times(layout, column, times, said, np.ones(len(times), bool))
+    if said is None and (lower == upper).all() and ends_in_a_tie(times, counts):
+        layout.table.warn(
+            f"many units share the greatest age, {times.max():g}, as when a test is stopped, but "
+            "are read as failed; if they had not, add a status, or write + after their ages"
+        )
+    return Lives.of(lower, upper, counts)
 
 
 def from_lists(layout: Layout, ages: Ages, given: Codes) -> Lives:

@@ -13,7 +13,7 @@ from relsim.formats.spreadsheets.cells import Mask, is_missing
 from relsim.formats.spreadsheets.table import Column
 from relsim.life.reading import StatusReading
 from relsim.life.tables.layout import TELLING, Layout
-from relsim.life.tables.roles import headed, mentions, name, option
+from relsim.life.tables.roles import MODE, headed, mentions, name, option
 from relsim.life.tables.statuses import (
     FLAGS,
     NO,
@@ -28,7 +28,6 @@ from relsim.model.arrays import Floats
 
 Outcomes = NDArray[np.int8]
 
-_MODE = r"(failure |fail )?(mode|cause|mechanism)( of failure)?"
 _SIGNED = {
     "-1": Outcome.LEFT_CENSORED,
     "0": Outcome.FAILED,
@@ -36,6 +35,7 @@ _SIGNED = {
     "2": Outcome.INTERVAL_CENSORED,
 }
 _LEAST_STOPPED = 3
+_LEAST_AGES_BEFORE_STOP = 8
 _MOST_CODES = 50
 
 
@@ -77,8 +77,9 @@ def find_status(layout: Layout) -> None:
         codes = set(map(code_of, layout.cells[column].coded.texts))
         meanings = set(map(spelt, codes))
         worded = None not in meanings and min(map(len, codes)) > 1 and codes - {"left", "right"}
-        lettered = headed(column, "category|type|kind|code") and codes in ({"f", "s"}, {"f", "c"})
-        moded = headed(column, _MODE) and Outcome.SUSPENDED in meanings
+        kind = headed(column, "category|type|kind|code|condition( f or s)?")
+        lettered = kind and codes in ({"f", "s"}, {"f", "c"})
+        moded = headed(column, MODE) and Outcome.SUSPENDED in meanings
         if (worded and meanings != {Outcome.SUSPENDED}) or lettered or moded:
             layout.cast(column, "status")
 
@@ -101,6 +102,14 @@ def read_outcomes(layout: Layout, given: Codes, evidence: Evidence) -> Outcomes 
                 layout.cells.rows[int(differing.argmax())],
             )
     return first
+
+
+def ends_in_a_tie(ages: Floats, counts: Floats) -> bool:
+    """Whether far more units share the greatest age than any other, as where a test was stopped."""
+    if (pile := counts[ages == ages.max()].sum()) < _LEAST_STOPPED:
+        return False
+    ties = np.bincount(np.unique(ages, return_inverse=True)[1], counts)[:-1]
+    return len(ties) >= _LEAST_STOPPED and bool(pile >= _LEAST_STOPPED * ties.max())
 
 
 class _Status:
@@ -151,7 +160,7 @@ class _Status:
         raise ModelError(self._remedy(code))
 
     def _names_modes(self) -> bool:
-        return headed(self._column, _MODE) and Outcome.SUSPENDED in map(spelt, self._codes)
+        return headed(self._column, MODE) and Outcome.SUSPENDED in map(spelt, self._codes)
 
     def _shown_by_table(self) -> dict[str, Outcome]:
         """The meaning of bare codes, from the heading's legend or from the other columns."""
@@ -196,11 +205,14 @@ class _Status:
                 said = held.coded.mask(
                     lambda text: len(text) > 2 and spelt(code_of(text)) == Outcome.SUSPENDED
                 )
-                if other.role or headed(other, _MODE):
+                if other.role or headed(other, MODE):
                     yield said, f"the words in '{name(other)}'"
 
     def _code_at_stop(self) -> str | None:
-        """Of two codes, that of many units at the greatest age, where the other has no such tie."""
+        """Of two codes, that of many units at the greatest age, where the other has no such tie.
+
+        Ties do not matter if the code occurs at no other age, and the other code at many.
+        """
         ages, counts, _ = self._evidence
         if ages is None or counts is None or len(self._codes) != 2:
             return None
@@ -209,9 +221,10 @@ class _Status:
             return None
         code = found.pop()
         others = self._held.coded.mask(lambda text: code_of(text) != code)
-        ties = np.bincount(np.unique(ages[others], return_inverse=True)[1], counts[others])
-        pile = counts[oldest].sum()
-        return code if len(ties) >= _LEAST_STOPPED and pile >= _LEAST_STOPPED * ties.max() else None
+        compared = others | oldest
+        if compared.all() and len(np.unique(ages)) > _LEAST_AGES_BEFORE_STOP:
+            return code if counts[oldest].sum() >= _LEAST_STOPPED else None
+        return code if ends_in_a_tie(ages[compared], counts[compared]) else None
 
     def _check_against_stop(self) -> None:
         """Some tables have 1 for a failure under the heading `censored`."""

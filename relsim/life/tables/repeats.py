@@ -9,7 +9,7 @@ import numpy as np
 from relsim.formats.spreadsheets.table import Column
 from relsim.life.tables.layout import Layout
 from relsim.life.tables.lives import Lives
-from relsim.life.tables.roles import identifies, mentions, name, option
+from relsim.life.tables.roles import headed, identifies, mentions, name, option
 
 
 def one_life_each(layout: Layout, lives: Lives) -> Lives:
@@ -20,7 +20,11 @@ def one_life_each(layout: Layout, lives: Lives) -> Lives:
     """
     named = [c for c in layout.of(None) if identifies(c) and not layout.cells[c].open.all()]
     repeating = [column for column in named if _repeats(layout, column)]
-    if not named or len(repeating) < len(named):  # another column tells every row apart
+    # Another column may tell every row apart; but a bare id, as of a work order, names no unit.
+    apart = [column for column in named if column not in repeating]
+    if layout.of("installed"):
+        apart = [column for column in apart if not headed(column, "id")]
+    if apart or not repeating:
         return lives
     column = max(repeating, key=lambda each: len(layout.cells[each].coded.texts))
     if (joined := _joined(layout, column, lives)) is not None:
@@ -34,11 +38,15 @@ def one_life_each(layout: Layout, lives: Lives) -> Lives:
     held = layout.cells[column]
     again = ~held.open
     again[held.coded.firsts()] = False
+    counting = ""
+    if held.whole and not layout.of("count") and headed(column, "unit|item|sample|specimen"):
+        counting = f"; and if it counts units, {option(count=column)}"
     raise layout.table.error(
         f"'{name(column)}' is {held.texts[int(again.argmax())]!r} again. If the rows are the "
         "failures of repaired systems, or readings of a unit as it ages, they are not lives, and "
         "relsim does not fit them; keep each unit's first failure or its suspension. If each row "
-        f"is a life of its own, timed from new or as good as new, give {option(ignore=column)}",
+        f"is a life of its own, timed from new or as good as new, give {option(ignore=column)}"
+        + counting,
         layout.cells.rows[int(again.argmax())],
     )
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 
+from relsim.command_lines import command_line
 from relsim.formats.spreadsheets.headings import MULTIPLE, USAGE, Role, words
 from relsim.formats.spreadsheets.table import Column
 
@@ -13,12 +14,21 @@ SPAN = (
     r"(times?|ages?|life|lives|life ?times?|life ?span|durations?|hours?|hrs|days?|weeks?|months?"
     rf"|years?|yrs|minutes|seconds|distance|mileage|cycle|{USAGE})"
 )
+STRESS = (
+    r"temp\w*|deg\w*|celsius|centigrade|fahrenheit|kelvin|volts?|voltage|kv\w*|v|stress\w*|strain"
+    r"|load|humidity|rh|pressure|psi|mpa|ksi|amps?|current|rpm|speed|torque|vibration|dose"
+    r"|amplitude"
+)
+MODE = r"(failure |fail )?(mode|cause|mechanism)( of failure)?|failure (type|reason)"
+TRUNCATION = r"trunc\w*|trun ?(time|code|type)"
 _MEASURE = rf"((number of |{MULTIPLE} (of )?)?{SPAN}|t)"
 _NUMBER = r"((number|no|nr|n|num|units|count|qty|quantity) (of )?)"
 _FAILED = r"(failed|failures?|fails?|failing|events?|dead|deaths?|died|defectives?)"
 _SUSPENDED = (
     r"(right )?(censored|suspended|suspensions?|removed|removals|withdrawn|withdrawals?|lost)"
 )
+_FLAG = r"( (flag|indicator|ind|bool|binary))?"
+_IN_ROW = r"( (in|during) (the )?(interval|period))?"
 _LOWER = r"(lower|left|from|after|low|lo|l|lb)"
 _UPPER = r"(upper|right|to|by|high|hi|u|r|ub)"
 _BOUND = rf"( (bound|limit|end ?point))?( {_MEASURE})?"
@@ -41,7 +51,8 @@ DATE_HEADINGS = {
     ),
     "installed": _dated(
         r"install(ed|ation)?|commission(ed|ing)?|(put )?in(to)? ?service|service start|deployed"
-        r"|start(ed|up)?|begin|energi[sz]ed|fitted|laid|birth|born|inbetriebnahme|einbau(datum)?"
+        r"|start(ed|up)?|begin|energi[sz]ed|built|construct(ed|ion)"
+        r"|fitted|laid|birth|born|inbetriebnahme|einbau(datum)?"
     ),
     "failed_on": _dated(r"fail(ed|ure)?|death|died|break(down)?|ausfall(datum)?"),
     "removed_on": _dated(
@@ -66,22 +77,25 @@ _HEADINGS = {
     "start": rf"({_MEASURE} ?)?(start|begin)( {_MEASURE})?",
     "end": rf"({_MEASURE} ?)?(end|stop)( {_MEASURE})?",
     "interval": rf"({SPAN} )?(interval|range)|(time|age) (class|group|band)",
-    "status": r"(failure |event |censor(ing)? )?(status|state|flag|indicator)|outcome|result"
+    "status": r"(failure |event |censor(ing)? )?(status|state)|(censor(ing)? )?(flag|indicator)"
+    r"|outcome|result"
     r"|(event|censor(ing)?) (code|type|id)|c|cens|censor(ing)?|(state )?f (or )?s|zustand|allapot"
-    r"|failed (or )?(suspended|censored)|type of censoring|estado|etat|censura",
-    "failed": rf"(is |has |{_NUMBER})?({_FAILED}|(event )?observed)|{_FAILED} (count|qty|quantity)"
+    r"|fail(ed|ure) (or )?(suspen(ded|sion)|censored)|type of censoring|estado|etat|censura",
+    "failed": rf"(is |has |{_NUMBER})?({_FAILED}|broken|observed){_FLAG}{_IN_ROW}"
+    rf"|{_FAILED} (count|qty|quantity)|(event|failure) (observed|occurred)|failure event"
     r"|delta|fustat|ausgefallen|ausfall|ausfalle|fall[oa]s?|falhas?",
-    "suspended": rf"(is |{_NUMBER})?{_SUSPENDED}|n censor|run ?out|zensiert|cenzoralt",
-    "survivors": rf"(is |{_NUMBER})?(surviv(ors?|ed|ing)|(still )?(running|working)|remaining)"
+    "suspended": rf"(is |{_NUMBER})?{_SUSPENDED}{_FLAG}{_IN_ROW}|n censor|run ?out|zensiert|cenzoralt",
+    "survivors": rf"(is |{_NUMBER})?(surviv(ors?|ed|ing)|(still )?(running|working)|remaining"
+    r"|alive)"
     r"( at end)?",
     "suspended_time": rf"({_SUSPENDED}|censoring|censor) {SPAN}",
     "count": rf"{COUNT}|num|number (of )?(observations|cases|devices|parts|specimens)"
-    r"|(no|num|n) (of )?(units|items)|number in group",
+    r"|((no|num|n) (of )?|of )(units|items)|number in group",
     "at_risk": rf"{_NUMBER}?(at ?risk|risk set|entering|entered|(alive|working|operating) at start"
     r"|at start)|n ?risk",
     "inspected": rf"{_NUMBER}?(inspected|tested|examined|on test)|sample size",
     "entry": rf"({_MEASURE} ?(at |of )?)?((delayed |late )?entry|(left )?trunc(ated|ation)?)"
-    rf"( ?{SPAN})?|(initial|entrance) age|age at (start|(start of|first) observation)",
+    rf"( ?{SPAN})?|trun ?time|(initial|entrance) age|age at (start|(start of|first) observation)",
     "follow_up": r"follow ?up( time)?|time (observed|under observation|since entry)",
     "right_truncation": rf"(right|upper) trunc(ated|ation)?( {SPAN})?|trunc(ation)? (right|upper)",
 }
@@ -148,8 +162,6 @@ def name(column: Column) -> str:
 
 def option(**columns: Column) -> str:
     """The options that give those roles, quoted so that any shell takes them."""
-    return " ".join(f"--column {role}={quoted(name(column))}" for role, column in columns.items())
-
-
-def quoted(text: str) -> str:
-    return text if re.fullmatch(r"[\w.+-]+", text) else f'"{text}"'
+    return " ".join(
+        f"--column {role}={command_line([name(column)])}" for role, column in columns.items()
+    )

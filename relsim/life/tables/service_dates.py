@@ -2,19 +2,64 @@
 
 from __future__ import annotations
 
+import contextlib
+import copy
 import numpy as np
 
 from relsim.errors import ModelError
-from relsim.formats.spreadsheets.cells import Mask
+from relsim.formats.spreadsheets.cells import Cells, Mask
+from relsim.formats.spreadsheets.dates import ORDERS
+from relsim.formats.spreadsheets.headings import USAGE
 from relsim.life.tables.ages import convert
 from relsim.life.tables.layout import Layout
 from relsim.life.tables.lives import Lives, row_counts
 from relsim.life.tables.outcomes import Codes, Evidence, read_outcomes
-from relsim.life.tables.roles import name, option
+from relsim.life.tables.roles import mentions, name, option
 from relsim.life.tables.statuses import Outcome
 from relsim.life.tables.timeline import Observation, Timeline
 from relsim.model import units
 from relsim.model.arrays import Floats
+
+
+_SAMPLED = 1000
+_LEAST_AGREEING = 0.8
+
+
+def check_ages_against_dates(layout: Layout) -> None:
+    """A time that the dates beside it contradict may be the age today, or that of the repair."""
+    times, starts = layout.of("time"), layout.of("installed")
+    if len(times) != 1 or times[0].chosen or not starts or not layout.of("failed_on"):
+        return
+    (time,) = times
+    of_use = mentions(time, rf"h|hours?|hrs|{USAGE}|distance|mileage|operat\w*|run\w*|ttf|fail\w*")
+    if (of_use and not mentions(time, "repair|ttr")) or not layout.cells[time].numeric:
+        return
+    sample = copy.copy(layout)
+    sample.cells, sample.notes = Cells(layout.table, layout.cells.rows[:_SAMPLED]), []
+    verdicts = []
+    for order in ORDERS:
+        with contextlib.suppress(ModelError):  # dates that are not used need not be sound
+            timeline = Timeline(sample, Observation(date_order=order))
+            verdicts.append(_agree(sample.cells[time].glance, timeline))
+    if verdicts and not any(verdicts):
+        raise layout.error(
+            f"'{name(time)}' is not the time from '{name(starts[0])}' to "
+            f"'{name(layout.of('failed_on')[0])}'; give {option(installed=starts[0])} to work out "
+            f"ages from the dates, or {option(time=time)} if it is the time to be fitted"
+        )
+
+
+def _agree(ages: Floats, timeline: Timeline) -> bool:
+    """Whether, in some unit and up to rounding, they are the times from new to failure."""
+    if timeline.unit not in units.HOURS:
+        return True
+    step = float(units.HOURS[timeline.unit])
+    spans = (timeline["failed_on"] - timeline["installed"]) / timeline.size * step
+    known = np.isfinite(spans + ages)
+    return not known.any() or any(
+        np.isclose(ages[known] * size, spans[known], 0.03, size + step).mean() >= _LEAST_AGREEING
+        for size in map(float, units.HOURS.values())
+    )
 
 
 def from_dates(
@@ -85,6 +130,8 @@ def _ends(layout: Layout, timeline: Timeline, given: Codes) -> tuple[Floats, Mas
         cells.refuse(inexact, column, "the unit was found failed, so give ages: lower and upper")
         if failure and not given.failed:
             remedy = "its status says that it did not fail, so correct one of the two"
+            if not removal:
+                remedy += f"; or give {option(removed_on=failure)} if it dates suspensions too"
             cells.refuse(failed & (said != Outcome.FAILED), failure, remedy)
         failed = said == Outcome.FAILED
         cells.refuse(failed & np.isnan(ended), column, "the unit failed, so give the date")

@@ -42,6 +42,11 @@ _OPPOSITE = {Outcome.FAILED: Outcome.SUSPENDED, Outcome.SUSPENDED: Outcome.FAILE
 _NO_FAILURE = re.compile(
     r"suspen[dst]|censor|still (work|run|in|op)|surviv|run ?out|preventi|planned|scheduled|\bpm\b"
     r"|no (fault|fail|defect)|not fail|\bnff\b|retire|remov|upgrade|end of (test|study)|unknown"
+    r"|overhaul|\b(good|ok|intact|healthy|running|working|in service|operating|passed)\b"
+)
+_PLANNED = re.compile(
+    r"(prevent(at)?ive|planned|scheduled|pm|censored|suspended|run ?out|nff"
+    r"|no (fault|failure|defect)|not failed)\b"
 )
 
 
@@ -59,6 +64,11 @@ def spelt(code: str) -> Outcome | None:
 def remarks_on_survival(code: str) -> bool:
     """Whether free text suggests that the unit did not fail."""
     return bool(_NO_FAILURE.search(code))
+
+
+def denies_failure(code: str) -> bool:
+    """Whether it says outright that the unit did not fail, as `preventive` does."""
+    return bool(_PLANNED.match(code))
 
 
 def means_no_failure(code: str) -> bool:

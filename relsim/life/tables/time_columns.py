@@ -10,12 +10,21 @@ import numpy as np
 from relsim.formats.spreadsheets.headings import words
 from relsim.formats.spreadsheets.table import Column
 from relsim.life.tables.layout import TELLING, Layout
-from relsim.life.tables.roles import DATE_HEADINGS, headed, mentions, name, option
+from relsim.life.tables.roles import (DATE_HEADINGS, SPAN, TRUNCATION, headed, mentions, name, option,)
+from relsim.life.tables.service_dates import check_ages_against_dates
 from relsim.life.tables.statuses import Outcome, code_of, spelt
 
 Kind = Literal["times", "intervals", "lists", "dates"]
 
 _AGES = ("time", "lower", "upper", "start", "end", "interval", "suspended_time", "follow_up")
+# Words that leave a heading such as `power-on hours` or `total miles at failure` the age.
+_OF_LIFE = (
+    rf"{SPAN}|odometer|usage|nf|tempo|tiempo|total|max|number|no|of|at|to|in|on|until|till|before"
+    r"|or|since|new|power|run|running|operating|operated|operational|operation|service|use|used"
+    r"|elapsed|accumulated|test|observed|fail(ed|ure)?|falha|fall[oa]|event|censor(ed|ing)?"
+    r"|suspension|survived|reading|unit|component|part|bearing|machine|engine|asset|equipment"
+)
+_BARE_VALUES = "values?|data|failure"
 _RANGE = re.compile(
     r"[(\[]? *([\d.,]+?) *(?:-|\u2013|to|;|, |,(?=[^,]*[)\]]$)) *<? *([\d.,]+|inf|\u221e)? *[)\]]?"
     r"|(?:>=?|\u2265) *([\d.,]+)|([\d.,]+) *\+",
@@ -34,6 +43,7 @@ def settle_times(layout: Layout, dated: bool) -> Kind:
     if _uses_dates(layout, dated):
         layout.drop(*_AGES, "entry", "at_risk", "inspected")
         return "dates"
+    check_ages_against_dates(layout)
     layout.drop(*DATE_HEADINGS)
     _settle_start_and_end(layout)
     if layout.of("interval") and layout.of("time", "lower", "upper"):
@@ -69,7 +79,7 @@ def _holds_ranges(layout: Layout, column: Column) -> bool:
 def _refuse_right_truncation(layout: Layout) -> None:
     for column in layout.columns:
         held = layout.cells[column]
-        kind = mentions(column, r"trunc\w*") and not held.numeric and not column.chosen
+        kind = mentions(column, TRUNCATION) and not held.numeric and not column.chosen
         if column.role == "right_truncation" or (
             kind and any(re.match(r"(?i)right|interval|r$", text) for text in held.coded.texts)
         ):
@@ -187,6 +197,8 @@ def _settle_lists(layout: Layout) -> bool:
                 f"{option(suspended_time=second)} if they are two separate lists of units. If a "
                 "row is one unit, keep only the earlier of its two times"
             )
+    elif second.role == "survivors" and both.all() and (np.diff(cells[second].glance) < 0).all():
+        return False  # as counts do
     elif first.role == "failed" and len(layout.columns) > 2:
         others = [c for c in layout.columns if c not in (first, second)]
         if not all(layout.numbers_rows(column) and not column.heading for column in others):
@@ -212,7 +224,7 @@ def _settle_time(layout: Layout) -> None:
         for column in layout.of("follow_up"):
             layout.cast(column, "time")
     if not (times := layout.of("time", "follow_up")):
-        times = [layout.cast(_only_column(layout), "time")]
+        times = [layout.cast(_described_time(layout) or _only_column(layout), "time")]
     if len(times) > 1:
         first, second = times[:2]
         raise layout.error(
@@ -242,6 +254,27 @@ def _set_covariates_aside(layout: Layout) -> None:
         if of_people or mentions(others[0], "[sf]u?time|surv.*|ttf|to (failure|event)"):
             layout.cast(ages[0], None)
             layout.covariates.add(ages[0].index)
+            layout.notes.append(
+                f"'{name(ages[0])}' is taken for a covariate; if it is the age at which "
+                f"'{name(others[0])}' starts, give {option(entry=ages[0], follow_up=others[0])}"
+            )
+
+
+def _described_time(layout: Layout) -> Column | None:
+    """The one column of numbers that could be the time, where none has a usual heading."""
+    found = []
+    for column in layout.of(None, "failed"):
+        if column.chosen or not layout.cells[column].numeric or layout.holds_flags(column):
+            continue
+        described = headed(column, rf"(({_OF_LIFE})( |$))+") and mentions(
+            column, f"{SPAN}|odometer|usage|nf|tempo|tiempo"
+        )
+        beside_status = any(other != column for other in layout.of(*TELLING))
+        bare = beside_status and headed(column, _BARE_VALUES)
+        calendar = layout.holds_years(column) or layout.first_role(column) in DATE_HEADINGS
+        if (described or bare) and not calendar and not layout.numbers_rows(column):
+            found.append(column)
+    return found[0] if len(found) == 1 else None
 
 
 def _only_column(layout: Layout) -> Column:
@@ -255,6 +288,11 @@ def _only_column(layout: Layout) -> Column:
         or layout.cells[found[0]].holds_dates
     ):
         _refuse_without_time(layout)
+    if mentions(found[0], r"ln|log(10)?"):
+        raise layout.error(
+            f"'{name(found[0])}' may hold logarithms; put the ages in their place, or give "
+            f"{option(time=found[0])} if these are the ages"
+        )
     return found[0]
 
 

@@ -3,43 +3,46 @@
 from __future__ import annotations
 
 import functools
+import re
 
 import numpy as np
 
 from relsim.formats.spreadsheets.headings import words
 from relsim.formats.spreadsheets.table import Column
+from relsim.life.data import MOST_UNITS
 from relsim.life.tables.layout import TELLING, Layout
 from relsim.life.tables.lives import Lives
+from relsim.life.tables.pooling import selection
+from relsim.life.tables.ranks import shows_other_units
 from relsim.life.tables.roles import (
     DATE_HEADINGS,
     SPAN,
+    STRESS,
+    TRUNCATION,
     headed,
     identifies,
     mentions,
     name,
     option,
-    quoted,
 )
-from relsim.life.tables.statuses import FLAGS, code_of, means_no_failure, remarks_on_survival, spelt
+from relsim.life.tables.statuses import FLAGS, code_of, denies_failure, means_no_failure, remarks_on_survival, spelt
 from relsim.model import units
 
 _SERIAL = r"|row ?names?|rows?|index|idx|s ?no|seq ?no|rank|order|pid"
 _COUNTING = (
     r"counts?|n|no|nr|num|number|qty|quantity|freq\w*|weights?|wt|wts|w|units|items|size|risk|total"
     r"|population|fleet|cum\w*|failures|failed|survivors|surviving|censored|suspended|suspensions"
-    r"|inspected|tested|shipped|sold|returns|returned|multiplicity|replicates"
-)
-_STRESS = (
-    r"temp\w*|deg\w*|celsius|kelvin|volts?|voltage|kv\w*|v|stress\w*|strain|load|humidity|rh"
-    r"|pressure|psi|mpa|ksi|amps?|current|rpm|speed|torque|vibration|dose|amplitude"
+    r"|inspected|tested|shipped|sold|returns|returned|multiplicity|replicates|ties|pcs|pieces"
 )
 _GROUP = r"groups?|grp|batch|lot|type|level|treat\w*|trt|design|supplier|vendor|manufacturer|model"
 _COVARIATE = (
     r"sex|gender|male|female|race|site|plant|location|region|country|cost|price|score|grade|stage"
     r"|height|length|diameter|lat\w*|long\w*|zip|operator|name|id|code|pair|litter|inst"
+    r"|capacity|downtime"
 )
 _DERIVED = r"rank|cdf|pdf|[fr] t|(un)?reliability|probability|hazard|ln|log"
 _MODE = r"mode|cause|mechanism|reason"
+_STRESSED = re.compile(r"[01.,]+ ?(°? ?[CF]|k?V|MPa)")
 _MOST_CODES = 5
 _MOST_GROUPED_ROWS = 200
 _MOST_ASKED = 8
@@ -81,7 +84,12 @@ class _Judge:
             or (layout.holds_years(column) and self._is_calendar(column))
         ):
             return self._as_date(column)
-        if identifies(column) or self._is_serial(column):
+        if not self._told and shows_other_units(layout, column, self._lives):
+            return (
+                "does not suit these ages as the failures of every unit; a survival curve cannot "
+                "be fitted, and units that did not fail need rows of their own, with a status"
+            )
+        if self._is_name(column):
             return None
         if self._is_system(column):
             return (
@@ -89,10 +97,11 @@ class _Judge:
                 "suspension; the ages at such failures are not lives, and relsim does not fit them"
             )
         if not held.numeric:
-            return self._as_words(column) or self._as_group(column, _STRESS)
+            return self._as_words(column) or self._as_group(column, STRESS)
         return (
-            self._as_status(column)
-            or self._as_group(column, f"{_STRESS}|{_GROUP}")
+            self._as_running_total(column)
+            or self._as_status(column)
+            or self._as_group(column, f"{STRESS}|{_GROUP}")
             or self._as_count(column)
             or self._as_age(column)
         )
@@ -100,6 +109,15 @@ class _Judge:
     def _is_calendar(self, column: Column) -> bool:
         first = self._layout.first_role(column)
         return first in DATE_HEADINGS or mentions(column, r"date|dt|year|\w*yr|vintage|built")
+
+    def _is_name(self, column: Column) -> bool:
+        """Whether it names or numbers the units."""
+        held = self._cells[column]
+        if (column.heading == "#" or headed(column, "item|sample")) and held.whole:
+            spread = held.levels[0] <= _MOST_CODES and held.levels[-1] > 3 * len(self._cells)
+            if spread and len(self._cells) == len(self._layout.all_cells):
+                return False
+        return identifies(column) or self._is_serial(column)
 
     def _is_serial(self, column: Column) -> bool:
         held = self._cells[column]
@@ -115,6 +133,8 @@ class _Judge:
     def _is_system(self, column: Column) -> bool:
         held, lives = self._cells[column], self._lives
         ended = np.isinf(lives.upper)
+        if (lives.units[ended] > 1).any():  # a system ends once
+            return False
         if not _LEAST_SYSTEMS <= ended.sum() < len(ended) or len(set(held.texts)) != ended.sum():
             return False
         systems, last = held.coded.which[lives.row], np.full(ended.sum(), -1.0)
@@ -125,7 +145,7 @@ class _Judge:
         layout = self._layout
         if layout.of("installed"):
             if mentions(
-                column, r"manufactur\w*|built|made|production|purchase\w*|order\w*|vintage"
+                column, r"manufactur\w*|built|construct\w*|made|production|purchase\w*|order\w*|vintage"
             ):
                 return None
             return (
@@ -137,6 +157,12 @@ class _Judge:
             return (
                 "has dates in only some rows, and so may say which units failed; add a status, or "
                 "work out ages with --column installed=HEADING --column failed_on=HEADING"
+            )
+        began = layout.first_role(column) == "observed_from" or mentions(column, "entry")
+        if began and not layout.of("entry") and any(mentions(t, "age") for t in self._times):
+            return (
+                "may be when observation began, in which case the fit needs each unit's age at "
+                "that date; add those, in a column headed entry"
             )
         ends = layout.first_role(column) in ("failed_on", "removed_on") or mentions(
             column, "fail.*"
@@ -150,21 +176,45 @@ class _Judge:
 
     def _as_words(self, column: Column) -> str | None:
         texts = self._cells[column].coded.texts
-        if mentions(column, r"trunc\w*") and not self._layout.of("entry"):
+        if mentions(column, TRUNCATION) and not self._layout.of("entry"):
             return (
                 "may say that observation began late; give those ages with --column entry=HEADING"
             )
         if self._told:
-            return self._as_censoring(column)
+            return self._as_censoring(column) or self._as_denial(column)
         codes = set(map(code_of, texts[:1000]))
         filled = codes - {""}
         worded = 2 * sum(spelt(code) is not None for code in filled) >= len(filled)
-        known = mentions(column, f"{_COVARIATE}|{_GROUP}|{_STRESS}|{_MODE}|part|component|material")
+        known = mentions(column, f"{_COVARIATE}|{_GROUP}|{STRESS}|{_MODE}|part|component|material")
         two_kinds = len(codes) == 2 < len(self._cells) and not known
         no_mode = mentions(column, _MODE) and any(map(means_no_failure, codes))
-        if codes <= FLAGS or worded or two_kinds or no_mode or any(map(remarks_on_survival, codes)):
+        lettered = codes & {"c", "s"} and codes & {"d", "e", "f"} and not codes & {"a", "b"}
+        remarked = any(map(remarks_on_survival, codes))
+        if codes <= FLAGS or worded or two_kinds or no_mode or lettered or remarked:
             return f"may say which units failed; give {option(status=column)} if so"
         return None
+
+    def _as_denial(self, column: Column) -> str | None:
+        """Words such as `preventive`, in a row that is otherwise read as a failure."""
+        held, lives = self._cells[column], self._lives
+        if any(each.chosen for each in self._layout.of(*TELLING)):
+            return None
+        for number in np.unique(held.coded.which[lives.row[np.isfinite(lives.upper)]])[:1000]:
+            if denies_failure(code_of(text := held.coded.texts[number])):
+                return (
+                    f"is {text!r} for a unit that is read as failed; give {option(status=column)} "
+                    "if it says which units failed"
+                )
+        return None
+
+    def _as_running_total(self, column: Column) -> str | None:
+        held = self._cells[column]
+        summed = mentions(column, r"cum\w*") or headed(column, r"total (fail\w*|events|deaths)")
+        if not summed or not held.whole or mentions(column, SPAN) or self._is_total(column):
+            return None
+        if self._layout.of("at_risk") or (np.diff(held.glance) < 0).any():
+            return None
+        return "may be a running total of failures; put each row's own under the heading failures"
 
     def _as_censoring(self, column: Column) -> str | None:
         """A second status, which tells of another kind of censoring."""
@@ -178,11 +228,11 @@ class _Judge:
     def _as_status(self, column: Column) -> str | None:
         held = self._cells[column]
         if self._told:
-            if mentions(column, r"trunc\w*") and self._layout.holds_flags(column):
+            if mentions(column, TRUNCATION) and self._layout.holds_flags(column):
                 return self._as_words(column)
             return self._as_censoring(column) if self._layout.holds_flags(column) else None
         coded = len(held.levels) <= _MOST_CODES and bool(np.isin(held.levels, range(-1, 10)).all())
-        if not coded or mentions(column, f"{_COVARIATE.replace('|code', '')}|{_STRESS}"):
+        if not coded or mentions(column, f"{_COVARIATE.replace('|code', '')}|{STRESS}"):
             return None
         counting = self._as_count(column)
         return f"may say which units failed; give {option(status=column)} if so" + (
@@ -193,25 +243,21 @@ class _Judge:
         held = self._cells[column]
         stressed = mentions(column, headings) or words(column.unit) in ("kv", "v", "mpa")
         stressed |= words(column.unit) in ("c", "k") and len(column.heading) > 1
+        stressed |= all(_STRESSED.fullmatch(shape) for shape in held.shapes.texts)
         if not stressed or len(held.coded.texts) == 1:
             return None
-        example = quoted(f"{name(column)}={held.texts[int((~held.open).argmax())]}")
         return (
             f"has {len(held.coded.texts)} values, and units under different conditions may not "
-            f"share one distribution; fit one at a time, as with --where {example}"
+            f"share one distribution; fit one at a time, as with {selection(self._layout, column)}"
         )
 
     def _as_count(self, column: Column) -> str | None:
         layout, held = self._layout, self._cells[column]
         said = mentions(column, _COUNTING) or layout.first_role(column) in ("at_risk", "inspected")
-        if (held.levels == 1).all() or self._is_total(column):
+        if (held.levels == 1).all() or held.levels[-1] > MOST_UNITS or self._is_total(column):
             return None
-        if mentions(column, _STRESS) and not said:
+        if mentions(column, STRESS) and not said:
             return None
-        if mentions(column, r"cum\w*") and not layout.of("at_risk"):
-            return (
-                "may be a running total of failures; put each row's own under the heading failures"
-            )
         if not held.whole:
             weighs = headed(column, r"(case |sampl\w+ )?(weights?|wts?|w)") and not self._is_wide
             return "may weigh the rows, which only whole counts can do" if weighs else None
@@ -230,7 +276,8 @@ class _Judge:
             roles += f", or {option(at_risk=column)} if so many were at risk"
         if layout.of("failed") and not layout.statuses:  # failures are counted already
             roles = (
-                f"{option(at_risk=column)} if so many were at risk beforehand, or "
+                f"{option(at_risk=column)} if so many were at risk beforehand, "
+                f"{option(inspected=column)} if so many were each inspected once, or "
                 f"{option(suspended=column)} if so many were withdrawn"
             )
         aged = self._as_age(column)
@@ -258,8 +305,11 @@ class _Judge:
         if held.levels[0] < 0 or held.levels[-1] == 0 or layout.of("at_risk"):
             return None
         timed = mentions(column, rf"{SPAN}|\w*time\w*|t\d?|odometer|start|end|stop|exit|entry")
+        timed = timed or mentions(column, "delay|initial|prior|begin")
         timed = timed or units.is_span(column.unit) or layout.first_role(column) == "time"
         if mentions(column, _DERIVED) and (not timed or mentions(column, "ln|log|[fr] t")):
+            return None
+        if self._time_is_a_life and mentions(column, r"down\w*|outage"):
             return None
         if not timed and (layout.holds_flags(column) or mentions(column, _COVARIATE)):
             return None
@@ -269,7 +319,7 @@ class _Judge:
         chance = np.prod(1 - np.searchsorted(np.sort(ages), values) / len(ages))
         entering = bool((values <= ages).all()) and (timed or chance < _LEAST_CHANCE)
         if column.index in layout.covariates:
-            timed, entering = False, entering and chance < _LEAST_CHANCE
+            timed = False
         readings, vague = [], self._time_is_vague and not layout.covariates
         if not self._time_chosen and (timed or vague or not (self._told or self._time_is_a_life)):
             readings.append(f"the age at failure or suspension ({option(time=column)})")
@@ -288,12 +338,14 @@ class _Judge:
 
     @functools.cached_property
     def _time_is_a_life(self) -> bool:
+        if self._layout.of("installed"):
+            return True
         return any(mentions(time, r"fail\w*|ttf|tbf|ttr|life\w*|repair") for time in self._times)
 
     @functools.cached_property
     def _is_wide(self) -> bool:
         """Whether there are several columns of numbers besides, as in a study of covariates."""
-        unused = [c for c in self._layout.of(None) if not (identifies(c) or self._is_serial(c))]
+        unused = [c for c in self._layout.of(None) if not self._is_name(c)]
         return sum(self._cells[column].numeric for column in unused) > 2
 
     @functools.cached_property
