@@ -1,5 +1,7 @@
 """The `relsim` command: it reads arguments, calls the library and prints."""
 
+import atexit
+import gc
 import os
 import sys
 
@@ -14,6 +16,7 @@ __all__ = ["main"]
 
 def main() -> None:
     prepare_streams()
+    atexit.register(gc.freeze)  # collecting garbage as the process ends only delays that
     status = INTERRUPTED
     try:
         app(as_meant(sys.argv[1:]), prog_name="relsim")

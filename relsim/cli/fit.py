@@ -170,7 +170,7 @@ def fit(
 
 def _print(fits: LifeFits, empirical: bool, speed: float) -> None:
     data, console = fits.data, new_console()
-    unit = f"times in {data.time_unit}" * bool(data.time_unit)
+    unit = f"times in {data.time_unit}" if data.time_unit else ""
     counts = f"{data.failures} failed, {data.units - data.failures} suspended"
     console.print(
         Text(plain(f"{data.name}: {counts}{unit and '; '}{unit}"), "bold"), soft_wrap=True
@@ -211,8 +211,9 @@ def _fits_table(fits: LifeFits, level: str) -> Table:
 def _empirical_table(fits: LifeFits, level: str) -> Table:
     table = new_table("age", "at risk", "failed", "survival", level, "hazard")
     for step in fits.empirical:
+        since = f"{step.since:.8g} to " if step.since < step.time else ""
         table.add_row(
-            f"{step.since:.8g} to " * (step.since < step.time) + f"{step.time:.8g}",
+            f"{since}{step.time:.8g}",
             _figure(step.at_risk, 4),
             _figure(step.failed, 4),
             _figure(step.survival, 4),

@@ -205,8 +205,12 @@ def refuse_foreign(data: bytes, file: str, *, tables: bool = True) -> None:
     text = ends.decode(encoding, "replace").lstrip("\ufeff")
     if is_xml(data):
         _refuse_xml(text, file)
-    elif not _has_our_keys(data.decode(encoding, "replace")):
+        return
+    try:
         _refuse_text(text, file, tables)
+    except ModelError:  # only then is it worth searching the whole of a long file
+        if not _has_our_keys(data.decode(encoding, "replace")):
+            raise
 
 
 def _refuse_xml(text: str, file: str) -> None:

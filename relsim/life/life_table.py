@@ -18,14 +18,9 @@ from relsim.formats.spreadsheets.table import Columns, Table, read_table
 from relsim.life.data import LifeData
 from relsim.life.reading import TableReading, UnitCounts
 from relsim.life.tables import lives as rowwise
-from relsim.life.tables.actuarial import (
-    WITHDRAWALS,
-    counts_survivors,
-    counts_units,
-    from_counts,
-    from_survivors,
-)
+from relsim.life.tables.actuarial import WITHDRAWALS, from_counts, from_survivors
 from relsim.life.tables.ages import Ages
+from relsim.life.tables.counts_or_flags import counts_survivors, counts_units
 from relsim.life.tables.layout import Layout
 from relsim.life.tables.lives import Lives
 from relsim.life.tables.outcomes import Codes, find_status

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 from relsim.formats.spreadsheets.grids import Row, cells_at
 from relsim.formats.spreadsheets.headings import has_figure
@@ -12,17 +12,21 @@ from relsim.model.units import folded
 
 _SUMMARY = re.compile(r"(grand |sub ?)?totals?|sum|summe|gesamt|osszesen|average|mean|median")
 _COMMENT = re.compile(r"#(\s|[a-z#]|[A-Z][a-z]|$)|//")
-_DATUM = re.compile(r"(?![#/])[^0-9]*+[0-9]")  # which spares most rows the other tests
+_UNLIKE_DATA = re.compile(r"\0([#/][^\0]*+|[^0-9\0]*+)(?=\0)")  # with no digit, or as a comment
 _RULE = re.compile(r"[-=_*`~\s]*")
 
 
-def data_rows(rows: Sequence[Row], header: Row, warn: Callable[[str, Row], None]) -> list[Row]:
+def data_rows(rows: list[Row], header: Row, warn: Callable[[str, Row], None]) -> list[Row]:
     """The rows below the header that are data. Any other that could be is named in a warning."""
     end = next((i + 1 for i in reversed(range(len(rows))) if has_figure(rows[i])), 0)
     last = rows[end - 1].line if end else 0
-    starts = list(map(str, cells_at(rows[:end], 0)))
-    doubtful = set(filter(_starts_no_data, set(itertools.filterfalse(_DATUM.match, starts))))
-    doubtful.update(str(value) for value in header.values[:1])
+    starts = list(map(str, cells_at(rows, 0)))
+    # One search of them all spares testing each.
+    joined = "\0" + "\0".join(starts) + "\0"
+    doubtful = set(filter(_starts_no_data, set(_UNLIKE_DATA.findall(joined))))
+    doubtful.update(str(value) for value in header.values[:1] if f"\0{value}\0" in joined)
+    if not doubtful and end == len(rows):
+        return rows
     is_data = [True] * len(rows)
     suspects = itertools.compress(range(end), map(doubtful.__contains__, starts))
     after_gap, previous = False, last

@@ -81,7 +81,9 @@ class Cells:
 
     def __getitem__(self, column: Column) -> ColumnCells:
         if column.index not in self._columns:
-            self._columns[column.index] = ColumnCells(self, column, column.values(self.rows))
+            held = self._columns[column.index] = ColumnCells(self, column, column.values(self.rows))
+            if self.table.is_text and self.rows is self.table.rows:
+                self.table.shapes[column.index] = held.shapes.texts
         return self._columns[column.index]
 
     def derive(self, column: Column, texts: Sequence[str]) -> Column:
@@ -106,7 +108,6 @@ class ColumnCells:
             column,
             values,
         )
-        self._parsed: dict[tuple[bytes, str], Floats] = {}
 
     def placing(self, place: int) -> contextlib.AbstractContextManager[None]:
         return self._table.placing(self._rows[place], self._column)
@@ -114,7 +115,7 @@ class ColumnCells:
     @functools.cached_property
     def _typed(self) -> Mask:
         """The cells that came as numbers, from a workbook or from Python."""
-        if set(map(type, self._values)) == {str}:
+        if self._table.is_text or set(map(type, self._values)) == {str}:
             return np.zeros(len(self._values), dtype=bool)
         return np.array([not isinstance(value, str) for value in self._values], dtype=bool)
 
@@ -227,7 +228,7 @@ class ColumnCells:
             return self._table.quantity(_BARE, self._rows[place], bare)
 
     def _numbers(self, typed: Mask) -> list[Value]:
-        return list(itertools.compress(self._values, typed.tolist()))
+        return list(itertools.compress(self._values, typed.tolist())) if typed.any() else []
 
     def _simple(self, places: Places) -> re.Match[str] | None:
         return _SIMPLE.fullmatch(self.shapes.texts[self.shapes.which[places[0]]])
@@ -242,23 +243,34 @@ class ColumnCells:
         return None
 
     def _bulk(self, places: Places, match: re.Match[str], mark: str) -> Floats:
-        if (key := (places.tobytes(), mark)) not in self._parsed:
-            source, which = self.texts, None
-            if self._repetitive:
-                source = self.coded.texts
-                places, which = np.unique(self.coded.which[places], return_inverse=True)
-            texts = list(map(source.__getitem__, places.tolist()))
-            if match["number"] != match[0]:
-                start, end = match.span("number")
-                texts = [text[start:end] for text in texts]
-            values = _floats(texts, match["number"], mark)
-            self._parsed[key] = values if which is None else values[which]
-        return self._parsed[key]
+        if self._plain is not None and (mark == "." or "." not in match[0]):
+            return self._plain[places]
+        source, which = self.texts, None
+        if self._repetitive:
+            source = self.coded.texts
+            places, which = np.unique(self.coded.which[places], return_inverse=True)
+        texts = list(map(source.__getitem__, places.tolist()))
+        if match["number"] != match[0]:
+            start, end = match.span("number")
+            texts = [text[start:end] for text in texts]
+        values = _floats(texts, match["number"], mark)
+        return values if which is None else values[which]
+
+    @functools.cached_property
+    def _plain(self) -> Floats | None:
+        """Every cell as Python reads it, if it reads them all: in order, that is much quicker."""
+        texts = self.coded.texts if self._repetitive else self.texts
+        try:
+            values = np.fromiter(map(float, texts), float, len(texts))
+        except ValueError:
+            return None
+        return values[self.coded.which] if self._repetitive else values
 
     def _by_shape(self, wanted: Mask) -> list[Places]:
         """The wanted rows of each shape, with the shapes in order of appearance."""
         places = np.flatnonzero(wanted)
-        places = places[np.argsort(self.shapes.which[places], kind="stable")]
+        small = np.min_scalar_type(len(self.shapes.texts))  # which numpy sorts by radix
+        places = places[np.argsort(self.shapes.which[places].astype(small), kind="stable")]
         ends = np.flatnonzero(np.diff(self.shapes.which[places])) + 1
         return np.split(places, ends) if places.size else []
 

@@ -36,7 +36,8 @@ def read_clocks(table: Table, roles: Collection[str], usual_unit: str | None = N
     """
     for place, column in enumerate(table.columns):
         if column.role in roles:
-            if ":" in column.unit or ":" in "".join(column.typed_texts(table.rows)):
+            texts = column.typed_texts(table.rows) if table.has_colon else []
+            if ":" in column.unit or ":" in "".join(texts):
                 _rewrite(table, column, column.unit or usual_unit or "")
             if unit := CLOCK_UNITS.get(folded(column.unit)):
                 table.columns[place] = dataclasses.replace(column, unit=unit)

@@ -44,6 +44,8 @@ class Grid(NamedTuple):
     rows: list[Row]
     sheet: str | None = None
     delimiter: str | None = None
+    has_colon: bool = True
+    """False if it is known that no cell has one, which spares searching for times such as 4:30."""
 
 
 def table_text(data: bytes, file: str, encoding: str | None) -> str:
@@ -85,7 +87,7 @@ def text_grid(text: str, delimiter: str, file: str, most_rows: int | None = None
     if most_rows is not None:
         text = text[:_SAMPLED_CHARACTERS]
     elif (rows := _single_lines(reader(strict=False), text, delimiter)) is not None:
-        return Grid(rows, delimiter=delimiter)
+        return Grid(rows, delimiter=delimiter, has_colon=":" in text or not text.isascii())
     rows = filled_rows(records(strict=False), file)
     # A quote left open would swallow the rows after it without a word.
     if most_rows is None and any("\n" in str(value) for row in rows for value in row.values):

@@ -18,6 +18,7 @@ IGNORE = "ignore"
 SEARCHED_ROWS = 100
 
 _BRACKETED = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]\s*")
+_LETTER = re.compile(r"[^\W\d]")
 _OTHER_UNITS = {"fit", "fits", "fpmh", "c", "k", "f", "ev"}
 USAGE = (
     r"km|kilomet(er|re)s?|miles|(kilo|mega|k)?cycles|revolutions|revs|operations|actuations"
@@ -57,6 +58,7 @@ class Vocabulary:
 
     roles: Mapping[str, Role]
     chosen: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    _known: dict[str, bool] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         for role in self.chosen.keys() - {*self.roles, IGNORE}:
@@ -84,7 +86,11 @@ class Vocabulary:
 
     def known_in(self, row: Row) -> int:
         texts = [value for value in row.values if isinstance(value, str) and len(value) < 200]
-        return sum(self.heading(text).role is not None for text in texts)
+        if not self.chosen:  # the usual headings all have a letter
+            texts = list(filter(_LETTER.search, texts))
+        for text in set(texts) - self._known.keys():
+            self._known[text] = self.heading(text).role is not None
+        return sum(self._known[text] for text in texts)
 
     def header(self, grid: Grid) -> int | None:
         """The row that names most roles; if none does, the last one above the first number."""

@@ -131,6 +131,9 @@ class Table:
         self.name = "table" if file == _DATA else Path(file).stem
         self.file = file if grid.sheet is None else f"{file}[{grid.sheet}]"
         self._roles, self._mark, self._delimiter = vocabulary.roles, mark, grid.delimiter
+        self.is_text, self.has_colon = grid.delimiter is not None, grid.has_colon
+        self.shapes: dict[int, list[str]] = {}
+        """The distinct shapes in each column, by its index, where they have been worked out."""
         if not grid.rows:
             raise ModelError("it is empty; give a header and rows below it", file=self.file)
         place = 0 if file == _DATA else vocabulary.header(grid)
@@ -265,7 +268,7 @@ class Table:
         """One of each shape among the cells that should be numbers."""
         found: set[str] = set()
         for column in self._numeric:
-            found.update(shapes(column.typed_texts(self.rows)))
+            found.update(self.shapes.get(column.index) or shapes(column.typed_texts(self.rows)))
         return list(found)
 
     @functools.cached_property

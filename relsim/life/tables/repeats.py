@@ -53,7 +53,7 @@ def one_life_each(layout: Layout, lives: Lives) -> Lives:
 
 def _repeats(layout: Layout, column: Column) -> bool:
     held = layout.cells[column]
-    names = list(itertools.compress(held.texts, ~held.open))
+    names = list(itertools.compress(held.texts, (~held.open).tolist()))
     return len(set(names)) < len(names)
 
 

@@ -84,7 +84,8 @@ _HEADINGS = {
     "failed": rf"(is |has |{_NUMBER})?({_FAILED}|broken|observed){_FLAG}{_IN_ROW}"
     rf"|{_FAILED} (count|qty|quantity)|(event|failure) (observed|occurred)|failure event"
     r"|delta|fustat|ausgefallen|ausfall|ausfalle|fall[oa]s?|falhas?",
-    "suspended": rf"(is |{_NUMBER})?{_SUSPENDED}{_FLAG}{_IN_ROW}|n censor|run ?out|zensiert|cenzoralt",
+    "suspended": rf"(is |{_NUMBER})?{_SUSPENDED}{_FLAG}{_IN_ROW}|n censor|run ?out"
+    r"|zensiert|cenzoralt",
     "survivors": rf"(is |{_NUMBER})?(surviv(ors?|ed|ing)|(still )?(running|working)|remaining"
     r"|alive)"
     r"( at end)?",

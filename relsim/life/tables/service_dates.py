@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import copy
+
 import numpy as np
 
 from relsim.errors import ModelError
@@ -19,7 +20,6 @@ from relsim.life.tables.statuses import Outcome
 from relsim.life.tables.timeline import Observation, Timeline
 from relsim.model import units
 from relsim.model.arrays import Floats
-
 
 _SAMPLED = 1000
 _LEAST_AGREEING = 0.8
@@ -41,7 +41,10 @@ def check_ages_against_dates(layout: Layout) -> None:
         with contextlib.suppress(ModelError):  # dates that are not used need not be sound
             timeline = Timeline(sample, Observation(date_order=order))
             verdicts.append(_agree(sample.cells[time].glance, timeline))
-    if verdicts and not any(verdicts):
+    if any(verdicts):
+        dated = [c for c in layout.of("failed_on") if not layout.cells[c].open.any()]
+        layout.explained.update(column.index for column in dated)
+    elif verdicts:
         raise layout.error(
             f"'{name(time)}' is not the time from '{name(starts[0])}' to "
             f"'{name(layout.of('failed_on')[0])}'; give {option(installed=starts[0])} to work out "

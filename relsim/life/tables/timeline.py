@@ -126,9 +126,10 @@ class Timeline:
             self._layout.notes.append(f"'{name(column)}' counts days from 1900, as spreadsheets do")
         elif self._is_iso(held.shapes.texts):
             with contextlib.suppress(ValueError):  # it is then found below, with its place
-                pairs = zip(held.texts, held.open.tolist(), strict=True)
+                texts, which = held.coded
+                pairs = zip(texts, held.open[held.coded.firsts()].tolist(), strict=True)
                 texts = ["NaT" if is_empty else text for text, is_empty in pairs]
-                found = np.array(texts, dtype="datetime64[us]")
+                found = np.array(texts, dtype="datetime64[us]")[which]
         if found is None:
             found = np.array(held.each(self._moment), dtype="datetime64[us]")[held.coded.which]
         found[found >= _NEVER] = np.datetime64("NaT")

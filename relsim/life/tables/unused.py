@@ -25,7 +25,14 @@ from relsim.life.tables.roles import (
     name,
     option,
 )
-from relsim.life.tables.statuses import FLAGS, code_of, denies_failure, means_no_failure, remarks_on_survival, spelt
+from relsim.life.tables.statuses import (
+    FLAGS,
+    code_of,
+    denies_failure,
+    means_no_failure,
+    remarks_on_survival,
+    spelt,
+)
 from relsim.model import units
 
 _SERIAL = r"|row ?names?|rows?|index|idx|s ?no|seq ?no|rank|order|pid"
@@ -135,7 +142,7 @@ class _Judge:
         ended = np.isinf(lives.upper)
         if (lives.units[ended] > 1).any():  # a system ends once
             return False
-        if not _LEAST_SYSTEMS <= ended.sum() < len(ended) or len(set(held.texts)) != ended.sum():
+        if not _LEAST_SYSTEMS <= ended.sum() < len(ended) or len(held.coded.texts) != ended.sum():
             return False
         systems, last = held.coded.which[lives.row], np.full(ended.sum(), -1.0)
         last[systems[ended]] = lives.lower[ended]
@@ -145,7 +152,8 @@ class _Judge:
         layout = self._layout
         if layout.of("installed"):
             if mentions(
-                column, r"manufactur\w*|built|construct\w*|made|production|purchase\w*|order\w*|vintage"
+                column,
+                r"manufactur\w*|built|construct\w*|made|production|purchase\w*|order\w*|vintage",
             ):
                 return None
             return (
