@@ -2,12 +2,17 @@
 
 import re
 
+import numpy as np
+import pandas as pd
 import pytest
-from test_life_layouts import INF, INSPECTED, SIMPLE, lives, load, options_of  # noqa: F401
+import test_life_layouts
+from test_life_layouts import INF, INSPECTED, SIMPLE, lives, options_of
 
 import relsim
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*not used:relsim.ModelWarning")
+
+load = test_life_layouts.load
 
 COUNTED = [(5, 5, 1), (7, INF, 40), (9, 9, 1)]
 MODES = "km,mode,status / 5,Seal,F / 7,,S / 9,Shaft,F / 11,Seal,F"
@@ -62,7 +67,7 @@ def test_a_table_with_one_reading_opens_with_no_option(load, content, expected):
         (
             "t,failed,n / 5,1,3 / 7,0,2 / 8,0,2 / 9,1,1",
             "--column at_risk=n",
-            SIMPLE[:1] + [(8, INF, 1), (9, 9, 1)],
+            [(5, 5, 1), (8, INF, 1), (9, 9, 1)],
         ),
         ("t,status,n / 5,F,9 / 7,S,8 / 9,F,7", "--column ignore=n", SIMPLE),
         ("hours,failed,oven / 5,1,85C / 7,0,85C / 9,1,125C", "--where oven=85C", SIMPLE[:2]),
@@ -98,13 +103,12 @@ def test_the_advice_of_a_question_gives_that_reading(load, content, advice, expe
         (DATED.format("reason", "Leak", "Preventive"), "'Preventive' for a unit that is read as"),
         ("Hours,Event,Truntime,Truntype / 4,Failure,100,Right", "right truncated"),
         ("age,event,entry date / 10,1,2001-01-01", "when observation began"),
+        ("age,failed,install year,observed from / 40,1,1970,2000", "column headed entry"),
         ("hours / 5 / 7s / 9", ":3: .*for a suspension"),
         ("log10(cycles) / 5.2 / 6.1", "logarithms"),
         ("Failures,Survivors / 3,97 / 5,92", "known as the time"),
         (
-            "id,asset,installed,failed / 1,a,2010,2012 / 2,a,2010,2015".replace(
-                "installed", "install year"
-            ),
+            "id,asset,install year,failed / 1,a,2010,2012 / 2,a,2010,2015",
             "repaired systems",
         ),
         ("%PDF-1.7 / 1 0 obj", "PDF"),
@@ -115,6 +119,7 @@ def test_what_is_no_list_of_lives_is_not_fitted_as_one(load, content, message):
         load(content)
 
 
+@pytest.mark.filterwarnings("ignore::relsim.ModelWarning")
 def test_one_mode_is_fitted_with_the_others_as_suspensions(load):
     advice = "--column status=mode --failed Seal"
     assert advice in str(load(MODES).reading)
@@ -147,3 +152,15 @@ def test_a_stopped_test_with_no_status_is_warned_of(load):
 
 def test_a_unit_within_a_heading_is_the_unit_of_the_times(load):
     assert lives(load("Engine hours at failure,failed / 48,1", time_unit="d")) == [(2, 2, 1)]
+
+
+@pytest.mark.parametrize("resolution", ["D", "ns"])
+def test_numpy_durations_are_ages_in_hours(resolution):
+    ages = np.array([1, 2, "NaT"], "timedelta64[D]").astype(f"timedelta64[{resolution}]")
+    data = relsim.load_life_data({"lower": ages[[0, 1]], "upper": ages[[1, 2]]})
+    assert (lives(data), data.time_unit) == ([(24, 48, 1), (48, INF, 1)], "h")
+
+
+def test_columns_of_a_frame_may_be_headed_by_numbers():
+    frame = pd.DataFrame([[5, 1], [7, 0], [9, 1]])
+    assert lives(relsim.load_life_data(frame, columns={"time": 0, "failed": 1})) == SIMPLE

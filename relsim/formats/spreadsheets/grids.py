@@ -16,6 +16,8 @@ from decimal import Decimal
 from numbers import Real
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from relsim.errors import LimitError, ModelError
 from relsim.formats.text import decode, decode_leniently
 
@@ -200,6 +202,8 @@ def cell_value(item: Any) -> Value:
         text = (item if item.isascii() else _tidied(item)).strip()
         kept_as_text = text.startswith("=") and re.fullmatch(r'="[^"]*"', text)  # as Excel does
         return text[2:-1] if kept_as_text else text
+    if isinstance(item, np.timedelta64):  # which would pass for a whole number
+        return cell_value(item.astype("timedelta64[us]").item())
     if isinstance(item, datetime.timedelta):
         return f"{item.total_seconds() / 3600:.17e} h"
     if isinstance(item, Real | Decimal) and not isinstance(item, bool):

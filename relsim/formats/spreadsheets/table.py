@@ -86,7 +86,7 @@ def read_table(
     if decimal is not None and decimal not in (*MARKS, *MARKS.values()):
         raise ModelError(f"decimal is '{decimal}'; give point or comma")
     chosen = {
-        role: [names] if isinstance(names, str) else [str(name) for name in names]
+        role: [str(names)] if isinstance(names, str | int) else [str(name) for name in names]
         for role, names in (columns or {}).items()
     }
     vocabulary, mark = Vocabulary(roles, chosen), decimal and MARKS.get(decimal, decimal)

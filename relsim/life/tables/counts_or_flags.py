@@ -69,7 +69,7 @@ def _ask_if_exposure(layout: Layout, failed: Column, time: Column, likely: bool)
     """A list of equipment gives the hours that each ran in all, and its failures in that time."""
     unused = [layout.cells[column] for column in layout.of(None)]
     named = any(not each.numeric and len(set(each.texts)) == len(each.texts) for each in unused)
-    if likely or named or mentions(time, "total|accumulated|operat.*|running"):
+    if likely or named or mentions(time, "total|accumulated"):
         raise layout.error(
             f"'{name(time)}' may be a total time in service, with the '{name(failed)}' in that "
             "time; such rows are not lives, and their failure rate is the one sum over the other. "

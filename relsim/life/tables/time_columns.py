@@ -99,7 +99,8 @@ def _uses_dates(layout: Layout, dated: bool) -> bool:
         return True
     if not layout.of("installed"):
         return False
-    return not ages or (bool(layout.of("observed_from")) and not any(c.chosen for c in ages))
+    windowed = layout.of("observed_from") and layout.of("failed_on", "removed_on")
+    return not ages or (bool(windowed) and not any(column.chosen for column in ages))
 
 
 def _settle_start_and_end(layout: Layout) -> None:

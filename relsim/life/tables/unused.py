@@ -48,6 +48,7 @@ _COVARIATE = (
     r"|capacity|downtime"
 )
 _DERIVED = r"rank|cdf|pdf|[fr] t|(un)?reliability|probability|hazard|ln|log"
+_MADE = r"manufactur\w*|built|construct\w*|made|production|purchase\w*|order\w*|vintage"
 _MODE = r"mode|cause|mechanism|reason"
 _STRESSED = re.compile(r"[01.,]+ ?(°? ?[CF]|k?V|MPa)")
 _MOST_CODES = 5
@@ -151,10 +152,7 @@ class _Judge:
     def _as_date(self, column: Column) -> str | None:
         layout = self._layout
         if layout.of("installed"):
-            if mentions(
-                column,
-                r"manufactur\w*|built|construct\w*|made|production|purchase\w*|order\w*|vintage",
-            ):
+            if mentions(column, _MADE):
                 return None
             return (
                 f"may be when observation began ({option(observed_from=column)}) or ended "
