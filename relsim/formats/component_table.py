@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 import re
 import unicodedata
@@ -51,6 +52,7 @@ _PLACES = {
     "repair_scale": ("repair", "weibull", "scale"),
 }
 _RATES, _TIMES = ("rate", "repair_rate"), ("mttf", "scale", "mttr", "repair_scale")
+_PLAIN = re.compile(r"[\d.,]+([eE][-+]?\d+)?")
 _EMPTY = ("", "-", "\u2013", "n/a")
 # What a component does without each key, and the key without which it would not matter.
 _DEFAULTS = {
@@ -103,6 +105,7 @@ class _Reader:
                     "200 FIT, or in the heading, as in 'mttr (h)'"
                 )
         read_clocks(table, _TIMES, self.time_unit)
+        self._require_no_unit_in_titles()
         for row in table.rows:
             if not (name := unicodedata.normalize("NFC", names.text(row))):
                 raise table.error("this row has no name; give it one", row)
@@ -115,6 +118,32 @@ class _Reader:
                 "role, or with ignore leaves it out"
             )
         return found
+
+    def _require_no_unit_in_titles(self) -> None:
+        """Plain numbers are in the model's unit, which a line above the header may contradict."""
+        table = self.table
+        bare = [
+            column
+            for column in table.columns
+            if column.role in (*_TIMES, *_RATES) and not column.unit
+            if any(_PLAIN.fullmatch(column.text(row)) for row in table.rows)
+        ]
+        for title in table.titles if bare and self.time_unit else ():
+            for unit in (unit for value in title.values for unit in _units_named(str(value))):
+                is_rate = units.is_rate(unit)
+                size = 1 / units.rate_per_hour(unit) if is_rate else units.time_ratio(unit, "h")
+                doubted = [column for column in bare if column.role in _RATES or not is_rate]
+                if doubted and not math.isclose(size, self._hours()):
+                    raise table.error(
+                        f"this line speaks of {unit}, and '{doubted[0].heading}' has no unit, so "
+                        f"it would be read in the model's; end its heading with its unit in "
+                        "brackets",
+                        title,
+                    )
+
+    def _hours(self) -> float:
+        """In the model's unit; NaN if that is no unit of time."""
+        return units.HOURS.get(units.time_unit(self.time_unit) or "", math.nan)
 
     def gaps(self, components: dict[str, Entry]) -> Iterator[str]:
         """An empty cell may mean "as above", and is what a merged cell becomes in a CSV file."""
@@ -218,6 +247,16 @@ class _Reader:
         if not spelt[0].isdigit() and spelt[0] != "%":
             self.typed.quantities[f"{value!r} {spelt}"] = size
         return repr(size)
+
+
+def _units_named(title: str) -> list[str]:
+    """Of time or rate: as the whole cell, in brackets, or after "in", "per" or a colon."""
+    named = [title, *re.findall(r"[(\[](?:in )?([^()\[\]]+)[)\]]", title)]
+    named += re.findall(r"(?i)(?:\bin |\bper |\bunits?: ?)([^\W\d]+)\b", title)
+    # In "Pump(s)" the s is a plural.
+    return [
+        text for text in named if text != "s" and (units.time_unit(text) or units.is_rate(text))
+    ]
 
 
 def _distribution(text: str) -> Any:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 
 from relsim.formats.spreadsheets.grids import Value
@@ -12,6 +13,7 @@ from relsim.formats.spreadsheets.sheets import Area
 
 _NOTHING = ("", "-", "\u2013", "n/a")
 _TALLIES = ("failed", "suspended", "survivors", "at_risk", "inspected")
+_STILL_WORKING = re.compile(r"\b(in (service|operation|use)|still|unfailed|intact|alive|active)\b")
 
 
 def leave_out_banners(table: SheetTable) -> None:
@@ -23,10 +25,16 @@ def leave_out_banners(table: SheetTable) -> None:
             continue
         headed = sum(bool(h.text) for h in table.headings[area.left : area.right + 1])
         if headed > 1 and area.top not in lines[-1:]:
-            if any(table.vocabulary.heading(w).role in _TALLIES for w in words(text).split()):
+            if _tells_outcome(table, words(text)):
                 _require_status(table, text, area.top)
             lines.append(area.top)
     table.leave_out(lines, "is a title across the table", "are titles across the table")
+
+
+def _tells_outcome(table: SheetTable, banner: str) -> bool:
+    if "status" in table.vocabulary.roles and _STILL_WORKING.search(banner):
+        return True
+    return any(table.vocabulary.heading(word).role in _TALLIES for word in banner.split())
 
 
 def _require_status(table: SheetTable, banner: Value, line: int) -> None:

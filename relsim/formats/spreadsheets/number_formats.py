@@ -34,7 +34,7 @@ _TOKEN = re.compile(
       "(?P<quoted>[^"]*)"? | \\(?P<escaped>.) | \[\$(?P<symbol>[^\]-]*)[^\]]*\]
     | \[(?P<condition>[<>=]{1,2}\s*[-+]?\.?\d[\d.]*(?:e[-+]?\d+)?)\]
     | \[(?P<elapsed>h+|m+|s+)\] | (?P<decoration>\[[^\]]*\]|[_*].)
-    | (?P<digits>general|standard|@|\.?[0\#?](?:[0\#?.,]|e[-+]|/[\d\#?]+)*)
+    | (?P<digits>general|standard|g/[^\W\d]+|@|\.?[0\#?](?:[0\#?.,]|e[-+]|/[\d\#?]+)*)
     | (?P<noon>am/pm|a/p) | (?P<code>y+|m+|d+|h+|s+)
     | (?P<percent>%) | (?P<end>;) | (?P<character>.)
     """,
@@ -77,7 +77,7 @@ class Words(Section):
     text: str
 
     def show(self, number: float) -> Shown:
-        if any(map(str.isalnum, self.text)):
+        if any(c.isalnum() or unicodedata.category(c) == "So" for c in self.text):
             return Shown(self.text)
         if number == 0:  # accountants write it as a dash, or not at all
             return Shown(number)
@@ -236,7 +236,7 @@ def _section(tokens: list[tuple[str, str]], from_1904: bool) -> Section:
 def _said(text: str) -> str:
     """The words beside a number, less currencies, and the signs and brackets of a negative one."""
     text = "".join(c for c in text if unicodedata.category(c) != "Sc")
-    if not re.search(r"[\w%°℃℉<>+]", text):
+    if not re.search(r"[\w%‰°℃℉<>≤≥+*†‡'\"]", text):
         return ""
     text = text.lstrip(" \xa0(-\u2212").rstrip(")")
     return "" if _CURRENCY.fullmatch(folded(text)) else text

@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-import re
-from collections import defaultdict
-
 from relsim.formats.spreadsheets.clocks import (
     CLOCK_UNITS,
     TIME_OF_DAY,
@@ -12,25 +9,21 @@ from relsim.formats.spreadsheets.clocks import (
 )
 from relsim.formats.spreadsheets.dates import is_date
 from relsim.formats.spreadsheets.grids import Grid, Row
-from relsim.formats.spreadsheets.headings import IGNORE, Vocabulary, has_figure, words
+from relsim.formats.spreadsheets.headings import IGNORE, Vocabulary, words
 from relsim.formats.spreadsheets.merges import fill_merges, leave_out_banners
 from relsim.formats.spreadsheets.number_formats import Amount, Duration
-from relsim.formats.spreadsheets.quantities import is_quantity
 from relsim.formats.spreadsheets.sheet_table import SheetTable, listed
-from relsim.formats.spreadsheets.sheets import Formula, Sheet, cell_name
+from relsim.formats.spreadsheets.sheets import Sheet
 from relsim.formats.spreadsheets.stacked_headings import is_unit
+from relsim.formats.spreadsheets.summaries import leave_out_summaries
 from relsim.model.units import folded, is_rate, rate_per_hour, time_unit
-
-_SUM = re.compile(r"\b(SUM|SUMPRODUCT|SUBTOTAL|AGGREGATE)\(|^\+?[$A-Z]+\d+(\+[$A-Z]+\d+)+$")
-_STATISTIC = re.compile(r"\b(AVERAGE|MEDIAN|MIN|MAX|COUNTA?|STDEV[.A-Z]*|VAR[.A-Z]*)\(")
-_REFERENCE = re.compile(r"(?<![\w!$:])\$?([A-Z]{1,3})\$?\d+(?::\$?([A-Z]{1,3})\$?\d+)?")
 
 
 def shown_grid(sheet: Sheet, vocabulary: Vocabulary, file: str) -> Grid:
     """With one row of headings, merged values in each of their rows, and no totals or banners."""
     table = SheetTable(sheet, vocabulary, f"{file}[{sheet.name}]")
     _leave_out_struck(table)
-    _leave_out_totals(table)
+    leave_out_summaries(table)
     leave_out_banners(table)
     _require_no_doubts(table)
     _settle_formats(table)
@@ -53,48 +46,6 @@ def _leave_out_struck(table: SheetTable) -> None:
             )
         lines.append(line)
     table.leave_out(lines, "is struck through", "are struck through")
-
-
-def _leave_out_totals(table: SheetTable) -> None:
-    """Rows with a sum of its own column in a cell that is read, and statistics at the end."""
-    if any(heading.role == "name" for heading in table.headings):
-        return  # a named component counts only where the model uses it
-    lines, summaries = set(), defaultdict[int, set[int]](set)
-    for (line, column), formula in table.sheet.formulas.items():
-        summed = _SUM.search(formula.text)
-        reduced = summed or _STATISTIC.search(formula.text)
-        if reduced and line in table.data and _reads_own_column(formula):
-            summaries[line].add(column)
-            if summed and column in table.numeric and table.headings[column].role:
-                lines.add(line)
-    at_end = True
-    for line in reversed(table.data if summaries else {}):
-        if line in summaries and summaries[line] >= _figures(table, line):
-            formulas = (table.sheet.formulas[line, column].text for column in summaries[line])
-            if at_end or any(map(_SUM.search, formulas)):
-                lines.add(line)
-        elif line not in lines and has_figure(Row(line, table.data[line])):
-            at_end = False
-    table.leave_out(sorted(lines), "is a summary of others", "are summaries of others")
-
-
-def _reads_own_column(formula: Formula) -> bool:
-    """Whether it takes several cells of the column that it stands in."""
-    if re.fullmatch(r"SUBTOTAL\(\d+,[^\[\]]*\[[^@#]+\]\)", formula.text):  # a table's total row
-        return True
-    own = cell_name(1, formula.column).removesuffix("1")
-    references = _REFERENCE.findall(formula.text)
-    return (own, own) in references or (len(references) > 1 and set(references) == {(own, "")})
-
-
-def _figures(table: SheetTable, line: int) -> set[int]:
-    """The columns that are read, and hold a number or a date in that row."""
-    return {
-        column
-        for column, value in enumerate(table.data[line])
-        if (column in table.numeric and is_quantity(value))
-        or (column in table.used and is_date(value))
-    }
 
 
 def _require_no_doubts(table: SheetTable) -> None:

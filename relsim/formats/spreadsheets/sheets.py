@@ -32,8 +32,9 @@ class Area(NamedTuple):
 
 class Formula(NamedTuple):
     text: str
+    line: int
     column: int
-    """That for which it is written. Cells that were filled from one cell share its formula."""
+    """The cell for which it is written. Cells that were filled from one cell share its formula."""
 
 
 @dataclass
@@ -47,6 +48,8 @@ class Sheet:
     hidden_columns: list[range] = field(default_factory=list)
     struck: set[Place] = field(default_factory=set)
     formulas: dict[Place, Formula] = field(default_factory=dict)
+    tables: set[str] = field(default_factory=set)
+    """The names, in capitals, by which formulas call the tables on it."""
     doubts: dict[Place, str] = field(default_factory=dict)
     """What is wrong with a cell, should it be used, and the remedy."""
     formatted: dict[tuple[int, Section], list[int]] = field(

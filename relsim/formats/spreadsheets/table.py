@@ -159,7 +159,8 @@ class Table:
         self.rows = data_rows(below, header, self.warn)
         self.columns = [c for c in self.columns if c.heading or any(c(r) != "" for r in self.rows)]
         self._require_sound(header, vocabulary, width)
-        self._mention_data_among(grid.rows[: place or 0])
+        self.titles = grid.rows[: place or 0]
+        self._mention_data_among(self.titles)
 
     def of(self, role: str | None) -> list[Column]:
         return [column for column in self.columns if column.role == role]

@@ -124,6 +124,9 @@ class Workbook:
 
         part, hidden = self._sheets[name]
         sheet, line, cells = Sheet(name, hidden), 0, 0
+        for kind, table in self._relations(part).values():
+            if kind == "table" and table in self._parts:
+                sheet.tables.add(parse(self._open(table)).getroot().get("displayName", "").upper())
         reader = _CellReader(sheet, self._styles, self._texts)
         for _, element in iterparse(self._open(part)):
             tag = element.tag
@@ -213,8 +216,10 @@ class _CellReader:
 
     def _formula(self, formula: Element, value: Value, kind: str, place: Place) -> Value:
         if formula.text:
-            self.shared_formulas[formula.get("si")] = Formula(formula.text, place[1])
-        self.sheet.formulas[place] = self.shared_formulas.get(formula.get("si"), Formula("", 0))
+            self.shared_formulas[formula.get("si")] = Formula(formula.text, *place)
+        self.sheet.formulas[place] = self.shared_formulas.get(
+            formula.get("si"), Formula("", *place)
+        )
         if value == "" and kind != "str":  # it must not pass for an empty cell
             self.sheet.doubts[place] = _NO_VALUE
             return f"={formula.text or ''}"
