@@ -15,6 +15,7 @@ SUITES = (
     "design",
     "synthesis",
     "fitting",
+    "late_entry",
     "rare_events",
     "power",
     "calibration",

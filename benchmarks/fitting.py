@@ -87,7 +87,7 @@ def misses(name: str, plan: Plan, samples: int) -> np.ndarray:
     return np.array(found)
 
 
-def _coverage(label: str, cells: list[np.ndarray]) -> Row:
+def coverage(label: str, cells: list[np.ndarray]) -> Row:
     """The target allows three standard errors, counting a sample's intervals as one."""
     held = np.concatenate([1 - cell.any(axis=2).mean(axis=1) for cell in cells])
     least = CONFIDENCE - 3 * math.sqrt(CONFIDENCE * (1 - CONFIDENCE) / len(held))
@@ -102,7 +102,7 @@ def rows() -> Iterator[Row]:
     }
     for place, groups in enumerate((LIVES, PLANS)):
         for group in groups:
-            yield _coverage(group, [cell for key, cell in cells.items() if key[place] == group])
+            yield coverage(group, [cell for key, cell in cells.items() if key[place] == group])
     life = LIVES["weibull"][0]
     large = sample(life, Plan("random", 100_000, 0.5), np.random.default_rng(0))
     began = time.process_time()

@@ -6,12 +6,14 @@
 from __future__ import annotations
 
 import sys
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
 import relsim
-from benchmarks.fitting import CONFIDENCE, LIVES
+from benchmarks.fitting import CONFIDENCE, LIVES, coverage
+from benchmarks.scoring import Row
 
 
 class Fleet(NamedTuple):
@@ -32,6 +34,7 @@ FLEETS = {
     "100 units past their b20, 40 fail": Fleet(100, 0.2, 0.5, 0.4),
     "10 units from their b10, all fail": Fleet(10, 0.1, 0.1, 1.0),
     "60 units of all ages, 2 inspections": Fleet(60, 0.0, 0.7, 0.3, 2),
+    "300 units from their b20, 6 fail": Fleet(300, 0.2, 0.2, 0.02),
 }
 
 
@@ -61,6 +64,17 @@ def misses(name: str, fleet: Fleet, samples: int) -> np.ndarray:
             estimates = {**fit.parameters, **fit.measures}
             found.append([(x < estimates[k].low, x > estimates[k].high) for k, x in truths.items()])
     return np.array(found)
+
+
+def rows() -> Iterator[Row]:
+    cells = {
+        (name, label): misses(name, fleet, 40 if name in ("gamma", "normal") else 100)
+        for name in LIVES
+        for label, fleet in FLEETS.items()
+    }
+    for place, groups in enumerate((LIVES, FLEETS)):
+        for group in groups:
+            yield coverage(group, [cell for key, cell in cells.items() if key[place] == group])
 
 
 def main(samples: int, names: list[str]) -> None:

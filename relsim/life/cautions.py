@@ -28,6 +28,11 @@ _ADVICE = "look at the plot, and for several modes of failure"
 def cautions(fits: LifeFits) -> Iterator[str]:
     if fits.fits:
         yield from _on_the_best_fit(fits)
+    if loose := [each.name for each in fits if not each.spread_is_bounded]:
+        yield (
+            f"the ages observed do not bound the spread of {' or '.join(loose)}, and so say "
+            "little of a new unit; it takes more failures, or units observed when younger"
+        )
     if fits.data.late_entries and fits.data.failures:
         yield from _on_the_risk_set(fits)
 
@@ -133,6 +138,9 @@ def _survival_misfit(fits: LifeFits) -> str | None:
         return None
     place = places[gaps.argmax()]
     age, seen = curve.time[place], curve.survival[place]
+    if seen > 0.999:  # both survivals could round to 1
+        failed = float(fits.best.distribution.cumulative(age))
+        return f"by {age:g} it has {100 * failed:.3g}% fail, and the data {100 * (1 - seen):.3g}%"
     return f"at {age:g} it gives a survival of {survival(age):.4g}, and the data give {seen:.4g}"
 
 

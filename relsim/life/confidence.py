@@ -10,7 +10,9 @@ further failure at once. Each limit is then the wider of those two, which for th
 the familiar chi-square rule with 2r and 2r + 2 degrees of freedom.
 
 Where units entered late, the limits are exact only for the exponential. The likelihood then levels
-off as the spread grows, so the measure is made to fade there; see `Likelihood.log_measures`.
+off as the spread grows, so the measure is made to fade there; see `Likelihood.log_measures`. If
+it levels off so high that a likelihood-ratio test allows an endless spread, a percentile would come
+from the measure and not from the data. The limits then take in all that this test allows.
 """
 
 from __future__ import annotations
@@ -19,8 +21,10 @@ import functools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import special
 
 from relsim.errors import UnsupportedError
@@ -36,9 +40,21 @@ _SCORES = np.linspace(-_FURTHEST_SCORE, _FURTHEST_SCORE, 27)
 _S_RANGE = (-20.0, 28.0)
 _MOST_TILT = 4.0  # across the points, which moves their centre by 0.4 standard errors
 _FINE = 513
+_PROBES = 16
+_FEWEST_ROWS = 4  # for a cubic spline
 
 _Grid = tuple[Floats, Floats, Floats]
 """Values of `s`, a row of `z` for each, and the log-likelihoods there."""
+
+
+class Ridge(NamedTuple):
+    """Points of a likelihood that levels off, with the log-likelihood at each."""
+
+    s: Floats
+    z: Floats
+    heights: Floats
+    outermost: NDArray[np.bool_]
+    """Those at the widest spread that was looked at."""
 
 
 @dataclass(frozen=True)
@@ -50,13 +66,31 @@ class Cloud:
     weights: Floats
     peak: tuple[float, float]
     """A point near the greatest likelihood."""
+    ridge: Ridge | None = None
 
     def tilted(self, in_s: float, in_z: float) -> Cloud | None:
         """With these slopes added to the log-likelihood, if the points still cover its weight."""
         gains = in_s * (self.s - self.peak[0]) + in_z * (self.z - self.peak[1])
         if np.ptp(gains) > _MOST_TILT:
             return None
-        return replace(self, weights=self.weights * np.exp(gains - gains.max()))
+        ridge = self.ridge
+        if ridge:
+            ridge = ridge._replace(heights=ridge.heights + in_s * ridge.s + in_z * ridge.z)
+        return replace(self, weights=self.weights * np.exp(gains - gains.max()), ridge=ridge)
+
+    def unbounded_region(self, confidence: float) -> tuple[Floats, Floats] | None:
+        """The `s` and `z` that a likelihood-ratio test allows, if it allows an endless spread."""
+        if not self.ridge:
+            return None
+        s, z, heights, outermost = self.ridge
+        allowed = heights > heights.max() - special.chdtri(1, 1 - confidence) / 2
+        return (s[allowed], z[allowed]) if (allowed & outermost).any() else None
+
+    def probes(self) -> tuple[Floats, Floats]:
+        """A few values of `s` and `z`, spread half as wide again as the weight is."""
+        spread = np.cumsum(self.weights[0] ** 0.4)
+        places = np.searchsorted(spread, spread[-1] * (np.arange(_PROBES) + 0.5) / _PROBES)
+        return self.s[0, places], self.z[0, places]
 
     def limits(self, values: Floats, confidence: float) -> tuple[float, float]:
         """The two-sided interval of a quantity that has these values at the points."""
@@ -149,13 +183,21 @@ def _plane(
     surfaces = [heights + measure[:, None] for measure in likelihood.log_measures(rows)]
     if stopped_by_time:
         gain = likelihood.log_next_failure(rows[:, None], grid)
-        further = [surface + gain for surface in surfaces]
-        surfaces += [np.where(np.isfinite(each), each, -np.inf) for each in further]
+        further = [np.where(np.isfinite(each + gain), each + gain, -np.inf) for each in surfaces]
+        # Units suspended long before a narrow distribution begins could not have failed next.
+        surfaces += [
+            each for each in further if _alive(_log_areas(grid, each)).sum() >= _FEWEST_ROWS
+        ]
     if family.flattens and (len(sample.suspended.weights) or sample.truncated):
         surfaces.append(surfaces[-1] + rows[:, None])  # this leans away from the wide members
     s, z = np.swapaxes([_points(rows, grid, surface) for surface in surfaces], 0, 1)
     weights = np.broadcast_to(_lattice()[2], s.shape)
-    return Cloud(s, np.minimum(z, family.greatest_z(s)), weights, (rows[best[0]], grid[best]))
+    ridge = None
+    if sample.truncated and family.fading:
+        across = np.broadcast_to(rows[:, None], grid.shape)
+        ridge = Ridge(across, grid, heights, (across == rows[0]) | (grid >= REACH))
+    peak = rows[best[0]], grid[best]
+    return Cloud(s, np.minimum(z, family.greatest_z(s)), weights, peak, ridge)
 
 
 def _log_areas(grid: Floats, heights: Floats) -> Floats:
@@ -163,13 +205,17 @@ def _log_areas(grid: Floats, heights: Floats) -> Floats:
     return top + np.log(np.trapezoid(np.exp(heights - top[:, None]), grid))
 
 
+def _alive(log_masses: Floats) -> NDArray[np.bool_]:
+    return log_masses > log_masses.max() - 4 * _DROP
+
+
 def _points(rows: Floats, grid: Floats, heights: Floats) -> tuple[Floats, Floats]:
     """The lattice carried to `s` by its percentiles, and then to `z` by those given `s`."""
     from scipy.interpolate import CubicSpline, RectBivariateSpline
 
     masses = _log_areas(grid, heights)
-    alive = masses > masses.max() - 4 * _DROP
-    if alive.sum() < 4:
+    alive = _alive(masses)
+    if alive.sum() < _FEWEST_ROWS:
         raise _beyond_arithmetic()
     s_at = rows[0] + (rows[-1] - rows[0]) * _percentiles(masses[None])[0]
     rows, grid, heights = rows[alive], grid[alive], heights[alive]

@@ -86,6 +86,9 @@ class Surface:
             value = float(self._values(label, np.array(self.s), np.array(self.z)))
             values = np.fmin(self._values(label, self.cloud.s, self.cloud.z), _HUGE)
             low, high = self.cloud.limits(values, confidence)
+            if region := self.cloud.unbounded_region(confidence):
+                allowed = np.append(self._values(label, *region), [low, high])
+                low, high = float(np.nanmin(allowed)), float(np.nanmax(allowed))
         ends = value, min(low, value), max(high, value)
         return Estimate(*(math.inf if end > _HUGE / 1e10 else end for end in ends))
 
@@ -145,6 +148,11 @@ class LifeFit:
 
     def __getitem__(self, label: str) -> Estimate:
         return self._surface.estimate(label, self.confidence)
+
+    @property
+    def spread_is_bounded(self) -> bool:
+        """False where units entered so late that the data allow a spread without end."""
+        return self._surface.cloud.unbounded_region(self.confidence) is None
 
     def cumulative_hazard(self, ages: ArrayLike) -> Floats:
         """Minus the logarithm of the survival, which keeps its digits where that underflows."""

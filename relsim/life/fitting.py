@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from relsim.errors import ModelError, UnsupportedError, suggestion
-from relsim.life.confidence import MOST_CONFIDENCE, integrate
+from relsim.life.confidence import MOST_CONFIDENCE, Cloud, integrate
 from relsim.life.data import LifeData
 from relsim.life.families import FAMILIES, Family
 from relsim.life.fits import LifeFit, LifeFits, Surface, checked_measure
@@ -25,7 +25,9 @@ from relsim.model.validation import FrozenMap, entries, number, refuse
 # The bins into which a term of the likelihood is pooled, and the rows that it takes for that.
 _FOR_CHECKING = 1000, 3000
 _FOR_ESTIMATES = 160, 1000
+_FOR_NARROW_INTERVALS = 48, 400
 _FOR_INTERVALS = 12, 200
+_MOST_POOLING_ERROR = 0.05  # in the log-likelihood; it moves a limit by under 1% of the interval
 _MANY_FAILURES = 1000  # with which a likelihood is likely to have one sharp peak
 
 
@@ -101,9 +103,13 @@ class _Evidence:
     data: LifeData
 
     @functools.cached_property
+    def whole(self) -> Sample:
+        return Sample.of(self.data)
+
+    @functools.cached_property
     def finest(self) -> Sample:
-        """Too costly to search, but it corrects the slopes and the height of `fine`."""
-        return Sample.of(self.data).pooled(*_FOR_CHECKING)
+        """Costly to search, but it corrects the slopes and the height of `fine`."""
+        return self.whole.pooled(*_FOR_CHECKING)
 
     @functools.cached_property
     def fine(self) -> Sample:
@@ -112,6 +118,13 @@ class _Evidence:
     @functools.cached_property
     def coarse(self) -> Sample:
         return self.fine.pooled(*_FOR_INTERVALS)
+
+    def poolings(self) -> Iterator[tuple[Sample, Sample, Sample]]:
+        """Ever finer samples for the intervals, for the estimates, and to check both by."""
+        yield self.coarse, self.fine, self.finest
+        yield self.fine.pooled(*_FOR_NARROW_INTERVALS), self.fine, self.finest
+        yield self.fine, self.fine, self.finest
+        yield self.finest, self.finest, self.whole
 
     @functools.cached_property
     def stopped_by_time(self) -> bool:
@@ -126,23 +139,58 @@ def _fit_one(
     family: Family, evidence: _Evidence, measures: tuple[str, ...], confidence: float
 ) -> LifeFit:
     require_a_maximum(family, evidence.data, confidence)
-    samples = evidence.finest, evidence.fine, evidence.coarse
-    finest, fine, coarse = (Likelihood(family, sample) for sample in samples)
-    stopped_by_time = evidence.stopped_by_time
-    sharp = family.size == 2 and fine.sample.timed_failures >= _MANY_FAILURES
-    near = climb(coarse, (0.0, 0.0))[:2] if sharp else None
-    cloud = integrate(coarse, stopped_by_time=stopped_by_time, near=near)
-    if fine.sample is not finest.sample:
-        fine = fine.tilted(finest, *cloud.peak)
-    s, z = summit(fine, coarse, cloud.peak)
-    if coarse.sample is not fine.sample:
-        coarse = coarse.tilted(fine, s, z)
-        cloud = cloud.tilted(*coarse.tilt) or integrate(
-            coarse, stopped_by_time=stopped_by_time, near=(s, z)
-        )
-    surface = Surface(family, fine.sample.typical, s, z, cloud)
-    height = float(finest(s, z)) + finest.sample.offset
+    surface, height = _checked_surface(family, evidence)
     try:
         return LifeFit.of(surface, height, evidence.data.units, measures, confidence)
     except ModelError as error:
         raise UnsupportedError(f"no model can hold its best fit: {error}") from None
+
+
+def _checked_surface(family: Family, evidence: _Evidence) -> tuple[Surface, float]:
+    """With the greatest log-likelihood, from the coarsest pooling that a finer one bears out.
+
+    Bins that suit a wide distribution are too wide for one that is narrow beside the ages seen.
+    """
+    start = None
+    for samples in evidence.poolings():
+        coarse, fine, finest = (Likelihood(family, sample) for sample in samples)
+        try:
+            cloud = _first_cloud(coarse, fine, start, evidence.stopped_by_time)
+        except UnsupportedError:
+            if coarse.sample is finest.sample:
+                raise
+            continue
+        if fine.sample is not finest.sample:
+            fine = fine.tilted(finest, *cloud.peak)
+        start = s, z = summit(fine, coarse, cloud.peak)
+        if coarse.sample is not finest.sample:
+            coarse = coarse.tilted(finest, s, z)
+            tilted = cloud.tilted(*coarse.tilt)
+            if not tilted and _agree(coarse, finest, cloud):
+                tilted = integrate(coarse, stopped_by_time=evidence.stopped_by_time, near=start)
+            if not (tilted and _agree(coarse, finest, tilted)):
+                continue
+            cloud = tilted
+        height = float(finest(s, z)) + finest.sample.offset
+        return Surface(family, fine.sample.typical, s, z, cloud), height
+    raise UnsupportedError(
+        "it is too narrow beside so many distinct ages for its likelihood to be summed; round "
+        "the ages to fewer digits"
+    )
+
+
+def _first_cloud(
+    coarse: Likelihood, fine: Likelihood, start: tuple[float, float] | None, stopped_by_time: bool
+) -> Cloud:
+    """A sharp peak, or one that a coarser pooling has found, spares searching the whole plane."""
+    near = None
+    if coarse.family.size == 2 and (start or fine.sample.timed_failures >= _MANY_FAILURES):
+        near = climb(coarse, start or (0.0, 0.0))[:2]
+    return integrate(coarse, stopped_by_time=stopped_by_time, near=near)
+
+
+def _agree(coarse: Likelihood, finer: Likelihood, cloud: Cloud) -> bool:
+    """Whether two log-likelihoods differ by nearly a constant where the limits are set."""
+    s, z = cloud.probes()
+    with np.errstate(invalid="ignore"):
+        return bool(np.ptp(finer(s, z) - coarse(s, z)) < _MOST_POOLING_ERROR)

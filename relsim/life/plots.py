@@ -26,6 +26,7 @@ _MOST_POINTS = 400
 _MOST_STEPS = 2000
 _MOST_STRETCHES = 8
 _MOST_BARS = 25
+_MOST_HAZARD_BEFORE = 7.0  # by which 99.9% have failed
 _DATA: dict[str, Any] = {"color": "black", "zorder": 3}
 
 
@@ -48,10 +49,12 @@ def fits_figure(fits: LifeFits) -> Figure:
     stretches = _stretches(fits, oldest)
     _paper(panels[0], fits, fits.fits[:1], stretches, oldest)
     _paper(panels[1], fits, fits.fits, stretches, oldest)
-    _survival(panels[2], fits, stretches, oldest)
-    _hazard(panels[3], fits, stretches, oldest)
+    _survival(panels[2], fits, stretches)
+    youngest = _youngest_shown(float(data.records.entry.min()), oldest)
+    _hazard(panels[3], fits, stretches, np.linspace(youngest, oldest, 200))
     for axes in panels[2:]:
         _shade_unobserved(axes, fits, oldest)
+        axes.set_xlim(youngest, oldest + 0.02 * (oldest - youngest))
     for axes in panels:
         axes.set_xlabel(f"age ({data.time_unit})" if data.time_unit else "age", **literal(9))
         axes.tick_params(labelsize=8)
@@ -59,6 +62,11 @@ def fits_figure(fits: LifeFits) -> Figure:
         if axes.get_legend_handles_labels()[0]:
             axes.legend(fontsize=8)
     return figure
+
+
+def _youngest_shown(first: float, oldest: float) -> float:
+    """Zero, unless that would squeeze the ages observed into a corner."""
+    return first - (oldest - first) / 4 if 0.7 * oldest < first < oldest else 0.0
 
 
 def _stretches(fits: LifeFits, oldest: float) -> list[_Stretch]:
@@ -103,7 +111,8 @@ def _paper(
     """Shares failed on the scale that makes the best fit, or else a Weibull, a straight line.
 
     The data do not show the share that failed before a stretch. Beside one fit, that fit supplies
-    it, so that the line stays straight. Beside several, all are of units that lived to its start.
+    it, so that the line stays straight. Beside several, or where by the fit next to none lived so
+    long, all are of units that lived to its start.
     """
     alone = shown[0].name if len(shown) == 1 else ""
     paper = alone if alone in ("lognormal", "normal") else "Weibull"
@@ -114,7 +123,9 @@ def _paper(
     if not stretches:
         return
     start, label = 0.0, "data"
-    if alone:
+    first = min(stretch.start for stretch in stretches)
+    from_new = bool(alone) and _given(shown[0], first, 0) < _MOST_HAZARD_BEFORE
+    if from_new:
         placed = [_plotting_positions(s.curve, _given(shown[0], s.start, 0)) for s in stretches]
         times, shares = np.concatenate(placed, axis=1)
         if any(stretch.start for stretch in stretches):
@@ -125,7 +136,8 @@ def _paper(
         if start:
             axes.set_ylabel(f"failed (%), of those that lived to {start:.4g}", **literal(9))
     spacing = np.linspace if paper == "normal" else np.geomspace
-    ages = spacing(max(times.min() / 1.3, start), oldest * 1.15, 40)
+    margin = min(0.3, oldest / first - 1) if first else 0.3
+    ages = spacing(max(times.min() / (1 + margin), start), oldest * (1 + margin / 2), 40)
 
     def score(share: Any) -> Floats:
         return scale(np.clip(share, 1e-15, 1 - 1e-15))
@@ -136,7 +148,7 @@ def _paper(
     drawn = drawn[drawn >= ages[0]] if start else ages
     for fit in shown:
         axes.plot(drawn, score(-np.expm1(-_given(fit, drawn, start))), **_style(fit, fits))
-    if alone:
+    if from_new:
         band = [shown[0][f"unreliability@{age:.9g}"] for age in ages]
         low, high = score([e.low for e in band]), score([e.high for e in band])
         label = f"{100 * fits.confidence:g}% limits"
@@ -155,7 +167,9 @@ def _paper(
         decades = math.log10(ages[-1] / ages[0])
         wide = LogLocator(subs=(1,) if decades > 3 else (1, 2, 5))
         axes.xaxis.set_major_locator(wide if decades > 0.8 else MaxNLocator(6))
-        axes.xaxis.set_major_formatter(FuncFormatter(lambda age, _: f"{age:g}"))
+        axes.xaxis.set_major_formatter(
+            FuncFormatter(lambda age, _: f"{age:.8g}" if decades < 0.01 else f"{age:g}")
+        )
         axes.xaxis.set_minor_formatter(NullFormatter())
 
 
@@ -168,7 +182,7 @@ def _plotting_positions(curve: Curve, hazard_before: Any) -> tuple[Floats, Float
     return curve.time[picked], 1 - left[picked] * np.exp(-hazard_before)
 
 
-def _survival(axes: Axes, fits: LifeFits, stretches: list[_Stretch], oldest: float) -> None:
+def _survival(axes: Axes, fits: LifeFits, stretches: list[_Stretch]) -> None:
     title = "Survival"
     if len(stretches) > 1:
         title += ", from the start of each stretch observed"
@@ -196,11 +210,10 @@ def _survival(axes: Axes, fits: LifeFits, stretches: list[_Stretch], oldest: flo
             if place:
                 del style["label"]
             axes.plot(ages, np.exp(-_given(fit, ages, start)), **style)
-    axes.set_xlim(0, oldest * 1.02)
     axes.ticklabel_format(axis="y", useOffset=False)
 
 
-def _hazard(axes: Axes, fits: LifeFits, stretches: list[_Stretch], oldest: float) -> None:
+def _hazard(axes: Axes, fits: LifeFits, stretches: list[_Stretch], ages: Floats) -> None:
     axes.set_title(f"Hazard (1/{fits.data.time_unit or 'age'})", **literal(10))
     stretches = [stretch for stretch in stretches if len(stretch.curve.time)]
     if not stretches:
@@ -216,10 +229,10 @@ def _hazard(axes: Axes, fits: LifeFits, stretches: list[_Stretch], oldest: float
         rates = np.diff(gained, prepend=0) / np.diff(edges)
         axes.stairs(rates, edges, baseline=None, lw=1.2, label="" if place else "data", **_DATA)
         highest = max(highest, rates.max())
-    ages = np.linspace(0, oldest, 200)[1:]
-    for fit in fits:
-        axes.plot(ages, fit.distribution.hazard(ages), **_style(fit, fits))
-    axes.set(xlim=(0, oldest * 1.02), ylim=(0, 1.6 * highest))
+    for fit in fits:  # density over survival is 0 / 0 at ages that next to no unit reaches
+        rates = np.diff(fit.cumulative_hazard(ages)) / np.diff(ages)
+        axes.plot((ages[:-1] + ages[1:]) / 2, rates, **_style(fit, fits))
+    axes.set_ylim(0, 1.6 * highest)
 
 
 def prediction_figure(prediction: Prediction) -> Figure:
