@@ -44,6 +44,10 @@ BY_DATES = [(5, 5, 1), (9, 9, 1)]
             "lower,upper,count,Plant / 0,10,2,1 / 10,20,3,2 / 20,,15,1 / 20,,15,2 / 20,,15,3",
             INSPECTED,
         ),
+        (
+            "install date,failure date,last seen / 43831,43836,43862 / 43855,,43862",
+            SIMPLE[:2],
+        ),
         ("year built,year failed / 1990,1995 / 1991,2000", BY_DATES),
         (DATED.format("age", 5, 9), BY_DATES),
         (
@@ -104,6 +108,7 @@ def test_the_advice_of_a_question_gives_that_reading(load, content, advice, expe
         ("Hours,Event,Truntime,Truntype / 4,Failure,100,Right", "right truncated"),
         ("age,event,entry date / 10,1,2001-01-01", "when observation began"),
         ("age,failed,install year,observed from / 40,1,1970,2000", "column headed entry"),
+        ("sensor,value,failure / a,3.3,0 / b,4.5,1", "known as the time"),
         ("hours / 5 / 7s / 9", ":3: .*for a suspension"),
         ("log10(cycles) / 5.2 / 6.1", "logarithms"),
         ("Failures,Survivors / 3,97 / 5,92", "known as the time"),

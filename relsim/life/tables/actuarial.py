@@ -48,7 +48,7 @@ def from_counts(layout: Layout, ages: Ages, columns: list[Column], withdrawn_at:
     lower, upper = _steps(layout, ages, columns, failed, at_risk is not None)
     endless, left = np.isinf(upper), np.zeros(len(failed))
     if at_risk is None:
-        _refuse_cumulative(layout, failures, failed, endless.any())
+        _refuse_cumulative(layout, failures, failed, bool(endless.any()))
         withdrawn = read_counts(cells, each, True) if (each := layout.one("suspended")) else left
         remedy = "a row with no upper end is of survivors, so give their number"
         cells.refuse(endless & (failed + withdrawn == 0) & (lower != upper), failures, remedy)

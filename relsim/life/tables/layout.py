@@ -107,7 +107,8 @@ class Layout:
     def holds_serial_dates(self, column: Column) -> bool:
         """Whether it is headed as dates, and holds a spreadsheet's numbers for them, as 43831."""
         held = self.cells[column]
-        if not mentions(column, "date|as of") or not held.numeric:
+        headings = self.columns if headed(column, "last (seen|observed)") else [column]
+        if not any(mentions(each, "date|as of") for each in headings) or not held.numeric:
             return False
         return bool(held.levels[0] >= _SERIAL_DATES[0] and held.levels[-1] < _SERIAL_DATES[1])
 

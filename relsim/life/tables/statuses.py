@@ -45,7 +45,7 @@ _NO_FAILURE = re.compile(
     r"|overhaul|\b(good|ok|intact|healthy|running|working|in service|operating|passed)\b"
 )
 _PLANNED = re.compile(
-    r"(prevent(at)?ive|planned|scheduled|pm|censored|suspended|run ?out|nff"
+    r"(prevent(at)?ive|planned|scheduled|pm$|censored|suspended|run ?out|nff"
     r"|no (fault|failure|defect)|not failed)\b"
 )
 

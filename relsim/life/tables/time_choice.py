@@ -21,7 +21,8 @@ from relsim.life.tables.roles import (
 # Words that leave a heading such as `power-on hours` or `total miles at failure` the age.
 _OF_LIFE = (
     rf"{SPAN}|odometer|usage|nf|tempo|tiempo|total|max|number|no|of|at|to|in|on|until|till|before"
-    r"|or|since|new|power|run|running|operating|operated|operational|operation|service|use|used"
+    r"|or|since|new|install(ation|ed)?"
+    r"|power|run|running|operating|operated|operational|operation|service|use|used"
     r"|elapsed|accumulated|test|observed|fail(ed|ure)?|falha|fall[oa]|event|censor(ed|ing)?"
     r"|suspension|survived|reading|unit|component|part|bearing|machine|engine|asset|equipment"
 )
@@ -91,7 +92,9 @@ def _described_time(layout: Layout) -> Column | None:
             column, f"{SPAN}|odometer|usage|nf|tempo|tiempo"
         )
         beside_status = any(other != column for other in layout.of(*TELLING))
-        bare = beside_status and headed(column, _BARE_VALUES)
+        # Beside other columns, a bare `value` may as well be a sensor's reading.
+        alone = all(other == column or layout.numbers_rows(other) for other in layout.of(None))
+        bare = beside_status and alone and headed(column, _BARE_VALUES)
         calendar = layout.holds_years(column) or layout.first_role(column) in DATE_HEADINGS
         if (described or bare) and not calendar and not layout.numbers_rows(column):
             found.append(column)
