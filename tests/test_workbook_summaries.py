@@ -73,6 +73,12 @@ def test_statistics_below_life_data_are_no_failures(book, formulas):
     assert list(data.rows.upper) == [100, 200, 300]
 
 
+def test_a_summary_may_be_named_in_the_status_column(book):
+    path = book([*COUNTS, ["=AVERAGE(A2:A3)", "mean", "=SUM(C2:C3)"]], 150, 5)
+    with pytest.warns(relsim.ModelWarning, match=":4: this row is a summary"):
+        assert relsim.load_life_data(path).units == 5
+
+
 @pytest.mark.parametrize(
     ("row", "result", "units"),
     [([500, "S", "=100-SUM(C2:C3)"], 95, 100), (["=MAX(A2:A3)", "S", 8], 200, 13)],

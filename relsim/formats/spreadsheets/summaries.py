@@ -108,15 +108,16 @@ def _is_summary(table: SheetTable, line: int, made: dict[int, _Reach]) -> bool:
         words(value) for i, value in typed.items() if roles[i] == "part" or not is_quantity(value)
     ).strip()
     figures.pop("part", None)
-    has_status = any(roles[column] in _OUTCOMES for column in typed)
+    named_so = bool(_SUMMARY_WORD.search(label))
+    has_status = not named_so and any(roles[column] in _OUTCOMES for column in typed)
     if any(reach.plain_sum for reach in made.values()):
         if not (figures or has_status):
             return True
         if figures == {"count": 1} and not has_status:  # the sum, as one assembly
             return True
-    elif figures or (has_status and not _SUMMARY_WORD.search(label)):
+    elif figures or has_status:
         return False
-    elif not label or _SUMMARY_WORD.search(label) or _lacks_count(table, line):
+    elif named_so or not label or _lacks_count(table, line):
         return True
     raise table.error(
         f"{table.label(line, min(made))} is worked out from other rows, so this row may be their "
