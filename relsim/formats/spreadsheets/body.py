@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from relsim.formats.spreadsheets.grids import Row, cells_at
 from relsim.formats.spreadsheets.headings import has_figure
@@ -16,7 +16,7 @@ _UNLIKE_DATA = re.compile(r"\0([#/][^\0]*+|[^0-9\0]*+)(?=\0)")  # with no digit,
 _RULE = re.compile(r"[-=_*`~\s]*")
 
 
-def data_rows(rows: list[Row], header: Row, warn: Callable[[str, Row], None]) -> list[Row]:
+def data_rows(rows: Sequence[Row], header: Row, warn: Callable[[str, Row], None]) -> Sequence[Row]:
     """The rows below the header that are data. Any other that could be is named in a warning."""
     end = next((i + 1 for i in reversed(range(len(rows))) if has_figure(rows[i])), 0)
     last = rows[end - 1].line if end else 0

@@ -25,6 +25,7 @@ Value = str | float
 
 MOST_CELLS = 10_000_000
 _SAMPLED_CHARACTERS = 2_000_000
+_LONG_TEXT = 50_000
 DELIMITERS = (",", ";", "\t", "|", " ")
 
 # Invisible marks go, and the full-width forms of East Asian keyboards become ASCII.
@@ -40,10 +41,28 @@ class Row(NamedTuple):
     """An empty cell is "", and there is none at the end."""
 
 
+class _RowsByColumn(Sequence[Row]):
+    """Rows on consecutive lines, kept as columns. A row is made only when it is asked for."""
+
+    def __init__(self, lines: range, columns: list[list[Value]]) -> None:
+        self._lines, self.columns = lines, columns
+
+    def __len__(self) -> int:
+        return len(self._lines)
+
+    def __getitem__(self, place: Any) -> Any:
+        cells: list[Any] = [column[place] for column in self.columns]
+        if isinstance(place, slice):
+            return _RowsByColumn(self._lines[place], cells)
+        while not cells[-1]:
+            cells.pop()
+        return Row(self._lines[place], cells)
+
+
 class Grid(NamedTuple):
     """The rows that are not empty."""
 
-    rows: list[Row]
+    rows: Sequence[Row]
     sheet: str | None = None
     delimiter: str | None = None
     has_colon: bool = True
@@ -88,6 +107,8 @@ def text_grid(text: str, delimiter: str, file: str, most_rows: int | None = None
 
     if most_rows is not None:
         text = text[:_SAMPLED_CHARACTERS]
+    elif (plain := _plain_rows(text, delimiter)) is not None:
+        return Grid(plain, delimiter=delimiter, has_colon=False)
     elif (rows := _single_lines(reader(strict=False), text, delimiter)) is not None:
         return Grid(rows, delimiter=delimiter, has_colon=":" in text or not text.isascii())
     rows = filled_rows(records(strict=False), file)
@@ -95,6 +116,31 @@ def text_grid(text: str, delimiter: str, file: str, most_rows: int | None = None
     if most_rows is None and any("\n" in str(value) for row in rows for value in row.values):
         rows = filled_rows(records(strict=True), file)
     return Grid(rows, delimiter=delimiter)
+
+
+def _plain_rows(text: str, delimiter: str) -> _RowsByColumn | None:
+    """Of a long text that needs only splitting, into lines that all have as many cells.
+
+    Times such as 4:30 are later rewritten in their rows, so a colon rules it out.
+    """
+    if len(text) < _LONG_TEXT or delimiter == " " or not text.isascii():
+        return None
+    text = text.replace("\r\n", "\n").rstrip("\n") + "\n"
+    if any(sign in text for sign in '":\r') or _is_padded(text, delimiter):
+        return None
+    if " " in text and (text[0] == " " or "\n " in text or f"{delimiter} " in text):
+        return None
+    width, lines = text.count(delimiter, 0, text.index("\n")) + 1, text.count("\n")
+    empty = delimiter * (width - 1) + "\n"
+    if text.startswith(empty) or f"\n{empty}" in text:
+        return None
+    if text.count(delimiter) != (width - 1) * lines or (width + 1) * lines > MOST_CELLS:
+        return None
+    # The end of each line becomes a cell, which shows whether the lines are alike.
+    cells: list[Any] = text.replace("\n", f"{delimiter}\n{delimiter}").split(delimiter)
+    if cells[width :: width + 1].count("\n") != lines:
+        return None
+    return _RowsByColumn(range(1, lines + 1), [cells[i : -1 : width + 1] for i in range(width)])
 
 
 def _single_lines(reader: Any, text: str, delimiter: str) -> list[Row] | None:
@@ -142,6 +188,8 @@ def without_padding(grid: Grid) -> Grid:
 
 def cells_at(rows: Sequence[Row], index: int) -> list[Value]:
     """One column of those rows."""
+    if isinstance(rows, _RowsByColumn) and index < len(rows.columns):
+        return rows.columns[index]
     lists = functools.partial(map, operator.itemgetter(1), rows)
     try:
         return list(map(operator.itemgetter(index), lists()))
@@ -150,6 +198,8 @@ def cells_at(rows: Sequence[Row], index: int) -> list[Value]:
 
 
 def greatest_width(rows: Sequence[Row]) -> int:
+    if isinstance(rows, _RowsByColumn):
+        return max((width for width, cells in enumerate(rows.columns, 1) if any(cells)), default=0)
     return max(map(len, map(operator.itemgetter(1), rows)), default=0)
 
 
