@@ -116,7 +116,7 @@ def test_the_advice_of_a_question_gives_that_reading(load, content, advice, expe
             "id,asset,install year,failed / 1,a,2010,2012 / 2,a,2010,2015",
             "repaired systems",
         ),
-        ("%PDF-1.7 / 1 0 obj", "PDF"),
+        ("%PDF-1.7 / 1 0 obj", "a PDF .*; give a table"),
     ],
 )
 def test_what_is_no_list_of_lives_is_not_fitted_as_one(load, content, message):

@@ -96,7 +96,11 @@ def read_table(
     data = read_bytes(Path(file))
     if workbooks.is_workbook(data, file):
         return Table(workbooks.workbook_grid(data, sheet, vocabulary, file), file, vocabulary, mark)
-    refuse_foreign(data, file, tables=False)
+    try:
+        refuse_foreign(data, file, tables=False)
+    except ModelError as error:  # whose remedy is for one who wants a model
+        what = error.message.partition("; ")[0].removesuffix(", not a model")
+        raise ModelError(f"{what}; give a table, as CSV or .xlsx", file=file) from None
     if sheet is not None:
         raise ModelError("it is text, and has no sheets; leave out --sheet", file=file)
     grid = _split(grids.table_text(data, file, encoding), vocabulary, mark, file)
