@@ -10,7 +10,10 @@ from relsim.formats.spreadsheets.grids import Row, cells_at
 from relsim.formats.spreadsheets.headings import has_figure
 from relsim.model.units import folded
 
-_SUMMARY = re.compile(r"(grand |sub ?)?totals?|sum|summe|gesamt|osszesen|average|mean|median")
+_SUMMARY = re.compile(
+    r"(grand |sub ?)?totals?|sum|summe|gesamt|osszesen|average|mean|median|standard deviation"
+    r"|(system )?(mtbf|mttf)( \(\w+\))?|(total|system) (fit|failure rate)"
+)
 _COMMENT = re.compile(r"#(\s|[a-z#]|[A-Z][a-z]|$)|//")
 _UNLIKE_DATA = re.compile(r"\0([#/][^\0]*+|[^0-9\0]*+)(?=\0)")  # with no digit, or as a comment
 _RULE = re.compile(r"[-=_*`~\s]*")
