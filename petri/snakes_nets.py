@@ -76,6 +76,8 @@ def _add_transition(made: Any, net: Net, name: str, transition: Transition) -> N
     counted = [*(transition.guard.places if transition.guard else ())]
     counted += [place for place in inhibitors if place in inputs]
     counted += [place for place in outputs if net.places[place].capacity is not None]
+    if counted:  # SNAKES never fires a transition that has both a variable and an inhibitor arc
+        counted += inhibitors
     if not (inputs or inhibitors or counted):  # SNAKES finds no mode for it otherwise
         counted.append(next(iter(net.places)))
     variables = {place: f"p{number}" for number, place in enumerate(dict.fromkeys(counted))}

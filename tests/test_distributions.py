@@ -6,6 +6,8 @@ from cases import alone, close, covers, exact
 from scipy import stats
 
 import relsim as r
+from relsim.exact.bdd.timeline import Timeline
+from relsim.exact.figures import Figure
 
 PHASES = r.PhaseType(initial=[0.3, 0.7], generator=[[-3, 1], [0.5, -1]])
 
@@ -116,3 +118,12 @@ def test_a_scipy_distribution_without_a_twin_goes_to_the_engines_that_can_take_i
 def test_what_is_not_a_duration_is_refused(life):
     with pytest.raises(r.ModelError, match="life is"):
         r.Component(life=life)
+
+
+@pytest.mark.parametrize("ulps", [-1, 0, 1])
+@pytest.mark.parametrize("value", [1.0, 2.0, 0.3, 8760.0])
+def test_a_fixed_life_has_no_variance_however_its_mean_is_rounded(value, ulps, monkeypatch):
+    model = alone(r.Deterministic(value=value))
+    assert exact(model, "mttf") == value
+    monkeypatch.setattr(Timeline, "mean", Figure(value * (1 + ulps * 2**-52)))
+    assert exact(alone(r.Deterministic(value=value)), "lifetime_variance") == 0

@@ -160,7 +160,7 @@ def test_a_fault_tree_5000_gates_deep():
 def test_the_schema_takes_every_scenario_and_finds_faults(relsim_cli):
     schema = json.loads(relsim_cli("schema").out)
     jsonschema.Draft7Validator.check_schema(schema)
-    validator, yaml = jsonschema.Draft7Validator(schema), YAML(typ="safe")
+    validator, yaml = jsonschema.Draft7Validator(schema), YAML(typ="safe", pure=True)
     files = [path for path in map(scenarios.path, scenarios.names()) if not design.is_problem(path)]
     pages = (page.read_text(encoding="utf-8") for page in files[0].parents[2].glob("docs/*.md"))
     examples = [text for page in pages for text in re.findall(r"(?s)```yaml\n(.*?)```", page)]

@@ -128,3 +128,12 @@ def test_any_text_is_a_formula_or_our_own_error(text):
         return
     assert petri.Transition(guard=str(guard)).guard == guard
     assert guard.constant is None or math.isfinite(guard.constant)
+
+
+def test_snakes_fires_a_transition_with_an_inhibitor_and_a_capacity():
+    net = petri.loads("""
+    petri:
+      places: {stop: 0, store: {tokens: 0, capacity: 2}}
+      transitions: {fill: {inhibitors: stop, outputs: store}}
+    """)
+    assert petri.solve(net, "states", engine="snakes")["states"].value == 3

@@ -62,5 +62,9 @@ def _panels(
     inset = 8 * np.spacing(high)[:, None]  # to stay on this side of a jump, and of its rounding
     times = np.clip(low[:, None] + width * _POINTS, low[:, None] + inset, high[:, None] - inset)
     heights = function(np.maximum(times, 0).ravel()).reshape(*times.shape, -1)
-    fine = width * np.einsum("ptk,t->pk", heights, _FINE)
-    return fine, np.abs(fine - width * np.einsum("ptk,t->pk", heights[:, ::2], _COARSE))
+    # Only what lies above the least height is weighted, since the weights may not sum to just 1.
+    floor = heights.min(axis=1)
+    above = heights - floor[:, None]
+    fine = np.einsum("ptk,t->pk", above, _FINE)
+    coarse = np.einsum("ptk,t->pk", above[:, ::2], _COARSE)
+    return width * (floor + fine), width * np.abs(fine - coarse)

@@ -109,6 +109,9 @@ class Timeline:
             return Figure(math.inf)
         if (mean := self.mean.value) == 0:
             return Figure(0.0)
+        # A jump within rounding of the mean would leave a panel too thin to hold any points.
+        jumps = (time for life in self._columns for time in life.atoms)
+        mean = next((time for time in jumps if math.isclose(time, mean, rel_tol=1e-14)), mean)
         end, tail = self._tail(2)
         early = integrate(lambda t: (mean - t) * self.curves(t)[1], self._edges(0.0, mean))
         late = integrate(lambda t: (t - mean) * self.curves(t)[0], self._edges(mean, end))
