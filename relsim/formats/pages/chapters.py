@@ -60,8 +60,10 @@ def chapter(thing: Any, *, full: bool) -> Chapter:
         return _of_designs(thing, full)
     if isinstance(thing, Displayed):
         notes = getattr(thing, "notes", ())  # fits and predictions, from above this package
-        parts = [section("", _records, thing), Section("", [Lines(notes)] * bool(notes))]
-        if reading := getattr(getattr(thing, "data", None), "reading", None):
+        reading = getattr(getattr(thing, "data", None), "reading", None)
+        parts = [section("Fits" if reading else "", _records, thing)]
+        parts += [Section("", [Lines(notes)] if notes else [])]
+        if reading:
             parts.insert(0, Section("How the table was read", [Lines(reading.lines())]))
         parts += [section("", _own_figure, thing)]
         parts += [Section("Provenance", [Facts(_versions())])] * full
