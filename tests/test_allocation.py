@@ -205,6 +205,19 @@ def _every_design(problem, works):
             yield figures
 
 
+def test_the_runners_up_include_spares_for_a_unit_that_cannot_fail():
+    problem = Allocation(
+        components={
+            "a": Slot(reliability=1, cost=1, max_count=3),
+            "b": Slot(reliability=0.9, cost=10, max_count=3),
+        },
+        structure=relsim.Series("a", "b"),
+        objective="cost",
+        limits={"reliability": 0.8},
+    )
+    assert [found.cost for found in design.solve(problem, best=4)] == [11, 12, 13, 21]
+
+
 def _signed(key, value):
     return -value if key == "reliability" else value
 

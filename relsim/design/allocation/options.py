@@ -89,11 +89,12 @@ def slot_table(problem: Allocation, name: str, counts: Indices, time: float | No
 
 
 def fillings(
-    problem: Allocation, name: str, room: Floats, enough: float, search: Search
+    problem: Allocation, name: str, room: Floats, enough: float, search: Search, keep: int = 1
 ) -> Indices:
     """Every count of units by type that fits in the room, which has an entry for each resource.
 
-    A filling gets no more units once its hazard is below `enough`.
+    A filling gets no more units once its hazard is below `enough`. One that cannot fail gets up to
+    `keep - 1` more, since those designs may be among the `keep` cheapest.
     """
     slot, amounts, most = problem.components[name], unit_amounts(problem, name), problem.most(name)
     if most is None and not enough and not (amounts * np.isfinite(room)).any(axis=1).all():
@@ -103,6 +104,7 @@ def fillings(
         )
     types = np.arange(len(amounts))
     counts, last = np.zeros((1, len(types)), np.intp), np.zeros(1, np.intp)
+    needless = np.zeros(1, np.intp)
     found = [counts[: slot.fewest == 0]]
     for count in range(1, (most or MOST_UNITS + 1) + 1):
         # Types are added in their order, so that each filling comes up once.
@@ -110,7 +112,7 @@ def fillings(
         old, last = np.nonzero(allowed)
         counts = counts[old] + (last[:, None] == types)
         fits = (counts @ amounts <= room).all(axis=1)
-        counts, last = counts[fits], last[fits]
+        counts, last, needless = counts[fits], last[fits], needless[old][fits]
         if not len(counts):
             break
         if count > MOST_UNITS or len(counts) + sum(map(len, found)) > search.max_states // 5:
@@ -118,8 +120,10 @@ def fillings(
         if count >= max(slot.fewest, slot.k):
             found.append(counts)
             if enough:
-                wanting = slot_table(problem, name, counts, problem.time)[:, HAZARD] >= enough
-                counts, last = counts[wanting], last[wanting]
+                hazard = slot_table(problem, name, counts, problem.time)[:, HAZARD]
+                needless += hazard == 0
+                growing = np.where(hazard == 0, needless < keep, hazard >= enough)
+                counts, last, needless = counts[growing], last[growing], needless[growing]
     return np.concatenate(found)
 
 

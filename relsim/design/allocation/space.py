@@ -54,7 +54,7 @@ class Space:
             room = self._spare[:RISK] + least[name]
             if max(goal.active) < len(room) and goal.keep == 1:  # more units help in nothing
                 room[-1] = min(room[-1], slot.fewest)
-            counts = o.fillings(problem, name, room, self._enough(), search)
+            counts = o.fillings(problem, name, room, self._enough(), search, goal.keep)
             table = o.slot_table(problem, name, counts, problem.time)
             kept = self._sifting.worth_keeping(table)
             self.counts[name], self.tables[name] = counts[kept], table[kept]
