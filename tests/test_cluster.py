@@ -1,5 +1,6 @@
 """Against worker processes that these tests start, on this machine's loopback address."""
 
+import asyncio
 import socket
 import subprocess
 import sys
@@ -168,6 +169,18 @@ def killing_midway(monkeypatch, processes):
         add(study, batch)
 
     monkeypatch.setattr(Study, "add", adding)
+
+
+def test_cancelling_one_task_spares_those_whose_results_are_fetched_with_it(client, monkeypatch):
+    """Dask fetches results together, and they queue up while a dead worker holds up the others."""
+    gate = asyncio.Semaphore(0)
+    monkeypatch.setattr(client, "_gather_semaphore", gate)
+    away, parcel = cluster.Cluster(client), parcels.pack(lambda number, stop: 2 * number, None)
+    unwanted, wanted = away.submit(parcel, 1), away.submit(parcel, 2)
+    wait_until(lambda: len(client._gather_keys or ()) == 2)
+    unwanted.cancel()
+    client.loop.add_callback(gate.release)
+    assert wanted.result(60) == 4
 
 
 def test_workers_killed_mid_run_change_no_number(client, places, monkeypatch):

@@ -44,10 +44,13 @@ class Cluster:
         key, sent = f"relsim-{uuid.uuid4().hex}", pickle.dumps(argument)
 
         async def outcome() -> Any:
+            import asyncio
+
             task = None
             try:
                 task = self._client.submit(parcels.perform, release(), parcel, sent, key=key)
-                return pickle.loads(await task)
+                # Dask fetches several results in one call, which a cancellation must not reach.
+                return pickle.loads(await asyncio.shield(task))
             except Exception as error:  # some of Dask's would pass for a cancellation
                 fault = " ".join(f"{type(error).__name__}: {error}".split())
                 raise UnsupportedError(f"the cluster could not run it ({fault:.200})") from None
