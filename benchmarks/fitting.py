@@ -12,7 +12,7 @@ import sys
 import tempfile
 import time
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -22,6 +22,9 @@ from scipy import stats
 
 import relsim
 from benchmarks.scoring import RELSIM, Row, run
+
+Draw = Callable[[Any, Any, np.random.Generator], relsim.LifeData]
+"""Gives one sample of a life under a plan."""
 
 CONFIDENCE = 0.95
 LIVES = {
@@ -74,14 +77,14 @@ def sample(life: Any, plan: Plan, random: np.random.Generator) -> relsim.LifeDat
     return relsim.LifeData(times[failed], ends[~failed])
 
 
-def misses(name: str, plan: Plan, samples: int) -> np.ndarray:
+def misses(name: str, plan: Any, samples: int, draw: Draw = sample) -> np.ndarray:
     """For each sample with a fit, and each quantity: is the truth below, and is it above?"""
     life, parameters = LIVES[name]
     truths = {**parameters, "mttf": life.mean(), "b10": life.ppf(0.1)}
     random = np.random.default_rng([list(LIVES).index(name), plan.units])
     found = []
     for _ in range(samples):
-        for fit in relsim.fit(sample(life, plan, random), name, confidence=CONFIDENCE):
+        for fit in relsim.fit(draw(life, plan, random), name, confidence=CONFIDENCE):
             estimates = {**fit.parameters, **fit.measures}
             found.append([(x < estimates[k].low, x > estimates[k].high) for k, x in truths.items()])
     return np.array(found)
@@ -94,15 +97,20 @@ def coverage(label: str, cells: list[np.ndarray]) -> Row:
     return Row(f"Coverage of 95% intervals: {label}", held.mean(), round(least, 3))
 
 
-def rows() -> Iterator[Row]:
+def coverages(plans: Mapping[str, Any], draw: Draw, samples: int, fewer: int) -> Iterator[Row]:
+    """Pooled by life and by plan. The gamma and the normal get `fewer` samples."""
     cells = {
-        (name, label): misses(name, plan, 60 if name in ("gamma", "normal") else 150)
+        (name, label): misses(name, plan, fewer if name in ("gamma", "normal") else samples, draw)
         for name in LIVES
-        for label, plan in PLANS.items()
+        for label, plan in plans.items()
     }
-    for place, groups in enumerate((LIVES, PLANS)):
+    for place, groups in enumerate((LIVES, plans)):
         for group in groups:
             yield coverage(group, [cell for key, cell in cells.items() if key[place] == group])
+
+
+def rows() -> Iterator[Row]:
+    yield from coverages(PLANS, sample, 150, 60)
     life = LIVES["weibull"][0]
     large = sample(life, Plan("random", 100_000, 0.5), np.random.default_rng(0))
     began = time.process_time()

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import relsim
-from benchmarks.fitting import CONFIDENCE, LIVES, coverage
+from benchmarks.fitting import LIVES, coverages, misses
 from benchmarks.scoring import Row
 
 
@@ -53,28 +53,8 @@ def sample(life: Any, fleet: Fleet, random: np.random.Generator) -> relsim.LifeD
     return relsim.LifeData.from_arrays(lower, upper, entry=entry)
 
 
-def misses(name: str, fleet: Fleet, samples: int) -> np.ndarray:
-    """For each sample with a fit, and each quantity: is the truth below, and is it above?"""
-    life, parameters = LIVES[name]
-    truths = {**parameters, "mttf": life.mean(), "b10": life.ppf(0.1)}
-    random = np.random.default_rng([list(LIVES).index(name), fleet.units])
-    found = []
-    for _ in range(samples):
-        for fit in relsim.fit(sample(life, fleet, random), name, confidence=CONFIDENCE):
-            estimates = {**fit.parameters, **fit.measures}
-            found.append([(x < estimates[k].low, x > estimates[k].high) for k, x in truths.items()])
-    return np.array(found)
-
-
 def rows() -> Iterator[Row]:
-    cells = {
-        (name, label): misses(name, fleet, 40 if name in ("gamma", "normal") else 100)
-        for name in LIVES
-        for label, fleet in FLEETS.items()
-    }
-    for place, groups in enumerate((LIVES, FLEETS)):
-        for group in groups:
-            yield coverage(group, [cell for key, cell in cells.items() if key[place] == group])
+    return coverages(FLEETS, sample, 100, 40)
 
 
 def main(samples: int, names: list[str]) -> None:
@@ -82,7 +62,7 @@ def main(samples: int, names: list[str]) -> None:
     print(f"| Fleet | {' | '.join(names)} |\n|{'---|' * (len(names) + 1)}")
     worst_side, fewest = 0.0, samples
     for label, fleet in FLEETS.items():
-        cells = [misses(name, fleet, samples) for name in names]
+        cells = [misses(name, fleet, samples, sample) for name in names]
         held = [100 * (1 - cell.any(axis=2).mean(axis=0)) for cell in cells]
         worst_side = max(worst_side, *(cell.mean(axis=0).max() for cell in cells))
         fewest = min(fewest, *map(len, cells))

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pytest
+from life_oracles import PEERS
 from scipy import optimize, stats
 
 import relsim
@@ -17,13 +18,6 @@ MIXED = {
     "right": [500.0, 1500, 1500],
     "left": [400.0],
     "interval": [(600.0, 900), (800, 1300)],
-}
-PEERS = {
-    "exponential": lambda rate: stats.expon(scale=1 / rate),
-    "weibull": lambda shape, scale: stats.weibull_min(shape, scale=scale),
-    "lognormal": lambda mu, sigma: stats.lognorm(sigma, scale=math.exp(mu)),
-    "gamma": lambda shape, scale: stats.gamma(shape, scale=scale),
-    "normal": lambda mean, sd: stats.truncnorm(-mean / sd, np.inf, mean, sd),
 }
 
 

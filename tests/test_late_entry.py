@@ -5,6 +5,7 @@ import math
 
 import numpy as np
 import pytest
+from life_oracles import PEERS
 from scipy import optimize, stats
 
 import relsim
@@ -15,13 +16,6 @@ from relsim.life.likelihood import Likelihood
 from relsim.life.sample import Sample
 
 INF = math.inf
-PEERS = {
-    "exponential": lambda rate: stats.expon(scale=1 / rate),
-    "weibull": lambda shape, scale: stats.weibull_min(shape, scale=scale),
-    "lognormal": lambda mu, sigma: stats.lognorm(sigma, scale=math.exp(mu)),
-    "gamma": lambda shape, scale: stats.gamma(shape, scale=scale),
-    "normal": lambda mean, sd: stats.truncnorm(-mean / sd, np.inf, mean, sd),
-}
 # Entry, lower, upper and count, with each kind of row from new and entered late.
 MIXED = [
     (0, 31, 31, 1),
