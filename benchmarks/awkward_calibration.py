@@ -24,7 +24,7 @@ import relsim as r
 import verify
 from benchmarks.awkward.questions import claim, kinds, loaded, question, scale
 from benchmarks.scoring import Row
-from relsim.engine import put
+from relsim.engine.runner import run_engine
 from verify.claims import judge_claim
 from verify.verdicts import judge_engines
 
@@ -74,9 +74,9 @@ def report_on(model: r.Model, seed: int, events: int, simpy_events: int) -> veri
             settings = dataclasses.replace(
                 settings, event_budget=min(settings.event_budget or events, simpy_events)
             )
-        return put(engine, model, measures, settings)
+        return run_engine(engine, model, measures, settings)
 
-    with mock.patch("verify.evidence.put", within_budget):
+    with mock.patch("verify.scheduling.evidence.run_engine", within_budget):
         return verify.check(
             model, seed=seed, tolerance=TOLERANCE, event_budget=events, max_time=math.inf, workers=1
         )

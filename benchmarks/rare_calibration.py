@@ -15,7 +15,7 @@ from scipy import stats
 
 import relsim as r
 from benchmarks.scoring import Row
-from relsim.model.blocks import Block, Group
+from relsim.model.structures.blocks import Block, DependentGroup
 
 MODELS = 100  # of each family
 _LONG_RUN = ("unavailability", "availability", "failure_frequency", "mut", "mdt", "mtbf")
@@ -67,7 +67,7 @@ def _blocks(draw: random.Random, items: list[Any]) -> Block:
     return r.Series(items)
 
 
-def _group(draw: random.Random) -> Group:
+def _group(draw: random.Random) -> DependentGroup:
     members = list("abc")[: draw.choice([2, 2, 3])]
     k = draw.randint(1, len(members) - 1)
     if draw.random() < 0.2:

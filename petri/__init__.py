@@ -4,12 +4,12 @@ A net is the structure of a `relsim.Model`, which `verify.check` and `relsim.dra
 """
 
 from petri.analysis import Analysis, Invariant, analyse, place_invariants, reachability_graph
-from petri.formats.drawing import draw_reachability
+from petri.api import simulate, solve, translate
+from petri.drawing import draw_reachability
 from petri.formats.files import dumps, load, loads, save
-from petri.net import Net, Place, Transition
-from petri.rewards import Reward
-from petri.running import simulate, solve, translate
-from petri.snakes_nets import from_snakes, to_snakes
+from petri.formats.snakes import from_snakes, to_snakes
+from petri.model.net import Net, Place, Transition
+from petri.model.rewards import Reward
 
 __all__ = [
     "Analysis",

@@ -9,21 +9,21 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from petri.exact.invariants import minimal_invariants
-from petri.formulas import spelt
-from petri.net import Net
-from relsim.engine import read_settings, time_limited
+from petri.model.formulas import quote_place
+from petri.model.net import Net
+from relsim.engine.runner import read_settings, time_limited
 from relsim.errors import ModelError
 from relsim.model.model import Model
-from relsim.model.validation import whole
+from relsim.model.validation import integer
 
 if TYPE_CHECKING:
     import networkx as nx
 
-    from petri.exact.space import Space
+    from petri.exact.state_space import NetStateSpace
 
 Marking = dict[str, int]
 
-_AT_ONCE = 10_000
+_CHUNK_SIZE = 10_000
 
 
 def net_of(given: Net | Model, purpose: str) -> Net:
@@ -33,8 +33,8 @@ def net_of(given: Net | Model, purpose: str) -> Net:
     return net
 
 
-def _space(given: Net | Model, purpose: str, settings: dict[str, Any]) -> Space:
-    from petri.exact.space import explore  # loads numba
+def _state_space(given: Net | Model, purpose: str, settings: dict[str, Any]) -> NetStateSpace:
+    from petri.exact.state_space import explore  # loads numba
 
     net = net_of(given, purpose)
     options = read_settings(Model(net), settings)
@@ -59,7 +59,7 @@ class Analysis:
     conservative: bool
     """Whether all markings hold the same number of tokens."""
     dead_transitions: tuple[str, ...]
-    _space: Space = field(repr=False, compare=False)
+    _space: NetStateSpace = field(repr=False, compare=False)
 
     @property
     def safe(self) -> bool:
@@ -70,29 +70,29 @@ class Analysis:
         """The markings, or the dead ones, nearest the start first. Empty places are left out."""
         space = self._space
         chosen = np.flatnonzero(np.diff(space.rows) == 0) if dead else np.arange(len(space))
-        chosen = chosen[: None if limit is None else whole("limit", limit, 0)]
+        chosen = chosen[: None if limit is None else integer("limit", limit, 0)]
         return [
             {place: count for place, count in zip(space.net.places, row, strict=True) if count}
-            for at in range(0, len(chosen), _AT_ONCE)
-            for row in space.tokens(chosen[at : at + _AT_ONCE]).tolist()
+            for at in range(0, len(chosen), _CHUNK_SIZE)
+            for row in space.tokens(chosen[at : at + _CHUNK_SIZE]).tolist()
         ]
 
 
 def analyse(net: Net | Model, **settings: Any) -> Analysis:
     """The counts and bounds of a net's reachable markings. `max_states` limits how many."""
-    from petri.exact import structure
+    from petri.exact import properties
 
-    space = _space(net, "an analysis", settings)
-    fired = set(structure.ever_fired(space))
+    space = _state_space(net, "an analysis", settings)
+    fired = set(properties.fired_transitions(space))
     return Analysis(
         states=int((~space.vanishing).sum()),
         vanishing_states=int(space.vanishing.sum()),
         edges=len(space.targets),
         dead_markings=int((np.diff(space.rows) == 0).sum()),
         closed_classes=int(space.closed.max()) + 1,
-        bounds=dict(zip(space.net.places, structure.bounds(space), strict=True)),
-        most_tokens=structure.most_tokens(space),
-        conservative=structure.keeps_its_tokens(space),
+        bounds=dict(zip(space.net.places, properties.place_bounds(space), strict=True)),
+        most_tokens=properties.most_tokens(space),
+        conservative=properties.is_conservative(space),
         dead_transitions=tuple(name for name in space.net.transitions if name not in fired),
         _space=space,
     )
@@ -107,7 +107,7 @@ def reachability_graph(net: Net | Model, *, max_states: int = 200_000) -> nx.Mul
     """
     import networkx as nx
 
-    space = _space(net, "a reachability graph", {"max_states": max_states})
+    space = _state_space(net, "a reachability graph", {"max_states": max_states})
     nodes = [tuple(row) for row in space.tokens(slice(None)).tolist()]
     graph = nx.MultiDiGraph(places=tuple(space.net.places))
     graph.add_nodes_from(
@@ -141,7 +141,7 @@ class Invariant:
     total: int
 
     def __str__(self) -> str:
-        terms = (f"{w} * " * (w != 1) + spelt(place) for place, w in self.weights.items())
+        terms = (f"{w} * " * (w != 1) + quote_place(place) for place, w in self.weights.items())
         return f"{' + '.join(terms)} = {self.total}"
 
 

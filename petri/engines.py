@@ -5,27 +5,27 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
-from petri.net import Net
-from petri.questions import STRUCTURAL
+from petri.model.measures import STRUCTURAL_MEASURES
+from petri.model.net import Net
 from petri.translation import system as translation
-from petri.translation.groups import leaving_service
-from relsim.engine import Engine, Settings, refusal
+from petri.translation.groups import leaving_service_transition
+from relsim.engine.fallback import EngineWithFallback, RareEventFallback, with_fallback
+from relsim.engine.runner import Engine, Settings, decline
 from relsim.errors import LimitError, ModelError
-from relsim.exact.figures import Bounds, Figure, Memo, answers, count
-from relsim.exact.markov import engine as of_chains
-from relsim.exact.markov.phases import has_phases
+from relsim.exact.ctmc import engine as of_chains
+from relsim.exact.figures import ApproximateFigure, ExactFigure, Memo, exact_count, solve_each
+from relsim.exact.phase_type.phases import is_phase_type
 from relsim.exact.renewal.engine import RenewalEngine
 from relsim.model.distributions import Distribution, ScipyDistribution
-from relsim.model.measures import COUNTS, IMPORTANCES, QUANTILES, SHARES, Measure
+from relsim.model.measures.measure import COUNTS, IMPORTANCES, QUANTILES, SHARES, Measure
 from relsim.model.model import Model
-from relsim.model.operation import durations
+from relsim.model.policies.operation import durations
 from relsim.results import Declined, Kind, Result
-from relsim.simulate.compiled.engine import CompiledEngine
-from relsim.simulate.planning import experiments
-from relsim.simulate.rare import engines as of_rare_events
-from relsim.simulate.rare.cycles import OF_CYCLES
-from relsim.simulate.reference import engine as of_systems
-from relsim.simulate.relief import Relief, Relieved, with_relief
+from relsim.simulation.compiled.engine import CompiledEngine
+from relsim.simulation.discrete_event import engine as of_systems
+from relsim.simulation.planning import experiments
+from relsim.simulation.rare import engines as of_rare_events
+from relsim.simulation.rare.cycles import CYCLE_MEASURES
 
 Answers = Iterable[Result | Declined]
 
@@ -45,28 +45,28 @@ def _delays(model: Model) -> list[tuple[str, Distribution]]:
     return [*durations(model)]
 
 
-def _against_translation(model: Model, measure: Measure) -> list[str]:
+def _translation_objections(model: Model, measure: Measure) -> list[str]:
     of_parts = [f"a net has no parts to give {measure.name}"] * (measure.name in _OF_PARTS)
     return translation.objections(model) or of_parts
 
 
-def _solved(
+def _solve_each(
     engine: str,
     measures: Sequence[Measure],
-    figure: Callable[[Measure], Figure | Bounds],
+    figure: Callable[[Measure], ExactFigure | ApproximateFigure],
     tolerance: float = 0.0,
 ) -> Answers:
     """A fault in the net is raised, where a limit only declines: no other engine should go on."""
     faults: list[ModelError] = []
 
-    def watched(measure: Measure) -> Figure | Bounds:
+    def watched(measure: Measure) -> ExactFigure | ApproximateFigure:
         try:
             return figure(measure)
         except ModelError as fault:
             faults.append(fault)
             raise
 
-    found = list(answers(engine, measures, watched, tolerance))
+    found = list(solve_each(engine, measures, watched, tolerance))
     if faults:
         raise faults[0]
     return found
@@ -81,25 +81,29 @@ class ReachabilityEngine:
 
     def objections(self, model: Model, measure: Measure) -> list[str]:
         if isinstance(model.structure, Net):
-            if measure.name in STRUCTURAL:
+            if measure.name in STRUCTURAL_MEASURES:
                 return []
-        elif reasons := _against_translation(model, measure):
+        elif reasons := _translation_objections(model, measure):
             return reasons
         elif model.is_static:
             return ["nothing in the model changes with time"]
         if measure.name in QUANTILES:
             return [f"it does not work out {measure.name}"]
         return [
-            f"{w} is not made of exponential phases" for w, d in _delays(model) if not has_phases(d)
+            f"{w} is not made of exponential phases"
+            for w, d in _delays(model)
+            if not is_phase_type(d)
         ][:1]
 
     def run(self, model: Model, measures: Sequence[Measure], settings: Settings) -> Answers:
-        from petri.exact.solver import NetSolver  # loads numba
+        from petri.exact.solver import NetCtmcSolver  # loads numba
 
         most = settings.max_markings
         if not isinstance(model.structure, Net):
-            model, most = translation.translated(model), settings.max_states
-        return _solved(self.name, measures, NetSolver(model, measures, most, lambda d: d).figure)
+            model, most = translation.translate_system(model), settings.max_states
+        return _solve_each(
+            self.name, measures, NetCtmcSolver(model, measures, most, lambda d: d).figure
+        )
 
 
 class SemiMarkovEngine:
@@ -124,10 +128,10 @@ class SemiMarkovEngine:
         from petri.exact.semi_markov.solver import SemiMarkovSolver  # loads numba
 
         most = min(settings.max_states, settings.max_markings)
-        return _solved(self.name, measures, SemiMarkovSolver(model, measures, most).figure)
+        return _solve_each(self.name, measures, SemiMarkovSolver(model, measures, most).figure)
 
 
-class PhaseTypeEngine:
+class NetPhaseTypeEngine:
     """Other nets, with each delay replaced by more and more phases."""
 
     name = "phase_type"
@@ -135,22 +139,22 @@ class PhaseTypeEngine:
     built_on = ("markov",)
 
     def objections(self, model: Model, measure: Measure) -> list[str]:
-        if measure.name in (*STRUCTURAL, *QUANTILES, "hazard"):
+        if measure.name in (*STRUCTURAL_MEASURES, *QUANTILES, "hazard"):
             return [f"it does not work out {measure.name}"]
-        exact = all(has_phases(delay) for _, delay in _delays(model))
+        exact = all(is_phase_type(delay) for _, delay in _delays(model))
         return ["there is no duration to approximate"] * exact
 
     def run(self, model: Model, measures: Sequence[Measure], settings: Settings) -> Answers:
-        from petri.exact.solver import refinement_of  # loads numba
+        from petri.exact.solver import net_refinement  # loads numba
 
         once = Memo()
 
-        def bounds(measure: Measure) -> Bounds:
+        def bounds(measure: Measure) -> ApproximateFigure:
             timed = bool(measure.time)  # a delay may be too regular for these figures alone
             alike = [other for other in measures if bool(other.time) == timed]
-            return once(timed, lambda: refinement_of(model, alike, settings)).bounds(measure)
+            return once(timed, lambda: net_refinement(model, alike, settings)).bounds(measure)
 
-        return _solved(self.name, measures, bounds, settings.tolerance)
+        return _solve_each(self.name, measures, bounds, settings.tolerance)
 
 
 class SnakesEngine:
@@ -162,34 +166,36 @@ class SnakesEngine:
     def objections(self, model: Model, measure: Measure) -> list[str]:
         if not isinstance(model.structure, Net):
             return [_NOT_A_NET]
-        return ["it only counts markings"] * (measure.name not in STRUCTURAL)
+        return ["it only counts markings"] * (measure.name not in STRUCTURAL_MEASURES)
 
     def run(self, model: Model, measures: Sequence[Measure], settings: Settings) -> Answers:
-        from petri.snakes_check import Census
+        from petri.exact.snakes import SnakesSolver
 
         once, most = Memo(), min(settings.max_states, settings.max_markings)
 
-        def figure(measure: Measure) -> Figure:
-            return count(once(None, lambda: Census(model, most)).figure(measure))
+        def figure(measure: Measure) -> ExactFigure:
+            return exact_count(once(None, lambda: SnakesSolver(model, most)).figure(measure))
 
-        return _solved(self.name, measures, figure)
+        return _solve_each(self.name, measures, figure)
 
 
-def _against_playing(model: Model, measure: Measure) -> list[str]:
-    if measure.name in STRUCTURAL:
+def _simulation_objections(model: Model, measure: Measure) -> list[str]:
+    if measure.name in STRUCTURAL_MEASURES:
         return ["a count is not something to estimate"]
     ageing = [what for what, _ in _delays(model)][:1] * (measure.name == "hazard")
     return [f"it estimates no hazard, since {what} is not exponential" for what in ageing]
 
 
-def _played(engine: str, measures: Sequence[Measure], work: Callable[[], Answers]) -> Answers:
+def _decline_at_limit(
+    engine: str, measures: Sequence[Measure], work: Callable[[], Answers]
+) -> Answers:
     try:
         return work()
     except LimitError as limit:
-        return [refusal(engine, measure, limit) for measure in measures]
+        return [decline(engine, measure, limit) for measure in measures]
 
 
-def _on_the_clock(
+def _at_clock_times(
     model: Model,
     measures: Sequence[Measure],
     reading: Callable[[float], float],
@@ -214,10 +220,10 @@ class TokenGameEngine:
 
     def objections(self, model: Model, measure: Measure) -> list[str]:
         if isinstance(model.structure, Net):
-            reasons = _against_playing(model, measure)
+            reasons = _simulation_objections(model, measure)
         else:
             reasons = (
-                _against_translation(model, measure)
+                _translation_objections(model, measure)
                 or ["it estimates the hazard of nets only"] * (measure.name == "hazard")
                 or experiments.objections(model, measure)
             )
@@ -233,29 +239,35 @@ class TokenGameEngine:
         return self.run_unless_rare(model, measures, settings, None)
 
     def run_unless_rare(
-        self, model: Model, measures: Sequence[Measure], settings: Settings, relief: Relief | None
+        self,
+        model: Model,
+        measures: Sequence[Measure],
+        settings: Settings,
+        fallback: RareEventFallback | None,
     ) -> Answers:
-        from petri.simulation.batches import Translation  # loads numba
-        from petri.simulation.running import compiled_sampler, estimate_net, translation_sampler
-        from petri.simulation.ticks import as_counted
-        from relsim.simulate.sampling import estimate
+        from petri.simulation.compiled.ticks import round_to_ticks
+        from petri.simulation.samplers import compiled_sampler, estimate_net, translation_sampler
+        from petri.simulation.steady_state.batches import TranslatedSystem  # loads numba
+        from relsim.simulation.monte_carlo import estimate
 
         def work(asked: Sequence[Measure]) -> Answers:
             if not isinstance(model.structure, Net):
-                net = translation.translated(model)
-                names = Translation(net, translation.failure, leaving_service)
+                net = translation.translate_system(model)
+                names = TranslatedSystem(
+                    net, translation.failure_transition, leaving_service_transition
+                )
                 sampler = translation_sampler(self.name, model, names, asked)
                 return estimate(sampler, model, asked, settings)
-            return _played(
+            return _decline_at_limit(
                 self.name,
                 asked,
-                lambda: estimate_net(self.name, model, asked, settings, compiled_sampler, relief),
+                lambda: estimate_net(self.name, model, asked, settings, compiled_sampler, fallback),
             )
 
-        return _on_the_clock(model, measures, as_counted, work)
+        return _at_clock_times(model, measures, round_to_ticks, work)
 
 
-class SimpyEngine:
+class NetSimpyEngine:
     """The token game in SimPy."""
 
     name = "simpy"
@@ -263,24 +275,27 @@ class SimpyEngine:
 
     def objections(self, model: Model, measure: Measure) -> list[str]:
         hazard = ["it does not estimate the hazard of a net"] * (measure.name == "hazard")
-        return hazard or _against_playing(model, measure)
+        return hazard or _simulation_objections(model, measure)
 
     def run(self, model: Model, measures: Sequence[Measure], settings: Settings) -> Answers:
-        from petri.simulation.running import estimate_net, simpy_sampler  # loads simpy
-        from relsim.simulate.reference.clock import as_written
+        from petri.simulation.samplers import (
+            estimate_net,  # loads simpy
+            simpy_sampler,
+        )
+        from relsim.simulation.discrete_event.clock import as_written
 
         def work(asked: Sequence[Measure]) -> Answers:
             alone = replace(settings, workers=1)  # Python threads would only take turns
-            return _played(
+            return _decline_at_limit(
                 self.name,
                 asked,
                 lambda: estimate_net(self.name, model, asked, alone, simpy_sampler),
             )
 
-        return _on_the_clock(model, measures, lambda time: float(as_written(time)), work)
+        return _at_clock_times(model, measures, lambda time: float(as_written(time)), work)
 
 
-class RegenerativeEngine:
+class NetRegenerativeEngine:
     """Takes over from the token game where that sees too few failures."""
 
     name = "regenerative"
@@ -289,32 +304,34 @@ class RegenerativeEngine:
     relieves = "petri"
 
     def objections(self, model: Model, measure: Measure) -> list[str]:
-        if measure.name not in (*OF_CYCLES, *_OF_MISSIONS, "probability"):
+        if measure.name not in (*CYCLE_MEASURES, *_OF_MISSIONS, "probability"):
             return [f"it does not estimate {measure.name}"]
         if measure.time == 0:
             return ["nothing has happened yet at time zero"]
         return [f"{what} is not exponential" for what, _ in _delays(model)][:1]
 
     def run(self, model: Model, measures: Sequence[Measure], settings: Settings) -> Answers:
-        from petri.simulation.rare import estimate_rare
+        from petri.simulation.regenerative import estimate_rare
 
-        return _played(self.name, measures, lambda: list(estimate_rare(model, measures, settings)))
+        return _decline_at_limit(
+            self.name, measures, lambda: list(estimate_rare(model, measures, settings))
+        )
 
 
 REACHABILITY, SEMI_MARKOV, TOKEN_GAME = ReachabilityEngine(), SemiMarkovEngine(), TokenGameEngine()
 ENGINES: tuple[Engine, ...] = (REACHABILITY, SEMI_MARKOV, SnakesEngine(), TOKEN_GAME)
 STAND_INS: dict[type, Engine] = {
-    of_chains.MarkovEngine: REACHABILITY,
+    of_chains.CtmcEngine: REACHABILITY,
     RenewalEngine: SEMI_MARKOV,
-    of_chains.PhaseTypeEngine: PhaseTypeEngine(),
+    of_chains.PhaseTypeEngine: NetPhaseTypeEngine(),
     CompiledEngine: TOKEN_GAME,
-    of_systems.SimpyEngine: SimpyEngine(),
-    of_rare_events.RegenerativeEngine: RegenerativeEngine(),
+    of_systems.SimpyEngine: NetSimpyEngine(),
+    of_rare_events.RegenerativeEngine: NetRegenerativeEngine(),
 }
 """What does the work of each of relsim's engines on a net."""
 
 
 def stand_in(engine: Engine) -> Engine:
-    if isinstance(engine, Relieved):
-        return with_relief([stand_in(each) for each in (engine.plain, *engine.ready)])[0]
+    if isinstance(engine, EngineWithFallback):
+        return with_fallback([stand_in(each) for each in (engine.plain, *engine.ready)])[0]
     return STAND_INS.get(type(engine), engine)

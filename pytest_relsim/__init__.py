@@ -12,7 +12,7 @@ _PACKAGES = ("relsim", "verify", "petri", "scenarios")
 
 
 def pytest_addoption(parser: pytest.Parser, pluginmanager: pytest.PytestPluginManager) -> None:
-    _spare_namesakes(pluginmanager)
+    _exempt_from_assert_rewriting(pluginmanager)
     group = parser.getgroup("relsim", "reliability models as tests")
     group.addoption(
         "--relsim-models",
@@ -45,7 +45,7 @@ def pytest_configure(config: pytest.Config) -> None:
         configure(config, patterns, config.invocation_params.dir if given else home)
 
 
-def _spare_namesakes(pluginmanager: pytest.PytestPluginManager) -> None:
+def _exempt_from_assert_rewriting(pluginmanager: pytest.PytestPluginManager) -> None:
     """pytest rewrites the asserts of any module named as a package of a plugin's distribution.
 
     That would change the messages of a project's own verify.py. There is no public way to take a

@@ -72,10 +72,10 @@ class ModelFile(pytest.File):
 
     @cached_property
     def report(self) -> Report:
-        from verify.assertions import FOR_TESTS
+        from verify.assertions import TEST_SETTINGS
         from verify.run import check
 
-        return check(_near(self.path), **FOR_TESTS | self.config.stash[_SETTINGS])
+        return check(_relative_to_cwd(self.path), **TEST_SETTINGS | self.config.stash[_SETTINGS])
 
 
 class ModelTest(pytest.Item):
@@ -101,17 +101,17 @@ class ModelTest(pytest.Item):
 
 class VerdictTest(ModelTest):
     def fault(self, report: Report) -> str | None:
-        from verify.assertions import complaint
+        from verify.assertions import failure_message
 
-        return None if report else complaint(report)
+        return None if report else failure_message(report)
 
 
 class BaselineTest(ModelTest):
     def fault(self, report: Report) -> str | None:
         from verify import baselines
 
-        path = _near(self.path.with_name(self.path.name + _BASELINE))
-        now = baselines.figures_of(report)
+        path = _relative_to_cwd(self.path.with_name(self.path.name + _BASELINE))
+        now = baselines.best_results(report)
         if self.config.getoption("relsim_update"):
             if any(c.subject == "engines" and c.verdict == "disagree" for c in report.checks):
                 return f"{path} is left as it was, since the engines disagree"
@@ -131,12 +131,12 @@ def _require_own_packages() -> None:
         spec = importlib.util.find_spec(name)
         if spec and spec.origin and Path(spec.origin).resolve().parent != home / name:
             pytest.fail(
-                f"{_near(Path(spec.origin))} hides relsim's package '{name}'; rename it, or check "
+                f"{_relative_to_cwd(Path(spec.origin))} hides relsim's package '{name}'; rename it, or check "
                 "the models with the command relsim verify",
                 pytrace=False,
             )
 
 
-def _near(path: Path) -> Path:
+def _relative_to_cwd(path: Path) -> Path:
     """From the working folder, if it is under it."""
     return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path

@@ -6,10 +6,8 @@ The `verify` package compares the two and judges claimed figures.
 import importlib
 from typing import TYPE_CHECKING
 
-from relsim.engine import Engine, Progress, Settings
-from relsim.errors import LimitError, ModelError, ModelWarning, RelsimError, UnsupportedError
-from relsim.exact import solve
-from relsim.exact.listing import (
+from relsim.analysis.conversion import convert
+from relsim.analysis.cut_sets import (
     Entry,
     Listing,
     disjoint_products,
@@ -17,19 +15,14 @@ from relsim.exact.listing import (
     minimal_path_sets,
     solution_structures,
 )
+from relsim.analysis.sweep import Sweep, sweep
+from relsim.engine.runner import Engine, Progress, Settings
+from relsim.errors import LimitError, ModelError, ModelWarning, RelsimError, UnsupportedError
+from relsim.exact import solve
+from relsim.exact.phase_type.fitting import PhaseFit, canonical_form, fit_phase_type, match_moments
 from relsim.formats import load, loads
-from relsim.formats.conversion import convert
-from relsim.formats.drawing import draw, to_dot, to_figure
-from relsim.formats.drawing.curves import plot
-from relsim.formats.drawing.timeline import draw_timeline
-from relsim.formats.pages import save_report, to_html
-from relsim.formats.saving import dumps, save
-from relsim.formats.sweep import Sweep, sweep
-from relsim.model.blocks import KOfN, LoadSharing, Parallel, Series, Standby
-from relsim.model.claims import Claim
-from relsim.model.common_cause import CommonCause
+from relsim.formats.saver import dumps, save
 from relsim.model.components import Component, Mode
-from relsim.model.disruptions import Outage, Shock
 from relsim.model.distributions import (
     Deterministic,
     Empirical,
@@ -46,36 +39,38 @@ from relsim.model.distributions import (
     Uniform,
     Weibull,
 )
-from relsim.model.distributions.fitting import (
-    PhaseFit,
-    canonical_form,
-    fit_phase_type,
-    match_moments,
-)
-from relsim.model.event_tree import Branch, EventTree, Fork
-from relsim.model.fault_tree import FaultTree, SuccessTree
-from relsim.model.gates import And, AtLeast, Constant, Not, Or, Xor
-from relsim.model.maintenance import Inspection, Replacement
-from relsim.model.markov import MarkovChain, Transition
-from relsim.model.measures import Measure
+from relsim.model.measures.claims import Claim
+from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
-from relsim.model.network import Network
-from relsim.model.pgraph import PGraph, Unit
-from relsim.model.resources import Crew, Stock
+from relsim.model.policies.common_cause import CommonCause
+from relsim.model.policies.disruptions import Outage, Shock
+from relsim.model.policies.maintenance import Inspection, Replacement
+from relsim.model.policies.resources import Crew, Stock
 from relsim.model.rewards import Reward
+from relsim.model.structures.blocks import KOfN, LoadSharing, Parallel, Series, Standby
+from relsim.model.structures.event_tree import Branch, EventTree, Fork
+from relsim.model.structures.fault_tree import FaultTree, SuccessTree
+from relsim.model.structures.gates import And, AtLeast, Constant, Not, Or, Xor
+from relsim.model.structures.markov import MarkovChain, Transition
+from relsim.model.structures.network import Network
+from relsim.model.structures.pgraph import PGraph, Unit
+from relsim.report.drawing import draw, to_dot, to_figure
+from relsim.report.html import save_report, to_html
+from relsim.report.plots.curves import plot
+from relsim.report.plots.timeline import draw_timeline
 from relsim.results import Declined, Result, Results
 
 # The function takes the attribute from the subpackage of the same name, whose modules are still
 # reached by `from relsim.simulate.x import y`.
-from relsim.simulate import simulate
-from relsim.simulate.history import History, history
+from relsim.simulation import simulate
+from relsim.simulation.history import History, history
 
 if TYPE_CHECKING:
     from relsim import design
     from relsim.life.data import LifeData
     from relsim.life.fits import LifeFit, LifeFits
     from relsim.life.fitting import fit
-    from relsim.life.life_table import load_life_data
+    from relsim.life.loading import load_life_data
     from relsim.life.parts_list import predict
     from relsim.life.prediction import Prediction
     from relsim.life.stress import acceleration
@@ -86,7 +81,7 @@ else:
         "LifeFit": "relsim.life.fits",
         "LifeFits": "relsim.life.fits",
         "fit": "relsim.life.fitting",
-        "load_life_data": "relsim.life.life_table",
+        "load_life_data": "relsim.life.loading",
         "predict": "relsim.life.parts_list",
         "Prediction": "relsim.life.prediction",
         "acceleration": "relsim.life.stress",

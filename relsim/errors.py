@@ -7,7 +7,7 @@ from collections.abc import Iterable
 
 __all__ = ["LimitError", "ModelError", "ModelWarning", "RelsimError", "UnsupportedError"]
 
-Path = tuple[str | int, ...]
+KeyPath = tuple[str | int, ...]
 
 
 class RelsimError(Exception):
@@ -22,7 +22,7 @@ class ModelError(RelsimError):
     """
 
     def __init__(
-        self, message: str, path: Path = (), file: str | None = None, line: int | None = None
+        self, message: str, path: KeyPath = (), file: str | None = None, line: int | None = None
     ) -> None:
         super().__init__(message, path, file, line)
         self.message = message

@@ -63,7 +63,7 @@ class Result:
     """The engines whose solver or event logic its own engine uses."""
 
     def __post_init__(self) -> None:
-        make_plain(self)
+        unwrap_numpy_scalars(self)
         for key in ("value", "low", "high"):
             object.__setattr__(self, key, float(getattr(self, key)))
         for key, plain in (("time", float), ("replications", int), ("events", int)):
@@ -125,7 +125,7 @@ class Results(Displayed):
         return tuple(each for each in self._about(measure) if isinstance(each, Result))
 
     def _about(self, measure: str) -> list[Result | Declined]:
-        near = self._by_label.get(_rough_label(measure), [])
+        near = self._by_label.get(_rounded_label(measure), [])
         same = [each for each in near if same_measure(each.measure, measure)]
         return same or [each for each in near if same_but_for_rounding(each.measure, measure)]
 
@@ -135,7 +135,7 @@ class Results(Displayed):
         index: dict[str, list[Result | Declined]] = {}
         answers: list[Result | Declined] = [*self.results, *self.declined]
         for each in answers:
-            index.setdefault(_rough_label(each.measure), []).append(each)
+            index.setdefault(_rounded_label(each.measure), []).append(each)
         return index
 
     def reasons(self, measure: str) -> str:
@@ -191,7 +191,7 @@ def _names(given: str | Iterable[str]) -> tuple[str, ...]:
     return (given,) if isinstance(given, str) else tuple(dict.fromkeys(map(str, given)))
 
 
-def make_plain(record: Any) -> None:
+def unwrap_numpy_scalars(record: Any) -> None:
     """Put Python's own values in place of the numpy scalars in a frozen dataclass."""
     for key, value in vars(record).items():
         if type(value).__module__ == "numpy" and value.ndim == 0:
@@ -233,7 +233,7 @@ def json_record(record: Any) -> dict[str, Any]:
     return {key: strict(value) for key, value in asdict(record).items()}
 
 
-def _rough_label(label: str) -> str:
+def _rounded_label(label: str) -> str:
     name, _, time = label.rpartition("@")
     try:
         return f"{name}@{float(time) + 0.0:.9g}"

@@ -10,7 +10,7 @@ from typing import Any
 import petri
 import relsim
 from relsim.errors import ModelError, suggestion
-from relsim.formats.structures import STRUCTURES
+from relsim.formats.model_file.structures import STRUCTURES
 
 _FOLDER = Path(__file__).parent / "models"
 _KINDS = ("model", "net", "design")

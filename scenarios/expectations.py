@@ -19,16 +19,16 @@ from typing import Any
 
 import verify
 from relsim.errors import ModelError
-from relsim.formats.document import parse
-from relsim.formats.summary import measure_of, worst
-from relsim.model.claims import Claim
-from relsim.model.measures import Measure
+from relsim.formats.model_file.entries import parse_yaml
+from relsim.model.measures.claims import Claim
+from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
+from relsim.report.summary import parse_label, worst_verdict
 from relsim.results import figure_text
 from scenarios.catalogue import load, path
 from verify.claims import excludes
 
-_MARK = re.compile(r"Should be (\S+?)[:.;,]?(?:\s+(.*))?")
+_MISPRINT_COMMENT = re.compile(r"Should be (\S+?)[:.;,]?(?:\s+(.*))?")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,7 +66,7 @@ def check(name: str, **options: Any) -> Outcome:
         report=report,
         misprints=tuple(marked),
         surprises=tuple(words for _, words in found),
-        verdict=worst(["agree", *(verdict for verdict, _ in found)]),
+        verdict=worst_verdict(["agree", *(verdict for verdict, _ in found)]),
     )
 
 
@@ -80,11 +80,13 @@ def misprints(name: str) -> list[Misprint]:
     is_model = isinstance(subject, Model)
     stated = {str(label): claim for label, claim in dict(subject.claims).items()}
     lines = [line.strip() for line in text.splitlines()]
-    claims = parse(text, str(file)).mapping().get("claims")
+    claims = parse_yaml(text, str(file)).mapping().get("claims")
     found = []
     for label, entry in claims.mapping().items() if claims else ():
         above = takewhile(lambda line: line[:1] == "#", lines[: (entry.line or 1) - 1][::-1])
-        if mark := _MARK.fullmatch(" ".join(line[1:].strip() for line in [*above][::-1])):
+        if mark := _MISPRINT_COMMENT.fullmatch(
+            " ".join(line[1:].strip() for line in [*above][::-1])
+        ):
             measure = str(subject.resolve(label)[0]) if is_model else label
             with entry.placing(f"the comment on {label}: "):
                 right = Claim(mark[1]).text
@@ -110,7 +112,7 @@ def _surprises(report: verify.Report, marked: Sequence[Misprint]) -> Iterator[tu
             yield "disagree", f"{check.about}: it is marked as wrong, but {check.reason}"
         else:
             # A broken engine would disagree with a misprint too.
-            measure = measure_of(check.measure) or Measure("mttf")
+            measure = parse_label(check.measure) or Measure("mttf")
             right = Claim(misprint.right).range(measure)
             for result in report.of(check.measure):
                 if result.kind != "approximate" and excludes(measure, result, right):

@@ -21,7 +21,7 @@ settings.load_profile("repeatable")
 
 
 def pytest_addoption(parser):
-    parser.addoption("--long", action="store_true", help="also run tests/long_tests.txt")
+    parser.addoption("--long", action="store_true", help="also run the tests marked long")
     parser.addoption("--only-long", action="store_true", help="run those tests alone")
 
 
@@ -34,9 +34,17 @@ def pytest_configure(config):
         os.sched_setaffinity(0, [cores[number % len(cores)]])
 
 
+def _is_long(item):
+    """`long(simulator="simpy")` marks only the cases that have those arguments."""
+    arguments = item.callspec.params if hasattr(item, "callspec") else {}
+    return any(
+        all(arguments.get(key) == value for key, value in mark.kwargs.items())
+        for mark in item.iter_markers("long")
+    )
+
+
 def pytest_collection_modifyitems(config, items):
-    listed = Path(__file__).with_name("long_tests.txt").read_text().splitlines()[1:]
-    long = [item for item in items if item.nodeid.removeprefix("tests/").startswith(tuple(listed))]
+    long = [item for item in items if _is_long(item)]
     if config.getoption("--only-long"):
         items[:] = long
     elif not config.getoption("--long"):

@@ -10,8 +10,8 @@ import petri
 import relsim
 import scenarios
 from relsim import design
+from tests.support.paths import ROOT
 
-ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 

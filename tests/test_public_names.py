@@ -8,7 +8,7 @@ import typer.main
 
 import relsim
 from relsim.cli.commands import app
-from relsim.design.problem import Search
+from relsim.design.problem import SearchOptions
 
 NAMES = {
     "relsim": """
@@ -90,7 +90,7 @@ KEYWORDS = {
         workers max_nodes max_states max_markings max_failures max_events progress scheduler
         checkpoint
     """,
-    Search: """
+    SearchOptions: """
         best method max_time max_states max_nodes seed
     """,
 }

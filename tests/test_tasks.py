@@ -5,11 +5,10 @@ import re
 import shutil
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
-ROOT = Path(__file__).parents[1]
+from tests.support.paths import ROOT
 
 
 @pytest.fixture(scope="module")
@@ -35,8 +34,7 @@ def test_make_has_every_task(tasks):
 def test_a_test_of_public_data_may_skip_only_where_that_is_absent(tmp_path, shared, outcome):
     folder = tmp_path / "main" / "tests"
     folder.mkdir(parents=True)
-    for name in ("conftest.py", "long_tests.txt"):
-        shutil.copy(ROOT / "tests" / name, folder)
+    shutil.copy(ROOT / "tests" / "conftest.py", folder)
     test = "import pytest\ndef test_it(public_data):\n    pytest.skip('no such file')\n"
     (folder / "test_it.py").write_text(test, "utf-8")
     if shared:

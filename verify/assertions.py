@@ -8,28 +8,28 @@ from collections.abc import Iterable
 from typing import Any
 
 import relsim
+from relsim.engine.function_engine import FunctionEngine
 from relsim.errors import RelsimError
 from relsim.model.model import Measures, Model
-from verify.functions import FunctionEngine
-from verify.registry import Choice, chosen
+from verify.registry import EngineSpec, resolve_engines
 from verify.report import Report
 from verify.run import Subject, check
-from verify.verdicts import quote
+from verify.verdicts import describe_result
 
 CONFIDENCE = 0.999999
 """For tests, since a suite makes thousands of runs and each may raise a false alarm."""
-FOR_TESTS: dict[str, Any] = {"confidence": CONFIDENCE, "tolerance": 0.05}
+TEST_SETTINGS: dict[str, Any] = {"confidence": CONFIDENCE, "tolerance": 0.05}
 """The settings of a test, unless it has its own. With a tolerance given, a run stops there."""
 
-_MOST_FINDINGS = 10
-_MOST_MODEL_LINES = 60
+_MAX_FINDINGS = 10
+_MAX_MODEL_LINES = 60
 
 
 def assert_agrees(
     model: Subject,
     measures: Measures | None = None,
     *,
-    engines: Choice | Iterable[Choice] | None = None,
+    engines: EngineSpec | Iterable[EngineSpec] | None = None,
     **settings: Any,
 ) -> Report:
     """The report of `verify.check`, or an `AssertionError` unless every verdict is `agree`.
@@ -38,10 +38,10 @@ def assert_agrees(
     `confidence` is 0.999999 unless given, and simulation stops at the `tolerance` of 5%.
     """
     __tracebackhide__ = True
-    selected = None if engines is None else chosen(engines)
-    report = check(model, measures, engines=selected, **FOR_TESTS | settings)
+    selected = None if engines is None else resolve_engines(engines)
+    report = check(model, measures, engines=selected, **TEST_SETTINGS | settings)
     if not report:
-        raise AssertionError("\n".join([complaint(report), *_listing(model)]))
+        raise AssertionError("\n".join([failure_message(report), *_model_text(model)]))
     for name in (engine.name for engine in selected or () if isinstance(engine, FunctionEngine)):
         if not any(result.engine == name for result in report):
             reason = next(entry.reason for entry in report.declined if entry.engine == name)
@@ -49,26 +49,26 @@ def assert_agrees(
     return report
 
 
-def complaint(report: Report) -> str:
+def failure_message(report: Report) -> str:
     """Each verdict other than `agree`, the disagreements first, with the figures behind it."""
     wanting = [check for check in report.checks if check.verdict != "agree"]
     wanting.sort(key=lambda check: check.verdict != "disagree")
     lines = [f"the verdict on '{report.model}' is {report.verdict}"]
-    for found in wanting[:_MOST_FINDINGS]:
+    for found in wanting[:_MAX_FINDINGS]:
         lines.append(f"{found.about}: {found.verdict}; {found.reason}")
-        unsaid = (quote(result) for result in report.of(found.measure))
+        unsaid = (describe_result(result) for result in report.of(found.measure))
         lines += [f"  {figure}" for figure in unsaid if figure not in found.reason]
         lines += [f"  to reproduce: {found.reproduce}"] * bool(found.reproduce)
-    if left := wanting[_MOST_FINDINGS:]:
+    if left := wanting[_MAX_FINDINGS:]:
         lines.append(f"and {len(left)} more")
     return "\n".join(lines)
 
 
-def _listing(model: Subject) -> list[str]:
+def _model_text(model: Subject) -> list[str]:
     """A model that has no file as the text of one, if it is short and a file can hold it."""
     with contextlib.suppress(RelsimError):
-        if isinstance(model, Model) and len(model.components) <= _MOST_MODEL_LINES:
+        if isinstance(model, Model) and len(model.components) <= _MAX_MODEL_LINES:
             text = relsim.dumps(model).rstrip()
-            if text.count("\n") < _MOST_MODEL_LINES:
+            if text.count("\n") < _MAX_MODEL_LINES:
                 return ["the model, as a file:", textwrap.indent(text, "  ")]
     return []

@@ -11,18 +11,18 @@ from typing import Any, get_args
 
 from relsim.errors import ModelError
 from relsim.formats.text import decode, read_bytes, write_text
-from relsim.model.measures import Measure, parse_measures
+from relsim.model.measures.measure import Measure, parse_measures
 from relsim.results import Kind, Result, Results, json_record, same_but_for_rounding
-from verify.intervals import apart, digits_to_part, quote
+from verify.intervals import are_inconsistent, describe_result, digits_to_distinguish
 
-Figures = Mapping[str, Result]
+Baseline = Mapping[str, Result]
 
 _FORMAT = 1
 _KEYS = ("engine", "kind", "value", "low", "high")
 _BEST_FIRST = ("exact", "simulated", "approximate")
 
 
-def figures_of(results: Results) -> Figures:
+def best_results(results: Results) -> Baseline:
     """For each measure the first exact figure, or else the narrowest simulated one."""
 
     def rank(result: Result) -> tuple[bool, int, float]:
@@ -35,29 +35,29 @@ def figures_of(results: Results) -> Figures:
     return best
 
 
-def changes(before: Figures, now: Figures) -> Iterator[str]:
+def changes(before: Baseline, now: Baseline) -> Iterator[str]:
     """Each way in which the figures differ by more than their errors allow."""
-    before = {_label_now(label, before, now): old for label, old in before.items()}
+    before = {_current_label(label, before, now): old for label, old in before.items()}
     for label, old in before.items():
         if label not in now:
             yield f"{label} is in the baseline, but is no longer worked out"
         elif math.isnan(now[label].value) and not math.isnan(old.value):
-            yield f"{label} has no estimate any more; in the baseline {quote(old)}"
-        elif apart(_measure(label), old, now[label]):
-            digits = digits_to_part((old.low, old.high), now[label])
-            new, was = quote(now[label], digits), quote(old, digits)
+            yield f"{label} has no estimate any more; in the baseline {describe_result(old)}"
+        elif are_inconsistent(_measure(label), old, now[label]):
+            digits = digits_to_distinguish((old.low, old.high), now[label])
+            new, was = describe_result(now[label], digits), describe_result(old, digits)
             yield f"{label} has changed: {new}, but in the baseline {was}"
     yield from (f"{label} is not in the baseline" for label in now if label not in before)
 
 
-def _label_now(label: str, before: Figures, now: Figures) -> str:
+def _current_label(label: str, before: Baseline, now: Baseline) -> str:
     if label in now:
         return label
     unknown = (new for new in now if new not in before)
     return next((new for new in unknown if same_but_for_rounding(new, label)), label)
 
 
-def update(path: Path, now: Figures) -> bool:
+def update(path: Path, now: Baseline) -> bool:
     """Write the figures, whole or not at all, unless the file holds them already."""
     if path.exists():
         with contextlib.suppress(_DamagedError):
@@ -70,7 +70,7 @@ def update(path: Path, now: Figures) -> bool:
     return True
 
 
-def read(path: Path) -> Figures:
+def read(path: Path) -> Baseline:
     try:
         document = json.loads(decode(read_bytes(path), str(path)))
     except json.JSONDecodeError as error:
@@ -82,10 +82,10 @@ def read(path: Path) -> Figures:
         raise ModelError(f"{message}; upgrade relsim, or delete the file", file=str(path))
     if document.keys() != {"format", "figures"} or not isinstance(document["figures"], dict):
         raise _damaged(path, "it must hold format and figures, and nothing else")
-    return {label: _figure(path, label, entry) for label, entry in document["figures"].items()}
+    return {label: _read_result(path, label, entry) for label, entry in document["figures"].items()}
 
 
-def _figure(path: Path, label: str, entry: Any) -> Result:
+def _read_result(path: Path, label: str, entry: Any) -> Result:
     if isinstance(entry, dict) and entry.keys() == {*_KEYS} and entry["kind"] in get_args(Kind):
         with contextlib.suppress(TypeError, ValueError):
             value = math.nan if entry["value"] is None else float(entry["value"])

@@ -8,26 +8,26 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
-from relsim.formats.summary import share_text
-from relsim.model.cause_lowering import Doubt
-from relsim.model.claims import Claim, Range
-from relsim.model.measures import Measure
+from relsim.model.lowering.common_causes import Caveat
+from relsim.model.measures.claims import Claim, ClaimRange
+from relsim.model.measures.measure import Measure
+from relsim.report.summary import percent_text
 from relsim.results import Result
 from verify.intervals import (
     EXACT_TOLERANCE,
-    digits_to_part,
+    describe_result,
+    digits_to_distinguish,
     half_width,
-    is_computed,
+    is_deterministic,
     is_narrow,
     is_within,
-    miss,
-    quote,
-    share,
+    relative_gap,
+    relative_to_scale,
 )
 from verify.report import Check, Verdict
 from verify.verdicts import contradicting_approximation
 
-_REACH = 1.8
+_MAX_CLAIM_DISTANCE = 1.8
 """How many tolerances from a claim the interval that confirms it may reach.
 
 That leaves room for the error of the estimate beside its own half-width. At 5% it is 9%, so no
@@ -36,7 +36,7 @@ claim passes that is 10% off, whether of itself or of the true value.
 _ROUNDING = 1e-12  # allowed to a point, which states no error of its own
 
 
-class _Finding(NamedTuple):
+class _ClaimVerdict(NamedTuple):
     verdict: Verdict
     reason: str
     figure: Result | None = None
@@ -53,7 +53,7 @@ def judge_claim(
     tolerance: float,
 ) -> Check:
     """Whether the results bear a claim out, and how far it is from the best of them."""
-    finding = _finding(measure, claim, results, among_engines, tolerance)
+    finding = _judge(measure, claim, results, among_engines, tolerance)
     check = Check(
         measure=str(measure),
         subject="claim",
@@ -82,7 +82,7 @@ def judge_claim(
     )
 
 
-def heeding_doubts(check: Check, doubts: Sequence[Doubt]) -> Check:
+def apply_model_error(check: Check, doubts: Sequence[Caveat]) -> Check:
     """A verdict, given that what all the engines were handed only approximates the model.
 
     The engines can still confirm each other. A claim is left open where the error could decide it.
@@ -101,13 +101,13 @@ def heeding_doubts(check: Check, doubts: Sequence[Doubt]) -> Check:
     return dataclasses.replace(check, verdict="inconclusive", reason=reason, resolution=None)
 
 
-def turns_on_one(measure: Measure, claim: Claim) -> bool:
+def is_sensitive_to_one(measure: Measure, claim: Claim) -> bool:
     """Whether it matters to a claim if a probability is 1, or only too near 1 for a float."""
     allowed = claim.range(measure)
     return measure.is_probability and 1 in (allowed.low, allowed.excluded)
 
 
-def short_of_one(result: Result) -> Result:
+def cap_below_one(result: Result) -> Result:
     """What a result comes to for a probability that is known to be under 1."""
     top = math.nextafter(1.0, 0.0)
     if result.high <= top:
@@ -116,22 +116,22 @@ def short_of_one(result: Result) -> Result:
     return dataclasses.replace(result, value=min(result.value, top), low=low, high=top)
 
 
-def excludes(measure: Measure, result: Result, allowed: Range) -> bool:
+def excludes(measure: Measure, result: Result, allowed: ClaimRange) -> bool:
     """Whether the result rules out every value for which a claim holds."""
     low, high = result.low, result.high
     if low == high and math.isfinite(low):
         rounding = _ROUNDING * abs(measure.scale(low)) + (4 * math.ulp(low) if low else 0.0)
         low, high = low - rounding, high + rounding
     # An exact 0.99 is not 0.98 cut short, though its rounding error reaches just below 0.99.
-    sharp = is_computed(result) and high - low < 1e-3 * (allowed.high - allowed.low)
+    sharp = is_deterministic(result) and high - low < 1e-3 * (allowed.high - allowed.low)
     if sharp and allowed.excluded is not None and low <= allowed.excluded <= high:
         return True
     return high < allowed.low or low > allowed.high
 
 
-def _finding(
+def _judge(
     measure: Measure, claim: Claim, results: Sequence[Result], among: Check, tolerance: float
-) -> _Finding:
+) -> _ClaimVerdict:
     allowed = claim.range(measure)
     ranked = sorted(results, key=lambda result: _rank(measure, result, tolerance))
     # An approximation's error is an estimate, so it neither confirms nor refutes a claim.
@@ -139,29 +139,29 @@ def _finding(
     if not evidence:
         reason = "no exact or simulated figure stands beside it"
         if not ranked:
-            return _Finding("unchecked", reason)
-        return _Finding("unchecked", f"{reason}, and {quote(ranked[0])}", ranked[0])
+            return _ClaimVerdict("unchecked", reason)
+        return _ClaimVerdict("unchecked", f"{reason}, and {describe_result(ranked[0])}", ranked[0])
     against = [result for result in evidence if excludes(measure, result, allowed)]
     if among.verdict == "disagree" and len(against) < max(len(evidence), 2):
         reason = "the engines disagree, so there is no true value to hold it against"
-        return _Finding("inconclusive", reason)
+        return _ClaimVerdict("inconclusive", reason)
     dispute = contradicting_approximation(measure, results, tolerance)
     if dispute and not (against and excludes(measure, dispute[0], allowed)):
-        reason = f"{quote(dispute[0])}, but {quote(dispute[1])}, so the true value is in doubt"
-        return _Finding("inconclusive", reason)
+        reason = f"{describe_result(dispute[0])}, but {describe_result(dispute[1])}, so the true value is in doubt"
+        return _ClaimVerdict("inconclusive", reason)
     if against:
-        return _refuted(measure, claim, against[0])
+        return _refutation(measure, claim, against[0])
     if claim.is_requirement:
-        finding = _on_requirement(measure, allowed, evidence, tolerance)
+        finding = _judge_requirement(measure, allowed, evidence, tolerance)
     else:
-        finding = _on_figure(measure, claim, evidence, tolerance)
+        finding = _judge_figure(measure, claim, evidence, tolerance)
     if finding.verdict == "agree" and not any(result.kind == "exact" for result in evidence):
         # The last digits of a bare claim are finer than any approximation is meant to be.
         slack = tolerance if claim.is_bare else 0.0
         for other in (result for result in results if result.kind == "approximate"):
-            if miss(measure, allowed[:2], other) > slack:
-                reason = f"{finding.reason}, but {quote(other, digits_to_part(allowed[:2], other))}"
-                return _Finding("inconclusive", reason, finding.figure)
+            if relative_gap(measure, allowed[:2], other) > slack:
+                reason = f"{finding.reason}, but {describe_result(other, digits_to_distinguish(allowed[:2], other))}"
+                return _ClaimVerdict("inconclusive", reason, finding.figure)
     return finding
 
 
@@ -178,20 +178,22 @@ def _rank(measure: Measure, result: Result, tolerance: float) -> tuple[bool, boo
     )
 
 
-def _refuted(measure: Measure, claim: Claim, result: Result) -> _Finding:
-    digits = digits_to_part(claim.range(measure)[:2], result)
+def _refutation(measure: Measure, claim: Claim, result: Result) -> _ClaimVerdict:
+    digits = digits_to_distinguish(claim.range(measure)[:2], result)
     caveat = ""
     whole = claim.text.removesuffix(".0")
     if claim.is_bare and whole.isdigit() and whole.endswith("0") and claim.value:
         shorter = Claim(f"{Decimal(whole).normalize():e}".replace("+", ""))
-        if is_computed(result) and not excludes(measure, result, shorter.range(measure)):
+        if is_deterministic(result) and not excludes(measure, result, shorter.range(measure)):
             caveat = f"its last zeros count as digits, and {shorter.text} would hold"
-    return _Finding("disagree", quote(result, digits), result, caveat, digits or None)
+    return _ClaimVerdict(
+        "disagree", describe_result(result, digits), result, caveat, digits or None
+    )
 
 
-def _on_requirement(
-    measure: Measure, allowed: Range, evidence: Sequence[Result], tolerance: float
-) -> _Finding:
+def _judge_requirement(
+    measure: Measure, allowed: ClaimRange, evidence: Sequence[Result], tolerance: float
+) -> _ClaimVerdict:
     """All the intervals hold together, so that one inside puts the true value inside.
 
     Its width does not matter, and a bound from seeing no failure will do.
@@ -200,47 +202,53 @@ def _on_requirement(
         # Narrow yet not `precise`, an interval has some other fault that its engine knows of.
         doubted = not result.precise and is_within(half_width(measure, result), tolerance)
         if _lies_in(measure, result, allowed) and not doubted and not math.isnan(result.value):
-            return _Finding("agree", quote(result), result)
+            return _ClaimVerdict("agree", describe_result(result), result)
     best = evidence[0]
-    reason = f"{quote(best)}, which does not settle it"
-    return _Finding("inconclusive", "; ".join(filter(None, (reason, _need(best)))), best)
+    reason = f"{describe_result(best)}, which does not settle it"
+    return _ClaimVerdict(
+        "inconclusive", "; ".join(filter(None, (reason, _imprecision_note(best)))), best
+    )
 
 
-def _on_figure(
+def _judge_figure(
     measure: Measure, claim: Claim, evidence: Sequence[Result], tolerance: float
-) -> _Finding:
+) -> _ClaimVerdict:
     allowed, best = claim.range(measure), evidence[0]
     if not is_narrow(measure, best, tolerance):
-        need = _need(best) or "that is too wide an error to confirm it"
-        return _Finding("inconclusive", f"{quote(best)}; {need}", best)
+        need = _imprecision_note(best) or "that is too wide an error to confirm it"
+        return _ClaimVerdict("inconclusive", f"{describe_result(best)}; {need}", best)
     if _lies_in(measure, best, allowed):
-        return _Finding("agree", quote(best), best)
+        return _ClaimVerdict("agree", describe_result(best), best)
     if claim.tolerance is not None:
         reason = (
-            f"{quote(best)}, which reaches beyond the claim's own tolerance; try --tolerance "
+            f"{describe_result(best)}, which reaches beyond the claim's own tolerance; try --tolerance "
             f"{min(claim.tolerance, tolerance) / 4:.2g}"
         )
-        return _Finding("inconclusive", reason, best)
-    reach = share(measure, max(best.high - claim.value, claim.value - best.low), claim.value)
-    if is_within(reach, _REACH * tolerance):
-        caveat = f"it is right within {share_text(reach, up=True)}, and finer digits are not tested"
-        return _Finding("agree", quote(best), best, caveat)
-    reason = (
-        f"{quote(best)}, which neither rules the claim out nor stays within "
-        f"{100 * _REACH * tolerance:g}% of it; try --tolerance {tolerance / 4:.2g}"
+        return _ClaimVerdict("inconclusive", reason, best)
+    reach = relative_to_scale(
+        measure, max(best.high - claim.value, claim.value - best.low), claim.value
     )
-    return _Finding("inconclusive", reason, best)
+    if is_within(reach, _MAX_CLAIM_DISTANCE * tolerance):
+        caveat = (
+            f"it is right within {percent_text(reach, up=True)}, and finer digits are not tested"
+        )
+        return _ClaimVerdict("agree", describe_result(best), best, caveat)
+    reason = (
+        f"{describe_result(best)}, which neither rules the claim out nor stays within "
+        f"{100 * _MAX_CLAIM_DISTANCE * tolerance:g}% of it; try --tolerance {tolerance / 4:.2g}"
+    )
+    return _ClaimVerdict("inconclusive", reason, best)
 
 
-def _need(result: Result) -> str:
+def _imprecision_note(result: Result) -> str:
     return "" if result.precise else result.note
 
 
-def _lies_in(measure: Measure, result: Result, allowed: Range) -> bool:
+def _lies_in(measure: Measure, result: Result, allowed: ClaimRange) -> bool:
     """Whether an interval that meets the range lies in it, but for rounding error."""
     if allowed.low <= result.low and result.high <= allowed.high:
         return True
-    if not is_computed(result) or half_width(measure, result) > EXACT_TOLERANCE:
+    if not is_deterministic(result) or half_width(measure, result) > EXACT_TOLERANCE:
         return False
     return measure.scale(result.value) > 0 or allowed.low <= result.value <= allowed.high
 
@@ -250,13 +258,13 @@ def _distance(measure: Measure, claim: Claim, figure: float) -> tuple[float, str
     limits = [limit for limit in (claim.at_least, claim.at_most) if limit is not None]
     stated = min(limits or [claim.value], key=lambda limit: abs(limit - figure))
     gap = 0.0 if stated == figure else abs(stated - figure)
-    distance = share(measure, gap, figure)
+    distance = relative_to_scale(measure, gap, figure)
     subject = "the limit" if limits else "the claim"
     if distance <= EXACT_TOLERANCE:
-        return distance, f"{subject} is within {share_text(distance)} of that"
+        return distance, f"{subject} is within {percent_text(distance)} of that"
     if gap == math.inf:
         return distance, ""
-    amount = f"{gap:.2g}" if distance == math.inf else share_text(distance)
+    amount = f"{gap:.2g}" if distance == math.inf else percent_text(distance)
     if distance < math.inf and measure.is_probability and figure > 0.5:
         return distance, f"{subject}'s 1 - p is {amount} {'lower' if stated > figure else 'higher'}"
     return distance, f"{subject} is {amount} {'higher' if stated > figure else 'lower'}"

@@ -12,17 +12,17 @@ from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from relsim.design import Design, Problem, Solution, solve
-from relsim.design.problem import PROBABILITIES, figure_and_place
-from relsim.engine import Engine, Settings, screen
+from relsim.design.problem import PROBABILITIES, parse_claim_label
+from relsim.engine.runner import Engine, Settings, partition_supported
+from relsim.engine.settings import settings_from
 from relsim.errors import ModelError, suggestion
-from relsim.model.claims import Claim
-from relsim.model.measures import Measure
+from relsim.model.measures.claims import Claim
+from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
 from relsim.results import Declined, Kind, Origin, Result
-from relsim.settings import settings_from
 from verify import registry
 from verify.claims import judge_claim
-from verify.design_trials import second_estimates
+from verify.design_estimates import independent_estimates
 from verify.report import Check, Report
 from verify.run import check
 from verify.verdicts import EXACT_TOLERANCE, judge_engines
@@ -48,21 +48,21 @@ def check_design(problem: Problem, *, engines: Any = None, **settings: Any) -> R
     Each design's model goes to `verify.check` with the optimiser's figures as claims. A label
     such as `reliability:3` is of the third design. Keywords are those of `verify.check`.
     """
-    options, chosen = settings_from(settings), registry.chosen(engines)
-    solution = _solved(problem, options)
+    options, chosen = settings_from(settings), registry.resolve_engines(engines)
+    solution = _solve_for_claims(problem, options)
     places = {1, len(solution) if solution.front else 1}
-    places |= {figure_and_place(label)[1] for label in problem.claims}
+    places |= {parse_claim_label(label)[1] for label in problem.claims}
     share = options.share(1 / len(places))
-    parts = [_of_design(problem, solution, place, chosen, share) for place in sorted(places)]
+    parts = [_check_one_design(problem, solution, place, chosen, share) for place in sorted(places)]
     results = [result for part in parts for result in part.results]
     checks = [check for part in parts for check in part.checks]
     for label, claim in problem.claims.items():
         assert isinstance(claim, Claim)
-        own = _of_optimum(solution, label)
+        own = _optimum_result(solution, label)
         if not any(r.measure == label and r.engine == own.engine for r in results):
             results.append(own)
-        part = parts[sorted(places).index(figure_and_place(label)[1])]
-        checks.append(_on_claim(solution, claim, own, part, options.tolerance))
+        part = parts[sorted(places).index(parse_claim_label(label)[1])]
+        checks.append(_judge_design_claim(solution, claim, own, part, options.tolerance))
     first = solution.best
     return DesignReport(
         model=problem.name,
@@ -79,9 +79,9 @@ def check_design(problem: Problem, *, engines: Any = None, **settings: Any) -> R
     )
 
 
-def _solved(problem: Problem, options: Settings) -> Solution:
+def _solve_for_claims(problem: Problem, options: Settings) -> Solution:
     """The solution, with as many designs as the claims speak of."""
-    claimed = {label: figure_and_place(label) for label in problem.claims}
+    claimed = {label: parse_claim_label(label) for label in problem.claims}
     needed = max((place for _, place in claimed.values()), default=1)
     more = {"seed": options.seed % 2**32, "max_nodes": options.max_nodes}
     solution = solve(problem, **more)
@@ -99,24 +99,24 @@ def _solved(problem: Problem, options: Settings) -> Solution:
     return solution
 
 
-def _of_design(
+def _check_one_design(
     problem: Problem, solution: Solution, place: int, engines: Sequence[Engine], options: Settings
 ) -> Report:
     design: Design = solution[place - 1]
     half = options.share(0.5)
     results, checks = [], []
-    for second in second_estimates(problem, design, half):
-        pair = [_stated(second.measure, design[second.measure]), second]
-        among = judge_engines(_kind_of(second.measure), pair, "", options.tolerance)
+    for second in independent_estimates(problem, design, half):
+        pair = [_optimiser_result(second.measure, design[second.measure]), second]
+        among = judge_engines(_proxy_measure(second.measure), pair, "", options.tolerance)
         results += pair
         checks.append(dataclasses.replace(among, measure=second.measure))
     report = Report(model=problem.name, results=(), checks=())
     if design.build is not None:
         settings = {entry.name: getattr(half, entry.name) for entry in dataclasses.fields(half)}
-        report = _of_model(design.model, engines, settings)
+        report = _check_design_model(design.model, engines, settings)
     elif not checks:
         reason = "only the optimiser applies: the design gives no model to simulate"
-        results.append(_stated("cost", design.cost))
+        results.append(_optimiser_result("cost", design.cost))
         checks.append(Check(measure="cost", subject="engines", verdict="unchecked", reason=reason))
     checks += [dataclasses.replace(entry, reproduce=None) for entry in report.checks]
     if design.build and not design.model.rewards and all(r.measure != "cost" for r in results):
@@ -124,25 +124,31 @@ def _of_design(
         checks[0] = dataclasses.replace(checks[0], caveat=caveat)
     return dataclasses.replace(
         report,
-        results=tuple(_placed([*results, *report.results], place)),
-        declined=tuple(_placed(list(report.declined), place)),
-        checks=tuple(_placed(checks, place)),
+        results=tuple(_label_with_rank([*results, *report.results], place)),
+        declined=tuple(_label_with_rank(list(report.declined), place)),
+        checks=tuple(_label_with_rank(checks, place)),
     )
 
 
-def _of_model(model: Model, engines: Sequence[Engine], settings: dict[str, Any]) -> Report:
+def _check_design_model(
+    model: Model, engines: Sequence[Engine], settings: dict[str, Any]
+) -> Report:
     """Where no exact engine applies, the optimiser is the one that simulation must confirm."""
     solvers = [engine for engine in engines if engine.kind == "exact"]
-    unsolved = {m: c for m, c in model.claims if not any(screen(e, model, [m])[0] for e in solvers)}
+    unsolved = {
+        m: c
+        for m, c in model.claims
+        if not any(partition_supported(e, model, [m])[0] for e in solvers)
+    }
     if not unsolved or not solvers:
         return check(model, engines=engines, **settings)
     others = [engine for engine in engines if engine.kind != "approximate"]
     claims = [(measure, claim) for measure, claim in model.claims if measure not in unsolved]
     model = model.replace(measures=model.resolve(), claims=claims)
-    return check(model, engines=[_Optimiser(unsolved), *others], **settings)
+    return check(model, engines=[_OptimiserEngine(unsolved), *others], **settings)
 
 
-class _Optimiser:
+class _OptimiserEngine:
     """An engine whose answers are the claims of a design's model."""
 
     name = "optimiser"
@@ -155,53 +161,53 @@ class _Optimiser:
         return [] if measure in self._claims else ["its figure is judged as a claim"]
 
     def run(self, model: Model, measures: Sequence[Measure], settings: Settings) -> list[Result]:
-        return [_stated(str(m), self._claims[m].value, 1e-7) for m in measures]
+        return [_optimiser_result(str(m), self._claims[m].value, 1e-7) for m in measures]
 
 
-def _placed(entries: list[Labelled], place: int) -> Iterator[Labelled]:
+def _label_with_rank(entries: list[Labelled], place: int) -> Iterator[Labelled]:
     for entry in entries:
         head, at, time = entry.measure.partition("@")
         label = entry.measure if place == 1 else f"{head}:{place}{at}{time}"
         yield dataclasses.replace(entry, measure=label)
 
 
-def _stated(label: str, value: float, error: float = 1e-12) -> Result:
+def _optimiser_result(label: str, value: float, error: float = 1e-12) -> Result:
     slack = error * abs(value) if abs(value) < float("inf") else 0.0
     low, high = value - slack, value + slack
     return Result(measure=label, engine="optimiser", kind="exact", value=value, low=low, high=high)
 
 
-def _of_optimum(solution: Solution, label: str) -> Result:
+def _optimum_result(solution: Solution, label: str) -> Result:
     """A figure of the true optimum, which over continuous choices the design only comes near."""
-    figure, place = figure_and_place(label)
+    figure, place = parse_claim_label(label)
     if figure == _COUNT:
-        return _stated(label, len(solution))
+        return _optimiser_result(label, len(solution))
     design = solution[place - 1]
-    own = _stated(label, design[figure])
+    own = _optimiser_result(label, design[figure])
     if figure in design.bounds:
         low, high = design.bounds[figure]
         return dataclasses.replace(own, low=min(low, own.low), high=max(high, own.high))
     if not (solution.optimal and solution.gap) or design.bounds or math.isinf(own.value):
         return own
     if figure == solution.objective:
-        return _stated(label, own.value, max(solution.gap, 1e-12))
+        return _optimiser_result(label, own.value, max(solution.gap, 1e-12))
     if figure == "cost":  # a budget, which is met to the optimiser's own precision
-        return _stated(label, own.value, EXACT_TOLERANCE / 2)
+        return _optimiser_result(label, own.value, EXACT_TOLERANCE / 2)
     # The objective is flat at its optimum, so all else is known to about the root of the gap.
-    return _stated(label, own.value, max(math.sqrt(2 * solution.gap), 1e-12))
+    return _optimiser_result(label, own.value, max(math.sqrt(2 * solution.gap), 1e-12))
 
 
-def _kind_of(figure: str) -> Measure:
+def _proxy_measure(figure: str) -> Measure:
     """A measure whose tolerances are taken as that figure's are."""
     return Measure("reliability" if figure in PROBABILITIES else "reward")
 
 
-def _on_claim(
+def _judge_design_claim(
     solution: Solution, claim: Claim, own: Result, part: Report, tolerance: float
 ) -> Check:
-    figure = figure_and_place(own.measure)[0]
+    figure = parse_claim_label(own.measure)[0]
     among = Check(measure=own.measure, subject="engines", verdict=part.verdict, reason="")
-    found = judge_claim(_kind_of(figure), claim, [own], among, tolerance)
+    found = judge_claim(_proxy_measure(figure), claim, [own], among, tolerance)
     found = dataclasses.replace(found, measure=own.measure)
     if solution.optimal:
         return found

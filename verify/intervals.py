@@ -4,26 +4,26 @@ from __future__ import annotations
 
 import math
 
-from relsim.model.measures import Measure
+from relsim.model.measures.measure import Measure
 from relsim.results import Result, figure_text
 
 EXACT_TOLERANCE = 1e-9
 
-_LAST_PLACES = 64  # near 1, a sum of a few dozen terms is off by so many units in the last place
+_ROUNDING_ULPS = 64  # near 1, a sum of a few dozen terms is off by so many units in the last place
 
 
-def is_computed(result: Result) -> bool:
+def is_deterministic(result: Result) -> bool:
     """Whether it has no statistical error: it is exact, or the one outcome that a model allows."""
     return result.kind == "exact" or (result.kind == "simulated" and result.low == result.high)
 
 
-def share(measure: Measure, amount: float, value: float) -> float:
+def relative_to_scale(measure: Measure, amount: float, value: float) -> float:
     """An amount, less floating-point rounding, as a share of the measure's scale at a value."""
     if amount <= 0:
         return 0.0
     if not math.isfinite(amount + value):
         return math.inf
-    amount -= _LAST_PLACES * math.ulp(value)
+    amount -= _ROUNDING_ULPS * math.ulp(value)
     if amount <= 0:
         return 0.0
     scale = measure.scale(value)
@@ -42,7 +42,7 @@ def half_width(measure: Measure, result: Result) -> float:
     reach = max(result.high - result.value, result.value - result.low)
     if result.kind == "exact" and measure.scale(result.value) == 0:
         return reach
-    return share(measure, reach, result.value)
+    return relative_to_scale(measure, reach, result.value)
 
 
 def is_within(amount: float, tolerance: float) -> bool:
@@ -58,40 +58,40 @@ def is_narrow(measure: Measure, result: Result, tolerance: float) -> bool:
 def resolution(measure: Measure, first: Result, second: Result) -> float:
     """The least tolerance within which both intervals lie, and the two values match."""
     pair = first, second
-    if apart(measure, first, second) or any(math.isnan(result.value) for result in pair):
+    if are_inconsistent(measure, first, second) or any(math.isnan(result.value) for result in pair):
         return math.inf
     zeros = [result.value for result in pair if measure.scale(result.value) == 0]
-    if zeros and all(is_computed(r) and r.low <= zeros[0] <= r.high for r in pair):
+    if zeros and all(is_deterministic(r) and r.low <= zeros[0] <= r.high for r in pair):
         return max(max(r.high - zeros[0], zeros[0] - r.low) for r in pair)
     difference = 0.0 if first.value == second.value else abs(first.value - second.value)
-    mismatch = min(share(measure, difference, result.value) for result in pair)
+    mismatch = min(relative_to_scale(measure, difference, result.value) for result in pair)
     return max(mismatch, *(half_width(measure, result) for result in pair))
 
 
-def apart(measure: Measure, first: Result, second: Result) -> bool:
+def are_inconsistent(measure: Measure, first: Result, second: Result) -> bool:
     """Whether two figures differ by more than their errors allow."""
     if first.low <= second.high and second.low <= first.high:
         return False
     if first.kind == second.kind == "exact":
         scale = min(measure.scale(first.value), measure.scale(second.value))
         return abs(first.value - second.value) > EXACT_TOLERANCE * scale or math.isinf(scale)
-    if any(result.kind == "simulated" and is_computed(result) for result in (first, second)):
+    if any(result.kind == "simulated" and is_deterministic(result) for result in (first, second)):
         # A simulator's point has the rounding of its sums, and no stated error to cover that.
-        return miss(measure, (first.low, first.high), second) > EXACT_TOLERANCE
+        return relative_gap(measure, (first.low, first.high), second) > EXACT_TOLERANCE
     return True
 
 
-def miss(measure: Measure, ends: tuple[float, float], result: Result) -> float:
+def relative_gap(measure: Measure, ends: tuple[float, float], result: Result) -> float:
     """The relative gap between a range of values and a result's interval; zero if they meet."""
-    below, above = _facing(ends, result)
+    below, above = _gap_ends(ends, result)
     if below >= above:
         return 0.0
-    return max(share(measure, above - below, end) for end in (below, above))
+    return max(relative_to_scale(measure, above - below, end) for end in (below, above))
 
 
-def digits_to_part(ends: tuple[float, float], result: Result) -> int:
+def digits_to_distinguish(ends: tuple[float, float], result: Result) -> int:
     """The significant digits at which a range and a result's interval are seen not to meet."""
-    below, above = _facing(ends, result)
+    below, above = _gap_ends(ends, result)
     if not 0 < above - below < math.inf:
         return 0
     size = max(abs(below), abs(above))
@@ -99,14 +99,14 @@ def digits_to_part(ends: tuple[float, float], result: Result) -> int:
     return min(math.floor(math.log10(size)) - math.floor(math.log10(above - below) - 0.302) + 1, 17)
 
 
-def _facing(ends: tuple[float, float], result: Result) -> tuple[float, float]:
+def _gap_ends(ends: tuple[float, float], result: Result) -> tuple[float, float]:
     """The ends of the gap between them, which are in the wrong order if there is none."""
     return min(ends[1], result.high), max(ends[0], result.low)
 
 
-def quote(result: Result, digits: int = 0) -> str:
+def describe_result(result: Result, digits: int = 0) -> str:
     """An engine's figure in words, to at least so many significant digits."""
-    if is_computed(result):
+    if is_deterministic(result):
         return f"{result.engine} gives {figure_text(result.value, digits=digits)}"
     width = result.high - result.low
     ends = (figure_text(end, width, digits=digits) for end in (result.low, result.high))

@@ -6,21 +6,21 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeVar, overload
 
 from petri.engines import ENGINES as OF_NETS
-from relsim.engine import Engine
+from relsim.engine.function_engine import Function, FunctionEngine
+from relsim.engine.runner import Engine
 from relsim.errors import ModelError, suggestion
 from relsim.exact import APPROXIMATIONS
 from relsim.exact import ENGINES as SOLVERS
-from relsim.model.validation import refuse
-from relsim.simulate import ENGINES as SIMULATORS
-from relsim.simulate.compiled.engine import CompiledEngine
-from relsim.simulate.reference.engine import SimpyEngine
-from verify.checkers.counting import CountingEngine
-from verify.checkers.life_table import LifeTableEngine
-from verify.checkers.snapshot import SnapshotEngine
-from verify.functions import Function, FunctionEngine
+from relsim.exact.counting.engine import CountingEngine
+from relsim.model.validation import invalid
+from relsim.simulation import ENGINES as SIMULATORS
+from relsim.simulation.compiled.engine import CompiledEngine
+from relsim.simulation.discrete_event.engine import SimpyEngine
+from relsim.simulation.life_table import LifeTableEngine
+from relsim.simulation.snapshot import SnapshotEngine
 
 T = TypeVar("T", bound=Engine | Function)
-Choice = Engine | Function | str
+EngineSpec = Engine | Function | str
 """An engine, a function of a model and a measure, or the name of either."""
 
 _BUILT_IN: tuple[Engine, ...] = (
@@ -79,12 +79,12 @@ def register(function: Any = None, /, **options: Any) -> Any:
         return lambda decorated: register(decorated, **options)
     engine = _as_engine(function, options)
     if any(engine.name == ours.name for ours in (*_BUILT_IN, *APPROXIMATIONS)):
-        raise refuse("name", engine.name, "relsim has an engine of that name; choose another")
+        raise invalid("name", engine.name, "relsim has an engine of that name; choose another")
     _registered[engine.name] = engine
     return function
 
 
-def unregister(engine: Choice) -> None:
+def unregister(engine: EngineSpec) -> None:
     """Remove what `register` added, given itself or its name."""
     if (found := _find(engine, _registered.values())) is None:
         word = engine if isinstance(engine, str) else _as_engine(engine, {}).name
@@ -93,7 +93,7 @@ def unregister(engine: Choice) -> None:
     del _registered[found.name]
 
 
-def chosen(choices: Choice | Iterable[Choice] | None) -> tuple[Engine, ...]:
+def resolve_engines(choices: EngineSpec | Iterable[EngineSpec] | None) -> tuple[Engine, ...]:
     """The engines meant, or all of them. A function need not be registered."""
     if choices is None:
         return engines()
@@ -104,7 +104,7 @@ def chosen(choices: Choice | Iterable[Choice] | None) -> tuple[Engine, ...]:
     named: dict[str, Engine] = {}
     for choice in listed:
         if (engine := _find(choice, offered)) is None and isinstance(choice, str):
-            raise refuse("engine", choice, suggestion(choice, [e.name for e in offered]))
+            raise invalid("engine", choice, suggestion(choice, [e.name for e in offered]))
         engine = engine or _as_engine(choice, {})
         if named.setdefault(engine.name, engine) is not engine:
             raise ModelError(f"two engines are called '{engine.name}'; rename one of them")
@@ -113,7 +113,7 @@ def chosen(choices: Choice | Iterable[Choice] | None) -> tuple[Engine, ...]:
     return tuple(named.values())
 
 
-def _find(choice: Choice, among: Iterable[Engine]) -> Engine | None:
+def _find(choice: EngineSpec, among: Iterable[Engine]) -> Engine | None:
     for engine in among:
         function = engine.function if isinstance(engine, FunctionEngine) else None
         if choice is engine or choice in (engine.name, function):
@@ -123,11 +123,11 @@ def _find(choice: Choice, among: Iterable[Engine]) -> Engine | None:
 
 def _as_engine(given: Any, options: dict[str, Any]) -> Engine:
     if isinstance(given, type):
-        raise refuse("engine", given.__name__, "that is a class; give an instance of it")
+        raise invalid("engine", given.__name__, "that is a class; give an instance of it")
     if all(hasattr(given, key) for key in ("name", "kind", "objections", "run")):
         if options:
             raise ModelError(f"an Engine states its own {next(iter(options))}; leave it out")
         return given
     if not callable(given):
-        raise refuse("engine", given, "give a function of a model and a measure, or an Engine")
+        raise invalid("engine", given, "give a function of a model and a measure, or an Engine")
     return FunctionEngine(given, **options)

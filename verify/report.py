@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from relsim.results import Results, json_record, make_plain
+from relsim.results import Results, json_record, unwrap_numpy_scalars
 
 Verdict = Literal["agree", "disagree", "inconclusive", "unchecked"]
 
@@ -42,7 +42,7 @@ class Check:
     """Where figures conflict, the significant digits that it takes to show that."""
 
     def __post_init__(self) -> None:
-        make_plain(self)
+        unwrap_numpy_scalars(self)
 
     @property
     def about(self) -> str:
@@ -65,7 +65,7 @@ class Law:
     """The figures that break it."""
 
     def __post_init__(self) -> None:
-        make_plain(self)
+        unwrap_numpy_scalars(self)
 
 
 @dataclass(frozen=True, kw_only=True)

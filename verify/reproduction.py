@@ -9,16 +9,16 @@ from decimal import ROUND_CEILING, Context, Decimal
 from typing import Any
 
 from relsim.command_lines import command_line
-from relsim.engine import Engine, Settings
+from relsim.engine.runner import Engine, Settings
 from verify import registry
 from verify.report import Check, Report
 
-_NO_BEARING = ("progress", "workers")
+_IRRELEVANT_SETTINGS = ("progress", "workers")
 _NO_FLAG = ("overtime", "max_replications", "event_budget")
 
 
 @dataclass(frozen=True)
-class Run:
+class Invocation:
     """How a report came about."""
 
     settings: Settings
@@ -28,7 +28,7 @@ class Run:
     subject: str = "model"
     """What the Python call is about. Of anything but a model, all the measures are run again."""
 
-    def explained(self, report: Report) -> Report:
+    def with_commands(self, report: Report) -> Report:
         """The report with a way to reproduce each disagreement."""
         asked = len({check.measure for check in report.checks})
         checks = [
@@ -50,7 +50,7 @@ class Run:
             if len(measures) < asked and not exact:
                 # Each measure keeps its share of the risk, and so its intervals.
                 risk = (1 - self.settings.confidence) * len(measures) / asked
-                options["confidence"] = _confidence(risk)
+                options["confidence"] = _rounded_confidence(risk)
         needed = {result.engine for result in report} | {engine.name for engine in self._named}
         own = [e for e in self.engines if e.name in needed and not registry.is_built_in(e)]
         if self.source is None or own or options.keys() & _NO_FLAG:
@@ -69,10 +69,14 @@ class Run:
     def _options(self) -> dict[str, Any]:
         """The seed, and whatever else is not as it would be anyway."""
         usual = vars(Settings()) | {"overtime": Settings(max_time=self.settings.max_time).overtime}
-        given = vars(self.settings) | {"confidence": _confidence(1 - self.settings.confidence)}
+        given = vars(self.settings) | {
+            "confidence": _rounded_confidence(1 - self.settings.confidence)
+        }
         if self.settings.is_given("tolerance"):  # even 0.05, since a run then stops there
             usual["tolerance"] = None
-        changed = {k: v for k, v in given.items() if v != usual[k] and k not in _NO_BEARING}
+        changed = {
+            k: v for k, v in given.items() if v != usual[k] and k not in _IRRELEVANT_SETTINGS
+        }
         return {"seed": self.settings.seed, **changed}
 
     def _call(self, measures: list[str], options: dict[str, Any]) -> str:
@@ -88,7 +92,7 @@ class Run:
         return f"verify.check({', '.join(arguments)})"
 
 
-def _confidence(risk: float) -> float:
+def _rounded_confidence(risk: float) -> float:
     """With the risk to four digits, rounded so that no interval gets wider."""
     cleaned = Decimal(f"{risk:.6g}")
     return float(1 - Context(prec=4, rounding=ROUND_CEILING).plus(cleaned))

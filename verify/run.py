@@ -10,31 +10,31 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import petri
 import relsim
-from relsim.engine import (
+from relsim.engine.runner import (
     Engine,
     Settings,
-    collect,
-    fitted_to,
-    put,
+    collect_results,
+    engines_for,
+    partition_supported,
     read_settings,
-    running,
-    screen,
+    run_context,
+    run_engine,
 )
+from relsim.engine.settings import settings_from
 from relsim.errors import ModelError
 from relsim.exact import APPROXIMATIONS
-from relsim.model.claims import Claim
-from relsim.model.measures import Measure
+from relsim.model.measures.claims import Claim
+from relsim.model.measures.measure import Measure
+from relsim.model.measures.total_rewards import DIVERGENCE_REMEDY
 from relsim.model.model import Measures, Model
-from relsim.model.total_rewards import ENDLESS
 from relsim.results import Origin, Result
-from relsim.settings import settings_from
 from verify import registry
-from verify.claims import heeding_doubts, judge_claim, short_of_one, turns_on_one
-from verify.evidence import Evidence
-from verify.laws import laws_of
+from verify.claims import apply_model_error, cap_below_one, is_sensitive_to_one, judge_claim
+from verify.laws.identities import check_laws
 from verify.report import Report
-from verify.reproduction import Run
-from verify.verdicts import heeding_laws, judge_engines
+from verify.reproduction import Invocation
+from verify.scheduling.evidence import EvidenceCollector
+from verify.verdicts import apply_laws, judge_engines
 
 if TYPE_CHECKING:
     from relsim.design import Problem
@@ -46,14 +46,14 @@ _COMPLEMENTS = {
     "availability": "unavailability",
     "mean_availability": "mean_unavailability",
 }
-_MOST_BOUNDED_PARTS = 30  # beyond this the minimal sets may cost more than all the rest
+_MAX_COMPONENTS_FOR_BOUNDS = 30  # beyond this the minimal sets may cost more than all the rest
 
 
 def check(
     model: Subject,
     measures: Measures | None = None,
     *,
-    engines: registry.Choice | Iterable[registry.Choice] | None = None,
+    engines: registry.EngineSpec | Iterable[registry.EngineSpec] | None = None,
     source: Sequence[str] | None = None,
     **settings: Any,
 ) -> Report:
@@ -66,26 +66,26 @@ def check(
     `relsim.Settings`; all the intervals of the run hold together at its `confidence`.
     """
     if isinstance(model, str | os.PathLike):
-        source, model = source or [_as_argument(model)], _loaded(model)
+        source, model = source or [_as_argument(model)], _load_subject(model)
     if not isinstance(model, Model) and isinstance(model, relsim.design.Problem):
         from verify.designs import check_design  # which calls this for each design's model
 
         if measures is not None:
             raise ModelError("a design problem has its own figures; leave out the measures")
-        chosen = registry.chosen(engines)
-        with running("verify", model, (), chosen, settings_from(settings)) as options:
+        chosen = registry.resolve_engines(engines)
+        with run_context("verify", model, (), chosen, settings_from(settings)) as options:
             found = check_design(model, engines=chosen, **vars(options))
-        return Run(options, source, chosen, "problem").explained(found)
+        return Invocation(options, source, chosen, "problem").with_commands(found)
     options = read_settings(model, settings)
-    chosen = registry.chosen(engines)
+    chosen = registry.resolve_engines(engines)
     named = chosen != registry.engines()
     asked = model.resolve(measures)
-    with running("verify", model, asked, chosen, options) as options:
-        report = _judged(model, asked, chosen, named, options)
-    return Run(options, source, chosen).explained(report)
+    with run_context("verify", model, asked, chosen, options) as options:
+        report = _judge_model(model, asked, chosen, named, options)
+    return Invocation(options, source, chosen).with_commands(report)
 
 
-def _loaded(path: str | os.PathLike[str]) -> Model | Problem:
+def _load_subject(path: str | os.PathLike[str]) -> Model | Problem:
     try:
         return petri.load(path)
     except ModelError:
@@ -99,15 +99,17 @@ def _as_argument(path: str | os.PathLike[str]) -> str:
     return os.path.join(os.curdir, word) if word.startswith("-") else word
 
 
-def _judged(
+def _judge_model(
     model: Model, asked: Sequence[Measure], chosen: Sequence[Engine], named: bool, options: Settings
 ) -> Report:
-    evidence = Evidence(model, asked, options, named)
-    evidence.gather(fitted_to(model, chosen))
+    evidence = EvidenceCollector(model, asked, options, named)
+    evidence.gather(engines_for(model, chosen))
 
-    found = collect(model, asked, evidence.answers)
-    results = {m: _unless_endless(m, evidence.results(m), found.reasons(str(m))) for m in asked}
-    laws = laws_of(model, results, _bounds(model, results, named, options))
+    found = collect_results(model, asked, evidence.answers)
+    results = {
+        m: _discard_if_unbounded(m, evidence.results(m), found.reasons(str(m))) for m in asked
+    }
+    laws = check_laws(model, results, _esary_proschan_bounds(model, results, named, options))
     verdicts = [
         judge_engines(measure, own, found.reasons(str(measure)), options.tolerance)
         for measure, own in results.items()
@@ -116,13 +118,13 @@ def _judged(
     for measure, claim in model.claims:
         claimed.setdefault(measure, []).append(claim)
     checks = []
-    for (measure, own), among in zip(results.items(), heeding_laws(verdicts, laws), strict=True):
+    for (measure, own), among in zip(results.items(), apply_laws(verdicts, laws), strict=True):
         claims = claimed.get(measure, [])
-        if any(turns_on_one(measure, claim) for claim in claims):
-            own = _told_from_one(model, measure, own, chosen, options)
+        if any(is_sensitive_to_one(measure, claim) for claim in claims):
+            own = _distinguish_from_one(model, measure, own, chosen, options)
         on_claims = [judge_claim(measure, claim, own, among, options.tolerance) for claim in claims]
-        doubts = model.views.doubts(measure)
-        checks += [heeding_doubts(each, doubts) for each in (among, *on_claims)]
+        doubts = model.lowering.doubts(measure)
+        checks += [apply_model_error(each, doubts) for each in (among, *on_claims)]
     return Report(
         model=found.model,
         results=found.results,
@@ -133,11 +135,13 @@ def _judged(
     )
 
 
-def _unless_endless(measure: Measure, own: list[Result], declined: str) -> list[Result]:
+def _discard_if_unbounded(measure: Measure, own: list[Result], declined: str) -> list[Result]:
     """Once an engine has found that a total may not end, a sample that ended bounds nothing."""
-    if ENDLESS not in declined and not any(ENDLESS in result.note for result in own):
+    if DIVERGENCE_REMEDY not in declined and not any(
+        DIVERGENCE_REMEDY in result.note for result in own
+    ):
         return own
-    (low, high), note = measure.bounds, f"the reward can go on for ever; {ENDLESS}"
+    (low, high), note = measure.bounds, f"the reward can go on for ever; {DIVERGENCE_REMEDY}"
     return [
         dataclasses.replace(result, value=math.nan, low=low, high=high, precise=False, note=note)
         if result.kind == "simulated"
@@ -146,7 +150,7 @@ def _unless_endless(measure: Measure, own: list[Result], declined: str) -> list[
     ]
 
 
-def _told_from_one(
+def _distinguish_from_one(
     model: Model, measure: Measure, own: list[Result], chosen: Sequence[Engine], settings: Settings
 ) -> list[Result]:
     """No float tells 1 - 1e-20 from 1, so a solver that gave 1 is asked for the complement."""
@@ -155,22 +159,24 @@ def _told_from_one(
         return own
     complement = dataclasses.replace(measure, name=_COMPLEMENTS[measure.name])
     for engine in (each for each in chosen if each.name in solvers):
-        for answer in put(engine, model, screen(engine, model, [complement])[0], settings):
+        for answer in run_engine(
+            engine, model, partition_supported(engine, model, [complement])[0], settings
+        ):
             if isinstance(answer, Result):
-                return list(map(short_of_one, own)) if 0 < answer.low < 1e-13 else own
+                return list(map(cap_below_one, own)) if 0 < answer.low < 1e-13 else own
     return own
 
 
-def _bounds(
+def _esary_proschan_bounds(
     model: Model, results: dict[Measure, list[Result]], named: bool, settings: Settings
 ) -> dict[Measure, Result]:
     """Esary and Proschan's bounds: where they were asked for, or else where they come cheap."""
     if named:
         names = {engine.name for engine in APPROXIMATIONS}
         return {m: r for m, own in results.items() for r in own if r.engine in names}
-    if len(model.relevant) > _MOST_BOUNDED_PARTS:
+    if len(model.relevant) > _MAX_COMPONENTS_FOR_BOUNDS:
         return {}
-    (engine,) = registry.chosen("cut_bound")
-    accepted, _ = screen(engine, model, results)
-    answers = {a.measure: a for a in put(engine, model, accepted, settings)}
+    (engine,) = registry.resolve_engines("cut_bound")
+    accepted, _ = partition_supported(engine, model, results)
+    answers = {a.measure: a for a in run_engine(engine, model, accepted, settings)}
     return {m: answer for m in accepted if isinstance(answer := answers[str(m)], Result)}

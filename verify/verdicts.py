@@ -8,32 +8,32 @@ import itertools
 import math
 from collections.abc import Sequence
 
-from relsim.formats.summary import share_text
-from relsim.model.measures import Measure
+from relsim.model.measures.measure import Measure
+from relsim.report.summary import percent_text
 from relsim.results import Result
-from verify.independence import Independence
 from verify.intervals import (
     EXACT_TOLERANCE,
-    apart,
-    digits_to_part,
+    are_inconsistent,
+    describe_result,
+    digits_to_distinguish,
     half_width,
     is_narrow,
     is_within,
-    miss,
-    quote,
+    relative_gap,
     resolution,
 )
+from verify.lineage import Lineage
 from verify.report import Check, Law
 
 __all__ = [
     "EXACT_TOLERANCE",
-    "apart",
+    "apply_laws",
+    "are_inconsistent",
     "confirming_pair",
     "contradicting_approximation",
-    "heeding_laws",
+    "describe_result",
     "is_contested",
     "judge_engines",
-    "quote",
 ]
 
 Pair = tuple[Result, Result]
@@ -44,10 +44,10 @@ def judge_engines(
 ) -> Check:
     """Whether the results for one measure contradict or confirm each other, and how closely."""
     found = functools.partial(Check, measure=str(measure), subject="engines")
-    independence = Independence(results)
+    independence = Lineage(results)
     if conflicts := _conflicts(measure, results):
         reason, digits = _contrast(*conflicts[0]), max(map(_digits, conflicts))
-        if alone := _lone_engine(conflicts, independence):
+        if alone := _outlier(conflicts, independence):
             *others, last = (r.engine for pair in conflicts for r in pair if r.engine != alone)
             reason += f"; {alone} stands alone against {', '.join(others)} and {last}"
         return found(verdict="disagree", reason=reason, alone=alone, digits=digits)
@@ -59,24 +59,26 @@ def judge_engines(
         return found(verdict="inconclusive", reason=reason, digits=_digits(pair))
     pairs = list(itertools.combinations(results, 2))
     if all(independence.common_bases(*pair) for pair in pairs):
-        reason = f"{_who_applies(results, independence)}: {others_declined}".removesuffix(": ")
+        reason = f"{_unchecked_reason(results, independence)}: {others_declined}".removesuffix(": ")
         return found(verdict="unchecked", reason=reason)
-    gaps = [pair for pair in pairs if apart(measure, *pair)]
+    gaps = [pair for pair in pairs if are_inconsistent(measure, *pair)]
     caveat = f"approximation error: {_contrast(*gaps[-1])}" if gaps else ""
     if pair := confirming_pair(measure, results, tolerance):
         within = resolution(measure, *pair)
-        match = f"{pair[0].engine} and {pair[1].engine} match within {share_text(within, up=True)}"
+        match = (
+            f"{pair[0].engine} and {pair[1].engine} match within {percent_text(within, up=True)}"
+        )
         return found(verdict="agree", reason=match, caveat=caveat, resolution=within)
-    reason = _shortfall(measure, results, independence, tolerance)
-    witnesses = (pair for pair in _candidates(results) if not independence.shared(*pair))
+    reason = _inconclusive_reason(measure, results, independence, tolerance)
+    witnesses = (pair for pair in _candidate_pairs(results) if not independence.shared(*pair))
     within = min((resolution(measure, *pair) for pair in witnesses), default=math.inf)
     if not tolerance < within < 1:
         return found(verdict="inconclusive", reason=reason, caveat=caveat)
-    reason += f"; so far the engines match only within {share_text(within, up=True)}"
+    reason += f"; so far the engines match only within {percent_text(within, up=True)}"
     return found(verdict="inconclusive", reason=reason, caveat=caveat, resolution=within)
 
 
-def heeding_laws(checks: Sequence[Check], laws: Sequence[Law]) -> list[Check]:
+def apply_laws(checks: Sequence[Check], laws: Sequence[Law]) -> list[Check]:
     """The verdicts among the engines, with each broken law as a disagreement.
 
     Where the engines disagree on some of a law's measures, that explains it. Otherwise there is
@@ -108,13 +110,13 @@ def heeding_laws(checks: Sequence[Check], laws: Sequence[Law]) -> list[Check]:
 def is_contested(measure: Measure, results: Sequence[Result]) -> bool:
     """Whether the engines disagree, and it takes more evidence to say which stands alone."""
     conflicts = _conflicts(measure, results)
-    return bool(conflicts) and _lone_engine(conflicts, Independence(results)) is None
+    return bool(conflicts) and _outlier(conflicts, Lineage(results)) is None
 
 
 def confirming_pair(measure: Measure, results: Sequence[Result], tolerance: float) -> Pair | None:
     """The two independent results that match most closely, if that is within the tolerance."""
-    independence = Independence(results)
-    pairs = [p for p in _matching(measure, results, tolerance) if not independence.shared(*p)]
+    independence = Lineage(results)
+    pairs = [p for p in _matching_pairs(measure, results, tolerance) if not independence.shared(*p)]
     # Differences in rounding error do not choose among exact engines.
     return min(pairs, key=lambda p: max(resolution(measure, *p), EXACT_TOLERANCE), default=None)
 
@@ -125,21 +127,21 @@ def contradicting_approximation(
     """An approximation, and a simulation whose interval it misses by more than the tolerance."""
     for first, second in itertools.product(results, results):
         kinds = first.kind == "approximate" and second.kind == "simulated"
-        if kinds and miss(measure, (first.low, first.high), second) > tolerance:
+        if kinds and relative_gap(measure, (first.low, first.high), second) > tolerance:
             return first, second
     return None
 
 
-def _candidates(results: Sequence[Result]) -> list[Pair]:
+def _candidate_pairs(results: Sequence[Result]) -> list[Pair]:
     """The pairs that could confirm a figure: one is a simulator, wherever one has run."""
     pairs = list(itertools.combinations(results, 2))
     return [pair for pair in pairs if "simulated" in (pair[0].kind, pair[1].kind)] or pairs
 
 
-def _matching(measure: Measure, results: Sequence[Result], tolerance: float) -> list[Pair]:
+def _matching_pairs(measure: Measure, results: Sequence[Result], tolerance: float) -> list[Pair]:
     return [
         (first, second)
-        for first, second in _candidates(results)
+        for first, second in _candidate_pairs(results)
         if first.precise and second.precise
         if is_within(resolution(measure, first, second), tolerance)
     ]
@@ -151,11 +153,11 @@ def _conflicts(measure: Measure, results: Sequence[Result]) -> list[Pair]:
         (first, second)
         for first, second in itertools.combinations(results, 2)
         if "approximate" not in (first.kind, second.kind) or "exact" in (first.kind, second.kind)
-        if apart(measure, first, second)
+        if are_inconsistent(measure, first, second)
     ]
 
 
-def _lone_engine(conflicts: Sequence[Pair], independence: Independence) -> str | None:
+def _outlier(conflicts: Sequence[Pair], independence: Lineage) -> str | None:
     """The engine that is in every conflict, and that two independent others contradict.
 
     An approximation is no witness, since its error is only an estimate.
@@ -170,29 +172,29 @@ def _lone_engine(conflicts: Sequence[Pair], independence: Independence) -> str |
 
 
 def _digits(pair: Pair) -> int:
-    return digits_to_part((pair[0].low, pair[0].high), pair[1])
+    return digits_to_distinguish((pair[0].low, pair[0].high), pair[1])
 
 
 def _contrast(first: Result, second: Result) -> str:
     digits = _digits((first, second))
-    return f"{quote(first, digits)}, but {quote(second, digits)}"
+    return f"{describe_result(first, digits)}, but {describe_result(second, digits)}"
 
 
-def _who_applies(results: Sequence[Result], independence: Independence) -> str:
+def _unchecked_reason(results: Sequence[Result], independence: Lineage) -> str:
     if len(results) < 2:
         return f"only {results[0].engine} applies" if results else "no engine applies"
     names = ", ".join(result.engine for result in results)
     return f"only related engines apply ({names}), since {independence.shared(*results[:2])}"
 
 
-def _shortfall(
-    measure: Measure, results: Sequence[Result], independence: Independence, tolerance: float
+def _inconclusive_reason(
+    measure: Measure, results: Sequence[Result], independence: Lineage, tolerance: float
 ) -> str:
     """Why nothing confirms a figure that nothing contradicts."""
     wide = [result for result in results if not is_narrow(measure, result, tolerance)]
     wide.sort(key=lambda result: result.kind != "simulated")
     reasons = []
-    if related := _matching(measure, results, tolerance):
+    if related := _matching_pairs(measure, results, tolerance):
         shared = independence.shared(*related[0])
         reasons.append(f"{shared}, so that their match confirms nothing")
     if wide:

@@ -6,13 +6,13 @@ import math
 from collections import Counter
 from typing import NamedTuple
 
-from petri.net import Net
+from petri.model.net import Net
 from relsim.errors import LimitError
 
-_MOST_WORK = 30_000_000  # comparisons of two sets of places
+_MAX_WORK = 30_000_000  # comparisons of two sets of places
 
 
-class _Row(NamedTuple):
+class _FarkasRow(NamedTuple):
     """Weights of places, those places as bits, and what each transition does to the sum."""
 
     weights: dict[str, int]
@@ -22,20 +22,20 @@ class _Row(NamedTuple):
 
 def minimal_invariants(net: Net) -> list[dict[str, int]]:
     """The weightings of places, none below zero, that no firing changes, with fewest places."""
-    rows = {p: _Row({p: 1}, 1 << bit, {}) for bit, p in enumerate(net.places)}
+    rows = {p: _FarkasRow({p: 1}, 1 << bit, {}) for bit, p in enumerate(net.places)}
     for name, transition in net.transitions.items():
         for place, change in transition.changes.items():
             rows[place].changes[name] = change
     current, work = list(rows.values()), 0
-    while name := _cheapest(current):
+    while name := _next_pivot(current):
         gaining = [row for row in current if row.changes.get(name, 0) > 0]
         losing = [row for row in current if row.changes.get(name, 0) < 0]
         supports = [row.support for row in current]
         work += len(gaining) * len(losing) * len(supports)
-        if work > _MOST_WORK:
+        if work > _MAX_WORK:
             raise LimitError("the net has too many place invariants to list; ask for bounds")
         current = [row for row in current if name not in row.changes] + [
-            _cancelled(one, other, name)
+            _eliminate(one, other, name)
             for one in gaining
             for other in losing
             if _is_minimal(one.support | other.support, supports)
@@ -44,7 +44,7 @@ def minimal_invariants(net: Net) -> list[dict[str, int]]:
     return [{p: row.weights[p] for p in net.places if p in row.weights} for row in ordered]
 
 
-def _cheapest(rows: list[_Row]) -> str:
+def _next_pivot(rows: list[_FarkasRow]) -> str:
     """The transition whose removal adds the fewest rows; empty when none is left."""
     signs = Counter((name, change > 0) for row in rows for name, change in row.changes.items())
 
@@ -59,7 +59,7 @@ def _is_minimal(union: int, supports: list[int]) -> bool:
     return sum(support | union == union for support in supports) == 2
 
 
-def _cancelled(one: _Row, other: _Row, name: str) -> _Row:
+def _eliminate(one: _FarkasRow, other: _FarkasRow, name: str) -> _FarkasRow:
     a, b = -other.changes[name], one.changes[name]
 
     def mixed(first: dict[str, int], second: dict[str, int]) -> dict[str, int]:
@@ -68,7 +68,7 @@ def _cancelled(one: _Row, other: _Row, name: str) -> _Row:
 
     weights, changes = mixed(one.weights, other.weights), mixed(one.changes, other.changes)
     common = math.gcd(*weights.values())
-    return _Row(
+    return _FarkasRow(
         {place: weight // common for place, weight in weights.items()},
         one.support | other.support,
         {key: change // common for key, change in changes.items()},

@@ -9,10 +9,10 @@ import numpy as np
 from numpy import uint64
 from numpy.typing import NDArray
 
-from petri.exact.tables import TIMED, Rules, Words
-from petri.formulas import OPERATIONS
-from relsim.exact.jit import inner, lean_kernel
-from relsim.model.arrays import Floats
+from petri.exact.tables import TIMED, FiringTables, Words
+from petri.model.formulas import OPERATIONS
+from relsim.numerics.arrays import Floats
+from relsim.numerics.jit import noinline, nonallocating_kernel
 
 DONE, FULL, TOO_NARROW, BAD_SPEED, BAD_GUARD, BAD_CONDITION = range(6)
 CURSOR = np.dtype([(f, "i8") for f in ("next", "found", "culprit")] + [("value", "f8")])
@@ -24,7 +24,7 @@ CURSOR = np.dtype([(f, "i8") for f in ("next", "found", "culprit")] + [("value",
 ) = range(len(OPERATIONS))  # fmt: skip
 
 
-class Store(NamedTuple):
+class MarkingStore(NamedTuple):
     """The markings found, and the edges of those before `cursor.next`, as compressed rows."""
 
     markings: Words
@@ -39,12 +39,12 @@ class Store(NamedTuple):
     cursor: NDArray[Any]
 
 
-@lean_kernel
+@nonallocating_kernel
 def expand(
-    rules: Rules,
+    rules: FiringTables,
     fields: NDArray[Any],
     changes: Words,
-    store: Store,
+    store: MarkingStore,
     tokens: NDArray[np.uint32],
     registers: Floats,
 ) -> int:
@@ -105,7 +105,7 @@ def expand(
             fresh = cursor.found
             for word in range(markings.shape[1]):
                 markings[fresh, word] = markings[state, word] + changes[move.number, word]
-            targets[edge] = _enter(markings, slots, fresh)
+            targets[edge] = _find_or_insert(markings, slots, fresh)
             if targets[edge] == fresh:
                 parents[fresh] = state
                 cursor.found += 1
@@ -116,15 +116,15 @@ def expand(
     return DONE
 
 
-@lean_kernel
-def index(markings: Words, slots: NDArray[np.int32], count: int) -> None:
+@nonallocating_kernel
+def fill_hash_table(markings: Words, slots: NDArray[np.int32], count: int) -> None:
     """Fill an empty hash table."""
     for state in range(count):
-        _enter(markings, slots, state)
+        _find_or_insert(markings, slots, state)
 
 
-@inner
-def _enter(markings: Words, slots: NDArray[np.int32], fresh: int) -> int:
+@noinline
+def _find_or_insert(markings: Words, slots: NDArray[np.int32], fresh: int) -> int:
     """The number of the marking that equals this one, which is its own if it is new."""
     mixed = uint64(0)
     for word in range(markings.shape[1]):
@@ -143,7 +143,7 @@ def _enter(markings: Words, slots: NDArray[np.int32], fresh: int) -> int:
     return fresh
 
 
-@inner
+@noinline
 def _evaluate(code: NDArray[Any], at: int, tokens: NDArray[np.uint32], registers: Floats) -> float:
     while code[at].operation >= 0:
         step = code[at]
@@ -158,7 +158,7 @@ def _evaluate(code: NDArray[Any], at: int, tokens: NDArray[np.uint32], registers
     return registers[at - 1]
 
 
-@inner
+@noinline
 def _apply(operation: int, a: float, b: float, c: float) -> float:
     """What has no value stays so, unless `and`, `or` or `ite` has no need of it."""
     if math.isnan(a):
@@ -170,7 +170,7 @@ def _apply(operation: int, a: float, b: float, c: float) -> float:
             return 1.0 * (a != 0)
         return b if math.isnan(b) else 1.0 * (b != 0)
     if _NOT <= operation <= _GAMMA:
-        return _of_one(operation, a)
+        return _apply_unary(operation, a)
     if math.isnan(b):
         return b
     if operation <= _DF:
@@ -195,8 +195,8 @@ def _apply(operation: int, a: float, b: float, c: float) -> float:
     return value if math.isfinite(value) else math.nan
 
 
-@inner
-def _of_one(operation: int, a: float) -> float:
+@noinline
+def _apply_unary(operation: int, a: float) -> float:
     if operation == _NOT:
         value = 1.0 * (a == 0)
     elif operation == _NEG:
@@ -214,12 +214,12 @@ def _of_one(operation: int, a: float) -> float:
     elif operation == _SQRT:
         value = math.sqrt(a)
     else:
-        value = _seldom_used(operation, a)
+        value = _apply_special(operation, a)
     return value if math.isfinite(value) else math.nan
 
 
-@inner
-def _seldom_used(operation: int, a: float) -> float:
+@noinline
+def _apply_special(operation: int, a: float) -> float:
     if operation == _SIN:
         return math.sin(a)
     if operation == _COS:
@@ -233,7 +233,7 @@ def _seldom_used(operation: int, a: float) -> float:
     return math.atan(a) if operation == _ATAN else math.gamma(a)
 
 
-@lean_kernel
+@nonallocating_kernel
 def evaluate_all(
     code: NDArray[Any],
     fields: NDArray[Any],

@@ -9,33 +9,35 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from petri.exact.phases import Expansion, horizons, racing
-from petri.exact.space import Space, explore
-from petri.exact.structure import structural
-from petri.exact.vanishing import Reduction
-from petri.formulas import Formula
-from petri.net import Net
-from petri.questions import STRUCTURAL, gauge_of
-from petri.rewards import amounts_of, rate_of
-from relsim.engine import Settings
-from relsim.exact.figures import Figure, count, share
-from relsim.exact.markov.chain import Chain, Earnings
-from relsim.exact.markov.layout import Fit
-from relsim.exact.markov.process import Process
-from relsim.exact.markov.refinement import Refinement
-from relsim.exact.markov.solver import Solver
-from relsim.exact.markov.transient import transient
-from relsim.model.arrays import Floats
-from relsim.model.measures import OF_MARKINGS, Measure
+from petri.exact.phase_expansion import PhaseExpansion, preemption_times, racing_transitions
+from petri.exact.properties import structural_measure
+from petri.exact.state_space import NetStateSpace, explore
+from petri.exact.vanishing import VanishingElimination
+from petri.model.formulas import Formula
+from petri.model.measures import STRUCTURAL_MEASURES, measure_formula
+from petri.model.net import Net
+from petri.model.rewards import impulse_rewards, rate_reward
+from relsim.engine.runner import Settings
+from relsim.exact.ctmc.phase_refinement import PhaseTypeRefinement
+from relsim.exact.ctmc.process import MarkovProcess
+from relsim.exact.ctmc.solver import CtmcSolver
+from relsim.exact.ctmc.tables import PhaseFitter
+from relsim.exact.figures import ExactFigure, accurate_probability, exact_count
+from relsim.model.measures.measure import OF_MARKINGS, Measure
 from relsim.model.model import Model
 from relsim.model.rewards import Reward
+from relsim.numerics.arrays import Floats
+from relsim.numerics.ctmc.chain import CTMC, RewardStructure
+from relsim.numerics.ctmc.transient import transient
 
-_OF_FIRST_FAILURE = ("reliability", "unreliability", "mttf", "lifetime_variance")
-_MOST_CELLS = 20_000_000  # of the columns that one pass through time serves
+_FIRST_FAILURE = ("reliability", "unreliability", "mttf", "lifetime_variance")
+_MAX_CELLS = 20_000_000  # of the columns that one pass through time serves
 
 
-class NetProcess(Process):
-    def __init__(self, model: Model, measures: Sequence[Measure], most: int, fit: Fit) -> None:
+class NetProcess(MarkovProcess):
+    def __init__(
+        self, model: Model, measures: Sequence[Measure], most: int, fit: PhaseFitter
+    ) -> None:
         super().__init__()
         assert isinstance(model.structure, Net)
         self._net, self._fit = model.structure, fit
@@ -43,31 +45,31 @@ class NetProcess(Process):
         self._rewards = {m.reward: model.rewards[m.reward] for m in measures if m.reward}
 
     @cached_property
-    def _expansion(self) -> Expansion:
-        return Expansion(self._net, self._fit)
+    def _expansion(self) -> PhaseExpansion:
+        return PhaseExpansion(self._net, self._fit)
 
-    def plain_space(self) -> Space:
+    def plain_space(self) -> NetStateSpace:
         """That of the net itself, with no phases."""
         if not self._net.general:
             return self.space(False)
         return self._once("plain", lambda: explore(self._net, self._most))
 
-    def space(self, first: bool) -> Space:
+    def space(self, first: bool) -> NetStateSpace:
         """Up to the first failure, a net may be small that is large or unbounded beyond it."""
         net = self._expansion.net
         return self._once(
             ("space", first), lambda: explore(net, self._most, net.up if first else None)
         )
 
-    def chain(self, first: bool) -> Chain:
+    def chain(self, first: bool) -> CTMC:
         return self._once(("chain", first), lambda: self._chain(first))
 
-    def _reduction(self, first: bool) -> Reduction:
-        return self._once(("reduction", first), lambda: Reduction(self.space(first)))
+    def _reduction(self, first: bool) -> VanishingElimination:
+        return self._once(("reduction", first), lambda: VanishingElimination(self.space(first)))
 
-    def _chain(self, first: bool) -> Chain:
+    def _chain(self, first: bool) -> CTMC:
         reduction, up = self._reduction(first), self._expansion.net.up or Formula.of(True)
-        chain = Chain(reduction.rates(), reduction.start, self.values(up, first) != 0)
+        chain = CTMC(reduction.rates(), reduction.start, self.values(up, first) != 0)
         self._states = max(self._states, len(chain.up))
         if first:
             return chain.until_failure(chain.start)
@@ -84,8 +86,8 @@ class NetProcess(Process):
         rates = (self._reduction(False).firing_rates(int(number)) for number in standing)
         return sum(rates, np.zeros(len(self.chain(False).up)))
 
-    def _earnings(self, chain: Chain, reward: Reward) -> Earnings:
-        paid = amounts_of(reward)
+    def _earnings(self, chain: CTMC, reward: Reward) -> RewardStructure:
+        paid = impulse_rewards(reward)
         amounts = np.array([paid.get(name, 0.0) for name in self._expansion.origins])
         on_moves = sparse.csr_array(chain.rates.shape)
         if amounts.any():
@@ -93,20 +95,22 @@ class NetProcess(Process):
         if reward.per_system_failure:
             up, down = (sparse.diags_array(side.astype(float)) for side in (chain.up, ~chain.up))
             on_moves = on_moves + reward.per_system_failure * (up @ chain.rates @ down)
-        return Earnings(self.values(rate_of(self._expansion.net, reward)), on_moves)
+        return RewardStructure(self.values(rate_reward(self._expansion.net, reward)), on_moves)
 
 
-class NetSolver(Solver):
+class NetCtmcSolver(CtmcSolver):
     """Adds the measures of markings and firings to those that any chain has."""
 
     system: NetProcess
 
-    def __init__(self, model: Model, measures: Sequence[Measure], most: int, fit: Fit) -> None:
+    def __init__(
+        self, model: Model, measures: Sequence[Measure], most: int, fit: PhaseFitter
+    ) -> None:
         super().__init__(model, measures, NetProcess(model, measures, most, fit))
 
-    def figure(self, measure: Measure) -> Figure:
-        if measure.name in STRUCTURAL:
-            return count(structural(self._model, self.system.plain_space(), measure))
+    def figure(self, measure: Measure) -> ExactFigure:
+        if measure.name in STRUCTURAL_MEASURES:
+            return exact_count(structural_measure(self._model, self.system.plain_space(), measure))
         if measure.name not in OF_MARKINGS:
             return super().figure(measure)
         if measure.time is None:
@@ -114,8 +118,8 @@ class NetSolver(Solver):
         else:
             sides, error = self._at_its_time(measure)
         if measure.name == "probability":
-            return Figure(share(*sides), error)
-        return Figure(sides[0] - sides[1], 0.0, error * sides.sum())
+            return ExactFigure(accurate_probability(*sides), error)
+        return ExactFigure(sides[0] - sides[1], 0.0, error * sides.sum())
 
     def _sides(self, measure: Measure) -> Floats:
         """Two columns of zero or more: true and false, or what is above zero and what below."""
@@ -124,7 +128,7 @@ class NetSolver(Solver):
         if measure.item_kind == "transition":
             values = self.system.firing_rates(measure.item or "")
         else:
-            values = self.system.values(gauge_of(net, self._model, measure))
+            values = self.system.values(measure_formula(net, self._model, measure))
         if measure.name == "probability":
             return np.column_stack([values != 0, values == 0]).astype(float)
         return np.column_stack([np.maximum(values, 0), np.maximum(-values, 0)])
@@ -134,7 +138,7 @@ class NetSolver(Solver):
         timed = [m for m in self._measures if m.name in OF_MARKINGS and m.time is not None]
         times = sorted({m.time or 0.0 for m in timed})
         columns = list(dict.fromkeys(replace(m, time=0.0) for m in timed))
-        width = max(_MOST_CELLS // (2 * max(len(chain.up), 100_000)), 1)
+        width = max(_MAX_CELLS // (2 * max(len(chain.up), 100_000)), 1)
         group, place = divmod(columns.index(replace(measure, time=0.0)), width)
 
         def work() -> tuple[Floats, Floats, float]:
@@ -146,17 +150,21 @@ class NetSolver(Solver):
         return row[2 * place : 2 * place + 2], error
 
 
-def refinement_of(model: Model, measures: Sequence[Measure], settings: Settings) -> Refinement:
+def net_refinement(
+    model: Model, measures: Sequence[Measure], settings: Settings
+) -> PhaseTypeRefinement:
     net = model.structure
     assert isinstance(net, Net)
-    first = all(measure.name in _OF_FIRST_FAILURE for measure in measures)
+    first = all(measure.name in _FIRST_FAILURE for measure in measures)
     space = explore(net, settings.max_states, net.up if first else None)
-    names = racing(space, at_a_time=any(measure.time for measure in measures))
-    cut_short = [(f"the delay of '{n}'", net.general[n], t) for n, t in horizons(space).items()]
+    names = racing_transitions(space, at_a_time=any(measure.time for measure in measures))
+    cut_short = [
+        (f"the delay of '{n}'", net.general[n], t) for n, t in preemption_times(space).items()
+    ]
     lives = [(f"the delay of '{name}'", net.general[name]) for name in names]
-    return Refinement(
+    return PhaseTypeRefinement(
         # Phases bring vanishing markings too, which cost little.
-        lambda fit, states: NetSolver(model, measures, 3 * states, fit),
+        lambda fit, states: NetCtmcSolver(model, measures, 3 * states, fit),
         net.general.values(),
         lives,
         measures,

@@ -9,14 +9,16 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from petri.formulas import OPERATIONS, Formula, Operand, joined
-from petri.net import MOST_TOKENS, Net, Transition
+from petri.model.formulas import OPERATIONS, Formula, Operand, fold
+from petri.model.net import MAX_TOKENS, Net, Transition
 
 Words = NDArray[np.uint64]
 
-_STEP = np.dtype([("operation", "i4"), ("a", "i4"), ("b", "i4"), ("c", "i4"), ("value", "f8")])
+_INSTRUCTION = np.dtype(
+    [("operation", "i4"), ("a", "i4"), ("b", "i4"), ("c", "i4"), ("value", "f8")]
+)
 _ARC = np.dtype([(f, "u4") for f in ("place", "least", "most", "gain")])
-_MOVE = np.dtype(
+_TRANSITION = np.dtype(
     [(f, "u4") for f in ("first_arc", "end_arc", "end_gain", "number")]
     + [(f, "i4") for f in ("guard", "speed", "priority")]
     + [("constant", "f8"), ("servers", "f8")]
@@ -25,7 +27,7 @@ _FIELD = np.dtype([("word", "u8"), ("shift", "u8"), ("mask", "u8")])
 _END, TIMED = -1, -1
 
 
-class Rules(NamedTuple):
+class FiringTables(NamedTuple):
     """The transitions, immediate ones first and by falling priority."""
 
     moves: NDArray[Any]
@@ -37,7 +39,7 @@ class Rules(NamedTuple):
     """Where in `code` the condition is without which no timed transition fires; -1 for none."""
 
 
-def rules_of(net: Net, halt_unless: Formula | None) -> Rules:
+def firing_tables(net: Net, halt_unless: Formula | None) -> FiringTables:
     index = {place: number for number, place in enumerate(net.places)}
     code: list[tuple[Any, ...]] = []
     arcs: list[tuple[int, int, int, int]] = []
@@ -45,7 +47,7 @@ def rules_of(net: Net, halt_unless: Formula | None) -> Rules:
 
     def compiled(formula: Formula | None) -> int:
         first = len(code)
-        code.extend(_steps(formula, index, first) if formula else ())
+        code.extend(_instructions(formula, index, first) if formula else ())
         return first if formula else -1
 
     for number, transition in enumerate(net.transitions.values()):
@@ -53,12 +55,12 @@ def rules_of(net: Net, halt_unless: Formula | None) -> Rules:
         for place in dict.fromkeys(
             [*transition.inputs, *transition.inhibitors, *transition.changes]
         ):
-            least, most = window(net, transition, place)
-            if least or most < 2 * MOST_TOKENS:
+            least, most = enabling_range(net, transition, place)
+            if least or most < 2 * MAX_TOKENS:
                 arcs.append((index[place], *((least, most) if most >= 0 else (1, 0)), 0))
         end_arc = len(arcs)
         arcs += [(index[p], 0, 0, gain) for p, gain in transition.changes.items() if gain > 0]
-        speed = speed_of(transition)
+        speed = rate_formula(transition)
         moves.append(
             (
                 *(first_arc, end_arc, len(arcs), number),
@@ -69,17 +71,19 @@ def rules_of(net: Net, halt_unless: Formula | None) -> Rules:
                 transition.servers,
             )
         )
-    halt, table = compiled(halt_unless), np.array(moves, _MOVE)
+    halt, table = compiled(halt_unless), np.array(moves, _TRANSITION)
     order = np.argsort(-table["priority"], kind="stable")
-    return Rules(table[order], np.array(arcs, _ARC), np.array(code, _STEP), halt)
+    return FiringTables(table[order], np.array(arcs, _ARC), np.array(code, _INSTRUCTION), halt)
 
 
-def code_of(net: Net, formula: Formula) -> NDArray[Any]:
+def compile_formula(net: Net, formula: Formula) -> NDArray[Any]:
     index = {place: number for number, place in enumerate(net.places)}
-    return np.array([*_steps(formula, index, 0)], _STEP)
+    return np.array([*_instructions(formula, index, 0)], _INSTRUCTION)
 
 
-def _steps(formula: Formula, index: Mapping[str, int], first: int) -> Iterator[tuple[Any, ...]]:
+def _instructions(
+    formula: Formula, index: Mapping[str, int], first: int
+) -> Iterator[tuple[Any, ...]]:
     for operation, inputs, value in formula.steps:
         slots = [index[str(value)]] if operation == "place" else [first + i for i in inputs]
         number = 0.0 if operation == "place" else value
@@ -87,24 +91,24 @@ def _steps(formula: Formula, index: Mapping[str, int], first: int) -> Iterator[t
     yield _END, 0, 0, 0, 0.0
 
 
-def window(net: Net, transition: Transition, place: str) -> tuple[int, int]:
+def enabling_range(net: Net, transition: Transition, place: str) -> tuple[int, int]:
     """The least and the most tokens in a place with which its arcs let a transition fire."""
-    most = transition.inhibitors.get(place, 3 * MOST_TOKENS) - 1
+    most = transition.inhibitors.get(place, 3 * MAX_TOKENS) - 1
     capacity, change = net.places[place].capacity, transition.changes.get(place, 0)
     if capacity is not None and change > 0:
         most = min(most, capacity - change)
     return transition.inputs.get(place, 0), most
 
 
-def speed_of(transition: Transition) -> Formula:
+def rate_formula(transition: Transition) -> Formula:
     """Its weight, or the rate of one server. A delay that ages counts as one of mean 1."""
     factors: list[Operand] = [f.term for key, f in transition.formulas.items() if key != "guard"]
     if transition.delay is not None and transition.delay.constant_rate:
         factors.append(transition.delay.constant_rate)
-    return Formula.of(joined("mul", factors))
+    return Formula.of(fold("mul", factors))
 
 
-class Packing:
+class MarkingPacking:
     """A field of bits for each place. No field runs over the end of a word."""
 
     def __init__(self, widths: Sequence[int]) -> None:
@@ -119,13 +123,15 @@ class Packing:
         self.words = word + 1
 
     @classmethod
-    def first_guess(cls, net: Net) -> Packing:
+    def first_guess(cls, net: Net) -> MarkingPacking:
         """Any place may come to hold what the fullest one starts with."""
         most = max(max(place.tokens for place in net.places.values()), 1)
         return cls([min(most, p.capacity or most).bit_length() for p in net.places.values()])
 
-    def widened(self, place: int) -> Packing:
-        return Packing([min(w + 2, 32) if p == place else w for p, w in enumerate(self.widths)])
+    def widened(self, place: int) -> MarkingPacking:
+        return MarkingPacking(
+            [min(w + 2, 32) if p == place else w for p, w in enumerate(self.widths)]
+        )
 
     def tokens(self, packed: Words, place: int) -> NDArray[np.int64]:
         word, shift, mask = self.fields[place]

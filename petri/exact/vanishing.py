@@ -5,23 +5,23 @@ from __future__ import annotations
 import numpy as np
 from scipy import sparse
 
-from petri.exact.space import Space
+from petri.exact.state_space import NetStateSpace
+from relsim import deadline
 from relsim.errors import LimitError
-from relsim.model.arrays import Floats
-from relsim.runs import deadline
+from relsim.numerics.arrays import Floats
 
-_MOST_ENTRIES = 200_000_000
-_MOST_SQUARINGS = 1100  # enough to leave a loop by a way out of any chance that a float can hold
+_MAX_ENTRIES = 200_000_000
+_MAX_SQUARINGS = 1100  # enough to leave a loop by a way out of any chance that a float can hold
 
 
-class Reduction:
+class VanishingElimination:
     """The net as seen in its tangible markings alone.
 
     The chances among vanishing markings are squared until none is left. That follows loops as
     well as straight runs, and never subtracts, so a rare way out keeps its digits.
     """
 
-    def __init__(self, space: Space) -> None:
+    def __init__(self, space: NetStateSpace) -> None:
         space.require_time_to_pass()
         self._space = space
         self._hidden = space.vanishing
@@ -46,7 +46,7 @@ class Reduction:
         while among.nnz:
             self._powers.append(among)
             work = np.diff(among.indptr) + np.diff(ends.indptr)
-            if work[among.indices].sum() > _MOST_ENTRIES or len(self._powers) > _MOST_SQUARINGS:
+            if work[among.indices].sum() > _MAX_ENTRIES or len(self._powers) > _MAX_SQUARINGS:
                 raise LimitError(
                     "immediate transitions can fire in too many orders; give independent ones "
                     "different priorities, or try relsim simulate"

@@ -14,11 +14,11 @@ from petri.formats.greatspn import read_greatspn
 from petri.formats.model_file import readers_for
 from petri.formats.pnml.pipe_writer import PipeWriter
 from petri.formats.pnml.reader import read_pnml
-from petri.formats.pnml.writer import StandardWriter
-from petri.net import Net
+from petri.formats.pnml.writer import IsoPnmlWriter
+from petri.model.net import Net
 from relsim.errors import ModelError, ModelWarning, suggestion
-from relsim.formats.loading import File, Formats, read_source, read_text, warned
-from relsim.formats.model_file import Overrides
+from relsim.formats.loader import File, Formats, emit_warnings, read_source, read_text
+from relsim.formats.model_file.reader import Overrides
 from relsim.formats.text import write_text
 from relsim.model.model import Model
 
@@ -37,12 +37,12 @@ def load(
 
     `net` names one net of a file that holds several, as `--net` does.
     """
-    return warned(*read_source(_ALL, source, parameters or {}, with_files, net))
+    return emit_warnings(*read_source(_ALL, source, parameters or {}, with_files, net))
 
 
 def loads(text: str, *, parameters: Overrides | None = None, net: str | None = None) -> Model:
     """The same as `load`, from a piece of text."""
-    return warned(*read_text(_ALL, text, parameters or {}, net))
+    return emit_warnings(*read_text(_ALL, text, parameters or {}, net))
 
 
 def save(model: Model | Net, path: str | os.PathLike[str]) -> None:
@@ -66,7 +66,7 @@ def dumps(model: Model | Net, format: str = "yaml") -> str:
         raise ModelError(f"there is no format '{format}' for nets; {suggestion(format, known)}")
     if format in ("yaml", "json"):
         return relsim.dumps(whole, format)
-    writer = PipeWriter(net) if format == "pipe" else StandardWriter(net)
+    writer = PipeWriter(net) if format == "pipe" else IsoPnmlWriter(net)
     text = writer.write(whole)
     for line in writer.warnings():
         warnings.warn(line, ModelWarning, stacklevel=2)

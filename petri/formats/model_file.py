@@ -5,26 +5,26 @@ from __future__ import annotations
 import dataclasses
 from typing import Any
 
-from petri.formulas import Formula
-from petri.net import ARCS, FORMULAS, Net, Place, Transition
-from petri.parsing import parse
-from petri.rewards import Reward
-from relsim.formats.describing import fields_of
-from relsim.formats.document import Entry
-from relsim.formats.model_file import USUAL, Readers
-from relsim.formats.numbers import Numbers
-from relsim.formats.parts import read_field
-from relsim.model.expressions import NAME
+from petri.model.formulas import Formula
+from petri.model.net import ARC_KEYS, FORMULA_KEYS, Net, Place, Transition
+from petri.model.parsing import parse
+from petri.model.rewards import Reward
+from relsim.formats.model_file.entries import FileEntry
+from relsim.formats.model_file.parameters import ParameterScope
+from relsim.formats.model_file.reader import USUAL, Readers
+from relsim.formats.model_file.records import read_field
+from relsim.formats.model_file.writer import record_to_data
+from relsim.model.expressions.evaluation import NAME
 from relsim.model.model import Model
 
 
-def readers_for(root: Entry) -> Readers:
+def readers_for(root: FileEntry) -> Readers:
     if not (isinstance(root.value, dict) and "petri" in map(str.lower, root.value)):
         return USUAL
     return Readers({**USUAL.structures, "petri": _read_net}, {"rewards": _read_reward})
 
 
-def _read_net(entry: Entry, numbers: Numbers) -> Net:
+def _read_net(entry: FileEntry, numbers: ParameterScope) -> Net:
     fields = entry.fields(["places", "transitions"], ["up"])
     places = fields["places"].mapping("places with their tokens, such as {working: 2}")
     for name in places.keys() & numbers.parameters.keys():
@@ -40,13 +40,13 @@ def _read_net(entry: Entry, numbers: Numbers) -> Net:
     )
 
 
-def _read_formula(entry: Entry, numbers: Numbers, prefix: str) -> Formula:
+def _read_formula(entry: FileEntry, numbers: ParameterScope, prefix: str) -> Formula:
     with entry.placing(f"{prefix}{entry.label}: "):
         like = "rate" if entry.label.lower() == "weight" else ""  # only their ratios count
         return parse(numbers.plain(entry, like), numbers.parameters)
 
 
-def _read_place(name: str, entry: Entry, numbers: Numbers) -> Place:
+def _read_place(name: str, entry: FileEntry, numbers: ParameterScope) -> Place:
     detailed = isinstance(entry.value, dict)
     fields = entry.fields((), ["tokens", "capacity", "label"]) if detailed else {"tokens": entry}
     given: dict[str, Any] = {
@@ -57,12 +57,12 @@ def _read_place(name: str, entry: Entry, numbers: Numbers) -> Place:
         return Place(**given)
 
 
-def _read_transition(name: str, entry: Entry, numbers: Numbers) -> Transition:
+def _read_transition(name: str, entry: FileEntry, numbers: ParameterScope) -> Transition:
     given: dict[str, Any] = {}
     for key, field in entry.fields((), [f.name for f in dataclasses.fields(Transition)]).items():
-        if key in ARCS:
+        if key in ARC_KEYS:
             given[key] = _read_arcs(field, numbers)
-        elif key in FORMULAS:
+        elif key in FORMULA_KEYS:
             given[key] = _read_formula(field, numbers, f"{name}: ")
         elif key == "label":
             given[key] = field.text("some text")
@@ -78,7 +78,7 @@ def _read_transition(name: str, entry: Entry, numbers: Numbers) -> Transition:
         return Transition(**given)
 
 
-def _read_arcs(entry: Entry, numbers: Numbers) -> Any:
+def _read_arcs(entry: FileEntry, numbers: ParameterScope) -> Any:
     if isinstance(entry.value, str):
         return entry.value
     if isinstance(entry.value, list):
@@ -90,7 +90,7 @@ def _read_arcs(entry: Entry, numbers: Numbers) -> Any:
     return {place: numbers.number(weight, "weight") for place, weight in weights.items()}
 
 
-def _read_reward(entry: Entry, numbers: Numbers, prefix: str) -> Reward:
+def _read_reward(entry: FileEntry, numbers: ParameterScope, prefix: str) -> Reward:
     given: dict[str, Any] = {}
     for key, field in entry.fields((), [f.name for f in dataclasses.fields(Reward)]).items():
         if key == "rate":
@@ -104,24 +104,24 @@ def _read_reward(entry: Entry, numbers: Numbers, prefix: str) -> Reward:
         return Reward(**given)
 
 
-def described(net: Net, model: Model) -> dict[str, Any]:
+def net_to_data(net: Net, model: Model) -> dict[str, Any]:
     """Parameters are worked into the numbers, but for those that a measure names."""
     asked = (measure.item or "" for measure in (*model.measures, *dict(model.claims)))
     words = set(NAME.findall(" ".join(asked)))
     body: dict[str, Any] = {
         "places": {
-            name: place.tokens if place == Place(place.tokens) else fields_of(place)
+            name: place.tokens if place == Place(place.tokens) else record_to_data(place)
             for name, place in net.places.items()
         },
-        "transitions": {name: described_transition(t) for name, t in net.transitions.items()},
+        "transitions": {name: transition_to_data(t) for name, t in net.transitions.items()},
     }
     if net.up is not None:
         body["up"] = net.up.as_text()
     return {"parameters": {n: v for n, v in model.parameters.items() if n in words}, "petri": body}
 
 
-def described_transition(transition: Transition) -> dict[str, Any]:
-    fields = fields_of(transition, *["priority"] * (transition.priority == 1))
+def transition_to_data(transition: Transition) -> dict[str, Any]:
+    fields = record_to_data(transition, *["priority"] * (transition.priority == 1))
     if transition.servers == float("inf"):
         fields["servers"] = "infinite"
     return fields

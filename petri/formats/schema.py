@@ -2,24 +2,31 @@
 
 from __future__ import annotations
 
-from petri.net import ARCS, MEMORIES, Place, Transition
-from petri.rewards import Reward
-from relsim.formats.schema import (
+from petri.model.net import ARC_KEYS, MEMORY_POLICIES, Place, Transition
+from petri.model.rewards import Reward
+from relsim.formats.model_file.schema import (
     NAME,
     NUMBER,
     Schema,
-    by_name,
-    either,
-    keys,
-    listed,
+    any_of,
+    array_of,
+    mapping_of,
     model_schema,
-    record,
+    object_schema,
+    record_schema,
 )
 
 
 def schema() -> Schema:
-    arcs = dict.fromkeys(ARCS, either(by_name(NUMBER), listed(NAME), NAME))
-    transition = record(Transition, **arcs, guard=NAME, memory={"enum": list(MEMORIES)})
-    nodes = {"places": by_name(either(NUMBER, record(Place))), "transitions": by_name(transition)}
-    reward = record(Reward, per_firing=by_name(NUMBER))
-    return model_schema({"petri": keys({**nodes, "up": NAME}, list(nodes))}, {"rewards": reward})
+    arcs = dict.fromkeys(ARC_KEYS, any_of(mapping_of(NUMBER), array_of(NAME), NAME))
+    transition = record_schema(
+        Transition, **arcs, guard=NAME, memory={"enum": list(MEMORY_POLICIES)}
+    )
+    nodes = {
+        "places": mapping_of(any_of(NUMBER, record_schema(Place))),
+        "transitions": mapping_of(transition),
+    }
+    reward = record_schema(Reward, per_firing=mapping_of(NUMBER))
+    return model_schema(
+        {"petri": object_schema({**nodes, "up": NAME}, list(nodes))}, {"rewards": reward}
+    )

@@ -8,19 +8,23 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from petri.formulas import Operand, Term, joined, term
-from petri.translation.draft import Draft, Stage
+from petri.model.formulas import Operand, Term, fold, term
+from petri.translation.builder import FiringStage, NetBuilder
 from relsim.model.components import Component
-from relsim.model.resources import Crew
+from relsim.model.policies.resources import Crew
 
 
 def add_crew(
-    draft: Draft, label: str, crew: Crew, parts: Mapping[str, Component], broken: Mapping[str, str]
+    draft: NetBuilder,
+    label: str,
+    crew: Crew,
+    parts: Mapping[str, Component],
+    broken: Mapping[str, str],
 ) -> dict[str, str]:
     """Gives, for each part, the place that has a token while it is being repaired."""
     if crew.size >= len(parts):
         return {}
-    line = _Line(draft, label, crew, parts)
+    line = _RepairQueueSubnet(draft, label, crew, parts)
     free = draft.place(f"{label}_free", crew.size)
     at_work = {name: draft.place(f"{name}_in_repair") for name in parts}
     for name in parts:
@@ -32,20 +36,20 @@ def add_crew(
             "outputs": [at_work[name], *[leaving] * (not crew.preempts)],
             "guard": term("lt", ahead, crew.size if crew.preempts else 1),
         }
-        draft.at_once(Stage.TAKE_UP, {f"{name}_is_taken_up": starts})
+        draft.at_once(FiringStage.TAKE_UP, {f"{name}_is_taken_up": starts})
         if crew.preempts:
             stops = {
                 "inputs": at_work[name],
                 "outputs": [broken[name], free],
                 "guard": term("geq", ahead, crew.size),
             }
-            draft.at_once(Stage.INTERRUPT, {f"{name}_is_interrupted": stops})
+            draft.at_once(FiringStage.INTERRUPT, {f"{name}_is_interrupted": stops})
     return at_work
 
 
-class _Line:
+class _RepairQueueSubnet:
     def __init__(
-        self, draft: Draft, label: str, crew: Crew, parts: Mapping[str, Component]
+        self, draft: NetBuilder, label: str, crew: Crew, parts: Mapping[str, Component]
     ) -> None:
         self.draft, self.crew, self.parts = draft, crew, parts
         self.length = draft.place(f"{label}_jobs")
@@ -60,13 +64,18 @@ class _Line:
         joining, leaving = draft.place(f"{name}_joining"), draft.place(f"{name}_leaving")
         draft.on_failure[name] += [joining, self.length]
         before = term("sub", turn, 1)
-        gap = joined("and", (term("df", self.turns[other], before) for other in self._peers(name)))
+        gap = fold("and", (term("df", self.turns[other], before) for other in self._peers(name)))
         steps = {
-            "counts_up": (Stage.JOIN_LINE, joining, [joining, turn], term("lt", turn, self.length)),
-            "has_joined": (Stage.JOIN_LINE, joining, [], None),
-            "counts_down": (Stage.LEAVE_LINE, [leaving, turn], leaving, None),
-            "has_left": (Stage.LEAVE_LINE, [leaving, self.length], [], None),
-            "moves_up": (Stage.CLOSE_LINE, {turn: 2}, turn, gap),
+            "counts_up": (
+                FiringStage.JOIN_LINE,
+                joining,
+                [joining, turn],
+                term("lt", turn, self.length),
+            ),
+            "has_joined": (FiringStage.JOIN_LINE, joining, [], None),
+            "counts_down": (FiringStage.LEAVE_LINE, [leaving, turn], leaving, None),
+            "has_left": (FiringStage.LEAVE_LINE, [leaving, self.length], [], None),
+            "moves_up": (FiringStage.CLOSE_LINE, {turn: 2}, turn, gap),
         }
         for step, (stage, inputs, outputs, guard) in steps.items():
             arcs = {"inputs": inputs, "outputs": outputs, "guard": guard}
@@ -85,4 +94,4 @@ class _Line:
                 tests.append(term("gt", theirs, turn))
             else:
                 tests.append(term("and", theirs, term("lt", theirs, turn)))
-        return joined("add", tests)
+        return fold("add", tests)

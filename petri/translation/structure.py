@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from petri.formulas import Operand, Term, joined, term
-from relsim.model.blocks import KOfN, Parallel, Series
-from relsim.model.gates import And, AtLeast, Constant, Not, Or, Xor
-from relsim.model.structure import Logic
+from petri.model.formulas import Operand, Term, fold, term
+from relsim.model.structures.base import Logic
+from relsim.model.structures.blocks import KOfN, Parallel, Series
+from relsim.model.structures.gates import And, AtLeast, Constant, Not, Or, Xor
 
 
-def up_term(structure: Logic, working: Mapping[str, Operand]) -> Term:
+def up_condition(structure: Logic, working: Mapping[str, Operand]) -> Term:
     """`working` is 1 for each name that is not down, and otherwise 0. So is the result."""
     made: list[Operand] = []
     for item, places in structure.nodes:
@@ -19,17 +19,17 @@ def up_term(structure: Logic, working: Mapping[str, Operand]) -> Term:
             case str():
                 made.append(working[item])
             case Series() | Or():
-                made.append(joined("and", inputs))
+                made.append(fold("and", inputs))
             case Parallel() | And():
-                made.append(joined("or", inputs))
+                made.append(fold("or", inputs))
             case KOfN():
-                made.append(term("geq", joined("add", inputs), item.k))
+                made.append(term("geq", fold("add", inputs), item.k))
             case AtLeast():
-                made.append(term("gt", joined("add", inputs), len(inputs) - item.k))
+                made.append(term("gt", fold("add", inputs), len(inputs) - item.k))
             case Xor():
-                made.append(term("eq", term("mod", joined("add", inputs), 2), len(inputs) % 2))
+                made.append(term("eq", term("mod", fold("add", inputs), 2), len(inputs) % 2))
             case Not():
                 made.append(term("not", inputs[0]))
             case Constant():
                 made.append(float(not item.value))
-    return joined("and", made[-1:])
+    return fold("and", made[-1:])

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from petri.formulas import Formula, Operand, joined, term
-from petri.rewards import Reward
+from petri.model.formulas import Formula, Operand, fold, term
+from petri.model.rewards import Reward
+from petri.translation.builder import FiringStage, NetBuilder
 from petri.translation.crews import add_crew
-from petri.translation.draft import Draft, Stage
-from petri.translation.groups import add_standby, load_pace
-from petri.translation.structure import up_term
+from petri.translation.groups import add_standby, load_sharing_factor
+from petri.translation.structure import up_condition
 from relsim.errors import UnsupportedError
 from relsim.model import rewards
 from relsim.model.model import Model
-from relsim.model.structure import Logic
+from relsim.model.structures.base import Logic
 
 _BEYOND_NETS = (
     "failure modes",
@@ -24,7 +24,7 @@ _BEYOND_NETS = (
     "shocks",
     "renewal",
 )
-_LARGEST_CREW = 60  # parts; the guards of its line grow with their square
+_MAX_CREW_COMPONENTS = 60  # parts; the guards of its line grow with their square
 
 
 def objections(model: Model) -> list[str]:
@@ -36,8 +36,8 @@ def objections(model: Model) -> list[str]:
     crews = {p.crew: model.crews[p.crew] for p in model.relevant.values() if p.crew}
     for name, crew in crews.items():
         found += ["batch repair"] * crew.batch + ["a call-out"] * bool(crew.call_out)
-        if sum(part.crew == name for part in model.relevant.values()) > _LARGEST_CREW:
-            found.append(f"a crew with over {_LARGEST_CREW} parts")
+        if sum(part.crew == name for part in model.relevant.values()) > _MAX_CREW_COMPONENTS:
+            found.append(f"a crew with over {_MAX_CREW_COMPONENTS} parts")
     # Policies say what becomes of a clock that is stopped at the very instant when it is due.
     stopped = model.outage.suspend or any(crew.preempts for crew in crews.values())
     lives = [part.life for part in model.relevant.values() if part.life and part.life.atoms]
@@ -46,26 +46,26 @@ def objections(model: Model) -> list[str]:
     return [f"the translation to a net cannot express {what}" for what in found[:1]]
 
 
-def failure(part: str) -> str:
+def failure_transition(part: str) -> str:
     """The transition that fires when a part fails."""
     return f"{part}_fails"
 
 
-def translated(model: Model) -> Model:
+def translate_system(model: Model) -> Model:
     """The net of a plain system, with its rewards."""
 
     def make() -> Model:
         for reason in objections(model):
             raise UnsupportedError(reason)
-        return _Translation(model).model()
+        return _SystemTranslator(model).model()
 
-    return model.derived(_Translation, make)
+    return model.derived(_SystemTranslator, make)
 
 
-class _Translation:
+class _SystemTranslator:
     def __init__(self, system: Model) -> None:
         self.system = system
-        self.draft = draft = Draft()
+        self.draft = draft = NetBuilder()
         for name, part in system.relevant.items():
             draft.up[name] = draft.place(f"{name}_up", int(bool(part.life)))
         self.paces: dict[str, list[Operand]] = {name: [] for name in system.relevant}
@@ -74,10 +74,10 @@ class _Translation:
             working[label] = add_standby(draft, label, block, self.paces)
         for group in system.operation.load_sharing:
             for member in group.of:
-                self.paces[member].append(load_pace(draft, group))
+                self.paces[member].append(load_sharing_factor(draft, group))
         structure = system.operation.structure
         assert isinstance(structure, Logic)
-        self.up = up_term(structure, working)
+        self.up = up_condition(structure, working)
         self.failures: dict[str, str] = {}
         self.repairs: dict[str, str] = {}
 
@@ -108,7 +108,7 @@ class _Translation:
         draft, part = self.draft, self.system.relevant[name]
         unknown = draft.place(f"{name}_unknown", 1)
         draft.at_once(
-            Stage.START,
+            FiringStage.START,
             {
                 f"{name}_works": {
                     "inputs": unknown,
@@ -123,7 +123,7 @@ class _Translation:
         draft, part = self.draft, self.system.relevant[name]
         paces = self.paces[name] + [self.up] * self.system.outage.suspends(name)
         self.failures[name] = draft.timed(
-            failure(name),
+            failure_transition(name),
             part.life,
             paces,
             inputs=draft.up[name],
@@ -152,13 +152,13 @@ class _Translation:
 
         parts = rates("while_failed", True)
         if reward.while_working or reward.at_most is not None:
-            made = joined("add", rates("while_working", False))
+            made = fold("add", rates("while_working", False))
             limited = made if reward.at_most is None else term("min", made, reward.at_most)
             parts.append(term("ite", self.up, limited, 0))
         amounts = {fired: reward.of("per_failure", name) for name, fired in self.failures.items()}
         amounts |= {fired: reward.of("per_repair", name) for name, fired in self.repairs.items()}
         return Reward(
-            rate=Formula.of(joined("add", parts)) if parts else None,
+            rate=Formula.of(fold("add", parts)) if parts else None,
             per_firing={fired: amount for fired, amount in amounts.items() if amount},
             while_up=reward.while_up,
             while_down=reward.while_down,

@@ -5,11 +5,11 @@ import gc
 import os
 import sys
 
-from relsim.cli.arguments import as_meant
+from relsim.cli.arguments import normalize_arguments
 from relsim.cli.commands import app
-from relsim.cli.model_files import INTERRUPTED
+from relsim.cli.inputs import INTERRUPTED
 from relsim.cli.streams import prepare_streams
-from relsim.runs.interruption import has_left_work_behind
+from relsim.runs.interruption import has_abandoned_thread
 
 __all__ = ["main"]
 
@@ -19,12 +19,12 @@ def main() -> None:
     atexit.register(gc.freeze)  # collecting garbage as the process ends only delays that
     status = INTERRUPTED
     try:
-        app(as_meant(sys.argv[1:]), prog_name="relsim")
+        app(normalize_arguments(sys.argv[1:]), prog_name="relsim")
     except SystemExit as end:
         status = end.code if isinstance(end.code, int) else int(end.code is not None)
         raise
     finally:
-        if has_left_work_behind():
+        if has_abandoned_thread():
             sys.stdout.flush()
             sys.stderr.flush()
             os._exit(status)

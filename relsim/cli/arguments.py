@@ -7,37 +7,37 @@ import os
 import sys
 from collections.abc import Iterator, Sequence
 
-from relsim.cli.streams import read_back
-from relsim.formats.text import well_formed
+from relsim.cli.streams import unescape
+from relsim.formats.text import repair_surrogates
 
 # Their values are names in a model or a table, and never paths.
 _OF_NAMES = ("-m", "--measure", "--set", "--sweep", "--top", "--net")
 _OF_NAMES_IN_TABLES = ("--column", "--where", "--sheet")
 
 
-def as_meant(words: Sequence[str]) -> list[str]:
+def normalize_arguments(words: Sequence[str]) -> list[str]:
     """With wildcards expanded on Windows, and what relsim printed as \\u03bb taken for λ again."""
     return [
         meant
         for before, word in zip(["", *words], words, strict=False)
-        for meant in _meanings(word, before)
+        for meant in _normalize_argument(word, before)
     ]
 
 
-def _meanings(word: str, before: str) -> Iterator[str]:
+def _normalize_argument(word: str, before: str) -> Iterator[str]:
     if {before, word.partition("=")[0]} & {*_OF_NAMES, *_OF_NAMES_IN_TABLES}:
-        yield well_formed(read_back(word))
+        yield repair_surrogates(unescape(word))
     elif os.path.exists(word):
         yield word
-    elif os.path.exists(path := read_back(word)):
+    elif os.path.exists(path := unescape(word)):
         yield path
     elif sys.platform == "win32":
-        yield from _expanded(word)
+        yield from _expand_wildcards(word)
     else:
         yield word
 
 
-def _expanded(word: str) -> list[str]:
+def _expand_wildcards(word: str) -> list[str]:
     """Windows leaves ~, * and ? to the program. Typer would also expand %NAME%, $NAME and [1],
     which are all allowed in a file's name.
     """

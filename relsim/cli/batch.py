@@ -10,29 +10,29 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import relsim
 import verify
-from relsim import engine as dispatch
-from relsim.cli.model_files import BAD_INPUT, INTERRUPTED, Reading, tell, tell_error
+from relsim.analysis.sweep import Sweep, models_at, parse_sweep_values
+from relsim.cli.inputs import BAD_INPUT, INTERRUPTED, InputOptions, print_error, print_message
 from relsim.cli.outputs import Outputs
-from relsim.cli.progress import showing_progress
-from relsim.engine import Engine, Settings
+from relsim.cli.progress import progress_display
+from relsim.engine import runner as dispatch
+from relsim.engine.fallback import with_fallback
+from relsim.engine.runner import Engine, Settings
 from relsim.errors import ModelError, RelsimError
 from relsim.exact import APPROXIMATIONS
-from relsim.formats.sweep import Sweep, models_at, values_of
 from relsim.model.model import Model
 from relsim.results import Kind, Results
 from relsim.runs import checkpoint, interruption
 from relsim.runs.checkpoint import Checkpoint
-from relsim.runs.spreading import solved
-from relsim.simulate.relief import with_relief
+from relsim.runs.parallel_sweep import solve_all
 
 if TYPE_CHECKING:
     from relsim.design import Problem
 
-AGREE, DISAGREE, UNSETTLED = 0, 1, 3
-_WORST_FIRST = (BAD_INPUT, DISAGREE, UNSETTLED, AGREE)
+AGREE, DISAGREE, INCONCLUSIVE = 0, 1, 3
+_WORST_FIRST = (BAD_INPUT, DISAGREE, INCONCLUSIVE, AGREE)
 
 
-class Job(NamedTuple):
+class ModelCommand(NamedTuple):
     """The kinds of engine that a command uses, and what it does with them to one model."""
 
     kinds: tuple[Kind, ...]
@@ -47,7 +47,7 @@ def first_answers(
     source: Sequence[str],
     **settings: Any,
 ) -> Results:
-    return dispatch.first_answers(with_relief(engines), model, measures, Settings(**settings))
+    return dispatch.first_answers(with_fallback(engines), model, measures, Settings(**settings))
 
 
 def worst_status(statuses: Sequence[int]) -> int:
@@ -55,11 +55,11 @@ def worst_status(statuses: Sequence[int]) -> int:
 
 
 @dataclass(frozen=True)
-class Batch:
-    job: Job
+class BatchRun:
+    job: ModelCommand
     files: Sequence[Path]
     measures: Sequence[str] | None
-    reading: Reading
+    reading: InputOptions
     engine_names: Sequence[str]
     settings: Settings
     sweep: str | None
@@ -67,22 +67,22 @@ class Batch:
     def run(self, outputs: Outputs) -> int:
         """Work through the files, going on past a bad one, and return the exit status."""
         offered = verify.engines() + APPROXIMATIONS * bool(self.engine_names)
-        engines = dispatch.choose(
+        engines = dispatch.select_engines(
             [e for e in offered if e.kind in self.job.kinds], self.engine_names
         )
         saved_in = None if self.settings.checkpoint is None else Path(self.settings.checkpoint)
         outputs.require(self.reading, self.files, saved_in)
         runs = len(self.files) * (1 if self.sweep is None else len(self._swept()[1]))
         statuses: list[int] = []
-        with interruption.heeded():
-            with dispatch.sitting(self.settings, runs) as settings:
+        with interruption.handle_sigint():
+            with dispatch.run_session(self.settings, runs) as settings:
                 batch, kept = replace(self, settings=settings), checkpoint.current()
                 for file in self.files:
                     statuses += batch._run_file(file, engines, outputs)
                     if interruption.requested() or (kept and kept.refusal):
                         break
             if interruption.requested():
-                tell(_on_interruption(bool(statuses), kept, outputs))
+                print_message(_interruption_message(bool(statuses), kept, outputs))
                 return INTERRUPTED
         if not (kept and kept.refusal):
             outputs.finish()
@@ -96,13 +96,13 @@ class Batch:
             runs = outcome.runs if isinstance(outcome, Sweep) else [outcome]
             with interruption.deferred():
                 outputs.show(outcome, models[0].time_unit)
-                _mention_what_was_left(file, models[0], runs[0], outputs.as_json)
+                _report_omissions(file, models[0], runs[0], outputs.as_json)
                 statuses += map(self._status, models, runs)
                 outputs.keep(outcome)
         except RelsimError as error:
             if outcome is None and interruption.requested():  # it is only for want of a figure
                 return []
-            tell_error(error, file)
+            print_error(error, file)
             statuses.append(BAD_INPUT)
             if outcome is None:
                 outputs.keep_error(file, error)
@@ -124,14 +124,14 @@ class Batch:
         name, _, listed = (part.strip() for part in (self.sweep or "").partition("="))
         if not name or not listed:
             raise ModelError(f"--sweep is '{self.sweep}'; write name=1,2,5 or name=start:stop:step")
-        return name, values_of(name, listed, self.reading.parameters())
+        return name, parse_sweep_values(name, listed, self.reading.parameters())
 
     def _work_on_model(
         self, file: Path, engines: Sequence[Engine]
     ) -> tuple[list[Model], Results | Sweep]:
         if self.sweep is None:
             model = self.reading.load(file)
-            return [model], _shown(self._call(model, engines, 1, self._source(file)))
+            return [model], _run_with_progress(self._call(model, engines, 1, self._source(file)))
         name, values = self._swept()
         models = models_at(values, lambda value: self.reading.load(file, {name: value}))
         calls = [
@@ -141,7 +141,11 @@ class Batch:
         simulates = "simulated" in self.job.kinds
         runs: list[Results] = []
         try:
-            for run in map(_shown, calls) if simulates else solved(calls, _shown):
+            for run in (
+                map(_run_with_progress, calls)
+                if simulates
+                else solve_all(calls, _run_with_progress)
+            ):
                 runs.append(run)
                 if interruption.requested():
                     break
@@ -162,7 +166,7 @@ class Batch:
                     "relsim design -o FILE and verify that"
                 )
         problem = relsim.design.load(file, parameters=reading.parameters())
-        return [problem], _shown(self._call(problem, engines, 1, self._source(file)))
+        return [problem], _run_with_progress(self._call(problem, engines, 1, self._source(file)))
 
     def _call(
         self, subject: Model | Problem, engines: Sequence[Engine], runs: int, source: list[str]
@@ -188,21 +192,21 @@ class Batch:
 
     def _status(self, model: Model, results: Results) -> int:
         if isinstance(results, verify.Report):
-            return {"agree": AGREE, "disagree": DISAGREE}.get(results.verdict, UNSETTLED)
+            return {"agree": AGREE, "disagree": DISAGREE}.get(results.verdict, INCONCLUSIVE)
         if results.unanswered and (self.measures or model.measures or model.claims):
-            return UNSETTLED
+            return INCONCLUSIVE
         count = self.settings.replications
         simulated = [result for result in results if result.kind == "simulated"]
         finished = all(r.replications == count if count else r.precise for r in simulated)
-        return AGREE if finished else UNSETTLED
+        return AGREE if finished else INCONCLUSIVE
 
 
-def _shown(call: partial[Results]) -> Results:
-    with showing_progress(call.args[0].name) as progress:
+def _run_with_progress(call: partial[Results]) -> Results:
+    with progress_display(call.args[0].name) as progress:
         return call(progress=progress)
 
 
-def _on_interruption(has_results: bool, kept: Checkpoint | None, outputs: Outputs) -> str:
+def _interruption_message(has_results: bool, kept: Checkpoint | None, outputs: Outputs) -> str:
     said = ["interrupted: these are the results so far" if has_results else "interrupted"]
     said += [f"{path} was not written" for path in (outputs.plot, outputs.report) if path]
     if kept is None:
@@ -212,13 +216,13 @@ def _on_interruption(has_results: bool, kept: Checkpoint | None, outputs: Output
     return "; ".join(said)
 
 
-def _mention_what_was_left(file: Path, model: Model, results: Results, as_json: bool) -> None:
+def _report_omissions(file: Path, model: Model, results: Results, as_json: bool) -> None:
     if as_json and not isinstance(results, verify.Report):
         for measure in results.unanswered:
-            tell(f"{file}: no answer for {measure}: {results.reasons(measure)}")
+            print_message(f"{file}: no answer for {measure}: {results.reasons(measure)}")
     checks = results.checks if isinstance(results, verify.Report) else ()
     left = len(model.claims) - sum(check.subject == "claim" for check in checks)
     if left > 0:  # the report of a design also judges the optimiser's own claims
         remedy = "leave out -m" if checks else "run relsim verify"
         claims = "1 claim was" if left == 1 else f"{left} claims were"
-        tell(f"note: {file}: {claims} not judged; to judge all, {remedy}")
+        print_message(f"note: {file}: {claims} not judged; to judge all, {remedy}")

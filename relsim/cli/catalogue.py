@@ -12,20 +12,20 @@ from rich.text import Text
 
 import scenarios
 from relsim.cli import options as o
-from relsim.cli.batch import AGREE, DISAGREE, UNSETTLED, worst_status
-from relsim.cli.model_files import BAD_INPUT, reporting, tell_error
-from relsim.cli.progress import showing_progress
+from relsim.cli.batch import AGREE, DISAGREE, INCONCLUSIVE, worst_status
+from relsim.cli.inputs import BAD_INPUT, handle_errors, print_error
+from relsim.cli.progress import progress_display
 from relsim.cli.streams import pasteable, print_document
-from relsim.cli.tables import STYLES, new_console, new_table, plain
+from relsim.cli.tables import STYLES, new_console, new_table, sanitize
 from relsim.command_lines import command_line
-from relsim.engine import Settings
+from relsim.engine.runner import Settings
 from relsim.errors import ModelError, RelsimError
-from relsim.formats.document import parse
-from relsim.formats.summary import tally
+from relsim.formats.model_file.entries import parse_yaml
+from relsim.report.summary import verdict_counts
 from scenarios.catalogue import SOURCES, kind_of, source_of
 from scenarios.expectations import misprints
 
-_AS_WORDS = {"list": "no name", "verify": "--verify", "copy": "NAME --copy"}
+_MISTAKEN_SUBCOMMANDS = {"list": "no name", "verify": "--verify", "copy": "NAME --copy"}
 
 
 def scenarios_(
@@ -53,16 +53,16 @@ def scenarios_(
     workers: o.Workers = None,
 ) -> None:
     """List the worked cases that come with relsim, print or copy one, or verify them."""
-    with reporting():
+    with handle_errors():
         chosen = list(dict.fromkeys(names or ()))
         for name in chosen:
-            if name in _AS_WORDS:
+            if name in _MISTAKEN_SUBCOMMANDS:
                 raise ModelError(
-                    f"there is no scenario '{name}'; to {name}, give {_AS_WORDS[name]}"
+                    f"there is no scenario '{name}'; to {name}, give {_MISTAKEN_SUBCOMMANDS[name]}"
                 )
             scenarios.path(name)
         settings = Settings(
-            seed=seed, **o.given(tolerance=tolerance, max_time=max_time, workers=workers)
+            seed=seed, **o.given_options(tolerance=tolerance, max_time=max_time, workers=workers)
         )
         if not verify and settings != Settings():
             raise ModelError("only --verify simulates; add it, or leave out its options")
@@ -75,7 +75,9 @@ def scenarios_(
         elif len(chosen) == 1 and not json:
             print_document(scenarios.path(chosen[0]).read_text(encoding="utf-8"))
         else:
-            _list([_entry(name) for name in chosen or scenarios.names()], json)
+            _print_catalogue(
+                [_describe_scenario(name) for name in chosen or scenarios.names()], json
+            )
 
 
 def _copy(name: str, to: str) -> None:
@@ -84,9 +86,9 @@ def _copy(name: str, to: str) -> None:
     print(f"Wrote {target}. Next: relsim {command} {target}")
 
 
-def _entry(name: str) -> dict[str, Any]:
+def _describe_scenario(name: str) -> dict[str, Any]:
     file = scenarios.path(name)
-    fields = parse(file.read_text(encoding="utf-8"), str(file)).mapping()
+    fields = parse_yaml(file.read_text(encoding="utf-8"), str(file)).mapping()
     description = fields["description"].text().strip()
     return {
         "scenario": name,
@@ -98,7 +100,7 @@ def _entry(name: str) -> dict[str, Any]:
     }
 
 
-def _list(entries: Sequence[dict[str, Any]], as_json: bool) -> None:
+def _print_catalogue(entries: Sequence[dict[str, Any]], as_json: bool) -> None:
     if as_json:
         print(*map(json_module.dumps, entries), sep="\n")
         return
@@ -107,7 +109,9 @@ def _list(entries: Sequence[dict[str, Any]], as_json: bool) -> None:
     cited = [source_of(entry["description"]) for entry in entries]
     for entry, source in zip(entries, cited, strict=True):
         wrong = str(len(entry["misprints"]) or "")
-        table.add_row(entry["scenario"], entry["kind"], *map(plain, (entry["name"], source)), wrong)
+        table.add_row(
+            entry["scenario"], entry["kind"], *map(sanitize, (entry["name"], source)), wrong
+        )
     console = new_console()
     console.print(table)
     console.print()
@@ -123,13 +127,13 @@ def _verify(names: Sequence[str], settings: Settings, as_json: bool) -> int:
     statuses = []
     for name in names:
         try:
-            with showing_progress(name) as progress:
+            with progress_display(name) as progress:
                 outcome = scenarios.check(name, **{**asdict(each), "progress": progress})
         except RelsimError as error:
-            tell_error(error, scenarios.path(name))
+            print_error(error, scenarios.path(name))
             statuses.append(BAD_INPUT)
             continue
-        statuses.append({"agree": AGREE, "disagree": DISAGREE}.get(outcome.verdict, UNSETTLED))
+        statuses.append({"agree": AGREE, "disagree": DISAGREE}.get(outcome.verdict, INCONCLUSIVE))
         if as_json:
             line = {"scenario": name, "as_expected": bool(outcome), "surprises": outcome.surprises}
             line["misprints"] = [asdict(misprint) for misprint in outcome.misprints]
@@ -144,7 +148,7 @@ def _verify(names: Sequence[str], settings: Settings, as_json: bool) -> int:
 
 def _print_outcome(outcome: scenarios.Outcome, width: int) -> None:
     words = "as expected" if outcome else "NOT as expected"
-    counts = tally(check.verdict for check in outcome.report.checks)
+    counts = verdict_counts(check.verdict for check in outcome.report.checks)
     console = new_console()
     console.print(
         Text.assemble(

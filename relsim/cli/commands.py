@@ -10,18 +10,18 @@ import relsim
 import verify
 from relsim.cli import options as o
 from relsim.cli import structure_commands
-from relsim.cli.batch import Batch, Job, first_answers
+from relsim.cli.batch import BatchRun, ModelCommand, first_answers
 from relsim.cli.catalogue import scenarios_
 from relsim.cli.design import design
 from relsim.cli.fit import fit
 from relsim.cli.history import history
-from relsim.cli.model_files import Reading, reporting
+from relsim.cli.inputs import InputOptions, handle_errors
 from relsim.cli.options import DEFAULTS
-from relsim.cli.outputs import Outputs, Recording, as_typed
+from relsim.cli.outputs import Outputs, RecordingGroup, typed_command
 from relsim.cli.predict import predict
 
 app = typer.Typer(
-    cls=Recording, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False
+    cls=RecordingGroup, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False
 )
 
 
@@ -44,7 +44,7 @@ def _relsim(
     """
 
 
-def _model_command(name: str, job: Job, summary: str) -> None:
+def _add_model_command(name: str, job: ModelCommand, summary: str) -> None:
     """Add a command that runs `job` on each model. All such commands take the same options."""
 
     @app.command(name, help=summary)
@@ -76,7 +76,7 @@ def _model_command(name: str, job: Job, summary: str) -> None:
         max_failures: o.MaxFailures = None,
         max_events: o.MaxEvents = DEFAULTS.max_events,
     ) -> None:
-        with reporting():
+        with handle_errors():
             settings = relsim.Settings(
                 seed=seed,
                 replications=replications,
@@ -88,26 +88,36 @@ def _model_command(name: str, job: Job, summary: str) -> None:
                 max_nodes=max_nodes,
                 max_failures=max_failures,
                 max_events=max_events,
-                **o.given(tolerance=tolerance, max_states=max_states, max_markings=max_markings),
+                **o.given_options(
+                    tolerance=tolerance, max_states=max_states, max_markings=max_markings
+                ),
             )
-            batch = Batch(
-                job, files, measure, Reading(set_, with_, top, net), engine or [], settings, sweep
+            batch = BatchRun(
+                job,
+                files,
+                measure,
+                InputOptions(set_, with_, top, net),
+                engine or [],
+                settings,
+                sweep,
             )
-            raise typer.Exit(batch.run(Outputs(json, csv, plot, report, as_typed(context))))
+            raise typer.Exit(batch.run(Outputs(json, csv, plot, report, typed_command(context))))
 
 
-_model_command(
+_add_model_command(
     "verify",
-    Job(("exact", "approximate", "simulated"), verify.check),
+    ModelCommand(("exact", "approximate", "simulated"), verify.check),
     "Run every engine that applies, and give a verdict on each measure and claim.",
 )
-_model_command(
+_add_model_command(
     "solve",
-    Job(("exact", "approximate"), first_answers),
+    ModelCommand(("exact", "approximate"), first_answers),
     "Work measures out exactly, or else by a labelled approximation.",
 )
-_model_command(
-    "simulate", Job(("simulated",), first_answers), "Estimate measures, with confidence intervals."
+_add_model_command(
+    "simulate",
+    ModelCommand(("simulated",), first_answers),
+    "Estimate measures, with confidence intervals.",
 )
 
 

@@ -12,21 +12,21 @@ from rich.text import Text
 
 import relsim
 from relsim.cli import options as o
-from relsim.cli.model_files import Reading, reporting
-from relsim.cli.outputs import as_typed
-from relsim.cli.tables import new_console, new_table, plain
+from relsim.cli.inputs import InputOptions, handle_errors
+from relsim.cli.outputs import typed_command
+from relsim.cli.tables import new_console, new_table, sanitize
 from relsim.errors import ModelError
-from relsim.formats.drawing.pictures import picture_path
-from relsim.formats.pages import report_path, save_report
-from relsim.formats.saving import format_of
-from relsim.formats.summary import value_text
-from relsim.formats.tables import to_csv
+from relsim.formats.csv_export import to_csv
+from relsim.formats.saver import format_of
 from relsim.formats.text import write_text
+from relsim.report.drawing.images import checked_image_path
+from relsim.report.html import checked_report_path, save_report
+from relsim.report.summary import value_text
 
 if TYPE_CHECKING:
     from relsim.design import Solution
 
-_MOST_ROWS = 60
+_MAX_ROWS = 60
 _MODELS = (".yaml", ".yml", ".json")
 
 
@@ -73,8 +73,8 @@ def design(
     """Find the best designs for a problem, and say whether they are proved optimal."""
     from relsim.design import TestSequence, load, solve
 
-    with reporting(file):
-        reading = Reading(set_, None, None)
+    with handle_errors(file):
+        reading = InputOptions(set_, None, None)
         outputs = {"csv": csv, "plot": plot, "report": report, "save": output, "pgraph": pgraph}
         _require_outputs(reading, file, {key: path for key, path in outputs.items() if path})
         if pick is not None and (output is None or pick < 1):
@@ -98,7 +98,7 @@ def design(
         if plot is not None:
             solution.plot(plot)
         if report is not None:
-            save_report(solution, report, command=as_typed(context))
+            save_report(solution, report, command=typed_command(context))
         if output is not None:
             if (pick or 1) > len(solution):
                 raise ModelError(
@@ -108,18 +108,22 @@ def design(
             relsim.save(solution[(pick or 1) - 1].model, output)
 
 
-def _require_outputs(reading: Reading, file: Path, outputs: Mapping[str, Path]) -> None:
+def _require_outputs(reading: InputOptions, file: Path, outputs: Mapping[str, Path]) -> None:
     """Refuse now what could not be written after a long search."""
     for path in outputs.values():
         reading.require_output(path, [file])
-    for key, check in (("plot", picture_path), ("report", report_path), ("save", format_of)):
+    for key, check in (
+        ("plot", checked_image_path),
+        ("report", checked_report_path),
+        ("save", format_of),
+    ):
         if key in outputs:
             check(outputs[key])
 
 
 def print_solution(solution: Solution) -> None:
     console = new_console()
-    console.print(Text(plain(solution.problem), "bold"), soft_wrap=True)
+    console.print(Text(sanitize(solution.problem), "bold"), soft_wrap=True)
     rows = [
         {"design": place, "cost": entry.cost, **entry.figures, **entry.choices}
         for place, entry in enumerate(solution, 1)
@@ -127,36 +131,36 @@ def print_solution(solution: Solution) -> None:
     # Where choices that are lists would crowd the figures out of a terminal, they come below.
     width = sum(2 + max(len(key), *(len(value_text(r.get(key))) for r in rows)) for key in rows[0])
     choices = solution.best.choices if width > console.width else {}
-    lists = [key for key, value in choices.items() if _is_several(value)]
+    lists = [key for key, value in choices.items() if _is_collection(value)]
     _print_rows([{k: v for k, v in row.items() if k not in lists} for row in rows], value_text)
     if lists:
         _print_rows([{key: row.get(key) for key in ("design", *lists)} for row in rows], value_text)
     for title, records in solution.tables.items():
         if records:
-            console.print(Text(plain(title.replace("_", " ").capitalize()), "bold"))
-            _print_rows(records[:_MOST_ROWS], _briefly)
-        if len(records) > _MOST_ROWS:
-            console.print(f"and {len(records) - _MOST_ROWS:,} more rows, which --json gives\n")
+            console.print(Text(sanitize(title.replace("_", " ").capitalize()), "bold"))
+            _print_rows(records[:_MAX_ROWS], _format_short)
+        if len(records) > _MAX_ROWS:
+            console.print(f"and {len(records) - _MAX_ROWS:,} more rows, which --json gives\n")
     for note in solution.notes:
-        console.print(plain(note), soft_wrap=True)
+        console.print(sanitize(note), soft_wrap=True)
     status = solution.status[0].upper() + solution.status[1:]
     console.print(Text(status, "green" if solution.optimal else "yellow"), soft_wrap=True)
 
 
-def _is_several(value: Any) -> bool:
+def _is_collection(value: Any) -> bool:
     return isinstance(value, Mapping | list | tuple)
 
 
-def _briefly(value: Any) -> str:
+def _format_short(value: Any) -> str:
     """Six digits, or as many as it takes to tell a probability from 1."""
     return value_text(value, isinstance(value, float) and not 0.999 < value < 1)
 
 
 def _print_rows(rows: Sequence[Mapping[str, Any]], text: Callable[[Any], str]) -> None:
     keys = list(dict.fromkeys(key for row in rows for key in row))
-    table = new_table(*map(plain, keys))
+    table = new_table(*map(sanitize, keys))
     for row in rows:
-        table.add_row(*(plain(text(row.get(key))) for key in keys))
+        table.add_row(*(sanitize(text(row.get(key))) for key in keys))
     console = new_console()
     console.print(table)
     console.print()

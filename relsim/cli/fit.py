@@ -14,12 +14,12 @@ from rich.text import Text
 import relsim
 from relsim.cli import options as o
 from relsim.cli import table_options as t
-from relsim.cli.batch import UNSETTLED
-from relsim.cli.model_files import reporting
-from relsim.cli.outputs import as_typed
-from relsim.cli.tables import new_console, new_table, plain
+from relsim.cli.batch import INCONCLUSIVE
+from relsim.cli.inputs import handle_errors
+from relsim.cli.outputs import typed_command
+from relsim.cli.tables import new_console, new_table, sanitize
 from relsim.errors import ModelError
-from relsim.formats.tables import to_csv
+from relsim.formats.csv_export import to_csv
 from relsim.formats.text import write_text
 
 if TYPE_CHECKING:
@@ -117,9 +117,9 @@ def fit(
 
     For a rate under stress, or a parts count in FIT, see relsim predict.
     """
-    with reporting():
+    with handle_errors():
         t.require_outputs(file, plot, report, csv)
-        wanted = t.pairs("--where", "heading=value", where)
+        wanted = t.parse_pairs("--where", "heading=value", where)
         if repeated := [heading for heading, values in wanted.items() if len(values) > 1]:
             raise ModelError(f"--where gives '{repeated[0]}' twice; keep one of them")
         speed = relsim.acceleration(
@@ -133,7 +133,7 @@ def fit(
         )
         data = relsim.load_life_data(
             file,
-            columns=t.pairs("--column", "role=heading", column),
+            columns=t.parse_pairs("--column", "role=heading", column),
             ignore_other_columns=ignore_other_columns,
             failed=failed or None,
             left_censored=left_censored or None,
@@ -157,26 +157,26 @@ def fit(
             record = {**fits.to_dict(empirical=empirical), "acceleration": speed}
             print(json_module.dumps(record, allow_nan=False))
         else:
-            _print(fits, empirical, speed)
+            _print_fits(fits, empirical, speed)
         if csv is not None:
             write_text(csv, to_csv(fits.to_rows(empirical=empirical)))
         if plot is not None:
             fits.plot(plot)
         if report is not None:
-            relsim.save_report(fits, report, command=as_typed(context))
+            relsim.save_report(fits, report, command=typed_command(context))
         if not fits.fits or (distribution and fits.declined):
-            raise typer.Exit(UNSETTLED)
+            raise typer.Exit(INCONCLUSIVE)
 
 
-def _print(fits: LifeFits, empirical: bool, speed: float) -> None:
+def _print_fits(fits: LifeFits, empirical: bool, speed: float) -> None:
     data, console = fits.data, new_console()
     unit = f"times in {data.time_unit}" if data.time_unit else ""
     counts = f"{data.failures} failed, {data.units - data.failures} suspended"
     console.print(
-        Text(plain(f"{data.name}: {counts}{unit and '; '}{unit}"), "bold"), soft_wrap=True
+        Text(sanitize(f"{data.name}: {counts}{unit and '; '}{unit}"), "bold"), soft_wrap=True
     )
     for line in data.reading.lines() if data.reading else ():
-        console.print(Text(plain(f"  {line}")), soft_wrap=True)
+        console.print(Text(sanitize(f"  {line}")), soft_wrap=True)
     console.print()
     level = f"{100 * fits.confidence:g}% interval"
     if fits.fits:
@@ -193,7 +193,7 @@ def _print(fits: LifeFits, empirical: bool, speed: float) -> None:
     if fits.fits:
         remarks.append(f"For a model:\n  life: {fits.best.to_yaml()}{unit and '  # '}{unit}")
     for remark in remarks:
-        console.print(plain(remark), soft_wrap=True)
+        console.print(sanitize(remark), soft_wrap=True)
 
 
 def _fits_table(fits: LifeFits, level: str) -> Table:
@@ -202,7 +202,10 @@ def _fits_table(fits: LifeFits, level: str) -> Table:
         leading = [each.name, f"{each.aicc:.1f}"]
         for label, found in {**each.parameters, **each.measures}.items():
             table.add_row(
-                *leading, label, _figure(found.value, 5), _interval(found.low, found.high)
+                *leading,
+                label,
+                _format_number(found.value, 5),
+                _format_interval(found.low, found.high),
             )
             leading = ["", ""]
     return table
@@ -214,25 +217,25 @@ def _empirical_table(fits: LifeFits, level: str) -> Table:
         since = f"{step.since:.8g} to " if step.since < step.time else ""
         table.add_row(
             f"{since}{step.time:.8g}",
-            _figure(step.at_risk, 4),
-            _figure(step.failed, 4),
-            _figure(step.survival, 4),
-            _interval(step.low, step.high),
-            _figure(step.hazard, 4),
+            _format_number(step.at_risk, 4),
+            _format_number(step.failed, 4),
+            _format_number(step.survival, 4),
+            _format_interval(step.low, step.high),
+            _format_number(step.hazard, 4),
         )
     return table
 
 
-def _interval(low: float, high: float) -> str:
+def _format_interval(low: float, high: float) -> str:
     if math.isnan(low):
         return "-"
     digits, size = 3, 1 - low if 0.9 < low < high <= 1 else abs(high)
     while digits < 12 and 0 < high - low < 10.0 ** (2 - digits) * size:
         digits += 1
-    return f"{_figure(low, digits)} to {_figure(high, digits)}"
+    return f"{_format_number(low, digits)} to {_format_number(high, digits)}"
 
 
-def _figure(value: float, digits: int) -> str:
+def _format_number(value: float, digits: int) -> str:
     """Whole numbers in full, and a probability near 1 with the digits of its distance from 1."""
     if 0.9 < value < 1:
         digits = min(digits + math.floor(-math.log10(1 - value)), 15)

@@ -9,11 +9,11 @@ import typer
 
 import relsim
 from relsim.cli import options as o
-from relsim.cli.model_files import Reading, reporting
+from relsim.cli.inputs import InputOptions, handle_errors
 from relsim.cli.tables import print_history
-from relsim.formats.drawing.pictures import picture_path
-from relsim.formats.tables import to_csv
+from relsim.formats.csv_export import to_csv
 from relsim.formats.text import write_text
+from relsim.report.drawing.images import checked_image_path
 
 
 def history(
@@ -30,11 +30,11 @@ def history(
     max_events: o.MaxEvents = 100_000,
 ) -> None:
     """Simulate one history, and show it as a table of events and as a timeline."""
-    with reporting(file):
-        reading = Reading(set_, with_, top, net)
+    with handle_errors(file):
+        reading = InputOptions(set_, with_, top, net)
         for output in (csv, plot):
             reading.require_output(output, [file])
-        picture = plot and picture_path(plot)
+        picture = plot and checked_image_path(plot)
         found = relsim.history(reading.load(file), time, seed=seed, max_events=max_events)
         if json:
             print(json_module.dumps({"model": found.model, "events": found.to_rows()}))

@@ -8,13 +8,13 @@ from typing import Any
 
 import petri
 from petri.formats.files import format_of
-from relsim.cli.model_files import tell
-from relsim.cli.tables import plain
+from relsim.cli.inputs import print_message
+from relsim.cli.tables import sanitize
 from relsim.errors import ModelError, UnsupportedError
-from relsim.formats.tables import to_csv
+from relsim.formats.csv_export import to_csv
 from relsim.formats.text import write_text
 from relsim.model.model import Model
-from relsim.model.validation import whole
+from relsim.model.validation import integer
 
 
 def show(
@@ -30,7 +30,7 @@ def show(
     entries: list[dict[str, Any]]
     if family == "invariants":
         invariants = petri.place_invariants(model)
-        count, shown = len(invariants), invariants[: whole("limit", limit, 0)]
+        count, shown = len(invariants), invariants[: integer("limit", limit, 0)]
         entries = [{"weights": dict(each.weights), "total": each.total} for each in shown]
         texts = [str(each) for each in shown]
     else:
@@ -43,7 +43,7 @@ def show(
     else:
         noun = family.replace("-", " ").removesuffix("s" * (count == 1))
         some = f"; here are {len(texts):,}" * (len(texts) < count)
-        print(plain(f"{model.name}: {count:,} {noun}{some}"), *map(plain, texts), sep="\n")
+        print(sanitize(f"{model.name}: {count:,} {noun}{some}"), *map(sanitize, texts), sep="\n")
     if csv is not None:
         assert isinstance(model.structure, petri.Net)
         rows: list[dict[str, Any]] = [{"invariant": text} for text in texts]
@@ -51,7 +51,7 @@ def show(
             rows = [dict.fromkeys(model.structure.places, 0) | entry for entry in entries]
         write_text(csv, to_csv(rows))
         if len(rows) < count:
-            tell(f"note: {csv} holds {len(rows):,} of {count:,}")
+            print_message(f"note: {csv} holds {len(rows):,} of {count:,}")
 
 
 def converted(model: Model, to: str | None, output: Path | None) -> str:

@@ -7,17 +7,17 @@ from typing import Annotated, Any
 
 import typer
 
-from relsim.engine import Settings
+from relsim.engine.runner import Settings
 
 DEFAULTS = Settings()
 
 
-def given(**options: Any) -> dict[str, Any]:
+def given_options(**options: Any) -> dict[str, Any]:
     """Those that were on the command line, so that `Settings` can tell them from its defaults."""
     return {key: value for key, value in options.items() if value is not None}
 
 
-def _simulation(text: str, **more: Any) -> Any:
+def _simulation_option(text: str, **more: Any) -> Any:
     return typer.Option(help=text, rich_help_panel="Simulation", **more)
 
 
@@ -87,18 +87,18 @@ Report = Annotated[
     Path | None,
     typer.Option("--report", metavar="FILE.html", help="Also write a page to attach to a review."),
 ]
-Seed = Annotated[int, _simulation("The same seed gives the same numbers.")]
+Seed = Annotated[int, _simulation_option("The same seed gives the same numbers.")]
 Replications = Annotated[
-    int | None, _simulation("Run this many, in place of stopping at the tolerance.")
+    int | None, _simulation_option("Run this many, in place of stopping at the tolerance.")
 ]
 Tolerance = Annotated[
     float | None,
-    _simulation(
+    _simulation_option(
         "The relative half-width to reach; for a probability, of min(p, 1 - p). Default: 0.05, "
         "and verify goes on to 0.005 while that is cheap."
     ),
 ]
-Confidence = Annotated[float, _simulation("The chance that all intervals hold together.")]
+Confidence = Annotated[float, _simulation_option("The chance that all intervals hold together.")]
 MaxTime = Annotated[
     float | None,
     limit_option(
@@ -109,13 +109,16 @@ MaxTime = Annotated[
 MaxSolvingTime = Annotated[
     float | None, limit_option("Seconds of solving, compilation aside. Default: no limit.")
 ]
-Workers = Annotated[int | None, _simulation("Cores to simulate on. Default: all.")]
+Workers = Annotated[int | None, _simulation_option("Cores to simulate on. Default: all.")]
 Scheduler = Annotated[
-    str | None, _simulation("Simulate on the workers of this Dask scheduler.", metavar="ADDRESS")
+    str | None,
+    _simulation_option("Simulate on the workers of this Dask scheduler.", metavar="ADDRESS"),
 ]
 Checkpoint = Annotated[
     Path | None,
-    _simulation("Save the run here as it goes; the same command resumes it.", metavar="FILE"),
+    _simulation_option(
+        "Save the run here as it goes; the same command resumes it.", metavar="FILE"
+    ),
 ]
 MaxNodes = Annotated[int, limit_option("Nodes of a decision diagram.")]
 MaxStates = Annotated[

@@ -12,23 +12,23 @@ import typer
 from typer.core import TyperGroup
 
 import relsim
-from relsim.cli.model_files import Reading
+from relsim.analysis.sweep import Sweep
+from relsim.cli.inputs import InputOptions
 from relsim.cli.tables import print_results
 from relsim.command_lines import command_line
 from relsim.errors import ModelError, RelsimError
-from relsim.formats.drawing.pictures import picture_path
-from relsim.formats.pages import report_path, save_report
-from relsim.formats.pages.content import Failure
-from relsim.formats.sweep import Sweep
-from relsim.formats.tables import to_csv
+from relsim.formats.csv_export import to_csv
 from relsim.formats.text import write_text
+from relsim.report.drawing.images import checked_image_path
+from relsim.report.html import checked_report_path, save_report
+from relsim.report.html.content import FailedFile
 from relsim.results import Results
 from relsim.runs import interruption
 
 _TYPED = "relsim.arguments"
 
 
-class Recording(TyperGroup):
+class RecordingGroup(TyperGroup):
     """The group of commands. It keeps the arguments as they were typed, for a report to state."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
@@ -36,7 +36,7 @@ class Recording(TyperGroup):
         return super().parse_args(ctx, args)
 
 
-def as_typed(context: typer.Context) -> str:
+def typed_command(context: typer.Context) -> str:
     return command_line(["relsim", *context.meta[_TYPED]])
 
 
@@ -48,16 +48,18 @@ class Outputs:
     report: Path | None
     command: str
     _rows: list[dict[str, Any]] = field(default_factory=list)
-    _reported: list[Results | Sweep | Failure] = field(default_factory=list)
+    _reported: list[Results | Sweep | FailedFile] = field(default_factory=list)
 
-    def require(self, reading: Reading, files: Sequence[Path], checkpoint: Path | None) -> None:
+    def require(
+        self, reading: InputOptions, files: Sequence[Path], checkpoint: Path | None
+    ) -> None:
         """Refuse now what could not be written after a long run."""
         for path in (self.csv, self.plot, self.report, checkpoint):
             reading.require_output(path, files)
-        if self.plot is not None and picture_path(self.plot) and len(files) > 1:
+        if self.plot is not None and checked_image_path(self.plot) and len(files) > 1:
             raise ModelError("--plot draws one model; give one file")
         if self.report is not None:
-            report_path(self.report)
+            checked_report_path(self.report)
 
     def show(self, outcome: Results | Sweep, time_unit: str) -> None:
         flag = {"interrupted": True} if interruption.requested() else {}
@@ -84,9 +86,9 @@ class Outputs:
                 solution.plot(self.plot)
 
     def keep_error(self, file: Path, error: RelsimError) -> None:
-        self._reported.append(Failure(str(file), str(error)))
+        self._reported.append(FailedFile(str(file), str(error)))
 
     def finish(self) -> None:
         """Where no file gave results, an earlier report of that name stays as it was."""
-        if self.report is not None and not all(isinstance(x, Failure) for x in self._reported):
+        if self.report is not None and not all(isinstance(x, FailedFile) for x in self._reported):
             save_report(self._reported, self.report, command=self.command)

@@ -12,11 +12,11 @@ from rich.text import Text
 import relsim
 from relsim.cli import options as o
 from relsim.cli import table_options as t
-from relsim.cli.model_files import reporting
-from relsim.cli.outputs import as_typed
-from relsim.cli.tables import new_console, new_table, plain
-from relsim.formats.saving import format_of
-from relsim.formats.tables import to_csv
+from relsim.cli.inputs import handle_errors
+from relsim.cli.outputs import typed_command
+from relsim.cli.tables import new_console, new_table, sanitize
+from relsim.formats.csv_export import to_csv
+from relsim.formats.saver import format_of
 from relsim.formats.text import write_text
 
 if TYPE_CHECKING:
@@ -65,7 +65,7 @@ def predict(
     exponent: t.Exponent = None,
 ) -> None:
     """Predict a failure rate from a parts list or one rate, under stress and your own factors."""
-    with reporting():
+    with handle_errors():
         t.require_outputs(Path(parts), plot, report, csv, output)
         if output is not None:
             format_of(output)
@@ -74,7 +74,7 @@ def predict(
             factor=factor,
             rate_unit=rate_unit,
             time_unit=time_unit,
-            columns=t.pairs("--column", "role=heading", column),
+            columns=t.parse_pairs("--column", "role=heading", column),
             sheet=sheet,
             encoding=encoding,
             decimal=decimal,
@@ -89,7 +89,7 @@ def predict(
         if json:
             print(json_module.dumps(prediction.to_dict(), allow_nan=False))
         else:
-            _print(prediction)
+            _print_prediction(prediction)
         if csv is not None:
             write_text(csv, to_csv(prediction.to_rows()))
         if output is not None:
@@ -97,16 +97,16 @@ def predict(
         if plot is not None:
             prediction.plot(plot)
         if report is not None:
-            relsim.save_report(prediction, report, command=as_typed(context))
+            relsim.save_report(prediction, report, command=typed_command(context))
 
 
-def _print(prediction: Prediction) -> None:
+def _print_prediction(prediction: Prediction) -> None:
     table = new_table("part", "count", "FIT each", "acceleration", "factor", "FIT", "share")
     for row in prediction.to_rows():
         figures = (f"{row[key]:.6g}" for key in ("base_fit", "acceleration", "factor", "fit"))
-        table.add_row(plain(row["part"]), str(row["count"]), *figures, f"{row['share']:.1%}")
+        table.add_row(sanitize(row["part"]), str(row["count"]), *figures, f"{row['share']:.1%}")
     console, unit = new_console(), prediction.time_unit
-    console.print(Text(plain(prediction.name), "bold"), soft_wrap=True)
+    console.print(Text(sanitize(prediction.name), "bold"), soft_wrap=True)
     console.print(table, "")
     console.print(
         f"Total: {prediction.fit:.6g} FIT in use, {prediction.base_fit:.6g} FIT at reference; "

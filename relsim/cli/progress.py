@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from time import monotonic
 
-from relsim.cli.tables import plain
-from relsim.engine import Progress
+from relsim.cli.tables import sanitize
+from relsim.engine.runner import Progress
 
 _FIRST_LINE, _LATER_LINES = 1.0, 5.0  # seconds
 
@@ -20,9 +20,9 @@ def _describe(progress: Progress) -> str:
 
 
 @contextmanager
-def showing_progress(model: str) -> Iterator[Callable[[Progress], None]]:
+def progress_display(model: str) -> Iterator[Callable[[Progress], None]]:
     if not sys.stderr.isatty():
-        yield _logger(plain(model))
+        yield _logger(sanitize(model))
         return
     from rich import progress as bars
     from rich.console import Console

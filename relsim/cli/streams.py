@@ -9,7 +9,7 @@ import re
 import sys
 from typing import Any
 
-_SPELT_OUT = "relsim.spelt_out"
+_ERROR_HANDLER = "relsim.spelt_out"
 _LOOK_ALIKES = {"\u2212": "-", "\u2013": "-", "\u2026": "...", "\u2192": "->", "\u0141": "L"}
 _ESCAPE = re.compile(r"\\(?:u(?!00[0-7])([0-9a-f]{4})|U(00(?:0[1-9a-f]|10)[0-9a-f]{4}))")
 
@@ -20,17 +20,17 @@ def _escape(character: str) -> str:
     return f"\\u{code:04x}" if code <= 0xFFFF else f"\\U{code:08x}"
 
 
-def _spell_out(error: UnicodeError) -> tuple[str, int]:
+def _escape_unencodable(error: UnicodeError) -> tuple[str, int]:
     """An escape such as \\u03bb, and not a question mark, so that no two names become one."""
     assert isinstance(error, UnicodeEncodeError)
     character = error.object[error.start]
     return _LOOK_ALIKES.get(character) or _escape(character), error.start + 1
 
 
-codecs.register_error(_SPELT_OUT, _spell_out)
+codecs.register_error(_ERROR_HANDLER, _escape_unencodable)
 
 
-class _Redirected(io.FileIO):
+class _BrokenPipeSafeFile(io.FileIO):
     """It drops what a reader such as `head` or `more` has stopped taking."""
 
     def write(self, data: Any) -> int:
@@ -47,25 +47,27 @@ def prepare_streams() -> None:
     for name in ("stdout", "stderr"):
         stream = getattr(sys, name)
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors=_SPELT_OUT)
+            stream.reconfigure(errors=_ERROR_HANDLER)
             if stream is getattr(sys, f"__{name}__") and not stream.isatty():
-                raw = io.BufferedWriter(_Redirected(stream.fileno(), "w", closefd=False))
-                redirected = io.TextIOWrapper(raw, stream.encoding, _SPELT_OUT, line_buffering=True)
+                raw = io.BufferedWriter(_BrokenPipeSafeFile(stream.fileno(), "w", closefd=False))
+                redirected = io.TextIOWrapper(
+                    raw, stream.encoding, _ERROR_HANDLER, line_buffering=True
+                )
                 setattr(sys, name, redirected)
 
 
 def printable(text: str) -> str:
     """As standard output will show it, so that a table can measure its columns."""
     encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
-    return text if text.isascii() else text.encode(encoding, _SPELT_OUT).decode(encoding)
+    return text if text.isascii() else text.encode(encoding, _ERROR_HANDLER).decode(encoding)
 
 
 def pasteable(command: str) -> str:
-    """With no look-alike in place of a character, so that `read_back` gives the command again."""
+    """With no look-alike in place of a character, so that `unescape` gives the command again."""
     return "".join(_escape(c) if c in _LOOK_ALIKES and printable(c) != c else c for c in command)
 
 
-def read_back(text: str) -> str:
+def unescape(text: str) -> str:
     """The characters that the escapes of `printable` stand for."""
     return _ESCAPE.sub(lambda escape: chr(int(escape[1] or escape[2], 16)), text)
 

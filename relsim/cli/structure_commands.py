@@ -12,21 +12,21 @@ import typer
 
 import petri
 import relsim
-from petri.formats.drawing import reachability_drawing
+from petri.drawing import reachability_drawing
 from relsim.cli import nets
 from relsim.cli import options as o
-from relsim.cli.model_files import Reading, reporting, tell
+from relsim.cli.inputs import InputOptions, handle_errors, print_message
 from relsim.cli.options import DEFAULTS
 from relsim.cli.streams import print_document
 from relsim.cli.tables import print_listing
 from relsim.errors import ModelError
-from relsim.formats.drawing.dot import dot_text
-from relsim.formats.saving import dumps, format_of
-from relsim.formats.tables import to_csv
+from relsim.formats.csv_export import to_csv
+from relsim.formats.saver import dumps, format_of
 from relsim.formats.text import write_text
+from relsim.report.drawing.dot import dot_text
 
 
-class Family(StrEnum):
+class ListKind(StrEnum):
     CUT_SETS = "cut-sets"
     PATH_SETS = "path-sets"
     PRODUCTS = "products"
@@ -36,16 +36,16 @@ class Family(StrEnum):
     INVARIANTS = "invariants"
 
 
-_LISTS: dict[Family, tuple[Any, tuple[str, ...]]] = {
-    Family.CUT_SETS: (relsim.minimal_cut_sets, ("by", "time", "max_order")),
-    Family.PATH_SETS: (relsim.minimal_path_sets, ("by", "time", "max_order")),
-    Family.PRODUCTS: (relsim.disjoint_products, ("time",)),
-    Family.SOLUTION_STRUCTURES: (relsim.solution_structures, ()),
+_LISTS: dict[ListKind, tuple[Any, tuple[str, ...]]] = {
+    ListKind.CUT_SETS: (relsim.minimal_cut_sets, ("by", "time", "max_order")),
+    ListKind.PATH_SETS: (relsim.minimal_path_sets, ("by", "time", "max_order")),
+    ListKind.PRODUCTS: (relsim.disjoint_products, ("time",)),
+    ListKind.SOLUTION_STRUCTURES: (relsim.solution_structures, ()),
 }
 
 
 def list_(
-    family: Annotated[Family, typer.Argument(help="What to list.")],
+    family: Annotated[ListKind, typer.Argument(help="What to list.")],
     file: o.File,
     by: Annotated[str | None, typer.Option(help="order (the default) or probability.")] = None,
     time: Annotated[float | None, typer.Option(help="The time of the probabilities.")] = None,
@@ -62,8 +62,8 @@ def list_(
     max_time: o.MaxSolvingTime = None,
 ) -> None:
     """List a model's cut sets, paths, products or solution structures, or a net's markings."""
-    with reporting(file):
-        reading = Reading(set_, with_, top, net)
+    with handle_errors(file):
+        reading = InputOptions(set_, with_, top, net)
         reading.require_output(csv, [file])
         function, takes = _LISTS.get(family, (None, ()))
         given = {
@@ -74,7 +74,7 @@ def list_(
         for key in given.keys() - takes:
             raise ModelError(f"{family} takes no --{key.replace('_', '-')}; leave it out")
         model = reading.load(file)
-        limits = o.given(max_nodes=max_nodes, max_states=max_states, max_time=max_time)
+        limits = o.given_options(max_nodes=max_nodes, max_states=max_states, max_time=max_time)
         if function is None:
             nets.show(model, family, limit, limits, as_json=json, csv=csv)
             return
@@ -82,11 +82,11 @@ def list_(
         if json:
             print(json_module.dumps({"model": model.name, **asdict(listing)}, allow_nan=False))
         else:
-            print_listing(model, family.replace("-", " "), listing, family is Family.PRODUCTS)
+            print_listing(model, family.replace("-", " "), listing, family is ListKind.PRODUCTS)
         if csv is not None:
             write_text(csv, to_csv(listing.to_rows()))
             if len(listing) < listing.count:
-                tell(f"note: {csv} holds {len(listing):,} of {listing.count:,}")
+                print_message(f"note: {csv} holds {len(listing):,} of {listing.count:,}")
 
 
 def convert(
@@ -108,14 +108,14 @@ def convert(
     max_time: o.MaxSolvingTime = None,
 ) -> None:
     """Write the same system as another structure, in YAML, JSON, Open-PSA XML or PNML."""
-    with reporting(file):
-        reading = Reading(set_, with_, top, net)
+    with handle_errors(file):
+        reading = InputOptions(set_, with_, top, net)
         reading.require_output(output, [file])
         kind = to and to.replace("-", "_")
         model = reading.load(file)
         to_pnml = output is not None and output.suffix.lower() == ".pnml"
         if kind in ("petri", "pnml", "pipe") or to_pnml or isinstance(model.structure, petri.Net):
-            _deliver(nets.converted(model, kind, output), output)
+            _write_or_print(nets.converted(model, kind, output), output)
             return
         form = format_of(output) if output else "mef" if kind == "mef" else "yaml"
         if (form == "mef") != (kind == "mef") and kind not in (None, "fault_tree"):
@@ -125,9 +125,9 @@ def convert(
             model = relsim.convert(
                 model,
                 target,
-                **o.given(max_nodes=max_nodes, max_states=max_states, max_time=max_time),
+                **o.given_options(max_nodes=max_nodes, max_states=max_states, max_time=max_time),
             )
-        _deliver(dumps(model, form), output)
+        _write_or_print(dumps(model, form), output)
 
 
 def draw(
@@ -142,8 +142,8 @@ def draw(
     ] = False,
 ) -> None:
     """Draw the structure as .png, .svg, .pdf or .dot. Without -o, print DOT."""
-    with reporting(file):
-        reading = Reading(set_, with_, top, net)
+    with handle_errors(file):
+        reading = InputOptions(set_, with_, top, net)
         reading.require_output(output, [file])
         model = reading.load(file)
         if output is not None:
@@ -157,11 +157,11 @@ def schema(output: o.Output = None) -> None:
     """Print the JSON Schema of model files, for an editor to complete and check them by."""
     from petri.formats.schema import schema
 
-    with reporting():
-        _deliver(json_module.dumps(schema(), indent=2) + "\n", output)
+    with handle_errors():
+        _write_or_print(json_module.dumps(schema(), indent=2) + "\n", output)
 
 
-def _deliver(text: str, output: Path | None) -> None:
+def _write_or_print(text: str, output: Path | None) -> None:
     if output is None:
         print_document(text)
     else:

@@ -9,37 +9,41 @@ from typing import Annotated, Any
 import typer
 
 from relsim.errors import ModelError
-from relsim.formats.drawing.pictures import picture_path
-from relsim.formats.pages import report_path
 from relsim.formats.text import require_writable
+from relsim.report.drawing.images import checked_image_path
+from relsim.report.html import checked_report_path
 
 
 def table_option(metavar: str, text: str) -> Any:
     return typer.Option(metavar=metavar, help=text, rich_help_panel="Reading the table")
 
 
-def _stress(metavar: str, text: str) -> Any:
+def _stress_option(metavar: str, text: str) -> Any:
     return typer.Option(metavar=metavar, help=text, rich_help_panel="Stress")
 
 
 Sheet = Annotated[str | None, table_option("NAME", "The sheet of a workbook.")]
 Encoding = Annotated[str | None, table_option("NAME", "Such as cp1250, where it is not Unicode.")]
 Decimal = Annotated[str | None, table_option("MARK", "point or comma, where 1,234 is unclear.")]
-Temperature = Annotated[str | None, _stress("DEGREES", "In use; °C, or such as '358 K'.")]
+Temperature = Annotated[str | None, _stress_option("DEGREES", "In use; °C, or such as '358 K'.")]
 ReferenceTemperature = Annotated[
-    str | None, _stress("DEGREES", "That of the test, or for which the rates are given.")
+    str | None, _stress_option("DEGREES", "That of the test, or for which the rates are given.")
 ]
-ActivationEnergy = Annotated[str | None, _stress("EV", "For Arrhenius's law.")]
-Doubling = Annotated[str | None, _stress("DEGREES", "Or: the rise that doubles the rate.")]
-Load = Annotated[str | None, _stress("VALUE", "In use: a voltage, current, power or the like.")]
+ActivationEnergy = Annotated[str | None, _stress_option("EV", "For Arrhenius's law.")]
+Doubling = Annotated[str | None, _stress_option("DEGREES", "Or: the rise that doubles the rate.")]
+Load = Annotated[
+    str | None, _stress_option("VALUE", "In use: a voltage, current, power or the like.")
+]
 ReferenceLoad = Annotated[
-    str | None, _stress("VALUE", "That of the test, or for which the rates are given.")
+    str | None, _stress_option("VALUE", "That of the test, or for which the rates are given.")
 ]
-Exponent = Annotated[str | None, _stress("VALUE", "The rate grows as this power of the load.")]
+Exponent = Annotated[
+    str | None, _stress_option("VALUE", "The rate grows as this power of the load.")
+]
 Json = Annotated[bool, typer.Option("--json", help="Print one line of JSON.")]
 
 
-def pairs(option: str, form: str, given: Sequence[str] | None) -> dict[str, list[str]]:
+def parse_pairs(option: str, form: str, given: Sequence[str] | None) -> dict[str, list[str]]:
     """The values given for each name, from arguments of the form name=value."""
     found: dict[str, list[str]] = {}
     for text in given or ():
@@ -55,9 +59,9 @@ def require_outputs(
 ) -> None:
     """Refuse now what could not be written, or would replace the table."""
     if plot is not None:
-        picture_path(plot)
+        checked_image_path(plot)
     if report is not None:
-        report_path(report)
+        checked_report_path(report)
     for output in filter(None, (plot, report, *others)):
         require_writable(output)
         if output.resolve() == source.resolve():

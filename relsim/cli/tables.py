@@ -12,13 +12,13 @@ from rich.console import Console
 from rich.table import Column, Table
 from rich.text import Text
 
+from relsim.analysis.cut_sets import Listing
+from relsim.analysis.sweep import Sweep
 from relsim.cli.streams import pasteable, printable
-from relsim.exact.listing import Listing
-from relsim.formats import summary
-from relsim.formats.sweep import Sweep
 from relsim.model.model import Model
+from relsim.report import summary
 from relsim.results import Results, figure_text
-from relsim.simulate.history import History
+from relsim.simulation.history import History
 from verify import Check, Report
 
 STYLES = {
@@ -29,10 +29,10 @@ STYLES = {
 }
 _CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 _PIPE_WIDTH = 200
-_MOST_COMMANDS = 5
+_MAX_COMMANDS = 5
 
 
-def plain(text: str) -> str:
+def sanitize(text: str) -> str:
     """Users' text with nothing in it that a terminal would take for a command."""
     return printable(_CONTROLS.sub(lambda match: repr(match[0])[1:-1], text))
 
@@ -58,7 +58,7 @@ def print_results(outcome: Results | Sweep, time_unit: str) -> None:
     width = 4 if any(result.kind != "exact" for run in runs for result in run) else 2
     if any(map(summary.distance_text, checks)):
         width = max(width, 3)  # a claim's distance stands under the intervals
-    leading = [plain(outcome.parameter)] if isinstance(outcome, Sweep) else []
+    leading = [sanitize(outcome.parameter)] if isinstance(outcome, Sweep) else []
     table = new_table(*leading, "measure", *["engine", "value", "interval", "runs"][:width])
     if checks:
         table.add_column("verdict", no_wrap=True)
@@ -72,21 +72,21 @@ def print_results(outcome: Results | Sweep, time_unit: str) -> None:
         found = (
             _remarks_on_checks(run.checks)
             if isinstance(run, Report)
-            else summary.remarks_on_results(run)
+            else summary.result_remarks(run)
         )
         remarks += [f"at {setting[0]}, {remark}" if setting else remark for remark in found]
     console = new_console()
-    console.print(Text(plain(runs[0].model), "bold"), soft_wrap=True)
+    console.print(Text(sanitize(runs[0].model), "bold"), soft_wrap=True)
     console.print(table)
     console.print()
     for remark in remarks:
-        console.print(plain(remark), soft_wrap=True)
+        console.print(sanitize(remark), soft_wrap=True)
     commands = dict.fromkeys(check.reproduce for check in checks if check.reproduce)
-    for command in list(commands)[:_MOST_COMMANDS]:
-        console.print(f"To reproduce: {plain(pasteable(command))}", soft_wrap=True)
+    for command in list(commands)[:_MAX_COMMANDS]:
+        console.print(f"To reproduce: {sanitize(pasteable(command))}", soft_wrap=True)
     if checks:
         verdicts = [check.verdict for check in checks]
-        worst, tally = summary.worst(verdicts), summary.tally(verdicts)
+        worst, tally = summary.worst_verdict(verdicts), summary.verdict_counts(verdicts)
         console.print(Text(f"Verdict: {worst} ({tally})", STYLES[worst]))
     if remarks or checks:
         console.print()
@@ -98,14 +98,14 @@ def _rows(results: Results, time_unit: str) -> Iterator[tuple[str, list[str], Te
     for check in results.checks if isinstance(results, Report) else ():
         checks.setdefault(check.measure, []).append(check)
     rows: dict[str, list[list[str]]] = {label: [] for label in checks}
-    digits = summary.digits_for(check for own in checks.values() for check in own)
+    digits = summary.conflict_digits(check for own in checks.values() for check in own)
     for result in results:
         shown = summary.result_cells(result, digits.get(result.measure, 0))
         rows.setdefault(result.measure, []).append(shown)
     for label, cells in rows.items():
         own = checks.get(label, [])
         among = next((check for check in own if check.claimed is None), None)
-        headings = [plain(summary.heading(label, time_unit))]
+        headings = [sanitize(summary.heading(label, time_unit))]
         for heading, row, verdict in zip_longest(headings, cells or [["none"]], _verdict(among)):
             yield heading or "", row or [], verdict or Text("")
         for check in own:
@@ -119,24 +119,24 @@ def _verdict(check: Check | None) -> list[Text]:
         return []
     lines = [Text(check.verdict, STYLES[check.verdict])]
     if check.verdict == "agree" and check.resolution is not None:
-        lines.append(Text(f"within {summary.share_text(check.resolution, up=True)}", "dim"))
+        lines.append(Text(f"within {summary.percent_text(check.resolution, up=True)}", "dim"))
     return lines
 
 
 def print_history(history: History) -> None:
-    unit = f" ({plain(history.time_unit)})" * bool(history.time_unit)
+    unit = f" ({sanitize(history.time_unit)})" * bool(history.time_unit)
     table = new_table(f"time{unit}", "subject", "event", "system")
     for event in history.events:
         what = f"{event.event} ({event.mode})" if event.mode else event.event
         state = Text("up") if event.system_up else Text("down", "bold red")
-        table.add_row(f"{event.time:.8g}", plain(event.subject), plain(what), state)
+        table.add_row(f"{event.time:.8g}", sanitize(event.subject), sanitize(what), state)
     console = new_console()
-    console.print(Text(f"{plain(history.model)}: seed {history.seed}", "bold"), soft_wrap=True)
+    console.print(Text(f"{sanitize(history.model)}: seed {history.seed}", "bold"), soft_wrap=True)
     console.print(table)
 
 
 def _remarks_on_checks(checks: Iterable[Check]) -> list[str]:
-    return summary.grouped(
+    return summary.group_remarks(
         (
             check.about,
             f"{check.verdict}; {'; '.join(filter(None, (check.reason, check.caveat)))}",
@@ -150,7 +150,7 @@ def print_listing(model: Model, noun: str, listing: Listing, as_products: bool) 
     console = new_console()
     shown = "" if len(listing) == listing.count else f"; here are {len(listing):,}"
     console.print(
-        Text(f"{plain(model.name)}: {listing.count:,} {noun}{shown}", "bold"), soft_wrap=True
+        Text(f"{sanitize(model.name)}: {listing.count:,} {noun}{shown}", "bold"), soft_wrap=True
     )
     figures = [
         key
@@ -163,7 +163,7 @@ def print_listing(model: Model, noun: str, listing: Listing, as_products: bool) 
         table.add_row(
             str(len(entry.members)),
             *(figure_text(getattr(entry, key)) for key in figures),
-            plain(members),
+            sanitize(members),
         )
     if len(listing):
         console.print(table)

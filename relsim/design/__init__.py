@@ -3,10 +3,10 @@
 from relsim.design import synthesis as _synthesis
 from relsim.design.allocation.problem import Allocation, Slot, Subsystem, UnitType
 from relsim.design.files import is_problem, load, loads
-from relsim.design.kinds import solve
-from relsim.design.maintenance.inspection import InspectionInterval
-from relsim.design.maintenance.replacement import ReplacementAge
+from relsim.design.maintenance.age_replacement import ReplacementAge
+from relsim.design.maintenance.proof_test_interval import InspectionInterval
 from relsim.design.problem import InfeasibleError, Problem
+from relsim.design.registry import solve
 from relsim.design.sequence.problem import TestSequence, TestStep
 from relsim.design.solution import Design, Solution
 from relsim.design.synthesis import *  # noqa: F403

@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
-from relsim.formats.drawing.pictures import literal
+from relsim.report.drawing.images import text_style
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
     from relsim.design.solution import Solution
 
-_MOST_BARS = 60
+_MAX_BARS = 60
 _LINES = ("-", "--", ":")
 
 
@@ -36,7 +36,7 @@ class Chart:
     """A point to ring, such as the optimum."""
 
 
-def chart_of(solution: Solution) -> Chart:
+def default_chart(solution: Solution) -> Chart:
     """The front, or the objective of each design. High reliabilities show as unreliabilities."""
     label = solution.objective
     values = [float(design[label]) for design in solution]
@@ -70,13 +70,13 @@ def paint(title: str, status: str, charts: Sequence[Chart]) -> Figure:
     columns = min(len(charts), 2)
     rows = math.ceil(len(charts) / columns)
     figure = Figure(figsize=(6.4 * columns, 4.0 * rows + 0.7), layout="constrained")
-    figure.suptitle(textwrap.fill(title, 60 * columns), **literal(12, bold=True))
-    figure.supxlabel(textwrap.fill(status, 90 * columns), **literal(9))
+    figure.suptitle(textwrap.fill(title, 60 * columns), **text_style(12, bold=True))
+    figure.supxlabel(textwrap.fill(status, 90 * columns), **text_style(9))
     for place, chart in enumerate(charts, 1):
         axes = figure.add_subplot(rows, columns, place)
-        axes.set_title(chart.title, **literal(10))
-        axes.set_xlabel(chart.x_label, **literal(9))
-        axes.set_ylabel(chart.y_label, **literal(9))
+        axes.set_title(chart.title, **text_style(10))
+        axes.set_xlabel(chart.x_label, **text_style(9))
+        axes.set_ylabel(chart.y_label, **text_style(9))
         handles = _bars(axes, chart) if chart.style == "bars" else _curves(axes, chart)
         if chart.mark is not None:
             axes.plot(*chart.mark, "o", color="C3", markersize=9, fillstyle="none")
@@ -92,7 +92,7 @@ def paint(title: str, status: str, charts: Sequence[Chart]) -> Figure:
             names = [textwrap.shorten(name, 40, placeholder="...") for name in chart.series]
             legend = axes.legend(handles, names, loc="upper left", bbox_to_anchor=(1, 1))
             for text in legend.get_texts():
-                text.update(literal(8))
+                text.update(text_style(8))
     return figure
 
 
@@ -106,9 +106,11 @@ def _curves(axes: Axes, chart: Chart) -> list[Any]:
 
 
 def _bars(axes: Axes, chart: Chart) -> list[Any]:
-    names = [str(name) for name in chart.x[:_MOST_BARS]]
+    names = [str(name) for name in chart.x[:_MAX_BARS]]
     if len(chart.x) > len(names):
-        axes.set_xlabel(f"{chart.x_label} (the first {len(names)} of {len(chart.x)})", **literal(9))
+        axes.set_xlabel(
+            f"{chart.x_label} (the first {len(names)} of {len(chart.x)})", **text_style(9)
+        )
     floor = [0.0] * len(names)
     handles = []
     for values in chart.series.values():
@@ -120,7 +122,7 @@ def _bars(axes: Axes, chart: Chart) -> list[Any]:
         axes.margins(y=0.1)
     upright = max(map(len, names)) * len(names) > 60
     labels = [name if len(name) <= 24 else name[:21] + "..." for name in names]
-    axes.set_xticks(range(len(names)), labels, rotation=90 * upright, **literal(8))
+    axes.set_xticks(range(len(names)), labels, rotation=90 * upright, **text_style(8))
     spare = max(4 - len(names), 0) / 2 + 0.6
     axes.set_xlim(-spare, len(names) - 1 + spare)
     return handles

@@ -11,18 +11,23 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from relsim.design.kinds import DIALECTS, KINDS
 from relsim.design.problem import Problem
+from relsim.design.registry import DIALECTS, PROBLEM_KINDS
 from relsim.errors import ModelError, ModelWarning
-from relsim.formats.claims import read_claim
-from relsim.formats.document import Entry, from_data, parse, require_few_repeats
 from relsim.formats.foreign import refuse_foreign
-from relsim.formats.model_file import Overrides, require_known_format, time_unit_of
-from relsim.formats.numbers import Numbers
-from relsim.formats.structures import STRUCTURES
+from relsim.formats.model_file.claims import read_claim
+from relsim.formats.model_file.entries import (
+    FileEntry,
+    check_alias_expansion,
+    entries_from_data,
+    parse_yaml,
+)
+from relsim.formats.model_file.parameters import ParameterScope
+from relsim.formats.model_file.reader import Overrides, require_known_format, time_unit_of
+from relsim.formats.model_file.structures import STRUCTURES
 from relsim.formats.text import decode_leniently, read_bytes
 from relsim.formats.xml import is_xml
-from relsim.model.arithmetic import keep_reader
+from relsim.model.expressions.arithmetic import keep_reader
 
 _TEXTS = ("name", "description", "time_unit")
 _LABEL = "the problem"
@@ -36,7 +41,7 @@ def load(
     `parameters` replaces values of the file's own parameters, as `--set` does.
     """
     if isinstance(source, Mapping):
-        return _read(from_data(source, _LABEL), "problem", parameters or {})
+        return _read(entries_from_data(source, _LABEL), "problem", parameters or {})
     if not isinstance(source, str | os.PathLike) or "\n" in str(source):
         raise ModelError("load takes a path or a dictionary; give a problem's text to loads")
     file = str(source)
@@ -57,9 +62,13 @@ def is_problem(path: str | os.PathLike[str]) -> bool:
         text = "" if is_xml(data) else decode_leniently(data, str(path), remedy="")
     except ModelError:
         return False
-    keys = [key for key in KINDS if key in text.lower()]  # spares most models a second parse
+    keys = [
+        key for key in PROBLEM_KINDS if key in text.lower()
+    ]  # spares most models a second parse
     try:
-        return bool(keys) and any(key.lower() in keys for key in parse(text, str(path)).mapping())
+        return bool(keys) and any(
+            key.lower() in keys for key in parse_yaml(text, str(path)).mapping()
+        )
     except ModelError:
         return any(re.search(rf"^{key} *:", text, re.MULTILINE) for key in keys)
 
@@ -74,36 +83,36 @@ def _from_bytes(data: bytes, file: str, name: str, overrides: Overrides) -> Prob
     if is_xml(data):
         raise ModelError("it holds no design problem; for a model, run relsim solve", file=file)
     return _read(
-        dataclasses.replace(parse(decode_leniently(data, file), file), label=_LABEL),
+        dataclasses.replace(parse_yaml(decode_leniently(data, file), file), label=_LABEL),
         name,
         overrides,
     )
 
 
-def _read(root: Entry, name: str, overrides: Overrides) -> Problem:
-    held = root.mapping(f"keys, one of them the kind of problem: {', '.join(KINDS)}")
+def _read(root: FileEntry, name: str, overrides: Overrides) -> Problem:
+    held = root.mapping(f"keys, one of them the kind of problem: {', '.join(PROBLEM_KINDS)}")
     require_known_format(root)
-    keys = [key.lower() for key in held if key.lower() in KINDS]
+    keys = [key.lower() for key in held if key.lower() in PROBLEM_KINDS]
     if not keys and any(key.lower() in STRUCTURES for key in held):
         raise root.error(
             "it is a model, not a design problem; run relsim solve, or pose a problem under one "
-            f"of {', '.join(KINDS)}"
+            f"of {', '.join(PROBLEM_KINDS)}"
         )
-    fields = root.fields(optional=["format", *_TEXTS, "parameters", "claims", *KINDS])
+    fields = root.fields(optional=["format", *_TEXTS, "parameters", "claims", *PROBLEM_KINDS])
     if len(keys) != 1:
         what = f"both {keys[0]} and {keys[1]}" if keys else "no problem"
         place = fields[keys[1]] if keys else root
-        raise place.error(f"the file has {what}; give exactly one of {', '.join(KINDS)}")
+        raise place.error(f"the file has {what}; give exactly one of {', '.join(PROBLEM_KINDS)}")
 
-    def section(key: str) -> Entry:
+    def section(key: str) -> FileEntry:
         present = key in fields and fields[key].value is not None
         return fields[key] if present else dataclasses.replace(root, value={})
 
-    numbers = Numbers(section("parameters"), overrides, time_unit_of(fields))
+    numbers = ParameterScope(section("parameters"), overrides, time_unit_of(fields))
     body = fields[keys[0]]
-    require_few_repeats(body)
+    check_alias_expansion(body)
     with body.placing():
-        problem = KINDS[keys[0]].read(body, numbers)
+        problem = PROBLEM_KINDS[keys[0]].read(body, numbers)
     claimed = section("claims").mapping("figures with values, such as {cost: 1200}")
     header: dict[str, Any] = {"name": name}
     header |= {key: fields[key].text("some text") for key in _TEXTS if key in fields}

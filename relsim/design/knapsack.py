@@ -14,17 +14,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from relsim.design.pareto import Indices, rounded, unbeaten
-from relsim.design.problem import Search
+from relsim.design.pareto import Indices, non_dominated, rounded
+from relsim.design.problem import SearchOptions
 from relsim.errors import LimitError
-from relsim.model.arrays import Floats
+from relsim.numerics.arrays import Floats
 
 COST = 0
 _BATCH = 500_000  # pairs of rows
 
 
 @dataclass(frozen=True, eq=False)
-class Goal:
+class SelectionGoal:
     """What is sought among tables whose first column is the cost, and in which less is better."""
 
     objective: int
@@ -41,18 +41,18 @@ class Goal:
         return [*sorted(others - {self.objective}), self.objective]
 
     def worth_keeping(self, sums: Floats) -> Indices:
-        return unbeaten(sums[:, self.active], self.keep, sums[:, COST])
+        return non_dominated(sums[:, self.active], self.keep, sums[:, COST])
 
     def winners(self, sums: Floats) -> Indices:
         """Of whole designs, those to list: the front from its cheapest, or the best first."""
         within = np.flatnonzero((sums <= self.limits).all(axis=1))
         cost, value = (rounded(sums[within, column]) for column in (COST, self.objective))
         if self.front:
-            return within[unbeaten(np.column_stack([cost, value]))]
+            return within[non_dominated(np.column_stack([cost, value]))]
         return within[np.lexsort([*rounded(sums[within]).T[::-1], value])[: self.keep]]
 
 
-class Found(NamedTuple):
+class Selection(NamedTuple):
     picks: Indices
     """For each design, its row in each table."""
     bound: float = -math.inf
@@ -61,16 +61,20 @@ class Found(NamedTuple):
     """Why the search did not reach its end."""
 
 
-def choose(tables: Sequence[Floats], goal: Goal, search: Search) -> Found:
+def solve_knapsack(
+    tables: Sequence[Floats], goal: SelectionGoal, search: SearchOptions
+) -> Selection:
     """The best choices within the limits; none if there is no such choice."""
     nothing = np.empty((0, len(tables)), np.intp)
     if not all(map(len, tables)):
-        return Found(nothing)
+        return Selection(nothing)
     if goal.front:
-        return Found(_within([np.zeros(len(t)) for t in tables], 0, tables, goal, search)[0])
+        return Selection(
+            _dynamic_program([np.zeros(len(t)) for t in tables], 0, tables, goal, search)[0]
+        )
     # With any prices, objective >= floor + the regrets of its rows, for a design within the
     # limits. So a search among those of small regret proves what it finds below floor + regret.
-    prices = _prices(tables, goal)
+    prices = _lagrange_multipliers(tables, goal)
     priced = [table[:, goal.objective] + table @ prices for table in tables]
     regrets = [column - column.min() for column in priced]
     paid = float(prices[prices > 0] @ goal.limits[prices > 0])
@@ -84,17 +88,17 @@ def choose(tables: Sequence[Floats], goal: Goal, search: Search) -> Found:
     picks, bound = nothing, floor - noise
     while True:
         try:
-            picks, values = _within(regrets, allowed + 2 * noise, tables, goal, search)
+            picks, values = _dynamic_program(regrets, allowed + 2 * noise, tables, goal, search)
         except LimitError as error:
-            return Found(picks, bound, error)
+            return Selection(picks, bound, error)
         needed = values.max() - floor if len(picks) == goal.keep else math.inf
         if needed <= allowed + noise or allowed >= most or not len(steps):
-            return Found(picks)
+            return Selection(picks)
         bound = min(floor + allowed, values.min(initial=math.inf))
         allowed = min(3 * allowed, needed, most)
 
 
-def _prices(tables: Sequence[Floats], goal: Goal) -> Floats:
+def _lagrange_multipliers(tables: Sequence[Floats], goal: SelectionGoal) -> Floats:
     """The shadow prices of the limits in the linear relaxation. Any prices would be sound."""
     from scipy import sparse
     from scipy.optimize import linprog
@@ -132,8 +136,12 @@ def _prices(tables: Sequence[Floats], goal: Goal) -> Floats:
     return prices
 
 
-def _within(
-    regrets: Sequence[Floats], allowed: float, tables: Sequence[Floats], goal: Goal, search: Search
+def _dynamic_program(
+    regrets: Sequence[Floats],
+    allowed: float,
+    tables: Sequence[Floats],
+    goal: SelectionGoal,
+    search: SearchOptions,
 ) -> tuple[Indices, Floats]:
     """The best choices among those of so little regret, and their objectives."""
     offered = [np.flatnonzero(regret <= allowed) for regret in regrets]

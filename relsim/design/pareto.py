@@ -5,15 +5,15 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from relsim.exact.jit import kernel
-from relsim.model.arrays import Floats
+from relsim.numerics.arrays import Floats
+from relsim.numerics.jit import kernel
 
 Indices = NDArray[np.intp]
 
 _NEIGHBOURS = 64
 
 
-def unbeaten(table: Floats, keep: int = 1, ties: Floats | None = None) -> Indices:
+def non_dominated(table: Floats, keep: int = 1, ties: Floats | None = None) -> Indices:
     """Rows among which are all that fewer than `keep` others match or beat in every column.
 
     Less is better. Of equal rows, those least in `ties` stay. With `keep` at 1 and up to three
@@ -30,14 +30,14 @@ def unbeaten(table: Floats, keep: int = 1, ties: Floats | None = None) -> Indice
     while len(left) and len(layers) < keep:
         kept = np.zeros(len(left), np.bool_)
         leaders = np.full(int(ranks.max()) + 1, -1)
-        _sweep(np.ascontiguousarray(table[left]), ranks[left], leaders, left.copy(), kept)
+        _dominance_sweep(np.ascontiguousarray(table[left]), ranks[left], leaders, left.copy(), kept)
         layers.append(left[kept])
         left = left[~kept]
     return np.concatenate(layers)
 
 
 @kernel
-def _beats(rows: Floats, first: int, second: int) -> bool:
+def _dominates(rows: Floats, first: int, second: int) -> bool:
     for column in range(rows.shape[1]):
         if rows[first, column] > rows[second, column]:
             return False
@@ -45,7 +45,7 @@ def _beats(rows: Floats, first: int, second: int) -> bool:
 
 
 @kernel
-def _sweep(
+def _dominance_sweep(
     rows: Floats, ranks: Indices, leaders: Indices, recent: Indices, kept: NDArray[np.bool_]
 ) -> None:
     """Rows come sorted, so only earlier ones can beat a row.
@@ -57,11 +57,11 @@ def _sweep(
     for row in range(len(rows)):
         beaten, at = False, ranks[row]
         while at > 0 and not beaten:
-            beaten = leaders[at] >= 0 and _beats(rows, leaders[at], row)
+            beaten = leaders[at] >= 0 and _dominates(rows, leaders[at], row)
             at -= at & -at
         back = count - 1 if rows.shape[1] > 3 else -1
         while back >= 0 and back >= count - _NEIGHBOURS and not beaten:
-            beaten = _beats(rows, recent[back], row)
+            beaten = _dominates(rows, recent[back], row)
             back -= 1
         if not beaten:
             kept[row], recent[count], at = True, row, ranks[row]

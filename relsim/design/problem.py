@@ -9,21 +9,21 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
-from relsim.engine import Settings
-from relsim.errors import LimitError, ModelError, Path, UnsupportedError, suggestion
-from relsim.formats.document import Entry
-from relsim.formats.numbers import Numbers
-from relsim.model.claims import Claim
-from relsim.model.validation import FrozenMap, assign, positive, refuse, whole
+from relsim.engine.runner import Settings
+from relsim.errors import KeyPath, LimitError, ModelError, UnsupportedError, suggestion
+from relsim.formats.model_file.entries import FileEntry
+from relsim.formats.model_file.parameters import ParameterScope
+from relsim.model.measures.claims import Claim
+from relsim.model.validation import FrozenMap, assign, integer, invalid, positive
 
 if TYPE_CHECKING:
     from relsim.design.solution import Solution
 
 METHODS = ("auto", "exact", "heuristic")
-PROOF = 1e-6
+GAP_TOLERANCE = 1e-6
 """Over continuous choices, an optimum is proved once its relative gap is at most this."""
 PROBABILITIES = ("reliability", "unreliability", "availability", "unavailability", "failure_share")
-_NEVER_NEGATIVE = (
+_NON_NEGATIVE = (
     *("age", "interval", "count", "designs", "passed", "failed", "risk", "mttf"),
     *("lifetime_variance", "stage_variances"),
 )
@@ -45,17 +45,17 @@ class Problem:
     description: str = ""
     time_unit: str = ""
     claims: Mapping[str, Claim | str | float] = field(default_factory=dict)
-    source: Entry | None = field(default=None, repr=False, compare=False)
+    source: FileEntry | None = field(default=None, repr=False, compare=False)
     """The entries that it was read from, which give an error its line."""
 
     def __post_init__(self) -> None:
         if not isinstance(self.claims, Mapping):
-            raise refuse("claims", self.claims, "give figures with values, such as {'cost': 12}")
+            raise invalid("claims", self.claims, "give figures with values, such as {'cost': 12}")
         claims = {}
         for label, given in self.claims.items():
             try:
                 claims[label] = given if isinstance(given, Claim) else Claim(given)
-                _require_in_range(figure_and_place(label)[0], claims[label])
+                _require_in_range(parse_claim_label(label)[0], claims[label])
             except ModelError as error:
                 raise ModelError(f"claim on {label}: {error.message}", ("claims", label)) from None
         texts = {key: str(getattr(self, key)) for key in ("name", "description", "time_unit")}
@@ -70,7 +70,7 @@ class Problem:
         """The error with the file and line that its path leads to, where those are known."""
         if self.source is None or error.file is not None:
             return error
-        path: Path = error.path
+        path: KeyPath = error.path
         entry = self.source.at(path)
         return type(error)(error.message, path, entry.file, entry.line)
 
@@ -80,17 +80,17 @@ def _require_in_range(figure: str, claim: Claim) -> None:
     if figure in PROBABILITIES and not 0 <= least <= claim.value <= 1:
         remedy = "give a probability, or a percentage such as 99.9%"
         raise ModelError(f"{claim.text} is not from 0 to 1; {remedy}")
-    if figure in _NEVER_NEGATIVE and least < 0:
+    if figure in _NON_NEGATIVE and least < 0:
         raise ModelError(f"value is {claim.text}; give zero or more")
 
 
 def one_of(key: str, value: Any, choices: Sequence[str]) -> str:
     if not isinstance(value, str) or value not in choices:
-        raise refuse(key, value, suggestion(value, choices))
+        raise invalid(key, value, suggestion(value, choices))
     return value
 
 
-def figure_and_place(label: str) -> tuple[str, int]:
+def parse_claim_label(label: str) -> tuple[str, int]:
     """The figure that a claim is on, and the place of its design in the list, from 1."""
     figure, colon, place = str(label).partition(":")
     if colon and not (place.isascii() and place.isdigit() and 0 < int(place[:9]) <= 10**6):
@@ -99,7 +99,7 @@ def figure_and_place(label: str) -> tuple[str, int]:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Search:
+class SearchOptions:
     """The options of an optimisation: the keywords of `relsim.design.solve`."""
 
     best: int | None = None
@@ -121,10 +121,10 @@ class Search:
             positive("max_time", self.max_time)
         assign(
             self,
-            best=None if self.best is None else whole("best", self.best, 1, 10**6),
-            max_states=whole("max_states", self.max_states),
-            max_nodes=whole("max_nodes", self.max_nodes, 1, 2**31 - 1),
-            seed=whole("seed", self.seed, 0, 2**32 - 1),
+            best=None if self.best is None else integer("best", self.best, 1, 10**6),
+            max_states=integer("max_states", self.max_states),
+            max_nodes=integer("max_nodes", self.max_nodes, 1, 2**31 - 1),
+            seed=integer("seed", self.seed, 0, 2**32 - 1),
         )
 
     @property
@@ -143,13 +143,13 @@ class Search:
             raise UnsupportedError(f"{what} has no heuristic, and needs none; leave out --method")
 
 
-class Kind(NamedTuple):
+class ProblemKind(NamedTuple):
     """One kind of problem: its key in a design file, its class, its reader and its optimiser."""
 
     key: str
     problem: type[Problem]
-    read: Callable[[Entry, Numbers], Problem]
-    solve: Callable[[Any, Search], Solution]
+    read: Callable[[FileEntry, ParameterScope], Problem]
+    solve: Callable[[Any, SearchOptions], Solution]
 
 
 class Dialect(NamedTuple):

@@ -11,20 +11,20 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from relsim.design.charts import Chart, chart_of, paint
-from relsim.design.problem import PROOF
+from relsim.design.charts import Chart, default_chart, paint
+from relsim.design.problem import GAP_TOLERANCE
 from relsim.errors import ModelError, UnsupportedError, suggestion
-from relsim.formats.drawing.pictures import picture_path, write_picture
-from relsim.model.claims import Claim
+from relsim.model.measures.claims import Claim
 from relsim.model.model import Model
 from relsim.model.validation import assign
+from relsim.report.drawing.images import checked_image_path, write_image
 from relsim.results import Displayed, Origin
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
-Rows = Sequence[Mapping[str, Any]]
+Records = Sequence[Mapping[str, Any]]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,11 +54,11 @@ class Design:
         return known[key]
 
     def to_dict(self) -> dict[str, Any]:
-        return _strict({"cost": self.cost, **self.figures, **self.choices})
+        return _json_safe({"cost": self.cost, **self.figures, **self.choices})
 
     def to_row(self) -> dict[str, Any]:
         """A flat record: a mapping gives a column for each name, and a list one piece of text."""
-        return dict(_flat({"cost": self.cost, **self.figures, **self.choices}, ""))
+        return dict(_flattened({"cost": self.cost, **self.figures, **self.choices}, ""))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -79,7 +79,7 @@ class Solution(Displayed):
     None for a heuristic, and infinite where a search stopped before it had any bound."""
     method: str
     notes: tuple[str, ...] = ()
-    tables: Mapping[str, Rows] = field(default_factory=dict)
+    tables: Mapping[str, Records] = field(default_factory=dict)
     """Further findings, each a list of flat records."""
     charts: tuple[Chart, ...] = field(default=(), repr=False)
     """What `plot` draws. Without any, it draws the front or the ranking."""
@@ -107,7 +107,7 @@ class Solution(Displayed):
     def status(self) -> str:
         """How far the designs are proved, in words."""
         if self.optimal:
-            return f"proved optimal{f' to within {PROOF:g}' if self.gap else ''}, by {self.method}"
+            return f"proved optimal{f' to within {GAP_TOLERANCE:g}' if self.gap else ''}, by {self.method}"
         if self.gap == math.inf:
             return f"not proved optimal, by {self.method}: better designs may exist"
         if self.gap is None:
@@ -136,16 +136,16 @@ class Solution(Displayed):
         """What `--json` prints: strict JSON, with infinity as "inf"."""
         keys = ("optimal", "gap", "problem", "objective", "front", "method", "notes", "tables")
         designs = [design.to_dict() for design in self.designs]
-        return {"designs": designs, **_strict({key: getattr(self, key) for key in keys})}
+        return {"designs": designs, **_json_safe({key: getattr(self, key) for key in keys})}
 
     def to_figure(self) -> Figure:
         """Its charts as a matplotlib figure that is unknown to pyplot."""
-        return paint(self.problem, self.status, self.charts or (chart_of(self),))
+        return paint(self.problem, self.status, self.charts or (default_chart(self),))
 
     def plot(self, path: str | os.PathLike[str]) -> None:
         """Write its charts as .png, .svg or .pdf."""
-        target = picture_path(path)
-        write_picture(self.to_figure(), target)
+        target = checked_image_path(path)
+        write_image(self.to_figure(), target)
 
 
 def relative_gap(value: float, floor: float) -> float:
@@ -153,7 +153,7 @@ def relative_gap(value: float, floor: float) -> float:
     return 0.0 if floor >= value else (value - floor) / abs(value) if value else math.inf
 
 
-def claim_of(value: float) -> Claim:
+def as_claim(value: float) -> Claim:
     """A computed figure as a claim of eight digits; near 1, of its distance from 1."""
     if value == math.inf:
         return Claim(value)
@@ -165,22 +165,22 @@ def claim_of(value: float) -> Claim:
     )
 
 
-def _strict(value: Any) -> Any:
+def _json_safe(value: Any) -> Any:
     if isinstance(value, np.generic):
         value = value.item()
     if isinstance(value, Mapping):
-        return {str(key): _strict(inner) for key, inner in value.items()}
+        return {str(key): _json_safe(inner) for key, inner in value.items()}
     if isinstance(value, list | tuple):
-        return [_strict(inner) for inner in value]
+        return [_json_safe(inner) for inner in value]
     if isinstance(value, float) and not math.isfinite(value):
         return None if math.isnan(value) else str(value)
     return value
 
 
-def _flat(record: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:
+def _flattened(record: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:
     for key, value in record.items():
         if isinstance(value, Mapping):
-            yield from _flat(value, f"{prefix}{key}.")
+            yield from _flattened(value, f"{prefix}{key}.")
         elif isinstance(value, list | tuple):
             yield f"{prefix}{key}", ", ".join(map(str, value))
         else:

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import Any
 
-from relsim.engine import Engine, choose, first_answers, read_settings
+from relsim.engine.runner import Engine, first_answers, read_settings, select_engines
 from relsim.exact.bdd.approximations import APPROXIMATIONS
 from relsim.exact.bdd.engine import BddEngine
+from relsim.exact.ctmc.engine import CtmcEngine, PhaseTypeEngine
 from relsim.exact.enumeration.engine import EnumerationEngine
-from relsim.exact.markov.engine import MarkovEngine, PhaseTypeEngine
 from relsim.exact.renewal.engine import RenewalEngine
 from relsim.model.model import Measures, Model
 from relsim.results import Results
@@ -18,7 +18,7 @@ __all__ = ["APPROXIMATIONS", "ENGINES", "solve"]
 ENGINES: tuple[Engine, ...] = (
     BddEngine(),
     EnumerationEngine(),
-    MarkovEngine(),
+    CtmcEngine(),
     RenewalEngine(),
     PhaseTypeEngine(),
 )
@@ -34,5 +34,5 @@ def solve(
     Keywords are the fields of `Settings`. Measures that no engine takes are in `unanswered`, and
     looking one up raises the reasons. If that is all of them, the reasons are raised at once.
     """
-    engines = choose((*ENGINES, *APPROXIMATIONS), engine) if engine else ENGINES
+    engines = select_engines((*ENGINES, *APPROXIMATIONS), engine) if engine else ENGINES
     return first_answers(engines, model, measures, read_settings(model, settings))

@@ -6,9 +6,9 @@ import math
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import Any, NamedTuple, TypeVar
 
-from relsim.engine import refusal
+from relsim.engine.runner import decline
 from relsim.errors import RelsimError, UnsupportedError
-from relsim.model.measures import Measure
+from relsim.model.measures.measure import Measure
 from relsim.results import Declined, Result
 
 T = TypeVar("T")
@@ -17,7 +17,7 @@ ROUNDING = 1e-12
 """The relative error allowed for rounding in a computation without subtractions."""
 
 
-class Figure(NamedTuple):
+class ExactFigure(NamedTuple):
     """A value and a bound on its relative error; for a probability, relative to min(p, 1 - p)."""
 
     value: float
@@ -26,7 +26,7 @@ class Figure(NamedTuple):
     """A further error, in the value's own units."""
 
 
-class Bounds(NamedTuple):
+class ApproximateFigure(NamedTuple):
     """An approximation, the ends between which the true value lies, and what it is."""
 
     value: float
@@ -52,29 +52,31 @@ class Memo:
         return self._outcomes[key]
 
 
-def count(number: float) -> Figure:
+def exact_count(number: float) -> ExactFigure:
     """A count, which is exact for as long as floating point can hold it."""
     if number == math.inf:
         raise UnsupportedError("the count is beyond the range of floating-point numbers")
-    return Figure(number, 0.0 if number < 2**53 else ROUNDING)
+    return ExactFigure(number, 0.0 if number < 2**53 else ROUNDING)
 
 
-def answers(
+def solve_each(
     engine: str,
     measures: Sequence[Measure],
-    figure: Callable[[Measure], Figure | Bounds],
+    figure: Callable[[Measure], ExactFigure | ApproximateFigure],
     tolerance: float = 0.0,
 ) -> Iterator[Result | Declined]:
     """The result of `figure` for each measure, or the refusal that it raises."""
     for measure in measures:
         try:
-            yield _result(engine, measure, figure(measure), tolerance)
+            yield _to_result(engine, measure, figure(measure), tolerance)
         except RelsimError as error:
-            yield refusal(engine, measure, error)
+            yield decline(engine, measure, error)
 
 
-def _result(engine: str, measure: Measure, figure: Figure | Bounds, tolerance: float) -> Result:
-    if isinstance(figure, Bounds):
+def _to_result(
+    engine: str, measure: Measure, figure: ExactFigure | ApproximateFigure, tolerance: float
+) -> Result:
+    if isinstance(figure, ApproximateFigure):
         slack = 4 * math.ulp(figure.high) + ROUNDING * measure.scale(figure.high)
         return Result(
             measure=str(measure),
@@ -106,6 +108,6 @@ def _result(engine: str, measure: Measure, figure: Figure | Bounds, tolerance: f
     )
 
 
-def share(part: float, rest: float) -> float:
+def accurate_probability(part: float, rest: float) -> float:
     """A probability, given it and its complement: near 1, the complement has the better digits."""
     return part if part <= rest else 1 - rest

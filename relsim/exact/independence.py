@@ -5,11 +5,11 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 
-from relsim.exact.dates import through
+from relsim.exact.dates import inclusive_time
 from relsim.model.components import Component
-from relsim.model.measures import COUNTS, QUANTILES, SHARES, Measure
+from relsim.model.measures.measure import COUNTS, QUANTILES, SHARES, Measure
 from relsim.model.model import Model
-from relsim.model.structure import Assembly
+from relsim.model.structures.base import StructureFunction
 
 _FIRST_FAILURE = ("reliability", "unreliability", "hazard", "mttf", "lifetime_variance")
 _OF_COHERENT = ("fussell_vesely", "event_importance", "cut_set_importance", "barlow_proschan")
@@ -18,7 +18,7 @@ _OF_COHERENT = ("fussell_vesely", "event_importance", "cut_set_importance", "bar
 def objections(model: Model, measure: Measure, followed: Sequence[str] = ()) -> list[str]:
     """`followed` are the policies that the engine can follow in a part on its own."""
     structure = model.structure
-    if not isinstance(structure, Assembly):
+    if not isinstance(structure, StructureFunction):
         return ["it needs a structure of components"]
     if others := [policy for policy in model.policies if policy not in followed]:
         return [f"it does not model {others[0]} for this measure"]
@@ -34,20 +34,29 @@ def objections(model: Model, measure: Measure, followed: Sequence[str] = ()) -> 
     if measure.name == "barlow_proschan":
         of_first = measure.time is not None or not any(p.repair for p in model.relevant.values())
     if of_first:
-        return [*_against_curves(model), *_against_first_failure(model, structure, measure)]
+        return [
+            *_unavailability_formula_objections(model),
+            *_first_failure_objections(model, structure, measure),
+        ]
     if measure.time is None:
-        return [*_against_curves(model), *_against_crews(model), *_against_long_run(model)]
-    return [*_against_crews(model), *_against_transient(model)]
+        return [
+            *_unavailability_formula_objections(model),
+            *_crew_objections(model),
+            *_steady_state_objections(model),
+        ]
+    return [*_crew_objections(model), *_transient_objections(model)]
 
 
-def _against_curves(model: Model) -> list[str]:
+def _unavailability_formula_objections(model: Model) -> list[str]:
     curves = [name for name, part in model.relevant.items() if part.unavailability]
     return [
         f"'{name}' has only an unavailability; ask for a figure at a time" for name in curves[:1]
     ]
 
 
-def _against_first_failure(model: Model, structure: Assembly, measure: Measure) -> Iterator[str]:
+def _first_failure_objections(
+    model: Model, structure: StructureFunction, measure: Measure
+) -> Iterator[str]:
     if repaired := [name for name, part in model.relevant.items() if part.repair]:
         yield f"'{repaired[0]}' is repaired, so the first failure is a first-passage question"
     lives = {name: part.life for name, part in model.relevant.items() if part.life}
@@ -61,13 +70,13 @@ def _against_first_failure(model: Model, structure: Assembly, measure: Measure) 
         yield f"the life of '{jumps[0]}' takes listed values, so it has no hazard rate"
 
 
-def _against_crews(model: Model) -> Iterator[str]:
+def _crew_objections(model: Model) -> Iterator[str]:
     for name, crew in model.crews.items():
         if sum(part.crew == name for part in model.relevant.values()) > crew.size:
             yield f"parts wait for crew '{name}', so they are not independent"
 
 
-def _against_transient(model: Model) -> Iterator[str]:
+def _transient_objections(model: Model) -> Iterator[str]:
     for name, part in model.relevant.items():
         if (
             part.life
@@ -81,12 +90,12 @@ def _against_transient(model: Model) -> Iterator[str]:
             return
 
 
-def _against_long_run(model: Model) -> Iterator[str]:
+def _steady_state_objections(model: Model) -> Iterator[str]:
     cycles = {n: (p.life, p.repair) for n, p in model.relevant.items() if p.life and p.repair}
     for name, (life, repair) in cycles.items():
         if life.expectation() + repair.expectation() == math.inf:
             yield f"'{name}' has a life or a repair time of infinite mean"
-    clocked = [name for name, part in model.relevant.items() if _keeps_time(part)]
+    clocked = [name for name, part in model.relevant.items() if _has_lattice_cycle(part)]
     if len(clocked) > 1:
         yield (
             f"'{clocked[0]}' and '{clocked[1]}' have only listed lives and repair times, so they "
@@ -94,13 +103,13 @@ def _against_long_run(model: Model) -> Iterator[str]:
         )
 
 
-def _keeps_time(part: Component) -> bool:
+def _has_lattice_cycle(part: Component) -> bool:
     """Whether a part's cycles can take only listed lengths."""
     if part.life is None or part.repair is None:
         return False
     planned = part.replacement
     if planned is None or planned.age is None:
         return bool(part.life.atoms and part.repair.atoms)
-    never_fails = planned.age <= through(part.life, part.life.support[0])
+    never_fails = planned.age <= inclusive_time(part.life, part.life.support[0])
     regular = never_fails or (part.repair.atoms and (part.life.atoms or part.age_kept))
     return bool(regular and (planned.duration is None or planned.duration.atoms))

@@ -8,15 +8,15 @@ import math
 import numpy as np
 
 from relsim.errors import UnsupportedError
-from relsim.model.flow_scales import scales_of
-from relsim.model.pgraph import PGraph
+from relsim.model.structures.flow_scales import flow_scales
+from relsim.model.structures.pgraph import PGraph
 
 _SLACK = 1e-7  # of the demand, so that a capacity typed to meet it exactly does
 
 
 class MassBalance:
     def __init__(self, process: PGraph) -> None:
-        flows, sizes = scales_of(process)
+        flows, sizes = flow_scales(process)
         units = process.units.items()
         self._use = np.array(
             [

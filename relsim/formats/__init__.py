@@ -1,5 +1,5 @@
 """Reading models from files, and writing tables."""
 
-from relsim.formats.loading import load, loads
+from relsim.formats.loader import load, loads
 
 __all__ = ["load", "loads"]

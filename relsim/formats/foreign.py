@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 from relsim.command_lines import command_line
 from relsim.errors import ModelError
+from relsim.formats.model_file.structures import STRUCTURES
 from relsim.formats.open_psa.dialects import ROOTS
-from relsim.formats.structures import STRUCTURES
 from relsim.formats.text import unicode_encoding
 from relsim.formats.xml import Element, is_xml, parse_xml
 
-_HEAD = 1 << 16  # bytes; of a longer file, the start and the end are looked at
+_SAMPLE_BYTES = 1 << 16  # bytes; of a longer file, the start and the end are looked at
 _NET = "write the net in a model file (docs/petri-nets.md)"
 _UNTIMED = f"export it as PNML for its places and arcs alone; for its timing, {_NET}"
 _TREE = "export it as Open-PSA XML, or write the tree in a model file (docs/model-files.md)"
@@ -29,70 +29,82 @@ _STARTS = "an Open-PSA file starts <opsa-mef>, PNML or PIPE <pnml>, and GreatSPN
 _DESIGN = "run relsim design, or read it with relsim.design.load"
 
 
-class Format(NamedTuple):
+class ForeignFormat(NamedTuple):
     what: str
-    way_out: str
+    remedy: str
     sign: str = ""
     """A regular expression that its content holds."""
     read_elsewhere: bool = False
 
     def error(self, file: str, line: int | None = None) -> ModelError:
         verdict = "not a model" if self.read_elsewhere else "which relsim does not read"
-        return ModelError(f"it is {self.what}, {verdict}; {self.way_out}", file=file, line=line)
+        return ModelError(f"it is {self.what}, {verdict}; {self.remedy}", file=file, line=line)
 
 
 _BINARY = (
-    Format("a PDF document", _RETYPE, r"%PDF-"),
-    Format("an Excel workbook", _TABLE, r"(?s)PK\x03\x04.*xl/workbook", read_elsewhere=True),
-    Format("an Office document", _RETYPE, r"(?s)PK\x03\x04.*((word|ppt|visio)/|opendocument)"),
-    Format("a zip archive", "unpack it, and give the model in it", r"PK\x03\x04"),
-    Format(
+    ForeignFormat("a PDF document", _RETYPE, r"%PDF-"),
+    ForeignFormat("an Excel workbook", _TABLE, r"(?s)PK\x03\x04.*xl/workbook", read_elsewhere=True),
+    ForeignFormat(
+        "an Office document", _RETYPE, r"(?s)PK\x03\x04.*((word|ppt|visio)/|opendocument)"
+    ),
+    ForeignFormat("a zip archive", "unpack it, and give the model in it", r"PK\x03\x04"),
+    ForeignFormat(
         "a compressed file",
         "unpack it, and give the model in it",
         r"\x1f\x8b|BZh\d1AY|\xfd7zXZ|7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd",
     ),
-    Format("an old Office file", f"save a table as .xlsx, or {_RETYPE}", r"\xd0\xcf\x11\xe0"),
-    Format("an Access database", _TREE, r"(?s)\0.{3}Standard (Jet|ACE) DB"),
-    Format("an SQLite database", _RETYPE, r"SQLite format 3\0"),
-    Format("a MATLAB data file", _RETYPE, r"MATLAB \d\.\d MAT-file"),
-    Format("a picture", _RETYPE, r"\x89PNG|\xff\xd8\xff|GIF8[79]a"),
+    ForeignFormat(
+        "an old Office file", f"save a table as .xlsx, or {_RETYPE}", r"\xd0\xcf\x11\xe0"
+    ),
+    ForeignFormat("an Access database", _TREE, r"(?s)\0.{3}Standard (Jet|ACE) DB"),
+    ForeignFormat("an SQLite database", _RETYPE, r"SQLite format 3\0"),
+    ForeignFormat("a MATLAB data file", _RETYPE, r"MATLAB \d\.\d MAT-file"),
+    ForeignFormat("a picture", _RETYPE, r"\x89PNG|\xff\xd8\xff|GIF8[79]a"),
 )
 
 # Each sign is sought in the tag of the root, or in what follows it.
 _XML = (
-    Format("a TimeNET coloured net (SCPN)", _NET, r"<net\s[^>]*TimeNET/schema/SCPN"),
-    Format("a TimeNET net (eDSPN)", _NET, r"<net\s[^>]*(TimeNET/schema/eDSPN|netclass=.eDSPN)"),
-    Format("a TimeNET model", _NET, r"<net\s[^>]*(TimeNET|netclass=)"),
-    Format("an ORIS net (.xpn)", _NET, r"<tpn-editor\b|<[^>]*oris-tool\.org"),
-    Format("a Snoopy net", _UNTIMED, r"<Snoopy\b"),
-    Format("a CPN Tools net", f"unfold its colours, and {_NET}", r"<workspaceElements\b"),
-    Format("a Romeo net", _NET, r"<(TPN|romeo-cts)\b"),
-    Format("an UPPAAL model", _STATES, r"<nta\b"),
-    Format("a Mobius model", _NET, r"(?i)<[^>]*(xmlns[^>]*m(o|ö|oe)bius|\bSanModel\b)"),
-    Format("an EMFTA fault tree", _TREE, r"<[^>]*cmu\.edu/emfta"),
-    Format("an OSATE fault tree", _TREE, r"(?i)<FaultTree:FaultTree\b|<[^>]*aadl\.info/FaultTree"),
-    Format("an XFTA script", "give the Open-PSA file that it loads", r"<xfta\b"),
-    Format("a SCRAM report", _ITS_MODEL, r"(?s)<report\b.*<software\s[^>]*SCRAM"),
-    Format(
+    ForeignFormat("a TimeNET coloured net (SCPN)", _NET, r"<net\s[^>]*TimeNET/schema/SCPN"),
+    ForeignFormat(
+        "a TimeNET net (eDSPN)", _NET, r"<net\s[^>]*(TimeNET/schema/eDSPN|netclass=.eDSPN)"
+    ),
+    ForeignFormat("a TimeNET model", _NET, r"<net\s[^>]*(TimeNET|netclass=)"),
+    ForeignFormat("an ORIS net (.xpn)", _NET, r"<tpn-editor\b|<[^>]*oris-tool\.org"),
+    ForeignFormat("a Snoopy net", _UNTIMED, r"<Snoopy\b"),
+    ForeignFormat("a CPN Tools net", f"unfold its colours, and {_NET}", r"<workspaceElements\b"),
+    ForeignFormat("a Romeo net", _NET, r"<(TPN|romeo-cts)\b"),
+    ForeignFormat("an UPPAAL model", _STATES, r"<nta\b"),
+    ForeignFormat("a Mobius model", _NET, r"(?i)<[^>]*(xmlns[^>]*m(o|ö|oe)bius|\bSanModel\b)"),
+    ForeignFormat("an EMFTA fault tree", _TREE, r"<[^>]*cmu\.edu/emfta"),
+    ForeignFormat(
+        "an OSATE fault tree", _TREE, r"(?i)<FaultTree:FaultTree\b|<[^>]*aadl\.info/FaultTree"
+    ),
+    ForeignFormat("an XFTA script", "give the Open-PSA file that it loads", r"<xfta\b"),
+    ForeignFormat("a SCRAM report", _ITS_MODEL, r"(?s)<report\b.*<software\s[^>]*SCRAM"),
+    ForeignFormat(
         "a RAVEN input file", "give the Open-PSA file that it names", r"(?s)<Simulation\b.*<RunInfo"
     ),
-    Format("a list of the Model Checking Contest's properties", "give its net", r"<property-set\b"),
-    Format("a P-Graph Studio problem", _DESIGN, r"<PGraph\b", read_elsewhere=True),
-    Format("a BPMN process", f"convert it to PNML, or {_NET}", r"<[^>]*omg\.org/spec/BPMN"),
-    Format("an XMI model (UML, SysML or EMF)", _RETYPE, r"<[^>]*xmlns:xmi="),
-    Format("a draw.io drawing", _RETYPE, r"<(mxfile|mxGraphModel)\b"),
-    Format("a GraphML graph", _RETYPE, r"<graphml\b"),
-    Format("an SVG picture", _RETYPE, r"<(\w+:)?svg\b"),
-    Format(
+    ForeignFormat(
+        "a list of the Model Checking Contest's properties", "give its net", r"<property-set\b"
+    ),
+    ForeignFormat("a P-Graph Studio problem", _DESIGN, r"<PGraph\b", read_elsewhere=True),
+    ForeignFormat("a BPMN process", f"convert it to PNML, or {_NET}", r"<[^>]*omg\.org/spec/BPMN"),
+    ForeignFormat("an XMI model (UML, SysML or EMF)", _RETYPE, r"<[^>]*xmlns:xmi="),
+    ForeignFormat("a draw.io drawing", _RETYPE, r"<(mxfile|mxGraphModel)\b"),
+    ForeignFormat("a GraphML graph", _RETYPE, r"<graphml\b"),
+    ForeignFormat("an SVG picture", _RETYPE, r"<(\w+:)?svg\b"),
+    ForeignFormat(
         "a web page (HTML)",
         f"download the model itself, not the page that shows it: {_STARTS}",
         r"(?i)<html\b",
     ),
-    Format("an XML schema", "give a model", r"<(\w+:)?(schema|grammar)\s[^>]*(XMLSchema|relaxng)"),
-    Format("an Excel 2003 XML workbook", "save it as .xlsx", r"<(\w+:)?Workbook\b"),
+    ForeignFormat(
+        "an XML schema", "give a model", r"<(\w+:)?(schema|grammar)\s[^>]*(XMLSchema|relaxng)"
+    ),
+    ForeignFormat("an Excel 2003 XML workbook", "save it as .xlsx", r"<(\w+:)?Workbook\b"),
 )
 # TAPAAL keeps the root of PNML, and gives its places age invariants.
-_TAPAAL = Format(
+_TAPAAL = ForeignFormat(
     "a TAPAAL timed-arc net",
     _UNTIMED,
     r"<place\s[^>]*\binvariant\s*=|<(shared-place|shared-transition|k-bound)\s|<invariant>\s*<value",
@@ -100,79 +112,81 @@ _TAPAAL = Format(
 
 # Each sign is sought anywhere; ^ is the start of a line, less its indentation.
 _TEXT = (
-    Format(
+    ForeignFormat(
         "a Git LFS pointer", "fetch the file itself with git lfs pull", r"\Aversion https://git-lfs"
     ),
-    Format("a JANI model", _STATES, r'"jani-version"\s*:'),
-    Format("a dynamic fault tree in Storm's JSON", _RETYPE, r'"toplevel"\s*:'),
-    Format("a SAPHIRE solver file (JSON)", _TREE, r'"saphire(solveinput|results)"\s*:'),
-    Format("a Jupyter notebook", "give a model file", r'"nbformat"\s*:'),
-    Format(
+    ForeignFormat("a JANI model", _STATES, r'"jani-version"\s*:'),
+    ForeignFormat("a dynamic fault tree in Storm's JSON", _RETYPE, r'"toplevel"\s*:'),
+    ForeignFormat("a SAPHIRE solver file (JSON)", _TREE, r'"saphire(solveinput|results)"\s*:'),
+    ForeignFormat("a Jupyter notebook", "give a model file", r'"nbformat"\s*:'),
+    ForeignFormat(
         "a Galileo dynamic fault tree (.dft)", _RETYPE, r'(?i)^toplevel\s+("[^"]+"|[\w.-]+)\s*;'
     ),
-    Format(
+    ForeignFormat(
         "a GreatSPN net in the old format (.net and .def)",
         "import it in GreatSPN's editor, and save it as a .PNPRO project",
         r"\A\s*\|(0\||256)\s*$",
     ),
-    Format(
+    ForeignFormat(
         "a P-graph problem",
         _DESIGN,
         r"\A\s*file_type\s*=\s*PNS|^material_to_operating_unit_flow_rates:",
         read_elsewhere=True,
     ),
-    Format("a Graphviz drawing", _RETYPE, r'^(strict +)?(di)?graph +("[^"\n]*"|\w*)\s*\{'),
-    Format(
+    ForeignFormat("a Graphviz drawing", _RETYPE, r'^(strict +)?(di)?graph +("[^"\n]*"|\w*)\s*\{'),
+    ForeignFormat(
         "a PRISM model",
         _STATES,
         r"^(endmodule|(ctmc|dtmc|mdp|pta|ma)(?=\s+(//|const|module|formula|global)))\b",
     ),
-    Format(
+    ForeignFormat(
         "an XFTA script", "give the model that it loads", r'^(load +model +"|build +target-model)'
     ),
-    Format(
+    ForeignFormat(
         "an XFTA model in S2ML+SBE",
         "have XFTA save it as Open-PSA XML",
         r"^(gate|basic-event) +[\w.-]+ *=[^;]*;",
     ),
-    Format(
+    ForeignFormat(
         "an AltaRica model",
         "compile it to a fault tree in Open-PSA XML",
         r"^edon\b|^(class|block) +[\w.]+\s*$(?s:.{0,2000}?)\((init|reset|delay) *=",
     ),
-    Format("an AADL model", _TREE, r"(?i)^package +[\w:]+\s+(public|private)\b"),
-    Format("a TINA net (.ndr)", _UNTIMED, r"^[pt] +-?\d+\.\d+ +-?\d+\.\d+ +\S+ +\S+ +\S"),
-    Format("a TINA net (.net)", _UNTIMED, r"^tr +\S[^\n]*->"),
-    Format("a LoLA net", f"convert it to PNML, or {_NET}", r"^PLACE\b[^;]*;\s*MARKING\b"),
-    Format("a net in Snoopy's ANDL", _UNTIMED, r"^(col)?[a-z]*pn +\[[^\]\n]*\]\s*\{"),
-    Format(
+    ForeignFormat("an AADL model", _TREE, r"(?i)^package +[\w:]+\s+(public|private)\b"),
+    ForeignFormat("a TINA net (.ndr)", _UNTIMED, r"^[pt] +-?\d+\.\d+ +-?\d+\.\d+ +\S+ +\S+ +\S"),
+    ForeignFormat("a TINA net (.net)", _UNTIMED, r"^tr +\S[^\n]*->"),
+    ForeignFormat("a LoLA net", f"convert it to PNML, or {_NET}", r"^PLACE\b[^;]*;\s*MARKING\b"),
+    ForeignFormat("a net in Snoopy's ANDL", _UNTIMED, r"^(col)?[a-z]*pn +\[[^\]\n]*\]\s*\{"),
+    ForeignFormat(
         "a SHARPE model",
         _RETYPE,
         r"(?i)^(ftree|mstree|relgraph|markov|semimark|gspn|srn|block) +\w+ *(\([^\n]*)?$"
         r"(?s:.{0,5000}?)^end *$",
     ),
-    Format(
+    ForeignFormat(
         "a SAPHIRE file (MAR-D)",
         _TREE,
         r"^\^(EOS|TOPS|LOGIC)\b|^[^\n,]+, *[^\n,=]+= *\n[^\n]*\b(AND|OR|\d+/\d+) "
         r"|_Subs\\[^\n]+\.BE[DI]$",
     ),
-    Format("an FTAP fault tree, as CAFTA and FTREX use", _TREE, r"^ENDTREE\b"),
-    Format("an OpenFTA fault tree", _TREE, r"\A[^\n]*\nS +\S+ +\d+ *$"),
-    Format("a PFTA or SFTA fault tree", _TREE, r"^(Gate|Event): *\S+ *\n- "),
-    Format(
+    ForeignFormat("an FTAP fault tree, as CAFTA and FTREX use", _TREE, r"^ENDTREE\b"),
+    ForeignFormat("an OpenFTA fault tree", _TREE, r"\A[^\n]*\nS +\S+ +\d+ *$"),
+    ForeignFormat("a PFTA or SFTA fault tree", _TREE, r"^(Gate|Event): *\S+ *\n- "),
+    ForeignFormat(
         "a fault tree in Aralia's text",
         "convert it with the Open-PSA translators",
         r"^[\w.-]+ *:= *[(@#~-][^\n]*[&|,]",
     ),
 )
-_COLUMNS = Format("a table", _TABLE, read_elsewhere=True)
-_NOT_TEXT = Format("a binary file", "export it as Open-PSA XML or PNML from the tool that made it")
+_COLUMNS = ForeignFormat("a table", _TABLE, read_elsewhere=True)
+_NOT_TEXT = ForeignFormat(
+    "a binary file", "export it as Open-PSA XML or PNML from the tool that made it"
+)
 
-_OUR_KEYS = re.compile(
+_MODEL_KEYS = re.compile(
     rf"(?i)(?<![\w-])({'|'.join([*STRUCTURES, 'petri', 'components'])})[\"']?\s*+:(?!=)"
 )
-_ASIDES = re.compile(
+_IGNORED_XML = re.compile(
     r"<!--.*?-->|<!\[CDATA\[.*?\]\]>|<toolspecific\s[^>]*[^/]>.*?</toolspecific>", re.S
 )
 _PROLOG = re.compile(
@@ -186,7 +200,7 @@ def model_root(data: bytes, file: str, roots: Collection[str]) -> Element:
     root = parse_xml(data, file)
     tag = root.tag.rpartition(":")[2]
     if tag == "scram":
-        raise root.error(_of_scram_project(root))
+        raise root.error(_scram_project_message(root))
     if tag not in roots:
         raise root.error(f"it is XML of an unknown format, with the root <{root.tag}>; {_STARTS}")
     return root
@@ -197,7 +211,11 @@ def refuse_foreign(data: bytes, file: str, *, tables: bool = True) -> None:
 
     Without `tables`, text in columns is let through, even if it is padded with zero bytes.
     """
-    ends = data if len(data) <= 2 * _HEAD else data[:_HEAD] + data[-_HEAD - len(data) % 4 :]
+    ends = (
+        data
+        if len(data) <= 2 * _SAMPLE_BYTES
+        else data[:_SAMPLE_BYTES] + data[-_SAMPLE_BYTES - len(data) % 4 :]
+    )
     for each in _BINARY:
         if re.match(each.sign, ends.decode("latin-1")):
             raise each.error(file)
@@ -209,7 +227,7 @@ def refuse_foreign(data: bytes, file: str, *, tables: bool = True) -> None:
     try:
         _refuse_text(text, file, tables)
     except ModelError:  # only then is it worth searching the whole of a long file
-        if not _has_our_keys(data.decode(encoding, "replace")):
+        if not _has_model_keys(data.decode(encoding, "replace")):
             raise
 
 
@@ -218,7 +236,7 @@ def _refuse_xml(text: str, file: str) -> None:
     start = prolog.end() if (prolog := _PROLOG.match(text)) else 0
     body, line = text[start:], text.count("\n", 0, start) + 1
     if re.match(r"<(\w+:)?pnml[\s>]", body):
-        if re.search(_TAPAAL.sign, _ASIDES.sub("", body)):
+        if re.search(_TAPAAL.sign, _IGNORED_XML.sub("", body)):
             raise _TAPAAL.error(file, line)
     elif not re.match(rf"<(\w+:)?({'|'.join(ROOTS)}|project)[\s/>]", body):
         for each in _XML:
@@ -226,9 +244,9 @@ def _refuse_xml(text: str, file: str) -> None:
                 raise each.error(file, line)
 
 
-def _has_our_keys(text: str) -> bool:
+def _has_model_keys(text: str) -> bool:
     """Every model file of ours has one, outside what other languages take for a comment."""
-    for key in _OUR_KEYS.finditer(text):
+    for key in _MODEL_KEYS.finditer(text):
         start = max(text.rfind(end, 0, key.start()) for end in "\r\n") + 1
         if not text[start : key.start()].lstrip().startswith(("//", "/*", "* ")):
             return True
@@ -257,11 +275,11 @@ def _is_table(text: str) -> bool:
     return any(len({row.count(mark) for row in rows}) == 1 and mark in rows[0] for mark in ",;\t")
 
 
-def _of_scram_project(root: Element) -> str:
+def _scram_project_message(root: Element) -> str:
     entries = [entry for part in root.children for entry in part.children]
     files = [str(Path(root.file).parent / e.text.strip()) for e in entries if e.tag == "file"]
     words = [word for file in files for word in ("--with", file)][1:]
-    way_out = f"give {command_line(words) or 'the model files that it lists'}"
+    remedy = f"give {command_line(words) or 'the model files that it lists'}"
     for limit in (e for entry in entries for e in entry.children if e.tag == "mission-time"):
-        way_out += f", and ask for measures at its mission time, {limit.text.strip()}"
-    return f"it is a SCRAM project file, not a model; {way_out}"
+        remedy += f", and ask for measures at its mission time, {limit.text.strip()}"
+    return f"it is a SCRAM project file, not a model; {remedy}"

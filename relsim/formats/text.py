@@ -13,17 +13,17 @@ from relsim.errors import LimitError, ModelError, ModelWarning, suggestion
 from relsim.files import require_writable as require_writable
 from relsim.files import write_bytes as write_bytes
 
-_LIMIT = "RELSIM_MAX_FILE_MB"
-_MOST_MEGABYTES = 100
+_SIZE_VARIABLE = "RELSIM_MAX_FILE_MB"
+_DEFAULT_MAX_MEGABYTES = 100
 # Windows-1252, with the five bytes that it leaves out kept apart so that no two names become one.
-_STRAY = re.compile("[\udc80-\udcff]")
-_STRAYS = re.compile(f"{_STRAY.pattern}+")
-_WESTERN = "".join(bytes([b]).decode("cp1252", "ignore") or chr(0xE000 + b) for b in range(256))
+_SURROGATE = re.compile("[\udc80-\udcff]")
+_SURROGATES = re.compile(f"{_SURROGATE.pattern}+")
+_CP1252 = "".join(bytes([b]).decode("cp1252", "ignore") or chr(0xE000 + b) for b in range(256))
 
 
 def read_bytes(path: Path) -> bytes:
-    if not (given := os.environ.get(_LIMIT, str(_MOST_MEGABYTES))).isdecimal():
-        raise ModelError(f"{_LIMIT} is '{given}'; give a whole number")
+    if not (given := os.environ.get(_SIZE_VARIABLE, str(_DEFAULT_MAX_MEGABYTES))).isdecimal():
+        raise ModelError(f"{_SIZE_VARIABLE} is '{given}'; give a whole number")
     most = int(given)
     try:
         with path.open("rb") as stream:
@@ -38,7 +38,7 @@ def read_bytes(path: Path) -> bytes:
         message = f"cannot read it ({error.strerror}); give a file that you can read"
         raise ModelError(message, file=str(path)) from None
     if len(data) > most << 20:
-        raise LimitError(f"{path}: it is over {most} MB; to read it, set {_LIMIT} higher")
+        raise LimitError(f"{path}: it is over {most} MB; to read it, set {_SIZE_VARIABLE} higher")
     return data
 
 
@@ -56,9 +56,9 @@ def decode_leniently(data: bytes, file: str, remedy: str = "save as UTF-8") -> s
             message = f"this is not UTF-8, and is read as Windows-1252; if it is not, {remedy}"
             warnings.warn(f"{file}:{error.line}: {message}", ModelWarning, stacklevel=2)
     text = data.decode("utf-8-sig", "surrogateescape")
-    if 2 * len(_STRAY.findall(text)) < len(re.findall(r"[^\0-\x7f]", text)):  # mostly UTF-8
-        return _STRAY.sub(lambda byte: _WESTERN[ord(byte[0]) - 0xDC00], text)
-    return codecs.charmap_decode(data.removeprefix(codecs.BOM_UTF8), "strict", _WESTERN)[0]
+    if 2 * len(_SURROGATE.findall(text)) < len(re.findall(r"[^\0-\x7f]", text)):  # mostly UTF-8
+        return _SURROGATE.sub(lambda byte: _CP1252[ord(byte[0]) - 0xDC00], text)
+    return codecs.charmap_decode(data.removeprefix(codecs.BOM_UTF8), "strict", _CP1252)[0]
 
 
 def decode(data: bytes, file: str, encoding: str | None = None) -> str:
@@ -88,16 +88,16 @@ def unicode_encoding(data: bytes) -> str | None:
 
 
 def write_text(path: Path, text: str) -> None:
-    write_bytes(path, well_formed(text).encode("utf-8"))
+    write_bytes(path, repair_surrogates(text).encode("utf-8"))
 
 
-def well_formed(text: str) -> str:
+def repair_surrogates(text: str) -> str:
     """Python keeps the bytes of an argument or a file's name that the locale cannot read as lone
     surrogates. Here they are read as UTF-8 if they are that, and else as Windows-1252.
     """
     if text.isascii():
         return text
-    text = _STRAYS.sub(
+    text = _SURROGATES.sub(
         lambda run: decode_leniently(run[0].encode("utf-8", "surrogateescape"), "", ""), text
     )
     return text.encode("utf-8", "backslashreplace").decode("utf-8")

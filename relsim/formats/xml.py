@@ -13,7 +13,7 @@ from xml.parsers import expat
 from relsim.errors import ModelError, suggestion
 from relsim.formats.text import decode, decode_leniently
 
-_DEEPEST = 10_000
+_MAX_DEPTH = 10_000
 # Windows programs declare these names for its code pages, which have more characters.
 _CODE_PAGES = {
     **dict.fromkeys(("shift_jis", "shift-jis", "sjis", "x-sjis", "windows-31j"), "cp932"),
@@ -68,7 +68,7 @@ def is_xml(data: bytes) -> bool:
     return data[:400].lstrip(b"\xef\xbb\xbf\xff\xfe\x00 \t\r\n").startswith(b"<")
 
 
-def _text_of(data: bytes, file: str) -> str:
+def _decode_xml(data: bytes, file: str) -> str:
     """Editors save in another encoding than the file declares; the bytes themselves say more."""
     declared = re.match(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.:-]+)""", data)
     encoding = declared[1].decode() if declared else "utf"
@@ -79,15 +79,15 @@ def _text_of(data: bytes, file: str) -> str:
 
 def parse_xml(data: bytes, file: str) -> Element:
     # XML allows nothing before its declaration, which is of no more use.
-    source = _DECLARATION.sub(lambda m: "\n" * m[0].count("\n"), _text_of(data, file))
+    source = _DECLARATION.sub(lambda m: "\n" * m[0].count("\n"), _decode_xml(data, file))
     source = source.rstrip("\0\x1a")  # padding, and the end mark that Windows's copy adds
     parser = expat.ParserCreate("utf-8")
     parser.buffer_text = True
     stack = [Element("", {}, file, 0)]
 
     def start(tag: str, attributes: dict[str, str]) -> None:
-        if len(stack) > _DEEPEST:
-            message = f"its elements are nested over {_DEEPEST:,} deep; split it into named parts"
+        if len(stack) > _MAX_DEPTH:
+            message = f"its elements are nested over {_MAX_DEPTH:,} deep; split it into named parts"
             raise ModelError(message, file=file, line=parser.CurrentLineNumber)
         element = Element(tag, attributes, file, parser.CurrentLineNumber)
         stack[-1].children.append(element)

@@ -30,7 +30,7 @@ from scipy import special
 from relsim.errors import UnsupportedError
 from relsim.life.families import REACH
 from relsim.life.likelihood import Likelihood
-from relsim.model.arrays import Floats
+from relsim.numerics.arrays import Floats
 
 MOST_CONFIDENCE = 0.9999
 
@@ -47,7 +47,7 @@ _Grid = tuple[Floats, Floats, Floats]
 """Values of `s`, a row of `z` for each, and the log-likelihoods there."""
 
 
-class Ridge(NamedTuple):
+class LikelihoodRidge(NamedTuple):
     """Points of a likelihood that levels off, with the log-likelihood at each."""
 
     s: Floats
@@ -58,7 +58,7 @@ class Ridge(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Cloud:
+class WeightedPoints:
     """Weighted points that stand for the integrated likelihood: a row for each weighting."""
 
     s: Floats
@@ -66,9 +66,9 @@ class Cloud:
     weights: Floats
     peak: tuple[float, float]
     """A point near the greatest likelihood."""
-    ridge: Ridge | None = None
+    ridge: LikelihoodRidge | None = None
 
-    def tilted(self, in_s: float, in_z: float) -> Cloud | None:
+    def tilted(self, in_s: float, in_z: float) -> WeightedPoints | None:
         """With these slopes added to the log-likelihood, if the points still cover its weight."""
         gains = in_s * (self.s - self.peak[0]) + in_z * (self.z - self.peak[1])
         if np.ptp(gains) > _MOST_TILT:
@@ -105,31 +105,33 @@ class Cloud:
 
 def integrate(
     likelihood: Likelihood, *, stopped_by_time: bool, near: tuple[float, float] | None = None
-) -> Cloud:
+) -> WeightedPoints:
     """`near` is a guess at a sharp peak, which if right spares searching the whole plane."""
     with np.errstate(all="ignore"):
         if likelihood.family.size == 1:
-            cloud = _line(likelihood, stopped_by_time)
+            cloud = _one_parameter_points(likelihood, stopped_by_time)
         else:
             grid = (near and _grid_around(likelihood, *near)) or _searched_grid(likelihood)
-            cloud = _plane(likelihood, *grid, stopped_by_time)
+            cloud = _two_parameter_points(likelihood, *grid, stopped_by_time)
     if not np.isfinite([cloud.z, cloud.weights]).all():
-        raise _beyond_arithmetic()
+        raise _overflow_error()
     return cloud
 
 
-def _line(likelihood: Likelihood, stopped_by_time: bool) -> Cloud:
+def _one_parameter_points(likelihood: Likelihood, stopped_by_time: bool) -> WeightedPoints:
     """For a constant rate, which is `exp(z)` times a constant."""
     from scipy.interpolate import CubicSpline
 
     # The spread of the times is not fitted here, so z has no natural size.
-    low, high = _zoom(lambda z: likelihood(0, z), np.array([-10 * REACH]), np.array([REACH]))
+    low, high = _bracket_peaks(
+        lambda z: likelihood(0, z), np.array([-10 * REACH]), np.array([REACH])
+    )
     coarse, fine = (np.linspace(low[0], high[0], count) for count in (129, 8193))
     heights = likelihood(0, coarse)
     weights = CubicSpline(coarse, np.exp((heights - heights.max()) / 4))(fine) ** 4
     both = np.array([weights, weights * np.exp(fine - fine[-1])][: 1 + stopped_by_time])
     z = np.broadcast_to(fine, both.shape)
-    return Cloud(np.zeros_like(z), z, both, (0.0, fine[weights.argmax()]))
+    return WeightedPoints(np.zeros_like(z), z, both, (0.0, fine[weights.argmax()]))
 
 
 def _grid_around(likelihood: Likelihood, s: float, z: float) -> _Grid | None:
@@ -156,7 +158,7 @@ def _searched_grid(likelihood: Likelihood) -> _Grid:
 
     def slices(s: Floats, count: int) -> tuple[Floats, Floats]:
         """For each `s`, a grid of `z` and the log-likelihoods there."""
-        low, high = _zoom(
+        low, high = _bracket_peaks(
             lambda z: likelihood(s[:, None], z), np.full_like(s, -REACH), family.greatest_z(s)
         )
         z = np.linspace(low, high, count, axis=1)
@@ -165,7 +167,7 @@ def _searched_grid(likelihood: Likelihood) -> _Grid:
     def marginal(s: Floats) -> Floats:
         return (_log_areas(*slices(s[0], 9)) + likelihood.log_measures(s[0])[0])[None]
 
-    low, high = _zoom(marginal, *np.array(_S_RANGE)[:, None])
+    low, high = _bracket_peaks(marginal, *np.array(_S_RANGE)[:, None])
     rows = np.linspace(low[0], high[0], 41)
     if likelihood.sample.truncated:
         # A long, low shelf towards an endless spread would leave the peak too few rows.
@@ -175,9 +177,9 @@ def _searched_grid(likelihood: Likelihood) -> _Grid:
     return rows, *slices(rows, 41)
 
 
-def _plane(
+def _two_parameter_points(
     likelihood: Likelihood, rows: Floats, grid: Floats, heights: Floats, stopped_by_time: bool
-) -> Cloud:
+) -> WeightedPoints:
     family, sample = likelihood.family, likelihood.sample
     best = np.unravel_index(heights.argmax(), heights.shape)
     surfaces = [heights + measure[:, None] for measure in likelihood.log_measures(rows)]
@@ -186,18 +188,20 @@ def _plane(
         further = [np.where(np.isfinite(each + gain), each + gain, -np.inf) for each in surfaces]
         # Units suspended long before a narrow distribution begins could not have failed next.
         surfaces += [
-            each for each in further if _alive(_log_areas(grid, each)).sum() >= _FEWEST_ROWS
+            each
+            for each in further
+            if _non_negligible(_log_areas(grid, each)).sum() >= _FEWEST_ROWS
         ]
     if family.flattens and (len(sample.suspended.weights) or sample.truncated):
         surfaces.append(surfaces[-1] + rows[:, None])  # this leans away from the wide members
     s, z = np.swapaxes([_points(rows, grid, surface) for surface in surfaces], 0, 1)
-    weights = np.broadcast_to(_lattice()[2], s.shape)
+    weights = np.broadcast_to(_fibonacci_lattice()[2], s.shape)
     ridge = None
     if sample.truncated and family.fading:
         across = np.broadcast_to(rows[:, None], grid.shape)
-        ridge = Ridge(across, grid, heights, (across == rows[0]) | (grid >= REACH))
+        ridge = LikelihoodRidge(across, grid, heights, (across == rows[0]) | (grid >= REACH))
     peak = rows[best[0]], grid[best]
-    return Cloud(s, np.minimum(z, family.greatest_z(s)), weights, peak, ridge)
+    return WeightedPoints(s, np.minimum(z, family.greatest_z(s)), weights, peak, ridge)
 
 
 def _log_areas(grid: Floats, heights: Floats) -> Floats:
@@ -205,7 +209,7 @@ def _log_areas(grid: Floats, heights: Floats) -> Floats:
     return top + np.log(np.trapezoid(np.exp(heights - top[:, None]), grid))
 
 
-def _alive(log_masses: Floats) -> NDArray[np.bool_]:
+def _non_negligible(log_masses: Floats) -> NDArray[np.bool_]:
     return log_masses > log_masses.max() - 4 * _DROP
 
 
@@ -214,18 +218,20 @@ def _points(rows: Floats, grid: Floats, heights: Floats) -> tuple[Floats, Floats
     from scipy.interpolate import CubicSpline, RectBivariateSpline
 
     masses = _log_areas(grid, heights)
-    alive = _alive(masses)
+    alive = _non_negligible(masses)
     if alive.sum() < _FEWEST_ROWS:
-        raise _beyond_arithmetic()
+        raise _overflow_error()
     s_at = rows[0] + (rows[-1] - rows[0]) * _percentiles(masses[None])[0]
     rows, grid, heights = rows[alive], grid[alive], heights[alive]
     z_at = grid[:, :1] + (grid[:, -1:] - grid[:, :1]) * _percentiles(heights)
-    across, along, _ = _lattice()
+    across, along, _ = _fibonacci_lattice()
     s = np.clip(CubicSpline(_SCORES, s_at)(across), rows[0], rows[-1])
     return s, RectBivariateSpline(rows, _SCORES, z_at).ev(s, along)
 
 
-def _zoom(height: Callable[[Floats], Floats], low: Floats, high: Floats) -> tuple[Floats, Floats]:
+def _bracket_peaks(
+    height: Callable[[Floats], Floats], low: Floats, high: Floats
+) -> tuple[Floats, Floats]:
     """For each of several functions with one peak, the range in which it is near its top."""
     count, each = 17, np.arange(len(low))
     for _ in range(16):
@@ -237,13 +243,13 @@ def _zoom(height: Callable[[Floats], Floats], low: Floats, high: Floats) -> tupl
         last = np.minimum(count - near[:, ::-1].argmax(axis=1), count - 1)
         low, high = grid[each, first], grid[each, last]
         # A function far below the others needs no finer look, unless its peak may yet be hidden.
-        hopeless = top + 4 * _climb(heights) < top.max() - 8 * _DROP
+        hopeless = top + 4 * _step_to_peak(heights) < top.max() - 8 * _DROP
         if ((last - first > count // 2) | hopeless).all():
             break
     return low, high
 
 
-def _climb(heights: Floats) -> Floats:
+def _step_to_peak(heights: Floats) -> Floats:
     """The greater step up to each row's top from its neighbours, which bounds a concave peak."""
     place = heights.argmax(axis=1)[:, None]
     beside = np.clip(place + np.array([-1, 1]), 0, heights.shape[1] - 1)
@@ -264,7 +270,7 @@ def _percentiles(log_densities: Floats) -> Floats:
 
 
 @functools.cache
-def _lattice() -> tuple[Floats, Floats, Floats]:
+def _fibonacci_lattice() -> tuple[Floats, Floats, Floats]:
     """Two independent normal scores, as a Fibonacci lattice with weights."""
     count, step = 17711, 10946
     index = np.arange(count)
@@ -275,5 +281,5 @@ def _lattice() -> tuple[Floats, Floats, Floats]:
     return across[kept], along[kept], np.exp(-(across[kept] ** 2 + along[kept] ** 2) / 2)
 
 
-def _beyond_arithmetic() -> UnsupportedError:
+def _overflow_error() -> UnsupportedError:
     return UnsupportedError("its likelihood is too small to compute; the times do not suit it")

@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike
 
 from relsim.errors import ModelError
 from relsim.life.reading import TableReading
-from relsim.model.arrays import Floats
-from relsim.model.validation import assign, non_negative, positive, refuse, whole
+from relsim.model.validation import assign, integer, invalid, non_negative, positive
+from relsim.numerics.arrays import Floats
 
 Times = Iterable[float] | Mapping[float, int]
 Spans = Iterable[tuple[float, float]] | Mapping[tuple[float, float], int]
@@ -22,19 +22,19 @@ MOST_UNITS = 10**12
 _LEAST_AGE, _MOST_AGE = 1e-100, 1e100  # as for any duration in a model
 
 
-class Rows(NamedTuple):
+class CensoredRows(NamedTuple):
     """So many `units` ended after `lower` and by `upper`, or just then where the two are equal."""
 
     lower: Floats
     upper: Floats
     units: Floats
 
-    def where(self, chosen: Any) -> Rows:
-        return Rows(self.lower[chosen], self.upper[chosen], self.units[chosen])
+    def where(self, chosen: Any) -> CensoredRows:
+        return CensoredRows(self.lower[chosen], self.upper[chosen], self.units[chosen])
 
 
-class Records(NamedTuple):
-    """`Rows` as they were given, each with the age at which its observation began."""
+class TruncatedRows(NamedTuple):
+    """`CensoredRows` as they were given, each with the age at which its observation began."""
 
     entry: Floats
     lower: Floats
@@ -42,15 +42,15 @@ class Records(NamedTuple):
     upper: Floats
     units: Floats
 
-    def where(self, chosen: Any) -> Records:
-        return Records(*(column[chosen] for column in self))
+    def where(self, chosen: Any) -> TruncatedRows:
+        return TruncatedRows(*(column[chosen] for column in self))
 
     @property
     def last(self) -> Floats:
         """The age at which each was last seen, working or failed."""
         return np.where(np.isfinite(self.upper), self.upper, self.lower)
 
-    def merged(self) -> Rows:
+    def merged(self) -> CensoredRows:
         """Sorted, with like rows merged, and without the ages at entry."""
         order = np.argsort(self.lower)
         lower = self.lower[order]
@@ -60,7 +60,7 @@ class Records(NamedTuple):
         upper, fresh = self.upper[order], np.ones(len(order), dtype=bool)
         fresh[1:] = (lower[1:] != lower[:-1]) | (upper[1:] != upper[:-1])
         units = np.add.reduceat(self.units[order], np.flatnonzero(fresh))
-        return Rows(lower[fresh], upper[fresh], units)
+        return CensoredRows(lower[fresh], upper[fresh], units)
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -79,8 +79,8 @@ class LifeData:
     <LifeData 'life data': 3 units, 2 failed, 2 entered late>
     """
 
-    rows: Rows
-    records: Records
+    rows: CensoredRows
+    records: TruncatedRows
     name: str
     time_unit: str
     reading: TableReading | None
@@ -97,11 +97,13 @@ class LifeData:
         time_unit: str = "",
     ) -> None:
         rows = []
-        for i, time, count in _counted("failed", failed):
+        for i, time, count in _count_text("failed", failed):
             rows.append((age := positive("failed", time, i), age, count))
-        for i, time, count in _counted("suspended", suspended):
+        for i, time, count in _count_text("suspended", suspended):
             rows.append((non_negative("suspended", time, i), math.inf, count))
-        rows += [(*_span(pair, i), count) for i, pair, count in _counted("between", between)]
+        rows += [
+            (*_span_text(pair, i), count) for i, pair, count in _count_text("between", between)
+        ]
         lower, upper, counts = np.array(rows, dtype=float).reshape(-1, 3).T
         self._hold(_records(lower, upper, counts, entry), name, time_unit, None)
 
@@ -138,7 +140,9 @@ class LifeData:
         data._hold(_records(starts, ends, units, entry), name, time_unit, reading)
         return data
 
-    def _hold(self, records: Records, name: str, unit: str, reading: TableReading | None) -> None:
+    def _hold(
+        self, records: TruncatedRows, name: str, unit: str, reading: TableReading | None
+    ) -> None:
         rows = records.merged()
         for column in (*rows, *records):
             column.flags.writeable = False
@@ -178,7 +182,7 @@ class LifeData:
         return f"<LifeData {self.name!r}: {self.units} units, {self.failures} failed{late}>"
 
 
-def _records(lower: Floats, upper: Floats, units: Floats, entry: ArrayLike | None) -> Records:
+def _records(lower: Floats, upper: Floats, units: Floats, entry: ArrayLike | None) -> TruncatedRows:
     entered = _ages("entry", 0 if entry is None else entry, len(lower))
     last = np.where(np.isfinite(upper), upper, lower)
     if (late := entered > last).any():
@@ -187,7 +191,7 @@ def _records(lower: Floats, upper: Floats, units: Floats, entry: ArrayLike | Non
     if (dead := (entered == upper) & (lower < upper)).any():
         remedy = "that unit had failed by then, so it was never under observation; leave it out"
         _require("entry", entered, ~dead, remedy)
-    records = Records(entered, np.maximum(lower, entered), upper, units)
+    records = TruncatedRows(entered, np.maximum(lower, entered), upper, units)
     records = records.where((units > 0) & (last > 0))
     if not len(records.units):
         raise ModelError("there are no units with a time above zero; give at least one")
@@ -226,24 +230,24 @@ def _require(key: str, values: Floats, holds: Any, remedy: str) -> None:
         raise ModelError(f"{key} is {values[row]:.12g} in row {row + 1}; {remedy}", (key, row))
 
 
-def _counted(key: str, values: Any) -> Iterator[tuple[int, Any, int]]:
+def _count_text(key: str, values: Any) -> Iterator[tuple[int, Any, int]]:
     if isinstance(values, str | bytes) or not isinstance(values, Iterable):
-        raise refuse(key, values, "give a list, or a mapping to counts")
+        raise invalid(key, values, "give a list, or a mapping to counts")
     if isinstance(values, Mapping):
         for i, (value, count) in enumerate(values.items()):
-            yield i, value, whole("count", count, 0, MOST_UNITS)
+            yield i, value, integer("count", count, 0, MOST_UNITS)
     else:
         yield from ((i, value, 1) for i, value in enumerate(values))
 
 
-def _span(pair: Any, index: int) -> tuple[float, float]:
+def _span_text(pair: Any, index: int) -> tuple[float, float]:
     try:
         first, second = pair
     except (TypeError, ValueError):
-        raise refuse("between", pair, "give a pair of times", index) from None
+        raise invalid("between", pair, "give a pair of times", index) from None
     lower = non_negative("between", first, index)
     endless = isinstance(second, float) and second == math.inf
     upper = math.inf if endless else positive("between", second, index)
     if upper < lower:
-        raise refuse("between", (lower, upper), "give the earlier time first", index)
+        raise invalid("between", (lower, upper), "give the earlier time first", index)
     return lower, upper

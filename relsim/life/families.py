@@ -15,15 +15,15 @@ import numpy as np
 from scipy import special
 
 from relsim.model import distributions
-from relsim.model.arrays import Floats
 from relsim.model.distributions.base import Distribution
+from relsim.numerics.arrays import Floats
 
 _LOG_ROOT_TWO_PI = math.log(2 * math.pi) / 2
 REACH = 64.0
 """No likelihood has weight at a `z` beyond this on either side."""
 
 
-class Family(ABC):
+class LifeFamily(ABC):
     """Every method broadcasts its arguments."""
 
     name: str
@@ -71,7 +71,7 @@ class Family(ABC):
         return np.full_like(s, REACH)
 
 
-class _Weibull(Family):
+class _Weibull(LifeFamily):
     name = "weibull"
     kind: type[Distribution] = distributions.Weibull
     fading, runaway = (1.0,), "the shape falls to 0"  # the measure is then flat in a small shape
@@ -107,7 +107,7 @@ class _Exponential(_Weibull):
         return {"rate": np.exp(z) / typical}
 
 
-class _Lognormal(Family):
+class _Lognormal(LifeFamily):
     name, kind = "lognormal", distributions.Lognormal
     # No one power serves both ends: in simulation each misses too often on one side.
     fading, runaway = (1.25, 2.0), "mu falls and sigma grows without end"
@@ -134,7 +134,7 @@ class _Lognormal(Family):
         return {"mu": math.log(typical) - z * np.exp(-s), "sigma": np.exp(-s)}
 
 
-class _Gamma(Family):
+class _Gamma(LifeFamily):
     """`s` is the logarithm of the shape, and `z` is a score of the logarithm of the time."""
 
     name, kind = "gamma", distributions.Gamma
@@ -191,7 +191,7 @@ class _Gamma(Family):
         return {"shape": np.exp(s), "scale": typical * np.exp(-self._log_age(s, z, 0))}
 
 
-class _Normal(Family):
+class _Normal(LifeFamily):
     """Cut at zero, as in a model. `exp(s) - z` is its mean over its sd, which is not negative."""
 
     name, kind, flattens = "normal", distributions.Normal, True
@@ -251,7 +251,7 @@ def log_difference(greater: Floats, less: Floats) -> Floats:
     return greater + np.log(-np.expm1(np.minimum(less - greater, 0)))
 
 
-FAMILIES: dict[str, Family] = {
+FAMILIES: dict[str, LifeFamily] = {
     family.name: family
     for family in (_Exponential(), _Weibull(), _Lognormal(), _Gamma(), _Normal())
 }

@@ -14,14 +14,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from relsim.errors import ModelError, UnsupportedError, suggestion
-from relsim.formats.drawing.pictures import picture_path, write_picture
-from relsim.life.cautions import cautions
-from relsim.life.confidence import Cloud
+from relsim.life.confidence import WeightedPoints
 from relsim.life.data import LifeData
-from relsim.life.empirical import Nonparametric, Step
-from relsim.life.families import Family
-from relsim.model.arrays import Floats
+from relsim.life.diagnostics import fit_diagnostics
+from relsim.life.families import LifeFamily
+from relsim.life.nonparametric import NonparametricEstimate, SurvivalStep
 from relsim.model.distributions.base import Distribution
+from relsim.numerics.arrays import Floats
+from relsim.report.drawing.images import checked_image_path, write_image
 from relsim.results import Displayed, json_record
 
 if TYPE_CHECKING:
@@ -47,7 +47,7 @@ def checked_measure(label: str) -> str:
 
 
 @dataclass(frozen=True)
-class Estimate:
+class FitEstimate:
     """The value of greatest likelihood, and a two-sided confidence interval."""
 
     value: float
@@ -58,7 +58,7 @@ class Estimate:
         return self.value
 
 
-def _rounded(estimate: Estimate) -> str:
+def _rounded(estimate: FitEstimate) -> str:
     """To six digits, or to more where its interval is so narrow that they would matter."""
     texts = (f"{estimate.value:.{digits}g}" for digits in range(6, 18))
     allowed = 1e-4 * (estimate.high - estimate.low)
@@ -66,14 +66,14 @@ def _rounded(estimate: Estimate) -> str:
 
 
 @dataclass(frozen=True)
-class Surface:
+class LikelihoodSurface:
     """A likelihood's summit, at `s` and `z`, and its weight all around."""
 
-    family: Family
+    family: LifeFamily
     typical: float
     s: float
     z: float
-    cloud: Cloud
+    cloud: WeightedPoints
 
     @property
     def summit(self) -> dict[str, float]:
@@ -81,7 +81,7 @@ class Surface:
             values = self.family.parameters(np.array(self.s), np.array(self.z), self.typical)
         return {name: float(value) for name, value in values.items()}
 
-    def estimate(self, label: str, confidence: float) -> Estimate:
+    def estimate(self, label: str, confidence: float) -> FitEstimate:
         with np.errstate(all="ignore"):
             value = float(self._values(label, np.array(self.s), np.array(self.z)))
             values = np.fmin(self._values(label, self.cloud.s, self.cloud.z), _HUGE)
@@ -90,7 +90,7 @@ class Surface:
                 allowed = np.append(self._values(label, *region), [low, high])
                 low, high = float(np.nanmin(allowed)), float(np.nanmax(allowed))
         ends = value, min(low, value), max(high, value)
-        return Estimate(*(math.inf if end > _HUGE / 1e10 else end for end in ends))
+        return FitEstimate(*(math.inf if end > _HUGE / 1e10 else end for end in ends))
 
     def _values(self, label: str, s: Floats, z: Floats) -> Floats:
         family = self.family
@@ -119,15 +119,15 @@ class LifeFit:
     distribution: Distribution
     log_likelihood: float
     aicc: float
-    parameters: Mapping[str, Estimate]
-    measures: Mapping[str, Estimate]
+    parameters: Mapping[str, FitEstimate]
+    measures: Mapping[str, FitEstimate]
     confidence: float
-    _surface: Surface = field(repr=False, compare=False)
+    _surface: LikelihoodSurface = field(repr=False, compare=False)
 
     @classmethod
     def of(
         cls,
-        surface: Surface,
+        surface: LikelihoodSurface,
         log_likelihood: float,
         units: int,
         measures: Sequence[str],
@@ -146,7 +146,7 @@ class LifeFit:
             surface,
         )
 
-    def __getitem__(self, label: str) -> Estimate:
+    def __getitem__(self, label: str) -> FitEstimate:
         return self._surface.estimate(label, self.confidence)
 
     @property
@@ -200,19 +200,19 @@ class LifeFits(Displayed):
         return self.fits[0] if self.fits else self[next(iter(self.declined))]
 
     @functools.cached_property
-    def nonparametric(self) -> Nonparametric:
+    def nonparametric(self) -> NonparametricEstimate:
         """The arrays behind `empirical`, for the notes and the plots."""
-        return Nonparametric(self.data)
+        return NonparametricEstimate(self.data)
 
     @functools.cached_property
-    def empirical(self) -> tuple[Step, ...]:
+    def empirical(self) -> tuple[SurvivalStep, ...]:
         """Survival and hazard from the data alone. With ages at entry, read `notes` too."""
         return self.nonparametric.steps(self.confidence)
 
     @functools.cached_property
     def notes(self) -> tuple[str, ...]:
         """What to know before relying on the best fit, or on the data's own survival."""
-        return tuple(cautions(self))
+        return tuple(fit_diagnostics(self))
 
     def to_rows(self, *, empirical: bool = False) -> list[dict[str, Any]]:
         """A flat record for each estimate of each fit, or else for each empirical step."""
@@ -276,5 +276,5 @@ class LifeFits(Displayed):
 
     def plot(self, path: str | os.PathLike[str]) -> None:
         """Write `to_figure` as .png, .svg or .pdf."""
-        target = picture_path(path)
-        write_picture(self.to_figure(), target)
+        target = checked_image_path(path)
+        write_image(self.to_figure(), target)

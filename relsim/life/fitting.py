@@ -12,15 +12,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from relsim.errors import ModelError, UnsupportedError, suggestion
-from relsim.life.confidence import MOST_CONFIDENCE, Cloud, integrate
+from relsim.life.confidence import MOST_CONFIDENCE, WeightedPoints, integrate
 from relsim.life.data import LifeData
-from relsim.life.families import FAMILIES, Family
-from relsim.life.fits import LifeFit, LifeFits, Surface, checked_measure
-from relsim.life.life_table import load_life_data
+from relsim.life.families import FAMILIES, LifeFamily
+from relsim.life.fits import LifeFit, LifeFits, LikelihoodSurface, checked_measure
 from relsim.life.likelihood import Likelihood
-from relsim.life.maximum import climb, require_a_maximum, summit
-from relsim.life.sample import Sample
-from relsim.model.validation import FrozenMap, entries, number, refuse
+from relsim.life.likelihood_terms import LikelihoodTerms
+from relsim.life.loading import load_life_data
+from relsim.life.mle import local_search, maximize_likelihood, require_mle_exists
+from relsim.model.validation import FrozenMap, entries, invalid, number
 
 # The bins into which a term of the likelihood is pooled, and the rows that it takes for that.
 _FOR_CHECKING = 1000, 3000
@@ -50,11 +50,11 @@ def fit(
     """
     families = _families(distributions)
     if not 0.5 <= (confidence := number("confidence", confidence)) <= MOST_CONFIDENCE:
-        raise refuse("confidence", confidence, f"give from 0.5 to {MOST_CONFIDENCE}, such as 0.95")
-    wanted = ("mttf", "b10") if measures is None else _listed("measures", measures)
+        raise invalid("confidence", confidence, f"give from 0.5 to {MOST_CONFIDENCE}, such as 0.95")
+    wanted = ("mttf", "b10") if measures is None else _as_list("measures", measures)
     labels = tuple(dict.fromkeys(map(checked_measure, wanted)))
     life = _life_data(data, entry)
-    evidence = _Evidence(life)
+    evidence = _SharedStatistics(life)
     fits, declined = [], {}
     for family in families:
         try:
@@ -65,12 +65,12 @@ def fit(
     return LifeFits(life, tuple(fits), FrozenMap(declined), confidence)
 
 
-def _listed(key: str, values: str | Sequence[str]) -> tuple[str, ...]:
+def _as_list(key: str, values: str | Sequence[str]) -> tuple[str, ...]:
     return (values,) if isinstance(values, str) else entries(key, values)
 
 
-def _families(names: str | Sequence[str] | None) -> list[Family]:
-    wanted = FAMILIES if names is None else _listed("distributions", names)
+def _families(names: str | Sequence[str] | None) -> list[LifeFamily]:
+    wanted = FAMILIES if names is None else _as_list("distributions", names)
     chosen = dict.fromkeys(str(name).lower() for name in wanted)
     for name in chosen:
         if name not in FAMILIES:
@@ -81,7 +81,7 @@ def _families(names: str | Sequence[str] | None) -> list[Family]:
 def _life_data(data: Any, entry: ArrayLike | None) -> LifeData:
     if not (isinstance(data, LifeData | str | os.PathLike | Mapping) or hasattr(data, "columns")):
         if not isinstance(data, Iterable):
-            raise refuse(
+            raise invalid(
                 "data", data, "give a path, a table, a list of failure times or a LifeData"
             )
         data = list(data)
@@ -97,29 +97,29 @@ def _life_data(data: Any, entry: ArrayLike | None) -> LifeData:
 
 
 @dataclass
-class _Evidence:
+class _SharedStatistics:
     """What the families share, worked out when the first of them needs it."""
 
     data: LifeData
 
     @functools.cached_property
-    def whole(self) -> Sample:
-        return Sample.of(self.data)
+    def whole(self) -> LikelihoodTerms:
+        return LikelihoodTerms.of(self.data)
 
     @functools.cached_property
-    def finest(self) -> Sample:
+    def finest(self) -> LikelihoodTerms:
         """Costly to search, but it corrects the slopes and the height of `fine`."""
         return self.whole.pooled(*_FOR_CHECKING)
 
     @functools.cached_property
-    def fine(self) -> Sample:
+    def fine(self) -> LikelihoodTerms:
         return self.finest.pooled(*_FOR_ESTIMATES)
 
     @functools.cached_property
-    def coarse(self) -> Sample:
+    def coarse(self) -> LikelihoodTerms:
         return self.fine.pooled(*_FOR_INTERVALS)
 
-    def poolings(self) -> Iterator[tuple[Sample, Sample, Sample]]:
+    def poolings(self) -> Iterator[tuple[LikelihoodTerms, LikelihoodTerms, LikelihoodTerms]]:
         """Ever finer samples for the intervals, for the estimates, and to check both by."""
         yield self.coarse, self.fine, self.finest
         yield self.fine.pooled(*_FOR_NARROW_INTERVALS), self.fine, self.finest
@@ -136,9 +136,9 @@ class _Evidence:
 
 
 def _fit_one(
-    family: Family, evidence: _Evidence, measures: tuple[str, ...], confidence: float
+    family: LifeFamily, evidence: _SharedStatistics, measures: tuple[str, ...], confidence: float
 ) -> LifeFit:
-    require_a_maximum(family, evidence.data, confidence)
+    require_mle_exists(family, evidence.data, confidence)
     surface, height = _checked_surface(family, evidence)
     try:
         return LifeFit.of(surface, height, evidence.data.units, measures, confidence)
@@ -146,7 +146,9 @@ def _fit_one(
         raise UnsupportedError(f"no model can hold its best fit: {error}") from None
 
 
-def _checked_surface(family: Family, evidence: _Evidence) -> tuple[Surface, float]:
+def _checked_surface(
+    family: LifeFamily, evidence: _SharedStatistics
+) -> tuple[LikelihoodSurface, float]:
     """With the greatest log-likelihood, from the coarsest pooling that a finer one bears out.
 
     Bins that suit a wide distribution are too wide for one that is narrow beside the ages seen.
@@ -155,41 +157,41 @@ def _checked_surface(family: Family, evidence: _Evidence) -> tuple[Surface, floa
     for samples in evidence.poolings():
         coarse, fine, finest = (Likelihood(family, sample) for sample in samples)
         try:
-            cloud = _first_cloud(coarse, fine, start, evidence.stopped_by_time)
+            cloud = _initial_points(coarse, fine, start, evidence.stopped_by_time)
         except UnsupportedError:
             if coarse.sample is finest.sample:
                 raise
             continue
         if fine.sample is not finest.sample:
             fine = fine.tilted(finest, *cloud.peak)
-        start = s, z = summit(fine, coarse, cloud.peak)
+        start = s, z = maximize_likelihood(fine, coarse, cloud.peak)
         if coarse.sample is not finest.sample:
             coarse = coarse.tilted(finest, s, z)
             tilted = cloud.tilted(*coarse.tilt)
-            if not tilted and _agree(coarse, finest, cloud):
+            if not tilted and _differ_by_constant(coarse, finest, cloud):
                 tilted = integrate(coarse, stopped_by_time=evidence.stopped_by_time, near=start)
-            if not (tilted and _agree(coarse, finest, tilted)):
+            if not (tilted and _differ_by_constant(coarse, finest, tilted)):
                 continue
             cloud = tilted
         height = float(finest(s, z)) + finest.sample.offset
-        return Surface(family, fine.sample.typical, s, z, cloud), height
+        return LikelihoodSurface(family, fine.sample.typical, s, z, cloud), height
     raise UnsupportedError(
         "it is too narrow beside so many distinct ages for its likelihood to be summed; round "
         "the ages to fewer digits"
     )
 
 
-def _first_cloud(
+def _initial_points(
     coarse: Likelihood, fine: Likelihood, start: tuple[float, float] | None, stopped_by_time: bool
-) -> Cloud:
+) -> WeightedPoints:
     """A sharp peak, or one that a coarser pooling has found, spares searching the whole plane."""
     near = None
     if coarse.family.size == 2 and (start or fine.sample.timed_failures >= _MANY_FAILURES):
-        near = climb(coarse, start or (0.0, 0.0))[:2]
+        near = local_search(coarse, start or (0.0, 0.0))[:2]
     return integrate(coarse, stopped_by_time=stopped_by_time, near=near)
 
 
-def _agree(coarse: Likelihood, finer: Likelihood, cloud: Cloud) -> bool:
+def _differ_by_constant(coarse: Likelihood, finer: Likelihood, cloud: WeightedPoints) -> bool:
     """Whether two log-likelihoods differ by nearly a constant where the limits are set."""
     s, z = cloud.probes()
     with np.errstate(invalid="ignore"):

@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from relsim.life.families import Family, log_difference
-from relsim.life.sample import Sample
-from relsim.model.arrays import Floats
+from relsim.life.families import LifeFamily, log_difference
+from relsim.life.likelihood_terms import LikelihoodTerms
+from relsim.numerics.arrays import Floats
 
 _CANCELS = 1e-5  # a difference this much smaller than its terms keeps 11 digits
 
@@ -24,8 +24,8 @@ _CANCELS = 1e-5  # a difference this much smaller than its terms keeps 11 digits
 class Likelihood:
     """Over the coordinates `s` and `z` of a family."""
 
-    family: Family
-    sample: Sample
+    family: LifeFamily
+    sample: LikelihoodTerms
     tilt: tuple[float, float] = (0.0, 0.0)
     """Slopes in `s` and `z` that make up for pooling."""
 

@@ -17,11 +17,11 @@ from relsim.formats.spreadsheets.grids import Row
 from relsim.formats.spreadsheets.headings import Role, words
 from relsim.formats.spreadsheets.quantities import Quantity, is_quantity
 from relsim.formats.spreadsheets.table import Column, Columns, Table, read_table
-from relsim.life.prediction import Part, Prediction
-from relsim.life.stress import KEYS, Amount, acceleration, amount, plain
+from relsim.life.prediction import PredictedPart, Prediction
+from relsim.life.stress import KEYS, Amount, acceleration, amount, dimensionless
 from relsim.life.tables.ages import read_count
 from relsim.life.tables.roles import COUNT
-from relsim.model import units
+from relsim.model.units import conversion
 from relsim.model.validation import non_negative, positive
 
 _REFERENCE, _IN_USE = r"(ref(erence)?|rated|nominal|base|test)", r"((operating|actual|use) )?"
@@ -70,15 +70,17 @@ def predict(
     """
     for key in stress.keys() - set(KEYS):
         raise ModelError(f"unknown keyword '{key}'; {suggestion(key, KEYS)}")
-    if not (unit := units.time_unit(time_unit)):
-        raise ModelError(f"time_unit is '{time_unit}'; use one of {', '.join(units.HOURS)}")
+    if not (unit := conversion.time_unit(time_unit)):
+        raise ModelError(f"time_unit is '{time_unit}'; use one of {', '.join(conversion.HOURS)}")
     common = {key: amount(key, value) for key, value in stress.items() if value is not None}
     factor = positive("factor", factor)
     if _is_one_rate(parts):
         base = _fit(amount("rate", parts), rate_unit)
         speed = acceleration(**common)
         name = str(parts)
-        found = [Part(name="part", count=1, base_fit=base, acceleration=speed, factor=factor)]
+        found = [
+            PredictedPart(name="part", count=1, base_fit=base, acceleration=speed, factor=factor)
+        ]
     else:
         table = read_table(
             parts, _ROLES, columns=columns, sheet=sheet, encoding=encoding, decimal=decimal
@@ -88,7 +90,7 @@ def predict(
         if not isinstance(parts, list | tuple):  # a dictionary leaves a key out on purpose
             reader.mention_gaps()
     prediction = Prediction(name, tuple(found), unit)
-    positive("the total rate", sum(part.fit for part in found) * units.FIT)
+    positive("the total rate", sum(part.fit for part in found) * conversion.FIT)
     return prediction
 
 
@@ -104,7 +106,7 @@ def _fit(rate: Quantity, rate_unit: str | None) -> float:
         raise ModelError(
             "give the rate a unit, as 200 FIT or 2e-7/h, or give one for all with --rate-unit"
         )
-    return non_negative("rate", rate.value) * (units.rate_per_hour(unit) / units.FIT)
+    return non_negative("rate", rate.value) * (conversion.rate_per_hour(unit) / conversion.FIT)
 
 
 class _Reader:
@@ -118,13 +120,13 @@ class _Reader:
                 f"none of {headings} is known as the rate; give --column rate=HEADING"
             )
         read_clocks(table, ["mttf"])
-        self.unit_column = table.take_units(units.is_rate)
+        self.unit_column = table.take_units(conversion.is_rate)
         # Without a heading that says so, the first column of words names the parts.
         self.names = table.column("part") or next(
             (c for c in table.of(None) if not all(is_quantity(c(row)) for row in table.rows)), None
         )
 
-    def parts(self, factor: float) -> list[Part]:
+    def parts(self, factor: float) -> list[PredictedPart]:
         table = self.table
         *above, last = table.rows
         if self.names and not self.names(last) and above and all(map(self.names, above)):
@@ -143,7 +145,7 @@ class _Reader:
             warnings.warn(message, ModelWarning, stacklevel=3)
         return found
 
-    def _require_no_total(self, parts: list[Part]) -> None:
+    def _require_no_total(self, parts: list[PredictedPart]) -> None:
         """A row such as "Total for board 1" would count the parts above it twice."""
         for place, (row, part) in enumerate(zip(self.table.rows, parts, strict=True)):
             if re.search(r"\b(sub ?)?totals?\b|\bsum(me)?\b|gesamt", words(part.name)):
@@ -186,7 +188,7 @@ class _Reader:
             column.role in (_HEAT[0], _STRAIN[0]) and row.line not in self.unstressed
         )
 
-    def _part(self, row: Row, factor: float) -> Part:
+    def _part(self, row: Row, factor: float) -> PredictedPart:
         counts = self.table.column("count")
         for column in self.table.of("factor"):
             if self._given(column, row):
@@ -195,9 +197,11 @@ class _Reader:
                     # Brackets in a factor's heading explain it, and are no unit.
                     if unit == "%":
                         value, unit = value / 100, ""
-                    factor *= plain("factor", Quantity(value, "" if unit == column.unit else unit))
+                    factor *= dimensionless(
+                        "factor", Quantity(value, "" if unit == column.unit else unit)
+                    )
         name = " ".join(self.names.text(row).split()) if self.names else ""
-        return Part(
+        return PredictedPart(
             name=name or f"line {row.line}",
             count=read_count(self.table, counts, row) if counts else 1,
             base_fit=self._base_fit(row),
@@ -220,11 +224,16 @@ class _Reader:
                 if given.unit == "%":
                     usual = self.unit_column.text(row) if self.unit_column else ""
                     span = usual or filled[0].unit.strip("%") or self.rate_unit or ""
-                    given = Quantity(given.value, units.percent_of(span))
+                    given = Quantity(given.value, conversion.percent_unit(span))
                 return _fit(given, self.rate_unit)
             if not given.unit:
                 raise ModelError("give it a unit, as 50000 h, or head the column 'mttf (h)'")
-            return 1 / positive("mttf", given.value) / units.time_ratio(given.unit, "h") / units.FIT
+            return (
+                1
+                / positive("mttf", given.value)
+                / conversion.time_ratio(given.unit, "h")
+                / conversion.FIT
+            )
 
     def _acceleration(self, row: Row) -> float:
         own = {}

@@ -12,10 +12,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 from scipy import special
 
-from relsim.formats.drawing.pictures import literal
-from relsim.life.empirical import Curve
 from relsim.life.families import FAMILIES
-from relsim.model.arrays import Floats
+from relsim.life.nonparametric import ProductLimitCurve
+from relsim.numerics.arrays import Floats
+from relsim.report.drawing.images import text_style
 
 if TYPE_CHECKING:
     from relsim.life.fits import LifeFit, LifeFits
@@ -30,12 +30,12 @@ _MOST_HAZARD_BEFORE = 7.0  # by which 99.9% have failed
 _DATA: dict[str, Any] = {"color": "black", "zorder": 3}
 
 
-class _Stretch(NamedTuple):
+class _ConditionalCurve(NamedTuple):
     """The data's own curve up to `end`, for the units that lived to `start`."""
 
     start: float
     end: float
-    curve: Curve
+    curve: ProductLimitCurve
 
 
 def fits_figure(fits: LifeFits) -> Figure:
@@ -43,12 +43,12 @@ def fits_figure(fits: LifeFits) -> Figure:
     figure = Figure(figsize=(10.4, 7.8), layout="constrained")
     late = f", {data.late_entries} entered late" if data.late_entries else ""
     title = f"{data.name}: {data.units} units, {data.failures} failed{late}"
-    figure.suptitle(title, **literal(12, True))
+    figure.suptitle(title, **text_style(12, True))
     panels = figure.subplots(2, 2).ravel()
     oldest = float(data.records.last.max())
-    stretches = _stretches(fits, oldest)
-    _paper(panels[0], fits, fits.fits[:1], stretches, oldest)
-    _paper(panels[1], fits, fits.fits, stretches, oldest)
+    stretches = _conditional_curves(fits, oldest)
+    _probability_plot(panels[0], fits, fits.fits[:1], stretches, oldest)
+    _probability_plot(panels[1], fits, fits.fits, stretches, oldest)
     _survival(panels[2], fits, stretches)
     youngest = _youngest_shown(float(data.records.entry.min()), oldest)
     _hazard(panels[3], fits, stretches, np.linspace(youngest, oldest, 200))
@@ -56,7 +56,7 @@ def fits_figure(fits: LifeFits) -> Figure:
         _shade_unobserved(axes, fits, oldest)
         axes.set_xlim(youngest, oldest + 0.02 * (oldest - youngest))
     for axes in panels:
-        axes.set_xlabel(f"age ({data.time_unit})" if data.time_unit else "age", **literal(9))
+        axes.set_xlabel(f"age ({data.time_unit})" if data.time_unit else "age", **text_style(9))
         axes.tick_params(labelsize=8)
         axes.grid(alpha=0.3)
         if axes.get_legend_handles_labels()[0]:
@@ -69,15 +69,17 @@ def _youngest_shown(first: float, oldest: float) -> float:
     return first - (oldest - first) / 4 if 0.7 * oldest < first < oldest else 0.0
 
 
-def _stretches(fits: LifeFits, oldest: float) -> list[_Stretch]:
+def _conditional_curves(fits: LifeFits, oldest: float) -> list[_ConditionalCurve]:
     """Those with the most failures, most first."""
     curve = fits.nonparametric.curve
     if not fits.data.late_entries:
-        return [_Stretch(0.0, oldest, curve)]
+        return [_ConditionalCurve(0.0, oldest, curve)]
     ranges = np.array(fits.nonparametric.risk_set.stretches()).reshape(-1, 2)
     failed = np.append(0, np.cumsum(curve.failed))[np.searchsorted(curve.time, ranges, "right")]
     order = np.argsort(failed[:, 0] - failed[:, 1], kind="stable")[:_MOST_STRETCHES]
-    return [_Stretch(start, end, curve.between(start, end)) for start, end in ranges[order]]
+    return [
+        _ConditionalCurve(start, end, curve.between(start, end)) for start, end in ranges[order]
+    ]
 
 
 def _shade_unobserved(axes: Axes, fits: LifeFits, oldest: float) -> None:
@@ -90,7 +92,7 @@ def _shade_unobserved(axes: Axes, fits: LifeFits, oldest: float) -> None:
         axes.broken_barh(spans, (0, 1), transform=place, label="few or none at risk", **look)
 
 
-def _given(fit: LifeFit, ages: Any, start: float) -> Floats:
+def _conditional_cumulative_hazard(fit: LifeFit, ages: Any, start: float) -> Floats:
     """The cumulative hazard of the units that lived to `start`."""
     return fit.cumulative_hazard(ages) - (fit.cumulative_hazard(start) if start else 0)
 
@@ -105,8 +107,12 @@ def _weibull_score(share: Floats) -> Floats:
     return np.log(-np.log1p(-share))
 
 
-def _paper(
-    axes: Axes, fits: LifeFits, shown: tuple[LifeFit, ...], stretches: list[_Stretch], oldest: float
+def _probability_plot(
+    axes: Axes,
+    fits: LifeFits,
+    shown: tuple[LifeFit, ...],
+    stretches: list[_ConditionalCurve],
+    oldest: float,
 ) -> None:
     """Shares failed on the scale that makes the best fit, or else a Weibull, a straight line.
 
@@ -117,16 +123,21 @@ def _paper(
     alone = shown[0].name if len(shown) == 1 else ""
     paper = alone if alone in ("lognormal", "normal") else "Weibull"
     scale: Callable[[Floats], Floats] = _weibull_score if paper == "Weibull" else special.ndtri
-    axes.set_title(f"{'Best fit' if alone else 'All fits'} on {paper} paper", **literal(10))
-    axes.set_ylabel("failed (%)", **literal(9))
+    axes.set_title(f"{'Best fit' if alone else 'All fits'} on {paper} paper", **text_style(10))
+    axes.set_ylabel("failed (%)", **text_style(9))
     stretches = [stretch for stretch in stretches if len(stretch.curve.time)]
     if not stretches:
         return
     start, label = 0.0, "data"
     first = min(stretch.start for stretch in stretches)
-    from_new = bool(alone) and _given(shown[0], first, 0) < _MOST_HAZARD_BEFORE
+    from_new = (
+        bool(alone) and _conditional_cumulative_hazard(shown[0], first, 0) < _MOST_HAZARD_BEFORE
+    )
     if from_new:
-        placed = [_plotting_positions(s.curve, _given(shown[0], s.start, 0)) for s in stretches]
+        placed = [
+            _plotting_positions(s.curve, _conditional_cumulative_hazard(shown[0], s.start, 0))
+            for s in stretches
+        ]
         times, shares = np.concatenate(placed, axis=1)
         if any(stretch.start for stretch in stretches):
             label = "data, with the fit's share for ages not observed"
@@ -134,7 +145,7 @@ def _paper(
         start, oldest, curve = stretches[0]
         times, shares = _plotting_positions(curve, 0.0)
         if start:
-            axes.set_ylabel(f"failed (%), of those that lived to {start:.4g}", **literal(9))
+            axes.set_ylabel(f"failed (%), of those that lived to {start:.4g}", **text_style(9))
     spacing = np.linspace if paper == "normal" else np.geomspace
     margin = min(0.3, oldest / first - 1) if first else 0.3
     ages = spacing(max(times.min() / (1 + margin), start), oldest * (1 + margin / 2), 40)
@@ -147,7 +158,11 @@ def _paper(
     drawn = np.union1d(ages, start + (ages[-1] - start) * np.geomspace(1e-6, 1, 120))
     drawn = drawn[drawn >= ages[0]] if start else ages
     for fit in shown:
-        axes.plot(drawn, score(-np.expm1(-_given(fit, drawn, start))), **_style(fit, fits))
+        axes.plot(
+            drawn,
+            score(-np.expm1(-_conditional_cumulative_hazard(fit, drawn, start))),
+            **_style(fit, fits),
+        )
     if from_new:
         band = [shown[0][f"unreliability@{age:.9g}"] for age in ages]
         low, high = score([e.low for e in band]), score([e.high for e in band])
@@ -173,7 +188,7 @@ def _paper(
         axes.xaxis.set_minor_formatter(NullFormatter())
 
 
-def _plotting_positions(curve: Curve, hazard_before: Any) -> tuple[Floats, Floats]:
+def _plotting_positions(curve: ProductLimitCurve, hazard_before: Any) -> tuple[Floats, Floats]:
     """The middle of a step where the time is known; after an inspection, the share found."""
     after = curve.survival
     middle = (np.append(1, after[:-1]) + after) / 2
@@ -182,13 +197,13 @@ def _plotting_positions(curve: Curve, hazard_before: Any) -> tuple[Floats, Float
     return curve.time[picked], 1 - left[picked] * np.exp(-hazard_before)
 
 
-def _survival(axes: Axes, fits: LifeFits, stretches: list[_Stretch]) -> None:
+def _survival(axes: Axes, fits: LifeFits, stretches: list[_ConditionalCurve]) -> None:
     title = "Survival"
     if len(stretches) > 1:
         title += ", from the start of each stretch observed"
     elif stretches and stretches[0].start:
         title += f" of the units that lived to {stretches[0].start:.4g}"
-    axes.set_title(title, **literal(10))
+    axes.set_title(title, **text_style(10))
     for place, (start, end, curve) in enumerate(stretches):
         name = "" if place else "data"
         picked = curve.spaced(_MOST_STEPS)
@@ -209,12 +224,12 @@ def _survival(axes: Axes, fits: LifeFits, stretches: list[_Stretch]) -> None:
             style = _style(fit, fits)
             if place:
                 del style["label"]
-            axes.plot(ages, np.exp(-_given(fit, ages, start)), **style)
+            axes.plot(ages, np.exp(-_conditional_cumulative_hazard(fit, ages, start)), **style)
     axes.ticklabel_format(axis="y", useOffset=False)
 
 
-def _hazard(axes: Axes, fits: LifeFits, stretches: list[_Stretch], ages: Floats) -> None:
-    axes.set_title(f"Hazard (1/{fits.data.time_unit or 'age'})", **literal(10))
+def _hazard(axes: Axes, fits: LifeFits, stretches: list[_ConditionalCurve], ages: Floats) -> None:
+    axes.set_title(f"Hazard (1/{fits.data.time_unit or 'age'})", **text_style(10))
     stretches = [stretch for stretch in stretches if len(stretch.curve.time)]
     if not stretches:
         return
@@ -250,9 +265,9 @@ def prediction_figure(prediction: Prediction) -> Figure:
         axes.barh(places - 0.2, fits, 0.4, label="in use"), shares, padding=3, fontsize=8
     )
     axes.barh(places + 0.2, bases, 0.4, color="0.7", label="at reference")
-    axes.set_yticks(places, names, **literal(9))
-    axes.set_xlabel("failure rate (FIT)", **literal(9))
-    axes.set_title(f"{prediction.name}: {prediction.fit:.6g} FIT", **literal(12, bold=True))
+    axes.set_yticks(places, names, **text_style(9))
+    axes.set_xlabel("failure rate (FIT)", **text_style(9))
+    axes.set_title(f"{prediction.name}: {prediction.fit:.6g} FIT", **text_style(12, bold=True))
     axes.invert_yaxis()
     axes.margins(x=0.1)
     axes.legend(fontsize=8)

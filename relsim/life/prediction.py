@@ -7,13 +7,13 @@ import os
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from relsim.formats.drawing.pictures import picture_path, write_picture
-from relsim.model.blocks import Series
 from relsim.model.components import Component
 from relsim.model.distributions import Exponential
 from relsim.model.model import Model
-from relsim.model.units import FIT, HOURS
-from relsim.model.validation import fresh_name
+from relsim.model.structures.blocks import Series
+from relsim.model.units.conversion import FIT, HOURS
+from relsim.model.validation import unique_name
+from relsim.report.drawing.images import checked_image_path, write_image
 from relsim.results import Displayed
 
 if TYPE_CHECKING:
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Part:
+class PredictedPart:
     """A line of the list. `base_fit` is the rate of one such part at its reference conditions."""
 
     name: str
@@ -43,7 +43,7 @@ class Prediction(Displayed):
     """`fit` and `base_fit` are in FIT; `rate`, `mttf` and the model are in `time_unit`."""
 
     name: str
-    parts: tuple[Part, ...]
+    parts: tuple[PredictedPart, ...]
     time_unit: str
 
     @property
@@ -81,7 +81,7 @@ class Prediction(Displayed):
         for part in self.parts:
             if part.fit:
                 life = Exponential(rate=self._rate(part.fit))
-                components[fresh_name(part.name, components)] = Component(life=life)
+                components[unique_name(part.name, components)] = Component(life=life)
         return Model(Series(*components), components, name=self.name, time_unit=self.time_unit)
 
     def to_rows(self) -> list[dict[str, Any]]:
@@ -123,5 +123,5 @@ class Prediction(Displayed):
 
     def plot(self, path: str | os.PathLike[str]) -> None:
         """Write `to_figure` as .png, .svg or .pdf."""
-        target = picture_path(path)
-        write_picture(self.to_figure(), target)
+        target = checked_image_path(path)
+        write_image(self.to_figure(), target)

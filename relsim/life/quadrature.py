@@ -11,16 +11,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from relsim.model.arrays import Floats
+from relsim.numerics.arrays import Floats
 
 
-class Points(NamedTuple):
+class QuadratureRule(NamedTuple):
     x: Floats
     """One row of coordinates for each point."""
     weights: Floats
 
 
-def pooled(points: Points, bins: int) -> Points:
+def pooled(points: QuadratureRule, bins: int) -> QuadratureRule:
     """In one coordinate, with up to three times `bins` bins; in two, with fewer in each."""
     if points.x.shape[1] == 2:
         return _pooled_pairs(points, bins)
@@ -29,7 +29,7 @@ def pooled(points: Points, bins: int) -> Points:
     return _gauss_rule(cells, x, np.zeros(()), points.weights)
 
 
-def pooled_steps(knots: Floats, heights: Floats, bins: int) -> Points:
+def pooled_steps(knots: Floats, heights: Floats, bins: int) -> QuadratureRule:
     """For the integral against a step function, which has `heights` between sorted `knots`."""
     edges = _edges(knots, bins)
     edges = edges[(edges > knots[0]) & (edges < knots[-1])]
@@ -58,12 +58,12 @@ def _cells(labels: Any) -> Any:
     return (np.cumsum(np.bincount(labels) > 0) - 1)[labels]
 
 
-def _gauss_rule(cells: Any, x: Floats, blur: Floats, weights: Floats) -> Points:
+def _gauss_rule(cells: Any, x: Floats, blur: Floats, weights: Floats) -> QuadratureRule:
     """Each `x` stands for a symmetric spread with the variance `blur`."""
     total = np.bincount(cells, weights)
     mean = np.bincount(cells, weights * x) / total
     offsets, shares = _two_points(cells, x - mean[cells], blur, weights / total[cells])
-    return Points((mean + offsets).reshape(-1, 1), (total * shares).ravel())
+    return QuadratureRule((mean + offsets).reshape(-1, 1), (total * shares).ravel())
 
 
 def _two_points(cells: Any, centred: Floats, blur: Floats, shares: Floats) -> tuple[Floats, Floats]:
@@ -77,7 +77,7 @@ def _two_points(cells: Any, centred: Floats, blur: Floats, shares: Floats) -> tu
     return spread * np.array([-1 / above, above]), np.array([above**2, above**0]) / (1 + above**2)
 
 
-def _pooled_pairs(points: Points, bins: int) -> Points:
+def _pooled_pairs(points: QuadratureRule, bins: int) -> QuadratureRule:
     """Four points to a cell: the rule of the first coordinate, by that of what it leaves over."""
     (x, y), weights = points.x.T, points.weights
     across, along = _edges(x, max(bins // 8, 6)), _edges(y, max(bins // 40, 2))
@@ -91,7 +91,7 @@ def _pooled_pairs(points: Points, bins: int) -> Points:
     first, first_shares = _two_points(cells, x, np.zeros(()), shares)
     second, second_shares = _two_points(cells, y - slope[cells] * x, np.zeros(()), shares)
     places = np.broadcast_arrays(mean_x + first, mean_y + slope * first + second[:, None])
-    return Points(
+    return QuadratureRule(
         np.stack(places, axis=-1).reshape(-1, 2),
         (total * first_shares * second_shares[:, None]).ravel(),
     )

@@ -55,7 +55,7 @@ class TableReading:
         *ends, late = self.counts
         ended = ", ".join(f"{n} {kind}" for n, kind in zip(ends, kinds, strict=True) if n)
         truncated = f"; {late} left truncated" if late else ""
-        lines = [f"{_many(self.rows, 'row')}, {_many(sum(ends), 'unit')}: {ended}{truncated}"]
+        lines = [f"{_plural(self.rows, 'row')}, {_plural(sum(ends), 'unit')}: {ended}{truncated}"]
         for role, heading, meaning in self.columns:
             codes = [
                 f"{repr(each.value) if each.value else 'empty'} is {each.meaning}"
@@ -82,7 +82,7 @@ class TableReading:
         return "\n".join(self.lines())
 
 
-def _many(count: int, noun: str) -> str:
+def _plural(count: int, noun: str) -> str:
     return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from relsim.model.arrays import Floats
+from relsim.numerics.arrays import Floats
 
 _ENOUGH = 10  # units at risk for a product-limit curve to start from
 

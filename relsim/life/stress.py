@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 
 from relsim.errors import ModelError
-from relsim.formats.spreadsheets.quantities import Quantity, quantity
-from relsim.model import units
-from relsim.model.validation import non_negative, number, positive, refuse
+from relsim.formats.spreadsheets.quantities import Quantity, parse_quantity
+from relsim.model.units import conversion
+from relsim.model.validation import invalid, non_negative, number, positive
 
 Amount = float | str | Quantity
 """A number, or text that holds one with its unit."""
@@ -44,8 +44,8 @@ def acceleration(
     each `doubling` degrees. The rate grows as the `exponent` power of the load. Temperatures are
     in °C, unless given as text with a unit: `"358 K"`.
     """
-    power = _heat(temperature, reference_temperature, activation_energy, doubling)
-    power += _strain(load, reference_load, exponent)
+    power = _temperature_factor(temperature, reference_temperature, activation_energy, doubling)
+    power += _load_factor(load, reference_load, exponent)
     if abs(power) > _GREATEST_LOG_FACTOR:
         raise ModelError(
             f"the stress changes the rate by a factor of 1e{power / math.log(10):.0f}; check the "
@@ -60,14 +60,14 @@ def amount(key: str, value: Amount) -> Quantity:
     if not isinstance(value, str):
         return Quantity(number(key, value), "")
     try:
-        return quantity(value.strip(), None, lambda digits: "." if "." in digits else None)
+        return parse_quantity(value.strip(), None, lambda digits: "." if "." in digits else None)
     except ModelError:
-        raise refuse(
+        raise invalid(
             key, value, "give a number with a decimal point, and any unit after it"
         ) from None
 
 
-def _heat(
+def _temperature_factor(
     temperature: Amount | None,
     reference: Amount | None,
     energy: Amount | None,
@@ -82,7 +82,9 @@ def _heat(
         raise ModelError(f"the {missing} is missing; a law of temperature needs both")
     used, rated = _kelvin("temperature", temperature), _kelvin("reference_temperature", reference)
     if doubling is not None:
-        step = positive("doubling", units.temperature_step(*amount("doubling", doubling)))
+        step = positive(
+            "doubling", conversion.temperature_difference(*amount("doubling", doubling))
+        )
         return math.log(2) * (used - rated) / step
     if energy is not None:
         return _electronvolts(energy) / BOLTZMANN * (1 / rated - 1 / used)
@@ -95,21 +97,21 @@ def _heat(
 
 
 def _kelvin(key: str, given: Amount) -> float:
-    if (kelvin := units.kelvin(units.celsius(*amount(key, given)))) <= 0:
-        raise refuse(key, amount(key, given).value, "give a temperature above absolute zero")
+    if (kelvin := conversion.kelvin(conversion.celsius(*amount(key, given)))) <= 0:
+        raise invalid(key, amount(key, given).value, "give a temperature above absolute zero")
     return kelvin
 
 
 def _electronvolts(given: Amount) -> float:
     value, unit = amount("activation_energy", given)
-    energy = value * _ELECTRONVOLTS.get(units.folded(unit), math.inf)
+    energy = value * _ELECTRONVOLTS.get(conversion.normalize_text(unit), math.inf)
     if not abs(energy) <= _GREATEST_ENERGY:
         remedy = f"give it in eV, at most {_GREATEST_ENERGY:g}, or with the unit kJ/mol"
-        raise refuse("activation_energy", f"{value:g} {unit}".strip(), remedy)
+        raise invalid("activation_energy", f"{value:g} {unit}".strip(), remedy)
     return energy
 
 
-def _strain(load: Amount | None, reference: Amount | None, exponent: Amount | None) -> float:
+def _load_factor(load: Amount | None, reference: Amount | None, exponent: Amount | None) -> float:
     if load is None and reference is None and exponent is None:
         return 0.0
     if load is None or reference is None or exponent is None:
@@ -124,12 +126,12 @@ def _strain(load: Amount | None, reference: Amount | None, exponent: Amount | No
     if (used.unit == "%") != (rated.unit == "%"):
         raise ModelError("one load is a percentage; give the other as one too, such as 100%")
     ratio = positive("load", used.value) / positive("reference_load", rated.value)
-    return plain("exponent", exponent) * math.log(ratio)
+    return dimensionless("exponent", exponent) * math.log(ratio)
 
 
-def plain(key: str, given: Amount) -> float:
+def dimensionless(key: str, given: Amount) -> float:
     """A number of zero or more that has no unit."""
     value, unit = amount(key, given)
     if unit:
-        raise refuse(key, f"{value:g} {unit}", "give a plain number")
+        raise invalid(key, f"{value:g} {unit}", "give a plain number")
     return non_negative(key, value)

@@ -11,20 +11,22 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from relsim.model.arrays import Floats
+from relsim.numerics.arrays import Floats
 
 Indices = NDArray[np.intp]
 
 _MOST_TURNS = 2000
 
 
-def sums(places: Indices, terms: Floats, count: int) -> Floats:
+def range_sums(places: Indices, terms: Floats, count: int) -> Floats:
     return np.bincount(places, terms, count).astype(float)
 
 
-def covering(first: Indices, after: Indices, terms: Floats, count: int) -> Floats:
+def covering_sums(first: Indices, after: Indices, terms: Floats, count: int) -> Floats:
     """For each step, the sum of the terms whose range from `first` to before `after` holds it."""
-    return np.cumsum(sums(first, terms, count + 1) - sums(after, terms, count + 1))[:count]
+    return np.cumsum(range_sums(first, terms, count + 1) - range_sums(after, terms, count + 1))[
+        :count
+    ]
 
 
 def turnbull(first: Indices, after: Indices, units: Floats, survivors: Floats) -> Floats:
@@ -40,7 +42,7 @@ def turnbull(first: Indices, after: Indices, units: Floats, survivors: Floats) -
     first, after, units = first[left], after[left], units[left]
     shares = fatal.astype(float)
     if len(units):
-        free = covering(first, after, units, len(survivors)) > 0
+        free = covering_sums(first, after, units, len(survivors)) > 0
         place = np.append(0, np.cumsum(free))
         shares[free] = -np.expm1(-_hazards(place[first], place[after], units, survivors[free]))
     return shares
@@ -51,7 +53,7 @@ def _hazards(first: Indices, after: Indices, units: Floats, survivors: Floats) -
     from scipy.optimize import isotonic_regression
 
     count = len(survivors)
-    exposed = survivors + covering(first, after, units, count)
+    exposed = survivors + covering_sums(first, after, units, count)
     leaving = -np.diff(survivors, append=0)
 
     def gained(steps: Floats) -> Floats:
@@ -65,11 +67,11 @@ def _hazards(first: Indices, after: Indices, units: Floats, survivors: Floats) -
         return float(units @ np.log(-np.expm1(-within)) - survivors @ steps)
 
     def at_ends(terms: Floats) -> tuple[Floats, Floats]:
-        return sums(after, terms, count + 1)[1:], sums(first, terms, count + 1)[1:]
+        return range_sums(after, terms, count + 1)[1:], range_sums(first, terms, count + 1)[1:]
 
-    steps = covering(first, after, units / (after - first), count) / exposed
+    steps = covering_sums(first, after, units / (after - first), count) / exposed
     for _ in range(_MOST_TURNS):
-        pulls = covering(first, after, units / -np.expm1(-gained(steps)), count) / exposed
+        pulls = covering_sums(first, after, units / -np.expm1(-gained(steps)), count) / exposed
         if pulls.max() < 1 + 1e-9 and steps @ np.abs(pulls - 1) < 1e-9 * steps.sum():
             break
         steps = steps * pulls

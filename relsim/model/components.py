@@ -9,14 +9,14 @@ from functools import cached_property
 from typing import Any
 
 from relsim.errors import ModelError
-from relsim.model.curves import Curve
 from relsim.model.distributions import Distribution, Instant, Weibull, as_distribution
-from relsim.model.expressions import evaluate_in_time
-from relsim.model.maintenance import Inspection, Replacement
-from relsim.model.validation import assign, flag, name, named, number, probability, refuse
+from relsim.model.expressions.curves import Curve
+from relsim.model.expressions.evaluation import evaluate_in_time
+from relsim.model.policies.maintenance import Inspection, Replacement
+from relsim.model.validation import assign, flag, invalid, name, named, number, probability
 
 
-def _as_repair(given: Any) -> Distribution | None:
+def _as_repair_distribution(given: Any) -> Distribution | None:
     if isinstance(given, str) and given == "instant":
         return Instant()
     return (
@@ -33,7 +33,7 @@ class Mode:
     evident: bool = False
 
     def __post_init__(self) -> None:
-        life, repair = as_distribution("life", self.life), _as_repair(self.repair)
+        life, repair = as_distribution("life", self.life), _as_repair_distribution(self.repair)
         assign(self, life=life, repair=repair, evident=flag("evident", self.evident))
 
 
@@ -103,7 +103,7 @@ class Component:
             life=None if life is None else as_distribution("life", life),
             modes=named("modes", modes or {}, Mode),
             unavailability=unavailability,
-            repair=_as_repair(repair),
+            repair=_as_repair_distribution(repair),
             crew=None if crew is None else name(crew, ("crew",)),
             priority=number("priority", priority),
             stock=None if stock is None else name(stock, ("stock",)),
@@ -111,13 +111,13 @@ class Component:
             inspection=inspection,
             replacement=replacement,
         )
-        self._check_care()
+        self._check_maintenance()
 
-    def _check_care(self) -> None:
+    def _check_maintenance(self) -> None:
         for key, kind in (("inspection", Inspection), ("replacement", Replacement)):
             if not isinstance(getattr(self, key), kind | None):
-                raise refuse(key, getattr(self, key), f"give a {kind.__name__}")
-        if not self.ways_to_fail and (self.repair or self.replacement):
+                raise invalid(key, getattr(self, key), f"give a {kind.__name__}")
+        if not self.failure_modes and (self.repair or self.replacement):
             key = "repair" if self.repair else "replacement"
             raise ModelError("a fixed probability cannot be repaired; give a life", (key,))
         for key in ("crew", "stock", "inspection", "age_kept"):
@@ -126,7 +126,7 @@ class Component:
         if self.inspection and self.replacement and self.replacement.age:
             message = "nobody knows the age of a part whose failure is hidden; use every"
             raise ModelError(message, ("replacement",))
-        lives = [mode.life for mode in self.ways_to_fail.values()]
+        lives = [mode.life for mode in self.failure_modes.values()]
         if self.age_kept and not all(isinstance(d, Weibull) or d.constant_rate for d in lives):
             message = "age_kept needs a Weibull or an exponential life; give one of those"
             raise ModelError(message, ("age_kept",))
@@ -137,10 +137,10 @@ class Component:
 
     @property
     def is_repaired(self) -> bool:
-        return any(mode.repair for mode in self.ways_to_fail.values())
+        return any(mode.repair for mode in self.failure_modes.values())
 
     @cached_property
-    def ways_to_fail(self) -> Mapping[str, Mode]:
+    def failure_modes(self) -> Mapping[str, Mode]:
         """Its modes with all that they leave to the part filled in; a plain life is the mode ""."""
         modes = {"": Mode(life=self.life)} if self.life else self.modes
         return {

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-_LABELS = ("name", "description", "measures", "claims", "parameters")
+_IGNORED_FIELDS = ("name", "description", "measures", "claims", "parameters")
 
 
 def fingerprint(model: Any) -> str:
@@ -22,7 +22,9 @@ def fingerprint(model: Any) -> str:
     Its name, description, measures and claims do not count, nor how a number was spelt. A Python
     function counts by its name alone, and the text then says so.
     """
-    top = {key: value for key, value in given_fields(model).items() if key not in _LABELS}
+    top = {
+        key: value for key, value in non_default_fields(model).items() if key not in _IGNORED_FIELDS
+    }
     digests: dict[int, tuple[Any, bytes]] = {}  # holding each object keeps its id its own
     has_function = False
     stack: list[tuple[Any, tuple[str, list[Any]] | None]] = [(top, None)]
@@ -34,18 +36,18 @@ def fingerprint(model: Any) -> str:
             digests[id(value)] = value, hashlib.sha256(head + inner).digest()
         elif id(value) not in digests:
             digests[id(value)] = value, b""  # stands in for it, should it hold itself
-            opened = _opened(value)
+            opened = _decompose(value)
             has_function |= opened[0].startswith("function ")
             stack += [(value, opened), *((part, None) for part in opened[1])]
     caveat = " (a Python function in it counts by its name alone)" * has_function
     return digests[id(top)][1].hex() + caveat
 
 
-def given_fields(record: Any) -> dict[str, Any]:
+def non_default_fields(record: Any) -> dict[str, Any]:
     """The fields that differ from their defaults, so that a new field changes no old hash."""
     usual = _defaults(type(record))  # type: ignore[arg-type]
     values = {f.name: getattr(record, f.name) for f in dataclasses.fields(record) if f.compare}
-    return {key: value for key, value in values.items() if not _is(value, usual.get(key))}
+    return {key: value for key, value in values.items() if not _is_default(value, usual.get(key))}
 
 
 @cache
@@ -53,13 +55,13 @@ def _defaults(kind: type) -> dict[str, Any]:
     return {name: given.default for name, given in inspect.signature(kind).parameters.items()}
 
 
-def _is(value: Any, default: Any) -> bool:
+def _is_default(value: Any, default: Any) -> bool:
     if isinstance(value, Mapping | tuple):
         return not value
     return value is None or (isinstance(value, str | Real) and value == default)
 
 
-def _opened(value: Any) -> tuple[str, list[Any]]:
+def _decompose(value: Any) -> tuple[str, list[Any]]:
     """What kind of thing it is, or its whole text, and the things within it."""
     if isinstance(value, str):
         return f"text {value}", []
@@ -72,7 +74,7 @@ def _opened(value: Any) -> tuple[str, list[Any]]:
     if isinstance(value, set | frozenset):
         return "set", sorted(value, key=repr)
     if dataclasses.is_dataclass(value):
-        return type(value).__name__, [given_fields(value)]
+        return type(value).__name__, [non_default_fields(value)]
     if hasattr(value, "dist") and hasattr(value, "kwds"):  # a frozen scipy distribution
         given = [value.args, dict(sorted(value.kwds.items()))]
         if not hasattr(sys.modules["scipy.stats"], value.dist.name):  # it has data of its own

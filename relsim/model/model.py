@@ -9,25 +9,25 @@ from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any, TypeGuard, TypeVar
 
-from relsim.errors import ModelError, Path
-from relsim.model import operation
-from relsim.model.arithmetic import keep_reader, reader_of
-from relsim.model.claims import Claim
-from relsim.model.common_cause import CommonCause
+from relsim.errors import KeyPath, ModelError
 from relsim.model.components import Component
-from relsim.model.disruptions import Outage, Shock
-from relsim.model.extension import Extension
-from relsim.model.fault_tree import FaultTree
-from relsim.model.measures import Measure
-from relsim.model.operation import Operation
-from relsim.model.quantities import require_dimension, typed_units
-from relsim.model.questions import meant, suitable
+from relsim.model.expressions.arithmetic import keep_reader, reader_of
+from relsim.model.lowering.pipeline import Lowering
+from relsim.model.measures.claims import Claim
+from relsim.model.measures.expansion import default_measures, expand
+from relsim.model.measures.measure import Measure
+from relsim.model.policies import operation
+from relsim.model.policies.common_cause import CommonCause
+from relsim.model.policies.disruptions import Outage, Shock
+from relsim.model.policies.operation import OperatingStructure
+from relsim.model.policies.resources import Crew, Stock
 from relsim.model.references import check_references
-from relsim.model.resources import Crew, Stock
-from relsim.model.rewards import OF_PARTS, Reward
-from relsim.model.structure import Assembly, Structure
-from relsim.model.validation import FrozenMap, assign, named, number, refuse
-from relsim.model.views import Views
+from relsim.model.rewards import COMPONENT_FIELDS, Reward
+from relsim.model.structures.base import Structure, StructureFunction
+from relsim.model.structures.fault_tree import FaultTree
+from relsim.model.structures.kinds import Extension
+from relsim.model.units.quantities import require_dimension, typed_units
+from relsim.model.validation import FrozenMap, assign, invalid, named, number
 from relsim.results import Displayed
 
 T = TypeVar("T")
@@ -77,7 +77,7 @@ class Model(Displayed):
         time_unit: str = "",
     ) -> None:
         if not isinstance(structure, Structure):
-            raise refuse("structure", structure, "give a structure, such as Series('a', 'b')")
+            raise invalid("structure", structure, "give a structure, such as Series('a', 'b')")
         values = {
             key: number("parameters", value, key) for key, value in (parameters or {}).items()
         }
@@ -99,7 +99,7 @@ class Model(Displayed):
             claims=(),
         )
         if not isinstance(self.outage, Outage):
-            raise refuse("outage", outage, "give an Outage")
+            raise invalid("outage", outage, "give an Outage")
         for label in (label for label in self.rewards if "/" in label):
             raise ModelError(
                 f"a reward cannot be called '{label}'; leave out the /", ("rewards", label)
@@ -112,7 +112,7 @@ class Model(Displayed):
         """The measures to work out: those given, else the model's own, else what suits it."""
         own = dict.fromkeys([*self.measures, *(measure for measure, _ in self.claims)])
         given = () if measures is None else self._parse(measures)
-        return given or tuple(own) or self._parse(suitable(self))
+        return given or tuple(own) or self._parse(default_measures(self))
 
     def replace(self, **changes: Any) -> Model:
         """A copy with other values for some of the constructor's arguments."""
@@ -158,8 +158,8 @@ class Model(Displayed):
         return {field.name: getattr(self, field.name) for field in fields(self)}
 
     @cached_property
-    def views(self) -> Views:
-        return Views(self)
+    def lowering(self) -> Lowering:
+        return Lowering(self)
 
     @cached_property
     def events(self) -> Mapping[str, tuple[str, str]]:
@@ -170,11 +170,15 @@ class Model(Displayed):
     @cached_property
     def relevant(self) -> Mapping[str, Component]:
         """The components that bear on the system: in its structure, or vying for its resources."""
-        named = [*(self.structure.elements if isinstance(self.structure, Assembly) else ())]
-        named += [getattr(group, "switch", "") for group in operation.groups(self)]
+        named = [
+            *(self.structure.elements if isinstance(self.structure, StructureFunction) else ())
+        ]
+        named += [getattr(group, "switch", "") for group in operation.dependent_groups(self)]
         used = {self.events[name][0] for name in named if name in self.events}
         for reward in self.rewards.values():
-            used |= {n for n in self.components if any(reward.of(key, n) for key in OF_PARTS)}
+            used |= {
+                n for n in self.components if any(reward.of(key, n) for key in COMPONENT_FIELDS)
+            }
         while True:
             crews = {self.components[name].crew for name in used} - {None}
             stocks = {self.components[name].stock for name in used} - {None}
@@ -190,8 +194,8 @@ class Model(Displayed):
         return tuple(dict.fromkeys(operation.policies(self)))
 
     @cached_property
-    def operation(self) -> Operation:
-        return operation.operation_of(self)
+    def operation(self) -> OperatingStructure:
+        return operation.operating_structure(self)
 
     @property
     def recovers(self) -> bool:
@@ -202,7 +206,9 @@ class Model(Displayed):
     @cached_property
     def effective(self) -> tuple[str, ...]:
         """The components of the structure, less those that its shape makes useless."""
-        useful = set(self.structure.effective if isinstance(self.structure, Assembly) else ())
+        useful = set(
+            self.structure.effective if isinstance(self.structure, StructureFunction) else ()
+        )
         return tuple(name for name in self.components if name in useful)
 
     @cached_property
@@ -210,12 +216,12 @@ class Model(Displayed):
         """Whether all probabilities are fixed, so that time plays no part."""
         parts = self.relevant.values()
         return (
-            isinstance(self.structure, Assembly)
+            isinstance(self.structure, StructureFunction)
             and all(part.is_fixed for part in parts)
             and not self.policies
         )
 
-    def unused(self) -> Iterator[tuple[Path, str]]:
+    def unused(self) -> Iterator[tuple[KeyPath, str]]:
         """Entries that have no effect: where each is, and what to tell the user."""
         for path, message in self.structure.unused():
             yield ("structure", *path), message
@@ -233,13 +239,13 @@ class Model(Displayed):
     def _parse(self, measures: Measures) -> tuple[Measure, ...]:
         parsed: list[Measure] = []
         for index, entry in enumerate(measures if _is_list(measures) else [measures]):
-            with _at("measures", index):
-                parsed += meant(self, entry)
+            with _errors_at("measures", index):
+                parsed += expand(self, entry)
         return tuple(dict.fromkeys(parsed))
 
     def _claim(self, label: str | Measure, given: Claim | str | float) -> tuple[Measure, Claim]:
-        with _at("claims", str(label), f"claim on {label}: "):
-            measure, *others = meant(self, label)
+        with _errors_at("claims", str(label), f"claim on {label}: "):
+            measure, *others = expand(self, label)
             if others:
                 raise ModelError("it has several times or items; write one claim for each")
             claim = given if isinstance(given, Claim) else Claim(given, time_unit=self.time_unit)
@@ -257,7 +263,7 @@ def _is_list(measures: object) -> TypeGuard[Iterable[object]]:
 
 
 @contextmanager
-def _at(section: str, key: str | int, prefix: str = "") -> Iterator[None]:
+def _errors_at(section: str, key: str | int, prefix: str = "") -> Iterator[None]:
     try:
         yield
     except ModelError as error:

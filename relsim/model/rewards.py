@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 
 from relsim.errors import suggestion
 from relsim.model.components import Component
-from relsim.model.validation import FrozenMap, assign, name, non_negative, number, refuse
+from relsim.model.validation import FrozenMap, assign, invalid, name, non_negative, number
 
-ByPart = float | Mapping[str, float]
+PerComponent = float | Mapping[str, float]
 
-OF_PARTS = (
+COMPONENT_FIELDS = (
     "while_working",
     "while_failed",
     "per_failure",
@@ -37,31 +37,31 @@ class Reward:
     while_up: float = 0.0
     while_down: float = 0.0
     per_system_failure: float = 0.0
-    while_working: ByPart = 0.0
+    while_working: PerComponent = 0.0
     at_most: float | None = None
-    while_failed: ByPart = 0.0
-    per_failure: ByPart = 0.0
-    per_repair: ByPart = 0.0
-    per_inspection: ByPart = 0.0
-    per_replacement: ByPart = 0.0
+    while_failed: PerComponent = 0.0
+    per_failure: PerComponent = 0.0
+    per_repair: PerComponent = 0.0
+    per_inspection: PerComponent = 0.0
+    per_replacement: PerComponent = 0.0
     in_state: Mapping[str, float] = field(default_factory=dict)
     per_transition: Mapping[tuple[str, str], float] = field(default_factory=dict)
     discount: float = 0.0
     accumulation: str = "kept"
 
     def __post_init__(self) -> None:
-        for key in ("while_up", "while_down", "per_system_failure", *OF_PARTS, "in_state"):
+        for key in ("while_up", "while_down", "per_system_failure", *COMPONENT_FIELDS, "in_state"):
             given = getattr(self, key)
-            if isinstance(given, Mapping) and key in (*OF_PARTS, "in_state"):
+            if isinstance(given, Mapping) and key in (*COMPONENT_FIELDS, "in_state"):
                 values = {name(n, (key,)): number(key, value, n) for n, value in given.items()}
                 assign(self, **{key: FrozenMap(values)})
             elif key == "in_state":
-                raise refuse(key, given, "give states with their rates")
+                raise invalid(key, given, "give states with their rates")
             else:
                 assign(self, **{key: number(key, given)})
         moves = self.per_transition
         if not isinstance(moves, Mapping) or not all(isinstance(m, tuple) for m in moves):
-            raise refuse("per_transition", moves, "give (source, target) pairs with their amounts")
+            raise invalid("per_transition", moves, "give (source, target) pairs with their amounts")
         assign(
             self,
             per_transition=FrozenMap({m: number("per_transition", v) for m, v in moves.items()}),
@@ -70,11 +70,11 @@ class Reward:
         )
         if self.accumulation not in ACCUMULATIONS:
             remedy = suggestion(self.accumulation, ACCUMULATIONS)
-            raise refuse("accumulation", self.accumulation, remedy)
+            raise invalid("accumulation", self.accumulation, remedy)
 
     def of(self, key: str, part: str) -> float:
         """One part's value in one of the fields about parts."""
-        given: ByPart = getattr(self, key)
+        given: PerComponent = getattr(self, key)
         return given.get(part, 0.0) if isinstance(given, Mapping) else given
 
     def unused(self, parts: Mapping[str, Component]) -> Iterator[tuple[str, str]]:
@@ -85,7 +85,7 @@ class Reward:
             "replacement": {n for n, part in parts.items() if part.replacement},
         }
         for event, names in having.items():
-            given: ByPart = getattr(self, key := f"per_{event}")
+            given: PerComponent = getattr(self, key := f"per_{event}")
             if isinstance(given, Mapping):
                 for part in (part for part in given if part not in names):
                     yield key, f"'{part}' has no {event}, so its {key} has no effect"

@@ -9,13 +9,13 @@ from itertools import count
 from numbers import Real
 from typing import Any, TypeVar, cast
 
-from relsim.errors import ModelError, Path
+from relsim.errors import KeyPath, ModelError
 
 V = TypeVar("V")
 
 # Durations and rates stay inside this range so that their third powers, which variances and
 # interval estimates need, neither overflow nor vanish.
-_SMALLEST, _LARGEST = 1e-100, 1e100
+_MIN_MAGNITUDE, _MAX_MAGNITUDE = 1e-100, 1e100
 
 
 class FrozenMap(Mapping[Any, V]):
@@ -49,7 +49,7 @@ def assign(instance: object, **values: Any) -> None:
         object.__setattr__(instance, key, value)
 
 
-def refuse(key: str, value: object, remedy: str, *index: str | int) -> ModelError:
+def invalid(key: str, value: object, remedy: str, *index: str | int) -> ModelError:
     """The error for a field with a wrong value. `index` leads to an entry within the field."""
     shown = f"{value:.12g}" if isinstance(value, float) else repr(value)
     label = key + "".join(f" entry {i + 1 if isinstance(i, int) else i}" for i in index)
@@ -58,9 +58,11 @@ def refuse(key: str, value: object, remedy: str, *index: str | int) -> ModelErro
 
 def number(key: str, value: Any, *index: str | int) -> float:
     if isinstance(value, bool) or not isinstance(value, Real | Decimal):
-        raise refuse(key, value, "give a number", *index)
-    if value != value or not -_LARGEST <= cast(float, value) <= _LARGEST:
-        raise refuse(key, value, f"give a finite number, at most {_LARGEST:g} in size", *index)
+        raise invalid(key, value, "give a number", *index)
+    if value != value or not -_MAX_MAGNITUDE <= cast(float, value) <= _MAX_MAGNITUDE:
+        raise invalid(
+            key, value, f"give a finite number, at most {_MAX_MAGNITUDE:g} in size", *index
+        )
     return float(value)
 
 
@@ -68,50 +70,50 @@ def positive(key: str, value: Any, *index: str | int) -> float:
     checked = number(key, value, *index)
     if checked <= 0:
         noun = "value" if index or key not in ("rate", "mean", "shape", "scale") else key
-        raise refuse(key, checked, f"give a {noun} above zero", *index)
-    if checked < _SMALLEST:
-        raise refuse(key, checked, f"give at least {_SMALLEST:g}", *index)
+        raise invalid(key, checked, f"give a {noun} above zero", *index)
+    if checked < _MIN_MAGNITUDE:
+        raise invalid(key, checked, f"give at least {_MIN_MAGNITUDE:g}", *index)
     return checked
 
 
 def non_negative(key: str, value: Any, *index: str | int) -> float:
     checked = number(key, value, *index)
     if checked < 0:
-        raise refuse(key, checked, "give zero or more", *index)
+        raise invalid(key, checked, "give zero or more", *index)
     return abs(checked)
 
 
 def probability(key: str, value: Any, *index: str | int) -> float:
     checked = number(key, value, *index)
     if not 0 <= checked <= 1:
-        raise refuse(key, checked, "give a probability from 0 to 1", *index)
+        raise invalid(key, checked, "give a probability from 0 to 1", *index)
     return checked
 
 
-def whole(key: str, value: Any, least: int = 1, most: int | None = None) -> int:
+def integer(key: str, value: Any, least: int = 1, most: int | None = None) -> int:
     checked = number(key, value)
     if not checked.is_integer() or checked < least or (most is not None and int(value) > most):
         span = f"of {least} or more" if most is None else f"from {least} to {most}"
-        raise refuse(key, checked, f"give a whole number {span}")
+        raise invalid(key, checked, f"give a whole number {span}")
     return int(value)
 
 
 def flag(key: str, value: Any) -> bool:
     if not isinstance(value, bool):
-        raise refuse(key, value, "give true or false")
+        raise invalid(key, value, "give true or false")
     return value
 
 
 def entries(key: str, values: Any) -> tuple[Any, ...]:
     """The entries of a list that must not be empty."""
     if isinstance(values, str | Mapping) or not isinstance(values, Iterable):
-        raise refuse(key, values, "give a list")
+        raise invalid(key, values, "give a list")
     if not (listed := tuple(values)):
         raise ModelError(f"{key} is empty; list at least one entry", (key,))
     return listed
 
 
-def shares(key: str, values: Any) -> tuple[float, ...]:
+def probability_vector(key: str, values: Any) -> tuple[float, ...]:
     """Probabilities that add up to one, with rounding in their last digits taken out."""
     checked = [probability(key, value, i) for i, value in enumerate(entries(key, values))]
     total = math.fsum(checked)
@@ -120,7 +122,7 @@ def shares(key: str, values: Any) -> tuple[float, ...]:
     return tuple(value / total for value in checked)
 
 
-def name(value: Any, path: Path) -> str:
+def name(value: Any, path: KeyPath) -> str:
     if not isinstance(value, str) or not value.strip():
         raise ModelError(f"{value!r} is not a name; give some text", path)
     return value
@@ -129,14 +131,14 @@ def name(value: Any, path: Path) -> str:
 def named(key: str, values: Any, kind: type[V]) -> FrozenMap[V]:
     """A mapping from names to objects of one class."""
     if not isinstance(values, Mapping):
-        raise refuse(key, values, f"give a mapping from names to {kind.__name__} objects")
+        raise invalid(key, values, f"give a mapping from names to {kind.__name__} objects")
     for label, value in values.items():
         name(label, (key,))
         if not isinstance(value, kind):
-            raise refuse(key, value, f"give a {kind.__name__}", label)
+            raise invalid(key, value, f"give a {kind.__name__}", label)
     return FrozenMap(values)
 
 
-def fresh_name(wish: str, taken: Container[str]) -> str:
+def unique_name(wish: str, taken: Container[str]) -> str:
     """`wish`, or that with the first number after it that makes it a new name."""
     return next(n for n in (f"{wish}_{i}" if i > 1 else wish for i in count(1)) if n not in taken)

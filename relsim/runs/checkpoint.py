@@ -22,8 +22,8 @@ from relsim.files import require_writable
 from relsim.model.fingerprint import fingerprint
 from relsim.model.model import Model
 from relsim.runs import checkpoint_file, interruption
-from relsim.runs.checkpoint_file import Record, strict
-from relsim.runs.earlier_numbers import brought_up_to_date
+from relsim.runs.checkpoint_file import Record, to_strict_json
+from relsim.runs.checkpoint_migration import migrate_run
 from relsim.runs.release import release
 
 _SAVE_EVERY = 1.0  # seconds
@@ -65,11 +65,11 @@ class Checkpoint:
         """The record of the next run, which must be the run that was saved in that place."""
         if self.refusal:
             raise self.refusal
-        about, place = strict(about), self._begun
+        about, place = to_strict_json(about), self._begun
         self._begun += 1
         if place < len(self._runs):
             with self.reading():
-                self._runs[place] = brought_up_to_date(self._runs[place], about, subject)
+                self._runs[place] = migrate_run(self._runs[place], about, subject)
                 if difference := _difference(self._runs[place], about):
                     raise self._refuse(difference)
         else:
@@ -82,7 +82,7 @@ class Checkpoint:
         try:
             yield
         except _MALFORMED as error:
-            self.refusal = checkpoint_file.damaged(self.path, repr(error))
+            self.refusal = checkpoint_file.damage_error(self.path, repr(error))
             raise self.refusal from None
 
     @contextmanager
@@ -113,7 +113,7 @@ class Checkpoint:
             self._next_save = now + max(_SAVE_EVERY, _WORK_PER_SAVE * (now - began))
 
     def _refuse(self, what: str) -> ModelError:
-        self.refusal = checkpoint_file.refusal(self.path, f"the checkpoint is of {what}")
+        self.refusal = checkpoint_file.file_error(self.path, f"the checkpoint is of {what}")
         return self.refusal
 
 
@@ -141,7 +141,7 @@ def _text(value: Any) -> str:
     return "unset" if value is None else f"{value:.12g}" if isinstance(value, float) else str(value)
 
 
-class Entry:
+class CheckpointEntry:
     """The place of one piece of work in a checkpoint."""
 
     def __init__(self, checkpoint: Checkpoint, entries: list[Record], record: Record) -> None:
@@ -161,7 +161,7 @@ class Entry:
             self._record["state"] = state
 
 
-class Run:
+class CheckpointRun:
     """The entries of one model."""
 
     def __init__(self, checkpoint: Checkpoint, entries: list[Record]) -> None:
@@ -169,13 +169,15 @@ class Run:
         self._asked: Counter[str] = Counter()
         self.unclaimed = {(_key(entry["of"]), entry["turn"]): entry for entry in entries}
 
-    def entry(self, model: Model, about: Record) -> Entry:
+    def entry(self, model: Model, about: Record) -> CheckpointEntry:
         """Work that is asked for twice in a run has an entry for each turn."""
-        about = strict({"hash": model.derived(fingerprint, lambda: fingerprint(model)), **about})
+        about = to_strict_json(
+            {"hash": model.derived(fingerprint, lambda: fingerprint(model)), **about}
+        )
         turn = self._asked[key := _key(about)]
         self._asked[key] += 1
         record = self.unclaimed.pop((key, turn), {"of": about, "turn": turn})
-        return Entry(self._checkpoint, self._entries, record)
+        return CheckpointEntry(self._checkpoint, self._entries, record)
 
 
 def _key(about: Record) -> str:
@@ -183,7 +185,7 @@ def _key(about: Record) -> str:
 
 
 _checkpoint = contextvars.ContextVar[Checkpoint | None]("checkpoint", default=None)
-_run = contextvars.ContextVar[Run | None]("run", default=None)
+_run = contextvars.ContextVar[CheckpointRun | None]("run", default=None)
 _is_inner = contextvars.ContextVar("is_inner", default=False)
 
 
@@ -191,12 +193,12 @@ def current() -> Checkpoint | None:
     return _checkpoint.get()
 
 
-def current_run() -> Run | None:
+def current_run() -> CheckpointRun | None:
     return _run.get()
 
 
 @contextmanager
-def _holding(variable: contextvars.ContextVar[Any], value: object) -> Iterator[None]:
+def _set_variable(variable: contextvars.ContextVar[Any], value: object) -> Iterator[None]:
     token = variable.set(value)
     try:
         yield
@@ -205,10 +207,10 @@ def _holding(variable: contextvars.ContextVar[Any], value: object) -> Iterator[N
 
 
 @contextmanager
-def kept_in(path: Path, models: int) -> Iterator[None]:
+def open_checkpoint(path: Path, models: int) -> Iterator[None]:
     """The next so many runs are saved in the file, however the block ends."""
     checkpoint = Checkpoint(path, models)
-    with _holding(_checkpoint, checkpoint), _holding(_is_inner, False):
+    with _set_variable(_checkpoint, checkpoint), _set_variable(_is_inner, False):
         try:
             yield
         finally:
@@ -216,7 +218,7 @@ def kept_in(path: Path, models: int) -> Iterator[None]:
 
 
 @contextmanager
-def run_of(subject: Any, about: Record) -> Iterator[Record]:
+def open_run(subject: Any, about: Record) -> Iterator[Record]:
     """The run of a model or a design problem. A run that another starts is part of that one.
 
     It gives `about` as it was when the run began, which may have been under an earlier release.
@@ -229,11 +231,11 @@ def run_of(subject: Any, about: Record) -> Iterator[Record]:
         {"model": subject.name, "hash": digest, "relsim": release(), **about}, subject
     )
     with checkpoint.reading():
-        run = Run(checkpoint, record["entries"])
+        run = CheckpointRun(checkpoint, record["entries"])
     if caveat:
         why = "there is no telling whether its Python function has changed"
         warnings.warn(f"nothing of '{subject.name}' is kept in the checkpoint: {why}", stacklevel=2)
-    with _holding(_is_inner, True), _holding(_run, None if caveat else run):
+    with _set_variable(_is_inner, True), _set_variable(_run, None if caveat else run):
         yield record
     lost = {e["of"]["engine"] for e in run.unclaimed.values() if "relsim" not in e["of"]}
     if lost and not interruption.requested():

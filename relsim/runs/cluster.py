@@ -15,13 +15,13 @@ from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
 from relsim.errors import ModelError, UnsupportedError
-from relsim.runs import parcels
+from relsim.runs import remote_tasks
 from relsim.runs.release import release
 
-_TO_CONNECT = 5.0  # seconds, as are the rest
-_FOR_WORKERS = 5.0
-_FOR_VERSIONS = 60.0  # each worker imports relsim
-_DESERTED_AFTER = 10.0
+_CONNECT_TIMEOUT = 5.0  # seconds, as are the rest
+_WORKER_TIMEOUT = 5.0
+_VERSION_TIMEOUT = 60.0  # each worker imports relsim
+_WORKERS_LOST_AFTER = 10.0
 _COUNT_EVERY = 1.0
 
 
@@ -31,15 +31,15 @@ class Cluster:
         self.address = str(client.scheduler.address)
         self.threads = 0
         """Of all the workers, when there last were any."""
-        self._staffed = time.monotonic()
-        self._said: set[str] = set()
+        self._workers_seen_at = time.monotonic()
+        self._warned: set[str] = set()
 
     @property
-    def is_deserted(self) -> bool:
+    def has_lost_workers(self) -> bool:
         """Whether no worker has been heard of for some time. They may come back."""
-        return time.monotonic() - self._staffed > _DESERTED_AFTER
+        return time.monotonic() - self._workers_seen_at > _WORKERS_LOST_AFTER
 
-    def submit(self, parcel: bytes, argument: object) -> Future[Any]:
+    def submit(self, payload: bytes, argument: object) -> Future[Any]:
         """What the packed work gives for the argument. Cancelling the future stops the work."""
         key, sent = f"relsim-{uuid.uuid4().hex}", pickle.dumps(argument)
 
@@ -48,7 +48,7 @@ class Cluster:
 
             task = None
             try:
-                task = self._client.submit(parcels.perform, release(), parcel, sent, key=key)
+                task = self._client.submit(remote_tasks.execute, release(), payload, sent, key=key)
                 # Dask fetches several results in one call, which a cancellation must not reach.
                 return pickle.loads(await asyncio.shield(task))
             except Exception as error:  # some of Dask's would pass for a cancellation
@@ -60,11 +60,11 @@ class Cluster:
 
         return self._start(outcome)
 
-    def keep_here(self, what: str, why: object) -> None:
+    def warn_runs_locally(self, what: str, why: object) -> None:
         """Say, once, that something is not done on the cluster."""
         reason = (str(why).strip() or type(why).__name__).splitlines()[0]
-        if what not in self._said:
-            self._said.add(what)
+        if what not in self._warned:
+            self._warned.add(what)
             warnings.warn(f"{what} runs on this machine: {reason}", stacklevel=2)
 
     def _start(self, call: Callable[[], Awaitable[Any]]) -> Future[Any]:
@@ -82,12 +82,12 @@ class Cluster:
         while True:
             with suppress(Exception):  # a scheduler that is gone has no workers either
                 if threads := sum((await self._client.nthreads()).values()):
-                    self.threads, self._staffed = threads, time.monotonic()
+                    self.threads, self._workers_seen_at = threads, time.monotonic()
             await asyncio.sleep(_COUNT_EVERY if self.threads else _COUNT_EVERY / 10)
 
     def _require_workers(self) -> None:
         while not self.threads:
-            if time.monotonic() - self._staffed > _FOR_WORKERS:
+            if time.monotonic() - self._workers_seen_at > _WORKER_TIMEOUT:
                 raise ModelError(
                     f"the scheduler at {self.address} has no workers; start some with: "
                     f"dask worker {self.address} --nworkers auto --nthreads 1"
@@ -104,27 +104,27 @@ class Cluster:
         python = platform.python_version()
         for worker, found in self._ask_workers(platform.python_version).items():
             if found.split(".")[:2] != python.split(".")[:2]:
-                raise _mismatch(worker, "Python", found, python)
+                raise _version_error(worker, "Python", found, python)
         for worker, found in self._ask_workers(relsim_version).items():
             if found != release():
-                raise _mismatch(worker, "relsim", found, release())
+                raise _version_error(worker, "relsim", found, release())
 
     def _ask_workers(self, question: Callable[[], str]) -> dict[str, str]:
         asking = self._start(lambda: self._client.run(question, on_error="ignore"))
         try:
-            return asking.result(_FOR_VERSIONS)
+            return asking.result(_VERSION_TIMEOUT)
         except Exception as error:
             raise ModelError(
                 f"the workers of {self.address} do not answer ({error!r}); restart them"
             ) from None
 
 
-def fault_of(future: Future[Any]) -> str:
+def failure_reason(future: Future[Any]) -> str:
     """Why a finished future has no result, if it has none."""
     return "the client was closed" if future.cancelled() else str(future.exception() or "")
 
 
-def _mismatch(worker: str, package: str, found: str, ours: str) -> ModelError:
+def _version_error(worker: str, package: str, found: str, ours: str) -> ModelError:
     return ModelError(
         f"the {package} of the worker at {worker} is {found}, and here it is {ours}; install the "
         "same on every machine, and restart the workers"
@@ -138,14 +138,16 @@ def current() -> Cluster | None:
     return _cluster.get()
 
 
-def parcel_of(what: str, work: parcels.Work, without: object = None) -> bytes | None:
+def serialize_task(
+    what: str, work: remote_tasks.RemoteTask, without: object = None
+) -> bytes | None:
     """The work packed for the cluster; None if there is no cluster, or it has to stay here."""
     if (cluster := current()) is None:
         return None
     try:
-        return parcels.pack(work, without)
+        return remote_tasks.serialize(work, without)
     except UnsupportedError as error:
-        cluster.keep_here(what, error)
+        cluster.warn_runs_locally(what, error)
         return None
 
 
@@ -177,8 +179,8 @@ def _client(address: str) -> Iterator[Any]:
             stack.callback(log.setLevel, log.level)
             log.setLevel(logging.CRITICAL + 1)  # they repeat, at length, what is reported here
         try:
-            _knock(address)
-            client = distributed.Client(address, timeout=_TO_CONNECT, set_as_default=False)
+            _probe_scheduler(address)
+            client = distributed.Client(address, timeout=_CONNECT_TIMEOUT, set_as_default=False)
         except Exception as error:  # OSError, ValueError or worse, by what is at the address
             raise ModelError(
                 f"no Dask scheduler answers at '{address}' ({str(error) or 'no reply'}); start "
@@ -191,7 +193,7 @@ def _client(address: str) -> Iterator[Any]:
                 client.close(timeout=1)
 
 
-def _knock(address: str) -> None:
+def _probe_scheduler(address: str) -> None:
     """Dask's own client waits for ever on a port that is open and silent."""
     import asyncio
 
@@ -202,6 +204,6 @@ def _knock(address: str) -> None:
             return await server.identity()
 
     with ThreadPoolExecutor(1) as thread:  # since this one may run a notebook's event loop
-        found = thread.submit(asyncio.run, asyncio.wait_for(identity(), _TO_CONNECT)).result()
+        found = thread.submit(asyncio.run, asyncio.wait_for(identity(), _CONNECT_TIMEOUT)).result()
     if found["type"] != "Scheduler":
         raise OSError(f"that is a Dask {found['type']}")

@@ -23,37 +23,37 @@ INTERRUPTED = "interrupted"
 """How the note or the reason of everything that Ctrl-C cut short begins."""
 
 _TICK = 0.05  # seconds between looks at the request
-_ECHO = 2.0  # seconds in which a second signal is the same one, passed on by a wrapper
-_WINDING_UP = 5  # times the usual grace, for an engine that is known to be stopping
+_DUPLICATE_WINDOW = 2.0  # seconds in which a second signal is the same one, passed on by a wrapper
+_STOPPING_FACTOR = 5  # times the usual grace, for an engine that is known to be stopping
 _THREAD = "relsim engine"
 
 
 @dataclass
-class _Watch:
+class _SignalState:
     since: float = math.inf
     deferring: int = 0
-    is_heard: bool = False
+    is_acknowledged: bool = False
     """Whether an engine has seen the request, and so is putting its results together."""
 
     def on_signal(self, *_: object) -> None:
         now = time.monotonic()
         first, self.since = self.since == math.inf, min(self.since, now)
-        if (first and not self.deferring) or now - self.since > _ECHO:
+        if (first and not self.deferring) or now - self.since > _DUPLICATE_WINDOW:
             raise KeyboardInterrupt
 
 
-_watch = contextvars.ContextVar[_Watch | None]("watch", default=None)
+_watch = contextvars.ContextVar[_SignalState | None]("watch", default=None)
 _grace = contextvars.ContextVar("grace", default=1.0)
 
 
 @contextmanager
-def heeded() -> Iterator[None]:
+def handle_sigint() -> Iterator[None]:
     """Within this, Ctrl-C in a `deferred` block only makes `requested` true."""
     in_main = threading.current_thread() is threading.main_thread()
     if not in_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
         yield
         return
-    watch = _Watch()
+    watch = _SignalState()
     token = _watch.set(watch)
     signal.signal(signal.SIGINT, watch.on_signal)
     try:
@@ -66,7 +66,7 @@ def heeded() -> Iterator[None]:
 @contextmanager
 def deferred() -> Iterator[None]:
     """A block that looks at `requested` often enough to need no KeyboardInterrupt."""
-    watch = _watch.get() or _Watch()
+    watch = _watch.get() or _SignalState()
     watch.deferring += 1
     try:
         yield
@@ -77,7 +77,7 @@ def deferred() -> Iterator[None]:
 def requested() -> bool:
     if (watch := _watch.get()) is None or watch.since == math.inf:
         return False
-    watch.is_heard |= threading.current_thread().name == _THREAD
+    watch.is_acknowledged |= threading.current_thread().name == _THREAD
     return True
 
 
@@ -91,7 +91,7 @@ def until_interrupted(
     """
     if _watch.get() is None and keep_waiting is None:
         return list(work())
-    watch = _watch.get() or _Watch()
+    watch = _watch.get() or _SignalState()
     found: list[T] = []
     errors: list[BaseException] = []
     grace = _grace.get()
@@ -109,7 +109,9 @@ def until_interrupted(
         thread = threading.Thread(target=context.run, args=[gather], name=_THREAD, daemon=True)
         thread.start()
         while thread.is_alive():
-            if time.monotonic() - watch.since > grace * (_WINDING_UP if watch.is_heard else 1):
+            if time.monotonic() - watch.since > grace * (
+                _STOPPING_FACTOR if watch.is_acknowledged else 1
+            ):
                 break
             thread.join(_TICK)
             if keep_waiting and thread.is_alive() and not keep_waiting():
@@ -119,6 +121,6 @@ def until_interrupted(
     return found[:]
 
 
-def has_left_work_behind() -> bool:
+def has_abandoned_thread() -> bool:
     """If so, the interpreter cannot shut down in good order: the process must simply end."""
     return any(thread.name == _THREAD for thread in threading.enumerate())

@@ -3,9 +3,9 @@
 Each is an edit of the product's own source, which then runs in place of the real code.
 """
 
-from . import engines, kernels, shared
-from .models import MODELS, model
-from .planting import Fault, planted
+from tests.faults import engines, kernels, shared
+from tests.faults.models import MODELS, model
+from tests.faults.planting import Fault, planted
 
 FAULTS = [*engines.FAULTS, *shared.FAULTS, *kernels.FAULTS]
 

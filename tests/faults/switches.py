@@ -13,8 +13,8 @@ from llvmlite import binding, ir
 from numba import types
 from numba.extending import intrinsic
 
-from .kernels import FAULTS
-from .planting import edited
+from tests.faults.kernels import FAULTS
+from tests.faults.planting import edited
 
 _ROOT = Path(__file__).parents[2]
 _PACKAGES = ("relsim", "petri", "verify", "scenarios", "tests/faults")
@@ -36,7 +36,7 @@ def is_on(typing_context, number):
 def write_copy(folder):
     for package in _PACKAGES:
         ignored = shutil.ignore_patterns("__pycache__")
-        shutil.copytree(_ROOT / package, folder / Path(package).name, ignore=ignored)
+        shutil.copytree(_ROOT / package, folder / package, ignore=ignored)
     for module in {fault.module for fault in FAULTS}:
         path = folder / f"{module.replace('.', '/')}.py"
         source = path.read_text("utf-8")
@@ -44,7 +44,7 @@ def write_copy(folder):
             if fault.module == module:
                 either = f"(({fault.wrong}) if _is_on({number}) else ({fault.right.rstrip()}))"
                 source = edited(source, fault, either + "\n" * fault.right.endswith("\n"))
-        path.write_text(f"{source}\nfrom faults.switches import is_on as _is_on\n", "utf-8")
+        path.write_text(f"{source}\nfrom tests.faults.switches import is_on as _is_on\n", "utf-8")
 
 
 @contextlib.contextmanager

@@ -11,10 +11,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 import verify
-
-from . import kernels, switches
-from .models import model
-from .planting import planted
+from tests.faults import kernels, switches
+from tests.faults.models import model
+from tests.faults.planting import planted
 
 OUTCOMES = ("flagged", "inconclusive", "harmless", "wrongly confirmed")
 
@@ -85,7 +84,7 @@ def kernel_trials():
     """Of all the kernel faults, in a process that compiles a copy of the product."""
     with tempfile.TemporaryDirectory() as folder:
         switches.write_copy(Path(folder))
-        command = [sys.executable, "-m", "faults.trials"]
+        command = [sys.executable, "-m", "tests.faults.trials"]
         environment = os.environ | {"PYTHONPATH": folder}
         lines = subprocess.check_output(command, cwd=folder, env=environment).splitlines()
     found = zip(kernels.FAULTS, map(json.loads, lines), strict=True)

@@ -20,10 +20,10 @@ except ModuleNotFoundError as error:
 
 from petri import load
 from relsim.model.model import Model
-from relsim.model.validation import flag, whole
+from relsim.model.validation import flag, integer
 from verify.strategies import graphs, logic, nets
-from verify.strategies.parts import Parts, components, with_measures
-from verify.strategies.policies import chosen, systems
+from verify.strategies.components import Parts, component_data, with_measures
+from verify.strategies.policies import expand_policies, systems
 
 __all__ = [
     "block_diagrams",
@@ -41,8 +41,8 @@ def block_diagrams(
     *, parts: Parts = "fixed", max_components: int = 6, shared: bool = True
 ) -> st.SearchStrategy[Model]:
     """Series, parallel and k-of-n blocks. With `shared`, a component may stand in several."""
-    most = whole("max_components", max_components)
-    return logic.blocks(components(parts), most, shared).map(with_measures).map(load)
+    most = integer("max_components", max_components)
+    return logic.blocks(component_data(parts), most, shared).map(with_measures).map(load)
 
 
 def fault_trees(
@@ -52,27 +52,27 @@ def fault_trees(
 
     With `shared`, an event or a gate may be an input of several gates.
     """
-    most = whole("max_components", max_components)
-    return logic.gates(components(parts), most, shared, negation).map(with_measures).map(load)
+    most = integer("max_components", max_components)
+    return logic.gates(component_data(parts), most, shared, negation).map(with_measures).map(load)
 
 
 def networks(
     *, parts: Parts = "fixed", max_components: int = 6, directed: bool | None = None
 ) -> st.SearchStrategy[Model]:
     """From `s` to `t`, which are joined. Every link can fail, and so can some inner nodes."""
-    most = whole("max_components", max_components)
-    return graphs.networks(components(parts), most, directed).map(with_measures).map(load)
+    most = integer("max_components", max_components)
+    return graphs.networks(component_data(parts), most, directed).map(with_measures).map(load)
 
 
 def pgraphs(*, parts: Parts = "fixed", max_components: int = 6) -> st.SearchStrategy[Model]:
     """Maximal structures that make `P` from `R`, recycle loops included. Every unit can fail."""
-    most = whole("max_components", max_components)
-    return graphs.pgraphs(components(parts), most).map(with_measures).map(load)
+    most = integer("max_components", max_components)
+    return graphs.pgraphs(component_data(parts), most).map(with_measures).map(load)
 
 
 def markov_chains(*, max_states: int = 5) -> st.SearchStrategy[Model]:
     """In continuous time. Each starts up, reaches all its states, and is sure to fail."""
-    return graphs.chains(whole("max_states", max_states, 2)).map(load)
+    return graphs.chains(integer("max_states", max_states, 2)).map(load)
 
 
 def repairable_systems(
@@ -92,9 +92,9 @@ def repairable_systems(
     "unrepaired" (parts that are never repaired), "replacement" and "inspection". "all" stands for
     all six, and "exact" for the first four, which `relsim.solve` takes if `exponential`.
     """
-    most, crews = whole("max_components", max_components), whole("max_crews", max_crews, 0)
-    spread = whole("decades", decades, 0, 12)
-    return systems(most, crews, exponential, chosen(policies), spread).map(load)
+    most, crews = integer("max_components", max_components), integer("max_crews", max_crews, 0)
+    spread = integer("decades", decades, 0, 12)
+    return systems(most, crews, exponential, expand_policies(policies), spread).map(load)
 
 
 def petri_nets(
@@ -106,7 +106,7 @@ def petri_nets(
     `slow_races`, some nets have one more place, which a token reaches only by a race against rates
     two to five decades higher, and then leaves as slowly, or never.
     """
-    places, tokens = whole("max_places", max_places, 2), whole("max_tokens", max_tokens)
+    places, tokens = integer("max_places", max_places, 2), integer("max_tokens", max_tokens)
     return nets.nets(places, tokens, exponential, flag("slow_races", slow_races)).map(load)
 
 

@@ -11,8 +11,8 @@ from typing import Any
 
 from hypothesis import strategies as st
 
-from relsim.model.pgraph import PGraph, Unit
-from verify.strategies.parts import MISSION, Data, names
+from relsim.model.structures.pgraph import PGraph, Unit
+from verify.strategies.components import MISSION, ModelData, component_names
 
 Draw = Callable[[st.SearchStrategy[Any]], Any]
 
@@ -32,14 +32,16 @@ def pairs(among: Sequence[str], most: int) -> st.SearchStrategy[tuple[str, str]]
 
 
 @st.composite
-def networks(draw: Draw, parts: st.SearchStrategy[Data], most: int, directed: bool | None) -> Data:
+def networks(
+    draw: Draw, parts: st.SearchStrategy[ModelData], most: int, directed: bool | None
+) -> ModelData:
     inner = [f"n{number}" for number in range(1, most // 2 + 1)]
     way = draw(st.lists(parts, min_size=1, max_size=len(inner) + 1))
     stops = ["s", *inner[: len(way) - 1], "t"]
     links = list(zip(itertools.pairwise(stops), way, strict=True))
     anywhere = pairs(["s", "t", *inner], len(inner) + 2)
     links += draw(st.lists(st.tuples(anywhere, parts), max_size=most - len(way)))
-    named = dict(zip(names(), links, strict=False))
+    named = dict(zip(component_names(), links, strict=False))
     components = {name: part for name, (_, part) in named.items()}
     for node in inner:
         if any(node in ends for ends, _ in links) and len(components) < most:
@@ -54,7 +56,7 @@ def networks(draw: Draw, parts: st.SearchStrategy[Data], most: int, directed: bo
 
 
 @st.composite
-def pgraphs(draw: Draw, parts: st.SearchStrategy[Data], most: int) -> Data:
+def pgraphs(draw: Draw, parts: st.SearchStrategy[ModelData], most: int) -> ModelData:
     def materials(*choices: str, least: int, most: int) -> st.SearchStrategy[list[str]]:
         return st.lists(st.sampled_from(choices), min_size=least, max_size=most, unique=True)
 
@@ -78,9 +80,9 @@ def pgraphs(draw: Draw, parts: st.SearchStrategy[Data], most: int) -> Data:
         for inputs, outputs, part in drawn
     ]
 
-    kept = dict(zip(names(), drawn, strict=False))
+    kept = dict(zip(component_names(), drawn, strict=False))
     units = {name: {"inputs": unit[0], "outputs": unit[1]} for name, unit in kept.items()}
-    graph: Data = {"raw_materials": ["R"], "products": ["P"], "units": units}
+    graph: ModelData = {"raw_materials": ["R"], "products": ["P"], "units": units}
     made_units = {name: Unit(**unit) for name, unit in units.items()}
     from_cold = PGraph(raw_materials=["R"], products=["P"], units=made_units, start_up=True)
     start_up = draw(st.booleans()) and len(from_cold.maximal_structure()) == len(units)
@@ -91,7 +93,7 @@ def pgraphs(draw: Draw, parts: st.SearchStrategy[Data], most: int) -> Data:
 
 
 @st.composite
-def chains(draw: Draw, most: int) -> Data:
+def chains(draw: Draw, most: int) -> ModelData:
     rates = st.sampled_from(RATES)
     onward = draw(st.lists(rates, min_size=1, max_size=most - 1))
     states = [f"s{number}" for number in range(len(onward) + 1)]

@@ -11,27 +11,27 @@ from typing import Any, NamedTuple
 
 from hypothesis import strategies as st
 
-from verify.strategies.parts import Data, names
+from verify.strategies.components import ModelData, component_names
 
-_MOST_INPUTS = 4
+_MAX_INPUTS = 4
 _VOTERS = ("k_of_n", "at_least")
 _BLOCKS = ("series", "parallel", "k_of_n")
 _GATES = ("or", "and", "at_least")
 
 
-class _Leaf(NamedTuple):
-    part: Data
+class _ComponentDraw(NamedTuple):
+    part: ModelData
     repeat: int | None
     """Picks a component or a gate that is already named, in place of the new `part`."""
 
 
-class _Branch(NamedTuple):
+class _GateDraw(NamedTuple):
     kind: str
     inputs: list[Any]
     spare: int
     """For a voter, how far k is from the number of its inputs."""
 
-    def over(self, inputs: list[Any]) -> Data:
+    def over(self, inputs: list[Any]) -> ModelData:
         if self.kind in _VOTERS:
             return {self.kind: {"k": len(inputs) - self.spare % len(inputs), "of": inputs}}
         if self.kind == "not":
@@ -40,41 +40,41 @@ class _Branch(NamedTuple):
 
 
 def _trees(
-    kinds: Sequence[str], parts: st.SearchStrategy[Data], most: int, shared: bool
-) -> st.SearchStrategy[_Branch]:
-    def branches(inputs: st.SearchStrategy[Any]) -> st.SearchStrategy[_Branch]:
+    kinds: Sequence[str], parts: st.SearchStrategy[ModelData], most: int, shared: bool
+) -> st.SearchStrategy[_GateDraw]:
+    def branches(inputs: st.SearchStrategy[Any]) -> st.SearchStrategy[_GateDraw]:
         return st.builds(
-            lambda kind, of, spare: _Branch(kind, of[:1] if kind == "not" else of, spare),
+            lambda kind, of, spare: _GateDraw(kind, of[:1] if kind == "not" else of, spare),
             st.sampled_from(kinds),
-            st.lists(inputs, min_size=2, max_size=_MOST_INPUTS),
-            st.integers(0, _MOST_INPUTS - 1),
+            st.lists(inputs, min_size=2, max_size=_MAX_INPUTS),
+            st.integers(0, _MAX_INPUTS - 1),
         )
 
     # A new part is the simpler leaf, so a repeat survives shrinking only where it matters.
     repeats = st.sampled_from([*[None] * 3 * most, *range(most)]) if shared else st.none()
-    leaves = st.builds(_Leaf, parts, repeats)
+    leaves = st.builds(_ComponentDraw, parts, repeats)
     return st.recursive(
         branches(leaves), lambda inner: branches(leaves | inner), max_leaves=max(most // 2, 2)
     )
 
 
-class _Writer:
+class _TreeNamer:
     """Names the components of a tree, and leaves out those beyond the `most`."""
 
     def __init__(self, most: int, *, names_gates: bool) -> None:
-        self.components: Data = {}
-        self.gates: Data = {}
+        self.components: ModelData = {}
+        self.gates: ModelData = {}
         self._most = most
         self._names_gates = names_gates
         self._named: list[str] = []
-        self._names = names()
+        self._names = component_names()
 
-    def formula(self, branch: _Branch) -> Data | None:
+    def formula(self, branch: _GateDraw) -> ModelData | None:
         inputs = [written for item in branch.inputs if (written := self._input(item))]
         return branch.over(inputs) if inputs else None
 
-    def _input(self, item: _Branch | _Leaf) -> Data | str | None:
-        if isinstance(item, _Branch):
+    def _input(self, item: _GateDraw | _ComponentDraw) -> ModelData | str | None:
+        if isinstance(item, _GateDraw):
             if not (formula := self.formula(item)) or not self._names_gates:
                 return formula
             self.gates[name := f"gate{len(self.gates) + 1}"] = formula
@@ -88,19 +88,21 @@ class _Writer:
         return name
 
 
-def blocks(parts: st.SearchStrategy[Data], most: int, shared: bool) -> st.SearchStrategy[Data]:
-    def written(top: _Branch) -> Data:
-        writer = _Writer(most, names_gates=False)
+def blocks(
+    parts: st.SearchStrategy[ModelData], most: int, shared: bool
+) -> st.SearchStrategy[ModelData]:
+    def written(top: _GateDraw) -> ModelData:
+        writer = _TreeNamer(most, names_gates=False)
         return {"components": writer.components, "blocks": writer.formula(top)}
 
     return _trees(_BLOCKS, parts, most, shared).map(written)
 
 
 def gates(
-    parts: st.SearchStrategy[Data], most: int, shared: bool, negation: bool
-) -> st.SearchStrategy[Data]:
-    def written(top: _Branch) -> Data:
-        writer = _Writer(most, names_gates=True)
+    parts: st.SearchStrategy[ModelData], most: int, shared: bool, negation: bool
+) -> st.SearchStrategy[ModelData]:
+    def written(top: _GateDraw) -> ModelData:
+        writer = _TreeNamer(most, names_gates=True)
         formula = writer.formula(top)
         tree = {"top": "top", "gates": {"top": formula, **writer.gates}}
         return {"components": writer.components, "fault_tree": tree}

@@ -10,19 +10,19 @@ import itertools
 
 from hypothesis import strategies as st
 
+from verify.strategies.components import MEAN_REPAIRS, MISSION, ModelData, distributions
 from verify.strategies.graphs import RATES, Draw, pairs
-from verify.strategies.parts import MEAN_REPAIRS, MISSION, Data, durations
 
 
 @st.composite
 def nets(
     draw: Draw, most_places: int, most_tokens: int, exponential: bool, slow_races: bool
-) -> Data:
-    kinds: list[Data] = [{"rate": rate} for rate in RATES]
+) -> ModelData:
+    kinds: list[ModelData] = [{"rate": rate} for rate in RATES]
     timings = st.sampled_from([*kinds, *(kind | {"servers": "infinite"} for kind in kinds)])
     if not exponential:
-        memories: list[Data] = [{}, {"memory": "resume"}]
-        delays = durations(MEAN_REPAIRS, exponential=False)
+        memories: list[ModelData] = [{}, {"memory": "resume"}]
+        delays = distributions(MEAN_REPAIRS, exponential=False)
         timings |= st.builds(lambda d, more: {"delay": d} | more, delays, st.sampled_from(memories))
     ring = draw(st.lists(timings, min_size=2, max_size=most_places))
     places = [f"p{number}" for number in range(len(ring))]
@@ -54,7 +54,7 @@ def nets(
     return {"petri": net, "measures": ["states", f"mean_availability@{MISSION}"]}
 
 
-def _slow_race(draw: Draw, place: str) -> list[Data]:
+def _slow_race(draw: Draw, place: str) -> list[ModelData]:
     """From a place of the ring to `aside`, at a rate decades below the ring's, and perhaps back."""
     rates = st.sampled_from([1e-4, 1e-5, 1e-6])
     ways = [(place, "aside"), ("aside", place)][: draw(st.sampled_from([2, 1]))]

@@ -12,10 +12,10 @@ from typing import Any
 from hypothesis import strategies as st
 
 from relsim.errors import suggestion
-from relsim.model.validation import refuse
+from relsim.model.validation import invalid
+from verify.strategies.components import MEAN_LIVES, MEAN_REPAIRS, MISSION, ModelData, distributions
 from verify.strategies.graphs import Draw
 from verify.strategies.logic import blocks
-from verify.strategies.parts import MEAN_LIVES, MEAN_REPAIRS, MISSION, Data, durations
 
 _EXACT = ("standby", "modes", "stocks", "unrepaired")
 _ALL = (*_EXACT, "replacement", "inspection")
@@ -25,29 +25,33 @@ _INTERVALS = (50, 25, 100)
 _MEAN_LEAD_TIMES = (50, 20, 200)
 
 
-def chosen(policies: str | Iterable[str]) -> frozenset[str]:
+def expand_policies(policies: str | Iterable[str]) -> frozenset[str]:
     """The policies meant by some of their names, "exact" or "all"."""
     is_several = isinstance(policies, Iterable) and not isinstance(policies, str)
     words: list[Any] = list(policies) if is_several else [policies]
     for word in words:
         if not isinstance(word, str) or word not in _MEANINGS:
-            raise refuse("policies", word, suggestion(str(word), _MEANINGS))
+            raise invalid("policies", word, suggestion(str(word), _MEANINGS))
     return frozenset(policy for word in words for policy in _MEANINGS[word])
 
 
 def systems(
     most: int, most_crews: int, exponential: bool, policies: frozenset[str], decades: int
-) -> st.SearchStrategy[Data]:
+) -> st.SearchStrategy[ModelData]:
     diagrams = blocks(_parts(most_crews, exponential, policies, decades), most, True)
-    return _supported(diagrams, most_crews, exponential, "standby" in policies)
+    return _with_resources(diagrams, most_crews, exponential, "standby" in policies)
 
 
 @st.composite
-def _supported(
-    draw: Draw, diagrams: st.SearchStrategy[Data], most_crews: int, exponential: bool, standby: bool
-) -> Data:
+def _with_resources(
+    draw: Draw,
+    diagrams: st.SearchStrategy[ModelData],
+    most_crews: int,
+    exponential: bool,
+    standby: bool,
+) -> ModelData:
     """A diagram with what its parts share: crews, a stock and standby groups."""
-    data: Data = draw(diagrams)
+    data: ModelData = draw(diagrams)
     parts = data["components"].values()
     crews: dict[int, str] = {}
     for part in parts:
@@ -58,7 +62,7 @@ def _supported(
             crew: {"size": draw(st.sampled_from([1, 1, 2]))} for crew in crews.values()
         }
     if any("stock" in part for part in parts):
-        lead_time = draw(durations(_MEAN_LEAD_TIMES, exponential=exponential))
+        lead_time = draw(distributions(_MEAN_LEAD_TIMES, exponential=exponential))
         size = draw(st.sampled_from([1, 0, 2]))
         data["stocks"] = {"spares": {"size": size, "lead_time": lead_time}}
     if standby:
@@ -69,13 +73,13 @@ def _supported(
 @st.composite
 def _parts(
     draw: Draw, most_crews: int, exponential: bool, policies: frozenset[str], decades: int
-) -> Data:
+) -> ModelData:
     def has(policy: str, one_in: int = 3) -> bool:
         return policy in policies and draw(st.sampled_from([*[False] * (one_in - 1), True]))
 
     means = tuple(mean * 10**power for power in range(decades + 1) for mean in MEAN_LIVES)
-    lives = durations(means, exponential=exponential)
-    repairs = durations(MEAN_REPAIRS, exponential=exponential)
+    lives = distributions(means, exponential=exponential)
+    repairs = distributions(MEAN_REPAIRS, exponential=exponential)
     part = {"life": draw(lives)}
     is_repaired = not has("unrepaired", one_in=5)
     if is_repaired:
@@ -93,11 +97,11 @@ def _parts(
         key = "every" if "inspection" in part else draw(st.sampled_from(["age", "every"]))
         part["replacement"] = {key: 2 * draw(intervals)}
         if draw(st.booleans()):
-            part["replacement"]["duration"] = draw(durations((5, 2), exponential=exponential))
+            part["replacement"]["duration"] = draw(distributions((5, 2), exponential=exponential))
     return part
 
 
-def _with_standby(draw: Draw, block: Data, grouped: set[str]) -> Data:
+def _with_standby(draw: Draw, block: ModelData, grouped: set[str]) -> ModelData:
     """The block, in which at times the parts among the inputs stand by for each other."""
     ((kind, inner),) = block.items()
     inputs: list[Any] = [

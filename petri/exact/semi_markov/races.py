@@ -16,19 +16,19 @@ import numpy as np
 
 from relsim.errors import UnsupportedError
 from relsim.exact.figures import ROUNDING
-from relsim.exact.quadrature import integrate
-from relsim.model.arrays import Floats
+from relsim.exact.integration_limits import integrate
 from relsim.model.distributions import Distribution, Empirical, ScipyDistribution
+from relsim.numerics.arrays import Floats
 
 _TIE = 1 + 2.0**-49  # times in no greater ratio differ only by rounding
-_LEAST = 1e-280  # of a probability that can be trusted
+_MIN_PROBABILITY = 1e-280  # of a probability that can be trusted
 _NEGLIGIBLE = 1e-18
-_WORST = 1e-8
+_MAX_ERROR = 1e-8
 _TAILS = np.array([0.5, 0.1, *10.0 ** -np.arange(2, 20, 2), *10.0 ** -np.arange(20, 301, 10)])
 _EARLIEST, _LATEST = 1e-290, 1e290
 
 
-class Runner(NamedTuple):
+class Competitor(NamedTuple):
     """A delay whose clock runs at a pace above zero."""
 
     name: str
@@ -44,7 +44,7 @@ class Runner(NamedTuple):
         return low / self.pace, high / self.pace
 
 
-class Outcome(NamedTuple):
+class RaceOutcome(NamedTuple):
     chances: Floats
     """Of each runner. An exponential transition wins with its rate times the `mean`."""
     mean: float
@@ -55,7 +55,7 @@ class Outcome(NamedTuple):
 class Race:
     """Of `runners` that end together, the first listed wins."""
 
-    def __init__(self, runners: Sequence[Runner]) -> None:
+    def __init__(self, runners: Sequence[Competitor]) -> None:
         self.runners = _with_exact_ties(runners)
         self._end = min(runner.support[1] for runner in self.runners)
 
@@ -71,17 +71,17 @@ class Race:
             for i, runner in enumerate(self.runners)
         ]
 
-    def outcome(self, rate: float) -> Outcome:
+    def outcome(self, rate: float) -> RaceOutcome:
         """Against exponential transitions of this total rate."""
         if len(self.runners) == 1 and rate == 0:
             _, delay, pace = self.runners[0]
-            found = Outcome(np.ones(1), delay.expectation() / pace, ROUNDING)
+            found = RaceOutcome(np.ones(1), delay.expectation() / pace, ROUNDING)
         else:
             found = self._integrated(rate)
         if found.mean == math.inf:
             raise UnsupportedError(f"the wait for {self._names} has an infinite mean")
         for runner, chance, can in zip(self.runners, found.chances, self.can_win, strict=True):
-            if can and not chance > _LEAST:
+            if can and not chance > _MIN_PROBABILITY:
                 raise UnsupportedError(
                     f"'{runner.name}' can win its race, but with a chance too small to compute"
                 )
@@ -89,7 +89,7 @@ class Race:
         if any(isinstance(runner.delay, ScipyDistribution) for runner in self.runners):
             # scipy takes some survival functions from 1.
             error += 1e-15 / found.chances[self.can_win].min()
-        if not error <= _WORST:
+        if not error <= _MAX_ERROR:
             raise UnsupportedError(f"the race of {self._names} cannot be integrated closely enough")
         return found._replace(error=error)
 
@@ -97,7 +97,7 @@ class Race:
     def _names(self) -> str:
         return ", ".join(f"'{runner.name}'" for runner in self.runners)
 
-    def _integrated(self, rate: float) -> Outcome:
+    def _integrated(self, rate: float) -> RaceOutcome:
         smooth = [i for i, r in enumerate(self.runners) if self.can_win[i] and not r.delay.atoms]
 
         def heights(times: Floats) -> Floats:
@@ -120,7 +120,7 @@ class Race:
         error = 2 * error + ROUNDING + 1 - self._lasting(first, rate).prod()
         if last < self._end and last * self._lasting(edges[-1:], rate).prod() > 1e-20 * values[0]:
             raise UnsupportedError(f"the wait for {self._names} has too heavy a tail to integrate")
-        return Outcome(chances, float(first[0] + values[0]), float(error))
+        return RaceOutcome(chances, float(first[0] + values[0]), float(error))
 
     def _lasting(self, times: Floats, rate: float) -> Floats:
         """A row for each runner, and a last for the exponential transitions."""
@@ -138,8 +138,8 @@ class Race:
 
     def _edges(self, rate: float) -> Floats:
         """Panels in which no time grows over fourfold and no factor falls by many decades."""
-        marks = [_marks(runner.delay) / runner.pace for runner in self.runners]
-        starts = [_start(runner.delay) / runner.pace for runner in self.runners]
+        marks = [_breakpoints(runner.delay) / runner.pace for runner in self.runners]
+        starts = [_lower_limit(runner.delay) / runner.pace for runner in self.runners]
         if rate > 0:
             marks.append(-np.log(_TAILS) / rate)
             starts.append(_NEGLIGIBLE / rate)
@@ -150,44 +150,44 @@ class Race:
         return np.unique([first, *inner[(first < inner) & (inner < last)], last])
 
 
-def _can_tie(runner: Runner, rival: Runner) -> bool:
+def _can_tie(runner: Competitor, rival: Competitor) -> bool:
     listed = bool(runner.delay.atoms and rival.delay.atoms)
     return listed and runner.support[0] == rival.support[1]
 
 
-def _with_exact_ties(runners: Sequence[Runner]) -> list[Runner]:
+def _with_exact_ties(runners: Sequence[Competitor]) -> list[Competitor]:
     """Listed values as times, and equal where only rounding sets them apart."""
     times = np.unique([value / pace for _, delay, pace in runners for value in delay.atoms])
     firsts = times[np.append(True, times[1:] > times[:-1] * _TIE)[: len(times)]]
 
-    def exact(runner: Runner) -> Runner:
+    def exact(runner: Competitor) -> Competitor:
         own = np.array(runner.delay.atoms) / runner.pace
         tied = firsts[np.searchsorted(firsts, own, side="right") - 1]
-        return Runner(runner.name, Empirical(samples=tied.tolist()), 1.0)
+        return Competitor(runner.name, Empirical(samples=tied.tolist()), 1.0)
 
     return [exact(runner) if runner.delay.atoms else runner for runner in runners]
 
 
 @functools.lru_cache(maxsize=256)
-def _marks(delay: Distribution) -> Floats:
+def _breakpoints(delay: Distribution) -> Floats:
     """Where a delay jumps or bends, and its quantiles far into both tails."""
     if delay.atoms:
         return np.unique(delay.atoms)
     ends = [end for end in delay.support if 0 < end < math.inf]
-    early = _quantiles(delay, early=True) if delay.support[0] == 0 else np.zeros(0)
-    late = _quantiles(delay, early=False) if delay.support[1] == math.inf else np.zeros(0)
+    early = _tail_quantiles(delay, early=True) if delay.support[0] == 0 else np.zeros(0)
+    late = _tail_quantiles(delay, early=False) if delay.support[1] == math.inf else np.zeros(0)
     return np.unique([*ends, *early, *late])
 
 
-def _start(delay: Distribution) -> float:
+def _lower_limit(delay: Distribution) -> float:
     """A time by which it has next to no chance of having ended."""
     if delay.support[0] > 0:
         return delay.support[0]
-    marks = _marks(delay)
+    marks = _breakpoints(delay)
     return float(marks[delay.cumulative(marks) <= _NEGLIGIBLE].max(initial=marks[0]))
 
 
-def _quantiles(delay: Distribution, *, early: bool) -> Floats:
+def _tail_quantiles(delay: Distribution, *, early: bool) -> Floats:
     """By bisection of the logarithm, to far closer than any two of them lie."""
     tail, factor = (delay.cumulative, 2.0**-8) if early else (delay.survival, 2.0**8)
     inner = outer = mean if (mean := delay.expectation()) < math.inf else 1.0

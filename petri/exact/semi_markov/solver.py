@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from petri.exact.semi_markov.graph import embed
-from petri.exact.solver import NetProcess, NetSolver
-from petri.exact.space import Space
-from petri.net import Net
-from relsim.exact.markov.solver import Solver
+from petri.exact.semi_markov.embedding import equivalent_ctmc
+from petri.exact.solver import NetCtmcSolver, NetProcess
+from petri.exact.state_space import NetStateSpace
+from petri.model.net import Net
+from relsim.exact.ctmc.solver import CtmcSolver
 from relsim.model.distributions import Exponential
-from relsim.model.measures import Measure
+from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
 
 
@@ -27,9 +27,11 @@ class SemiMarkovProcess(NetProcess):
         self._timed = net
         self._error_of_rates = 0.0
 
-    def space(self, first: bool) -> Space:
+    def space(self, first: bool) -> NetStateSpace:
         skeleton = super().space(first)
-        space, error = self._once(("embedding", first), lambda: embed(self._timed, skeleton))
+        space, error = self._once(
+            ("embedding", first), lambda: equivalent_ctmc(self._timed, skeleton)
+        )
         self._error_of_rates = max(self._error_of_rates, error)
         return space
 
@@ -40,6 +42,6 @@ class SemiMarkovProcess(NetProcess):
         return super().error + 4 * self._error_of_rates
 
 
-class SemiMarkovSolver(NetSolver):
+class SemiMarkovSolver(NetCtmcSolver):
     def __init__(self, model: Model, measures: Sequence[Measure], most: int) -> None:
-        Solver.__init__(self, model, measures, SemiMarkovProcess(model, measures, most))
+        CtmcSolver.__init__(self, model, measures, SemiMarkovProcess(model, measures, most))

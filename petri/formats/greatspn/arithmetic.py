@@ -10,24 +10,34 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from typing import Literal, NamedTuple
 
-from petri.formulas import Formula, Term, term
-from petri.parsing import parse
+from petri.model.formulas import Formula, Term, term
+from petri.model.parsing import parse
 from relsim.errors import ModelError
 
-Kind = Literal["integer", "real", "truth"]
+ValueType = Literal["integer", "real", "truth"]
 
 COMPARISONS = ("lt", "leq", "gt", "geq", "eq", "df")
 _LOGIC = ("and", "or", "not", "implies", "iff")
 _OPERATORS = ("add", "sub", "mul", "div", "neg")
-_OF_INTEGERS = (*_OPERATORS, "fract", "abs", "min", "max", "mod", "pow", "factorial", "binomial")
-_TO_INTEGERS = ("ceil", "floor", "round")
-_LONGEST_PRODUCT = 20
+_INTEGER_OPERATIONS = (
+    *_OPERATORS,
+    "fract",
+    "abs",
+    "min",
+    "max",
+    "mod",
+    "pow",
+    "factorial",
+    "binomial",
+)
+_ROUNDING_OPERATIONS = ("ceil", "floor", "round")
+_MAX_PRODUCT_FACTORS = 20
 
 
-class Expression(NamedTuple):
-    """Its terms may hold parameters and GreatSPN's own operations, until they are `lowered`."""
+class TypedExpression(NamedTuple):
+    """Its terms may hold parameters and GreatSPN's own operations, until they are `to_formula`."""
 
-    kind: Kind
+    kind: ValueType
     as_integer: Term
     """Where an integer is wanted, or is compared with another."""
     as_real: Term
@@ -37,17 +47,17 @@ class Expression(NamedTuple):
     """Whether it opens with a number or a parameter, which there counts as a real."""
 
 
-def leaf(kind: Kind, operation: str, value: float | str) -> Expression:
+def leaf(kind: ValueType, operation: str, value: float | str) -> TypedExpression:
     made = Term(operation, value=value)
-    return Expression(kind, made, made, kind == "integer", operation != "place")
+    return TypedExpression(kind, made, made, kind == "integer", operation != "place")
 
 
-def bracketed(inner: Expression) -> Expression:
+def bracketed(inner: TypedExpression) -> TypedExpression:
     as_real = inner.as_integer if inner.stays_integer else inner.as_real
     return inner._replace(as_real=as_real, starts_real=False)
 
 
-def combined(operation: str, *inputs: Expression) -> Expression:
+def combine(operation: str, *inputs: TypedExpression) -> TypedExpression:
     truths = len(inputs) if operation in _LOGIC else int(operation == "ite")
     conditions, numbers = [each.as_real for each in inputs[:truths]], inputs[truths:]
     if any(each.kind != "truth" for each in inputs[:truths]):
@@ -57,37 +67,37 @@ def combined(operation: str, *inputs: Expression) -> Expression:
     whole = all(each.kind == "integer" for each in numbers)
     divides = operation in ("div", "fract")
     as_real = term("div" if divides else operation, *conditions, *(n.as_real for n in numbers))
-    if operation in _TO_INTEGERS:
-        return Expression("integer", as_real, as_real, stays_integer=True)
+    if operation in _ROUNDING_OPERATIONS:
+        return TypedExpression("integer", as_real, as_real, stays_integer=True)
     if operation in _LOGIC or (operation in COMPARISONS and not whole):
-        return Expression("truth", as_real, as_real)
-    if not whole or operation not in (*_OF_INTEGERS, *COMPARISONS, "ite"):
-        return Expression("real", as_real, as_real)
+        return TypedExpression("truth", as_real, as_real)
+    if not whole or operation not in (*_INTEGER_OPERATIONS, *COMPARISONS, "ite"):
+        return TypedExpression("real", as_real, as_real)
     own = "quotient" if divides else "integer power" if operation == "pow" else operation
     as_integer = term(own, *conditions, *(each.as_integer for each in numbers))
     if operation in COMPARISONS:
-        return Expression("truth", as_integer, as_integer)
+        return TypedExpression("truth", as_integer, as_integer)
     # The editor makes zero of (1/3) and Pow[10, -3]. Its solvers do not, and nobody means that.
     is_fraction = operation == "pow" or (divides and numbers[0].as_real.operation == "number")
     stays = not is_fraction and all(each.stays_integer for each in numbers)
     starts_real = operation in _OPERATORS and numbers[0].starts_real
     if stays and not starts_real:
         as_real = as_integer
-    return Expression("integer", as_integer, as_real, stays, starts_real)
+    return TypedExpression("integer", as_integer, as_real, stays, starts_real)
 
 
-def lowered(expression: Term) -> Formula:
+def to_formula(expression: Term) -> Formula:
     """In our own operations. A parameter is then a word like any other, as in a model file."""
     made: list[Term] = []
     for operation, inputs, value in Formula.of(expression).steps:
         if inputs:
-            made.append(_in_our_terms(operation, *(made[i] for i in inputs)))
+            made.append(_expand_operation(operation, *(made[i] for i in inputs)))
         else:
             made.append(Term("number" if operation == "number" else "place", value=value))
     return Formula.of(made[-1])
 
 
-def _in_our_terms(operation: str, *inputs: Term) -> Term:
+def _expand_operation(operation: str, *inputs: Term) -> Term:
     a, b = inputs[0], inputs[-1]
     match operation:
         case "quotient":  # towards zero
@@ -99,7 +109,7 @@ def _in_our_terms(operation: str, *inputs: Term) -> Term:
         case "round":
             return term("floor", term("add", a, 0.5))
         case "factorial":
-            return _in_our_terms("round", _factorial(term("max", term("floor", a), 1)))
+            return _expand_operation("round", _factorial(term("max", term("floor", a), 1)))
         case "binomial":
             return _binomial(*(n if n.operation == "number" else term("floor", n) for n in inputs))
         case "implies":
@@ -115,7 +125,7 @@ def _factorial(n: Term) -> Term:
 
 def _binomial(n: Term, k: Term) -> Term:
     """GreatSPN's is zero unless 0 < k < n."""
-    if k.operation == "number" and float(k.value) <= _LONGEST_PRODUCT:
+    if k.operation == "number" and float(k.value) <= _MAX_PRODUCT_FACTORS:
         ways = n  # a product has no overflow where n! would
         for taken in range(1, int(float(k.value))):
             ways = term("div", term("mul", ways, term("sub", n, taken)), taken + 1)
@@ -125,7 +135,7 @@ def _binomial(n: Term, k: Term) -> Term:
             "div", _factorial(term("abs", n)), term("mul", _factorial(term("abs", k)), rest)
         )
     inside = term("and", term("gt", k, 0), term("lt", k, n))
-    return term("ite", inside, _in_our_terms("round", ways), 0)
+    return term("ite", inside, _expand_operation("round", ways), 0)
 
 
 def reads_marking(expression: Term) -> bool:
@@ -134,7 +144,7 @@ def reads_marking(expression: Term) -> bool:
 
 def constant_text(expression: Term) -> str:
     """As a number of a model file, which writes a condition as calls: gt(n, 1)."""
-    formula = lowered(expression)
+    formula = to_formula(expression)
     if not any(step.operation in (*_LOGIC, *COMPARISONS) for step in formula.steps):
         return str(formula)
     written: list[str] = []
@@ -146,12 +156,12 @@ def constant_text(expression: Term) -> str:
 
 def value_of(expression: Term, parameters: Mapping[str, float]) -> float:
     """Of an expression that reads no place."""
-    value = parse(str(lowered(expression)), parameters).constant
+    value = parse(str(to_formula(expression)), parameters).constant
     assert value is not None
     return value
 
 
-def surprises(expression: Term, parameters: Mapping[str, float]) -> Iterator[str]:
+def arithmetic_warnings(expression: Term, parameters: Mapping[str, float]) -> Iterator[str]:
     """Where GreatSPN's value is, or in some marking may be, other than that of plain arithmetic."""
     made: list[Term] = []
     for operation, inputs, value in Formula.of(expression).steps:
@@ -169,6 +179,6 @@ def surprises(expression: Term, parameters: Mapping[str, float]) -> Iterator[str
 
 def _may_hold(condition: Term, parameters: Mapping[str, float]) -> bool:
     try:
-        return parse(str(lowered(condition)), parameters).constant != 0
+        return parse(str(to_formula(condition)), parameters).constant != 0
     except ModelError:  # it has no value, which is reported if the value is needed
         return False

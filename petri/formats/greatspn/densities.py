@@ -11,22 +11,22 @@ from typing import Any, NamedTuple
 
 from petri.formats.greatspn.arithmetic import reads_marking, value_of
 from petri.formats.greatspn.syntax import DENSITIES
-from petri.formulas import Formula, Term
+from petri.model.formulas import Formula, Term
 from relsim.errors import ModelError
 
 Delay = dict[str, dict[str, Any]]
 """As a model file holds it."""
 
 _ROUNDING = 1e-5  # in the area, as from 0.333333 for a third
-_MOST_SAMPLES = 10_000
-_MOST_PIECES = 100
-_NO_TWIN = (
+_MAX_SAMPLES = 10_000
+_MAX_PIECES = 100
+_UNSUPPORTED_DENSITY = (
     "no distribution here has this density; use I, Uniform, Triangular, Erlang, TruncatedExp or "
     "Pareto alone, or a mixture of impulses or of Erlangs"
 )
 
 
-class _Piece(NamedTuple):
+class _ExpolynomialPiece(NamedTuple):
     """factor * x**power * exp(-rate * x) from low to high; where those are equal, an impulse."""
 
     factor: float = 1.0
@@ -54,31 +54,33 @@ class _Piece(NamedTuple):
 
 
 def delay_of(density: Term, parameters: Mapping[str, float]) -> Delay:
-    """The distribution with exactly this density. TruncatedExp is none of ours: see `cut_off`."""
+    """The distribution with exactly this density. TruncatedExp is none of ours: see `truncated_exponential`."""
     if reads_marking(density):
         raise ModelError("a general delay cannot depend on tokens; give each case a transition")
     if density.operation in DENSITIES and density.operation != "R":
-        return _named(density.operation, *_arguments(density, parameters))
+        return _named_distribution(density.operation, *_arguments(density, parameters))
     if _is_constant(density):
         raise ModelError("a general delay is a density; for a fixed delay t, write I[t]")
     try:
-        pieces = [piece for piece in _pieces(density, parameters) if piece.factor]
+        pieces = [piece for piece in _expand_expolynomial(density, parameters) if piece.factor]
         area = sum(piece.area for piece in pieces)
     except (ArithmeticError, ValueError):
-        raise ModelError(_NO_TWIN) from None
+        raise ModelError(_UNSUPPORTED_DENSITY) from None
     if not abs(area - 1) <= _ROUNDING:
         raise ModelError(
             f"the density integrates to {area:.6g}; make that 1 (R[a, b] has a height of 1, and "
             "Uniform[a, b] an area of 1)"
         )
     if all(piece.low == piece.high for piece in pieces):
-        return _of_impulses(pieces, area)
+        return _discrete_distribution(pieces, area)
     if all(piece.rate > 0 and (piece.low, piece.high) == (0, math.inf) for piece in pieces):
-        return _of_stages(pieces, area)
-    return _of_lines(pieces)
+        return _erlang_mixture(pieces, area)
+    return _piecewise_linear_distribution(pieces)
 
 
-def cut_off(density: Term, parameters: Mapping[str, float]) -> tuple[float, float] | None:
+def truncated_exponential(
+    density: Term, parameters: Mapping[str, float]
+) -> tuple[float, float] | None:
     """The rate and limit of TruncatedExp: an exponential delay that ends at the limit at latest."""
     if density.operation != "TruncatedExp" or reads_marking(density):
         return None
@@ -86,7 +88,7 @@ def cut_off(density: Term, parameters: Mapping[str, float]) -> tuple[float, floa
     return rate, limit
 
 
-def _named(name: str, a: float, b: float = math.nan) -> Delay:
+def _named_distribution(name: str, a: float, b: float = math.nan) -> Delay:
     match name:
         case "I" if a == 0:
             raise ModelError("that takes no time; make the transition immediate")
@@ -117,94 +119,100 @@ def _arguments(call: Term, parameters: Mapping[str, float]) -> list[float]:
     return [value_of(each, parameters) for each in call.inputs]
 
 
-def _pieces(part: Term, parameters: Mapping[str, float]) -> list[_Piece]:
+def _expand_expolynomial(part: Term, parameters: Mapping[str, float]) -> list[_ExpolynomialPiece]:
     """An expolynomial (German, Performance Analysis of Communication Systems), multiplied out."""
     if _is_constant(part):
-        return [_Piece(value_of(part, parameters))]
+        return [_ExpolynomialPiece(value_of(part, parameters))]
     if part.operation in DENSITIES:
         return [_piece_of(part.operation, *_arguments(part, parameters))]
-    inputs = [_pieces(each, parameters) for each in part.inputs]
+    inputs = [_expand_expolynomial(each, parameters) for each in part.inputs]
     match part.operation, inputs:
         case "time", _:
-            return [_Piece(power=1.0)]
+            return [_ExpolynomialPiece(power=1.0)]
         case "add", [left, right]:
             return left + right
         case "sub", [left, right]:
-            return left + _product([_Piece(-1.0)], right)
+            return left + _product([_ExpolynomialPiece(-1.0)], right)
         case "neg", [only]:
-            return _product([_Piece(-1.0)], only)
+            return _product([_ExpolynomialPiece(-1.0)], only)
         case "mul", [left, right]:
             return _product(left, right)
         case "div", [left, [by]] if (by.low, by.high) == (0, math.inf):
-            return _product(left, [_Piece(1 / by.factor, -by.power, -by.rate)])
+            return _product(left, [_ExpolynomialPiece(1 / by.factor, -by.power, -by.rate)])
         case "pow", [base, [exponent]] if _is_constant(part.inputs[1]):
             return _power(base, exponent.factor)
         case "exp", [line] if all(
             p[1:] in ((0, 0, 0, math.inf), (1, 0, 0, math.inf)) for p in line
         ):
             level, slope = (sum(p.factor for p in line if p.power == k) for k in (0, 1))
-            return [_Piece(math.exp(level), rate=-slope)]
-    raise ModelError(_NO_TWIN)
+            return [_ExpolynomialPiece(math.exp(level), rate=-slope)]
+    raise ModelError(_UNSUPPORTED_DENSITY)
 
 
-def _piece_of(name: str, a: float, b: float = math.nan) -> _Piece:
+def _piece_of(name: str, a: float, b: float = math.nan) -> _ExpolynomialPiece:
     if name == "I":
-        return _Piece(low=a, high=a)
+        return _ExpolynomialPiece(low=a, high=a)
     if name == "Erlang":
         _check_erlang(a, b)
-        return _Piece(a**b / math.gamma(b), b - 1, a)
+        return _ExpolynomialPiece(a**b / math.gamma(b), b - 1, a)
     if name not in ("R", "Uniform"):
-        raise ModelError(_NO_TWIN)
+        raise ModelError(_UNSUPPORTED_DENSITY)
     if not 0 <= a < b:
         raise ModelError(
             f"{name} is from {a:g} to {b:g}; give a start of 0 or more and a later end"
         )
-    return _Piece(1.0 if name == "R" else 1 / (b - a), low=a, high=b)
+    return _ExpolynomialPiece(1.0 if name == "R" else 1 / (b - a), low=a, high=b)
 
 
-def _product(left: list[_Piece], right: list[_Piece]) -> list[_Piece]:
-    if len(left) * len(right) > _MOST_PIECES:
-        raise ModelError(_NO_TWIN)
+def _product(
+    left: list[_ExpolynomialPiece], right: list[_ExpolynomialPiece]
+) -> list[_ExpolynomialPiece]:
+    if len(left) * len(right) > _MAX_PIECES:
+        raise ModelError(_UNSUPPORTED_DENSITY)
     found = []
     for a, b in itertools.product(left, right):
         low, high = max(a.low, b.low), min(a.high, b.high)
         if low < high or (low == high and (a.low == a.high) != (b.low == b.high)):
-            found.append(_Piece(a.factor * b.factor, a.power + b.power, a.rate + b.rate, low, high))
+            found.append(
+                _ExpolynomialPiece(
+                    a.factor * b.factor, a.power + b.power, a.rate + b.rate, low, high
+                )
+            )
     return found
 
 
-def _power(base: list[_Piece], exponent: float) -> list[_Piece]:
+def _power(base: list[_ExpolynomialPiece], exponent: float) -> list[_ExpolynomialPiece]:
     if len(base) == 1 and (base[0].low, base[0].high) == (0, math.inf):
         factor, power, rate, _, _ = base[0]
-        return [_Piece(math.pow(factor, exponent), power * exponent, rate * exponent)]
-    if exponent not in range(1, _MOST_PIECES):
-        raise ModelError(_NO_TWIN)
+        return [_ExpolynomialPiece(math.pow(factor, exponent), power * exponent, rate * exponent)]
+    if exponent not in range(1, _MAX_PIECES):
+        raise ModelError(_UNSUPPORTED_DENSITY)
     return functools.reduce(_product, [base] * int(exponent))
 
 
-def _of_impulses(pieces: list[_Piece], area: float) -> Delay:
+def _discrete_distribution(pieces: list[_ExpolynomialPiece], area: float) -> Delay:
     """Listed values are equally likely, so each is listed as often as its weight says."""
     if len(pieces) == 1:
-        return _named("I", pieces[0].low)
+        return _named_distribution("I", pieces[0].low)
     weights = [piece.area / area for piece in pieces]
-    shares = [Fraction(weight).limit_denominator(_MOST_SAMPLES) for weight in weights]
+    shares = [Fraction(weight).limit_denominator(_MAX_SAMPLES) for weight in weights]
     count = math.lcm(*(share.denominator for share in shares))
     pairs = zip(shares, weights, strict=True)
-    if count > _MOST_SAMPLES or not all(w > 0 and math.isclose(s, w) for s, w in pairs):
+    if count > _MAX_SAMPLES or not all(w > 0 and math.isclose(s, w) for s, w in pairs):
         raise ModelError("give the impulses weights above zero, of at most four decimals")
     repeats = zip(pieces, shares, strict=True)
     return {"empirical": {"samples": [p.low for p, s in repeats for _ in range(int(s * count))]}}
 
 
-def _of_stages(pieces: list[_Piece], area: float) -> Delay:
+def _erlang_mixture(pieces: list[_ExpolynomialPiece], area: float) -> Delay:
     """A gamma density, or a mixture of Erlang ones."""
     if len(pieces) == 1:
         shape, rate = pieces[0].power + 1, pieces[0].rate
         if shape.is_integer():
-            return _named("Erlang", rate, shape)
+            return _named_distribution("Erlang", rate, shape)
         return {"gamma": {"shape": shape, "scale": 1 / rate}}
-    if not all(piece.factor > 0 and piece.power in range(_MOST_PIECES) for piece in pieces):
-        raise ModelError(_NO_TWIN)
+    if not all(piece.factor > 0 and piece.power in range(_MAX_PIECES) for piece in pieces):
+        raise ModelError(_UNSUPPORTED_DENSITY)
     phases = [(piece, stage) for piece in pieces for stage in range(int(piece.power) + 1)]
     initial = [0.0 if stage else piece.area / area for piece, stage in phases]
     if len(phases) == len(pieces):
@@ -217,10 +225,10 @@ def _of_stages(pieces: list[_Piece], area: float) -> Delay:
     return {"phase_type": {"initial": initial, "generator": generator}}
 
 
-def _of_lines(pieces: list[_Piece]) -> Delay:
+def _piecewise_linear_distribution(pieces: list[_ExpolynomialPiece]) -> Delay:
     """A rectangle or a triangle. Two points settle a line, so two in each stretch are compared."""
     if not all(p.rate == 0 and p.power in (0, 1) and p.low < p.high for p in pieces):
-        raise ModelError(_NO_TWIN)
+        raise ModelError(_UNSUPPORTED_DENSITY)
     corners = sorted({end for piece in pieces for end in (piece.low, piece.high)})
     low, high = corners[0], corners[-1]
     points = [a + (b - a) * t for a, b in itertools.pairwise(corners) for t in (0.25, 0.75)]
@@ -228,11 +236,11 @@ def _of_lines(pieces: list[_Piece]) -> Delay:
         (high - low) * sum(p.height(x) for p in pieces if p.low < x < p.high) for x in points
     ]
     if all(abs(height - 1) <= 2 * _ROUNDING for height in heights):
-        return _named("Uniform", low, high)
+        return _named_distribution("Uniform", low, high)
     for peak in corners:
         shape = [
             (x - low) / (peak - low) if x < peak else (high - x) / (high - peak) for x in points
         ]
         if all(abs(h - 2 * s) <= 4 * _ROUNDING for h, s in zip(heights, shape, strict=True)):
             return {"triangular": {"low": low, "peak": peak, "high": high}}
-    raise ModelError(_NO_TWIN)
+    raise ModelError(_UNSUPPORTED_DENSITY)

@@ -5,25 +5,25 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from petri.formats.document import chosen_net
+from petri.formats.builder import select_net
 from relsim.errors import ModelError, suggestion
 from relsim.formats.xml import Element
 
-_OF_PICTURE = re.compile(
+_DRAWING_ATTRIBUTES = re.compile(
     r"x|y|width|height|rotation|magnets|broken|label|shown-name|shown-as|alt-name-fn"
     r"|.*-(x|y|k|magnet)"
 )
 # Tags only count where nets are composed, and a partition only orders a solver's work.
-_OF_NODES = ("name", "domain", "superposition-tags")
+_NODE_ATTRIBUTES = ("name", "domain", "superposition-tags")
 _ATTRIBUTES = {
-    "place": (*_OF_NODES, "marking", "type", "kronecker-partition", "partition"),
-    "transition": (*_OF_NODES, "type", "delay", "nservers", "weight", "priority", "guard"),
-    "constant": (*_OF_NODES, "consttype", "value"),
-    "template": (*_OF_NODES, "type", "last-binding"),
+    "place": (*_NODE_ATTRIBUTES, "marking", "type", "kronecker-partition", "partition"),
+    "transition": (*_NODE_ATTRIBUTES, "type", "delay", "nservers", "weight", "priority", "guard"),
+    "constant": (*_NODE_ATTRIBUTES, "consttype", "value"),
+    "template": (*_NODE_ATTRIBUTES, "type", "last-binding"),
     "arc": ("head", "tail", "kind", "type", "mult", "multiplicity"),
 }
-_WITHOUT_EFFECT = ("text-box", "color-class", "color-var")  # while no place has colours
-_NO_NETS = {
+_IGNORED_TAGS = ("text-box", "color-class", "color-var")  # while no place has colours
+_OTHER_PAGES = {
     "dta": "a timed automaton",
     "measures": "a page of measures",
     "resource-list": "a list of pictures and logs",
@@ -37,15 +37,15 @@ def net_page(root: Element, name: str | None) -> tuple[Element, str]:
     if name is not None and name.strip() not in dict(pages):
         for page in root.children:
             if page.attributes.get("name", "").strip() == name.strip():
-                raise _no_net(page, [each for each, _ in drawn])
-    page = chosen_net(root, drawn if name is None else pages, name)
+                raise _not_a_net_error(page, [each for each, _ in drawn])
+    page = select_net(root, drawn if name is None else pages, name)
     own = root.attributes.get("name", "").strip() if len(drawn) == 1 else ""
     return page, own or page["name"]
 
 
-def _no_net(page: Element, nets: list[str]) -> ModelError:
+def _not_a_net_error(page: Element, nets: list[str]) -> ModelError:
     choices = ", ".join(f"'{each}'" for each in nets)
-    if what := _NO_NETS.get(page.tag):
+    if what := _OTHER_PAGES.get(page.tag):
         return page.error(f"'{page['name']}' is {what}, not a net; choose among {choices}")
     return page.error(
         f"'{page['name']}' is a <{page.tag}> page, whose net GreatSPN composes or unfolds from "
@@ -62,7 +62,7 @@ def elements_of(page: Element) -> list[Element]:
     for part in page.children:
         if part.tag not in ("nodes", "edges"):
             raise part.error(f"the net holds the unknown <{part.tag}>; remove it")
-    elements = [element for element in _elements(page) if not _only_drawn(element)]
+    elements = [element for element in _elements(page) if not _is_decoration(element)]
     for element in elements:
         if element.tag == "place" and element.attributes.get("domain", "").strip():
             raise element.error(
@@ -70,7 +70,7 @@ def elements_of(page: Element) -> list[Element]:
                 f"{element['domain']}; unfold it in GreatSPN first"
             )
     for element in elements:
-        _check(element)
+        _check_element(element)
     return [element for element in elements if not element.attributes.get("domain", "").strip()]
 
 
@@ -78,18 +78,18 @@ def _ends(arc: Element) -> list[str]:
     return [arc[key] for key in ("tail", "head") if arc.attributes.get(key, "").strip()]
 
 
-def _only_drawn(element: Element) -> bool:
+def _is_decoration(element: Element) -> bool:
     """The editor saves an arc even if it meets nothing, and is then just a line."""
     is_line = element.tag == "arc" and "INPUT_OR_OUTPUT" in element.attributes.values()
-    return element.tag in _WITHOUT_EFFECT or (is_line and not _ends(element))
+    return element.tag in _IGNORED_TAGS or (is_line and not _ends(element))
 
 
-def _check(element: Element) -> None:
+def _check_element(element: Element) -> None:
     given = element.attributes
     if element.tag not in _ATTRIBUTES:
         remedy = suggestion(element.tag, _ATTRIBUTES, "remove it")
         raise element.error(f"the net holds the unknown <{element.tag}>; {remedy}")
-    element.allow([*_ATTRIBUTES[element.tag], *filter(_OF_PICTURE.fullmatch, given)])
+    element.allow([*_ATTRIBUTES[element.tag], *filter(_DRAWING_ATTRIBUTES.fullmatch, given)])
     if given.get("type", "").upper().startswith("CONT"):
         raise element.error(
             f"'{element['name']}' is continuous, and there are no continuous places or "
@@ -126,7 +126,7 @@ def bindings(root: Element, net: Element, template: Element) -> tuple[str | None
     That is the one value of this net's measures, or else the last of the editor's token game.
     """
     assigned = [
-        _assigned(element.attributes)
+        _assigned_values(element.attributes)
         for page in _measures_pages(root, net)
         for element in _elements(page)
         if element.attributes.get("varname") == template["name"]
@@ -137,7 +137,7 @@ def bindings(root: Element, net: Element, template: Element) -> tuple[str | None
     return single.pop() if len(single) == 1 else last or None, every
 
 
-def _assigned(given: dict[str, str]) -> tuple[str, bool]:
+def _assigned_values(given: dict[str, str]) -> tuple[str, bool]:
     """Its values as text, and whether that is a single one."""
     match given.get("bind-model"):
         case "MULTIPLE_VALUES":

@@ -7,60 +7,60 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
-from petri.formats.document import Document, entry_at
+from petri.formats.builder import NetFileBuilder, entry_at
 from petri.formats.greatspn import arithmetic, project
-from petri.formats.greatspn.arithmetic import Kind
-from petri.formats.greatspn.densities import cut_off, delay_of
-from petri.formats.greatspn.editor import dispute
-from petri.formats.greatspn.subnets import Subnets, VariableArc
-from petri.formats.greatspn.syntax import Names, Parameter, read_expression
-from petri.formulas import KEYWORDS, Formula, Term, term
-from petri.parsing import parse
+from petri.formats.greatspn.arithmetic import ValueType
+from petri.formats.greatspn.densities import delay_of, truncated_exponential
+from petri.formats.greatspn.editor_precedence import precedence_warning
+from petri.formats.greatspn.subnets import SubnetBuilder, VariableArc
+from petri.formats.greatspn.syntax import NetSymbols, Parameter, read_expression
+from petri.model.formulas import KEYWORDS, Formula, Term, term
+from petri.model.parsing import parse
 from relsim.errors import ModelError
-from relsim.formats.loading import Found
-from relsim.formats.model_file import Overrides
-from relsim.formats.numbers import Numbers
+from relsim.formats.loader import LoadedModel
+from relsim.formats.model_file.parameters import ParameterScope
+from relsim.formats.model_file.reader import Overrides
 from relsim.formats.xml import Element
-from relsim.model.expressions import NAME, evaluate
-from relsim.model.validation import fresh_name, whole
+from relsim.model.expressions.evaluation import NAME, evaluate
+from relsim.model.validation import integer, unique_name
 
 _FIELDS = {"nservers": "number of servers", "mult": "multiplicity", "last-binding": "value"}
 
 
-def read_greatspn(root: Element, overrides: Overrides, name: str | None) -> Found:
+def read_greatspn(root: Element, overrides: Overrides, name: str | None) -> LoadedModel:
     page, title = project.net_page(root, name)
-    return _Reader(root, page, overrides).model(title)
+    return _GreatSpnReader(root, page, overrides).model(title)
 
 
-class _Field(NamedTuple):
+class _ExpressionField(NamedTuple):
     """An attribute that holds an expression."""
 
     element: Element
     opening: str
     """The words that open a message about it."""
     text: str
-    kind: Kind
+    kind: ValueType
     expression: Term
 
 
-class _Reader:
+class _GreatSpnReader:
     def __init__(self, root: Element, page: Element, overrides: Overrides) -> None:
         self.root, self.page = root, page
-        self.document = Document(page)
+        self.document = NetFileBuilder(page)
         self.elements = project.elements_of(page)
         self.taken = {e["name"] for e in self.elements if e.tag != "arc"}
-        self.names = Names(
+        self.names = NetSymbols(
             {place["name"] for place in self._all("place")},
             {e["name"]: self._parameter(e) for e in self._all("constant", "template")},
         )
         renamed = {old: parameter.name for old, parameter in self.names.parameters.items()}
         self.overrides = {renamed.get(key, key): value for key, value in overrides.items()}
         self.values: dict[str, float] = {}
-        self.read: list[_Field] = []
+        self.read: list[_ExpressionField] = []
         self.variable_arcs: dict[str, list[VariableArc]] = {}
-        self.subnets = Subnets(self.document, self.values, self._fresh)
+        self.subnets = SubnetBuilder(self.document, self.values, self._fresh)
 
-    def model(self, title: str) -> Found:
+    def model(self, title: str) -> LoadedModel:
         document = self.document
         document.sections["name"] = title
         self._read_parameters()
@@ -75,7 +75,7 @@ class _Reader:
         for element, fields in transitions:
             fields |= self._timing(element, fields)
         for field in self.read:
-            self._remark_on(field)
+            self._warn_of_arithmetic(field)
         document.remarks += project.unread_measures(self.root, self.page)
         model, remarks = document.model(self.overrides)
         # Those in a density reach the model as numbers.
@@ -86,7 +86,7 @@ class _Reader:
         return [element for element in self.elements if element.tag in tags]
 
     def _fresh(self, name: str) -> str:
-        self.taken.add(name := fresh_name(name, self.taken))
+        self.taken.add(name := unique_name(name, self.taken))
         return name
 
     def _used_parameters(self) -> set[float | str]:
@@ -97,7 +97,7 @@ class _Reader:
 
     @contextmanager
     def _field(
-        self, element: Element, key: str, text: str, kind: Kind, *, density: bool = False
+        self, element: Element, key: str, text: str, kind: ValueType, *, density: bool = False
     ) -> Iterator[Term]:
         """The expression of an attribute. Errors about it say whose it is."""
         if element.tag == "arc":
@@ -112,18 +112,18 @@ class _Reader:
             if (found.kind == "truth") != (kind == "truth"):
                 raise ModelError(f"give a {'condition' if kind == 'truth' else 'number'}")
             expression = found.as_integer if kind == "integer" else found.as_real
-            self.read.append(_Field(element, opening, text, kind, expression))
+            self.read.append(_ExpressionField(element, opening, text, kind, expression))
             yield expression
 
-    def _remark_on(self, field: _Field) -> None:
+    def _warn_of_arithmetic(self, field: _ExpressionField) -> None:
         element, opening, text, kind, expression = field
-        remarks = list(dict.fromkeys(arithmetic.surprises(expression, self.values)))
+        remarks = list(dict.fromkeys(arithmetic.arithmetic_warnings(expression, self.values)))
         with element.placing(opening):
-            if remark := dispute(text, kind, expression, self.names, self.values):
+            if remark := precedence_warning(text, kind, expression, self.names, self.values):
                 remarks.append(remark)
         self.document.remarks += [element.error(opening + remark) for remark in remarks]
 
-    def _constant(self, element: Element, key: str, text: str, kind: Kind) -> Term:
+    def _constant(self, element: Element, key: str, text: str, kind: ValueType) -> Term:
         with self._field(element, key, text, kind) as expression:
             if arithmetic.reads_marking(expression):
                 raise ModelError(
@@ -132,18 +132,18 @@ class _Reader:
             return expression
 
     def _count(self, element: Element, key: str, default: str) -> str:
-        text = _given(element, key, default)
+        text = _attribute(element, key, default)
         return arithmetic.constant_text(self._constant(element, key, text, "integer"))
 
-    def _formula(self, element: Element, key: str, default: str, kind: Kind) -> str:
-        with self._field(element, key, _given(element, key, default), kind) as expression:
-            return str(arithmetic.lowered(expression))
+    def _formula(self, element: Element, key: str, default: str, kind: ValueType) -> str:
+        with self._field(element, key, _attribute(element, key, default), kind) as expression:
+            return str(arithmetic.to_formula(expression))
 
     # Constants and templates
 
     def _parameter(self, element: Element) -> Parameter:
         name = element["name"]
-        stated = _given(element, "consttype" if element.tag == "constant" else "type", "REAL")
+        stated = _attribute(element, "consttype" if element.tag == "constant" else "type", "REAL")
         if stated.upper() not in ("INTEGER", "REAL"):
             raise element.error(f"'{name}' is of the type {stated}; use INTEGER or REAL")
         if name.lower() in KEYWORDS:
@@ -159,7 +159,7 @@ class _Reader:
                 self.read.pop()
             self.document.add_parameter(element, name, arithmetic.constant_text(value))
         section = entry_at(self.page, "parameters", self.document.parameters)
-        self.values |= Numbers(section, self.overrides).parameters
+        self.values |= ParameterScope(section, self.overrides).parameters
         for element in texts:
             name, kind = self.names.parameters[element["name"]]
             if kind == "integer" and not self.values[name].is_integer():
@@ -171,7 +171,7 @@ class _Reader:
     def _bound_templates(self) -> dict[Element, str]:
         """One that nothing uses needs no value."""
         keys = ("marking", "delay", "nservers", "weight", "priority", "guard", "value", "mult")
-        fields = (_given(element, key, "") for element in self.elements for key in keys)
+        fields = (_attribute(element, key, "") for element in self.elements for key in keys)
         mentioned = set(NAME.findall(" ".join(fields)))
         texts, unbound = {}, {}
         for template in self._all("template"):
@@ -199,7 +199,7 @@ class _Reader:
 
     def _join(self, arc: Element) -> None:
         document = self.document
-        kind, tail = _given(arc, "kind", "") or arc["type"], arc["tail"]
+        kind, tail = _attribute(arc, "kind", "") or arc["type"], arc["tail"]
         if kind not in ("INPUT", "OUTPUT", "INPUT_OR_OUTPUT", "INHIBITOR"):
             raise arc.error(f"there are no {kind} arcs here; use INPUT, OUTPUT and INHIBITOR")
         if tail in {"INPUT": document.transitions, "OUTPUT": document.places}.get(kind, ()):
@@ -207,11 +207,13 @@ class _Reader:
             document.remarks.append(arc.error(remark))
         if len({arc.attributes[k] for k in ("mult", "multiplicity") if k in arc.attributes}) > 1:
             raise arc.error("the arc has both a mult and a multiplicity; keep one")
-        with self._field(arc, "mult", _given(arc, "mult", "1"), "integer") as weight:
+        with self._field(arc, "mult", _attribute(arc, "mult", "1"), "integer") as weight:
             is_variable = arithmetic.reads_marking(weight)
             if is_variable and read_expression(self.read[-1].text, self.names).kind != "integer":
                 raise ModelError("that may be no whole number; use Floor, Ceil or Round")
-            formula = parse(str(arithmetic.lowered(weight)), self.values) if is_variable else None
+            formula = (
+                parse(str(arithmetic.to_formula(weight)), self.values) if is_variable else None
+            )
         if formula:
             place, transition, key = document.ends(arc, tail, arc["head"], kind == "INHIBITOR")
             variable = VariableArc(arc, key, place, formula.term)
@@ -236,9 +238,9 @@ class _Reader:
             case "EXP":
                 return self._exponential(element, fields)
             case "GEN":
-                text = _given(element, "delay", "1.0")
+                text = _attribute(element, "delay", "1.0")
                 with self._field(element, "delay", text, "real", density=True) as density:
-                    if limited := cut_off(density, self.values):
+                    if limited := truncated_exponential(density, self.values):
                         return self.subnets.race(element, fields, *limited)
                     return {"delay": delay_of(density, self.values)}
         raise element.error(
@@ -249,7 +251,7 @@ class _Reader:
         name = element["name"]
         fields = {"rate": self._formula(element, "delay", "1", "real")}
         _, opening, text, _, rate = self.read[-1]
-        stated = _given(element, "nservers", "Infinite")
+        stated = _attribute(element, "nservers", "Infinite")
         if not (arcs.get("inputs") or name in self.subnets.demands) or stated.lower() in (
             "1",
             "single",
@@ -275,12 +277,12 @@ class _Reader:
         if name not in self.subnets.demands:
             return fields | {"servers": servers}
         with element.placing(f"'{name}': "):
-            limit = math.inf if is_infinite else whole("servers", evaluate(servers, self.values))
+            limit = math.inf if is_infinite else integer("servers", evaluate(servers, self.values))
         busy = self.subnets.busy_servers(name, arcs, limit)
-        return {"rate": str(Formula.of(term("mul", arithmetic.lowered(rate).term, busy)))}
+        return {"rate": str(Formula.of(term("mul", arithmetic.to_formula(rate).term, busy)))}
 
 
-def _given(element: Element, key: str, default: str) -> str:
+def _attribute(element: Element, key: str, default: str) -> str:
     """Before version 120 of the format, `mult` was `multiplicity`."""
     given = element.attributes
     text = given.get(key, given.get("multiplicity", "") if key == "mult" else "")

@@ -11,12 +11,12 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from petri.formats.document import Document
-from petri.formulas import Formula, Term, joined, term
-from petri.parsing import parse
-from petri.ranges import range_of
+from petri.formats.builder import NetFileBuilder
+from petri.model.formulas import Formula, Term, fold, term
+from petri.model.parsing import parse
+from petri.model.ranges import range_of
 from relsim.formats.xml import Element
-from relsim.model.expressions import evaluate
+from relsim.model.expressions.evaluation import evaluate
 
 _HIGHEST_PRIORITY = 10**9
 _UNCHANGED = (
@@ -37,9 +37,9 @@ class VariableArc(NamedTuple):
     multiplicity: Term
 
 
-class Subnets:
+class SubnetBuilder:
     def __init__(
-        self, document: Document, parameters: Mapping[str, float], fresh: Callable[[str], str]
+        self, document: NetFileBuilder, parameters: Mapping[str, float], fresh: Callable[[str], str]
     ) -> None:
         """`fresh` gives a name that no node has yet."""
         self.document, self.parameters, self.fresh = document, parameters, fresh
@@ -83,7 +83,7 @@ class Subnets:
                     tests.append(term("geq", place, demand))
             if tests:
                 stated = [parse(fields["guard"], self.parameters).term] if "guard" in fields else []
-                fields["guard"] = _text(joined("and", stated + tests))
+                fields["guard"] = _text(fold("and", stated + tests))
         for name, (element, fields) in own.items():
             if element["type"] == "GEN" and "guard" in fields:
                 _check_clock(name, parse(fields["guard"], self.parameters), arcs)
@@ -129,7 +129,7 @@ class Subnets:
         parts = [arc.multiplicity for arc in arcs if (arc.key, arc.place) == (key, place)]
         if constant := fields.get(key, {}).pop(place, None):
             parts.append(Term("number", value=evaluate(constant.value, self.parameters)))
-        return joined("add", parts) if parts else None
+        return fold("add", parts) if parts else None
 
     def busy_servers(self, name: str, fields: Fields, servers: float) -> Term:
         """The enabling degree under variable input arcs, up to `servers`.
@@ -141,13 +141,13 @@ class Subnets:
             (place, Term("number", value=evaluate(weight.value, self.parameters)))
             for place, weight in fields.get("inputs", {}).items()
         ]
-        beyond_all = joined("add", [place for place, _ in demands])
+        beyond_all = fold("add", [place for place, _ in demands])
         takes = [term("gt", demand, 0) for _, demand in demands]
         limits = [
             term("ite", test, term("floor", term("div", place, demand)), beyond_all)
             for test, (place, demand) in zip(takes, demands, strict=True)
         ]
-        degree = term("ite", joined("or", takes), _least(limits), 1)
+        degree = term("ite", fold("or", takes), _minimum(limits), 1)
         return degree if servers == math.inf else term("min", degree, servers)
 
 
@@ -155,19 +155,19 @@ def _text(expression: Term) -> str:
     return str(Formula.of(expression))
 
 
-def _least(terms: Sequence[Term]) -> Term:
+def _minimum(terms: Sequence[Term]) -> Term:
     return functools.reduce(functools.partial(term, "min"), terms)
 
 
-def _lowest(expression: Term) -> float:
+def _lower_bound(expression: Term) -> float:
     formula = Formula.of(expression)
     return range_of(formula, dict.fromkeys(formula.places, (0.0, math.inf)))[0]
 
 
 def _one_unless_negative(arcs: Sequence[VariableArc]) -> Term:
     """As a weight, this makes every engine stop where a multiplicity is below zero."""
-    if doubtful := [arc.multiplicity for arc in arcs if _lowest(arc.multiplicity) < 0]:
-        return term("ite", term("lt", _least(doubtful), 0), _least(doubtful), 1)
+    if doubtful := [arc.multiplicity for arc in arcs if _lower_bound(arc.multiplicity) < 0]:
+        return term("ite", term("lt", _minimum(doubtful), 0), _minimum(doubtful), 1)
     return Term("number", value=1.0)
 
 

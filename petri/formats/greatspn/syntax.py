@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable, Collection, Mapping
 from typing import NamedTuple
 
-from petri.formats.greatspn.arithmetic import Expression, Kind, bracketed, combined, leaf
+from petri.formats.greatspn.arithmetic import TypedExpression, ValueType, bracketed, combine, leaf
 from relsim.errors import ModelError, suggestion
 
 _TOKEN = re.compile(
@@ -35,7 +35,7 @@ _FUNCTIONS = {
 DENSITIES = {"I": 1, "R": 2, "Uniform": 2, "Triangular": 2, "Erlang": 2, "TruncatedExp": 2}
 DENSITIES |= {"Pareto": 2}
 _SYNONYMS = {"arcsin": "asin", "arccos": "acos", "arctan": "atan", "rect": "r", "diracdelta": "i"}
-_FOREIGN = {
+_UNSUPPORTED_FUNCTIONS = {
     **dict.fromkeys(("Card", "CN", "Subclass"), "is about colours; unfold the net in GreatSPN"),
     **dict.fromkeys(
         ("Call", "FromList", "FromTable", "FromTimeTable"),
@@ -49,30 +49,30 @@ class Parameter(NamedTuple):
 
     name: str
     """In the model, where it differs from a keyword of our formulas."""
-    kind: Kind
+    kind: ValueType
 
 
-class Names(NamedTuple):
+class NetSymbols(NamedTuple):
     places: Collection[str]
     parameters: Mapping[str, Parameter]
 
 
-def read_expression(text: str, names: Names, *, density: bool = False) -> Expression:
+def read_expression(text: str, names: NetSymbols, *, density: bool = False) -> TypedExpression:
     """In a `density`, x is the time, and I, R, Uniform and the like are functions."""
-    return Parser(text, names, density).whole()
+    return GreatSpnParser(text, names, density).whole()
 
 
-class Parser:
+class GreatSpnParser:
     """By recursive descent, with the usual precedence, which is that of GreatSPN's solvers."""
 
-    def __init__(self, text: str, names: Names, density: bool) -> None:
+    def __init__(self, text: str, names: NetSymbols, density: bool) -> None:
         self.names = names
         self.density = density
         self.tokens = [(str(m.lastgroup), m[str(m.lastgroup)]) for m in _TOKEN.finditer(text)]
         self.tokens += [("end", "")] * 2
         self.at = 0
 
-    def whole(self) -> Expression:
+    def whole(self) -> TypedExpression:
         found = self._logic()
         if self.tokens[self.at][0] != "end":
             raise self._expected("an operator")
@@ -102,34 +102,36 @@ class Parser:
         where = f"at '{piece}'" if piece else "at its end"
         return ModelError(f"it cannot be read {where}; write {what} there")
 
-    def _chain(self, signs: Mapping[str, str], operand: Callable[[], Expression]) -> Expression:
+    def _chain(
+        self, signs: Mapping[str, str], operand: Callable[[], TypedExpression]
+    ) -> TypedExpression:
         found = operand()
         while sign := self._take(*signs):
-            found = combined(signs[sign], found, operand())
+            found = combine(signs[sign], found, operand())
         return found
 
-    def _logic(self, level: int = 0) -> Expression:
+    def _logic(self, level: int = 0) -> TypedExpression:
         if level < len(_BINARY):
             return self._chain(_BINARY[level], lambda: self._logic(level + 1))
         if self._take("!", "~") or self._take_keyword("not"):
-            return combined("not", self._logic(level))
+            return combine("not", self._logic(level))
         left = self._sum()
         sign = self._take(*_COMPARISONS)
-        return combined(_COMPARISONS[sign], left, self._sum()) if sign else left
+        return combine(_COMPARISONS[sign], left, self._sum()) if sign else left
 
-    def _sum(self) -> Expression:
+    def _sum(self) -> TypedExpression:
         return self._chain({"+": "add", "-": "sub"}, self._product)
 
-    def _product(self) -> Expression:
+    def _product(self) -> TypedExpression:
         return self._chain({"*": "mul", "/": "div"}, self._signed)
 
-    def _signed(self) -> Expression:
+    def _signed(self) -> TypedExpression:
         if sign := self._take("+", "-"):
-            return self._signed() if sign == "+" else combined("neg", self._signed())
+            return self._signed() if sign == "+" else combine("neg", self._signed())
         base = self._atom()
-        return combined("pow", base, self._signed()) if self._take("^", "**") else base
+        return combine("pow", base, self._signed()) if self._take("^", "**") else base
 
-    def _atom(self) -> Expression:
+    def _atom(self) -> TypedExpression:
         if self._take("("):
             found = self._logic()
             self._require(")")
@@ -156,7 +158,7 @@ class Parser:
             raise ModelError(f"'{piece}' is too large; give a finite number")
         return leaf("integer" if kind == "integer" else "real", "number", float(piece))
 
-    def _cases(self) -> Expression:
+    def _cases(self) -> TypedExpression:
         """when c: a; when d: b; ever e;"""
         cases = []
         while self._take("when"):
@@ -168,10 +170,10 @@ class Parser:
         found = self._sum()
         self._take(";")
         for condition, value in reversed(cases):
-            found = combined("ite", condition, value, found)
+            found = combine("ite", condition, value, found)
         return found
 
-    def _name(self, name: str) -> Expression:
+    def _name(self, name: str) -> TypedExpression:
         if self.density and name == "x":
             return leaf("real", "time", name)
         if parameter := self.names.parameters.get(name):
@@ -181,9 +183,9 @@ class Parser:
         remedy = suggestion(name, self.names.parameters, "add a constant of that name")
         raise ModelError(f"'{name}' is no constant or template of this net; {remedy}")
 
-    def _call(self, typed: str, closing: str) -> Expression:
-        if typed in _FOREIGN:
-            raise ModelError(f"{typed} {_FOREIGN[typed]}")
+    def _call(self, typed: str, closing: str) -> TypedExpression:
+        if typed in _UNSUPPORTED_FUNCTIONS:
+            raise ModelError(f"{typed} {_UNSUPPORTED_FUNCTIONS[typed]}")
         known = _FUNCTIONS | DENSITIES
         folded = _SYNONYMS.get(typed.lower(), typed.lower())
         name = next((each for each in known if each.lower() == folded), None)
@@ -196,7 +198,7 @@ class Parser:
             inputs.append(self._logic())
         self._require(closing)
         if name == "Log" and len(inputs) == 2:  # to a base
-            return combined("div", *(combined("log", each) for each in inputs))
+            return combine("div", *(combine("log", each) for each in inputs))
         if len(inputs) != known[name]:
             raise ModelError(f"{name} has {len(inputs)} arguments; give {known[name]}")
-        return combined(name if name in DENSITIES else "ite" if name == "If" else folded, *inputs)
+        return combine(name if name in DENSITIES else "ite" if name == "If" else folded, *inputs)

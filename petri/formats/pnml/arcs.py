@@ -5,14 +5,14 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from petri.formats.document import Document, tag_of
-from petri.formats.pnml.labels import Node
-from petri.formats.pnml.other_tools import descendants, is_false, number_in
+from petri.formats.builder import NetFileBuilder, tag_of
+from petri.formats.pnml.labels import PnmlObject
 from petri.formats.pnml.pages import FlatNet
 from petri.formats.pnml.token_classes import TokenClasses
-from petri.formulas import spelt
+from petri.formats.pnml.toolspecific import descendants, is_false, parse_float
+from petri.model.formulas import quote_place
 from relsim.formats.xml import Element
-from relsim.model.expressions import evaluate
+from relsim.model.expressions.evaluation import evaluate
 
 _KINDS = {
     **dict.fromkeys(("", "normal", "ordinary", "regular"), "normal"),
@@ -28,12 +28,12 @@ _GENERIC_TAGS = ("property", "attribute", "parameter", "entry")
 
 
 def read_arcs(
-    flat: FlatNet, classes: TokenClasses, document: Document, *, pipe: bool, yasper: bool
+    flat: FlatNet, classes: TokenClasses, document: NetFileBuilder, *, pipe: bool, yasper: bool
 ) -> None:
     """`pipe` says that PIPE itself wrote the file, and `yasper` that it is in Yasper's dialect."""
     reads: list[tuple[Element, str, str, str]] = []
-    for arc in _distinct(flat, document):
-        kind, (source, target) = _kind(arc), flat.ends(arc)
+    for arc in _distinct_arcs(flat, document):
+        kind, (source, target) = _arc_kind(arc), flat.ends(arc)
         either_way = kind == "biflow" or (yasper and kind == "inhibitor")
         if either_way and target in classes.places:
             source, target = target, source
@@ -53,7 +53,12 @@ def read_arcs(
 
 
 def _check_ends(
-    arc: Node, kind: str, source: str, target: str, classes: TokenClasses, document: Document
+    arc: PnmlObject,
+    kind: str,
+    source: str,
+    target: str,
+    classes: TokenClasses,
+    document: NetFileBuilder,
 ) -> None:
     for end in (source, target):
         if end not in classes.places and end not in document.transitions:
@@ -66,12 +71,12 @@ def _check_ends(
         raise arc.element.error(message)
 
 
-def _distinct(flat: FlatNet, document: Document) -> Iterator[Node]:
+def _distinct_arcs(flat: FlatNet, document: NetFileBuilder) -> Iterator[PnmlObject]:
     """Arcs side by side add up, but one that has the same id too is the same arc again."""
     seen: set[tuple[str, ...]] = set()
     for arc in flat.arcs:
         name = arc.element.attributes.get("id", "")
-        key = (name, *flat.ends(arc), _kind(arc), arc.text("inscription"))
+        key = (name, *flat.ends(arc), _arc_kind(arc), arc.text("inscription"))
         if name and key in seen:
             message = f"the arc '{name}' is given twice, and counts once; if both count, rename one"
             document.remark(arc.element, message, "repeated arcs")
@@ -80,10 +85,10 @@ def _distinct(flat: FlatNet, document: Document) -> Iterator[Node]:
             yield arc
 
 
-def _kind(arc: Node) -> str:
+def _arc_kind(arc: PnmlObject) -> str:
     stated = [arc.text("type"), arc.text("arctype"), arc.element.attributes.get("type", "")]
     kinds = set()
-    for word in [*(text.strip().lower() for text in stated), *_hidden_kinds(arc)]:
+    for word in [*(text.strip().lower() for text in stated), *_toolspecific_kinds(arc)]:
         if word not in _KINDS:
             raise arc.element.error(
                 f"there are no {word} arcs here; use normal, read and inhibitor arcs"
@@ -94,13 +99,13 @@ def _kind(arc: Node) -> str:
     return special[0] if special else "normal"
 
 
-def _hidden_kinds(arc: Node) -> Iterator[str]:
+def _toolspecific_kinds(arc: PnmlObject) -> Iterator[str]:
     """Standard PNML has one kind of arc, so tools mark the others in their own data."""
     own = ("id", "source", "target", "type", "name", "label", "description")
     pairs = [(key, value) for key, value in arc.element.attributes.items() if key not in own]
     for data in descendants(arc.element):
         if tag_of(data) == "toolspecific":
-            pairs += _settings(data)
+            pairs += _key_value_pairs(data)
     for key, value in pairs:
         if is_false(value) or key.startswith("xmlns"):
             continue
@@ -118,7 +123,7 @@ def _hidden_kinds(arc: Node) -> Iterator[str]:
             )
 
 
-def _settings(data: Element) -> Iterator[tuple[str, str]]:
+def _key_value_pairs(data: Element) -> Iterator[tuple[str, str]]:
     """Keys and values, as attributes, as elements, or as elements with a `key` or a `name`."""
     yield from (pair for pair in data.attributes.items() if pair[0] not in ("tool", "version"))
     yield "", data.text.strip()
@@ -144,7 +149,12 @@ def _words(text: str) -> list[str]:
 
 
 def _weights(
-    arc: Node, kind: str, place: str, classes: TokenClasses, document: Document, pipe: bool
+    arc: PnmlObject,
+    kind: str,
+    place: str,
+    classes: TokenClasses,
+    document: NetFileBuilder,
+    pipe: bool,
 ) -> dict[str, str]:
     """The arc's weight for each of the places that stand for `place`."""
     label, text = arc.labels.get("inscription", arc.element), arc.text("inscription")
@@ -157,7 +167,7 @@ def _weights(
         document.remark(
             label, "an arc with an empty weight is given the weight 1; in PIPE it moves no tokens"
         )
-    if not text and (number_in(name := arc.text("name")) or 0) > 1 and name not in arc.id:
+    if not text and (parse_float(name := arc.text("name")) or 0) > 1 and name not in arc.id:
         message = f"the arc is named '{name}' and has no <inscription>, so its weight is 1"
         document.remark(arc.element, message, "weights as names")
     counts = classes.counts(label, text or "1")
@@ -176,7 +186,7 @@ def _weights(
 
 
 def _join_read_arc(
-    arc: Element, place: str, transition: str, weight: str, document: Document
+    arc: Element, place: str, transition: str, weight: str, document: NetFileBuilder
 ) -> None:
     """It takes and gives back as many tokens as it needs beyond those that are taken anyway."""
     fields = document.transitions.get(transition, (arc, {}))[1]
@@ -190,7 +200,7 @@ def _join_read_arc(
     document.join(arc, transition, place, weight, False)
 
 
-def _guard_shared_capacities(classes: TokenClasses, document: Document) -> None:
+def _guard_shared_capacities(classes: TokenClasses, document: NetFileBuilder) -> None:
     """A capacity counts the tokens of all classes together."""
     for place, parts in classes.parts.items():
         capacity = classes.capacity(place)
@@ -202,6 +212,8 @@ def _guard_shared_capacities(classes: TokenClasses, document: Document) -> None:
                 for arcs in (fields.get("outputs", {}), fields.get("inputs", {}))
             )
             if given:
-                after = " - ".join([" + ".join([*map(spelt, parts.values()), *given]), *taken])
+                after = " - ".join(
+                    [" + ".join([*map(quote_place, parts.values()), *given]), *taken]
+                )
                 tests = [fields.get("guard"), f"{after} <= {capacity}"]
                 fields["guard"] = " and ".join(filter(None, tests))

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from petri.formats.document import Document, tag_of
-from petri.formats.pnml.other_tools import check_tool_data
+from petri.formats.builder import NetFileBuilder, tag_of
+from petri.formats.pnml.toolspecific import check_tool_data
 from relsim.errors import suggestion
 from relsim.formats.xml import Element
 
@@ -27,12 +27,12 @@ _ATTRIBUTES = {
 }
 _ORDINARY_TYPES = {"place": ("", "channel"), "transition": ("", "and")}  # Yasper's
 _COLOUR_TAGS = ("declaration", "hlinitialMarking", "hlinscription", "condition")
-_IDLE_TAGS = (
+_IGNORED_TAGS = (
     *("graphics", "orientation", "arcpath", "labels", "label", "description", "silent"),
     # Process mining: the marking that a case should end in, and data that only a guard could read.
     *("finalmarkings", "finalMarking", "variables", "readVariable", "writeVariable"),
 )
-_IDLE_ATTRIBUTES = (
+_IGNORED_ATTRIBUTES = (
     *("x", "y", "positionx", "positiony", "width", "height", "orientation", "color"),
     *("name", "label", "description", "invisible", "xmlns"),
 )
@@ -43,7 +43,7 @@ _BEHAVIOUR_ATTRIBUTES = (
 
 
 @dataclass(frozen=True, eq=False)
-class Node:
+class PnmlObject:
     """A place, a transition or an arc, with its labels by their tags."""
 
     element: Element
@@ -83,7 +83,9 @@ def text_of(label: Element) -> str:
     return text
 
 
-def children_of(parent: Element, known: tuple[str, ...], document: Document) -> Iterator[Element]:
+def known_children(
+    parent: Element, known: tuple[str, ...], document: NetFileBuilder
+) -> Iterator[Element]:
     """The `known` ones. Of the rest, what bears on no result is passed over."""
     for child in parent.children:
         tag = tag_of(child)
@@ -95,22 +97,22 @@ def children_of(parent: Element, known: tuple[str, ...], document: Document) -> 
             check_tool_data(child, parent, document)
         elif tag.lower() == "stategroup":
             document.remark(child, "state groups are not read; ask for conditions with -m")
-        elif tag not in _IDLE_TAGS:
+        elif tag not in _IGNORED_TAGS:
             remedy = suggestion(tag, known, "remove it")
             raise child.error(f"<{parent.tag}> holds the unknown <{tag}>; {remedy}")
 
 
-def node_of(element: Element, document: Document) -> Node:
+def read_object(element: Element, document: NetFileBuilder) -> PnmlObject:
     kind = tag_of(element)
     _check_attributes(element, document)
     labels: dict[str, Element] = {}
-    for child in children_of(element, _LABELS[kind], document):
+    for child in known_children(element, _LABELS[kind], document):
         if labels.setdefault(tag_of(child), child) is not child:
             raise child.error(f"<{element.tag}> has a second <{child.tag}>; keep one")
         for data in child.children:
             if tag_of(data) == "toolspecific":
                 check_tool_data(data, element, document)
-    node = Node(element, labels)
+    node = PnmlObject(element, labels)
     if node.flag("tagged"):
         raise labels["tagged"].error(
             f"the {kind} is tagged, and PIPE's tagged tokens are not supported; untag it"
@@ -126,7 +128,7 @@ def node_of(element: Element, document: Document) -> Node:
     return node
 
 
-def _check_attributes(element: Element, document: Document) -> None:
+def _check_attributes(element: Element, document: NetFileBuilder) -> None:
     for key, value in element.attributes.items():
         if key.lower() == "guard":
             if value.strip().lower() not in ("", "true"):
@@ -139,11 +141,11 @@ def _check_attributes(element: Element, document: Document) -> None:
                 f"<{element.tag}> has {key} as an attribute, which is not PNML; export the net as "
                 "standard PNML"
             )
-        elif key not in _ATTRIBUTES[tag_of(element)] and not _is_idle(key):
+        elif key not in _ATTRIBUTES[tag_of(element)] and not _is_ignored(key):
             what = f"the attribute '{key}' of <{element.tag}>"
             document.remark(element, f"{what} is not read, and has no effect")
 
 
-def _is_idle(attribute: str) -> bool:
+def _is_ignored(attribute: str) -> bool:
     of_xml = attribute.startswith(("xmlns:", "xml:", "xsi:", "xmi:"))
-    return of_xml or attribute.lower() in _IDLE_ATTRIBUTES
+    return of_xml or attribute.lower() in _IGNORED_ATTRIBUTES

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from petri.formats.document import Document, tag_of
-from petri.formats.pnml.labels import Node, children_of, node_of
-from petri.formats.pnml.other_tools import number_in
+from petri.formats.builder import NetFileBuilder, tag_of
+from petri.formats.pnml.labels import PnmlObject, known_children, read_object
+from petri.formats.pnml.toolspecific import parse_float
 from relsim.formats.xml import Element
 
 _REFERENCES = ("referencePlace", "referenceTransition")
-_ON_A_PAGE = (
+_PAGE_TAGS = (
     *("place", "transition", "arc", "page", "name", *_REFERENCES),
     *("token", "tokenclass", "definition"),
 )
@@ -18,14 +18,14 @@ _ON_A_PAGE = (
 
 @dataclass
 class FlatNet:
-    places: list[Node] = field(default_factory=list)
-    transitions: list[Node] = field(default_factory=list)
-    arcs: list[Node] = field(default_factory=list)
+    places: list[PnmlObject] = field(default_factory=list)
+    transitions: list[PnmlObject] = field(default_factory=list)
+    arcs: list[PnmlObject] = field(default_factory=list)
     token_classes: list[Element] = field(default_factory=list)
     definitions: list[Element] = field(default_factory=list)
     references: dict[str, str] = field(default_factory=dict)
 
-    def ends(self, arc: Node) -> tuple[str, str]:
+    def ends(self, arc: PnmlObject) -> tuple[str, str]:
         """The ids of an arc's source and target, through any reference nodes."""
         return self._referent(arc.element["source"]), self._referent(arc.element["target"])
 
@@ -37,30 +37,32 @@ class FlatNet:
         return node
 
 
-def flatten(net: Element, document: Document) -> FlatNet:
+def flatten(net: Element, document: NetFileBuilder) -> FlatNet:
     """A sub-process takes the place of its transition, between the same places."""
-    flat, subnets = _one_level(net, document)
+    flat, subnets = _flatten_pages(net, document)
     waiting = list(subnets)
     for page, subnet in waiting:
-        inner, deeper = _one_level(subnet, document)
-        if _substitute(flat, page, inner, document):
+        inner, deeper = _flatten_pages(subnet, document)
+        if _inline_subprocess(flat, page, inner, document):
             waiting += deeper
     _check_references(flat)
     return flat
 
 
-def _one_level(net: Element, document: Document) -> tuple[FlatNet, list[tuple[Element, Element]]]:
+def _flatten_pages(
+    net: Element, document: NetFileBuilder
+) -> tuple[FlatNet, list[tuple[Element, Element]]]:
     """All the pages of a net, and apart from them the nets that pages hold."""
     flat, subnets, pages = FlatNet(), [], [net]
     nodes = {"place": flat.places, "transition": flat.transitions, "arc": flat.arcs}
     for page in pages:
-        known = _ON_A_PAGE if page is net else (*_ON_A_PAGE, "net")
-        for child in children_of(page, known, document):
+        known = _PAGE_TAGS if page is net else (*_PAGE_TAGS, "net")
+        for child in known_children(page, known, document):
             tag = tag_of(child)
             if tag in nodes:
-                nodes[tag].append(node_of(child, document))
+                nodes[tag].append(read_object(child, document))
             elif tag in _REFERENCES:
-                for _ in children_of(child, ("name",), document):
+                for _ in known_children(child, ("name",), document):
                     pass  # anything else, such as a marking of its own, is refused
                 if flat.references.setdefault(child["id"], child["ref"]) != child["ref"]:
                     raise child.error(f"two reference nodes are called '{child['id']}'; rename one")
@@ -81,7 +83,9 @@ def _check_references(flat: FlatNet) -> None:
             raise node.element.error(f"'{node.id}' is also a reference node; rename one")
 
 
-def _substitute(flat: FlatNet, page: Element, inner: FlatNet, document: Document) -> bool:
+def _inline_subprocess(
+    flat: FlatNet, page: Element, inner: FlatNet, document: NetFileBuilder
+) -> bool:
     """WoPeD gives the page the transition's id, and repeats the places around it on the page."""
     name = page["id"]
     if not any(transition.id == name for transition in flat.transitions):
@@ -106,21 +110,21 @@ def _substitute(flat: FlatNet, page: Element, inner: FlatNet, document: Document
     return True
 
 
-def _check_border_arc(arc: Node, name: str, missing: set[str]) -> None:
+def _check_border_arc(arc: PnmlObject, name: str, missing: set[str]) -> None:
     if missing:
         raise arc.element.error(
             f"the sub-process '{name}' is joined to '{min(missing)}', but its page has no such "
             "place; open the sub-process in WoPeD and save it again"
         )
     kind = arc.text("type") or arc.text("arctype") or arc.element.attributes.get("type")
-    if number_in(arc.text("inscription") or "1") != 1 or (kind or "normal") != "normal":
+    if parse_float(arc.text("inscription") or "1") != 1 or (kind or "normal") != "normal":
         raise arc.element.error(
             f"an arc of the sub-process '{name}' has a weight or a type; give that to the arcs on "
             "its page"
         )
 
 
-def _check_border_marking(place: Node, copy: Node, document: Document) -> None:
+def _check_border_marking(place: PnmlObject, copy: PnmlObject, document: NetFileBuilder) -> None:
     if copy.text("initialMarking") not in ("", "0", place.text("initialMarking")):
         document.remark(
             copy.element,

@@ -12,8 +12,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from petri.formulas import Formula, Operand, Step, Term, spelt, term
-from petri.net import Transition
+from petri.model.formulas import Formula, Instruction, Operand, Term, quote_place, term
+from petri.model.net import Transition
 
 _OPERATIONS = ("number", "place", "add", "sub", "mul", "div", "floor", "ceil")
 
@@ -26,7 +26,7 @@ class PipeRate:
     infinite_server: bool
     as_given: bool
     """Whether reading it gives the transition's own timing back."""
-    faults: tuple[str, ...]
+    losses: tuple[str, ...]
     """Why PIPE would see another transition."""
 
     def as_written(self, ids: Mapping[str, str]) -> str:
@@ -34,7 +34,7 @@ class PipeRate:
 
     def as_read(self) -> str:
         """What the reader makes of the written text."""
-        return self._text(spelt)
+        return self._text(quote_place)
 
     def _text(self, spell: Callable[[str], str]) -> str:
         """Places and numbers are set in afterwards, since a formula would spell them its way."""
@@ -43,34 +43,36 @@ class PipeRate:
         for step in self.formula.steps:
             if not step.inputs:
                 value = step.value
-                leaves.append(spell(value) if isinstance(value, str) else _digits(value))
-            steps.append(step if step.inputs else Step("place", (), f"{{{len(leaves) - 1}}}"))
+                leaves.append(spell(value) if isinstance(value, str) else _positional(value))
+            steps.append(
+                step if step.inputs else Instruction("place", (), f"{{{len(leaves) - 1}}}")
+            )
         return str(Formula(tuple(steps))).replace("'", "").format(*leaves)
 
 
 def pipe_rate(transition: Transition) -> PipeRate:
     given = transition.rate or transition.weight
-    faults = []
+    losses = []
     if transition.is_general:
-        faults.append("PIPE has no general delays, and gets exponential ones of the same mean")
-    formula = _unsigned(given or _rate_of_delay(transition))
+        losses.append("PIPE has no general delays, and gets exponential ones of the same mean")
+    formula = _without_negation(given or _rate_of_delay(transition))
     if any(step.operation not in _OPERATIONS for step in formula.steps):
-        faults.append("PIPE 5's formulas have only + - * /, floor and ceil, so it gets a rate of 1")
+        losses.append("PIPE 5's formulas have only + - * /, floor and ceil, so it gets a rate of 1")
         formula = Formula.of(1.0)
     if transition.is_immediate and formula.constant == 0:
-        faults.append("in PIPE an immediate transition of weight 0 is still enabled")
+        losses.append("in PIPE an immediate transition of weight 0 is still enabled")
     infinite_server = False
     if transition.servers > 1 and len(transition.inputs) == 1:
         formula = Formula.of(term("mul", formula.term, _busy_servers(transition)))
     elif transition.servers == math.inf:
         infinite_server = True
-        faults.append("PIPE 4 ignores the rate, inhibitors and capacities of an infinite server")
+        losses.append("PIPE 4 ignores the rate, inhibitors and capacities of an infinite server")
         if transition.inputs.keys() & transition.inhibitors.keys():
-            faults.append("PIPE 5 miscounts infinite servers where an input also inhibits")
+            losses.append("PIPE 5 miscounts infinite servers where an input also inhibits")
     elif transition.servers > 1:
-        faults.append("PIPE has no k servers for several inputs, and gets one server")
+        losses.append("PIPE has no k servers for several inputs, and gets one server")
     as_given = formula == given and (transition.servers == 1 or infinite_server)
-    return PipeRate(formula, infinite_server, as_given, tuple(faults))
+    return PipeRate(formula, infinite_server, as_given, tuple(losses))
 
 
 def _rate_of_delay(transition: Transition) -> Formula:
@@ -82,7 +84,7 @@ def _rate_of_delay(transition: Transition) -> Formula:
     return Formula.of(term("mul", rate, transition.pace.term) if transition.pace else rate)
 
 
-def _unsigned(formula: Formula) -> Formula:
+def _without_negation(formula: Formula) -> Formula:
     """With 0 - x for -x."""
     made: list[Term] = []
     for operation, inputs, value in formula.steps:
@@ -108,5 +110,5 @@ def _busy_servers(transition: Transition) -> Operand:
     return term("sub", n, term("mul", term("sub", n, k), all_busy))
 
 
-def _digits(value: float) -> str:
+def _positional(value: float) -> str:
     return np.format_float_positional(value + 0.0, trim="0")

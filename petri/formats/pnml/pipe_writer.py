@@ -6,18 +6,18 @@ import re
 from typing import Any
 from xml.etree.ElementTree import Element, SubElement
 
-from petri.formats.model_file import described_transition
-from petri.formats.pnml.own_data import TIMING
+from petri.formats.model_file import transition_to_data
 from petri.formats.pnml.pipe_rates import PipeRate, pipe_rate
 from petri.formats.pnml.reader import PIPE_TYPE
-from petri.formats.pnml.token_classes import DEFAULT, as_in_pipe_4
-from petri.formats.pnml.writer import Writer
-from petri.net import Net
+from petri.formats.pnml.relsim_data import TIMING
+from petri.formats.pnml.token_classes import DEFAULT, pipe_4_key
+from petri.formats.pnml.writer import PnmlWriter
+from petri.model.net import Net
 
-_MOST_NAMED = 3  # nodes in a warning
+_MAX_NAMED = 3  # nodes in a warning
 
 
-class PipeWriter(Writer):
+class PipeWriter(PnmlWriter):
     value_tag = "value"
 
     def __init__(self, net: Net) -> None:
@@ -41,7 +41,7 @@ class PipeWriter(Writer):
         return word if word[0].isalpha() else f"P{word}"
 
     def key(self, node_id: str) -> str:
-        return as_in_pipe_4(node_id)
+        return pipe_4_key(node_id)
 
     def can_show(self, tag: str, name: str, text: str) -> bool:
         if tag == "place" and (name in self.counted or self.key(text) in self.counted_keys):
@@ -60,19 +60,19 @@ class PipeWriter(Writer):
         self.label(element, "capacity", place.capacity or 0)
         if place.capacity == 0:
             self.kept[node_id]["capacity"] = 0
-            self.miss("PIPE takes a capacity of zero as no limit", name)
+            self.note_unsupported("PIPE takes a capacity of zero as no limit", name)
 
     def write_transition(self, element: Element, name: str) -> None:
         transition, rate = self.net.transitions[name], self.rates[name]
-        kept, fields = self.kept[element.attrib["id"]], described_transition(transition)
+        kept, fields = self.kept[element.attrib["id"]], transition_to_data(transition)
         if "guard" in fields:
             kept["guard"] = fields["guard"]
-            self.miss("PIPE has no guards", name)
+            self.note_unsupported("PIPE has no guards", name)
         if not rate.as_given:
             kept |= {key: fields[key] for key in TIMING if key in fields}
             kept["shown"] = rate.as_read()
-        for what in rate.faults:
-            self.miss(what, name)
+        for what in rate.losses:
+            self.note_unsupported(what, name)
         timed = transition.is_exponential or transition.is_general
         self.label(element, "orientation", 0)
         self.label(element, "rate", rate.as_written(self.place_ids))
@@ -85,23 +85,23 @@ class PipeWriter(Writer):
         self.label(arc, "inscription", f"{DEFAULT},{weight}")
         SubElement(arc, "type", value="inhibitor" if key == "inhibitors" else "normal")
         if key == "inhibitors" and weight > 1:
-            self.miss("PIPE 5 takes the weight of every inhibitor arc as 1", transition)
+            self.note_unsupported("PIPE 5 takes the weight of every inhibitor arc as 1", transition)
 
     def warnings(self) -> list[str]:
         lines = [
-            f"{what} ({_some([repr(node) for node in dict.fromkeys(nodes)])}); relsim reads the "
+            f"{what} ({_abbreviate([repr(node) for node in dict.fromkeys(nodes)])}); relsim reads the "
             "file back whole, but PIPE sees another net"
-            for what, nodes in self.unseen.items()
+            for what, nodes in self.unsupported.items()
         ]
         ids = self.place_ids
         if renamed := [f"{n!r} as '{i}'" for n, i in ids.items() if n in self.counted and n != i]:
             lines.append(
                 "within a rate, PIPE 5 allows no underscore or other sign in a name and PIPE 4 "
-                f"ignores case, so places are written under other names: {_some(renamed)}"
+                f"ignores case, so places are written under other names: {_abbreviate(renamed)}"
             )
         return lines
 
 
-def _some(texts: list[str]) -> str:
-    more = len(texts) - _MOST_NAMED
-    return ", ".join(texts[:_MOST_NAMED]) + (f" and {more:,} more" if more > 0 else "")
+def _abbreviate(texts: list[str]) -> str:
+    more = len(texts) - _MAX_NAMED
+    return ", ".join(texts[:_MAX_NAMED]) + (f" and {more:,} more" if more > 0 else "")

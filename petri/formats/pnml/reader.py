@@ -5,30 +5,30 @@ from __future__ import annotations
 import re
 from typing import Any
 
-from petri.formats.document import Document, chosen_net, tag_of
+from petri.formats.builder import NetFileBuilder, select_net, tag_of
 from petri.formats.pnml.arcs import read_arcs
-from petri.formats.pnml.labels import COLOURED, Node, children_of, text_of
-from petri.formats.pnml.other_tools import number_in
-from petri.formats.pnml.own_data import OwnData
+from petri.formats.pnml.labels import COLOURED, PnmlObject, known_children, text_of
 from petri.formats.pnml.pages import flatten
-from petri.formats.pnml.timing import Parameters, Timing
+from petri.formats.pnml.relsim_data import RelsimData
+from petri.formats.pnml.timing import PipeParameters, TimingReader
 from petri.formats.pnml.token_classes import TokenClasses
-from relsim.formats.loading import Found
-from relsim.formats.model_file import Overrides
+from petri.formats.pnml.toolspecific import parse_float
+from relsim.formats.loader import LoadedModel
+from relsim.formats.model_file.reader import Overrides
 from relsim.formats.xml import Element
 
 PIPE_TYPE = "P/T net"
 
 
-def read_pnml(root: Element, overrides: Overrides, name: str | None) -> Found:
-    net = _chosen(root, name)
+def read_pnml(root: Element, overrides: Overrides, name: str | None) -> LoadedModel:
+    net = _select_pnml_net(root, name)
     kind = net.attributes.get("type", "")
     if re.search("symmetric|highlevel|hlpng", kind, re.IGNORECASE):
         raise net.error(COLOURED)
     if kind.lower() == "refnet":
         raise net.error("it is a reference net of Renew; export it as a place/transition net")
-    document = Document(net)
-    for _ in children_of(root, ("net",), document):
+    document = NetFileBuilder(net)
+    for _ in known_children(root, ("net",), document):
         pass  # what stands beside the nets is checked on the way
     if title := _name_of(net):
         document.sections["name"] = title
@@ -36,7 +36,7 @@ def read_pnml(root: Element, overrides: Overrides, name: str | None) -> Found:
     return document.model(overrides)
 
 
-def _chosen(root: Element, wanted: str | None) -> Element:
+def _select_pnml_net(root: Element, wanted: str | None) -> Element:
     """By its id or its name, or by its number where neither tells the nets apart."""
     nets = [child for child in root.children if tag_of(child) == "net"]
     ids = [net.attributes.get("id", "").strip() for net in nets]
@@ -48,15 +48,15 @@ def _chosen(root: Element, wanted: str | None) -> Element:
             wanted if wanted.strip() in known else key
             for key, *known in zip(keys, ids, names, strict=True)
         ]
-    return chosen_net(root, list(zip(keys, nets, strict=True)), wanted)
+    return select_net(root, list(zip(keys, nets, strict=True)), wanted)
 
 
 def _name_of(net: Element) -> str:
     return next((text_of(child) for child in net.children if tag_of(child) == "name"), "")
 
 
-def _read_net(net: Element, document: Document) -> None:
-    own = OwnData.of(net)
+def _read_net(net: Element, document: NetFileBuilder) -> None:
+    own = RelsimData.of(net)
     flat = flatten(net, document)
     if not flat.places:
         raise net.error("the net has no places; give a file with a net that has some")
@@ -65,47 +65,47 @@ def _read_net(net: Element, document: Document) -> None:
     if own:
         own.restore_names(document)
     classes = TokenClasses(flat, document, ids_only=own is not None)
-    parameters = Parameters(flat, classes, document)
-    timing = Timing(flat, classes, parameters, pipe=pipe)
+    parameters = PipeParameters(flat, classes, document)
+    timing = TimingReader(flat, classes, parameters, pipe=pipe)
     for place in flat.places:
         _add_place(place, classes, parameters, document)
     for transition in flat.transitions:
-        fields = _labelled(transition) | timing.fields(transition)
+        fields = _label_field(transition) | timing.fields(transition)
         document.add(transition.element, transition.id, fields)
     if own:
         own.restore_the_rest(document)
     read_arcs(flat, classes, document, pipe=pipe, yasper="yasper.org" in kind)
-    timing.settle_servers()
-    _remark_on_labels(document)
+    timing.resolve_servers()
+    _warn_of_ambiguous_labels(document)
     if not own:
-        _remark_on_no_tokens(net, document)
+        _warn_of_empty_marking(net, document)
 
 
-def _labelled(node: Node, suffix: str = "") -> dict[str, Any]:
+def _label_field(node: PnmlObject, suffix: str = "") -> dict[str, Any]:
     label = node.text("name")
     return {"label": label + suffix} if label not in ("", node.id) else {}
 
 
 def _add_place(
-    place: Node, classes: TokenClasses, parameters: Parameters, document: Document
+    place: PnmlObject, classes: TokenClasses, parameters: PipeParameters, document: NetFileBuilder
 ) -> None:
     parts, tokens = classes.parts[place.id], classes.marking(place)
     if len(parts) > 1:
-        total = sum(number_in(count) or 0 for count in tokens.values())
-        if total > (number_in(classes.capacity(place.id) or "") or total):
+        total = sum(parse_float(count) or 0 for count in tokens.values())
+        if total > (parse_float(classes.capacity(place.id) or "") or total):
             raise place.element.error(
                 f"'{place.id}' starts with {total:g} tokens, which is over its capacity; raise that"
             )
         for kind, part in parts.items():
-            fields = _labelled(place, f" ({kind})") | {"tokens": tokens.get(kind, "0")}
+            fields = _label_field(place, f" ({kind})") | {"tokens": tokens.get(kind, "0")}
             document.add(place.element, part, fields)
         split = ", ".join(f"'{part}'" for part in parts.values())
         message = f"'{place.id}' holds several classes of token, and is unfolded into {split}"
         document.remark(place.element, f"{message}; so is each place like it", "unfolding")
         return
-    fields = _labelled(place) | {"tokens": next(iter(tokens.values()), "0")}
+    fields = _label_field(place) | {"tokens": next(iter(tokens.values()), "0")}
     if parameter := parameters.named_by(place, "markingDefinition"):
-        if parameters.values[parameter] != number_in(fields["tokens"]):
+        if parameters.values[parameter] != parse_float(fields["tokens"]):
             document.remark(
                 place.element,
                 f"the tokens of '{place.id}' are taken from the parameter '{parameter}', as in "
@@ -117,7 +117,7 @@ def _add_place(
     document.add(place.element, place.id, fields)
 
 
-def _remark_on_labels(document: Document) -> None:
+def _warn_of_ambiguous_labels(document: NetFileBuilder) -> None:
     for nodes in (document.places, document.transitions):
         for name, (element, fields) in nodes.items():
             if isinstance(label := fields.get("label"), str) and label in nodes:
@@ -125,7 +125,7 @@ def _remark_on_labels(document: Document) -> None:
                 document.remark(element, f"{what}; measures go by the ids", f"{element.tag} ids")
 
 
-def _remark_on_no_tokens(net: Element, document: Document) -> None:
+def _warn_of_empty_marking(net: Element, document: NetFileBuilder) -> None:
     """Workflow tools put a token in the first place themselves, and need none in the file."""
     transitions = [fields for _, fields in document.transitions.values()]
     empty = all(fields["tokens"] == "0" for _, fields in document.places.values())

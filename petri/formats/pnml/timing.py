@@ -8,22 +8,22 @@ from __future__ import annotations
 import re
 from typing import Any
 
-from petri.formats.document import Document, entry_at, tag_of
-from petri.formats.pnml.labels import Node
-from petri.formats.pnml.other_tools import descendants, number_in, tool_attribute
+from petri.formats.builder import NetFileBuilder, entry_at, tag_of
+from petri.formats.pnml.labels import PnmlObject
 from petri.formats.pnml.pages import FlatNet
 from petri.formats.pnml.token_classes import TokenClasses
-from petri.formulas import KEYWORDS
-from relsim.model.expressions import NAME
-from relsim.model.validation import fresh_name
+from petri.formats.pnml.toolspecific import descendants, parse_float, tool_attribute
+from petri.model.formulas import KEYWORDS
+from relsim.model.expressions.evaluation import NAME
+from relsim.model.validation import unique_name
 
-_OF_TIMING = {"rate", "timed", "priority"}
+_TIMING_LABELS = {"rate", "timed", "priority"}
 
 
-class Parameters:
+class PipeParameters:
     """A constant one becomes a parameter of the model. One that reads the marking is written in."""
 
-    def __init__(self, flat: FlatNet, classes: TokenClasses, document: Document) -> None:
+    def __init__(self, flat: FlatNet, classes: TokenClasses, document: NetFileBuilder) -> None:
         self.document = document
         self.texts: dict[str, str] = {}
         """What stands for each, by its id (PIPE 5) and by its name (PIPE 4)."""
@@ -39,16 +39,16 @@ class Parameters:
             for key in {name, element.attributes.get("id", "").strip() or name}:
                 if key in self.texts:
                     raise element.error(f"parameter '{key}' is given twice; keep one")
-                self.texts[key], self.values[key] = text, number_in(element["expression"])
+                self.texts[key], self.values[key] = text, parse_float(element["expression"])
 
     def _as_word(self, name: str, places: set[str]) -> str:
         word = name if NAME.fullmatch(name) else re.sub(r"\W", "_", name)
         word = word if NAME.fullmatch(word) else f"p_{re.sub(r'[^A-Za-z0-9]', '_', word)}"
         if word.lower() in KEYWORDS:
             word += "_"
-        return fresh_name(word, {*places, *self.document.parameters})
+        return unique_name(word, {*places, *self.document.parameters})
 
-    def named_by(self, node: Node, key: str) -> str:
+    def named_by(self, node: PnmlObject, key: str) -> str:
         """The parameter that a node's <toolspecific> names under `key`, or empty text."""
         name = tool_attribute(node.element, key) or node.element.attributes.get("parameter", "")
         if name and name not in self.texts:
@@ -58,24 +58,24 @@ class Parameters:
         return name
 
 
-class Timing:
+class TimingReader:
     def __init__(
-        self, flat: FlatNet, classes: TokenClasses, parameters: Parameters, *, pipe: bool
+        self, flat: FlatNet, classes: TokenClasses, parameters: PipeParameters, *, pipe: bool
     ) -> None:
         """`pipe` says that PIPE itself wrote the file."""
         self.classes, self.parameters, self.pipe = classes, parameters, pipe
         self.document = parameters.document
-        self.is_timed = any(each.labels.keys() & _OF_TIMING for each in flat.transitions)
+        self.is_timed = any(each.labels.keys() & _TIMING_LABELS for each in flat.transitions)
         self.pipe_4 = (
             pipe and bool(classes.declared) and any("tagged" in a.labels for a in flat.arcs)
         )
         self.timed_priorities: set[str] = set()
 
-    def fields(self, node: Node) -> dict[str, Any]:
+    def fields(self, node: PnmlObject) -> dict[str, Any]:
         """The keys of a model file's transition."""
         self._check_unread(node)
         labels, document = node.labels, self.document
-        if not labels.keys() & _OF_TIMING:
+        if not labels.keys() & _TIMING_LABELS:
             return {"weight": "1"} if self.pipe and self.is_timed else {}
         timed = node.flag("timed") if node.text("timed") else "rate" in labels
         if timed and not node.text("timed") and self.pipe:
@@ -97,7 +97,7 @@ class Timing:
                 document.remark(labels["priority"], message)
         if not node.flag("infiniteServer"):
             return {"rate": entry_at(label, "rate", rate)}
-        if self.pipe_4 and number_in(rate) != 1:
+        if self.pipe_4 and parse_float(rate) != 1:
             document.remark(
                 label,
                 "the rate of an infinite server is multiplied by its enabling degree, as in "
@@ -105,7 +105,7 @@ class Timing:
             )
         return {"rate": entry_at(label, "rate", rate), "servers": "infinite"}
 
-    def _immediate(self, node: Node, weight: str) -> dict[str, Any]:
+    def _immediate(self, node: PnmlObject, weight: str) -> dict[str, Any]:
         if node.flag("infiniteServer"):
             self.document.remark(
                 node.labels["infiniteServer"],
@@ -117,8 +117,8 @@ class Timing:
             fields["priority"] = entry_at(node.labels["priority"], "priority", priority)
         return fields
 
-    def _check_unread(self, node: Node) -> None:
-        if "weight" in node.labels and number_in(node.text("weight") or "1") != 1:
+    def _check_unread(self, node: PnmlObject) -> None:
+        if "weight" in node.labels and parse_float(node.text("weight") or "1") != 1:
             raise node.labels["weight"].error(
                 "<transition> holds a <weight>, which is not read; PIPE gives the weight of an "
                 "immediate transition as its <rate>"
@@ -136,7 +136,7 @@ class Timing:
                 "untimed, and may reach markings that the intervals rule out",
             )
 
-    def settle_servers(self) -> None:
+    def resolve_servers(self) -> None:
         """Once the arcs are read."""
         for name, (element, fields) in self.document.transitions.items():
             if fields.get("servers") == "infinite" and "inputs" not in fields:

@@ -7,26 +7,26 @@ from __future__ import annotations
 
 import re
 
-from petri.formats.document import Document
-from petri.formats.pnml.labels import Node
-from petri.formats.pnml.other_tools import is_false, number_in
+from petri.formats.builder import NetFileBuilder
+from petri.formats.pnml.labels import PnmlObject
 from petri.formats.pnml.pages import FlatNet
-from petri.formulas import spelt
+from petri.formats.pnml.toolspecific import is_false, parse_float
+from petri.model.formulas import quote_place
 from relsim.errors import suggestion
 from relsim.formats.xml import Element
-from relsim.model.validation import fresh_name
+from relsim.model.validation import unique_name
 
 DEFAULT = "Default"
-_READING = re.compile(r"(#|\bcap)\s*\(([^(),]*)(?:,([^()]*))?\)")
+_PLACE_REFERENCE = re.compile(r"(#|\bcap)\s*\(([^(),]*)(?:,([^()]*))?\)")
 
 
-def as_in_pipe_4(name: str) -> str:
+def pipe_4_key(name: str) -> str:
     """PIPE 4 finds the places of a formula by their names, whatever their case and spaces."""
     return "".join(name.split()).lower()
 
 
 class TokenClasses:
-    def __init__(self, flat: FlatNet, document: Document, *, ids_only: bool) -> None:
+    def __init__(self, flat: FlatNet, document: NetFileBuilder, *, ids_only: bool) -> None:
         """With `ids_only`, formulas are known to name places by their ids."""
         self.document, self.ids_only = document, ids_only
         self.places = {place.id: place for place in flat.places}
@@ -35,7 +35,7 @@ class TokenClasses:
         self.first_used = ""
         self.by_name: dict[str, list[str]] = {}
         for place in flat.places:
-            name = as_in_pipe_4(place.text("name") or place.id)
+            name = pipe_4_key(place.text("name") or place.id)
             self.by_name.setdefault(name, []).append(place.id)
         self.parts = self._unfolded(flat)
         """For each place, the name of the place that holds each of its classes."""
@@ -50,7 +50,7 @@ class TokenClasses:
         if len(set(pieces[::2])) < len(pieces[::2]):
             raise label.error(f"'{text}' names a class of token twice; keep one")
         pairs = zip(pieces[::2], pieces[1::2], strict=True)
-        used = {kind: count for kind, count in pairs if count and number_in(count) != 0}
+        used = {kind: count for kind, count in pairs if count and parse_float(count) != 0}
         for kind in used:
             self._check_class(label, kind)
         return used
@@ -58,7 +58,7 @@ class TokenClasses:
     def capacity(self, place: str) -> str | None:
         """PIPE writes 0 for none."""
         text = self.places[place].text("capacity").removeprefix(f"{self.default},")
-        return text if text and number_in(text) != 0 else None
+        return text if text and parse_float(text) != 0 else None
 
     def formula(self, label: Element, text: str) -> str:
         """PIPE's `#(P)`, `#(P, Red)` and `cap(P)` in our terms. It saves a comma as `@`."""
@@ -73,12 +73,12 @@ class TokenClasses:
                 if not parts and match[3].strip() not in (*self.declared, self.default):
                     remedy = suggestion(match[3].strip(), self.declared, "declare it as a <token>")
                     raise label.error(f"there is no class of token '{match[3].strip()}'; {remedy}")
-            names = [spelt(self.document.renamed.get(part, part)) for part in parts.values()]
+            names = [quote_place(self.document.renamed.get(part, part)) for part in parts.values()]
             return names[0] if len(names) == 1 else f"({' + '.join(names) or 0})"
 
-        return _READING.sub(reading, text.replace("@", ","))
+        return _PLACE_REFERENCE.sub(reading, text.replace("@", ","))
 
-    def marking(self, place: Node) -> dict[str, str]:
+    def marking(self, place: PnmlObject) -> dict[str, str]:
         label = place.labels.get("initialMarking", place.element)
         return self.counts(label, place.text("initialMarking"))
 
@@ -114,13 +114,13 @@ class TokenClasses:
             parts[place] = {}
             for kind in found:
                 suffix = re.sub(r"\W+", "_", kind)
-                taken.add(part := fresh_name(f"{place}_{suffix}", taken))
+                taken.add(part := unique_name(f"{place}_{suffix}", taken))
                 parts[place][kind] = part
         return parts
 
     def _place_called(self, label: Element, name: str) -> str:
         """PIPE 5 goes by ids, and PIPE 4 by names."""
-        named = [] if self.ids_only else self.by_name.get(as_in_pipe_4(name), [])
+        named = [] if self.ids_only else self.by_name.get(pipe_4_key(name), [])
         if name in self.places and named in ([], [name]):
             return name
         if name in self.places or len(named) > 1:

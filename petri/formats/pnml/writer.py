@@ -13,22 +13,22 @@ from typing import Any
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
-from petri.formats.model_file import described_transition
-from petri.formats.pnml.own_data import TIMING, write_own_data
-from petri.net import ARCS, Net
-from relsim.formats.describing import describe
+from petri.formats.model_file import transition_to_data
+from petri.formats.pnml.relsim_data import TIMING, write_relsim_data
+from petri.model.net import ARC_KEYS, Net
+from relsim.formats.model_file.writer import model_to_data
 from relsim.model.model import Model
 
 _GRAMMAR = "http://www.pnml.org/version-2009/grammar/"
 _SPACING = 120  # pixels between nodes
 
 
-def _is_plain(text: str) -> bool:
+def _survives_xml(text: str) -> bool:
     """Whether XML gives it back unchanged."""
     return text.isprintable() and text == text.strip() and unicodedata.is_normalized("NFC", text)
 
 
-class Writer(ABC):
+class PnmlWriter(ABC):
     """What the dialects share: ids, names and a layout."""
 
     value_tag: str
@@ -36,7 +36,7 @@ class Writer(ABC):
     def __init__(self, net: Net) -> None:
         self.net = net
         self.kept: dict[str, dict[str, Any]] = {}
-        self.unseen: dict[str, list[str]] = {}
+        self.unsupported: dict[str, list[str]] = {}
         """What other tools will miss, with the nodes that it concerns."""
         self.taken: set[str] = set()
         self.ids: dict[tuple[str, str], str] = {}
@@ -66,14 +66,14 @@ class Writer(ABC):
         self.taken.add(self.key(made))
         return made
 
-    def miss(self, what: str, node: str) -> None:
-        self.unseen.setdefault(what, []).append(node)
+    def note_unsupported(self, what: str, node: str) -> None:
+        self.unsupported.setdefault(what, []).append(node)
 
     def label(self, parent: Element, tag: str, value: object) -> None:
         SubElement(SubElement(parent, tag), self.value_tag).text = str(value)
 
     def write(self, model: Model) -> str:
-        rest = describe(model)
+        rest = model_to_data(model)
         rest |= {key: value for key, value in rest.pop("petri").items() if key == "up"}
         root, page = self.frame(rest)
         for number, name in enumerate(self.net.places):
@@ -81,10 +81,10 @@ class Writer(ABC):
         for number, name in enumerate(self.net.transitions):
             self.write_transition(self.node(page, "transition", name, number), name)
         for name, transition in self.net.transitions.items():
-            for key in ARCS:
+            for key in ARC_KEYS:
                 for place, weight in getattr(transition, key).items():
                     self.write_arc(page, key, place, name, weight)
-        write_own_data(root[0], rest, self.kept)
+        write_relsim_data(root[0], rest, self.kept)
         ElementTree.indent(root)
         return f'<?xml version="1.0" encoding="UTF-8"?>\n{ElementTree.tostring(root, "unicode")}\n'
 
@@ -105,7 +105,7 @@ class Writer(ABC):
         return element
 
     def can_show(self, tag: str, name: str, text: str) -> bool:
-        return _is_plain(text)
+        return _survives_xml(text)
 
     def arc(self, page: Element, key: str, place: str, transition: str) -> Element:
         source, target = self.ids["place", place], self.ids["transition", transition]
@@ -134,13 +134,13 @@ class Writer(ABC):
         """What other tools will not see in what was written."""
 
 
-class StandardWriter(Writer):
+class IsoPnmlWriter(PnmlWriter):
     value_tag = "text"
 
     def frame(self, rest: dict[str, Any]) -> tuple[Element, Element]:
         root = Element("pnml", xmlns=f"{_GRAMMAR}pnml")
         net = SubElement(root, "net", id=self.new_id("net"), type=f"{_GRAMMAR}ptnet")
-        if rest.get("name") and _is_plain(rest["name"]):
+        if rest.get("name") and _survives_xml(rest["name"]):
             self.label(net, "name", rest.pop("name"))
         return root, SubElement(net, "page", id=self.new_id("page"))
 
@@ -150,28 +150,28 @@ class StandardWriter(Writer):
             self.label(element, "initialMarking", place.tokens)
         if place.capacity is not None:
             self.kept[element.attrib["id"]]["capacity"] = place.capacity
-            self.miss("capacities", name)
+            self.note_unsupported("capacities", name)
 
     def write_transition(self, element: Element, name: str) -> None:
-        fields = described_transition(self.net.transitions[name])
+        fields = transition_to_data(self.net.transitions[name])
         for key in ("guard", *TIMING):
             if key in fields:
                 self.kept[element.attrib["id"]][key] = fields[key]
-                self.miss("guards" if key == "guard" else "times or priorities", name)
+                self.note_unsupported("guards" if key == "guard" else "times or priorities", name)
 
     def write_arc(self, page: Element, key: str, place: str, transition: str, weight: int) -> None:
         if key == "inhibitors":  # as an <arc>, other tools would take it for an input
             self.kept[self.ids["transition", transition]].setdefault(key, {})[place] = weight
-            self.miss("inhibitor arcs", transition)
+            self.note_unsupported("inhibitor arcs", transition)
             return
         arc = self.arc(page, key, place, transition)
         if weight > 1:
             self.label(arc, "inscription", weight)
 
     def warnings(self) -> list[str]:
-        if not self.unseen:
+        if not self.unsupported:
             return []
         return [
-            f"standard PNML has no {', '.join(self.unseen)}; relsim reads them back, but other "
+            f"standard PNML has no {', '.join(self.unsupported)}; relsim reads them back, but other "
             "tools see another net"
         ]

@@ -11,35 +11,39 @@ from typing import NamedTuple
 
 import numpy as np
 
-from relsim.design.allocation.problem import MOST_UNITS, Allocation, UnitType
-from relsim.design.knapsack import Goal
+from relsim.design.allocation.problem import MAX_UNITS, Allocation, UnitType
+from relsim.design.knapsack import SelectionGoal
 from relsim.design.pareto import Indices
-from relsim.design.problem import Search
+from relsim.design.problem import SearchOptions
 from relsim.errors import LimitError, ModelError
-from relsim.model.arrays import Floats
+from relsim.numerics.arrays import Floats
 
 RISK, HAZARD = -2, -1
 
-_HOPELESS = 1e3  # the hazard of a sure failure: finite, though its reliability is exactly zero
+_CERTAIN_FAILURE = (
+    1e3  # the hazard of a sure failure: finite, though its reliability is exactly zero
+)
 _BATCH = 500_000
 
 
-class Options(NamedTuple):
+class OptionTable(NamedTuple):
     table: Floats
     slots: tuple[str, ...]
     picks: Indices
     """For each row, the row that it takes from the table of each of these components."""
 
-    def only(self, rows: Indices) -> Options:
-        return Options(self.table[rows], self.slots, self.picks[rows])
+    def only(self, rows: Indices) -> OptionTable:
+        return OptionTable(self.table[rows], self.slots, self.picks[rows])
 
 
-def hazard_of(works: Floats, fails: Floats) -> Floats:
+def cumulative_hazard(works: Floats, fails: Floats) -> Floats:
     with np.errstate(divide="ignore", invalid="ignore"):
-        return np.minimum(np.where(fails < 0.5, -np.log1p(-fails), -np.log(works)), _HOPELESS)
+        return np.minimum(
+            np.where(fails < 0.5, -np.log1p(-fails), -np.log(works)), _CERTAIN_FAILURE
+        )
 
 
-def chances_of(hazard: Floats) -> tuple[Floats, Floats]:
+def up_down_probabilities(hazard: Floats) -> tuple[Floats, Floats]:
     """Those of working, and of having failed."""
     return np.exp(-hazard), -np.expm1(-hazard)
 
@@ -49,11 +53,11 @@ def in_series(first: Floats, second: Floats) -> Floats:
 
 
 def in_parallel(first: Floats, second: Floats) -> Floats:
-    (up, down), (other_up, other_down) = chances_of(first), chances_of(second)
-    return hazard_of(up + down * other_up, down * other_down)
+    (up, down), (other_up, other_down) = up_down_probabilities(first), up_down_probabilities(second)
+    return cumulative_hazard(up + down * other_up, down * other_down)
 
 
-def unit_chances(unit: UnitType, time: float | None) -> tuple[float, float]:
+def unit_probabilities(unit: UnitType, time: float | None) -> tuple[float, float]:
     part = unit.component
     if part.life is None:
         return part.reliability or 0.0, part.unreliability or 0.0
@@ -72,7 +76,7 @@ def unit_amounts(problem: Allocation, name: str) -> Floats:
 def slot_table(problem: Allocation, name: str, counts: Indices, time: float | None) -> Floats:
     """The table of a component that has, in each row, so many units of each type."""
     slot = problem.components[name]
-    chances = np.array([unit_chances(unit, time) for unit in slot.choices.values()])
+    chances = np.array([unit_probabilities(unit, time) for unit in slot.choices.values()])
     short = np.zeros((len(counts), slot.k))  # the chances that 0 to k - 1 units work
     short[:, 0], works = 1.0, np.zeros(len(counts))
     for column, (up, down) in enumerate(chances):
@@ -85,11 +89,18 @@ def slot_table(problem: Allocation, name: str, counts: Indices, time: float | No
     fails = short.sum(axis=1)
     first_fails = chances[np.argmax(counts > 0, axis=1), 1] * counts.any(axis=1)
     risk = slot.loss * fails + slot.repair_cost * first_fails
-    return np.column_stack([counts @ unit_amounts(problem, name), risk, hazard_of(works, fails)])
+    return np.column_stack(
+        [counts @ unit_amounts(problem, name), risk, cumulative_hazard(works, fails)]
+    )
 
 
-def fillings(
-    problem: Allocation, name: str, room: Floats, enough: float, search: Search, keep: int = 1
+def unit_combinations(
+    problem: Allocation,
+    name: str,
+    room: Floats,
+    enough: float,
+    search: SearchOptions,
+    keep: int = 1,
 ) -> Indices:
     """Every count of units by type that fits in the room, which has an entry for each resource.
 
@@ -106,7 +117,7 @@ def fillings(
     counts, last = np.zeros((1, len(types)), np.intp), np.zeros(1, np.intp)
     needless = np.zeros(1, np.intp)
     found = [counts[: slot.fewest == 0]]
-    for count in range(1, (most or MOST_UNITS + 1) + 1):
+    for count in range(1, (most or MAX_UNITS + 1) + 1):
         # Types are added in their order, so that each filling comes up once.
         allowed = types >= last[:, None] if slot.mix or count == 1 else types == last[:, None]
         old, last = np.nonzero(allowed)
@@ -115,7 +126,7 @@ def fillings(
         counts, last, needless = counts[fits], last[fits], needless[old][fits]
         if not len(counts):
             break
-        if count > MOST_UNITS or len(counts) + sum(map(len, found)) > search.max_states // 5:
+        if count > MAX_UNITS or len(counts) + sum(map(len, found)) > search.max_states // 5:
             raise LimitError(f"{name} can be filled in too many ways; give it a lower max_count")
         if count >= max(slot.fewest, slot.k):
             found.append(counts)
@@ -127,13 +138,13 @@ def fillings(
     return np.concatenate(found)
 
 
-def combined(
-    parts: Sequence[Options],
+def combine_options(
+    parts: Sequence[OptionTable],
     join: Callable[[Floats, Floats], Floats],
     spare: Floats,
-    goal: Goal,
-    search: Search,
-) -> Options:
+    goal: SelectionGoal,
+    search: SearchOptions,
+) -> OptionTable:
     """The options worth keeping of parts whose hazards `join` combines.
 
     `spare` is what the limits leave of each column when every component takes its least.
@@ -155,5 +166,5 @@ def combined(
             table = table[kept]
             search.require_room(len(table), "dynamic programming")
         picks = np.hstack([whole.picks[first], part.picks[second]])
-        whole = Options(table, whole.slots + part.slots, picks)
+        whole = OptionTable(table, whole.slots + part.slots, picks)
     return whole

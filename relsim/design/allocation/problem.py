@@ -11,19 +11,19 @@ from typing import Any
 from relsim.design import reading
 from relsim.design.problem import Problem, one_of
 from relsim.errors import ModelError, suggestion
-from relsim.formats.document import Entry
-from relsim.formats.numbers import Numbers
-from relsim.formats.structures import STRUCTURES
+from relsim.formats.model_file.entries import FileEntry
+from relsim.formats.model_file.parameters import ParameterScope
+from relsim.formats.model_file.structures import STRUCTURES
 from relsim.model import validation as v
-from relsim.model.blocks import Group, Series
 from relsim.model.components import Component
 from relsim.model.distributions import Distribution
-from relsim.model.fault_tree import FaultTree
 from relsim.model.model import Model
-from relsim.model.pgraph import PGraph
-from relsim.model.structure import Assembly, Logic
+from relsim.model.structures.base import Logic, StructureFunction
+from relsim.model.structures.blocks import DependentGroup, Series
+from relsim.model.structures.fault_tree import FaultTree
+from relsim.model.structures.pgraph import PGraph
 
-MOST_UNITS = 1000
+MAX_UNITS = 1000
 _RESERVED = ("cost", "weight", "count", "risk", "reliability", "unreliability", "units", "designs")
 _STRUCTURES = ("blocks", "fault_tree", "success_tree", "network", "pgraph")
 
@@ -46,7 +46,7 @@ class UnitType:
         if sum(x is not None for x in (self.reliability, self.unreliability, self.life)) != 1:
             raise ModelError("give exactly one of reliability, unreliability and life")
         if not isinstance(self.uses, Mapping):
-            raise v.refuse("uses", self.uses, "give resources with their amounts")
+            raise v.invalid("uses", self.uses, "give resources with their amounts")
         for resource in self.uses:
             if v.name(resource, ("uses",)) in _RESERVED or ":" in resource:
                 raise ModelError(f"'{resource}' cannot name a resource; rename it", ("uses",))
@@ -96,17 +96,17 @@ class Slot(UnitType):
                 raise ModelError(f"it has types, so give {key} for each of those", (key,))
         v.assign(
             self,
-            k=v.whole("k", self.k, 1, MOST_UNITS),
+            k=v.integer("k", self.k, 1, MAX_UNITS),
             uses=v.FrozenMap(self.uses),
             loss=v.non_negative("loss", self.loss),
             repair_cost=v.non_negative("repair_cost", self.repair_cost),
         )
         if self.min_count is not None:
             least = self.k if self.min_count else 0
-            v.assign(self, min_count=v.whole("min_count", self.min_count, least, MOST_UNITS))
+            v.assign(self, min_count=v.integer("min_count", self.min_count, least, MAX_UNITS))
         if self.max_count is not None:
             least = max(self.fewest, self.k)
-            v.assign(self, max_count=v.whole("max_count", self.max_count, least, MOST_UNITS))
+            v.assign(self, max_count=v.integer("max_count", self.max_count, least, MAX_UNITS))
 
     @property
     def fewest(self) -> int:
@@ -143,7 +143,7 @@ class Allocation(Problem):
 
     components: Mapping[str, Slot]
     subsystems: Mapping[str, Subsystem] = field(default_factory=dict)
-    structure: Assembly | None = None
+    structure: StructureFunction | None = None
     objective: str = "reliability"
     front: bool = False
     limits: Mapping[str, float] = field(default_factory=dict)
@@ -166,7 +166,7 @@ class Allocation(Problem):
             message = "a front trades the objective against cost; make it reliability or risk"
             raise ModelError(message, ("objective",))
         if self.max_count is not None:
-            v.assign(self, max_count=v.whole("max_count", self.max_count, 1, MOST_UNITS))
+            v.assign(self, max_count=v.integer("max_count", self.max_count, 1, MAX_UNITS))
         self._check_subsystems()
         self._check_limits()
         self._check_units()
@@ -221,7 +221,7 @@ class Allocation(Problem):
 
     def _check_limits(self) -> None:
         if not isinstance(self.limits, Mapping):
-            raise v.refuse("limits", self.limits, "give limits by name, such as {'cost': 130}")
+            raise v.invalid("limits", self.limits, "give limits by name, such as {'cost': 130}")
         known = [*self.resources, "risk", "reliability"]
         limits = {}
         for key, limit in self.limits.items():
@@ -262,14 +262,16 @@ class Allocation(Problem):
         structure = self.structure
         if structure is None:
             return
-        if not isinstance(structure, Assembly):
-            raise v.refuse("structure", structure, "give blocks, a tree, a network or a P-graph")
-        if fault := _fault_of(structure):
+        if not isinstance(structure, StructureFunction):
+            raise v.invalid("structure", structure, "give blocks, a tree, a network or a P-graph")
+        if fault := _structure_objection(structure):
             raise ModelError(fault, ("structure",))
         for name, group in self.subsystems.items():
             for member in (member for member in group.of if member in structure.elements):
                 message = f"the structure names '{member}'; name its subsystem '{name}' instead"
-                raise ModelError(message, ("structure", *structure.mentions().get(member, ())))
+                raise ModelError(
+                    message, ("structure", *structure.component_references().get(member, ()))
+                )
         for name in (name for name in self.parts if name not in self.skeleton.relevant):
             section = "subsystems" if name in self.subsystems else "components"
             message = f"'{name}' is nowhere in the structure; put it there, or remove it"
@@ -278,23 +280,25 @@ class Allocation(Problem):
             raise ModelError(message, ("structure", *path))
 
 
-def _fault_of(structure: Assembly) -> str:
+def _structure_objection(structure: StructureFunction) -> str:
     if isinstance(structure, PGraph) and not structure.is_structural:
         return "allocation takes no mass balance or condition; pose it as a synthesis problem"
     if structure.negated:
         return f"the failure of '{min(structure.negated)}' may help the system; remove not and xor"
     if isinstance(structure, FaultTree) and (len(structure.tops) != 1 or structure.event_trees):
         return "allocation is for one system; give the tree one top, and no event trees"
-    if isinstance(structure, Logic) and any(isinstance(n.item, Group) for n in structure.nodes):
+    if isinstance(structure, Logic) and any(
+        isinstance(n.item, DependentGroup) for n in structure.nodes
+    ):
         return "allocation takes parts that fail independently; replace standby and load_sharing"
     return ""
 
 
-_OF_UNITS = {"life": reading.distribution, "uses": reading.by_name(reading.number)}
-_TYPES = reading.by_name(reading.record(UnitType, **_OF_UNITS))
+_UNIT_READERS = {"life": reading.distribution, "uses": reading.by_name(reading.number)}
+_TYPES = reading.by_name(reading.record(UnitType, **_UNIT_READERS))
 _SECTIONS = {
     "components": reading.by_name(
-        reading.record(Slot, types=_TYPES, mix=reading.flag, **_OF_UNITS)
+        reading.record(Slot, types=_TYPES, mix=reading.flag, **_UNIT_READERS)
     ),
     "subsystems": reading.by_name(reading.record(Subsystem, of=reading.names)),
     "objective": reading.word,
@@ -303,7 +307,7 @@ _SECTIONS = {
 }
 
 
-def read(entry: Entry, numbers: Numbers) -> Allocation:
+def read(entry: FileEntry, numbers: ParameterScope) -> Allocation:
     fields = dict(entry.fields(["components"], [*_SECTIONS, "max_count", "time", *_STRUCTURES][1:]))
     kinds = [key for key in fields if key in _STRUCTURES]
     if len(kinds) > 1:
@@ -316,6 +320,6 @@ def read(entry: Entry, numbers: Numbers) -> Allocation:
     return read_all(dataclasses.replace(entry, value=fields), numbers)
 
 
-def _read_structure(entry: Entry, numbers: Numbers) -> Any:
+def _read_structure(entry: FileEntry, numbers: ParameterScope) -> Any:
     with entry.placing():
         return STRUCTURES[entry.label](entry, numbers)

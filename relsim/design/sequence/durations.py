@@ -13,17 +13,17 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from relsim.design.exposure import Exposure
-from relsim.design.problem import Search
+from relsim.design.problem import SearchOptions
+from relsim.design.restricted_mean import RestrictedMeanLife
 from relsim.design.sequence.problem import TestSequence
-from relsim.model.arrays import Floats
+from relsim.numerics.arrays import Floats
 
 _SPLITS = np.arange(1, 4) / 4
-_MOST_POINTS = 2_000_000
+_MAX_POINTS = 2_000_000
 _BINS = 1 << 14
 
 
-class Choice(NamedTuple):
+class DurationChoice(NamedTuple):
     duration: Floats
     cost: Floats
     """Of the test, for each item that enters it."""
@@ -33,10 +33,10 @@ class Choice(NamedTuple):
         return self.cost + self.passes * np.asarray(onward)
 
 
-class Durations:
+class DurationEnvelope:
     def __init__(self, problem: TestSequence, name: str) -> None:
         self._test = problem.tests[name]
-        self._exposure = Exposure(self._test.life, problem.horizon(name))
+        self._exposure = RestrictedMeanLife(self._test.life, problem.horizon(name))
         self._findable = float(self._test.life.cumulative(problem.horizon(name)))
         self._bin, self._asked = np.inf, np.zeros(_BINS + 1, bool)
         low, high = problem.span(name)
@@ -51,11 +51,11 @@ class Durations:
         rising = test.fixed_cost * times + test.proportional_cost * self._exposure(times)
         return np.column_stack([times, rising, test.life.cumulative(times)])
 
-    def _choice(self, rows: Floats) -> Choice:
+    def _choice(self, rows: Floats) -> DurationChoice:
         times, rising, fails = rows.T
         missed = np.maximum(self._findable - fails, 0)
         cost = rising + self._test.repair_cost * fails + self._test.warranty_cost * missed
-        return Choice(times, cost, 1 - fails)
+        return DurationChoice(times, cost, 1 - fails)
 
     def _envelop(self) -> None:
         """Keep the convex hull of the rising cost over the chance of failing."""
@@ -72,11 +72,11 @@ class Durations:
         self._hull = self._choice(rows[corners])
         self._corners = rows[corners]
 
-    def best(self, onward: ArrayLike) -> Choice:
+    def best(self, onward: ArrayLike) -> DurationChoice:
         """The best of the grid, for each cost that an item has still to come if it passes."""
         self._asked[np.minimum(np.divide(onward, self._bin), _BINS).astype(int)] = True
         at = np.searchsorted(self._slopes, self._worth(onward))
-        return Choice(*(column[at] for column in self._hull))
+        return DurationChoice(*(column[at] for column in self._hull))
 
     def _worth(self, onward: ArrayLike) -> Floats:
         """What it saves to find one more failure."""
@@ -87,13 +87,13 @@ class Durations:
         self._bin = max(most_onward / _BINS, 1e-300)
         self._asked[:] = False
 
-    def refine(self, tolerance: float, search: Search) -> float:
+    def refine(self, tolerance: float, search: SearchOptions) -> float:
         """Make `best` right to the tolerance for all that it was asked; give its error so far."""
         bins = np.flatnonzero(self._asked)
         edges = np.maximum(self._worth(np.c_[bins, bins + 1] * self._bin), 0)
         gains = self._gains(edges)
         error = float(gains.max(initial=0.0))
-        while len(times := self._grid[:, 0]) < _MOST_POINTS and search.seconds_left > 0:
+        while len(times := self._grid[:, 0]) < _MAX_POINTS and search.seconds_left > 0:
             loose = np.flatnonzero((gains > tolerance) & (np.diff(times) > 1e-14 * times[1:]))
             if not len(loose):
                 break

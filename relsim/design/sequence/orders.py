@@ -7,14 +7,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from relsim.design.problem import Search
-from relsim.design.sequence.durations import Choice, Durations
-from relsim.model.arrays import Floats
+from relsim.design.problem import SearchOptions
+from relsim.design.sequence.durations import DurationChoice, DurationEnvelope
+from relsim.numerics.arrays import Floats
 
 Order = tuple[int, ...]
 
 
-def choices_along(tests: Sequence[Durations], order: Order, onward: float = 0.0) -> list[Choice]:
+def best_durations(
+    tests: Sequence[DurationEnvelope], order: Order, onward: float = 0.0
+) -> list[DurationChoice]:
     """The best durations for an order, worked out from its end."""
     choices = []
     for test in reversed(order):
@@ -23,21 +25,21 @@ def choices_along(tests: Sequence[Durations], order: Order, onward: float = 0.0)
     return choices[::-1]
 
 
-def cost_along(tests: Sequence[Durations], order: Order, onward: float = 0.0) -> float:
+def order_cost(tests: Sequence[DurationEnvelope], order: Order, onward: float = 0.0) -> float:
     for test in reversed(order):
         onward = float(tests[test].best(onward).total(onward))
     return onward
 
 
-def by_subsets(
-    tests: Sequence[Durations], earlier: Sequence[int], keep: int, search: Search
+def subset_dynamic_program(
+    tests: Sequence[DurationEnvelope], earlier: Sequence[int], keep: int, search: SearchOptions
 ) -> list[Order]:
     """The best orders. `earlier` has, for each test, the bits of those that it must follow.
 
     What the tests still to come cost an item does not depend on those that it has passed. So a
     table over the subsets gives the best order, and guides a best-first search to the next ones.
     """
-    least = _least_costs(tests, earlier, search)
+    least = _costs_to_go(tests, earlier, search)
     found: list[Order] = []
     everything = len(least) - 1
     waiting: list[tuple[float, int, Order]] = [(float(least[everything]), everything, ())]
@@ -48,14 +50,16 @@ def by_subsets(
             found.append(start)
         for test in (t for t in range(len(tests)) if left >> t & 1 and not left & earlier[t]):
             rest = left ^ 1 << test
-            cost = cost_along(tests, (*start, test), float(least[rest]))
+            cost = order_cost(tests, (*start, test), float(least[rest]))
             # Ties, even those that rounding has split, go to the order that is furthest along.
             cost = bound if cost <= bound * (1 + 1e-14) else cost
             heapq.heappush(waiting, (cost, rest, (*start, test)))
     return found
 
 
-def _least_costs(tests: Sequence[Durations], earlier: Sequence[int], search: Search) -> Floats:
+def _costs_to_go(
+    tests: Sequence[DurationEnvelope], earlier: Sequence[int], search: SearchOptions
+) -> Floats:
     search.require_room(2 ** len(tests), "the table over the subsets of the tests")
     least = np.full(2 ** len(tests), np.inf)
     least[0] = 0.0
@@ -70,7 +74,7 @@ def _least_costs(tests: Sequence[Durations], earlier: Sequence[int], search: Sea
     return least
 
 
-def by_ratios(tests: Sequence[Durations], earlier: Sequence[int]) -> Order:
+def ratio_rule(tests: Sequence[DurationEnvelope], earlier: Sequence[int]) -> Order:
     """Least cost for each item weeded out first, and then durations to suit, until that settles.
 
     With fixed durations and no test waiting for another it is the best order: swapping two
@@ -89,5 +93,5 @@ def by_ratios(tests: Sequence[Durations], earlier: Sequence[int]) -> Order:
             left ^= 1 << order[-1]
         if order in tried or len(tried) > 100:
             return min(tried, key=tried.__getitem__)
-        tried[order] = cost_along(tests, order)
-        choices = dict(zip(order, choices_along(tests, order), strict=True))
+        tried[order] = order_cost(tests, order)
+        choices = dict(zip(order, best_durations(tests, order), strict=True))

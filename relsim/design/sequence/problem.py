@@ -10,12 +10,12 @@ from typing import Any
 from relsim.design import reading
 from relsim.design.problem import Problem, one_of
 from relsim.errors import ModelError, suggestion
-from relsim.formats.document import Entry
-from relsim.formats.numbers import Numbers
+from relsim.formats.model_file.entries import FileEntry
+from relsim.formats.model_file.parameters import ParameterScope
 from relsim.model import validation as v
 from relsim.model.distributions import Distribution, as_distribution
 from relsim.model.model import Model
-from relsim.model.pgraph import PGraph, Unit
+from relsim.model.structures.pgraph import PGraph, Unit
 
 _DURATIONS = ("best", "own")
 
@@ -152,7 +152,7 @@ class TestSequence(Problem):
         )
 
 
-def _durations(entry: Entry, numbers: Numbers) -> str | float:
+def _read_durations(entry: FileEntry, numbers: ParameterScope) -> str | float:
     text = entry.text("best, own or a number")
     is_word = text.isalpha() and text not in numbers.parameters
     return text if text in _DURATIONS or is_word else numbers.number(entry)
@@ -162,5 +162,5 @@ read = reading.record(
     TestSequence,
     tests=reading.by_name(reading.record(TestStep, life=reading.distribution, after=reading.names)),
     order=reading.word,
-    durations=_durations,
+    durations=_read_durations,
 )

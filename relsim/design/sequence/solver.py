@@ -6,19 +6,19 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from relsim.design.charts import Chart
-from relsim.design.problem import PROOF, Search
+from relsim.design.problem import GAP_TOLERANCE, SearchOptions
 from relsim.design.sequence import orders
-from relsim.design.sequence.durations import Durations
+from relsim.design.sequence.durations import DurationEnvelope
 from relsim.design.sequence.orders import Order
 from relsim.design.sequence.problem import TestSequence
-from relsim.design.solution import Design, Solution, claim_of
+from relsim.design.solution import Design, Solution, as_claim
 from relsim.errors import LimitError
-from relsim.model.markov import MarkovChain, Transition
 from relsim.model.model import Model
 from relsim.model.rewards import Reward
-from relsim.model.validation import fresh_name
+from relsim.model.structures.markov import MarkovChain, Transition
+from relsim.model.validation import unique_name
 
-_MOST_PASSES = 8
+_MAX_PASSES = 8
 
 
 class _Ordering(NamedTuple):
@@ -28,14 +28,14 @@ class _Ordering(NamedTuple):
     notes: tuple[str, ...] = ()
 
 
-def solve(problem: TestSequence, search: Search) -> Solution:
-    tests = [Durations(problem, name) for name in problem.tests]
+def solve(problem: TestSequence, search: SearchOptions) -> Solution:
+    tests = [DurationEnvelope(problem, name) for name in problem.tests]
     names = list(problem.tests)
     earlier = [sum(1 << names.index(n) for n in {*t.after}) for t in problem.tests.values()]
-    error = _fix_own(tests, search) if problem.durations == "own" else 0.0
-    found, left = _settled(problem, tests, earlier, search)
+    error = _fix_own_durations(tests, search) if problem.durations == "own" else 0.0
+    found, left = _order_and_refine(problem, tests, earlier, search)
     error += left
-    lines = [_steps(problem, tests, order) for order in found.orders]
+    lines = [_step_rows(problem, tests, order) for order in found.orders]
     lines.sort(key=lambda steps: sum(step["cost"] for step in steps))
     designs = tuple(_design(problem, steps) for steps in lines)
     gap = error * problem.items / designs[0].cost if designs[0].cost else 0.0
@@ -45,7 +45,7 @@ def solve(problem: TestSequence, search: Search) -> Solution:
     return Solution(
         problem=problem.name,
         designs=designs,
-        optimal=found.exact and gap <= PROOF,
+        optimal=found.exact and gap <= GAP_TOLERANCE,
         gap=gap if found.exact else None,
         method=found.method,
         notes=found.notes,
@@ -67,12 +67,12 @@ def solve(problem: TestSequence, search: Search) -> Solution:
     )
 
 
-def _fix_own(tests: list[Durations], search: Search) -> float:
+def _fix_own_durations(tests: list[DurationEnvelope], search: SearchOptions) -> float:
     """Fix each test at its own best duration. Gives the error of those that are not proved so."""
     error = 0.0
     for test in tests:
         test.expect(0.0)
-        tolerance = float(test.best(0.0).cost) * PROOF / 2
+        tolerance = float(test.best(0.0).cost) * GAP_TOLERANCE / 2
         test.refine(tolerance, search)
         left = test.refine(tolerance, search)
         error += left * (left > tolerance)
@@ -80,8 +80,8 @@ def _fix_own(tests: list[Durations], search: Search) -> float:
     return error
 
 
-def _settled(
-    problem: TestSequence, tests: list[Durations], earlier: list[int], search: Search
+def _order_and_refine(
+    problem: TestSequence, tests: list[DurationEnvelope], earlier: list[int], search: SearchOptions
 ) -> tuple[_Ordering, float]:
     """Order the tests, refine the durations that this took, and repeat until they were fine.
 
@@ -91,19 +91,19 @@ def _settled(
     most = sum(float(test.best(0.0).cost) for test in tests)
     for test in tests:
         test.expect(most)
-    for _ in range(_MOST_PASSES):
+    for _ in range(_MAX_PASSES):
         began = search.seconds_left
-        found = _ordered(problem, tests, earlier, search)
+        found = _best_orders(problem, tests, earlier, search)
         took = began - search.seconds_left
-        cost = min(orders.cost_along(tests, order) for order in found.orders)
-        error = sum(test.refine(cost * PROOF / len(tests) / 2, search) for test in tests)
-        if error <= 0.9 * cost * PROOF or search.seconds_left < 2 * took:
+        cost = min(orders.order_cost(tests, order) for order in found.orders)
+        error = sum(test.refine(cost * GAP_TOLERANCE / len(tests) / 2, search) for test in tests)
+        if error <= 0.9 * cost * GAP_TOLERANCE or search.seconds_left < 2 * took:
             break
     return found, error
 
 
-def _ordered(
-    problem: TestSequence, tests: list[Durations], earlier: list[int], search: Search
+def _best_orders(
+    problem: TestSequence, tests: list[DurationEnvelope], earlier: list[int], search: SearchOptions
 ) -> _Ordering:
     free = problem.durations != "own" and any(a < b for a, b in map(problem.span, problem.tests))
     if problem.order == "given":
@@ -114,19 +114,21 @@ def _ordered(
     by_rule = not free and not any(earlier)
     if search.method != "heuristic" and (not by_rule or (search.best or 1) > 1):
         try:
-            best = orders.by_subsets(tests, earlier, search.best or 1, search)
+            best = orders.subset_dynamic_program(tests, earlier, search.best or 1, search)
             return _Ordering(best, "dynamic programming over subsets", True)
         except LimitError as error:
             if search.method == "exact":
                 raise
             notes = (f"The exact search stopped: {error}.",)
     method = "ranking the tests by their cost for each failure found"
-    return _Ordering([orders.by_ratios(tests, earlier)], method, by_rule, notes)
+    return _Ordering([orders.ratio_rule(tests, earlier)], method, by_rule, notes)
 
 
-def _steps(problem: TestSequence, tests: list[Durations], order: Order) -> list[dict[str, Any]]:
+def _step_rows(
+    problem: TestSequence, tests: list[DurationEnvelope], order: Order
+) -> list[dict[str, Any]]:
     names, items, rows = list(problem.tests), problem.items, []
-    for place, choice in zip(order, orders.choices_along(tests, order), strict=True):
+    for place, choice in zip(order, orders.best_durations(tests, order), strict=True):
         life = problem.tests[names[place]].life
         rows.append(
             {
@@ -154,7 +156,7 @@ def _design(problem: TestSequence, steps: list[dict[str, Any]]) -> Design:
 
 def _model(problem: TestSequence, steps: list[dict[str, Any]]) -> Model:
     """The way of one item through the line, as a chain in which each test takes one step."""
-    accepted, rejected = (fresh_name(end, problem.tests) for end in ("accepted", "rejected"))
+    accepted, rejected = (unique_name(end, problem.tests) for end in ("accepted", "rejected"))
     reached = [step for step in steps if step["passed"] + step["failed"] > 0]
     onward = [*(step["test"] for step in reached[1:]), accepted]
     moves, costs = [], {}
@@ -170,8 +172,8 @@ def _model(problem: TestSequence, steps: list[dict[str, Any]]) -> Model:
         MarkovChain(initial=steps[0]["test"], up=up, transitions=moves, step=1),
         rewards={"cost": Reward(per_transition=costs)},
         claims={
-            f"reward:cost@{len(steps)}": claim_of(sum(step["cost"] for step in steps)),
-            f"unreliability@{len(steps)}": claim_of(min(failed / problem.items, 1.0)),
+            f"reward:cost@{len(steps)}": as_claim(sum(step["cost"] for step in steps)),
+            f"unreliability@{len(steps)}": as_claim(min(failed / problem.items, 1.0)),
         },
         name=problem.name,
         description="An item is up until a test rejects it. Costs are for all the items. "

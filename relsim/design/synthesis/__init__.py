@@ -2,20 +2,20 @@
 
 from functools import partial
 
-from relsim.design.problem import Dialect, Kind
-from relsim.design.synthesis import cheapest, reliable
+from relsim.design.problem import Dialect, ProblemKind
+from relsim.design.synthesis import cost_solver, reliability_solver
 from relsim.design.synthesis.parts import CountLimit, HeatExchanger, Linear, Material, OperatingUnit
 from relsim.design.synthesis.problems import ReliableSynthesis, Synthesis
 from relsim.design.synthesis.reading import read_dialect, read_problem
 from relsim.formats.pgraph import solver_input, studio
 
-KINDS: tuple[Kind, ...] = (
-    Kind("synthesis", Synthesis, partial(read_problem, Synthesis), cheapest.solve),
-    Kind(
+KINDS: tuple[ProblemKind, ...] = (
+    ProblemKind("synthesis", Synthesis, partial(read_problem, Synthesis), cost_solver.solve),
+    ProblemKind(
         "reliable_synthesis",
         ReliableSynthesis,
         partial(read_problem, ReliableSynthesis),
-        reliable.solve,
+        reliability_solver.solve,
     ),
 )
 DIALECTS: tuple[Dialect, ...] = (

@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relsim.design.synthesis.problems import Superstructure
-from relsim.model.arrays import Floats
-from relsim.model.flow_scales import nearest_to_one
+from relsim.model.structures.flow_scales import curtis_reid_scaling
+from relsim.numerics.arrays import Floats
 
 
-class Flows:
+class FlowData:
     """Rows are materials and columns are units, each in the problem's order."""
 
     def __init__(self, problem: Superstructure) -> None:
@@ -30,9 +30,9 @@ class Flows:
         self.rates[self.raw] *= -1
         self.demands = np.array([d.demand for d in data])
         self.min_flows = np.array([d.min_flow for d in data])
-        self.max_flows = _bounds(d.max_flow for d in data)
+        self.max_flows = _upper_bounds(d.max_flow for d in data)
         self.min_sizes = np.array([unit.min_size for unit in units])
-        self.capacities = _bounds(unit.capacity for unit in units)
+        self.capacities = _upper_bounds(unit.capacity for unit in units)
         self.copies = np.array([unit.copies for unit in units])
         self.investment, self.operating, self.time = (
             np.array([[unit.linear(key).fixed, unit.linear(key).proportional] for unit in units]).T
@@ -46,7 +46,7 @@ class Flows:
 
     def _scales(self) -> tuple[Floats, Floats]:
         """From the demands, or without any from the least of the bounds."""
-        flows, sizes = nearest_to_one(self.rates, self.demands)
+        flows, sizes = curtis_reid_scaling(self.rates, self.demands)
         if self.demands.any():
             return flows, sizes
         bounds = [self.min_flows, self.min_sizes], [self.max_flows, self.capacities]
@@ -62,5 +62,5 @@ class Flows:
         return self.investment[0] + self.investment[1] * sizes
 
 
-def _bounds(given: Iterable[float | None]) -> Floats:
+def _upper_bounds(given: Iterable[float | None]) -> Floats:
     return np.array([math.inf if value is None else value for value in given])

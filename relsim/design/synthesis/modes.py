@@ -9,23 +9,23 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from relsim.design.problem import InfeasibleError, Search
-from relsim.design.synthesis.cheapest import out_of_time
-from relsim.design.synthesis.conflicts import explain
-from relsim.design.synthesis.flows import Flows
+from relsim.design.problem import InfeasibleError, SearchOptions
+from relsim.design.synthesis.axioms import Counts, PGraphAxioms
+from relsim.design.synthesis.branch_and_bound import RankedStructures, n_best_structures
+from relsim.design.synthesis.cost_solver import stopped_error
+from relsim.design.synthesis.flows import FlowData
+from relsim.design.synthesis.infeasibility import explain_infeasibility
+from relsim.design.synthesis.milp import CostedStructure, SynthesisMilp
 from relsim.design.synthesis.parts import CountLimit
 from relsim.design.synthesis.problems import ReliableSynthesis
-from relsim.design.synthesis.program import Program, Run
-from relsim.design.synthesis.ranking import Ranking, rank
-from relsim.design.synthesis.structures import Counts, Structures
 from relsim.errors import ModelError
-from relsim.model.arrays import Floats
+from relsim.numerics.arrays import Floats
 
-Choice = NDArray[np.bool_]
+ModeMask = NDArray[np.bool_]
 """Which of the modes are meant."""
 
 
-class Modes(NamedTuple):
+class OperatingModes(NamedTuple):
     """A row for each mode, and a column for each unit."""
 
     names: tuple[str, ...]
@@ -38,7 +38,9 @@ class Modes(NamedTuple):
     """No mode, found or not, costs less."""
 
 
-def operating_modes(problem: ReliableSynthesis, flows: Flows, search: Search) -> Modes:
+def operating_modes(
+    problem: ReliableSynthesis, flows: FlowData, search: SearchOptions
+) -> OperatingModes:
     """Those given, else all that there are, cheapest first; or as many as half the time finds."""
     # A mode need not run all that has to be built.
     ceilings = [
@@ -46,13 +48,15 @@ def operating_modes(problem: ReliableSynthesis, flows: Flows, search: Search) ->
     ]
     loose = problem.replace(counts=ceilings)
     if problem.modes:
-        runs = [_given(loose, label, units, search) for label, units in problem.modes.items()]
+        runs = [
+            _solve_given_mode(loose, label, units, search) for label, units in problem.modes.items()
+        ]
         complete, floor = True, math.inf
     else:
-        runs, floor, complete = _every(Program(Structures(loose)), search)
+        runs, floor, complete = _enumerate_modes(SynthesisMilp(PGraphAxioms(loose)), search)
     if not runs:
-        raise (explain(problem, search) if complete else None) or out_of_time()
-    return Modes(
+        raise (explain_infeasibility(problem, search) if complete else None) or stopped_error()
+    return OperatingModes(
         tuple(problem.modes) or tuple(f"M{place}" for place in range(1, len(runs) + 1)),
         np.array([run.counts for run in runs]),
         np.array([run.sizes for run in runs]),
@@ -63,25 +67,31 @@ def operating_modes(problem: ReliableSynthesis, flows: Flows, search: Search) ->
     )
 
 
-def _every(program: Program, search: Search) -> Ranking:
+def _enumerate_modes(program: SynthesisMilp, search: SearchOptions) -> RankedStructures:
     reserve = search.seconds_left / 2 if search.max_time < math.inf else 0.0
-    found = rank(program, math.inf, lambda: search.seconds_left - reserve, search.max_states)
+    found = n_best_structures(
+        program, math.inf, lambda: search.seconds_left - reserve, search.max_states
+    )
     if found.proved:
         return found
-    best = rank(program, 1, lambda: search.seconds_left - reserve / 2, search.max_states)
+    best = n_best_structures(
+        program, 1, lambda: search.seconds_left - reserve / 2, search.max_states
+    )
     runs = {run.slots: run for run in (*best.runs, *found.runs)}
-    return Ranking(list(runs.values()), best.floor, False)
+    return RankedStructures(list(runs.values()), best.floor, False)
 
 
-def _given(problem: ReliableSynthesis, label: str, units: Sequence[str], search: Search) -> Run:
+def _solve_given_mode(
+    problem: ReliableSynthesis, label: str, units: Sequence[str], search: SearchOptions
+) -> CostedStructure:
     """The cheapest way to run exactly these units."""
     counts = [*problem.counts, *(CountLimit(of=[unit], at_least=1) for unit in units)]
     if others := [unit for unit in problem.units if unit not in units]:
         counts.append(CountLimit(of=others, at_most=0))
-    program = Program(Structures(problem.replace(counts=counts)))
-    found = rank(program, 1, lambda: search.seconds_left, search.max_states)
+    program = SynthesisMilp(PGraphAxioms(problem.replace(counts=counts)))
+    found = n_best_structures(program, 1, lambda: search.seconds_left, search.max_states)
     if not found.proved:
-        raise out_of_time()
+        raise stopped_error()
     if not found.runs:
         raise InfeasibleError(
             f"mode {label} cannot run: each of its units must be fed and lead to a product, and "

@@ -7,22 +7,22 @@ from collections.abc import Callable
 
 import numpy as np
 
-from relsim.design.synthesis.flows import Flows
-from relsim.design.synthesis.structures import Counts, Structures
+from relsim.design.synthesis.axioms import Counts, PGraphAxioms
+from relsim.design.synthesis.flows import FlowData
 from relsim.errors import UnsupportedError
-from relsim.model.arrays import Floats
+from relsim.numerics.arrays import Floats
 
 _SLACK = 1e-7  # of the demands, as in the engines that check a design's model
 
 
-class Operability:
+class OperabilityOracle:
     """Judges any plant built from one superstructure.
 
     Each linear program leaves a certificate that settles later cases: flows that any plant with
     room for them can run, or prices on the capacities that show when they must fall short.
     """
 
-    def __init__(self, structures: Structures, flows: Flows, demands: Floats) -> None:
+    def __init__(self, structures: PGraphAxioms, flows: FlowData, demands: Floats) -> None:
         self._structures, self._scale = structures, flows.usual_sizes
         rates = flows.rates * flows.usual_sizes / flows.usual_flows[:, None]
         share = (demands / flows.usual_flows)[:, None]

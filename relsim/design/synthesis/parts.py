@@ -8,20 +8,20 @@ from dataclasses import dataclass
 from typing import Any
 
 from relsim.errors import ModelError
-from relsim.model.pgraph import Unit
+from relsim.model.structures.pgraph import Unit
 from relsim.model.validation import (
     assign,
     entries,
+    integer,
+    invalid,
     name,
     non_negative,
     number,
     positive,
     probability,
-    refuse,
-    whole,
 )
 
-_MOST_COPIES = 50
+_MAX_COPIES = 50
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,7 @@ class Material:
         for key in ("demand", "min_flow"):
             if self.max_flow is not None and self.max_flow < getattr(self, key):
                 remedy = f"give at least the {key}, {getattr(self, key):.12g}"
-                raise refuse("max_flow", self.max_flow, remedy)
+                raise invalid("max_flow", self.max_flow, remedy)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,20 +77,20 @@ class HeatExchanger:
     watts: float = 1.0
 
     def __post_init__(self) -> None:
-        hot, cold = _ends("hot", self.hot), _ends("cold", self.cold)
+        hot, cold = _temperatures("hot", self.hot), _temperatures("cold", self.cold)
         assign(self, hot=hot, cold=cold)
         assign(self, **{key: positive(key, getattr(self, key)) for key in ("coefficient", "watts")})
         if hot[1] > hot[0]:
-            raise refuse("hot", list(hot), "a hot stream cools, so give the higher value first")
+            raise invalid("hot", list(hot), "a hot stream cools, so give the higher value first")
         if cold[1] < cold[0]:
-            raise refuse("cold", list(cold), "a cold stream warms, so give the lower value first")
+            raise invalid("cold", list(cold), "a cold stream warms, so give the lower value first")
         if hot[0] <= cold[1] or hot[1] <= cold[0]:
-            raise refuse("hot", list(hot), "keep it warmer than the cold stream at both ends")
+            raise invalid("hot", list(hot), "keep it warmer than the cold stream at both ends")
 
     @property
     def lmtd(self) -> float:
         """The logarithmic mean of the temperature differences at its two ends."""
-        hot, cold = _ends("hot", self.hot), _ends("cold", self.cold)
+        hot, cold = _temperatures("hot", self.hot), _temperatures("cold", self.cold)
         first, second = hot[0] - cold[1], hot[1] - cold[0]
         return (
             first if first == second else (first - second) / math.log1p((first - second) / second)
@@ -100,11 +100,11 @@ class HeatExchanger:
         return throughput * self.watts / (self.lmtd * self.coefficient)
 
 
-def _ends(key: str, given: Any) -> tuple[float, float]:
+def _temperatures(key: str, given: Any) -> tuple[float, float]:
     if isinstance(given, str) or not isinstance(given, Sequence):
         return number(key, given), number(key, given)
     if len(given) != 2:
-        raise refuse(key, given, "give one temperature, or those at the inlet and the outlet")
+        raise invalid(key, given, "give one temperature, or those at the inlet and the outlet")
     return number(key, given[0], 0), number(key, given[1], 1)
 
 
@@ -138,7 +138,7 @@ class OperatingUnit:
             outputs=plain.outputs,
             capacity=plain.capacity,
             min_size=non_negative("min_size", self.min_size),
-            copies=whole("copies", self.copies, 1, _MOST_COPIES),
+            copies=integer("copies", self.copies, 1, _MAX_COPIES),
         )
         for key in ("investment", "operating", "time"):
             if not isinstance(given := getattr(self, key), Linear):
@@ -146,9 +146,11 @@ class OperatingUnit:
         if self.reliability is not None:
             assign(self, reliability=probability("reliability", self.reliability))
         if self.capacity is not None and self.capacity < self.min_size:
-            raise refuse("capacity", self.capacity, f"give at least min_size, {self.min_size:.12g}")
+            raise invalid(
+                "capacity", self.capacity, f"give at least min_size, {self.min_size:.12g}"
+            )
         if not isinstance(self.exchanger, HeatExchanger | None):
-            raise refuse("exchanger", self.exchanger, "give a HeatExchanger")
+            raise invalid("exchanger", self.exchanger, "give a HeatExchanger")
 
     def amounts(self, side: str) -> Mapping[str, float]:
         """Its `inputs` or its `outputs`, by material."""
@@ -173,9 +175,9 @@ class CountLimit:
     def __post_init__(self) -> None:
         if self.of is not None:
             assign(self, of=unit_names("of", self.of))
-        assign(self, at_least=whole("at_least", self.at_least, 0))
+        assign(self, at_least=integer("at_least", self.at_least, 0))
         if self.at_most is not None:
-            assign(self, at_most=whole("at_most", self.at_most, self.at_least))
+            assign(self, at_most=integer("at_most", self.at_most, self.at_least))
         elif not self.at_least:
             raise ModelError("it limits nothing; give at_least or at_most")
 

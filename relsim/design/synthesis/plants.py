@@ -7,18 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from relsim.design.solution import claim_of
-from relsim.design.synthesis.flows import Flows
+from relsim.design.solution import as_claim
+from relsim.design.synthesis.axioms import Counts
+from relsim.design.synthesis.flows import FlowData
 from relsim.design.synthesis.problems import Superstructure
-from relsim.design.synthesis.structures import Counts
-from relsim.model.arrays import Floats
 from relsim.model.components import Component
 from relsim.model.model import Model
-from relsim.model.pgraph import PGraph, Unit
-from relsim.model.validation import fresh_name
+from relsim.model.structures.pgraph import PGraph, Unit
+from relsim.model.validation import unique_name
+from relsim.numerics.arrays import Floats
 
 
-def tidy(value: float) -> float:
+def round_off(value: float) -> float:
     """Without the rounding errors in a solver's last digits."""
     return float(f"{value:.13g}") + 0.0
 
@@ -26,7 +26,7 @@ def tidy(value: float) -> float:
 @dataclass(frozen=True, eq=False)
 class Plant:
     problem: Superstructure
-    flows: Flows
+    flows: FlowData
     counts: Counts
     sizes: Floats
     """Of one copy of each unit."""
@@ -37,7 +37,7 @@ class Plant:
         found: dict[str, int] = {}
         for index, (label, count) in enumerate(zip(self.problem.units, self.counts, strict=True)):
             for copy in range(count):
-                found[fresh_name(label, {*found, *self.problem.units}) if copy else label] = index
+                found[unique_name(label, {*found, *self.problem.units}) if copy else label] = index
         return found
 
     def choices(self) -> dict[str, Any]:
@@ -46,11 +46,11 @@ class Plant:
         if not self.problem.has_flows:
             return {"units": list(copies)}
         areas = {
-            label: tidy(exchanger.area(self.sizes[i]))
+            label: round_off(exchanger.area(self.sizes[i]))
             for label, i in copies.items()
             if (exchanger := units[i].exchanger)
         }
-        sizes = {label: tidy(self.sizes[i]) for label, i in copies.items()}
+        sizes = {label: round_off(self.sizes[i]) for label, i in copies.items()}
         return {"units": sizes} | ({"areas": areas} if areas else {})
 
     def model(self, unreliability: float, cost: float) -> Model:
@@ -60,9 +60,9 @@ class Plant:
             for label, i in self.copies().items()
             if units[i].reliability is not None
         }
-        claims = {"reliability": claim_of(1 - unreliability)}
+        claims = {"reliability": as_claim(1 - unreliability)}
         if 0 < unreliability < 1e-6:  # the digits of a reliability end before those of this
-            claims["unreliability"] = claim_of(unreliability)
+            claims["unreliability"] = as_claim(unreliability)
         return Model(
             self._process(),
             parts,
@@ -76,22 +76,26 @@ class Plant:
         copies, balanced = self.copies(), problem.has_flows
         inputs = {label: dict(given[i].amounts("inputs")) for label, i in copies.items()}
         outputs = {label: dict(given[i].amounts("outputs")) for label, i in copies.items()}
-        sizes = {label: tidy(self.sizes[i]) if balanced else None for label, i in copies.items()}
+        sizes = {
+            label: round_off(self.sizes[i]) if balanced else None for label, i in copies.items()
+        }
         raw = [m for m in problem.raw_materials if any(m in taken for taken in inputs.values())]
         # A model lets any surplus go. One that is limited needs room, a material of its own that
         # comes in that amount, and that the users of the surplus give back.
         for row in self._limited_surpluses() if balanced else ():
-            room = fresh_name(f"room_for_{self.flows.materials[row]}", problem.materials)
+            room = unique_name(f"room_for_{self.flows.materials[row]}", problem.materials)
             for label, i in copies.items():
                 if rate := self.flows.rates[row, i]:
                     (inputs if rate > 0 else outputs)[label][room] = abs(rate)
-            outlet = fresh_name(f"outlet_of_{self.flows.materials[row]}", inputs)
+            outlet = unique_name(f"outlet_of_{self.flows.materials[row]}", inputs)
             inputs[outlet], outputs[outlet] = {}, {room: 1.0}
             sizes[outlet] = self.flows.max_flows[row]
-        demands = {m: tidy(d) for m, d in zip(self.flows.materials, self.demands, strict=True) if d}
+        demands = {
+            m: round_off(d) for m, d in zip(self.flows.materials, self.demands, strict=True) if d
+        }
         limits = {m: problem.materials[m].max_flow for m in raw if balanced}
         return PGraph(
-            raw_materials=raw or [fresh_name("nothing", problem.materials)],
+            raw_materials=raw or [unique_name("nothing", problem.materials)],
             products=list(demands) or problem.required,
             units={n: Unit(inputs=inputs[n], outputs=outputs[n], capacity=sizes[n]) for n in sizes},
             demands=demands,

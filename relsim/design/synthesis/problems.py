@@ -9,30 +9,30 @@ from typing import Any
 
 from relsim.design.problem import Problem, one_of
 from relsim.design.synthesis.parts import CountLimit, Material, OperatingUnit, unit_names
-from relsim.errors import ModelError, Path, suggestion
-from relsim.model.pgraph import PGraph, Unit
+from relsim.errors import KeyPath, ModelError, suggestion
+from relsim.model.structures.pgraph import PGraph, Unit
 from relsim.model.validation import (
     FrozenMap,
     assign,
     entries,
     flag,
+    integer,
+    invalid,
     name,
     named,
     number,
     probability,
-    refuse,
-    whole,
 )
 
 Materials = Mapping[str, Material] | Sequence[str]
 
 # For each section of materials: the keys that make no sense there, and the remedy.
-_OUT_OF_PLACE = {
+_INVALID_KEYS = {
     "raw_materials": {"demand": "give min_flow", "deadline": "give it to what is made from this"},
     "intermediates": {"demand": "make it a product", "available_from": "make it a raw material"},
     "products": {"min_flow": "give demand", "available_from": "give deadline"},
 }
-SECTIONS = tuple(_OUT_OF_PLACE)
+SECTIONS = tuple(_INVALID_KEYS)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -95,7 +95,7 @@ class Superstructure(Problem):
         products = self.section("products").items()
         return tuple(label for label, data in products if data.demand or not self.has_flows)
 
-    def timed(self) -> Iterator[Path]:
+    def timed(self) -> Iterator[KeyPath]:
         """Where it gives a time."""
         for key in SECTIONS:
             for label, data in self.section(key).items():
@@ -115,7 +115,7 @@ class Superstructure(Problem):
                 if seen.setdefault(label, key) != key:
                     message = f"'{label}' is already under {seen[label]}; remove one of the two"
                     raise ModelError(message, (key, label))
-                for wrong, remedy in _OUT_OF_PLACE[key].items():
+                for wrong, remedy in _INVALID_KEYS[key].items():
                     if getattr(data, wrong) != getattr(Material, wrong):
                         message = f"{label}: {key.replace('_', ' ')} have no {wrong}; {remedy}"
                         raise ModelError(message, (key, label, wrong))
@@ -135,17 +135,17 @@ class Superstructure(Problem):
                 raise ModelError(message, ("exclusions", index))
         for index, limit in enumerate(self.counts):
             if not isinstance(limit, CountLimit):
-                raise refuse("counts", limit, "give a CountLimit", index)
+                raise invalid("counts", limit, "give a CountLimit", index)
             self._require_units(limit.of or (), ("counts", index, "of"))
 
-    def _require_units(self, labels: Sequence[str], path: Path) -> None:
+    def _require_units(self, labels: Sequence[str], path: KeyPath) -> None:
         for place, label in enumerate(labels):
             if label not in self.units:
                 message = f"there is no unit '{label}'; {suggestion(label, self.units)}"
                 raise ModelError(message, (*path, place))
 
     def _refuse_flow_data(self) -> None:
-        paths: list[Path] = [
+        paths: list[KeyPath] = [
             (key, label, "price")
             for key in SECTIONS
             for label, data in self.section(key).items()
@@ -185,11 +185,13 @@ class Synthesis(Superstructure):
     def __post_init__(self) -> None:
         super().__post_init__()
         one_of("objective", self.objective, ("cost", "duration"))
-        assign(self, best=whole("best", self.best, 1, 10**6))
+        assign(self, best=integer("best", self.best, 1, 10**6))
         if self.max_cost is not None:
             assign(self, max_cost=number("max_cost", self.max_cost))
         if self.objective == "duration" and not any(self.timed()):
-            raise refuse("objective", self.objective, "no unit takes any time, so give them a time")
+            raise invalid(
+                "objective", self.objective, "no unit takes any time, so give them a time"
+            )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -236,7 +238,7 @@ class ReliableSynthesis(Superstructure):
 
     def _check_modes(self) -> None:
         if not isinstance(self.modes, Mapping):
-            raise refuse("modes", self.modes, "give a mapping from names to lists of units")
+            raise invalid("modes", self.modes, "give a mapping from names to lists of units")
         modes = {name(n, ("modes",)): unit_names("modes", m, n) for n, m in self.modes.items()}
         assign(self, modes=FrozenMap(modes))
         for label, units in modes.items():

@@ -9,61 +9,65 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from relsim.design.reading import fields_of, names
+from relsim.design.synthesis.axioms import PGraphAxioms
 from relsim.design.synthesis.parts import CountLimit, HeatExchanger, Linear, Material, OperatingUnit
 from relsim.design.synthesis.problems import SECTIONS, Superstructure, Synthesis
-from relsim.design.synthesis.structures import Structures
 from relsim.errors import ModelError, ModelWarning
-from relsim.formats.document import Entry
-from relsim.formats.numbers import Numbers
+from relsim.formats.model_file.entries import FileEntry
+from relsim.formats.model_file.parameters import ParameterScope
 
 T = TypeVar("T")
 P = TypeVar("P", bound=Superstructure)
 
-_MOST_REMARKS = 20
+_MAX_WARNINGS = 20
 
 
-def read_problem(kind: type[P], entry: Entry, numbers: Numbers) -> P:
-    problem = _record(kind, entry, numbers, "")
-    _warn([entry.at(path).error(message) for path, message in Structures(problem).unused()])
+def read_problem(kind: type[P], entry: FileEntry, numbers: ParameterScope) -> P:
+    problem = _read_record(kind, entry, numbers, "")
+    _warn([entry.at(path).error(message) for path, message in PGraphAxioms(problem).unused()])
     return problem
 
 
 def read_dialect(
-    translate: Callable[[bytes, str], tuple[Entry, list[ModelError]]], data: bytes, file: str
+    translate: Callable[[bytes, str], tuple[FileEntry, list[ModelError]]], data: bytes, file: str
 ) -> Synthesis:
     """`translate` gives the entries of a design file's `synthesis`, and remarks on the rest."""
     entry, remarks = translate(data, file)
     _warn(remarks)
-    problem = read_problem(Synthesis, entry, Numbers(dataclasses.replace(entry, value={}), {}))
+    problem = read_problem(
+        Synthesis, entry, ParameterScope(dataclasses.replace(entry, value={}), {})
+    )
     return problem.replace(name=Path(file).stem, source=entry)
 
 
 def _warn(remarks: list[ModelError]) -> None:
-    lines = [str(remark) for remark in remarks[:_MOST_REMARKS]]
-    if left := remarks[_MOST_REMARKS:]:
+    lines = [str(remark) for remark in remarks[:_MAX_WARNINGS]]
+    if left := remarks[_MAX_WARNINGS:]:
         lines.append(f"{left[0].file}: {len(left)} more entries have no effect")
     for line in lines:
         warnings.warn(line, ModelWarning, stacklevel=6)
 
 
-def _record(kind: type[T], entry: Entry, numbers: Numbers, prefix: str) -> T:
+def _read_record(kind: type[T], entry: FileEntry, numbers: ParameterScope, prefix: str) -> T:
     """An object from the keys that its class has as fields. `prefix` opens any message on it."""
     fields = fields_of(kind, entry)
-    given = {key: _field(key, field, numbers, prefix) for key, field in fields.items()}
+    given = {key: _read_field(key, field, numbers, prefix) for key, field in fields.items()}
     with entry.placing(prefix):
         return kind(**given)
 
 
-def _field(key: str, entry: Entry, numbers: Numbers, prefix: str) -> Any:
+def _read_field(key: str, entry: FileEntry, numbers: ParameterScope, prefix: str) -> Any:
     shape = type(entry.value)
     match key:
         case "units":
             units = entry.mapping("named units").items()
-            return {n: _record(OperatingUnit, body, numbers, f"{n}: ") for n, body in units}
+            return {n: _read_record(OperatingUnit, body, numbers, f"{n}: ") for n, body in units}
         case _ if key in SECTIONS and shape is not list:
             materials = entry.mapping("a list of names, or names with data: {A: {price: 2}}")
             return {
-                n: Material() if body.value is None else _record(Material, body, numbers, f"{n}: ")
+                n: Material()
+                if body.value is None
+                else _read_record(Material, body, numbers, f"{n}: ")
                 for n, body in materials.items()
             }
         case "inputs" | "outputs" if shape is not list:
@@ -81,11 +85,11 @@ def _field(key: str, entry: Entry, numbers: Numbers, prefix: str) -> Any:
             }
         case "counts":
             limits = entry.items("a list, such as [{of: [a, b], at_most: 2}]")
-            return [_record(CountLimit, limit, numbers, "counts: ") for limit in limits]
+            return [_read_record(CountLimit, limit, numbers, "counts: ") for limit in limits]
         case "investment" | "operating" | "time" if shape is dict:
-            return _record(Linear, entry, numbers, f"{prefix}{key}: ")
+            return _read_record(Linear, entry, numbers, f"{prefix}{key}: ")
         case "exchanger":
-            return _record(HeatExchanger, entry, numbers, f"{prefix}exchanger: ")
+            return _read_record(HeatExchanger, entry, numbers, f"{prefix}exchanger: ")
         case "hot" | "cold" if shape is list:
             return numbers.several(entry)
         case "objective" | "over" | "redundancy":

@@ -14,37 +14,39 @@ from typing import NamedTuple
 
 import numpy as np
 
-from relsim.design.synthesis.linear import minimise
-from relsim.design.synthesis.program import TRACE, Program
-from relsim.design.synthesis.structures import Slots
-from relsim.model.arrays import Floats
+from relsim.design.synthesis.axioms import CopySet
+from relsim.design.synthesis.highs import solve_milp
+from relsim.design.synthesis.milp import IDLE_FRACTION, SynthesisMilp
+from relsim.numerics.arrays import Floats
 
-_BIGGEST_M = 1e4  # in usual sizes or times
-_LEAST_M = 1e-2
-_ROOM = 1.001  # around a bound that was itself computed within tolerances
+_MAX_BIG_M = 1e4  # in usual sizes or times
+_MIN_BIG_M = 1e-2
+_MARGIN = 1.001  # around a bound that was itself computed within tolerances
 
 
-class Estimate(NamedTuple):
+class RelaxedBound(NamedTuple):
     bound: float
-    built: Slots | None = None
+    built: CopySet | None = None
     """The structure that gave the bound, if one did."""
-    running: Slots = frozenset()
+    running: CopySet = frozenset()
     unpaid: tuple[int, ...] = ()
     """The slots that run without being built, the busiest first."""
 
 
-class Relaxation:
+class BigMRelaxation:
     """Bounds that hold for every structure whose value is at most `ceiling`."""
 
-    def __init__(self, program: Program, ceiling: float, seconds: Callable[[], float]) -> None:
+    def __init__(
+        self, program: SynthesisMilp, ceiling: float, seconds: Callable[[], float]
+    ) -> None:
         self._program, self._seconds = program, seconds
         self._rows = program.rows.copy()
         self._whole = np.zeros(program.width)
         self._whole[program.count : 2 * program.count] = 1
         self._add_axioms()
         most = self._tightened(ceiling)
-        for j in np.flatnonzero(most <= _BIGGEST_M).tolist():
-            self._rows.add({program.built(j): max(most[j], _LEAST_M), j: -1.0})
+        for j in np.flatnonzero(most <= _MAX_BIG_M).tolist():
+            self._rows.add({program.built(j): max(most[j], _MIN_BIG_M), j: -1.0})
         if program.timed:
             self._add_waits(most)
         self._plain = self._rows.constraint()
@@ -52,7 +54,7 @@ class Relaxation:
     def _add_axioms(self) -> None:
         built, structures = self._program.built, self._program.structures
 
-        def one_of(slots: Slots, slot: int) -> None:
+        def one_of(slots: CopySet, slot: int) -> None:
             if slot not in slots:
                 self._rows.add(dict.fromkeys(map(built, slots), 1.0) | {built(slot): -1.0})
 
@@ -82,8 +84,8 @@ class Relaxation:
             elif most[j] > 1 and self._seconds() > 0:
                 objective = np.zeros(program.width)
                 objective[j] = -1
-                if (found := minimise(objective, constraint, ends)).point is not None:
-                    most[j] = min(most[j], -found.bound * _ROOM)
+                if (found := solve_milp(objective, constraint, ends)).point is not None:
+                    most[j] = min(most[j], -found.bound * _MARGIN)
         return most
 
     def _add_waits(self, most: Floats) -> None:
@@ -102,12 +104,12 @@ class Relaxation:
         horizon = min((arrival + longest) / program.tick, due, program.high[-1])
         for j, unit in enumerate(structures.units):
             for ready in map(program.ready, unit.inputs):
-                if (big := max(min(horizon, program.high[ready]), _LEAST_M)) <= _BIGGEST_M:
+                if (big := max(min(horizon, program.high[ready]), _MIN_BIG_M)) <= _MAX_BIG_M:
                     self._rows.add(
                         {program.start(j): 1.0, ready: -1.0, program.built(j): -big}, -big
                     )
 
-    def estimate(self, inside: Slots, allowed: Slots, tight: bool) -> Estimate:
+    def estimate(self, inside: CopySet, allowed: CopySet, tight: bool) -> RelaxedBound:
         """For the structures that hold all of `inside`, and nothing beyond `allowed`.
 
         Unless it must be `tight`, units may be built in part and flows alone are costed. That is
@@ -115,22 +117,22 @@ class Relaxation:
         """
         program = self._program
         if not (tight or program.timed or program.structures.problem.has_flows):
-            return Estimate(0.0, program.structures.minimal(inside, allowed))
+            return RelaxedBound(0.0, program.structures.minimal(inside, allowed))
         rows = program.with_waits(self._rows, inside) if program.timed else self._plain
         ends = program.ends(inside, allowed, allowed)
         objective = program.objective if tight else program.objective * (1 - self._whole)
         whole = self._whole if tight else None
-        found = minimise(objective, rows, ends, whole, self._seconds())
+        found = solve_milp(objective, rows, ends, whole, self._seconds())
         if found.point is None:
-            return Estimate(found.bound * program.worth)
-        least = 0.5 if tight else TRACE
+            return RelaxedBound(found.bound * program.worth)
+        least = 0.5 if tight else IDLE_FRACTION
         built = frozenset(j for j in allowed if found.point[program.built(j)] > least)
         running = [j for j in program.running(found.point) if j in allowed]
         unpaid = tuple(j for j in running if tight and j not in built)
-        return Estimate(found.bound * program.worth, built, frozenset(running), unpaid)
+        return RelaxedBound(found.bound * program.worth, built, frozenset(running), unpaid)
 
 
-def first_ceiling(program: Program) -> float:
+def initial_cutoff(program: SynthesisMilp) -> float:
     """A cost that the best few structures are unlikely to pass, or else infinity."""
     found = program.solve(frozenset(), program.structures.all)
     if found.point is None or program.goal != "cost" or not program.structures.problem.has_flows:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from relsim.model.arrays import Floats
+from relsim.numerics.arrays import Floats
 
 _CELLS = 1_000_000
 
@@ -29,7 +29,7 @@ def stage_moments(most: int, shape: float | None) -> tuple[Floats, Floats]:
     return (shape - 1) * np.expm1(first), ((shape - 1) * np.exp(first)) ** 2 * np.expm1(spread)
 
 
-class Moment(NamedTuple):
+class LogMoment(NamedTuple):
     """The logarithm of a moment at each point, and its slopes by the logarithms of the means."""
 
     log: Floats
@@ -38,7 +38,7 @@ class Moment(NamedTuple):
 
 def system_moment(
     power: int, counts: Sequence[int], shapes: Sequence[float | None], logs: Floats
-) -> Moment:
+) -> LogMoment:
     """E[T ** power], for each row of logarithms of the units' mean lives.
 
     The trapezoid rule in the logarithm of the time converges geometrically here, and both tails
@@ -58,16 +58,16 @@ def system_moment(
     batch = max(_CELLS // len(times) // len(counts), 1)
     for rows in (slice(at, at + batch) for at in range(0, len(logs), batch)):
         ages = np.exp(times + (shortest[rows, None] - logs[rows]).T[:, :, None])
-        lasting, pulls = zip(*map(_stage, counts, shapes, ages), strict=True)
+        lasting, pulls = zip(*map(_stage_reliability, counts, shapes, ages), strict=True)
         terms = np.prod(lasting, axis=0) * weights
         total = terms.sum(axis=1)
         log[rows] = np.log(total) + power * shortest[rows]
         shares = (np.array(pulls) * terms).sum(axis=2).T
         slopes[rows] = power * shares / shares.sum(axis=1, keepdims=True)  # moments scale so
-    return Moment(log, slopes)
+    return LogMoment(log, slopes)
 
 
-def _stage(count: int, shape: float | None, age: Floats) -> tuple[Floats, Floats]:
+def _stage_reliability(count: int, shape: float | None, age: Floats) -> tuple[Floats, Floats]:
     """A stage's reliability at these multiples of its units' mean, and its elasticity."""
     hazard = age if shape is None else shape * np.log1p(age / (shape - 1))
     growth = age if shape is None else shape * age / (shape - 1 + age)

@@ -10,7 +10,7 @@ from relsim.design.problem import Problem
 from relsim.errors import ModelError
 from relsim.model import validation as v
 
-MOST_UNITS = 1000
+MAX_UNITS = 1000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,16 +25,16 @@ class Stage:
     max_mean: float
     rate_shape: float | None = None
     min_count: int = 1
-    max_count: int = MOST_UNITS
+    max_count: int = MAX_UNITS
 
     def __post_init__(self) -> None:
-        least = v.whole("min_count", self.min_count, 1, MOST_UNITS)
+        least = v.integer("min_count", self.min_count, 1, MAX_UNITS)
         v.assign(
             self,
             cost_scale=v.positive("cost_scale", self.cost_scale),
             max_mean=v.positive("max_mean", self.max_mean),
             min_count=least,
-            max_count=v.whole("max_count", self.max_count, least, MOST_UNITS),
+            max_count=v.integer("max_count", self.max_count, least, MAX_UNITS),
             rate_shape=_checked_shape(self.rate_shape),
         )
 
@@ -76,7 +76,7 @@ class LeastVariance(Problem):
 
 def _checked_shape(shape: float | None) -> float | None:
     if shape is not None and v.number("rate_shape", shape) < 2.001:
-        raise v.refuse("rate_shape", shape, "give 2.001 or more, for a finite variance")
+        raise v.invalid("rate_shape", shape, "give 2.001 or more, for a finite variance")
     return shape
 
 

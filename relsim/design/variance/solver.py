@@ -10,39 +10,39 @@ import numpy as np
 
 from relsim.design import knapsack
 from relsim.design.charts import Chart
-from relsim.design.problem import PROOF, InfeasibleError, Search
-from relsim.design.solution import Design, Solution, claim_of
-from relsim.design.variance.counts import MOST_STAGES, CountSearch
+from relsim.design.problem import GAP_TOLERANCE, InfeasibleError, SearchOptions
+from relsim.design.solution import Design, Solution, as_claim
+from relsim.design.variance.branch_and_bound import MAX_STAGES, CountBranchAndBound
 from relsim.design.variance.moments import stage_moments, system_moment
 from relsim.design.variance.problem import LeastVariance
 from relsim.errors import LimitError
-from relsim.model.arrays import Floats
-from relsim.model.blocks import Parallel, Series
 from relsim.model.components import Component
 from relsim.model.distributions import Distribution, Exponential, Lomax
 from relsim.model.model import Model
-from relsim.model.validation import fresh_name
+from relsim.model.structures.blocks import Parallel, Series
+from relsim.model.validation import unique_name
+from relsim.numerics.arrays import Floats
 from relsim.results import figure_text
 
 
-def solve(problem: LeastVariance, search: Search) -> Solution:
+def solve(problem: LeastVariance, search: SearchOptions) -> Solution:
     if problem.min_mttf is None:
         search.require_exact("the sum of the stages' variances")
-        designs, objective = _of_stages(problem, search), "stage_variances"
+        designs, objective = _solve_problem_b(problem, search), "stage_variances"
         gap: float | None = 0.0
         optimal, method = True, "dynamic programming"
     else:
         _stage_tables(problem, "min_mttf")  # a system lasts no longer than any of its stages
-        finder = CountSearch(problem, search)
+        finder = CountBranchAndBound(problem, search)
         bound = finder.run()
         if not finder.best:
-            raise _nothing_found(problem, bound)
+            raise _no_design_error(problem, bound)
         designs = [_design(problem, found.counts, np.exp(found.logs)) for found in finder.best]
         objective = "lifetime_variance"
         optimal = bound is not None and bound >= finder.enough
-        gap = None if bound is None else max(1 - bound / finder.best[0].variance, PROOF / 2)
+        gap = None if bound is None else max(1 - bound / finder.best[0].variance, GAP_TOLERANCE / 2)
         method = "local search" if bound is None else "branch and bound with tangent planes"
-    beyond = problem.min_mttf and len(problem.stages) > MOST_STAGES
+    beyond = problem.min_mttf and len(problem.stages) > MAX_STAGES
     return Solution(
         problem=problem.name,
         designs=tuple(designs),
@@ -50,7 +50,7 @@ def solve(problem: LeastVariance, search: Search) -> Solution:
         optimal=optimal,
         gap=gap,
         method=method,
-        notes=(f"A proof takes at most {MOST_STAGES} stages.",) if beyond else (),
+        notes=(f"A proof takes at most {MAX_STAGES} stages.",) if beyond else (),
         charts=(_chart(problem, designs),),
     )
 
@@ -81,13 +81,13 @@ def _stage_tables(problem: LeastVariance, key: str) -> list[Floats]:
     return tables
 
 
-def _of_stages(problem: LeastVariance, search: Search) -> list[Design]:
+def _solve_problem_b(problem: LeastVariance, search: SearchOptions) -> list[Design]:
     """Problem B. A stage's variance and cost both rise with its mean, so that is on its limit."""
     tables = _stage_tables(problem, "min_stage_mttf")
     most = problem.max_cost * (1 + 1e-11)
     tables = [table[table[:, 0] <= most] for table in tables]
-    goal = knapsack.Goal(1, np.array([most, math.inf]), False, search.best or 1)
-    found = knapsack.choose([table[:, :2] for table in tables], goal, search)
+    goal = knapsack.SelectionGoal(1, np.array([most, math.inf]), False, search.best or 1)
+    found = knapsack.solve_knapsack([table[:, :2] for table in tables], goal, search)
     if found.stopped is not None:
         raise found.stopped
     chosen = [
@@ -96,7 +96,7 @@ def _of_stages(problem: LeastVariance, search: Search) -> list[Design]:
     return [_design(problem, rows[:, 2].astype(int).tolist(), rows[:, 3]) for rows in chosen]
 
 
-def _nothing_found(problem: LeastVariance, bound: float | None) -> Exception:
+def _no_design_error(problem: LeastVariance, bound: float | None) -> Exception:
     if bound != math.inf:
         return LimitError(
             "the search found no design within max_cost and min_mttf, and no proof that there is "
@@ -144,9 +144,9 @@ def _model(
     blocks = []
     for name, (count, life) in zip(problem.stages, lives, strict=True):
         for number in range(1, count + 1):
-            components[fresh_name(f"{name}_{number}", components)] = Component(life=life)
+            components[unique_name(f"{name}_{number}", components)] = Component(life=life)
         blocks.append(Parallel(list(components)[-count:]))
-    claims = {key: claim_of(figures[key]) for key in ("mttf", "lifetime_variance")}
+    claims = {key: as_claim(figures[key]) for key in ("mttf", "lifetime_variance")}
     return Model(
         Series(blocks), components, claims=claims, name=problem.name, time_unit=problem.time_unit
     )

@@ -8,16 +8,16 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from relsim.engine import Settings
+from relsim.engine.runner import Settings
 from relsim.exact.bdd.engine import BddEngine
-from relsim.exact.figures import Bounds, Memo, answers
-from relsim.model.measures import Measure
+from relsim.exact.figures import ApproximateFigure, Memo, solve_each
+from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
-from relsim.model.structure import Assembly
+from relsim.model.structures.base import StructureFunction
 from relsim.results import Declined, Kind, Result
 
 if TYPE_CHECKING:
-    from relsim.exact.bdd.solver import Solver
+    from relsim.exact.bdd.solver import BddSolver
 
 _OF_WORKING = ("reliability", "availability")
 _NOTES = {
@@ -38,19 +38,21 @@ class Approximation:
     def objections(self, model: Model, measure: Measure) -> list[str]:
         if measure.name.removeprefix("un") not in _OF_WORKING:
             return ["it approximates reliability and availability only"]
-        if isinstance(model.structure, Assembly) and model.structure.negated:
+        if isinstance(model.structure, StructureFunction) and model.structure.negated:
             return ["its bounds do not hold where a failure may bring the system up"]
         return BddEngine().objections(model, measure)
 
     def run(
         self, model: Model, measures: Sequence[Measure], settings: Settings
     ) -> Iterable[Result | Declined]:
-        from relsim.exact.bdd.solver import Solver  # loads numba and oxidd
+        from relsim.exact.bdd.solver import BddSolver  # loads numba and oxidd
 
-        solver = functools.partial(Memo(), None, lambda: Solver(model, [], settings.max_nodes))
-        return answers(self.name, measures, lambda m: self._bounds(solver(), m), settings.tolerance)
+        solver = functools.partial(Memo(), None, lambda: BddSolver(model, [], settings.max_nodes))
+        return solve_each(
+            self.name, measures, lambda m: self._bounds(solver(), m), settings.tolerance
+        )
 
-    def _bounds(self, solver: Solver, measure: Measure) -> Bounds:
+    def _bounds(self, solver: BddSolver, measure: Measure) -> ApproximateFigure:
         """Esary and Proschan's bounds (Technometrics 5, 1963)."""
         works, fails = solver.states(measure.time)
         no_cut = solver.cuts.family.log_of_none(fails, works)
@@ -63,7 +65,7 @@ class Approximation:
             figures = {"rare_event": 1 - total, "cut_bound": math.exp(no_cut)}
             figures["path_bound"] = -math.expm1(no_path)
         ends = figures[self.name], figures["cut_bound"], figures["path_bound"]
-        return Bounds(ends[0], min(ends), max(ends), _NOTES[self.name])
+        return ApproximateFigure(ends[0], min(ends), max(ends), _NOTES[self.name])
 
 
 APPROXIMATIONS = tuple(Approximation(name) for name in _NOTES)

@@ -2,26 +2,31 @@
 
 from __future__ import annotations
 
-from relsim.exact.bdd import of_gates
-from relsim.exact.bdd.diagram import Diagram
-from relsim.exact.bdd.manager import build_any
+from relsim.exact.bdd import from_logic
+from relsim.exact.bdd.diagram import BDD
+from relsim.exact.bdd.manager import build_first_fitting
 from relsim.model.model import Model
-from relsim.model.network import Network
-from relsim.model.pgraph import PGraph
-from relsim.model.structure import Logic
+from relsim.model.structures.base import Logic
+from relsim.model.structures.network import Network
+from relsim.model.structures.pgraph import PGraph
 
 
-def build(model: Model, max_nodes: int) -> Diagram:
+def build_bdd(model: Model, max_nodes: int) -> BDD:
     """The diagram of "the system has failed"."""
     structure = model.structure
     if isinstance(structure, Logic):
-        built = build_any(of_gates.recipes(structure), max_nodes)
+        built = build_first_fitting(from_logic.build_plans(structure), max_nodes)
     else:
-        from relsim.exact.bdd import of_links, of_processes  # these load networkx
+        from relsim.exact.bdd import (
+            from_network,  # these load networkx
+            from_pgraph,
+        )
 
         assert isinstance(structure, Network | PGraph)
         if isinstance(structure, Network) and not structure.directed and not structure.causes:
-            built = of_links.build(structure, model.components, max_nodes)
+            built = from_network.build(structure, model.components, max_nodes)
         else:
-            built = build_any(of_processes.recipes(structure, model.components), max_nodes)
-    return Diagram(built.names, built.table, built.roots[0], max_nodes)
+            built = build_first_fitting(
+                from_pgraph.build_plans(structure, model.components), max_nodes
+            )
+    return BDD(built.names, built.table, built.roots[0], max_nodes)

@@ -8,17 +8,17 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
+from relsim import deadline
+from relsim.exact.bdd.critical_states import CriticalStates, Nodes, find_critical_states
 from relsim.exact.bdd.manager import too_many_nodes
-from relsim.exact.bdd.pairs import Nodes, Pairs, find_pairs
-from relsim.exact.jit import kernel
-from relsim.model.arrays import Floats
-from relsim.runs import deadline
+from relsim.numerics.arrays import Floats
+from relsim.numerics.jit import kernel
 
-_AT_ONCE = 1 << 25  # visits to a node between two looks at the deadline
+_CHUNK_WORK = 1 << 25  # visits to a node between two looks at the deadline
 
 
 @dataclass(frozen=True, eq=False)
-class Diagram:
+class BDD:
     """The event "the system has failed", over the components in `names`.
 
     Row n of `table` holds the variable that node n tests, and the nodes, both below n, that follow
@@ -35,62 +35,67 @@ class Diagram:
     def probabilities(self, works: Floats, fails: Floats) -> tuple[Floats, Floats]:
         """The chances that the system is up, and down, for each row of (cases, parts) arrays."""
         both = np.empty((2, len(works)))
-        chances, cases = np.empty(len(self.table)), max(_AT_ONCE // len(self.table), 1)
+        chances, cases = np.empty(len(self.table)), max(_CHUNK_WORK // len(self.table), 1)
         for first in range(0, len(works), cases):
             piece = slice(first, first + cases)
             found = np.empty_like(both[:, piece], order="C")
             deadline.check(2 * len(self.table) * found.shape[1])
-            _at_root(self.table, self.root, works[piece], fails[piece], chances, found)
+            _root_probabilities(self.table, self.root, works[piece], fails[piece], chances, found)
             both[:, piece] = found
         return both[0], both[1]
 
-    def deciding(self, nodes: ArrayLike) -> Pairs:
+    def deciding(self, nodes: ArrayLike) -> CriticalStates:
         """For these nodes, the events that their variable alone decides the outcome."""
-        if pairs := find_pairs(self.table, np.asarray(nodes, np.int32), self.max_nodes):
+        if pairs := find_critical_states(self.table, np.asarray(nodes, np.int32), self.max_nodes):
             return pairs
         raise too_many_nodes("the rate of failure", self.max_nodes)
 
     @cached_property
-    def _all_deciding(self) -> tuple[Nodes, Pairs]:
+    def _all_deciding(self) -> tuple[Nodes, CriticalStates]:
         ones = np.ones(len(self.names))
-        nodes = np.flatnonzero(reach(self.table, self.root, ones, ones)[2:]).astype(np.int32) + 2
+        nodes = (
+            np.flatnonzero(path_probabilities(self.table, self.root, ones, ones)[2:]).astype(
+                np.int32
+            )
+            + 2
+        )
         return nodes, self.deciding(nodes)
 
     def criticality(self, works: Floats, fails: Floats) -> tuple[Floats, Floats]:
         """For each part, the chance that its failure, and its repair, would fail the system."""
         nodes, pairs = self._all_deciding
-        passing = reach(self.table, self.root, works, fails)[nodes]
+        passing = path_probabilities(self.table, self.root, works, fails)[nodes]
         by_failure, by_repair = (
             np.bincount(self.table[nodes, 0], passing * chances, len(self.names)).astype(float)
-            for chances in sweep(pairs.table, works, fails)[pairs.nodes].T
+            for chances in node_probabilities(pairs.table, works, fails)[pairs.nodes].T
         )
         return by_failure, by_repair
 
 
-def sweep(table: Nodes, works: Floats, fails: Floats) -> Floats:
+def node_probabilities(table: Nodes, works: Floats, fails: Floats) -> Floats:
     """The probability of each node."""
     deadline.check(2 * len(table))
     chances = np.empty(len(table))
-    _sweep(table, works, fails, chances)
+    _shannon_decomposition(table, works, fails, chances)
     return chances
 
 
-def reach(table: Nodes, root: int, works: Floats, fails: Floats) -> Floats:
+def path_probabilities(table: Nodes, root: int, works: Floats, fails: Floats) -> Floats:
     """The probability that the walk from the root passes each node."""
     passing = np.zeros(len(table))
-    _reach(table, root, works, fails, passing)
+    _path_probabilities(table, root, works, fails, passing)
     return passing
 
 
-def cheapest(table: Nodes, if_working: Floats, if_failed: Floats) -> Floats:
+def shortest_paths(table: Nodes, if_working: Floats, if_failed: Floats) -> Floats:
     """For each node, the least total cost of the branches on a way from it to true."""
     cost = np.zeros(len(table))
-    _cheapest(table, if_working, if_failed, cost)
+    _shortest_paths(table, if_working, if_failed, cost)
     return cost
 
 
 @kernel
-def _sweep(table: Nodes, works: Floats, fails: Floats, chances: Floats) -> None:
+def _shannon_decomposition(table: Nodes, works: Floats, fails: Floats, chances: Floats) -> None:
     chances[0], chances[1] = 0.0, 1.0
     for node in range(2, len(table)):
         part, working, failed = table[node, 0], table[node, 1], table[node, 2]
@@ -98,16 +103,18 @@ def _sweep(table: Nodes, works: Floats, fails: Floats, chances: Floats) -> None:
 
 
 @kernel
-def _at_root(
+def _root_probabilities(
     table: Nodes, root: int, works: Floats, fails: Floats, chances: Floats, both: Floats
 ) -> None:
     for case in range(len(works)):
-        _sweep(table, works[case], fails[case], chances)
+        _shannon_decomposition(table, works[case], fails[case], chances)
         both[0, case], both[1, case] = chances[root ^ 1], chances[root]
 
 
 @kernel
-def _reach(table: Nodes, root: int, works: Floats, fails: Floats, reach: Floats) -> None:
+def _path_probabilities(
+    table: Nodes, root: int, works: Floats, fails: Floats, reach: Floats
+) -> None:
     reach[root] = 1.0
     for node in range(root, 1, -1):
         reach[table[node, 1]] += reach[node] * works[table[node, 0]]
@@ -115,7 +122,7 @@ def _reach(table: Nodes, root: int, works: Floats, fails: Floats, reach: Floats)
 
 
 @kernel
-def _cheapest(table: Nodes, if_working: Floats, if_failed: Floats, cost: Floats) -> None:
+def _shortest_paths(table: Nodes, if_working: Floats, if_failed: Floats, cost: Floats) -> None:
     cost[0] = np.inf
     for node in range(2, len(table)):
         part, working, failed = table[node, 0], table[node, 1], table[node, 2]

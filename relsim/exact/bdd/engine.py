@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from relsim.engine import Settings
+from relsim.engine.runner import Settings
 from relsim.exact import independence
-from relsim.exact.figures import answers
+from relsim.exact.figures import solve_each
 from relsim.model.distributions import Instant
-from relsim.model.measures import Measure
+from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
-from relsim.model.pgraph import PGraph
+from relsim.model.structures.pgraph import PGraph
 from relsim.results import Declined, Kind, Result
 
 _OF_STATE = ("availability", "unavailability", "mean_availability", "mean_unavailability")
@@ -46,9 +46,9 @@ class BddEngine:
     def run(
         self, model: Model, measures: Sequence[Measure], settings: Settings
     ) -> Iterable[Result | Declined]:
-        from relsim.exact.bdd.solver import figures  # loads numba and oxidd
+        from relsim.exact.bdd.solver import lazy_solver  # loads numba and oxidd
 
-        return answers(self.name, measures, figures(model, measures, settings.max_nodes))
+        return solve_each(self.name, measures, lazy_solver(model, measures, settings.max_nodes))
 
 
 def _maintenance(model: Model, measure: Measure) -> tuple[str, ...]:

@@ -12,47 +12,47 @@ from functools import cached_property
 import numpy as np
 
 from relsim.errors import LimitError, UnsupportedError
-from relsim.exact.bdd.diagram import Diagram, reach, sweep
-from relsim.exact.bdd.families import Family
-from relsim.exact.figures import ROUNDING, Figure
-from relsim.model.arrays import Floats
+from relsim.exact.bdd.cut_sets import ZDD
+from relsim.exact.bdd.diagram import BDD, node_probabilities, path_probabilities
+from relsim.exact.figures import ROUNDING, ExactFigure
+from relsim.numerics.arrays import Floats
 
-_NOISE = 4e-15  # of a node's probability, beside its own size
-_GOOD_ENOUGH = 1e-10
+_NODE_ROUNDING = 4e-15  # of a node's probability, beside its own size
+_MAX_CANCELLATION = 1e-10
 
 
-class Cuts:
+class BddCutSets:
     """A diagram's minimal cut sets, and the unions of those that hold each part, made on demand."""
 
-    def __init__(self, diagram: Diagram) -> None:
+    def __init__(self, diagram: BDD) -> None:
         self._diagram = diagram
 
     @cached_property
-    def family(self) -> Family:
-        return Family.of_cuts(self._diagram)
+    def family(self) -> ZDD:
+        return ZDD.of_cuts(self._diagram)
 
     @cached_property
-    def unions(self) -> list[Diagram]:
+    def unions(self) -> list[BDD]:
         return self.family.unions(self._diagram.max_nodes)
 
 
-class Importance:
+class BddImportance:
     """At one moment, given each part's chances of working and of being failed."""
 
-    def __init__(self, diagram: Diagram, cuts: Cuts, works: Floats, fails: Floats) -> None:
+    def __init__(self, diagram: BDD, cuts: BddCutSets, works: Floats, fails: Floats) -> None:
         self._diagram = diagram
         self._cuts = cuts
         self._works = works
         self._fails = fails
-        self._chances = sweep(diagram.table, works, fails)
+        self._chances = node_probabilities(diagram.table, works, fails)
         self._up, self._down = self._chances[[diagram.root ^ 1, diagram.root]].tolist()
 
-    def figure(self, name: str, part: int) -> Figure:
+    def figure(self, name: str, part: int) -> ExactFigure:
         works, fails = self._works[part], self._fails[part]
         if name == "fussell_vesely":
-            return Figure(self._unions[part] / self._needed(self._down, "fail"))
+            return ExactFigure(self._unions[part] / self._needed(self._down, "fail"))
         if name == "event_importance":
-            return Figure(self._cut_totals[part] / self._needed(self._down, "fail"))
+            return ExactFigure(self._cut_totals[part] / self._needed(self._down, "fail"))
         slope, noise = (float(values[part]) for values in self._birnbaum)
         match name:
             case "birnbaum" | "structural":
@@ -63,17 +63,19 @@ class Importance:
                 factor = works / self._needed(self._up, "work")
             case "raw":
                 down, error = self._down_if(part, 1.0, works * slope, works * noise)
-                return Figure(down / self._needed(self._down, "fail"), error)
+                return ExactFigure(down / self._needed(self._down, "fail"), error)
             case _:
                 down, error = self._down_if(part, 0.0, -fails * slope, fails * noise)
                 whole = self._needed(self._down, "fail")
-                return Figure(whole / down if down else math.inf, error)
-        return Figure(slope * factor, ROUNDING, noise * factor)
+                return ExactFigure(whole / down if down else math.inf, error)
+        return ExactFigure(slope * factor, ROUNDING, noise * factor)
 
-    def of_cut_set(self, members: set[int]) -> Figure:
+    def of_cut_set(self, members: set[int]) -> ExactFigure:
         if members not in self._cuts.family:
             raise UnsupportedError("that is no minimal cut set; relsim list cut-sets shows them")
-        return Figure(float(self._fails[list(members)].prod()) / self._needed(self._down, "fail"))
+        return ExactFigure(
+            float(self._fails[list(members)].prod()) / self._needed(self._down, "fail")
+        )
 
     def _needed(self, chance: float, verb: str) -> float:
         if chance == 0:
@@ -82,12 +84,14 @@ class Importance:
 
     def _down_if(self, part: int, fails: float, change: float, noise: float) -> tuple[float, float]:
         """The chance of being down with one part's state given, and its relative error."""
-        down, noise = self._down + change, noise + _NOISE * self._down
-        if noise < _GOOD_ENOUGH * down:
+        down, noise = self._down + change, noise + _NODE_ROUNDING * self._down
+        if noise < _MAX_CANCELLATION * down:
             return down, ROUNDING + noise / down
         works, failing = self._works.copy(), self._fails.copy()
         works[part], failing[part] = 1 - fails, fails
-        return float(sweep(self._diagram.table, works, failing)[self._diagram.root]), ROUNDING
+        return float(
+            node_probabilities(self._diagram.table, works, failing)[self._diagram.root]
+        ), ROUNDING
 
     @cached_property
     def _birnbaum(self) -> tuple[Floats, Floats]:
@@ -97,34 +101,38 @@ class Importance:
         from the nodes that need no subtraction.
         """
         table, count = self._diagram.table, len(self._works)
-        passing = reach(table, self._diagram.root, self._works, self._fails)
+        passing = path_probabilities(table, self._diagram.root, self._works, self._fails)
         nodes = np.flatnonzero(passing[2:]) + 2
         passing, (parts, working, failed) = passing[nodes], table[nodes].T
         flip = self._chances[working] + self._chances[failed] > 1  # complements are then smaller
         working, failed = self._chances[working ^ flip], self._chances[failed ^ flip]
         steps = np.where(flip, working - failed, failed - working)
-        errors = _NOISE * passing * (working + failed)
+        errors = _NODE_ROUNDING * passing * (working + failed)
 
         def by_part(values: Floats) -> Floats:
             return np.bincount(parts, values, count).astype(float)
 
         slopes, noise = by_part(passing * steps), by_part(errors)
-        allowed = _GOOD_ENOUGH * np.abs(slopes) / np.maximum(np.bincount(parts, None, count), 1)
-        doubtful = (noise > _GOOD_ENOUGH * np.abs(slopes))[parts] & (errors > allowed[parts])
+        allowed = (
+            _MAX_CANCELLATION * np.abs(slopes) / np.maximum(np.bincount(parts, None, count), 1)
+        )
+        doubtful = (noise > _MAX_CANCELLATION * np.abs(slopes))[parts] & (errors > allowed[parts])
         if doubtful.any():
             try:
                 deciding = self._diagram.deciding(nodes[doubtful])
             except LimitError:
                 return slopes, noise
-            chances = sweep(deciding.table, self._works, self._fails)[deciding.nodes]
+            chances = node_probabilities(deciding.table, self._works, self._fails)[deciding.nodes]
             steps[doubtful] = chances[:, 0] - chances[:, 1]
-            errors[doubtful] = _NOISE * passing[doubtful] * chances.sum(axis=1)
+            errors[doubtful] = _NODE_ROUNDING * passing[doubtful] * chances.sum(axis=1)
         return by_part(passing * steps), by_part(errors)
 
     @cached_property
     def _unions(self) -> Floats:
         unions = self._cuts.unions
-        return sweep(unions[0].table, self._works, self._fails)[[u.root for u in unions]]
+        return node_probabilities(unions[0].table, self._works, self._fails)[
+            [u.root for u in unions]
+        ]
 
     @cached_property
     def _cut_totals(self) -> Floats:

@@ -12,18 +12,18 @@ import numpy as np
 from oxidd.bcdd import BCDDFunction, BCDDManager
 from oxidd.util import DDMemoryError
 
+from relsim import deadline
 from relsim.errors import LimitError
-from relsim.exact.bdd.pairs import Nodes
-from relsim.runs import deadline
+from relsim.exact.bdd.critical_states import Nodes
 
-_MOST_VARIABLES = 50_000  # oxidd recurses once for each, and crashes the process well beyond this
+_MAX_VARIABLES = 50_000  # oxidd recurses once for each, and crashes the process well beyond this
 _TRIAL_NODES = 300_000
-_NODES_A_SECOND = 4_000_000  # more than oxidd makes
+_NODES_PER_SECOND = 4_000_000  # more than oxidd makes
 _LOCK = threading.Lock()
 _managers: dict[int, BCDDManager] = {}  # kept, since each reserves a gigabyte of address space
 
 
-class Recipe(NamedTuple):
+class BuildPlan(NamedTuple):
     """One way to build some functions. Variable `spare + i` is "component `names[i]` has failed".
 
     The `spare` variables above those are for the builder's own use, and are gone from its result.
@@ -34,7 +34,7 @@ class Recipe(NamedTuple):
     spare: int = 0
 
 
-class Built(NamedTuple):
+class NodeTable(NamedTuple):
     names: tuple[str, ...]
     table: Nodes
     roots: list[int]
@@ -46,15 +46,15 @@ def too_many_nodes(what: str, max_nodes: int) -> LimitError:
     )
 
 
-def build_any(recipes: Sequence[Recipe], max_nodes: int) -> Built:
+def build_first_fitting(recipes: Sequence[BuildPlan], max_nodes: int) -> NodeTable:
     """The result of the first recipe that fits in few nodes, or else of the first that fits at all.
 
     No one order of the variables suits every structure, and a bad one shows within moments.
     """
     variables = max(len(recipe.names) + recipe.spare for recipe in recipes)
-    if variables > _MOST_VARIABLES:
+    if variables > _MAX_VARIABLES:
         raise LimitError(
-            f"it takes at most {_MOST_VARIABLES:,} variables, and the structure has "
+            f"it takes at most {_MAX_VARIABLES:,} variables, and the structure has "
             f"{variables:,}; try relsim simulate"
         )
     with _LOCK:
@@ -62,15 +62,15 @@ def build_any(recipes: Sequence[Recipe], max_nodes: int) -> Built:
             for recipe in recipes if capacity <= _TRIAL_NODES else recipes[:2]:
                 deadline.check()
                 # One operation of oxidd cannot be stopped, but it ends when its nodes run out.
-                in_time = max(_NODES_A_SECOND * deadline.remaining(), _TRIAL_NODES)
-                if built := _attempt(recipe, int(min(capacity, in_time))):
+                in_time = max(_NODES_PER_SECOND * deadline.remaining(), _TRIAL_NODES)
+                if built := _try_build(recipe, int(min(capacity, in_time))):
                     return built
                 if in_time < capacity:
                     raise deadline.give_up()
     raise too_many_nodes("the decision diagram", max_nodes)
 
 
-def _attempt(recipe: Recipe, capacity: int) -> Built | None:
+def _try_build(recipe: BuildPlan, capacity: int) -> NodeTable | None:
     manager = _managers.pop(capacity, None) or _new_manager(capacity)
     try:
         manager.add_vars(max(len(recipe.names) + recipe.spare - manager.num_vars(), 0))
@@ -85,7 +85,7 @@ def _attempt(recipe: Recipe, capacity: int) -> Built | None:
             manager.gc()
             _managers[capacity] = manager
         del manager
-        return _read(path.read_bytes(), recipe)
+        return _read_dddmp(path.read_bytes(), recipe)
 
 
 def _new_manager(capacity: int) -> BCDDManager:
@@ -96,7 +96,7 @@ def _new_manager(capacity: int) -> BCDDManager:
     return BCDDManager(capacity, 1 << 21 if capacity > _TRIAL_NODES else 1 << 16, 1)
 
 
-def _read(dddmp: bytes, recipe: Recipe) -> Built:
+def _read_dddmp(dddmp: bytes, recipe: BuildPlan) -> NodeTable:
     """Rows of DDDMP text are: number, variable, then, else. Node 1 is true."""
     head, _, body = dddmp.partition(b".nodes\n")
     header = {key: values for key, *values in map(str.split, head.decode().splitlines())}
@@ -114,4 +114,4 @@ def _read(dddmp: bytes, recipe: Recipe) -> Built:
     table[::2] = table[1::2] ^ np.array([0, 1, 1], np.int32)
     table[:2, 0] = len(recipe.names)
     roots = plain(np.array(header[".rootids"], dtype=np.int32))
-    return Built(tuple(recipe.names), table, roots.tolist())
+    return NodeTable(tuple(recipe.names), table, roots.tolist())

@@ -10,46 +10,46 @@ from typing import Any
 import numpy as np
 
 from relsim.errors import UnsupportedError
-from relsim.exact.bdd.build import build
-from relsim.exact.bdd.families import Family
-from relsim.exact.bdd.importance import Cuts, Importance
-from relsim.exact.bdd.maintained import LongRun, long_run
-from relsim.exact.bdd.of_axioms import count_solution_structures
-from relsim.exact.bdd.timeline import Timeline
-from relsim.exact.figures import ROUNDING, Figure, Memo, count, share
-from relsim.model.arrays import Floats
-from relsim.model.measures import IMPORTANCES, Measure
+from relsim.exact.bdd.build import build_bdd
+from relsim.exact.bdd.cut_sets import ZDD
+from relsim.exact.bdd.importance import BddCutSets, BddImportance
+from relsim.exact.bdd.maintenance import ComponentSteadyState, component_steady_state
+from relsim.exact.bdd.solution_structures import count_solution_structures
+from relsim.exact.bdd.time_dependent import TimeDependentBdd
+from relsim.exact.figures import ROUNDING, ExactFigure, Memo, accurate_probability, exact_count
+from relsim.model.measures.measure import IMPORTANCES, Measure
+from relsim.model.measures.total_rewards import DIVERGENCE_REMEDY
 from relsim.model.model import Model
-from relsim.model.pgraph import PGraph
 from relsim.model.rewards import Reward
-from relsim.model.total_rewards import ENDLESS
+from relsim.model.structures.pgraph import PGraph
+from relsim.numerics.arrays import Floats
 
 
-def figures(
+def lazy_solver(
     model: Model, measures: Sequence[Measure], max_nodes: int
-) -> Callable[[Measure], Figure]:
+) -> Callable[[Measure], ExactFigure]:
     """From a measure to its figure. The diagram is built when the first one needs it."""
     once = Memo()
 
-    def figure(measure: Measure) -> Figure:
+    def figure(measure: Measure) -> ExactFigure:
         if measure.name == "solution_structures":
             assert isinstance(model.structure, PGraph)
-            return count(count_solution_structures(model.structure, max_nodes))
-        return once(None, lambda: Solver(model, measures, max_nodes)).figure(measure)
+            return exact_count(count_solution_structures(model.structure, max_nodes))
+        return once(None, lambda: BddSolver(model, measures, max_nodes)).figure(measure)
 
     return figure
 
 
-class Solver:
+class BddSolver:
     """Builds the diagram once, and works out what several measures share only once."""
 
     def __init__(self, model: Model, measures: Sequence[Measure], max_nodes: int) -> None:
-        self.diagram = build(model, max_nodes)
-        self.cuts = Cuts(self.diagram)
+        self.diagram = build_bdd(model, max_nodes)
+        self.cuts = BddCutSets(self.diagram)
         self._model = model
         self._parts = [model.components[name] for name in self.diagram.names]
         self._column = {name: column for column, name in enumerate(self.diagram.names)}
-        self._timeline = Timeline(self.diagram, self._parts)
+        self._timeline = TimeDependentBdd(self.diagram, self._parts)
         self._times = sorted({measure.time for measure in measures if measure.time is not None})
         self._once = Memo()
 
@@ -61,17 +61,17 @@ class Solver:
         return works[0], fails[0]
 
     @cached_property
-    def paths(self) -> Family:
-        return Family.of_paths(self.diagram)
+    def paths(self) -> ZDD:
+        return ZDD.of_paths(self.diagram)
 
-    def figure(self, measure: Measure) -> Figure:
+    def figure(self, measure: Measure) -> ExactFigure:
         match measure.name:
             case "reliability" | "availability" | "mean_availability":
                 up, down, error = self._up_and_down(measure)
-                return Figure(share(up, down), error)
+                return ExactFigure(accurate_probability(up, down), error)
             case "unreliability" | "unavailability" | "mean_unavailability":
                 up, down, error = self._up_and_down(measure)
-                return Figure(share(down, up), error)
+                return ExactFigure(accurate_probability(down, up), error)
             case "mttf":
                 return self._timeline.mean
             case "lifetime_variance":
@@ -79,14 +79,14 @@ class Solver:
             case "hazard":
                 return self._hazard(measure.time or 0.0)
             case "minimal_cut_sets":
-                return count(self.cuts.family.count())
+                return exact_count(self.cuts.family.count())
             case "minimal_path_sets":
-                return count(self.paths.count())
+                return exact_count(self.paths.count())
             case "operable_states":
                 halves = np.full((1, len(self._parts)), 0.5)
                 up = float(self.diagram.probabilities(halves, halves)[0][0])
                 size = len(self._model.effective)
-                return count(math.ldexp(up, size) if size < 1024 else math.inf)
+                return exact_count(math.ldexp(up, size) if size < 1024 else math.inf)
             case "reward_rate":
                 return self._reward_rate(self._model.rewards[measure.reward or ""])
             case "reward":
@@ -97,26 +97,26 @@ class Solver:
                 return self._importance(measure)
         frequency = float(self._frequencies.sum())
         if measure.name == "failure_frequency":
-            return Figure(frequency)
+            return ExactFigure(frequency)
         if frequency == 0:
             raise UnsupportedError(
                 "in the long run the system does not go on failing and recovering"
             )
         up, down = self._long_run
-        return Figure({"mut": up, "mdt": down, "mtbf": 1.0}[measure.name] / frequency)
+        return ExactFigure({"mut": up, "mdt": down, "mtbf": 1.0}[measure.name] / frequency)
 
-    def _importance(self, measure: Measure) -> Figure:
-        def prepare() -> Importance:
+    def _importance(self, measure: Measure) -> ExactFigure:
+        def prepare() -> BddImportance:
             halves = (np.full(len(self._parts), 0.5),) * 2
             states = halves if measure.name == "structural" else self.states(measure.time)
-            return Importance(self.diagram, self.cuts, *states)
+            return BddImportance(self.diagram, self.cuts, *states)
 
         importance = self._once((measure.name == "structural", measure.time), prepare)
         if measure.name == "cut_set_importance":
             return importance.of_cut_set({self._column[member] for member in measure.components})
         return importance.figure(measure.name, self._column[measure.item or ""])
 
-    def _share_of_failures(self, measure: Measure) -> Figure:
+    def _share_of_failures(self, measure: Measure) -> ExactFigure:
         if any(part.repair for part in self._parts):
             causes, error = self._frequencies, ROUNDING
         elif measure.time == 0:
@@ -126,7 +126,7 @@ class Solver:
             causes, error = self._once(key, lambda: self._timeline.causes(measure.time))
         if not causes.any():
             raise UnsupportedError("no failure of a part can fail the system there")
-        return Figure(causes[self._column[measure.item or ""]] / causes.sum(), 2 * error)
+        return ExactFigure(causes[self._column[measure.item or ""]] / causes.sum(), 2 * error)
 
     def _up_and_down(self, measure: Measure) -> tuple[float, float, float]:
         if measure.time is None:
@@ -135,7 +135,7 @@ class Solver:
             return self._timeline.averages(measure.time)
         return *self._curve[measure.time], self._timeline.error
 
-    def _hazard(self, time: float) -> Figure:
+    def _hazard(self, time: float) -> ExactFigure:
         up, _ = self._curve[time]
         densities = self._timeline.densities(np.array([time]))[0]
         if up < 1e-290:
@@ -143,7 +143,7 @@ class Solver:
         if not np.isfinite(densities).all():
             raise UnsupportedError("a life has no finite hazard rate there; take a later time")
         critical, _ = self.diagram.criticality(*self.states(time))
-        return Figure(float(critical @ densities) / up)
+        return ExactFigure(float(critical @ densities) / up)
 
     @cached_property
     def _curve(self) -> dict[float, tuple[float, float]]:
@@ -151,20 +151,24 @@ class Solver:
         return dict(zip(self._times, zip(up.tolist(), down.tolist(), strict=True), strict=True))
 
     @cached_property
-    def _cycles(self) -> LongRun:
+    def _cycles(self) -> ComponentSteadyState:
         """With an array over the parts in each field."""
-        return LongRun(*np.array([long_run(part) for part in self._parts]).reshape(-1, 5).T.copy())
+        return ComponentSteadyState(
+            *np.array([component_steady_state(part) for part in self._parts])
+            .reshape(-1, 5)
+            .T.copy()
+        )
 
     @property
     def _settled(self) -> tuple[Any, Any, Any]:
         return self._cycles.works, self._cycles.fails, self._cycles.outages
 
-    def _reward_rate(self, reward: Reward) -> Figure:
+    def _reward_rate(self, reward: Reward) -> ExactFigure:
         up, down = self._long_run
         terms = [reward.while_up * up, reward.while_down * down]
         terms.append(reward.per_system_failure * float(self._frequencies.sum()))
         for name, part in self._model.relevant.items():
-            own = long_run(part)
+            own = component_steady_state(part)
             counts = {
                 "while_failed": own.fails,
                 "per_failure": own.failures,
@@ -172,9 +176,9 @@ class Solver:
                 "per_replacement": own.replacements,
             }
             terms += [reward.of(key, name) * count for key, count in counts.items()]
-        return Figure(math.fsum(terms), 0.0, ROUNDING * math.fsum(map(abs, terms)))
+        return ExactFigure(math.fsum(terms), 0.0, ROUNDING * math.fsum(map(abs, terms)))
 
-    def _total_reward(self, reward: Reward) -> Figure:
+    def _total_reward(self, reward: Reward) -> ExactFigure:
         """Over all time, with no repair: each life ends once, and so at most does the system's."""
         up, down = self._long_run
         parts = self._model.relevant
@@ -184,7 +188,7 @@ class Solver:
             or (reward.while_down and down)
             or any(reward.of("while_failed", name) for name in stays_failed)
         ):
-            raise UnsupportedError(f"the reward can go on for ever; {ENDLESS}")
+            raise UnsupportedError(f"the reward can go on for ever; {DIVERGENCE_REMEDY}")
         terms = [reward.of("per_failure", name) for name, part in parts.items() if part.life]
         margin = ROUNDING * math.fsum(map(abs, terms))
         if reward.per_system_failure:
@@ -194,10 +198,10 @@ class Solver:
         if reward.while_up:
             life = self._timeline.mean
             if life.value == math.inf:
-                return Figure(math.copysign(math.inf, reward.while_up))
+                return ExactFigure(math.copysign(math.inf, reward.while_up))
             terms.append(reward.while_up * life.value)
             margin += abs(terms[-1]) * life.error
-        return Figure(math.fsum(terms), 0.0, margin)
+        return ExactFigure(math.fsum(terms), 0.0, margin)
 
     @cached_property
     def _long_run(self) -> tuple[float, float]:

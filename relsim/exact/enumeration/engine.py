@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from relsim.engine import Settings
+from relsim.engine.runner import Settings
 from relsim.exact import independence
-from relsim.exact.enumeration.solver import Solver
-from relsim.exact.figures import answers
-from relsim.model.measures import IMPORTANCES, Measure
+from relsim.exact.enumeration.solver import EnumerationSolver
+from relsim.exact.figures import solve_each
+from relsim.model.measures.measure import IMPORTANCES, Measure
 from relsim.model.model import Model
-from relsim.model.pgraph import PGraph
+from relsim.model.structures.pgraph import PGraph
 from relsim.results import Declined, Kind, Result
 
 _MEASURES = {
@@ -36,4 +36,6 @@ class EnumerationEngine:
     def run(
         self, model: Model, measures: Sequence[Measure], settings: Settings
     ) -> Iterable[Result | Declined]:
-        return answers(self.name, measures, Solver(model, settings).figure, settings.tolerance)
+        return solve_each(
+            self.name, measures, EnumerationSolver(model, settings).figure, settings.tolerance
+        )

@@ -7,25 +7,25 @@ import math
 import numpy as np
 
 from relsim.errors import UnsupportedError
-from relsim.exact.enumeration.search import chance, search
-from relsim.exact.enumeration.states import States
-from relsim.exact.figures import ROUNDING, Figure, Memo
-from relsim.exact.quadrature import integrate, outlived, starting_early
-from relsim.model.arrays import Floats
-from relsim.model.measures import Measure
+from relsim.exact.enumeration.search import enumerate_states, sum_of_products
+from relsim.exact.enumeration.states import EnumeratedStates
+from relsim.exact.figures import ROUNDING, ExactFigure, Memo
+from relsim.exact.integration_limits import density_edges, integrate, upper_limit
+from relsim.model.measures.measure import Measure
+from relsim.numerics.arrays import Floats
 
 
-class Importance:
-    def __init__(self, found: States) -> None:
+class EnumerationImportance:
+    def __init__(self, found: EnumeratedStates) -> None:
         self._found = found
         self._once = Memo()
 
-    def figure(self, measure: Measure) -> Figure:
+    def figure(self, measure: Measure) -> ExactFigure:
         if measure.name != "barlow_proschan":
             return self._of_state(measure)
         causes, error = self._once(measure.time, lambda: self._causes(measure))
         place = self._found.names.index(measure.item or "")
-        return Figure(_ratio(causes[place], causes.sum()), 0.0, error)
+        return ExactFigure(_ratio(causes[place], causes.sum()), 0.0, error)
 
     def _given(
         self, part: int, works: Floats, fails: Floats
@@ -36,7 +36,7 @@ class Importance:
             working, failing = works.copy(), fails.copy()
             working[..., part], failing[..., part] = 1 - failed, failed
             both += [
-                chance(cases, working, failing)
+                sum_of_products(cases, working, failing)
                 for cases in (self._found.cases.down, self._found.cases.up)
             ]
         down_if_failed, up_if_failed, down_if_working, up_if_working = both
@@ -45,7 +45,7 @@ class Importance:
         size = np.where(by_down, down_if_failed + down_if_working, up_if_working + up_if_failed)
         return down_if_failed, down_if_working, slope, 1e-14 * size
 
-    def _of_state(self, measure: Measure) -> Figure:
+    def _of_state(self, measure: Measure) -> ExactFigure:
         names = self._found.names
         works, fails = (
             self._found.states(names, measure.time)
@@ -53,7 +53,7 @@ class Importance:
             else np.full((2, len(names)), 0.5)
         )
         up, down = (
-            float(chance(cases, works, fails))
+            float(sum_of_products(cases, works, fails))
             for cases in (self._found.cases.up, self._found.cases.down)
         )
         if measure.name == "cut_set_importance":
@@ -61,21 +61,23 @@ class Importance:
                 raise UnsupportedError(
                     "that is no minimal cut set; relsim list cut-sets shows them"
                 )
-            return Figure(_ratio(fails[list(members)].prod(), down))
+            return ExactFigure(_ratio(fails[list(members)].prod(), down))
         part = names.index(measure.item or "")
         if measure.name in ("fussell_vesely", "event_importance"):
             cuts = [cut for cut in self._found.cuts if part in cut]
             if measure.name == "event_importance":
-                return Figure(_ratio(sum(fails[list(cut)].prod() for cut in cuts), down))
+                return ExactFigure(_ratio(sum(fails[list(cut)].prod() for cut in cuts), down))
             most = self._found.settings.max_states
-            union = search(lambda lost: not any(c <= lost for c in cuts), len(names), 0, most).down
-            return Figure(_ratio(float(chance(union, works, fails)), down))
+            union = enumerate_states(
+                lambda lost: not any(c <= lost for c in cuts), len(names), 0, most
+            ).down
+            return ExactFigure(_ratio(float(sum_of_products(union, works, fails)), down))
         if_failed, if_working, slope, noise = map(float, self._given(part, works, fails))
         match measure.name:
             case "raw":
-                return Figure(_ratio(if_failed, down))
+                return ExactFigure(_ratio(if_failed, down))
             case "rrw":
-                return Figure(
+                return ExactFigure(
                     1 / share_left if (share_left := _ratio(if_working, down)) else math.inf
                 )
             case "criticality":
@@ -84,7 +86,7 @@ class Importance:
                 factor = _ratio(works[part], up)
             case _:
                 factor = 1.0
-        return Figure(slope * factor, ROUNDING, noise * factor)
+        return ExactFigure(slope * factor, ROUNDING, noise * factor)
 
     def _causes(self, measure: Measure) -> tuple[Floats, float]:
         """How much of the system's failing each part causes, and the error of each one's share."""
@@ -115,8 +117,8 @@ class Importance:
             raise UnsupportedError(
                 "it has no time to fail in, or too many states to integrate over"
             )
-        end = outlived(lives) if measure.time is None else measure.time
-        causes, error = integrate(rates, starting_early(lives, end))
+        end = upper_limit(lives) if measure.time is None else measure.time
+        causes, error = integrate(rates, density_edges(lives, end))
         return causes, 2 * error + 1e-9
 
 

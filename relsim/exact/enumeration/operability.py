@@ -6,27 +6,27 @@ import functools
 from collections.abc import Callable
 
 from relsim.exact.mass_balance import MassBalance
-from relsim.model.blocks import KOfN, Parallel, Series
-from relsim.model.gates import And, AtLeast, Constant, Not, Or, Xor
 from relsim.model.model import Model
-from relsim.model.pgraph import Graph, PGraph
-from relsim.model.structure import Combination, Logic
+from relsim.model.structures.base import Combination, Logic
+from relsim.model.structures.blocks import KOfN, Parallel, Series
+from relsim.model.structures.gates import And, AtLeast, Constant, Not, Or, Xor
+from relsim.model.structures.pgraph import GraphStructure, PGraph
 
 Failed = frozenset[str]
-Test = Callable[[Failed], bool]
+OperabilityTest = Callable[[Failed], bool]
 
 
-def operability(model: Model) -> Test:
+def operability_test(model: Model) -> OperabilityTest:
     if isinstance(model.structure, Logic):
-        return functools.partial(_by_logic, model.structure)
-    assert isinstance(model.structure, Graph)
+        return functools.partial(_logic_operates, model.structure)
+    assert isinstance(model.structure, GraphStructure)
     process = model.structure.process
     return functools.partial(
-        _by_process, process, MassBalance(process) if process.demands else None
+        _pgraph_operates, process, MassBalance(process) if process.demands else None
     )
 
 
-def _by_process(process: PGraph, balance: MassBalance | None, failed: Failed) -> bool:
+def _pgraph_operates(process: PGraph, balance: MassBalance | None, failed: Failed) -> bool:
     """Operable if it has a maximal structure, and that passes any further test."""
     working = frozenset(unit for unit in process.units if failed.isdisjoint(process.needs(unit)))
     if not (useful := process.maximal_structure(working)):
@@ -36,15 +36,17 @@ def _by_process(process: PGraph, balance: MassBalance | None, failed: Failed) ->
     return process.condition is None or bool(process.condition(working))
 
 
-def _by_logic(structure: Logic, failed: Failed) -> bool:
+def _logic_operates(structure: Logic, failed: Failed) -> bool:
     lost: list[bool] = []
     for item, inputs in structure.nodes:
         count = sum(lost[place] for place in inputs)
-        lost.append(item in failed if isinstance(item, str) else count in _fatal(item, len(inputs)))
+        lost.append(
+            item in failed if isinstance(item, str) else count in _failing_counts(item, len(inputs))
+        )
     return not lost[-1]
 
 
-def _fatal(item: Combination, size: int) -> range:
+def _failing_counts(item: Combination, size: int) -> range:
     """The numbers of failed inputs with which a block or gate has failed."""
     match item:
         case Series() | Or():

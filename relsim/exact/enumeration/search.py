@@ -8,15 +8,15 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from relsim import deadline
 from relsim.errors import LimitError
-from relsim.model.arrays import Floats
-from relsim.runs import deadline
+from relsim.numerics.arrays import Floats
 
 WORKS, FAILED, EITHER = range(3)
 
 
 @dataclass(frozen=True)
-class Cases:
+class DisjointProducts:
     """Each case is a row, with WORKS, FAILED or EITHER for each variable."""
 
     up: NDArray[np.int8]
@@ -24,7 +24,7 @@ class Cases:
     undecided: NDArray[np.int8]
 
 
-def chance(cases: NDArray[np.int8], works: Floats, fails: Floats) -> Floats:
+def sum_of_products(cases: NDArray[np.int8], works: Floats, fails: Floats) -> Floats:
     """The reliability formula: a sum of products. Leading axes of the chances are kept."""
     factors = np.stack([works, fails, np.ones_like(works)], axis=-1)
     products = np.ones((*works.shape[:-1], len(cases)))
@@ -41,13 +41,13 @@ def too_many_tests(most: int) -> LimitError:
     )
 
 
-def search(
+def enumerate_states(
     operates: Callable[[frozenset[int]], bool],
     count: int,
     unruly: int,
     max_tests: int,
     max_failures: int | None = None,
-) -> Cases:
+) -> DisjointProducts:
     """Decide one variable after another, and stop wherever the rest cannot matter.
 
     Where the best case under a node fails, all do; where the worst works, all do. Each child
@@ -81,7 +81,7 @@ def search(
                 (failed | {depth}, depth + 1, False, known),
                 (failed, depth + 1, known, False),
             ]
-    return Cases(*(_rows(found[outcome], count) for outcome in (True, False, None)))
+    return DisjointProducts(*(_rows(found[outcome], count) for outcome in (True, False, None)))
 
 
 def _rows(cases: list[tuple[frozenset[int], int]], count: int) -> NDArray[np.int8]:
@@ -92,7 +92,7 @@ def _rows(cases: list[tuple[frozenset[int], int]], count: int) -> NDArray[np.int
     return rows
 
 
-def minimal(cases: NDArray[np.int8], state: int) -> list[frozenset[int]]:
+def minimal_sets(cases: NDArray[np.int8], state: int) -> list[frozenset[int]]:
     """Of the sets of variables that each case has in `state`, those that contain no other."""
     kept: list[frozenset[int]] = []
     for members in sorted(

@@ -6,18 +6,18 @@ import dataclasses
 import itertools
 from collections.abc import Iterator
 
+from relsim import deadline
 from relsim.errors import LimitError
-from relsim.model.pgraph import PGraph
-from relsim.runs import deadline
+from relsim.model.structures.pgraph import PGraph
 
 
-def every_solution(process: PGraph, most: int) -> list[tuple[str, ...]]:
-    if len(found := list(itertools.islice(_solutions(process), most + 1))) > most:
+def list_solution_structures(process: PGraph, most: int) -> list[tuple[str, ...]]:
+    if len(found := list(itertools.islice(_ssg(process), most + 1))) > most:
         raise LimitError(f"there are over {most:,} solution structures; raise --max-states")
     return found
 
 
-def _solutions(process: PGraph) -> Iterator[tuple[str, ...]]:
+def _ssg(process: PGraph) -> Iterator[tuple[str, ...]]:
     """Every set of units that meets the five axioms, once each.
 
     This is the algorithm SSG (Friedler, Varga and Fan, Chemical Engineering Science 50, 1995):

@@ -6,20 +6,15 @@ import math
 
 import numpy as np
 
-from relsim.engine import Settings
-from relsim.exact.enumeration.importance import Importance
-from relsim.exact.enumeration.search import (
-    EITHER,
-    WORKS,
-    chance,
-    minimal,
-)
-from relsim.exact.enumeration.solution_structures import every_solution
-from relsim.exact.enumeration.states import States
-from relsim.exact.figures import Bounds, Figure, count, share
-from relsim.model.measures import Measure
+from relsim.engine.runner import Settings
+from relsim.exact.enumeration.importance import EnumerationImportance
+from relsim.exact.enumeration.search import EITHER, WORKS, minimal_sets, sum_of_products
+from relsim.exact.enumeration.solution_structures import list_solution_structures
+from relsim.exact.enumeration.states import EnumeratedStates
+from relsim.exact.figures import ApproximateFigure, ExactFigure, accurate_probability, exact_count
+from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
-from relsim.model.pgraph import PGraph
+from relsim.model.structures.pgraph import PGraph
 
 
 def cut_off_bound(units: int, failures: int, least: float, most: float) -> tuple[float, int]:
@@ -35,29 +30,33 @@ def cut_off_bound(units: int, failures: int, least: float, most: float) -> tuple
     return float(beyond) * math.exp(min(units * math.log(total), 700)), within
 
 
-class Solver:
+class EnumerationSolver:
     def __init__(self, model: Model, settings: Settings) -> None:
         self._model = model
         self._settings = settings
-        self._found = States(model, settings)
-        self._importance = Importance(self._found)
+        self._found = EnumeratedStates(model, settings)
+        self._importance = EnumerationImportance(self._found)
 
-    def figure(self, measure: Measure) -> Figure | Bounds:
+    def figure(self, measure: Measure) -> ExactFigure | ApproximateFigure:
         match measure.name:
             case "reliability" | "availability" | "unreliability" | "unavailability":
                 return self._probability(measure)
             case "solution_structures":
                 assert isinstance(self._model.structure, PGraph)
-                return count(len(every_solution(self._model.structure, self._settings.max_states)))
+                return exact_count(
+                    len(list_solution_structures(self._model.structure, self._settings.max_states))
+                )
             case "operable_states":
-                return count(sum(2 ** int(n) for n in (self._found.cases.up == EITHER).sum(axis=1)))
+                return exact_count(
+                    sum(2 ** int(n) for n in (self._found.cases.up == EITHER).sum(axis=1))
+                )
             case "minimal_cut_sets":
-                return count(len(self._found.cuts))
+                return exact_count(len(self._found.cuts))
             case "minimal_path_sets":
-                return count(len(minimal(self._found.cases.up, WORKS)))
+                return exact_count(len(minimal_sets(self._found.cases.up, WORKS)))
         return self._importance.figure(measure)
 
-    def _probability(self, measure: Measure) -> Figure | Bounds:
+    def _probability(self, measure: Measure) -> ExactFigure | ApproximateFigure:
         cut_off = self._settings.max_failures
         groups, cases = self._found.grouped()
         names = self._model.effective
@@ -65,18 +64,20 @@ class Solver:
         of = dict(zip(names, zip(works, fails, strict=True), strict=True))
         chances = np.array([group.chances(of) for group in groups]).reshape(-1, 2).T
         up, down, rest = (
-            float(chance(c, *chances)) for c in (cases.up, cases.down, cases.undecided)
+            float(sum_of_products(c, *chances)) for c in (cases.up, cases.down, cases.undecided)
         )
         failing = measure.name.startswith("un")
         if cut_off is None or not len(cases.undecided):
-            return Figure(share(down, up) if failing else share(up, down))
+            return ExactFigure(
+                accurate_probability(down, up) if failing else accurate_probability(up, down)
+            )
         bound, within = cut_off_bound(len(names), cut_off, works.min(), works.max())
         note = (
             f"undecided states beyond the {within:,} with at most {cut_off} failures count as "
             f"failed; they hold {rest:.4g}, and Orosz's bound is {bound:.4g}"
         )
         return (
-            Bounds(down + rest, down, down + rest, note)
+            ApproximateFigure(down + rest, down, down + rest, note)
             if failing
-            else Bounds(up, up, up + rest, note)
+            else ApproximateFigure(up, up, up + rest, note)
         )

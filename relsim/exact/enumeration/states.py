@@ -7,28 +7,34 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from relsim.engine import Settings
-from relsim.exact.dates import through
-from relsim.exact.enumeration import merging
-from relsim.exact.enumeration.operability import operability
-from relsim.exact.enumeration.search import FAILED, Cases, minimal, search, too_many_tests
+from relsim import deadline
+from relsim.engine.runner import Settings
+from relsim.exact.dates import inclusive_time
+from relsim.exact.enumeration import reduction
+from relsim.exact.enumeration.operability import operability_test
+from relsim.exact.enumeration.search import (
+    FAILED,
+    DisjointProducts,
+    enumerate_states,
+    minimal_sets,
+    too_many_tests,
+)
 from relsim.exact.figures import Memo
-from relsim.model.arrays import Floats
 from relsim.model.components import Component
 from relsim.model.model import Model
-from relsim.model.structure import Assembly, Logic
-from relsim.runs import deadline
+from relsim.model.structures.base import Logic, StructureFunction
+from relsim.numerics.arrays import Floats
 
 _USUAL_SIZE = 25  # a test of a larger structure counts as several, so that a refusal stays quick
 
 
-class States:
+class EnumeratedStates:
     def __init__(self, model: Model, settings: Settings) -> None:
-        assert isinstance(model.structure, Assembly)
+        assert isinstance(model.structure, StructureFunction)
         self.model = model
         self.settings = settings
         self._negated = model.structure.negated
-        self._operates = operability(model)
+        self._operates = operability_test(model)
         self._once = Memo()
         size = len(
             model.structure.nodes
@@ -37,18 +43,18 @@ class States:
         )
         self.max_tests = math.ceil(settings.max_states * min(_USUAL_SIZE / size, 1))
 
-    def grouped(self) -> tuple[list[merging.Group], Cases]:
+    def grouped(self) -> tuple[list[reduction.Supercomponent], DisjointProducts]:
         """The quickest search that gives the probability. A cut-off counts single failures."""
         cut_off = self.settings.max_failures
-        grouping = merging.merged if cut_off is None else merging.singly
+        grouping = reduction.series_parallel_reduction if cut_off is None else reduction.unreduced
         return self._once("grouped", lambda: self._search(grouping(self.model), cut_off))
 
     def _search(
-        self, groups: list[merging.Group], cut_off: int | None
-    ) -> tuple[list[merging.Group], Cases]:
+        self, groups: list[reduction.Supercomponent], cut_off: int | None
+    ) -> tuple[list[reduction.Supercomponent], DisjointProducts]:
         """Critical groups go first, where each ends its branch at once."""
 
-        def rank(group: merging.Group) -> int:
+        def rank(group: reduction.Supercomponent) -> int:
             deadline.check()
             return 1 + self._operates(group.names) if self._negated.isdisjoint(group.names) else 0
 
@@ -60,10 +66,12 @@ class States:
         def operates(failed: frozenset[int]) -> bool:
             return self._operates(frozenset().union(*(order[i].names for i in failed)))
 
-        return order, search(operates, len(order), ranks.count(0), self.max_tests, cut_off)
+        return order, enumerate_states(
+            operates, len(order), ranks.count(0), self.max_tests, cut_off
+        )
 
-    def _singly(self) -> tuple[list[merging.Group], Cases]:
-        return self._once("singly", lambda: self._search(merging.singly(self.model), None))
+    def _singly(self) -> tuple[list[reduction.Supercomponent], DisjointProducts]:
+        return self._once("singly", lambda: self._search(reduction.unreduced(self.model), None))
 
     @property
     def names(self) -> list[str]:
@@ -71,22 +79,26 @@ class States:
         return [min(group.names) for group in self._singly()[0]]
 
     @property
-    def cases(self) -> Cases:
+    def cases(self) -> DisjointProducts:
         return self._singly()[1]
 
     @property
     def cuts(self) -> list[frozenset[int]]:
-        return self._once("cuts", lambda: minimal(self.cases.down, FAILED))
+        return self._once("cuts", lambda: minimal_sets(self.cases.down, FAILED))
 
     def states(self, names: Sequence[str], time: float | Floats | None) -> tuple[Floats, Floats]:
         """The parts' chances of working and of being failed, with the parts on the last axis."""
         both = np.zeros((2, *np.shape(0.0 if time is None else time), len(names)))
         for column, name in enumerate(names):
-            both[0, ..., column], both[1, ..., column] = _state(self.model.components[name], time)
+            both[0, ..., column], both[1, ..., column] = _component_probabilities(
+                self.model.components[name], time
+            )
         return both[0], both[1]
 
 
-def _state(part: Component, time: float | Floats | None) -> tuple[float | Floats, float | Floats]:
+def _component_probabilities(
+    part: Component, time: float | Floats | None
+) -> tuple[float | Floats, float | Floats]:
     if part.life is None:
         if part.unavailability is None:
             return part.reliability or 0.0, part.unreliability or 0.0
@@ -95,7 +107,7 @@ def _state(part: Component, time: float | Floats | None) -> tuple[float | Floats
     if part.repair is None:
         if time is None:
             return 0.0, 1.0
-        moments = time if isinstance(time, np.ndarray) else through(part.life, time)
+        moments = time if isinstance(time, np.ndarray) else inclusive_time(part.life, time)
         return part.life.survival(moments), part.life.cumulative(moments)
     life, repair = part.life.expectation(), part.repair.expectation()
     settled = 1.0 if time is None else -np.expm1(-time / life - time / repair)

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from relsim.engine import Settings
-from relsim.exact.figures import Memo, answers
+from relsim.engine.runner import Settings
+from relsim.exact.figures import Memo, solve_each
 from relsim.model.components import Component
-from relsim.model.measures import Measure
+from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
-from relsim.model.pgraph import PGraph
-from relsim.model.structure import Assembly
+from relsim.model.structures.base import StructureFunction
+from relsim.model.structures.pgraph import PGraph
 from relsim.results import Declined, Kind, Result
 
 _MEASURES = ("availability", "unavailability", "mean_availability", "mean_unavailability")
@@ -25,7 +25,7 @@ class RenewalEngine:
     built_on = ("bdd",)
 
     def objections(self, model: Model, measure: Measure) -> list[str]:
-        if not isinstance(model.structure, Assembly):
+        if not isinstance(model.structure, StructureFunction):
             return ["it needs a structure of components"]
         if isinstance(model.structure, PGraph) and not model.structure.is_structural:
             return ["a mass balance or a condition has no logic to compile"]
@@ -34,13 +34,15 @@ class RenewalEngine:
     def run(
         self, model: Model, measures: Sequence[Measure], settings: Settings
     ) -> Iterable[Result | Declined]:
-        from relsim.exact.renewal.solver import Solver  # loads numba and oxidd
+        from relsim.exact.renewal.solver import RenewalSolver  # loads numba and oxidd
 
         once = Memo()
-        return answers(
+        return solve_each(
             self.name,
             measures,
-            lambda measure: once(None, lambda: Solver(model, measures, settings)).bounds(measure),
+            lambda measure: once(None, lambda: RenewalSolver(model, measures, settings)).bounds(
+                measure
+            ),
             settings.tolerance,
         )
 

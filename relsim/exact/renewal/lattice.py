@@ -14,18 +14,20 @@ from functools import cached_property
 import numpy as np
 from scipy import fft, special
 
-from relsim.exact.dates import through
-from relsim.model.arrays import Floats
+from relsim import deadline
+from relsim.exact.dates import inclusive_time
 from relsim.model.distributions import Distribution, PhaseType
-from relsim.runs import deadline
+from relsim.numerics.arrays import Floats
 
 _POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(3)
 _LOG_ODDS = np.arange(-360, 361) / 10
-_LADDER = 2.0 ** (np.arange(-400, 41) / 8)  # in steps: towards a density that is infinite at zero
-_PANELS = 1 << 14  # evaluated at once
+_GEOMETRIC_STEPS = 2.0 ** (
+    np.arange(-400, 41) / 8
+)  # in steps: towards a density that is infinite at zero
+_CHUNK_SIZE = 1 << 14  # evaluated at once
 
 
-class Duration:
+class LatticeDistribution:
     """A distribution, where it changes, and its averages over cells."""
 
     def __init__(self, distribution: Distribution) -> None:
@@ -61,7 +63,7 @@ class Duration:
         averages = self._averages(cumulative, step, cells, stop)
         if stop < step * cells:
             later = np.clip(np.arange(1, cells + 1) - stop / step, 0, 1)
-            averages += later * cumulative(through(self.distribution, stop))
+            averages += later * cumulative(inclusive_time(self.distribution, stop))
         return averages
 
     def lasting(self, step: float, cells: int) -> Floats:
@@ -79,12 +81,12 @@ class Duration:
     ) -> Floats:
         """The averages of a function that is taken as zero beyond `stop`."""
         end = min(stop / step, cells)
-        marks = np.concatenate([self.marks / step, [] if self.is_discrete else _LADDER])
+        marks = np.concatenate([self.marks / step, [] if self.is_discrete else _GEOMETRIC_STEPS])
         edges = np.union1d(np.arange(math.ceil(end)), np.append(marks[marks < end], end))
         areas = np.diff(edges)
-        for first in range(0, len(areas), _PANELS):
+        for first in range(0, len(areas), _CHUNK_SIZE):
             deadline.check()
-            widths = areas[first : first + _PANELS]
+            widths = areas[first : first + _CHUNK_SIZE]
             lows = edges[first : first + len(widths)]
             times = step * (lows[:, None] + widths[:, None] * (_POINTS + 1) / 2)
             widths *= function(times) @ _WEIGHTS / 2
@@ -118,7 +120,7 @@ def convolve(first: Floats, second: Floats, terms: int) -> Floats:
     return np.asarray(fft.irfft(fft.rfft(first, size) * fft.rfft(second, size), size)[:terms])
 
 
-def renewals(cycle: Floats) -> Floats:
+def renewal_density(cycle: Floats) -> Floats:
     """The expected renewals at each point, the first at zero included: 1 / (1 - cycle(z)).
 
     Each round doubles the known terms: what they send into the next stretch is renewed in turn.

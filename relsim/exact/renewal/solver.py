@@ -8,35 +8,35 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from relsim.engine import Settings
+from relsim import deadline
+from relsim.engine.runner import Settings
 from relsim.errors import LimitError
-from relsim.exact.bdd.build import build
-from relsim.exact.figures import Bounds
-from relsim.exact.renewal.system import Estimates, System
-from relsim.model.arrays import Floats
-from relsim.model.measures import Measure
+from relsim.exact.bdd.build import build_bdd
+from relsim.exact.figures import ApproximateFigure
+from relsim.exact.renewal.system import LatticeFigures, RenewalSystem
+from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
-from relsim.runs import deadline
+from relsim.numerics.arrays import Floats
 
 _NOTE = "a numerical solution of the renewal equation; its error is an estimate, not a proven bound"
 _TOO_FINE = (
     "the renewal equation needs too fine a lattice here, as the time is long beside the shortest "
     "life or outage or the parts are many; ask for an earlier time or the long run, or simulate"
 )
-_UNSETTLED = (
+_NOT_CONVERGED = (
     "the renewal equation does not settle there, as at a jump caused by a deterministic time; "
     "ask for a slightly different time or for the mean, or simulate"
 )
 
-_SPAN = 4  # of the times that share their lattices
-_FEWEST_CELLS, _MOST_CELLS = 512, 1_500_000
-_AIM = 1e-6  # the relative error to reach while that is cheap
-_NOISY = 10  # an error within this many times the noise is only noise
+_BAND_RATIO = 4  # of the times that share their lattices
+_MIN_CELLS, _MAX_CELLS = 512, 1_500_000
+_TARGET_ERROR = 1e-6  # the relative error to reach while that is cheap
+_NOISE_FACTOR = 10  # an error within this many times the noise is only noise
 _CHEAP, _BUDGET = 1e5, 8e6  # efforts, for one lattice and for a run
 
 
 @dataclass
-class _Sum:
+class _BandTotal:
     """The chances of up and down, or their integrals, gathered band by band."""
 
     value: Floats = field(default_factory=lambda: np.zeros(2))
@@ -46,19 +46,19 @@ class _Sum:
     """Why it could not be solved."""
 
 
-class Solver:
+class RenewalSolver:
     """Cuts time into bands, each a quarter of the next, and gives each a lattice to suit it.
 
     Early times so get steps that are small beside them, and all times in a band share the work.
     """
 
     def __init__(self, model: Model, measures: Sequence[Measure], settings: Settings) -> None:
-        diagram = build(model, settings.max_nodes)
-        self._system = System(diagram, [model.components[name] for name in diagram.names])
+        diagram = build_bdd(model, settings.max_nodes)
+        self._system = RenewalSystem(diagram, [model.components[name] for name in diagram.names])
         self._tolerance = settings.tolerance
         self._budget = _BUDGET
-        self._points = {m.time: _Sum() for m in measures if m.time and not _is_mean(m)}
-        self._means = {m.time: _Sum() for m in measures if m.time and _is_mean(m)}
+        self._points = {m.time: _BandTotal() for m in measures if m.time and not _is_mean(m)}
+        self._means = {m.time: _BandTotal() for m in measures if m.time and _is_mean(m)}
 
         # Means are gathered down to a band so early that its lattices resolve every outage.
         first = min(self._means, default=0.0)
@@ -66,7 +66,7 @@ class Solver:
         gathering = bool(self._means)
         horizon = max([0.0, *self._points, *self._means])
         while horizon:
-            start, is_last = horizon / _SPAN, horizon <= earliest
+            start, is_last = horizon / _BAND_RATIO, horizon <= earliest
             means = {
                 t: s for t, s in self._means.items() if gathering and t > start and not s.obstacle
             }
@@ -75,26 +75,26 @@ class Solver:
             waiting = [t for t in self._points if t <= start]
             horizon = start if gathering else max(waiting, default=0.0)
 
-    def bounds(self, measure: Measure) -> Bounds:
+    def bounds(self, measure: Measure) -> ApproximateFigure:
         """The measure's value, between ends that allow for the estimated error."""
         if measure.time:
             found = (self._means if _is_mean(measure) else self._points)[measure.time]
         else:
-            found = _Sum(self._system.initial())
+            found = _BandTotal(self._system.initial())
         if found.obstacle:
             raise LimitError(found.obstacle)
         side = int(found.value.argmin())  # the smaller chance has the better digits
         value, error, noise = (float(a[side]) for a in (found.value, found.error, found.noise))
-        if not error <= value / 2 + _NOISY * noise:
-            raise LimitError(_UNSETTLED)
+        if not error <= value / 2 + _NOISE_FACTOR * noise:
+            raise LimitError(_NOT_CONVERGED)
         span = measure.time if measure.time and _is_mean(measure) else 1.0
         value, error = value / span, (error + noise) / span
         if side != int("unavailability" in measure.name):
             value = 1 - value
-        return Bounds(value, value - error, value + error, _NOTE)
+        return ApproximateFigure(value, value - error, value + error, _NOTE)
 
     def _solve_band(
-        self, start: float, horizon: float, means: dict[float, _Sum], from_zero: bool
+        self, start: float, horizon: float, means: dict[float, _BandTotal], from_zero: bool
     ) -> None:
         points = {t: s for t, s in self._points.items() if start < t <= horizon}
         sums = [*points.values(), *means.values()]
@@ -102,18 +102,18 @@ class Solver:
             return
         times, ends = np.array(list(points)), np.minimum(list(means), horizon)
         gathered = np.array([total.value for total in sums])
-        levels: list[Estimates] = []
+        levels: list[LatticeFigures] = []
         error, step = np.zeros(0), self._first_step(horizon)
         # A figure that cannot settle must leave some of the budget to the earlier bands.
         reserve, obstacle = self._budget / 4, _TOO_FINE
-        while (cells := horizon / step) <= _MOST_CELLS:
+        while (cells := horizon / step) <= _MAX_CELLS:
             effort = self._system.effort(cells, bool(means))
             needed = effort * (1, 3, 7)[max(2 - len(levels), 0)]
             if needed > self._budget - reserve:
                 break
             if len(levels) == 3:
-                aim = min(self._tolerance / 10, _AIM if effort <= _CHEAP else math.inf)
-                if _is_settled(gathered + levels[-1].value, error, levels[-1].noise, aim):
+                aim = min(self._tolerance / 10, _TARGET_ERROR if effort <= _CHEAP else math.inf)
+                if _has_converged(gathered + levels[-1].value, error, levels[-1].noise, aim):
                     break
             self._budget -= effort
             try:
@@ -140,16 +140,16 @@ class Solver:
     def _first_step(self, horizon: float) -> float:
         """The coarsest of three steps of which the middle one resolves every part."""
         unit = self._system.unit(horizon)
-        step = math.ldexp(unit, math.floor(math.log2(horizon / _FEWEST_CELLS / unit)))
-        while horizon / step <= _MOST_CELLS and not self._system.is_resolved(step / 2, horizon):
+        step = math.ldexp(unit, math.floor(math.log2(horizon / _MIN_CELLS / unit)))
+        while horizon / step <= _MAX_CELLS and not self._system.is_resolved(step / 2, horizon):
             step /= 2
-        return step if 4 * horizon / step <= _MOST_CELLS else step / _MOST_CELLS
+        return step if 4 * horizon / step <= _MAX_CELLS else step / _MAX_CELLS
 
 
 def _is_mean(measure: Measure) -> bool:
     return measure.name.startswith("mean_")
 
 
-def _is_settled(values: Floats, errors: Floats, noise: Floats, aim: float) -> bool:
+def _has_converged(values: Floats, errors: Floats, noise: Floats, aim: float) -> bool:
     smaller = np.arange(len(values)), values.argmin(axis=1)
-    return bool((errors <= aim * values + _NOISY * noise)[smaller].all())
+    return bool((errors <= aim * values + _NOISE_FACTOR * noise)[smaller].all())

@@ -11,20 +11,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from relsim.exact.bdd.diagram import Diagram
-from relsim.exact.bdd.timeline import Timeline
-from relsim.exact.dates import ROUNDING_OF_TIMES
+from relsim import deadline
+from relsim.exact.bdd.diagram import BDD
+from relsim.exact.bdd.time_dependent import TimeDependentBdd
+from relsim.exact.dates import TIME_ROUNDING
+from relsim.exact.renewal.components import AlternatingRenewalProcess, LatticeUnavailability
 from relsim.exact.renewal.engine import needs_renewal
-from relsim.exact.renewal.lattice import Duration
-from relsim.exact.renewal.parts import RenewedPart, Solution
-from relsim.model.arrays import Floats
+from relsim.exact.renewal.lattice import LatticeDistribution
 from relsim.model.components import Component
-from relsim.runs import deadline
+from relsim.numerics.arrays import Floats
 
-_HELD = 1 << 20  # component probabilities held at once
+_CHUNK_SIZE = 1 << 20  # component probabilities held at once
 
 
-class Estimates(NamedTuple):
+class LatticeFigures(NamedTuple):
     """Arrays with a row for each figure, and columns for the system being up and being down."""
 
     value: Floats
@@ -34,20 +34,22 @@ class Estimates(NamedTuple):
     """The error that no smaller step removes."""
 
 
-class System:
+class RenewalSystem:
     """`parts` are in the diagram's order. Equal ones are solved once."""
 
-    def __init__(self, diagram: Diagram, parts: Sequence[Component]) -> None:
+    def __init__(self, diagram: BDD, parts: Sequence[Component]) -> None:
         self._diagram = diagram
-        duration = functools.cache(Duration)
+        duration = functools.cache(LatticeDistribution)
         columns: dict[Component, list[int]] = defaultdict(list)
         for column, part in enumerate(parts):
             if needs_renewal(part):
                 columns[part].append(column)
-        renewed = {RenewedPart(part, duration): places for part, places in columns.items()}
+        renewed = {
+            AlternatingRenewalProcess(part, duration): places for part, places in columns.items()
+        }
         self._renewed = {part: places for part, places in renewed.items() if not part.is_never_down}
         others = [Component(reliability=1) if needs_renewal(part) else part for part in parts]
-        self._others = Timeline(diagram, others)
+        self._others = TimeDependentBdd(diagram, others)
         self._varying = {part for part in others if not part.is_fixed}
         self._lives = [duration(part.life) for part in self._varying if part.life]
         self.shortest = min((part.shortest for part in self._renewed), default=math.inf)
@@ -74,7 +76,7 @@ class System:
 
     def estimates(
         self, step: float, start: float, horizon: float, points: Floats, ends: Floats
-    ) -> Estimates:
+    ) -> LatticeFigures:
         """The chances at each of `points`, then their integrals from `start` to each of `ends`."""
         reach = {part: 3 + math.ceil(5 * part.blur(step, horizon)) for part in self._renewed}
         cells = math.ceil(horizon / step) + max(reach.values(), default=0) + 2
@@ -86,7 +88,7 @@ class System:
         if len(ends):
             aligned = all(part.is_aligned(step, horizon) for part in self._renewed)
             found.append(self._integrals(start, ends, step, solved, aligned))
-        return Estimates(*(np.concatenate(arrays) for arrays in zip(*found, strict=True)))
+        return LatticeFigures(*(np.concatenate(arrays) for arrays in zip(*found, strict=True)))
 
     def initial(self) -> Floats:
         """The chances of being up and down at time zero, when every renewed part works."""
@@ -96,29 +98,33 @@ class System:
         self,
         times: Floats,
         step: float,
-        solved: dict[RenewedPart, Solution],
-        reach: dict[RenewedPart, int],
-    ) -> Estimates:
+        solved: dict[AlternatingRenewalProcess, LatticeUnavailability],
+        reach: dict[AlternatingRenewalProcess, int],
+    ) -> LatticeFigures:
         places = times / step - 0.5  # a cell's mean stands for its middle
         downs, noises, bends = [], [], []
         for part, (down, noise) in solved.items():
             middles = np.arange(len(down))
             downs.append(np.interp(places, middles, down))
             noises.append(np.interp(places, middles, noise))
-            bends.append(np.array([_bend(down, round(place), reach[part]) for place in places]))
+            bends.append(
+                np.array(
+                    [_interpolation_error(down, round(place), reach[part]) for place in places]
+                )
+            )
         times = self._others.moments(times)
         value = self._chances(times, downs)
         noise = self._chances(times, downs, noises) - value
-        return Estimates(value, self._chances(times, downs, bends) - value, noise)
+        return LatticeFigures(value, self._chances(times, downs, bends) - value, noise)
 
     def _integrals(
         self,
         start: float,
         ends: Floats,
         step: float,
-        solved: dict[RenewedPart, Solution],
+        solved: dict[AlternatingRenewalProcess, LatticeUnavailability],
         aligned: bool,
-    ) -> Estimates:
+    ) -> LatticeFigures:
         end = float(ends.max())
         marks: list[Floats] = [step * np.arange(math.ceil(end / step)), np.append(ends, start)]
         marks += [life.marks for life in self._lives]
@@ -143,7 +149,9 @@ class System:
             bends = [np.abs(np.diff(s.down, 2, prepend=0.0))[cell] for s in solved.values()]
             roughness += self._chances(middles, downs, bends) - self._chances(middles, downs)
         last = np.searchsorted(edges, ends) - 1
-        return Estimates(*(np.cumsum(widths * a, axis=0)[last] for a in (value, roughness, noise)))
+        return LatticeFigures(
+            *(np.cumsum(widths * a, axis=0)[last] for a in (value, roughness, noise))
+        )
 
     def _chances(self, times: Floats, downs: list[Floats], errors: Sequence[Floats] = ()) -> Floats:
         """The chances of up and down, given those of the renewed parts being down at the times.
@@ -152,7 +160,7 @@ class System:
         so the rise that follows bounds the effect of such errors, of either sign.
         """
         chances = np.empty((len(times), 2))
-        rows = max(_HELD // max(len(self._diagram.names), 1), 1)
+        rows = max(_CHUNK_SIZE // max(len(self._diagram.names), 1), 1)
         for first in range(0, len(times), rows):
             piece = slice(first, first + rows)
             works, fails = self._others.states(times[piece])
@@ -166,11 +174,11 @@ class System:
 def _as_fraction(time: float) -> Fraction:
     """A third for 20 minutes in hours, and otherwise the decimal without its rounding."""
     simple = Fraction(time).limit_denominator(10**6)
-    is_simple = math.isclose(simple, time, rel_tol=ROUNDING_OF_TIMES)
+    is_simple = math.isclose(simple, time, rel_tol=TIME_ROUNDING)
     return simple if is_simple else Fraction(f"{time:.15g}")
 
 
-def _bend(down: Floats, cell: int, reach: int) -> float:
+def _interpolation_error(down: Floats, cell: int, reach: int) -> float:
     """A bound on the error from a jump or a corner within `reach` cells, blurred or not."""
     near = down[max(cell - reach, 0) : cell + reach + 1]
     return min(3 * float(np.abs(near - np.linspace(near[0], near[-1], len(near))).max()), 1.0)

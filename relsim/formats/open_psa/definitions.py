@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
-from relsim.formats.open_psa.elements import content, require_leaf, unsupported
-from relsim.formats.open_psa.names import Definition, Names, Scope
-from relsim.formats.open_psa.remarks import Remarks
+from relsim.formats.open_psa.diagnostics import Diagnostics
+from relsim.formats.open_psa.elements import content, require_leaf, unsupported_error
+from relsim.formats.open_psa.symbols import MefDefinition, Scope, SymbolTable
 from relsim.formats.xml import Element
 
 _EVENTS = ("define-gate", "define-basic-event", "define-house-event")
-_INSIDE = (*_EVENTS, "define-parameter", "define-component", "define-CCF-group")
-_CONTENTS = {
+_NESTED_DEFINITIONS = (*_EVENTS, "define-parameter", "define-component", "define-CCF-group")
+_ALLOWED_CHILDREN = {
     "opsa-mef": (
-        *_INSIDE,
+        *_NESTED_DEFINITIONS,
         "model-data",
         "define-fault-tree",
         "define-event-tree",
@@ -22,9 +22,9 @@ _CONTENTS = {
         "define-consequence",
         "define-consequence-group",
     ),
-    "model-data": _INSIDE,
-    "define-fault-tree": _INSIDE,
-    "define-component": _INSIDE,
+    "model-data": _NESTED_DEFINITIONS,
+    "define-fault-tree": _NESTED_DEFINITIONS,
+    "define-component": _NESTED_DEFINITIONS,
 }
 _ATTRIBUTES = {
     "define-parameter": ("name", "role", "unit"),
@@ -35,35 +35,35 @@ _ATTRIBUTES = {
 
 
 class Definitions:
-    def __init__(self, roots: Iterable[Element], remarks: Remarks) -> None:
-        self.events = Names("event", remarks)
-        self.parameters = Names("parameter", remarks)
-        self.event_trees = Names("event tree", remarks)
-        self.initiating_events = Names("initiating event", remarks)
-        self.initiating_groups = Names("group of initiating events", remarks)
-        self.groups = Names("common-cause group", remarks)
-        self.members: dict[str, list[Definition]] = {}
+    def __init__(self, roots: Iterable[Element], diagnostics: Diagnostics) -> None:
+        self.events = SymbolTable("event", diagnostics)
+        self.parameters = SymbolTable("parameter", diagnostics)
+        self.event_trees = SymbolTable("event tree", diagnostics)
+        self.initiating_events = SymbolTable("initiating event", diagnostics)
+        self.initiating_groups = SymbolTable("group of initiating events", diagnostics)
+        self.groups = SymbolTable("common-cause group", diagnostics)
+        self.members: dict[str, list[MefDefinition]] = {}
         """The basic events of each common-cause group."""
-        self._remarks = remarks
+        self._diagnostics = diagnostics
         self._private_groups: set[str] = set()
         for root in roots:
             with root.placing():
                 self._gather(root, (), False)
         self._gather_members()
 
-    def of_kind(self, kind: str) -> list[Definition]:
+    def of_kind(self, kind: str) -> list[MefDefinition]:
         return [event for event in self.events.by_name.values() if event.kind == kind]
 
     @property
-    def ungrouped_basic_events(self) -> list[Definition]:
+    def ungrouped_basic_events(self) -> list[MefDefinition]:
         """Those that have a probability of their own, and not a common-cause group's."""
         grouped = {member.name for group in self.members.values() for member in group}
         return [event for event in self.of_kind("basic-event") if event.name not in grouped]
 
     def _gather(self, container: Element, scope: Scope, private: bool) -> None:
         for element in content(container):
-            if element.tag not in _CONTENTS[container.tag]:
-                raise unsupported(element, _CONTENTS[container.tag])
+            if element.tag not in _ALLOWED_CHILDREN[container.tag]:
+                raise unsupported_error(element, _ALLOWED_CHILDREN[container.tag])
             element.allow(_ATTRIBUTES.get(element.tag, ("name", "role")))
             role = element.attributes.get("role", "private" if private else "public")
             if role not in ("private", "public"):
@@ -86,7 +86,7 @@ class Definitions:
                     message = (
                         f"consequence '{element['name']}' gets no figure; add up its sequences"
                     )
-                    self._remarks.add("consequence", element, message)
+                    self._diagnostics.add("consequence", element, message)
                 case "define-CCF-group":
                     group = self.groups.add(element, scope, hidden)
                     if hidden:
@@ -100,8 +100,8 @@ class Definitions:
         for name, group, scope in self.groups.by_name.values():
             self.members[name] = []
             private = name in self._private_groups
-            for listed in _members(group):
-                known = self.events.meanings(listed["name"], scope)
+            for listed in _ccf_members(group):
+                known = self.events.candidates(listed["name"], scope)
                 if known and (not private or known[0].scope == scope or "." in listed["name"]):
                     member = self.events.find(listed, scope, kind="basic-event")
                 else:
@@ -115,10 +115,10 @@ class Definitions:
                 self.members[name].append(member)
 
 
-def _members(group: Element) -> Iterator[Element]:
+def _ccf_members(group: Element) -> Iterator[Element]:
     for listing in (child for child in group.children if child.tag == "members"):
         for member in content(listing):
             if member.tag != "basic-event":
-                raise unsupported(member, ["basic-event"])
+                raise unsupported_error(member, ["basic-event"])
             require_leaf(member, "name")
             yield member

@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from relsim.formats.open_psa.remarks import Remarks
+from relsim.formats.open_psa.diagnostics import Diagnostics
 from relsim.formats.xml import Element
-from relsim.model.expressions import NUMBER
+from relsim.model.expressions.evaluation import NUMBER
 
 XFTA_ROOT = "open-psa"
 _FRAGMENTS = ("define-fault-tree", "define-event-tree", "model-data")
@@ -21,11 +21,11 @@ _DESCRIPTIVE = re.compile(
 )
 
 
-def standardized(root: Element, remarks: Remarks) -> Element:
+def standardize(root: Element, diagnostics: Diagnostics) -> Element:
     """The document, changed in place, under an <opsa-mef> and with no attribute padded."""
     prefix = root.tag[: root.tag.rfind(":") + 1]
     xfta = root.tag == prefix + XFTA_ROOT
-    for element in _elements(root):
+    for element in _walk(root):
         element.tag = element.tag.removeprefix(prefix)
         for key, value in element.attributes.items():
             element.attributes[key] = value.strip()
@@ -36,7 +36,7 @@ def standardized(root: Element, remarks: Remarks) -> Element:
         elif element.tag == "exponential" and xfta and len(element.children) == 1:
             element.children.append(Element("system-mission-time", {}, root.file, element.line))
     if _is_arbre_analyste(root):
-        _without_drawing(root, remarks)
+        _strip_drawing(root, diagnostics)
     if root.tag in _FRAGMENTS:
         return Element("opsa-mef", {}, root.file, root.line, [root])
     return Element("opsa-mef", root.attributes, root.file, root.line, root.children, root.text)
@@ -58,8 +58,8 @@ def _is_arbre_analyste(root: Element) -> bool:
     return bool(re.match(r"(?i)arbre.analyst", root.attributes.get("author", "")))
 
 
-def _without_drawing(root: Element, remarks: Remarks) -> None:
-    elements = list(_elements(root))
+def _strip_drawing(root: Element, diagnostics: Diagnostics) -> None:
+    elements = list(_walk(root))
     parameters = {e.attributes.get("name") for e in elements if e.tag == "define-parameter"}
     for element in elements:
         element.attributes.pop("element-id", None)
@@ -72,10 +72,10 @@ def _without_drawing(root: Element, remarks: Remarks) -> None:
             message = (
                 f"Arbre Analyste's attribute '{name}' is not read; check that no figure needs it"
             )
-            remarks.add("attribute", element, message)
+            diagnostics.add("attribute", element, message)
 
 
-def _elements(root: Element) -> Iterator[Element]:
+def _walk(root: Element) -> Iterator[Element]:
     stack = [root]
     while stack:
         yield (element := stack.pop())

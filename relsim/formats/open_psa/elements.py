@@ -47,21 +47,21 @@ def require_leaf(element: Element, *attributes: str) -> None:
         raise element.error(f"<{element.tag}> takes nothing inside it; remove what it holds")
 
 
-def unsupported(element: Element, known: Iterable[str]) -> ModelError:
+def unsupported_error(element: Element, known: Iterable[str]) -> ModelError:
     remedy = _NOT_READ.get(element.tag) or suggestion(element.tag, known, _BY_GATES)
     return element.error(f"<{element.tag}> is not supported here; {remedy}")
 
 
-def boolean(element: Element) -> bool:
+def read_boolean(element: Element) -> bool:
     if element.tag not in ("constant", "bool", "int", "float"):
-        raise unsupported(element, ["constant"])
+        raise unsupported_error(element, ["constant"])
     require_leaf(element, "value")
     if element["value"].lower() not in ("true", "false", "1", "0"):
         raise element.error(f"value is '{element['value']}'; give true or false")
     return element["value"].lower() in ("true", "1")
 
 
-def whole(element: Element, key: str, least: int, most: int) -> int:
+def read_integer(element: Element, key: str, least: int, most: int) -> int:
     text = element[key]
     if not (re.fullmatch(r"\+?[0-9]{1,9}(\.0*)?", text) and least <= float(text) <= most):
         wanted = least if least == most else f"a whole number from {least} to {most}"

@@ -6,46 +6,51 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from relsim.formats.open_psa.elements import content, only_child, require_leaf, unsupported
-from relsim.formats.open_psa.expressions import Expressions
-from relsim.formats.open_psa.names import Names
+from relsim.formats.open_psa.elements import content, only_child, require_leaf, unsupported_error
+from relsim.formats.open_psa.expressions import ExpressionReader
+from relsim.formats.open_psa.symbols import SymbolTable
 from relsim.formats.xml import Element
-from relsim.model.event_tree import Branch, Fork, Formula
-from relsim.model.gates import And
+from relsim.model.structures.event_tree import Branch, BranchCondition, Fork
+from relsim.model.structures.gates import And
 
 _PARTS = ("define-functional-event", "define-sequence", "define-branch", "initial-state")
 _INSTRUCTIONS = ("collect-formula", "collect-expression", "block")
 _ENDS = ("fork", "sequence", "branch")
 
 
-class _Parts(NamedTuple):
-    functional_events: Names
-    sequences: Names
-    branches: Names
+class _TreeSymbols(NamedTuple):
+    functional_events: SymbolTable
+    sequences: SymbolTable
+    branches: SymbolTable
 
 
-class EventTrees:
+class EventTreeReader:
     """A tree has its own functional events and branches, and may end in another's sequences."""
 
     def __init__(
-        self, trees: Names, expressions: Expressions, formula: Callable[[Element], Formula]
+        self,
+        trees: SymbolTable,
+        expressions: ExpressionReader,
+        formula: Callable[[Element], BranchCondition],
     ) -> None:
         self._trees = trees
         self._expressions = expressions
-        self._remarks = expressions.remarks
+        self._diagnostics = expressions.diagnostics
         self._formula = formula
-        self._parts: dict[str, _Parts] = {}
+        self._parts: dict[str, _TreeSymbols] = {}
         self._read: dict[Element, Branch | None] = {}
         self._ends: dict[str, Element] = {}
         self.reached: set[str] = set()
         """The trees that were read, from their start or through a link."""
         for name, tree, _ in trees.by_name.values():
             nouns = ("functional event", "sequence", "branch")
-            parts = self._parts[name] = _Parts(*(Names(noun, self._remarks) for noun in nouns))
+            parts = self._parts[name] = _TreeSymbols(
+                *(SymbolTable(noun, self._diagnostics) for noun in nouns)
+            )
             tables = dict(zip(_PARTS, parts, strict=False))
             for child in content(tree):
                 if child.tag not in _PARTS:
-                    raise unsupported(child, _PARTS)
+                    raise unsupported_error(child, _PARTS)
                 if child.tag in tables:
                     tables[child.tag].add(child)
 
@@ -83,30 +88,30 @@ class EventTrees:
                 onward = self._start(self._trees.find(steps.pop()).name)
             elif self._ends.setdefault(element["name"], element) is not element:
                 message = f"linked trees both define '{element['name']}'; the two count as one"
-                self._remarks.add("sequence", element, message)
+                self._diagnostics.add("sequence", element, message)
         elif steps and steps[-1].tag in _ENDS:
             onward = self._end(steps.pop(), tree)
         else:
             raise element.error(f"<{element.tag}> has no end; add a fork, a sequence or a branch")
-        conditions: list[Formula] = []
-        chances: list[float] = []
+        conditions: list[BranchCondition] = []
+        probabilities: list[float] = []
         while steps:
             step = steps.pop(0)
             if step.tag == "collect-formula":
                 conditions.append(self._formula(only_child(step, "formula")))
             elif step.tag == "collect-expression":
-                chances.append(self._expressions.constant(only_child(step, "expression"), ()))
+                probabilities.append(self._expressions.constant(only_child(step, "expression"), ()))
             elif step.tag == "block":
                 steps = content(step) + steps
             else:
-                raise unsupported(step, _INSTRUCTIONS)
+                raise unsupported_error(step, _INSTRUCTIONS)
         conditions += [] if onward.when is None else [onward.when]
-        chances += [] if onward.probability is None else [onward.probability]
+        probabilities += [] if onward.probability is None else [onward.probability]
         with element.placing():
             return Branch(
                 then=onward.then,
                 when=And(conditions) if conditions[1:] else next(iter(conditions), None),
-                probability=math.prod(chances) if chances else None,
+                probability=math.prod(probabilities) if probabilities else None,
             )
 
     def _end(self, element: Element, tree: str) -> Branch:
@@ -133,7 +138,7 @@ class EventTrees:
         paths: dict[str, Branch] = {}
         for path in content(element):
             if path.tag != "path":
-                raise unsupported(path, ["path"])
+                raise unsupported_error(path, ["path"])
             path.allow(("state",))
             if (state := path["state"]) in paths:
                 raise path.error(f"the fork has the state '{state}' twice; rename one")
@@ -144,6 +149,6 @@ class EventTrees:
                 f"the path '{bare[0]}' of '{event}' collects nothing, so it counts as certain, "
                 "whichever other path is taken"
             )
-            self._remarks.add("path", element, message)
+            self._diagnostics.add("path", element, message)
         with element.placing():
             return Fork(event, paths)

@@ -7,14 +7,20 @@ import math
 from collections.abc import Callable, Container, Mapping
 
 from relsim.errors import ModelError
-from relsim.formats.open_psa.elements import boolean, content, only_child, require_leaf, unsupported
-from relsim.formats.open_psa.names import Names, Scope
-from relsim.formats.open_psa.remarks import Remarks
+from relsim.formats.open_psa.diagnostics import Diagnostics
+from relsim.formats.open_psa.elements import (
+    content,
+    only_child,
+    read_boolean,
+    require_leaf,
+    unsupported_error,
+)
+from relsim.formats.open_psa.symbols import Scope, SymbolTable
 from relsim.formats.xml import Element
 from relsim.model.components import Component
-from relsim.model.curves import OPERATIONS, TIME, Curve, apply
 from relsim.model.distributions import Exponential, Weibull
-from relsim.model.expressions import NUMBER
+from relsim.model.expressions.curves import OPERATIONS, TIME, Curve, apply
+from relsim.model.expressions.evaluation import NUMBER
 
 Value = float | Curve
 
@@ -28,7 +34,7 @@ TAGS = {
 _OPERATIONS = {tag: operation for operation, tag in TAGS.items()}
 
 # A random deviate counts as its mean. With three arguments a lognormal one gives its mean first.
-_MEANS: dict[tuple[str, int], Callable[..., Value]] = {
+_DEVIATE_MEANS: dict[tuple[str, int], Callable[..., Value]] = {
     ("uniform-deviate", 2): lambda low, high: apply("mean", low, high),
     ("normal-deviate", 2): lambda mean, sd: mean,
     ("lognormal-deviate", 3): lambda mean, error_factor, level: mean,
@@ -42,15 +48,15 @@ _MEANS: dict[tuple[str, int], Callable[..., Value]] = {
 _PLAIN_UNITS = ("", "bool", "int", "float", "hours", "hours-1", "demands")
 
 
-class Expressions:
+class ExpressionReader:
     def __init__(
         self,
-        parameters: Names,
+        parameters: SymbolTable,
         overrides: Mapping[str, float],
-        remarks: Remarks,
+        diagnostics: Diagnostics,
         xfta_files: Container[str],
     ) -> None:
-        self.remarks = remarks
+        self.diagnostics = diagnostics
         self._parameters = parameters
         self._values: dict[str, Value | None] = {**overrides}
         self._xfta_files = xfta_files
@@ -78,7 +84,7 @@ class Expressions:
                     raise element.error(f"value is '{text}'; give a number with a decimal point")
                 return float(text)
             case "bool" | "constant":
-                return float(boolean(element))
+                return float(read_boolean(element))
             case "pi":
                 require_leaf(element)
                 return math.pi
@@ -103,20 +109,20 @@ class Expressions:
             return result
         if element.tag == "histogram" and len(children) > 1:
             return self._histogram(element, scope)
-        deviate = element.tag in {tag for tag, _ in _MEANS}
+        deviate = element.tag in {tag for tag, _ in _DEVIATE_MEANS}
         if element.tag not in _OPERATIONS and not deviate:
-            raise unsupported(element, _OPERATIONS)
+            raise unsupported_error(element, _OPERATIONS)
         if element.tag == "periodic-test" and len(children) == 11:
             raise element.error("<periodic-test> with 11 arguments is not supported; use 4 or 5")
         values = [self.value(child, scope) for child in children]
         if element.tag == "Weibull" and len(values) == 3 and isinstance(values[2], Curve):
             values.insert(2, 0.0)  # some producers leave out the delay
-        self._note_doubts(element, values)
+        self._warn_of_ambiguity(element, values)
         if not deviate:
             return apply(_OPERATIONS[element.tag], *values)
-        if (element.tag, len(values)) not in _MEANS:
+        if (element.tag, len(values)) not in _DEVIATE_MEANS:
             raise element.error(f"<{element.tag}> has {len(values)} arguments; check their number")
-        return _MEANS[element.tag, len(values)](*values)
+        return _DEVIATE_MEANS[element.tag, len(values)](*values)
 
     def _histogram(self, element: Element, scope: Scope) -> float:
         """Its mean. A bin's second number is a value in the standard, and a weight in SCRAM."""
@@ -140,32 +146,32 @@ class Expressions:
                 f"mean is {mean:.6g}. In {other_source} a bin has a bound and a {other_noun}; if "
                 f'that is meant, write <float value="{other_mean:.6g}"/> in its place'
             )
-            self.remarks.add("histogram", element, message)
+            self.diagnostics.add("histogram", element, message)
         return mean
 
-    def _note_doubts(self, element: Element, values: list[Value]) -> None:
+    def _warn_of_ambiguity(self, element: Element, values: list[Value]) -> None:
         match element.tag, values:
             case "mod", _ if not all(isinstance(v, Curve) or v.is_integer() for v in values):
                 message = (
                     "<mod> is read as the remainder of real numbers; SCRAM drops the fractions"
                 )
-                self.remarks.add("mod", element, message)
+                self.diagnostics.add("mod", element, message)
             case "lognormal-deviate", [float(mu), float(sigma)] if 0 < mu < 1 <= sigma:
                 message = (
                     f"{mu:g} and {sigma:g} are read as the mu and sigma of the logarithm, as in "
                     "SCRAM; if they are a mean and an error factor, add the level, such as 0.95"
                 )
-                self.remarks.add("lognormal", element, message)
+                self.diagnostics.add("lognormal", element, message)
 
     def _note_unit(self, element: Element) -> None:
         if (unit := element.attributes.get("unit", "")).lower() not in _PLAIN_UNITS:
             message = f"the unit '{unit}' is not converted: times count as hours, rates as per hour"
-            self.remarks.add(f"unit {unit}", element, message)
+            self.diagnostics.add(f"unit {unit}", element, message)
 
 
 def _pair(element: Element, tag: str) -> list[Element]:
     if element.tag != tag:
-        raise unsupported(element, [tag])
+        raise unsupported_error(element, [tag])
     element.allow(())
     if len(children := content(element)) != 2:
         raise element.error(f"<{tag}> holds {len(children)} expressions; give it two")
@@ -184,13 +190,22 @@ def as_component(value: Value) -> Component:
     if not isinstance(value, Curve):
         return Component(unreliability=value)
     match value.operation, value.arguments:
-        case "exponential", (float(rate), Curve(pace=float(pace))) if rate * pace > 0:
-            return Component(life=Exponential(rate=rate * pace))
-        case "weibull", (float(scale), float(shape), 0.0, Curve(pace=float(pace))) if pace > 0:
-            return Component(life=Weibull(shape=shape, scale=scale / pace))
-        case "glm", (0.0, float(rate), float(mend), Curve(pace=float(pace))) if rate * pace > 0:
-            repair = Exponential(rate=mend * pace) if mend else None
-            return Component(life=Exponential(rate=rate * pace), repair=repair)
+        case "exponential", (float(rate), Curve(time_factor=float(time_factor))) if (
+            rate * time_factor > 0
+        ):
+            return Component(life=Exponential(rate=rate * time_factor))
+        case "weibull", (
+            float(scale),
+            float(shape),
+            0.0,
+            Curve(time_factor=float(time_factor)),
+        ) if time_factor > 0:
+            return Component(life=Weibull(shape=shape, scale=scale / time_factor))
+        case "glm", (0.0, float(rate), float(mend), Curve(time_factor=float(time_factor))) if (
+            rate * time_factor > 0
+        ):
+            repair = Exponential(rate=mend * time_factor) if mend else None
+            return Component(life=Exponential(rate=rate * time_factor), repair=repair)
     return Component(unavailability=value)
 
 

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from relsim.errors import ModelError, suggestion
 from relsim.formats.open_psa.definitions import Definitions
-from relsim.formats.open_psa.remarks import Remarks
+from relsim.formats.open_psa.diagnostics import Diagnostics
 from relsim.formats.xml import Element
-from relsim.model.expressions import evaluate
+from relsim.model.expressions.evaluation import evaluate
 
 
 class OverridesByKind(NamedTuple):
@@ -22,8 +22,8 @@ class OverridesByKind(NamedTuple):
     """Of basic events."""
 
 
-def by_kind(
-    given: Mapping[str, float | str], defined: Definitions, remarks: Remarks, file: str
+def classify_overrides(
+    given: Mapping[str, float | str], defined: Definitions, diagnostics: Diagnostics, file: str
 ) -> OverridesByKind:
     """Each value under the kind of thing that it names. A basic event yields to a namesake."""
     parameters, initiators = defined.parameters.by_name, defined.initiating_events.by_name
@@ -34,7 +34,7 @@ def by_kind(
     for typed, text in given.items():
         name = unicodedata.normalize("NFC", str(typed).strip())
         if not any(name in kind for kind in kinds):
-            raise ModelError(_refusal(name, defined, {*events, *houses}), file=file)
+            raise ModelError(_cannot_set_message(name, defined, {*events, *houses}), file=file)
         value = evaluate(str(text).lower(), {"true": 1.0, "false": 0.0})
         if name in houses and value not in (0, 1):
             raise ModelError(
@@ -43,23 +43,27 @@ def by_kind(
         for kind, values in zip(kinds, found, strict=True):
             if name in kind:
                 values[name] = value
-        if name in events and name not in found.probabilities and not _uses(events[name], name):
+        if (
+            name in events
+            and name not in found.probabilities
+            and not _uses_parameter(events[name], name)
+        ):
             noun = "parameter" if name in parameters else "frequency of the initiating event"
             message = (
                 f"the {noun} '{name}' is set, and not the probability of the basic event of that "
                 "name; to set that, rename one of the two"
             )
-            remarks.add("namesake", events[name], message)
+            diagnostics.add("namesake", events[name], message)
     return found
 
 
-def _uses(element: Element, parameter: str) -> bool:
+def _uses_parameter(element: Element, parameter: str) -> bool:
     if element.tag == "parameter":
         return element.attributes.get("name") == parameter
-    return any(_uses(child, parameter) for child in element.children)
+    return any(_uses_parameter(child, parameter) for child in element.children)
 
 
-def _refusal(name: str, defined: Definitions, events: Collection[str]) -> str:
+def _cannot_set_message(name: str, defined: Definitions, events: Collection[str]) -> str:
     for group, members in defined.members.items():
         if any(member.name == name for member in members):
             return (

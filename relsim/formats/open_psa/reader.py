@@ -9,24 +9,24 @@ from pathlib import Path
 
 from relsim.command_lines import command_line
 from relsim.errors import ModelError, ModelWarning
-from relsim.formats.open_psa.common_causes import expand
+from relsim.formats.open_psa.ccf_groups import expand_ccf_group
 from relsim.formats.open_psa.definitions import Definitions
-from relsim.formats.open_psa.dialects import XFTA_ROOT, mission_times, standardized
-from relsim.formats.open_psa.elements import boolean, content, only_child
-from relsim.formats.open_psa.expressions import Expressions, as_component
-from relsim.formats.open_psa.formulas import Formulas
-from relsim.formats.open_psa.initiators import Initiators
-from relsim.formats.open_psa.names import Definition
-from relsim.formats.open_psa.overrides import by_kind
-from relsim.formats.open_psa.remarks import Remarks
+from relsim.formats.open_psa.diagnostics import Diagnostics
+from relsim.formats.open_psa.dialects import XFTA_ROOT, mission_times, standardize
+from relsim.formats.open_psa.elements import content, only_child, read_boolean
+from relsim.formats.open_psa.expressions import ExpressionReader, as_component
+from relsim.formats.open_psa.formulas import FormulaReader
+from relsim.formats.open_psa.initiating_events import InitiatingEventReader
+from relsim.formats.open_psa.overrides import classify_overrides
+from relsim.formats.open_psa.symbols import MefDefinition
 from relsim.formats.xml import Element
 from relsim.model.components import Component
-from relsim.model.curves import Curve
-from relsim.model.fault_tree import FaultTree
-from relsim.model.gates import Constant, Gate, Or
+from relsim.model.expressions.curves import Curve
+from relsim.model.measures.expansion import DEFAULT_MISSION_TIME
 from relsim.model.model import Model
-from relsim.model.questions import YEAR
-from relsim.model.structure import in_order
+from relsim.model.structures.base import topological_order
+from relsim.model.structures.fault_tree import FaultTree
+from relsim.model.structures.gates import Constant, Gate, Or
 
 
 def read_open_psa(
@@ -37,31 +37,34 @@ def read_open_psa(
     `overrides` sets parameters, house events, the frequencies of initiating events, and the
     probabilities of basic events.
     """
-    remarks = Remarks()
+    diagnostics = Diagnostics()
     try:
-        return _Reader(roots, overrides, remarks).model(), remarks.listed()
+        return _OpenPsaReader(roots, overrides, diagnostics).model(), diagnostics.listed()
     except ModelError:
-        for remark in remarks.listed("histogram", "lognormal"):  # which may be the cause
+        for remark in diagnostics.listed("histogram", "lognormal"):  # which may be the cause
             warnings.warn(str(remark), ModelWarning, stacklevel=2)
         raise
 
 
-class _Reader:
+class _OpenPsaReader:
     def __init__(
-        self, roots: Sequence[Element], overrides: Mapping[str, float | str], remarks: Remarks
+        self,
+        roots: Sequence[Element],
+        overrides: Mapping[str, float | str],
+        diagnostics: Diagnostics,
     ) -> None:
         xfta_files = {root.file for root in roots if root.tag.endswith(XFTA_ROOT)}
-        roots = [standardized(root, remarks) for root in roots]
+        roots = [standardize(root, diagnostics) for root in roots]
         self.root = roots[0]
-        self.remarks = remarks
-        self.defined = Definitions(roots, remarks)
+        self.diagnostics = diagnostics
+        self.defined = Definitions(roots, diagnostics)
         self.basic_events = self.defined.ungrouped_basic_events
-        self.parameters, self.houses, self.frequencies, self.chances = by_kind(
-            overrides, self.defined, remarks, self.root.file
+        self.parameters, self.houses, self.frequencies, self.probabilities = classify_overrides(
+            overrides, self.defined, diagnostics, self.root.file
         )
-        self.formulas = Formulas(self.defined.events)
-        self.expressions = Expressions(
-            self.defined.parameters, self.parameters, remarks, xfta_files
+        self.formulas = FormulaReader(self.defined.events)
+        self.expressions = ExpressionReader(
+            self.defined.parameters, self.parameters, diagnostics, xfta_files
         )
 
     def model(self) -> Model:
@@ -69,8 +72,10 @@ class _Reader:
         tops = [name for name in gates if name not in self.formulas.referenced]
         gates |= {house.name: self._house(house) for house in self.defined.of_kind("house-event")}
         self._require_no_cycle(gates)
-        settings = self.chances | self.frequencies
-        initiators = Initiators(self.defined, self.formulas, self.expressions, gates, settings)
+        settings = self.probabilities | self.frequencies
+        initiators = InitiatingEventReader(
+            self.defined, self.formulas, self.expressions, gates, settings
+        )
         trees = initiators.event_trees()
         if not tops and not trees:
             raise self.root.error(
@@ -84,7 +89,11 @@ class _Reader:
         components |= self._unused(initiators.frequencies)
         in_file_order = [e.name for e in self.basic_events if e.name in components]
         timed = not all(part.is_fixed for part in components.values())
-        times = [f"@{time}" for time in mission_times(self.root) or [str(YEAR)]] if timed else [""]
+        times = (
+            [f"@{time}" for time in mission_times(self.root) or [str(DEFAULT_MISSION_TIME)]]
+            if timed
+            else [""]
+        )
         with self.root.placing():
             return Model(
                 tree.with_causes(causes) if causes else tree,
@@ -94,32 +103,34 @@ class _Reader:
                 time_unit="h",
             )
 
-    def _gate(self, gate: Definition) -> Gate:
+    def _gate(self, gate: MefDefinition) -> Gate:
         with gate.element.placing(f"{gate.name}: "):
             formula = self.formulas.read(only_child(gate.element, "formula"), gate.scope)
         return Or(formula) if isinstance(formula, str) else copy.copy(formula)
 
-    def _house(self, house: Definition) -> Gate:
+    def _house(self, house: MefDefinition) -> Gate:
         if house.name in self.houses:
             return Constant(bool(self.houses[house.name]))
         stated = content(house.element)
-        return Constant(bool(stated) and boolean(only_child(house.element, "constant")))
+        return Constant(bool(stated) and read_boolean(only_child(house.element, "constant")))
 
     def _require_no_cycle(self, gates: Mapping[str, Gate]) -> None:
         try:
-            in_order(list(gates), gates)
+            topological_order(list(gates), gates)
         except ModelError as error:
             place = self.defined.events.by_name[str(error.path[-1])]
             raise place.element.error(error.message) from None
 
-    def _is_used(self, event: Definition) -> bool:
+    def _is_used(self, event: MefDefinition) -> bool:
         return event.name in self.formulas.referenced
 
     def _require_probabilities(self, initiators: Mapping[str, str]) -> None:
         """A frequency may be above 1, but not that of an event which is in fault trees too."""
         for name, initiator in initiators.items():
             event = self.defined.events.by_name[name]
-            if not (self._is_used(event) and (name in self.chances or content(event.element))):
+            if not (
+                self._is_used(event) and (name in self.probabilities or content(event.element))
+            ):
                 continue
             if isinstance(value := self._probability(event), float) and value > 1:
                 both = ["--set", f"{name}=PROBABILITY", "--set", f"{initiator}={value!r}"]
@@ -130,8 +141,10 @@ class _Reader:
                     + (remedy if name == initiator else f"give {command_line(both)}")
                 )
 
-    def _components(self, events: Sequence[Definition]) -> dict[str, Component]:
-        if blank := [e for e in events if not content(e.element) and e.name not in self.chances]:
+    def _components(self, events: Sequence[MefDefinition]) -> dict[str, Component]:
+        if blank := [
+            e for e in events if not content(e.element) and e.name not in self.probabilities
+        ]:
             others = f", nor have {len(blank) - 1:,} more" if blank[1:] else ""
             option = command_line(["--set", f"{blank[0].name}=VALUE"])
             raise blank[0].element.error(
@@ -144,9 +157,9 @@ class _Reader:
                 components[event.name] = as_component(self._probability(event))
         return components
 
-    def _probability(self, event: Definition) -> float | Curve:
-        if event.name in self.chances:
-            return self.chances[event.name]
+    def _probability(self, event: MefDefinition) -> float | Curve:
+        if event.name in self.probabilities:
+            return self.probabilities[event.name]
         with event.element.placing(f"{event.name}: "):
             return self.expressions.value(only_child(event.element, "probability"), event.scope)
 
@@ -156,7 +169,7 @@ class _Reader:
         for group in self.defined.groups.by_name.values():
             members = self.defined.members[group.name]
             with group.element.placing(f"{group.name}: "):
-                for chosen, value in expand(group, members, self.expressions).items():
+                for chosen, value in expand_ccf_group(group, members, self.expressions).items():
                     label = f"[{' '.join(chosen)}]" if chosen[1:] else chosen[0]
                     components[label] = as_component(value)
                     for member in chosen if chosen[1:] else ():
@@ -168,9 +181,9 @@ class _Reader:
         for event in self.defined.events.by_name.values():
             if event.kind != "gate" and not self._is_used(event) and event.name not in frequencies:
                 message = f"'{event.name}' is never used, so it has no effect"
-                self.remarks.add("unused", event.element, message)
+                self.diagnostics.add("unused", event.element, message)
         idle = [e for e in self.basic_events if not self._is_used(e) and content(e.element)]
-        with self.remarks.muted():
+        with self.diagnostics.muted():
             for name in self.defined.parameters.by_name:
                 self.expressions.parameter(name)
             values = {e: self._probability(e) for e in idle if e.name not in frequencies}

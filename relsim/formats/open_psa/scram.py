@@ -12,16 +12,16 @@ from xml.parsers import expat
 import numpy as np
 
 from relsim.formats.open_psa.expressions import Value
-from relsim.model.curves import OPERATIONS, TIME, Curve, apply
-from relsim.model.event_tree import EventTree, Fork
+from relsim.model.expressions.curves import OPERATIONS, TIME, Curve, apply
+from relsim.model.structures.event_tree import EventTree, Fork
 
-_DEEPEST, _MOST_COPIES = 100, 10_000  # forks; libxml2 stops at 256 elements within each other
+_MAX_DEPTH, _MAX_COPIES = 100, 10_000  # forks; libxml2 stops at 256 elements within each other
 # With the places of the arguments that SCRAM wants above zero.
-_LAWS = {"exponential": (), "weibull": (0, 1), "glm": (1,), "periodic_test": (0, -3)}
-_TRUTHS = ("and", "or", "not", "eq", "df", "lt", "gt", "leq", "geq")
+_POSITIVE_ARGUMENTS = {"exponential": (), "weibull": (0, 1), "glm": (1,), "periodic_test": (0, -3)}
+_BOOLEAN_OPERATIONS = ("and", "or", "not", "eq", "df", "lt", "gt", "leq", "geq")
 # SCRAM does not narrow these by their arguments.
 _RANGES = {
-    **dict.fromkeys((*_LAWS, *_TRUTHS), (0.0, 1.0)),
+    **dict.fromkeys((*_POSITIVE_ARGUMENTS, *_BOOLEAN_OPERATIONS), (0.0, 1.0)),
     **dict.fromkeys(("sin", "cos"), (-1.0, 1.0)),
     **dict.fromkeys(("asin", "atan"), (-np.pi / 2, np.pi / 2)),
     "acos": (0.0, np.pi),
@@ -33,11 +33,11 @@ def identifier(name: str) -> str:
     name = unicodedata.normalize("NFC", name)
     if re.fullmatch(r"[^\W\d]\w*(-\w+)*", name) and _is_xml_name(name):
         return name
-    plain = re.sub(r"\W+", "_", "".join(map(_in_a_name, name))).strip("_")
+    plain = re.sub(r"\W+", "_", "".join(map(_name_character, name))).strip("_")
     return plain if plain[:1].isalpha() and _is_xml_name(plain) else f"_{plain}"
 
 
-def _in_a_name(character: str) -> str:
+def _name_character(character: str) -> str:
     """The micro sign becomes the Greek mu, and a letter that XML lacks loses its accent."""
     if _is_xml_name(f"_{character}"):
         return character
@@ -56,7 +56,7 @@ def _is_xml_name(text: str) -> bool:
     return True
 
 
-def columns(tree: EventTree) -> tuple[list[str], dict[int, int]]:
+def order_functional_events(tree: EventTree) -> tuple[list[str], dict[int, int]]:
     """The functional events in an order that every path keeps, and the place of each fork in it.
 
     An event is listed again where a path asks it twice, or two paths ask in different orders.
@@ -93,19 +93,19 @@ def named_forks(tree: EventTree) -> list[Fork]:
         depths[id(fork)] = 1 + max((depths[each] for each in onward), default=0)
     copies = sizes[id(tree.start)] - len(tree.forks)
     # Overlapping paths into one fork share its draw, which copies of it would not.
-    overlapping = any(_objections_to_paths("", tree))
-    if depths[id(tree.start)] > _DEEPEST or copies > (0 if overlapping else _MOST_COPIES):
+    overlapping = any(_path_warnings("", tree))
+    if depths[id(tree.start)] > _MAX_DEPTH or copies > (0 if overlapping else _MAX_COPIES):
         return [fork for fork in reversed(tree.forks) if fork is not tree.start]
     return []
 
 
-def objections_to_tree(name: str, tree: EventTree) -> Iterator[str]:
-    yield from _objections_to_paths(name, tree)
+def event_tree_warnings(name: str, tree: EventTree) -> Iterator[str]:
+    yield from _path_warnings(name, tree)
     if named_forks(tree):
         yield f"SCRAM may report a cycle among the named branches of '{name}', where there is none"
 
 
-def _objections_to_paths(name: str, tree: EventTree) -> Iterator[str]:
+def _path_warnings(name: str, tree: EventTree) -> Iterator[str]:
     branches = [branch for fork in tree.forks for branch in fork.branches.values()]
     if all(branch.probability is None for branch in branches):
         return
@@ -131,11 +131,11 @@ def _objections_to_paths(name: str, tree: EventTree) -> Iterator[str]:
                 return
 
 
-def plain_value(value: Value) -> Value:
+def simplify_value(value: Value) -> Value:
     """The same formula with no sum of one term, and no law with a failure rate of zero."""
     if not isinstance(value, Curve) or value == TIME:
         return value
-    arguments = [plain_value(argument) for argument in value.arguments]
+    arguments = [simplify_value(argument) for argument in value.arguments]
     match value.operation, arguments:
         case operation, [only] if not OPERATIONS[operation].arities:
             return only
@@ -146,9 +146,9 @@ def plain_value(value: Value) -> Value:
     return Curve(value.operation, tuple(arguments))
 
 
-def objections_to_value(name: str, value: Value, mission_time: float) -> Iterator[str]:
+def formula_warnings(name: str, value: Value, mission_time: float) -> Iterator[str]:
     with np.errstate(all="ignore"):
-        low, high = _bounds(value, mission_time)
+        low, high = _interval_bounds(value, mission_time)
     if not 0 <= low <= high <= 1:
         yield (
             f"SCRAM may refuse the formula of '{name}': it bounds each term apart over the "
@@ -169,18 +169,24 @@ def _is_whole_remainder(curve: Curve) -> bool:
     return all(a == TIME if isinstance(a, Curve) else a % 1 == 0 for a in curve.arguments)
 
 
-def _bounds(value: Value, end: float) -> tuple[float, float]:
+def _interval_bounds(value: Value, end: float) -> tuple[float, float]:
     """By interval arithmetic from time 0 to `end`; not numbers where a term may have no value."""
     if not isinstance(value, Curve):
         return value, value
     if value == TIME:
         return 0.0, end
-    operation, spans = value.operation, [_bounds(argument, end) for argument in value.arguments]
+    operation, spans = (
+        value.operation,
+        [_interval_bounds(argument, end) for argument in value.arguments],
+    )
     lows = [low for low, _ in spans]
     if (
         not np.isfinite(spans).all()
-        or (operation in _LAWS and min(lows) < 0)
-        or (operation in _LAWS and any(lows[place] == 0 for place in _LAWS[operation]))
+        or (operation in _POSITIVE_ARGUMENTS and min(lows) < 0)
+        or (
+            operation in _POSITIVE_ARGUMENTS
+            and any(lows[place] == 0 for place in _POSITIVE_ARGUMENTS[operation])
+        )
         or (operation == "glm" and spans[0][1] > 1)
         or (operation in ("asin", "acos") and np.abs(spans).max() > 1)
         or (operation in ("div", "mod") and any(low <= 0 <= high for low, high in spans[1:]))

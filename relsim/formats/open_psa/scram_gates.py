@@ -10,22 +10,26 @@ from collections import Counter
 from collections.abc import Collection, Mapping
 
 from relsim.formats.open_psa.scram import identifier
-from relsim.model.gates import And, AtLeast, Constant, Gate, Not, Or, Xor
-from relsim.model.structure import in_order
-from relsim.model.validation import fresh_name
+from relsim.model.structures.base import topological_order
+from relsim.model.structures.gates import And, AtLeast, Constant, Gate, Not, Or, Xor
+from relsim.model.validation import unique_name
 
 
-def plain_gates(gates: Mapping[str, Gate], taken: Collection[str]) -> dict[str, Gate]:
+def rewrite_gates(gates: Mapping[str, Gate], taken: Collection[str]) -> dict[str, Gate]:
     """`gates` must have names for inputs. Those that are added are called after their parent."""
-    rewriter = _Rewriter(gates, taken)
+    rewriter = _GateRewriter(gates, taken)
     names = {id(gate): name for name, gate in gates.items()}
-    order = [names[id(item)] for item, _ in in_order(list(gates), gates) if isinstance(item, Gate)]
+    order = [
+        names[id(item)]
+        for item, _ in topological_order(list(gates), gates)
+        if isinstance(item, Gate)
+    ]
     for name in dict.fromkeys([*order, *gates]):
         rewriter.rewrite(name, gates[name])
     return rewriter.gates
 
 
-class _Rewriter:
+class _GateRewriter:
     def __init__(self, gates: Mapping[str, Gate], taken: Collection[str]) -> None:
         self.gates = dict(gates)
         self._used = {*gates, *taken}
@@ -65,7 +69,7 @@ class _Rewriter:
 
     def _add(self, gate: Gate) -> str:
         self._added += 1
-        self._used.add(name := fresh_name(f"{identifier(self._parent)}-{self._added}", self._used))
+        self._used.add(name := unique_name(f"{identifier(self._parent)}-{self._added}", self._used))
         self.gates[name] = gate
         return name
 
@@ -92,22 +96,22 @@ class _Rewriter:
             apart = support & ~shared or (not support and counts[part] == 1)
             (kept if apart else taken_out).append(part)
         if not taken_out or k in (1, len(inputs)):
-            return _plain_vote(k, inputs)
+            return _voting_gate(k, inputs)
         least = k - len(taken_out)
-        votes = {n: _plain_vote(n, kept) for n in range(max(least, 1), min(k, len(kept)) + 1)}
+        votes = {n: _voting_gate(n, kept) for n in range(max(least, 1), min(k, len(kept)) + 1)}
         for part in taken_out:
             rest = {n: self._name(gate) for n, gate in votes.items()}
             least, votes = least + 1, {}
             for n in range(max(least, 1), min(k, max(rest, default=0) + 1) + 1):
-                with_it = _plain_vote(2, [part, rest[n - 1]]) if n > 1 else Or(part)
-                votes[n] = _plain_vote(1, [rest[n], self._name(with_it)]) if n in rest else with_it
+                with_it = _voting_gate(2, [part, rest[n - 1]]) if n > 1 else Or(part)
+                votes[n] = _voting_gate(1, [rest[n], self._name(with_it)]) if n in rest else with_it
         return votes[k]
 
     def _name(self, gate: Gate) -> str:
         return self._add(gate) if gate.of[1:] else str(gate.of[0])
 
 
-def _plain_vote(k: int, inputs: list[str]) -> Gate:
+def _voting_gate(k: int, inputs: list[str]) -> Gate:
     if k in (1, len(inputs)):
         return (Or if k == 1 else And)(list(dict.fromkeys(inputs)))
     return AtLeast(k, inputs)

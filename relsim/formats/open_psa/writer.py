@@ -8,17 +8,17 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 from relsim.errors import UnsupportedError
 from relsim.formats.open_psa import scram
 from relsim.formats.open_psa.expressions import TAGS, Value, as_value
-from relsim.formats.open_psa.scram_gates import plain_gates
-from relsim.model.curves import TIME, Curve
-from relsim.model.event_tree import Branch, EventTree, Fork, Formula
-from relsim.model.fault_tree import FaultTree
-from relsim.model.gates import AtLeast, Constant, Gate, Not, named_apart
+from relsim.formats.open_psa.scram_gates import rewrite_gates
+from relsim.model.expressions.curves import TIME, Curve
+from relsim.model.measures.expansion import DEFAULT_MISSION_TIME
 from relsim.model.model import Model
-from relsim.model.questions import YEAR
-from relsim.model.structure import in_order
-from relsim.model.validation import fresh_name
+from relsim.model.structures.base import topological_order
+from relsim.model.structures.event_tree import Branch, BranchCondition, EventTree, Fork
+from relsim.model.structures.fault_tree import FaultTree
+from relsim.model.structures.gates import AtLeast, Constant, Gate, Not, flatten_gates
+from relsim.model.validation import unique_name
 
-_MOST_LISTED = 5
+_MAX_LISTED = 5
 
 
 def write_open_psa(model: Model) -> tuple[str, list[str]]:
@@ -30,23 +30,23 @@ def write_open_psa(model: Model) -> tuple[str, list[str]]:
         raise UnsupportedError(f"Open-PSA has no place for {model.policies[0]}; write YAML or JSON")
     asked = [*model.measures, *(measure for measure, _ in model.claims)]
     times = sorted({measure.time for measure in asked if measure.time is not None})
-    writer = _Writer(model.views.whole, max(times, default=YEAR))
+    writer = _OpenPsaWriter(model.lowering.whole, max(times, default=DEFAULT_MISSION_TIME))
     root = writer.document()
     indent(root)
     lost = [
-        *_first(list(dict.fromkeys(writer.renamed)), "more names change"),
-        *_first(writer.objections, "more entries may trouble SCRAM"),
-        *_left_out(model, writer.tree, times),
+        *_truncate(list(dict.fromkeys(writer.renamed)), "more names change"),
+        *_truncate(writer.scram_warnings, "more entries may trouble SCRAM"),
+        *_omission_warnings(model, writer.tree, times),
     ]
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(root, "unicode")}\n', lost
 
 
-def _first(lines: list[str], others: str) -> list[str]:
-    left = len(lines) - _MOST_LISTED
-    return [*lines[:_MOST_LISTED], f"{left} {others}"] if left > 0 else lines
+def _truncate(lines: list[str], others: str) -> list[str]:
+    left = len(lines) - _MAX_LISTED
+    return [*lines[:_MAX_LISTED], f"{left} {others}"] if left > 0 else lines
 
 
-def _left_out(model: Model, tree: FaultTree, times: list[float]) -> Iterator[str]:
+def _omission_warnings(model: Model, tree: FaultTree, times: list[float]) -> Iterator[str]:
     for key in ("claims", "rewards"):
         if getattr(model, key):
             yield f"the {key} are left out: Open-PSA has no place for them"
@@ -54,26 +54,27 @@ def _left_out(model: Model, tree: FaultTree, times: list[float]) -> Iterator[str
         return
     if model.time_unit not in ("", "h"):
         yield f"times stay in {model.time_unit}, and other tools will take them for hours"
-    if times and YEAR not in times and not model.is_static:
+    if times and DEFAULT_MISSION_TIME not in times and not model.is_static:
         yield (
-            f"Open-PSA has no place for the mission time, and SCRAM and relsim take {YEAR}; give "
+            f"Open-PSA has no place for the mission time, and SCRAM and relsim take {DEFAULT_MISSION_TIME}; give "
             f"SCRAM --mission-time {times[-1]:.12g}, and relsim a measure at that time"
         )
     if any(forks.frequency not in (None, 1) for forks in tree.event_trees.values()):
         yield "SCRAM does not read initiating frequencies; its figures are sequence probabilities"
 
 
-class _Writer:
+class _OpenPsaWriter:
     def __init__(self, model: Model, mission_time: float) -> None:
         assert isinstance(model.structure, FaultTree)
         self.model = model
         self.tree = model.structure
         self.mission_time = mission_time
         self.renamed: list[str] = []
-        self.objections: list[str] = []
+        self.scram_warnings: list[str] = []
         conditions = [when for tree in self.tree.event_trees.values() for when in tree.conditions]
         reached = {
-            id(node.item) for node in in_order([*conditions, *self.tree.tops], self.tree.gates)
+            id(node.item)
+            for node in topological_order([*conditions, *self.tree.tops], self.tree.gates)
         }
         gates = {name: gate for name, gate in self.tree.gates.items() if id(gate) in reached}
         # SCRAM's later releases take no formula inside another, but for a negated name.
@@ -81,29 +82,29 @@ class _Writer:
         used = {*self.tree.gates, *model.components}
         for when in conditions:
             if isinstance(when, Gate) and not _is_simple(when) and id(when) not in self.conditions:
-                used.add(name := fresh_name(f"path{len(self.conditions) + 1}", used))
+                used.add(name := unique_name(f"path{len(self.conditions) + 1}", used))
                 gates[name], self.conditions[id(when)] = when, name
-        self.gates = plain_gates(named_apart(gates, model.components), model.components)
-        self.names = self._legal([*model.relevant, *self.gates])
+        self.gates = rewrite_gates(flatten_gates(gates, model.components), model.components)
+        self.names = self._legal_names([*model.relevant, *self.gates])
 
-    def _legal(self, names: Iterable[str]) -> dict[str, str]:
+    def _legal_names(self, names: Iterable[str]) -> dict[str, str]:
         """Names as the format allows them. Those that are fine already keep their spelling."""
         wishes = {name: scram.identifier(name) for name in names}
         taken = {name for name, wish in wishes.items() if name == wish}
         for name, wish in wishes.items():
             if name != wish:
-                wishes[name] = fresh_name(wish, taken)
+                wishes[name] = unique_name(wish, taken)
                 taken.add(wishes[name])
                 self.renamed.append(f"'{name}' becomes '{wishes[name]}', a name that SCRAM takes")
         return wishes
 
     def document(self) -> Element:
         root = Element("opsa-mef", name=scram.identifier(self.model.name))
-        events = self._legal(self.tree.event_trees)
+        events = self._legal_names(self.tree.event_trees)
         sequences: set[str] = set()
         for event, forks in self.tree.event_trees.items():
             self._event_tree(root, events[event], forks, sequences)
-            self.objections += scram.objections_to_tree(event, forks)
+            self.scram_warnings += scram.event_tree_warnings(event, forks)
         tree = SubElement(root, "define-fault-tree", name=scram.identifier(self.model.name))
         for name, gate in self.gates.items():
             self._formula(self._define(tree, "gate", name), gate)
@@ -114,9 +115,9 @@ class _Writer:
                     f"Open-PSA has no formula for '{name}'; it takes fixed probabilities, "
                     "exponential and Weibull lives, and exponential repair without a crew"
                 )
-            value = scram.plain_value(value)
-            _expression(self._define(data, "basic-event", name), value)
-            self.objections += scram.objections_to_value(name, value, self.mission_time)
+            value = scram.simplify_value(value)
+            _write_expression(self._define(data, "basic-event", name), value)
+            self.scram_warnings += scram.formula_warnings(name, value, self.mission_time)
         return root
 
     def _define(self, parent: Element, kind: str, name: str) -> Element:
@@ -125,7 +126,7 @@ class _Writer:
             SubElement(element, "label").text = "".join(c if c.isprintable() else " " for c in name)
         return element
 
-    def _formula(self, parent: Element, item: Formula) -> None:
+    def _formula(self, parent: Element, item: BranchCondition) -> None:
         if isinstance(item, str):
             SubElement(
                 parent, "gate" if item in self.gates else "basic-event", name=self.names[item]
@@ -146,9 +147,9 @@ class _Writer:
             described = SubElement(start, "attributes")  # SCRAM allows nothing else in here
             SubElement(described, "attribute", name="frequency", value=repr(tree.frequency))
         element = SubElement(root, "define-event-tree", name=event)
-        asked, places = scram.columns(tree)
+        asked, places = scram.order_functional_events(tree)
         functions = self._functional_events(asked)
-        sequences = self._legal(tree.sequences)
+        sequences = self._legal_names(tree.sequences)
         for name in functions:
             SubElement(element, "define-functional-event", name=name)
         for name in (name for name in sequences.values() if name not in defined):
@@ -161,7 +162,7 @@ class _Writer:
         of_formulas = bool(tree.conditions)
         for holder, fork in todo:
             question = SubElement(holder, "fork", {"functional-event": functions[places[id(fork)]]})
-            for state, name in self._legal(fork.branches).items():
+            for state, name in self._legal_names(fork.branches).items():
                 branch, path = fork.branches[state], SubElement(question, "path", state=name)
                 self._collect(path, branch, never_bare=of_formulas and len(fork.branches) > 1)
                 if not isinstance(branch.then, Fork):
@@ -172,11 +173,11 @@ class _Writer:
                     todo.append((path, branch.then))
 
     def _functional_events(self, asked: list[str]) -> list[str]:
-        legal = self._legal(dict.fromkeys(asked))
+        legal = self._legal_names(dict.fromkeys(asked))
         names: list[str] = []
         for event in asked:
             if (name := legal[event]) in names:
-                name = fresh_name(name, {*names, *legal.values()})
+                name = unique_name(name, {*names, *legal.values()})
                 self.renamed.append(
                     f"some forks on '{event}' become '{name}': SCRAM wants every path to ask its "
                     "functional events once, in one order"
@@ -191,14 +192,14 @@ class _Writer:
         if when is not None:
             self._formula(SubElement(path, "collect-formula"), self.conditions.get(id(when), when))
         if branch.probability is not None:
-            _expression(SubElement(path, "collect-expression"), branch.probability)
+            _write_expression(SubElement(path, "collect-expression"), branch.probability)
 
 
 def _is_simple(gate: Gate) -> bool:
     return isinstance(gate, Constant) or (isinstance(gate, Not) and isinstance(gate.of[0], str))
 
 
-def _expression(parent: Element, value: Value) -> None:
+def _write_expression(parent: Element, value: Value) -> None:
     if not isinstance(value, Curve):
         SubElement(parent, "float", value=repr(float(value)))
     elif value == TIME:
@@ -208,4 +209,4 @@ def _expression(parent: Element, value: Value) -> None:
     else:
         element = SubElement(parent, TAGS[value.operation])
         for argument in value.arguments:
-            _expression(element, argument)
+            _write_expression(element, argument)

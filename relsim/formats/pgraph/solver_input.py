@@ -9,8 +9,8 @@ from collections.abc import Collection, Iterable, Mapping
 from difflib import get_close_matches
 
 from relsim.errors import ModelError, suggestion
-from relsim.formats.document import Entry
-from relsim.formats.pgraph.network import Network
+from relsim.formats.model_file.entries import FileEntry
+from relsim.formats.pgraph.builder import SynthesisBuilder
 from relsim.formats.text import decode
 
 _FILE_TYPE = "PNS_problem_v1"
@@ -18,8 +18,8 @@ _FLOWS = "material_to_operating_unit_flow_rates"
 _EXCLUSIONS = "mutually_exlcusive_sets_of_operating_units"  # so spelt by the format
 _SECTIONS = ("measurement_units", "defaults", "materials", "operating_units", _FLOWS, _EXCLUSIONS)
 _TYPES = {"raw_material": "raw_materials", "intermediate": "intermediates", "product": "products"}
-_OF_MATERIALS = {"price": 0.0, "flow_rate_lower_bound": 0.0, "flow_rate_upper_bound": math.inf}
-_OF_UNITS = {
+_MATERIAL_KEYS = {"price": 0.0, "flow_rate_lower_bound": 0.0, "flow_rate_upper_bound": math.inf}
+_UNIT_KEYS = {
     "capacity_lower_bound": 0.0,
     "capacity_upper_bound": math.inf,
     "fix_cost": 0.0,
@@ -35,16 +35,16 @@ def recognises(data: bytes) -> bool:
     return bool(_START.match(data[:400].decode("utf-16" if wide else "utf-8-sig", "replace")))
 
 
-def translate(data: bytes, file: str) -> tuple[Entry, list[ModelError]]:
+def translate(data: bytes, file: str) -> tuple[FileEntry, list[ModelError]]:
     """The body of a `synthesis` problem, and remarks on what in the file has no effect."""
-    reader = _Reader(decode(data, file), file)
+    reader = _SolverInputReader(decode(data, file), file)
     reader.read()
     return reader.network.entries()
 
 
-class _Reader:
+class _SolverInputReader:
     def __init__(self, text: str, file: str) -> None:
-        self.network = Network(file)
+        self.network = SynthesisBuilder(file)
         self._sections: dict[str, list[_Line]] = {key: [] for key in ("", *_SECTIONS)}
         section = ""
         for line, raw in enumerate(re.split(r"\r\n?|\n", text), 1):
@@ -76,13 +76,13 @@ class _Reader:
         self._settings(
             self._sections["measurement_units"], ("mass_unit", "time_unit", "money_unit")
         )
-        keys = [f"material_{key}" for key in ("type", *_OF_MATERIALS)]
-        keys += [f"operating_unit_{key}" for key in _OF_UNITS]
+        keys = [f"material_{key}" for key in ("type", *_MATERIAL_KEYS)]
+        keys += [f"operating_unit_{key}" for key in _UNIT_KEYS]
         defaults = self._settings(self._sections["defaults"], keys)
         self._read_materials(defaults)
-        usual = self._numbers(defaults, _OF_UNITS, "operating_unit_")
+        usual = self._numbers(defaults, _UNIT_KEYS, "operating_unit_")
         for line, name, rest in self._named("operating_units"):
-            given = self._settings(((line, part) for part in _parts(rest)), _OF_UNITS)
+            given = self._settings(((line, part) for part in _split_commas(rest)), _UNIT_KEYS)
             least, most, fixed, proportional = self._numbers(given, usual).values()
             self.network.add_unit(
                 name, line, least=least, most=most, operating=(fixed, proportional)
@@ -90,16 +90,16 @@ class _Reader:
         for line, name, rest in self._named(_FLOWS):
             self._read_flows(name, rest, line)
         for line, name, rest in self._named(_EXCLUSIONS):
-            self.network.add_exclusion(name, _parts(rest), line)
+            self.network.add_exclusion(name, _split_commas(rest), line)
 
     def _read_materials(self, defaults: Mapping[str, _Line]) -> None:
-        usual = self._numbers(defaults, _OF_MATERIALS, "material_")
+        usual = self._numbers(defaults, _MATERIAL_KEYS, "material_")
         for line, name, rest in self._named("materials"):
             parts = [
                 part if "=" in part or part[0].isdigit() else f"type={part}"
-                for part in _parts(rest)
+                for part in _split_commas(rest)
             ]
-            given = self._settings(((line, part) for part in parts), ("type", *_OF_MATERIALS))
+            given = self._settings(((line, part) for part in parts), ("type", *_MATERIAL_KEYS))
             at, kind = given.get("type") or defaults.get("material_type") or (line, "intermediate")
             if kind not in _TYPES:
                 raise self.network.error(f"unknown type '{kind}'; {suggestion(kind, _TYPES)}", at)
@@ -154,5 +154,5 @@ class _Reader:
         return found
 
 
-def _parts(text: str) -> list[str]:
+def _split_commas(text: str) -> list[str]:
     return [part.strip() for part in text.split(",") if part.strip()]

@@ -7,20 +7,20 @@ import re
 from collections.abc import Collection, Iterator, Mapping
 
 from relsim.errors import ModelError, suggestion
-from relsim.formats.document import Entry
-from relsim.formats.pgraph.network import Network
+from relsim.formats.model_file.entries import FileEntry
+from relsim.formats.pgraph.builder import SynthesisBuilder
 from relsim.formats.xml import Element, is_xml, parse_xml
 
 _TYPES = {"0": "raw_materials", "1": "intermediates", "2": "products"}
 _DEFAULT = -1
 
 # Each parameter, with the element that holds its default, and its value where none does.
-_OF_MATERIALS = {
+_MATERIAL_PARAMETERS = {
     "price": ("Price", 0.0),
     "reqflow": ("FlowRateLowerBound", 0.0),
     "maxflow": ("FlowRateUpperBound", math.inf),
 }
-_OF_UNITS = {
+_UNIT_PARAMETERS = {
     "caplower": ("CapacityLowerBound", 0.0),
     "capupper": ("CapacityUpperBound", math.inf),
     "investcostfix": ("InvestmentFixCost", 0.0),
@@ -31,7 +31,7 @@ _OF_UNITS = {
     "workinghour": ("WorkingHoursPerYear", 8000.0),
 }
 # Defaults that belong to Studio's other kinds of problem, and play no part in one of type PNS.
-_OF_OTHER_PROBLEMS = {
+_IGNORED_DEFAULTS = {
     *("Deadline", "EarliestAvability", "LatestAvability", "StorageStrategy", "RelaxMode"),
     *("MakespanCoefficient", "CostCoefficient", "TimeCoefficient"),
 }
@@ -42,8 +42,8 @@ _NEUTRAL = {
     "TotalCostUpperBound": 1e9,
 }
 _DEFAULTS = {
-    "Material": ("Type", *(tag for tag, _ in _OF_MATERIALS.values())),
-    "OperatingUnit": ("PaybackPeriod", *(tag for tag, _ in _OF_UNITS.values())),
+    "Material": ("Type", *(tag for tag, _ in _MATERIAL_PARAMETERS.values())),
+    "OperatingUnit": ("PaybackPeriod", *(tag for tag, _ in _UNIT_PARAMETERS.values())),
     "Edge": ("FlowRate",),
     "Quantity": ("default_mes", "time_mu", "quant_type", "money_mu"),
     "SolverParameter": (),
@@ -53,7 +53,7 @@ _DRAWING = (
     *("Color", "Nodes", "LongFormat"),
 )
 _LISTS = ("Materials", "OperatingUnits", "Edges", "MutualExclusions")
-_OF_PERIODS = ("Periods", "MultiExcept", "Storages")
+_MULTI_PERIOD_TAGS = ("Periods", "MultiExcept", "Storages")
 
 
 def recognises(data: bytes) -> bool:
@@ -61,9 +61,9 @@ def recognises(data: bytes) -> bool:
     return is_xml(data) and bool(re.match(rb"(?s)[^<]*(<[?!].*?>\s*)*?<PGraph[\s>]", head))
 
 
-def translate(data: bytes, file: str) -> tuple[Entry, list[ModelError]]:
+def translate(data: bytes, file: str) -> tuple[FileEntry, list[ModelError]]:
     """The body of a `synthesis` problem, and remarks on what in the file has no effect."""
-    reader = _Reader(parse_xml(data, file))
+    reader = _StudioReader(parse_xml(data, file))
     reader.read()
     return reader.network.entries()
 
@@ -76,9 +76,9 @@ def _children(parent: Element, known: Collection[str]) -> list[Element]:
     return parent.children
 
 
-class _Reader:
+class _StudioReader:
     def __init__(self, root: Element) -> None:
-        self.network = Network(root.file)
+        self.network = SynthesisBuilder(root.file)
         self._root = root
         self._defaults: dict[str, Element] = {}
         self._nodes: dict[str, Element] = {}
@@ -90,12 +90,12 @@ class _Reader:
             raise root.error(
                 f"its Type is '{kind}', and only PNS is read; write the problem as a design file"
             )
-        for part in _children(root, ("Default", "Solutions", *_LISTS, *_OF_PERIODS)):
+        for part in _children(root, ("Default", "Solutions", *_LISTS, *_MULTI_PERIOD_TAGS)):
             if part.tag == "Default":
                 self._read_defaults(part)
             elif part.tag == "Solutions" and part.children:
                 self.network.remark("the solutions saved in it are not read", part.line)
-            elif part.tag in _OF_PERIODS and _holds_something(part):
+            elif part.tag in _MULTI_PERIOD_TAGS and _has_content(part):
                 raise part.error(
                     f"<{part.tag}> makes it a problem of several periods, which is not supported; "
                     "save one period as a file of its own"
@@ -115,7 +115,7 @@ class _Reader:
 
     def _read_defaults(self, defaults: Element) -> None:
         for group in _children(defaults, _DEFAULTS):
-            for item in _children(group, (*_DEFAULTS[group.tag], *_OF_OTHER_PROBLEMS, *_NEUTRAL)):
+            for item in _children(group, (*_DEFAULTS[group.tag], *_IGNORED_DEFAULTS, *_NEUTRAL)):
                 if not item.text.strip():
                     continue
                 self._defaults[item.tag.replace("Payback", "Payout")] = item
@@ -161,7 +161,7 @@ class _Reader:
     def _read_material(self, element: Element) -> None:
         element.allow(("ID", "Name", "Type", "Title"))
         values, given = self._parameters(
-            element, _OF_MATERIALS, ("quantitytype", "measurementunit")
+            element, _MATERIAL_PARAMETERS, ("quantitytype", "measurementunit")
         )
         name, kind = element["Name"], element.attributes.get("Type", str(_DEFAULT))
         kind = self._default_text("Type", "1") if kind == str(_DEFAULT) else kind
@@ -181,7 +181,7 @@ class _Reader:
 
     def _read_unit(self, element: Element) -> None:
         element.allow(("ID", "Name", "Title"))
-        values, _ = self._parameters(element, _OF_UNITS)
+        values, _ = self._parameters(element, _UNIT_PARAMETERS)
         investment = values["investcostfix"], values["investcostprop"]
         periods = self._periods(element, values) if any(investment) else 1.0
         self.network.add_unit(
@@ -239,7 +239,7 @@ class _Reader:
         self.network.add_exclusion(element.attributes.get("Name", ""), members, element.line)
 
 
-def _holds_something(element: Element) -> bool:
+def _has_content(element: Element) -> bool:
     return any(
         child.attributes or child.text.strip() or child.children for child in element.children
     )

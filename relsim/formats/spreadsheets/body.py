@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 
 from relsim.formats.spreadsheets.grids import Row, cells_at
 from relsim.formats.spreadsheets.headings import has_figure
-from relsim.model.units import folded
+from relsim.model.units.conversion import normalize_text
 
 _SUMMARY = re.compile(
     r"(grand |sub ?)?totals?|sum|summe|gesamt|osszesen|average|mean|median|standard deviation"
@@ -62,7 +62,7 @@ def starts_remark(text: str) -> bool:
 
 
 def _is_summary(text: str) -> bool:
-    return bool(_SUMMARY.fullmatch(folded(text).rstrip(":")))
+    return bool(_SUMMARY.fullmatch(normalize_text(text).rstrip(":")))
 
 
 def _is_rule(row: Row) -> bool:

@@ -19,10 +19,10 @@ from numpy.typing import NDArray
 from relsim.errors import ModelError
 from relsim.formats.spreadsheets.dates import is_date
 from relsim.formats.spreadsheets.grids import Row, Value
-from relsim.formats.spreadsheets.quantities import shapes
+from relsim.formats.spreadsheets.quantities import digit_patterns
 from relsim.formats.spreadsheets.table import Column, Table
-from relsim.model.arrays import Floats
-from relsim.model.units import folded
+from relsim.model.units.conversion import normalize_text
+from relsim.numerics.arrays import Floats
 
 Mask = NDArray[np.bool_]
 Places = NDArray[np.intp]
@@ -40,7 +40,7 @@ _SAMPLED = 200
 _BARE = Column(0, "", None, "")
 
 
-class Coded(NamedTuple):
+class Factorized(NamedTuple):
     """The distinct texts of a column in order of appearance, and which of them each row holds."""
 
     texts: list[str]
@@ -54,22 +54,24 @@ class Coded(NamedTuple):
         return np.flatnonzero(np.diff(np.maximum.accumulate(self.which), prepend=-1))
 
 
-def coded(texts: Sequence[str]) -> Coded:
+def factorize(texts: Sequence[str]) -> Factorized:
     numbers = {text: number for number, text in enumerate(dict.fromkeys(texts))}
-    return Coded(list(numbers), np.fromiter(map(numbers.__getitem__, texts), np.intp, len(texts)))
+    return Factorized(
+        list(numbers), np.fromiter(map(numbers.__getitem__, texts), np.intp, len(texts))
+    )
 
 
 def is_missing(text: str) -> bool:
     """Whether it is empty, or one of the marks that programs write for no value."""
-    return bool(_MISSING.fullmatch(folded(text)))
+    return bool(_MISSING.fullmatch(normalize_text(text)))
 
 
 def is_open(text: str) -> bool:
     """Whether it is missing or infinite."""
-    return is_missing(text) or bool(_INFINITE.fullmatch(folded(text)))
+    return is_missing(text) or bool(_INFINITE.fullmatch(normalize_text(text)))
 
 
-class Cells:
+class CellBlock:
     """Some rows of a table. Each array has an element for each of those rows."""
 
     def __init__(self, table: Table, rows: Sequence[Row]) -> None:
@@ -101,7 +103,7 @@ class Cells:
 
 
 class ColumnCells:
-    def __init__(self, cells: Cells, column: Column, values: list[Value]) -> None:
+    def __init__(self, cells: CellBlock, column: Column, values: list[Value]) -> None:
         self._table, self._rows, self._column, self._values = (
             cells.table,
             cells.rows,
@@ -127,15 +129,15 @@ class ColumnCells:
         return [value if isinstance(value, str) else f"{value:.15g}" for value in values]
 
     @functools.cached_property
-    def coded(self) -> Coded:
-        return coded(self.texts)
+    def coded(self) -> Factorized:
+        return factorize(self.texts)
 
     @functools.cached_property
-    def shapes(self) -> Coded:
+    def shapes(self) -> Factorized:
         if not self._repetitive:
-            return coded(shapes(self.texts))
-        of_distinct = coded(shapes(self.coded.texts))
-        return Coded(of_distinct.texts, of_distinct.which[self.coded.which])
+            return factorize(digit_patterns(self.texts))
+        of_distinct = factorize(digit_patterns(self.coded.texts))
+        return Factorized(of_distinct.texts, of_distinct.which[self.coded.which])
 
     @functools.cached_property
     def _repetitive(self) -> bool:
@@ -189,7 +191,7 @@ class ColumnCells:
         levels = self.levels
         return self.numeric and bool(levels[0] >= 0 and (levels == np.floor(levels)).all())
 
-    def quantities(self, wanted: Mask, marks: bool = False) -> tuple[Floats, Coded]:
+    def quantities(self, wanted: Mask, marks: bool = False) -> tuple[Floats, Factorized]:
         """The numbers of the wanted cells, or NaN, and any unit typed after each.
 
         With `marks`, the signs in `<5`, `>5` and `5+` are allowed, and passed over.
@@ -208,10 +210,10 @@ class ColumnCells:
             for place in places.tolist():
                 values[place], unit = self._quantity(place, marks)
                 which[place] = units.setdefault(unit, len(units))
-        return values, Coded(list(units), which)
+        return values, Factorized(list(units), which)
 
     def each(self, read: Callable[[str], _T]) -> list[_T]:
-        """What `read` makes of each of `coded.texts`. An error is given its first such row."""
+        """What `read` makes of each of `factorize.texts`. An error is given its first such row."""
         found = []
         for text, place in zip(self.coded.texts, self.coded.firsts().tolist(), strict=True):
             try:

@@ -11,7 +11,7 @@ from relsim.errors import ModelError
 from relsim.formats.spreadsheets.dates import is_date
 from relsim.formats.spreadsheets.headings import words
 from relsim.formats.spreadsheets.quantities import Quantity
-from relsim.model.units import folded, time_unit
+from relsim.model.units.conversion import normalize_text, time_unit
 
 if TYPE_CHECKING:
     from relsim.formats.spreadsheets.table import Column, Table
@@ -39,7 +39,7 @@ def read_clocks(table: Table, roles: Collection[str], usual_unit: str | None = N
             texts = column.typed_texts(table.rows) if table.has_colon else []
             if ":" in column.unit or ":" in "".join(texts):
                 _rewrite(table, column, column.unit or usual_unit or "")
-            if unit := CLOCK_UNITS.get(folded(column.unit)):
+            if unit := CLOCK_UNITS.get(normalize_text(column.unit)):
                 table.columns[place] = dataclasses.replace(column, unit=unit)
 
 
@@ -66,7 +66,7 @@ def _rewrite(table: Table, column: Column, unit: str) -> None:
                 value, own = _duration(match, unit)
             censored = "+" if text.endswith("+") else ""
             row.values[column.index] = without_decimal_mark(f"{value!r} {own}{censored}")
-        elif folded(unit) in CLOCK_UNITS and re.fullmatch(r"\d*[.,]0*[1-9]\d*", text):
+        elif normalize_text(unit) in CLOCK_UNITS and re.fullmatch(r"\d*[.,]0*[1-9]\d*", text):
             with table.placing(row, column):  # 4.30 may be 4:30, and 0.1875 a part of a day
                 raise ModelError(f"its column is in {unit}; write it so, or give it a unit")
 
@@ -80,7 +80,7 @@ def _duration(match: re.Match[str], unit: str) -> Quantity:
     size = float(f"{count}.{fraction or 0}")
     if third:
         return Quantity(size / 3600, "h")
-    lead = CLOCK_UNITS.get(folded(own or unit)) or time_unit(own or unit)
+    lead = CLOCK_UNITS.get(normalize_text(own or unit)) or time_unit(own or unit)
     if fraction and not own:  # only seconds are written with one
         lead = "min"
     if lead not in ("h", "min"):

@@ -9,7 +9,7 @@ from collections.abc import Iterable
 
 from relsim.errors import ModelError
 from relsim.formats.spreadsheets.grids import Value
-from relsim.model.units import folded
+from relsim.model.units.conversion import normalize_text
 
 ORDERS = ("dmy", "mdy", "ymd")
 
@@ -68,7 +68,7 @@ def possible_orders(texts: Iterable[str]) -> list[str]:
     return orders
 
 
-def moment(text: str, order: str | None) -> datetime.datetime:
+def parse_datetime(text: str, order: str | None) -> datetime.datetime:
     """The date and time, in UTC if it has a zone. A month stands for its first day."""
     if not (match := _match(text) or _PACKED.fullmatch(text)):
         raise ModelError("give a date, as 2024-01-31")
@@ -90,13 +90,13 @@ def moment(text: str, order: str | None) -> datetime.datetime:
 
 @functools.lru_cache(maxsize=16)
 def _match(text: str) -> re.Match[str] | None:
-    text = folded(text)
+    text = normalize_text(text)
     return next(filter(None, (form.fullmatch(text) for form in (*_FORMS, *_MONTH_FORMS))), None)
 
 
 def _exists(text: str, order: str) -> bool:
     try:
-        return bool(moment(text, order))
+        return bool(parse_datetime(text, order))
     except ModelError:
         return False
 

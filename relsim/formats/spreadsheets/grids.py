@@ -153,7 +153,7 @@ def _single_lines(reader: Any, text: str, delimiter: str) -> list[Row] | None:
         return None
     if reader.line_num != len(records) or (records and "\n" in "".join(records[-1])):
         return None
-    if '="' in text or not (text.isascii() or _tidied(text) == text):
+    if '="' in text or not (text.isascii() or _strip_cells(text) == text):
         records = [list(map(cell_value, record)) for record in records]
     elif not text.isascii() or _is_padded(text, delimiter):
         records = [list(map(str.strip, record)) for record in records]
@@ -241,7 +241,7 @@ def filled_rows(records: Iterable[tuple[int, Iterable[Any]]], file: str) -> list
     return rows
 
 
-def _tidied(text: str) -> str:
+def _strip_cells(text: str) -> str:
     return unicodedata.normalize("NFC", text.translate(_TIDIED))
 
 
@@ -249,7 +249,7 @@ def cell_value(item: Any) -> Value:
     if type(item) is float:
         return "" if math.isnan(item) else item
     if isinstance(item, str):
-        text = (item if item.isascii() else _tidied(item)).strip()
+        text = (item if item.isascii() else _strip_cells(item)).strip()
         kept_as_text = text.startswith("=") and re.fullmatch(r'="[^"]*"', text)  # as Excel does
         return text[2:-1] if kept_as_text else text
     if isinstance(item, np.timedelta64):  # which would pass for a whole number

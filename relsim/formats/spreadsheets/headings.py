@@ -11,7 +11,7 @@ from relsim.errors import ModelError, suggestion
 from relsim.formats.spreadsheets.dates import is_date
 from relsim.formats.spreadsheets.grids import Grid, Row, Value
 from relsim.formats.spreadsheets.quantities import is_quantity
-from relsim.model.units import folded, time_unit
+from relsim.model.units.conversion import normalize_text, time_unit
 
 IGNORE = "ignore"
 """The role of a column that the user says is not needed."""
@@ -49,7 +49,9 @@ class Heading(NamedTuple):
 def words(value: Value) -> str:
     """Lower-case words and numbers with one space between, however they were joined."""
     text = value if isinstance(value, str) else f"{value:.15g}"
-    return " ".join(re.findall(r"[^\W_]+", folded(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text))))
+    return " ".join(
+        re.findall(r"[^\W_]+", normalize_text(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text)))
+    )
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ _TALLIES = ("failed", "suspended", "survivors", "at_risk", "inspected")
 _STILL_WORKING = re.compile(r"\b(in (service|operation|use)|still|unfailed|intact|alive|active)\b")
 
 
-def leave_out_banners(table: SheetTable) -> None:
+def drop_section_titles(table: SheetTable) -> None:
     """Rows that hold only words, merged across columns: the titles of sections."""
     lines: list[int] = []
     for area in sorted(set(table.sheet.merges)):
@@ -25,13 +25,13 @@ def leave_out_banners(table: SheetTable) -> None:
             continue
         headed = sum(bool(h.text) for h in table.headings[area.left : area.right + 1])
         if headed > 1 and area.top not in lines[-1:]:
-            if _tells_outcome(table, words(text)):
+            if _names_outcome(table, words(text)):
                 _require_status(table, text, area.top)
             lines.append(area.top)
     table.leave_out(lines, "is a title across the table", "are titles across the table")
 
 
-def _tells_outcome(table: SheetTable, banner: str) -> bool:
+def _names_outcome(table: SheetTable, banner: str) -> bool:
     if "status" in table.vocabulary.roles and _STILL_WORKING.search(banner):
         return True
     return any(table.vocabulary.heading(word).role in _TALLIES for word in banner.split())

@@ -15,7 +15,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from relsim.formats.spreadsheets.grids import Value
-from relsim.model.units import folded, is_rate, is_span
+from relsim.model.units.conversion import is_life_unit, is_rate, normalize_text
 
 _DATE = "yyyy-mm-dd"
 # The formats that a file names by number alone. Those left out show a plain number.
@@ -56,44 +56,48 @@ _CLOCK_UNITS = {"h": ("h", 3600, 86_400), "m": ("min", 60, 3600), "s": ("s", 1, 
 """For a clock's first field: its unit, the seconds in that, and those after which it wraps."""
 
 
-class Shown(NamedTuple):
+class DisplayedValue(NamedTuple):
     value: Value
     doubt: str = ""
     """Where the cell shows one thing and holds another: which, and the remedy."""
 
 
 @dataclass(frozen=True)
-class Section:
+class FormatSection:
     """One of a format's parts between semicolons. By itself it shows a plain number."""
 
-    def show(self, number: float) -> Shown:
-        return Shown(number)
+    def show(self, number: float) -> DisplayedValue:
+        return DisplayedValue(number)
 
 
 @dataclass(frozen=True)
-class Words(Section):
+class TextSection(FormatSection):
     """No digits, as in `"failed";;"running"`."""
 
     text: str
 
-    def show(self, number: float) -> Shown:
+    def show(self, number: float) -> DisplayedValue:
         if any(c.isalnum() or unicodedata.category(c) == "So" for c in self.text):
-            return Shown(self.text)
+            return DisplayedValue(self.text)
         if number == 0:  # accountants write it as a dash, or not at all
-            return Shown(number)
-        return Shown(number, f"holds {number:.15g}, which its format hides; show it or empty it")
+            return DisplayedValue(number)
+        return DisplayedValue(
+            number, f"holds {number:.15g}, which its format hides; show it or empty it"
+        )
 
 
 @dataclass(frozen=True)
-class Split(Section):
+class SplitDigitsSection(FormatSection):
     """Words among the digits, as in `0":"00`, which shows 430 as 4:30."""
 
-    def show(self, number: float) -> Shown:
-        return Shown(number, f"holds {number:.15g}, whose digits its format splits; make it plain")
+    def show(self, number: float) -> DisplayedValue:
+        return DisplayedValue(
+            number, f"holds {number:.15g}, whose digits its format splits; make it plain"
+        )
 
 
 @dataclass(frozen=True)
-class Amount(Section):
+class NumberSection(FormatSection):
     """A number times `10 ** power`, between words."""
 
     before: str = ""
@@ -102,34 +106,34 @@ class Amount(Section):
     width: int = 1
     """The fewest digits of a whole number, as in the name P-007."""
 
-    def show(self, number: float) -> Shown:
+    def show(self, number: float) -> DisplayedValue:
         digits = f"{Decimal(repr(number)).scaleb(self.power).normalize():f}"
         if self.power < 0 and not self.unit:
-            return Shown(
+            return DisplayedValue(
                 f"{digits} ({number:.15g})",
                 f"shows {digits} and holds {number:.15g}; give it a format without a last comma",
             )
-        return Shown(f"{self.before}{digits.zfill(self.width)} {self.unit}".rstrip())
+        return DisplayedValue(f"{self.before}{digits.zfill(self.width)} {self.unit}".rstrip())
 
 
 @dataclass(frozen=True)
-class Duration(Section):
+class DurationSection(FormatSection):
     """A number of days, shown as on a clock."""
 
     unit: str
     seconds: int
     wraps: int | None
 
-    def show(self, number: float) -> Shown:
+    def show(self, number: float) -> DisplayedValue:
         # The difference of two dates is right only to about a microsecond.
         seconds = round(number * 86_400, 5)
         text = f"{seconds / self.seconds!r}".removesuffix(".0") + f" {self.unit}"
         if self.wraps is None or abs(seconds) < self.wraps:
-            return Shown(text)
+            return DisplayedValue(text)
         held, shown = (
             f"{s / self.seconds:.6g} {self.unit}" for s in (seconds, seconds % self.wraps)
         )
-        return Shown(
+        return DisplayedValue(
             f"({held} shown as {shown})",
             f"holds {held}, of which its format shows {shown}; if it is a duration, give it the "
             "format [h]:mm:ss, which shows all of it",
@@ -137,22 +141,24 @@ class Duration(Section):
 
 
 @dataclass(frozen=True)
-class Date(Section):
+class DateSection(FormatSection):
     """Days since the workbook's epoch, as an ISO date, or with `time_only` as a time of day."""
 
     from_1904: bool
     time_only: bool = False
 
-    def show(self, number: float) -> Shown:
+    def show(self, number: float) -> DisplayedValue:
         # The 1900 system counts a 29 February that the year did not have.
         epoch = (1904, 1, 1) if self.from_1904 else (1899, 12, 30 if number >= 60 else 31)
         try:
             moment = datetime.datetime(*epoch) + datetime.timedelta(seconds=round(number * 86_400))
         except OverflowError:
-            return Shown("(no date)", f"holds {number:.15g} as a date; give it another format")
+            return DisplayedValue(
+                "(no date)", f"holds {number:.15g} as a date; give it another format"
+            )
         if self.time_only and 0 <= number < 1:
-            return Shown(f"{moment:%I:%M:%S} {'AM' if moment.hour < 12 else 'PM'}")
-        return Shown(str(moment).removesuffix(" 00:00:00"))
+            return DisplayedValue(f"{moment:%I:%M:%S} {'AM' if moment.hour < 12 else 'PM'}")
+        return DisplayedValue(str(moment).removesuffix(" 00:00:00"))
 
 
 class NumberFormat:
@@ -165,7 +171,7 @@ class NumberFormat:
                 parts.append([])
             else:
                 parts[-1].append(("literal" if kind in _LITERALS else kind, match[kind]))
-        self.for_text = Section()
+        self.for_text = FormatSection()
         """How typed text is shown."""
         if ("digits", "@") in parts[-1]:
             self.for_text = _section(parts[-1], from_1904)
@@ -182,15 +188,19 @@ class NumberFormat:
             self._conditions[1] = None
         # A zero that is shown as a dash is still in the unit of its neighbours.
         first = self._sections[0]
-        self._zero = first if isinstance(first, Amount | Duration) else Section()
-        self.is_plain = all(section == Section() for section in self._sections)
+        self._zero = (
+            first if isinstance(first, NumberSection | DurationSection) else FormatSection()
+        )
+        self.is_plain = all(section == FormatSection() for section in self._sections)
 
-    def section(self, number: float) -> Section:
+    def section(self, number: float) -> FormatSection:
         for section, condition in zip(self._sections, self._conditions, strict=True):
             if condition is None or _COMPARISONS[condition[0]](number, condition[1]):
-                mute = number == 0 and isinstance(section, Words) and section.show(0).value == 0
+                mute = (
+                    number == 0 and isinstance(section, TextSection) and section.show(0).value == 0
+                )
                 return self._zero if mute else section
-        return Section()
+        return FormatSection()
 
 
 def _condition(text: str) -> tuple[str, float] | None:
@@ -198,7 +208,7 @@ def _condition(text: str) -> tuple[str, float] | None:
     return (match[1], float(match[2])) if match else None
 
 
-def _section(tokens: list[tuple[str, str]], from_1904: bool) -> Section:
+def _section(tokens: list[tuple[str, str]], from_1904: bool) -> FormatSection:
     kinds = [kind for kind, _ in tokens]
     timed = [place for place, kind in enumerate(kinds) if kind in ("code", "elapsed", "noon")]
     if timed and "digits" not in kinds[: timed[0]]:
@@ -207,51 +217,54 @@ def _section(tokens: list[tuple[str, str]], from_1904: bool) -> Section:
     texts = [text if kind in ("literal", "code", "percent") else "" for kind, text in tokens]
     places = [place for place, kind in enumerate(kinds) if kind == "digits"]
     if not places:
-        return Words("".join(texts).strip())
+        return TextSection("".join(texts).strip())
     if re.search(r"[\w:]", "".join(texts[places[0] : places[-1]])):
-        return Split()
-    before, after = _said("".join(texts[: places[0]])), _said("".join(texts[places[0] :]))
+        return SplitDigitsSection()
+    before, after = (
+        _literal_text("".join(texts[: places[0]])),
+        _literal_text("".join(texts[places[0] :])),
+    )
     digits = tokens[places[-1]][1]
     thousands = len(digits) - len(digits.rstrip(","))
-    if before.strip() == "%" or (not after and (is_span(before) or is_rate(before))):
+    if before.strip() == "%" or (not after and (is_life_unit(before) or is_rate(before))):
         before, after = "", before
     after = after.strip()
-    if thousands and not is_span(after):
+    if thousands and not is_life_unit(after):
         # 12 k and 12 kh are 12000 and 12000 h, which the cell holds. 12 km is 12 km.
         multiple = re.match(_MULTIPLES.get(thousands, "(?!)"), after, re.IGNORECASE)
         whole = re.match(rf"(?:{_MULTIPLES.get(thousands, '(?!)')})\b", after, re.IGNORECASE)
         if found := whole or multiple:
             rest = after[found.end() :].strip()
-            if whole or is_span(rest) or is_rate(rest):
+            if whole or is_life_unit(rest) or is_rate(rest):
                 thousands, after = 0, rest
-    if _COUNTED.fullmatch(folded(after)) and not thousands:
+    if _COUNTED.fullmatch(normalize_text(after)) and not thousands:
         after = ""
-    if _COUNTED.fullmatch(folded(before)) or before.rstrip().endswith(("=", ":", "+")):
+    if _COUNTED.fullmatch(normalize_text(before)) or before.rstrip().endswith(("=", ":", "+")):
         before = ""
     width = len(digits) if set(digits) == {"0"} and len(places) == 1 else 1
-    amount = Amount(before, after, 2 * ("percent" in kinds) - 3 * thousands, width)
-    return Section() if amount == Amount() else amount
+    amount = NumberSection(before, after, 2 * ("percent" in kinds) - 3 * thousands, width)
+    return FormatSection() if amount == NumberSection() else amount
 
 
-def _said(text: str) -> str:
+def _literal_text(text: str) -> str:
     """The words beside a number, less currencies, and the signs and brackets of a negative one."""
     text = "".join(c for c in text if unicodedata.category(c) != "Sc")
     if not re.search(r"[\w%‰°℃℉<>≤≥+*†‡'\"]", text):
         return ""
     text = text.lstrip(" \xa0(-\u2212").rstrip(")")
-    return "" if _CURRENCY.fullmatch(folded(text)) else text
+    return "" if _CURRENCY.fullmatch(normalize_text(text)) else text
 
 
-def _clock(fields: list[tuple[str, str]], from_1904: bool) -> Section:
+def _clock(fields: list[tuple[str, str]], from_1904: bool) -> FormatSection:
     kinds = [kind for kind, _ in fields]
     letters = "".join(text[0].lower() for kind, text in fields if kind != "noon")
     if "elapsed" in kinds:
         unit, seconds, _ = _CLOCK_UNITS[fields[kinds.index("elapsed")][1][0].lower()]
-        return Duration(unit, seconds, None)
+        return DurationSection(unit, seconds, None)
     if "noon" not in kinds:
         if letters in ("h", "hm", "hms", "ms", "s"):
-            return Duration(*_CLOCK_UNITS[letters[0]])
+            return DurationSection(*_CLOCK_UNITS[letters[0]])
         # With no month, d counts days, up to the end of January 1900.
         if letters in ("dh", "dhm", "dhms") and len(fields[0][1]) < 3:
-            return Duration("h", 3600, 32 * 86_400)
-    return Date(from_1904, time_only=letters.startswith("h") and "d" not in letters)
+            return DurationSection("h", 3600, 32 * 86_400)
+    return DateSection(from_1904, time_only=letters.startswith("h") and "d" not in letters)

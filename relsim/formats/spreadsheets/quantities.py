@@ -35,7 +35,7 @@ def is_quantity(value: str | float) -> bool:
     return not isinstance(value, str) or bool(_QUANTITY.fullmatch(value.lstrip("<> ").rstrip("+")))
 
 
-def quantity(text: str, mark: str | None, settle: Callable[[str], str | None]) -> Quantity:
+def parse_quantity(text: str, mark: str | None, settle: Callable[[str], str | None]) -> Quantity:
     """The number and what follows it.
 
     `mark` is the decimal mark if the user gave it. Otherwise `settle` is asked where the number
@@ -60,20 +60,22 @@ def quantity(text: str, mark: str | None, settle: Callable[[str], str | None]) -
     return Quantity(value, match["unit"] or "")
 
 
-def marks_shown(texts: Sequence[str]) -> set[str]:
+def decimal_marks(texts: Sequence[str]) -> set[str]:
     """The decimal marks of those numbers that can be read in only one way."""
-    matches = (_QUANTITY.match(text.lstrip("<> ").rstrip("+")) for text in set(shapes(texts)))
+    matches = (
+        _QUANTITY.match(text.lstrip("<> ").rstrip("+")) for text in set(digit_patterns(texts))
+    )
     readings = (_readings(match["digits"]) for match in matches if match)
     return {mark for found in readings if len(found) == 1 for mark in found}
 
 
-def shapes(texts: Sequence[str]) -> list[str]:
+def digit_patterns(texts: Sequence[str]) -> list[str]:
     """Each text with 1 for every digit but a leading 0. Texts of one shape are read in one way."""
-    found = _shape("\0".join(texts)).split("\0")
-    return found if len(found) == len(texts) else list(map(_shape, texts))
+    found = _digit_pattern("\0".join(texts)).split("\0")
+    return found if len(found) == len(texts) else list(map(_digit_pattern, texts))
 
 
-def _shape(text: str) -> str:
+def _digit_pattern(text: str) -> str:
     return _LEADING_ZERO.sub("\1", text.replace("\1", "?")).translate(_SHAPES)
 
 

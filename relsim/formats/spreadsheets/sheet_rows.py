@@ -10,30 +10,30 @@ from relsim.formats.spreadsheets.clocks import (
 from relsim.formats.spreadsheets.dates import is_date
 from relsim.formats.spreadsheets.grids import Grid, Row
 from relsim.formats.spreadsheets.headings import IGNORE, Vocabulary, words
-from relsim.formats.spreadsheets.merges import fill_merges, leave_out_banners
-from relsim.formats.spreadsheets.number_formats import Amount, Duration
+from relsim.formats.spreadsheets.merges import drop_section_titles, fill_merges
+from relsim.formats.spreadsheets.number_formats import DurationSection, NumberSection
 from relsim.formats.spreadsheets.sheet_table import SheetTable, listed
 from relsim.formats.spreadsheets.sheets import Sheet
 from relsim.formats.spreadsheets.stacked_headings import is_unit
-from relsim.formats.spreadsheets.summaries import leave_out_summaries
-from relsim.model.units import folded, is_rate, rate_per_hour, time_unit
+from relsim.formats.spreadsheets.summaries import drop_summary_rows
+from relsim.model.units.conversion import is_rate, normalize_text, rate_per_hour, time_unit
 
 
-def shown_grid(sheet: Sheet, vocabulary: Vocabulary, file: str) -> Grid:
+def displayed_grid(sheet: Sheet, vocabulary: Vocabulary, file: str) -> Grid:
     """With one row of headings, merged values in each of their rows, and no totals or banners."""
     table = SheetTable(sheet, vocabulary, f"{file}[{sheet.name}]")
-    _leave_out_struck(table)
-    leave_out_summaries(table)
-    leave_out_banners(table)
+    _drop_struck_rows(table)
+    drop_summary_rows(table)
+    drop_section_titles(table)
     _require_no_doubts(table)
-    _settle_formats(table)
+    _reconcile_formats(table)
     fill_merges(table)
-    _mention_hidden(table)
+    _warn_of_hidden(table)
     header = [Row(table.header.top, table.header.headings)] if table.header.headings else []
     return Grid([*table.titles, *header, *map(Row._make, table.data.items())], sheet.name)
 
 
-def _leave_out_struck(table: SheetTable) -> None:
+def _drop_struck_rows(table: SheetTable) -> None:
     struck, lines = table.sheet.struck, list[int]()
     for line, column in table.read(struck):
         if line in lines[-1:]:
@@ -53,20 +53,22 @@ def _require_no_doubts(table: SheetTable) -> None:
         raise table.error(f"{table.label(line, column)} {table.sheet.doubts[line, column]}", line)
 
 
-def _settle_formats(table: SheetTable) -> None:
+def _reconcile_formats(table: SheetTable) -> None:
     for (column, section), formatted in table.sheet.formatted.items():
-        if not isinstance(section, Amount | Duration):
+        if not isinstance(section, NumberSection | DurationSection):
             continue
         lines = [n for n in formatted if n in table.data and table.sheet.at(n, column) != ""]
         lines = [n for n in lines if (n, column) not in table.sheet.doubts]
-        padded = isinstance(section, Amount) and section == Amount(width=section.width)
+        padded = isinstance(section, NumberSection) and section == NumberSection(
+            width=section.width
+        )
         if lines and padded and table.headings[column].role not in (None, "name", "part"):
             for line in lines:  # 007 is a name, but 01 is a plain flag
                 table.data[line][column] = float(table.data[line][column])
             continue
         if column not in table.numeric:
             continue
-        if lines and isinstance(section, Duration):
+        if lines and isinstance(section, DurationSection):
             _require_duration(table, section, lines[0], column)
         elif lines and _differ(section.unit, table.headings[column].unit):
             table.warn(
@@ -78,9 +80,9 @@ def _settle_formats(table: SheetTable) -> None:
             table.data[line][column] = without_decimal_mark(str(table.data[line][column]))
 
 
-def _require_duration(table: SheetTable, clock: Duration, line: int, column: int) -> None:
+def _require_duration(table: SheetTable, clock: DurationSection, line: int, column: int) -> None:
     heading = table.headings[column]
-    unit = CLOCK_UNITS.get(folded(heading.unit)) or time_unit(heading.unit)
+    unit = CLOCK_UNITS.get(normalize_text(heading.unit)) or time_unit(heading.unit)
     if clock.unit == "h" and clock.wraps and unit in ("min", "s"):
         raise table.error(
             f"{table.label(line, column)} holds {table.data[line][column]}, as a spreadsheet "
@@ -97,7 +99,7 @@ def _require_duration(table: SheetTable, clock: Duration, line: int, column: int
         )
 
 
-def _mention_hidden(table: SheetTable) -> None:
+def _warn_of_hidden(table: SheetTable) -> None:
     if lines := sorted(table.sheet.hidden_lines & table.data.keys()):
         table.warn(
             f"hidden or filtered rows are read with the others ({listed(lines)}); show them, "
@@ -118,4 +120,6 @@ def _differ(first: str, second: str) -> bool:
         return False
     if is_rate(first) and is_rate(second):
         return abs(rate_per_hour(first) / rate_per_hour(second) - 1) > 1e-9
-    return (time_unit(first) or folded(first)) != (time_unit(second) or folded(second))
+    return (time_unit(first) or normalize_text(first)) != (
+        time_unit(second) or normalize_text(second)
+    )

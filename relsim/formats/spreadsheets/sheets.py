@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from relsim.formats.spreadsheets.grids import Grid, Row, Value
-from relsim.formats.spreadsheets.number_formats import Section
+from relsim.formats.spreadsheets.number_formats import FormatSection
 
 Place = tuple[int, int]
 """A cell's line, from 1, and its column, from 0."""
@@ -30,7 +30,7 @@ class Area(NamedTuple):
         return f"{cell_name(self.top, self.left)}:{cell_name(self.bottom, self.right)}"
 
 
-class Formula(NamedTuple):
+class CellFormula(NamedTuple):
     text: str
     line: int
     column: int
@@ -47,12 +47,12 @@ class Sheet:
     hidden_lines: set[int] = field(default_factory=set)
     hidden_columns: list[range] = field(default_factory=list)
     struck: set[Place] = field(default_factory=set)
-    formulas: dict[Place, Formula] = field(default_factory=dict)
+    formulas: dict[Place, CellFormula] = field(default_factory=dict)
     tables: set[str] = field(default_factory=set)
     """The names, in capitals, by which formulas call the tables on it."""
     doubts: dict[Place, str] = field(default_factory=dict)
     """What is wrong with a cell, should it be used, and the remedy."""
-    formatted: dict[tuple[int, Section], list[int]] = field(
+    formatted: dict[tuple[int, FormatSection], list[int]] = field(
         default_factory=lambda: defaultdict(list)
     )
     """For a column and a format that means something, the lines that have it."""

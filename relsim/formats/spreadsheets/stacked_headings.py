@@ -10,7 +10,7 @@ from relsim.formats.spreadsheets.grids import Value
 from relsim.formats.spreadsheets.headings import Vocabulary, words
 from relsim.formats.spreadsheets.quantities import is_quantity
 from relsim.formats.spreadsheets.sheets import Area, Sheet
-from relsim.model.units import is_rate, is_span
+from relsim.model.units.conversion import is_life_unit, is_rate
 
 _MOST_ROWS = 4
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
@@ -29,7 +29,9 @@ def read_header(sheet: Sheet, line: int, vocabulary: Vocabulary, file: str) -> H
 
 def is_unit(text: str) -> bool:
     bare = text.strip("()[] ").removeprefix("in ")
-    return is_span(bare) or is_rate(bare) or bare in ("%", "°C", "°F", "K", "eV", "h:mm", "hh:mm")
+    return (
+        is_life_unit(bare) or is_rate(bare) or bare in ("%", "°C", "°F", "K", "eV", "h:mm", "hh:mm")
+    )
 
 
 class _Stack:

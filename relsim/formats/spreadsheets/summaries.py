@@ -9,7 +9,7 @@ from typing import NamedTuple
 from relsim.formats.spreadsheets.headings import words
 from relsim.formats.spreadsheets.quantities import is_quantity
 from relsim.formats.spreadsheets.sheet_table import SheetTable
-from relsim.formats.spreadsheets.sheets import Formula, cell_name
+from relsim.formats.spreadsheets.sheets import CellFormula, cell_name
 
 _SUMS = "SUM|SUMPRODUCT|SUBTOTAL|AGGREGATE"
 _PLAIN_SUM = re.compile(rf"\+?(({_SUMS}|SUMIFS?)\([^()]*\)|[$A-Z]+\d+(\+[$A-Z]+\d+)+)")
@@ -27,7 +27,7 @@ _SUMMARY_WORD = re.compile(
 _OUTCOMES = ("status", "failed", "suspended")
 
 
-class _Reach(NamedTuple):
+class _References(NamedTuple):
     """What a formula takes from the table."""
 
     gathers: bool
@@ -37,27 +37,27 @@ class _Reach(NamedTuple):
     """The other lines of which it takes single cells, unless it takes any of its own."""
 
 
-def leave_out_summaries(table: SheetTable) -> None:
+def drop_summary_rows(table: SheetTable) -> None:
     """Rows whose figures are made of other rows, or of such a summary above them."""
     if any(heading.role == "name" for heading in table.headings):
         return  # a named component counts only where the model uses it
     summaries: set[int] = set()
-    for line, reaches in sorted(_reaches(table).items()):
+    for line, reaches in sorted(_references_by_cell(table).items()):
         made = {i: each for i, each in reaches.items() if each.gathers or each.lines & summaries}
         if made and (table.is_remark(line) or _is_summary(table, line, made)):
             summaries.add(line)
     table.leave_out(sorted(summaries), "is a summary of others", "are summaries of others")
 
 
-def _reaches(table: SheetTable) -> dict[int, dict[int, _Reach]]:
+def _references_by_cell(table: SheetTable) -> dict[int, dict[int, _References]]:
     """By line and column, for the formulas among the figures that are read."""
-    known: dict[Formula, _Reach] = {}
-    found: dict[int, dict[int, _Reach]] = defaultdict(dict)
+    known: dict[CellFormula, _References] = {}
+    found: dict[int, dict[int, _References]] = defaultdict(dict)
     gathering: dict[int, list[int]] = defaultdict(list)
     for (line, column), formula in table.sheet.formulas.items():
         if line in table.data and column in table.used and column in table.numeric:
             if formula not in known:
-                known[formula] = _reach(formula, table)
+                known[formula] = _references(formula, table)
             found[line][column] = known[formula]
             if known[formula].gathers:
                 gathering[column].append(line)
@@ -69,7 +69,7 @@ def _reaches(table: SheetTable) -> dict[int, dict[int, _Reach]]:
     return found
 
 
-def _reach(formula: Formula, table: SheetTable) -> _Reach:
+def _references(formula: CellFormula, table: SheetTable) -> _References:
     name = re.escape(table.sheet.name.upper().replace("'", "''"))
     text = re.sub(rf"\"[^\"]*\"|(?<![\w\]])'?{name}'?!|\s", "", formula.text.upper())
     own, references = cell_name(1, formula.column).removesuffix("1"), _REFERENCE.findall(text)
@@ -92,10 +92,10 @@ def _reach(formula: Formula, table: SheetTable) -> _Reach:
         or (plain_sum and down_own)
     )
     on_own_line = any(line == formula.line for _, line in cells)
-    return _Reach(gathers, plain_sum, frozenset(() if on_own_line else others))
+    return _References(gathers, plain_sum, frozenset(() if on_own_line else others))
 
 
-def _is_summary(table: SheetTable, line: int, made: dict[int, _Reach]) -> bool:
+def _is_summary(table: SheetTable, line: int, made: dict[int, _References]) -> bool:
     """A row of data may borrow one figure from others, but has the rest of its own."""
     roles = {i: heading.role for i, heading in enumerate(table.headings) if heading.role}
     typed = {

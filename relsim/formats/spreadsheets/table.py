@@ -29,13 +29,13 @@ from relsim.formats.spreadsheets.headings import (
 from relsim.formats.spreadsheets.quantities import (
     MARKS,
     Quantity,
+    decimal_marks,
+    digit_patterns,
     is_quantity,
-    marks_shown,
-    quantity,
-    shapes,
+    parse_quantity,
 )
 from relsim.formats.text import read_bytes
-from relsim.model.units import time_unit
+from relsim.model.units.conversion import time_unit
 
 Columns = Mapping[str, str | Sequence[str]]
 
@@ -201,7 +201,7 @@ class Table:
             raise ModelError("give a number, not a date")
         if value.startswith("="):
             raise ModelError("the formula has no value; open the file in a spreadsheet and save it")
-        number, unit = quantity(value, self._mark, self._settle)
+        number, unit = parse_quantity(value, self._mark, self._settle)
         return Quantity(number, unit or usual)
 
     @contextmanager
@@ -273,12 +273,14 @@ class Table:
         """One of each shape among the cells that should be numbers."""
         found: set[str] = set()
         for column in self._numeric:
-            found.update(self.shapes.get(column.index) or shapes(column.typed_texts(self.rows)))
+            found.update(
+                self.shapes.get(column.index) or digit_patterns(column.typed_texts(self.rows))
+            )
         return list(found)
 
     @functools.cached_property
     def _marks(self) -> set[str]:
-        return marks_shown(self._texts)
+        return decimal_marks(self._texts)
 
     @functools.cached_property
     def _points_could_group(self) -> bool:

@@ -9,10 +9,10 @@ from relsim.errors import LimitError, ModelError, ModelWarning, suggestion
 from relsim.formats.spreadsheets.grids import ANOTHER_FORMAT, Grid
 from relsim.formats.spreadsheets.headings import Vocabulary
 from relsim.formats.spreadsheets.quantities import is_quantity
-from relsim.formats.spreadsheets.sheet_rows import shown_grid
+from relsim.formats.spreadsheets.sheet_rows import displayed_grid
 from relsim.formats.spreadsheets.sheets import Sheet
 from relsim.formats.spreadsheets.xlsx import Workbook
-from relsim.model.units import folded
+from relsim.model.units.conversion import normalize_text
 
 
 def is_workbook(data: bytes, file: str) -> bool:
@@ -28,7 +28,11 @@ def workbook_grid(data: bytes, wanted: str | None, vocabulary: Vocabulary, file:
     """
     try:
         book = Workbook(data, file)
-        names = [n for n in book.names if wanted is None or folded(n) == folded(str(wanted))]
+        names = [
+            n
+            for n in book.names
+            if wanted is None or normalize_text(n) == normalize_text(str(wanted))
+        ]
         sheets = [book.sheet(name) for name in (names if wanted is None else names[:1])]
     except LimitError:
         raise
@@ -38,7 +42,7 @@ def workbook_grid(data: bytes, wanted: str | None, vocabulary: Vocabulary, file:
     if wanted is not None and not sheets:
         raise ModelError(f"it has no sheet '{wanted}'; {suggestion(wanted, book.names)}", (), file)
     sheet = sheets[0] if wanted is not None else _choose(sheets, vocabulary, file)
-    return shown_grid(sheet, vocabulary, file) if sheet else Grid([])
+    return displayed_grid(sheet, vocabulary, file) if sheet else Grid([])
 
 
 def _choose(sheets: Sequence[Sheet], vocabulary: Vocabulary, file: str) -> Sheet | None:

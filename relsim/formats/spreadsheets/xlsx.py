@@ -19,8 +19,8 @@ from xml.etree.ElementTree import Element, iterparse, parse
 from relsim.errors import LimitError
 from relsim.formats.spreadsheets import grids
 from relsim.formats.spreadsheets.grids import Value
-from relsim.formats.spreadsheets.number_formats import BUILT_IN, Amount, NumberFormat
-from relsim.formats.spreadsheets.sheets import Area, Formula, Place, Sheet
+from relsim.formats.spreadsheets.number_formats import BUILT_IN, NumberFormat, NumberSection
+from relsim.formats.spreadsheets.sheets import Area, CellFormula, Place, Sheet
 
 MOST_UNPACKED_BYTES = 500_000_000
 
@@ -165,7 +165,7 @@ class _CellReader:
     def __init__(self, sheet: Sheet, styles: dict[str, _Style], texts: list[_Text]) -> None:
         self.sheet, self.styles, self.texts = sheet, styles, texts
         self.columns: dict[str, int] = {}
-        self.shared_formulas: dict[str | None, Formula] = {}
+        self.shared_formulas: dict[str | None, CellFormula] = {}
         self.zeros: list[Place] = []
         """The formulas whose value is 0."""
         self.calculated = False
@@ -216,9 +216,9 @@ class _CellReader:
 
     def _formula(self, formula: Element, value: Value, kind: str, place: Place) -> Value:
         if formula.text:
-            self.shared_formulas[formula.get("si")] = Formula(formula.text, *place)
+            self.shared_formulas[formula.get("si")] = CellFormula(formula.text, *place)
         self.sheet.formulas[place] = self.shared_formulas.get(
-            formula.get("si"), Formula("", *place)
+            formula.get("si"), CellFormula("", *place)
         )
         if value == "" and kind != "str":  # it must not pass for an empty cell
             self.sheet.doubts[place] = _NO_VALUE
@@ -238,7 +238,7 @@ class _CellReader:
             section = number_format.for_text
             return (
                 f"{section.before}{value} {section.unit}".strip()
-                if isinstance(section, Amount)
+                if isinstance(section, NumberSection)
                 else value
             )
         section = number_format.section(value)

@@ -8,15 +8,15 @@ from relsim.errors import ModelError
 from relsim.formats.spreadsheets.table import Column
 from relsim.life.tables.ages import Ages, read_counts
 from relsim.life.tables.counts_or_flags import LEAST_RUN
-from relsim.life.tables.layout import Layout
-from relsim.life.tables.lives import ZERO_AGE, Lives, at_times, bounds
+from relsim.life.tables.layout import ColumnLayout
+from relsim.life.tables.lives import ZERO_AGE, LifeBounds, at_times, bounds
 from relsim.life.tables.roles import mentions, name, option
-from relsim.model.arrays import Floats
+from relsim.numerics.arrays import Floats
 
 WITHDRAWALS = {"start": 0.0, "middle": 0.5, "end": 1.0}
 
 
-def from_survivors(layout: Layout, ages: Ages) -> Lives:
+def from_survivors(layout: ColumnLayout, ages: Ages) -> LifeBounds:
     """The units that are gone by each age failed since the age before."""
     cells, (time,), (column,) = layout.cells, layout.of("time"), layout.of("survivors")
     times, left = ages.filled(time), read_counts(cells, column)
@@ -26,10 +26,12 @@ def from_survivors(layout: Layout, ages: Ages) -> Lives:
     cells.refuse(np.append(False, gone[:-1] < 0), column, "that is more than in the row above")
     layout.cast(time, "time", "the age at which the survivors were counted")
     layout.notes.append("every unit that is gone since the row above is taken to have failed")
-    return Lives.of(times, np.append(times[1:], np.inf), gone).where(gone > 0)
+    return LifeBounds.of(times, np.append(times[1:], np.inf), gone).where(gone > 0)
 
 
-def from_counts(layout: Layout, ages: Ages, columns: list[Column], withdrawn_at: str) -> Lives:
+def from_counts(
+    layout: ColumnLayout, ages: Ages, columns: list[Column], withdrawn_at: str
+) -> LifeBounds:
     """From so many failures and withdrawals at each age, or in each interval."""
     cells, (failures,) = layout.cells, layout.of("failed")
     if count := layout.one("count"):
@@ -42,7 +44,7 @@ def from_counts(layout: Layout, ages: Ages, columns: list[Column], withdrawn_at:
     failed = read_counts(cells, failures, blank_is_zero=True)
     withdrawals = layout.one("suspended")
     withdrawn = read_counts(cells, withdrawals, blank_is_zero=True) if withdrawals else None
-    if inspected := _settle_inspected(layout, failed, withdrawn):
+    if inspected := _resolve_inspected(layout, failed, withdrawn):
         return _current_status(layout, ages, columns, inspected, failed)
     at_risk = _at_risk(layout, failed, withdrawn)
     lower, upper = _steps(layout, ages, columns, failed, at_risk is not None)
@@ -69,16 +71,16 @@ def from_counts(layout: Layout, ages: Ages, columns: list[Column], withdrawn_at:
     if failed[endless].any():
         layout.notes.append("the units of a row with no upper end are suspended at its lower end")
     share = WITHDRAWALS[withdrawn_at]
-    lives = Lives.joined(
-        Lives.of(lower, upper, failed),
-        Lives.of((1 - share) * lower + share * last, np.inf, withdrawn),
-        Lives.of(last, np.inf, left),
+    lives = LifeBounds.joined(
+        LifeBounds.of(lower, upper, failed),
+        LifeBounds.of((1 - share) * lower + share * last, np.inf, withdrawn),
+        LifeBounds.of(last, np.inf, left),
     )
     return lives.where(lives.units > 0)
 
 
 def _steps(
-    layout: Layout, ages: Ages, columns: list[Column], failed: Floats, at_risk: bool
+    layout: ColumnLayout, ages: Ages, columns: list[Column], failed: Floats, at_risk: bool
 ) -> tuple[Floats, Floats]:
     """The interval in which each row's failures fell."""
     cells, column = layout.cells, columns[-1]
@@ -112,7 +114,9 @@ def _steps(
     return lower, upper
 
 
-def _settle_inspected(layout: Layout, failed: Floats, withdrawn: Floats | None) -> Column | None:
+def _resolve_inspected(
+    layout: ColumnLayout, failed: Floats, withdrawn: Floats | None
+) -> Column | None:
     """The column of units that were each inspected once, unless it counts the same ones again."""
     column = layout.one("inspected")
     if column and layout.of("at_risk"):
@@ -135,8 +139,8 @@ def _settle_inspected(layout: Layout, failed: Floats, withdrawn: Floats | None) 
 
 
 def _current_status(
-    layout: Layout, ages: Ages, columns: list[Column], inspected: Column, failed: Floats
-) -> Lives:
+    layout: ColumnLayout, ages: Ages, columns: list[Column], inspected: Column, failed: Floats
+) -> LifeBounds:
     cells = layout.cells
     if len(columns) > 1 or columns[0].role == "lower":
         raise layout.error(
@@ -151,11 +155,13 @@ def _current_status(
         differing = read_counts(cells, column, blank_is_zero=True) != sound
         cells.refuse(differing, column, "it should be the number inspected less the failures")
     layout.cast(columns[0], "time", "the age at inspection")
-    lives = Lives.joined(Lives.of(0 * times, times, failed), Lives.of(times, np.inf, sound))
+    lives = LifeBounds.joined(
+        LifeBounds.of(0 * times, times, failed), LifeBounds.of(times, np.inf, sound)
+    )
     return lives.where(lives.units > 0)
 
 
-def _at_risk(layout: Layout, failed: Floats, withdrawn: Floats | None) -> Floats | None:
+def _at_risk(layout: ColumnLayout, failed: Floats, withdrawn: Floats | None) -> Floats | None:
     """The number working before each row, as given or as the survivors show it."""
     cells, risk, survivors = layout.cells, layout.one("at_risk"), layout.one("survivors")
     at_risk = read_counts(cells, risk) if risk else None
@@ -182,7 +188,7 @@ def _at_risk(layout: Layout, failed: Floats, withdrawn: Floats | None) -> Floats
 
 
 def _withdrawals(
-    layout: Layout,
+    layout: ColumnLayout,
     steps: tuple[Floats, Floats],
     at_risk: Floats,
     failed: Floats,
@@ -221,7 +227,9 @@ def _withdrawals(
     return lost if withdrawn is None else withdrawn, float(after[-1])
 
 
-def _refuse_cumulative(layout: Layout, column: Column, failed: Floats, survivors: bool) -> None:
+def _refuse_cumulative(
+    layout: ColumnLayout, column: Column, failed: Floats, survivors: bool
+) -> None:
     rises = np.diff(failed)
     # Failures that only rise, and then no unit left, are odd even in three rows.
     least = LEAST_RUN if survivors or layout.of("suspended") else LEAST_RUN - 1

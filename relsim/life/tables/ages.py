@@ -7,15 +7,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from relsim.errors import ModelError
-from relsim.formats.spreadsheets.cells import Cells, Coded, Mask, coded
+from relsim.formats.spreadsheets.cells import CellBlock, Factorized, Mask, factorize
 from relsim.formats.spreadsheets.grids import Row
 from relsim.formats.spreadsheets.headings import words
 from relsim.formats.spreadsheets.table import Column, Table
 from relsim.life.data import MOST_UNITS
-from relsim.life.tables.layout import Layout
-from relsim.model import units
-from relsim.model.arrays import Floats
-from relsim.model.validation import whole
+from relsim.life.tables.layout import ColumnLayout
+from relsim.model.units import conversion
+from relsim.model.validation import integer
+from relsim.numerics.arrays import Floats
 
 _PIECES = ("", "x", "pcs", "pc", "db")
 _MOST_EXACT_ROWS = 20_000  # beyond these, a change of unit may round in the last place
@@ -24,7 +24,7 @@ _MOST_EXACT_ROWS = 20_000  # beyond these, a change of unit may round in the las
 class Ages:
     """Several columns of ages in one `unit`. A cell that is empty, `*`, `NA` or `inf` is NaN."""
 
-    def __init__(self, layout: Layout, columns: Sequence[Column], wanted: str | None) -> None:
+    def __init__(self, layout: ColumnLayout, columns: Sequence[Column], wanted: str | None) -> None:
         self._cells = layout.cells
         headed = [_standard(column.unit) for column in columns if column.unit]
         # A heading with no unit, as in `time (y), entry`, shares that of the others.
@@ -42,7 +42,9 @@ class Ages:
         self._cells.refuse(missing if needed is None else missing & needed, column, "give a number")
         return self[column]
 
-    def _typed(self, layout: Layout, column: Column, shared: str) -> tuple[Floats, Coded]:
+    def _typed(
+        self, layout: ColumnLayout, column: Column, shared: str
+    ) -> tuple[Floats, Factorized]:
         """Each number, and its own unit, its row's or its column's."""
         held = self._cells[column]
         values, own = held.quantities(~held.open, marks=True)
@@ -57,17 +59,19 @@ class Ages:
             rows = self._cells[layout.unit_column].coded
             names, which = names + rows.texts, np.where(which, which, len(names) + rows.which)
         for number, unit in enumerate(names):
-            if unit and unit != column.unit and not units.is_span(unit):
+            if unit and unit != column.unit and not conversion.is_life_unit(unit):
                 self._cells.refuse(
                     (which == number) & ~np.isnan(values),
                     column,
-                    f"'{unit:.30}' is not a known unit; use {', '.join(units.HOURS)}, or name it "
+                    f"'{unit:.30}' is not a known unit; use {', '.join(conversion.HOURS)}, or name it "
                     "in the heading, as 'time (starts)'",
                 )
-        merged = coded([_standard(unit or column.unit or shared) for unit in names])
-        return np.abs(values), Coded(merged.texts, merged.which[which])
+        merged = factorize([_standard(unit or column.unit or shared) for unit in names])
+        return np.abs(values), Factorized(merged.texts, merged.which[which])
 
-    def _common_unit(self, typed: dict[Column, tuple[Floats, Coded]], headed: list[str]) -> str:
+    def _common_unit(
+        self, typed: dict[Column, tuple[Floats, Factorized]], headed: list[str]
+    ) -> str:
         found: dict[str, tuple[Mask, Column]] = {}
         for column, (values, named) in typed.items():
             for number, unit in enumerate(named.texts):
@@ -79,9 +83,9 @@ class Ages:
             self._cells.refuse(*found[""], remedy)
         if headed or len(found) < 2:
             return next(iter([*headed, *found]), "")
-        return "h" if all(unit in units.HOURS for unit in found) else next(iter(found))
+        return "h" if all(unit in conversion.HOURS for unit in found) else next(iter(found))
 
-    def _converted(self, column: Column, values: Floats, named: Coded) -> Floats:
+    def _converted(self, column: Column, values: Floats, named: Factorized) -> Floats:
         for number, unit in enumerate(named.texts):
             rows = (named.which == number) & ~np.isnan(values)
             if unit and unit != self.unit and rows.any():
@@ -93,19 +97,21 @@ class Ages:
 
 def convert(values: Floats, unit: str, wanted: str, rows: int) -> Floats:
     """In another unit. All the columns of a table of so many `rows` are rounded alike."""
-    ratio = units.time_ratio(unit, wanted)
+    ratio = conversion.time_ratio(unit, wanted)
     if rows > _MOST_EXACT_ROWS:
         with np.errstate(over="ignore"):
             return values * ratio
     levels, which = np.unique(values, return_inverse=True)
-    return np.array([units.time_in(level, unit, wanted) for level in levels.tolist()])[which]
+    return np.array([conversion.convert_time(level, unit, wanted) for level in levels.tolist()])[
+        which
+    ]
 
 
 def _standard(unit: str) -> str:
-    return units.time_unit(unit) or unit
+    return conversion.time_unit(unit) or unit
 
 
-def read_counts(cells: Cells, column: Column, blank_is_zero: bool = False) -> Floats:
+def read_counts(cells: CellBlock, column: Column, blank_is_zero: bool = False) -> Floats:
     held = cells[column]
     skipped = held.shapes.mask(lambda text: blank_is_zero and text in ("", "-"))
     values, named = held.quantities(~skipped)
@@ -121,4 +127,4 @@ def read_count(table: Table, column: Column, row: Row) -> int:
         value, unit = table.quantity(column, row)
         if unit != column.unit and words(unit) not in _PIECES:
             raise ModelError("give a whole number of 0 or more")
-        return whole("count", value, 0, MOST_UNITS)
+        return integer("count", value, 0, MOST_UNITS)

@@ -5,14 +5,14 @@ from __future__ import annotations
 import numpy as np
 
 from relsim.formats.spreadsheets.table import Column
-from relsim.life.tables.layout import TELLING, Layout
+from relsim.life.tables.layout import TELLING, ColumnLayout
 from relsim.life.tables.roles import headed, identifies, mentions, name, option
 
 _PLURAL = "failures|fails|events|deaths|defectives|ausfalle|number|no|nr|n|num|units|count|qty"
 LEAST_RUN = 3  # rows, for a pattern in them to be more than chance
 
 
-def counts_units(layout: Layout, columns: list[Column], coded: bool) -> bool:
+def counts_units(layout: ColumnLayout, columns: list[Column], coded: bool) -> bool:
     """Whether `failed` counts units, as in a life table, and is not a flag or a code.
 
     `columns` are those of the ages. `coded` says that the user gave the meaning of codes.
@@ -65,7 +65,7 @@ def counts_units(layout: Layout, columns: list[Column], coded: bool) -> bool:
     return bool(ordered and columns[0].role != "time" and not headed(failed, "event|delta"))
 
 
-def _ask_if_exposure(layout: Layout, failed: Column, time: Column, likely: bool) -> None:
+def _ask_if_exposure(layout: ColumnLayout, failed: Column, time: Column, likely: bool) -> None:
     """A list of equipment gives the hours that each ran in all, and its failures in that time."""
     unused = [layout.cells[column] for column in layout.of(None)]
     named = any(not each.numeric and len(set(each.texts)) == len(each.texts) for each in unused)
@@ -77,7 +77,7 @@ def _ask_if_exposure(layout: Layout, failed: Column, time: Column, likely: bool)
         )
 
 
-def _ask_if_periods(layout: Layout, failed: Column, columns: list[Column]) -> None:
+def _ask_if_periods(layout: ColumnLayout, failed: Column, columns: list[Column]) -> None:
     """A 0 among the failures of evenly spaced ages may be an empty period, and no suspension."""
     if [column.role for column in columns] != ["time"] or not layout.holds_both_flags(failed):
         return
@@ -90,7 +90,7 @@ def _ask_if_periods(layout: Layout, failed: Column, columns: list[Column]) -> No
         )
 
 
-def counts_survivors(layout: Layout) -> bool:
+def counts_survivors(layout: ColumnLayout) -> bool:
     """Whether all that the table gives is how many units are left at each age."""
     told = layout.of(*TELLING, "count", "entry", "at_risk", "inspected")
     if [column.role for column in told] != ["survivors"] or not layout.of("time"):

@@ -9,13 +9,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from relsim.errors import ModelError
-from relsim.formats.spreadsheets.cells import Cells
+from relsim.formats.spreadsheets.cells import CellBlock
 from relsim.formats.spreadsheets.dates import is_packed
 from relsim.formats.spreadsheets.headings import IGNORE, words
 from relsim.formats.spreadsheets.table import Column
 from relsim.life.reading import ColumnReading, StatusReading
 from relsim.life.tables.roles import DATE_HEADINGS, MEANINGS, headed, mentions, name, option
-from relsim.model import units
+from relsim.model.units import conversion
 
 TELLING = ("status", "failed", "suspended", "survivors")
 """The roles of the columns that say how units ended."""
@@ -25,19 +25,19 @@ _MAYBE_COUNTS = r"units|items|(case )?weights?|number|ties|pcs|pieces"
 _SHORT_BOUNDS = {"l", "u", "lo", "hi", "low", "high", "lb", "ub", "by", "ltime", "rtime"}
 
 
-class Layout:
+class ColumnLayout:
     """The role of each column so far, with what was learned and assumed on the way."""
 
-    def __init__(self, cells: Cells, selecting: Sequence[Column]) -> None:
+    def __init__(self, cells: CellBlock, selecting: Sequence[Column]) -> None:
         self.cells, self.table = cells, cells.table
-        self.all_cells = Cells(self.table, self.table.rows) if selecting else cells
+        self.all_cells = CellBlock(self.table, self.table.rows) if selecting else cells
         self.notes: list[str] = []
         self.statuses: list[StatusReading] = []
         self.explained: set[int] = set()
         """The indices of unused columns that are known to say nothing new."""
         self.covariates: set[int] = set()
         """And of those that sound like a time, but cannot be the time."""
-        self.unit_column = self.table.take_units(units.is_span)
+        self.unit_column = self.table.take_units(conversion.is_life_unit)
         self.columns = [
             column
             for column in self.table.columns

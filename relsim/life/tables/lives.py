@@ -9,11 +9,17 @@ import numpy as np
 from relsim.formats.spreadsheets.cells import Mask, Places
 from relsim.formats.spreadsheets.table import Column
 from relsim.life.tables.ages import Ages, read_counts
-from relsim.life.tables.layout import TELLING, Layout
-from relsim.life.tables.outcomes import Codes, Evidence, Outcomes, ends_in_a_tie, read_outcomes
+from relsim.life.tables.layout import TELLING, ColumnLayout
+from relsim.life.tables.outcomes import (
+    Outcomes,
+    StatusCodes,
+    StatusEvidence,
+    ends_in_a_tie,
+    read_outcomes,
+)
 from relsim.life.tables.roles import headed, name, option
-from relsim.life.tables.statuses import Outcome
-from relsim.model.arrays import Floats
+from relsim.life.tables.statuses import UnitStatus
+from relsim.numerics.arrays import Floats
 
 ZERO_AGE = (
     "give a failure a time above zero, or write <T for one found at the age T; a unit that never "
@@ -21,7 +27,7 @@ ZERO_AGE = (
 )
 
 
-class Lives(NamedTuple):
+class LifeBounds(NamedTuple):
     """So many `units`, seen from the age `entry`, failed after `lower` and by `upper`.
 
     `row` is the place of the table's row that says so.
@@ -34,20 +40,20 @@ class Lives(NamedTuple):
     entry: Floats
 
     @classmethod
-    def of(cls, lower: Floats, upper: Floats | float, units: Floats | float) -> Lives:
+    def of(cls, lower: Floats, upper: Floats | float, units: Floats | float) -> LifeBounds:
         """One for each row, and observed from new."""
         zeros = np.zeros(len(lower))
         return cls(lower, zeros + upper, zeros + units, np.arange(len(lower)), zeros)
 
     @classmethod
-    def joined(cls, *parts: Lives) -> Lives:
+    def joined(cls, *parts: LifeBounds) -> LifeBounds:
         return cls(*map(np.concatenate, zip(*parts, strict=True)))
 
-    def where(self, chosen: Mask | Places) -> Lives:
-        return Lives(*(column[chosen] for column in self))  # type: ignore[arg-type]
+    def where(self, chosen: Mask | Places) -> LifeBounds:
+        return LifeBounds(*(column[chosen] for column in self))  # type: ignore[arg-type]
 
 
-def row_counts(layout: Layout) -> Floats:
+def row_counts(layout: ColumnLayout) -> Floats:
     """How many units each row stands for."""
     if not (column := layout.one("count")):
         return np.ones(len(layout.cells))
@@ -71,7 +77,7 @@ def row_counts(layout: Layout) -> Floats:
     return counts
 
 
-def _ask_if_at_risk(layout: Layout, column: Column, counts: Floats) -> None:
+def _ask_if_at_risk(layout: ColumnLayout, column: Column, counts: Floats) -> None:
     """An `n` that only falls may count the units that are left."""
     if layout.of("failed"):
         other = f"{option(at_risk=column)} if it is the number at risk"
@@ -87,23 +93,23 @@ def _ask_if_at_risk(layout: Layout, column: Column, counts: Floats) -> None:
     )
 
 
-def from_times(layout: Layout, ages: Ages, given: Codes) -> Lives:
+def from_times(layout: ColumnLayout, ages: Ages, given: StatusCodes) -> LifeBounds:
     """From one age in each row, and perhaps a status."""
     (column,) = layout.of("time", "follow_up")
     times, counts = ages.filled(column), row_counts(layout)
     if column.role == "follow_up":
         times = times + np.nan_to_num(ages[layout.of("entry")[0]])
-    said = read_outcomes(layout, given, Evidence(times, counts))
+    said = read_outcomes(layout, given, StatusEvidence(times, counts))
     lower, upper = at_times(layout, column, times, said, np.ones(len(times), bool))
     if said is None and (lower == upper).all() and ends_in_a_tie(times, counts):
         layout.table.warn(
             f"many units share the greatest age, {times.max():g}, as when a test is stopped, but "
             "are read as failed; if they had not, add a status, or write + after their ages"
         )
-    return Lives.of(lower, upper, counts)
+    return LifeBounds.of(lower, upper, counts)
 
 
-def from_lists(layout: Layout, ages: Ages, given: Codes) -> Lives:
+def from_lists(layout: ColumnLayout, ages: Ages, given: StatusCodes) -> LifeBounds:
     """From a list of failures beside a list of suspensions."""
     if (extra := layout.of(*TELLING, "count", "entry", "at_risk", "inspected")) or any(given):
         raise layout.error(
@@ -111,46 +117,48 @@ def from_lists(layout: Layout, ages: Ages, given: Codes) -> Lives:
             "of failures and suspensions; give one row for each unit, with a time and a status"
         )
     parts = []
-    for role, outcome in (("time", Outcome.FAILED), ("suspended_time", Outcome.SUSPENDED)):
+    for role, outcome in (("time", UnitStatus.FAILED), ("suspended_time", UnitStatus.SUSPENDED)):
         (column,) = layout.of(role)
         infinite = layout.cells[column].shapes.mask(lambda text: "inf" in text.lower())
         listed = ~np.isnan(times := ages.filled(column, infinite))
         said = np.full(len(times), outcome, dtype=np.int8)
-        parts.append(Lives.of(*at_times(layout, column, times, said, listed), 1).where(listed))
-    return Lives.joined(*parts)
+        parts.append(LifeBounds.of(*at_times(layout, column, times, said, listed), 1).where(listed))
+    return LifeBounds.joined(*parts)
 
 
 def at_times(
-    layout: Layout, column: Column, times: Floats, said: Outcomes | None, rows: Mask
+    layout: ColumnLayout, column: Column, times: Floats, said: Outcomes | None, rows: Mask
 ) -> tuple[Floats, Floats]:
     """The bounds that one age gives, with its status and any sign as in `>5`, `5+` or `<5`."""
     cells, shapes = layout.cells, layout.cells[column].shapes
     early = shapes.mask(lambda text: text.startswith("<"))
     running = shapes.mask(lambda text: text.startswith(">") or text.endswith("+")) & ~early
     if said is not None:
-        suspended = said == Outcome.SUSPENDED
+        suspended = said == UnitStatus.SUSPENDED
         contrary = (running & ~suspended) | (early & suspended)
         cells.refuse(
             rows & contrary, column, "its status says otherwise, so correct one of the two"
         )
-        bracketed = rows & (said == Outcome.INTERVAL_CENSORED)
+        bracketed = rows & (said == UnitStatus.INTERVAL_CENSORED)
         cells.refuse(
             bracketed, column, "its status is an interval, so give columns lower and upper"
         )
-        running, early = suspended, early | (said == Outcome.LEFT_CENSORED)
+        running, early = suspended, early | (said == UnitStatus.LEFT_CENSORED)
     cells.refuse(rows & ~running & (times == 0), column, ZERO_AGE)
     return np.where(early, 0, times), np.where(running, np.inf, times)
 
 
-def from_intervals(layout: Layout, ages: Ages, ends: tuple[Column, Column], given: Codes) -> Lives:
+def from_intervals(
+    layout: ColumnLayout, ages: Ages, ends: tuple[Column, Column], given: StatusCodes
+) -> LifeBounds:
     """From the two ends of an interval in each row, and perhaps a status."""
     cells, (start, end) = layout.cells, ends
     first, last, counts = ages[start], ages[end], row_counts(layout)
     endless = np.isnan(last)
-    said = read_outcomes(layout, given, Evidence(open_ended=endless))
+    said = read_outcomes(layout, given, StatusEvidence(open_ended=endless))
     lower, upper = bounds(layout, ages, ends)
     if said is not None:
-        suspended, early = said == Outcome.SUSPENDED, said == Outcome.LEFT_CENSORED
+        suspended, early = said == UnitStatus.SUSPENDED, said == UnitStatus.LEFT_CENSORED
         if end.role != "time":
             counting = "".join(
                 f"; or {option(count=column)} if that counts failures, and no unit survived"
@@ -175,10 +183,10 @@ def from_intervals(layout: Layout, ages: Ages, ends: tuple[Column, Column], give
         exact = at_times(layout, end, last, said, alone)
         lower, upper = np.where(alone, exact[0], lower), np.where(alone, exact[1], upper)
     cells.refuse(upper == 0, end, f"give a time above zero, and not before {name(start)}")
-    return Lives.of(lower, upper, counts)
+    return LifeBounds.of(lower, upper, counts)
 
 
-def bounds(layout: Layout, ages: Ages, ends: tuple[Column, Column]) -> tuple[Floats, Floats]:
+def bounds(layout: ColumnLayout, ages: Ages, ends: tuple[Column, Column]) -> tuple[Floats, Floats]:
     """Each row's interval, from 0 or to infinity where an end is open."""
     cells, (start, end) = layout.cells, ends
     lower = np.nan_to_num(ages.filled(start, np.isnan(ages[end])))
@@ -194,7 +202,7 @@ def bounds(layout: Layout, ages: Ages, ends: tuple[Column, Column]) -> tuple[Flo
     return lower, upper
 
 
-def with_entry(layout: Layout, ages: Ages, lives: Lives) -> Lives:
+def with_entry(layout: ColumnLayout, ages: Ages, lives: LifeBounds) -> LifeBounds:
     """With the age at which observation of each unit began."""
     if not (column := layout.one("entry")):
         return lives

@@ -12,45 +12,45 @@ from relsim.errors import ModelError, suggestion
 from relsim.formats.spreadsheets.cells import Mask, is_missing
 from relsim.formats.spreadsheets.table import Column
 from relsim.life.reading import StatusReading
-from relsim.life.tables.layout import TELLING, Layout
+from relsim.life.tables.layout import TELLING, ColumnLayout
 from relsim.life.tables.roles import MODE, headed, mentions, name, option
 from relsim.life.tables.statuses import (
     FLAGS,
     NO,
     YES,
-    Outcome,
+    UnitStatus,
     code_of,
     legend,
     means_no_failure,
     spelt,
 )
-from relsim.model.arrays import Floats
+from relsim.numerics.arrays import Floats
 
 Outcomes = NDArray[np.int8]
 
 _SIGNED = {
-    "-1": Outcome.LEFT_CENSORED,
-    "0": Outcome.FAILED,
-    "1": Outcome.SUSPENDED,
-    "2": Outcome.INTERVAL_CENSORED,
+    "-1": UnitStatus.LEFT_CENSORED,
+    "0": UnitStatus.FAILED,
+    "1": UnitStatus.SUSPENDED,
+    "2": UnitStatus.INTERVAL_CENSORED,
 }
 _LEAST_STOPPED = 3
 _LEAST_AGES_BEFORE_STOP = 8
 _MOST_CODES = 50
 
 
-class Codes(NamedTuple):
+class StatusCodes(NamedTuple):
     """The statuses that the user gave for a failure, and for a unit found failed."""
 
     failed: frozenset[str]
     left_censored: frozenset[str]
 
     @classmethod
-    def of(cls, failed: object, left_censored: object) -> Codes:
+    def of(cls, failed: object, left_censored: object) -> StatusCodes:
         return cls(_given(failed), _given(left_censored))
 
 
-class Evidence(NamedTuple):
+class StatusEvidence(NamedTuple):
     """What the rest of a table shows, from which bare codes such as 0 and 1 may be told."""
 
     ages: Floats | None = None
@@ -67,7 +67,7 @@ def _given(values: object) -> frozenset[str]:
     return codes.union(*(pair for pair in ({"1", "true"}, {"0", "false"}) if pair & codes))
 
 
-def find_status(layout: Layout) -> None:
+def find_status(layout: ColumnLayout) -> None:
     """Where no heading says how units ended, take a column whose words say so beyond doubt."""
     if layout.of(*TELLING):
         return
@@ -79,13 +79,15 @@ def find_status(layout: Layout) -> None:
         worded = None not in meanings and min(map(len, codes)) > 1 and codes - {"left", "right"}
         kind = headed(column, "category|type|kind|code|condition( f or s)?")
         lettered = kind and codes in ({"f", "s"}, {"f", "c"})
-        moded = headed(column, MODE) and Outcome.SUSPENDED in meanings
-        if (worded and meanings != {Outcome.SUSPENDED}) or lettered or moded:
+        moded = headed(column, MODE) and UnitStatus.SUSPENDED in meanings
+        if (worded and meanings != {UnitStatus.SUSPENDED}) or lettered or moded:
             layout.cast(column, "status")
 
 
-def read_outcomes(layout: Layout, given: Codes, evidence: Evidence) -> Outcomes | None:
-    """Each row's `Outcome`, or None if no column tells."""
+def read_outcomes(
+    layout: ColumnLayout, given: StatusCodes, evidence: StatusEvidence
+) -> Outcomes | None:
+    """Each row's `UnitStatus`, or None if no column tells."""
     columns = layout.of(*TELLING)
     if not columns:
         if any(given):
@@ -115,7 +117,9 @@ def ends_in_a_tie(ages: Floats, counts: Floats) -> bool:
 class _Status:
     """What each value means in one column."""
 
-    def __init__(self, layout: Layout, column: Column, given: Codes, evidence: Evidence) -> None:
+    def __init__(
+        self, layout: ColumnLayout, column: Column, given: StatusCodes, evidence: StatusEvidence
+    ) -> None:
         self._layout, self._column, self._given, self._evidence = layout, column, given, evidence
         self._held = layout.cells[column]
         self._codes = set(map(code_of, self._held.coded.texts))
@@ -133,16 +137,16 @@ class _Status:
         ]
         return np.array(meanings, dtype=np.int8)[which]
 
-    def _meaning(self, code: str) -> Outcome:
+    def _meaning(self, code: str) -> UnitStatus:
         column, codes, word = self._column, self._codes, spelt(code)
         if code in self._given.left_censored:
-            return Outcome.LEFT_CENSORED
-        if word in (Outcome.LEFT_CENSORED, Outcome.INTERVAL_CENSORED):
+            return UnitStatus.LEFT_CENSORED
+        if word in (UnitStatus.LEFT_CENSORED, UnitStatus.INTERVAL_CENSORED):
             return word
         # Among modes of failure a blank names none, but among flags it is a status not known.
         unknown = is_missing(code) and all(is_missing(each) or each in FLAGS for each in codes)
         if self._given.failed and not unknown:
-            return Outcome.FAILED if code in self._given.failed else Outcome.SUSPENDED
+            return UnitStatus.FAILED if code in self._given.failed else UnitStatus.SUSPENDED
         if code in self._settled:
             return self._settled[code]
         # Under a heading such as "failed", yes and no answer it, and so do a cross and a blank.
@@ -150,19 +154,19 @@ class _Status:
         answers = known <= FLAGS and (code in known or codes == {"x", ""}) and codes != {"f"}
         if column.role != "status" and answers:
             failed = (code in YES) == (column.role == "failed")
-            return Outcome.FAILED if failed else Outcome.SUSPENDED
+            return UnitStatus.FAILED if failed else UnitStatus.SUSPENDED
         if word is not None:
             return word
         if code == "c" and "f" in codes and not codes & {"t", "a", "b"}:
-            return Outcome.SUSPENDED
+            return UnitStatus.SUSPENDED
         if self._names_modes() and not means_no_failure(code):
-            return Outcome.FAILED
+            return UnitStatus.FAILED
         raise ModelError(self._remedy(code))
 
     def _names_modes(self) -> bool:
-        return headed(self._column, MODE) and Outcome.SUSPENDED in map(spelt, self._codes)
+        return headed(self._column, MODE) and UnitStatus.SUSPENDED in map(spelt, self._codes)
 
-    def _shown_by_table(self) -> dict[str, Outcome]:
+    def _shown_by_table(self) -> dict[str, UnitStatus]:
         """The meaning of bare codes, from the heading's legend or from the other columns."""
         column, codes = self._column, self._codes
         if explained := legend(column.heading, codes):
@@ -180,7 +184,7 @@ class _Status:
             on, off = self._codes_of(suspended), self._codes_of(~suspended)
             if len(on) == len(off) == 1 and on != off:
                 self._layout.notes.append(f"the codes of '{name(column)}' are told by {reason}")
-                return {on.pop(): Outcome.SUSPENDED, off.pop(): Outcome.FAILED}
+                return {on.pop(): UnitStatus.SUSPENDED, off.pop(): UnitStatus.FAILED}
         stopped = self._code_at_stop()
         # A status of 1 for a suspension is rare enough to be worth a question all the same.
         if stopped and (mentions(column, r"c|cens\w*") or stopped == min(codes) == "0"):
@@ -188,7 +192,7 @@ class _Status:
                 f"'{stopped}' in '{name(column)}' is taken for a suspension, since all the units "
                 "that share the greatest age have it, as when a test is stopped"
             )
-            return dict.fromkeys(codes, Outcome.FAILED) | {stopped: Outcome.SUSPENDED}
+            return dict.fromkeys(codes, UnitStatus.FAILED) | {stopped: UnitStatus.SUSPENDED}
         return {}
 
     def _codes_of(self, rows: Mask) -> set[str]:
@@ -203,7 +207,7 @@ class _Status:
             held = self._layout.cells[other]
             if not held.numeric and len(held.coded.texts) <= _MOST_CODES:
                 said = held.coded.mask(
-                    lambda text: len(text) > 2 and spelt(code_of(text)) == Outcome.SUSPENDED
+                    lambda text: len(text) > 2 and spelt(code_of(text)) == UnitStatus.SUSPENDED
                 )
                 if other.role or headed(other, MODE):
                     yield said, f"the words in '{name(other)}'"
@@ -246,8 +250,8 @@ class _Status:
             message = f"no row has '{code}' as {name(column)}; {suggestion(code, sorted(codes))}"
             raise self._layout.error(message)
         rest = codes - failed - self._given.left_censored if failed else ()
-        others = sorted(code for code in rest if spelt(code) in (None, Outcome.FAILED))
-        if len(others) > 1 or "" in others or Outcome.FAILED in map(spelt, others):
+        others = sorted(code for code in rest if spelt(code) in (None, UnitStatus.FAILED))
+        if len(others) > 1 or "" in others or UnitStatus.FAILED in map(spelt, others):
             self._layout.table.warn(f"taken as suspended: {', '.join(map(repr, others[:20]))}")
 
     def _remedy(self, code: str) -> str:

@@ -9,8 +9,8 @@ import numpy as np
 from relsim.command_lines import command_line
 from relsim.formats.spreadsheets.headings import IGNORE
 from relsim.formats.spreadsheets.table import Column
-from relsim.life.tables.layout import TELLING, Layout
-from relsim.life.tables.lives import Lives
+from relsim.life.tables.layout import TELLING, ColumnLayout
+from relsim.life.tables.lives import LifeBounds
 from relsim.life.tables.roles import MODE, TRUNCATION, headed, mentions, name, option
 from relsim.life.tables.statuses import code_of, spelt
 
@@ -19,20 +19,20 @@ _MOST_NOTED = 3
 _SAMPLED = 1000
 
 
-def selection(layout: Layout, column: Column) -> str:
+def selection(layout: ColumnLayout, column: Column) -> str:
     """The option that keeps the rows with its first value."""
     held = layout.cells[column]
     return command_line(["--where", f"{name(column)}={held.texts[int((~held.open).argmax())]}"])
 
 
-def note_pooling(layout: Layout, lives: Lives) -> None:
+def note_pooling(layout: ColumnLayout, lives: LifeBounds) -> None:
     """Say which groups, and which modes of failure, are fitted as one."""
     notes = [_pooled_groups(layout, column, lives) for column in layout.of(None)]
     notes += [_pooled_modes(layout, column, lives) for column in layout.of(None, "status")]
     layout.notes += [note for note in notes if note][:_MOST_NOTED]
 
 
-def check_selection(layout: Layout, selecting: Sequence[Column], lives: Lives) -> None:
+def check_selection(layout: ColumnLayout, selecting: Sequence[Column], lives: LifeBounds) -> None:
     """Rows that are chosen by how they ended are no sample of the units."""
     if np.isinf(lives.upper).any() or len(layout.cells) == len(layout.all_cells):
         return
@@ -57,7 +57,7 @@ def _one_mode(column: Column, mode: str) -> str:
     return f"{option(status=column)} {command_line(['--failed', mode])}"
 
 
-def _pooled_groups(layout: Layout, column: Column, lives: Lives) -> str | None:
+def _pooled_groups(layout: ColumnLayout, column: Column, lives: LifeBounds) -> str | None:
     held = layout.cells[column]
     if headed(column, MODE) or mentions(column, TRUNCATION) or column.index in layout.explained:
         return None
@@ -73,7 +73,7 @@ def _pooled_groups(layout: Layout, column: Column, lives: Lives) -> str | None:
     )
 
 
-def _pooled_modes(layout: Layout, column: Column, lives: Lives) -> str | None:
+def _pooled_modes(layout: ColumnLayout, column: Column, lives: LifeBounds) -> str | None:
     if not headed(column, MODE):
         return None
     held = layout.cells[column].coded
@@ -87,13 +87,13 @@ def _pooled_modes(layout: Layout, column: Column, lives: Lives) -> str | None:
     return f"{pooled}; {_one_mode(column, modes[0])} fits one, with the others as suspensions"
 
 
-def _mixed(layout: Layout, column: Column, lives: Lives) -> bool:
+def _mixed(layout: ColumnLayout, column: Column, lives: LifeBounds) -> bool:
     """Whether some value of it goes with both failures and suspensions."""
     held, suspended = layout.cells[column].coded, np.isinf(lives.upper)
     which = held.which[lives.row]
     return bool(np.intersect1d(which[suspended], which[~suspended]).size)
 
 
-def _are_exact(lives: Lives) -> bool:
+def _are_exact(lives: LifeBounds) -> bool:
     """Whether the age of every failure is known, so that a mode can be its only status."""
     return bool(((lives.lower == lives.upper) | np.isinf(lives.upper)).all())

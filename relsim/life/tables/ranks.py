@@ -9,8 +9,8 @@ from __future__ import annotations
 import numpy as np
 
 from relsim.formats.spreadsheets.table import Column
-from relsim.life.tables.layout import Layout
-from relsim.life.tables.lives import Lives
+from relsim.life.tables.layout import ColumnLayout
+from relsim.life.tables.lives import LifeBounds
 from relsim.life.tables.roles import headed, mentions
 
 _POSITION = (
@@ -20,7 +20,7 @@ _LEAST_ROWS = 3
 _LEAST_CHANCE = 0.01
 
 
-def shows_other_units(layout: Layout, column: Column, lives: Lives) -> bool:
+def shows_other_units(layout: ColumnLayout, column: Column, lives: LifeBounds) -> bool:
     """Whether it rises or falls with age in a way that a complete sample of these units cannot."""
     held, size = layout.cells[column], lives.units.sum()
     if not held.numeric or not mentions(column, _POSITION) or mentions(column, "ln|log|time"):

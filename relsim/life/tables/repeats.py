@@ -7,12 +7,12 @@ import itertools
 import numpy as np
 
 from relsim.formats.spreadsheets.table import Column
-from relsim.life.tables.layout import Layout
-from relsim.life.tables.lives import Lives
+from relsim.life.tables.layout import ColumnLayout
+from relsim.life.tables.lives import LifeBounds
 from relsim.life.tables.roles import headed, identifies, mentions, name, option
 
 
-def one_life_each(layout: Layout, lives: Lives) -> Lives:
+def one_life_each(layout: ColumnLayout, lives: LifeBounds) -> LifeBounds:
     """Join the rows that follow one unit from age to age, and ask about any other repeats.
 
     The ages at a repaired system's failures are no lives: fitted as such, they show wear that is
@@ -51,13 +51,13 @@ def one_life_each(layout: Layout, lives: Lives) -> Lives:
     )
 
 
-def _repeats(layout: Layout, column: Column) -> bool:
+def _repeats(layout: ColumnLayout, column: Column) -> bool:
     held = layout.cells[column]
     names = list(itertools.compress(held.texts, (~held.open).tolist()))
     return len(set(names)) < len(names)
 
 
-def _joined(layout: Layout, column: Column, lives: Lives) -> Lives | None:
+def _joined(layout: ColumnLayout, column: Column, lives: LifeBounds) -> LifeBounds | None:
     """The lives, if each row of a unit starts where or after its last was suspended."""
     held = layout.cells[column]
     if not layout.of("entry") or held.open.any() or (lives.units != 1).any():
@@ -71,7 +71,7 @@ def _joined(layout: Layout, column: Column, lives: Lives) -> Lives | None:
     return lives.where(np.append(~continued, True))._replace(entry=entry)
 
 
-def _are_renewals(layout: Layout, column: Column) -> bool:
+def _are_renewals(layout: ColumnLayout, column: Column) -> bool:
     """Whether the times say that they start afresh, or each row has a date of its own."""
     if any(mentions(time, "between|tbf|ttr|repair") for time in layout.of("time")):
         return True

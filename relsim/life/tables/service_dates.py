@@ -8,24 +8,24 @@ import copy
 import numpy as np
 
 from relsim.errors import ModelError
-from relsim.formats.spreadsheets.cells import Cells, Mask
+from relsim.formats.spreadsheets.cells import CellBlock, Mask
 from relsim.formats.spreadsheets.dates import ORDERS
 from relsim.formats.spreadsheets.headings import USAGE
 from relsim.life.tables.ages import convert
-from relsim.life.tables.layout import Layout
-from relsim.life.tables.lives import Lives, row_counts
-from relsim.life.tables.outcomes import Codes, Evidence, read_outcomes
+from relsim.life.tables.layout import ColumnLayout
+from relsim.life.tables.lives import LifeBounds, row_counts
+from relsim.life.tables.outcomes import StatusCodes, StatusEvidence, read_outcomes
 from relsim.life.tables.roles import mentions, name, option
-from relsim.life.tables.statuses import Outcome
-from relsim.life.tables.timeline import Observation, Timeline
-from relsim.model import units
-from relsim.model.arrays import Floats
+from relsim.life.tables.statuses import UnitStatus
+from relsim.life.tables.timeline import DateScale, ObservationPeriod
+from relsim.model.units import conversion
+from relsim.numerics.arrays import Floats
 
 _SAMPLED = 1000
 _LEAST_AGREEING = 0.8
 
 
-def check_ages_against_dates(layout: Layout) -> None:
+def check_ages_against_dates(layout: ColumnLayout) -> None:
     """A time that the dates beside it contradict may be the age today, or that of the repair."""
     times, starts = layout.of("time"), layout.of("installed")
     if len(times) != 1 or times[0].chosen or not starts or not layout.of("failed_on"):
@@ -35,11 +35,11 @@ def check_ages_against_dates(layout: Layout) -> None:
     if (of_use and not mentions(time, "repair|ttr")) or not layout.cells[time].numeric:
         return
     sample = copy.copy(layout)
-    sample.cells, sample.notes = Cells(layout.table, layout.cells.rows[:_SAMPLED]), []
+    sample.cells, sample.notes = CellBlock(layout.table, layout.cells.rows[:_SAMPLED]), []
     verdicts = []
     for order in ORDERS:
         with contextlib.suppress(ModelError):  # dates that are not used need not be sound
-            timeline = Timeline(sample, Observation(date_order=order))
+            timeline = DateScale(sample, ObservationPeriod(date_order=order))
             verdicts.append(_agree(sample.cells[time].glance, timeline))
     if any(verdicts):
         dated = [c for c in layout.of("failed_on") if not layout.cells[c].open.any()]
@@ -52,22 +52,22 @@ def check_ages_against_dates(layout: Layout) -> None:
         )
 
 
-def _agree(ages: Floats, timeline: Timeline) -> bool:
+def _agree(ages: Floats, timeline: DateScale) -> bool:
     """Whether, in some unit and up to rounding, they are the times from new to failure."""
-    if timeline.unit not in units.HOURS:
+    if timeline.unit not in conversion.HOURS:
         return True
-    step = float(units.HOURS[timeline.unit])
+    step = float(conversion.HOURS[timeline.unit])
     spans = (timeline["failed_on"] - timeline["installed"]) / timeline.size * step
     known = np.isfinite(spans + ages)
     return not known.any() or any(
         np.isclose(ages[known] * size, spans[known], 0.03, size + step).mean() >= _LEAST_AGREEING
-        for size in map(float, units.HOURS.values())
+        for size in map(float, conversion.HOURS.values())
     )
 
 
 def from_dates(
-    layout: Layout, given: Codes, observation: Observation, wanted: str | None
-) -> tuple[Lives, str]:
+    layout: ColumnLayout, given: StatusCodes, observation: ObservationPeriod, wanted: str | None
+) -> tuple[LifeBounds, str]:
     """The lives, and their unit."""
     cells, installed = layout.cells, layout.one("installed")
     if installed is None:
@@ -76,7 +76,7 @@ def from_dates(
             "that; give --column installed=HEADING. Beside a column of ages, the start of "
             "observation is given as an age too, with --column entry=HEADING"
         )
-    timeline = Timeline(layout, observation)
+    timeline = DateScale(layout, observation)
     new = timeline["installed"]
     cells.refuse(np.isnan(new), installed, "give the date when the unit was new")
     ended, failed = _ends(layout, timeline, given)
@@ -101,7 +101,7 @@ def from_dates(
         layout.notes.append(
             f"{at_once.sum()} rows fail as installed, and are left censored at 1 {timeline.unit}"
         )
-    unit = (units.time_unit(wanted) or wanted) if wanted else timeline.unit
+    unit = (conversion.time_unit(wanted) or wanted) if wanted else timeline.unit
     if timeline.unit and unit != timeline.unit:
         try:
             age, upper, entry = (
@@ -109,10 +109,10 @@ def from_dates(
             )
         except ModelError as error:
             raise layout.error(error.message) from None
-    return Lives.of(age, upper, row_counts(layout))._replace(entry=entry), unit
+    return LifeBounds.of(age, upper, row_counts(layout))._replace(entry=entry), unit
 
 
-def _ends(layout: Layout, timeline: Timeline, given: Codes) -> tuple[Floats, Mask]:
+def _ends(layout: ColumnLayout, timeline: DateScale, given: StatusCodes) -> tuple[Floats, Mask]:
     """When each unit was last observed, and whether it failed then."""
     cells, failure, removal = layout.cells, layout.one("failed_on"), layout.one("removed_on")
     ended, until = (
@@ -121,7 +121,7 @@ def _ends(layout: Layout, timeline: Timeline, given: Codes) -> tuple[Floats, Mas
     )
     failed = ~np.isnan(timeline["failed_on"])
     said = read_outcomes(
-        layout, given, Evidence(open_ended=~failed if failure else np.isnan(ended))
+        layout, given, StatusEvidence(open_ended=~failed if failure else np.isnan(ended))
     )
     if not (column := failure or removal):
         raise layout.error(
@@ -129,14 +129,14 @@ def _ends(layout: Layout, timeline: Timeline, given: Codes) -> tuple[Floats, Mas
             "--column removed_on=HEADING for dates of failure or suspension beside a status"
         )
     if said is not None:
-        inexact = said > Outcome.SUSPENDED
+        inexact = said > UnitStatus.SUSPENDED
         cells.refuse(inexact, column, "the unit was found failed, so give ages: lower and upper")
         if failure and not given.failed:
             remedy = "its status says that it did not fail, so correct one of the two"
             if not removal:
                 remedy += f"; or give {option(removed_on=failure)} if it dates suspensions too"
-            cells.refuse(failed & (said != Outcome.FAILED), failure, remedy)
-        failed = said == Outcome.FAILED
+            cells.refuse(failed & (said != UnitStatus.FAILED), failure, remedy)
+        failed = said == UnitStatus.FAILED
         cells.refuse(failed & np.isnan(ended), column, "the unit failed, so give the date")
     elif not failure:
         raise layout.error(

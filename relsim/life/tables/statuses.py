@@ -7,10 +7,10 @@ import re
 from collections.abc import Set
 
 from relsim.formats.spreadsheets.cells import is_missing
-from relsim.model.units import folded
+from relsim.model.units.conversion import normalize_text
 
 
-class Outcome(enum.IntEnum):
+class UnitStatus(enum.IntEnum):
     FAILED = 0
     SUSPENDED = 1
     LEFT_CENSORED = 2
@@ -22,23 +22,23 @@ class Outcome(enum.IntEnum):
 
 
 _SPELLINGS = {
-    Outcome.FAILED: r"f|fail(ed|ures?|s)?|event|exact|observed|uncensored|not censored|dead|died"
+    UnitStatus.FAILED: r"f|fail(ed|ures?|s)?|event|exact|observed|uncensored|not censored|dead|died"
     r"|death|broken|ausgefallen|ausfall|defekt|defaillant|panne|fall[oa]|falha|meghibasodott|hiba"
     r"|awaria",
-    Outcome.SUSPENDED: r"s|susp(ended|ensions?|end|ensao)?|(right ?)?cens(or(ed|ing)?)?|right|rc"
+    UnitStatus.SUSPENDED: r"s|susp(ended|ensions?|end|ensao)?|(right ?)?cens(or(ed|ing)?)?|right|rc"
     r"|running|working|alive|still (running|working|in service|operating)|surviv(ed|or|al)"
     r"|in service|in operation|operating|operational|active|ok|not failed|unfailed|no failure"
     r"|did not fail|pass(ed)?|withdrawn|run ?outs?|zensiert|intakt|censure|censurad[oa]|cenzoralt"
     r"|mukodik",
-    Outcome.LEFT_CENSORED: r"left( ?censored)?|lc",
-    Outcome.INTERVAL_CENSORED: r"interval( ?censored)?|ic",
+    UnitStatus.LEFT_CENSORED: r"left( ?censored)?|lc",
+    UnitStatus.INTERVAL_CENSORED: r"interval( ?censored)?|ic",
 }
 _WORD = re.compile("|".join(f"(?P<{kind.name}>{text})" for kind, text in _SPELLINGS.items()))
 YES = {"1", "true", "t", "yes", "y", "x", "ja", "wahr", "oui", "vrai", "si", "igen", "igaz"}
 NO = {"0", "false", "f", "no", "n", "nein", "falsch", "non", "faux", "nem", "hamis"}
 FLAGS = YES | NO | {""}
 _LEGEND = re.compile(r"(\w+) ?[=:] ?([a-z ]*[a-z])|([a-z]+) ?[=:] ?(\d)")
-_OPPOSITE = {Outcome.FAILED: Outcome.SUSPENDED, Outcome.SUSPENDED: Outcome.FAILED}
+_OPPOSITE = {UnitStatus.FAILED: UnitStatus.SUSPENDED, UnitStatus.SUSPENDED: UnitStatus.FAILED}
 _NO_FAILURE = re.compile(
     r"suspen[dst]|censor|still (work|run|in|op)|surviv|run ?out|preventi|planned|scheduled|\bpm\b"
     r"|no (fault|fail|defect)|not fail|\bnff\b|retire|remov|upgrade|end of (test|study)|unknown"
@@ -52,13 +52,13 @@ _PLANNED = re.compile(
 
 def code_of(value: object) -> str:
     """A status as it is compared: `1.0` is `1`, and `Right-Censored` is `right censored`."""
-    text = folded(str(value)).removesuffix(".")
+    text = normalize_text(str(value)).removesuffix(".")
     return re.sub(r"(?<=\d)[.,]0+(e\+?0+)?$", "", re.sub(r"(?<=\w)[-_]", " ", text))
 
 
-def spelt(code: str) -> Outcome | None:
+def spelt(code: str) -> UnitStatus | None:
     match = _WORD.fullmatch(code)
-    return next((kind for kind in Outcome if match and match[kind.name]), None)
+    return next((kind for kind in UnitStatus if match and match[kind.name]), None)
 
 
 def remarks_on_survival(code: str) -> bool:
@@ -76,9 +76,9 @@ def means_no_failure(code: str) -> bool:
     return is_missing(code) or code in NO or remarks_on_survival(code)
 
 
-def legend(heading: str, codes: Set[str]) -> dict[str, Outcome]:
+def legend(heading: str, codes: Set[str]) -> dict[str, UnitStatus]:
     """What a heading such as `status (1 = failed)` explains of these codes."""
-    pairs = [(a or d, spelt(b or c)) for a, b, c, d in _LEGEND.findall(folded(heading))]
+    pairs = [(a or d, spelt(b or c)) for a, b, c, d in _LEGEND.findall(normalize_text(heading))]
     found = {code: outcome for code, outcome in pairs if outcome is not None}
     if len(found) == 1 and codes <= YES | NO and found.keys() <= codes:
         (outcome,) = found.values()

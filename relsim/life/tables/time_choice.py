@@ -8,7 +8,7 @@ import numpy as np
 
 from relsim.formats.spreadsheets.headings import words
 from relsim.formats.spreadsheets.table import Column
-from relsim.life.tables.layout import TELLING, Layout
+from relsim.life.tables.layout import TELLING, ColumnLayout
 from relsim.life.tables.roles import (
     DATE_HEADINGS,
     SPAN,
@@ -29,7 +29,7 @@ _OF_LIFE = (
 _BARE_VALUES = "values?|data|failure"
 
 
-def choose_time(layout: Layout) -> None:
+def choose_time(layout: ColumnLayout) -> None:
     """Leave one column with the role of the time, or ask which it is."""
     cells, entry = layout.cells, layout.one("entry")
     _set_covariates_aside(layout)
@@ -62,7 +62,7 @@ def choose_time(layout: Layout) -> None:
         )
 
 
-def _set_covariates_aside(layout: Layout) -> None:
+def _set_covariates_aside(layout: ColumnLayout) -> None:
     """Words are no time; nor is `age`, beside a time that is named outright or in a human study."""
     times = layout.of("time")
     for column in times if any(layout.cells[time].numeric for time in times) else ():
@@ -82,7 +82,7 @@ def _set_covariates_aside(layout: Layout) -> None:
             )
 
 
-def _described_time(layout: Layout) -> Column | None:
+def _described_time(layout: ColumnLayout) -> Column | None:
     """The one column of numbers that could be the time, where none has a usual heading."""
     found = []
     for column in layout.of(None, "failed"):
@@ -101,7 +101,7 @@ def _described_time(layout: Layout) -> Column | None:
     return found[0] if len(found) == 1 else None
 
 
-def _only_column(layout: Layout) -> Column:
+def _only_column(layout: ColumnLayout) -> Column:
     """The one column that there is, beside the row numbers that pandas and R write."""
     found = [c for c in layout.columns if not (headed(c, "|row ?names") and layout.numbers_rows(c))]
     if not found or not layout.table.has_header:
@@ -120,7 +120,7 @@ def _only_column(layout: Layout) -> Column:
     return found[0]
 
 
-def _refuse_without_time(layout: Layout) -> NoReturn:
+def _refuse_without_time(layout: ColumnLayout) -> NoReturn:
     table = layout.table
     if dated := [column for column in layout.columns if layout.cells[column].holds_dates]:
         raise layout.error(

@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from relsim.formats.spreadsheets.table import Column
-from relsim.life.tables.layout import TELLING, Layout
+from relsim.life.tables.layout import TELLING, ColumnLayout
 from relsim.life.tables.roles import (
     DATE_HEADINGS,
     TRUNCATION,
@@ -18,7 +18,7 @@ from relsim.life.tables.roles import (
     option,
 )
 from relsim.life.tables.service_dates import check_ages_against_dates
-from relsim.life.tables.statuses import Outcome, code_of, spelt
+from relsim.life.tables.statuses import UnitStatus, code_of, spelt
 from relsim.life.tables.time_choice import choose_time
 
 Kind = Literal["times", "intervals", "lists", "dates"]
@@ -31,7 +31,7 @@ _RANGE = re.compile(
 )
 
 
-def settle_times(layout: Layout, dated: bool) -> Kind:
+def resolve_time_columns(layout: ColumnLayout, dated: bool) -> Kind:
     """Leave only the columns of one layout with roles of time. `dated` insists on dates."""
     _refuse_right_truncation(layout)
     for column in layout.of("time", "interval"):
@@ -44,20 +44,20 @@ def settle_times(layout: Layout, dated: bool) -> Kind:
         return "dates"
     check_ages_against_dates(layout)
     layout.drop(*DATE_HEADINGS)
-    _settle_start_and_end(layout)
+    _resolve_start_and_end(layout)
     if layout.of("interval") and layout.of("time", "lower", "upper"):
         layout.drop("time" if layout.of("interval")[0].chosen else "interval")
     if layout.of("lower", "upper", "interval"):
         layout.drop("suspended_time", "follow_up")
         _check_bounds(layout)
         return "intervals"
-    if _settle_lists(layout):
+    if _are_separate_lists(layout):
         return "lists"
     choose_time(layout)
     return "times"
 
 
-def split_ranges(layout: Layout, column: Column) -> tuple[Column, Column]:
+def split_ranges(layout: ColumnLayout, column: Column) -> tuple[Column, Column]:
     """The two ends of cells such as `100-200`, `(100, 200]` and `300+`."""
     cells = layout.cells
     cells.refuse(
@@ -70,12 +70,12 @@ def split_ranges(layout: Layout, column: Column) -> tuple[Column, Column]:
     )
 
 
-def _holds_ranges(layout: Layout, column: Column) -> bool:
+def _holds_ranges(layout: ColumnLayout, column: Column) -> bool:
     matches = [_RANGE.fullmatch(text) for text in layout.cells[column].shapes.texts[:50]]
     return 2 * sum(bool(match and match[2]) for match in matches) >= len(matches)
 
 
-def _refuse_right_truncation(layout: Layout) -> None:
+def _refuse_right_truncation(layout: ColumnLayout) -> None:
     for column in layout.columns:
         held = layout.cells[column]
         kind = mentions(column, TRUNCATION) and not held.numeric and not column.chosen
@@ -92,7 +92,7 @@ def _refuse_right_truncation(layout: Layout) -> None:
             layout.cast(column, None)
 
 
-def _uses_dates(layout: Layout, dated: bool) -> bool:
+def _uses_dates(layout: ColumnLayout, dated: bool) -> bool:
     given = [column for column in layout.of(*DATE_HEADINGS) if column.chosen]
     ages = [column for column in layout.of(*_AGES) if not layout.cells[column].open.all()]
     if dated or given:
@@ -103,7 +103,7 @@ def _uses_dates(layout: Layout, dated: bool) -> bool:
     return not ages or (bool(windowed) and not any(column.chosen for column in ages))
 
 
-def _settle_start_and_end(layout: Layout) -> None:
+def _resolve_start_and_end(layout: ColumnLayout) -> None:
     """Minitab's Start and End are an interval; R's start and stop are entry and exit."""
     start, end = layout.one("start"), layout.one("end")
     if start and not end and not layout.of("upper") and (times := layout.of("time")):
@@ -126,7 +126,7 @@ def _settle_start_and_end(layout: Layout) -> None:
     tallied = layout.of("count", "at_risk") or len(flags) < len(layout.of(*TELLING))
     # An end that is merely empty may be that of a unit that was new at its start, and runs on.
     bracketed = any("*" in text or "inf" in text.lower() for text in last.shapes.texts) or any(
-        spelt(code_of(text)) == Outcome.INTERVAL_CENSORED
+        spelt(code_of(text)) == UnitStatus.INTERVAL_CENSORED
         for column in layout.of(*TELLING)
         for text in layout.cells[column].coded.texts
     )
@@ -150,7 +150,7 @@ def _settle_start_and_end(layout: Layout) -> None:
     layout.cast(end, roles[1])
 
 
-def _check_bounds(layout: Layout) -> None:
+def _check_bounds(layout: ColumnLayout) -> None:
     lower, upper, times = layout.one("lower"), layout.one("upper"), layout.of("time")
     if lower and upper and times:
         time = times[0]
@@ -175,7 +175,7 @@ def _check_bounds(layout: Layout) -> None:
             )
 
 
-def _settle_lists(layout: Layout) -> bool:
+def _are_separate_lists(layout: ColumnLayout) -> bool:
     """Whether two columns are separate lists of the ages of failures and of suspensions."""
     cells = layout.cells
     failures = layout.of("time") or layout.of("failed")

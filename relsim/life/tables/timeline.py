@@ -13,11 +13,11 @@ from relsim.formats.spreadsheets import dates
 from relsim.formats.spreadsheets.cells import is_open
 from relsim.formats.spreadsheets.table import Column
 from relsim.life.tables.ages import Ages
-from relsim.life.tables.layout import YEARS, Layout
+from relsim.life.tables.layout import YEARS, ColumnLayout
 from relsim.life.tables.roles import DATE_HEADINGS, name, option
-from relsim.life.tables.statuses import Outcome, code_of, spelt
-from relsim.model import units
-from relsim.model.arrays import Floats
+from relsim.life.tables.statuses import UnitStatus, code_of, spelt
+from relsim.model.units import conversion
+from relsim.numerics.arrays import Floats
 
 _DAY = 86400.0
 _ISO = re.compile(r"[01]{4}-[01]{2}-[01]{2}([T ][01]{2}:[01]{2}(:[01]{2}(\.[01]{1,6})?)?)?")
@@ -27,7 +27,7 @@ _NEVER = np.datetime64("2099-12-31")
 _UNKNOWN = np.array(["1899-12-30", "1899-12-31", "1900-01-01"], dtype="datetime64[us]")
 
 
-class Observation(NamedTuple):
+class ObservationPeriod(NamedTuple):
     """The options that say when observation began and ended, and how dates are written."""
 
     start: object = None
@@ -35,14 +35,14 @@ class Observation(NamedTuple):
     date_order: str | None = None
 
 
-class Timeline:
+class DateScale:
     """Each date as a number, or NaN where there is none. `size` of them make one `unit`.
 
     All are cut to the coarsest that is given: bare years, months, or else the instant. Plain
     numbers that are no years are readings of some clock, such as an hour meter.
     """
 
-    def __init__(self, layout: Layout, observation: Observation) -> None:
+    def __init__(self, layout: ColumnLayout, observation: ObservationPeriod) -> None:
         self._layout, self._cells = layout, layout.cells
         columns = {role: column for role in DATE_HEADINGS if (column := layout.one(role))}
         options = {
@@ -102,7 +102,7 @@ class Timeline:
     def _read_plain(self, columns: list[Column]) -> None:
         self._plain: dict[int, Floats] = {}
         if all(map(self._layout.holds_years, columns)) and not any(
-            units.time_unit(column.unit) not in (None, "y") for column in columns
+            conversion.time_unit(column.unit) not in (None, "y") for column in columns
         ):
             for column in columns:
                 held = self._cells[column]
@@ -149,7 +149,7 @@ class Timeline:
                     raise ModelError("give a date, as 2024-01-31")
                 return np.array([float(text)])
             found = np.array(
-                [dates.moment(text, self._order or _only_order(text))], "datetime64[us]"
+                [dates.parse_datetime(text, self._order or _only_order(text))], "datetime64[us]"
             )
         except ModelError as error:
             raise ModelError(f"--{role.replace('_', '-')} is '{text}'; {error.message}") from None
@@ -163,7 +163,7 @@ class Timeline:
             return None
         if dates.is_month(text):
             self._grains.add("mo")
-        return dates.moment(text, self._order)
+        return dates.parse_datetime(text, self._order)
 
     def _note_grain(self, found: np.ndarray) -> None:
         known = found[~np.isnat(found)]
@@ -181,7 +181,7 @@ def _only_order(text: str) -> str | None:
 def _is_no_date(text: str) -> bool:
     if text[:1].isdecimal():
         return text.startswith("0000-00")
-    return is_open(text) or spelt(code_of(text)) == Outcome.SUSPENDED
+    return is_open(text) or spelt(code_of(text)) == UnitStatus.SUSPENDED
 
 
 def _number(values: np.ndarray, grain: str) -> Floats:

@@ -10,8 +10,8 @@ import numpy as np
 from relsim.formats.spreadsheets.headings import words
 from relsim.formats.spreadsheets.table import Column
 from relsim.life.data import MOST_UNITS
-from relsim.life.tables.layout import TELLING, Layout
-from relsim.life.tables.lives import Lives
+from relsim.life.tables.layout import TELLING, ColumnLayout
+from relsim.life.tables.lives import LifeBounds
 from relsim.life.tables.pooling import selection
 from relsim.life.tables.ranks import shows_other_units
 from relsim.life.tables.roles import (
@@ -33,7 +33,7 @@ from relsim.life.tables.statuses import (
     remarks_on_survival,
     spelt,
 )
-from relsim.model import units
+from relsim.model.units import conversion
 
 _SERIAL = r"|row ?names?|rows?|index|idx|s ?no|seq ?no|rank|order|pid"
 _COUNTING = (
@@ -58,9 +58,9 @@ _LEAST_SYSTEMS = 3
 _LEAST_CHANCE = 0.3
 
 
-def ask_about_unused(layout: Layout, lives: Lives) -> None:
+def ask_about_unused(layout: ColumnLayout, lives: LifeBounds) -> None:
     """Raise one error that names every unused column that could change the fit."""
-    judge = _Judge(layout, lives)
+    judge = _UnusedColumnCheck(layout, lives)
     doubts = [(column, doubt) for column in layout.of(None) if (doubt := judge.doubt(column))]
     if not doubts:
         return
@@ -73,8 +73,8 @@ def ask_about_unused(layout: Layout, lives: Lives) -> None:
     raise layout.error("\n  ".join(["columns that are not used could change the fit:", *lines]))
 
 
-class _Judge:
-    def __init__(self, layout: Layout, lives: Lives) -> None:
+class _UnusedColumnCheck:
+    def __init__(self, layout: ColumnLayout, lives: LifeBounds) -> None:
         self._layout, self._cells, self._lives = layout, layout.cells, lives
         self._times = layout.of("time", "follow_up", "lower", "upper", "interval")
         self._time_chosen = any(c.chosen for c in self._times + layout.of(*DATE_HEADINGS))
@@ -312,7 +312,7 @@ class _Judge:
             return None
         timed = mentions(column, rf"{SPAN}|\w*time\w*|t\d?|odometer|start|end|stop|exit|entry")
         timed = timed or mentions(column, "delay|initial|prior|begin")
-        timed = timed or units.is_span(column.unit) or layout.first_role(column) == "time"
+        timed = timed or conversion.is_life_unit(column.unit) or layout.first_role(column) == "time"
         if mentions(column, _DERIVED) and (not timed or mentions(column, "ln|log|[fr] t")):
             return None
         if self._time_is_a_life and mentions(column, r"down\w*|outage"):

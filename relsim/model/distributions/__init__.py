@@ -6,7 +6,6 @@ in its own way, from the parameters alone.
 
 from relsim.model.distributions.base import Distribution
 from relsim.model.distributions.discrete import Deterministic, Empirical, Instant
-from relsim.model.distributions.named_scipy import Pareto, Triangular
 from relsim.model.distributions.parametric import (
     Erlang,
     Exponential,
@@ -17,8 +16,9 @@ from relsim.model.distributions.parametric import (
     Uniform,
     Weibull,
 )
-from relsim.model.distributions.phases import Hyperexponential, PhaseType
+from relsim.model.distributions.phase_type import Hyperexponential, PhaseType
 from relsim.model.distributions.scipy_adapter import ScipyDistribution, as_distribution
+from relsim.model.distributions.scipy_families import Pareto, Triangular
 
 __all__ = [
     "Deterministic",

@@ -10,8 +10,8 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from relsim.model.arrays import Floats
 from relsim.model.validation import FrozenMap, assign
+from relsim.numerics.arrays import Floats
 
 
 class Distribution:  # no ABC, whose slow isinstance a simulator would pay at every draw

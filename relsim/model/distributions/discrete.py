@@ -8,12 +8,12 @@ from functools import cached_property
 
 import numpy as np
 
-from relsim.model.arrays import Floats
 from relsim.model.distributions.base import Distribution
-from relsim.model.validation import assign, entries, positive, refuse
+from relsim.model.validation import assign, entries, invalid, positive
+from relsim.numerics.arrays import Floats
 
 
-class _EquallyLikely(Distribution):
+class _DiscreteUniform(Distribution):
     """Each of `atoms`, repeats included, is as likely as any other."""
 
     @cached_property
@@ -42,14 +42,14 @@ class _EquallyLikely(Distribution):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Deterministic(_EquallyLikely):
+class Deterministic(_DiscreteUniform):
     """Always `value`."""
 
     value: float
 
     def __post_init__(self) -> None:
         if self.value == 0:
-            raise refuse("value", 0.0, "give a value above zero, or for a repair write instant")
+            raise invalid("value", 0.0, "give a value above zero, or for a repair write instant")
         assign(self, value=positive("value", self.value))
 
     @property
@@ -58,7 +58,7 @@ class Deterministic(_EquallyLikely):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Empirical(_EquallyLikely):
+class Empirical(_DiscreteUniform):
     """One of `samples`, each equally likely, with no smoothing between them."""
 
     samples: Sequence[float]
@@ -73,7 +73,7 @@ class Empirical(_EquallyLikely):
 
 
 @dataclass(frozen=True)
-class Instant(_EquallyLikely):
+class Instant(_DiscreteUniform):
     """A repair that takes no time. The failure before it still counts."""
 
     @property

@@ -9,14 +9,14 @@ import numpy as np
 from scipy import special
 
 from relsim.errors import ModelError
-from relsim.model.arrays import Floats
 from relsim.model.distributions.base import Distribution
-from relsim.model.validation import assign, non_negative, number, positive, refuse, whole
+from relsim.model.validation import assign, integer, invalid, non_negative, number, positive
+from relsim.numerics.arrays import Floats
 
-_ROOT_TWO_PI = math.sqrt(2 * math.pi)
+_SQRT_TWO_PI = math.sqrt(2 * math.pi)
 
 
-def _exp(power: float) -> float:
+def _exp_or_inf(power: float) -> float:
     return math.exp(power) if power < 709 else math.inf
 
 
@@ -65,11 +65,11 @@ class Weibull(_ShapeAndScale):
     """Survival `exp(-(t / scale) ** shape)`."""
 
     def expectation(self) -> float:
-        return self.scale * _exp(math.lgamma(1 + 1 / self.shape))
+        return self.scale * _exp_or_inf(math.lgamma(1 + 1 / self.shape))
 
     def variance(self) -> float:
         first, second = math.lgamma(1 + 1 / self.shape), math.lgamma(1 + 2 / self.shape)
-        return self.scale**2 * _exp(second) * abs(math.expm1(2 * first - second))
+        return self.scale**2 * _exp_or_inf(second) * abs(math.expm1(2 * first - second))
 
     @property
     def constant_rate(self) -> float | None:
@@ -161,7 +161,7 @@ class Erlang(_GammaFamily):
     mean: float
 
     def __post_init__(self) -> None:
-        assign(self, stages=whole("stages", self.stages), mean=positive("mean", self.mean))
+        assign(self, stages=integer("stages", self.stages), mean=positive("mean", self.mean))
 
     @property
     def _shape_and_scale(self) -> tuple[float, float]:
@@ -193,25 +193,25 @@ class Lognormal(Distribution):
             raise ModelError("is lognormal; give either mu and sigma, or mean and sd")
         assign(self, mu=number("mu", mu), sigma=positive("sigma", sigma))
         if abs(self.mu) > 230:
-            raise refuse("mu", self.mu, "give the logarithm of the median, or use mean and sd")
+            raise invalid("mu", self.mu, "give the logarithm of the median, or use mean and sd")
 
     def expectation(self) -> float:
-        return _exp(self.mu + self.sigma**2 / 2)
+        return _exp_or_inf(self.mu + self.sigma**2 / 2)
 
     def variance(self) -> float:
-        return _exp(2 * self.mu + 2 * self.sigma**2) * -math.expm1(-(self.sigma**2))
+        return _exp_or_inf(2 * self.mu + 2 * self.sigma**2) * -math.expm1(-(self.sigma**2))
 
-    def _score(self, time: Floats) -> Floats:
+    def _z_score(self, time: Floats) -> Floats:
         return (np.log(time) - self.mu) / self.sigma
 
     def _survival(self, time: Floats) -> Floats:
-        return special.ndtr(-self._score(time))
+        return special.ndtr(-self._z_score(time))
 
     def _cumulative(self, time: Floats) -> Floats:
-        return special.ndtr(self._score(time))
+        return special.ndtr(self._z_score(time))
 
     def _density(self, time: Floats) -> Floats:
-        bell = np.exp(-(self._score(time) ** 2) / 2) / (time * self.sigma * _ROOT_TWO_PI)
+        bell = np.exp(-(self._z_score(time) ** 2) / 2) / (time * self.sigma * _SQRT_TWO_PI)
         return np.where(time > 0, bell, 0.0)
 
 
@@ -232,11 +232,11 @@ class Normal(Distribution):
         return self.sd**2 * (1 - float(self.density(0.0)) * self.expectation())
 
     @property
-    def _kept(self) -> float:
+    def _mass_above_zero(self) -> float:
         return float(special.ndtr(self.mean / self.sd))
 
     def _survival(self, time: Floats) -> Floats:
-        return special.ndtr((self.mean - time) / self.sd) / self._kept
+        return special.ndtr((self.mean - time) / self.sd) / self._mass_above_zero
 
     def _cumulative(self, time: Floats) -> Floats:
         difference = special.ndtr((time - self.mean) / self.sd) - special.ndtr(-self.mean / self.sd)
@@ -244,11 +244,11 @@ class Normal(Distribution):
         points, weights = np.polynomial.legendre.leggauss(6)
         integral = time / 2 * (self._density(time[..., None] * (points + 1) / 2) @ weights)
         near_zero = time * (self.mean + self.sd) < 0.1 * self.sd**2
-        return np.where(near_zero, integral, difference / self._kept)
+        return np.where(near_zero, integral, difference / self._mass_above_zero)
 
     def _density(self, time: Floats) -> Floats:
         score = (time - self.mean) / self.sd
-        return np.exp(-(score**2) / 2) / (self.sd * _ROOT_TWO_PI * self._kept)
+        return np.exp(-(score**2) / 2) / (self.sd * _SQRT_TWO_PI * self._mass_above_zero)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -261,7 +261,7 @@ class Uniform(Distribution):
     def __post_init__(self) -> None:
         assign(self, low=non_negative("low", self.low), high=positive("high", self.high))
         if self.high <= self.low:
-            raise refuse("high", self.high, f"give a value above low, which is {self.low:g}")
+            raise invalid("high", self.high, f"give a value above low, which is {self.low:g}")
 
     def expectation(self) -> float:
         return (self.low + self.high) / 2

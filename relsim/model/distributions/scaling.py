@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from relsim.model import distributions as d
-from relsim.model.distributions.scipy_adapter import arguments_of
+from relsim.model.distributions.scipy_adapter import scipy_arguments
 
 
 def scaled(duration: d.Distribution, factor: float) -> d.Distribution:
@@ -36,7 +36,7 @@ def scaled(duration: d.Distribution, factor: float) -> d.Distribution:
             rows = [[rate / factor for rate in row] for row in duration.generator]
             return d.PhaseType(initial=duration.initial, generator=rows)
         case d.ScipyDistribution():
-            given = arguments_of(duration.frozen)
+            given = scipy_arguments(duration.frozen)
             given |= {"loc": given["loc"] * factor, "scale": given["scale"] * factor}
             return d.ScipyDistribution(duration.frozen.dist(**given))
     raise TypeError(f"{duration!r} cannot be scaled")

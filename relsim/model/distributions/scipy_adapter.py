@@ -14,7 +14,6 @@ from typing import Any
 import numpy as np
 
 from relsim.errors import ModelError, UnsupportedError
-from relsim.model.arrays import Floats
 from relsim.model.distributions.base import Distribution
 from relsim.model.distributions.parametric import (
     Exponential,
@@ -24,15 +23,18 @@ from relsim.model.distributions.parametric import (
     Uniform,
     Weibull,
 )
-from relsim.model.distributions.tails import Tail, tail_of
-from relsim.model.integration import integrate
-from relsim.model.validation import assign, refuse
+from relsim.model.validation import assign, invalid
+from relsim.numerics.arrays import Floats
+from relsim.numerics.quadrature import integrate
+from relsim.numerics.tails import Tail, integrate_tail
 
 QUARTILES = {"lower quartile": 0.25, "median": 0.5, "upper quartile": 0.75}
 """What a twin counts as given by: these points of scipy's own distribution."""
 
-_TAIL = 0.01  # the probability in each tail
-_MOST_MISFIT = 1e-6  # between a tail's mass and scipy's own, beyond which the tail is not used
+_TAIL_PROBABILITY = 0.01  # the probability in each tail
+_MAX_TAIL_MISMATCH = (
+    1e-6  # between a tail's mass and scipy's own, beyond which the tail is not used
+)
 
 
 @dataclass(frozen=True)
@@ -69,7 +71,7 @@ class ScipyDistribution(Distribution):
             return self._upper.power if self._upper.is_power_law else math.inf
         if self.has_known_tail:
             return math.inf
-        mean, variance = self._own_moments
+        mean, variance = self._scipy_moments
         return 1.0 if mean == math.inf else 2.0 if variance == math.inf else math.inf
 
     @property
@@ -80,10 +82,15 @@ class ScipyDistribution(Distribution):
     def error(self) -> float:
         """Ten times the misfit between scipy's density and its own distribution function."""
         tails = ((self._upper, self._standard.sf), (self._lower, self._standard.cdf))
-        misfits = [_misfit(tail, own) for tail, own in tails if tail]
+        misfits = [_tail_mismatch(tail, own) for tail, own in tails if tail]
         # Some families take their cdf from a rough quadrature.
-        with _quietly(), suppress(UnsupportedError, ArithmeticError, ValueError, RuntimeError):
-            points = self._standard.ppf(np.linspace(2 * _TAIL, 1 - 2 * _TAIL, 9))
+        with (
+            _suppress_warnings(),
+            suppress(UnsupportedError, ArithmeticError, ValueError, RuntimeError),
+        ):
+            points = self._standard.ppf(
+                np.linspace(2 * _TAIL_PROBABILITY, 1 - 2 * _TAIL_PROBABILITY, 9)
+            )
             for panel, mass in zip(
                 pairwise(points), np.diff(self._standard.cdf(points)), strict=True
             ):
@@ -92,14 +99,14 @@ class ScipyDistribution(Distribution):
         return 10 * float(np.nanmax([0.0, *misfits]))
 
     @cached_property
-    def _place(self) -> tuple[float, float]:
-        given = arguments_of(self.frozen)
+    def _loc_and_scale(self) -> tuple[float, float]:
+        given = scipy_arguments(self.frozen)
         return float(given["loc"]), float(given["scale"])
 
     @cached_property
     def _standard(self) -> Any:
         """With no shift and a scale of 1, where a tail that is a power is so from early on."""
-        return self.frozen.dist(**arguments_of(self.frozen) | {"loc": 0.0, "scale": 1.0})
+        return self.frozen.dist(**scipy_arguments(self.frozen) | {"loc": 0.0, "scale": 1.0})
 
     @cached_property
     def _upper(self) -> Tail | None:
@@ -110,25 +117,29 @@ class ScipyDistribution(Distribution):
         return self._tail(upper=False) if self._standard.support()[0] == 0 else None
 
     def _tail(self, *, upper: bool) -> Tail | None:
-        law = self._standard
+        standard = self._standard
         try:
-            with _quietly():
-                start = float(law.isf(_TAIL) if upper else law.ppf(_TAIL))
-                tail = tail_of(law.pdf, start, upper=upper)
+            with _suppress_warnings():
+                start = float(
+                    standard.isf(_TAIL_PROBABILITY) if upper else standard.ppf(_TAIL_PROBABILITY)
+                )
+                tail = integrate_tail(standard.pdf, start, upper=upper)
         except (ArithmeticError, ValueError, RuntimeError):  # as scipy's formulas raise far out
             return None
-        own = law.sf if upper else law.cdf
-        return tail if tail and _misfit(tail, own) <= _MOST_MISFIT else None
+        own = standard.sf if upper else standard.cdf
+        return tail if tail and _tail_mismatch(tail, own) <= _MAX_TAIL_MISMATCH else None
 
     def _survival(self, time: Floats) -> Floats:
-        return self._chance(time, self._standard.sf, self._upper)
+        return self._probability(time, self._standard.sf, self._upper)
 
     def _cumulative(self, time: Floats) -> Floats:
-        return self._chance(time, self._standard.cdf, self._lower)
+        return self._probability(time, self._standard.cdf, self._lower)
 
-    def _chance(self, time: Floats, own: Callable[[Floats], Floats], small: Tail | None) -> Floats:
+    def _probability(
+        self, time: Floats, own: Callable[[Floats], Floats], small: Tail | None
+    ) -> Floats:
         """`own` is scipy's function for it, and `small` the tail in which it is small."""
-        points = (time.ravel() - self._place[0]) / self._place[1]
+        points = (time.ravel() - self._loc_and_scale[0]) / self._loc_and_scale[1]
         chances, left = np.empty(len(points)), np.ones(len(points), bool)
         for tail in filter(None, (self._upper, self._lower)):
             inside = tail.edges[0]
@@ -141,7 +152,7 @@ class ScipyDistribution(Distribution):
         return chances.reshape(time.shape)
 
     def _density(self, time: Floats) -> Floats:
-        points = (time.ravel() - self._place[0]) / self._place[1]
+        points = (time.ravel() - self._loc_and_scale[0]) / self._loc_and_scale[1]
         densities = np.zeros(len(points))
         left = points <= (self._upper.edges[-1] if self._upper else math.inf)
         densities[left] = self._standard.pdf(points[left])
@@ -149,7 +160,7 @@ class ScipyDistribution(Distribution):
             lost = np.isnan(densities) & (points < lower.edges[-1])
             slope = lower.power * lower.masses[-1] / lower.edges[-1]
             densities[lost] = slope * (points[lost] / lower.edges[-1]) ** (lower.power - 1)
-        return densities.reshape(time.shape) / self._place[1]
+        return densities.reshape(time.shape) / self._loc_and_scale[1]
 
     @cached_property
     def _mean(self) -> float:
@@ -159,7 +170,7 @@ class ScipyDistribution(Distribution):
         try:
             return low + self._integral(self.survival, low, math.inf, 1)
         except UnsupportedError:
-            return self._own_moments[0]
+            return self._scipy_moments[0]
 
     @cached_property
     def _variance(self) -> float:
@@ -169,14 +180,14 @@ class ScipyDistribution(Distribution):
             early = self._integral(lambda t: (mean - t) * self.cumulative(t), 0.0, mean, 2)
             late = self._integral(lambda t: (t - mean) * self.survival(t), mean, math.inf, 2)
         except UnsupportedError:
-            return self._own_moments[1]
+            return self._scipy_moments[1]
         return 2 * (early + late)
 
     def _integral(
         self, function: Callable[[Floats], Floats], start: float, end: float, power: int
     ) -> float:
         """Of a function that goes far out like `time ** (power - 1)` times the survival."""
-        (low, high), (loc, scale) = self.support, self._place
+        (low, high), (loc, scale) = self.support, self._loc_and_scale
         if not self.has_known_tail:
             raise UnsupportedError("its tail is not known")
         last = min(loc + scale * self._upper.edges[-1], 1e140) if self._upper else high
@@ -194,18 +205,18 @@ class ScipyDistribution(Distribution):
         return total
 
     @cached_property
-    def _own_moments(self) -> tuple[float, ...]:
-        with _quietly():  # scipy gives NaN for some moments that diverge
+    def _scipy_moments(self) -> tuple[float, ...]:
+        with _suppress_warnings():  # scipy gives NaN for some moments that diverge
             return tuple(float(m) if m >= 0 else math.inf for m in self.frozen.stats("mv"))
 
 
-def _misfit(tail: Tail, own: Callable[[float], float]) -> float:
-    with _quietly():
+def _tail_mismatch(tail: Tail, own: Callable[[float], float]) -> float:
+    with _suppress_warnings():
         return abs(float(own(tail.edges[0]) / tail.masses[0]) - 1)
 
 
 @contextmanager
-def _quietly() -> Iterator[None]:
+def _suppress_warnings() -> Iterator[None]:
     with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
         yield
 
@@ -215,7 +226,7 @@ def as_distribution(key: str, given: Any) -> Distribution:
     if isinstance(given, Distribution):
         return given
     if not (hasattr(given, "dist") and hasattr(given, "pdf")):
-        raise refuse(
+        raise invalid(
             key,
             given,
             "give a distribution such as Exponential(rate=0.001), or a frozen continuous one "
@@ -228,23 +239,23 @@ def as_distribution(key: str, given: Any) -> Distribution:
             "negative; give a distribution that starts at zero or later",
             (key,),
         )
-    if (twin := _twin(given)) is None:
+    if (native := _native_equivalent(given)) is None:
         return ScipyDistribution(given)
-    with _quietly():
+    with _suppress_warnings():
         quartiles = zip(QUARTILES, given.ppf(list(QUARTILES.values())).tolist(), strict=True)
-    assign(twin, given={key: time for key, time in quartiles if 1e-200 < time < 1e200})
-    return twin
+    assign(native, given={key: time for key, time in quartiles if 1e-200 < time < 1e200})
+    return native
 
 
-def arguments_of(frozen: Any) -> dict[str, Any]:
+def scipy_arguments(frozen: Any) -> dict[str, Any]:
     """Its shapes, `loc` and `scale` by name, however they were passed."""
     shapes = (frozen.dist.shapes or "").replace(",", " ").split()
     positional = dict(zip([*shapes, "loc", "scale"], frozen.args, strict=False))
     return {"loc": 0.0, "scale": 1.0, **positional, **frozen.kwds}
 
 
-def _twin(frozen: Any) -> Distribution | None:
-    given = arguments_of(frozen)
+def _native_equivalent(frozen: Any) -> Distribution | None:
+    given = scipy_arguments(frozen)
     loc, scale = given["loc"], given["scale"]
     match frozen.dist.name:
         case "uniform":

@@ -1,0 +1,143 @@
+"""A net, and its reachability graph, as sketches."""
+
+from __future__ import annotations
+
+import math
+import os
+from typing import Any
+
+from petri.analysis import net_of, reachability_graph
+from petri.model.formulas import Formula
+from petri.model.net import Net, Transition
+from relsim.errors import LimitError
+from relsim.model.distributions import Distribution
+from relsim.model.model import Model
+from relsim.report.drawing import write_drawing
+from relsim.report.drawing.diagram import (
+    Diagram,
+    Drawing,
+    Edge,
+    LayoutKind,
+    Shape,
+    Symbol,
+    join_lines,
+)
+from relsim.report.drawing.structures.annotations import Annotator
+
+_MAX_FORMULA_LENGTH = 90
+_MAX_MARKINGS = 5000
+
+
+def sketch_net(net: Net, notes: Annotator) -> Diagram:
+    kinds = "hollow bar: timed; solid bar: immediate" if net.is_timed else "bar: transition"
+    notes.explain(f"circle: place; {kinds}")
+    if net.up is not None:
+        notes.explain(f"up while {_formula_label(net.up)}")
+    sketch = Diagram(LayoutKind.LAYERED, arrows=True)
+    places = {}
+    for name, place in sorted(net.places.items(), key=lambda pair: not pair[1].tokens):
+        note = join_lines(
+            place.label, "" if place.capacity is None else f"capacity {place.capacity}"
+        )
+        places[name] = sketch.add(Symbol(Shape.PLACE, name, note, tokens=place.tokens))
+    sketch.left = [symbol for symbol in places.values() if symbol.tokens]
+    for name, transition in net.transitions.items():
+        hollow = net.is_timed and not transition.is_immediate
+        bar = sketch.add(Symbol(Shape.UNIT, name, _timing_label(transition), faint=hollow))
+        sketch.edges += [
+            Edge(places[p], bar, _weight_label(w)) for p, w in transition.inputs.items()
+        ]
+        sketch.edges += [
+            Edge(bar, places[p], _weight_label(w)) for p, w in transition.outputs.items()
+        ]
+        for inhibitor, weight in transition.inhibitors.items():
+            notes.explain("line that ends in a ring: inhibitor")
+            sketch.edges.append(Edge(places[inhibitor], bar, _weight_label(weight), inhibits=True))
+    return sketch
+
+
+def _weight_label(weight: int) -> str:
+    return "" if weight == 1 else str(weight)
+
+
+def _formula_label(formula: Formula) -> str:
+    if formula.constant is not None:
+        return f"{formula.constant:.6g}"
+    if len(formula.steps) > _MAX_FORMULA_LENGTH or len(str(formula)) > _MAX_FORMULA_LENGTH:
+        return f"a formula in {len(formula.places)} places"
+    return str(formula)
+
+
+def _delay_label(delay: Distribution) -> str:
+    kind = type(delay).__name__.lower().removesuffix("distribution")
+    return f"{kind}, mean {delay.expectation():.4g}"
+
+
+def _timing_label(transition: Transition) -> str:
+    shown = {
+        key: _formula_label(formula)
+        for key, formula in transition.formulas.items()
+        if not (key == "weight" and formula.constant == 1)
+    }
+    if transition.priority not in (None, 1):
+        shown["priority"] = str(transition.priority)
+    if transition.servers != 1:
+        shown["servers"] = "infinite" if transition.servers == math.inf else str(transition.servers)
+    return join_lines(
+        transition.label,
+        _delay_label(transition.delay) if transition.delay else "",
+        "keeps its age" * (transition.memory == "resume"),
+        *(f"{key} {text}" for key, text in shown.items()),
+    )
+
+
+def reachability_drawing(given: Model | Net) -> Drawing:
+    net = net_of(given, "a reachability graph")
+    try:
+        graph = reachability_graph(net, max_states=_MAX_MARKINGS)
+    except LimitError:
+        raise LimitError(
+            f"the net has over {_MAX_MARKINGS:,} markings, too many to draw; draw the net itself"
+        ) from None
+    sketch, symbols = Diagram(LayoutKind.FORCE, arrows=True), dict[Any, Symbol]()
+    for marking, about in graph.nodes(data=True):
+        held = (
+            place + f": {n}" * (n > 1) for place, n in zip(net.places, marking, strict=True) if n
+        )
+        down, first = about.get("up") is False, not symbols
+        note = join_lines(
+            "initial" * first,
+            "vanishing" * about["vanishing"],
+            "dead" * (not graph.out_degree(marking)),
+        )
+        shape = Shape.BOX if down else Shape.OVAL
+        symbol = Symbol(
+            shape,
+            join_lines(*held) or "empty",
+            note,
+            bold=first,
+            shaded=down,
+            faint=about["vanishing"],
+        )
+        symbols[marking] = sketch.add(symbol)
+    for start, end, name, figures in graph.edges(keys=True, data=True):
+        label = join_lines(
+            name, *(f"{v:.4g}" for key, v in figures.items() if (key, v) != ("probability", 1))
+        )
+        sketch.edges.append(
+            Edge(symbols[start], symbols[end], label, faint="probability" in figures)
+        )
+    sketch.left = sketch.symbols[:1]
+    sketch.right = [symbol for symbol in sketch.symbols if symbol.shaded]
+    key = ["each marking lists its places with tokens"]
+    key += ["shaded box: down"] * (net.up is not None)
+    key += ["numbers: rates, and on thin lines probabilities"] * net.is_timed
+    title = (
+        f"{given.name}: reachable markings" if isinstance(given, Model) else "Reachable markings"
+    )
+    return Drawing(title, [sketch], key)
+
+
+def draw_reachability(net: Model | Net, path: str | os.PathLike[str]) -> None:
+    """The reachability graph of a small net, as `relsim.draw` writes a model."""
+    write_drawing(lambda: reachability_drawing(net), path)

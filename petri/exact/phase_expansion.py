@@ -1,0 +1,145 @@
+"""A net with delays made of phases, as a net with exponential transitions only."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+from scipy.sparse import csgraph
+
+from petri.exact.state_space import NetStateSpace
+from petri.model.formulas import Formula, term
+from petri.model.net import Net, Place, Transition
+from relsim.errors import ModelError
+from relsim.exact.ctmc.tables import PhaseFitter
+from relsim.exact.phase_type.phases import PhaseRates, phase_rates
+from relsim.model.validation import unique_name
+from relsim.numerics.ctmc.chain import Flags, reachable
+
+
+class PhaseExpansion:
+    """Each delay gets a place whose tokens count its phase, and a transition for each move."""
+
+    def __init__(self, net: Net, fit: PhaseFitter) -> None:
+        self._original = net
+        self._places = dict(net.places)
+        self._transitions: dict[str, Transition] = {}
+        self._priority = max((t.priority or 0 for t in net.transitions.values()), default=0)
+        self.origins: list[str] = []
+        """For each transition, the original one whose firing it is; empty for any other."""
+        for name, transition in net.transitions.items():
+            if name in net.general:
+                self._expand(name, transition, phase_rates(fit(net.general[name])))
+            else:
+                self._transitions[name] = transition
+                self.origins.append(name)
+        self.net = net.replace(places=self._places, transitions=self._transitions)
+
+    def _add(self, wish: str, origin: str, **fields: Any) -> None:
+        taken = self._transitions.keys() | self._original.transitions.keys()
+        self._transitions[unique_name(wish, taken)] = Transition(**fields)
+        self.origins.append(origin)
+
+    def _expand(self, name: str, transition: Transition, phases: PhaseRates) -> None:
+        clock = unique_name(f"phase of {name}", self._places)
+        self._places[clock] = Place()
+        self._priority += 1
+        enabled = self._original.enabling(transition)
+        running, stopped = Formula.of(enabled), Formula.of(term("not", enabled))
+
+        def paced(rate: float) -> Formula:
+            return Formula.of(term("mul", transition.pace.term, rate) if transition.pace else rate)
+
+        for phase, leaving in enumerate(phases.exits.tolist()):
+            label = f"{name}, phase {phase + 1}"
+            held, no_more = {clock: phase} if phase else {}, {clock: phase + 1}
+            here = {"inputs": held, "inhibitors": no_more}
+            for onward in np.flatnonzero(phases.moves[phase]).tolist():
+                rate, outputs = (
+                    paced(phases.moves[phase, onward]),
+                    {clock: onward} if onward else {},
+                )
+                self._add(
+                    f"{label} to {onward + 1}",
+                    "",
+                    **here,
+                    outputs=outputs,
+                    guard=running,
+                    rate=rate,
+                )
+            if leaving > 0:
+                self._add(
+                    label,
+                    name,
+                    inputs={**transition.inputs, **held},
+                    outputs=transition.outputs,
+                    inhibitors={**transition.inhibitors, **no_more},
+                    guard=transition.guard,
+                    rate=paced(leaving),
+                )
+            if phase and transition.memory == "restart":
+                self._add(f"{label} is lost", "", **here, guard=stopped, priority=self._priority)
+
+
+def racing_transitions(space: NetStateSpace, *, at_a_time: bool) -> list[str]:
+    """The general transitions whose clocks run from time zero, or beside another such clock.
+
+    For a figure `at_a_time`, waits that are short beside a delay hardly blur when it starts.
+    """
+    net, names = space.net, list(space.net.transitions)
+    general = np.array([name in net.general for name in names])[space.fired]
+    sources = np.repeat(np.arange(len(space)), np.diff(space.rows))
+    crowded = np.bincount(sources[general], minlength=len(space)) > 1
+    rates = np.bincount(sources[~general], space.speeds[~general], minlength=len(space))
+
+    def races(name: str) -> bool:
+        brief = (rates > 1 / net.general[name].expectation()) & at_a_time
+        early = _reachable_through(space, sources, space.vanishing | brief)
+        return bool((crowded | early)[sources[space.fired == names.index(name)]].any())
+
+    return list(filter(races, net.general))
+
+
+def preemption_times(space: NetStateSpace) -> dict[str, float]:
+    """For each delay whose clock can be lost: the longest mean stay in a marking where it runs."""
+    net = space.net
+    sources = np.repeat(np.arange(len(space)), np.diff(space.rows))
+    means = [net.general[n].expectation() if n in net.general else 1.0 for n in net.transitions]
+    rates = space.speeds / np.array(means)[space.fired]
+    found = {}
+    for name in net.general:
+        own = space.fired == list(net.transitions).index(name)
+        runs = np.bincount(sources[own], minlength=len(space)) > 0
+        rivals = runs[sources] & ~own
+        if net.transitions[name].memory == "resume" or not _can_disable(
+            space, sources, rivals, name
+        ):
+            continue
+        leaving = np.bincount(sources[rivals], rates[rivals], len(space))[sources[own]]
+        if (slowest := float((leaving / space.speeds[own]).min())) > 0:
+            found[name] = 1 / slowest
+    return found
+
+
+def _can_disable(space: NetStateSpace, sources: NDArray[np.int64], edges: Flags, name: str) -> bool:
+    """Whether these edges, or the immediate firings after them, can disable a transition."""
+    entered = np.bincount(space.targets[edges], minlength=len(space)) > 0
+    onward = space.matrix(space.vanishing[sources].astype(float)).copy()
+    onward.eliminate_zeros()
+    enabled = Formula.of(space.net.enabling(space.net.transitions[name]))
+    try:
+        return not space.values(enabled, reachable(onward, entered)).all()
+    except ModelError:  # a guard with no value, which does not hold
+        return True
+
+
+def _reachable_through(space: NetStateSpace, sources: NDArray[np.int64], through: Flags) -> Flags:
+    """The markings that the initial one leads to by way of those in `through` alone."""
+    kept = through[sources]
+    edges = np.ones(kept.sum()), (sources[kept], space.targets[kept])
+    graph = sparse.csr_matrix(edges, shape=(len(space), len(space)))
+    found = np.zeros(len(space), bool)
+    found[csgraph.breadth_first_order(graph, 0, return_predecessors=False)] = True
+    return found

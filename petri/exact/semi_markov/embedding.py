@@ -1,0 +1,145 @@
+"""The reachability graph of a semi-Markov net, with the rates of its equivalent CTMC.
+
+A semi-Markov process that leaves marking i by edge e with the probability p, after a mean sojourn
+time m, has the long-run averages and mean first-passage times of the CTMC with the rates p / m.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from petri.exact.semi_markov.races import Competitor, Race
+from petri.exact.state_space import NetStateSpace
+from petri.model.formulas import Formula
+from petri.model.net import Net
+from relsim import deadline
+from relsim.errors import ModelError, UnsupportedError
+from relsim.numerics.ctmc.chain import Flags, reachable
+
+Indexes = NDArray[np.int64]
+
+
+class EquivalentCtmc(NamedTuple):
+    space: NetStateSpace
+    """Without the markings and firings that need a race to be won that never is."""
+    error: float
+    """The sum over its markings of the relative error of their rates."""
+
+
+class _RaceMarkings(NamedTuple):
+    """The markings in which one race starts, and for each, the edges of the runners."""
+
+    race: Race
+    markings: Indexes
+    edges: Indexes
+
+
+def equivalent_ctmc(net: Net, space: NetStateSpace) -> EquivalentCtmc:
+    """In `space`, the speed of an edge of a general transition is its pace."""
+    sources = np.repeat(np.arange(len(space)), np.diff(space.rows))
+    general = np.array([name in net.general for name in net.transitions])[space.fired]
+    starts = list(_group_races(net, space, sources, general))
+    taken = np.ones(len(sources), bool)
+    for start in starts:
+        taken[start.edges] = start.race.can_win
+    reached = _reachable_by(space, sources, taken, np.arange(len(space)) == 0)
+    taken &= reached[sources]
+    for name in net.general:
+        _require_semi_markov(net, space, sources, taken, name)
+
+    rates = np.bincount(sources[~general], space.speeds[~general], len(space))
+    speeds, error = space.speeds.copy(), 0.0
+    for race, markings, edges in starts:
+        for rate in np.unique(rates[markings[reached[markings]]]):
+            deadline.check()
+            rows = (rates[markings] == rate) & reached[markings]
+            outcome = race.outcome(float(rate))
+            speeds[edges[rows]] = outcome.chances / outcome.mean
+            error += outcome.error * rows.sum()
+    return EquivalentCtmc(_restrict(replace(space, speeds=speeds), sources, taken, reached), error)
+
+
+def _group_races(
+    net: Net, space: NetStateSpace, sources: Indexes, general: Flags
+) -> Iterator[_RaceMarkings]:
+    """A marking's edges are in the order of the transitions, which is that of a tie."""
+    names, edges = list(net.transitions), np.flatnonzero(general)
+    markings, firsts, counts = np.unique(sources[edges], return_index=True, return_counts=True)
+    for count in np.unique(counts):
+        rows = counts == count
+        own = edges[firsts[rows, None] + np.arange(count)]
+        described = np.hstack([space.fired[own], space.speeds[own]])
+        kinds, kind_of = np.unique(described, axis=0, return_inverse=True)
+        order = np.argsort(kind_of.ravel(), kind="stable")
+        groups = np.split(order, np.cumsum(np.bincount(kind_of.ravel()))[:-1])
+        for kind, alike in zip(kinds.tolist(), groups, strict=True):
+            deadline.check()
+            runners = [
+                Competitor(names[int(number)], net.general[names[int(number)]], pace)
+                for number, pace in zip(kind[:count], kind[count:], strict=True)
+            ]
+            yield _RaceMarkings(Race(runners), markings[rows][alike], own[alike])
+
+
+def _reachable_by(space: NetStateSpace, sources: Indexes, edges: Flags, origins: Flags) -> Flags:
+    """The markings that these edges lead to from the origins."""
+    entries = np.ones(edges.sum()), (sources[edges], space.targets[edges])
+    return reachable(sparse.csr_array(entries, shape=(len(space), len(space))), origins)
+
+
+def _require_semi_markov(
+    net: Net, space: NetStateSpace, sources: Indexes, taken: Flags, name: str
+) -> None:
+    """Refuse a delay that can lose a race, keep its age, and run on with it."""
+    own = space.fired == list(net.transitions).index(name)
+    runs = np.zeros(len(space), bool)
+    runs[sources[own]] = True
+    keeps = _keeps_age(net, space, name)[space.targets] & taken
+    for marking in np.flatnonzero(runs & _entered_with_age(space, sources, keeps & ~own, runs))[:1]:
+        where = net.marking_text(space.tokens([marking])[0])
+        raise UnsupportedError(
+            f"the net is not semi-Markov: '{name}' can run on with the age that it had before "
+            f"another transition fired, in the marking {where}"
+        )
+
+
+def _entered_with_age(space: NetStateSpace, sources: Indexes, keeping: Flags, runs: Flags) -> Flags:
+    """The markings that a clock can enter with an age, by edges on which it is kept."""
+    origins = np.zeros(len(space), bool)
+    origins[space.targets[keeping & runs[sources]]] = True
+    return _reachable_by(space, sources, keeping, origins)
+
+
+def _keeps_age(net: Net, space: NetStateSpace, name: str) -> Flags:
+    """The markings, vanishing ones too, in which a clock is not lost."""
+    transition = net.transitions[name]
+    if transition.memory == "resume":
+        return np.ones(len(space), bool)
+    try:
+        return space.values(Formula.of(net.enabling(transition))) != 0
+    except ModelError:  # which is no fault of the net, since no tangible marking has shown it
+        raise UnsupportedError(
+            f"the guard of '{name}' has no value in a marking that the net only passes through"
+        ) from None
+
+
+def _restrict(
+    space: NetStateSpace, sources: Indexes, edges: Flags, markings: Flags
+) -> NetStateSpace:
+    numbers = (np.cumsum(markings) - 1).astype(np.int32)
+    counts = np.bincount(sources[edges], minlength=len(space))[markings]
+    return replace(
+        space,
+        markings=space.markings[markings],
+        vanishing=space.vanishing[markings],
+        rows=np.append(0, np.cumsum(counts)).astype(np.int32),
+        targets=numbers[space.targets[edges]],
+        speeds=space.speeds[edges],
+        fired=space.fired[edges],
+    )

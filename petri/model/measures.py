@@ -1,0 +1,87 @@
+"""What may be asked of a net, and what each question is about."""
+
+from __future__ import annotations
+
+from petri.model.formulas import Formula, Term, fold, term
+from petri.model.net import Net, Transition
+from petri.model.parsing import parse
+from relsim.errors import ModelError, suggestion
+from relsim.model.measures.expansion import REPAIRABLE_DEFAULTS
+from relsim.model.measures.measure import COUNTS, OF_REACHABILITY, Measure
+from relsim.model.model import Model
+
+STRUCTURAL_MEASURES = ("states", *OF_REACHABILITY)
+_DEAD = "dead"
+
+
+def measure_items(net: Net, model: Model, measure: Measure) -> list[str | None] | None:
+    name, item = measure.name, measure.item
+    if name not in STRUCTURAL_MEASURES and (
+        name in COUNTS or "component" in str(measure.item_kind)
+    ):
+        raise ModelError(f"{name} needs components, and a net has none; ask for another measure")
+    if name not in STRUCTURAL_MEASURES and not net.is_timed:
+        raise ModelError(
+            f"{name} needs time, and the net is untimed; give its transitions rates, or ask for "
+            f"one of {', '.join(STRUCTURAL_MEASURES)}"
+        )
+    if measure.item_kind == "transition":
+        if item is not None and item not in net.transitions:
+            raise ModelError(f"unknown transition '{item}'; {suggestion(item, net.transitions)}")
+        return [*net.transitions] if item is None else [item]
+    if measure.item_kind == "place" and item is None:
+        return [*net.places]
+    if measure.item_kind in ("place", "condition") or (measure.item_kind == "gate" and item):
+        if not item:
+            raise ModelError(f"{name} needs a condition; write it as {name}:broken>0")
+        measure_formula(net, model, measure)
+        return [item]
+    if net.up is None and name not in STRUCTURAL_MEASURES and not name.startswith("reward"):
+        raise ModelError(
+            f"{name} needs to know when the system is up; give the net a condition up, or ask for "
+            f"{name}:CONDITION with the condition in which it is down"
+        )
+    return None
+
+
+def measure_formula(net: Net, model: Model, measure: Measure) -> Formula:
+    """The formula whose mean, truth or greatest value the measure is."""
+    return marking_formula(net, model, measure.item or "")
+
+
+def marking_formula(net: Net, model: Model, text: str) -> Formula:
+    """A place, or a formula. Unless it is a place, `dead` says that nothing can fire."""
+    if text in net.places:
+        return Formula.of(text)
+    formula = parse(text, model.parameters)
+    if not formula.places:  # most likely a place called 3, taken for the number
+        raise ModelError(
+            f"'{text}' names no place; put a place whose name is no plain word in quotes"
+        )
+    if _DEAD in formula.places and _DEAD not in net.places:
+        formula = formula.with_place(_DEAD, _deadlock_condition(net))
+    net.require_places(formula.places, "")
+    return formula
+
+
+def _deadlock_condition(net: Net) -> Term:
+    def can_fire(transition: Transition) -> Term:
+        speeds = (formula.term for key, formula in transition.formulas.items() if key != "guard")
+        return fold("and", [net.enabling(transition), *speeds])
+
+    return term("not", fold("or", map(can_fire, net.transitions.values())))
+
+
+def default_net_measures(net: Net, model: Model) -> list[str]:
+    if not net.is_timed:
+        return ["states", "edges", "dead_markings", "safe", "conservative"]
+    rewards = ["reward_rate"] * bool(model.rewards)
+    if net.up is None:
+        return ["states", "tokens", "throughput", *rewards]
+    return [*REPAIRABLE_DEFAULTS, *rewards] if _can_recover(net, net.up) else ["mttf"]
+
+
+def _can_recover(net: Net, up: Formula) -> bool:
+    """Whether some place that `up` looks at both gains and loses tokens."""
+    changes = [t.changes for t in net.transitions.values()]
+    return any(len({c[place] > 0 for c in changes if place in c}) == 2 for place in up.places)

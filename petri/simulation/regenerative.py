@@ -1,0 +1,46 @@
+"""Rare failures of an exponential net, by biased cycles over the markings that playing it finds."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from petri.model.measures import measure_formula
+from petri.model.net import Net
+from petri.simulation.firing_rules import FiringRules
+from petri.simulation.tangible_graph import TangibleGraph, tangible_graph
+from relsim.engine.runner import Settings
+from relsim.model.measures.measure import Measure
+from relsim.model.model import Model
+from relsim.model.structures.markov import MarkovChain
+from relsim.results import Declined, Result
+from relsim.simulation.rare.engines import RegenerativeEngine
+
+
+def estimate_rare(
+    model: Model, measures: Sequence[Measure], settings: Settings
+) -> Iterator[Result | Declined]:
+    """The probability of a condition is the unavailability of a net that is down just then."""
+    net = model.structure
+    assert isinstance(net, Net)
+    brief = all(measure.name in ("mttf", "reliability", "unreliability") for measure in measures)
+    found = tangible_graph(net, past_failure=not brief)
+    groups: dict[str | None, list[Measure]] = {}
+    for measure in measures:
+        groups.setdefault(measure.item, []).append(measure)
+    for condition, group in groups.items():
+        chain, asked = found.chain, group
+        if condition is not None:
+            chain = _condition_chain(found, net, model, group[0])
+            asked = [replace(measure, name="unavailability", item=None) for measure in group]
+        labels = dict(zip(map(str, asked), map(str, group), strict=True))
+        share = settings.share(len(group) / len(measures))
+        for answer in RegenerativeEngine().run(Model(chain), asked, share):
+            yield replace(answer, measure=labels[answer.measure])
+
+
+def _condition_chain(found: TangibleGraph, net: Net, model: Model, measure: Measure) -> MarkovChain:
+    rules, condition = FiringRules(net), measure_formula(net, model, measure)
+    up = [str(n) for n, tokens in enumerate(found.markings) if not rules.value(condition, tokens)]
+    chain = found.chain
+    return MarkovChain(initial=chain.initial, up=[chain.up[0], *up], transitions=chain.transitions)

@@ -1,0 +1,89 @@
+"""Running either token game for as long as the measures need."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+
+from petri.simulation.compiled.simulator import CompiledSimulator
+from petri.simulation.discrete_event.monitor import Monitor
+from petri.simulation.planning.time_scales import NetTimeScales
+from petri.simulation.steady_state import batches, snapshots
+from relsim.engine.fallback import RareEventFallback
+from relsim.engine.runner import Settings, decline
+from relsim.errors import UnsupportedError
+from relsim.model.measures.measure import Measure
+from relsim.model.model import Model
+from relsim.results import Declined, Result
+from relsim.simulation.monte_carlo import Sampler, estimate
+from relsim.simulation.planning.experiments import plan, time_scales_of
+from relsim.simulation.planning.time_scales import TimeScales
+from relsim.simulation.steady_state import batch_means, dispersed_starts
+
+_TRIAL_RUN_CAVEAT = ", whose trial runs could miss a state that no random walk reaches"
+_BATCH_FIRINGS = 500_000
+_COMPILED_EFFORT, _SIMPY_EFFORT = 5.0, 0.1
+
+
+def translation_sampler(
+    engine: str, system: Model, translation: batches.TranslatedSystem, measures: Sequence[Measure]
+) -> Sampler:
+    """On a system the token game is a witness for `compiled`, so it takes the other rule."""
+    player = CompiledSimulator(translation.model)
+    player.prepare(plan(system, measures))
+    rule = batch_means.system_rule(
+        system, partial(batches.translation_batches, system, translation), _COMPILED_EFFORT
+    )
+    return Sampler(engine, player.sample, _BATCH_FIRINGS, rule)
+
+
+def compiled_sampler(engine: str, model: Model, measures: Sequence[Measure]) -> Sampler:
+    outlook, player = time_scales_of(model), CompiledSimulator(model)
+    assert isinstance(outlook, NetTimeScales)
+    player.prepare(plan(model, measures))
+    observe = partial(snapshots.observe_dispersed_starts, outlook.long_run)
+    rule = dispersed_starts.rule(observe, _COMPILED_EFFORT, outlook.long_run.regenerates)
+    return Sampler(engine, player.sample, _BATCH_FIRINGS, rule)
+
+
+def simpy_sampler(engine: str, model: Model, measures: Sequence[Measure]) -> Sampler:
+    outlook = time_scales_of(model)
+    assert isinstance(outlook, NetTimeScales)
+    rule = batch_means.rule(partial(batches.simpy_batches, outlook.long_run), _SIMPY_EFFORT)
+    return Sampler(engine, Monitor(model, list(measures)).sample, 10_000, rule)
+
+
+def estimate_net(
+    engine: str,
+    model: Model,
+    measures: Sequence[Measure],
+    settings: Settings,
+    sampler: Callable[[str, Model, Sequence[Measure]], Sampler],
+    fallback: RareEventFallback | None = None,
+) -> list[Result | Declined]:
+    outlook = NetTimeScales(model, measures)
+    planned = model.replace()  # a copy, since this outlook is for these measures only
+    planned.derived(TimeScales, lambda: outlook)
+    reasons = {measure: _measure_objections(outlook, measure) for measure in measures}
+    answers: list[Result | Declined] = [
+        decline(engine, measure, UnsupportedError(why[0]))
+        for measure, why in reasons.items()
+        if why
+    ]
+    if taken := [measure for measure, why in reasons.items() if not why]:
+        answers += estimate(sampler(engine, planned, taken), planned, taken, settings, fallback)
+    return [
+        replace(answer, note=answer.note + _TRIAL_RUN_CAVEAT)
+        if isinstance(answer, Result) and outlook.rests_on_trials and "warm-up" in answer.note
+        else answer
+        for answer in answers
+    ]
+
+
+def _measure_objections(outlook: NetTimeScales, measure: Measure) -> list[str]:
+    if measure.name in ("mut", "mdt", "mtbf") and not outlook.alternates:
+        return ["in the long run the system does not go on failing and recovering"]
+    if measure.name == "residual_mttf" and not outlook.possible_at(float("inf")).up:
+        return ["in the long run the system is never up"]
+    return outlook.hazard_objections(measure.time or 0.0) if measure.name == "hazard" else []

@@ -1,0 +1,82 @@
+"""A net while it is being put together."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from enum import IntEnum, auto
+from typing import Any
+
+from petri.model.formulas import Formula, Operand, Term, fold
+from petri.model.net import Net, Transition
+from relsim.model.distributions import Distribution
+from relsim.model.validation import unique_name
+
+
+class FiringStage(IntEnum):
+    """The order in which immediate transitions do their work."""
+
+    START = auto()
+    CHANGE_OVER = auto()
+    COME_BACK = auto()
+    LEAVE_LINE = auto()
+    CLOSE_LINE = auto()
+    JOIN_LINE = auto()
+    INTERRUPT = auto()
+    TAKE_UP = auto()
+
+
+class NetBuilder:
+    def __init__(self) -> None:
+        self._places: dict[str, int] = {}
+        self._timed: dict[str, Transition] = {}
+        self._choices: list[tuple[FiringStage, Mapping[str, Mapping[str, Any]]]] = []
+        self.up: dict[str, str] = {}
+        """For each part, the place that has a token while it is not down."""
+        self.on_failure: dict[str, list[str]] = defaultdict(list)
+        """For each part, the further places that its failure gives a token."""
+        self.on_repair: dict[str, list[str]] = defaultdict(list)
+
+    def place(self, wish: str, tokens: int = 0) -> str:
+        name = unique_name(wish, self._places)
+        self._places[name] = tokens
+        return name
+
+    def timed(
+        self,
+        wish: str,
+        delay: Distribution | None,
+        paces: Sequence[Operand],
+        *,
+        resumes: bool = False,
+        **arcs: Any,
+    ) -> str:
+        assert delay is not None
+        name = unique_name(wish, self._timed)
+        if delay.constant_rate:
+            rate = Formula.of(fold("mul", [delay.constant_rate, *paces]))
+            self._timed[name] = Transition(rate=rate, **arcs)
+        else:
+            pace = Formula.of(fold("mul", paces)) if paces else None
+            memory = "resume" if resumes else "restart"
+            self._timed[name] = Transition(delay=delay, pace=pace, memory=memory, **arcs)
+        return name
+
+    def at_once(self, stage: FiringStage, rivals: Mapping[str, Mapping[str, Any]]) -> None:
+        """Immediate transitions, by their arguments, that share a priority with no others.
+
+        So nothing can happen in two orders, which would only multiply the vanishing markings.
+        """
+        self._choices.append((stage, rivals))
+
+    def net(self, up: Term) -> Net:
+        transitions = dict(self._timed)
+        ordered = sorted(self._choices, key=lambda choice: choice[0])
+        for place, (_, rivals) in enumerate(ordered):
+            for wish, given in rivals.items():
+                if given.get("weight") != 0:
+                    made = Transition(priority=len(ordered) - place, **given)
+                    transitions[unique_name(wish, transitions)] = made
+        if not transitions:  # the top is a constant, and nothing can fail
+            transitions["never"] = Transition(inputs=self.place("nothing"), rate=1)
+        return Net(places=self._places, transitions=transitions, up=Formula.of(up))

@@ -1,0 +1,231 @@
+"""The same system in another kind of structure."""
+
+from __future__ import annotations
+
+import graphlib
+import warnings
+from collections.abc import Callable, Container
+from typing import Any
+
+from relsim.engine.runner import read_settings
+from relsim.errors import ModelError, ModelWarning, UnsupportedError, suggestion
+from relsim.model.measures.expansion import single_system
+from relsim.model.model import Model
+from relsim.model.structures.base import Logic, Structure, StructureFunction
+from relsim.model.structures.blocks import Block, KOfN, Parallel, Series
+from relsim.model.structures.fault_tree import FaultTree, SuccessTree, rebuild_gates
+from relsim.model.structures.gates import And, AtLeast, Constant, Gate, Not, Or, Xor, dual
+from relsim.model.structures.pgraph import GraphStructure, PGraph, Unit
+from relsim.model.validation import unique_name
+
+GateInput = str | Gate
+
+
+def convert(model: Model, to: str, **settings: Any) -> Model:
+    """The model with `blocks`, a `fault_tree`, a `success_tree` or a `pgraph` as its structure.
+
+    The system is up in just the same states. Components, measures and claims stay, but for those
+    that the new structure has no place for. What cannot be expressed is refused by name.
+    """
+    read_settings(model, settings)
+    if to == "petri":
+        raise ModelError("nets are made by their own package; use petri.translate")
+    if to not in _TARGETS:
+        raise ModelError(f"there is no structure '{to}' to convert to; {suggestion(to, _TARGETS)}")
+    kind, make = _TARGETS[to]
+    if isinstance(model.structure, kind):
+        return model
+    single_system(model, "a conversion")
+    for policy in {"standby", "load sharing"}.intersection(model.policies):
+        raise UnsupportedError(f"{policy} can only stand in a block diagram")
+    if kind is PGraph and any(part.modes for part in model.components.values()):
+        raise UnsupportedError("a unit of a P-graph cannot be one failure mode of a part")
+    structure = make(_as_fault_tree(model, settings), {*model.components, *model.common_causes})
+    assert isinstance(structure, StructureFunction)
+    changes: dict[str, Any] = {"structure": structure}
+    if isinstance(structure, PGraph):  # which allows no component that it does not hold
+        units = {
+            name: Unit(inputs=structure.raw_materials, outputs=[f"{name} works"])
+            for name in model.components
+        }
+        changes["structure"] = PGraph(
+            raw_materials=structure.raw_materials,
+            products=structure.products,
+            units={**units, **structure.units},
+        )
+    converted = model.replace(**changes, measures=(), claims=())
+    measures = [measure for measure in model.measures if _has_measure(converted, measure)]
+    claims = [pair for pair in model.claims if _has_measure(converted, pair[0])]
+    for lost in {*model.measures, *dict(model.claims)} - {*measures, *dict(claims)}:
+        warnings.warn(f"{lost} is left out: it means nothing in {to}", ModelWarning, stacklevel=2)
+    return converted.replace(measures=measures, claims=claims)
+
+
+def _has_measure(model: Model, measure: Any) -> bool:
+    try:
+        model.resolve(measure)
+    except ModelError:
+        return False
+    return measure.name not in ("solution_structures", "operable_states")
+
+
+def _as_fault_tree(model: Model, settings: dict[str, Any]) -> FaultTree:
+    structure = model.structure
+    if isinstance(structure, FaultTree | SuccessTree):
+        return structure if isinstance(structure, FaultTree) else structure.fault_tree
+    if isinstance(structure, Logic):
+        top = _blocks_to_gates(structure)
+    else:
+        assert isinstance(structure, GraphStructure)
+        top = _pgraph_to_gates(structure.process, model.components) or _cut_sets_to_gates(
+            model, settings
+        )
+    name = unique_name("system", {*model.components, *model.common_causes})
+    return FaultTree(top=name, gates={name: Or(top) if isinstance(top, str) else top})
+
+
+def _blocks_to_gates(blocks: Logic) -> GateInput:
+    made: list[Any] = []
+    for item, places in blocks.nodes:
+        inputs = [made[place] for place in places]
+        if isinstance(item, KOfN):
+            made.append(AtLeast(len(inputs) - item.k + 1, inputs))
+        else:
+            made.append(
+                item if isinstance(item, str) else (Or if isinstance(item, Series) else And)(inputs)
+            )
+    return made[-1]
+
+
+def _pgraph_to_gates(process: PGraph, components: Container[str]) -> GateInput | None:
+    """Gates that mirror the graph, where it has no loop and decides alone."""
+    units = {name: process.units[name] for name in process.maximal_structure()}
+    makers: dict[str, list[str]] = {}
+    for name, unit in units.items():
+        for material in unit.outputs:
+            makers.setdefault(material, []).append(name)
+    needs = {
+        m: {i for name in made_by for i in units[name].inputs} for m, made_by in makers.items()
+    }
+    try:
+        order = list(graphlib.TopologicalSorter(needs).static_order())
+    except graphlib.CycleError:
+        return None
+    if not process.is_structural or not units:
+        return None
+    missing: dict[str, GateInput | None] = {}  # None for what is always there
+    for material in order:
+        ways = [
+            _or_gate(
+                [
+                    *(n for n in process.needs(name) if n in components),
+                    *map(missing.get, units[name].inputs),
+                ]
+            )
+            for name in makers.get(material, ())
+        ]
+        fallible = [way for way in ways if way is not None]
+        sure = not ways or len(fallible) < len(ways)
+        missing[material] = None if sure else And(fallible) if ways[1:] else fallible[0]
+    return _or_gate([missing[product] for product in process.products]) or Constant(False)
+
+
+def _or_gate(formulas: list[GateInput | None]) -> GateInput | None:
+    present = [formula for formula in formulas if formula is not None]
+    return Or(present) if present[1:] else next(iter(present), None)
+
+
+def _cut_sets_to_gates(model: Model, settings: dict[str, Any]) -> GateInput:
+    from relsim.analysis.cut_sets import minimal_cut_sets
+
+    assert isinstance(model.structure, StructureFunction)
+    if model.structure.negated:
+        raise UnsupportedError("a condition that is not monotone has no cut sets to convert by")
+    cuts = [
+        cut.failed
+        for cut in minimal_cut_sets(
+            model.replace(common_causes={}, measures=(), claims=()), **settings
+        )
+    ]
+    if not cuts or not cuts[0]:
+        return Constant(bool(cuts))
+    return Or([And(cut) if cut[1:] else cut[0] for cut in cuts])
+
+
+def _to_success_tree(tree: FaultTree, taken: Container[str]) -> SuccessTree:
+    return SuccessTree(top=tree.tops[0], gates=rebuild_gates(tree.gates, dual))
+
+
+def _to_blocks(tree: FaultTree, taken: Container[str]) -> Block:
+    """House events are worked into the blocks above them."""
+    made: list[Any] = []  # a name, a block, or whether it has failed for good
+    for item, places in tree.nodes:
+        if isinstance(item, Not | Xor):
+            gate = item.input_keys[0]
+            raise UnsupportedError(
+                f"a {gate} gate can only stand in a fault tree or a success tree"
+            )
+        if isinstance(item, str | Constant):
+            made.append(item if isinstance(item, str) else item.value)
+            continue
+        inputs = [made[place] for place in places if not isinstance(made[place], bool)]
+        failures = (
+            item.k if isinstance(item, AtLeast) else len(places) if isinstance(item, And) else 1
+        )
+        failures -= sum(made[place] is True for place in places)
+        if not 0 < failures <= len(inputs):
+            made.append(failures <= 0)
+        elif failures in (1, len(inputs)):
+            made.append(
+                (Series if failures == 1 else Parallel)(inputs) if inputs[1:] else inputs[0]
+            )
+        else:
+            made.append(KOfN(len(inputs) - failures + 1, inputs))
+    if isinstance(made[-1], bool):
+        state = "down" if made[-1] else "up"
+        raise UnsupportedError(f"the system is always {state}, which only a tree can say")
+    return Series(made[-1]) if isinstance(made[-1], str) else made[-1]
+
+
+def _to_pgraph(tree: FaultTree, taken: Container[str]) -> PGraph:
+    """A component is a unit that makes "it works"; units that cannot fail do the logic."""
+    units: dict[str, Unit] = {}
+
+    def add(inputs: list[str], output: str) -> None:
+        units[unique_name(f"step {len(units) + 1}", taken)] = Unit(inputs=inputs, outputs=[output])
+
+    nodes = _to_blocks(tree, taken).nodes
+    materials: list[str] = []
+    for number, (item, places) in enumerate(nodes):
+        inputs = [materials[place] for place in places]
+        materials.append(f"{item} works" if isinstance(item, str) else f"block {number}")
+        if isinstance(item, str):
+            units[item] = Unit(inputs=["supply"], outputs=materials[-1:])
+        elif isinstance(item, Series):
+            add(inputs, materials[-1])
+        else:
+            _add_k_of_n_units(item.k if isinstance(item, KOfN) else 1, inputs, materials[-1], add)
+    return PGraph(raw_materials=["supply"], products=materials[-1:], units=units)
+
+
+def _add_k_of_n_units(
+    k: int, inputs: list[str], output: str, add: Callable[[list[str], str], None]
+) -> None:
+    """Materials count the inputs that are there: "2 of 3" is at least two of the first three."""
+
+    def reached(count: int, seen: int) -> str:
+        return output if count == k else f"{output}: {count} of {seen}"
+
+    for seen, material in enumerate(inputs, 1):
+        for count in range(max(k - len(inputs) + seen, 1), min(k, seen) + 1):
+            add([material, *[reached(count - 1, seen - 1)] * (count > 1)], reached(count, seen))
+            if count < min(seen, k):
+                add([reached(count, seen - 1)], reached(count, seen))
+
+
+_TARGETS: dict[str, tuple[type, Callable[[FaultTree, Container[str]], Structure]]] = {
+    "blocks": (Block, _to_blocks),
+    "fault_tree": (FaultTree, lambda tree, taken: tree),
+    "success_tree": (SuccessTree, _to_success_tree),
+    "pgraph": (PGraph, _to_pgraph),
+}

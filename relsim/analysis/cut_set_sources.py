@@ -1,0 +1,97 @@
+"""Where listings come from: the decision diagram, or enumeration where there can be none."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from typing import Protocol
+
+import numpy as np
+
+from relsim.engine.runner import Settings
+from relsim.exact.bdd.diagram import node_probabilities
+from relsim.exact.bdd.solver import BddSolver
+from relsim.exact.enumeration.search import FAILED, WORKS, minimal_sets, sum_of_products
+from relsim.exact.enumeration.states import EnumeratedStates
+from relsim.model.model import Model
+from relsim.model.structures.pgraph import PGraph
+
+Probabilities = tuple[dict[str, float], dict[str, float], float]
+Product = tuple[list[str], list[str]]
+
+
+class CutSetSource(Protocol):
+    def chances(self, time: float | None) -> Probabilities:
+        """Each part's chances of working and of being failed, and the system's of being down."""
+
+    def sets(self, cuts: bool, cost: Callable[[str], float]) -> tuple[float, Iterator[list[str]]]:
+        """How many minimal cut or path sets there are, and those, the cheapest first."""
+
+    def products(self) -> tuple[float, Iterator[Product]]:
+        """How many disjoint products there are, and each one's working and failed parts."""
+
+
+def cut_set_source(model: Model, settings: Settings) -> CutSetSource:
+    if isinstance(model.structure, PGraph) and not model.structure.is_structural:
+        return _EnumerationSource(EnumeratedStates(model, settings))
+    return _BddSource(BddSolver(model, [], settings.max_nodes))
+
+
+def _by_name(names: list[str] | tuple[str, ...], values: np.ndarray) -> dict[str, float]:
+    return dict(zip(names, values.tolist(), strict=True))
+
+
+class _BddSource:
+    def __init__(self, solver: BddSolver) -> None:
+        self._solver = solver
+        self._diagram = solver.diagram
+        self._names = solver.diagram.names
+
+    def chances(self, time: float | None) -> Probabilities:
+        works, fails = self._solver.states(time)
+        down = node_probabilities(self._diagram.table, works, fails)[self._diagram.root]
+        return _by_name(self._names, works), _by_name(self._names, fails), float(down)
+
+    def sets(self, cuts: bool, cost: Callable[[str], float]) -> tuple[float, Iterator[list[str]]]:
+        family = self._solver.cuts.family if cuts else self._solver.paths
+        found = family.cheapest_first(np.array([cost(name) for name in self._names], float))
+        return family.count(), ([self._names[part] for part in members] for members in found)
+
+    def products(self) -> tuple[float, Iterator[Product]]:
+        ones = np.ones(len(self._names))
+        return node_probabilities(self._diagram.table, ones, ones)[
+            self._diagram.root ^ 1
+        ], self._ways_up()
+
+    def _ways_up(self) -> Iterator[Product]:
+        stack: list[tuple[int, list[str], list[str]]] = [(self._diagram.root, [], [])]
+        while stack:
+            node, working, failed = stack.pop()
+            if node == 0:
+                yield working, failed
+            elif node > 1:
+                part, good, bad = self._diagram.table[node].tolist()
+                name = self._names[part]
+                stack += [(bad, working, [*failed, name]), (good, [*working, name], failed)]
+
+
+class _EnumerationSource:
+    def __init__(self, found: EnumeratedStates) -> None:
+        self._found = found
+
+    def chances(self, time: float | None) -> Probabilities:
+        names = self._found.names
+        works, fails = self._found.states(names, time)
+        down = sum_of_products(self._found.cases.down, works, fails)
+        return _by_name(names, works), _by_name(names, fails), float(down)
+
+    def sets(self, cuts: bool, cost: Callable[[str], float]) -> tuple[float, Iterator[list[str]]]:
+        names = self._found.names
+        family = self._found.cuts if cuts else minimal_sets(self._found.cases.up, WORKS)
+        listed = [[names[part] for part in members] for members in family]
+        return len(listed), iter(sorted(listed, key=lambda members: sum(map(cost, members))))
+
+    def products(self) -> tuple[float, Iterator[Product]]:
+        names, cases = np.array(self._found.names), self._found.cases.up
+        return len(cases), (
+            (names[row == WORKS].tolist(), names[row == FAILED].tolist()) for row in cases
+        )

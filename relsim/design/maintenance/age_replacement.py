@@ -1,0 +1,208 @@
+"""Age replacement: a part is renewed when it fails or reaches an age, whichever comes first."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from relsim.design import reading
+from relsim.design.charts import Chart
+from relsim.design.maintenance.global_minimum import figure_bounds, global_minimum
+from relsim.design.problem import GAP_TOLERANCE, Problem, SearchOptions, one_of
+from relsim.design.restricted_mean import RestrictedMeanLife
+from relsim.design.solution import Design, Solution, as_claim, relative_gap
+from relsim.errors import ModelError
+from relsim.model import validation as v
+from relsim.model.components import Component
+from relsim.model.distributions import Deterministic, Distribution, as_distribution
+from relsim.model.model import Model
+from relsim.model.policies.maintenance import Replacement
+from relsim.model.rewards import Reward
+from relsim.model.structures.blocks import Series
+from relsim.numerics.arrays import Floats
+
+_MIN_SAVING = 1e-9  # the least relative saving for which a planned replacement is advised
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReplacementAge(Problem):
+    """Choose the age of replacement for the least `cost` per unit of time, or `unavailability`.
+
+    A planned replacement costs `replacement_cost` and takes `replacement_time`. One after a
+    failure costs `failure_cost` in all, and takes `repair_time`. Both times are means, and each
+    unit of them costs `downtime_cost`.
+    """
+
+    life: Distribution | Any
+    replacement_cost: float = 0.0
+    failure_cost: float = 0.0
+    replacement_time: float = 0.0
+    repair_time: float = 0.0
+    downtime_cost: float = 0.0
+    objective: str = "cost"
+    min_age: float = 0.0
+    max_age: float | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        v.assign(self, life=as_distribution("life", self.life))
+        one_of("objective", self.objective, ("cost", "unavailability"))
+        costs = ("replacement_cost", "failure_cost", "downtime_cost")
+        for key in (*costs, "replacement_time", "repair_time", "min_age"):
+            v.assign(self, **{key: v.non_negative(key, getattr(self, key))})
+        if self.max_age is not None and v.positive("max_age", self.max_age) < self.min_age:
+            raise v.invalid("max_age", self.max_age, "give min_age or more")
+        if self.downtime_cost and not (self.replacement_time or self.repair_time):
+            message = "the part is never down; give repair_time, or remove downtime_cost"
+            raise ModelError(message, ("downtime_cost",))
+        if not self.charges(self.objective)[0] and not self.min_age:
+            key = "replacement_cost" if self.objective == "cost" else "replacement_time"
+            message = f"planned replacements are free, so no age is too early; give {key}"
+            raise ModelError(message, (key,))
+        if self.life.expectation() == math.inf and self.max_age is None:
+            raise ModelError("the mean life is infinite; give max_age", ("life",))
+
+    def charges(self, objective: str) -> tuple[float, float]:
+        """What a planned replacement, and a failure, adds to the objective's numerator."""
+        if objective != "cost":
+            return self.replacement_time, self.repair_time
+        return (
+            self.replacement_cost + self.downtime_cost * self.replacement_time,
+            self.failure_cost + self.downtime_cost * self.repair_time,
+        )
+
+
+read = reading.record(ReplacementAge, life=reading.distribution, objective=reading.word)
+
+
+class _ReplacementCycle:
+    """Rows of the age, the objective, the chance of failing first, and the mean time up."""
+
+    effort = 10**9
+
+    def __init__(self, problem: ReplacementAge, end: float) -> None:
+        self.problem, self.exposure = problem, RestrictedMeanLife(problem.life, end)
+
+    def rate(self, objective: str, fails: Any, up: Any) -> Any:
+        """By the renewal-reward theorem."""
+        planned, failed = self.problem.charges(objective)
+        down = self.problem.replacement_time * (1 - fails) + self.problem.repair_time * fails
+        with np.errstate(divide="ignore"):
+            return (planned * (1 - fails) + failed * fails) / np.add(up, down)
+
+    def at(self, times: Floats) -> Floats:
+        fails, up = self.problem.life.cumulative(times), self.exposure(times)
+        return np.column_stack([times, self.rate(self.problem.objective, fails, up), fails, up])
+
+    def floor(self, starts: Floats, ends: Floats) -> Floats:
+        """The rate falls with the time up, and is monotone in the chance of failing."""
+        rates = (
+            self.rate(self.problem.objective, rows[:, 2], ends[:, 3]) for rows in (starts, ends)
+        )
+        return np.minimum(*rates)
+
+
+def solve(problem: ReplacementAge, search: SearchOptions) -> Solution:
+    search.require_exact("the replacement age")
+    life, mean = problem.life, problem.life.expectation()
+    end = problem.max_age or max(_life_horizon(life), problem.min_age)
+    cycles = _ReplacementCycle(problem, end)
+    # A part that fails at the very age counts as failed, so the best may be just before a jump.
+    ages = np.concatenate([cycles.exposure.times, np.multiply(life.atoms, 1 - 1e-9)])
+    ages = np.append(ages[(problem.min_age <= ages) & (ages <= end)], problem.min_age)
+    unplanned = math.inf if problem.max_age else float(cycles.rate(problem.objective, 1.0, mean))
+    (age, value, fails, up), bound, alike = global_minimum(cycles, ages, unplanned, search)
+    if age == 0:
+        raise ModelError(
+            "it costs least to keep the part down for good; give downtime_cost or min_age",
+            ("replacement_time",),
+        )
+    if problem.max_age is None:
+        last = float(life.cumulative(end))
+        bound = min(bound, unplanned, float(cycles.rate(problem.objective, last, mean)))
+    notes: tuple[str, ...] = ()
+    if value >= unplanned * (1 - _MIN_SAVING):
+        age, value, fails, up = math.inf, unplanned, 1.0, mean
+        alike = np.array([[age, value, fails, up]])
+        notes = ("Run to failure: no planned replacement does better.",)
+    elif problem.max_age is None:
+        notes = (f"Running to failure gives {unplanned:.6g} in place of {value:.6g}.",)
+    if any(age < atom <= age * (1 + 1e-6) for atom in life.atoms):
+        notes += (f"Replace just before {age:.6g}: some parts fail at that very age.",)
+    cost, down = (float(cycles.rate(key, fails, up)) for key in ("cost", "unavailability"))
+    figures = {"age": float(age), "unavailability": down, "failure_share": float(fails)}
+    rates = {key: cycles.rate(key, alike[:, 2], alike[:, 3]) for key in ("cost", "unavailability")}
+    design = Design(
+        cost=cost,
+        figures=figures,
+        bounds=figure_bounds(age=alike[:, 0], failure_share=alike[:, 2], **rates),
+        choices={"policy": "run to failure" if age == math.inf else "replace at age"},
+        build=partial(_model, problem, float(age), cost, down),
+    )
+    gap = relative_gap(float(value), bound)
+    return Solution(
+        problem=problem.name,
+        designs=(design,),
+        objective=problem.objective,
+        optimal=gap <= GAP_TOLERANCE,
+        gap=gap,
+        method="branch and bound over all ages",
+        notes=notes,
+        charts=(_chart(cycles, float(age), float(value), unplanned, end),),
+    )
+
+
+def _life_horizon(life: Distribution) -> float:
+    """A time by which the life is over, but for a chance that bears on no figure."""
+    if life.support[1] < math.inf:
+        return life.support[1]
+    times = life.expectation() * 2.0 ** np.arange(0, 200, 0.25)
+    return float(times[life.survival(times) < 1e-13].min(initial=times[-1]))
+
+
+def _chart(
+    cycles: _ReplacementCycle, age: float, value: float, unplanned: float, end: float
+) -> Chart:
+    problem = cycles.problem
+    usual = 2 * problem.life.expectation() if age == math.inf else 2 * age
+    widest = max(min(2 * usual, end), problem.min_age)
+    rows = cycles.at(np.linspace(max(problem.min_age, widest / 400), widest, 400))
+    rows = rows[rows[:, 1] <= 3 * max(rows[:, 1].min(), 0 if problem.max_age else unplanned)]
+    series = {"replace at this age": rows[:, 1].tolist()}
+    if unplanned < math.inf:
+        series["run to failure"] = [unplanned] * len(rows)
+    unit = problem.time_unit
+    return Chart(
+        title="The long run by the age of replacement",
+        x_label=f"age ({unit})" if unit else "age",
+        y_label=f"cost per {unit or 'unit of time'}"
+        if problem.objective == "cost"
+        else "unavailability",
+        x=rows[:, 0].tolist(),
+        series=series,
+        mark=None if age == math.inf else (age, value),
+    )
+
+
+def _model(problem: ReplacementAge, age: float, cost: float, down: float) -> Model:
+    pause = Deterministic(value=problem.replacement_time) if problem.replacement_time else None
+    planned = None if age == math.inf else Replacement(age=age, duration=pause)
+    repair = Deterministic(value=problem.repair_time) if problem.repair_time else "instant"
+    reward = Reward(
+        per_failure=problem.failure_cost,
+        per_replacement=problem.replacement_cost if planned else 0.0,
+        while_down=problem.downtime_cost,
+    )
+    claims = {"reward_rate:cost": cost, "unavailability": down}
+    return Model(
+        Series("part"),
+        {"part": Component(life=problem.life, repair=repair, replacement=planned)},
+        rewards={"cost": reward},
+        claims={label: as_claim(value) for label, value in claims.items() if value},
+        name=problem.name,
+        time_unit=problem.time_unit,
+    )

@@ -1,0 +1,76 @@
+"""The global minimum of a function of one time, by branch and bound."""
+
+from __future__ import annotations
+
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from relsim.design.problem import GAP_TOLERANCE, SearchOptions
+from relsim.numerics.arrays import Floats
+
+_SPLITS = np.arange(1, 4) / 4
+_MAX_POINTS = 400_000
+_ROUNDING = 1e-11  # values that differ by a smaller share are not told apart
+
+
+class BoundedObjective(Protocol):
+    """A function that is never negative, and infinite where a time is not allowed."""
+
+    @property
+    def effort(self) -> int:
+        """How many times may still be tried."""
+
+    def at(self, times: Floats) -> Floats:
+        """A row for each time: the time, the value, and whatever `floor` needs."""
+
+    def floor(self, starts: Floats, ends: Floats) -> Floats:
+        """From the rows at the two ends of each span, a value that none within it is below."""
+
+
+class GlobalMinimum(NamedTuple):
+    row: Floats
+    bound: float
+    alike: Floats
+    """Rows near the best that are as good but for rounding: a smooth minimum is flat."""
+
+
+def global_minimum(
+    curve: BoundedObjective, times: Floats, rival: float, search: SearchOptions
+) -> GlobalMinimum:
+    """The best row from the first of the times to the last, and a bound on its value.
+
+    Spans that cannot beat `rival`, the value of some other policy, are not looked into.
+    """
+    rows = curve.at(np.unique(times))
+    first, last = rows[[0, -1], 0]
+    while True:
+        floors = curve.floor(rows[:-1], rows[1:])
+        hopeful = floors < min(rows[:, 1].min(), rival) * (1 - GAP_TOLERANCE / 2)
+        loose = np.flatnonzero(hopeful & (np.diff(rows[:, 0]) > 1e-13 * rows[1:, 0]))
+        room = min(curve.effort, _MAX_POINTS - len(rows)) // len(_SPLITS)
+        if not len(loose) or room <= 0 or search.seconds_left < 0:
+            break
+        rows = _split(curve, rows, np.sort(loose[np.argsort(floors[loose])[:room]]))
+    for _ in range(12):  # the value is settled by now, but the time is worth a few more digits
+        best = int(np.argmin(rows[:, 1]))
+        rows = rows[max(best - 1, 0) : best + 2]
+        rows = _split(curve, rows, np.arange(len(rows) - 1)) if len(rows) > 1 else rows
+    row = rows[np.argmin(rows[:, 1])]
+    steps = 2.0 ** np.arange(-40, -3)
+    near = curve.at(np.clip(row[0] * np.concatenate([1 - steps, 1 + steps]), first, last))
+    alike = np.vstack([row, near[near[:, 1] <= row[1] * (1 + _ROUNDING)]])
+    return GlobalMinimum(row, float(floors.min(initial=row[1])), alike)
+
+
+def figure_bounds(**figures: Floats) -> dict[str, tuple[float, float]]:
+    """The least and the greatest of each figure, over the rows that are `alike`."""
+    return {
+        key: (float(values.min()) * (1 - _ROUNDING), float(values.max()) * (1 + _ROUNDING))
+        for key, values in figures.items()
+    }
+
+
+def _split(curve: BoundedObjective, rows: Floats, places: np.typing.NDArray[np.intp]) -> Floats:
+    times = rows[places, :1] + (rows[places + 1, :1] - rows[places, :1]) * _SPLITS
+    return np.insert(rows, np.repeat(places + 1, len(_SPLITS)), curve.at(times.ravel()), axis=0)

@@ -1,0 +1,104 @@
+"""Why a superstructure has no feasible structure: a least set of limits that cannot all be met."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+from relsim.design.problem import InfeasibleError, SearchOptions
+from relsim.design.synthesis.axioms import PGraphAxioms
+from relsim.design.synthesis.branch_and_bound import n_best_structures
+from relsim.design.synthesis.milp import SynthesisMilp
+from relsim.design.synthesis.problems import SECTIONS, Superstructure
+from relsim.errors import KeyPath
+
+_MAX_NAMED = 8
+
+
+class _Constraint(NamedTuple):
+    path: KeyPath
+    text: str
+
+
+def explain_infeasibility(problem: Superstructure, search: SearchOptions) -> InfeasibleError | None:
+    """The error that names the limits at fault; None if some structure is feasible after all."""
+    structures = PGraphAxioms(problem)
+    kept = structures.trim(structures.all)
+    for product in (p for p in problem.required if structures.makers[p].isdisjoint(kept)):
+        lacking = structures.missing(min(structures.makers[product]))
+        return InfeasibleError(
+            f"product '{product}' cannot be made without '{lacking}'; add a unit that makes that, "
+            "or list it under raw_materials",
+            ("products", product),
+        )
+    limits = list(_constraints(problem))
+
+    def fails(held: Sequence[_Constraint]) -> bool:
+        lifted = _without_constraints(
+            problem, [limit.path for limit in limits if limit not in held]
+        )
+        program = SynthesisMilp(PGraphAxioms(lifted), "nothing")
+        found = n_best_structures(program, 1, lambda: search.seconds_left, search.max_states)
+        return found.proved and not found.runs
+
+    def needed(sure: list[_Constraint], open_: list[_Constraint]) -> list[_Constraint]:
+        """Those of `open_` that it takes to fail beside `sure` (Junker's QuickXplain, 2004)."""
+        if fails(sure):
+            return []
+        if len(open_) <= 1:
+            return open_
+        first, second = open_[: len(open_) // 2], open_[len(open_) // 2 :]
+        second = needed(sure + first, second)
+        return needed(sure + second, first) + second
+
+    if not fails(limits):
+        return None
+    products = problem.section("products")
+    wanted = ", ".join(
+        f"{products[p].demand:.12g} of {p}" if products[p].demand else p for p in problem.required
+    )
+    if not (culprits := needed([], limits)):
+        loop = "uses more than it makes" + " or waits for itself" * any(problem.timed())
+        message = f"no structure makes {wanted}, since a loop {loop}; check the units' rates"
+        return InfeasibleError(message, ("products", *problem.required[:1]))
+    texts = [limit.text for limit in culprits[:_MAX_NAMED]]
+    texts += [f"{len(culprits) - len(texts)} more"] * (len(culprits) > len(texts))
+    listed = " and ".join(filter(None, [", ".join(texts[:-1]), texts[-1]]))
+    return InfeasibleError(
+        f"{listed} cannot {'all ' * (len(texts) > 2)}{'both ' * (len(texts) == 2)}be met"
+        f"{f' while making {wanted}' * bool(wanted)}; relax {'one' if texts[1:] else 'it'}",
+        culprits[0].path,
+    )
+
+
+def _constraints(problem: Superstructure) -> Iterator[_Constraint]:
+    records: list[tuple[str, Any, tuple[str, ...]]] = [
+        *((key, problem.section(key), ("deadline", "max_flow", "min_flow")) for key in SECTIONS),
+        ("units", problem.units, ("capacity", "min_size")),
+    ]
+    for section, named, keys in records:
+        for label, record in named.items():
+            for key in keys:
+                if (value := getattr(record, key)) != getattr(type(record), key):
+                    yield _Constraint((section, label, key), f"the {key} {value:.12g} of {label}")
+    for index, group in enumerate(problem.exclusions):
+        yield _Constraint(("exclusions", index), f"the exclusion of ({', '.join(group)})")
+    for index, limit in enumerate(problem.counts):
+        ends = [f"at least {limit.at_least}"] * bool(limit.at_least)
+        ends += [f"at most {limit.at_most}"] * (limit.at_most is not None)
+        of = f"({', '.join(limit.of)})" if limit.of else "all units"
+        yield _Constraint(("counts", index), f"the count of {', '.join(ends)} of {of}")
+
+
+def _without_constraints(problem: Superstructure, paths: Sequence[KeyPath]) -> Superstructure:
+    changes: dict[str, Any] = {
+        key: [item for i, item in enumerate(getattr(problem, key)) if (key, i) not in paths]
+        for key in ("exclusions", "counts")
+    }
+    changes |= {key: dict(getattr(problem, key)) for key in (*SECTIONS, "units")}
+    for section, label, key in (path for path in paths if len(path) == 3):
+        record = changes[str(section)][label]
+        lifted = {str(key): getattr(type(record), str(key))}
+        changes[str(section)][label] = dataclasses.replace(record, **lifted)
+    return Superstructure(**changes)

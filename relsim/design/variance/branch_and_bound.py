@@ -1,0 +1,121 @@
+"""Problem A: branch and bound over boxes of counts."""
+
+from __future__ import annotations
+
+import heapq
+import itertools
+import math
+from collections.abc import Callable
+from functools import cache
+from operator import le
+
+from relsim.design.problem import GAP_TOLERANCE, SearchOptions
+from relsim.design.variance.outer_approximation import Counts, MeanLifeOptimiser, VarianceCandidate
+from relsim.design.variance.problem import LeastVariance
+
+MAX_STAGES = 6  # for a proof: a polytope in more dimensions has too many corners
+
+
+class CountBranchAndBound:
+    """`best` holds the best mean lives for each of the best few sets of counts."""
+
+    def __init__(self, problem: LeastVariance, search: SearchOptions) -> None:
+        self._search, self._keep = search, search.best or 1
+        self._means = MeanLifeOptimiser(problem, search)
+        self._fewest = tuple(stage.min_count for stage in problem.stages.values())
+        self._most = tuple(stage.max_count for stage in problem.stages.values())
+        self._tried: dict[Counts, VarianceCandidate | None] = {}
+        self.best: list[VarianceCandidate] = []
+
+    def run(self) -> float | None:
+        """Search, and give a variance that no design is below, unless it is in `best`."""
+        self._most = self._affordable(self._fewest, self._most)
+        self._climb()
+        if self._search.method == "heuristic" or len(self._most) > MAX_STAGES:
+            return None
+        waiting = [(0.0, self._fewest, self._most)]
+        unsettled = math.inf
+        while waiting and waiting[0][0] < self.enough and self._search.seconds_left > 0:
+            known, fewest, most = heapq.heappop(waiting)
+            most = self._affordable(fewest, most)
+            if fewest == most:
+                unsettled = min(unsettled, max(self._settle(fewest), known))
+                continue
+            bound = max(self._means.tighten(fewest, most, self.enough)[0], known)
+            if bound >= self.enough:
+                continue
+            widest = max(range(len(most)), key=lambda i: most[i] / fewest[i])
+            middle = math.isqrt(fewest[widest] * most[widest])
+            heapq.heappush(waiting, (bound, fewest, _replaced(most, widest, middle)))
+            heapq.heappush(waiting, (bound, _replaced(fewest, widest, middle + 1), most))
+        return min(unsettled, waiting[0][0] if waiting else math.inf)
+
+    @property
+    def enough(self) -> float:
+        """The bound above which a set of counts cannot enter the list."""
+        full = len(self.best) == self._keep
+        return self.best[-1].variance * (1 - GAP_TOLERANCE / 2) if full else math.inf
+
+    def _affordable(self, fewest: Counts, most: Counts) -> Counts:
+        """The most, less the counts that cost too much even with the least of all else."""
+        for i in range(len(most)):
+            while most[i] > fewest[i] and not self._means.box(_replaced(fewest, i, most[i]), most):
+                most = _replaced(most, i, most[i] - 1)
+        return most
+
+    def _try(self, counts: Counts, start: VarianceCandidate | None = None) -> float:
+        if counts not in self._tried:
+            self._note(counts, self._means.polish(counts, None if start is None else start.logs))
+        found = self._tried[counts]
+        return math.inf if found is None else found.variance
+
+    def _note(self, counts: Counts, found: VarianceCandidate | None) -> None:
+        known = self._tried.setdefault(counts, found)
+        if found is not None and (known is None or found.variance <= known.variance):
+            self._tried[counts] = found
+            rivals = [other for other in self.best if other.counts != counts]
+            self.best = sorted([*rivals, found], key=lambda c: c.variance)[: self._keep]
+
+    def _climb(self) -> None:
+        """From the best of some even counts, reach the limits if need be, and then descend."""
+        spans = list(zip(self._fewest, self._most, strict=True))
+        levels = sorted({round(1.2**power) for power in range(39)})
+        even = [tuple(min(max(level, low), high) for low, high in spans) for level in levels]
+        here = min(even, key=self._try)
+        if not self.best:
+            shortfall = cache(self._means.shortfall)
+            self._try(here := self._descend(min(even, key=shortfall), shortfall))
+        if self.best:
+            self._descend(here, lambda counts: self._try(counts, self.best[0]))
+
+    def _descend(self, here: Counts, value: Callable[[Counts], float]) -> Counts:
+        """Add, remove or move a unit at a time, while that lowers the value."""
+        places = range(-1, len(here))
+        moves = [(up, down) for down in places for up in places if up != down]
+        idle = 0
+        for up, down in itertools.cycle(moves):
+            if idle == len(moves) or self._search.seconds_left < 0:
+                break
+            counts = tuple(n + (i == up) - (i == down) for i, n in enumerate(here))
+            allowed = all(map(le, self._fewest, counts)) and all(map(le, counts, self._most))
+            here, idle = (
+                (counts, 0) if allowed and value(counts) < value(here) else (here, idle + 1)
+            )
+        return here
+
+    def _settle(self, counts: Counts) -> float:
+        """A bound for one set of counts, or infinity once its best design is known and proved."""
+        while True:
+            own = self._tried.get(counts)
+            enough = min(self.enough, own.variance * (1 - GAP_TOLERANCE / 2) if own else math.inf)
+            bound, corner = self._means.tighten(counts, counts, enough)
+            if bound >= enough:
+                return math.inf
+            self._note(counts, self._means.polish(counts, corner))
+            found = self._tried[counts]
+            if found is None or found.variance >= (own.variance if own else math.inf):
+                return bound
+
+
+def _replaced(counts: Counts, place: int, count: int) -> Counts:
+    return (*counts[:place], count, *counts[place + 1 :])

@@ -1,0 +1,101 @@
+"""One part on its own with its maintenance: its long run, and its curve under inspection."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from relsim import deadline
+from relsim.errors import UnsupportedError
+from relsim.exact.dates import inclusive_time
+from relsim.exact.integration_limits import integrate
+from relsim.model.components import Component
+from relsim.numerics.arrays import Floats
+
+_MAX_PROOF_TESTS = 200_000
+
+
+class ComponentSteadyState(NamedTuple):
+    """The shares of the time, and how often each thing happens."""
+
+    works: float
+    fails: float
+    failures: float
+    replacements: float
+    outages: float
+
+
+def component_steady_state(part: Component) -> ComponentSteadyState:
+    """By the renewal-reward theorem, over the cycle from one new part to the next."""
+    life, repair, planned = part.life, part.repair, part.replacement
+    if life is None or repair is None:
+        return ComponentSteadyState(
+            part.reliability or 0.0, 1.0 if life else part.unreliability or 0.0, 0, 0, 0
+        )
+    up, failures, replacements = life.expectation(), 1.0, 0.0
+    if planned and planned.age and part.age_kept == 1:
+        up, replacements = planned.age, 1.0
+        failures = (
+            -math.log1p(-chance)
+            if (chance := float(life.cumulative(up))) < 0.5
+            else -math.log(life.survival(up))
+        )
+    elif planned and planned.age:
+        marks = [time for time in (*life.atoms, *life.support) if 0 < time < planned.age]
+        edges = np.unique([0.0, *marks, *(planned.age * 4.0 ** np.arange(-30, 1))])
+        up = float(integrate(life.survival, edges)[0][0])
+        age = inclusive_time(life, planned.age)
+        failures, replacements = float(life.cumulative(age)), float(life.survival(age))
+    pause = planned.duration.expectation() if planned and planned.duration else 0.0
+    down = failures * repair.expectation() + replacements * pause
+    counts = up, down, failures, replacements, failures + replacements * (pause > 0)
+    return ComponentSteadyState(*(count / (up + down) for count in counts))
+
+
+def proof_test_times(part: Component, end: float) -> Floats:
+    """Their times, up to and including `end`."""
+    assert part.inspection is not None
+    first, every = part.inspection.first or 0.0, part.inspection.every
+    if (end - first) / every > _MAX_PROOF_TESTS:
+        raise UnsupportedError(f"it spans over {_MAX_PROOF_TESTS:,} inspections; take less time")
+    times = first + every * np.arange(max(math.floor((end - first) / every), 0) + 2)
+    return times[times <= end]
+
+
+def proof_tested_availability(part: Component, times: Floats) -> tuple[Floats, Floats]:
+    """The chances of up and down, with an exponential life and exponential or instant repair."""
+    assert part.life
+    assert part.repair
+    assert part.inspection
+    fails, mends = 1 / part.life.expectation(), part.repair.constant_rate or 0.0
+    coverage = part.inspection.coverage
+
+    def after(state: Floats, span: Floats) -> tuple[Floats, Floats, Floats]:
+        up, hidden, mending = np.moveaxis(state, -1, 0)
+        gap, slower = abs(mends - fails) * span, min(mends, fails) * span
+        back = mends * span * np.exp(-slower) * special.exprel(-gap)  # mended, and still up
+        again = np.maximum(-np.expm1(-mends * span) - back, 0)
+        return (
+            up * np.exp(-fails * span) + mending * back,
+            hidden - up * np.expm1(-fails * span) + mending * again,
+            mending * np.exp(-mends * span),
+        )
+
+    starts = np.concatenate([[0.0], proof_test_times(part, float(times.max()))])
+    states = np.zeros((len(starts), 3))
+    states[0, 0] = 1.0
+    for index, span in enumerate(np.diff(starts)):
+        deadline.check()
+        up, hidden, mending = after(states[index], span)
+        found = coverage * hidden
+        states[index + 1] = (
+            up + found * (not mends),
+            (1 - coverage) * hidden,
+            mending + found * bool(mends),
+        )
+    last = np.searchsorted(starts, times, side="right") - 1
+    up, hidden, mending = after(states[last], times - starts[last])
+    return up, hidden + mending

@@ -1,0 +1,75 @@
+"""Durations as exponential phases that always start in the first one."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from relsim.model.distributions import Distribution, Erlang, Gamma, Hyperexponential, PhaseType
+from relsim.numerics.arrays import Floats
+
+_MAX_STAGES = 1000
+
+
+class PhaseRates(NamedTuple):
+    moves: Floats
+    """The rates among the phases, with a zero diagonal."""
+    exits: Floats
+
+    def then(self, other: PhaseRates) -> PhaseRates:
+        """This duration followed by another."""
+        size = len(self.exits)
+        moves = np.zeros((size + len(other.exits),) * 2)
+        moves[:size, :size], moves[size:, size:], moves[:size, size] = (
+            self.moves,
+            other.moves,
+            self.exits,
+        )
+        return PhaseRates(moves, np.concatenate([np.zeros(size), other.exits]))
+
+
+def _erlang_stages(duration: Distribution) -> int:
+    if duration.constant_rate:
+        return 1
+    count = (
+        duration.stages
+        if isinstance(duration, Erlang)
+        else duration.shape
+        if isinstance(duration, Gamma)
+        else 0
+    )
+    return int(count) if float(count).is_integer() and count <= _MAX_STAGES else 0
+
+
+def is_phase_type(duration: Distribution) -> bool:
+    return bool(_erlang_stages(duration)) or isinstance(duration, Hyperexponential | PhaseType)
+
+
+def phase_rates(duration: Distribution) -> PhaseRates:
+    if count := _erlang_stages(duration):
+        rate = duration.constant_rate or count / duration.expectation()
+        return PhaseRates(np.eye(count, k=1) * rate, np.eye(count)[-1] * rate)
+    if isinstance(duration, Hyperexponential):
+        return _with_single_initial_phase(
+            np.array(duration.weights),
+            np.zeros((len(duration.rates),) * 2),
+            np.array(duration.rates),
+        )
+    assert isinstance(duration, PhaseType)
+    moves = np.maximum(duration.generator, 0.0)
+    return _with_single_initial_phase(
+        np.array(duration.initial), moves, np.array(duration.exit_rates)
+    )
+
+
+def _with_single_initial_phase(start: Floats, moves: Floats, exits: Floats) -> PhaseRates:
+    """Seen at one common pace, all first phases last alike, so a single phase stands for them."""
+    if start[0] == 1:
+        return PhaseRates(moves, exits)
+    totals = moves.sum(axis=1) + exits
+    onward = start @ moves + start * (totals[start > 0].max() - totals)
+    return PhaseRates(
+        np.block([[np.zeros((1, 1)), onward[None]], [np.zeros((len(exits), 1)), moves]]),
+        np.concatenate([[start @ exits], exits]),
+    )

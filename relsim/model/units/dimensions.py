@@ -1,0 +1,206 @@
+"""Dimensional analysis of an expression, to tell what a unit in it was meant to belong to.
+
+In `1/2 y` the unit may belong to the 2, which gives a rate, or to the quotient, which gives a time.
+We read the first. Where only the second has the dimension that is wanted, the text is refused.
+Nothing else is refused here, since a plain number may stand for a time or a rate in the model's
+own unit, as in `1e-6 * 1 y`. Its size often says which: 1e-6 is no time, and 720 no rate.
+"""
+
+from __future__ import annotations
+
+import ast
+import functools
+import re
+import warnings
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+from relsim.model.expressions.evaluation import NAME
+
+_PYTHON = {"&&": " and ", "||": " or ", "!": " not ", "=": "=="}
+_OF_NETS = re.compile(r"&&|\|\||!(?!=)|(?<![<>=!])=(?!=)")
+_MIN_PLAUSIBLE_TIME = (
+    0.01  # in hours and in the model's unit: a smaller number is a rate or a chance
+)
+_KEYWORDS = ("and", "or", "not", "if", "else")
+_HOMOGENEOUS_FUNCTIONS = ("min", "max", "abs", "neg", "mean", "add", "sub", "mod", "floor", "ceil")
+_ARGUMENT_POWERS = {  # the powers of time in the arguments of functions; those of all others are 0
+    ("exponential", 2): (-1, 1),
+    ("weibull", 4): (1, 0, 1, 1),
+    ("glm", 4): (0, -1, -1, 1),
+    ("periodic_test", 4): (-1, 1, 1, 1),
+    ("periodic_test", 5): (-1, -1, 1, 1, 1),
+}
+
+
+class TimePowers(NamedTuple):
+    """The powers of time that a value may have: 1 for a time, -1 for a rate."""
+
+    read: frozenset[float] = frozenset({0})
+    other: frozenset[float] = frozenset()
+    """If some unit in it was meant for a whole quotient or power."""
+    remark: str = ""
+    """What to tell the user about that unit."""
+    has_unit: bool = False
+    slack: frozenset[float] = frozenset({0})
+    """The powers that its factors with no unit may have."""
+    suspect: bool = False
+    """The other reading is as natural as ours, as in `lam * 1/2 y`."""
+    doubtful: bool = False
+    """The other reading is less natural than ours, but worth a warning where both fit."""
+    doubt: str = ""
+    """The warning about an argument of a function in it."""
+
+    def is_misread(self, wanted: float) -> bool:
+        if wanted in self.read or wanted not in self.widened(self.other):
+            return False
+        return self.suspect or wanted not in self.widened(self.read)
+
+    def warning(self, wanted: float) -> str:
+        fits_both = self.doubtful and self._replace(suspect=True).is_misread(wanted)
+        return self.remark if fits_both else self.doubt
+
+    def widened(self, powers: frozenset[float]) -> frozenset[float]:
+        return _pairwise_sums(powers, self.slack)
+
+    def raised(self, exponent: float) -> TimePowers:
+        read, other = (frozenset(p * exponent for p in side) for side in (self.read, self.other))
+        slack = frozenset(-p if exponent < 0 else p for p in self.slack)
+        return self._replace(read=read, other=other, slack=slack)
+
+
+UNKNOWN = TimePowers(slack=frozenset({-1, 0, 1}))
+"""Of a name with no unit."""
+NO_TIME = TimePowers(slack=frozenset({-1, 0}))
+NO_RATE = TimePowers(slack=frozenset({0, 1}))
+
+
+def powers_of_number(value: float, hours: float) -> TimePowers:
+    """What a plain number may be, where the unit of time has so many hours."""
+    if 0 < abs(value) * max(hours, 1) < _MIN_PLAUSIBLE_TIME:
+        return NO_TIME
+    return NO_RATE if abs(value) > max(hours, 1) else UNKNOWN
+
+
+def powers_of(text: str, of_name: Callable[[str], TimePowers], hours: float) -> TimePowers | None:
+    """Those of an expression or of a net's formula; None if it cannot be followed."""
+    names: list[str] = []
+
+    def placeholder(match: re.Match[str]) -> str:
+        if match[0].lower() in _KEYWORDS:
+            return match[0].lower()
+        names.append(match[0])
+        return f"_{len(names) - 1}"
+
+    source = _OF_NETS.sub(lambda match: _PYTHON[match[0]], NAME.sub(placeholder, text))
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            tree = ast.parse(" ".join(source.split()), mode="eval")
+        return _DimensionAnalysis(names, of_name, hours).powers(tree.body)
+    except (SyntaxError, ValueError, RecursionError, MemoryError):
+        return None
+
+
+class _DimensionAnalysis:
+    def __init__(
+        self, names: list[str], of_name: Callable[[str], TimePowers], hours: float
+    ) -> None:
+        self._names, self._of_name, self._hours = names, of_name, hours
+
+    def powers(self, node: ast.expr) -> TimePowers:
+        match node:
+            case ast.Name():
+                return self._of_name(self._names[int(node.id[1:])])
+            case ast.Constant(value=float(value)) if self._is_small(value):
+                return NO_TIME
+            case ast.UnaryOp():
+                return self.powers(node.operand)
+            case ast.BinOp(op=ast.Mult()):
+                return _product(self.powers(node.left), self.powers(node.right))
+            case ast.BinOp(op=ast.Div()):
+                return _product(self.powers(node.left), self.powers(node.right).raised(-1))
+            case ast.BinOp(op=ast.Pow()):
+                return self._power(node.left, node.right)
+            case ast.BinOp():
+                return _sum([self.powers(node.left), self.powers(node.right)])
+            case ast.IfExp():
+                return _sum([self.powers(node.body), self.powers(node.orelse)])
+            case ast.Call(func=ast.Name() as callee):
+                arguments = [self.powers(argument) for argument in node.args]
+                return _call(self._names[int(callee.id[1:])], arguments)
+        return TimePowers()
+
+    def _is_small(self, value: float) -> bool:
+        return powers_of_number(value, self._hours) == NO_TIME
+
+    def _power(self, base: ast.expr, exponent: ast.expr) -> TimePowers:
+        above = self.powers(exponent)
+        if above.has_unit:  # its other reading, if it has one, is that of the whole power
+            return above if above.read == {0} else _dimensionless([above], [0])
+        try:
+            power = float(ast.literal_eval(exponent))
+            if isinstance(base, ast.Constant) and self._is_small(ast.literal_eval(base) ** power):
+                return NO_TIME
+            return self.powers(base).raised(power)
+        except (ValueError, TypeError, ArithmeticError):
+            return _product(self.powers(base), UNKNOWN)
+
+
+def _call(name: str, arguments: list[TimePowers]) -> TimePowers:
+    if not arguments:
+        return TimePowers()
+    if name in _HOMOGENEOUS_FUNCTIONS or name == "ite":
+        return _sum(arguments)
+    if name == "sqrt":
+        return arguments[0].raised(0.5)
+    if name in ("log", "log10") and (arguments[0].suspect or arguments[0].doubtful):
+        of_a_time = _dimensionless(arguments[:1], [1])  # as the mu of a lognormal is
+        if 0 not in arguments[0].read and of_a_time != TimePowers():
+            return of_a_time
+    if name in ("mul", "div", "pow"):
+        return UNKNOWN
+    return _dimensionless(
+        arguments, _ARGUMENT_POWERS.get((name, len(arguments)), [0] * len(arguments))
+    )
+
+
+def _dimensionless(arguments: list[TimePowers], wanted: Iterable[float]) -> TimePowers:
+    """A plain number; but with a misread argument, one that only the other reading gives."""
+    doubt = ""
+    for argument, power in zip(arguments, wanted, strict=True):
+        doubt = doubt or argument.warning(power)
+        if argument.is_misread(power):
+            return TimePowers(frozenset(), frozenset({0}), argument.remark, has_unit=True)
+    return TimePowers(doubt=doubt)
+
+
+def _pairwise_sums(first: Iterable[float], second: Iterable[float]) -> frozenset[float]:
+    # Far powers are dropped, so that a long product cannot make the sets large.
+    return frozenset(a + b for a in first for b in second if abs(a + b) <= 8)
+
+
+def _product(a: TimePowers, b: TimePowers) -> TimePowers:
+    return TimePowers(
+        _pairwise_sums(a.read, b.read),
+        _pairwise_sums(a.other, b.read | b.other) | _pairwise_sums(a.read, b.other),
+        a.remark or b.remark,
+        a.has_unit or b.has_unit,
+        a.slack | b.slack,
+        a.suspect or b.suspect,
+        a.doubtful or b.doubtful,
+        a.doubt or b.doubt,
+    )
+
+
+def _sum(terms: list[TimePowers]) -> TimePowers:
+    """A term with no unit takes the dimension of the others."""
+    doubt = next((term.doubt for term in terms if term.doubt), "")
+    if not (with_units := [term for term in terms if term.has_unit]):
+        return TimePowers(slack=frozenset(p for term in terms for p in term.slack), doubt=doubt)
+    return functools.reduce(_intersection, with_units)._replace(doubt=doubt)
+
+
+def _intersection(a: TimePowers, b: TimePowers) -> TimePowers:
+    read_a, other_a, read_b, other_b = (t.widened(s) for t in (a, b) for s in (t.read, t.other))
+    other = (other_a & (read_b | other_b)) | (read_a & other_b)
+    return TimePowers(read_a & read_b, other, a.remark or b.remark, has_unit=True)

@@ -1,0 +1,53 @@
+"""The answers of solvers in a checkpoint. A solver cannot be resumed, but need not be repeated."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import asdict
+from typing import Any
+
+from relsim import deadline
+from relsim.model.measures.measure import Measure
+from relsim.model.model import Model
+from relsim.results import Declined, Result
+from relsim.runs import checkpoint, interruption
+from relsim.runs.release import release
+
+Answers = list[Result | Declined]
+
+_WORTH_KEEPING = 0.25  # seconds
+_LIMITS = ("tolerance", "max_nodes", "max_states", "max_markings", "max_failures")
+_OURS = ("relsim.", "petri.", "verify.checkers.")  # a user's own engine may have changed since
+
+
+def run_cached(
+    engine: Any,
+    model: Model,
+    measures: Sequence[Measure],
+    settings: Any,
+    run: Callable[[], Answers],
+) -> Answers:
+    """What `run` gives, or gave in an earlier sitting of this very release."""
+    kept = checkpoint.current_run()
+    if kept is None or engine.kind == "simulated" or not type(engine).__module__.startswith(_OURS):
+        return run()
+    about = {"engine": engine.name, "relsim": release(), "measures": [str(m) for m in measures]}
+    entry = kept.entry(model, {**about, "limits": [getattr(settings, key) for key in _LIMITS]})
+    found: Answers = []
+    entry.restore(lambda state: found.extend(map(_read_answer, state)))
+    if not found:
+        began = time.monotonic()
+        with deadline.within() as limit:
+            found = run()
+        is_final = not (limit.was_reached or interruption.requested())
+        if time.monotonic() - began > _WORTH_KEEPING and is_final:
+            entry.keep([asdict(answer) for answer in found])
+    return found
+
+
+def _read_answer(record: dict[str, Any]) -> Result | Declined:
+    if "reason" in record:
+        return Declined(**record)
+    figures: dict[str, Any] = {key: float(record[key]) for key in ("value", "low", "high")}
+    return Result(**record | figures)

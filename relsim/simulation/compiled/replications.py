@@ -1,0 +1,169 @@
+"""The kernel: runs replications of any machine and writes down what each history did."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from relsim.numerics.arrays import Floats
+from relsim.simulation.compiled import chain, system
+from relsim.simulation.compiled.dispersal import force_event, record
+from relsim.simulation.compiled.jit import dispatch_by_type, inline, nonallocating_kernel
+from relsim.simulation.compiled.policies import events as operated
+from relsim.simulation.compiled.policies.tables import PolicyKernel
+from relsim.simulation.compiled.random_streams import Stream, start_stream, uniform
+from relsim.simulation.compiled.regeneration import is_as_new
+
+ModelKernel = system.SystemKernel | chain.ChainKernel | PolicyKernel
+
+_MODULES = {system.SystemKernel: system, chain.ChainKernel: chain, PolicyKernel: operated}
+EVENTS_BETWEEN_CHECKS = 1 << 16
+
+
+class RunPlan(NamedTuple):
+    """What to look at. Times count from the end of the warm-up, and the last may be infinite."""
+
+    times: Floats
+    exposure_slots: NDArray[np.int64]
+    """For each time, where in `RunOutput.exposed` it goes; -1 where no hazard is wanted."""
+    earliest: float
+    latest: float
+    """The warm-up ends at a time drawn evenly between these two."""
+    stop_at_failure: bool
+    histories: int
+    """How many of them make one replication."""
+    max_events: int
+    stop: NDArray[np.uint8]
+    flags: NDArray[np.bool_]
+    """With `regenerates`, the parts that age; with `forced_events`, the modes that can happen."""
+    regenerates: bool = False
+    """Whether to go on from the last time until the machine is as it was at time zero."""
+    forced_events: int = 0
+    """The most events that come out of their turn at the start, each `soon` after the last."""
+    soon: float = 0.0
+    jitter: float = 0.0
+    """Each time is put off by up to so much, at random."""
+
+
+class RunOutput(NamedTuple):
+    """What each history did. From `down` to `downtime_by_part`, indexed by time, history and part."""
+
+    first_down: Floats
+    first_cause: NDArray[np.int64]
+    causes: Floats
+    """Indexed by history and part: the system failures that it caused. No columns if unwanted."""
+    down: NDArray[np.bool_]
+    uptime: Floats
+    downtime: Floats
+    failures: Floats
+    earned: Floats
+    earned_since_up: Floats
+    earned_by_part: Floats
+    downtime_by_part: Floats
+    """The down time blamed on each part. Like the reward by part, of no width if unwanted."""
+    exposed: Floats
+    """Indexed by slot, history and exposure. NaN where the machine wrote nothing."""
+    records: Floats
+    """Indexed by time, history and the columns of `dispersal`. Of no width if unwanted."""
+
+
+_begin, _advance, _expose, _clear_ledger, _earned = (
+    dispatch_by_type(_MODULES, name)
+    for name in ("begin", "advance", "expose", "clear_ledger", "earned")
+)
+
+
+@nonallocating_kernel
+def run(
+    machine: ModelKernel,
+    stream: Stream,
+    seed: np.uint64,
+    first: int,
+    run_plan: RunPlan,
+    log: RunOutput,
+) -> int:
+    """Fill the log from replication `first` on. Returns the events taken, or -1 if cut short."""
+    total = 0
+    for column in range(len(log.first_down)):
+        if column % run_plan.histories == 0:
+            start_stream(stream, seed, first + column // run_plan.histories)
+        events = _run_history(machine, stream, run_plan, log, column)
+        if events < 0:
+            return -1
+        total += events
+    return total
+
+
+@inline
+def _run_history(
+    machine: ModelKernel, stream: Stream, run_plan: RunPlan, log: RunOutput, column: int
+) -> int:
+    down = _begin(machine, stream)
+    start = run_plan.earliest
+    if run_plan.latest > start:
+        start += (run_plan.latest - start) * uniform(stream)
+    now, events, blame = 0.0, 0, -1
+    first_down, uptime, downtime, failures, earned_when_up = math.inf, 0.0, 0.0, 0, 0.0
+    forced_events, failures_only = 0, False
+    if run_plan.forced_events:
+        forced_events, failures_only = (
+            1 + int(run_plan.forced_events * uniform(stream)),
+            uniform(stream) < 0.25,
+        )
+    for row in range(-1, len(run_plan.times)):  # -1 is the warm-up
+        until = start + run_plan.times[row] if row >= 0 else start
+        if run_plan.jitter and row >= 0:
+            until += run_plan.jitter * uniform(stream)
+        was_down = down
+        for part in range(log.downtime_by_part.shape[2] if row > 0 else 0):
+            log.downtime_by_part[row, column, part] = log.downtime_by_part[row - 1, column, part]
+        while not (row >= 0 and run_plan.stop_at_failure and first_down < math.inf):
+            goal, most = until, EVENTS_BETWEEN_CHECKS
+            if now >= until and down == was_down:  # an instant repair may follow a failure at once
+                if row < 0 or not run_plan.regenerates or now == math.inf:
+                    break
+                if is_as_new(machine, now, run_plan.flags):
+                    break
+                goal, most = math.inf, 1
+            elif forced_events:
+                if force_event(machine, stream, now, run_plan.soon, failures_only, run_plan.flags):
+                    forced_events, most = forced_events - 1, 1
+                else:
+                    forced_events = 0
+            before, was_down = now, down
+            now, down, taken, cause = _advance(machine, stream, goal, most)
+            until = max(until, now)
+            events += taken
+            if events > run_plan.max_events or run_plan.stop[0]:
+                return -1
+            if was_down:
+                downtime += now - before
+                if row >= 0 and blame >= 0 and log.downtime_by_part.shape[2]:
+                    log.downtime_by_part[row, column, blame] += now - before
+                if not down:
+                    earned_when_up = _earned(machine, log.earned_by_part[0, column, :0])
+                continue
+            uptime += now - before
+            if down:
+                failures, blame = failures + 1, cause
+                if row >= 0 and first_down == math.inf:
+                    first_down, log.first_cause[column] = now - start, cause
+                if row >= 0 and log.causes.shape[1]:
+                    log.causes[column, cause] += 1
+        if row < 0:
+            first_down, uptime, downtime, failures = 0.0 if down else math.inf, 0.0, 0.0, 0
+            _clear_ledger(machine)
+            continue
+        log.down[row, column], log.failures[row, column] = down, failures
+        log.uptime[row, column], log.downtime[row, column] = uptime, downtime
+        log.earned[row, column] = _earned(machine, log.earned_by_part[row, column])
+        log.earned_since_up[row, column] = log.earned[row, column] - earned_when_up
+        if run_plan.exposure_slots[row] >= 0 and first_down == math.inf:
+            _expose(machine, now, log.exposed[run_plan.exposure_slots[row], column])
+        if log.records.shape[2]:
+            record(machine, now, log.records[row, column])
+    log.first_down[column] = first_down
+    return events

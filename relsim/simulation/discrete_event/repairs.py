@@ -1,0 +1,176 @@
+"""The way from a known failure to its mending: a spare, a crew's line, a call-out, the repair."""
+
+from __future__ import annotations
+
+import heapq
+from collections import deque
+from enum import Enum, auto
+from typing import TYPE_CHECKING
+
+from relsim.model.distributions import Instant
+from relsim.model.policies.resources import Crew, Stock
+from relsim.simulation.discrete_event.clock import time_of
+from relsim.simulation.discrete_event.components import ComponentProcess, ComponentState
+from relsim.simulation.discrete_event.variates import draw
+
+if TYPE_CHECKING:
+    from relsim.simulation.discrete_event.system import SystemEnvironment
+
+
+class SparePool:
+    """A stock in use."""
+
+    def __init__(self, env: SystemEnvironment, name: str, stock: Stock, rank: int) -> None:
+        self.env = env
+        self.name = name
+        self.stock = stock
+        self._next_delivery = env.new_timer(rank, self._deliver)
+        self.begin()
+
+    def begin(self) -> None:
+        self._spares = self.stock.size
+        self._waiting: deque[RepairJob] = deque()
+        self._deliveries: list[int] = []  # a heap of their times, in ticks
+
+    def demand(self, job: RepairJob) -> None:
+        lead_time = draw(self.stock.lead_time, self.env.rng)
+        heapq.heappush(self._deliveries, self.env.present + self.env.clock.ticks(lead_time))
+        if not self._next_delivery.is_due:
+            self._next_delivery.end_at_tick(self._deliveries[0])
+        if self._spares:
+            self._spares -= 1
+            self.env.note(job.part.name, "takes spare")
+            job.enqueue()
+        else:
+            self.env.note(job.part.name, "waits for spare")
+            self._waiting.append(job)
+
+    def _deliver(self) -> None:
+        while self._deliveries and time_of(self._deliveries[0]) <= self.env.now:
+            heapq.heappop(self._deliveries)
+            self.env.note(self.name, "spare arrives")
+            if self._waiting:
+                job = self._waiting.popleft()
+                self.env.note(job.part.name, "takes spare")
+                job.enqueue()
+            else:
+                self._spares += 1
+        if self._deliveries:
+            self._next_delivery.end_at_tick(self._deliveries[0])
+
+
+class RepairCrew:
+    """A crew in use."""
+
+    def __init__(self, env: SystemEnvironment, crew: Crew) -> None:
+        self.env = env
+        self.crew = crew
+        self.jobs: list[RepairJob] = []
+        """At work or in line, in order of arrival."""
+
+    @property
+    def speed(self) -> float:
+        return self.crew.pace_while_down if self.env.evaluated_down else 1.0
+
+    def assign(self) -> None:
+        """Put the repairers on the jobs that come first."""
+        crew = self.crew
+        line = self.jobs[::-1] if crew.policy.endswith("lifo") else self.jobs[:]
+        if crew.uses_priority:
+            line.sort(key=lambda job: -job.part.component.priority)
+        if not crew.preempts:
+            line.sort(key=lambda job: not job.has_repairer)
+        for job in line[crew.size :]:
+            if job.has_repairer:
+                job.interrupt()
+        for job in line[: crew.size]:
+            if not job.has_repairer:
+                job.assign_repairer()
+
+    def finish(self, job: RepairJob) -> None:
+        self.jobs.remove(job)
+        ended = [job]
+        if self.crew.batch:
+            ended += sorted(self.jobs, key=lambda other: other.part.rank)
+            self.jobs.clear()
+        for each in ended:
+            each.clear()
+            each.part.end_repair()
+        self.assign()
+
+
+class _RepairStage(Enum):
+    NOT_BEGUN = auto()
+    CALL_OUT = auto()
+    CALLED_OUT = auto()
+    REPAIR = auto()
+
+
+class RepairJob:
+    """The repair of one part. It is used again for each failure."""
+
+    def __init__(self, env: SystemEnvironment, part: ComponentProcess, team: RepairCrew) -> None:
+        self.env = env
+        self.part = part
+        self.team = team
+        self._timer = env.new_timer(part.rank, self.end_stage)
+        self.clear()
+
+    def clear(self) -> None:
+        self.has_repairer = False
+        self._stage = _RepairStage.NOT_BEGUN
+        self._timer.stop()
+        self.env.instant_repairs.discard(self)
+
+    def set_speed(self) -> None:
+        self._timer.set_speed(self.team.speed if self.has_repairer else 0.0)
+
+    def enqueue(self) -> None:
+        self.team.jobs.append(self)
+        self.team.assign()
+        if not self.has_repairer:
+            self.env.note(self.part.name, "waits for crew")
+
+    def assign_repairer(self) -> None:
+        self.has_repairer = True
+        self.set_speed()
+        call_out = self.team.crew.call_out
+        if self._stage is _RepairStage.NOT_BEGUN and call_out:
+            self.env.note(self.part.name, "call-out starts")
+            self._stage = _RepairStage.CALL_OUT
+            self._timer.start(draw(call_out, self.env.rng))
+        elif self._stage is _RepairStage.CALL_OUT:
+            self.env.note(self.part.name, "call-out resumes")
+        elif self._stage is not _RepairStage.REPAIR:
+            self._start_repair()
+        elif self.part.state is ComponentState.WAITING:
+            self.env.note(self.part.name, "repair resumes")
+            self.part.state = ComponentState.IN_REPAIR
+
+    def interrupt(self) -> None:
+        self.has_repairer = False
+        ends_now = self._timer.is_due or self in self.env.instant_repairs
+        if self._stage is _RepairStage.REPAIR and ends_now:
+            return  # its work is all done, so it loses nothing with its repairer
+        self.env.note(self.part.name, "interrupted")
+        self.part.state = ComponentState.WAITING
+        self.set_speed()
+        if self.team.crew.interrupted == "restart":
+            self.clear()
+
+    def end_stage(self) -> None:
+        if self._stage is _RepairStage.REPAIR:
+            self.team.finish(self)
+        elif self.has_repairer:
+            self._start_repair()
+        else:  # it was interrupted at the instant when its call-out ended
+            self._stage = _RepairStage.CALLED_OUT
+
+    def _start_repair(self) -> None:
+        self.env.note(self.part.name, "repair starts")
+        self._stage, self.part.state = _RepairStage.REPAIR, ComponentState.IN_REPAIR
+        repair = self.part.component.failure_modes[self.part.mode].repair
+        if isinstance(repair, Instant):
+            self.env.instant_repairs.add(self)
+        else:
+            self._timer.start(draw(repair, self.env.rng))

@@ -1,0 +1,40 @@
+"""Time scales of durations, and of the cycles that they make."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from relsim.model.distributions import Distribution
+
+
+def length_biased_mean(duration: Distribution) -> float:
+    """The mean of the spell that a random moment falls in, which weighs the long ones."""
+    mean = duration.expectation()
+    return mean + duration.variance() / mean if 0 < mean < math.inf else mean
+
+
+def tail_time(duration: Distribution, residue: float) -> float:
+    """The time beyond which lies only the share `residue` of a duration's mean."""
+    mean = duration.expectation()
+    if not mean < 1e150:
+        return math.inf
+    times = mean * 2.0 ** (np.arange(0, 800) / 8)
+    slices = duration.survival(times[:-1]) * np.diff(times) / mean
+    beyond = np.cumsum(slices[::-1])[::-1]
+    return float(times[:-1][beyond <= residue].min(initial=math.inf))
+
+
+def dephasing_time(cycle: float, variance: float) -> float:
+    """The time in which the spread of regular cycles blurs their phase by a factor of e."""
+    return cycle * (cycle / math.sqrt(variance) / math.pi) ** 2 / 2
+
+
+def common_period(periods: Sequence[float]) -> float:
+    """The time after which things with these fixed periods all repeat."""
+    exact = [Fraction(f"{period:.12g}") for period in periods]
+    whole = math.lcm(*(period.numerator for period in exact))
+    return float(min(Fraction(whole, math.gcd(*(p.denominator for p in exact))), Fraction(10**200)))

@@ -1,0 +1,224 @@
+"""Which histories a measure needs."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import Enum, auto
+
+from relsim.model.measures.measure import COUNTS, IMPORTANCES, Measure
+from relsim.model.model import Model
+from relsim.model.rewards import COMPONENT_FIELDS, Reward
+from relsim.model.structures.base import StructureFunction
+from relsim.model.structures.markov import MarkovChain
+from relsim.simulation.planning.policy_scales import PolicyTimeScales
+from relsim.simulation.planning.system_scales import SystemTimeScales
+from relsim.simulation.planning.time_scales import TimeScales
+
+INFINITE_HORIZON = 1e200
+"""The horizon of a total reward, by which every process that ends has ended."""
+
+_DISCOUNT_HORIZON = 25  # discount times, after which about 1e-11 of a reward is left
+_RESOLUTION = 1e-13  # of the clock's reading: the shortest step that it measures well
+
+
+class RunType(Enum):
+    MISSION = auto()
+    """From time zero to the latest time asked for."""
+    STEADY_STATE = auto()
+    """A warm-up, then a window."""
+    FIRST_FAILURE = auto()
+    """From time zero until the system fails."""
+    TWO_FIRST_FAILURES = auto()
+    """Two such lives, whose difference gives the variance with no estimate of the mean."""
+    NEXT_FAILURE = auto()
+    """A warm-up, then on until the system fails."""
+    INSTANT = auto()
+    """The parts' states as the warm-up ends; a part with a curve is drawn from it then."""
+    STRUCTURAL = auto()
+    """Each part failed or not with equal chances."""
+
+
+_RUN_TYPES = {
+    "mttf": RunType.FIRST_FAILURE,
+    "lifetime_variance": RunType.TWO_FIRST_FAILURES,
+    "residual_mttf": RunType.NEXT_FAILURE,
+    "structural": RunType.STRUCTURAL,
+    "life_quantile": RunType.FIRST_FAILURE,
+    "reward": RunType.MISSION,
+}
+_UNTIL_FAILURE = ("reliability", "unreliability", "hazard", "barlow_proschan")
+_OF_TOTALS = ("reward", "reward_quantile")
+_OF_CYCLES = ("mut", "mdt", "mtbf")
+_OF_STATE = ("availability", "unavailability", "mean_availability", "mean_unavailability")
+_OF_COHERENT = ("fussell_vesely", "event_importance", "cut_set_importance", "barlow_proschan")
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """Measures that one set of histories serves.
+
+    Each history first runs unobserved for a time drawn evenly from the range `warm_up`. For the
+    long run it is a wide range, so that no rhythm of the system lines up with its end.
+    """
+
+    run_type: RunType
+    measures: tuple[Measure, ...]
+    warm_up: tuple[float, float] = (0.0, 0.0)
+    window: float = 0.0
+    """How long the long run is observed; in a mission, the horizon of a measure with no time."""
+    reward: str | None = None
+    """The one reward that its measures are about, if any."""
+    is_steady: bool = False
+    """Whether it is of the steady state. Its lengths then come from `steady_state.run_lengths`."""
+    rule: str = ""
+    """What showed that those lengths are enough."""
+    regenerates: bool = False
+    """Whether there is no warm-up, and the window goes on to the next regeneration point."""
+    rare_sojourn: float = 0.0
+    """How long the model was seen to stay in a state that it seldom enters."""
+
+    @property
+    def lengths(self) -> list[str]:
+        """As a checkpoint holds them."""
+        return [f"{span:.9g}" for span in (*self.warm_up, self.window)]
+
+    def horizon(self, measure: Measure) -> float:
+        """When a measure is read, counted from the end of the warm-up."""
+        return self.window if measure.time is None else measure.time
+
+
+def time_scales_of(model: Model) -> TimeScales:
+    def make() -> TimeScales:
+        if isinstance(model.structure, MarkovChain):
+            from relsim.simulation.planning.chain_scales import (
+                ChainTimeScales,  # loads scipy.sparse
+            )
+
+            return ChainTimeScales(model.structure)
+        return PolicyTimeScales(model) if model.policies else SystemTimeScales(model)
+
+    return model.derived(TimeScales, make)
+
+
+def _run_type(model: Model, measure: Measure) -> RunType:
+    parts = model.relevant.values()
+    if measure.name in _RUN_TYPES:
+        return _RUN_TYPES[measure.name]
+    if measure.name == "barlow_proschan":
+        if measure.time is None:
+            return RunType.STEADY_STATE if model.recovers else RunType.FIRST_FAILURE
+    elif measure.name in IMPORTANCES or any(part.unavailability for part in parts):
+        return RunType.INSTANT
+    if measure.time is not None or (model.is_static and measure.is_probability):
+        return RunType.MISSION
+    return RunType.STEADY_STATE
+
+
+def objections(model: Model, measure: Measure) -> list[str]:
+    """Why no simulation of histories can estimate this measure."""
+    if not isinstance(model.structure, StructureFunction | MarkovChain):
+        return ["it needs a structure of components or a Markov chain"]
+    if measure.name in COUNTS:
+        return ["a count is not something to estimate"]
+    if model.policies and measure.name in IMPORTANCES:
+        return [
+            f"it does not estimate importances with {model.policies[0]}; ask for downtime_share"
+        ]
+    if model.policies and any(part.unavailability for part in model.relevant.values()):
+        return [f"a part with only an unavailability cannot be run with {model.policies[0]}"]
+    if measure.name == "structural":
+        return []
+    scales = time_scales_of(model)
+    at_instant = measure.name in IMPORTANCES and measure.name != "barlow_proschan"
+    for name, part in model.relevant.items():
+        if part.unavailability and (
+            measure.time is None or not (at_instant or measure.name in _OF_STATE)
+        ):
+            return [f"'{name}' has only an unavailability; ask for a figure at a time"]
+        if measure.name == "barlow_proschan" and part.life and part.life.atoms:
+            return [f"the life of '{name}' takes listed values, so failures may have no one cause"]
+    if measure.name in _OF_COHERENT and getattr(model.structure, "negated", None):
+        return [f"{measure.name} is not defined where a failure may bring the system up"]
+    if measure.name in IMPORTANCES and measure.name != "birnbaum":
+        possible = scales.possible_at(math.inf if measure.time is None else measure.time)
+        if not (possible.up if measure.name == "success_criticality" else possible.down):
+            return ["the system cannot be in the state that this is a share of"]
+    cyclic = measure.name == "barlow_proschan" and _run_type(model, measure) is RunType.STEADY_STATE
+    if (measure.name in _OF_CYCLES or cyclic) and not scales.alternates:
+        return ["in the long run the system does not go on failing and recovering"]
+    if measure.name == "barlow_proschan" and model.is_static:
+        return ["no part has a life"]
+    if measure.name == "residual_mttf" and not scales.possible_at(math.inf).up:
+        return ["in the long run the system is never up"]
+    return scales.hazard_objections(measure.time or 0.0) if measure.name == "hazard" else []
+
+
+def plan(model: Model, measures: Sequence[Measure]) -> list[Experiment]:
+    """The experiments that serve the measures, in the order of their designs."""
+    served: dict[tuple[RunType, tuple[float, float] | None, str | None], list[Measure]] = {}
+    for measure in measures:
+        run_type = _run_type(model, measure)
+        warm_up: tuple[float, float] | None = (0.0, 0.0)
+        if run_type is RunType.INSTANT and measure.time is not None:
+            warm_up = 0.0 if measure.name.startswith("mean_") else measure.time, measure.time
+        elif run_type in (RunType.STEADY_STATE, RunType.NEXT_FAILURE, RunType.INSTANT):
+            warm_up = None
+        served.setdefault((run_type, warm_up, measure.reward), []).append(measure)
+    experiments = []
+    for (run_type, warm_up, reward), group in sorted(served.items(), key=lambda x: x[0][0].value):
+        window = 0.0
+        if warm_up and reward is not None and any(measure.time is None for measure in group):
+            window = _reward_horizon(model, model.rewards[reward])
+        is_steady = not warm_up or (window == INFINITE_HORIZON and _dies_out(model, reward))
+        experiments.append(
+            Experiment(run_type, tuple(group), warm_up or (0.0, 0.0), window, reward, is_steady)
+        )
+    return experiments
+
+
+def _reward_horizon(model: Model, reward: Reward) -> float:
+    """The time by which a total over all time has been gathered."""
+    if reward.accumulation != "kept":
+        return INFINITE_HORIZON
+    if reward.discount:
+        return _DISCOUNT_HORIZON / reward.discount
+    if isinstance(model.structure, MarkovChain):  # whose closed classes earn nothing
+        return min(time_scales_of(model).least_warm_up(1e-4), INFINITE_HORIZON)
+    return INFINITE_HORIZON
+
+
+def _dies_out(model: Model, label: str | None) -> bool:
+    """Whether a reward is over once the start is forgotten, though other events may go on.
+
+    That is so if it is earned only while the system is up, which in the long run it never is.
+    """
+    reward = model.rewards[label or ""]
+    goes_on = (model.recovers or model.shocks) and isinstance(model.structure, StructureFunction)
+    keys = set(COMPONENT_FIELDS) - {"while_working"}
+    return (
+        bool(goes_on)
+        and not (reward.while_down or any(getattr(reward, key) for key in keys))
+        and not time_scales_of(model).possible_at(math.inf).up
+    )
+
+
+def ends_at_failure(model: Model, experiment: Experiment) -> bool:
+    """Whether nothing that a mission's measures read can change once the system has failed."""
+    reward = model.rewards.get(experiment.reward or "")
+    names = (
+        _UNTIL_FAILURE + _OF_TOTALS if reward and reward.accumulation == "lost" else _UNTIL_FAILURE
+    )
+    return all(measure.name in names for measure in experiment.measures)
+
+
+def resolution_objection(model: Model, experiment: Experiment) -> str | None:
+    """Why the histories of an experiment are too long to be simulated."""
+    horizons = (experiment.horizon(measure) for measure in experiment.measures)
+    length = experiment.warm_up[1] + max(
+        (h for h in horizons if h != INFINITE_HORIZON), default=0.0
+    )
+    if length * _RESOLUTION > (step := time_scales_of(model).shortest_mean):
+        return f"a history of length {length:.3g} cannot resolve durations as short as {step:.3g}"
+    return None

@@ -1,0 +1,194 @@
+"""What the model says about a measure's observations beyond what a sample shows."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
+
+from relsim.model.measures.measure import IMPORTANCES, QUANTILES, Measure
+from relsim.model.model import Model
+from relsim.model.policies.operation import durations
+from relsim.model.rewards import COMPONENT_FIELDS, Reward
+from relsim.model.structures.base import StructureFunction
+from relsim.simulation.planning.experiments import (
+    INFINITE_HORIZON,
+    Experiment,
+    RunType,
+    time_scales_of,
+)
+from relsim.simulation.planning.failure_modes import fails_permanently
+from relsim.simulation.planning.time_scales import SojournBounds, TailBound, TimeScales
+
+__all__ = ["TailBound", "tail_bound"]
+
+
+def tail_bound(model: Model, experiment: Experiment, measure: Measure) -> TailBound:
+    scales = time_scales_of(model)
+    if measure.name in IMPORTANCES and experiment.run_type is not RunType.STEADY_STATE:
+        # Each observation counts a few yes-or-no findings, of which under negation some are -1.
+        signed = float(bool(getattr(model.structure, "negated", None)))
+        time = math.inf if measure.time is None else measure.time
+        certain = experiment.run_type is RunType.INSTANT and (
+            scales.is_deterministic_at(time)
+            or (measure.name == "rrw" and not scales.possible_at(time, working=measure.item).down)
+        )
+        return TailBound(lambda value: (1 + signed * abs(value), signed + abs(value)), certain)
+    span = experiment.horizon(measure)
+    if measure.name in QUANTILES:
+        return TailBound(lambda value: (0.0, 0.0), not scales.is_random)
+    sojourns = scales.steady_state_sojourns if experiment.is_steady else scales.sojourns
+    sojourns = sojourns._replace(degraded=max(sojourns.degraded, experiment.rare_sojourn))
+    if span == INFINITE_HORIZON:  # a rare history is then one that lasts longer, as for the mttf
+        span = _reward_time_scale(model, scales)
+        if span == math.inf or _may_accumulate_for_ever(model, scales, measure):
+            return TailBound(lambda value: (math.inf, math.inf), not scales.is_random)
+        excesses = _finite_horizon_bound(
+            model, scales, experiment, measure, span, sojourns
+        ).excesses
+        return TailBound(
+            lambda value: (max(*excesses(value), abs(value)),) * 2, not scales.is_random
+        )
+    return _finite_horizon_bound(model, scales, experiment, measure, span, sojourns)
+
+
+def _may_accumulate_for_ever(model: Model, scales: TimeScales, measure: Measure) -> bool:
+    """Whether some history, however rare, might earn for ever. No sample then bounds the total."""
+    reward, in_the_end = model.rewards[measure.reward or ""], scales.possible_at(math.inf)
+    if reward.accumulation != "kept" and not in_the_end.up:
+        return False
+    if reward.discount:
+        return False
+    if not isinstance(model.structure, StructureFunction):
+        return scales.may_earn_for_ever(measure)
+    parts = model.relevant
+    recurring = [
+        n for n, part in parts.items() if part.failure_modes and not fails_permanently(model, n)
+    ]
+    return bool(
+        (in_the_end.up and (reward.while_up or reward.while_working))
+        or (in_the_end.down and reward.while_down)
+        or (scales.alternates and reward.per_system_failure)
+        or any(reward.of("while_failed", n) for n, part in parts.items() if part.reliability != 1)
+        or any(
+            reward.of(key, n)
+            for n in recurring
+            for key in COMPONENT_FIELDS
+            if key.startswith("per_")
+        )
+    )
+
+
+def _reward_time_scale(model: Model, scales: TimeScales) -> float:
+    """The scale of the time for which a reward that ends is earned."""
+    times = (scales.sojourns.up, scales.least_warm_up(math.exp(-1)))
+    heavy = any(duration.variance() == math.inf for _, duration in durations(model))
+    return math.inf if heavy else max((time for time in times if time < math.inf), default=math.inf)
+
+
+def _finite_horizon_bound(
+    model: Model,
+    scales: TimeScales,
+    experiment: Experiment,
+    measure: Measure,
+    span: float,
+    sojourns: SojournBounds,
+) -> TailBound:
+    if own := scales.own_tail_bound(measure, span, sojourns):
+        return own
+    if measure.reward is not None:
+        excesses = _reward_excesses(
+            model.rewards[measure.reward], len(model.relevant), sojourns, measure, span
+        )
+        return TailBound(
+            excesses, experiment.run_type is RunType.MISSION and (span == 0 or not scales.is_random)
+        )
+    return TailBound(
+        _excesses(scales, sojourns, measure, span), _is_deterministic(scales, experiment, measure)
+    )
+
+
+def _excesses(
+    scales: TimeScales, sojourns: SojournBounds, measure: Measure, span: float
+) -> Callable[[float], tuple[float, float]]:
+    if measure.name in ("mttf", "residual_mttf"):
+        return lambda value: (max(sojourns.up, value), value)
+    if measure.name == "lifetime_variance":
+        return lambda value: (max(sojourns.up * sojourns.up, value), value)
+    if measure.name == "hazard":
+        peak = scales.peak_hazard(span)
+        return lambda value: (peak, value)
+    if span == 0:
+        return lambda value: (1.0, 1.0)
+    failures = 1 + min(sojourns.degraded, span) * sojourns.degraded_failure_rate
+    up, down = (
+        min(sojourns.up, span),
+        min(sojourns.down * failures, max(sojourns.down, sojourns.degraded), span),
+    )
+    match measure.name:
+        case "failure_frequency":
+            return lambda value: (failures / span, value * max(up, down) / span)
+        case "downtime_share":
+            return lambda value: (down, value * down)
+        case "barlow_proschan":
+            return lambda value: (failures, value * failures)
+        case "mut" | "mdt" | "mtbf":
+            rise = {"mut": up, "mdt": down, "mtbf": max(up, down)}[measure.name]
+            return lambda value: (rise, value * failures)
+        case "availability" | "mean_availability":
+            return lambda value: ((1 - value) * up / span, value * down / span)
+    return lambda value: ((1 - value) * down / span, value * up / span)
+
+
+def _reward_excesses(
+    reward: Reward, parts: int, sojourns: SojournBounds, measure: Measure, span: float
+) -> Callable[[float], tuple[float, float]]:
+    """A rare history has one more spell of trouble, at the widest difference of rates."""
+
+    def sizes(*keys: str) -> float:
+        given = [getattr(reward, key) for key in keys]
+        return sum(
+            max(map(abs, g.values()), default=0) if isinstance(g, Mapping) else abs(g)
+            for g in given
+        )
+
+    failures = 1 + min(sojourns.degraded, span) * sojourns.degraded_failure_rate
+    rate = sizes("while_up", "while_down", "while_failed", "in_state") + parts * sizes(
+        "while_working"
+    )
+    amount = sizes(
+        "per_system_failure", "per_failure", "per_repair", "per_replacement", "per_transition"
+    )
+    horizon = min(span, 1 / reward.discount) if reward.discount and measure.time else span
+    leap = rate * min(max(sojourns.down, sojourns.degraded), horizon) + amount * failures
+    if measure.name == "reward_rate":
+        return lambda value: (leap / span, leap / span)
+    if measure.name == "reward_share":
+        return lambda value: (leap, leap)
+    whole = 0.0 if reward.accumulation == "kept" else rate * horizon
+    return lambda value: (leap + whole, leap + whole)
+
+
+def _is_deterministic(scales: TimeScales, experiment: Experiment, measure: Measure) -> bool:
+    if experiment.run_type is RunType.STEADY_STATE:
+        if measure.is_probability:
+            return not all(scales.possible_at(math.inf))
+        return not scales.alternates and measure.name == "failure_frequency"
+    if experiment.run_type is RunType.NEXT_FAILURE:
+        return False
+    time = measure.time or 0.0
+    if not scales.is_random or (
+        time == 0 and measure.is_probability and scales.is_deterministic_at(0.0)
+    ):
+        return True
+    match measure.name:
+        case "availability" | "unavailability":
+            return not all(scales.possible_at(time))
+        case "mean_availability" | "mean_unavailability":
+            return not all(scales.possible_by(time))
+        case "reliability" | "unreliability":
+            return not (scales.possible_at(time).up and all(scales.possible_by(time)))
+        case "hazard":
+            return (
+                scales.is_deterministic_at(0.0) if time == 0 else not scales.possible_by(time).down
+            )
+    return measure.name != "downtime_share" and not scales.possible_at(0.0).up

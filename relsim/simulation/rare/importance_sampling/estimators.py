@@ -1,0 +1,162 @@
+"""From measures of a system of independent parts to trials that draw its states."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from relsim.engine.runner import Settings
+from relsim.model.measures.measure import Measure
+from relsim.model.model import Model
+from relsim.numerics.arrays import Floats
+from relsim.simulation.monte_carlo import BatchRequest
+from relsim.simulation.rare.importance_sampling.marginals import (
+    IMPORTANCE_MEASURES,
+    OUTAGE_MEASURES,
+    mean_sojourns,
+)
+from relsim.simulation.rare.importance_sampling.state_sampler import StateSampler
+from relsim.simulation.rare.importance_sampling.structure_evaluator import Flags
+from relsim.simulation.rare.weighted import WeightBounds, WeightedExperiment
+from relsim.simulation.sequential_estimator import ReplicationBatch
+from relsim.simulation.tally import Observations
+
+_DENOMINATORS = 1 << 57  # their first stream, beyond those of any replication
+
+
+def sample_key(measure: Measure) -> tuple[object, ...]:
+    """Measures with the same key are read off the same draws."""
+    kinds = measure.name.startswith("mean_"), measure.name in OUTAGE_MEASURES, measure.name == "rrw"
+    return _time_of(measure), measure.item, *kinds
+
+
+def _time_of(measure: Measure) -> float:
+    return math.inf if measure.time is None else measure.time
+
+
+class SamplerFactory:
+    """Makes the samplers of one run. The importances of all parts share their denominator."""
+
+    def __init__(self) -> None:
+        self._wholes: dict[float, StateSampler] = {}
+
+    def __call__(
+        self, model: Model, measures: Sequence[Measure], settings: Settings
+    ) -> _SystemSampler | _ImportanceMeasureSampler:
+        if measures[0].name not in IMPORTANCE_MEASURES:
+            return _SystemSampler(model, measures, settings)
+        if (moment := _time_of(measures[0])) not in self._wholes:
+            self._wholes[moment] = StateSampler(model, moment)
+        return _ImportanceMeasureSampler(model, measures, settings, self._wholes[moment])
+
+
+class _SystemSampler:
+    def __init__(self, model: Model, measures: Sequence[Measure], settings: Settings) -> None:
+        self._measures, self._settings = measures, settings
+        self._of_outages = measures[0].name in OUTAGE_MEASURES
+        self._rates = 1 / np.array([mean_sojourns(p) for p in model.relevant.values()]).reshape(
+            -1, 2
+        )
+        self._draws = StateSampler(
+            model, _time_of(measures[0]), measures[0].name.startswith("mean_")
+        )
+        self._draws.choose_rarer_event(settings.seed)
+
+    def trial(self, deadline: float) -> WeightedExperiment:
+        down = self._draws.down
+        # A cut that holds little of the downtime can still be behind many short outages.
+        rates = self._rates[:, int(not down)]
+        spread = rates.max() / rates[rates > 0].min() if self._of_outages else 1.0
+        strict = replace(self._settings, tolerance=self._settings.tolerance / spread)
+        steering = self._draws.steer(strict, deadline)
+        weight, exits = steering.weight_limit, steering.max_weight * rates.max(initial=0.0)
+        sides = {"failure_frequency": (exits, 0.0), "mtbf": (0.0, exits)}
+        sides |= {"mdt": (weight * down, exits), "mut": (weight * (not down), exits)}
+        missed = steering.missed * spread
+        bounds = {
+            m: WeightBounds(*sides.get(m.name, (weight, 0.0)), missed) for m in self._measures
+        }
+        complemented = (m for m in self._measures if m.is_probability and _is_of_failure(m) != down)
+        return WeightedExperiment(bounds, self._sample, frozenset(complemented), steering.caveat)
+
+    def _sample(self, request: BatchRequest) -> ReplicationBatch | None:
+        if (
+            drawn := self._draws.sample(request, self._exits if self._of_outages else None)
+        ) is None:
+            return None
+        seen = [self._observe(measure, *drawn) for measure in request.experiment.measures]
+        return ReplicationBatch(seen, self._draws.cost(len(request.replications)))
+
+    def _exits(self, states: Flags) -> Floats:
+        """The rate at which the system leaves the event. It comes as often as it goes."""
+        _, critical = self._draws.evaluator.critical(states, np.arange(states.shape[1]))
+        return (critical * np.where(states, *self._rates.T)).sum(axis=1)
+
+    def _observe(self, measure: Measure, weights: Floats, exits: Floats) -> Observations:
+        match measure.name:
+            case "failure_frequency":
+                return Observations(exits)
+            case "mtbf":
+                return Observations(np.ones(len(exits)), exits)
+            case "mdt" | "mut" if (measure.name == "mdt") != self._draws.down:
+                return Observations(1 - weights, exits)
+            case "mdt" | "mut":
+                return Observations(weights, exits)
+        return Observations(weights)
+
+
+def _is_of_failure(measure: Measure) -> bool:
+    return measure.name.removeprefix("mean_").startswith("un")
+
+
+class _ImportanceMeasureSampler:
+    """Importances, from draws with the part held failed, or for `rrw` held working."""
+
+    def __init__(
+        self, model: Model, measures: Sequence[Measure], settings: Settings, whole: StateSampler
+    ) -> None:
+        self._measures, self._settings, self._whole = measures, settings, whole
+        self._place = list(model.relevant).index(measures[0].components[0])
+        self._own = float(whole.chances[0, self._place, 0])
+        self._held = StateSampler(model, _time_of(measures[0]))
+        self._held.chances[0, self._place] = (0, 1) if measures[0].name == "rrw" else (1, 0)
+
+    def trial(self, deadline: float) -> WeightedExperiment:
+        whole, held = (d.steer(self._settings, deadline) for d in (self._whole, self._held))
+        sides = {
+            "birnbaum": (held.max_weight, 0.0),
+            "criticality": (held.max_weight * self._own, whole.weight_limit),
+            "raw": (held.weight_limit, whole.weight_limit),
+            "rrw": (whole.weight_limit, held.weight_limit),
+        }
+        # The part may decide in few of the states that are down, and just those may be neglected.
+        hidden = held.missed * held.estimate
+        gaps = {"birnbaum": hidden, "criticality": hidden * self._own / (whole.estimate or 1.0)}
+        bounds = {
+            m: WeightBounds(*sides[m.name], whole.missed + held.missed, gaps.get(m.name, 0.0))
+            for m in self._measures
+        }
+        return WeightedExperiment(bounds, self._sample, caveat=held.caveat or whole.caveat)
+
+    def _decides(self, states: Flags) -> Floats:
+        return self._held.evaluator.critical(states, np.array([self._place]))[1][:, 0].astype(float)
+
+    def _sample(self, request: BatchRequest) -> ReplicationBatch | None:
+        rows = request.replications
+        apart = range(_DENOMINATORS + rows.start, _DENOMINATORS + rows.stop)
+        whole = self._whole.sample(request._replace(replications=apart))
+        if whole is None or (held := self._held.sample(request, self._decides)) is None:
+            return None
+        seen = {
+            "birnbaum": Observations(held[1]),
+            "criticality": Observations(held[1] * self._own, whole[0]),
+            "raw": Observations(held[0], whole[0]),
+            "rrw": Observations(whole[0], held[0]),
+        }
+        cost = self._whole.cost(len(rows)) + self._held.cost(len(rows))
+        return ReplicationBatch(
+            [seen[measure.name] for measure in request.experiment.measures], cost
+        )

@@ -1,0 +1,94 @@
+"""When the parts are independent, and each one's chances of being failed and working."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from relsim.model.components import Component
+from relsim.model.measures.measure import Measure
+from relsim.model.model import Model
+from relsim.model.structures.base import StructureFunction
+from relsim.numerics.arrays import Floats
+
+RELIABILITY_MEASURES = ("reliability", "unreliability")
+STATE_MEASURES = ("availability", "unavailability", "mean_availability", "mean_unavailability")
+OUTAGE_MEASURES = ("failure_frequency", "mut", "mdt", "mtbf")
+IMPORTANCE_MEASURES = ("birnbaum", "criticality", "raw", "rrw")
+
+
+def objections(model: Model, measure: Measure) -> list[str]:
+    if not isinstance(structure := model.structure, StructureFunction):
+        return ["it needs a structure of components"]
+    if measure.name not in (
+        *RELIABILITY_MEASURES,
+        *STATE_MEASURES,
+        *OUTAGE_MEASURES,
+        *IMPORTANCE_MEASURES,
+    ):
+        return [f"it does not estimate {measure.name}"]
+    if model.policies:
+        return [f"it does not model {model.policies[0]}"]
+    if measure.name in OUTAGE_MEASURES and not model.recovers:
+        return ["nothing is repaired"]
+    if measure.name in ("birnbaum", "criticality") and measure.item in structure.negated:
+        return [f"the failure of '{measure.item}' may bring the system up"]
+    parts = model.relevant
+    for name, crew in model.crews.items():
+        if sum(part.crew == name for part in parts.values()) > crew.size:
+            return [f"parts wait for crew '{name}', so they are not independent"]
+    for name, part in parts.items():
+        if reason := _component_objection(part, measure, name in structure.negated):
+            return [f"'{name}' {reason}"]
+    return []
+
+
+def _component_objection(part: Component, measure: Measure, negated: bool) -> str:
+    if part.unavailability and (measure.time is None or measure.name in RELIABILITY_MEASURES):
+        return "has only an unavailability; ask for that at a time"
+    if part.life is None:
+        return ""
+    if measure.name in RELIABILITY_MEASURES and (part.repair or negated):
+        return "can bring the system up again, so no one state tells if it has failed"
+    if part.repair is None:
+        return ""
+    if measure.time is not None:
+        exponential = part.life.constant_rate and part.repair.constant_rate
+        return "" if exponential else "is repaired, and not all its times are exponential"
+    if part.life.atoms and part.repair.atoms:
+        return "keeps to a timetable, and may stay in step with other parts"
+    return "has a time of infinite mean" * (sum(mean_sojourns(part)) == math.inf)
+
+
+def mean_sojourns(part: Component) -> tuple[float, float]:
+    """How long it stays failed, and working, if it goes back and forth."""
+    if part.life is None or part.repair is None:
+        return math.inf, math.inf
+    return part.repair.expectation(), part.life.expectation()
+
+
+def marginals_at(model: Model, times: Floats) -> Floats:
+    """For each time, which may be infinite, and each part: its chances to be failed and working."""
+    kinds = {part: _marginal(part, times) for part in set(model.relevant.values())}
+    chances = np.empty((len(times), len(model.relevant), 2))
+    for index, part in enumerate(model.relevant.values()):
+        chances[:, index, 0], chances[:, index, 1] = kinds[part]
+    return chances
+
+
+def _marginal(part: Component, times: Floats) -> tuple[Floats | float, Floats | float]:
+    if part.unavailability:
+        failed = part.unavailability.probability(times)
+        return failed, 1 - failed
+    if part.life is None:
+        return part.unreliability or 0.0, part.reliability or 0.0
+    if part.repair is None:
+        if np.isinf(times).any():
+            return 1.0, 0.0
+        return part.life.cumulative(times), part.life.survival(times)
+    outage, life = mean_sojourns(part)
+    decay = -times * (1 / outage + 1 / life)
+    return outage / (outage + life) * -np.expm1(decay), (life + outage * np.exp(decay)) / (
+        outage + life
+    )

@@ -1,0 +1,125 @@
+"""Laws that draw the parts' states one after another, and mixtures of them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from relsim.numerics.arrays import Floats
+from relsim.simulation.compiled.jit import nonallocating_kernel
+from relsim.simulation.compiled.random_streams import Stream, start_stream, uniform
+from relsim.simulation.rare.circuit import ArithmeticCircuit, evaluate, set_probability
+
+Flags = NDArray[np.bool_]
+
+
+class Proposal(NamedTuple):
+    """Each part's true chances are tilted by what the circuit expects of either state.
+
+    Were the circuit the true chance of the event, every draw would hit it with the same weight
+    (L'Ecuyer, Rubino, Saggadi and Tuffin, IEEE Trans. Reliability 60, 2011).
+    """
+
+    circuit: ArithmeticCircuit
+    marginals: Floats
+    """About the parts not yet drawn. A row for each: failed, then working."""
+    order: NDArray[np.int64]
+    tilts: Floats
+    """A further factor on each part's odds of being failed."""
+
+
+class MixtureProposal:
+    """A state's weight counts every law that could have drawn it, so the best one prevails."""
+
+    def __init__(self, proposals: Sequence[Proposal], shares: Sequence[float]) -> None:
+        self._proposals = proposals
+        self._shares = np.array(shares) / sum(shares)
+        self.cost = sum(
+            len(proposal.circuit.cones) + 4 * len(proposal.order) for proposal in proposals
+        )
+
+    def draw(self, chances: Floats, numbers: Floats) -> Flags:
+        """A state for each row of `numbers`, which are uniform: one a part, and one more."""
+        states = np.empty((len(numbers), numbers.shape[1] - 1), bool)
+        chosen = np.searchsorted(np.cumsum(self._shares)[:-1], numbers[:, -1])
+        for index, proposal in enumerate(self._proposals):
+            rows = chosen == index
+            drawn = states[rows]
+            _density_ratios(proposal, _of_rows(chances, rows), numbers[rows], drawn)
+            states[rows] = drawn
+        return states
+
+    def weights(self, chances: Floats, states: Flags, rows: Flags) -> Floats:
+        """The true probability over the mixture's for the chosen rows, and zero for the others."""
+        given, weights = (
+            (_of_rows(chances, rows), np.empty((0, 0)), states[rows]),
+            np.zeros(len(rows)),
+        )
+        with np.errstate(divide="ignore", over="ignore"):
+            weights[rows] = 1 / (
+                self._shares @ [_density_ratios(proposal, *given) for proposal in self._proposals]
+            )
+        return weights
+
+
+def uniforms(seed: int, replications: range, columns: int) -> Floats:
+    """A row of numbers for each replication, from its own stream."""
+    numbers = np.empty((len(replications), columns))
+    _fill_uniforms(np.zeros(4, np.uint64), np.uint64(seed), replications.start, numbers)
+    return numbers
+
+
+def _of_rows(chances: Floats, rows: Flags) -> Floats:
+    """`chances` holds a table like `marginals` for each row, or one for all."""
+    return chances if len(chances) == 1 else chances[rows]
+
+
+def _density_ratios(proposal: Proposal, chances: Floats, numbers: Floats, states: Flags) -> Floats:
+    ratios = np.empty(len(states))
+    _sample_sequentially(
+        proposal, np.empty(len(proposal.circuit.terms)), chances, numbers, states, ratios
+    )
+    return ratios
+
+
+@nonallocating_kernel
+def _fill_uniforms(stream: Stream, seed: np.uint64, first: int, numbers: Floats) -> None:
+    for row in range(len(numbers)):
+        start_stream(stream, seed, first + row)
+        for column in range(numbers.shape[1]):
+            numbers[row, column] = uniform(stream)
+
+
+@nonallocating_kernel
+def _sample_sequentially(
+    proposal: Proposal,
+    values: Floats,
+    chances: Floats,
+    numbers: Floats,
+    states: Flags,
+    ratios: Floats,
+) -> None:
+    """The law's probability of each state over the true one. Given `numbers`, it draws them."""
+    for row in range(len(states)):
+        evaluate(proposal.circuit, values, proposal.marginals)
+        own = chances[row if len(chances) > 1 else 0]
+        ratio = 1.0
+        for part in proposal.order:
+            if_failed = (
+                set_probability(proposal.circuit, values, part, 1.0, 0.0) * proposal.tilts[part]
+            )
+            if_working = set_probability(proposal.circuit, values, part, 0.0, 1.0)
+            total = own[part, 0] * if_failed + own[part, 1] * if_working
+            chance = own[part, 0] * if_failed / total if total > 0 else own[part, 0]
+            if len(numbers):
+                states[row, part] = numbers[row, part] < chance
+            if states[row, part]:
+                set_probability(proposal.circuit, values, part, 1.0, 0.0)
+            if total > 0:
+                ratio *= (if_failed if states[row, part] else if_working) / total
+            if ratio == 0:
+                break
+        ratios[row] = ratio

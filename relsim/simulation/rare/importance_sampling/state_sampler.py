@@ -1,0 +1,91 @@
+"""Weighted states of a model's parts: at one time, or at a time drawn evenly up to it."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable
+
+import numpy as np
+
+from relsim.engine.runner import Settings
+from relsim.errors import LimitError
+from relsim.model.model import Model
+from relsim.model.structures.base import StructureFunction
+from relsim.numerics.arrays import Floats
+from relsim.simulation.monte_carlo import BatchRequest
+from relsim.simulation.rare.importance_sampling.marginals import marginals_at
+from relsim.simulation.rare.importance_sampling.proposal_adaptation import (
+    STEPS_PER_EVENT,
+    AdaptedProposal,
+    RareEvent,
+    adapt_proposal,
+    compile_kernels,
+)
+from relsim.simulation.rare.importance_sampling.proposals import uniforms
+from relsim.simulation.rare.importance_sampling.structure_evaluator import Flags, StructureEvaluator
+
+_MAX_CELLS = 1 << 19  # of the arrays with a column for each part
+_TIME_FRACTIONS = (np.arange(512) * (math.sqrt(5) - 1) / 2 + 1) % 1  # in step with no test interval
+
+
+class StateSampler:
+    def __init__(self, model: Model, moment: float, is_mean: bool = False) -> None:
+        assert isinstance(model.structure, StructureFunction)
+        self._model, self._structure = model, model.structure
+        self._moment, self._is_mean = moment, is_mean
+        self.evaluator = StructureEvaluator(model.structure, list(model.relevant))
+        self.chances = marginals_at(
+            model, moment * np.append(_TIME_FRACTIONS[: 512 * is_mean], 1.0)
+        )
+        """A table for each of some times, the latest last."""
+        self.down = True
+        """Whether the event is that the system is down, or else that it is up."""
+        self.steering: AdaptedProposal
+        compile_kernels(self._event())
+
+    def choose_rarer_event(self, seed: int) -> None:
+        numbers = np.random.default_rng(seed).random(
+            (len(_TIME_FRACTIONS) + 1, self.chances.shape[1])
+        )
+        self.down = bool(self.evaluator.is_down(numbers < self.chances[:, :, 0]).mean() <= 0.5)
+
+    def _event(self) -> RareEvent:
+        chances, names = self.chances, list(self._model.relevant)
+        # Over a span of time, each part is steered for as it is at its worst.
+        worst = chances[chances[:, :, int(not self.down)].argmax(axis=0), np.arange(len(names))]
+        typical = chances.mean(axis=0) if self._structure.negated else worst
+        return RareEvent(self._structure, names, self.evaluator, typical, self.down)
+
+    def steer(self, settings: Settings, deadline: float) -> AdaptedProposal:
+        if not hasattr(self, "steering"):
+            if time.monotonic() > deadline:
+                raise LimitError("the time ran out before its turn came; raise --max-time")
+            self.steering = adapt_proposal(self._event(), settings, deadline)
+        return self.steering
+
+    def cost(self, count: int) -> int:
+        """What so many draws take, in events of a history."""
+        return count * (self.steering.mixture.cost // STEPS_PER_EVENT)
+
+    def sample(
+        self, request: BatchRequest, read: Callable[[Flags], Floats] | None = None
+    ) -> tuple[Floats, Floats] | None:
+        """The weights, zero off the event, and those times what `read` gives for the states."""
+        mixture, width = self.steering.mixture, len(self._model.relevant) + 2
+        size = max(min(_MAX_CELLS // width, 20 * _MAX_CELLS // (mixture.cost + 1)), 1)
+        weights, readings = np.zeros((2, len(request.replications)))
+        for start in range(0, len(weights), size):
+            if request.stop[0]:
+                return None
+            rows = slice(start, start + size)
+            numbers = uniforms(request.seed, request.replications[rows], width)
+            chances = self.chances
+            if self._is_mean:
+                chances = marginals_at(self._model, self._moment * numbers[:, 0])
+            states = mixture.draw(chances, numbers[:, 1:])
+            hits = self.evaluator.is_down(states) == self.down
+            weights[rows] = mixture.weights(chances, states, hits)
+            if read:
+                readings[rows][hits] = read(states[hits])
+        return weights, weights * readings

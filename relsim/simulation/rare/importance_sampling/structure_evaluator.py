@@ -1,0 +1,94 @@
+"""Asking the structure itself about states: which hit the event, and by how narrow a margin."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from relsim.model.structures.base import StructureFunction
+from relsim.simulation.compiled.jit import noinline, nonallocating_kernel, private_copy
+from relsim.simulation.compiled.structure import (
+    StructureState,
+    StructureTables,
+    change,
+    is_down,
+    renew,
+)
+
+Flags = NDArray[np.bool_]
+Integers = NDArray[np.int64]
+
+
+class StructureEvaluator:
+    """A state is a row of flags, true for the failed parts."""
+
+    def __init__(self, structure: StructureFunction, names: Sequence[str]) -> None:
+        self._tables = StructureTables(structure, names)
+
+    def is_down(self, states: Flags) -> Flags:
+        return self.critical(states, np.zeros(0, np.int64))[0]
+
+    def critical(self, states: Flags, parts: Integers) -> tuple[Flags, Flags]:
+        """Whether each state is down, and whether a change of each of `parts` alone turns that."""
+        down, turned = np.empty(len(states), bool), np.empty((len(states), len(parts)), bool)
+        self._call(_criticality, states, parts, down, turned)
+        return down, turned
+
+    def shrink(self, states: Flags, rest: Flags, orders: Integers) -> Flags:
+        """Put parts as they are in `rest`, in each row's order, where the outcome stays."""
+        shrunk = np.empty_like(states)
+        self._call(_shrink, states, rest, orders, shrunk)
+        return shrunk
+
+    def _call(self, function: Callable[..., None], *arguments: Any) -> None:
+        while True:
+            structure = private_copy(self._tables.tables)
+            function(structure, *arguments)
+            if not self._tables.resolve_misses(structure):
+                return
+
+
+@noinline
+def _set_part(structure: StructureState, part: int, failed: bool) -> None:
+    change(structure, part, failed)
+
+
+@noinline
+def _load_state(structure: StructureState, state: Flags) -> bool:
+    renew(structure)
+    for part in range(len(state)):
+        if state[part]:
+            _set_part(structure, part, state[part])
+    return is_down(structure)
+
+
+@nonallocating_kernel
+def _criticality(
+    structure: StructureState, states: Flags, parts: Integers, down: Flags, out: Flags
+) -> None:
+    for row in range(len(states)):
+        down[row] = _load_state(structure, states[row])
+        for column in range(len(parts)):
+            part = parts[column]
+            _set_part(structure, part, not states[row, part])
+            out[row, column] = is_down(structure) != down[row]
+            _set_part(structure, part, states[row, part])
+
+
+@nonallocating_kernel
+def _shrink(
+    structure: StructureState, states: Flags, rest: Flags, orders: Integers, out: Flags
+) -> None:
+    for row in range(len(states)):
+        down = _load_state(structure, states[row])
+        for part in orders[row]:
+            out[row, part] = states[row, part]
+            if states[row, part] != rest[part]:
+                _set_part(structure, part, rest[part])
+                if is_down(structure) == down:
+                    out[row, part] = rest[part]
+                else:
+                    _set_part(structure, part, states[row, part])

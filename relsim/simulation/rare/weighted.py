@@ -1,0 +1,212 @@
+"""Intervals from weighted observations, and telling when a run is too degenerate to give one."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from relsim.engine.runner import Settings
+from relsim.model.measures.measure import Measure
+from relsim.model.model import Model
+from relsim.results import Declined, Result
+from relsim.simulation.monte_carlo import BatchRequest, Sampler, run_to_tolerance
+from relsim.simulation.planning.experiments import Experiment, RunType
+from relsim.simulation.planning.tail_bounds import TailBound
+from relsim.simulation.sequential_estimator import ReplicationBatch, SequentialEstimator
+from relsim.simulation.tally import IntervalEstimate, Observations, Tally
+
+_MIN_EFFECTIVE_SAMPLE_SIZE = (
+    200  # observations: (sum of x)² over the sum of x², for equal ones their count
+)
+_BATCH_EVENTS = 1_000_000
+_FUTILITY_REPLICATIONS = (
+    1_000_000  # replications, after which a run that is still degenerate is left alone
+)
+_BOUND_REPLICATIONS = 2000  # the same where no more than a bound can come of it
+
+
+class WeightBounds(NamedTuple):
+    """What the sampling law may hide from a sample, for a figure that is mean(x) / mean(y)."""
+
+    x: float = 0.0
+    """How much one path or state can add to an x. The largest x seen counts in any case."""
+    y: float = 0.0
+    share: float = 0.0
+    """The share of the figure that the law may miss or distort for good."""
+    amount: float = 0.0
+    """And an amount that it may miss, where that does not go with the size of the figure."""
+
+
+@dataclass(frozen=True)
+class WeightedExperiment:
+    """Measures that one set of weighted replications serves."""
+
+    bounds: Mapping[Measure, WeightBounds]
+    """Its measures. Of a probability and its complement, x must observe the small one."""
+    sample: Callable[[BatchRequest], ReplicationBatch | None]
+    """Observations, none negative, for each of `request.experiment.measures` in turn."""
+    complemented: frozenset[Measure] = frozenset()
+    """The measures of which x observes the complement."""
+    caveat: str = ""
+    """Why the law may miss much of the figure. The result is then a lower bound on x alone."""
+    note: str = ""
+
+
+def estimate_weighted(
+    engine: str,
+    model: Model,
+    trials: Sequence[WeightedExperiment],
+    settings: Settings,
+) -> list[Result | Declined]:
+    """A result for each measure. All of the intervals hold together at `settings.confidence`."""
+    risk = (1 - settings.confidence) / max(sum(len(trial.bounds) for trial in trials), 1)
+    owners = {measure: trial for trial in trials for measure in trial.bounds}
+    sampler = Sampler(
+        engine,
+        lambda request: owners[request.experiment.measures[0]].sample(request),
+        _BATCH_EVENTS,
+    )
+    return run_to_tolerance(
+        sampler, [_WeightedEstimator(engine, model, t, settings, risk) for t in trials], settings
+    )
+
+
+class _WeightSums:
+    """How evenly one side of a ratio is spread over the replications."""
+
+    def __init__(self) -> None:
+        self.unit = 0.0
+        """Sums are kept in this unit, since the cube of 1e-120 is no float."""
+        self.largest = self._total = self._squares = 0.0
+
+    def scaled(self, values: NDArray[np.float64]) -> NDArray[np.float64]:
+        largest = float(values.max(initial=0.0))
+        self.unit = self.unit or largest
+        self.largest = max(self.largest, largest)
+        with np.errstate(over="ignore"):
+            values = values / (self.unit or 1.0)
+            self._total += float(values.sum())
+            self._squares += float(np.square(values).sum())
+        return values
+
+    def saved(self) -> list[float]:
+        return [self.unit, self.largest, self._total, self._squares]
+
+    def restore(self, saved: Sequence[float]) -> None:
+        self.unit, self.largest, self._total, self._squares = map(float, saved)
+
+    @property
+    def effective_size(self) -> float:
+        return self._total * self._total / self._squares if 0 < self._squares < math.inf else 0.0
+
+
+class _WeightedTally:
+    def __init__(self, bounds: WeightBounds) -> None:
+        self._unseen = bounds
+        self._tally = Tally()
+        self._x, self._y = _WeightSums(), _WeightSums()
+        self._is_ratio = False
+
+    def add(self, observations: Observations) -> None:
+        x, y = observations
+        self._is_ratio = y is not None
+        self._tally.add(Observations(self._x.scaled(x), None if y is None else self._y.scaled(y)))
+
+    def saved(self) -> dict[str, Any]:
+        y = self._y.saved() if self._is_ratio else None
+        return {**self._tally.saved(), "x_weights": self._x.saved(), "y_weights": y}
+
+    def restore(self, saved: dict[str, Any]) -> None:
+        self._tally.restore(saved)
+        self._x.restore(saved["x_weights"])
+        self._is_ratio = saved["y_weights"] is not None
+        if self._is_ratio:
+            self._y.restore(saved["y_weights"])
+
+    @property
+    def effective_size(self) -> float:
+        return min(self._x.effective_size, self._y.effective_size if self._is_ratio else math.inf)
+
+    def estimate(
+        self, risk: float, excesses: Callable[[float], tuple[float, float]]
+    ) -> IntervalEstimate:
+        x_unit, y_unit = self._x.unit or 1.0, self._y.unit or 1.0
+        rise = max(self._unseen.x, self._x.largest) / x_unit
+        fall = max(self._unseen.y, self._y.largest) / y_unit
+
+        def extremes(value: float) -> tuple[float, float]:
+            # A path that was not drawn adds its weight to what the replication holds already. So
+            # the rise is not less the mean, even where every x so far has been the same.
+            return rise, value * fall if self._is_ratio else value
+
+        found = self._tally.estimate(risk, extremes)
+        value, low, high = (float(end) * (x_unit / y_unit) for end in found[:3])
+        if self.effective_size < _MIN_EFFECTIVE_SAMPLE_SIZE:
+            return IntervalEstimate(value, 0.0, math.inf, True)
+        slack = 1 + float(self._unseen.share)
+        return IntervalEstimate(value, low / slack, high * slack + float(self._unseen.amount), True)
+
+
+class _WeightedEstimator(SequentialEstimator):
+    def __init__(
+        self, engine: str, model: Model, trial: WeightedExperiment, settings: Settings, risk: float
+    ) -> None:
+        self._trial = trial
+        self._weighted = {m: _WeightedTally(bounds) for m, bounds in trial.bounds.items()}
+        asked = Experiment(RunType.MISSION, tuple(trial.bounds))  # the trial has its own design
+        super().__init__(engine, model, asked, settings, risk)
+
+    def _prepare(self, model: Model, measure: Measure) -> tuple[_WeightedTally, TailBound]:
+        return self._weighted[measure], TailBound(lambda value: (0.0, 0.0), False)
+
+    def identity(self) -> dict[str, Any]:
+        """Sums that were drawn under another law are not added to."""
+        trial = self._trial
+        law = [[f"{v:.6g}" for v in u] + [m in trial.complemented] for m, u in trial.bounds.items()]
+        return {**super().identity(), "steering": law, "bound_only": bool(trial.caveat)}
+
+    def abandon_long_history(self) -> None:
+        self.abandon(
+            f"one replication split too widely or took over {self.max_events:,} events, as after a "
+            "slow change of regime or of standby roles; a sample without it could be far off"
+        )
+
+    def _is_futile(self, measure: Measure) -> bool:
+        if self._weighted[measure].effective_size < _MIN_EFFECTIVE_SAMPLE_SIZE:
+            return self.replications >= (
+                _BOUND_REPLICATIONS if self._trial.caveat else _FUTILITY_REPLICATIONS
+            )
+        estimate = self._estimate(measure)
+        unmet = self._trial.bounds[measure].amount > self._settings.tolerance * estimate.value
+        return bool(self._trial.caveat) or unmet
+
+    def _estimate(self, measure: Measure) -> IntervalEstimate:
+        estimate = super()._estimate(measure)
+        if not self._trial.caveat:
+            return estimate
+        floor, ceiling = measure.bounds
+        return estimate._replace(
+            low=estimate.low if measure.is_probability else floor, high=ceiling
+        )
+
+    def _result(self, measure: Measure, estimate: IntervalEstimate, out_of_time: bool) -> Result:
+        result = super()._result(measure, estimate, out_of_time)
+        note = result.note or self._trial.note
+        if (effective_size := self._weighted[measure].effective_size) < _MIN_EFFECTIVE_SAMPLE_SIZE:
+            note = (
+                f"the run is degenerate: its weights are worth {effective_size:.0f} equal ones, and an "
+                f"interval takes {_MIN_EFFECTIVE_SAMPLE_SIZE}"
+            )
+        result = dataclasses.replace(result, note=self._trial.caveat or note)
+        if measure not in self._trial.complemented:
+            return result
+        # Rounded outwards, since 1 - 1e-27 is 1 as a float.
+        low = max(math.nextafter(1 - result.high, 0.0), 0.0)
+        high = min(math.nextafter(1 - result.low, 2.0), 1.0)
+        return dataclasses.replace(result, value=1 - result.value, low=low, high=high)

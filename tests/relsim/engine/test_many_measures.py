@@ -1,0 +1,51 @@
+"""Thousands of measures cost no work for each that grows with the model or with their number."""
+
+import pytest
+
+import relsim as r
+import verify
+from relsim import results
+from relsim.engine.runner import engines_for, partition_supported
+from relsim.exact import APPROXIMATIONS
+from relsim.exact.ctmc.engine import CtmcEngine
+from relsim.simulation.rare.engines import ImportanceSamplingEngine, RegenerativeEngine
+
+WORN = r.Component(life=r.Weibull(shape=0.5, scale=300))
+STEADY = r.Component(life=r.Exponential(mean=300), repair=r.Exponential(mean=3))
+LATE = r.Component(life=r.Uniform(low=5, high=20))
+NEGATED = r.FaultTree(top="top", gates={"top": r.And("a", r.Not("b"))})
+
+
+def counted(monkeypatch, owner, name):
+    calls, original = [], getattr(owner, name)
+
+    def counting(*arguments, **keywords):
+        calls.append(arguments)
+        return original(*arguments, **keywords)
+
+    monkeypatch.setattr(owner, name, counting)
+    return calls
+
+
+def test_a_curve_is_screened_once_and_looked_up_without_a_search(monkeypatch):
+    model = r.Model(r.Parallel("a", "b"), dict.fromkeys("ab", WORN))
+    asked = counted(monkeypatch, CtmcEngine, "objections")
+    compared = counted(monkeypatch, results, "same_measure")
+    report = verify.check(model, "reliability@1:400:1", engines=["bdd", "markov"])
+    assert len(report.checks) == 400
+    assert len(asked) == 1
+    assert len(compared) < 20 * 400
+
+
+@pytest.mark.parametrize("structure", [r.Parallel("a", "b"), NEGATED], ids=["blocks", "negated"])
+@pytest.mark.parametrize("part", [WORN, STEADY, LATE], ids=["worn", "steady", "late"])
+def test_screening_together_is_screening_one_by_one(structure, part):
+    model = r.Model(structure, dict.fromkeys("ab", part))
+    names = ("reliability", "mean_availability", "hazard", "birnbaum", "raw", "downtime_share")
+    measures = model.resolve([f"{name}@1,10,0,30" for name in names] + ["availability", "mttf"])
+    rare = ImportanceSamplingEngine(), RegenerativeEngine()
+    for engine in engines_for(model, [*verify.engines(), *APPROXIMATIONS, *rare]):
+        reasons = {m: "; ".join(engine.objections(model, m)) for m in measures}
+        accepted, declined = partition_supported(engine, model, measures)
+        assert accepted == [m for m in measures if not reasons[m]]
+        assert [entry.reason for entry in declined] == list(filter(None, reasons.values()))

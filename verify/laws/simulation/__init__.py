@@ -1,0 +1,43 @@
+"""Known-answer tests of what all simulators share: their statistics, and their run lengths.
+
+A fault there moves every simulated figure alike, and where no solver applies nothing else would
+show it. These laws draw no random numbers, so they add no false alarms.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from relsim.model.measures.measure import Measure
+from relsim.model.model import Model
+from relsim.results import Result
+from verify.laws.simulation.estimators import check_estimators
+from verify.laws.simulation.run_lengths import check_horizon, check_warm_up
+from verify.report import Law
+
+__all__ = ["SHARED_SIMULATION_CODE", "broken_simulation_laws"]
+
+SHARED_SIMULATION_CODE = "the code that simulators share"
+"""What stands in a law's `engine`."""
+
+
+def broken_simulation_laws(
+    model: Model, results: Mapping[Measure, Sequence[Result]]
+) -> Iterator[Law]:
+    """For each measure that was simulated, the first breach in what bears on it."""
+    simulated = [m for m, own in results.items() if any(r.replications for r in own)]
+    if not simulated:
+        return
+    steady = {m for m in simulated if any(result.run_length for result in results[m])}
+    of_estimators = next(check_estimators(), None)
+    of_warm_up = next(check_warm_up(), None) if steady else None
+    for measure in simulated:
+        of_lengths = of_warm_up if measure in steady else check_horizon(model, measure)
+        if breach := of_estimators or of_lengths:
+            yield Law(
+                law=breach.law,
+                engine=SHARED_SIMULATION_CODE,
+                measures=(str(measure),),
+                holds=False,
+                reason=breach.reason,
+            )
