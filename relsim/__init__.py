@@ -15,12 +15,13 @@ from relsim.analysis.cut_sets import (
     minimal_path_sets,
     solution_structures,
 )
-from relsim.analysis.sweep import Sweep, sweep
+from relsim.analysis.sweep import Sweep
+from relsim.api.solving import simulate, solve
+from relsim.api.sweeping import sweep
 from relsim.engine.runner import Engine, Progress, Settings
 from relsim.errors import LimitError, ModelError, ModelWarning, RelsimError, UnsupportedError
-from relsim.exact import solve
 from relsim.exact.phase_type.fitting import PhaseFit, canonical_form, fit_phase_type, match_moments
-from relsim.formats import load, loads
+from relsim.formats.loader import load, loads
 from relsim.formats.saver import dumps, save
 from relsim.model.components import Component, Mode
 from relsim.model.distributions import (
@@ -59,10 +60,6 @@ from relsim.report.html import save_report, to_html
 from relsim.report.plots.curves import plot
 from relsim.report.plots.timeline import draw_timeline
 from relsim.results import Declined, Result, Results
-
-# The function takes the attribute from the subpackage of the same name, whose modules are still
-# reached by `from relsim.simulate.x import y`.
-from relsim.simulation import simulate
 from relsim.simulation.history import History, history
 
 if TYPE_CHECKING:

@@ -13,7 +13,7 @@ from relsim.exact.renewal.engine import RenewalEngine
 from relsim.model.model import Measures, Model
 from relsim.results import Results
 
-__all__ = ["APPROXIMATIONS", "ENGINES", "solve"]
+__all__ = ["APPROXIMATIONS", "ENGINES"]
 
 ENGINES: tuple[Engine, ...] = (
     BddEngine(),
@@ -22,17 +22,3 @@ ENGINES: tuple[Engine, ...] = (
     RenewalEngine(),
     PhaseTypeEngine(),
 )
-
-
-def solve(
-    model: Model, measures: Measures | None = None, *, engine: str | None = None, **settings: Any
-) -> Results:
-    """Each measure, from the first analytic engine that can work it out or from the one named.
-
-    Exact engines come first. A result says by its `kind` if it is approximate.
-
-    Keywords are the fields of `Settings`. Measures that no engine takes are in `unanswered`, and
-    looking one up raises the reasons. If that is all of them, the reasons are raised at once.
-    """
-    engines = select_engines((*ENGINES, *APPROXIMATIONS), engine) if engine else ENGINES
-    return first_answers(engines, model, measures, read_settings(model, settings))

@@ -1,5 +1,1 @@
-"""Reading models from files, and writing tables."""
-
-from relsim.formats.loader import load, loads
-
-__all__ = ["load", "loads"]
+"""File formats: a registry, one loader, one saver, and a folder for each format."""

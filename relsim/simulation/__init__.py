@@ -17,7 +17,7 @@ from relsim.simulation.compiled.engine import CompiledEngine
 from relsim.simulation.discrete_event.engine import SimpyEngine
 from relsim.simulation.rare.engines import ImportanceSamplingEngine, RegenerativeEngine
 
-__all__ = ["ENGINES", "simulate"]
+__all__ = ["ENGINES"]
 
 ENGINES: tuple[Engine, ...] = (
     CompiledEngine(),
@@ -25,15 +25,3 @@ ENGINES: tuple[Engine, ...] = (
     ImportanceSamplingEngine(),
     RegenerativeEngine(),
 )
-
-
-def simulate(
-    model: Model, measures: Measures | None = None, *, engine: str | None = None, **settings: Any
-) -> Results:
-    """Estimates with confidence intervals, from the fastest simulator or from the one named.
-
-    It runs until every interval is within `tolerance`, or `max_time` is up; each result's
-    `precise` says which. Keywords are the fields of `Settings`.
-    """
-    engines = with_fallback(select_engines(ENGINES, engine))
-    return first_answers(engines, model, measures, read_settings(model, settings))

@@ -1,0 +1,1 @@
+"""relsim's own model file, in YAML or JSON."""

@@ -1,0 +1,1 @@
+"""The functions that users call: load, save, solve, simulate and sweep."""
