@@ -7,12 +7,7 @@ and the statistics of a mean (`tally`).
 
 from __future__ import annotations
 
-from typing import Any
-
-from relsim.engine.fallback import with_fallback
-from relsim.engine.runner import Engine, first_answers, read_settings, select_engines
-from relsim.model.model import Measures, Model
-from relsim.results import Results
+from relsim.engine.runner import Engine
 from relsim.simulation.compiled.engine import CompiledEngine
 from relsim.simulation.discrete_event.engine import SimpyEngine
 from relsim.simulation.rare.engines import ImportanceSamplingEngine, RegenerativeEngine
