@@ -11,7 +11,8 @@ from typing import Any, get_args
 
 from relsim.errors import ModelError
 from relsim.formats.text import decode, read_bytes, write_text
-from relsim.model.measures.measure import Measure, parse_measures
+from relsim.model.measures.measure import Measure
+from relsim.model.measures.parsing import parse_measures
 from relsim.results import Kind, Result, Results, json_record, same_but_for_rounding
 from verify.intervals import are_inconsistent, describe_result, digits_to_distinguish
 

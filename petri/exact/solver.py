@@ -23,7 +23,7 @@ from relsim.exact.ctmc.process import MarkovProcess
 from relsim.exact.ctmc.solver import CtmcSolver
 from relsim.exact.ctmc.tables import PhaseFitter
 from relsim.exact.figures import ExactFigure, accurate_probability, exact_count
-from relsim.model.measures.measure import OF_MARKINGS, Measure
+from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
 from relsim.model.rewards import Reward
 from relsim.numerics.arrays import Floats
@@ -111,7 +111,7 @@ class NetCtmcSolver(CtmcSolver):
     def figure(self, measure: Measure) -> ExactFigure:
         if measure.name in STRUCTURAL_MEASURES:
             return exact_count(structural_measure(self._model, self.system.plain_space(), measure))
-        if measure.name not in OF_MARKINGS:
+        if measure.family != "marking":
             return super().figure(measure)
         if measure.time is None:
             sides, error = self.system.steady_state() @ self._sides(measure), self.system.error
@@ -135,7 +135,7 @@ class NetCtmcSolver(CtmcSolver):
 
     def _at_its_time(self, measure: Measure) -> tuple[Floats, float]:
         chain = self.system.chain(False)
-        timed = [m for m in self._measures if m.name in OF_MARKINGS and m.time is not None]
+        timed = [m for m in self._measures if m.family == "marking" and m.time is not None]
         times = sorted({m.time or 0.0 for m in timed})
         columns = list(dict.fromkeys(replace(m, time=0.0) for m in timed))
         width = max(_MAX_CELLS // (2 * max(len(chain.up), 100_000)), 1)

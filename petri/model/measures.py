@@ -6,18 +6,19 @@ from petri.model.formulas import Formula, Term, fold, term
 from petri.model.net import Net, Transition
 from petri.model.parsing import parse
 from relsim.errors import ModelError, suggestion
+from relsim.model.measures.definitions import MEASURES
 from relsim.model.measures.expansion import REPAIRABLE_DEFAULTS
-from relsim.model.measures.measure import COUNTS, OF_REACHABILITY, Measure
+from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
 
-STRUCTURAL_MEASURES = ("states", *OF_REACHABILITY)
+STRUCTURAL_MEASURES = ("states", *MEASURES.names("reachability"))
 _DEAD = "dead"
 
 
 def measure_items(net: Net, model: Model, measure: Measure) -> list[str | None] | None:
     name, item = measure.name, measure.item
     if name not in STRUCTURAL_MEASURES and (
-        name in COUNTS or "component" in str(measure.item_kind)
+        measure.family == "count" or "component" in str(measure.item_kind)
     ):
         raise ModelError(f"{name} needs components, and a net has none; ask for another measure")
     if name not in STRUCTURAL_MEASURES and not net.is_timed:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from relsim.errors import ModelError, ModelWarning
-from relsim.model.measures.measure import parse_series
+from relsim.model.measures.parsing import parse_series
 from relsim.model.model import Model
 from relsim.model.units.quantities import convert_units
 from relsim.model.validation import entries, number

@@ -9,7 +9,8 @@ from decimal import ROUND_CEILING, ROUND_HALF_EVEN, Context, Decimal
 from typing import Any
 
 from relsim.errors import ModelError
-from relsim.model.measures.measure import Measure, parse_measures
+from relsim.model.measures.measure import Measure
+from relsim.model.measures.parsing import parse_measures
 from relsim.results import Result, Results, figure_text
 
 WORST_FIRST = ("disagree", "inconclusive", "unchecked", "agree")

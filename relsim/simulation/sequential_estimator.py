@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, Protocol
 
 from relsim.engine.fallback import RareEventFallback
 from relsim.engine.runner import Settings
-from relsim.model.measures.measure import QUANTILES, Measure
+from relsim.model.measures.measure import Measure
 from relsim.model.measures.total_rewards import DIVERGENCE_REMEDY
 from relsim.model.model import Model
 from relsim.results import Result
@@ -105,7 +105,7 @@ class SequentialEstimator:
         self._needed = self._soonest = float(settings.replications or math.inf)
 
     def _prepare(self, model: Model, measure: Measure) -> tuple[Statistic, TailBound]:
-        tally = QuantileTally(measure.level) if measure.name in QUANTILES else Tally()
+        tally = QuantileTally(measure.level) if measure.family == "quantile" else Tally()
         return tally, tail_bound(model, self.experiment, measure)
 
     @property

@@ -143,7 +143,7 @@ FAULTS = [
          "self._level = level", "self._level = 1.03 * level"),
         ("the mean for the median", "compiled", "plant", "life_quantile:0.5",
          "sequential_estimator",
-         "QuantileTally(measure.level) if measure.name in QUANTILES else Tally()", "Tally()"),
+         'QuantileTally(measure.level) if measure.family == "quantile" else Tally()', "Tally()"),
         ("a result reported 2% high", "compiled", "plant", "unavailability", "sequential_estimator",
          "value=estimate.value,\n            low=estimate.low,\n            high=estimate.high,",
          "value=1.02 * estimate.value, low=1.02 * estimate.low, high=1.02 * estimate.high,"),

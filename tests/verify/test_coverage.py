@@ -14,7 +14,7 @@ import verify
 from relsim.design.registry import PROBLEM_KINDS as PROBLEMS
 from relsim.engine.runner import engines_for, partition_supported, run_engine
 from relsim.exact import APPROXIMATIONS
-from relsim.model.measures.measure import _DEFINITIONS
+from relsim.model.measures.definitions import MEASURES
 
 BUILT_ON = {
     **dict.fromkeys(["renewal", *(engine.name for engine in APPROXIMATIONS)], "bdd"),
@@ -123,7 +123,7 @@ def written(kind):
 
 
 def measures(model):
-    for name, definition in _DEFINITIONS.items():
+    for name, definition in MEASURES.definitions.items():
         for time in ("", "@0,5"):
             with contextlib.suppress(r.ModelError):
                 yield from model.resolve(name + ITEMS.get(definition.item, "") + time)
@@ -162,7 +162,7 @@ def test_the_walk_reaches_every_measure_and_every_engine():
     for model, asked in (case for kind in KINDS for case in models(kind)):
         names |= {measure.name for measure in asked}
         engines = {n: e for n, e in engines.items() if not partition_supported(e, model, asked)[0]}
-    assert (set(_DEFINITIONS) - names, engines) == (set(), {})
+    assert (set(MEASURES.definitions) - names, engines) == (set(), {})
 
 
 def test_the_walk_finds_the_gap_that_a_missing_engine_leaves():

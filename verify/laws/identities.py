@@ -11,7 +11,7 @@ import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from relsim.model.measures.measure import QUANTILES, Measure
+from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
 from relsim.results import Result
 from verify.laws.inputs import broken_input_laws
@@ -218,7 +218,7 @@ def _over_components(model: Model, asked: Sequence[Measure]) -> Iterator[_Relati
 
 
 def _over_levels(asked: Sequence[Measure]) -> Iterator[_Relation]:
-    quantiles = sorted((m for m in asked if m.name in QUANTILES), key=lambda m: m.level)
+    quantiles = sorted((m for m in asked if m.family == "quantile"), key=lambda m: m.level)
     for group in _group_by(quantiles, lambda measure: (measure.name, measure.reward, measure.time)):
         for pair in itertools.pairwise(group):
             yield _Relation(f"{pair[0].name} never falls as its level rises", pair)

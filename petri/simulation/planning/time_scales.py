@@ -21,7 +21,7 @@ from petri.simulation.planning.trial_runs import TrialSummary, run_trials
 from petri.simulation.planning.untimed import always_preempted, places_read
 from petri.simulation.tangible_graph import rough_tangible_graph
 from relsim.model.distributions import Deterministic, Empirical, ScipyDistribution, Uniform
-from relsim.model.measures.measure import OF_MARKINGS, Measure
+from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
 from relsim.simulation.planning.chain_scales import ChainTimeScales
 from relsim.simulation.planning.durations import length_biased_mean, tail_time
@@ -159,7 +159,7 @@ class NetTimeScales(TimeScales):
     def own_tail_bound(
         self, measure: Measure, span: float, sojourns: SojournBounds
     ) -> TailBound | None:
-        if measure.name not in (*OF_MARKINGS, "reward", "reward_rate"):
+        if measure.family not in ("marking", "reward"):
             return None
         long_run = measure.time is None and measure.name != "reward"
         reward = self._model.rewards.get(measure.reward or "")

@@ -17,7 +17,7 @@ from relsim.exact.bdd.maintenance import ComponentSteadyState, component_steady_
 from relsim.exact.bdd.solution_structures import count_solution_structures
 from relsim.exact.bdd.time_dependent import TimeDependentBdd
 from relsim.exact.figures import ROUNDING, ExactFigure, Memo, accurate_probability, exact_count
-from relsim.model.measures.measure import IMPORTANCES, Measure
+from relsim.model.measures.measure import Measure
 from relsim.model.measures.total_rewards import DIVERGENCE_REMEDY
 from relsim.model.model import Model
 from relsim.model.rewards import Reward
@@ -93,7 +93,7 @@ class BddSolver:
                 return self._total_reward(self._model.rewards[measure.reward or ""])
             case "barlow_proschan":
                 return self._share_of_failures(measure)
-            case name if name in IMPORTANCES:
+            case _ if measure.family == "importance":
                 return self._importance(measure)
         frequency = float(self._frequencies.sum())
         if measure.name == "failure_frequency":

@@ -11,7 +11,7 @@ from relsim.formats.model_file.parameters import ParameterScope
 from relsim.model.expressions.arithmetic import as_fraction
 from relsim.model.expressions.evaluation import NUMBER, evaluate, with_decimal_point
 from relsim.model.measures.claims import Claim
-from relsim.model.measures.measure import dimension_of
+from relsim.model.measures.parsing import dimension_of
 from relsim.model.units.quantities import convert_units, split_unit
 
 _VALUE_KEYS = ("value", "at_least", "at_most")

@@ -1,0 +1,1 @@
+"""Passes that rewrite a model and a measure to the plain system that engines are given."""

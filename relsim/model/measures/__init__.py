@@ -1,0 +1,1 @@
+"""What can be asked of a model: the registry of measures, their spelling, and claims."""

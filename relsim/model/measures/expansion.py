@@ -12,15 +12,8 @@ from relsim.command_lines import command_line
 from relsim.errors import ModelError, ModelWarning, suggestion
 from relsim.model.expressions.evaluation import NUMBER
 from relsim.model.lowering.pipeline import sequence_items
-from relsim.model.measures.measure import (
-    IMPORTANCES,
-    OF_MARKINGS,
-    OF_REACHABILITY,
-    QUANTILES,
-    SHARES,
-    Measure,
-    parse_measures,
-)
+from relsim.model.measures.measure import Measure
+from relsim.model.measures.parsing import parse_measures
 from relsim.model.measures.total_rewards import DIVERGENCE_REMEDY, divergence_reason
 from relsim.model.structures.base import StructureFunction
 from relsim.model.structures.fault_tree import FaultTree
@@ -85,7 +78,7 @@ def _needs_time(model: Model, measure: Measure) -> bool:
     if measure.name in ("reliability", "unreliability"):
         return not model.lowering.of(measure).model.is_static
     # Without a time these are long-run figures, and in the long run all unrepaired parts are down.
-    of_state = measure.item_kind == "sequence" or measure.name in IMPORTANCES
+    of_state = measure.item_kind == "sequence" or measure.family == "importance"
     if not of_state or measure.name in ("structural", "barlow_proschan"):
         return False
     system = model.lowering.of(measure).model
@@ -96,7 +89,7 @@ def _items(model: Model, measure: Measure) -> list[str | None]:
     if isinstance(model.structure, Extension):
         if (items := model.structure.items(model, measure)) is not None:
             return items
-    elif measure.name in (*OF_MARKINGS, *OF_REACHABILITY):
+    elif measure.family in ("marking", "reachability"):
         raise ModelError(f"{measure.name} is a measure of Petri nets; ask for another")
     tree = model.structure if isinstance(model.structure, FaultTree) else None
     several = tree is not None and (len(tree.tops) != 1 or bool(tree.event_trees))
@@ -104,7 +97,7 @@ def _items(model: Model, measure: Measure) -> list[str | None]:
         return [None]
     if measure.item_kind == "sequence":
         return _sequence_items(tree, measure)
-    if "reward" in measure.name or measure.name in (*SHARES, *QUANTILES):
+    if measure.family in ("reward", "share", "quantile"):
         if several:
             single_system(model, measure.name)
         return _compound_items(model, measure)

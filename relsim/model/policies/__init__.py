@@ -1,0 +1,1 @@
+"""Repair and maintenance policies, spares, shocks and common causes."""

@@ -1,0 +1,1 @@
+"""Units of time, rate and temperature, and quantities with units in expressions."""

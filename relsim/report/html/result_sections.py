@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import Any
 
 from relsim.analysis.sweep import Sweep
-from relsim.model.measures.measure import IMPORTANCES, SHARES
+from relsim.model.measures.definitions import MEASURES
 from relsim.model.model import Model
 from relsim.report import summary
 from relsim.report.html.content import BulletList, Content, DefinitionList, Omission, picture, table
@@ -250,7 +250,7 @@ def importance(found: RunSet) -> Iterator[Content]:
     for label, results in by_measure(found.outcome).items():
         time = results[0].time  # without one, an @ is part of a component's name
         name, _, item = (label if time is None else label.rpartition("@")[0]).partition(":")
-        if item and name in (*IMPORTANCES, *SHARES):
+        if item and name in MEASURES.names("importance", "share"):
             rankings.setdefault(name, {}).setdefault(time, {})[item] = results
     latest = {
         name if time is None else f"{name}@{time:.10g}": times[time]

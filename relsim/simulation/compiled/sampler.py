@@ -9,7 +9,6 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from relsim.model.measures.measure import SHARES
 from relsim.model.model import Model
 from relsim.model.rewards import Reward
 from relsim.model.structures.markov import MarkovChain
@@ -100,7 +99,7 @@ class CompiledSampler:
 
     def sample(self, request: BatchRequest) -> ReplicationBatch | None:
         measures = request.experiment.measures
-        wide = sum(measure.name in ("hazard", *SHARES) for measure in measures)
+        wide = sum(m.name == "hazard" or m.family == "share" for m in measures)
         size = max(_MAX_CELLS // ((1 + len(self._parts)) * (1 + 2 * len(measures) * bool(wide))), 1)
         pieces, events = [], 0
         for at in range(0, len(request.replications), size):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Mapping
 
-from relsim.model.measures.measure import IMPORTANCES, QUANTILES, Measure
+from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
 from relsim.model.policies.operation import durations
 from relsim.model.rewards import COMPONENT_FIELDS, Reward
@@ -24,7 +24,7 @@ __all__ = ["TailBound", "tail_bound"]
 
 def tail_bound(model: Model, experiment: Experiment, measure: Measure) -> TailBound:
     scales = time_scales_of(model)
-    if measure.name in IMPORTANCES and experiment.run_type is not RunType.STEADY_STATE:
+    if measure.family == "importance" and experiment.run_type is not RunType.STEADY_STATE:
         # Each observation counts a few yes-or-no findings, of which under negation some are -1.
         signed = float(bool(getattr(model.structure, "negated", None)))
         time = math.inf if measure.time is None else measure.time
@@ -34,7 +34,7 @@ def tail_bound(model: Model, experiment: Experiment, measure: Measure) -> TailBo
         )
         return TailBound(lambda value: (1 + signed * abs(value), signed + abs(value)), certain)
     span = experiment.horizon(measure)
-    if measure.name in QUANTILES:
+    if measure.family == "quantile":
         return TailBound(lambda value: (0.0, 0.0), not scales.is_random)
     sojourns = scales.steady_state_sojourns if experiment.is_steady else scales.sojourns
     sojourns = sojourns._replace(degraded=max(sojourns.degraded, experiment.rare_sojourn))
