@@ -26,7 +26,25 @@ def _as_repair_distribution(given: Any) -> Distribution | None:
 
 @dataclass(frozen=True, kw_only=True)
 class Mode:
-    """One way to fail. Without a `repair` it takes the part's. If `evident` it is never hidden."""
+    """One failure mode of a `Component`. The modes compete, and the first to come is the failure.
+
+    Parameters
+    ----------
+    life : distribution
+        The time to a failure in this mode.
+    repair : distribution or "instant", optional
+        The component's, unless given.
+    evident : bool
+        Whether this failure is noticed at once even if the component has an `inspection`.
+
+    Examples
+    --------
+    >>> from relsim import Component, Exponential, Mode, Model, Series, solve
+    >>> leak, jam = Mode(life=Exponential(rate=0.03)), Mode(life=Exponential(rate=0.01))
+    >>> model = Model(Series("valve"), {"valve": Component(modes={"leak": leak, "jam": jam})})
+    >>> round(solve(model, "mttf")["mttf"].value, 6)
+    25.0
+    """
 
     life: Distribution | Any
     repair: Distribution | Any = None
@@ -39,17 +57,46 @@ class Mode:
 
 @dataclass(frozen=True, init=False)
 class Component:
-    """A part that works or is down.
+    """A part that works or is down; in a fault tree, a basic event.
 
-    Give a fixed probability, a `life`, several `modes` or an `unavailability`. With a fixed
-    probability, the part works or not from time zero and stays so. With a life it starts new; of
-    its modes the first to come is its failure. A `repair`, which may be "instant", waits for a
-    spare from the named `stock` and then for the named `crew`, where a higher `priority` goes
-    first. Afterwards the part has the share `age_kept` of its age: 0 is as new, 1 as it was.
+    Give exactly one of `reliability`, `unreliability`, `life`, `modes` and `unavailability`.
     Distributions may be frozen `scipy.stats` ones.
 
-    `unavailability` is a formula in the time `t`, such as "periodic_test(1e-6, 720, 0, t)". It
-    gives the chance of being down at each moment, and says nothing of when failures happen.
+    Parameters
+    ----------
+    reliability, unreliability : float
+        A fixed probability. The part works or not from time zero, and stays so.
+    life : distribution
+        The time to failure. The part starts new.
+    modes : mapping of str to Mode
+        Competing failure modes.
+    unavailability : str or float
+        A formula in the time `t`, such as "periodic_test(1e-6, 720, 0, t)". It gives the
+        probability of being down at each moment, and says nothing of when failures happen.
+    repair : distribution or "instant", optional
+        The time to repair, once a spare part and a repairer are there.
+    crew : str, optional
+        The `Crew` that repairs it. Without one it never waits for a repairer.
+    priority : float
+        Where the crew works by priority, the higher goes first.
+    stock : str, optional
+        The `Stock` from which each repair takes a spare part.
+    age_kept : float
+        The share of its virtual age that a repair leaves (Kijima's type II): 0 is as good as new,
+        and 1 is minimal repair.
+    inspection : Inspection, optional
+        Proof tests. Its failures are then hidden until one finds them.
+    replacement : Replacement, optional
+        Preventive maintenance.
+
+    Examples
+    --------
+    The steady-state availability is MTTF / (MTTF + MTTR).
+
+    >>> from relsim import Component, Exponential, Lognormal, Model, Series, solve
+    >>> pump = Component(life=Exponential(mean=990), repair=Lognormal(mean=10, sd=5))
+    >>> round(solve(Model(Series("pump"), {"pump": pump}), "availability")["availability"].value, 6)
+    0.99
     """
 
     reliability: float | None

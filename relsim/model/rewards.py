@@ -24,14 +24,41 @@ ACCUMULATIONS = ("kept", "lost", "restarted")
 
 @dataclass(frozen=True, kw_only=True)
 class Reward:
-    """The sum of rates (`while_...`, `in_state`) and of amounts for each event (`per_...`).
+    """A reward or a cost: the sum of rates over time (`while_...`) and of amounts for events.
 
-    A field about parts takes one value for all of them, or values by name. The `while_working`
-    rates count only while the system is up, and together `at_most` that much. `in_state` and
-    `per_transition`, whose keys are (source, target), are for Markov chains.
+    A field about components takes one value for all of them, or values by name.
 
-    What is gathered at time t counts exp(-`discount` * t) times. The `accumulation` is `kept`;
-    or `lost` for good at the first system failure; or `restarted` from nothing after each.
+    Parameters
+    ----------
+    while_up, while_down : float
+        A rate while the system is so.
+    per_system_failure : float
+        An amount each time that the system goes down.
+    while_working : float or mapping
+        A rate for each working component, while the system is up.
+    at_most : float, optional
+        The most that the `while_working` rates come to together.
+    while_failed : float or mapping
+        A rate for each component that is down.
+    per_failure, per_repair, per_inspection, per_replacement : float or mapping
+        An amount for each such event of a component.
+    in_state : mapping of str to float
+        For a Markov chain, a rate in each state.
+    per_transition : mapping of (source, target) to float
+        For a Markov chain, an amount for each transition.
+    discount : float
+        What is gathered at time t counts exp(-discount * t) times.
+    accumulation : str
+        It is "kept"; or "lost" for good at the first system failure; or "restarted" after each.
+
+    Examples
+    --------
+    >>> from relsim import Component, Exponential, Model, Reward, Series, solve
+    >>> pump = Component(life=Exponential(mean=90), repair=Exponential(mean=10))
+    >>> cost = Reward(while_down=50, per_repair=200)
+    >>> model = Model(Series("pump"), {"pump": pump}, rewards={"cost": cost})
+    >>> [round(rate.value, 6) for rate in solve(model, "reward_rate:cost")]  # (500 + 200) / 100
+    [7.0]
     """
 
     while_up: float = 0.0

@@ -43,7 +43,19 @@ class _DiscreteUniform(Distribution):
 
 @dataclass(frozen=True, kw_only=True)
 class Deterministic(_DiscreteUniform):
-    """Always `value`."""
+    """A fixed duration.
+
+    Parameters
+    ----------
+    value : float
+        The duration, above zero. For a repair that takes no time, write "instant".
+
+    Examples
+    --------
+    >>> from relsim import Deterministic
+    >>> print(Deterministic(value=8).survival([7, 8]))
+    [1. 0.]
+    """
 
     value: float
 
@@ -59,7 +71,19 @@ class Deterministic(_DiscreteUniform):
 
 @dataclass(frozen=True, kw_only=True)
 class Empirical(_DiscreteUniform):
-    """One of `samples`, each equally likely, with no smoothing between them."""
+    """The empirical distribution of a sample, with no smoothing.
+
+    Parameters
+    ----------
+    samples : list of float
+        Observed durations, each equally likely.
+
+    Examples
+    --------
+    >>> from relsim import Empirical
+    >>> print(Empirical(samples=[2, 3, 3, 8]).cumulative(3))
+    0.75
+    """
 
     samples: Sequence[float]
 

@@ -22,7 +22,21 @@ def _exp_or_inf(power: float) -> float:
 
 @dataclass(frozen=True, init=False)
 class Exponential(Distribution):
-    """A constant rate. Give the rate or the mean."""
+    """The exponential distribution: a constant hazard rate, and survival exp(-rate * t).
+
+    Parameters
+    ----------
+    rate : float
+        Events in each unit of time.
+    mean : float
+        1 / rate. Give this or the rate.
+
+    Examples
+    --------
+    >>> from relsim import Exponential
+    >>> print(Exponential(mean=200).hazard(50).round(6))
+    0.005
+    """
 
     rate: float
 
@@ -62,7 +76,21 @@ class _ShapeAndScale(Distribution):
 
 @dataclass(frozen=True, kw_only=True)
 class Weibull(_ShapeAndScale):
-    """Survival `exp(-(t / scale) ** shape)`."""
+    """The Weibull distribution, with survival exp(-(t / scale) ** shape).
+
+    Parameters
+    ----------
+    shape : float
+        Often written beta. Above 1 the part wears out; below 1 its hazard rate falls.
+    scale : float
+        The characteristic life, often written eta, by which 63.2% have failed.
+
+    Examples
+    --------
+    >>> from relsim import Weibull
+    >>> print(Weibull(shape=2, scale=1000).cumulative(1000).round(3))
+    0.632
+    """
 
     def expectation(self) -> float:
         return self.scale * _exp_or_inf(math.lgamma(1 + 1 / self.shape))
@@ -89,7 +117,23 @@ class Weibull(_ShapeAndScale):
 
 @dataclass(frozen=True, kw_only=True)
 class Lomax(_ShapeAndScale):
-    """Survival `(1 + t / scale) ** -shape`: an exponential whose rate is gamma-distributed."""
+    """The Lomax (Pareto type II) distribution, with survival (1 + t / scale) ** -shape.
+
+    It is the life of a part whose constant rate is drawn from a gamma distribution.
+
+    Parameters
+    ----------
+    shape : float
+        The tail index. The mean is infinite up to 1, and the variance up to 2.
+    scale : float
+        In units of time.
+
+    Examples
+    --------
+    >>> from relsim import Lomax
+    >>> Lomax(shape=3, scale=100).expectation()  # scale / (shape - 1)
+    50.0
+    """
 
     def expectation(self) -> float:
         return self.scale / (self.shape - 1) if self.shape > 1 else math.inf
@@ -146,7 +190,21 @@ class _GammaFamily(Distribution):
 
 @dataclass(frozen=True, kw_only=True)
 class Gamma(_ShapeAndScale, _GammaFamily):
-    """The gamma distribution, of mean `shape * scale`."""
+    """The gamma distribution, of mean shape * scale.
+
+    Parameters
+    ----------
+    shape : float
+        Above 1 the hazard rate rises, and below 1 it falls.
+    scale : float
+        In units of time: the inverse of the rate.
+
+    Examples
+    --------
+    >>> from relsim import Gamma
+    >>> Gamma(shape=2.5, scale=10).expectation()
+    25.0
+    """
 
     @property
     def _shape_and_scale(self) -> tuple[float, float]:
@@ -155,7 +213,21 @@ class Gamma(_ShapeAndScale, _GammaFamily):
 
 @dataclass(frozen=True, kw_only=True)
 class Erlang(_GammaFamily):
-    """Equal exponential stages in a row. `mean` is that of all stages together."""
+    """The Erlang distribution: equal exponential stages in a row.
+
+    Parameters
+    ----------
+    stages : int
+        How many.
+    mean : float
+        That of all the stages together.
+
+    Examples
+    --------
+    >>> from relsim import Erlang
+    >>> Erlang(stages=4, mean=8).variance()  # mean**2 / stages
+    16.0
+    """
 
     stages: int
     mean: float
@@ -170,7 +242,21 @@ class Erlang(_GammaFamily):
 
 @dataclass(frozen=True, init=False)
 class Lognormal(Distribution):
-    """Give `mu` and `sigma` of the natural logarithm, or `mean` and `sd` of the duration."""
+    """The lognormal distribution. Give `mu` and `sigma`, or `mean` and `sd`.
+
+    Parameters
+    ----------
+    mu, sigma : float
+        The mean and the standard deviation of the natural logarithm. The median is exp(mu).
+    mean, sd : float
+        Those of the duration itself.
+
+    Examples
+    --------
+    >>> from relsim import Lognormal
+    >>> round(Lognormal(mu=0, sigma=1).expectation(), 4)  # exp(mu + sigma**2 / 2)
+    1.6487
+    """
 
     mu: float
     sigma: float
@@ -217,7 +303,19 @@ class Lognormal(Distribution):
 
 @dataclass(frozen=True, kw_only=True)
 class Normal(Distribution):
-    """A normal distribution given that it is above zero. `mean` and `sd` are before that cut."""
+    """The normal distribution, truncated at zero.
+
+    Parameters
+    ----------
+    mean, sd : float
+        The mean and the standard deviation before truncation.
+
+    Examples
+    --------
+    >>> from relsim import Normal
+    >>> print(Normal(mean=100, sd=10).survival(110).round(4))
+    0.1587
+    """
 
     mean: float
     sd: float
@@ -253,7 +351,19 @@ class Normal(Distribution):
 
 @dataclass(frozen=True, kw_only=True)
 class Uniform(Distribution):
-    """Equally likely anywhere from `low` to `high`."""
+    """The uniform distribution.
+
+    Parameters
+    ----------
+    low, high : float
+        The least and the greatest duration.
+
+    Examples
+    --------
+    >>> from relsim import Uniform
+    >>> Uniform(low=2, high=6).expectation()
+    4.0
+    """
 
     low: float
     high: float

@@ -18,7 +18,21 @@ from relsim.numerics.ctmc.matrix_exponential import scaling_and_squaring
 
 @dataclass(frozen=True, kw_only=True)
 class Hyperexponential(Distribution):
-    """A mixture: with probability `weights[i]` the duration is exponential at `rates[i]`."""
+    """A mixture of exponential distributions, as of a population with weak and strong units.
+
+    Parameters
+    ----------
+    weights : list of float
+        The probability of each. They add up to 1.
+    rates : list of float
+        The rate of each.
+
+    Examples
+    --------
+    >>> from relsim import Hyperexponential
+    >>> Hyperexponential(weights=[0.5, 0.5], rates=[1, 0.1]).expectation()
+    5.5
+    """
 
     weights: Sequence[float]
     rates: Sequence[float]
@@ -51,10 +65,21 @@ class Hyperexponential(Distribution):
 
 @dataclass(frozen=True, kw_only=True)
 class PhaseType(Distribution):
-    """The time until a Markov chain leaves its phases.
+    """A phase-type distribution: the time until a CTMC is absorbed.
 
-    It starts in phase i with probability `initial[i]`. `generator[i][j]` is the rate from phase i
-    to phase j, and `generator[i][i]` is minus the total rate of leaving phase i.
+    Parameters
+    ----------
+    initial : list of float
+        The probability of starting in each phase.
+    generator : list of list of float
+        The sub-generator. Entry [i][j] is the rate from phase i to phase j, and entry [i][i] is
+        minus the total rate of leaving phase i.
+
+    Examples
+    --------
+    >>> from relsim import PhaseType
+    >>> PhaseType(initial=[1, 0], generator=[[-1, 1], [0, -0.5]]).expectation()  # 1 + 2
+    3.0
     """
 
     initial: Sequence[float]

@@ -26,7 +26,21 @@ class _ScipyFamily(ScipyDistribution):
 
 @dataclass(frozen=True, kw_only=True)
 class Pareto(_ScipyFamily):
-    """Survival `(t / scale) ** -shape`, from `scale` on."""
+    """The Pareto distribution, with survival (t / scale) ** -shape from `scale` on.
+
+    Parameters
+    ----------
+    shape : float
+        The tail index. The mean is infinite up to 1, and the variance up to 2.
+    scale : float
+        The least duration.
+
+    Examples
+    --------
+    >>> from relsim import Pareto
+    >>> print(Pareto(shape=2, scale=10).survival(20).round(6))
+    0.25
+    """
 
     shape: float
     scale: float
@@ -44,7 +58,21 @@ class Pareto(_ScipyFamily):
 
 @dataclass(frozen=True, kw_only=True)
 class Triangular(_ScipyFamily):
-    """A density that rises in a line from `low` to its `peak`, and falls in one to `high`."""
+    """The triangular distribution, as of a three-point estimate.
+
+    Parameters
+    ----------
+    low, high : float
+        The least and the greatest duration.
+    peak : float
+        The mode: the most likely duration.
+
+    Examples
+    --------
+    >>> from relsim import Triangular
+    >>> round(Triangular(low=1, peak=2, high=6).expectation(), 6)  # (low + peak + high) / 3
+    3.0
+    """
 
     low: float
     peak: float

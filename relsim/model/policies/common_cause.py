@@ -25,22 +25,36 @@ from relsim.model.expressions.curves import apply
 from relsim.model.validation import assign, entries, name, probability
 
 NOTABLE_ERROR = 0.01  # a relative change in a member's figures that the user is told of
-_EARLY_LIFE_PROBABILITY = (
-    0.05  # the chance of a failure up to which the hazard is the failure intensity
-)
-_LIVES_TO_STEADY_STATE = (
-    20  # mean lives, after which the mean number of failures is within 2.5% of t / MTTF
-)
+# The probability of a failure up to which the hazard is the failure intensity.
+_EARLY_LIFE_PROBABILITY = 0.05
+# Mean lives, after which the mean number of failures is within 2.5% of t / MTTF.
+_LIVES_TO_STEADY_STATE = 20
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
 class CommonCause:
-    """Equal components of whose failures the share `beta` strikes all of them together.
+    """A common-cause failure (CCF) group of equal components, by the beta-factor model.
 
     The common cause becomes a component of its own, named after the group. It is repaired as one
     member is, and all members are down while it is. It takes the share `beta` of a member's
     probability or hazard. Where members age and are repaired, it takes that share of their failure
     frequency instead, at a constant rate, in the long run and at times beyond about one life.
+
+    Parameters
+    ----------
+    members : list of str
+        Two or more equal components.
+    beta : float
+        The share of a member's failures that strike all the members together.
+
+    Examples
+    --------
+    >>> from relsim import CommonCause, Component, Model, Parallel, solve
+    >>> pumps = dict.fromkeys("ab", Component(unreliability=0.01))
+    >>> groups = {"pumps": CommonCause(members=["a", "b"], beta=0.1)}
+    >>> model = Model(Parallel("a", "b"), pumps, common_causes=groups)
+    >>> round(solve(model, "unreliability")["unreliability"].value, 6)  # 0.001 + 0.999 * 0.009**2
+    0.001081
     """
 
     members: Sequence[str]

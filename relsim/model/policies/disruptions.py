@@ -13,10 +13,24 @@ from relsim.model.validation import FrozenMap, assign, entries, name, probabilit
 
 @dataclass(frozen=True, init=False)
 class Shock:
-    """A common cause that comes again and again, `interval` apart.
+    """A recurring event that fails several parts at once: a common cause as a shock model.
 
-    It fails each working part in `hits` with the probability given, or surely if they are just
-    listed. A name may be that of a mode, as in `valve.stuck`; otherwise the first mode is meant.
+    Parameters
+    ----------
+    interval : distribution
+        The time between shocks.
+    hits : mapping of str to float, or list of str
+        The probability that a shock fails each working part; 1 if they are just listed. A name may
+        be that of a failure mode, as in `valve.stuck`; otherwise the first mode is meant.
+
+    Examples
+    --------
+    >>> from relsim import Component, Exponential, Model, Series, Shock, solve
+    >>> flood = Shock(interval=Exponential(rate=0.02), hits={"pump": 0.5})
+    >>> pump = Component(life=Exponential(rate=0.01))
+    >>> model = Model(Series("pump"), {"pump": pump}, shocks={"flood": flood})
+    >>> round(solve(model, "mttf")["mttf"].value, 6)  # 1 / (0.01 + 0.02 * 0.5)
+    50.0
     """
 
     interval: Distribution
@@ -33,11 +47,24 @@ class Shock:
 
 @dataclass(frozen=True, kw_only=True)
 class Outage:
-    """What happens while the system is down.
+    """What happens to the parts while the system is down.
 
-    The parts in `suspend`, or all if it is true, do not age, fail or suffer shocks. With a
-    `renewal`, everything stops instead, and after that time the system starts again as at time
-    zero.
+    Parameters
+    ----------
+    suspend : bool or list of str
+        The parts, or all if true, that then do not age, fail or suffer shocks.
+    renewal : distribution, optional
+        Everything stops instead, and after this time the system starts again as at time zero.
+
+    Examples
+    --------
+    Two suspended parts in series have the availability 1 / (1 + 0.125 + 0.125).
+
+    >>> from relsim import Component, Exponential, Model, Outage, Series, solve
+    >>> parts = dict.fromkeys("ab", Component(life=Exponential(mean=8), repair=Exponential(mean=1)))
+    >>> model = Model(Series("a", "b"), parts, outage=Outage(suspend=True))
+    >>> round(solve(model, "availability")["availability"].value, 6)
+    0.8
     """
 
     suspend: bool | Sequence[str] = False

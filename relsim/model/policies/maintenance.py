@@ -12,10 +12,28 @@ from relsim.model.validation import assign, invalid, positive, probability
 
 @dataclass(frozen=True, kw_only=True)
 class Inspection:
-    """Failures stay hidden, and unrepaired, until an inspection finds them.
+    """Periodic proof tests, which take no time. Failures stay hidden until one finds them.
 
-    Inspections take no time. They come at `first`, which is `every` unless given, and at each
-    `every` after it. Each finds a hidden failure with the probability `coverage`.
+    Parameters
+    ----------
+    every : float
+        The proof-test interval.
+    first : float, optional
+        The time of the first test, `every` unless given. Use it to stagger tests.
+    coverage : float
+        The probability that a test finds a hidden failure. Each test is a fresh chance, so this is
+        not the share of failures that tests can ever find.
+
+    Examples
+    --------
+    The average probability of failure on demand (PFD) is about rate * every / 2.
+
+    >>> from relsim import Component, Exponential, Inspection, Model, Series, solve
+    >>> tests = Inspection(every=1000)
+    >>> valve = Component(life=Exponential(rate=1e-6), repair="instant", inspection=tests)
+    >>> (pfd,) = solve(Model(Series("valve"), {"valve": valve}), "mean_unavailability@1000")
+    >>> round(pfd.value, 6)
+    0.0005
     """
 
     every: float
@@ -32,9 +50,26 @@ class Inspection:
 
 @dataclass(frozen=True, kw_only=True)
 class Replacement:
-    """The part is made as new when it reaches the `age`, or at each multiple of `every`.
+    """Preventive maintenance that makes a part as new. It needs no crew and no stock.
 
-    It is down for the `duration`, if one is given. Replacement needs no crew and no stock.
+    Parameters
+    ----------
+    age : float
+        For age replacement: the age at which the part is replaced.
+    every : float
+        For block replacement: it is replaced at each multiple of this time. Give this or `age`.
+    duration : distribution, optional
+        How long the part is down for it.
+
+    Examples
+    --------
+    A tenth of these parts fail before the age of 10, in cycles of 9.5 on average.
+
+    >>> from relsim import Component, Model, Replacement, Series, Uniform, solve
+    >>> life, policy = Uniform(low=0, high=100), Replacement(age=10)
+    >>> belt = Component(life=life, repair="instant", replacement=policy)
+    >>> round(solve(Model(Series("belt"), {"belt": belt}), "mtbf")["mtbf"].value, 3)
+    95.0
     """
 
     age: float | None = None

@@ -15,13 +15,34 @@ PREEMPTION_RULES = ("resume", "restart")
 
 @dataclass(frozen=True, kw_only=True)
 class Crew:
-    """`size` repairers, each on one job at a time. A job is a `call_out`, if any, then the repair.
+    """A repair crew that components share. A job is a call-out, if any, and then the repair.
 
-    The `policy` orders the jobs: by arrival (`fifo`), the latest first (`lifo`), or by the parts'
-    priority and then by arrival (`priority`). `preemptive` is `priority`, and `preemptive_lifo` is
-    `lifo`, with a job that comes first taking over a repairer; the `interrupted` job will
-    `resume` or `restart`. With `batch`, the end of one job mends every part that the crew has.
-    While the system is down the crew works `pace_while_down` times as fast.
+    Parameters
+    ----------
+    size : int
+        The repairers, each on one job at a time.
+    policy : str
+        The queue discipline: "fifo", "lifo", or "priority" (by the components' priority, then by
+        arrival). "preemptive" and "preemptive_lifo" order jobs as "priority" and "lifo" do, and a
+        job that comes first takes over a repairer.
+    interrupted : str
+        Whether a preempted job will "resume" or "restart".
+    call_out : distribution, optional
+        The time to get to the job.
+    batch : bool
+        Whether the end of one job mends every part that the crew has, at work or waiting.
+    pace_while_down : float
+        How many times as fast the crew works while the system is down.
+
+    Examples
+    --------
+    With one repairer, the states of this pair have the weights 1, 1 and 0.5.
+
+    >>> from relsim import Component, Crew, Exponential, Model, Parallel, solve
+    >>> pump = Component(life=Exponential(rate=1), repair=Exponential(rate=2), crew="fitter")
+    >>> model = Model(Parallel("a", "b"), dict.fromkeys("ab", pump), crews={"fitter": Crew(size=1)})
+    >>> round(solve(model, "unavailability")["unavailability"].value, 6)
+    0.2
     """
 
     size: int = 1
@@ -59,7 +80,26 @@ class Crew:
 
 @dataclass(frozen=True, kw_only=True)
 class Stock:
-    """`size` spares on the shelf. Each demand orders one, which comes after the `lead_time`."""
+    """Spare parts, replenished one for one: an (S - 1, S) policy.
+
+    Parameters
+    ----------
+    size : int
+        The spares on the shelf at time zero.
+    lead_time : distribution
+        From a demand to the delivery of the spare that it orders.
+
+    Examples
+    --------
+    With an empty shelf, each outage is a lead time and a repair.
+
+    >>> from relsim import Component, Exponential, Model, Series, Stock, solve
+    >>> pump = Component(life=Exponential(mean=90), repair=Exponential(mean=2), stock="seals")
+    >>> seals = Stock(size=0, lead_time=Exponential(mean=8))
+    >>> model = Model(Series("pump"), {"pump": pump}, stocks={"seals": seals})
+    >>> round(solve(model, "mdt")["mdt"].value, 6)
+    10.0
+    """
 
     size: int
     lead_time: Distribution | Any

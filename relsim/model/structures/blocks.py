@@ -54,20 +54,63 @@ class Block(Combination, Logic):
 
 
 class Series(Block):
-    """Works while all of its inputs work."""
+    """An RBD block that works while all of its inputs work.
+
+    Parameters
+    ----------
+    *of : str or block
+        Names of components and other blocks, or one list of them.
+
+    Examples
+    --------
+    >>> from relsim import Component, Model, Series, solve
+    >>> parts = {"pump": Component(reliability=0.9), "valve": Component(reliability=0.8)}
+    >>> round(solve(Model(Series("pump", "valve"), parts))["reliability"].value, 6)
+    0.72
+    """
 
     input_keys = ("series",)
 
 
 class Parallel(Block):
-    """Works while any of its inputs works."""
+    """An RBD block that works while any of its inputs works: active redundancy.
+
+    Parameters
+    ----------
+    *of : str or block
+        Names of components and other blocks, or one list of them.
+
+    Examples
+    --------
+    >>> from relsim import Component, Model, Parallel, solve
+    >>> pumps = dict.fromkeys("ab", Component(reliability=0.9))
+    >>> round(solve(Model(Parallel("a", "b"), pumps))["reliability"].value, 6)
+    0.99
+    """
 
     input_keys = ("parallel",)
 
 
 @dataclass(frozen=True, init=False)
 class KOfN(Block):
-    """Works while at least `k` of its inputs work."""
+    """An RBD block that works while at least `k` of its inputs work (k-out-of-n:G, or MooN).
+
+    Parameters
+    ----------
+    k : int
+        How many must work.
+    of : list of str or block
+        Names of components and other blocks.
+
+    Examples
+    --------
+    Two out of three have the reliability 3p^2 - 2p^3.
+
+    >>> from relsim import Component, KOfN, Model, solve
+    >>> sensors = dict.fromkeys("abc", Component(reliability=0.9))
+    >>> round(solve(Model(KOfN(2, ["a", "b", "c"]), sensors))["reliability"].value, 6)
+    0.972
+    """
 
     k: int
     input_keys = ("k_of_n", "of")
@@ -97,10 +140,29 @@ class DependentGroup(KOfN):
 
 @dataclass(frozen=True, init=False)
 class Standby(DependentGroup):
-    """Works while `k` members are in service. The others wait, ageing at the pace `dormancy`.
+    """Standby redundancy: it works while `k` members are in service, and the others wait.
 
-    A changeover needs the component `switch`, if one is named, to be working, and then succeeds
-    with the probability `switch_reliability`.
+    Parameters
+    ----------
+    of : list of str
+        The members, in the order in which they are put into service.
+    k : int
+        How many must be in service.
+    dormancy : float
+        How fast a waiting member ages: 0 is cold standby, 1 hot, and anything between warm.
+    switch : str, optional
+        A component, or a failure mode, that must not be down at a changeover.
+    switch_reliability : float
+        The probability that a changeover succeeds.
+
+    Examples
+    --------
+    The lives of a cold standby pair add up.
+
+    >>> from relsim import Component, Exponential, Model, Standby, solve
+    >>> pumps = dict.fromkeys("ab", Component(life=Exponential(mean=100)))
+    >>> round(solve(Model(Standby(["a", "b"]), pumps), "mttf")["mttf"].value, 6)
+    200.0
     """
 
     of: tuple[str, ...]
@@ -131,7 +193,26 @@ class Standby(DependentGroup):
 
 @dataclass(frozen=True, init=False)
 class LoadSharing(DependentGroup):
-    """Works while `k` members do. With j of n working, each ages (n / j) ** `exponent` as fast."""
+    """Members that share a load. It works while `k` of them do, and survivors age faster.
+
+    Parameters
+    ----------
+    of : list of str
+        The members.
+    k : int
+        How many must work.
+    exponent : float
+        With j of n working, each ages (n / j) ** exponent times as fast.
+
+    Examples
+    --------
+    The survivor of a pair fails at twice its rate, so the MTTF is 100/2 + 100/2.
+
+    >>> from relsim import Component, Exponential, LoadSharing, Model, solve
+    >>> fans = dict.fromkeys("ab", Component(life=Exponential(mean=100)))
+    >>> round(solve(Model(LoadSharing(["a", "b"]), fans), "mttf")["mttf"].value, 6)
+    100.0
+    """
 
     of: tuple[str, ...]
     exponent: float

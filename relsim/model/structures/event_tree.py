@@ -17,10 +17,22 @@ BranchCondition = str | Gate
 
 @dataclass(frozen=True, kw_only=True)
 class Branch:
-    """One way on from a fork, to another fork or to the sequence named in `then`.
+    """One way on from a fork of an event tree.
 
-    It is taken with the given `probability`, if any, and only `when` a formula over the fault
-    tree's gates and basic events holds, if one is given.
+    Parameters
+    ----------
+    then : Fork or str
+        The next fork, or the name of the sequence in which the path ends.
+    when : str or gate, optional
+        A formula over the fault tree's gates and basic events that must hold on this path.
+    probability : float, optional
+        The split fraction: the probability of the branch, given the path so far.
+
+    Examples
+    --------
+    >>> from relsim import Branch, Not
+    >>> Branch(when=Not("pump"), then="safe").then
+    'safe'
     """
 
     then: Fork | str
@@ -38,9 +50,21 @@ class Branch:
 
 @dataclass(frozen=True)
 class Fork:
-    """A question about the functional `event`, with a branch for each answer.
+    """A branch point of an event tree.
 
-    The probabilities of its branches exclude each other, so they add up to 1 at most.
+    Parameters
+    ----------
+    event : str
+        The functional event that it asks about.
+    branches : mapping of str to Branch
+        One for each answer. They exclude each other, so probabilities add up to 1 at most.
+
+    Examples
+    --------
+    >>> from relsim import Branch, Fork
+    >>> yes, no = Branch(probability=0.3, then="fire"), Branch(probability=0.7, then="spill")
+    >>> list(Fork("ignition", {"yes": yes, "no": no}).branches)
+    ['yes', 'no']
     """
 
     event: str
@@ -61,7 +85,24 @@ class Fork:
 
 @dataclass(frozen=True)
 class EventTree:
-    """The forks after an initiating event, which happens at `frequency` if that is known."""
+    """The accident sequences that follow an initiating event. Give it to a `FaultTree`.
+
+    Parameters
+    ----------
+    start : Fork
+        The first branch point.
+    frequency : float, optional
+        That of the initiating event, which `sequence_frequency` needs.
+
+    Examples
+    --------
+    >>> from relsim import Branch, Component, EventTree, FaultTree, Fork, Model, Not, solve
+    >>> works, fails = Branch(when=Not("pump"), then="safe"), Branch(when="pump", then="damage")
+    >>> leak = EventTree(Fork("cooling", {"works": works, "fails": fails}), frequency=0.5)
+    >>> model = Model(FaultTree(event_trees={"leak": leak}), {"pump": Component(unreliability=0.1)})
+    >>> [round(result.value, 6) for result in solve(model, "sequence_frequency:damage")]
+    [0.05]
+    """
 
     start: Fork
     frequency: float | None = None

@@ -18,10 +18,28 @@ from relsim.model.validation import assign, entries, name, named
 
 @dataclass(frozen=True, kw_only=True)
 class FaultTree(Logic):
-    """The system is down while the gate named `top` occurs.
+    """A fault tree: the system is down while its top event occurs.
 
-    With several tops, each is a system of its own, and so is each sequence of `event_trees`,
-    whose keys name the initiating events.
+    A name that is not a gate's is a basic event, which occurs while that component is down.
+
+    Parameters
+    ----------
+    gates : mapping of str to gate
+        The named gates.
+    top : str or list of str
+        The top gate. With several, each is a system of its own, as in `unreliability:gate`.
+    event_trees : mapping of str to EventTree
+        By initiating event. Each of their sequences is a system of its own.
+
+    Examples
+    --------
+    A repeated event is one variable: the answer is 0.1 + 0.9 * 0.01, and not 0.19 ** 2.
+
+    >>> from relsim import And, Component, FaultTree, Model, Or, solve
+    >>> tree = FaultTree(top="loss", gates={"loss": And(Or("a", "power"), Or("b", "power"))})
+    >>> model = Model(tree, dict.fromkeys(["a", "b", "power"], Component(unreliability=0.1)))
+    >>> round(solve(model, "unreliability")["unreliability"].value, 6)
+    0.109
     """
 
     gates: Mapping[str, Gate] = field(default_factory=dict)
@@ -87,7 +105,23 @@ class FaultTree(Logic):
 
 @dataclass(frozen=True, kw_only=True)
 class SuccessTree(Logic):
-    """The system is up while the gate named `top` holds. A name holds while its part works."""
+    """The dual of a fault tree: the system is up while its top gate holds.
+
+    Parameters
+    ----------
+    top : str
+        The top gate.
+    gates : mapping of str to gate
+        The named gates. The name of a component holds while the component works.
+
+    Examples
+    --------
+    >>> from relsim import Component, Model, Or, SuccessTree, solve
+    >>> tree = SuccessTree(top="flow", gates={"flow": Or("a", "b")})
+    >>> model = Model(tree, dict.fromkeys("ab", Component(reliability=0.9)))
+    >>> round(solve(model, "reliability")["reliability"].value, 6)
+    0.99
+    """
 
     top: str
     gates: Mapping[str, Gate]

@@ -22,26 +22,82 @@ class Gate(Combination):
 
 
 class And(Gate):
-    """Occurs while all of its inputs do."""
+    """A gate that occurs while all of its inputs do.
+
+    Parameters
+    ----------
+    *of : str or gate
+        Names of basic events or of gates, and gates written in place.
+
+    Examples
+    --------
+    >>> from relsim import And, Component, FaultTree, Model, solve
+    >>> tree = FaultTree(top="loss", gates={"loss": And("a", "b")})
+    >>> model = Model(tree, dict.fromkeys("ab", Component(unreliability=0.1)))
+    >>> round(solve(model, "unreliability")["unreliability"].value, 6)
+    0.01
+    """
 
     input_keys = ("and",)
 
 
 class Or(Gate):
-    """Occurs while any of its inputs does."""
+    """A gate that occurs while any of its inputs does.
+
+    Parameters
+    ----------
+    *of : str or gate
+        Names of basic events or of gates, and gates written in place.
+
+    Examples
+    --------
+    >>> from relsim import Component, FaultTree, Model, Or, solve
+    >>> tree = FaultTree(top="loss", gates={"loss": Or("a", "b")})
+    >>> model = Model(tree, dict.fromkeys("ab", Component(unreliability=0.1)))
+    >>> round(solve(model, "unreliability")["unreliability"].value, 6)
+    0.19
+    """
 
     input_keys = ("or",)
 
 
 class Xor(Gate):
-    """Occurs while an odd number of its inputs do."""
+    """A gate that occurs while an odd number of its inputs do. It makes a tree non-coherent.
+
+    Parameters
+    ----------
+    *of : str or gate
+        Names of basic events or of gates, and gates written in place.
+
+    Examples
+    --------
+    >>> from relsim import Component, FaultTree, Model, Xor, solve
+    >>> tree = FaultTree(top="mismatch", gates={"mismatch": Xor("a", "b")})
+    >>> model = Model(tree, dict.fromkeys("ab", Component(unreliability=0.1)))
+    >>> round(solve(model, "unreliability")["unreliability"].value, 6)
+    0.18
+    """
 
     input_keys = ("xor",)
     signs = (1, -1)
 
 
 class Not(Gate):
-    """Occurs while its one input does not."""
+    """A gate that occurs while its input does not. It makes a tree non-coherent.
+
+    Parameters
+    ----------
+    *of : str or gate
+        Exactly one input.
+
+    Examples
+    --------
+    >>> from relsim import And, Component, FaultTree, Model, Not, solve
+    >>> tree = FaultTree(top="only_a", gates={"only_a": And("a", Not("b"))})
+    >>> model = Model(tree, dict.fromkeys("ab", Component(unreliability=0.1)))
+    >>> round(solve(model, "unreliability")["unreliability"].value, 6)
+    0.09
+    """
 
     input_keys = ("not",)
     signs = (-1,)
@@ -54,7 +110,23 @@ class Not(Gate):
 
 @dataclass(frozen=True, init=False)
 class AtLeast(Gate):
-    """Occurs while at least `k` of its inputs do."""
+    """A voting gate, which occurs while at least `k` of its inputs do.
+
+    Parameters
+    ----------
+    k : int
+        How many must occur.
+    of : list of str or gate
+        Names of basic events or of gates, and gates written in place.
+
+    Examples
+    --------
+    >>> from relsim import AtLeast, Component, FaultTree, Model, solve
+    >>> tree = FaultTree(top="loss", gates={"loss": AtLeast(2, ["a", "b", "c"])})
+    >>> model = Model(tree, dict.fromkeys("abc", Component(unreliability=0.2)))
+    >>> round(solve(model, "unreliability")["unreliability"].value, 6)
+    0.104
+    """
 
     k: int
     input_keys = ("at_least", "of")
@@ -66,7 +138,21 @@ class AtLeast(Gate):
 
 @dataclass(frozen=True, init=False)
 class Constant(Gate):
-    """A house event: it always occurs, or never."""
+    """A house event: it always occurs, or never.
+
+    Parameters
+    ----------
+    value : bool
+        Whether it occurs.
+
+    Examples
+    --------
+    >>> from relsim import And, Component, Constant, FaultTree, Model, solve
+    >>> gates = {"loss": And("a", "b_isolated"), "b_isolated": Constant(True)}
+    >>> model = Model(FaultTree(top="loss", gates=gates), {"a": Component(unreliability=0.1)})
+    >>> round(solve(model, "unreliability")["unreliability"].value, 6)
+    0.1
+    """
 
     value: bool
     input_keys = ("constant",)

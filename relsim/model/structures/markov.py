@@ -24,9 +24,20 @@ from relsim.model.validation import (
 
 @dataclass(frozen=True)
 class Transition:
-    """A move between two states. Files say `from` and `to`, which Python cannot.
+    """A transition of a `MarkovChain`.
 
-    In a chain with a `step`, `rate` is the probability of the move at each step.
+    Parameters
+    ----------
+    source, target : str
+        The states that it leaves and enters. Files say `from` and `to`.
+    rate : float
+        Its rate; in a chain with a `step`, its probability at each step.
+
+    Examples
+    --------
+    >>> from relsim import Transition
+    >>> Transition("up", "down", 0.01)
+    Transition(source='up', target='down', rate=0.01)
     """
 
     source: str
@@ -41,13 +52,27 @@ class Transition:
 
 @dataclass(frozen=True, init=False)
 class MarkovChain(Structure):
-    """The system is up in the states listed in `up` and down in all others.
+    """A continuous-time Markov chain (CTMC), or with a `step` a discrete-time one (DTMC).
 
-    `initial` is a state, or a mapping from states to probabilities. A transition may be a
-    `(source, target, rate)` tuple. Rates between the same two states add up.
+    Parameters
+    ----------
+    initial : str or mapping of str to float
+        The state at time zero, or the probability of each.
+    up : list of str
+        The states in which the system is up. It is down in all others.
+    transitions : list of Transition or of (source, target, rate)
+        Rates between the same two states add up.
+    step : float, optional
+        The chain then moves at each multiple of this time, and stays where it is with the
+        probability that its transitions leave over.
 
-    With a `step` the chain is in discrete time: it moves at each multiple of the step, and with
-    the probability that its transitions leave over it stays where it is.
+    Examples
+    --------
+    >>> from relsim import MarkovChain, Model, solve
+    >>> moves = [("up", "down", 0.1), ("down", "up", 0.9)]
+    >>> model = Model(MarkovChain(initial="up", up=["up"], transitions=moves))
+    >>> round(solve(model, "availability")["availability"].value, 6)  # mu / (lambda + mu)
+    0.9
     """
 
     initial: Mapping[str, float]

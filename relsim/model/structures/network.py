@@ -15,9 +15,27 @@ from relsim.model.validation import FrozenMap, assign, entries, flag, invalid, n
 
 @dataclass(frozen=True, kw_only=True)
 class Network(GraphStructure):
-    """Works while every target is reached from some source through working nodes and links.
+    """Works while every target is reached from some source: two-terminal or k-terminal reliability.
 
-    `links` gives each link's two ends, from first to second if the network is `directed`.
+    Nodes and links can fail only if they are listed among the model's components.
+
+    Parameters
+    ----------
+    sources, targets : list of str
+        Nodes.
+    links : mapping of str to pair of str
+        The two ends of each link.
+    directed : bool
+        Whether a link leads only from its first end to its second.
+
+    Examples
+    --------
+    >>> from relsim import Component, Model, Network, solve
+    >>> links = {"a": ("s", "t"), "b": ("s", "m"), "c": ("m", "t")}
+    >>> ring = Network(sources=["s"], targets=["t"], links=links)
+    >>> model = Model(ring, dict.fromkeys(links, Component(reliability=0.9)))
+    >>> round(solve(model, "reliability")["reliability"].value, 6)  # 1 - 0.1 * 0.19
+    0.981
     """
 
     sources: Sequence[str]

@@ -25,9 +25,20 @@ from relsim.model.validation import (
 
 @dataclass(frozen=True, init=False)
 class Unit:
-    """Takes `inputs` and gives `outputs`, in these amounts for each unit of its throughput.
+    """An operating unit of a `PGraph`.
 
-    A list of materials means one of each. `capacity` is its greatest throughput.
+    Parameters
+    ----------
+    outputs, inputs : mapping of str to float, or list of str
+        The amount of each material for one unit of throughput. A list means one of each.
+    capacity : float, optional
+        Its greatest throughput.
+
+    Examples
+    --------
+    >>> from relsim import Unit
+    >>> dict(Unit(inputs={"ore": 2}, outputs=["metal"], capacity=10).outputs)
+    {'metal': 1.0}
     """
 
     inputs: Mapping[str, float]
@@ -86,14 +97,37 @@ class GraphStructure(StructureFunction):
 
 @dataclass(frozen=True, kw_only=True)
 class PGraph(GraphStructure):
-    """Works while its working units can make every product from the raw materials.
+    """A process graph, which works while its working units can make every product.
 
-    A recycle loop may feed itself, unless `start_up` asks that the process can be started from
-    the raw materials alone. With `demands` for the products, the mass balance must hold too,
-    within the units' capacities and the raw materials' `limits`; a surplus is allowed.
+    Parameters
+    ----------
+    raw_materials, products : list of str
+        The materials that are supplied, and those that must be made.
+    units : mapping of str to Unit
+        The operating units. Those that are listed among the model's components can fail.
+    start_up : bool
+        Whether the process must start from the raw materials alone. Otherwise a recycle loop may
+        feed itself.
+    demands : mapping of str to float
+        The amount of each product. The mass balance must then hold too; a surplus is allowed.
+    limits : mapping of str to float
+        The most that there is of a raw material.
+    condition : callable, optional
+        A further test, given the set of working units.
+    monotone : bool
+        Whether a further working unit can never make `condition` false. Engines can then skip
+        most states.
+    causes : mapping of str to tuple of str
+        The common causes that stop each unit. The model fills it in from its `common_causes`.
 
-    `condition` is a further test, given the set of working units. Say that it is `monotone` if a
-    further working unit can never make it false: engines can then skip most states.
+    Examples
+    --------
+    >>> from relsim import Component, Model, PGraph, Unit, solve
+    >>> lines = dict.fromkeys("ab", Unit(inputs=["ore"], outputs=["metal"]))
+    >>> plant = PGraph(raw_materials=["ore"], products=["metal"], units=lines)
+    >>> model = Model(plant, dict.fromkeys(lines, Component(reliability=0.9)))
+    >>> round(solve(model, "reliability")["reliability"].value, 6)
+    0.99
     """
 
     raw_materials: Sequence[str]
