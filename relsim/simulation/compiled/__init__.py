@@ -1,1 +1,1 @@
-"""The compiled simulator: a few numba kernels driven by tables, none generated for a model."""
+"""Discrete-event Monte Carlo in numba: a few table-driven kernels, none generated for a model."""

@@ -1,4 +1,4 @@
-"""A hand-written Markov chain, jump by jump."""
+"""The compiled simulator's kernel for a Markov chain (CTMC or DTMC), jump by jump."""
 
 from __future__ import annotations
 
@@ -30,17 +30,17 @@ class ChainKernel(NamedTuple):
     states: NDArray[Any]
     targets: NDArray[np.int64]
     totals: Floats
-    """The running total of each state's rates."""
+    """The cumulative sums of each state's rates."""
     amounts: Floats
     start: Floats
-    """The running total of the probabilities at time zero."""
+    """The cumulative initial distribution."""
     cursor: NDArray[Any]
 
 
 class ChainTables:
-    """A `MarkovChain` as a `ChainKernel`."""
+    """Builds the `ChainKernel` of a `MarkovChain`."""
 
-    exposures = 1
+    hazard_columns = 1
 
     def __init__(self, chain: MarkovChain, reward: Reward) -> None:
         number = {state: index for index, state in enumerate(chain.states)}
@@ -65,7 +65,7 @@ class ChainTables:
             + reward.per_system_failure * (move.source in up and move.target not in up)
             for move in taken
         ]
-        self.machine = ChainKernel(
+        self.kernel = ChainKernel(
             np.array(states, _STATE),
             np.array([number[move.target] for move in taken], np.int64),
             np.array(totals, float),
@@ -77,8 +77,8 @@ class ChainTables:
     def resolve_misses(self, used: ChainKernel) -> bool:
         return False
 
-    def failure_rates(self, exposed: Floats) -> Floats:
-        return np.nan_to_num(exposed[:, 0])
+    def failure_rates(self, hazard_inputs: Floats) -> Floats:
+        return np.nan_to_num(hazard_inputs[:, 0])
 
 
 @inline
@@ -134,7 +134,7 @@ def advance(
 
 
 @inline
-def clear_ledger(chain: ChainKernel) -> None:
+def reset_reward(chain: ChainKernel) -> None:
     chain.cursor[0].earned = 0.0
 
 
@@ -144,5 +144,5 @@ def earned(chain: ChainKernel, by_part: Floats) -> float:
 
 
 @noinline
-def expose(chain: ChainKernel, now: float, exposed: Floats) -> None:
-    exposed[0] = chain.states[chain.cursor[0].state].failure_rate
+def record_hazard(chain: ChainKernel, now: float, hazard_inputs: Floats) -> None:
+    hazard_inputs[0] = chain.states[chain.cursor[0].state].failure_rate

@@ -1,6 +1,6 @@
-"""Kernel steps for a pilot run: events out of their turn, and a record of the whole state.
+"""Kernel steps for dispersed starts: forcing events in random order, and recording the state.
 
-A chain has a proof in place of a pilot run, so its steps do nothing.
+A Markov chain's warm-up is bounded without a pilot run, so its steps do nothing.
 """
 
 from __future__ import annotations
@@ -18,7 +18,7 @@ from relsim.simulation.compiled.chain import ChainKernel
 from relsim.simulation.compiled.jit import dispatch_by_type, inline, noinline
 from relsim.simulation.compiled.policies.tables import (
     DELIVERY,
-    JOB,
+    IN_REPAIR_QUEUE,
     NONE,
     PART,
     RENEWAL,
@@ -33,7 +33,7 @@ from relsim.simulation.compiled.system import SystemKernel
 Flags = NDArray[np.bool_]
 
 STATUS, SERVING, LEFT, AGE, RUNNING, PART_COLUMNS = range(6)
-"""What is recorded of each part. The stocks' shelves follow, and then whether it is renewing."""
+"""The columns of each part. Each stock's level follows, and then whether it is renewing."""
 
 
 @inline
@@ -56,8 +56,8 @@ def _force_system_event(
     for turn in range(count):
         index = (first + turn) % count
         is_barred = failures_only and system.parts[index].failed
-        if _due(system.agenda, index) < math.inf and not is_barred:
-            event_queue.reschedule(system.agenda, index, now + soon)
+        if _due(system.queue, index) < math.inf and not is_barred:
+            event_queue.reschedule(system.queue, index, now + soon)
             return True
     return False
 
@@ -83,19 +83,19 @@ def _force_timer(
     failures_only: bool,
     possible: Flags,
 ) -> bool:
-    """Calendars and shocks keep their times. `possible` has a flag for each mode."""
+    """Periodic maintenance and shocks keep their times. `possible` has a flag for each mode."""
     count = len(system.timers)
     first = int(uniform(stream) * count)
     for turn in range(count):
         timer = (first + turn) % count
         kind = system.timers[timer].kind
         is_life = kind == PART and system.parts[timer].status == UP
-        if _due(system.agenda, timer) == math.inf or (failures_only and not is_life):
+        if _due(system.queue, timer) == math.inf or (failures_only and not is_life):
             continue
         if kind == PART:
             if is_life:
                 _choose_mode(system, stream, timer, possible)
-            start(system, timer, soon * system.parts[timer].pace)
+            start(system, timer, soon * system.parts[timer].speed)
             return True
         if kind == DELIVERY or kind == RENEWAL:
             set_timer(system, timer, now + soon)
@@ -128,8 +128,10 @@ def _force_chain_event(
 def _record_system(system: SystemKernel, now: float, out: Floats) -> None:
     for index in range(len(system.parts)):
         part, own = system.parts[index], out[PART_COLUMNS * index :]
-        due = _due(system.agenda, index)
-        own[STATUS] = (UNREPAIRABLE if part.repair == NONE else JOB) if part.failed else UP
+        due = _due(system.queue, index)
+        own[STATUS] = (
+            (UNREPAIRABLE if part.repair == NONE else IN_REPAIR_QUEUE) if part.failed else UP
+        )
         own[LEFT], own[AGE], own[RUNNING] = due - now, now - part.since, due < math.inf
 
 
@@ -146,7 +148,7 @@ def _record_tables(system: PolicyKernel, out: Floats) -> None:
         own[LEFT] = remaining_work(system, index)
         own[AGE] = part.end_age - own[LEFT]
     for number in range(len(system.stocks)):
-        out[PART_COLUMNS * len(system.parts) + number] = system.stocks[number].shelf
+        out[PART_COLUMNS * len(system.parts) + number] = system.stocks[number].on_hand
     out[len(out) - 1] = system.state[0].renewing
 
 
@@ -156,11 +158,11 @@ def _record_chain(chain: ChainKernel, now: float, out: Floats) -> None:
 
 
 _IMPLEMENTATIONS = {
-    SystemKernel: SimpleNamespace(hasten=_force_system_event, record=_record_system),
-    ChainKernel: SimpleNamespace(hasten=_force_chain_event, record=_record_chain),
-    PolicyKernel: SimpleNamespace(hasten=_force_policy_event, record=_record_policies),
+    SystemKernel: SimpleNamespace(force_event=_force_system_event, record=_record_system),
+    ChainKernel: SimpleNamespace(force_event=_force_chain_event, record=_record_chain),
+    PolicyKernel: SimpleNamespace(force_event=_force_policy_event, record=_record_policies),
 }
 force_event, record = (
-    dispatch_by_type(_IMPLEMENTATIONS, "hasten"),
+    dispatch_by_type(_IMPLEMENTATIONS, "force_event"),
     dispatch_by_type(_IMPLEMENTATIONS, "record"),
 )

@@ -1,4 +1,4 @@
-"""The compiled simulator as an engine."""
+"""The compiled discrete-event Monte Carlo simulator as an engine."""
 
 from __future__ import annotations
 
@@ -58,12 +58,12 @@ class CompiledEngine:
         from relsim.simulation.compiled.regeneration import regenerates
         from relsim.simulation.compiled.sampler import CompiledSampler  # loads numba
 
-        observer = CompiledSampler(model)
-        observer.compile(experiments.plan(model, measures))
-        rule = dispersed_starts.rule(observer.dispersed, _PILOT_EFFORT, regenerates(model))
+        simulator = CompiledSampler(model)
+        simulator.compile(experiments.plan(model, measures))
+        rule = dispersed_starts.rule(simulator.run_pilot_round, _PILOT_EFFORT, regenerates(model))
         if model.outage.renewal and any(map(needs_switchover, model.operation.standbys.values())):
-            # Events out of turn bring renewals, which undo any change of roles that they made.
+            # Forced events bring renewals, which undo any change of standby roles that they made.
             unrenewed = CompiledSampler(model.replace(outage=Outage(), measures=(), claims=()))
-            rule = dispersed_starts.extend_rule(rule, unrenewed.dispersed)
-        sampler = Sampler(self.name, observer.sample, 1_000_000, rule)
+            rule = dispersed_starts.extend_rule(rule, unrenewed.run_pilot_round)
+        sampler = Sampler(self.name, simulator.sample, 1_000_000, rule)
         return estimate(sampler, model, measures, settings, fallback)

@@ -1,4 +1,4 @@
-"""Each measure's observations, from the kernel's log."""
+"""The compiled simulator's estimators: each measure's observations, from the kernel's output."""
 
 from __future__ import annotations
 
@@ -27,7 +27,7 @@ def observe(
     row = int(np.searchsorted(run_plan.times, span))
     place = list(model.relevant).index(measure.components[0]) if measure.components else 0
     at_instant = span == 0 or (measure.time is not None and not measure.name.startswith("mean"))
-    # Whole cycles differ in length, so a mean over time is then a ratio.
+    # Regenerative cycles differ in length, so a time average is then a ratio estimator.
     length = (log.uptime[row] + log.downtime[row]) / span if experiment.regenerates else None
     match measure.name.removeprefix("mean_"):
         case "reliability":
@@ -47,7 +47,7 @@ def observe(
         case "unavailability":
             return Observations(log.downtime[row] / (log.uptime[row] + log.downtime[row]))
         case "hazard":
-            rates = tables.failure_rates(log.exposed[run_plan.exposure_slots[row]])
+            rates = tables.failure_rates(log.hazard_inputs[run_plan.hazard_slots[row]])
             return Observations(rates, life > span)
         case "barlow_proschan":
             if experiment.run_type is RunType.STEADY_STATE:

@@ -1,8 +1,8 @@
-"""The next event among n timers, kept by a knockout tournament in log n steps with no branches.
+"""The event queue (future event list): a tournament tree over n timers, branch-free in log n steps.
 
 Timer i is leaf `half + i`, node j holds the winner of nodes 2j and 2j + 1, and node 1 the earliest
-timer. A tie goes to the lower timer. Times are compared by their bits, which for numbers of zero
-or more sort as the numbers do, since the compiler turns a choice between floats into a branch.
+timer. A tie goes to the lower timer. Times are compared by their bits, which for numbers of zero or
+more sort as the numbers do, since the compiler turns a choice between floats into a branch.
 """
 
 from __future__ import annotations
@@ -28,32 +28,32 @@ def new_event_queue(count: int) -> EventQueue:
 
 
 @inline
-def next_time(agenda: EventQueue) -> float:
-    return np.int64(agenda.keys[1]).view(np.float64)
+def next_time(queue: EventQueue) -> float:
+    return np.int64(queue.keys[1]).view(np.float64)
 
 
 @inline
-def next_timer(agenda: EventQueue) -> int:
-    return agenda.timers[1]
+def next_timer(queue: EventQueue) -> int:
+    return queue.timers[1]
 
 
 @inline
-def set_leaf(agenda: EventQueue, timer: int, time: float) -> None:
-    """Set a timer without playing the tournament; `rebuild` must follow."""
-    agenda.keys[(len(agenda.keys) >> 1) + timer] = np.float64(time).view(np.int64)
+def set_leaf(queue: EventQueue, timer: int, time: float) -> None:
+    """Set a timer without updating the tree; `rebuild` must follow."""
+    queue.keys[(len(queue.keys) >> 1) + timer] = np.float64(time).view(np.int64)
 
 
 @inline
-def rebuild(agenda: EventQueue) -> None:
-    keys, timers = agenda
+def rebuild(queue: EventQueue) -> None:
+    keys, timers = queue
     for node in range((len(keys) >> 1) - 1, 0, -1):
         winner = uint64(2 * node + (keys[uint64(2 * node + 1)] < keys[uint64(2 * node)]))
         keys[node], timers[node] = keys[winner], timers[winner]
 
 
 @inline
-def reschedule(agenda: EventQueue, timer: int, time: float) -> None:
-    keys, timers = agenda
+def reschedule(queue: EventQueue, timer: int, time: float) -> None:
+    keys, timers = queue
     one = uint64(1)
     key = np.float64(time).view(np.int64)
     node = uint64((len(keys) >> 1) + timer)

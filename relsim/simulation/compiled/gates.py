@@ -1,4 +1,7 @@
-"""The structure as counters: a change in one part visits only the gates that it changes."""
+"""The structure function of an RBD or fault tree, kept up to date by counting failed inputs.
+
+A change in one part visits only the gates that it changes.
+"""
 
 from __future__ import annotations
 
@@ -84,7 +87,7 @@ def _should_be_failed(node: Any) -> bool:
 
 
 @inline
-def renew(gates: GateCounters) -> None:
+def reset(gates: GateCounters) -> None:
     for index in range(len(gates.nodes)):
         node = gates.nodes[index]
         node.count = node.count_when_new

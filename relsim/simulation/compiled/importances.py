@@ -1,4 +1,4 @@
-"""The parts' states at one instant of each history, and what each part means in such a state."""
+"""Monte Carlo estimators of importance measures, from the parts' states at one instant."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from relsim.simulation.compiled import system
 from relsim.simulation.compiled.jit import noinline, nonallocating_kernel
 from relsim.simulation.compiled.random_streams import Stream, start_stream, uniform
 from relsim.simulation.compiled.replications import EVENTS_BETWEEN_CHECKS, RunPlan
-from relsim.simulation.compiled.structure import StructureState, change, is_down, renew
+from relsim.simulation.compiled.structure import StructureState, change, is_down, reset
 from relsim.simulation.tally import Observations
 
 Flags = NDArray[np.bool_]
@@ -29,7 +29,7 @@ class SampledStates(NamedTuple):
     times: Floats
     failed: Flags
     draws: Floats
-    """Uniform numbers, for the parts whose state is drawn and not lived through."""
+    """Uniform variates, for the parts whose state is sampled from a probability."""
 
 
 class StateEvaluations(NamedTuple):
@@ -42,7 +42,7 @@ class StateEvaluations(NamedTuple):
 
 @nonallocating_kernel
 def sample_states(
-    machine: system.SystemKernel,
+    kernel: system.SystemKernel,
     stream: Stream,
     seed: np.uint64,
     first: int,
@@ -53,18 +53,16 @@ def sample_states(
     total = 0
     for row in range(len(out.times)):
         start_stream(stream, seed, first + row)
-        system.begin(machine, stream)
+        system.begin(kernel, stream)
         out.times[row] = run_plan.earliest + (run_plan.latest - run_plan.earliest) * uniform(stream)
         now, events = 0.0, 0
         while now < out.times[row]:
-            now, _, taken, _ = system.advance(
-                machine, stream, out.times[row], EVENTS_BETWEEN_CHECKS
-            )
+            now, _, taken, _ = system.advance(kernel, stream, out.times[row], EVENTS_BETWEEN_CHECKS)
             events += taken
             if events > run_plan.max_events or run_plan.stop[0]:
                 return -1
         for part in range(out.failed.shape[1]):
-            out.failed[row, part] = machine.parts[part].failed
+            out.failed[row, part] = kernel.parts[part].failed
         for column in range(out.draws.shape[1]):
             out.draws[row, column] = uniform(stream)
         total += events
@@ -76,19 +74,19 @@ def evaluate_states(
     structure: StructureState,
     failed: Flags,
     probed: Integers,
-    room: Integers,
+    scratch: Integers,
     run_plan: RunPlan,
     out: StateEvaluations,
 ) -> int:
-    """Returns the changes of state that it tried, or -1 if cut short. `room` is scratch."""
+    """Returns the changes of state that it tried, or -1 if cut short. `scratch` is workspace."""
     total = 0
     for row in range(len(failed)):
-        renew(structure)
+        reset(structure)
         count = 0
         for part in range(failed.shape[1]):
             if failed[row, part]:
                 change(structure, part, True)
-                room[0, count] = part
+                scratch[0, count] = part
                 count += 1
         out.down[row] = is_down(structure)
         for column in range(len(probed)):
@@ -99,7 +97,7 @@ def evaluate_states(
         tried = 0
         if out.down[row] and out.cut_sets.shape[1]:
             tried = _count_cut_sets(
-                structure, room[0, :count], room[1], run_plan, out.cut_sets[row]
+                structure, scratch[0, :count], scratch[1], run_plan, out.cut_sets[row]
             )
         if tried < 0 or run_plan.stop[0]:
             return -1
@@ -112,7 +110,7 @@ def _count_cut_sets(
     structure: StructureState, failed: Integers, chosen: Integers, run_plan: RunPlan, counts: Floats
 ) -> int:
     """Grow subsets of the failed parts until each brings the system down; count the minimal."""
-    renew(structure)
+    reset(structure)
     if is_down(structure):
         return 0
     size = following = tried = 0
@@ -158,8 +156,10 @@ def observe(
     if_failed, if_working = np.where(own, down, changed), np.where(own, changed, down)
     slope = if_failed.astype(float) - if_working
     return {
+        "birnbaum": Observations(slope),
+        "structural": Observations(slope),
         "criticality": Observations(slope * own, down),
         "success_criticality": Observations(slope * ~own, ~down),
         "raw": Observations(if_failed, down),
         "rrw": Observations(down, if_working),
-    }.get(measure.name, Observations(slope))
+    }[measure.name]

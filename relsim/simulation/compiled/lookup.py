@@ -1,7 +1,7 @@
-"""Structures that only Python can judge, as a table of states that grows with the histories.
+"""The structure function of a P-graph that only Python can evaluate, as a memo table of states.
 
-A kernel that meets a state which is not in the table notes it and goes on. Python then judges the
-noted states and runs the same replications again, until none is missing.
+A kernel that meets a state which is not in the table notes the miss and goes on. Python then
+evaluates those states and runs the same replications again, until none is missing.
 """
 
 from __future__ import annotations
@@ -31,7 +31,7 @@ class StateTable(NamedTuple):
 
 
 class PGraphEvaluator:
-    """Holds what is known of a P-graph with a mass balance or a condition."""
+    """Evaluates a P-graph with a mass balance or a condition, and keeps the answers."""
 
     def __init__(self, process: PGraph, parts: Sequence[str]) -> None:
         self._process = process
@@ -48,7 +48,7 @@ class PGraphEvaluator:
         return StateTable(np.array(states, np.int64), down, *spare)
 
     def resolve_misses(self, used: StateTable) -> bool:
-        """Judge the states that a run missed. Returns whether there were any."""
+        """Evaluate the states that a run missed. Returns whether there were any."""
         missed = used.missing[: used.cursor[_MISSES]].tolist()
         with self._lock:
             for state in missed:
@@ -89,7 +89,7 @@ class PGraphEvaluator:
 
 
 @inline
-def renew(lookup: StateTable) -> None:
+def reset(lookup: StateTable) -> None:
     lookup.cursor[_STATE] = 0
 
 

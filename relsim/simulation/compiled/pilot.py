@@ -1,4 +1,4 @@
-"""The states that a pilot run recorded, as the columns in which a start could be remembered."""
+"""The compiled simulator's pilot run: its recorded states, as the columns for dispersed starts."""
 
 from __future__ import annotations
 
@@ -36,20 +36,20 @@ def mode_flags(model: Model) -> Flags:
 
 
 def snapshots(model: Model, records: Floats, down: Flags, times: Floats) -> PilotSnapshots:
-    """`records` is indexed by start, pair, look and column, and the others by the first three."""
+    """`records` is indexed by start, pair, snapshot and column; the others by the first three."""
     parts = {
         name: records[..., PART_COLUMNS * place : PART_COLUMNS * (place + 1)]
         for place, name in enumerate(model.relevant)
     }
     blocks = [block for block in model.operation.standbys.values() if needs_switchover(block)]
-    # What has come to a standstill for good may have done so in several ways, and none is an error.
+    # A model may have several absorbing states, and to end in another is no initial bias.
     ended = _is_absorbed(model, parts, down)
     frozen, standstill = dict.fromkeys(parts, ended), ended.astype(float)
     for block in blocks if model.policies else ():
         stranded = _is_stranded(model, block, parts)
         standstill[stranded] = math.nan
         frozen |= {str(member): frozen[str(member)] | stranded for member in block.of}
-    columns = {"whether the system has come to a standstill": standstill}
+    columns = {"whether the system is in an absorbing state": standstill}
     for name in permanently_failing(model):
         lost = (parts[name][..., STATUS] == UNREPAIRABLE) | frozen[name]
         columns[f"whether '{name}' has failed for good"] = lost.astype(float)
@@ -84,7 +84,7 @@ def snapshots(model: Model, records: Floats, down: Flags, times: Floats) -> Pilo
     for period in couplings.calendars(model) if swayed else ():
         regular.append(len(clocks))
         clockwork.append(len(clocks))
-        clocks[f"the calendar of period {period!r}"] = -times % period
+        clocks[f"the maintenance schedule of period {period!r}"] = -times % period
     values = np.stack([*columns.values(), *clocks.values()], axis=-1)
     states, left = np.split(values, [len(columns)], axis=-1)
     return PilotSnapshots(states, left, [*columns, *clocks], transient, regular, clockwork)

@@ -128,7 +128,7 @@ def _normal_tail(stream: Stream) -> float:
 
 @inline
 def categorical(stream: Stream, cumulative: NDArray[np.float64], first: int, count: int) -> int:
-    """One of `count` choices, from 0, whose running total of weights starts at `first`."""
+    """One of `count` categories, from 0, whose cumulative weights start at `first`."""
     mark = uniform(stream) * cumulative[first + count - 1]
     low, high = 0, count - 1
     while low < high:

@@ -1,4 +1,7 @@
-"""Networks and P-graphs as rules: a rule gives its outputs while it has its parts and inputs."""
+"""The structure function of a network or P-graph, by forward chaining over production rules.
+
+A rule gives its outputs while it has its parts and its inputs.
+"""
 
 from __future__ import annotations
 
@@ -79,46 +82,46 @@ def _ragged(lists: Iterable[list[int]]) -> RaggedArray:
 
 
 @inline
-def renew(supply: ReachabilityRules) -> None:
-    for rule in range(len(supply.blocked)):
-        supply.blocked[rule] = 0
-    supply.status[0].stale = 1
+def reset(network: ReachabilityRules) -> None:
+    for rule in range(len(network.blocked)):
+        network.blocked[rule] = 0
+    network.status[0].stale = 1
 
 
 @inline
-def change(supply: ReachabilityRules, part: int, failed: bool) -> None:
-    starts, rules = supply.rules_of_part
+def change(network: ReachabilityRules, part: int, failed: bool) -> None:
+    starts, rules = network.rules_of_part
     for entry in range(starts[part], starts[part + 1]):
-        supply.blocked[rules[entry]] += 1 if failed else -1
-    status = supply.status[0]
+        network.blocked[rules[entry]] += 1 if failed else -1
+    status = network.status[0]
     if failed != status.down:  # no failure brings it up, and no repair brings it down
         status.stale = 1
 
 
 @inline
-def is_down(supply: ReachabilityRules) -> bool:
-    status = supply.status[0]
+def is_down(network: ReachabilityRules) -> bool:
+    status = network.status[0]
     if status.stale:
-        status.down, status.stale = _misses_a_target(supply), 0
+        status.down, status.stale = _misses_a_target(network), 0
     return status.down != 0
 
 
 @noinline
-def _misses_a_target(supply: ReachabilityRules) -> bool:
+def _misses_a_target(network: ReachabilityRules) -> bool:
     """Count each material's running makers, then follow what that starts or stops.
 
     From the sources outwards gives the least fixed point. Starting with all rules running and
     stopping those that starve gives the greatest, in which a loop may feed itself.
     """
-    starving = supply.status[0].loops_feed_themselves != 0
-    lacking, makers, stack = supply.lacking, supply.makers, supply.stack
+    starving = network.status[0].loops_feed_themselves != 0
+    lacking, makers, stack = network.lacking, network.makers, network.stack
     for material in range(len(makers)):
         makers[material] = 0
     for rule in range(len(lacking)):
-        lacking[rule] = supply.blocked[rule] + (0 if starving else supply.inputs[rule])
+        lacking[rule] = network.blocked[rule] + (0 if starving else network.inputs[rule])
         if lacking[rule] == 0:
-            for entry in range(supply.outputs.starts[rule], supply.outputs.starts[rule + 1]):
-                makers[supply.outputs.entries[entry]] += 1
+            for entry in range(network.outputs.starts[rule], network.outputs.starts[rule + 1]):
+                makers[network.outputs.entries[entry]] += 1
     size = 0
     for material in range(len(makers)):
         if (makers[material] == 0) == starving:
@@ -128,19 +131,19 @@ def _misses_a_target(supply: ReachabilityRules) -> bool:
     turning = 1 if starving else 0  # what `lacking` is just after a rule stops, or starts
     while size:
         size -= 1
-        starts, rules = supply.rules_of_input
+        starts, rules = network.rules_of_input
         for reader in range(starts[stack[size]], starts[stack[size] + 1]):
             rule = rules[reader]
             lacking[rule] += step_
             if lacking[rule] != turning:
                 continue
-            for entry in range(supply.outputs.starts[rule], supply.outputs.starts[rule + 1]):
-                material = supply.outputs.entries[entry]
+            for entry in range(network.outputs.starts[rule], network.outputs.starts[rule + 1]):
+                material = network.outputs.entries[entry]
                 makers[material] -= step_
                 if makers[material] == 1 - turning:
                     stack[size] = material
                     size += 1
-    for material in supply.wanted:
+    for material in network.wanted:
         if makers[material] == 0:
             return True
     return False

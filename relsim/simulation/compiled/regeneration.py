@@ -1,4 +1,4 @@
-"""Whether a machine is as it was at time zero, so that what follows is a history of its own."""
+"""Regeneration points: whether a kernel's state is probabilistically that of time zero."""
 
 from __future__ import annotations
 
@@ -52,11 +52,11 @@ def _policies_regenerate(system: PolicyKernel, now: float, ageing: Flags) -> boo
         return state.origin == state.now and not state.renewing
     for index in range(len(system.parts)):
         part = system.parts[index]
-        has_aged = part.left != part.end_age or (part.since != state.now and part.pace > 0)
+        has_aged = part.left != part.end_age or (part.since != state.now and part.speed > 0)
         if part.status != UP or (ageing[index] and has_aged):
             return False
     for number in range(len(system.stocks)):
-        if system.stocks[number].shelf != system.stocks[number]["size"]:
+        if system.stocks[number].on_hand != system.stocks[number]["size"]:
             return False
     for number in range(len(system.standbys)):
         group = system.standbys[number]
@@ -66,11 +66,11 @@ def _policies_regenerate(system: PolicyKernel, now: float, ageing: Flags) -> boo
     return True
 
 
-is_as_new = dispatch_by_type(
+is_regenerated = dispatch_by_type(
     {
-        SystemKernel: SimpleNamespace(is_as_new=_system_regenerates),
-        ChainKernel: SimpleNamespace(is_as_new=_chain_regenerates),
-        PolicyKernel: SimpleNamespace(is_as_new=_policies_regenerate),
+        SystemKernel: SimpleNamespace(is_regenerated=_system_regenerates),
+        ChainKernel: SimpleNamespace(is_regenerated=_chain_regenerates),
+        PolicyKernel: SimpleNamespace(is_regenerated=_policies_regenerate),
     },
-    "is_as_new",
+    "is_regenerated",
 )

@@ -1,4 +1,4 @@
-"""Calling the kernel, and turning its log into observations of each measure."""
+"""The compiled simulator's sampler: calls the kernels, and turns their output into observations."""
 
 from __future__ import annotations
 
@@ -40,7 +40,7 @@ _FORCED_EVENTS = 4  # events for each timer, at most
 _MAX_CELLS = 1 << 20  # of the arrays with a column for each part
 
 _KernelArguments = tuple[Any, Any, np.uint64, int]
-"""A machine and a stream to work on, the seed, and the first replication."""
+"""A kernel and a stream to work on, the seed, and the first replication."""
 
 
 class CompiledSampler:
@@ -51,7 +51,7 @@ class CompiledSampler:
         self._tables: dict[tuple[RunType, str | None], Any] = {}
 
     def _tables_for(self, experiment: Experiment) -> Any:
-        """The leanest machine that can run the experiment. Its measures only ever get fewer."""
+        """The tables of the leanest kernel for the experiment, whose measures only get fewer."""
         model, key = self._model, (experiment.run_type, experiment.reward)
         if key not in self._tables:
             reward = model.rewards[experiment.reward] if experiment.reward else Reward()
@@ -72,8 +72,8 @@ class CompiledSampler:
         if any(experiment.is_steady for experiment in experiments):
             self._run(BatchRequest(_PILOT, range(0), 0, 0, np.zeros(1, np.uint8)))
 
-    def dispersed(self, length: float, pilot: PilotRun) -> PilotSnapshots:
-        """One round of the pilot run. A pair shares its first draws, and so its fixed parts."""
+    def run_pilot_round(self, length: float, pilot: PilotRun) -> PilotSnapshots:
+        """One round of dispersed starts. A pair shares its first draws, and so its fixed parts."""
         model, logs = self._model, []
         timers = len(model.relevant) + sum(stock.size for stock in model.stocks.values())
         for forced_events in (0, _FORCED_EVENTS * timers):
@@ -81,7 +81,7 @@ class CompiledSampler:
             request = BatchRequest(_PILOT, range(PAIRS), PILOT_SEED, most, pilot.stop)
             run_plan = _run_plan(model, request)._replace(
                 times=length * np.arange(SNAPSHOTS, dtype=float),
-                exposure_slots=np.full(SNAPSHOTS, -1, np.int64),
+                hazard_slots=np.full(SNAPSHOTS, -1, np.int64),
                 earliest=length,
                 latest=length,
                 flags=mode_flags(model),
@@ -91,7 +91,7 @@ class CompiledSampler:
             )
             if (logged := self._run_on_kernel(request, run_plan, self._log)) is None:
                 pilot.abort()
-            pilot.spend(max(logged[1] - PAIRS * forced_events // 2, 0))  # hastening does not grow
+            pilot.spend(max(logged[1] - PAIRS * forced_events // 2, 0))  # forcing does not grow
             logs.append(logged[0])
         records = np.array([log.records for log in logs]).swapaxes(1, 2)
         times = length + np.array([log.uptime + log.downtime for log in logs]).swapaxes(1, 2)
@@ -123,18 +123,18 @@ class CompiledSampler:
         run_plan: RunPlan,
         work: Callable[[_KernelArguments, BatchRequest, RunPlan], T | None],
     ) -> T | None:
-        """What `work` gives on a machine of its own, once that knows every state that it met."""
+        """What `work` gives on a private kernel, once no state that it meets is unknown."""
         tables = self._tables_for(request.experiment)
         while not request.stop[0]:
-            machine = private_copy(tables.machine)
+            kernel = private_copy(tables.kernel)
             start = (
-                machine,
+                kernel,
                 private_copy(np.zeros(4, np.uint64)),
                 np.uint64(request.seed),
                 request.replications.start,
             )
             found = work(start, request, run_plan)
-            if not tables.resolve_misses(machine):
+            if not tables.resolve_misses(kernel):
                 return found
         return None
 
@@ -155,7 +155,7 @@ class CompiledSampler:
     ) -> tuple[RunOutput, int] | None:
         experiment = request.experiment
         shape = len(run_plan.times), len(request.replications) * run_plan.histories
-        slots = int(run_plan.exposure_slots.max(initial=-1)) + 1
+        slots = int(run_plan.hazard_slots.max(initial=-1)) + 1
         tables = self._tables_for(experiment)
 
         def by_part(name: str) -> int:
@@ -173,7 +173,7 @@ class CompiledSampler:
             earned_since_up=np.empty(shape),
             earned_by_part=np.empty((*shape, by_part("reward_share"))),
             downtime_by_part=np.zeros((*shape, by_part("downtime_share"))),
-            exposed=np.full((slots, shape[1], tables.exposures), math.nan),
+            hazard_inputs=np.full((slots, shape[1], tables.hazard_columns), math.nan),
             records=np.zeros((*shape, record_width(self._model) if run_plan.jitter else 0)),
         )
         return None if (events := replications.run(*start, run_plan, log)) < 0 else (log, events)
@@ -186,11 +186,11 @@ class CompiledSampler:
             len(request.replications),
             len(self._parts),
         )
-        coins = request.experiment.run_type is RunType.STRUCTURAL
+        structural = request.experiment.run_type is RunType.STRUCTURAL
         drawn = {
             i: p.unavailability
             for i, p in enumerate(self._parts.values())
-            if coins or p.unavailability
+            if structural or p.unavailability
         }
         seen = importances.SampledStates(
             np.empty(count), np.empty((count, width), bool), np.empty((count, len(drawn)))
@@ -198,7 +198,7 @@ class CompiledSampler:
         if (events := importances.sample_states(*start, run_plan, seen)) < 0:
             return None
         for column, (place, curve) in enumerate(drawn.items()):
-            chance = 0.5 if coins or curve is None else curve.probability(seen.times)
+            chance = 0.5 if structural or curve is None else curve.probability(seen.times)
             seen.failed[:, place] = seen.draws[:, column] < chance
         named = [[self._places[name] for name in measure.components] for measure in measures]
         columns = {place: i for i, place in enumerate(dict.fromkeys(p[0] for p in named if p))}
@@ -208,10 +208,10 @@ class CompiledSampler:
             np.empty((count, len(columns)), bool),
             np.zeros((count, width * counted)),
         )
-        probed, room = np.array(list(columns), np.int64), np.zeros((2, width), np.int64)
+        probed, scratch = np.array(list(columns), np.int64), np.zeros((2, width), np.int64)
         if (
             tried := importances.evaluate_states(
-                start[0].structure, seen.failed, probed, room, run_plan, found
+                start[0].structure, seen.failed, probed, scratch, run_plan, found
             )
         ) < 0:
             return None
@@ -237,13 +237,13 @@ def _run_plan(model: Model, request: BatchRequest) -> RunPlan:
         times, stop_at_failure = [request.experiment.window], False
     else:
         times, stop_at_failure = [math.inf], True
-    exposed = np.isin(
+    hazard_inputs = np.isin(
         times, [measure.time or 0.0 for measure in measures if measure.name == "hazard"]
     )
     earliest, latest = map(float, request.experiment.warm_up)
     return RunPlan(
         np.array(times, float),
-        np.where(exposed, np.cumsum(exposed, dtype=np.int64) - 1, -1),
+        np.where(hazard_inputs, np.cumsum(hazard_inputs, dtype=np.int64) - 1, -1),
         earliest,
         latest,
         stop_at_failure,

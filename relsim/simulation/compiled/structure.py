@@ -1,4 +1,4 @@
-"""One face for the three ways in which the kernels follow a structure."""
+"""The structure function in the compiled kernels: one interface to its three representations."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ _MODULES = {
     lookup.StateTable: lookup,
 }
 
-renew = dispatch_by_type(_MODULES, "renew")
+reset = dispatch_by_type(_MODULES, "reset")
 """(structure): all parts work."""
 change = dispatch_by_type(_MODULES, "change")
 """(structure, part, failed): one part has just failed, or been restored."""
@@ -27,7 +27,7 @@ is_down = dispatch_by_type(_MODULES, "is_down")
 
 
 class StructureTables:
-    """A structure over the named parts, in the way that suits it."""
+    """A structure over the named parts, in the representation that suits it."""
 
     def __init__(self, structure: StructureFunction, parts: Sequence[str]) -> None:
         self._evaluator = None
@@ -42,7 +42,7 @@ class StructureTables:
             self.tables = reachability.tabulate(structure, parts)
 
     def resolve_misses(self, used: StructureState) -> bool:
-        """Whether a run met states that were not yet judged, and must be made again."""
+        """Whether a run met states that were not yet evaluated, and must be made again."""
         if not isinstance(used, lookup.StateTable) or self._evaluator is None:
             return False
         if missed := self._evaluator.resolve_misses(used):

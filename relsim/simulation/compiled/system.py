@@ -1,4 +1,4 @@
-"""A system of components and crews, event by event."""
+"""The compiled simulator's kernel for independent parts and first-come, first-served crews."""
 
 from __future__ import annotations
 
@@ -12,8 +12,7 @@ from numpy.typing import NDArray
 from relsim.model.model import Model
 from relsim.model.structures.base import StructureFunction
 from relsim.numerics.arrays import Floats
-from relsim.simulation.compiled import event_queue as timers
-from relsim.simulation.compiled import ticks, variates
+from relsim.simulation.compiled import event_queue, ticks, variates
 from relsim.simulation.compiled.jit import inline, noinline
 from relsim.simulation.compiled.random_streams import Stream, uniform
 from relsim.simulation.compiled.structure import (
@@ -21,7 +20,7 @@ from relsim.simulation.compiled.structure import (
     StructureTables,
     change,
     is_down,
-    renew,
+    reset,
 )
 from relsim.simulation.compiled.variates import draw, end_time
 
@@ -37,20 +36,20 @@ _CREW = np.dtype([(field, "i4") for field in ("size", "idle", "first", "last")])
 class SystemKernel(NamedTuple):
     """Tables and state together; each thread works on its own copy.
 
-    A part's `life` and `repair` are rows of `distributions`, and `since` is when its timer was started
-    (NaN while it has none). A crew's queue runs from `first` through each part's `behind`.
+    A part's `life` and `repair` are rows of `distributions`, and `since` is when its timer was
+    started (NaN while it has none). A crew's queue runs from `first` through each part's `behind`.
     """
 
     parts: NDArray[Any]
     crews: NDArray[Any]
     distributions: variates.DistributionTable
     structure: StructureState
-    agenda: timers.EventQueue
+    queue: event_queue.EventQueue
     clock: ticks.TickClock
 
 
 class SystemTables:
-    """A model of components as a `SystemKernel`."""
+    """Builds the `SystemKernel` of a model of components."""
 
     def __init__(self, model: Model) -> None:
         assert isinstance(model.structure, StructureFunction)
@@ -75,35 +74,37 @@ class SystemTables:
         # After a random life only one repair starts at a time, so no two timers can tie.
         can_tie = any(part.life and part.life.atoms for part in parts)
         fixed = [time for duration in durations for time in duration.atoms] if can_tie else []
-        self._machine = SystemKernel(
+        self._kernel = SystemKernel(
             np.array(rows, _PART),
             np.array(sizes, _CREW),
             variates.tabulate(durations),
             self._structure.tables,
-            timers.new_event_queue(len(parts)),
+            event_queue.new_event_queue(len(parts)),
             ticks.new_clock(fixed, len(parts)),
         )
-        self.exposures = 2 * len(parts)
+        self.hazard_columns = 2 * len(parts)
         self._durations = durations
         self._hazard_distributions = np.concatenate(
-            [self.machine.parts[k] for k in ("life", "repair")]
+            [self.kernel.parts[k] for k in ("life", "repair")]
         )
 
     @property
-    def machine(self) -> SystemKernel:
-        return self._machine._replace(structure=self._structure.tables)
+    def kernel(self) -> SystemKernel:
+        return self._kernel._replace(structure=self._structure.tables)
 
     def resolve_misses(self, used: SystemKernel) -> bool:
         return self._structure.resolve_misses(used.structure)
 
     def failure_rates(self, ages: Floats) -> Floats:
-        """For each row that `expose` wrote, the total hazard of the timers that it names."""
+        """For each row that `record_hazard` wrote, the total hazard of the timers that it names."""
         rows, columns = np.nonzero(~np.isnan(ages))
         hazards = np.zeros(len(rows))
         distributions = self._hazard_distributions[columns]
-        for law in np.unique(distributions):
-            chosen = distributions == law
-            hazards[chosen] = self._durations[law].hazard(ages[rows[chosen], columns[chosen]])
+        for distribution in np.unique(distributions):
+            chosen = distributions == distribution
+            hazards[chosen] = self._durations[distribution].hazard(
+                ages[rows[chosen], columns[chosen]]
+            )
         return np.bincount(rows, hazards, len(ages)).astype(float)
 
 
@@ -117,7 +118,7 @@ def _toggle(system: SystemKernel, index: int) -> None:
 @noinline
 def begin(system: SystemKernel, stream: Stream) -> bool:
     """Start a history. Returns whether the system is down."""
-    renew(system.structure)
+    reset(system.structure)
     for index in range(len(system.crews)):
         crew = system.crews[index]
         crew.idle, crew.first = crew["size"], _NONE
@@ -129,11 +130,11 @@ def begin(system: SystemKernel, stream: Stream) -> bool:
             life = draw(system.distributions, part.life, stream)
             if len(system.clock.fixed):
                 life = ticks.end_after(system.clock, index, 0.0, life)
-            timers.set_leaf(system.agenda, index, end_time(0.0, life))
+            event_queue.set_leaf(system.queue, index, end_time(0.0, life))
         elif uniform(stream) < part.unreliability:
             _toggle(system, index)
     if len(system.distributions.rows):
-        timers.rebuild(system.agenda)
+        event_queue.rebuild(system.queue)
     return is_down(system.structure)
 
 
@@ -144,17 +145,17 @@ def advance(
     """Run until the system goes up or down, to `until`, or for about `most` events.
 
     Returns the time reached, whether the system is down, the events taken, and the last part to
-    change. The system is judged only once all the events of an instant have happened.
+    change. The structure is evaluated only once all the events of an instant have happened.
     """
     down = is_down(system.structure)
     events = 0
-    now = timers.next_time(system.agenda)
+    now = event_queue.next_time(system.queue)
     last = min(until * (1 + ticks.ROUNDING), _LARGEST)
     while now <= last:
-        index = timers.next_timer(system.agenda)
+        index = event_queue.next_timer(system.queue)
         _end_timer(system, stream, index, now)
         events += 1
-        following = timers.next_time(system.agenda)
+        following = event_queue.next_time(system.queue)
         if (is_down(system.structure) != down or events >= most) and following > now:
             return ticks.reported(now, until), is_down(system.structure), events, index
         now = following
@@ -167,28 +168,28 @@ def _end_timer(system: SystemKernel, stream: Stream, index: int, now: float) -> 
     part = system.parts[uint64(index)]
     _toggle(system, index)
     failed = part.failed
-    law = part.repair if failed else part.life
+    distribution = part.repair if failed else part.life
     successor = _NONE
     if part.crew != _NONE:
         crew = system.crews[uint64(part.crew)]
         if not failed:
             successor = _release(system.parts, crew)
         elif not _seize(system.parts, crew, index):
-            law = _NONE
+            distribution = _NONE
     if len(system.clock.fixed):
         ticks.reach(system.clock, index, now)
     while True:  # a loop, so that the long code for a draw stands here only once
         due, since = math.inf, math.nan
-        if law != _NONE:
-            duration = draw(system.distributions, uint64(law), stream)
+        if distribution != _NONE:
+            duration = draw(system.distributions, uint64(distribution), stream)
             due, since = end_time(now, duration), now
             if len(system.clock.fixed):
                 due = ticks.end_after(system.clock, index, now, duration)
         system.parts[uint64(index)].since = since
-        timers.reschedule(system.agenda, index, due)
+        event_queue.reschedule(system.queue, index, due)
         if successor == _NONE:
             return
-        index, law, successor = successor, system.parts[successor].repair, _NONE
+        index, distribution, successor = successor, system.parts[successor].repair, _NONE
 
 
 @inline
@@ -218,7 +219,7 @@ def _release(parts: NDArray[Any], crew: Any) -> int:
 
 
 @noinline
-def expose(system: SystemKernel, now: float, ages: Floats) -> None:
+def record_hazard(system: SystemKernel, now: float, ages: Floats) -> None:
     """Write the age of each timer whose end would fail the system: lives first, then repairs."""
     count = len(system.parts)
     for index in range(count):
@@ -230,7 +231,7 @@ def expose(system: SystemKernel, now: float, ages: Floats) -> None:
 
 
 @inline
-def clear_ledger(system: SystemKernel) -> None:
+def reset_reward(system: SystemKernel) -> None:
     """It keeps no reward."""
 
 

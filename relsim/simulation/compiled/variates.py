@@ -1,4 +1,4 @@
-"""Distributions as rows of a table, and drawing from a row."""
+"""Random variates: distributions as the rows of a table, and sampling from a row."""
 
 from __future__ import annotations
 
@@ -84,7 +84,7 @@ def _parameters(duration: d.Distribution) -> tuple[int, float, float, int, Seque
                 [*np.cumsum(duration.weights), *duration.rates],
             )
         case d.PhaseType():
-            # The running totals of the start, then of each phase's rates with its exit last.
+            # Cumulative sums: of the initial vector, then of each phase's rates, exit last.
             onward = np.column_stack([np.maximum(duration.generator, 0), duration.exit_rates])
             listed = [*np.cumsum(duration.initial), *np.cumsum(onward, axis=1).ravel()]
             return _PHASE_TYPE, 0, 0, len(duration.initial), listed
@@ -92,8 +92,8 @@ def _parameters(duration: d.Distribution) -> tuple[int, float, float, int, Seque
 
 
 @inline
-def draw(distributions: DistributionTable, law: int | np.uint64, stream: Stream) -> float:
-    row = distributions.rows[law]
+def draw(distributions: DistributionTable, distribution: int | np.uint64, stream: Stream) -> float:
+    row = distributions.rows[distribution]
     if row.kind == _EXPONENTIAL:
         return row.a * exponential(stream)
     if row.kind == _WEIBULL:
@@ -148,16 +148,16 @@ def _gamma(shape: float, stream: Stream) -> float:
 
 @inline
 def end_time(now: float, duration: float) -> float:
-    """When a duration ends. It moves the clock, however short it is beside the present time."""
+    """When a duration ends: strictly after `now`, however short it is beside that."""
     return max(now + duration, now * (1 + 2.0**-52) + 1e-300)
 
 
 @noinline
 def draw_conditional_life(
-    distributions: DistributionTable, law: int, stream: Stream, age: float
+    distributions: DistributionTable, distribution: int, stream: Stream, age: float
 ) -> float:
-    """A Weibull life, given that it is longer than `age`."""
-    row = distributions.rows[law]
+    """A Weibull life conditional on survival to the virtual `age`, by inversion."""
+    row = distributions.rows[distribution]
     spent = math.exp((math.log(age) - row.a) / row.b)
     return max(math.exp(row.a + row.b * math.log(spent + exponential(stream))), age)
 

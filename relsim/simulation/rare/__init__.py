@@ -1,4 +1,5 @@
-"""Simulation of failures too rare for plain runs to see.
+"""Rare-event simulation: importance sampling, and regenerative simulation with splitting.
 
-Every estimator here is unbiased whatever steers it: the steering decides only how precise it is.
+Every estimator here is unbiased whatever its proposal or importance function: those decide only its
+variance.
 """

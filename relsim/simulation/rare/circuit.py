@@ -1,7 +1,7 @@
-"""A rough chance of failure, given beliefs about the parts, that is quick to bring up to date.
+"""An arithmetic circuit for the approximate probability of failure, updated incrementally.
 
 It takes the inputs of each gate as independent, which is wrong where they share a part. So it only
-steers the draws, and the structure itself judges every state that is drawn.
+guides the sampling, and the structure function itself evaluates every state that is drawn.
 """
 
 from __future__ import annotations
@@ -12,20 +12,21 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from relsim.errors import UnsupportedError
 from relsim.model.structures.base import Combination, Logic
-from relsim.model.structures.blocks import KOfN, Parallel
-from relsim.model.structures.gates import And, AtLeast, Constant, Not, Xor
+from relsim.model.structures.blocks import KOfN, Parallel, Series
+from relsim.model.structures.gates import And, AtLeast, Constant, Not, Or, Xor
 from relsim.numerics.arrays import Floats
 from relsim.simulation.compiled.jit import noinline
 
 SlotPair = tuple[int, int]
-"""The slots of the chances that something is so, and that it is not. Nothing is subtracted."""
+"""The slots of an event's probability and of its complement's, so that nothing is subtracted."""
 
 _ZERO, _ONE, _FIRST_PART = range(3)
 
 
 class ArithmeticCircuit(NamedTuple):
-    """Slots hold 0, 1, each part's chances to be failed and working, and then the nodes."""
+    """Slots hold 0, 1, each part's probabilities of being failed and working, then the nodes."""
 
     terms: NDArray[np.uint32]
     """For each slot, four earlier ones: a node is a * b + c * d. The last slot is the result."""
@@ -74,7 +75,7 @@ class CircuitBuilder:
         return enough, self.total(fewer)
 
     def _counts(self, k: int, pairs: Sequence[SlotPair]) -> list[int]:
-        """The chances of 0, 1, ... and of k or more. Halving keeps each part's cone short."""
+        """The probabilities of 0, 1, ... and of k or more. Halving keeps each cone short."""
         if len(pairs) == 1:
             return [pairs[0][1], pairs[0][0], *[_ZERO] * (k - 1)]
         middle = len(pairs) // 2
@@ -137,13 +138,17 @@ def _failures_needed(item: Combination, inputs: int) -> int:
         return inputs - item.k + 1
     if isinstance(item, AtLeast):
         return item.k
-    return inputs if isinstance(item, Parallel | And) else 1
+    if isinstance(item, Parallel | And):
+        return inputs
+    if isinstance(item, Series | Or | Not | Xor | Constant):
+        return 1
+    raise UnsupportedError(f"its circuit has no rule for a gate of type {type(item).__name__}")
 
 
 def multiplicities(structure: Logic, names: Sequence[str], down: bool = True) -> Floats:
-    """How often each part's chance can be multiplied into one term of the circuit.
+    """How often each part's probability can be multiplied into one term of the circuit.
 
-    Where that is m, believing the m-th root of its chance makes the circuit err on the high side.
+    Where that is m, using the m-th root of its probability makes the circuit err on the high side.
     """
     places = {name: index for index, name in enumerate(names)}
     made: list[dict[int, float]] = []
@@ -163,14 +168,14 @@ def multiplicities(structure: Logic, names: Sequence[str], down: bool = True) ->
 
 
 def approximate_probability(circuit: ArithmeticCircuit, chances: Floats) -> float:
-    """The result for these chances of failure, with no kernel to compile."""
+    """The result for these probabilities of failure, with no kernel to compile."""
     marginals = np.column_stack([chances, 1 - chances])
     return vars(evaluate)["py_func"](circuit, np.empty(len(circuit.terms)), marginals)
 
 
 @noinline
 def evaluate(circuit: ArithmeticCircuit, values: Floats, marginals: Floats) -> float:
-    """Work out every slot. `marginals` has a row for each part: failed, then working."""
+    """Evaluate every slot. `marginals` has a row for each part: failed, then working."""
     values[_ZERO], values[_ONE] = 0.0, 1.0
     for part in range(len(marginals)):
         values[_FIRST_PART + 2 * part] = marginals[part, 0]
@@ -186,7 +191,7 @@ def evaluate(circuit: ArithmeticCircuit, values: Floats, marginals: Floats) -> f
 def set_probability(
     circuit: ArithmeticCircuit, values: Floats, part: int, failed: float, working: float
 ) -> float:
-    """Change the belief about one part, and give the new result."""
+    """Change the probabilities of one part, and give the new result."""
     values[_FIRST_PART + 2 * part], values[_FIRST_PART + 2 * part + 1] = failed, working
     terms = circuit.terms
     for slot in circuit.cones[circuit.starts[part] : circuit.starts[part + 1]]:
@@ -196,20 +201,20 @@ def set_probability(
 
 
 @noinline
-def differentiate(circuit: ArithmeticCircuit, values: Floats, slopes: Floats) -> None:
-    """How the result changes with each slot, in one sweep from the top down."""
+def differentiate(circuit: ArithmeticCircuit, values: Floats, gradient: Floats) -> None:
+    """The gradient of the result by each slot, by reverse-mode differentiation."""
     terms = circuit.terms
     for slot in range(len(terms)):
-        slopes[slot] = 0.0
-    slopes[len(terms) - 1] = 1.0
+        gradient[slot] = 0.0
+    gradient[len(terms) - 1] = 1.0
     for slot in range(len(terms) - 1, _FIRST_PART + 2 * len(circuit.starts) - 3, -1):
         for side in range(4):
-            slopes[terms[slot, side]] += slopes[slot] * values[terms[slot, side ^ 1]]
+            gradient[terms[slot, side]] += gradient[slot] * values[terms[slot, side ^ 1]]
 
 
 @noinline
-def result_if(values: Floats, slopes: Floats, part: int, failed: float) -> float:
-    """The result with another belief about one part, if no term holds that part twice."""
+def result_if(values: Floats, gradient: Floats, part: int, failed: float) -> float:
+    """The result with another probability for one part, if no term holds that part twice."""
     slot = _FIRST_PART + 2 * part
-    change = (failed - values[slot]) * slopes[slot]
-    return values[len(values) - 1] + change + (1 - failed - values[slot + 1]) * slopes[slot + 1]
+    change = (failed - values[slot]) * gradient[slot]
+    return values[len(values) - 1] + change + (1 - failed - values[slot + 1]) * gradient[slot + 1]

@@ -1,8 +1,9 @@
-"""Long-run figures and mean lives from regeneration cycles, whatever simulates the cycles.
+"""Regenerative ratio estimators of steady-state measures and the MTTF, whatever runs the cycles.
 
-A cycle runs from one entry into a home state, which is up and has no memory, to the next. Cycles
-are independent, so each figure is a ratio of means (Crane and Iglehart, JACM 21, 1974). Under
-failure biasing these means carry likelihood ratios (Goyal et al., IEEE Trans. Computers 41, 1992).
+A cycle runs from one entry into the regeneration state, which is up and memoryless, to the next.
+Cycles are independent, so each figure is a ratio of means (Crane and Iglehart, JACM 21, 1974).
+Under failure biasing these means carry likelihood ratios (Goyal et al., IEEE Trans. Computers 41,
+1992).
 """
 
 from __future__ import annotations
@@ -33,8 +34,8 @@ CYCLE_MEASURES = (*STEADY_STATE_MEASURES, "mttf", "residual_mttf")
 class CycleSums(NamedTuple):
     """One entry for each replication: an unbiased estimate of each sum over one cycle.
 
-    The columns of a row need not come from one path: times may be those of a cycle under the true
-    law, and failures those of a biased one. A column that no measure reads may be None.
+    The columns of a row need not come from one path: times may be those of an unbiased cycle, and
+    failures those of a biased one. A column that no measure reads may be None.
     """
 
     events: int
@@ -47,13 +48,13 @@ class CycleSums(NamedTuple):
     life: Floats | None = None
     """The time until the first failure, or else the end of the cycle."""
     lead_life: Floats | None = None
-    """Where the model does not start at home: the time until it fails or first gets there."""
-    lead_home: Floats | None = None
-    """And whether it gets there first. Both must be independent of the rest of the row."""
-    last_spell: Floats | None = None
-    """For the residual mttf: the length of the up spell that ends the cycle."""
+    """Where the model starts elsewhere: the time until it fails or first regenerates."""
+    lead_regenerated: Floats | None = None
+    """And whether it regenerates first. Both must be independent of the rest of the row."""
+    last_up_time: Floats | None = None
+    """For the residual MTTF: the length of the up period that ends the cycle."""
     half_squares: Floats | None = None
-    """And half of the sum of the squared lengths of the cycle's up spells."""
+    """And half the sum of the squared lengths of the cycle's up periods."""
 
 
 class CycleBounds(NamedTuple):
@@ -72,10 +73,10 @@ class CycleBounds(NamedTuple):
 def cycle_experiment(
     measures: Sequence[Measure],
     run: Callable[[BatchRequest], CycleSums | None],
-    reach: CycleBounds,
+    cycle_bounds: CycleBounds,
     caveat: str = "",
 ) -> WeightedExperiment:
-    """The measures, all named in `CYCLE_MEASURES`, from the cycles that `run` gives for an order.
+    """The measures, all in `CYCLE_MEASURES`, from the cycles that `run` gives for a request.
 
     `run` gives None if it was stopped or passed `max_events`.
     """
@@ -97,11 +98,11 @@ def cycle_experiment(
         )
 
     return WeightedExperiment(
-        {measure: _weight_bounds(measure, reach) for measure in measures},
+        {measure: _weight_bounds(measure, cycle_bounds) for measure in measures},
         sample,
         frozenset(measure for measure in measures if measure.name == "availability"),
         caveat,
-        "each replication is a regeneration cycle" if stride == 1 else "",
+        "each replication is a regenerative cycle" if stride == 1 else "",
     )
 
 
@@ -121,23 +122,24 @@ def _observe(measure: Measure, columns: dict[str, Floats]) -> Observations:
         case "mtbf":
             return Observations(mean("uptime", "downtime"), mean("failures"))
         case "mttf" if "lead_life" in columns:
-            lives = mean("lead_life") * mean("failed") + mean("lead_home") * mean("life")
+            lives = mean("lead_life") * mean("failed") + mean("lead_regenerated") * mean("life")
             return Observations(lives, mean("failed"))
         case "mttf":
             return Observations(mean("life"), mean("failed"))
-    # A moment in the last spell is followed by the rest of that spell, and then a whole life.
+    # A moment in the last up period is followed by the rest of it, and then a whole life.
     failed, life = columns["failed"][::-1], columns["life"][::-1]
-    ahead = columns["half_squares"] * failed + columns["last_spell"] * life
+    ahead = columns["half_squares"] * failed + columns["last_up_time"] * life
     return Observations(ahead.mean(axis=0), (columns["uptime"] * failed).mean(axis=0))
 
 
-def _weight_bounds(measure: Measure, reach: CycleBounds) -> WeightBounds:
-    time, downtime, failures, error = reach
+def _weight_bounds(measure: Measure, cycle_bounds: CycleBounds) -> WeightBounds:
+    time, downtime, failures, error = cycle_bounds
     sides = {
         "availability": (downtime, time),
         "unavailability": (downtime, time),
         "failure_frequency": (failures, time),
         "mdt": (downtime, failures),
         "residual_mttf": (time * time, time * failures),
+        **dict.fromkeys(("mut", "mtbf", "mttf"), (time, failures)),
     }
-    return WeightBounds(*sides.get(measure.name, (time, failures)), error)
+    return WeightBounds(*sides[measure.name], error)

@@ -19,8 +19,8 @@ _MAX_LOOKUP_PARTS = 14  # Python judges every state that a search or a draw meet
 
 
 class _RareSampler(Protocol):
-    def trial(self, deadline: float) -> WeightedExperiment:
-        """Find out how to steer, by about the deadline."""
+    def experiment(self, deadline: float) -> WeightedExperiment:
+        """Find out how to adapt, by about the deadline."""
 
 
 class ImportanceSamplingEngine:
@@ -89,16 +89,16 @@ def _estimate(
     groups: dict[Hashable, list[Measure]] = {}
     for measure in measures:
         groups.setdefault(key(measure), []).append(measure)
-    trials, answers = [], list[Result | Declined]()
+    experiments, answers = [], list[Result | Declined]()
     seconds, least = settings.time_limit, min(settings.time_limit, 1e9) / 4
     patience = (settings.overtime or 0.0) / 4
     for group in groups.values():
         try:
             sampler = make(model, group, settings)
             began = time.monotonic()
-            trials.append(sampler.trial(began + seconds - least + patience))
+            experiments.append(sampler.experiment(began + seconds - least + patience))
             seconds -= time.monotonic() - began
         except (LimitError, UnsupportedError) as error:
             answers += [decline(engine, measure, error) for measure in group]
     rest = dataclasses.replace(settings, max_time=max(seconds, least))
-    return answers + estimate_weighted(engine, model, trials, rest)
+    return answers + estimate_weighted(engine, model, experiments, rest)

@@ -1,1 +1,1 @@
-"""Systems with repair policies or rewards. Plain ones have the leaner machine in `system.py`."""
+"""The kernel for systems with maintenance policies or rewards. `system.py` has the leaner one."""

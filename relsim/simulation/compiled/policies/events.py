@@ -1,4 +1,4 @@
-"""The events of a system with policies, in their order. The functions mirror those of `system`."""
+"""The event loop of a system with maintenance policies. Its interface is that of `system`."""
 
 from __future__ import annotations
 
@@ -10,14 +10,14 @@ from relsim.simulation.compiled import event_queue, ticks
 from relsim.simulation.compiled.jit import inline, noinline
 from relsim.simulation.compiled.policies import repair_queue, service
 from relsim.simulation.compiled.policies.tables import (
-    CALENDAR,
+    BEING_REPLACED,
+    BLOCK_REPLACEMENT,
     DELIVERY,
     HIDDEN,
+    IN_REPAIR_QUEUE,
     INSPECTION,
-    JOB,
     NONE,
     PART,
-    PLANNED,
     SHOCK,
     UNREPAIRABLE,
     UP,
@@ -30,12 +30,12 @@ from relsim.simulation.compiled.policies.timers import (
     remaining_work,
     sample,
     set_after,
-    set_date,
+    set_periodic,
     start,
     update_speed,
 )
 from relsim.simulation.compiled.random_streams import Stream, uniform
-from relsim.simulation.compiled.structure import is_down, renew
+from relsim.simulation.compiled.structure import is_down, reset
 
 
 @inline
@@ -47,7 +47,7 @@ def begin(tables: PolicyKernel, stream: Stream) -> bool:
 def _begin(system: PolicyKernel, stream: Stream) -> bool:
     state = system.state[0]
     state.now, state.down, state.blame = 0.0, 0, NONE
-    clear_ledger(system)
+    reset_reward(system)
     _restart(system, stream)
     state.down = is_down(system.structure)
     _on_system_change(system, stream)
@@ -59,24 +59,24 @@ def _stop_all(system: PolicyKernel) -> None:
     system.state[0].instants = 0
     for timer in range(len(system.timers)):
         system.timers[timer].count = 0
-        event_queue.set_leaf(system.agenda, timer, math.inf)
-    event_queue.rebuild(system.agenda)
+        event_queue.set_leaf(system.queue, timer, math.inf)
+    event_queue.rebuild(system.queue)
 
 
 @noinline
 def _restart(system: PolicyKernel, stream: Stream) -> None:
-    """Everything as at time zero, but for the clock and the ledger."""
+    """Everything as at time zero, but for the clock and the reward."""
     state = system.state[0]
     state.origin, state.renewing, state.working_rate, state.failed_rate = state.now, 0, 0.0, 0.0
     state.origin_high, state.origin_low = ticks.present(system.clock, state.now)
     _stop_all(system)
-    renew(system.structure)
+    reset(system.structure)
     for number in range(len(system.signals)):
         system.signals[number].down = 0
     for number in range(len(system.crews)):
         system.crews[number].busy = system.crews[number].waiting = 0
     for number in range(len(system.stocks)):
-        system.stocks[number].shelf = system.stocks[number]["size"]
+        system.stocks[number].on_hand = system.stocks[number]["size"]
     for number in range(len(system.sharings)):
         system.sharings[number].working = (
             system.sharings[number].end - system.sharings[number].first
@@ -103,18 +103,18 @@ def _restart(system: PolicyKernel, stream: Stream) -> None:
         kind = system.timers[timer].kind
         if kind == PART and system.parts[timer].modes:
             service.begin_life(system, stream, timer, 0.0)
-        elif SHOCK <= kind <= CALENDAR:
+        elif SHOCK <= kind <= BLOCK_REPLACEMENT:
             _schedule_next(system, stream, timer)
 
 
 @noinline
 def _schedule_next(system: PolicyKernel, stream: Stream, timer: int) -> None:
-    """Set the next time of a shock or of a calendar."""
+    """Schedule the next shock, proof test or block replacement."""
     entry = system.timers[timer]
     if entry.kind == SHOCK:
         set_after(system, timer, sample(system, system.shocks[entry.index].interval, stream))
     else:
-        set_date(system, timer)
+        set_periodic(system, timer)
 
 
 @inline
@@ -134,7 +134,7 @@ def _advance(
         if state.instants:
             events += _end_instant_repairs(system, stream)
         else:
-            now = event_queue.next_time(system.agenda)
+            now = event_queue.next_time(system.queue)
             if events >= most:
                 return ticks.reported(state.now, until), state.down != 0, events, state.last
             if now > until * (1 + ticks.ROUNDING) or now == math.inf:
@@ -142,8 +142,8 @@ def _advance(
                     pass_time(system, until)
                 return until, state.down != 0, events, state.last
             pass_time(system, now)
-            while event_queue.next_time(system.agenda) == now:
-                _end_timer(system, stream, event_queue.next_timer(system.agenda))
+            while event_queue.next_time(system.queue) == now:
+                _end_timer(system, stream, event_queue.next_timer(system.queue))
                 events += 1
         if is_down(system.structure) != state.down and not state.renewing:
             state.down, state.blame = not state.down, state.last
@@ -168,7 +168,7 @@ def _on_system_change(system: PolicyKernel, stream: Stream) -> None:
 
 @noinline
 def _end_instant_repairs(system: PolicyKernel, stream: Stream) -> int:
-    """Those under way now. One that starts meanwhile ends after the system is judged again."""
+    """Those under way now. One that starts meanwhile ends after the next evaluation."""
     system.state[0].instants = count = 0
     for index in range(len(system.parts)):
         part = system.parts[index]
@@ -187,9 +187,9 @@ def _end_timer(system: PolicyKernel, stream: Stream, timer: int) -> None:
         ticks.reach(system.clock, timer, system.state[0].now)
     if kind == PART:
         part = system.parts[index]
-        if part.status == JOB:
+        if part.status == IN_REPAIR_QUEUE:
             repair_queue.end_stage(system, stream, index)
-        elif part.status == PLANNED:
+        elif part.status == BEING_REPLACED:
             service.restore(system, stream, index, 0.0)
         elif part.is_planned_end:
             _replace(system, stream, index)
@@ -197,7 +197,7 @@ def _end_timer(system: PolicyKernel, stream: Stream, timer: int) -> None:
             _fail(system, stream, index, part.mode, part.end_age)
     elif kind == DELIVERY:
         repair_queue.deliver(system, stream, timer)
-    elif kind <= CALENDAR:
+    elif kind <= BLOCK_REPLACEMENT:
         _schedule_next(system, stream, timer)
         if kind == SHOCK:
             _apply_shock(system, stream, index)
@@ -247,9 +247,9 @@ def _replace(system: PolicyKernel, stream: Stream, index: int) -> None:
     part = system.parts[index]
     was_up = part.status == UP
     add_impulse(system, index, part.per_replacement)
-    if part.planned_law != NONE:
-        part.status = PLANNED
-        start(system, index, sample(system, part.planned_law, stream))
+    if part.replacement_time != NONE:
+        part.status = BEING_REPLACED
+        start(system, index, sample(system, part.replacement_time, stream))
         if was_up:
             service.go_down(system, stream, index)
         else:
@@ -261,7 +261,7 @@ def _replace(system: PolicyKernel, stream: Stream, index: int) -> None:
 
 
 @noinline
-def clear_ledger(system: PolicyKernel) -> None:
+def reset_reward(system: PolicyKernel) -> None:
     system.state[0].earned = 0.0
     for index in range(len(system.parts)):
         system.parts[index].share = 0.0
@@ -275,5 +275,5 @@ def earned(system: PolicyKernel, by_part: Floats) -> float:
 
 
 @inline
-def expose(system: PolicyKernel, now: float, ages: Floats) -> None:
+def record_hazard(system: PolicyKernel, now: float, ages: Floats) -> None:
     """It has no hazard to offer."""

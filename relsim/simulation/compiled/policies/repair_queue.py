@@ -1,4 +1,4 @@
-"""From a noticed failure to a mended part: the stock, the crew's line, and the job."""
+"""Corrective maintenance: from a detected failure, through spares and the repair queue."""
 
 from __future__ import annotations
 
@@ -9,8 +9,8 @@ from relsim.simulation.compiled.policies.service import restore
 from relsim.simulation.compiled.policies.tables import (
     AWAITING_SPARE,
     CALL_OUT,
+    IN_REPAIR_QUEUE,
     INSTANT,
-    JOB,
     NONE,
     REPAIR,
     UNSTARTED,
@@ -43,10 +43,10 @@ def request_repair(system: PolicyKernel, stream: Stream, index: int) -> None:
             timer += 1
         system.timers[timer].count = 1
         set_after(system, timer, sample(system, stock.lead_time, stream))
-        if stock.shelf == 0:
+        if stock.on_hand == 0:
             _arrive(system, index, AWAITING_SPARE)
             return
-        stock.shelf -= 1
+        stock.on_hand -= 1
     _open_job(system, stream, index)
 
 
@@ -63,7 +63,7 @@ def deliver(system: PolicyKernel, stream: Stream, timer: int) -> None:
         ):
             first = member
     if first == NONE:
-        stock.shelf += 1
+        stock.on_hand += 1
     else:
         _open_job(system, stream, first)
 
@@ -71,7 +71,7 @@ def deliver(system: PolicyKernel, stream: Stream, timer: int) -> None:
 @noinline
 def _open_job(system: PolicyKernel, stream: Stream, index: int) -> None:
     part = system.parts[index]
-    _arrive(system, index, JOB)
+    _arrive(system, index, IN_REPAIR_QUEUE)
     part.stage, part.served = UNSTARTED, 0
     if part.crew == NONE:
         _next_stage(system, stream, index)
@@ -83,14 +83,14 @@ def _open_job(system: PolicyKernel, stream: Stream, index: int) -> None:
 @noinline
 def _next_stage(system: PolicyKernel, stream: Stream, index: int) -> None:
     part = system.parts[index]
-    law = (
+    distribution = (
         system.crews[part.crew].call_out if part.crew != NONE and part.stage == UNSTARTED else NONE
     )
-    part.stage = REPAIR if law == NONE else CALL_OUT
-    law = system.modes[part.mode].repair if law == NONE else law
-    part.instant = law == INSTANT
+    part.stage = REPAIR if distribution == NONE else CALL_OUT
+    distribution = system.modes[part.mode].repair if distribution == NONE else distribution
+    part.instant = distribution == INSTANT
     system.state[0].instants |= part.instant
-    start(system, index, math.inf if part.instant else sample(system, law, stream))
+    start(system, index, math.inf if part.instant else sample(system, distribution, stream))
 
 
 @inline
@@ -108,7 +108,7 @@ def _dispatch(system: PolicyKernel, stream: Stream, number: int) -> None:
     while crew.waiting and (crew.busy < crew["size"] or crew.preempts):
         best = worst = NONE
         for member in system.members[crew.first : crew.end]:
-            if system.parts[member].status != JOB:
+            if system.parts[member].status != IN_REPAIR_QUEUE:
                 continue
             if system.parts[member].served:
                 worst = member if worst == NONE or _comes_before(system, worst, member) else worst
@@ -147,7 +147,7 @@ def end_stage(system: PolicyKernel, stream: Stream, index: int) -> None:
     if part.crew != NONE:
         crew = system.crews[part.crew]
         for member in system.members[crew.first : crew.end if crew.batch else crew.first]:
-            if system.parts[member].status == JOB:
+            if system.parts[member].status == IN_REPAIR_QUEUE:
                 _end_repair(system, stream, member)
         _dispatch(system, stream, part.crew)
 

@@ -1,4 +1,4 @@
-"""A part going out of use and coming back, and what that does to its group and the structure."""
+"""A part's failure and return to service, and their effect on its group and on the structure."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""A model with its policies as tables, with room for the state of one history."""
+"""A model with maintenance policies as tables, with room for the state of one history."""
 
 from __future__ import annotations
 
@@ -18,10 +18,10 @@ from relsim.simulation.compiled import event_queue, ticks, variates
 from relsim.simulation.compiled.structure import StructureState, StructureTables
 
 NONE, INSTANT = -1, -2  # in place of a row of `distributions`
-UP, HIDDEN, UNREPAIRABLE, AWAITING_SPARE, JOB, PLANNED = range(6)
+UP, HIDDEN, UNREPAIRABLE, AWAITING_SPARE, IN_REPAIR_QUEUE, BEING_REPLACED = range(6)
 UNSTARTED, CALL_OUT, REPAIR = range(3)
 # Timers that end together do so in this order, which is that of their numbers.
-PART, DELIVERY, SHOCK, INSPECTION, CALENDAR, RENEWAL = range(6)
+PART, DELIVERY, SHOCK, INSPECTION, BLOCK_REPLACEMENT, RENEWAL = range(6)
 
 Rows = NDArray[Any]
 
@@ -31,19 +31,19 @@ def _record(integers: str, floats: str = "") -> np.dtype[Any]:
 
 
 # A part has one timer, for whatever it is doing: `left` of it remained at `since`, and that goes
-# at `pace`. In a life, the part's age is `end_age` less what is left. With fixed times, the pairs
+# at `speed`. In a life, the part's age is `end_age` less what is left. With fixed times, the pairs
 # `_high` and `_low` count ticks: of what is left while it is paused, and of its age at failure.
 _PART = _record(
-    "first_mode modes crew stock standby sharing suspended planned_law "
+    "first_mode modes crew stock standby sharing suspended replacement_time "
     "status mode stage served serving arrival is_planned_end instant",
-    "unreliability priority age_kept max_age coverage left since pace due end_age age share "
+    "unreliability priority age_kept max_age coverage left since speed due end_age age share "
     "left_high left_low age_high age_low " + " ".join(COMPONENT_FIELDS),
 )
 _MODE = _record("life repair evident ages")
 _CREW = _record(
     "first end size latest_first preempts restarts call_out batch busy waiting", "pace_while_down"
 )
-_STOCK = _record("first end size lead_time first_timer shelf")
+_STOCK = _record("first end size lead_time first_timer on_hand")
 _STANDBY = _record("first end k switch serving", "dormancy reliability")
 _SHARING = _record("first end working", "exponent")
 _SHOCK = _record("first end interval")
@@ -76,13 +76,13 @@ class PolicyKernel(NamedTuple):
     signals: Rows
     members: NDArray[np.int64]
     distributions: variates.DistributionTable
-    agenda: event_queue.EventQueue
+    queue: event_queue.EventQueue
     structure: StructureState
     clock: ticks.TickClock
 
 
 class PolicyTables:
-    exposures = 0
+    hazard_columns = 0
 
     def __init__(self, model: Model, reward: Reward, by_part: bool) -> None:
         self._model = model
@@ -107,7 +107,7 @@ class PolicyTables:
         self._structure = StructureTables(model.operation.structure, list(watched))
         fixed = [time for duration in listed for time in duration.atoms]
         fixed += np.concatenate([parts["max_age"], timers["first"], timers["every"]]).tolist()
-        self._machine = PolicyKernel(
+        self._kernel = PolicyKernel(
             self._state(reward, by_part),
             parts,
             _rows(
@@ -142,8 +142,8 @@ class PolicyTables:
         )
 
     @property
-    def machine(self) -> PolicyKernel:
-        return self._machine._replace(structure=self._structure.tables)
+    def kernel(self) -> PolicyKernel:
+        return self._kernel._replace(structure=self._structure.tables)
 
     def resolve_misses(self, used: PolicyKernel) -> bool:
         return self._structure.resolve_misses(used.structure)
@@ -160,7 +160,7 @@ class PolicyTables:
 
     def _state(self, reward: Reward, by_part: bool) -> Rows:
         model = self._model
-        paced = any(crew.pace_while_down != 1 for crew in model.crews.values())
+        changes_speed = any(crew.pace_while_down != 1 for crew in model.crews.values())
         row = {
             key: getattr(reward, key)
             for key in ("while_up", "while_down", "per_system_failure", "discount")
@@ -171,7 +171,7 @@ class PolicyTables:
         }
         row |= {
             "renewal": self._row_of(model.outage.renewal),
-            "follows_system": paced or bool(model.outage.suspend),
+            "follows_system": changes_speed or bool(model.outage.suspend),
         }
         return _rows(_STATE, [row])
 
@@ -189,7 +189,7 @@ class PolicyTables:
                 "standby": NONE,
                 "sharing": NONE,
                 "suspended": model.outage.suspends(name),
-                "planned_law": self._row_of(planned.duration if planned else None),
+                "replacement_time": self._row_of(planned.duration if planned else None),
                 "unreliability": part.unreliability or 0.0,
                 "priority": part.priority,
                 "age_kept": part.age_kept,
@@ -257,10 +257,12 @@ class PolicyTables:
             timers += [{"kind": DELIVERY, "index": number}] * (stock.size + len(users))
         timers += [{"kind": SHOCK, "index": number} for number in range(len(model.shocks))]
         for index, part in enumerate(model.relevant.values()):
-            if look := part.inspection:
-                timers.append(_calendar(INSPECTION, index, look.first or look.every, look.every))
+            if test := part.inspection:
+                timers.append(
+                    _periodic_timer(INSPECTION, index, test.first or test.every, test.every)
+                )
             if every := part.replacement and part.replacement.every:
-                timers.append(_calendar(CALENDAR, index, every, every))
+                timers.append(_periodic_timer(BLOCK_REPLACEMENT, index, every, every))
         return _rows(_STOCK, stocks), _rows(_TIMER, [*timers, {"kind": RENEWAL}])
 
     def _shocks(self, parts: Rows) -> tuple[Rows, Rows]:
@@ -287,7 +289,7 @@ class PolicyTables:
         return _rows(_SHOCK, shocks), _rows(_HIT, hits)
 
 
-def _calendar(kind: int, index: int, first: float, every: float) -> dict[str, Any]:
+def _periodic_timer(kind: int, index: int, first: float, every: float) -> dict[str, Any]:
     dates = {"first": ticks.nearest(first), "every": ticks.nearest(every)}
     return {"kind": kind, "index": index, **dates}
 

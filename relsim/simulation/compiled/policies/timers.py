@@ -1,4 +1,4 @@
-"""A part's timer, whose pace may change while it runs, and the ledger of the reward."""
+"""Each part's timer, whose speed may change while it runs, and the accumulation of the reward."""
 
 from __future__ import annotations
 
@@ -6,19 +6,25 @@ import math
 
 from relsim.simulation.compiled import event_queue, ticks
 from relsim.simulation.compiled.jit import inline, noinline
-from relsim.simulation.compiled.policies.tables import JOB, NONE, PLANNED, UP, PolicyKernel
+from relsim.simulation.compiled.policies.tables import (
+    BEING_REPLACED,
+    IN_REPAIR_QUEUE,
+    NONE,
+    UP,
+    PolicyKernel,
+)
 from relsim.simulation.compiled.random_streams import Stream
 from relsim.simulation.compiled.variates import discounted_span, draw, end_time
 
 
 @noinline
-def sample(system: PolicyKernel, law: int, stream: Stream) -> float:
-    return draw(system.distributions, law, stream)
+def sample(system: PolicyKernel, distribution: int, stream: Stream) -> float:
+    return draw(system.distributions, distribution, stream)
 
 
 @noinline
 def set_timer(system: PolicyKernel, timer: int, due: float) -> None:
-    event_queue.reschedule(system.agenda, timer, due)
+    event_queue.reschedule(system.queue, timer, due)
 
 
 @noinline
@@ -31,8 +37,8 @@ def set_after(system: PolicyKernel, timer: int, duration: float) -> None:
 
 
 @noinline
-def set_date(system: PolicyKernel, timer: int) -> None:
-    """Set a calendar to its next date."""
+def set_periodic(system: PolicyKernel, timer: int) -> None:
+    """Schedule the next proof test or block replacement."""
     entry, state, clock = system.timers[timer], system.state[0], system.clock
     due = max(state.origin + entry.first + entry.count * entry.every, end_time(state.now, 0.0))
     if _uses_ticks(system, due + entry.every):
@@ -52,12 +58,12 @@ def _uses_ticks(system: PolicyKernel, time: float) -> bool:
 @inline
 def _speed(system: PolicyKernel, index: int) -> float:
     part, down = system.parts[index], system.state[0].down
-    if part.status == JOB:
+    if part.status == IN_REPAIR_QUEUE:
         if part.crew == NONE:
             return 1.0
         return part.served * (system.crews[part.crew].pace_while_down if down else 1.0)
     if part.status != UP:
-        return 1.0 if part.status == PLANNED else 0.0
+        return 1.0 if part.status == BEING_REPLACED else 0.0
     if down and part.suspended:
         return 0.0
     if part.standby != NONE and not part.serving:
@@ -70,14 +76,14 @@ def _speed(system: PolicyKernel, index: int) -> float:
 
 @noinline
 def start(system: PolicyKernel, index: int, work: float) -> None:
-    """Set a part's timer to run for `work` at its present pace. With infinite work it stops."""
+    """Set a part's timer to run for `work` at its present speed. With infinite work it stops."""
     exact = ticks.in_ticks(system.clock, work) if _uses_ticks(system, work) else (0.0, 0.0)
     _run(system, index, work, exact)
 
 
 @noinline
 def start_aged(system: PolicyKernel, index: int, age: float) -> None:
-    """Start a life that goes from the age kept after a failure to the part's `end_age`."""
+    """Start a life that goes from the virtual age after a repair to the part's `end_age`."""
     part = system.parts[index]
     if age > 0 and age == part.age_kept * part.age and _uses_ticks(system, part.end_age):
         kept = ticks.scale((part.age_high, part.age_low), part.age_kept, False)
@@ -100,11 +106,11 @@ def record_age(system: PolicyKernel, index: int) -> None:
 @inline
 def _run(system: PolicyKernel, index: int, work: float, exact: ticks.Ticks) -> None:
     part, now = system.parts[index], system.state[0].now
-    part.left, part.since, part.pace = work, now, _speed(system, index)
-    part.due = end_time(now, work / part.pace) if part.pace > 0 else math.inf
+    part.left, part.since, part.speed = work, now, _speed(system, index)
+    part.due = end_time(now, work / part.speed) if part.speed > 0 else math.inf
     part.left_high, part.left_low = exact
     if _uses_ticks(system, part.due + work):
-        span = exact if part.pace == 1 else ticks.scale(exact, part.pace, True)
+        span = exact if part.speed == 1 else ticks.scale(exact, part.speed, True)
         end = ticks.add(ticks.present(system.clock, now), span)
         part.due = ticks.end_at(system.clock, index, now, end)
     set_timer(system, index, part.due)
@@ -113,25 +119,25 @@ def _run(system: PolicyKernel, index: int, work: float, exact: ticks.Ticks) -> N
 @noinline
 def _ticks_left(system: PolicyKernel, index: int) -> ticks.Ticks:
     part, now = system.parts[index], system.state[0].now
-    if part.pace == 0:
+    if part.speed == 0:
         return part.left_high, part.left_low
     if not _uses_ticks(system, part.due):
         return remaining_work(system, index) * ticks.per_unit(system.clock), 0.0
     due = ticks.due_ticks(system.clock, index, part.due)
-    return ticks.scale(ticks.subtract(due, ticks.present(system.clock, now)), part.pace, False)
+    return ticks.scale(ticks.subtract(due, ticks.present(system.clock, now)), part.speed, False)
 
 
 @inline
 def remaining_work(system: PolicyKernel, index: int) -> float:
     part = system.parts[index]
-    return max(part.left - (system.state[0].now - part.since) * part.pace, 0.0)
+    return max(part.left - (system.state[0].now - part.since) * part.speed, 0.0)
 
 
 @noinline
 def update_speed(system: PolicyKernel, index: int) -> None:
-    """Go on at the pace that now applies. A timer that is due at this instant still ends."""
+    """Go on at the speed that now applies. A timer that is due at this instant still ends."""
     part = system.parts[index]
-    if part.due > system.state[0].now and part.pace != _speed(system, index):
+    if part.due > system.state[0].now and part.speed != _speed(system, index):
         exact = _ticks_left(system, index) if _uses_ticks(system, part.left) else (0.0, 0.0)
         left = (
             exact[0] / ticks.per_unit(system.clock)
@@ -143,7 +149,7 @@ def update_speed(system: PolicyKernel, index: int) -> None:
 
 @inline
 def add_impulse(system: PolicyKernel, index: int, amount: float) -> None:
-    """Add the amount for an event, to the whole and to the share of a part, if one is named."""
+    """Add an impulse reward to the total, and to the share of a part if one is named."""
     if amount != 0:
         state = system.state[0]
         amount *= math.exp(-state.discount * state.now)

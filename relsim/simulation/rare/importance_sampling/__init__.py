@@ -1,1 +1,1 @@
-"""Importance sampling of the states of independent parts."""
+"""Importance sampling of the states of independent parts, from an adaptive mixture proposal."""

@@ -1,7 +1,7 @@
-"""A random search for the ways in which a rare event comes about.
+"""A randomised search for the minimal cut sets of a rare event, using only the structure function.
 
-It asks only the structure. A cut is a least set of parts whose moving from their resting states
-brings the event about: failed parts for a system that is seldom down, else working ones.
+A cut is a minimal set of parts whose leaving their resting states brings the event about: failed
+parts for a system that is seldom down, else working ones (a path set).
 """
 
 from __future__ import annotations
@@ -32,7 +32,7 @@ class CutSearch:
         self._movable = (chances > 0).all(axis=1)
         self.rest = np.where(negated | ~self._movable, chances[:, 0] > chances[:, 1], not down)
         self.moves = np.where(self.rest, chances[:, 1], chances[:, 0])
-        """Each part's chance of not being at rest."""
+        """Each part's probability of not being at rest."""
         self._costs = -np.log(np.clip(self.moves, 1e-300, 0.999))
         self._families: dict[bytes, CutFamily] = {}
         self._leads: list[Flags] = []
@@ -96,7 +96,7 @@ class CutSearch:
         return tuple(sorted(tuple(sorted(block)) for block in blocks))
 
     def members(self, family: Iterable[Sequence[int]], count: int) -> Flags:
-        """States with one part of each block moved, as often as they come by nature."""
+        """States with one part of each block moved, in proportion to their true probabilities."""
         states, rows = np.tile(self.rest, (count, 1)), np.arange(count)
         for block in map(np.array, family):
             totals = self.moves[block].cumsum()
@@ -104,11 +104,11 @@ class CutSearch:
         return states
 
     def chance(self, family: CutFamily) -> float:
-        """About the chance that every block has a part moved."""
+        """About the probability that every block has a part moved."""
         return float(np.prod([min(self.moves[list(block)].sum(), 1.0) for block in family]))
 
     def any_of(self, builder: CircuitBuilder, families: Sequence[CutFamily]) -> int:
-        """The slot of the sum of the families' chances."""
+        """The slot of the sum of the families' probabilities."""
 
         def moved(block: tuple[int, ...]) -> tuple[int, int]:
             return builder.at_least(1, [builder.part(p, not self.rest[p]) for p in block])

@@ -1,4 +1,4 @@
-"""From measures of a system of independent parts to trials that draw its states."""
+"""Importance-sampling estimators of the measures of a system of independent parts."""
 
 from __future__ import annotations
 
@@ -48,9 +48,9 @@ class SamplerFactory:
     ) -> _SystemSampler | _ImportanceMeasureSampler:
         if measures[0].name not in IMPORTANCE_MEASURES:
             return _SystemSampler(model, measures, settings)
-        if (moment := _time_of(measures[0])) not in self._wholes:
-            self._wholes[moment] = StateSampler(model, moment)
-        return _ImportanceMeasureSampler(model, measures, settings, self._wholes[moment])
+        if (instant := _time_of(measures[0])) not in self._wholes:
+            self._wholes[instant] = StateSampler(model, instant)
+        return _ImportanceMeasureSampler(model, measures, settings, self._wholes[instant])
 
 
 class _SystemSampler:
@@ -65,22 +65,22 @@ class _SystemSampler:
         )
         self._draws.choose_rarer_event(settings.seed)
 
-    def trial(self, deadline: float) -> WeightedExperiment:
+    def experiment(self, deadline: float) -> WeightedExperiment:
         down = self._draws.down
         # A cut that holds little of the downtime can still be behind many short outages.
         rates = self._rates[:, int(not down)]
         spread = rates.max() / rates[rates > 0].min() if self._of_outages else 1.0
         strict = replace(self._settings, tolerance=self._settings.tolerance / spread)
-        steering = self._draws.steer(strict, deadline)
-        weight, exits = steering.weight_limit, steering.max_weight * rates.max(initial=0.0)
+        adapted = self._draws.adapt(strict, deadline)
+        weight, exits = adapted.weight_limit, adapted.max_weight * rates.max(initial=0.0)
         sides = {"failure_frequency": (exits, 0.0), "mtbf": (0.0, exits)}
         sides |= {"mdt": (weight * down, exits), "mut": (weight * (not down), exits)}
-        missed = steering.missed * spread
+        missed = adapted.missed * spread
         bounds = {
             m: WeightBounds(*sides.get(m.name, (weight, 0.0)), missed) for m in self._measures
         }
         complemented = (m for m in self._measures if m.is_probability and _is_of_failure(m) != down)
-        return WeightedExperiment(bounds, self._sample, frozenset(complemented), steering.caveat)
+        return WeightedExperiment(bounds, self._sample, frozenset(complemented), adapted.caveat)
 
     def _sample(self, request: BatchRequest) -> ReplicationBatch | None:
         if (
@@ -91,7 +91,7 @@ class _SystemSampler:
         return ReplicationBatch(seen, self._draws.cost(len(request.replications)))
 
     def _exits(self, states: Flags) -> Floats:
-        """The rate at which the system leaves the event. It comes as often as it goes."""
+        """The rate at which the system leaves the event: in steady state, also that of entering."""
         _, critical = self._draws.evaluator.critical(states, np.arange(states.shape[1]))
         return (critical * np.where(states, *self._rates.T)).sum(axis=1)
 
@@ -113,7 +113,7 @@ def _is_of_failure(measure: Measure) -> bool:
 
 
 class _ImportanceMeasureSampler:
-    """Importances, from draws with the part held failed, or for `rrw` held working."""
+    """Importance measures, from draws with the part held failed, or for `rrw` held working."""
 
     def __init__(
         self, model: Model, measures: Sequence[Measure], settings: Settings, whole: StateSampler
@@ -124,15 +124,15 @@ class _ImportanceMeasureSampler:
         self._held = StateSampler(model, _time_of(measures[0]))
         self._held.chances[0, self._place] = (0, 1) if measures[0].name == "rrw" else (1, 0)
 
-    def trial(self, deadline: float) -> WeightedExperiment:
-        whole, held = (d.steer(self._settings, deadline) for d in (self._whole, self._held))
+    def experiment(self, deadline: float) -> WeightedExperiment:
+        whole, held = (d.adapt(self._settings, deadline) for d in (self._whole, self._held))
         sides = {
             "birnbaum": (held.max_weight, 0.0),
             "criticality": (held.max_weight * self._own, whole.weight_limit),
             "raw": (held.weight_limit, whole.weight_limit),
             "rrw": (whole.weight_limit, held.weight_limit),
         }
-        # The part may decide in few of the states that are down, and just those may be neglected.
+        # The part may be critical in few of the down states, and just those may be neglected.
         hidden = held.missed * held.estimate
         gaps = {"birnbaum": hidden, "criticality": hidden * self._own / (whole.estimate or 1.0)}
         bounds = {
@@ -141,14 +141,14 @@ class _ImportanceMeasureSampler:
         }
         return WeightedExperiment(bounds, self._sample, caveat=held.caveat or whole.caveat)
 
-    def _decides(self, states: Flags) -> Floats:
+    def _is_critical(self, states: Flags) -> Floats:
         return self._held.evaluator.critical(states, np.array([self._place]))[1][:, 0].astype(float)
 
     def _sample(self, request: BatchRequest) -> ReplicationBatch | None:
         rows = request.replications
         apart = range(_DENOMINATORS + rows.start, _DENOMINATORS + rows.stop)
         whole = self._whole.sample(request._replace(replications=apart))
-        if whole is None or (held := self._held.sample(request, self._decides)) is None:
+        if whole is None or (held := self._held.sample(request, self._is_critical)) is None:
             return None
         seen = {
             "birnbaum": Observations(held[1]),

@@ -1,4 +1,4 @@
-"""When the parts are independent, and each one's chances of being failed and working."""
+"""The marginal probabilities that independent parts are failed and working, in closed form."""
 
 from __future__ import annotations
 
@@ -62,14 +62,14 @@ def _component_objection(part: Component, measure: Measure, negated: bool) -> st
 
 
 def mean_sojourns(part: Component) -> tuple[float, float]:
-    """How long it stays failed, and working, if it goes back and forth."""
+    """Its mean down time and mean up time, if it is repaired."""
     if part.life is None or part.repair is None:
         return math.inf, math.inf
     return part.repair.expectation(), part.life.expectation()
 
 
 def marginals_at(model: Model, times: Floats) -> Floats:
-    """For each time, which may be infinite, and each part: its chances to be failed and working."""
+    """For each time, which may be infinite, and each part: P(failed) and P(working)."""
     kinds = {part: _marginal(part, times) for part in set(model.relevant.values())}
     chances = np.empty((len(times), len(model.relevant), 2))
     for index, part in enumerate(model.relevant.values()):

@@ -1,8 +1,8 @@
-"""Finding a law that draws every way to a rare event often enough, and saying if there is none.
+"""Adaptive importance sampling: a proposal that draws every significant cut set often enough.
 
-A sample cannot show what its law never draws. So the law is audited with cuts from a search that
-owes it nothing. A cut that would weigh far more than the estimate is one that the law neglects; its
-family joins the law, until the search finds no neglected cuts that matter.
+A sample cannot show what its proposal never draws. So the proposal is audited with cuts from an
+independent search. A cut whose likelihood ratio is far above the estimate is neglected; its family
+joins the proposal, until the search finds no neglected cuts that matter.
 """
 
 from __future__ import annotations
@@ -25,7 +25,7 @@ from relsim.simulation.rare.importance_sampling.structure_evaluator import Flags
 
 MAX_CIRCUIT_SIZE = 3_000_000  # entries in its cones: about a fiftieth of a second for each draw
 STEPS_PER_EVENT = 20  # of a circuit, that take about as long as one event of a history
-_NEGLECTED = 12  # times the estimate: the weight of a cut that the law draws too seldom
+_NEGLECTED = 12  # times the estimate: the likelihood ratio of a cut that is drawn too seldom
 _NEGLIGIBLE = 1 / 500  # of the tolerance: the share that neglected cuts may hold at first
 _MAX_MISSED = 1 / 4  # and at most, for an interval to be given
 _DOMINANT = 1e-3  # the share of a family that is listed even if the gates seem to draw it well
@@ -34,7 +34,7 @@ _MAX_ROUNDS = 50
 _QUIET_ROUNDS = 3
 _SEARCHES = 96  # of each kind in a round
 _MIN_BUDGET = 1e7  # events that the audit may take, however small the event budget
-_DEFENSIVE_SHARE = 0.1  # the share of the draws that know nothing of the structure
+_DEFENSIVE_SHARE = 0.1  # the defensive proposal's share: it ignores the structure
 
 
 class AdaptedProposal(NamedTuple):
@@ -44,9 +44,9 @@ class AdaptedProposal(NamedTuple):
     estimate: float
     """A rough one, on the low side."""
     max_weight: float
-    """The greatest weight that the last rounds met in a cut that the law does not neglect."""
+    """The greatest likelihood ratio that the last rounds met in a cut that is not neglected."""
     weight_limit: float
-    """The greatest weight that such a cut can have, met or not."""
+    """The greatest that such a cut can have, met or not."""
     missed: float
     """The share of the figure that the neglected cuts may hold."""
     caveat: str
@@ -85,28 +85,28 @@ def adapt_proposal(
 ) -> AdaptedProposal:
     """Without `by_gates`, the families alone must cover the event."""
     audit = _ProposalAudit(event, settings.seed, by_gates)
-    negligible, bearable = (share * settings.tolerance for share in (_NEGLIGIBLE, _MAX_MISSED))
+    negligible, max_missed = (share * settings.tolerance for share in (_NEGLIGIBLE, _MAX_MISSED))
     misses, max_weight = [math.inf] * _QUIET_ROUNDS, [0.0] * _QUIET_ROUNDS
     budget = max(settings.event_budget or math.inf, _MIN_BUDGET)
-    caveat = "there are too many ways to fail to draw them all, so this is only a bound"
+    caveat = "there are too many cut sets for the proposal to cover, so this is only a bound"
     for rounds in range(_MAX_ROUNDS):
         misses = [*misses[1:], audit.audit_round()]
         max_weight = [*max_weight[1:], audit.max_weight]
         # The longer that new cuts keep coming, the more the interval is left to allow for them.
-        if max(misses) <= min(negligible * 1.4**rounds, bearable):
+        if max(misses) <= min(negligible * 1.4**rounds, max_missed):
             caveat = ""
             break
-        if not audit.adopt(negligible / 10) and misses[-1] > bearable:
+        if not audit.adopt(negligible / 10) and misses[-1] > max_missed:
             break
         if time.monotonic() > deadline:
-            caveat = "the time ran out in the search for the ways to fail; raise --max-time"
+            caveat = "the time ran out in the search for cut sets; raise --max-time"
             break
         if audit.events > budget:
-            caveat = "the event budget ran out in the search for the ways to fail"
+            caveat = "the event budget ran out in the search for cut sets"
             break
     if not audit.estimate > 0:
-        caveat = "a search found no way for this to come about, with a chance above 1e-300"
-    missed = min(max(misses), bearable)
+        caveat = "a search found no cut set with a probability above 1e-300"
+    missed = min(max(misses), max_missed)
     found = audit.mixture, audit.families, audit.search, audit.estimate
     weight_limit = audit.limit if audit.may_neglect else 0.0
     return AdaptedProposal(*found, max(max_weight), max(weight_limit, *max_weight), missed, caveat)
@@ -126,7 +126,7 @@ class _ProposalAudit:
         self._spares: list[CutFamily] = []
         self._neglected: Counter[CutFamily] = Counter()
         self._masses: dict[CutFamily, float] = {}
-        self._order = 1
+        self._cut_order = 1
         self._from_gates: list[Proposal] = []
         self._explorers: list[Proposal] = []
         if isinstance(structure, Logic):
@@ -136,9 +136,9 @@ class _ProposalAudit:
             ):
                 counts = multiplicities(structure, names, down)
                 proposal = self._proposal(gates)._replace(order=np.argsort(-counts, kind="stable"))
-                self._from_gates = [proposal] * by_gates
+                self._from_gates = [proposal] if by_gates else []
                 self._has_shared_parts = bool((counts > 1).any())
-                # Shared parts are believed likelier than they are, as the circuit slights them.
+                # The circuit understates shared parts, so they are given higher marginals.
                 self._explorers = [
                     proposal._replace(marginals=self._rooted(counts**p)) for p in (0, 0.5, 1)
                 ]
@@ -147,7 +147,7 @@ class _ProposalAudit:
 
     @property
     def may_neglect(self) -> bool:
-        """Only gates with no shared part give every state its due."""
+        """The circuit is exact only for gates with no shared part."""
         return self._has_shared_parts or not self._from_gates
 
     def _proposal(self, circuit: ArithmeticCircuit) -> Proposal:
@@ -158,7 +158,7 @@ class _ProposalAudit:
         return marginals / marginals.sum(axis=1, keepdims=True)
 
     def _tempered(self, moved: float) -> Proposal:
-        """The law of independent parts, with odds raised to the power that moves so many."""
+        """Independent parts, with their odds raised to the power that moves so many on average."""
         moves = self.search.moves
         odds = np.clip(moves, 1e-300, 0.5) / np.maximum(1 - moves, 0.5)
         powers = np.linspace(1, 0, 201)
@@ -171,7 +171,7 @@ class _ProposalAudit:
         proposals = [*self._from_gates, *self._from_families]
         shares = [(1 - _DEFENSIVE_SHARE) / max(len(proposals), 1)] * len(proposals)
         self.mixture = MixtureProposal(
-            [*proposals, self._tempered(self._order + 0.5)], [*shares, _DEFENSIVE_SHARE]
+            [*proposals, self._tempered(self._cut_order + 0.5)], [*shares, _DEFENSIVE_SHARE]
         )
 
     def _draw(self, mixture: MixtureProposal, count: int) -> Flags:
@@ -181,7 +181,7 @@ class _ProposalAudit:
         return mixture.weights(self._chances, states, self.search.hits(states))
 
     def audit_round(self) -> float:
-        """Hold new cuts against the law. Gives the share of the figure that it may neglect."""
+        """Test the proposal on new cuts. Gives the share of the figure that it may neglect."""
         search = self.search
         self.events += (
             5 * _SEARCHES * self.mixture.cost // STEPS_PER_EVENT
@@ -196,7 +196,7 @@ class _ProposalAudit:
         moved = cuts != search.rest
         chances = np.where(moved, search.moves, 1.0).prod(axis=1)
         if chances.max(initial=0.0) > 0 and not self.families:
-            self._order = int(moved[chances.argmax()].sum())
+            self._cut_order = int(moved[chances.argmax()].sum())
         # An estimate that is too low only makes the audit stricter, so the heaviest are left out.
         self.estimate = max(weights[ranks[:-4]].sum() / len(drawn), chances.max(initial=0.0) / 2)
         listed = sum(map(search.chance, self.families))
@@ -204,7 +204,7 @@ class _ProposalAudit:
         weights = self._weights(self.mixture, cuts)
         self.max_weight = float(weights[weights <= self.limit].max(initial=0.0))
         for row in np.flatnonzero(weights > self.limit):
-            self._note(search.family(cuts[row]), float(chances[row]))
+            self._count_neglected(search.family(cuts[row]), float(chances[row]))
         if (
             self._has_shared_parts
         ):  # what the gates draw well on its own, they may not beside other failures
@@ -214,10 +214,10 @@ class _ProposalAudit:
                 for family in sorted(great.difference(self.families, self._neglected))
                 if search.chance(family) > _DOMINANT * self.estimate
             ]
-        return self._held(list(self._neglected))
+        return self._neglected_share(list(self._neglected))
 
-    def _note(self, family: CutFamily, least: float) -> None:
-        """Count a sighting of a neglected cut, which has the chance `least`."""
+    def _count_neglected(self, family: CutFamily, least: float) -> None:
+        """Count a sighting of a neglected cut, whose probability is `least`."""
         if family in self.families:
             return
         if family not in self._masses:
@@ -228,20 +228,20 @@ class _ProposalAudit:
             self._masses[family] = max(self.search.chance(family) * share, least)
         self._neglected[family] += 1
 
-    def _held(self, families: Sequence[CutFamily]) -> float:
+    def _neglected_share(self, families: Sequence[CutFamily]) -> float:
         """The share of the figure in these families and in their like that were not met.
 
-        If n are each met only once, there are likely n² or more, as with birthdays.
+        If n are each met only once, there are likely n² or more, as in the birthday problem.
         """
         again = sum(self._masses[f] for f in families if self._neglected[f] > 1)
         once = sum(math.sqrt(self._masses[f]) for f in families if self._neglected[f] == 1)
         return (again + once * once) / self.estimate if self.estimate > 0 else 0.0
 
     def adopt(self, left: float) -> bool:
-        """Add neglected families to the law until that share is left. False if there is no room."""
+        """Add neglected families to the proposal until that share is left. False if it is full."""
         waiting = sorted(self._neglected, key=lambda family: -self._masses[family])
         count = 0
-        while count < len(waiting) and self._held(waiting[count:]) > left:
+        while count < len(waiting) and self._neglected_share(waiting[count:]) > left:
             count += 1 + count // 4
         families = list(dict.fromkeys([*self.families, *waiting[:count], *self._spares]))
         if len(families) == len(self.families):

@@ -1,4 +1,4 @@
-"""Laws that draw the parts' states one after another, and mixtures of them."""
+"""Sequential importance sampling: proposals that draw part after part, and mixtures of them."""
 
 from __future__ import annotations
 
@@ -17,22 +17,22 @@ Flags = NDArray[np.bool_]
 
 
 class Proposal(NamedTuple):
-    """Each part's true chances are tilted by what the circuit expects of either state.
+    """Zero-variance approximation: each part's odds are tilted by what the circuit expects.
 
-    Were the circuit the true chance of the event, every draw would hit it with the same weight
-    (L'Ecuyer, Rubino, Saggadi and Tuffin, IEEE Trans. Reliability 60, 2011).
+    Were the circuit the true probability of the event, every draw would hit it with the same
+    likelihood ratio (L'Ecuyer, Rubino, Saggadi and Tuffin, IEEE Trans. Reliability 60, 2011).
     """
 
     circuit: ArithmeticCircuit
     marginals: Floats
-    """About the parts not yet drawn. A row for each: failed, then working."""
+    """Of the parts not yet drawn. A row for each: failed, then working."""
     order: NDArray[np.int64]
     tilts: Floats
     """A further factor on each part's odds of being failed."""
 
 
 class MixtureProposal:
-    """A state's weight counts every law that could have drawn it, so the best one prevails."""
+    """The likelihood ratio is against the whole mixture, so the best proposal prevails."""
 
     def __init__(self, proposals: Sequence[Proposal], shares: Sequence[float]) -> None:
         self._proposals = proposals
@@ -53,7 +53,7 @@ class MixtureProposal:
         return states
 
     def weights(self, chances: Floats, states: Flags, rows: Flags) -> Floats:
-        """The true probability over the mixture's for the chosen rows, and zero for the others."""
+        """The likelihood ratio (true probability over the mixture's) of the chosen rows; else 0."""
         given, weights = (
             (_of_rows(chances, rows), np.empty((0, 0)), states[rows]),
             np.zeros(len(rows)),
@@ -102,7 +102,7 @@ def _sample_sequentially(
     states: Flags,
     ratios: Floats,
 ) -> None:
-    """The law's probability of each state over the true one. Given `numbers`, it draws them."""
+    """The proposal's probability of each state over the true one. With `numbers`, it draws."""
     for row in range(len(states)):
         evaluate(proposal.circuit, values, proposal.marginals)
         own = chances[row if len(chances) > 1 else 0]

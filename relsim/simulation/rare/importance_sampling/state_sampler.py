@@ -1,4 +1,4 @@
-"""Weighted states of a model's parts: at one time, or at a time drawn evenly up to it."""
+"""Weighted samples of the parts' states: at one time, or at a time uniform up to it."""
 
 from __future__ import annotations
 
@@ -30,18 +30,18 @@ _TIME_FRACTIONS = (np.arange(512) * (math.sqrt(5) - 1) / 2 + 1) % 1  # in step w
 
 
 class StateSampler:
-    def __init__(self, model: Model, moment: float, is_mean: bool = False) -> None:
+    def __init__(self, model: Model, instant: float, is_mean: bool = False) -> None:
         assert isinstance(model.structure, StructureFunction)
         self._model, self._structure = model, model.structure
-        self._moment, self._is_mean = moment, is_mean
+        self._instant, self._is_mean = instant, is_mean
         self.evaluator = StructureEvaluator(model.structure, list(model.relevant))
         self.chances = marginals_at(
-            model, moment * np.append(_TIME_FRACTIONS[: 512 * is_mean], 1.0)
+            model, instant * np.append(_TIME_FRACTIONS[: 512 * is_mean], 1.0)
         )
         """A table for each of some times, the latest last."""
         self.down = True
         """Whether the event is that the system is down, or else that it is up."""
-        self.steering: AdaptedProposal
+        self.adapted: AdaptedProposal
         compile_kernels(self._event())
 
     def choose_rarer_event(self, seed: int) -> None:
@@ -52,29 +52,31 @@ class StateSampler:
 
     def _event(self) -> RareEvent:
         chances, names = self.chances, list(self._model.relevant)
-        # Over a span of time, each part is steered for as it is at its worst.
+        # Over a span of time, the proposal is adapted to each part at its worst.
         worst = chances[chances[:, :, int(not self.down)].argmax(axis=0), np.arange(len(names))]
         typical = chances.mean(axis=0) if self._structure.negated else worst
         return RareEvent(self._structure, names, self.evaluator, typical, self.down)
 
-    def steer(self, settings: Settings, deadline: float) -> AdaptedProposal:
-        if not hasattr(self, "steering"):
+    def adapt(self, settings: Settings, deadline: float) -> AdaptedProposal:
+        if not hasattr(self, "adapted"):
             if time.monotonic() > deadline:
-                raise LimitError("the time ran out before its turn came; raise --max-time")
-            self.steering = adapt_proposal(self._event(), settings, deadline)
-        return self.steering
+                raise LimitError(
+                    "the time ran out before its proposal was adapted; raise --max-time"
+                )
+            self.adapted = adapt_proposal(self._event(), settings, deadline)
+        return self.adapted
 
     def cost(self, count: int) -> int:
         """What so many draws take, in events of a history."""
-        return count * (self.steering.mixture.cost // STEPS_PER_EVENT)
+        return count * (self.adapted.mixture.cost // STEPS_PER_EVENT)
 
     def sample(
         self, request: BatchRequest, read: Callable[[Flags], Floats] | None = None
     ) -> tuple[Floats, Floats] | None:
-        """The weights, zero off the event, and those times what `read` gives for the states."""
-        mixture, width = self.steering.mixture, len(self._model.relevant) + 2
+        """The likelihood ratios, zero off the event, and those times what `read` gives."""
+        mixture, width = self.adapted.mixture, len(self._model.relevant) + 2
         size = max(min(_MAX_CELLS // width, 20 * _MAX_CELLS // (mixture.cost + 1)), 1)
-        weights, readings = np.zeros((2, len(request.replications)))
+        weights, values = np.zeros((2, len(request.replications)))
         for start in range(0, len(weights), size):
             if request.stop[0]:
                 return None
@@ -82,10 +84,10 @@ class StateSampler:
             numbers = uniforms(request.seed, request.replications[rows], width)
             chances = self.chances
             if self._is_mean:
-                chances = marginals_at(self._model, self._moment * numbers[:, 0])
+                chances = marginals_at(self._model, self._instant * numbers[:, 0])
             states = mixture.draw(chances, numbers[:, 1:])
             hits = self.evaluator.is_down(states) == self.down
             weights[rows] = mixture.weights(chances, states, hits)
             if read:
-                readings[rows][hits] = read(states[hits])
-        return weights, weights * readings
+                values[rows][hits] = read(states[hits])
+        return weights, weights * values

@@ -1,4 +1,4 @@
-"""Asking the structure itself about states: which hit the event, and by how narrow a margin."""
+"""The structure function on batches of states: which are down, and which parts are critical."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from relsim.simulation.compiled.structure import (
     StructureTables,
     change,
     is_down,
-    renew,
+    reset,
 )
 
 Flags = NDArray[np.bool_]
@@ -32,7 +32,7 @@ class StructureEvaluator:
         return self.critical(states, np.zeros(0, np.int64))[0]
 
     def critical(self, states: Flags, parts: Integers) -> tuple[Flags, Flags]:
-        """Whether each state is down, and whether a change of each of `parts` alone turns that."""
+        """Whether each state is down, and whether each of `parts` is critical in it."""
         down, turned = np.empty(len(states), bool), np.empty((len(states), len(parts)), bool)
         self._call(_criticality, states, parts, down, turned)
         return down, turned
@@ -58,7 +58,7 @@ def _set_part(structure: StructureState, part: int, failed: bool) -> None:
 
 @noinline
 def _load_state(structure: StructureState, state: Flags) -> bool:
-    renew(structure)
+    reset(structure)
     for part in range(len(state)):
         if state[part]:
             _set_part(structure, part, state[part])

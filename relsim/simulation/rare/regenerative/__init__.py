@@ -1,1 +1,1 @@
-"""Failure biasing and splitting, on the paths of a system or a chain through time."""
+"""Regenerative simulation with failure biasing and splitting, of systems and Markov chains."""

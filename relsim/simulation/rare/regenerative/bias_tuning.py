@@ -1,4 +1,4 @@
-"""How hard to bias, found from pilot runs whose results are then thrown away.
+"""The strength of the failure biasing, tuned by pilot runs whose results are then discarded.
 
 A path that is dropped could have added up to 1 / bias to a sum, and the interval allows for that.
 With no bias there is no such bound, so every sum that is read gets one, or the engine declines.
@@ -61,13 +61,13 @@ def tune(
     run: RunPilot,
     limits: TuningLimits,
 ) -> BiasParameters:
-    """An aim under which the named sums show often: in plenty if that is cheap, else enough.
+    """Biasing under which the named sums are often nonzero: in plenty if cheap, else enough.
 
-    With `squares`, the squared lengths of spells are read too.
+    With `squares`, the squared lengths of up periods are read too.
     """
     tuner = _BiasTuner(unbiased, names, squares, run, limits)
     if tuner.find_sums():
-        tuner.settle()
+        tuner.bias_all_sums()
         tuner.refine()
     return tuner.best.biasing
 
@@ -95,16 +95,16 @@ class _BiasTuner:
 
     def find_sums(self) -> bool:
         """Raise the biases blindly until each sum is seen. False if no bias shows one."""
-        leap = 100.0
-        while leap > 2 and (unseen := [n for n in self._names if not self.best.sums[n].any()]):
-            biases = self._raised(unseen, leap)
+        factor = 100.0
+        while factor > 2 and (unseen := [n for n in self._names if not self.best.sums[n].any()]):
+            biases = self._raised(unseen, factor)
             if max(biases.values()) > 1e300:
                 return False
             if not self._adopt(biases, self._affordable):
-                leap = math.sqrt(leap)
+                factor = math.sqrt(factor)
         return True
 
-    def settle(self) -> None:
+    def bias_all_sums(self) -> None:
         """Give every sum a bias: enough, or as near to that as can be afforded."""
         means = {name: float(self.best.sums[name].mean()) for name in self._names}
         least = {
@@ -152,11 +152,11 @@ class _BiasTuner:
 
     def _attempt(self, biasing: BiasParameters, cost: float) -> _PilotResult | None:
         if self._steps_left <= 0:
-            raise LimitError("the event budget ran out in finding how to bias")
+            raise LimitError("the event budget ran out in tuning the failure biasing")
         pieces, steps = [], 0
         for first in range(0, _PILOT, _CHUNK):
             if time.monotonic() > self._deadline:
-                raise LimitError("the time ran out in finding how to bias; raise --max-time")
+                raise LimitError("the time ran out in tuning the failure biasing; raise --max-time")
             allowed = int(cost * min(first + 2 * _CHUNK, _PILOT)) - steps
             found = self._run(biasing, range(first, first + _CHUNK), allowed)
             self._steps_left -= allowed if found is None else found[1]

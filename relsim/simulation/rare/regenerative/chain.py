@@ -1,4 +1,4 @@
-"""A hand-written Markov chain, as a machine for the branching kernel."""
+"""The splitting kernel's model of a Markov chain."""
 
 from __future__ import annotations
 
@@ -33,7 +33,7 @@ class ChainPathKernel(NamedTuple):
     down: Floats
     ahead: Floats
     """For each state: the columns of a move from `EXCURSION` on, and the moves to a failure."""
-    home: int
+    regeneration_state: int
 
 
 class ChainPathTables:
@@ -48,32 +48,32 @@ class ChainPathTables:
             ChainImportance,  # loads scipy.sparse
         )
 
-        routes = ChainImportance(chain, biasing.to_failure, biasing.horizon)
-        ahead = routes.ahead()
-        if biasing.horizon < math.inf and not routes.regenerates_often(ahead[:, 0], at_end):
-            routes.drop_regeneration()
-            ahead = routes.ahead()
-        graph, (first,) = routes.graph, np.nonzero(routes.start)
+        importance = ChainImportance(chain, biasing.to_failure, biasing.horizon)
+        ahead = importance.ahead()
+        if biasing.horizon < math.inf and not importance.regenerates_often(ahead[:, 0], at_end):
+            importance.drop_regeneration()
+            ahead = importance.ahead()
+        graph, (first,) = importance.graph, np.nonzero(importance.start)
         starts = np.append(graph.indptr, graph.nnz + len(first)).astype(np.int64)
-        self.machine = ChainPathKernel(
+        self.kernel = ChainPathKernel(
             starts,
             np.append(graph.indices, first).astype(np.int64),
-            np.append(graph.data, routes.start[first]),
-            routes.down.astype(float),
+            np.append(graph.data, importance.start[first]),
+            importance.down.astype(float),
             np.vstack([ahead, np.zeros(5)]),
-            routes.home,
+            importance.regeneration_state,
         )
         self.width = MODEL_STATE + 1
         self.most_moves = int(np.diff(starts).max())
-        self.starts_regenerated = bool(routes.start[routes.home] == 1)
-        self.cycle = 1 / max(float(routes.leaving[routes.home]), 1e-300)
-        self.shortest_outage = 1 / max(float(routes.leaving.max()), 1e-300)
+        self.starts_regenerated = bool(importance.start[importance.regeneration_state] == 1)
+        self.cycle = 1 / max(float(importance.exit_rates[importance.regeneration_state]), 1e-300)
+        self.shortest_outage = 1 / max(float(importance.exit_rates.max()), 1e-300)
 
-    def steer(self, deadline: float) -> None:
+    def adapt(self, deadline: float) -> None:
         """There is nothing to search for."""
 
-    def fresh(self) -> ChainPathKernel:
-        return self.machine
+    def private_kernel(self) -> ChainPathKernel:
+        return self.kernel
 
     def resolve_misses(self, used: object) -> bool:
         return False
@@ -81,11 +81,11 @@ class ChainPathTables:
 
 @inline
 def begin(chain: ChainPathKernel, path: Floats, from_regeneration: bool) -> None:
-    path[MODEL_STATE] = chain.home if from_regeneration else len(chain.down)
+    path[MODEL_STATE] = chain.regeneration_state if from_regeneration else len(chain.down)
 
 
 @inline
-def offer(chain: ChainPathKernel, path: Floats, moves: Floats) -> tuple[int, float, float]:
+def list_moves(chain: ChainPathKernel, path: Floats, moves: Floats) -> tuple[int, float, float]:
     state = int(path[MODEL_STATE])
     first, count = chain.starts[state], chain.starts[state + 1] - chain.starts[state]
     for move in range(count + 2):
@@ -97,11 +97,13 @@ def offer(chain: ChainPathKernel, path: Floats, moves: Floats) -> tuple[int, flo
 
 
 @inline
-def take(chain: ChainPathKernel, path: Floats, move: int, passed: float, stream: Stream) -> None:
+def make_move(
+    chain: ChainPathKernel, path: Floats, move: int, passed: float, stream: Stream
+) -> None:
     if move != WAIT:
         state = chain.targets[chain.starts[int(path[MODEL_STATE])] + move]
         path[MODEL_STATE], path[DOWN], path[REGENERATED] = (
             state,
             chain.down[state],
-            state == chain.home,
+            state == chain.regeneration_state,
         )

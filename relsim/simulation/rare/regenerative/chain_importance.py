@@ -1,7 +1,8 @@
-"""Where a chain is at home, and rough guesses at what lies ahead of each state.
+"""The regeneration state and importance function of a Markov chain.
 
-They come from the likeliest routes, and are then corrected by value iteration. They only steer,
-and set the weight that an interval allows for: the estimate is unbiased whatever they are.
+The importances come from the most probable paths (Dijkstra), corrected by value iteration. They
+only guide the splitting, and set the weight that an interval allows for: the estimate is unbiased
+whatever they are.
 """
 
 from __future__ import annotations
@@ -25,13 +26,13 @@ _SWEEPS = 30
 _RETURN_SWEEPS, _RETURN_PROBABILITY = (
     200,
     0.1,
-)  # the moves, and the chance, within which a mission must get home
+)  # in so many moves, a mission must regenerate
 _DOUBLINGS = 13  # of the sweeps of value iteration, which so looks up to 8,192 moves ahead
 _MAX_WORK = 3e7  # sweeps times moves
 
 
 class ChainImportance:
-    """A chain in discrete time is taken with the same mean stays, which gives the same means."""
+    """A DTMC is taken as a CTMC with the same mean sojourn times, which gives the same means."""
 
     def __init__(self, chain: MarkovChain, to_failure: bool, horizon: float) -> None:
         place = {state: index for index, state in enumerate(chain.reachable)}
@@ -46,13 +47,13 @@ class ChainImportance:
         rates, sources, targets = np.reshape(moves, (-1, 3)).T
         ends = sources.astype(int), targets.astype(int)
         self.graph = sparse.csr_matrix((rates, ends), (len(place), len(place)))
-        self.leaving = self.graph @ np.ones(len(place))
+        self.exit_rates = self.graph @ np.ones(len(place))
         self._sources = np.repeat(np.arange(len(place)), np.diff(self.graph.indptr))
         self._to_failure, self._horizon = to_failure, horizon
-        self.home = self._find_regeneration_state()
+        self.regeneration_state = self._find_regeneration_state()
 
     def _find_regeneration_state(self) -> int:
-        """The up state in which the likeliest moves linger the longest."""
+        """The up state in which the most probable path stays the longest."""
         allowed = ~self.down
         if not allowed.any():
             raise UnsupportedError("the chain is never up")
@@ -72,36 +73,38 @@ class ChainImportance:
         path: dict[int, None] = {}
         while state not in path:
             path[state] = None
-            if self.leaving[state] > 1 / self._horizon:
+            if self.exit_rates[state] > 1 / self._horizon:
                 state = int(self.graph[state].argmax())
         walked = list(path)
         loop = [member for member in walked[walked.index(state) :] if allowed[member]]
-        return min(loop or walked[:1], key=lambda member: self.leaving[member])
+        return min(loop or walked[:1], key=lambda member: self.exit_rates[member])
 
-    def regenerates_often(self, trouble: Floats, at_end: bool) -> bool:
-        """Whether an unbiased path, which marks out a mission's cycles, sees all that matter.
+    def regenerates_often(self, excursion: Floats, at_end: bool) -> bool:
+        """Whether the unbiased marker path of a mission sees all the cycles that matter.
 
-        It must often get home in time. If only the end counts, it must often be there late too.
+        It must often regenerate in time. If only the end counts, it must often do so late too.
         """
-        away = float((self.graph[self.home] @ trouble)[0])  # for each unit of time at home
+        away = float(
+            (self.graph[self.regeneration_state] @ excursion)[0]
+        )  # for each unit of time there
         if at_end and away > RARE_REGENERATION:
             return False
-        # The mean of exp(-4 T / horizon), for the time T to get home, is under P(in time) + 0.02.
-        jumps = sparse.diags(1 / (self.leaving + 4 / self._horizon)) @ self.graph
-        chances = np.zeros(len(trouble))
+        # The mean of exp(-4 T / horizon), for the time T to regenerate, is under P(in time) + 0.02.
+        jumps = sparse.diags(1 / (self.exit_rates + 4 / self._horizon)) @ self.graph
+        chances = np.zeros(len(excursion))
         for _ in range(_RETURN_SWEEPS):
-            chances[self.home] = 1.0
+            chances[self.regeneration_state] = 1.0
             if self.start @ chances > _RETURN_PROBABILITY:
                 return True
             chances = jumps @ chances
         return False
 
     def drop_regeneration(self) -> None:
-        """Make the whole mission one cycle, by a home that no move leads to."""
-        self.home = len(self.down)
-        self.graph.resize(self.home + 1, self.home + 1)
+        """Make the whole mission one cycle, by a regeneration state that no move leads to."""
+        self.regeneration_state = len(self.down)
+        self.graph.resize(self.regeneration_state + 1, self.regeneration_state + 1)
         self.down, self.start = np.append(self.down, False), np.append(self.start, 0.0)
-        self.leaving = np.append(self.leaving, 0.0)
+        self.exit_rates = np.append(self.exit_rates, 0.0)
 
     @staticmethod
     def _distances(costs: sparse.csr_matrix, origins: NDArray[np.bool_]) -> tuple[Floats, Integers]:
@@ -111,52 +114,57 @@ class ChainImportance:
         return found[0], found[1]
 
     def _costs_backwards(self, chances: Floats) -> sparse.csr_matrix:
-        """Each move reversed, at the cost of its chance. None leaves home."""
-        kept = (self._sources != self.home) & (chances > 0)
+        """Each move reversed, at the cost -log(probability). None leaves the regeneration state."""
+        kept = (self._sources != self.regeneration_state) & (chances > 0)
         ends = self.graph.indices[kept], self._sources[kept]
         return sparse.csr_matrix((_STEP_COST - np.log(chances[kept]), ends), self.graph.shape)
 
     def ahead(self) -> Floats:
-        """For each state until home: time, downtime, failures, the time squared; moves to fail."""
+        """For each state, until regeneration: time, downtime, failures, time², moves to fail."""
         quickest = self.graph.max(axis=1).toarray().ravel()
         odds = self.graph.data / quickest[self._sources]
-        ends = (np.arange(len(quickest)) == self.home) | (self.down & self._to_failure)
+        ends = (np.arange(len(quickest)) == self.regeneration_state) | (
+            self.down & self._to_failure
+        )
         distances, onward = self._distances(self._costs_backwards(odds), ends)
         # A state whose best way out is unlikely lies in a loop, and is visited that much more.
         with np.errstate(over="ignore", divide="ignore", invalid="ignore"):
             visits = np.fmin(np.exp(distances), np.fmax(quickest * self._horizon, 1.0))
             visits = self._revisits(np.minimum(visits, 1e30), odds)
-            stays = np.where(ends, 0.0, np.minimum(visits / self.leaving, self._horizon))
+            sojourns = np.where(ends, 0.0, np.minimum(visits / self.exit_rates, self._horizon))
             chances = np.minimum(odds * visits[self._sources], self.graph.data * self._horizon)
-        times = np.column_stack([stays, stays * self.down])
+        times = np.column_stack([sojourns, sojourns * self.down])
         for state in np.argsort(distances, kind="stable"):
             if onward[state] >= 0:
                 times[state] += times[onward[state]]
         times = np.minimum(times, self._horizon)
         chances = np.minimum(chances, 1.0)
-        trouble, _ = self._spread(times[:, 0], chances)
+        excursion, _ = self._spread(times[:, 0], chances)
         downtime, _ = self._spread(times[:, 1], chances)
         failures, moves = self._spread(visits * self.down, chances)
-        if self.leaving[self.home]:
-            moves[self.home] = 1 + moves[self.graph[self.home].indices].min()
-        rough = np.column_stack([trouble, downtime, failures, np.minimum(trouble, 1e100) ** 2])
+        if self.exit_rates[self.regeneration_state]:
+            moves[self.regeneration_state] = (
+                1 + moves[self.graph[self.regeneration_state].indices].min()
+            )
+        rough = np.column_stack([excursion, downtime, failures, np.minimum(excursion, 1e100) ** 2])
         return np.column_stack([self._iterated(rough, ends), moves])
 
     def _iterated(self, rough: Floats, ends: NDArray[np.bool_]) -> Floats:
-        """Follow every route for some moves, and take the rough guesses only from there on.
+        """Value iteration: follow every path for some moves, and take `rough` only from there on.
 
-        Likeliest routes alone fall far short where many are about as likely, as in a queue. A
-        mission's end is taken to come at random, which can fall short too, so the higher counts.
+        The most probable paths alone fall far short where many are about as likely, as in a queue.
+        A mission's end is taken as exponential, which can fall short too, so the higher value
+        counts.
         """
-        stays = np.zeros(len(ends))
-        stays[~ends] = 1 / (self.leaving[~ends] + 1 / self._horizon)
-        jumps = sparse.csr_matrix(sparse.diags(stays) @ self.graph)
-        gains = np.column_stack([stays, stays * self.down, self.down, 0 * stays])
+        sojourns = np.zeros(len(ends))
+        sojourns[~ends] = 1 / (self.exit_rates[~ends] + 1 / self._horizon)
+        jumps = sparse.csr_matrix(sparse.diags(sojourns) @ self.graph)
+        gains = np.column_stack([sojourns, sojourns * self.down, self.down, 0 * sojourns])
         values = rough
         for doubling in range(_DOUBLINGS):
             before = values
             for _ in range(2**doubling):
-                gains[:, 3] = 2 * stays * np.minimum(values[:, 0], 1e100)
+                gains[:, 3] = 2 * sojourns * np.minimum(values[:, 0], 1e100)
                 values = gains + jumps @ values
             settled = doubling > 3 and np.allclose(values, before, rtol=0.01, atol=0)
             if settled or 2**doubling * jumps.nnz > _MAX_WORK:
@@ -184,7 +192,7 @@ class ChainImportance:
         origin = np.arange(size + 1) == size
         distances, onward = self._distances(sparse.vstack([others, first]).tocsr(), origin)
         for state in np.argsort(distances[:size], kind="stable"):
-            if state != self.home and distances[state] < math.inf:
+            if state != self.regeneration_state and distances[state] < math.inf:
                 own = slice(*self.graph.indptr[state : state + 2])
                 targets = self.graph.indices[own]
                 nearer = distances[targets] < distances[state]

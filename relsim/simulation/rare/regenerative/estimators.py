@@ -1,4 +1,4 @@
-"""From measures to trials of branching paths: where paths end, and how hard they are biased."""
+"""Regenerative estimators of each measure: where paths end, and how strongly they are biased."""
 
 from __future__ import annotations
 
@@ -56,8 +56,8 @@ class PathSampler:
             self._tables = SystemPathTables(model, self._biasing, settings)
         self._pilot(self._biasing, range(0), 0)  # compiles
 
-    def trial(self, deadline: float) -> WeightedExperiment:
-        self._tables.steer(deadline)
+    def experiment(self, deadline: float) -> WeightedExperiment:
+        self._tables.adapt(deadline)
         if "ended_down" in self._read:
             self._biasing = self._biasing._replace(finest=self._tables.shortest_outage)
         unbiased = self._biasing._replace(cycle=self._tables.cycle)
@@ -66,16 +66,16 @@ class PathSampler:
         self._biasing = biasing = tune(unbiased, self._read, squares, self._pilot, limits)
         sizes = (biasing.per_time, biasing.per_downtime, biasing.per_failure)
         time, downtime, failures = (1 / size if size else 0.0 for size in sizes)
-        reach = CycleBounds(time, downtime, failures, self._tables.error)
+        bounds = CycleBounds(time, downtime, failures, self._tables.error)
         if biasing.horizon == math.inf:
-            return cycle_experiment(self._measures, self._cycles, reach, self._tables.caveat)
+            return cycle_experiment(self._measures, self._cycles, bounds, self._tables.caveat)
         late = self._tables.late_cycle if biasing.finest else 0.0
-        bounds = WeightBounds(
-            max(reach.downtime / biasing.horizon + reach.failures, late), 0.0, reach.error
+        of_mission = WeightBounds(
+            max(bounds.downtime / biasing.horizon + bounds.failures, late), 0.0, bounds.error
         )
         complemented = frozenset(measure for measure in self._measures if "un" not in measure.name)
-        everyone = dict.fromkeys(self._measures, bounds)
-        return WeightedExperiment(everyone, self._missions, complemented, self._tables.caveat)
+        weight_bounds = dict.fromkeys(self._measures, of_mission)
+        return WeightedExperiment(weight_bounds, self._missions, complemented, self._tables.caveat)
 
     def _pilot(
         self, biasing: BiasParameters, rows: range, most: int
@@ -91,10 +91,10 @@ class PathSampler:
         moves = np.zeros((tables.most_moves + 2, COLUMNS))
         paths = np.empty((_DEPTH + 2 * len(moves), tables.width))
         while True:
-            machine, sums = tables.fresh(), np.zeros((len(rows), len(splitting.SUMS)))
+            kernel, sums = tables.private_kernel(), np.zeros((len(rows), len(splitting.SUMS)))
             start = private_copy(np.zeros(4, np.uint64)), np.uint64(self._seed), rows.start
-            steps = splitting.run(machine, *start, biasing, paths, moves, most, stop, sums)
-            if not tables.resolve_misses(machine):
+            steps = splitting.run(kernel, *start, biasing, paths, moves, most, stop, sums)
+            if not tables.resolve_misses(kernel):
                 return (
                     None if steps < 0 else (dict(zip(splitting.SUMS, sums.T, strict=True)), steps)
                 )
@@ -106,14 +106,14 @@ class PathSampler:
         sums, steps = found
         if self._biasing.to_failure and not self._tables.starts_regenerated:
             rows = range(_LEAD_INS + rows.start, _LEAD_INS + rows.stop)
-            # The way home is gone once in a life, and a life has about `per_failure` cycles.
+            # The lead-in comes once in a life, and a life has about `per_failure` cycles.
             per_time = self._biasing.per_time * min(_LEAD_PATHS / self._biasing.per_failure, 1.0)
             lead = self._biasing._replace(
                 from_regeneration=False, per_time=per_time, per_failure=0.0
             )
             if (found := self._run(lead, rows, request.max_events, request.stop)) is None:
                 return None
-            sums |= {"lead_life": found[0]["life"], "lead_home": found[0]["returned"]}
+            sums |= {"lead_life": found[0]["life"], "lead_regenerated": found[0]["returned"]}
             steps += found[1]
         columns = {name: sums[name] for name in CycleSums._fields if name in sums}
         return CycleSums(steps * self._tables.step_cost, **columns)

@@ -1,11 +1,11 @@
-"""What a failure or a repair does to the state of a path: crews, standby groups, the structure."""
+"""The effect of a failure or a repair on a path's state: crews, standby groups, the structure."""
 
 from __future__ import annotations
 
 from relsim.numerics.arrays import Floats
 from relsim.simulation.compiled.jit import noinline
 from relsim.simulation.compiled.random_streams import Stream, uniform
-from relsim.simulation.compiled.structure import change, is_down, renew
+from relsim.simulation.compiled.structure import change, is_down, reset
 from relsim.simulation.rare.regenerative.layout import DOWN, REGENERATED
 from relsim.simulation.rare.regenerative.system_state import (
     ARRIVAL,
@@ -139,8 +139,8 @@ def _dispatch(system: SystemPathKernel, path: Floats, number: int) -> None:
 def evaluate_state(system: SystemPathKernel, path: Floats) -> None:
     """Say whether the system is down, and whether it is in the regeneration state."""
     size = len(system.parts)
-    home = path[UNDRAWN] == size
-    renew(system.structure)
+    regenerated = path[UNDRAWN] == size
+    reset(system.structure)
     for index in range(size + system.standbys):
         if index < size:
             failed = path[PARTS + STRIDE * index + ARRIVAL] > 0
@@ -148,11 +148,14 @@ def evaluate_state(system: SystemPathKernel, path: Floats) -> None:
             failed = count(system, path, index - size, SERVING) < system.groups[index - size].k
         if failed:
             change(system.structure, index, failed)
-            home = False
+            regenerated = False
     path[DOWN] = is_down(system.structure)
-    for number in range(system.standbys if home else 0):
+    for number in range(system.standbys if regenerated else 0):
         group = system.groups[number]
         for place in range(group.first, group.first if group.alike else group.end):
             member = system.members[place]
-            home &= path[PARTS + STRIDE * member + SERVING] == system.parts[member].serves_at_home
-    path[REGENERATED] = home
+            regenerated &= (
+                path[PARTS + STRIDE * member + SERVING]
+                == system.parts[member].serves_at_regeneration
+            )
+    path[REGENERATED] = regenerated

@@ -1,15 +1,15 @@
-"""Failure biasing in which no weight ever grows by being passed over.
+"""Failure biasing by splitting and Russian roulette, so that no likelihood ratio grows in a loop.
 
-At each step a path goes on along every move with the chance min(1, weight * probability * worth),
-and the weight is divided by that chance. Worth is a floor plus a high guess at what lies ahead, in
-units of the figure. So a rare failure is taken with a far higher chance than its own, while the
-likely repair goes on beside it. Ordinary biasing takes one or the other, and its weights double
-with each round of a quick loop inside a slow repair. Here too high a guess costs only work.
+At each step a path goes on along every move with probability min(1, weight * p * importance), and
+its weight is divided by that. The importance is a base plus an overestimate of what lies ahead, in
+units of the figure. So a rare failure is taken far more often than its own probability p, while the
+likely repair goes on beside it. Ordinary failure biasing takes one or the other, and its likelihood
+ratio doubles with each round of a quick loop inside a slow repair. Here too high an importance
+costs only work. The rule is that of Fearnhead and Clifford (J. R. Stat. Soc. B 65, 2003), path by
+path.
 
-The rule is that of Fearnhead and Clifford (J. R. Stat. Soc. B 65, 2003), applied path by path.
-
-Such a tree of paths covers one cycle. In a mission, an unbiased path that counts for nothing marks
-the moments at which cycles start, and trees grow from some of them.
+Such a tree of paths covers one regenerative cycle. In a mission, an unbiased marker path that
+counts for nothing gives the times at which cycles start, and trees grow from some of them.
 """
 
 from __future__ import annotations
@@ -45,27 +45,27 @@ from relsim.simulation.rare.regenerative.layout import (
 
 SUMS = (
     *("uptime", "downtime", "failures", "failed", "life"),
-    *("last_spell", "half_squares", "returned", "ended_down"),
+    *("last_up_time", "half_squares", "returned", "ended_down"),
 )
 _UP, _DOWN, _FAILURES, _FAILED, _LIFE, _LAST, _SQUARES, _RETURNED, _ENDED_DOWN = range(len(SUMS))
 _TREES = 4  # for each factor of e in the time left of a mission
-_UNFORCED_SHARE = 0.25  # the share of forced moves whose time is not hastened
+_UNFORCED_SHARE = 0.25  # the share of forced moves whose time is not brought forward
 
 _KERNELS = {chain.ChainPathKernel: chain, system.SystemPathKernel: system}
 _begin = dispatch_by_type(_KERNELS, "begin")
-"""(machine, path, from_home)."""
-_offer = dispatch_by_type(_KERNELS, "offer")
-"""(machine, path, moves) -> their count, the time to the next timer, the failures still to come.
+"""(kernel, path, from_regeneration)."""
+_list_moves = dispatch_by_type(_KERNELS, "list_moves")
+"""(kernel, path, moves) -> their count, the time to the next timer, the failures still to come.
 
 The row after the last is for the timer's move, and the one after that for `WAIT`.
 """
-_take = dispatch_by_type(_KERNELS, "take")
-"""(machine, path, move, time passed, stream). The timer's move is the count that was offered."""
+_make_move = dispatch_by_type(_KERNELS, "make_move")
+"""(kernel, path, move, time passed, stream). The timer's move is the count that was listed."""
 
 
 @nonallocating_kernel
 def run(
-    machine: Any,
+    kernel: Any,
     stream: Stream,
     seed: np.uint64,
     first: int,
@@ -81,7 +81,7 @@ def run(
     Row 0 of `paths` is the one being followed, and the others wait in a stack.
     """
     total = 0
-    path, tables, goal = paths[0], by_reference(machine), by_reference(biasing)
+    path, tables, goal = paths[0], by_reference(kernel), by_reference(biasing)
     for row in range(len(sums)):
         start_stream(stream, seed, first + row)
         for place in range(len(path)):
@@ -109,7 +109,7 @@ def _copy(source: Floats, target: Floats) -> None:
 
 @noinline
 def _split(
-    machine: Any,
+    kernel: Any,
     stream: Stream,
     biasing: BiasParameters,
     paths: Floats,
@@ -119,7 +119,7 @@ def _split(
 ) -> int:
     """Stack the offspring of the path from `base` on. Returns the last row that is then in use."""
     path = paths[0]
-    count, timer, to_come = _offer(machine, path, moves)
+    count, timer, failures_left = _list_moves(kernel, path, moves)
     left = biasing.horizon - path[NOW]
     # Stopping halfway, again and again, forces failures into the last moments too.
     span = min(
@@ -138,13 +138,13 @@ def _split(
         if stays > 0:
             _add_time(path, path[WEIGHT] * stays, span, sums)
         if (
-            path[BASE_IMPORTANCE] and to_come > 1 and 0 < rate * span < 1
+            path[BASE_IMPORTANCE] and failures_left > 1 and 0 < rate * span < 1
         ):  # the others must fit into the span as well
             if uniform(stream) > _UNFORCED_SHARE:
-                level = -math.expm1(math.log(level) / to_come)
-            forcing_ratio = _UNFORCED_SHARE + (1 - _UNFORCED_SHARE) * to_come * (1 - level) ** (
-                to_come - 1.0
-            )
+                level = -math.expm1(math.log(level) / failures_left)
+            forcing_ratio = _UNFORCED_SHARE + (1 - _UNFORCED_SHARE) * failures_left * (
+                1 - level
+            ) ** (failures_left - 1.0)
             wait = -math.log1p(-level * moved) / rate
     top, mark = base - 1, uniform(stream)
     for move in range(count + 1):
@@ -163,14 +163,14 @@ def _split(
                 biasing, moves[move + (made == WAIT)], left - passed
             )
         if chance < 1:
-            mark -= chance  # one number serves all moves, so their count varies the least
+            mark -= chance  # systematic resampling: one uniform variate serves all moves
             if mark > 0:
                 continue
             mark, weight = mark + 1, weight / chance
         child = paths[top + 1]
         _copy(path, child)
         child[WEIGHT], child[NOW], child[REGENERATED] = weight, path[NOW] + passed, 0.0
-        _take(machine, child, made, passed, stream)
+        _make_move(kernel, child, made, passed, stream)
         if not path[BASE_IMPORTANCE]:
             top += _advance_marker(biasing, paths, top + 1, stream)
         elif _record_transition(biasing, path, child, passed, sums):
@@ -184,9 +184,7 @@ def _split(
 @noinline
 def _importance(biasing: BiasParameters, move: Floats, left: float) -> float:
     failures = min(move[FAILURES_AHEAD], 1.0) if biasing.to_failure else move[FAILURES_AHEAD]
-    if (
-        biasing.finest
-    ):  # however soon the trouble usually ends, a rare outage may last to the horizon
+    if biasing.finest:  # an excursion is usually short, but a rare outage may last to the horizon
         failures = min(failures, move[DOWNTIME_AHEAD] / max(left, biasing.finest), 1.0)
     ahead = biasing.per_downtime * move[DOWNTIME_AHEAD] + biasing.per_failure * failures
     return biasing.per_time * move[EXCURSION] + biasing.per_square * move[SQUARE] + ahead
@@ -194,7 +192,7 @@ def _importance(biasing: BiasParameters, move: Floats, left: float) -> float:
 
 @noinline
 def _advance_marker(biasing: BiasParameters, paths: Floats, row: int, stream: Stream) -> int:
-    """For the marking path, just moved: 0 if it ends, 1 if it goes on, 2 with a tree above it."""
+    """For the marker path, just moved: 0 if it ends, 1 if it goes on, 2 with a tree above it."""
     path = paths[row]
     if path[DOWN] and biasing.to_failure:
         return 0

@@ -1,8 +1,8 @@
 """Which members of a standby group serve in the regeneration state, and how long others can.
 
 A repaired member waits, so a changeover changes the roles for a whole life. Where the members are
-unlike, a cycle ends only when each has its role back, and a path that may change the roles is
-worth all that can happen until then.
+unlike, a cycle ends only when each has its role back, and a path that may change the roles has
+the importance of all that can happen until then.
 """
 
 from __future__ import annotations
@@ -28,9 +28,9 @@ class StandbyRoles(NamedTuple):
     serving: list[bool]
     """For each member, whether it is in service in the regeneration state."""
     detour: float
-    """A high guess at the time that the first k + 1 take to regain these roles."""
+    """An overestimate of the time that the first k + 1 take to regain these roles."""
     reserve_detour: float
-    """And at the time that the reserve adds, once it is called on."""
+    """And of the time that the reserve adds, once it is called on."""
 
 
 def roles_of(
@@ -55,23 +55,23 @@ def roles_of(
 
 @noinline
 def detour_ahead(
-    system: SystemPathKernel, path: Floats, failing: int, trouble: float
+    system: SystemPathKernel, path: Floats, failing: int, excursion: float
 ) -> tuple[float, float]:
-    """High guesses at the time in changed roles and its square, if `failing` fails next."""
+    """Overestimates of the time in changed roles and its square, if `failing` fails next."""
     total = square = 0.0
     for number in range(system.standbys):
         group = system.groups[number]
         if not group.detour:
             continue
-        failed, rate, longest = 0, 0.0, trouble
+        failed, rate, longest = 0, 0.0, excursion
         changed = reserve_serves = False
         for place in range(group.first, group.end):
             index = system.members[place]
             at, part = PARTS + STRIDE * index, system.parts[index]
             failed += path[at + ARRIVAL] > 0 or index == failing
             rate += part.peak_rate
-            longest = max(longest, part.trouble)
-            changed |= path[at + SERVING] != part.serves_at_home
+            longest = max(longest, part.excursion)
+            changed |= path[at + SERVING] != part.serves_at_regeneration
             reserve_serves |= path[at + SERVING] > 0 and place > group.first + group.k
         change = 1.0 if changed or failed else min(rate * longest, 1.0)
         total, square = total + change * group.detour, square + change * group.detour**2

@@ -1,7 +1,7 @@
-"""A repair time in strata, each twice as long as the last, so that paths can split on its tail.
+"""Stratified sampling of a repair time, each stratum twice as long as the last, to split its tail.
 
-Long repairs are rare, and yet are those in which more parts fail. Drawn as they come, a sample
-would miss them and look precise.
+Long repairs are rare, and yet are those in which more parts fail. A crude sample would miss them
+and look precise.
 """
 
 from __future__ import annotations
@@ -19,7 +19,7 @@ from relsim.simulation.compiled.jit import noinline
 from relsim.simulation.compiled.random_streams import Stream, categorical, uniform
 
 DISCRETISATION_ERROR = 3e-4
-"""What drawing evenly within each narrow cell of a stratum can cost a figure, as a share."""
+"""The relative error that drawing uniformly within each narrow cell of a stratum can cause."""
 
 _CELLS, _CELLS_OF_BODY = 128, 2048
 _TRUNCATION = 1e-7  # of the highest moment that matters
@@ -27,7 +27,7 @@ _STRATUM = np.dtype([("chance", "f8"), ("top", "f8"), ("first", "i8"), ("count",
 
 
 class Strata(NamedTuple):
-    """A stratum has `count` cells from `first` on, each with its ends and a running total."""
+    """A stratum has `count` cells from `first` on, each with its ends and a cumulative sum."""
 
     rows: NDArray[Any]
     lows: Floats

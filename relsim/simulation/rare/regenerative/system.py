@@ -1,8 +1,8 @@
-"""A system of components, as a machine for the branching kernel.
+"""The splitting kernel's model of a system of components with exponential lives.
 
-Lives are exponential. Move 2i is the failure or the exponential repair of part i, and move 2i + 1
-its failure with a changeover that fails too. Other repairs run on timers, whose strata are drawn
-by lottery. So are the fixed probabilities at the start.
+Move 2i is the failure or the exponential repair of part i, and move 2i + 1 its failure with a
+changeover that fails too. Other repairs run on timers, whose strata are chosen by immediate moves.
+So are the fixed probabilities at the start.
 """
 
 from __future__ import annotations
@@ -31,7 +31,7 @@ from relsim.simulation.rare.regenerative.system_state import (
     drawn_part,
 )
 
-__all__ = ["SystemPathKernel", "begin", "offer", "take"]
+__all__ = ["SystemPathKernel", "begin", "list_moves", "make_move"]
 
 _INSTANT = 1e-300  # the work left of a repair that ends just as another does
 
@@ -42,21 +42,25 @@ def begin(system: SystemPathKernel, path: Floats, from_regeneration: bool) -> No
         group = system.groups[number]
         for place in range(group.first, group.end):
             member = system.members[place]
-            at_home, at_first = (
-                system.parts[member].serves_at_home > 0,
+            at_regeneration, at_first = (
+                system.parts[member].serves_at_regeneration > 0,
                 place < group.first + group.k,
             )
-            path[PARTS + STRIDE * member + SERVING] = at_home if from_regeneration else at_first
+            path[PARTS + STRIDE * member + SERVING] = (
+                at_regeneration if from_regeneration else at_first
+            )
     path[UNDRAWN] = len(system.parts) if from_regeneration else 0
 
 
 @inline
-def offer(system: SystemPathKernel, path: Floats, moves: Floats) -> tuple[int, float, float]:
+def list_moves(system: SystemPathKernel, path: Floats, moves: Floats) -> tuple[int, float, float]:
     return _list_moves(system, path, moves)
 
 
 @inline
-def take(system: SystemPathKernel, path: Floats, move: int, passed: float, stream: Stream) -> None:
+def make_move(
+    system: SystemPathKernel, path: Floats, move: int, passed: float, stream: Stream
+) -> None:
     _make_move(system, path, move, passed, stream)
 
 
@@ -64,7 +68,7 @@ def take(system: SystemPathKernel, path: Floats, move: int, passed: float, strea
 def _list_moves(system: SystemPathKernel, path: Floats, moves: Floats) -> tuple[int, float, float]:
     size = len(system.parts)
     count, timer = 2 * size, math.inf
-    failed: Any = np.int64(0)  # for a literal 0, numba would compile all the guesses twice
+    failed: Any = np.int64(0)  # for a literal 0, numba would compile its callees twice
     for index in range(size):
         at, part = PARTS + STRIDE * index, system.parts[index]
         rate = miss = 0.0

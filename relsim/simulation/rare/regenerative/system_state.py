@@ -1,4 +1,4 @@
-"""The tables of a system of components, and where a path keeps each part's state."""
+"""The splitting kernel's tables of a system of components, and the layout of a path's state."""
 
 from __future__ import annotations
 
@@ -25,10 +25,10 @@ ARRIVAL, SERVED, LEFT, SERVING, STRIDE = range(5)
 PART = np.dtype(
     [(field, "f8") for field in ("rate", "repair_rate", "unreliability", "priority", "suspended")]
     + [(field, "i8") for field in ("first_stratum", "strata", "crew", "standby", "sharing")]
-    # To steer by: the highest rate, a long outage, the root of its chance, and the outage now.
-    + [(field, "f8") for field in ("peak_rate", "outage", "root", "trouble")]
+    # For the importance: the highest rate, a long outage, a root of its marginal, the outage now.
+    + [(field, "f8") for field in ("peak_rate", "outage", "root", "excursion")]
     # Whether it can have to wait for its crew, and whether it keeps the others waiting for long.
-    + [("queues", "i8"), ("blocks", "i8"), ("serves_at_home", "f8")]
+    + [("queues", "i8"), ("blocks", "i8"), ("serves_at_regeneration", "f8")]
 )
 CREW = np.dtype(
     [(field, "i8") for field in ("size", "latest_first", "preempts", "restarts", "batch")]
@@ -56,13 +56,13 @@ class SystemPathKernel(NamedTuple):
     circuit: ArithmeticCircuit
     marginals: Floats
     values: Floats
-    slopes: Floats
+    gradient: Floats
     order: float
     """How many failed parts it usually takes."""
     shortest_outage: float
     horizon: float
     usual: float
-    """A high guess at the chance of being down while the roles in a standby group are changed."""
+    """An overestimate of the unavailability while the roles in a standby group are changed."""
 
 
 @inline

@@ -1,4 +1,4 @@
-"""A model of components as the tables of a `SystemPathKernel`, with a circuit to steer it by."""
+"""Builds the `SystemPathKernel` of a model, with the circuit of its importance function."""
 
 from __future__ import annotations
 
@@ -46,9 +46,9 @@ from relsim.simulation.rare.regenerative.system_state import (
 )
 
 _STEPS_PER_EVENT = 10  # of a circuit, that take about as long as one event of a history
-_SCRATCH = ("parts", "crews", "values", "slopes")
-_MAX_BLOCKERS = 8  # of a crew; with more, all its repairs are guessed to be as slow as theirs
-_DEFAULT_ORDER = 2  # at the failed parts that it takes
+_SCRATCH = ("parts", "crews", "values", "gradient")
+_MAX_BLOCKERS = 8  # of a crew; with more, all its repairs are taken to be as slow as theirs
+_DEFAULT_ORDER = 2  # the failed parts that it takes, until that is known
 
 
 class SystemPathTables:
@@ -73,16 +73,16 @@ class SystemPathTables:
         if not self._is_read_once:
             compile_kernels(self._event())
 
-    def steer(self, deadline: float) -> None:
+    def adapt(self, deadline: float) -> None:
         """Gates with no shared part are a good guide. Any other structure needs its cuts."""
         builder = CircuitBuilder(len(self._names))
-        steered, slots, rooted = self._guide, [], False
-        if isinstance(steered, Logic):
-            slots.append(builder.logic(steered, self._names)[0])
+        guide, slots, rooted = self._guide, [], False
+        if isinstance(guide, Logic):
+            slots.append(builder.logic(guide, self._names)[0])
         if self._is_read_once:
             order = _order_of(builder, slots, self._event().chances)
         else:
-            # Each cut's share is only guessed, so far smaller ones count than the tolerance asks.
+            # Each cut's share is approximate, so far smaller ones count than the tolerance asks.
             strict = replace(self._settings, tolerance=self._settings.tolerance / 10)
             found = adapt_proposal(self._event(), strict, deadline, by_gates=False)
             rooted = bool(found.caveat and slots)
@@ -96,26 +96,26 @@ class SystemPathTables:
             order = max((n for size, n in sizes if size >= max(sizes)[0] / 1000), default=1)
         self._tabulate(max(order, 1), _circuit(builder, slots))
         if rooted:
-            self._machine.parts["root"] = 1 / self._repeats[: len(self._parts)]
-        self.error += strata.DISCRETISATION_ERROR * bool(len(self._machine.strata.rows))
+            self._kernel.parts["root"] = 1 / self._repeats[: len(self._parts)]
+        self.error += strata.DISCRETISATION_ERROR * bool(len(self._kernel.strata.rows))
 
     @property
     def late_cycle(self) -> float:
-        """What a cycle late in a mission can add to the chance of ending down, if few are seen.
+        """What a cycle late in a mission can add to the unavailability at its end, if few are seen.
 
         They are few once a standby member that is never repaired has all but surely failed, and
         yet its changeover may be the likeliest way down.
         """
-        parts = self._machine.parts
-        lost = (parts["serves_at_home"] > 0) & [part.repair is None for part in self._parts]
+        parts = self._kernel.parts
+        lost = (parts["serves_at_regeneration"] > 0) & [part.repair is None for part in self._parts]
         seldom = parts["rate"][lost].sum() * self._horizon > RARE_REGENERATION
-        return self._machine.usual if seldom else 0.0
+        return self._kernel.usual if seldom else 0.0
 
-    def fresh(self) -> SystemPathKernel:
-        """A machine for one thread to work on."""
-        machine = self._machine
-        return machine._replace(
-            **{name: private_copy(getattr(machine, name)) for name in _SCRATCH},
+    def private_kernel(self) -> SystemPathKernel:
+        """A private copy for one thread."""
+        kernel = self._kernel
+        return kernel._replace(
+            **{name: private_copy(getattr(kernel, name)) for name in _SCRATCH},
             marginals=np.empty((len(self._names), 2)),
             structure=private_copy(self._structure.tables),
         )
@@ -124,7 +124,7 @@ class SystemPathTables:
         return self._structure.resolve_misses(used.structure)
 
     def _event(self) -> RareEvent:
-        parts, groups = self._machine.parts, self._machine.groups[: self._machine.standbys]
+        parts, groups = self._kernel.parts, self._kernel.groups[: self._kernel.standbys]
         down = np.maximum(-np.expm1(-parts["peak_rate"] * parts["outage"]), parts["unreliability"])
         down = np.minimum(np.append(down, groups["miss"]), 0.5)
         chances = np.column_stack([down, 1 - down])
@@ -161,7 +161,7 @@ class SystemPathTables:
             slow = sharing & (parts["outage"] > 3 * parts["outage"][sharing].min(initial=math.inf))
             parts["blocks"][slow] = slow.sum() <= _MAX_BLOCKERS
         groups, members = self._tabulate_groups(parts)
-        self._machine = SystemPathKernel(
+        self._kernel = SystemPathKernel(
             parts,
             np.array([_crew_row(crew, len(parts)) for crew in model.crews.values()], CREW),
             groups,
@@ -179,7 +179,7 @@ class SystemPathTables:
             0.0,
         )
         if model.operation.standbys:
-            self._machine = self._machine._replace(usual=self._usual_chance(order))
+            self._kernel = self._kernel._replace(usual=self._usual_chance(order))
         self.most_moves = max(2 * len(parts) + 1, int(parts["strata"].max(initial=0)))
         futures = 1 + int(parts["blocks"].sum())
         self.step_cost = (
@@ -187,17 +187,17 @@ class SystemPathTables:
         )
 
     def _usual_chance(self, order: int) -> float:
-        """A high guess at the unavailability: a repair may wait for any other of its crew."""
-        parts, chances = self._machine.parts, self._event().chances[:, 0]
+        """An overestimate of the unavailability: a repair may wait for any other of its crew."""
+        parts, chances = self._kernel.parts, self._event().chances[:, 0]
         for index, part in enumerate(parts):
             if part["queues"]:
                 others = parts[parts["crew"] == part["crew"]]
-                # Each wait counts in full, but its chance is shared among the parts of a cut.
+                # Each wait counts in full, but its probability is shared among the parts of a cut.
                 shares = np.minimum(others["peak_rate"] * others["outage"], 1.0) ** (1 / order)
                 chances[index] += part["peak_rate"] * (shares * others["outage"]).max()
         chances[: len(parts)] **= parts["root"]
         return min(
-            float(approximate_probability(self._machine.circuit, np.minimum(chances, 1.0))), 1.0
+            float(approximate_probability(self._kernel.circuit, np.minimum(chances, 1.0))), 1.0
         )
 
     def _shortest_outage(self, order: int) -> float:
@@ -226,7 +226,7 @@ class SystemPathTables:
                 repaired = [self._parts[index].repair is not None for index in own]
                 span = 0.0 if row["alike"] else self._horizon
                 roles = roles_of(group, parts["rate"][own].tolist(), repaired, span)
-                parts["serves_at_home"][own] = roles.serving
+                parts["serves_at_regeneration"][own] = roles.serving
                 self.starts_regenerated &= all(roles.serving[: group.k])
                 if self._model.recovers and not row["alike"]:
                     row["detour"] = min(roles.detour, self._horizon)
@@ -248,12 +248,12 @@ def _crew_row(crew: Crew, parts: int) -> tuple[float, ...]:
 
 def _circuit(builder: CircuitBuilder, slots: list[int]) -> ArithmeticCircuit:
     if (circuit := builder.circuit(builder.total(slots), MAX_CIRCUIT_SIZE)) is None:
-        raise LimitError("the structure is too large to steer each step by")
+        raise LimitError("the structure is too large for an importance function at each step")
     return circuit
 
 
 def _order_of(builder: CircuitBuilder, slots: list[int], chances: Any) -> int:
-    """The power by which the circuit's chance grows with those of the parts, queues allowed for."""
+    """The power by which the circuit's result grows with the marginals, queues allowed for."""
     circuit = _circuit(builder, slots)
     found = [
         approximate_probability(circuit, np.minimum(chances[:, 0] * 2.0**n, 1))
@@ -275,7 +275,8 @@ def _with_changeovers(model: Model) -> StructureFunction:
         if isinstance(item, Standby):
             label = next(labels)
             ways = [item.switch] if item.switch else []
-            ways += [label] * (item.switch_reliability < 1)
+            if item.switch_reliability < 1:
+                ways.append(label)
             enough = KOfN(item.k, item.of)
             made.append(
                 Series(enough, Parallel(Series(item.of), Series(*ways))) if ways else enough
