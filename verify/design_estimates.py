@@ -15,6 +15,7 @@ from numpy.random import Generator
 
 from relsim import deadline
 from relsim.design import Allocation, Design, LeastVariance, Problem, TestSequence, UnitType
+from relsim.engine.risk import bonferroni_risk, spend_evenly
 from relsim.engine.runner import Settings
 from relsim.model.distributions.base import Distribution
 from relsim.numerics.arrays import Floats
@@ -147,7 +148,9 @@ def _run_to_tolerance(sampler: DesignSampler, settings: Settings) -> list[Result
         count += size
         last = count == most or deadline.now() > end
         if last or count >= look:
-            risk = (1 - settings.confidence) / len(tallies) / _INTERIM_ANALYSES
+            risk = spend_evenly(
+                bonferroni_risk(settings.confidence, len(tallies)), _INTERIM_ANALYSES
+            )
             results = [_result(k, t, largest[k], risk, settings) for k, t in tallies.items()]
             if last or all(result.precise for result in results):
                 return results

@@ -9,6 +9,7 @@ from decimal import ROUND_CEILING, Context, Decimal
 from typing import Any
 
 from relsim.command_lines import command_line
+from relsim.engine.risk import bonferroni_risk, weighted_risk
 from relsim.engine.runner import Engine, Settings
 from verify import registry
 from verify.report import Check, Report
@@ -49,7 +50,7 @@ class Invocation:
             )
             if len(measures) < asked and not exact:
                 # Each measure keeps its share of the risk, and so its intervals.
-                risk = (1 - self.settings.confidence) * len(measures) / asked
+                risk = weighted_risk(self.settings.confidence, len(measures), asked)
                 options["confidence"] = _rounded_confidence(risk)
         needed = {result.engine for result in report} | {engine.name for engine in self._named}
         own = [e for e in self.engines if e.name in needed and not registry.is_built_in(e)]
@@ -70,7 +71,7 @@ class Invocation:
         """The seed, and whatever else is not as it would be anyway."""
         usual = vars(Settings()) | {"overtime": Settings(max_time=self.settings.max_time).overtime}
         given = vars(self.settings) | {
-            "confidence": _rounded_confidence(1 - self.settings.confidence)
+            "confidence": _rounded_confidence(bonferroni_risk(self.settings.confidence))
         }
         if self.settings.is_given("tolerance"):  # even 0.05, since a run then stops there
             usual["tolerance"] = None

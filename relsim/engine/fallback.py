@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 from typing import Protocol, runtime_checkable
 
 from relsim import deadline
+from relsim.engine.risk import weighted_confidence
 from relsim.engine.runner import Engine, Settings, run_on_system
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
@@ -113,7 +114,7 @@ class EngineWithFallback:
             share = 1.0 if all(_is_precise(answers[str(m)]) for m in later) else 0.5
             options = replace(
                 settings,
-                confidence=1 - (1 - settings.confidence) * len(batch) / len(measures),
+                confidence=weighted_confidence(settings.confidence, len(batch), len(measures)),
                 **budget.allot(share),
             )
             for answer in run_on_system(engine, model, batch, options):

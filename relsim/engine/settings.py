@@ -8,6 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
+from relsim.engine.risk import weighted_confidence
 from relsim.errors import ModelError, suggestion
 from relsim.model.validation import assign, integer, invalid, non_negative, positive
 from relsim.results import Kind
@@ -123,7 +124,7 @@ class Settings:
         seconds = self.time_limit * fraction
         return replace(
             self,
-            confidence=1 - (1 - self.confidence) * fraction,
+            confidence=weighted_confidence(self.confidence, fraction),
             max_time=seconds if self.is_given("max_time") else _DefaultFloat(seconds),
             overtime=(self.overtime or 0.0) * fraction,
         )

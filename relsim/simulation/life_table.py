@@ -18,6 +18,7 @@ from scipy import special
 
 from petri import Net
 from relsim import deadline
+from relsim.engine.risk import bonferroni_risk, spend_evenly
 from relsim.engine.runner import Engine, Settings, engines_for
 from relsim.model.distributions import Distribution
 from relsim.model.measures.measure import Measure
@@ -84,7 +85,8 @@ class LifeTableEngine:
         reach = min(_FIRST_HALF_WIDTH * (at or _shortest_mean(model)), clear)
         most = settings.replications or settings.max_replications or 10**12
         count = settings.replications or min(_FIRST_REPLICATIONS, most)
-        risk = (1 - settings.confidence) / (1 if settings.replications else _INTERIM_ANALYSES)
+        analyses = 1 if settings.replications else _INTERIM_ANALYSES
+        risk = spend_evenly(bonferroni_risk(settings.confidence), analyses)
         end = deadline.now() + settings.time_limit
         best: Result | Declined = Declined(
             measure=str(measure), engine=self.name, reason=deadline.OUT_OF_TIME, at_limit=True

@@ -12,6 +12,7 @@ import numpy as np
 
 from relsim import deadline
 from relsim.engine.fallback import RareEventFallback
+from relsim.engine.risk import bonferroni_risk
 from relsim.engine.runner import Progress, Settings
 from relsim.errors import UnsupportedError
 from relsim.model.measures.measure import Measure
@@ -44,7 +45,7 @@ def estimate(
 
     A measure that proves too rare is handed to `fallback`, if that has a taker for it.
     """
-    risk = (1 - settings.confidence) / len(measures)
+    risk = bonferroni_risk(settings.confidence, len(measures))
     answers: list[Result | Declined] = []
     estimators = []
     began, lengths = deadline.now(), RunLengths(sampler, model, settings)

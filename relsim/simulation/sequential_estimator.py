@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple, Protocol
 
 from relsim.engine.fallback import RareEventFallback
+from relsim.engine.risk import spend_evenly
 from relsim.engine.runner import Settings
 from relsim.model.measures.measure import Measure
 from relsim.model.measures.total_rewards import DIVERGENCE_REMEDY
@@ -80,7 +81,7 @@ class SequentialEstimator:
         self._max_replications = (
             settings.replications or settings.max_replications or _INTERIM_ANALYSES[-1]
         )
-        self._risk = risk if settings.replications else risk / (len(_INTERIM_ANALYSES) + 1)
+        self._risk = spend_evenly(risk, 1 if settings.replications else len(_INTERIM_ANALYSES) + 1)
         prepared = {measure: self._prepare(model, measure) for measure in experiment.measures}
         self._tallies = {measure: pair[0] for measure, pair in prepared.items()}
         self._tail_bounds = {measure: pair[1] for measure, pair in prepared.items()}

@@ -16,6 +16,7 @@ from typing import Any, NamedTuple
 
 from relsim import deadline
 from relsim.engine.fallback import EngineWithFallback, has_rare_event_method, with_fallback
+from relsim.engine.risk import bonferroni_risk, pooled_confidence
 from relsim.engine.runner import (
     Engine,
     Settings,
@@ -107,7 +108,7 @@ class EvidenceCollector:
         if self.settings.target_tolerance:
             takers = Counter(m for e, accepted in simulators if is_compiled(e) for m in accepted)
             runs += sum(1 if self._is_solved(m) else min(n, 2) for m, n in takers.items())
-        risk = (1 - self.settings.confidence) / runs
+        risk = bonferroni_risk(self.settings.confidence, runs)
         self._simulate(simulators, budget, risk)
         self._solve_again(_MOST)
         self._leave_open([engine for engine, _ in simulators])
@@ -192,7 +193,7 @@ class EvidenceCollector:
                     options |= {"replications": None, "max_replications": count}
                 if batch.events:
                     options["event_budget"] = batch.events
-                confidence = 1 - risk * len(batch.measures)
+                confidence = pooled_confidence(risk, len(batch.measures))
                 self._run(engine, batch.measures, confidence=confidence, **options)
 
     def _batches(self, engine: Engine, measures: Sequence[Measure]) -> list[_MeasureGroup]:

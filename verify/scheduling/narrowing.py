@@ -9,6 +9,7 @@ import dataclasses
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 
 from relsim.engine.fallback import SupportsFallback
+from relsim.engine.risk import pooled_confidence
 from relsim.engine.runner import Engine, Settings, partition_supported, run_engine
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
@@ -91,7 +92,7 @@ class Narrowing:
             settings = dataclasses.replace(
                 self._settings,
                 tolerance=self._target,
-                confidence=1 - risk * len(group),
+                confidence=pooled_confidence(risk, len(group)),
                 event_budget=allowed,
                 max_time=min(seconds, self._settings.time_limit),
                 overtime=0.0,

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from relsim.engine.risk import bonferroni_risk
 from relsim.engine.runner import Settings
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
@@ -65,7 +66,7 @@ def estimate_weighted(
     settings: Settings,
 ) -> list[Result | Declined]:
     """A result for each measure. All of the intervals hold together at `settings.confidence`."""
-    risk = (1 - settings.confidence) / max(sum(len(trial.bounds) for trial in trials), 1)
+    risk = bonferroni_risk(settings.confidence, max(sum(len(trial.bounds) for trial in trials), 1))
     owners = {measure: trial for trial in trials for measure in trial.bounds}
     sampler = Sampler(
         engine,
