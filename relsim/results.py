@@ -19,13 +19,16 @@ Kind = Literal["exact", "approximate", "simulated"]
 
 
 class Displayed:
-    """A base for what a notebook shows as tables and pictures."""
+    """A base for what `print` shows as a table, and a notebook as tables and pictures."""
 
-    renderer: ClassVar[Callable[[Any], str] | None] = None
-    """Set by `relsim.formats.pages`, which stands above the classes that it shows."""
+    renderers: ClassVar[dict[str, Callable[..., Any]]] = {}
+    """By medium. The packages that render fill it, since they stand above these classes."""
 
-    def _repr_html_(self) -> str | None:
-        return Displayed.renderer(self) if Displayed.renderer else None
+    def __str__(self) -> str:
+        return str(Displayed.renderers["text"](self))
+
+    def _repr_html_(self) -> str:
+        return str(Displayed.renderers["html"](self))
 
 
 class Origin(NamedTuple):

@@ -40,6 +40,9 @@ class Misprint:
     right: str
     reason: str
 
+    def __str__(self) -> str:
+        return f"{self.measure} = {self.claimed} should be {self.right}: {self.reason}"
+
 
 @dataclass(frozen=True, kw_only=True)
 class Outcome:

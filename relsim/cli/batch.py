@@ -95,7 +95,7 @@ class BatchRun:
             models, outcome = self._work_on(file, engines)
             runs = outcome.runs if isinstance(outcome, Sweep) else [outcome]
             with interruption.deferred():
-                outputs.show(outcome, models[0].time_unit)
+                outputs.show(outcome)
                 _report_omissions(file, models[0], runs[0], outputs.as_json)
                 statuses += map(self._status, models, runs)
                 outputs.keep(outcome)

@@ -8,7 +8,6 @@ from dataclasses import asdict, replace
 from typing import Annotated, Any
 
 import typer
-from rich.text import Text
 
 import scenarios
 from relsim.cli import options as o
@@ -16,12 +15,13 @@ from relsim.cli.batch import AGREE, DISAGREE, INCONCLUSIVE, worst_status
 from relsim.cli.inputs import BAD_INPUT, handle_errors, print_error
 from relsim.cli.progress import progress_display
 from relsim.cli.streams import pasteable, print_document
-from relsim.cli.tables import STYLES, new_console, new_table, sanitize
+from relsim.cli.terminal import Terminal
 from relsim.command_lines import command_line
 from relsim.engine.runner import Settings
 from relsim.errors import ModelError, RelsimError
 from relsim.formats.model_file.entries import parse_yaml
 from relsim.report.summary import verdict_counts
+from relsim.report.text.writer import VERDICT_STYLES
 from scenarios.catalogue import SOURCES, kind_of, source_of
 from scenarios.expectations import misprints
 
@@ -104,21 +104,24 @@ def _print_catalogue(entries: Sequence[dict[str, Any]], as_json: bool) -> None:
     if as_json:
         print(*map(json_module.dumps, entries), sep="\n")
         return
-    table = new_table("scenario", "kind", "case", "source", "misprints")
-    table.columns[0].no_wrap = True
     cited = [source_of(entry["description"]) for entry in entries]
-    for entry, source in zip(entries, cited, strict=True):
-        wrong = str(len(entry["misprints"]) or "")
-        table.add_row(
-            entry["scenario"], entry["kind"], *map(sanitize, (entry["name"], source)), wrong
-        )
-    console = new_console()
-    console.print(table)
-    console.print()
+    rows = [
+        [
+            entry["scenario"],
+            entry["kind"],
+            entry["name"],
+            source,
+            str(len(entry["misprints"]) or ""),
+        ]
+        for entry, source in zip(entries, cited, strict=True)
+    ]
+    out = Terminal()
+    out.table(["scenario", "kind", "case", "source", "misprints"], rows, unbroken=0)
+    out.line()
     for key in (key for key in SOURCES if key in cited):
-        console.print(f"{key}: {SOURCES[key]}", soft_wrap=True)
-    console.print("\nEach file gives its source's table or section, or says that it is ours.")
-    console.print("To start from one: relsim scenarios NAME --copy")
+        out.line(f"{key}: {SOURCES[key]}")
+    out.line("\nEach file gives its source's table or section, or says that it is ours.")
+    out.line("To start from one: relsim scenarios NAME --copy")
 
 
 def _verify(names: Sequence[str], settings: Settings, as_json: bool) -> int:
@@ -141,24 +144,15 @@ def _verify(names: Sequence[str], settings: Settings, as_json: bool) -> int:
         else:
             _print_outcome(outcome, max(map(len, names)))
     if not as_json:
-        style = STYLES["agree" if set(statuses) == {AGREE} else "disagree"]
-        new_console().print(Text(f"\n{statuses.count(AGREE)} of {len(names)} as expected", style))
+        style = VERDICT_STYLES["agree" if set(statuses) == {AGREE} else "disagree"]
+        Terminal().line((f"\n{statuses.count(AGREE)} of {len(names)} as expected", style))
     return worst_status(statuses)
 
 
 def _print_outcome(outcome: scenarios.Outcome, width: int) -> None:
     words = "as expected" if outcome else "NOT as expected"
     counts = verdict_counts(check.verdict for check in outcome.report.checks)
-    console = new_console()
-    console.print(
-        Text.assemble(
-            f"{outcome.name:{width}}  ", (words, STYLES[outcome.verdict]), f" ({counts})"
-        ),
-        soft_wrap=True,
-    )
-    flagged = [
-        f"{wrong.measure} = {wrong.claimed} should be {wrong.right}: {wrong.reason}"
-        for wrong in (outcome.misprints if outcome else ())
-    ]
-    for line in (*flagged, *outcome.surprises):
-        console.print(f"    {line}", soft_wrap=True)
+    out = Terminal()
+    out.line(f"{outcome.name:{width}}  ", (words, VERDICT_STYLES[outcome.verdict]), f" ({counts})")
+    for remark in outcome.surprises or outcome.misprints:
+        out.line(f"    {remark}")

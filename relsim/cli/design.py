@@ -3,30 +3,25 @@
 from __future__ import annotations
 
 import json as json_module
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated
 
 import typer
-from rich.text import Text
 
 import relsim
 from relsim.cli import options as o
 from relsim.cli.inputs import InputOptions, handle_errors
 from relsim.cli.outputs import typed_command
-from relsim.cli.tables import new_console, new_table, sanitize
+from relsim.cli.terminal import Terminal
 from relsim.errors import ModelError
 from relsim.formats.csv_export import to_csv
 from relsim.formats.saver import format_of
 from relsim.formats.text import write_text
 from relsim.report.drawing.images import checked_image_path
 from relsim.report.html import checked_report_path, save_report
-from relsim.report.summary import value_text
+from relsim.report.text.designs import write_solution
 
-if TYPE_CHECKING:
-    from relsim.design import Solution
-
-_MAX_ROWS = 60
 _MODELS = (".yaml", ".yml", ".json")
 
 
@@ -92,7 +87,7 @@ def design(
         if json:
             print(json_module.dumps(solution.to_dict(), allow_nan=False), flush=True)
         else:
-            print_solution(solution)
+            write_solution(Terminal(), solution)
         if csv is not None:
             write_text(csv, to_csv(solution.to_rows()))
         if plot is not None:
@@ -119,48 +114,3 @@ def _require_outputs(reading: InputOptions, file: Path, outputs: Mapping[str, Pa
     ):
         if key in outputs:
             check(outputs[key])
-
-
-def print_solution(solution: Solution) -> None:
-    console = new_console()
-    console.print(Text(sanitize(solution.problem), "bold"), soft_wrap=True)
-    rows = [
-        {"design": place, "cost": entry.cost, **entry.figures, **entry.choices}
-        for place, entry in enumerate(solution, 1)
-    ]
-    # Where choices that are lists would crowd the figures out of a terminal, they come below.
-    width = sum(2 + max(len(key), *(len(value_text(r.get(key))) for r in rows)) for key in rows[0])
-    choices = solution.best.choices if width > console.width else {}
-    lists = [key for key, value in choices.items() if _is_collection(value)]
-    _print_rows([{k: v for k, v in row.items() if k not in lists} for row in rows], value_text)
-    if lists:
-        _print_rows([{key: row.get(key) for key in ("design", *lists)} for row in rows], value_text)
-    for title, records in solution.tables.items():
-        if records:
-            console.print(Text(sanitize(title.replace("_", " ").capitalize()), "bold"))
-            _print_rows(records[:_MAX_ROWS], _format_short)
-        if len(records) > _MAX_ROWS:
-            console.print(f"and {len(records) - _MAX_ROWS:,} more rows, which --json gives\n")
-    for note in solution.notes:
-        console.print(sanitize(note), soft_wrap=True)
-    status = solution.status[0].upper() + solution.status[1:]
-    console.print(Text(status, "green" if solution.optimal else "yellow"), soft_wrap=True)
-
-
-def _is_collection(value: Any) -> bool:
-    return isinstance(value, Mapping | list | tuple)
-
-
-def _format_short(value: Any) -> str:
-    """Six digits, or as many as it takes to tell a probability from 1."""
-    return value_text(value, isinstance(value, float) and not 0.999 < value < 1)
-
-
-def _print_rows(rows: Sequence[Mapping[str, Any]], text: Callable[[Any], str]) -> None:
-    keys = list(dict.fromkeys(key for row in rows for key in row))
-    table = new_table(*map(sanitize, keys))
-    for row in rows:
-        table.add_row(*(sanitize(text(row.get(key))) for key in keys))
-    console = new_console()
-    console.print(table)
-    console.print()

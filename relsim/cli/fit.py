@@ -3,13 +3,10 @@
 from __future__ import annotations
 
 import json as json_module
-import math
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
-from rich.table import Table
-from rich.text import Text
 
 import relsim
 from relsim.cli import options as o
@@ -17,13 +14,11 @@ from relsim.cli import table_options as t
 from relsim.cli.batch import INCONCLUSIVE
 from relsim.cli.inputs import handle_errors
 from relsim.cli.outputs import typed_command
-from relsim.cli.tables import new_console, new_table, sanitize
+from relsim.cli.terminal import Terminal
 from relsim.errors import ModelError
 from relsim.formats.csv_export import to_csv
 from relsim.formats.text import write_text
-
-if TYPE_CHECKING:
-    from relsim.life.fits import LifeFits
+from relsim.report.text.life_data import write_fits
 
 
 def fit(
@@ -157,7 +152,7 @@ def fit(
             record = {**fits.to_dict(empirical=empirical), "acceleration": speed}
             print(json_module.dumps(record, allow_nan=False))
         else:
-            _print_fits(fits, empirical, speed)
+            write_fits(Terminal(), fits, empirical, speed)
         if csv is not None:
             write_text(csv, to_csv(fits.to_rows(empirical=empirical)))
         if plot is not None:
@@ -166,77 +161,3 @@ def fit(
             relsim.save_report(fits, report, command=typed_command(context))
         if not fits.fits or (distribution and fits.declined):
             raise typer.Exit(INCONCLUSIVE)
-
-
-def _print_fits(fits: LifeFits, empirical: bool, speed: float) -> None:
-    data, console = fits.data, new_console()
-    unit = f"times in {data.time_unit}" if data.time_unit else ""
-    counts = f"{data.failures} failed, {data.units - data.failures} suspended"
-    console.print(
-        Text(sanitize(f"{data.name}: {counts}{unit and '; '}{unit}"), "bold"), soft_wrap=True
-    )
-    for line in data.reading.lines() if data.reading else ():
-        console.print(Text(sanitize(f"  {line}")), soft_wrap=True)
-    console.print()
-    level = f"{100 * fits.confidence:g}% interval"
-    if fits.fits:
-        console.print(_fits_table(fits, level), "")
-    if empirical and fits.empirical:
-        console.print(_empirical_table(fits, level), "")
-    remarks = [f"{name} has no fit: {reason}" for name, reason in fits.declined.items()]
-    if speed != 1:
-        remarks.append(
-            f"note: times are multiplied by {1 / speed:.6g}, from the test to the conditions of "
-            "use; the intervals take that factor as known"
-        )
-    remarks += [f"note: {note}" for note in fits.notes]
-    if fits.fits:
-        remarks.append(f"For a model:\n  life: {fits.best.to_yaml()}{unit and '  # '}{unit}")
-    for remark in remarks:
-        console.print(sanitize(remark), soft_wrap=True)
-
-
-def _fits_table(fits: LifeFits, level: str) -> Table:
-    table = new_table("distribution", "AICc", "quantity", "estimate", level)
-    for each in fits:
-        leading = [each.name, f"{each.aicc:.1f}"]
-        for label, found in {**each.parameters, **each.measures}.items():
-            table.add_row(
-                *leading,
-                label,
-                _format_number(found.value, 5),
-                _format_interval(found.low, found.high),
-            )
-            leading = ["", ""]
-    return table
-
-
-def _empirical_table(fits: LifeFits, level: str) -> Table:
-    table = new_table("age", "at risk", "failed", "survival", level, "hazard")
-    for step in fits.empirical:
-        since = f"{step.since:.8g} to " if step.since < step.time else ""
-        table.add_row(
-            f"{since}{step.time:.8g}",
-            _format_number(step.at_risk, 4),
-            _format_number(step.failed, 4),
-            _format_number(step.survival, 4),
-            _format_interval(step.low, step.high),
-            _format_number(step.hazard, 4),
-        )
-    return table
-
-
-def _format_interval(low: float, high: float) -> str:
-    if math.isnan(low):
-        return "-"
-    digits, size = 3, 1 - low if 0.9 < low < high <= 1 else abs(high)
-    while digits < 12 and 0 < high - low < 10.0 ** (2 - digits) * size:
-        digits += 1
-    return f"{_format_number(low, digits)} to {_format_number(high, digits)}"
-
-
-def _format_number(value: float, digits: int) -> str:
-    """Whole numbers in full, and a probability near 1 with the digits of its distance from 1."""
-    if 0.9 < value < 1:
-        digits = min(digits + math.floor(-math.log10(1 - value)), 15)
-    return f"{value:.0f}" if 10**digits - 1 <= abs(value) < 1e9 else f"{value:.{digits}g}"

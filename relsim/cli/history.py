@@ -10,10 +10,11 @@ import typer
 import relsim
 from relsim.cli import options as o
 from relsim.cli.inputs import InputOptions, handle_errors
-from relsim.cli.tables import print_history
+from relsim.cli.terminal import Terminal
 from relsim.formats.csv_export import to_csv
 from relsim.formats.text import write_text
 from relsim.report.drawing.images import checked_image_path
+from relsim.report.text.results import write_history
 
 
 def history(
@@ -39,7 +40,7 @@ def history(
         if json:
             print(json_module.dumps({"model": found.model, "events": found.to_rows()}))
         else:
-            print_history(found)
+            write_history(Terminal(), found)
         if csv is not None:
             write_text(csv, to_csv(found.to_rows()))
         if picture:

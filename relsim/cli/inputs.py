@@ -14,7 +14,7 @@ import typer
 
 import petri
 import relsim
-from relsim.cli.tables import sanitize
+from relsim.cli.terminal import sanitize
 from relsim.errors import ModelError, RelsimError
 from relsim.formats.model_file.reader import TABLES_READ
 from relsim.formats.text import require_writable

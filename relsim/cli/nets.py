@@ -9,7 +9,7 @@ from typing import Any
 import petri
 from petri.formats.files import format_of
 from relsim.cli.inputs import print_message
-from relsim.cli.tables import sanitize
+from relsim.cli.terminal import sanitize
 from relsim.errors import ModelError, UnsupportedError
 from relsim.formats.csv_export import to_csv
 from relsim.formats.text import write_text

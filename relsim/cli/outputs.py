@@ -14,7 +14,7 @@ from typer.core import TyperGroup
 import relsim
 from relsim.analysis.sweep import Sweep
 from relsim.cli.inputs import InputOptions
-from relsim.cli.tables import print_results
+from relsim.cli.terminal import Terminal
 from relsim.command_lines import command_line
 from relsim.errors import ModelError, RelsimError
 from relsim.formats.csv_export import to_csv
@@ -22,6 +22,7 @@ from relsim.formats.text import write_text
 from relsim.report.drawing.images import checked_image_path
 from relsim.report.html import checked_report_path, save_report
 from relsim.report.html.content import FailedFile
+from relsim.report.text.results import write_results, write_sweep
 from relsim.results import Results
 from relsim.runs import interruption
 
@@ -61,10 +62,12 @@ class Outputs:
         if self.report is not None:
             checked_report_path(self.report)
 
-    def show(self, outcome: Results | Sweep, time_unit: str) -> None:
+    def show(self, outcome: Results | Sweep) -> None:
         flag = {"interrupted": True} if interruption.requested() else {}
-        if not self.as_json:
-            print_results(outcome, time_unit)
+        if not self.as_json and isinstance(outcome, Sweep):
+            write_sweep(Terminal(), outcome)
+        elif not self.as_json and isinstance(outcome, Results):
+            write_results(Terminal(), outcome)
         elif isinstance(outcome, Sweep):
             for value, run in zip(outcome.values, outcome.runs, strict=True):
                 line = {**run.to_dict(), "parameters": {outcome.parameter: value}, **flag}

@@ -4,23 +4,20 @@ from __future__ import annotations
 
 import json as json_module
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
-from rich.text import Text
 
 import relsim
 from relsim.cli import options as o
 from relsim.cli import table_options as t
 from relsim.cli.inputs import handle_errors
 from relsim.cli.outputs import typed_command
-from relsim.cli.tables import new_console, new_table, sanitize
+from relsim.cli.terminal import Terminal
 from relsim.formats.csv_export import to_csv
 from relsim.formats.saver import format_of
 from relsim.formats.text import write_text
-
-if TYPE_CHECKING:
-    from relsim.life.prediction import Prediction
+from relsim.report.text.life_data import write_prediction
 
 
 def predict(
@@ -89,7 +86,7 @@ def predict(
         if json:
             print(json_module.dumps(prediction.to_dict(), allow_nan=False))
         else:
-            _print_prediction(prediction)
+            write_prediction(Terminal(), prediction)
         if csv is not None:
             write_text(csv, to_csv(prediction.to_rows()))
         if output is not None:
@@ -98,19 +95,3 @@ def predict(
             prediction.plot(plot)
         if report is not None:
             relsim.save_report(prediction, report, command=typed_command(context))
-
-
-def _print_prediction(prediction: Prediction) -> None:
-    table = new_table("part", "count", "FIT each", "acceleration", "factor", "FIT", "share")
-    for row in prediction.to_rows():
-        figures = (f"{row[key]:.6g}" for key in ("base_fit", "acceleration", "factor", "fit"))
-        table.add_row(sanitize(row["part"]), str(row["count"]), *figures, f"{row['share']:.1%}")
-    console, unit = new_console(), prediction.time_unit
-    console.print(Text(sanitize(prediction.name), "bold"), soft_wrap=True)
-    console.print(table, "")
-    console.print(
-        f"Total: {prediction.fit:.6g} FIT in use, {prediction.base_fit:.6g} FIT at reference; "
-        f"mttf {prediction.mttf:.7g} {unit}\n"
-        f"For a model:\n  life: {prediction.to_yaml()}  # times in {unit}",
-        soft_wrap=True,
-    )

@@ -18,12 +18,13 @@ from relsim.cli import options as o
 from relsim.cli.inputs import InputOptions, handle_errors, print_message
 from relsim.cli.options import DEFAULTS
 from relsim.cli.streams import print_document
-from relsim.cli.tables import print_listing
+from relsim.cli.terminal import Terminal
 from relsim.errors import ModelError
 from relsim.formats.csv_export import to_csv
 from relsim.formats.saver import dumps, format_of
 from relsim.formats.text import write_text
 from relsim.report.drawing.dot import dot_text
+from relsim.report.text.results import write_listing
 
 
 class ListKind(StrEnum):
@@ -82,7 +83,8 @@ def list_(
         if json:
             print(json_module.dumps({"model": model.name, **asdict(listing)}, allow_nan=False))
         else:
-            print_listing(model, family.replace("-", " "), listing, family is ListKind.PRODUCTS)
+            title = f"{model.name}: {listing.count:,} {family.replace('-', ' ')}"
+            write_listing(Terminal(), listing, title, family is ListKind.PRODUCTS)
         if csv is not None:
             write_text(csv, to_csv(listing.to_rows()))
             if len(listing) < listing.count:

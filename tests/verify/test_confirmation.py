@@ -10,7 +10,6 @@ import pytest
 import relsim as r
 import scenarios
 import verify
-from relsim.cli.tables import print_results
 from tests.support.cases import alone, parallel, unit
 from tests.verify.test_verdicts import Says
 
@@ -159,7 +158,7 @@ def test_a_verdict_says_how_closely_the_figure_was_confirmed(answers, resolution
 )
 def test_a_disagreement_shows_in_the_digits_that_are_printed(answers, capsys):
     report = verify.check(MODEL, "reliability@1", engines=numbered(*answers))
-    print_results(report, "")
+    print(report)
     rows = [line.partition("e")[2] for line in capsys.readouterr().out.splitlines()[3:5]]
     for texts in (report.checks[0].reason.split(", but "), rows):
         first, second = ([float(x) for x in re.findall(r"0\.\d+", text)] for text in texts)
@@ -169,7 +168,7 @@ def test_a_disagreement_shows_in_the_digits_that_are_printed(answers, capsys):
 def test_a_refuted_claim_shows_in_the_digits_that_are_printed(capsys):
     model = alone(r.Exponential(rate=1), claims={"mttf": "1.000000000000"})
     report = verify.check(model, engines=[Says("a", "exact", 1.00000000002)])
-    print_results(report, "")
+    print(report)
     assert report.checks[1].verdict == "disagree"
     assert capsys.readouterr().out.count("1.00000000002") == 2
 

@@ -55,4 +55,4 @@ def _notebook_html(thing: Any) -> str:
     return render("notebook.html", [chapter(thing, full=False)])
 
 
-Displayed.renderer = _notebook_html
+Displayed.renderers["html"] = _notebook_html
