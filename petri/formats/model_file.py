@@ -14,7 +14,7 @@ from relsim.formats.model_file.parameters import ParameterScope
 from relsim.formats.model_file.reader import USUAL, Readers
 from relsim.formats.model_file.records import read_field
 from relsim.formats.model_file.writer import record_to_data
-from relsim.model.expressions.evaluation import NAME
+from relsim.model.expressions.syntax import NAME
 from relsim.model.model import Model
 
 

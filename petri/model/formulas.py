@@ -1,15 +1,31 @@
-"""Formulas over the tokens in places: rates, guards, conditions and rewards."""
+"""Marking-dependent formulas (rates, guards, conditions, rewards) as straight-line programs."""
 
 from __future__ import annotations
 
 import functools
-import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 from relsim.errors import LimitError
+from relsim.model.expressions.syntax import (
+    ATOM,
+    COMPARISON,
+    INFIX,
+    KEYWORDS,
+    NAME,
+    POWER,
+    PREFIX,
+    SIGN,
+    Term,
+    postorder,
+)
+
+__all__ = [
+    "FUNCTIONS", "KEYWORDS", "OPERATIONS", "Formula", "Instruction", "Operand", "Term", "fold",
+    "quote_place", "term",
+]  # fmt: skip
 
 FUNCTIONS = {
     **dict.fromkeys(("abs", "ceil", "floor", "exp", "log", "sqrt"), 1),
@@ -18,29 +34,10 @@ FUNCTIONS = {
     "ite": 3,
 }
 """With the arguments that each takes. `mod` keeps the sign of its first; `ite` is if-then-else."""
-KEYWORDS = ("and", "or", "not", "if", "else", "true", "false")
-
-# How each operator is written, and how tightly it binds.
-_INFIX = {
-    "or": ("or", 1), "and": ("and", 2), "lt": ("<", 4), "leq": ("<=", 4), "gt": (">", 4),
-    "geq": (">=", 4), "eq": ("==", 4), "df": ("!=", 4), "add": ("+", 5), "sub": ("-", 5),
-    "mul": ("*", 6), "div": ("/", 6), "pow": ("**", 8),
-}  # fmt: skip
-_PREFIX = {"not": ("not ", 3), "neg": ("-", 7)}
-_COMPARISON, _POWER, _ATOM = 4, 8, 9
 _MAX_TEXT_LENGTH = 1_000_000
 
-OPERATIONS = ("number", "place", *_INFIX, *_PREFIX, *FUNCTIONS)
+OPERATIONS = ("number", "place", *INFIX, *PREFIX, *FUNCTIONS)
 """All that a step can be. Any number but zero is true, and a truth is 1 or 0."""
-
-
-@dataclass(frozen=True, eq=False)
-class Term:
-    """A formula while it is being put together."""
-
-    operation: str
-    inputs: tuple[Term, ...] = ()
-    value: float | str = 0.0
 
 
 Operand = Term | str | float
@@ -84,14 +81,9 @@ class Formula:
         """Equal parts become one step, so a shared gate costs nothing the second time."""
         steps: dict[Instruction, int] = {}
         done: dict[Term, int] = {}
-        stack = [_as_term(operand)]
-        while stack:
-            top = stack[-1]
-            if waiting := [part for part in top.inputs if part not in done]:
-                stack += reversed(waiting)
-                continue
-            step = Instruction(top.operation, tuple(done[part] for part in top.inputs), top.value)
-            done[stack.pop()] = steps.setdefault(step, len(steps))
+        for node in postorder(_as_term(operand)):
+            step = Instruction(node.operation, tuple(done[i] for i in node.inputs), node.value)
+            done[node] = steps.setdefault(step, len(steps))
         return cls(tuple(steps))
 
     @cached_property
@@ -137,26 +129,26 @@ class Formula:
 
 def quote_place(place: str) -> str:
     """A place as a formula names it: in quotes, unless it is a plain word."""
-    if re.fullmatch(r"[^\W\d]\w*", place) and place.lower() not in KEYWORDS:
+    if NAME.fullmatch(place) and place.lower() not in KEYWORDS:
         return place
     return "'" + place.replace("'", "''") + "'"
 
 
 def _format_instruction(step: Instruction, inputs: list[tuple[str, int]]) -> tuple[str, int]:
-    def binding(index: int, least: int) -> str:
-        text, strength = inputs[index]
-        return text if strength >= least else f"({text})"
+    def operand(index: int, least: int) -> str:
+        text, precedence = inputs[index]
+        return text if precedence >= least else f"({text})"
 
     if step.operation == "place":
-        return quote_place(str(step.value)), _ATOM
+        return quote_place(str(step.value)), ATOM
     if step.operation == "number":
         text = repr(step.value).removesuffix(".0")
-        return text, _PREFIX["neg"][1] if text.startswith("-") else _ATOM
-    if step.operation in _PREFIX:
-        sign, strength = _PREFIX[step.operation]
-        return sign + binding(0, strength), strength
-    if step.operation in _INFIX:
-        sign, strength = _INFIX[step.operation]
-        left = binding(0, strength + (strength in (_COMPARISON, _POWER)))
-        return f"{left} {sign} {binding(1, strength + 1)}", strength
-    return f"{step.operation}({', '.join(text for text, _ in inputs)})", _ATOM
+        return text, SIGN if text.startswith("-") else ATOM
+    if step.operation in PREFIX:
+        symbol, precedence = PREFIX[step.operation]
+        return symbol + operand(0, precedence), precedence
+    if step.operation in INFIX:
+        symbol, precedence = INFIX[step.operation]
+        left = operand(0, precedence + (precedence in (COMPARISON, POWER)))
+        return f"{left} {symbol} {operand(1, precedence + 1)}", precedence
+    return f"{step.operation}({', '.join(text for text, _ in inputs)})", ATOM

@@ -21,7 +21,8 @@ from relsim.formats.loader import LoadedModel
 from relsim.formats.model_file.parameters import ParameterScope
 from relsim.formats.model_file.reader import Overrides
 from relsim.formats.xml import Element
-from relsim.model.expressions.evaluation import NAME, evaluate
+from relsim.model.expressions.evaluation import evaluate
+from relsim.model.expressions.syntax import NAME
 from relsim.model.validation import integer, unique_name
 
 _FIELDS = {"nservers": "number of servers", "mult": "multiplicity", "last-binding": "value"}

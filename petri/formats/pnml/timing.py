@@ -14,7 +14,7 @@ from petri.formats.pnml.pages import FlatNet
 from petri.formats.pnml.token_classes import TokenClasses
 from petri.formats.pnml.toolspecific import descendants, parse_float, tool_attribute
 from petri.model.formulas import KEYWORDS
-from relsim.model.expressions.evaluation import NAME
+from relsim.model.expressions.syntax import NAME
 from relsim.model.validation import unique_name
 
 _TIMING_LABELS = {"rate", "timed", "priority"}

@@ -9,7 +9,8 @@ from relsim.errors import ModelWarning
 from relsim.formats.model_file.entries import FileEntry
 from relsim.formats.model_file.parameters import ParameterScope
 from relsim.model.expressions.arithmetic import as_fraction
-from relsim.model.expressions.evaluation import NUMBER, evaluate, with_decimal_point
+from relsim.model.expressions.evaluation import evaluate, with_decimal_point
+from relsim.model.expressions.syntax import NUMBER
 from relsim.model.measures.claims import Claim
 from relsim.model.measures.parsing import dimension_of
 from relsim.model.units.quantities import convert_units, split_unit

@@ -12,12 +12,11 @@ from relsim.formats.model_file.entries import FileEntry
 from relsim.model.expressions.curves import Curve
 from relsim.model.expressions.evaluation import (
     MAX_EXPRESSION_LENGTH,
-    NAME,
-    NUMBER,
     evaluate,
     evaluate_in_time,
     with_decimal_point,
 )
+from relsim.model.expressions.syntax import NAME, NUMBER
 from relsim.model.units.quantities import ConvertedText, Dimension, TypedUnits, convert_units
 
 _TIMES = (

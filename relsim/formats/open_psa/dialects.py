@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from relsim.formats.open_psa.diagnostics import Diagnostics
 from relsim.formats.xml import Element
-from relsim.model.expressions.evaluation import NUMBER
+from relsim.model.expressions.syntax import NUMBER
 
 XFTA_ROOT = "open-psa"
 _FRAGMENTS = ("define-fault-tree", "define-event-tree", "model-data")

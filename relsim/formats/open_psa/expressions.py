@@ -20,7 +20,7 @@ from relsim.formats.xml import Element
 from relsim.model.components import Component
 from relsim.model.distributions import Exponential, Weibull
 from relsim.model.expressions.curves import OPERATIONS, TIME, Curve, apply
-from relsim.model.expressions.evaluation import NUMBER
+from relsim.model.expressions.syntax import NUMBER
 
 Value = float | Curve
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from relsim.errors import ModelError, suggestion
 from relsim.formats.model_file.entries import FileEntry
-from relsim.model.expressions.evaluation import NUMBER
+from relsim.model.expressions.syntax import NUMBER
 
 
 class SynthesisBuilder:

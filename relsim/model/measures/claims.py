@@ -11,7 +11,7 @@ from numbers import Integral
 from typing import NamedTuple
 
 from relsim.errors import ModelError
-from relsim.model.expressions.evaluation import NUMBER
+from relsim.model.expressions.syntax import NUMBER
 from relsim.model.measures.measure import Measure
 from relsim.model.units.quantities import Dimension, split_unit, unit_factor
 from relsim.model.validation import assign, invalid, number, positive

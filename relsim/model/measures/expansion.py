@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from relsim.command_lines import command_line
 from relsim.errors import ModelError, ModelWarning, suggestion
-from relsim.model.expressions.evaluation import NUMBER
+from relsim.model.expressions.syntax import NUMBER
 from relsim.model.lowering.pipeline import sequence_items
 from relsim.model.measures.measure import Measure
 from relsim.model.measures.parsing import parse_measures

@@ -8,10 +8,9 @@ from __future__ import annotations
 import re
 
 from relsim.errors import ModelError
-from relsim.model.expressions.evaluation import NAME, evaluate
+from relsim.model.expressions.evaluation import evaluate
+from relsim.model.expressions.syntax import NAME, UNSIGNED
 from relsim.model.units.dimensions import TimePowers
-
-UNSIGNED = r"(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+\u2212]?[0-9]++)?+"
 
 _OPERATOR_BEFORE = re.compile(
     rf"(?P<above>(?<![\w.]){UNSIGNED})?\s*+(?P<operator>/|\*\*|\^)\s*+(?P<sign>[-+\u2212]?)\s*+$"

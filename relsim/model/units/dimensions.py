@@ -8,21 +8,15 @@ own unit, as in `1e-6 * 1 y`. Its size often says which: 1e-6 is no time, and 72
 
 from __future__ import annotations
 
-import ast
+import contextlib
 import functools
-import re
-import warnings
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from relsim.model.expressions.evaluation import NAME
+from relsim.errors import ModelError
+from relsim.model.expressions.syntax import Term, parse_expression
 
-_PYTHON = {"&&": " and ", "||": " or ", "!": " not ", "=": "=="}
-_OF_NETS = re.compile(r"&&|\|\||!(?!=)|(?<![<>=!])=(?!=)")
-_MIN_PLAUSIBLE_TIME = (
-    0.01  # in hours and in the model's unit: a smaller number is a rate or a chance
-)
-_KEYWORDS = ("and", "or", "not", "if", "else")
+_MIN_PLAUSIBLE_TIME = 0.01  # in hours and in the model's unit; less is a rate or a probability
 _HOMOGENEOUS_FUNCTIONS = ("min", "max", "abs", "neg", "mean", "add", "sub", "mod", "floor", "ceil")
 _ARGUMENT_POWERS = {  # the powers of time in the arguments of functions; those of all others are 0
     ("exponential", 2): (-1, 1),
@@ -84,66 +78,51 @@ def powers_of_number(value: float, hours: float) -> TimePowers:
 
 def powers_of(text: str, of_name: Callable[[str], TimePowers], hours: float) -> TimePowers | None:
     """Those of an expression or of a net's formula; None if it cannot be followed."""
-    names: list[str] = []
-
-    def placeholder(match: re.Match[str]) -> str:
-        if match[0].lower() in _KEYWORDS:
-            return match[0].lower()
-        names.append(match[0])
-        return f"_{len(names) - 1}"
-
-    source = _OF_NETS.sub(lambda match: _PYTHON[match[0]], NAME.sub(placeholder, text))
     try:
-        with warnings.catch_warnings(action="ignore"):
-            tree = ast.parse(" ".join(source.split()), mode="eval")
-        return _DimensionAnalysis(names, of_name, hours).powers(tree.body)
-    except (SyntaxError, ValueError, RecursionError, MemoryError):
+        return _DimensionAnalysis(of_name, hours).powers(parse_expression(text, logic=True))
+    except (ModelError, RecursionError):
         return None
 
 
-class _DimensionAnalysis:
-    def __init__(
-        self, names: list[str], of_name: Callable[[str], TimePowers], hours: float
-    ) -> None:
-        self._names, self._of_name, self._hours = names, of_name, hours
+class _DimensionAnalysis(NamedTuple):
+    of_name: Callable[[str], TimePowers]
+    hours: float
 
-    def powers(self, node: ast.expr) -> TimePowers:
-        match node:
-            case ast.Name():
-                return self._of_name(self._names[int(node.id[1:])])
-            case ast.Constant(value=float(value)) if self._is_small(value):
+    def powers(self, term: Term) -> TimePowers:
+        match term.operation, term.inputs:
+            case "name", _:
+                return self.of_name(str(term.value))
+            case "number", _ if self._is_small(float(term.value)):
                 return NO_TIME
-            case ast.UnaryOp():
-                return self.powers(node.operand)
-            case ast.BinOp(op=ast.Mult()):
-                return _product(self.powers(node.left), self.powers(node.right))
-            case ast.BinOp(op=ast.Div()):
-                return _product(self.powers(node.left), self.powers(node.right).raised(-1))
-            case ast.BinOp(op=ast.Pow()):
-                return self._power(node.left, node.right)
-            case ast.BinOp():
-                return _sum([self.powers(node.left), self.powers(node.right)])
-            case ast.IfExp():
-                return _sum([self.powers(node.body), self.powers(node.orelse)])
-            case ast.Call(func=ast.Name() as callee):
-                arguments = [self.powers(argument) for argument in node.args]
-                return _call(self._names[int(callee.id[1:])], arguments)
+            case "neg" | "not", (operand,):
+                return self.powers(operand)
+            case "mul", (left, right):
+                return _product(self.powers(left), self.powers(right))
+            case "div", (left, right):
+                return _product(self.powers(left), self.powers(right).raised(-1))
+            case "pow", (base, exponent):
+                return self._power(base, exponent)
+            case ("add" | "sub", (left, right)) | ("ite", (_, left, right)):
+                return _sum([self.powers(left), self.powers(right)])
+            case "call", arguments:
+                return _call(str(term.value), [self.powers(each) for each in arguments])
         return TimePowers()
 
     def _is_small(self, value: float) -> bool:
-        return powers_of_number(value, self._hours) == NO_TIME
+        return powers_of_number(value, self.hours) == NO_TIME
 
-    def _power(self, base: ast.expr, exponent: ast.expr) -> TimePowers:
+    def _power(self, base: Term, exponent: Term) -> TimePowers:
         above = self.powers(exponent)
         if above.has_unit:  # its other reading, if it has one, is that of the whole power
             return above if above.read == {0} else _dimensionless([above], [0])
-        try:
-            power = float(ast.literal_eval(exponent))
-            if isinstance(base, ast.Constant) and self._is_small(ast.literal_eval(base) ** power):
-                return NO_TIME
-            return self.powers(base).raised(power)
-        except (ValueError, TypeError, ArithmeticError):
-            return _product(self.powers(base), UNKNOWN)
+        sign, digits = (-1, exponent.inputs[0]) if exponent.operation == "neg" else (1, exponent)
+        if digits.operation == "number":
+            power = sign * float(digits.value)
+            with contextlib.suppress(ArithmeticError):
+                if base.operation == "number" and self._is_small(float(base.value) ** power):
+                    return NO_TIME
+                return self.powers(base).raised(power)
+        return _product(self.powers(base), UNKNOWN)
 
 
 def _call(name: str, arguments: list[TimePowers]) -> TimePowers:

@@ -11,9 +11,10 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from relsim.errors import ModelError
 from relsim.model.expressions.arithmetic import as_fraction, scale_exactly
-from relsim.model.expressions.evaluation import COMMA_REMEDY, NAME, NUMBER, evaluate
+from relsim.model.expressions.evaluation import evaluate
+from relsim.model.expressions.syntax import COMMA_REMEDY, NAME, NUMBER, QUOTED, UNSIGNED
 from relsim.model.units import conversion
-from relsim.model.units.ambiguity import UNSIGNED, ambiguous_sum_warning, possible_powers
+from relsim.model.units.ambiguity import ambiguous_sum_warning, possible_powers
 from relsim.model.units.dimensions import NO_RATE, UNKNOWN, TimePowers, powers_of, powers_of_number
 
 if TYPE_CHECKING:
@@ -26,9 +27,8 @@ _PIECE = rf"{UNSIGNED}|[-+\u2212*/\s]"
 _BRACKETS = rf"\((?:{_PIECE}|\((?:{_PIECE}){{1,50}}+\)){{1,50}}+\)"
 _WHOLE_BASE = r"(?:[2-9]|[1-9][0-9]++)(?:\.0*+)?+\s*+\*\*\s*+[-+\u2212]?\s*+"
 _UNIT = r"\s*(?P<per>/\s*|per\s+)?(?P<word>[^\W\d_]+)(?![\w(])"
-_QUOTED = r"'(?:[^']|'')*'|\"[^\"]*\""
 _QUANTITY = re.compile(
-    rf"(?<![\w.])(?P<amount>(?P<base>{_WHOLE_BASE})?(?:{UNSIGNED}|{_BRACKETS})){_UNIT}|{_QUOTED}"
+    rf"(?<![\w.])(?P<amount>(?P<base>{_WHOLE_BASE})?(?:{UNSIGNED}|{_BRACKETS})){_UNIT}|{QUOTED}"
 )
 _POWER_AFTER = re.compile(r"\s*(\*\*|\^|⁻)")
 _AFTER_COMMA = re.compile(r"(?<=\d,)")
