@@ -12,7 +12,7 @@ from petri.model.formulas import OPERATIONS
 from petri.simulation.compiled import ticks
 from petri.simulation.compiled.tables import EXPONENTIAL, IMMEDIATE, NetTables
 from petri.simulation.compiled.variates import draw_delay, uniform
-from relsim.simulation.compiled.jit import inline, noinline
+from relsim.numerics.jit import inline, noinline
 
 MAX_FIRINGS_PER_INSTANT = 5_000_000
 FAULT, ENDLESS = -2, -3

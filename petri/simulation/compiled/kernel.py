@@ -13,7 +13,7 @@ from petri.simulation.compiled.tables import IMMEDIATE, NetTables
 from petri.simulation.compiled.variates import seed_stream, uniform
 from relsim.numerics.arrays import Floats
 from relsim.numerics.by_reference import by_reference
-from relsim.simulation.compiled.jit import inline, noinline, nonallocating_kernel
+from relsim.numerics.jit import inline, noinline, nonallocating_kernel
 
 CUT_SHORT = -1
 UP, REWARD, OWN_GAUGES = range(3)

@@ -22,7 +22,7 @@ from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
 from relsim.model.rewards import Reward
 from relsim.numerics.arrays import Floats
-from relsim.simulation.compiled.jit import private_copy
+from relsim.numerics.jit import private_copy
 from relsim.simulation.monte_carlo import BatchRequest
 from relsim.simulation.planning.experiments import Experiment, RunType, ends_at_failure
 from relsim.simulation.sequential_estimator import ReplicationBatch

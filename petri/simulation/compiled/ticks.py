@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from relsim.simulation.compiled.jit import inline, noinline
+from relsim.numerics.jit import inline, noinline
 
 _RELATIVE_TOLERANCE = 2.0**-50
 """Floats this close, as a share, may be one number after a change of unit."""

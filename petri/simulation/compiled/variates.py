@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from relsim.model import distributions as d
 from relsim.numerics.arrays import Floats
-from relsim.simulation.compiled.jit import inline, noinline
+from relsim.numerics.jit import inline, noinline
 
 Stream = NDArray[np.uint64]
 

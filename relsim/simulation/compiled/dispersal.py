@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 
 from relsim.numerics.arrays import Floats
 from relsim.numerics.by_reference import by_reference
+from relsim.numerics.jit import dispatch_by_type, inline, noinline
 from relsim.simulation.compiled import event_queue
 from relsim.simulation.compiled.chain import ChainKernel
-from relsim.simulation.compiled.jit import dispatch_by_type, inline, noinline
 from relsim.simulation.compiled.policies.tables import (
     DELIVERY,
     IN_REPAIR_QUEUE,

@@ -14,7 +14,7 @@ import numpy as np
 from numpy import uint64
 from numpy.typing import NDArray
 
-from relsim.simulation.compiled.jit import inline
+from relsim.numerics.jit import inline
 
 
 class EventQueue(NamedTuple):

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from relsim.model.structures.base import Combination, Logic
 from relsim.model.structures.blocks import KOfN, Parallel, Series
 from relsim.model.structures.gates import And, AtLeast, Constant, Not, Or, Xor
-from relsim.simulation.compiled.jit import inline
+from relsim.numerics.jit import inline
 
 # A node has failed while low <= (count & mask) <= high, where count is of its failed inputs.
 _NODE = np.dtype(

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from relsim.model.measures.measure import Measure
 from relsim.numerics.arrays import Floats
+from relsim.numerics.jit import noinline, nonallocating_kernel
 from relsim.simulation.compiled import system
-from relsim.simulation.compiled.jit import noinline, nonallocating_kernel
 from relsim.simulation.compiled.random_streams import Stream, start_stream, uniform
 from relsim.simulation.compiled.replications import EVENTS_BETWEEN_CHECKS, RunPlan
 from relsim.simulation.compiled.structure import StructureState, change, is_down, reset

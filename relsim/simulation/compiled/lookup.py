@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from relsim.errors import UnsupportedError
 from relsim.model.structures.flow_scales import flow_scales
 from relsim.model.structures.pgraph import PGraph
-from relsim.simulation.compiled.jit import inline, noinline
+from relsim.numerics.jit import inline, noinline
 
 _MAX_MISSES = 128
 _STATE, _MISSES = range(2)

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from relsim.model.structures.network import Network
 from relsim.model.structures.pgraph import PGraph
-from relsim.simulation.compiled.jit import inline, noinline
+from relsim.numerics.jit import inline, noinline
 
 Integers = NDArray[np.int64]
 

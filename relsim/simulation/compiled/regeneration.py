@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from relsim.model.model import Model
 from relsim.model.structures.markov import MarkovChain
+from relsim.numerics.jit import dispatch_by_type, inline, noinline
 from relsim.simulation.compiled.chain import ChainKernel
-from relsim.simulation.compiled.jit import dispatch_by_type, inline, noinline
 from relsim.simulation.compiled.policies.tables import NONE, UP, PolicyKernel
 from relsim.simulation.compiled.system import SystemKernel
 from relsim.simulation.planning.experiments import time_scales_of

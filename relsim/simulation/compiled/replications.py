@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relsim.numerics.arrays import Floats
+from relsim.numerics.jit import dispatch_by_type, inline, nonallocating_kernel
 from relsim.simulation.compiled import chain, system
 from relsim.simulation.compiled.dispersal import force_event, record
-from relsim.simulation.compiled.jit import dispatch_by_type, inline, nonallocating_kernel
 from relsim.simulation.compiled.policies import events as policy_events
 from relsim.simulation.compiled.policies.tables import PolicyKernel
 from relsim.simulation.compiled.random_streams import Stream, start_stream, uniform

@@ -12,10 +12,10 @@ import numpy as np
 from relsim.model.model import Model
 from relsim.model.rewards import Reward
 from relsim.model.structures.markov import MarkovChain
+from relsim.numerics.jit import private_copy
 from relsim.simulation.compiled import importances, replications
 from relsim.simulation.compiled.chain import ChainTables
 from relsim.simulation.compiled.estimators import observe
-from relsim.simulation.compiled.jit import private_copy
 from relsim.simulation.compiled.pilot import mode_flags, record_width, snapshots
 from relsim.simulation.compiled.policies.tables import PolicyTables
 from relsim.simulation.compiled.regeneration import ageing_parts

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from relsim.model.structures.base import Logic, StructureFunction
 from relsim.model.structures.network import Network
 from relsim.model.structures.pgraph import PGraph
+from relsim.numerics.jit import dispatch_by_type
 from relsim.simulation.compiled import gates, lookup, reachability
-from relsim.simulation.compiled.jit import dispatch_by_type
 
 StructureState = gates.GateCounters | reachability.ReachabilityRules | lookup.StateTable
 

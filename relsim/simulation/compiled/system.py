@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from relsim.model.model import Model
 from relsim.model.structures.base import StructureFunction
 from relsim.numerics.arrays import Floats
+from relsim.numerics.jit import inline, noinline
 from relsim.simulation.compiled import event_queue, ticks, variates
-from relsim.simulation.compiled.jit import inline, noinline
 from relsim.simulation.compiled.random_streams import Stream, uniform
 from relsim.simulation.compiled.structure import (
     StructureState,

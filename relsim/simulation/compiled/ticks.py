@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from relsim.simulation.compiled.jit import inline, noinline
+from relsim.numerics.jit import inline, noinline
 
 Ticks = tuple[float, float]
 """The nearest float, and what that leaves over."""

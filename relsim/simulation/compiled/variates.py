@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from relsim.model import distributions as d
 from relsim.numerics.arrays import Floats
-from relsim.simulation.compiled.jit import inline, noinline
+from relsim.numerics.jit import inline, noinline
 from relsim.simulation.compiled.random_streams import (
     Stream,
     categorical,

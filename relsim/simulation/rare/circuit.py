@@ -17,7 +17,7 @@ from relsim.model.structures.base import Combination, Logic
 from relsim.model.structures.blocks import KOfN, Parallel, Series
 from relsim.model.structures.gates import And, AtLeast, Constant, Not, Or, Xor
 from relsim.numerics.arrays import Floats
-from relsim.simulation.compiled.jit import noinline
+from relsim.numerics.jit import noinline
 
 SlotPair = tuple[int, int]
 """The slots of an event's probability and of its complement's, so that nothing is subtracted."""

@@ -8,14 +8,13 @@ from numba.core import caching, config
 
 from relsim.numerics.jit import kernel, nonallocating_kernel
 from relsim.numerics.kernel_cache import needs_compiling
-from relsim.simulation.compiled.jit import nonallocating_kernel as simulator_kernel
 
 
 def first(values):
     return values[0]
 
 
-@pytest.mark.parametrize("compiled", [kernel, nonallocating_kernel, simulator_kernel])
+@pytest.mark.parametrize("compiled", [kernel, nonallocating_kernel])
 def test_a_kernel_runs_where_no_folder_can_hold_its_cache(compiled, monkeypatch):
     def read_only(locator):
         raise PermissionError

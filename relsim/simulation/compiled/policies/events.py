@@ -6,8 +6,8 @@ import math
 
 from relsim.numerics.arrays import Floats
 from relsim.numerics.by_reference import by_reference
+from relsim.numerics.jit import inline, noinline
 from relsim.simulation.compiled import event_queue, ticks
-from relsim.simulation.compiled.jit import inline, noinline
 from relsim.simulation.compiled.policies import repair_queue, service
 from relsim.simulation.compiled.policies.tables import (
     BEING_REPLACED,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from relsim.simulation.compiled.jit import inline, noinline
+from relsim.numerics.jit import inline, noinline
 from relsim.simulation.compiled.policies.service import restore
 from relsim.simulation.compiled.policies.tables import (
     AWAITING_SPARE,

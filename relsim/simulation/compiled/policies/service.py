@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from relsim.simulation.compiled.jit import inline, noinline
+from relsim.numerics.jit import inline, noinline
 from relsim.simulation.compiled.policies.tables import NONE, UP, PolicyKernel
 from relsim.simulation.compiled.policies.timers import sample, start_aged, update_speed
 from relsim.simulation.compiled.random_streams import Stream, uniform

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 
+from relsim.numerics.jit import inline, noinline
 from relsim.simulation.compiled import event_queue, ticks
-from relsim.simulation.compiled.jit import inline, noinline
 from relsim.simulation.compiled.policies.tables import (
     BEING_REPLACED,
     IN_REPAIR_QUEUE,

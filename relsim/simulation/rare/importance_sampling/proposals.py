@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relsim.numerics.arrays import Floats
-from relsim.simulation.compiled.jit import nonallocating_kernel
+from relsim.numerics.jit import nonallocating_kernel
 from relsim.simulation.compiled.random_streams import Stream, start_stream, uniform
 from relsim.simulation.rare.circuit import ArithmeticCircuit, evaluate, set_probability
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relsim.model.structures.base import StructureFunction
-from relsim.simulation.compiled.jit import noinline, nonallocating_kernel, private_copy
+from relsim.numerics.jit import noinline, nonallocating_kernel, private_copy
 from relsim.simulation.compiled.structure import (
     StructureState,
     StructureTables,

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from relsim.model.structures.markov import MarkovChain
 from relsim.numerics.arrays import Floats
-from relsim.simulation.compiled.jit import inline
+from relsim.numerics.jit import inline
 from relsim.simulation.compiled.random_streams import Stream
 from relsim.simulation.rare.regenerative.layout import (
     DOWN,

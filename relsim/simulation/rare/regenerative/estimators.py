@@ -12,7 +12,7 @@ from relsim.engine.runner import Settings
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
 from relsim.model.structures.markov import MarkovChain
-from relsim.simulation.compiled.jit import private_copy
+from relsim.numerics.jit import private_copy
 from relsim.simulation.monte_carlo import BatchRequest
 from relsim.simulation.rare.cycles import CycleBounds, CycleSums, cycle_experiment
 from relsim.simulation.rare.regenerative import splitting

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from relsim.numerics.arrays import Floats
-from relsim.simulation.compiled.jit import noinline
+from relsim.numerics.jit import noinline
 from relsim.simulation.compiled.random_streams import Stream, uniform
 from relsim.simulation.compiled.structure import change, is_down, reset
 from relsim.simulation.rare.regenerative.layout import DOWN, REGENERATED

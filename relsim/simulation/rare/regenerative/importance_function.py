@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from relsim.numerics.arrays import Floats
-from relsim.simulation.compiled.jit import noinline
+from relsim.numerics.jit import noinline
 from relsim.simulation.rare.circuit import differentiate, evaluate, result_if, set_probability
 from relsim.simulation.rare.regenerative import events
 from relsim.simulation.rare.regenerative.layout import (

@@ -22,7 +22,7 @@ from numpy.typing import NDArray
 
 from relsim.numerics.arrays import Floats
 from relsim.numerics.by_reference import by_reference
-from relsim.simulation.compiled.jit import dispatch_by_type, noinline, nonallocating_kernel
+from relsim.numerics.jit import dispatch_by_type, noinline, nonallocating_kernel
 from relsim.simulation.compiled.random_streams import Stream, start_stream, uniform
 from relsim.simulation.rare.regenerative import chain, system
 from relsim.simulation.rare.regenerative.layout import (

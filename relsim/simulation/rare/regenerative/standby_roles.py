@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from relsim.model.structures.blocks import Standby
 from relsim.numerics.arrays import Floats
-from relsim.simulation.compiled.jit import noinline
+from relsim.numerics.jit import noinline
 from relsim.simulation.rare.regenerative.system_state import (
     ARRIVAL,
     PARTS,

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from relsim.errors import UnsupportedError
 from relsim.model.distributions import Distribution
 from relsim.numerics.arrays import Floats
-from relsim.simulation.compiled.jit import noinline
+from relsim.numerics.jit import noinline
 from relsim.simulation.compiled.random_streams import Stream, categorical, uniform
 
 DISCRETISATION_ERROR = 3e-4

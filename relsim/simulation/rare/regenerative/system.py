@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from relsim.numerics.arrays import Floats
-from relsim.simulation.compiled.jit import inline, noinline
+from relsim.numerics.jit import inline, noinline
 from relsim.simulation.compiled.random_streams import Stream
 from relsim.simulation.rare.regenerative import events
 from relsim.simulation.rare.regenerative.importance_function import fill_importances

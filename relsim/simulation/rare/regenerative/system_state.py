@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relsim.numerics.arrays import Floats
-from relsim.simulation.compiled.jit import inline
+from relsim.numerics.jit import inline
 from relsim.simulation.compiled.structure import StructureState
 from relsim.simulation.rare.circuit import ArithmeticCircuit
 from relsim.simulation.rare.regenerative.layout import MODEL_STATE

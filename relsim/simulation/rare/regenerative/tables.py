@@ -17,7 +17,7 @@ from relsim.model.model import Model
 from relsim.model.policies.resources import Crew
 from relsim.model.structures.base import Logic, StructureFunction
 from relsim.model.structures.blocks import Block, DependentGroup, KOfN, Parallel, Series, Standby
-from relsim.simulation.compiled.jit import private_copy
+from relsim.numerics.jit import private_copy
 from relsim.simulation.compiled.structure import StructureTables
 from relsim.simulation.rare.circuit import (
     ArithmeticCircuit,
