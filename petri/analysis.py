@@ -11,7 +11,8 @@ import numpy as np
 from petri.exact.invariants import minimal_invariants
 from petri.model.formulas import quote_place
 from petri.model.net import Net
-from relsim.engine.runner import read_settings, time_limited
+from relsim.engine.session import time_limited
+from relsim.engine.settings import read_settings
 from relsim.errors import ModelError
 from relsim.model.model import Model
 from relsim.model.validation import integer

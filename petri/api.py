@@ -9,8 +9,11 @@ from typing import Any
 from petri.engines import REACHABILITY, SEMI_MARKOV, STAND_INS, TOKEN_GAME, SnakesEngine
 from petri.model.net import Net
 from petri.translation.system import translate_system
+from relsim.engine.dispatch import first_answers
 from relsim.engine.fallback import with_fallback
-from relsim.engine.runner import Engine, first_answers, read_settings, select_engines
+from relsim.engine.protocol import Engine
+from relsim.engine.registry import select_engines
+from relsim.engine.settings import read_settings
 from relsim.errors import ModelError, ModelWarning
 from relsim.model.measures.expansion import single_system
 from relsim.model.measures.measure import Measure

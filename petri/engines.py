@@ -10,7 +10,8 @@ from petri.model.net import Net
 from petri.translation import system as translation
 from petri.translation.groups import leaving_service_transition
 from relsim.engine.fallback import EngineWithFallback, RareEventFallback, with_fallback
-from relsim.engine.runner import Engine, Settings, decline
+from relsim.engine.protocol import Engine, decline
+from relsim.engine.settings import Settings
 from relsim.errors import LimitError, ModelError
 from relsim.exact.ctmc import engine as of_chains
 from relsim.exact.figures import ApproximateFigure, ExactFigure, Memo, exact_count, solve_each

@@ -18,7 +18,8 @@ from relsim.analysis.cut_sets import (
 from relsim.analysis.sweep import Sweep
 from relsim.api.solving import simulate, solve
 from relsim.api.sweeping import sweep
-from relsim.engine.runner import Engine, Progress, Settings
+from relsim.engine.protocol import Engine
+from relsim.engine.settings import Progress, Settings
 from relsim.errors import LimitError, ModelError, ModelWarning, RelsimError, UnsupportedError
 from relsim.exact.phase_type.fitting import PhaseFit, canonical_form, fit_phase_type, match_moments
 from relsim.formats.loader import load, loads

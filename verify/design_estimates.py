@@ -16,7 +16,7 @@ from numpy.random import Generator
 from relsim import deadline
 from relsim.design import Allocation, Design, LeastVariance, Problem, TestSequence, UnitType
 from relsim.engine.risk import bonferroni_risk, spend_evenly
-from relsim.engine.runner import Settings
+from relsim.engine.settings import Settings
 from relsim.model.distributions.base import Distribution
 from relsim.numerics.arrays import Floats
 from relsim.results import Result

@@ -13,8 +13,9 @@ from typing import Any, TypeVar
 
 from relsim.design import Design, Problem, Solution, solve
 from relsim.design.problem import PROBABILITIES, parse_claim_label
-from relsim.engine.runner import Engine, Settings, partition_supported
-from relsim.engine.settings import settings_from
+from relsim.engine.protocol import Engine
+from relsim.engine.runner import partition_supported
+from relsim.engine.settings import Settings, settings_from
 from relsim.errors import ModelError, suggestion
 from relsim.model.measures.claims import Claim
 from relsim.model.measures.measure import Measure

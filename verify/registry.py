@@ -7,7 +7,7 @@ from typing import Any, TypeVar, overload
 
 from petri.engines import ENGINES as OF_NETS
 from relsim.engine.function_engine import Function, FunctionEngine
-from relsim.engine.runner import Engine
+from relsim.engine.protocol import Engine
 from relsim.errors import ModelError, suggestion
 from relsim.exact import APPROXIMATIONS
 from relsim.exact import ENGINES as SOLVERS

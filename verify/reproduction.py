@@ -9,8 +9,9 @@ from decimal import ROUND_CEILING, Context, Decimal
 from typing import Any
 
 from relsim.command_lines import command_line
+from relsim.engine.protocol import Engine
 from relsim.engine.risk import bonferroni_risk, weighted_risk
-from relsim.engine.runner import Engine, Settings
+from relsim.engine.settings import Settings
 from verify import registry
 from verify.report import Check, Report
 

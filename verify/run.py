@@ -10,17 +10,12 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import petri
 import relsim
-from relsim.engine.runner import (
-    Engine,
-    Settings,
-    collect_results,
-    engines_for,
-    partition_supported,
-    read_settings,
-    run_context,
-    run_engine,
-)
-from relsim.engine.settings import settings_from
+from relsim.engine.dispatch import collect_results
+from relsim.engine.protocol import Engine
+from relsim.engine.registry import engines_for
+from relsim.engine.runner import partition_supported, run_engine
+from relsim.engine.session import run_context
+from relsim.engine.settings import Settings, read_settings, settings_from
 from relsim.errors import ModelError
 from relsim.exact import APPROXIMATIONS
 from relsim.model.measures.claims import Claim

@@ -17,7 +17,7 @@ from petri.model.formulas import Formula
 from petri.model.measures import STRUCTURAL_MEASURES, measure_formula
 from petri.model.net import Net
 from petri.model.rewards import impulse_rewards, rate_reward
-from relsim.engine.runner import Settings
+from relsim.engine.settings import Settings
 from relsim.exact.ctmc.phase_refinement import PhaseTypeRefinement
 from relsim.exact.ctmc.process import MarkovProcess
 from relsim.exact.ctmc.solver import CtmcSolver

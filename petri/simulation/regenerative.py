@@ -9,7 +9,7 @@ from petri.model.measures import measure_formula
 from petri.model.net import Net
 from petri.simulation.firing_rules import FiringRules
 from petri.simulation.tangible_graph import TangibleGraph, tangible_graph
-from relsim.engine.runner import Settings
+from relsim.engine.settings import Settings
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
 from relsim.model.structures.markov import MarkovChain

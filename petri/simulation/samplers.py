@@ -11,7 +11,8 @@ from petri.simulation.discrete_event.monitor import Monitor
 from petri.simulation.planning.time_scales import NetTimeScales
 from petri.simulation.steady_state import batches, snapshots
 from relsim.engine.fallback import RareEventFallback
-from relsim.engine.runner import Settings, decline
+from relsim.engine.protocol import decline
+from relsim.engine.settings import Settings
 from relsim.errors import UnsupportedError
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model

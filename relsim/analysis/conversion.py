@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Callable, Container
 from typing import Any
 
-from relsim.engine.runner import read_settings
+from relsim.engine.settings import read_settings
 from relsim.errors import ModelError, ModelWarning, UnsupportedError, suggestion
 from relsim.model.measures.expansion import single_system
 from relsim.model.model import Model

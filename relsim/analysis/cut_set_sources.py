@@ -7,7 +7,7 @@ from typing import Protocol
 
 import numpy as np
 
-from relsim.engine.runner import Settings
+from relsim.engine.settings import Settings
 from relsim.exact.bdd.diagram import node_probabilities
 from relsim.exact.bdd.solver import BddSolver
 from relsim.exact.enumeration.search import FAILED, WORKS, minimal_sets, sum_of_products

@@ -9,7 +9,8 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
 from relsim import deadline
-from relsim.engine.runner import Settings, read_settings, time_limited
+from relsim.engine.session import time_limited
+from relsim.engine.settings import Settings, read_settings
 from relsim.errors import LimitError, ModelError
 from relsim.exact import independence
 from relsim.model.measures.expansion import single_system

@@ -11,8 +11,10 @@ from contextlib import suppress
 from dataclasses import replace
 
 from relsim.analysis.cut_sets import Listing, minimal_cut_sets
+from relsim.engine.dispatch import first_answers
 from relsim.engine.fallback import with_fallback
-from relsim.engine.runner import Engine, Settings, first_answers
+from relsim.engine.protocol import Engine
+from relsim.engine.settings import Settings
 from relsim.errors import LimitError, ModelError, UnsupportedError
 from relsim.exact import ENGINES as SOLVERS
 from relsim.model.measures.measure import Measure

@@ -5,8 +5,10 @@ from __future__ import annotations
 from typing import Any
 
 from relsim import exact, simulation
+from relsim.engine.dispatch import first_answers
 from relsim.engine.fallback import with_fallback
-from relsim.engine.runner import first_answers, read_settings, select_engines
+from relsim.engine.registry import select_engines
+from relsim.engine.settings import read_settings
 from relsim.model.model import Measures, Model
 from relsim.results import Results
 

@@ -8,7 +8,8 @@ from typing import Any
 
 from relsim.analysis.sweep import Sweep, models_at, parse_sweep_values
 from relsim.api.solving import solve
-from relsim.engine.runner import Settings, run_session
+from relsim.engine.session import run_session
+from relsim.engine.settings import Settings
 from relsim.formats.loader import File, load
 from relsim.model.model import Measures
 from relsim.results import Results

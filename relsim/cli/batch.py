@@ -14,9 +14,12 @@ from relsim.analysis.sweep import Sweep, models_at, parse_sweep_values
 from relsim.cli.inputs import BAD_INPUT, INTERRUPTED, InputOptions, print_error, print_message
 from relsim.cli.outputs import Outputs
 from relsim.cli.progress import progress_display
-from relsim.engine import runner as dispatch
+from relsim.engine import dispatch
 from relsim.engine.fallback import with_fallback
-from relsim.engine.runner import Engine, Settings
+from relsim.engine.protocol import Engine
+from relsim.engine.registry import select_engines
+from relsim.engine.session import run_session
+from relsim.engine.settings import Settings
 from relsim.errors import ModelError, RelsimError
 from relsim.exact import APPROXIMATIONS
 from relsim.model.model import Model
@@ -67,7 +70,7 @@ class BatchRun:
     def run(self, outputs: Outputs) -> int:
         """Work through the files, going on past a bad one, and return the exit status."""
         offered = verify.engines() + APPROXIMATIONS * bool(self.engine_names)
-        engines = dispatch.select_engines(
+        engines = select_engines(
             [e for e in offered if e.kind in self.job.kinds], self.engine_names
         )
         saved_in = None if self.settings.checkpoint is None else Path(self.settings.checkpoint)
@@ -75,7 +78,7 @@ class BatchRun:
         runs = len(self.files) * (1 if self.sweep is None else len(self._swept()[1]))
         statuses: list[int] = []
         with interruption.handle_sigint():
-            with dispatch.run_session(self.settings, runs) as settings:
+            with run_session(self.settings, runs) as settings:
                 batch, kept = replace(self, settings=settings), checkpoint.current()
                 for file in self.files:
                     statuses += batch._run_file(file, engines, outputs)

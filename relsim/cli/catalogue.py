@@ -17,7 +17,7 @@ from relsim.cli.progress import progress_display
 from relsim.cli.streams import pasteable, print_document
 from relsim.cli.terminal import Terminal
 from relsim.command_lines import command_line
-from relsim.engine.runner import Settings
+from relsim.engine.settings import Settings
 from relsim.errors import ModelError, RelsimError
 from relsim.formats.model_file.entries import parse_yaml
 from relsim.report.summary import verdict_counts

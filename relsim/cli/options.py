@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from relsim.engine.runner import Settings
+from relsim.engine.settings import Settings
 
 DEFAULTS = Settings()
 

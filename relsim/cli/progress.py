@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from time import monotonic
 
 from relsim.cli.terminal import sanitize
-from relsim.engine.runner import Progress
+from relsim.engine.settings import Progress
 
 _FIRST_LINE, _LATER_LINES = 1.0, 5.0  # seconds
 

@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
-from relsim.engine.runner import Settings
+from relsim.engine.settings import Settings
 from relsim.errors import KeyPath, LimitError, ModelError, UnsupportedError, suggestion
 from relsim.formats.model_file.entries import FileEntry
 from relsim.formats.model_file.parameters import ParameterScope

@@ -1,0 +1,1 @@
+"""What an engine is and takes, the registry of engines, and running them."""

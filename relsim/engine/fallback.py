@@ -12,8 +12,10 @@ from dataclasses import dataclass, replace
 from typing import Protocol, runtime_checkable
 
 from relsim import deadline
+from relsim.engine.protocol import Engine
 from relsim.engine.risk import weighted_confidence
-from relsim.engine.runner import Engine, Settings, run_on_system
+from relsim.engine.runner import run_on_system
+from relsim.engine.settings import Settings
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
 from relsim.results import Declined, Kind, Result

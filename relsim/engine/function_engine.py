@@ -7,7 +7,8 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from relsim import deadline
-from relsim.engine.runner import Settings, decline
+from relsim.engine.protocol import decline
+from relsim.engine.settings import Settings
 from relsim.errors import LimitError, ModelError, UnsupportedError
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model

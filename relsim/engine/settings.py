@@ -1,15 +1,17 @@
-"""What an engine may be told."""
+"""The options of a run, and the progress that it reports."""
 
 from __future__ import annotations
 
+import inspect
 import math
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields, replace
-from typing import Any
+from typing import Any, TypedDict, TypeVar
 
 from relsim.engine.risk import weighted_confidence
 from relsim.errors import ModelError, suggestion
+from relsim.model.model import Model
 from relsim.model.validation import assign, integer, invalid, non_negative, positive
 from relsim.results import Kind
 
@@ -28,10 +30,29 @@ class _DefaultFloat(float):
 
 @dataclass(frozen=True, kw_only=True)
 class Progress:
-    """How far an engine has come. `fraction` is an estimate from 0 to 1.
+    """How far an engine has come, as the keyword `progress` is told.
 
-    A solver makes no replications, and cannot tell how much is left: its `fraction` is that of
-    its time limit, or 0 if it has none.
+    Attributes
+    ----------
+    engine : str
+        The engine's name.
+    replications : int
+        Those finished so far; 0 for a solver.
+    seconds : float
+        The time that it has run.
+    fraction : float
+        An estimate of the share that is done, from 0 to 1. A solver cannot tell, so it gives the
+        share of its time limit, or 0 if it has none.
+    kind : {"exact", "approximate", "simulated"}
+        The engine's kind.
+
+    Examples
+    --------
+    >>> import relsim
+    >>> def show(progress):
+    ...     print(f"{progress.engine}: {progress.fraction:.0%}")
+    >>> show(relsim.Progress(engine="compiled", replications=500, seconds=1.0, fraction=0.25))
+    compiled: 25%
     """
 
     engine: str
@@ -41,44 +62,119 @@ class Progress:
     kind: Kind = "simulated"
 
 
+_SETTINGS_HELP = """\
+seed : int, default 0
+    Fixes every random draw. Replication i has a stream that depends on the seed and on i alone.
+replications : int, optional
+    Run this many, in place of stopping at the tolerance.
+tolerance : float, default 0.05
+    The half-width to reach, relative to the value; for a probability, to min(p, 1 - p). Unless it
+    is given, `verify.check` goes on to 0.005 while that is cheap.
+confidence : float, default 0.999
+    The probability that all the intervals of the run hold together (Bonferroni).
+max_time : float, optional
+    Seconds for the whole run, compilation aside. Unless it is given, solvers have no limit, and
+    simulation has 60 and `overtime`, or with `replications` no limit.
+overtime : float, optional
+    Seconds beyond that, taken only where they will be enough: 240, or 0 if `max_time` is given.
+max_replications : int, optional
+    Stop after this many, even short of the tolerance.
+event_budget : int, optional
+    Stop each set of replications after about this many events, even short of the tolerance.
+workers : int, optional
+    Cores to simulate on; all unless given. Results do not depend on it.
+max_nodes : int, default 24_000_000
+    The most nodes of a binary decision diagram.
+max_states : int, default 200_000
+    The most states of a CTMC, and the most that enumeration tests.
+max_markings : int, default 5_000_000
+    The most markings of a Petri net. Where only `max_states` is given, it sets this too.
+max_failures : int, optional
+    Enumerate only states with at most this many failures, and bound the rest.
+max_events : int, default 20_000_000
+    The most events in one replication.
+progress : callable, optional
+    Called with a `Progress` a few times a second, while a simulation or a long solve runs.
+scheduler : str or dask.distributed.Client, optional
+    The address of a Dask scheduler, or a client, whose workers then simulate.
+checkpoint : str or path, optional
+    A file that the run is saved in as it goes, and resumed from if it exists."""
+
+T = TypeVar("T")
+
+
+def documents_settings(documented: T) -> T:
+    """Put an entry for each keyword of `Settings` in place of a docstring's line `{settings}`."""
+    if documented.__doc__:  # python -OO strips it
+        documented.__doc__ = inspect.cleandoc(documented.__doc__).replace(
+            "{settings}", _SETTINGS_HELP
+        )
+    return documented
+
+
+class SettingsKeywords(TypedDict, total=False):
+    """The fields of `Settings`, for `**settings: Unpack[SettingsKeywords]`."""
+
+    seed: int
+    replications: int | None
+    tolerance: float
+    confidence: float
+    max_time: float | None
+    overtime: float | None
+    max_replications: int | None
+    event_budget: int | None
+    workers: int | None
+    max_nodes: int
+    max_states: int
+    max_markings: int
+    max_failures: int | None
+    max_events: int
+    progress: Callable[[Progress], None] | None
+    scheduler: Any
+    checkpoint: str | os.PathLike[str] | None
+
+
+@documents_settings
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """The options of a run: the keywords of `solve`, `simulate` and `verify.check`."""
+    """The options of a run, as an `Engine` is handed them.
+
+    They are the keywords of `solve`, `simulate` and `verify.check`.
+
+    Parameters
+    ----------
+    {settings}
+
+    Raises
+    ------
+    ModelError
+        If a value is out of range.
+
+    Examples
+    --------
+    >>> import relsim
+    >>> settings = relsim.Settings(seed=1, max_time=10)
+    >>> settings.tolerance, settings.time_limit
+    (0.05, 10)
+    """
 
     seed: int = 0
     replications: int | None = None
-    """Run this many, in place of stopping at the tolerance."""
     tolerance: float = _DefaultFloat(0.05)
-    """The half-width to reach, relative to the value; for a probability, to min(p, 1 - p).
-    Unless it is given, `verify.check` goes on to `target_tolerance` while that is cheap."""
     confidence: float = 0.999
-    """The chance that all the intervals of the run hold together."""
     max_time: float | None = None
-    """Seconds for the whole run, compilation aside. Unless it is given, solvers have no limit,
-    and simulation has 60 and `overtime`, or with `replications` no limit."""
     overtime: float | None = None
-    """Seconds beyond that, taken only where they will be enough: 240 unless `max_time` is set."""
     max_replications: int | None = None
-    """Stop after this many, even short of the tolerance."""
     event_budget: int | None = None
-    """Stop each set of histories after about this many events, even short of the tolerance."""
     workers: int | None = None
-    """Cores to simulate on; all unless given. Results do not depend on it."""
     max_nodes: int = 24_000_000
     max_states: int = _DefaultInt(200_000)
-    """The most states of a chain, and the most that enumeration tests."""
     max_markings: int = _DefaultInt(5_000_000)
-    """The most markings of a Petri net. Where only `max_states` is given, it sets this too."""
     max_failures: int | None = None
-    """Enumerate only states with at most this many failures, and bound the rest."""
     max_events: int = 20_000_000
-    """The most events in one replication."""
     progress: Callable[[Progress], None] | None = None
-    """Called a few times a second while a simulation or a long solve runs."""
     scheduler: Any = None
-    """The address of a Dask scheduler, or a Dask client, whose workers then simulate."""
     checkpoint: str | os.PathLike[str] | None = None
-    """A file that the run is saved in as it goes, and resumed from if it exists."""
 
     def __post_init__(self) -> None:
         if isinstance(self.max_markings, _DefaultInt) and not isinstance(
@@ -158,9 +254,17 @@ class Settings:
         return _DEFAULT_MAX_TIME if self.replications is None else math.inf
 
 
-def settings_from(options: dict[str, Any]) -> Settings:
+def settings_from(options: Mapping[str, Any]) -> Settings:
+    """The keywords of a public call, checked."""
     known = [field.name for field in fields(Settings)]
     for key in options:
         if key not in known:
             raise ModelError(f"unknown option '{key}'; {suggestion(key, known)}")
     return Settings(**options)
+
+
+def read_settings(model: object, options: Mapping[str, Any]) -> Settings:
+    """Check the arguments of a public call, and gather its keywords."""
+    if not isinstance(model, Model):
+        raise invalid("model", model, "give a Model, such as relsim.load(path) returns")
+    return settings_from(options)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from relsim.engine.runner import Engine
+from relsim.engine.protocol import Engine
 from relsim.exact.bdd.approximations import APPROXIMATIONS
 from relsim.exact.bdd.engine import BddEngine
 from relsim.exact.ctmc.engine import CtmcEngine, PhaseTypeEngine

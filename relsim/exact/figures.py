@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import Any, NamedTuple, TypeVar
 
-from relsim.engine.runner import decline
+from relsim.engine.protocol import decline
 from relsim.errors import RelsimError, UnsupportedError
 from relsim.model.measures.measure import Measure
 from relsim.results import Declined, Result

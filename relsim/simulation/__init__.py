@@ -7,7 +7,7 @@ and the statistics of a mean (`tally`).
 
 from __future__ import annotations
 
-from relsim.engine.runner import Engine
+from relsim.engine.protocol import Engine
 from relsim.simulation.compiled.engine import CompiledEngine
 from relsim.simulation.discrete_event.engine import SimpyEngine
 from relsim.simulation.rare.engines import ImportanceSamplingEngine, RegenerativeEngine

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from relsim.engine.runner import Settings
+from relsim.engine.settings import Settings
 from relsim.errors import RelsimError
 from relsim.runs import cluster, interruption
 from relsim.simulation.planning.experiments import Experiment

@@ -18,8 +18,10 @@ from scipy import special
 
 from petri import Net
 from relsim import deadline
+from relsim.engine.protocol import Engine
+from relsim.engine.registry import engines_for
 from relsim.engine.risk import bonferroni_risk, spend_evenly
-from relsim.engine.runner import Engine, Settings, engines_for
+from relsim.engine.settings import Settings
 from relsim.model.distributions import Distribution
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model

@@ -13,7 +13,7 @@ import numpy as np
 from relsim import deadline
 from relsim.engine.fallback import RareEventFallback
 from relsim.engine.risk import bonferroni_risk
-from relsim.engine.runner import Progress, Settings
+from relsim.engine.settings import Progress, Settings
 from relsim.errors import UnsupportedError
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model

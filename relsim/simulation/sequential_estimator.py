@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, Protocol
 
 from relsim.engine.fallback import RareEventFallback
 from relsim.engine.risk import spend_evenly
-from relsim.engine.runner import Settings
+from relsim.engine.settings import Settings
 from relsim.model.measures.measure import Measure
 from relsim.model.measures.total_rewards import DIVERGENCE_REMEDY
 from relsim.model.model import Model

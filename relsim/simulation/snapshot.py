@@ -12,7 +12,8 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 
 import numpy as np
 
-from relsim.engine.runner import Engine, Settings
+from relsim.engine.protocol import Engine
+from relsim.engine.settings import Settings
 from relsim.model.components import Component
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model

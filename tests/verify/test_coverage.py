@@ -12,7 +12,8 @@ import relsim as r
 import scenarios
 import verify
 from relsim.design.registry import PROBLEM_KINDS as PROBLEMS
-from relsim.engine.runner import engines_for, partition_supported, run_engine
+from relsim.engine.registry import engines_for
+from relsim.engine.runner import partition_supported, run_engine
 from relsim.exact import APPROXIMATIONS
 from relsim.model.measures.definitions import MEASURES
 

@@ -16,15 +16,10 @@ from typing import Any, NamedTuple
 
 from relsim import deadline
 from relsim.engine.fallback import EngineWithFallback, has_rare_event_method, with_fallback
+from relsim.engine.protocol import Engine, decline
 from relsim.engine.risk import bonferroni_risk, pooled_confidence
-from relsim.engine.runner import (
-    Engine,
-    Settings,
-    decline,
-    empty_answer,
-    partition_supported,
-    run_engine,
-)
+from relsim.engine.runner import empty_answer, partition_supported, run_engine
+from relsim.engine.settings import Settings
 from relsim.errors import UnsupportedError
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model

@@ -9,8 +9,10 @@ import dataclasses
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 
 from relsim.engine.fallback import SupportsFallback
+from relsim.engine.protocol import Engine
 from relsim.engine.risk import pooled_confidence
-from relsim.engine.runner import Engine, Settings, partition_supported, run_engine
+from relsim.engine.runner import partition_supported, run_engine
+from relsim.engine.settings import Settings
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
 from relsim.results import Result

@@ -13,7 +13,7 @@ import sys
 from collections.abc import Callable, Iterator, Sequence
 
 from relsim import deadline
-from relsim.engine.runner import Settings
+from relsim.engine.settings import Settings
 from relsim.model.model import Model
 from relsim.runs import interruption
 

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from relsim.engine.runner import Settings
+from relsim.engine.settings import Settings
 from relsim.exact.bdd.engine import BddEngine
 from relsim.exact.figures import ApproximateFigure, Memo, solve_each
 from relsim.model.measures.measure import Measure

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relsim import deadline
-from relsim.engine.runner import Settings
+from relsim.engine.settings import Settings
 from relsim.errors import LimitError
 from relsim.exact.counting.antichains import AntichainZdd
 from relsim.exact.counting.minimal_sets import MinimalSetExpansion, is_expandable

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Sequence
 
-from relsim.engine.runner import Settings
+from relsim.engine.settings import Settings
 from relsim.exact.figures import solve_each
 from relsim.exact.phase_type.phases import is_phase_type
 from relsim.model.measures.measure import COUNTS, IMPORTANCES, QUANTILES, SHARES, Measure

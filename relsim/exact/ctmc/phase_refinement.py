@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Sequence
 import numpy as np
 
 from relsim import deadline
-from relsim.engine.runner import Settings
+from relsim.engine.settings import Settings
 from relsim.errors import LimitError, UnsupportedError
 from relsim.exact.ctmc.solver import CtmcSolver
 from relsim.exact.ctmc.system_process import SystemProcess

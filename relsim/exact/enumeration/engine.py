@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from relsim.engine.runner import Settings
+from relsim.engine.settings import Settings
 from relsim.exact import independence
 from relsim.exact.enumeration.solver import EnumerationSolver
 from relsim.exact.figures import solve_each

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from relsim.engine.runner import Settings
+from relsim.engine.settings import Settings
 from relsim.exact.enumeration.importance import EnumerationImportance
 from relsim.exact.enumeration.search import EITHER, WORKS, minimal_sets, sum_of_products
 from relsim.exact.enumeration.solution_structures import list_solution_structures

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from relsim import deadline
-from relsim.engine.runner import Settings
+from relsim.engine.settings import Settings
 from relsim.exact.dates import inclusive_time
 from relsim.exact.enumeration import reduction
 from relsim.exact.enumeration.operability import operability_test

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from relsim.engine.runner import Settings
+from relsim.engine.settings import Settings
 from relsim.exact.figures import Memo, solve_each
 from relsim.model.components import Component
 from relsim.model.measures.measure import Measure

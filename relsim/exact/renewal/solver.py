@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from relsim import deadline
-from relsim.engine.runner import Settings
+from relsim.engine.settings import Settings
 from relsim.errors import LimitError
 from relsim.exact.bdd.build import build_bdd
 from relsim.exact.figures import ApproximateFigure

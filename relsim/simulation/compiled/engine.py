@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 from relsim.engine.fallback import RareEventFallback
-from relsim.engine.runner import Settings
+from relsim.engine.settings import Settings
 from relsim.model.distributions import ScipyDistribution
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model

@@ -7,7 +7,8 @@ import time
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Protocol
 
-from relsim.engine.runner import Settings, decline
+from relsim.engine.protocol import decline
+from relsim.engine.settings import Settings
 from relsim.errors import LimitError, UnsupportedError
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model

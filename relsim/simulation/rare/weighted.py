@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relsim.engine.risk import bonferroni_risk
-from relsim.engine.runner import Settings
+from relsim.engine.settings import Settings
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
 from relsim.results import Declined, Result

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relsim import deadline
-from relsim.engine.runner import Progress, Settings
+from relsim.engine.settings import Progress, Settings
 from relsim.model.model import Model
 from relsim.model.structures.base import StructureFunction
 from relsim.runs import checkpoint, interruption

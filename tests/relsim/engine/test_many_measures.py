@@ -5,7 +5,8 @@ import pytest
 import relsim as r
 import verify
 from relsim import results
-from relsim.engine.runner import engines_for, partition_supported
+from relsim.engine.registry import engines_for
+from relsim.engine.runner import partition_supported
 from relsim.exact import APPROXIMATIONS
 from relsim.exact.ctmc.engine import CtmcEngine
 from relsim.simulation.rare.engines import ImportanceSamplingEngine, RegenerativeEngine

@@ -11,7 +11,7 @@ from scipy import integrate, linalg, special
 import relsim
 import scenarios
 from relsim import Component, Model, Parallel, Series
-from relsim.engine.runner import Settings
+from relsim.engine.settings import Settings
 from relsim.exact.renewal.engine import RenewalEngine
 from relsim.model.distributions import (
     Deterministic,

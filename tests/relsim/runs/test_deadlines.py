@@ -12,8 +12,8 @@ import relsim as r
 import scenarios
 import verify
 from relsim import deadline
+from relsim.engine.dispatch import first_answers
 from relsim.engine.fallback import with_fallback
-from relsim.engine.runner import first_answers
 from relsim.numerics.ctmc import absorbing, transient
 from relsim.numerics.ctmc.chain import CTMC
 from relsim.numerics.ctmc.gauss_seidel import gauss_seidel

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from relsim.engine.runner import Settings
+from relsim.engine.settings import Settings
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
 from relsim.numerics.arrays import Floats

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from relsim.engine.runner import Settings
+from relsim.engine.settings import Settings
 from relsim.model.structures.base import Logic, StructureFunction
 from relsim.numerics.arrays import Floats
 from relsim.simulation.rare.circuit import ArithmeticCircuit, CircuitBuilder, multiplicities

@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from relsim.engine.runner import Settings
+from relsim.engine.settings import Settings
 from relsim.errors import LimitError
 from relsim.model.model import Model
 from relsim.model.structures.base import StructureFunction

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from relsim.engine.runner import Settings
+from relsim.engine.settings import Settings
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
 from relsim.model.structures.markov import MarkovChain

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from relsim.engine.runner import Settings
+from relsim.engine.settings import Settings
 from relsim.errors import LimitError
 from relsim.model.distributions import Distribution
 from relsim.model.model import Model
