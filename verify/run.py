@@ -25,7 +25,7 @@ from relsim.model.model import Measures, Model
 from relsim.results import Origin, Result
 from verify import registry
 from verify.claims import apply_model_error, cap_below_one, is_sensitive_to_one, judge_claim
-from verify.laws.identities import check_laws
+from verify.laws import check_laws
 from verify.report import Report
 from verify.reproduction import Invocation
 from verify.scheduling.evidence import EvidenceCollector

@@ -1,27 +1,21 @@
-"""Laws that tie figures together, tested on the figures that each engine gave.
-
-They raise no false alarms of their own: the true values keep every law, so one is broken only if
-a true value lies outside its interval, which the run's confidence already allows for.
-"""
+"""Identities and inequalities among measures, tested on the figures that each engine gave."""
 
 from __future__ import annotations
 
 import itertools
-import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
 from relsim.results import Result
-from verify.laws.inputs import broken_input_laws
-from verify.laws.interval_arithmetic import IntervalNumber
-from verify.laws.simulation import broken_simulation_laws
+from verify.laws.interval_arithmetic import Interval
+from verify.laws.violation import law_entry
 from verify.report import Law
-from verify.verdicts import describe_result
 
-_ZERO, _ONE = IntervalNumber(0.0, 0.0), IntervalNumber(1.0, 1.0)
-_BOUNDS = "the bounds from the minimal path and cut sets enclose it"
+_Sides = tuple[Interval, Interval]
+
+_ZERO, _ONE = Interval(0.0, 0.0), Interval(1.0, 1.0)
 
 
 class _Relation(NamedTuple):
@@ -29,31 +23,24 @@ class _Relation(NamedTuple):
 
     law: str
     measures: Sequence[Measure]
-    sides: Callable[..., tuple[IntervalNumber, IntervalNumber]] = lambda first, second: (
-        first,
-        second,
-    )
+    sides: Callable[..., _Sides] = lambda first, second: (first, second)
     is_equation: bool = False
 
 
-def _total(*spans: IntervalNumber) -> tuple[IntervalNumber, IntervalNumber]:
-    return sum(spans, _ZERO), _ONE
+def _total(*terms: Interval) -> _Sides:
+    return sum(terms, _ZERO), _ONE
 
 
-def _quotient(
-    whole: IntervalNumber, above: IntervalNumber, below: IntervalNumber
-) -> tuple[IntervalNumber, IntervalNumber]:
-    return whole, above / below
+def _quotient(quotient: Interval, numerator: Interval, denominator: Interval) -> _Sides:
+    return quotient, numerator / denominator
 
 
-def _product(
-    whole: IntervalNumber, first: IntervalNumber, second: IntervalNumber
-) -> tuple[IntervalNumber, IntervalNumber]:
-    return whole, first * second
+def _product(product: Interval, first: Interval, second: Interval) -> _Sides:
+    return product, first * second
 
 
 # Each names its measures in the order in which its sides take them, all of one item and time.
-_EQUATIONS: dict[str, Callable[..., tuple[IntervalNumber, IntervalNumber]]] = {
+_EQUATIONS: dict[str, Callable[..., _Sides]] = {
     "reliability + unreliability = 1": _total,
     "availability + unavailability = 1": _total,
     "mean_availability + mean_unavailability = 1": _total,
@@ -75,95 +62,35 @@ _INEQUALITIES = (
 )
 
 
-def check_laws(
-    model: Model, results: Mapping[Measure, Sequence[Result]], bounds: Mapping[Measure, Result]
-) -> tuple[Law, ...]:
-    """Every broken law, those of shared code first, then one entry for each that an engine keeps.
-
-    An approximation's error is only an estimate, so it is held to no law but its measure's range.
-    """
-    tested = [law for m, own in results.items() for r in own for law in _check_range(m, r)]
-    figures: dict[str, dict[Measure, Result]] = {}
-    for measure, own in results.items():
-        for result in own:
-            if result.kind != "approximate" and not math.isnan(result.value):
-                figures.setdefault(result.engine, {})[measure] = result
-    cases = [case for case in _relations(model, list(results)) if _shares_lowering(model, case)]
-    for engine, given in figures.items():
-        tested += filter(None, (_check_relation(case, engine, given) for case in cases))
-    for measure, bound in bounds.items():
-        tested += _check_bounds(
-            measure, bound, [f[measure] for f in figures.values() if measure in f]
-        )
-    kept: dict[tuple[str, str], dict[str, None]] = {}
-    for law in (law for law in tested if law.holds):
-        kept.setdefault((law.law, law.engine), {}).update(dict.fromkeys(law.measures))
-    return (
-        *broken_input_laws(model, list(results)),
-        *broken_simulation_laws(model, results),
-        *(law for law in tested if not law.holds),
-        *(Law(law=w, engine=e, measures=tuple(m), holds=True) for (w, e), m in kept.items()),
+def check_identities(
+    model: Model, asked: Sequence[Measure], by_engine: Mapping[str, Mapping[Measure, Result]]
+) -> Iterator[Law]:
+    """An entry for each engine and each relation among the measures that it has figures for."""
+    candidates = itertools.chain(
+        _at_one_time(asked), _over_time(asked), _over_components(model, asked), _over_levels(asked)
     )
+    relations = [relation for relation in candidates if _shares_lowering(model, relation)]
+    for engine, given in by_engine.items():
+        for relation in relations:
+            if all(measure in given for measure in relation.measures):
+                yield from _check(relation, engine, given)
 
 
-def _shares_lowering(model: Model, case: _Relation) -> bool:
-    """A common cause of worn parts is rewritten in one way for early times, in another for late."""
+def _check(relation: _Relation, engine: str, given: Mapping[Measure, Result]) -> Iterator[Law]:
+    """No entry where it holds for figures that are too rough for that to mean anything."""
+    law, measures, sides, is_equation = relation
+    left, right = sides(*(Interval.of(measure, given[measure]) for measure in measures))
+    if left.exceeds(right) or (is_equation and right.exceeds(left)):
+        yield law_entry(law, engine, measures, f"it has {left} against {right}")
+    elif all(given[measure].precise for measure in measures):
+        yield law_entry(law, engine, measures)
+
+
+def _shares_lowering(model: Model, relation: _Relation) -> bool:
+    """A common cause of ageing parts is lowered one way for early times, another for late."""
     if not model.common_causes:
         return True
-    return len({model.lowering.split_by_hazard(measure) for measure in case.measures}) == 1
-
-
-def _check_range(measure: Measure, result: Result) -> Iterator[Law]:
-    span, (floor, ceiling) = IntervalNumber.of(measure, result), measure.bounds
-    if result.kind == "simulated" and math.isnan(result.value):
-        return  # which says that it has no estimate
-    if math.isnan(result.value) or span.high < floor or span.low > ceiling:
-        law = f"{measure.name} is a number from {floor:g} to {ceiling:g}"
-        yield _law(law, result.engine, [measure], f"it gives {result.value:.10g}")
-
-
-def _check_bounds(measure: Measure, bound: Result, results: Sequence[Result]) -> Iterator[Law]:
-    """Bounds that leave out the figures of all of several engines are themselves at fault."""
-    allowed = IntervalNumber.of(measure, bound)
-    spans = [IntervalNumber.of(measure, result) for result in results]
-    outside = [span.exceeds(allowed) or allowed.exceeds(span) for span in spans]
-    if sum(outside) > 1 and all(
-        out or not r.precise for out, r in zip(outside, results, strict=True)
-    ):
-        other = results[outside.index(True)]
-        yield _law(
-            _BOUNDS, bound.engine, [measure], f"they are {allowed}, but {describe_result(other)}"
-        )
-        return
-    for result, span, out in zip(results, spans, outside, strict=True):
-        if out or result.precise:
-            breach = f"they are {allowed}, but it gives {span}" * out
-            yield _law(_BOUNDS, result.engine, [measure], breach)
-
-
-def _check_relation(case: _Relation, engine: str, given: Mapping[Measure, Result]) -> Law | None:
-    """None where a figure is missing, or too rough for the law's holding to mean anything."""
-    if not all(measure in given for measure in case.measures):
-        return None
-    left, right = case.sides(
-        *(IntervalNumber.of(measure, given[measure]) for measure in case.measures)
-    )
-    if left.exceeds(right) or (case.is_equation and right.exceeds(left)):
-        return _law(case.law, engine, case.measures, f"it has {left} against {right}")
-    precise = all(given[measure].precise for measure in case.measures)
-    return _law(case.law, engine, case.measures, "") if precise else None
-
-
-def _law(law: str, engine: str, measures: Sequence[Measure], breach: str) -> Law:
-    labels = tuple(map(str, measures))
-    return Law(law=law, engine=engine, measures=labels, holds=not breach, reason=breach)
-
-
-def _relations(model: Model, asked: Sequence[Measure]) -> Iterator[_Relation]:
-    yield from _at_one_time(asked)
-    yield from _over_time(asked)
-    yield from _over_components(model, asked)
-    yield from _over_levels(asked)
+    return len({model.lowering.split_by_hazard(measure) for measure in relation.measures}) == 1
 
 
 def _group_by(asked: Sequence[Measure], key: Callable[[Measure], object]) -> list[list[Measure]]:
@@ -200,19 +127,17 @@ def _over_time(asked: Sequence[Measure]) -> Iterator[_Relation]:
 
 
 def _markov_inequality(reliability: Measure, mttf: Measure) -> _Relation:
-    """Markov's inequality."""
-    time = IntervalNumber(reliability.time or 0.0, reliability.time or 0.0)
+    time = Interval(reliability.time or 0.0, reliability.time or 0.0)
     law = "t * reliability@t is at most mttf"
-    return _Relation(law, [reliability, mttf], lambda chance, mean: (time * chance, mean))
+    return _Relation(law, [reliability, mttf], lambda survival, mean: (time * survival, mean))
 
 
 def _over_components(model: Model, asked: Sequence[Measure]) -> Iterator[_Relation]:
     for group in _group_by(asked, lambda measure: (measure.name, measure.time)):
         name = group[0].name
         if name == "barlow_proschan" and len(group) == len(model.lowering.whole.effective):
-            yield _Relation(
-                f"{name} sums to 1 over the components", group, _total, is_equation=True
-            )
+            law = f"{name} sums to 1 over the components"
+            yield _Relation(law, group, _total, is_equation=True)
         elif name in ("barlow_proschan", "downtime_share"):
             yield _Relation(f"{name} sums to at most 1 over the components", group, _total)
 

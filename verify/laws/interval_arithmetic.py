@@ -8,16 +8,16 @@ from dataclasses import dataclass
 
 from relsim.model.measures.measure import Measure
 from relsim.results import Result, figure_text
-from verify.verdicts import EXACT_TOLERANCE
+from verify.intervals import EXACT_TOLERANCE
 
 
 @dataclass(frozen=True)
-class IntervalNumber:
+class Interval:
     low: float
     high: float
 
     @classmethod
-    def of(cls, measure: Measure, result: Result) -> IntervalNumber:
+    def of(cls, measure: Measure, result: Result) -> Interval:
         """A result's interval, widened by what two exact figures may differ by."""
 
         def slack(end: float) -> float:
@@ -27,19 +27,22 @@ class IntervalNumber:
 
         return cls(result.low - slack(result.low), result.high + slack(result.high))
 
-    def __add__(self, other: IntervalNumber) -> IntervalNumber:
+    def __add__(self, other: Interval) -> Interval:
         return _hull([self.low + other.low, self.high + other.high])
 
-    def __mul__(self, other: IntervalNumber) -> IntervalNumber:
+    def __mul__(self, other: Interval) -> Interval:
         return _hull(a * b for a in (self.low, self.high) for b in (other.low, other.high))
 
-    def __truediv__(self, other: IntervalNumber) -> IntervalNumber:
+    def __truediv__(self, other: Interval) -> Interval:
         if other.low <= 0 <= other.high:
             return _REAL_LINE
-        return self * IntervalNumber(1 / other.high, 1 / other.low)
+        return self * Interval(1 / other.high, 1 / other.low)
 
-    def exceeds(self, other: IntervalNumber) -> bool:
+    def exceeds(self, other: Interval) -> bool:
         return self.low > other.high
+
+    def meets(self, other: Interval) -> bool:
+        return not (self.exceeds(other) or other.exceeds(self))
 
     def __str__(self) -> str:
         width = self.high - self.low
@@ -48,9 +51,9 @@ class IntervalNumber:
         return f"{figure_text(self.low, width)} to {figure_text(self.high, width)}"
 
 
-_REAL_LINE = IntervalNumber(-math.inf, math.inf)
+_REAL_LINE = Interval(-math.inf, math.inf)
 
 
-def _hull(ends: Iterable[float]) -> IntervalNumber:
+def _hull(ends: Iterable[float]) -> Interval:
     listed = list(ends)
-    return _REAL_LINE if any(map(math.isnan, listed)) else IntervalNumber(min(listed), max(listed))
+    return _REAL_LINE if any(map(math.isnan, listed)) else Interval(min(listed), max(listed))

@@ -1,6 +1,6 @@
 """Laws that hold the model layer against what the user typed.
 
-Every engine reads one model, so a slip in making it moves all their figures alike. These laws go
+Every engine reads one model, so a fault in building it moves all their figures alike. These laws go
 back to the input by routes of their own. One that cannot be worked out to well within its tolerance
 is left out, so a sound model breaks none.
 """
@@ -16,41 +16,32 @@ from verify.laws.inputs.constructors import check_constructors
 from verify.laws.inputs.distributions import DistributionChecker
 from verify.laws.inputs.lowering import LoweringChecker
 from verify.laws.inputs.units import check_units
-from verify.laws.violation import Violation
+from verify.laws.violation import Violation, law_entry
 from verify.report import Law
-
-__all__ = ["MODEL_LAYER", "broken_input_laws"]
 
 MODEL_LAYER = "the model layer"
 """What stands in a law's `engine`."""
 
+_STEADY_STATE_MEASURES = frozenset(
+    ("availability", "unavailability", "failure_frequency", "mut", "mdt", "mtbf", "reward_rate")
+)
+
 
 def broken_input_laws(model: Model, measures: Sequence[Measure]) -> Iterator[Law]:
-    """For each measure, the first breach in what bears on it."""
+    """For each measure, the first violation in what bears on it."""
     of_numbers = next(check_units(model), None) or next(check_constructors(model), None)
-    durations, rewritings = DistributionChecker(), LoweringChecker(model)
+    distributions, lowering = DistributionChecker(), LoweringChecker(model)
     found: dict[tuple[int, bool], Violation | None] = {}
 
-    def breaches(measure: Measure, system: Model, long_run: bool) -> Iterator[Violation]:
-        yield from durations.against(model, system)
-        yield from check_common_causes(model, system, long_run=long_run)
-        yield from rewritings.against(measure, system)
+    def violations(measure: Measure, system: Model, steady_state: bool) -> Iterator[Violation]:
+        yield from distributions.check(model, system)
+        yield from check_common_causes(model, system, steady_state=steady_state)
+        yield from lowering.check(measure, system)
 
     for measure in measures:
         system = model.lowering.of(measure).model
-        long_run = measure.time is None and measure.name in _STEADY_STATE_MEASURES
-        if (key := (id(system), long_run)) not in found:
-            found[key] = of_numbers or next(breaches(measure, system, long_run), None)
-        if breach := found[key]:
-            yield Law(
-                law=breach.law,
-                engine=MODEL_LAYER,
-                measures=(str(measure),),
-                holds=False,
-                reason=breach.reason,
-            )
-
-
-_STEADY_STATE_MEASURES = (
-    *("availability", "unavailability", "failure_frequency", "mut", "mdt", "mtbf", "reward_rate"),
-)
+        steady_state = measure.time is None and measure.name in _STEADY_STATE_MEASURES
+        if (key := (id(system), steady_state)) not in found:
+            found[key] = of_numbers or next(violations(measure, system, steady_state), None)
+        if violation := found[key]:
+            yield law_entry(violation.law, MODEL_LAYER, [measure], violation.reason)

@@ -1,4 +1,4 @@
-"""A member of a common-cause group, against the two parts that it was split into."""
+"""The beta-factor model: each member of a group, against the two components it was split into."""
 
 from __future__ import annotations
 
@@ -21,8 +21,8 @@ _LAW = "a common cause takes the share beta of a member's failures, and leaves i
 _MAX_GROUPS = 200  # of unlike ones; one piece of code splits them all
 
 
-def check_common_causes(model: Model, system: Model, *, long_run: bool) -> Iterator[Violation]:
-    """`system` is what engines see for a measure, which may be one of the `long_run`."""
+def check_common_causes(model: Model, system: Model, *, steady_state: bool) -> Iterator[Violation]:
+    """`system` is what engines see for a measure, which may be a `steady_state` one."""
     seen: set[tuple[Component, Component, Component, float]] = set()
     for label, group in model.common_causes.items():
         for name in (name for name in group.members if name in system.relevant):
@@ -30,12 +30,14 @@ def check_common_causes(model: Model, system: Model, *, long_run: bool) -> Itera
             if (*parts, group.beta) in seen or len(seen) >= _MAX_GROUPS:
                 continue
             seen.add((*parts, group.beta))
-            if reason := _check_member(*parts, group.beta, long_run and not model.outage.renewal):
+            if reason := _check_member(
+                *parts, group.beta, steady_state and not model.outage.renewal
+            ):
                 yield Violation(_LAW, f"in common cause {label}, '{name}' {reason}")
 
 
 def _check_member(
-    member: Component, own: Component, cause: Component, beta: float, long_run: bool
+    member: Component, own: Component, cause: Component, beta: float, steady_state: bool
 ) -> str | None:
     parts = member, own, cause
     for part in (part for part in (own, cause) if part.life):
@@ -50,9 +52,9 @@ def _check_member(
     if member.repair is None:
         return of_first_life
     of_first_life = of_first_life or _check_repair(member.repair, parts)
-    if member.life.constant_rate or not (of_first_life or long_run):
+    if member.life.constant_rate or not (of_first_life or steady_state):
         return of_first_life
-    # Where the member ages, the long run needs this other split, and any time may have it.
+    # Where the member ages, the steady state needs this other split, and any time may have it.
     return _check_shares(_rates(parts), beta) or _check_downtime_ratio(member.repair, parts)
 
 
@@ -80,8 +82,8 @@ def _probabilities(parts: tuple[Component, ...]) -> Iterator[_Split]:
 
 def _cumulative_hazards(life: Distribution, parts: tuple[Component, ...]) -> Iterator[_Split]:
     times = np.ldexp(1.0, np.arange(-400, 400, 4))
-    chances = life.cumulative(times)
-    times = times[(chances > 1e-100) & (chances < 0.99)]
+    probabilities = life.cumulative(times)
+    times = times[(probabilities > 1e-100) & (probabilities < 0.99)]
     if len(times) and life.expectation() < math.inf and life.variance() < 1e-12 * times[-1] ** 2:
         return  # so steep a life turns the rounding of its scale into large changes of the hazard
     for time in times[:1].tolist() + times[-1:].tolist():

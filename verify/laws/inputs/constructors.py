@@ -1,4 +1,4 @@
-"""Components, common causes and policies, against the same made anew from their own numbers.
+"""Components, common causes and policies, against the same built again from their own fields.
 
 A constructor that distorts a number, such as a beta factor, does so again, so the two differ.
 """

@@ -1,6 +1,6 @@
 """Each distribution, against the numbers that it was given by.
 
-The chain has three links: from the keywords to the fields, which samplers read; from the fields to
+There are three steps: from the keywords to the fields, which samplers read; from the fields to
 the survival function, which exact engines read; and from that to its moments, which both read.
 """
 
@@ -27,7 +27,7 @@ _OF_MOMENTS = "a distribution's mean and variance are those of its survival func
 _OF_PROBABILITIES = "a component's reliability and unreliability sum to 1"
 
 # Of each family. One piece of code serves them all, so more would only take longer.
-_MOST_EVALUATED, _MOST_INTEGRATED = 100, 4
+_MAX_EVALUATED, _MAX_INTEGRATED = 100, 4
 _GAUSS_RULES = [np.polynomial.legendre.leggauss(order) for order in (12, 8)]
 
 
@@ -39,32 +39,36 @@ class DistributionChecker:
         self._evaluated: dict[Distribution, Violation | None] = {}
         self._counts: Counter[type] = Counter()
 
-    def against(self, model: Model, system: Model) -> Iterator[Violation]:
+    def check(self, model: Model, system: Model) -> Iterator[Violation]:
         """`system` is what engines see of the `model` for one measure."""
-        for what, duration in _relevant_distributions(model, system):
-            if id(duration) not in self._found:  # by identity: equal ones may be typed differently
+        for what, distribution in _relevant_distributions(model, system):
+            if (
+                id(distribution) not in self._found
+            ):  # by identity: equal ones may be typed differently
                 with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
-                    breach = next(_check_keywords(duration), None) or self._evaluate(duration)
-                self._found[id(duration)] = breach
-            if breach := self._found[id(duration)]:
-                yield Violation(breach.law, f"{what} {breach.reason}")
+                    violation = next(_check_keywords(distribution), None) or self._evaluate(
+                        distribution
+                    )
+                self._found[id(distribution)] = violation
+            if violation := self._found[id(distribution)]:
+                yield Violation(violation.law, f"{what} {violation.reason}")
         for name, part in system.relevant.items():
             works, fails = part.reliability or 0.0, part.unreliability or 0.0
             if part.is_fixed and abs(works + fails - 1) > 1e-15:
                 yield Violation(_OF_PROBABILITIES, f"'{name}' has {works:.10g} and {fails:.10g}")
 
-    def _evaluate(self, duration: Distribution) -> Violation | None:
-        if type(duration).__module__.partition(".")[0] != "relsim":  # a class of the user's own
+    def _evaluate(self, distribution: Distribution) -> Violation | None:
+        if type(distribution).__module__.partition(".")[0] != "relsim":  # a class of the user's own
             return None
-        if duration not in self._evaluated:
-            self._counts[type(duration)] += 1
-            count, breach = self._counts[type(duration)], None
-            if count <= _MOST_EVALUATED:
-                breach = next(_check_functions(duration), None)
-            if count <= _MOST_INTEGRATED:
-                breach = breach or next(_check_moments(duration), None)
-            self._evaluated[duration] = breach
-        return self._evaluated[duration]
+        if distribution not in self._evaluated:
+            self._counts[type(distribution)] += 1
+            count, violation = self._counts[type(distribution)], None
+            if count <= _MAX_EVALUATED:
+                violation = next(_check_functions(distribution), None)
+            if count <= _MAX_INTEGRATED:
+                violation = violation or next(_check_moments(distribution), None)
+            self._evaluated[distribution] = violation
+        return self._evaluated[distribution]
 
 
 def _relevant_distributions(model: Model, system: Model) -> Iterator[tuple[str, Distribution]]:
@@ -80,23 +84,23 @@ def _relevant_distributions(model: Model, system: Model) -> Iterator[tuple[str, 
     yield from durations(system)
 
 
-def _check_keywords(duration: Distribution) -> Iterator[Violation]:
-    implied = closed_forms.implied_keywords(duration)
-    for key, typed in duration.given.items():
+def _check_keywords(distribution: Distribution) -> Iterator[Violation]:
+    implied = closed_forms.implied_keywords(distribution)
+    for key, typed in distribution.given.items():
         if key in implied and differ(implied[key], typed):
             reason = f"was given the {key} {typed:.10g}, and has {implied[key]:.10g}"
             yield Violation(_OF_KEYWORDS, reason)
 
 
-def _check_functions(duration: Distribution) -> Iterator[Violation]:
-    if (points := closed_forms.survival_points(duration)) is None:
+def _check_functions(distribution: Distribution) -> Iterator[Violation]:
+    if (points := closed_forms.survival_points(distribution)) is None:
         return
     usable = (points[0] > 1e-200) & (points[0] < 1e200)
-    times, lasting = points[0][usable], points[1][usable]
+    times, survival = points[0][usable], points[1][usable]
     around = times * np.array([[1 - 1e-9], [1 + 1e-9]])  # a steep life magnifies their rounding
     for name, found, wanted in (
-        ("survival", duration.survival(around), lasting),
-        ("probability of ending", duration.cumulative(around), 1 - lasting),
+        ("survival", distribution.survival(around), survival),
+        ("probability of ending", distribution.cumulative(around), 1 - survival),
     ):
         slack = TOLERANCE * wanted + 1e-14
         right = (found.min(axis=0) - slack <= wanted) & (wanted <= found.max(axis=0) + slack)
@@ -105,21 +109,25 @@ def _check_functions(duration: Distribution) -> Iterator[Violation]:
                 f"has the {name} {found[0, at]:.10g} at {times[at]:.10g}, not {wanted[at]:.10g}"
             )
             yield Violation(_OF_FUNCTIONS, reason)
-    if (rate := duration.constant_rate) and differ(float(duration.survival(1 / rate)), 1 / math.e):
+    if (rate := distribution.constant_rate) and differ(
+        float(distribution.survival(1 / rate)), 1 / math.e
+    ):
         yield Violation(
             _OF_FUNCTIONS, f"does not have the constant rate {rate:.10g} that it states"
         )
 
 
-def _check_moments(duration: Distribution) -> Iterator[Violation]:
-    if duration.atoms:
-        mean = math.fsum(duration.atoms) / len(duration.atoms)
-        variance = math.fsum((value - mean) ** 2 for value in duration.atoms) / len(duration.atoms)
-        yield from _check_stated_moments(duration, mean, variance)
+def _check_moments(distribution: Distribution) -> Iterator[Violation]:
+    if distribution.atoms:
+        mean = math.fsum(distribution.atoms) / len(distribution.atoms)
+        variance = math.fsum((value - mean) ** 2 for value in distribution.atoms) / len(
+            distribution.atoms
+        )
+        yield from _check_stated_moments(distribution, mean, variance)
         return
-    if (edges := closed_forms.panel_edges(duration)) is None:
+    if (edges := closed_forms.panel_edges(distribution)) is None:
         return
-    if (integral := _integral(duration.survival, edges)) is None:
+    if (integral := _integral(distribution.survival, edges)) is None:
         return
     mean = integral
 
@@ -127,27 +135,31 @@ def _check_moments(duration: Distribution) -> Iterator[Violation]:
         late = times > mean
         values = np.empty(times.shape)
         values[late], values[~late] = (
-            duration.survival(times[late]),
-            duration.cumulative(times[~late]),
+            distribution.survival(times[late]),
+            distribution.cumulative(times[~late]),
         )
         return 2 * np.abs(times - mean) * values
 
     squares = _integral(spread, np.unique([*edges, mean]))
-    yield from _check_stated_moments(duration, mean, squares)
+    yield from _check_stated_moments(distribution, mean, squares)
     if squares is not None and squares > 1e-6 * mean**2:
-        moment = _integral(lambda times: times * duration.density(times), edges)
+        moment = _integral(lambda times: times * distribution.density(times), edges)
         if moment is not None and differ(moment, mean):
             reason = f"has the mean {mean:.10g}, and its density has {moment:.10g}"
             yield Violation(_OF_FUNCTIONS, reason)
 
 
 def _check_stated_moments(
-    duration: Distribution, mean: float, variance: float | None
+    distribution: Distribution, mean: float, variance: float | None
 ) -> Iterator[Violation]:
-    if differ(stated := duration.expectation(), mean):
+    if differ(stated := distribution.expectation(), mean):
         yield Violation(_OF_MOMENTS, f"states the mean {stated:.10g}, and has {mean:.10g}")
     # The variance of a very narrow one is lost in rounding, and bears on nothing.
-    if variance and variance > 1e-6 * mean**2 and differ(stated := duration.variance(), variance):
+    if (
+        variance
+        and variance > 1e-6 * mean**2
+        and differ(stated := distribution.variance(), variance)
+    ):
         yield Violation(_OF_MOMENTS, f"states the variance {stated:.10g}, and has {variance:.10g}")
 
 

@@ -1,6 +1,6 @@
-"""The structure that engines see, against the one that was typed, on random states of the parts.
+"""The lowered structure that engines see, against the one that was typed, on random states.
 
-That covers the rewriting of common causes, of success trees, and of event trees to fault trees.
+That covers the lowering of common causes, of success trees, and of event trees to fault trees.
 """
 
 from __future__ import annotations
@@ -23,7 +23,7 @@ from verify.laws.violation import Violation, differ
 Flags = NDArray[np.bool_]
 
 _STATES = 256
-_STATES_OF_SEQUENCES, _MOST_DRAWS = 16, 10  # all outcomes of the draws are tried in each state
+_STATES_OF_SEQUENCES, _MAX_DRAWS = 16, 10  # all outcomes of the draws are tried in each state
 _MAX_NODES = 20_000  # over all the measures; one piece of code rewrites them all
 
 
@@ -32,17 +32,17 @@ class LoweringChecker:
         self._model = model
         self._nodes_left = _MAX_NODES
 
-    def against(self, measure: Measure, system: Model) -> Iterator[Violation]:
+    def check(self, measure: Measure, system: Model) -> Iterator[Violation]:
         typed, seen = self._model.structure, system.structure
         if not (isinstance(typed, Logic) and isinstance(seen, Logic)) or self._nodes_left < 0:
             return
         if isinstance(typed, FaultTree) and measure.item_kind == "sequence":
-            yield from self._against_sequence(typed, measure.item or "", system, seen.nodes)
+            yield from self._check_sequence(typed, measure.item or "", system, seen.nodes)
         elif self._model.common_causes or isinstance(typed, SuccessTree):
             gate = measure.item if measure.item_kind == "gate" else None
-            yield from self._against_top(typed, gate, seen.nodes)
+            yield from self._check_top_event(typed, gate, seen.nodes)
 
-    def _against_top(
+    def _check_top_event(
         self, typed: Logic, gate: str | None, nodes: Sequence[LogicNode]
     ) -> Iterator[Violation]:
         self._nodes_left -= len(nodes)
@@ -59,27 +59,28 @@ class LoweringChecker:
             wanted = _top_event(typed.nodes, failed)
         if (wrong := np.flatnonzero(wanted != _top_event(nodes, own))).size:
             down = [name for name, states in own.items() if states[wrong[0]]]
+            more = ", ..." if len(down) > 12 else ""
             yield Violation(
                 "a rewritten structure fails when the one that was typed does",
                 f"{gate or 'the system'} should be {'down' if wanted[wrong[0]] else 'up'} with "
-                f"just these failed: {', '.join(down[:12]) or 'none'}{', ...' * (len(down) > 12)}",
+                f"just these failed: {', '.join(down[:12]) or 'none'}{more}",
             )
 
-    def _against_sequence(
+    def _check_sequence(
         self, typed: FaultTree, item: str, system: Model, nodes: Sequence[LogicNode]
     ) -> Iterator[Violation]:
         self._nodes_left -= len(nodes) + len(typed.nodes)
         model, names = self._model, [n.item for n in nodes if isinstance(n.item, str)]
         draws = [n for n in names if n not in model.events and n not in model.common_causes]
-        if len(draws) > _MOST_DRAWS:
+        if len(draws) > _MAX_DRAWS:
             return
         own = _RandomStates(_STATES_OF_SEQUENCES)
         outcomes = np.arange(2 ** len(draws))[:, None]
         states, weights = {name: own[name] for name in names}, np.ones(outcomes.shape)
         for place, draw in enumerate(draws):
             states[draw] = (outcomes >> place) % 2 == 1
-            chance = system.components[draw].unreliability or 0.0
-            weights *= np.where(states[draw], chance, 1 - chance)
+            probability = system.components[draw].unreliability or 0.0
+            weights *= np.where(states[draw], probability, 1 - probability)
         found = np.broadcast_to(
             (weights * _top_event(nodes, states)).sum(axis=0), _STATES_OF_SEQUENCES
         )
@@ -109,12 +110,12 @@ class _RandomStates(dict[str, Flags]):
         super().__init__()
         self.count, self._base = count, base
         self._random = np.random.default_rng(0)
-        self._chances = 1 / (1 + np.geomspace(1 / 30, 30, count))
+        self._probabilities = 1 / (1 + np.geomspace(1 / 30, 30, count))
 
     def __missing__(self, name: str) -> Flags:
         if self._base is not None:
             return self._base[name]
-        return self.setdefault(name, self._random.random(self.count) < self._chances)
+        return self.setdefault(name, self._random.random(self.count) < self._probabilities)
 
 
 def _sequence_probability(

@@ -13,9 +13,8 @@ from relsim.model.model import Model
 from relsim.results import Result
 from verify.laws.simulation.estimators import check_estimators
 from verify.laws.simulation.run_lengths import check_horizon, check_warm_up
+from verify.laws.violation import law_entry
 from verify.report import Law
-
-__all__ = ["SHARED_SIMULATION_CODE", "broken_simulation_laws"]
 
 SHARED_SIMULATION_CODE = "the code that simulators share"
 """What stands in a law's `engine`."""
@@ -24,7 +23,7 @@ SHARED_SIMULATION_CODE = "the code that simulators share"
 def broken_simulation_laws(
     model: Model, results: Mapping[Measure, Sequence[Result]]
 ) -> Iterator[Law]:
-    """For each measure that was simulated, the first breach in what bears on it."""
+    """For each measure that was simulated, the first violation in what bears on it."""
     simulated = [m for m, own in results.items() if any(r.replications for r in own)]
     if not simulated:
         return
@@ -33,11 +32,5 @@ def broken_simulation_laws(
     of_warm_up = next(check_warm_up(), None) if steady else None
     for measure in simulated:
         of_lengths = of_warm_up if measure in steady else check_horizon(model, measure)
-        if breach := of_estimators or of_lengths:
-            yield Law(
-                law=breach.law,
-                engine=SHARED_SIMULATION_CODE,
-                measures=(str(measure),),
-                holds=False,
-                reason=breach.reason,
-            )
+        if violation := of_estimators or of_lengths:
+            yield law_entry(violation.law, SHARED_SIMULATION_CODE, [measure], violation.reason)

@@ -31,9 +31,7 @@ _OF_INTERVALS = "an interval is no narrower than the textbook's"
 _COUNT = 250
 _LEVEL = 0.6
 _RISK = 1e-3
-_INTERIM_ANALYSES = (
-    10  # a sequential run looks at least so often on its way to _COUNT, and pays for each
-)
+_INTERIM_ANALYSES = 10  # at least so many come before _COUNT, and each spends some alpha
 
 # The spread is large beside the mean, so that no allowance for unseen histories hides a narrow
 # interval. Irrational steps spread the sample evenly, with no ties.
@@ -89,8 +87,8 @@ def _check_ratio(what: str, result: Result, x: Floats, y: Floats) -> Iterator[Vi
     value = math.fsum(x) / math.fsum(y)
     yield from _check_estimate(what, result, value)
     error = math.sqrt(math.fsum((x - value * y) ** 2)) / math.fsum(y)
-    reach = NormalDist().inv_cdf(1 - _RISK / _INTERIM_ANALYSES / 2) * error
-    if not (result.low <= value - reach and value + reach <= result.high):
+    half_width = NormalDist().inv_cdf(1 - _RISK / _INTERIM_ANALYSES / 2) * error
+    if not (result.low <= value - half_width and value + half_width <= result.high):
         yield _too_narrow(what, result)
 
 
@@ -111,9 +109,9 @@ def _check_quantile(result: Result, sample: Floats) -> Iterator[Violation]:
 
 
 def _are_unlikely(*tails: tuple[float, range]) -> bool:
-    """Whether each binomial tail, given by its chance and its counts, is within its risk."""
+    """Whether each binomial tail, given by its p and its counts, is within its risk."""
     return all(
-        sum(math.comb(_COUNT, k) * chance**k * (1 - chance) ** (_COUNT - k) for k in counts)
+        sum(math.comb(_COUNT, k) * p**k * (1 - p) ** (_COUNT - k) for k in counts)
         <= _RISK / _INTERIM_ANALYSES / 2
-        for chance, counts in tails
+        for p, counts in tails
     )
