@@ -65,16 +65,29 @@ class TruncatedRows(NamedTuple):
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class LifeData:
-    """The lives of like units, each timed from new.
+    """The lives of like units, each timed from new: complete, censored or left-truncated.
 
-    `failed` holds the ages at which units failed, and `suspended` those at which units were last
-    seen working. `between` holds pairs of ages between which a unit failed; the first is 0 for a
-    unit found failed at its first inspection. Each is a list, or a mapping to counts of units.
+    Each kind of observation is a list, or a mapping to counts of units. For the columns of a
+    table, `from_arrays` is handier.
 
-    `entry` is the age at which observation began, where units that failed before it left no
-    record (left truncation). Give one age for all, or one for each item of `failed`, `suspended`
-    and `between`, in that order. For columns of a table, `from_arrays` is handier.
+    Parameters
+    ----------
+    failed : list of float
+        The ages at which units failed.
+    suspended : list of float
+        The ages at which units were last seen working (right censoring).
+    between : list of (float, float)
+        Pairs of ages between which a unit failed (interval censoring). The first is 0 for a unit
+        found failed at its first inspection (left censoring).
+    entry : float or list of float, optional
+        The age at which observation began, where units that failed before it left no record (left
+        truncation). Give one for all, or one for each item of the three lists, in their order.
+    name, time_unit : str
+        Labels for tables and plots.
 
+    Examples
+    --------
+    >>> from relsim import LifeData
     >>> LifeData(failed=[34, 51], suspended=[60], entry=[20, 0, 45])
     <LifeData 'life data': 3 units, 2 failed, 2 entered late>
     """
@@ -125,7 +138,10 @@ class LifeData:
         the age at which observation began. A unit was working then, so a `lower` below it is
         raised to it, unless the unit was suspended at `lower`, which is an error.
 
-        >>> LifeData.from_arrays([34, 60], [34, math.inf], counts=[1, 5], entry=[20, 45])
+        Examples
+        --------
+        >>> import math, relsim
+        >>> relsim.LifeData.from_arrays([34, 60], [34, math.inf], counts=[1, 5], entry=[20, 45])
         <LifeData 'life data': 6 units, 1 failed, 6 entered late>
         """
         starts = _ages("lower", lower)
@@ -151,6 +167,7 @@ class LifeData:
 
     @property
     def units(self) -> int:
+        """How many units there are in all."""
         return int(self.rows.units.sum())
 
     @property

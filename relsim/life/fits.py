@@ -113,7 +113,31 @@ class LikelihoodSurface:
 
 @dataclass(frozen=True)
 class LifeFit:
-    """One fitted distribution. `fit["shape"]` and `fit["reliability@500"]` are estimates."""
+    """One distribution fitted by maximum likelihood.
+
+    `fit["shape"]` and `fit["reliability@500"]` are estimates, each with a `value` and the `low` and
+    `high` ends of its confidence interval.
+
+    Attributes
+    ----------
+    name : str
+        The family, as a model file spells it.
+    distribution : distribution
+        The fit, for the `life` or the `repair` of a component.
+    log_likelihood, aicc : float
+        The greatest log-likelihood, and Akaike's criterion corrected for small samples.
+    parameters, measures : mapping of str to estimate
+        The distribution's parameters, and the measures that were asked for.
+    confidence : float
+        That of each two-sided interval.
+
+    Examples
+    --------
+    >>> import relsim
+    >>> exponential = relsim.fit([100, 200, 600], "exponential").best
+    >>> round(exponential["mttf"].value, 3)
+    300.0
+    """
 
     name: str
     distribution: Distribution
@@ -169,7 +193,26 @@ class LifeFit:
 
 @dataclass(frozen=True)
 class LifeFits(Displayed):
-    """The fits to one set of data, best first. `fits["weibull"]` picks one."""
+    """The fits to one set of life data, best first. `fits["weibull"]` picks one.
+
+    Attributes
+    ----------
+    data : LifeData
+        What was fitted.
+    fits : tuple of LifeFit
+        In rising order of AICc.
+    declined : mapping of str to str
+        Why each of the other distributions has no fit.
+    confidence : float
+        That of each two-sided interval.
+
+    Examples
+    --------
+    >>> import relsim
+    >>> fits = relsim.fit([95, 98, 100, 101, 106], ["exponential", "weibull"])
+    >>> [each.name for each in fits]
+    ['weibull', 'exponential']
+    """
 
     data: LifeData
     fits: tuple[LifeFit, ...]

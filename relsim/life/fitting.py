@@ -39,14 +39,37 @@ def fit(
     measures: str | Sequence[str] | None = None,
     confidence: float = 0.95,
 ) -> LifeFits:
-    """Distributions fitted to life data, best first, with confidence intervals.
+    """Fit distributions to life data by maximum likelihood, and rank them by AICc.
 
-    `data` is a `LifeData`, a list of failure times, or anything that `load_life_data` reads.
-    `entry` goes with a list of failure times: the age at which observation of each unit began.
-    A `LifeData` or a table holds its own ages at entry.
-    `distributions` are names as in a model file; by default all five that can be fitted.
-    `measures` are estimated beside the parameters; by default `mttf` and `b10`. A distribution
-    that cannot be fitted is listed with the reason, and does not stop the others.
+    Parameters
+    ----------
+    data : LifeData, list of float, or table
+        Life data, a list of failure times, or anything that `load_life_data` reads.
+    distributions : str or list of str, optional
+        Of "weibull", "exponential", "lognormal", "gamma" and "normal"; all unless given.
+    entry : float or list of float, optional
+        With a list of failure times, the age at which observation of each unit began. A `LifeData`
+        or a table holds its own ages at entry.
+    measures : str or list of str, optional
+        What to estimate beside the parameters, such as "reliability@500"; by default "mttf" and
+        "b10".
+    confidence : float
+        That of each two-sided interval, from 0.5 to 0.9999.
+
+    Returns
+    -------
+    LifeFits
+        Best first. A distribution that cannot be fitted is listed with the reason, and does not
+        stop the others.
+
+    Examples
+    --------
+    An exponential's mean is the total time on test over the number of failures.
+
+    >>> import relsim
+    >>> data = relsim.LifeData(failed=[100, 300], suspended=[600])
+    >>> round(relsim.fit(data, "exponential").best["mttf"].value, 3)
+    500.0
     """
     families = _families(distributions)
     if not 0.5 <= (confidence := number("confidence", confidence)) <= MOST_CONFIDENCE:

@@ -66,22 +66,50 @@ def load_life_data(
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> LifeData:
-    """The life data in a CSV or xlsx file, a pandas table, or a mapping of columns.
+    """Read life data from a table, telling from its headings and values which column is which.
 
-    Its `reading` says how the table was read. Where a table could mean two things, or a column
-    that is not used could change the fit, a `ModelError` names the choices.
+    Parameters
+    ----------
+    source : path, pandas table, or mapping of columns
+        A file may be CSV or xlsx.
+    columns : mapping of str to str, optional
+        Headings for roles, as {"time": "Run hours"}.
+    failed : value or list, optional
+        The statuses that mean a failure. All others are then suspensions.
+    left_censored : value or list, optional
+        Those of a unit that was found failed.
+    where : mapping, optional
+        Keep only the rows that hold these values under these headings.
+    ignore_other_columns : bool
+        Whether the columns that are left without a role do not matter.
+    withdrawn_at : str
+        In a life table, whether units leave at the "start", "middle" or "end" of their interval.
+    observed_from, observed_until : date, optional
+        Where ages come from dates, those between which failures were recorded.
+    date_order : str, optional
+        "dmy", "mdy" or "ymd".
+    time_unit : str, optional
+        Times are converted to it, and are in it where the table names no unit.
+    sheet, encoding : str, optional
+        The sheet of a workbook, and the encoding of a text file.
+    decimal : str, optional
+        "point" or "comma".
 
-    `columns` gives headings for roles, as `{"time": "Run hours"}`, and `ignore_other_columns`
-    says that those left without a role do not matter. `failed` is the status, or the list of
-    them, that means a failure, and `left_censored` that for a unit found failed. `where` keeps
-    the rows that hold given values under given headings. `withdrawn_at` is the `start`, `middle`
-    or `end` of an interval of a life table.
+    Returns
+    -------
+    LifeData
+        Its `reading` says how the table was read.
 
-    Where ages come from dates, `observed_from` and `observed_until` are the dates between which
-    failures were recorded, and `date_order` is `dmy`, `mdy` or `ymd`. Times are converted to
-    `time_unit`, and are in it where the table names no unit. `decimal` is `point` or `comma`.
+    Raises
+    ------
+    ModelError
+        If the table could mean two things, or a column that is not used could change the fit. The
+        message names the choices.
 
-    >>> data = load_life_data({"hours": [410, 785, 900], "failed": [1, 1, 0]})
+    Examples
+    --------
+    >>> import relsim
+    >>> data = relsim.load_life_data({"hours": [410, 785, 900], "failed": [1, 1, 0]})
     >>> print(data.reading)
     3 rows, 3 units: 2 failed at a known age, 1 suspended
     time = 'hours': the age at failure or suspension

@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from itertools import accumulate
 from numbers import Real
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack, cast
 
 from relsim.errors import ModelError, ModelWarning, suggestion
 from relsim.formats.spreadsheets.clocks import read_clocks
@@ -18,7 +18,7 @@ from relsim.formats.spreadsheets.headings import Role, words
 from relsim.formats.spreadsheets.quantities import Quantity, is_quantity
 from relsim.formats.spreadsheets.table import Column, Columns, Table, read_table
 from relsim.life.prediction import PredictedPart, Prediction
-from relsim.life.stress import KEYS, Amount, acceleration, amount, dimensionless
+from relsim.life.stress import KEYS, Amount, StressKeywords, acceleration, amount, dimensionless
 from relsim.life.tables.ages import read_count
 from relsim.life.tables.roles import COUNT
 from relsim.model.units import conversion
@@ -60,19 +60,51 @@ def predict(
     sheet: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
-    **stress: Amount | None,
+    **stress: Unpack[StressKeywords],
 ) -> Prediction:
-    """The failure rate of parts in series: the sum of count * rate * acceleration * factors.
+    """Predict the failure rate of parts in series: a parts-count or part-stress prediction.
 
-    `parts` is a CSV or xlsx file, a pandas table, a list of dictionaries, or one rate such as
-    `"200 FIT"`. `stress` takes the keywords of `acceleration`, for the parts that do not give their
-    own. `factor` multiplies every rate, and `rate_unit` is for rates that name no unit.
+    It is the sum of count * rate * acceleration * factors over the lines of the list.
+
+    Parameters
+    ----------
+    parts : path, pandas table, list of dict, or str
+        A parts list, in CSV or xlsx if it is a file, or one rate such as "200 FIT".
+    factor : float
+        Multiplies every rate.
+    rate_unit : str, optional
+        For rates that name no unit, such as "FIT" or "/h".
+    time_unit : str
+        That of the prediction's rate, MTTF and model.
+    columns : mapping of str to str, optional
+        Headings for roles, as {"rate": "Lambda"}.
+    sheet, encoding : str, optional
+        The sheet of a workbook, and the encoding of a text file.
+    decimal : str, optional
+        "point" or "comma".
+    temperature, reference_temperature, activation_energy, doubling : float or str, optional
+        As in `acceleration`, for the parts that do not give their own.
+    load, reference_load, exponent : float or str, optional
+        Likewise.
+
+    Returns
+    -------
+    Prediction
+        The total, and the share of each line.
+
+    Examples
+    --------
+    >>> import relsim
+    >>> parts = [{"part": "relay", "count": 2, "rate": "120 FIT", "pi_E": 4}]
+    >>> round(relsim.predict(parts).fit)
+    960
     """
     for key in stress.keys() - set(KEYS):
         raise ModelError(f"unknown keyword '{key}'; {suggestion(key, KEYS)}")
     if not (unit := conversion.time_unit(time_unit)):
         raise ModelError(f"time_unit is '{time_unit}'; use one of {', '.join(conversion.HOURS)}")
-    common = {key: amount(key, value) for key, value in stress.items() if value is not None}
+    given = cast(Mapping[str, Amount | None], stress)
+    common = {key: amount(key, value) for key, value in given.items() if value is not None}
     factor = positive("factor", factor)
     if _is_one_rate(parts):
         base = _fit(amount("rate", parts), rate_unit)

@@ -40,7 +40,23 @@ class PredictedPart:
 
 @dataclass(frozen=True)
 class Prediction(Displayed):
-    """`fit` and `base_fit` are in FIT; `rate`, `mttf` and the model are in `time_unit`."""
+    """A predicted constant failure rate, with the lines that add up to it.
+
+    Attributes
+    ----------
+    name : str
+        That of the parts list.
+    parts : tuple
+        Each line's `name`, `count`, `base_fit`, `acceleration`, `factor` and `fit`.
+    time_unit : str
+        That of `rate`, `mttf` and the model. `fit` and `base_fit` are in FIT: failures in 1e9 h.
+
+    Examples
+    --------
+    >>> import relsim
+    >>> round(relsim.predict("200 FIT").mttf)
+    5000000
+    """
 
     name: str
     parts: tuple[PredictedPart, ...]
@@ -48,6 +64,7 @@ class Prediction(Displayed):
 
     @property
     def fit(self) -> float:
+        """The total rate in use, in FIT."""
         return math.fsum(part.fit for part in self.parts)
 
     @property
@@ -57,10 +74,12 @@ class Prediction(Displayed):
 
     @property
     def rate(self) -> float:
+        """The total rate in use, for each `time_unit`."""
         return self._rate(self.fit)
 
     @property
     def mttf(self) -> float:
+        """The mean time to failure, in `time_unit`."""
         return 1 / self.rate
 
     @property
@@ -102,6 +121,7 @@ class Prediction(Displayed):
         ]
 
     def to_frame(self) -> pd.DataFrame:
+        """`to_rows` as a pandas table."""
         import pandas as pd
 
         return pd.DataFrame(self.to_rows())

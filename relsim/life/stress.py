@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import TypedDict
 
 from relsim.errors import ModelError
 from relsim.formats.spreadsheets.quantities import Quantity, parse_quantity
@@ -13,15 +14,21 @@ Amount = float | str | Quantity
 """A number, or text that holds one with its unit."""
 
 BOLTZMANN = 8.617333262e-5  # eV/K
-KEYS = (
-    "temperature",
-    "reference_temperature",
-    "activation_energy",
-    "doubling",
-    "load",
-    "reference_load",
-    "exponent",
-)
+
+
+class StressKeywords(TypedDict, total=False):
+    """The keywords of `acceleration`."""
+
+    temperature: Amount | None
+    reference_temperature: Amount | None
+    activation_energy: Amount | None
+    doubling: Amount | None
+    load: Amount | None
+    reference_load: Amount | None
+    exponent: Amount | None
+
+
+KEYS = tuple(StressKeywords.__annotations__)
 
 _ELECTRONVOLTS = {"": 1.0, "ev": 1.0, "mev": 1e-3, "kj/mol": 1 / 96.48533212}
 _GREATEST_ENERGY = 5.0  # eV; failure mechanisms lie below 2, and kJ/mol figures far above
@@ -38,11 +45,29 @@ def acceleration(
     reference_load: Amount | None = None,
     exponent: Amount | None = None,
 ) -> float:
-    """The failure rate at `temperature` and `load`, over that at the reference ones.
+    """The acceleration factor: the failure rate under a stress over that at the reference stress.
 
-    Heat follows Arrhenius's law with an `activation_energy` in eV, or else doubles the rate with
-    each `doubling` degrees. The rate grows as the `exponent` power of the load. Temperatures are
-    in °C, unless given as text with a unit: `"358 K"`.
+    Parameters
+    ----------
+    temperature, reference_temperature : float or str, optional
+        T and T0, in °C unless given as text with a unit, as "358 K".
+    activation_energy : float or str, optional
+        E in eV, for the Arrhenius factor exp(E / k * (1 / T0 - 1 / T)).
+    doubling : float or str, optional
+        In its place, the rise in temperature that doubles the rate.
+    load, reference_load, exponent : float or str, optional
+        For the power law (load / reference_load) ** exponent.
+
+    Returns
+    -------
+    float
+        The product of the factors for temperature and for load.
+
+    Examples
+    --------
+    >>> import relsim
+    >>> round(relsim.acceleration(temperature=75, reference_temperature=25, doubling=10), 6)
+    32.0
     """
     power = _temperature_factor(temperature, reference_temperature, activation_energy, doubling)
     power += _load_factor(load, reference_load, exponent)
