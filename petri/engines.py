@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
+import petri.model.features  # noqa: F401
 from petri.model.measures import STRUCTURAL_MEASURES
 from petri.model.net import Net
 from petri.translation import system as translation

@@ -10,19 +10,17 @@ from petri.translation.groups import add_standby, load_sharing_factor
 from petri.translation.structure import up_condition
 from relsim.errors import UnsupportedError
 from relsim.model import rewards
+from relsim.model.features import features_of, groups
 from relsim.model.model import Model
 from relsim.model.structures.base import Logic
 
-_BEYOND_NETS = (
-    "failure modes",
-    "instant repair",
-    "a stock of spares",
-    "imperfect repair",
-    "inspection",
-    "age replacement",
-    "block replacement",
-    "shocks",
-    "renewal",
+TRANSLATED_FEATURES = (
+    *groups.BASIC,
+    *groups.STANDBY,
+    "load sharing",
+    *groups.QUEUE_DISCIPLINES,
+    "suspension",
+    *groups.REWARDS,
 )
 _MAX_CREW_COMPONENTS = 60  # parts; the guards of its line grow with their square
 
@@ -31,11 +29,10 @@ def objections(model: Model) -> list[str]:
     """What in a plain system, one with a single top and no common causes, has no net here."""
     if not isinstance(model.structure, Logic):
         return ["only blocks and trees are translated to a net"]
-    found = [policy for policy in model.policies if policy in _BEYOND_NETS]
-    found += [f"the unavailability of '{n}'" for n, p in model.relevant.items() if p.unavailability]
+    used = (*model.features, *features_of(model.rewards))
+    found = [name for name in used if name not in TRANSLATED_FEATURES]
     crews = {p.crew: model.crews[p.crew] for p in model.relevant.values() if p.crew}
-    for name, crew in crews.items():
-        found += ["batch repair"] * crew.batch + ["a call-out"] * bool(crew.call_out)
+    for name in crews:
         if sum(part.crew == name for part in model.relevant.values()) > _MAX_CREW_COMPONENTS:
             found.append(f"a crew with over {_MAX_CREW_COMPONENTS} parts")
     # Policies say what becomes of a clock that is stopped at the very instant when it is due.

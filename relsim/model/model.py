@@ -12,6 +12,7 @@ from typing import Any, TypeGuard, TypeVar
 from relsim.errors import KeyPath, ModelError
 from relsim.model.components import Component
 from relsim.model.expressions.arithmetic import keep_reader, reader_of
+from relsim.model.features import basic, declare, features_of, policy, policy_names
 from relsim.model.lowering.pipeline import Lowering
 from relsim.model.measures.claims import Claim
 from relsim.model.measures.expansion import default_measures, expand
@@ -189,9 +190,14 @@ class Model(Displayed):
             used = set(found)
 
     @cached_property
+    def features(self) -> tuple[str, ...]:
+        """The names of all that it uses: gates, blocks, policies, options. See `Capability`."""
+        return features_of(self)
+
+    @cached_property
     def policies(self) -> tuple[str, ...]:
-        """Those in use beyond failure, and repair as new in order of arrival."""
-        return tuple(dict.fromkeys(operation.policies(self)))
+        """The policies in use, beyond failure and repair as new in order of arrival."""
+        return policy_names(self.features)
 
     @cached_property
     def operation(self) -> OperatingStructure:
@@ -256,6 +262,29 @@ class Model(Displayed):
                 wanted = "a probability from 0 to 1" if measure.is_probability else "zero or more"
                 raise ModelError(f"value is {claim.text}; give {wanted}")
         return measure, claim
+
+
+def _parts_in_use(model: Model) -> Iterator[object]:
+    for part in model.relevant.values():
+        yield part
+        if part.crew:
+            yield model.crews[part.crew]
+        if part.stock:
+            yield model.stocks[part.stock]
+
+
+declare(
+    Model,
+    neutral=["measures", "claims", "parameters", "name", "description", "time_unit"],
+    contains=["structure", "outage"],
+    # Crews and stocks count through their parts, and a reward for the measures that name it.
+    in_use={
+        "components": _parts_in_use,
+        **dict.fromkeys(["crews", "stocks", "rewards"], lambda _: ()),
+    },
+    common_causes=basic("common causes"),
+    shocks=policy("shocks"),
+)
 
 
 def _is_list(measures: object) -> TypeGuard[Iterable[object]]:

@@ -23,6 +23,7 @@ from relsim.exact.ctmc.tables import (
     PhaseFitter,
     StateArray,
 )
+from relsim.model.features import groups
 from relsim.model.model import Model
 from relsim.model.rewards import Reward
 from relsim.model.structures.markov import MarkovChain
@@ -33,6 +34,17 @@ from relsim.numerics.ctmc.chain import CTMC, Flags, RewardStructure
 _EDGE_BUFFER = 1 << 18
 _FIELDS_PER_STATE = 1000  # a wider state counts as several, which bounds the memory and the time
 _WORK_PER_LAYER, _WORK_PER_EDGE = 100_000, 200  # as multiply-adds that would take as long
+
+_FAIL_FREELY = (
+    *groups.BASIC,
+    *groups.OPERABILITY_TESTS,
+    *groups.FAILURE_MODES,
+    *groups.CREW_POLICIES,
+    "load sharing",
+    "a stock of spares",
+    "shocks",
+)
+"""Features under which any set of components can be failed together."""
 
 
 def generate_ctmc(model: Model, max_states: int, fit: PhaseFitter, *, past_failure: bool) -> CTMC:
@@ -75,7 +87,7 @@ def _too_many_states(max_states: int) -> LimitError:
 def _state_count_lower_bound(builder: GeneratorTableBuilder, past_failure: bool) -> int:
     """How many there are at least, so that a hopeless model is refused at once."""
     model = builder.model
-    free = past_failure and not {"standby", "suspension", "renewal"}.intersection(model.policies)
+    free = past_failure and all(name in _FAIL_FREELY for name in model.features)
     parts = [(model.components[names[0]], len(names)) for names in builder.classes]
     draws = 2 ** sum(size for part, size in parts if part.reliability and part.unreliability)
     return draws * math.prod(size + 1 for part, size in parts if free and part.failure_modes)

@@ -1,4 +1,4 @@
-"""How a system is run: the policies that go beyond failure and repair in order of arrival."""
+"""What simulators and state-space solvers read of a system: standby groups and durations."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from relsim.model.distributions import Distribution, Instant
+from relsim.model.distributions import Distribution
 from relsim.model.structures.base import StructureFunction
 from relsim.model.structures.blocks import Block, DependentGroup, LoadSharing, Series, Standby
 from relsim.model.validation import unique_name
@@ -53,40 +53,14 @@ def needs_switchover(block: Standby) -> bool:
     return not (block.dormancy == block.switch_reliability == 1 and block.switch is None)
 
 
-def policies(model: Model) -> Iterator[str]:
-    """The names, for messages and for engines to choose by, of the policies in use."""
-    for group in dependent_groups(model):
-        if isinstance(group, LoadSharing):
-            yield from ["load sharing"] * (group.exponent > 0)
-        elif isinstance(group, Standby):
-            yield from ["standby"] * needs_switchover(group)
-    for part in model.relevant.values():
-        crew = model.crews.get(part.crew or "")
-        used = {
-            "failure modes": part.modes,
-            "instant repair": any(
-                isinstance(m.repair, Instant) for m in part.failure_modes.values()
-            ),
-            "a stock of spares": part.stock,
-            "imperfect repair": part.age_kept,
-            "inspection": part.inspection,
-            "age replacement": part.replacement and part.replacement.age,
-            "block replacement": part.replacement and part.replacement.every,
-            "a crew policy": crew and crew != type(crew)(size=crew.size),
-        }
-        yield from (policy for policy, given in used.items() if given)
-    yield from ["shocks"] * bool(model.shocks)
-    yield from ["suspension"] * bool(model.outage.suspend)
-    yield from ["renewal"] * bool(model.outage.renewal)
-
-
 def durations(model: Model) -> Iterator[tuple[str, Distribution]]:
     """Every distribution that bears on the system, with words for it."""
     for name, part in model.relevant.items():
         crew, stock = model.crews.get(part.crew or ""), model.stocks.get(part.stock or "")
         for mode in part.failure_modes.values():
             yield f"the life of '{name}'", mode.life
-            yield from [(f"the repair time of '{name}'", mode.repair)] * bool(mode.repair)
+            if mode.repair:
+                yield f"the repair time of '{name}'", mode.repair
         if part.replacement and part.replacement.duration:
             yield f"the replacement of '{name}'", part.replacement.duration
         if crew and crew.call_out:
