@@ -21,7 +21,8 @@ from relsim.api.sweeping import sweep
 from relsim.engine.protocol import Engine
 from relsim.engine.settings import Progress, Settings
 from relsim.errors import LimitError, ModelError, ModelWarning, RelsimError, UnsupportedError
-from relsim.exact.phase_type.fitting import PhaseFit, canonical_form, fit_phase_type, match_moments
+from relsim.exact.phase_type.canonical import canonical_form, match_moments
+from relsim.exact.phase_type.fitting import PhaseFit, fit_phase_type
 from relsim.formats.loader import load, loads
 from relsim.formats.saver import dumps, save
 from relsim.model.components import Component, Mode

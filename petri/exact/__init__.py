@@ -1,1 +1,1 @@
-"""A net's reachable markings, their chain, and what follows from its arcs alone."""
+"""Exact analysis of a Petri net: its reachability graph, its CTMC and its invariants."""

@@ -1,22 +1,18 @@
-"""A net with delays made of phases, as a net with exponential transitions only."""
+"""Phase-type expansion: a net with phase-type delays as a GSPN, with exponential ones only."""
 
 from __future__ import annotations
 
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy import sparse
-from scipy.sparse import csgraph
 
 from petri.exact.state_space import NetStateSpace
 from petri.model.formulas import Formula, term
 from petri.model.net import Net, Place, Transition
 from relsim.errors import ModelError
-from relsim.exact.ctmc.tables import PhaseFitter
-from relsim.exact.phase_type.phases import PhaseRates, phase_rates
+from relsim.exact.phase_type.phases import PhaseFitter, PhaseRates, phase_rates
 from relsim.model.validation import unique_name
-from relsim.numerics.ctmc.chain import Flags, reachable
+from relsim.numerics.arrays import Flags, Indexes
 
 
 class PhaseExpansion:
@@ -49,7 +45,7 @@ class PhaseExpansion:
         enabled = self._original.enabling(transition)
         running, stopped = Formula.of(enabled), Formula.of(term("not", enabled))
 
-        def paced(rate: float) -> Formula:
+        def scaled(rate: float) -> Formula:
             return Formula.of(term("mul", transition.pace.term, rate) if transition.pace else rate)
 
         for phase, leaving in enumerate(phases.exits.tolist()):
@@ -58,7 +54,7 @@ class PhaseExpansion:
             here = {"inputs": held, "inhibitors": no_more}
             for onward in np.flatnonzero(phases.moves[phase]).tolist():
                 rate, outputs = (
-                    paced(phases.moves[phase, onward]),
+                    scaled(phases.moves[phase, onward]),
                     {clock: onward} if onward else {},
                 )
                 self._add(
@@ -77,7 +73,7 @@ class PhaseExpansion:
                     outputs=transition.outputs,
                     inhibitors={**transition.inhibitors, **no_more},
                     guard=transition.guard,
-                    rate=paced(leaving),
+                    rate=scaled(leaving),
                 )
             if phase and transition.memory == "restart":
                 self._add(f"{label} is lost", "", **here, guard=stopped, priority=self._priority)
@@ -90,22 +86,22 @@ def racing_transitions(space: NetStateSpace, *, at_a_time: bool) -> list[str]:
     """
     net, names = space.net, list(space.net.transitions)
     general = np.array([name in net.general for name in names])[space.fired]
-    sources = np.repeat(np.arange(len(space)), np.diff(space.rows))
-    crowded = np.bincount(sources[general], minlength=len(space)) > 1
+    sources = space.sources()
+    concurrent = np.bincount(sources[general], minlength=len(space)) > 1
     rates = np.bincount(sources[~general], space.speeds[~general], minlength=len(space))
 
     def races(name: str) -> bool:
         brief = (rates > 1 / net.general[name].expectation()) & at_a_time
-        early = _reachable_through(space, sources, space.vanishing | brief)
-        return bool((crowded | early)[sources[space.fired == names.index(name)]].any())
+        early = space.reachable(np.arange(len(space)) == 0, (space.vanishing | brief)[sources])
+        return bool((concurrent | early)[sources[space.fired == names.index(name)]].any())
 
     return list(filter(races, net.general))
 
 
 def preemption_times(space: NetStateSpace) -> dict[str, float]:
-    """For each delay whose clock can be lost: the longest mean stay in a marking where it runs."""
+    """For each delay that can be preempted: the longest mean sojourn where it is enabled."""
     net = space.net
-    sources = np.repeat(np.arange(len(space)), np.diff(space.rows))
+    sources = space.sources()
     means = [net.general[n].expectation() if n in net.general else 1.0 for n in net.transitions]
     rates = space.speeds / np.array(means)[space.fired]
     found = {}
@@ -123,23 +119,12 @@ def preemption_times(space: NetStateSpace) -> dict[str, float]:
     return found
 
 
-def _can_disable(space: NetStateSpace, sources: NDArray[np.int64], edges: Flags, name: str) -> bool:
+def _can_disable(space: NetStateSpace, sources: Indexes, edges: Flags, name: str) -> bool:
     """Whether these edges, or the immediate firings after them, can disable a transition."""
     entered = np.bincount(space.targets[edges], minlength=len(space)) > 0
-    onward = space.matrix(space.vanishing[sources].astype(float)).copy()
-    onward.eliminate_zeros()
+    passed = space.reachable(entered, space.vanishing[sources])
     enabled = Formula.of(space.net.enabling(space.net.transitions[name]))
     try:
-        return not space.values(enabled, reachable(onward, entered)).all()
+        return not space.values(enabled, passed).all()
     except ModelError:  # a guard with no value, which does not hold
         return True
-
-
-def _reachable_through(space: NetStateSpace, sources: NDArray[np.int64], through: Flags) -> Flags:
-    """The markings that the initial one leads to by way of those in `through` alone."""
-    kept = through[sources]
-    edges = np.ones(kept.sum()), (sources[kept], space.targets[kept])
-    graph = sparse.csr_matrix(edges, shape=(len(space), len(space)))
-    found = np.zeros(len(space), bool)
-    found[csgraph.breadth_first_order(graph, 0, return_predecessors=False)] = True
-    return found

@@ -1,4 +1,4 @@
-"""The measures that count or bound a net's markings, whatever their times."""
+"""Properties of the reachability graph: counts of markings, bounds, safeness, conservation."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from relsim.model.model import Model
 def structural_measure(model: Model, space: NetStateSpace, measure: Measure) -> float:
     match measure.name:
         case "states":
-            space.require_time_to_pass()
+            space.refuse_timeless_traps()
             return int((~space.vanishing).sum())
         case "vanishing_states":
             return int(space.vanishing.sum())

@@ -1,4 +1,4 @@
-"""The kernel: a breadth-first search over packed markings."""
+"""The kernel that generates the reachability graph, breadth first, over packed markings."""
 
 from __future__ import annotations
 
@@ -49,67 +49,69 @@ def expand(
     registers: Floats,
 ) -> int:
     """Go on until done or until something needs the caller. A marking left halfway is done anew."""
-    moves, arcs, code, halt_unless = rules
+    transitions, arcs, code, halt_unless = rules
     markings, parents, vanishing, rows, targets, speeds, fired, slots, cursors = store
     cursor = cursors[0]
     while cursor.next < cursor.found:
         state, edge = cursor.next, np.int64(rows[cursor.next])
-        if cursor.found + len(moves) >= len(markings) or edge + len(moves) > len(targets):
+        if cursor.found + len(transitions) >= len(markings) or edge + len(transitions) > len(
+            targets
+        ):
             return FULL
         for place in range(len(fields)):
             field = fields[place]
             tokens[place] = (markings[state, field.word] >> field.shift) & field.mask
         winning, halts = TIMED, halt_unless >= 0
-        for number in range(len(moves)):
-            move = moves[number]
-            if move.priority < winning:
+        for number in range(len(transitions)):
+            transition = transitions[number]
+            if transition.priority < winning:
                 break
-            if halts and move.priority == TIMED:
+            if halts and transition.priority == TIMED:
                 halts, holds = False, _evaluate(code, halt_unless, tokens, registers)
                 if math.isnan(holds):
                     return BAD_CONDITION
                 if holds == 0:
                     break
             allowed = True
-            for at in range(move.first_arc, move.end_arc):
+            for at in range(transition.first_arc, transition.end_arc):
                 arc = arcs[at]
                 if tokens[arc.place] < arc.least or tokens[arc.place] > arc.most:
                     allowed = False
                     break
             if not allowed:
                 continue
-            cursor.culprit, speed = move.number, move.constant
-            if move.guard >= 0:
-                holds = _evaluate(code, move.guard, tokens, registers)
+            cursor.culprit, speed = transition.number, transition.constant
+            if transition.guard >= 0:
+                holds = _evaluate(code, transition.guard, tokens, registers)
                 if math.isnan(holds):
                     return BAD_GUARD
                 if holds == 0:
                     continue
-            if move.speed >= 0:
-                cursor.value = speed = _evaluate(code, move.speed, tokens, registers)
+            if transition.speed >= 0:
+                cursor.value = speed = _evaluate(code, transition.speed, tokens, registers)
                 if not 0 <= speed <= 1e100:
                     return BAD_SPEED
             if speed == 0:
                 continue
-            if move.servers > 1:
-                busy = move.servers
-                for at in range(move.first_arc, move.end_arc):
+            if transition.servers > 1:
+                busy = transition.servers
+                for at in range(transition.first_arc, transition.end_arc):
                     if arcs[at].least > 0:
                         busy = min(busy, float(tokens[arcs[at].place] // arcs[at].least))
                 speed *= busy
-            for at in range(move.end_arc, move.end_gain):
+            for at in range(transition.end_arc, transition.end_gain):
                 arc = arcs[at]
                 if uint64(tokens[arc.place]) + uint64(arc.gain) > fields[arc.place].mask:
                     cursor.culprit = arc.place
                     return TOO_NARROW
             fresh = cursor.found
             for word in range(markings.shape[1]):
-                markings[fresh, word] = markings[state, word] + changes[move.number, word]
+                markings[fresh, word] = markings[state, word] + changes[transition.number, word]
             targets[edge] = _find_or_insert(markings, slots, fresh)
             if targets[edge] == fresh:
                 parents[fresh] = state
                 cursor.found += 1
-            speeds[edge], fired[edge], winning = speed, move.number, move.priority
+            speeds[edge], fired[edge], winning = speed, transition.number, transition.priority
             edge += 1
         vanishing[state], rows[state + 1] = winning != TIMED, edge
         cursor.next += 1

@@ -1,4 +1,4 @@
-"""Each measure of a net whose delays are all made of exponential phases."""
+"""Each measure of a stochastic Petri net with phase-type delays, from its CTMC."""
 
 from __future__ import annotations
 
@@ -21,8 +21,8 @@ from relsim.engine.settings import Settings
 from relsim.exact.ctmc.phase_refinement import PhaseTypeRefinement
 from relsim.exact.ctmc.process import MarkovProcess
 from relsim.exact.ctmc.solver import CtmcSolver
-from relsim.exact.ctmc.tables import PhaseFitter
 from relsim.exact.figures import ExactFigure, accurate_probability, exact_count
+from relsim.exact.phase_type.phases import PhaseFitter
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
 from relsim.model.rewards import Reward
@@ -35,106 +35,118 @@ _MAX_CELLS = 20_000_000  # of the columns that one pass through time serves
 
 
 class NetProcess(MarkovProcess):
+    """A net as a Markov process, whose states are the tangible markings of its phase expansion."""
+
     def __init__(
-        self, model: Model, measures: Sequence[Measure], most: int, fit: PhaseFitter
+        self, model: Model, measures: Sequence[Measure], max_markings: int, fit: PhaseFitter
     ) -> None:
         super().__init__()
         assert isinstance(model.structure, Net)
         self._net, self._fit = model.structure, fit
-        self._most = most
+        self._max_markings = max_markings
         self._rewards = {m.reward: model.rewards[m.reward] for m in measures if m.reward}
 
     @cached_property
     def _expansion(self) -> PhaseExpansion:
         return PhaseExpansion(self._net, self._fit)
 
-    def plain_space(self) -> NetStateSpace:
+    def unexpanded_space(self) -> NetStateSpace:
         """That of the net itself, with no phases."""
         if not self._net.general:
-            return self.space(False)
-        return self._once("plain", lambda: explore(self._net, self._most))
+            return self.space(absorbing=False)
+        return self._memo("unexpanded", lambda: explore(self._net, self._max_markings))
 
-    def space(self, first: bool) -> NetStateSpace:
+    def space(self, absorbing: bool) -> NetStateSpace:
         """Up to the first failure, a net may be small that is large or unbounded beyond it."""
         net = self._expansion.net
-        return self._once(
-            ("space", first), lambda: explore(net, self._most, net.up if first else None)
+        return self._memo(
+            ("space", absorbing),
+            lambda: explore(net, self._max_markings, net.up if absorbing else None),
         )
 
-    def chain(self, first: bool) -> CTMC:
-        return self._once(("chain", first), lambda: self._chain(first))
+    def chain(self, absorbing: bool) -> CTMC:
+        return self._memo(("chain", absorbing), lambda: self._chain(absorbing))
 
-    def _reduction(self, first: bool) -> VanishingElimination:
-        return self._once(("reduction", first), lambda: VanishingElimination(self.space(first)))
+    def _elimination(self, absorbing: bool) -> VanishingElimination:
+        return self._memo(
+            ("elimination", absorbing), lambda: VanishingElimination(self.space(absorbing))
+        )
 
-    def _chain(self, first: bool) -> CTMC:
-        reduction, up = self._reduction(first), self._expansion.net.up or Formula.of(True)
-        chain = CTMC(reduction.rates(), reduction.start, self.values(up, first) != 0)
+    def _chain(self, absorbing: bool) -> CTMC:
+        elimination, up = self._elimination(absorbing), self._expansion.net.up or Formula.of(True)
+        chain = CTMC(elimination.rates(), elimination.start, self.values(up, absorbing) != 0)
         self._states = max(self._states, len(chain.up))
-        if first:
-            return chain.until_failure(chain.start)
-        earnings = {name: self._earnings(chain, reward) for name, reward in self._rewards.items()}
-        return replace(chain, rewards=earnings)
+        if absorbing:
+            return chain.absorbing_at_failure(chain.start)
+        structures = {
+            name: self._reward_structure(chain, reward) for name, reward in self._rewards.items()
+        }
+        return replace(chain, rewards=structures)
 
-    def values(self, formula: Formula, first: bool = False) -> Floats:
+    def values(self, formula: Formula, absorbing: bool = False) -> Floats:
         """In each tangible marking."""
-        space = self.space(first)
+        space = self.space(absorbing)
         return space.values(formula, ~space.vanishing)
 
     def firing_rates(self, transition: str) -> Floats:
         standing = np.flatnonzero([name == transition for name in self._expansion.origins])
-        rates = (self._reduction(False).firing_rates(int(number)) for number in standing)
-        return sum(rates, np.zeros(len(self.chain(False).up)))
+        rates = (
+            self._elimination(absorbing=False).firing_rates(int(number)) for number in standing
+        )
+        return sum(rates, np.zeros(len(self.chain(absorbing=False).up)))
 
-    def _earnings(self, chain: CTMC, reward: Reward) -> RewardStructure:
+    def _reward_structure(self, chain: CTMC, reward: Reward) -> RewardStructure:
         paid = impulse_rewards(reward)
         amounts = np.array([paid.get(name, 0.0) for name in self._expansion.origins])
-        on_moves = sparse.csr_array(chain.rates.shape)
+        impulses = sparse.csr_array(chain.rates.shape)
         if amounts.any():
-            on_moves = self._reduction(False).earned_on_moves(amounts)
+            impulses = self._elimination(absorbing=False).impulse_reward_rates(amounts)
         if reward.per_system_failure:
             up, down = (sparse.diags_array(side.astype(float)) for side in (chain.up, ~chain.up))
-            on_moves = on_moves + reward.per_system_failure * (up @ chain.rates @ down)
-        return RewardStructure(self.values(rate_reward(self._expansion.net, reward)), on_moves)
+            impulses = impulses + reward.per_system_failure * (up @ chain.rates @ down)
+        return RewardStructure(self.values(rate_reward(self._expansion.net, reward)), impulses)
 
 
 class NetCtmcSolver(CtmcSolver):
-    """Adds the measures of markings and firings to those that any chain has."""
+    """Adds the measures of markings and firings to those that any CTMC has."""
 
-    system: NetProcess
+    process: NetProcess
 
     def __init__(
-        self, model: Model, measures: Sequence[Measure], most: int, fit: PhaseFitter
+        self, model: Model, measures: Sequence[Measure], max_markings: int, fit: PhaseFitter
     ) -> None:
-        super().__init__(model, measures, NetProcess(model, measures, most, fit))
+        super().__init__(model, measures, NetProcess(model, measures, max_markings, fit))
 
     def figure(self, measure: Measure) -> ExactFigure:
         if measure.name in STRUCTURAL_MEASURES:
-            return exact_count(structural_measure(self._model, self.system.plain_space(), measure))
+            return exact_count(
+                structural_measure(self._model, self.process.unexpanded_space(), measure)
+            )
         if measure.family != "marking":
             return super().figure(measure)
         if measure.time is None:
-            sides, error = self.system.steady_state() @ self._sides(measure), self.system.error
+            sides = self.process.steady_state() @ self._signed_columns(measure)
+            error = self.process.error
         else:
-            sides, error = self._at_its_time(measure)
+            sides, error = self._transient(measure)
         if measure.name == "probability":
             return ExactFigure(accurate_probability(*sides), error)
         return ExactFigure(sides[0] - sides[1], 0.0, error * sides.sum())
 
-    def _sides(self, measure: Measure) -> Floats:
+    def _signed_columns(self, measure: Measure) -> Floats:
         """Two columns of zero or more: true and false, or what is above zero and what below."""
         net = self._model.structure
         assert isinstance(net, Net)
         if measure.item_kind == "transition":
-            values = self.system.firing_rates(measure.item or "")
+            values = self.process.firing_rates(measure.item or "")
         else:
-            values = self.system.values(measure_formula(net, self._model, measure))
+            values = self.process.values(measure_formula(net, self._model, measure))
         if measure.name == "probability":
             return np.column_stack([values != 0, values == 0]).astype(float)
         return np.column_stack([np.maximum(values, 0), np.maximum(-values, 0)])
 
-    def _at_its_time(self, measure: Measure) -> tuple[Floats, float]:
-        chain = self.system.chain(False)
+    def _transient(self, measure: Measure) -> tuple[Floats, float]:
+        chain = self.process.chain(absorbing=False)
         timed = [m for m in self._measures if m.family == "marking" and m.time is not None]
         times = sorted({m.time or 0.0 for m in timed})
         columns = list(dict.fromkeys(replace(m, time=0.0) for m in timed))
@@ -142,10 +154,10 @@ class NetCtmcSolver(CtmcSolver):
         group, place = divmod(columns.index(replace(measure, time=0.0)), width)
 
         def work() -> tuple[Floats, Floats, float]:
-            sides = [self._sides(m) for m in columns[group * width : (group + 1) * width]]
+            sides = [self._signed_columns(m) for m in columns[group * width : (group + 1) * width]]
             return transient(chain, np.array(times), np.hstack(sides))
 
-        at, over, error = self._once(("markings", group), work)
+        at, over, error = self._memo(("markings", group), work)
         row = (over if measure.name == "firings" else at)[times.index(measure.time or 0.0)]
         return row[2 * place : 2 * place + 2], error
 
@@ -155,8 +167,8 @@ def net_refinement(
 ) -> PhaseTypeRefinement:
     net = model.structure
     assert isinstance(net, Net)
-    first = all(measure.name in _FIRST_FAILURE for measure in measures)
-    space = explore(net, settings.max_states, net.up if first else None)
+    absorbing = all(measure.name in _FIRST_FAILURE for measure in measures)
+    space = explore(net, settings.max_states, net.up if absorbing else None)
     names = racing_transitions(space, at_a_time=any(measure.time for measure in measures))
     cut_short = [
         (f"the delay of '{n}'", net.general[n], t) for n, t in preemption_times(space).items()

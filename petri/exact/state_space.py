@@ -1,4 +1,4 @@
-"""The reachable markings of a net, and the firings between them."""
+"""The reachability graph of a net: its markings, and the firings between them."""
 
 from __future__ import annotations
 
@@ -18,8 +18,8 @@ from petri.model.formulas import Formula
 from petri.model.net import MAX_TOKENS, Net
 from relsim import deadline
 from relsim.errors import LimitError
-from relsim.numerics.arrays import Floats
-from relsim.numerics.ctmc.chain import Flags
+from relsim.numerics.arrays import Flags, Floats, Indexes
+from relsim.numerics.ctmc.chain import reachable
 
 _EDGES_PER_MARKING = 20  # with more, a marking counts as several, which bounds the memory
 _WORDS_PER_MARKING = 16
@@ -45,7 +45,7 @@ class NetStateSpace:
     def __len__(self) -> int:
         return len(self.markings)
 
-    def tokens(self, states: NDArray[np.int64] | list[int] | slice) -> NDArray[np.int64]:
+    def tokens(self, states: Indexes | list[int] | slice) -> Indexes:
         return self.packing.unpack(self.markings[states])
 
     def values(self, formula: Formula, wanted: Flags | None = None) -> Floats:
@@ -63,12 +63,21 @@ class NetStateSpace:
             )
         return values
 
+    def sources(self) -> Indexes:
+        """The marking that each edge leaves."""
+        return np.repeat(np.arange(len(self)), np.diff(self.rows))
+
+    def reachable(self, origins: Flags, edges: Flags) -> Flags:
+        """The markings that these edges lead to from the origins, those included."""
+        entries = np.ones(edges.sum()), (self.sources()[edges], self.targets[edges])
+        return reachable(sparse.csr_array(entries, shape=(len(self), len(self))), origins)
+
     def matrix(self, values: Floats) -> sparse.csr_array:
         """One entry for each edge, on the space's own arrays: copy it before changing it."""
         return sparse.csr_array((values, self.targets, self.rows), shape=(len(self), len(self)))
 
     @cached_property
-    def closed(self) -> NDArray[np.int64]:
+    def closed(self) -> Indexes:
         """Each marking's closed class, counted from 0; -1 where it can be left for good."""
         graph = sparse.csr_matrix(self.matrix(self.speeds), copy=True)
         graph.sum_duplicates()  # on which csgraph's search for components never ends
@@ -79,8 +88,8 @@ class NetStateSpace:
             is_open[sources[sources != labels[self.targets]]] = True
         return np.where(is_open, -1, np.cumsum(~is_open) - 1)[labels]
 
-    def require_time_to_pass(self) -> None:
-        """Refuse a closed class of vanishing markings."""
+    def refuse_timeless_traps(self) -> None:
+        """Raise at a closed class of vanishing markings, in which time would stand still."""
         if not self.vanishing.any():
             return
         trapped = ~np.isin(self.closed, [-1, *np.unique(self.closed[~self.vanishing])])
@@ -91,16 +100,16 @@ class NetStateSpace:
             raise timeless_trap_error(self.net, fired, self.tokens([state])[0])
 
 
-def explore(net: Net, most: int, halt_unless: Formula | None = None) -> NetStateSpace:
+def explore(net: Net, max_markings: int, halt_unless: Formula | None = None) -> NetStateSpace:
     """No timed transition fires from a marking in which `halt_unless` is false."""
-    return _ReachabilitySearch(net, most, halt_unless).run()
+    return _ReachabilitySearch(net, max_markings, halt_unless).run()
 
 
 class _ReachabilitySearch:
     """Gives the kernel more room, or wider fields, whenever it asks."""
 
-    def __init__(self, net: Net, most: int, halt_unless: Formula | None) -> None:
-        self.net, self.most, self.halt_unless = net, most, halt_unless
+    def __init__(self, net: Net, max_markings: int, halt_unless: Formula | None) -> None:
+        self.net, self.max_markings, self.halt_unless = net, max_markings, halt_unless
         self.rules = firing_tables(net, halt_unless)
         self.packing = MarkingPacking.first_guess(net)
         self.spare = len(net.transitions) + 1
@@ -128,7 +137,7 @@ class _ReachabilitySearch:
         changes, outcome = self._packed_changes(), search.FULL
         while outcome != search.DONE:
             if outcome == search.FULL:
-                self._make_room()
+                self._grow()
             elif outcome == search.TOO_NARROW:
                 self._widen(int(self.cursor["culprit"]))
                 changes = self._packed_changes()
@@ -162,14 +171,14 @@ class _ReachabilitySearch:
         ):
             array.resize(size, refcheck=False)
 
-    def _make_room(self) -> None:
+    def _grow(self) -> None:
         self._require_within_limit()
         store, found = self.store, int(self.cursor["found"])
         states, edges = len(store.markings), len(store.targets)
         if found + self.spare >= states:
             if found > 1000:
-                self._refuse_growth(found - 1)
-            states = min(max(2 * found, 1024), self.most + 1) + self.spare
+                self._refuse_if_unbounded(found - 1)
+            states = min(max(2 * found, 1024), self.max_markings + 1) + self.spare
         if int(store.rows[self.cursor["next"]]) + self.spare > edges:
             edges += max(min(edges, edges // 4 + 1_000_000), 4096 + self.spare)
         self._resize(states, edges)
@@ -182,7 +191,7 @@ class _ReachabilitySearch:
 
     def _widen(self, place: int) -> None:
         state, found = int(self.cursor["next"]), int(self.cursor["found"])
-        self._refuse_growth(state)
+        self._refuse_if_unbounded(state)
         if self.packing.widths[place] >= MAX_TOKENS.bit_length():
             raise LimitError(
                 f"place '{list(self.net.places)[place]}' passes {MAX_TOKENS:,} tokens; give it a "
@@ -197,8 +206,8 @@ class _ReachabilitySearch:
         self.store = self.store._replace(markings=markings)
         self._index()
 
-    def _refuse_growth(self, state: int) -> None:
-        """Look back along the way to a marking for firings that can be repeated without end."""
+    def _refuse_if_unbounded(self, state: int) -> None:
+        """Look back along the path to a marking for firings that can be repeated without end."""
         store, path, fired = self.store, [state], list[int]()
         while path[-1] > 0 and len(fired) < _LONGEST_LOOP:
             parent = int(store.parents[path[-1]])
@@ -213,18 +222,21 @@ class _ReachabilitySearch:
         weight = max(
             found, edges / _EDGES_PER_MARKING, found * self.packing.words / _WORDS_PER_MARKING
         )
-        if weight <= self.most and edges < 1.6e9:
+        if weight <= self.max_markings and edges < 1.6e9:
             return
-        self._refuse_growth(found - 1)
+        self._refuse_if_unbounded(found - 1)
         latest = self.packing.unpack(self.store.markings[max(found - 1000, 0) : found]).max(axis=0)
         gains = latest - [place.tokens for place in self.net.places.values()]
         place = int(gains.argmax())
-        size = f"{self.most:,} markings" if found > self.most else f"room for {self.most:,} allows"
+        size = (
+            f"{self.max_markings:,} markings"
+            if found > self.max_markings
+            else f"room for {self.max_markings:,} allows"
+        )
+        otherwise = ", or try relsim simulate" if self.net.is_timed else ""
         raise LimitError(
             f"the net has more than {size}, and place '{list(self.net.places)[place]}' has grown "
-            f"most, to {latest[place]:,}; raise --max-states"
-            + ", or try relsim simulate"
-            * self.net.is_timed
+            f"most, to {latest[place]:,}; raise --max-states{otherwise}"
         )
 
     def _refuse_formula(self, outcome: int) -> None:

@@ -30,7 +30,7 @@ _END, TIMED = -1, -1
 class FiringTables(NamedTuple):
     """The transitions, immediate ones first and by falling priority."""
 
-    moves: NDArray[Any]
+    transitions: NDArray[Any]
     """Each holds a range of `arcs`: those that can disable it, then those that add tokens."""
     arcs: NDArray[Any]
     code: NDArray[Any]
@@ -43,7 +43,7 @@ def firing_tables(net: Net, halt_unless: Formula | None) -> FiringTables:
     index = {place: number for number, place in enumerate(net.places)}
     code: list[tuple[Any, ...]] = []
     arcs: list[tuple[int, int, int, int]] = []
-    moves = []
+    transitions = []
 
     def compiled(formula: Formula | None) -> int:
         first = len(code)
@@ -61,7 +61,7 @@ def firing_tables(net: Net, halt_unless: Formula | None) -> FiringTables:
         end_arc = len(arcs)
         arcs += [(index[p], 0, 0, gain) for p, gain in transition.changes.items() if gain > 0]
         speed = rate_formula(transition)
-        moves.append(
+        transitions.append(
             (
                 *(first_arc, end_arc, len(arcs), number),
                 compiled(transition.guard),
@@ -71,7 +71,7 @@ def firing_tables(net: Net, halt_unless: Formula | None) -> FiringTables:
                 transition.servers,
             )
         )
-    halt, table = compiled(halt_unless), np.array(moves, _TRANSITION)
+    halt, table = compiled(halt_unless), np.array(transitions, _TRANSITION)
     order = np.argsort(-table["priority"], kind="stable")
     return FiringTables(table[order], np.array(arcs, _ARC), np.array(code, _INSTRUCTION), halt)
 

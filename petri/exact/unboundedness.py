@@ -1,4 +1,4 @@
-"""Proof that a net is unbounded, after Karp and Miller (J. Comput. Syst. Sci. 3, 1969).
+"""Unboundedness by the covering test of Karp and Miller (J. Comput. Syst. Sci. 3, 1969).
 
 Firings that leave more tokens than they found can be repeated for ever, if more tokens can only
 help them. Inhibitors, capacities, formulas and priorities may each spoil that, and then nothing
@@ -26,7 +26,7 @@ _MAX_TRIES = 10
 def refuse_if_unbounded(
     net: Net, markings: NDArray[np.int64], fired: Sequence[int], halt_unless: Formula | None
 ) -> None:
-    """Raise if the way through `markings`, by the transitions `fired`, ends in such a loop."""
+    """Raise if the path through `markings`, by the transitions `fired`, ends in such a loop."""
     names, places = list(net.transitions), np.array(list(net.places), object)
     gains = markings[-1] - markings[:-1]
     for start in np.flatnonzero((gains >= 0).all(axis=1))[::-1][:_MAX_TRIES]:
@@ -40,11 +40,10 @@ def refuse_if_unbounded(
         steps = zip(loop, rounds, strict=True)
         if all(_stays_enabled(net, net.transitions[name], at, halt_unless) for name, at in steps):
             takes_time = net.is_timed and not all(net.transitions[n].is_immediate for n in loop)
+            otherwise = ", or try relsim simulate" if takes_time else ""
             raise UnsupportedError(
                 f"the net is unbounded: firing {quoted_names(loop)} again and again fills place "
-                f"'{growing[0]}' without end; give that a capacity"
-                + ", or try relsim simulate"
-                * takes_time
+                f"'{growing[0]}' without end; give that a capacity{otherwise}"
             )
 
 

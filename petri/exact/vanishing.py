@@ -1,4 +1,4 @@
-"""Taking the vanishing markings out: where immediate transitions lead, and what they earn."""
+"""Elimination of vanishing markings: the CTMC of a GSPN's tangible markings, and its rewards."""
 
 from __future__ import annotations
 
@@ -11,38 +11,41 @@ from relsim.errors import LimitError
 from relsim.numerics.arrays import Floats
 
 _MAX_ENTRIES = 200_000_000
-_MAX_SQUARINGS = 1100  # enough to leave a loop by a way out of any chance that a float can hold
+_MAX_SQUARINGS = 1100  # enough to leave a loop by an exit of any probability that floats hold
 
 
 class VanishingElimination:
     """The net as seen in its tangible markings alone.
 
-    The chances among vanishing markings are squared until none is left. That follows loops as
-    well as straight runs, and never subtracts, so a rare way out keeps its digits.
+    The matrix of probabilities among vanishing markings is squared until nothing is left of it.
+    That follows loops as well as straight runs, and never subtracts, so a rare exit keeps its
+    digits.
     """
 
     def __init__(self, space: NetStateSpace) -> None:
-        space.require_time_to_pass()
+        space.refuse_timeless_traps()
         self._space = space
-        self._hidden = space.vanishing
-        self._shown = ~space.vanishing
+        self._vanishing = space.vanishing
+        self._tangible = ~space.vanishing
         self._flows = space.speeds
         self._powers: list[sparse.csr_array] = []
-        self.start = np.zeros(int(self._shown.sum()))
-        if self._hidden.any():
-            totals = np.where(self._hidden, space.matrix(space.speeds) @ np.ones(len(space)), 1.0)
+        self.start = np.zeros(int(self._tangible.sum()))
+        if self._vanishing.any():
+            totals = np.where(
+                self._vanishing, space.matrix(space.speeds) @ np.ones(len(space)), 1.0
+            )
             self._flows = space.speeds / np.repeat(totals, np.diff(space.rows))
             moves = space.matrix(self._flows)
-            self._entering = moves[self._shown][:, self._hidden]
-            self._ends = self._follow(moves[self._hidden])
-        if self._hidden[0]:
+            self._entering = moves[self._tangible][:, self._vanishing]
+            self._ends = self._absorption_probabilities(moves[self._vanishing])
+        if self._vanishing[0]:
             self.start = self._ends[[0]].toarray()[0]
         else:
             self.start[0] = 1.0
 
-    def _follow(self, chances: sparse.csr_array) -> sparse.csr_array:
-        """For each vanishing marking, the chances of the tangible one that comes next."""
-        among, ends = chances[:, self._hidden], chances[:, self._shown]
+    def _absorption_probabilities(self, probabilities: sparse.csr_array) -> sparse.csr_array:
+        """For each vanishing marking, the distribution of the tangible one that comes next."""
+        among, ends = probabilities[:, self._vanishing], probabilities[:, self._tangible]
         while among.nnz:
             self._powers.append(among)
             work = np.diff(among.indptr) + np.diff(ends.indptr)
@@ -59,14 +62,14 @@ class VanishingElimination:
             among, ends = (scale @ among).tocsr(), (scale @ ends).tocsr()
         return ends
 
-    def _landing(self, moves: sparse.csr_array) -> sparse.csr_array:
+    def _to_tangible(self, moves: sparse.csr_array) -> sparse.csr_array:
         """Moves to any marking as moves to tangible ones."""
-        return moves[:, self._shown] + moves[:, self._hidden] @ self._ends
+        return moves[:, self._tangible] + moves[:, self._vanishing] @ self._ends
 
     def rates(self) -> sparse.csr_array:
         """Between different tangible markings, with one entry for each pair."""
         moves = self._space.matrix(self._flows)
-        rates = self._landing(moves[self._shown]) if self._hidden.any() else moves.copy()
+        rates = self._to_tangible(moves[self._tangible]) if self._vanishing.any() else moves.copy()
         rates.sum_duplicates()
         if rates.diagonal().any():
             rows = np.repeat(np.arange(rates.shape[0], dtype=np.int32), np.diff(rates.indptr))
@@ -74,15 +77,15 @@ class VanishingElimination:
         rates.eliminate_zeros()
         return rates
 
-    def earned_on_moves(self, amounts: Floats) -> sparse.csr_array:
+    def impulse_reward_rates(self, amounts: Floats) -> sparse.csr_array:
         """From an amount for each transition: the rate of each move times its mean amount."""
         paid = self._space.matrix(self._flows * amounts[self._space.fired])
-        if not self._hidden.any():
+        if not self._vanishing.any():
             return paid.copy()
-        on_the_way = self._landing(paid[self._hidden])
+        on_the_way = self._to_tangible(paid[self._vanishing])
         for power in self._powers:
             on_the_way = on_the_way + power @ on_the_way
-        return self._landing(paid[self._shown]) + self._entering @ on_the_way
+        return self._to_tangible(paid[self._tangible]) + self._entering @ on_the_way
 
     def firing_rates(self, transition: int) -> Floats:
         """How often a transition fires for each unit of time spent in each tangible marking."""
@@ -90,8 +93,8 @@ class VanishingElimination:
         sources = np.searchsorted(self._space.rows, edges, side="right") - 1
         own = np.zeros(len(self._space))
         own[sources] = self._flows[edges]
-        if not (on_the_way := own[self._hidden]).any():
-            return own[self._shown]
+        if not (on_the_way := own[self._vanishing]).any():
+            return own[self._tangible]
         for power in self._powers:
             on_the_way = on_the_way + power @ on_the_way
         return self._entering @ on_the_way

@@ -1,4 +1,4 @@
-"""Where listings come from: the decision diagram, or enumeration where there can be none."""
+"""Where cut sets come from: the BDD and its ZDD, or enumeration where there can be no BDD."""
 
 from __future__ import annotations
 
@@ -20,8 +20,8 @@ Product = tuple[list[str], list[str]]
 
 
 class CutSetSource(Protocol):
-    def chances(self, time: float | None) -> Probabilities:
-        """Each part's chances of working and of being failed, and the system's of being down."""
+    def probabilities(self, time: float | None) -> Probabilities:
+        """Each part's probabilities of up and of down, and the system's of being down."""
 
     def sets(self, cuts: bool, cost: Callable[[str], float]) -> tuple[float, Iterator[list[str]]]:
         """How many minimal cut or path sets there are, and those, the cheapest first."""
@@ -46,23 +46,23 @@ class _BddSource:
         self._diagram = solver.diagram
         self._names = solver.diagram.names
 
-    def chances(self, time: float | None) -> Probabilities:
+    def probabilities(self, time: float | None) -> Probabilities:
         works, fails = self._solver.states(time)
         down = node_probabilities(self._diagram.table, works, fails)[self._diagram.root]
         return _by_name(self._names, works), _by_name(self._names, fails), float(down)
 
     def sets(self, cuts: bool, cost: Callable[[str], float]) -> tuple[float, Iterator[list[str]]]:
-        family = self._solver.cuts.family if cuts else self._solver.paths
-        found = family.cheapest_first(np.array([cost(name) for name in self._names], float))
-        return family.count(), ([self._names[part] for part in members] for members in found)
+        zdd = self._solver.cuts.zdd if cuts else self._solver.paths
+        found = zdd.in_order_of_cost(np.array([cost(name) for name in self._names], float))
+        return zdd.count(), ([self._names[part] for part in members] for members in found)
 
     def products(self) -> tuple[float, Iterator[Product]]:
         ones = np.ones(len(self._names))
         return node_probabilities(self._diagram.table, ones, ones)[
             self._diagram.root ^ 1
-        ], self._ways_up()
+        ], self._paths_to_up()
 
-    def _ways_up(self) -> Iterator[Product]:
+    def _paths_to_up(self) -> Iterator[Product]:
         stack: list[tuple[int, list[str], list[str]]] = [(self._diagram.root, [], [])]
         while stack:
             node, working, failed = stack.pop()
@@ -76,22 +76,22 @@ class _BddSource:
 
 class _EnumerationSource:
     def __init__(self, found: EnumeratedStates) -> None:
-        self._found = found
+        self._states = found
 
-    def chances(self, time: float | None) -> Probabilities:
-        names = self._found.names
-        works, fails = self._found.states(names, time)
-        down = sum_of_products(self._found.cases.down, works, fails)
+    def probabilities(self, time: float | None) -> Probabilities:
+        names = self._states.names
+        works, fails = self._states.states(names, time)
+        down = sum_of_products(self._states.cases.down, works, fails)
         return _by_name(names, works), _by_name(names, fails), float(down)
 
     def sets(self, cuts: bool, cost: Callable[[str], float]) -> tuple[float, Iterator[list[str]]]:
-        names = self._found.names
-        family = self._found.cuts if cuts else minimal_sets(self._found.cases.up, WORKS)
-        listed = [[names[part] for part in members] for members in family]
+        names = self._states.names
+        zdd = self._states.cuts if cuts else minimal_sets(self._states.cases.up, WORKS)
+        listed = [[names[part] for part in members] for members in zdd]
         return len(listed), iter(sorted(listed, key=lambda members: sum(map(cost, members))))
 
     def products(self) -> tuple[float, Iterator[Product]]:
-        names, cases = np.array(self._found.names), self._found.cases.up
+        names, cases = np.array(self._states.names), self._states.cases.up
         return len(cases), (
             (names[row == WORKS].tolist(), names[row == FAILED].tolist()) for row in cases
         )

@@ -1,4 +1,4 @@
-"""The sets that describe a structure: cuts, paths, disjoint products, solution structures."""
+"""Minimal cut sets, minimal path sets, disjoint products and P-graph solution structures."""
 
 from __future__ import annotations
 
@@ -30,16 +30,43 @@ SortKey = Literal["order", "probability"]
 
 @dataclass(frozen=True, kw_only=True)
 class Entry:
-    """Components that work and components that have failed, with all others in either state."""
+    """One item of a `Listing`: some components work, some have failed, and the rest do not matter.
+
+    Attributes
+    ----------
+    working : tuple of str
+        The members of a path set or a solution structure, or a product's working components.
+    failed : tuple of str
+        The members of a cut set, or a product's failed components.
+    probability : float or None
+        The product of its members' probabilities. None where the components are not independent,
+        or their probabilities change with time and no time was given.
+    importance : float or None
+        For a cut set, its probability divided by that of the system being down.
+
+    Examples
+    --------
+    The system is down with probability 1 - 0.99 * 0.96 = 0.0496:
+
+    >>> import relsim
+    >>> valve, pump = relsim.Component(reliability=0.99), relsim.Component(reliability=0.8)
+    >>> rbd = relsim.Series("valve", relsim.Parallel("a", "b"))
+    >>> model = relsim.Model(rbd, {"valve": valve, "a": pump, "b": pump})
+    >>> entry = relsim.minimal_cut_sets(model).entries[1]
+    >>> entry.failed, round(entry.probability, 6), round(entry.importance, 4)
+    (('a', 'b'), 0.04, 0.8065)
+    >>> print(entry)
+    q[a]*q[b]
+    """
 
     working: tuple[str, ...] = ()
     failed: tuple[str, ...] = ()
     probability: float | None = None
     importance: float | None = None
-    """Of a cut set: its probability over that of the system being down."""
 
     @property
     def members(self) -> frozenset[str]:
+        """The names of the working and the failed components together."""
         return frozenset((*self.working, *self.failed))
 
     def __str__(self) -> str:
@@ -50,7 +77,28 @@ class Entry:
 
 @dataclass(frozen=True)
 class Listing(Displayed):
-    """The first `entries` of a family that has `count` in all."""
+    """The first members of a family of sets, such as the minimal cut sets, and the size of it all.
+
+    Iterating gives the entries, and `len` their number.
+
+    Attributes
+    ----------
+    entries : tuple of Entry
+        Those that were asked for.
+    count : int
+        How many there are in all, whatever `limit` and `max_order` kept.
+
+    Examples
+    --------
+    A 3-out-of-10 system fails when any 8 of its components do, and C(10, 8) = 45:
+
+    >>> import relsim
+    >>> parts = {f"c{i}": relsim.Component(reliability=0.9) for i in range(10)}
+    >>> model = relsim.Model(relsim.KOfN(3, list(parts)), parts)
+    >>> cut_sets = relsim.minimal_cut_sets(model, limit=2)
+    >>> len(cut_sets), cut_sets.count, cut_sets.to_rows()[0]["order"]
+    (2, 45, 8)
+    """
 
     entries: tuple[Entry, ...]
     count: int
@@ -62,6 +110,7 @@ class Listing(Displayed):
         return len(self.entries)
 
     def to_rows(self) -> list[dict[str, Any]]:
+        """A dictionary for each entry: its order, members, probability and importance."""
         return [
             {
                 "order": len(entry.members),
@@ -74,6 +123,7 @@ class Listing(Displayed):
         ]
 
     def to_frame(self) -> pd.DataFrame:
+        """The same rows as a pandas DataFrame."""
         import pandas as pd
 
         return pd.DataFrame(self.to_rows())
@@ -88,10 +138,48 @@ def minimal_cut_sets(
     max_order: int | None = None,
     **settings: Any,
 ) -> Listing:
-    """The least sets whose failure fails the system: smallest first, or likeliest first.
+    """The minimal cut sets: the least sets of components whose failure fails the system.
 
-    Probabilities are those at `time`, or else fixed or long-run ones. Under negation, a cut set
-    fails the system when all else works. `limit` keeps the first so many.
+    They are found from the BDD by Rauzy's algorithm and held in a ZDD, so they are all counted
+    with no truncation, even where they are far too many to list. In a non-coherent system, a cut
+    set fails the system when all other components work.
+
+    Parameters
+    ----------
+    model : Model
+        An RBD, fault tree, network or P-graph.
+    by : {"order", "probability"}
+        Smallest first, and among equals likeliest first; or likeliest first.
+    time : float, optional
+        When to take the probabilities. By default they are the fixed or steady-state ones.
+    limit : int, optional
+        Keep only the first so many.
+    max_order : int, optional
+        Keep only sets of at most so many components.
+    {settings}
+
+    Returns
+    -------
+    Listing
+        Each entry has the `failed` components, their `probability` and its `importance`.
+
+    Raises
+    ------
+    ModelError
+        If probabilities are asked for where the components are not independent.
+    LimitError
+        If the BDD needs over `max_nodes` nodes, or the listing has over `max_states` entries.
+
+    Examples
+    --------
+    >>> import relsim
+    >>> valve, pump = relsim.Component(reliability=0.99), relsim.Component(reliability=0.8)
+    >>> rbd = relsim.Series("valve", relsim.Parallel("a", "b"))
+    >>> model = relsim.Model(rbd, {"valve": valve, "a": pump, "b": pump})
+    >>> [(cut.failed, round(cut.probability, 6)) for cut in relsim.minimal_cut_sets(model)]
+    [(('valve',), 0.01), (('a', 'b'), 0.04)]
+    >>> [cut.failed for cut in relsim.minimal_cut_sets(model, by="probability", limit=1)]
+    [('a', 'b')]
     """
     with time_limited(read_settings(model, settings)):
         return _ListingBuilder(model, time, limit, settings).sets(True, by, max_order)
@@ -106,7 +194,46 @@ def minimal_path_sets(
     max_order: int | None = None,
     **settings: Any,
 ) -> Listing:
-    """The least sets whose working keeps the system up. Options are those of the cut sets."""
+    """The minimal path sets: the least sets of components whose working keeps the system up.
+
+    They are the minimal cut sets of the dual structure function, and are found in the same way.
+
+    Parameters
+    ----------
+    model : Model
+        An RBD, fault tree, network or P-graph.
+    by : {"order", "probability"}
+        Smallest first, and among equals likeliest first; or likeliest first.
+    time : float, optional
+        When to take the probabilities. By default they are the fixed or steady-state ones.
+    limit : int, optional
+        Keep only the first so many.
+    max_order : int, optional
+        Keep only sets of at most so many components.
+    {settings}
+
+    Returns
+    -------
+    Listing
+        Each entry has the `working` components, and the `probability` that they all work.
+
+    Raises
+    ------
+    ModelError
+        If probabilities are asked for where the components are not independent.
+    LimitError
+        If the BDD needs over `max_nodes` nodes, or the listing has over `max_states` entries.
+
+    Examples
+    --------
+    >>> import relsim
+    >>> valve, pump = relsim.Component(reliability=0.99), relsim.Component(reliability=0.8)
+    >>> rbd = relsim.Series("valve", relsim.Parallel("a", "b"))
+    >>> model = relsim.Model(rbd, {"valve": valve, "a": pump, "b": pump})
+    >>> paths = relsim.minimal_path_sets(model)
+    >>> sorted((path.working, round(path.probability, 6)) for path in paths)
+    [(('valve', 'a'), 0.792), (('valve', 'b'), 0.792)]
+    """
     with time_limited(read_settings(model, settings)):
         return _ListingBuilder(model, time, limit, settings).sets(False, by, max_order)
 
@@ -114,7 +241,48 @@ def minimal_path_sets(
 def disjoint_products(
     model: Model, *, time: float | None = None, limit: int | None = None, **settings: Any
 ) -> Listing:
-    """The reliability polynomial: cases that exclude each other, and in which the system is up."""
+    """The reliability as a sum of disjoint products (SDP).
+
+    The products are the paths of the BDD on which the system is up. They exclude each other, so
+    their probabilities add up to the reliability, or to the availability if there is repair.
+
+    Parameters
+    ----------
+    model : Model
+        An RBD, fault tree, network or P-graph.
+    time : float, optional
+        When to take the probabilities. By default they are the fixed or steady-state ones.
+    limit : int, optional
+        Keep only the first so many.
+    {settings}
+
+    Returns
+    -------
+    Listing
+        Each entry has `working` and `failed` components and a `probability`. As text it is a
+        product of p for each that works and q for each that has failed.
+
+    Raises
+    ------
+    ModelError
+        If probabilities are asked for where the components are not independent.
+    LimitError
+        If the BDD needs over `max_nodes` nodes, or the listing has over `max_states` entries.
+
+    Examples
+    --------
+    The reliability is 0.99 * (1 - 0.2^2):
+
+    >>> import relsim
+    >>> valve, pump = relsim.Component(reliability=0.99), relsim.Component(reliability=0.8)
+    >>> rbd = relsim.Series("valve", relsim.Parallel("a", "b"))
+    >>> model = relsim.Model(rbd, {"valve": valve, "a": pump, "b": pump})
+    >>> products = relsim.disjoint_products(model)
+    >>> print(*products, sep=" + ")
+    p[valve]*p[a] + p[valve]*p[b]*q[a]
+    >>> round(sum(product.probability for product in products), 6)
+    0.9504
+    """
     with time_limited(read_settings(model, settings)):
         lister = _ListingBuilder(model, time, limit, settings)
         count, products = lister.source.products()
@@ -122,7 +290,45 @@ def disjoint_products(
 
 
 def solution_structures(model: Model, *, limit: int | None = None, **settings: Any) -> Listing:
-    """Every set of a P-graph's units that meets the five axioms."""
+    """The solution structures of a P-graph: every set of its units that meets the five axioms.
+
+    They are generated by the algorithm SSG (Friedler, Varga and Fan, Chemical Engineering
+    Science 50, 1995).
+
+    Parameters
+    ----------
+    model : Model
+        One whose structure is a P-graph.
+    limit : int, optional
+        Keep only the first so many.
+    {settings}
+
+    Returns
+    -------
+    Listing
+        Smallest first, each with its units in `working`.
+
+    Raises
+    ------
+    ModelError
+        If the structure is not a P-graph.
+    LimitError
+        If there are more than `max_states`.
+
+    Examples
+    --------
+    Either of two boilers can make the steam, or both:
+
+    >>> import relsim
+    >>> boiler = relsim.Unit(inputs=["water"], outputs=["steam"])
+    >>> graph = relsim.PGraph(
+    ...     units={"a": boiler, "b": boiler}, raw_materials=["water"], products=["steam"]
+    ... )
+    >>> part = relsim.Component(reliability=0.9)
+    >>> model = relsim.Model(graph, {"a": part, "b": part})
+    >>> [structure.working for structure in relsim.solution_structures(model)]
+    [('a',), ('b',), ('a', 'b')]
+    """
     from relsim.exact.enumeration.solution_structures import list_solution_structures
 
     options = read_settings(model, settings)
@@ -145,38 +351,44 @@ class _ListingBuilder:
         system = single_system(model, "a listing")
         self.source: CutSetSource = cut_set_source(system, self.settings)
         self.rank = {name: place for place, name in enumerate(system.components)}
-        self.obstacles = independence.objections(system, Measure("unavailability", time))
+        self.objections = independence.objections(system, Measure("unavailability", time))
         if time is None and not (
             system.is_static or any(p.repair for p in system.relevant.values())
         ):
-            self.obstacles = ["the probabilities change with time; give one with --time"]
-        if self.obstacles and time is not None:
-            raise ModelError(f"there are no probabilities at that time: {self.obstacles[0]}")
-        self.chances = None if self.obstacles else self.source.chances(time)
+            self.objections = ["the probabilities change with time; give one with --time"]
+        if self.objections and time is not None:
+            raise ModelError(f"there are no probabilities at that time: {self.objections[0]}")
+        self.probabilities = None if self.objections else self.source.probabilities(time)
 
     def entry(self, working: Iterable[str], failed: Iterable[str], cut: bool = False) -> Entry:
         deadline.check()
         good, bad = (tuple(sorted(names, key=self.rank.__getitem__)) for names in (working, failed))
-        if self.chances is None:
+        if self.probabilities is None:
             return Entry(working=good, failed=bad)
-        works, fails, down = self.chances
-        chance = math.prod(
+        works, fails, down = self.probabilities
+        probability = math.prod(
             [*(works[name] for name in good), *(fails[name] for name in bad)], start=1.0
         )
-        importance = chance / down if cut and down else None
-        return Entry(working=good, failed=bad, probability=chance, importance=importance)
+        importance = probability / down if cut and down else None
+        return Entry(working=good, failed=bad, probability=probability, importance=importance)
 
     def sets(self, cuts: bool, by: SortKey, max_order: int | None) -> Listing:
         if by not in ("order", "probability"):
             raise invalid("by", by, "use order or probability")
-        if by == "probability" and self.obstacles:
-            raise ModelError(f"cannot sort by probability: {self.obstacles[0]}")
+        if by == "probability" and self.objections:
+            raise ModelError(f"cannot sort by probability: {self.objections[0]}")
         most = math.inf if max_order is None else integer("max_order", max_order, 0)
-        odds = {} if self.chances is None else self.chances[1] if cuts else self.chances[0]
+        likelihoods = (
+            {}
+            if self.probabilities is None
+            else self.probabilities[1]
+            if cuts
+            else self.probabilities[0]
+        )
         # A member costs more than any probability can, wherever the order comes first.
         each = 1e6 if by == "order" or max_order is not None else 0.0
         count, found = self.source.sets(
-            cuts, lambda n: each - math.log(max(odds.get(n, 1), 1e-300))
+            cuts, lambda n: each - math.log(max(likelihoods.get(n, 1), 1e-300))
         )
         wanted = itertools.takewhile(lambda members: len(members) <= most, found)
         entries: Iterable[Entry] = (

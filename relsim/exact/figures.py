@@ -1,4 +1,4 @@
-"""Solved numbers with their error bounds, and how they become results."""
+"""What a solver gives: a number with its error, and how that becomes a `Result`."""
 
 from __future__ import annotations
 
@@ -9,12 +9,10 @@ from typing import Any, NamedTuple, TypeVar
 from relsim.engine.protocol import decline
 from relsim.errors import RelsimError, UnsupportedError
 from relsim.model.measures.measure import Measure
+from relsim.numerics.arrays import ROUNDING
 from relsim.results import Declined, Result
 
 T = TypeVar("T")
-
-ROUNDING = 1e-12
-"""The relative error allowed for rounding in a computation without subtractions."""
 
 
 class ExactFigure(NamedTuple):

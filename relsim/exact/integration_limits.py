@@ -1,4 +1,4 @@
-"""Where integrals over the lives of parts should start, end and be cut."""
+"""Limits and breakpoints for integrals over the lives of parts."""
 
 from __future__ import annotations
 
@@ -10,9 +10,6 @@ import numpy as np
 from relsim.errors import UnsupportedError
 from relsim.model.distributions import Distribution
 from relsim.numerics.arrays import Floats
-from relsim.numerics.quadrature import integrate
-
-__all__ = ["density_edges", "integrate", "upper_limit"]
 
 
 def density_edges(lives: Iterable[Distribution], end: float) -> Floats:
@@ -22,15 +19,15 @@ def density_edges(lives: Iterable[Distribution], end: float) -> Floats:
     """
     times = np.ldexp(end, np.arange(-900, 1, 2))
     first = len(times) - 2
-    marks: list[float] = []
+    breakpoints: list[float] = []
     for life in lives:
-        marks += life.support
+        breakpoints += life.support
         mean, spread = life.expectation(), math.sqrt(life.variance())
         if spread < mean / 10:  # a narrow peak could lie between all the points of a wide panel
-            marks += [mean + spread * step for step in range(-8, 9, 2)]
+            breakpoints += [mean + spread * step for step in range(-8, 9, 2)]
         before = np.flatnonzero(life.cumulative(times) <= 1e-17 * life.cumulative(end))
         first = min(first, int(before.max(initial=0)))
-    return np.unique([*times[first:], *(time for time in marks if times[first] < time < end)])
+    return np.unique([*times[first:], *(time for time in breakpoints if times[first] < time < end)])
 
 
 def upper_limit(lives: Iterable[Distribution]) -> float:

@@ -26,7 +26,7 @@ class MassBalance:
             ]
         )
         self._supply = [process.limits.get(m, 0.0) / flow for m, flow in flows.items()]
-        self._most = {
+        self._capacities = {
             n: math.inf if u.capacity is None else u.capacity / sizes[n] for n, u in units
         }
         self.holds = functools.cache(self._holds)
@@ -35,7 +35,9 @@ class MassBalance:
         """Finds the greatest share of the demands that can be met."""
         from scipy.optimize import linprog
 
-        bounds = [(0.0, most if name in running else 0.0) for name, most in self._most.items()]
+        bounds = [
+            (0.0, most if name in running else 0.0) for name, most in self._capacities.items()
+        ]
         goal = [0.0] * len(bounds) + [-1.0]
         found = linprog(goal, self._use, self._supply, bounds=[*bounds, (0.0, 1.0)])
         if not found.success:

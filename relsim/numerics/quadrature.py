@@ -1,4 +1,4 @@
-"""Adaptive integration of functions that may jump, or change on any scale."""
+"""Adaptive Clenshaw-Curtis quadrature of functions that may jump, or change on any scale."""
 
 from __future__ import annotations
 
@@ -53,7 +53,7 @@ def integrate(
             )
         )
     if not worst <= _MAX_ERROR:
-        raise UnsupportedError("its integral over time does not settle; try relsim simulate")
+        raise UnsupportedError("its integral over time does not converge; try relsim simulate")
     return value.sum(axis=0), worst
 
 

@@ -152,7 +152,7 @@ def test_the_bounds_enclose_every_engines_figure_unasked():
 
 
 def test_bounds_that_leave_out_the_figure_are_blamed(monkeypatch):
-    monkeypatch.setattr("relsim.exact.bdd.cut_sets.ZDD.log_of_none", lambda *_: -0.7)
+    monkeypatch.setattr("relsim.exact.bdd.cut_sets.ZDD.log_esary_proschan", lambda *_: -0.7)
     (check,) = verify.check(UNREPAIRED, "reliability@20", tolerance=0.3).checks
     assert (check.verdict, check.alone) == ("disagree", "cut_bound")
 

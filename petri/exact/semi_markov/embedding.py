@@ -11,8 +11,6 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy import sparse
 
 from petri.exact.semi_markov.races import Competitor, Race
 from petri.exact.state_space import NetStateSpace
@@ -20,9 +18,7 @@ from petri.model.formulas import Formula
 from petri.model.net import Net
 from relsim import deadline
 from relsim.errors import ModelError, UnsupportedError
-from relsim.numerics.ctmc.chain import Flags, reachable
-
-Indexes = NDArray[np.int64]
+from relsim.numerics.arrays import Flags, Indexes
 
 
 class EquivalentCtmc(NamedTuple):
@@ -33,7 +29,7 @@ class EquivalentCtmc(NamedTuple):
 
 
 class _RaceMarkings(NamedTuple):
-    """The markings in which one race starts, and for each, the edges of the runners."""
+    """The markings in which one race starts, and for each, the edges of the competitors."""
 
     race: Race
     markings: Indexes
@@ -42,13 +38,13 @@ class _RaceMarkings(NamedTuple):
 
 def equivalent_ctmc(net: Net, space: NetStateSpace) -> EquivalentCtmc:
     """In `space`, the speed of an edge of a general transition is its pace."""
-    sources = np.repeat(np.arange(len(space)), np.diff(space.rows))
+    sources = space.sources()
     general = np.array([name in net.general for name in net.transitions])[space.fired]
     starts = list(_group_races(net, space, sources, general))
     taken = np.ones(len(sources), bool)
     for start in starts:
         taken[start.edges] = start.race.can_win
-    reached = _reachable_by(space, sources, taken, np.arange(len(space)) == 0)
+    reached = space.reachable(np.arange(len(space)) == 0, taken)
     taken &= reached[sources]
     for name in net.general:
         _require_semi_markov(net, space, sources, taken, name)
@@ -60,7 +56,7 @@ def equivalent_ctmc(net: Net, space: NetStateSpace) -> EquivalentCtmc:
             deadline.check()
             rows = (rates[markings] == rate) & reached[markings]
             outcome = race.outcome(float(rate))
-            speeds[edges[rows]] = outcome.chances / outcome.mean
+            speeds[edges[rows]] = outcome.probabilities / outcome.mean
             error += outcome.error * rows.sum()
     return EquivalentCtmc(_restrict(replace(space, speeds=speeds), sources, taken, reached), error)
 
@@ -80,17 +76,11 @@ def _group_races(
         groups = np.split(order, np.cumsum(np.bincount(kind_of.ravel()))[:-1])
         for kind, alike in zip(kinds.tolist(), groups, strict=True):
             deadline.check()
-            runners = [
+            competitors = [
                 Competitor(names[int(number)], net.general[names[int(number)]], pace)
                 for number, pace in zip(kind[:count], kind[count:], strict=True)
             ]
-            yield _RaceMarkings(Race(runners), markings[rows][alike], own[alike])
-
-
-def _reachable_by(space: NetStateSpace, sources: Indexes, edges: Flags, origins: Flags) -> Flags:
-    """The markings that these edges lead to from the origins."""
-    entries = np.ones(edges.sum()), (sources[edges], space.targets[edges])
-    return reachable(sparse.csr_array(entries, shape=(len(space), len(space))), origins)
+            yield _RaceMarkings(Race(competitors), markings[rows][alike], own[alike])
 
 
 def _require_semi_markov(
@@ -113,7 +103,7 @@ def _entered_with_age(space: NetStateSpace, sources: Indexes, keeping: Flags, ru
     """The markings that a clock can enter with an age, by edges on which it is kept."""
     origins = np.zeros(len(space), bool)
     origins[space.targets[keeping & runs[sources]]] = True
-    return _reachable_by(space, sources, keeping, origins)
+    return space.reachable(origins, keeping)
 
 
 def _keeps_age(net: Net, space: NetStateSpace, name: str) -> Flags:

@@ -1,4 +1,4 @@
-"""Who wins a race of delays that all start together, and how long it lasts on average.
+"""The embedded chain of a semi-Markov process: who wins a race, and the mean sojourn time.
 
 With survival functions S and densities f, delay i wins with the probability of the integral of
 f_i times the product of the other S_j. The mean length is the integral of the product of all S_j.
@@ -15,10 +15,9 @@ from typing import NamedTuple
 import numpy as np
 
 from relsim.errors import UnsupportedError
-from relsim.exact.figures import ROUNDING
-from relsim.exact.integration_limits import integrate
 from relsim.model.distributions import Distribution, Empirical, ScipyDistribution
-from relsim.numerics.arrays import Floats
+from relsim.numerics.arrays import ROUNDING, Floats
+from relsim.numerics.quadrature import integrate
 
 _TIE = 1 + 2.0**-49  # times in no greater ratio differ only by rounding
 _MIN_PROBABILITY = 1e-280  # of a probability that can be trusted
@@ -45,127 +44,142 @@ class Competitor(NamedTuple):
 
 
 class RaceOutcome(NamedTuple):
-    chances: Floats
-    """Of each runner. An exponential transition wins with its rate times the `mean`."""
+    probabilities: Floats
+    """Of each competitor. An exponential transition wins with its rate times the `mean`."""
     mean: float
     error: float
-    """Relative, of any chance over the mean."""
+    """Relative, of any probability over the mean."""
 
 
 class Race:
-    """Of `runners` that end together, the first listed wins."""
+    """Of `competitors` that end together, the first listed wins."""
 
-    def __init__(self, runners: Sequence[Competitor]) -> None:
-        self.runners = _with_exact_ties(runners)
-        self._end = min(runner.support[1] for runner in self.runners)
+    def __init__(self, competitors: Sequence[Competitor]) -> None:
+        self.competitors = _with_exact_ties(competitors)
+        self._end = min(competitor.support[1] for competitor in self.competitors)
 
     @functools.cached_property
     def can_win(self) -> list[bool]:
         """From the ranges of the delays alone. An exponential transition always can."""
         return [
             all(
-                runner.support[0] * _TIE < rival.support[1] or (i < j and _can_tie(runner, rival))
-                for j, rival in enumerate(self.runners)
+                competitor.support[0] * _TIE < rival.support[1]
+                or (i < j and _can_tie(competitor, rival))
+                for j, rival in enumerate(self.competitors)
                 if j != i
             )
-            for i, runner in enumerate(self.runners)
+            for i, competitor in enumerate(self.competitors)
         ]
 
     def outcome(self, rate: float) -> RaceOutcome:
         """Against exponential transitions of this total rate."""
-        if len(self.runners) == 1 and rate == 0:
-            _, delay, pace = self.runners[0]
+        if len(self.competitors) == 1 and rate == 0:
+            _, delay, pace = self.competitors[0]
             found = RaceOutcome(np.ones(1), delay.expectation() / pace, ROUNDING)
         else:
             found = self._integrated(rate)
         if found.mean == math.inf:
             raise UnsupportedError(f"the wait for {self._names} has an infinite mean")
-        for runner, chance, can in zip(self.runners, found.chances, self.can_win, strict=True):
-            if can and not chance > _MIN_PROBABILITY:
+        for competitor, probability, can in zip(
+            self.competitors, found.probabilities, self.can_win, strict=True
+        ):
+            if can and not probability > _MIN_PROBABILITY:
                 raise UnsupportedError(
-                    f"'{runner.name}' can win its race, but with a chance too small to compute"
+                    f"'{competitor.name}' can win, but with a probability too small to compute"
                 )
-        error = found.error + abs(math.fsum(found.chances) + rate * found.mean - 1)
-        if any(isinstance(runner.delay, ScipyDistribution) for runner in self.runners):
+        error = found.error + abs(math.fsum(found.probabilities) + rate * found.mean - 1)
+        if any(isinstance(competitor.delay, ScipyDistribution) for competitor in self.competitors):
             # scipy takes some survival functions from 1.
-            error += 1e-15 / found.chances[self.can_win].min()
+            error += 1e-15 / found.probabilities[self.can_win].min()
         if not error <= _MAX_ERROR:
             raise UnsupportedError(f"the race of {self._names} cannot be integrated closely enough")
         return found._replace(error=error)
 
     @property
     def _names(self) -> str:
-        return ", ".join(f"'{runner.name}'" for runner in self.runners)
+        return ", ".join(f"'{competitor.name}'" for competitor in self.competitors)
 
     def _integrated(self, rate: float) -> RaceOutcome:
-        smooth = [i for i, r in enumerate(self.runners) if self.can_win[i] and not r.delay.atoms]
+        smooth = [
+            i for i, r in enumerate(self.competitors) if self.can_win[i] and not r.delay.atoms
+        ]
 
         def heights(times: Floats) -> Floats:
-            lasting = self._lasting(times, rate)
-            columns = [lasting.prod(axis=0)]
+            survivals = self._survivals(times, rate)
+            columns = [survivals.prod(axis=0)]
             for i in smooth:
-                _, delay, pace = self.runners[i]
-                others = np.delete(lasting, i, axis=0).prod(axis=0)
+                _, delay, pace = self.competitors[i]
+                others = np.delete(survivals, i, axis=0).prod(axis=0)
                 columns.append(pace * delay.density(times * pace) * others)
             return np.column_stack(columns)
 
         edges = self._edges(rate)
         values, error = integrate(heights, edges)
         first, last = edges[:1], edges[-1]
-        chances = np.array([self._at_listed_values(i, rate) for i in range(len(self.runners))])
-        chances[smooth] = values[1:]
+        probabilities = np.array(
+            [self._win_at_atoms(i, rate) for i in range(len(self.competitors))]
+        )
+        probabilities[smooth] = values[1:]
         # Before the first edge, where a density may be infinite, a delay that ends has all but won.
         for i in smooth:
-            chances[i] += self.runners[i].delay.cumulative(first * self.runners[i].pace)[0]
-        error = 2 * error + ROUNDING + 1 - self._lasting(first, rate).prod()
-        if last < self._end and last * self._lasting(edges[-1:], rate).prod() > 1e-20 * values[0]:
+            probabilities[i] += self.competitors[i].delay.cumulative(
+                first * self.competitors[i].pace
+            )[0]
+        error = 2 * error + ROUNDING + 1 - self._survivals(first, rate).prod()
+        if last < self._end and last * self._survivals(edges[-1:], rate).prod() > 1e-20 * values[0]:
             raise UnsupportedError(f"the wait for {self._names} has too heavy a tail to integrate")
-        return RaceOutcome(chances, float(first[0] + values[0]), float(error))
+        return RaceOutcome(probabilities, float(first[0] + values[0]), float(error))
 
-    def _lasting(self, times: Floats, rate: float) -> Floats:
-        """A row for each runner, and a last for the exponential transitions."""
-        return np.array([*(r.survival(times) for r in self.runners), np.exp(-rate * times)])
+    def _survivals(self, times: Floats, rate: float) -> Floats:
+        """A row for each competitor, and a last for the exponential transitions."""
+        return np.array([*(r.survival(times) for r in self.competitors), np.exp(-rate * times)])
 
-    def _at_listed_values(self, i: int, rate: float) -> float:
-        times = np.array(self.runners[i].delay.atoms)
+    def _win_at_atoms(self, i: int, rate: float) -> float:
+        times = np.array(self.competitors[i].delay.atoms)
         if not (len(times) and self.can_win[i]):
             return 0.0
-        lasting = self._lasting(times, rate)
-        for j, rival in enumerate(self.runners):
+        survivals = self._survivals(times, rate)
+        for j, rival in enumerate(self.competitors):
             if j > i and rival.delay.atoms:  # it loses a tie
-                lasting[j] = rival.survival(np.nextafter(times, 0))
-        return float(np.delete(lasting, i, axis=0).prod(axis=0).mean())
+                survivals[j] = rival.survival(np.nextafter(times, 0))
+        return float(np.delete(survivals, i, axis=0).prod(axis=0).mean())
 
     def _edges(self, rate: float) -> Floats:
         """Panels in which no time grows over fourfold and no factor falls by many decades."""
-        marks = [_breakpoints(runner.delay) / runner.pace for runner in self.runners]
-        starts = [_lower_limit(runner.delay) / runner.pace for runner in self.runners]
+        breakpoints = [
+            _breakpoints(competitor.delay) / competitor.pace for competitor in self.competitors
+        ]
+        starts = [
+            _lower_limit(competitor.delay) / competitor.pace for competitor in self.competitors
+        ]
         if rate > 0:
-            marks.append(-np.log(_TAILS) / rate)
+            breakpoints.append(-np.log(_TAILS) / rate)
             starts.append(_NEGLIGIBLE / rate)
         first = max(min(starts) / 4, _EARLIEST)
-        last = min(self._end, _LATEST, *(each.max() for each in marks))
+        last = min(self._end, _LATEST, *(each.max() for each in breakpoints))
         ladder = 4.0 ** np.arange(math.ceil(math.log(first, 4)), math.log(last, 4))
-        inner = np.concatenate([*marks, ladder])
+        inner = np.concatenate([*breakpoints, ladder])
         return np.unique([first, *inner[(first < inner) & (inner < last)], last])
 
 
-def _can_tie(runner: Competitor, rival: Competitor) -> bool:
-    listed = bool(runner.delay.atoms and rival.delay.atoms)
-    return listed and runner.support[0] == rival.support[1]
+def _can_tie(competitor: Competitor, rival: Competitor) -> bool:
+    listed = bool(competitor.delay.atoms and rival.delay.atoms)
+    return listed and competitor.support[0] == rival.support[1]
 
 
-def _with_exact_ties(runners: Sequence[Competitor]) -> list[Competitor]:
+def _with_exact_ties(competitors: Sequence[Competitor]) -> list[Competitor]:
     """Listed values as times, and equal where only rounding sets them apart."""
-    times = np.unique([value / pace for _, delay, pace in runners for value in delay.atoms])
+    times = np.unique([value / pace for _, delay, pace in competitors for value in delay.atoms])
     firsts = times[np.append(True, times[1:] > times[:-1] * _TIE)[: len(times)]]
 
-    def exact(runner: Competitor) -> Competitor:
-        own = np.array(runner.delay.atoms) / runner.pace
+    def exact(competitor: Competitor) -> Competitor:
+        own = np.array(competitor.delay.atoms) / competitor.pace
         tied = firsts[np.searchsorted(firsts, own, side="right") - 1]
-        return Competitor(runner.name, Empirical(samples=tied.tolist()), 1.0)
+        return Competitor(competitor.name, Empirical(samples=tied.tolist()), 1.0)
 
-    return [exact(runner) if runner.delay.atoms else runner for runner in runners]
+    return [
+        exact(competitor) if competitor.delay.atoms else competitor for competitor in competitors
+    ]
 
 
 @functools.lru_cache(maxsize=256)
@@ -180,11 +194,13 @@ def _breakpoints(delay: Distribution) -> Floats:
 
 
 def _lower_limit(delay: Distribution) -> float:
-    """A time by which it has next to no chance of having ended."""
+    """A time by which it has next to no probability of having ended."""
     if delay.support[0] > 0:
         return delay.support[0]
-    marks = _breakpoints(delay)
-    return float(marks[delay.cumulative(marks) <= _NEGLIGIBLE].max(initial=marks[0]))
+    breakpoints = _breakpoints(delay)
+    return float(
+        breakpoints[delay.cumulative(breakpoints) <= _NEGLIGIBLE].max(initial=breakpoints[0])
+    )
 
 
 def _tail_quantiles(delay: Distribution, *, early: bool) -> Floats:

@@ -1,4 +1,4 @@
-"""The long-run measures and the mttf of a semi-Markov net, from its equivalent CTMC."""
+"""The steady-state measures and the MTTF of a semi-Markov net, from its equivalent CTMC."""
 
 from __future__ import annotations
 
@@ -17,20 +17,22 @@ from relsim.model.model import Model
 class SemiMarkovProcess(NetProcess):
     """Its chain has the net's averages and mean times, but not its figures at a time."""
 
-    def __init__(self, model: Model, measures: Sequence[Measure], most: int) -> None:
+    def __init__(self, model: Model, measures: Sequence[Measure], max_markings: int) -> None:
         net = model.structure
         assert isinstance(net, Net)
         # The same markings and firings, with each general transition's pace as its rate.
         paced = {n: net.transitions[n].replace(delay=Exponential(rate=1)) for n in net.general}
         skeleton = net.replace(transitions={**net.transitions, **paced})
-        super().__init__(model.replace(structure=skeleton), measures, most, lambda delay: delay)
+        super().__init__(
+            model.replace(structure=skeleton), measures, max_markings, lambda delay: delay
+        )
         self._timed = net
         self._error_of_rates = 0.0
 
-    def space(self, first: bool) -> NetStateSpace:
-        skeleton = super().space(first)
-        space, error = self._once(
-            ("embedding", first), lambda: equivalent_ctmc(self._timed, skeleton)
+    def space(self, absorbing: bool) -> NetStateSpace:
+        skeleton = super().space(absorbing)
+        space, error = self._memo(
+            ("embedding", absorbing), lambda: equivalent_ctmc(self._timed, skeleton)
         )
         self._error_of_rates = max(self._error_of_rates, error)
         return space
@@ -43,5 +45,5 @@ class SemiMarkovProcess(NetProcess):
 
 
 class SemiMarkovSolver(NetCtmcSolver):
-    def __init__(self, model: Model, measures: Sequence[Measure], most: int) -> None:
-        CtmcSolver.__init__(self, model, measures, SemiMarkovProcess(model, measures, most))
+    def __init__(self, model: Model, measures: Sequence[Measure], max_markings: int) -> None:
+        CtmcSolver.__init__(self, model, measures, SemiMarkovProcess(model, measures, max_markings))

@@ -1,1 +1,1 @@
-"""Binary decision diagrams: exact figures for systems whose parts are independent."""
+"""Binary decision diagrams (BDDs): exact figures for systems whose parts are independent."""

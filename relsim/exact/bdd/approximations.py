@@ -55,9 +55,9 @@ class Approximation:
     def _bounds(self, solver: BddSolver, measure: Measure) -> ApproximateFigure:
         """Esary and Proschan's bounds (Technometrics 5, 1963)."""
         works, fails = solver.states(measure.time)
-        no_cut = solver.cuts.family.log_of_none(fails, works)
-        no_path = solver.paths.log_of_none(works, fails)
-        total = min(solver.cuts.family.total(fails), 1.0)
+        no_cut = solver.cuts.zdd.log_esary_proschan(fails, works)
+        no_path = solver.paths.log_esary_proschan(works, fails)
+        total = min(solver.cuts.zdd.sum_of_products(fails), 1.0)
         # Each side comes straight from the logarithms, since either may be the tiny one.
         figures = {"rare_event": total, "cut_bound": -math.expm1(no_cut)}
         figures["path_bound"] = math.exp(no_path)

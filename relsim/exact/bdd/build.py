@@ -1,4 +1,4 @@
-"""From a model's structure to its decision diagram."""
+"""From a model's structure to its BDD."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from relsim.model.structures.pgraph import PGraph
 
 
 def build_bdd(model: Model, max_nodes: int) -> BDD:
-    """The diagram of "the system has failed"."""
+    """The BDD of the top event, "the system has failed"."""
     structure = model.structure
     if isinstance(structure, Logic):
         built = build_first_fitting(from_logic.build_plans(structure), max_nodes)

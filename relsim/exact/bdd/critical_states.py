@@ -1,8 +1,9 @@
-"""For each node of a diagram, the event that its variable alone decides the outcome.
+"""Critical states: for each node of a BDD, the event that its variable alone decides the outcome.
 
-That is "one branch is true and the other false". The usual difference of the two branches'
-probabilities cancels where a likely cause stands beside an unlikely one, and is not this chance at
-all under negation. So the conjunctions are built as nodes, and summed like any others.
+That is "one cofactor is true and the other false". The usual difference of the cofactors'
+probabilities cancels where a likely cause stands beside an unlikely one, and is not this
+probability at all in a non-coherent system. So the conjunctions are built as nodes, by Bryant's
+apply algorithm, and summed like any others.
 """
 
 from __future__ import annotations
@@ -37,20 +38,20 @@ class _ComputedTable(NamedTuple):
 
 def find_critical_states(table: Nodes, asked: Nodes, max_nodes: int) -> CriticalStates | None:
     """None where they need more than `max_nodes` new nodes."""
-    room = 8 * len(asked) + 1000
+    capacity = 8 * len(asked) + 1000
     while True:
-        room = min(room, max_nodes)
-        deadline.check(100 * room)
-        rows = np.concatenate([table, np.zeros((room, 3), np.int32)])
-        slots = 1 << (2 * room + 2 * int(table[0, 0])).bit_length()
+        capacity = min(capacity, max_nodes)
+        deadline.check(100 * capacity)
+        rows = np.concatenate([table, np.zeros((capacity, 3), np.int32)])
+        slots = 1 << (2 * capacity + 2 * int(table[0, 0])).bit_length()
         memo = _ComputedTable(np.zeros(slots, np.int64), np.full(slots, _UNKNOWN, np.int32))
-        deciding = np.full((len(asked), 2), _NEVER, np.int32)
+        found = np.full((len(asked), 2), _NEVER, np.int32)
         stack = np.zeros((int(table[0, 0]) + 2, 2), np.int32)
-        if used := _add_conjunctions(rows, len(table), asked, memo, deciding, stack):
-            return CriticalStates(rows[:used], deciding)
-        if room == max_nodes:
+        if used := _add_conjunctions(rows, len(table), asked, memo, found, stack):
+            return CriticalStates(rows[:used], found)
+        if capacity == max_nodes:
             return None
-        room *= 8
+        capacity *= 8
 
 
 @kernel
@@ -76,7 +77,7 @@ def _lookup_and(memo: _ComputedTable, first: int, second: int) -> int:
 
 @kernel
 def _add_conjunctions(
-    rows: Nodes, used: int, asked: Nodes, memo: _ComputedTable, deciding: Nodes, stack: Nodes
+    rows: Nodes, used: int, asked: Nodes, memo: _ComputedTable, found: Nodes, stack: Nodes
 ) -> int:
     """Add the conjunctions, depth first. Returns the rows in use, or 0 if they ran out."""
     for index in range(len(asked)):
@@ -100,5 +101,5 @@ def _add_conjunctions(
                     memo.nodes[_slot(memo, g, h)] = used
                     used += 1
                     depth -= 1
-            deciding[index, side] = _lookup_and(memo, stack[0, 0], stack[0, 1])
+            found[index, side] = _lookup_and(memo, stack[0, 0], stack[0, 1])
     return used

@@ -1,4 +1,4 @@
-"""A structure's minimal cut or path sets: counted, summed and listed without holding them all."""
+"""Minimal cut and path sets in a ZDD: counted, summed and listed without holding them all."""
 
 from __future__ import annotations
 
@@ -21,32 +21,32 @@ from relsim.numerics.arrays import Floats
 
 @dataclass(frozen=True, eq=False)
 class ZDD:
-    """Row n of `rows` holds a variable, the node of the sets without it, and of those with it."""
+    """A family of sets. A row holds a variable, the node of the sets without it, and with it."""
 
     names: tuple[str, ...]
     rows: Nodes
     root: int
 
     @classmethod
-    def of_cuts(cls, diagram: BDD) -> ZDD:
+    def minimal_cut_sets(cls, diagram: BDD) -> ZDD:
         return cls(
             diagram.names, *minimal_solutions(diagram.table, diagram.root, 2, diagram.max_nodes)
         )
 
     @classmethod
-    def of_paths(cls, diagram: BDD) -> ZDD:
+    def minimal_path_sets(cls, diagram: BDD) -> ZDD:
         found = minimal_solutions(diagram.table, diagram.root ^ 1, 1, diagram.max_nodes)
         return cls(diagram.names, *found)
 
     def count(self) -> float:
-        return self.total(np.ones(len(self.names)))
+        return self.sum_of_products(np.ones(len(self.names)))
 
-    def total(self, weights: Floats) -> float:
+    def sum_of_products(self, weights: Floats) -> float:
         """The sum over the sets of the product of their members' weights."""
         return float(node_probabilities(self.rows, np.ones(len(weights)), weights)[self.root])
 
-    def totals_by_member(self, weights: Floats) -> Floats:
-        """For each variable, `total` over the sets that contain it."""
+    def sum_of_products_by_member(self, weights: Floats) -> Floats:
+        """For each variable, `sum_of_products` over the sets that contain it."""
         ones = np.ones(len(weights))
         through = path_probabilities(self.rows, self.root, ones, weights)
         below = node_probabilities(self.rows, ones, weights)[self.rows[:, 2]]
@@ -60,8 +60,8 @@ class ZDD:
             node = with_it if variable in members else without
         return bool(node == EMPTY_SET and not left)
 
-    def cheapest_first(self, costs: Floats) -> Iterator[list[int]]:
-        """The sets in order of their members' total cost, each found in one walk down."""
+    def in_order_of_cost(self, costs: Floats) -> Iterator[list[int]]:
+        """The sets in order of their members' total cost, by best-first search."""
         best = shortest_paths(self.rows, np.zeros(len(costs)), costs)
         arrival = itertools.count()
         waiting: list[tuple[float, int, int, float, list[int]]] = []
@@ -73,21 +73,25 @@ class ZDD:
             while node != EMPTY_SET:
                 variable, without, with_it = self.rows[node].tolist()
                 ways = [(with_it, spent + costs[variable], [*members, variable])]
-                ways += [(without, spent, members)] * (without != NO_SETS)
+                if without != NO_SETS:
+                    ways.append((without, spent, members))
                 (node, spent, members), *others = sorted(ways, key=lambda w: w[1] + best[w[0]])
                 for way in others:
                     heapq.heappush(waiting, (way[1] + best[way[0]], next(arrival), *way))
             yield members
 
-    def log_of_none(self, chances: Floats, complements: Floats) -> float:
-        """The sum over the sets of log(1 - P), where P is the product of their members' chances.
+    def log_esary_proschan(self, probabilities: Floats, complements: Floats) -> float:
+        """The logarithm of the Esary-Proschan product over the sets of 1 - P.
 
-        Likely sets are taken one by one, and the rest by the series in sums of powers of P.
+        P is the product of a set's members' probabilities. Likely sets are taken one by one, and
+        the rest by the series of the logarithm in sums of powers of P.
         """
         with np.errstate(divide="ignore"):
-            logs = np.where(chances < 0.5, np.log(chances), np.log1p(-np.minimum(complements, 1)))
+            logs = np.where(
+                probabilities < 0.5, np.log(probabilities), np.log1p(-np.minimum(complements, 1))
+            )
         likely: list[float] = []
-        for members in self.cheapest_first(np.minimum(-logs, 800.0)):
+        for members in self.in_order_of_cost(np.minimum(-logs, 800.0)):
             if (log := float(logs[members].sum())) < -math.log(2):
                 break
             if log == 0 or len(likely) > 1100:  # beyond which the product underflows
@@ -95,14 +99,16 @@ class ZDD:
             likely.append(log)
         total = sum(math.log(-math.expm1(log)) for log in likely)
         for power in range(1, 56):
-            rest = self.total(chances**power) - sum(math.exp(power * log) for log in likely)
+            rest = self.sum_of_products(probabilities**power) - sum(
+                math.exp(power * log) for log in likely
+            )
             total -= max(rest, 0.0) / power
             if rest <= 1e-17 * abs(total):
                 break
         return total
 
     def unions(self, max_nodes: int) -> list[BDD]:
-        """For each variable, the diagram of "some set that contains it has wholly failed"."""
+        """For each variable, the BDD of "some set that contains it has wholly failed"."""
         used = np.flatnonzero(
             path_probabilities(self.rows, self.root, *np.ones((2, len(self.names))))
         )

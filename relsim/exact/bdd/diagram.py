@@ -1,4 +1,8 @@
-"""A decision diagram as an array, and the sums over it. None of them subtracts."""
+"""A reduced ordered BDD as an array, and its probabilities by Shannon decomposition.
+
+For a node that tests x, P(f) = P(x works) P(f | x works) + P(x failed) P(f | x failed). No sum here
+subtracts.
+"""
 
 from __future__ import annotations
 
@@ -14,7 +18,7 @@ from relsim.exact.bdd.manager import too_many_nodes
 from relsim.numerics.arrays import Floats
 from relsim.numerics.jit import kernel
 
-_CHUNK_WORK = 1 << 25  # visits to a node between two looks at the deadline
+_CHUNK_WORK = 1 << 25  # visits to a node between two checks of the deadline
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,25 +37,25 @@ class BDD:
     """The limit on diagrams that are derived from this one."""
 
     def probabilities(self, works: Floats, fails: Floats) -> tuple[Floats, Floats]:
-        """The chances that the system is up, and down, for each row of (cases, parts) arrays."""
+        """That the system is up, and that it is down, for each row of (cases, parts) arrays."""
         both = np.empty((2, len(works)))
-        chances, cases = np.empty(len(self.table)), max(_CHUNK_WORK // len(self.table), 1)
+        values, cases = np.empty(len(self.table)), max(_CHUNK_WORK // len(self.table), 1)
         for first in range(0, len(works), cases):
             piece = slice(first, first + cases)
             found = np.empty_like(both[:, piece], order="C")
             deadline.check(2 * len(self.table) * found.shape[1])
-            _root_probabilities(self.table, self.root, works[piece], fails[piece], chances, found)
+            _root_probabilities(self.table, self.root, works[piece], fails[piece], values, found)
             both[:, piece] = found
         return both[0], both[1]
 
-    def deciding(self, nodes: ArrayLike) -> CriticalStates:
-        """For these nodes, the events that their variable alone decides the outcome."""
+    def critical_states(self, nodes: ArrayLike) -> CriticalStates:
+        """For these nodes, the events that their variable is critical."""
         if pairs := find_critical_states(self.table, np.asarray(nodes, np.int32), self.max_nodes):
             return pairs
-        raise too_many_nodes("the rate of failure", self.max_nodes)
+        raise too_many_nodes("the failure frequency", self.max_nodes)
 
     @cached_property
-    def _all_deciding(self) -> tuple[Nodes, CriticalStates]:
+    def _all_critical_states(self) -> tuple[Nodes, CriticalStates]:
         ones = np.ones(len(self.names))
         nodes = (
             np.flatnonzero(path_probabilities(self.table, self.root, ones, ones)[2:]).astype(
@@ -59,56 +63,56 @@ class BDD:
             )
             + 2
         )
-        return nodes, self.deciding(nodes)
+        return nodes, self.critical_states(nodes)
 
     def criticality(self, works: Floats, fails: Floats) -> tuple[Floats, Floats]:
-        """For each part, the chance that its failure, and its repair, would fail the system."""
-        nodes, pairs = self._all_deciding
+        """For each part, the probability that its failure, and its repair, fails the system."""
+        nodes, pairs = self._all_critical_states
         passing = path_probabilities(self.table, self.root, works, fails)[nodes]
         by_failure, by_repair = (
-            np.bincount(self.table[nodes, 0], passing * chances, len(self.names)).astype(float)
-            for chances in node_probabilities(pairs.table, works, fails)[pairs.nodes].T
+            np.bincount(self.table[nodes, 0], passing * values, len(self.names)).astype(float)
+            for values in node_probabilities(pairs.table, works, fails)[pairs.nodes].T
         )
         return by_failure, by_repair
 
 
 def node_probabilities(table: Nodes, works: Floats, fails: Floats) -> Floats:
-    """The probability of each node."""
+    """The probability of the function at each node."""
     deadline.check(2 * len(table))
-    chances = np.empty(len(table))
-    _shannon_decomposition(table, works, fails, chances)
-    return chances
+    values = np.empty(len(table))
+    _shannon_decomposition(table, works, fails, values)
+    return values
 
 
 def path_probabilities(table: Nodes, root: int, works: Floats, fails: Floats) -> Floats:
-    """The probability that the walk from the root passes each node."""
+    """The probability that the path from the root passes each node."""
     passing = np.zeros(len(table))
     _path_probabilities(table, root, works, fails, passing)
     return passing
 
 
 def shortest_paths(table: Nodes, if_working: Floats, if_failed: Floats) -> Floats:
-    """For each node, the least total cost of the branches on a way from it to true."""
+    """For each node, the least total cost of the branches on a path from it to true."""
     cost = np.zeros(len(table))
     _shortest_paths(table, if_working, if_failed, cost)
     return cost
 
 
 @kernel
-def _shannon_decomposition(table: Nodes, works: Floats, fails: Floats, chances: Floats) -> None:
-    chances[0], chances[1] = 0.0, 1.0
+def _shannon_decomposition(table: Nodes, works: Floats, fails: Floats, values: Floats) -> None:
+    values[0], values[1] = 0.0, 1.0
     for node in range(2, len(table)):
         part, working, failed = table[node, 0], table[node, 1], table[node, 2]
-        chances[node] = works[part] * chances[working] + fails[part] * chances[failed]
+        values[node] = works[part] * values[working] + fails[part] * values[failed]
 
 
 @kernel
 def _root_probabilities(
-    table: Nodes, root: int, works: Floats, fails: Floats, chances: Floats, both: Floats
+    table: Nodes, root: int, works: Floats, fails: Floats, values: Floats, both: Floats
 ) -> None:
     for case in range(len(works)):
-        _shannon_decomposition(table, works[case], fails[case], chances)
-        both[0, case], both[1, case] = chances[root ^ 1], chances[root]
+        _shannon_decomposition(table, works[case], fails[case], values)
+        both[0, case], both[1, case] = values[root ^ 1], values[root]
 
 
 @kernel

@@ -1,4 +1,4 @@
-"""Recipes for the diagram of blocks or gates, in a few depth-first orders of the components."""
+"""The BDD of an RBD or fault tree, with a few depth-first variable orderings to try."""
 
 from __future__ import annotations
 
@@ -37,7 +37,7 @@ def build_plans(structure: Logic) -> list[BuildPlan]:
 
 
 def _coalesce_gates(nodes: Sequence[LogicNode]) -> Inputs:
-    """Each node's inputs, with those of like gates under it that nothing else uses taken in."""
+    """Each node's inputs, taking in those of like gates under it that nothing else uses."""
     uses = Counter(place for node in nodes for place in node.inputs)
     merged: Inputs = []
     for item, places in nodes:

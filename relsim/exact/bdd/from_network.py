@@ -1,7 +1,7 @@
-"""The diagram of an undirected network, level by level along a moving frontier.
+"""The BDD of an undirected network's k-terminal reliability, by frontier-based search.
 
 All that matters of the links decided so far is how they join the nodes that still have links to
-come. Each way of joining them is one node of the diagram (Sekine, Imai and Tani, ISAAC 1995;
+come. Each such partition is one node of the BDD (Sekine, Imai and Tani, ISAAC 1995;
 Hardy, Lucet and Limnios, IEEE Transactions on Reliability 56, 2007).
 """
 
@@ -20,7 +20,7 @@ from relsim.exact.bdd.manager import NodeTable, too_many_nodes
 from relsim.model.structures.network import Network
 from relsim.numerics.jit import kernel
 
-# A frontier node is dead or gone, fed from a source, or in a block of its own number, which is
+# A frontier node is dead or gone, joined to a source, or in a block of its own number, which is
 # odd if the block holds a target.
 _DEAD, _CONNECTED = 0, 1
 _MAX_FRONTIER = 120
@@ -137,8 +137,8 @@ def _expand(
             for i in range(len(state)):
                 state[i] = states[index, i]
             lost = not _apply_steps(state, steps, failed == 1)
-            fed, waiting, key = _renumber(state, renumbered)
-            if lost or (not fed and not sources_to_come and (waiting or targets_to_come)):
+            connected, waiting, key = _renumber(state, renumbered)
+            if lost or (not connected and not sources_to_come and (waiting or targets_to_come)):
                 successors[index, failed] = _DOWN
             elif not waiting and not targets_to_come:
                 successors[index, failed] = _UP
@@ -203,8 +203,8 @@ def _equal(first: Partitions, second: Partitions) -> bool:
 
 @kernel
 def _renumber(state: Partitions, renumbered: Partitions) -> tuple[bool, bool, int]:
-    """Number the blocks in order. Returns whether any is fed, any holds a target, and a hash."""
-    fed = waiting = False
+    """Number the blocks in order. Returns whether any has a source, any a target, and a hash."""
+    connected = waiting = False
     key, blocks = 0, 0
     for i in range(len(state)):
         renumbered[state[i]] = 0
@@ -216,13 +216,13 @@ def _renumber(state: Partitions, renumbered: Partitions) -> tuple[bool, bool, in
                 renumbered[label] = 2 * blocks + (label & 1)
             state[i] = renumbered[label]
             waiting = waiting or label & 1 == 1
-        fed = fed or label == _CONNECTED
+        connected = connected or label == _CONNECTED
         key = (key + state[i]) * 0x2545F4914F6CDD1D
-    return fed, waiting, key >> 24
+    return connected, waiting, key >> 24
 
 
 def _reduce(levels: list[_FrontierLevel], successors: list[Nodes]) -> NodeTable:
-    """Merge equal nodes and drop idle ones, from the bottom up."""
+    """Merge isomorphic nodes and drop redundant ones, from the bottom up."""
     names = [level.name for level in levels if level.name is not None]
     pieces = [np.array([[len(names), 0, 0], [len(names), 1, 1]], np.int32)]
     size, variable = 2, len(names)

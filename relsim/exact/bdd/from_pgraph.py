@@ -1,4 +1,4 @@
-"""Recipes for the diagram of a P-graph or a directed network.
+"""The BDD of a P-graph or a directed network, by functional composition.
 
 It starts from "every product is there", with a variable for each material. Going upstream, each
 material is replaced by what makes it. The diagram so grows only at its top, and its width is
@@ -34,7 +34,7 @@ class _Producer(NamedTuple):
 
 @dataclass(frozen=True)
 class _ProductionRules:
-    ways: dict[Material, list[_Producer]]
+    producers: dict[Material, list[_Producer]]
     loops_feed_themselves: bool
     elements: list[str]
 
@@ -44,7 +44,9 @@ def build_plans(graph: PGraph | Network, components: Container[str]) -> list[Bui
     process = _production_rules(graph, components)
     needs = nx.DiGraph()
     needs.add_node(_ALL_PRODUCTS)
-    needs.add_edges_from((m, i) for m, ways in process.ways.items() for w in ways for i in w.inputs)
+    needs.add_edges_from(
+        (m, i) for m, producers in process.producers.items() for w in producers for i in w.inputs
+    )
     depth = nx.single_source_shortest_path_length(needs, _ALL_PRODUCTS)
     needs.remove_nodes_from([material for material in list(needs) if material not in depth])
     loops = nx.condensation(needs)
@@ -54,20 +56,24 @@ def build_plans(graph: PGraph | Network, components: Container[str]) -> list[Bui
     found = []
     for order in (by_layer, nx.dfs_postorder_nodes(loops, top)):
         groups = [sorted(loops.nodes[i]["members"], key=lambda m: -rank[m]) for i in order]
-        ways = [way for group in groups for m in group for way in process.ways.get(m, ())]
+        producers = [
+            producer for group in groups for m in group for producer in process.producers.get(m, ())
+        ]
         names = list(
-            dict.fromkeys([*(name for way in ways for name in way.parts), *process.elements])
+            dict.fromkeys(
+                [*(name for producer in producers for name in producer.parts), *process.elements]
+            )
         )
         found.append(BuildPlan(names, functools.partial(_build, process, groups, names), len(rank)))
     return found
 
 
 def _production_rules(graph: PGraph | Network, components: Container[str]) -> _ProductionRules:
-    ways: dict[Material, list[_Producer]] = {}
+    producers: dict[Material, list[_Producer]] = {}
 
     def add(material: Material, elements: Iterable[str], inputs: Iterable[Material]) -> None:
         parts = (name for e in elements for name in graph.needs(e) if name in components)
-        ways.setdefault(material, []).append(_Producer(tuple(parts), tuple(inputs)))
+        producers.setdefault(material, []).append(_Producer(tuple(parts), tuple(inputs)))
 
     if isinstance(graph, PGraph):
         add(_ALL_PRODUCTS, (), graph.products)
@@ -83,7 +89,9 @@ def _production_rules(graph: PGraph | Network, components: Container[str]) -> _P
             if not graph.directed:
                 add(start, [label, start], [end])
     feeds = isinstance(graph, PGraph) and not graph.start_up
-    return _ProductionRules(ways, feeds, [name for name in graph.elements if name in components])
+    return _ProductionRules(
+        producers, feeds, [name for name in graph.elements if name in components]
+    )
 
 
 def _build(
@@ -98,7 +106,7 @@ def _build(
     def made(material: Material, known: dict[Material, BCDDFunction]) -> BCDDFunction:
         deadline.check()
         total = manager.false()
-        for parts, inputs in process.ways.get(material, ()):
+        for parts, inputs in process.producers.get(material, ()):
             there = [known[m] if m in known else manager.var(variable[m]) for m in inputs]
             total |= functools.reduce(
                 operator.and_, [*there, *map(works.get, parts)], manager.true()

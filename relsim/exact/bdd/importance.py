@@ -1,7 +1,8 @@
-"""How much each component matters, for all of them in one pass over the diagram.
+"""Importance measures of all components, in one pass over the BDD.
 
-The definitions are those of Jereb et al., Reliability Modelling (1998), chapter 5, and of
-Baumgartner's thesis (2022), section 3.3.1.
+They are Birnbaum, criticality, Fussell-Vesely, risk achievement worth (RAW) and risk reduction
+worth (RRW). The definitions are those of Jereb et al., Reliability Modelling (1998), chapter 5, and
+of Baumgartner's thesis (2022), section 3.3.1.
 """
 
 from __future__ import annotations
@@ -14,79 +15,83 @@ import numpy as np
 from relsim.errors import LimitError, UnsupportedError
 from relsim.exact.bdd.cut_sets import ZDD
 from relsim.exact.bdd.diagram import BDD, node_probabilities, path_probabilities
-from relsim.exact.figures import ROUNDING, ExactFigure
-from relsim.numerics.arrays import Floats
+from relsim.exact.figures import ExactFigure
+from relsim.numerics.arrays import ROUNDING, Floats
 
 _NODE_ROUNDING = 4e-15  # of a node's probability, beside its own size
 _MAX_CANCELLATION = 1e-10
 
 
 class BddCutSets:
-    """A diagram's minimal cut sets, and the unions of those that hold each part, made on demand."""
+    """A BDD's minimal cut sets, and the unions of those that hold each part, made on demand."""
 
     def __init__(self, diagram: BDD) -> None:
         self._diagram = diagram
 
     @cached_property
-    def family(self) -> ZDD:
-        return ZDD.of_cuts(self._diagram)
+    def zdd(self) -> ZDD:
+        return ZDD.minimal_cut_sets(self._diagram)
 
     @cached_property
     def unions(self) -> list[BDD]:
-        return self.family.unions(self._diagram.max_nodes)
+        return self.zdd.unions(self._diagram.max_nodes)
 
 
 class BddImportance:
-    """At one moment, given each part's chances of working and of being failed."""
+    """At one time, given each part's probabilities of working and of being failed."""
 
     def __init__(self, diagram: BDD, cuts: BddCutSets, works: Floats, fails: Floats) -> None:
         self._diagram = diagram
         self._cuts = cuts
         self._works = works
         self._fails = fails
-        self._chances = node_probabilities(diagram.table, works, fails)
-        self._up, self._down = self._chances[[diagram.root ^ 1, diagram.root]].tolist()
+        self._node_probabilities = node_probabilities(diagram.table, works, fails)
+        self._up, self._down = self._node_probabilities[[diagram.root ^ 1, diagram.root]].tolist()
 
     def figure(self, name: str, part: int) -> ExactFigure:
         works, fails = self._works[part], self._fails[part]
         if name == "fussell_vesely":
-            return ExactFigure(self._unions[part] / self._needed(self._down, "fail"))
+            return ExactFigure(self._unions[part] / self._nonzero(self._down, "fail"))
         if name == "event_importance":
-            return ExactFigure(self._cut_totals[part] / self._needed(self._down, "fail"))
-        slope, noise = (float(values[part]) for values in self._birnbaum)
+            return ExactFigure(self._cut_totals[part] / self._nonzero(self._down, "fail"))
+        birnbaum, rounding = (float(values[part]) for values in self._birnbaum)
         match name:
             case "birnbaum" | "structural":
                 factor = 1.0
             case "criticality":
-                factor = fails / self._needed(self._down, "fail")
+                factor = fails / self._nonzero(self._down, "fail")
             case "success_criticality":
-                factor = works / self._needed(self._up, "work")
+                factor = works / self._nonzero(self._up, "work")
             case "raw":
-                down, error = self._down_if(part, 1.0, works * slope, works * noise)
-                return ExactFigure(down / self._needed(self._down, "fail"), error)
-            case _:
-                down, error = self._down_if(part, 0.0, -fails * slope, fails * noise)
-                whole = self._needed(self._down, "fail")
+                down, error = self._down_if(part, 1.0, works * birnbaum, works * rounding)
+                return ExactFigure(down / self._nonzero(self._down, "fail"), error)
+            case "rrw":
+                down, error = self._down_if(part, 0.0, -fails * birnbaum, fails * rounding)
+                whole = self._nonzero(self._down, "fail")
                 return ExactFigure(whole / down if down else math.inf, error)
-        return ExactFigure(slope * factor, ROUNDING, noise * factor)
+            case _:
+                raise AssertionError(name)
+        return ExactFigure(birnbaum * factor, ROUNDING, rounding * factor)
 
     def of_cut_set(self, members: set[int]) -> ExactFigure:
-        if members not in self._cuts.family:
+        if members not in self._cuts.zdd:
             raise UnsupportedError("that is no minimal cut set; relsim list cut-sets shows them")
         return ExactFigure(
-            float(self._fails[list(members)].prod()) / self._needed(self._down, "fail")
+            float(self._fails[list(members)].prod()) / self._nonzero(self._down, "fail")
         )
 
-    def _needed(self, chance: float, verb: str) -> float:
-        if chance == 0:
+    def _nonzero(self, probability: float, verb: str) -> float:
+        if probability == 0:
             raise UnsupportedError(f"the system cannot {verb} there, so this share is not defined")
-        return chance
+        return probability
 
-    def _down_if(self, part: int, fails: float, change: float, noise: float) -> tuple[float, float]:
-        """The chance of being down with one part's state given, and its relative error."""
-        down, noise = self._down + change, noise + _NODE_ROUNDING * self._down
-        if noise < _MAX_CANCELLATION * down:
-            return down, ROUNDING + noise / down
+    def _down_if(
+        self, part: int, fails: float, change: float, rounding: float
+    ) -> tuple[float, float]:
+        """The probability of being down given one part's state, and its relative error."""
+        down, rounding = self._down + change, rounding + _NODE_ROUNDING * self._down
+        if rounding < _MAX_CANCELLATION * down:
+            return down, ROUNDING + rounding / down
         works, failing = self._works.copy(), self._fails.copy()
         works[part], failing[part] = 1 - fails, fails
         return float(
@@ -95,36 +100,43 @@ class BddImportance:
 
     @cached_property
     def _birnbaum(self) -> tuple[Floats, Floats]:
-        """Each part's importance, and a bound on its rounding error.
+        """Each part's Birnbaum importance, and a bound on its rounding error.
 
-        The difference between a node's branches is quick. Where it cancels, it is summed anew
-        from the nodes that need no subtraction.
+        The difference between a node's cofactors is quick. Where it cancels, it is summed anew from
+        the critical states, which need no subtraction.
         """
         table, count = self._diagram.table, len(self._works)
         passing = path_probabilities(table, self._diagram.root, self._works, self._fails)
         nodes = np.flatnonzero(passing[2:]) + 2
         passing, (parts, working, failed) = passing[nodes], table[nodes].T
-        flip = self._chances[working] + self._chances[failed] > 1  # complements are then smaller
-        working, failed = self._chances[working ^ flip], self._chances[failed ^ flip]
+        flip = (
+            self._node_probabilities[working] + self._node_probabilities[failed] > 1
+        )  # complements are then smaller
+        working, failed = (
+            self._node_probabilities[working ^ flip],
+            self._node_probabilities[failed ^ flip],
+        )
         steps = np.where(flip, working - failed, failed - working)
         errors = _NODE_ROUNDING * passing * (working + failed)
 
         def by_part(values: Floats) -> Floats:
             return np.bincount(parts, values, count).astype(float)
 
-        slopes, noise = by_part(passing * steps), by_part(errors)
+        birnbaums, rounding = by_part(passing * steps), by_part(errors)
         allowed = (
-            _MAX_CANCELLATION * np.abs(slopes) / np.maximum(np.bincount(parts, None, count), 1)
+            _MAX_CANCELLATION * np.abs(birnbaums) / np.maximum(np.bincount(parts, None, count), 1)
         )
-        doubtful = (noise > _MAX_CANCELLATION * np.abs(slopes))[parts] & (errors > allowed[parts])
+        doubtful = (rounding > _MAX_CANCELLATION * np.abs(birnbaums))[parts] & (
+            errors > allowed[parts]
+        )
         if doubtful.any():
             try:
-                deciding = self._diagram.deciding(nodes[doubtful])
+                critical = self._diagram.critical_states(nodes[doubtful])
             except LimitError:
-                return slopes, noise
-            chances = node_probabilities(deciding.table, self._works, self._fails)[deciding.nodes]
-            steps[doubtful] = chances[:, 0] - chances[:, 1]
-            errors[doubtful] = _NODE_ROUNDING * passing[doubtful] * chances.sum(axis=1)
+                return birnbaums, rounding
+            found = node_probabilities(critical.table, self._works, self._fails)[critical.nodes]
+            steps[doubtful] = found[:, 0] - found[:, 1]
+            errors[doubtful] = _NODE_ROUNDING * passing[doubtful] * found.sum(axis=1)
         return by_part(passing * steps), by_part(errors)
 
     @cached_property
@@ -136,4 +148,4 @@ class BddImportance:
 
     @cached_property
     def _cut_totals(self) -> Floats:
-        return self._cuts.family.totals_by_member(self._fails)
+        return self._cuts.zdd.sum_of_products_by_member(self._fails)

@@ -1,4 +1,4 @@
-"""One part on its own with its maintenance: its long run, and its curve under inspection."""
+"""One maintained part: its steady state under age replacement, and its curve under proof tests."""
 
 from __future__ import annotations
 
@@ -11,15 +11,15 @@ from scipy import special
 from relsim import deadline
 from relsim.errors import UnsupportedError
 from relsim.exact.dates import inclusive_time
-from relsim.exact.integration_limits import integrate
 from relsim.model.components import Component
 from relsim.numerics.arrays import Floats
+from relsim.numerics.quadrature import integrate
 
 _MAX_PROOF_TESTS = 200_000
 
 
 class ComponentSteadyState(NamedTuple):
-    """The shares of the time, and how often each thing happens."""
+    """The fractions of the time, and the frequency of each kind of event."""
 
     works: float
     fails: float
@@ -38,14 +38,12 @@ def component_steady_state(part: Component) -> ComponentSteadyState:
     up, failures, replacements = life.expectation(), 1.0, 0.0
     if planned and planned.age and part.age_kept == 1:
         up, replacements = planned.age, 1.0
-        failures = (
-            -math.log1p(-chance)
-            if (chance := float(life.cumulative(up))) < 0.5
-            else -math.log(life.survival(up))
-        )
+        # Under minimal repair, the expected number of failures is the cumulative hazard.
+        failed = float(life.cumulative(up))
+        failures = -math.log1p(-failed) if failed < 0.5 else -math.log(life.survival(up))
     elif planned and planned.age:
-        marks = [time for time in (*life.atoms, *life.support) if 0 < time < planned.age]
-        edges = np.unique([0.0, *marks, *(planned.age * 4.0 ** np.arange(-30, 1))])
+        breakpoints = [time for time in (*life.atoms, *life.support) if 0 < time < planned.age]
+        edges = np.unique([0.0, *breakpoints, *(planned.age * 4.0 ** np.arange(-30, 1))])
         up = float(integrate(life.survival, edges)[0][0])
         age = inclusive_time(life, planned.age)
         failures, replacements = float(life.cumulative(age)), float(life.survival(age))
@@ -56,7 +54,7 @@ def component_steady_state(part: Component) -> ComponentSteadyState:
 
 
 def proof_test_times(part: Component, end: float) -> Floats:
-    """Their times, up to and including `end`."""
+    """The times of the part's inspections, up to and including `end`."""
     assert part.inspection is not None
     first, every = part.inspection.first or 0.0, part.inspection.every
     if (end - first) / every > _MAX_PROOF_TESTS:
@@ -66,22 +64,26 @@ def proof_test_times(part: Component, end: float) -> Floats:
 
 
 def proof_tested_availability(part: Component, times: Floats) -> tuple[Floats, Floats]:
-    """The chances of up and down, with an exponential life and exponential or instant repair."""
+    """The probabilities of up and down of a part whose failures stay hidden until a proof test.
+
+    The life is exponential, and the repair exponential or instant. Between tests, the three states
+    up, undetected and in repair follow in closed form. A test finds a failure with its coverage.
+    """
     assert part.life
     assert part.repair
     assert part.inspection
-    fails, mends = 1 / part.life.expectation(), part.repair.constant_rate or 0.0
+    failure_rate, repair_rate = 1 / part.life.expectation(), part.repair.constant_rate or 0.0
     coverage = part.inspection.coverage
 
     def after(state: Floats, span: Floats) -> tuple[Floats, Floats, Floats]:
-        up, hidden, mending = np.moveaxis(state, -1, 0)
-        gap, slower = abs(mends - fails) * span, min(mends, fails) * span
-        back = mends * span * np.exp(-slower) * special.exprel(-gap)  # mended, and still up
-        again = np.maximum(-np.expm1(-mends * span) - back, 0)
+        up, undetected, in_repair = np.moveaxis(state, -1, 0)
+        gap, slower = abs(repair_rate - failure_rate) * span, min(repair_rate, failure_rate) * span
+        repaired = repair_rate * span * np.exp(-slower) * special.exprel(-gap)  # and still up
+        again = np.maximum(-np.expm1(-repair_rate * span) - repaired, 0)
         return (
-            up * np.exp(-fails * span) + mending * back,
-            hidden - up * np.expm1(-fails * span) + mending * again,
-            mending * np.exp(-mends * span),
+            up * np.exp(-failure_rate * span) + in_repair * repaired,
+            undetected - up * np.expm1(-failure_rate * span) + in_repair * again,
+            in_repair * np.exp(-repair_rate * span),
         )
 
     starts = np.concatenate([[0.0], proof_test_times(part, float(times.max()))])
@@ -89,13 +91,13 @@ def proof_tested_availability(part: Component, times: Floats) -> tuple[Floats, F
     states[0, 0] = 1.0
     for index, span in enumerate(np.diff(starts)):
         deadline.check()
-        up, hidden, mending = after(states[index], span)
-        found = coverage * hidden
+        up, undetected, in_repair = after(states[index], span)
+        found = coverage * undetected
         states[index + 1] = (
-            up + found * (not mends),
-            (1 - coverage) * hidden,
-            mending + found * bool(mends),
+            up + found * (not repair_rate),
+            (1 - coverage) * undetected,
+            in_repair + found * bool(repair_rate),
         )
     last = np.searchsorted(starts, times, side="right") - 1
-    up, hidden, mending = after(states[last], times - starts[last])
-    return up, hidden + mending
+    up, undetected, in_repair = after(states[last], times - starts[last])
+    return up, undetected + in_repair

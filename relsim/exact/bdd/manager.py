@@ -1,4 +1,4 @@
-"""Building with oxidd within a limit on nodes, and reading the result back as an array."""
+"""Building BDDs with oxidd within a limit on nodes, and reading them back as an array."""
 
 from __future__ import annotations
 
@@ -24,14 +24,15 @@ _managers: dict[int, BCDDManager] = {}  # kept, since each reserves a gigabyte o
 
 
 class BuildPlan(NamedTuple):
-    """One way to build some functions. Variable `spare + i` is "component `names[i]` has failed".
+    """A variable ordering, and how to build some functions in it.
 
-    The `spare` variables above those are for the builder's own use, and are gone from its result.
+    Variable `auxiliary + i` is "component `names[i]` has failed". The auxiliary variables before
+    those are for the builder's own use, and are gone from its result.
     """
 
     names: Sequence[str]
     build: Callable[[BCDDManager], list[BCDDFunction]]
-    spare: int = 0
+    auxiliary: int = 0
 
 
 class NodeTable(NamedTuple):
@@ -46,12 +47,12 @@ def too_many_nodes(what: str, max_nodes: int) -> LimitError:
     )
 
 
-def build_first_fitting(recipes: Sequence[BuildPlan], max_nodes: int) -> NodeTable:
-    """The result of the first recipe that fits in few nodes, or else of the first that fits at all.
+def build_first_fitting(plans: Sequence[BuildPlan], max_nodes: int) -> NodeTable:
+    """The result of the first plan that fits in few nodes, or else of the first that fits at all.
 
-    No one order of the variables suits every structure, and a bad one shows within moments.
+    No one variable ordering suits every structure, and a bad one shows within moments.
     """
-    variables = max(len(recipe.names) + recipe.spare for recipe in recipes)
+    variables = max(len(plan.names) + plan.auxiliary for plan in plans)
     if variables > _MAX_VARIABLES:
         raise LimitError(
             f"it takes at most {_MAX_VARIABLES:,} variables, and the structure has "
@@ -59,22 +60,22 @@ def build_first_fitting(recipes: Sequence[BuildPlan], max_nodes: int) -> NodeTab
         )
     with _LOCK:
         for capacity in sorted({min(_TRIAL_NODES, max_nodes), max_nodes}):
-            for recipe in recipes if capacity <= _TRIAL_NODES else recipes[:2]:
+            for plan in plans if capacity <= _TRIAL_NODES else plans[:2]:
                 deadline.check()
                 # One operation of oxidd cannot be stopped, but it ends when its nodes run out.
                 in_time = max(_NODES_PER_SECOND * deadline.remaining(), _TRIAL_NODES)
-                if built := _try_build(recipe, int(min(capacity, in_time))):
+                if built := _try_build(plan, int(min(capacity, in_time))):
                     return built
                 if in_time < capacity:
                     raise deadline.give_up()
     raise too_many_nodes("the decision diagram", max_nodes)
 
 
-def _try_build(recipe: BuildPlan, capacity: int) -> NodeTable | None:
+def _try_build(plan: BuildPlan, capacity: int) -> NodeTable | None:
     manager = _managers.pop(capacity, None) or _new_manager(capacity)
     try:
-        manager.add_vars(max(len(recipe.names) + recipe.spare - manager.num_vars(), 0))
-        functions = recipe.build(manager)
+        manager.add_vars(max(len(plan.names) + plan.auxiliary - manager.num_vars(), 0))
+        functions = plan.build(manager)
     except DDMemoryError:
         return None  # and the manager goes, since a full one does not reliably free its nodes
     with tempfile.TemporaryDirectory() as folder:
@@ -85,7 +86,7 @@ def _try_build(recipe: BuildPlan, capacity: int) -> NodeTable | None:
             manager.gc()
             _managers[capacity] = manager
         del manager
-        return _read_dddmp(path.read_bytes(), recipe)
+        return _read_dddmp(path.read_bytes(), plan)
 
 
 def _new_manager(capacity: int) -> BCDDManager:
@@ -96,7 +97,7 @@ def _new_manager(capacity: int) -> BCDDManager:
     return BCDDManager(capacity, 1 << 21 if capacity > _TRIAL_NODES else 1 << 16, 1)
 
 
-def _read_dddmp(dddmp: bytes, recipe: BuildPlan) -> NodeTable:
+def _read_dddmp(dddmp: bytes, plan: BuildPlan) -> NodeTable:
     """Rows of DDDMP text are: number, variable, then, else. Node 1 is true."""
     head, _, body = dddmp.partition(b".nodes\n")
     header = {key: values for key, *values in map(str.split, head.decode().splitlines())}
@@ -107,11 +108,11 @@ def _read_dddmp(dddmp: bytes, recipe: BuildPlan) -> NodeTable:
         """DDDMP's node n becomes our 2n - 1, and its complement, written -n, our 2n - 2."""
         return 2 * np.abs(edges) - 1 - (edges < 0)
 
-    support = np.array(header[".ids"] or ["0"], dtype=np.int32) - recipe.spare
+    support = np.array(header[".ids"] or ["0"], dtype=np.int32) - plan.auxiliary
     table = np.empty((2 * len(rows), 3), np.int32)
     table[1::2, 0] = support[rows[:, 1]]  # rows count variables within the support
     table[1::2, 1], table[1::2, 2] = plain(rows[:, 3]), plain(rows[:, 2])
     table[::2] = table[1::2] ^ np.array([0, 1, 1], np.int32)
-    table[:2, 0] = len(recipe.names)
+    table[:2, 0] = len(plan.names)
     roots = plain(np.array(header[".rootids"], dtype=np.int32))
-    return NodeTable(tuple(recipe.names), table, roots.tolist())
+    return NodeTable(tuple(plan.names), table, roots.tolist())

@@ -1,4 +1,4 @@
-"""The count of a P-graph's solution structures, from the diagram of its axioms."""
+"""The number of a P-graph's solution structures, by model counting on the BDD of its axioms."""
 
 from __future__ import annotations
 
@@ -18,14 +18,14 @@ from relsim.model.structures.pgraph import PGraph
 
 def count_solution_structures(process: PGraph, max_nodes: int) -> float:
     """Here a variable that is true means that its unit is in the structure."""
-    makers: dict[str, list[str]] = defaultdict(list)
+    producers: dict[str, list[str]] = defaultdict(list)
     for name, unit in process.units.items():
         for material in unit.outputs:
-            makers[material].append(name)
+            producers[material].append(name)
     order: dict[str, None] = {}
     wanted = list(process.products)
     for material in wanted:  # grows, from the products upstream
-        for name in (name for name in makers[material] if name not in order):
+        for name in (name for name in producers[material] if name not in order):
             order[name] = None
             wanted += process.units[name].inputs
 
@@ -45,15 +45,14 @@ def count_solution_structures(process: PGraph, max_nodes: int) -> float:
         axioms = [chosen[name].imp(leads[name]) for name in order]
         for material in needed.keys() - process.raw_materials:
             made = functools.reduce(
-                operator.or_, (chosen[n] for n in makers[material] if n in order), manager.false()
+                operator.or_,
+                (chosen[n] for n in producers[material] if n in order),
+                manager.false(),
             )
             axioms.append(needed[material].imp(made))
         return [functools.reduce(operator.and_, axioms)]
 
     names, table, (root,) = build_first_fitting([BuildPlan(list(order), build)], max_nodes)
     halves = np.full(len(names), 0.5)
-    return (
-        math.ldexp(node_probabilities(table, halves, halves)[root], len(names))
-        if len(names) < 1024
-        else math.inf
-    )
+    fraction = node_probabilities(table, halves, halves)[root]
+    return math.ldexp(fraction, len(names)) if len(names) < 1024 else math.inf

@@ -1,11 +1,10 @@
-"""Each measure from a model's decision diagram."""
+"""Each measure from a model's BDD."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -16,19 +15,19 @@ from relsim.exact.bdd.importance import BddCutSets, BddImportance
 from relsim.exact.bdd.maintenance import ComponentSteadyState, component_steady_state
 from relsim.exact.bdd.solution_structures import count_solution_structures
 from relsim.exact.bdd.time_dependent import TimeDependentBdd
-from relsim.exact.figures import ROUNDING, ExactFigure, Memo, accurate_probability, exact_count
+from relsim.exact.figures import ExactFigure, Memo, accurate_probability, exact_count
 from relsim.model.measures.measure import Measure
 from relsim.model.measures.total_rewards import DIVERGENCE_REMEDY
 from relsim.model.model import Model
 from relsim.model.rewards import Reward
 from relsim.model.structures.pgraph import PGraph
-from relsim.numerics.arrays import Floats
+from relsim.numerics.arrays import ROUNDING, Floats
 
 
 def lazy_solver(
     model: Model, measures: Sequence[Measure], max_nodes: int
 ) -> Callable[[Measure], ExactFigure]:
-    """From a measure to its figure. The diagram is built when the first one needs it."""
+    """From a measure to its figure. The BDD is built when the first one needs it."""
     once = Memo()
 
     def figure(measure: Measure) -> ExactFigure:
@@ -41,7 +40,7 @@ def lazy_solver(
 
 
 class BddSolver:
-    """Builds the diagram once, and works out what several measures share only once."""
+    """Builds the BDD once, and works out what several measures share only once."""
 
     def __init__(self, model: Model, measures: Sequence[Measure], max_nodes: int) -> None:
         self.diagram = build_bdd(model, max_nodes)
@@ -49,20 +48,21 @@ class BddSolver:
         self._model = model
         self._parts = [model.components[name] for name in self.diagram.names]
         self._column = {name: column for column, name in enumerate(self.diagram.names)}
-        self._timeline = TimeDependentBdd(self.diagram, self._parts)
+        self._over_time = TimeDependentBdd(self.diagram, self._parts)
         self._times = sorted({measure.time for measure in measures if measure.time is not None})
-        self._once = Memo()
+        self._memo = Memo()
 
     def states(self, time: float | None) -> tuple[Floats, Floats]:
-        """Each part's chances of working and of being failed, at a time or in the long run."""
+        """Each part's probabilities of up and down, at a time or in the steady state."""
         if time is None:
-            return self._settled[:2]
-        works, fails = self._timeline.states(self._timeline.moments(np.array([time])))
+            steady = self._part_steady_states
+            return np.asarray(steady.works), np.asarray(steady.fails)
+        works, fails = self._over_time.states(self._over_time.inclusive_times(np.array([time])))
         return works[0], fails[0]
 
     @cached_property
     def paths(self) -> ZDD:
-        return ZDD.of_paths(self.diagram)
+        return ZDD.minimal_path_sets(self.diagram)
 
     def figure(self, measure: Measure) -> ExactFigure:
         match measure.name:
@@ -73,13 +73,13 @@ class BddSolver:
                 up, down, error = self._up_and_down(measure)
                 return ExactFigure(accurate_probability(down, up), error)
             case "mttf":
-                return self._timeline.mean
+                return self._over_time.mean
             case "lifetime_variance":
-                return self._timeline.variance
+                return self._over_time.variance
             case "hazard":
                 return self._hazard(measure.time or 0.0)
             case "minimal_cut_sets":
-                return exact_count(self.cuts.family.count())
+                return exact_count(self.cuts.zdd.count())
             case "minimal_path_sets":
                 return exact_count(self.paths.count())
             case "operable_states":
@@ -92,7 +92,7 @@ class BddSolver:
             case "reward":
                 return self._total_reward(self._model.rewards[measure.reward or ""])
             case "barlow_proschan":
-                return self._share_of_failures(measure)
+                return self._barlow_proschan(measure)
             case _ if measure.family == "importance":
                 return self._importance(measure)
         frequency = float(self._frequencies.sum())
@@ -102,7 +102,7 @@ class BddSolver:
             raise UnsupportedError(
                 "in the long run the system does not go on failing and recovering"
             )
-        up, down = self._long_run
+        up, down = self._steady_state
         return ExactFigure({"mut": up, "mdt": down, "mtbf": 1.0}[measure.name] / frequency)
 
     def _importance(self, measure: Measure) -> ExactFigure:
@@ -111,35 +111,39 @@ class BddSolver:
             states = halves if measure.name == "structural" else self.states(measure.time)
             return BddImportance(self.diagram, self.cuts, *states)
 
-        importance = self._once((measure.name == "structural", measure.time), prepare)
+        importance = self._memo((measure.name == "structural", measure.time), prepare)
         if measure.name == "cut_set_importance":
             return importance.of_cut_set({self._column[member] for member in measure.components})
         return importance.figure(measure.name, self._column[measure.item or ""])
 
-    def _share_of_failures(self, measure: Measure) -> ExactFigure:
+    def _barlow_proschan(self, measure: Measure) -> ExactFigure:
         if any(part.repair for part in self._parts):
-            causes, error = self._frequencies, ROUNDING
+            failure_causes, error = self._frequencies, ROUNDING
         elif measure.time == 0:
-            causes, error = np.zeros(1), 0.0
+            failure_causes, error = np.zeros(1), 0.0
         else:
             key = "causes", measure.time
-            causes, error = self._once(key, lambda: self._timeline.causes(measure.time))
-        if not causes.any():
+            failure_causes, error = self._memo(
+                key, lambda: self._over_time.failure_causes(measure.time)
+            )
+        if not failure_causes.any():
             raise UnsupportedError("no failure of a part can fail the system there")
-        return ExactFigure(causes[self._column[measure.item or ""]] / causes.sum(), 2 * error)
+        return ExactFigure(
+            failure_causes[self._column[measure.item or ""]] / failure_causes.sum(), 2 * error
+        )
 
     def _up_and_down(self, measure: Measure) -> tuple[float, float, float]:
         if measure.time is None:
-            return *self._long_run, ROUNDING
+            return *self._steady_state, ROUNDING
         if measure.name.startswith("mean_") and measure.time > 0:
-            return self._timeline.averages(measure.time)
-        return *self._curve[measure.time], self._timeline.error
+            return self._over_time.averages(measure.time)
+        return *self._curve[measure.time], self._over_time.error
 
     def _hazard(self, time: float) -> ExactFigure:
         up, _ = self._curve[time]
-        densities = self._timeline.densities(np.array([time]))[0]
+        densities = self._over_time.densities(np.array([time]))[0]
         if up < 1e-290:
-            raise UnsupportedError("the system has no chance, to speak of, of lasting so long")
+            raise UnsupportedError("the reliability at that time is all but zero")
         if not np.isfinite(densities).all():
             raise UnsupportedError("a life has no finite hazard rate there; take a later time")
         critical, _ = self.diagram.criticality(*self.states(time))
@@ -147,11 +151,11 @@ class BddSolver:
 
     @cached_property
     def _curve(self) -> dict[float, tuple[float, float]]:
-        up, down = self._timeline.curves(self._timeline.moments(np.array(self._times)))
+        up, down = self._over_time.curves(self._over_time.inclusive_times(np.array(self._times)))
         return dict(zip(self._times, zip(up.tolist(), down.tolist(), strict=True), strict=True))
 
     @cached_property
-    def _cycles(self) -> ComponentSteadyState:
+    def _part_steady_states(self) -> ComponentSteadyState:
         """With an array over the parts in each field."""
         return ComponentSteadyState(
             *np.array([component_steady_state(part) for part in self._parts])
@@ -159,12 +163,8 @@ class BddSolver:
             .T.copy()
         )
 
-    @property
-    def _settled(self) -> tuple[Any, Any, Any]:
-        return self._cycles.works, self._cycles.fails, self._cycles.outages
-
     def _reward_rate(self, reward: Reward) -> ExactFigure:
-        up, down = self._long_run
+        up, down = self._steady_state
         terms = [reward.while_up * up, reward.while_down * down]
         terms.append(reward.per_system_failure * float(self._frequencies.sum()))
         for name, part in self._model.relevant.items():
@@ -180,7 +180,7 @@ class BddSolver:
 
     def _total_reward(self, reward: Reward) -> ExactFigure:
         """Over all time, with no repair: each life ends once, and so at most does the system's."""
-        up, down = self._long_run
+        up, down = self._steady_state
         parts = self._model.relevant
         stays_failed = [name for name, part in parts.items() if part.life or part.unreliability]
         if (
@@ -192,11 +192,11 @@ class BddSolver:
         terms = [reward.of("per_failure", name) for name, part in parts.items() if part.life]
         margin = ROUNDING * math.fsum(map(abs, terms))
         if reward.per_system_failure:
-            up_at_start = self._timeline.curves(np.zeros(1))[0][0]
+            up_at_start = self._over_time.curves(np.zeros(1))[0][0]
             terms.append(reward.per_system_failure * (up_at_start - up))
             margin += ROUNDING * abs(reward.per_system_failure) * up_at_start
         if reward.while_up:
-            life = self._timeline.mean
+            life = self._over_time.mean
             if life.value == math.inf:
                 return ExactFigure(math.copysign(math.inf, reward.while_up))
             terms.append(reward.while_up * life.value)
@@ -204,13 +204,13 @@ class BddSolver:
         return ExactFigure(math.fsum(terms), 0.0, margin)
 
     @cached_property
-    def _long_run(self) -> tuple[float, float]:
-        works, fails, _ = self._settled
+    def _steady_state(self) -> tuple[float, float]:
+        works, fails = self.states(None)
         up, down = self.diagram.probabilities(works[None], fails[None])
         return float(up[0]), float(down[0])
 
     @cached_property
     def _frequencies(self) -> Floats:
-        """How often, in the long run, each part's failure or repair brings the system down."""
-        works, fails, cycles = self._settled
-        return np.add(*self.diagram.criticality(works, fails)) * cycles
+        """How often, in the steady state, each part's failure or repair fails the system."""
+        critical = np.add(*self.diagram.criticality(*self.states(None)))
+        return critical * self._part_steady_states.outages

@@ -1,4 +1,4 @@
-"""Independent parts over time: the system's curves, their integrals, its lifetime's moments."""
+"""A BDD over time: the system's curves, their averages, and the moments of its lifetime."""
 
 from __future__ import annotations
 
@@ -14,16 +14,16 @@ from relsim.errors import UnsupportedError
 from relsim.exact.bdd.diagram import BDD, shortest_paths
 from relsim.exact.bdd.maintenance import proof_test_times, proof_tested_availability
 from relsim.exact.dates import TIME_ROUNDING
-from relsim.exact.figures import ROUNDING, ExactFigure
-from relsim.exact.integration_limits import density_edges, integrate, upper_limit
+from relsim.exact.figures import ExactFigure
+from relsim.exact.integration_limits import density_edges, upper_limit
 from relsim.model.components import Component
 from relsim.model.distributions import Distribution
-from relsim.numerics.arrays import Floats
+from relsim.numerics.arrays import ROUNDING, Floats
+from relsim.numerics.quadrature import integrate
 
 _CHUNK_SIZE = 1 << 21  # component probabilities held at once
-_GEOMETRIC_TIMES = np.ldexp(
-    np.ones(431), np.arange(-400, 461, 2)
-)  # 1e-120 to 1e138, whose squares are still finite
+# From 1e-120 to 1e138, whose squares are still finite.
+_GEOMETRIC_TIMES = np.ldexp(np.ones(431), np.arange(-400, 461, 2))
 
 
 class TimeDependentBdd:
@@ -55,7 +55,7 @@ class TimeDependentBdd:
             works[:, columns], fails[:, columns] = _component_probabilities(part, times[:, None])
         return works, fails
 
-    def moments(self, times: Floats) -> Floats:
+    def inclusive_times(self, times: Floats) -> Floats:
         """The times, each moved on to the end of any life that only rounding puts after it."""
         ends = np.sort([0.0, *(time for life in self._columns for time in life.atoms)])
         last = np.searchsorted(ends, times * (1 + TIME_ROUNDING), side="right") - 1
@@ -82,8 +82,11 @@ class TimeDependentBdd:
         (up, down), error = integrate(lambda times: np.column_stack(self.curves(times)), edges)
         return up / time, down / time, error + self.error
 
-    def causes(self, time: float | None) -> tuple[Floats, float]:
-        """For each part, the chance that its failure ends the system's life by `time`, or ever."""
+    def failure_causes(self, time: float | None) -> tuple[Floats, float]:
+        """For each part, the probability that its failure ends the system's life by `time`.
+
+        With no time, that it ever does. These are the Barlow-Proschan importances before scaling.
+        """
 
         def rates(times: Floats) -> Floats:
             states = zip(*self.states(times), strict=True)
@@ -91,8 +94,8 @@ class TimeDependentBdd:
             return critical * self.densities(times)
 
         end = upper_limit(self._columns) if time is None else time
-        chances, error = integrate(rates, density_edges(self._columns, end))
-        return chances, error + self.error
+        found, error = integrate(rates, density_edges(self._columns, end))
+        return found, error + self.error
 
     @cached_property
     def mean(self) -> ExactFigure:
@@ -157,12 +160,16 @@ class TimeDependentBdd:
 
     def _edges(self, start: float, end: float) -> Floats:
         """Panels that grow with time, cut wherever a life jumps or bends."""
-        marks = [time for life in self._columns for time in (*life.atoms, *life.support)]
-        marks += [t for p in self._kinds if p.unavailability for t in p.unavailability.jumps(end)]
-        marks += [
+        breakpoints = [time for life in self._columns for time in (*life.atoms, *life.support)]
+        breakpoints += [
+            t for p in self._kinds if p.unavailability for t in p.unavailability.jumps(end)
+        ]
+        breakpoints += [
             time for part in self._kinds if part.inspection for time in proof_test_times(part, end)
         ]
-        inner = np.concatenate([_GEOMETRIC_TIMES[self._earliest(end) < _GEOMETRIC_TIMES], marks])
+        inner = np.concatenate(
+            [_GEOMETRIC_TIMES[self._earliest(end) < _GEOMETRIC_TIMES], breakpoints]
+        )
         return np.array(
             [start, *np.unique(inner[(start < inner) & (inner < end)]), max(start, end)]
         )
@@ -182,8 +189,8 @@ def _component_probabilities(part: Component, times: Floats) -> tuple[Floats, Fl
         return part.life.survival(times), part.life.cumulative(times)
     if part.inspection is not None:
         return proof_tested_availability(part, times)
-    fails, mends = 1 / part.life.expectation(), 1 / part.repair.expectation()
-    decay = -(fails + mends) * times
-    return (mends + fails * np.exp(decay)) / (fails + mends), -np.expm1(decay) * fails / (
-        fails + mends
-    )
+    failure_rate, repair_rate = 1 / part.life.expectation(), 1 / part.repair.expectation()
+    total = failure_rate + repair_rate
+    decay = -total * times
+    up = (repair_rate + failure_rate * np.exp(decay)) / total
+    return up, -np.expm1(decay) * failure_rate / total

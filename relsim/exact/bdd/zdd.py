@@ -1,7 +1,8 @@
-"""The minimal solutions of a diagram, as a zero-suppressed diagram of sets.
+"""Rauzy's algorithm: the minimal solutions of a BDD, as a zero-suppressed decision diagram (ZDD).
 
-The method is Rauzy's (Reliability Engineering and System Safety 40, 1993). Under negation it gives
-the minimal sets whose failure, with all else working, fails the system.
+The operators are his `minsol` and `without` (Reliability Engineering and System Safety 40, 1993).
+In a non-coherent system the result is the minimal sets whose failure, with all else working, fails
+the system.
 """
 
 from __future__ import annotations
@@ -31,14 +32,14 @@ class _ZddStore(NamedTuple):
 
 
 def minimal_solutions(table: Nodes, root: int, present: int, max_nodes: int) -> tuple[Nodes, int]:
-    """The rows and root of the family. Column `present` of `table` follows a member of a set."""
-    room = 2 * len(table) + 1000
+    """The rows and root of the ZDD. Column `present` of `table` follows a member of a set."""
+    capacity = 2 * len(table) + 1000
     while True:
-        room = max(min(room, max_nodes), 3)
-        deadline.check(100 * room)
-        slots = 1 << (2 * room).bit_length()
+        capacity = max(min(capacity, max_nodes), 3)
+        deadline.check(100 * capacity)
+        slots = 1 << (2 * capacity).bit_length()
         store = _ZddStore(
-            np.zeros((room, 3), np.int32),
+            np.zeros((capacity, 3), np.int32),
             np.array([2]),
             np.zeros(slots, np.int32),
             np.zeros((min(slots, 1 << 23), 3), np.int32),
@@ -48,9 +49,9 @@ def minimal_solutions(table: Nodes, root: int, present: int, max_nodes: int) -> 
         found = _minsol(table, root, present, store, np.zeros(len(table), np.int32))
         if found != _FULL:
             return store.rows[: store.used[0]], found
-        if room >= max_nodes:
-            raise too_many_nodes("the diagram of the minimal sets", max_nodes)
-        room *= 4
+        if capacity >= max_nodes:
+            raise too_many_nodes("the ZDD of the minimal sets", max_nodes)
+        capacity *= 4
 
 
 @kernel

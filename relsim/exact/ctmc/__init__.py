@@ -1,1 +1,1 @@
-"""Markov chains: exact figures for hand-written chains and for exponential systems."""
+"""CTMC analysis: the chain of a model, written by hand or generated, and its measures."""

@@ -1,4 +1,4 @@
-"""Subsystems that share no part, crew, stock or shock, and so can each have a small chain."""
+"""Modular decomposition: subsystems that share no part, crew, stock or shock get a CTMC each."""
 
 from __future__ import annotations
 
@@ -24,20 +24,22 @@ class Decomposition(NamedTuple):
     failures: int
 
     def combine(self, figures: Sequence[Floats]) -> Floats:
-        """From each subsystem's chances of up and of down and its rate of failing, the system's."""
+        """The system's indicators from the subsystems', by the recursion for k out of n."""
         shape = figures[0].shape[:-1]
-        chances, flows = np.zeros((2, self.failures + 1, *shape))  # by the number that are down
-        chances[0] = 1.0
+        probabilities, flows = np.zeros(
+            (2, self.failures + 1, *shape)
+        )  # by the number that are down
+        probabilities[0] = 1.0
         for up, down, rate in (np.moveaxis(figure, -1, 0) for figure in figures):
             flows[:-1] = (
                 flows[:-1] * up
                 + np.concatenate([0 * flows[:1], flows[:-2]]) * down
-                + chances[:-1] * rate
+                + probabilities[:-1] * rate
             )
-            moved = chances[:-1] * down
-            chances[:-1] *= up
-            chances[1:] += moved
-        return np.stack([chances[:-1].sum(axis=0), chances[-1], flows[-2]], axis=-1)
+            moved = probabilities[:-1] * down
+            probabilities[:-1] *= up
+            probabilities[1:] += moved
+        return np.stack([probabilities[:-1].sum(axis=0), probabilities[-1], flows[-2]], axis=-1)
 
 
 def decompose(model: Model) -> Decomposition | None:
@@ -45,10 +47,10 @@ def decompose(model: Model) -> Decomposition | None:
     structure = (
         model.structure.fault_tree if isinstance(model.structure, SuccessTree) else model.structure
     )
-    paced = any(crew.pace_while_down != 1 for crew in model.crews.values())
+    depends_on_outage = any(crew.pace_while_down != 1 for crew in model.crews.values())
     if (
         not isinstance(structure, Block | FaultTree)
-        or paced
+        or depends_on_outage
         or model.outage.suspend
         or model.outage.renewal
     ):
@@ -79,10 +81,10 @@ def decompose(model: Model) -> Decomposition | None:
     for first, *others in ties.values():
         for other in others:
             links.merge(first, other)
-    apart: dict[Any, list[Any]] = defaultdict(list)
+    modules: dict[Any, list[Any]] = defaultdict(list)
     for place in inputs:
-        apart[links[place]].append(nodes[place].item)
-    if len(apart) == 1 or (isinstance(top, KOfN | AtLeast) and len(apart) < len(inputs)):
+        modules[links[place]].append(nodes[place].item)
+    if len(modules) == 1 or (isinstance(top, KOfN | AtLeast) and len(modules) < len(inputs)):
         return None
 
     def subsystem(items: list[Any]) -> Model:
@@ -93,7 +95,7 @@ def decompose(model: Model) -> Decomposition | None:
             inner = FaultTree(top=name, gates={**structure.gates, name: inner})
         return model.replace(structure=inner, rewards={}, measures=(), claims=())
 
-    failures = len(apart) if isinstance(top, Parallel | And) else 1
+    failures = len(modules) if isinstance(top, Parallel | And) else 1
     if isinstance(top, KOfN | AtLeast):
         failures = top.k if isinstance(top, AtLeast) else len(inputs) - top.k + 1
-    return Decomposition([subsystem(items) for items in apart.values()], failures)
+    return Decomposition([subsystem(items) for items in modules.values()], failures)

@@ -1,4 +1,4 @@
-"""Parts that can change places without changing anything, so that only their number matters."""
+"""Exact lumping by symmetry: parts that are interchangeable, so that only their number matters."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from relsim.model.structures.blocks import Standby
 
 
 def symmetry_classes(model: Model) -> list[list[str]]:
-    """Every relevant part, in classes. Every block and gate is symmetric in its inputs."""
+    """The relevant parts, partitioned. Every block and gate is symmetric in its inputs."""
     if not isinstance(model.structure, Logic):
         return [[name] for name in model.relevant]
     readers: dict[str, list[int]] = defaultdict(list)
@@ -43,11 +43,11 @@ def symmetry_classes(model: Model) -> list[list[str]]:
 
     # Where one event moves several parts, it takes them in listed order, so only neighbours in
     # that order are alike.
-    in_turn = bool(model.shocks) or any(crew.batch for crew in model.crews.values())
+    is_ordered = bool(model.shocks) or any(crew.batch for crew in model.crews.values())
     roles: dict[str, Hashable] = {}
     run, before = 0, None
     for name in model.relevant:
-        run, before = run + (in_turn and role(name) != before), role(name)
+        run, before = run + (is_ordered and role(name) != before), role(name)
         roles[name] = before, run
     for block in (group for group in dependent_groups(model) if isinstance(group, Standby)):
         if block.switch:

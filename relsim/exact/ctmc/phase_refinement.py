@@ -1,4 +1,8 @@
-"""Raising the order of phase-type fits until a figure settles."""
+"""Phase-type approximation: the order of the fits is doubled until a figure converges.
+
+The error is estimated from the last changes of the figure, and widened wherever a fit is known to
+converge slowly. It is not a bound.
+"""
 
 from __future__ import annotations
 
@@ -13,10 +17,9 @@ from relsim.engine.settings import Settings
 from relsim.errors import LimitError, UnsupportedError
 from relsim.exact.ctmc.solver import CtmcSolver
 from relsim.exact.ctmc.system_process import SystemProcess
-from relsim.exact.ctmc.tables import PhaseFitter
 from relsim.exact.figures import ApproximateFigure
 from relsim.exact.phase_type.fitting import fit_phase_type
-from relsim.exact.phase_type.phases import is_phase_type
+from relsim.exact.phase_type.phases import PhaseFitter, is_phase_type
 from relsim.model.distributions import Distribution
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
@@ -41,9 +44,10 @@ _FIT_WORK = {2: 1e8, 4: 3e8, 8: 3e8, 16: 3e8, 32: 5e8, 64: 1.5e9}  # as so many 
 
 
 class PhaseTypeRefinement:
-    """`lives` are those of the `durations` that decide races, each with words for it.
+    """`solver` gives the CTMC solver for a way of fitting and a limit on states.
 
-    `horizons` are those that can be cut short, each with the mean time for which it runs.
+    `lives` are those of the `durations` that decide races, each with a label for messages.
+    `horizons` are those that can be preempted, each with the mean time for which it runs.
     """
 
     def __init__(
@@ -57,32 +61,32 @@ class PhaseTypeRefinement:
     ) -> None:
         self._lives, self._horizons = list(lives), list(horizons)
         self._tolerance = settings.tolerance
-        self._waiting = {measure.name for measure in measures}
-        self._orders_paid = 0
+        self._unanswered = {measure.name for measure in measures}
+        self._orders_counted = 0
         self._fitted = list({d for d in durations if not is_phase_type(d)})
         # Regular lives keep parts in step and decide races by small margins. Phases of too great a
         # variance lose that, and give a figure that hardly moves with the order and is wrong.
         needs = [
-            (_min_order(life), words) for words, life in self._lives if not is_phase_type(life)
+            (_min_order(life), label) for label, life in self._lives if not is_phase_type(life)
         ]
-        self._least_order, self._most_regular = max(needs, default=(0.0, ""))
+        self._required_order, self._most_regular = max(needs, default=(0.0, ""))
         states = math.ceil(settings.max_states * _STATE_LIMIT_FRACTION)
         self._solver = functools.cache(lambda order: solver(functools.partial(_fit, order), states))
 
     def bounds(self, measure: Measure) -> ApproximateFigure:
-        self._waiting.discard(measure.name)
+        self._unanswered.discard(measure.name)
         if any(duration.variance() == math.inf for duration in self._fitted):
             raise UnsupportedError("phases cannot follow a duration of infinite variance")
-        if self._least_order > _ORDERS[-1]:
+        if self._required_order > _ORDERS[-1]:
             raise UnsupportedError(f"{self._most_regular} is too regular for phases to follow")
         values: list[float] = []
         error, reached, early, culprit = math.inf, 0, 0.0, ""
         for order in _ORDERS:
             try:
-                needed = len(values) < 3 or reached < self._least_order
+                needed = len(values) < 3 or reached < self._required_order
                 # A step that fails must leave something to the other measures.
-                with deadline.share(1.0 if needed and not self._waiting else 0.5):
-                    self._pay_for_fits(order)
+                with deadline.share(1.0 if needed and not self._unanswered else 0.5):
+                    self._count_fitting_work(order)
                     figure = self._solver(order).figure(measure)
                     self._fit_all(order)
             except LimitError as limit:
@@ -93,18 +97,20 @@ class PhaseTypeRefinement:
             if not math.isfinite(figure.value):
                 raise UnsupportedError("fitted phases cannot show that a mean is infinite")
             if len(values) >= 3:
-                error = self._still_to_come(values, order)
-                early, culprit = self._early_error(order, measure.time or math.inf)
+                error = self._remaining_change(values, order)
+                early, culprit = self._left_tail_error(order, measure.time or math.inf)
                 error += 2 * early * measure.scale(values[-1])
-                error = max(error, self._error_at(order, measure.time) * measure.scale(values[-1]))
+                error = max(
+                    error, self._survival_error(order, measure.time) * measure.scale(values[-1])
+                )
                 error += 1e-9 * measure.scale(values[-1]) + figure.margin
-                aim = (
+                target = (
                     _TARGET
-                    if self._solver(order).system.largest < _CHEAP_STATES
+                    if self._solver(order).process.max_states_seen < _CHEAP_STATES
                     else _TARGET_IF_COSTLY
                 )
-                settled = error <= aim * self._tolerance * measure.scale(values[-1])
-                if settled and order >= self._least_order:
+                converged = error <= target * self._tolerance * measure.scale(values[-1])
+                if converged and order >= self._required_order:
                     break
         if measure.scale(values[-1]) > _MAX_GROWTH * measure.scale(values[-2]) > 0:
             raise UnsupportedError(f"with {reached} phases the figure still moves by factors")
@@ -113,36 +119,36 @@ class PhaseTypeRefinement:
         note = f"with up to {reached} phases for each duration; the error is an estimate"
         return ApproximateFigure(values[-1], values[-1] - error, values[-1] + error, note)
 
-    def _pay_for_fits(self, order: int) -> None:
+    def _count_fitting_work(self, order: int) -> None:
         """Count their work, cached or not, and at once for the three orders that a figure takes."""
-        if orders := _ORDERS[self._orders_paid : max(_ORDERS.index(order) + 1, 3)]:
+        if orders := _ORDERS[self._orders_counted : max(_ORDERS.index(order) + 1, 3)]:
             deadline.check(len(self._fitted) * sum(_FIT_WORK[each] for each in orders))
-            self._orders_paid += len(orders)
+            self._orders_counted += len(orders)
 
     def _fit_all(self, order: int) -> None:
-        """The error estimate needs every fit, also of a duration that no chain has met."""
+        """The error estimate needs every fit, also of a duration that no CTMC has met."""
         for duration in self._fitted:
             _misfit(duration, order)
 
-    def _early_error(self, order: int, time: float) -> tuple[float, str]:
-        """The worst relative error in a life's chance of ending early that more phases hide.
+    def _left_tail_error(self, order: int, time: float) -> tuple[float, str]:
+        """The worst relative error in a life's probability of ending early, and whose it is.
 
-        A fit follows the body of a distribution. Far into the left tail it can be wrong by
-        factors at every order alike, so the figure stands still and has not settled.
+        A fit follows the body of a distribution. Far into the left tail it can be wrong by factors
+        at every order alike, so that the figure stands still without having converged.
         """
         errors = [(0.0, "")]
-        for words, life, horizon in (*self._horizons, *((*life, time) for life in self._lives)):
+        for label, life, horizon in (*self._horizons, *((*life, time) for life in self._lives)):
             is_smooth = life.support[0] == 0 and not is_phase_type(life)
             if is_smooth and horizon < _LEFT_TAIL * life.expectation():
                 fits = _fit(order // 2, life), _fit(order, life)
                 true, before, now = (_probability_before(each, horizon) for each in (life, *fits))
-                # A figure may go like the chance, or like its reciprocal as a mean time does.
+                # A figure may go like the probability, or like its reciprocal as a mean time does.
                 allowed = _SAFETY * abs(now - before) * min(true / max(before, 1e-300), 1.0)
                 if abs(now - true) > allowed:
-                    errors.append((abs(now - true) / max(min(now, true), 1e-300), words))
+                    errors.append((abs(now - true) / max(min(now, true), 1e-300), label))
         return max(errors)
 
-    def _error_at(self, order: int, time: float | None) -> float:
+    def _survival_error(self, order: int, time: float | None) -> float:
         """The worst relative error in a life's survival to `time` that more phases hide.
 
         Just after a density jumps, a fit can be off at every order alike.
@@ -158,7 +164,7 @@ class PhaseTypeRefinement:
                     errors.append(2 * abs(now - true) / min(true, 1 - true))
         return max(errors)
 
-    def _still_to_come(self, values: Sequence[float], order: int) -> float:
+    def _remaining_change(self, values: Sequence[float], order: int) -> float:
         """How far the figure may yet move, from its values at the orders up to this one."""
         # One small change may be chance, so the one before it counts too.
         changes = abs(values[-1] - values[-2]), abs(values[-2] - values[-3]) / 2
@@ -169,15 +175,15 @@ class PhaseTypeRefinement:
 
 @functools.lru_cache(maxsize=256)
 def _probability_before(duration: Distribution, horizon: float) -> float:
-    """Roughly, of ending before an exponential time with this mean."""
+    """Roughly, that of ending before an exponential time with this mean."""
     shares = np.exp(np.arange(-8, 4, 0.25))
     return float(duration.cumulative(horizon * shares) @ (shares * np.exp(-shares)) / 4)
 
 
 def _last_order_with_double_misfit(duration: Distribution, order: int) -> int:
-    """The place of the last order that fitted twice as badly as this one, or else of the first.
+    """The index of the last order that fitted twice as badly as this one, or else of the first.
 
-    Fits to corners and jumps can stall, and a figure that then stands still has not settled.
+    Fits to corners and jumps can stall, and a figure that then stands still has not converged.
     """
     place, misfit = _ORDERS.index(order), _misfit(duration, order)
     while (
@@ -198,7 +204,7 @@ def _misfit(duration: Distribution, order: int) -> float:
 def system_refinement(
     model: Model, measures: Sequence[Measure], settings: Settings
 ) -> PhaseTypeRefinement:
-    """For a system of components."""
+    """The refinement for a system of components."""
     lives = [(f"the interval of '{n}'", shock.interval) for n, shock in model.shocks.items()]
     for name, part in model.relevant.items():
         lives += [(f"the life of '{name}'", mode.life) for mode in part.failure_modes.values()]
@@ -212,7 +218,7 @@ def system_refinement(
 
 
 def _min_order(life: Distribution) -> float:
-    """The phases that it takes to keep its variance."""
+    """The phases that it takes to match its variance: 1 / (coefficient of variation)^2."""
     if life.atoms and len(set(life.atoms)) < _MIN_ATOMS:
         return math.inf
     return life.expectation() ** 2 / life.variance() if life.variance() else math.inf

@@ -1,4 +1,4 @@
-"""The chances of up and of down and the rate of failing, from one chain."""
+"""A stochastic process that a CTMC describes: its probabilities of up and down, and its MTTF."""
 
 from __future__ import annotations
 
@@ -6,54 +6,60 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from relsim.exact.figures import ROUNDING, Memo
-from relsim.numerics.arrays import Floats
+from relsim.exact.figures import Memo
+from relsim.numerics.arrays import ROUNDING, Floats
+from relsim.numerics.ctmc.absorbing import absorption_time_moment
 from relsim.numerics.ctmc.chain import CTMC
 from relsim.numerics.ctmc.gauss_seidel import ITERATION_ERROR, MIN_ITERATED_STATES
-from relsim.numerics.ctmc.steady_state import absorption_time_moment, steady_state
+from relsim.numerics.ctmc.steady_state import steady_state
 from relsim.numerics.ctmc.transient import transient
 
 
 class MarkovProcess(ABC):
-    """Something that has a chain. `first` asks about the time to the first failure."""
+    """What a system and a Petri net have in common, once each has a CTMC.
+
+    With `absorbing`, the CTMC ends at the first failure. The indicators are three figures, on the
+    last axis: the probabilities of being up and of being down, and the failure frequency. Where a
+    method gives a pair, the second is the relative error.
+    """
 
     def __init__(self) -> None:
-        self._once = Memo()
+        self._memo = Memo()
         self._states = 0
 
     @abstractmethod
-    def chain(self, first: bool) -> CTMC: ...
+    def chain(self, absorbing: bool) -> CTMC: ...
 
     @property
-    def largest(self) -> int:
-        """The most states of a chain that it has made so far."""
+    def max_states_seen(self) -> int:
+        """The size of the largest CTMC that it has generated so far."""
         return self._states
 
     @property
     def error(self) -> float:
-        """The relative error of the mean times and long-run figures that it has given so far."""
-        return ITERATION_ERROR if self.largest >= MIN_ITERATED_STATES else ROUNDING
+        """The relative error of the mean times and steady-state figures given so far."""
+        return ITERATION_ERROR if self.max_states_seen >= MIN_ITERATED_STATES else ROUNDING
 
     def steady_state(self) -> Floats:
-        return self._once("steady", lambda: steady_state(self.chain(False)))
+        return self._memo("steady", lambda: steady_state(self.chain(absorbing=False)))
 
-    def long_run(self) -> Floats:
-        return self.steady_state() @ indicators(self.chain(False))
+    def steady_state_indicators(self) -> Floats:
+        return self.steady_state() @ indicators(self.chain(absorbing=False))
 
-    def at(self, times: Floats, first: bool) -> tuple[Floats, float]:
-        figures, _, error = self._transient(times, first)
+    def transient_indicators(self, times: Floats, absorbing: bool) -> tuple[Floats, float]:
+        figures, _, error = self._transient(times, absorbing)
         return figures, error
 
-    def averages(self, times: Floats) -> tuple[Floats, float]:
-        """Over [0, time], for times above zero."""
-        _, totals, error = self._transient(times, False)
+    def mean_indicators(self, times: Floats) -> tuple[Floats, float]:
+        """Averaged over [0, time], for times above zero."""
+        _, totals, error = self._transient(times, absorbing=False)
         return totals / times[:, None], error
 
-    def mean_life(self) -> tuple[float, float]:
-        return absorption_time_moment(self.chain(True), 1), self.error
+    def mttf(self) -> tuple[float, float]:
+        return absorption_time_moment(self.chain(absorbing=True), 1), self.error
 
-    def _transient(self, times: Floats, first: bool) -> tuple[Floats, Floats, float]:
-        chain = self.chain(first)
+    def _transient(self, times: Floats, absorbing: bool) -> tuple[Floats, Floats, float]:
+        chain = self.chain(absorbing)
         return transient(chain, times, indicators(chain))
 
 

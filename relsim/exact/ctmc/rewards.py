@@ -1,4 +1,7 @@
-"""Expected rewards on a chain (Jereb et al., Reliability Modelling, 1998, section 4.3)."""
+"""Markov reward models: the steady-state rate, and the reward accumulated by a time or for ever.
+
+The kinds of accumulation are those of Jereb et al., Reliability Modelling (1998), section 4.3.
+"""
 
 from __future__ import annotations
 
@@ -11,30 +14,30 @@ from relsim.errors import UnsupportedError
 from relsim.exact.figures import ExactFigure
 from relsim.model.measures.total_rewards import DIVERGENCE_REMEDY
 from relsim.model.rewards import Reward
-from relsim.numerics.arrays import Floats
-from relsim.numerics.ctmc.absorbing import sojourn_times
-from relsim.numerics.ctmc.chain import CTMC, Flags, RewardStructure, reachable
+from relsim.numerics.arrays import Flags, Floats
+from relsim.numerics.ctmc.absorbing import require_finite, sojourn_times
+from relsim.numerics.ctmc.chain import CTMC, RewardStructure, reachable
 from relsim.numerics.ctmc.transient import transient
 
 
-def reward_rate(weights: Floats, earnings: RewardStructure, error: float) -> ExactFigure:
-    """The reward of the given times, or shares of the time, in each state."""
-    return _net_reward(weights @ _gains_and_losses(earnings.rates), error)
+def reward_rate(probabilities: Floats, structure: RewardStructure, error: float) -> ExactFigure:
+    """The expected reward per unit of time, for these state probabilities."""
+    return _net_reward(probabilities @ _gains_and_losses(structure.rates), error)
 
 
 def total_reward(
-    chain: CTMC, earnings: RewardStructure, reward: Reward, error: float
+    chain: CTMC, structure: RewardStructure, reward: Reward, error: float
 ) -> ExactFigure:
     """The limit of the expected reward as time grows.
 
-    A reward that can be lost counts only if the system never fails after it was gathered.
+    A reward that can be lost counts only if the system never fails after it was accumulated.
     """
     if chain.step and reward.discount:
         raise UnsupportedError("it does not discount in discrete time")
-    amounts = sparse.diags_array(earnings.in_states), earnings.on_moves
+    amounts = sparse.diags_array(structure.rate_rewards), structure.impulse_rewards
     if reward.accumulation == "kept":
-        earning = _rewarded_states(amounts)
-        times = _discounted_sojourn_times(chain.rates, chain.start, earning, reward.discount)
+        rewarded = _rewarded_states(amounts)
+        times = _discounted_sojourn_times(chain.rates, chain.start, rewarded, reward.discount)
         gains, losses = (
             times @ sum((sign * amount).maximum(0).sum(axis=1) for amount in amounts)
             for sign in (1, -1)
@@ -42,10 +45,10 @@ def total_reward(
         return _net_reward(np.array([gains, losses]), error)
     alive = sparse.diags_array(chain.up.astype(float))
     while_up = [alive @ amount @ alive for amount in amounts]
-    earning = _rewarded_states(while_up)
+    rewarded = _rewarded_states(while_up)
     before = sparse.csr_array(alive @ chain.rates) if reward.accumulation == "lost" else chain.rates
     before.eliminate_zeros()
-    times = _discounted_sojourn_times(before, chain.start, earning, reward.discount)
+    times = _discounted_sojourn_times(before, chain.start, rewarded, reward.discount)
     sides = [times @ sum((sign * amount).maximum(0) for amount in while_up) for sign in (1, -1)]
     return _net_reward(np.array([_mass_never_failing(chain, side) for side in sides]), 2 * error)
 
@@ -56,21 +59,19 @@ def _rewarded_states(amounts: Iterable[sparse.sparray]) -> Flags:
 
 
 def _discounted_sojourn_times(
-    rates: sparse.csr_array, start: Floats, earning: Flags, discount: float
+    rates: sparse.csr_array, start: Floats, rewarded: Flags, discount: float
 ) -> Floats:
-    """The expected discounted time in each state from which something can still be earned.
+    """The expected discounted time in each state from which a reward can still be reached.
 
-    Discounting is the same as stopping for good at that rate.
+    Discounting is the same as absorption at the discount rate.
     """
-    live = reachable(rates, start > 0) & reachable(rates.T.tocsr(), earning)
+    live = reachable(rates, start > 0) & reachable(rates.T.tocsr(), rewarded)
     if not discount and not reachable(rates.T.tocsr(), ~live)[live].all():
         raise UnsupportedError(f"the reward can go on for ever; {DIVERGENCE_REMEDY}")
     exits = rates[live] @ (~live).astype(float) + discount
     times = np.zeros(len(start))
     times[live] = sojourn_times(rates[live][:, live], exits, start[live])
-    if not np.isfinite(times).all():
-        raise UnsupportedError("the chain's mean times are beyond the range of floating point")
-    return times
+    return require_finite(times)
 
 
 def _mass_never_failing(chain: CTMC, mass: Floats) -> float:
@@ -85,16 +86,19 @@ def _mass_never_failing(chain: CTMC, mass: Floats) -> float:
 
 
 def accumulated_reward(
-    chain: CTMC, earnings: RewardStructure, reward: Reward, times: Floats
+    chain: CTMC, structure: RewardStructure, reward: Reward, times: Floats
 ) -> list[ExactFigure]:
-    """The expected reward by each time."""
+    """The expected reward accumulated by each time."""
     if chain.step and (reward.discount or reward.accumulation != "kept"):
         raise UnsupportedError("in discrete time it takes only rewards that are kept, undiscounted")
     if reward.accumulation != "kept":
-        return _accumulated_with_loss(chain, earnings, reward, times)
+        return _accumulated_with_loss(chain, structure, reward, times)
     size = len(chain.up)
     columns = np.hstack(
-        [_gains_and_losses(earnings.in_states), _gains_and_losses(earnings.on_moves.sum(axis=1))]
+        [
+            _gains_and_losses(structure.rate_rewards),
+            _gains_and_losses(structure.impulse_rewards.sum(axis=1)),
+        ]
     )
     if reward.discount:
         stop = sparse.csr_array(np.full((size, 1), reward.discount))
@@ -109,30 +113,32 @@ def accumulated_reward(
 
 
 def _accumulated_with_loss(
-    chain: CTMC, earnings: RewardStructure, reward: Reward, times: Floats
+    chain: CTMC, structure: RewardStructure, reward: Reward, times: Floats
 ) -> list[ExactFigure]:
-    """What is gathered at s counts at t only if the system stays up between them.
+    """What is accumulated at s counts at t only if the system stays up between them.
 
-    So each bit of reward moves a vanishing share of the probability to a copy of the chain that
-    ends at the first failure. What is in that copy at t, scaled back, is the answer: no sum here
-    subtracts, so that tiny share keeps all its digits.
+    So each bit of reward moves a vanishing fraction of the probability to a copy of the CTMC that
+    is absorbed at the first failure. What is in that copy at t, scaled back, is the answer: no sum
+    here subtracts, so that tiny fraction keeps all its digits.
     """
     size, alive = len(chain.up), sparse.diags_array(chain.up.astype(float))
-    marks = alive @ (sparse.diags_array(earnings.in_states) + earnings.on_moves) @ alive
-    scale = 1e-20 / (float(abs(marks).sum(axis=1).max()) * float(times.max()) or 1.0)
-    mortal = alive @ chain.rates
-    before = mortal if reward.accumulation == "lost" else chain.rates
+    reward_rates = (
+        alive @ (sparse.diags_array(structure.rate_rewards) + structure.impulse_rewards) @ alive
+    )
+    scale = 1e-20 / (float(abs(reward_rates).sum(axis=1).max()) * float(times.max()) or 1.0)
+    absorbing = alive @ chain.rates
+    before = absorbing if reward.accumulation == "lost" else chain.rates
     stop = sparse.csr_array(np.full((size, 1), reward.discount))
     counted = np.concatenate([np.zeros(size), chain.up, [0.0]])[:, None]
     sides, error = [], 0.0
     for sign in (1, -1):
-        share = (sign * scale * marks).maximum(0)
+        share = (sign * scale * reward_rates).maximum(0)
         if not share.count_nonzero():
             sides.append(np.zeros(len(times)))
             continue
         blocks = [
             [before, share, stop],
-            [None, mortal, None],
+            [None, absorbing, None],
             [None, None, sparse.csr_array((1, 1))],
         ]
         at, _, error = transient(_block_ctmc(blocks, chain.start), times, counted)

@@ -1,4 +1,4 @@
-"""Each measure from a model's Markov chain."""
+"""Each measure from a model's CTMC."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from relsim.exact.figures import ExactFigure, Memo, accurate_probability
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
 from relsim.numerics.arrays import Floats
-from relsim.numerics.ctmc.steady_state import absorption_time_moment
+from relsim.numerics.ctmc.absorbing import absorption_time_moment
 
 _FIRST_FAILURE = ("reliability", "unreliability", "hazard")
 
@@ -22,25 +22,25 @@ _FIRST_FAILURE = ("reliability", "unreliability", "hazard")
 class CtmcSolver:
     """Generates and solves only what the measures need, and each part of that once."""
 
-    def __init__(self, model: Model, measures: Sequence[Measure], system: MarkovProcess) -> None:
+    def __init__(self, model: Model, measures: Sequence[Measure], process: MarkovProcess) -> None:
         self._model = model
         self._measures = measures
-        self.system = system
-        self._once = Memo()
+        self.process = process
+        self._memo = Memo()
 
     def figure(self, measure: Measure) -> ExactFigure:
         match measure.name:
             case "states":
-                return ExactFigure(len(self.system.chain(False).start), 0.0)
+                return ExactFigure(len(self.process.chain(absorbing=False).start), 0.0)
             case "mttf":
-                return ExactFigure(*self.system.mean_life())
+                return ExactFigure(*self.process.mttf())
             case "lifetime_variance":
                 return self._variance()
             case "residual_mttf":
                 return self._residual_mttf()
             case "reward" | "reward_rate":
                 return self._reward(measure)
-        (up, down, rate), error = self._chances(measure)
+        (up, down, rate), error = self._probabilities(measure)
         match measure.name:
             case "reliability" | "availability" | "mean_availability":
                 return ExactFigure(accurate_probability(up, down), error)
@@ -50,9 +50,7 @@ class CtmcSolver:
                 return ExactFigure(rate, error)
             case "hazard":
                 if up < 1e-280:
-                    raise UnsupportedError(
-                        "the system has no chance, to speak of, of lasting so long"
-                    )
+                    raise UnsupportedError("the reliability at that time is all but zero")
                 return ExactFigure(rate / up, 2 * error)
         if rate == 0:
             raise UnsupportedError(
@@ -66,51 +64,59 @@ class CtmcSolver:
             {m.time for m in self._measures if m.time is not None and kind(m) == kind(measure)}
         )
 
-    def _chances(self, measure: Measure) -> tuple[Floats, float]:
-        """The chances of up and of down and the rate of failing, as the measure takes them."""
+    def _probabilities(self, measure: Measure) -> tuple[Floats, float]:
+        """The probabilities of up and down and the failure frequency, as the measure takes them."""
         if measure.time is None:
-            return self._once("long run", self.system.long_run), self.system.error
-        first, averaged = kind = _transient_kind(measure)
+            return self._memo(
+                "indicators", self.process.steady_state_indicators
+            ), self.process.error
+        absorbing, averaged = kind = _transient_kind(measure)
         times = self._times_like(measure, _transient_kind)
-        system, array = self.system, np.array(times)
-        figures, error = self._once(
-            kind, lambda: system.averages(array) if averaged else system.at(array, first)
+        process, array = self.process, np.array(times)
+        figures, error = self._memo(
+            kind,
+            lambda: (
+                process.mean_indicators(array)
+                if averaged
+                else process.transient_indicators(array, absorbing)
+            ),
         )
         return figures[times.index(measure.time)], error
 
     def _reward(self, measure: Measure) -> ExactFigure:
-        chain, name = self.system.chain(False), measure.reward or ""
-        reward, earnings = self._model.rewards[name], chain.rewards[name]
+        chain, name = self.process.chain(absorbing=False), measure.reward or ""
+        reward, structure = self._model.rewards[name], chain.rewards[name]
         if measure.name == "reward_rate":
-            return rewards.reward_rate(self.system.steady_state(), earnings, self.system.error)
+            return rewards.reward_rate(self.process.steady_state(), structure, self.process.error)
         if measure.time is None:
-            return rewards.total_reward(chain, earnings, reward, self.system.error)
+            return rewards.total_reward(chain, structure, reward, self.process.error)
         times = self._times_like(measure, lambda m: m.reward)
-        figures = self._once(
+        figures = self._memo(
             ("reward", name),
-            lambda: rewards.accumulated_reward(chain, earnings, reward, np.array(times)),
+            lambda: rewards.accumulated_reward(chain, structure, reward, np.array(times)),
         )
         return figures[times.index(measure.time)]
 
     def _variance(self) -> ExactFigure:
-        chain = self.system.chain(True)
+        chain = self.process.chain(absorbing=True)
         mean, square = (absorption_time_moment(chain, power) for power in (1, 2))
         if square in (0, math.inf):
             return ExactFigure(square)
-        # A geometric stay has the mean of an exponential one, and a variance less by mean * step.
+        # A geometric sojourn has an exponential one's mean, and a variance less by mean * step.
         variance = square - mean * (mean + chain.step)
-        margin = self.system.error * square
+        margin = self.process.error * square
         return ExactFigure(variance if variance > margin else 0.0, 0.0, margin)
 
     def _residual_mttf(self) -> ExactFigure:
-        chain = self.system.chain(False)
-        start = self.system.steady_state() * chain.up
+        chain = self.process.chain(absorbing=False)
+        start = self.process.steady_state() * chain.up
         if not start.any():
             raise UnsupportedError("in the long run the system is never up")
         # A moment taken at random lies, on average, half way through a step.
-        mean = absorption_time_moment(chain.until_failure(start / start.sum()), 1)
-        return ExactFigure(mean - chain.step / 2, self.system.error)
+        mean = absorption_time_moment(chain.absorbing_at_failure(start / start.sum()), 1)
+        return ExactFigure(mean - chain.step / 2, self.process.error)
 
 
 def _transient_kind(measure: Measure) -> tuple[bool, bool]:
+    """Whether the measure is of the absorbing CTMC, and whether it is an average over time."""
     return measure.name in _FIRST_FAILURE, measure.name.startswith("mean_") and bool(measure.time)

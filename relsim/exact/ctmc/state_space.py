@@ -1,4 +1,4 @@
-"""The compiled search of the state space: every move out of each state, and where it leads."""
+"""State-space generation: the kernel that finds every transition out of each state of the CTMC."""
 
 from __future__ import annotations
 
@@ -27,15 +27,15 @@ from relsim.numerics.jit import noinline, nonallocating_kernel
 
 _FAILURE, _REPAIR, _DELIVERY, _SHOCK, _RENEWAL = range(5)
 STATES, EDGES, FULL = range(3)
-"""The places in `CtmcStateSpace.counts`. FULL becomes 1 when the edges run out, and 2 when the states do."""
+"""The places in `counts`. FULL becomes 1 when the edges run out, and 2 when the states do."""
 
 
 class _PhaseClock(NamedTuple):
-    law: int
+    distribution: int
     column: int
     phase: int
     """NONE where the phase stands in `column`. Orders are counted by phase from `column` on."""
-    pace: float
+    multiplier: float
     event: int
     subject: int
     mode: int
@@ -56,7 +56,7 @@ class CtmcStateSpace(NamedTuple):
 
 @nonallocating_kernel
 def explore(
-    layout: GeneratorTables,
+    generator: GeneratorTables,
     found: CtmcStateSpace,
     scratch: EventOutcome,
     first: int,
@@ -64,17 +64,17 @@ def explore(
     up: NDArray[np.bool_],
     past_failure: bool,
 ) -> int:
-    """Add the moves of the states from `first` to `end`, and return the first that is not done.
+    """Add the transitions of the states from `first` to `end`; return the first that is not done.
 
-    State -1 stands for the time before zero, and its rates are the probabilities of the start.
+    State -1 stands for the time before zero, and its rates are the initial probabilities.
     """
-    model, space, trial = by_reference(layout), by_reference(found), by_reference(scratch)
+    tables, space, outcome = by_reference(generator), by_reference(found), by_reference(scratch)
     for source in range(first, end):
         edges = space.counts[EDGES]
         if source < 0:
-            _add_initial_states(model, space, trial)
+            _add_initial_states(tables, space, outcome)
         elif up[source] or past_failure:
-            _add_transitions(model, space, trial, source, not up[source])
+            _add_transitions(tables, space, outcome, source, not up[source])
         if space.counts[FULL]:
             space.counts[EDGES] = edges
             return source
@@ -82,75 +82,82 @@ def explore(
 
 
 @noinline
-def _add_initial_states(model: GeneratorTables, space: CtmcStateSpace, trial: EventOutcome) -> None:
-    trial.coins[1] = 0
+def _add_initial_states(
+    tables: GeneratorTables, space: CtmcStateSpace, outcome: EventOutcome
+) -> None:
+    outcome.choices[1] = 0
     while not space.counts[FULL]:
-        _begin_outcome(space, trial, NONE)
-        events.renew_system(model, trial)
-        _add_edge(model, space, trial, NONE, 1.0)
-        if not events.next_outcome(trial):
+        _begin_outcome(space, outcome, NONE)
+        events.renew_system(tables, outcome)
+        _add_edge(tables, space, outcome, NONE, 1.0)
+        if not events.next_outcome(outcome):
             return
 
 
 @noinline
 def _add_transitions(
-    model: GeneratorTables, space: CtmcStateSpace, trial: EventOutcome, source: int, down: bool
+    tables: GeneratorTables, space: CtmcStateSpace, outcome: EventOutcome, source: int, down: bool
 ) -> None:
-    whole, parts = model.whole[0], space.blocks[source]
+    whole, parts = tables.whole[0], space.blocks[source]
     if down and whole.renewal != NONE:
         clock = _PhaseClock(whole.renewal, whole.renewal_column, NONE, 1.0, _RENEWAL, 0, 0)
-        _add_clock_transitions(model, space, trial, source, down, clock)
+        _add_clock_transitions(tables, space, outcome, source, down, clock)
         return
-    for index in range(len(model.parts)):
-        part, status, at = model.parts[index], parts[index, STATUS], index * whole.block
-        pace = float(_multiplicity(model, parts, index))
-        if status <= IDLE and pace and not (down and part.suspended):
-            pace *= _acceleration_factor(model, parts, index)
+    for index in range(len(tables.parts)):
+        part, status, at = tables.parts[index], parts[index, STATUS], index * whole.block
+        multiplier = float(_multiplicity(tables, parts, index))
+        if status <= IDLE and multiplier and not (down and part.suspended):
+            multiplier *= _acceleration_factor(tables, parts, index)
             for mode in range(part.modes):
-                life = model.modes[part.first_mode + mode].life
-                clock = _PhaseClock(life, at + LIVES + mode, NONE, pace, _FAILURE, index, mode)
-                _add_clock_transitions(model, space, trial, source, down, clock)
+                life = tables.modes[part.first_mode + mode].life
+                clock = _PhaseClock(
+                    life, at + LIVES + mode, NONE, multiplier, _FAILURE, index, mode
+                )
+                _add_clock_transitions(tables, space, outcome, source, down, clock)
         elif status == IN_REPAIR:
             if part.crew != NONE:
-                crew = model.crews[part.crew]
-                pace *= parts[index, RANK] <= crew.places * crew.preempts
-                pace *= crew.pace_while_down if down else 1.0
-            job = model.modes[part.first_mode + parts[index, MODE]].job
+                crew = tables.crews[part.crew]
+                multiplier *= parts[index, RANK] <= crew.places * crew.preempts
+                multiplier *= crew.pace_while_down if down else 1.0
+            job = tables.modes[part.first_mode + parts[index, MODE]].job
             _add_clock_transitions(
-                model,
+                tables,
                 space,
-                trial,
+                outcome,
                 source,
                 down,
-                _PhaseClock(job, at + PHASE, NONE, pace, _REPAIR, index, 0),
+                _PhaseClock(job, at + PHASE, NONE, multiplier, _REPAIR, index, 0),
             )
-    for number in range(len(model.stocks)):
-        stock = model.stocks[number]
+    for number in range(len(tables.stocks)):
+        stock = tables.stocks[number]
         for phase in range(stock.phases):
             orders = float(space.states[source, stock.column + phase])
-            clock = _PhaseClock(stock.law, stock.column, phase, orders, _DELIVERY, number, 0)
-            _add_clock_transitions(model, space, trial, source, down, clock)
-    for number in range(len(model.shocks)):
-        shock = model.shocks[number]
+            clock = _PhaseClock(
+                stock.distribution, stock.column, phase, orders, _DELIVERY, number, 0
+            )
+            _add_clock_transitions(tables, space, outcome, source, down, clock)
+    for number in range(len(tables.shocks)):
+        shock = tables.shocks[number]
         _add_clock_transitions(
-            model,
+            tables,
             space,
-            trial,
+            outcome,
             source,
             down,
-            _PhaseClock(shock.law, shock.column, NONE, 1.0, _SHOCK, number, 0),
+            _PhaseClock(shock.distribution, shock.column, NONE, 1.0, _SHOCK, number, 0),
         )
 
 
 @noinline
-def _acceleration_factor(model: GeneratorTables, parts: StateArray, index: int) -> float:
-    part = model.parts[index]
+def _acceleration_factor(tables: GeneratorTables, parts: StateArray, index: int) -> float:
+    """Of the part's failure rates: its dormancy as a spare, or its share of a common load."""
+    part = tables.parts[index]
     if parts[index, STATUS] == IDLE:
-        return model.standbys[part.standby].dormancy
+        return tables.standbys[part.standby].dormancy
     if part.sharing == NONE:
         return 1.0
-    group = model.sharings[part.sharing]
-    working = events.count_with_status(model, parts, group.first, group.end, WORKING)
+    group = tables.sharings[part.sharing]
+    working = events.count_with_status(tables, parts, group.first, group.end, WORKING)
     return ((group.end - group.first) / working) ** group.exponent
 
 
@@ -163,91 +170,91 @@ def _compare_parts(parts: StateArray, first: int, second: int) -> int:
 
 
 @noinline
-def _multiplicity(model: GeneratorTables, parts: StateArray, index: int) -> int:
-    """For how many equal parts in the same state it moves: the last does so for them all."""
-    follower = model.parts[index].follower
-    if follower != NONE and _compare_parts(parts, index, follower) == 0:
+def _multiplicity(tables: GeneratorTables, parts: StateArray, index: int) -> int:
+    """For how many lumped parts in the same state it moves: the last does so for them all."""
+    next_twin = tables.parts[index].next_twin
+    if next_twin != NONE and _compare_parts(parts, index, next_twin) == 0:
         return 0
-    copies, twin = 1, model.parts[index].twin
+    copies, twin = 1, tables.parts[index].twin
     while twin != NONE and _compare_parts(parts, twin, index) == 0:
-        copies, twin = copies + 1, model.parts[twin].twin
+        copies, twin = copies + 1, tables.parts[twin].twin
     return copies
 
 
 @noinline
 def _add_clock_transitions(
-    model: GeneratorTables,
+    tables: GeneratorTables,
     space: CtmcStateSpace,
-    trial: EventOutcome,
+    outcome: EventOutcome,
     source: int,
     down: bool,
     clock: _PhaseClock,
 ) -> None:
-    """The moves of one clock: to another phase, or to its end in every way that can turn out."""
+    """Those of one clock: to another phase, or to its end with every outcome of its event."""
     counted = clock.phase != NONE
-    phase = model.phases[
-        clock.law + (clock.phase if counted else space.states[source, clock.column])
+    phase = tables.phases[
+        clock.distribution + (clock.phase if counted else space.states[source, clock.column])
     ]
-    for move in range(phase.first, phase.end if clock.pace > 0 else phase.first):
-        target = model.moves[move].target
-        trial.coins[1] = 0
+    for move in range(phase.first, phase.end if clock.multiplier > 0 else phase.first):
+        target = tables.moves[move].target
+        outcome.choices[1] = 0
         while not space.counts[FULL]:
-            _begin_outcome(space, trial, source)
+            _begin_outcome(space, outcome, source)
             if counted:
-                trial.row[clock.column + clock.phase] -= 1
-                trial.row[clock.column + max(target, 0)] += target != NONE
+                outcome.row[clock.column + clock.phase] -= 1
+                outcome.row[clock.column + max(target, 0)] += target != NONE
             else:
-                trial.row[clock.column] = max(target, 0)
+                outcome.row[clock.column] = max(target, 0)
             if target == NONE:
-                _apply_event(model, trial, clock, down)
-            _add_edge(model, space, trial, source, clock.pace * model.moves[move].rate)
-            if not events.next_outcome(trial):
+                _apply_event(tables, outcome, clock, down)
+            _add_edge(tables, space, outcome, source, clock.multiplier * tables.moves[move].rate)
+            if not events.next_outcome(outcome):
                 break
 
 
 @noinline
-def _begin_outcome(space: CtmcStateSpace, trial: EventOutcome, source: int) -> None:
-    for column in range(len(trial.row)):
-        trial.row[column] = space.states[max(source, 0), column]
-    for reward in range(len(trial.amounts)):
-        trial.amounts[reward] = 0.0
-    trial.coins[0], trial.chance[0] = 0, 1.0
+def _begin_outcome(space: CtmcStateSpace, outcome: EventOutcome, source: int) -> None:
+    for column in range(len(outcome.row)):
+        outcome.row[column] = space.states[max(source, 0), column]
+    for reward in range(len(outcome.amounts)):
+        outcome.amounts[reward] = 0.0
+    outcome.choices[0], outcome.probability[0] = 0, 1.0
 
 
 @noinline
 def _apply_event(
-    model: GeneratorTables, trial: EventOutcome, clock: _PhaseClock, down: bool
+    tables: GeneratorTables, outcome: EventOutcome, clock: _PhaseClock, down: bool
 ) -> None:
     if clock.event == _FAILURE:
-        events.fail(model, trial, clock.subject, clock.mode)
+        events.fail(tables, outcome, clock.subject, clock.mode)
     elif clock.event == _REPAIR:
-        events.finish_repair(model, trial, clock.subject)
+        events.finish_repair(tables, outcome, clock.subject)
     elif clock.event == _DELIVERY:
-        events.deliver_spare(model, trial, clock.subject)
+        events.deliver_spare(tables, outcome, clock.subject)
     elif clock.event == _RENEWAL:
-        events.renew_system(model, trial)
+        events.renew_system(tables, outcome)
     else:
-        for row in range(model.shocks[clock.subject].first, model.shocks[clock.subject].end):
-            hit = model.hits[row]
-            spared = trial.parts[hit.part, STATUS] > IDLE or (
-                down and model.parts[hit.part].suspended
+        for row in range(tables.shocks[clock.subject].first, tables.shocks[clock.subject].end):
+            hit = tables.hits[row]
+            spared = outcome.parts[hit.part, STATUS] > IDLE or (
+                down and tables.parts[hit.part].suspended
             )
-            if not spared and events.branch(trial, hit.chance, 1 - hit.chance):
-                events.fail(model, trial, hit.part, hit.mode)
+            if not spared and events.branch(outcome, hit.probability, 1 - hit.probability):
+                events.fail(tables, outcome, hit.part, hit.mode)
 
 
 @noinline
 def _add_edge(
-    model: GeneratorTables, space: CtmcStateSpace, trial: EventOutcome, source: int, rate: float
+    tables: GeneratorTables, space: CtmcStateSpace, outcome: EventOutcome, source: int, rate: float
 ) -> None:
-    """Sort each class of equal parts, find the state or add it, and add the edge."""
-    parts, row, counts = trial.parts, trial.row, space.counts
-    for index in range(len(model.parts)):
-        here, twin = index, model.parts[index].twin
+    """Sort each symmetry class, find the state or add it, and add the edge."""
+    parts, row, counts = outcome.parts, outcome.row, space.counts
+    for index in range(len(tables.parts)):
+        here, twin = index, tables.parts[index].twin
         while twin != NONE and _compare_parts(parts, twin, here) > 0:
             for column in range(parts.shape[1]):
                 parts[twin, column], parts[here, column] = parts[here, column], parts[twin, column]
-            here, twin = twin, model.parts[twin].twin
+            here, twin = twin, tables.parts[twin].twin
     key = 0
     for column in range(len(row)):
         key = (key + row[column]) * 0x2545F4914F6CDD1D + 1
@@ -265,9 +272,9 @@ def _add_edge(
         space.slots[slot] = counts[STATES]
     edge = counts[EDGES]
     space.ends[edge, 0], space.ends[edge, 1] = source, space.slots[slot] - 1
-    space.values[edge, 0] = rate * trial.chance[0]
-    for reward in range(len(trial.amounts)):
-        space.values[edge, 1 + reward] = trial.amounts[reward]
+    space.values[edge, 0] = rate * outcome.probability[0]
+    for reward in range(len(outcome.amounts)):
+        space.values[edge, 1 + reward] = outcome.amounts[reward]
     counts[EDGES] += 1
 
 

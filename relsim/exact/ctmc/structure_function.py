@@ -1,4 +1,4 @@
-"""Whether the system is up in a state of the chain."""
+"""The structure function, evaluated for many states of the CTMC at once."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from relsim.model.structures.blocks import KOfN, Parallel, Series
 from relsim.model.structures.gates import And, AtLeast, Constant, Not, Or, Xor
 from relsim.model.structures.network import Network
 from relsim.model.structures.pgraph import PGraph
-from relsim.numerics.ctmc.chain import Flags
+from relsim.numerics.arrays import Flags
 
 
 def structure_function(structure: Structure) -> Callable[[Mapping[str, Flags]], Flags]:
@@ -46,11 +46,8 @@ def _logic_works(structure: Logic, down: Mapping[str, Flags]) -> Flags:
         if isinstance(item, str):
             works.append(~down[item])
         else:
-            works.append(
-                _gate_works(
-                    item, functools.reduce(np.add, (works[i] for i in inputs), nothing), len(inputs)
-                )
-            )
+            working = functools.reduce(np.add, (works[i] for i in inputs), nothing)
+            works.append(_gate_works(item, working, len(inputs)))
     return works[-1]
 
 
@@ -74,10 +71,11 @@ def _gate_works(item: object, working: NDArray[np.int32], inputs: int) -> Flags:
 
 
 def _network_works(network: Network, failed: frozenset[str]) -> bool:
-    """Spreads outwards from the sources, a step at a time."""
+    """By breadth-first search from the sources."""
     alive = {e for e in (*network.nodes, *network.links) if failed.isdisjoint(network.needs(e))}
     arcs = [tuple(ends) for link, ends in network.links.items() if link in alive]
-    arcs += [] if network.directed else [arc[::-1] for arc in arcs]
+    if not network.directed:
+        arcs += [arc[::-1] for arc in arcs]
     reached = alive.intersection(network.sources)
     while more := {end for start, end in arcs if start in reached} & alive - reached:
         reached |= more

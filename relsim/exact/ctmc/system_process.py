@@ -1,4 +1,4 @@
-"""A system's chances of up and of down and its rate of failing: from one chain, or from several."""
+"""A system of components as a Markov process: one CTMC, or one for each independent subsystem."""
 
 from __future__ import annotations
 
@@ -11,20 +11,20 @@ from relsim.errors import LimitError
 from relsim.exact.ctmc.decomposition import Decomposition, decompose
 from relsim.exact.ctmc.generate import generate_ctmc
 from relsim.exact.ctmc.process import MarkovProcess, indicators
-from relsim.exact.ctmc.tables import PhaseFitter
 from relsim.exact.figures import Memo
-from relsim.exact.integration_limits import integrate
+from relsim.exact.phase_type.phases import PhaseFitter
 from relsim.model.model import Model
 from relsim.numerics.arrays import Floats
 from relsim.numerics.ctmc.chain import CTMC
 from relsim.numerics.ctmc.transient import transient
+from relsim.numerics.quadrature import integrate
 
 _DECOMPOSE_ABOVE = 500  # states
 _QUADRATURE_ERROR = 1e-10  # which leaves room for the rounding in the curves
 
 
 class SystemProcess(MarkovProcess):
-    """Equal chains are solved once."""
+    """Subsystems with equal CTMCs share their transient solutions, through `shared`."""
 
     def __init__(
         self, model: Model, max_states: int, fit: PhaseFitter, shared: Memo | None = None
@@ -34,85 +34,81 @@ class SystemProcess(MarkovProcess):
         self._max_states = max_states
         self._fit = fit
         self._shared = shared or Memo()
+        self._subsystems: list[SystemProcess] = []  # filled by `_decomposition`
 
-    def chain(self, first: bool, max_states: int | None = None) -> CTMC:
+    def chain(self, absorbing: bool, max_states: int | None = None) -> CTMC:
         def build() -> CTMC:
-            chain = generate_ctmc(self._model, most, self._fit, past_failure=not first)
+            chain = generate_ctmc(self._model, limit, self._fit, past_failure=not absorbing)
             self._states = max(self._states, len(chain.up))
-            return chain.until_failure(chain.start) if first else chain
+            return chain.absorbing_at_failure(chain.start) if absorbing else chain
 
-        most = min(max_states or self._max_states, self._max_states)
-        return self._once((first, most), build)
+        limit = min(max_states or self._max_states, self._max_states)
+        return self._memo((absorbing, limit), build)
 
     @property
-    def largest(self) -> int:
-        parts = self._split[1] if "_split" in vars(self) and self._split else []
-        return max([self._states, *(system.largest for system in parts)])
+    def max_states_seen(self) -> int:
+        return max([self._states, *(each.max_states_seen for each in self._subsystems)])
 
-    @cached_property
-    def _split(self) -> tuple[Decomposition, list[SystemProcess]] | None:
-        if not (found := decompose(self._model)):
-            return None
-        return found, [
-            SystemProcess(m, self._max_states, self._fit, self._shared) for m in found.subsystems
-        ]
+    def steady_state_indicators(self) -> Floats:
+        if modules := self._modules(absorbing=False):
+            return modules.combine([each.steady_state_indicators() for each in self._subsystems])
+        return super().steady_state_indicators()
 
-    def _apart(self, first: bool) -> tuple[Decomposition, list[SystemProcess]] | None:
-        """Subsystems fail for the first time independently only where any one is enough."""
-        with contextlib.suppress(LimitError):
-            self.chain(first, _DECOMPOSE_ABOVE)
-            return None
-        return (
-            None if self._split is None or (first and self._split[0].failures > 1) else self._split
-        )
+    def transient_indicators(self, times: Floats, absorbing: bool) -> tuple[Floats, float]:
+        if modules := self._modules(absorbing):
+            found = [each.transient_indicators(times, absorbing) for each in self._subsystems]
+            return modules.combine([each for each, _ in found]), sum(error for _, error in found)
+        return super().transient_indicators(times, absorbing)
 
-    def long_run(self) -> Floats:
-        if apart := self._apart(False):
-            return apart[0].combine([system.long_run() for system in apart[1]])
-        return super().long_run()
-
-    def at(self, times: Floats, first: bool) -> tuple[Floats, float]:
-        if apart := self._apart(first):
-            found = [system.at(times, first) for system in apart[1]]
-            return apart[0].combine([each for each, _ in found]), sum(error for _, error in found)
-        return super().at(times, first)
-
-    def averages(self, times: Floats) -> tuple[Floats, float]:
-        if not self._apart(False):
-            return super().averages(times)
-        found = [self._integral(time, False) for time in times]
+    def mean_indicators(self, times: Floats) -> tuple[Floats, float]:
+        if not self._modules(absorbing=False):
+            return super().mean_indicators(times)
+        found = [self._integral(time, absorbing=False) for time in times]
         return np.array([total for total, _ in found]) / times[:, None], max(e for _, e in found)
 
-    def mean_life(self) -> tuple[float, float]:
-        apart = self._apart(True)
-        if not apart or (shortest := min(system.mean_life()[0] for system in apart[1])) in (
-            0,
-            np.inf,
-        ):
-            return super().mean_life()
-        ends = shortest * 4.0 ** np.arange(3, 20)
-        for end in ends[self.at(ends, True)[0][:, 0] * ends < 1e-18 * shortest][:1]:
-            total, error = self._integral(end, True)
-            return float(total[0]), error
-        return super().mean_life()
+    def mttf(self) -> tuple[float, float]:
+        """With subsystems, the integral of the reliability up to where that is negligible."""
+        if not self._modules(absorbing=True):
+            return super().mttf()
+        if (shortest := min(each.mttf()[0] for each in self._subsystems)) not in (0, np.inf):
+            ends = shortest * 4.0 ** np.arange(3, 20)
+            reliability = self.transient_indicators(ends, absorbing=True)[0][:, 0]
+            if len(late := ends[reliability * ends < 1e-18 * shortest]):
+                total, error = self._integral(late[0], absorbing=True)
+                return float(total[0]), error
+        return super().mttf()
 
-    def _integral(self, end: float, first: bool) -> tuple[Floats, float]:
+    @cached_property
+    def _decomposition(self) -> Decomposition | None:
+        if found := decompose(self._model):
+            self._subsystems = [
+                SystemProcess(model, self._max_states, self._fit, self._shared)
+                for model in found.subsystems
+            ]
+        return found
+
+    def _modules(self, absorbing: bool) -> Decomposition | None:
+        """The decomposition, if the whole CTMC is large and the figures can be combined."""
+        with contextlib.suppress(LimitError):
+            self.chain(absorbing, _DECOMPOSE_ABOVE)
+            return None
+        found = self._decomposition
+        # First failures combine only in series: otherwise a subsystem may recover in between.
+        return None if found and absorbing and found.failures > 1 else found
+
+    def _integral(self, end: float, absorbing: bool) -> tuple[Floats, float]:
+        wanted = 1 if absorbing else 2
+
+        def curves(times: Floats) -> Floats:
+            return self.transient_indicators(times, absorbing)[0][:, :wanted]
+
         edges = np.concatenate([[0.0], end * 4.0 ** np.arange(-12, 1)])
-        wanted = 1 if first else 2
-        total, error = integrate(
-            lambda t: self.at(t, first)[0][:, :wanted], edges, _QUADRATURE_ERROR
-        )
+        total, error = integrate(curves, edges, _QUADRATURE_ERROR)
         return np.pad(total, (0, 3 - wanted)), error + 3 * _QUADRATURE_ERROR
 
-    def _transient(self, times: Floats, first: bool) -> tuple[Floats, Floats, float]:
-        chain = self.chain(first)
-        arrays = (
-            chain.rates.data,
-            chain.rates.indices,
-            chain.rates.indptr,
-            chain.start,
-            chain.up,
-            times,
-        )
+    def _transient(self, times: Floats, absorbing: bool) -> tuple[Floats, Floats, float]:
+        chain = self.chain(absorbing)
+        rates = chain.rates
+        arrays = rates.data, rates.indices, rates.indptr, chain.start, chain.up, times
         key = tuple(array.tobytes() for array in arrays)
         return self._shared(key, lambda: transient(chain, times, indicators(chain)))

@@ -1,21 +1,21 @@
-"""A system as tables for the generator, and the layout of its states.
+"""A system as tables for the CTMC generator, and the encoding of its states.
 
-A state is a row of small numbers. Each part has a block of STATUS, MODE, RANK, the PHASE of its
-job, and from LIVES on the phase of each of its modes. Then come each stock's orders by phase, the
-phase of each shock, and that of the renewal.
+A state is a row of small integers. Each part has a block of STATUS, MODE, RANK in its queue, the
+PHASE of its repair, and from LIVES on the phase of each of its failure modes. Then come each
+stock's orders by phase, the phase of each shock, and that of the system's renewal.
 """
 
 from __future__ import annotations
 
 import itertools
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from relsim.exact.ctmc.lumping import symmetry_classes
-from relsim.exact.phase_type.phases import PhaseRates, phase_rates
+from relsim.exact.phase_type.phases import PhaseFitter, PhaseRates, phase_rates
 from relsim.model.distributions import Distribution
 from relsim.model.model import Model
 
@@ -23,13 +23,12 @@ STATUS, MODE, RANK, PHASE, LIVES = range(5)
 WORKING, IDLE, FAILED, AWAITING_SPARE, IN_REPAIR = range(5)
 NONE = -1
 
-PhaseFitter = Callable[[Distribution], Distribution]
 RecordArray = NDArray[Any]
 StateArray = NDArray[np.int16]
 
 
 class GeneratorTables(NamedTuple):
-    """A law is the row of its first phase in `phases`. Lists run from `first` up to `end`."""
+    """A distribution is the row of its first phase in `phases`. Lists run from `first` to `end`."""
 
     parts: RecordArray
     modes: RecordArray
@@ -41,7 +40,7 @@ class GeneratorTables(NamedTuple):
     hits: RecordArray
     phases: RecordArray
     moves: RecordArray
-    """Out of a phase, to another of its law, or to NONE at its end."""
+    """Out of a phase, to another of its distribution, or to NONE at its end."""
     members: NDArray[np.int64]
     amounts: NDArray[np.float64]
     """For each part, for a failure and for a repair: its amount in each reward."""
@@ -55,7 +54,7 @@ def _table(fields: str, rows: Iterable[tuple[Any, ...]]) -> RecordArray:
 
 
 class GeneratorTableBuilder:
-    """`fit` gives a distribution with phases for each of the model's."""
+    """`fit` gives a phase-type distribution for each of the model's."""
 
     def __init__(self, model: Model, fit: PhaseFitter) -> None:
         self.model = model
@@ -64,12 +63,12 @@ class GeneratorTableBuilder:
         self.block = LIVES + max((len(p.failure_modes) for p in model.relevant.values()), default=0)
         self.width = self.block * len(self.place)
         self._fit = fit
-        self._laws: dict[tuple[Distribution, ...], int] = {}
+        self._distributions: dict[tuple[Distribution, ...], int] = {}
         self._phases: list[tuple[int, int]] = []
         self._moves: list[tuple[int, float]] = []
         self._members: list[int] = []
 
-    def layout(self) -> GeneratorTables:
+    def tables(self) -> GeneratorTables:
         model, operation = self.model, self.model.operation
         parts, modes = self._parts()
         crews = _table(
@@ -87,7 +86,9 @@ class GeneratorTableBuilder:
                 for name, c in model.crews.items()
             ),
         )
-        stocks = _table("first end shelf law phases column", map(self._stock, model.stocks))
+        stocks = _table(
+            "first end shelf distribution phases column", map(self._stock, model.stocks)
+        )
         standbys = _table(
             "first end k switch switch_mode *dormancy *reliability",
             (
@@ -99,7 +100,7 @@ class GeneratorTableBuilder:
             "first end *exponent", ((*self._span(g.of), g.exponent) for g in operation.load_sharing)
         )
         shocks, hits = self._shocks()
-        renewal = self._law(model.outage.renewal) if model.outage.renewal else NONE
+        renewal = self._distribution(model.outage.renewal) if model.outage.renewal else NONE
         rewards = model.rewards.values()
         amounts = [
             [[r.of(key, name) for r in rewards] for key in ("per_failure", "per_repair")]
@@ -121,20 +122,22 @@ class GeneratorTableBuilder:
             _table("block renewal renewal_column", [(self.block, renewal, self._columns(1))]),
         )
 
-    def _law(self, *stages: Distribution | None) -> int:
+    def _distribution(self, *stages: Distribution | None) -> int:
+        """The row in `phases` of the sum of these durations, which is added if it is new."""
         key = tuple(stage for stage in stages if stage)
-        if key not in self._laws:
+        if key not in self._distributions:
             first, *others = (phase_rates(self._fit(stage)) for stage in key)
-            joined: PhaseRates = first.then(others[0]) if others else first
-            self._laws[key] = len(self._phases)
+            joined: PhaseRates = first.followed_by(others[0]) if others else first
+            self._distributions[key] = len(self._phases)
             for onward, ending in zip(*joined, strict=True):
                 start = len(self._moves)
                 self._moves += [
                     (int(target), onward[target]) for target in np.flatnonzero(onward > 0)
                 ]
-                self._moves += [(NONE, ending)] * bool(ending > 0)
+                if ending > 0:
+                    self._moves.append((NONE, ending))
                 self._phases.append((start, len(self._moves)))
-        return self._laws[key]
+        return self._distributions[key]
 
     def _columns(self, count: int) -> int:
         self.width += count
@@ -153,9 +156,8 @@ class GeneratorTableBuilder:
     def _event(self, name: str | None) -> tuple[int, int]:
         """A part and one of its modes, either of which may be NONE."""
         part, mode = self.model.events.get(name or "", ("", ""))
-        return self.place.get(part, NONE), list(self.model.components[part].modes).index(
-            mode
-        ) if mode else NONE
+        number = list(self.model.components[part].modes).index(mode) if mode else NONE
+        return self.place.get(part, NONE), number
 
     def _parts(self) -> tuple[RecordArray, RecordArray]:
         model, operation = self.model, self.model.operation
@@ -166,7 +168,7 @@ class GeneratorTableBuilder:
         sharing = {n: i for i, block in enumerate(operation.load_sharing) for n in block.of}
         pairs = [pair for names in self.classes for pair in itertools.pairwise(names)]
         twin = {b: self.place[a] for a, b in pairs}  # the part before it in its class
-        follower = {a: self.place[b] for a, b in pairs}
+        next_twin = {a: self.place[b] for a, b in pairs}
         rows = []
         modes: list[tuple[int, int]] = []
         for name, part in model.relevant.items():
@@ -177,9 +179,9 @@ class GeneratorTableBuilder:
                 standby.get(name, NONE),
                 sharing.get(name, NONE),
                 twin.get(name, NONE),
-                follower.get(name, NONE),
+                next_twin.get(name, NONE),
             )
-            chances = part.reliability or 0.0, part.unreliability or 0.0
+            probabilities = part.reliability or 0.0, part.unreliability or 0.0
             rows.append(
                 (
                     len(modes),
@@ -187,16 +189,19 @@ class GeneratorTableBuilder:
                     *links,
                     model.outage.suspends(name),
                     part.priority,
-                    *chances,
+                    *probabilities,
                 )
             )
             modes.extend(
                 [
-                    (self._law(m.life), self._law(call_out, m.repair) if m.repair else NONE)
+                    (
+                        self._distribution(m.life),
+                        self._distribution(call_out, m.repair) if m.repair else NONE,
+                    )
                     for m in part.failure_modes.values()
                 ]
             )
-        fields = "first_mode modes crew stock standby sharing twin follower suspended"
+        fields = "first_mode modes crew stock standby sharing twin next_twin suspended"
         fields += " *priority *works *fails"
         return _table(fields, rows), _table("life job", modes)
 
@@ -205,22 +210,30 @@ class GeneratorTableBuilder:
         if users[0] == users[1]:
             return (*users, 0, 0, 0, 0)
         phases = len(phase_rates(self._fit(stock.lead_time)).exits)
-        return (*users, stock.size, self._law(stock.lead_time), phases, self._columns(phases))
+        return (
+            *users,
+            stock.size,
+            self._distribution(stock.lead_time),
+            phases,
+            self._columns(phases),
+        )
 
     def _shocks(self) -> tuple[RecordArray, RecordArray]:
         shocks: list[tuple[int, ...]] = []
         hits: list[tuple[int, int, float]] = []
         for shock in self.model.shocks.values():
-            struck = [(*self._event(name), chance) for name, chance in shock.hits.items()]
+            struck = [(*self._event(name), probability) for name, probability in shock.hits.items()]
             struck = sorted((hit for hit in struck if hit[0] != NONE), key=lambda hit: hit[0])
             if struck:
                 shocks.append(
                     (
                         len(hits),
                         len(hits) + len(struck),
-                        self._law(shock.interval),
+                        self._distribution(shock.interval),
                         self._columns(1),
                     )
                 )
-                hits += [(part, max(mode, 0), chance) for part, mode, chance in struck]
-        return _table("first end law column", shocks), _table("part mode *chance", hits)
+                hits += [(part, max(mode, 0), probability) for part, mode, probability in struck]
+        return _table("first end distribution column", shocks), _table(
+            "part mode *probability", hits
+        )

@@ -1,1 +1,1 @@
-"""Deterministic enumeration of the operable states, after Orosz's thesis (2022), chapter 2."""
+"""State enumeration, after Orosz's thesis (2022), chapter 2: an exact check of the BDD."""

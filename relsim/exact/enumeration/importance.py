@@ -1,4 +1,4 @@
-"""Importances from the enumerated states, straight from their definitions."""
+"""Importance measures from the enumerated states, straight from their definitions."""
 
 from __future__ import annotations
 
@@ -9,70 +9,75 @@ import numpy as np
 from relsim.errors import UnsupportedError
 from relsim.exact.enumeration.search import enumerate_states, sum_of_products
 from relsim.exact.enumeration.states import EnumeratedStates
-from relsim.exact.figures import ROUNDING, ExactFigure, Memo
-from relsim.exact.integration_limits import density_edges, integrate, upper_limit
+from relsim.exact.figures import ExactFigure, Memo
+from relsim.exact.integration_limits import density_edges, upper_limit
 from relsim.model.measures.measure import Measure
-from relsim.numerics.arrays import Floats
+from relsim.numerics.arrays import ROUNDING, Floats
+from relsim.numerics.quadrature import integrate
 
 
 class EnumerationImportance:
     def __init__(self, found: EnumeratedStates) -> None:
-        self._found = found
-        self._once = Memo()
+        self._states = found
+        self._memo = Memo()
 
     def figure(self, measure: Measure) -> ExactFigure:
         if measure.name != "barlow_proschan":
             return self._of_state(measure)
-        causes, error = self._once(measure.time, lambda: self._causes(measure))
-        place = self._found.names.index(measure.item or "")
+        causes, error = self._memo(measure.time, lambda: self._failure_causes(measure))
+        place = self._states.names.index(measure.item or "")
         return ExactFigure(_ratio(causes[place], causes.sum()), 0.0, error)
 
-    def _given(
+    def _conditional(
         self, part: int, works: Floats, fails: Floats
     ) -> tuple[Floats, Floats, Floats, Floats]:
-        """The chances of down if the part fails and if it works, their gap, and its noise."""
+        """P(down | the part fails), P(down | it works), their difference, and its rounding."""
         both = []
         for failed in (1.0, 0.0):
             working, failing = works.copy(), fails.copy()
             working[..., part], failing[..., part] = 1 - failed, failed
             both += [
                 sum_of_products(cases, working, failing)
-                for cases in (self._found.cases.down, self._found.cases.up)
+                for cases in (self._states.cases.down, self._states.cases.up)
             ]
         down_if_failed, up_if_failed, down_if_working, up_if_working = both
         by_down = down_if_failed + down_if_working < 1
-        slope = np.where(by_down, down_if_failed - down_if_working, up_if_working - up_if_failed)
+        birnbaum = np.where(by_down, down_if_failed - down_if_working, up_if_working - up_if_failed)
         size = np.where(by_down, down_if_failed + down_if_working, up_if_working + up_if_failed)
-        return down_if_failed, down_if_working, slope, 1e-14 * size
+        return down_if_failed, down_if_working, birnbaum, 1e-14 * size
 
     def _of_state(self, measure: Measure) -> ExactFigure:
-        names = self._found.names
+        names = self._states.names
         works, fails = (
-            self._found.states(names, measure.time)
+            self._states.states(names, measure.time)
             if measure.name != "structural"
             else np.full((2, len(names)), 0.5)
         )
         up, down = (
             float(sum_of_products(cases, works, fails))
-            for cases in (self._found.cases.up, self._found.cases.down)
+            for cases in (self._states.cases.up, self._states.cases.down)
         )
         if measure.name == "cut_set_importance":
-            if (members := frozenset(map(names.index, measure.components))) not in self._found.cuts:
+            if (
+                members := frozenset(map(names.index, measure.components))
+            ) not in self._states.cuts:
                 raise UnsupportedError(
                     "that is no minimal cut set; relsim list cut-sets shows them"
                 )
             return ExactFigure(_ratio(fails[list(members)].prod(), down))
         part = names.index(measure.item or "")
         if measure.name in ("fussell_vesely", "event_importance"):
-            cuts = [cut for cut in self._found.cuts if part in cut]
+            cuts = [cut for cut in self._states.cuts if part in cut]
             if measure.name == "event_importance":
                 return ExactFigure(_ratio(sum(fails[list(cut)].prod() for cut in cuts), down))
-            most = self._found.settings.max_states
+            limit = self._states.settings.max_states
             union = enumerate_states(
-                lambda lost: not any(c <= lost for c in cuts), len(names), 0, most
+                lambda lost: not any(c <= lost for c in cuts), len(names), 0, limit
             ).down
             return ExactFigure(_ratio(float(sum_of_products(union, works, fails)), down))
-        if_failed, if_working, slope, noise = map(float, self._given(part, works, fails))
+        if_failed, if_working, birnbaum, rounding = map(
+            float, self._conditional(part, works, fails)
+        )
         match measure.name:
             case "raw":
                 return ExactFigure(_ratio(if_failed, down))
@@ -84,35 +89,38 @@ class EnumerationImportance:
                 factor = _ratio(fails[part], down)
             case "success_criticality":
                 factor = _ratio(works[part], up)
-            case _:
+            case "birnbaum" | "structural":
                 factor = 1.0
-        return ExactFigure(slope * factor, ROUNDING, noise * factor)
+            case _:
+                raise AssertionError(measure)
+        return ExactFigure(birnbaum * factor, ROUNDING, rounding * factor)
 
-    def _causes(self, measure: Measure) -> tuple[Floats, float]:
+    def _failure_causes(self, measure: Measure) -> tuple[Floats, float]:
         """How much of the system's failing each part causes, and the error of each one's share."""
-        parts = [self._found.model.components[name] for name in self._found.names]
+        parts = [self._states.model.components[name] for name in self._states.names]
         lives = [part.life for part in parts if part.life]
 
-        def slopes(time: Floats | None) -> Floats:
-            states = self._found.states(self._found.names, time)
-            found = [self._given(part, *states)[2:] for part in range(len(parts))]
+        def birnbaums(time: Floats | None) -> Floats:
+            states = self._states.states(self._states.names, time)
+            found = [self._conditional(part, *states)[2:] for part in range(len(parts))]
             return np.stack(
-                [np.where(slope > noise, slope, 0.0) for slope, noise in found], axis=-1
+                [np.where(birnbaum > rounding, birnbaum, 0.0) for birnbaum, rounding in found],
+                axis=-1,
             )
 
         def rates(times: Floats) -> Floats:
             densities = [part.life.density(times) if part.life else 0 * times for part in parts]
-            return slopes(times) * np.column_stack(densities)
+            return birnbaums(times) * np.column_stack(densities)
 
         if any(part.repair for part in parts):
             cycles = [
                 p.life.expectation() + p.repair.expectation() if p.life and p.repair else math.inf
                 for p in parts
             ]
-            return slopes(None) / cycles, 1e-9
+            return birnbaums(None) / cycles, 1e-9
         if (
             measure.time == 0
-            or len(self._found.cases.up) * len(parts) ** 2 > 10 * self._found.settings.max_states
+            or len(self._states.cases.up) * len(parts) ** 2 > 10 * self._states.settings.max_states
         ):
             raise UnsupportedError(
                 "it has no time to fail in, or too many states to integrate over"

@@ -1,4 +1,4 @@
-"""Whether a system operates with given components failed."""
+"""The structure function of the enumeration: whether a system operates with given parts failed."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Fewer variables for a P-graph: units that are needed all or none, and units in parallel."""
+"""Series-parallel reduction of a P-graph: units that are needed all or none, or are in parallel."""
 
 from __future__ import annotations
 
@@ -16,19 +16,19 @@ _MAX_UNITS = 400  # finding the groups takes a maximal structure for each unit, 
 
 
 class Supercomponent(NamedTuple):
-    """What the search treats as one variable: a unit, or groups in series or in parallel."""
+    """What the search treats as one variable: a unit, or several in series or in parallel."""
 
     names: frozenset[str]
     parts: tuple[Supercomponent, ...] = ()
     in_parallel: bool = False
 
-    def chances(self, of: Mapping[str, UpAndDown]) -> UpAndDown:
+    def probabilities(self, of: Mapping[str, UpAndDown]) -> UpAndDown:
         """Those of working and of being failed, each without subtraction."""
         if not self.parts:
             return of.get(min(self.names), (1.0, 0.0))
         every, not_every = 1.0, 0.0
         for part in self.parts:
-            holds, breaks = part.chances(of)[:: -1 if self.in_parallel else 1]
+            holds, breaks = part.probabilities(of)[:: -1 if self.in_parallel else 1]
             every, not_every = every * holds, not_every + every * breaks
         return (not_every, every) if self.in_parallel else (every, not_every)
 

@@ -1,4 +1,4 @@
-"""The states of a system, as disjoint cases in which it is up, down or left undecided."""
+"""Pivotal decomposition (factoring): a system's states as a sum of disjoint products."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ WORKS, FAILED, EITHER = range(3)
 
 @dataclass(frozen=True)
 class DisjointProducts:
-    """Each case is a row, with WORKS, FAILED or EITHER for each variable."""
+    """Each product is a row, with WORKS, FAILED or EITHER for each variable."""
 
     up: NDArray[np.int8]
     down: NDArray[np.int8]
@@ -25,7 +25,7 @@ class DisjointProducts:
 
 
 def sum_of_products(cases: NDArray[np.int8], works: Floats, fails: Floats) -> Floats:
-    """The reliability formula: a sum of products. Leading axes of the chances are kept."""
+    """The probability of disjoint products. Leading axes of the probabilities are kept."""
     factors = np.stack([works, fails, np.ones_like(works)], axis=-1)
     products = np.ones((*works.shape[:-1], len(cases)))
     for variable, column in enumerate(cases.T):
@@ -34,9 +34,9 @@ def sum_of_products(cases: NDArray[np.int8], works: Floats, fails: Floats) -> Fl
     return products.sum(axis=-1)
 
 
-def too_many_tests(most: int) -> LimitError:
+def too_many_tests(limit: int) -> LimitError:
     return LimitError(
-        f"it would test more than {most:,} states of this structure; raise --max-states, set "
+        f"it would test more than {limit:,} states of this structure; raise --max-states, set "
         "--max-failures, or try relsim simulate"
     )
 
@@ -44,7 +44,7 @@ def too_many_tests(most: int) -> LimitError:
 def enumerate_states(
     operates: Callable[[frozenset[int]], bool],
     count: int,
-    unruly: int,
+    noncoherent: int,
     max_tests: int,
     max_failures: int | None = None,
 ) -> DisjointProducts:
@@ -52,7 +52,7 @@ def enumerate_states(
 
     Where the best case under a node fails, all do; where the worst works, all do. Each child
     shares one of the two with its parent, so a node costs one test. That does not hold for the
-    first `unruly` variables, whose failure may help, so those are all decided first.
+    first `noncoherent` variables, whose failure may help, so those are all decided first.
     """
     tests = 0
 
@@ -69,14 +69,14 @@ def enumerate_states(
         failed, depth, best_works, worst_fails = stack.pop()
         if max_failures is not None and len(failed) > max_failures:
             found[None].append((failed, depth))
-        elif depth >= unruly and not (best_works or test(failed)):
+        elif depth >= noncoherent and not (best_works or test(failed)):
             found[False].append((failed, depth))
         elif depth == count or (
-            depth >= unruly and not worst_fails and test(failed.union(range(depth, count)))
+            depth >= noncoherent and not worst_fails and test(failed.union(range(depth, count)))
         ):
             found[True].append((failed, depth))
         else:
-            known = depth >= unruly
+            known = depth >= noncoherent
             stack += [
                 (failed | {depth}, depth + 1, False, known),
                 (failed, depth + 1, known, False),

@@ -1,4 +1,4 @@
-"""The solution structures of a P-graph."""
+"""The solution structures of a P-graph, by the algorithm SSG."""
 
 from __future__ import annotations
 
@@ -11,9 +11,9 @@ from relsim.errors import LimitError
 from relsim.model.structures.pgraph import PGraph
 
 
-def list_solution_structures(process: PGraph, most: int) -> list[tuple[str, ...]]:
-    if len(found := list(itertools.islice(_ssg(process), most + 1))) > most:
-        raise LimitError(f"there are over {most:,} solution structures; raise --max-states")
+def list_solution_structures(process: PGraph, limit: int) -> list[tuple[str, ...]]:
+    if len(found := list(itertools.islice(_ssg(process), limit + 1))) > limit:
+        raise LimitError(f"there are over {limit:,} solution structures; raise --max-states")
     return found
 
 
@@ -25,18 +25,18 @@ def _ssg(process: PGraph) -> Iterator[tuple[str, ...]]:
     """
     process = dataclasses.replace(process, start_up=False)  # the axioms let a loop feed itself
     units = process.maximal_structure()
-    makers: dict[str, set[str]] = {}
+    producers: dict[str, set[str]] = {}
     for unit in units:
         for material in process.units[unit].outputs:
-            makers.setdefault(material, set()).add(unit)
+            producers.setdefault(material, set()).add(unit)
 
     def extensions(
-        chosen: frozenset[str], barred: frozenset[str], material: str
+        chosen: frozenset[str], excluded: frozenset[str], material: str
     ) -> Iterator[tuple[frozenset[str], frozenset[str]]]:
-        free = sorted(makers[material] - chosen - barred)
-        for size in range(makers[material].isdisjoint(chosen), len(free) + 1):
+        free = sorted(producers[material] - chosen - excluded)
+        for size in range(producers[material].isdisjoint(chosen), len(free) + 1):
             for taken in itertools.combinations(free, size):
-                yield chosen.union(taken), barred.union(free).difference(taken)
+                yield chosen.union(taken), excluded.union(free).difference(taken)
 
     stack = [iter([(frozenset[str](), frozenset[str]())])] if units else []
     while stack:
@@ -44,16 +44,18 @@ def _ssg(process: PGraph) -> Iterator[tuple[str, ...]]:
         if (decided := next(stack[-1], None)) is None:
             stack.pop()
             continue
-        chosen, barred = decided
-        if barred and not chosen.issubset(process.maximal_structure(set(units) - barred) or [""]):
+        chosen, excluded = decided
+        if excluded and not chosen.issubset(
+            process.maximal_structure(set(units) - excluded) or [""]
+        ):
             continue
         needed = [*process.products, *(m for u in sorted(chosen) for m in process.units[u].inputs)]
         open_ = [
             m
             for m in needed
-            if m in makers and not (makers[m] & chosen and makers[m] <= chosen | barred)
+            if m in producers and not (producers[m] & chosen and producers[m] <= chosen | excluded)
         ]
         if open_:
-            stack.append(extensions(chosen, barred, open_[0]))
+            stack.append(extensions(chosen, excluded, open_[0]))
         else:
             yield tuple(unit for unit in units if unit in chosen)

@@ -34,8 +34,8 @@ class EnumerationSolver:
     def __init__(self, model: Model, settings: Settings) -> None:
         self._model = model
         self._settings = settings
-        self._found = EnumeratedStates(model, settings)
-        self._importance = EnumerationImportance(self._found)
+        self._states = EnumeratedStates(model, settings)
+        self._importance = EnumerationImportance(self._states)
 
     def figure(self, measure: Measure) -> ExactFigure | ApproximateFigure:
         match measure.name:
@@ -48,23 +48,24 @@ class EnumerationSolver:
                 )
             case "operable_states":
                 return exact_count(
-                    sum(2 ** int(n) for n in (self._found.cases.up == EITHER).sum(axis=1))
+                    sum(2 ** int(n) for n in (self._states.cases.up == EITHER).sum(axis=1))
                 )
             case "minimal_cut_sets":
-                return exact_count(len(self._found.cuts))
+                return exact_count(len(self._states.cuts))
             case "minimal_path_sets":
-                return exact_count(len(minimal_sets(self._found.cases.up, WORKS)))
+                return exact_count(len(minimal_sets(self._states.cases.up, WORKS)))
         return self._importance.figure(measure)
 
     def _probability(self, measure: Measure) -> ExactFigure | ApproximateFigure:
         cut_off = self._settings.max_failures
-        groups, cases = self._found.grouped()
+        groups, cases = self._states.reduced()
         names = self._model.effective
-        works, fails = self._found.states(names, measure.time)
+        works, fails = self._states.states(names, measure.time)
         of = dict(zip(names, zip(works, fails, strict=True), strict=True))
-        chances = np.array([group.chances(of) for group in groups]).reshape(-1, 2).T
+        probabilities = np.array([group.probabilities(of) for group in groups]).reshape(-1, 2).T
         up, down, rest = (
-            float(sum_of_products(c, *chances)) for c in (cases.up, cases.down, cases.undecided)
+            float(sum_of_products(c, *probabilities))
+            for c in (cases.up, cases.down, cases.undecided)
         )
         failing = measure.name.startswith("un")
         if cut_off is None or not len(cases.undecided):

@@ -1,4 +1,4 @@
-"""A model's states, searched once, and the chances of its parts."""
+"""A model's enumerated states, found once, and the probabilities of its parts."""
 
 from __future__ import annotations
 
@@ -35,7 +35,7 @@ class EnumeratedStates:
         self.settings = settings
         self._negated = model.structure.negated
         self._operates = operability_test(model)
-        self._once = Memo()
+        self._memo = Memo()
         size = len(
             model.structure.nodes
             if isinstance(model.structure, Logic)
@@ -43,11 +43,11 @@ class EnumeratedStates:
         )
         self.max_tests = math.ceil(settings.max_states * min(_USUAL_SIZE / size, 1))
 
-    def grouped(self) -> tuple[list[reduction.Supercomponent], DisjointProducts]:
+    def reduced(self) -> tuple[list[reduction.Supercomponent], DisjointProducts]:
         """The quickest search that gives the probability. A cut-off counts single failures."""
         cut_off = self.settings.max_failures
         grouping = reduction.series_parallel_reduction if cut_off is None else reduction.unreduced
-        return self._once("grouped", lambda: self._search(grouping(self.model), cut_off))
+        return self._memo("grouped", lambda: self._search(grouping(self.model), cut_off))
 
     def _search(
         self, groups: list[reduction.Supercomponent], cut_off: int | None
@@ -70,24 +70,24 @@ class EnumeratedStates:
             operates, len(order), ranks.count(0), self.max_tests, cut_off
         )
 
-    def _singly(self) -> tuple[list[reduction.Supercomponent], DisjointProducts]:
-        return self._once("singly", lambda: self._search(reduction.unreduced(self.model), None))
+    def _unreduced(self) -> tuple[list[reduction.Supercomponent], DisjointProducts]:
+        return self._memo("singly", lambda: self._search(reduction.unreduced(self.model), None))
 
     @property
     def names(self) -> list[str]:
         """The components, in the order of the columns of `cases`."""
-        return [min(group.names) for group in self._singly()[0]]
+        return [min(group.names) for group in self._unreduced()[0]]
 
     @property
     def cases(self) -> DisjointProducts:
-        return self._singly()[1]
+        return self._unreduced()[1]
 
     @property
     def cuts(self) -> list[frozenset[int]]:
-        return self._once("cuts", lambda: minimal_sets(self.cases.down, FAILED))
+        return self._memo("cuts", lambda: minimal_sets(self.cases.down, FAILED))
 
     def states(self, names: Sequence[str], time: float | Floats | None) -> tuple[Floats, Floats]:
-        """The parts' chances of working and of being failed, with the parts on the last axis."""
+        """The probabilities of working and of being failed, with the parts on the last axis."""
         both = np.zeros((2, *np.shape(0.0 if time is None else time), len(names)))
         for column, name in enumerate(names):
             both[0, ..., column], both[1, ..., column] = _component_probabilities(

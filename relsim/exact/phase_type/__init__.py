@@ -1,0 +1,1 @@
+"""Phase-type (PH) representations of a model's distributions, exact or fitted."""

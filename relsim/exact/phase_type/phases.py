@@ -1,7 +1,8 @@
-"""Durations as exponential phases that always start in the first one."""
+"""Phase-type distributions as rates among exponential phases, always entered at the first."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -11,34 +12,31 @@ from relsim.numerics.arrays import Floats
 
 _MAX_STAGES = 1000
 
+PhaseFitter = Callable[[Distribution], Distribution]
+"""From any distribution to the phase-type one that takes its place."""
+
 
 class PhaseRates(NamedTuple):
     moves: Floats
     """The rates among the phases, with a zero diagonal."""
     exits: Floats
 
-    def then(self, other: PhaseRates) -> PhaseRates:
-        """This duration followed by another."""
+    def followed_by(self, other: PhaseRates) -> PhaseRates:
+        """The convolution: this duration, then another."""
         size = len(self.exits)
         moves = np.zeros((size + len(other.exits),) * 2)
-        moves[:size, :size], moves[size:, size:], moves[:size, size] = (
-            self.moves,
-            other.moves,
-            self.exits,
-        )
+        moves[:size, :size], moves[size:, size:] = self.moves, other.moves
+        moves[:size, size] = self.exits
         return PhaseRates(moves, np.concatenate([np.zeros(size), other.exits]))
 
 
 def _erlang_stages(duration: Distribution) -> int:
+    """Zero for a distribution that is no Erlang, or has too many."""
     if duration.constant_rate:
         return 1
-    count = (
-        duration.stages
-        if isinstance(duration, Erlang)
-        else duration.shape
-        if isinstance(duration, Gamma)
-        else 0
-    )
+    if not isinstance(duration, Erlang | Gamma):
+        return 0
+    count = duration.stages if isinstance(duration, Erlang) else duration.shape
     return int(count) if float(count).is_integer() and count <= _MAX_STAGES else 0
 
 
@@ -64,7 +62,7 @@ def phase_rates(duration: Distribution) -> PhaseRates:
 
 
 def _with_single_initial_phase(start: Floats, moves: Floats, exits: Floats) -> PhaseRates:
-    """Seen at one common pace, all first phases last alike, so a single phase stands for them."""
+    """Once uniformized, all initial phases have one sojourn time, so one phase stands for them."""
     if start[0] == 1:
         return PhaseRates(moves, exits)
     totals = moves.sum(axis=1) + exits

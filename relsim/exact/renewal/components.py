@@ -1,4 +1,4 @@
-"""One part's unavailability over time, from the renewal equation on a lattice."""
+"""One part as an alternating renewal process: its unavailability over time, on a lattice."""
 
 from __future__ import annotations
 
@@ -9,10 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from relsim.exact.dates import inclusive_time
-from relsim.exact.renewal.lattice import LatticeDistribution, convolve, renewal_density
+from relsim.exact.renewal.lattice import LatticeDistribution
 from relsim.model.components import Component
 from relsim.model.distributions import Distribution, Instant, PhaseType, ScipyDistribution
 from relsim.numerics.arrays import Floats
+from relsim.numerics.renewal_equation import convolve, renewal_density
 
 _EPSILON = float(np.finfo(float).eps)
 _QUADRATURE_ERROR = (
@@ -20,15 +21,24 @@ _QUADRATURE_ERROR = (
 )
 
 
+def needs_renewal(part: Component) -> bool:
+    """Whether the part's unavailability over time has no closed form."""
+    if part.replacement:
+        return True
+    if part.life is None or part.repair is None:
+        return False
+    return not (part.life.constant_rate and part.repair.constant_rate)
+
+
 class LatticeUnavailability(NamedTuple):
-    """For each cell, the mean chance of being down and the error that no smaller step removes."""
+    """For each cell, the mean probability of being down, and the error that no step removes."""
 
     down: Floats
     noise: Floats
 
 
 class AlternatingRenewalProcess:
-    """A part that starts anew after each repair, and after each replacement at its age."""
+    """A part that is as good as new after each repair, and after each age replacement."""
 
     def __init__(
         self, part: Component, duration: Callable[[Distribution], LatticeDistribution]
@@ -40,27 +50,31 @@ class AlternatingRenewalProcess:
         age = inclusive_time(part.life, plan.age) if plan and plan.age else None
         self._survives = float(part.life.survival(age)) if age else 0.0
         self._age = plan.age if plan and plan.age and self._survives else math.inf
-        self._change = duration((plan and self._survives and plan.duration) or Instant())
-        outages = [outage for outage in (self._repair, self._change) if outage and outage.length]
+        self._replacement = duration((plan and self._survives and plan.duration) or Instant())
+        outages = [
+            outage for outage in (self._repair, self._replacement) if outage and outage.length
+        ]
         self._durations = [self._life, *outages]
         self.is_never_down = self._repair is not None and not outages
         self.shortest = min(self._age, *(d.length for d in self._durations))
-        """The length of its briefest usual spell, up or down."""
+        """The length of its shortest typical sojourn, up or down."""
         self.corners = np.concatenate(
             [[self._age] if self._survives else [], *(d.corners for d in self._durations)]
         )
         self.effort = 1 + sum(_evaluation_cost(d.distribution) for d in self._durations)
         """The rough cost of a cell, where 1 is that of closed-form distributions."""
 
-    def blur(self, step: float, horizon: float) -> float:
+    def smearing(self, step: float, horizon: float) -> float:
         """By how many cells the lattice may have spread a sharp change by the horizon.
 
         It is a standard deviation: sharing a time between two points adds at most 1/4 to that.
         """
         cycles = []
         if self._survives:
-            moved = _is_off_lattice(np.array([self._age]), step) + _is_smeared(self._change, step)
-            cycles.append((self._age + self._change.length, moved))
+            moved = _is_off_lattice(np.array([self._age]), step) + _is_smeared(
+                self._replacement, step
+            )
+            cycles.append((self._age + self._replacement.length, moved))
         if self._repair and self._life.width < 8 * step:
             moved = _is_smeared(self._life, step) + _is_smeared(self._repair, step)
             cycles.append((self._life.length + self._repair.length, moved))
@@ -74,21 +88,26 @@ class AlternatingRenewalProcess:
         """
         if not self._survives and self._life.width >= 8 * step:
             return True
-        return step * (1 + self.blur(step, horizon)) <= self.shortest / 2
+        return step * (1 + self.smearing(step, horizon)) <= self.shortest / 2
 
     def is_aligned(self, step: float, horizon: float) -> bool:
         """Whether its jumps all fall between cells."""
-        return not self.blur(step, horizon) and not _is_off_lattice(self.corners, step)
+        return not self.smearing(step, horizon) and not _is_off_lattice(self.corners, step)
 
     def solve(self, step: float, cells: int) -> LatticeUnavailability:
-        """The chance of being down is that in a first cycle, convolved with the renewals."""
-        ended = self._life.ended(step, cells, self._age)
+        """The renewal equation: the first cycle's unavailability, convolved with the renewals."""
+        ended = self._life.cdf_averages(step, cells, self._age)
         failing = np.diff(ended, prepend=0.0)
-        ways = [(failing, self._repair.lasting(step, cells) if self._repair else np.ones(cells))]
+        ways = [
+            (
+                failing,
+                self._repair.survival_averages(step, cells) if self._repair else np.ones(cells),
+            )
+        ]
         if self._survives:
             reached = np.clip(np.arange(1, cells + 1) - self._age / step, 0, 1)
             replacing = self._survives * np.diff(reached, prepend=0.0)
-            ways.append((replacing, self._change.lasting(step, cells)))
+            ways.append((replacing, self._replacement.survival_averages(step, cells)))
 
         cycle, first_down = np.zeros(cells), np.zeros(cells)
         earliest, rounding = cells, 0.0

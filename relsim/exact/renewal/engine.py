@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from relsim.engine.settings import Settings
 from relsim.exact.figures import Memo, solve_each
-from relsim.model.components import Component
+from relsim.exact.renewal.components import needs_renewal
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
 from relsim.model.structures.base import StructureFunction
@@ -45,15 +45,6 @@ class RenewalEngine:
             ),
             settings.tolerance,
         )
-
-
-def needs_renewal(part: Component) -> bool:
-    """Whether the part's unavailability over time has no closed form."""
-    if part.replacement:
-        return True
-    if part.life is None or part.repair is None:
-        return False
-    return not (part.life.constant_rate and part.repair.constant_rate)
 
 
 def _objections(model: Model, measure: Measure) -> Iterator[str]:

@@ -1,8 +1,8 @@
-"""Durations on a lattice of equal steps, and arithmetic on such sequences.
+"""Discretization of a distribution on a lattice of equal steps, by the mean-preserving method.
 
-A duration between two lattice points is shared between them so that its mean is kept. The chance
-that it has then ended by point k is the average of its distribution function over cell k, which
-runs from that point to the next.
+A duration between two lattice points is shared between them so that its mean is kept. The
+probability that it has then ended by point k is the average of its CDF over cell k, which runs from
+that point to the next.
 """
 
 from __future__ import annotations
@@ -12,7 +12,7 @@ from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
-from scipy import fft, special
+from scipy import special
 
 from relsim import deadline
 from relsim.exact.dates import inclusive_time
@@ -38,7 +38,7 @@ class LatticeDistribution:
         """The times at which its distribution function jumps or bends."""
 
     @cached_property
-    def marks(self) -> Floats:
+    def breakpoints(self) -> Floats:
         """Times between which the distribution function is very smooth."""
         return self.corners if self.is_discrete else np.append(self._quantiles, self.corners)
 
@@ -57,8 +57,8 @@ class LatticeDistribution:
         piled = beside.size and self.distribution.density(beside).max() * width > 10
         return 0.0 if piled else width
 
-    def ended(self, step: float, cells: int, stop: float) -> Floats:
-        """The average over each cell of the chance of having ended by then, and by `stop`."""
+    def cdf_averages(self, step: float, cells: int, stop: float) -> Floats:
+        """The average over each cell of the probability of having ended by then, and by `stop`."""
         cumulative = self.distribution.cumulative
         averages = self._averages(cumulative, step, cells, stop)
         if stop < step * cells:
@@ -66,8 +66,8 @@ class LatticeDistribution:
             averages += later * cumulative(inclusive_time(self.distribution, stop))
         return averages
 
-    def lasting(self, step: float, cells: int) -> Floats:
-        """The average over each cell of the chance of lasting beyond then."""
+    def survival_averages(self, step: float, cells: int) -> Floats:
+        """The average of the survival function over each cell."""
         stop = self.distribution.support[1]
         if (
             not self.is_discrete
@@ -81,8 +81,12 @@ class LatticeDistribution:
     ) -> Floats:
         """The averages of a function that is taken as zero beyond `stop`."""
         end = min(stop / step, cells)
-        marks = np.concatenate([self.marks / step, [] if self.is_discrete else _GEOMETRIC_STEPS])
-        edges = np.union1d(np.arange(math.ceil(end)), np.append(marks[marks < end], end))
+        breakpoints = np.concatenate(
+            [self.breakpoints / step, [] if self.is_discrete else _GEOMETRIC_STEPS]
+        )
+        edges = np.union1d(
+            np.arange(math.ceil(end)), np.append(breakpoints[breakpoints < end], end)
+        )
         areas = np.diff(edges)
         for first in range(0, len(areas), _CHUNK_SIZE):
             deadline.check()
@@ -92,8 +96,8 @@ class LatticeDistribution:
             widths *= function(times) @ _WEIGHTS / 2
         return np.bincount(edges[:-1].astype(int), areas, cells).astype(float)
 
-    def _quantile(self, chance: float) -> float:
-        return float(np.interp(special.logit(chance), _LOG_ODDS, self._quantiles))
+    def _quantile(self, probability: float) -> float:
+        return float(np.interp(special.logit(probability), _LOG_ODDS, self._quantiles))
 
     @cached_property
     def _quantiles(self) -> Floats:
@@ -111,25 +115,3 @@ class LatticeDistribution:
             )
             low, high = np.where(ended, low, logs), np.where(ended, logs, high)
         return np.exp(high)
-
-
-def convolve(first: Floats, second: Floats, terms: int) -> Floats:
-    """The leading terms of the product of two power series."""
-    first, second = first[:terms], second[:terms]
-    size = fft.next_fast_len(max(len(first) + len(second) - 1, terms), real=True)
-    return np.asarray(fft.irfft(fft.rfft(first, size) * fft.rfft(second, size), size)[:terms])
-
-
-def renewal_density(cycle: Floats) -> Floats:
-    """The expected renewals at each point, the first at zero included: 1 / (1 - cycle(z)).
-
-    Each round doubles the known terms: what they send into the next stretch is renewed in turn.
-    """
-    known = np.array([1 / (1 - cycle[0])])
-    sizes = [len(cycle)]
-    while sizes[-1] > 2:
-        sizes.append((sizes[-1] + 1) // 2)
-    for size in reversed(sizes):
-        arriving = convolve(cycle, known, size)[len(known) :]
-        known = np.append(known, convolve(arriving, known, len(arriving)))
-    return known

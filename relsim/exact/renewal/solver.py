@@ -1,4 +1,9 @@
-"""Each figure from finer and finer lattices, until it settles."""
+"""Each figure of the renewal equation, by halving the step until it converges.
+
+The error is estimated from the differences between three successive lattices, as in Richardson's
+method. The value is that of the finest: nothing is extrapolated, since the order of convergence is
+one at a jump and two elsewhere.
+"""
 
 from __future__ import annotations
 
@@ -24,7 +29,7 @@ _TOO_FINE = (
     "life or outage or the parts are many; ask for an earlier time or the long run, or simulate"
 )
 _NOT_CONVERGED = (
-    "the renewal equation does not settle there, as at a jump caused by a deterministic time; "
+    "the renewal equation does not converge there, as at a jump caused by a deterministic time; "
     "ask for a slightly different time or for the mean, or simulate"
 )
 
@@ -37,12 +42,12 @@ _CHEAP, _BUDGET = 1e5, 8e6  # efforts, for one lattice and for a run
 
 @dataclass
 class _BandTotal:
-    """The chances of up and down, or their integrals, gathered band by band."""
+    """The probabilities of up and down, or their integrals, summed band by band."""
 
     value: Floats = field(default_factory=lambda: np.zeros(2))
     error: Floats = field(default_factory=lambda: np.zeros(2))
     noise: Floats = field(default_factory=lambda: np.zeros(2))
-    obstacle: str = ""
+    refusal: str = ""
     """Why it could not be solved."""
 
 
@@ -68,7 +73,7 @@ class RenewalSolver:
         while horizon:
             start, is_last = horizon / _BAND_RATIO, horizon <= earliest
             means = {
-                t: s for t, s in self._means.items() if gathering and t > start and not s.obstacle
+                t: s for t, s in self._means.items() if gathering and t > start and not s.refusal
             }
             self._solve_band(start, horizon, means, is_last)
             gathering = gathering and not is_last
@@ -81,9 +86,9 @@ class RenewalSolver:
             found = (self._means if _is_mean(measure) else self._points)[measure.time]
         else:
             found = _BandTotal(self._system.initial())
-        if found.obstacle:
-            raise LimitError(found.obstacle)
-        side = int(found.value.argmin())  # the smaller chance has the better digits
+        if found.refusal:
+            raise LimitError(found.refusal)
+        side = int(found.value.argmin())  # the smaller one has the better digits
         value, error, noise = (float(a[side]) for a in (found.value, found.error, found.noise))
         if not error <= value / 2 + _NOISE_FACTOR * noise:
             raise LimitError(_NOT_CONVERGED)
@@ -104,16 +109,16 @@ class RenewalSolver:
         gathered = np.array([total.value for total in sums])
         levels: list[LatticeFigures] = []
         error, step = np.zeros(0), self._first_step(horizon)
-        # A figure that cannot settle must leave some of the budget to the earlier bands.
-        reserve, obstacle = self._budget / 4, _TOO_FINE
+        # A figure that cannot converge must leave some of the budget to the earlier bands.
+        reserve, refusal = self._budget / 4, _TOO_FINE
         while (cells := horizon / step) <= _MAX_CELLS:
             effort = self._system.effort(cells, bool(means))
             needed = effort * (1, 3, 7)[max(2 - len(levels), 0)]
             if needed > self._budget - reserve:
                 break
             if len(levels) == 3:
-                aim = min(self._tolerance / 10, _TARGET_ERROR if effort <= _CHEAP else math.inf)
-                if _has_converged(gathered + levels[-1].value, error, levels[-1].noise, aim):
+                target = min(self._tolerance / 10, _TARGET_ERROR if effort <= _CHEAP else math.inf)
+                if _has_converged(gathered + levels[-1].value, error, levels[-1].noise, target):
                     break
             self._budget -= effort
             try:
@@ -122,16 +127,16 @@ class RenewalSolver:
                     since = 0.0 if from_zero else start
                     level = self._system.estimates(step, since, horizon, times, ends)
             except deadline.DeadlineError as limit:
-                obstacle = str(limit)
+                refusal = str(limit)
                 break
             levels = [*levels[-2:], level]
             # At first order the error is about the last change, and at second a third of it. The
             # change before guards against two lattices that agree by chance.
             changes = np.abs(np.diff([level.value for level in levels], axis=0)).sum(axis=0)
-            error, step = 2 * changes + level.roughness, step / 2
+            error, step = 2 * changes + level.discretization_error, step / 2
         for row, total in enumerate(sums):
             if len(levels) < 3:
-                total.obstacle = obstacle
+                total.refusal = refusal
             else:
                 total.value += levels[-1].value[row]
                 total.error += error[row]
@@ -150,6 +155,6 @@ def _is_mean(measure: Measure) -> bool:
     return measure.name.startswith("mean_")
 
 
-def _has_converged(values: Floats, errors: Floats, noise: Floats, aim: float) -> bool:
+def _has_converged(values: Floats, errors: Floats, noise: Floats, target: float) -> bool:
     smaller = np.arange(len(values)), values.argmin(axis=1)
-    return bool((errors <= aim * values + _NOISE_FACTOR * noise)[smaller].all())
+    return bool((errors <= target * values + _NOISE_FACTOR * noise)[smaller].all())

@@ -1,4 +1,4 @@
-"""The system's figures on one lattice, with the errors that show on that lattice alone."""
+"""The system's figures on one lattice, through its BDD, and the errors that show on it alone."""
 
 from __future__ import annotations
 
@@ -15,8 +15,11 @@ from relsim import deadline
 from relsim.exact.bdd.diagram import BDD
 from relsim.exact.bdd.time_dependent import TimeDependentBdd
 from relsim.exact.dates import TIME_ROUNDING
-from relsim.exact.renewal.components import AlternatingRenewalProcess, LatticeUnavailability
-from relsim.exact.renewal.engine import needs_renewal
+from relsim.exact.renewal.components import (
+    AlternatingRenewalProcess,
+    LatticeUnavailability,
+    needs_renewal,
+)
 from relsim.exact.renewal.lattice import LatticeDistribution
 from relsim.model.components import Component
 from relsim.numerics.arrays import Floats
@@ -28,7 +31,7 @@ class LatticeFigures(NamedTuple):
     """Arrays with a row for each figure, and columns for the system being up and being down."""
 
     value: Floats
-    roughness: Floats
+    discretization_error: Floats
     """The error from what changes within a few cells."""
     noise: Floats
     """The error that no smaller step removes."""
@@ -77,8 +80,8 @@ class RenewalSystem:
     def estimates(
         self, step: float, start: float, horizon: float, points: Floats, ends: Floats
     ) -> LatticeFigures:
-        """The chances at each of `points`, then their integrals from `start` to each of `ends`."""
-        reach = {part: 3 + math.ceil(5 * part.blur(step, horizon)) for part in self._renewed}
+        """The probabilities at `points`, then their integrals from `start` to each of `ends`."""
+        reach = {part: 3 + math.ceil(5 * part.smearing(step, horizon)) for part in self._renewed}
         cells = math.ceil(horizon / step) + max(reach.values(), default=0) + 2
         solved = {}
         for part in self._renewed:
@@ -91,7 +94,7 @@ class RenewalSystem:
         return LatticeFigures(*(np.concatenate(arrays) for arrays in zip(*found, strict=True)))
 
     def initial(self) -> Floats:
-        """The chances of being up and down at time zero, when every renewed part works."""
+        """The probabilities of up and down at time zero, when every renewed part works."""
         return np.concatenate(self._others.curves(np.zeros(1)))
 
     def _at(
@@ -112,10 +115,10 @@ class RenewalSystem:
                     [_interpolation_error(down, round(place), reach[part]) for place in places]
                 )
             )
-        times = self._others.moments(times)
-        value = self._chances(times, downs)
-        noise = self._chances(times, downs, noises) - value
-        return LatticeFigures(value, self._chances(times, downs, bends) - value, noise)
+        times = self._others.inclusive_times(times)
+        value = self._probabilities(times, downs)
+        noise = self._probabilities(times, downs, noises) - value
+        return LatticeFigures(value, self._probabilities(times, downs, bends) - value, noise)
 
     def _integrals(
         self,
@@ -126,40 +129,49 @@ class RenewalSystem:
         aligned: bool,
     ) -> LatticeFigures:
         end = float(ends.max())
-        marks: list[Floats] = [step * np.arange(math.ceil(end / step)), np.append(ends, start)]
-        marks += [life.marks for life in self._lives]
+        breakpoints: list[Floats] = [
+            step * np.arange(math.ceil(end / step)),
+            np.append(ends, start),
+        ]
+        breakpoints += [life.breakpoints for life in self._lives]
         curves = [part.unavailability for part in self._varying if part.unavailability]
-        marks += [np.fromiter(curve.jumps(end), float) for curve in curves]
-        edges = np.unique(np.concatenate(marks))
+        breakpoints += [np.fromiter(curve.jumps(end), float) for curve in curves]
+        edges = np.unique(np.concatenate(breakpoints))
         edges = edges[(start <= edges) & (edges <= end)]
         widths, middles = np.diff(edges)[:, None], (edges[:-1] + edges[1:]) / 2
         cell = (middles / step).astype(int)
         downs = [solution.down[cell] for solution in solved.values()]
 
-        value = self._chances(middles, downs)
-        noise = self._chances(middles, downs, [s.noise[cell] for s in solved.values()]) - value
-        roughness = np.zeros_like(value)
+        value = self._probabilities(middles, downs)
+        noise = (
+            self._probabilities(middles, downs, [s.noise[cell] for s in solved.values()]) - value
+        )
+        discretization_error = np.zeros_like(value)
         if self._varying:
             inset = np.minimum(8 * np.spacing(edges[1:]), widths[:, 0] / 2)  # this side of a jump
-            left = self._chances(edges[:-1] + inset, downs)
-            bend = (left + self._chances(edges[1:] - inset, downs)) / 2 - value
-            value, roughness = value + bend / 3, np.abs(bend)  # Simpson's rule
+            left = self._probabilities(edges[:-1] + inset, downs)
+            bend = (left + self._probabilities(edges[1:] - inset, downs)) / 2 - value
+            value, discretization_error = value + bend / 3, np.abs(bend)  # Simpson's rule
         if not aligned:
             # The mean of a product is not the product of the means where parts jump in one cell.
             bends = [np.abs(np.diff(s.down, 2, prepend=0.0))[cell] for s in solved.values()]
-            roughness += self._chances(middles, downs, bends) - self._chances(middles, downs)
+            discretization_error += self._probabilities(
+                middles, downs, bends
+            ) - self._probabilities(middles, downs)
         last = np.searchsorted(edges, ends) - 1
         return LatticeFigures(
-            *(np.cumsum(widths * a, axis=0)[last] for a in (value, roughness, noise))
+            *(np.cumsum(widths * a, axis=0)[last] for a in (value, discretization_error, noise))
         )
 
-    def _chances(self, times: Floats, downs: list[Floats], errors: Sequence[Floats] = ()) -> Floats:
-        """The chances of up and down, given those of the renewed parts being down at the times.
+    def _probabilities(
+        self, times: Floats, downs: list[Floats], errors: Sequence[Floats] = ()
+    ) -> Floats:
+        """Of up and down, given those of the renewed parts being down at the times.
 
-        `errors` are added to both of a part's chances. No term of the diagram's sums is negative,
+        `errors` are added to both of a part's probabilities. No term of the BDD's sums is negative,
         so the rise that follows bounds the effect of such errors, of either sign.
         """
-        chances = np.empty((len(times), 2))
+        probabilities = np.empty((len(times), 2))
         rows = max(_CHUNK_SIZE // max(len(self._diagram.names), 1), 1)
         for first in range(0, len(times), rows):
             piece = slice(first, first + rows)
@@ -167,8 +179,8 @@ class RenewalSystem:
             for i, columns in enumerate(self._renewed.values()):
                 down, error = downs[i][piece, None], errors[i][piece, None] if errors else 0.0
                 works[:, columns], fails[:, columns] = 1 - down + error, down + error
-            chances[piece] = np.column_stack(self._diagram.probabilities(works, fails))
-        return chances
+            probabilities[piece] = np.column_stack(self._diagram.probabilities(works, fails))
+        return probabilities
 
 
 def _as_fraction(time: float) -> Fraction:

@@ -1,0 +1,1 @@
+"""Steady-state, absorption and transient analysis of continuous-time Markov chains (CTMCs)."""

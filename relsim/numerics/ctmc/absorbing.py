@@ -1,45 +1,47 @@
-"""The expected time that a chain spends in each state of a set before it leaves the set.
+"""Absorbing CTMCs: the expected sojourn time in each transient state, and the time to absorption.
 
-Mean times, chances of absorption and steady states all reduce to this. Nothing here subtracts,
-so every entry is accurate beside its own size, however stiff the chain.
+The times t solve t Q = -p, for the generator Q of the transient states and their initial
+probabilities p. The MTTF, absorption probabilities and steady states all reduce to this. Nothing
+here subtracts, so every entry has full relative accuracy.
 """
 
 from __future__ import annotations
 
 import graphlib
+import math
 from collections import defaultdict
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse import csgraph
 
 from relsim import deadline
-from relsim.errors import LimitError
-from relsim.numerics.arrays import Floats
+from relsim.errors import LimitError, UnsupportedError
+from relsim.numerics.arrays import Floats, Indexes
+from relsim.numerics.ctmc.chain import CTMC, reachable
 from relsim.numerics.ctmc.gauss_seidel import gauss_seidel
+from relsim.numerics.ctmc.gth import BandedGTH
 from relsim.numerics.jit import kernel
-
-Indexes = NDArray[np.int64]
 
 # Budgets in multiply-adds, of which a core does about a billion a second.
 _CHEAP_WORK = 1e9
 _MAX_WORK = 3e10
 _MAX_CELLS = 2e8
-_CHUNK_WORK = 1e8  # between two looks at the deadline
+_CHUNK_WORK = 1e8  # between two checks of the deadline
 _WORK_PER_STATE = 10_000  # of a step in Python
 
 
 def sojourn_times(rates: sparse.csr_array, exits: Floats, start: Floats) -> Floats:
-    """The times for `rates` within the set, `exits` out of it and `start` mass put into it.
+    """The times for `rates` among the transient states, `exits` out of them and the `start` mass.
 
-    Every state must be able to leave the set.
+    Every state must be able to reach an exit. Where GTH elimination of the whole would be costly,
+    the strongly connected components are solved one by one, in topological order.
     """
     if len(start) == 0:
         return start
     band = BandedGTH(rates)
     if band.cost <= _CHEAP_WORK:
-        return band.eliminate(exits, start)
+        return band.sojourn_times(exits, start)
     times, inflow = np.zeros(len(start)), start.copy()
     count, labels = csgraph.connected_components(sparse.csr_matrix(rates), connection="strong")
     if count == 1:
@@ -64,8 +66,25 @@ def sojourn_times(rates: sparse.csr_array, exits: Floats, start: Floats) -> Floa
     return times
 
 
+def absorption_time_moment(chain: CTMC, power: int) -> float:
+    """The raw moment of this `power` of the time to failure, for `CTMC.absorbing_at_failure`."""
+    if not reachable(chain.rates.T.tocsr(), ~chain.up).all():
+        return math.inf
+    rates, exits = chain.rates[chain.up][:, chain.up], chain.failure_rates[chain.up]
+    times = chain.start[chain.up]
+    for _ in range(power):
+        times = require_finite(sojourn_times(rates, exits, times))
+    return math.factorial(power) * float(times.sum())
+
+
+def require_finite(times: Floats) -> Floats:
+    if not np.isfinite(times).all():
+        raise UnsupportedError("the CTMC's mean times are beyond the range of floating point")
+    return times
+
+
 def regeneration_state(rates: sparse.csr_array) -> int:
-    """A state that the chain visits often: where always taking the fastest move comes round."""
+    """A state that the CTMC visits often: where always taking the fastest transition cycles."""
     seen: set[int] = set()
     state = 0
     while state not in seen:
@@ -83,113 +102,53 @@ def _topological_order(count: int, sources: Indexes, targets: Indexes) -> list[i
 
 
 def _times_by_restart(rates: sparse.csr_array, exits: Floats, start: Floats) -> Floats | None:
-    """The times are in the proportions of the steady state of a chain that restarts on leaving."""
+    """The times are proportional to the steady state of a CTMC that restarts on absorption."""
     if not start.any():
         return np.zeros(len(start))
     blocks = [[rates, sparse.csr_array(exits[:, None])], [sparse.csr_array(start[None]), None]]
-    chances = gauss_seidel(sparse.block_array(blocks, format="csr"))
-    return None if chances is None or chances[-1] < 1e-200 else chances[:-1] / chances[-1]
+    probabilities = gauss_seidel(sparse.block_array(blocks, format="csr"))
+    return (
+        None
+        if probabilities is None or probabilities[-1] < 1e-200
+        else probabilities[:-1] / probabilities[-1]
+    )
 
 
 def _times_in_one_class(rates: sparse.csr_array, exits: Floats, start: Floats) -> Floats:
-    """Iterate in one way, then in another, and where neither finishes, eliminate after all."""
+    """By Gauss-Seidel, else by regeneration cycles, and if neither converges by GTH after all."""
     if (times := _times_by_restart(rates, exits, start)) is not None:
         return times
-    # A reliable system comes home millions of times before it leaves. So follow the mass only
-    # until it is home, follow one round trip, and scale that by the number of trips.
-    home = regeneration_state(rates)
+    # A reliable system regenerates millions of times before absorption. So follow the mass only
+    # to a regeneration state, follow one cycle from there, and scale by the number of cycles.
+    origin = regeneration_state(rates)
     totals = rates.sum(axis=1) + exits
-    approach, arrived = _times_until_return(rates, totals, start.copy(), home)
-    trip, returned = _times_until_return(rates, totals, rates[[home]].toarray()[0], home)
+    approach, arrived = _times_until_return(rates, totals, start.copy(), origin)
+    cycle, returned = _times_until_return(rates, totals, rates[[origin]].toarray()[0], origin)
     if min(arrived, returned) >= 0:
-        trip[home] = 1.0
-        return approach + arrived / (trip @ exits) * trip
+        cycle[origin] = 1.0
+        return approach + arrived / (cycle @ exits) * cycle
     band = BandedGTH(rates)
     if band.cost > _MAX_WORK or band.cells > _MAX_CELLS:
         raise LimitError(
-            f"a class of {len(start):,} states mixes too slowly to iterate and is too large to "
-            "eliminate; try relsim simulate"
+            f"a class of {len(start):,} states mixes too slowly for Gauss-Seidel and is too large "
+            "for GTH elimination; try relsim simulate"
         )
-    return band.eliminate(exits, start)
+    return band.sojourn_times(exits, start)
 
 
 def _times_until_return(
-    rates: sparse.csr_array, totals: Floats, mass: Floats, home: int
+    rates: sparse.csr_array, totals: Floats, mass: Floats, origin: int
 ) -> tuple[Floats, float]:
-    """Push `mass` on until it has left or is home: the times, and what is home (-1: unsettled)."""
+    """The times until `mass` is absorbed or at `origin`, and the mass there (-1: gave up)."""
     arrays = rates.indptr.astype(np.int64), rates.indices.astype(np.int64), rates.data
-    most, times = int(min(_MAX_WORK / 10 / rates.nnz, 1e5)), np.zeros(len(mass))
-    at_once = max(int(_CHUNK_WORK / rates.nnz), 1)
-    for first in range(0, most, at_once):
-        end = min(first + at_once, most)
+    max_sweeps, times = int(min(_MAX_WORK / 10 / rates.nnz, 1e5)), np.zeros(len(mass))
+    chunk = max(int(_CHUNK_WORK / rates.nnz), 1)
+    for first in range(0, max_sweeps, chunk):
+        end = min(first + chunk, max_sweeps)
         deadline.check((end - first) * rates.nnz)
-        if _push_mass(*arrays, totals, mass, times, home, first, end):
-            return times, mass[home]
+        if _push_mass(*arrays, totals, mass, times, origin, first, end):
+            return times, mass[origin]
     return times, -1.0
-
-
-class BandedGTH:
-    """The rates, with the states renumbered so that they lie close to the diagonal."""
-
-    def __init__(self, rates: sparse.csr_array) -> None:
-        deadline.check(50 * (_WORK_PER_STATE + rates.nnz))
-        self.order = csgraph.reverse_cuthill_mckee(sparse.csr_matrix(rates))
-        self.moves = rates[self.order][:, self.order].tocoo()
-        self.width = int(np.abs(self.moves.row - self.moves.col).max(initial=0))
-        self.cells = len(self.order) * (2 * self.width + 1)
-        self.cost = len(self.order) * self.width**2
-
-    def eliminate(self, exits: Floats, start: Floats) -> Floats:
-        band = np.zeros((len(start), 2 * self.width + 1))
-        band[self.moves.row, self.moves.col - self.moves.row + self.width] = self.moves.data
-        exits, mass = exits[self.order], start[self.order]
-        totals, times = np.empty(len(start)), np.empty(len(start))
-        at_once = max(int(_CHUNK_WORK / (self.width**2 + 1)), 1)
-        for first in range(0, len(start), at_once):
-            end = min(first + at_once, len(start))
-            deadline.check((end - first) * self.width**2 / 2)
-            _eliminate(band, exits, mass, totals, first, end)
-        times[self.order] = _back_substitute(band, mass, totals)
-        return times
-
-
-@kernel
-def _eliminate(
-    band: Floats, exits: Floats, mass: Floats, totals: Floats, first: int, end: int
-) -> None:
-    """Grassmann, Taksar and Heyman's elimination (Operations Research 33, 1985), on a band.
-
-    `band[i, j - i + width]` is the rate from i to j. Each state from `first` to `end` is cut out,
-    and what entered it is passed on to where it leads.
-    """
-    size, width = len(mass), band.shape[1] // 2
-    for k in range(first, end):
-        later = min(width, size - 1 - k)
-        onward = band[k, width + 1 : width + 1 + later]
-        totals[k] = exits[k] + onward.sum()
-        for j in range(later):
-            onward[j] /= totals[k]
-            mass[k + 1 + j] += mass[k] * onward[j]
-        for i in range(1, later + 1):
-            entering = band[k + i, width - i]
-            if entering > 0:
-                exits[k + i] += entering * (exits[k] / totals[k])
-                row = band[k + i, width - i + 1 :]
-                for j in range(later):
-                    row[j] += entering * onward[j]
-
-
-@kernel
-def _back_substitute(band: Floats, mass: Floats, totals: Floats) -> Floats:
-    """The times, from the last state that was cut out back to the first."""
-    size, width = len(mass), band.shape[1] // 2
-    times = np.empty(size)
-    for k in range(size - 1, -1, -1):
-        inflow = mass[k]
-        for i in range(1, min(width, size - 1 - k) + 1):
-            inflow += times[k + i] * band[k + i, width - i]
-        times[k] = inflow / totals[k]
-    return times
 
 
 @kernel
@@ -200,27 +159,27 @@ def _push_mass(
     totals: Floats,
     mass: Floats,
     times: Floats,
-    home: int,
+    origin: int,
     first: int,
     end: int,
 ) -> bool:
-    """Add the sweeps from `first` to `end` to the `times`, and say whether they have settled.
+    """Add the sweeps from `first` to `end` to the `times`, and say whether they have converged.
 
-    The mass still under way is the exact residual. It ends only when that is negligible beside
-    what has passed through each state, so a slow drift cannot pass for convergence.
+    The mass still under way is the exact residual. Iteration ends only when that is negligible
+    beside what has passed through each state, so a slow drift cannot pass for convergence.
     """
     for sweep in range(first, end):
-        settled = True
+        converged = True
         for step in range(len(mass)):
             state = step if sweep % 2 == 0 else len(mass) - 1 - step
-            if state == home or mass[state] < 1e-300:
+            if state == origin or mass[state] < 1e-300:
                 continue
             stay = mass[state] / totals[state]
             mass[state] = 0.0
             times[state] += stay
-            settled = settled and stay <= 1e-17 * times[state]
+            converged = converged and stay <= 1e-17 * times[state]
             for move in range(rows[state], rows[state + 1]):
                 mass[targets[move]] += stay * rates[move]
-        if settled:
+        if converged:
             return True
     return False

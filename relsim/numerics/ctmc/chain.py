@@ -1,4 +1,4 @@
-"""A Markov chain as the solvers see it: arrays, with no components or names."""
+"""A continuous-time Markov chain (CTMC) and its reward structures, as sparse arrays."""
 
 from __future__ import annotations
 
@@ -7,35 +7,34 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from relsim.numerics.arrays import Floats
-
-Flags = NDArray[np.bool_]
+from relsim.numerics.arrays import Flags, Floats
 
 
 class RewardStructure(NamedTuple):
-    """A reward's rate in each state, and for each transition its amount times its rate."""
+    """The reward rate of each state, and each transition's impulse reward times its rate."""
 
-    in_states: Floats
-    on_moves: sparse.csr_array
+    rate_rewards: Floats
+    impulse_rewards: sparse.csr_array
 
     @property
     def rates(self) -> Floats:
-        return self.in_states + self.on_moves.sum(axis=1)
+        """The expected reward per unit of time in each state, impulses included."""
+        return self.rate_rewards + self.impulse_rewards.sum(axis=1)
 
 
 @dataclass(frozen=True, eq=False)
 class CTMC:
-    """Transition rates with an empty diagonal, the probabilities at time zero, the up states."""
+    """The generator without its diagonal, the initial distribution, and the up states."""
 
     rates: sparse.csr_array
     start: Floats
     up: Flags
     step: float = 0.0
-    """Of a chain in discrete time, whose rates are then its probabilities over the step."""
+    """Of a discrete-time chain (DTMC), whose rates are its probabilities divided by the step."""
     rewards: Mapping[str, RewardStructure] = field(default_factory=dict)
 
     @classmethod
@@ -53,8 +52,8 @@ class CTMC:
         """For each up state, its total rate into the down states; zero for the down states."""
         return (self.rates @ (~self.up).astype(float)) * self.up
 
-    def until_failure(self, start: Floats) -> CTMC:
-        """The up states that `start` leads to before any failure, then one state for "failed"."""
+    def absorbing_at_failure(self, start: Floats) -> CTMC:
+        """The up states that `start` leads to before any failure, then one absorbing state."""
         alive = np.flatnonzero(self.up)
         alive = alive[reachable(self.rates[alive][:, alive], start[alive] > 0)]
         inner = self.rates[alive][:, alive].tocoo()

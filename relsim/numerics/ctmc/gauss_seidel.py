@@ -1,4 +1,4 @@
-"""The steady state of a large closed class, by Gauss-Seidel sweeps."""
+"""The steady state of a large irreducible CTMC, by damped Gauss-Seidel iteration."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from relsim.numerics.arrays import Floats
 from relsim.numerics.jit import nonallocating_kernel
 
 MIN_ITERATED_STATES = 1000
-"""Fewer states than this are always eliminated."""
+"""Fewer states than this are always solved by GTH elimination."""
 ITERATION_ERROR = 1e-10
 
 _TOLERANCE = ITERATION_ERROR / 100
@@ -26,10 +26,10 @@ _NEGLIGIBLE = 1e-250
 
 
 def gauss_seidel(rates: sparse.csr_array) -> Floats | None:
-    """The long-run probabilities, or None where the sweeps would take too long to settle.
+    """The steady-state probabilities, or None where convergence would take too long.
 
-    A chain that mixes slowly changes little in a sweep, however far off it is. So two very
-    different starts are swept together, and must meet in every state, beside its own size.
+    A CTMC that mixes slowly changes little in a sweep, however far off it is. So two very different
+    starting vectors are iterated together, and must agree in every state, in relative terms.
     """
     size = rates.shape[0]
     totals = rates @ np.ones(size)
@@ -38,9 +38,9 @@ def gauss_seidel(rates: sparse.csr_array) -> Floats | None:
     mass /= mass.sum(axis=0)
     flows, moves = np.zeros((size, 2)), np.empty((2, _STAGES, size))
     sweep = partial(_sweep, rates.indptr, rates.indices, rates.data, totals, mass, flows)
-    most = min(max(_MAX_WORK / rates.nnz, _MIN_SWEEPS), 1e5) / (_STAGES * _SWEEPS)
+    max_rounds = min(max(_MAX_WORK / rates.nnz, _MIN_SWEEPS), 1e5) / (_STAGES * _SWEEPS)
     gaps: list[float] = []
-    while len(gaps) < most:
+    while len(gaps) < max_rounds:
         for stage in range(_STAGES):
             moves[:, stage] = mass.T
             deadline.check(2 * _SWEEPS * (rates.nnz + 4 * size))
@@ -54,7 +54,7 @@ def gauss_seidel(rates: sparse.csr_array) -> Floats | None:
         if gaps[-1] <= _TOLERANCE:
             times = flows[:, 0] / totals
             return times / times.sum() if np.isfinite(times.sum()) else None
-        if len(gaps) >= most / 5 and len(gaps) + _remaining_rounds(gaps) > most:
+        if len(gaps) >= max_rounds / 5 and len(gaps) + _remaining_rounds(gaps) > max_rounds:
             break
         for side in range(2):
             _extrapolate(mass[:, side], moves[side])
@@ -83,8 +83,8 @@ def _extrapolate(mass: Floats, moves: Floats) -> None:
 
 def _remaining_rounds(gaps: list[float]) -> float:
     since = len(gaps) // 2
-    pace = math.log(gaps[since] / gaps[-1]) / (len(gaps) - since)
-    return math.log(gaps[-1] / _TOLERANCE) / pace if pace > 0 else math.inf
+    convergence_rate = math.log(gaps[since] / gaps[-1]) / (len(gaps) - since)
+    return math.log(gaps[-1] / _TOLERANCE) / convergence_rate if convergence_rate > 0 else math.inf
 
 
 @nonallocating_kernel

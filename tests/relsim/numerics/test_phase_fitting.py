@@ -7,7 +7,8 @@ import pytest
 from scipy import linalg, stats
 
 from relsim.errors import LimitError, ModelError, UnsupportedError
-from relsim.exact.phase_type.fitting import canonical_form, fit_phase_type, match_moments
+from relsim.exact.phase_type.canonical import canonical_form, match_moments
+from relsim.exact.phase_type.fitting import fit_phase_type
 from relsim.model.distributions import (
     Deterministic,
     Erlang,

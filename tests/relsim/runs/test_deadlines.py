@@ -14,7 +14,7 @@ import verify
 from relsim import deadline
 from relsim.engine.dispatch import first_answers
 from relsim.engine.fallback import with_fallback
-from relsim.numerics.ctmc import absorbing, transient
+from relsim.numerics.ctmc import absorbing, gth, transient, uniformization
 from relsim.numerics.ctmc.chain import CTMC
 from relsim.numerics.ctmc.gauss_seidel import gauss_seidel
 
@@ -158,8 +158,8 @@ LOOPS = {
 @pytest.mark.parametrize("name", LOOPS)
 def test_a_numerical_loop_stops_half_way_and_its_pieces_change_no_digit(name, clock, monkeypatch):
     whole = LOOPS[name]()
-    monkeypatch.setattr(absorbing, "_CHUNK_WORK", 1)
-    monkeypatch.setattr(transient, "_CHUNK_WORK", 1)
+    for module in (absorbing, gth, uniformization):
+        monkeypatch.setattr(module, "_CHUNK_WORK", 1)
     np.testing.assert_equal(LOOPS[name](), whole)
     with deadline.within(10):
         clock.step = 1

@@ -1,0 +1,1 @@
+"""Acyclic phase-type distributions: canonical form, moment matching and least-squares fitting."""
