@@ -10,10 +10,9 @@ import numpy as np
 
 from petri.exact.invariants import minimal_invariants
 from petri.model.formulas import quote_place
-from petri.model.net import Net
+from petri.model.net import Net, net_of
 from relsim.engine.session import time_limited
 from relsim.engine.settings import read_settings
-from relsim.errors import ModelError
 from relsim.model.model import Model
 from relsim.model.validation import integer
 
@@ -25,13 +24,6 @@ if TYPE_CHECKING:
 Marking = dict[str, int]
 
 _CHUNK_SIZE = 10_000
-
-
-def net_of(given: Net | Model, purpose: str) -> Net:
-    net = given.structure if isinstance(given, Model) else given
-    if not isinstance(net, Net):
-        raise ModelError(f"{purpose} needs a Petri net; give one, or convert the model to petri")
-    return net
 
 
 def _state_space(given: Net | Model, purpose: str, settings: dict[str, Any]) -> NetStateSpace:

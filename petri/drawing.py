@@ -1,14 +1,15 @@
-"""A net, and its reachability graph, as sketches."""
+"""What a report shows of a net: its diagram, its reachability graph and its assumptions."""
 
 from __future__ import annotations
 
 import math
 import os
+from collections.abc import Iterator
 from typing import Any
 
-from petri.analysis import net_of, reachability_graph
+from petri.analysis import reachability_graph
 from petri.model.formulas import Formula
-from petri.model.net import Net, Transition
+from petri.model.net import Net, Transition, net_of
 from relsim.errors import LimitError
 from relsim.model.distributions import Distribution
 from relsim.model.model import Model
@@ -28,7 +29,26 @@ _MAX_FORMULA_LENGTH = 90
 _MAX_MARKINGS = 5000
 
 
-def sketch_net(net: Net, notes: Annotator) -> Diagram:
+def net_assumptions(net: Net) -> Iterator[str]:
+    """What the figures of a net take for granted, as sentences for a report."""
+    transitions = net.transitions.values()
+    if not net.is_timed:
+        yield "The net is untimed: any enabled transition may fire next."
+    if net.up is not None and len(net.up.steps) < 200:
+        yield f"The system is up while {net.up}."
+    if any(t.is_exponential for t in transitions):
+        yield "An exponential transition has one server, unless it is given more."
+    for memory, words in (("restart", "draws a new delay"), ("resume", "keeps its age")):
+        if names := [n for n in net.general if net.transitions[n].memory == memory]:
+            yield f"When enabled again, each of these {words}: {', '.join(names)}."
+    if any(t.is_immediate for t in transitions):
+        yield (
+            "Immediate transitions fire first, by priority and then by weight. The markings "
+            "that they pass through take no time and are never failures."
+        )
+
+
+def net_diagrams(net: Net, notes: Annotator) -> list[Diagram]:
     kinds = "hollow bar: timed; solid bar: immediate" if net.is_timed else "bar: transition"
     notes.explain(f"circle: place; {kinds}")
     if net.up is not None:
@@ -53,7 +73,7 @@ def sketch_net(net: Net, notes: Annotator) -> Diagram:
         for inhibitor, weight in transition.inhibitors.items():
             notes.explain("line that ends in a ring: inhibitor")
             sketch.edges.append(Edge(places[inhibitor], bar, _weight_label(weight), inhibits=True))
-    return sketch
+    return [sketch]
 
 
 def _weight_label(weight: int) -> str:

@@ -10,7 +10,7 @@ from typing import Any
 import petri
 import relsim
 from relsim.errors import ModelError, suggestion
-from relsim.formats.model_file.structures import STRUCTURES
+from relsim.formats.model_file.sections import STRUCTURE_SECTIONS
 
 _FOLDER = Path(__file__).parent / "models"
 _KINDS = ("model", "net", "design")
@@ -70,7 +70,7 @@ def copy(name: str, to: str | os.PathLike[str] = ".") -> Path:
 def kind_of(file: Path) -> str:
     """By its keys alone, since a listing should not wait for every file to be parsed."""
     keys = set(re.findall(r"^(\w+):", file.read_text(encoding="utf-8"), re.MULTILINE))
-    return "net" if "petri" in keys else "model" if keys & STRUCTURES.keys() else "design"
+    return "net" if "petri" in keys else "model" if keys & STRUCTURE_SECTIONS.keys() else "design"
 
 
 def source_of(description: str) -> str:

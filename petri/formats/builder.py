@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from petri.formats.model_file import readers_for
 from relsim.errors import ModelError, suggestion
 from relsim.formats.loader import LoadedModel
 from relsim.formats.model_file.entries import FileEntry
@@ -115,5 +114,5 @@ class NetFileBuilder:
                 net[key][name] = entry_at(element, name, fields)
         parameters = {**sections.pop("parameters", {}), **self.parameters}
         root = entry_at(self.root, "the net", {**sections, "parameters": parameters, "petri": net})
-        model, idle = read_model(root, Path(self.root.file).stem, overrides, readers_for(root))
+        model, idle = read_model(root, Path(self.root.file).stem, overrides)
         return model, self.remarks + idle

@@ -9,20 +9,18 @@ from pathlib import Path
 from typing import Any
 
 import relsim
-from petri.analysis import net_of
 from petri.formats.greatspn import read_greatspn
-from petri.formats.model_file import readers_for
 from petri.formats.pnml.pipe_writer import PipeWriter
 from petri.formats.pnml.reader import read_pnml
 from petri.formats.pnml.writer import IsoPnmlWriter
-from petri.model.net import Net
+from petri.model.net import Net, net_of
 from relsim.errors import ModelError, ModelWarning, suggestion
 from relsim.formats.loader import File, Formats, emit_warnings, read_source, read_text
 from relsim.formats.model_file.reader import Overrides
 from relsim.formats.text import write_text
 from relsim.model.model import Model
 
-_ALL = Formats(readers_for, {"pnml": read_pnml, "project": read_greatspn})
+_ALL = Formats({"pnml": read_pnml, "project": read_greatspn})
 _SUFFIXES = {".yaml": "yaml", ".yml": "yaml", ".json": "json", ".pnml": "pnml", ".xml": "pipe"}
 
 

@@ -6,22 +6,26 @@ import dataclasses
 from typing import Any
 
 from petri.model.formulas import Formula
-from petri.model.net import ARC_KEYS, FORMULA_KEYS, Net, Place, Transition
+from petri.model.net import ARC_KEYS, FORMULA_KEYS, MEMORY_POLICIES, Net, Place, Transition
 from petri.model.parsing import parse
 from petri.model.rewards import Reward
+from relsim.formats.model_file import schema_types
 from relsim.formats.model_file.entries import FileEntry
 from relsim.formats.model_file.parameters import ParameterScope
-from relsim.formats.model_file.reader import USUAL, Readers
+from relsim.formats.model_file.plain_data import record_to_data
 from relsim.formats.model_file.records import read_field
-from relsim.formats.model_file.writer import record_to_data
+from relsim.formats.model_file.schema_types import (
+    NUMBER,
+    Schema,
+    any_of,
+    array_of,
+    mapping_of,
+    object_schema,
+    record_schema,
+)
+from relsim.formats.model_file.sections.base import RecordFormat, StructureSection
 from relsim.model.expressions.syntax import NAME
 from relsim.model.model import Model
-
-
-def readers_for(root: FileEntry) -> Readers:
-    if not (isinstance(root.value, dict) and "petri" in map(str.lower, root.value)):
-        return USUAL
-    return Readers({**USUAL.structures, "petri": _read_net}, {"rewards": _read_reward})
 
 
 def _read_net(entry: FileEntry, numbers: ParameterScope) -> Net:
@@ -104,10 +108,7 @@ def _read_reward(entry: FileEntry, numbers: ParameterScope, prefix: str) -> Rewa
         return Reward(**given)
 
 
-def net_to_data(net: Net, model: Model) -> dict[str, Any]:
-    """Parameters are worked into the numbers, but for those that a measure names."""
-    asked = (measure.item or "" for measure in (*model.measures, *dict(model.claims)))
-    words = set(NAME.findall(" ".join(asked)))
+def _write_net(net: Net, model: Model) -> dict[str, Any]:
     body: dict[str, Any] = {
         "places": {
             name: place.tokens if place == Place(place.tokens) else record_to_data(place)
@@ -117,7 +118,7 @@ def net_to_data(net: Net, model: Model) -> dict[str, Any]:
     }
     if net.up is not None:
         body["up"] = net.up.as_text()
-    return {"parameters": {n: v for n, v in model.parameters.items() if n in words}, "petri": body}
+    return body
 
 
 def transition_to_data(transition: Transition) -> dict[str, Any]:
@@ -125,3 +126,27 @@ def transition_to_data(transition: Transition) -> dict[str, Any]:
     if transition.servers == float("inf"):
         fields["servers"] = "infinite"
     return fields
+
+
+def _net_schema() -> Schema:
+    name = schema_types.NAME
+    arcs = dict.fromkeys(ARC_KEYS, any_of(mapping_of(NUMBER), array_of(name), name))
+    memory = {"enum": list(MEMORY_POLICIES)}
+    required = {
+        "places": mapping_of(any_of(NUMBER, record_schema(Place))),
+        "transitions": mapping_of(record_schema(Transition, **arcs, guard=name, memory=memory)),
+    }
+    return object_schema({**required, "up": name}, list(required))
+
+
+def _reward_schema() -> Schema:
+    return record_schema(Reward, per_firing=mapping_of(NUMBER))
+
+
+NET_SECTION = StructureSection(
+    read=_read_net,
+    write=_write_net,
+    schema=_net_schema,
+    records={"rewards": RecordFormat(_read_reward, _reward_schema)},
+    formulas_in_measures=True,
+)

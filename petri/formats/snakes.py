@@ -5,9 +5,8 @@ from __future__ import annotations
 from collections import Counter
 from typing import Any
 
-from petri.analysis import net_of
 from petri.model.formulas import Formula
-from petri.model.net import Net, Place, Transition
+from petri.model.net import Net, Place, Transition, net_of
 from relsim.errors import LimitError, ModelError, UnsupportedError
 from relsim.model.model import Model
 from relsim.model.validation import unique_name

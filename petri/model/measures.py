@@ -6,8 +6,8 @@ from petri.model.formulas import Formula, Term, fold, term
 from petri.model.net import Net, Transition
 from petri.model.parsing import parse
 from relsim.errors import ModelError, suggestion
+from relsim.model.kinds import Items, repairable_defaults
 from relsim.model.measures.definitions import MEASURES
-from relsim.model.measures.expansion import REPAIRABLE_DEFAULTS
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
 
@@ -15,7 +15,7 @@ STRUCTURAL_MEASURES = ("states", *MEASURES.names("reachability"))
 _DEAD = "dead"
 
 
-def measure_items(net: Net, model: Model, measure: Measure) -> list[str | None] | None:
+def measure_items(net: Net, model: Model, measure: Measure) -> Items | None:
     name, item = measure.name, measure.item
     if name not in STRUCTURAL_MEASURES and (
         measure.family == "count" or "component" in str(measure.item_kind)
@@ -42,7 +42,12 @@ def measure_items(net: Net, model: Model, measure: Measure) -> list[str | None] 
             f"{name} needs to know when the system is up; give the net a condition up, or ask for "
             f"{name}:CONDITION with the condition in which it is down"
         )
-    return None
+    return [None] if name in STRUCTURAL_MEASURES else None
+
+
+def with_down_condition(net: Net, model: Model, condition: str) -> Net:
+    """The same net, but down just while the condition holds."""
+    return net.replace(up=Formula.of(term("not", marking_formula(net, model, condition).term)))
 
 
 def measure_formula(net: Net, model: Model, measure: Measure) -> Formula:
@@ -76,10 +81,10 @@ def _deadlock_condition(net: Net) -> Term:
 def default_net_measures(net: Net, model: Model) -> list[str]:
     if not net.is_timed:
         return ["states", "edges", "dead_markings", "safe", "conservative"]
-    rewards = ["reward_rate"] * bool(model.rewards)
     if net.up is None:
-        return ["states", "tokens", "throughput", *rewards]
-    return [*REPAIRABLE_DEFAULTS, *rewards] if _can_recover(net, net.up) else ["mttf"]
+        names = ["states", "tokens", "throughput"]
+        return [*names, "reward_rate"] if model.rewards else names
+    return repairable_defaults(model) if _can_recover(net, net.up) else ["mttf"]
 
 
 def _can_recover(net: Net, up: Formula) -> bool:

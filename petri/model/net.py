@@ -7,18 +7,15 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from petri.model.formulas import Formula, Term, fold, term
 from petri.model.parsing import as_formula
 from relsim.errors import KeyPath, ModelError, suggestion
 from relsim.model.distributions import Distribution, as_distribution
-from relsim.model.measures.measure import Measure
-from relsim.model.structures.kinds import Extension
+from relsim.model.model import Model
+from relsim.model.structures.base import Structure
 from relsim.model.validation import FrozenMap, assign, integer, invalid, name, named, non_negative
-
-if TYPE_CHECKING:
-    from relsim.model.model import Model
 
 MAX_TOKENS = 1_000_000_000
 ARC_KEYS = ("inputs", "outputs", "inhibitors")
@@ -184,12 +181,14 @@ def _non_negative_formula(key: str, given: FormulaLike) -> Formula | None:
 
 
 @dataclass(frozen=True, init=False)
-class Net(Extension):
+class Net(Structure):
     """Places, each a number of tokens or a `Place`, and transitions.
 
     The system is up in the markings where the condition `up` holds. A net in which no transition
     has a rate, a delay or a weight is untimed, and has a structure but no figures over time.
     """
+
+    kind = "petri"
 
     places: Mapping[str, Place]
     transitions: Mapping[str, Transition]
@@ -265,69 +264,23 @@ class Net(Extension):
         held = [f"{p}: {n}" for p, n in zip(self.places, tokens, strict=True) if n]
         return "{" + ", ".join(held[:12] + ["..."] * (len(held) > 12)) + "}"
 
-    @property
-    def assumptions(self) -> Iterator[str]:
-        """Sentences for a report."""
-        transitions = self.transitions.values()
-        if not self.is_timed:
-            yield "The net is untimed: any enabled transition may fire next."
-        if self.up is not None and len(self.up.steps) < 200:
-            yield f"The system is up while {self.up}."
-        if any(t.is_exponential for t in transitions):
-            yield "An exponential transition has one server, unless it is given more."
-        for memory, words in (("restart", "draws a new delay"), ("resume", "keeps its age")):
-            if names := [n for n in self.general if self.transitions[n].memory == memory]:
-                yield f"When enabled again, each of these {words}: {', '.join(names)}."
-        if any(t.is_immediate for t in transitions):
-            yield (
-                "Immediate transitions fire first, by priority and then by weight. The markings "
-                "that they pass through take no time and are never failures."
-            )
-
     def unused(self) -> Iterator[tuple[KeyPath, str]]:
         for label, transition in self.transitions.items():
             for key, formula in transition.formulas.items():
                 if formula.constant == 0:
                     yield ("transitions", label, key), f"{label}: its {key} keeps it from firing"
 
-    # What relsim asks of it. The modules that answer are built on this one.
-
-    def check(self, model: Model) -> None:
-        from petri.model.rewards import check_rewards
-
-        check_rewards(self, model)
-
-    def items(self, model: Model, measure: Measure) -> list[str | None] | None:
-        from petri.model.measures import measure_items
-
-        return measure_items(self, model, measure)
-
-    def with_top(self, model: Model, condition: str) -> Net:
-        from petri.model.measures import marking_formula
-
-        return self.replace(
-            up=Formula.of(term("not", marking_formula(self, model, condition).term))
-        )
-
-    def suitable(self, model: Model) -> list[str]:
-        from petri.model.measures import default_net_measures
-
-        return default_net_measures(self, model)
-
     def stand_in(self, engine: Any) -> Any:
         from petri.engines import stand_in
 
         return stand_in(engine)
 
-    def described(self, model: Model) -> dict[str, Any]:
-        from petri.formats.model_file import net_to_data
 
-        return net_to_data(self, model)
-
-    def sketches(self, notes: Any) -> list[Any]:
-        from petri.drawing import sketch_net
-
-        return [sketch_net(self, notes)]
+def net_of(given: Net | Model, purpose: str) -> Net:
+    net = given.structure if isinstance(given, Model) else given
+    if not isinstance(net, Net):
+        raise ModelError(f"{purpose} needs a Petri net; give one, or convert the model to petri")
+    return net
 
 
 def _as_place(label: str, given: Place | int) -> Place:

@@ -157,10 +157,10 @@ def draw(
 
 def schema(output: o.Output = None) -> None:
     """Print the JSON Schema of model files, for an editor to complete and check them by."""
-    from petri.formats.schema import schema
+    from relsim.formats.model_file.schema import model_schema
 
     with handle_errors():
-        _write_or_print(json_module.dumps(schema(), indent=2) + "\n", output)
+        _write_or_print(json_module.dumps(model_schema(), indent=2) + "\n", output)
 
 
 def _write_or_print(text: str, output: Path | None) -> None:

@@ -24,7 +24,7 @@ from relsim.formats.model_file.entries import (
 )
 from relsim.formats.model_file.parameters import ParameterScope
 from relsim.formats.model_file.reader import Overrides, require_known_format, time_unit_of
-from relsim.formats.model_file.structures import STRUCTURES
+from relsim.formats.model_file.sections import STRUCTURE_SECTIONS
 from relsim.formats.text import decode_leniently, read_bytes
 from relsim.formats.xml import is_xml
 from relsim.model.expressions.arithmetic import keep_reader
@@ -93,7 +93,7 @@ def _read(root: FileEntry, name: str, overrides: Overrides) -> Problem:
     held = root.mapping(f"keys, one of them the kind of problem: {', '.join(PROBLEM_KINDS)}")
     require_known_format(root)
     keys = [key.lower() for key in held if key.lower() in PROBLEM_KINDS]
-    if not keys and any(key.lower() in STRUCTURES for key in held):
+    if not keys and any(key.lower() in STRUCTURE_SECTIONS for key in held):
         raise root.error(
             "it is a model, not a design problem; run relsim solve, or pose a problem under one "
             f"of {', '.join(PROBLEM_KINDS)}"

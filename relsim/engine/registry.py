@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from relsim.engine.protocol import Engine
 from relsim.errors import suggestion
 from relsim.model.model import Model
-from relsim.model.structures.kinds import Extension
 from relsim.model.validation import invalid
 
 
@@ -25,7 +24,7 @@ def select_engines(
 
 def engines_for(model: Model, engines: Sequence[Engine]) -> Sequence[Engine]:
     """The engines, each replaced by any that the model's structure has for its kind of work."""
-    if not isinstance(model.structure, Extension):
+    if not hasattr(model.structure, "stand_in"):
         return engines
     fitted: dict[str, Engine] = {}
     for engine in map(model.structure.stand_in, engines):

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from relsim.command_lines import command_line
 from relsim.errors import ModelError
-from relsim.formats.model_file.structures import STRUCTURES
+from relsim.formats.model_file.sections import STRUCTURE_SECTIONS
 from relsim.formats.open_psa.dialects import ROOTS
 from relsim.formats.text import unicode_encoding
 from relsim.formats.xml import Element, is_xml, parse_xml
@@ -183,9 +183,8 @@ _NOT_TEXT = ForeignFormat(
     "a binary file", "export it as Open-PSA XML or PNML from the tool that made it"
 )
 
-_MODEL_KEYS = re.compile(
-    rf"(?i)(?<![\w-])({'|'.join([*STRUCTURES, 'petri', 'components'])})[\"']?\s*+:(?!=)"
-)
+_MODEL_WORDS = "|".join([*STRUCTURE_SECTIONS.loaded, "petri", "components"])
+_MODEL_KEYS = re.compile(rf"(?i)(?<![\w-])({_MODEL_WORDS})[\"']?\s*+:(?!=)")
 _IGNORED_XML = re.compile(
     r"<!--.*?-->|<!\[CDATA\[.*?\]\]>|<toolspecific\s[^>]*[^/]>.*?</toolspecific>", re.S
 )

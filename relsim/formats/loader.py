@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 from relsim.errors import ModelError, ModelWarning
 from relsim.formats.foreign import model_root, refuse_foreign
-from relsim.formats.model_file.entries import FileEntry, entries_from_data, parse_yaml
-from relsim.formats.model_file.reader import NOT_NETS, USUAL, Overrides, Readers, read_model
+from relsim.formats.model_file.entries import entries_from_data, parse_yaml
+from relsim.formats.model_file.reader import Overrides, read_model
 from relsim.formats.open_psa.dialects import ROOTS
 from relsim.formats.open_psa.reader import read_open_psa
 from relsim.formats.text import decode_leniently, read_bytes
@@ -26,18 +26,17 @@ _MAX_WARNINGS = 20
 
 
 class Formats(NamedTuple):
-    """What a loader can read: the structures of model files, and XML by its root element."""
+    """What a loader can read: XML by its root element."""
 
-    readers: Callable[[FileEntry], Readers]
     xml: Mapping[str, Callable[[Element, Overrides, str | None], LoadedModel]]
     """Each takes the root, the parameters to replace, and the name of the net that is wanted."""
 
 
 def _refuse_net(root: Element, parameters: Overrides, net: str | None) -> LoadedModel:
-    raise root.error(NOT_NETS)
+    raise root.error("it is a Petri net; read it with petri.load, which takes every kind of model")
 
 
-_OWN = Formats(lambda root: USUAL, {"pnml": _refuse_net, "project": _refuse_net})
+_OWN = Formats({"pnml": _refuse_net, "project": _refuse_net})
 
 
 def load(
@@ -71,7 +70,7 @@ def read_source(
         _refuse_with_files(more, "<data>")
         _refuse_net_option(net, "<data>")
         root = entries_from_data(source)
-        return read_model(root, "model", parameters, formats.readers(root))
+        return read_model(root, "model", parameters)
     if not isinstance(source, str | os.PathLike) or "\n" in str(source):
         raise ModelError("load takes a path or a dictionary; give a model's text to loads")
     file = str(source)
@@ -82,7 +81,7 @@ def read_source(
     _refuse_with_files(more, file)
     root = parse_yaml(decode_leniently(data, file), file)
     _refuse_net_option(net, file)
-    return read_model(root, Path(file).stem, parameters, formats.readers(root))
+    return read_model(root, Path(file).stem, parameters)
 
 
 def read_text(
@@ -93,7 +92,7 @@ def read_text(
     refuse_foreign(data, "<text>")
     _refuse_net_option(net, "<text>")
     root = parse_yaml(text, "<text>")
-    return read_model(root, "model", parameters, formats.readers(root))
+    return read_model(root, "model", parameters)
 
 
 def _read_xml(

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import unicodedata
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, fields
@@ -13,9 +12,10 @@ from relsim.errors import KeyPath, ModelError
 from relsim.model.components import Component
 from relsim.model.expressions.arithmetic import keep_reader, reader_of
 from relsim.model.features import basic, declare, features_of, policy, policy_names
+from relsim.model.kinds import kind_of
 from relsim.model.lowering.pipeline import Lowering
 from relsim.model.measures.claims import Claim
-from relsim.model.measures.expansion import default_measures, expand
+from relsim.model.measures.expansion import expand
 from relsim.model.measures.measure import Measure
 from relsim.model.policies import operation
 from relsim.model.policies.common_cause import CommonCause
@@ -25,8 +25,6 @@ from relsim.model.policies.resources import Crew, Stock
 from relsim.model.references import check_references
 from relsim.model.rewards import COMPONENT_FIELDS, Reward
 from relsim.model.structures.base import Structure, StructureFunction
-from relsim.model.structures.fault_tree import FaultTree
-from relsim.model.structures.kinds import Extension
 from relsim.model.units.quantities import require_dimension, typed_units
 from relsim.model.validation import FrozenMap, assign, invalid, named, number
 from relsim.results import Displayed
@@ -113,7 +111,11 @@ class Model(Displayed):
         """The measures to work out: those given, else the model's own, else what suits it."""
         own = dict.fromkeys([*self.measures, *(measure for measure, _ in self.claims)])
         given = () if measures is None else self._parse(measures)
-        return given or tuple(own) or self._parse(default_measures(self))
+        return (
+            given
+            or tuple(own)
+            or self._parse(kind_of(self.structure).default_measures(self.structure, self))
+        )
 
     def replace(self, **changes: Any) -> Model:
         """A copy with other values for some of the constructor's arguments."""
@@ -129,24 +131,11 @@ class Model(Displayed):
 
         In a Petri net, a condition on tokens takes the place of the gate.
         """
-        part = self._with_top(gate)
+        structure = kind_of(self.structure).with_top(self.structure, self, gate)
+        part = self.replace(structure=structure, measures=(), claims=())
         if read := reader_of(self):
             keep_reader(part, lambda: read().with_top(gate))
         return part
-
-    def _with_top(self, gate: str) -> Model:
-        if isinstance(self.structure, Extension):
-            return self.replace(
-                structure=self.structure.with_top(self, gate), measures=(), claims=()
-            )
-        if not isinstance(self.structure, FaultTree):
-            raise ModelError("only a fault tree has a top to choose; leave it out")
-        if isinstance(gate, str) and gate not in self.structure.gates:
-            gate = unicodedata.normalize("NFC", gate.strip())
-        if self.outage != Outage() and self.structure.tops != (gate,):
-            raise ModelError("the outage is that of the top event; make the gate the file's top")
-        tree = FaultTree(top=gate, gates=self.structure.gates)
-        return self.replace(structure=tree, measures=(), claims=())
 
     def derived(self, key: Hashable, make: Callable[[], T]) -> T:
         """What `make` gives, worked out once for this model. For engines; it is never pickled."""

@@ -6,20 +6,20 @@ from collections.abc import Collection, Mapping
 from typing import TYPE_CHECKING
 
 from relsim.errors import KeyPath, ModelError, suggestion
+from relsim.model.kinds import kind_of
 from relsim.model.policies.common_cause import scale_failures
 from relsim.model.policies.operation import dependent_groups
 from relsim.model.rewards import COMPONENT_FIELDS, Reward
 from relsim.model.structures.base import StructureFunction
 from relsim.model.structures.blocks import Standby
-from relsim.model.structures.kinds import Extension
 from relsim.model.structures.markov import MarkovChain
-from relsim.model.structures.pgraph import GraphStructure
 
 if TYPE_CHECKING:
     from relsim.model.model import Model
 
 
 def check_references(model: Model) -> None:
+    kind = kind_of(model.structure)
     for check in (
         _check_structure,
         _check_components,
@@ -29,8 +29,7 @@ def check_references(model: Model) -> None:
         _check_rewards,
     ):
         check(model)
-    if isinstance(model.structure, Extension):
-        model.structure.check(model)
+    kind.check(model.structure, model)
 
 
 def _require_known(
@@ -49,18 +48,9 @@ def _check_structure(model: Model) -> None:
         _require_known(
             name, known, "component", ("structure", *place), "components or gates" * bool(gates)
         )
-    for name in gates.keys() & model.events.keys():
-        message = f"'{name}' is both a component and a gate; rename one of them"
-        raise ModelError(message, ("components", name))
 
 
 def _check_components(model: Model) -> None:
-    graph = model.structure if isinstance(model.structure, GraphStructure) else None
-    placed = (
-        {model.events[name][0] for name in graph.elements if name in model.events}
-        if graph
-        else set()
-    )
     for name, part in model.components.items():
         path = ("components", name)
         for mode in (mode for mode in part.modes if f"{name}.{mode}" in model.components):
@@ -72,10 +62,6 @@ def _check_components(model: Model) -> None:
         if part.priority and not (part.crew and model.crews[part.crew].uses_priority):
             message = f"{name}: no crew goes by its priority; give it one with that policy"
             raise ModelError(message, (*path, "priority"))
-        # A misspelt name would otherwise leave a link or a unit that never fails.
-        if graph and name not in placed and part.crew is None and part.stock is None:
-            remedy = suggestion(name, graph.elements, "remove it")
-            raise ModelError(f"component '{name}' is nowhere in the structure; {remedy}", path)
 
 
 def _check_groups(model: Model) -> None:
@@ -131,14 +117,14 @@ def _check_disruptions(model: Model) -> None:
 
 def _check_rewards(model: Model) -> None:
     chain = model.structure if isinstance(model.structure, MarkovChain) else None
+    has_components = isinstance(model.structure, StructureFunction)
     moves = {(move.source, move.target) for move in chain.transitions} if chain else set()
     for label, reward in model.rewards.items():
         path = ("rewards", label)
-        if type(reward) is not Reward and not isinstance(model.structure, Extension):
+        if type(reward) not in (Reward, kind_of(model.structure).reward_type):
             raise ModelError(f"{label} is a reward of a Petri net; give a relsim.Reward", path)
         for key in COMPONENT_FIELDS:
-            if (given := getattr(reward, key)) and chain:
-                raise ModelError(f"{label}: a chain has no parts; use in_state", (*path, key))
+            given = getattr(reward, key) if has_components else None
             for name in given if isinstance(given, Mapping) else ():
                 _require_known(name, model.components, "component", (*path, key, name))
         for state in reward.in_state:

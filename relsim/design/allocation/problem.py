@@ -13,7 +13,7 @@ from relsim.design.problem import Problem, one_of
 from relsim.errors import ModelError, suggestion
 from relsim.formats.model_file.entries import FileEntry
 from relsim.formats.model_file.parameters import ParameterScope
-from relsim.formats.model_file.structures import STRUCTURES
+from relsim.formats.model_file.sections import STRUCTURE_SECTIONS
 from relsim.model import validation as v
 from relsim.model.components import Component
 from relsim.model.distributions import Distribution
@@ -322,4 +322,4 @@ def read(entry: FileEntry, numbers: ParameterScope) -> Allocation:
 
 def _read_structure(entry: FileEntry, numbers: ParameterScope) -> Any:
     with entry.placing():
-        return STRUCTURES[entry.label](entry, numbers)
+        return STRUCTURE_SECTIONS[entry.label].read(entry, numbers)

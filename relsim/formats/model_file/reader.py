@@ -3,66 +3,44 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from relsim.errors import ModelError
 from relsim.formats.model_file.claims import read_claim
 from relsim.formats.model_file.entries import FileEntry, check_alias_expansion
 from relsim.formats.model_file.parameters import ParameterScope
 from relsim.formats.model_file.records import SECTIONS, read_record
-from relsim.formats.model_file.structures import STRUCTURES
+from relsim.formats.model_file.sections import STRUCTURE_SECTIONS
 from relsim.model.expressions.arithmetic import keep_reader
 from relsim.model.measures.expansion import doubts
 from relsim.model.model import Model
 from relsim.model.policies.disruptions import Outage
-from relsim.model.structures.base import Structure
 from relsim.model.units.quantities import typed_units
 
 FORMAT = 1
 TABLES_READ = "tables read"
 """The key under which a model keeps the files of its component tables."""
-NOT_NETS = "it is a Petri net; read it with petri.load, which takes every kind of model"
 
 Overrides = Mapping[str, float | str]
 
-_READ_ONCE = {"blocks", "fault_tree", "success_tree"}  # however many aliases lead to a part of them
 _TEXTS = ("name", "description", "time_unit")
-_OTHERS = ("parameters", "outage", "measures", "claims")
-
-
-class Readers(NamedTuple):
-    """How to read each kind of structure, and each class of entry that is not a plain record."""
-
-    structures: Mapping[str, Callable[[FileEntry, ParameterScope], Structure]]
-    records: Mapping[str, Callable[[FileEntry, ParameterScope, str], Any]]
-
-
-def _refuse_net(entry: FileEntry, numbers: ParameterScope) -> Structure:
-    raise entry.error(NOT_NETS)
-
-
-USUAL = Readers({**STRUCTURES, "petri": _refuse_net}, {})
+_KEYS = ("format", "$schema", *_TEXTS, *SECTIONS, "parameters", "outage", "measures", "claims")
 
 
 def read_model(
-    root: FileEntry, default_name: str, overrides: Overrides, readers: Readers = USUAL
+    root: FileEntry, default_name: str, overrides: Overrides
 ) -> tuple[Model, list[ModelError]]:
     """The model, and remarks on the entries that have no effect."""
     require_known_format(root)
     given = dict(overrides)
-    structures = readers.structures
-    fields = root.fields(optional=["format", "$schema", *_TEXTS, *SECTIONS, *_OTHERS, *structures])
-    kinds = [key for key in fields if key in structures]
-    if len(kinds) != 1:
-        held = f"both {kinds[0]} and {kinds[1]}" if kinds else "no structure"
-        place = fields[kinds[1]] if kinds else root
-        raise place.error(f"the model has {held}; give exactly one of {', '.join(structures)}")
-
-    for key in fields.keys() - _READ_ONCE:
-        check_alias_expansion(fields[key])
+    fields, structure_key = _top_level_fields(root)
+    structure_section = STRUCTURE_SECTIONS[structure_key]
+    for key, entry in fields.items():
+        if key != structure_key or not structure_section.reads_aliases_once:
+            check_alias_expansion(entry)
 
     def section(key: str, empty: dict[str, FileEntry] | list[FileEntry]) -> FileEntry:
         present = key in fields and fields[key].value is not None
@@ -70,9 +48,10 @@ def read_model(
 
     numbers = ParameterScope(section("parameters", {}), overrides, time_unit_of(fields))
     fields["components"], tables, gaps = _read_component_sources(section("components", {}), numbers)
-    with fields[kinds[0]].placing():
-        structure = structures[kinds[0]](fields[kinds[0]], numbers)
-    read = {key: partial(read_record, kind) for key, kind in SECTIONS.items()} | {**readers.records}
+    with fields[structure_key].placing():
+        structure = structure_section.read(fields[structure_key], numbers)
+    read = {key: partial(read_record, kind) for key, kind in SECTIONS.items()}
+    read |= {key: record.read for key, record in structure_section.records.items()}
     records: dict[str, Any] = {
         key: {
             name: read[key](entry, numbers, f"{name}: ")
@@ -95,7 +74,7 @@ def read_model(
     }
 
     # The model calls its structure "structure", whichever key held it.
-    places = dataclasses.replace(root, value={**fields, "structure": fields[kinds[0]]})
+    places = dataclasses.replace(root, value={**fields, "structure": fields[structure_key]})
     with places.placing():
         model = Model(
             structure,
@@ -106,7 +85,7 @@ def read_model(
             parameters=numbers.parameters,
         )
     typed_units(model).include(numbers.typed)
-    keep_reader(model, lambda: read_model(root, default_name, given, readers)[0])
+    keep_reader(model, lambda: read_model(root, default_name, given)[0])
     if numbers.typed.parameters:  # only now can a time be held against the units of its parameters
         for label, entry in [*zip(measures, listed, strict=True), *claimed.items()]:
             with entry.placing():
@@ -116,6 +95,21 @@ def read_model(
     idle = [places.at(path).error(message) for path, message in model.unused()]
     idle += [entry.error(f"parameter '{name}' is never used") for name, entry in numbers.unused()]
     return model, idle
+
+
+def _top_level_fields(root: FileEntry) -> tuple[dict[str, FileEntry], str]:
+    """The entries of the file, and the key of the one that holds its structure."""
+    structures = STRUCTURE_SECTIONS.loaded
+    if not {*_KEYS, *structures}.issuperset(map(str.lower, root.mapping())):
+        structures = STRUCTURE_SECTIONS  # only an unknown key is worth loading the plug-ins for
+    fields = root.fields(optional=[*_KEYS, *structures])
+    keys = [key for key in fields if key in structures]
+    if len(keys) != 1:
+        held = f"both {keys[0]} and {keys[1]}" if keys else "no structure"
+        place = fields[keys[1]] if keys else root
+        known = ", ".join(STRUCTURE_SECTIONS)
+        raise place.error(f"the model has {held}; give exactly one of {known}")
+    return fields, keys[0]
 
 
 def time_unit_of(fields: Mapping[str, FileEntry]) -> str:

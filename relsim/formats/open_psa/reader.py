@@ -22,7 +22,7 @@ from relsim.formats.open_psa.symbols import MefDefinition
 from relsim.formats.xml import Element
 from relsim.model.components import Component
 from relsim.model.expressions.curves import Curve
-from relsim.model.measures.expansion import DEFAULT_MISSION_TIME
+from relsim.model.kinds import DEFAULT_MISSION_TIME
 from relsim.model.model import Model
 from relsim.model.structures.base import topological_order
 from relsim.model.structures.fault_tree import FaultTree

@@ -10,7 +10,7 @@ from relsim.formats.open_psa import scram
 from relsim.formats.open_psa.expressions import TAGS, Value, as_value
 from relsim.formats.open_psa.scram_gates import rewrite_gates
 from relsim.model.expressions.curves import TIME, Curve
-from relsim.model.measures.expansion import DEFAULT_MISSION_TIME
+from relsim.model.kinds import DEFAULT_MISSION_TIME
 from relsim.model.model import Model
 from relsim.model.structures.base import topological_order
 from relsim.model.structures.event_tree import Branch, BranchCondition, EventTree, Fork

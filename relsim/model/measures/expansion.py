@@ -4,31 +4,23 @@ from __future__ import annotations
 
 import dataclasses
 import itertools
-import re
 import warnings
 from typing import TYPE_CHECKING
 
-from relsim.command_lines import command_line
-from relsim.errors import ModelError, ModelWarning, suggestion
+from relsim.errors import ModelError, ModelWarning
 from relsim.model.expressions.syntax import NUMBER
-from relsim.model.lowering.pipeline import sequence_items
+from relsim.model.kinds import Items, kind_of, require_item
 from relsim.model.measures.measure import Measure
 from relsim.model.measures.parsing import parse_measures
 from relsim.model.measures.total_rewards import DIVERGENCE_REMEDY, divergence_reason
 from relsim.model.structures.base import StructureFunction
 from relsim.model.structures.fault_tree import FaultTree
-from relsim.model.structures.kinds import Extension
-from relsim.model.structures.markov import MarkovChain
 from relsim.model.units.quantities import typed_units
 
 if TYPE_CHECKING:
     from relsim.model.model import Model
 
-DEFAULT_MISSION_TIME = 8760
-"""The hours of the mission that is taken where a model needs one and names none."""
-
 _MAX_MEASURES = 1_000_000
-REPAIRABLE_DEFAULTS = ("availability", "unavailability", "failure_frequency", "mut", "mdt", "mttf")
 
 
 def doubts(model: Model) -> list[str]:
@@ -85,42 +77,34 @@ def _needs_time(model: Model, measure: Measure) -> bool:
     return not system.is_static and not system.recovers
 
 
-def _items(model: Model, measure: Measure) -> list[str | None]:
-    if isinstance(model.structure, Extension):
-        if (items := model.structure.items(model, measure)) is not None:
-            return items
-    elif measure.family in ("marking", "reachability"):
+def _items(model: Model, measure: Measure) -> Items:
+    structure = model.structure
+    if (items := kind_of(structure).measure_items(structure, model, measure)) is not None:
+        return items
+    if measure.family in ("marking", "reachability"):
         raise ModelError(f"{measure.name} is a measure of Petri nets; ask for another")
-    tree = model.structure if isinstance(model.structure, FaultTree) else None
-    several = tree is not None and (len(tree.tops) != 1 or bool(tree.event_trees))
-    if measure.item_kind is None:
-        return [None]
     if measure.item_kind == "sequence":
-        return _sequence_items(tree, measure)
+        raise ModelError(f"{measure.name} needs an event tree; add one under event_trees")
+    if measure.item_kind == "gate" and measure.item is not None:
+        raise ModelError(f"only a fault tree has gates to name; remove ':{measure.item}'")
+    if measure.item_kind in (None, "gate"):
+        return [None]
     if measure.family in ("reward", "share", "quantile"):
-        if several:
+        if isinstance(structure, StructureFunction):
             single_system(model, measure.name)
         return _compound_items(model, measure)
-    if measure.item_kind == "gate":
-        if measure.item is not None:
-            if tree is None:
-                raise ModelError(f"only a fault tree has gates to name; remove ':{measure.item}'")
-            return [_require_known(measure.item, "gate", list(tree.gates))]
-        if tree and not tree.tops:
-            raise ModelError(f"{measure.name} needs a top event; ask for sequence_probability")
-        return list(tree.tops) if tree and several else [None]
     parts = single_system(model, measure.name).effective
     if measure.item_kind == "component":
         if not parts:
             raise ModelError(f"{measure.name} needs a component that bears on the system; add one")
         return (
-            [*parts] if measure.item is None else [_require_known(measure.item, "component", parts)]
+            [*parts] if measure.item is None else [require_item(measure.item, "component", parts)]
         )
     if measure.item is None:
         raise ModelError(
             f"name the cut set, as in {measure.name}:a+b; relsim list cut-sets shows it for all"
         )
-    return ["+".join(_require_known(member, "component", parts) for member in measure.components)]
+    return ["+".join(require_item(member, "component", parts) for member in measure.components)]
 
 
 def _compound_items(model: Model, measure: Measure) -> list[str | None]:
@@ -140,7 +124,7 @@ def _compound_items(model: Model, measure: Measure) -> list[str | None]:
         known = list(model.rewards if kind == "reward" else model.lowering.whole.relevant)
         if not known:
             raise ModelError(f"{measure.name} needs a {kind}; add one under {kind}s")
-        choices.append([_require_known(piece, kind, known)] if piece else known)
+        choices.append([require_item(piece, kind, known)] if piece else known)
     return ["/".join(pieces) for pieces in itertools.product(*choices)]
 
 
@@ -149,54 +133,7 @@ def single_system(model: Model, purpose: str) -> Model:
     structure = model.structure
     if not isinstance(structure, StructureFunction):
         raise ModelError(f"{purpose} needs components; write the model with them, not as states")
-    if isinstance(structure, FaultTree) and (len(structure.tops) != 1 or structure.event_trees):
+    if isinstance(structure, FaultTree) and not structure.is_single_system:
         tops = f" ({', '.join(structure.tops[:5])})" if structure.tops else ""
         raise ModelError(f"{purpose} needs one top event; choose a gate{tops} with --top")
     return model.lowering.whole
-
-
-def _sequence_items(tree: FaultTree | None, measure: Measure) -> list[str | None]:
-    if tree is None or not tree.event_trees:
-        raise ModelError(f"{measure.name} needs an event tree; add one under event_trees")
-    known = sequence_items(tree)
-    asked = {measure.item, re.sub(r"\s*/\s*", "/", measure.item or "")}
-    chosen = [item for item, (_, own) in known.items() if asked & {None, item, own}]
-    chosen = chosen or [_require_known(measure.item or "", "sequence", list(known))]
-    for event in (known[item][0] for item in chosen):
-        if measure.name == "sequence_frequency" and tree.event_trees[event].frequency is None:
-            raise ModelError(
-                f"initiating event '{event}' has no frequency; give it one (in an Open-PSA file, "
-                f"with {command_line(['--set', f'{event}=FREQUENCY'])})"
-            )
-    return [*chosen]
-
-
-def _require_known(item: str, noun: str, known: tuple[str, ...] | list[str]) -> str:
-    if item not in known:
-        raise ModelError(
-            f"'{item}' is no {noun} that bears on the system; {suggestion(item, known)}"
-        )
-    return item
-
-
-def default_measures(model: Model) -> list[str]:
-    """The measures to work out where none is named."""
-    structure, parts = model.structure, model.relevant.values()
-    if isinstance(structure, Extension):
-        return structure.suitable(model)
-    if isinstance(structure, FaultTree) and structure.event_trees:
-        at = "" if model.is_static else f"@{DEFAULT_MISSION_TIME}"
-        names = ["sequence_probability"] + ["unavailability"] * bool(structure.tops)
-        if all(tree.frequency is not None for tree in structure.event_trees.values()):
-            names.insert(1, "sequence_frequency")
-        return [name + at for name in names]
-    if model.is_static:
-        return ["reliability", "unreliability"]
-    if any(part.unavailability for part in parts):
-        return [f"unavailability@{DEFAULT_MISSION_TIME}"]
-    if isinstance(structure, MarkovChain):
-        moves = [t for t in structure.transitions if t.rate > 0 and t.source != t.target]
-        repaired = {move.source for move in moves} >= set(structure.reachable)
-    else:
-        repaired = bool(model.outage.renewal) or all(p.is_repaired or p.is_fixed for p in parts)
-    return [*REPAIRABLE_DEFAULTS, *["reward_rate"] * bool(model.rewards)] if repaired else ["mttf"]

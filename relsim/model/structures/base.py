@@ -13,6 +13,11 @@ from relsim.errors import KeyPath, ModelError
 class Structure:
     """How the state of the system follows from its parts: blocks, a fault tree, a chain."""
 
+    @property
+    def kind(self) -> str:
+        """Its key in the registries of structure kinds, such as "fault_tree"."""
+        return type(self).__name__
+
     def component_references(self) -> Mapping[str, KeyPath]:
         """The names that must be components, each with the keys that lead to one use of it."""
         return {}

@@ -31,6 +31,8 @@ from relsim.model.validation import (
 class Block(Combination, Logic):
     """A block of components and other blocks. Any block can be a model's structure."""
 
+    kind = "blocks"
+
     of: tuple[str | Block, ...]
 
     def __init__(self, *of: str | Block | Iterable[str | Block]) -> None:

@@ -63,6 +63,16 @@ class FaultTree(Logic):
         topological_order(list(self.gates), self.gates)  # finds a cycle, under a top or not
 
     @property
+    def kind(self) -> str:
+        """Its key in the registries of structure kinds."""
+        return "event_tree" if self.event_trees else "fault_tree"
+
+    @property
+    def is_single_system(self) -> bool:
+        """Whether it has one top event and no event trees."""
+        return len(self.tops) == 1 and not self.event_trees
+
+    @property
     def tops(self) -> tuple[str, ...]:
         return (self.top,) if isinstance(self.top, str) else tuple(self.top)
 
@@ -122,6 +132,8 @@ class SuccessTree(Logic):
     >>> round(solve(model, "reliability")["reliability"].value, 6)
     0.99
     """
+
+    kind = "success_tree"
 
     top: str
     gates: Mapping[str, Gate]

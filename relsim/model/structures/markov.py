@@ -75,6 +75,8 @@ class MarkovChain(Structure):
     0.9
     """
 
+    kind = "markov"
+
     initial: Mapping[str, float]
     up: tuple[str, ...]
     transitions: tuple[Transition, ...]

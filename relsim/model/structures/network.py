@@ -38,6 +38,8 @@ class Network(GraphStructure):
     0.981
     """
 
+    kind = "network"
+
     sources: Sequence[str]
     targets: Sequence[str]
     links: Mapping[str, Sequence[str]]

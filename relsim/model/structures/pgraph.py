@@ -130,6 +130,8 @@ class PGraph(GraphStructure):
     0.99
     """
 
+    kind = "pgraph"
+
     raw_materials: Sequence[str]
     products: Sequence[str]
     units: Mapping[str, Unit]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
 from relsim.formats.model_file.records import DISTRIBUTIONS, SECTIONS
@@ -18,6 +18,7 @@ from relsim.model.structures.blocks import Standby
 from relsim.model.structures.markov import MarkovChain
 from relsim.model.structures.network import Network
 from relsim.model.structures.pgraph import PGraph
+from relsim.registry import Registry
 from relsim.report.html.content import BulletList, Content, table
 
 _DISTRIBUTION_KEYS: dict[type, str] = {kind: key for key, kind in DISTRIBUTIONS.items()}
@@ -28,43 +29,54 @@ _REST = "the model file has them all"
 def assumptions(model: Model) -> Iterator[Content]:
     unit = [f"Times are in {model.time_unit}, and rates are per {model.time_unit}."]
     parts = _component_assumptions(model) if isinstance(model.structure, StructureFunction) else ()
+    own = ASSUMPTIONS.require(model.structure.kind)(model.structure)
     idle = [f"{message[0].upper()}{message[1:]}." for _, message in model.unused()]
-    yield BulletList(
-        [*_structure_assumptions(model), *parts, *unit * bool(model.time_unit), *idle[:_MAX_NAMES]]
-    )
+    yield BulletList([*own, *parts, *unit * bool(model.time_unit), *idle[:_MAX_NAMES]])
     yield from table(["entry", "names", "data"], list(_data_rows(model)), rest=_REST)
 
 
-def _structure_assumptions(model: Model) -> Iterator[str]:
-    structure = model.structure
-    if isinstance(structure, MarkovChain):
-        yield "What happens next depends on the present state alone, and not on the time in it."
-        if structure.step:
-            yield f"The chain moves only at multiples of {structure.step:g}."
-        yield f"It starts in {_name_list(structure.initial)}, and is up in {_name_list(structure.up)}."
-    elif isinstance(structure, Network):
+def _chain_assumptions(structure: MarkovChain) -> Iterator[str]:
+    yield "What happens next depends on the present state alone, and not on the time in it."
+    if structure.step:
+        yield f"The chain moves only at multiples of {structure.step:g}."
+    yield f"It starts in {_name_list(structure.initial)}, and is up in {_name_list(structure.up)}."
+
+
+def _network_assumptions(structure: Network) -> Iterator[str]:
+    yield (
+        "The network works while every target is reached from some source. Links go "
+        f"{'one way' if structure.directed else 'both ways'}, and only the nodes and links "
+        "listed below can fail."
+    )
+
+
+def _pgraph_assumptions(structure: PGraph) -> Iterator[str]:
+    yield "The process works while its working units can make every product."
+    yield (
+        "It must be able to start from the raw materials alone."
+        if structure.start_up
+        else "A recycle loop may feed itself."
+    )
+    if structure.demands:
+        limits = f", within the limits {_describe(structure.limits)}" * bool(structure.limits)
         yield (
-            "The network works while every target is reached from some source. Links go "
-            f"{'one way' if structure.directed else 'both ways'}, and only the nodes and links "
-            "listed below can fail."
+            f"The mass balance must meet the demands {_describe(structure.demands)}{limits}. A "
+            "surplus of any material is allowed."
         )
-    elif isinstance(structure, PGraph):
-        yield "The process works while its working units can make every product."
-        yield (
-            "It must be able to start from the raw materials alone."
-            if structure.start_up
-            else "A recycle loop may feed itself."
-        )
-        if structure.demands:
-            limits = f", within the limits {_describe(structure.limits)}" * bool(structure.limits)
-            yield (
-                f"The mass balance must meet the demands {_describe(structure.demands)}{limits}. A "
-                "surplus of any material is allowed."
-            )
-        if structure.condition:
-            yield "A condition written in Python must hold too."
-    elif not isinstance(structure, StructureFunction):  # a structure from a package above this one
-        yield from getattr(structure, "assumptions", ())
+    if structure.condition:
+        yield "A condition written in Python must hold too."
+
+
+ASSUMPTIONS = Registry[str, Callable[[Any], Iterable[str]]](
+    "list of assumptions",
+    {
+        **dict.fromkeys(("blocks", "fault_tree", "event_tree", "success_tree"), lambda logic: ()),
+        "network": _network_assumptions,
+        "pgraph": _pgraph_assumptions,
+        "markov": _chain_assumptions,
+    },
+)
+"""For each structure kind, what its figures take for granted, in sentences."""
 
 
 def _component_assumptions(model: Model) -> Iterator[str]:

@@ -1,16 +1,34 @@
-"""The structure sections of a model file: one reader for each kind."""
+"""RBDs, fault trees with their event trees, and success trees in a model file."""
 
 from __future__ import annotations
 
 import copy
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from relsim.formats.model_file.entries import FileEntry
 from relsim.formats.model_file.parameters import ParameterScope
+from relsim.formats.model_file.plain_data import record_to_data, value_to_data, without_empty
 from relsim.formats.model_file.records import read_record
-from relsim.model.structures.base import Structure
+from relsim.formats.model_file.schema_types import (
+    BLOCK,
+    FLAG,
+    GATE,
+    NAME,
+    NUMBER,
+    Schema,
+    any_of,
+    array_of,
+    mapping_of,
+    object_schema,
+    record_schema,
+    single_key_schema,
+)
+from relsim.formats.model_file.sections.base import StructureSection, read_names
+from relsim.model.model import Model
+from relsim.model.structures.base import Combination, Structure
 from relsim.model.structures.blocks import (
+    Block,
     DependentGroup,
     KOfN,
     LoadSharing,
@@ -20,11 +38,7 @@ from relsim.model.structures.blocks import (
 )
 from relsim.model.structures.event_tree import Branch, EventTree, Fork
 from relsim.model.structures.fault_tree import FaultTree, SuccessTree
-from relsim.model.structures.gates import And, AtLeast, Constant, Not, Or, Xor
-from relsim.model.structures.markov import MarkovChain, Transition
-from relsim.model.structures.network import Network
-from relsim.model.structures.pgraph import PGraph, Unit
-from relsim.model.validation import integer
+from relsim.model.structures.gates import And, AtLeast, Constant, Not, Or, Xor, flatten_gates
 
 BLOCKS: dict[str, type] = {
     "series": Series,
@@ -100,7 +114,7 @@ def _read_fault_tree(entry: FileEntry, numbers: ParameterScope) -> Structure:
             )
     top = fields.get("top")
     return FaultTree(
-        top=() if top is None else _read_names(top) if isinstance(top.value, list) else top.text(),
+        top=() if top is None else read_names(top) if isinstance(top.value, list) else top.text(),
         gates=_read_gates(fields.get("gates"), reader),
         event_trees=trees,
     )
@@ -131,94 +145,108 @@ def _read_success_tree(entry: FileEntry, numbers: ParameterScope) -> Structure:
     return SuccessTree(top=fields["top"].text(), gates=gates)
 
 
-def _read_names(entry: FileEntry) -> list[str]:
-    return [item.text() for item in entry.items()]
+def _write_blocks(top: Block, model: Model) -> Any:
+    made: list[Any] = []
+    for item, inputs in top.nodes:
+        made.append(_combination_to_data(item, [made[place] for place in inputs]))
+    return made[-1]
 
 
-def _read_amounts(entry: FileEntry, numbers: ParameterScope) -> dict[str, float]:
-    wanted = "materials with amounts, such as {A: 2}"
-    return {material: numbers.number(value) for material, value in entry.mapping(wanted).items()}
-
-
-def _read_network(entry: FileEntry, numbers: ParameterScope) -> Structure:
-    fields = entry.fields(["sources", "targets", "links"], ["directed"])
-    links = fields["links"].mapping("named links, such as {l1: [s, t]}")
-    return Network(
-        sources=_read_names(fields["sources"]),
-        targets=_read_names(fields["targets"]),
-        links={label: _read_names(ends) for label, ends in links.items()},
-        directed="directed" in fields and fields["directed"].flag(),
+def _write_tree(tree: FaultTree | SuccessTree, model: Model) -> dict[str, Any]:
+    gates = flatten_gates(tree.gates, {*model.components, *model.common_causes})
+    return without_empty(
+        top=value_to_data(tree.top),
+        gates={name: _gate_to_data(gate) for name, gate in gates.items()},
     )
 
 
-def _read_pgraph(entry: FileEntry, numbers: ParameterScope) -> Structure:
-    fields = entry.fields(["raw_materials", "products", "units"], ["start_up", "demands", "limits"])
-    units = {}
-    for label, body in fields["units"].mapping("named units").items():
-        given: dict[str, Any] = {}
-        for key, field in body.fields(["outputs"], ["inputs", "capacity"]).items():
-            if key == "capacity":
-                given[key] = numbers.number(field)
-            else:
-                listed = isinstance(field.value, list)
-                given[key] = _read_names(field) if listed else _read_amounts(field, numbers)
-        with body.placing(f"{label}: "):
-            units[label] = Unit(**given)
-    return PGraph(
-        raw_materials=_read_names(fields["raw_materials"]),
-        products=_read_names(fields["products"]),
-        units=units,
-        start_up="start_up" in fields and fields["start_up"].flag(),
-        demands=_read_amounts(fields["demands"], numbers) if "demands" in fields else {},
-        limits=_read_amounts(fields["limits"], numbers) if "limits" in fields else {},
+def _write_fault_tree(tree: FaultTree, model: Model) -> dict[str, Any]:
+    event_trees = {event: _event_tree_to_data(each) for event, each in tree.event_trees.items()}
+    return _write_tree(tree, model) | without_empty(event_trees=event_trees)
+
+
+def _combination_to_data(item: str | Combination, inputs: list[Any]) -> Any:
+    if isinstance(item, str):
+        return item
+    if isinstance(item, Constant):
+        return {"constant": item.value}
+    if isinstance(item, DependentGroup):
+        return {item.input_keys[0]: record_to_data(item)}
+    k = getattr(item, "k", None)
+    return {item.input_keys[0]: inputs if k is None else {"k": k, "of": inputs}}
+
+
+def _gate_to_data(item: str | Combination) -> Any:
+    return _combination_to_data(
+        item, [] if isinstance(item, str) else [_gate_to_data(part) for part in item.of]
     )
 
 
-def _read_markov(entry: FileEntry, numbers: ParameterScope) -> Structure:
-    fields = entry.fields(["initial", "up", "transitions"], ["step"])
-    weight = "probability" if "step" in fields else "rate"
-    transitions = []
-    for item in fields["transitions"].items("a list, such as [{from: ok, to: down, rate: 0.01}]"):
-        move = item.fields(["from", "to", weight])
-        source, target = move["from"].text(), move["to"].text()
-        with item.placing(f"{source} to {target}: "):
-            transitions.append(Transition(source, target, numbers.number(move[weight])))
-    start = fields["initial"]
-    return MarkovChain(
-        initial=(
-            {state: numbers.number(chance) for state, chance in start.value.items()}
-            if isinstance(start.value, dict)
-            else start.text("a state, or states with probabilities")
+def _event_tree_to_data(tree: EventTree) -> dict[str, Any]:
+    made: dict[int, dict[str, Any]] = {}
+    for fork in reversed(tree.forks):
+        branches = {
+            state: {
+                **without_empty(
+                    when=branch.when and _gate_to_data(branch.when), probability=branch.probability
+                ),
+                **(
+                    made[id(branch.then)]
+                    if isinstance(branch.then, Fork)
+                    else {"sequence": branch.then}
+                ),
+            }
+            for state, branch in fork.branches.items()
+        }
+        made[id(fork)] = {"fork": fork.event, "branches": branches}
+    return {**without_empty(frequency=tree.frequency), **made[id(tree.start)]}
+
+
+def _combination_schema(kinds: Mapping[str, type], inner: Schema) -> Schema:
+    shapes = {
+        **dict.fromkeys(
+            ("k_of_n", "at_least"), object_schema({"k": NUMBER, "of": array_of(inner)}, ["k", "of"])
         ),
-        up=[state.text() for state in fields["up"].items("a list of states, such as [ok, worn]")],
-        transitions=transitions,
-        step=numbers.number(fields["step"]) if "step" in fields else None,
-    )
-
-
-def _read_birth_death(entry: FileEntry, numbers: ParameterScope) -> Structure:
-    fields = entry.fields(["top", "births", "deaths", "up_to"], ["initial", "step"])
-    numbers.levels = integer("top", numbers.number(fields["top"]), 1, 1_000_000) + 1
-    more: dict[str, Any] = {
-        k: numbers.number(fields[k]) for k in ("up_to", "initial", "step") if k in fields
+        **{key: record_schema(BLOCKS[key]) for key in ("standby", "load_sharing")},
+        "not": any_of(inner, array_of(inner)),
+        "constant": FLAG,
     }
-    births, deaths = (
-        numbers.several(fields[key])
-        if isinstance(fields[key].value, list)
-        else numbers.at_levels(fields[key], range(first, first + numbers.levels - 1))
-        for key, first in (("births", 0), ("deaths", 1))
+    return any_of(
+        NAME, single_key_schema({kind: shapes.get(kind, array_of(inner)) for kind in kinds})
     )
-    if len(births) != numbers.levels - 1:
-        raise fields["births"].error(f"births has {len(births)} entries; give {numbers.levels - 1}")
-    return MarkovChain.birth_death(births, deaths, **more)
 
 
-STRUCTURES: dict[str, Callable[[FileEntry, ParameterScope], Structure]] = {
-    "blocks": _read_blocks,
-    "fault_tree": _read_fault_tree,
-    "success_tree": _read_success_tree,
-    "network": _read_network,
-    "pgraph": _read_pgraph,
-    "markov": _read_markov,
-    "birth_death": _read_birth_death,
-}
+def _fork_schema(**more: Schema) -> Schema:
+    return object_schema(
+        {"fork": NAME, "branches": mapping_of({"$ref": "#/definitions/branch"}), **more}
+    )
+
+
+def schema_definitions() -> dict[str, Schema]:
+    """The schemas that refer to themselves, by the names that they go by."""
+    return {
+        "block": _combination_schema(BLOCKS, BLOCK),
+        "gate": _combination_schema(GATES, GATE),
+        "branch": _fork_schema(sequence=NAME, when=GATE, probability=NUMBER),
+    }
+
+
+_TREE_KEYS = {"top": any_of(NAME, array_of(NAME)), "gates": mapping_of(GATE)}
+
+RBD = StructureSection(
+    read=_read_blocks, write=_write_blocks, schema=lambda: BLOCK, reads_aliases_once=True
+)
+FAULT_TREE = StructureSection(
+    read=_read_fault_tree,
+    write=_write_fault_tree,
+    schema=lambda: object_schema(
+        {**_TREE_KEYS, "event_trees": mapping_of(_fork_schema(frequency=NUMBER))}
+    ),
+    reads_aliases_once=True,
+)
+SUCCESS_TREE = StructureSection(
+    read=_read_success_tree,
+    write=_write_tree,
+    schema=lambda: object_schema(_TREE_KEYS, list(_TREE_KEYS)),
+    reads_aliases_once=True,
+)

@@ -1,0 +1,31 @@
+"""All that nets add to relsim's registries.
+
+Nothing imports this module: `relsim.registry` loads it by name when it is first needed. It must
+stay quick to import, so it loads neither numba nor SimPy.
+"""
+
+from petri.drawing import net_assumptions, net_diagrams
+from petri.formats.model_file import NET_SECTION
+from petri.model.measures import default_net_measures, measure_items, with_down_condition
+from petri.model.net import Net
+from petri.model.rewards import Reward, check_rewards
+from relsim.formats.model_file.sections import STRUCTURE_SECTIONS
+from relsim.model.kinds import STRUCTURE_KINDS, StructureKind
+from relsim.report.drawing.structures import DIAGRAMS
+from relsim.report.html.assumptions import ASSUMPTIONS
+
+STRUCTURE_KINDS.register(
+    Net.kind,
+    StructureKind(
+        noun="a Petri net",
+        file_key="petri",
+        default_measures=default_net_measures,
+        check=check_rewards,
+        measure_items=measure_items,
+        with_top=with_down_condition,
+        reward_type=Reward,
+    ),
+)
+STRUCTURE_SECTIONS.register("petri", NET_SECTION)
+DIAGRAMS.register(Net.kind, net_diagrams)
+ASSUMPTIONS.register(Net.kind, net_assumptions)
