@@ -1,1 +1,5 @@
-"""Two token games, one compiled and one in SimPy. Neither uses the solver's markings or rates."""
+"""Monte Carlo simulation of stochastic Petri nets, by the token game.
+
+There are two simulators: `compiled`, and `discrete_event` in SimPy. Neither shares event logic with
+the other or with relsim's simulators, nor uses the markings or rates of the exact solver.
+"""

@@ -1,4 +1,4 @@
-"""The rules of the token game in plain Python."""
+"""The enabling and firing rules of a GSPN, in plain Python."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
 
 
 def evaluate_formula(formula: Formula, tokens: Tokens) -> float:
-    """NaN where it has none."""
+    """Its value in a marking; NaN where it is undefined."""
     values: list[float] = []
     for operation, inputs, value in formula.steps:
         if inputs:
@@ -91,7 +91,7 @@ class FiringRules:
         return abs(evaluate_formula(transition.guard, tokens)) > 0
 
     def speed(self, name: str, tokens: Tokens) -> float:
-        """The weight, the rate or the pace of a transition that is enabled."""
+        """The weight, the pace, or the rate times the enabling degree, of an enabled transition."""
         transition = self.net.transitions[name]
         formula = transition.weight or transition.rate or transition.pace
         speed = 1.0 if formula is None else evaluate_formula(formula, tokens)
@@ -106,16 +106,18 @@ class FiringRules:
         found = {name: self.speed(name, tokens) for name in names if self.is_enabled(name, tokens)}
         return {name: speed for name, speed in found.items() if speed > 0}
 
-    def urgent(self, tokens: Tokens) -> dict[str, float]:
+    def enabled_immediate(self, tokens: Tokens) -> dict[str, float]:
         """The immediate transitions of which one fires next, with their weights."""
-        for rivals in self._immediate:
-            if weights := self._speeds(rivals, tokens):
+        for conflict_set in self._immediate:
+            if weights := self._speeds(conflict_set, tokens):
                 return weights
         return {}
 
     def firable(self, tokens: Tokens) -> dict[str, float]:
-        return self.urgent(tokens) or self._speeds(self.timed, tokens)
+        """The transitions that may fire next, with their speeds."""
+        return self.enabled_immediate(tokens) or self._speeds(self.timed, tokens)
 
-    def after(self, name: str, tokens: Tokens) -> dict[str, int]:
+    def fire(self, name: str, tokens: Tokens) -> dict[str, int]:
+        """The marking after a firing."""
         changes = self.net.transitions[name].changes
         return {**tokens, **{place: tokens[place] + by for place, by in changes.items()}}

@@ -1,4 +1,4 @@
-"""Rare failures of an exponential net, by biased cycles over the markings that playing it finds."""
+"""Regenerative simulation of rare events in a GSPN, by failure biasing on its tangible graph."""
 
 from __future__ import annotations
 
@@ -23,15 +23,17 @@ def estimate_rare(
     """The probability of a condition is the unavailability of a net that is down just then."""
     net = model.structure
     assert isinstance(net, Net)
-    brief = all(measure.name in ("mttf", "reliability", "unreliability") for measure in measures)
-    found = tangible_graph(net, past_failure=not brief)
+    until_failure = all(
+        measure.name in ("mttf", "reliability", "unreliability") for measure in measures
+    )
+    graph = tangible_graph(net, past_failure=not until_failure)
     groups: dict[str | None, list[Measure]] = {}
     for measure in measures:
         groups.setdefault(measure.item, []).append(measure)
     for condition, group in groups.items():
-        chain, asked = found.chain, group
+        chain, asked = graph.chain, group
         if condition is not None:
-            chain = _condition_chain(found, net, model, group[0])
+            chain = _condition_chain(graph, net, model, group[0])
             asked = [replace(measure, name="unavailability", item=None) for measure in group]
         labels = dict(zip(map(str, asked), map(str, group), strict=True))
         share = settings.share(len(group) / len(measures))
@@ -39,8 +41,8 @@ def estimate_rare(
             yield replace(answer, measure=labels[answer.measure])
 
 
-def _condition_chain(found: TangibleGraph, net: Net, model: Model, measure: Measure) -> MarkovChain:
+def _condition_chain(graph: TangibleGraph, net: Net, model: Model, measure: Measure) -> MarkovChain:
     rules, condition = FiringRules(net), measure_formula(net, model, measure)
-    up = [str(n) for n, tokens in enumerate(found.markings) if not rules.value(condition, tokens)]
-    chain = found.chain
+    up = [str(n) for n, tokens in enumerate(graph.markings) if not rules.value(condition, tokens)]
+    chain = graph.chain
     return MarkovChain(initial=chain.initial, up=[chain.up[0], *up], transitions=chain.transitions)

@@ -1,4 +1,4 @@
-"""Running either token game for as long as the measures need."""
+"""Each simulator of nets with its warm-up rule, and the estimation of measures from it."""
 
 from __future__ import annotations
 
@@ -30,28 +30,28 @@ _COMPILED_EFFORT, _SIMPY_EFFORT = 5.0, 0.1
 def translation_sampler(
     engine: str, system: Model, translation: batches.TranslatedSystem, measures: Sequence[Measure]
 ) -> Sampler:
-    """On a system the token game is a witness for `compiled`, so it takes the other rule."""
-    player = CompiledSimulator(translation.model)
-    player.prepare(plan(system, measures))
+    """On a system the token game checks `compiled`, so it takes the other warm-up rule."""
+    simulator = CompiledSimulator(translation.model)
+    simulator.prepare(plan(system, measures))
     rule = batch_means.system_rule(
         system, partial(batches.translation_batches, system, translation), _COMPILED_EFFORT
     )
-    return Sampler(engine, player.sample, _BATCH_FIRINGS, rule)
+    return Sampler(engine, simulator.sample, _BATCH_FIRINGS, rule)
 
 
 def compiled_sampler(engine: str, model: Model, measures: Sequence[Measure]) -> Sampler:
-    outlook, player = time_scales_of(model), CompiledSimulator(model)
-    assert isinstance(outlook, NetTimeScales)
-    player.prepare(plan(model, measures))
-    observe = partial(snapshots.observe_dispersed_starts, outlook.long_run)
-    rule = dispersed_starts.rule(observe, _COMPILED_EFFORT, outlook.long_run.regenerates)
-    return Sampler(engine, player.sample, _BATCH_FIRINGS, rule)
+    time_scales, simulator = time_scales_of(model), CompiledSimulator(model)
+    assert isinstance(time_scales, NetTimeScales)
+    simulator.prepare(plan(model, measures))
+    observe = partial(snapshots.observe_dispersed_starts, time_scales.recurrence)
+    rule = dispersed_starts.rule(observe, _COMPILED_EFFORT, time_scales.recurrence.regenerates)
+    return Sampler(engine, simulator.sample, _BATCH_FIRINGS, rule)
 
 
 def simpy_sampler(engine: str, model: Model, measures: Sequence[Measure]) -> Sampler:
-    outlook = time_scales_of(model)
-    assert isinstance(outlook, NetTimeScales)
-    rule = batch_means.rule(partial(batches.simpy_batches, outlook.long_run), _SIMPY_EFFORT)
+    time_scales = time_scales_of(model)
+    assert isinstance(time_scales, NetTimeScales)
+    rule = batch_means.rule(partial(batches.simpy_batches, time_scales.recurrence), _SIMPY_EFFORT)
     return Sampler(engine, Monitor(model, list(measures)).sample, 10_000, rule)
 
 
@@ -63,10 +63,10 @@ def estimate_net(
     sampler: Callable[[str, Model, Sequence[Measure]], Sampler],
     fallback: RareEventFallback | None = None,
 ) -> list[Result | Declined]:
-    outlook = NetTimeScales(model, measures)
-    planned = model.replace()  # a copy, since this outlook is for these measures only
-    planned.derived(TimeScales, lambda: outlook)
-    reasons = {measure: _measure_objections(outlook, measure) for measure in measures}
+    time_scales = NetTimeScales(model, measures)
+    planned = model.replace()  # a copy, since these time scales are for these measures only
+    planned.derived(TimeScales, lambda: time_scales)
+    reasons = {measure: _measure_objections(time_scales, measure) for measure in measures}
     answers: list[Result | Declined] = [
         decline(engine, measure, UnsupportedError(why[0]))
         for measure, why in reasons.items()
@@ -76,15 +76,15 @@ def estimate_net(
         answers += estimate(sampler(engine, planned, taken), planned, taken, settings, fallback)
     return [
         replace(answer, note=answer.note + _TRIAL_RUN_CAVEAT)
-        if isinstance(answer, Result) and outlook.rests_on_trials and "warm-up" in answer.note
+        if isinstance(answer, Result) and time_scales.uses_trial_runs and "warm-up" in answer.note
         else answer
         for answer in answers
     ]
 
 
-def _measure_objections(outlook: NetTimeScales, measure: Measure) -> list[str]:
-    if measure.name in ("mut", "mdt", "mtbf") and not outlook.alternates:
+def _measure_objections(time_scales: NetTimeScales, measure: Measure) -> list[str]:
+    if measure.name in ("mut", "mdt", "mtbf") and not time_scales.alternates:
         return ["in the long run the system does not go on failing and recovering"]
-    if measure.name == "residual_mttf" and not outlook.possible_at(float("inf")).up:
+    if measure.name == "residual_mttf" and not time_scales.possible_at(float("inf")).up:
         return ["in the long run the system is never up"]
-    return outlook.hazard_objections(measure.time or 0.0) if measure.name == "hazard" else []
+    return time_scales.hazard_objections(measure.time or 0.0) if measure.name == "hazard" else []

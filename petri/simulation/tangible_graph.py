@@ -1,4 +1,7 @@
-"""A small net's markings and rates, found by playing it: for run lengths, and for rare events."""
+"""The tangible reachability graph of a small net, vanishing markings eliminated on the fly.
+
+It serves run lengths and rare-event simulation, and shares nothing with the exact solver's search.
+"""
 
 from __future__ import annotations
 
@@ -12,10 +15,10 @@ from relsim import deadline
 from relsim.errors import LimitError
 from relsim.model.structures.markov import MarkovChain
 
-_DEADLINE_CHECK_INTERVAL = 5000  # units of work between looks at the clock
+_DEADLINE_CHECK_INTERVAL = 5000  # units of work between checks of the deadline
 _TRAP_CHECK_AFTER = 200  # immediate firings in a row
 
-Key = tuple[int, ...]
+_Marking = tuple[int, ...]
 
 
 class TangibleGraph(NamedTuple):
@@ -31,7 +34,7 @@ class _ExplorationLimits(NamedTuple):
     markings: int
     """The most tangible ones."""
     work: int
-    """The most looks at a transition, and steps through vanishing markings."""
+    """The most enabling tests, and steps through vanishing markings."""
     residue: float
     """What may be left in a loop of vanishing markings, beside the least that has come out."""
 
@@ -45,7 +48,7 @@ _ROUGH, _FULL = (
 def rough_tangible_graph(net: Net, *, past_failure: bool) -> TangibleGraph | None:
     """A quick one, with rough rates; None if the net is too large for it."""
     try:
-        return _TangibleGraphBuilder(net, past_failure, _ROUGH).survey()
+        return _TangibleGraphBuilder(net, past_failure, _ROUGH).build()
     except deadline.DeadlineError:
         raise
     except LimitError:
@@ -53,97 +56,106 @@ def rough_tangible_graph(net: Net, *, past_failure: bool) -> TangibleGraph | Non
 
 
 def tangible_graph(net: Net, *, past_failure: bool) -> TangibleGraph:
-    return _TangibleGraphBuilder(net, past_failure, _FULL).survey()
+    """With rates to 1e-12. Unless `past_failure`, the down markings are absorbing."""
+    return _TangibleGraphBuilder(net, past_failure, _FULL).build()
 
 
 class _TangibleGraphBuilder:
-    def __init__(self, net: Net, past_failure: bool, effort: _ExplorationLimits) -> None:
+    def __init__(self, net: Net, past_failure: bool, limits: _ExplorationLimits) -> None:
         self.net, self.rules, self.past_failure = net, FiringRules(net), past_failure
-        self.effort, self.work = effort, 0
-        self.options: dict[Key, list[tuple[str, Key, float]]] = {}
-        self.numbers: dict[Key, int] = {}
-        self.order: list[Key] = []
+        self.limits, self.work = limits, 0
+        self.edges: dict[_Marking, list[tuple[str, _Marking, float]]] = {}
+        self.numbers: dict[_Marking, int] = {}
+        self.order: list[_Marking] = []
 
-    def tokens(self, key: Key) -> Tokens:
-        return dict(zip(self.net.places, key, strict=True))
+    def tokens(self, marking: _Marking) -> Tokens:
+        return dict(zip(self.net.places, marking, strict=True))
 
     def spend(self, work: int) -> None:
         self.work += work
         if self.work // _DEADLINE_CHECK_INTERVAL > (self.work - work) // _DEADLINE_CHECK_INTERVAL:
             deadline.check()
-        if self.work > self.effort.work or len(self.order) > self.effort.markings:
-            raise LimitError(f"it takes nets of up to about {self.effort.markings:,} markings")
+        if self.work > self.limits.work or len(self.order) > self.limits.markings:
+            raise LimitError(f"it takes nets of up to about {self.limits.markings:,} markings")
 
-    def ways_on(self, key: Key) -> list[tuple[str, Key, float]]:
-        if key not in self.options:
-            self.spend(len(self.net.transitions) + len(key))
-            tokens = self.tokens(key)
-            self.options[key] = [
-                (name, tuple(self.rules.after(name, tokens).values()), speed)
+    def successors(self, marking: _Marking) -> list[tuple[str, _Marking, float]]:
+        if marking not in self.edges:
+            self.spend(len(self.net.transitions) + len(marking))
+            tokens = self.tokens(marking)
+            self.edges[marking] = [
+                (name, tuple(self.rules.fire(name, tokens).values()), speed)
                 for name, speed in self.rules.firable(tokens).items()
             ]
-        return self.options[key]
+        return self.edges[marking]
 
-    def is_vanishing(self, key: Key) -> bool:
-        return any(self.net.transitions[name].is_immediate for name, _, _ in self.ways_on(key)[:1])
+    def is_vanishing(self, marking: _Marking) -> bool:
+        return any(
+            self.net.transitions[name].is_immediate for name, _, _ in self.successors(marking)[:1]
+        )
 
-    def refuse_trap(self, key: Key) -> None:
+    def check_timeless_trap(self, marking: _Marking) -> None:
         """Raise if immediate transitions can lead from a marking to where no time ever passes."""
         import networkx as nx
 
-        graph, waiting = nx.MultiDiGraph(), [key]
+        graph, waiting = nx.MultiDiGraph(), [marking]
         for at in waiting:
-            for name, onward, _ in self.ways_on(at) * self.is_vanishing(at):
-                waiting += [onward] * (onward not in graph)
-                graph.add_edge(at, onward, name)
+            if not self.is_vanishing(at):
+                continue
+            for name, target, _ in self.successors(at):
+                if target not in graph:
+                    waiting.append(target)
+                graph.add_edge(at, target, name)
         for end in nx.attracting_components(graph):
             if fired := {name for _, _, name in graph.edges(end, keys=True)}:
                 in_order = [name for name in self.net.transitions if name in fired]
                 raise timeless_trap_error(self.net, in_order, min(end))
 
-    def landing(self, key: Key, fired: set[str]) -> dict[str, float]:
-        """The states that a marking leads to at once, with their chances."""
-        under_way, landed = {key: 1.0}, defaultdict[str, float](float)
-        seen, steps = set[Key](), 0
-        while not seen >= under_way.keys() or sum(under_way.values()) > self.effort.residue * min(
-            landed.values(), default=0.0
+    def eliminate_vanishing(self, marking: _Marking, fired: set[str]) -> dict[str, float]:
+        """The tangible markings that a marking leads to in zero time, with their probabilities."""
+        pending, tangible = {marking: 1.0}, defaultdict[str, float](float)
+        seen, steps = set[_Marking](), 0
+        while not seen >= pending.keys() or sum(pending.values()) > self.limits.residue * min(
+            tangible.values(), default=0.0
         ):
-            seen |= under_way.keys()
+            seen |= pending.keys()
             if (steps := steps + 1) == _TRAP_CHECK_AFTER:
-                self.refuse_trap(key)
-            present, under_way = under_way, defaultdict(float)
-            for at, share in present.items():
-                ways = self.ways_on(at)
+                self.check_timeless_trap(marking)
+            present, pending = pending, defaultdict(float)
+            for at, probability in present.items():
+                successors = self.successors(at)
                 self.spend(1)
                 if not self.is_vanishing(at):
                     if at not in self.numbers:
                         self.numbers[at] = len(self.order)
                         self.order.append(at)
-                    landed[str(self.numbers[at])] += share
+                    tangible[str(self.numbers[at])] += probability
                     continue
-                total = sum(weight for _, _, weight in ways)
-                for name, onward, weight in ways:
+                total = sum(weight for _, _, weight in successors)
+                for name, target, weight in successors:
                     fired.add(name)
-                    under_way[onward] += share * weight / total
-        total = sum(landed.values())
-        return {state: share / total for state, share in landed.items()}
+                    pending[target] += probability * weight / total
+        total = sum(tangible.values())
+        return {state: probability / total for state, probability in tangible.items()}
 
-    def survey(self) -> TangibleGraph:
-        initial = self.landing(tuple(self.rules.initial.values()), set())
+    def build(self) -> TangibleGraph:
+        initial = self.eliminate_vanishing(tuple(self.rules.initial.values()), set())
         # A chain must have an up state, and each state a transition.
-        moves, up, firing = [("never", "never", 0.0)], ["never"], list[set[str]]()
-        for number, key in enumerate(self.order):
+        transitions, up, firing = [("never", "never", 0.0)], ["never"], list[set[str]]()
+        for number, marking in enumerate(self.order):
             state, fired = str(number), set[str]()
-            moves.append((state, state, 0.0))
+            transitions.append((state, state, 0.0))
             firing.append(fired)
-            if self.net.up is None or self.rules.value(self.net.up, self.tokens(key)):
+            if self.net.up is None or self.rules.value(self.net.up, self.tokens(marking)):
                 up.append(state)
             elif not self.past_failure:
                 continue
-            for name, onward, speed in self.ways_on(key):
+            for name, target, speed in self.successors(marking):
                 fired.add(name)
                 delay = self.net.transitions[name].delay
                 rate = min(speed / min(delay.expectation(), 1e50) if delay else speed, 1e100)
-                moves += [(state, end, rate * p) for end, p in self.landing(onward, fired).items()]
-        chain = MarkovChain(initial=initial, up=up, transitions=moves)
+                transitions += [
+                    (state, end, rate * p)
+                    for end, p in self.eliminate_vanishing(target, fired).items()
+                ]
+        chain = MarkovChain(initial=initial, up=up, transitions=transitions)
         return TangibleGraph(chain, list(map(self.tokens, self.order)), firing)

@@ -1,7 +1,7 @@
-"""A crew and its line of jobs.
+"""The subnet of a repair crew and its queue.
 
-Each part has a place whose tokens give its turn in the order of arrival, from 1. A job that joins
-counts up to the length of the line, and those behind a job that leaves move up.
+Each component has a place whose tokens give its position in the order of arrival, from 1. A job
+that joins counts up to the length of the queue, and those behind a job that leaves move up.
 """
 
 from __future__ import annotations
@@ -15,7 +15,7 @@ from relsim.model.policies.resources import Crew
 
 
 def add_crew(
-    draft: NetBuilder,
+    builder: NetBuilder,
     label: str,
     crew: Crew,
     parts: Mapping[str, Component],
@@ -24,74 +24,77 @@ def add_crew(
     """Gives, for each part, the place that has a token while it is being repaired."""
     if crew.size >= len(parts):
         return {}
-    line = _RepairQueueSubnet(draft, label, crew, parts)
-    free = draft.place(f"{label}_free", crew.size)
-    at_work = {name: draft.place(f"{name}_in_repair") for name in parts}
+    queue = _RepairQueueSubnet(builder, label, crew, parts)
+    free = builder.place(f"{label}_free", crew.size)
+    in_repair = {name: builder.place(f"{name}_in_repair") for name in parts}
     for name in parts:
-        leaving, ahead = line.add(name), line.ahead_of(name)
-        # A job that may be interrupted keeps its turn to the end; any other gives it up at once.
-        draft.on_repair[name] += [free, *[leaving] * crew.preempts]
+        leaving, ahead = queue.add(name), queue.jobs_ahead(name)
+        # A job that may be pre-empted keeps its position to the end; any other leaves at once.
+        builder.on_repair[name] += [free, leaving] if crew.preempts else [free]
         starts = {
             "inputs": [broken[name], free],
-            "outputs": [at_work[name], *[leaving] * (not crew.preempts)],
+            "outputs": [in_repair[name]] if crew.preempts else [in_repair[name], leaving],
             "guard": term("lt", ahead, crew.size if crew.preempts else 1),
         }
-        draft.at_once(FiringStage.TAKE_UP, {f"{name}_is_taken_up": starts})
+        builder.immediate(FiringStage.START_REPAIR, {f"{name}_is_taken_up": starts})
         if crew.preempts:
             stops = {
-                "inputs": at_work[name],
+                "inputs": in_repair[name],
                 "outputs": [broken[name], free],
                 "guard": term("geq", ahead, crew.size),
             }
-            draft.at_once(FiringStage.INTERRUPT, {f"{name}_is_interrupted": stops})
-    return at_work
+            builder.immediate(FiringStage.PREEMPT, {f"{name}_is_interrupted": stops})
+    return in_repair
 
 
 class _RepairQueueSubnet:
     def __init__(
-        self, draft: NetBuilder, label: str, crew: Crew, parts: Mapping[str, Component]
+        self, builder: NetBuilder, label: str, crew: Crew, parts: Mapping[str, Component]
     ) -> None:
-        self.draft, self.crew, self.parts = draft, crew, parts
-        self.length = draft.place(f"{label}_jobs")
-        self.turns = {name: draft.place(f"{name}_turn") for name in parts}
+        self.builder, self.crew, self.parts = builder, crew, parts
+        self.length = builder.place(f"{label}_jobs")
+        self.positions = {name: builder.place(f"{name}_turn") for name in parts}
 
     def _peers(self, name: str) -> list[str]:
         return [other for other in self.parts if other != name]
 
     def add(self, name: str) -> str:
-        """Gives the place in which a token takes the job out of the line."""
-        draft, turn = self.draft, self.turns[name]
-        joining, leaving = draft.place(f"{name}_joining"), draft.place(f"{name}_leaving")
-        draft.on_failure[name] += [joining, self.length]
-        before = term("sub", turn, 1)
-        gap = fold("and", (term("df", self.turns[other], before) for other in self._peers(name)))
+        """Gives the place in which a token takes the job out of the queue."""
+        builder, position = self.builder, self.positions[name]
+        joining, leaving = builder.place(f"{name}_joining"), builder.place(f"{name}_leaving")
+        builder.on_failure[name] += [joining, self.length]
+        before = term("sub", position, 1)
+        gap = fold(
+            "and", (term("df", self.positions[other], before) for other in self._peers(name))
+        )
         steps = {
             "counts_up": (
-                FiringStage.JOIN_LINE,
+                FiringStage.JOIN_QUEUE,
                 joining,
-                [joining, turn],
-                term("lt", turn, self.length),
+                [joining, position],
+                term("lt", position, self.length),
             ),
-            "has_joined": (FiringStage.JOIN_LINE, joining, [], None),
-            "counts_down": (FiringStage.LEAVE_LINE, [leaving, turn], leaving, None),
-            "has_left": (FiringStage.LEAVE_LINE, [leaving, self.length], [], None),
-            "moves_up": (FiringStage.CLOSE_LINE, {turn: 2}, turn, gap),
+            "has_joined": (FiringStage.JOIN_QUEUE, joining, [], None),
+            "counts_down": (FiringStage.LEAVE_QUEUE, [leaving, position], leaving, None),
+            "has_left": (FiringStage.LEAVE_QUEUE, [leaving, self.length], [], None),
+            "moves_up": (FiringStage.ADVANCE_QUEUE, {position: 2}, position, gap),
         }
         for step, (stage, inputs, outputs, guard) in steps.items():
             arcs = {"inputs": inputs, "outputs": outputs, "guard": guard}
-            draft.at_once(stage, {f"{name}_{step}": arcs})
+            builder.immediate(stage, {f"{name}_{step}": arcs})
         return leaving
 
-    def ahead_of(self, name: str) -> Term:
-        """How many jobs in the line go before this one."""
-        turn, tests = self.turns[name], list[Operand]()
+    def jobs_ahead(self, name: str) -> Term:
+        """How many jobs in the queue go before this one."""
+        position, tests = self.positions[name], list[Operand]()
         for other in self._peers(name):
-            theirs = self.turns[other]
+            theirs = self.positions[other]
             lead = self.parts[other].priority - self.parts[name].priority
             if self.crew.uses_priority and lead:
-                tests += [term("gt", theirs, 0)] * (lead > 0)
+                if lead > 0:
+                    tests.append(term("gt", theirs, 0))
             elif self.crew.policy.endswith("lifo"):
-                tests.append(term("gt", theirs, turn))
+                tests.append(term("gt", theirs, position))
             else:
-                tests.append(term("and", theirs, term("lt", theirs, turn)))
+                tests.append(term("and", theirs, term("lt", theirs, position)))
         return fold("add", tests)

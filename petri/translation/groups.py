@@ -1,4 +1,4 @@
-"""Standby and load sharing."""
+"""The subnets of standby redundancy and of load sharing."""
 
 from __future__ import annotations
 
@@ -9,8 +9,9 @@ from petri.translation.builder import FiringStage, NetBuilder
 from relsim.model.structures.blocks import LoadSharing, Standby
 
 
-def load_sharing_factor(draft: NetBuilder, group: LoadSharing) -> Term:
-    working = term("max", fold("add", (draft.up[member] for member in group.of)), 1)
+def load_sharing_factor(builder: NetBuilder, group: LoadSharing) -> Term:
+    """How much faster its members age: (members / working members) ** exponent."""
+    working = term("max", fold("add", (builder.up[member] for member in group.of)), 1)
     return term("pow", term("div", len(group.of), working), group.exponent)
 
 
@@ -20,30 +21,30 @@ def leaving_service_transition(member: object) -> str:
 
 
 def add_standby(
-    draft: NetBuilder, label: str, block: Standby, paces: Mapping[str, list[Operand]]
+    builder: NetBuilder, label: str, block: Standby, paces: Mapping[str, list[Operand]]
 ) -> Term:
     """The places of its members' service. Gives whether the block works."""
-    serving = {member: draft.place(f"{member}_in_service") for member in block.of}
+    serving = {member: builder.place(f"{member}_in_service") for member in block.of}
     in_service = fold("add", serving.values())
-    wanted = draft.place(f"{label}_changeover")
+    wanted = builder.place(f"{label}_changeover")
     for member, place in serving.items():
-        up = draft.up[member]
+        up = builder.up[member]
         if block.dormancy != 1:
             paces[member].append(term("ite", place, 1, block.dormancy))
         leaves = {"inputs": place, "inhibitors": up, "outputs": wanted}
-        draft.at_once(FiringStage.CHANGE_OVER, {leaving_service_transition(member): leaves})
-        back = draft.place(f"{member}_back", 1)
-        draft.on_repair[member].append(back)
+        builder.immediate(FiringStage.SWITCH_OVER, {leaving_service_transition(member): leaves})
+        back = builder.place(f"{member}_back", 1)
+        builder.on_repair[member].append(back)
         needed = term("and", up, term("lt", in_service, block.k))
         enters = {"inputs": back, "outputs": place, "guard": needed}
-        draft.at_once(FiringStage.COME_BACK, {f"{member}_enters_service": enters})
-        draft.at_once(FiringStage.COME_BACK, {f"{member}_stands_by": {"inputs": back}})
-    switch = draft.up[block.switch] if block.switch else None
+        builder.immediate(FiringStage.RETURN_TO_SERVICE, {f"{member}_enters_service": enters})
+        builder.immediate(FiringStage.RETURN_TO_SERVICE, {f"{member}_stands_by": {"inputs": back}})
+    switch = builder.up[block.switch] if block.switch else None
     for member, place in serving.items():
-        ready = fold("and", [draft.up[member], *([switch] if switch else [])])
+        ready = fold("and", [builder.up[member], *([switch] if switch else [])])
         trial = {"inputs": wanted, "inhibitors": place, "guard": ready}
-        draft.at_once(
-            FiringStage.CHANGE_OVER,
+        builder.immediate(
+            FiringStage.SWITCH_OVER,
             {
                 f"{member}_takes_over": {
                     **trial,
@@ -53,15 +54,15 @@ def add_standby(
                 f"{member}_does_not_take_over": {**trial, "weight": 1 - block.switch_reliability},
             },
         )
-    draft.at_once(FiringStage.CHANGE_OVER, {f"{label}_stays_short": {"inputs": wanted}})
+    builder.immediate(FiringStage.SWITCH_OVER, {f"{label}_stays_short": {"inputs": wanted}})
     if block.switch:
-        mended = draft.place(f"{label}_switch_back")
-        draft.on_repair[block.switch].append(mended)
+        repaired = builder.place(f"{label}_switch_back")
+        builder.on_repair[block.switch].append(repaired)
         for empty in range(block.k + 1):
             tries = {
-                "inputs": mended,
+                "inputs": repaired,
                 "outputs": [wanted] * empty,
                 "guard": term("eq", in_service, block.k - empty),
             }
-            draft.at_once(FiringStage.COME_BACK, {f"{label}_fills_{empty}": tries})
+            builder.immediate(FiringStage.RETURN_TO_SERVICE, {f"{label}_fills_{empty}": tries})
     return term("geq", in_service, block.k)

@@ -1,10 +1,11 @@
-"""Blocks and gates as a condition on tokens."""
+"""The structure function of blocks and gates, as a condition on the marking."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
 
 from petri.model.formulas import Operand, Term, fold, term
+from relsim.errors import UnsupportedError
 from relsim.model.structures.base import Logic
 from relsim.model.structures.blocks import KOfN, Parallel, Series
 from relsim.model.structures.gates import And, AtLeast, Constant, Not, Or, Xor
@@ -32,4 +33,6 @@ def up_condition(structure: Logic, working: Mapping[str, Operand]) -> Term:
                 made.append(term("not", inputs[0]))
             case Constant():
                 made.append(float(not item.value))
+            case _:
+                raise UnsupportedError(f"the translation has no rule for {type(item).__name__}")
     return fold("and", made[-1:])

@@ -1,4 +1,4 @@
-"""The parts of a system, its rewards, and what cannot be translated."""
+"""The translation of a system: the subnet of each component, its rewards, and what is refused."""
 
 from __future__ import annotations
 
@@ -62,16 +62,16 @@ def translate_system(model: Model) -> Model:
 class _SystemTranslator:
     def __init__(self, system: Model) -> None:
         self.system = system
-        self.draft = draft = NetBuilder()
+        self.builder = builder = NetBuilder()
         for name, part in system.relevant.items():
-            draft.up[name] = draft.place(f"{name}_up", int(bool(part.life)))
+            builder.up[name] = builder.place(f"{name}_up", int(bool(part.life)))
         self.paces: dict[str, list[Operand]] = {name: [] for name in system.relevant}
-        working: dict[str, Operand] = dict(draft.up)
+        working: dict[str, Operand] = dict(builder.up)
         for label, block in system.operation.standbys.items():
-            working[label] = add_standby(draft, label, block, self.paces)
+            working[label] = add_standby(builder, label, block, self.paces)
         for group in system.operation.load_sharing:
             for member in group.of:
-                self.paces[member].append(load_sharing_factor(draft, group))
+                self.paces[member].append(load_sharing_factor(builder, group))
         structure = system.operation.structure
         assert isinstance(structure, Logic)
         self.up = up_condition(structure, working)
@@ -79,22 +79,22 @@ class _SystemTranslator:
         self.repairs: dict[str, str] = {}
 
     def model(self) -> Model:
-        system, draft = self.system, self.draft
-        broken, at_work = {}, {}
+        system, builder = self.system, self.builder
+        broken, in_repair = {}, {}
         for name, part in system.relevant.items():
             if part.life:
-                broken[name] = at_work[name] = draft.place(f"{name}_down")
+                broken[name] = in_repair[name] = builder.place(f"{name}_down")
         for crew in dict.fromkeys(part.crew for part in system.relevant.values() if part.crew):
             parts = {n: part for n, part in system.relevant.items() if part.crew == crew}
-            at_work |= add_crew(draft, crew, system.crews[crew], parts, broken)
+            in_repair |= add_crew(builder, crew, system.crews[crew], parts, broken)
         # Of transitions that are due together the first listed fires first, as do parts.
         for name, part in system.relevant.items():
             if part.life:
-                self._add_part(name, broken[name], at_work[name])
+                self._add_part(name, broken[name], in_repair[name])
             else:
                 self._add_fixed(name)
         return Model(
-            draft.net(self.up),
+            builder.net(self.up),
             rewards={label: self._reward(reward) for label, reward in system.rewards.items()},
             name=system.name,
             description=system.description,
@@ -102,48 +102,50 @@ class _SystemTranslator:
         )
 
     def _add_fixed(self, name: str) -> None:
-        draft, part = self.draft, self.system.relevant[name]
-        unknown = draft.place(f"{name}_unknown", 1)
-        draft.at_once(
-            FiringStage.START,
+        builder, part = self.builder, self.system.relevant[name]
+        unknown = builder.place(f"{name}_unknown", 1)
+        builder.immediate(
+            FiringStage.INITIALISE,
             {
                 f"{name}_works": {
                     "inputs": unknown,
-                    "outputs": draft.up[name],
+                    "outputs": builder.up[name],
                     "weight": part.reliability,
                 },
                 f"{name}_has_failed": {"inputs": unknown, "weight": part.unreliability},
             },
         )
 
-    def _add_part(self, name: str, broken: str, at_work: str) -> None:
-        draft, part = self.draft, self.system.relevant[name]
-        paces = self.paces[name] + [self.up] * self.system.outage.suspends(name)
-        self.failures[name] = draft.timed(
+    def _add_part(self, name: str, broken: str, in_repair: str) -> None:
+        builder, part = self.builder, self.system.relevant[name]
+        paces = [*self.paces[name]]
+        if self.system.outage.suspends(name):
+            paces.append(self.up)
+        self.failures[name] = builder.timed(
             failure_transition(name),
             part.life,
             paces,
-            inputs=draft.up[name],
-            outputs=[broken, *draft.on_failure[name]],
+            inputs=builder.up[name],
+            outputs=[broken, *builder.on_failure[name]],
         )
         if not part.repair:
             return
         crew = self.system.crews.get(part.crew or "")
-        hurried = crew is not None and crew.pace_while_down != 1
-        self.repairs[name] = draft.timed(
+        has_down_pace = crew is not None and crew.pace_while_down != 1
+        self.repairs[name] = builder.timed(
             f"{name}_is_repaired",
             part.repair,
-            [term("ite", self.up, 1, crew.pace_while_down)] if crew and hurried else [],
+            [term("ite", self.up, 1, crew.pace_while_down)] if crew and has_down_pace else [],
             resumes=crew is not None and crew.preempts and crew.interrupted == "resume",
-            inputs=at_work,
-            outputs=[draft.up[name], *draft.on_repair[name]],
+            inputs=in_repair,
+            outputs=[builder.up[name], *builder.on_repair[name]],
         )
 
     def _reward(self, reward: rewards.Reward) -> Reward:
         def rates(key: str, failed: bool) -> list[Operand]:
             return [
                 term("mul", reward.of(key, name), term("not", place) if failed else place)
-                for name, place in self.draft.up.items()
+                for name, place in self.builder.up.items()
                 if reward.of(key, name)
             ]
 

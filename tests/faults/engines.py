@@ -130,8 +130,8 @@ FAULTS = [
     *in_engine(
         "petri", "petri.simulation.compiled",
         ("one server for infinitely many", "net", "availability@10", "tables",
-         "self.compiled(transition.guard), transition.servers",
-         "self.compiled(transition.guard), 1"),
+         "self._compile(transition.guard), transition.servers",
+         "self._compile(transition.guard), 1"),
     ),
     *in_engine(
         "optimiser", "relsim.design.maintenance",

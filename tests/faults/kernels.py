@@ -46,9 +46,9 @@ FAULTS = [
     *in_layer(
         "kernels", "petri.simulation.compiled",
         ("the token game's rates 2% slow", "petri", "queue", "availability@20", "firing",
-         "-math.log(uniform(board.stream))", "-1.02 * math.log(uniform(board.stream))"),
+         "-math.log(uniform(tables.stream))", "-1.02 * math.log(uniform(tables.stream))"),
         ("weights favour the first transition", "petri", "queue", "unavailability", "firing",
-         "total * uniform(board.stream)", "0.9 * total * uniform(board.stream)"),
+         "total * uniform(tables.stream)", "0.9 * total * uniform(tables.stream)"),
         ("a disabled delay keeps its age", "petri", "timed net", "unavailability", "firing",
          "not (found >= 0 or transition.resumes)", "False"),
         ("the token game's lognormal 2% long", "petri", "timed net", "unavailability", "variates",

@@ -1,0 +1,1 @@
+"""The compiled token game: next-event simulation of a net, in numba."""

@@ -1,4 +1,7 @@
-"""A net, and what to watch in it, as the arrays that the compiled token game plays on."""
+"""A net and its observables, as the arrays on which the compiled token game runs.
+
+An observable is a formula in the marking whose value and integral over time are followed.
+"""
 
 from __future__ import annotations
 
@@ -17,14 +20,17 @@ from petri.simulation.compiled.variates import Stream, encode_distribution
 from relsim.numerics.arrays import Floats
 
 IMMEDIATE, EXPONENTIAL = -2, -1
-"""In place of the number of a law."""
+"""In place of the offset of a distribution."""
 
 _TRANSITION = np.dtype(
-    [(f, "u4") for f in ("tests", "tests_end", "changes", "changes_end", "wakes", "wakes_end")]
-    + [(f, "i4") for f in ("guard", "formula", "law", "rivals_end", "resumes", "faulty")]
-    + [("is_listed", "i8")]
-    + [(f, "f8") for f in ("factor", "servers", "urgency", "amount")]
-    + [(f, "f8") for f in ("speed", "left", "count", "slowest", "ticks", "rest")]
+    [
+        (f, "u4")
+        for f in ("tests", "tests_end", "changes", "changes_end", "dependents", "dependents_end")
+    ]
+    + [(f, "i4") for f in ("guard", "formula", "distribution", "conflict_end", "resumes", "faulty")]
+    + [("is_discrete", "i8")]
+    + [(f, "f8") for f in ("factor", "servers", "priority_key", "impulse")]
+    + [(f, "f8") for f in ("speed", "remaining", "count", "slowest", "ticks", "rest")]
 )
 _ENABLING_TEST = np.dtype([("place", "u8"), ("needs", "i8"), ("below", "i8")])
 _CHANGE = np.dtype([("place", "u8"), ("by", "i8")])
@@ -37,7 +43,7 @@ _OBSERVABLE = np.dtype(
     ]
 )
 _STATE = np.dtype(
-    [("now", "f8"), ("paid", "f8"), ("faults", "i8")]
+    [("now", "f8"), ("impulse_total", "f8"), ("faults", "i8")]
     + [(f, "f8") for f in ("unit", "counted_at", "ticks", "rest")]
 )
 
@@ -50,26 +56,28 @@ class NetTables(NamedTuple):
     transitions: NDArray[Any]
     tests: NDArray[Any]
     changes: NDArray[Any]
-    wakes: NDArray[np.int32]
-    """What to look at again after a firing: a transition, or from their number on, a gauge."""
+    dependents: NDArray[np.int32]
+    """What to update after a firing: a transition, or from their number on, an observable."""
     program: NDArray[Any]
     results: Floats
     """One for each instruction. Those of numbers are filled in once."""
-    gauges: NDArray[Any]
+    observables: NDArray[Any]
     stale: NDArray[np.int64]
-    """Room to list the gauges that must be read again once the marking is tangible."""
-    laws: Floats
+    """Room to list the observables that must be read again once the marking is tangible."""
+    distributions: Floats
     due: Floats
     """When each transition fires: never if infinite, and at once if below zero."""
-    soonest: NDArray[np.uint32]
-    """A binary tree whose node 1 holds the transition that is due first."""
+    tournament: NDArray[np.uint32]
+    """A tournament tree, whose node 1 holds the transition that is due first."""
     state: NDArray[Any]
     stream: Stream
-    listed: NDArray[Any]
-    """The values that delays list, with their ticks."""
+    atoms: NDArray[Any]
+    """The values of the discrete delays, with their ticks."""
 
 
 def table_order(net: Net) -> list[str]:
+    """The names of the transitions, in the order of the rows of `NetTables.transitions`."""
+
     def rank(name: str) -> tuple[bool, int]:
         transition = net.transitions[name]
         return transition.is_immediate, -(transition.priority or 0)
@@ -78,10 +86,10 @@ def table_order(net: Net) -> list[str]:
 
 
 def build_tables(
-    net: Net, gauges: Sequence[tuple[Formula, float]], amounts: Mapping[str, float]
+    net: Net, observables: Sequence[tuple[Formula, float]], impulses: Mapping[str, float]
 ) -> NetTables:
-    """`gauges` are formulas to follow, each with the rate at which its area is discounted."""
-    return _NetTablesBuilder(net).board(gauges, amounts)
+    """Each observable is a formula, with the rate at which its integral is discounted."""
+    return _NetTablesBuilder(net).build(observables, impulses)
 
 
 class _NetTablesBuilder:
@@ -92,15 +100,16 @@ class _NetTablesBuilder:
         self.results: list[float] = []
         self.known: dict[Formula, int] = {}
 
-    def compiled(self, formula: Formula | None) -> int:
+    def _compile(self, formula: Formula | None) -> int:
+        """Where the instructions of a formula start in the program; -1 for no formula."""
         if formula is None:
             return -1
         if formula not in self.known:
             start = self.known[formula] = len(self.program)
             for offset, (operation, inputs, value) in enumerate(formula.steps, 1):
-                reads = [start + earlier for earlier in inputs] + [
-                    start + i for i in inputs[:1] or [0]
-                ] * 3
+                # An instruction has three operands; those that it lacks repeat the first.
+                reads = [start + earlier for earlier in inputs] or [start]
+                reads += [reads[0]] * 2
                 if isinstance(value, str):
                     reads[0], value = self.numbers[value], 0.0
                 last = offset == len(formula.steps)
@@ -108,8 +117,8 @@ class _NetTablesBuilder:
                 self.results.append(value)
         return self.known[formula]
 
-    def limits(self, transition: Transition) -> dict[str, tuple[int, int]]:
-        """For each place that matters: the tokens needed, and the number that stops it."""
+    def _token_limits(self, transition: Transition) -> dict[str, tuple[int, int]]:
+        """For each place that it tests: the tokens needed, and the count that disables it."""
         stops = dict(transition.inhibitors)
         for place, given in transition.outputs.items():
             room, taken = self.net.places[place].capacity, transition.inputs.get(place, 0)
@@ -120,39 +129,44 @@ class _NetTablesBuilder:
             for place in [*transition.inputs, *stops]
         }
 
-    def board(
-        self, gauges: Sequence[tuple[Formula, float]], amounts: Mapping[str, float]
+    def build(
+        self, observables: Sequence[tuple[Formula, float]], impulses: Mapping[str, float]
     ) -> NetTables:
         names = table_order(self.net)
-        listed = [self.net.transitions[name] for name in names]
+        ordered = [self.net.transitions[name] for name in names]
         readers: dict[str, set[int]] = defaultdict(set)
         read = [
-            [*self.limits(t), *(place for f in t.formulas.values() for place in f.places)]
-            for t in listed
+            [*self._token_limits(t), *(place for f in t.formulas.values() for place in f.places)]
+            for t in ordered
         ]
-        for number, places in enumerate([*read, *(formula.places for formula, _ in gauges)]):
+        for number, places in enumerate([*read, *(formula.places for formula, _ in observables)]):
             for place in places:
                 readers[place].add(number)
-        group_ends = {transition.priority: end for end, transition in enumerate(listed, 1)}
-        rows = np.zeros(len(listed), _TRANSITION)
-        lists: dict[str, list[Any]] = {"tests": [], "changes": [], "wakes": []}
-        laws: list[float] = []
-        for number, (row, name, transition) in enumerate(zip(rows, names, listed, strict=True)):
+        group_ends = {transition.priority: end for end, transition in enumerate(ordered, 1)}
+        rows = np.zeros(len(ordered), _TRANSITION)
+        lists: dict[str, list[Any]] = {"tests": [], "changes": [], "dependents": []}
+        distributions: list[float] = []
+        for number, (row, name, transition) in enumerate(zip(rows, names, ordered, strict=True)):
             changes = transition.changes
             added: dict[str, list[Any]] = {
-                "tests": [(self.numbers[p], *ends) for p, ends in self.limits(transition).items()],
+                "tests": [
+                    (self.numbers[p], *ends) for p, ends in self._token_limits(transition).items()
+                ],
                 "changes": [(self.numbers[place], by) for place, by in changes.items()],
-                "wakes": sorted({number}.union(*(readers[place] for place in changes))),
+                "dependents": sorted({number}.union(*(readers[place] for place in changes))),
             }
             for key, entries in added.items():
                 row[key], row[f"{key}_end"] = len(lists[key]), len(lists[key]) + len(entries)
                 lists[key] += entries
-            self.time(row, transition, laws)
-            row["rivals_end"], row["amount"] = group_ends[transition.priority], amounts.get(name, 0)
+            self._set_timing(row, transition, distributions)
+            row["conflict_end"], row["impulse"] = (
+                group_ends[transition.priority],
+                impulses.get(name, 0),
+            )
         watched = np.array(
-            [(self.compiled(f), rate, 0, 0, 0, 0) for f, rate in gauges], _OBSERVABLE
+            [(self._compile(f), rate, 0, 0, 0, 0) for f, rate in observables], _OBSERVABLE
         )
-        leaves = 1 << max(len(listed) - 1, 1).bit_length()
+        leaves = 1 << max(len(ordered) - 1, 1).bit_length()
         initial = np.array([place.tokens for place in self.net.places.values()], np.int64)
         state = np.zeros(1, _STATE)
         values = (value for delay in self.net.general.values() for value in delay.atoms)
@@ -163,12 +177,12 @@ class _NetTablesBuilder:
             rows,
             np.array(lists["tests"], _ENABLING_TEST),
             np.array(lists["changes"], _CHANGE),
-            np.array(lists["wakes"], np.int32),
+            np.array(lists["dependents"], np.int32),
             np.array(self.program, _INSTRUCTION),
             np.array(self.results, float),
             watched,
             np.zeros(len(watched), np.int64),
-            np.array(laws, float),
+            np.array(distributions, float),
             np.full(leaves, math.inf),
             np.arange(-leaves, leaves).clip(0).astype(np.uint32),
             state,
@@ -176,18 +190,18 @@ class _NetTablesBuilder:
             counted,
         )
 
-    def time(self, row: Any, transition: Transition, laws: list[float]) -> None:
-        """Its speed is `factor` times its `formula`, if it has one, times its busy servers."""
+    def _set_timing(self, row: Any, transition: Transition, distributions: list[float]) -> None:
+        """Its speed is `factor` times its `formula`, if it has one, times its enabling degree."""
         speed = transition.rate or transition.weight or transition.pace or Formula.of(1)
-        row["guard"], row["servers"] = self.compiled(transition.guard), transition.servers
-        row["formula"] = self.compiled(speed) if speed.constant is None else -1
+        row["guard"], row["servers"] = self._compile(transition.guard), transition.servers
+        row["formula"] = self._compile(speed) if speed.constant is None else -1
         row["factor"] = 1 if speed.constant is None else speed.constant
-        row["law"], row["slowest"] = EXPONENTIAL, math.inf
+        row["distribution"], row["slowest"] = EXPONENTIAL, math.inf
         if transition.priority is not None:
-            row["law"], row["urgency"] = IMMEDIATE, -1.0 - transition.priority
+            row["distribution"], row["priority_key"] = IMMEDIATE, -1.0 - transition.priority
         elif transition.delay is not None and transition.delay.constant_rate:
             row["factor"] *= transition.delay.constant_rate
         elif transition.delay is not None:
-            row["law"], row["resumes"] = len(laws), transition.memory == "resume"
-            row["is_listed"] = bool(transition.delay.atoms)
-            laws += encode_distribution(transition.delay)
+            row["distribution"], row["resumes"] = len(distributions), transition.memory == "resume"
+            row["is_discrete"] = bool(transition.delay.atoms)
+            distributions += encode_distribution(transition.delay)

@@ -1,7 +1,7 @@
-"""The clocks of delays with listed values, which must tie whenever their sums do.
+"""Double-double timers for deterministic and empirical delays, which must tie when their sums do.
 
-They count in a unit that makes those values whole numbers, each count being a float and its
-remainder. Only the time of a firing is rounded. No other simulator uses this arithmetic.
+They count in ticks, a unit that makes those delays whole numbers. A count is a float and its
+remainder, and only the time of a firing is rounded. No other simulator uses this arithmetic.
 """
 
 from __future__ import annotations
@@ -71,7 +71,7 @@ def _add_double_double(a: float, a_rest: float, b: float, b_rest: float) -> tupl
 
 @inline
 def _two_product(a: float, b: float) -> tuple[float, float]:
-    """With its rounding error, by Veltkamp's splitting."""
+    """Dekker's product: with its rounding error, by Veltkamp's splitting."""
     a_top, b_top = a * 134217729.0, b * 134217729.0
     a_top, b_top = a_top + (a - a_top), b_top + (b - b_top)
     error = a_top * b_top - a * b + a_top * (b - b_top) + (a - a_top) * b_top
@@ -81,25 +81,30 @@ def _two_product(a: float, b: float) -> tuple[float, float]:
 @noinline
 def _rational_approximation(pace: float) -> tuple[float, float]:
     """The pace as a simple fraction if it is one, by Euclid's algorithm."""
-    a, b, top, bottom, old_top, old_bottom = pace, 1.0, 1.0, 0.0, 0.0, 1.0
-    while b > 0 and top * bottom < 1e13:
-        left = np.fmod(a, b)
-        times = np.rint((a - left) / b)
-        a, b = b, left
-        top, old_top = times * top + old_top, top
-        bottom, old_bottom = times * bottom + old_bottom, bottom
-        if abs(top / bottom - pace) <= _RELATIVE_TOLERANCE * pace and top * bottom < 1e13:
-            return top, bottom
+    a, b, numerator, denominator, old_numerator, old_denominator = pace, 1.0, 1.0, 0.0, 0.0, 1.0
+    while b > 0 and numerator * denominator < 1e13:
+        remainder = np.fmod(a, b)
+        times = np.rint((a - remainder) / b)
+        a, b = b, remainder
+        numerator, old_numerator = times * numerator + old_numerator, numerator
+        denominator, old_denominator = times * denominator + old_denominator, denominator
+        if (
+            abs(numerator / denominator - pace) <= _RELATIVE_TOLERANCE * pace
+            and numerator * denominator < 1e13
+        ):
+            return numerator, denominator
     return pace, 1.0
 
 
 @noinline
-def _rescale(ticks: float, rest: float, top: float, bottom: float) -> tuple[float, float]:
-    high, low = _two_product(ticks, top)
-    quotient = high / bottom
-    back, error = _two_product(quotient, bottom)
+def _rescale(
+    ticks: float, rest: float, numerator: float, denominator: float
+) -> tuple[float, float]:
+    high, low = _two_product(ticks, numerator)
+    quotient = high / denominator
+    back, error = _two_product(quotient, denominator)
     return _add_double_double(
-        quotient, 0.0, ((high - back) + (low - error) + rest * top) / bottom, 0.0
+        quotient, 0.0, ((high - back) + (low - error) + rest * numerator) / denominator, 0.0
     )
 
 
@@ -111,26 +116,26 @@ def _current_ticks(state: Any) -> tuple[float, float]:
 
 
 @noinline
-def set_timer(transition: Any, listed: NDArray[Any]) -> None:
-    """Count the delay that it has just drawn."""
-    row, stride = 0, len(listed)
+def set_timer(transition: Any, atoms: NDArray[Any]) -> None:
+    """Look up the ticks of the delay that it has just drawn."""
+    row, stride = 0, len(atoms)
     while stride > 1:
         stride = (stride + 1) >> 1
-        if row + stride < len(listed) and listed[row + stride].value <= transition.left:
+        if row + stride < len(atoms) and atoms[row + stride].value <= transition.remaining:
             row += stride
-    transition.ticks, transition.rest = listed[row].ticks, listed[row].rest
+    transition.ticks, transition.rest = atoms[row].ticks, atoms[row].rest
 
 
 @noinline
 def start_timer(transition: Any, state: Any, pace: float, roughly: float) -> float:
     """When it fires. Its ticks, which were the work left, become those of that time."""
-    if transition.left == 0:  # it was stopped or retimed at the very instant when it was due
+    if transition.remaining == 0:  # it was stopped or retimed at the very instant when it was due
         transition.ticks, transition.rest = _current_ticks(state)
         return state.now
     ticks, rest = transition.ticks, transition.rest
     if pace != 1:
-        top, bottom = _rational_approximation(pace)
-        ticks, rest = _rescale(ticks, rest, bottom, top)
+        numerator, denominator = _rational_approximation(pace)
+        ticks, rest = _rescale(ticks, rest, denominator, numerator)
     ticks, rest = _add_double_double(ticks, rest, *_current_ticks(state))
     # The small addition sends a time half way between two floats up, whatever its last bits.
     due, _ = _rescale(ticks, rest + 3e-25 * ticks, 1.0, state.unit)

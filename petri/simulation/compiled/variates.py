@@ -1,4 +1,4 @@
-"""Random delays for the compiled token game, by other methods than any other simulator's.
+"""Random variate generation for the compiled token game, by methods that no other simulator uses.
 
 The generator is Doty-Humphrey's SFC64, with one stream for each replication.
 """
@@ -13,17 +13,18 @@ import numpy as np
 from numpy import uint64
 from numpy.typing import NDArray
 
+from relsim.errors import UnsupportedError
 from relsim.model import distributions as d
 from relsim.numerics.arrays import Floats
 from relsim.numerics.jit import inline, noinline
 
 Stream = NDArray[np.uint64]
 
-_WEIBULL, _LOGNORMAL, _GAMMA, _NORMAL, _LOMAX, _FLAT, _ONE_OF, _WALK = range(8)
+_WEIBULL, _LOGNORMAL, _GAMMA, _NORMAL, _LOMAX, _UNIFORM, _DISCRETE, _PHASE_TYPE = range(8)
 
 
 def encode_distribution(delay: d.Distribution) -> Sequence[float]:
-    """Its kind, then the numbers that `draw_delay` needs."""
+    """Its code, then the parameters that `draw_delay` needs."""
     match delay:
         case d.Weibull():
             return _WEIBULL, delay.shape, delay.scale
@@ -38,23 +39,29 @@ def encode_distribution(delay: d.Distribution) -> Sequence[float]:
         case d.Lomax():
             return _LOMAX, delay.shape, delay.scale
         case d.Uniform():
-            return _FLAT, delay.low, delay.high
+            return _UNIFORM, delay.low, delay.high
         case d.Deterministic():
-            return _ONE_OF, 1, delay.value
+            return _DISCRETE, 1, delay.value
         case d.Empirical():
-            return _ONE_OF, len(delay.samples), *delay.samples
+            return _DISCRETE, len(delay.samples), *delay.samples
         case d.Hyperexponential():
             return _encode_phase_type(delay.weights, np.diag(np.negative(delay.rates)), delay.rates)
         case d.PhaseType():
             return _encode_phase_type(delay.initial, np.array(delay.generator), delay.exit_rates)
-    raise AssertionError(delay)
+    raise UnsupportedError(f"it cannot draw from a {type(delay).__name__}")
 
 
 def _encode_phase_type(start: Any, generator: Floats, exits: Any) -> Sequence[float]:
-    """The chances of each first phase; then, for each phase, its rate and where it leads."""
+    """The initial probabilities; then, for each phase, its rate and its jump probabilities."""
     moves = np.maximum(generator, 0)
     rates = moves.sum(axis=1) + exits
-    return _WALK, len(start), 0, *start, *np.column_stack([rates, moves / rates[:, None]]).ravel()
+    return (
+        _PHASE_TYPE,
+        len(start),
+        0,
+        *start,
+        *np.column_stack([rates, moves / rates[:, None]]).ravel(),
+    )
 
 
 @inline
@@ -77,13 +84,13 @@ def seed_stream(stream: Stream, seed: uint64, replication: int) -> None:
 
 @inline
 def uniform(stream: Stream) -> float:
-    """Evenly from between 0 and 1, both left out."""
+    """A uniform variate on the open interval (0, 1)."""
     return (np.int64(_next_uint64(stream) >> uint64(12)) + 0.5) / 2.0**52
 
 
 @noinline
 def _standard_normal(stream: Stream) -> float:
-    """Box and Muller's transform."""
+    """The Box-Muller transform."""
     return math.sqrt(-2 * math.log(uniform(stream))) * math.cos(2 * math.pi * uniform(stream))
 
 
@@ -101,8 +108,8 @@ def _standard_gamma(shape: float, stream: Stream) -> float:
 
 
 @noinline
-def draw_delay(laws: Floats, at: int, stream: Stream) -> float:
-    kind, first, second = laws[at], laws[at + 1], laws[at + 2]
+def draw_delay(distributions: Floats, at: int, stream: Stream) -> float:
+    kind, first, second = distributions[at], distributions[at + 1], distributions[at + 2]
     if kind == _WEIBULL:
         return second * (-math.log(uniform(stream))) ** (1 / first)
     if kind == _LOGNORMAL:
@@ -111,10 +118,10 @@ def draw_delay(laws: Floats, at: int, stream: Stream) -> float:
         return second * _standard_gamma(first, stream)
     if kind == _LOMAX:
         return second * (uniform(stream) ** (-1 / first) - 1)
-    if kind == _FLAT:
+    if kind == _UNIFORM:
         return first + (second - first) * uniform(stream)
-    if kind == _ONE_OF:
-        return laws[at + 2 + int(first * uniform(stream))]
+    if kind == _DISCRETE:
+        return distributions[at + 2 + int(first * uniform(stream))]
     value = 0.0
     if kind == _NORMAL:
         while value <= 0:
@@ -123,10 +130,10 @@ def draw_delay(laws: Floats, at: int, stream: Stream) -> float:
     phases, row = int(first), at + 2
     while True:
         phase, mark = 0, uniform(stream)
-        while phase < phases and mark >= laws[row + 1 + phase]:
-            mark -= laws[row + 1 + phase]
+        while phase < phases and mark >= distributions[row + 1 + phase]:
+            mark -= distributions[row + 1 + phase]
             phase += 1
         if phase == phases:
             return value
         row = at + 2 + (phase + 1) * (phases + 1)
-        value -= math.log(uniform(stream)) / laws[row]
+        value -= math.log(uniform(stream)) / distributions[row]

@@ -1,0 +1,1 @@
+"""Discrete-event simulation of a net in SimPy: the readable check on the compiled token game."""

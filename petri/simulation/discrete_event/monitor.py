@@ -1,4 +1,4 @@
-"""Following the SimPy token game, and reading each measure off what was seen."""
+"""A monitor of the SimPy token game, which turns each history into observations."""
 
 from __future__ import annotations
 
@@ -34,13 +34,13 @@ class _HistoryTotals:
     def __init__(
         self,
         game: TokenGame,
-        order: BatchRequest,
+        request: BatchRequest,
         reward: Reward,
         averaged: Mapping[Measure, Formula],
     ) -> None:
-        self.game, self.order, self.reward, self.averaged = game, order, reward, averaged
+        self.game, self.request, self.reward, self.averaged = game, request, reward, averaged
         self.rate = rate_reward(game.rules.net, reward)
-        self.discount = reward.discount if order.experiment.run_type is RunType.MISSION else 0.0
+        self.discount = reward.discount if request.experiment.run_type is RunType.MISSION else 0.0
         self.time = 0.0
         self.down = self._is_down()
         game.on_firing = self._count
@@ -63,41 +63,43 @@ class _HistoryTotals:
 
     def _count(self, name: str) -> None:
         self.firings[name] += 1
-        self._pay(impulse_rewards(self.reward).get(name, 0.0))
+        self._earn(impulse_rewards(self.reward).get(name, 0.0))
 
-    def _pay(self, amount: float) -> None:
+    def _earn(self, amount: float) -> None:
         self.earned += amount and amount * math.exp(-self.discount * self.time)
 
-    def _pass(self, until: float) -> None:
+    def _advance(self, until: float) -> None:
         span = until - self.time
         self.downtime += span * self.down
         self.uptime += span * (not self.down)
-        worth = -math.expm1(-self.discount * span) / self.discount if self.discount else span
-        self._pay(self.value(self.rate) * worth)
+        discounted_span = (
+            -math.expm1(-self.discount * span) / self.discount if self.discount else span
+        )
+        self._earn(self.value(self.rate) * discounted_span)
         for measure, formula in self.averaged.items():
             value = self.value(formula)
             self.areas[measure] += span * (value != 0 if measure.is_probability else value)
         self.time = until
 
-    def run(self, span: float, only_to_failure: bool) -> None:
+    def run(self, span: float, until_failure: bool) -> None:
         until = self.began + span
-        while not (only_to_failure and self.life < math.inf):
+        while not (until_failure and self.life < math.inf):
             moment = float(self.game.environment.peek())
             if min(moment, until) < math.inf:
-                self._pass(min(moment, until))
+                self._advance(min(moment, until))
             if moment > until or moment == math.inf:
                 return
             if self.game.step():
-                self._judge()
-            if self.game.firings > self.order.max_events or self.order.stop[0]:
+                self._update_status()
+            if self.game.firings > self.request.max_events or self.request.stop[0]:
                 raise _HistoryAbortedError
 
-    def _judge(self) -> None:
+    def _update_status(self) -> None:
         was_down, self.down = self.down, self._is_down()
         if self.down and not was_down:
             self.failures += 1
             self.life = min(self.life, self.time - self.began)
-            self._pay(self.reward.per_system_failure)
+            self._earn(self.reward.per_system_failure)
         elif was_down and not self.down:
             self.earned_by_recovery = self.earned
 
@@ -110,88 +112,94 @@ class _HistoryTotals:
 
 
 class Monitor:
+    """Draws batches of replications of a model whose structure is a net."""
+
     def __init__(self, model: Model, measures: list[Measure]) -> None:
         net = model.structure
         assert isinstance(net, Net)
         self._model = model
         self._rules = FiringRules(net)
-        self._readers = dependency_graph(self._rules)
+        self._dependents = dependency_graph(self._rules)
         asked = (measure for measure in measures if measure.name in ("tokens", "probability"))
         self._formulas = {measure: measure_formula(net, model, measure) for measure in asked}
 
-    def sample(self, order: BatchRequest) -> ReplicationBatch | None:
+    def sample(self, request: BatchRequest) -> ReplicationBatch | None:
         rows, firings = [], 0
-        for replication in order.replications:
-            rng = Random(f"net {order.seed}/{replication}")
+        for replication in request.replications:
+            rng = Random(f"net {request.seed}/{replication}")
             try:
-                watches = [self._start(order, rng)]
-                if order.experiment.run_type is RunType.TWO_FIRST_FAILURES:
-                    watches.append(self._start(order, rng))
-                rows.append(self._readings(order, watches))
+                histories = [self._start(request, rng)]
+                if request.experiment.run_type is RunType.TWO_FIRST_FAILURES:
+                    histories.append(self._start(request, rng))
+                rows.append(self._observations(request, histories))
             except _HistoryAbortedError:
                 return None
-            firings += sum(watch.game.firings for watch in watches)
+            firings += sum(totals.game.firings for totals in histories)
         columns = zip(*rows, strict=True)
         return ReplicationBatch([Observations(*np.array(column).T) for column in columns], firings)
 
-    def _start(self, order: BatchRequest, rng: Random) -> _HistoryTotals:
-        experiment = order.experiment
+    def _start(self, request: BatchRequest, rng: Random) -> _HistoryTotals:
+        experiment = request.experiment
         averaged = {
             m: self._formulas[m]
             for m in experiment.measures
             if m in self._formulas and m.time is None
         }
         reward = self._model.rewards.get(experiment.reward or "", Reward())
-        watch = _HistoryTotals(TokenGame(self._rules, self._readers, rng), order, reward, averaged)
-        watch.run(rng.uniform(*experiment.warm_up), False)
-        watch.reset()
-        return watch
+        totals = _HistoryTotals(
+            TokenGame(self._rules, self._dependents, rng), request, reward, averaged
+        )
+        totals.run(rng.uniform(*experiment.warm_up), False)
+        totals.reset()
+        return totals
 
-    def _readings(
-        self, order: BatchRequest, watches: list[_HistoryTotals]
+    def _observations(
+        self, request: BatchRequest, histories: list[_HistoryTotals]
     ) -> list[tuple[float, ...]]:
-        experiment, watch = order.experiment, watches[0]
+        experiment, totals = request.experiment, histories[0]
         if experiment.run_type in (RunType.MISSION, RunType.STEADY_STATE):
-            brief = ends_at_failure(self._model, experiment)
+            until_failure = ends_at_failure(self._model, experiment)
             seen = {}
             for measure in sorted(experiment.measures, key=experiment.horizon):
-                watch.run(experiment.horizon(measure), brief)
-                seen[measure] = self._reading(watch, measure, experiment.horizon(measure))
+                totals.run(experiment.horizon(measure), until_failure)
+                seen[measure] = self._observation(totals, measure, experiment.horizon(measure))
             return [seen[measure] for measure in experiment.measures]
-        for each in watches:
+        for each in histories:
             each.run(math.inf, True)
         if experiment.run_type is RunType.TWO_FIRST_FAILURES:
-            lives = [each.life for each in watches]
+            lives = [each.life for each in histories]
             gap = math.inf if math.inf in lives else lives[0] - lives[1]
             return [(gap * gap / 2,)]
         if experiment.run_type is RunType.NEXT_FAILURE:
-            return [(watch.life, float(watch.life > 0))]
-        return [(watch.life,)] * len(experiment.measures)
+            return [(totals.life, float(totals.life > 0))]
+        return [(totals.life,)] * len(experiment.measures)
 
-    def _reading(self, watch: _HistoryTotals, measure: Measure, span: float) -> tuple[float, ...]:
+    def _observation(
+        self, totals: _HistoryTotals, measure: Measure, span: float
+    ) -> tuple[float, ...]:
         averaged = span > 0 and (measure.time is None or measure.name.startswith("mean_"))
         match measure.name.removeprefix("mean_"):
             case "tokens" | "probability" if averaged:
-                return (watch.areas[measure] / span,)
+                return (totals.areas[measure] / span,)
             case "tokens":
-                return (float(watch.value(self._formulas[measure])),)
+                return (float(totals.value(self._formulas[measure])),)
             case "probability":
-                return (watch.value(self._formulas[measure]) != 0,)
+                return (totals.value(self._formulas[measure]) != 0,)
             case "throughput" | "firings":
-                return (watch.firings[measure.item or ""] / (span if averaged else 1.0),)
+                return (totals.firings[measure.item or ""] / (span if averaged else 1.0),)
             case "availability":
-                return (watch.uptime / span if averaged else not watch.down,)
+                return (totals.uptime / span if averaged else not totals.down,)
             case "unavailability":
-                return (watch.downtime / span if averaged else watch.down,)
+                return (totals.downtime / span if averaged else totals.down,)
             case "reliability" | "unreliability":
-                return ((watch.life <= span) == (measure.name == "unreliability"),)
+                return ((totals.life <= span) == (measure.name == "unreliability"),)
             case "reward" | "reward_quantile":
-                return (watch.accumulated(),)
+                return (totals.accumulated(),)
             case "downtime_quantile":
-                return (watch.downtime,)
+                return (totals.downtime,)
             case "reward_rate":
-                return (watch.earned / span,)
+                return (totals.earned / span,)
             case "failure_frequency":
-                return (watch.failures / span,)
-        time = {"mut": watch.uptime, "mdt": watch.downtime, "mtbf": span}[measure.name]
-        return time, float(watch.failures)
+                return (totals.failures / span,)
+        time = {"mut": totals.uptime, "mdt": totals.downtime, "mtbf": span}[measure.name]
+        return time, float(totals.failures)

@@ -1,4 +1,4 @@
-"""The token game in SimPy: slow, short, and with any scipy distribution."""
+"""The token game as a discrete-event simulation in SimPy: slow, short, for any distribution."""
 
 from __future__ import annotations
 
@@ -32,22 +32,22 @@ def dependency_graph(rules: FiringRules) -> dict[str, list[str]]:
 
 
 class TokenGame:
-    """Each running clock is a SimPy timeout. A clock that is stopped leaves its timeout unheard."""
+    """One history. Each running timer is a SimPy timeout, which is ignored once it is stopped."""
 
-    def __init__(self, rules: FiringRules, readers: dict[str, list[str]], rng: Random) -> None:
-        self.rules, self.readers, self.rng = rules, readers, rng
+    def __init__(self, rules: FiringRules, dependents: dict[str, list[str]], rng: Random) -> None:
+        self.rules, self.dependents, self.rng = rules, dependents, rng
         self.environment = simpy.Environment()
         self.tokens = rules.initial
         self.firings = 0
         self.on_firing: Callable[[str], None] = lambda name: None
         self._clock = ExactClock(rules.fixed_times)
-        self._work: dict[str, int] = {}
+        self._remaining: dict[str, int] = {}
         """The ticks still to run, as it stood when the clock last started or stopped."""
         self._running: dict[str, tuple[simpy.Timeout, float, float, int]] = {}
         """Its timeout, its pace, and when it is due, as a time and in ticks."""
         self._stale = dict.fromkeys(rules.timed)
-        self._rung: set[str] = set()
-        self._settle()
+        self._expired: set[str] = set()
+        self._fire_due()
 
     @property
     def now(self) -> float:
@@ -62,24 +62,24 @@ class TokenGame:
         moment = self.environment.peek()
         while self.environment.peek() == moment:
             self.environment.step()
-        if not self._rung:
+        if not self._expired:
             return False
-        self._settle()
+        self._fire_due()
         return True
 
-    def _settle(self) -> None:
+    def _fire_due(self) -> None:
         fired: Counter[str] = Counter()
         while True:
-            if weights := self.rules.urgent(self.tokens):
+            if weights := self.rules.enabled_immediate(self.tokens):
                 (name,) = self.rng.choices(list(weights), list(weights.values()))
             else:
-                self._retime()
-                if not self._rung:
+                self._update_timers()
+                if not self._expired:
                     return
-                name = min(self._rung, key=self.rules.timed.index)
+                name = min(self._expired, key=self.rules.timed.index)
                 self._clock.reach(*self._running[name][2:])
                 self._stop(name)
-                del self._work[name]
+                del self._remaining[name]
             self._fire(name)
             fired[name] += 1
             if fired[name] == _MAX_FIRINGS_PER_INSTANT:
@@ -87,24 +87,26 @@ class TokenGame:
                 raise firing_limit_error(busy, fired.total())
 
     def _fire(self, name: str) -> None:
-        self.tokens = self.rules.after(name, self.tokens)
+        self.tokens = self.rules.fire(name, self.tokens)
         self.firings += 1
         self.on_firing(name)
-        for other in self.readers[name]:
+        for other in self.dependents[name]:
             self._stale[other] = None
-            if other in self._work and not self.rules.is_enabled(other, self.tokens, strict=False):
+            if other in self._remaining and not self.rules.is_enabled(
+                other, self.tokens, strict=False
+            ):
                 self._stop(other)
                 if self.rules.net.transitions[other].memory == "restart":
-                    del self._work[other]
+                    del self._remaining[other]
 
     def _stop(self, name: str) -> None:
-        self._rung.discard(name)
+        self._expired.discard(name)
         if running := self._running.pop(name, None):
             _, pace, due, tick = running
             left = tick - self._clock.present(self.now) if due > self.now else 0
-            self._work[name] = work_done(left, pace)
+            self._remaining[name] = work_done(left, pace)
 
-    def _retime(self) -> None:
+    def _update_timers(self) -> None:
         stale, self._stale = self._stale, {}
         for name in stale:
             enabled = self.rules.is_enabled(name, self.tokens)
@@ -115,28 +117,28 @@ class TokenGame:
                     self._start(name, pace)
 
     def _start(self, name: str, pace: float) -> None:
-        if name not in self._work:
+        if name not in self._remaining:
             delay = self.rules.net.transitions[name].delay
             drawn = draw(delay, self.rng) if delay else self.rng.expovariate(1.0)
-            self._work[name] = self._clock.ticks(drawn)
-        now, work = self.now, self._work[name]
+            self._remaining[name] = self._clock.ticks(drawn)
+        now, work = self.now, self._remaining[name]
         due, tick = now, self._clock.present(now)
         if work:
             due, tick = self._clock.end(now, tick + time_needed(work, pace))
         else:
-            self._rung.add(name)
+            self._expired.add(name)
         self._wait(name, pace, due, tick)
 
     def _wait(self, name: str, pace: float, due: float, tick: int) -> None:
         timeout = self.environment.timeout(delay_towards(self.now, due), name)
-        timeout.callbacks.append(self._ring)
+        timeout.callbacks.append(self._on_timeout)
         self._running[name] = timeout, pace, due, tick
 
-    def _ring(self, timeout: simpy.Event) -> None:
+    def _on_timeout(self, timeout: simpy.Event) -> None:
         name = str(timeout.value)
         if name in self._running and self._running[name][0] is timeout:
             _, pace, due, tick = self._running[name]
             if due > self.now:
                 self._wait(name, pace, due, tick)
             else:
-                self._rung.add(name)
+                self._expired.add(name)

@@ -1,4 +1,4 @@
-"""Where a net can end up and what goes on firing there, as the pilot runs need to know it."""
+"""Recurrence in a net: its closed classes, and the transitions that go on firing in them."""
 
 from __future__ import annotations
 
@@ -26,27 +26,27 @@ Marking = tuple[int, ...]
 
 
 class NetRecurrence:
-    """From the survey and its chain where the net is small, and else from its structure."""
+    """From the tangible graph where the net is small, and else from its structure."""
 
     def __init__(
         self,
         net: Net,
-        survey: TangibleGraph | None,
+        graph: TangibleGraph | None,
         chain: ChainTimeScales | None,
         steady_places: set[str],
     ) -> None:
-        self.net, self._survey, self._chain = net, survey, chain
+        self.net, self._graph, self._chain = net, graph, chain
         self.steady_places = steady_places
-        self.clockwork = deterministic_transitions(net)
+        self.deterministic = deterministic_transitions(net)
         self.clocks = sorted(net.general, key=lambda name: net.general[name].expectation())
-        """The transitions whose clocks have a past, with like ones side by side."""
+        """The transitions whose clocks age, in the order of their mean delays."""
         self.regular_clocks = [name for name in self.clocks if is_regular(net.general[name])]
 
     @cached_property
-    def lasting(self) -> list[int]:
-        """The surveyed markings of the long run."""
-        assert self._survey is not None and self._chain is not None  # noqa: PT018
-        states = self._survey.chain.reachable
+    def recurrent_markings(self) -> list[int]:
+        """The numbers of the markings that lie in a closed class."""
+        assert self._graph is not None and self._chain is not None  # noqa: PT018
+        states = self._graph.chain.reachable
         return [int(states[place]) for place in np.flatnonzero(self._chain.lasting)]
 
     @property
@@ -65,41 +65,45 @@ class NetRecurrence:
     @property
     def distant_markings(self) -> list[Tokens]:
         """Where a place is fullest, in a net whose chain is not there to tell how it gets back."""
-        return [] if self._survey else self._walks.far_ends
+        return [] if self._graph else self._walks.fullest
 
     @cached_property
-    def _finite(self) -> set[str]:
+    def _non_repetitive(self) -> set[str]:
         return non_repetitive_transitions(self.net)
 
     @cached_property
     def dispersed_markings(self) -> list[Tokens]:
-        if self._survey is None:
+        if self._graph is None:
             return self._walks.ends
-        calendar = {p for name in self.clockwork for p in places_read(self.net.transitions[name])}
-        return diverse_markings(self._survey, {p: self.net.places[p].tokens for p in calendar})
+        calendar = {
+            p for name in self.deterministic for p in places_read(self.net.transitions[name])
+        }
+        return diverse_markings(self._graph, {p: self.net.places[p].tokens for p in calendar})
 
     @cached_property
     def _closed_classes(self) -> dict[Marking, tuple[int, int]]:
-        """For each surveyed marking of the long run, its number and that of its class."""
-        assert self._survey is not None and self._chain is not None  # noqa: PT018
+        """For each recurrent marking, its number and that of its class."""
+        assert self._graph is not None and self._chain is not None  # noqa: PT018
         classes = self._chain.classes[self._chain.lasting].tolist()
         return {
-            tuple(self._survey.markings[number].values()): (number, label)
-            for number, label in zip(self.lasting, classes, strict=True)
+            tuple(self._graph.markings[number].values()): (number, label)
+            for number, label in zip(self.recurrent_markings, classes, strict=True)
         }
 
     def closed_class(self, marking: Marking) -> Hashable | None:
         """What stands for the markings that the net now stays among; None if it may yet leave."""
-        if self._survey is not None:
+        if self._graph is not None:
             return self._closed_classes.get(marking, (None, None))[1]
         tokens = dict(zip(self.net.places, marking, strict=True))
-        return None if not self._finite or self._rules.firable(tokens) else marking
+        return None if not self._non_repetitive or self._rules.firable(tokens) else marking
 
     def is_constant(self, place: str) -> bool:
         """Whether it is known that in the long run its tokens no longer change."""
-        if self._survey is None:
+        if self._graph is None:
             return all(
-                n in self._finite for n, t in self.net.transitions.items() if place in t.changes
+                n in self._non_repetitive
+                for n, t in self.net.transitions.items()
+                if place in t.changes
             )
         column = list(self.net.places).index(place)
         seen = {(label, marking[column]) for marking, (_, label) in self._closed_classes.items()}
@@ -107,24 +111,28 @@ class NetRecurrence:
 
     def recurring_from(self, marking: Marking) -> set[str] | None:
         """The transitions that may fire for ever; None while some last firing is to come."""
-        if self._survey is None:
+        if self._graph is None:
             tokens = dict(zip(self.net.places, marking, strict=True))
             if not self._rules.firable(tokens):
                 return set()
-            inputs = (self.net.transitions[name].inputs for name in self._finite - self._dead)
+            inputs = (
+                self.net.transitions[name].inputs for name in self._non_repetitive - self._dead
+            )
             emptied = {place for place in tokens if not tokens[place] and self.is_constant(place)}
             is_over = all(emptied.intersection(places) for places in inputs)
-            return set(self.net.transitions) - self._finite - self._dead if is_over else None
+            return (
+                set(self.net.transitions) - self._non_repetitive - self._dead if is_over else None
+            )
         if (own := self.closed_class(marking)) is None:
             return None
         return self._firing_in_classes[own]
 
     @cached_property
     def _firing_in_classes(self) -> dict[Hashable, set[str]]:
-        assert self._survey is not None
+        assert self._graph is not None
         firing: dict[Hashable, set[str]] = {}
         for number, label in self._closed_classes.values():
-            firing.setdefault(label, set()).update(self._survey.firing[number])
+            firing.setdefault(label, set()).update(self._graph.firing[number])
         return firing
 
     @cached_property
@@ -133,12 +141,12 @@ class NetRecurrence:
 
     @property
     def regenerates(self) -> bool:
-        """Whether no clock has a past in the initial marking, and the net always returns to it."""
+        """Whether the initial marking is a regeneration point: recurrent, with no aged clock."""
         rules, transitions = self._rules, self.net.transitions
         return (
             self._chain is not None
             and self._chain.returns_to_start
-            and not rules.urgent(rules.initial)
+            and not rules.enabled_immediate(rules.initial)
             and not any(
                 transitions[name].memory == "resume" or rules.is_enabled(name, rules.initial)
                 for name in self.net.general

@@ -1,7 +1,7 @@
-"""What can be told about a net's histories before they are drawn.
+"""The time scales of a net, and tail bounds for its measures.
 
-A small net is surveyed, and its time scales are those of the chain found. A large or unbounded one
-has only trial runs and random walks to go by. Nothing here enters an estimate.
+Those of a small net come from the CTMC of its tangible graph. A large or unbounded one has only
+trial runs and random walks to go by. Nothing here enters a point estimate.
 """
 
 from __future__ import annotations
@@ -48,20 +48,20 @@ class NetTimeScales(TimeScales):
     def __init__(self, model: Model, measures: Sequence[Measure]) -> None:
         assert isinstance(model.structure, Net)
         self._model, self.net, self._measures = model, model.structure, measures
-        brief = all(measure.name in _FIRST_FAILURE_MEASURES for measure in measures)
-        self._survey = rough_tangible_graph(self.net, past_failure=not brief)
-        if self._survey and (losers := always_preempted(self.net, self._survey)):
+        until_failure = all(measure.name in _FIRST_FAILURE_MEASURES for measure in measures)
+        self._graph = rough_tangible_graph(self.net, past_failure=not until_failure)
+        if self._graph and (losers := always_preempted(self.net, self._graph)):
             others = {name: t for name, t in self.net.transitions.items() if name not in losers}
-            self._survey = rough_tangible_graph(
-                self.net.replace(transitions=others), past_failure=not brief
+            self._graph = rough_tangible_graph(
+                self.net.replace(transitions=others), past_failure=not until_failure
             )
-        self._chain = ChainTimeScales(self._survey.chain) if self._survey else None
+        self._chain = ChainTimeScales(self._graph.chain) if self._graph else None
         self.is_warm_up_proved = self._chain is not None and not self.net.general
-        self.long_run = NetRecurrence(self.net, self._survey, self._chain, self._steady_places())
-        self.is_random = len(self.long_run.clockwork) < len(self.net.transitions)
+        self.recurrence = NetRecurrence(self.net, self._graph, self._chain, self._steady_places())
+        self.is_random = len(self.recurrence.deterministic) < len(self.net.transitions)
 
     @property
-    def rests_on_trials(self) -> bool:
+    def uses_trial_runs(self) -> bool:
         return self._chain is None
 
     def _formula(self, measure: Measure) -> Formula:
@@ -80,7 +80,7 @@ class NetTimeScales(TimeScales):
         bounded = {
             n for n, delay in self.net.general.items() if isinstance(delay, _BOUNDED_DISTRIBUTIONS)
         }
-        return self._survey is None or any(len(bounded & f) > 1 for f in self._survey.firing)
+        return self._graph is None or any(len(bounded & f) > 1 for f in self._graph.firing)
 
     def _steady_places(self) -> set[str]:
         """Those that must settle. One that only counts may grow, unless it is asked about."""
@@ -94,7 +94,7 @@ class NetTimeScales(TimeScales):
 
     @cached_property
     def _trial(self) -> TrialSummary:
-        return run_trials(self.net, self.long_run.steady_places)
+        return run_trials(self.net, self.recurrence.steady_places)
 
     def is_deterministic_at(self, time: float) -> bool:
         return self._chain is not None and self._chain.is_deterministic_at(time)
@@ -116,7 +116,7 @@ class NetTimeScales(TimeScales):
         if self._chain is None:
             longest = self._trial.longest
             return SojournBounds(longest, longest, longest, 1 / longest if longest else 0.0)
-        # A spell that a random moment falls in may be longer than an exponential one would be.
+        # The inspection paradox: a random moment tends to fall in a long sojourn.
         ratios = (length_biased_mean(d) / d.expectation() for d in self.net.general.values())
         stretch = max([1.0, *(math.inf if math.isnan(ratio) else ratio for ratio in ratios)])
         *lengths, rate = self._chain.sojourns
@@ -145,7 +145,7 @@ class NetTimeScales(TimeScales):
         times = [tail_time(delay, residue) for delay in self.net.general.values()]
         if self._chain is not None:
             times.append(self._chain.least_warm_up(residue))
-        elif self.long_run.has_unseen_firings:
+        elif self.recurrence.has_unseen_firings:
             return math.inf  # no dispersed start has that firing behind it
         return max(times, default=0.0)
 
@@ -154,61 +154,65 @@ class NetTimeScales(TimeScales):
         return 1 / self.shortest_mean
 
     def hazard_objections(self, time: float) -> list[str]:
-        return ["the net is too large for it to bound a hazard"] * (self._chain is None)
+        return ["the net is too large for it to bound a hazard"] if self._chain is None else []
 
     def own_tail_bound(
         self, measure: Measure, span: float, sojourns: SojournBounds
     ) -> TailBound | None:
         if measure.family not in ("marking", "reward"):
             return None
-        long_run = measure.time is None and measure.name != "reward"
+        steady_state = measure.time is None and measure.name != "reward"
         reward = self._model.rewards.get(measure.reward or "")
-        amounts = dict(impulse_rewards(reward)) if reward else {}
+        impulses = dict(impulse_rewards(reward)) if reward else {}
         if measure.item_kind == "transition":
-            amounts = {measure.item or "": 1.0}
-        low, high, amount = self._extremes(measure, amounts, long_run)
-        amount += abs(reward.per_system_failure) if reward else 0.0
-        at_instant = measure.name in ("tokens", "probability") and not long_run
-        certain = (self._survey is not None and low == high and not amount) or (
+            impulses = {measure.item or "": 1.0}
+        low, high, impulse = self._extremes(measure, impulses, steady_state)
+        impulse += abs(reward.per_system_failure) if reward else 0.0
+        at_instant = measure.name in ("tokens", "probability") and not steady_state
+        certain = (self._graph is not None and low == high and not impulse) or (
             measure.time == 0 and (self.is_deterministic_at(0.0) or not at_instant)
         )
-        certain = certain or not (self.is_random or long_run)
+        certain = certain or not (self.is_random or steady_state)
         if at_instant:
             return TailBound(lambda value: (high - value, value - low), certain)
-        # A history of a rare kind has one more spell of trouble, at the widest difference of rates.
-        spell = min(sojourns.degraded, span)
-        scale = span if long_run else 1.0
-        leap = (high - low) * spell + amount * (1 + spell * sojourns.degraded_failure_rate)
+        # A history of a rare kind has one more degraded sojourn, at the widest range of rates.
+        sojourn = min(sojourns.degraded, span)
+        scale = span if steady_state else 1.0
+        jump = (high - low) * sojourn + impulse * (1 + sojourn * sojourns.degraded_failure_rate)
         if reward and reward.accumulation != "kept":
-            leap, certain = leap + max(-low, high) * span, measure.time == 0 or not self.is_random
-        share = spell / span if span else 0.0
-        return TailBound(lambda value: (leap / scale + abs(value) * share,) * 2, certain)
+            jump, certain = jump + max(-low, high) * span, measure.time == 0 or not self.is_random
+        share = sojourn / span if span else 0.0
+        return TailBound(lambda value: (jump / scale + abs(value) * share,) * 2, certain)
 
     def may_earn_for_ever(self, measure: Measure) -> bool:
         reward = self._model.rewards[measure.reward or ""]
-        if self._survey is None or (reward.per_system_failure and self.alternates):
+        if self._graph is None or (reward.per_system_failure and self.alternates):
             return True
-        return any(self._extremes(measure, dict(impulse_rewards(reward)), long_run=True))
+        return any(self._extremes(measure, dict(impulse_rewards(reward)), steady_state=True))
 
     def _extremes(
-        self, measure: Measure, amounts: dict[str, float], long_run: bool
+        self, measure: Measure, impulses: dict[str, float], steady_state: bool
     ) -> tuple[float, float, float]:
-        """About the least and the greatest value of its formula, and the largest of the amounts."""
+        """About the least and the greatest value of its formula, and the largest impulse reward."""
         formula = self._formula(measure)
-        if self._survey is None:
-            values, possible = self._beyond_trials(formula), set(amounts)
+        if self._graph is None:
+            values, possible = self._beyond_trials(formula), set(impulses)
         else:
-            everywhere = not long_run or self._may_never_win
-            numbers = range(len(self._survey.markings)) if everywhere else self.long_run.lasting
-            values = [
-                evaluate_formula(formula, self._survey.markings[number]) for number in numbers
-            ]
-            possible = set().union(*(self._survey.firing[number] for number in numbers))
+            everywhere = not steady_state or self._may_never_win
+            numbers = (
+                range(len(self._graph.markings))
+                if everywhere
+                else self.recurrence.recurrent_markings
+            )
+            values = [evaluate_formula(formula, self._graph.markings[number]) for number in numbers]
+            possible = set().union(*(self._graph.firing[number] for number in numbers))
         values = [value for value in values if math.isfinite(value)] or [0.0]
         if measure.name == "probability":
-            values = [float(value != 0) for value in values] + [0.0, 1.0] * (self._survey is None)
-        amount = max((abs(amounts[name]) for name in possible & amounts.keys()), default=0.0)
-        return min(values), max(values), amount
+            values = [float(value != 0) for value in values]
+            if self._graph is None:
+                values += [0.0, 1.0]
+        impulse = max((abs(impulses[name]) for name in possible & impulses.keys()), default=0.0)
+        return min(values), max(values), impulse
 
     def _beyond_trials(self, formula: Formula) -> list[float]:
         """Values that it may take a little beyond the markings seen, or as far out as it takes.

@@ -1,4 +1,4 @@
-"""Trial runs, which give the scales of a net that is too large to survey. They widen intervals."""
+"""Trial runs, for the time scales of a net whose tangible graph is too large to build."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ import numpy as np
 
 from petri.model.formulas import Formula, term
 from petri.model.net import Net
-from petri.simulation.compiled import kernel as h
+from petri.simulation.compiled import kernel
 from petri.simulation.compiled.simulator import CompiledNet, NetRunOutput
 from relsim import deadline
 from relsim.model.distributions import Empirical, ScipyDistribution
@@ -33,19 +33,21 @@ class TrialSummary(NamedTuple):
 
 def run_trials(net: Net, steady: Collection[str]) -> TrialSummary:
     """Run ever longer, until the tokens in `steady`, the throughputs and `up` stop drifting."""
-    gauges = [
+    observables = [
         *map(Formula.of, net.places),
         Formula.of(term("df", (net.up or Formula.of(1)).term, 0)),
     ]
-    table = CompiledNet(_tabulate_scipy_delays(net), gauges, Reward())
+    compiled = CompiledNet(_tabulate_scipy_delays(net), observables, Reward())
     watched = np.array(
-        [*(place in steady for place in net.places), True] + [True] * len(table.names)
+        [*(place in steady for place in net.places), True] + [True] * len(compiled.names)
     )
     trial, length = TrialSummary(0.0, {}), 0.0
-    while length < 1e90 and not deadline.expired() and (played := _run_round(table, length)):
-        longest = _longest_delay(net, table, played)
-        gauged, counts = np.split(played.log[:, :, h.FIXED_COLUMNS :], [2 * len(gauges)], axis=2)
-        markings, areas = gauged[:, :, :-2:2], gauged[:, :, 1::2]
+    while length < 1e90 and not deadline.expired() and (output := _run_round(compiled, length)):
+        longest = _longest_delay(net, compiled, output)
+        observed, counts = np.split(
+            output.log[:, :, kernel.FIXED_COLUMNS :], [2 * len(observables)], axis=2
+        )
+        markings, areas = observed[:, :, :-2:2], observed[:, :, 1::2]
         most = dict(zip(net.places, markings.max(axis=(0, 1)).tolist(), strict=True))
         trial = TrialSummary(longest, most)
         if length >= longest:
@@ -56,20 +58,19 @@ def run_trials(net: Net, steady: Collection[str]) -> TrialSummary:
     return trial
 
 
-def _run_round(table: CompiledNet, length: float) -> NetRunOutput | None:
-    plan = h.NetRunSpec(
+def _run_round(compiled: CompiledNet, length: float) -> NetRunOutput | None:
+    spec = kernel.NetRunSpec(
         np.array([1.0, 2.0, 4.0]) * length,
-        np.arange(len(table.names)),
-        *(0.0, 0.0, 0.0, False, False, 1),
+        np.arange(len(compiled.names)),
         _MAX_FIRINGS // _HISTORIES,
         np.zeros(1, np.uint8),
     )
-    return table.play(plan, _SEED, range(_HISTORIES))
+    return compiled.run(spec, _SEED, range(_HISTORIES))
 
 
-def _longest_delay(net: Net, table: CompiledNet, played: NetRunOutput) -> float:
-    delays = (net.general.get(name) for name in table.names)
-    speeds = played.board.transitions["slowest"].tolist()
+def _longest_delay(net: Net, compiled: CompiledNet, output: NetRunOutput) -> float:
+    delays = (net.general.get(name) for name in compiled.names)
+    speeds = output.tables.transitions["slowest"].tolist()
     return max(
         (
             (length_biased_mean(d) if d else 1.0) / s
@@ -90,7 +91,7 @@ def _drifts(totals: Floats) -> bool:
 
 
 def _tabulate_scipy_delays(net: Net) -> Net:
-    """With a table of quantiles in place of each scipy distribution."""
+    """With an empirical distribution in place of each scipy distribution."""
     levels = (np.arange(2000) + 0.5) / 2000
     tabled = {
         name: net.transitions[name].replace(delay=Empirical(samples=delay.frozen.ppf(levels)))

@@ -1,4 +1,4 @@
-"""What a net can do whatever its delays: unlike markings, and firings that end or never come."""
+"""Analysis of the underlying untimed net: random walks, and dead and non-repetitive transitions."""
 
 from __future__ import annotations
 
@@ -22,32 +22,33 @@ from relsim.simulation.steady_state.pilot import PILOT_SEED
 
 _STEPS = 4  # of a walk, for each transition and each token at the start
 _MAX_TOKENS = 200  # that count for that
-_MAX_ENABLING_TESTS = 1_500_000  # at a transition, in the walks of one kind
+_MAX_ENABLING_TESTS = 1_500_000  # in the walks of one kind
 _MAX_FILLED_PLACES = 16  # places
 _MAX_THRESHOLD = 5000  # tokens
 _FILL_BIAS = 10.0  # how much a walk that fills a place favours the firings that do
 
 
-def diverse_markings(found: TangibleGraph, kept: Tokens) -> list[Tokens]:
+def diverse_markings(graph: TangibleGraph, kept: Tokens) -> list[Tokens]:
     """Where each transition can fire, where each place is fullest and emptiest, and a spread.
 
     They all have the tokens of `kept`, if any marking has.
     """
-    every = range(len(found.markings))
-    numbers = [n for n in every if kept.items() <= found.markings[n].items()] or list(every)
-    chosen = {name: number for number in numbers for name in sorted(found.firing[number])}
+    every = range(len(graph.markings))
+    numbers = [n for n in every if kept.items() <= graph.markings[n].items()] or list(every)
+    chosen = {name: number for number in numbers for name in sorted(graph.firing[number])}
     extremes = [
-        pick(numbers, key=lambda number: found.markings[number][place])
-        for place in found.markings[0]
+        pick(numbers, key=lambda number: graph.markings[number][place])
+        for place in graph.markings[0]
         for pick in (min, max)
     ]
     special = sorted({*chosen.values(), *extremes})
     count = max(PAIRS - len(special), PAIRS // 2)
     spread = [numbers[place * len(numbers) // count] for place in range(count)]
-    return [found.markings[number] for number in (*special, *spread)]
+    return [graph.markings[number] for number in (*special, *spread)]
 
 
 def places_read(transition: Transition) -> set[str]:
+    """The places on which its enabling or its speed depends, capacities aside."""
     formulas = transition.formulas.values()
     return {*transition.inputs, *transition.inhibitors, *(p for f in formulas for p in f.places)}
 
@@ -62,14 +63,16 @@ def deterministic_transitions(net: Net) -> set[str]:
     }
     while True:
         changed = {p for name, t in net.transitions.items() if name not in fixed for p in t.changes}
-        if not (swayed := {name for name in fixed if changed & places_read(net.transitions[name])}):
+        if not (
+            affected := {name for name in fixed if changed & places_read(net.transitions[name])}
+        ):
             return fixed
-        fixed -= swayed
+        fixed -= affected
 
 
 class RandomWalks(NamedTuple):
     ends: list[Tokens]
-    far_ends: list[Tokens]
+    fullest: list[Tokens]
     """Of the walks that fill one place, where it was fullest."""
     fired: set[str]
 
@@ -89,7 +92,7 @@ def random_walks(net: Net, places: Sequence[str]) -> RandomWalks:
         while len(path) <= steps and (names := list(rules.firable(path[-1]))):
             names = [name for name in names if name not in walks.fired] or names
             (name,) = rng.choices(names, [favour[name] for name in names])
-            path.append(rules.after(name, path[-1]))
+            path.append(rules.fire(name, path[-1]))
             walks.fired.add(name)
         return path
 
@@ -102,7 +105,7 @@ def random_walks(net: Net, places: Sequence[str]) -> RandomWalks:
         path = walk(min(steps, most_steps // len(filled)), favour)
         count = PAIRS // 2 // len(filled)
         walks.ends.extend(path[(len(path) - 1) * (n + 1) // count] for n in range(count))
-        walks.far_ends.append(max(path, key=operator.itemgetter(place)))
+        walks.fullest.append(max(path, key=operator.itemgetter(place)))
     while len(walks.ends) < PAIRS:
         favour = {name: rng.lognormvariate(0, 2) for name in net.transitions}
         steps = rng.randint(1, min(_STEPS * size, 4 * most_steps // PAIRS))
@@ -133,9 +136,10 @@ def dead_transitions(net: Net) -> set[str]:
 
 
 def non_repetitive_transitions(net: Net) -> set[str]:
-    """Those that can fire only so often, such as a total loss.
+    """Those that can fire only finitely often, such as a total loss.
 
-    Any other is part of some mix of firings that takes from no place.
+    Any other is in the support of a repetitive vector: x >= 0 with C x >= 0, for the incidence
+    matrix C. One linear programme finds them all.
     """
     from scipy import optimize, sparse
 
@@ -154,15 +158,15 @@ def non_repetitive_transitions(net: Net) -> set[str]:
     return {name for name, share in zip(net.transitions, shares, strict=True) if share < 0.5}
 
 
-def always_preempted(net: Net, found: TangibleGraph) -> set[str]:
+def always_preempted(net: Net, graph: TangibleGraph) -> set[str]:
     """The transitions that always start with a rival which is surely quicker, and stops them."""
     rules, losers = FiringRules(net), set()
     for (loser, slow), (winner, quick) in itertools.permutations(net.general.items(), 2):
         if not quick.support[1] * (1 + 1e-9) < slow.support[0] < math.inf:
             continue
-        racing = [m for m, f in zip(found.markings, found.firing, strict=True) if winner in f]
+        racing = [m for m, f in zip(graph.markings, graph.firing, strict=True) if winner in f]
         if _start_together(net, net.transitions[loser], net.transitions[winner]) and not any(
-            rules.is_enabled(loser, rules.after(winner, marking), strict=False)
+            rules.is_enabled(loser, rules.fire(winner, marking), strict=False)
             for marking in racing
             if rules.is_enabled(winner, marking, strict=False)
         ):

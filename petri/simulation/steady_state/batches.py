@@ -1,4 +1,4 @@
-"""Pilot runs by batch means: of the SimPy token game, and of the compiled one on a translation."""
+"""Pilot runs for batch means: of the SimPy token game, and of the compiled one on a translation."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from petri.model.net import Net
-from petri.simulation.compiled import kernel as h
+from petri.simulation.compiled import kernel
 from petri.simulation.compiled.simulator import CompiledNet
 from petri.simulation.discrete_event.token_game import TokenGame, dependency_graph
 from petri.simulation.firing_rules import FiringRules, Tokens
@@ -38,39 +38,37 @@ def translation_batches(
 ) -> PilotBatches:
     net, (_, failure, leaving_service) = translation.model.structure, translation
     assert isinstance(net, Net)
-    events, mortal = recurring_events(system, by_part=False), permanently_failing(system)
+    events, unrepaired = recurring_events(system, by_part=False), permanently_failing(system)
     names = [(leaving_service if e.kind == "service" else failure)(e.part) for e in events]
-    table = CompiledNet(net, [], Reward())
-    timed = [name for name in table.names if not net.transitions[name].is_immediate]
-    counted = np.array([*map(table.names.index, [*names, *timed])], np.int64)
+    compiled = CompiledNet(net, [], Reward())
+    timed = [name for name in compiled.names if not net.transitions[name].is_immediate]
+    counted = np.array([*map(compiled.names.index, [*names, *timed])], np.int64)
     times = length * np.arange(1.0, BATCHES + 1)
     counts, totals = np.zeros((RUNS, BATCHES, len(events))), np.zeros((RUNS, BATCHES, 2))
     labels = [str(event) for event in events]
     for run in range(RUNS):
-        plan = h.NetRunSpec(
-            times, counted, 0.0, 0.0, 0.0, False, False, 1, pilot.allowed(), pilot.stop
-        )
-        if (played := table.play(plan, PILOT_SEED, range(run, run + 1))) is None:
+        spec = kernel.NetRunSpec(times, counted, pilot.allowed(), pilot.stop)
+        if (output := compiled.run(spec, PILOT_SEED, range(run, run + 1))) is None:
             pilot.abort()
-        pilot.spend(played.firings)
-        log = np.diff(played.log[0], axis=0, prepend=0.0)
-        counts[run], fired = np.split(log[:, h.FIXED_COLUMNS :], [len(names)], axis=1)
-        totals[run] = np.column_stack([log[:, h.DOWNTIME], fired.sum(axis=1)])
-        if not fired[1:].any() and (played.board.due == math.inf).all():
+        pilot.spend(output.firings)
+        log = np.diff(output.log[0], axis=0, prepend=0.0)
+        counts[run], fired = np.split(log[:, kernel.FIXED_COLUMNS :], [len(names)], axis=1)
+        totals[run] = np.column_stack([log[:, kernel.DOWNTIME], fired.sum(axis=1)])
+        if not fired[1:].any() and (output.tables.due == math.inf).all():
             counts[run] = math.nan
-        elif alive := [name for name in mortal if not fired[0, timed.index(failure(name))]]:
+        elif alive := [name for name in unrepaired if not fired[0, timed.index(failure(name))]]:
             return PilotBatches(counts, labels, totals, f"the last failure of '{alive[0]}'")
     return PilotBatches(counts, labels, totals)
 
 
-def simpy_batches(long_run: NetRecurrence, length: float, pilot: PilotRun) -> PilotBatches:
-    names = list(long_run.net.transitions)
+def simpy_batches(recurrence: NetRecurrence, length: float, pilot: PilotRun) -> PilotBatches:
+    names = list(recurrence.net.transitions)
     labels = [f"the firing of '{name}'" for name in names]
     runs = []
-    for number, start in enumerate([None] * RUNS + long_run.distant_markings[:RUNS]):
-        if (run := _simpy_run(long_run, start, number, length, pilot)) is None:
+    for number, start in enumerate([None] * RUNS + recurrence.distant_markings[:RUNS]):
+        if (run := _simpy_run(recurrence, start, number, length, pilot)) is None:
             nothing = np.zeros((RUNS, BATCHES, 0))
-            return PilotBatches(nothing, labels, nothing, "a change of the marking for good")
+            return PilotBatches(nothing, labels, nothing, "an irreversible change of the marking")
         runs.append(run)
     counts, tokens, clocks = (np.array(side) for side in zip(*runs, strict=True))
     # A run that has ended among other markings for good is not expected back.
@@ -82,15 +80,13 @@ def simpy_batches(long_run: NetRecurrence, length: float, pilot: PilotRun) -> Pi
 
 
 def _simpy_run(
-    long_run: NetRecurrence, start: Tokens | None, number: int, length: float, pilot: PilotRun
+    recurrence: NetRecurrence, start: Tokens | None, number: int, length: float, pilot: PilotRun
 ) -> tuple[Rows, Rows, Rows] | None:
     """The firings in each batch, and the tokens and clocks at its end; None if it is transient."""
-    rules, watched = FiringRules(long_run.net), sorted(long_run.steady_places)
+    rules, watched = FiringRules(recurrence.net), sorted(recurrence.steady_places)
     rules.initial = dict(start or rules.initial)
-    game, fired = (
-        TokenGame(rules, dependency_graph(rules), Random(f"net {PILOT_SEED}/{number}")),
-        Counter[str](),
-    )
+    game = TokenGame(rules, dependency_graph(rules), Random(f"net {PILOT_SEED}/{number}"))
+    fired = Counter[str]()
     game.on_firing = lambda name: fired.update([name])
     counts, tokens, clocks = Rows(), Rows(), Rows()
     for batch in range(BATCHES):
@@ -99,13 +95,15 @@ def _simpy_run(
             if game.firings > pilot.allowed() or pilot.stop[0]:
                 pilot.abort(game.firings)
         if batch == 0:
-            recurring = long_run.recurring_from(tuple(game.tokens.values()))
+            recurring = recurrence.recurring_from(tuple(game.tokens.values()))
         if recurring is None or (batch and not recurring >= fired.keys()):
             pilot.spend(game.firings)
             return None
-        counts.append([fired[n] if n in recurring else math.nan for n in long_run.net.transitions])
+        counts.append(
+            [fired[n] if n in recurring else math.nan for n in recurrence.net.transitions]
+        )
         tokens.append([float(game.tokens[place]) for place in watched])
-        clocks.append([game.time_left(name) for name in long_run.regular_clocks])
+        clocks.append([game.time_left(name) for name in recurrence.regular_clocks])
         fired.clear()
     pilot.spend(game.firings)
     return counts, tokens, clocks
