@@ -11,14 +11,45 @@ KeyPath = tuple[str | int, ...]
 
 
 class RelsimError(Exception):
-    """The base of every error that relsim raises on purpose."""
+    """The base of every error that relsim raises on purpose.
+
+    Each subclass stands for one remedy: `ModelError`, `UnsupportedError` and `LimitError`.
+
+    Examples
+    --------
+    >>> import relsim
+    >>> try:
+    ...     relsim.Exponential(rate=-1)
+    ... except relsim.RelsimError as error:
+    ...     print(type(error).__name__)
+    ModelError
+    """
 
 
 class ModelError(RelsimError):
     """The model, a measure or an option is wrong: mend it.
 
-    `path` holds the keys that lead to the fault from the object being built. A file reader turns
-    it into `file` and `line`.
+    Parameters
+    ----------
+    message : str
+        The fault and its remedy.
+    path : tuple of str or int
+        The keys that lead to the fault from the object being built.
+    file : str or None
+        The file that holds the fault, if there is one.
+    line : int or None
+        Its line, which a file reader finds from `path`.
+
+    Examples
+    --------
+    >>> import relsim
+    >>> try:
+    ...     relsim.Component(reliability=1.2)
+    ... except relsim.ModelError as error:
+    ...     print(error.path)
+    ('reliability',)
+    >>> print(relsim.ModelError("rate is -1; give a rate above zero", file="plant.yaml", line=14))
+    plant.yaml:14: rate is -1; give a rate above zero
     """
 
     def __init__(
@@ -36,15 +67,52 @@ class ModelError(RelsimError):
 
 
 class UnsupportedError(RelsimError):
-    """The engines asked cannot answer this question: choose another engine or measure."""
+    """The engines asked cannot answer this question: choose another engine or measure.
+
+    The message has each engine's objections.
+
+    Examples
+    --------
+    >>> import relsim
+    >>> part = relsim.Component(life=relsim.Exponential(rate=0.01))
+    >>> model = relsim.Model(relsim.Standby(["a", "b"]), {"a": part, "b": part})
+    >>> try:
+    ...     relsim.solve(model, "mttf", engine="bdd")  # which needs independent components
+    ... except relsim.UnsupportedError as error:
+    ...     print(error)
+    no answer for mttf: [bdd] ...standby...
+    """
 
 
 class LimitError(RelsimError):
-    """A stated limit was reached: raise it, or try what the message names."""
+    """A stated limit was reached: raise it, or try what the message names.
+
+    Examples
+    --------
+    >>> import relsim
+    >>> parts = {name: relsim.Component(reliability=0.9 - n / 10) for n, name in enumerate("abcd")}
+    >>> model = relsim.Model(relsim.KOfN(2, list(parts)), parts)
+    >>> try:
+    ...     relsim.solve(model, "reliability", engine="enumeration", max_states=4)
+    ... except relsim.LimitError as error:
+    ...     print(error)
+    no answer for reliability: [enumeration] ...--max-states...
+    """
 
 
 class ModelWarning(UserWarning):
-    """Something in a model file is valid, but has no effect or may not have the one meant."""
+    """Something in a model file is valid, but has no effect or may not have the one meant.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> import relsim
+    >>> text = "{components: {a: {reliability: 0.9}, b: {reliability: 0.8}}, blocks: {series: [a]}}"
+    >>> with warnings.catch_warnings(record=True, action="always") as caught:
+    ...     model = relsim.loads(text)  # b is in no block
+    >>> caught[0].category is relsim.ModelWarning
+    True
+    """
 
 
 def suggestion(word: object, known: Iterable[str], otherwise: str | None = None) -> str:

@@ -41,11 +41,44 @@ class Origin(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
-    """One engine's answer for one measure.
+    """One engine's figure for one measure. `float(result)` is its value.
 
-    `low` and `high` enclose the true value: they are the numerical error bounds of a solved
-    figure and the confidence interval of a simulated one. `value` is NaN where a simulation has
-    no estimate.
+    Attributes
+    ----------
+    measure : str
+        Its label, such as "reliability@1000".
+    engine : str
+        The name of the engine.
+    kind : {"exact", "approximate", "simulated"}
+        How the figure was found.
+    value : float
+        The figure, in the model's time unit; NaN where a simulation has no estimate.
+    low, high : float
+        What encloses the true value: the numerical error bounds of an exact figure, the estimated
+        error of an approximation, or the confidence interval of a simulated one.
+    time : float or None
+        The time of the measure, if it has one.
+    replications, events : int or None
+        The work of a simulation.
+    precise : bool
+        Whether the interval is within the tolerance that was asked for.
+    note : str
+        What else the reader should know, such as why the interval is wide.
+    run_length : str
+        For a simulated steady-state figure, the rule that chose the warm-up period.
+    built_on : tuple of str
+        The engines whose solver or event logic its own engine uses.
+
+    Examples
+    --------
+    >>> import relsim
+    >>> part = relsim.Component(reliability=0.9)
+    >>> model = relsim.Model(relsim.Parallel("a", "b"), {"a": part, "b": part})
+    >>> result = relsim.solve(model, "reliability")["reliability"]
+    >>> round(result.value, 6), result.kind  # 1 - 0.1**2
+    (0.99, 'exact')
+    >>> print(result)
+    reliability: bdd gives 0.99
     """
 
     measure: str
@@ -58,12 +91,9 @@ class Result:
     replications: int | None = None
     events: int | None = None
     precise: bool = True
-    """Whether the interval is within the tolerance that was asked for."""
     note: str = ""
     run_length: str = ""
-    """For a simulated long-run figure, the rule by which its start counts as forgotten."""
     built_on: tuple[str, ...] = ()
-    """The engines whose solver or event logic its own engine uses."""
 
     def __post_init__(self) -> None:
         unwrap_numpy_scalars(self)
@@ -80,16 +110,38 @@ class Result:
     def __float__(self) -> float:
         return self.value
 
+    def __str__(self) -> str:
+        return f"{self.measure}: {describe_result(self)}"
+
 
 @dataclass(frozen=True, kw_only=True)
 class Declined:
-    """Why an engine gave no answer for a measure."""
+    """Why an engine gave no figure for a measure.
+
+    Attributes
+    ----------
+    measure : str
+        Its label.
+    engine : str
+        The name of the engine.
+    reason : str
+        Every objection that the engine had, or the limit that it met.
+    at_limit : bool
+        Whether raising a limit could get an answer.
+
+    Examples
+    --------
+    >>> import relsim, verify
+    >>> model = relsim.Model(relsim.Series("a"), {"a": relsim.Component(reliability=0.9)})
+    >>> report = verify.check(model, "reliability", engines=["bdd", "counting"])
+    >>> [(entry.engine, entry.at_limit) for entry in report.declined]
+    [('counting', False)]
+    """
 
     measure: str
     engine: str
     reason: str
     at_limit: bool = False
-    """Whether raising a limit could get an answer."""
 
     def __post_init__(self) -> None:
         for key in ("measure", "engine", "reason"):
@@ -99,7 +151,37 @@ class Declined:
 
 @dataclass(frozen=True, kw_only=True)
 class Results(Displayed):
-    """The answers for one model. `results["mttf"]` is the first answer for that measure."""
+    """The figures for one model, as `solve` and `simulate` return them.
+
+    Iterating gives each `Result`. `results["mttf"]` is the first for that measure, and raises
+    `UnsupportedError` if every engine declined it. `print(results)` shows the table.
+
+    Attributes
+    ----------
+    model : str
+        The model's name.
+    results : tuple of Result
+        In the order of the measures.
+    declined : tuple of Declined
+        The refusals of the engines that were asked.
+    origin : tuple or None
+        The `model`, `settings` and `engines` of the run, for a report.
+
+    Examples
+    --------
+    >>> import relsim
+    >>> part = relsim.Component(reliability=0.9)
+    >>> model = relsim.Model(relsim.Series("a", "b"), {"a": part, "b": part}, name="Pair")
+    >>> results = relsim.solve(model, ["reliability", "unreliability"])
+    >>> print(results)
+    Pair
+    measure        engine  value
+    ----------------------------
+    reliability    bdd     0.81
+    unreliability  bdd     0.19
+    >>> round(results["unreliability"].value, 6)
+    0.19
+    """
 
     model: str
     results: tuple[Result, ...]
@@ -199,6 +281,20 @@ def unwrap_numpy_scalars(record: Any) -> None:
     for key, value in vars(record).items():
         if type(value).__module__ == "numpy" and value.ndim == 0:
             object.__setattr__(record, key, value.item())
+
+
+def is_deterministic(result: Result) -> bool:
+    """Whether it has no statistical error: it is exact, or the one outcome that a model allows."""
+    return result.kind == "exact" or (result.kind == "simulated" and result.low == result.high)
+
+
+def describe_result(result: Result, digits: int = 0) -> str:
+    """An engine's figure in words, to at least so many significant digits."""
+    if is_deterministic(result):
+        return f"{result.engine} gives {figure_text(result.value, digits=digits)}"
+    width = result.high - result.low
+    ends = (figure_text(end, width, digits=digits) for end in (result.low, result.high))
+    return f"{result.engine} gives {' to '.join(ends)}"
 
 
 def figure_text(value: float, width: float = 0.0, *, digits: int = 0) -> str:

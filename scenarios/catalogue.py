@@ -28,7 +28,24 @@ SOURCES = {
 
 
 def names(kind: str | None = None) -> list[str]:
-    """Every scenario, or those of one kind: "model", "net" or "design"."""
+    """The names of the worked cases that come with relsim.
+
+    Parameters
+    ----------
+    kind : {"model", "net", "design"}, optional
+        Only those of this kind.
+
+    Returns
+    -------
+    list of str
+        In alphabetical order.
+
+    Examples
+    --------
+    >>> import scenarios
+    >>> "net_two_units" in scenarios.names("net")
+    True
+    """
     if kind is not None and kind not in _KINDS:
         raise ModelError(f"there is no kind '{kind}'; {suggestion(kind, _KINDS)}")
     files = _FOLDER.glob("*.yaml")
@@ -36,7 +53,24 @@ def names(kind: str | None = None) -> list[str]:
 
 
 def path(name: str) -> Path:
-    """Where a scenario's file is."""
+    """Where a scenario's file is.
+
+    Parameters
+    ----------
+    name : str
+        One of `names()`.
+
+    Returns
+    -------
+    pathlib.Path
+        Inside the installed package; to edit the file, `copy` it.
+
+    Examples
+    --------
+    >>> import scenarios
+    >>> scenarios.path("three_in_parallel").name
+    'three_in_parallel.yaml'
+    """
     if name not in names():
         remedy = suggestion(name, names(), "see the list that relsim scenarios prints")
         raise ModelError(f"there is no scenario '{name}'; {remedy}")
@@ -44,13 +78,56 @@ def path(name: str) -> Path:
 
 
 def load(name: str, *, parameters: dict[str, float | str] | None = None) -> Any:
-    """A scenario's `Model`, or for a design its `relsim.design.Problem`."""
+    """Read a scenario.
+
+    Parameters
+    ----------
+    name : str
+        One of `names()`.
+    parameters : dict, optional
+        Values in place of those of the file's parameters.
+
+    Returns
+    -------
+    relsim.Model or relsim.design.Problem
+        With the published or known figures as its claims.
+
+    Examples
+    --------
+    >>> import scenarios
+    >>> len(scenarios.load("three_in_parallel").components)
+    3
+    """
     read = relsim.design.load if kind_of(path(name)) == "design" else petri.load
     return read(path(name), parameters=parameters)
 
 
 def copy(name: str, to: str | os.PathLike[str] = ".") -> Path:
-    """Copy a scenario to a new file, or into a folder, and say where. It replaces nothing."""
+    """Copy a scenario's file, to start a model from it.
+
+    Parameters
+    ----------
+    name : str
+        One of `names()`.
+    to : str or path
+        A folder, or a new file whose name ends in .yaml.
+
+    Returns
+    -------
+    pathlib.Path
+        The copy.
+
+    Raises
+    ------
+    ModelError
+        If the file exists already: nothing is ever replaced.
+
+    Examples
+    --------
+    >>> import scenarios
+    >>> print(scenarios.copy("three_in_parallel", "mine.yaml"))
+    mine.yaml
+    """
     source, target = path(name), Path(to)
     if target.is_dir() or str(to).endswith(("/", os.sep)):
         target /= source.name

@@ -33,7 +33,24 @@ _MISPRINT_COMMENT = re.compile(r"Should be (\S+?)[:.;,]?(?:\s+(.*))?")
 
 @dataclass(frozen=True, kw_only=True)
 class Misprint:
-    """A published figure that is wrong: as claimed and as it should be, in text, and why."""
+    """A published figure that is wrong. It stays in its scenario as a claim, which must disagree.
+
+    Attributes
+    ----------
+    measure : str
+        The label of the measure.
+    claimed, right : str
+        The figure as it was published, and as it should be.
+    reason : str
+        What went wrong in the source.
+
+    Examples
+    --------
+    >>> import scenarios
+    >>> outcome = scenarios.check("criticality_misprint", engines=["bdd", "enumeration"])
+    >>> outcome.misprints[0].measure, outcome.misprints[0].right  # 1/19
+    ('success_criticality:A', '0.05263157895')
+    """
 
     measure: str
     claimed: str
@@ -46,17 +63,42 @@ class Misprint:
 
 @dataclass(frozen=True, kw_only=True)
 class Outcome:
-    """A scenario's report beside what was expected. It is true only with no surprises."""
+    """A scenario's report beside what was expected of it. It is true only with no surprises.
+
+    Attributes
+    ----------
+    name : str
+        The scenario.
+    report : verify.Report
+        In which each misprint has the verdict `disagree`.
+    misprints : tuple of Misprint
+        The claims that the file marks as wrong.
+    surprises : tuple of str
+        Each verdict that is not as expected, in words.
+    verdict : str
+        `agree` where all is as expected, misprints included; else the worst of the surprises.
+
+    Examples
+    --------
+    >>> import scenarios
+    >>> outcome = scenarios.check("criticality_misprint", engines=["bdd", "enumeration"])
+    >>> outcome.verdict, outcome.report.verdict, len(outcome.misprints)
+    ('agree', 'disagree', 2)
+    """
 
     name: str
     report: verify.Report
     misprints: tuple[Misprint, ...]
     surprises: tuple[str, ...]
     verdict: str
-    """`agree` where all is as expected, misprints included; else the worst of the surprises."""
 
     def __bool__(self) -> bool:
         return not self.surprises
+
+    def __str__(self) -> str:
+        heading = f"{self.name}: {'as' if self else 'NOT as'} expected"
+        remarks = (f"    {remark}" for remark in self.surprises or self.misprints)
+        return "\n".join([str(self.report), "", heading, *remarks])
 
 
 def check(name: str, **options: Any) -> Outcome:
@@ -110,7 +152,7 @@ def _surprises(report: verify.Report, marked: Sequence[Misprint]) -> Iterator[tu
         misprint = left.pop((check.measure, check.claimed or ""), None)
         if misprint is None or check.verdict not in ("agree", "disagree"):
             if check.verdict != "agree":
-                yield check.verdict, f"{check.about}: {check.verdict}; {check.reason}"
+                yield check.verdict, str(check)
         elif check.verdict == "agree":
             yield "disagree", f"{check.about}: it is marked as wrong, but {check.reason}"
         else:

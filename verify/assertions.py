@@ -11,10 +11,10 @@ import relsim
 from relsim.engine.function_engine import FunctionEngine
 from relsim.errors import RelsimError
 from relsim.model.model import Measures, Model
+from relsim.results import describe_result
 from verify.registry import EngineSpec, resolve_engines
 from verify.report import Report
 from verify.run import Subject, check
-from verify.verdicts import describe_result
 
 CONFIDENCE = 0.999999
 """For tests, since a suite makes thousands of runs and each may raise a false alarm."""
@@ -55,10 +55,11 @@ def failure_message(report: Report) -> str:
     wanting.sort(key=lambda check: check.verdict != "disagree")
     lines = [f"the verdict on '{report.model}' is {report.verdict}"]
     for found in wanting[:_MAX_FINDINGS]:
-        lines.append(f"{found.about}: {found.verdict}; {found.reason}")
+        lines.append(str(found))
         unsaid = (describe_result(result) for result in report.of(found.measure))
         lines += [f"  {figure}" for figure in unsaid if figure not in found.reason]
-        lines += [f"  to reproduce: {found.reproduce}"] * bool(found.reproduce)
+        if found.reproduce:
+            lines.append(f"  to reproduce: {found.reproduce}")
     if left := wanting[_MAX_FINDINGS:]:
         lines.append(f"and {len(left)} more")
     return "\n".join(lines)

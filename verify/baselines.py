@@ -13,8 +13,15 @@ from relsim.errors import ModelError
 from relsim.formats.text import decode, read_bytes, write_text
 from relsim.model.measures.measure import Measure
 from relsim.model.measures.parsing import parse_measures
-from relsim.results import Kind, Result, Results, json_record, same_but_for_rounding
-from verify.intervals import are_inconsistent, describe_result, digits_to_distinguish
+from relsim.results import (
+    Kind,
+    Result,
+    Results,
+    describe_result,
+    json_record,
+    same_but_for_rounding,
+)
+from verify.intervals import are_inconsistent, digits_to_distinguish
 
 Baseline = Mapping[str, Result]
 

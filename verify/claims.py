@@ -12,13 +12,11 @@ from relsim.model.lowering.common_causes import Caveat
 from relsim.model.measures.claims import Claim, ClaimRange
 from relsim.model.measures.measure import Measure
 from relsim.report.summary import percent_text
-from relsim.results import Result
+from relsim.results import Result, describe_result, is_deterministic
 from verify.intervals import (
     EXACT_TOLERANCE,
-    describe_result,
     digits_to_distinguish,
     half_width,
-    is_deterministic,
     is_narrow,
     is_within,
     relative_gap,

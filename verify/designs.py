@@ -24,9 +24,10 @@ from relsim.results import Declined, Kind, Origin, Result
 from verify import registry
 from verify.claims import judge_claim
 from verify.design_estimates import independent_estimates
+from verify.intervals import EXACT_TOLERANCE
 from verify.report import Check, Report
 from verify.run import check
-from verify.verdicts import EXACT_TOLERANCE, judge_engines
+from verify.verdicts import judge_engines
 
 Labelled = TypeVar("Labelled", Result, Declined, Check)
 

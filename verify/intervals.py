@@ -5,16 +5,11 @@ from __future__ import annotations
 import math
 
 from relsim.model.measures.measure import Measure
-from relsim.results import Result, figure_text
+from relsim.results import Result, is_deterministic
 
 EXACT_TOLERANCE = 1e-9
 
 _ROUNDING_ULPS = 64  # near 1, a sum of a few dozen terms is off by so many units in the last place
-
-
-def is_deterministic(result: Result) -> bool:
-    """Whether it has no statistical error: it is exact, or the one outcome that a model allows."""
-    return result.kind == "exact" or (result.kind == "simulated" and result.low == result.high)
 
 
 def relative_to_scale(measure: Measure, amount: float, value: float) -> float:
@@ -102,12 +97,3 @@ def digits_to_distinguish(ends: tuple[float, float], result: Result) -> int:
 def _gap_ends(ends: tuple[float, float], result: Result) -> tuple[float, float]:
     """The ends of the gap between them, which are in the wrong order if there is none."""
     return min(ends[1], result.high), max(ends[0], result.low)
-
-
-def describe_result(result: Result, digits: int = 0) -> str:
-    """An engine's figure in words, to at least so many significant digits."""
-    if is_deterministic(result):
-        return f"{result.engine} gives {figure_text(result.value, digits=digits)}"
-    width = result.high - result.low
-    ends = (figure_text(end, width, digits=digits) for end in (result.low, result.high))
-    return f"{result.engine} gives {' to '.join(ends)}"

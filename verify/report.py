@@ -14,35 +14,74 @@ _WORST_FIRST: tuple[Verdict, ...] = ("disagree", "inconclusive", "unchecked", "a
 
 @dataclass(frozen=True, kw_only=True)
 class Check:
-    """The verdict on one measure: among the engines, or on the figure `claimed` for it."""
+    """One verdict on one measure: among the engines, or on a claim about it.
+
+    Relative amounts are relative to the figure; for a probability p, to min(p, 1 - p).
+
+    Attributes
+    ----------
+    measure : str
+        Its label.
+    subject : {"engines", "claim"}
+        What is judged.
+    verdict : {"agree", "disagree", "inconclusive", "unchecked"}
+        `agree`: two independent engines match within the tolerance, or the claim holds.
+        `disagree`: figures contradict each other or the claim, or a law is broken.
+        `inconclusive`: the evidence settles neither. `unchecked`: no independent engine applies.
+    reason : str
+        The evidence, in words.
+    caveat : str
+        What the verdict leaves open.
+    claimed : str or None
+        The claim as it was typed.
+    alone : str or None
+        On `disagree`, the one engine that is at odds with the others, if the evidence shows one.
+    reproduce : str or None
+        On `disagree`, the command that shows it again; a Python call where no command can.
+    resolution : float or None
+        How closely the figure was confirmed: the least tolerance at which the engines agree. On a
+        claim that holds, the relative half-width of the interval that bears it out.
+    distance : float or None
+        The relative distance from the best figure to a claim, or to its nearer limit.
+    claimed_value : float or None
+        The claimed figure as a number in the model's time unit.
+    at_least, at_most : float or None
+        The limits of a claim that is a requirement.
+    digits : int or None
+        Where figures conflict, the significant digits that it takes to show that.
+
+    Examples
+    --------
+    >>> import relsim, verify
+    >>> parts = dict.fromkeys("ab", relsim.Component(reliability=0.9))
+    >>> model = relsim.Model(relsim.Parallel("a", "b"), parts, claims={"unreliability": "0.020"})
+    >>> among, claim = verify.check(model, engines=["bdd", "enumeration"]).checks
+    >>> among.verdict
+    'agree'
+    >>> print(claim)
+    claim unreliability = 0.020: disagree; bdd gives 0.01; the claim is 100% higher
+    """
 
     measure: str
     subject: Literal["engines", "claim"]
     verdict: Verdict
     reason: str
     caveat: str = ""
-    """What the verdict leaves open."""
     claimed: str | None = None
     alone: str | None = None
-    """On `disagree`, the one engine that is at odds with the others, if the evidence shows one."""
     reproduce: str | None = None
-    """On `disagree`, the command that shows it again; a Python call where no command can."""
     resolution: float | None = None
-    """How closely the figure was confirmed: the least tolerance at which the engines agree.
-
-    On a claim that holds, the relative half-width of the interval that bears it out.
-    """
     distance: float | None = None
-    """From the best figure to a claim, or to its nearer limit; relative, as tolerances are."""
     claimed_value: float | None = None
-    """The claimed figure as a number in the model's unit. A requirement has its limits instead."""
     at_least: float | None = None
     at_most: float | None = None
     digits: int | None = None
-    """Where figures conflict, the significant digits that it takes to show that."""
 
     def __post_init__(self) -> None:
         unwrap_numpy_scalars(self)
+
+    def __str__(self) -> str:
+        return f"{self.about}: {self.verdict}; {self.reason}"
 
     @property
     def about(self) -> str:
@@ -55,14 +94,39 @@ class Check:
 
 @dataclass(frozen=True, kw_only=True)
 class Law:
-    """Whether one engine's figures for some `measures` keep a law that the true ones must."""
+    """Whether one engine's figures keep a consistency identity that the true figures must keep.
+
+    A law, such as availability = mut / mtbf, can show a fault that several engines share. It is
+    broken only if no values within the figures' intervals keep it, so it adds no false alarms.
+
+    Attributes
+    ----------
+    law : str
+        The identity or inequality, in words.
+    engine : str
+        Whose figures were tested, or the shared code that was.
+    measures : tuple of str
+        The labels of the measures that it ties together.
+    holds : bool
+        If it is false, those measures get the verdict `disagree`.
+    reason : str
+        The figures that break it.
+
+    Examples
+    --------
+    >>> import relsim, verify
+    >>> part = relsim.Component(reliability=0.9)
+    >>> model = relsim.Model(relsim.Parallel("a", "b"), {"a": part, "b": part})
+    >>> report = verify.check(model, ["reliability", "unreliability"], engines="bdd")
+    >>> [(law.law, law.engine, law.holds) for law in report.laws]
+    [('reliability + unreliability = 1', 'bdd', True)]
+    """
 
     law: str
     engine: str
     measures: tuple[str, ...]
     holds: bool
     reason: str = ""
-    """The figures that break it."""
 
     def __post_init__(self) -> None:
         unwrap_numpy_scalars(self)
@@ -70,11 +134,40 @@ class Law:
 
 @dataclass(frozen=True, kw_only=True)
 class Report(Results):
-    """Every engine's results, and the verdicts. It is true only when everything agrees."""
+    """Every engine's figures and the verdicts on them, as `check` returns them.
+
+    It is a `relsim.Results`, and is true only if every verdict is `agree`. `print(report)` shows
+    the table of `relsim verify`.
+
+    Attributes
+    ----------
+    model, results, declined, origin
+        As in `relsim.Results`.
+    checks : tuple of Check
+        For each measure the verdict among the engines, and then one on each claim about it.
+    laws : tuple of Law
+        Those that were tested. A broken one also shows in `checks`, as `disagree`.
+
+    Examples
+    --------
+    >>> import relsim, verify
+    >>> part = relsim.Component(reliability=0.9)
+    >>> model = relsim.Model(relsim.Parallel("a", "b"), {"a": part, "b": part}, name="Pair")
+    >>> report = verify.check(model, "reliability", engines=["bdd", "enumeration"])
+    >>> bool(report)
+    True
+    >>> print(report)
+    Pair
+    measure      engine       value  verdict
+    --------------------------------------------
+    reliability  bdd          0.99   agree
+                 enumeration  0.99   within 1e-9
+    <BLANKLINE>
+    Verdict: agree (1 agree)
+    """
 
     checks: tuple[Check, ...]
     laws: tuple[Law, ...] = ()
-    """Those that were tested. A broken one also shows in `checks`, as `disagree`."""
 
     @property
     def verdict(self) -> Verdict:
@@ -100,8 +193,9 @@ class Report(Results):
         return rows
 
     def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints: that of `Results`, with the `checks`, `laws` and `verdict`."""
         checks = [json_record(check) for check in self.checks]
-        laws = [{**json_record(law), "measures": list(law.measures)} for law in self.laws]
+        laws = [json_record(law) for law in self.laws]
         return {**super().to_dict(), "checks": checks, "laws": laws, "verdict": self.verdict}
 
 

@@ -10,11 +10,10 @@ from collections.abc import Sequence
 
 from relsim.model.measures.measure import Measure
 from relsim.report.summary import percent_text
-from relsim.results import Result
+from relsim.results import Result, describe_result
 from verify.intervals import (
     EXACT_TOLERANCE,
     are_inconsistent,
-    describe_result,
     digits_to_distinguish,
     half_width,
     is_narrow,
@@ -24,17 +23,6 @@ from verify.intervals import (
 )
 from verify.lineage import Lineage
 from verify.report import Check, Law
-
-__all__ = [
-    "EXACT_TOLERANCE",
-    "apply_laws",
-    "are_inconsistent",
-    "confirming_pair",
-    "contradicting_approximation",
-    "describe_result",
-    "is_contested",
-    "judge_engines",
-]
 
 Pair = tuple[Result, Result]
 

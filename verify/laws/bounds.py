@@ -6,8 +6,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 from relsim.model.measures.measure import Measure
-from relsim.results import Result
-from verify.intervals import describe_result
+from relsim.results import Result, describe_result
 from verify.laws.interval_arithmetic import Interval
 from verify.laws.violation import law_entry
 from verify.report import Law

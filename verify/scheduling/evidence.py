@@ -26,6 +26,7 @@ from relsim.model.model import Model
 from relsim.results import Declined, Result, with_lineage
 from relsim.runs.time_budget import SimulationBudget, solver_share
 from relsim.simulation.steady_state.run_lengths import LONG_TRANSIENT
+from verify.intervals import are_inconsistent
 from verify.scheduling.narrowing import (
     CROSS_CHECK_SLACK,
     Narrowing,
@@ -34,7 +35,7 @@ from verify.scheduling.narrowing import (
     results_to_keep,
 )
 from verify.scheduling.precompilation import precompiling
-from verify.verdicts import are_inconsistent, confirming_pair, is_contested
+from verify.verdicts import confirming_pair, is_contested
 
 _SPOT_CHECK_EVENTS = 100_000  # about a second of SimPy
 _TIE_BREAK_FACTOR = 10  # spot checks, where two engines disagree and one is to stand alone

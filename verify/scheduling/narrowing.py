@@ -18,8 +18,9 @@ from relsim.model.model import Model
 from relsim.results import Result
 from relsim.runs import interruption
 from relsim.runs.time_budget import SimulationBudget
+from verify.intervals import are_inconsistent
 from verify.lineage import Lineage
-from verify.verdicts import are_inconsistent, confirming_pair
+from verify.verdicts import confirming_pair
 
 CHEAP_EVENTS = 100_000_000
 """For all the measures of a model. They are counted, so that the seed fixes the outcome."""

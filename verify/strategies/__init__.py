@@ -1,10 +1,7 @@
-"""Hypothesis strategies for models of every kind.
+"""Hypothesis strategies for models of every kind, for property-based tests.
 
-They shrink to few parts with round numbers, and Hypothesis prints a failing one as the call of
-`petri.load` that makes it. Each model comes with measures that suit it.
-
-Where a strategy takes `parts`, that is "fixed" for fixed probabilities, "exponential" or "ageing"
-for lives without repair, or a strategy of components as a model file holds them.
+They shrink to few components with round numbers, and Hypothesis prints a failing model as the call
+of `load` that makes it. `verify.assert_agrees` is the usual property to test.
 """
 
 from __future__ import annotations
@@ -40,7 +37,31 @@ __all__ = [
 def block_diagrams(
     *, parts: Parts = "fixed", max_components: int = 6, shared: bool = True
 ) -> st.SearchStrategy[Model]:
-    """Series, parallel and k-of-n blocks. With `shared`, a component may stand in several."""
+    """Random reliability block diagrams (RBDs) of series, parallel and k-of-n blocks.
+
+    Parameters
+    ----------
+    parts : {"fixed", "exponential", "ageing"} or strategy
+        Fixed probabilities, exponential lives or lives of several families, with no repair; or a
+        strategy of components as a model file holds them.
+    max_components : int
+        The most components of a model.
+    shared : bool
+        Whether a component may stand in several blocks.
+
+    Returns
+    -------
+    SearchStrategy of Model
+        Each model has measures that suit it.
+
+    Examples
+    --------
+    >>> from hypothesis import find
+    >>> from verify import strategies
+    >>> model = find(strategies.block_diagrams(), lambda model: len(model.components) > 1)
+    >>> list(model.components)  # shrunk to the simplest such model
+    ['a', 'b']
+    """
     most = integer("max_components", max_components)
     return logic.blocks(component_data(parts), most, shared).map(with_measures).map(load)
 
@@ -48,9 +69,31 @@ def block_diagrams(
 def fault_trees(
     *, parts: Parts = "fixed", max_components: int = 6, shared: bool = True, negation: bool = False
 ) -> st.SearchStrategy[Model]:
-    """Named `or`, `and` and `at_least` gates; with `negation`, also `not` and `xor`.
+    """Random fault trees of named `or`, `and` and `at_least` gates.
 
-    With `shared`, an event or a gate may be an input of several gates.
+    Parameters
+    ----------
+    parts : {"fixed", "exponential", "ageing"} or strategy
+        Fixed probabilities, exponential lives or lives of several families, with no repair; or a
+        strategy of components as a model file holds them.
+    max_components : int
+        The most components of a model.
+    shared : bool
+        Whether an event or a gate may be an input of several gates.
+    negation : bool
+        Whether there may be `not` and `xor` gates too, which make a tree non-coherent.
+
+    Returns
+    -------
+    SearchStrategy of Model
+        Each model has measures that suit it.
+
+    Examples
+    --------
+    >>> from hypothesis import find
+    >>> from verify import strategies
+    >>> find(strategies.fault_trees(), lambda model: True).structure.top
+    'top'
     """
     most = integer("max_components", max_components)
     return logic.gates(component_data(parts), most, shared, negation).map(with_measures).map(load)
@@ -59,19 +102,87 @@ def fault_trees(
 def networks(
     *, parts: Parts = "fixed", max_components: int = 6, directed: bool | None = None
 ) -> st.SearchStrategy[Model]:
-    """From `s` to `t`, which are joined. Every link can fail, and so can some inner nodes."""
+    """Random two-terminal networks, in which `s` is joined to `t`.
+
+    Every link can fail, and so can some inner nodes.
+
+    Parameters
+    ----------
+    parts : {"fixed", "exponential", "ageing"} or strategy
+        Fixed probabilities, exponential lives or lives of several families, with no repair; or a
+        strategy of components as a model file holds them.
+    max_components : int
+        The most components of a model.
+    directed : bool or None
+        Whether links lead one way only; either, unless given.
+
+    Returns
+    -------
+    SearchStrategy of Model
+        Each model has measures that suit it.
+
+    Examples
+    --------
+    >>> from hypothesis import find
+    >>> from verify import strategies
+    >>> dict(find(strategies.networks(), lambda model: True).structure.links)
+    {'a': ('s', 't')}
+    """
     most = integer("max_components", max_components)
     return graphs.networks(component_data(parts), most, directed).map(with_measures).map(load)
 
 
 def pgraphs(*, parts: Parts = "fixed", max_components: int = 6) -> st.SearchStrategy[Model]:
-    """Maximal structures that make `P` from `R`, recycle loops included. Every unit can fail."""
+    """Random P-graphs: maximal structures that make `P` from `R`, recycle loops included.
+
+    Every operating unit can fail.
+
+    Parameters
+    ----------
+    parts : {"fixed", "exponential", "ageing"} or strategy
+        Fixed probabilities, exponential lives or lives of several families, with no repair; or a
+        strategy of components as a model file holds them.
+    max_components : int
+        The most components of a model.
+
+    Returns
+    -------
+    SearchStrategy of Model
+        Each model has measures that suit it.
+
+    Examples
+    --------
+    >>> from hypothesis import find
+    >>> from verify import strategies
+    >>> list(find(strategies.pgraphs(), lambda model: True).structure.products)
+    ['P']
+    """
     most = integer("max_components", max_components)
     return graphs.pgraphs(component_data(parts), most).map(with_measures).map(load)
 
 
 def markov_chains(*, max_states: int = 5) -> st.SearchStrategy[Model]:
-    """In continuous time. Each starts up, reaches all its states, and is sure to fail."""
+    """Random CTMCs. Each starts up, reaches all its states, and is sure to fail.
+
+    Parameters
+    ----------
+    max_states : int
+        The most states of a chain; at least 2.
+
+    Returns
+    -------
+    SearchStrategy of Model
+        Each model has measures that suit it.
+
+    Examples
+    --------
+    >>> from hypothesis import find
+    >>> from verify import strategies
+    >>> import relsim
+    >>> model = find(strategies.markov_chains(), lambda model: True)  # one failure, at rate 0.01
+    >>> round(relsim.solve(model, "mttf")["mttf"].value, 6)
+    100.0
+    """
     return graphs.chains(integer("max_states", max_states, 2)).map(load)
 
 
@@ -83,14 +194,35 @@ def repairable_systems(
     policies: str | Iterable[str] = (),
     decades: int = 0,
 ) -> st.SearchStrategy[Model]:
-    """Block diagrams of repaired parts, some of which wait for crews of one or two.
+    """Random block diagrams of repairable components, some of which queue for repair crews.
 
-    Unless `exponential`, lives and repair times are of several families. With `decades`, each mean
-    life is multiplied by a power of ten of its own, up to that one.
+    Parameters
+    ----------
+    max_components : int
+        The most components of a model.
+    max_crews : int
+        The most crews, each of one or two repairers.
+    exponential : bool
+        If false, lives and repair times are of several families.
+    policies : str or iterable of str
+        Those that may be drawn, in any combination: "standby", "modes", "stocks", "unrepaired"
+        (components that are never repaired), "replacement" and "inspection". "all" stands for all
+        six, and "exact" for the first four, which `relsim.solve` takes if `exponential`.
+    decades : int
+        Each mean life is multiplied by a power of ten of its own, up to this one.
 
-    `policies` names those that may be drawn, in any combination: "standby", "modes", "stocks",
-    "unrepaired" (parts that are never repaired), "replacement" and "inspection". "all" stands for
-    all six, and "exact" for the first four, which `relsim.solve` takes if `exponential`.
+    Returns
+    -------
+    SearchStrategy of Model
+        Each model has measures that suit it.
+
+    Examples
+    --------
+    >>> from hypothesis import find
+    >>> from verify import strategies
+    >>> systems = strategies.repairable_systems(policies="stocks")
+    >>> list(find(systems, lambda model: bool(model.stocks)).stocks)
+    ['spares']
     """
     most, crews = integer("max_components", max_components), integer("max_crews", max_crews, 0)
     spread = integer("decades", decades, 0, 12)
@@ -100,18 +232,53 @@ def repairable_systems(
 def petri_nets(
     *, max_places: int = 4, max_tokens: int = 3, exponential: bool = True, slow_races: bool = False
 ) -> st.SearchStrategy[Model]:
-    """Bounded nets with arc weights, inhibitor arcs, infinite servers and immediate transitions.
+    """Random bounded stochastic Petri nets.
 
-    Unless `exponential`, some transitions have general delays, with either memory. With
-    `slow_races`, some nets have one more place, which a token reaches only by a race against rates
-    two to five decades higher, and then leaves as slowly, or never.
+    They have arc weights, inhibitor arcs, infinite servers and immediate transitions.
+
+    Parameters
+    ----------
+    max_places, max_tokens : int
+        The most places of a net, at least 2, and the most tokens.
+    exponential : bool
+        If false, some transitions have general delays, with either memory policy.
+    slow_races : bool
+        Whether some nets have one more place, which a token reaches only by a race against rates
+        two to five decades higher, and then leaves as slowly, or never.
+
+    Returns
+    -------
+    SearchStrategy of Model
+        Each model has measures that suit it.
+
+    Examples
+    --------
+    >>> from hypothesis import find
+    >>> from verify import strategies
+    >>> dict(find(strategies.petri_nets(), lambda model: True).structure.places)
+    {'p0': 1, 'p1': 0}
     """
     places, tokens = integer("max_places", max_places, 2), integer("max_tokens", max_tokens)
     return nets.nets(places, tokens, exponential, flag("slow_races", slow_races)).map(load)
 
 
 def models() -> st.SearchStrategy[Model]:
-    """Any of the others, with fixed probabilities or with lives, and with the "exact" policies."""
+    """Random models from all the other strategies.
+
+    Components have fixed probabilities or lives, and repairable systems the "exact" policies.
+
+    Returns
+    -------
+    SearchStrategy of Model
+        Each model has measures that suit it.
+
+    Examples
+    --------
+    >>> from hypothesis import find
+    >>> from verify import strategies
+    >>> len(find(strategies.models(), lambda model: len(model.components) > 1).components)
+    2
+    """
     kinds = block_diagrams, fault_trees, networks, pgraphs
     return st.one_of(
         *(kind() for kind in kinds),
