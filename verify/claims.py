@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
-from relsim.model.lowering.common_causes import Caveat
+from relsim.model.lowering.base import Caveat
 from relsim.model.measures.claims import Claim, ClaimRange
 from relsim.model.measures.measure import Measure
 from relsim.report.summary import percent_text
@@ -80,15 +80,15 @@ def judge_claim(
     )
 
 
-def apply_model_error(check: Check, doubts: Sequence[Caveat]) -> Check:
+def apply_model_error(check: Check, caveats: Sequence[Caveat]) -> Check:
     """A verdict, given that what all the engines were handed only approximates the model.
 
     The engines can still confirm each other. A claim is left open where the error could decide it.
     """
-    if not doubts:
+    if not (doubts := [caveat for caveat in caveats if caveat.error]):
         return check
     caveat = "; ".join(filter(None, (check.caveat, *(doubt.reason for doubt in doubts))))
-    check, error = dataclasses.replace(check, caveat=caveat), sum(d.share for d in doubts)
+    check, error = dataclasses.replace(check, caveat=caveat), sum(d.error for d in doubts)
     if check.subject != "claim" or check.verdict not in ("agree", "disagree"):
         return check
     is_stated_figure = check.verdict == "agree" and check.claimed_value is not None

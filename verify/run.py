@@ -118,8 +118,8 @@ def _judge_model(
         if any(is_sensitive_to_one(measure, claim) for claim in claims):
             own = _distinguish_from_one(model, measure, own, chosen, options)
         on_claims = [judge_claim(measure, claim, own, among, options.tolerance) for claim in claims]
-        doubts = model.lowering.doubts(measure)
-        checks += [apply_model_error(each, doubts) for each in (among, *on_claims)]
+        caveats = model.lowering.caveats(measure)
+        checks += [apply_model_error(each, caveats) for each in (among, *on_claims)]
     return Report(
         model=found.model,
         results=found.results,

@@ -18,7 +18,6 @@ from relsim.cli.terminal import sanitize
 from relsim.errors import ModelError, RelsimError
 from relsim.formats.model_file.reader import TABLES_READ
 from relsim.formats.text import require_writable
-from relsim.model.measures.expansion import tell_doubts
 from relsim.model.model import Model
 
 BAD_INPUT, INTERRUPTED = 2, 130
@@ -84,7 +83,7 @@ class InputOptions:
         for table in model.derived(TABLES_READ, list[Path]):
             if table.resolve() in self._outputs:
                 raise ModelError("it is a table being read; choose another name", file=str(table))
-        tell_doubts(model)
+        model.warnings.emit()
         if self.top is None:
             return model
         if model.claims:

@@ -10,7 +10,7 @@ from relsim import deadline
 from relsim.engine.protocol import Engine, decline
 from relsim.engine.settings import Progress, Settings
 from relsim.errors import UnsupportedError
-from relsim.model.lowering.pipeline import Lowered
+from relsim.model.lowering.base import Lowered
 from relsim.model.measures.measure import IMPORTANCES, Measure
 from relsim.model.model import Model
 from relsim.results import Declined, Result, with_lineage

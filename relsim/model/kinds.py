@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 
 from relsim.command_lines import command_line
 from relsim.errors import ModelError, suggestion
-from relsim.model.lowering.pipeline import sequence_items
+from relsim.model.lowering.top_events import sequence_items
 from relsim.model.measures.measure import Measure
 from relsim.model.policies.disruptions import Outage
 from relsim.model.rewards import COMPONENT_FIELDS, Reward

@@ -26,7 +26,7 @@ from relsim.model.references import check_references
 from relsim.model.rewards import COMPONENT_FIELDS, Reward
 from relsim.model.structures.base import Structure, StructureFunction
 from relsim.model.units.quantities import require_dimension, typed_units
-from relsim.model.validation import FrozenMap, assign, invalid, named, number
+from relsim.model.validation import FrozenMap, PendingWarnings, assign, invalid, named, number
 from relsim.results import Displayed
 
 T = TypeVar("T")
@@ -149,7 +149,13 @@ class Model(Displayed):
 
     @cached_property
     def lowering(self) -> Lowering:
+        """The passes that rewrite it to the plain systems that engines are given."""
         return Lowering(self)
+
+    @cached_property
+    def warnings(self) -> PendingWarnings:
+        """What its file or its lowering leaves in doubt, told when a measure is asked for."""
+        return PendingWarnings()
 
     @cached_property
     def events(self) -> Mapping[str, tuple[str, str]]:

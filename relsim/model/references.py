@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from relsim.errors import KeyPath, ModelError, suggestion
 from relsim.model.kinds import kind_of
-from relsim.model.policies.common_cause import scale_failures
+from relsim.model.lowering.beta_factor import scale_failures
 from relsim.model.policies.operation import dependent_groups
 from relsim.model.rewards import COMPONENT_FIELDS, Reward
 from relsim.model.structures.base import StructureFunction

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
+import warnings
 from collections.abc import Container, Iterable, Iterator, Mapping
 from decimal import Decimal
 from itertools import count
 from numbers import Real
 from typing import Any, TypeVar, cast
 
-from relsim.errors import KeyPath, ModelError
+from relsim.errors import KeyPath, ModelError, ModelWarning
 
 V = TypeVar("V")
 
@@ -41,6 +42,24 @@ class FrozenMap(Mapping[Any, V]):
 
     def __repr__(self) -> str:
         return repr(self._entries)
+
+
+class PendingWarnings:
+    """Warnings that wait until they matter. Each is given once, however often it is added."""
+
+    def __init__(self) -> None:
+        self._seen: set[str] = set()
+        self._pending: list[str] = []
+
+    def add(self, *messages: str) -> None:
+        self._pending += [
+            message for message in dict.fromkeys(messages) if message not in self._seen
+        ]
+        self._seen.update(messages)
+
+    def emit(self) -> None:
+        while self._pending:
+            warnings.warn(self._pending.pop(0), ModelWarning, stacklevel=2)
 
 
 def assign(instance: object, **values: Any) -> None:

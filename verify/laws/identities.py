@@ -90,7 +90,7 @@ def _shares_lowering(model: Model, relation: _Relation) -> bool:
     """A common cause of ageing parts is lowered one way for early times, another for late."""
     if not model.common_causes:
         return True
-    return len({model.lowering.split_by_hazard(measure) for measure in relation.measures}) == 1
+    return len({id(model.lowering.of(measure).model) for measure in relation.measures}) == 1
 
 
 def _group_by(asked: Sequence[Measure], key: Callable[[Measure], object]) -> list[list[Measure]]:

@@ -15,7 +15,6 @@ from relsim.formats.model_file.parameters import ParameterScope
 from relsim.formats.model_file.records import SECTIONS, read_record
 from relsim.formats.model_file.sections import STRUCTURE_SECTIONS
 from relsim.model.expressions.arithmetic import keep_reader
-from relsim.model.measures.expansion import doubts
 from relsim.model.model import Model
 from relsim.model.policies.disruptions import Outage
 from relsim.model.units.quantities import typed_units
@@ -91,7 +90,7 @@ def read_model(
             with entry.placing():
                 model.resolve(label)
     model.derived(TABLES_READ, lambda: tables)
-    doubts(model).extend(gaps)
+    model.warnings.add(*gaps)
     idle = [places.at(path).error(message) for path, message in model.unused()]
     idle += [entry.error(f"parameter '{name}' is never used") for name, entry in numbers.unused()]
     return model, idle

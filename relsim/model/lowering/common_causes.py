@@ -1,4 +1,4 @@
-"""From a model with common causes to a plain one, with the split that suits each measure."""
+"""The pass that makes each common cause a component, by the split that suits the measure."""
 
 from __future__ import annotations
 
@@ -6,11 +6,10 @@ import dataclasses
 import math
 from collections.abc import Container, Iterator
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
-from relsim.model.lowering.common_cause_rewards import CommonCauseRewards, has_both_signs
-from relsim.model.measures.measure import Measure
-from relsim.model.policies.common_cause import (
+from relsim.model.lowering.base import Caveat, Lowered, LoweringPass
+from relsim.model.lowering.beta_factor import (
     NOTABLE_ERROR,
     beta_factor_split,
     crossover_time,
@@ -18,6 +17,8 @@ from relsim.model.policies.common_cause import (
     overlap_warning,
     repairable_ageing_life,
 )
+from relsim.model.lowering.common_cause_rewards import CommonCauseRewards, has_both_signs
+from relsim.model.measures.measure import Measure
 from relsim.model.structures.base import Logic, StructureFunction, topological_order
 from relsim.model.structures.coherent import single_points_of_failure
 from relsim.model.structures.fault_tree import FaultTree
@@ -25,35 +26,44 @@ from relsim.model.structures.fault_tree import FaultTree
 if TYPE_CHECKING:
     from relsim.model.model import Model
 
-_FIRST_FAILURE_MEASURES = (
-    *("reliability", "unreliability", "hazard", "mttf", "lifetime_variance", "life_quantile"),
-)
 _ROUNDING = 1e-10
 
 
-class Caveat(NamedTuple):
-    """Why a figure of the plain model may not be that of the model as it was typed."""
-
-    reason: str
-    share: float = math.inf
-    """By about how much it may be off; infinite where nothing bounds that."""
-
-
-class CommonCausePass:
+class CommonCausePass(LoweringPass):
     """Chooses, for each measure, how to split the members that age and are repaired."""
 
     def __init__(self, model: Model) -> None:
-        self._model = model
+        super().__init__(model)
+        self.whole = lower_common_causes(model)
         self._members = {n: model.components[g.members[0]] for n, g in model.common_causes.items()}
         self._ageing_lives = {
             label: life
             for label, part in self._members.items()
             if (life := repairable_ageing_life(part)) and 0 < model.common_causes[label].beta < 1
         }
-        self.prices = CommonCauseRewards(model)
+        self._rewards = CommonCauseRewards(model)
         self._fatal: dict[str | None, set[str]] = {}
+        self._by_split = {frozenset[str](): self.whole}
 
-    def by_hazard(self, measure: Measure) -> frozenset[str]:
+    @staticmethod
+    def applies_to(model: Model) -> bool:
+        return bool(model.common_causes)
+
+    def apply(self, lowered: Lowered) -> Lowered:
+        by_hazard = self._split_by_hazard(lowered.measure)
+        if lowered.measure.name == "reward_rate" and not by_hazard:
+            return lowered._replace(model=self._for_reward_rates)
+        if by_hazard not in self._by_split:
+            self._by_split[by_hazard] = lower_common_causes(self.model, by_hazard)
+        return lowered._replace(model=self._by_split[by_hazard])
+
+    @cached_property
+    def _for_reward_rates(self) -> Model:
+        """With prices that allow for the overlap of a member's own outages and common ones."""
+        rewards = self._rewards.rewards(self.whole.components)
+        return self.whole if rewards == self.whole.rewards else self.whole.replace(rewards=rewards)
+
+    def _split_by_hazard(self, measure: Measure) -> frozenset[str]:
         """The groups whose members are in their first life for most of what the measure sees."""
         if not self._ageing_lives:
             return frozenset()
@@ -64,45 +74,36 @@ class CommonCausePass:
             if label in first or time <= crossover_time(life)
         )
 
-    def remarks(self, measure: Measure) -> Iterator[str]:
-        """Where the plain model does not keep what the user gave for a member."""
-        yield from self._overlaps
-        yield from self._between_splits(measure)
-
-    def objections(self, measure: Measure, plain: Model) -> Iterator[str]:
-        """Why the `plain` model would get a reward too far wrong to give it at all."""
-        for label, share in self._reward_overlaps(measure, plain):
-            if not share <= NOTABLE_ERROR:
-                yield (
+    def caveats(self, measure: Measure, plain: Model) -> Iterator[Caveat]:
+        for reason in self._overlap_warnings:
+            yield Caveat(reason, warn=True)
+        for reason in self._transitional_remarks(measure):
+            yield Caveat(reason, math.inf, warn=True)
+        for label in self.model.common_causes if measure.reward else ():
+            error = self._rewards.overlap(measure, label, plain, self._horizon(measure))
+            if not error <= NOTABLE_ERROR:
+                reason = (
                     f"{measure.reward} prices members of common cause {label}, whose own and "
                     "common failures overlap so often that the figure could be off by over "
                     f"{NOTABLE_ERROR:.0%}; state the cause as a shock"
                 )
-
-    def doubts(self, measure: Measure, plain: Model) -> Iterator[Caveat]:
-        """What keeps a figure that the `plain` model does give from being the user's own."""
-        yield from map(Caveat, self._between_splits(measure))
-        for label, share in self._reward_overlaps(measure, plain):
-            if _ROUNDING < share <= NOTABLE_ERROR:
+                yield Caveat(reason, decline=True)
+            elif error > _ROUNDING:
                 reason = (
                     f"common cause {label}: a member's own failure and the common one can overlap, "
-                    f"so the members' part of the reward may be off by some {100 * share:.2g}%"
+                    f"so the members' part of the reward may be off by some {100 * error:.2g}%"
                 )
-                cancels = has_both_signs(self._model.rewards[measure.reward or ""])
-                yield Caveat(reason, math.inf if cancels else share)
+                cancels = has_both_signs(self.model.rewards[measure.reward or ""])
+                yield Caveat(reason, math.inf if cancels else error)
 
-    def _reward_overlaps(self, measure: Measure, plain: Model) -> Iterator[tuple[str, float]]:
-        for label in self._model.common_causes if measure.reward else ():
-            yield label, self.prices.overlap(measure, label, plain, self._horizon(measure))
-
-    def _between_splits(self, measure: Measure) -> Iterator[str]:
+    def _transitional_remarks(self, measure: Measure) -> Iterator[str]:
         if not self._ageing_lives:
             return
         time, first = self._horizon(measure), self._in_first_life(measure)
-        from_new = measure.name in _FIRST_FAILURE_MEASURES or self._model.outage.renewal
-        shocked = {name for shock in self._model.shocks.values() for name in shock.hits}
+        from_new = measure.definition.first_failure or self.model.outage.renewal
+        shocked = {name for shock in self.model.shocks.values() for name in shock.hits}
         for label, life in self._ageing_lives.items():
-            group = self._model.common_causes[label]
+            group = self.model.common_causes[label]
             if label in first:
                 continue
             if is_transitional(life, time) or (from_new and time == math.inf):
@@ -119,8 +120,8 @@ class CommonCausePass:
                 )
 
     @cached_property
-    def _overlaps(self) -> list[str]:
-        model, remarks = self._model, []
+    def _overlap_warnings(self) -> list[str]:
+        model, remarks = self.model, []
         for label, group in model.common_causes.items():
             part = self._members[label]
             is_alone = not part.crew and not any(map(model.outage.suspends, group.members))
@@ -134,17 +135,17 @@ class CommonCausePass:
     def _horizon(self, measure: Measure) -> float:
         if measure.time is not None:
             return measure.time
-        discount = self._model.rewards[measure.reward].discount if measure.reward else 0.0
+        discount = self.model.rewards[measure.reward].discount if measure.reward else 0.0
         return 1 / discount if discount and measure.name == "reward" else math.inf
 
     def _in_first_life(self, measure: Measure) -> set[str]:
         """The groups in which the first failure of any member ends all that the measure sees."""
-        if measure.name not in _FIRST_FAILURE_MEASURES and not self._model.outage.renewal:
+        if not measure.definition.first_failure and not self.model.outage.renewal:
             return set()
         gate = measure.item if measure.item_kind == "gate" else None
         if gate not in self._fatal:
             spared = self._with_redundancy(gate)
-            groups = self._model.common_causes
+            groups = self.model.common_causes
             self._fatal[gate] = {
                 n for n in self._ageing_lives if spared.isdisjoint(groups[n].members)
             }
@@ -152,16 +153,15 @@ class CommonCausePass:
 
     def _with_redundancy(self, gate: str | None) -> set[str]:
         """The components that are not plainly in series with all the rest."""
-        structure = self._model.structure
+        structure = self.model.structure
         if isinstance(structure, FaultTree) and gate:
             nodes = topological_order([gate], structure.gates)
         elif isinstance(structure, Logic) and not getattr(structure, "event_trees", None):
             nodes = structure.nodes
         else:
-            return set(self._model.components)
-        return {
-            node.item for node in nodes if isinstance(node.item, str)
-        } - single_points_of_failure(nodes)
+            return set(self.model.components)
+        names = {node.item for node in nodes if isinstance(node.item, str)}
+        return names - single_points_of_failure(nodes)
 
 
 def lower_common_causes(model: Model, by_hazard: Container[str] = ()) -> Model:

@@ -1,17 +1,17 @@
-"""From the words that ask for a figure to the measures that they mean in one model."""
+"""Expansion of a spelling to the measures that it means in one model; and default measures."""
 
 from __future__ import annotations
 
 import dataclasses
 import itertools
-import warnings
 from typing import TYPE_CHECKING
 
-from relsim.errors import ModelError, ModelWarning
+from relsim.errors import ModelError
 from relsim.model.expressions.syntax import NUMBER
 from relsim.model.kinds import Items, kind_of, require_item
+from relsim.model.measures.definitions import MEASURES
 from relsim.model.measures.measure import Measure
-from relsim.model.measures.parsing import parse_measures
+from relsim.model.measures.parsing import parse_measures, split_label
 from relsim.model.measures.total_rewards import DIVERGENCE_REMEDY, divergence_reason
 from relsim.model.structures.base import StructureFunction
 from relsim.model.structures.fault_tree import FaultTree
@@ -23,58 +23,55 @@ if TYPE_CHECKING:
 _MAX_MEASURES = 1_000_000
 
 
-def doubts(model: Model) -> list[str]:
-    """What its file may have meant otherwise, to be told once, when a figure is first asked for."""
-    return model.derived(doubts, list[str])
-
-
-def tell_doubts(model: Model) -> None:
-    while pending := doubts(model):
-        warnings.warn(pending.pop(0), ModelWarning, stacklevel=2)
-
-
 def expand(model: Model, entry: object) -> list[Measure]:
     """One measure for each time, and for each item where it needs one and names none."""
-    if not isinstance(entry, str | Measure):
+    if isinstance(entry, Measure):
+        word, found = entry.name, [entry]
+    elif isinstance(entry, str):
+        word = split_label(entry)[0]
+        found = parse_measures(entry, model.parameters, model.time_unit, typed_units(model))
+    else:
         raise ModelError(f"{entry!r} is not a measure; give text such as 'reliability@1000'")
-    found = (
-        [entry]
-        if isinstance(entry, Measure)
-        else parse_measures(entry, model.parameters, model.time_unit, typed_units(model))
-    )
-    items = _items(model, found[0])
+    items = _derived_items(model, found[0]) if found[0].inputs else _items(model, found[0])
     if len(items) * len(found) > _MAX_MEASURES:
         raise ModelError(
             f"{found[0].name} makes over {_MAX_MEASURES:,} figures; name an item, or fewer times"
         )
     measures = [dataclasses.replace(measure, item=item) for item in items for measure in found]
     for measure in measures:
-        if measure.time is None and _needs_time(model, measure):
-            raise ModelError(f"{measure} needs a time in this model; write it as {measure}@1000")
-        if measure.time is None and measure.name == "reward":
-            _require_finite_total(model.lowering.whole, measure)
-        if model.common_causes:
-            model.lowering.warn_about(measure)
-    tell_doubts(model)
+        if measure.time is None:
+            for input_word, primitive in (measure.inputs or {word: measure}).items():
+                _require_no_time_needed(model, measure, input_word, primitive)
+        model.warnings.add(*(c.reason for c in model.lowering.caveats(measure) if c.warn))
+    model.warnings.emit()
     return measures
 
 
-def _require_finite_total(model: Model, measure: Measure) -> None:
-    if reason := divergence_reason(model, model.rewards[measure.reward or ""]):
-        raise ModelError(
-            f"{measure} needs a time in this model, since {reason}; {DIVERGENCE_REMEDY}"
-        )
+def _require_no_time_needed(model: Model, asked: Measure, word: str, primitive: Measure) -> None:
+    """Without a time a figure is that of the long run, in which all unrepaired parts are down."""
+    rule = MEASURES.lookup(word).time
+    if rule in ("unless_static", "unless_static_or_repaired"):
+        system = model.lowering.of(primitive).model
+        if not (system.is_static or (system.recovers and rule != "unless_static")):
+            raise ModelError(f"{asked} needs a time in this model; write it as {asked}@1000")
+    if primitive.name == "reward":
+        whole = model.lowering.whole
+        if reason := divergence_reason(whole, whole.rewards[primitive.reward or ""]):
+            raise ModelError(
+                f"{asked} needs a time in this model, since {reason}; {DIVERGENCE_REMEDY}"
+            )
 
 
-def _needs_time(model: Model, measure: Measure) -> bool:
-    if measure.name in ("reliability", "unreliability"):
-        return not model.lowering.of(measure).model.is_static
-    # Without a time these are long-run figures, and in the long run all unrepaired parts are down.
-    of_state = measure.item_kind == "sequence" or measure.family == "importance"
-    if not of_state or measure.name in ("structural", "barlow_proschan"):
-        return False
-    system = model.lowering.of(measure).model
-    return not system.is_static and not system.recovers
+def _derived_items(model: Model, measure: Measure) -> Items:
+    """Those of its inputs that take its item. Each other input must be one figure of the model."""
+    items: Items = [None]
+    for word, primitive in measure.inputs.items():
+        own = _items(model, primitive)
+        if primitive.item_kind == measure.item_kind:
+            items = own
+        elif own != [primitive.item]:
+            raise ModelError(f"{measure.name} needs one {word}; choose a top event with --top")
+    return items
 
 
 def _items(model: Model, measure: Measure) -> Items:

@@ -170,14 +170,17 @@ class MeasureRegistry:
                 raise error("uses t; make its time required")
         if not derived.inputs:
             raise error("names no measure; give one that does")
+        kinds = {self.lookup(word).definition.item for word in derived.inputs}
+        if derived.item not in (None, *kinds):
+            raise error(f"has no input that takes a {derived.item}; give it their item, or None")
         for word in derived.inputs:
             definition, time, item = self.lookup(word)
             if definition.formula:
                 raise error(f"uses {word}, which is derived too; write its formula in its place")
             if time == "required" and derived.time != "required":
                 raise error(f"uses {word}, which needs a time; make its time required")
-            if item and derived.item == "gate":
-                raise error(f"uses {word}, which takes no gate; give it item=None")
+            if item and derived.item is not None:
+                raise error(f"uses {word}, which takes no item; give it item=None")
             if not item and definition.item not in (derived.item, "gate", None):
                 raise error(f"uses {word}; give it item={definition.item!r} too")
 

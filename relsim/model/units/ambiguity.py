@@ -96,10 +96,8 @@ def ambiguous_sum_warning(match: re.Match[str], amount: float, size: float) -> s
 
 def _divisor_advice(match: re.Match[str], under: re.Match[str]) -> str:
     divisor = match.string[under.start("factor") : match.end()]
-    return (
-        f"only {under['factor']} is under the bar: write "
-        f"{_replace_quantity(match, under.start('factor'), f'({divisor})')} to divide by all of {divisor}"
-    )
+    whole = _replace_quantity(match, under.start("factor"), f"({divisor})")
+    return f"only {under['factor']} is under the bar: write {whole} to divide by all of {divisor}"
 
 
 def _last_number_advice(match: re.Match[str], before: re.Match[str]) -> str:
@@ -118,9 +116,9 @@ def _last_number_advice(match: re.Match[str], before: re.Match[str]) -> str:
             otherwise = _all_in_brackets(match)
         elif re.search(r"[-+]", re.sub(r"\([^()]*\)|\d[eE][-+]", "", start.lstrip("+- "))):
             otherwise += f" or, for the whole sum, {_all_in_brackets(match)}"
-    meant = _replace_quantity(match, match.start(), f"({match[0]})")
+    meant = _mixed_number_as_sum(_replace_quantity(match, match.start(), f"({match[0]})"))
     return (
-        f"in {head}{match[0]} the unit belongs to {amount} alone: write {_mixed_number_as_sum(meant)} if "
+        f"in {head}{match[0]} the unit belongs to {amount} alone: write {meant} if "
         f"that is meant, and otherwise {otherwise}"
     )
 

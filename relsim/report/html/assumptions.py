@@ -10,9 +10,9 @@ from relsim.formats.model_file.records import DISTRIBUTIONS, SECTIONS
 from relsim.model.distributions import Instant
 from relsim.model.expressions.curves import Curve
 from relsim.model.fingerprint import non_default_fields
+from relsim.model.lowering.beta_factor import describe_assumption
 from relsim.model.model import Model
 from relsim.model.policies import operation
-from relsim.model.policies.common_cause import describe_assumption
 from relsim.model.structures.base import StructureFunction
 from relsim.model.structures.blocks import Standby
 from relsim.model.structures.markov import MarkovChain

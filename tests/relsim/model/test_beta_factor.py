@@ -8,7 +8,7 @@ from scipy import stats
 
 import relsim as r
 import verify
-from relsim.model.policies.common_cause import describe_assumption
+from relsim.model.lowering.beta_factor import describe_assumption
 
 pytestmark = pytest.mark.filterwarnings("error::relsim.ModelWarning")
 

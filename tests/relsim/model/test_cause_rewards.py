@@ -123,7 +123,7 @@ def test_the_hazard_is_split_at_any_time_where_that_is_exact(beta, structure, ha
     (measure,) = model.resolve("reliability@1500")
     (found,) = r.simulate(model, measure, workers=1, seed=0)
     assert found.low <= math.exp(-hazards * 1.5**3) <= found.high
-    assert not model.lowering.doubts(measure)
+    assert not any(caveat.error for caveat in model.lowering.caveats(measure))
 
 
 @pytest.mark.parametrize("claim", ["0.01", "0.84", r.Claim(at_least=0.1)])

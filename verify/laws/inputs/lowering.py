@@ -10,7 +10,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from relsim.model.lowering.pipeline import sequence_items
+from relsim.model.lowering.top_events import sequence_items
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
 from relsim.model.structures import blocks, gates
