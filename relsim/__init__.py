@@ -16,6 +16,8 @@ from relsim.analysis.cut_sets import (
     solution_structures,
 )
 from relsim.analysis.sweep import Sweep
+from relsim.api.pictures import draw, draw_timeline, plot, to_dot, to_figure
+from relsim.api.reports import save_report, to_html
 from relsim.api.solving import simulate, solve
 from relsim.api.sweeping import sweep
 from relsim.engine.protocol import Engine
@@ -57,10 +59,6 @@ from relsim.model.structures.gates import And, AtLeast, Constant, Not, Or, Xor
 from relsim.model.structures.markov import MarkovChain, Transition
 from relsim.model.structures.network import Network
 from relsim.model.structures.pgraph import PGraph, Unit
-from relsim.report.drawing import draw, to_dot, to_figure
-from relsim.report.html import save_report, to_html
-from relsim.report.plots.curves import plot
-from relsim.report.plots.timeline import draw_timeline
 from relsim.results import Declined, Result, Results
 from relsim.simulation.history import History, history
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
@@ -12,6 +13,7 @@ from relsim.errors import ModelError, UnsupportedError, suggestion
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
 
 __all__ = ["Declined", "Result", "Results"]
 
@@ -29,6 +31,18 @@ class Displayed:
 
     def _repr_html_(self) -> str:
         return str(Displayed.renderers["html"](self))
+
+
+class Plotted(Displayed):
+    """A base for results with plots of their own."""
+
+    def to_figure(self) -> Figure:
+        """Its plots as a matplotlib figure that is unknown to pyplot."""
+        return self.renderers["figure"](self)
+
+    def plot(self, path: str | os.PathLike[str]) -> None:
+        """Write its plots as .png, .svg or .pdf."""
+        self.renderers["plot"](self, path)
 
 
 class Origin(NamedTuple):

@@ -1,4 +1,4 @@
-"""Figures that a report works out for itself where the run asked for none of their kind.
+"""The default analyses of a report: curves over time, importance measures and minimal cut sets.
 
 They get small limits, so that a page never takes much longer than the run that it reports.
 """
@@ -7,8 +7,10 @@ from __future__ import annotations
 
 import math
 import statistics
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from typing import NamedTuple, TypeVar
 
 from relsim.analysis.cut_sets import Listing, minimal_cut_sets
 from relsim.engine.dispatch import first_answers
@@ -17,10 +19,13 @@ from relsim.engine.protocol import Engine
 from relsim.engine.settings import Settings
 from relsim.errors import LimitError, ModelError, UnsupportedError
 from relsim.exact import ENGINES as SOLVERS
+from relsim.model.measures.expansion import single_system
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
 from relsim.results import Origin, Result, Results
 from relsim.simulation import ENGINES as SIMULATORS
+
+T = TypeVar("T")
 
 _MAX_NODES, _MAX_STATES = 2_000_000, 5_000
 _MAX_CUT_SETS = 25
@@ -35,7 +40,43 @@ _CURVE_MEASURES = (
 )
 
 
-def curves(run: Results, origin: Origin) -> Results | None:
+class RankedCutSets(NamedTuple):
+    sets: Listing
+    time: float | None
+    """When their probabilities hold; None for the steady state, or for a static system."""
+    system: Model
+
+
+class DefaultAnalyses(NamedTuple):
+    """Each is its result, the error that stopped it, or None where it does not apply."""
+
+    curves: Results | Exception | None = None
+    importances: Results | Exception | None = None
+    cut_sets: RankedCutSets | Exception | None = None
+
+
+def default_analyses(run: Results, *, curves: bool, importances: bool) -> DefaultAnalyses:
+    """The minimal cut sets of the run's model, and the other analyses that are wanted."""
+    origin = run.origin
+    if origin is None or not isinstance(origin.model, Model):
+        return DefaultAnalyses()
+
+    def attempt(analysis: Callable[..., T], *arguments: Model) -> T | Exception:
+        try:
+            return analysis(run, origin, *arguments)
+        except Exception as error:  # the verdicts may have taken hours, and must still be written
+            return error
+
+    over_time = attempt(_curves) if curves else None
+    try:
+        system = single_system(origin.model, "it")
+    except ModelError:
+        return DefaultAnalyses(over_time)
+    ranked = attempt(_importances) if importances and len(system.effective) > 1 else None
+    return DefaultAnalyses(over_time, ranked, attempt(_cut_sets, system))
+
+
+def _curves(run: Results, origin: Origin) -> Results | None:
     """The run's probabilities from time zero on.
 
     Without any, it is the reliability up to twice the mttf, or else the unavailability. They
@@ -71,7 +112,7 @@ def curves(run: Results, origin: Origin) -> Results | None:
         max_time=5.0,
         overtime=0.0,
     )
-    # Fitting phases can take half a minute for each point.
+    # A phase-type fit can take half a minute for each point.
     solvers = [e for e in engines if e.kind != "simulated" and e.name != "phase_type"]
     simulators = with_fallback([e for e in engines if e.kind == "simulated" and e.kind in kinds])
     solved, simulated = (
@@ -81,10 +122,10 @@ def curves(run: Results, origin: Origin) -> Results | None:
         simulated = []  # it saw too little, and its band would flatten the solved curve
     if not solved and not any(math.isfinite(result.value) for result in simulated):
         return None
-    return Results(model=run.model, results=(*solved, *simulated))
+    return Results(model=run.model, results=(*solved, *simulated), origin=origin)
 
 
-def importances(run: Results, origin: Origin) -> Results:
+def _importances(run: Results, origin: Origin) -> Results:
     """Birnbaum's importance and the criticality of each component, or else the structural one."""
     model: Model = origin.model
     time = _evaluation_time(run, model)
@@ -100,8 +141,8 @@ def importances(run: Results, origin: Origin) -> Results:
     )
 
 
-def cut_sets(run: Results, origin: Origin) -> tuple[Listing, float | None]:
-    """The likeliest minimal cut sets, or else the smallest, and the time of their chances."""
+def _cut_sets(run: Results, origin: Origin, system: Model) -> RankedCutSets:
+    """The likeliest minimal cut sets, or else those of the lowest order."""
     model: Model = origin.model
     settings = _capped_settings(origin.settings)
     limits = {"max_nodes": settings.max_nodes, "max_states": settings.max_states}
@@ -109,12 +150,13 @@ def cut_sets(run: Results, origin: Origin) -> tuple[Listing, float | None]:
     try:
         found = minimal_cut_sets(model, by="probability", time=time, limit=_MAX_CUT_SETS, **limits)
     except ModelError:  # the components are not independent
-        return minimal_cut_sets(model, by="order", time=None, limit=_MAX_CUT_SETS, **limits), None
-    return found, time
+        time = None
+        found = minimal_cut_sets(model, by="order", limit=_MAX_CUT_SETS, **limits)
+    return RankedCutSets(found, time, system)
 
 
 def _evaluation_time(run: Results, model: Model) -> float | None:
-    """The latest time asked for; with none, the mttf of a system that has no long run."""
+    """The latest time asked for; with none, the mttf of a system that has no steady state."""
     if model.is_static:
         return None
     if latest := max((result.time or 0.0 for result in run), default=0.0):
@@ -128,7 +170,7 @@ def _mttf(run: Results) -> float | None:
 
 
 def _transient_horizon(model: Model) -> float | None:
-    """A time by which most parts have been mended once or twice."""
+    """A time by which most parts have been repaired once or twice."""
     lives = [
         m.life.expectation() for p in model.relevant.values() for m in p.failure_modes.values()
     ]

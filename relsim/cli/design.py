@@ -10,6 +10,7 @@ from typing import Annotated
 import typer
 
 import relsim
+from relsim.api.reports import save_report
 from relsim.cli import options as o
 from relsim.cli.inputs import InputOptions, handle_errors
 from relsim.cli.outputs import typed_command
@@ -18,8 +19,7 @@ from relsim.errors import ModelError
 from relsim.formats.csv_export import to_csv
 from relsim.formats.saver import format_of
 from relsim.formats.text import write_text
-from relsim.report.drawing.images import checked_image_path
-from relsim.report.html import checked_report_path, save_report
+from relsim.report.outputs import checked_image_path, checked_report_path
 from relsim.report.text.designs import write_solution
 
 _MODELS = (".yaml", ".yml", ".json")

@@ -13,7 +13,7 @@ from relsim.cli.inputs import InputOptions, handle_errors
 from relsim.cli.terminal import Terminal
 from relsim.formats.csv_export import to_csv
 from relsim.formats.text import write_text
-from relsim.report.drawing.images import checked_image_path
+from relsim.report.outputs import checked_image_path
 from relsim.report.text.results import write_history
 
 

@@ -13,15 +13,15 @@ from typer.core import TyperGroup
 
 import relsim
 from relsim.analysis.sweep import Sweep
+from relsim.api.reports import save_report
 from relsim.cli.inputs import InputOptions
 from relsim.cli.terminal import Terminal
 from relsim.command_lines import command_line
 from relsim.errors import ModelError, RelsimError
 from relsim.formats.csv_export import to_csv
 from relsim.formats.text import write_text
-from relsim.report.drawing.images import checked_image_path
-from relsim.report.html import checked_report_path, save_report
 from relsim.report.html.content import FailedFile
+from relsim.report.outputs import checked_image_path, checked_report_path
 from relsim.report.text.results import write_results, write_sweep
 from relsim.results import Results
 from relsim.runs import interruption

@@ -10,8 +10,7 @@ import typer
 
 from relsim.errors import ModelError
 from relsim.formats.text import require_writable
-from relsim.report.drawing.images import checked_image_path
-from relsim.report.html import checked_report_path
+from relsim.report.outputs import checked_image_path, checked_report_path
 
 
 def table_option(metavar: str, text: str) -> Any:

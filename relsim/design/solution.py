@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -11,18 +10,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from relsim.design.charts import Chart, default_chart, paint
+from relsim.design.charts import Chart
 from relsim.design.problem import GAP_TOLERANCE
 from relsim.errors import ModelError, UnsupportedError, suggestion
 from relsim.model.measures.claims import Claim
 from relsim.model.model import Model
 from relsim.model.validation import assign
-from relsim.report.drawing.images import checked_image_path, write_image
-from relsim.results import Displayed, Origin
+from relsim.results import Origin, Plotted
 
 if TYPE_CHECKING:
     import pandas as pd
-    from matplotlib.figure import Figure
 
 Records = Sequence[Mapping[str, Any]]
 
@@ -62,7 +59,7 @@ class Design:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Solution(Displayed):
+class Solution(Plotted):
     """The designs that were found, best first. A front runs from its cheapest design upwards."""
 
     problem: str
@@ -107,7 +104,8 @@ class Solution(Displayed):
     def status(self) -> str:
         """How far the designs are proved, in words."""
         if self.optimal:
-            return f"proved optimal{f' to within {GAP_TOLERANCE:g}' if self.gap else ''}, by {self.method}"
+            within = f" to within {GAP_TOLERANCE:g}" if self.gap else ""
+            return f"proved optimal{within}, by {self.method}"
         if self.gap == math.inf:
             return f"not proved optimal, by {self.method}: better designs may exist"
         if self.gap is None:
@@ -137,15 +135,6 @@ class Solution(Displayed):
         keys = ("optimal", "gap", "problem", "objective", "front", "method", "notes", "tables")
         designs = [design.to_dict() for design in self.designs]
         return {"designs": designs, **_json_safe({key: getattr(self, key) for key in keys})}
-
-    def to_figure(self) -> Figure:
-        """Its charts as a matplotlib figure that is unknown to pyplot."""
-        return paint(self.problem, self.status, self.charts or (default_chart(self),))
-
-    def plot(self, path: str | os.PathLike[str]) -> None:
-        """Write its charts as .png, .svg or .pdf."""
-        target = checked_image_path(path)
-        write_image(self.to_figure(), target)
 
 
 def relative_gap(value: float, floor: float) -> float:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import functools
 import math
-import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
@@ -21,12 +20,10 @@ from relsim.life.families import LifeFamily
 from relsim.life.nonparametric import NonparametricEstimate, SurvivalStep
 from relsim.model.distributions.base import Distribution
 from relsim.numerics.arrays import Floats
-from relsim.report.drawing.images import checked_image_path, write_image
-from relsim.results import Displayed, json_record
+from relsim.results import Plotted, json_record
 
 if TYPE_CHECKING:
     import pandas as pd
-    from matplotlib.figure import Figure
 
 _MEASURE = re.compile(
     r"mttf|median|b(?P<percent>\d*\.?\d+)"
@@ -192,7 +189,7 @@ class LifeFit:
 
 
 @dataclass(frozen=True)
-class LifeFits(Displayed):
+class LifeFits(Plotted):
     """The fits to one set of life data, best first. `fits["weibull"]` picks one.
 
     Attributes
@@ -310,14 +307,3 @@ class LifeFits(Displayed):
             "notes": list(self.notes),
             **({"empirical": [json_record(s) for s in self.empirical]} if empirical else {}),
         }
-
-    def to_figure(self) -> Figure:
-        """Probability plots of the best fit and of all, with the survival and the hazard."""
-        from relsim.life.plots import fits_figure
-
-        return fits_figure(self)
-
-    def plot(self, path: str | os.PathLike[str]) -> None:
-        """Write `to_figure` as .png, .svg or .pdf."""
-        target = checked_image_path(path)
-        write_image(self.to_figure(), target)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import os
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -13,12 +12,10 @@ from relsim.model.model import Model
 from relsim.model.structures.blocks import Series
 from relsim.model.units.conversion import FIT, HOURS
 from relsim.model.validation import unique_name
-from relsim.report.drawing.images import checked_image_path, write_image
-from relsim.results import Displayed
+from relsim.results import Plotted
 
 if TYPE_CHECKING:
     import pandas as pd
-    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,7 +36,7 @@ class PredictedPart:
 
 
 @dataclass(frozen=True)
-class Prediction(Displayed):
+class Prediction(Plotted):
     """A predicted constant failure rate, with the lines that add up to it.
 
     Attributes
@@ -134,14 +131,3 @@ class Prediction(Displayed):
             "life": {"exponential": {"rate": self.rate}},
             "parts": self.to_rows(),
         }
-
-    def to_figure(self) -> Figure:
-        """The lines that add most to the rate, as bars."""
-        from relsim.life.plots import prediction_figure
-
-        return prediction_figure(self)
-
-    def plot(self, path: str | os.PathLike[str]) -> None:
-        """Write `to_figure` as .png, .svg or .pdf."""
-        target = checked_image_path(path)
-        write_image(self.to_figure(), target)

@@ -104,10 +104,17 @@ def group_remarks(remarks: Iterable[tuple[str, str]]) -> list[str]:
 
 def abbreviated(labels: Iterable[str]) -> str:
     listed = list(labels)
-    return ", ".join(listed[:6]) + ", ..." * (len(listed) > 6)
+    return ", ".join([*listed[:6], "..."] if len(listed) > 6 else listed)
+
+
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
 
 
 def result_remarks(results: Results) -> list[str]:
     notes = [(result.measure, result.note) for result in results if result.note]
-    missing = [(label, f"no answer; {results.reasons(label)}") for label in results.unanswered]
-    return group_remarks(notes + missing)
+    return group_remarks(notes + unanswered_remarks(results))
+
+
+def unanswered_remarks(results: Results) -> list[tuple[str, str]]:
+    return [(label, f"no answer; {results.reasons(label)}") for label in results.unanswered]

@@ -1,14 +1,10 @@
-"""Marks as a matplotlib figure, and a figure as the bytes of a file."""
+"""Marks as a matplotlib figure."""
 
 from __future__ import annotations
 
-import io
 import math
-import warnings
 from collections.abc import Sequence
-from typing import Any
 
-import matplotlib
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import LineCollection, PolyCollection
@@ -21,14 +17,6 @@ from relsim.report.drawing.symbols import rectangle
 _MARGIN = 18.0
 _DPI = 144
 _MAX_PIXELS = 50e6
-
-# Text stays text that can be searched for, and the same model gives the same bytes.
-_SAVE_PARAMS: dict[Any, Any] = {
-    "svg.fonttype": "none",
-    "svg.hashsalt": "relsim",
-    "pdf.fonttype": 42,
-}
-_UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
 def paint(marks: Sequence[Mark]) -> Figure:
@@ -73,16 +61,6 @@ def paint(marks: Sequence[Mark]) -> Figure:
             usetex=False,
         )
     return figure
-
-
-def encode(figure: Figure, kind: str) -> bytes:
-    """The figure as a file of this kind: "png", "svg" or "pdf"."""
-    buffer = io.BytesIO()
-    with matplotlib.rc_context(_SAVE_PARAMS), warnings.catch_warnings():
-        if kind == "svg":  # its reader supplies the glyphs
-            warnings.filterwarnings("ignore", "Glyph")
-        figure.savefig(buffer, format=kind, dpi=figure.dpi, metadata=_UNDATED.get(kind))
-    return buffer.getvalue()
 
 
 def _vertices(mark: Stroke) -> NDArray[np.float64]:

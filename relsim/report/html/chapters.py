@@ -1,309 +1,221 @@
-"""Which sections each kind of thing gets: in full for a report, and in brief for a notebook."""
+"""The sections of each kind of result: in `full` for a report, and in brief for a notebook."""
 
 from __future__ import annotations
 
-import platform
-import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from relsim.analysis import default_analyses
-from relsim.analysis.cut_sets import Listing
-from relsim.analysis.sweep import Sweep
-from relsim.errors import ModelError
-from relsim.model.fingerprint import fingerprint
-from relsim.model.measures.expansion import single_system
 from relsim.model.model import Model
 from relsim.model.structures.fault_tree import FaultTree
 from relsim.report import summary
-from relsim.report.drawing import to_figure
-from relsim.report.html import result_sections
+from relsim.report.html import model_sections, result_sections
 from relsim.report.html.assumptions import assumptions
 from relsim.report.html.content import (
     BulletList,
     Chapter,
     Content,
     DefinitionList,
-    FailedFile,
-    Omission,
     ReportSection,
     picture,
     records,
     section,
-    table,
 )
-from relsim.report.html.result_sections import RunSet
 from relsim.report.plots.timeline import timeline_figure
-from relsim.results import Displayed, Origin, Results
-from relsim.simulation.history import History
+from relsim.report.run_set import RunSet
 
-_MAX_HASHES = 50
-_SCREEN_INCHES = 22, 12  # inches of a diagram that a screen shows whole
-_NO_VERDICT = "Worked out for this page; no verdict covers it."
-
-
-def chapter(thing: Any, *, full: bool) -> Chapter:
-    if isinstance(thing, FailedFile):
-        return Chapter(thing.file, "error", thing.message)
-    if isinstance(thing, Results | Sweep):
-        return _results_chapter(RunSet(thing), full)
-    if isinstance(thing, Model):
-        parts = [section("Diagram", _diagram, thing), section("Assumptions", assumptions, thing)]
-        parts += [ReportSection("Provenance", [DefinitionList(_identity(thing))])] * full
-        return Chapter(thing.name, "", "", parts, thing.description)
-    if isinstance(thing, Listing):
-        return Chapter("", "", "", [section("", _listing, thing)])
-    if isinstance(thing, History):
-        parts = [section("Timeline", _timeline, thing), section("Events", _records, thing)]
-        return Chapter(thing.model, "", "", parts)
-    if isinstance(thing, Displayed) and hasattr(thing, "designs"):
-        return _solution_chapter(thing, full)
-    if isinstance(thing, Displayed):
-        notes = getattr(thing, "notes", ())  # fits and predictions, from above this package
-        reading = getattr(getattr(thing, "data", None), "reading", None)
-        parts = [section("Fits" if reading else "", _records, thing)]
-        parts += [ReportSection("", [BulletList(notes)] if notes else [])]
-        if reading:
-            parts.insert(0, ReportSection("How the table was read", [BulletList(reading.lines())]))
-        parts += [section("", _own_figure, thing)]
-        parts += [ReportSection("Provenance", [DefinitionList(_versions())])] * full
-        return Chapter(getattr(getattr(thing, "data", thing), "name", ""), "", "", parts)
-    raise ModelError(
-        f"cannot make a report of a {type(thing).__name__}; give results, a sweep, a design "
-        "solution or a model, or a list of those"
-    )
+if TYPE_CHECKING:
+    from relsim.analysis.cut_sets import Listing
+    from relsim.analysis.default_analyses import DefaultAnalyses
+    from relsim.design import Solution
+    from relsim.life.fits import LifeFits
+    from relsim.life.prediction import Prediction
+    from relsim.results import Plotted
+    from relsim.simulation.history import History
 
 
-def _results_chapter(found: RunSet, full: bool) -> Chapter:
-    figures = section("Figures", result_sections.figures, found)
-    if found.verdicts:
-        status, words = (
-            summary.worst_verdict(found.verdicts),
-            summary.verdict_counts(found.verdicts),
-        )
-        first, later = [section("Verdicts", result_sections.verdicts, found)], [figures]
-    else:
-        status, words = "no verdict", "one engine gave each figure, and nothing has checked it"
-        first, later = [figures, section("", result_sections.unjudged_claims, found)], []
-    model, origin = found.model, found.runs[0].origin
-    solution = getattr(found.outcome, "solution", None)  # where the report is of a design
-    if not full:
-        pictures = [result_sections.curves, result_sections.importance]
-        drawn = [section("", make, found) for make in pictures]
-        if not any(part.blocks for part in drawn):
-            drawn = [section("", result_sections.intervals, found)]
-        folded = [replace(part, folded=True) for part in later]
-        badge = (status, words) if found.verdicts else ("", "")
-        return Chapter(found.runs[0].model, *badge, [*first, *drawn, *folded])
+def results_chapter(runs: RunSet, analyses: DefaultAnalyses) -> Chapter:
+    first, later = _verdicts_and_figures(runs)
     sections = [
         *first,
-        *([] if solution is None else _design_sections(solution)),
-        section("Diagram", _diagram, model, found),
-        section("Curves", _curves, found),
-        section("Importance", _importance, found),
-        section("Minimal cut sets", _cut_sets, found),
-        section("Intervals", result_sections.intervals, found),
+        *([] if runs.solution is None else _design_sections(runs.solution)),
+        section("Diagram", _about_model, runs, model_sections.diagram),
+        section("Curves", _curves, runs, analyses),
+        section("Importance", _importance, runs, analyses),
+        section("Minimal cut sets", _cut_sets, runs, analyses),
+        section("Intervals", result_sections.intervals, runs),
         *later,
-        section("Laws tested", result_sections.laws, found),
-        section("Engines that declined", result_sections.declined, found),
-        section("Assumptions", _assumptions, found),
-        section("Provenance", _provenance, found),
+        section("Laws tested", result_sections.laws, runs),
+        section("Engines that declined", result_sections.declined, runs),
+        section("Assumptions", _assumptions, runs),
+        section("Provenance", model_sections.provenance, runs),
     ]
-    origin = getattr(solution, "origin", None) or origin
-    description = origin.model.description if origin else ""
-    return Chapter(found.runs[0].model, status, words, sections, description)
+    origin = getattr(runs.solution, "origin", None) or runs.origin
+    unchecked = "no verdict", "one engine gave each figure, and nothing has checked it"
+    status = _verdict(runs) if runs.verdicts else unchecked
+    return Chapter(runs.first.model, *status, sections, origin.model.description if origin else "")
 
 
-def _design_sections(solution: Any) -> list[ReportSection]:
-    """Of a `relsim.design.Solution`, which stands above this package."""
-    rows = [
-        {"design": place, "cost": design.cost, **design.figures, **design.choices}
-        for place, design in enumerate(solution, 1)
+def brief_results_chapter(runs: RunSet) -> Chapter:
+    first, later = _verdicts_and_figures(runs)
+    plots = [section("", s, runs) for s in (result_sections.curves, result_sections.importance)]
+    if not any(plot.blocks for plot in plots):
+        plots = [section("", result_sections.intervals, runs)]
+    folded = [replace(part, folded=True) for part in later]
+    status = _verdict(runs) if runs.verdicts else ("", "")
+    return Chapter(runs.first.model, *status, [*first, *plots, *folded])
+
+
+def model_chapter(model: Model, *, full: bool) -> Chapter:
+    sections = [
+        section("Diagram", model_sections.diagram, model),
+        section("Assumptions", assumptions, model),
     ]
-    return [
-        section("Designs", records, rows),
-        ReportSection(
-            "", [BulletList([solution.status[0].upper() + solution.status[1:], *solution.notes])]
-        ),
-        section("Front" if solution.front else "Charts", _own_figure, solution),
-        *(
-            section(title.replace("_", " ").capitalize(), _further_table, more)
-            for title, more in solution.tables.items()
-        ),
-    ]
-
-
-def _solution_chapter(solution: Any, full: bool) -> Chapter:
-    sections = _design_sections(solution)
-    origin = getattr(solution, "origin", None)
     if full:
-        if solution.designs and solution.best.build is not None:
-            sections += [
-                section("Diagram of design 1", lambda: _diagram(solution.best.model)),
-                section("Assumptions of design 1", lambda: assumptions(solution.best.model)),
-            ]
-        sections.append(section("Provenance", _solution_provenance, origin))
+        sections.append(section("Provenance", _provenance, model))
+    return Chapter(model.name, sections=sections, description=model.description)
+
+
+def listing_chapter(listing: Listing) -> Chapter:
+    return Chapter("", sections=[section("", model_sections.listing, listing)])
+
+
+def history_chapter(history: History) -> Chapter:
+    timeline = section(
+        "Timeline", lambda: [picture(timeline_figure(history), "Timeline of one history")]
+    )
+    return Chapter(history.model, sections=[timeline, section("Events", _rows, history)])
+
+
+def solution_chapter(solution: Solution, *, full: bool) -> Chapter:
+    sections, origin = _design_sections(solution), solution.origin
+    if full and solution.designs and solution.best.build is not None:
+        sections += [
+            section("Diagram of design 1", lambda: model_sections.diagram(solution.best.model)),
+            section("Assumptions of design 1", lambda: assumptions(solution.best.model)),
+        ]
+    if full and origin:
+        sections.append(section("Provenance", _provenance, origin.model, origin.settings.seed))
+    elif full:
+        sections.append(section("Provenance", _provenance))
     status = "optimal" if solution.optimal else "not proved"
     description = origin.model.description if origin else ""
     return Chapter(solution.problem, status, solution.status, sections, description)
 
 
-def _further_table(rows: Any) -> Iterator[Content]:
-    return records(rows, rest="--json and to_frame() give them all")
-
-
-def _records(thing: Any) -> Iterator[Content]:
-    rows = [{k: v for k, v in row.items() if k != "model"} for row in thing.to_rows()]
-    return records(rows)
-
-
-def _own_figure(thing: Any) -> Iterator[Content]:
-    if hasattr(thing, "to_figure"):
-        yield picture(thing.to_figure(), "Charts of the table above")
-
-
-def _timeline(history: History) -> Iterator[Content]:
-    yield picture(timeline_figure(history), "Timeline of one history")
-
-
-def _diagram(model: Model | None, found: RunSet | None = None) -> Iterator[Content]:
-    if model is not None:
-        figure = to_figure(model)
-        yield picture(figure, f"Diagram of {model.name}")
-        if figure.get_figwidth() > _SCREEN_INCHES[0] or figure.get_figheight() > _SCREEN_INCHES[1]:
-            yield "It is large: on screen it scrolls, and relsim draw gives it at full size."
-        yield from _model_caption(found)
-
-
-def _model_caption(found: RunSet | None) -> Iterator[Content]:
-    if found and hasattr(found.outcome, "solution"):
-        yield "This is of design 1."
-    if found and found.parameter:
-        yield f"This is at {found.parameter} = {found.settings[0]}, the first value of the sweep."
-
-
-def _curves(found: RunSet) -> Iterator[Content]:
-    asked = list(result_sections.curves(found))
-    yield from asked
-    run = found.runs[0]
-    if (
-        not asked
-        and found.model
-        and run.origin
-        and (more := default_analyses.curves(run, run.origin))
-    ):
-        yield from result_sections.curves(RunSet(replace(more, origin=run.origin)))
-        yield _NO_VERDICT
-        yield from _model_caption(found)
-
-
-def _importance(found: RunSet) -> Iterator[Content]:
-    asked = list(result_sections.importance(found))
-    yield from asked
-    run = found.runs[0]
-    if not asked and run.origin and (system := _system(found)) and len(system.effective) > 1:
-        yield from result_sections.importance(RunSet(default_analyses.importances(run, run.origin)))
-        yield _NO_VERDICT
-        yield from _model_caption(found)
-
-
-def _cut_sets(found: RunSet) -> Iterator[Content]:
-    run = found.runs[0]
-    if found.model and isinstance(found.model.structure, FaultTree) and not _system(found):
-        yield "Cut sets and importances are those of one top event; choose a gate with --top."
-    if run.origin and (system := _system(found)):
-        listing, time = default_analyses.cut_sets(run, run.origin)
-        yield from _listing(listing)
-        if any(entry.probability is not None for entry in listing):
-            when = "in the long run" if time is None else f"at {time:.10g} {found.time_unit}"
-            yield (
-                f"The likeliest come first. The probability is that of all members being down"
-                f"{f' {when}'.rstrip() * (not system.is_static)}, and the importance is that over "
-                "the system's."
-            )
-        if system.policies:
-            yield f"They follow from the structure alone, without {', '.join(system.policies)}."
-        yield _NO_VERDICT
-        yield from _model_caption(found)
-
-
-def _system(found: RunSet) -> Model | None:
-    """The model, where it is one system of components."""
-    try:
-        return found.model and single_system(found.model, "it")
-    except ModelError:
-        return None
-
-
-def _listing(listing: Listing) -> Iterator[Content]:
-    rows = [
-        [
-            str(len(entry.members)),
-            *("" if x is None else f"{x:.6g}" for x in (entry.probability, entry.importance)),
-            ", ".join(entry.working),
-            ", ".join(entry.failed),
-        ]
-        for entry in listing
+def fits_chapter(fits: LifeFits, *, full: bool) -> Chapter:
+    reading = fits.data.reading
+    sections = [
+        _bullets("How the table was read", reading.lines() if reading else ()),
+        section("Fits" if reading else "", _rows, fits),
+        _bullets("", fits.notes),
+        section("", _charts, fits),
     ]
-    headers = ["order", "probability", "importance", "working", "failed"]
-    yield from table(headers, rows, numbers=headers[:3])
-    shown = f"; these are the first {len(listing):,}" * (len(listing) < listing.count)
-    yield f"There {'is' if listing.count == 1 else 'are'} {listing.count:,} in all{shown}."
+    if full:
+        sections.append(section("Provenance", _provenance))
+    return Chapter(fits.data.name, sections=sections)
 
 
-def _assumptions(found: RunSet) -> Iterator[Content]:
-    if found.model:
-        yield from assumptions(found.model)
-        yield from _model_caption(found)
-    if found.verdicts:
+def prediction_chapter(prediction: Prediction, *, full: bool) -> Chapter:
+    sections = [section("", _rows, prediction), section("", _charts, prediction)]
+    if full:
+        sections.append(section("Provenance", _provenance))
+    return Chapter(prediction.name, sections=sections)
+
+
+def _verdict(runs: RunSet) -> tuple[str, str]:
+    return summary.worst_verdict(runs.verdicts), summary.verdict_counts(runs.verdicts)
+
+
+def _verdicts_and_figures(runs: RunSet) -> tuple[list[ReportSection], list[ReportSection]]:
+    """The sections that open the chapter, and those that come after the plots."""
+    figures = section("Figures", result_sections.figures, runs)
+    if runs.verdicts:
+        return [section("Verdicts", result_sections.verdicts, runs)], [figures]
+    return [figures, section("", result_sections.unjudged_claims, runs)], []
+
+
+def _design_sections(solution: Solution) -> list[ReportSection]:
+    rows = [
+        {"design": place, "cost": design.cost, **design.figures, **design.choices}
+        for place, design in enumerate(solution, 1)
+    ]
+    rest = "--json and to_frame() give them all"
+    return [
+        section("Designs", records, rows),
+        _bullets("", [summary.capitalised(solution.status), *solution.notes]),
+        section("Front" if solution.front else "Charts", _charts, solution),
+        *(
+            section(title.replace("_", " ").capitalize(), records, table, rest)
+            for title, table in solution.tables.items()
+        ),
+    ]
+
+
+def _bullets(title: str, lines: Iterable[str]) -> ReportSection:
+    return ReportSection(title, [BulletList(listed)] if (listed := list(lines)) else [])
+
+
+def _rows(result: History | LifeFits | Prediction) -> Iterator[Content]:
+    return records([{k: v for k, v in row.items() if k != "model"} for row in result.to_rows()])
+
+
+def _charts(result: Plotted) -> Iterator[Content]:
+    yield picture(result.to_figure(), "Charts of the table above")
+
+
+def _provenance(subject: Any = None, seed: int | None = None) -> Iterator[Content]:
+    facts = {} if seed is None else {"Seed": str(seed)}
+    facts |= model_sections.versions()
+    yield DefinitionList(facts if subject is None else facts | model_sections.identity(subject))
+
+
+def _about_model(runs: RunSet, show: Callable[[Model], Iterable[Content]]) -> Iterator[Content]:
+    if runs.model:
+        yield from show(runs.model)
+        yield from _which_model(runs)
+
+
+def _which_model(runs: RunSet) -> Iterator[Content]:
+    if runs.solution is not None:
+        yield "This is of design 1."
+    if runs.parameter:
+        yield f"This is at {runs.parameter} = {runs.value_texts[0]}, the first value of the sweep."
+
+
+def _default_analysis(
+    runs: RunSet, outcome: Any, show: Callable[[Any], Iterable[Content]]
+) -> Iterator[Content]:
+    if isinstance(outcome, Exception):
+        raise outcome  # `section` gives the reason in its place
+    if outcome is not None:
+        yield from show(outcome)
+        yield "Worked out for this page; no verdict covers it."
+        yield from _which_model(runs)
+
+
+def _curves(runs: RunSet, analyses: DefaultAnalyses) -> Iterator[Content]:
+    show = result_sections.curves
+    yield from show(runs)
+    yield from _default_analysis(runs, analyses.curves, lambda found: show(RunSet(found)))
+
+
+def _importance(runs: RunSet, analyses: DefaultAnalyses) -> Iterator[Content]:
+    show = result_sections.importance
+    yield from show(runs)
+    yield from _default_analysis(runs, analyses.importances, lambda found: show(RunSet(found)))
+
+
+def _cut_sets(runs: RunSet, analyses: DefaultAnalyses) -> Iterator[Content]:
+    if analyses.cut_sets is None and runs.model and isinstance(runs.model.structure, FaultTree):
+        yield "Cut sets and importances are those of one top event; choose a gate with --top."
+    yield from _default_analysis(runs, analyses.cut_sets, model_sections.cut_sets)
+
+
+def _assumptions(runs: RunSet) -> Iterator[Content]:
+    yield from _about_model(runs, assumptions)
+    if runs.verdicts:
         yield (
             "“Agree” says that independent engines work out the same figure from this model. It "
             "does not say that the model, or its data, is right."
         )
-
-
-def _provenance(found: RunSet) -> Iterator[Content]:
-    origin = found.runs[0].origin
-    engines = {"Engines": ", ".join({r.engine: None for _, r in found.each("results")})}
-    if origin is None:
-        yield DefinitionList(engines | _versions())
-        yield Omission("These results do not say which model and seed they came from.")
-        return
-    settings = origin.settings
-    facts = {"Seed": str(settings.seed)}
-    if any(result.kind == "simulated" for _, result in found.each("results")):
-        facts["Tolerance"] = f"{100 * settings.tolerance:g}%"
-        facts["Confidence"] = (
-            f"{100 * settings.confidence:.10g}% that all the intervals of "
-            f"{'one value of the sweep' if found.parameter else 'this model'} hold together"
-        )
-    else:
-        facts["Seed"] += " (nothing was simulated)"
-    facts |= engines | _versions()
-    if posed := getattr(getattr(found.outcome, "solution", None), "origin", None):
-        facts["Problem hash"] = fingerprint(posed.model)
-    for setting, run in list(zip(found.settings, found.runs, strict=True))[:_MAX_HASHES]:
-        at = f" at {found.parameter} = {setting}" * bool(setting)
-        facts |= {f"Model hash{at}": fingerprint(run.origin.model)} if run.origin else {}
-    yield DefinitionList(facts)
-
-
-def _solution_provenance(origin: Origin | None) -> Iterator[Content]:
-    known = {"Seed": str(origin.settings.seed)} if origin else {}
-    yield DefinitionList(known | (_identity(origin.model) if origin else _versions()))
-
-
-def _identity(model: Any) -> dict[str, str]:
-    return _versions() | {
-        "Model hash" if isinstance(model, Model) else "Problem hash": fingerprint(model)
-    }
-
-
-def _versions() -> dict[str, str]:
-    import numpy
-    import scipy
-
-    others = f"Python {platform.python_version()}, numpy {numpy.__version__}"
-    version = sys.modules["relsim"].__version__  # the package imports this one, not the reverse
-    return {"Version": f"relsim {version} ({others}, scipy {scipy.__version__})"}

@@ -8,12 +8,14 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from relsim.errors import RelsimError
+from relsim.report.outputs import encode
 from relsim.report.summary import value_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MAX_ROWS = 300
+_REST = "--csv and to_frame() give them all"
 
 
 @dataclass(frozen=True)
@@ -67,9 +69,9 @@ class Chapter:
     """All that is said of one model or problem."""
 
     title: str
-    status: str
+    status: str = ""
     """A verdict, or what stands in its place."""
-    summary: str
+    summary: str = ""
     sections: Sequence[ReportSection] = ()
     description: str = ""
 
@@ -105,7 +107,7 @@ def table(
     *,
     numbers: Sequence[str] = (),
     verdicts: str | None = None,
-    rest: str = "--csv and to_frame() give them all",
+    rest: str = _REST,
 ) -> Iterator[Content]:
     """The first rows, without the columns that are empty in them, and a word on the rest."""
     shown = rows[:_MAX_ROWS]
@@ -117,15 +119,13 @@ def table(
         yield Omission(f"These are the first {len(shown):,} of {len(rows):,} rows; {rest}.")
 
 
-def records(rows: Sequence[Mapping[str, Any]], **options: Any) -> Iterator[Content]:
+def records(rows: Sequence[Mapping[str, Any]], rest: str = _REST) -> Iterator[Content]:
     """A table with a column for each key."""
     keys = list(dict.fromkeys(key for row in rows for key in row))
     numbers = [key for key in keys if all(isinstance(r.get(key), float | int | None) for r in rows)]
     cells = [[value_text(row.get(key)) for key in keys] for row in rows]
-    return table(keys, cells, numbers=numbers, **options)
+    return table(keys, cells, numbers=numbers, rest=rest)
 
 
 def picture(figure: Figure, label: str) -> FigureBlock:
-    from relsim.report.drawing.painter import encode  # loads matplotlib
-
     return FigureBlock(encode(figure, "svg").decode(), 72 * figure.get_figwidth(), label)

@@ -1,4 +1,4 @@
-"""Chapters as HTML, through the templates."""
+"""Chapters as HTML, through the Jinja templates."""
 
 from __future__ import annotations
 
@@ -6,7 +6,6 @@ import re
 from collections.abc import Sequence
 from functools import cache
 from itertools import count
-from typing import Any
 
 import jinja2
 from markupsafe import Markup, escape
@@ -18,7 +17,7 @@ from relsim.report.summary import verdict_counts
 _WORST_FIRST = ("error", "disagree", "inconclusive", "unchecked", "no verdict", "not proved")
 
 
-def render(template: str, chapters: Sequence[Chapter], **more: Any) -> str:
+def render(template: str, chapters: Sequence[Chapter], command: str | None = None) -> str:
     numbers = count(1)
     statuses = [chapter.status for chapter in chapters]
     worst = next((status for status in _WORST_FIRST if status in statuses), statuses[0])
@@ -30,7 +29,7 @@ def render(template: str, chapters: Sequence[Chapter], **more: Any) -> str:
             worst=worst,
             tally=verdict_counts(filter(None, statuses)),
             svg=lambda p: _inline_svg(p, next(numbers)),
-            **more,
+            command=command,
         )
     )
 

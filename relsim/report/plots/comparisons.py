@@ -1,4 +1,4 @@
-"""The charts of a page: importance as bars, and the engines' intervals side by side."""
+"""Plots that compare: importance measures as bars, and the engines' intervals side by side."""
 
 from __future__ import annotations
 
@@ -7,9 +7,9 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from relsim.report.drawing.diagram import printable
-from relsim.report.drawing.images import text_style
+from relsim.report.plots import MARKERS, text_style
+from relsim.report.run_set import ResultsByLabel
 from relsim.report.summary import parse_label
-from relsim.results import Result
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -18,13 +18,9 @@ if TYPE_CHECKING:
 _MAX_BARS = 20
 _MAX_LABEL_LENGTH = 40
 _BAR, _INK, _BAND = "#4c83b6", "#1c2430", "#e4f1e7"
-_MARKERS = "osD^v"
-
-ResultsByItem = Mapping[str, Sequence[Result]]
-"""Every engine's result for each item, the most trusted first."""
 
 
-def importance_figure(rankings: Mapping[str, ResultsByItem]) -> Figure:
+def importance_figure(rankings: Mapping[str, ResultsByLabel]) -> Figure:
     """A panel of bars for each measure, longest first, with a simulation's intervals on them."""
     from matplotlib.figure import Figure
 
@@ -38,20 +34,20 @@ def importance_figure(rankings: Mapping[str, ResultsByItem]) -> Figure:
     return figure
 
 
-def _draw_bars(axes: Axes, title: str, ranking: ResultsByItem) -> None:
+def _draw_bars(axes: Axes, title: str, ranking: ResultsByLabel) -> None:
     def size(item: str) -> float:
         value = ranking[item][0].value
         return -1.0 if math.isnan(value) else float(f"{abs(value):.9g}")  # ties keep their order
 
     items = sorted(ranking, key=size, reverse=True)[:_MAX_BARS]
-    part = f": the largest {len(items)} of {len(ranking):,}" * (len(items) < len(ranking))
+    part = f": the largest {len(items)} of {len(ranking):,}" if len(items) < len(ranking) else ""
     axes.set_title(_short_label(title) + part, loc="left", **text_style(10, bold=True))
     longest = max((size(item) for item in items if 0 < size(item) < math.inf), default=1.0)
     for place, item in enumerate(items):
         value = ranking[item][0].value
         length = 0.0 if math.isnan(value) else max(min(value, 1.15 * longest), -1.15 * longest)
-        endless = {"hatch": "///", "edgecolor": "white"} if math.isinf(value) else {}
-        axes.barh(place, length, 0.66, color=_BAR, **endless)  # type: ignore[arg-type]
+        infinite = {"hatch": "///", "edgecolor": "white"} if math.isinf(value) else {}
+        axes.barh(place, length, 0.66, color=_BAR, **infinite)  # type: ignore[arg-type]
         end = max(length, 0.0)
         if (drawn := next((r for r in ranking[item] if r.kind == "simulated"), None)) is not None:
             low, high = max(drawn.low, -1.3 * longest), min(drawn.high, 1.3 * longest)
@@ -65,7 +61,7 @@ def _draw_bars(axes: Axes, title: str, ranking: ResultsByItem) -> None:
     _label_rows(axes, items)
 
 
-def intervals_figure(measures: ResultsByItem, tolerance: float | None) -> Figure:
+def intervals_figure(measures: ResultsByLabel, tolerance: float | None) -> Figure:
     """Each engine's interval as its distance from the first result, in percent."""
     from matplotlib.figure import Figure
 
@@ -93,7 +89,7 @@ def intervals_figure(measures: ResultsByItem, tolerance: float | None) -> Figure
                 if abs(end) == edge:
                     axes.plot([end], [y], arrow if low < high else "<>"[end > 0], **style)
             within = [value if abs(value) < edge else math.nan]
-            (handles[result.engine],) = axes.plot(within, [y], _MARKERS[number % 5], **style)
+            (handles[result.engine],) = axes.plot(within, [y], MARKERS[number % 5], **style)
     axes.set_xlim(-edge, edge)
     axes.set_xlabel(
         "distance from the best figure, % (for a probability, of min(p, 1 - p))", size=9

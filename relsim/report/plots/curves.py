@@ -3,55 +3,33 @@
 from __future__ import annotations
 
 import math
-import os
 import statistics
-from collections import defaultdict
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Any
 
-from relsim.analysis.sweep import Sweep
 from relsim.errors import LimitError, ModelError
 from relsim.report.drawing.diagram import printable
-from relsim.report.drawing.images import checked_image_path, text_style, write_image
-from relsim.results import Result, Results
+from relsim.report.plots import MARKERS, text_style
+from relsim.report.run_set import CurvePoints, Panels, RunSet
+from relsim.results import Result
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-CurvePoints = list[tuple[float, Result]]
-Panels = Mapping[str, Mapping[str, CurvePoints]]
-
 _MAX_PANELS = 24
-_MAX_MARKED_POINTS = 12  # points, which are then marked one by one
-_MARKERS = "osD^v"
+_MAX_MARKED_POINTS = 12
 
 
-class Charted(Protocol):
-    """What has a figure of its own: a solved design, fits to life data, or a prediction."""
-
-    def to_figure(self) -> Figure: ...
-
-
-def plot(results: Results | Sweep | Charted, path: str | os.PathLike[str]) -> None:
-    """A picture (.png, .svg, .pdf) with a panel for each measure, and each engine's intervals.
-
-    A design's solution, fits and a prediction are drawn as their `to_figure` draws them.
-    """
-    target = checked_image_path(path)
-    if not isinstance(results, Results | Sweep):
-        if not hasattr(results, "to_figure"):
-            kind = type(results).__name__
-            raise ModelError(f"cannot plot a {kind}; give results, or draw a model with draw")
-        write_image(results.to_figure(), target)
-        return
-    across, panels = curve_panels(results)
-    if len(panels) > _MAX_PANELS:
-        raise LimitError(f"a plot takes {_MAX_PANELS} measures, not {len(panels)}; choose with -m")
-    figure = curves_figure(across, panels)
-    first = results.runs[0] if isinstance(results, Sweep) else results
-    figure.suptitle(printable(first.model), **text_style(12, bold=True))
-    write_image(figure, target)
+def results_figure(runs: RunSet) -> Figure:
+    """Every measure of a sweep, or every measure that has a time, under the model's name."""
+    if not runs.panels:
+        raise ModelError("there is no curve to plot; ask for several times, or use --sweep")
+    if (count := len(runs.panels)) > _MAX_PANELS:
+        raise LimitError(f"a plot takes {_MAX_PANELS} measures, not {count}; choose with -m")
+    figure = curves_figure(runs.parameter or "time", runs.panels)
+    figure.suptitle(printable(runs.first.model), **text_style(12, bold=True))
+    return figure
 
 
 def curves_figure(across: str, panels: Panels) -> Figure:
@@ -80,30 +58,6 @@ def curves_figure(across: str, panels: Panels) -> Figure:
     return figure
 
 
-def curve_panels(results: Results | Sweep) -> tuple[str, Panels]:
-    """What the curves run over, and the points of each measure and engine."""
-    panels: dict[str, dict[str, CurvePoints]] = defaultdict(lambda: defaultdict(list))
-    if isinstance(results, Sweep):
-        everywhere = set.intersection(*({r.measure for r in run} for run in results.runs))
-        for value, run in zip(results.values, results.runs, strict=True):
-            for result in run:
-                # A time that moves with the parameter leaves one curve, not one panel for each.
-                moving = result.measure not in everywhere
-                label = (
-                    result.measure.rpartition("@")[0]
-                    if moving and result.time is not None
-                    else result.measure
-                )
-                panels[label][result.engine].append((value, result))
-        return results.parameter, panels
-    for result in results:
-        if result.time is not None:
-            panels[result.measure.rpartition("@")[0]][result.engine].append((result.time, result))
-    if not panels:
-        raise ModelError("there is no curve to plot; ask for several times, or use --sweep")
-    return "time", panels
-
-
 def _draw_line(axes: Axes, engine: str, number: int, points: CurvePoints) -> None:
     xs, values = [x for x, _ in points], [_finite(result.value) for _, result in points]
     kind = points[0][1].kind
@@ -114,7 +68,7 @@ def _draw_line(axes: Axes, engine: str, number: int, points: CurvePoints) -> Non
             "linestyle": "--" if number else "-",
         }
     elif len(points) <= 5 * _MAX_MARKED_POINTS:
-        style |= {"marker": _MARKERS[number % 5], "markersize": 3.5, "fillstyle": "none", "ls": ""}
+        style |= {"marker": MARKERS[number % 5], "markersize": 3.5, "fillstyle": "none", "ls": ""}
     axes.plot(xs, values, **style)
 
 

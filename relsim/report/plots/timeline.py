@@ -2,21 +2,17 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from relsim.errors import LimitError
-from relsim.model.validation import invalid
-from relsim.report.drawing.images import checked_image_path, text_style, write_image
-from relsim.simulation.history import History, Span
+from relsim.report.plots import text_style
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-__all__ = ["draw_timeline"]
-
+    from relsim.simulation.history import History, Span
 
 _MAX_LANES = 300
 _DPI = 144
@@ -53,17 +49,6 @@ _STATE_STYLES = {  # later ones are painted over earlier ones
     "in repair": _StateStyle(-0.4, 0.4, "#e8836f", "#b5341c"),
     "down": _StateStyle(-0.4, 0.4, "#5c1010", "#5c1010"),
 }
-
-
-def draw_timeline(history: History, path: str | os.PathLike[str]) -> None:
-    """A picture (.png, .svg, .pdf) of the history, written to `path`.
-
-    However short a span is, it shows as a line. A chain has a lane for each state that it was in.
-    """
-    if not isinstance(history, History):
-        raise invalid("history", type(history).__name__, "give what relsim.history returns")
-    target = checked_image_path(path)
-    write_image(timeline_figure(history), target)
 
 
 def timeline_figure(history: History) -> Figure:

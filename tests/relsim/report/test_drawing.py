@@ -36,8 +36,10 @@ from relsim import (
     SuccessTree,
     Unit,
     Xor,
+    draw,
+    to_dot,
+    to_figure,
 )
-from relsim.report.drawing import draw, to_dot, to_figure
 from tests.support.paths import ROOT
 
 MODELS = ROOT / "scenarios" / "models"

@@ -199,7 +199,7 @@ def test_what_is_too_large_says_so_and_the_rest_is_there():
 
 def test_a_fault_of_ours_in_one_section_loses_no_other(monkeypatch):
     monkeypatch.delenv("RELSIM_DEBUG")
-    monkeypatch.setattr("relsim.report.html.chapters.to_figure", lambda model: 1 / 0)
+    monkeypatch.setattr("relsim.report.html.model_sections.drawing_figure", lambda model: 1 / 0)
     page = Page(r.to_html(r.solve(scenarios.load("bridge"))))
     assert "relsim itself failed" in page.text["Diagram"]
     assert page.rows["Figures"][1][2] == "0.02152"

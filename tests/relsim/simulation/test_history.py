@@ -9,7 +9,7 @@ from matplotlib.image import imread
 
 import relsim as r
 import scenarios
-from relsim.report.plots.timeline import draw_timeline
+from relsim import draw_timeline
 from relsim.simulation.history import history
 from tests.support.cases import lasting, parallel, unit
 from tests.support.paths import ROOT

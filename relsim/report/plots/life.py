@@ -1,4 +1,4 @@
-"""Pictures of fits and of predictions."""
+"""Plots of life data (probability plots, Kaplan-Meier survival, hazard) and of predictions."""
 
 from __future__ import annotations
 
@@ -15,18 +15,18 @@ from scipy import special
 from relsim.life.families import FAMILIES
 from relsim.life.nonparametric import ProductLimitCurve
 from relsim.numerics.arrays import Floats
-from relsim.report.drawing.images import text_style
+from relsim.report.plots import text_style
 
 if TYPE_CHECKING:
     from relsim.life.fits import LifeFit, LifeFits
     from relsim.life.prediction import Prediction
 
 _PERCENTS = (1e-4, 1e-3, 0.01, 0.1, 0.3, 1, 3, 10, 30, 50, 70, 90, 99, 99.9, 99.99)
-_MOST_POINTS = 400
-_MOST_STEPS = 2000
-_MOST_STRETCHES = 8
-_MOST_BARS = 25
-_MOST_HAZARD_BEFORE = 7.0  # by which 99.9% have failed
+_MAX_POINTS = 400
+_MAX_STEPS = 2000
+_MAX_STRETCHES = 8
+_MAX_BARS = 25
+_MAX_HAZARD_BEFORE = 7.0  # by which 99.9% have failed
 _DATA: dict[str, Any] = {"color": "black", "zorder": 3}
 
 
@@ -76,7 +76,7 @@ def _conditional_curves(fits: LifeFits, oldest: float) -> list[_ConditionalCurve
         return [_ConditionalCurve(0.0, oldest, curve)]
     ranges = np.array(fits.nonparametric.risk_set.stretches()).reshape(-1, 2)
     failed = np.append(0, np.cumsum(curve.failed))[np.searchsorted(curve.time, ranges, "right")]
-    order = np.argsort(failed[:, 0] - failed[:, 1], kind="stable")[:_MOST_STRETCHES]
+    order = np.argsort(failed[:, 0] - failed[:, 1], kind="stable")[:_MAX_STRETCHES]
     return [
         _ConditionalCurve(start, end, curve.between(start, end)) for start, end in ranges[order]
     ]
@@ -131,7 +131,7 @@ def _probability_plot(
     start, label = 0.0, "data"
     first = min(stretch.start for stretch in stretches)
     from_new = (
-        bool(alone) and _conditional_cumulative_hazard(shown[0], first, 0) < _MOST_HAZARD_BEFORE
+        bool(alone) and _conditional_cumulative_hazard(shown[0], first, 0) < _MAX_HAZARD_BEFORE
     )
     if from_new:
         placed = [
@@ -193,7 +193,7 @@ def _plotting_positions(curve: ProductLimitCurve, hazard_before: Any) -> tuple[F
     after = curve.survival
     middle = (np.append(1, after[:-1]) + after) / 2
     left = np.where((curve.since == curve.time) | (after <= 1e-12), middle, after)
-    picked = curve.spaced(_MOST_POINTS)
+    picked = curve.spaced(_MAX_POINTS)
     return curve.time[picked], 1 - left[picked] * np.exp(-hazard_before)
 
 
@@ -206,7 +206,7 @@ def _survival(axes: Axes, fits: LifeFits, stretches: list[_ConditionalCurve]) ->
     axes.set_title(title, **text_style(10))
     for place, (start, end, curve) in enumerate(stretches):
         name = "" if place else "data"
-        picked = curve.spaced(_MOST_STEPS)
+        picked = curve.spaced(_MAX_STEPS)
         columns = curve.time[picked], curve.survival[picked], *curve.limits(fits.confidence, picked)
         steps = [(start, 1.0, math.nan, math.nan), *zip(*columns, strict=True)]
         times, survival, low, high = np.array([*steps, (end, *steps[-1][1:])]).T
@@ -252,8 +252,8 @@ def _hazard(axes: Axes, fits: LifeFits, stretches: list[_ConditionalCurve], ages
 
 def prediction_figure(prediction: Prediction) -> Figure:
     ranked = sorted(prediction.parts, key=lambda part: -part.fit)
-    bars = [(f"{p.name:.40}", p.count * p.base_fit, p.fit) for p in ranked[:_MOST_BARS]]
-    if rest := ranked[_MOST_BARS:]:
+    bars = [(f"{p.name:.40}", p.count * p.base_fit, p.fit) for p in ranked[:_MAX_BARS]]
+    if rest := ranked[_MAX_BARS:]:
         base = sum(part.count * part.base_fit for part in rest)
         bars.append((f"{len(rest)} more", base, sum(part.fit for part in rest)))
     names, bases, fits = zip(*bars, strict=True)
