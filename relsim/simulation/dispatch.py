@@ -1,4 +1,4 @@
-"""Where batches of replications run: on threads here, or on a cluster. They come back in order."""
+"""Parallel replications: batches run on local threads or a Dask cluster, and come back in order."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ from relsim.simulation.planning.experiments import Experiment
 from relsim.simulation.sequential_estimator import ReplicationBatch
 from relsim.simulation.steady_state.pilot import WarmUpRule
 
-POLL_INTERVAL = 0.1  # seconds between looks at the clock
+POLL_INTERVAL = 0.1  # seconds
 _MAX_BATCHES_PER_TASK = 8  # batches, so that a task lasts far longer than it takes to schedule
 _COMPILE_TIMEOUT = 120.0  # seconds that workers get before the time limit starts
 
@@ -48,7 +48,7 @@ class Sampler:
     batch_events: int
     """The events that it gets through in a small part of a second."""
     rule: WarmUpRule | None = None
-    """How it shows the start forgotten. Without one it gives no long-run figure."""
+    """How it finds the length of a warm-up. Without one it gives no steady-state figure."""
 
 
 BatchOutcome = ReplicationBatch | RelsimError | None

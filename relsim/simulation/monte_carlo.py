@@ -1,4 +1,4 @@
-"""Running a simulator's replications within the time limit, with progress and a checkpoint."""
+"""Sequential Monte Carlo runs: replications within a time limit, with progress and checkpoints."""
 
 from __future__ import annotations
 
@@ -82,7 +82,7 @@ def estimate(
 def run_to_tolerance(
     sampler: Sampler, estimators: list[SequentialEstimator], settings: Settings
 ) -> list[Result | Declined]:
-    """Run the studies until each meets the tolerance, or the time is up."""
+    """Run replications until each estimator meets the tolerance, or the time is up."""
     pool = ThreadPoolExecutor(settings.threads)
     try:
         _SequentialRun(sampler, settings, estimators, Dispatcher(sampler, settings, pool)).finish()
@@ -118,7 +118,7 @@ class _SequentialRun:
         self.limit = settings.time_limit
 
     def finish(self) -> None:
-        """Give each study a fair share of the time, then share out what is left once more."""
+        """Give each estimator an equal share of the time, then share out what is left once more."""
         end = self.began + self.limit
         for _ in range(2):
             waiting = [estimator for estimator in self.estimators if estimator.is_open]
@@ -155,7 +155,7 @@ class _SequentialRun:
             self._save(estimator)
 
     def _run_to_next_analysis(self, estimator: SequentialEstimator, end: float) -> None:
-        """Run one round of batches, or as much of it as there is time for."""
+        """Run the batches up to the next interim analysis, or as many as there is time for."""
         request, start = self._request(estimator), deadline.now() - estimator.seconds
         batches = estimator.batches(self.sampler.batch_events)
         requests = (request._replace(replications=replications) for replications in batches)

@@ -1,4 +1,4 @@
-"""A quantile and its confidence interval, from a histogram whose size does not grow."""
+"""A quantile and its order-statistic confidence interval, from a histogram of bounded size."""
 
 from __future__ import annotations
 
@@ -49,7 +49,7 @@ class QuantileTally:
         count, level = totals[-1], self._level
 
         def rank(chance: float) -> int:
-            """How many observations fall below the quantile, but for this chance of fewer."""
+            """How many observations fall below the quantile, but for a risk of fewer."""
             return bisect.bisect_left(
                 range(count), risk / 2, key=lambda k: special.betaincc(k + 1, count - k, chance)
             )

@@ -1,4 +1,4 @@
-"""Running sums over independent replications, and confidence intervals from them."""
+"""Sample moments of independent replications, and confidence intervals for a mean or a ratio."""
 
 from __future__ import annotations
 
@@ -32,7 +32,7 @@ class IntervalEstimate(NamedTuple):
 
 
 class Tally:
-    """Sums of powers, in constant memory."""
+    """The moments up to the third of a sample, in constant memory."""
 
     def __init__(self) -> None:
         self.count = 0

@@ -1,1 +1,1 @@
-"""The SimPy simulator: slow, and short enough to check by reading."""
+"""Discrete-event simulation in SimPy: slow, and short enough to check by reading."""

@@ -1,4 +1,4 @@
-"""A Markov chain in motion, in continuous or in discrete time."""
+"""The discrete-event model of a Markov chain: a CTMC or a DTMC."""
 
 from __future__ import annotations
 
@@ -46,7 +46,7 @@ class CtmcEnvironment(ChainEnvironment):
             delay, target = min((self.rng.expovariate(move.rate), move.target) for move in moves)
             yield self.timer(delay)
             self.state = target
-            self.changes += 1
+            self.event_count += 1
 
     def failure_rate(self, time: float) -> float:
         return sum(move.rate for move in self.moves[self.state] if move.target not in self.up)

@@ -1,4 +1,4 @@
-"""Time as an integer, in which 0.1 + 0.2 is 0.3.
+"""An exact simulation clock: time as an integer, in which 0.1 + 0.2 is 0.3.
 
 SimPy is given each time as the float nearest to its exact sum, so equal sums are one instant.
 """

@@ -1,4 +1,4 @@
-"""One part under every policy: how it ages, fails, is found, and comes back."""
+"""One component under every policy: ageing, failure, proof test, repair, preventive replacement."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The SimPy simulator as an engine."""
+"""The SimPy discrete-event simulator as an engine."""
 
 from __future__ import annotations
 

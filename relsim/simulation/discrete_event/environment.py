@@ -23,7 +23,7 @@ Process = Generator[Event, object, None]
 
 
 def fixed_times(model: Model) -> frozenset[float]:
-    """The listed values of its durations, its replacement ages, and its calendars."""
+    """The listed values of its durations, its replacement ages and its periodic schedules."""
 
     def gather() -> frozenset[float]:
         times = [time for _, duration in durations(model) for time in duration.atoms]
@@ -44,7 +44,7 @@ class Environment(simpy.Environment, ABC):
         super().__init__(0.0)
         self.clock = ExactClock(fixed)
         self.rng = rng
-        self.changes = 0
+        self.event_count = 0
         self.last_changed: str | None = None
 
     @property
@@ -113,7 +113,7 @@ class PlainEnvironment(Environment):
             yield self.timer(length, rank)
         del self.running[name]
         self.last_changed = name
-        self.changes += 1
+        self.event_count += 1
 
     def is_down(self) -> bool:
         return self.fails(frozenset(self.failed))

@@ -1,4 +1,4 @@
-"""Running the histories of an experiment, and reading each measure off what was seen."""
+"""The SimPy simulator's estimators: runs the replications, and observes each measure."""
 
 from __future__ import annotations
 
@@ -32,7 +32,7 @@ def sample(factory: EnvironmentFactory, request: BatchRequest) -> ReplicationBat
             rows.append(_replicate(factory.model, request.experiment, monitors, rng))
         except HistoryAbortedError:
             return None
-        events += sum(monitor.env.changes for monitor in monitors)
+        events += sum(monitor.env.event_count for monitor in monitors)
     columns = zip(*rows, strict=True)
     return ReplicationBatch([Observations(*np.array(column).T) for column in columns], events)
 
@@ -56,8 +56,8 @@ def _replicate(
     match experiment.run_type:
         case RunType.INSTANT | RunType.STRUCTURAL:
             assert isinstance(monitor.env, PlainEnvironment)
-            instant = StateSample(monitor.env, monitor.time, experiment.run_type, monitor.check)
-            return [instant.reading(measure) for measure in experiment.measures]
+            state = StateSample(monitor.env, monitor.time, experiment.run_type, monitor.check)
+            return [state.observe(measure) for measure in experiment.measures]
         case RunType.MISSION:
             brief = ends_at_failure(model, experiment)
             seen = {}
@@ -129,7 +129,7 @@ def _in_window(monitor: SystemMonitor, measure: Measure) -> Sampled:
         return (_rewards(monitor).kept / window,)
     if measure.name in ("downtime_share", "reward_share"):
         return _share(monitor, measure)
-    readings: dict[str, Sampled] = {
+    values: dict[str, Sampled] = {
         "availability": (uptime / window,),
         "unavailability": (monitor.downtime / window,),
         "failure_frequency": (monitor.failures / window,),
@@ -138,7 +138,7 @@ def _in_window(monitor: SystemMonitor, measure: Measure) -> Sampled:
         "mtbf": (window, monitor.failures),
         "barlow_proschan": (monitor.causes[measure.item], monitor.failures),
     }
-    return readings[measure.name.removeprefix("mean_")]
+    return values[measure.name.removeprefix("mean_")]
 
 
 def _share(monitor: SystemMonitor, measure: Measure) -> Sampled:

@@ -1,4 +1,4 @@
-"""Which kind of world a model needs."""
+"""Creates the SimPy environment that a model needs."""
 
 from __future__ import annotations
 

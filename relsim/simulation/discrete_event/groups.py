@@ -1,4 +1,4 @@
-"""Parts whose ageing depends on each other: standby, and the sharing of a load."""
+"""Dependent parts: standby redundancy and load sharing."""
 
 from __future__ import annotations
 

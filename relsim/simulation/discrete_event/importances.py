@@ -1,4 +1,4 @@
-"""The state of the parts at one instant, and what each importance sees in it."""
+"""Monte Carlo estimators of importance measures, from the state of the parts at one instant."""
 
 from __future__ import annotations
 
@@ -30,11 +30,11 @@ class StateSample:
         self.down = env.fails(self.failed)
 
     def down_with(self, failed: frozenset[str]) -> bool:
-        self.env.changes += 1
+        self.env.event_count += 1
         self.check()
         return self.env.fails(failed)
 
-    def reading(self, measure: Measure) -> Sampled:
+    def observe(self, measure: Measure) -> Sampled:
         down, named = self.down, frozenset(measure.components)
         match measure.name:
             case "availability" | "mean_availability":

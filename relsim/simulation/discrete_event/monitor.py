@@ -1,4 +1,4 @@
-"""Running a world on, instant by instant, and judging the system after each."""
+"""Runs an environment from instant to instant, and records the system's up and down periods."""
 
 from __future__ import annotations
 
@@ -18,18 +18,18 @@ class HistoryAbortedError(Exception):
 
 
 class Accumulator(Protocol):
-    """Keeps a further account of a history."""
+    """Accumulates further statistics of a history."""
 
     def reset(self) -> None: ...
 
     def pass_time(self, start: float, end: float) -> None: ...
 
     def enter(self, monitor: SystemMonitor) -> None:
-        """Called at the start, and each time that the system has been judged."""
+        """Called at the start, and each time that the system has been evaluated."""
 
 
 class SystemMonitor:
-    """Keeps account of the system's ups and downs."""
+    """Evaluates the structure function after each instant, and keeps the statistics."""
 
     def __init__(
         self,
@@ -51,7 +51,7 @@ class SystemMonitor:
         self._after_evaluation()
 
     def reset(self) -> None:
-        """Forget what was seen so far."""
+        """Delete the statistics so far, as after a warm-up."""
         self.first_down = self.time if self.down else math.inf
         self.uptime = self.downtime = 0.0
         self.failures = 0
@@ -76,11 +76,11 @@ class SystemMonitor:
                 if policies.instant_repairs:
                     policies.end_instant_repairs()
                     self._evaluate()
-                instant = env.peek()  # what followed the judgement may have set a sooner timer
+                instant = env.peek()  # what followed the evaluation may have set a sooner timer
             self.check()
 
     def check(self) -> None:
-        if self.env.changes > self._max_events or self._stop[0]:
+        if self.env.event_count > self._max_events or self._stop[0]:
             raise HistoryAbortedError
 
     def _evaluate(self) -> None:

@@ -1,4 +1,4 @@
-"""A pilot run in SimPy: a few long histories, with their events counted batch by batch."""
+"""The SimPy pilot run for batch means: a few long histories, with each batch's events counted."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ _KINDS = {"fails": "renewal", "replaced": "renewal", "enters service": "service"
 
 
 class _EventCounter:
-    """A clerk that counts the events of each kind and part."""
+    """An accumulator that counts the events of each kind and part."""
 
     def __init__(self) -> None:
         self.reset()
@@ -55,14 +55,14 @@ def run_batches(
             for batch in range(BATCHES):
                 monitor.run((batch + 1) * length)
                 if batch == 0 and (alive := _first_survivor(env, mortal)):
-                    pilot.spend(env.changes)
+                    pilot.spend(env.event_count)
                     return PilotBatches(counts, labels, totals, f"the last failure of '{alive}'")
                 counts[run, batch] = _event_counts(events, counter, env)
                 totals[run, batch] = monitor.downtime, counter.counts.total()
                 monitor.reset()
         except HistoryAbortedError:
-            pilot.abort(env.changes)
-        pilot.spend(env.changes)
+            pilot.abort(env.event_count)
+        pilot.spend(env.event_count)
     return PilotBatches(counts, labels, totals)
 
 

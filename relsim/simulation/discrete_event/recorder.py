@@ -1,4 +1,4 @@
-"""Writing down all that happens in one history."""
+"""The event log of one history."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ class HistoryRecorder:
 
     def reset(self) -> None:
         self.events: list[tuple[float, str, str, bool, str]] = []
-        """The time, subject, event, whether the system was then judged up, and the mode."""
+        """The time, subject, event, whether the system was then evaluated up, and the mode."""
         self.system: Changes = []
         self.chain: Changes = []
         self.parts: defaultdict[str, Changes] = defaultdict(list)

@@ -1,4 +1,4 @@
-"""The way from a known failure to its mending: a spare, a crew's line, a call-out, the repair."""
+"""Corrective maintenance: from a detected failure, through spares, queue, call-out and repair."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 
 class SparePool:
-    """A stock in use."""
+    """A stock of spares, reordered one for one."""
 
     def __init__(self, env: SystemEnvironment, name: str, stock: Stock, rank: int) -> None:
         self.env = env
@@ -60,13 +60,13 @@ class SparePool:
 
 
 class RepairCrew:
-    """A crew in use."""
+    """A crew with its queue."""
 
     def __init__(self, env: SystemEnvironment, crew: Crew) -> None:
         self.env = env
         self.crew = crew
         self.jobs: list[RepairJob] = []
-        """At work or in line, in order of arrival."""
+        """In service or waiting, in order of arrival."""
 
     @property
     def speed(self) -> float:
@@ -75,15 +75,15 @@ class RepairCrew:
     def assign(self) -> None:
         """Put the repairers on the jobs that come first."""
         crew = self.crew
-        line = self.jobs[::-1] if crew.policy.endswith("lifo") else self.jobs[:]
+        queue = self.jobs[::-1] if crew.policy.endswith("lifo") else self.jobs[:]
         if crew.uses_priority:
-            line.sort(key=lambda job: -job.part.component.priority)
+            queue.sort(key=lambda job: -job.part.component.priority)
         if not crew.preempts:
-            line.sort(key=lambda job: not job.has_repairer)
-        for job in line[crew.size :]:
+            queue.sort(key=lambda job: not job.has_repairer)
+        for job in queue[crew.size :]:
             if job.has_repairer:
                 job.interrupt()
-        for job in line[: crew.size]:
+        for job in queue[: crew.size]:
             if not job.has_repairer:
                 job.assign_repairer()
 

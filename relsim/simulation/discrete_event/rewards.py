@@ -1,4 +1,4 @@
-"""The account of one reward over one history."""
+"""The accumulation of rate and impulse rewards over one history."""
 
 from __future__ import annotations
 
@@ -19,14 +19,14 @@ class RewardAccumulator:
         self._reward = reward
         self._discount = reward.discount if discounted else 0.0
         self._rates: list[RewardTerm] = []
-        self._down: bool | None = None  # as last judged
+        self._down: bool | None = None  # as last evaluated
         self._last_down = -math.inf  # the latest time at which the system was down or came up
         self._state = ""  # of a chain
         self.reset()
 
     def reset(self) -> None:
         self.kept = 0.0
-        """All that was gathered, whatever the reward's `accumulation`."""
+        """All that was earned, whatever the reward's `accumulation`."""
         self.shares: defaultdict[str | None, float] = defaultdict(float)
         self._since_up = 0.0
 

@@ -1,4 +1,4 @@
-"""What comes again and again, whatever the parts do: shocks, and the dates of a calendar."""
+"""Recurring events: shocks, and periodic proof tests and block replacements."""
 
 from __future__ import annotations
 

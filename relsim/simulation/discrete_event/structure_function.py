@@ -1,4 +1,4 @@
-"""Whether a system has failed, read straight from each kind of structure."""
+"""The structure function, evaluated directly from each kind of structure."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""A system in motion under any of the policies of docs/policies.md.
+"""The discrete-event model of a system of components, under any policy of docs/policies.md.
 
 Each event is the action of one timer, and so is carried out in full before the next.
 """
@@ -40,11 +40,11 @@ class SystemEnvironment(Environment):
         self.model = model
         self.fails = fails
         self.evaluated_down = False
-        """What suspension and the crews' pace go by; it stays as it is within an instant."""
+        """What suspension and the crews' speed go by; it stays as it is within an instant."""
         self.notes: list[LogEntry] = []
-        """Since the system was last judged."""
+        """Since the system was last evaluated."""
         self.instant_repairs: set[RepairJob] = set()
-        """Under way, and to end once the system has been judged."""
+        """Under way, and to end once the system has been evaluated."""
         self._timers: list[Timer] = []
         self._is_stopped = False
 
@@ -56,13 +56,13 @@ class SystemEnvironment(Environment):
             n: SparePool(self, n, stock, next(ranks)) for n, stock in model.stocks.items()
         }
         self._shocks = [ShockProcess(self, n, s, next(ranks)) for n, s in model.shocks.items()]
-        self._calendars = list(self._make_calendars(ranks))
+        self._schedules = list(self._make_schedules(ranks))
         self._renewal = Timer(self, next(ranks), self._renew)
 
-        teams = {name: RepairCrew(self, crew) for name, crew in model.crews.items()}
+        crews = {name: RepairCrew(self, crew) for name, crew in model.crews.items()}
         self.jobs: dict[str, RepairJob] = {}
         for name, part in self.parts.items():
-            team = teams[crew] if (crew := part.component.crew) else RepairCrew(self, _OWN_REPAIRER)
+            team = crews[crew] if (crew := part.component.crew) else RepairCrew(self, _OWN_REPAIRER)
             self.jobs[name] = RepairJob(self, part, team)
 
         operation = model.operation
@@ -74,7 +74,7 @@ class SystemEnvironment(Environment):
                 member.group = group
         self._begin()
 
-    def _make_calendars(self, ranks: Iterator[int]) -> Iterator[PeriodicSchedule]:
+    def _make_schedules(self, ranks: Iterator[int]) -> Iterator[PeriodicSchedule]:
         for part in self.parts.values():
             if inspection := part.component.inspection:
                 first, every = inspection.first or inspection.every, inspection.every
@@ -98,7 +98,7 @@ class SystemEnvironment(Environment):
         return self.fails(frozenset(names))
 
     def on_evaluation(self, down: bool) -> None:
-        """Suspend, change the crews' pace, or stop for a renewal."""
+        """Suspend, change the crews' speed, or stop for a renewal."""
         if renewal := self.model.outage.renewal:
             if down and not self._is_stopped:
                 self._stop()
@@ -112,7 +112,7 @@ class SystemEnvironment(Environment):
     def end_instant_repairs(self) -> None:
         """End them all, and those that their crews take up next."""
         while self.instant_repairs:
-            self.changes += 1
+            self.event_count += 1
             min(self.instant_repairs, key=lambda job: job.part.rank).end_stage()
 
     def _stop(self) -> None:
@@ -141,5 +141,5 @@ class SystemEnvironment(Environment):
             pool.begin()
         for shock in self._shocks:
             shock.begin()
-        for calendar in self._calendars:
-            calendar.begin()
+        for schedule in self._schedules:
+            schedule.begin()

@@ -1,4 +1,4 @@
-"""Durations drawn with Python's own `random`."""
+"""Random variates from Python's own `random`."""
 
 from __future__ import annotations
 
@@ -42,7 +42,7 @@ def draw(duration: d.Distribution, rng: Random) -> float:
 
 
 def draw_residual_life(life: d.Distribution, age: float, rng: Random) -> float:
-    """What is left of a life that has lasted to this age."""
+    """The residual life at this virtual age."""
     if age == 0 or life.constant_rate:
         return draw(life, rng)
     assert isinstance(life, d.Weibull)

@@ -1,4 +1,4 @@
-"""Sharing a long SimPy run among processes, since Python threads would take turns."""
+"""Worker processes for a long SimPy run, since Python threads would take turns."""
 
 from __future__ import annotations
 

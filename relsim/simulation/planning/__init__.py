@@ -1,4 +1,4 @@
-"""Which histories a measure needs, and how much a sample may have missed, from the model alone.
+"""The design of Monte Carlo experiments from the model: run types, time scales, tail bounds.
 
-Nothing here enters an estimate. It sets the least length of runs and the width of intervals.
+Nothing here enters a point estimate. It sets the least length of runs and the width of intervals.
 """

@@ -1,4 +1,4 @@
-"""The outlook of a hand-written Markov chain."""
+"""The time scales of a Markov chain, from its communicating classes and mean hitting times."""
 
 from __future__ import annotations
 
@@ -56,7 +56,7 @@ class ChainTimeScales(TimeScales):
 
     @property
     def lasting(self) -> Flags:
-        """Which of the chain's reachable states it can be in after any length of time."""
+        """Which of the chain's reachable states are recurrent."""
         return np.any(self._closed_classes, axis=0)
 
     def _among(self, states: Flags) -> PossibleStates:
@@ -94,7 +94,7 @@ class ChainTimeScales(TimeScales):
         )
 
     def least_warm_up(self, residue: float) -> float:
-        # Histories forget their start once they have been home. The power of three is for a
+        # The initial state has no effect after a regeneration. The power of three is for a
         # start among the down states, which must fade beside a very small unavailability.
         settled = -math.log(residue**3) * self._regeneration_time
         may_be_periodic = (
@@ -113,13 +113,13 @@ class ChainTimeScales(TimeScales):
         return self._max_hitting_time(np.isin(np.arange(len(self._up)), self._regeneration_states))
 
     def _max_hitting_time(self, goals: Flags) -> float:
-        """Roughly, the mean time to reach a goal from the worst state; infinite if out of reach."""
+        """Roughly, the mean hitting time of the goals from the worst state; it may be infinite."""
         if goals.all():
             return 0.0
         if any(not goals[members].any() for members in self._closed_classes):
             return math.inf
-        balance = (sparse.diags(self._exit_rates) - self._graph).tocsr()[~goals][:, ~goals]
+        generator = (sparse.diags(self._exit_rates) - self._graph).tocsr()[~goals][:, ~goals]
         with warnings.catch_warnings(action="ignore"):  # a singular matrix is an answer here
-            waits = np.atleast_1d(linalg.spsolve(balance.tocsc(), np.ones(balance.shape[0])))
+            waits = np.atleast_1d(linalg.spsolve(generator.tocsc(), np.ones(generator.shape[0])))
         trusted = (waits > 0).all() and (waits * self._exit_rates[~goals] < 1e14).all()
         return float(waits.max()) if trusted else math.inf

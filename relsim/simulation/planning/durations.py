@@ -1,4 +1,4 @@
-"""Time scales of durations, and of the cycles that they make."""
+"""Time scales of distributions, and of the renewal cycles that they make."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from relsim.model.distributions import Distribution
 
 
 def length_biased_mean(duration: Distribution) -> float:
-    """The mean of the spell that a random moment falls in, which weighs the long ones."""
+    """E[X²] / E[X]: the mean of the interval that a random moment falls in."""
     mean = duration.expectation()
     return mean + duration.variance() / mean if 0 < mean < math.inf else mean
 
@@ -29,12 +29,12 @@ def tail_time(duration: Distribution, residue: float) -> float:
 
 
 def dephasing_time(cycle: float, variance: float) -> float:
-    """The time in which the spread of regular cycles blurs their phase by a factor of e."""
+    """The time in which the variance of regular cycles damps their phase by a factor of e."""
     return cycle * (cycle / math.sqrt(variance) / math.pi) ** 2 / 2
 
 
 def common_period(periods: Sequence[float]) -> float:
-    """The time after which things with these fixed periods all repeat."""
+    """The least common multiple of the periods."""
     exact = [Fraction(f"{period:.12g}") for period in periods]
     whole = math.lcm(*(period.numerator for period in exact))
     return float(min(Fraction(whole, math.gcd(*(p.denominator for p in exact))), Fraction(10**200)))

@@ -1,4 +1,4 @@
-"""Which histories a measure needs."""
+"""The Monte Carlo experiments that measures need: terminating, steady-state or to first failure."""
 
 from __future__ import annotations
 
@@ -25,9 +25,9 @@ _RESOLUTION = 1e-13  # of the clock's reading: the shortest step that it measure
 
 class RunType(Enum):
     MISSION = auto()
-    """From time zero to the latest time asked for."""
+    """A terminating simulation, from time zero to the latest time asked for."""
     STEADY_STATE = auto()
-    """A warm-up, then a window."""
+    """Replication and deletion: a warm-up, then a window of observation."""
     FIRST_FAILURE = auto()
     """From time zero until the system fails."""
     TWO_FIRST_FAILURES = auto()
@@ -37,7 +37,7 @@ class RunType(Enum):
     INSTANT = auto()
     """The parts' states as the warm-up ends; a part with a curve is drawn from it then."""
     STRUCTURAL = auto()
-    """Each part failed or not with equal chances."""
+    """Each part failed with probability 1/2, for the structural importance."""
 
 
 _RUN_TYPES = {
@@ -57,23 +57,24 @@ _OF_COHERENT = ("fussell_vesely", "event_importance", "cut_set_importance", "bar
 
 @dataclass(frozen=True)
 class Experiment:
-    """Measures that one set of histories serves.
+    """Measures that one set of replications serves.
 
-    Each history first runs unobserved for a time drawn evenly from the range `warm_up`. For the
-    long run it is a wide range, so that no rhythm of the system lines up with its end.
+    Each replication first runs unobserved for a time uniform in the range `warm_up`. For the steady
+    state it is a wide range, so that no periodicity of the system lines up with its end.
     """
 
     run_type: RunType
     measures: tuple[Measure, ...]
     warm_up: tuple[float, float] = (0.0, 0.0)
     window: float = 0.0
-    """How long the long run is observed; in a mission, the horizon of a measure with no time."""
+    """How long the steady state is observed; in a mission, the horizon of a measure with no time.
+    """
     reward: str | None = None
     """The one reward that its measures are about, if any."""
     is_steady: bool = False
     """Whether it is of the steady state. Its lengths then come from `steady_state.run_lengths`."""
     rule: str = ""
-    """What showed that those lengths are enough."""
+    """The name of the warm-up rule that showed those lengths to be enough."""
     regenerates: bool = False
     """Whether there is no warm-up, and the window goes on to the next regeneration point."""
     rare_sojourn: float = 0.0
@@ -156,7 +157,7 @@ def objections(model: Model, measure: Measure) -> list[str]:
 
 
 def plan(model: Model, measures: Sequence[Measure]) -> list[Experiment]:
-    """The experiments that serve the measures, in the order of their designs."""
+    """The experiments that serve the measures, in the order of their run types."""
     served: dict[tuple[RunType, tuple[float, float] | None, str | None], list[Measure]] = {}
     for measure in measures:
         run_type = _run_type(model, measure)
@@ -179,7 +180,7 @@ def plan(model: Model, measures: Sequence[Measure]) -> list[Experiment]:
 
 
 def _reward_horizon(model: Model, reward: Reward) -> float:
-    """The time by which a total over all time has been gathered."""
+    """The time by which a total over all time has been accumulated."""
     if reward.accumulation != "kept":
         return INFINITE_HORIZON
     if reward.discount:
@@ -190,7 +191,7 @@ def _reward_horizon(model: Model, reward: Reward) -> float:
 
 
 def _dies_out(model: Model, label: str | None) -> bool:
-    """Whether a reward is over once the start is forgotten, though other events may go on.
+    """Whether a reward is over with the initial transient, though other events may go on.
 
     That is so if it is earned only while the system is up, which in the long run it never is.
     """
@@ -214,7 +215,7 @@ def ends_at_failure(model: Model, experiment: Experiment) -> bool:
 
 
 def resolution_objection(model: Model, experiment: Experiment) -> str | None:
-    """Why the histories of an experiment are too long to be simulated."""
+    """Why an experiment's replications are too long for the clock to resolve their events."""
     horizons = (experiment.horizon(measure) for measure in experiment.measures)
     length = experiment.warm_up[1] + max(
         (h for h in horizons if h != INFINITE_HORIZON), default=0.0

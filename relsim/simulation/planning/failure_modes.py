@@ -1,4 +1,4 @@
-"""How a part's life can end, and whether it ends for good."""
+"""The failure modes that a part can reach, and whether any of them is permanent."""
 
 from __future__ import annotations
 
@@ -28,18 +28,18 @@ def possible_modes(model: Model, name: str) -> list[str]:
 
 def shock_modes(model: Model, name: str) -> dict[str, float]:
     """The modes in which shocks can fail a part, each with the earliest time of such a shock."""
-    struck: dict[str, float] = {}
+    modes: dict[str, float] = {}
     for shock in model.shocks.values():
         for event, chance in shock.hits.items():
             owner, mode = model.events[event]
             if owner == name and chance > 0:
                 label = mode or next(iter(model.relevant[name].failure_modes), "")
-                struck[label] = min(struck.get(label, math.inf), shock.interval.support[0])
-    return struck
+                modes[label] = min(modes.get(label, math.inf), shock.interval.support[0])
+    return modes
 
 
 def may_fail_permanently(model: Model, name: str) -> bool:
-    """Whether it can fail in a way that nothing ever puts right."""
+    """Whether it can fail in a mode that no repair or replacement ends."""
     ways = model.relevant[name].failure_modes
     fatal = (ways[mode].repair is None for mode in possible_modes(model, name))
     return not is_always_renewed(model, name) and any(fatal)
@@ -68,7 +68,7 @@ def earliest_outage(model: Model, name: str) -> float:
 
 
 def is_always_renewed(model: Model, name: str) -> bool:
-    """Whether a renewal or a calendar makes it new, whatever has become of it."""
+    """Whether a system renewal or a block replacement makes it new, whatever its state."""
     plan = model.relevant[name].replacement
     return bool(model.outage.renewal or (plan and plan.every))
 

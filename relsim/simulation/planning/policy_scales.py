@@ -1,4 +1,4 @@
-"""The outlook of a system with repair policies. Its scales are rough, and err on the long side."""
+"""The time scales of a system with maintenance policies: rough, and on the long side."""
 
 from __future__ import annotations
 
@@ -85,7 +85,7 @@ class PolicyTimeScales(TimeScales):
         """A little early, since a time that ties in decimals may fall short of it as a float."""
         model = self._model
         times = {name: earliest_outage(model, name) * (1 - 1e-12) for name in self._parts}
-        for group in model.operation.load_sharing:  # whose first loss hurries the others
+        for group in model.operation.load_sharing:  # whose first failure loads the others
             members = [str(member) for member in group.of]
             first = min(0.0 if self._parts[m].is_fixed else times[m] for m in members)
             times |= dict.fromkeys(members, first)
@@ -115,8 +115,8 @@ class PolicyTimeScales(TimeScales):
             outage = (outage + self._queueing_time(part.crew)) / min(crew.pace_while_down, 1)
         if part.stock:
             outage += length_biased_mean(model.stocks[part.stock].lead_time)
-        if look := part.inspection:
-            outage += max(look.every / look.coverage, look.first or 0)
+        if test := part.inspection:
+            outage += max(test.every / test.coverage, test.first or 0)
         if planned:
             outage = outage if outage < math.inf else planned.every or outage
             outage += length_biased_mean(planned.duration) if planned.duration else 0.0
@@ -240,10 +240,10 @@ class PolicyTimeScales(TimeScales):
                 age = (planned and planned.age) or math.inf
                 if ageing and part.age_kept == 1 and age == math.inf:
                     yield math.inf  # it only ever gets older
-                pauses = [part.failure_modes[m].repair for m in possible_modes(model, name)]
-                pauses += [planned.duration] if planned else []
+                outage_times = [part.failure_modes[m].repair for m in possible_modes(model, name)]
+                outage_times += [planned.duration] if planned else []
                 outage_variance = min(
-                    (pause.variance() if pause else 0.0 for pause in pauses), default=0.0
+                    (time.variance() if time else 0.0 for time in outage_times), default=0.0
                 )
                 times = self._cycle_relaxation_times(
                     [m.life for m in modes],
@@ -254,7 +254,7 @@ class PolicyTimeScales(TimeScales):
                     outage_variance,
                 )
                 yield stretch * max(times, default=0.0) / (1 - part.age_kept or 1)
-        if periods:  # clockwork never settles, so cover many rounds of the whole pattern
+        if periods:  # deterministic cycles never mix, so cover many common periods
             yield 20 * decays * common_period(periods + self._calendars)
 
     def _cycle_relaxation_times(

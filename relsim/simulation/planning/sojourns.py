@@ -1,7 +1,7 @@
-"""How long a structure can be up and down, given that for each of its parts.
+"""Bounds on a structure's up and down sojourns, from those of its parts.
 
-With 1 and 0 in place of lengths, this tells whether it can be up and down at all. The answers
-may be too long, never too short.
+With 1 and 0 in place of lengths, this tells whether it can be up and down at all. The answers may
+be too long, never too short.
 """
 
 from __future__ import annotations

@@ -1,4 +1,4 @@
-"""The outlook of a system of components."""
+"""The time scales of a system of independent parts and first-come, first-served crews."""
 
 from __future__ import annotations
 
@@ -108,7 +108,7 @@ class SystemTimeScales(TimeScales):
 
     @cached_property
     def _loads(self) -> dict[str | None, float]:
-        """For each crew, about the share of the time that it is busy."""
+        """For each crew, about its utilisation."""
         loads: dict[str | None, float] = defaultdict(float)
         for part, cycle in self._cycles.items():
             if part.crew and part.repair:
@@ -153,13 +153,13 @@ class SystemTimeScales(TimeScales):
             if part.life is None:
                 continue
             if part.repair is None:
-                # Squared: what is left of it is weighed against a long-run figure near zero.
+                # Squared: what is left of it is weighed against a steady-state figure near zero.
                 yield tail_time(part.life, residue**2)
                 continue
             yield tail_time(part.repair, residue)
             cycle = self._cycles[part]
             if part.life.constant_rate and part.life.expectation() >= part.repair.expectation():
-                yield decays * part.repair.expectation()  # a life that does not age has no past
+                yield decays * part.repair.expectation()  # an exponential life is memoryless
                 continue
             yield max(tail_time(part.life, residue), decays * cycle)
             spread = part.life.variance() + part.repair.variance()
@@ -167,7 +167,7 @@ class SystemTimeScales(TimeScales):
                 yield decays * dephasing_time(cycle, spread)
             else:
                 periods.append(cycle)
-        if periods:  # clockwork never settles, so cover many rounds of the whole pattern
+        if periods:  # deterministic cycles never mix, so cover many common periods
             yield 20 * decays * common_period(periods)
 
     def _clocks(self, part: Component) -> list[Distribution]:

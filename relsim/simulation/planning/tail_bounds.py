@@ -1,4 +1,4 @@
-"""What the model says about a measure's observations beyond what a sample shows."""
+"""Tail bounds: how far from the estimate an observation can lie that the sample has not met."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ __all__ = ["TailBound", "tail_bound"]
 def tail_bound(model: Model, experiment: Experiment, measure: Measure) -> TailBound:
     scales = time_scales_of(model)
     if measure.family == "importance" and experiment.run_type is not RunType.STEADY_STATE:
-        # Each observation counts a few yes-or-no findings, of which under negation some are -1.
+        # Each observation sums a few indicators, of which under negation some count -1.
         signed = float(bool(getattr(model.structure, "negated", None)))
         time = math.inf if measure.time is None else measure.time
         certain = experiment.run_type is RunType.INSTANT and (
@@ -142,7 +142,7 @@ def _excesses(
 def _reward_excesses(
     reward: Reward, parts: int, sojourns: SojournBounds, measure: Measure, span: float
 ) -> Callable[[float], tuple[float, float]]:
-    """A rare history has one more spell of trouble, at the widest difference of rates."""
+    """A rare history has one more degraded period, at the widest difference of reward rates."""
 
     def sizes(*keys: str) -> float:
         given = [getattr(reward, key) for key in keys]
@@ -159,13 +159,13 @@ def _reward_excesses(
         "per_system_failure", "per_failure", "per_repair", "per_replacement", "per_transition"
     )
     horizon = min(span, 1 / reward.discount) if reward.discount and measure.time else span
-    leap = rate * min(max(sojourns.down, sojourns.degraded), horizon) + amount * failures
+    excess = rate * min(max(sojourns.down, sojourns.degraded), horizon) + amount * failures
     if measure.name == "reward_rate":
-        return lambda value: (leap / span, leap / span)
+        return lambda value: (excess / span, excess / span)
     if measure.name == "reward_share":
-        return lambda value: (leap, leap)
+        return lambda value: (excess, excess)
     whole = 0.0 if reward.accumulation == "kept" else rate * horizon
-    return lambda value: (leap + whole, leap + whole)
+    return lambda value: (excess + whole, excess + whole)
 
 
 def _is_deterministic(scales: TimeScales, experiment: Experiment, measure: Measure) -> bool:

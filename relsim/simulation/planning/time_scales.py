@@ -1,4 +1,4 @@
-"""What can be told about a model's histories before any is drawn."""
+"""The time scales and possible states of a model, found before any replication is run."""
 
 from __future__ import annotations
 
@@ -18,20 +18,20 @@ class PossibleStates(NamedTuple):
 
 
 class SojournBounds(NamedTuple):
-    """The scales of the longest things that can happen. Any may be infinite."""
+    """The scales of the longest sojourns: up, down and degraded. Any may be infinite."""
 
     up: float
     down: float
     degraded: float
-    """How long the system can stay in a weakened condition."""
+    """How long the system can stay with some part failed."""
     degraded_failure_rate: float
-    """How often it can fail while in that condition."""
+    """How often it can fail while degraded."""
 
 
 @dataclass(frozen=True)
 class TailBound:
     excesses: Callable[[float], tuple[float, float]]
-    """Given the estimate: how far above it, and below it, a history of a rare kind can lie."""
+    """Given the estimate: how far above it, and below it, a rare observation can lie."""
     certain: bool
     """Whether the model allows only one outcome."""
 
@@ -44,7 +44,7 @@ class TimeScales(ABC):
     returns_to_start = False
     """Whether it is known to have one initial state, which it can never leave for good."""
     period = 0.0
-    """The time after which all calendars repeat; zero without any."""
+    """The common period of all proof tests and block replacements; zero without any."""
 
     def own_tail_bound(
         self, measure: Measure, span: float, sojourns: SojournBounds
@@ -80,7 +80,7 @@ class TimeScales(ABC):
 
     @property
     def steady_state_sojourns(self) -> SojournBounds:
-        """Those of the long run, when what is sure to be lost has been."""
+        """Those of the steady state, when every permanent failure has happened."""
         return self.sojourns
 
     @property
@@ -95,7 +95,7 @@ class TimeScales(ABC):
 
     @abstractmethod
     def least_warm_up(self, residue: float) -> float:
-        """The time after which each duration and cycle keeps only `residue` of the start.
+        """The time after which each duration and cycle keeps only `residue` of the initial bias.
 
         It cannot foresee how they combine, so it only ever lengthens what a pilot run finds.
         """

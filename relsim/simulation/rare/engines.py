@@ -16,16 +16,16 @@ from relsim.model.structures.pgraph import PGraph
 from relsim.results import Declined, Kind, Result
 from relsim.simulation.rare.weighted import WeightedExperiment, estimate_weighted
 
-_MAX_LOOKUP_PARTS = 14  # Python judges every state that a search or a draw meets
+_MAX_LOOKUP_PARTS = 14  # Python evaluates every state that a search or a draw meets
 
 
 class _RareSampler(Protocol):
     def experiment(self, deadline: float) -> WeightedExperiment:
-        """Find out how to adapt, by about the deadline."""
+        """Adapt the proposal or the biasing, by about the deadline."""
 
 
 class ImportanceSamplingEngine:
-    """Draws the states of independent parts from a law that makes failure common."""
+    """Draws the states of independent parts from a proposal that makes failure common."""
 
     name = "importance"
     kind: Kind = "simulated"
@@ -86,7 +86,7 @@ def _estimate(
     key: Callable[[Measure], Hashable],
     make: Callable[[Model, Sequence[Measure], Settings], _RareSampler],
 ) -> list[Result | Declined]:
-    """Making a sampler compiles its kernels, which no time limit pays for. Steering it counts."""
+    """Making a sampler compiles its kernels, which no time limit pays for. Adapting it counts."""
     groups: dict[Hashable, list[Measure]] = {}
     for measure in measures:
         groups.setdefault(key(measure), []).append(measure)

@@ -1,4 +1,4 @@
-"""Intervals from weighted observations, and telling when a run is too degenerate to give one."""
+"""Confidence intervals from weighted observations, guarded by the effective sample size."""
 
 from __future__ import annotations
 
@@ -22,9 +22,7 @@ from relsim.simulation.planning.tail_bounds import TailBound
 from relsim.simulation.sequential_estimator import ReplicationBatch, SequentialEstimator
 from relsim.simulation.tally import IntervalEstimate, Observations, Tally
 
-_MIN_EFFECTIVE_SAMPLE_SIZE = (
-    200  # observations: (sum of x)² over the sum of x², for equal ones their count
-)
+_MIN_EFFECTIVE_SAMPLE_SIZE = 200  # Kish's: (sum of x)² / (sum of x²)
 _BATCH_EVENTS = 1_000_000
 _FUTILITY_REPLICATIONS = (
     1_000_000  # replications, after which a run that is still degenerate is left alone
@@ -33,13 +31,13 @@ _BOUND_REPLICATIONS = 2000  # the same where no more than a bound can come of it
 
 
 class WeightBounds(NamedTuple):
-    """What the sampling law may hide from a sample, for a figure that is mean(x) / mean(y)."""
+    """What the proposal may hide from a sample, for a figure that is mean(x) / mean(y)."""
 
     x: float = 0.0
     """How much one path or state can add to an x. The largest x seen counts in any case."""
     y: float = 0.0
     share: float = 0.0
-    """The share of the figure that the law may miss or distort for good."""
+    """The share of the figure that the proposal may miss or distort for good."""
     amount: float = 0.0
     """And an amount that it may miss, where that does not go with the size of the figure."""
 
@@ -55,26 +53,30 @@ class WeightedExperiment:
     complemented: frozenset[Measure] = frozenset()
     """The measures of which x observes the complement."""
     caveat: str = ""
-    """Why the law may miss much of the figure. The result is then a lower bound on x alone."""
+    """Why the proposal may miss much of the figure. The result is then a lower bound on x alone."""
     note: str = ""
 
 
 def estimate_weighted(
     engine: str,
     model: Model,
-    trials: Sequence[WeightedExperiment],
+    experiments: Sequence[WeightedExperiment],
     settings: Settings,
 ) -> list[Result | Declined]:
     """A result for each measure. All of the intervals hold together at `settings.confidence`."""
-    risk = bonferroni_risk(settings.confidence, max(sum(len(trial.bounds) for trial in trials), 1))
-    owners = {measure: trial for trial in trials for measure in trial.bounds}
+    risk = (1 - settings.confidence) / max(
+        sum(len(experiment.bounds) for experiment in experiments), 1
+    )
+    owners = {measure: experiment for experiment in experiments for measure in experiment.bounds}
     sampler = Sampler(
         engine,
         lambda request: owners[request.experiment.measures[0]].sample(request),
         _BATCH_EVENTS,
     )
     return run_to_tolerance(
-        sampler, [_WeightedEstimator(engine, model, t, settings, risk) for t in trials], settings
+        sampler,
+        [_WeightedEstimator(engine, model, t, settings, risk) for t in experiments],
+        settings,
     )
 
 
@@ -156,21 +158,31 @@ class _WeightedTally:
 
 class _WeightedEstimator(SequentialEstimator):
     def __init__(
-        self, engine: str, model: Model, trial: WeightedExperiment, settings: Settings, risk: float
+        self,
+        engine: str,
+        model: Model,
+        experiment: WeightedExperiment,
+        settings: Settings,
+        risk: float,
     ) -> None:
-        self._trial = trial
-        self._weighted = {m: _WeightedTally(bounds) for m, bounds in trial.bounds.items()}
-        asked = Experiment(RunType.MISSION, tuple(trial.bounds))  # the trial has its own design
+        self._weighted_experiment = experiment
+        self._weighted = {m: _WeightedTally(bounds) for m, bounds in experiment.bounds.items()}
+        asked = Experiment(
+            RunType.MISSION, tuple(experiment.bounds)
+        )  # the sampler has its own run type
         super().__init__(engine, model, asked, settings, risk)
 
     def _prepare(self, model: Model, measure: Measure) -> tuple[_WeightedTally, TailBound]:
         return self._weighted[measure], TailBound(lambda value: (0.0, 0.0), False)
 
     def identity(self) -> dict[str, Any]:
-        """Sums that were drawn under another law are not added to."""
-        trial = self._trial
-        law = [[f"{v:.6g}" for v in u] + [m in trial.complemented] for m, u in trial.bounds.items()]
-        return {**super().identity(), "steering": law, "bound_only": bool(trial.caveat)}
+        """Sums that were drawn under another proposal are not added to."""
+        experiment = self._weighted_experiment
+        proposal = [
+            [f"{v:.6g}" for v in u] + [m in experiment.complemented]
+            for m, u in experiment.bounds.items()
+        ]
+        return {**super().identity(), "steering": proposal, "bound_only": bool(experiment.caveat)}
 
     def abandon_long_history(self) -> None:
         self.abandon(
@@ -181,15 +193,18 @@ class _WeightedEstimator(SequentialEstimator):
     def _is_futile(self, measure: Measure) -> bool:
         if self._weighted[measure].effective_size < _MIN_EFFECTIVE_SAMPLE_SIZE:
             return self.replications >= (
-                _BOUND_REPLICATIONS if self._trial.caveat else _FUTILITY_REPLICATIONS
+                _BOUND_REPLICATIONS if self._weighted_experiment.caveat else _FUTILITY_REPLICATIONS
             )
         estimate = self._estimate(measure)
-        unmet = self._trial.bounds[measure].amount > self._settings.tolerance * estimate.value
-        return bool(self._trial.caveat) or unmet
+        unmet = (
+            self._weighted_experiment.bounds[measure].amount
+            > self._settings.tolerance * estimate.value
+        )
+        return bool(self._weighted_experiment.caveat) or unmet
 
     def _estimate(self, measure: Measure) -> IntervalEstimate:
         estimate = super()._estimate(measure)
-        if not self._trial.caveat:
+        if not self._weighted_experiment.caveat:
             return estimate
         floor, ceiling = measure.bounds
         return estimate._replace(
@@ -198,14 +213,14 @@ class _WeightedEstimator(SequentialEstimator):
 
     def _result(self, measure: Measure, estimate: IntervalEstimate, out_of_time: bool) -> Result:
         result = super()._result(measure, estimate, out_of_time)
-        note = result.note or self._trial.note
+        note = result.note or self._weighted_experiment.note
         if (effective_size := self._weighted[measure].effective_size) < _MIN_EFFECTIVE_SAMPLE_SIZE:
             note = (
-                f"the run is degenerate: its weights are worth {effective_size:.0f} equal ones, and an "
+                f"the run is degenerate: its effective sample size is {effective_size:.0f}, and an "
                 f"interval takes {_MIN_EFFECTIVE_SAMPLE_SIZE}"
             )
-        result = dataclasses.replace(result, note=self._trial.caveat or note)
-        if measure not in self._trial.complemented:
+        result = dataclasses.replace(result, note=self._weighted_experiment.caveat or note)
+        if measure not in self._weighted_experiment.complemented:
             return result
         # Rounded outwards, since 1 - 1e-27 is 1 as a float.
         low = max(math.nextafter(1 - result.high, 0.0), 0.0)

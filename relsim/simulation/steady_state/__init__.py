@@ -1,6 +1,7 @@
-"""The initial transient: evidence that a simulation has forgotten its start.
+"""The initial transient: how long a warm-up a steady-state simulation needs.
 
-A long-run figure is estimated only after a proof, or a pilot run of the simulator itself, has shown
-how long the start is remembered. There are two rules for pilot runs, `dispersed_starts` and
-`batch_means`, so that simulators which confirm each other need not share one.
+A steady-state figure is estimated only after a bound from the model, or a pilot run of the
+simulator itself, has given the relaxation time. There are two warm-up rules for pilot runs,
+`dispersed_starts` and `batch_means`, so that simulators which confirm each other need not share
+one.
 """

@@ -1,7 +1,7 @@
-"""The relaxation time, from a few long runs that are cut into batches.
+"""Batch means: the relaxation time, from a few long runs that are cut into batches.
 
 The batches are long enough once every event that can have a lasting effect recurs within each,
-all that happens only once is long over, and the means of neighbouring batches are uncorrelated
+every transient event is long over, and the means of neighbouring batches are uncorrelated
 (Fishman, Discrete-Event Simulation, 2001, chapter 6).
 """
 
@@ -76,7 +76,8 @@ def system_rule(
             and len(couplings.deterministic_cycles(model)) + len(couplings.calendars(model)) > 1
         ):
             raise WarmUpError(
-                f"batch means cannot tell how fast the fixed cycle of '{perturbed[0]}' loses its phase"
+                f"batch means cannot tell how fast "
+                f"the deterministic cycle of '{perturbed[0]}' loses its phase"
             )
         if lasting := couplings.absorbing_members(model):
             raise WarmUpError(f"batch means cannot tell when '{lasting[0]}' takes over for good")
@@ -89,7 +90,7 @@ def system_rule(
 def _relaxation(
     observe: Callable[[float, PilotRun], PilotBatches], pilot: PilotRun
 ) -> RelaxationTime:
-    """Double the length of a batch until nothing speaks against it."""
+    """Double the length of a batch until every diagnostic passes."""
     over = math.inf
     for length in pilot.lengths():
         seen = observe(length, pilot)
@@ -110,16 +111,16 @@ def _diagnose(seen: PilotBatches) -> str:
     if (seldom := counts.sum(axis=(0, 1)) < needed).any():
         return f"{seen.labels[int(seldom.argmax())]} may happen, but seldom or never does"
     if _are_correlated(np.concatenate([counts, totals], axis=2)):
-        return "each batch still resembles the one before"
+        return "the batch means are still autocorrelated"
     if seen.dispersed is not None and _stays_apart(seen.dispersed[:, 1:], totals):
-        return "a run from a distant start never comes near the others"
+        return "a run from a dispersed start never comes near the others"
     if seen.clocks is not None and _phases_drift(relative_phases(seen.clocks)):
-        return "two regular cycles are still falling out of step"
+        return "two regular cycles are still drifting out of phase"
     return ""
 
 
 def _are_correlated(means: Floats) -> bool:
-    """Whether any column's lag-1 rank correlation is above chance, within the runs."""
+    """Whether any column's lag-1 rank autocorrelation, within the runs, is significant."""
     varying = means.std(axis=1).max(axis=0) > _MIN_VARIATION * np.abs(means.mean(axis=(0, 1)))
     if not varying.any():
         return False

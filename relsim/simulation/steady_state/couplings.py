@@ -1,7 +1,7 @@
-"""How parts that act on each other can hold a memory that none of them has alone.
+"""Slow relaxation that comes from the dependence between parts, and that no part has alone.
 
-A fixed cycle keeps its phase until something else happens to shift it. And where each failure
-brings the next one sooner or slows the repairs, a system can stay overloaded for very long.
+A deterministic cycle keeps its phase until something random shifts it. And where each failure
+brings the next one sooner or slows the repairs, an overloaded system is metastable.
 """
 
 from __future__ import annotations
@@ -21,7 +21,7 @@ from relsim.simulation.planning.failure_modes import (
 
 
 def deterministic_cycles(model: Model) -> list[str]:
-    """The parts that, left to themselves, repeat a fixed timetable for ever."""
+    """The parts that, left to themselves, repeat a deterministic cycle for ever."""
     return [
         name
         for name, part in model.relevant.items()
@@ -42,15 +42,15 @@ def longest_deterministic_cycle(model: Model) -> float:
 
 
 def perturbed_cycles(model: Model) -> list[str]:
-    """The fixed cycles that chance can shift, through a crew, a stock, a group or an outage."""
+    """The deterministic cycles that a crew, a stock, a group or an outage can shift at random."""
     fixed = deterministic_cycles(model)
     if not fixed:
         return []
     perturbed = {
         name for name in model.relevant if name not in fixed or _has_random_input(model, name)
     }
-    ties = list(_coupled_sets(model))
-    while reached := {name for tie in ties if perturbed & tie for name in tie} - perturbed:
+    coupled = list(_coupled_sets(model))
+    while reached := {name for names in coupled if perturbed & names for name in names} - perturbed:
         perturbed |= reached
     return [name for name in fixed if name in perturbed]
 
@@ -140,7 +140,7 @@ def _recovery_time(model: Model, names: Sequence[str], exponent: float) -> float
     rate = max(sum(1 / m.life.expectation() for m in part.failure_modes.values()) for part in parts)
     count = len(names)
     size = min((crew.size for crew in crews), default=count)
-    pace = min([1.0, *(crew.pace_while_down for crew in crews)])
+    speed = min([1.0, *(crew.pace_while_down for crew in crews)])
 
     def load(failed: int) -> float:
         """The failures in the time of one repair."""
@@ -152,6 +152,6 @@ def _recovery_time(model: Model, names: Sequence[str], exponent: float) -> float
     usual = next((j for j in range(count) if load(j) < min(j + 1, size)), count)
     total = step = 0.0
     for failed in range(count, usual, -1):
-        step = (outage + load(failed) * step) / (min(failed, size) * pace)
+        step = (outage + load(failed) * step) / (min(failed, size) * speed)
         total += step
     return total

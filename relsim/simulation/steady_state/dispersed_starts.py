@@ -1,10 +1,10 @@
-"""The relaxation time, from pairs of histories with unlike starts.
+"""Overdispersed starts: the relaxation time, from pairs of histories with unlike initial states.
 
-One history of a pair starts as the model says. The other starts from a state reached by letting
-events happen in random order, whatever their rates, so that a state which takes a million years to
-come about is as likely as any. The start is forgotten once the two cannot be told apart, and
-neither drifts. The idea is that of overdispersed starts in Markov chain Monte Carlo (Gelman and
-Rubin, Statistical Science 7, 1992); the tests here assume no distribution.
+One history of a pair starts as the model says. The other starts from a state reached by forcing
+events in random order, whatever their rates, so that a state which takes a million years to come
+about is as likely as any. The transient is over once the two cannot be told apart, and neither
+drifts. The idea is from Markov chain Monte Carlo (Gelman and Rubin, Statistical Science 7, 1992);
+the tests here are nonparametric, with a Bonferroni correction.
 """
 
 from __future__ import annotations
@@ -29,16 +29,18 @@ from relsim.simulation.steady_state.pilot import (
 
 PAIRS = 128
 SNAPSHOTS = 4
-"""Look k, from 1, is at a time drawn evenly between k and k + 1 lengths, anew for each history.
-So a model that is merely periodic looks the same from every start."""
+"""Snapshot k, from 1, is at a time uniform between k and k + 1 lengths, anew for each history.
 
-_RELATIVE_PHASE = "how far two regular cycles are out of step"
-_SIGNIFICANCE = 0.05  # the chance that a round fails though the start is forgotten
-_RARE_SHARE = 0.03  # of the looks
+So a model that is merely periodic looks the same from every start.
+"""
+
+_RELATIVE_PHASE = "the relative phase of two regular cycles"
+_SIGNIFICANCE = 0.05  # the probability that a round fails though the transient is over
+_RARE_SHARE = 0.03  # of the snapshots
 
 
 class PilotSnapshots(NamedTuple):
-    """Arrays are indexed by start (as given, dispersed), pair, look and column.
+    """Arrays are indexed by start (as given, dispersed), pair, snapshot and column.
 
     NaN is a value that is not to be compared.
     """
@@ -54,7 +56,7 @@ class PilotSnapshots(NamedTuple):
     regular: Sequence[int] = ()
     """The columns of `clocks` whose durations vary little."""
     clockwork: Sequence[int] = ()
-    """Those of them that chance has no hand in. From another start they keep another phase."""
+    """Those of them that are deterministic. From another start they keep another phase."""
 
 
 def rule(
@@ -69,7 +71,7 @@ def rule(
 def extend_rule(
     first: WarmUpRule, observe: Callable[[float, PilotRun], PilotSnapshots]
 ) -> WarmUpRule:
-    """The rule, with the longer memory of a second model that can only remember for longer."""
+    """The rule, with the relaxation time of a second model where that is longer."""
 
     def find(pilot: PilotRun) -> RelaxationTime:
         return RelaxationTime(*map(max, first.find(pilot), _relaxation(observe, pilot)))
@@ -80,21 +82,21 @@ def extend_rule(
 def _relaxation(
     observe: Callable[[float, PilotRun], PilotSnapshots], pilot: PilotRun
 ) -> RelaxationTime:
-    """Double the length until no column remembers the start."""
+    """Double the length until no column depends on the initial state."""
     lasted: Floats | float = 0.0
     for length in pilot.lengths():
         seen = observe(length, pilot)
-        remembers = _depends_on_start(seen)
-        if not remembers.any():
+        is_biased = _depends_on_start(seen)
+        if not is_biased.any():
             return RelaxationTime(length, _rare_sojourn(seen, lasted))
-        lasted = np.where(remembers, 2 * length, lasted)
-        label = [*seen.labels, _RELATIVE_PHASE][min(int(remembers.argmax()), len(seen.labels))]
+        lasted = np.where(is_biased, 2 * length, lasted)
+        label = [*seen.labels, _RELATIVE_PHASE][min(int(is_biased.argmax()), len(seen.labels))]
         pilot.diagnosis = f"after a time of {length:.3g}, {label} still depends on the start"
     raise WarmUpError(pilot.diagnosis)
 
 
 def _depends_on_start(seen: PilotSnapshots) -> NDArray[np.bool_]:
-    """For each column and then each relative phase, whether any test finds the start in it."""
+    """For each column and then each relative phase, whether any test rejects stationarity."""
     phases = relative_phases(seen.clocks[..., list(seen.regular)])
     values = np.concatenate([seen.states, seen.clocks, phases], axis=3)
     signs = np.sign(np.nan_to_num(values[1] - values[0]))
@@ -104,14 +106,14 @@ def _depends_on_start(seen: PilotSnapshots) -> NDArray[np.bool_]:
     is_fixed = [clock in seen.clockwork for clock in seen.regular]
     for column, (one, other) in enumerate(clock_pairs(len(is_fixed)), first):
         signs[..., column] *= not (is_fixed[one] and is_fixed[other])
-    at_any_look = signs.reshape(-1, signs.shape[2])
-    chances = [_persistence_test(signs), _sign_test(signs[:, 0]), _sign_test(at_any_look), drift]
-    tests = len(chances) * max(int((np.min(chances, axis=0) < 1).sum()), 1)
-    return np.min(chances, axis=0) < _SIGNIFICANCE / tests
+    pooled = signs.reshape(-1, signs.shape[2])
+    p_values = [_persistence_test(signs), _sign_test(signs[:, 0]), _sign_test(pooled), drift]
+    tests = len(p_values) * max(int((np.min(p_values, axis=0) < 1).sum()), 1)
+    return np.min(p_values, axis=0) < _SIGNIFICANCE / tests
 
 
 def _dephasing_test(phases: Floats) -> Floats:
-    """For each relative phase, the p-value of its spreading so much from first look to last."""
+    """For each relative phase, the p-value of its spreading so much over the snapshots."""
     changes = np.nan_to_num(np.cos(phases[:, :, 0]) - np.cos(phases[:, :, -1]))
     error = np.sqrt(np.square(changes).sum(axis=(0, 1)))
     return 2 * special.ndtr(-np.abs(changes.sum(axis=(0, 1))) / np.maximum(error, 1e-300))
@@ -124,10 +126,10 @@ def _sign_test(differences: Floats) -> Floats:
 
 
 def _persistence_test(signs: Floats) -> Floats:
-    """For each column, the p-value of so many pairs differing the same way at every look.
+    """For each column, the p-value of so many pairs differing the same way in every snapshot.
 
-    A single pair is enough where the others never differ. But in a model with several ends some
-    pairs may differ at every look and others never, so those that change sides are a yardstick too.
+    A single pair is enough where the others never differ. But with several closed classes some
+    pairs may differ always and others never, so those that change sides are a yardstick too.
     """
     ways = [signs > 0, signs < 0]
     stuck = sum(way.all(axis=1).sum(axis=0) for way in ways)
@@ -139,9 +141,9 @@ def _persistence_test(signs: Floats) -> Floats:
 
 
 def _rare_sojourn(seen: PilotSnapshots, lasted: Floats | float) -> float:
-    """The longest memory of a state that histories hardly ever reach by themselves."""
+    """The longest relaxation time of a state that histories hardly ever reach by themselves."""
     differing = np.nan_to_num(seen.states[1] - seen.states[0]) != 0
     is_rare = differing.mean(axis=(0, 1)) < _RARE_SHARE
     is_rare[list(seen.transient)] = False
-    memories = np.resize(lasted, len(is_rare))
-    return float(memories[is_rare].max(initial=0.0))
+    times = np.resize(lasted, len(is_rare))
+    return float(times[is_rare].max(initial=0.0))

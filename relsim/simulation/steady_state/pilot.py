@@ -1,4 +1,4 @@
-"""What a pilot run may spend, and what it finds."""
+"""Pilot runs for the length of the warm-up: their budget, their rules and what they find."""
 
 from __future__ import annotations
 
@@ -23,16 +23,16 @@ _MAX_SHARE_FACTOR = 4  # times its even share that one history may take
 
 
 class RelaxationTime(NamedTuple):
-    """How long the start is remembered."""
+    """How long the initial transient lasts."""
 
     time: float
-    """In this time the influence of the start falls by a factor of e or more."""
+    """In this time the initial bias falls by a factor of e or more."""
     rare_sojourn: float = 0.0
     """How long the model can stay in a state that it seldom enters."""
 
 
 class WarmUpError(Exception):
-    """The pilot run ended before it showed the start forgotten. The text says what was amiss."""
+    """No warm-up was shown to be long enough. The text says which diagnostic failed."""
 
 
 @dataclass
@@ -46,7 +46,7 @@ class PilotRun:
     """One flag, set from another thread when the work is no longer wanted."""
     events: int = 0
     diagnosis: str = ""
-    """What the latest round found amiss."""
+    """The diagnostic that failed in the latest round."""
 
     @property
     def events_left(self) -> int:
@@ -103,7 +103,7 @@ def clock_pairs(count: int) -> list[tuple[int, int]]:
 
 
 def relative_phases(clocks: Floats) -> Floats:
-    """For each of the `clock_pairs` along the last axis, the angle by which they are out of step.
+    """For each of the `clock_pairs` along the last axis, their difference of phase as an angle.
 
     Regular cycles that start together drift apart slowly, which no one clock shows. The most that
     the shorter clock ever has left is taken as a whole turn.

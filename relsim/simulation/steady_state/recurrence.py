@@ -1,7 +1,7 @@
-"""What in a system of components can carry a memory of the start.
+"""The recurrent events and regeneration points of a system of components.
 
-A failure with a constant rate leaves no trace once it is put right, so it need not be seen: the
-least warm-up covers the outage. Every other change must be seen to recur, or to be over.
+A failure with a constant rate leaves no trace once it is repaired, so a pilot run need not see it:
+the least warm-up covers the outage. Every other change must be seen to recur, or to be over.
 """
 
 from __future__ import annotations
@@ -66,10 +66,10 @@ def recurring_events(model: Model, by_part: bool) -> list[RecurringEvent]:
 
 
 def regenerates(model: Model) -> bool:
-    """Whether the system starts afresh each time that it is as at time zero, and can always be so.
+    """Whether the initial state is a regeneration point to which the system can always return.
 
-    With a renewal, that is when one ends. Otherwise all parts must work and be as new, which two
-    that age never are together.
+    With a system renewal, that is when one ends. Otherwise all parts must work and be as new, which
+    two that age never are together.
     """
     parts = model.relevant.values()
     if any(part.unreliability for part in parts):  # then time zero itself is a matter of chance

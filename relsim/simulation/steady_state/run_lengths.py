@@ -1,4 +1,4 @@
-"""From evidence to the warm-up and the window of a long-run experiment."""
+"""The warm-up and the observation window of a steady-state experiment, from the relaxation time."""
 
 from __future__ import annotations
 
@@ -31,11 +31,9 @@ from relsim.simulation.steady_state.pilot import (
 T = TypeVar("T")
 
 PROOF = "proof"
-LONG_TRANSIENT = "the system takes too long to forget its start"
+LONG_TRANSIENT = "the initial transient is too long"
 
-_RESIDUAL_BIAS = (
-    1 / 500
-)  # of the tolerance: the influence that the start may keep after the warm-up
+_RESIDUAL_BIAS = 1 / 500  # of the tolerance: the initial bias that the warm-up may leave
 _DEFAULT_RESIDUAL_BIAS = 1e-4
 _WINDOW = 4  # warm-ups
 _MIN_CYCLES = 20  # of a typical part in a window, so that starting a history is a small cost
@@ -68,7 +66,7 @@ class RunLengths:
         evenness = max(self._settings.tolerance, 1e-9)
         rounds = evenness**-0.5 if experiment.run_type is RunType.STEADY_STATE else 10 / evenness
         warm_up = max(warm_up, rounds * self._deterministic_period)
-        if period := self._scales.period:  # so that every phase of the calendars counts alike
+        if period := self._scales.period:  # so that every phase of the maintenance counts alike
             warm_up = math.ceil(warm_up / period) * period
         sized = dataclasses.replace(
             experiment,
@@ -140,7 +138,7 @@ class RunLengths:
                 if pilot.max_events < limit:
                     remedy = "it had only a budget of events; run it alone and in full, or ask"
             raise WarmUpError(
-                f"{LONG_TRANSIENT} for a pilot run to show it: {error}; "
+                f"{LONG_TRANSIENT} for a pilot run to find its end: {error}; "
                 f"{remedy} for a figure at a time"
             ) from None
 
@@ -160,7 +158,7 @@ class RunLengths:
             return future.result()
 
     def _regenerative(self, cycles: Experiment) -> Experiment | None:
-        """The experiment in whole cycles, if a trial shows that they end soon enough."""
+        """The experiment in regenerative cycles, if a trial shows that they end soon enough."""
         if not (self._sampler.rule and self._sampler.rule.regenerates):
             return None
         most = min(self._settings.max_events, self._settings.event_budget or 1 << 62)
@@ -179,7 +177,7 @@ class RunLengths:
     def _checkpoint_lengths(
         self, experiment: Experiment, relaxation: RelaxationTime
     ) -> Experiment | None:
-        """With the lengths of a checkpoint's histories, if the evidence allows those too."""
+        """With the lengths of a checkpoint's histories, if the relaxation time allows those too."""
         run = checkpoint.current_run()
         labels = [str(measure) for measure in experiment.measures]
         least = max(self._scales.least_warm_up(self._residue) * (1 - 1e-8), 2 * relaxation.time)
