@@ -17,9 +17,10 @@ from relsim.errors import UnsupportedError
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
 from relsim.results import Declined, Result
-from relsim.simulation.monte_carlo import Sampler, estimate
+from relsim.simulation.monte_carlo import estimate
 from relsim.simulation.planning.experiments import plan, time_scales_of
 from relsim.simulation.planning.time_scales import TimeScales
+from relsim.simulation.sampler import Sampler
 from relsim.simulation.steady_state import batch_means, dispersed_starts
 
 _TRIAL_RUN_CAVEAT = ", whose trial runs could miss a state that no random walk reaches"

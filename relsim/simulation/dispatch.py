@@ -8,7 +8,6 @@ import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -17,42 +16,15 @@ from numpy.typing import NDArray
 from relsim.engine.settings import Settings
 from relsim.errors import RelsimError
 from relsim.runs import cluster, interruption
-from relsim.simulation.planning.experiments import Experiment
-from relsim.simulation.sequential_estimator import ReplicationBatch
-from relsim.simulation.steady_state.pilot import WarmUpRule
+from relsim.simulation.sampler import BatchRequest, ReplicationBatch, Sampler
 
 POLL_INTERVAL = 0.1  # seconds
-_MAX_BATCHES_PER_TASK = 8  # batches, so that a task lasts far longer than it takes to schedule
+_MAX_BATCHES_PER_TASK = 8  # so that a task lasts far longer than it takes to schedule
 _COMPILE_TIMEOUT = 120.0  # seconds that workers get before the time limit starts
 
 
-class BatchRequest(NamedTuple):
-    """Replications to run. Replication i draws from a stream fixed by `seed` and i alone."""
-
-    experiment: Experiment
-    replications: range
-    seed: int
-    max_events: int
-    stop: NDArray[np.uint8]
-    """One flag, set from another thread when the work is no longer wanted."""
-
-
-@dataclass(frozen=True)
-class Sampler:
-    """A simulator made ready for one model."""
-
-    engine: str
-    sample: Callable[[BatchRequest], ReplicationBatch | None]
-    """None where it was stopped, or a replication passed `max_events`. It goes to a cluster
-    if cloudpickle can take it."""
-    batch_events: int
-    """The events that it gets through in a small part of a second."""
-    rule: WarmUpRule | None = None
-    """How it finds the length of a warm-up. Without one it gives no steady-state figure."""
-
-
 BatchOutcome = ReplicationBatch | RelsimError | None
-"""What a sampler gave or raised for one order."""
+"""What a sampler gave or raised for one request."""
 
 
 class _Task(NamedTuple):
@@ -88,7 +60,7 @@ class Dispatcher:
             self._what, self._work, without=settings.progress
         )
 
-    def warm_up(self, requests: Sequence[BatchRequest]) -> None:
+    def precompile(self, requests: Sequence[BatchRequest]) -> None:
         """Have the workers compile or load their kernels, so that no time limit pays for it."""
         if self._cluster is None or self._remote_task is None:
             return

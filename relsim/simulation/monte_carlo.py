@@ -19,19 +19,12 @@ from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
 from relsim.results import Declined, Result
 from relsim.runs import checkpoint, interruption
-from relsim.simulation.dispatch import (
-    POLL_INTERVAL,
-    BatchOutcome,
-    BatchRequest,
-    Dispatcher,
-    Sampler,
-)
+from relsim.simulation.dispatch import POLL_INTERVAL, BatchOutcome, Dispatcher
 from relsim.simulation.planning.experiments import plan, resolution_objection
-from relsim.simulation.sequential_estimator import ReplicationBatch, SequentialEstimator
+from relsim.simulation.sampler import BatchRequest, ReplicationBatch, Sampler
+from relsim.simulation.sequential_estimator import SequentialEstimator
 from relsim.simulation.steady_state.pilot import WarmUpError
 from relsim.simulation.steady_state.run_lengths import RunLengths
-
-__all__ = ["BatchRequest", "Sampler", "estimate", "run_to_tolerance"]
 
 
 def estimate(
@@ -43,7 +36,7 @@ def estimate(
 ) -> list[Result | Declined]:
     """A result for each measure. All of the intervals hold together at `settings.confidence`.
 
-    A measure that proves too rare is handed to `fallback`, if that has a taker for it.
+    A measure that proves too rare is deferred to `fallback`, if that has an engine for it.
     """
     risk = bonferroni_risk(settings.confidence, len(measures))
     answers: list[Result | Declined] = []
@@ -104,15 +97,13 @@ class _SequentialRun:
         self.estimators = estimators
         self.dispatch = dispatch
         run = checkpoint.current_run()
-        self.entries = {s: run.entry(s.model, s.identity()) for s in estimators} if run else {}
+        self.entries = {e: run.entry(e.model, e.identity()) for e in estimators} if run else {}
         for estimator, entry in self.entries.items():
             entry.restore(estimator.restore)
         self.unsaved: set[SequentialEstimator] = set()
         """Those that have taken a batch since their last save, and the whole of it."""
         with deadline.paused():
-            dispatch.warm_up(
-                [self._request(estimator) for estimator in estimators if estimator.is_open]
-            )
+            dispatch.precompile([self._request(e) for e in estimators if e.is_open])
         self.reported = deadline.now()
         self.began = self.reported - sum(estimator.seconds for estimator in estimators)
         self.limit = settings.time_limit
@@ -196,9 +187,7 @@ class _SequentialRun:
         if self.settings.progress is None or now - self.reported < 2 * POLL_INTERVAL:
             return
         self.reported, seconds = now, now - self.began
-        done = sum(min(estimator.fraction_done, 1) for estimator in self.estimators) / len(
-            self.estimators
-        )
+        done = sum(min(e.fraction_done, 1) for e in self.estimators) / len(self.estimators)
         self.settings.progress(
             Progress(
                 engine=self.sampler.engine,

@@ -20,9 +20,9 @@ from relsim.model.model import Model
 from relsim.results import Declined, Kind, Result
 from relsim.simulation.compiled.engine import CompiledEngine
 from relsim.simulation.discrete_event.engine import SimpyEngine
-from relsim.simulation.monte_carlo import BatchRequest, Sampler, estimate
+from relsim.simulation.monte_carlo import estimate
 from relsim.simulation.planning.experiments import Experiment, RunType
-from relsim.simulation.sequential_estimator import ReplicationBatch
+from relsim.simulation.sampler import BatchRequest, ReplicationBatch, Sampler
 from relsim.simulation.tally import Observations
 
 _MEASURES = ("availability", "unavailability", "mean_availability", "mean_unavailability")

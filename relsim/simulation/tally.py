@@ -30,6 +30,11 @@ class IntervalEstimate(NamedTuple):
     varies: bool
     """Whether the replications differed among themselves."""
 
+    @property
+    def half_width(self) -> float:
+        """Of the wider side."""
+        return max(self.high - self.value, self.value - self.low)
+
 
 class Tally:
     """The moments up to the third of a sample, in constant memory."""

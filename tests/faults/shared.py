@@ -94,7 +94,7 @@ FAULTS = [
          "steady_state.run_lengths", "self._scales.least_warm_up(self._residue), -math.log",
          "0.0, -math.log"),
         ("dispersed starts accept at once", "petri", "slow race", "unavailability",
-         "steady_state.dispersed_starts", "if not remembers.any():", "if True:"),
+         "steady_state.dispersed_starts", "if not is_biased.any():", "if True:"),
         ("batch means accept at once", "petri", "fixed repairs", "unavailability",
          "steady_state.batch_means", "if not (diagnosis := _diagnose(seen)):", "if True:"),
         ("every warm-up taken as proved", "petri", "fixed repairs", "unavailability",
@@ -135,8 +135,8 @@ FAULTS = [
          "_clopper_pearson(int(self._total),", "_clopper_pearson(int(1.02 * self._total),"),
         ("the largest observation of each batch dropped", "compiled", "plant", "mttf",
          "sequential_estimator",
-         "self._tallies[measure].add(seen)",
-         "self._tallies[measure].add(Observations("
+         "self._estimators[measure].statistic.add(seen)",
+         "self._estimators[measure].statistic.add(Observations("
          "*(a[seen.x.argsort()[:-1]] for a in seen if a is not None)"
          ") if len(seen.x) > 1 else seen)"),
         ("a quantile's level 2% high", "compiled", "plant", "life_quantile:0.5", "quantiles",
@@ -159,8 +159,8 @@ FAULTS = [
          "count - successes + 1, risk / 2)", "count - successes + 1, 0.25)"),
         ("a quantile's ranks at 50%", "compiled", "plant", "life_quantile:0.5", "quantiles",
          "range(count), risk / 2,", "range(count), 0.25,"),
-        ("no allowance for repeated looks", "compiled", "plant", "mttf", "sequential_estimator",
-         "risk / (len(_INTERIM_ANALYSES) + 1)", "risk"),
+        ("no allowance for interim analyses", "compiled", "plant", "mttf", "sequential_estimator",
+         "len(_INTERIM_ANALYSES) + 1", "1"),
         narrows=True,
     ),
 ]

@@ -23,9 +23,8 @@ from relsim.model.model import Model
 from relsim.model.rewards import Reward
 from relsim.numerics.arrays import Floats
 from relsim.numerics.jit import private_copy
-from relsim.simulation.monte_carlo import BatchRequest
 from relsim.simulation.planning.experiments import Experiment, RunType, ends_at_failure
-from relsim.simulation.sequential_estimator import ReplicationBatch
+from relsim.simulation.sampler import BatchRequest, ReplicationBatch
 from relsim.simulation.tally import Observations
 
 _MAX_LOG_CELLS = 1 << 21  # of one log

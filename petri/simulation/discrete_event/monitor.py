@@ -18,9 +18,8 @@ from petri.simulation.firing_rules import FiringRules
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
 from relsim.model.rewards import Reward
-from relsim.simulation.monte_carlo import BatchRequest
 from relsim.simulation.planning.experiments import RunType, ends_at_failure
-from relsim.simulation.sequential_estimator import ReplicationBatch
+from relsim.simulation.sampler import BatchRequest, ReplicationBatch
 from relsim.simulation.tally import Observations
 
 

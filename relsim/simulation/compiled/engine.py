@@ -13,8 +13,9 @@ from relsim.model.policies.disruptions import Outage
 from relsim.model.policies.operation import durations, needs_switchover
 from relsim.model.structures.pgraph import PGraph
 from relsim.results import Declined, Kind, Result
-from relsim.simulation.monte_carlo import Sampler, estimate
+from relsim.simulation.monte_carlo import estimate
 from relsim.simulation.planning import experiments
+from relsim.simulation.sampler import Sampler
 from relsim.simulation.steady_state import dispersed_starts
 
 _PILOT_EFFORT = 5.0

@@ -81,7 +81,7 @@ def snapshots(model: Model, records: Floats, down: Flags, times: Floats) -> Pilo
     swayed = [] if model.outage.renewal else couplings.perturbed_cycles(model)
     fixed = set(couplings.deterministic_cycles(model)).difference(swayed)
     clockwork = [place for place, name in enumerate(ageing) if name in fixed]
-    for period in couplings.calendars(model) if swayed else ():
+    for period in couplings.fixed_periods(model) if swayed else ():
         regular.append(len(clocks))
         clockwork.append(len(clocks))
         clocks[f"the maintenance schedule of period {period!r}"] = -times % period

@@ -21,14 +21,13 @@ from relsim.simulation.compiled.policies.tables import PolicyTables
 from relsim.simulation.compiled.regeneration import ageing_parts
 from relsim.simulation.compiled.replications import RunOutput, RunPlan
 from relsim.simulation.compiled.system import SystemTables
-from relsim.simulation.monte_carlo import BatchRequest
 from relsim.simulation.planning.experiments import (
     Experiment,
     RunType,
     ends_at_failure,
     time_scales_of,
 )
-from relsim.simulation.sequential_estimator import ReplicationBatch
+from relsim.simulation.sampler import BatchRequest, ReplicationBatch
 from relsim.simulation.steady_state.dispersed_starts import PAIRS, SNAPSHOTS, PilotSnapshots
 from relsim.simulation.steady_state.pilot import PILOT_SEED, PilotRun
 from relsim.simulation.tally import Observations

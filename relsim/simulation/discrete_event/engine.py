@@ -10,8 +10,9 @@ from relsim.engine.settings import Settings
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
 from relsim.results import Declined, Kind, Result
-from relsim.simulation.monte_carlo import Sampler, estimate
+from relsim.simulation.monte_carlo import estimate
 from relsim.simulation.planning import experiments
+from relsim.simulation.sampler import Sampler
 from relsim.simulation.steady_state import batch_means
 
 _PILOT_EFFORT = 0.1

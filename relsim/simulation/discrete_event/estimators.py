@@ -14,9 +14,8 @@ from relsim.simulation.discrete_event.factory import EnvironmentFactory
 from relsim.simulation.discrete_event.importances import Sampled, StateSample
 from relsim.simulation.discrete_event.monitor import HistoryAbortedError, SystemMonitor
 from relsim.simulation.discrete_event.rewards import RewardAccumulator
-from relsim.simulation.monte_carlo import BatchRequest
 from relsim.simulation.planning.experiments import Experiment, RunType, ends_at_failure
-from relsim.simulation.sequential_estimator import ReplicationBatch
+from relsim.simulation.sampler import BatchRequest, ReplicationBatch
 from relsim.simulation.tally import Observations
 
 _OF_LIFE = ("mttf", "life_quantile")

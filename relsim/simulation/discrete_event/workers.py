@@ -18,8 +18,8 @@ from relsim.simulation.discrete_event.clock import as_written
 from relsim.simulation.discrete_event.environment import fixed_times
 from relsim.simulation.discrete_event.estimators import sample
 from relsim.simulation.discrete_event.factory import EnvironmentFactory
-from relsim.simulation.dispatch import POLL_INTERVAL, BatchRequest
-from relsim.simulation.sequential_estimator import ReplicationBatch
+from relsim.simulation.dispatch import POLL_INTERVAL
+from relsim.simulation.sampler import BatchRequest, ReplicationBatch
 
 _START_AFTER = 2.0  # seconds; a worker takes about one to start
 _MAX_WORKER_EVENTS = 200_000  # in one history; a longer one stays here, where it can be stopped

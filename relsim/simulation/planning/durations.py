@@ -9,6 +9,7 @@ from fractions import Fraction
 import numpy as np
 
 from relsim.model.distributions import Distribution
+from relsim.model.model import Model
 
 
 def length_biased_mean(duration: Distribution) -> float:
@@ -31,6 +32,12 @@ def tail_time(duration: Distribution, residue: float) -> float:
 def dephasing_time(cycle: float, variance: float) -> float:
     """The time in which the variance of regular cycles damps their phase by a factor of e."""
     return cycle * (cycle / math.sqrt(variance) / math.pi) ** 2 / 2
+
+
+def maintenance_periods(model: Model) -> list[float]:
+    """The intervals of its proof tests and block replacements."""
+    plans = (p for part in model.relevant.values() for p in (part.inspection, part.replacement))
+    return [plan.every for plan in plans if plan and plan.every]
 
 
 def common_period(periods: Sequence[float]) -> float:

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 
+from relsim.errors import UnsupportedError
 from relsim.model.measures.measure import COUNTS, IMPORTANCES, Measure
 from relsim.model.model import Model
 from relsim.model.rewards import COMPONENT_FIELDS, Reward
@@ -52,6 +53,11 @@ _UNTIL_FAILURE = ("reliability", "unreliability", "hazard", "barlow_proschan")
 _OF_TOTALS = ("reward", "reward_quantile")
 _OF_CYCLES = ("mut", "mdt", "mtbf")
 _OF_STATE = ("availability", "unavailability", "mean_availability", "mean_unavailability")
+_BY_TIME = (  # read in a mission if they have a time, and else in the steady state
+    *(*_UNTIL_FAILURE, *_OF_STATE, *_OF_CYCLES, "failure_frequency"),
+    *("downtime_share", "downtime_quantile", "reward_rate", "reward_share", "reward_quantile"),
+    *("tokens", "probability", "throughput", "firings"),
+)
 _OF_COHERENT = ("fussell_vesely", "event_importance", "cut_set_importance", "barlow_proschan")
 
 
@@ -67,8 +73,7 @@ class Experiment:
     measures: tuple[Measure, ...]
     warm_up: tuple[float, float] = (0.0, 0.0)
     window: float = 0.0
-    """How long the steady state is observed; in a mission, the horizon of a measure with no time.
-    """
+    """How long the steady state is observed; in a mission, the horizon of a total reward."""
     reward: str | None = None
     """The one reward that its measures are about, if any."""
     is_steady: bool = False
@@ -93,11 +98,11 @@ class Experiment:
 def time_scales_of(model: Model) -> TimeScales:
     def make() -> TimeScales:
         if isinstance(model.structure, MarkovChain):
-            from relsim.simulation.planning.chain_scales import (
-                ChainTimeScales,  # loads scipy.sparse
-            )
+            from relsim.simulation.planning.chain_scales import ChainTimeScales  # loads scipy
 
             return ChainTimeScales(model.structure)
+        if not isinstance(model.structure, StructureFunction):
+            raise UnsupportedError("it has no time scales for this kind of structure")
         return PolicyTimeScales(model) if model.policies else SystemTimeScales(model)
 
     return model.derived(TimeScales, make)
@@ -107,10 +112,12 @@ def _run_type(model: Model, measure: Measure) -> RunType:
     parts = model.relevant.values()
     if measure.name in _RUN_TYPES:
         return _RUN_TYPES[measure.name]
+    if measure.family != "importance" and measure.name not in _BY_TIME:
+        raise UnsupportedError(f"it has no experiment for {measure.name}")
     if measure.name == "barlow_proschan":
         if measure.time is None:
             return RunType.STEADY_STATE if model.recovers else RunType.FIRST_FAILURE
-    elif measure.name in IMPORTANCES or any(part.unavailability for part in parts):
+    elif measure.family == "importance" or any(part.unavailability for part in parts):
         return RunType.INSTANT
     if measure.time is not None or (model.is_static and measure.is_probability):
         return RunType.MISSION

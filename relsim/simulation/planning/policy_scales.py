@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
+from relsim.errors import UnsupportedError
 from relsim.model.components import Component
 from relsim.model.distributions import Distribution
 from relsim.model.model import Model
@@ -16,6 +17,7 @@ from relsim.simulation.planning.durations import (
     common_period,
     dephasing_time,
     length_biased_mean,
+    maintenance_periods,
     tail_time,
 )
 from relsim.simulation.planning.failure_modes import (
@@ -27,9 +29,17 @@ from relsim.simulation.planning.failure_modes import (
 from relsim.simulation.planning.sojourns import UpDown, propagate
 from relsim.simulation.planning.time_scales import PossibleStates, SojournBounds, TimeScales
 
+_POLICIES = (  # those that the rules below allow for
+    *("standby", "load sharing", "failure modes", "shocks", "suspension", "renewal"),
+    *("instant repair", "imperfect repair", "a stock of spares", "a crew policy"),
+    *("inspection", "age replacement", "block replacement"),
+)
+
 
 class PolicyTimeScales(TimeScales):
     def __init__(self, model: Model) -> None:
+        if unknown := [policy for policy in model.policies if policy not in _POLICIES]:
+            raise UnsupportedError(f"it has no time scales for {unknown[0]}")
         self._model = model
         self._parts = model.relevant
         self._group_sizes = dict.fromkeys(self._parts, 1)  # a spare lasts as long as its group can
@@ -42,11 +52,9 @@ class PolicyTimeScales(TimeScales):
         varied = not all(is_deterministic(duration) for _, duration in durations(model))
         self.is_random = varied or any(0 < (chance or 0) < 1 for chance in chances)
         self.is_warm_up_proved = not any(part.failure_modes for part in self._parts.values())
-        dates = [part.inspection.every for part in self._parts.values() if part.inspection]
-        dates += [p.replacement.every or 0.0 for p in self._parts.values() if p.replacement]
-        self._calendars = [every for every in dates if every]
-        if self._calendars and not model.outage.renewal:  # which would start them anew
-            self.period = common_period(self._calendars)
+        self._maintenance_periods = maintenance_periods(model)
+        if self._maintenance_periods and not model.outage.renewal:  # which would start them anew
+            self.period = common_period(self._maintenance_periods)
 
     def _propagate(self, of_part: dict[str, UpDown], of_mode: dict[str, UpDown]) -> UpDown:
         operation = self._model.operation
@@ -255,7 +263,7 @@ class PolicyTimeScales(TimeScales):
                 )
                 yield stretch * max(times, default=0.0) / (1 - part.age_kept or 1)
         if periods:  # deterministic cycles never mix, so cover many common periods
-            yield 20 * decays * common_period(periods + self._calendars)
+            yield 20 * decays * common_period(periods + self._maintenance_periods)
 
     def _cycle_relaxation_times(
         self,

@@ -10,9 +10,10 @@ import bisect
 import math
 from collections.abc import Mapping
 
+from relsim.errors import UnsupportedError
 from relsim.model.structures.base import Logic, StructureFunction
-from relsim.model.structures.blocks import KOfN, Parallel
-from relsim.model.structures.gates import And, AtLeast, Constant, Not, Xor
+from relsim.model.structures.blocks import KOfN, Parallel, Series
+from relsim.model.structures.gates import And, AtLeast, Constant, Not, Or, Xor
 from relsim.model.structures.pgraph import GraphStructure, PGraph
 
 UpDown = tuple[float, float]
@@ -38,11 +39,16 @@ def _propagate_gates(structure: Logic, parts: Mapping[str, UpDown]) -> UpDown:
                 pairs.append((downs[0], ups[0]))
             case Xor():
                 pairs.append((min(max(pairs[place]) for place in inputs),) * 2)
+            case Series() | Or():
+                pairs.append((ups[0], downs[-1]))
+            case Parallel() | And():
+                pairs.append((ups[-1], downs[0]))
+            case KOfN():
+                pairs.append((ups[-item.k], downs[item.k - 1]))
+            case AtLeast():
+                pairs.append((ups[item.k - 1], downs[-item.k]))
             case _:
-                failures = item.k if isinstance(item, AtLeast) else 1
-                if isinstance(item, Parallel | And | KOfN):
-                    failures = len(inputs) - (item.k - 1 if isinstance(item, KOfN) else 0)
-                pairs.append((ups[failures - 1], downs[-failures]))
+                raise UnsupportedError(f"it has no time scales for a {type(item).__name__} gate")
     return pairs[-1]
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Mapping
 
+from relsim.errors import UnsupportedError
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
 from relsim.model.policies.operation import durations
@@ -18,8 +19,6 @@ from relsim.simulation.planning.experiments import (
 )
 from relsim.simulation.planning.failure_modes import fails_permanently
 from relsim.simulation.planning.time_scales import SojournBounds, TailBound, TimeScales
-
-__all__ = ["TailBound", "tail_bound"]
 
 
 def tail_bound(model: Model, experiment: Experiment, measure: Measure) -> TailBound:
@@ -52,7 +51,10 @@ def tail_bound(model: Model, experiment: Experiment, measure: Measure) -> TailBo
 
 
 def _may_accumulate_for_ever(model: Model, scales: TimeScales, measure: Measure) -> bool:
-    """Whether some history, however rare, might earn for ever. No sample then bounds the total."""
+    """Whether some history, however rare, might earn for ever. No sample then bounds the total.
+
+    True unless ruled out. The model refuses beforehand the totals that are certain to diverge.
+    """
     reward, in_the_end = model.rewards[measure.reward or ""], scales.possible_at(math.inf)
     if reward.accumulation != "kept" and not in_the_end.up:
         return False
@@ -136,7 +138,9 @@ def _excesses(
             return lambda value: (rise, value * failures)
         case "availability" | "mean_availability":
             return lambda value: ((1 - value) * up / span, value * down / span)
-    return lambda value: ((1 - value) * down / span, value * up / span)
+        case "unavailability" | "mean_unavailability" | "reliability" | "unreliability":
+            return lambda value: ((1 - value) * down / span, value * up / span)
+    raise _no_rule(measure)
 
 
 def _reward_excesses(
@@ -164,6 +168,8 @@ def _reward_excesses(
         return lambda value: (excess / span, excess / span)
     if measure.name == "reward_share":
         return lambda value: (excess, excess)
+    if measure.name != "reward":
+        raise _no_rule(measure)
     whole = 0.0 if reward.accumulation == "kept" else rate * horizon
     return lambda value: (excess + whole, excess + whole)
 
@@ -191,4 +197,12 @@ def _is_deterministic(scales: TimeScales, experiment: Experiment, measure: Measu
             return (
                 scales.is_deterministic_at(0.0) if time == 0 else not scales.possible_by(time).down
             )
-    return measure.name != "downtime_share" and not scales.possible_at(0.0).up
+        case "mttf" | "lifetime_variance":
+            return not scales.possible_at(0.0).up
+        case "downtime_share":
+            return False
+    raise _no_rule(measure)
+
+
+def _no_rule(measure: Measure) -> UnsupportedError:
+    return UnsupportedError(f"it has no bound on the rare observations of {measure.name}")

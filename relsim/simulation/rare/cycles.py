@@ -15,9 +15,8 @@ import numpy as np
 
 from relsim.model.measures.measure import Measure
 from relsim.numerics.arrays import Floats
-from relsim.simulation.monte_carlo import BatchRequest
 from relsim.simulation.rare.weighted import WeightBounds, WeightedExperiment
-from relsim.simulation.sequential_estimator import ReplicationBatch
+from relsim.simulation.sampler import BatchRequest, ReplicationBatch
 from relsim.simulation.tally import Observations
 
 STEADY_STATE_MEASURES = (

@@ -16,10 +16,12 @@ from relsim.engine.settings import Settings
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
 from relsim.results import Declined, Result
-from relsim.simulation.monte_carlo import BatchRequest, Sampler, run_to_tolerance
+from relsim.simulation.measure_estimator import MeasureEstimator
+from relsim.simulation.monte_carlo import run_to_tolerance
 from relsim.simulation.planning.experiments import Experiment, RunType
-from relsim.simulation.planning.tail_bounds import TailBound
-from relsim.simulation.sequential_estimator import ReplicationBatch, SequentialEstimator
+from relsim.simulation.planning.time_scales import TailBound
+from relsim.simulation.sampler import BatchRequest, ReplicationBatch, Sampler
+from relsim.simulation.sequential_estimator import SequentialEstimator
 from relsim.simulation.tally import IntervalEstimate, Observations, Tally
 
 _MIN_EFFECTIVE_SAMPLE_SIZE = 200  # Kish's: (sum of x)² / (sum of x²)
@@ -64,10 +66,8 @@ def estimate_weighted(
     settings: Settings,
 ) -> list[Result | Declined]:
     """A result for each measure. All of the intervals hold together at `settings.confidence`."""
-    risk = (1 - settings.confidence) / max(
-        sum(len(experiment.bounds) for experiment in experiments), 1
-    )
     owners = {measure: experiment for experiment in experiments for measure in experiment.bounds}
+    risk = bonferroni_risk(settings.confidence, max(len(owners), 1))
     sampler = Sampler(
         engine,
         lambda request: owners[request.experiment.measures[0]].sample(request),
@@ -156,73 +156,72 @@ class _WeightedTally:
         return IntervalEstimate(value, low / slack, high * slack + float(self._unseen.amount), True)
 
 
+class _WeightedMeasureEstimator(MeasureEstimator):
+    def __init__(
+        self, measure: Measure, weighted: WeightedExperiment, risk: float, tolerance: float
+    ) -> None:
+        self._weighted, self._tally = weighted, _WeightedTally(weighted.bounds[measure])
+        unused = TailBound(lambda value: (0.0, 0.0), False)  # the tally has its `WeightBounds`
+        super().__init__(measure, self._tally, unused, risk, tolerance)
+
+    def interval(self) -> IntervalEstimate:
+        estimate = super().interval()
+        if not self._weighted.caveat:
+            return estimate
+        floor, ceiling = self.measure.bounds
+        low = estimate.low if self.measure.is_probability else floor
+        return estimate._replace(low=low, high=ceiling)
+
+    def is_futile(self, replications: int) -> bool:
+        caveat = self._weighted.caveat
+        if self._tally.effective_size < _MIN_EFFECTIVE_SAMPLE_SIZE:
+            return replications >= (_BOUND_REPLICATIONS if caveat else _FUTILITY_REPLICATIONS)
+        missed = self._weighted.bounds[self.measure].amount
+        return bool(caveat) or missed > self.tolerance * self.interval().value
+
+    def finish(self, result: Result) -> Result:
+        note = result.note or self._weighted.note
+        if (size := self._tally.effective_size) < _MIN_EFFECTIVE_SAMPLE_SIZE:
+            note = (
+                f"the run is degenerate: its effective sample size is {size:.0f}, and an "
+                f"interval takes {_MIN_EFFECTIVE_SAMPLE_SIZE}"
+            )
+        result = dataclasses.replace(result, note=self._weighted.caveat or note)
+        if self.measure not in self._weighted.complemented:
+            return result
+        # Rounded outwards, since 1 - 1e-27 is 1 as a float.
+        low = max(math.nextafter(1 - result.high, 0.0), 0.0)
+        high = min(math.nextafter(1 - result.low, 2.0), 1.0)
+        return dataclasses.replace(result, value=1 - result.value, low=low, high=high)
+
+
 class _WeightedEstimator(SequentialEstimator):
     def __init__(
         self,
         engine: str,
         model: Model,
-        experiment: WeightedExperiment,
+        weighted: WeightedExperiment,
         settings: Settings,
         risk: float,
     ) -> None:
-        self._weighted_experiment = experiment
-        self._weighted = {m: _WeightedTally(bounds) for m, bounds in experiment.bounds.items()}
-        asked = Experiment(
-            RunType.MISSION, tuple(experiment.bounds)
-        )  # the sampler has its own run type
+        self._weighted = weighted
+        asked = Experiment(RunType.MISSION, tuple(weighted.bounds))  # the sampler ignores the type
         super().__init__(engine, model, asked, settings, risk)
 
-    def _prepare(self, model: Model, measure: Measure) -> tuple[_WeightedTally, TailBound]:
-        return self._weighted[measure], TailBound(lambda value: (0.0, 0.0), False)
+    def _estimator(self, measure: Measure, risk: float) -> MeasureEstimator:
+        return _WeightedMeasureEstimator(measure, self._weighted, risk, self._settings.tolerance)
 
     def identity(self) -> dict[str, Any]:
         """Sums that were drawn under another proposal are not added to."""
-        experiment = self._weighted_experiment
+        weighted = self._weighted
         proposal = [
-            [f"{v:.6g}" for v in u] + [m in experiment.complemented]
-            for m, u in experiment.bounds.items()
+            [*(f"{bound:.6g}" for bound in bounds), measure in weighted.complemented]
+            for measure, bounds in weighted.bounds.items()
         ]
-        return {**super().identity(), "steering": proposal, "bound_only": bool(experiment.caveat)}
+        return {**super().identity(), "steering": proposal, "bound_only": bool(weighted.caveat)}
 
     def abandon_long_history(self) -> None:
         self.abandon(
             f"one replication split too widely or took over {self.max_events:,} events, as after a "
             "slow change of regime or of standby roles; a sample without it could be far off"
         )
-
-    def _is_futile(self, measure: Measure) -> bool:
-        if self._weighted[measure].effective_size < _MIN_EFFECTIVE_SAMPLE_SIZE:
-            return self.replications >= (
-                _BOUND_REPLICATIONS if self._weighted_experiment.caveat else _FUTILITY_REPLICATIONS
-            )
-        estimate = self._estimate(measure)
-        unmet = (
-            self._weighted_experiment.bounds[measure].amount
-            > self._settings.tolerance * estimate.value
-        )
-        return bool(self._weighted_experiment.caveat) or unmet
-
-    def _estimate(self, measure: Measure) -> IntervalEstimate:
-        estimate = super()._estimate(measure)
-        if not self._weighted_experiment.caveat:
-            return estimate
-        floor, ceiling = measure.bounds
-        return estimate._replace(
-            low=estimate.low if measure.is_probability else floor, high=ceiling
-        )
-
-    def _result(self, measure: Measure, estimate: IntervalEstimate, out_of_time: bool) -> Result:
-        result = super()._result(measure, estimate, out_of_time)
-        note = result.note or self._weighted_experiment.note
-        if (effective_size := self._weighted[measure].effective_size) < _MIN_EFFECTIVE_SAMPLE_SIZE:
-            note = (
-                f"the run is degenerate: its effective sample size is {effective_size:.0f}, and an "
-                f"interval takes {_MIN_EFFECTIVE_SAMPLE_SIZE}"
-            )
-        result = dataclasses.replace(result, note=self._weighted_experiment.caveat or note)
-        if measure not in self._weighted_experiment.complemented:
-            return result
-        # Rounded outwards, since 1 - 1e-27 is 1 as a float.
-        low = max(math.nextafter(1 - result.high, 0.0), 0.0)
-        high = min(math.nextafter(1 - result.low, 2.0), 1.0)
-        return dataclasses.replace(result, value=1 - result.value, low=low, high=high)

@@ -73,7 +73,7 @@ def system_rule(
         perturbed = [] if model.outage.renewal else couplings.perturbed_cycles(model)
         if (
             perturbed
-            and len(couplings.deterministic_cycles(model)) + len(couplings.calendars(model)) > 1
+            and len(couplings.deterministic_cycles(model)) + len(couplings.fixed_periods(model)) > 1
         ):
             raise WarmUpError(
                 f"batch means cannot tell how fast "

@@ -12,6 +12,7 @@ from collections.abc import Iterator, Sequence
 from relsim.model.distributions import Distribution
 from relsim.model.model import Model
 from relsim.model.policies.operation import dependent_groups, needs_switchover
+from relsim.simulation.planning.durations import maintenance_periods
 from relsim.simulation.planning.failure_modes import (
     is_deterministic,
     may_fail_permanently,
@@ -55,11 +56,9 @@ def perturbed_cycles(model: Model) -> list[str]:
     return [name for name in fixed if name in perturbed]
 
 
-def calendars(model: Model) -> list[float]:
-    """The periods of inspections, block replacements and shocks that come at fixed times."""
-    parts = model.relevant.values()
-    periods = [part.inspection.every for part in parts if part.inspection]
-    periods += [part.replacement.every or 0.0 for part in parts if part.replacement]
+def fixed_periods(model: Model) -> list[float]:
+    """The periods of proof tests, block replacements and shocks that come at fixed times."""
+    periods = maintenance_periods(model)
     intervals = (shock.interval for shock in model.shocks.values())
     periods += [interval.expectation() for interval in intervals if is_deterministic(interval)]
     return sorted(set(periods) - {0.0})

@@ -17,8 +17,9 @@ from relsim.engine.settings import Progress, Settings
 from relsim.model.model import Model
 from relsim.model.structures.base import StructureFunction
 from relsim.runs import checkpoint, interruption
-from relsim.simulation.dispatch import POLL_INTERVAL, BatchRequest, Sampler
+from relsim.simulation.dispatch import POLL_INTERVAL
 from relsim.simulation.planning.experiments import Experiment, RunType, time_scales_of
+from relsim.simulation.sampler import BatchRequest, Sampler
 from relsim.simulation.steady_state import couplings
 from relsim.simulation.steady_state.pilot import (
     PILOT_SEED,

@@ -15,7 +15,7 @@ from benchmarks.calibration import pair_unavailability, repaired, voting_tree
 from relsim.simulation import sequential_estimator
 from relsim.simulation.rare.importance_sampling import proposal_adaptation
 from relsim.simulation.rare.weighted import WeightBounds, WeightedExperiment, estimate_weighted
-from relsim.simulation.sequential_estimator import ReplicationBatch
+from relsim.simulation.sampler import ReplicationBatch
 from relsim.simulation.tally import Observations
 from tests.support import oracles
 from tests.support.cases import alone, close, covers, exact, parallel, unit

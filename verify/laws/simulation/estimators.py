@@ -21,7 +21,8 @@ from relsim.model.structures.blocks import Series
 from relsim.numerics.arrays import Floats
 from relsim.results import Result
 from relsim.simulation.planning.experiments import Experiment, RunType
-from relsim.simulation.sequential_estimator import ReplicationBatch, SequentialEstimator
+from relsim.simulation.sampler import ReplicationBatch
+from relsim.simulation.sequential_estimator import SequentialEstimator
 from relsim.simulation.tally import Observations
 from verify.laws.violation import Violation, differ
 

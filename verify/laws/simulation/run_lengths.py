@@ -11,8 +11,8 @@ from relsim.model.distributions import Exponential
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
 from relsim.model.structures.blocks import Standby
-from relsim.simulation.dispatch import Sampler
 from relsim.simulation.planning.experiments import RunType, plan
+from relsim.simulation.sampler import Sampler
 from relsim.simulation.steady_state.pilot import RelaxationTime, WarmUpRule
 from relsim.simulation.steady_state.run_lengths import RunLengths
 from verify.laws.violation import TOLERANCE, Violation, differ

@@ -12,7 +12,6 @@ from relsim.engine.settings import Settings
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
 from relsim.numerics.arrays import Floats
-from relsim.simulation.monte_carlo import BatchRequest
 from relsim.simulation.rare.importance_sampling.marginals import (
     IMPORTANCE_MEASURES,
     OUTAGE_MEASURES,
@@ -21,7 +20,7 @@ from relsim.simulation.rare.importance_sampling.marginals import (
 from relsim.simulation.rare.importance_sampling.state_sampler import StateSampler
 from relsim.simulation.rare.importance_sampling.structure_evaluator import Flags
 from relsim.simulation.rare.weighted import WeightBounds, WeightedExperiment
-from relsim.simulation.sequential_estimator import ReplicationBatch
+from relsim.simulation.sampler import BatchRequest, ReplicationBatch
 from relsim.simulation.tally import Observations
 
 _DENOMINATORS = 1 << 57  # their first stream, beyond those of any replication

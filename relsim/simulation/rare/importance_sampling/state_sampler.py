@@ -13,7 +13,6 @@ from relsim.errors import LimitError
 from relsim.model.model import Model
 from relsim.model.structures.base import StructureFunction
 from relsim.numerics.arrays import Floats
-from relsim.simulation.monte_carlo import BatchRequest
 from relsim.simulation.rare.importance_sampling.marginals import marginals_at
 from relsim.simulation.rare.importance_sampling.proposal_adaptation import (
     STEPS_PER_EVENT,
@@ -24,6 +23,7 @@ from relsim.simulation.rare.importance_sampling.proposal_adaptation import (
 )
 from relsim.simulation.rare.importance_sampling.proposals import uniforms
 from relsim.simulation.rare.importance_sampling.structure_evaluator import Flags, StructureEvaluator
+from relsim.simulation.sampler import BatchRequest
 
 _MAX_CELLS = 1 << 19  # of the arrays with a column for each part
 _TIME_FRACTIONS = (np.arange(512) * (math.sqrt(5) - 1) / 2 + 1) % 1  # in step with no test interval

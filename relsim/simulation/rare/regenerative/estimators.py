@@ -13,7 +13,6 @@ from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
 from relsim.model.structures.markov import MarkovChain
 from relsim.numerics.jit import private_copy
-from relsim.simulation.monte_carlo import BatchRequest
 from relsim.simulation.rare.cycles import CycleBounds, CycleSums, cycle_experiment
 from relsim.simulation.rare.regenerative import splitting
 from relsim.simulation.rare.regenerative.bias_tuning import PathSums, TuningLimits, tune
@@ -21,7 +20,7 @@ from relsim.simulation.rare.regenerative.chain import ChainPathTables
 from relsim.simulation.rare.regenerative.layout import COLUMNS, BiasParameters
 from relsim.simulation.rare.regenerative.tables import SystemPathTables
 from relsim.simulation.rare.weighted import WeightBounds, WeightedExperiment
-from relsim.simulation.sequential_estimator import ReplicationBatch
+from relsim.simulation.sampler import BatchRequest, ReplicationBatch
 from relsim.simulation.tally import Observations
 
 _PILOTS, _LEAD_INS = 1 << 58, 1 << 57  # their first streams, beyond those of any replication
