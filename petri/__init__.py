@@ -1,6 +1,7 @@
 """Stochastic Petri nets: solved, simulated, and a further check on systems of components.
 
-A net is the structure of a `relsim.Model`, which `verify.check` and `relsim.draw` take as usual.
+A `Net` is a GSPN, extended with general delays. It can be the structure of a `relsim.Model`, which
+the functions of `relsim` and `verify` take like any other.
 """
 
 from petri.analysis import Analysis, Invariant, analyse, place_invariants, reachability_graph

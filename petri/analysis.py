@@ -1,10 +1,10 @@
-"""What a net can do, whatever its times: its markings, bounds and invariants."""
+"""Structural analysis of a net, whatever its delays: reachability, bounds and P-invariants."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypedDict, Unpack
 
 import numpy as np
 
@@ -26,7 +26,15 @@ Marking = dict[str, int]
 _CHUNK_SIZE = 10_000
 
 
-def _state_space(given: Net | Model, purpose: str, settings: dict[str, Any]) -> NetStateSpace:
+class AnalysisKeywords(TypedDict, total=False):
+    """The fields of `relsim.Settings` that bear on a search of the markings."""
+
+    max_states: int
+    max_markings: int
+    max_time: float | None
+
+
+def _state_space(given: Net | Model, purpose: str, settings: Mapping[str, Any]) -> NetStateSpace:
     from petri.exact.state_space import explore  # loads numba
 
     net = net_of(given, purpose)
@@ -37,20 +45,52 @@ def _state_space(given: Net | Model, purpose: str, settings: dict[str, Any]) -> 
 
 @dataclass(frozen=True, kw_only=True)
 class Analysis:
-    """Of the reachable markings. Immediate transitions go first, and delays are left aside."""
+    """The properties of a net's reachability graph, as `analyse` gives them.
+
+    Priorities and guards are followed, and delays are ignored. So if a fixed delay of 5 always
+    beats one of 10, the markings after the slower one are still counted.
+
+    Attributes
+    ----------
+    states : int
+        The number of tangible markings, which in an untimed net are all.
+    vanishing_states : int
+        The number of markings in which an immediate transition can fire.
+    edges : int
+        The number of firings between markings.
+    dead_markings : int
+        The number of deadlocks: markings in which nothing can fire.
+    closed_classes : int
+        The number of bottom strongly connected components: sets of markings that are never left.
+    bounds : dict of str to int
+        The most tokens that each place ever holds.
+    most_tokens : int
+        The most tokens in one marking.
+    conservative : bool
+        Whether all markings hold the same number of tokens.
+    dead_transitions : tuple of str
+        Those that never fire.
+
+    Examples
+    --------
+    >>> import petri
+    >>> fail = petri.Transition(inputs="working", outputs="broken", rate=0.01)
+    >>> net = petri.Net(places={"working": 2, "broken": 0}, transitions={"fail": fail})
+    >>> analysis = petri.analyse(net)
+    >>> analysis.conservative, analysis.safe
+    (True, False)
+    >>> analysis.markings(dead=True)
+    [{'broken': 2}]
+    """
 
     states: int
-    """The tangible markings, which in an untimed net are all."""
     vanishing_states: int
     edges: int
     dead_markings: int
     closed_classes: int
     bounds: Mapping[str, int]
-    """The most tokens that each place ever holds."""
     most_tokens: int
-    """In one marking."""
     conservative: bool
-    """Whether all markings hold the same number of tokens."""
     dead_transitions: tuple[str, ...]
     _space: NetStateSpace = field(repr=False, compare=False)
 
@@ -60,7 +100,20 @@ class Analysis:
         return max(self.bounds.values()) <= 1
 
     def markings(self, *, dead: bool = False, limit: int | None = None) -> list[Marking]:
-        """The markings, or the dead ones, nearest the start first. Empty places are left out."""
+        """The reachable markings, nearest the initial one first.
+
+        Parameters
+        ----------
+        dead : bool, default False
+            Give only those in which nothing can fire.
+        limit : int, optional
+            Give at most this many.
+
+        Returns
+        -------
+        list of dict
+            The tokens of each marking by place, with empty places left out.
+        """
         space = self._space
         chosen = np.flatnonzero(np.diff(space.rows) == 0) if dead else np.arange(len(space))
         chosen = chosen[: None if limit is None else integer("limit", limit, 0)]
@@ -71,8 +124,37 @@ class Analysis:
         ]
 
 
-def analyse(net: Net | Model, **settings: Any) -> Analysis:
-    """The counts and bounds of a net's reachable markings. `max_states` limits how many."""
+def analyse(net: Net | Model, **settings: Unpack[AnalysisKeywords]) -> Analysis:
+    """Generate the reachability graph of a net, and give its counts and bounds.
+
+    Parameters
+    ----------
+    net : Net or relsim.Model
+        A net, or a model whose structure is one.
+    max_states, max_markings : int, default 5,000,000
+        The most markings to generate. Either sets the limit; `max_markings` wins if both are given.
+    max_time : float, optional
+        The most seconds to take. There is no limit by default.
+
+    Returns
+    -------
+    Analysis
+        The numbers of markings, the bounds of the places, and the dead transitions.
+
+    Raises
+    ------
+    relsim.LimitError
+        If the net is unbounded, or a limit is reached. The message names the place that grows.
+
+    Examples
+    --------
+    >>> import petri
+    >>> fail = petri.Transition(inputs="working", outputs="broken", rate=0.01)
+    >>> net = petri.Net(places={"working": 2, "broken": 0}, transitions={"fail": fail})
+    >>> analysis = petri.analyse(net)
+    >>> analysis.states, analysis.dead_markings, analysis.bounds
+    (3, 1, {'working': 2, 'broken': 2})
+    """
     from petri.exact import properties
 
     space = _state_space(net, "an analysis", settings)
@@ -92,11 +174,35 @@ def analyse(net: Net | Model, **settings: Any) -> Analysis:
 
 
 def reachability_graph(net: Net | Model, *, max_states: int = 200_000) -> nx.MultiDiGraph:
-    """A node for each marking, as a tuple of tokens in the order of the places, the initial first.
+    """The reachability graph of a net, with its vanishing markings, as a networkx graph.
 
-    Nodes say whether they are `vanishing` and, if the net has the condition, whether tangible
-    ones are `up`. An edge's key is its transition, and it has a `rate` if that is exponential or
-    a `probability` if it is immediate.
+    Parameters
+    ----------
+    net : Net or relsim.Model
+        A net, or a model whose structure is one.
+    max_states : int, default 200,000
+        The most markings to generate.
+
+    Returns
+    -------
+    networkx.MultiDiGraph
+        A node for each marking, the initial one first, as a tuple of tokens in the order of
+        `graph.graph["places"]`. A node says whether it is `vanishing` and, if it is tangible and
+        the net has the condition, whether it is `up`. An edge's key is its transition. It has a
+        `rate` if that is exponential, and a `probability` if it is immediate.
+
+    Raises
+    ------
+    relsim.LimitError
+        If the net is unbounded, or has more markings than that.
+
+    Examples
+    --------
+    >>> import petri
+    >>> fail = petri.Transition(inputs="working", outputs="broken", rate=0.01)
+    >>> net = petri.Net(places={"working": 2, "broken": 0}, transitions={"fail": fail})
+    >>> list(petri.reachability_graph(net).edges(keys=True, data="rate"))
+    [((2, 0), (1, 1), 'fail', 0.01), ((1, 1), (0, 2), 'fail', 0.01)]
     """
     import networkx as nx
 
@@ -128,18 +234,61 @@ def reachability_graph(net: Net | Model, *, max_states: int = 200_000) -> nx.Mul
 
 @dataclass(frozen=True)
 class Invariant:
-    """In every reachable marking, these places' tokens times their weights add up to `total`."""
+    """A place invariant (P-semiflow): a weighted sum of tokens that no firing changes.
+
+    Attributes
+    ----------
+    weights : dict of str to int
+        The weight of each place in it.
+    total : int
+        The weighted sum, in the initial marking and so in every reachable one.
+
+    Examples
+    --------
+    >>> import petri
+    >>> join = petri.Transition(inputs={"single": 2}, outputs="pair")
+    >>> net = petri.Net(places={"single": 6, "pair": 0}, transitions={"join": join})
+    >>> (invariant,) = petri.place_invariants(net)
+    >>> invariant.weights, invariant.total
+    ({'single': 1, 'pair': 2}, 6)
+    >>> print(invariant)
+    single + 2 * pair = 6
+    """
 
     weights: Mapping[str, int]
     total: int
 
     def __str__(self) -> str:
-        terms = (f"{w} * " * (w != 1) + quote_place(place) for place, w in self.weights.items())
+        terms = (
+            quote_place(p) if w == 1 else f"{w} * {quote_place(p)}" for p, w in self.weights.items()
+        )
         return f"{' + '.join(terms)} = {self.total}"
 
 
 def place_invariants(net: Net | Model) -> list[Invariant]:
-    """The minimal invariants, from the arcs alone, so an unbounded net has them too."""
+    """The minimal place invariants: y >= 0 with y C = 0, for the incidence matrix C.
+
+    They come from the arcs alone, so an unbounded net has them too. A place that is in one is
+    bounded.
+
+    Parameters
+    ----------
+    net : Net or relsim.Model
+        A net, or a model whose structure is one.
+
+    Returns
+    -------
+    list of Invariant
+        One for each minimal support, in the smallest whole numbers.
+
+    Examples
+    --------
+    >>> import petri
+    >>> fail = petri.Transition(inputs="working", outputs="broken", rate=0.01)
+    >>> net = petri.Net(places={"working": 2, "broken": 0}, transitions={"fail": fail})
+    >>> print(*petri.place_invariants(net))
+    working + broken = 2
+    """
     found = net_of(net, "a list of invariants")
     return [
         Invariant(weights, sum(w * found.places[place].tokens for place, w in weights.items()))

@@ -43,37 +43,37 @@ def net_assumptions(net: Net) -> Iterator[str]:
             yield f"When enabled again, each of these {words}: {', '.join(names)}."
     if any(t.is_immediate for t in transitions):
         yield (
-            "Immediate transitions fire first, by priority and then by weight. The markings "
-            "that they pass through take no time and are never failures."
+            "Immediate transitions fire first, by priority and then by weight. The vanishing "
+            "markings that they pass through take no time and are never failures."
         )
 
 
-def net_diagrams(net: Net, notes: Annotator) -> list[Diagram]:
+def net_diagrams(net: Net, annotator: Annotator) -> list[Diagram]:
     kinds = "hollow bar: timed; solid bar: immediate" if net.is_timed else "bar: transition"
-    notes.explain(f"circle: place; {kinds}")
+    annotator.explain(f"circle: place; {kinds}")
     if net.up is not None:
-        notes.explain(f"up while {_formula_label(net.up)}")
-    sketch = Diagram(LayoutKind.LAYERED, arrows=True)
+        annotator.explain(f"up while {_formula_label(net.up)}")
+    diagram = Diagram(LayoutKind.LAYERED, arrows=True)
     places = {}
     for name, place in sorted(net.places.items(), key=lambda pair: not pair[1].tokens):
         note = join_lines(
             place.label, "" if place.capacity is None else f"capacity {place.capacity}"
         )
-        places[name] = sketch.add(Symbol(Shape.PLACE, name, note, tokens=place.tokens))
-    sketch.left = [symbol for symbol in places.values() if symbol.tokens]
+        places[name] = diagram.add(Symbol(Shape.PLACE, name, note, tokens=place.tokens))
+    diagram.left = [symbol for symbol in places.values() if symbol.tokens]
     for name, transition in net.transitions.items():
         hollow = net.is_timed and not transition.is_immediate
-        bar = sketch.add(Symbol(Shape.UNIT, name, _timing_label(transition), faint=hollow))
-        sketch.edges += [
+        bar = diagram.add(Symbol(Shape.UNIT, name, _timing_label(transition), faint=hollow))
+        diagram.edges += [
             Edge(places[p], bar, _weight_label(w)) for p, w in transition.inputs.items()
         ]
-        sketch.edges += [
+        diagram.edges += [
             Edge(bar, places[p], _weight_label(w)) for p, w in transition.outputs.items()
         ]
         for inhibitor, weight in transition.inhibitors.items():
-            notes.explain("line that ends in a ring: inhibitor")
-            sketch.edges.append(Edge(places[inhibitor], bar, _weight_label(weight), inhibits=True))
-    return [sketch]
+            annotator.explain("line that ends in a ring: inhibitor")
+            diagram.edges.append(Edge(places[inhibitor], bar, _weight_label(weight), inhibits=True))
+    return [diagram]
 
 
 def _weight_label(weight: int) -> str:
@@ -106,7 +106,7 @@ def _timing_label(transition: Transition) -> str:
     return join_lines(
         transition.label,
         _delay_label(transition.delay) if transition.delay else "",
-        "keeps its age" * (transition.memory == "resume"),
+        "keeps its age" if transition.memory == "resume" else "",
         *(f"{key} {text}" for key, text in shown.items()),
     )
 
@@ -119,16 +119,15 @@ def reachability_drawing(given: Model | Net) -> Drawing:
         raise LimitError(
             f"the net has over {_MAX_MARKINGS:,} markings, too many to draw; draw the net itself"
         ) from None
-    sketch, symbols = Diagram(LayoutKind.FORCE, arrows=True), dict[Any, Symbol]()
+    diagram, symbols = Diagram(LayoutKind.FORCE, arrows=True), dict[Any, Symbol]()
     for marking, about in graph.nodes(data=True):
-        held = (
-            place + f": {n}" * (n > 1) for place, n in zip(net.places, marking, strict=True) if n
-        )
+        tokens = zip(net.places, marking, strict=True)
+        held = (place if n == 1 else f"{place}: {n}" for place, n in tokens if n)
         down, first = about.get("up") is False, not symbols
         note = join_lines(
-            "initial" * first,
-            "vanishing" * about["vanishing"],
-            "dead" * (not graph.out_degree(marking)),
+            "initial" if first else "",
+            "vanishing" if about["vanishing"] else "",
+            "" if graph.out_degree(marking) else "dead",
         )
         shape = Shape.BOX if down else Shape.OVAL
         symbol = Symbol(
@@ -139,25 +138,52 @@ def reachability_drawing(given: Model | Net) -> Drawing:
             shaded=down,
             faint=about["vanishing"],
         )
-        symbols[marking] = sketch.add(symbol)
+        symbols[marking] = diagram.add(symbol)
     for start, end, name, figures in graph.edges(keys=True, data=True):
         label = join_lines(
             name, *(f"{v:.4g}" for key, v in figures.items() if (key, v) != ("probability", 1))
         )
-        sketch.edges.append(
+        diagram.edges.append(
             Edge(symbols[start], symbols[end], label, faint="probability" in figures)
         )
-    sketch.left = sketch.symbols[:1]
-    sketch.right = [symbol for symbol in sketch.symbols if symbol.shaded]
+    diagram.left = diagram.symbols[:1]
+    diagram.right = [symbol for symbol in diagram.symbols if symbol.shaded]
     key = ["each marking lists its places with tokens"]
-    key += ["shaded box: down"] * (net.up is not None)
-    key += ["numbers: rates, and on thin lines probabilities"] * net.is_timed
+    if net.up is not None:
+        key.append("shaded box: down")
+    if net.is_timed:
+        key.append("numbers: rates, and on thin lines probabilities")
     title = (
         f"{given.name}: reachable markings" if isinstance(given, Model) else "Reachable markings"
     )
-    return Drawing(title, [sketch], key)
+    return Drawing(title, [diagram], key)
 
 
 def draw_reachability(net: Model | Net, path: str | os.PathLike[str]) -> None:
-    """The reachability graph of a small net, as `relsim.draw` writes a model."""
+    """Draw the reachability graph of a small net to a file.
+
+    Down markings are shaded boxes, and vanishing ones are faint. Edges show their transitions, with
+    rates or probabilities.
+
+    Parameters
+    ----------
+    net : Net or relsim.Model
+        A net, or a model whose structure is one.
+    path : str or path
+        The file to write. Its suffix gives the format, as in `relsim.draw`.
+
+    Raises
+    ------
+    relsim.LimitError
+        If the net has over 300 markings, or over 5,000 for DOT text.
+
+    Examples
+    --------
+    >>> import pathlib, petri
+    >>> fail = petri.Transition(inputs="working", outputs="broken", rate=0.01)
+    >>> net = petri.Net(places={"working": 2, "broken": 0}, transitions={"fail": fail})
+    >>> petri.draw_reachability(net, "markings.dot")
+    >>> pathlib.Path("markings.dot").read_text(encoding="utf-8").count("->")
+    2
+    """
     write_drawing(lambda: reachability_drawing(net), path)

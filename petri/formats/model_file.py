@@ -27,6 +27,8 @@ from relsim.formats.model_file.sections.base import RecordFormat, StructureSecti
 from relsim.model.expressions.syntax import NAME
 from relsim.model.model import Model
 
+_INFINITE = ("inf", "infinite", "infinity")
+
 
 def _read_net(entry: FileEntry, numbers: ParameterScope) -> Net:
     fields = entry.fields(["places", "transitions"], ["up"])
@@ -70,11 +72,7 @@ def _read_transition(name: str, entry: FileEntry, numbers: ParameterScope) -> Tr
             given[key] = _read_formula(field, numbers, f"{name}: ")
         elif key == "label":
             given[key] = field.text("some text")
-        elif key == "servers" and field.text().lower().lstrip(".") in (
-            "inf",
-            "infinite",
-            "infinity",
-        ):
+        elif key == "servers" and field.text().lower().lstrip(".") in _INFINITE:
             given[key] = "infinite"
         else:
             given[key] = read_field(key, field, numbers, f"{name}: ")
@@ -122,7 +120,9 @@ def _write_net(net: Net, model: Model) -> dict[str, Any]:
 
 
 def transition_to_data(transition: Transition) -> dict[str, Any]:
-    fields = record_to_data(transition, *["priority"] * (transition.priority == 1))
+    fields = record_to_data(transition)
+    if transition.priority == 1:
+        del fields["priority"]
     if transition.servers == float("inf"):
         fields["servers"] = "infinite"
     return fields

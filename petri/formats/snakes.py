@@ -26,10 +26,36 @@ _PYTHON_TEMPLATES = {
 
 
 def to_snakes(net: Net | Model) -> Any:
-    """A `snakes.nets.PetriNet` with the same arcs, capacities and guards.
+    """Convert a net to one of the SNAKES library, with the same arcs, capacities and guards.
 
-    SNAKES knows no times or priorities, so there every enabled transition may fire. They are kept
-    for `from_snakes`. A transition that has a place's name gets a number after it.
+    SNAKES has no times or priorities, so there every enabled transition may fire. They are kept for
+    `from_snakes`. A transition that has a place's name gets a number after it.
+
+    Parameters
+    ----------
+    net : Net or relsim.Model
+        A net, or a model whose structure is one.
+
+    Returns
+    -------
+    snakes.nets.PetriNet
+        A net with black tokens.
+
+    Raises
+    ------
+    relsim.LimitError
+        If a place or an arc has over 100,000 tokens, since SNAKES lists them one by one.
+
+    Examples
+    --------
+    >>> import petri
+    >>> fail = petri.Transition(inputs="working", outputs="broken", rate=0.01)
+    >>> net = petri.Net(places={"working": 2, "broken": 0}, transitions={"fail": fail})
+    >>> converted = petri.to_snakes(net)
+    >>> transition = converted.transition("fail")
+    >>> transition.fire(transition.modes()[0])
+    >>> len(converted.place("broken").tokens)
+    1
     """
     from snakes import nets
 
@@ -118,9 +144,36 @@ def python_expression(formula: Formula, places: dict[str, str]) -> str:
 
 
 def from_snakes(net: Any) -> Net:
-    """The net of a `snakes.nets.PetriNet` whose tokens are all black. Anything else is refused.
+    """Convert a net of the SNAKES library whose tokens are all black.
 
-    What came from `to_snakes` gets back its times, labels and `up`, even after it was changed.
+    A net that came from `to_snakes` gets back its times, labels and `up`, even after it was
+    changed. Any other is untimed.
+
+    Parameters
+    ----------
+    net : snakes.nets.PetriNet
+        Its arcs may be `Value(dot)`, `Variable`, `MultiArc`, `Test` and `Inhibitor`.
+
+    Returns
+    -------
+    Net
+        With the present marking of `net` as its initial one.
+
+    Raises
+    ------
+    relsim.UnsupportedError
+        If it has coloured tokens, a guard in Python, or an arc of another kind.
+
+    Examples
+    --------
+    >>> import petri
+    >>> from snakes import nets
+    >>> source = nets.PetriNet("store")
+    >>> source.add_place(nets.Place("stock", [nets.dot] * 3))
+    >>> source.add_transition(nets.Transition("take"))
+    >>> source.add_input("stock", "take", nets.Value(nets.dot))
+    >>> petri.analyse(petri.from_snakes(source)).states
+    4
     """
     from snakes import nets
 

@@ -1,0 +1,1 @@
+"""Nets, their formulas, rewards and measures: described and checked, never solved."""

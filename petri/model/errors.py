@@ -1,4 +1,4 @@
-"""What is found wrong with a net only when it runs, in the same words from every engine."""
+"""The errors that show only when a net is run, in the same words from every engine."""
 
 from __future__ import annotations
 
@@ -10,7 +10,8 @@ from relsim.errors import LimitError, ModelError
 
 
 def quoted_names(names: Sequence[str]) -> str:
-    return ", ".join([f"'{name}'" for name in names[:8]] + ["..."] * (len(names) > 8))
+    shown = ", ".join(f"'{name}'" for name in names[:8])
+    return f"{shown}, ..." if len(names) > 8 else shown
 
 
 def undefined_formula_error(net: Net, what: str, tokens: Iterable[int]) -> ModelError:
@@ -32,13 +33,14 @@ def invalid_rate_error(net: Net, name: str, value: float, tokens: Iterable[int])
 
 def timeless_trap_error(net: Net, fired: Sequence[str], tokens: Iterable[int]) -> ModelError:
     return ModelError(
-        f"from the marking {net.marking_text(tokens)} the immediate transitions {quoted_names(fired)} "
-        "fire for ever and no time passes; give one of them a rate or a delay"
+        f"from the marking {net.marking_text(tokens)} the immediate transitions "
+        f"{quoted_names(fired)} fire for ever and no time passes (a timeless trap); give one of "
+        "them a rate or a delay"
     )
 
 
 def firing_limit_error(fired: Sequence[str], firings: int) -> LimitError:
     return LimitError(
-        f"the immediate transitions {quoted_names(fired)} fired {firings:,} times and no time passed; "
-        "give one of them a rate or a delay"
+        f"the immediate transitions {quoted_names(fired)} fired {firings:,} times and no time "
+        "passed; give one of them a rate or a delay"
     )

@@ -1,4 +1,4 @@
-"""What may be asked of a net, and what each question is about."""
+"""The measures of a net: their items, their formulas in the marking, and the defaults."""
 
 from __future__ import annotations
 
@@ -16,6 +16,7 @@ _DEAD = "dead"
 
 
 def measure_items(net: Net, model: Model, measure: Measure) -> Items | None:
+    """The places, transitions or condition that a measure is about; None if it is the system's."""
     name, item = measure.name, measure.item
     if name not in STRUCTURAL_MEASURES and (
         measure.family == "count" or "component" in str(measure.item_kind)
@@ -79,6 +80,7 @@ def _deadlock_condition(net: Net) -> Term:
 
 
 def default_net_measures(net: Net, model: Model) -> list[str]:
+    """The measures to compute where none is named."""
     if not net.is_timed:
         return ["states", "edges", "dead_markings", "safe", "conservative"]
     if net.up is None:

@@ -1,4 +1,7 @@
-"""Stochastic Petri nets (Jereb et al., Reliability Modelling, 1998, section 4.2)."""
+"""Stochastic Petri nets as plain, checked data: GSPNs, extended with general delays.
+
+See Jereb et al., Reliability Modelling, 1998, section 4.2.
+"""
 
 from __future__ import annotations
 
@@ -29,7 +32,29 @@ MEMORY_POLICIES = ("restart", "resume")
 
 @dataclass(frozen=True)
 class Place:
-    """Its `tokens` at time zero. No transition may fire that would leave more than `capacity`."""
+    """A place of a Petri net. Where it has only tokens, a `Net` takes just their number.
+
+    Parameters
+    ----------
+    tokens : int, default 0
+        Its tokens in the initial marking.
+    capacity : int, optional
+        The most tokens that it may hold. A transition whose firing would leave more is disabled.
+    label : str, optional
+        Text for drawings and other tools.
+
+    Examples
+    --------
+    A queue with room for three has four markings:
+
+    >>> import petri
+    >>> net = petri.Net(
+    ...     places={"queue": petri.Place(0, capacity=3)},
+    ...     transitions={"arrive": petri.Transition(outputs="queue", rate=1)},
+    ... )
+    >>> petri.analyse(net).states
+    4
+    """
 
     tokens: int = 0
     capacity: int | None = None
@@ -43,19 +68,57 @@ class Place:
 
 @dataclass(frozen=True, init=False)
 class Transition:
-    """Takes its `inputs` and gives its `outputs`: places with weights, or just listed.
+    """A transition of a Petri net: exponential, generally timed, immediate or untimed.
 
-    It is enabled while its inputs are there, each of its `inhibitors` holds fewer tokens than the
-    arc's weight, its `guard` holds and no capacity is in the way. It is of one of three kinds:
+    It is enabled while its inputs hold their tokens, each inhibitor holds fewer than its arc's
+    weight, its guard holds, and no capacity is in the way. Give at most one of `rate`, `delay`, and
+    `weight` or `priority`. A guard, rate, pace or weight may be a formula in the marking, in which
+    a place stands for its tokens: "0.01 * working".
 
-    - With a `rate` it is exponential, and works on as many sets of inputs at once as it has
-      `servers`, which may be `math.inf`.
-    - With a `delay` it fires when its clock, which runs at its `pace`, has run that long. When
-      disabled, its `memory` is to `restart` with a new delay or to `resume` the old one.
-    - With a `weight` or a `priority` it is immediate. Of those that are enabled with the highest
-      priority, one fires, with a chance in proportion to its weight.
+    Parameters
+    ----------
+    inputs : str, list of str, or dict of str to int, optional
+        The places from which a firing takes tokens, with the weight of each arc (default 1).
+    outputs : str, list of str, or dict of str to int, optional
+        The places to which a firing gives tokens, with the weight of each arc (default 1).
+    inhibitors : str, list of str, or dict of str to int, optional
+        Inhibitor arcs: it is disabled while one of these places holds at least the arc's weight.
+    guard : str, optional
+        A condition on the marking that must hold for it to be enabled.
+    rate : float or str, optional
+        Makes it exponential, with this firing rate for each busy server. At zero it does not fire.
+    servers : int or "infinite", default 1
+        The rate is multiplied by the enabling degree, the number of sets of inputs that are there,
+        up to this many. For exponential transitions only.
+    delay : distribution, optional
+        Makes it timed: it fires when its clock has run for a time drawn from this distribution.
+    memory : {"restart", "resume"}, default "restart"
+        The race policy of a delay. Once disabled, it draws a new delay (enabling memory), or
+        resumes with the age that it had (age memory).
+    pace : float or str, optional
+        How fast the clock of a delay runs (default 1). At zero it waits, and keeps its age.
+    weight : float or str, optional
+        Makes it immediate. Of the enabled immediate transitions with the highest priority one
+        fires, with a probability in proportion to its weight (default 1).
+    priority : int, optional
+        Makes it immediate, with this priority (default 1). Higher ones fire first.
+    label : str, optional
+        Text for drawings and other tools.
 
-    A guard, rate, pace or weight may be a formula in the places, such as "0.01 * working".
+    Raises
+    ------
+    relsim.ModelError
+        If it has two kinds of timing, or a value is out of range.
+
+    Examples
+    --------
+    Three units in parallel fail at 0.01 each, so the MTTF is (1/3 + 1/2 + 1) / 0.01:
+
+    >>> import petri
+    >>> fail = petri.Transition(inputs="working", rate=0.01, servers="infinite")
+    >>> net = petri.Net(places={"working": 3}, transitions={"fail": fail}, up="working >= 1")
+    >>> round(petri.solve(net, "mttf")["mttf"].value, 2)
+    183.33
     """
 
     inputs: Mapping[str, int]
@@ -130,26 +193,29 @@ class Transition:
 
     @property
     def is_immediate(self) -> bool:
+        """Whether it fires in zero time, by priority and weight."""
         return self.weight is not None
 
     @property
     def is_exponential(self) -> bool:
+        """Whether it has a rate, or an exponential delay."""
         return self.rate is not None or bool(self.delay and self.delay.constant_rate)
 
     @property
     def is_general(self) -> bool:
-        """Whether it has a delay that ages."""
+        """Whether it has a delay that is not exponential."""
         return self.delay is not None and not self.is_exponential
 
     @cached_property
     def changes(self) -> Mapping[str, int]:
-        """What a firing adds to each place whose tokens it changes."""
+        """Its column of the incidence matrix: what a firing adds to each place that it changes."""
         sums = Counter(self.outputs)
         sums.subtract(self.inputs)
         return FrozenMap({place: change for place, change in sums.items() if change})
 
     @property
     def formulas(self) -> dict[str, Formula]:
+        """Those of its guard, rate, weight and pace that it has, by key."""
         return {key: found for key in FORMULA_KEYS if (found := getattr(self, key)) is not None}
 
 
@@ -182,10 +248,43 @@ def _non_negative_formula(key: str, given: FormulaLike) -> Formula | None:
 
 @dataclass(frozen=True, init=False)
 class Net(Structure):
-    """Places, each a number of tokens or a `Place`, and transitions.
+    """A stochastic Petri net, which can be the structure of a `relsim.Model`.
 
-    The system is up in the markings where the condition `up` holds. A net in which no transition
-    has a rate, a delay or a weight is untimed, and has a structure but no figures over time.
+    With exponential and immediate transitions only, it is a generalized stochastic Petri net
+    (GSPN). A marking in which an immediate transition can fire is vanishing: no time passes there,
+    and it is never a failure. The others are tangible. A net in which no transition has a rate, a
+    delay or a weight is untimed, and has structural measures only.
+
+    Parameters
+    ----------
+    places : dict of str to int or Place
+        Each place, or just its tokens in the initial marking.
+    transitions : dict of str to Transition
+        Of timed transitions that are due together, the first listed fires first.
+    up : str, optional
+        The condition on the marking under which the system is up, such as "working >= 2".
+        Reliability and availability measures need it.
+
+    Raises
+    ------
+    relsim.ModelError
+        If an arc or a formula names an unknown place, or only some transitions have a timing.
+
+    Examples
+    --------
+    Two units with one repairer have an MTTF of (3 lambda + mu) / (2 lambda**2):
+
+    >>> import petri
+    >>> net = petri.Net(
+    ...     places={"working": 2, "broken": 0},
+    ...     transitions={
+    ...         "fail": petri.Transition(inputs="working", outputs="broken", rate="0.01 * working"),
+    ...         "repair": petri.Transition(inputs="broken", outputs="working", rate=0.1),
+    ...     },
+    ...     up="working >= 1",
+    ... )
+    >>> round(petri.solve(net, "mttf")["mttf"].value, 6)
+    650.0
     """
 
     kind = "petri"
@@ -229,6 +328,7 @@ class Net(Structure):
             )
 
     def require_places(self, places: Sequence[str], prefix: str, path: KeyPath = ()) -> None:
+        """Raise a `ModelError`, opening with `prefix`, for the first of these that it lacks."""
         for place in places:
             if place not in self.places:
                 remedy = suggestion(place, self.places, "add it under places, or parameters")
@@ -238,6 +338,7 @@ class Net(Structure):
 
     @cached_property
     def is_timed(self) -> bool:
+        """Whether its transitions have rates, delays or weights."""
         return any(map(_has_timing, self.transitions.values()))
 
     @cached_property
@@ -247,9 +348,7 @@ class Net(Structure):
 
     def replace(self, **changes: Any) -> Net:
         """A copy with other places, transitions or `up`."""
-        own: dict[str, Any] = {"places": self.places, "transitions": self.transitions}
-        own["up"] = self.up
-        return Net(**own | changes)
+        return Net(**{f.name: getattr(self, f.name) for f in fields(self)} | changes)
 
     def enabling(self, transition: Transition) -> Term:
         """The condition under which a transition is enabled."""
@@ -261,10 +360,12 @@ class Net(Structure):
         return fold("and", tests + ([transition.guard.term] if transition.guard else []))
 
     def marking_text(self, tokens: Iterable[int]) -> str:
+        """A marking, given in the order of the places, as messages show it."""
         held = [f"{p}: {n}" for p, n in zip(self.places, tokens, strict=True) if n]
-        return "{" + ", ".join(held[:12] + ["..."] * (len(held) > 12)) + "}"
+        return "{" + ", ".join([*held[:12], "..."] if len(held) > 12 else held) + "}"
 
     def unused(self) -> Iterator[tuple[KeyPath, str]]:
+        """The transitions that can never fire, since a formula of theirs is zero."""
         for label, transition in self.transitions.items():
             for key, formula in transition.formulas.items():
                 if formula.constant == 0:
@@ -277,6 +378,7 @@ class Net(Structure):
 
 
 def net_of(given: Net | Model, purpose: str) -> Net:
+    """The net itself, or that of a model. `purpose` opens the message if there is none."""
     net = given.structure if isinstance(given, Model) else given
     if not isinstance(net, Net):
         raise ModelError(f"{purpose} needs a Petri net; give one, or convert the model to petri")

@@ -1,4 +1,4 @@
-"""Rewards of a net: rates that follow the marking, and amounts for firings."""
+"""Rewards of a net: rate rewards that follow the marking, and impulse rewards for firings."""
 
 from __future__ import annotations
 
@@ -19,7 +19,44 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class Reward(relsim.Reward):
-    """A `relsim.Reward` that also earns a `rate`, a formula in the places, and `per_firing`."""
+    """A reward or cost of a net: a rate reward on the marking, and impulse rewards on firings.
+
+    Parameters
+    ----------
+    rate : float or str, optional
+        What is earned per unit of time, as a formula in the marking: "40 * broken".
+    per_firing : dict of str to float, optional
+        What is earned at each firing of these transitions. Firings at time zero earn nothing.
+    while_up, while_down : float, default 0
+        What is earned per unit of time while the net's `up` holds, and while it does not.
+    per_system_failure : float, default 0
+        What is earned each time that `up` ceases to hold.
+    discount : float, default 0
+        The continuous discount rate: what is earned at t counts exp(-discount * t).
+    accumulation : {"kept", "lost", "restarted"}, default "kept"
+        What a system failure does to the total so far, as in `relsim.Reward`.
+    while_working, while_failed, per_failure, per_repair, per_inspection, per_replacement : optional
+        Inherited from `relsim.Reward`, and refused on a net, which has no components.
+    in_state, per_transition, at_most : optional
+        Inherited from `relsim.Reward`, for Markov chains and components; a net has no use for them.
+
+    Examples
+    --------
+    A unit with an availability of 0.9 fails 0.09 times per unit of time, so 40 * 0.1 + 500 * 0.09:
+
+    >>> import petri, relsim
+    >>> net = petri.Net(
+    ...     places={"working": 1, "broken": 0},
+    ...     transitions={
+    ...         "fail": petri.Transition(inputs="working", outputs="broken", rate=0.1),
+    ...         "repair": petri.Transition(inputs="broken", outputs="working", rate=0.9),
+    ...     },
+    ... )
+    >>> cost = petri.Reward(rate="40 * broken", per_firing={"repair": 500})
+    >>> model = relsim.Model(net, rewards={"cost": cost})
+    >>> round(petri.solve(model, "reward_rate")["reward_rate:cost"].value, 6)
+    49.0
+    """
 
     rate: Formula | Any = None
     per_firing: Mapping[str, float] = field(default_factory=dict)
@@ -37,11 +74,12 @@ class Reward(relsim.Reward):
 
 
 def impulse_rewards(reward: relsim.Reward) -> Mapping[str, float]:
+    """What it earns at each firing, by transition."""
     return reward.per_firing if isinstance(reward, Reward) else {}
 
 
 def rate_reward(net: Net, reward: relsim.Reward) -> Formula:
-    """All that it earns with time."""
+    """All that it earns per unit of time, as one formula in the marking."""
     parts: list[Operand] = []
     if isinstance(reward, Reward) and reward.rate is not None:
         parts.append(reward.rate.term)
@@ -51,6 +89,7 @@ def rate_reward(net: Net, reward: relsim.Reward) -> Formula:
 
 
 def check_rewards(net: Net, model: relsim.Model) -> None:
+    """Refuse a reward of the model that does not fit the net."""
     for label, reward in model.rewards.items():
         path = ("rewards", label)
         for key in (key for key in COMPONENT_FIELDS if getattr(reward, key)):

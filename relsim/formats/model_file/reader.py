@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -49,7 +49,9 @@ def read_model(
     fields["components"], tables, gaps = _read_component_sources(section("components", {}), numbers)
     with fields[structure_key].placing():
         structure = structure_section.read(fields[structure_key], numbers)
-    read = {key: partial(read_record, kind) for key, kind in SECTIONS.items()}
+    read: dict[str, Callable[..., Any]] = {
+        key: partial(read_record, kind) for key, kind in SECTIONS.items()
+    }
     read |= {key: record.read for key, record in structure_section.records.items()}
     records: dict[str, Any] = {
         key: {
