@@ -5,6 +5,7 @@ stay quick to import, so it loads neither numba nor SimPy.
 """
 
 from petri.drawing import net_assumptions, net_diagrams
+from petri.engines import register_engines
 from petri.formats.model_file import NET_SECTION
 from petri.model.measures import default_net_measures, measure_items, with_down_condition
 from petri.model.net import Net
@@ -29,3 +30,4 @@ STRUCTURE_KINDS.register(
 STRUCTURE_SECTIONS.register("petri", NET_SECTION)
 DIAGRAMS.register(Net.kind, net_diagrams)
 ASSUMPTIONS.register(Net.kind, net_assumptions)
+register_engines()

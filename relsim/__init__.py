@@ -20,6 +20,7 @@ from relsim.api.pictures import draw, draw_timeline, plot, to_dot, to_figure
 from relsim.api.reports import save_report, to_html
 from relsim.api.solving import simulate, solve
 from relsim.api.sweeping import sweep
+from relsim.engine.capability import Capability
 from relsim.engine.protocol import Engine
 from relsim.engine.settings import Progress, Settings
 from relsim.errors import LimitError, ModelError, ModelWarning, RelsimError, UnsupportedError
@@ -101,6 +102,7 @@ __all__ = [
     "And",
     "AtLeast",
     "Branch",
+    "Capability",
     "Claim",
     "CommonCause",
     "Component",

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple
 
@@ -272,18 +272,6 @@ class Results(Displayed):
             "checks": [],
             "declined": [json_record(entry) for entry in self.declined],
         }
-
-
-def with_lineage(answer: Result | Declined, engine: Any) -> Result | Declined:
-    """The answer, with what the engine that gave it says that it is `built_on`."""
-    if isinstance(answer, Declined) or not (bases := built_on(engine)):
-        return answer
-    return replace(answer, built_on=(*answer.built_on, *bases))
-
-
-def built_on(engine: Any) -> tuple[str, ...]:
-    """The names in an engine's `built_on`, which it need not have."""
-    return _names(given) if (given := getattr(engine, "built_on", None)) else ()
 
 
 def _names(given: str | Iterable[str]) -> tuple[str, ...]:

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import cached_property
 
-from relsim.results import Result, built_on
-from verify import registry
+from relsim.engine import registry
+from relsim.engine.protocol import built_on
+from relsim.results import Result
 
 
 class Lineage:

@@ -1,50 +1,27 @@
-"""The engines that there are: ours, and those that the user registers."""
+"""`verify.register`, and the engines that a caller's names and functions stand for."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeVar, overload
 
-from petri.engines import ENGINES as OF_NETS
+from relsim.engine import registry
 from relsim.engine.function_engine import Function, FunctionEngine
 from relsim.engine.protocol import Engine
 from relsim.errors import ModelError, suggestion
-from relsim.exact import APPROXIMATIONS
-from relsim.exact import ENGINES as SOLVERS
-from relsim.exact.counting.engine import CountingEngine
 from relsim.model.validation import invalid
-from relsim.simulation import ENGINES as SIMULATORS
-from relsim.simulation.compiled.engine import CompiledEngine
-from relsim.simulation.discrete_event.engine import SimpyEngine
-from relsim.simulation.life_table import LifeTableEngine
-from relsim.simulation.snapshot import SnapshotEngine
+from relsim.registry import load_plugins
 
 T = TypeVar("T", bound=Engine | Function)
 EngineSpec = Engine | Function | str
 """An engine, a function of a model and a measure, or the name of either."""
 
-_BUILT_IN: tuple[Engine, ...] = (
-    *SOLVERS,
-    CountingEngine(),
-    LifeTableEngine((CompiledEngine(), SimpyEngine())),
-    SnapshotEngine(),
-    # The token game is quick, so it gets to partner the first simulator before SimPy has to.
-    SIMULATORS[0],
-    *OF_NETS,
-    *SIMULATORS[1:],
-)
 _OPTIONS = ("name", "measures", "relative_error", "absolute_error")
-_registered: dict[str, Engine] = {}
 
 
 def engines() -> tuple[Engine, ...]:
     """Every engine: the solvers, then the simulators. In each, ours come before the registered."""
-    every = (*_BUILT_IN, *_registered.values())
-    return tuple(sorted(every, key=lambda engine: engine.kind == "simulated"))
-
-
-def is_built_in(engine: Engine) -> bool:
-    return any(engine is ours for ours in (*_BUILT_IN, *APPROXIMATIONS))
+    return registry.engines()
 
 
 @overload
@@ -77,20 +54,19 @@ def register(function: Any = None, /, **options: Any) -> Any:
         raise ModelError(f"unknown option '{key}'; {suggestion(key, _OPTIONS)}")
     if function is None:
         return lambda decorated: register(decorated, **options)
-    engine = _as_engine(function, options)
-    if any(engine.name == ours.name for ours in (*_BUILT_IN, *APPROXIMATIONS)):
-        raise invalid("name", engine.name, "relsim has an engine of that name; choose another")
-    _registered[engine.name] = engine
+    load_plugins()  # so that the names of their engines are taken, and theirs come first
+    registry.register(_as_engine(function, options), "verify")
     return function
 
 
 def unregister(engine: EngineSpec) -> None:
     """Remove what `register` added, given itself or its name."""
-    if (found := _find(engine, _registered.values())) is None:
+    registered = [each for each in engines() if not registry.is_built_in(each)]
+    if (found := _find(engine, registered)) is None:
         word = engine if isinstance(engine, str) else _as_engine(engine, {}).name
-        remedy = suggestion(word, _registered, "register it first")
+        remedy = suggestion(word, [each.name for each in registered], "register it first")
         raise ModelError(f"'{word}' is not a registered engine; {remedy}")
-    del _registered[found.name]
+    registry.unregister(found)
 
 
 def resolve_engines(choices: EngineSpec | Iterable[EngineSpec] | None) -> tuple[Engine, ...]:
@@ -100,7 +76,7 @@ def resolve_engines(choices: EngineSpec | Iterable[EngineSpec] | None) -> tuple[
     listed = (
         choices if isinstance(choices, Iterable) and not isinstance(choices, str) else [choices]
     )
-    offered = (*engines(), *APPROXIMATIONS)
+    offered = registry.all_engines()
     named: dict[str, Engine] = {}
     for choice in listed:
         if (engine := _find(choice, offered)) is None and isinstance(choice, str):

@@ -9,10 +9,10 @@ from decimal import ROUND_CEILING, Context, Decimal
 from typing import Any
 
 from relsim.command_lines import command_line
+from relsim.engine import registry
 from relsim.engine.protocol import Engine
 from relsim.engine.risk import bonferroni_risk, weighted_risk
 from relsim.engine.settings import Settings
-from verify import registry
 from verify.report import Check, Report
 
 _IRRELEVANT_SETTINGS = ("progress", "workers")

@@ -17,7 +17,7 @@ from relsim.engine.runner import partition_supported, run_engine
 from relsim.engine.session import run_context
 from relsim.engine.settings import Settings, read_settings, settings_from
 from relsim.errors import ModelError
-from relsim.exact import APPROXIMATIONS
+from relsim.exact.bdd.approximations import APPROXIMATIONS
 from relsim.model.measures.claims import Claim
 from relsim.model.measures.measure import Measure
 from relsim.model.measures.total_rewards import DIVERGENCE_REMEDY

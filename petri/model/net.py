@@ -371,11 +371,6 @@ class Net(Structure):
                 if formula.constant == 0:
                     yield ("transitions", label, key), f"{label}: its {key} keeps it from firing"
 
-    def stand_in(self, engine: Any) -> Any:
-        from petri.engines import stand_in
-
-        return stand_in(engine)
-
 
 def net_of(given: Net | Model, purpose: str) -> Net:
     """The net itself, or that of a model. `purpose` opens the message if there is none."""

@@ -12,7 +12,7 @@ from relsim import deadline
 from relsim.engine.session import time_limited
 from relsim.engine.settings import Settings, read_settings
 from relsim.errors import LimitError, ModelError
-from relsim.exact import independence
+from relsim.exact.enumeration.engine import EnumerationEngine
 from relsim.model.measures.expansion import single_system
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
@@ -351,7 +351,7 @@ class _ListingBuilder:
         system = single_system(model, "a listing")
         self.source: CutSetSource = cut_set_source(system, self.settings)
         self.rank = {name: place for place, name in enumerate(system.components)}
-        self.objections = independence.objections(system, Measure("unavailability", time))
+        self.objections = EnumerationEngine().objections(system, Measure("unavailability", time))
         if time is None and not (
             system.is_static or any(p.repair for p in system.relevant.values())
         ):

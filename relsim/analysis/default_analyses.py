@@ -13,17 +13,15 @@ from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
 from relsim.analysis.cut_sets import Listing, minimal_cut_sets
+from relsim.engine import registry
 from relsim.engine.dispatch import first_answers
-from relsim.engine.fallback import with_fallback
 from relsim.engine.protocol import Engine
 from relsim.engine.settings import Settings
 from relsim.errors import LimitError, ModelError, UnsupportedError
-from relsim.exact import ENGINES as SOLVERS
 from relsim.model.measures.expansion import single_system
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
 from relsim.results import Origin, Result, Results
-from relsim.simulation import ENGINES as SIMULATORS
 
 T = TypeVar("T")
 
@@ -101,7 +99,7 @@ def _curves(run: Results, origin: Origin) -> Results | None:
         for step in range(end.name.startswith("mean_"), _STEPS + 1)
     ]
     kinds = {result.kind for result in run}
-    engines = origin.engines or (*SOLVERS, *SIMULATORS)
+    engines = origin.engines or (*registry.select("solve"), *registry.select("simulate"))
     settings = replace(
         _capped_settings(origin.settings),
         replications=None,
@@ -114,7 +112,7 @@ def _curves(run: Results, origin: Origin) -> Results | None:
     )
     # A phase-type fit can take half a minute for each point.
     solvers = [e for e in engines if e.kind != "simulated" and e.name != "phase_type"]
-    simulators = with_fallback([e for e in engines if e.kind == "simulated" and e.kind in kinds])
+    simulators = [e for e in engines if e.kind == "simulated" and e.kind in kinds]
     solved, simulated = (
         _try_engines(group, model, measures, settings) for group in (solvers, simulators)
     )
@@ -131,7 +129,7 @@ def _importances(run: Results, origin: Origin) -> Results:
     time = _evaluation_time(run, model)
     at = "" if time is None else f"@{time:.12g}"
     names = [f"birnbaum{at}", f"criticality{at}"]
-    exact = [engine for engine in SOLVERS if engine.kind == "exact"]
+    exact = [engine for engine in registry.select("solve") if engine.kind == "exact"]
     settings = _capped_settings(origin.settings)
     for measures in (names, ["structural"]):
         with suppress(ModelError, UnsupportedError):

@@ -4,10 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from relsim import exact, simulation
+from relsim.engine import registry
 from relsim.engine.dispatch import first_answers
-from relsim.engine.fallback import with_fallback
-from relsim.engine.registry import select_engines
 from relsim.engine.settings import read_settings
 from relsim.model.model import Measures, Model
 from relsim.results import Results
@@ -23,9 +21,7 @@ def solve(
     Keywords are the fields of `Settings`. Measures that no engine takes are in `unanswered`, and
     looking one up raises the reasons. If that is all of them, the reasons are raised at once.
     """
-    engines = (
-        select_engines((*exact.ENGINES, *exact.APPROXIMATIONS), engine) if engine else exact.ENGINES
-    )
+    engines = registry.select("solve", engine)
     return first_answers(engines, model, measures, read_settings(model, settings))
 
 
@@ -37,5 +33,5 @@ def simulate(
     It runs until every interval is within `tolerance`, or `max_time` is up; each result's
     `precise` says which. Keywords are the fields of `Settings`.
     """
-    engines = with_fallback(select_engines(simulation.ENGINES, engine))
+    engines = registry.select("simulate", engine)
     return first_answers(engines, model, measures, read_settings(model, settings))

@@ -14,14 +14,12 @@ from relsim.analysis.sweep import Sweep, models_at, parse_sweep_values
 from relsim.cli.inputs import BAD_INPUT, INTERRUPTED, InputOptions, print_error, print_message
 from relsim.cli.outputs import Outputs
 from relsim.cli.progress import progress_display
-from relsim.engine import dispatch
-from relsim.engine.fallback import with_fallback
+from relsim.engine import dispatch, registry
 from relsim.engine.protocol import Engine
 from relsim.engine.registry import select_engines
 from relsim.engine.session import run_session
 from relsim.engine.settings import Settings
 from relsim.errors import ModelError, RelsimError
-from relsim.exact import APPROXIMATIONS
 from relsim.model.model import Model
 from relsim.results import Kind, Results
 from relsim.runs import checkpoint, interruption
@@ -50,7 +48,7 @@ def first_answers(
     source: Sequence[str],
     **settings: Any,
 ) -> Results:
-    return dispatch.first_answers(with_fallback(engines), model, measures, Settings(**settings))
+    return dispatch.first_answers(engines, model, measures, Settings(**settings))
 
 
 def worst_status(statuses: Sequence[int]) -> int:
@@ -69,7 +67,7 @@ class BatchRun:
 
     def run(self, outputs: Outputs) -> int:
         """Work through the files, going on past a bad one, and return the exit status."""
-        offered = verify.engines() + APPROXIMATIONS * bool(self.engine_names)
+        offered = registry.all_engines() if self.engine_names else registry.engines()
         engines = select_engines(
             [e for e in offered if e.kind in self.job.kinds], self.engine_names
         )

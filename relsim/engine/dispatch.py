@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from relsim import deadline
+from relsim.engine.fallback import with_fallback
 from relsim.engine.protocol import Engine
 from relsim.engine.registry import engines_for
 from relsim.engine.runner import partition_supported, run_engine
@@ -67,10 +68,10 @@ def first_answers(
     asked = model.resolve(measures)
     answers: list[Result | Declined] = []
     task = "simulate" if any(engine.kind == "simulated" for engine in engines) else "solve"
-    with run_context(task, model, asked, engines, settings) as settings:
-        fitted = engines_for(model, engines)
+    with run_context(task, model, asked, with_fallback(engines), settings) as settings:
+        in_order = with_fallback(engines_for(model, engines))
         simulation = time_budget.SimulationBudget(settings.time_limit, settings.overtime)
-        for turn, engine in enumerate(fitted, 1):
+        for turn, engine in enumerate(in_order, 1):
             done = {answer.measure for answer in answers if isinstance(answer, Result)}
             accepted, declined = partition_supported(
                 engine, model, (m for m in asked if str(m) not in done)
@@ -81,13 +82,13 @@ def first_answers(
             if engine.kind == "simulated":
                 taken = set(accepted)
                 left = [m for m in asked if str(m) not in done and m not in taken]
-                fraction = 0.5 if _count_supporting(fitted[turn:], model, left) else 1.0
+                fraction = 0.5 if _count_supporting(in_order[turn:], model, left) else 1.0
                 share = replace(settings, **simulation.allot(fraction))
                 answers += run_engine(engine, model, accepted, share)
             else:
                 left = [m for m in asked if str(m) not in done]
                 is_limited = deadline.remaining() < math.inf
-                waiting = _count_supporting(fitted[turn:], model, left) if is_limited else 0
+                waiting = _count_supporting(in_order[turn:], model, left) if is_limited else 0
                 with deadline.share(time_budget.solver_share(waiting)):
                     answers += run_engine(engine, model, accepted, settings)
         origin = Origin(model, replace(settings, progress=None), tuple(engines))

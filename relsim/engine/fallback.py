@@ -1,7 +1,7 @@
-"""Handing a measure from a plain simulator to a rare-event one, when it sees too few failures.
+"""The fallback from crude Monte Carlo to a rare-event method, when it sees too few failures.
 
-A rare-event engine names, in `relieves`, the plain simulator that it stands in for. The two share
-their reading of the structure, so they act as one engine and never confirm each other.
+A rare-event engine names, in `fallback_for`, the crude simulator that it takes over from. The two
+share their structure function, so they act as one engine and never confirm each other.
 """
 
 from __future__ import annotations
@@ -12,7 +12,8 @@ from dataclasses import dataclass, replace
 from typing import Protocol, runtime_checkable
 
 from relsim import deadline
-from relsim.engine.protocol import Engine
+from relsim.engine.capability import Capability
+from relsim.engine.protocol import Answer, Engine
 from relsim.engine.risk import weighted_confidence
 from relsim.engine.runner import run_on_system
 from relsim.engine.settings import Settings
@@ -21,20 +22,18 @@ from relsim.model.model import Model
 from relsim.results import Declined, Kind, Result
 from relsim.runs.time_budget import SimulationBudget
 
-Answer = Result | Declined
-
 _CRUDE_SHARE = 0.75  # of a time limit with no overtime, which the rare-event engines could draw on
 
 
 class RareEventFallback:
-    """The rare-event engines that stand ready during one plain run, and what they were handed."""
+    """The rare-event engines that back one crude run, and the measures deferred to them."""
 
     def __init__(self, model: Model, engines: Sequence[Engine]) -> None:
         self._model = model
         self._engines = engines
         self.deferred: set[Measure] = set()
         self.seconds = 0.0
-        """What the plain run took of the time limit."""
+        """What the crude run took of the time limit."""
 
     def engine_for(self, measure: Measure) -> Engine | None:
         return next((e for e in self._engines if not e.objections(self._model, measure)), None)
@@ -56,59 +55,64 @@ class SupportsFallback(Engine, Protocol):
         settings: Settings,
         fallback: RareEventFallback | None,
     ) -> Iterable[Answer]:
-        """As `run`, but it leaves off early where `fallback` has a taker, and notes it there."""
+        """As `run`, but it stops early on a rare measure, and defers it to `fallback`."""
 
 
 def with_fallback(engines: Sequence[Engine]) -> list[Engine]:
-    """The engines, with each rare-event one joined to its plain simulator if that is there too."""
+    """The engines, with each rare-event one joined to its crude simulator if that is there too."""
     names = {engine.name for engine in engines}
     joined: list[Engine] = []
     for engine in engines:
-        ready = tuple(e for e in engines if getattr(e, "relieves", None) == engine.name)
-        if ready and isinstance(engine, SupportsFallback):
-            joined.append(EngineWithFallback(engine, ready, engine.name))
-        elif getattr(engine, "relieves", None) not in names:
+        rare = tuple(e for e in engines if getattr(e, "fallback_for", None) == engine.name)
+        if rare and isinstance(engine, SupportsFallback):
+            joined.append(EngineWithFallback(engine, rare, engine.name))
+        elif getattr(engine, "fallback_for", None) not in names:
             joined.append(engine)
     return joined
 
 
 def has_rare_event_method(engine: Engine, model: Model, measure: Measure) -> bool:
     """Whether an engine from `with_fallback` has a rare-event method for the measure."""
-    ready = engine.ready if isinstance(engine, EngineWithFallback) else ()
+    rare = engine.rare if isinstance(engine, EngineWithFallback) else ()
     view = model.lowering.of(measure)
-    return RareEventFallback(view.model, ready).engine_for(view.measure) is not None
+    return RareEventFallback(view.model, rare).engine_for(view.measure) is not None
 
 
 @dataclass
 class EngineWithFallback:
-    """A plain simulator, with the rare-event engines that stand ready for it."""
+    """A crude simulator, with the rare-event engines that it falls back on."""
 
-    plain: SupportsFallback
-    ready: tuple[Engine, ...]
+    crude: SupportsFallback
+    rare: tuple[Engine, ...]
     name: str
     kind: Kind = "simulated"
+    is_compiled = True
+
+    @property
+    def capability(self) -> Capability | None:
+        return getattr(self.crude, "capability", None)
 
     def objections(self, model: Model, measure: Measure) -> list[str]:
-        return self.plain.objections(model, measure)
+        return self.crude.objections(model, measure)
 
     def run(self, model: Model, measures: Sequence[Measure], settings: Settings) -> list[Answer]:
         if settings.replications:  # a count of histories was asked for, whatever they show
-            return list(self.plain.run(model, measures, settings))
-        fallback = RareEventFallback(model, self.ready)
+            return list(self.crude.run(model, measures, settings))
+        fallback = RareEventFallback(model, self.rare)
         deadline.exclude_compilation()
         budget, began = SimulationBudget(settings.time_limit, settings.overtime), deadline.now()
-        plain = settings
+        crude = settings
         if len(measures) > 1 and not settings.overtime and any(map(fallback.engine_for, measures)):
             # One measure may be handed over at once, while another takes all the time there is.
-            plain = replace(settings, max_time=_CRUDE_SHARE * settings.time_limit)
+            crude = replace(settings, max_time=_CRUDE_SHARE * settings.time_limit)
         answers = {
-            a.measure: a for a in self.plain.run_unless_rare(model, measures, plain, fallback)
+            a.measure: a for a in self.crude.run_unless_rare(model, measures, crude, fallback)
         }
         budget.charge(max(fallback.seconds - (deadline.now() - began), 0.0))
         deferred = [measure for measure in measures if measure in fallback.deferred]
-        turns = [(e, [m for m in deferred if not e.objections(model, m)]) for e in self.ready]
-        # A plain run that saw some failures may still get there, if nothing else does.
-        turns.append((self.plain, [m for m in deferred if _observed_failures(m, answers[str(m)])]))
+        turns = [(e, [m for m in deferred if not e.objections(model, m)]) for e in self.rare]
+        # A crude run that saw some failures may still get there, if nothing else does.
+        turns.append((self.crude, [m for m in deferred if _observed_failures(m, answers[str(m)])]))
         for turn, (engine, takes) in enumerate(turns):
             if not (batch := [m for m in takes if not _is_precise(answers[str(m)])]):
                 continue

@@ -7,13 +7,13 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from relsim import deadline
-from relsim.engine.protocol import decline
+from relsim.engine.protocol import built_on, decline
 from relsim.engine.settings import Settings
 from relsim.errors import LimitError, ModelError, UnsupportedError
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
 from relsim.model.validation import invalid, non_negative
-from relsim.results import Declined, Kind, Result, built_on
+from relsim.results import Declined, Kind, Result
 
 Function = Callable[[Model, Measure], Any]
 

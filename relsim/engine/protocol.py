@@ -1,28 +1,68 @@
-"""What an engine is."""
+"""What an engine is: the protocol that users implement, and the base class of relsim's own."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import replace
 from typing import Protocol
 
+from relsim.engine.capability import Capability
 from relsim.engine.settings import Settings
-from relsim.errors import LimitError, RelsimError
+from relsim.errors import LimitError, RelsimError, UnsupportedError
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
 from relsim.results import Declined, Kind, Result
 
+Answer = Result | Declined
+
 
 class Engine(Protocol):
-    """One way of working out measures.
+    """One way of working out measures. Any object with these four members is an engine.
 
-    An engine that uses another's solver or event logic names it in a tuple `built_on`.
+    It is handed plain systems: common causes, gates and sequences are rewritten first. It may
+    also have a `capability`, a `Capability` outside of which it is never asked, and `built_on`,
+    the names of the engines or solvers that it shares code with.
+
+    Attributes
+    ----------
+    name : str
+        What results and `engine=` call it.
+    kind : {"exact", "approximate", "simulated"}
+        What its intervals mean: rounding error, an error estimate, or a confidence interval.
+
+    Examples
+    --------
+    A series system of constant rates has the MTTF 1 / (sum of the rates).
+
+    >>> import relsim, verify
+    >>> class SeriesFormula:
+    ...     name, kind = "formula", "exact"
+    ...     capability = relsim.Capability(
+    ...         structures=["blocks"], measures=["mttf"], features=["series blocks"]
+    ...     )
+    ...
+    ...     def objections(self, model, measure):
+    ...         parts = model.components.values()
+    ...         exponential = all(part.life and part.life.constant_rate for part in parts)
+    ...         return [] if exponential else ["a life is not exponential"]
+    ...
+    ...     def run(self, model, measures, settings):
+    ...         mttf = 1 / sum(part.life.constant_rate for part in model.components.values())
+    ...         ends = {"value": mttf, "low": mttf, "high": mttf}
+    ...         return [relsim.Result(measure="mttf", engine=self.name, kind=self.kind, **ends)]
+    >>> part = relsim.Component(life=relsim.Exponential(rate=0.01))
+    >>> model = relsim.Model(relsim.Series("a", "b"), {"a": part, "b": part})
+    >>> verify.check(model, "mttf", engines=[SeriesFormula(), "bdd"]).verdict
+    'agree'
     """
 
     name: str
     kind: Kind
 
     def objections(self, model: Model, measure: Measure) -> list[str]:
-        """Every reason why it cannot work out this measure of this model; none if it can."""
+        """Why it cannot work out this measure of this model; empty if it can."""
 
     def run(
         self, model: Model, measures: Sequence[Measure], settings: Settings
@@ -30,6 +70,113 @@ class Engine(Protocol):
         """An answer or a refusal for each measure that it had no objection to."""
 
 
+class BuiltInEngine(ABC):
+    """An engine that takes what its `capability` lists, under its numerical `conditions`.
+
+    The class's docstring is its entry in the manual.
+    """
+
+    name: str
+    kind: Kind
+    capability: Capability
+    is_compiled = False
+    """Whether it is a simulator whose events are cheap enough to narrow an interval with."""
+
+    @property
+    def built_on(self) -> tuple[str, ...]:
+        return tuple(self.capability.built_on)
+
+    def objections(self, model: Model, measure: Measure) -> list[str]:
+        """Why it cannot work out this measure of this model; empty if it can."""
+        system, asked, _ = model.lowering.of(measure)
+        key = type(self), self.capability, _question(system, asked)
+        return list(
+            _lowering_objections(self.capability, model, system, measure)
+            or system.derived(
+                key,
+                lambda: (
+                    self.capability.objections(system, asked) or [*self.conditions(system, asked)]
+                ),
+            )
+        )
+
+    def conditions(self, model: Model, measure: Measure) -> Iterable[str]:
+        """Objections to the distributions and numbers of a model that is within the capability.
+
+        They go through every part, so they are asked once for a curve, or for all components.
+        See `_question` for what they may depend on.
+        """
+        return ()
+
+    def run(
+        self, model: Model, measures: Sequence[Measure], settings: Settings
+    ) -> Iterable[Result | Declined]:
+        """An answer or a refusal for each measure that it had no objection to."""
+        if any(model.lowering.of(measure).model is not model for measure in measures):
+            raise UnsupportedError(
+                f"{self.name} runs on a plain system, with no common causes or gates to choose; "
+                f"use verify.check with engines=['{self.name}'], which rewrites the model"
+            )
+        return self.answer(model, measures, settings)
+
+    @abstractmethod
+    def answer(
+        self, model: Model, measures: Sequence[Measure], settings: Settings
+    ) -> Iterable[Answer]:
+        """The work of `run`."""
+
+
+def _question(model: Model, measure: Measure) -> Hashable:
+    """The measure, less a component that is not negated and the value of a time above zero.
+
+    The time of a hazard or an importance stays.
+    """
+    time, item = measure.time, measure.item
+    if time and measure.name != "hazard" and measure.family != "importance":
+        time = math.inf
+    if item and measure.item_kind == "component":
+        item = item if item in getattr(model.structure, "negated", ()) else None
+    return measure.name, time, item
+
+
+def objections_of(engine: Engine, model: Model, measure: Measure) -> list[str]:
+    """Why any engine, relsim's or a user's, is not to be run on a measure of a model as written."""
+    if isinstance(engine, BuiltInEngine):
+        return engine.objections(model, measure)
+    capability: Capability | None = getattr(engine, "capability", None)
+    system, asked, _ = model.lowering.of(measure)
+    return (
+        _lowering_objections(capability, model, system, measure)
+        or (capability.objections(system, asked) if capability else [])
+        or engine.objections(system, asked)
+    )
+
+
+def _lowering_objections(
+    capability: Capability | None, model: Model, system: Model, measure: Measure
+) -> list[str]:
+    """Lowering builds new parts and gates, and leaves out whatever it does not know of."""
+    if system is model:
+        return []
+    unknown = capability.undeclared_objections(model) if capability else []
+    return unknown or model.lowering.objections(measure)
+
+
+def built_on(engine: object) -> tuple[str, ...]:
+    """The lineage that an engine or a function states, by attribute or in its capability."""
+    own = getattr(engine, "built_on", None) or ()
+    declared = getattr(getattr(engine, "capability", None), "built_on", ())
+    return tuple(dict.fromkeys(map(str, [*([own] if isinstance(own, str) else own), *declared])))
+
+
+def with_lineage(answer: Answer, engine: Engine) -> Answer:
+    """The answer, with what the engine that gave it is built on."""
+    if isinstance(answer, Declined) or not (bases := built_on(engine)):
+        return answer
+    return replace(answer, built_on=(*answer.built_on, *bases))
+
+
 def decline(engine: str, measure: Measure, error: RelsimError) -> Declined:
+    """The error as an engine's refusal of one measure."""
     at_limit = isinstance(error, LimitError)
     return Declined(measure=str(measure), engine=engine, reason=str(error), at_limit=at_limit)

@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 from relsim import deadline
-from relsim.engine.protocol import Engine, decline
+from relsim.engine.protocol import Engine, decline, objections_of, with_lineage
+from relsim.engine.registry import is_built_in
 from relsim.engine.settings import Progress, Settings
 from relsim.errors import UnsupportedError
 from relsim.model.lowering.base import Lowered
-from relsim.model.measures.measure import IMPORTANCES, Measure
+from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
-from relsim.results import Declined, Result, with_lineage
+from relsim.results import Declined, Result
 from relsim.runs import interruption, solver_cache, time_budget
 from relsim.runs.interruption import INTERRUPTED
 
@@ -23,36 +25,12 @@ def partition_supported(
 ) -> tuple[list[Measure], list[Declined]]:
     """The measures that an engine takes on, and its reasons against the others."""
     accepted, declined = [], []
-    is_ours = type(getattr(engine, "plain", engine)).__module__.startswith(("relsim.", "petri."))
-    known: dict[Hashable, list[str]] = {}
-
-    def objections(view: Lowered) -> list[str]:
-        if not is_ours:
-            return engine.objections(view.model, view.measure)
-        if (key := _likeness(view)) not in known:
-            known[key] = engine.objections(view.model, view.measure)
-        return known[key]
-
     for measure in measures:
-        if reasons := model.lowering.objections(measure) or objections(model.lowering.of(measure)):
+        if reasons := objections_of(engine, model, measure):
             declined.append(decline(engine.name, measure, UnsupportedError("; ".join(reasons))))
         else:
             accepted.append(measure)
     return accepted, declined
-
-
-def _likeness(view: Lowered) -> Hashable:
-    """All that a built-in engine's objections may depend on.
-
-    They go through every part, which is too slow to repeat for each time of a curve or each part.
-    """
-    model, measure, _ = view
-    time, item = measure.time, measure.item
-    if time and measure.name != "hazard" and measure.name not in IMPORTANCES:
-        time = math.inf
-    if measure.item_kind == "component" and item not in getattr(model.structure, "negated", ()):
-        item = None
-    return id(model), measure.name, time, item
 
 
 def run_engine(
@@ -80,13 +58,11 @@ def run_on_system(
     engine: Engine, model: Model, measures: Sequence[Measure], settings: Settings
 ) -> list[Result | Declined]:
     """What the engine's `run` gives, with a blank for each measure that it was stopped short of."""
-    found = solver_cache.run_cached(
-        engine,
-        model,
-        measures,
-        settings,
-        lambda: _run_within_deadline(engine, model, measures, settings),
-    )
+    run = partial(_run_within_deadline, engine, model, measures, settings)
+    if engine.kind != "simulated" and is_built_in(engine):  # a user's may have changed since
+        found = solver_cache.run_cached(engine, model, measures, settings, run)
+    else:
+        found = run()
     found = [with_lineage(answer, engine) for answer in found]
     if interruption.requested():
         answered = {answer.measure for answer in found}

@@ -1,39 +1,36 @@
-"""When a measure follows from each part's own probabilities, with the parts independent."""
+"""The numerical conditions under which components are independent, for combinatorial methods."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from relsim.exact.dates import inclusive_time
 from relsim.model.components import Component
-from relsim.model.measures.measure import COUNTS, QUANTILES, SHARES, Measure
+from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
+from relsim.model.policies.operation import crew_objections
 from relsim.model.structures.base import StructureFunction
 
-_FIRST_FAILURE = ("reliability", "unreliability", "hazard", "mttf", "lifetime_variance")
-_OF_COHERENT = ("fussell_vesely", "event_importance", "cut_set_importance", "barlow_proschan")
+_COHERENT_ONLY = ("fussell_vesely", "event_importance", "cut_set_importance", "barlow_proschan")
 
 
-def objections(model: Model, measure: Measure, followed: Sequence[str] = ()) -> list[str]:
-    """`followed` are the policies that the engine can follow in a part on its own."""
+def objections(model: Model, measure: Measure) -> list[str]:
+    """Why a measure does not follow from each component's own probabilities."""
     structure = model.structure
-    if not isinstance(structure, StructureFunction):
-        return ["it needs a structure of components"]
-    if others := [policy for policy in model.policies if policy not in followed]:
-        return [f"it does not model {others[0]} for this measure"]
-    if measure.name in (*SHARES, *QUANTILES) or measure.reward:
-        return [f"it does not work out {measure.name}"]
-    if measure.name in COUNTS or measure.name == "structural":
+    assert isinstance(structure, StructureFunction)
+    if measure.family == "count" or measure.name == "structural":
         return []
-    if measure.name in _OF_COHERENT and structure.negated:
+    if measure.name in _COHERENT_ONLY and structure.negated:
         return [f"{measure.name} is not defined where a failure may bring the system up"]
     if model.is_static:
         return ["no part has a life"] if measure.name == "barlow_proschan" else []
-    of_first = measure.name in _FIRST_FAILURE
+    is_first_failure = measure.definition.first_failure
     if measure.name == "barlow_proschan":
-        of_first = measure.time is not None or not any(p.repair for p in model.relevant.values())
-    if of_first:
+        is_first_failure = measure.time is not None or not any(
+            p.repair for p in model.relevant.values()
+        )
+    if is_first_failure:
         return [
             *_unavailability_formula_objections(model),
             *_first_failure_objections(model, structure, measure),
@@ -41,16 +38,16 @@ def objections(model: Model, measure: Measure, followed: Sequence[str] = ()) -> 
     if measure.time is None:
         return [
             *_unavailability_formula_objections(model),
-            *_crew_objections(model),
+            *crew_objections(model),
             *_steady_state_objections(model),
         ]
-    return [*_crew_objections(model), *_transient_objections(model)]
+    return [*crew_objections(model), *_transient_objections(model)]
 
 
 def _unavailability_formula_objections(model: Model) -> list[str]:
-    curves = [name for name, part in model.relevant.items() if part.unavailability]
+    formulas = [name for name, part in model.relevant.items() if part.unavailability]
     return [
-        f"'{name}' has only an unavailability; ask for a figure at a time" for name in curves[:1]
+        f"'{name}' has only an unavailability; ask for a figure at a time" for name in formulas[:1]
     ]
 
 
@@ -68,12 +65,6 @@ def _first_failure_objections(
     jumps = [name for name, life in lives.items() if life.atoms]
     if measure.name in ("hazard", "barlow_proschan") and jumps:
         yield f"the life of '{jumps[0]}' takes listed values, so it has no hazard rate"
-
-
-def _crew_objections(model: Model) -> Iterator[str]:
-    for name, crew in model.crews.items():
-        if sum(part.crew == name for part in model.relevant.values()) > crew.size:
-            yield f"parts wait for crew '{name}', so they are not independent"
 
 
 def _transient_objections(model: Model) -> Iterator[str]:
@@ -95,10 +86,10 @@ def _steady_state_objections(model: Model) -> Iterator[str]:
     for name, (life, repair) in cycles.items():
         if life.expectation() + repair.expectation() == math.inf:
             yield f"'{name}' has a life or a repair time of infinite mean"
-    clocked = [name for name, part in model.relevant.items() if _has_lattice_cycle(part)]
-    if len(clocked) > 1:
+    lattice = [name for name, part in model.relevant.items() if _has_lattice_cycle(part)]
+    if len(lattice) > 1:
         yield (
-            f"'{clocked[0]}' and '{clocked[1]}' have only listed lives and repair times, so they "
+            f"'{lattice[0]}' and '{lattice[1]}' have only listed lives and repair times, so they "
             "may stay in step for ever"
         )
 

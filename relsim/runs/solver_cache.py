@@ -18,7 +18,6 @@ Answers = list[Result | Declined]
 
 _WORTH_KEEPING = 0.25  # seconds
 _LIMITS = ("tolerance", "max_nodes", "max_states", "max_markings", "max_failures")
-_OURS = ("relsim.", "petri.", "verify.checkers.")  # a user's own engine may have changed since
 
 
 def run_cached(
@@ -30,7 +29,7 @@ def run_cached(
 ) -> Answers:
     """What `run` gives, or gave in an earlier sitting of this very release."""
     kept = checkpoint.current_run()
-    if kept is None or engine.kind == "simulated" or not type(engine).__module__.startswith(_OURS):
+    if kept is None:
         return run()
     about = {"engine": engine.name, "relsim": release(), "measures": [str(m) for m in measures]}
     entry = kept.entry(model, {**about, "limits": [getattr(settings, key) for key in _LIMITS]})

@@ -10,29 +10,32 @@ from __future__ import annotations
 import dataclasses
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
+import scipy
 
-from petri import Net
 from relsim import deadline
-from relsim.engine.protocol import Engine
-from relsim.engine.registry import engines_for
+from relsim.engine.capability import (
+    SYSTEMS,
+    Capability,
+)
+from relsim.engine.protocol import BuiltInEngine, Engine
 from relsim.engine.risk import bonferroni_risk, spend_evenly
 from relsim.engine.settings import Settings
 from relsim.model.distributions import Distribution
+from relsim.model.features import groups
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
 from relsim.model.policies.operation import durations
 from relsim.results import Declined, Kind, Result
+from relsim.simulation.compiled.engine import CompiledEngine
+from relsim.simulation.discrete_event.engine import SimpyEngine
 
 _INTERIM_ANALYSES = 12
 _FIRST_REPLICATIONS = 20_000
 _MAX_GROWTH = 16  # of the replications, from one look to the next
 _FIRST_HALF_WIDTH = 0.2  # of the time, to each side
-_ON_A_TIMETABLE = ("inspection", "age replacement", "block replacement")
 
 
 class _WindowHazard(NamedTuple):
@@ -43,30 +46,45 @@ class _WindowHazard(NamedTuple):
     high: float
 
 
-@dataclass(eq=False)
-class LifeTableEngine:
-    """It counts failures in the histories of the first of the `simulators` that can run them."""
+class LifeTableEngine(BuiltInEngine):
+    """The actuarial (life-table) estimate of a hazard that no simulator estimates at a point.
 
-    simulators: Sequence[Engine]
-    name: str = "life_table"
+    It counts first failures in a window around the time, so the hazard must not jump there.
+    """
+
+    name = "life_table"
     kind: Kind = "simulated"
-    built_on: tuple[str, ...] = ("compiled", "simpy")
+    capability = Capability(
+        structures=SYSTEMS,
+        measures=["hazard"],
+        features=(
+            *groups.BASIC,
+            *groups.OPERABILITY_TESTS,
+            *groups.STATE_BASED_POLICIES,
+            *groups.REPAIR_MODELS,
+        ),
+        built_on=["compiled", "simpy"],
+    )
+    simulators: Sequence[Engine] = (CompiledEngine(), SimpyEngine())
+    """The first that takes the model runs its replications."""
 
-    def objections(self, model: Model, measure: Measure) -> list[str]:
-        if measure.name != "hazard":
-            return [f"it does not work out {measure.name}"]
-        if any(
-            not engine.objections(model, measure) for engine in engines_for(model, self.simulators)
-        ):
+    def lives(self, model: Model) -> list[Distribution]:
+        """The durations whose end may be a failure."""
+        modes = (mode for part in model.relevant.values() for mode in part.failure_modes.values())
+        return [
+            *(mode.life for mode in modes),
+            *(shock.interval for shock in model.shocks.values()),
+        ]
+
+    def conditions(self, model: Model, measure: Measure) -> list[str]:
+        if any(not engine.objections(model, measure) for engine in self.simulators):
             return ["the hazard is estimated at the point itself"]
-        if getattr(model.structure, "step", None):
-            return ["a chain in discrete time has no hazard rate"]
         if self._simulator(model) is None:
-            last = engines_for(model, self.simulators)[-1]
-            return last.objections(model, Measure("unreliability", measure.time))
-        return [f"with {cause} the hazard may jump" for cause in _jumps(model, measure)][:1]
+            return self.simulators[-1].objections(model, Measure("unreliability", measure.time))
+        causes = _jumps(self.lives(model), measure.time or 0.0)
+        return [f"with {cause} the hazard may jump" for cause in causes][:1]
 
-    def run(
+    def answer(
         self, model: Model, measures: Sequence[Measure], settings: Settings
     ) -> Iterator[Result | Declined]:
         deadline.exclude_compilation()
@@ -75,16 +93,14 @@ class LifeTableEngine:
 
     def _simulator(self, model: Model) -> Engine | None:
         asked = Measure("unreliability", 1.0)
-        return next(
-            (e for e in engines_for(model, self.simulators) if not e.objections(model, asked)), None
-        )
+        return next((e for e in self.simulators if not e.objections(model, asked)), None)
 
     def _estimate(self, model: Model, measure: Measure, settings: Settings) -> Result | Declined:
         simulator, at = self._simulator(model), measure.time or 0.0
         assert simulator is not None
         # A jump in the middle of both windows would leave no gap between them, so they stop short.
-        clear = min((abs(end - at) for end in _support_ends(model)), default=math.inf)
-        reach = min(_FIRST_HALF_WIDTH * (at or _shortest_mean(model)), clear)
+        clear = min((abs(end - at) for end in _support_ends(self.lives(model))), default=math.inf)
+        reach = min(_FIRST_HALF_WIDTH * (at or _shortest_mean(model, self.lives(model))), clear)
         most = settings.replications or settings.max_replications or 10**12
         count = settings.replications or min(_FIRST_REPLICATIONS, most)
         analyses = 1 if settings.replications else _INTERIM_ANALYSES
@@ -144,37 +160,26 @@ class LifeTableEngine:
             time=measure.time,
             precise=shortfall <= 1,
             note=note,
-            built_on=(run.engine,),  # on a net, the stand-in for one of the `simulators`
+            built_on=(run.engine,),
         )
 
 
-def _jumps(model: Model, measure: Measure) -> Iterator[str]:
-    yield from (policy for policy in model.policies if policy in _ON_A_TIMETABLE)
-    for life in _lives(model):
+def _jumps(lives: Sequence[Distribution], time: float) -> Iterator[str]:
+    for life in lives:
         if life.atoms:
             yield "a duration of listed values"
-        elif measure.time == 0 and not np.isfinite(life.hazard(0.0)):
+        elif time == 0 and not np.isfinite(life.hazard(0.0)):
             yield "a duration whose hazard starts infinite"
-    if any(math.isclose(end, measure.time or 0.0) for end in _support_ends(model)):
+    if any(math.isclose(end, time) for end in _support_ends(lives)):
         yield "a duration whose range ends at that very time"
 
 
-def _lives(model: Model) -> list[Distribution]:
-    """The durations whose end may be a failure."""
-    lives = [mode.life for part in model.relevant.values() for mode in part.failure_modes.values()]
-    return [*lives, *(shock.interval for shock in model.shocks.values()), *_delays(model)]
+def _support_ends(lives: Sequence[Distribution]) -> list[float]:
+    return [end for life in lives for end in life.support if 0 < end < math.inf]
 
 
-def _support_ends(model: Model) -> list[float]:
-    return [end for life in _lives(model) for end in life.support if 0 < end < math.inf]
-
-
-def _delays(model: Model) -> list[Distribution]:
-    return list(model.structure.general.values()) if isinstance(model.structure, Net) else []
-
-
-def _shortest_mean(model: Model) -> float:
-    every = (*(duration for _, duration in durations(model)), *_delays(model))
+def _shortest_mean(model: Model, lives: Sequence[Distribution]) -> float:
+    every = (*(duration for _, duration in durations(model)), *lives)
     means = (duration.expectation() for duration in every)
     return min((mean for mean in means if 0 < mean < math.inf), default=1.0)
 
@@ -204,8 +209,8 @@ def _window_hazard(
     at_risk, lost = count - failed[first], failed[last] - failed[first]
     if lost == at_risk:
         return _WindowHazard(math.nan, 0.0, math.inf)
-    least = special.betaincinv(lost, at_risk - lost + 1, risk / 2) if lost else 0.0
-    most = special.betainccinv(lost + 1, at_risk - lost, risk / 2)
+    least = scipy.special.betaincinv(lost, at_risk - lost + 1, risk / 2) if lost else 0.0
+    most = scipy.special.betainccinv(lost + 1, at_risk - lost, risk / 2)
     span = edges[last] - edges[first]
     chances = lost / at_risk, least, most
     return _WindowHazard(*(-math.log1p(-p) / span if p < 1 else math.inf for p in chances))

@@ -12,12 +12,20 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 
 import numpy as np
 
-from relsim.engine.protocol import Engine
+from relsim.engine.capability import (
+    AVAILABILITY,
+    SYSTEMS,
+    Capability,
+)
+from relsim.engine.protocol import BuiltInEngine, Engine
 from relsim.engine.settings import Settings
 from relsim.model.components import Component
+from relsim.model.features import groups
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
+from relsim.model.policies.operation import durations
 from relsim.results import Declined, Kind, Result
+from relsim.simulation.capability import sampling_objections
 from relsim.simulation.compiled.engine import CompiledEngine
 from relsim.simulation.discrete_event.engine import SimpyEngine
 from relsim.simulation.monte_carlo import estimate
@@ -25,29 +33,38 @@ from relsim.simulation.planning.experiments import Experiment, RunType
 from relsim.simulation.sampler import BatchRequest, ReplicationBatch, Sampler
 from relsim.simulation.tally import Observations
 
-_MEASURES = ("availability", "unavailability", "mean_availability", "mean_unavailability")
-_OF_THE_WHOLE = ("standby", "load sharing", "shocks", "suspension", "renewal", "a crew policy")
-"""Policies through which the other parts could feel what such a part did earlier."""
 _GROUP = 64  # histories run together; each is read at all their moments, and one reading is kept
 
 
-class SnapshotEngine:
+class SnapshotEngine(BuiltInEngine):
+    """Simulation of maintained parts beside parts that have only an unavailability formula.
+
+    Its policies are those through which no part feels what such a part did earlier.
+    """
+
     name = "snapshot"
     kind: Kind = "simulated"
-    built_on = ("compiled", "simpy")
+    capability = Capability(
+        structures=SYSTEMS,
+        measures=AVAILABILITY,
+        timed=True,
+        features=(
+            *groups.BASIC,
+            *groups.OPERABILITY_TESTS,
+            "unavailability formulas",
+            *groups.FAILURE_MODES,
+            "a stock of spares",
+            *groups.MAINTENANCE_POLICIES,
+        ),
+        built_on=["compiled", "simpy"],
+    )
 
-    def objections(self, model: Model, measure: Measure) -> list[str]:
-        if measure.name not in _MEASURES:
-            return [f"it does not work out {measure.name}"]
+    def conditions(self, model: Model, measure: Measure) -> Iterator[str]:
         if not model.policies or not _curve_components(model):
-            return ["it is for a part with only an unavailability, beside maintained ones"]
-        if measure.time is None:
-            return [
-                f"'{_curve_components(model)[0]}' has only an unavailability; ask for a figure at a time"
-            ]
-        return [f"it does not model {p}" for p in model.policies if p in _OF_THE_WHOLE]
+            yield "it is for a part with only an unavailability, beside maintained ones"
+        yield from sampling_objections(durations(model), takes_scipy=True)
 
-    def run(
+    def answer(
         self, model: Model, measures: Sequence[Measure], settings: Settings
     ) -> Iterator[Result | Declined]:
         share = settings.share(1 / len(measures))

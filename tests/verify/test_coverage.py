@@ -14,7 +14,7 @@ import verify
 from relsim.design.registry import PROBLEM_KINDS as PROBLEMS
 from relsim.engine.registry import engines_for
 from relsim.engine.runner import partition_supported, run_engine
-from relsim.exact import APPROXIMATIONS
+from relsim.exact.bdd.approximations import APPROXIMATIONS
 from relsim.model.measures.definitions import MEASURES
 
 BUILT_ON = {

@@ -113,7 +113,7 @@ def test_simpy_is_not_cheap():
 class Scripted:
     """A compiled simulator that gives these intervals in turn, and declines for None."""
 
-    kind, relieves = "simulated", "nothing"
+    kind, is_compiled = "simulated", True
 
     def __init__(self, name, *intervals, run_length=""):
         self.name, self.intervals, self.run_length = name, list(intervals), run_length

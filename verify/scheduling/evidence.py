@@ -16,14 +16,14 @@ from typing import Any, NamedTuple
 
 from relsim import deadline
 from relsim.engine.fallback import EngineWithFallback, has_rare_event_method, with_fallback
-from relsim.engine.protocol import Engine, decline
+from relsim.engine.protocol import Engine, decline, with_lineage
 from relsim.engine.risk import bonferroni_risk, pooled_confidence
 from relsim.engine.runner import empty_answer, partition_supported, run_engine
 from relsim.engine.settings import Settings
 from relsim.errors import UnsupportedError
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
-from relsim.results import Declined, Result, with_lineage
+from relsim.results import Declined, Result
 from relsim.runs.time_budget import SimulationBudget, solver_share
 from relsim.simulation.steady_state.run_lengths import LONG_TRANSIENT
 from verify.intervals import are_inconsistent
@@ -193,7 +193,7 @@ class EvidenceCollector:
                 self._run(engine, batch.measures, confidence=confidence, **options)
 
     def _batches(self, engine: Engine, measures: Sequence[Measure]) -> list[_MeasureGroup]:
-        own = engine.plain if isinstance(engine, EngineWithFallback) else engine
+        own = engine.crude if isinstance(engine, EngineWithFallback) else engine
         events = _SPOT_CHECK_EVENTS * getattr(own, "spot_checks", 1)
         first, needed = _MeasureGroup([], leads=True), _MeasureGroup([])
         contested, spot = (

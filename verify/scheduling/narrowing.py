@@ -8,7 +8,6 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 
-from relsim.engine.fallback import SupportsFallback
 from relsim.engine.protocol import Engine
 from relsim.engine.risk import pooled_confidence
 from relsim.engine.runner import partition_supported, run_engine
@@ -36,9 +35,7 @@ _OWN_HISTORIES = ("mttf", "lifetime_variance", "residual_mttf", "life_quantile",
 
 def is_compiled(engine: Engine) -> bool:
     """Whether it is a simulator whose events are cheap: a compiled one, plain or rare-event."""
-    return isinstance(engine, SupportsFallback) or any(
-        hasattr(engine, a) for a in ("plain", "relieves")
-    )
+    return getattr(engine, "is_compiled", False)
 
 
 def cross_checks(results: Sequence[Result]) -> list[Result]:

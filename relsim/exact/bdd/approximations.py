@@ -5,11 +5,17 @@ from __future__ import annotations
 import functools
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from relsim.engine.capability import (
+    POINT_AVAILABILITY,
+    RELIABILITY,
+    SYSTEMS,
+    Capability,
+)
+from relsim.engine.protocol import BuiltInEngine
 from relsim.engine.settings import Settings
-from relsim.exact.bdd.engine import BddEngine
+from relsim.exact.bdd.engine import IN_THE_LONG_RUN, INDEPENDENT_PARTS, UNDER_PROOF_TESTS, BddEngine
 from relsim.exact.figures import ApproximateFigure, Memo, solve_each
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
@@ -27,22 +33,44 @@ _NOTES = {
 }
 
 
-@dataclass
-class Approximation:
-    """One of the three figures. Its interval runs between the path bound and the cut bound."""
+class Approximation(BuiltInEngine):
+    """The rare-event approximation, or a bound from the minimal cut sets or path sets.
 
-    name: str
+    The interval runs between Esary and Proschan's two bounds, so it holds the true value. The
+    structure must be coherent, and the conditions of `bdd` hold.
+    """
+
     kind: Kind = "approximate"
-    built_on: tuple[str, ...] = ("bdd",)
+    capability = Capability(
+        structures=SYSTEMS,
+        measures=(*RELIABILITY, *POINT_AVAILABILITY),
+        features=INDEPENDENT_PARTS,
+        built_on=["bdd"],
+        also=[
+            Capability(
+                structures=SYSTEMS,
+                measures=POINT_AVAILABILITY,
+                timed=False,
+                features=IN_THE_LONG_RUN,
+            ),
+            Capability(
+                structures=SYSTEMS,
+                measures=POINT_AVAILABILITY,
+                timed=True,
+                features=UNDER_PROOF_TESTS,
+            ),
+        ],
+    )
 
-    def objections(self, model: Model, measure: Measure) -> list[str]:
-        if measure.name.removeprefix("un") not in _OF_WORKING:
-            return ["it approximates reliability and availability only"]
+    def __init__(self, name: str) -> None:
+        self.name = name
+
+    def conditions(self, model: Model, measure: Measure) -> list[str]:
         if isinstance(model.structure, StructureFunction) and model.structure.negated:
             return ["its bounds do not hold where a failure may bring the system up"]
         return BddEngine().objections(model, measure)
 
-    def run(
+    def answer(
         self, model: Model, measures: Sequence[Measure], settings: Settings
     ) -> Iterable[Result | Declined]:
         from relsim.exact.bdd.solver import BddSolver  # loads numba and oxidd

@@ -1,49 +1,91 @@
-"""Which questions a decision diagram can answer."""
+"""The binary decision diagram (BDD) method as an engine."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
+from relsim.engine.capability import (
+    AVAILABILITY,
+    FREQUENCY_DURATION,
+    IMPORTANCES,
+    LIFE_MOMENTS,
+    POINT_AVAILABILITY,
+    RELIABILITY,
+    SET_COUNTS,
+    SYSTEMS,
+    Capability,
+)
+from relsim.engine.protocol import BuiltInEngine
 from relsim.engine.settings import Settings
 from relsim.exact import independence
 from relsim.exact.figures import solve_each
 from relsim.model.distributions import Instant
+from relsim.model.features import groups
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
-from relsim.model.structures.pgraph import PGraph
 from relsim.results import Declined, Kind, Result
 
-_OF_STATE = ("availability", "unavailability", "mean_availability", "mean_unavailability")
+INDEPENDENT_PARTS = (*groups.BASIC, "unavailability formulas")
+IN_THE_LONG_RUN = (*groups.BASIC, "age replacement", *groups.REPAIR_MODELS)
+UNDER_PROOF_TESTS = (*INDEPENDENT_PARTS, *groups.INSPECTION, "instant repair")
 
 
-class BddEngine:
-    """Fixed probabilities, any lives without repair, and independent repair."""
+class BddEngine(BuiltInEngine):
+    """A binary decision diagram (BDD) over independent components.
+
+    It takes fixed probabilities, any lives without repair, the steady state under any repair, and
+    availability at a time under exponential repair. Age replacement needs full or minimal repair,
+    and inspection exponential parts. It does not give the first failure of a repaired system.
+    """
 
     name = "bdd"
     kind: Kind = "exact"
+    capability = Capability(
+        structures=SYSTEMS,
+        measures=(
+            *RELIABILITY,
+            *AVAILABILITY,
+            *LIFE_MOMENTS,
+            "hazard",
+            *FREQUENCY_DURATION,
+            *IMPORTANCES,
+            *SET_COUNTS,
+        ),
+        features=INDEPENDENT_PARTS,
+        also=[
+            Capability(
+                structures=SYSTEMS,
+                measures=(*POINT_AVAILABILITY, *FREQUENCY_DURATION, "reward_rate"),
+                timed=False,
+                features=(*IN_THE_LONG_RUN, "costs of parts", *groups.REWARD_TOTALS),
+            ),
+            Capability(
+                structures=SYSTEMS, measures=AVAILABILITY, timed=True, features=UNDER_PROOF_TESTS
+            ),
+            Capability(
+                structures=SYSTEMS,
+                measures=["reward"],
+                timed=False,
+                features=(*groups.BASIC, "costs of parts"),
+            ),
+            Capability(
+                structures=["pgraph"],
+                measures=["solution_structures"],
+                features=groups.STRUCTURE_PRESERVING,
+            ),
+        ],
+    )
 
-    def objections(self, model: Model, measure: Measure) -> list[str]:
+    def conditions(self, model: Model, measure: Measure) -> Iterator[str]:
         if measure.name == "solution_structures":
-            return (
-                []
-                if isinstance(model.structure, PGraph)
-                else ["only a P-graph has solution structures"]
-            )
-        if isinstance(model.structure, PGraph) and not model.structure.is_structural:
-            return ["a mass balance or a condition has no logic to compile"]
-        if measure.name in ("residual_mttf", "states"):
-            return [f"it does not work out {measure.name}"]
-        is_total = measure.name == "reward" and measure.time is None
-        if measure.name == "reward_rate" or is_total:
-            reward = model.rewards[measure.reward or ""]
-            if reward.while_working or reward.at_most is not None:
-                return ["it does not work out rates while parts work"]
-            if is_total and (reward.discount or reward.accumulation != "kept"):
-                return ["it takes only totals that are kept, undiscounted"]
-            measure = Measure("mttf" if is_total else "failure_frequency")
-        return independence.objections(model, measure, _maintenance(model, measure))
+            return
+        if measure.reward:
+            measure = Measure("mttf" if measure.name == "reward" else "failure_frequency")
+        yield from [*_maintenance_objections(model, measure)][:1] or independence.objections(
+            model, measure
+        )
 
-    def run(
+    def answer(
         self, model: Model, measures: Sequence[Measure], settings: Settings
     ) -> Iterable[Result | Declined]:
         from relsim.exact.bdd.solver import lazy_solver  # loads numba and oxidd
@@ -51,26 +93,13 @@ class BddEngine:
         return solve_each(self.name, measures, lazy_solver(model, measures, settings.max_nodes))
 
 
-def _maintenance(model: Model, measure: Measure) -> tuple[str, ...]:
-    """The policies that leave the parts independent, and that it can follow for this measure."""
-    parts = model.relevant.values()
-    if measure.time is None and measure.name in (
-        *_OF_STATE,
-        "failure_frequency",
-        "mut",
-        "mdt",
-        "mtbf",
-    ):
-        aged = [part for part in parts if part.replacement or part.age_kept]
-        if all(
-            p.repair and p.replacement and p.replacement.age and p.age_kept in (0, 1) for p in aged
-        ):
-            return "age replacement", "instant repair", "imperfect repair"
-    instant = [part for part in parts if isinstance(part.repair, Instant)]
-    if (
-        measure.time is not None
-        and measure.name in _OF_STATE
-        and all(p.inspection for p in instant)
-    ):
-        return "inspection", "instant repair"
-    return ()
+def _maintenance_objections(model: Model, measure: Measure) -> Iterator[str]:
+    """The combinations of policies for which a component has no closed form."""
+    for name, part in model.relevant.items() if model.policies else ():
+        if measure.time is not None:
+            if isinstance(part.repair, Instant) and not part.inspection:
+                yield f"'{name}' is repaired instantly, which at a time needs an inspection"
+        elif part.replacement and not part.repair:
+            yield f"it takes age replacement only with repair, and '{name}' has none"
+        elif part.age_kept and not (part.replacement and part.age_kept == 1):
+            yield f"the imperfect repair of '{name}' is not minimal repair under age replacement"

@@ -10,11 +10,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relsim import deadline
+from relsim.engine.capability import (
+    SET_COUNTS,
+    SYSTEMS,
+    Capability,
+)
+from relsim.engine.protocol import BuiltInEngine
 from relsim.engine.settings import Settings
 from relsim.errors import LimitError
 from relsim.exact.counting.antichains import AntichainZdd
 from relsim.exact.counting.minimal_sets import MinimalSetExpansion, is_expandable
 from relsim.exact.figures import ExactFigure, Memo, exact_count, solve_each
+from relsim.model.features import groups
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
 from relsim.model.structures.base import StructureFunction
@@ -22,34 +29,31 @@ from relsim.model.structures.markov import MarkovChain
 from relsim.model.structures.pgraph import PGraph
 from relsim.results import Declined, Kind, Result
 
-_OF_SETS = ("minimal_cut_sets", "minimal_path_sets", "operable_states")
 _NODES_PER_STEP = 24  # of --max-nodes, since a step in Python costs far more than a node
 _MAX_ENUMERATED = 16  # parts whose every state is tried
 _MAX_ENUMERATED_WITH_FLOWS = 12  # the same, where each try is a linear program
 
 
-class CountingEngine:
-    """Multiplies minimal sets out, tries every state, or walks a chain."""
+class CountingEngine(BuiltInEngine):
+    """A second count of minimal sets and states: by Boolean expansion, truth table or search."""
 
     name = "counting"
     kind: Kind = "exact"
+    capability = Capability(
+        structures=SYSTEMS,
+        measures=SET_COUNTS,
+        features=(*groups.BASIC, *groups.OPERABILITY_TESTS, "unavailability formulas"),
+        also=[
+            Capability(structures=["markov"], measures=["states"], features=["discrete time"]),
+            Capability(
+                structures=["pgraph"],
+                measures=["solution_structures"],
+                features=groups.STRUCTURE_PRESERVING,
+            ),
+        ],
+    )
 
-    def objections(self, model: Model, measure: Measure) -> list[str]:
-        if measure.name == "states":
-            return ["the model is not a Markov chain"] * (
-                not isinstance(model.structure, MarkovChain)
-            )
-        if measure.name == "solution_structures":
-            return ["only a P-graph has solution structures"] * (
-                not isinstance(model.structure, PGraph)
-            )
-        if measure.name not in _OF_SETS:
-            return [f"it does not work out {measure.name}"]
-        if not isinstance(model.structure, StructureFunction):
-            return ["it needs a structure of components"]
-        return [f"it does not model {policy} for this measure" for policy in model.policies[:1]]
-
-    def run(
+    def answer(
         self, model: Model, measures: Sequence[Measure], settings: Settings
     ) -> Iterable[Result | Declined]:
         once = Memo()

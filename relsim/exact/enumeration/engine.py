@@ -1,39 +1,52 @@
-"""Which questions enumeration can answer."""
+"""State enumeration as an engine."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
+from relsim.engine.capability import (
+    IMPORTANCES,
+    POINT_AVAILABILITY,
+    RELIABILITY,
+    SET_COUNTS,
+    SYSTEMS,
+    Capability,
+)
+from relsim.engine.protocol import BuiltInEngine
 from relsim.engine.settings import Settings
 from relsim.exact import independence
 from relsim.exact.enumeration.solver import EnumerationSolver
 from relsim.exact.figures import solve_each
-from relsim.model.measures.measure import IMPORTANCES, Measure
+from relsim.model.features import groups
+from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
-from relsim.model.structures.pgraph import PGraph
 from relsim.results import Declined, Kind, Result
 
-_MEASURES = {
-    *("reliability", "unreliability", "availability", "unavailability"),
-    *("minimal_cut_sets", "minimal_path_sets", "operable_states", "solution_structures"),
-    *IMPORTANCES,
-}
+_FEATURES = (*groups.BASIC, *groups.OPERABILITY_TESTS, "unavailability formulas")
 
 
-class EnumerationEngine:
-    """Tests states one by one, so it takes any test of operability, on small structures."""
+class EnumerationEngine(BuiltInEngine):
+    """State enumeration over independent components.
+
+    It tests states one by one, so it takes any test of operability, on small structures. Lives and
+    repair times are limited as for `bdd`.
+    """
 
     name = "enumeration"
     kind: Kind = "exact"
+    capability = Capability(
+        structures=SYSTEMS,
+        measures=(*RELIABILITY, *POINT_AVAILABILITY, *IMPORTANCES, *SET_COUNTS),
+        features=_FEATURES,
+        also=[
+            Capability(structures=["pgraph"], measures=["solution_structures"], features=_FEATURES)
+        ],
+    )
 
-    def objections(self, model: Model, measure: Measure) -> list[str]:
-        if measure.name not in _MEASURES:
-            return [f"it does not work out {measure.name}"]
-        if measure.name == "solution_structures" and not isinstance(model.structure, PGraph):
-            return ["only a P-graph has solution structures"]
+    def conditions(self, model: Model, measure: Measure) -> list[str]:
         return independence.objections(model, measure)
 
-    def run(
+    def answer(
         self, model: Model, measures: Sequence[Measure], settings: Settings
     ) -> Iterable[Result | Declined]:
         return solve_each(

@@ -53,6 +53,13 @@ def needs_switchover(block: Standby) -> bool:
     return not (block.dormancy == block.switch_reliability == 1 and block.switch is None)
 
 
+def crew_objections(model: Model) -> Iterator[str]:
+    """For a method that needs independent components: each crew for which they can queue."""
+    for name, crew in model.crews.items():
+        if sum(part.crew == name for part in model.relevant.values()) > crew.size:
+            yield f"parts wait for crew '{name}', so they are not independent"
+
+
 def durations(model: Model) -> Iterator[tuple[str, Distribution]]:
     """Every distribution that bears on the system, with words for it."""
     for name, part in model.relevant.items():

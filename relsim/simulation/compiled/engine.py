@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from relsim.engine.fallback import RareEventFallback
+from relsim.engine.protocol import BuiltInEngine
 from relsim.engine.settings import Settings
-from relsim.model.distributions import ScipyDistribution
+from relsim.model.features import groups
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
 from relsim.model.policies.disruptions import Outage
 from relsim.model.policies.operation import durations, needs_switchover
 from relsim.model.structures.pgraph import PGraph
 from relsim.results import Declined, Kind, Result
+from relsim.simulation.capability import sampling_objections, simulator_capability
 from relsim.simulation.monte_carlo import estimate
 from relsim.simulation.planning import experiments
 from relsim.simulation.sampler import Sampler
@@ -22,29 +24,27 @@ _PILOT_EFFORT = 5.0
 _MAX_LOOKUP_PARTS = 63  # their states are the bits of one integer
 
 
-class CompiledEngine:
-    """Tens of millions of events a second on each core."""
+class CompiledEngine(BuiltInEngine):
+    """Discrete-event Monte Carlo simulation in compiled kernels.
+
+    It draws every distribution but those of scipy. A mass balance or a Python condition may cover
+    63 components.
+    """
 
     name = "compiled"
     kind: Kind = "simulated"
+    is_compiled = True
+    capability = simulator_capability((*groups.STATE_BASED_POLICIES, *groups.MAINTENANCE_POLICIES))
 
-    def objections(self, model: Model, measure: Measure) -> list[str]:
-        foreign = [
-            f"{what} is a scipy distribution that only the simpy engine can draw"
-            for what, duration in durations(model)
-            if isinstance(duration, ScipyDistribution)
-        ]
+    def conditions(self, model: Model, measure: Measure) -> Iterator[str]:
+        yield from sampling_objections(durations(model))
         if isinstance(graph := model.structure, PGraph) and not graph.is_structural:
-            many = (
-                len(model.relevant) + sum(len(p.modes) for p in model.relevant.values())
-                > _MAX_LOOKUP_PARTS
-            )
-            foreign += [
-                f"it takes a mass balance or a condition on {_MAX_LOOKUP_PARTS} parts at most"
-            ] * many
-        return foreign[:1] + experiments.objections(model, measure)
+            events = sum(1 + len(part.modes) for part in model.relevant.values())
+            if events > _MAX_LOOKUP_PARTS:
+                yield f"it takes a mass balance or a condition on {_MAX_LOOKUP_PARTS} parts at most"
+        yield from experiments.objections(model, measure)
 
-    def run(
+    def answer(
         self, model: Model, measures: Sequence[Measure], settings: Settings
     ) -> Iterable[Result | Declined]:
         return self.run_unless_rare(model, measures, settings, None)

@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
 from functools import partial
 
+from relsim.engine.protocol import BuiltInEngine
 from relsim.engine.settings import Settings
+from relsim.model.features import groups
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
+from relsim.model.policies.operation import durations
 from relsim.results import Declined, Kind, Result
+from relsim.simulation.capability import sampling_objections, simulator_capability
 from relsim.simulation.monte_carlo import estimate
 from relsim.simulation.planning import experiments
 from relsim.simulation.sampler import Sampler
@@ -18,16 +22,18 @@ from relsim.simulation.steady_state import batch_means
 _PILOT_EFFORT = 0.1
 
 
-class SimpyEngine:
-    """Each history is one SimPy environment. It takes any scipy distribution."""
+class SimpyEngine(BuiltInEngine):
+    """Discrete-event Monte Carlo simulation in SimPy. It also draws any scipy distribution."""
 
     name = "simpy"
     kind: Kind = "simulated"
+    capability = simulator_capability((*groups.STATE_BASED_POLICIES, *groups.MAINTENANCE_POLICIES))
 
-    def objections(self, model: Model, measure: Measure) -> list[str]:
-        return experiments.objections(model, measure)
+    def conditions(self, model: Model, measure: Measure) -> Iterator[str]:
+        yield from sampling_objections(durations(model), takes_scipy=True)
+        yield from experiments.objections(model, measure)
 
-    def run(
+    def answer(
         self, model: Model, measures: Sequence[Measure], settings: Settings
     ) -> Iterable[Result | Declined]:
         from relsim.simulation.discrete_event.factory import EnvironmentFactory

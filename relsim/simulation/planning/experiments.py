@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from enum import Enum, auto
 
 from relsim.errors import UnsupportedError
-from relsim.model.measures.measure import COUNTS, IMPORTANCES, Measure
+from relsim.model.features import groups
+from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
 from relsim.model.rewards import COMPONENT_FIELDS, Reward
 from relsim.model.structures.base import StructureFunction
@@ -59,6 +60,15 @@ _BY_TIME = (  # read in a mission if they have a time, and else in the steady st
     *("tokens", "probability", "throughput", "firings"),
 )
 _OF_COHERENT = ("fussell_vesely", "event_importance", "cut_set_importance", "barlow_proschan")
+_PLANNED = (
+    *groups.BASIC,
+    *groups.OPERABILITY_TESTS,
+    *groups.STATE_BASED_POLICIES,
+    *groups.MAINTENANCE_POLICIES,
+    "unavailability formulas",
+    "discrete time",
+)
+"""The features that the time scales and the warm-up rules have a case for."""
 
 
 @dataclass(frozen=True)
@@ -125,21 +135,13 @@ def _run_type(model: Model, measure: Measure) -> RunType:
 
 
 def objections(model: Model, measure: Measure) -> list[str]:
-    """Why no simulation of histories can estimate this measure."""
-    if not isinstance(model.structure, StructureFunction | MarkovChain):
-        return ["it needs a structure of components or a Markov chain"]
-    if measure.name in COUNTS:
-        return ["a count is not something to estimate"]
-    if model.policies and measure.name in IMPORTANCES:
-        return [
-            f"it does not estimate importances with {model.policies[0]}; ask for downtime_share"
-        ]
-    if model.policies and any(part.unavailability for part in model.relevant.values()):
-        return [f"a part with only an unavailability cannot be run with {model.policies[0]}"]
+    """Why no experiment can be planned for a measure that is within a simulator's capability."""
+    if unplanned := [name for name in model.features if name not in _PLANNED]:
+        return [f"no rule says how long to simulate with {unplanned[0]}"]
     if measure.name == "structural":
         return []
     scales = time_scales_of(model)
-    at_instant = measure.name in IMPORTANCES and measure.name != "barlow_proschan"
+    at_instant = measure.family == "importance" and measure.name != "barlow_proschan"
     for name, part in model.relevant.items():
         if part.unavailability and (
             measure.time is None or not (at_instant or measure.name in _OF_STATE)
@@ -149,7 +151,7 @@ def objections(model: Model, measure: Measure) -> list[str]:
             return [f"the life of '{name}' takes listed values, so failures may have no one cause"]
     if measure.name in _OF_COHERENT and getattr(model.structure, "negated", None):
         return [f"{measure.name} is not defined where a failure may bring the system up"]
-    if measure.name in IMPORTANCES and measure.name != "birnbaum":
+    if measure.family == "importance" and measure.name != "birnbaum":
         possible = scales.possible_at(math.inf if measure.time is None else measure.time)
         if not (possible.up if measure.name == "success_criticality" else possible.down):
             return ["the system cannot be in the state that this is a share of"]

@@ -7,7 +7,7 @@ import verify
 from relsim import results
 from relsim.engine.registry import engines_for
 from relsim.engine.runner import partition_supported
-from relsim.exact import APPROXIMATIONS
+from relsim.exact.bdd.approximations import APPROXIMATIONS
 from relsim.exact.ctmc.engine import CtmcEngine
 from relsim.simulation.rare.engines import ImportanceSamplingEngine, RegenerativeEngine
 

@@ -13,7 +13,6 @@ import scenarios
 import verify
 from relsim import deadline
 from relsim.engine.dispatch import first_answers
-from relsim.engine.fallback import with_fallback
 from relsim.numerics.ctmc import absorbing, gth, transient, uniformization
 from relsim.numerics.ctmc.chain import CTMC
 from relsim.numerics.ctmc.gauss_seidel import gauss_seidel
@@ -203,8 +202,8 @@ def test_a_plain_simulator_and_its_rare_event_engines_share_one_limit(clock):
             return self.run(model, measures, settings)
 
     plain, rare = Plain(clock, "plain", "simulated"), Hog(clock, "rare", "simulated")
-    rare.relieves = "plain"
-    first_answers(with_fallback([plain, rare]), pair(), "reliability@1,2", r.Settings(max_time=16))
+    rare.fallback_for = "plain"
+    first_answers([plain, rare], pair(), "reliability@1,2", r.Settings(max_time=16))
     assert rare.allowed[0] >= 1
     assert clock.time <= 16 + 1e-6
 

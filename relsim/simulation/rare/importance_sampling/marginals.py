@@ -9,6 +9,7 @@ import numpy as np
 from relsim.model.components import Component
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
+from relsim.model.policies.operation import crew_objections
 from relsim.model.structures.base import StructureFunction
 from relsim.numerics.arrays import Floats
 
@@ -19,26 +20,16 @@ IMPORTANCE_MEASURES = ("birnbaum", "criticality", "raw", "rrw")
 
 
 def objections(model: Model, measure: Measure) -> list[str]:
-    if not isinstance(structure := model.structure, StructureFunction):
-        return ["it needs a structure of components"]
-    if measure.name not in (
-        *RELIABILITY_MEASURES,
-        *STATE_MEASURES,
-        *OUTAGE_MEASURES,
-        *IMPORTANCE_MEASURES,
-    ):
-        return [f"it does not estimate {measure.name}"]
-    if model.policies:
-        return [f"it does not model {model.policies[0]}"]
+    """Why the measure does not follow from one draw of independent components' states."""
+    structure = model.structure
+    assert isinstance(structure, StructureFunction)
     if measure.name in OUTAGE_MEASURES and not model.recovers:
         return ["nothing is repaired"]
     if measure.name in ("birnbaum", "criticality") and measure.item in structure.negated:
         return [f"the failure of '{measure.item}' may bring the system up"]
-    parts = model.relevant
-    for name, crew in model.crews.items():
-        if sum(part.crew == name for part in parts.values()) > crew.size:
-            return [f"parts wait for crew '{name}', so they are not independent"]
-    for name, part in parts.items():
+    for reason in crew_objections(model):
+        return [reason]
+    for name, part in model.relevant.items():
         if reason := _component_objection(part, measure, name in structure.negated):
             return [f"'{name}' {reason}"]
     return []
