@@ -8,13 +8,12 @@ from typing import TYPE_CHECKING
 
 from relsim.analysis.conversion import convert
 from relsim.analysis.cut_sets import (
-    Entry,
-    Listing,
     disjoint_products,
     minimal_cut_sets,
     minimal_path_sets,
     solution_structures,
 )
+from relsim.analysis.listing import Entry, Listing
 from relsim.analysis.sweep import Sweep
 from relsim.api.pictures import draw, draw_timeline, plot, to_dot, to_figure
 from relsim.api.reports import save_report, to_html

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal
+from collections.abc import Iterable
+from typing import Literal, Unpack
 
 from relsim import deadline
+from relsim.analysis.listing import Entry, Listing
 from relsim.engine.session import time_limited
-from relsim.engine.settings import Settings, read_settings
+from relsim.engine.settings import Settings, SettingsKeywords, documents_settings, read_settings
 from relsim.errors import LimitError, ModelError
 from relsim.exact.enumeration.engine import EnumerationEngine
 from relsim.model.measures.expansion import single_system
@@ -18,117 +18,11 @@ from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
 from relsim.model.structures.pgraph import PGraph
 from relsim.model.validation import integer, invalid
-from relsim.results import Displayed
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from relsim.analysis.cut_set_sources import CutSetSource
 
 SortKey = Literal["order", "probability"]
 
 
-@dataclass(frozen=True, kw_only=True)
-class Entry:
-    """One item of a `Listing`: some components work, some have failed, and the rest do not matter.
-
-    Attributes
-    ----------
-    working : tuple of str
-        The members of a path set or a solution structure, or a product's working components.
-    failed : tuple of str
-        The members of a cut set, or a product's failed components.
-    probability : float or None
-        The product of its members' probabilities. None where the components are not independent,
-        or their probabilities change with time and no time was given.
-    importance : float or None
-        For a cut set, its probability divided by that of the system being down.
-
-    Examples
-    --------
-    The system is down with probability 1 - 0.99 * 0.96 = 0.0496:
-
-    >>> import relsim
-    >>> valve, pump = relsim.Component(reliability=0.99), relsim.Component(reliability=0.8)
-    >>> rbd = relsim.Series("valve", relsim.Parallel("a", "b"))
-    >>> model = relsim.Model(rbd, {"valve": valve, "a": pump, "b": pump})
-    >>> entry = relsim.minimal_cut_sets(model).entries[1]
-    >>> entry.failed, round(entry.probability, 6), round(entry.importance, 4)
-    (('a', 'b'), 0.04, 0.8065)
-    >>> print(entry)
-    q[a]*q[b]
-    """
-
-    working: tuple[str, ...] = ()
-    failed: tuple[str, ...] = ()
-    probability: float | None = None
-    importance: float | None = None
-
-    @property
-    def members(self) -> frozenset[str]:
-        """The names of the working and the failed components together."""
-        return frozenset((*self.working, *self.failed))
-
-    def __str__(self) -> str:
-        """As a product: p for a part that works, q for one that has failed."""
-        factors = [*(f"p[{n}]" for n in self.working), *(f"q[{n}]" for n in self.failed)]
-        return "*".join(factors) or "1"
-
-
-@dataclass(frozen=True)
-class Listing(Displayed):
-    """The first members of a family of sets, such as the minimal cut sets, and the size of it all.
-
-    Iterating gives the entries, and `len` their number.
-
-    Attributes
-    ----------
-    entries : tuple of Entry
-        Those that were asked for.
-    count : int
-        How many there are in all, whatever `limit` and `max_order` kept.
-
-    Examples
-    --------
-    A 3-out-of-10 system fails when any 8 of its components do, and C(10, 8) = 45:
-
-    >>> import relsim
-    >>> parts = {f"c{i}": relsim.Component(reliability=0.9) for i in range(10)}
-    >>> model = relsim.Model(relsim.KOfN(3, list(parts)), parts)
-    >>> cut_sets = relsim.minimal_cut_sets(model, limit=2)
-    >>> len(cut_sets), cut_sets.count, cut_sets.to_rows()[0]["order"]
-    (2, 45, 8)
-    """
-
-    entries: tuple[Entry, ...]
-    count: int
-
-    def __iter__(self) -> Iterator[Entry]:
-        return iter(self.entries)
-
-    def __len__(self) -> int:
-        return len(self.entries)
-
-    def to_rows(self) -> list[dict[str, Any]]:
-        """A dictionary for each entry: its order, members, probability and importance."""
-        return [
-            {
-                "order": len(entry.members),
-                "working": " + ".join(entry.working),
-                "failed": " + ".join(entry.failed),
-                "probability": entry.probability,
-                "importance": entry.importance,
-            }
-            for entry in self.entries
-        ]
-
-    def to_frame(self) -> pd.DataFrame:
-        """The same rows as a pandas DataFrame."""
-        import pandas as pd
-
-        return pd.DataFrame(self.to_rows())
-
-
+@documents_settings
 def minimal_cut_sets(
     model: Model,
     *,
@@ -136,7 +30,7 @@ def minimal_cut_sets(
     time: float | None = None,
     limit: int | None = None,
     max_order: int | None = None,
-    **settings: Any,
+    **settings: Unpack[SettingsKeywords],
 ) -> Listing:
     """The minimal cut sets: the least sets of components whose failure fails the system.
 
@@ -181,10 +75,12 @@ def minimal_cut_sets(
     >>> [cut.failed for cut in relsim.minimal_cut_sets(model, by="probability", limit=1)]
     [('a', 'b')]
     """
-    with time_limited(read_settings(model, settings)):
-        return _ListingBuilder(model, time, limit, settings).sets(True, by, max_order)
+    options = read_settings(model, settings)
+    with time_limited(options):
+        return _ListingBuilder(model, time, limit, options).sets(by, max_order, cuts=True)
 
 
+@documents_settings
 def minimal_path_sets(
     model: Model,
     *,
@@ -192,7 +88,7 @@ def minimal_path_sets(
     time: float | None = None,
     limit: int | None = None,
     max_order: int | None = None,
-    **settings: Any,
+    **settings: Unpack[SettingsKeywords],
 ) -> Listing:
     """The minimal path sets: the least sets of components whose working keeps the system up.
 
@@ -234,12 +130,18 @@ def minimal_path_sets(
     >>> sorted((path.working, round(path.probability, 6)) for path in paths)
     [(('valve', 'a'), 0.792), (('valve', 'b'), 0.792)]
     """
-    with time_limited(read_settings(model, settings)):
-        return _ListingBuilder(model, time, limit, settings).sets(False, by, max_order)
+    options = read_settings(model, settings)
+    with time_limited(options):
+        return _ListingBuilder(model, time, limit, options).sets(by, max_order, cuts=False)
 
 
+@documents_settings
 def disjoint_products(
-    model: Model, *, time: float | None = None, limit: int | None = None, **settings: Any
+    model: Model,
+    *,
+    time: float | None = None,
+    limit: int | None = None,
+    **settings: Unpack[SettingsKeywords],
 ) -> Listing:
     """The reliability as a sum of disjoint products (SDP).
 
@@ -283,13 +185,17 @@ def disjoint_products(
     >>> round(sum(product.probability for product in products), 6)
     0.9504
     """
-    with time_limited(read_settings(model, settings)):
-        lister = _ListingBuilder(model, time, limit, settings)
-        count, products = lister.source.products()
-        return lister.take(itertools.starmap(lister.entry, products), count)
+    options = read_settings(model, settings)
+    with time_limited(options):
+        builder = _ListingBuilder(model, time, limit, options)
+        count, products = builder.source.products()
+        return builder.take(itertools.starmap(builder.entry, products), count)
 
 
-def solution_structures(model: Model, *, limit: int | None = None, **settings: Any) -> Listing:
+@documents_settings
+def solution_structures(
+    model: Model, *, limit: int | None = None, **settings: Unpack[SettingsKeywords]
+) -> Listing:
     """The solution structures of a P-graph: every set of its units that meets the five axioms.
 
     They are generated by the algorithm SSG (Friedler, Varga and Fan, Chemical Engineering
@@ -342,14 +248,14 @@ def solution_structures(model: Model, *, limit: int | None = None, **settings: A
 
 class _ListingBuilder:
     def __init__(
-        self, model: Model, time: float | None, limit: int | None, settings: dict[str, Any]
+        self, model: Model, time: float | None, limit: int | None, settings: Settings
     ) -> None:
         from relsim.analysis.cut_set_sources import cut_set_source  # loads numba
 
-        self.settings: Settings = read_settings(model, settings)
+        self.settings = settings
         self.limit = None if limit is None else integer("limit", limit, 0)
         system = single_system(model, "a listing")
-        self.source: CutSetSource = cut_set_source(system, self.settings)
+        self.source = cut_set_source(system, self.settings)
         self.rank = {name: place for place, name in enumerate(system.components)}
         self.objections = EnumerationEngine().objections(system, Measure("unavailability", time))
         if time is None and not (
@@ -372,7 +278,7 @@ class _ListingBuilder:
         importance = probability / down if cut and down else None
         return Entry(working=good, failed=bad, probability=probability, importance=importance)
 
-    def sets(self, cuts: bool, by: SortKey, max_order: int | None) -> Listing:
+    def sets(self, by: SortKey, max_order: int | None, *, cuts: bool) -> Listing:
         if by not in ("order", "probability"):
             raise invalid("by", by, "use order or probability")
         if by == "probability" and self.objections:
@@ -392,7 +298,7 @@ class _ListingBuilder:
         )
         wanted = itertools.takewhile(lambda members: len(members) <= most, found)
         entries: Iterable[Entry] = (
-            self.entry((), m, True) if cuts else self.entry(m, ()) for m in wanted
+            self.entry((), m, cut=True) if cuts else self.entry(m, ()) for m in wanted
         )
         if by == "probability" and max_order is not None:
             entries = sorted(self._all(entries), key=lambda entry: -(entry.probability or 0))

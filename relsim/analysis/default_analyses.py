@@ -12,7 +12,8 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
-from relsim.analysis.cut_sets import Listing, minimal_cut_sets
+from relsim.analysis.cut_sets import minimal_cut_sets
+from relsim.analysis.listing import Listing
 from relsim.engine import registry
 from relsim.engine.dispatch import first_answers
 from relsim.engine.protocol import Engine

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from typing import TYPE_CHECKING, Any
 
-from relsim.analysis.cut_sets import Listing
+from relsim.analysis.listing import Listing
 from relsim.analysis.sweep import Sweep
 from relsim.errors import ModelError
 from relsim.formats.text import write_text

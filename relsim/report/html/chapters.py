@@ -25,8 +25,8 @@ from relsim.report.plots.timeline import timeline_figure
 from relsim.report.run_set import RunSet
 
 if TYPE_CHECKING:
-    from relsim.analysis.cut_sets import Listing
     from relsim.analysis.default_analyses import DefaultAnalyses
+    from relsim.analysis.listing import Listing
     from relsim.design import Solution
     from relsim.life.fits import LifeFits
     from relsim.life.prediction import Prediction

@@ -15,8 +15,8 @@ from relsim.report.html.content import Content, DefinitionList, Omission, pictur
 from relsim.report.run_set import RunSet
 
 if TYPE_CHECKING:
-    from relsim.analysis.cut_sets import Listing
     from relsim.analysis.default_analyses import RankedCutSets
+    from relsim.analysis.listing import Listing
     from relsim.design import Problem
 
 _MAX_HASHES = 50

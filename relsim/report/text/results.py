@@ -11,7 +11,7 @@ from relsim.report.text.writer import VERDICT_STYLES, Cell, TextWriter
 from relsim.results import Results, figure_text
 
 if TYPE_CHECKING:
-    from relsim.analysis.cut_sets import Listing
+    from relsim.analysis.listing import Listing
     from relsim.analysis.sweep import Sweep
     from relsim.simulation.history import History
     from verify import Check
