@@ -109,13 +109,13 @@ def integrate(
     """`near` is a guess at a sharp peak, which if right spares searching the whole plane."""
     with np.errstate(all="ignore"):
         if likelihood.family.size == 1:
-            cloud = _one_parameter_points(likelihood, stopped_by_time)
+            points = _one_parameter_points(likelihood, stopped_by_time)
         else:
             grid = (near and _grid_around(likelihood, *near)) or _searched_grid(likelihood)
-            cloud = _two_parameter_points(likelihood, *grid, stopped_by_time)
-    if not np.isfinite([cloud.z, cloud.weights]).all():
+            points = _two_parameter_points(likelihood, *grid, stopped_by_time)
+    if not np.isfinite([points.z, points.weights]).all():
         raise _overflow_error()
-    return cloud
+    return points
 
 
 def _one_parameter_points(likelihood: Likelihood, stopped_by_time: bool) -> WeightedPoints:

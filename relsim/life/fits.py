@@ -64,16 +64,16 @@ def _rounded(estimate: FitEstimate) -> str:
 
 @dataclass(frozen=True)
 class LikelihoodSurface:
-    """A likelihood's summit, at `s` and `z`, and its weight all around."""
+    """A likelihood's maximum, at `s` and `z`, and its weight all around."""
 
     family: LifeFamily
     typical: float
     s: float
     z: float
-    cloud: WeightedPoints
+    points: WeightedPoints
 
     @property
-    def summit(self) -> dict[str, float]:
+    def mle(self) -> dict[str, float]:
         with np.errstate(all="ignore"):
             values = self.family.parameters(np.array(self.s), np.array(self.z), self.typical)
         return {name: float(value) for name, value in values.items()}
@@ -81,9 +81,9 @@ class LikelihoodSurface:
     def estimate(self, label: str, confidence: float) -> FitEstimate:
         with np.errstate(all="ignore"):
             value = float(self._values(label, np.array(self.s), np.array(self.z)))
-            values = np.fmin(self._values(label, self.cloud.s, self.cloud.z), _HUGE)
-            low, high = self.cloud.limits(values, confidence)
-            if region := self.cloud.unbounded_region(confidence):
+            values = np.fmin(self._values(label, self.points.s, self.points.z), _HUGE)
+            low, high = self.points.limits(values, confidence)
+            if region := self.points.unbounded_region(confidence):
                 allowed = np.append(self._values(label, *region), [low, high])
                 low, high = float(np.nanmin(allowed)), float(np.nanmax(allowed))
         ends = value, min(low, value), max(high, value)
@@ -91,7 +91,7 @@ class LikelihoodSurface:
 
     def _values(self, label: str, s: Floats, z: Floats) -> Floats:
         family = self.family
-        if label in self.summit:
+        if label in self.mle:
             return family.parameters(s, z, self.typical)[label]
         match = _MEASURE.fullmatch(checked_measure(label))
         assert match
@@ -158,10 +158,10 @@ class LifeFit:
         penalty = 2 * size * units / (units - size - 1) if units > size + 1 else math.inf
         return cls(
             surface.family.name,
-            surface.family.kind(**surface.summit),
+            surface.family.kind(**surface.mle),
             log_likelihood,
             penalty - 2 * log_likelihood,
-            {name: surface.estimate(name, confidence) for name in surface.summit},
+            {name: surface.estimate(name, confidence) for name in surface.mle},
             {label: surface.estimate(label, confidence) for label in measures},
             confidence,
             surface,
@@ -173,7 +173,7 @@ class LifeFit:
     @property
     def spread_is_bounded(self) -> bool:
         """False where units entered so late that the data allow a spread without end."""
-        return self._surface.cloud.unbounded_region(self.confidence) is None
+        return self._surface.points.unbounded_region(self.confidence) is None
 
     def cumulative_hazard(self, ages: ArrayLike) -> Floats:
         """Minus the logarithm of the survival, which keeps its digits where that underflows."""

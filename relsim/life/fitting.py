@@ -180,24 +180,24 @@ def _checked_surface(
     for samples in evidence.poolings():
         coarse, fine, finest = (Likelihood(family, sample) for sample in samples)
         try:
-            cloud = _initial_points(coarse, fine, start, evidence.stopped_by_time)
+            points = _initial_points(coarse, fine, start, evidence.stopped_by_time)
         except UnsupportedError:
             if coarse.sample is finest.sample:
                 raise
             continue
         if fine.sample is not finest.sample:
-            fine = fine.tilted(finest, *cloud.peak)
-        start = s, z = maximize_likelihood(fine, coarse, cloud.peak)
+            fine = fine.tilted(finest, *points.peak)
+        start = s, z = maximize_likelihood(fine, coarse, points.peak)
         if coarse.sample is not finest.sample:
             coarse = coarse.tilted(finest, s, z)
-            tilted = cloud.tilted(*coarse.tilt)
-            if not tilted and _differ_by_constant(coarse, finest, cloud):
+            tilted = points.tilted(*coarse.tilt)
+            if not tilted and _differ_by_constant(coarse, finest, points):
                 tilted = integrate(coarse, stopped_by_time=evidence.stopped_by_time, near=start)
             if not (tilted and _differ_by_constant(coarse, finest, tilted)):
                 continue
-            cloud = tilted
+            points = tilted
         height = float(finest(s, z)) + finest.sample.offset
-        return LikelihoodSurface(family, fine.sample.typical, s, z, cloud), height
+        return LikelihoodSurface(family, fine.sample.typical, s, z, points), height
     raise UnsupportedError(
         "it is too narrow beside so many distinct ages for its likelihood to be summed; round "
         "the ages to fewer digits"
@@ -214,8 +214,8 @@ def _initial_points(
     return integrate(coarse, stopped_by_time=stopped_by_time, near=near)
 
 
-def _differ_by_constant(coarse: Likelihood, finer: Likelihood, cloud: WeightedPoints) -> bool:
+def _differ_by_constant(coarse: Likelihood, finer: Likelihood, points: WeightedPoints) -> bool:
     """Whether two log-likelihoods differ by nearly a constant where the limits are set."""
-    s, z = cloud.probes()
+    s, z = points.probes()
     with np.errstate(invalid="ignore"):
         return bool(np.ptp(finer(s, z) - coarse(s, z)) < _MOST_POOLING_ERROR)

@@ -168,7 +168,8 @@ class _Reader:
         table.mention_unused([column for column in table.of(None) if column != self.names])
         if self.unstressed:
             table.warn(
-                f"{len(self.unstressed)} of the parts have a law of stress but no temperature or "
+                f"{len(self.unstressed)} of the parts have an acceleration model but no "
+                "temperature or "
                 "load in use, and keep their reference rate; give --temperature or --load",
                 next(iter(self.unstressed.values())),
             )
@@ -215,7 +216,7 @@ class _Reader:
                 )
 
     def _would_matter(self, column: Column, row: Row) -> bool:
-        """Of a law of stress, only its first key can be left out with no error."""
+        """Of an acceleration model, only its first key can be left out with no error."""
         return column.role not in KEYS or (
             column.role in (_HEAT[0], _STRAIN[0]) and row.line not in self.unstressed
         )
@@ -274,7 +275,7 @@ class _Reader:
                 with self.table.placing(row, column):
                     own[key] = self.table.quantity(column, row)
         common = dict(self.common)
-        if "activation_energy" in own or "doubling" in own:  # its own law replaces either kind
+        if "activation_energy" in own or "doubling" in own:  # its own model replaces either kind
             common = {k: v for k, v in common.items() if k not in ("activation_energy", "doubling")}
         if "exponent" not in own and "exponent" not in common and "load" not in own:
             common = {k: v for k, v in common.items() if k not in _STRAIN}

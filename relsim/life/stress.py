@@ -104,7 +104,7 @@ def _temperature_factor(
         return 0.0
     if temperature is None or reference is None:
         missing = "temperature in use" if temperature is None else "reference temperature"
-        raise ModelError(f"the {missing} is missing; a law of temperature needs both")
+        raise ModelError(f"the {missing} is missing; acceleration by temperature needs both")
     used, rated = _kelvin("temperature", temperature), _kelvin("reference_temperature", reference)
     if doubling is not None:
         step = positive(

@@ -63,8 +63,8 @@ class Ages:
                 self._cells.refuse(
                     (which == number) & ~np.isnan(values),
                     column,
-                    f"'{unit:.30}' is not a known unit; use {', '.join(conversion.HOURS)}, or name it "
-                    "in the heading, as 'time (starts)'",
+                    f"'{unit:.30}' is not a known unit; use {', '.join(conversion.HOURS)}, or name "
+                    "it in the heading, as 'time (starts)'",
                 )
         merged = factorize([_standard(unit or column.unit or shared) for unit in names])
         return np.abs(values), Factorized(merged.texts, merged.which[which])

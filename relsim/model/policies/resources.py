@@ -30,7 +30,7 @@ class Crew:
     call_out : distribution, optional
         The time to get to the job.
     batch : bool
-        Whether the end of one job mends every part that the crew has, at work or waiting.
+        Whether the end of one job restores every part that the crew has, at work or waiting.
     pace_while_down : float
         How many times as fast the crew works while the system is down.
 

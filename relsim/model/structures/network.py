@@ -27,6 +27,9 @@ class Network(GraphStructure):
         The two ends of each link.
     directed : bool
         Whether a link leads only from its first end to its second.
+    causes : mapping of str to tuple of str
+        The common causes that stop each node or link. The model fills it in from its
+        `common_causes`.
 
     Examples
     --------

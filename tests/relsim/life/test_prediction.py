@@ -80,7 +80,7 @@ def test_each_part_has_its_own_factors_and_law():
 @pytest.mark.parametrize(
     ("text", "options", "warning"),
     [
-        (BOARD, {}, "4 of the parts have a law of stress but no temperature"),
+        (BOARD, {}, "4 of the parts have an acceleration model but no temperature"),
         (BOARD, {**HOT, "activation_energy": 0.7}, "activation_energy given for all parts has no"),
         (BOARD + "Total,29,900", HOT, "board.csv:6: this row is a summary"),
         ("part,rate,unit,form factor,pin\na,1,FIT,0805,2", {}, "not used: 'form factor', 'pin';"),
