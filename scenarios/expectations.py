@@ -12,21 +12,23 @@ That claim must disagree, and the figure that relsim finds must have the digits 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import takewhile
-from typing import Any
+from typing import Unpack
 
 import verify
+from relsim.engine.settings import SettingsKeywords, documents_settings
 from relsim.errors import ModelError
 from relsim.formats.model_file.entries import parse_yaml
 from relsim.model.measures.claims import Claim
 from relsim.model.measures.measure import Measure
-from relsim.model.model import Model
+from relsim.model.model import Measures, Model
 from relsim.report.summary import parse_label, worst_verdict
 from relsim.results import figure_text
 from scenarios.catalogue import load, path
 from verify.claims import excludes
+from verify.registry import EngineSpec
 
 _MISPRINT_COMMENT = re.compile(r"Should be (\S+?)[:.;,]?(?:\s+(.*))?")
 
@@ -101,9 +103,39 @@ class Outcome:
         return "\n".join([str(self.report), "", heading, *remarks])
 
 
-def check(name: str, **options: Any) -> Outcome:
-    """Verify a scenario, with the keywords of `verify.check`, and hold that against its file."""
-    report = verify.check(path(name), **options)
+@documents_settings
+def check(
+    name: str,
+    *,
+    measures: Measures | None = None,
+    engines: EngineSpec | Iterable[EngineSpec] | None = None,
+    source: Sequence[str] | None = None,
+    **settings: Unpack[SettingsKeywords],
+) -> Outcome:
+    """Verify a scenario, and hold the verdicts against what its file expects.
+
+    Every check should agree, except that a claim marked as a misprint must disagree.
+
+    Parameters
+    ----------
+    name : str
+        One of `names()`.
+    measures, engines, source : optional
+        As for `verify.check`.
+    {settings}
+
+    Returns
+    -------
+    Outcome
+        It is true if all is as expected.
+
+    Examples
+    --------
+    >>> import scenarios
+    >>> bool(scenarios.check("criticality_misprint", engines=["bdd", "enumeration"]))
+    True
+    """
+    report = verify.check(path(name), measures, engines=engines, source=source, **settings)
     marked = misprints(name)
     found = list(_surprises(report, marked))
     return Outcome(

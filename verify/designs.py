@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import dataclasses
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
@@ -15,18 +15,18 @@ from relsim.design import Design, Problem, Solution, solve
 from relsim.design.problem import PROBABILITIES, parse_claim_label
 from relsim.engine.protocol import Engine
 from relsim.engine.runner import partition_supported
-from relsim.engine.settings import Settings, settings_from
+from relsim.engine.session import run_context
+from relsim.engine.settings import Settings
 from relsim.errors import ModelError, suggestion
 from relsim.model.measures.claims import Claim
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
 from relsim.results import Declined, Kind, Origin, Result
-from verify import registry
 from verify.claims import judge_claim
 from verify.design_estimates import independent_estimates
 from verify.intervals import EXACT_TOLERANCE
-from verify.report import Check, Report
-from verify.run import check
+from verify.models import verify_model
+from verify.report import Check, Report, add_caveats
 from verify.verdicts import judge_engines
 
 Labelled = TypeVar("Labelled", Result, Declined, Check)
@@ -37,6 +37,8 @@ _COUNT = "designs"
 
 @dataclass(frozen=True, kw_only=True)
 class DesignReport(Report):
+    """A report with the optimiser's solution."""
+
     solution: Solution = field(repr=False, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
@@ -44,110 +46,105 @@ class DesignReport(Report):
         return {**super().to_dict(), **{key: found[key] for key in ("designs", "optimal", "gap")}}
 
 
-def check_design(problem: Problem, *, engines: Any = None, **settings: Any) -> Report:
-    """Verdicts on the best design, on the last of a front, and on the problem's claims.
+def verify_design(problem: Problem, engines: tuple[Engine, ...], settings: Settings) -> Report:
+    """Verdicts on the best design, on the last of a Pareto front, and on the problem's claims.
 
-    Each design's model goes to `verify.check` with the optimiser's figures as claims. A label
-    such as `reliability:3` is of the third design. Keywords are those of `verify.check`.
+    Each design's model is verified with the optimiser's figures as claims. A label such as
+    `reliability:3` is of the design of rank 3.
     """
-    options, chosen = settings_from(settings), registry.resolve_engines(engines)
-    solution = _solve_for_claims(problem, options)
-    places = {1, len(solution) if solution.front else 1}
-    places |= {parse_claim_label(label)[1] for label in problem.claims}
-    share = options.share(1 / len(places))
-    parts = [_check_one_design(problem, solution, place, chosen, share) for place in sorted(places)]
-    results = [result for part in parts for result in part.results]
-    checks = [check for part in parts for check in part.checks]
+    with run_context("verify", problem, (), engines, settings) as settings:
+        solution = _solve_for_claims(problem, settings)
+        ranks = {1, len(solution) if solution.front else 1}
+        ranks |= {parse_claim_label(label)[1] for label in problem.claims}
+        share = settings.share(1 / len(ranks))
+        reports = {
+            rank: _label_with_rank(_verify_one(problem, solution[rank - 1], engines, share), rank)
+            for rank in sorted(ranks)
+        }
+    results = [result for report in reports.values() for result in report.results]
+    checks = [check for report in reports.values() for check in report.checks]
     for label, claim in problem.claims.items():
         assert isinstance(claim, Claim)
         own = _optimum_result(solution, label)
         if not any(r.measure == label and r.engine == own.engine for r in results):
             results.append(own)
-        part = parts[sorted(places).index(parse_claim_label(label)[1])]
-        checks.append(_judge_design_claim(solution, claim, own, part, options.tolerance))
+        part = reports[parse_claim_label(label)[1]]
+        checks.append(_judge_design_claim(solution, claim, own, part, settings.tolerance))
     first = solution.best
     return DesignReport(
         model=problem.name,
         results=tuple(results),
-        declined=tuple(entry for part in parts for entry in part.declined),
+        declined=tuple(entry for report in reports.values() for entry in report.declined),
         checks=tuple(checks),
-        laws=parts[0].laws,
+        laws=reports[1].laws,
         solution=solution,
         origin=Origin(
             first.model if first.build else problem,
-            dataclasses.replace(options, progress=None),
-            chosen,
+            dataclasses.replace(settings, progress=None),
+            engines,
         ),
     )
 
 
-def _solve_for_claims(problem: Problem, options: Settings) -> Solution:
+def _solve_for_claims(problem: Problem, settings: Settings) -> Solution:
     """The solution, with as many designs as the claims speak of."""
     claimed = {label: parse_claim_label(label) for label in problem.claims}
-    needed = max((place for _, place in claimed.values()), default=1)
-    more = {"seed": options.seed % 2**32, "max_nodes": options.max_nodes}
+    needed = max((rank for _, rank in claimed.values()), default=1)
+    more = {"seed": settings.seed % 2**32, "max_nodes": settings.max_nodes}
     solution = solve(problem, **more)
     if not solution.front and needed > 1:
         solution = solve(problem, best=needed, **more)
-    known = ["cost", *solution.best.figures, *[_COUNT] * solution.front]
-    for label, (figure, place) in claimed.items():
+    known = ["cost", *solution.best.figures]
+    if solution.front:
+        known.append(_COUNT)
+    for label, (figure, rank) in claimed.items():
         fault = ""
         if figure not in known:
             fault = f"a design has no figure '{figure}'; {suggestion(figure, known)}"
-        elif place > len(solution):
+        elif rank > len(solution):
             fault = f"the list of designs ends at {len(solution)}; claim one of those"
         if fault:
             raise problem.placed(ModelError(f"claim on {label}: {fault}", ("claims", label)))
     return solution
 
 
-def _check_one_design(
-    problem: Problem, solution: Solution, place: int, engines: Sequence[Engine], options: Settings
+def _verify_one(
+    problem: Problem, design: Design, engines: tuple[Engine, ...], settings: Settings
 ) -> Report:
-    design: Design = solution[place - 1]
-    half = options.share(0.5)
+    """Half of the risk and the time go to the design's model, and half to its other figures."""
+    half = settings.share(0.5)
     results, checks = [], []
-    for second in independent_estimates(problem, design, half):
-        pair = [_optimiser_result(second.measure, design[second.measure]), second]
-        among = judge_engines(_proxy_measure(second.measure), pair, "", options.tolerance)
+    for estimate in independent_estimates(problem, design, half):
+        pair = [_optimiser_result(estimate.measure, design[estimate.measure]), estimate]
+        among = judge_engines(_proxy_measure(estimate.measure), pair, "", settings.tolerance)
         results += pair
-        checks.append(dataclasses.replace(among, measure=second.measure))
+        checks.append(dataclasses.replace(among, measure=estimate.measure))
     report = Report(model=problem.name, results=(), checks=())
     if design.build is not None:
-        settings = {entry.name: getattr(half, entry.name) for entry in dataclasses.fields(half)}
-        report = _check_design_model(design.model, engines, settings)
+        report = _verify_design_model(design.model, engines, half)
     elif not checks:
         reason = "only the optimiser applies: the design gives no model to simulate"
         results.append(_optimiser_result("cost", design.cost))
         checks.append(Check(measure="cost", subject="engines", verdict="unchecked", reason=reason))
-    checks += [dataclasses.replace(entry, reproduce=None) for entry in report.checks]
+    checks += report.checks
     if design.build and not design.model.rewards and all(r.measure != "cost" for r in results):
-        caveat = "; ".join(filter(None, (checks[0].caveat, "the cost is the optimiser's alone")))
-        checks[0] = dataclasses.replace(checks[0], caveat=caveat)
-    return dataclasses.replace(
-        report,
-        results=tuple(_label_with_rank([*results, *report.results], place)),
-        declined=tuple(_label_with_rank(list(report.declined), place)),
-        checks=tuple(_label_with_rank(checks, place)),
-    )
+        checks[0] = add_caveats(checks[0], "the cost is the optimiser's alone")
+    return dataclasses.replace(report, results=(*results, *report.results), checks=tuple(checks))
 
 
-def _check_design_model(
-    model: Model, engines: Sequence[Engine], settings: dict[str, Any]
-) -> Report:
+def _verify_design_model(model: Model, engines: tuple[Engine, ...], settings: Settings) -> Report:
     """Where no exact engine applies, the optimiser is the one that simulation must confirm."""
     solvers = [engine for engine in engines if engine.kind == "exact"]
     unsolved = {
-        m: c
-        for m, c in model.claims
-        if not any(partition_supported(e, model, [m])[0] for e in solvers)
+        measure: claim
+        for measure, claim in model.claims
+        if not any(partition_supported(engine, model, [measure])[0] for engine in solvers)
     }
-    if not unsolved or not solvers:
-        return check(model, engines=engines, **settings)
-    others = [engine for engine in engines if engine.kind != "approximate"]
-    claims = [(measure, claim) for measure, claim in model.claims if measure not in unsolved]
-    model = model.replace(measures=model.resolve(), claims=claims)
-    return check(model, engines=[_OptimiserEngine(unsolved), *others], **settings)
+    if unsolved and solvers:
+        claims = [(measure, claim) for measure, claim in model.claims if measure not in unsolved]
+        model = model.replace(measures=model.resolve(), claims=claims)
+        engines = (_OptimiserEngine(unsolved), *(e for e in engines if e.kind != "approximate"))
+    return verify_model(model, None, engines, settings)
 
 
 class _OptimiserEngine:
@@ -166,25 +163,35 @@ class _OptimiserEngine:
         return [_optimiser_result(str(m), self._claims[m].value, 1e-7) for m in measures]
 
 
-def _label_with_rank(entries: list[Labelled], place: int) -> Iterator[Labelled]:
-    for entry in entries:
+def _label_with_rank(report: Report, rank: int) -> Report:
+    """`reliability@100` of the third design becomes `reliability:3@100`."""
+    if rank == 1:
+        return report
+
+    def labelled(entry: Labelled) -> Labelled:
         head, at, time = entry.measure.partition("@")
-        label = entry.measure if place == 1 else f"{head}:{place}{at}{time}"
-        yield dataclasses.replace(entry, measure=label)
+        return dataclasses.replace(entry, measure=f"{head}:{rank}{at}{time}")
+
+    return dataclasses.replace(
+        report,
+        results=tuple(map(labelled, report.results)),
+        declined=tuple(map(labelled, report.declined)),
+        checks=tuple(map(labelled, report.checks)),
+    )
 
 
 def _optimiser_result(label: str, value: float, error: float = 1e-12) -> Result:
-    slack = error * abs(value) if abs(value) < float("inf") else 0.0
+    slack = error * abs(value) if math.isfinite(value) else 0.0
     low, high = value - slack, value + slack
     return Result(measure=label, engine="optimiser", kind="exact", value=value, low=low, high=high)
 
 
 def _optimum_result(solution: Solution, label: str) -> Result:
     """A figure of the true optimum, which over continuous choices the design only comes near."""
-    figure, place = parse_claim_label(label)
+    figure, rank = parse_claim_label(label)
     if figure == _COUNT:
         return _optimiser_result(label, len(solution))
-    design = solution[place - 1]
+    design = solution[rank - 1]
     own = _optimiser_result(label, design[figure])
     if figure in design.bounds:
         low, high = design.bounds[figure]
@@ -224,8 +231,7 @@ def _judge_design_claim(
     if found.verdict == "agree" and not _any_better_design_meets(solution, claim, figure):
         reason = f"{found.reason}, but a better design may not meet it: that is {solution.status}"
         return dataclasses.replace(found, verdict="inconclusive", reason=reason, resolution=None)
-    caveat = "; ".join(filter(None, (found.caveat, solution.status)))
-    return dataclasses.replace(found, caveat=caveat)
+    return add_caveats(found, solution.status)
 
 
 def _any_better_design_meets(solution: Solution, claim: Claim, figure: str) -> bool:

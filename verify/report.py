@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from relsim.results import Results, json_record, unwrap_numpy_scalars
@@ -197,6 +197,11 @@ class Report(Results):
         checks = [json_record(check) for check in self.checks]
         laws = [json_record(law) for law in self.laws]
         return {**super().to_dict(), "checks": checks, "laws": laws, "verdict": self.verdict}
+
+
+def add_caveats(check: Check, *caveats: str) -> Check:
+    """The check with these after any caveat that it has."""
+    return replace(check, caveat="; ".join(filter(None, (check.caveat, *caveats))))
 
 
 def _with_verdict(row: dict[str, Any], check: Check) -> dict[str, Any]:
