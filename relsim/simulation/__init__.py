@@ -1,6 +1,6 @@
-"""The simulators.
+"""The Monte Carlo simulators: two discrete-event ones, and two for rare events.
 
-Each draws its own numbers, runs its own events, evaluates the structure in its own way and reads
-its own figures off a history. They have in common only how long to run (`planning`, `sampling`)
-and the statistics of a mean (`tally`).
+`compiled` and `discrete_event` (SimPy) each have their own random numbers, event logic, structure
+function and estimators. They share only the run lengths (`planning`, `steady_state`), the
+sequential stopping rule (`monte_carlo`) and the confidence intervals (`tally`, `quantiles`).
 """

@@ -20,25 +20,21 @@ from relsim.results import Displayed
 if TYPE_CHECKING:
     import pandas as pd
 
-__all__ = ["History", "HistoryEvent", "Span", "history"]
-
 
 @dataclass(frozen=True)
 class HistoryEvent:
+    """One entry of `History.events`. An instant repair comes after `system_up` is evaluated."""
+
     time: float
     subject: str
-    """The name of a part, a stock or a shock, or "system"."""
     event: str
-    """What happened, such as "fails", "waits for spare" or "goes down"."""
     system_up: bool
-    """As judged after this event and the others of its instant. Instant repairs come after that."""
     mode: str = ""
-    """Where a part with modes fails or is found failed, in which."""
 
 
 @dataclass(frozen=True)
 class Span:
-    """A stretch of time in one state. That of an instant repair has no length."""
+    """A period in one state. That of an instant repair has no length."""
 
     start: float
     end: float
@@ -47,7 +43,46 @@ class Span:
 
 @dataclass(frozen=True, kw_only=True)
 class History(Displayed):
-    """What happened from time zero to `time`, that instant included."""
+    """One sample path of a model: its events from time zero to `time`, that instant included.
+
+    `history` returns it. Print it for the table of events, or draw it with `draw_timeline`.
+
+    Attributes
+    ----------
+    model : str
+        The name of the model.
+    time : float
+        Where the history ends, in `time_unit`.
+    time_unit : str
+        The model's unit of time, if it has one.
+    seed : int
+        The seed that gives this history again.
+    events : tuple
+        In order of time. Each has a `time`; a `subject`, which is a component, a stock, a shock
+        or "system"; an `event`, such as "fails" or "waits for spare"; the failure `mode`, if
+        any; and `system_up`, as evaluated after all the events of that instant.
+    system : tuple
+        The system's periods, each with a `start`, an `end` and a `state`: "up" or "down".
+    lanes : mapping of str to tuple
+        The periods of each component: "working", "standby", "hidden failure", "waiting" (for a
+        spare, a repairer, a call-out or a renewal), "in repair", "being replaced", or "failed"
+        with no repair to come. For a Markov chain, the sojourns in each state that it visited,
+        which are "up" or "down".
+
+    Examples
+    --------
+    A pump that runs for 90 hours and is repaired in 10 is down for a tenth of the time.
+
+    >>> import relsim
+    >>> pump = relsim.Component(
+    ...     life=relsim.Deterministic(value=90), repair=relsim.Deterministic(value=10)
+    ... )
+    >>> run = relsim.history(relsim.Model(relsim.Series("pump"), {"pump": pump}), 250)
+    >>> [(span.start, span.end) for span in run.system if span.state == "down"]
+    [(90.0, 100.0), (190.0, 200.0)]
+    >>> [span.state for span in run.lanes["pump"][:3]]
+    ['working', 'in repair', 'working']
+    """
 
     model: str
     time: float
@@ -55,11 +90,7 @@ class History(Displayed):
     seed: int
     events: tuple[HistoryEvent, ...] = field(repr=False)
     system: tuple[Span, ...] = field(repr=False)
-    """Its states are "up" and "down"."""
     lanes: Mapping[str, tuple[Span, ...]] = field(repr=False)
-    """For each part: "working", "standby", "hidden failure", "waiting" (for a spare, a repairer,
-    a call-out or a renewal), "in repair", "being replaced", or "failed" with no repair to come.
-    For each state that a chain was in: its stays there, which are "up" or "down"."""
 
     def to_rows(self) -> list[dict[str, Any]]:
         """One flat record for each event: the rows of `to_frame`."""
@@ -73,10 +104,51 @@ class History(Displayed):
 
 
 def history(model: Model, time: float, *, seed: int = 0, max_events: int = 100_000) -> History:
-    """One history of the model up to `time`, from the SimPy simulator.
+    """Simulate one history of a model, event by event, to check that it does what was meant.
 
-    The same seed gives the same history, and a longer one begins with the shorter. A common cause
-    is a part of its own. More than `max_events` events raise `LimitError`.
+    It is one replication of the SimPy discrete-event simulator, and estimates nothing. A
+    common-cause group appears as a component of its own.
+
+    Parameters
+    ----------
+    model : Model
+        A system of components, or a Markov chain.
+    time : float
+        How long to simulate, in the model's unit of time.
+    seed : int, default 0
+        The same seed gives the same history, and a longer one begins with the shorter.
+    max_events : int, default 100_000
+        The most events to simulate.
+
+    Returns
+    -------
+    History
+        The events, and the periods that the system and each component spent in each state.
+
+    Raises
+    ------
+    ModelError
+        If the model is not one system, or a component has only an unavailability.
+    LimitError
+        If the history passes `max_events`.
+
+    Examples
+    --------
+    A cold spare takes over when the first unit fails, so the pair lasts 3 + 4 hours.
+
+    >>> import relsim
+    >>> units = {
+    ...     "duty": relsim.Component(life=relsim.Deterministic(value=3)),
+    ...     "spare": relsim.Component(life=relsim.Deterministic(value=4)),
+    ... }
+    >>> pair = relsim.Model(relsim.Standby(["duty", "spare"]), units)
+    >>> for event in relsim.history(pair, 10).events:
+    ...     print(event.time, event.subject, event.event)
+    0.0 system starts up
+    3.0 duty fails
+    3.0 spare enters service
+    7.0 spare fails
+    7.0 system goes down
     """
     if not isinstance(model, Model):
         raise invalid("model", model, "give a Model, such as relsim.load returns")

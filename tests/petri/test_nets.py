@@ -267,7 +267,7 @@ def test_an_unbounded_net_names_its_place_and_can_be_simulated():
 
 
 def test_a_queue_that_grows_for_ever_has_no_long_run():
-    with pytest.raises(relsim.UnsupportedError, match="too long to forget its start"):
+    with pytest.raises(relsim.UnsupportedError, match="initial transient is too long"):
         petri.simulate(queue(arrival=3), "tokens", max_events=10_000)
 
 

@@ -106,7 +106,7 @@ class ChainTimeScales(TimeScales):
         return float((self._graph @ (1.0 - self._up))[self._up].max(initial=0.0))
 
     def hazard_objections(self, time: float) -> list[str]:
-        return ["a chain in discrete time has no hazard rate"] * bool(self._step)
+        return ["a chain in discrete time has no hazard rate"] if self._step else []
 
     @cached_property
     def _regeneration_time(self) -> float:

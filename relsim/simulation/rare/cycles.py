@@ -19,16 +19,6 @@ from relsim.simulation.rare.weighted import WeightBounds, WeightedExperiment
 from relsim.simulation.sampler import BatchRequest, ReplicationBatch
 from relsim.simulation.tally import Observations
 
-STEADY_STATE_MEASURES = (
-    "availability",
-    "unavailability",
-    "failure_frequency",
-    "mut",
-    "mdt",
-    "mtbf",
-)
-CYCLE_MEASURES = (*STEADY_STATE_MEASURES, "mttf", "residual_mttf")
-
 
 class CycleSums(NamedTuple):
     """One entry for each replication: an unbiased estimate of each sum over one cycle.
@@ -75,7 +65,7 @@ def cycle_experiment(
     cycle_bounds: CycleBounds,
     caveat: str = "",
 ) -> WeightedExperiment:
-    """The measures, all in `CYCLE_MEASURES`, from the cycles that `run` gives for a request.
+    """Steady-state measures or mean lives, from the cycles that `run` gives for a request.
 
     `run` gives None if it was stopped or passed `max_events`.
     """

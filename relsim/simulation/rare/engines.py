@@ -131,7 +131,7 @@ class RegenerativeEngine(BuiltInEngine):
 
 
 def _regeneration_objections(model: Model, measure: Measure) -> Iterator[str]:
-    """Why the system does not return, again and again, to a state that forgets the past."""
+    """Why the system has no regeneration state to which it keeps returning."""
     assert isinstance(model.structure, StructureFunction)
     if not any(part.failure_modes for part in model.relevant.values()):
         yield "no part has a life"

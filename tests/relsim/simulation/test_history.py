@@ -9,8 +9,7 @@ from matplotlib.image import imread
 
 import relsim as r
 import scenarios
-from relsim import draw_timeline
-from relsim.simulation.history import history
+from relsim import draw_timeline, history
 from tests.support.cases import lasting, parallel, unit
 from tests.support.paths import ROOT
 

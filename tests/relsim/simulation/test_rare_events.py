@@ -181,7 +181,7 @@ def test_a_search_that_cannot_keep_up_gives_only_a_bound(monkeypatch):
     monkeypatch.setattr(proposal_adaptation, "_MAX_FAMILIES", 1)
     (result,) = r.simulate(bottleneck(), "unreliability", engine="importance")
     assert (result.precise, result.high) == (False, 1)
-    assert "too many ways to fail" in result.note
+    assert "too many cut sets" in result.note
 
 
 def test_a_process_with_a_mass_balance():

@@ -246,7 +246,7 @@ def test_a_model_that_regenerates_is_estimated_over_whole_cycles(model):
     measures = ["availability", "unavailability", "failure_frequency", "mut", "mdt", "mtbf"]
     truths = r.solve(model, measures)
     for result in r.simulate(model, measures, tolerance=0.01):
-        assert "regeneration cycles" in result.note
+        assert "regenerative cycles" in result.note
         assert covers(result, truths[result.measure].value)
 
 
@@ -270,7 +270,7 @@ def test_with_no_long_run_the_verdict_is_inconclusive_and_says_why():
     model = system({"series": ["a"]}, {"claims": {"unavailability": 0.05}}, a=ever_older)
     report = verify.check(model)
     assert [check.verdict for check in report.checks] == ["inconclusive"] * 2
-    assert "too long to forget its start" in report.checks[0].reason
+    assert "initial transient is too long" in report.checks[0].reason
 
 
 def test_a_memory_beyond_the_pilot_run_gives_no_figure_and_is_named():

@@ -14,7 +14,6 @@ from relsim.model.structures.base import StructureFunction
 from relsim.numerics.arrays import Floats
 
 RELIABILITY_MEASURES = ("reliability", "unreliability")
-STATE_MEASURES = ("availability", "unavailability", "mean_availability", "mean_unavailability")
 OUTAGE_MEASURES = ("failure_frequency", "mut", "mdt", "mtbf")
 IMPORTANCE_MEASURES = ("birnbaum", "criticality", "raw", "rrw")
 
@@ -48,8 +47,8 @@ def _component_objection(part: Component, measure: Measure, negated: bool) -> st
         exponential = part.life.constant_rate and part.repair.constant_rate
         return "" if exponential else "is repaired, and not all its times are exponential"
     if part.life.atoms and part.repair.atoms:
-        return "keeps to a timetable, and may stay in step with other parts"
-    return "has a time of infinite mean" * (sum(mean_sojourns(part)) == math.inf)
+        return "has a deterministic cycle, and may stay in phase with other parts"
+    return "has a time of infinite mean" if sum(mean_sojourns(part)) == math.inf else ""
 
 
 def mean_sojourns(part: Component) -> tuple[float, float]:
@@ -80,6 +79,5 @@ def _marginal(part: Component, times: Floats) -> tuple[Floats | float, Floats | 
         return part.life.cumulative(times), part.life.survival(times)
     outage, life = mean_sojourns(part)
     decay = -times * (1 / outage + 1 / life)
-    return outage / (outage + life) * -np.expm1(decay), (life + outage * np.exp(decay)) / (
-        outage + life
-    )
+    cycle = outage + life
+    return outage / cycle * -np.expm1(decay), (life + outage * np.exp(decay)) / cycle
