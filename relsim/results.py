@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
+import os
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass, field
@@ -16,6 +18,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 __all__ = ["Declined", "Result", "Results"]
+
+_MAX_LISTED = 10
 
 Kind = Literal["exact", "approximate", "simulated"]
 
@@ -169,6 +173,7 @@ class Results(Displayed):
 
     Iterating gives each `Result`. `results["mttf"]` is the first for that measure, and raises
     `UnsupportedError` if every engine declined it. `print(results)` shows the table.
+    A result is also found under a synonym, or any other spelling that would ask for it.
 
     Attributes
     ----------
@@ -216,14 +221,27 @@ class Results(Displayed):
             return found[0]
         if self._about(measure):
             raise UnsupportedError(f"{measure} has no answer: {self.reasons(measure)}")
-        known = dict.fromkeys(result.measure for result in self.results)
-        raise ModelError(f"{measure} was not asked for; {suggestion(measure, known)}")
+        label = self._label_of(measure)  # which explains a word that is no measure
+        known = list(dict.fromkeys(result.measure for result in self.results))
+        known.sort(key=lambda other: -len(os.path.commonprefix([label, other])))
+        listed = ", ".join(known[:_MAX_LISTED]) + (", ..." if known[_MAX_LISTED:] else "")
+        raise ModelError(f"{label} was not asked for; there are results for {listed}")
 
     def of(self, measure: str) -> tuple[Result, ...]:
         """Every engine's answer for one measure."""
         return tuple(each for each in self._about(measure) if isinstance(each, Result))
 
     def _about(self, measure: str) -> list[Result | Declined]:
+        with contextlib.suppress(ModelError):
+            return self._labelled(measure) or self._labelled(self._label_of(measure))
+        return []
+
+    def _label_of(self, measure: str) -> str:
+        """With a synonym replaced and a time evaluated, where the model is there to do that."""
+        label_of = getattr(self.origin and self.origin.model, "label_of", str)
+        return str(label_of(measure))
+
+    def _labelled(self, measure: str) -> list[Result | Declined]:
         near = self._by_label.get(_rounded_label(measure), [])
         same = [each for each in near if same_measure(each.measure, measure)]
         return same or [each for each in near if same_but_for_rounding(each.measure, measure)]

@@ -74,8 +74,8 @@ def with_fallback(engines: Sequence[Engine]) -> list[Engine]:
 def has_rare_event_method(engine: Engine, model: Model, measure: Measure) -> bool:
     """Whether an engine from `with_fallback` has a rare-event method for the measure."""
     rare = engine.rare if isinstance(engine, EngineWithFallback) else ()
-    view = model.lowering.of(measure)
-    return RareEventFallback(view.model, rare).engine_for(view.measure) is not None
+    lowered = map(model.lowering.of, measure.primitives)
+    return any(RareEventFallback(each.model, rare).engine_for(each.measure) for each in lowered)
 
 
 @dataclass

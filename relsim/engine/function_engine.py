@@ -10,7 +10,9 @@ from relsim import deadline
 from relsim.engine.protocol import built_on, decline
 from relsim.engine.settings import Settings
 from relsim.errors import LimitError, ModelError, UnsupportedError
+from relsim.model.measures.definitions import MEASURES
 from relsim.model.measures.measure import Measure
+from relsim.model.measures.registry import MeasureWord
 from relsim.model.model import Model
 from relsim.model.validation import invalid, non_negative
 from relsim.results import Declined, Kind, Result
@@ -36,12 +38,12 @@ class FunctionEngine:
         self.name = name or str(getattr(function, "__name__", "function"))
         self.built_on = built_on(function)
         listed = [measures] if isinstance(measures, str) else measures
-        self._measures = None if listed is None else [_measure_name(word) for word in listed]
+        self._measures = None if listed is None else [_measure_word(word) for word in listed]
         self._relative = non_negative("relative_error", relative_error)
         self._absolute = non_negative("absolute_error", absolute_error)
 
     def objections(self, model: Model, measure: Measure) -> list[str]:
-        if self._measures is None or measure.name in self._measures:
+        if self._measures is None or any(map(measure.is_named_by, self._measures)):
             return []
         return [f"it does not work out {measure.name}"]
 
@@ -81,11 +83,11 @@ class FunctionEngine:
         )
 
 
-def _measure_name(word: str) -> str:
-    """A word that names a measure, whether or not that measure takes a time."""
+def _measure_word(word: str) -> MeasureWord:
+    """What a name or a synonym stands for, whether or not that measure takes a time."""
     if not isinstance(word, str) or ":" in word or "@" in word:
         raise invalid("measures", word, "give names such as 'reliability', with no item or time")
-    try:
-        return Measure(word).name
-    except ModelError:
-        return Measure(word, 1.0).name
+    found = MEASURES.lookup(word)
+    if inputs := found.definition.inputs:
+        raise invalid("measures", word, f"it is derived, so give its inputs: {', '.join(inputs)}")
+    return found

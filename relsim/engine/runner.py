@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
 from relsim import deadline
+from relsim.engine.derived import run_with_derived
 from relsim.engine.protocol import Engine, decline, objections_of, with_lineage
 from relsim.engine.registry import is_built_in
 from relsim.engine.settings import Progress, Settings
@@ -26,7 +28,8 @@ def partition_supported(
     """The measures that an engine takes on, and its reasons against the others."""
     accepted, declined = [], []
     for measure in measures:
-        if reasons := objections_of(engine, model, measure):
+        found = (objections_of(engine, model, primitive) for primitive in measure.primitives)
+        if reasons := list(dict.fromkeys(itertools.chain.from_iterable(found))):
             declined.append(decline(engine.name, measure, UnsupportedError("; ".join(reasons))))
         else:
             accepted.append(measure)
@@ -37,6 +40,8 @@ def run_engine(
     engine: Engine, model: Model, measures: Sequence[Measure], settings: Settings
 ) -> list[Result | Declined]:
     """An engine's answers. Each gate or sequence goes to it as a system of its own."""
+    if any(measure.inputs for measure in measures):
+        return run_with_derived(partial(run_engine, engine, model), engine, measures, settings)
     systems: dict[int, list[tuple[Measure, Lowered]]] = {}
     for measure in measures:
         view = model.lowering.of(measure)

@@ -17,6 +17,7 @@ from relsim.model.lowering.pipeline import Lowering
 from relsim.model.measures.claims import Claim
 from relsim.model.measures.expansion import expand
 from relsim.model.measures.measure import Measure
+from relsim.model.measures.parsing import parse_measures
 from relsim.model.policies import operation
 from relsim.model.policies.common_cause import CommonCause
 from relsim.model.policies.disruptions import Outage, Shock
@@ -116,6 +117,11 @@ class Model(Displayed):
             or tuple(own)
             or self._parse(kind_of(self.structure).default_measures(self.structure, self))
         )
+
+    def label_of(self, measure: str) -> str:
+        """The label that results give a spelling, such as "life_quantile:0.1" for "b10"."""
+        found = parse_measures(measure, self.parameters, self.time_unit, typed_units(self))
+        return str(found[0]) if len(found) == 1 else measure
 
     def replace(self, **changes: Any) -> Model:
         """A copy with other values for some of the constructor's arguments."""

@@ -24,6 +24,8 @@ def model_to_data(model: Model) -> dict[str, Any]:
         else without_empty(**claim.texts, tolerance=claim.tolerance)
         for measure, claim in model.claims
     }
+    if len(claims) < len(model.claims):
+        raise UnsupportedError("two claims are on one measure, and a file holds one; remove one")
     sections = {
         key: {name: record_to_data(x) for name, x in getattr(model, key).items()}
         for key in SECTIONS

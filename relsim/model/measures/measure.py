@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from relsim.errors import ModelError
 from relsim.model.measures.definitions import MEASURES
-from relsim.model.measures.registry import Family, ItemKind, MeasureDefinition
+from relsim.model.measures.registry import Family, ItemKind, MeasureDefinition, MeasureWord
 from relsim.model.units.quantities import Dimension
 from relsim.model.validation import assign, non_negative
 
@@ -150,6 +150,12 @@ class Measure:
         """Whether it is a time or a rate, so that a claim on it may have a unit."""
         return self.definition.dimension
 
+    def is_named_by(self, word: MeasureWord) -> bool:
+        """Whether a name or a synonym covers it, as "point_availability" does any with a time."""
+        if word.time == ("required" if self.time is None else "never"):
+            return False
+        return word.definition.name == self.name and word.item in (None, self.item)
+
     def unit(self, time_unit: str) -> str:
         """Its unit in a model whose times are in `time_unit`; empty where it has none."""
         return _UNIT_PATTERNS.get(self.definition.unit, "").format(time_unit) if time_unit else ""
@@ -157,12 +163,3 @@ class Measure:
     def scale(self, value: float) -> float:
         """What a tolerance is relative to: for a probability, the smaller of p and 1 - p."""
         return min(value, 1 - value) if self.is_probability else abs(value)
-
-
-def _named(*families: Family) -> dict[str, MeasureDefinition]:
-    return {name: d for name, d in MEASURES.definitions.items() if d.family in families}
-
-
-# For the engines' objections, until each lists the measures that it takes.
-IMPORTANCES, SHARES, QUANTILES = _named("importance"), _named("share"), _named("quantile")
-COUNTS = _named("count", "reachability")

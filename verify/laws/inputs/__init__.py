@@ -38,10 +38,13 @@ def broken_input_laws(model: Model, measures: Sequence[Measure]) -> Iterator[Law
         yield from check_common_causes(model, system, steady_state=steady_state)
         yield from lowering.check(measure, system)
 
-    for measure in measures:
+    def first_violation(measure: Measure) -> Violation | None:
         system = model.lowering.of(measure).model
         steady_state = measure.time is None and measure.name in _STEADY_STATE_MEASURES
         if (key := (id(system), steady_state)) not in found:
             found[key] = of_numbers or next(violations(measure, system, steady_state), None)
-        if violation := found[key]:
+        return found[key]
+
+    for measure in measures:
+        if violation := next(filter(None, map(first_violation, measure.primitives)), None):
             yield law_entry(violation.law, MODEL_LAYER, [measure], violation.reason)

@@ -31,6 +31,7 @@ def broken_simulation_laws(
     of_estimators = next(check_estimators(), None)
     of_warm_up = next(check_warm_up(), None) if steady else None
     for measure in simulated:
-        of_lengths = of_warm_up if measure in steady else check_horizon(model, measure)
+        horizons = (check_horizon(model, primitive) for primitive in measure.primitives)
+        of_lengths = of_warm_up if measure in steady else next(filter(None, horizons), None)
         if violation := of_estimators or of_lengths:
             yield law_entry(violation.law, SHARED_SIMULATION_CODE, [measure], violation.reason)
