@@ -68,11 +68,11 @@ def _with_claims(
         claims = claimed.get(measure, [])
         if any(is_sensitive_to_one(measure, claim) for claim in claims):
             own = _distinguish_from_one(model, measure, own, engines, settings)
-        doubts = model.lowering.doubts(measure)
-        yield apply_model_error(among, doubts)
+        caveats = model.lowering.caveats(measure)
+        yield apply_model_error(among, caveats)
         for claim in claims:
             on_claim = judge_claim(measure, claim, own, among, settings.tolerance)
-            yield apply_model_error(on_claim, doubts)
+            yield apply_model_error(on_claim, caveats)
 
 
 def _discard_if_unbounded(measure: Measure, own: list[Result], declined: str) -> list[Result]:
