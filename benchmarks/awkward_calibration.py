@@ -76,7 +76,7 @@ def report_on(model: r.Model, seed: int, events: int, simpy_events: int) -> veri
             )
         return run_engine(engine, model, measures, settings)
 
-    with mock.patch("verify.scheduling.evidence.run_engine", within_budget):
+    with mock.patch("verify.scheduling.schedule.run_engine", within_budget):
         return verify.check(
             model, seed=seed, tolerance=TOLERANCE, event_budget=events, max_time=math.inf, workers=1
         )

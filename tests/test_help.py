@@ -19,7 +19,7 @@ CALLABLES = [name for name, thing in PUBLIC.items() if callable(thing)]
 
 def section(thing, *headings):
     """The text under those numpydoc headings."""
-    pieces = re.split(r"^(\w[\w ]*)\n-{3,}\n", inspect.cleandoc(thing.__doc__ or ""), flags=re.M)
+    pieces = re.split(r"^([A-Z][\w ]*)\n-{3,}\n", inspect.cleandoc(thing.__doc__ or ""), flags=re.M)
     texts = dict(zip(pieces[1::2], pieces[2::2], strict=True))
     return "\n".join(texts.get(heading, "") for heading in headings).strip()
 

@@ -22,7 +22,7 @@ from verify.intervals import (
     relative_gap,
     relative_to_scale,
 )
-from verify.report import Check, Verdict
+from verify.report import Check, Verdict, add_caveats
 from verify.verdicts import contradicting_approximation
 
 _MAX_CLAIM_DISTANCE = 1.8
@@ -68,13 +68,11 @@ def judge_claim(
         return check
     distance, words = _distance(measure, claim, finding.figure.value)
     within = half_width(measure, finding.figure)
-    caveats = [finding.caveat]
     if finding.verdict == "agree" and claim.is_bare and distance > tolerance:
-        caveats.append("it holds only because it has so few digits")
+        check = add_caveats(check, "it holds only because it has so few digits")
     return dataclasses.replace(
         check,
         reason="; ".join(filter(None, (finding.reason, words))),
-        caveat="; ".join(filter(None, caveats)),
         distance=distance,
         resolution=within if finding.verdict == "agree" and within < math.inf else None,
     )
@@ -85,10 +83,9 @@ def apply_model_error(check: Check, caveats: Sequence[Caveat]) -> Check:
 
     The engines can still confirm each other. A claim is left open where the error could decide it.
     """
-    if not (doubts := [caveat for caveat in caveats if caveat.error]):
+    if not (error := sum(caveat.error for caveat in caveats)):
         return check
-    caveat = "; ".join(filter(None, (check.caveat, *(doubt.reason for doubt in doubts))))
-    check, error = dataclasses.replace(check, caveat=caveat), sum(d.error for d in doubts)
+    check = add_caveats(check, *(caveat.reason for caveat in caveats if caveat.error))
     if check.subject != "claim" or check.verdict not in ("agree", "disagree"):
         return check
     is_stated_figure = check.verdict == "agree" and check.claimed_value is not None
@@ -145,7 +142,7 @@ def _judge(
         return _ClaimVerdict("inconclusive", reason)
     dispute = contradicting_approximation(measure, results, tolerance)
     if dispute and not (against and excludes(measure, dispute[0], allowed)):
-        reason = f"{describe_result(dispute[0])}, but {describe_result(dispute[1])}, so the true value is in doubt"
+        reason = f"{', but '.join(map(describe_result, dispute))}, so the true value is in doubt"
         return _ClaimVerdict("inconclusive", reason)
     if against:
         return _refutation(measure, claim, against[0])
@@ -158,7 +155,8 @@ def _judge(
         slack = tolerance if claim.is_bare else 0.0
         for other in (result for result in results if result.kind == "approximate"):
             if relative_gap(measure, allowed[:2], other) > slack:
-                reason = f"{finding.reason}, but {describe_result(other, digits_to_distinguish(allowed[:2], other))}"
+                digits = digits_to_distinguish(allowed[:2], other)
+                reason = f"{finding.reason}, but {describe_result(other, digits)}"
                 return _ClaimVerdict("inconclusive", reason, finding.figure)
     return finding
 
@@ -203,9 +201,9 @@ def _judge_requirement(
             return _ClaimVerdict("agree", describe_result(result), result)
     best = evidence[0]
     reason = f"{describe_result(best)}, which does not settle it"
-    return _ClaimVerdict(
-        "inconclusive", "; ".join(filter(None, (reason, _imprecision_note(best)))), best
-    )
+    if note := _imprecision_note(best):
+        reason += f"; {note}"
+    return _ClaimVerdict("inconclusive", reason, best)
 
 
 def _judge_figure(
@@ -219,8 +217,8 @@ def _judge_figure(
         return _ClaimVerdict("agree", describe_result(best), best)
     if claim.tolerance is not None:
         reason = (
-            f"{describe_result(best)}, which reaches beyond the claim's own tolerance; try --tolerance "
-            f"{min(claim.tolerance, tolerance) / 4:.2g}"
+            f"{describe_result(best)}, which reaches beyond the claim's own tolerance; "
+            f"try --tolerance {min(claim.tolerance, tolerance) / 4:.2g}"
         )
         return _ClaimVerdict("inconclusive", reason, best)
     reach = relative_to_scale(

@@ -25,8 +25,13 @@ def relative_to_scale(measure: Measure, amount: float, value: float) -> float:
     return amount / scale if scale > 0 else math.inf
 
 
+def margin_of_error(result: Result) -> float:
+    """The distance from a result's value to the farther end of its interval."""
+    return max(result.high - result.value, result.value - result.low)
+
+
 def half_width(measure: Measure, result: Result) -> float:
-    """The relative distance from a result's value to the farther end of its interval.
+    """The margin of error, relative to the measure's scale.
 
     Nothing is within a share of zero, so there an exact figure's error is taken as it stands.
     """
@@ -34,10 +39,10 @@ def half_width(measure: Measure, result: Result) -> float:
         return 0.0
     if not math.isfinite(result.low + result.value + result.high):
         return math.inf
-    reach = max(result.high - result.value, result.value - result.low)
+    margin = margin_of_error(result)
     if result.kind == "exact" and measure.scale(result.value) == 0:
-        return reach
-    return relative_to_scale(measure, reach, result.value)
+        return margin
+    return relative_to_scale(measure, margin, result.value)
 
 
 def is_within(amount: float, tolerance: float) -> bool:

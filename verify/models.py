@@ -22,7 +22,7 @@ from verify import registry
 from verify.claims import apply_model_error, cap_below_one, is_sensitive_to_one, judge_claim
 from verify.laws import check_laws
 from verify.report import Check, Report
-from verify.scheduling.evidence import EvidenceCollector
+from verify.scheduling.schedule import gather_evidence
 from verify.verdicts import apply_laws, judge_engines
 
 _MAX_COMPONENTS_FOR_BOUNDS = 30  # beyond this the minimal sets may cost more than all the rest
@@ -35,8 +35,7 @@ def verify_model(
     asked = model.resolve(measures)
     named = engines != registry.engines()
     with run_context("verify", model, asked, engines, settings) as settings:
-        evidence = EvidenceCollector(model, asked, settings, named)
-        evidence.gather(engines_for(model, engines))
+        evidence = gather_evidence(model, asked, engines_for(model, engines), settings, named=named)
         found = collect_results(model, asked, evidence.answers)
         declined = {measure: found.reasons(str(measure)) for measure in asked}
         results = {m: _discard_if_unbounded(m, evidence.results(m), declined[m]) for m in asked}

@@ -32,10 +32,10 @@ def judge_engines(
 ) -> Check:
     """Whether the results for one measure contradict or confirm each other, and how closely."""
     found = functools.partial(Check, measure=str(measure), subject="engines")
-    independence = Lineage(results)
+    lineage = Lineage(results)
     if conflicts := _conflicts(measure, results):
         reason, digits = _contrast(*conflicts[0]), max(map(_digits, conflicts))
-        if alone := _outlier(conflicts, independence):
+        if alone := _outlier(conflicts, lineage):
             *others, last = (r.engine for pair in conflicts for r in pair if r.engine != alone)
             reason += f"; {alone} stands alone against {', '.join(others)} and {last}"
         return found(verdict="disagree", reason=reason, alone=alone, digits=digits)
@@ -46,20 +46,19 @@ def judge_engines(
         )
         return found(verdict="inconclusive", reason=reason, digits=_digits(pair))
     pairs = list(itertools.combinations(results, 2))
-    if all(independence.common_bases(*pair) for pair in pairs):
-        reason = f"{_unchecked_reason(results, independence)}: {others_declined}".removesuffix(": ")
+    if all(lineage.common_bases(*pair) for pair in pairs):
+        reason = f"{_unchecked_reason(results, lineage)}: {others_declined}".removesuffix(": ")
         return found(verdict="unchecked", reason=reason)
     gaps = [pair for pair in pairs if are_inconsistent(measure, *pair)]
     caveat = f"approximation error: {_contrast(*gaps[-1])}" if gaps else ""
     if pair := confirming_pair(measure, results, tolerance):
         within = resolution(measure, *pair)
-        match = (
-            f"{pair[0].engine} and {pair[1].engine} match within {percent_text(within, up=True)}"
-        )
+        names = " and ".join(result.engine for result in pair)
+        match = f"{names} match within {percent_text(within, up=True)}"
         return found(verdict="agree", reason=match, caveat=caveat, resolution=within)
-    reason = _inconclusive_reason(measure, results, independence, tolerance)
-    witnesses = (pair for pair in _candidate_pairs(results) if not independence.shared(*pair))
-    within = min((resolution(measure, *pair) for pair in witnesses), default=math.inf)
+    reason = _inconclusive_reason(measure, results, lineage, tolerance)
+    independent = (pair for pair in _candidate_pairs(results) if not lineage.shared(*pair))
+    within = min((resolution(measure, *pair) for pair in independent), default=math.inf)
     if not tolerance < within < 1:
         return found(verdict="inconclusive", reason=reason, caveat=caveat)
     reason += f"; so far the engines match only within {percent_text(within, up=True)}"
@@ -78,8 +77,8 @@ def apply_laws(checks: Sequence[Check], laws: Sequence[Law]) -> list[Check]:
         for label in disputed.intersection(law.measures) or law.measures:
             broken.setdefault(label, []).append(law)
 
-    def heeding(check: Check, own: list[Law]) -> Check:
-        reasons = [check.reason] * (check.measure in disputed)
+    def with_broken_laws(check: Check, own: list[Law]) -> Check:
+        reasons = [check.reason] if check.measure in disputed else []
         reasons.append(f"{own[0].engine} breaks the law that {own[0].law}: {own[0].reason}")
         sole = own[0].engine if len({law.engine for law in own}) == 1 else None
         # An engine that stands alone may be the one that escapes a fault in what the others share.
@@ -92,7 +91,7 @@ def apply_laws(checks: Sequence[Check], laws: Sequence[Law]) -> list[Check]:
             resolution=None,
         )
 
-    return [heeding(c, broken[c.measure]) if c.measure in broken else c for c in checks]
+    return [with_broken_laws(c, broken[c.measure]) if c.measure in broken else c for c in checks]
 
 
 def is_contested(measure: Measure, results: Sequence[Result]) -> bool:
@@ -103,8 +102,8 @@ def is_contested(measure: Measure, results: Sequence[Result]) -> bool:
 
 def confirming_pair(measure: Measure, results: Sequence[Result], tolerance: float) -> Pair | None:
     """The two independent results that match most closely, if that is within the tolerance."""
-    independence = Lineage(results)
-    pairs = [p for p in _matching_pairs(measure, results, tolerance) if not independence.shared(*p)]
+    lineage = Lineage(results)
+    pairs = [p for p in _matching_pairs(measure, results, tolerance) if not lineage.shared(*p)]
     # Differences in rounding error do not choose among exact engines.
     return min(pairs, key=lambda p: max(resolution(measure, *p), EXACT_TOLERANCE), default=None)
 
@@ -145,16 +144,16 @@ def _conflicts(measure: Measure, results: Sequence[Result]) -> list[Pair]:
     ]
 
 
-def _outlier(conflicts: Sequence[Pair], independence: Lineage) -> str | None:
+def _outlier(conflicts: Sequence[Pair], lineage: Lineage) -> str | None:
     """The engine that is in every conflict, and that two independent others contradict.
 
-    An approximation is no witness, since its error is only an estimate.
+    An approximation does not count among those, since its error is only an estimate.
     """
     for suspect in conflicts[0]:
         if all(any(r is suspect for r in pair) for pair in conflicts):
             others = [r for pair in conflicts for r in pair if r is not suspect]
-            witnesses = [other for other in others if other.kind != "approximate"]
-            if not all(independence.shared(*two) for two in itertools.combinations(witnesses, 2)):
+            firm = [other for other in others if other.kind != "approximate"]
+            if not all(lineage.shared(*two) for two in itertools.combinations(firm, 2)):
                 return suspect.engine
     return None
 
@@ -168,22 +167,22 @@ def _contrast(first: Result, second: Result) -> str:
     return f"{describe_result(first, digits)}, but {describe_result(second, digits)}"
 
 
-def _unchecked_reason(results: Sequence[Result], independence: Lineage) -> str:
+def _unchecked_reason(results: Sequence[Result], lineage: Lineage) -> str:
     if len(results) < 2:
         return f"only {results[0].engine} applies" if results else "no engine applies"
     names = ", ".join(result.engine for result in results)
-    return f"only related engines apply ({names}), since {independence.shared(*results[:2])}"
+    return f"only related engines apply ({names}), since {lineage.shared(*results[:2])}"
 
 
 def _inconclusive_reason(
-    measure: Measure, results: Sequence[Result], independence: Lineage, tolerance: float
+    measure: Measure, results: Sequence[Result], lineage: Lineage, tolerance: float
 ) -> str:
     """Why nothing confirms a figure that nothing contradicts."""
     wide = [result for result in results if not is_narrow(measure, result, tolerance)]
     wide.sort(key=lambda result: result.kind != "simulated")
     reasons = []
     if related := _matching_pairs(measure, results, tolerance):
-        shared = independence.shared(*related[0])
+        shared = lineage.shared(*related[0])
         reasons.append(f"{shared}, so that their match confirms nothing")
     if wide:
         reasons.append(f"{wide[0].engine}: {_why_wide(measure, wide[0], results, tolerance)}")

@@ -60,8 +60,9 @@ def _needs_compiling(model: Model) -> bool:
     with deadline.paused():
         from relsim.numerics.kernel_cache import needs_compiling  # loads numba
         from relsim.simulation.compiled import replications
+        from relsim.simulation.compiled.policies.tables import PolicyKernel
 
-        return needs_compiling(replications.run, "Operated")
+        return needs_compiling(replications.run, PolicyKernel.__name__)
 
 
 def _start(engine: str) -> subprocess.Popen[bytes]:
