@@ -9,7 +9,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Callable, Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from relsim.command_lines import command_line
@@ -91,7 +91,8 @@ def repairable_defaults(model: Model) -> list[str]:
     return [*REPAIRABLE_DEFAULTS, "reward_rate"] if model.rewards else [*REPAIRABLE_DEFAULTS]
 
 
-def _system_defaults(structure: Structure, model: Model) -> list[str]:
+def system_defaults(structure: Structure, model: Model) -> list[str]:
+    """The default measures of a system of components."""
     parts = model.relevant.values()
     if model.is_static:
         return ["reliability", "unreliability"]
@@ -123,7 +124,7 @@ def _fault_tree_with_top(tree: FaultTree, model: Model, gate: str) -> FaultTree:
         gate = unicodedata.normalize("NFC", gate.strip())
     if model.outage != Outage() and tree.tops != (gate,):
         raise ModelError("the outage is that of the top event; make the gate the file's top")
-    return FaultTree(top=gate, gates=tree.gates)
+    return replace(tree, top=gate, event_trees={})  # which keeps any field that is added later
 
 
 def _event_tree_items(tree: FaultTree, model: Model, measure: Measure) -> Items | None:
@@ -174,11 +175,11 @@ def _chain_defaults(chain: MarkovChain, model: Model) -> list[str]:
 
 
 _BUILT_IN = {
-    "blocks": StructureKind(noun="an RBD", file_key="blocks", default_measures=_system_defaults),
+    "blocks": StructureKind(noun="an RBD", file_key="blocks", default_measures=system_defaults),
     "fault_tree": StructureKind(
         noun="a fault tree",
         file_key="fault_tree",
-        default_measures=_system_defaults,
+        default_measures=system_defaults,
         check=_check_gate_names,
         measure_items=_fault_tree_items,
         with_top=_fault_tree_with_top,
@@ -194,14 +195,14 @@ _BUILT_IN = {
     "success_tree": StructureKind(
         noun="a success tree",
         file_key="success_tree",
-        default_measures=_system_defaults,
+        default_measures=system_defaults,
         check=_check_gate_names,
     ),
     "network": StructureKind(
-        noun="a network", file_key="network", default_measures=_system_defaults, check=_check_graph
+        noun="a network", file_key="network", default_measures=system_defaults, check=_check_graph
     ),
     "pgraph": StructureKind(
-        noun="a P-graph", file_key="pgraph", default_measures=_system_defaults, check=_check_graph
+        noun="a P-graph", file_key="pgraph", default_measures=system_defaults, check=_check_graph
     ),
     "markov": StructureKind(
         noun="a Markov chain",

@@ -53,7 +53,7 @@ def _expand_structure(
             made.append(
                 _vote_block(parts[item])
                 if isinstance(item, str)
-                else item.over([made[i] for i in inputs])
+                else item.with_inputs([made[i] for i in inputs])
             )
         return made[-1]
     assert isinstance(structure, GraphStructure)

@@ -89,7 +89,7 @@ def decompose(model: Model) -> Decomposition | None:
 
     def subsystem(items: list[Any]) -> Model:
         inner: Any = (Or if isinstance(structure, FaultTree) else Series)(items)
-        inner = top.over(items) if items[1:] else inner
+        inner = top.with_inputs(items) if items[1:] else inner
         if isinstance(structure, FaultTree):
             name = unique_name("subsystem", {*structure.gates, *model.events})
             inner = FaultTree(top=name, gates={**structure.gates, name: inner})

@@ -138,7 +138,7 @@ class InitiatingEventReader:
                     changed[place] = Constant(True)
             elif isinstance(item, Gate) and not changed.keys().isdisjoint(inputs):
                 parts = zip(inputs, item.of, strict=True)
-                changed[place] = item.over([changed.get(at, part) for at, part in parts])
+                changed[place] = item.with_inputs([changed.get(at, part) for at, part in parts])
         if not changed:
             return tree
         message = (

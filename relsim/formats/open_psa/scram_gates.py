@@ -47,7 +47,7 @@ class _GateRewriter:
         elif isinstance(gate, Xor):
             gate = self._xor(inputs)
         elif isinstance(gate, And | Or):
-            gate = gate.over(list(dict.fromkeys(inputs)))
+            gate = gate.with_inputs(list(dict.fromkeys(inputs)))
         self.gates[name] = gate
 
     def _note_support(self, name: str, gate: Gate, inputs: list[str]) -> None:

@@ -42,7 +42,9 @@ def operating_structure(model: Model) -> OperatingStructure:
                 made.append(unique_name("standby", {*model.events, *standbys}))
                 standbys[made[-1]] = item
             else:
-                made.append(item if isinstance(item, str) else item.over([made[i] for i in inputs]))
+                made.append(
+                    item if isinstance(item, str) else item.with_inputs([made[i] for i in inputs])
+                )
         structure = Series(made[-1]) if isinstance(made[-1], str) else made[-1]
     sharing = tuple(group for group in dependent_groups(model) if isinstance(group, LoadSharing))
     return OperatingStructure(structure, standbys, sharing)

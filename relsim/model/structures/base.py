@@ -1,4 +1,4 @@
-"""What a model needs of its structure, and the node list that diagrams and trees both offer."""
+"""The base classes of structures, and the topological order of the nodes of RBDs and trees."""
 
 from __future__ import annotations
 
@@ -11,7 +11,10 @@ from relsim.errors import KeyPath, ModelError
 
 
 class Structure:
-    """How the state of the system follows from its parts: blocks, a fault tree, a chain."""
+    """How the state of the system follows from its parts: an RBD, a fault tree, a Markov chain.
+
+    It is plain data. What each layer does with it is in that layer's registry, under its `kind`.
+    """
 
     @property
     def kind(self) -> str:
@@ -28,7 +31,7 @@ class Structure:
 
 
 class StructureFunction(Structure, ABC):
-    """A structure that says, from which components have failed, whether the system has."""
+    """A structure whose state is a Boolean function of the states of its components."""
 
     @property
     @abstractmethod
@@ -42,7 +45,7 @@ class StructureFunction(Structure, ABC):
 
     @property
     def negated(self) -> frozenset[str]:
-        """The elements whose failure may bring the system up."""
+        """The elements in which it may be non-coherent: their failure may bring the system up."""
         return frozenset()
 
     @abstractmethod
@@ -65,7 +68,7 @@ class Combination:
         """How a failed input can move it: 1 towards failure, -1 away from it."""
         return (1,)
 
-    def over(self, inputs: Sequence[Any]) -> Self:
+    def with_inputs(self, inputs: Sequence[Any]) -> Self:
         """The same block or gate over other inputs."""
         k = getattr(self, "k", None)
         return type(self)(*([inputs] if k is None else [k, inputs]))

@@ -51,7 +51,7 @@ class Block(Combination, Logic):
             if isinstance(item, str):
                 made.append(Series(item, *causes[item]) if item in causes else item)
             else:
-                made.append(item.over([made[place] for place in inputs]))
+                made.append(item.with_inputs([made[place] for place in inputs]))
         return made[-1]
 
 
@@ -134,7 +134,7 @@ class DependentGroup(KOfN):
         if len(set(self.of)) < len(self.of):
             raise ModelError("it lists a member twice; list each once", ("of",))
 
-    def over(self, inputs: Sequence[Any]) -> Self:
+    def with_inputs(self, inputs: Sequence[Any]) -> Self:
         if tuple(inputs) != self.of:
             raise ModelError("a beta factor cannot split a member of a group; use a shock")
         return self

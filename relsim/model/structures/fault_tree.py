@@ -104,7 +104,7 @@ class FaultTree(Logic):
         def make(item: Any, inputs: list[Any]) -> str | Gate:
             if isinstance(item, str):
                 return Or(item, *causes[item]) if item in causes else item
-            return item.over(inputs)
+            return item.with_inputs(inputs)
 
         trees = {
             label: tree.with_conditions(lambda when: rebuild([when], make)[0])

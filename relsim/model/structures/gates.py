@@ -162,7 +162,7 @@ class Constant(Gate):
             raise invalid("constant", value, "give true or false")
         assign(self, of=(), value=value)
 
-    def over(self, inputs: Sequence[Any]) -> Self:
+    def with_inputs(self, inputs: Sequence[Any]) -> Self:
         return self
 
 
@@ -196,7 +196,7 @@ def dual(item: str | Gate, inputs: list[str | Gate]) -> str | Gate:
             return Constant(not item.value)
         case Xor() if len(inputs) % 2 == 0:
             return Not(Xor(inputs))
-    return item.over(inputs)
+    return item.with_inputs(inputs)
 
 
 def flatten_gates(gates: Mapping[str, Gate], taken: Collection[str]) -> dict[str, Gate]:
@@ -209,6 +209,6 @@ def flatten_gates(gates: Mapping[str, Gate], taken: Collection[str]) -> dict[str
         if isinstance(item, Gate):
             label = names.get(id(item)) or unique_name(f"g{len(flat) + 1}", used)
             used.add(label)
-            flat[label] = item.over([labels[place] for place in inputs])
+            flat[label] = item.with_inputs([labels[place] for place in inputs])
         labels.append(item if isinstance(item, str) else label)
     return {label: flat[names[id(gate)]] for label, gate in gates.items()} | flat

@@ -8,7 +8,7 @@ from typing import Any
 
 from relsim.formats.model_file.entries import FileEntry
 from relsim.formats.model_file.parameters import ParameterScope
-from relsim.formats.model_file.plain_data import record_to_data, value_to_data, without_empty
+from relsim.formats.model_file.plain_data import record_to_data, without_empty
 from relsim.formats.model_file.records import read_record
 from relsim.formats.model_file.schema_types import (
     BLOCK,
@@ -154,10 +154,8 @@ def _write_blocks(top: Block, model: Model) -> Any:
 
 def _write_tree(tree: FaultTree | SuccessTree, model: Model) -> dict[str, Any]:
     gates = flatten_gates(tree.gates, {*model.components, *model.common_causes})
-    return without_empty(
-        top=value_to_data(tree.top),
-        gates={name: _gate_to_data(gate) for name, gate in gates.items()},
-    )
+    written = {name: _gate_to_data(gate) for name, gate in gates.items()}
+    return record_to_data(tree, "gates", "event_trees") | without_empty(gates=written)
 
 
 def _write_fault_tree(tree: FaultTree, model: Model) -> dict[str, Any]:

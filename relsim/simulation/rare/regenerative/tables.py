@@ -282,5 +282,7 @@ def _with_changeovers(model: Model) -> StructureFunction:
                 Series(enough, Parallel(Series(item.of), Series(*ways))) if ways else enough
             )
         else:
-            made.append(item if isinstance(item, str) else item.over([made[i] for i in inputs]))
+            made.append(
+                item if isinstance(item, str) else item.with_inputs([made[i] for i in inputs])
+            )
     return made[-1]
