@@ -11,9 +11,11 @@ from petri.translation.structure import up_condition
 from relsim.errors import UnsupportedError
 from relsim.model import rewards
 from relsim.model.features import features_of, groups
+from relsim.model.kinds import kind_of
 from relsim.model.model import Model
 from relsim.model.structures.base import Logic
 
+_TRANSLATED_KINDS = ("blocks", "fault_tree", "success_tree")
 TRANSLATED_FEATURES = (
     *groups.BASIC,
     *groups.STANDBY,
@@ -22,13 +24,13 @@ TRANSLATED_FEATURES = (
     "suspension",
     *groups.REWARDS,
 )
-_MAX_CREW_COMPONENTS = 60  # parts; the guards of its line grow with their square
+_MAX_CREW_COMPONENTS = 60  # the guards of its queue grow with the square of their number
 
 
 def objections(model: Model) -> list[str]:
     """What in a plain system, one with a single top and no common causes, has no net here."""
-    if not isinstance(model.structure, Logic):
-        return ["only blocks and trees are translated to a net"]
+    if model.structure.kind not in _TRANSLATED_KINDS:
+        return [f"the translation to a net cannot express {kind_of(model.structure).noun}"]
     used = (*model.features, *features_of(model.rewards))
     found = [name for name in used if name not in TRANSLATED_FEATURES]
     crews = {p.crew: model.crews[p.crew] for p in model.relevant.values() if p.crew}

@@ -13,6 +13,7 @@ from relsim.formats.model_file.plain_data import record_to_data
 from relsim.formats.model_file.schema import model_schema
 from relsim.formats.model_file.sections import STRUCTURE_SECTIONS
 from relsim.formats.model_file.sections.base import StructureSection, read_names
+from relsim.model.features import declare
 from relsim.model.kinds import STRUCTURE_KINDS, StructureKind, system_defaults
 from relsim.model.structures.base import StructureFunction
 from relsim.report.drawing.diagram import Diagram, LayoutKind, Shape, Symbol
@@ -38,6 +39,10 @@ class Consecutive(StructureFunction):
 
     def with_causes(self, causes):
         raise relsim.UnsupportedError("it takes no common causes")
+
+
+# With its fields declared, only its kind is left for an engine to decline.
+declare(Consecutive, neutral=["k", "of"])
 
 
 def check(row, model):
@@ -199,5 +204,5 @@ def test_a_field_that_a_tree_gains_is_not_lost_with_another_top():
 
     gates = {"top": relsim.Or("both", "c"), "both": relsim.And("a", "b")}
     model = relsim.Model(OrderedTree(top="top", gates=gates, order=("a", "b")), FIXED)
-    with pytest.raises(relsim.UnsupportedError):
-        relsim.solve(model, "unreliability:both")
+    with pytest.raises(relsim.UnsupportedError, match=r"OrderedTree\.order"):
+        relsim.solve(model, "unavailability:both")
