@@ -7,11 +7,18 @@ stay quick to import, so it loads neither numba nor SimPy.
 from petri.drawing import net_assumptions, net_diagrams
 from petri.engines import register_engines
 from petri.formats.model_file import NET_SECTION
-from petri.model.measures import default_net_measures, measure_items, with_down_condition
+from petri.model import features  # noqa: F401  (it declares them when it is imported)
+from petri.model.measures import (
+    NET_MEASURES,
+    default_net_measures,
+    measure_items,
+    with_down_condition,
+)
 from petri.model.net import Net
 from petri.model.rewards import Reward, check_rewards
 from relsim.formats.model_file.sections import STRUCTURE_SECTIONS
 from relsim.model.kinds import STRUCTURE_KINDS, StructureKind
+from relsim.model.measures.definitions import MEASURES
 from relsim.report.drawing.structures import DIAGRAMS
 from relsim.report.html.assumptions import ASSUMPTIONS
 
@@ -27,6 +34,7 @@ STRUCTURE_KINDS.register(
         reward_type=Reward,
     ),
 )
+MEASURES.register(*NET_MEASURES)
 STRUCTURE_SECTIONS.register("petri", NET_SECTION)
 DIAGRAMS.register(Net.kind, net_diagrams)
 ASSUMPTIONS.register(Net.kind, net_assumptions)

@@ -1,17 +1,39 @@
-"""The measures of a net: their items, their formulas in the marking, and the defaults."""
+"""The measures of nets: their definitions, their items and formulas, and the defaults."""
 
 from __future__ import annotations
+
+from functools import partial
 
 from petri.model.formulas import Formula, Term, fold, term
 from petri.model.net import Net, Transition
 from petri.model.parsing import parse
 from relsim.errors import ModelError, suggestion
 from relsim.model.kinds import Items, repairable_defaults
-from relsim.model.measures.definitions import MEASURES
 from relsim.model.measures.measure import Measure
+from relsim.model.measures.registry import MeasureDefinition
 from relsim.model.model import Model
 
-STRUCTURAL_MEASURES = ("states", *MEASURES.names("reachability"))
+_timed = partial(MeasureDefinition, family="marking")
+_count = partial(MeasureDefinition, family="reachability", unit="number", time="never", item=None)
+NET_MEASURES = (
+    _timed("tokens", "the mean number of tokens in a place at t, or in the long run",
+           "number", "optional", item="place", signed=True, synonyms=("mean_tokens",)),
+    _timed("probability", "the probability of a condition on a net at t, or in the long run",
+           "probability", "optional", item="condition"),
+    _timed("throughput", "the firings of a transition per unit of time, in the long run",
+           "rate", "never", item="transition"),
+    _timed("firings", "the mean number of firings of a transition in [0, t]",
+           "number", "required", item="transition"),
+    _count("vanishing_states", "the number of vanishing markings",
+           synonyms=("vanishing_markings",)),
+    _count("edges", "the number of firings between markings"),
+    _count("dead_markings", "the number of markings in which nothing can fire"),
+    _count("closed_classes", "the number of sets of markings that are never left"),
+    _count("bound", "the greatest number of tokens in a place", item="place", signed=True),
+    _count("safe", "1 if no place ever holds two tokens, and else 0"),
+    _count("conservative", "1 if the total of tokens never changes, and else 0"),
+)  # fmt: skip
+STRUCTURAL_MEASURES = ("states", *(m.name for m in NET_MEASURES if m.family == "reachability"))
 _DEAD = "dead"
 
 

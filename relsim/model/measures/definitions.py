@@ -137,28 +137,4 @@ MEASURES.register(
     _define("states", "the number of reachable states of a Markov chain, or tangible markings of "
             "a net", item=None),
 )
-
-_define = partial(MeasureDefinition, family="marking")
-MEASURES.register(
-    _define("tokens", "the mean number of tokens in a place at t, or in the long run",
-            "number", "optional", item="place", signed=True, synonyms=("mean_tokens",)),
-    _define("probability", "the probability of a condition on a net at t, or in the long run",
-            "probability", "optional", item="condition"),
-    _define("throughput", "the firings of a transition per unit of time, in the long run",
-            "rate", "never", item="transition"),
-    _define("firings", "the mean number of firings of a transition in [0, t]",
-            "number", "required", item="transition"),
-)
-
-_define = partial(MeasureDefinition, family="reachability", unit="number", time="never", item=None)
-MEASURES.register(
-    _define("vanishing_states", "the number of vanishing markings",
-            synonyms=("vanishing_markings",)),
-    _define("edges", "the number of firings between markings"),
-    _define("dead_markings", "the number of markings in which nothing can fire"),
-    _define("closed_classes", "the number of sets of markings that are never left"),
-    _define("bound", "the greatest number of tokens in a place", item="place", signed=True),
-    _define("safe", "1 if no place ever holds two tokens, and else 0"),
-    _define("conservative", "1 if the total of tokens never changes, and else 0"),
-)
 # fmt: on

@@ -11,6 +11,7 @@ from typing import Literal, NamedTuple
 from relsim.errors import ModelError
 from relsim.model.expressions.syntax import NUMBER, Term, parse_expression, postorder
 from relsim.model.units.quantities import Dimension
+from relsim.registry import load_plugins
 
 Family = Literal[
     "reliability", "availability", "steady_state", "sequence", "reward", "share", "quantile",
@@ -91,8 +92,14 @@ class MeasureRegistry:
 
     def __init__(self, ambiguous: dict[str, str]) -> None:
         self.ambiguous = ambiguous
-        self.definitions: dict[str, MeasureDefinition] = {}
+        self._definitions: dict[str, MeasureDefinition] = {}
         self.words: dict[str, MeasureWord] = {}
+
+    @property
+    def definitions(self) -> dict[str, MeasureDefinition]:
+        """All of them by name, those of the plug-ins included."""
+        load_plugins()
+        return self._definitions
 
     def register(self, *definitions: MeasureDefinition) -> None:
         """Add measures. The inputs of a derived one must be there already."""
@@ -108,12 +115,12 @@ class MeasureRegistry:
                 raise ModelError(f"{definition.name}: give either a formula or a family")
             if definition.formula:
                 self._check_formula(definition)
-            self.definitions[definition.name] = definition
+            self._definitions[definition.name] = definition
             self.words |= words
 
     def unregister(self, name: str) -> None:
         """Remove a measure and its synonyms."""
-        definition = self.definitions.pop(name)
+        definition = self._definitions.pop(name)
         self.words = {w: each for w, each in self.words.items() if each.definition != definition}
 
     def names(self, *families: Family) -> list[str]:
@@ -122,7 +129,9 @@ class MeasureRegistry:
 
     def find(self, word: str) -> MeasureWord | None:
         """What a word stands for, in any case and with spaces or hyphens for underscores."""
-        return self.words.get(word) or self.words.get(_normalize(word))
+        if word not in self.words and (word := _normalize(word)) not in self.words:
+            load_plugins()
+        return self.words.get(word)
 
     def lookup(self, word: str) -> MeasureWord:
         """As `find`, but an unknown word is an error that says what may have been meant."""
