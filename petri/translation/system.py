@@ -41,7 +41,7 @@ def objections(model: Model) -> list[str]:
     stopped = model.outage.suspend or any(crew.preempts for crew in crews.values())
     lives = [part.life for part in model.relevant.values() if part.life and part.life.atoms]
     if stopped and lives:
-        found.append("lives of listed values beside pre-emption or suspension")
+        found.append("deterministic or empirical lives together with pre-emption or suspension")
     return [f"the translation to a net cannot express {what}" for what in found[:1]]
 
 
