@@ -9,10 +9,12 @@ from typing import TYPE_CHECKING, Any, TypedDict, Unpack
 import numpy as np
 
 from petri.exact.invariants import minimal_invariants
+from petri.model.features import GSPN
 from petri.model.formulas import quote_place
 from petri.model.net import Net, net_of
 from relsim.engine.session import time_limited
 from relsim.engine.settings import read_settings
+from relsim.model.features import features_of, require_features
 from relsim.model.model import Model
 from relsim.model.validation import integer
 
@@ -39,6 +41,7 @@ def _state_space(given: Net | Model, purpose: str, settings: Mapping[str, Any]) 
 
     net = net_of(given, purpose)
     options = read_settings(Model(net), settings)
+    require_features(features_of(net), (*GSPN, "general delays"), purpose)
     with time_limited(options):
         return explore(net, options.max_markings)
 

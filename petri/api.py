@@ -8,7 +8,7 @@ from typing import Unpack
 
 from petri.engines import REACHABILITY, TOKEN_GAME
 from petri.model.net import Net
-from petri.translation.system import translate_system
+from petri.translation.system import TRANSLATED_FEATURES, translate_system
 from relsim.engine import registry
 from relsim.engine.dispatch import first_answers
 from relsim.engine.protocol import BuiltInEngine, Engine
@@ -174,7 +174,7 @@ def translate(model: Model) -> Model:
     read_settings(model, {})
     if isinstance(model.structure, Net):
         return model
-    net = translate_system(single_system(model, "a translation"))
+    net = translate_system(single_system(model, "the translation to a net", TRANSLATED_FEATURES))
 
     def carried(measure: Measure) -> Measure | None:
         timeless = model.is_static and measure.is_probability and measure.time is None

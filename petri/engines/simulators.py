@@ -17,7 +17,6 @@ from petri.translation.groups import leaving_service_transition
 from relsim.engine.capability import (
     AVAILABILITY,
     FREQUENCY_DURATION,
-    LOGIC,
     QUANTILES,
     RELIABILITY,
     Capability,
@@ -27,6 +26,7 @@ from relsim.engine.protocol import BuiltInEngine, decline
 from relsim.engine.settings import Settings
 from relsim.errors import LimitError
 from relsim.model.distributions import Distribution
+from relsim.model.kinds import LOGIC
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
 from relsim.results import Declined, Kind, Result

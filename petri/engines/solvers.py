@@ -14,7 +14,6 @@ from petri.model.net import Net
 from petri.translation import system as translation
 from relsim.engine.capability import (
     FREQUENCY_DURATION,
-    LOGIC,
     MEAN_REWARDS,
     POINT_AVAILABILITY,
     SYSTEM_MEASURES,
@@ -25,6 +24,7 @@ from relsim.engine.settings import Settings
 from relsim.errors import ModelError
 from relsim.exact.ctmc.engine import phase_type_objections
 from relsim.exact.figures import ApproximateFigure, ExactFigure, Memo, exact_count, solve_each
+from relsim.model.kinds import LOGIC
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
 from relsim.results import Declined, Kind, Result

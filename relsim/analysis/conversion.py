@@ -9,6 +9,7 @@ from typing import Any
 
 from relsim.engine.settings import read_settings
 from relsim.errors import ModelError, ModelWarning, UnsupportedError, suggestion
+from relsim.model.features import groups
 from relsim.model.measures.expansion import single_system
 from relsim.model.model import Model
 from relsim.model.structures.base import Logic, Structure, StructureFunction
@@ -35,7 +36,7 @@ def convert(model: Model, to: str, **settings: Any) -> Model:
     kind, make = _TARGETS[to]
     if isinstance(model.structure, kind):
         return model
-    single_system(model, "a conversion")
+    single_system(model, "a conversion", groups.STRUCTURE_PRESERVING)
     for policy in {"standby", "load sharing"}.intersection(model.policies):
         raise UnsupportedError(f"{policy} can only stand in a block diagram")
     if kind is PGraph and any(part.modes for part in model.components.values()):

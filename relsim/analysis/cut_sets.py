@@ -13,6 +13,7 @@ from relsim.engine.session import time_limited
 from relsim.engine.settings import Settings, SettingsKeywords, documents_settings, read_settings
 from relsim.errors import LimitError, ModelError
 from relsim.exact.enumeration.engine import EnumerationEngine
+from relsim.model.features import groups
 from relsim.model.measures.expansion import single_system
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
@@ -254,7 +255,7 @@ class _ListingBuilder:
 
         self.settings = settings
         self.limit = None if limit is None else integer("limit", limit, 0)
-        system = single_system(model, "a listing")
+        system = single_system(model, "a listing", groups.STRUCTURE_PRESERVING)
         self.source = cut_set_source(system, self.settings)
         self.rank = {name: place for place, name in enumerate(system.components)}
         self.objections = EnumerationEngine().objections(system, Measure("unavailability", time))

@@ -12,9 +12,6 @@ from relsim.model.model import Model
 from relsim.model.validation import assign, invalid
 
 # These groups are closed, as those of features are: a new name goes into each engine that takes it.
-LOGIC = ("blocks", "fault_tree", "success_tree")
-SYSTEMS = (*LOGIC, "network", "pgraph")
-"""The structures that are made of components."""
 
 RELIABILITY = ("reliability", "unreliability")
 POINT_AVAILABILITY = ("availability", "unavailability")

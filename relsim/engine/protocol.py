@@ -88,17 +88,19 @@ class BuiltInEngine(ABC):
 
     def objections(self, model: Model, measure: Measure) -> list[str]:
         """Why it cannot work out this measure of this model; empty if it can."""
+        if reasons := _objections_before_lowering(self.capability, model, measure):
+            return reasons
         system, asked, _ = model.lowering.of(measure)
-        key = type(self), self.capability, _question(system, asked)
-        return list(
-            _lowering_objections(self.capability, model, system, measure)
-            or system.derived(
-                key,
-                lambda: (
-                    self.capability.objections(system, asked) or [*self.conditions(system, asked)]
-                ),
-            )
-        )
+
+        def find() -> list[str]:
+            if unlisted := self.capability.objections(system, asked):
+                return unlisted
+            try:
+                return [*self.conditions(system, asked)]
+            except UnsupportedError as error:  # a rule that has no case for the model
+                return [str(error)]
+
+        return [*system.derived((type(self), self.capability, _question(system, asked)), find)]
 
     def conditions(self, model: Model, measure: Measure) -> Iterable[str]:
         """Objections to the distributions and numbers of a model that is within the capability.
@@ -144,20 +146,17 @@ def objections_of(engine: Engine, model: Model, measure: Measure) -> list[str]:
     if isinstance(engine, BuiltInEngine):
         return engine.objections(model, measure)
     capability: Capability | None = getattr(engine, "capability", None)
+    if reasons := _objections_before_lowering(capability, model, measure):
+        return reasons
     system, asked, _ = model.lowering.of(measure)
-    return (
-        _lowering_objections(capability, model, system, measure)
-        or (capability.objections(system, asked) if capability else [])
-        or engine.objections(system, asked)
-    )
+    unlisted = capability.objections(system, asked) if capability else []
+    return unlisted or engine.objections(system, asked)
 
 
-def _lowering_objections(
-    capability: Capability | None, model: Model, system: Model, measure: Measure
+def _objections_before_lowering(
+    capability: Capability | None, model: Model, measure: Measure
 ) -> list[str]:
-    """Lowering builds new parts and gates, and leaves out whatever it does not know of."""
-    if system is model:
-        return []
+    """Lowering builds new parts and gates, and would drop an undeclared field without a word."""
     unknown = capability.undeclared_objections(model) if capability else []
     return unknown or model.lowering.objections(measure)
 

@@ -6,12 +6,12 @@ the user's.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Literal, NamedTuple
 
 from relsim.engine.protocol import BuiltInEngine, Engine
 from relsim.errors import suggestion
-from relsim.model.kinds import kind_of
+from relsim.model.kinds import STRUCTURE_KINDS
 from relsim.model.model import Model
 from relsim.model.validation import invalid
 from relsim.registry import load_plugins
@@ -47,9 +47,9 @@ def unregister(engine: Engine) -> None:
     _REGISTERED[:] = [entry for entry in _REGISTERED if entry.engine is not engine]
 
 
-def register_substitutes(kind: str, substitutes: dict[type, Engine]) -> None:
+def register_substitutes(kind: str, replacing: Mapping[type, Engine]) -> None:
     """For one kind of structure, the engine that does the work of each class of engine."""
-    _SUBSTITUTES.setdefault(kind, {}).update(substitutes)
+    _SUBSTITUTES.setdefault(kind, {}).update(replacing)
 
 
 def registrations() -> tuple[Registration, ...]:
@@ -92,10 +92,15 @@ def select_engines(offered: Sequence[Engine], names: str | Sequence[str] | None)
     return [engine for engine in offered if engine.name in wanted or not wanted]
 
 
+def substitutes(kind: str) -> Mapping[type, Engine]:
+    """What `register_substitutes` was given for a kind of structure."""
+    STRUCTURE_KINDS.require(kind)  # which loads the plug-in that has the kind
+    return _SUBSTITUTES.get(kind, {})
+
+
 def engines_for(model: Model, offered: Iterable[Engine]) -> list[Engine]:
     """The engines, each replaced by its substitute for the model's kind of structure, if any."""
-    kind_of(model.structure)  # loads its plug-in, which an unpickled model has not done
-    replacing = _SUBSTITUTES.get(model.structure.kind, {})
+    replacing = substitutes(model.structure.kind)
     by_name: dict[str, Engine] = {}
     for engine in offered:
         substitute = replacing.get(type(engine), engine)

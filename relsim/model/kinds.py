@@ -31,6 +31,11 @@ DEFAULT_MISSION_TIME = 8760
 """The hours of the mission that is taken where a model needs one and names none."""
 REPAIRABLE_DEFAULTS = ("availability", "unavailability", "failure_frequency", "mut", "mdt", "mttf")
 
+# Closed groups of keys, for allow-lists: a new kind is added to each by name.
+LOGIC = ("blocks", "fault_tree", "success_tree")
+SYSTEMS = (*LOGIC, "network", "pgraph")
+"""The structures that are one system of components."""
+
 Items = list[str | None]
 """What a measure is about, one for each figure; None is the whole system."""
 

@@ -6,6 +6,7 @@ from collections.abc import Collection, Mapping
 from typing import TYPE_CHECKING
 
 from relsim.errors import KeyPath, ModelError, suggestion
+from relsim.model.features import declared_features, features_of, groups
 from relsim.model.kinds import kind_of
 from relsim.model.lowering.beta_factor import scale_failures
 from relsim.model.policies.operation import dependent_groups
@@ -16,6 +17,9 @@ from relsim.model.structures.markov import MarkovChain
 
 if TYPE_CHECKING:
     from relsim.model.model import Model
+
+_SPLIT = {"repair crews", "unavailability formulas", "instant repair", *groups.INSPECTION}
+"""The features of a member that its two parts keep under a beta factor."""
 
 
 def check_references(model: Model) -> None:
@@ -95,7 +99,10 @@ def _check_common_causes(model: Model) -> None:
                 if model.components[member] != model.components[cause.members[0]]:
                     raise ModelError(f"'{member}' differs from the first member; make them equal")
                 grouped.add(member)
-            scale_failures(model.components[cause.members[0]], 0.5)
+            scale_failures(member_part := model.components[cause.members[0]], 0.5)
+            # What is undeclared is left to the engines, which decline it.
+            for name in set(features_of(member_part)).intersection(declared_features()) - _SPLIT:
+                raise ModelError(f"a beta factor cannot split {name}; use a shock")
         except ModelError as error:
             raise ModelError(f"common cause {label}: {error.message}", path) from None
 

@@ -11,11 +11,11 @@ from relsim.engine.capability import (
     QUANTILES,
     SHARES,
     SYSTEM_MEASURES,
-    SYSTEMS,
     Capability,
 )
 from relsim.model import distributions as d
 from relsim.model.features import groups
+from relsim.model.kinds import SYSTEMS
 
 HISTORY_MEASURES = (*SYSTEM_MEASURES, *MEAN_REWARDS, *QUANTILES)
 _WITHOUT_POLICIES = (*groups.BASIC, *groups.OPERABILITY_TESTS)

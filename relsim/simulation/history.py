@@ -9,13 +9,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from relsim.errors import LimitError, ModelError
+from relsim.errors import LimitError, ModelError, UnsupportedError
 from relsim.model.measures.expansion import single_system
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
 from relsim.model.structures.markov import MarkovChain
 from relsim.model.validation import FrozenMap, integer, invalid, positive
 from relsim.results import Displayed
+from relsim.simulation.discrete_event.engine import SimpyEngine
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -193,13 +194,14 @@ def history(model: Model, time: float, *, seed: int = 0, max_events: int = 100_0
 
 
 def _simulated_model(model: Model) -> Model:
-    if isinstance(model.structure, MarkovChain):
-        return model.lowering.whole
-    system = single_system(model, "a history")
+    is_chain = isinstance(model.structure, MarkovChain)
+    system = model.lowering.whole if is_chain else single_system(model, "a history")
     for name, part in system.relevant.items():
         if part.unavailability:
             message = f"'{name}' has only an unavailability, so it has no history; give it a life"
             raise ModelError(message, ("components", name))
+    if reasons := SimpyEngine().objections(model, Measure("unavailability", 1.0)):
+        raise UnsupportedError(f"no history, since the simpy engine declines: {reasons[0]}")
     return system
 
 

@@ -17,7 +17,6 @@ import scipy
 
 from relsim import deadline
 from relsim.engine.capability import (
-    SYSTEMS,
     Capability,
 )
 from relsim.engine.protocol import BuiltInEngine, Engine
@@ -25,6 +24,7 @@ from relsim.engine.risk import bonferroni_risk, spend_evenly
 from relsim.engine.settings import Settings
 from relsim.model.distributions import Distribution
 from relsim.model.features import groups
+from relsim.model.kinds import SYSTEMS
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
 from relsim.model.policies.operation import durations

@@ -14,13 +14,13 @@ import numpy as np
 
 from relsim.engine.capability import (
     AVAILABILITY,
-    SYSTEMS,
     Capability,
 )
 from relsim.engine.protocol import BuiltInEngine, Engine
 from relsim.engine.settings import Settings
 from relsim.model.components import Component
 from relsim.model.features import groups
+from relsim.model.kinds import SYSTEMS
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
 from relsim.model.policies.operation import durations

@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING
 from relsim.engine.capability import (
     POINT_AVAILABILITY,
     RELIABILITY,
-    SYSTEMS,
     Capability,
 )
 from relsim.engine.protocol import BuiltInEngine
 from relsim.engine.settings import Settings
 from relsim.exact.bdd.engine import IN_THE_LONG_RUN, INDEPENDENT_PARTS, UNDER_PROOF_TESTS, BddEngine
 from relsim.exact.figures import ApproximateFigure, Memo, solve_each
+from relsim.model.kinds import SYSTEMS
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
 from relsim.model.structures.base import StructureFunction

@@ -12,7 +12,6 @@ from relsim.engine.capability import (
     POINT_AVAILABILITY,
     RELIABILITY,
     SET_COUNTS,
-    SYSTEMS,
     Capability,
 )
 from relsim.engine.protocol import BuiltInEngine
@@ -21,6 +20,7 @@ from relsim.exact import independence
 from relsim.exact.figures import solve_each
 from relsim.model.distributions import Instant
 from relsim.model.features import groups
+from relsim.model.kinds import SYSTEMS
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
 from relsim.results import Declined, Kind, Result

@@ -12,7 +12,6 @@ from numpy.typing import NDArray
 from relsim import deadline
 from relsim.engine.capability import (
     SET_COUNTS,
-    SYSTEMS,
     Capability,
 )
 from relsim.engine.protocol import BuiltInEngine
@@ -22,6 +21,7 @@ from relsim.exact.counting.antichains import AntichainZdd
 from relsim.exact.counting.minimal_sets import MinimalSetExpansion, is_expandable
 from relsim.exact.figures import ExactFigure, Memo, exact_count, solve_each
 from relsim.model.features import groups
+from relsim.model.kinds import SYSTEMS
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
 from relsim.model.structures.base import StructureFunction

@@ -9,7 +9,6 @@ from itertools import islice
 from relsim.engine.capability import (
     MEAN_REWARDS,
     SYSTEM_MEASURES,
-    SYSTEMS,
     Capability,
 )
 from relsim.engine.protocol import BuiltInEngine
@@ -18,6 +17,7 @@ from relsim.exact.figures import solve_each
 from relsim.exact.phase_type.phases import is_phase_type
 from relsim.model.distributions import Distribution
 from relsim.model.features import groups
+from relsim.model.kinds import SYSTEMS
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
 from relsim.model.policies.operation import durations

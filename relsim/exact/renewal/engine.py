@@ -6,7 +6,6 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from relsim.engine.capability import (
     AVAILABILITY,
-    SYSTEMS,
     Capability,
 )
 from relsim.engine.protocol import BuiltInEngine
@@ -14,6 +13,7 @@ from relsim.engine.settings import Settings
 from relsim.exact.figures import Memo, solve_each
 from relsim.exact.renewal.components import needs_renewal
 from relsim.model.features import groups
+from relsim.model.kinds import SYSTEMS
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
 from relsim.model.policies.operation import crew_objections

@@ -11,12 +11,14 @@ from relsim.formats.model_file.records import SECTIONS
 from relsim.formats.model_file.sections import STRUCTURE_SECTIONS
 from relsim.model.components import Component
 from relsim.model.expressions.syntax import NAME
+from relsim.model.features import declared_features, require_features
 from relsim.model.kinds import kind_of
 from relsim.model.model import Model
 
 
 def model_to_data(model: Model) -> dict[str, Any]:
     """Equal parts and shared blocks are one object each, which YAML writes as aliases."""
+    require_features(model.features, declared_features(), "a model file")
     parts = {part: _component_to_data(part) for part in model.components.values()}
     claims = {
         str(measure): claim.text

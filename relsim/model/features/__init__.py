@@ -14,6 +14,7 @@ from relsim.model.features.discovery import (
     policy_names,
     require_features,
     undeclared,
+    undeclared_fields,
 )
 
 __all__ = [
@@ -26,4 +27,5 @@ __all__ = [
     "policy_names",
     "require_features",
     "undeclared",
+    "undeclared_fields",
 ]

@@ -111,6 +111,12 @@ def undeclared(features: Iterable[str]) -> tuple[str, ...]:
     return tuple(name for name in features if name not in _FEATURES)
 
 
+def undeclared_fields(cls: type) -> list[str]:
+    """The fields of a dataclass that neither its declaration nor that of a base class has."""
+    known = {name for base in cls.__mro__ for name in _FIELDS.get(base, ())}
+    return [field.name for field in dataclasses.fields(cls) if field.name not in known]
+
+
 def policy_names(features: Iterable[str]) -> tuple[str, ...]:
     """The policies among them. Whatever is not declared basic counts as one."""
     names = (_FEATURES[name].policy if name in _FEATURES else name for name in features)

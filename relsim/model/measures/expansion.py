@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import dataclasses
 import itertools
+from collections.abc import Collection
 from typing import TYPE_CHECKING
 
-from relsim.errors import ModelError
+from relsim.errors import ModelError, UnsupportedError
 from relsim.model.expressions.syntax import NUMBER
-from relsim.model.kinds import Items, kind_of, require_item
+from relsim.model.features import require_features, undeclared
+from relsim.model.kinds import SYSTEMS, Items, kind_of, require_item
 from relsim.model.measures.definitions import MEASURES
 from relsim.model.measures.measure import Measure
 from relsim.model.measures.parsing import parse_measures, split_label
@@ -125,12 +127,17 @@ def _compound_items(model: Model, measure: Measure) -> list[str | None]:
     return ["/".join(pieces) for pieces in itertools.product(*choices)]
 
 
-def single_system(model: Model, purpose: str) -> Model:
-    """The model as engines see it, where it is one system of components."""
+def single_system(model: Model, purpose: str, features: Collection[str] | None = None) -> Model:
+    """The model as engines see it, if it is one system of components with only these features."""
     structure = model.structure
     if not isinstance(structure, StructureFunction):
         raise ModelError(f"{purpose} needs components; write the model with them, not as states")
     if isinstance(structure, FaultTree) and not structure.is_single_system:
         tops = f" ({', '.join(structure.tops[:5])})" if structure.tops else ""
         raise ModelError(f"{purpose} needs one top event; choose a gate{tops} with --top")
+    if features is not None:
+        if structure.kind not in SYSTEMS:
+            raise UnsupportedError(f"{purpose} does not take {kind_of(structure).noun}")
+        used = (*undeclared(model.features), *model.lowering.whole.features)
+        require_features(used, features, purpose)
     return model.lowering.whole

@@ -107,6 +107,8 @@ class Experiment:
 
 def time_scales_of(model: Model) -> TimeScales:
     def make() -> TimeScales:
+        if unknown := [name for name in model.features if name not in _PLANNED]:
+            raise UnsupportedError(f"it has no time scales for {unknown[0]}")
         if isinstance(model.structure, MarkovChain):
             from relsim.simulation.planning.chain_scales import ChainTimeScales  # loads scipy
 
@@ -136,8 +138,6 @@ def _run_type(model: Model, measure: Measure) -> RunType:
 
 def objections(model: Model, measure: Measure) -> list[str]:
     """Why no experiment can be planned for a measure that is within a simulator's capability."""
-    if unplanned := [name for name in model.features if name not in _PLANNED]:
-        return [f"no rule says how long to simulate with {unplanned[0]}"]
     if measure.name == "structural":
         return []
     scales = time_scales_of(model)

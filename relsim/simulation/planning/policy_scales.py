@@ -8,7 +8,6 @@ from functools import cached_property
 
 import numpy as np
 
-from relsim.errors import UnsupportedError
 from relsim.model.components import Component
 from relsim.model.distributions import Distribution
 from relsim.model.model import Model
@@ -29,17 +28,9 @@ from relsim.simulation.planning.failure_modes import (
 from relsim.simulation.planning.sojourns import UpDown, propagate
 from relsim.simulation.planning.time_scales import PossibleStates, SojournBounds, TimeScales
 
-_POLICIES = (  # those that the rules below allow for
-    *("standby", "load sharing", "failure modes", "shocks", "suspension", "renewal"),
-    *("instant repair", "imperfect repair", "a stock of spares", "a crew policy"),
-    *("inspection", "age replacement", "block replacement"),
-)
-
 
 class PolicyTimeScales(TimeScales):
     def __init__(self, model: Model) -> None:
-        if unknown := [policy for policy in model.policies if policy not in _POLICIES]:
-            raise UnsupportedError(f"it has no time scales for {unknown[0]}")
         self._model = model
         self._parts = model.relevant
         self._group_sizes = dict.fromkeys(self._parts, 1)  # a spare lasts as long as its group can

@@ -12,13 +12,13 @@ from relsim.engine.capability import (
     FREQUENCY_DURATION,
     POINT_AVAILABILITY,
     RELIABILITY,
-    SYSTEMS,
     Capability,
 )
 from relsim.engine.protocol import BuiltInEngine, decline
 from relsim.engine.settings import Settings
 from relsim.errors import LimitError, UnsupportedError
 from relsim.model.features import groups
+from relsim.model.kinds import SYSTEMS
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
 from relsim.model.policies.operation import dependent_groups

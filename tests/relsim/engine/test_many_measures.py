@@ -5,11 +5,9 @@ import pytest
 import relsim as r
 import verify
 from relsim import results
-from relsim.engine.registry import engines_for
+from relsim.engine.registry import all_engines
 from relsim.engine.runner import partition_supported
-from relsim.exact.bdd.approximations import APPROXIMATIONS
 from relsim.exact.ctmc.engine import CtmcEngine
-from relsim.simulation.rare.engines import ImportanceSamplingEngine, RegenerativeEngine
 
 WORN = r.Component(life=r.Weibull(shape=0.5, scale=300))
 STEADY = r.Component(life=r.Exponential(mean=300), repair=r.Exponential(mean=3))
@@ -30,7 +28,7 @@ def counted(monkeypatch, owner, name):
 
 def test_a_curve_is_screened_once_and_looked_up_without_a_search(monkeypatch):
     model = r.Model(r.Parallel("a", "b"), dict.fromkeys("ab", WORN))
-    asked = counted(monkeypatch, CtmcEngine, "objections")
+    asked = counted(monkeypatch, CtmcEngine, "conditions")
     compared = counted(monkeypatch, results, "same_measure")
     report = verify.check(model, "reliability@1:400:1", engines=["bdd", "markov"])
     assert len(report.checks) == 400
@@ -44,9 +42,9 @@ def test_screening_together_is_screening_one_by_one(structure, part):
     model = r.Model(structure, dict.fromkeys("ab", part))
     names = ("reliability", "mean_availability", "hazard", "birnbaum", "raw", "downtime_share")
     measures = model.resolve([f"{name}@1,10,0,30" for name in names] + ["availability", "mttf"])
-    rare = ImportanceSamplingEngine(), RegenerativeEngine()
-    for engine in engines_for(model, [*verify.engines(), *APPROXIMATIONS, *rare]):
-        reasons = {m: "; ".join(engine.objections(model, m)) for m in measures}
+    for engine in all_engines():
+        # A copy of the model remembers no earlier question.
+        reasons = {m: "; ".join(engine.objections(model.replace(), m)) for m in measures}
         accepted, declined = partition_supported(engine, model, measures)
         assert accepted == [m for m in measures if not reasons[m]]
         assert [entry.reason for entry in declined] == list(filter(None, reasons.values()))

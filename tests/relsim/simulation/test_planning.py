@@ -36,6 +36,6 @@ def test_a_new_measure_borrows_no_tail_bound(new_measure, run_type):
 
 
 def test_a_new_policy_has_no_time_scales(monkeypatch):
-    monkeypatch.setattr(r.Model, "policies", property(lambda model: ("standby", "night shifts")))
+    monkeypatch.setattr(r.Model, "features", property(lambda model: ("standby", "night shifts")))
     with pytest.raises(r.UnsupportedError, match="no time scales for night shifts"):
         time_scales_of(pair())
