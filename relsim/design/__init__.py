@@ -1,4 +1,14 @@
-"""Optimisers: pose a problem, solve it, and get its best designs as models to verify."""
+"""Optimisers: redundancy allocation, maintenance intervals, test sequences, process synthesis.
+
+Pose a problem, `solve` it, and get its best designs as models to verify.
+
+Examples
+--------
+>>> from relsim import design
+>>> pump = design.Slot(reliability=0.9, cost=4)
+>>> design.solve(design.Allocation(components={"pump": pump}, limits={"cost": 9})).best["units"]
+{'pump': 2}
+"""
 
 from relsim.design import synthesis as _synthesis
 from relsim.design.allocation.problem import Allocation, Slot, Subsystem, UnitType

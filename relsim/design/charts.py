@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from relsim.design.solution import Solution
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class Chart:
     """One panel: several `series` over the same `x`, which are names where the style is bars."""
 
@@ -26,6 +26,21 @@ class Chart:
     """A point to ring, such as the optimum."""
 
 
+def bar_chart(
+    title: str, x_label: str, y_label: str, x: Iterable[Any], **series: Sequence[float]
+) -> Chart:
+    return Chart(title, x_label, y_label, list(x), series, "bars")
+
+
+def ranking_chart(title: str, objective: str, values: Sequence[float]) -> Chart:
+    places = [str(place) for place in range(1, len(values) + 1)]
+    return bar_chart(title, "design", objective, places, **{objective: values})
+
+
+def with_unit(label: str, unit: str) -> str:
+    return f"{label} ({unit})" if unit else label
+
+
 def default_chart(solution: Solution) -> Chart:
     """The front, or the objective of each design. High reliabilities show as unreliabilities."""
     label = solution.objective
@@ -34,15 +49,7 @@ def default_chart(solution: Solution) -> Chart:
         label = "unreliability"
         values = [design.figures.get(label, 1 - design["reliability"]) for design in solution]
     if not solution.front:
-        places = [str(place) for place in range(1, len(values) + 1)]
-        return Chart(
-            title="The best designs",
-            x_label="design",
-            y_label=label,
-            x=places,
-            series={label: values},
-            style="bars",
-        )
+        return ranking_chart("The best designs", label, values)
     return Chart(
         title=f"The front of {label} against cost",
         x_label="cost",

@@ -1,4 +1,4 @@
-"""Dropping the rows of a table that other rows beat in every column."""
+"""Pareto dominance: the non-dominated rows of a table."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ _NEIGHBOURS = 64
 
 
 def non_dominated(table: Floats, keep: int = 1, ties: Floats | None = None) -> Indices:
-    """Rows among which are all that fewer than `keep` others match or beat in every column.
+    """Rows among which are all that fewer than `keep` others equal or dominate.
 
     Less is better. Of equal rows, those least in `ties` stay. With `keep` at 1 and up to three
     columns no other row is given; beyond that some may be, which costs time and never an optimum.
@@ -29,8 +29,8 @@ def non_dominated(table: Floats, keep: int = 1, ties: Floats | None = None) -> I
     layers: list[Indices] = []
     while len(left) and len(layers) < keep:
         kept = np.zeros(len(left), np.bool_)
-        leaders = np.full(int(ranks.max()) + 1, -1)
-        _dominance_sweep(np.ascontiguousarray(table[left]), ranks[left], leaders, left.copy(), kept)
+        fenwick = np.full(int(ranks.max()) + 1, -1)
+        _dominance_sweep(np.ascontiguousarray(table[left]), ranks[left], fenwick, left.copy(), kept)
         layers.append(left[kept])
         left = left[~kept]
     return np.concatenate(layers)
@@ -46,29 +46,29 @@ def _dominates(rows: Floats, first: int, second: int) -> bool:
 
 @kernel
 def _dominance_sweep(
-    rows: Floats, ranks: Indices, leaders: Indices, recent: Indices, kept: NDArray[np.bool_]
+    rows: Floats, ranks: Indices, fenwick: Indices, recent: Indices, kept: NDArray[np.bool_]
 ) -> None:
-    """Rows come sorted, so only earlier ones can beat a row.
+    """Rows come sorted, so only earlier ones can dominate a row.
 
-    `leaders` is a Fenwick tree over the ranks of the last column but one. Each entry is the kept
+    `fenwick` is a Fenwick tree over the ranks of the last column but one. Each entry is the kept
     row of its range that is least in the last column.
     """
     count = 0
     for row in range(len(rows)):
-        beaten, at = False, ranks[row]
-        while at > 0 and not beaten:
-            beaten = leaders[at] >= 0 and _dominates(rows, leaders[at], row)
+        dominated, at = False, ranks[row]
+        while at > 0 and not dominated:
+            dominated = fenwick[at] >= 0 and _dominates(rows, fenwick[at], row)
             at -= at & -at
         back = count - 1 if rows.shape[1] > 3 else -1
-        while back >= 0 and back >= count - _NEIGHBOURS and not beaten:
-            beaten = _dominates(rows, recent[back], row)
+        while back >= 0 and back >= count - _NEIGHBOURS and not dominated:
+            dominated = _dominates(rows, recent[back], row)
             back -= 1
-        if not beaten:
+        if not dominated:
             kept[row], recent[count], at = True, row, ranks[row]
             count += 1
-            while at < len(leaders):
-                if leaders[at] < 0 or rows[row, -1] < rows[leaders[at], -1]:
-                    leaders[at] = row
+            while at < len(fenwick):
+                if fenwick[at] < 0 or rows[row, -1] < rows[fenwick[at], -1]:
+                    fenwick[at] = row
                 at += at & -at
 
 

@@ -1,4 +1,4 @@
-"""What every optimisation problem has, what a search may be told, and what a kind of problem is."""
+"""The base of the optimisation problems, the options of a search, and a kind of problem."""
 
 from __future__ import annotations
 
@@ -7,10 +7,10 @@ import math
 import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, NamedTuple, Self, TypedDict
 
 from relsim.engine.settings import Settings
-from relsim.errors import KeyPath, LimitError, ModelError, UnsupportedError, suggestion
+from relsim.errors import LimitError, ModelError, UnsupportedError, suggestion
 from relsim.formats.model_file.entries import FileEntry
 from relsim.formats.model_file.parameters import ParameterScope
 from relsim.model.measures.claims import Claim
@@ -30,15 +30,47 @@ _NON_NEGATIVE = (
 
 
 class InfeasibleError(ModelError):
-    """No design meets the limits: relax the one that the message names and `path` leads to."""
+    """No design meets the limits: relax the one that the message names.
+
+    Parameters
+    ----------
+    message, path, file, line
+        As for `relsim.ModelError`. `path` leads to the limit.
+
+    Examples
+    --------
+    >>> from relsim import design
+    >>> pump = design.Slot(reliability=0.9, cost=3)
+    >>> try:
+    ...     design.solve(design.Allocation(components={"pump": pump}, limits={"cost": 2}))
+    ... except design.InfeasibleError as error:
+    ...     print(error.message)
+    the limit of 2 on cost cannot be met: the least is 3; relax it
+    """
 
 
 @dataclass(frozen=True, kw_only=True)
 class Problem:
-    """An optimisation problem, checked when made and never changed.
+    """The base of every optimisation problem. It is checked when made, and never changed.
 
-    `claims` are figures for `verify` to judge: `cost` is that of the best design, `cost:2` that
-    of the second, and `designs` is how many lie on a front.
+    Parameters
+    ----------
+    name, description : str
+        Shown in tables and reports.
+    time_unit : str
+        The unit of its times, such as "h".
+    claims : mapping of str to Claim, str or float
+        Figures for `verify.check` to judge: "cost" is that of the best design, "cost:2" that of the
+        second, and "designs" the number on a Pareto front.
+    source : optional
+        Set by `load`: the entries of the file, which give an error its line.
+
+    Examples
+    --------
+    >>> from relsim import design
+    >>> problem = design.Allocation(components={"pump": design.Slot(reliability=0.9)}, max_count=2)
+    >>> isinstance(problem, design.Problem), problem.replace(name="Pumps").name
+    (True, 'Pumps')
     """
 
     name: str = "problem"
@@ -46,7 +78,6 @@ class Problem:
     time_unit: str = ""
     claims: Mapping[str, Claim | str | float] = field(default_factory=dict)
     source: FileEntry | None = field(default=None, repr=False, compare=False)
-    """The entries that it was read from, which give an error its line."""
 
     def __post_init__(self) -> None:
         if not isinstance(self.claims, Mapping):
@@ -70,9 +101,8 @@ class Problem:
         """The error with the file and line that its path leads to, where those are known."""
         if self.source is None or error.file is not None:
             return error
-        path: KeyPath = error.path
-        entry = self.source.at(path)
-        return type(error)(error.message, path, entry.file, entry.line)
+        entry = self.source.at(error.path)
+        return type(error)(error.message, error.path, entry.file, entry.line)
 
 
 def _require_in_range(figure: str, claim: Claim) -> None:
@@ -98,22 +128,26 @@ def parse_claim_label(label: str) -> tuple[str, int]:
     return figure, int(place) if colon else 1
 
 
+class SearchKeywords(TypedDict, total=False):
+    best: int | None
+    method: str
+    max_time: float
+    max_states: int
+    max_nodes: int
+    seed: int
+
+
 @dataclass(frozen=True, kw_only=True)
 class SearchOptions:
-    """The options of an optimisation: the keywords of `relsim.design.solve`."""
+    """The options of one search, with its clock. `relsim.design.solve` explains them."""
 
     best: int | None = None
-    """List so many designs. Unless given: one, or the whole of a front."""
     method: str = "auto"
-    """`exact`, `heuristic`, or `auto`: a heuristic only where the exact search meets a limit."""
     max_time: float = 120.0
-    """Seconds after which a search stops, with the best that it has found and the gap."""
     max_states: int = 5_000_000
-    """The most partial designs, structures or subsets that a search may hold."""
     max_nodes: int = Settings.max_nodes
-    """The most nodes of a decision diagram."""
     seed: int = 0
-    began: float = field(default_factory=time.monotonic, init=False, repr=False, compare=False)
+    started: float = field(default_factory=time.monotonic, init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         one_of("method", self.method, METHODS)
@@ -129,9 +163,9 @@ class SearchOptions:
 
     @property
     def seconds_left(self) -> float:
-        return self.max_time - (time.monotonic() - self.began)
+        return self.max_time - (time.monotonic() - self.started)
 
-    def require_room(self, states: float, what: str) -> None:
+    def check_limits(self, states: float, what: str) -> None:
         """Raise `LimitError` if holding so many states, or going on at all, breaks a limit."""
         if states > self.max_states:
             raise LimitError(f"{what} needs over {self.max_states:,} states; raise --max-states")

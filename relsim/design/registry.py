@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import fields, replace
+from dataclasses import replace
 from importlib import import_module
-from typing import Any
+from typing import Any, Unpack
 
 from relsim import deadline
 from relsim.design import synthesis
 from relsim.design.allocation import problem as allocation
 from relsim.design.maintenance import age_replacement, proof_test_interval
-from relsim.design.problem import Dialect, Problem, ProblemKind, SearchOptions
+from relsim.design.problem import Dialect, Problem, ProblemKind, SearchKeywords, SearchOptions
 from relsim.design.sequence import problem as sequence
 from relsim.design.solution import Solution
 from relsim.design.variance import problem as variance
@@ -55,10 +55,46 @@ PROBLEM_KINDS: dict[str, ProblemKind] = {
 DIALECTS: tuple[Dialect, ...] = synthesis.DIALECTS
 
 
-def solve(problem: Problem, **options: Any) -> Solution:
-    """The best designs, and whether they are proved so. Keywords are the fields of `SearchOptions`.
+def solve(problem: Problem, **options: Unpack[SearchKeywords]) -> Solution:
+    """The best designs for a problem, and whether they are proved optimal.
 
-    A problem whose limits no design meets raises `InfeasibleError`.
+    Parameters
+    ----------
+    problem : Problem
+        Such as an `Allocation`, or what `load` returns.
+    best : int, optional
+        How many designs to list. By default one, or the whole of a Pareto front.
+    method : {"auto", "exact", "heuristic"}
+        With "auto", the default, a heuristic runs only where the exact search meets a limit.
+    max_time : float
+        Seconds after which the search stops, with its best designs and the gap. By default 120.
+    max_states : int
+        The most partial designs, structures or subsets that it may hold. By default 5,000,000.
+    max_nodes : int
+        The most nodes of a BDD, as in `relsim.Settings`.
+    seed : int
+        Of the heuristic. By default 0.
+
+    Returns
+    -------
+    Solution
+        The designs, best first. Each has a `model` for other engines to check.
+
+    Raises
+    ------
+    InfeasibleError
+        If no design meets the problem's limits.
+    relsim.LimitError
+        If the search stops before it has found any design.
+
+    Examples
+    --------
+    >>> from relsim import design
+    >>> pump = design.Slot(reliability=0.9, cost=4)
+    >>> target = {"reliability": 0.995}
+    >>> problem = design.Allocation(components={"pump": pump}, objective="cost", limits=target)
+    >>> [(each.cost, round(each["reliability"], 6)) for each in design.solve(problem, best=2)]
+    [(12.0, 0.999), (16.0, 0.9999)]
     """
     kind = next(
         (kind for kind in PROBLEM_KINDS.values() if isinstance(problem, kind.problem)), None
@@ -67,7 +103,7 @@ def solve(problem: Problem, **options: Any) -> Solution:
         raise invalid(
             "problem", problem, "give a problem, such as relsim.design.load(path) returns"
         )
-    known = [field.name for field in fields(SearchOptions) if field.init]
+    known = list(SearchKeywords.__annotations__)
     for key in options:
         if key not in known:
             raise ModelError(f"unknown option '{key}'; {suggestion(key, known)}")

@@ -1,4 +1,4 @@
-"""The mean time that a part runs before it fails or is stopped: the integral of its survival."""
+"""The restricted mean life: the integral of the survival function up to a time."""
 
 from __future__ import annotations
 
@@ -13,12 +13,12 @@ _MAX_BISECTIONS = 60
 
 
 class RestrictedMeanLife:
-    """`exposure(t)` for any times up to `end`. The survival is smooth between its `times`."""
+    """Call it with times up to `end`. The survival is smooth between its `times`."""
 
     def __init__(self, life: Distribution, end: float) -> None:
         self._life = life
-        marks = [time for time in (*life.atoms, *life.support) if 0 < time < end]
-        times = np.unique([0.0, *marks, *(end * 2.0 ** -np.arange(0, 80, 0.5))])
+        breaks = [time for time in (*life.atoms, *life.support) if 0 < time < end]
+        times = np.unique([0.0, *breaks, *(end * 2.0 ** -np.arange(0, 80, 0.5))])
         for _ in range(_MAX_BISECTIONS):
             low, high = times[:-1], times[1:]
             pieces = self._between(low, high)

@@ -26,15 +26,34 @@ Records = Sequence[Mapping[str, Any]]
 
 @dataclass(frozen=True, kw_only=True)
 class Design:
-    """One design. `design["reliability"]` is any of its figures or choices."""
+    """One design of a `Solution`. ``design["reliability"]`` is any of its figures or choices.
+
+    Attributes
+    ----------
+    cost : float
+        In total, or per unit of time for a maintenance policy.
+    figures : mapping of str to float
+        What it achieves, such as "reliability".
+    choices : mapping
+        The decision variables: each a number, a name, a list of those, or a mapping from names.
+    bounds : mapping of str to (float, float)
+        Where the figures of the true optimum lie, if a continuous variable leaves some doubt.
+    build : callable or None
+        Makes `model`; None where nothing in the design can fail.
+
+    Examples
+    --------
+    >>> import relsim
+    >>> pump = relsim.design.Slot(reliability=0.9, max_count=2)
+    >>> best = relsim.design.solve(relsim.design.Allocation(components={"pump": pump})).best
+    >>> best["units"], round(relsim.solve(best.model)["reliability"].value, 6)
+    ({'pump': 2}, 0.99)
+    """
 
     cost: float
     figures: Mapping[str, float] = field(default_factory=dict)
-    """What it achieves, besides its cost."""
     choices: Mapping[str, Any] = field(default_factory=dict)
-    """What was chosen: each a number, a name, a list of those, or a mapping from names."""
     bounds: Mapping[str, tuple[float, float]] = field(default_factory=dict, repr=False)
-    """Where the figures of the true optimum lie, if a continuous choice leaves some doubt."""
     build: Callable[[], Model] | None = field(default=None, repr=False, compare=False)
 
     @cached_property
@@ -51,6 +70,7 @@ class Design:
         return known[key]
 
     def to_dict(self) -> dict[str, Any]:
+        """Its cost, figures and choices, as strict JSON can hold them."""
         return _json_safe({"cost": self.cost, **self.figures, **self.choices})
 
     def to_row(self) -> dict[str, Any]:
@@ -60,26 +80,55 @@ class Design:
 
 @dataclass(frozen=True, kw_only=True)
 class Solution(Plotted):
-    """The designs that were found, best first. A front runs from its cheapest design upwards."""
+    """The designs that `solve` found, best first. A Pareto front starts with its cheapest.
+
+    Attributes
+    ----------
+    problem : str
+        The problem's name.
+    designs : tuple of Design
+        Iterating over the solution, or indexing it, gives these.
+    objective : str
+        The figure that was optimised; on a front, the one traded against cost.
+    front : bool
+        Whether the designs are the Pareto front of cost and the objective.
+    optimal : bool
+        Whether it is proved that no design is better than those listed.
+    gap : float or None
+        The relative optimality gap of the first design. None for a heuristic, and infinite where
+        the search stopped before it had a bound.
+    method : str
+        The algorithm, such as "branch and bound".
+    notes : tuple of str
+        What to know before relying on the designs.
+    tables : mapping of str to list of dict
+        Further results by name, which `to_frame` also gives.
+    charts : tuple
+        What `plot` draws. Without any, it draws the front or the ranking.
+    origin : optional
+        The problem and the options of the search, for a report.
+
+    Examples
+    --------
+    >>> from relsim import design
+    >>> pump = design.Slot(reliability=0.9, cost=4, max_count=3)
+    >>> solution = design.solve(design.Allocation(components={"pump": pump}, front=True))
+    >>> [(each.cost, round(each["reliability"], 6)) for each in solution]
+    [(4.0, 0.9), (8.0, 0.99), (12.0, 0.999)]
+    >>> solution.status
+    'proved optimal, by dynamic programming'
+    """
 
     problem: str
     designs: tuple[Design, ...]
     objective: str = "cost"
-    """The figure that was made least or greatest; on a front, the one traded against cost."""
     front: bool = False
-    """Whether the designs are those that no other beats in both cost and the objective."""
     optimal: bool
-    """Whether it is proved that no design is better than those listed."""
     gap: float | None = None
-    """The most by which the best objective may differ from the first design's, relative to that.
-
-    None for a heuristic, and infinite where a search stopped before it had any bound."""
     method: str
     notes: tuple[str, ...] = ()
     tables: Mapping[str, Records] = field(default_factory=dict)
-    """Further findings, each a list of flat records."""
     charts: tuple[Chart, ...] = field(default=(), repr=False)
-    """What `plot` draws. Without any, it draws the front or the ranking."""
     origin: Origin | None = field(default=None, repr=False, compare=False)
 
     def __post_init__(self) -> None:
@@ -98,6 +147,7 @@ class Solution(Plotted):
 
     @property
     def best(self) -> Design:
+        """The first design; on a front, the cheapest."""
         return self.designs[0]
 
     @property

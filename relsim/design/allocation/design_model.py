@@ -87,17 +87,17 @@ def _expand_pgraph(process: PGraph, parts: dict[str, list[Vote]], taken: set[str
     taken |= {m for unit in process.units.values() for m in (*unit.inputs, *unit.outputs)}
     units: dict[str, Unit] = {}
 
-    def fresh(wish: str) -> str:
-        taken.add(name := unique_name(wish, taken))
+    def fresh(wanted: str) -> str:
+        taken.add(name := unique_name(wanted, taken))
         return name
 
     source = fresh("units fitted")
 
-    def tally(k: int, labels: list[str]) -> str:
+    def count_tokens(k: int, labels: list[str]) -> str:
         """The material that is made while at least k of these work."""
-        enough = [fresh(f"{labels[0]}: one works")] if k == 1 else []
+        at_least = [fresh(f"{labels[0]}: one works")] if k == 1 else []
         for place, label in enumerate(labels, 1):
-            token = enough[0] if k == 1 else fresh(f"{label} works")
+            token = at_least[0] if k == 1 else fresh(f"{label} works")
             units[label] = Unit(inputs=[source], outputs=[token])
             if k == 1:
                 continue
@@ -105,13 +105,13 @@ def _expand_pgraph(process: PGraph, parts: dict[str, list[Vote]], taken: set[str
             onward = [""] * (least - 1)
             for count in range(least, min(place, k) + 1):
                 onward.append(made := fresh(f"{count} up to {label}"))
-                ways = [[token, *enough[count - 2 : count - 1]] if count > 1 else [token]]
-                for inputs in ways + [[before] for before in enough[count - 1 : count]]:
+                ways = [[token, *at_least[count - 2 : count - 1]] if count > 1 else [token]]
+                for inputs in ways + [[before] for before in at_least[count - 1 : count]]:
                     units[fresh(f"count {made}")] = Unit(inputs=inputs, outputs=[made])
-            enough = onward
-        return enough[-1]
+            at_least = onward
+        return at_least[-1]
 
-    tokens = {name: [tally(*vote) for vote in votes] for name, votes in parts.items()}
+    tokens = {name: [count_tokens(*vote) for vote in votes] for name, votes in parts.items()}
     for label, unit in process.units.items():
         needed = {token: 1.0 for name in process.needs(label) for token in tokens.get(name, ())}
         units[label] = Unit(inputs={**unit.inputs, **needed}, outputs=unit.outputs)

@@ -1,4 +1,4 @@
-"""All the designs of one allocation problem: their figures, and the exact search among them."""
+"""The design space of a redundancy allocation problem, and the exact search of it."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ from relsim.model.components import Component
 from relsim.numerics.arrays import Floats
 
 _SLACK = 1e-11  # so that 0.1 and 0.2 fit in 0.3
-_MAX_ENUMERATED = 200_000  # designs of a knot that are listed in full, to join the parts in series
+_MAX_ENUMERATED = 200_000  # designs of a complex part, which then joins those in series
 
 
 def column_names(problem: Allocation) -> tuple[str, ...]:
@@ -53,20 +53,22 @@ class AllocationSpace:
         self.problem, self.goal, self._search = problem, goal, search
         slots = problem.components
         least = {n: o.unit_amounts(problem, n).min(axis=0) * s.fewest for n, s in slots.items()}
-        self._spare = goal.limits - np.append(np.sum([*least.values()], axis=0), [0, 0])
+        self._slack = goal.limits - np.append(np.sum([*least.values()], axis=0), [0, 0])
         self.counts: dict[str, Indices] = {}
         self.tables: dict[str, Floats] = {}
         for name, slot in slots.items():
-            room = self._spare[:RISK] + least[name]
+            room = self._slack[:RISK] + least[name]
             if max(goal.active) < len(room) and goal.keep == 1:  # more units help in nothing
                 room[-1] = min(room[-1], slot.fewest)
-            counts = o.unit_combinations(problem, name, room, self._enough(), search, goal.keep)
+            counts = o.unit_combinations(
+                problem, name, room, self._negligible_hazard(), search, goal.keep
+            )
             table = o.slot_table(problem, name, counts, problem.time)
-            kept = self._sifting.worth_keeping(table)
+            kept = self._subsystem_goal.prune(table)
             self.counts[name], self.tables[name] = counts[kept], table[kept]
 
     @cached_property
-    def _sifting(self) -> SelectionGoal:
+    def _subsystem_goal(self) -> SelectionGoal:
         """The goal within a subsystem, whose hazard matters wherever its loss does."""
         limits = self.goal.limits.copy()
         risky = len(limits) + RISK in self.goal.active
@@ -74,21 +76,21 @@ class AllocationSpace:
             limits[HAZARD] = min(limits[HAZARD], np.finfo(float).max)
         return SelectionGoal(self.goal.objective, limits, self.goal.front, self.goal.keep)
 
-    def _enough(self) -> float:
+    def _negligible_hazard(self) -> float:
         """Where the cheapest design is sought: a hazard too small to bear on any limit."""
         problem = self.problem
         if problem.objective != "cost" or not problem.limits.keys() & {"risk", "reliability"}:
             return 0.0
         losses = sum(slot.loss for slot in problem.components.values())
         losses += sum(group.loss for group in problem.subsystems.values())
-        chance = min(
+        probability = min(
             1 - problem.limits.get("reliability", 0.0),
             problem.limits.get("risk", math.inf) / losses if losses else 1.0,
         )
-        return chance * _SLACK / len(problem.components) / 10
+        return probability * _SLACK / len(problem.components) / 10
 
     @cached_property
-    def diagram(self) -> BDD:
+    def bdd(self) -> BDD:
         from relsim.exact.bdd.build import build_bdd
 
         return build_bdd(self.problem.skeleton, self._search.max_nodes)
@@ -107,12 +109,12 @@ class AllocationSpace:
         parts = self.part_tables({name: table[rows] for (name, table), rows in columns})
         sums = np.sum([*parts.values()], axis=0)
         if self.problem.structure is not None:
-            sums[:, HAZARD] = self._hazard([parts[n][:, HAZARD] for n in self.diagram.names], sums)
+            sums[:, HAZARD] = self._hazard([parts[n][:, HAZARD] for n in self.bdd.names], sums)
         return sums
 
     def _hazard(self, hazards: Sequence[Floats], like: Floats) -> Floats:
         by_design = np.ascontiguousarray(np.reshape(hazards, (len(hazards), len(like))).T)
-        return o.cumulative_hazard(*self.diagram.probabilities(*o.up_down_probabilities(by_design)))
+        return o.cumulative_hazard(*self.bdd.probabilities(*o.up_down_probabilities(by_design)))
 
     def search(self) -> tuple[Selection, str]:
         """The best designs, and the name of the method."""
@@ -122,8 +124,8 @@ class AllocationSpace:
             parts = {name: self._part(name) for name in self.problem.parts}
             if not all(len(part.table) for part in parts.values()):
                 return Selection(nothing), method
-            stages, knot = self._arranged(parts)
-            if knot is None:
+            stages, complex_part = self._stages(parts)
+            if complex_part is None:
                 found = knapsack.solve_knapsack(
                     [stage.table for stage in stages], self.goal, self._search
                 )
@@ -132,7 +134,7 @@ class AllocationSpace:
 
                 method = "branch and bound"
                 found = BddBranchAndBound(
-                    knot, [s.table for s in stages], self.goal, self._search
+                    complex_part, [s.table for s in stages], self.goal, self._search
                 ).run()
         except LimitError as error:
             return Selection(nothing, stopped=error), method
@@ -146,26 +148,32 @@ class AllocationSpace:
             OptionTable(self.tables[n], (n,), np.arange(len(self.tables[n]))[:, None])
             for n in part.of
         ]
-        whole = o.combine_options(members, o.in_series, self._spare, self._sifting, self._search)
+        whole = o.combine_options(
+            members, o.in_series, self._slack, self._subsystem_goal, self._search
+        )
         table = whole.table.copy()
         table[:, RISK] += part.loss * o.up_down_probabilities(table[:, HAZARD])[1]
-        return whole._replace(table=table).only(self.goal.worth_keeping(table))
+        return whole._replace(table=table).only(self.goal.prune(table))
 
-    def _arranged(self, parts: dict[str, OptionTable]) -> tuple[list[OptionTable], BDD | None]:
-        """Stages in series; or else one for each variable of a diagram, and that diagram."""
+    def _stages(self, parts: dict[str, OptionTable]) -> tuple[list[OptionTable], BDD | None]:
+        """Stages in series; or else one for each variable of a BDD, and that BDD."""
         if self.problem.structure is None or len(self.goal.limits) - 1 not in self.goal.active:
             return list(parts.values()), None
-        diagram = self.diagram
-        found = reduce_series_parallel(diagram)
-        tested = {diagram.names[variable] for variable in set(diagram.table[2:, 0].tolist())}
+        bdd = self.bdd
+        found = reduce_series_parallel(bdd)
+        tested = {bdd.names[variable] for variable in set(bdd.table[2:, 0].tolist())}
         idle = [_without_hazard(part) for name, part in parts.items() if name not in tested]
-        chain = [i for i in found.modules if self._fails_alone(i, found)]
-        knot = {i: self._module(m, parts) for i, m in found.modules.items() if i not in chain}
-        if math.prod(len(module.table) for module in knot.values()) > _MAX_ENUMERATED:
-            knot |= {i: self._module(found.modules[i], parts) for i in chain}
-            stages = [knot.get(i) or self._pin(found.pinned[i]) for i in range(len(diagram.names))]
-            return stages + idle, diagram
-        stages = [self._listed(knot, found), *idle]
+        chain = [i for i in found.modules if self._is_in_series(i, found)]
+        complex_part = {
+            i: self._module(m, parts) for i, m in found.modules.items() if i not in chain
+        }
+        if math.prod(len(module.table) for module in complex_part.values()) > _MAX_ENUMERATED:
+            complex_part |= {i: self._module(found.modules[i], parts) for i in chain}
+            stages = [
+                complex_part.get(i) or self._constant(found.fixed[i]) for i in range(len(bdd.names))
+            ]
+            return stages + idle, bdd
+        stages = [self._enumerated(complex_part, found), *idle]
         for module in (found.modules[i] for i in chain):
             members = (
                 module.of
@@ -175,12 +183,10 @@ class AllocationSpace:
             stages += [self._module(member, parts) for member in members]
         return stages, None
 
-    def _fails_alone(self, variable: int, found: SeriesParallelReduction) -> bool:
-        works = np.array(
-            [[found.pinned.get(i, True) for i in range(len(self.diagram.names))]], float
-        )
+    def _is_in_series(self, variable: int, found: SeriesParallelReduction) -> bool:
+        works = np.array([[found.fixed.get(i, True) for i in range(len(self.bdd.names))]], float)
         works[0, variable] = 0.0
-        return bool(self.diagram.probabilities(works, 1 - works)[1][0])
+        return bool(self.bdd.probabilities(works, 1 - works)[1][0])
 
     def _module(
         self, module: SeriesParallelModule | str, parts: dict[str, OptionTable]
@@ -189,33 +195,35 @@ class AllocationSpace:
             return parts[module]
         members = [self._module(member, parts) for member in module.of]
         join = o.in_series if module.in_series else o.in_parallel
-        return o.combine_options(members, join, self._spare, self.goal, self._search)
+        return o.combine_options(members, join, self._slack, self.goal, self._search)
 
-    def _pin(self, working: bool) -> OptionTable:
+    def _constant(self, working: bool) -> OptionTable:
         table = np.zeros((1, len(self.goal.limits)))
         table[:, HAZARD] = o.cumulative_hazard(
             np.array(float(working)), np.array(float(not working))
         )
         return OptionTable(table, (), np.empty((1, 0), np.intp))
 
-    def _listed(self, knot: dict[int, OptionTable], found: SeriesParallelReduction) -> OptionTable:
+    def _enumerated(
+        self, complex_part: dict[int, OptionTable], found: SeriesParallelReduction
+    ) -> OptionTable:
         """The options of the modules that are not in series, with all others working."""
-        shape = [len(module.table) for module in knot.values()]
+        shape = [len(module.table) for module in complex_part.values()]
         index, chosen = np.arange(math.prod(shape)), {}
-        for (variable, module), size in zip(knot.items(), shape, strict=True):
+        for (variable, module), size in zip(complex_part.items(), shape, strict=True):
             index, rows = np.divmod(index, size or 1)
             chosen[variable] = module.only(rows)
-        blank = self._pin(True).only(np.zeros(len(index), np.intp))
+        blank = self._constant(True).only(np.zeros(len(index), np.intp))
         modules = [blank, *chosen.values()]
         table = np.sum([module.table for module in modules], axis=0)
         hazards = [
-            (chosen.get(i) or self._pin(found.pinned.get(i, True))).table[:, HAZARD]
-            for i in range(len(self.diagram.names))
+            (chosen.get(i) or self._constant(found.fixed.get(i, True))).table[:, HAZARD]
+            for i in range(len(self.bdd.names))
         ]
         table[:, HAZARD] = self._hazard([np.broadcast_to(h, len(table)) for h in hazards], table)
         slots = tuple(name for module in modules for name in module.slots)
         whole = OptionTable(table, slots, np.hstack([module.picks for module in modules]))
-        return whole.only(self.goal.worth_keeping(table))
+        return whole.only(self.goal.prune(table))
 
 
 def _without_hazard(part: OptionTable) -> OptionTable:

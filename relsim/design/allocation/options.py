@@ -1,7 +1,7 @@
-"""The ways to fill a component or a module, as a table, and combining such tables.
+"""The options for a component or a module as a table, and combining tables in series or parallel.
 
-A table has a column for each resource, then the risk, then the hazard: minus the logarithm of the
-reliability. That adds up in series, and keeps the digits of a reliability near 0 or near 1.
+A table has a column for each resource, then the risk, then the cumulative hazard: minus the
+logarithm of the reliability. That adds up in series, and keeps the digits near 0 and near 1.
 """
 
 from __future__ import annotations
@@ -44,7 +44,7 @@ def cumulative_hazard(works: Floats, fails: Floats) -> Floats:
 
 
 def up_down_probabilities(hazard: Floats) -> tuple[Floats, Floats]:
-    """Those of working, and of having failed."""
+    """The reliability and the unreliability at a cumulative hazard."""
     return np.exp(-hazard), -np.expm1(-hazard)
 
 
@@ -76,10 +76,10 @@ def unit_amounts(problem: Allocation, name: str) -> Floats:
 def slot_table(problem: Allocation, name: str, counts: Indices, time: float | None) -> Floats:
     """The table of a component that has, in each row, so many units of each type."""
     slot = problem.components[name]
-    chances = np.array([unit_probabilities(unit, time) for unit in slot.choices.values()])
+    probabilities = np.array([unit_probabilities(unit, time) for unit in slot.choices.values()])
     short = np.zeros((len(counts), slot.k))  # the chances that 0 to k - 1 units work
     short[:, 0], works = 1.0, np.zeros(len(counts))
-    for column, (up, down) in enumerate(chances):
+    for column, (up, down) in enumerate(probabilities):
         for fitted in range(counts[:, column].max(initial=0)):
             rows = np.flatnonzero(counts[:, column] > fitted)
             rising = short[rows] * up
@@ -87,7 +87,7 @@ def slot_table(problem: Allocation, name: str, counts: Indices, time: float | No
             short[rows, 1:] += rising[:, :-1]
             works[rows] += rising[:, -1]
     fails = short.sum(axis=1)
-    first_fails = chances[np.argmax(counts > 0, axis=1), 1] * counts.any(axis=1)
+    first_fails = probabilities[np.argmax(counts > 0, axis=1), 1] * counts.any(axis=1)
     risk = slot.loss * fails + slot.repair_cost * first_fails
     return np.column_stack(
         [counts @ unit_amounts(problem, name), risk, cumulative_hazard(works, fails)]
@@ -98,60 +98,60 @@ def unit_combinations(
     problem: Allocation,
     name: str,
     room: Floats,
-    enough: float,
+    negligible: float,
     search: SearchOptions,
     keep: int = 1,
 ) -> Indices:
     """Every count of units by type that fits in the room, which has an entry for each resource.
 
-    A filling gets no more units once its hazard is below `enough`. One that cannot fail gets up to
+    No unit is added once the hazard is below `negligible`. What cannot fail gets up to
     `keep - 1` more, since those designs may be among the `keep` cheapest.
     """
     slot, amounts, most = problem.components[name], unit_amounts(problem, name), problem.most(name)
-    if most is None and not enough and not (amounts * np.isfinite(room)).any(axis=1).all():
+    if most is None and not negligible and not (amounts * np.isfinite(room)).any(axis=1).all():
         raise ModelError(
             f"nothing bounds the units of {name}; give max_count, or a limit that they count for",
             ("components", name),
         )
     types = np.arange(len(amounts))
     counts, last = np.zeros((1, len(types)), np.intp), np.zeros(1, np.intp)
-    needless = np.zeros(1, np.intp)
+    surplus = np.zeros(1, np.intp)
     found = [counts[: slot.fewest == 0]]
     for count in range(1, (most or MAX_UNITS + 1) + 1):
-        # Types are added in their order, so that each filling comes up once.
+        # Types are added in their order, so that each combination comes up once.
         allowed = types >= last[:, None] if slot.mix or count == 1 else types == last[:, None]
         old, last = np.nonzero(allowed)
         counts = counts[old] + (last[:, None] == types)
         fits = (counts @ amounts <= room).all(axis=1)
-        counts, last, needless = counts[fits], last[fits], needless[old][fits]
+        counts, last, surplus = counts[fits], last[fits], surplus[old][fits]
         if not len(counts):
             break
         if count > MAX_UNITS or len(counts) + sum(map(len, found)) > search.max_states // 5:
             raise LimitError(f"{name} can be filled in too many ways; give it a lower max_count")
         if count >= max(slot.fewest, slot.k):
             found.append(counts)
-            if enough:
+            if negligible:
                 hazard = slot_table(problem, name, counts, problem.time)[:, HAZARD]
-                needless += hazard == 0
-                growing = np.where(hazard == 0, needless < keep, hazard >= enough)
-                counts, last, needless = counts[growing], last[growing], needless[growing]
+                surplus += hazard == 0
+                growing = np.where(hazard == 0, surplus < keep, hazard >= negligible)
+                counts, last, surplus = counts[growing], last[growing], surplus[growing]
     return np.concatenate(found)
 
 
 def combine_options(
     parts: Sequence[OptionTable],
     join: Callable[[Floats, Floats], Floats],
-    spare: Floats,
+    slack: Floats,
     goal: SelectionGoal,
     search: SearchOptions,
 ) -> OptionTable:
     """The options worth keeping of parts whose hazards `join` combines.
 
-    `spare` is what the limits leave of each column when every component takes its least.
+    `slack` is what the limits leave of each column when every component takes its least.
     """
     whole = parts[0]
     for part in parts[1:]:
-        room = sum(p.table.min(axis=0, initial=np.inf) for p in (whole, part)) + spare
+        room = sum(p.table.min(axis=0, initial=np.inf) for p in (whole, part)) + slack
         first, second = np.empty((2, 0), np.intp)
         table = whole.table[:0]
         pairs = len(whole.table) * len(part.table)
@@ -161,10 +161,10 @@ def combine_options(
             more[:, HAZARD] = join(whole.table[old, HAZARD], part.table[new, HAZARD])
             fits = (more[:, :RISK] <= room[:RISK]).all(axis=1)
             table = np.concatenate([table, more[fits]])
-            kept = goal.worth_keeping(table)
+            kept = goal.prune(table)
             first, second = np.append(first, old[fits])[kept], np.append(second, new[fits])[kept]
             table = table[kept]
-            search.require_room(len(table), "dynamic programming")
+            search.check_limits(len(table), "dynamic programming")
         picks = np.hstack([whole.picks[first], part.picks[second]])
         whole = OptionTable(table, whole.slots + part.slots, picks)
     return whole

@@ -1,4 +1,4 @@
-"""The problem of redundancy allocation, and its section of a design file."""
+"""The redundancy allocation problem (RAP), and its section of a design file."""
 
 from __future__ import annotations
 
@@ -30,9 +30,27 @@ _STRUCTURES = ("blocks", "fault_tree", "success_tree", "network", "pgraph")
 
 @dataclass(frozen=True, kw_only=True)
 class UnitType:
-    """A unit that can be fitted: a fixed probability or a life, and what one of them takes.
+    """One of the types of unit that a `Slot` may be filled with.
 
-    `uses` holds amounts of any further resources, such as volume.
+    Parameters
+    ----------
+    reliability, unreliability : float, optional
+        The probability that one unit works, or has failed.
+    life : distribution, optional
+        Its time to failure, evaluated at the problem's `time`. Give exactly one of these three.
+    cost, weight : float, optional
+        Of one unit.
+    uses : mapping of str to float
+        What one unit takes of further resources, such as ``{"volume": 3}``.
+
+    Examples
+    --------
+    >>> from relsim import design
+    >>> plain = design.UnitType(reliability=0.9, cost=3)
+    >>> sealed = design.UnitType(reliability=0.97, cost=5)
+    >>> pump = design.Slot(types={"plain": plain, "sealed": sealed})
+    >>> design.solve(design.Allocation(components={"pump": pump}, limits={"cost": 8})).best["units"]
+    {'pump': {'plain': 1, 'sealed': 1}}
     """
 
     reliability: float | None = None
@@ -58,6 +76,7 @@ class UnitType:
 
     @cached_property
     def component(self) -> Component:
+        """One unit, as a component of a model."""
         return Component(
             reliability=self.reliability, unreliability=self.unreliability, life=self.life
         )
@@ -71,18 +90,39 @@ class UnitType:
 
 @dataclass(frozen=True, kw_only=True)
 class Slot(UnitType):
-    """A component that gets some units, all running, of which `k` must work.
+    """A component of an `Allocation`: k-out-of-n units in active redundancy, with n to be chosen.
 
-    Describe its one type of unit as a `UnitType` does, or name several under `types`, which may
-    stand side by side unless `mix` is false. Its risk is `loss` times the chance that it has
-    failed, plus `repair_cost` times the chance that its first unit has.
+    Parameters
+    ----------
+    reliability, unreliability, life, cost, weight, uses
+        Its one type of unit, as for `UnitType`.
+    types : mapping of str to UnitType
+        Several types to choose among, in place of those.
+    mix : bool
+        Whether units of different types may be combined.
+    k : int
+        How many units must work.
+    min_count, max_count : int, optional
+        Bounds on n; the least is `k` unless given. With 0 it may be left out, and counts as failed.
+    loss, repair_cost : float
+        Its risk is `loss` times the probability that it has failed, plus `repair_cost` times the
+        probability that its first unit has.
+
+    Examples
+    --------
+    Two out of three give 3 p^2 - 2 p^3.
+
+    >>> from relsim import design
+    >>> sensor = design.Slot(reliability=0.9, k=2, max_count=3)
+    >>> best = design.solve(design.Allocation(components={"sensor": sensor})).best
+    >>> round(best["reliability"], 6)
+    0.972
     """
 
     types: Mapping[str, UnitType] = field(default_factory=dict)
     mix: bool = True
     k: int = 1
     min_count: int | None = None
-    """`k` unless given. With 0 the component may be left out, and then counts as failed."""
     max_count: int | None = None
     loss: float = 0.0
     repair_cost: float = 0.0
@@ -110,6 +150,7 @@ class Slot(UnitType):
 
     @property
     def fewest(self) -> int:
+        """The least number of units."""
         return self.k if self.min_count is None else self.min_count
 
     @property
@@ -120,7 +161,24 @@ class Slot(UnitType):
 
 @dataclass(frozen=True, kw_only=True)
 class Subsystem:
-    """Components in series, with one name in the structure and a `loss` if any of them fails."""
+    """Components of an `Allocation` in series, which its structure names as one.
+
+    Parameters
+    ----------
+    of : sequence of str
+        The names of the components.
+    loss : float
+        The loss if any of them fails. Times that probability, it adds to the risk.
+
+    Examples
+    --------
+    >>> from relsim import design
+    >>> parts = dict.fromkeys(["motor", "pump"], design.Slot(reliability=0.9))
+    >>> train = design.Subsystem(of=["motor", "pump"], loss=1000)
+    >>> problem = design.Allocation(components=parts, subsystems={"train": train}, max_count=1)
+    >>> round(design.solve(problem).best["risk"], 6)
+    190.0
+    """
 
     of: Sequence[str]
     loss: float = 0.0
@@ -133,12 +191,39 @@ class Subsystem:
 
 @dataclass(frozen=True, kw_only=True)
 class Allocation(Problem):
-    """Choose the units of each component for the best `objective` within the `limits`.
+    """The redundancy allocation problem: how many units of which type each component gets.
 
-    The objective is `reliability`, `cost` or `risk`; with `front`, it is traded against cost.
-    Limits are the most `cost`, `weight`, `count`, `risk` or other resource, and the least
-    `reliability`. Without a `structure` all is in series. Units with a life are judged at `time`.
-    Where no unit has a cost, each costs 1.
+    Units fail independently and are not repaired. Series-parallel structures are solved by dynamic
+    programming, and others by branch and bound on the BDD.
+
+    Parameters
+    ----------
+    components : mapping of str to Slot
+        Where no unit has a cost, each costs 1.
+    subsystems : mapping of str to Subsystem
+        Groups of those that the structure names as one.
+    structure : optional
+        A coherent RBD, fault tree, success tree, network or P-graph. By default all is in series.
+    objective : {"reliability", "cost", "risk"}
+        Reliability is maximised, and the others are minimised.
+    front : bool
+        Find the Pareto front of the objective against cost.
+    limits : mapping of str to float
+        The most "cost", "weight", "count", "risk" or other resource, and the least "reliability".
+    max_count : int, optional
+        The most units of each component that has no bound of its own.
+    time : float, optional
+        The mission time, for units with a life.
+    name, description, time_unit, claims, source
+        As for `Problem`.
+
+    Examples
+    --------
+    >>> from relsim import design
+    >>> parts = {"pump": design.Slot(reliability=0.8), "valve": design.Slot(reliability=0.9)}
+    >>> best = design.solve(design.Allocation(components=parts, limits={"count": 5})).best
+    >>> best["units"], round(best["reliability"], 6)  # (1 - 0.2^3) (1 - 0.1^2)
+    ({'pump': 3, 'valve': 2}, 0.98208)
     """
 
     components: Mapping[str, Slot]
@@ -148,7 +233,6 @@ class Allocation(Problem):
     front: bool = False
     limits: Mapping[str, float] = field(default_factory=dict)
     max_count: int | None = None
-    """For each component that has none of its own."""
     time: float | None = None
 
     def __post_init__(self) -> None:
@@ -187,11 +271,13 @@ class Allocation(Problem):
 
     @cached_property
     def is_priced(self) -> bool:
+        """Whether any unit has a cost."""
         slots = self.components.values()
         return any(unit.cost is not None for slot in slots for unit in slot.choices.values())
 
     @cached_property
     def has_risk(self) -> bool:
+        """Whether anything has a loss or a repair cost."""
         own = any(slot.loss or slot.repair_cost for slot in self.components.values())
         return own or any(group.loss for group in self.subsystems.values())
 
@@ -202,6 +288,7 @@ class Allocation(Problem):
         return Model(self.structure or Series(list(parts)), parts)
 
     def most(self, name: str) -> int | None:
+        """The greatest number of units of a component, if that is bounded."""
         return self.components[name].max_count or self.max_count
 
     def _check_subsystems(self) -> None:
@@ -249,7 +336,7 @@ class Allocation(Problem):
                 path = ("components", name, *(("types", label) if label else ()))
                 aged |= unit.life is not None
                 if unit.life is not None and self.time is None:
-                    raise ModelError(f"{name} has a life; give the time to judge it at", path)
+                    raise ModelError(f"{name} has a life; give the mission time", path)
                 # A forgotten amount would make these units free, and so always chosen.
                 missing = [resource for resource in needed if resource not in unit.amounts]
                 if missing and (most != slot.fewest or len(slot.choices) > 1):

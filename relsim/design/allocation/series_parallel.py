@@ -1,6 +1,6 @@
-"""Finding the parts of a coherent structure that stand in series or in parallel with each other.
+"""Series-parallel reduction of a coherent structure.
 
-It works on the decision diagram, so blocks, trees and graphs are all treated alike.
+It works on the BDD, so RBDs, fault trees and networks are all treated alike.
 """
 
 from __future__ import annotations
@@ -22,34 +22,34 @@ class SeriesParallelModule(NamedTuple):
 
 class SeriesParallelReduction(NamedTuple):
     modules: dict[int, SeriesParallelModule | str]
-    """By the variable of the diagram that now stands for each."""
-    pinned: dict[int, bool]
+    """By the variable of the BDD that now stands for each."""
+    fixed: dict[int, bool]
     """Whether each other variable is to be taken as working."""
 
 
-def reduce_series_parallel(diagram: BDD) -> SeriesParallelReduction:
-    tested = set(diagram.table[2:, 0].tolist())
+def reduce_series_parallel(bdd: BDD) -> SeriesParallelReduction:
+    tested = set(bdd.table[2:, 0].tolist())
     modules: dict[int, SeriesParallelModule | str] = {
-        i: n for i, n in enumerate(diagram.names) if i in tested
+        i: n for i, n in enumerate(bdd.names) if i in tested
     }
     found = SeriesParallelReduction(
-        modules, {i: True for i in range(len(diagram.names)) if i not in tested}
+        modules, {i: True for i in range(len(bdd.names)) if i not in tested}
     )
-    if len(diagram.table) <= _MAX_NODES:
-        while len(modules) > 1 and _merge(diagram, found, True) + _merge(diagram, found, False):
+    if len(bdd.table) <= _MAX_NODES:
+        while len(modules) > 1 and _merge(bdd, found, True) + _merge(bdd, found, False):
             pass
     return found
 
 
-def _merge(diagram: BDD, found: SeriesParallelReduction, in_series: bool) -> int:
+def _merge(bdd: BDD, found: SeriesParallelReduction, in_series: bool) -> int:
     """Merge the pairs that are in series, or in parallel, and say how many there were.
 
     Two parts in series have the same Birnbaum importance times reliability, whatever the
     probabilities. That picks the candidates; counting states then proves each.
     """
-    works = 0.3 + 0.4 * np.modf(np.sqrt(np.arange(len(diagram.names)) + 0.5) * 1e3)[0]
-    works[list(found.pinned)] = list(found.pinned.values())
-    marks = diagram.criticality(works, 1 - works)[0] * (works if in_series else 1 - works)
+    works = 0.3 + 0.4 * np.modf(np.sqrt(np.arange(len(bdd.names)) + 0.5) * 1e3)[0]
+    works[list(found.fixed)] = list(found.fixed.values())
+    marks = bdd.criticality(works, 1 - works)[0] * (works if in_series else 1 - works)
     merged = 0
     for second, first in itertools.pairwise(sorted(found.modules, key=lambda i: marks[i])):
         if marks[first] - marks[second] > 1e-9 * marks[first]:
@@ -57,22 +57,22 @@ def _merge(diagram: BDD, found: SeriesParallelReduction, in_series: bool) -> int
         # The structure is monotone, so equal counts mean equal functions.
         lost = not in_series
         cases = ({first: a, second: b} for a, b in ((lost, lost), (True, False), (False, True)))
-        if len({_count_failed_states(diagram, found.pinned | case) for case in cases}) == 1:
+        if len({_count_failed_states(bdd, found.fixed | case) for case in cases}) == 1:
             members: list[SeriesParallelModule | str] = []
             for part in (found.modules.pop(second), found.modules[first]):
                 alike = isinstance(part, SeriesParallelModule) and part.in_series == in_series
                 members += part.of if alike and isinstance(part, SeriesParallelModule) else [part]
             found.modules[first] = SeriesParallelModule(in_series, tuple(members))
-            found.pinned[second] = in_series
+            found.fixed[second] = in_series
             merged += 1
     return merged
 
 
-def _count_failed_states(diagram: BDD, pinned: dict[int, bool]) -> int:
-    counts = [0, 1 << len(diagram.names)]
-    for variable, working, failed in diagram.table[2 : diagram.root + 1].tolist():
-        if variable in pinned:
-            counts.append(counts[working if pinned[variable] else failed])
+def _count_failed_states(bdd: BDD, fixed: dict[int, bool]) -> int:
+    counts = [0, 1 << len(bdd.names)]
+    for variable, working, failed in bdd.table[2 : bdd.root + 1].tolist():
+        if variable in fixed:
+            counts.append(counts[working if fixed[variable] else failed])
         else:
             counts.append((counts[working] + counts[failed]) >> 1)
-    return counts[diagram.root]
+    return counts[bdd.root]

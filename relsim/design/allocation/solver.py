@@ -1,4 +1,4 @@
-"""From an allocation problem to its solution, or to the limit that cannot be met."""
+"""Solving a redundancy allocation problem, or naming the limit that cannot be met."""
 
 from __future__ import annotations
 
@@ -80,16 +80,16 @@ def _run_search(space: AllocationSpace, search: SearchOptions) -> tuple[Selectio
     return found, method, notes
 
 
-def _gap(space: AllocationSpace, first: Floats, found: Selection, guessed: bool) -> float | None:
+def _gap(space: AllocationSpace, first: Floats, found: Selection, heuristic: bool) -> float | None:
     if found.stopped is None:
         return 0.0
     if space.goal.front or found.bound == -math.inf:
-        return None if guessed else math.inf
+        return None if heuristic else math.inf
     value, bound = float(first[space.goal.objective]), max(found.bound, 0.0)
     if space.problem.objective != "reliability":
         return relative_gap(value, bound)
-    (works, hoped), (fails, least) = up_down_probabilities(np.array([value, bound]))
-    change, scale = (fails - least, fails) if fails < 0.5 else (hoped - works, works)
+    (works, upper), (fails, least) = up_down_probabilities(np.array([value, bound]))
+    change, scale = (fails - least, fails) if fails < 0.5 else (upper - works, works)
     return 0.0 if change <= 0 else float(change / scale) if scale else None
 
 
@@ -134,7 +134,7 @@ def _require_affordable(problem: Allocation, limits: Floats) -> None:
 
 
 def _infeasibility_error(problem: Allocation, search: SearchOptions) -> InfeasibleError:
-    """Take on the limits one by one, and blame the first that the others put out of reach."""
+    """Add the limits one by one, and name the first that the others put out of reach."""
     held: dict[str, float] = {}
     for key in (key for key in column_names(problem) if key in problem.limits):
         space = AllocationSpace(problem, make_goal(problem, key, held, False, 1), search)
@@ -155,7 +155,8 @@ def _infeasibility_error(problem: Allocation, search: SearchOptions) -> Infeasib
 def _unmet_limit_error(
     problem: Allocation, key: str, best: float, held: list[str]
 ) -> InfeasibleError:
-    within = f"within the limit{'s' * (len(held) > 1)} on {' and '.join(held)}, " if held else ""
+    noun = "limits" if len(held) > 1 else "limit"
+    within = f"within the {noun} on {' and '.join(held)}, " if held else ""
     extreme = "most" if key == "reliability" else "least"
     more = ", or allow more units" if key in ("risk", "reliability") else ""
     return InfeasibleError(

@@ -1,4 +1,4 @@
-"""What else an allocation shows: where the risk lies over time, and which units a front picks."""
+"""The tables and charts of an allocation: risk over time, and where a front adds redundancy."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from relsim.design.allocation.design_space import AllocationSpace
 from relsim.design.allocation.options import HAZARD, RISK, slot_table, up_down_probabilities
-from relsim.design.charts import Chart
+from relsim.design.charts import Chart, bar_chart, with_unit
 from relsim.design.pareto import Indices
 from relsim.design.solution import Records
 
@@ -37,7 +37,9 @@ def tables_and_charts(
         for name, row in parts_at(problem.time).items()
     ]
     tables: dict[str, Records] = {"subsystems_of_design_1": rows}
-    charts = [_units_chart(first)] if not problem.front else []
+    units = [int(row.sum()) for row in first.values()]
+    chart = bar_chart("Units in design 1", "component", "units", first, units=units)
+    charts = [] if problem.front else [chart]
     if problem.has_risk and problem.time is not None:
         times = [problem.time * step / _STEPS for step in range(1, _STEPS + 1)]
         states = [parts_at(time) for time in times]
@@ -46,9 +48,8 @@ def tables_and_charts(
             {"subsystem": name, **{f"{times[i]:.6g}": values[i] for i in range(1, _STEPS, 2)}}
             for name, values in risks.items()
         ]
-        across = f"time ({problem.time_unit})" if problem.time_unit else "time"
-        title = "Risk by subsystem in design 1"
-        charts.append(Chart(title=title, x_label=across, y_label="risk", x=times, series=risks))
+        across = with_unit("time", problem.time_unit)
+        charts.append(Chart("Risk by subsystem in design 1", across, "risk", times, risks))
     elif problem.has_risk:
         charts.append(_bar_chart("Risk by subsystem in design 1", rows, "subsystem", "risk"))
     if problem.front:
@@ -75,22 +76,6 @@ def _redundancy_frequency(noun: str, added: dict[str, Any]) -> Records:
 
 def _bar_chart(title: str, rows: Records, noun: str, key: str) -> Chart:
     ranked = sorted(rows, key=lambda row: -row[key])
-    return Chart(
-        title=title,
-        x_label=noun,
-        y_label="share of the front" if key == "share" else key,
-        x=[row[noun] for row in ranked],
-        series={key: [row[key] for row in ranked]},
-        style="bars",
-    )
-
-
-def _units_chart(first: dict[str, Indices]) -> Chart:
-    return Chart(
-        title="Units in design 1",
-        x_label="component",
-        y_label="units",
-        x=list(first),
-        series={"units": [int(counts.sum()) for counts in first.values()]},
-        style="bars",
-    )
+    names, values = ([row[column] for row in ranked] for column in (noun, key))
+    label = "share of the front" if key == "share" else key
+    return bar_chart(title, noun, label, names, **{key: values})

@@ -1,1 +1,1 @@
-"""The best age at which to replace a part, and the best interval at which to inspect one."""
+"""Maintenance optimisation: age replacement, and the proof-test interval."""

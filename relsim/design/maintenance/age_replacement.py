@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from relsim.design import reading
-from relsim.design.charts import Chart
+from relsim.design.charts import Chart, with_unit
 from relsim.design.maintenance.global_minimum import figure_bounds, global_minimum
 from relsim.design.problem import GAP_TOLERANCE, Problem, SearchOptions, one_of
 from relsim.design.restricted_mean import RestrictedMeanLife
@@ -25,16 +25,44 @@ from relsim.model.rewards import Reward
 from relsim.model.structures.blocks import Series
 from relsim.numerics.arrays import Floats
 
-_MIN_SAVING = 1e-9  # the least relative saving for which a planned replacement is advised
+_MIN_SAVING = 1e-9  # the least relative saving for which a preventive replacement is advised
 
 
 @dataclass(frozen=True, kw_only=True)
 class ReplacementAge(Problem):
-    """Choose the age of replacement for the least `cost` per unit of time, or `unavailability`.
+    """Age replacement: renew a part at failure or at the age T, whichever comes first.
 
-    A planned replacement costs `replacement_cost` and takes `replacement_time`. One after a
-    failure costs `failure_cost` in all, and takes `repair_time`. Both times are means, and each
-    unit of them costs `downtime_cost`.
+    With no downtime the long-run cost rate is (c_p S(T) + c_f (1 - S(T))) / integral of S from 0 to
+    T, for the survival function S. The design has the figures "age", which is infinite where it is
+    best to run to failure, "unavailability" and "failure_share".
+
+    Parameters
+    ----------
+    life : distribution
+        The time to failure.
+    replacement_cost, replacement_time : float
+        The cost c_p and the mean duration of a preventive replacement.
+    failure_cost, repair_time : float
+        The whole cost c_f and the mean duration of a corrective one.
+    downtime_cost : float
+        Per unit of those durations.
+    objective : {"cost", "unavailability"}
+        The long-run figure to minimise.
+    min_age, max_age : float, optional
+        Bounds on T.
+    name, description, time_unit, claims, source
+        As for `Problem`.
+
+    Examples
+    --------
+    Here the cost rate is (1 + 4 T) / (T - T^2 / 2), which is least at T = 1/2.
+
+    >>> import relsim
+    >>> life = relsim.Uniform(low=0, high=1)
+    >>> problem = relsim.design.ReplacementAge(life=life, replacement_cost=1, failure_cost=5)
+    >>> best = relsim.design.solve(problem).best
+    >>> round(best["age"], 4), round(best.cost, 4)
+    (0.5, 8.0)
     """
 
     life: Distribution | Any
@@ -67,7 +95,7 @@ class ReplacementAge(Problem):
             raise ModelError("the mean life is infinite; give max_age", ("life",))
 
     def charges(self, objective: str) -> tuple[float, float]:
-        """What a planned replacement, and a failure, adds to the objective's numerator."""
+        """What a preventive replacement, and a failure, adds to the objective's numerator."""
         if objective != "cost":
             return self.replacement_time, self.repair_time
         return (
@@ -80,12 +108,12 @@ read = reading.record(ReplacementAge, life=reading.distribution, objective=readi
 
 
 class _ReplacementCycle:
-    """Rows of the age, the objective, the chance of failing first, and the mean time up."""
+    """Rows of the age, the objective, the probability of failing first, and the mean time up."""
 
-    effort = 10**9
+    evaluations_left = 10**9
 
     def __init__(self, problem: ReplacementAge, end: float) -> None:
-        self.problem, self.exposure = problem, RestrictedMeanLife(problem.life, end)
+        self.problem, self.mean_up = problem, RestrictedMeanLife(problem.life, end)
 
     def rate(self, objective: str, fails: Any, up: Any) -> Any:
         """By the renewal-reward theorem."""
@@ -95,11 +123,11 @@ class _ReplacementCycle:
             return (planned * (1 - fails) + failed * fails) / np.add(up, down)
 
     def at(self, times: Floats) -> Floats:
-        fails, up = self.problem.life.cumulative(times), self.exposure(times)
+        fails, up = self.problem.life.cumulative(times), self.mean_up(times)
         return np.column_stack([times, self.rate(self.problem.objective, fails, up), fails, up])
 
-    def floor(self, starts: Floats, ends: Floats) -> Floats:
-        """The rate falls with the time up, and is monotone in the chance of failing."""
+    def lower_bound(self, starts: Floats, ends: Floats) -> Floats:
+        """The rate falls with the time up, and is monotone in the probability of failing."""
         rates = (
             self.rate(self.problem.objective, rows[:, 2], ends[:, 3]) for rows in (starts, ends)
         )
@@ -112,10 +140,14 @@ def solve(problem: ReplacementAge, search: SearchOptions) -> Solution:
     end = problem.max_age or max(_life_horizon(life), problem.min_age)
     cycles = _ReplacementCycle(problem, end)
     # A part that fails at the very age counts as failed, so the best may be just before a jump.
-    ages = np.concatenate([cycles.exposure.times, np.multiply(life.atoms, 1 - 1e-9)])
+    ages = np.concatenate([cycles.mean_up.times, np.multiply(life.atoms, 1 - 1e-9)])
     ages = np.append(ages[(problem.min_age <= ages) & (ages <= end)], problem.min_age)
-    unplanned = math.inf if problem.max_age else float(cycles.rate(problem.objective, 1.0, mean))
-    (age, value, fails, up), bound, alike = global_minimum(cycles, ages, unplanned, search)
+    run_to_failure = (
+        math.inf if problem.max_age else float(cycles.rate(problem.objective, 1.0, mean))
+    )
+    (age, value, fails, up), bound, near_optimal = global_minimum(
+        cycles, ages, run_to_failure, search
+    )
     if age == 0:
         raise ModelError(
             "it costs least to keep the part down for good; give downtime_cost or min_age",
@@ -123,23 +155,26 @@ def solve(problem: ReplacementAge, search: SearchOptions) -> Solution:
         )
     if problem.max_age is None:
         last = float(life.cumulative(end))
-        bound = min(bound, unplanned, float(cycles.rate(problem.objective, last, mean)))
+        bound = min(bound, run_to_failure, float(cycles.rate(problem.objective, last, mean)))
     notes: tuple[str, ...] = ()
-    if value >= unplanned * (1 - _MIN_SAVING):
-        age, value, fails, up = math.inf, unplanned, 1.0, mean
-        alike = np.array([[age, value, fails, up]])
+    if value >= run_to_failure * (1 - _MIN_SAVING):
+        age, value, fails, up = math.inf, run_to_failure, 1.0, mean
+        near_optimal = np.array([[age, value, fails, up]])
         notes = ("Run to failure: no planned replacement does better.",)
     elif problem.max_age is None:
-        notes = (f"Running to failure gives {unplanned:.6g} in place of {value:.6g}.",)
+        notes = (f"Running to failure gives {run_to_failure:.6g} in place of {value:.6g}.",)
     if any(age < atom <= age * (1 + 1e-6) for atom in life.atoms):
         notes += (f"Replace just before {age:.6g}: some parts fail at that very age.",)
     cost, down = (float(cycles.rate(key, fails, up)) for key in ("cost", "unavailability"))
     figures = {"age": float(age), "unavailability": down, "failure_share": float(fails)}
-    rates = {key: cycles.rate(key, alike[:, 2], alike[:, 3]) for key in ("cost", "unavailability")}
+    rates = {
+        key: cycles.rate(key, near_optimal[:, 2], near_optimal[:, 3])
+        for key in ("cost", "unavailability")
+    }
     design = Design(
         cost=cost,
         figures=figures,
-        bounds=figure_bounds(age=alike[:, 0], failure_share=alike[:, 2], **rates),
+        bounds=figure_bounds(age=near_optimal[:, 0], failure_share=near_optimal[:, 2], **rates),
         choices={"policy": "run to failure" if age == math.inf else "replace at age"},
         build=partial(_model, problem, float(age), cost, down),
     )
@@ -152,12 +187,12 @@ def solve(problem: ReplacementAge, search: SearchOptions) -> Solution:
         gap=gap,
         method="branch and bound over all ages",
         notes=notes,
-        charts=(_chart(cycles, float(age), float(value), unplanned, end),),
+        charts=(_chart(cycles, float(age), float(value), run_to_failure, end),),
     )
 
 
 def _life_horizon(life: Distribution) -> float:
-    """A time by which the life is over, but for a chance that bears on no figure."""
+    """A time by which the life is over, but for a probability that bears on no figure."""
     if life.support[1] < math.inf:
         return life.support[1]
     times = life.expectation() * 2.0 ** np.arange(0, 200, 0.25)
@@ -165,20 +200,20 @@ def _life_horizon(life: Distribution) -> float:
 
 
 def _chart(
-    cycles: _ReplacementCycle, age: float, value: float, unplanned: float, end: float
+    cycles: _ReplacementCycle, age: float, value: float, run_to_failure: float, end: float
 ) -> Chart:
     problem = cycles.problem
     usual = 2 * problem.life.expectation() if age == math.inf else 2 * age
     widest = max(min(2 * usual, end), problem.min_age)
     rows = cycles.at(np.linspace(max(problem.min_age, widest / 400), widest, 400))
-    rows = rows[rows[:, 1] <= 3 * max(rows[:, 1].min(), 0 if problem.max_age else unplanned)]
+    rows = rows[rows[:, 1] <= 3 * max(rows[:, 1].min(), 0 if problem.max_age else run_to_failure)]
     series = {"replace at this age": rows[:, 1].tolist()}
-    if unplanned < math.inf:
-        series["run to failure"] = [unplanned] * len(rows)
+    if run_to_failure < math.inf:
+        series["run to failure"] = [run_to_failure] * len(rows)
     unit = problem.time_unit
     return Chart(
         title="The long run by the age of replacement",
-        x_label=f"age ({unit})" if unit else "age",
+        x_label=with_unit("age", unit),
         y_label=f"cost per {unit or 'unit of time'}"
         if problem.objective == "cost"
         else "unavailability",
@@ -189,8 +224,8 @@ def _chart(
 
 
 def _model(problem: ReplacementAge, age: float, cost: float, down: float) -> Model:
-    pause = Deterministic(value=problem.replacement_time) if problem.replacement_time else None
-    planned = None if age == math.inf else Replacement(age=age, duration=pause)
+    downtime = Deterministic(value=problem.replacement_time) if problem.replacement_time else None
+    planned = None if age == math.inf else Replacement(age=age, duration=downtime)
     repair = Deterministic(value=problem.repair_time) if problem.repair_time else "instant"
     reward = Reward(
         per_failure=problem.failure_cost,

@@ -1,4 +1,4 @@
-"""Periodic inspection of a part whose failures stay hidden until an inspection finds them."""
+"""The optimal proof-test interval of a part whose failures are hidden until a test."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from relsim.design import reading
-from relsim.design.charts import Chart
+from relsim.design.charts import Chart, with_unit
 from relsim.design.maintenance.global_minimum import figure_bounds, global_minimum
 from relsim.design.problem import GAP_TOLERANCE, InfeasibleError, Problem, SearchOptions
 from relsim.design.restricted_mean import RestrictedMeanLife
@@ -32,11 +32,39 @@ _TERM_BUDGET = 20_000_000
 
 @dataclass(frozen=True, kw_only=True)
 class InspectionInterval(Problem):
-    """Choose the interval between inspections for the least cost per unit of time.
+    """The proof-test interval of least long-run cost rate, for a part with hidden failures.
 
-    An inspection takes no time, and finds a failure with the probability `coverage`. The part is
-    then as new after exactly `repair_time`. Each unit of time down, hidden or not, costs
-    `downtime_cost`. With only `max_unavailability` to weigh, the best is the longest interval.
+    A test takes no time. With only `max_unavailability` to weigh, the best interval is the longest
+    that meets it. The design has the figures "interval" and "unavailability".
+
+    Parameters
+    ----------
+    life : distribution
+        The time to failure.
+    inspection_cost, repair_cost : float
+        Of each test, and of each repair.
+    downtime_cost : float
+        Per unit of time down, hidden or not.
+    repair_time : float
+        The fixed time from a failure's detection until the part is as good as new.
+    coverage : float
+        The probability that a test finds a failure.
+    max_unavailability : float, optional
+        A limit on the long-run unavailability (the average PFD).
+    min_interval, max_interval : float, optional
+        Bounds on the interval.
+    name, description, time_unit, claims, source
+        As for `Problem`.
+
+    Examples
+    --------
+    The average PFD is about rate * interval / 2.
+
+    >>> import relsim
+    >>> life = relsim.Exponential(rate=2e-6)
+    >>> problem = relsim.design.InspectionInterval(life=life, max_unavailability=1e-3)
+    >>> round(relsim.design.solve(problem).best["interval"], -1)
+    1000.0
     """
 
     life: Distribution | Any
@@ -73,9 +101,9 @@ read = reading.record(InspectionInterval, life=reading.distribution)
 
 
 class _ProofTestCycle:
-    """From one failure found to the next. Rows are the interval, the cost, and the wait.
+    """From one detection to the next. Rows are the interval, the cost rate and the latency.
 
-    The wait is the mean time from a failure to the first inspection after it.
+    The latency is the mean time from a failure to the first inspection after it.
     """
 
     def __init__(self, problem: InspectionInterval) -> None:
@@ -84,24 +112,24 @@ class _ProofTestCycle:
         times = self.mean * 2.0 ** np.arange(0, 200, 0.125)
         self.tail = float(times[life.survival(times) < 1e-8].min(initial=times[-1]))
         self.tail = self.tail if life.support[1] == math.inf else life.support[1]
-        self._exposure = RestrictedMeanLife(life, 4 * (self.tail + problem.repair_time))
+        self._mean_up = RestrictedMeanLife(life, 4 * (self.tail + problem.repair_time))
         # From each time of that grid on, the survival is smooth on at least this scale.
-        self._widths = np.minimum.accumulate(np.diff(self._exposure.times)[::-1])[::-1]
+        self._widths = np.minimum.accumulate(np.diff(self._mean_up.times)[::-1])[::-1]
         self._terms, self._tried = 0, 0
-        # The wait changes with the interval at a pace from -variation to 1 + variation, where
-        # that is the total variation of y f(y), and y is the time from one find to the next
+        # The latency's slope in the interval is from -variation to 1 + variation, where
+        # that is the total variation of y f(y), and y is the time from a detection to the next
         # failure. It is taken on the grid that resolves the life, and doubled.
-        ages = np.append(0.0, np.nextafter(self._exposure.times, math.inf))
+        ages = np.append(0.0, np.nextafter(self._mean_up.times, math.inf))
         heights = (ages + problem.repair_time) * life.density(ages)  # not finite: no use is made
         heights[0] = heights[0] if problem.repair_time else 0.0
         variation = 2 * float(np.abs(np.diff(np.append(0.0, heights))).sum())
-        self._pace = variation if math.isfinite(variation) and not life.atoms else math.inf
+        self._max_slope = variation if math.isfinite(variation) and not life.atoms else math.inf
 
     @property
-    def effort(self) -> int:
+    def evaluations_left(self) -> int:
         return (_TERM_BUDGET - self._terms) * self._tried // max(self._terms, 1)
 
-    def _waits(self, intervals: Floats) -> Floats:
+    def _latencies(self, intervals: Floats) -> Floats:
         life, delay = self.problem.life, self.problem.repair_time
         early = np.ceil(delay / intervals) * intervals - delay  # the age at the first inspection
         self._terms += (10 + len(life.atoms)) * len(intervals)
@@ -116,9 +144,9 @@ class _ProofTestCycle:
             ends = np.add(life.atoms, delay)
             return np.array([np.mean(-ends % interval) for interval in intervals])
         # The cycle is a sum of survivals. Where those vary little from one inspection to the next,
-        # Euler and Maclaurin's formula gives the rest of it.
-        smooth = self._exposure.times[np.searchsorted(self._widths, intervals)]
-        smooth = np.clip(smooth, self.tail * (life.support[1] < math.inf), self.tail)
+        # the Euler-Maclaurin formula gives the rest of it.
+        smooth = self._mean_up.times[np.searchsorted(self._widths, intervals)]
+        smooth = np.clip(smooth, self.tail if life.support[1] < math.inf else 0.0, self.tail)
         terms = np.ceil(np.maximum(smooth, life.support[0]) / intervals) + 1
         terms = np.minimum(terms, _MAX_TERMS).astype(int)
         self._terms += int(terms.sum())
@@ -126,20 +154,20 @@ class _ProofTestCycle:
         for rows in np.array_split(np.arange(len(terms)), terms.sum() // 500_000 + 1):
             owners = np.repeat(np.arange(len(rows)), terms[rows])
             steps = np.arange(len(owners)) - (np.cumsum(terms[rows]) - terms[rows])[owners]
-            lasting = life.survival(early[rows][owners] + intervals[rows][owners] * steps)
-            sums[rows] = np.bincount(owners, lasting, len(rows))
-        last, end = early + intervals * terms, self._exposure.times[-1]
+            survivals = life.survival(early[rows][owners] + intervals[rows][owners] * steps)
+            sums[rows] = np.bincount(owners, survivals, len(rows))
+        last, end = early + intervals * terms, self._mean_up.times[-1]
         rest = life.survival(last) / 2 + intervals * life.density(last) / 12
-        up = np.where(last <= end, self._exposure(np.minimum(last, end)), self.mean)
+        up = np.where(last <= end, self._mean_up(np.minimum(last, end)), self.mean)
         return np.maximum(early + intervals * (sums + rest) - up, 0.0)
 
-    def figures(self, interval: Any, wait: Any) -> tuple[Any, Any]:
+    def figures(self, interval: Any, latency: Any) -> tuple[Any, Any]:
         """The cost rate, and the unavailability."""
         problem = self.problem
-        down = wait + interval * (1 / problem.coverage - 1) + problem.repair_time
-        upkeep = (problem.repair_cost + problem.downtime_cost * down) / (self.mean + down)
+        down = latency + interval * (1 / problem.coverage - 1) + problem.repair_time
+        running = (problem.repair_cost + problem.downtime_cost * down) / (self.mean + down)
         with np.errstate(divide="ignore"):
-            return problem.inspection_cost / np.asarray(interval) + upkeep, down / (
+            return problem.inspection_cost / np.asarray(interval) + running, down / (
                 self.mean + down
             )
 
@@ -148,13 +176,13 @@ class _ProofTestCycle:
 
     def at(self, times: Floats) -> Floats:
         self._tried += len(times)
-        waits = self._waits(times)
-        return np.column_stack([times, self._allowed(*self.figures(times, waits)), waits])
+        latencies = self._latencies(times)
+        return np.column_stack([times, self._allowed(*self.figures(times, latencies)), latencies])
 
-    def floor(self, starts: Floats, ends: Floats) -> Floats:
+    def lower_bound(self, starts: Floats, ends: Floats) -> Floats:
         (low, _, first), (high, _, last) = starts.T, ends.T
         # The inspections in a cycle can only get fewer as the interval grows.
-        base, reach = self.mean + self.problem.repair_time, self._pace * (high - low)
+        base, reach = self.mean + self.problem.repair_time, self._max_slope * (high - low)
         shortest = np.maximum((base + last) * low / high - base, np.maximum(first - reach, 0))
         longest = np.minimum((base + first) * high / low - base, np.minimum(last + reach, high))
         least_cost, least_down = self.figures(low, shortest)
@@ -177,12 +205,12 @@ def solve(problem: InspectionInterval, search: SearchOptions) -> Solution:
     may_stop = problem.max_interval is None and problem.max_unavailability is None
     never = problem.downtime_cost if may_stop else math.inf
     tried = np.geomspace(low, high, steps + 1)
-    (interval, cost, wait), bound, alike = global_minimum(cycles, tried, never, search)
+    (interval, cost, latency), bound, near_optimal = global_minimum(cycles, tried, never, search)
     if cost == math.inf:
         raise _infeasibility_error(cycles, low)
-    down = float(cycles.figures(interval, wait)[1])
-    costs, downs = cycles.figures(alike[:, 0], alike[:, 2])
-    bounds = figure_bounds(interval=alike[:, 0], cost=costs, unavailability=downs)
+    down = float(cycles.figures(interval, latency)[1])
+    costs, downs = cycles.figures(near_optimal[:, 0], near_optimal[:, 2])
+    bounds = figure_bounds(interval=near_optimal[:, 0], cost=costs, unavailability=downs)
     notes: tuple[str, ...] = ()
     if cost >= never:
         interval, cost, down, bounds = math.inf, never, 1.0, {}
@@ -244,7 +272,7 @@ def _charts(cycles: _ProofTestCycle, design: Design) -> tuple[Chart, ...]:
     return tuple(
         Chart(
             title=f"The long-run {key} by the interval",
-            x_label=f"interval ({unit})" if unit else "interval",
+            x_label=with_unit("interval", unit),
             y_label=f"cost per {unit or 'unit of time'}" if key == "cost" else key,
             x=intervals.tolist(),
             series={key: values.tolist()},

@@ -1,1 +1,1 @@
-"""Test sequences: in which order to test items, and for how long."""
+"""Sequencing of screening tests: in which order to test items, and for how long."""

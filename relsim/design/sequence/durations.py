@@ -1,4 +1,4 @@
-"""The best duration of one test, whatever the tests after it cost.
+"""The best duration of one test for any cost-to-go, as a lower envelope of lines.
 
 If each item that passes goes on to cost v, a duration t costs C(t) + S(t) v, a line in v. The best
 is the lower envelope of those lines, over a grid of durations that is refined until no duration
@@ -29,36 +29,36 @@ class DurationChoice(NamedTuple):
     """Of the test, for each item that enters it."""
     passes: Floats
 
-    def total(self, onward: ArrayLike) -> Floats:
-        return self.cost + self.passes * np.asarray(onward)
+    def total(self, to_go: ArrayLike) -> Floats:
+        return self.cost + self.passes * np.asarray(to_go)
 
 
 class DurationEnvelope:
     def __init__(self, problem: TestSequence, name: str) -> None:
         self._test = problem.tests[name]
-        self._exposure = RestrictedMeanLife(self._test.life, problem.horizon(name))
-        self._findable = float(self._test.life.cumulative(problem.horizon(name)))
-        self._bin, self._asked = np.inf, np.zeros(_BINS + 1, bool)
+        self._mean_up = RestrictedMeanLife(self._test.life, problem.horizon(name))
+        self._detectable = float(self._test.life.cumulative(problem.horizon(name)))
+        self._bin, self._queried = np.inf, np.zeros(_BINS + 1, bool)
         low, high = problem.span(name)
         jumps = np.nextafter(self._test.life.atoms, 0)
-        inner = np.concatenate([self._exposure.times, jumps, np.linspace(low, high, 257)])
+        inner = np.concatenate([self._mean_up.times, jumps, np.linspace(low, high, 257)])
         self._grid = self._at(np.unique([low, high, *inner[(low < inner) & (inner < high)]]))
-        self._envelop()
+        self._update_envelope()
 
     def _at(self, times: Floats) -> Floats:
-        """Rows of the duration, the costs that rise with it, and the chance of failing."""
+        """Rows of the duration, the costs that rise with it, and the probability of failing."""
         test = self._test
-        rising = test.fixed_cost * times + test.proportional_cost * self._exposure(times)
+        rising = test.fixed_cost * times + test.proportional_cost * self._mean_up(times)
         return np.column_stack([times, rising, test.life.cumulative(times)])
 
     def _choice(self, rows: Floats) -> DurationChoice:
         times, rising, fails = rows.T
-        missed = np.maximum(self._findable - fails, 0)
+        missed = np.maximum(self._detectable - fails, 0)
         cost = rising + self._test.repair_cost * fails + self._test.warranty_cost * missed
         return DurationChoice(times, cost, 1 - fails)
 
-    def _envelop(self) -> None:
-        """Keep the convex hull of the rising cost over the chance of failing."""
+    def _update_envelope(self) -> None:
+        """Keep the convex hull of the rising cost over the probability of failing."""
         from scipy.optimize import isotonic_regression
 
         fails = np.maximum.accumulate(self._grid[:, 2])
@@ -72,25 +72,25 @@ class DurationEnvelope:
         self._hull = self._choice(rows[corners])
         self._corners = rows[corners]
 
-    def best(self, onward: ArrayLike) -> DurationChoice:
+    def best(self, to_go: ArrayLike) -> DurationChoice:
         """The best of the grid, for each cost that an item has still to come if it passes."""
-        self._asked[np.minimum(np.divide(onward, self._bin), _BINS).astype(int)] = True
-        at = np.searchsorted(self._slopes, self._worth(onward))
+        self._queried[np.minimum(np.divide(to_go, self._bin), _BINS).astype(int)] = True
+        at = np.searchsorted(self._slopes, self._detection_value(to_go))
         return DurationChoice(*(column[at] for column in self._hull))
 
-    def _worth(self, onward: ArrayLike) -> Floats:
+    def _detection_value(self, to_go: ArrayLike) -> Floats:
         """What it saves to find one more failure."""
-        return self._test.warranty_cost - self._test.repair_cost + np.asarray(onward)
+        return self._test.warranty_cost - self._test.repair_cost + np.asarray(to_go)
 
-    def expect(self, most_onward: float) -> None:
-        """Start to note which onward costs, up to this one, `best` is asked about."""
-        self._bin = max(most_onward / _BINS, 1e-300)
-        self._asked[:] = False
+    def track_queries(self, max_to_go: float) -> None:
+        """Start to note which costs-to-go, up to this one, `best` is asked about."""
+        self._bin = max(max_to_go / _BINS, 1e-300)
+        self._queried[:] = False
 
     def refine(self, tolerance: float, search: SearchOptions) -> float:
         """Make `best` right to the tolerance for all that it was asked; give its error so far."""
-        bins = np.flatnonzero(self._asked)
-        edges = np.maximum(self._worth(np.c_[bins, bins + 1] * self._bin), 0)
+        bins = np.flatnonzero(self._queried)
+        edges = np.maximum(self._detection_value(np.c_[bins, bins + 1] * self._bin), 0)
         gains = self._gains(edges)
         error = float(gains.max(initial=0.0))
         while len(times := self._grid[:, 0]) < _MAX_POINTS and search.seconds_left > 0:
@@ -99,14 +99,14 @@ class DurationEnvelope:
                 break
             added = self._at((times[loose, None] + np.diff(times)[loose, None] * _SPLITS).ravel())
             self._grid = np.insert(self._grid, np.repeat(loose + 1, len(_SPLITS)), added, 0)
-            self._envelop()
+            self._update_envelope()
             gains = self._gains(edges)
         return error
 
     def _gains(self, edges: Floats) -> Floats:
-        """The most that a duration in each cell can gain, for a worth in any row of `edges`.
+        """The most that a duration in each cell can gain, for a value in any row of `edges`.
 
-        Within a cell nothing beats the costs of its start with the failures of its end. That hope
+        Within a cell nothing beats the costs of its start with the failures of its end. That bound
         lies furthest below the envelope where their slopes are equal, or as near there as asked.
         """
         _, rising, fails = self._grid.T
@@ -115,11 +115,13 @@ class DurationEnvelope:
         above = np.searchsorted(edges[:, 0], worst)
         gains = np.zeros(len(worst))
         for near in (np.maximum(above - 1, 0), np.minimum(above, len(edges) - 1)):
-            worth = np.clip(worst, edges[near, 0], edges[near, 1])
-            rival = self._corners[np.searchsorted(self._slopes, worth)]
-            gains = np.maximum(gains, rival[:, 1] - rising[:-1] - worth * (rival[:, 2] - fails[1:]))
+            value = np.clip(worst, edges[near, 0], edges[near, 1])
+            incumbent = self._corners[np.searchsorted(self._slopes, value)]
+            gains = np.maximum(
+                gains, incumbent[:, 1] - rising[:-1] - value * (incumbent[:, 2] - fails[1:])
+            )
         return gains
 
     def fix(self, duration: float) -> None:
         self._grid = self._at(np.array([duration]))
-        self._envelop()
+        self._update_envelope()

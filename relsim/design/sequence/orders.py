@@ -1,4 +1,7 @@
-"""The best order of the tests. An order is a list of their places in the problem."""
+"""The best order of the tests: dynamic programming over subsets, and the ratio rule.
+
+An order is a tuple of the tests' indices in the problem.
+"""
 
 from __future__ import annotations
 
@@ -15,20 +18,20 @@ Order = tuple[int, ...]
 
 
 def best_durations(
-    tests: Sequence[DurationEnvelope], order: Order, onward: float = 0.0
+    tests: Sequence[DurationEnvelope], order: Order, to_go: float = 0.0
 ) -> list[DurationChoice]:
     """The best durations for an order, worked out from its end."""
     choices = []
     for test in reversed(order):
-        choices.append(tests[test].best(onward))
-        onward = float(choices[-1].total(onward))
+        choices.append(tests[test].best(to_go))
+        to_go = float(choices[-1].total(to_go))
     return choices[::-1]
 
 
-def order_cost(tests: Sequence[DurationEnvelope], order: Order, onward: float = 0.0) -> float:
+def order_cost(tests: Sequence[DurationEnvelope], order: Order, to_go: float = 0.0) -> float:
     for test in reversed(order):
-        onward = float(tests[test].best(onward).total(onward))
-    return onward
+        to_go = float(tests[test].best(to_go).total(to_go))
+    return to_go
 
 
 def subset_dynamic_program(
@@ -44,7 +47,7 @@ def subset_dynamic_program(
     everything = len(least) - 1
     waiting: list[tuple[float, int, Order]] = [(float(least[everything]), everything, ())]
     while waiting and len(found) < keep:
-        search.require_room(len(waiting), "listing the orders")
+        search.check_limits(len(waiting), "listing the orders")
         bound, left, start = heapq.heappop(waiting)
         if not left:
             found.append(start)
@@ -60,12 +63,12 @@ def subset_dynamic_program(
 def _costs_to_go(
     tests: Sequence[DurationEnvelope], earlier: Sequence[int], search: SearchOptions
 ) -> Floats:
-    search.require_room(2 ** len(tests), "the table over the subsets of the tests")
+    search.check_limits(2 ** len(tests), "the table over the subsets of the tests")
     least = np.full(2 ** len(tests), np.inf)
     least[0] = 0.0
     sizes = np.bitwise_count(np.arange(len(least)))
     for size in range(len(tests)):
-        search.require_room(0, "the table over the subsets of the tests")
+        search.check_limits(0, "the table over the subsets of the tests")
         rests = np.flatnonzero((sizes == size) & (least < np.inf))
         for place, test in enumerate(tests):
             rest = rests[rests & (1 << place | earlier[place]) == 0]
@@ -75,7 +78,7 @@ def _costs_to_go(
 
 
 def ratio_rule(tests: Sequence[DurationEnvelope], earlier: Sequence[int]) -> Order:
-    """Least cost for each item weeded out first, and then durations to suit, until that settles.
+    """Least cost per rejected item first, and then durations to suit, until that converges.
 
     With fixed durations and no test waiting for another it is the best order: swapping two
     neighbours into this order never costs more.

@@ -22,12 +22,35 @@ _DURATIONS = ("best", "own")
 
 @dataclass(frozen=True, kw_only=True)
 class TestStep:
-    """A test, which an item fails if its `life` under that test ends within the duration.
+    """One screening test of a `TestSequence`. An item that fails it leaves the line.
 
-    For each item and unit of time, `fixed_cost` runs for the whole duration and
-    `proportional_cost` until the item fails. A failed item costs `repair_cost` and leaves the
-    line. One that passes, but would have failed by `max_duration`, costs `warranty_cost`. The
-    test comes `after` those named, and lasts `duration` if that is given.
+    Parameters
+    ----------
+    life : distribution
+        An item's time to failure under this test.
+    fixed_cost, proportional_cost : float
+        Per item and unit of time: for the whole duration, and until the item fails.
+    repair_cost : float
+        Per item that fails.
+    warranty_cost : float
+        Per item that passes, but would have failed by `max_duration`.
+    duration : float, optional
+        Fixes how long the test lasts.
+    min_duration, max_duration : float, optional
+        Bounds on that.
+    after : sequence of str
+        The tests that must come before it.
+
+    Examples
+    --------
+    The best duration is where warranty_cost * density = fixed_cost: here at ln 10.
+
+    >>> import relsim
+    >>> life = relsim.Exponential(rate=1)
+    >>> step = relsim.design.TestStep(life=life, fixed_cost=1, warranty_cost=10)
+    >>> problem = relsim.design.TestSequence(tests={"burn_in": step}, max_duration=5)
+    >>> round(relsim.design.solve(problem).best["durations"]["burn_in"], 2)
+    2.3
     """
 
     __test__ = False  # for pytest, where a user imports it
@@ -57,10 +80,38 @@ class TestStep:
 
 @dataclass(frozen=True, kw_only=True)
 class TestSequence(Problem):
-    """Put `items` through every test at the least mean cost (Baumgartner, 2022, chapter 4).
+    """The order and durations of screening tests with the least expected cost.
 
-    The `order` is the `best`, or as `given`. The `durations` are the `best` for the whole line,
-    each test's `own` best, or one number for all. `max_duration` is for tests without their own.
+    Every item goes through the tests until it fails one (Baumgartner, thesis, 2022, chapter 4).
+
+    Parameters
+    ----------
+    tests : mapping of str to TestStep
+        The tests, by name.
+    items : float
+        How many items enter the line.
+    max_duration : float, optional
+        For the tests that have none of their own.
+    order : {"best", "given"}
+        Whether the order is optimised.
+    durations : {"best", "own"} or float
+        Optimised for the whole line, optimised for each test alone, or one number for all.
+    name, description, time_unit, claims, source
+        As for `Problem`.
+
+    Examples
+    --------
+    Of two tests that cost the same, the one that rejects more goes first: 1 + 0.5.
+
+    >>> import relsim
+    >>> tests = {
+    ...     "mild": relsim.design.TestStep(life=relsim.Uniform(low=0, high=10), fixed_cost=1),
+    ...     "harsh": relsim.design.TestStep(life=relsim.Uniform(low=0, high=2), fixed_cost=1),
+    ... }
+    >>> problem = relsim.design.TestSequence(tests=tests, durations=1, max_duration=1)
+    >>> best = relsim.design.solve(problem).best
+    >>> best["order"], round(best.cost, 6)
+    (['harsh', 'mild'], 1.5)
     """
 
     __test__ = False

@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import partial
 from typing import Any, NamedTuple
 
-from relsim.design.charts import Chart
+from relsim.design.charts import Chart, bar_chart, with_unit
 from relsim.design.problem import GAP_TOLERANCE, SearchOptions
 from relsim.design.sequence import orders
 from relsim.design.sequence.durations import DurationEnvelope
@@ -40,8 +40,11 @@ def solve(problem: TestSequence, search: SearchOptions) -> Solution:
     designs = tuple(_design(problem, steps) for steps in lines)
     gap = error * problem.items / designs[0].cost if designs[0].cost else 0.0
     rows = lines[0]
-    tested = [row["test"] for row in rows]
-    unit = f" ({problem.time_unit})" if problem.time_unit else ""
+
+    def bars(title: str, label: str, key: str) -> Chart:
+        tested, values = ([row[column] for row in rows] for column in ("test", key))
+        return bar_chart(title, "test, in order", label, tested, **{key: values})
+
     return Solution(
         problem=problem.name,
         designs=designs,
@@ -50,19 +53,9 @@ def solve(problem: TestSequence, search: SearchOptions) -> Solution:
         method=found.method,
         notes=found.notes,
         tables={"steps_of_design_1": rows},
-        charts=tuple(
-            Chart(
-                title=title,
-                x_label="test, in order",
-                y_label=label,
-                x=tested,
-                series={key: [row[key] for row in rows]},
-                style="bars",
-            )
-            for title, key, label in (
-                ("How long each test lasts", "duration", f"duration{unit}"),
-                ("What each test costs", "cost", "cost"),
-            )
+        charts=(
+            bars("How long each test lasts", with_unit("duration", problem.time_unit), "duration"),
+            bars("What each test costs", "cost", "cost"),
         ),
     )
 
@@ -71,11 +64,12 @@ def _fix_own_durations(tests: list[DurationEnvelope], search: SearchOptions) -> 
     """Fix each test at its own best duration. Gives the error of those that are not proved so."""
     error = 0.0
     for test in tests:
-        test.expect(0.0)
+        test.track_queries(0.0)
         tolerance = float(test.best(0.0).cost) * GAP_TOLERANCE / 2
         test.refine(tolerance, search)
         left = test.refine(tolerance, search)
-        error += left * (left > tolerance)
+        if left > tolerance:
+            error += left
         test.fix(float(test.best(0.0).duration))
     return error
 
@@ -90,7 +84,7 @@ def _order_and_refine(
     """
     most = sum(float(test.best(0.0).cost) for test in tests)
     for test in tests:
-        test.expect(most)
+        test.track_queries(most)
     for _ in range(_MAX_PASSES):
         began = search.seconds_left
         found = _best_orders(problem, tests, earlier, search)
@@ -155,18 +149,20 @@ def _design(problem: TestSequence, steps: list[dict[str, Any]]) -> Design:
 
 
 def _model(problem: TestSequence, steps: list[dict[str, Any]]) -> Model:
-    """The way of one item through the line, as a chain in which each test takes one step."""
+    """One item's path through the line, as a DTMC in which each test takes one step."""
     accepted, rejected = (unique_name(end, problem.tests) for end in ("accepted", "rejected"))
     reached = [step for step in steps if step["passed"] + step["failed"] > 0]
-    onward = [*(step["test"] for step in reached[1:]), accepted]
+    successors = [*(step["test"] for step in reached[1:]), accepted]
     moves, costs = [], {}
-    for step, following in zip(reached, onward, strict=True):
+    for step, following in zip(reached, successors, strict=True):
         entered = step["passed"] + step["failed"]
         for target, key in ((following, "passed"), (rejected, "failed")):
             if step[key] > 0:
                 moves.append(Transition(step["test"], target, step[key] / entered))
                 costs[step["test"], target] = problem.items * step["cost"] / entered
-    up = [*(step["test"] for step in reached), *[accepted] * (reached[-1]["passed"] > 0)]
+    up = [step["test"] for step in reached]
+    if reached[-1]["passed"] > 0:
+        up.append(accepted)
     failed = sum(step["failed"] for step in steps)
     return Model(
         MarkovChain(initial=steps[0]["test"], up=up, transitions=moves, step=1),

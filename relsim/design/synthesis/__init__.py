@@ -1,4 +1,4 @@
-"""Process-network synthesis: which units of a superstructure to build, and how large."""
+"""Process network synthesis (PNS) on P-graphs: which operating units to build, and how large."""
 
 from functools import partial
 

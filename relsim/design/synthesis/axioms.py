@@ -1,4 +1,4 @@
-"""The combinatorial rules: which sets of units are structures, whatever flows through them."""
+"""The axioms of a P-graph: solution structures, and maximal structure generation (MSG)."""
 
 from __future__ import annotations
 
@@ -16,15 +16,15 @@ Counts = NDArray[np.int64]
 
 
 class CardinalityConstraint(NamedTuple):
-    """So many of these slots must be filled."""
+    """So many of these copies must be built."""
 
-    slots: CopySet
+    copies: CopySet
     least: int
     most: float
 
 
 class PGraphAxioms:
-    """A slot is the place for one copy of a unit, and a structure is a set of slots.
+    """A structure is a set of copies of units, which are numbered unit by unit.
 
     The rules are the axioms of a P-graph, with one widening. A unit must lead to a product or to
     another *end*: a material that is sold, or a surplus that is limited or costly and that it
@@ -40,23 +40,23 @@ class PGraphAxioms:
         self.units = [problem.units[self.names[i]] for i in self.unit_of]
         self.first = [self.unit_of.index(i) for i in range(len(self.names))]
         self.all = frozenset(range(len(self.units)))
-        self.makers = {m: self._where("outputs", [m]) for m in problem.materials}
-        self.users = {m: self._where("inputs", [m]) for m in problem.materials}
+        self.producers = {m: self._where("outputs", [m]) for m in problem.materials}
+        self.consumers = {m: self._where("inputs", [m]) for m in problem.materials}
         self.needs = [
-            [self.makers[m] for m in unit.inputs if m not in problem.raw_materials]
+            [self.producers[m] for m in unit.inputs if m not in problem.raw_materials]
             for unit in self.units
         ]
-        """For each slot, the sets of which it needs one member each."""
+        """For each copy, the sets of which it needs one member each."""
         self.feeds = [self._where("inputs", unit.outputs) for unit in self.units]
         self.ends = frozenset(self._ends())
-        self.tallies = [
+        self.cardinalities = [
             CardinalityConstraint(frozenset(self.first[self.names.index(n)] for n in group), 0, 1)
             for group in problem.exclusions
         ]
         for limit in problem.counts:
             most = np.inf if limit.at_most is None else limit.at_most
-            self.tallies.append(
-                CardinalityConstraint(self.slots_of(limit.of or self.names), limit.at_least, most)
+            self.cardinalities.append(
+                CardinalityConstraint(self.copies_of(limit.of or self.names), limit.at_least, most)
             )
 
     def _where(self, side: str, materials: Iterable[str]) -> CopySet:
@@ -68,102 +68,112 @@ class PGraphAxioms:
         for label, data in problem.materials.items():
             earns = problem.earnings(label)
             if label in problem.raw_materials:
-                yield from self.users[label] if earns > 0 or data.min_flow else ()
+                yield from self.consumers[label] if earns > 0 or data.min_flow else ()
                 continue
             if label in problem.products or earns > 0 or data.min_flow:
-                yield from self.makers[label]
+                yield from self.producers[label]
             if problem.has_flows and (earns < 0 or data.max_flow is not None):
-                yield from self.users[label]
+                yield from self.consumers[label]
 
-    def slots_of(self, names: Iterable[str]) -> CopySet:
+    def copies_of(self, names: Iterable[str]) -> CopySet:
         wanted = set(names)
         return frozenset(j for j, i in enumerate(self.unit_of) if self.names[i] in wanted)
 
-    def counts(self, slots: Iterable[int]) -> Counts:
+    def counts(self, copies: Iterable[int]) -> Counts:
         """How many copies of each unit these are."""
-        units = np.array([self.unit_of[j] for j in slots], np.int64)
+        units = np.array([self.unit_of[j] for j in copies], np.int64)
         return np.bincount(units, minlength=len(self.names))
 
-    def filled(self, counts: Iterable[int]) -> CopySet:
+    def from_counts(self, counts: Iterable[int]) -> CopySet:
         return frozenset(
             j for at, n in zip(self.first, counts, strict=True) for j in range(at, at + n)
         )
 
-    def follows(self, slot: int) -> bool:
-        """Whether it is a further copy, which is built only after the slot before it."""
-        return slot != self.first[self.unit_of[slot]]
+    def is_later_copy(self, copy: int) -> bool:
+        """Whether it is a further copy, which is built only after the one before it."""
+        return copy != self.first[self.unit_of[copy]]
 
-    def _fed(self, slots: CopySet) -> CopySet:
+    def _supplied(self, copies: CopySet) -> CopySet:
         while True:
-            fed = frozenset(
+            supplied = frozenset(
                 j
-                for j in slots
-                if not (self.follows(j) and j - 1 not in slots)
-                and all(not makers.isdisjoint(slots) for makers in self.needs[j])
+                for j in copies
+                if not (self.is_later_copy(j) and j - 1 not in copies)
+                and all(not producers.isdisjoint(copies) for producers in self.needs[j])
             )
-            if len(fed) == len(slots):
-                return fed
-            slots = fed
+            if len(supplied) == len(copies):
+                return supplied
+            copies = supplied
 
-    def missing(self, slot: int) -> str | None:
+    def missing(self, copy: int) -> str | None:
         """The material, made by no unit, for want of which this one can never run."""
-        fed, starved = self._fed(self.all), [slot]
+        supplied, starved = self._supplied(self.all), [copy]
         for j in starved:
             for material in self.units[j].inputs:
-                makers = self.makers[material]
-                if material not in self.problem.raw_materials and makers.isdisjoint(fed):
-                    if not makers:
+                producers = self.producers[material]
+                if material not in self.problem.raw_materials and producers.isdisjoint(supplied):
+                    if not producers:
                         return material
-                    starved += sorted(makers.difference(starved))
+                    starved += sorted(producers.difference(starved))
         return None
 
-    def trim(self, slots: CopySet) -> CopySet:
-        """The greatest part in which every unit is fed and leads to an end: the algorithm MSG."""
-        slots = self._fed(slots)
-        useful, waiting = set(self.ends & slots), list(self.ends & slots)
+    def maximal(self, copies: CopySet) -> CopySet:
+        """The maximal structure (MSG): the most in which every unit is fed and leads to an end."""
+        copies = self._supplied(copies)
+        useful, waiting = set(self.ends & copies), list(self.ends & copies)
         while waiting:
-            for makers in self.needs[waiting.pop()]:
-                found = (makers & slots) - useful
+            for producers in self.needs[waiting.pop()]:
+                found = (producers & copies) - useful
                 useful |= found
                 waiting += found
         return frozenset(useful)
 
-    def makes_products(self, slots: CopySet) -> bool:
-        return all(not self.makers[m].isdisjoint(slots) for m in self.problem.required)
+    def makes_products(self, copies: CopySet) -> bool:
+        return all(not self.producers[m].isdisjoint(copies) for m in self.problem.required)
 
-    def is_crowded(self, slots: CopySet) -> bool:
-        return any(len(tally.slots & slots) > tally.most for tally in self.tallies)
+    def exceeds_count(self, copies: CopySet) -> bool:
+        return any(
+            len(constraint.copies & copies) > constraint.most for constraint in self.cardinalities
+        )
 
-    def is_short(self, slots: CopySet) -> bool:
-        return any(len(tally.slots & slots) < tally.least for tally in self.tallies)
+    def misses_count(self, copies: CopySet) -> bool:
+        return any(
+            len(constraint.copies & copies) < constraint.least for constraint in self.cardinalities
+        )
 
-    def barred(self, inside: CopySet) -> CopySet:
-        """The slots for which these leave no room."""
-        full = (tally.slots for tally in self.tallies if len(tally.slots & inside) >= tally.most)
-        return frozenset().union(*full) - inside
+    def excluded(self, included: CopySet) -> CopySet:
+        """The copies for which these leave no room."""
+        full = (
+            constraint.copies
+            for constraint in self.cardinalities
+            if len(constraint.copies & included) >= constraint.most
+        )
+        return frozenset().union(*full) - included
 
-    def admits(self, slots: CopySet) -> bool:
-        return self.widest(slots, slots) == slots
+    def is_feasible(self, copies: CopySet) -> bool:
+        return self.reduce(copies, copies) == copies
 
-    def widest(self, inside: CopySet, allowed: CopySet) -> CopySet | None:
-        """What remains possible of `allowed` once `inside` is built; None if no structure does."""
-        if self.is_crowded(inside):
+    def reduce(self, included: CopySet, allowed: CopySet) -> CopySet | None:
+        """What of `allowed` is still possible once `included` is built; None if nothing is."""
+        if self.exceeds_count(included):
             return None
-        allowed = self.trim(allowed - self.barred(inside))
-        possible = inside <= allowed and self.makes_products(allowed) and not self.is_short(allowed)
+        allowed = self.maximal(allowed - self.excluded(included))
+        possible = (
+            included <= allowed and self.makes_products(allowed) and not self.misses_count(allowed)
+        )
         return allowed if possible else None
 
-    def minimal(self, inside: CopySet, allowed: CopySet) -> CopySet:
-        """A part of `allowed` that holds `inside` and makes the products, with nothing to spare."""
-        for slot in sorted(allowed - inside, reverse=True):
-            if slot in allowed and inside <= (rest := self.trim(allowed - {slot})):
+    def minimal(self, included: CopySet, allowed: CopySet) -> CopySet:
+        """A minimal subset of `allowed` that holds `included` and makes the products."""
+        for copy in sorted(allowed - included, reverse=True):
+            if copy in allowed and included <= (rest := self.maximal(allowed - {copy})):
                 allowed = rest if self.makes_products(rest) else allowed
         return allowed
 
-    def floors(self, slots: Iterable[int]) -> frozenset[int | str]:
-        """The least sizes and least flows that come with these slots."""
+    def minimums(self, copies: Iterable[int]) -> frozenset[int | str]:
+        """The minimum sizes and flows that come with these copies."""
         found: set[int | str] = set()
-        for j in slots:
+        for j in copies:
             unit = self.units[j]
             found.update([j] if unit.min_size else [])
             touched = (*unit.inputs, *unit.outputs)
@@ -172,10 +182,10 @@ class PGraphAxioms:
 
     def unused(self) -> Iterator[tuple[KeyPath, str]]:
         """Entries that have no effect: where each is, and what to tell the user."""
-        problem, kept = self.problem, self.trim(self.all)
-        for label, slot in zip(self.names, self.first, strict=True):
-            if slot not in kept:
-                lacking = self.missing(slot)
+        problem, kept = self.problem, self.maximal(self.all)
+        for label, copy in zip(self.names, self.first, strict=True):
+            if copy not in kept:
+                lacking = self.missing(copy)
                 why = (
                     f"depends on '{lacking}', which no unit makes"
                     if lacking

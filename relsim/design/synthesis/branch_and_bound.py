@@ -1,9 +1,9 @@
-"""The n best structures, by branch and bound.
+"""The n best solution structures by branch and bound: the task of the P-graph algorithm ABB.
 
-A structure is listed unless it is a smaller one with idle units added: one inside it that has the
-same floors and runs no worse. Once a node's best structure is known, the rest of the node is split
-around it (Lawler, Management Science 18, 1972). Relaxations only bound and propose; each structure
-is priced by its own linear program.
+A structure is listed unless it is a smaller one with idle units added: a subset of it that has the
+same minimum sizes and flows, and runs no worse. Once a node's best structure is known, the rest of
+the node is partitioned around it (Lawler, Management Science 18, 1972). Relaxations only bound and
+propose; each structure is costed by its own LP.
 """
 
 from __future__ import annotations
@@ -20,9 +20,9 @@ from relsim.design.synthesis.relaxation import BigMRelaxation, initial_cutoff
 
 
 class RankedStructures(NamedTuple):
-    runs: list[CostedStructure]
+    costed: list[CostedStructure]
     """Best first."""
-    floor: float
+    lower_bound: float
     """No structure that is not listed has a lower value."""
     proved: bool
 
@@ -30,167 +30,172 @@ class RankedStructures(NamedTuple):
 class _StructureNode(NamedTuple):
     bound: float
     order: int
-    inside: CopySet
+    included: CopySet
     allowed: CopySet
     pivot: CopySet | None
     """Its best structure, once that is known and the rest of the node is still to be split."""
 
 
 def n_best_structures(
-    program: SynthesisMilp, wanted: float, seconds: Callable[[], float], max_nodes: int
+    milp: SynthesisMilp, wanted: float, seconds: Callable[[], float], max_nodes: int
 ) -> RankedStructures:
     """The `wanted` best structures, or what is known when the time or the nodes run out."""
-    search = _StructureBranchAndBound(program, wanted, seconds, max_nodes)
-    floor = -math.inf
-    for ceiling in dict.fromkeys(
-        [initial_cutoff(program) if wanted < math.inf else math.inf, math.inf]
+    search = _StructureBranchAndBound(milp, wanted, seconds, max_nodes)
+    lower = -math.inf
+    for cutoff in dict.fromkeys(
+        [initial_cutoff(milp) if wanted < math.inf else math.inf, math.inf]
     ):
-        floor = max(floor, search.sweep(ceiling))
-        if search.is_settled(floor) or floor < ceiling:
+        lower = max(lower, search.search_up_to(cutoff))
+        if search.is_proved(lower) or lower < cutoff:
             break
     return RankedStructures(
-        search.listed[: int(min(wanted, len(search.listed)))], floor, search.is_settled(floor)
+        search.listed[: int(min(wanted, len(search.listed)))], lower, search.is_proved(lower)
     )
 
 
 class _StructureBranchAndBound:
     def __init__(
-        self, program: SynthesisMilp, wanted: float, seconds: Callable[[], float], max_nodes: int
+        self, milp: SynthesisMilp, wanted: float, seconds: Callable[[], float], max_nodes: int
     ) -> None:
-        self._program, self._structures = program, program.structures
+        self._milp, self._axioms = milp, milp.axioms
         self._wanted, self._seconds, self._max_nodes = wanted, seconds, max_nodes
-        self._runs: dict[CopySet, CostedStructure | None] = {}
+        self._costed: dict[CopySet, CostedStructure | None] = {}
         self._heap: list[_StructureNode] = []
         self._order = itertools.count(0, -1)  # the newest of equal nodes goes first
         self.listed: list[CostedStructure] = []
 
-    def is_settled(self, floor: float) -> bool:
+    def is_proved(self, lower: float) -> bool:
         if len(self.listed) < self._wanted:
-            return floor == math.inf
+            return lower == math.inf
         last = self.listed[int(self._wanted) - 1]
-        return last.value <= floor + last.noise
+        return last.value <= lower + last.rounding
 
-    def sweep(self, ceiling: float) -> float:
-        """Search up to the ceiling, and give the value below which nothing was missed."""
-        relaxation = BigMRelaxation(self._program, ceiling, self._seconds)
+    def search_up_to(self, cutoff: float) -> float:
+        """Search up to the cutoff, and give the value below which nothing was missed."""
+        relaxation = BigMRelaxation(self._milp, cutoff, self._seconds)
         self._heap = []
-        self._push(-math.inf, frozenset(), self._structures.all)
+        self._push(-math.inf, frozenset(), self._axioms.all)
         begun = False
-        while self._heap and (floor := self._heap[0].bound) < ceiling:
+        while self._heap and (lower := self._heap[0].bound) < cutoff:
             spent = self._seconds() <= 0 or len(self._heap) > self._max_nodes
-            if self.is_settled(floor) and self._unpad(floor):
+            if self.is_proved(lower) and self._drop_idle(lower):
                 continue
-            if self.is_settled(floor) or (spent and begun):
-                return floor
+            if self.is_proved(lower) or (spent and begun):
+                return lower
             node, begun = heapq.heappop(self._heap), True
             if node.pivot is None:
                 self._bound(node, relaxation)
             else:
-                for inside, allowed in self._around(node.pivot, node.inside, node.allowed):
-                    self._push(node.bound, inside, allowed)
-        return ceiling
+                for included, allowed in self._partition(node.pivot, node.included, node.allowed):
+                    self._push(node.bound, included, allowed)
+        return cutoff
 
     def _push(
-        self, bound: float, inside: CopySet, allowed: CopySet, pivot: CopySet | None = None
+        self, bound: float, included: CopySet, allowed: CopySet, pivot: CopySet | None = None
     ) -> None:
-        if (widest := self._structures.widest(inside, allowed)) is not None:
+        if (widest := self._axioms.reduce(included, allowed)) is not None:
             heapq.heappush(
-                self._heap, _StructureNode(bound, next(self._order), inside, widest, pivot)
+                self._heap, _StructureNode(bound, next(self._order), included, widest, pivot)
             )
 
     def _bound(self, node: _StructureNode, relaxation: BigMRelaxation) -> None:
-        inside, allowed = node.inside, node.allowed
-        if inside == allowed:
-            self._price(inside)
+        included, allowed = node.included, node.allowed
+        if included == allowed:
+            self._evaluate(included)
             return
-        estimate = relaxation.estimate(inside, allowed, tight=self._wanted < math.inf)
+        estimate = relaxation.estimate(included, allowed, tight=self._wanted < math.inf)
         if (bound := max(node.bound, estimate.bound)) == math.inf:
             return
         if estimate.built is not None:
-            lean = inside | estimate.running
-            pivot = lean if self._price(lean) else estimate.built | estimate.running
-            if not estimate.unpaid:
-                self._price(pivot)
-                self._push(bound, inside, allowed, pivot)
+            lean = included | estimate.running
+            pivot = lean if self._evaluate(lean) else estimate.built | estimate.running
+            if not estimate.unbuilt:
+                self._evaluate(pivot)
+                self._push(bound, included, allowed, pivot)
                 return
-        slot = estimate.unpaid[0] if estimate.unpaid else min(allowed - inside)
-        self._push(bound, inside, allowed - {slot})
-        self._push(bound, inside | {slot}, allowed)
+        copy = estimate.unbuilt[0] if estimate.unbuilt else min(allowed - included)
+        self._push(bound, included, allowed - {copy})
+        self._push(bound, included | {copy}, allowed)
 
-    def _around(
-        self, pivot: CopySet, inside: CopySet, allowed: CopySet
+    def _partition(
+        self, pivot: CopySet, included: CopySet, allowed: CopySet
     ) -> Iterator[tuple[CopySet, CopySet]]:
         """Disjoint nodes that hold all else in this one that might be listed."""
-        for slot in self._downstream_first(pivot - inside):
-            yield inside, allowed - {slot}
-            inside |= {slot}
-        while (widest := self._structures.widest(pivot, allowed)) and widest != pivot:
+        for copy in self._downstream_first(pivot - included):
+            yield included, allowed - {copy}
+            included |= {copy}
+        while (widest := self._axioms.reduce(pivot, allowed)) and widest != pivot:
             if (addition := self._worth_adding(pivot, widest)) is None:
                 return
             yield pivot | {addition}, widest
             allowed = widest - {addition}
 
-    def _downstream_first(self, slots: CopySet) -> list[int]:
+    def _downstream_first(self, copies: CopySet) -> list[int]:
         """So that no unit is fixed as built while what it feeds may still be left out."""
-        structures = self._structures
-        made = (structures.makers[m] for m in structures.problem.products)
+        axioms = self._axioms
+        made = (axioms.producers[m] for m in axioms.problem.products)
         order = sorted(frozenset().union(*made))
         seen = set(order)
-        for slot in order:
-            for makers in structures.needs[slot]:
-                order += sorted(makers - seen)
-                seen |= makers
-        return [j for j in [*order, *sorted(slots - seen)] if j in slots]
+        for copy in order:
+            for producers in axioms.needs[copy]:
+                order += sorted(producers - seen)
+                seen |= producers
+        return [j for j in [*order, *sorted(copies - seen)] if j in copies]
 
     def _worth_adding(self, pivot: CopySet, allowed: CopySet) -> int | None:
-        """A slot that may make a larger structure worth listing, if any may."""
-        if not self._structures.problem.has_flows and self._price(pivot):
+        """A copy that may make a larger structure worth listing, if any may."""
+        if not self._axioms.problem.has_flows and self._evaluate(pivot):
             return None
-        spare, floors = sorted(allowed - pivot), self._structures.floors(pivot)
-        for slot in spare:
-            if not self._structures.floors([slot]) <= floors:
-                return slot
-        run, found = self._price(pivot), self._program.solve(pivot, allowed)
+        spare, minimums = sorted(allowed - pivot), self._axioms.minimums(pivot)
+        for copy in spare:
+            if not self._axioms.minimums([copy]) <= minimums:
+                return copy
+        costed, found = self._evaluate(pivot), self._milp.solve(pivot, allowed)
         if found.bound == math.inf:
             return None
-        if run and found.bound * self._program.worth >= run.value - run.noise:
+        if costed and found.bound * self._milp.value_scale >= costed.value - costed.rounding:
             return None
-        busiest = [] if found.point is None else self._program.running(found.point)
-        return next((slot for slot in busiest if slot in spare), spare[0])
+        busiest = [] if found.point is None else self._milp.running(found.point)
+        return next((copy for copy in busiest if copy in spare), spare[0])
 
-    def _run(self, slots: CopySet) -> CostedStructure | None:
-        if slots not in self._runs:
-            self._runs[slots] = self._program.run(slots) if self._structures.admits(slots) else None
-        return self._runs[slots]
+    def _cost(self, copies: CopySet) -> CostedStructure | None:
+        if copies not in self._costed:
+            self._costed[copies] = (
+                self._milp.cost_structure(copies) if self._axioms.is_feasible(copies) else None
+            )
+        return self._costed[copies]
 
-    def _price(self, slots: CopySet) -> CostedStructure | None:
-        """Its run, if it is a feasible structure; that is then listed, unless it is padded."""
-        run = self._run(slots)
-        if run and not any(run is other or self._pads(run, other) for other in self.listed):
-            self.listed = [other for other in self.listed if not self._pads(other, run)]
-            self.listed.append(run)
-            self.listed.sort(key=lambda one: (one.value, len(one.slots), sorted(one.slots)))
-        return run
+    def _evaluate(self, copies: CopySet) -> CostedStructure | None:
+        """It at its best flows, if feasible. It is listed too, unless it only adds idle units."""
+        costed = self._cost(copies)
+        if costed and not any(
+            costed is other or self._adds_idle(costed, other) for other in self.listed
+        ):
+            self.listed = [other for other in self.listed if not self._adds_idle(other, costed)]
+            self.listed.append(costed)
+            self.listed.sort(key=lambda one: (one.value, len(one.copies), sorted(one.copies)))
+        return costed
 
-    def _unpad(self, floor: float) -> bool:
+    def _drop_idle(self, lower: float) -> bool:
         """Replace one listed structure by a part of it of equal value; say if there was one.
 
         The search stops at such a tie, so it may not have met the part.
         """
-        program = self._program
-        for run in self.listed[: int(self._wanted)]:
-            for slot in sorted(run.slots, reverse=True) if run.value + run.noise >= floor else ():
-                if program.objective[program.built(slot)] * program.worth <= run.noise:
-                    part = self._run(self._structures.trim(run.slots - {slot}))
-                    if part and self._pads(run, part):
-                        self.listed.remove(run)
-                        self._price(part.slots)
+        milp = self._milp
+        tied = [c for c in self.listed[: int(self._wanted)] if c.value + c.rounding >= lower]
+        for costed in tied:
+            for copy in sorted(costed.copies, reverse=True):
+                if milp.objective[milp.built(copy)] * milp.value_scale <= costed.rounding:
+                    part = self._cost(self._axioms.maximal(costed.copies - {copy}))
+                    if part and self._adds_idle(costed, part):
+                        self.listed.remove(costed)
+                        self._evaluate(part.copies)
                         return True
         return False
 
-    def _pads(self, larger: CostedStructure, smaller: CostedStructure) -> bool:
+    def _adds_idle(self, larger: CostedStructure, smaller: CostedStructure) -> bool:
         return (
-            smaller.slots < larger.slots
-            and smaller.variable <= larger.variable + larger.noise
-            and self._structures.floors(smaller.slots) == self._structures.floors(larger.slots)
+            smaller.copies < larger.copies
+            and smaller.variable <= larger.variable + larger.rounding
+            and self._axioms.minimums(smaller.copies) == self._axioms.minimums(larger.copies)
         )

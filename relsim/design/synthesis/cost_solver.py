@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from relsim.design.charts import Chart
+from relsim.design.charts import Chart, bar_chart, ranking_chart
 from relsim.design.problem import InfeasibleError, SearchOptions
 from relsim.design.solution import Design, Records, Solution, relative_gap
 from relsim.design.synthesis.axioms import PGraphAxioms
@@ -35,47 +35,49 @@ def stopped_error() -> LimitError:
 
 def solve(problem: Synthesis, search: SearchOptions) -> Solution:
     require_exact(search)
-    program = SynthesisMilp(PGraphAxioms(problem), problem.objective, problem.max_cost)
+    milp = SynthesisMilp(PGraphAxioms(problem), problem.objective, problem.max_cost)
     wanted = search.best or problem.best
-    ranking = _rank(program, wanted, search)
-    if not ranking.runs:
+    ranking = _rank(milp, wanted, search)
+    if not ranking.costed:
         raise _infeasibility_error(problem, search) if ranking.proved else stopped_error()
-    runs = ranking.runs
+    listed = ranking.costed
     if problem.objective == "duration":
-        runs = _cheapest_at_same_duration(program, runs, problem.max_cost, search)
-    designs = tuple(_design(program, run) for run in runs)
+        listed = _cheapest_at_same_duration(milp, listed, problem.max_cost, search)
+    designs = tuple(_design(milp, costed) for costed in listed)
     notes = []
-    if ranking.proved and len(runs) < wanted:
+    if ranking.proved and len(listed) < wanted:
         notes.append("No other structure is feasible, save with units that would stand idle.")
     if not ranking.proved:
-        notes.append(f"No structure left out has a {problem.objective} below {ranking.floor:.10g}.")
-    if not runs[0].slots:
+        notes.append(
+            f"No structure left out has a {problem.objective} below {ranking.lower_bound:.10g}."
+        )
+    if not listed[0].copies:
         notes.append("No structure makes a profit, so the best design is to build nothing.")
     return Solution(
         problem=problem.name,
         designs=designs,
         objective=problem.objective,
         optimal=ranking.proved,
-        gap=0.0 if ranking.proved else relative_gap(ranking.runs[-1].value, ranking.floor),
+        gap=0.0 if ranking.proved else relative_gap(ranking.costed[-1].value, ranking.lower_bound),
         method="branch and bound",
         notes=tuple(notes),
-        tables=_tables(program, runs[0]),
-        charts=_charts(program, runs[0], designs, problem.objective),
+        tables=_tables(milp, listed[0]),
+        charts=_charts(milp, listed[0], designs, problem.objective),
     )
 
 
-def _rank(program: SynthesisMilp, wanted: int, search: SearchOptions) -> RankedStructures:
-    return n_best_structures(program, wanted, lambda: search.seconds_left, search.max_states)
+def _rank(milp: SynthesisMilp, wanted: int, search: SearchOptions) -> RankedStructures:
+    return n_best_structures(milp, wanted, lambda: search.seconds_left, search.max_states)
 
 
 def _infeasibility_error(problem: Synthesis, search: SearchOptions) -> RelsimError:
     if problem.max_cost is not None:
         free = _rank(SynthesisMilp(PGraphAxioms(problem)), 1, search)
-        if free.runs:
-            least = f"the cheapest structure {'found ' * (not free.proved)}"
+        if free.costed:
+            least = "the cheapest structure" if free.proved else "the cheapest structure found"
             return InfeasibleError(
-                f"max_cost {problem.max_cost:.12g} cannot be met: {least}costs "
-                f"{free.runs[0].value:.10g}; raise it",
+                f"max_cost {problem.max_cost:.12g} cannot be met: {least} costs "
+                f"{free.costed[0].value:.10g}; raise it",
                 ("max_cost",),
             )
     return explain_infeasibility(problem, search) or InfeasibleError(
@@ -84,43 +86,46 @@ def _infeasibility_error(problem: Synthesis, search: SearchOptions) -> RelsimErr
 
 
 def _cheapest_at_same_duration(
-    program: SynthesisMilp,
-    runs: list[CostedStructure],
+    milp: SynthesisMilp,
+    listed: list[CostedStructure],
     max_cost: float | None,
     search: SearchOptions,
 ) -> list[CostedStructure]:
     """Each structure at its cheapest flows of that duration, and first the cheapest of all such."""
-    timely = [SynthesisMilp(program.structures, "cost", max_cost, run.value) for run in runs]
-    priced = [one.run(run.slots) or run for one, run in zip(timely, runs, strict=True)]
-    first = [*_rank(timely[0], 1, search).runs, priced[0]][0]
-    return [first, *(run for run in priced if run.slots != first.slots)][: len(runs)]
+    timed_milps = [SynthesisMilp(milp.axioms, "cost", max_cost, costed.value) for costed in listed]
+    priced = [
+        one.cost_structure(costed.copies) or costed
+        for one, costed in zip(timed_milps, listed, strict=True)
+    ]
+    first = [*_rank(timed_milps[0], 1, search).costed, priced[0]][0]
+    return [first, *(costed for costed in priced if costed.copies != first.copies)][: len(listed)]
 
 
-def _material_flows(program: SynthesisMilp, run: CostedStructure) -> Floats:
-    amounts = program.flows.rates @ run.throughputs
-    return np.where(amounts > IDLE_FRACTION * program.flows.usual_flows, amounts, 0.0)
+def _material_flows(milp: SynthesisMilp, costed: CostedStructure) -> Floats:
+    amounts = milp.flows.rates @ costed.throughputs
+    return np.where(amounts > IDLE_FRACTION * milp.flows.flow_scales, amounts, 0.0)
 
 
-def _plant(program: SynthesisMilp, run: CostedStructure) -> Plant:
+def _plant(milp: SynthesisMilp, costed: CostedStructure) -> Plant:
     """Where nothing is demanded, the plant is held to what it is planned to sell."""
-    flows = program.flows
-    sold = _material_flows(program, run) * (~flows.raw & (flows.earnings > 0))
+    flows = milp.flows
+    sold = _material_flows(milp, costed) * (~flows.raw & (flows.earnings > 0))
     demands = flows.demands if flows.demands.any() else sold
-    return Plant(program.structures.problem, flows, run.counts, run.sizes, demands)
+    return Plant(milp.axioms.problem, flows, costed.counts, costed.sizes, demands)
 
 
-def _design(program: SynthesisMilp, run: CostedStructure) -> Design:
-    flows, problem, plant = program.flows, program.structures.problem, _plant(program, run)
-    investment = float(run.counts @ flows.unit_investments(run.sizes))
-    cost = round_off(investment + flows.operating_cost(run.counts, run.throughputs))
+def _design(milp: SynthesisMilp, costed: CostedStructure) -> Design:
+    flows, problem, plant = milp.flows, milp.axioms.problem, _plant(milp, costed)
+    investment = float(costed.counts @ flows.unit_investments(costed.sizes))
+    cost = round_off(investment + flows.operating_cost(costed.counts, costed.throughputs))
     figures, unreliability = {}, 0.0
-    if program.timed:
-        figures["duration"] = round_off(_schedule(program, run)[1].max())
+    if milp.timed:
+        figures["duration"] = round_off(_schedule(milp, costed)[1].max())
     if any(unit.reliability is not None for unit in problem.units.values()):
-        judge = OperabilityOracle(program.structures, flows, plant.demands)
-        paths = judge.paths(0 * run.counts, run.counts, run.sizes, lambda: None)
-        diagram = PathSetMdd(paths, np.flatnonzero(run.counts).tolist(), binomial_tables(problem))
-        unreliability = float(diagram.unreliability(run.counts[None, :])[0])
+        oracle = OperabilityOracle(milp.axioms, flows, plant.demands)
+        paths = oracle.paths(0 * costed.counts, costed.counts, costed.sizes, lambda: None)
+        mdd = PathSetMdd(paths, np.flatnonzero(costed.counts).tolist(), binomial_tables(problem))
+        unreliability = float(mdd.unreliability(costed.counts[None, :])[0])
         figures |= {"reliability": 1 - unreliability, "unreliability": unreliability}
     delivers = plant.demands.any() or not problem.has_flows
     return Design(
@@ -131,11 +136,11 @@ def _design(program: SynthesisMilp, run: CostedStructure) -> Design:
     )
 
 
-def _schedule(program: SynthesisMilp, run: CostedStructure) -> tuple[Floats, Floats]:
+def _schedule(milp: SynthesisMilp, costed: CostedStructure) -> tuple[Floats, Floats]:
     """The earliest start and finish of each unit; zero for those that are not built."""
-    problem = program.structures.problem
-    units, built = list(problem.units.values()), np.flatnonzero(run.counts).tolist()
-    lengths = (program.flows.time[0] + program.flows.time[1] * run.sizes) * (run.counts > 0)
+    problem = milp.axioms.problem
+    units, built = list(problem.units.values()), np.flatnonzero(costed.counts).tolist()
+    lengths = (milp.flows.time[0] + milp.flows.time[1] * costed.sizes) * (costed.counts > 0)
     ready = {label: data.available_from for label, data in problem.materials.items()}
     starts = np.zeros(len(units))
     for i in built * len(built):
@@ -144,25 +149,25 @@ def _schedule(program: SynthesisMilp, run: CostedStructure) -> tuple[Floats, Flo
     return starts, starts + lengths
 
 
-def _unit_costs(program: SynthesisMilp, run: CostedStructure) -> dict[str, Floats]:
+def _unit_costs(milp: SynthesisMilp, costed: CostedStructure) -> dict[str, Floats]:
     """Of one copy of each unit."""
-    flows = program.flows
-    operating = flows.operating[0] + flows.operating[1] * run.sizes
-    return {"investment": flows.unit_investments(run.sizes), "operating": operating}
+    flows = milp.flows
+    operating = flows.operating[0] + flows.operating[1] * costed.sizes
+    return {"investment": flows.unit_investments(costed.sizes), "operating": operating}
 
 
-def _tables(program: SynthesisMilp, run: CostedStructure) -> dict[str, Records]:
-    flows, columns = program.flows, _unit_costs(program, run)
-    if program.structures.problem.has_flows:
-        columns = {"size": run.sizes, **columns}
-    if program.timed:
-        columns |= dict(zip(("start", "finish"), _schedule(program, run), strict=True))
+def _tables(milp: SynthesisMilp, costed: CostedStructure) -> dict[str, Records]:
+    flows, columns = milp.flows, _unit_costs(milp, costed)
+    if milp.axioms.problem.has_flows:
+        columns = {"size": costed.sizes, **columns}
+    if milp.timed:
+        columns |= dict(zip(("start", "finish"), _schedule(milp, costed), strict=True))
     units: list[dict[str, Any]] = [
         {"unit": label} | {key: round_off(values[i]) for key, values in columns.items()}
-        for label, i in _plant(program, run).copies().items()
+        for label, i in _plant(milp, costed).copies().items()
     ]
     amounts = zip(
-        flows.materials, flows.raw, _material_flows(program, run), flows.earnings, strict=True
+        flows.materials, flows.raw, _material_flows(milp, costed), flows.earnings, strict=True
     )
     materials = [
         {
@@ -178,23 +183,16 @@ def _tables(program: SynthesisMilp, run: CostedStructure) -> dict[str, Records]:
 
 
 def _charts(
-    program: SynthesisMilp, run: CostedStructure, designs: tuple[Design, ...], objective: str
+    milp: SynthesisMilp, costed: CostedStructure, designs: tuple[Design, ...], objective: str
 ) -> tuple[Chart, ...]:
-    def bars(title: str, x_label: str, y_label: str, x: Any, series: dict[str, Any]) -> Chart:
-        return Chart(
-            title=title, x_label=x_label, y_label=y_label, x=x, series=series, style="bars"
-        )
-
-    places = [str(place) for place in range(1, len(designs) + 1)]
-    values = {objective: [design[objective] for design in designs]}
-    charts = [bars("The best structures", "design", objective, places, values)]
-    if not (copies := _plant(program, run).copies()):
+    charts = [ranking_chart("The best structures", objective, [d[objective] for d in designs])]
+    if not (copies := _plant(milp, costed).copies()):
         return tuple(charts)
     units = list(copies.values())
-    costs = {key: of[units].tolist() for key, of in _unit_costs(program, run).items()}
-    charts.append(bars("The units of the best structure", "unit", "cost", [*copies], costs))
-    if program.timed:
-        starts, finishes = (moments[units] for moments in _schedule(program, run))
-        spells = {"waiting": starts.tolist(), "running": (finishes - starts).tolist()}
-        charts.append(bars("Its schedule", "unit", "time", [*copies], spells))
-    return tuple(charts[len(designs) == 1 :])
+    costs = {key: of[units].tolist() for key, of in _unit_costs(milp, costed).items()}
+    charts.append(bar_chart("The units of the best structure", "unit", "cost", copies, **costs))
+    if milp.timed:
+        starts, finishes = (moments[units] for moments in _schedule(milp, costed))
+        periods = {"waiting": starts.tolist(), "running": (finishes - starts).tolist()}
+        charts.append(bar_chart("Its schedule", "unit", "time", copies, **periods))
+    return tuple(charts if len(designs) > 1 else charts[1:])

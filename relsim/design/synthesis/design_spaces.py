@@ -1,8 +1,9 @@
-"""The two families of redundant plants in Orosz's thesis (2022), as trees to search.
+"""The two design spaces of redundant plants in Orosz's thesis (2022), as search trees.
 
-Both choose *items*: slots in section 4.1, and operating modes in section 4.2. Either way a plant
-can run some modes, builds each unit for its largest duty in them, and pays for running the one
-that is cheapest to run. A node of the tree has items that are inside, and items still allowed.
+Both choose *items*: copies of units in section 4.1, where the plants are the solution structures
+(those of the algorithm SSG), and operating modes in section 4.2. Either way a plant can run some
+modes, builds each unit for its largest duty in them, and pays for running the cheapest to run. A
+node of the tree has items that are included, and items that are still allowed.
 """
 
 from __future__ import annotations
@@ -37,18 +38,18 @@ class PlantSpace:
     def __init__(
         self,
         problem: ReliableSynthesis,
-        structures: PGraphAxioms,
+        axioms: PGraphAxioms,
         flows: FlowData,
         modes: OperatingModes,
     ) -> None:
-        self.problem, self.structures, self.flows, self.modes = problem, structures, flows, modes
+        self.problem, self.axioms, self.flows, self.modes = problem, axioms, flows, modes
 
     @cached_property
-    def known_paths(self) -> Counts | None:
+    def path_sets(self) -> Counts | None:
         """The minimal modes, where a plant works just if its working copies hold one of them."""
-        floors = self.flows.min_sizes.any() or self.flows.min_flows.any()
+        minimums = self.flows.min_sizes.any() or self.flows.min_flows.any()
         sized_for_all = isinstance(self, SolutionStructureSpace) or not self.problem.has_flows
-        if floors or self.problem.modes or not (self.modes.complete and sized_for_all):
+        if minimums or self.problem.modes or not (self.modes.complete and sized_for_all):
             return None
         counts = self.modes.counts
         return counts[[(counts <= row).all(axis=1).sum() == 1 for row in counts]]
@@ -56,7 +57,7 @@ class PlantSpace:
     def everything(self) -> Items:
         raise NotImplementedError
 
-    def narrow(self, inside: Items, allowed: Items) -> Subproblem | None:
+    def narrow(self, included: Items, allowed: Items) -> Subproblem | None:
         """The node without what cannot matter, or None if that is all of it."""
         raise NotImplementedError
 
@@ -80,7 +81,7 @@ class PlantSpace:
         duties = self.modes.sizes[self.runnable(items)].max(axis=0, initial=0.0)
         return np.maximum(duties, self.flows.min_sizes * (self.needed(items) > 0))
 
-    def frame(self, items: Items) -> BasePlant:
+    def plant_of(self, items: Items) -> BasePlant:
         least, modes = self.needed(items), self.runnable(items)
         spares = self.takes_spares(least) & (self.problem.redundancy != "process")
         base = int(np.argmin(np.where(modes, self.modes.operating, np.inf)))
@@ -88,53 +89,57 @@ class PlantSpace:
             least, np.where(spares, self.flows.copies, least), self._sizes(items), modes, base
         )
 
-    def outlook(self, inside: Items, allowed: Items, bold: bool) -> tuple[float, int | None]:
+    def bound_and_branch(
+        self, included: Items, allowed: Items, greedy: bool
+    ) -> tuple[float, int | None]:
         """The least that a plant of the node can cost, and the item to decide next.
 
-        That is from the mode that is cheapest to add, or if `bold` from the dearest.
+        That is from the mode that is cheapest to add, or if `greedy` from the dearest.
         """
         modes, possible = self.modes, np.flatnonzero(self.runnable(allowed))
-        counts = np.maximum(modes.counts[possible], self.needed(inside))
-        sizes = np.maximum(modes.sizes[possible], self._sizes(inside))
+        counts = np.maximum(modes.counts[possible], self.needed(included))
+        sizes = np.maximum(modes.sizes[possible], self._sizes(included))
         costs = (counts * self.flows.unit_investments(sizes)).sum(axis=1) + modes.operating[
             possible
         ]
-        order = possible[np.argsort(-costs if bold else costs, kind="stable")].tolist()
-        wanting = (self.items_of(mode) - inside for mode in order)
-        return float(costs.min()), min(next(filter(None, wanting), allowed - inside), default=None)
+        order = possible[np.argsort(-costs if greedy else costs, kind="stable")].tolist()
+        wanting = (self.items_of(mode) - included for mode in order)
+        return float(costs.min()), min(
+            next(filter(None, wanting), allowed - included), default=None
+        )
 
 
 class SolutionStructureSpace(PlantSpace):
     """Every solution structure, which can run each mode that lies within it."""
 
     def everything(self) -> Items:
-        return self.structures.filled(self._most_running())
+        return self.axioms.from_counts(self._most_running())
 
     def _most_running(self) -> Counts:
         return np.maximum(self.modes.counts.max(axis=0), 1)
 
-    def narrow(self, inside: Items, allowed: Items) -> Subproblem | None:
-        problem, structures = self.problem, self.structures
-        allowed = structures.trim(allowed - structures.barred(inside))
+    def narrow(self, included: Items, allowed: Items) -> Subproblem | None:
+        problem, axioms = self.problem, self.axioms
+        allowed = axioms.maximal(allowed - axioms.excluded(included))
         modes = self.runnable(allowed)
-        compelled = any(c.at_least for c in problem.counts) or self.flows.min_sizes.any()
-        if not (problem.list_all or compelled):  # a unit that no mode runs has no size
+        forced = any(c.at_least for c in problem.counts) or self.flows.min_sizes.any()
+        if not (problem.list_all or forced):  # a unit that no mode runs has no size
             running = self.modes.counts[modes].max(axis=0, initial=0)
-            allowed &= structures.filled(np.where(running > 0, self.flows.copies, 0))
-        possible = modes.any() and inside <= allowed and not structures.is_crowded(inside)
-        return (inside, allowed) if possible else None
+            allowed &= axioms.from_counts(np.where(running > 0, self.flows.copies, 0))
+        possible = modes.any() and included <= allowed and not axioms.exceeds_count(included)
+        return (included, allowed) if possible else None
 
     def runnable(self, items: Items) -> ModeMask:
         return np.asarray((self.modes.counts <= self.needed(items)).all(axis=1))
 
     def needed(self, items: Items) -> Counts:
-        return self.structures.counts(items)
+        return self.axioms.counts(items)
 
     def items_of(self, mode: int) -> Items:
-        return self.structures.filled(self.modes.counts[mode])
+        return self.axioms.from_counts(self.modes.counts[mode])
 
     def is_plant(self, items: Items) -> bool:
-        return super().is_plant(items) and self.structures.trim(items) == items
+        return super().is_plant(items) and self.axioms.maximal(items) == items
 
     def takes_spares(self, least: Counts) -> ModeMask:
         return least == self._most_running()  # fewer copies than that are items themselves
@@ -146,19 +151,19 @@ class OperatingModeSpace(PlantSpace):
     def everything(self) -> Items:
         return frozenset(range(len(self.modes.names)))
 
-    def narrow(self, inside: Items, allowed: Items) -> Subproblem | None:
-        if inside and self.problem.redundancy == "unit":
-            return inside, inside
-        modes, structures, needed = self.modes, self.structures, self.needed(inside)
-        if inside and not self.problem.list_all:
+    def narrow(self, included: Items, allowed: Items) -> Subproblem | None:
+        if included and self.problem.redundancy == "unit":
+            return included, included
+        modes, axioms, needed = self.modes, self.axioms, self.needed(included)
+        if included and not self.problem.list_all:
             # A mode that the plant can already run is free, so nothing is gained by leaving it out.
-            fits = (modes.counts <= needed) & (modes.sizes <= self._sizes(inside))
-            if not (inside := frozenset(np.flatnonzero(fits.all(axis=1)).tolist())) <= allowed:
+            fits = (modes.counts <= needed) & (modes.sizes <= self._sizes(included))
+            if not (included := frozenset(np.flatnonzero(fits.all(axis=1)).tolist())) <= allowed:
                 return None
-        if structures.tallies:
-            joined = {m: structures.filled(np.maximum(needed, modes.counts[m])) for m in allowed}
-            allowed = frozenset(m for m in allowed if not structures.is_crowded(joined[m]))
-        return (inside, allowed) if allowed and inside <= allowed else None
+        if axioms.cardinalities:
+            joined = {m: axioms.from_counts(np.maximum(needed, modes.counts[m])) for m in allowed}
+            allowed = frozenset(m for m in allowed if not axioms.exceeds_count(joined[m]))
+        return (included, allowed) if allowed and included <= allowed else None
 
     def runnable(self, items: Items) -> ModeMask:
         chosen = np.zeros(len(self.modes.names), bool)

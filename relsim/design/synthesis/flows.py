@@ -42,7 +42,7 @@ class FlowData:
         self.earnings = np.array([problem.earnings(m) for m in self.materials])
         self.running = self.operating[1] - self.earnings @ self.rates
         """The cost of one unit of throughput, with the materials but without the investment."""
-        self.usual_flows, self.usual_sizes = self._scales()
+        self.flow_scales, self.size_scales = self._scales()
 
     def _scales(self) -> tuple[Floats, Floats]:
         """From the demands, or without any from the least of the bounds."""

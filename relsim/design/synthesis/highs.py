@@ -1,4 +1,4 @@
-"""Linear rows, gathered one at a time and handed to HiGHS."""
+"""Linear and mixed-integer programs (LP, MILP), gathered row by row and solved by HiGHS."""
 
 from __future__ import annotations
 
@@ -22,15 +22,15 @@ class ConstraintRows:
     def __init__(self, width: int) -> None:
         self._width = width
         self._terms: list[Mapping[int, float]] = []
-        self._ends: list[tuple[float, float]] = []
+        self._bounds: list[tuple[float, float]] = []
 
     def add(self, terms: Mapping[int, float], low: float = 0.0, high: float = math.inf) -> None:
         self._terms.append({column: value for column, value in terms.items() if value})
-        self._ends.append((low, high))
+        self._bounds.append((low, high))
 
     def copy(self) -> ConstraintRows:
         twin = ConstraintRows(self._width)
-        twin._terms, twin._ends = list(self._terms), list(self._ends)
+        twin._terms, twin._bounds = list(self._terms), list(self._bounds)
         return twin
 
     def constraint(self) -> LinearConstraint:
@@ -41,7 +41,7 @@ class ConstraintRows:
         columns = np.array([column for terms in self._terms for column in terms], np.int32)
         starts = np.cumsum([0, *map(len, self._terms)], dtype=np.int32)
         matrix = csr_array((values, columns, starts), shape=(len(self._terms), self._width))
-        return LinearConstraint(matrix.tocsc(), *np.array(self._ends).reshape(-1, 2).T)
+        return LinearConstraint(matrix.tocsc(), *np.array(self._bounds).reshape(-1, 2).T)
 
 
 class LpResult(NamedTuple):
@@ -54,24 +54,28 @@ class LpResult(NamedTuple):
 def solve_milp(
     objective: Floats,
     rows: LinearConstraint,
-    ends: tuple[Floats, Floats],
-    whole: Floats | None = None,
+    bounds: tuple[Floats, Floats],
+    integrality: Floats | None = None,
     seconds: float = math.inf,
 ) -> LpResult:
-    """Solve a linear program, or a mixed-integer one where some columns are `whole`."""
+    """Solve a linear program, or a mixed-integer one where `integrality` marks some columns."""
     from scipy.optimize import Bounds, milp
 
     # Presolve would rewrite the scaled rows within tolerances of its own, and saves no time here.
     options: dict[str, Any] = {"mip_rel_gap": 0.0, "presolve": False}
     if seconds < math.inf:
         options["time_limit"] = max(seconds, 0.01)
-    with nullcontext() if whole is None else filter_highs_output():
+    with nullcontext() if integrality is None else filter_highs_output():
         found = milp(
-            objective, constraints=rows, bounds=Bounds(*ends), integrality=whole, options=options
+            objective,
+            constraints=rows,
+            bounds=Bounds(*bounds),
+            integrality=integrality,
+            options=options,
         )
     if found.status == _INFEASIBLE and "infeasible" in found.message.lower():
         return LpResult(math.inf)
-    if found.status == _OPTIMAL and whole is None:
+    if found.status == _OPTIMAL and integrality is None:
         return LpResult(found.fun, found.x)
     if found.status in (_OPTIMAL, _STOPPED) and found.mip_dual_bound is not None:
         return LpResult(found.mip_dual_bound, found.x)

@@ -1,4 +1,4 @@
-"""Why a superstructure has no feasible structure: a least set of limits that cannot all be met."""
+"""Why a superstructure is infeasible: an irreducible infeasible subset (IIS) of its limits."""
 
 from __future__ import annotations
 
@@ -23,10 +23,10 @@ class _Constraint(NamedTuple):
 
 def explain_infeasibility(problem: Superstructure, search: SearchOptions) -> InfeasibleError | None:
     """The error that names the limits at fault; None if some structure is feasible after all."""
-    structures = PGraphAxioms(problem)
-    kept = structures.trim(structures.all)
-    for product in (p for p in problem.required if structures.makers[p].isdisjoint(kept)):
-        lacking = structures.missing(min(structures.makers[product]))
+    axioms = PGraphAxioms(problem)
+    kept = axioms.maximal(axioms.all)
+    for product in (p for p in problem.required if axioms.producers[p].isdisjoint(kept)):
+        lacking = axioms.missing(min(axioms.producers[product]))
         return InfeasibleError(
             f"product '{product}' cannot be made without '{lacking}'; add a unit that makes that, "
             "or list it under raw_materials",
@@ -38,9 +38,9 @@ def explain_infeasibility(problem: Superstructure, search: SearchOptions) -> Inf
         lifted = _without_constraints(
             problem, [limit.path for limit in limits if limit not in held]
         )
-        program = SynthesisMilp(PGraphAxioms(lifted), "nothing")
-        found = n_best_structures(program, 1, lambda: search.seconds_left, search.max_states)
-        return found.proved and not found.runs
+        milp = SynthesisMilp(PGraphAxioms(lifted), "nothing")
+        found = n_best_structures(milp, 1, lambda: search.seconds_left, search.max_states)
+        return found.proved and not found.costed
 
     def needed(sure: list[_Constraint], open_: list[_Constraint]) -> list[_Constraint]:
         """Those of `open_` that it takes to fail beside `sure` (Junker's QuickXplain, 2004)."""
@@ -58,17 +58,18 @@ def explain_infeasibility(problem: Superstructure, search: SearchOptions) -> Inf
     wanted = ", ".join(
         f"{products[p].demand:.12g} of {p}" if products[p].demand else p for p in problem.required
     )
-    if not (culprits := needed([], limits)):
-        loop = "uses more than it makes" + " or waits for itself" * any(problem.timed())
+    if not (conflict := needed([], limits)):
+        loop = "uses more than it makes" + (" or waits for itself" if any(problem.timed()) else "")
         message = f"no structure makes {wanted}, since a loop {loop}; check the units' rates"
         return InfeasibleError(message, ("products", *problem.required[:1]))
-    texts = [limit.text for limit in culprits[:_MAX_NAMED]]
-    texts += [f"{len(culprits) - len(texts)} more"] * (len(culprits) > len(texts))
+    texts = [limit.text for limit in conflict[:_MAX_NAMED]]
+    if len(conflict) > len(texts):
+        texts.append(f"{len(conflict) - len(texts)} more")
     listed = " and ".join(filter(None, [", ".join(texts[:-1]), texts[-1]]))
+    verb = {1: "be met", 2: "both be met"}.get(len(texts), "all be met")
+    making = f" while making {wanted}" if wanted else ""
     return InfeasibleError(
-        f"{listed} cannot {'all ' * (len(texts) > 2)}{'both ' * (len(texts) == 2)}be met"
-        f"{f' while making {wanted}' * bool(wanted)}; relax {'one' if texts[1:] else 'it'}",
-        culprits[0].path,
+        f"{listed} cannot {verb}{making}; relax {'one' if texts[1:] else 'it'}", conflict[0].path
     )
 
 
@@ -85,8 +86,9 @@ def _constraints(problem: Superstructure) -> Iterator[_Constraint]:
     for index, group in enumerate(problem.exclusions):
         yield _Constraint(("exclusions", index), f"the exclusion of ({', '.join(group)})")
     for index, limit in enumerate(problem.counts):
-        ends = [f"at least {limit.at_least}"] * bool(limit.at_least)
-        ends += [f"at most {limit.at_most}"] * (limit.at_most is not None)
+        ends = [f"at least {limit.at_least}"] if limit.at_least else []
+        if limit.at_most is not None:
+            ends.append(f"at most {limit.at_most}")
         of = f"({', '.join(limit.of)})" if limit.of else "all units"
         yield _Constraint(("counts", index), f"the count of {', '.join(ends)} of {of}")
 

@@ -1,4 +1,4 @@
-"""The chance that a plant fails, for many choices of its spare copies at once."""
+"""A plant's unreliability from its minimal path sets, by a multi-valued decision diagram (MDD)."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ def complement(reliability: float) -> float:
 
 
 def binomial_tables(problem: Superstructure) -> list[Floats]:
-    """For each unit, the chance that of n copies exactly k work, at [n, k]."""
+    """For each unit, the probability that of n copies exactly k work, at [n, k]."""
     tables = []
     for unit in problem.units.values():
         works = 1.0 if unit.reliability is None else unit.reliability
@@ -33,7 +33,7 @@ def binomial_tables(problem: Superstructure) -> list[Floats]:
 
 
 class PathSetMdd:
-    """Decides, unit by unit, whether the working copies cover some path. It only adds chances."""
+    """Decides, unit by unit, whether the working copies cover some path set. It never subtracts."""
 
     def __init__(self, paths: Counts, units: list[int], tables: list[Floats]) -> None:
         self._units, self._tables = units, tables
@@ -67,6 +67,6 @@ class PathSetMdd:
         """For each row of counts of copies."""
         values = [np.zeros(len(built)), np.ones(len(built))]
         for unit, branches in self._nodes:
-            terms = [chance[built[:, unit]] * values[node] for chance, node in branches]
+            terms = [probability[built[:, unit]] * values[node] for probability, node in branches]
             values.append(np.sum(terms, axis=0))
         return np.minimum(values[self._root], 1.0)

@@ -34,7 +34,7 @@ class OperatingModes(NamedTuple):
     operating: Floats
     costs: Floats
     complete: bool
-    floor: float
+    lower_bound: float
     """No mode, found or not, costs less."""
 
 
@@ -48,37 +48,35 @@ def operating_modes(
     ]
     loose = problem.replace(counts=ceilings)
     if problem.modes:
-        runs = [
+        listed = [
             _solve_given_mode(loose, label, units, search) for label, units in problem.modes.items()
         ]
-        complete, floor = True, math.inf
+        complete, lower_bound = True, math.inf
     else:
-        runs, floor, complete = _enumerate_modes(SynthesisMilp(PGraphAxioms(loose)), search)
-    if not runs:
+        listed, lower_bound, complete = _enumerate_modes(SynthesisMilp(PGraphAxioms(loose)), search)
+    if not listed:
         raise (explain_infeasibility(problem, search) if complete else None) or stopped_error()
     return OperatingModes(
-        tuple(problem.modes) or tuple(f"M{place}" for place in range(1, len(runs) + 1)),
-        np.array([run.counts for run in runs]),
-        np.array([run.sizes for run in runs]),
-        np.array([flows.operating_cost(run.counts, run.throughputs) for run in runs]),
-        np.array([run.value for run in runs]),
+        tuple(problem.modes) or tuple(f"M{place}" for place in range(1, len(listed) + 1)),
+        np.array([mode.counts for mode in listed]),
+        np.array([mode.sizes for mode in listed]),
+        np.array([flows.operating_cost(mode.counts, mode.throughputs) for mode in listed]),
+        np.array([mode.value for mode in listed]),
         complete,
-        min(floor, *(run.value for run in runs)),
+        min(lower_bound, *(mode.value for mode in listed)),
     )
 
 
-def _enumerate_modes(program: SynthesisMilp, search: SearchOptions) -> RankedStructures:
+def _enumerate_modes(milp: SynthesisMilp, search: SearchOptions) -> RankedStructures:
     reserve = search.seconds_left / 2 if search.max_time < math.inf else 0.0
     found = n_best_structures(
-        program, math.inf, lambda: search.seconds_left - reserve, search.max_states
+        milp, math.inf, lambda: search.seconds_left - reserve, search.max_states
     )
     if found.proved:
         return found
-    best = n_best_structures(
-        program, 1, lambda: search.seconds_left - reserve / 2, search.max_states
-    )
-    runs = {run.slots: run for run in (*best.runs, *found.runs)}
-    return RankedStructures(list(runs.values()), best.floor, False)
+    best = n_best_structures(milp, 1, lambda: search.seconds_left - reserve / 2, search.max_states)
+    listed = {mode.copies: mode for mode in (*best.costed, *found.costed)}
+    return RankedStructures(list(listed.values()), best.lower_bound, False)
 
 
 def _solve_given_mode(
@@ -88,22 +86,22 @@ def _solve_given_mode(
     counts = [*problem.counts, *(CountLimit(of=[unit], at_least=1) for unit in units)]
     if others := [unit for unit in problem.units if unit not in units]:
         counts.append(CountLimit(of=others, at_most=0))
-    program = SynthesisMilp(PGraphAxioms(problem.replace(counts=counts)))
-    found = n_best_structures(program, 1, lambda: search.seconds_left, search.max_states)
+    milp = SynthesisMilp(PGraphAxioms(problem.replace(counts=counts)))
+    found = n_best_structures(milp, 1, lambda: search.seconds_left, search.max_states)
     if not found.proved:
         raise stopped_error()
-    if not found.runs:
+    if not found.costed:
         raise InfeasibleError(
             f"mode {label} cannot run: each of its units must be fed and lead to a product, and "
             "together they must meet the demands within the limits; correct its list",
             ("modes", label),
         )
-    run = found.runs[0]
+    mode = found.costed[0]
     for unit in units:
-        if problem.has_flows and program.structures.slots_of([unit]).isdisjoint(run.running):
+        if problem.has_flows and milp.axioms.copies_of([unit]).isdisjoint(mode.running):
             raise ModelError(
                 f"in mode {label}, the cheapest flows leave '{unit}' idle; remove it, or give it a "
                 "min_size",
                 ("modes", label),
             )
-    return run
+    return mode

@@ -1,4 +1,4 @@
-"""Which copies of a plant's units must work for it to meet its demands."""
+"""The minimal path sets of a plant: which copies must work for it to meet its demands."""
 
 from __future__ import annotations
 
@@ -16,28 +16,28 @@ _SLACK = 1e-7  # of the demands, as in the engines that check a design's model
 
 
 class OperabilityOracle:
-    """Judges any plant built from one superstructure.
+    """Tells whether a plant built from one superstructure can meet its demands.
 
     Each linear program leaves a certificate that settles later cases: flows that any plant with
-    room for them can run, or prices on the capacities that show when they must fall short.
+    room for them can run, or dual prices of the capacities that show when they must fall short.
     """
 
-    def __init__(self, structures: PGraphAxioms, flows: FlowData, demands: Floats) -> None:
-        self._structures, self._scale = structures, flows.usual_sizes
-        rates = flows.rates * flows.usual_sizes / flows.usual_flows[:, None]
-        share = (demands / flows.usual_flows)[:, None]
+    def __init__(self, axioms: PGraphAxioms, flows: FlowData, demands: Floats) -> None:
+        self._axioms, self._scale = axioms, flows.size_scales
+        rates = flows.rates * flows.size_scales / flows.flow_scales[:, None]
+        share = (demands / flows.flow_scales)[:, None]
         limited = np.isfinite(flows.max_flows)
         self._rows = np.vstack(
             [np.hstack([-rates, share])[~flows.raw], np.hstack([rates, 0 * share])[limited]]
         )
-        most = (flows.max_flows / flows.usual_flows)[limited]
+        most = (flows.max_flows / flows.flow_scales)[limited]
         self._sides = np.concatenate([np.zeros((~flows.raw).sum()), most])
         self._plans = np.zeros((0, len(self._scale)))
         self._prices = np.zeros((0, len(self._scale) + 1))
         self._connected = functools.cache(self._is_connected)
 
     def works(self, working: Counts, sizes: Floats) -> bool:
-        if not self._structures.problem.has_flows:
+        if not self._axioms.problem.has_flows:
             return self._connected(tuple((working > 0).tolist()))
         room = working * sizes / self._scale
         if (self._plans <= room).all(axis=1).any():
@@ -47,8 +47,8 @@ class OperabilityOracle:
         return self._balances(room)
 
     def _is_connected(self, there: tuple[bool, ...]) -> bool:
-        structures = self._structures
-        return structures.makes_products(structures.trim(structures.filled(there)))
+        axioms = self._axioms
+        return axioms.makes_products(axioms.maximal(axioms.from_counts(there)))
 
     def _balances(self, room: Floats) -> bool:
         """Finds the greatest share of the demands that can be met."""
@@ -65,7 +65,9 @@ class OperabilityOracle:
         self._prices = np.vstack([self._prices, [*prices, share - prices @ room]])
         return False
 
-    def paths(self, least: Counts, most: Counts, sizes: Floats, tick: Callable[[], None]) -> Counts:
+    def paths(
+        self, least: Counts, most: Counts, sizes: Floats, check_limits: Callable[[], None]
+    ) -> Counts:
         """As rows, the minimal counts of working copies, from `least` up, with which it works.
 
         It tests the greatest counts that cover no path found so far, until all of those fail
@@ -74,11 +76,11 @@ class OperabilityOracle:
         found: list[Counts] = []
         failing, untested = np.zeros((0, len(most)), np.int64), most[None, :]
         while len(untested):
-            tick()
+            check_limits()
             if not self.works(untested[-1], sizes):
                 failing, untested = np.vstack([failing, untested[-1]]), untested[:-1]
                 continue
-            found.append(path := self._shrunk(untested[-1], least, sizes))
+            found.append(path := self._minimal_path(untested[-1], least, sizes))
             covering = (untested >= path).all(axis=1)
             tops, untested = untested[covering], untested[~covering]
             for unit in np.flatnonzero(path > least):
@@ -89,7 +91,7 @@ class OperabilityOracle:
                         untested = np.vstack([untested, top])
         return np.array(found, np.int64).reshape(-1, len(most))
 
-    def _shrunk(self, working: Counts, least: Counts, sizes: Floats) -> Counts:
+    def _minimal_path(self, working: Counts, least: Counts, sizes: Floats) -> Counts:
         path = working.copy()
         for unit in np.flatnonzero(working > least):
             for count in range(least[unit], working[unit] + 1):

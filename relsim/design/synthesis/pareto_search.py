@@ -1,7 +1,7 @@
-"""Branch and bound over redundant plants, the cheapest first.
+"""The Pareto front of cost and reliability, by best-first branch and bound over redundant plants.
 
-No plant of a node costs less than what is inside it with its cheapest possible base mode, and none
-is more reliable than the plant that has all that is still allowed.
+No plant of a node costs less than what the node includes, with its cheapest possible base mode,
+and none is more reliable than the plant that has all that is still allowed.
 """
 
 from __future__ import annotations
@@ -29,9 +29,9 @@ _CAREFUL_TRIES, _FIRST_TRIES = 8, 20
 
 class ParetoFront(NamedTuple):
     options: PlantDesigns
-    frames: list[BasePlant]
-    floor: float
-    """Every design that costs less has been judged."""
+    plants: list[BasePlant]
+    lower_bound: float
+    """Every design that costs less has been evaluated."""
     proved: bool
 
 
@@ -42,7 +42,7 @@ class _SearchStopped(Exception):
 class _ParetoNode(NamedTuple):
     cost: float
     order: int
-    inside: Items
+    included: Items
     allowed: Items
     next_item: int | None
 
@@ -55,80 +55,83 @@ def search_pareto_front(space: PlantSpace, wanted: float, search: SearchOptions)
 class _ParetoBranchAndBound:
     def __init__(self, space: PlantSpace, wanted: float, search: SearchOptions) -> None:
         self._space, self._wanted, self._search = space, wanted, search
-        self._spares = RedundancyOptimiser(space, self._tick)
+        self._redundancy = RedundancyOptimiser(space, self._check_limits)
         self._heap: list[_ParetoNode] = []
         self._order = itertools.count(0, -1)
-        self._judged: set[Items] = set()
+        self._evaluated: set[Items] = set()
         self._kept = PlantDesigns(np.zeros(0), np.zeros(0), space.modes.counts[:0])
-        self._frames: list[BasePlant] = []
+        self._plants: list[BasePlant] = []
 
-    def _tick(self) -> None:
-        held = len(self._heap) + len(self._judged)
+    def _check_limits(self) -> None:
+        held = len(self._heap) + len(self._evaluated)
         if self._search.seconds_left <= 0 or held > self._search.max_states:
             raise _SearchStopped
 
     def run(self) -> ParetoFront:
         node = self._node(frozenset(), self._space.everything())
         try:
-            while node or (self._heap and not self._is_beyond(self._heap[0].cost)):
+            while node or (self._heap and not self._is_past_last(self._heap[0].cost)):
                 node = node or heapq.heappop(self._heap)
-                self._tick()
+                self._check_limits()
                 node = self._step(node)
         except _SearchStopped:
             pass
-        floor = min((n.cost for n in [node, *self._heap[:1]] if n), default=math.inf)
-        listed = np.arange(min(len(self._frames), self._wanted), dtype=np.int64)
+        lower_bound = min((n.cost for n in [node, *self._heap[:1]] if n), default=math.inf)
+        listed = np.arange(min(len(self._plants), self._wanted), dtype=np.int64)
         return ParetoFront(
-            self._kept.take(listed), self._frames[: len(listed)], floor, self._is_beyond(floor)
+            self._kept.take(listed),
+            self._plants[: len(listed)],
+            lower_bound,
+            self._is_past_last(lower_bound),
         )
 
-    def _is_beyond(self, cost: float) -> bool:
+    def _is_past_last(self, cost: float) -> bool:
         """Whether designs of this cost and more can no longer change the answer."""
-        if len(self._frames) < self._wanted:
+        if len(self._plants) < self._wanted:
             return cost == math.inf
         last = self._kept.costs[int(self._wanted) - 1]
         return bool(cost > last + COST_TOLERANCE * abs(last))
 
-    def _node(self, inside: Items, allowed: Items) -> _ParetoNode | None:
-        if (narrowed := self._space.narrow(inside, allowed)) is None:
+    def _node(self, included: Items, allowed: Items) -> _ParetoNode | None:
+        if (narrowed := self._space.narrow(included, allowed)) is None:
             return None
-        bold = not self._frames and _CAREFUL_TRIES <= len(self._judged) < _FIRST_TRIES
-        cost, item = self._space.outlook(*narrowed, bold)
-        affordable = cost <= self._spares.most_cost
+        greedy = not self._plants and _CAREFUL_TRIES <= len(self._evaluated) < _FIRST_TRIES
+        cost, item = self._space.bound_and_branch(*narrowed, greedy)
+        affordable = cost <= self._redundancy.most_cost
         return _ParetoNode(cost, next(self._order), *narrowed, item) if affordable else None
 
     def _step(self, node: _ParetoNode) -> _ParetoNode | None:
-        """Judge a node and split it. The half with the item is followed, to find designs early."""
-        self._judge(node.inside)
-        if node.next_item is None or self._is_hopeless(node):
+        """Evaluate a node and branch. It dives into the half with the item, for early designs."""
+        self._evaluate(node.included)
+        if node.next_item is None or self._can_prune(node):
             return None
-        without = self._node(node.inside, node.allowed - {node.next_item})
-        with_it = self._node(node.inside | {node.next_item}, node.allowed)
+        without = self._node(node.included, node.allowed - {node.next_item})
+        with_it = self._node(node.included | {node.next_item}, node.allowed)
         if without:
             heapq.heappush(self._heap, without)
-        if with_it and self._is_beyond(with_it.cost):
+        if with_it and self._is_past_last(with_it.cost):
             heapq.heappush(self._heap, with_it)
             return None
         return with_it
 
-    def _is_hopeless(self, node: _ParetoNode) -> bool:
-        if not self._frames and len(self._judged) < _FIRST_TRIES:
+    def _can_prune(self, node: _ParetoNode) -> bool:
+        if not self._plants and len(self._evaluated) < _FIRST_TRIES:
             return False
-        needed = self._spares.most_unreliability
+        needed = self._redundancy.most_unreliability
         if not self._space.problem.list_all:
-            rivals = self._kept.unreliabilities[self._kept.costs <= node.cost]
-            needed = min(needed, rivals.min(initial=math.inf) * (1 - PROBABILITY_TOLERANCE))
+            competitors = self._kept.unreliabilities[self._kept.costs <= node.cost]
+            needed = min(needed, competitors.min(initial=math.inf) * (1 - PROBABILITY_TOLERANCE))
         return (
             needed < 1
-            and self._spares.least_unreliability(self._space.frame(node.allowed)) > needed
+            and self._redundancy.least_unreliability(self._space.plant_of(node.allowed)) > needed
         )
 
-    def _judge(self, items: Items) -> None:
-        if items in self._judged or not self._space.is_plant(items):
+    def _evaluate(self, items: Items) -> None:
+        if items in self._evaluated or not self._space.is_plant(items):
             return
-        frame = self._space.frame(items)
-        options = self._spares.options(frame)
-        self._judged.add(items)
-        joined, frames = self._kept.join(options), self._frames + [frame] * len(options.costs)
-        rows = self._spares.worth_keeping(joined)
-        self._kept, self._frames = joined.take(rows), [frames[row] for row in rows]
+        plant = self._space.plant_of(items)
+        options = self._redundancy.options(plant)
+        self._evaluated.add(items)
+        joined, plants = (self._kept.join(options), self._plants + [plant] * len(options.costs))
+        rows = self._redundancy.prune(joined)
+        self._kept, self._plants = joined.take(rows), [plants[row] for row in rows]

@@ -26,7 +26,23 @@ _MAX_COPIES = 50
 
 @dataclass(frozen=True)
 class Linear:
-    """A cost or a time: a `fixed` part, and a part `proportional` to a unit's throughput."""
+    """A fixed-charge cost or time of an `OperatingUnit`: fixed + proportional * throughput.
+
+    Parameters
+    ----------
+    fixed : float
+        Incurred if the unit is built.
+    proportional : float
+        Per unit of throughput.
+
+    Examples
+    --------
+    >>> from relsim import design
+    >>> kiln = design.OperatingUnit(outputs=["lime"], investment=design.Linear(30, 2))
+    >>> lime = {"lime": design.Material(demand=10)}
+    >>> design.solve(design.Synthesis(products=lime, units={"kiln": kiln})).best.cost
+    50.0
+    """
 
     fixed: float = 0.0
     proportional: float = 0.0
@@ -37,11 +53,33 @@ class Linear:
 
 @dataclass(frozen=True, kw_only=True)
 class Material:
-    """A material's flow is what is bought of a raw material, and what is left over of any other.
+    """The price and limits of a material in a process network.
 
-    The `price` is paid for the first and earned on the second, so a negative one is a penalty.
-    A product's `demand` must be met. The `min_flow` of another material holds only in structures
-    that use it. A raw material is there from `available_from`; any other is due by its `deadline`.
+    Its flow is what is bought of a raw material, and what is left over of any other.
+
+    Parameters
+    ----------
+    price : float
+        Paid for a raw material and earned on any other, so a negative one is a penalty.
+    demand : float
+        The least flow of a product.
+    min_flow : float
+        The least flow of another material, in the structures that use it.
+    max_flow : float, optional
+        The greatest flow.
+    available_from, deadline : float, optional
+        When a raw material arrives, and when any other is due.
+
+    Examples
+    --------
+    >>> from relsim import design
+    >>> problem = design.Synthesis(
+    ...     raw_materials={"ore": design.Material(price=3)},
+    ...     products={"metal": design.Material(demand=10)},
+    ...     units={"smelter": design.OperatingUnit(inputs={"ore": 2}, outputs=["metal"])},
+    ... )
+    >>> design.solve(problem).best.cost
+    60.0
     """
 
     price: float = 0.0
@@ -64,11 +102,25 @@ class Material:
 
 @dataclass(frozen=True, kw_only=True)
 class HeatExchanger:
-    """Makes a unit's throughput a heat flow, and its proportional costs costs per square metre.
+    """Makes a unit's throughput a heat flow Q, and its proportional costs costs per square metre.
 
-    `hot` and `cold` are the inlet and outlet temperatures of two streams in counterflow, or one
-    temperature for a side that keeps it. `coefficient` is in W/(m2 K), and `watts` is the power
-    of one unit of throughput. The area is Q / (LMTD U) (Orosz, thesis, 2022, formula 4.1).
+    The area is Q / (U LMTD), in counterflow (Orosz, thesis, 2022, formula 4.1).
+
+    Parameters
+    ----------
+    hot, cold : float or (float, float)
+        The inlet and outlet temperatures of each stream, or one temperature that it keeps.
+    coefficient : float
+        The heat transfer coefficient U, in W/(m^2 K).
+    watts : float
+        The power of one unit of throughput.
+
+    Examples
+    --------
+    >>> from relsim import design
+    >>> cooler = design.HeatExchanger(hot=(360, 340), cold=(290, 310), coefficient=40)
+    >>> cooler.lmtd, cooler.area(6000)
+    (50.0, 3.0)
     """
 
     hot: float | Sequence[float]
@@ -97,6 +149,7 @@ class HeatExchanger:
         )
 
     def area(self, throughput: float) -> float:
+        """The square metres that this throughput needs."""
         return throughput * self.watts / (self.lmtd * self.coefficient)
 
 
@@ -110,13 +163,33 @@ def _temperatures(key: str, given: Any) -> tuple[float, float]:
 
 @dataclass(frozen=True, kw_only=True)
 class OperatingUnit:
-    """A unit that may be built, up to `copies` times side by side.
+    """A candidate operating unit of a process network.
 
-    It takes `inputs` and gives `outputs` in these amounts for each unit of throughput; a list
-    means one of each. Each copy runs between `min_size` and `capacity`. The `investment` is paid
-    for every copy that is built, and the `operating` cost for every copy that runs; both are per
-    period, as prices are. A number in place of a `Linear` is its fixed part. A unit without a
-    `reliability` never fails.
+    Parameters
+    ----------
+    inputs, outputs : mapping of str to float, or sequence of str
+        The amounts of materials per unit of throughput. A list means one of each.
+    investment, operating : Linear or float
+        The cost per period of each copy that is built, and of each that runs. A number is a fixed
+        cost.
+    min_size, capacity : float, optional
+        Bounds on the throughput of one copy, if it is built.
+    copies : int
+        How many may be built in parallel, up to 50. They are named "a", "a_2" and so on.
+    reliability : float, optional
+        The probability that one copy works. Without it the unit never fails.
+    time : Linear or float
+        How long it takes, once its inputs are there.
+    exchanger : HeatExchanger, optional
+        Makes it a heat exchanger.
+
+    Examples
+    --------
+    >>> from relsim import design
+    >>> pump = design.OperatingUnit(outputs=["flow"], investment=5, capacity=6, copies=3)
+    >>> flow = {"flow": design.Material(demand=10)}
+    >>> design.solve(design.Synthesis(products=flow, units={"pump": pump})).best["units"]
+    {'pump': 5.0, 'pump_2': 5.0}
     """
 
     inputs: Mapping[str, float] | Sequence[str] = ()
@@ -166,7 +239,23 @@ class OperatingUnit:
 
 @dataclass(frozen=True, kw_only=True)
 class CountLimit:
-    """How many units may be built, copies included, out of those named, or else out of all."""
+    """A cardinality constraint: how many operating units may be built, copies included.
+
+    Parameters
+    ----------
+    of : sequence of str, optional
+        The units that count. By default all do.
+    at_least, at_most : int, optional
+        The bounds. Give one or both.
+
+    Examples
+    --------
+    >>> from relsim import design
+    >>> units = {"pump": design.OperatingUnit(outputs=["flow"], investment=5, copies=3)}
+    >>> two = design.CountLimit(of=["pump"], at_least=2)
+    >>> design.solve(design.Synthesis(products=["flow"], units=units, counts=[two])).best.cost
+    10.0
+    """
 
     of: Sequence[str] | None = None
     at_least: int = 0

@@ -37,12 +37,7 @@ SECTIONS = tuple(_INVALID_KEYS)
 
 @dataclass(frozen=True, kw_only=True)
 class Superstructure(Problem):
-    """Every unit that might be built, with the materials and the limits.
-
-    Materials come as names, or as a mapping from names to `Material`. Intermediates need listing
-    only where they have a price or a limit. Of the units in each of the `exclusions`, at most
-    one is built, in any number of copies.
-    """
+    """Every unit that might be built, with the materials and the limits. See `Synthesis`."""
 
     raw_materials: Materials = ()
     products: Materials
@@ -67,6 +62,7 @@ class Superstructure(Problem):
             self._refuse_flow_data()
 
     def section(self, key: str) -> Mapping[str, Material]:
+        """Its "raw_materials", "intermediates" or "products"."""
         return getattr(self, key)
 
     @cached_property
@@ -154,7 +150,8 @@ class Superstructure(Problem):
         for label, unit in self.units.items():
             keys = [k for k in ("investment", "operating", "time") if unit.linear(k).proportional]
             paths += [("units", label, key, "proportional") for key in keys]
-            paths += [("units", label, "min_size")] * bool(unit.min_size)
+            if unit.min_size:
+                paths.append(("units", label, "min_size"))
         if paths:
             raise ModelError(
                 f"{paths[0][1]}: {' '.join(map(str, paths[0][2:]))} depends on a flow, but no "
@@ -172,10 +169,40 @@ def _materials(key: str, given: Any) -> FrozenMap[Material]:
 
 @dataclass(frozen=True, kw_only=True)
 class Synthesis(Superstructure):
-    """Choose the units to build, and their sizes, for the least cost net of sales.
+    """Process network synthesis (PNS): the operating units to build, and their sizes.
 
-    With `objective="duration"` it is the time until the last unit finishes. `max_cost` is a
-    budget. `best` is how many structures to list, where the search is not told.
+    The n best solution structures of the P-graph are found by branch and bound on its MILP. Costs
+    are net of sales. Without any demand, least flow or selling price, only fixed costs count.
+
+    Parameters
+    ----------
+    raw_materials, products, intermediates : sequence of str, or mapping of str to Material
+        An intermediate needs listing only for a price or a limit.
+    units : mapping of str to OperatingUnit
+        The superstructure: every unit that might be built.
+    exclusions : sequence of sequences of str
+        Mutually exclusive units: of each list at most one is built, in any number of copies.
+    counts : sequence of CountLimit
+        Limits on how many units are built.
+    objective : {"cost", "duration"}
+        What to minimise. The duration is the time until the last unit finishes.
+    max_cost : float, optional
+        A budget.
+    best : int
+        How many structures to list, unless `solve` is told.
+    name, description, time_unit, claims, source
+        As for `Problem`.
+
+    Examples
+    --------
+    >>> from relsim import design
+    >>> units = {
+    ...     "small": design.OperatingUnit(outputs=["steam"], investment=design.Linear(10, 3)),
+    ...     "large": design.OperatingUnit(outputs=["steam"], investment=design.Linear(25, 1)),
+    ... }
+    >>> problem = design.Synthesis(products={"steam": design.Material(demand=10)}, units=units)
+    >>> [(each.cost, each["units"]) for each in design.solve(problem, best=2)]
+    [(35.0, {'large': 10.0}), (40.0, {'small': 10.0})]
     """
 
     objective: str = "cost"
@@ -196,12 +223,35 @@ class Synthesis(Superstructure):
 
 @dataclass(frozen=True, kw_only=True)
 class ReliableSynthesis(Superstructure):
-    """Find the front of cost against reliability, or the cheapest design with `min_reliability`.
+    """Process network synthesis with redundancy: the Pareto front of cost and reliability.
 
-    Designs range `over` the solution `structures`, or over combinations of operating `modes`
-    (Orosz, thesis, 2022, sections 4.1 and 4.2). The modes are worked out, unless they are given
-    as named lists of units. `redundancy` may be held to spare copies (`unit`) or to further
-    routes (`process`). `list_all` lists every design within the limits, beaten or not.
+    The reliability is the probability that the working units can meet the demands (Orosz, thesis,
+    2022, sections 4.1 and 4.2).
+
+    Parameters
+    ----------
+    raw_materials, products, intermediates, units, exclusions, counts, max_cost
+        As for `Synthesis`. Some units need a `reliability`.
+    over : {"structures", "modes"}
+        Whether designs are solution structures, or combinations of operating modes.
+    modes : mapping of str to sequence of str
+        With ``over="modes"``, the units of each mode. By default all modes are enumerated.
+    redundancy : {"both", "unit", "process"}
+        Allow only redundant copies ("unit"), or only alternative routes ("process").
+    min_reliability : float, optional
+        Find the cheapest design that reaches this, in place of the front.
+    list_all : bool
+        List every design within the limits, dominated or not.
+    name, description, time_unit, claims, source
+        As for `Problem`.
+
+    Examples
+    --------
+    >>> from relsim import design
+    >>> pump = design.OperatingUnit(outputs=["flow"], investment=5, reliability=0.9, copies=2)
+    >>> front = design.solve(design.ReliableSynthesis(products=["flow"], units={"pump": pump}))
+    >>> [(each.cost, round(each["reliability"], 6)) for each in front]
+    [(5.0, 0.9), (10.0, 0.99)]
     """
 
     over: str = "structures"
@@ -225,7 +275,7 @@ class ReliableSynthesis(Superstructure):
             raise ModelError("no unit can fail; give some of them a reliability", ("units",))
         if not self.required:
             raise ModelError(
-                "reliability is the chance of meeting the demands, and no product has one; give "
+                "reliability is the probability of meeting the demands, and there is none; give "
                 "a product a demand",
                 ("products",),
             )

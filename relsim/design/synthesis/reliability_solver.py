@@ -36,12 +36,12 @@ def solve(problem: ReliableSynthesis, search: SearchOptions) -> Solution:
     wanted = search.best or (math.inf if is_front or problem.list_all else 1)
     front = search_pareto_front(space, wanted, search)
     proved = front.proved and space.modes.complete
-    if not front.frames:
+    if not front.plants:
         raise _infeasibility_error(space, search) if proved else stopped_error()
     designs = tuple(_designs(space, front))
-    floor = front.floor if space.modes.complete else space.modes.floor
+    lower_bound = front.lower_bound if space.modes.complete else space.modes.lower_bound
     # Where designs may be missing from the end of the list, nothing bounds what they would gain.
-    gap = relative_gap(designs[-1].cost, floor) if len(designs) == wanted else math.inf
+    gap = relative_gap(designs[-1].cost, lower_bound) if len(designs) == wanted else math.inf
     family = (
         "solution structures" if isinstance(space, SolutionStructureSpace) else "operating modes"
     )
@@ -53,7 +53,7 @@ def solve(problem: ReliableSynthesis, search: SearchOptions) -> Solution:
         optimal=proved,
         gap=0.0 if proved else gap,
         method=f"branch and bound over {family}",
-        notes=tuple(_notes(space, None if proved else floor)),
+        notes=tuple(_notes(space, None if proved else lower_bound)),
         tables={"modes": _mode_table(space)} if _shows_modes(space) else {},
         charts=tuple(_charts(space, front)),
     )
@@ -78,19 +78,19 @@ def _infeasibility_error(space: PlantSpace, search: SearchOptions) -> RelsimErro
         loose = problem.replace(list_all=False, min_reliability=None, **changes)
         return search_pareto_front(_space(loose, space.flows, space.modes), wanted, search)
 
-    if problem.min_reliability is not None and (found := lifted(math.inf)).frames:
+    if problem.min_reliability is not None and (found := lifted(math.inf)).plants:
         budget = f" within max_cost {problem.max_cost:.12g}" if problem.max_cost is not None else ""
         return InfeasibleError(
             f"min_reliability {problem.min_reliability:.15g} cannot be met: the most that a "
-            f"design {'found ' * (not found.proved)}reaches{budget} is "
+            f"design {'' if found.proved else 'found '}reaches{budget} is "
             f"{1 - found.options.unreliabilities[-1]:.15g}, at a cost of "
             f"{found.options.costs[-1]:.10g}; lower it, or allow more copies or routes",
             ("min_reliability",),
         )
-    if problem.max_cost is not None and (found := lifted(1, max_cost=None)).frames:
+    if problem.max_cost is not None and (found := lifted(1, max_cost=None)).plants:
         return InfeasibleError(
             f"max_cost {problem.max_cost:.12g} cannot be met: the cheapest design "
-            f"{'found ' * (not found.proved)}costs {found.options.costs[0]:.10g}; raise it",
+            f"{'' if found.proved else 'found '}costs {found.options.costs[0]:.10g}; raise it",
             ("max_cost",),
         )
     if search.seconds_left <= 0:
@@ -103,17 +103,19 @@ def _infeasibility_error(space: PlantSpace, search: SearchOptions) -> RelsimErro
 
 def _designs(space: PlantSpace, front: ParetoFront) -> Iterator[Design]:
     names = space.modes.names
-    for frame, cost, chance, counts in zip(front.frames, *front.options, strict=True):
-        plant = Plant(space.problem, space.flows, counts, frame.sizes, space.flows.demands)
+    for base_plant, cost, probability, counts in zip(front.plants, *front.options, strict=True):
+        plant = Plant(space.problem, space.flows, counts, base_plant.sizes, space.flows.demands)
         choices = plant.choices()
         if _shows_modes(space):
-            backups = [names[mode] for mode in np.flatnonzero(frame.modes) if mode != frame.base]
-            choices["modes"] = [names[frame.base], *backups]
+            backups = [
+                names[mode] for mode in np.flatnonzero(base_plant.modes) if mode != base_plant.base
+            ]
+            choices["modes"] = [names[base_plant.base], *backups]
         yield Design(
             cost=round_off(cost),
-            figures={"reliability": float(1 - chance), "unreliability": float(chance)},
+            figures={"reliability": float(1 - probability), "unreliability": float(probability)},
             choices=choices,
-            build=functools.partial(plant.model, float(chance), round_off(cost)),
+            build=functools.partial(plant.model, float(probability), round_off(cost)),
         )
 
 
@@ -132,38 +134,40 @@ def _mode_table(space: PlantSpace) -> Records:
     ]
 
 
-def _notes(space: PlantSpace, floor: float | None) -> Iterator[str]:
+def _notes(space: PlantSpace, bound: float | None) -> Iterator[str]:
     if _shows_modes(space):
         yield "The first of a design's modes is its base mode, whose operating cost it pays."
     if space.flows.min_sizes.any() or space.flows.min_flows.any():
         yield "After a failure, the plant may run below a min_size or a min_flow."
     if not space.modes.complete:
         yield f"Only the {len(space.modes.names):,} modes that were found in time were used."
-    if floor is not None:
-        yield f"The search stopped early: designs that cost {floor:.10g} or more may be missing."
+    if bound is not None:
+        yield f"The search stopped early: designs that cost {bound:.10g} or more may be missing."
 
 
 def _charts(space: PlantSpace, front: ParetoFront) -> Iterator[Chart]:
-    costs, chances, counts = front.options
-    if len(rows := pareto_rows(costs, chances)) > 1:
+    costs, probabilities, counts = front.options
+    if len(rows := pareto_rows(costs, probabilities)) > 1:
         yield Chart(
             title="The front of unreliability against cost",
             x_label="cost",
             y_label="unreliability",
             x=costs[rows].tolist(),
-            series={"unreliability": chances[rows].tolist()},
+            series={"unreliability": probabilities[rows].tolist()},
             style="steps",
-            log=bool(0 < 20 * chances.min() <= chances[rows].max()),
+            log=bool(0 < 20 * probabilities.min() <= probabilities[rows].max()),
         )
         return
-    frame, built, flows = front.frames[0], np.flatnonzero(counts[0]), space.flows
-    whole = counts[0] * flows.unit_investments(frame.sizes)
-    base = space.modes.counts[frame.base] * flows.unit_investments(space.modes.sizes[frame.base])
+    base_plant, built, flows = front.plants[0], np.flatnonzero(counts[0]), space.flows
+    whole = counts[0] * flows.unit_investments(base_plant.sizes)
+    base = space.modes.counts[base_plant.base] * flows.unit_investments(
+        space.modes.sizes[base_plant.base]
+    )
     yield Chart(
         title="The investment in the cheapest design",
         x_label="unit",
         y_label="investment",
-        x=[space.structures.names[unit] for unit in built],
+        x=[space.axioms.names[unit] for unit in built],
         series={"base mode": base[built].tolist(), "redundancy": (whole - base)[built].tolist()},
         style="bars",
     )

@@ -1,4 +1,4 @@
-"""Problem A: branch and bound over boxes of counts."""
+"""Łobos's problem A: branch and bound over boxes of unit counts."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from relsim.design.problem import GAP_TOLERANCE, SearchOptions
 from relsim.design.variance.outer_approximation import Counts, MeanLifeOptimiser, VarianceCandidate
 from relsim.design.variance.problem import LeastVariance
 
-MAX_STAGES = 6  # for a proof: a polytope in more dimensions has too many corners
+MAX_STAGES = 6  # for a proof: a polytope in more dimensions has too many vertices
 
 
 class CountBranchAndBound:
@@ -30,19 +30,19 @@ class CountBranchAndBound:
     def run(self) -> float | None:
         """Search, and give a variance that no design is below, unless it is in `best`."""
         self._most = self._affordable(self._fewest, self._most)
-        self._climb()
+        self._find_incumbent()
         if self._search.method == "heuristic" or len(self._most) > MAX_STAGES:
             return None
         waiting = [(0.0, self._fewest, self._most)]
         unsettled = math.inf
-        while waiting and waiting[0][0] < self.enough and self._search.seconds_left > 0:
+        while waiting and waiting[0][0] < self.cutoff and self._search.seconds_left > 0:
             known, fewest, most = heapq.heappop(waiting)
             most = self._affordable(fewest, most)
             if fewest == most:
-                unsettled = min(unsettled, max(self._settle(fewest), known))
+                unsettled = min(unsettled, max(self._prove_counts(fewest), known))
                 continue
-            bound = max(self._means.tighten(fewest, most, self.enough)[0], known)
-            if bound >= self.enough:
+            bound = max(self._means.lower_bound(fewest, most, self.cutoff)[0], known)
+            if bound >= self.cutoff:
                 continue
             widest = max(range(len(most)), key=lambda i: most[i] / fewest[i])
             middle = math.isqrt(fewest[widest] * most[widest])
@@ -51,7 +51,7 @@ class CountBranchAndBound:
         return min(unsettled, waiting[0][0] if waiting else math.inf)
 
     @property
-    def enough(self) -> float:
+    def cutoff(self) -> float:
         """The bound above which a set of counts cannot enter the list."""
         full = len(self.best) == self._keep
         return self.best[-1].variance * (1 - GAP_TOLERANCE / 2) if full else math.inf
@@ -63,32 +63,34 @@ class CountBranchAndBound:
                 most = _replaced(most, i, most[i] - 1)
         return most
 
-    def _try(self, counts: Counts, start: VarianceCandidate | None = None) -> float:
+    def _evaluate(self, counts: Counts, start: VarianceCandidate | None = None) -> float:
         if counts not in self._tried:
-            self._note(counts, self._means.polish(counts, None if start is None else start.logs))
+            self._record(
+                counts, self._means.local_optimum(counts, None if start is None else start.logs)
+            )
         found = self._tried[counts]
         return math.inf if found is None else found.variance
 
-    def _note(self, counts: Counts, found: VarianceCandidate | None) -> None:
+    def _record(self, counts: Counts, found: VarianceCandidate | None) -> None:
         known = self._tried.setdefault(counts, found)
         if found is not None and (known is None or found.variance <= known.variance):
             self._tried[counts] = found
             rivals = [other for other in self.best if other.counts != counts]
             self.best = sorted([*rivals, found], key=lambda c: c.variance)[: self._keep]
 
-    def _climb(self) -> None:
+    def _find_incumbent(self) -> None:
         """From the best of some even counts, reach the limits if need be, and then descend."""
         spans = list(zip(self._fewest, self._most, strict=True))
         levels = sorted({round(1.2**power) for power in range(39)})
         even = [tuple(min(max(level, low), high) for low, high in spans) for level in levels]
-        here = min(even, key=self._try)
+        here = min(even, key=self._evaluate)
         if not self.best:
             shortfall = cache(self._means.shortfall)
-            self._try(here := self._descend(min(even, key=shortfall), shortfall))
+            self._evaluate(here := self._local_search(min(even, key=shortfall), shortfall))
         if self.best:
-            self._descend(here, lambda counts: self._try(counts, self.best[0]))
+            self._local_search(here, lambda counts: self._evaluate(counts, self.best[0]))
 
-    def _descend(self, here: Counts, value: Callable[[Counts], float]) -> Counts:
+    def _local_search(self, here: Counts, value: Callable[[Counts], float]) -> Counts:
         """Add, remove or move a unit at a time, while that lowers the value."""
         places = range(-1, len(here))
         moves = [(up, down) for down in places for up in places if up != down]
@@ -103,15 +105,15 @@ class CountBranchAndBound:
             )
         return here
 
-    def _settle(self, counts: Counts) -> float:
+    def _prove_counts(self, counts: Counts) -> float:
         """A bound for one set of counts, or infinity once its best design is known and proved."""
         while True:
             own = self._tried.get(counts)
-            enough = min(self.enough, own.variance * (1 - GAP_TOLERANCE / 2) if own else math.inf)
-            bound, corner = self._means.tighten(counts, counts, enough)
-            if bound >= enough:
+            cutoff = min(self.cutoff, own.variance * (1 - GAP_TOLERANCE / 2) if own else math.inf)
+            bound, vertex = self._means.lower_bound(counts, counts, cutoff)
+            if bound >= cutoff:
                 return math.inf
-            self._note(counts, self._means.polish(counts, corner))
+            self._record(counts, self._means.local_optimum(counts, vertex))
             found = self._tried[counts]
             if found is None or found.variance >= (own.variance if own else math.inf):
                 return bound

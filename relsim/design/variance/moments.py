@@ -1,4 +1,4 @@
-"""Moments of the lifetime, by sums of positive terms alone.
+"""Moments of a series-parallel system's lifetime, by sums of positive terms alone.
 
 The textbook sums alternate in sign, and lose every digit by about sixty units.
 """
@@ -58,11 +58,11 @@ def system_moment(
     batch = max(_CELLS // len(times) // len(counts), 1)
     for rows in (slice(at, at + batch) for at in range(0, len(logs), batch)):
         ages = np.exp(times + (shortest[rows, None] - logs[rows]).T[:, :, None])
-        lasting, pulls = zip(*map(_stage_reliability, counts, shapes, ages), strict=True)
-        terms = np.prod(lasting, axis=0) * weights
+        survival, elasticities = zip(*map(_stage_reliability, counts, shapes, ages), strict=True)
+        terms = np.prod(survival, axis=0) * weights
         total = terms.sum(axis=1)
         log[rows] = np.log(total) + power * shortest[rows]
-        shares = (np.array(pulls) * terms).sum(axis=2).T
+        shares = (np.array(elasticities) * terms).sum(axis=2).T
         slopes[rows] = power * shares / shares.sum(axis=1, keepdims=True)  # moments scale so
     return LogMoment(log, slopes)
 
@@ -74,5 +74,5 @@ def _stage_reliability(count: int, shape: float | None, age: Floats) -> tuple[Fl
     alive = np.exp(-np.minimum(hazard, 700))
     with np.errstate(divide="ignore"):
         log_dead = np.where(alive < 0.5, np.log1p(-alive), np.log(-np.expm1(-hazard)))
-    lasting = -np.expm1(count * log_dead)
-    return lasting, count * np.exp((count - 1) * log_dead) * alive * growth / lasting
+    survival = -np.expm1(count * log_dead)
+    return survival, count * np.exp((count - 1) * log_dead) * alive * growth / survival

@@ -1,11 +1,11 @@
-"""Problem A for given counts: the best mean lives, and a bound that proves them.
+"""Outer approximation for problem A with given counts: the best mean lives, and their bound.
 
 Shrinking all mean lives lowers the variance and the cost, so the limit on the system's mean binds,
 and what is left is to make the second moment least. In the logarithms of the mean lives the cost is
 convex, and the logarithm of each moment is concave (by Prékopa's theorem, as a stage's survival is
 log-concave in the logarithm of the time). So the designs within the limits form a convex set, the
-objective is least at a corner of any polytope around that set, and tangent planes tighten the
-polytope until that corner is as good as a known design: Hoffman's outer approximation (1981).
+objective is least at a vertex of any polytope around that set, and tangent planes tighten the
+polytope until that vertex is as good as a known design: Hoffman's outer approximation (1981).
 """
 
 from __future__ import annotations
@@ -39,7 +39,7 @@ class MeanLifeOptimiser:
     def __init__(self, problem: LeastVariance, search: SearchOptions) -> None:
         self._search, self._shapes = search, problem.shapes
         self._scales = np.array([stage.cost_scale for stage in problem.stages.values()])
-        self._tops = np.array([stage.max_mean for stage in problem.stages.values()])
+        self._max_means = np.array([stage.max_mean for stage in problem.stages.values()])
         self._budget, self._target = problem.max_cost, math.log(problem.min_mttf or 1.0)
         self._gains = [stage_moments(MAX_UNITS, shape)[0] for shape in self._shapes]
 
@@ -48,7 +48,7 @@ class MeanLifeOptimiser:
 
     def _costs(self, counts: Counts, logs: Floats) -> Floats:
         """Each stage's share of the budget."""
-        left = np.maximum(self._tops - np.exp(logs), 1e-200)
+        left = np.maximum(self._max_means - np.exp(logs), 1e-200)
         return np.multiply(counts, self._scales) / left / self._budget
 
     def _variance(self, counts: Counts, logs: Floats) -> Floats:
@@ -62,9 +62,13 @@ class MeanLifeOptimiser:
         if costs.sum() > 1:
             return None
         left = (1 - costs.sum() + costs) * self._budget
-        return low, np.maximum(np.log(self._tops - np.multiply(fewest, self._scales) / left), low)
+        return low, np.maximum(
+            np.log(self._max_means - np.multiply(fewest, self._scales) / left), low
+        )
 
-    def polish(self, counts: Counts, start: Floats | None = None) -> VarianceCandidate | None:
+    def local_optimum(
+        self, counts: Counts, start: Floats | None = None
+    ) -> VarianceCandidate | None:
         """A local optimum within the limits, if they can be met."""
         if (box := self.box(counts, counts)) is None:
             return None
@@ -85,7 +89,7 @@ class MeanLifeOptimiser:
                 lambda x: -self._cost_slopes(counts, x) / self._costs(counts, x).sum(),
             ),
         ]
-        points = [self._longest(counts, box[0])]
+        points = [self._longest_mttf(counts, box[0])]
         if moments(1, *points[0])[0] >= self._target and len(counts) > 1:
             begin = points[0] if start is None else np.clip(start, *box)
             points.append(_slsqp(spread, begin, np.transpose(box), limits))
@@ -94,34 +98,40 @@ class MeanLifeOptimiser:
         found = [VarianceCandidate(float(self._variance(counts, x)[0]), counts, x) for x in within]
         return min(found, key=lambda candidate: candidate.variance, default=None)
 
-    def _longest(self, counts: Counts, low: Floats) -> Floats:
+    def _longest_mttf(self, counts: Counts, low: Floats) -> Floats:
         """The point of the longest mean life that the budget buys, found by sharing that out."""
         least = self._costs(counts, low)
 
         def point(shares: Floats) -> Floats:
-            return np.log(self._tops - np.multiply(counts, self._scales) / shares / self._budget)
+            return np.log(
+                self._max_means - np.multiply(counts, self._scales) / shares / self._budget
+            )
 
-        def shortness(shares: Floats) -> tuple[float, Floats]:
+        def negative_log_mean(shares: Floats) -> tuple[float, Floats]:
             mean = self._moment(1, counts, point(shares))
             return -mean.log[0], -mean.slopes[0] / self._cost_slopes(counts, point(shares))
 
         limit = (lambda shares: 1 - shares.sum(), lambda shares: -np.ones(len(shares)))
         bounds = np.column_stack([least, np.ones(len(least))])
-        return point(_slsqp(shortness, least / least.sum(), bounds, [limit]))
+        return point(_slsqp(negative_log_mean, least / least.sum(), bounds, [limit]))
 
     def _cost_slopes(self, counts: Counts, logs: Floats) -> Floats:
-        return self._costs(counts, logs) * np.exp(logs) / (self._tops - np.exp(logs))
+        return self._costs(counts, logs) * np.exp(logs) / (self._max_means - np.exp(logs))
 
     def shortfall(self, counts: Counts) -> float:
         """The logarithm of the mean life that is needed over the longest that these can have."""
         if (box := self.box(counts, counts)) is None:
             return math.inf
-        return self._target - float(self._moment(1, counts, self._longest(counts, box[0])).log[0])
+        return self._target - float(
+            self._moment(1, counts, self._longest_mttf(counts, box[0])).log[0]
+        )
 
-    def tighten(self, fewest: Counts, most: Counts, enough: float) -> tuple[float, Floats | None]:
-        """A bound on the variance for all counts between these, and the corner that gives it.
+    def lower_bound(
+        self, fewest: Counts, most: Counts, cutoff: float
+    ) -> tuple[float, Floats | None]:
+        """A bound on the variance for all counts between these, and the vertex that gives it.
 
-        It stops once the bound is `enough`, or is seen never to get there. It takes the moments
+        It stops once the bound is at `cutoff`, or is seen never to get there. It takes the moments
         with the most units and the cost with the fewest, which is sound: more units of shorter
         life can give each stage a survival that crosses the old one just once, all at one time
         (the star order), and so give the system the same mean with less variance.
@@ -133,30 +143,30 @@ class MeanLifeOptimiser:
             return float(self._variance(most, box[0])[0]), box[0]
         low, high = box[0], box[1] + 1e-9
         planes = np.vstack([np.c_[-np.eye(size), low], np.c_[np.eye(size), -high]])
-        bound, corner = -math.inf, None
-        known: dict[bytes, float] = {}  # most corners outlast a round
+        bound, vertex = -math.inf, None
+        known: dict[bytes, float] = {}  # most vertices outlast a round
         points = np.vstack([low, (low + high) / 2])
         while len(planes) < _MAX_PLANES and self._search.seconds_left > 0:
-            cuts, attained = self._cuts(fewest, most, np.minimum(points, box[1]))
-            if corner is not None and (not len(cuts) or enough - attained > attained - bound):
+            cuts, attained = self._cutting_planes(fewest, most, np.minimum(points, box[1]))
+            if vertex is not None and (not len(cuts) or cutoff - attained > attained - bound):
                 break
             planes = np.vstack([planes, cuts])
-            if (corners := _vertices(planes)) is None:
+            if (vertices := _vertices(planes)) is None:
                 break
-            if not len(corners):
+            if not len(vertices):
                 return math.inf, None
-            keys = [corner.tobytes() for corner in corners.round(10)]
+            keys = [vertex.tobytes() for vertex in vertices.round(10)]
             new = {key: row for row, key in enumerate(keys) if key not in known}
-            known.update(zip(new, self._variance(most, corners[[*new.values()]]), strict=True))
+            known.update(zip(new, self._variance(most, vertices[[*new.values()]]), strict=True))
             values = np.array([known[key] for key in keys])
             order = np.argsort(values)
-            bound, corner = float(values[order[0]]), corners[order[0]]
-            if bound >= enough:
+            bound, vertex = float(values[order[0]]), vertices[order[0]]
+            if bound >= cutoff:
                 break
-            points = corners[order[values[order] < enough][:_CUTS]]
-        return bound, corner
+            points = vertices[order[values[order] < cutoff][:_CUTS]]
+        return bound, vertex
 
-    def _cuts(self, fewest: Counts, most: Counts, points: Floats) -> tuple[Floats, float]:
+    def _cutting_planes(self, fewest: Counts, most: Counts, points: Floats) -> tuple[Floats, float]:
         """Tangents of the limits that these points break, as rows (a, b) for a x + b <= 0.
 
         With them comes the least variance of the points that, scaled to the mean, can be afforded.

@@ -15,10 +15,26 @@ MAX_UNITS = 1000
 
 @dataclass(frozen=True, kw_only=True)
 class Stage:
-    """Equal exponential units in parallel, whose number and mean life are to be chosen.
+    """Identical exponential units in parallel, whose number and mean life `LeastVariance` chooses.
 
-    A unit of mean life m costs `cost_scale / (max_mean - m)`. With a `rate_shape`, each unit's
-    rate is drawn from a gamma distribution of that shape, which makes its life a Lomax one.
+    Parameters
+    ----------
+    cost_scale, max_mean : float
+        A unit of mean life m costs ``cost_scale / (max_mean - m)``.
+    rate_shape : float, optional
+        Each unit's rate is gamma-distributed with this shape, above 2, so its life is Lomax.
+    min_count, max_count : int
+        Bounds on the number of units.
+
+    Examples
+    --------
+    Two units of mean life m last 1.5 m on average.
+
+    >>> from relsim import design
+    >>> pair = design.Stage(cost_scale=10, max_mean=30, min_count=2, max_count=2)
+    >>> problem = design.LeastVariance(stages={"a": pair}, max_cost=5, min_stage_mttf=15)
+    >>> design.solve(problem).best["unit_means"]
+    {'a': 10.0}
     """
 
     cost_scale: float
@@ -41,12 +57,34 @@ class Stage:
 
 @dataclass(frozen=True, kw_only=True)
 class LeastVariance(Problem):
-    """Make the lifetime of `stages` in series vary least, at a cost of at most `max_cost`.
+    """The series-parallel system whose lifetime has the least variance (Łobos, 2000).
 
-    With `min_mttf`, the system's mean life is at least that and its variance is made least
-    (problem A of Łobos, 2000). With `min_stage_mttf`, each stage's mean life is at least that and
-    the sum of the stages' variances is made least (problem B). `rate_shape` is for the stages that
-    have none of their own.
+    Parameters
+    ----------
+    stages : mapping of str to Stage
+        The stages, which are in series.
+    max_cost : float
+        The budget.
+    min_mttf : float, optional
+        Problem A: the least MTTF of the system, whose variance is minimised.
+    min_stage_mttf : float, optional
+        Problem B: the least MTTF of each stage. The sum of their variances is minimised. Give
+        exactly one of the two.
+    rate_shape : float, optional
+        For the stages that have none of their own.
+    name, description, time_unit, claims, source
+        As for `Problem`.
+
+    Examples
+    --------
+    The budget buys two units of mean life 10, and the variance is 10^2 (1 + 1/4).
+
+    >>> from relsim import design
+    >>> stage = design.Stage(cost_scale=10, max_mean=30)
+    >>> problem = design.LeastVariance(stages={"a": stage}, max_cost=1.2, min_mttf=15)
+    >>> best = design.solve(problem).best
+    >>> best["units"], round(best["lifetime_variance"], 3)
+    ({'a': 2}, 125.0)
     """
 
     stages: Mapping[str, Stage]
@@ -71,6 +109,7 @@ class LeastVariance(Problem):
 
     @property
     def shapes(self) -> list[float | None]:
+        """Each stage's `rate_shape`, or None where its units are exponential."""
         return [stage.rate_shape or self.rate_shape for stage in self.stages.values()]
 
 

@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 from relsim.design import knapsack
-from relsim.design.charts import Chart
+from relsim.design.charts import Chart, with_unit
 from relsim.design.problem import GAP_TOLERANCE, InfeasibleError, SearchOptions
 from relsim.design.solution import Design, Solution, as_claim
 from relsim.design.variance.branch_and_bound import MAX_STAGES, CountBranchAndBound
@@ -33,14 +33,18 @@ def solve(problem: LeastVariance, search: SearchOptions) -> Solution:
         optimal, method = True, "dynamic programming"
     else:
         _stage_tables(problem, "min_mttf")  # a system lasts no longer than any of its stages
-        finder = CountBranchAndBound(problem, search)
-        bound = finder.run()
-        if not finder.best:
+        optimiser = CountBranchAndBound(problem, search)
+        bound = optimiser.run()
+        if not optimiser.best:
             raise _no_design_error(problem, bound)
-        designs = [_design(problem, found.counts, np.exp(found.logs)) for found in finder.best]
+        designs = [_design(problem, found.counts, np.exp(found.logs)) for found in optimiser.best]
         objective = "lifetime_variance"
-        optimal = bound is not None and bound >= finder.enough
-        gap = None if bound is None else max(1 - bound / finder.best[0].variance, GAP_TOLERANCE / 2)
+        optimal = bound is not None and bound >= optimiser.cutoff
+        gap = (
+            None
+            if bound is None
+            else max(1 - bound / optimiser.best[0].variance, GAP_TOLERANCE / 2)
+        )
         method = "local search" if bound is None else "branch and bound with tangent planes"
     beyond = problem.min_mttf and len(problem.stages) > MAX_STAGES
     return Solution(
@@ -159,12 +163,7 @@ def _chart(problem: LeastVariance, designs: Sequence[Design]) -> Chart:
         stages = zip(
             problem.shapes, design["units"].values(), design["unit_means"].values(), strict=True
         )
-        lasting = [1 - _life(shape, mean).cumulative(times) ** n for shape, n, mean in stages]
-        series[f"design {place}"] = np.prod(lasting, axis=0).tolist()
-    return Chart(
-        title="The system's reliability",
-        x_label=f"time ({problem.time_unit})" if problem.time_unit else "time",
-        y_label="reliability",
-        x=times.tolist(),
-        series=series,
-    )
+        survival = [1 - _life(shape, mean).cumulative(times) ** n for shape, n, mean in stages]
+        series[f"design {place}"] = np.prod(survival, axis=0).tolist()
+    across = with_unit("time", problem.time_unit)
+    return Chart("The system's reliability", across, "reliability", times.tolist(), series)

@@ -101,7 +101,7 @@ def test_bad_options_are_refused(relsim_cli, write, monkeypatch, tmp_path, flags
         (PAIR, "cost: 1, ", "", "6: .valve. has no cost"),
         (PAIR, "loss: 10}", "los: 10}", "6: unknown key 'los'"),
         (PAIR, "loss: 10}", "k: 3, max_count: 2}", "6: .*max_count is 2"),
-        (PAIR, "reliability: 0.7", "life: {exponential: {rate: 1}}", "6: .*give the time"),
+        (PAIR, "reliability: 0.7", "life: {exponential: {rate: 1}}", "6: .*give the mission time"),
         (PAIR, "    cost: budget", "    wieght: budget", "8: no unit uses 'wieght'"),
         (PAIR, "  limits", "  time: 5\n  limits", "7: no unit has a life"),
         (PAIR, "  limits", "  objective: price\n  limits", "7: objective is 'price'"),
