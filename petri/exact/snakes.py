@@ -72,6 +72,8 @@ def snakes_reachability_graph(net: Net, most: int) -> nx.MultiDiGraph:
 
 
 class SnakesSolver:
+    """The structural measures of a small net, from the graph that SNAKES's firing rule gives."""
+
     def __init__(self, model: Model, most: int) -> None:
         assert isinstance(model.structure, Net)
         self._model, self._net = model, model.structure

@@ -39,10 +39,8 @@ class _ExplorationLimits(NamedTuple):
     """What may be left in a loop of vanishing markings, beside the least that has come out."""
 
 
-_ROUGH, _FULL = (
-    _ExplorationLimits(1500, 600_000, 1e-3),
-    _ExplorationLimits(50_000, 10_000_000, 1e-12),
-)
+_ROUGH = _ExplorationLimits(markings=1500, work=600_000, residue=1e-3)
+_FULL = _ExplorationLimits(markings=50_000, work=10_000_000, residue=1e-12)
 
 
 def rough_tangible_graph(net: Net, *, past_failure: bool) -> TangibleGraph | None:
@@ -153,9 +151,7 @@ class _TangibleGraphBuilder:
                 fired.add(name)
                 delay = self.net.transitions[name].delay
                 rate = min(speed / min(delay.expectation(), 1e50) if delay else speed, 1e100)
-                transitions += [
-                    (state, end, rate * p)
-                    for end, p in self.eliminate_vanishing(target, fired).items()
-                ]
+                ends = self.eliminate_vanishing(target, fired)
+                transitions += [(state, end, rate * p) for end, p in ends.items()]
         chain = MarkovChain(initial=initial, up=up, transitions=transitions)
         return TangibleGraph(chain, list(map(self.tokens, self.order)), firing)

@@ -24,13 +24,20 @@ IMMEDIATE, EXPONENTIAL = -2, -1
 
 _TRANSITION = np.dtype(
     [
-        (f, "u4")
-        for f in ("tests", "tests_end", "changes", "changes_end", "dependents", "dependents_end")
+        # Its slices of the tables of those names
+        *((f, "u4") for f in ("tests", "tests_end", "changes", "changes_end")),
+        *((f, "u4") for f in ("dependents", "dependents_end")),
+        *((f, "i4") for f in ("guard", "formula")),  # offsets in the program, or -1
+        ("distribution", "i4"),
+        ("conflict_end", "i4"),  # the row after the last with its priority
+        *((f, "i4") for f in ("resumes", "faulty")),
+        ("is_discrete", "i8"),
+        *((f, "f8") for f in ("factor", "servers")),
+        ("priority_key", "f8"),  # an enabled immediate transition is due at this negative time
+        ("impulse", "f8"),
+        # What changes as it runs
+        *((f, "f8") for f in ("speed", "remaining", "count", "slowest", "ticks", "rest")),
     ]
-    + [(f, "i4") for f in ("guard", "formula", "distribution", "conflict_end", "resumes", "faulty")]
-    + [("is_discrete", "i8")]
-    + [(f, "f8") for f in ("factor", "servers", "priority_key", "impulse")]
-    + [(f, "f8") for f in ("speed", "remaining", "count", "slowest", "ticks", "rest")]
 )
 _ENABLING_TEST = np.dtype([("place", "u8"), ("needs", "i8"), ("below", "i8")])
 _CHANGE = np.dtype([("place", "u8"), ("by", "i8")])
@@ -142,7 +149,7 @@ class _NetTablesBuilder:
         for number, places in enumerate([*read, *(formula.places for formula, _ in observables)]):
             for place in places:
                 readers[place].add(number)
-        group_ends = {transition.priority: end for end, transition in enumerate(ordered, 1)}
+        conflict_ends = {transition.priority: end for end, transition in enumerate(ordered, 1)}
         rows = np.zeros(len(ordered), _TRANSITION)
         lists: dict[str, list[Any]] = {"tests": [], "changes": [], "dependents": []}
         distributions: list[float] = []
@@ -159,10 +166,8 @@ class _NetTablesBuilder:
                 row[key], row[f"{key}_end"] = len(lists[key]), len(lists[key]) + len(entries)
                 lists[key] += entries
             self._set_timing(row, transition, distributions)
-            row["conflict_end"], row["impulse"] = (
-                group_ends[transition.priority],
-                impulses.get(name, 0),
-            )
+            row["conflict_end"] = conflict_ends[transition.priority]
+            row["impulse"] = impulses.get(name, 0)
         watched = np.array(
             [(self._compile(f), rate, 0, 0, 0, 0) for f, rate in observables], _OBSERVABLE
         )
@@ -170,7 +175,7 @@ class _NetTablesBuilder:
         initial = np.array([place.tokens for place in self.net.places.values()], np.int64)
         state = np.zeros(1, _STATE)
         values = (value for delay in self.net.general.values() for value in delay.atoms)
-        counted, state["unit"] = tabulate_ticks(values)
+        atoms, state["unit"] = tabulate_ticks(values)
         return NetTables(
             initial,
             initial.copy(),
@@ -187,7 +192,7 @@ class _NetTablesBuilder:
             np.arange(-leaves, leaves).clip(0).astype(np.uint32),
             state,
             np.zeros(4, np.uint64),
-            counted,
+            atoms,
         )
 
     def _set_timing(self, row: Any, transition: Transition, distributions: list[float]) -> None:

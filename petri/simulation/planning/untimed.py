@@ -54,7 +54,7 @@ def places_read(transition: Transition) -> set[str]:
 
 
 def deterministic_transitions(net: Net) -> set[str]:
-    """The transitions whose firing times owe nothing to chance, such as those of a calendar."""
+    """The transitions whose firing times are not random, such as those of a calendar."""
     levels = Counter(t.priority for t in net.transitions.values() if t.is_immediate)
     fixed = {
         name
