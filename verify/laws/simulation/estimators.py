@@ -34,7 +34,7 @@ _LEVEL = 0.6
 _RISK = 1e-3
 _INTERIM_ANALYSES = 10  # at least so many come before _COUNT, and each spends some alpha
 
-# The spread is large beside the mean, so that no allowance for unseen histories hides a narrow
+# The spread is large beside the mean, so that no allowance for unseen replications hides a narrow
 # interval. Irrational steps spread the sample evenly, with no ties.
 _STEPS = np.arange(1, _COUNT + 1)
 _LIVES = 1000 * -np.log(_STEPS * (math.sqrt(5) - 1) / 2 % 1)
@@ -47,7 +47,7 @@ def check_estimators() -> Iterator[Violation]:
         {
             Measure("unreliability", 1.0): Observations(_LIVES < 900),
             Measure("mttf"): Observations(_SPREAD),
-            Measure("mut"): Observations(_SPREAD, _FAILURES),
+            Measure("hazard", 1.0): Observations(_SPREAD, _FAILURES),
             Measure("life_quantile", item=str(_LEVEL)): Observations(_LIVES),
         }
     )
@@ -62,13 +62,13 @@ def _estimates(samples: dict[Measure, Observations]) -> list[Result]:
     part = Component(life=Exponential(rate=1), repair=Exponential(rate=1))
     model, experiment = Model(Series("a"), {"a": part}), Experiment(RunType.MISSION, tuple(samples))
     settings = Settings(tolerance=1e-6, max_replications=_COUNT)
-    study = SequentialEstimator("", model, experiment, settings, _RISK)
-    while study.is_open:
-        for rows in study.batches(1 << 20):
-            seen = (samples[measure] for measure in study.experiment.measures)
+    estimator = SequentialEstimator("", model, experiment, settings, _RISK)
+    while estimator.is_open:
+        for rows in estimator.batches(1 << 20):
+            seen = (samples[measure] for measure in estimator.experiment.measures)
             cut = [Observations(x[rows], None if y is None else y[rows]) for x, y in seen]
-            study.add(ReplicationBatch(cut, len(rows)))
-    results = {result.measure: result for result in study.results()}
+            estimator.add(ReplicationBatch(cut, len(rows)))
+    results = {result.measure: result for result in estimator.results()}
     return [results[str(measure)] for measure in samples]
 
 
