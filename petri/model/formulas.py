@@ -72,7 +72,7 @@ class Instruction(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Formula:
-    """Steps whose last gives the result. It only orders them: each engine works them out itself."""
+    """Steps whose last gives the result. It only orders them: each engine has its own evaluator."""
 
     steps: tuple[Instruction, ...]
 

@@ -54,7 +54,7 @@ def as_formula(key: str, given: Any) -> Formula:
 
 
 def _fold_constants(operation: str, *inputs: Term) -> Term:
-    """What holds no place is worked out now, with all the functions that any number may use."""
+    """What holds no place is evaluated now, with all the functions that any number may use."""
     undefined = [part for part in inputs if part.operation == _UNDEFINED]
     if undefined and operation == "ite" and inputs[0].operation == "number":
         return inputs[1 if inputs[0].value else 2]

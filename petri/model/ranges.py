@@ -1,4 +1,4 @@
-"""The values that a formula can take while each place stays within a range of tokens."""
+"""Interval arithmetic: the range of a formula while each place stays within a range of tokens."""
 
 from __future__ import annotations
 

@@ -39,7 +39,7 @@ def fingerprint(model: Any) -> str:
             opened = _decompose(value)
             has_function |= opened[0].startswith("function ")
             stack += [(value, opened), *((part, None) for part in opened[1])]
-    caveat = " (a Python function in it counts by its name alone)" * has_function
+    caveat = " (a Python function in it counts by its name alone)" if has_function else ""
     return digests[id(top)][1].hex() + caveat
 
 

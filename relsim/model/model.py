@@ -1,4 +1,4 @@
-"""The model: a structure, its components, and the questions to ask of it."""
+"""The model: a structure, its components, and the measures to compute."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, fields
 from functools import cached_property
-from typing import Any, TypeGuard, TypeVar
+from typing import Any, TypedDict, TypeGuard, TypeVar, Unpack
 
 from relsim.errors import KeyPath, ModelError
 from relsim.model.components import Component
@@ -32,15 +32,89 @@ from relsim.results import Displayed
 
 T = TypeVar("T")
 Measures = str | Measure | Iterable[str | Measure]
+Claims = Mapping[str, Claim | str | float] | Iterable[tuple[Measure, Claim]]
+
+
+class ModelArguments(TypedDict, total=False):
+    """The arguments of `Model`, as `Model.replace` takes them."""
+
+    structure: Structure
+    components: Mapping[str, Component] | None
+    crews: Mapping[str, Crew] | None
+    common_causes: Mapping[str, CommonCause] | None
+    stocks: Mapping[str, Stock] | None
+    shocks: Mapping[str, Shock] | None
+    outage: Outage | None
+    rewards: Mapping[str, Reward] | None
+    measures: Measures
+    claims: Claims
+    parameters: Mapping[str, float] | None
+    name: str
+    description: str
+    time_unit: str
 
 
 @dataclass(frozen=True, init=False)
 class Model(Displayed):
-    """A system, checked when made and never changed.
+    """A system: its structure, components and policies, and the measures and claims to go with it.
 
-    `structure` is a block, a tree, a network, a P-graph or a chain. `measures` are what engines
-    work out unless told otherwise, and `claims` are figures for `verify` to judge. `parameters`
-    are names that the times of measures may use. `time_unit` labels all times and rates.
+    It is checked when made, and never changed. `relsim.load` reads one from a file. `relsim.solve`,
+    `relsim.simulate` and `verify.check` compute its measures.
+
+    Parameters
+    ----------
+    structure : Structure
+        How the state of the system follows from those of its components: an RBD such as `Series`,
+        a `FaultTree`, `SuccessTree`, `Network` or `PGraph`. Or a `MarkovChain` or `petri.Net`,
+        which need no components.
+    components : dict of str to Component, optional
+        By the names that the structure uses. A name used twice is one component.
+    crews : dict of str to Crew, optional
+        Repair crews, by the names that components give as their `crew`.
+    common_causes : dict of str to CommonCause, optional
+        Beta-factor groups. Each common cause becomes a component with its group's name.
+    stocks : dict of str to Stock, optional
+        Stocks of spares, by the names that components give as their `stock`.
+    shocks : dict of str to Shock, optional
+        Recurring events that fail several components at once.
+    outage : Outage, optional
+        What happens while the system is down. By default, components age and fail as before.
+    rewards : dict of str to Reward, optional
+        Costs and yields, by the names that measures use, as in "reward_rate:cost".
+    measures : str, Measure or a list of them, optional
+        What to compute where a call names none, each spelt `name[:item][@time]`. With neither
+        measures nor claims, defaults that suit the model are taken.
+    claims : dict of str to Claim, str or float, optional
+        Figures and requirements for `verify.check` to judge, by measure.
+    parameters : dict of str to float, optional
+        Names that the times and items of measures may use, as in "reliability@mission".
+    name : str
+        Heads its results and reports.
+    description : str
+        Free text, for reports.
+    time_unit : str
+        The unit of all its times and rates, such as "h". With one, the times of measures and claims
+        may have units of their own, as in "reliability@1 y".
+
+    Raises
+    ------
+    ModelError
+        If a name is unknown, or parts of it do not fit together. The message gives the remedy.
+
+    Examples
+    --------
+    Two repairable pumps in parallel, each down a tenth of the time:
+
+    >>> import relsim
+    >>> pump = relsim.Component(life=relsim.Exponential(mean=90), repair=relsim.Exponential(mean=10))
+    >>> model = relsim.Model(relsim.Parallel("a", "b"), {"a": pump, "b": pump}, time_unit="h")
+    >>> round(relsim.solve(model, "unavailability")["unavailability"].value, 6)  # 0.1**2
+    0.01
+    >>> [str(measure) for measure in model.resolve(["reliability@1 d", "birnbaum"])]
+    ['reliability@24', 'birnbaum:a', 'birnbaum:b']
+    >>> in_series = model.replace(structure=relsim.Series("a", "b"))
+    >>> round(relsim.solve(in_series, "mttf")["mttf"].value, 6)  # 90 / 2
+    45.0
     """
 
     structure: Structure
@@ -70,7 +144,7 @@ class Model(Displayed):
         outage: Outage | None = None,
         rewards: Mapping[str, Reward] | None = None,
         measures: Measures = (),
-        claims: Mapping[str, Claim | str | float] | Iterable[tuple[Measure, Claim]] = (),
+        claims: Claims = (),
         parameters: Mapping[str, float] | None = None,
         name: str = "model",
         description: str = "",
@@ -109,23 +183,42 @@ class Model(Displayed):
         assign(self, measures=self._parse(measures), claims=tuple(self._claim(*p) for p in pairs))
 
     def resolve(self, measures: Measures | None = None) -> tuple[Measure, ...]:
-        """The measures to work out: those given, else the model's own, else what suits it."""
+        """The measures that some spellings stand for in this model, one for each time and item.
+
+        Parameters
+        ----------
+        measures : str, Measure or a list of them, optional
+            By default the model's own measures and those of its claims, or else what suits it.
+
+        Returns
+        -------
+        tuple of Measure
+            Each once, in order, with synonyms replaced and times in the model's unit.
+        """
         own = dict.fromkeys([*self.measures, *(measure for measure, _ in self.claims)])
         given = () if measures is None else self._parse(measures)
-        return (
-            given
-            or tuple(own)
-            or self._parse(kind_of(self.structure).default_measures(self.structure, self))
-        )
+        if given or own:
+            return given or tuple(own)
+        return self._parse(kind_of(self.structure).default_measures(self.structure, self))
 
     def label_of(self, measure: str) -> str:
         """The label that results give a spelling, such as "life_quantile:0.1" for "b10"."""
         found = parse_measures(measure, self.parameters, self.time_unit, typed_units(self))
         return str(found[0]) if len(found) == 1 else measure
 
-    def replace(self, **changes: Any) -> Model:
-        """A copy with other values for some of the constructor's arguments."""
-        copy = Model(**{field.name: getattr(self, field.name) for field in fields(self)} | changes)
+    def replace(self, **changes: Unpack[ModelArguments]) -> Model:
+        """A copy with other values for some of the constructor's arguments, checked afresh.
+
+        Parameters
+        ----------
+        **changes
+            Any of the arguments of `Model`, by keyword.
+
+        Returns
+        -------
+        Model
+        """
+        copy = Model(**{**self.__getstate__(), **changes})
         if copy.time_unit == self.time_unit:
             typed_units(copy).include(typed_units(self))
         if changes.keys() <= {"name", "description", "measures", "claims"}:
@@ -135,7 +228,14 @@ class Model(Displayed):
     def with_top(self, gate: str) -> Model:
         """The model of one gate of a fault tree, without the measures and claims of the whole.
 
-        In a Petri net, a condition on tokens takes the place of the gate.
+        Parameters
+        ----------
+        gate : str
+            The new top event. In a Petri net, the condition on tokens in which the system is down.
+
+        Returns
+        -------
+        Model
         """
         structure = kind_of(self.structure).with_top(self.structure, self, gate)
         part = self.replace(structure=structure, measures=(), claims=())
@@ -144,7 +244,7 @@ class Model(Displayed):
         return part
 
     def derived(self, key: Hashable, make: Callable[[], T]) -> T:
-        """What `make` gives, worked out once for this model. For engines; it is never pickled."""
+        """What `make` gives, computed once for this model. It is for engines, and never pickled."""
         known = vars(self).setdefault("_derived", {})
         if key not in known:
             known[key] = make()
@@ -202,6 +302,7 @@ class Model(Displayed):
 
     @cached_property
     def operation(self) -> OperatingStructure:
+        """The structure with each standby group as one name, as simulators follow it."""
         return operation.operating_structure(self)
 
     @property

@@ -50,7 +50,7 @@ def _check_structure(model: Model) -> None:
     known = {**model.events, **gates}
     for name, place in model.structure.component_references().items():
         _require_known(
-            name, known, "component", ("structure", *place), "components or gates" * bool(gates)
+            name, known, "component", ("structure", *place), "components or gates" if gates else ""
         )
 
 

@@ -70,3 +70,11 @@ def _integrate_panels(
     fine = np.einsum("ptk,t->pk", above, _FINE)
     coarse = np.einsum("ptk,t->pk", above[:, ::2], _COARSE)
     return width * (floor + fine), width * np.abs(fine - coarse)
+
+
+def gauss_legendre_from_zero(
+    function: Callable[[Floats], Floats], ends: Floats, order: int
+) -> Floats:
+    """The integral of a smooth function from zero to each of the ends, by one fixed rule."""
+    points, weights = np.polynomial.legendre.leggauss(order)
+    return ends / 2 * (function(ends[..., None] * (points + 1) / 2) @ weights)

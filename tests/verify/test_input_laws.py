@@ -144,7 +144,7 @@ ROWS = [  # the last entry is what the message must name
     ("wrong dual of a vote", "success", "unreliability", "structures.fault_tree",
      "rebuild_gates(self.gates, dual))", "self.gates)", "the system should be"),
     ("draws not conditional, 2%", "event tree", "sequence_probability:loss", "lowering.top_events",
-     "chances[index] / left if", "chances[index] if", "paths to fire/loss have 0.3"),
+     "shares[index] / left if", "shares[index] if", "paths to fire/loss have 0.3"),
 ]
 # fmt: on
 

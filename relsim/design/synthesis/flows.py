@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relsim.design.synthesis.problems import Superstructure
-from relsim.model.structures.flow_scales import curtis_reid_scaling
 from relsim.numerics.arrays import Floats
+from relsim.numerics.scaling import curtis_reid_scaling
 
 
 class FlowData:

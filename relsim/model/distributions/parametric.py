@@ -12,6 +12,7 @@ from relsim.errors import ModelError
 from relsim.model.distributions.base import Distribution
 from relsim.model.validation import assign, integer, invalid, non_negative, number, positive
 from relsim.numerics.arrays import Floats
+from relsim.numerics.quadrature import gauss_legendre_from_zero
 
 _SQRT_TWO_PI = math.sqrt(2 * math.pi)
 
@@ -339,8 +340,7 @@ class Normal(Distribution):
     def _cumulative(self, time: Floats) -> Floats:
         difference = special.ndtr((time - self.mean) / self.sd) - special.ndtr(-self.mean / self.sd)
         # Just above zero that difference cancels, so the density is integrated instead.
-        points, weights = np.polynomial.legendre.leggauss(6)
-        integral = time / 2 * (self._density(time[..., None] * (points + 1) / 2) @ weights)
+        integral = gauss_legendre_from_zero(self._density, time, order=6)
         near_zero = time * (self.mean + self.sd) < 0.1 * self.sd**2
         return np.where(near_zero, integral, difference / self._mass_above_zero)
 

@@ -1,4 +1,4 @@
-"""Arithmetic on numbers as they were written, in which 8.3 - 8 is 0.3 and 5 min a twelfth of 1 h.
+"""Exact rational arithmetic on numbers as written: 8.3 - 8 is 0.3, and 5 min a twelfth of 1 h.
 
 Each result is the float nearest to the exact one, so times that are equal as typed are equal as
 floats. The first release rounded otherwise. Its checkpoints hold a hash of the floats that it read,
@@ -44,25 +44,25 @@ def as_fraction(value: float) -> Fraction:
 
 def calculate(operation: str, *arguments: float | Curve) -> float | Curve:
     """As `curves.apply`, but exact in sums, products, quotients and whole powers."""
-    rough = apply(operation, *arguments)
-    if operation not in _EXACT_OPERATIONS or isinstance(rough, Curve) or _legacy_rounding.get():
-        return rough
+    rounded = apply(operation, *arguments)
+    if operation not in _EXACT_OPERATIONS or isinstance(rounded, Curve) or _legacy_rounding.get():
+        return rounded
     numbers = [float(each) for each in arguments if not isinstance(each, Curve)]
     if not all(map(math.isfinite, numbers)):
-        return rough
+        return rounded
     if operation == "pow" and not (numbers[1].is_integer() and abs(numbers[1]) <= _MAX_EXACT_POWER):
-        return rough
+        return rounded
     return _nearest_float(
-        functools.reduce(_EXACT_OPERATIONS[operation], map(as_fraction, numbers)), rough
+        functools.reduce(_EXACT_OPERATIONS[operation], map(as_fraction, numbers)), rounded
     )
 
 
-def scale_exactly(amount: float, size: Fraction, rough_size: float) -> float:
-    """An amount in another unit. `rough_size` is the `size` as floats work it out."""
-    rough = amount * rough_size
-    if _legacy_rounding.get() or not math.isfinite(rough):
-        return float(f"{rough:.15g}")
-    return _nearest_float(as_fraction(amount) * size, rough)
+def scale_exactly(amount: float, size: Fraction, float_size: float) -> float:
+    """An amount in another unit. `float_size` is the `size` in floating point."""
+    rounded = amount * float_size
+    if _legacy_rounding.get() or not math.isfinite(rounded):
+        return float(f"{rounded:.15g}")
+    return _nearest_float(as_fraction(amount) * size, rounded)
 
 
 def exact_range(start: float, stop: float, step: float, count: int) -> list[float]:
@@ -71,11 +71,11 @@ def exact_range(start: float, stop: float, step: float, count: int) -> list[floa
     return [float(min(first + steps * size, last)) for steps in range(count + 1)]
 
 
-def _nearest_float(exact: Fraction, rough: float) -> float:
+def _nearest_float(exact: Fraction, rounded: float) -> float:
     try:
         return float(exact)
     except OverflowError:
-        return rough
+        return rounded
 
 
 def keep_reader(subject: object, read: Callable[[], Any] | None) -> None:

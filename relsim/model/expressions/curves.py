@@ -1,4 +1,4 @@
-"""Formulas over time, and the operations that they and constant expressions are made of."""
+"""Time-dependent expressions, and the functions (those of Open-PSA) that expressions may call."""
 
 from __future__ import annotations
 
@@ -60,7 +60,7 @@ def _periodic_test(*arguments: Any) -> Any:
         gap, slower = np.abs(repair_rate - rate), np.minimum(repair_rate, rate)
         return 1 - repair_rate * span * np.exp(-slower * span) * special.exprel(-gap * span)
 
-    # The chance of being found failed follows a linear recurrence from one test to the next.
+    # The probability of being found failed follows a linear recurrence from one test to the next.
     fresh = _exponential(rate, interval)
     slope = still_down(interval) - fresh
     settled = fresh / (1 - slope)

@@ -1,4 +1,4 @@
-"""The beta-factor model of common-cause failures (Fleming, 1975): how a member is split.
+"""The beta-factor model of common-cause failures: how a member is split.
 
 Each member is split into two independent parts, its own and the group's. There are two splits,
 which are the same for a constant rate:
@@ -82,7 +82,7 @@ def _with_distributions(
 
 
 def crossover_time(life: Weibull) -> float:
-    """The time by which both splits give the cause the same chance: H(t) = t / MTTF."""
+    """The time by which both splits give the cause the same probability: H(t) = t / MTTF."""
     return life.scale * math.exp(min(math.lgamma(1 + 1 / life.shape) / (1 - life.shape), 400))
 
 

@@ -21,9 +21,8 @@ if TYPE_CHECKING:
     from relsim.model.model import Model
 
 _FAILURE_FIELDS = ("while_failed", "per_failure", "per_repair")
-_SMALL_FAILURE_PROBABILITY = (
-    0.1  # the chance of a failure up to which second failures add little overlap
-)
+# The probability of a failure up to which second failures add little overlap.
+_SMALL_FAILURE_PROBABILITY = 0.1
 
 
 class CommonCauseRewards:
@@ -119,7 +118,7 @@ class CommonCauseRewards:
         )
 
     def _unavailability_bounds(self, label: str, plain: Model, time: float) -> tuple[float, float]:
-        """High estimates of the chance that a member's own part is down, and that the cause is."""
+        """High estimates of the unavailabilities of a member's own part, and of the cause."""
         member = self._model.common_causes[label].members[0]
         own, cause = plain.components[member], plain.components[label]
         shocks = self._shock_rate(label)

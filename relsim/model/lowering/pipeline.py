@@ -1,7 +1,8 @@
 """Lowering: the passes, in order, that turn a measure of a model into one of a plain system.
 
 Engines see only the plain system: one top event, and components that are all there is to fail.
-Since they all share these passes, `verify` checks each against the model as it was written.
+They all share these passes, so their agreement says nothing about them. A pass that changes the
+model needs a law in `verify.laws.inputs`, which holds it against the model as it was written.
 """
 
 from __future__ import annotations

@@ -73,26 +73,26 @@ def _sequence_model(model: Model, tree: FaultTree, event: str, sequence: str) ->
     A fork with probabilities becomes a row of draws: the first branch, or else the second, ...
     """
     parts = dict(model.components)
-    leads_there: dict[int | str, Gate] = {sequence: Constant(True)}
+    reaches_sequence: dict[int | str, Gate] = {sequence: Constant(True)}
     for fork in reversed(tree.event_trees[event].forks):
-        ways: list[Gate] = []
+        paths: list[Gate] = []
         not_earlier: list[Gate] = []
-        chances = [branch.probability or 0.0 for branch in fork.branches.values()]
-        chances.append(rest if (rest := 1 - math.fsum(chances)) > 1e-9 else 0.0)
+        shares = [branch.probability or 0.0 for branch in fork.branches.values()]
+        shares.append(rest if (rest := 1 - math.fsum(shares)) > 1e-9 else 0.0)
         for index, branch in enumerate(fork.branches.values()):
             terms: list[str | Gate] = [] if branch.when is None else [branch.when]
             if branch.probability is not None:
                 draw = unique_name(f"{fork.event} draw", {*parts, *tree.gates})
-                left = math.fsum(chances[index:])
-                parts[draw] = Component(unreliability=chances[index] / left if left else 0.0)
+                left = math.fsum(shares[index:])
+                parts[draw] = Component(unreliability=shares[index] / left if left else 0.0)
                 terms += [*not_earlier, draw]
                 not_earlier.append(Not(draw))
             onward = id(branch.then) if isinstance(branch.then, Fork) else branch.then
-            if onward in leads_there:
-                ways.append(And(*terms, leads_there[onward]))
-        if ways:
-            leads_there[id(fork)] = Or(ways)
+            if onward in reaches_sequence:
+                paths.append(And(*terms, reaches_sequence[onward]))
+        if paths:
+            reaches_sequence[id(fork)] = Or(paths)
     top = unique_name(sequence, {*parts, *tree.gates})
-    gates = {**tree.gates, top: leads_there[id(tree.event_trees[event].start)]}
+    gates = {**tree.gates, top: reaches_sequence[id(tree.event_trees[event].start)]}
     structure = FaultTree(top=top, gates=gates)
     return model.replace(structure=structure, components=parts, measures=(), claims=())

@@ -95,22 +95,49 @@ class _Typed:
 
 @dataclass(frozen=True, init=False)
 class Claim:
-    """A claimed figure with the digits it was typed with, or a requirement.
+    """A figure that somebody claims, with the digits that it was typed with; or a requirement.
 
-    A bare `value` holds when it is the true value rounded to its significant digits or, if it has
-    two or more, cut to them. Every typed digit from the first that is not zero counts, so give a
-    string: "0.980" says more than 0.98, and "2.4e3" less than 2400. A bare 0, and a bare 1 for a
-    probability, are exact.
+    Give claims to a `Model`, by measure, and `verify.check` judges each against what the engines
+    find. A number may be a percentage, or have a unit, as "3.2 y" and "200 FIT" do.
 
-    With a `tolerance` it holds when the true value is within that share of it, whatever its
-    digits. For a probability p, that is a share of the smaller of p and 1 - p.
+    Parameters
+    ----------
+    value : str or float, optional
+        The claimed figure. With no tolerance it holds when it is the true value rounded to its
+        significant digits or, if it has two or more, cut to them. Every typed digit from the first
+        that is not zero counts, so give a string: "0.980" says more than 0.98, and "2.4e3" less
+        than 2400. A bare 0, and a bare 1 for a probability, are exact.
+    tolerance : float, optional
+        With this it holds when the true value is within that share of it, whatever its digits. For
+        a probability p, that is a share of the smaller of p and 1 - p.
+    at_least, at_most : str or float, optional
+        In place of a value, either or both make it a requirement. The limits themselves meet it.
+    time_unit : str, optional
+        That of its model. It is needed only where a number has a unit.
 
-    `at_least`, `at_most` or both, in place of a value, make it a requirement. The limits belong to
-    what it allows. A number may be a percentage. One with a unit, as in "3.2 y", needs the
-    `time_unit` of its model.
+    Attributes
+    ----------
+    text : str
+        As it was typed, for messages.
+    dimension : {"time", "rate"} or None
+        That of its unit, if it has one.
 
-    >>> Claim("0.980").value, Claim(at_least="99.9%").at_least, Claim(at_most="1e-4").text
-    (0.98, 0.999, 'at most 1e-4')
+    Raises
+    ------
+    ModelError
+        If it has no figure, both a value and a limit, or a tolerance on a requirement.
+
+    Examples
+    --------
+    An exponential life with a mean of 1000 has a reliability of exp(-0.1) = 0.9048 at time 100:
+
+    >>> import relsim, verify
+    >>> claims = {"reliability@100": relsim.Claim("0.905"), "mttf": relsim.Claim(at_least=1200)}
+    >>> parts = {"a": relsim.Component(life=relsim.Exponential(mean=1000))}
+    >>> model = relsim.Model(relsim.Series("a"), parts, claims=claims)
+    >>> report = verify.check(model, engines=["bdd", "markov"])
+    >>> [(check.claimed, check.verdict) for check in report.checks if check.subject == "claim"]
+    [('0.905', 'agree'), ('at least 1200', 'disagree')]
     """
 
     text: str
@@ -145,6 +172,7 @@ class Claim:
         return {key: each.text for key, each in self._typed}
 
     def in_unit(self, time_unit: str) -> Claim:
+        """The same claim, for a model with this unit of time."""
         given = self.texts.get
         return Claim(
             given("value"),
@@ -161,14 +189,17 @@ class Claim:
 
     @property
     def at_least(self) -> float | None:
+        """The lower limit of a requirement, in the model's unit; None if it has none."""
         return next((each.value for key, each in self._typed if key == "at_least"), None)
 
     @property
     def at_most(self) -> float | None:
+        """The upper limit of a requirement, in the model's unit; None if it has none."""
         return next((each.value for key, each in self._typed if key == "at_most"), None)
 
     @property
     def is_requirement(self) -> bool:
+        """Whether it has limits in place of a value."""
         return "value" not in self.texts
 
     @property

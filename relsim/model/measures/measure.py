@@ -111,12 +111,12 @@ class Measure:
     @property
     def components(self) -> list[str]:
         """Those that its item names: one, or the members of a cut set, written `a+b`."""
-        match self.item_kind if self.item is not None else None, self.item or "":
-            case "component", item:
+        match self.item_kind, self.item:
+            case "component", str(item):
                 return [item]
-            case "cut_set", item:
+            case "cut_set", str(item):
                 return [member.strip() for member in item.split("+")]
-            case "reward/component", item:
+            case "reward/component", str(item):
                 return [item.partition("/")[2]]
         return []
 
@@ -152,9 +152,8 @@ class Measure:
 
     def is_named_by(self, word: MeasureWord) -> bool:
         """Whether a name or a synonym covers it, as "point_availability" does any with a time."""
-        if word.time == ("required" if self.time is None else "never"):
-            return False
-        return word.definition.name == self.name and word.item in (None, self.item)
+        fits_time = word.time != ("required" if self.time is None else "never")
+        return word.definition.name == self.name and word.item in (None, self.item) and fits_time
 
     def unit(self, time_unit: str) -> str:
         """Its unit in a model whose times are in `time_unit`; empty where it has none."""

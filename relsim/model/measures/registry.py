@@ -149,13 +149,15 @@ class MeasureRegistry:
         if percent := re.fullmatch(r"[bl](\d\d?(\.\d+)?)(_life)?", word):
             share = float(percent[1]) / 100
             return f"the time by which {percent[1]}% have failed is life_quantile:{share:g}"
-        for near in difflib.get_close_matches(word, [*self.words, *self.ambiguous], n=1):
+        # A word that is only slightly like an ambiguous one has nothing to do with it.
+        refused = difflib.get_close_matches(word, self.ambiguous, cutoff=0.75)
+        for near in difflib.get_close_matches(word, [*self.words, *refused], n=1):
             if near in self.words:
-                return f"did you mean '{near}'? That is {self.describe(near)}"
+                return f"did you mean '{near}'? That is {self._describe(near)}"
             return f"nor is '{near}': {self.ambiguous[near]}"
         return f"use one of {', '.join(self.definitions)}"
 
-    def describe(self, word: str) -> str:
+    def _describe(self, word: str) -> str:
         """The meaning of a word, with the measure that it stands for if it is a synonym."""
         definition, time, item = self.words[word]
         if word == definition.name:

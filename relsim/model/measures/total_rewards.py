@@ -1,4 +1,4 @@
-"""Which totals over all time plainly do not exist, because the reward goes on for ever.
+"""Divergent total rewards: those over all time that plainly go on for ever.
 
 This only spares the user a run. A reward that passes may still go on for ever, so each engine must
 find out for itself whether it ends.
@@ -6,6 +6,7 @@ find out for itself whether it ends.
 
 from __future__ import annotations
 
+import itertools
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -61,16 +62,13 @@ def _chain_divergence(chain: MarkovChain, reward: Reward) -> str | None:
 
 def _recurrent_states(chain: MarkovChain) -> set[str]:
     """Those of the closed classes that the chain can reach."""
-    from scipy.sparse import csgraph, csr_matrix
+    from relsim.numerics.ctmc.classification import is_recurrent  # loads scipy.sparse
 
     numbers = {state: number for number, state in enumerate(chain.reachable)}
     moves = [move for move in chain.transitions if move.rate > 0 and move.source in numbers]
     sources = np.array([numbers[move.source] for move in moves], int)
     targets = np.array([numbers[move.target] for move in moves], int)
-    graph = csr_matrix((np.ones(len(moves)), (sources, targets)), shape=(len(numbers),) * 2)
-    _, classes = csgraph.connected_components(graph, connection="strong")
-    left = set(classes[sources[classes[sources] != classes[targets]]].tolist())
-    return {state for state, label in zip(numbers, classes, strict=True) if label not in left}
+    return set(itertools.compress(numbers, is_recurrent(len(numbers), sources, targets)))
 
 
 def _fixed_parts(model: Model) -> dict[str, Component]:
@@ -80,7 +78,7 @@ def _fixed_parts(model: Model) -> dict[str, Component]:
 
 
 def _may_never_fail(model: Model) -> bool:
-    """Whether fixed parts alone can keep the system up. A sample seldom shows a slight chance."""
+    """Whether fixed parts alone can keep the system up. A sample seldom shows a small probability."""
     sound = {name for name, part in _fixed_parts(model).items() if part.reliability}
     if not sound or any(dependent_groups(model)):
         return False

@@ -1,4 +1,4 @@
-"""What else a unit in an expression may be meant for, and how to write each meaning.
+"""Ambiguous units: what else one in an expression may belong to, and how to write each meaning.
 
 Each function takes the match of one quantity, with its `amount`, its `per` and its unit's `word`.
 """

@@ -85,11 +85,11 @@ class UnitFactor(NamedTuple):
     """That of a unit, in the model's own."""
 
     exact: Fraction
-    rough: float
+    rounded: float
     dimension: Dimension
 
     def times(self, amount: float) -> float:
-        return scale_exactly(amount, self.exact, self.rough)
+        return scale_exactly(amount, self.exact, self.rounded)
 
 
 def unit_factor(unit: str, per: bool, time_unit: str) -> UnitFactor | None:
@@ -100,11 +100,11 @@ def unit_factor(unit: str, per: bool, time_unit: str) -> UnitFactor | None:
     if not conversion.time_unit(time_unit):
         lack = f"time_unit is '{time_unit}'" if time_unit else "the model has no time_unit"
         raise ModelError(f"'{unit}' is a unit, but {lack}; give one, such as time_unit: h")
-    exact, rough = conversion.exact_ratio(span, time_unit), conversion.time_ratio(span, time_unit)
+    exact, rounded = conversion.exact_ratio(span, time_unit), conversion.time_ratio(span, time_unit)
     if named_rate:
         hourly = conversion.rate_per_hour(unit)
-        return UnitFactor(as_fraction(hourly) / exact, hourly / rough, "rate")
-    return UnitFactor(1 / exact, 1 / rough, "rate") if per else UnitFactor(exact, rough, "time")
+        return UnitFactor(as_fraction(hourly) / exact, hourly / rounded, "rate")
+    return UnitFactor(1 / exact, 1 / rounded, "rate") if per else UnitFactor(exact, rounded, "time")
 
 
 def convert_units(
@@ -175,7 +175,7 @@ def _read_quantity(match: re.Match[str], time_unit: str, names: Container[str]) 
             f"'{text:.60}' has a power of a unit; write a rate as {digits}/{word}, and any other "
             "power with brackets, as in (2 d)**2"
         )
-    size, dimension = unit.rough, unit.dimension
+    size, dimension = unit.rounded, unit.dimension
     if not math.isfinite(value := unit.times(amount)):
         raise ModelError(f"'{match[0]:.60}' is too large; give a finite number")
     number = repr(value).removesuffix(".0")
