@@ -53,18 +53,9 @@ class PhaseExpansion:
             held, no_more = {clock: phase} if phase else {}, {clock: phase + 1}
             here = {"inputs": held, "inhibitors": no_more}
             for onward in np.flatnonzero(phases.moves[phase]).tolist():
-                rate, outputs = (
-                    scaled(phases.moves[phase, onward]),
-                    {clock: onward} if onward else {},
-                )
-                self._add(
-                    f"{label} to {onward + 1}",
-                    "",
-                    **here,
-                    outputs=outputs,
-                    guard=running,
-                    rate=rate,
-                )
+                move = {"guard": running, "rate": scaled(phases.moves[phase, onward])}
+                outputs = {clock: onward} if onward else {}
+                self._add(f"{label} to {onward + 1}", "", **here, **move, outputs=outputs)
             if leaving > 0:
                 self._add(
                     label,

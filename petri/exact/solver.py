@@ -89,11 +89,10 @@ class NetProcess(MarkovProcess):
         return space.values(formula, ~space.vanishing)
 
     def firing_rates(self, transition: str) -> Floats:
-        standing = np.flatnonzero([name == transition for name in self._expansion.origins])
-        rates = (
-            self._elimination(absorbing=False).firing_rates(int(number)) for number in standing
-        )
-        return sum(rates, np.zeros(len(self.chain(absorbing=False).up)))
+        elimination = self._elimination(absorbing=False)
+        numbers = (i for i, name in enumerate(self._expansion.origins) if name == transition)
+        zeros = np.zeros(len(self.chain(absorbing=False).up))
+        return sum(map(elimination.firing_rates, numbers), zeros)
 
     def _reward_structure(self, chain: CTMC, reward: Reward) -> RewardStructure:
         paid = impulse_rewards(reward)
@@ -119,9 +118,8 @@ class NetCtmcSolver(CtmcSolver):
 
     def figure(self, measure: Measure) -> ExactFigure:
         if measure.name in STRUCTURAL_MEASURES:
-            return exact_count(
-                structural_measure(self._model, self.process.unexpanded_space(), measure)
-            )
+            space = self.process.unexpanded_space()
+            return exact_count(structural_measure(self._model, space, measure))
         if measure.family != "marking":
             return super().figure(measure)
         if measure.time is None:

@@ -145,9 +145,8 @@ class _ReachabilitySearch:
                 self._refuse_formula(outcome)
             before = int(self.cursor["next"])
             outcome = search.expand(self.rules, self.packing.fields, changes, self.store, *room)
-            deadline.check(
-                (int(self.cursor["next"]) - before) * (_WORK_PER_MARKING + 10 * self.spare)
-            )
+            expanded = int(self.cursor["next"]) - before
+            deadline.check(expanded * (_WORK_PER_MARKING + 10 * self.spare))
         self._require_within_limit()
         store, count = self.store, int(self.cursor["found"])
         self._resize(count, int(store.rows[count]))
@@ -228,11 +227,8 @@ class _ReachabilitySearch:
         latest = self.packing.unpack(self.store.markings[max(found - 1000, 0) : found]).max(axis=0)
         gains = latest - [place.tokens for place in self.net.places.values()]
         place = int(gains.argmax())
-        size = (
-            f"{self.max_markings:,} markings"
-            if found > self.max_markings
-            else f"room for {self.max_markings:,} allows"
-        )
+        limit = self.max_markings
+        size = f"{limit:,} markings" if found > limit else f"room for {limit:,} allows"
         otherwise = ", or try relsim simulate" if self.net.is_timed else ""
         raise LimitError(
             f"the net has more than {size}, and place '{list(self.net.places)[place]}' has grown "

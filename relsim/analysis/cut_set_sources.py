@@ -58,9 +58,8 @@ class _BddSource:
 
     def products(self) -> tuple[float, Iterator[Product]]:
         ones = np.ones(len(self._names))
-        return node_probabilities(self._diagram.table, ones, ones)[
-            self._diagram.root ^ 1
-        ], self._paths_to_up()
+        count = node_probabilities(self._diagram.table, ones, ones)[self._diagram.root ^ 1]
+        return count, self._paths_to_up()
 
     def _paths_to_up(self) -> Iterator[Product]:
         stack: list[tuple[int, list[str], list[str]]] = [(self._diagram.root, [], [])]

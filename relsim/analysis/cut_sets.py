@@ -285,13 +285,8 @@ class _ListingBuilder:
         if by == "probability" and self.objections:
             raise ModelError(f"cannot sort by probability: {self.objections[0]}")
         most = math.inf if max_order is None else integer("max_order", max_order, 0)
-        likelihoods = (
-            {}
-            if self.probabilities is None
-            else self.probabilities[1]
-            if cuts
-            else self.probabilities[0]
-        )
+        works, fails, _ = self.probabilities or ({}, {}, 0.0)
+        likelihoods = fails if cuts else works
         # A member costs more than any probability can, wherever the order comes first.
         each = 1e6 if by == "order" or max_order is not None else 0.0
         count, found = self.source.sets(

@@ -1,4 +1,4 @@
-"""Keeping compiled kernels on disk, for as long as the sources that they came from are unchanged.
+"""The disk cache of compiled kernels, keyed on a hash of all the sources that they came from.
 
 numba checks a kernel against its own file alone. A kernel holds all that it calls, so after an
 upgrade that changed only a called file, the old code would run on.
@@ -20,7 +20,7 @@ import numba
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-_DEFINES_KERNELS = re.compile(rb"^from (numba|\S+\.jit)\b", re.MULTILINE)
+_DEFINES_KERNELS = re.compile(rb"^from (numba|relsim\.numerics\.jit)\b", re.MULTILINE)
 
 
 def cached_kernel(function: F, **options: Any) -> F:

@@ -122,9 +122,8 @@ class Race:
         probabilities[smooth] = values[1:]
         # Before the first edge, where a density may be infinite, a delay that ends has all but won.
         for i in smooth:
-            probabilities[i] += self.competitors[i].delay.cumulative(
-                first * self.competitors[i].pace
-            )[0]
+            _, delay, pace = self.competitors[i]
+            probabilities[i] += delay.cumulative(first * pace)[0]
         error = 2 * error + ROUNDING + 1 - self._survivals(first, rate).prod()
         if last < self._end and last * self._survivals(edges[-1:], rate).prod() > 1e-20 * values[0]:
             raise UnsupportedError(f"the wait for {self._names} has too heavy a tail to integrate")
@@ -146,12 +145,8 @@ class Race:
 
     def _edges(self, rate: float) -> Floats:
         """Panels in which no time grows over fourfold and no factor falls by many decades."""
-        breakpoints = [
-            _breakpoints(competitor.delay) / competitor.pace for competitor in self.competitors
-        ]
-        starts = [
-            _lower_limit(competitor.delay) / competitor.pace for competitor in self.competitors
-        ]
+        breakpoints = [_breakpoints(delay) / pace for _, delay, pace in self.competitors]
+        starts = [_lower_limit(delay) / pace for _, delay, pace in self.competitors]
         if rate > 0:
             breakpoints.append(-np.log(_TAILS) / rate)
             starts.append(_NEGLIGIBLE / rate)
@@ -177,9 +172,7 @@ def _with_exact_ties(competitors: Sequence[Competitor]) -> list[Competitor]:
         tied = firsts[np.searchsorted(firsts, own, side="right") - 1]
         return Competitor(competitor.name, Empirical(samples=tied.tolist()), 1.0)
 
-    return [
-        exact(competitor) if competitor.delay.atoms else competitor for competitor in competitors
-    ]
+    return [exact(each) if each.delay.atoms else each for each in competitors]
 
 
 @functools.lru_cache(maxsize=256)
@@ -197,10 +190,8 @@ def _lower_limit(delay: Distribution) -> float:
     """A time by which it has next to no probability of having ended."""
     if delay.support[0] > 0:
         return delay.support[0]
-    breakpoints = _breakpoints(delay)
-    return float(
-        breakpoints[delay.cumulative(breakpoints) <= _NEGLIGIBLE].max(initial=breakpoints[0])
-    )
+    times = _breakpoints(delay)
+    return float(times[delay.cumulative(times) <= _NEGLIGIBLE].max(initial=times[0]))
 
 
 def _tail_quantiles(delay: Distribution, *, early: bool) -> Floats:

@@ -26,7 +26,6 @@ def build_bdd(model: Model, max_nodes: int) -> BDD:
         if isinstance(structure, Network) and not structure.directed and not structure.causes:
             built = from_network.build(structure, model.components, max_nodes)
         else:
-            built = build_first_fitting(
-                from_pgraph.build_plans(structure, model.components), max_nodes
-            )
+            plans = from_pgraph.build_plans(structure, model.components)
+            built = build_first_fitting(plans, max_nodes)
     return BDD(built.names, built.table, built.roots[0], max_nodes)

@@ -29,9 +29,8 @@ class ZDD:
 
     @classmethod
     def minimal_cut_sets(cls, diagram: BDD) -> ZDD:
-        return cls(
-            diagram.names, *minimal_solutions(diagram.table, diagram.root, 2, diagram.max_nodes)
-        )
+        found = minimal_solutions(diagram.table, diagram.root, 2, diagram.max_nodes)
+        return cls(diagram.names, *found)
 
     @classmethod
     def minimal_path_sets(cls, diagram: BDD) -> ZDD:
@@ -99,9 +98,8 @@ class ZDD:
             likely.append(log)
         total = sum(math.log(-math.expm1(log)) for log in likely)
         for power in range(1, 56):
-            rest = self.sum_of_products(probabilities**power) - sum(
-                math.exp(power * log) for log in likely
-            )
+            taken = sum(math.exp(power * log) for log in likely)
+            rest = self.sum_of_products(probabilities**power) - taken
             total -= max(rest, 0.0) / power
             if rest <= 1e-17 * abs(total):
                 break
@@ -109,9 +107,8 @@ class ZDD:
 
     def unions(self, max_nodes: int) -> list[BDD]:
         """For each variable, the BDD of "some set that contains it has wholly failed"."""
-        used = np.flatnonzero(
-            path_probabilities(self.rows, self.root, *np.ones((2, len(self.names))))
-        )
+        ones = np.ones(len(self.names))
+        used = np.flatnonzero(path_probabilities(self.rows, self.root, ones, ones))
         rows = [(node, *self.rows[node].tolist()) for node in used[used > EMPTY_SET].tolist()]
 
         def build(manager: BCDDManager) -> list[BCDDFunction]:

@@ -57,12 +57,8 @@ class BDD:
     @cached_property
     def _all_critical_states(self) -> tuple[Nodes, CriticalStates]:
         ones = np.ones(len(self.names))
-        nodes = (
-            np.flatnonzero(path_probabilities(self.table, self.root, ones, ones)[2:]).astype(
-                np.int32
-            )
-            + 2
-        )
+        paths = path_probabilities(self.table, self.root, ones, ones)
+        nodes = np.flatnonzero(paths[2:]).astype(np.int32) + 2
         return nodes, self.critical_states(nodes)
 
     def criticality(self, works: Floats, fails: Floats) -> tuple[Floats, Floats]:

@@ -42,11 +42,10 @@ def _coalesce_gates(nodes: Sequence[LogicNode]) -> Inputs:
     merged: Inputs = []
     for item, places in nodes:
         merged.append([])
+        associative = isinstance(item, And | Or | Series | Parallel)
         for place in places:
-            alike = isinstance(item, And | Or | Series | Parallel) and type(item) is type(
-                nodes[place].item
-            )
-            if alike and uses[place] == 1:
+            alike = type(item) is type(nodes[place].item)
+            if associative and alike and uses[place] == 1:
                 merged[-1] += merged[place]
                 merged[place] = []
             else:

@@ -56,14 +56,11 @@ def build_plans(graph: PGraph | Network, components: Container[str]) -> list[Bui
     found = []
     for order in (by_layer, nx.dfs_postorder_nodes(loops, top)):
         groups = [sorted(loops.nodes[i]["members"], key=lambda m: -rank[m]) for i in order]
-        producers = [
-            producer for group in groups for m in group for producer in process.producers.get(m, ())
-        ]
-        names = list(
-            dict.fromkeys(
-                [*(name for producer in producers for name in producer.parts), *process.elements]
-            )
+        producers = (
+            each for group in groups for m in group for each in process.producers.get(m, ())
         )
+        parts = (name for producer in producers for name in producer.parts)
+        names = list(dict.fromkeys([*parts, *process.elements]))
         found.append(BuildPlan(names, functools.partial(_build, process, groups, names), len(rank)))
     return found
 

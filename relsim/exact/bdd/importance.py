@@ -45,8 +45,8 @@ class BddImportance:
         self._cuts = cuts
         self._works = works
         self._fails = fails
-        self._node_probabilities = node_probabilities(diagram.table, works, fails)
-        self._up, self._down = self._node_probabilities[[diagram.root ^ 1, diagram.root]].tolist()
+        self._at_nodes = node_probabilities(diagram.table, works, fails)
+        self._up, self._down = self._at_nodes[[diagram.root ^ 1, diagram.root]].tolist()
 
     def figure(self, name: str, part: int) -> ExactFigure:
         works, fails = self._works[part], self._fails[part]
@@ -76,9 +76,8 @@ class BddImportance:
     def of_cut_set(self, members: set[int]) -> ExactFigure:
         if members not in self._cuts.zdd:
             raise UnsupportedError("that is no minimal cut set; relsim list cut-sets shows them")
-        return ExactFigure(
-            float(self._fails[list(members)].prod()) / self._nonzero(self._down, "fail")
-        )
+        probability = float(self._fails[list(members)].prod())
+        return ExactFigure(probability / self._nonzero(self._down, "fail"))
 
     def _nonzero(self, probability: float, verb: str) -> float:
         if probability == 0:
@@ -94,9 +93,8 @@ class BddImportance:
             return down, ROUNDING + rounding / down
         works, failing = self._works.copy(), self._fails.copy()
         works[part], failing[part] = 1 - fails, fails
-        return float(
-            node_probabilities(self._diagram.table, works, failing)[self._diagram.root]
-        ), ROUNDING
+        at_nodes = node_probabilities(self._diagram.table, works, failing)
+        return float(at_nodes[self._diagram.root]), ROUNDING
 
     @cached_property
     def _birnbaum(self) -> tuple[Floats, Floats]:
@@ -109,12 +107,10 @@ class BddImportance:
         passing = path_probabilities(table, self._diagram.root, self._works, self._fails)
         nodes = np.flatnonzero(passing[2:]) + 2
         passing, (parts, working, failed) = passing[nodes], table[nodes].T
-        flip = (
-            self._node_probabilities[working] + self._node_probabilities[failed] > 1
-        )  # complements are then smaller
+        flip = self._at_nodes[working] + self._at_nodes[failed] > 1  # complements are then smaller
         working, failed = (
-            self._node_probabilities[working ^ flip],
-            self._node_probabilities[failed ^ flip],
+            self._at_nodes[working ^ flip],
+            self._at_nodes[failed ^ flip],
         )
         steps = np.where(flip, working - failed, failed - working)
         errors = _NODE_ROUNDING * passing * (working + failed)
@@ -123,12 +119,9 @@ class BddImportance:
             return np.bincount(parts, values, count).astype(float)
 
         birnbaums, rounding = by_part(passing * steps), by_part(errors)
-        allowed = (
-            _MAX_CANCELLATION * np.abs(birnbaums) / np.maximum(np.bincount(parts, None, count), 1)
-        )
-        doubtful = (rounding > _MAX_CANCELLATION * np.abs(birnbaums))[parts] & (
-            errors > allowed[parts]
-        )
+        allowed = _MAX_CANCELLATION * np.abs(birnbaums)
+        per_node = allowed / np.maximum(np.bincount(parts, None, count), 1)
+        doubtful = (rounding > allowed)[parts] & (errors > per_node[parts])
         if doubtful.any():
             try:
                 critical = self._diagram.critical_states(nodes[doubtful])
@@ -142,9 +135,8 @@ class BddImportance:
     @cached_property
     def _unions(self) -> Floats:
         unions = self._cuts.unions
-        return node_probabilities(unions[0].table, self._works, self._fails)[
-            [u.root for u in unions]
-        ]
+        roots = [union.root for union in unions]
+        return node_probabilities(unions[0].table, self._works, self._fails)[roots]
 
     @cached_property
     def _cut_totals(self) -> Floats:

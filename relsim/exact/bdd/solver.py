@@ -118,19 +118,15 @@ class BddSolver:
 
     def _barlow_proschan(self, measure: Measure) -> ExactFigure:
         if any(part.repair for part in self._parts):
-            failure_causes, error = self._frequencies, ROUNDING
+            causes, error = self._frequencies, ROUNDING
         elif measure.time == 0:
-            failure_causes, error = np.zeros(1), 0.0
+            causes, error = np.zeros(1), 0.0
         else:
             key = "causes", measure.time
-            failure_causes, error = self._memo(
-                key, lambda: self._over_time.failure_causes(measure.time)
-            )
-        if not failure_causes.any():
+            causes, error = self._memo(key, lambda: self._over_time.failure_causes(measure.time))
+        if not causes.any():
             raise UnsupportedError("no failure of a part can fail the system there")
-        return ExactFigure(
-            failure_causes[self._column[measure.item or ""]] / failure_causes.sum(), 2 * error
-        )
+        return ExactFigure(causes[self._column[measure.item or ""]] / causes.sum(), 2 * error)
 
     def _up_and_down(self, measure: Measure) -> tuple[float, float, float]:
         if measure.time is None:
@@ -157,11 +153,8 @@ class BddSolver:
     @cached_property
     def _part_steady_states(self) -> ComponentSteadyState:
         """With an array over the parts in each field."""
-        return ComponentSteadyState(
-            *np.array([component_steady_state(part) for part in self._parts])
-            .reshape(-1, 5)
-            .T.copy()
-        )
+        rows = np.array([component_steady_state(part) for part in self._parts])
+        return ComponentSteadyState(*rows.reshape(-1, 5).T.copy())
 
     def _reward_rate(self, reward: Reward) -> ExactFigure:
         up, down = self._steady_state

@@ -23,7 +23,7 @@ from relsim.numerics.quadrature import integrate
 
 _CHUNK_SIZE = 1 << 21  # component probabilities held at once
 # From 1e-120 to 1e138, whose squares are still finite.
-_GEOMETRIC_TIMES = np.ldexp(np.ones(431), np.arange(-400, 461, 2))
+_POWERS_OF_4 = np.ldexp(np.ones(431), np.arange(-400, 461, 2))
 
 
 class TimeDependentBdd:
@@ -133,9 +133,8 @@ class TimeDependentBdd:
         if_failed = np.where(self._fails > 0, 0.0, math.inf)
         for life, columns in self._columns.items():
             if_working[columns], if_failed[columns] = life.tail_index, 0.0
-        index = float(
-            shortest_paths(self._diagram.table, if_working, if_failed)[self._diagram.root ^ 1]
-        )
+        indexes = shortest_paths(self._diagram.table, if_working, if_failed)
+        index = float(indexes[self._diagram.root ^ 1])
         # Whether a moment is finite must not hang on the rounding of a sum such as 0.1 + 0.2 + 0.7.
         return next(
             (edge for edge in (1.0, 2.0) if math.isclose(index, edge, rel_tol=1e-14)), index
@@ -143,33 +142,28 @@ class TimeDependentBdd:
 
     def _tail(self, power: int) -> tuple[float, float]:
         """Where to end the integral of `time ** (power - 1) * survival`, and what lies beyond."""
-        survival = self.curves(_GEOMETRIC_TIMES)[0]
+        survival = self.curves(_POWERS_OF_4)[0]
         if np.isnan(survival).any():
             raise UnsupportedError("a life's survival is not a number at some times")
-        weight = survival * _GEOMETRIC_TIMES**power
+        weight = survival * _POWERS_OF_4**power
         last = int(np.flatnonzero(weight >= 1e-20 * weight.max())[-1]) if weight.any() else 0
-        if last + 1 < len(_GEOMETRIC_TIMES) and (survival[last] > 1e-280 or not weight.any()):
-            return float(_GEOMETRIC_TIMES[last + 1]), 0.0
+        if last + 1 < len(_POWERS_OF_4) and (survival[last] > 1e-280 or not weight.any()):
+            return float(_POWERS_OF_4[last + 1]), 0.0
         # So far out the survival should be a pure power, whose integral is known.
         fall = weight[last - 9] / weight[last - 10]
         if not math.isclose(fall, 4.0 ** (power - self._tail_index), rel_tol=1e-12):
             raise UnsupportedError("the lifetime's tail is too heavy to integrate")
-        return float(_GEOMETRIC_TIMES[last - 9]), float(weight[last - 9]) / (
-            self._tail_index - power
-        )
+        return float(_POWERS_OF_4[last - 9]), float(weight[last - 9]) / (self._tail_index - power)
 
     def _edges(self, start: float, end: float) -> Floats:
         """Panels that grow with time, cut wherever a life jumps or bends."""
         breakpoints = [time for life in self._columns for time in (*life.atoms, *life.support)]
-        breakpoints += [
-            t for p in self._kinds if p.unavailability for t in p.unavailability.jumps(end)
-        ]
-        breakpoints += [
-            time for part in self._kinds if part.inspection for time in proof_test_times(part, end)
-        ]
-        inner = np.concatenate(
-            [_GEOMETRIC_TIMES[self._earliest(end) < _GEOMETRIC_TIMES], breakpoints]
-        )
+        for part in self._kinds:
+            if part.unavailability:
+                breakpoints.extend(part.unavailability.jumps(end))
+            if part.inspection:
+                breakpoints.extend(proof_test_times(part, end))
+        inner = np.concatenate([_POWERS_OF_4[self._earliest(end) < _POWERS_OF_4], breakpoints])
         return np.array(
             [start, *np.unique(inner[(start < inner) & (inner < end)]), max(start, end)]
         )

@@ -26,9 +26,8 @@ class Decomposition(NamedTuple):
     def combine(self, figures: Sequence[Floats]) -> Floats:
         """The system's indicators from the subsystems', by the recursion for k out of n."""
         shape = figures[0].shape[:-1]
-        probabilities, flows = np.zeros(
-            (2, self.failures + 1, *shape)
-        )  # by the number that are down
+        # Both are indexed by the number of subsystems that are down.
+        probabilities, flows = np.zeros((2, self.failures + 1, *shape))
         probabilities[0] = 1.0
         for up, down, rate in (np.moveaxis(figure, -1, 0) for figure in figures):
             flows[:-1] = (
@@ -73,11 +72,9 @@ def decompose(model: Model) -> Decomposition | None:
         ties["shock", label] += [("part", model.events[name][0]) for name in shock.hits]
     for number, (item, places) in enumerate(nodes[: max(inputs) + 1]):
         named = item.switch if isinstance(item, Standby) else item
-        ties[number] += [
-            number,
-            *places,
-            *([("part", model.events[named][0])] if isinstance(named, str) else []),
-        ]
+        ties[number] += [number, *places]
+        if isinstance(named, str):
+            ties[number].append(("part", model.events[named][0]))
     for first, *others in ties.values():
         for other in others:
             links.merge(first, other)

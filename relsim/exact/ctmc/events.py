@@ -99,9 +99,8 @@ def renew_system(tables: GeneratorTables, outcome: EventOutcome) -> None:
         group, serving = tables.standbys[number], 0
         for entry in range(group.first, group.end):
             if outcome.parts[tables.members[entry], STATUS] == WORKING:
-                outcome.parts[tables.members[entry], STATUS] = (
-                    WORKING if serving < group.k else IDLE
-                )
+                status = WORKING if serving < group.k else IDLE
+                outcome.parts[tables.members[entry], STATUS] = status
                 serving += 1
 
 
@@ -200,11 +199,8 @@ def _restore(tables: GeneratorTables, outcome: EventOutcome, index: int) -> None
     mode, status = outcome.parts[index, MODE], WORKING
     if tables.parts[index].standby != NONE:
         group = tables.standbys[tables.parts[index].standby]
-        status = (
-            WORKING
-            if count_with_status(tables, outcome.parts, group.first, group.end, WORKING) < group.k
-            else IDLE
-        )
+        working = count_with_status(tables, outcome.parts, group.first, group.end, WORKING)
+        status = WORKING if working < group.k else IDLE
     _set_status(outcome, index, status, 0)
     _add_impulse_rewards(tables, outcome, index, 1)
     for number in range(len(tables.standbys)):

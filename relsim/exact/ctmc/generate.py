@@ -72,9 +72,8 @@ def generate_ctmc(model: Model, max_states: int, fit: PhaseFitter, *, past_failu
         rewards[name] = _reward_structure(
             reward, up, made * up + down @ failed, sources, targets, values[:, 0], values[:, column]
         )
-    return replace(
-        CTMC.from_transitions(sources, targets, values[:, 0], start, up), rewards=rewards
-    )
+    chain = CTMC.from_transitions(sources, targets, values[:, 0], start, up)
+    return replace(chain, rewards=rewards)
 
 
 def _too_many_states(max_states: int) -> LimitError:

@@ -32,13 +32,9 @@ _CHEAP_STATES = 300  # states, below which one more order costs little
 _STATE_LIMIT_FRACTION = 1 / 5  # of the limit: several chains are solved, and phases make them stiff
 _SAFETY = 3  # where the error falls like the root of the order, 2.41 last changes are still to come
 _DRIFT_SAFETY = 2  # where it falls like the misfit, what halving that changed is still to come
-_MAX_GROWTH = (
-    1.5  # a growth from one order to the next, after which changes tell nothing of the rest
-)
-_NEGLIGIBLE_MISFIT = 1e-4  # a misfit below which a fit has nothing left to gain
-_LEFT_TAIL = (
-    0.05  # of a mean: a duration that is cut short sooner is decided by its left tail alone
-)
+_MAX_GROWTH = 1.5  # from one order to the next; beyond it, changes tell nothing of the rest
+_MIN_MISFIT = 1e-4  # below which a fit has nothing left to gain
+_LEFT_TAIL = 0.05  # of a mean: a duration preempted sooner is decided by its left tail alone
 _MAX_LEFT_TAIL_ERROR = 0.5
 _FIT_WORK = {2: 1e8, 4: 3e8, 8: 3e8, 16: 3e8, 32: 5e8, 64: 1.5e9}  # as so many multiply-adds
 
@@ -99,17 +95,13 @@ class PhaseTypeRefinement:
             if len(values) >= 3:
                 error = self._remaining_change(values, order)
                 early, culprit = self._left_tail_error(order, measure.time or math.inf)
-                error += 2 * early * measure.scale(values[-1])
-                error = max(
-                    error, self._survival_error(order, measure.time) * measure.scale(values[-1])
-                )
-                error += 1e-9 * measure.scale(values[-1]) + figure.margin
-                target = (
-                    _TARGET
-                    if self._solver(order).process.max_states_seen < _CHEAP_STATES
-                    else _TARGET_IF_COSTLY
-                )
-                converged = error <= target * self._tolerance * measure.scale(values[-1])
+                scale = measure.scale(values[-1])
+                error += 2 * early * scale
+                error = max(error, self._survival_error(order, measure.time) * scale)
+                error += 1e-9 * scale + figure.margin
+                is_cheap = self._solver(order).process.max_states_seen < _CHEAP_STATES
+                target = _TARGET if is_cheap else _TARGET_IF_COSTLY
+                converged = error <= target * self._tolerance * scale
                 if converged and order >= self._required_order:
                     break
         if measure.scale(values[-1]) > _MAX_GROWTH * measure.scale(values[-2]) > 0:
@@ -158,9 +150,8 @@ class PhaseTypeRefinement:
             if time is not None and not is_phase_type(life) and life.support[0] > 0:
                 fits = _fit(order // 2, life), _fit(order, life)
                 true, before, now = (float(each.survival(time)) for each in (life, *fits))
-                if _LEFT_TAIL < true < 1 - _LEFT_TAIL and abs(now - true) > _SAFETY * abs(
-                    now - before
-                ):
+                is_hidden = abs(now - true) > _SAFETY * abs(now - before)
+                if is_hidden and _LEFT_TAIL < true < 1 - _LEFT_TAIL:
                     errors.append(2 * abs(now - true) / min(true, 1 - true))
         return max(errors)
 
@@ -186,9 +177,7 @@ def _last_order_with_double_misfit(duration: Distribution, order: int) -> int:
     Fits to corners and jumps can stall, and a figure that then stands still has not converged.
     """
     place, misfit = _ORDERS.index(order), _misfit(duration, order)
-    while (
-        misfit > _NEGLIGIBLE_MISFIT and place > 0 and _misfit(duration, _ORDERS[place]) < 2 * misfit
-    ):
+    while misfit > _MIN_MISFIT and place > 0 and _misfit(duration, _ORDERS[place]) < 2 * misfit:
         place -= 1
     return place
 

@@ -94,12 +94,8 @@ def accumulated_reward(
     if reward.accumulation != "kept":
         return _accumulated_with_loss(chain, structure, reward, times)
     size = len(chain.up)
-    columns = np.hstack(
-        [
-            _gains_and_losses(structure.rate_rewards),
-            _gains_and_losses(structure.impulse_rewards.sum(axis=1)),
-        ]
-    )
+    kinds = structure.rate_rewards, structure.impulse_rewards.sum(axis=1)
+    columns = np.hstack([_gains_and_losses(kind) for kind in kinds])
     if reward.discount:
         stop = sparse.csr_array(np.full((size, 1), reward.discount))
         chain = _block_ctmc([[chain.rates, stop], [None, sparse.csr_array((1, 1))]], chain.start)
@@ -122,9 +118,8 @@ def _accumulated_with_loss(
     here subtracts, so that tiny fraction keeps all its digits.
     """
     size, alive = len(chain.up), sparse.diags_array(chain.up.astype(float))
-    reward_rates = (
-        alive @ (sparse.diags_array(structure.rate_rewards) + structure.impulse_rewards) @ alive
-    )
+    amounts = sparse.diags_array(structure.rate_rewards) + structure.impulse_rewards
+    reward_rates = alive @ amounts @ alive
     scale = 1e-20 / (float(abs(reward_rates).sum(axis=1).max()) * float(times.max()) or 1.0)
     absorbing = alive @ chain.rates
     before = absorbing if reward.accumulation == "lost" else chain.rates

@@ -66,13 +66,12 @@ class CtmcSolver:
 
     def _probabilities(self, measure: Measure) -> tuple[Floats, float]:
         """The probabilities of up and down and the failure frequency, as the measure takes them."""
+        process = self.process
         if measure.time is None:
-            return self._memo(
-                "indicators", self.process.steady_state_indicators
-            ), self.process.error
+            return self._memo("indicators", process.steady_state_indicators), process.error
         absorbing, averaged = kind = _transient_kind(measure)
         times = self._times_like(measure, _transient_kind)
-        process, array = self.process, np.array(times)
+        array = np.array(times)
         figures, error = self._memo(
             kind,
             lambda: (

@@ -35,7 +35,8 @@ class _PhaseClock(NamedTuple):
     column: int
     phase: int
     """NONE where the phase stands in `column`. Orders are counted by phase from `column` on."""
-    multiplier: float
+    factor: float
+    """On its rates: the number of lumped parts or of orders, times any acceleration."""
     event: int
     subject: int
     mode: int
@@ -72,7 +73,7 @@ def explore(
     for source in range(first, end):
         edges = space.counts[EDGES]
         if source < 0:
-            _add_initial_states(tables, space, outcome)
+            _add_initial(tables, space, outcome)
         elif up[source] or past_failure:
             _add_transitions(tables, space, outcome, source, not up[source])
         if space.counts[FULL]:
@@ -82,9 +83,7 @@ def explore(
 
 
 @noinline
-def _add_initial_states(
-    tables: GeneratorTables, space: CtmcStateSpace, outcome: EventOutcome
-) -> None:
+def _add_initial(tables: GeneratorTables, space: CtmcStateSpace, outcome: EventOutcome) -> None:
     outcome.choices[1] = 0
     while not space.counts[FULL]:
         _begin_outcome(space, outcome, NONE)
@@ -101,33 +100,25 @@ def _add_transitions(
     whole, parts = tables.whole[0], space.blocks[source]
     if down and whole.renewal != NONE:
         clock = _PhaseClock(whole.renewal, whole.renewal_column, NONE, 1.0, _RENEWAL, 0, 0)
-        _add_clock_transitions(tables, space, outcome, source, down, clock)
+        _run_clock(tables, space, outcome, source, down, clock)
         return
     for index in range(len(tables.parts)):
         part, status, at = tables.parts[index], parts[index, STATUS], index * whole.block
-        multiplier = float(_multiplicity(tables, parts, index))
-        if status <= IDLE and multiplier and not (down and part.suspended):
-            multiplier *= _acceleration_factor(tables, parts, index)
+        factor = float(_multiplicity(tables, parts, index))
+        if status <= IDLE and factor and not (down and part.suspended):
+            factor *= _acceleration_factor(tables, parts, index)
             for mode in range(part.modes):
                 life = tables.modes[part.first_mode + mode].life
-                clock = _PhaseClock(
-                    life, at + LIVES + mode, NONE, multiplier, _FAILURE, index, mode
-                )
-                _add_clock_transitions(tables, space, outcome, source, down, clock)
+                clock = _PhaseClock(life, at + LIVES + mode, NONE, factor, _FAILURE, index, mode)
+                _run_clock(tables, space, outcome, source, down, clock)
         elif status == IN_REPAIR:
             if part.crew != NONE:
                 crew = tables.crews[part.crew]
-                multiplier *= parts[index, RANK] <= crew.places * crew.preempts
-                multiplier *= crew.pace_while_down if down else 1.0
+                factor *= parts[index, RANK] <= crew.places * crew.preempts
+                factor *= crew.pace_while_down if down else 1.0
             job = tables.modes[part.first_mode + parts[index, MODE]].job
-            _add_clock_transitions(
-                tables,
-                space,
-                outcome,
-                source,
-                down,
-                _PhaseClock(job, at + PHASE, NONE, multiplier, _REPAIR, index, 0),
-            )
+            clock = _PhaseClock(job, at + PHASE, NONE, factor, _REPAIR, index, 0)
+            _run_clock(tables, space, outcome, source, down, clock)
     for number in range(len(tables.stocks)):
         stock = tables.stocks[number]
         for phase in range(stock.phases):
@@ -135,17 +126,11 @@ def _add_transitions(
             clock = _PhaseClock(
                 stock.distribution, stock.column, phase, orders, _DELIVERY, number, 0
             )
-            _add_clock_transitions(tables, space, outcome, source, down, clock)
+            _run_clock(tables, space, outcome, source, down, clock)
     for number in range(len(tables.shocks)):
         shock = tables.shocks[number]
-        _add_clock_transitions(
-            tables,
-            space,
-            outcome,
-            source,
-            down,
-            _PhaseClock(shock.distribution, shock.column, NONE, 1.0, _SHOCK, number, 0),
-        )
+        clock = _PhaseClock(shock.distribution, shock.column, NONE, 1.0, _SHOCK, number, 0)
+        _run_clock(tables, space, outcome, source, down, clock)
 
 
 @noinline
@@ -182,7 +167,7 @@ def _multiplicity(tables: GeneratorTables, parts: StateArray, index: int) -> int
 
 
 @noinline
-def _add_clock_transitions(
+def _run_clock(
     tables: GeneratorTables,
     space: CtmcStateSpace,
     outcome: EventOutcome,
@@ -190,12 +175,12 @@ def _add_clock_transitions(
     down: bool,
     clock: _PhaseClock,
 ) -> None:
-    """Those of one clock: to another phase, or to its end with every outcome of its event."""
+    """Add one clock's transitions: to another phase, or to its end with every outcome."""
     counted = clock.phase != NONE
     phase = tables.phases[
         clock.distribution + (clock.phase if counted else space.states[source, clock.column])
     ]
-    for move in range(phase.first, phase.end if clock.multiplier > 0 else phase.first):
+    for move in range(phase.first, phase.end if clock.factor > 0 else phase.first):
         target = tables.moves[move].target
         outcome.choices[1] = 0
         while not space.counts[FULL]:
@@ -207,7 +192,7 @@ def _add_clock_transitions(
                 outcome.row[clock.column] = max(target, 0)
             if target == NONE:
                 _apply_event(tables, outcome, clock, down)
-            _add_edge(tables, space, outcome, source, clock.multiplier * tables.moves[move].rate)
+            _add_edge(tables, space, outcome, source, clock.factor * tables.moves[move].rate)
             if not events.next_outcome(outcome):
                 break
 

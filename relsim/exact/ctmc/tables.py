@@ -182,25 +182,15 @@ class GeneratorTableBuilder:
                 next_twin.get(name, NONE),
             )
             probabilities = part.reliability or 0.0, part.unreliability or 0.0
-            rows.append(
-                (
-                    len(modes),
-                    len(part.failure_modes),
-                    *links,
-                    model.outage.suspends(name),
-                    part.priority,
-                    *probabilities,
-                )
+            own_modes, suspended = (
+                (len(modes), len(part.failure_modes)),
+                model.outage.suspends(name),
             )
-            modes.extend(
-                [
-                    (
-                        self._distribution(m.life),
-                        self._distribution(call_out, m.repair) if m.repair else NONE,
-                    )
-                    for m in part.failure_modes.values()
-                ]
-            )
+            rows.append((*own_modes, *links, suspended, part.priority, *probabilities))
+            for mode in part.failure_modes.values():
+                life = self._distribution(mode.life)
+                repair = self._distribution(call_out, mode.repair) if mode.repair else NONE
+                modes.append((life, repair))
         fields = "first_mode modes crew stock standby sharing twin next_twin suspended"
         fields += " *priority *works *fails"
         return _table(fields, rows), _table("life job", modes)
@@ -210,13 +200,8 @@ class GeneratorTableBuilder:
         if users[0] == users[1]:
             return (*users, 0, 0, 0, 0)
         phases = len(phase_rates(self._fit(stock.lead_time)).exits)
-        return (
-            *users,
-            stock.size,
-            self._distribution(stock.lead_time),
-            phases,
-            self._columns(phases),
-        )
+        lead_time = self._distribution(stock.lead_time)
+        return (*users, stock.size, lead_time, phases, self._columns(phases))
 
     def _shocks(self) -> tuple[RecordArray, RecordArray]:
         shocks: list[tuple[int, ...]] = []
@@ -225,15 +210,8 @@ class GeneratorTableBuilder:
             struck = [(*self._event(name), probability) for name, probability in shock.hits.items()]
             struck = sorted((hit for hit in struck if hit[0] != NONE), key=lambda hit: hit[0])
             if struck:
-                shocks.append(
-                    (
-                        len(hits),
-                        len(hits) + len(struck),
-                        self._distribution(shock.interval),
-                        self._columns(1),
-                    )
-                )
+                interval = self._distribution(shock.interval)
+                shocks.append((len(hits), len(hits) + len(struck), interval, self._columns(1)))
                 hits += [(part, max(mode, 0), probability) for part, mode, probability in struck]
-        return _table("first end distribution column", shocks), _table(
-            "part mode *probability", hits
-        )
+        fields = "first end distribution column"
+        return _table(fields, shocks), _table("part mode *probability", hits)

@@ -71,10 +71,8 @@ class EnumerationImportance:
             if measure.name == "event_importance":
                 return ExactFigure(_ratio(sum(fails[list(cut)].prod() for cut in cuts), down))
             limit = self._states.settings.max_states
-            union = enumerate_states(
-                lambda lost: not any(c <= lost for c in cuts), len(names), 0, limit
-            ).down
-            return ExactFigure(_ratio(float(sum_of_products(union, works, fails)), down))
+            union = enumerate_states(lambda f: not any(c <= f for c in cuts), len(names), 0, limit)
+            return ExactFigure(_ratio(float(sum_of_products(union.down, works, fails)), down))
         if_failed, if_working, birnbaum, rounding = map(
             float, self._conditional(part, works, fails)
         )
@@ -82,9 +80,8 @@ class EnumerationImportance:
             case "raw":
                 return ExactFigure(_ratio(if_failed, down))
             case "rrw":
-                return ExactFigure(
-                    1 / share_left if (share_left := _ratio(if_working, down)) else math.inf
-                )
+                remaining = _ratio(if_working, down)
+                return ExactFigure(1 / remaining if remaining else math.inf)
             case "criticality":
                 factor = _ratio(fails[part], down)
             case "success_criticality":
@@ -103,10 +100,8 @@ class EnumerationImportance:
         def birnbaums(time: Floats | None) -> Floats:
             states = self._states.states(self._states.names, time)
             found = [self._conditional(part, *states)[2:] for part in range(len(parts))]
-            return np.stack(
-                [np.where(birnbaum > rounding, birnbaum, 0.0) for birnbaum, rounding in found],
-                axis=-1,
-            )
+            columns = [np.where(value > rounding, value, 0.0) for value, rounding in found]
+            return np.stack(columns, axis=-1)
 
         def rates(times: Floats) -> Floats:
             densities = [part.life.density(times) if part.life else 0 * times for part in parts]

@@ -43,13 +43,11 @@ class EnumerationSolver:
                 return self._probability(measure)
             case "solution_structures":
                 assert isinstance(self._model.structure, PGraph)
-                return exact_count(
-                    len(list_solution_structures(self._model.structure, self._settings.max_states))
-                )
+                found = list_solution_structures(self._model.structure, self._settings.max_states)
+                return exact_count(len(found))
             case "operable_states":
-                return exact_count(
-                    sum(2 ** int(n) for n in (self._states.cases.up == EITHER).sum(axis=1))
-                )
+                free = (self._states.cases.up == EITHER).sum(axis=1)
+                return exact_count(sum(2 ** int(n) for n in free))
             case "minimal_cut_sets":
                 return exact_count(len(self._states.cuts))
             case "minimal_path_sets":
@@ -77,8 +75,6 @@ class EnumerationSolver:
             f"undecided states beyond the {within:,} with at most {cut_off} failures count as "
             f"failed; they hold {rest:.4g}, and Orosz's bound is {bound:.4g}"
         )
-        return (
-            ApproximateFigure(down + rest, down, down + rest, note)
-            if failing
-            else ApproximateFigure(up, up, up + rest, note)
-        )
+        if failing:
+            return ApproximateFigure(down + rest, down, down + rest, note)
+        return ApproximateFigure(up, up, up + rest, note)

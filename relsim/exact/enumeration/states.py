@@ -36,11 +36,8 @@ class EnumeratedStates:
         self._negated = model.structure.negated
         self._operates = operability_test(model)
         self._memo = Memo()
-        size = len(
-            model.structure.nodes
-            if isinstance(model.structure, Logic)
-            else model.structure.elements
-        )
+        structure = model.structure
+        size = len(structure.nodes if isinstance(structure, Logic) else structure.elements)
         self.max_tests = math.ceil(settings.max_states * min(_USUAL_SIZE / size, 1))
 
     def reduced(self) -> tuple[list[reduction.Supercomponent], DisjointProducts]:
@@ -66,9 +63,8 @@ class EnumeratedStates:
         def operates(failed: frozenset[int]) -> bool:
             return self._operates(frozenset().union(*(order[i].names for i in failed)))
 
-        return order, enumerate_states(
-            operates, len(order), ranks.count(0), self.max_tests, cut_off
-        )
+        products = enumerate_states(operates, len(order), ranks.count(0), self.max_tests, cut_off)
+        return order, products
 
     def _unreduced(self) -> tuple[list[reduction.Supercomponent], DisjointProducts]:
         return self._memo("singly", lambda: self._search(reduction.unreduced(self.model), None))
@@ -90,9 +86,8 @@ class EnumeratedStates:
         """The probabilities of working and of being failed, with the parts on the last axis."""
         both = np.zeros((2, *np.shape(0.0 if time is None else time), len(names)))
         for column, name in enumerate(names):
-            both[0, ..., column], both[1, ..., column] = _component_probabilities(
-                self.model.components[name], time
-            )
+            part = self.model.components[name]
+            both[0, ..., column], both[1, ..., column] = _component_probabilities(part, time)
         return both[0], both[1]
 
 

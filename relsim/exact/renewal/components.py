@@ -51,9 +51,7 @@ class AlternatingRenewalProcess:
         self._survives = float(part.life.survival(age)) if age else 0.0
         self._age = plan.age if plan and plan.age and self._survives else math.inf
         self._replacement = duration((plan and self._survives and plan.duration) or Instant())
-        outages = [
-            outage for outage in (self._repair, self._replacement) if outage and outage.length
-        ]
+        outages = [each for each in (self._repair, self._replacement) if each and each.length]
         self._durations = [self._life, *outages]
         self.is_never_down = self._repair is not None and not outages
         self.shortest = min(self._age, *(d.length for d in self._durations))
@@ -71,9 +69,8 @@ class AlternatingRenewalProcess:
         """
         cycles = []
         if self._survives:
-            moved = _is_off_lattice(np.array([self._age]), step) + _is_smeared(
-                self._replacement, step
-            )
+            moved = _is_off_lattice(np.array([self._age]), step)
+            moved += _is_smeared(self._replacement, step)
             cycles.append((self._age + self._replacement.length, moved))
         if self._repair and self._life.width < 8 * step:
             moved = _is_smeared(self._life, step) + _is_smeared(self._repair, step)
@@ -98,12 +95,8 @@ class AlternatingRenewalProcess:
         """The renewal equation: the first cycle's unavailability, convolved with the renewals."""
         ended = self._life.cdf_averages(step, cells, self._age)
         failing = np.diff(ended, prepend=0.0)
-        ways = [
-            (
-                failing,
-                self._repair.survival_averages(step, cells) if self._repair else np.ones(cells),
-            )
-        ]
+        in_repair = self._repair.survival_averages(step, cells) if self._repair else np.ones(cells)
+        ways = [(failing, in_repair)]
         if self._survives:
             reached = np.clip(np.arange(1, cells + 1) - self._age / step, 0, 1)
             replacing = self._survives * np.diff(reached, prepend=0.0)

@@ -21,9 +21,7 @@ from relsim.numerics.arrays import Floats
 
 _POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(3)
 _LOG_ODDS = np.arange(-360, 361) / 10
-_GEOMETRIC_STEPS = 2.0 ** (
-    np.arange(-400, 41) / 8
-)  # in steps: towards a density that is infinite at zero
+_NEAR_ZERO = 2.0 ** (np.arange(-400, 41) / 8)  # in steps, for a density that is infinite at zero
 _CHUNK_SIZE = 1 << 14  # evaluated at once
 
 
@@ -81,12 +79,8 @@ class LatticeDistribution:
     ) -> Floats:
         """The averages of a function that is taken as zero beyond `stop`."""
         end = min(stop / step, cells)
-        breakpoints = np.concatenate(
-            [self.breakpoints / step, [] if self.is_discrete else _GEOMETRIC_STEPS]
-        )
-        edges = np.union1d(
-            np.arange(math.ceil(end)), np.append(breakpoints[breakpoints < end], end)
-        )
+        cuts = np.concatenate([self.breakpoints / step, [] if self.is_discrete else _NEAR_ZERO])
+        edges = np.union1d(np.arange(math.ceil(end)), np.append(cuts[cuts < end], end))
         areas = np.diff(edges)
         for first in range(0, len(areas), _CHUNK_SIZE):
             deadline.check()

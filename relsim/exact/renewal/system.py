@@ -110,11 +110,8 @@ class RenewalSystem:
             middles = np.arange(len(down))
             downs.append(np.interp(places, middles, down))
             noises.append(np.interp(places, middles, noise))
-            bends.append(
-                np.array(
-                    [_interpolation_error(down, round(place), reach[part]) for place in places]
-                )
-            )
+            errors = [_interpolation_error(down, round(place), reach[part]) for place in places]
+            bends.append(np.array(errors))
         times = self._others.inclusive_times(times)
         value = self._probabilities(times, downs)
         noise = self._probabilities(times, downs, noises) - value
@@ -129,10 +126,8 @@ class RenewalSystem:
         aligned: bool,
     ) -> LatticeFigures:
         end = float(ends.max())
-        breakpoints: list[Floats] = [
-            step * np.arange(math.ceil(end / step)),
-            np.append(ends, start),
-        ]
+        lattice = step * np.arange(math.ceil(end / step))
+        breakpoints: list[Floats] = [lattice, np.append(ends, start)]
         breakpoints += [life.breakpoints for life in self._lives]
         curves = [part.unavailability for part in self._varying if part.unavailability]
         breakpoints += [np.fromiter(curve.jumps(end), float) for curve in curves]
@@ -143,9 +138,8 @@ class RenewalSystem:
         downs = [solution.down[cell] for solution in solved.values()]
 
         value = self._probabilities(middles, downs)
-        noise = (
-            self._probabilities(middles, downs, [s.noise[cell] for s in solved.values()]) - value
-        )
+        noises = [solution.noise[cell] for solution in solved.values()]
+        noise = self._probabilities(middles, downs, noises) - value
         discretization_error = np.zeros_like(value)
         if self._varying:
             inset = np.minimum(8 * np.spacing(edges[1:]), widths[:, 0] / 2)  # this side of a jump
@@ -155,9 +149,8 @@ class RenewalSystem:
         if not aligned:
             # The mean of a product is not the product of the means where parts jump in one cell.
             bends = [np.abs(np.diff(s.down, 2, prepend=0.0))[cell] for s in solved.values()]
-            discretization_error += self._probabilities(
-                middles, downs, bends
-            ) - self._probabilities(middles, downs)
+            perturbed = self._probabilities(middles, downs, bends)
+            discretization_error += perturbed - self._probabilities(middles, downs)
         last = np.searchsorted(edges, ends) - 1
         return LatticeFigures(
             *(np.cumsum(widths * a, axis=0)[last] for a in (value, discretization_error, noise))

@@ -106,12 +106,8 @@ def _times_by_restart(rates: sparse.csr_array, exits: Floats, start: Floats) -> 
     if not start.any():
         return np.zeros(len(start))
     blocks = [[rates, sparse.csr_array(exits[:, None])], [sparse.csr_array(start[None]), None]]
-    probabilities = gauss_seidel(sparse.block_array(blocks, format="csr"))
-    return (
-        None
-        if probabilities is None or probabilities[-1] < 1e-200
-        else probabilities[:-1] / probabilities[-1]
-    )
+    steady = gauss_seidel(sparse.block_array(blocks, format="csr"))
+    return None if steady is None or steady[-1] < 1e-200 else steady[:-1] / steady[-1]
 
 
 def _times_in_one_class(rates: sparse.csr_array, exits: Floats, start: Floats) -> Floats:

@@ -38,9 +38,8 @@ def scaling_and_squaring(
     )
     latest = times.max(initial=0.0)
     while step <= latest:
-        step_matrix /= step_matrix.sum(
-            axis=1, keepdims=True
-        )  # squaring would double any error in a row's sum
+        # Squaring would double any error in a row's sum.
+        step_matrix /= step_matrix.sum(axis=1, keepdims=True)
         takes = np.fmod(times, 2 * step) >= step
         accumulated[takes] += state[takes] @ step_rewards
         state[takes] = state[takes] @ step_matrix

@@ -24,10 +24,8 @@ def steady_state(chain: CTMC) -> Floats:
     is_transient = np.isin(labels, labels[moves.row[labels[moves.row] != labels[moves.col]]])
     outward = rates[is_transient]
     exits = outward @ (~is_transient).astype(float)
-    times = require_finite(
-        sojourn_times(outward[:, is_transient], exits, chain.start[is_transient])
-    )
-    probabilities = np.where(is_transient, 0.0, chain.start + times @ outward)
+    times = sojourn_times(outward[:, is_transient], exits, chain.start[is_transient])
+    probabilities = np.where(is_transient, 0.0, chain.start + require_finite(times) @ outward)
     closed_sizes = np.bincount(labels[~is_transient])
     for label in np.flatnonzero(closed_sizes > 1):
         states = np.flatnonzero(labels == label)

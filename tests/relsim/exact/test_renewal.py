@@ -10,20 +10,26 @@ from scipy import integrate, linalg, special
 
 import relsim
 import scenarios
-from relsim import Component, Model, Parallel, Series
-from relsim.engine.settings import Settings
-from relsim.exact.renewal.engine import RenewalEngine
-from relsim.model.distributions import (
+import verify
+from relsim import (
+    Component,
+    Declined,
     Deterministic,
     Empirical,
     Erlang,
     Exponential,
     Gamma,
+    Inspection,
+    Model,
+    Parallel,
     PhaseType,
+    Replacement,
+    Series,
+    Settings,
     Weibull,
 )
-from relsim.model.policies.maintenance import Inspection, Replacement
-from relsim.results import Declined
+
+(RENEWAL,) = (engine for engine in verify.engines() if engine.name == "renewal")
 
 
 def parallel(*parts):
@@ -33,8 +39,8 @@ def parallel(*parts):
 
 def run(model, name, *times, **settings):
     measures = model.resolve([f"{name}@{float(time)!r}" for time in times])
-    assert not RenewalEngine().objections(model, measures[0])
-    return list(RenewalEngine().run(model, measures, Settings(**settings)))
+    assert not RENEWAL.objections(model, measures[0])
+    return list(RENEWAL.run(model, measures, Settings(**settings)))
 
 
 def assert_covers(result, truth, within=1e-2):
@@ -197,7 +203,7 @@ def test_spikes_too_brief_for_any_lattice_are_refused():
 
 def test_objections():
     def reasons(model, measure="availability@1"):
-        return "; ".join(RenewalEngine().objections(model, *model.resolve([measure])))
+        return "; ".join(RENEWAL.objections(model, *model.resolve([measure])))
 
     times = {"life": Weibull(shape=2, scale=1), "repair": Exponential(mean=1)}
     assert "at a time" in reasons(parallel(Component(**times)), "availability")

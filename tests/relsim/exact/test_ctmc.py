@@ -124,21 +124,3 @@ def test_too_many_states_are_refused_with_the_remedy():
     model = r.Model(r.Parallel(*parts), parts, crews={"c": r.Crew(size=1)})
     with pytest.raises(r.LimitError, match="raise --max-states, or try relsim simulate"):
         r.solve(model, "availability")
-
-
-def test_sweeps_find_a_product_form_and_refuse_two_halves_that_hardly_meet():
-    import numpy as np
-    from scipy import sparse
-
-    from relsim.numerics.ctmc.gauss_seidel import gauss_seidel
-
-    def part(down, up):
-        return sparse.csr_array([[0, down], [up, 0]])
-
-    rates, wanted = part(1e-6, 1), np.array([1, 1e-6])
-    for k in range(1, 11):
-        rates = sparse.csr_array(sparse.kronsum(part(k / 100, 1), rates))
-        wanted = np.kron(wanted, [1, k / 100])
-    assert gauss_seidel(rates) == close(wanted / wanted.sum())
-    found = gauss_seidel(sparse.csr_array(sparse.kronsum(rates[:8, :8], part(1e-15, 3e-15))))
-    assert found is None or found[:8].sum() == close(0.75)

@@ -6,21 +6,24 @@ import numpy as np
 import pytest
 from scipy import linalg, stats
 
-from relsim.errors import LimitError, ModelError, UnsupportedError
-from relsim.exact.phase_type.canonical import canonical_form, match_moments
-from relsim.exact.phase_type.fitting import fit_phase_type
-from relsim.model.distributions import (
+from relsim import (
     Deterministic,
     Erlang,
     Exponential,
     Gamma,
     Hyperexponential,
+    LimitError,
     Lognormal,
     Lomax,
+    ModelError,
     Normal,
     PhaseType,
     Uniform,
+    UnsupportedError,
     Weibull,
+    canonical_form,
+    fit_phase_type,
+    match_moments,
 )
 
 
