@@ -17,7 +17,7 @@ from relsim.analysis.listing import Listing
 from relsim.engine import registry
 from relsim.engine.dispatch import first_answers
 from relsim.engine.protocol import Engine
-from relsim.engine.settings import Settings
+from relsim.engine.settings import Settings, SettingsKeywords
 from relsim.errors import LimitError, ModelError, UnsupportedError
 from relsim.model.measures.expansion import single_system
 from relsim.model.measures.measure import Measure
@@ -144,7 +144,7 @@ def _cut_sets(run: Results, origin: Origin, system: Model) -> RankedCutSets:
     """The likeliest minimal cut sets, or else those of the lowest order."""
     model: Model = origin.model
     settings = _capped_settings(origin.settings)
-    limits = {"max_nodes": settings.max_nodes, "max_states": settings.max_states}
+    limits: SettingsKeywords = {"max_nodes": settings.max_nodes, "max_states": settings.max_states}
     time = _evaluation_time(run, model)
     try:
         found = minimal_cut_sets(model, by="probability", time=time, limit=_MAX_CUT_SETS, **limits)
