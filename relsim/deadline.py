@@ -118,7 +118,7 @@ def within(seconds: float = math.inf, work: float = math.inf) -> Iterator[Deadli
     try:
         yield limit
     finally:
-        limit.end = -math.inf  # which stops a thread that was left behind in the block
+        limit.end = -math.inf  # which stops a thread that was abandoned in the block
         _limits.reset(token)
 
 

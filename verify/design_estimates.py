@@ -1,7 +1,7 @@
-"""Second estimates of the figures of a design that its model does not hold.
+"""Independent estimates of those figures of a design that its model does not hold.
 
 Each starts from the problem and the design's choices alone, and shares no code with an optimiser.
-Failures are sampled more often than they happen, and weighted back, so rare ones show too.
+It is Monte Carlo with importance sampling, so that rare failures show too.
 """
 
 from __future__ import annotations
@@ -26,9 +26,7 @@ from relsim.simulation.tally import Observations, Tally
 DesignSampler = Callable[[Generator, int], dict[str, Floats]]
 
 _BATCH = 4096
-_INTERIM_ANALYSES = (
-    40  # the stopping rule looks after 1, 2, 4, ... batches, and each look shares the risk
-)
+_INTERIM_ANALYSES = 40  # after 1, 2, 4, ... batches
 
 
 def independent_estimates(problem: Problem, design: Design, settings: Settings) -> list[Result]:
@@ -64,7 +62,8 @@ def _resources(problem: Allocation, design: Design) -> dict[str, float]:
         unit for name in problem.components for unit in _installed_units(problem, design, name)
     ]
     totals = {key: math.fsum(u.amounts.get(key, 0.0) for u in units) for key in problem.resources}
-    return totals | dict.fromkeys(["count", *["cost"] * (not problem.is_priced)], float(len(units)))
+    counts = ["count"] if problem.is_priced else ["count", "cost"]
+    return totals | dict.fromkeys(counts, float(len(units)))
 
 
 def _sample_losses(
@@ -73,13 +72,12 @@ def _sample_losses(
     loss, failed = np.zeros(size), {}
     for name, slot in problem.components.items():
         parts = [unit.component for unit in _installed_units(problem, design, name)]
-        chances = np.array(
+        probabilities = np.array(
             [p.life.cumulative(problem.time or 0) if p.life else p.unreliability for p in parts],
             float,
         )
-        down, weights = _importance_sample(
-            chances, (len(parts) - slot.k + 1) / (len(parts) + 1), rng, size
-        )
+        least = (len(parts) - slot.k + 1) / (len(parts) + 1)
+        down, weights = _importance_sample(probabilities, least, rng, size)
         failed[name] = weights.prod(axis=1) * ((~down).sum(axis=1) < slot.k)
         loss += slot.loss * failed[name] + slot.repair_cost * (weights * down)[:, :1].sum(axis=1)
     for subsystem in problem.subsystems.values():
@@ -113,12 +111,14 @@ def _sample_tested_items(
 
 
 def _importance_sample(
-    chances: Floats, least: float, rng: Generator, size: int
+    probabilities: Floats, least: float, rng: Generator, size: int
 ) -> tuple[np.typing.NDArray[np.bool_], Floats]:
-    """Events drawn with at least that chance, unless impossible, and the weights that undo it."""
-    raised = np.where(chances > 0, np.maximum(chances, least), 0.0)
-    happens = rng.random((size, len(chances))) < raised
-    return happens, np.where(happens, chances, 1 - chances) / np.where(happens, raised, 1 - raised)
+    """Events drawn with probability `least` or more, unless impossible; and likelihood ratios."""
+    biased = np.where(probabilities > 0, np.maximum(probabilities, least), 0.0)
+    happens = rng.random((size, len(probabilities))) < biased
+    return happens, np.where(happens, probabilities, 1 - probabilities) / np.where(
+        happens, biased, 1 - biased
+    )
 
 
 def _quantiles(life: Distribution, levels: Floats, latest: float) -> Floats:
@@ -132,14 +132,14 @@ def _quantiles(life: Distribution, levels: Floats, latest: float) -> Floats:
 
 
 def _run_to_tolerance(sampler: DesignSampler, settings: Settings) -> list[Result]:
-    if away := cluster.current():
-        away.warn_runs_locally("the trial of the design", "it draws from a single stream")
+    if remote := cluster.current():
+        remote.warn_runs_locally("the trial of the design", "it draws from a single stream")
     rng = np.random.default_rng(settings.seed)
     end = deadline.now() + min(settings.time_limit, deadline.remaining() / 2)
     most = settings.replications or settings.max_replications or _BATCH << _INTERIM_ANALYSES - 2
     tallies: dict[str, Tally] = {}
     largest: dict[str, float] = {}
-    count, look = 0, settings.replications or _BATCH
+    count, next_analysis = 0, settings.replications or _BATCH
     while True:
         size = min(_BATCH, most - count)
         for key, seen in sampler(rng, size).items():
@@ -147,14 +147,13 @@ def _run_to_tolerance(sampler: DesignSampler, settings: Settings) -> list[Result
             largest[key] = max(largest.get(key, 0.0), float(seen.max()))
         count += size
         last = count == most or deadline.now() > end
-        if last or count >= look:
-            risk = spend_evenly(
-                bonferroni_risk(settings.confidence, len(tallies)), _INTERIM_ANALYSES
-            )
+        if last or count >= next_analysis:
+            risk = bonferroni_risk(settings.confidence, len(tallies))
+            risk = spend_evenly(risk, _INTERIM_ANALYSES)
             results = [_result(k, t, largest[k], risk, settings) for k, t in tallies.items()]
             if last or all(result.precise for result in results):
                 return results
-            look *= 2
+            next_analysis *= 2
 
 
 def _result(key: str, tally: Tally, largest: float, risk: float, settings: Settings) -> Result:

@@ -9,6 +9,7 @@ from relsim.exact.enumeration.engine import EnumerationEngine
 from relsim.exact.renewal.engine import RenewalEngine
 from relsim.simulation.compiled.engine import CompiledEngine
 from relsim.simulation.discrete_event.engine import SimpyEngine
+from relsim.simulation.discrete_event.structure_function import failure_test
 from relsim.simulation.life_table import LifeTableEngine
 from relsim.simulation.rare.engines import ImportanceSamplingEngine, RegenerativeEngine
 from relsim.simulation.snapshot import SnapshotEngine
@@ -18,7 +19,7 @@ register(EnumerationEngine())
 register(CtmcEngine())
 register(RenewalEngine())
 register(PhaseTypeEngine())
-register(CountingEngine(), "verify")
+register(CountingEngine(failure_test), "verify")
 for approximation in APPROXIMATIONS:
     register(approximation, "by name")
 

@@ -1,4 +1,4 @@
-"""Keeping what a command has found, and handing it back when the command is given again.
+"""Checkpoints: saving what a command has found, and restoring it when it is given again.
 
 Nothing is saved of where the program stood. A resumed command simply runs from its start, and each
 piece of work begins from what its entry holds.
@@ -43,7 +43,7 @@ class Checkpoint:
         self._begun = 0
         self._changed = self._failing = False
         self._next_save = 0.0
-        self._lock = threading.RLock()  # an engine left behind by Ctrl-C may still report
+        self._lock = threading.RLock()  # an engine abandoned after Ctrl-C may still report
         if path.exists():
             content = checkpoint_file.read(path)
             with self.reading():
@@ -137,7 +137,7 @@ def _difference(saved: Record, given: Record) -> str:
 
 def _text(value: Any) -> str:
     if isinstance(value, list):
-        return f"[{', '.join(value[:12])}{', ...' * (len(value) > 12)}]"
+        return f"[{', '.join(value[:12])}{', ...' if len(value) > 12 else ''}]"
     return "unset" if value is None else f"{value:.12g}" if isinstance(value, float) else str(value)
 
 

@@ -23,16 +23,16 @@ def migrate_run(saved: Record, given: Record, subject: Any) -> Record:
         return saved
     labels = dict(zip(then, now, strict=True))
     models = {id(subject): (earlier, subject)}
-    if isinstance(subject, Model):  # engines save their work under the views that they are given
+    if isinstance(subject, Model):  # engines save their work under the lowered models
         for pair in zip(earlier.resolve(then), subject.resolve(now), strict=False):
             old, new = earlier.lowering.of(pair[0]), subject.lowering.of(pair[1])
             labels.setdefault(str(old.measure), str(new.measure))
             models[id(new.model)] = old.model, new.model
     hashes = {fingerprint(old): fingerprint(new) for old, new in models.values()}
 
-    def renewed(about: Record) -> Record:
+    def migrated(about: Record) -> Record:
         measures = [labels.get(label, label) for label in about["measures"]]
         return {**about, "hash": hashes.get(about["hash"], about["hash"]), "measures": measures}
 
-    entries = [{**entry, "of": renewed(entry["of"])} for entry in saved["entries"]]
-    return {**renewed(saved), "entries": entries}
+    entries = [{**entry, "of": migrated(entry["of"])} for entry in saved["entries"]]
+    return {**migrated(saved), "entries": entries}

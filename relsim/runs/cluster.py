@@ -26,6 +26,8 @@ _COUNT_EVERY = 1.0
 
 
 class Cluster:
+    """A Dask client, and how many threads its workers have."""
+
     def __init__(self, client: Any) -> None:
         self._client = client
         self.address = str(client.scheduler.address)
@@ -40,7 +42,7 @@ class Cluster:
         return time.monotonic() - self._workers_seen_at > _WORKERS_LOST_AFTER
 
     def submit(self, payload: bytes, argument: object) -> Future[Any]:
-        """What the packed work gives for the argument. Cancelling the future stops the work."""
+        """What the serialized task gives for the argument. Cancelling the future stops the work."""
         key, sent = f"relsim-{uuid.uuid4().hex}", pickle.dumps(argument)
 
         async def outcome() -> Any:
@@ -141,7 +143,7 @@ def current() -> Cluster | None:
 def serialize_task(
     what: str, work: remote_tasks.RemoteTask, without: object = None
 ) -> bytes | None:
-    """The work packed for the cluster; None if there is no cluster, or it has to stay here."""
+    """The task for the cluster; None if there is no cluster, or it has to run locally."""
     if (cluster := current()) is None:
         return None
     try:

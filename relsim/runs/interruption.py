@@ -1,7 +1,7 @@
 """Ctrl-C as a request to stop and report, for the command line.
 
 Python acts on a signal only in the main thread, and only between its own instructions. So the
-main thread does nothing but wait, and can walk away from an engine that is deep in compiled code.
+main thread does nothing but wait, and can abandon an engine that is deep in compiled code.
 The same waiting serves a solver that overruns its deadline, and the progress of one that is slow.
 """
 
@@ -22,7 +22,7 @@ T = TypeVar("T")
 INTERRUPTED = "interrupted"
 """How the note or the reason of everything that Ctrl-C cut short begins."""
 
-_TICK = 0.05  # seconds between looks at the request
+_TICK = 0.05  # seconds between polls
 _DUPLICATE_WINDOW = 2.0  # seconds in which a second signal is the same one, passed on by a wrapper
 _STOPPING_FACTOR = 5  # times the usual grace, for an engine that is known to be stopping
 _THREAD = "relsim engine"
@@ -42,7 +42,7 @@ class _SignalState:
             raise KeyboardInterrupt
 
 
-_watch = contextvars.ContextVar[_SignalState | None]("watch", default=None)
+_state = contextvars.ContextVar[_SignalState | None]("state", default=None)
 _grace = contextvars.ContextVar("grace", default=1.0)
 
 
@@ -53,45 +53,45 @@ def handle_sigint() -> Iterator[None]:
     if not in_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
         yield
         return
-    watch = _SignalState()
-    token = _watch.set(watch)
-    signal.signal(signal.SIGINT, watch.on_signal)
+    state = _SignalState()
+    token = _state.set(state)
+    signal.signal(signal.SIGINT, state.on_signal)
     try:
         yield
     finally:
         signal.signal(signal.SIGINT, signal.default_int_handler)
-        _watch.reset(token)
+        _state.reset(token)
 
 
 @contextmanager
 def deferred() -> Iterator[None]:
-    """A block that looks at `requested` often enough to need no KeyboardInterrupt."""
-    watch = _watch.get() or _SignalState()
-    watch.deferring += 1
+    """A block that polls `requested` often enough to need no KeyboardInterrupt."""
+    state = _state.get() or _SignalState()
+    state.deferring += 1
     try:
         yield
     finally:
-        watch.deferring -= 1
+        state.deferring -= 1
 
 
 def requested() -> bool:
-    if (watch := _watch.get()) is None or watch.since == math.inf:
+    if (state := _state.get()) is None or state.since == math.inf:
         return False
-    watch.is_acknowledged |= threading.current_thread().name == _THREAD
+    state.is_acknowledged |= threading.current_thread().name == _THREAD
     return True
 
 
 def until_interrupted(
     work: Callable[[], Iterable[T]], keep_waiting: Callable[[], bool] | None = None
 ) -> list[T]:
-    """What `work` yields. After Ctrl-C it has a moment to end, and is then left behind.
+    """What `work` yields. After Ctrl-C it has a moment to end, and is then abandoned.
 
-    `keep_waiting` is called in this thread many times a second. Once it says no, the work is left
-    behind at once.
+    `keep_waiting` is called in this thread many times a second. Once it says no, the work is
+    abandoned at once.
     """
-    if _watch.get() is None and keep_waiting is None:
+    if _state.get() is None and keep_waiting is None:
         return list(work())
-    watch = _watch.get() or _SignalState()
+    state = _state.get() or _SignalState()
     found: list[T] = []
     errors: list[BaseException] = []
     grace = _grace.get()
@@ -109,9 +109,8 @@ def until_interrupted(
         thread = threading.Thread(target=context.run, args=[gather], name=_THREAD, daemon=True)
         thread.start()
         while thread.is_alive():
-            if time.monotonic() - watch.since > grace * (
-                _STOPPING_FACTOR if watch.is_acknowledged else 1
-            ):
+            allowed = grace * _STOPPING_FACTOR if state.is_acknowledged else grace
+            if time.monotonic() - state.since > allowed:
                 break
             thread.join(_TICK)
             if keep_waiting and thread.is_alive() and not keep_waiting():

@@ -1,4 +1,4 @@
-"""The values of a sweep, each solved whole by a worker."""
+"""A sweep in parallel: each of its values is solved whole by a Dask worker."""
 
 from __future__ import annotations
 
@@ -24,16 +24,16 @@ def solve_all(
     calls: Sequence[Call], here: Callable[[Call], Results] = operator.call
 ) -> Iterator[Results]:
     """What each call gives, in turn. All go to the cluster at once; `here` makes any other."""
-    if (away := cluster.current()) is None or checkpoint.current() or len(calls) == 1:
+    if (remote := cluster.current()) is None or checkpoint.current() or len(calls) == 1:
         yield from map(here, calls)
         return
-    parcels = (
+    payloads = (
         cluster.serialize_task(_WHAT, functools.partial(_solve_on_worker, call)) for call in calls
     )
-    futures = [away.submit(payload, None) if payload else None for payload in parcels]
+    futures = [remote.submit(payload, None) if payload else None for payload in payloads]
     try:
         for call, future in zip(calls, futures, strict=True):
-            outcome = _await_outcome(away, future) if future else None
+            outcome = _await_outcome(remote, future) if future else None
             if isinstance(outcome, RelsimError):
                 raise outcome
             yield here(call) if outcome is None else outcome
@@ -42,13 +42,13 @@ def solve_all(
             future.cancel()
 
 
-def _await_outcome(away: cluster.Cluster, future: Future[Any]) -> Results | RelsimError | None:
+def _await_outcome(remote: cluster.Cluster, future: Future[Any]) -> Results | RelsimError | None:
     while not wait([future], _TICK).done:
-        if away.has_lost_workers:
-            away.warn_runs_locally(_WHAT, f"no worker of {away.address} can be reached")
+        if remote.has_lost_workers:
+            remote.warn_runs_locally(_WHAT, f"no worker of {remote.address} can be reached")
             return None
     if fault := cluster.failure_reason(future):
-        away.warn_runs_locally(_WHAT, fault)
+        remote.warn_runs_locally(_WHAT, fault)
         return None
     return future.result()
 

@@ -1,4 +1,4 @@
-"""Work packed up for another machine, and what a Dask worker does with it."""
+"""Tasks serialized for another machine, and how a Dask worker executes them."""
 
 from __future__ import annotations
 
@@ -27,7 +27,7 @@ def serialize(work: RemoteTask, without: object = None) -> bytes:
     """Wherever the work refers to `without`, it arrives with None."""
     import cloudpickle
 
-    class Packer(cloudpickle.Pickler):  # type: ignore[misc]
+    class TaskPickler(cloudpickle.Pickler):  # type: ignore[misc]
         def reducer_override(self, thing: object) -> Any:
             if thing is without:
                 return type(None), ()
@@ -36,7 +36,7 @@ def serialize(work: RemoteTask, without: object = None) -> bytes:
             return super().reducer_override(thing)
 
     try:
-        Packer(buffer := io.BytesIO()).dump(work)
+        TaskPickler(buffer := io.BytesIO()).dump(work)
     except UnsupportedError:
         raise
     except Exception as error:  # pickling runs the objects' own code, which may raise anything
@@ -58,12 +58,12 @@ def execute(version: str, payload: bytes, argument: bytes) -> bytes:
     task = get_worker().state.tasks[thread_state.key]
     stop, ended = np.zeros(1, np.uint8), threading.Event()
 
-    def watch() -> None:
+    def poll() -> None:
         """Dask cannot stop a running task. It only marks one whose client let go, or died."""
         while not ended.wait(_POLL_INTERVAL):
             stop[0] |= task.state == "cancelled"
 
-    threading.Thread(target=watch, daemon=True).start()
+    threading.Thread(target=poll, daemon=True).start()
     try:
         outcome = _deserialize(payload)(pickle.loads(argument), stop)
     finally:

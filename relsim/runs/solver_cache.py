@@ -16,7 +16,7 @@ from relsim.runs.release import release
 
 Answers = list[Result | Declined]
 
-_WORTH_KEEPING = 0.25  # seconds
+_MIN_SECONDS = 0.25  # seconds
 _LIMITS = ("tolerance", "max_nodes", "max_states", "max_markings", "max_failures")
 
 
@@ -27,12 +27,12 @@ def run_cached(
     settings: Any,
     run: Callable[[], Answers],
 ) -> Answers:
-    """What `run` gives, or gave in an earlier sitting of this very release."""
-    kept = checkpoint.current_run()
-    if kept is None:
+    """What `run` gives, or gave in an earlier session of this very release."""
+    saved_run = checkpoint.current_run()
+    if saved_run is None:
         return run()
     about = {"engine": engine.name, "relsim": release(), "measures": [str(m) for m in measures]}
-    entry = kept.entry(model, {**about, "limits": [getattr(settings, key) for key in _LIMITS]})
+    entry = saved_run.entry(model, {**about, "limits": [getattr(settings, key) for key in _LIMITS]})
     found: Answers = []
     entry.restore(lambda state: found.extend(map(_read_answer, state)))
     if not found:
@@ -40,7 +40,7 @@ def run_cached(
         with deadline.within() as limit:
             found = run()
         is_final = not (limit.was_reached or interruption.requested())
-        if time.monotonic() - began > _WORTH_KEEPING and is_final:
+        if time.monotonic() - began > _MIN_SECONDS and is_final:
             entry.keep([asdict(answer) for answer in found])
     return found
 

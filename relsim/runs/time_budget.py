@@ -46,7 +46,7 @@ class SimulationBudget:
         self._latest = now + min(seconds + self._overtime, left)
 
     def charge(self, seconds: float) -> None:
-        """Count time that was spent before the budget was made, as in an earlier sitting."""
+        """Count time that was spent before the budget was made, as in an earlier session."""
         self._end -= seconds
         self._latest -= seconds
 

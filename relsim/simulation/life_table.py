@@ -1,7 +1,7 @@
-"""The hazard from the first failures in a window around its time, as an actuary takes it.
+"""The actuarial (life-table) estimate of the hazard, from first failures in a window of time.
 
 It serves the models whose hazard the simulators cannot estimate at a point. The hazard's mean over
-a window is not its value in the middle, so the interval also allows for that gap, as judged from a
+a window is not its value in the middle, so the interval also allows for that bias, as judged from a
 window of twice the width.
 """
 
@@ -34,7 +34,7 @@ from relsim.simulation.discrete_event.engine import SimpyEngine
 
 _INTERIM_ANALYSES = 12
 _FIRST_REPLICATIONS = 20_000
-_MAX_GROWTH = 16  # of the replications, from one look to the next
+_MAX_GROWTH = 16  # of the replications, from one interim analysis to the next
 _FIRST_HALF_WIDTH = 0.2  # of the time, to each side
 
 
@@ -98,9 +98,10 @@ class LifeTableEngine(BuiltInEngine):
     def _estimate(self, model: Model, measure: Measure, settings: Settings) -> Result | Declined:
         simulator, at = self._simulator(model), measure.time or 0.0
         assert simulator is not None
-        # A jump in the middle of both windows would leave no gap between them, so they stop short.
-        clear = min((abs(end - at) for end in _support_ends(self.lives(model))), default=math.inf)
-        reach = min(_FIRST_HALF_WIDTH * (at or _shortest_mean(model, self.lives(model))), clear)
+        lives = self.lives(model)
+        # A jump in the middle of both windows would bias them alike, so they stop short of it.
+        clear = min((abs(end - at) for end in _support_ends(lives)), default=math.inf)
+        half_width = min(_FIRST_HALF_WIDTH * (at or _shortest_mean(model, lives)), clear)
         most = settings.replications or settings.max_replications or 10**12
         count = settings.replications or min(_FIRST_REPLICATIONS, most)
         analyses = 1 if settings.replications else _INTERIM_ANALYSES
@@ -112,7 +113,7 @@ class LifeTableEngine(BuiltInEngine):
         for _ in range(_INTERIM_ANALYSES):
             if (seconds := end - deadline.now()) <= 0:
                 break
-            edges = [max(at + side * reach, 0.0) for side in (-1, -0.5, 0.5, 1)]
+            edges = [max(at + side * half_width, 0.0) for side in (-1, -0.5, 0.5, 1)]
             seen = _simulate_unreliability(simulator, model, edges, count, settings, seconds)
             if isinstance(seen, Declined):
                 return dataclasses.replace(seen, measure=str(measure), engine=self.name)
@@ -123,24 +124,24 @@ class LifeTableEngine(BuiltInEngine):
                 _window_hazard(edges, failed, done, ends, risk) for ends in ((1, 2), (0, 3))
             )
             # Doubling a window makes its error fourfold, or twofold where it has only one side.
-            gap = abs(wide.value - narrow.value) * (1 if at else 2)
-            latest = self._result(measure, narrow, gap, seen[0], settings.tolerance)
+            bias = abs(wide.value - narrow.value) * (1 if at else 2)
+            latest = self._result(measure, narrow, bias, seen[0], settings.tolerance)
             if isinstance(best, Declined) or done >= (best.replications or 0):
                 best = latest
             if latest.precise or done < count or count == most:
                 break
             noise, allowed = narrow.high - narrow.value, settings.tolerance * narrow.value
-            if gap > max(noise, allowed / 2):
-                reach /= 2
+            if bias > max(noise, allowed / 2):
+                half_width /= 2
             growth = (noise / (0.7 * allowed)) ** 2 if allowed > 0 else math.inf
             count = min(math.ceil(count * min(max(growth, 1.5), _MAX_GROWTH)), most)
         return best
 
     def _result(
-        self, measure: Measure, window: _WindowHazard, gap: float, run: Result, tolerance: float
+        self, measure: Measure, window: _WindowHazard, bias: float, run: Result, tolerance: float
     ) -> Result:
-        value, low, high = window.value, max(window.low - gap, 0.0), window.high + gap
-        if not math.isfinite(value + gap):
+        value, low, high = window.value, max(window.low - bias, 0.0), window.high + bias
+        if not math.isfinite(value + bias):
             value, low, high = math.nan, 0.0, math.inf
         shortfall = (high - value) / (tolerance * value) if value > 0 else math.inf
         if shortfall <= 1:
@@ -192,7 +193,7 @@ def _simulate_unreliability(
     settings: Settings,
     seconds: float,
 ) -> list[Result] | Declined:
-    """The share of one set of histories that have failed by each edge."""
+    """The share of one set of replications that have failed by each edge."""
     asked = [Measure("unreliability", edge) for edge in edges]
     fixed = dataclasses.replace(settings, replications=count, max_time=seconds, overtime=0.0)
     found = {a.measure: a for a in simulator.run(model, list(dict.fromkeys(asked)), fixed)}
@@ -212,5 +213,5 @@ def _window_hazard(
     least = scipy.special.betaincinv(lost, at_risk - lost + 1, risk / 2) if lost else 0.0
     most = scipy.special.betainccinv(lost + 1, at_risk - lost, risk / 2)
     span = edges[last] - edges[first]
-    chances = lost / at_risk, least, most
-    return _WindowHazard(*(-math.log1p(-p) / span if p < 1 else math.inf for p in chances))
+    probabilities = lost / at_risk, least, most
+    return _WindowHazard(*(-math.log1p(-p) / span if p < 1 else math.inf for p in probabilities))

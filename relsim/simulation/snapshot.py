@@ -1,7 +1,8 @@
-"""Simulating maintained parts beside parts that have only a formula for their unavailability.
+"""Monte Carlo for maintained components beside ones that have only an unavailability formula.
 
-Such a part has no failure times, so it cannot be run. But at any one moment it is a part with a
-fixed probability, and the simulators can run that.
+Such a component has no failure times, so it cannot be simulated. But at any one time it has a fixed
+probability of being down, and the simulators take that. A mean over time is the same figure at a
+time drawn uniformly.
 """
 
 from __future__ import annotations
@@ -33,7 +34,9 @@ from relsim.simulation.planning.experiments import Experiment, RunType
 from relsim.simulation.sampler import BatchRequest, ReplicationBatch, Sampler
 from relsim.simulation.tally import Observations
 
-_GROUP = 64  # histories run together; each is read at all their moments, and one reading is kept
+_Sample = Callable[[BatchRequest], ReplicationBatch | None]
+
+_GROUP = 64  # replications run together; each is observed at all their times, and keeps its own
 
 
 class SnapshotEngine(BuiltInEngine):
@@ -81,8 +84,8 @@ def _curve_components(model: Model) -> list[str]:
     return [name for name, part in model.relevant.items() if part.unavailability]
 
 
-def _with_fixed_probabilities(model: Model, chances: Mapping[str, float]) -> Model:
-    parts = {name: Component(unreliability=chance) for name, chance in chances.items()}
+def _with_fixed_probabilities(model: Model, probabilities: Mapping[str, float]) -> Model:
+    parts = {name: Component(unreliability=p) for name, p in probabilities.items()}
     return model.replace(components={**model.components, **parts}, measures=(), claims=())
 
 
@@ -92,9 +95,9 @@ def _unavailabilities(model: Model, times: np.ndarray) -> dict[str, np.ndarray]:
 
 
 def _estimate_point(model: Model, measure: Measure, settings: Settings) -> Result | Declined:
-    chances = _unavailabilities(model, np.array([measure.time]))
+    probabilities = _unavailabilities(model, np.array([measure.time]))
     frozen = _with_fixed_probabilities(
-        model, {name: float(chance[0]) for name, chance in chances.items()}
+        model, {name: float(p[0]) for name, p in probabilities.items()}
     )
     engine: Engine = (
         SimpyEngine() if CompiledEngine().objections(frozen, measure) else CompiledEngine()
@@ -113,39 +116,37 @@ class _SamplerCache:
     def __reduce__(self) -> tuple[object, ...]:
         return _SamplerCache, (self._model, self._measure)
 
-    def __call__(
-        self, failed: tuple[bool, ...]
-    ) -> Callable[[BatchRequest], ReplicationBatch | None]:
+    def __call__(self, failed: tuple[bool, ...]) -> _Sample:
         return self._cached(failed)
 
-    def _make(self, failed: tuple[bool, ...]) -> Callable[[BatchRequest], ReplicationBatch | None]:
-        chances = dict(zip(_curve_components(self._model), map(float, failed), strict=True))
-        return _sampler(_with_fixed_probabilities(self._model, chances), self._measure)
+    def _make(self, failed: tuple[bool, ...]) -> _Sample:
+        probabilities = dict(zip(_curve_components(self._model), map(float, failed), strict=True))
+        return _sampler(_with_fixed_probabilities(self._model, probabilities), self._measure)
 
 
 def _estimate_mean(model: Model, measure: Measure, settings: Settings) -> Result | Declined:
-    """The mean up to the measure's time is the same figure at a moment drawn evenly from it."""
+    """The mean up to the measure's time is the same figure at a time drawn uniformly from it."""
     names = _curve_components(model)
     sampler = _SamplerCache(model, measure)
 
-    def sample(order: BatchRequest) -> ReplicationBatch | None:
-        first, count = order.replications.start, len(order.replications)
-        draws = np.random.default_rng([order.seed, first]).random((1 + len(names), count))
-        moments = (1 - draws[0]) * (measure.time or 0.0)
-        failed = draws[1:] < np.array(list(_unavailabilities(model, moments).values()))
-        groups: dict[tuple[bool, ...], list[float]] = {}
-        for state, moment in zip(failed.T.tolist(), moments.tolist(), strict=True):
-            groups.setdefault(tuple(state), []).append(moment)
+    def sample(request: BatchRequest) -> ReplicationBatch | None:
+        first, count = request.replications.start, len(request.replications)
+        draws = np.random.default_rng([request.seed, first]).random((1 + len(names), count))
+        times = (1 - draws[0]) * (measure.time or 0.0)
+        failed = draws[1:] < np.array(list(_unavailabilities(model, times).values()))
+        by_state: dict[tuple[bool, ...], list[float]] = {}
+        for state, time in zip(failed.T.tolist(), times.tolist(), strict=True):
+            by_state.setdefault(tuple(state), []).append(time)
         seen: list[bool] = []
         events = 0
-        for state, own in groups.items():
+        for state, own in by_state.items():
             for at in range(0, len(own), _GROUP):
                 asked = tuple(Measure(measure.name, time) for time in own[at : at + _GROUP])
                 numbers = range(first + len(seen), first + len(seen) + len(asked))
-                part = order._replace(experiment=Experiment(RunType.MISSION, asked))
+                part = request._replace(experiment=Experiment(RunType.MISSION, asked))
                 if (batch := sampler(state)(part._replace(replications=numbers))) is None:
                     return None
-                seen += [readings.x[i] for i, readings in enumerate(batch.observations)]
+                seen += [observed.x[i] for i, observed in enumerate(batch.observations)]
                 events += batch.events
         return ReplicationBatch([Observations(np.array(seen, bool))], events)
 
@@ -157,7 +158,7 @@ def _estimate_mean(model: Model, measure: Measure, settings: Settings) -> Result
     return answer
 
 
-def _sampler(model: Model, measure: Measure) -> Callable[[BatchRequest], ReplicationBatch | None]:
+def _sampler(model: Model, measure: Measure) -> _Sample:
     if CompiledEngine().objections(model, measure):
         from relsim.simulation.discrete_event.estimators import sample  # loads simpy
         from relsim.simulation.discrete_event.factory import EnvironmentFactory
@@ -165,6 +166,6 @@ def _sampler(model: Model, measure: Measure) -> Callable[[BatchRequest], Replica
         return functools.partial(sample, EnvironmentFactory(model))
     from relsim.simulation.compiled.sampler import CompiledSampler  # loads numba
 
-    observer = CompiledSampler(model)
-    observer.compile([Experiment(RunType.MISSION, (measure,))])
-    return observer.sample
+    sampler = CompiledSampler(model)
+    sampler.compile([Experiment(RunType.MISSION, (measure,))])
+    return sampler.sample

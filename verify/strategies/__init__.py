@@ -255,8 +255,8 @@ def petri_nets(
     --------
     >>> from hypothesis import find
     >>> from verify import strategies
-    >>> dict(find(strategies.petri_nets(), lambda model: True).structure.places)
-    {'p0': 1, 'p1': 0}
+    >>> list(find(strategies.petri_nets(), lambda model: True).structure.places)
+    ['p0', 'p1']
     """
     places, tokens = integer("max_places", max_places, 2), integer("max_tokens", max_tokens)
     return nets.nets(places, tokens, exponential, flag("slow_races", slow_races)).map(load)

@@ -16,7 +16,7 @@ from verify.strategies.graphs import RATES, Draw, pairs
 
 @st.composite
 def nets(
-    draw: Draw, most_places: int, most_tokens: int, exponential: bool, slow_races: bool
+    draw: Draw, max_places: int, max_tokens: int, exponential: bool, slow_races: bool
 ) -> ModelData:
     kinds: list[ModelData] = [{"rate": rate} for rate in RATES]
     timings = st.sampled_from([*kinds, *(kind | {"servers": "infinite"} for kind in kinds)])
@@ -24,15 +24,15 @@ def nets(
         memories: list[ModelData] = [{}, {"memory": "resume"}]
         delays = distributions(MEAN_REPAIRS, exponential=False)
         timings |= st.builds(lambda d, more: {"delay": d} | more, delays, st.sampled_from(memories))
-    ring = draw(st.lists(timings, min_size=2, max_size=most_places))
+    ring = draw(st.lists(timings, min_size=2, max_size=max_places))
     places = [f"p{number}" for number in range(len(ring))]
     transitions = [
         {"inputs": {start: 1}, "outputs": {end: 1}, **timing}
         for (start, end), timing in zip(itertools.pairwise([*places, "p0"]), ring, strict=True)
     ]
     shortcut = st.tuples(
-        pairs(places, most_places),
-        st.integers(1, min(2, most_tokens)),
+        pairs(places, max_places),
+        st.integers(1, min(2, max_tokens)),
         timings,
         st.none() | st.integers(1, 3),
         st.none() | st.sampled_from(places),
@@ -47,7 +47,7 @@ def nets(
         transitions += _slow_race(draw, draw(st.sampled_from(places)))
         places.append("aside")
     net = {
-        "places": dict.fromkeys(places, 0) | {"p0": draw(st.integers(1, most_tokens))},
+        "places": dict.fromkeys(places, 0) | {"p0": draw(st.integers(1, max_tokens))},
         "transitions": {f"t{number}": move for number, move in enumerate(transitions)},
         "up": "p0 >= 1",
     }

@@ -36,17 +36,17 @@ def expand_policies(policies: str | Iterable[str]) -> frozenset[str]:
 
 
 def systems(
-    most: int, most_crews: int, exponential: bool, policies: frozenset[str], decades: int
+    most: int, max_crews: int, exponential: bool, policies: frozenset[str], decades: int
 ) -> st.SearchStrategy[ModelData]:
-    diagrams = blocks(_parts(most_crews, exponential, policies, decades), most, True)
-    return _with_resources(diagrams, most_crews, exponential, "standby" in policies)
+    diagrams = blocks(_parts(max_crews, exponential, policies, decades), most, True)
+    return _with_resources(diagrams, max_crews, exponential, "standby" in policies)
 
 
 @st.composite
 def _with_resources(
     draw: Draw,
     diagrams: st.SearchStrategy[ModelData],
-    most_crews: int,
+    max_crews: int,
     exponential: bool,
     standby: bool,
 ) -> ModelData:
@@ -55,7 +55,7 @@ def _with_resources(
     parts = data["components"].values()
     crews: dict[int, str] = {}
     for part in parts:
-        if (number := part.pop("crew", most_crews)) < most_crews:
+        if (number := part.pop("crew", max_crews)) < max_crews:
             part["crew"] = crews.setdefault(number, f"crew{len(crews) + 1}")
     if crews:
         data["crews"] = {
@@ -72,7 +72,7 @@ def _with_resources(
 
 @st.composite
 def _parts(
-    draw: Draw, most_crews: int, exponential: bool, policies: frozenset[str], decades: int
+    draw: Draw, max_crews: int, exponential: bool, policies: frozenset[str], decades: int
 ) -> ModelData:
     def has(policy: str, one_in: int = 3) -> bool:
         return policy in policies and draw(st.sampled_from([*[False] * (one_in - 1), True]))
@@ -83,7 +83,7 @@ def _parts(
     part = {"life": draw(lives)}
     is_repaired = not has("unrepaired", one_in=5)
     if is_repaired:
-        part |= {"repair": draw(repairs), "crew": draw(st.integers(0, most_crews))}
+        part |= {"repair": draw(repairs), "crew": draw(st.integers(0, max_crews))}
     if has("modes"):
         major = {"life": draw(lives)} | ({"repair": draw(repairs)} if is_repaired else {})
         part = {"modes": {"minor": {"life": part.pop("life")}, "major": major}} | part

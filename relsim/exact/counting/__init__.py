@@ -1,1 +1,1 @@
-"""Engines for the figures that no other engine can check independently."""
+"""The `counting` engine: a second count of sets and states, which no simulation can give."""

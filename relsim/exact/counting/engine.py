@@ -1,10 +1,10 @@
-"""A second opinion on counts, which no simulation can give."""
+"""Counts by Boolean expansion, truth table or graph search, with no BDD."""
 
 from __future__ import annotations
 
 import contextlib
 import itertools
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,10 +24,13 @@ from relsim.model.features import groups
 from relsim.model.kinds import SYSTEMS
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
-from relsim.model.structures.base import StructureFunction
+from relsim.model.structures.base import Structure, StructureFunction
 from relsim.model.structures.markov import MarkovChain
 from relsim.model.structures.pgraph import PGraph
 from relsim.results import Declined, Kind, Result
+
+FailureTest = Callable[[frozenset[str]], bool]
+"""From the set of failed components to whether the system is down."""
 
 _NODES_PER_STEP = 24  # of --max-nodes, since a step in Python costs far more than a node
 _MAX_ENUMERATED = 16  # parts whose every state is tried
@@ -53,6 +56,10 @@ class CountingEngine(BuiltInEngine):
         ],
     )
 
+    def __init__(self, failure_test: Callable[[Structure], FailureTest]) -> None:
+        """`failure_test` fills a truth table. It must be one that no other exact engine uses."""
+        self._failure_test = failure_test
+
     def answer(
         self, model: Model, measures: Sequence[Measure], settings: Settings
     ) -> Iterable[Result | Declined]:
@@ -67,7 +74,8 @@ class CountingEngine(BuiltInEngine):
             elif is_expandable(model.structure):
                 number = _count_by_expansion(model, measure, settings.max_nodes // _NODES_PER_STEP)
             else:
-                number = _count_in_truth_table(once(None, lambda: _truth_table(model)), measure)
+                table = once(None, lambda: _truth_table(model, self._failure_test))
+                number = _count_in_truth_table(table, measure)
             return exact_count(float(number) if number < 2**1023 else np.inf)
 
         return solve_each(self.name, measures, figure)
@@ -77,7 +85,7 @@ def _count_reachable_states(chain: MarkovChain) -> int:
     import networkx as nx
 
     graph = nx.DiGraph((move.source, move.target) for move in chain.transitions if move.rate > 0)
-    graph.add_edges_from((0, state) for state, chance in chain.initial.items() if chance > 0)
+    graph.add_edges_from((0, state) for state, p in chain.initial.items() if p > 0)
     return len(nx.descendants(graph, 0))
 
 
@@ -94,35 +102,32 @@ def _count_solution_structures(process: PGraph) -> int:
     return found
 
 
-def _count_by_expansion(model: Model, measure: Measure, most_steps: int) -> int:
+def _count_by_expansion(model: Model, measure: Measure, max_steps: int) -> int:
     assert isinstance(model.structure, StructureFunction)
     parts = [name for name in model.structure.elements if name in model.components]
+    irrelevant = len(parts) - len(model.effective)
     for order in (parts, parts[::-1]):  # each suits some structures that the other does not
-        sets = AntichainZdd(most_steps)
-        reader = MinimalSetExpansion(sets, order, cuts=measure.name != "minimal_path_sets")
+        sets = AntichainZdd(max_steps)
+        expansion = MinimalSetExpansion(sets, order, cuts=measure.name != "minimal_path_sets")
         with contextlib.suppress(LimitError, RecursionError):
-            family = reader.of(model.structure)
+            family = expansion.of(model.structure)
             if measure.name == "operable_states":
-                return sets.avoiding(family, len(parts)) >> (len(parts) - len(model.effective))
+                return sets.count_avoiding(family, len(parts)) >> irrelevant
             return sets.size(family)
     deadline.check()
     raise LimitError(
-        f"the sets lie too deep, or take over {most_steps:,} steps to multiply out; "
+        f"the sets lie too deep, or take over {max_steps:,} steps to multiply out; "
         "--max-nodes raises that number"
     )
 
 
-def _truth_table(model: Model) -> NDArray[np.bool_]:
-    """Whether the system is down, with an axis for each part on which 1 is failed.
-
-    The test is that of the `simpy` engine, which no analytic engine uses.
-    """
-    from relsim.simulation.discrete_event.structure_function import failure_test
-
+def _truth_table(
+    model: Model, failure_test: Callable[[Structure], FailureTest]
+) -> NDArray[np.bool_]:
+    """Whether the system is down, with an axis for each component on which 1 is failed."""
     parts = model.effective
-    most = (
-        _MAX_ENUMERATED_WITH_FLOWS if getattr(model.structure, "demands", None) else _MAX_ENUMERATED
-    )
+    has_flows = isinstance(model.structure, PGraph) and model.structure.demands
+    most = _MAX_ENUMERATED_WITH_FLOWS if has_flows else _MAX_ENUMERATED
     if len(parts) > most:
         raise LimitError(f"it tries every state of such a structure, for {most} parts at most")
     fails, down = failure_test(model.structure), np.zeros((2,) * len(parts), bool)

@@ -1,4 +1,4 @@
-"""The minimal path or cut sets of a structure in which a failure never helps."""
+"""The minimal path or cut sets of a coherent structure, by bottom-up Boolean expansion."""
 
 from __future__ import annotations
 
@@ -27,18 +27,18 @@ class MinimalSetExpansion:
         self._true, self._false = (
             (EMPTY_FAMILY, UNIT_FAMILY) if cuts else (UNIT_FAMILY, EMPTY_FAMILY)
         )
-        self._and, self._or = (sets.either, sets.both) if cuts else (sets.both, sets.either)
+        self._and, self._or = (sets.union, sets.product) if cuts else (sets.product, sets.union)
 
     def of(self, structure: Structure) -> int:
         if isinstance(structure, Logic):
-            return self._of_logic(structure)
+            return self._from_logic(structure)
         if isinstance(structure, Network):
-            return self._of_network(structure)
+            return self._from_network(structure)
         assert isinstance(structure, PGraph)
-        return self._of_process(structure)
+        return self._from_pgraph(structure)
 
-    def _part(self, name: str) -> int:
-        return self._sets.single(self._numbers[name]) if name in self._numbers else self._true
+    def _component(self, name: str) -> int:
+        return self._sets.singleton(self._numbers[name]) if name in self._numbers else self._true
 
     def _all(self, conditions: Iterable[int]) -> int:
         return functools.reduce(self._and, conditions, self._true)
@@ -55,13 +55,13 @@ class MinimalSetExpansion:
             met = [self._true, *map(self._or, met[1:], raised)]
         return met[least]
 
-    def _of_logic(self, structure: Logic) -> int:
+    def _from_logic(self, structure: Logic) -> int:
         works: list[int] = []
         for item, places in structure.nodes:
             inputs = [works[place] for place in places]
             match item:
                 case str():
-                    works.append(self._part(item))
+                    works.append(self._component(item))
                 case Series() | Or():
                     works.append(self._all(inputs))
                 case Parallel() | And():
@@ -77,9 +77,9 @@ class MinimalSetExpansion:
         return works[-1]
 
     def _element(self, graph: GraphStructure, name: str) -> int:
-        return self._all(map(self._part, graph.needs(name)))
+        return self._all(map(self._component, graph.needs(name)))
 
-    def _of_network(self, network: Network) -> int:
+    def _from_network(self, network: Network) -> int:
         nodes = {node: self._element(network, node) for node in network.nodes}
         ways: dict[str, list[_Supply]] = {node: [] for node in nodes}
         for source in network.sources:
@@ -87,18 +87,20 @@ class MinimalSetExpansion:
         for link, (first, second) in network.links.items():
             for start, end in [(first, second), (second, first)][: 1 if network.directed else 2]:
                 ways[end].append((self._and(self._element(network, link), nodes[end]), [start]))
-        return self._having(network.targets, ways, self._false)
+        return self._fixed_point(network.targets, ways, self._false)
 
-    def _of_process(self, process: PGraph) -> int:
+    def _from_pgraph(self, process: PGraph) -> int:
         ways: dict[str, list[_Supply]] = {raw: [(self._true, [])] for raw in process.raw_materials}
         for name, unit in process.units.items():
             for material in unit.outputs:
                 way = self._element(process, name), list(unit.inputs)
                 ways.setdefault(material, []).append(way)
         # Starting from everything lets a loop feed itself, and starting from nothing does not.
-        return self._having(process.products, ways, self._false if process.start_up else self._true)
+        return self._fixed_point(
+            process.products, ways, self._false if process.start_up else self._true
+        )
 
-    def _having(
+    def _fixed_point(
         self, wanted: Collection[str], ways: Mapping[str, list[_Supply]], start: int
     ) -> int:
         have, before = dict.fromkeys(ways, start), None

@@ -139,7 +139,7 @@ def test_the_time_limit_covers_all_sittings_and_may_be_raised(saved, batches):
 
 
 def test_a_slow_solver_is_not_run_again_but_a_users_function_is(saved, monkeypatch):
-    monkeypatch.setattr(solver_cache, "_WORTH_KEEPING", -1)
+    monkeypatch.setattr(solver_cache, "_MIN_SECONDS", -1)
     figures = [PAIR_MTTF, 1.0]
 
     def mine(model, measure):
