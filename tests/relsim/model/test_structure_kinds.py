@@ -150,6 +150,24 @@ def test_every_engine_declines_it(model):
                 run(each, measures)
 
 
+@pytest.mark.parametrize(
+    "use",
+    [
+        relsim.minimal_cut_sets,
+        relsim.minimal_path_sets,
+        relsim.disjoint_products,
+        petri.translate,
+        lambda model: relsim.history(model, 10),
+        lambda model: relsim.convert(model, "fault_tree"),
+        lambda model: relsim.convert(model, "blocks"),
+        lambda model: relsim.dumps(model, "mef"),
+    ],
+)
+def test_what_has_no_rule_for_it_refuses(model, use):
+    with pytest.raises(relsim.UnsupportedError, match="consecutive-k system"):
+        use(model)
+
+
 def test_it_is_drawn_and_reported_once_that_is_registered(model, register):
     with pytest.raises(relsim.UnsupportedError, match="is registered for 'consecutive'"):
         relsim.to_dot(model)
