@@ -42,10 +42,10 @@ class LayoutKind(Enum):
 
 @dataclass(frozen=True, eq=False)
 class Symbol:
-    """One thing in a sketch. Two with the same label are still two.
+    """One thing in a diagram. Two with the same label are still two.
 
     `note` is small print under the label. `shared` marks what also appears somewhere else, and
-    `column` is an index into the sketch's `columns`.
+    `column` is an index into the diagram's `columns`.
     """
 
     shape: Shape
@@ -95,7 +95,7 @@ class Diagram:
     right: list[Symbol] = field(default_factory=list)
 
     def add(self, symbol: Symbol, parent: Symbol | None = None, label: str = "") -> Symbol:
-        """The symbol, now in the sketch and joined to its parent, if any."""
+        """The symbol, now in the diagram and joined to its parent, if any."""
         self.symbols.append(symbol)
         if parent is not None:
             self.edges.append(Edge(parent, symbol, label))
@@ -110,11 +110,11 @@ class Diagram:
 
 
 class Drawing(NamedTuple):
-    """Sketches, one below another, between a title and the lines that explain the notation."""
+    """Diagrams, one below another, between a title and the lines that explain the notation."""
 
     title: str
-    sketches: list[Diagram]
-    key: list[str]
+    diagrams: list[Diagram]
+    legend: list[str]
 
 
 def join_lines(*texts: str) -> str:

@@ -1,4 +1,4 @@
-"""Sketches as text in the DOT language of Graphviz."""
+"""Diagrams as text in the DOT language of Graphviz."""
 
 from __future__ import annotations
 
@@ -54,34 +54,34 @@ _MAX_STRING_LENGTH = 2000  # Graphviz reads no quoted string of over 16,384 byte
 
 
 def dot_text(drawing: Drawing) -> str:
-    """One graph, with a cluster for each sketch. Names appear only in quoted labels."""
+    """One graph, with a cluster for each diagram. Names appear only in quoted labels."""
     font = {"fontname": "Helvetica", "fontsize": "11"}
     title = {"label": drawing.title, "labelloc": "t", "fontsize": "14", "pad": "0.2"}
     out = [
         "digraph {",
-        f"  graph {_attribute_list(font | title | _GRAPHS[drawing.sketches[0].layout])}",
+        f"  graph {_attribute_list(font | title | _GRAPHS[drawing.diagrams[0].layout])}",
         f"  node {_attribute_list(font | {'style': 'filled', 'fillcolor': 'white'})}",
         f"  edge {_attribute_list(font | {'fontsize': '9', 'arrowsize': '0.7'})}",
     ]
     ids: dict[Symbol, str] = {}
-    for index, sketch in enumerate(drawing.sketches):
-        for symbol in sketch.symbols:
+    for index, diagram in enumerate(drawing.diagrams):
+        for symbol in diagram.symbols:
             ids[symbol] = f"n{len(ids)}"
-        if len(drawing.sketches) == 1:
-            out += [f"  {statement}" for statement in _statements(sketch, ids)]
+        if len(drawing.diagrams) == 1:
+            out += [f"  {statement}" for statement in _statements(diagram, ids)]
             continue
-        frame = {"label": sketch.caption, "color": "gray80", "fontsize": "11"}
+        frame = {"label": diagram.caption, "color": "gray80", "fontsize": "11"}
         out += [f"  subgraph cluster_{index} {{", f"    graph {_attribute_list(frame)}"]
-        out += [f"    {statement}" for statement in _statements(sketch, ids)]
+        out += [f"    {statement}" for statement in _statements(diagram, ids)]
         out.append("  }")
     return "\n".join([*out, "}", ""])
 
 
-def _statements(sketch: Diagram, ids: Mapping[Symbol, str]) -> Iterator[str]:
-    for symbol in sketch.symbols:
+def _statements(diagram: Diagram, ids: Mapping[Symbol, str]) -> Iterator[str]:
+    for symbol in diagram.symbols:
         yield f"{ids[symbol]} {_attribute_list(_attributes(symbol))}"
-    for edge in sketch.edges:
-        given = {} if sketch.arrows else {"dir": "none"}
+    for edge in diagram.edges:
+        given = {} if diagram.arrows else {"dir": "none"}
         if edge.label:
             given["label"] = edge.label
         if edge.inhibits:

@@ -1,4 +1,4 @@
-"""A whole drawing as marks: the title, each sketch in its layout, and the key."""
+"""A whole drawing as marks: the title, each diagram in its layout, and the legend."""
 
 from __future__ import annotations
 
@@ -26,15 +26,15 @@ _GAP = 36.0
 
 def compose(drawing: Drawing) -> list[Mark]:
     """The marks of the page, or `LimitError` if it would be too large."""
-    symbols = sum(len(sketch.symbols) for sketch in drawing.sketches)
+    symbols = sum(len(diagram.symbols) for diagram in drawing.diagrams)
     limits.require_within(symbols, limits.MAX_SYMBOLS, "symbols")
     panels = [
-        _column([_heading(sketch.caption, 10), _LAYOUTS[sketch.layout](sketch)], 8)
-        for sketch in drawing.sketches
+        _column([_heading(diagram.caption, 10), _LAYOUTS[diagram.layout](diagram)], 8)
+        for diagram in drawing.diagrams
     ]
-    notes = [part for line in drawing.key for part in line.split("; ")]
-    key = _column([[TextMark(note, size=NOTE_SIZE, colour=GREY)] for note in notes], 1)
-    marks = _column([_heading(drawing.title, 13), _column(_rows(panels), _GAP), key], 20)
+    entries = [part for line in drawing.legend for part in line.split("; ")]
+    legend = _column([[TextMark(note, size=NOTE_SIZE, colour=GREY)] for note in entries], 1)
+    marks = _column([_heading(drawing.title, 13), _column(_rows(panels), _GAP), legend], 20)
     width, height = bounds(marks).width / 72, bounds(marks).height / 72
     limits.require_within(math.ceil(max(width, height)), limits.MAX_INCHES, "inches on one side")
     limits.require_within(math.ceil(width * height), limits.MAX_SQUARE_INCHES, "square inches")

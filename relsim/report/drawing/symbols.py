@@ -130,7 +130,7 @@ def _tokens(count: int) -> list[Mark]:
     if count > 5:
         return [TextMark(str(count), size=NOTE_SIZE)]
     turns = np.exp(2j * np.pi * np.arange(count) / max(count, 1))
-    return [stroke(_arc(2.3) + 6 * (count > 1) * turn, INK) for turn in turns]
+    return [stroke(_arc(2.3) + (6 * turn if count > 1 else 0), INK) for turn in turns]
 
 
 def _arc(radius: float, start: float = 0, end: float = 1) -> Points:

@@ -9,6 +9,7 @@ from typing import Any
 from relsim.formats.model_file.records import DISTRIBUTIONS, SECTIONS
 from relsim.model.distributions import Instant
 from relsim.model.expressions.curves import Curve
+from relsim.model.features.groups import STRUCTURE_PRESERVING
 from relsim.model.fingerprint import non_default_fields
 from relsim.model.lowering.beta_factor import describe_assumption
 from relsim.model.model import Model
@@ -19,24 +20,50 @@ from relsim.model.structures.markov import MarkovChain
 from relsim.model.structures.network import Network
 from relsim.model.structures.pgraph import PGraph
 from relsim.registry import Registry
-from relsim.report.html.content import BulletList, Content, table
+from relsim.report.html.content import BulletList, Content, Omission, table
+from relsim.report.summary import capitalised
 
 _DISTRIBUTION_KEYS: dict[type, str] = {kind: key for key, kind in DISTRIBUTIONS.items()}
 _MAX_NAMES = 12
 _REST = "the model file has them all"
 
+# The features that make components depend on each other, with the words for each.
+_DEPENDENCIES = {
+    "common causes": "common causes",
+    "shocks": "shocks",
+    "standby": "standby",
+    "load sharing": "load sharing",
+    "repair crews": "shared crews",
+    "a stock of spares": "stocks of spares",
+    "suspension": "what an outage does",
+    "renewal": "what an outage does",
+}
+# The sentences, the diagram or the table of data account for these, in a system of components.
+_DESCRIBED = {*STRUCTURE_PRESERVING, *_DEPENDENCIES, "several top events", "event trees"}
+
 
 def assumptions(model: Model) -> Iterator[Content]:
-    unit = [f"Times are in {model.time_unit}, and rates are per {model.time_unit}."]
-    parts = _component_assumptions(model) if isinstance(model.structure, StructureFunction) else ()
-    own = ASSUMPTIONS.require(model.structure.kind)(model.structure)
-    idle = [f"{message[0].upper()}{message[1:]}." for _, message in model.unused()]
-    yield BulletList([*own, *parts, *unit * bool(model.time_unit), *idle[:_MAX_NAMES]])
+    """A feature with no sentence here is named first, since it may override any of them."""
+    sentences = list(ASSUMPTIONS.require(model.structure.kind)(model.structure))
+    if isinstance(model.structure, StructureFunction):
+        unknown = [feature for feature in model.features if feature not in _DESCRIBED]
+        sentences += [_independence(model, unknown), *_component_assumptions(model)]
+    else:  # the kind's own sentences account for its basic features
+        unknown = list(model.policies)
+    if unknown:
+        yield Omission(
+            f"The model also has {', '.join(unknown)}, which this list does not describe. What "
+            "follows holds only where that does not override it."
+        )
+    if model.time_unit:
+        sentences.append(f"Times are in {model.time_unit}, and rates are per {model.time_unit}.")
+    sentences += [f"{capitalised(message)}." for _, message in model.unused()][:_MAX_NAMES]
+    yield BulletList(sentences)
     yield from table(["entry", "names", "data"], list(_data_rows(model)), rest=_REST)
 
 
 def _chain_assumptions(structure: MarkovChain) -> Iterator[str]:
-    yield "What happens next depends on the present state alone, and not on the time in it."
+    yield "The chain is Markov: what comes next depends on the present state alone."
     if structure.step:
         yield f"The chain moves only at multiples of {structure.step:g}."
     yield f"It starts in {_name_list(structure.initial)}, and is up in {_name_list(structure.up)}."
@@ -58,7 +85,7 @@ def _pgraph_assumptions(structure: PGraph) -> Iterator[str]:
         else "A recycle loop may feed itself."
     )
     if structure.demands:
-        limits = f", within the limits {_describe(structure.limits)}" * bool(structure.limits)
+        limits = f", within the limits {_describe(structure.limits)}" if structure.limits else ""
         yield (
             f"The mass balance must meet the demands {_describe(structure.demands)}{limits}. A "
             "surplus of any material is allowed."
@@ -79,46 +106,41 @@ ASSUMPTIONS = Registry[str, Callable[[Any], Iterable[str]]](
 """For each structure kind, what its figures take for granted, in sentences."""
 
 
+def _independence(model: Model, unknown: list[str]) -> str:
+    causes = [words for feature, words in _DEPENDENCIES.items() if feature in model.features]
+    causes += [f"perhaps {feature}" for feature in unknown]
+    if causes:
+        return f"Components are independent but for {', '.join(dict.fromkeys(causes))}."
+    return "Components fail independently: no common cause is modelled."
+
+
 def _component_assumptions(model: Model) -> Iterator[str]:
     parts = model.relevant
-    ties = {
-        "common causes": model.common_causes,
-        "shocks": model.shocks,
-        "standby": "standby" in model.policies,
-        "load sharing": "load sharing" in model.policies,
-        "shared crews": any(part.crew for part in parts.values()),
-        "stocks of spares": any(part.stock for part in parts.values()),
-        "what an outage does": model.outage.suspend or model.outage.renewal,
-    }
-    tied = ", ".join(tie for tie, present in ties.items() if present)
-    yield (
-        f"Components are independent but for {tied}."
-        if tied
-        else "Components fail independently: no common cause is modelled."
-    )
     for label, cause in model.common_causes.items():
         yield describe_assumption(label, cause, model.components[cause.members[0]])
     yield "Each component works or is down, and a name used twice is one component."
     timed = {name: part for name, part in parts.items() if part.failure_modes}
-    mended = {n: p for n, p in timed.items() if p.is_repaired}
+    repaired = {n: p for n, p in timed.items() if p.is_repaired}
     suspend = model.outage.suspend
-    resting = list(timed) if suspend is True else [n for n in timed if n in (suspend or ())]
+    suspended = list(timed) if suspend is True else [n for n in timed if n in (suspend or ())]
     statements = {
         "Works or not from time zero, and stays so": [n for n, p in parts.items() if p.is_fixed],
-        "Down with a chance given by a formula in time": [
+        "Down with a probability given by a formula in time": [
             name for name, part in parts.items() if part.unavailability
         ],
         "New and working at time zero": timed,
         "Goes on ageing while the system is down": [
-            name for name in timed if name not in resting and not model.outage.renewal
+            name for name in timed if name not in suspended and not model.outage.renewal
         ],
-        "Does not age while the system is down": resting,
-        "Not repaired": [name for name in timed if name not in mended],
-        "As good as new after repair": [n for n, p in mended.items() if not p.age_kept],
-        "Keeps some of its age through repair": [n for n, p in mended.items() if p.age_kept],
-        "Needs no repairer to be free": [n for n, p in mended.items() if not p.crew],
-        "Waits for a repairer": [n for n, p in mended.items() if p.crew],
-        "Failures stay hidden until an inspection": [n for n, p in timed.items() if p.inspection],
+        "Does not age while the system is down": suspended,
+        "Not repaired": [name for name in timed if name not in repaired],
+        "As good as new after repair": [n for n, p in repaired.items() if not p.age_kept],
+        "Repaired imperfectly, to a virtual age": [n for n, p in repaired.items() if p.age_kept],
+        "Needs no repairer to be free": [n for n, p in repaired.items() if not p.crew],
+        "Waits for a repairer": [n for n, p in repaired.items() if p.crew],
+        "Failures stay hidden until an inspection (proof test)": [
+            n for n, p in timed.items() if p.inspection
+        ],
     }
     for statement, names in statements.items():
         if names:
@@ -139,9 +161,8 @@ def _data_rows(model: Model) -> Iterator[list[str]]:
     for key in SECTIONS:
         alike: dict[str, list[str]] = {}
         for name, entry in getattr(model, key).items():
-            alike.setdefault(_describe(non_default_fields(entry)) or "as by default", []).append(
-                name
-            )
+            data = _describe(non_default_fields(entry)) or "as by default"
+            alike.setdefault(data, []).append(name)
         yield from ([key.replace("_", " "), _name_list(n, 60), data] for data, n in alike.items())
     if outage := non_default_fields(model.outage):
         yield ["outage", "", _describe(outage)]
@@ -155,7 +176,8 @@ def _data_rows(model: Model) -> Iterator[list[str]]:
 
 def _name_list(names: Iterable[str], most: int = _MAX_NAMES) -> str:
     listed = list(names)
-    return ", ".join(listed[:most]) + f" and {len(listed) - most:,} more" * (len(listed) > most)
+    more = f" and {len(listed) - most:,} more" if len(listed) > most else ""
+    return ", ".join(listed[:most]) + more
 
 
 def _describe(value: Any, within: bool = False) -> str:

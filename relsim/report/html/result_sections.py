@@ -107,7 +107,7 @@ def declined(runs: RunSet) -> Iterator[Content]:
     measures: dict[tuple[str, str], dict[str, None]] = {}
     for _, entry in runs.each("declined"):
         reason, measure = entry.reason, summary.parse_label(entry.measure)
-        if measure and reason.endswith(f"out {measure.name}"):  # one row serves all of them
+        if measure and reason.endswith(f"work out {measure.name}"):  # one row serves all of them
             reason = reason.removesuffix(measure.name) + "these"
         measures.setdefault((entry.engine, reason), {})[entry.measure] = None
     engines: dict[tuple[str, str], list[str]] = {}

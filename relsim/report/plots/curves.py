@@ -64,7 +64,7 @@ def _draw_line(axes: Axes, engine: str, number: int, points: CurvePoints) -> Non
     style: dict[str, Any] = {"color": f"C{number}", "label": printable(f"{engine} ({kind})")}
     if kind != "simulated":
         style |= {
-            "marker": "." * (len(points) <= _MAX_MARKED_POINTS),
+            "marker": "." if len(points) <= _MAX_MARKED_POINTS else "",
             "linestyle": "--" if number else "-",
         }
     elif len(points) <= 5 * _MAX_MARKED_POINTS:

@@ -9,6 +9,7 @@ import os
 import re
 import shutil
 import subprocess
+import sys
 from html.parser import HTMLParser
 
 import pytest
@@ -18,6 +19,10 @@ import petri
 import relsim as r
 import scenarios
 import verify
+from relsim.analysis.default_analyses import default_analyses
+from relsim.report.html.chapters import results_chapter
+from relsim.report.html.rendering import render
+from relsim.report.run_set import RunSet
 
 PAIR = """\
 name: Pair
@@ -239,9 +244,81 @@ def test_assumptions_follow_the_policies():
     text = Page(r.to_html(scenarios.load("pump_station"))).text["Assumptions"]
     assert "independent but for shocks, standby, load sharing, shared crews" in text
     assert "Does not age while the system is down: every component" in text
-    assert "Keeps some of its age through repair: fan_a, fan_b." in text
-    assert "hidden until an inspection: relay." in text
+    assert "Repaired imperfectly, to a virtual age: fan_a, fan_b." in text
+    assert "hidden until an inspection (proof test): relay." in text
     assert "Goes on ageing" not in text
+    assert "does not describe" not in text
+
+
+def test_a_feature_that_the_report_does_not_know_is_named_before_all_else():
+    class Coupled(r.Component):
+        def __init__(self, life, drags_down):
+            super().__init__(life=life)
+            object.__setattr__(self, "drags_down", drags_down)
+
+    life = r.Exponential(rate=1)
+    parts = {"a": Coupled(life=life, drags_down="b"), "b": r.Component(life=life)}
+    text = Page(r.to_html(r.Model(r.Parallel("a", "b"), parts))).text["Assumptions"]
+    assert text.split()[:5] == ["The", "model", "also", "has", "Coupled.drags_down,"]
+    assert "independent but for perhaps Coupled.drags_down" in text
+    assert "fail independently" not in text
+
+
+@pytest.mark.parametrize(
+    "structure",
+    [
+        type("Consecutive", (r.Parallel,), {})("a", "b"),
+        type("Consecutive", (r.KOfN,), {})(1, ["a", "b"]),
+        r.FaultTree(top="t", gates={"t": type("Consecutive", (r.And,), {})("a", "b")}),
+    ],
+)
+def test_an_unknown_block_or_gate_is_never_shown_as_a_known_one(structure):
+    page = Page(r.to_html(r.Model(structure, dict.fromkeys("ab", r.Component(reliability=0.9)))))
+    assert "Consecutive" in page.drawn["Diagram"]
+    assert "also has Consecutive" in page.text["Assumptions"]
+
+
+def solvers_called_by(action):
+    """The packages of engines, analyses and optimisers in which `action` runs any function."""
+    solving = re.compile(
+        r"(relsim\.(engine|exact|simulation|runs)|petri\.(engines|exact|simulation)"
+        r"|relsim\.analysis\.(cut_sets|default_analyses)|relsim\.design\.\w+(?=\.))\b"
+    )
+    modules = set()
+    sys.setprofile(lambda frame, *_: modules.add(frame.f_globals.get("__name__", "")))
+    try:
+        action()
+    finally:
+        sys.setprofile(None)
+    return {found[0] for module in modules if (found := solving.match(module))}
+
+
+def test_rendering_runs_no_engine():
+    results = r.solve(r.loads(PAIR), "mttf")
+    solution = r.design.solve(scenarios.load("design_replacement_age"))
+    analyses = default_analyses(results, curves=True, importances=True)
+    assert solution.best.model  # built at its first use, by a function beside the optimiser
+    pages = []
+
+    def render_all():
+        pages.append(render("report.html", [results_chapter(RunSet(results), analyses)]))
+        r.to_html(solution)
+        results._repr_html_()
+
+    assert solvers_called_by(render_all) == set()
+    assert {"relsim.engine", "relsim.exact"} < solvers_called_by(
+        lambda: pages.append(r.to_html(results))
+    )
+    assert pages[0] == pages[1]
+    assert {"Curves", "Importance", "Minimal cut sets"} < set(Page(pages[0]).headings)
+
+
+def test_an_analysis_that_meets_a_limit_gives_its_reason_and_loses_no_other_section():
+    names = [f"part {number}" for number in range(40)]
+    model = r.Model(r.KOfN(20, names), dict.fromkeys(names, r.Component(reliability=0.5)))
+    page = Page(r.to_html(r.simulate(model, "reliability", replications=10, max_nodes=100)))
+    assert re.search("Not shown: .*--max-nodes", page.text["Minimal cut sets"])
+    assert page.drawn["Diagram"]
 
 
 @pytest.mark.parametrize(

@@ -1,1 +1,1 @@
-"""Where things go: each layout turns a sketch into marks."""
+"""Where things go: each layout turns a diagram into marks."""

@@ -1,4 +1,4 @@
-"""Event trees: a column for each functional event, and a row for each path."""
+"""The layout of an event tree: a column for each functional event, and a row for each path."""
 
 from __future__ import annotations
 
@@ -12,15 +12,15 @@ _PAD = 8.0
 _RULE = "#d5d9de"
 
 
-def event_tree_layout(sketch: Diagram) -> list[Mark]:
-    branches = sketch.branches()
-    start = sketch.symbols[0]
-    ends = [symbol for symbol in sketch.symbols if not branches[symbol]]
+def event_tree_layout(diagram: Diagram) -> list[Mark]:
+    branches = diagram.branches()
+    start = diagram.symbols[0]
+    ends = [symbol for symbol in diagram.symbols if not branches[symbol]]
     names = {symbol: caption(symbol, flush_left=True) for symbol in (start, *ends)}
     labels = {
-        e: TextMark(e.label, size=NOTE_SIZE, flush_left=True) for e in sketch.edges if e.label
+        e: TextMark(e.label, size=NOTE_SIZE, flush_left=True) for e in diagram.edges if e.label
     }
-    heads = [TextMark(head, size=9, bold=True) for head in sketch.columns]
+    heads = [TextMark(head, size=9, bold=True) for head in diagram.columns]
 
     widths = [head.box.width for head in heads]
     contents = [(edge.start, label.box) for edge, label in labels.items()]
@@ -31,7 +31,7 @@ def event_tree_layout(sketch: Diagram) -> list[Mark]:
     row = max(box.height for _, box in contents) + 10
 
     rows = {end: row * (index + 1) for index, end in enumerate(ends)}
-    for symbol in reversed(sketch.symbols):
+    for symbol in reversed(diagram.symbols):
         if edges := branches[symbol]:
             rows[symbol] = (rows[edges[0].end] + rows[edges[-1].end]) / 2
 
@@ -43,7 +43,7 @@ def event_tree_layout(sketch: Diagram) -> list[Mark]:
     marks += [stroke([1j * y, lefts[-1] + 1j * y], None, 0.6, _RULE) for y in (top, 0, bottom)]
     for head, left, right in zip(heads, lefts, lefts[1:], strict=False):
         marks.append(head.moved(complex(left + right, top) / 2))
-    for edge in sketch.edges:
+    for edge in diagram.edges:
         corner = complex(at(edge.start).real, rows[edge.end])
         marks.append(stroke([at(edge.start), corner, at(edge.end)], width=1.3))
         if label := labels.get(edge):

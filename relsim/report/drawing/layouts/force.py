@@ -1,4 +1,4 @@
-"""Graphs with no direction of flow: spread out by distance, then enlarged until the labels fit."""
+"""Force-directed layout of graphs with no direction of flow, enlarged until the labels fit."""
 
 from __future__ import annotations
 
@@ -21,25 +21,27 @@ _DETOURS = (0, 1, -1, 2, -2, 3, -3)
 _DENSE = 1.5  # lines that cross need more room to be followed
 
 
-def force_layout(sketch: Diagram) -> list[Mark]:
-    limits.require_within(len(sketch.symbols), limits.MAX_GRAPH_NODES, "nodes")
-    limits.require_within(len(sketch.edges), limits.MAX_GRAPH_EDGES, "edges")
-    glyphs = [symbol_marks(symbol) for symbol in sketch.symbols]
+def force_layout(diagram: Diagram) -> list[Mark]:
+    limits.require_within(len(diagram.symbols), limits.MAX_GRAPH_NODES, "nodes")
+    limits.require_within(len(diagram.edges), limits.MAX_GRAPH_EDGES, "edges")
+    glyphs = [symbol_marks(symbol) for symbol in diagram.symbols]
     frames = [bounds(glyph) for glyph in glyphs]
-    places = node_positions(sketch) * (_DENSE if len(sketch.edges) > 2 * len(sketch.symbols) else 1)
-    places = _stretched(places, frames, [edge_label(edge).box for edge in sketch.edges])
+    places = node_positions(diagram) * (
+        _DENSE if len(diagram.edges) > 2 * len(diagram.symbols) else 1
+    )
+    places = _stretched(places, frames, [edge_label(edge).box for edge in diagram.edges])
     for attempt in range(_TRIES):
         boxes = [frame.moved(place) for frame, place in zip(frames, places, strict=True)]
-        routes = _routes(sketch.edges, dict(zip(sketch.symbols, boxes, strict=True)))
-        labels = place_labels(sketch.edges, routes, boxes)
+        routes = _routes(diagram.edges, dict(zip(diagram.symbols, boxes, strict=True)))
+        labels = place_labels(diagram.edges, routes, boxes)
         marks = [m for g, place in zip(glyphs, places, strict=True) for m in translated(g, place)]
         places = places * _GROWTH
         area = np.ptp(places.real) * np.ptp(places.imag) / 72**2
         crowded = labels.clashes or (labels.crossed and attempt < _TRIES_FOR_LINES)
         if not crowded or area > limits.MAX_SQUARE_INCHES / 2:
             break
-    for edge, route in zip(sketch.edges, routes, strict=True):
-        marks += edge_marks(edge, route, sketch.arrows)
+    for edge, route in zip(diagram.edges, routes, strict=True):
+        marks += edge_marks(edge, route, diagram.arrows)
     return marks + labels.marks
 
 

@@ -1,6 +1,6 @@
-"""Places for the nodes of a graph, so that distances on the page follow those along its edges.
+"""Kamada-Kawai layout: distances on the page follow those along the graph's edges.
 
-The method is that of Kamada and Kawai, Information Processing Letters 31, 1989.
+See Kamada and Kawai, Information Processing Letters 31, 1989.
 """
 
 from __future__ import annotations
@@ -18,12 +18,12 @@ _MAX_ROW_LENGTH = 8
 _MIN_DISTANCE = 0.6
 
 
-def node_positions(sketch: Diagram) -> Points:
+def node_positions(diagram: Diagram) -> Points:
     """A place for each symbol, the same every time, in units of about one edge's length."""
-    index = {symbol: place for place, symbol in enumerate(sketch.symbols)}
+    index = {symbol: place for place, symbol in enumerate(diagram.symbols)}
     graph = nx.empty_graph(len(index))
-    graph.add_edges_from((index[e.start], index[e.end]) for e in sketch.edges if e.start != e.end)
-    left, right = ([index[symbol] for symbol in side] for side in (sketch.left, sketch.right))
+    graph.add_edges_from((index[e.start], index[e.end]) for e in diagram.edges if e.start != e.end)
+    left, right = ([index[symbol] for symbol in side] for side in (diagram.left, diagram.right))
     if nx.is_tree(graph) and all(degree <= 2 for _, degree in graph.degree):
         return _path_positions(graph, left[0])
     distances = nx.floyd_warshall_numpy(graph)

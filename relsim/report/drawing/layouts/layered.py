@@ -1,4 +1,4 @@
-"""Flow graphs from top to bottom. Every edge leaves a symbol below and enters one from above."""
+"""Layered layout of flow graphs. Every edge leaves a symbol below and enters one from above."""
 
 from __future__ import annotations
 
@@ -26,13 +26,13 @@ class _Port(NamedTuple):
     outward: complex
 
 
-def layered_layout(sketch: Diagram) -> list[Mark]:
-    limits.require_within(len(sketch.symbols), limits.MAX_GRAPH_NODES, "nodes")
-    limits.require_within(len(sketch.edges), limits.MAX_GRAPH_EDGES, "edges")
-    index = {symbol: node for node, symbol in enumerate(sketch.symbols)}
-    edges = [(index[edge.start], index[edge.end]) for edge in sketch.edges]
-    layering = assign_layers(len(index), edges, {index[symbol] for symbol in sketch.left})
-    glyphs = [symbol_marks(symbol, beside=True) for symbol in sketch.symbols]
+def layered_layout(diagram: Diagram) -> list[Mark]:
+    limits.require_within(len(diagram.symbols), limits.MAX_GRAPH_NODES, "nodes")
+    limits.require_within(len(diagram.edges), limits.MAX_GRAPH_EDGES, "edges")
+    index = {symbol: node for node, symbol in enumerate(diagram.symbols)}
+    edges = [(index[edge.start], index[edge.end]) for edge in diagram.edges]
+    layering = assign_layers(len(index), edges, {index[symbol] for symbol in diagram.left})
+    glyphs = [symbol_marks(symbol, beside=True) for symbol in diagram.symbols]
     frames = [bounds(glyph) for glyph in glyphs]
     waypoints = [_GAP] * (len(layering.ranks) - len(index))
     across = assign_coordinates(
@@ -45,18 +45,18 @@ def layered_layout(sketch: Diagram) -> list[Mark]:
     for attempt in range(_TRIES):
         levels = _layer_heights(layering, across, half, _GROWTH**attempt)
         centres = [complex(x, levels[rank]) for x, rank in zip(across, layering.ranks, strict=True)]
-        ports = _ports(sketch, layering, centres, radii)
+        ports = _ports(diagram, layering, centres, radii)
         routes = [
             _route(chain, ports[edge, 0], ports[edge, -1], centres, half)
             for edge, chain in enumerate(layering.chains)
         ]
         boxes = [frame.moved(centre) for frame, centre in zip(frames, centres, strict=False)]
-        labels = place_labels(sketch.edges, routes, boxes)
+        labels = place_labels(diagram.edges, routes, boxes)
         if not labels.clashes:
             break
     marks = [m for glyph, at in zip(glyphs, centres, strict=False) for m in translated(glyph, at)]
-    for edge, route in zip(sketch.edges, routes, strict=True):
-        marks += edge_marks(edge, route, sketch.arrows)
+    for edge, route in zip(diagram.edges, routes, strict=True):
+        marks += edge_marks(edge, route, diagram.arrows)
     return marks + labels.marks
 
 
@@ -73,7 +73,7 @@ def _layer_heights(
 
 
 def _ports(
-    sketch: Diagram, layering: Layering, centres: Sequence[complex], radii: Sequence[float]
+    diagram: Diagram, layering: Layering, centres: Sequence[complex], radii: Sequence[float]
 ) -> dict[tuple[int, int], _Port]:
     """Where each edge starts (0) and ends (-1): spread along a bar, or fanned round a dot."""
     sides: dict[tuple[int, int], list[tuple[float, int]]] = defaultdict(list)
@@ -86,7 +86,7 @@ def _ports(
         way, radius = 1j if end == 0 else -1j, radii[node] + 0.5
         for place, (_, edge) in enumerate(sorted(edges)):
             share = (place + 0.5) / len(edges) - 0.5
-            if sketch.symbols[node].shape is Shape.UNIT:
+            if diagram.symbols[node].shape is Shape.UNIT:
                 ports[edge, end] = _Port(centres[node] + radius * way + share * BAR_WIDTH, way)
             else:
                 outward = way * np.exp(-1.8 * way * share)

@@ -1,4 +1,4 @@
-"""Block diagrams: rows and stacks from left to right, with a long diagram broken into lines."""
+"""The layout of an RBD: rows and stacks from left to right, a long one broken into lines."""
 
 from __future__ import annotations
 
@@ -15,25 +15,25 @@ _MAX_LINE_WIDTH = 1100.0
 _Sizes = Mapping[Symbol | SymbolGroup, complex]
 
 
-def rbd_layout(sketch: Diagram) -> list[Mark]:
-    glyphs = {symbol: symbol_marks(symbol) for symbol in sketch.symbols}
+def rbd_layout(diagram: Diagram) -> list[Mark]:
+    glyphs = {symbol: symbol_marks(symbol) for symbol in diagram.symbols}
     sizes: dict[Symbol | SymbolGroup, complex] = {}
     for symbol, glyph in glyphs.items():
         box = bounds(glyph)
         sizes[symbol] = complex(box.width, box.height)
-    for group in sketch.groups:
+    for group in diagram.groups:
         sizes[group] = _size(group, sizes)
 
     centres: dict[Symbol | SymbolGroup, complex] = {}
     returns: dict[Symbol, float] = {}
     y = 0.0
-    for line in _wrap_row(sketch.groups[-1], sizes):
+    for line in _wrap_row(diagram.groups[-1], sizes):
         size = _size(line, sizes)
         centres |= _place(line, size / 2 + 1j * y, sizes)
         returns[_first(line)] = y - _BETWEEN_LINES / 2
         y += size.imag + _BETWEEN_LINES
     funnels: dict[Symbol | SymbolGroup, float] = {}
-    for group in reversed(sketch.groups[:-1]):
+    for group in reversed(diagram.groups[:-1]):
         centres |= _place(group, centres[group], sizes)
         if _is_vote(group):
             stack, voter = group.members[-2:]
@@ -51,8 +51,8 @@ def rbd_layout(sketch: Diagram) -> list[Mark]:
             return [start, complex(start.real, end.imag), end]
         return [start, complex(end.real, start.imag), end]
 
-    splits = {symbol for symbol, edges in sketch.branches().items() if len(edges) > 1}
-    marks: list[Mark] = [stroke(route(edge)) for edge in sketch.edges]
+    splits = {symbol for symbol, edges in diagram.branches().items() if len(edges) > 1}
+    marks: list[Mark] = [stroke(route(edge)) for edge in diagram.edges]
     return marks + [mark for s, glyph in glyphs.items() for mark in translated(glyph, centres[s])]
 
 

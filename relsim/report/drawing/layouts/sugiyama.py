@@ -1,7 +1,7 @@
-"""The nodes of a flow graph in layers, ordered so that few edges cross, and spaced across.
+"""Sugiyama's method: layer assignment, crossing reduction and coordinate assignment.
 
-The method is that of Sugiyama, Tagawa and Toda, IEEE Transactions on Systems, Man, and
-Cybernetics 11, 1981. Nodes are numbers; those beyond the graph's own are waypoints of edges.
+See Sugiyama, Tagawa and Toda, IEEE Transactions on Systems, Man, and Cybernetics 11, 1981. Nodes
+are numbers; those beyond the graph's own are dummy nodes, the waypoints of edges.
 """
 
 from __future__ import annotations

@@ -1,6 +1,6 @@
-"""Trees from the top down, each subtree pushed as close to its neighbour as their outlines allow.
+"""Reingold-Tilford tree layout: each subtree as close to its neighbour as their contours allow.
 
-The idea is that of Reingold and Tilford, IEEE Transactions on Software Engineering 7, 1981.
+See Reingold and Tilford, IEEE Transactions on Software Engineering 7, 1981.
 """
 
 from __future__ import annotations
@@ -21,18 +21,18 @@ _MAX_WIDTH = 1200.0
 _Contour = NDArray[np.float64]
 
 
-def tree_layout(sketch: Diagram) -> list[Mark]:
+def tree_layout(diagram: Diagram) -> list[Mark]:
     """The tree with all inputs side by side, or if that is too wide, with leaves in columns."""
-    marks = _arrange(sketch, hang_leaves=False)
-    return marks if bounds(marks).width <= _MAX_WIDTH else _arrange(sketch, hang_leaves=True)
+    marks = _arrange(diagram, hang_leaves=False)
+    return marks if bounds(marks).width <= _MAX_WIDTH else _arrange(diagram, hang_leaves=True)
 
 
-def _arrange(sketch: Diagram, hang_leaves: bool) -> list[Mark]:
-    children = {symbol: [e.end for e in edges] for symbol, edges in sketch.branches().items()}
+def _arrange(diagram: Diagram, hang_leaves: bool) -> list[Mark]:
+    children = {symbol: [e.end for e in edges] for symbol, edges in diagram.branches().items()}
     own: dict[Symbol, list[Mark]] = {}
     offsets: dict[Symbol, complex] = {}
     outlines: dict[Symbol, _Contour] = {}
-    for symbol in reversed(sketch.symbols):
+    for symbol in reversed(diagram.symbols):
         glyph = symbol_marks(symbol)
         centre = -1j * bounds(glyph).top
         marks = [stroke([0, centre]), *translated(glyph, centre)]
@@ -58,8 +58,8 @@ def _arrange(sketch: Diagram, hang_leaves: bool) -> list[Mark]:
         rows += [part + [z.real, z.imag] * 2 for part, z in zip(parts, tops, strict=True)]
         outlines[symbol] = np.concatenate(rows)
 
-    at = {sketch.symbols[0]: 0j}
-    for edge in sketch.edges:
+    at = {diagram.symbols[0]: 0j}
+    for edge in diagram.edges:
         if edge.end in offsets:
             at[edge.end] = at[edge.start] + offsets[edge.end]
     return [mark for symbol, marks in own.items() for mark in translated(marks, at[symbol])]

@@ -38,6 +38,6 @@ def model_drawing(model: Model) -> Drawing:
         remedy = "give a Model, such as relsim.load(path) returns"
         raise ModelError(f"cannot draw a {type(model).__name__}; {remedy}")
     whole = model.lowering.whole
-    notes = Annotator(whole)
-    diagrams = DIAGRAMS.require(whole.structure.kind)(whole.structure, notes)
-    return Drawing(model.name, diagrams, list(notes.key))
+    annotator = Annotator(whole)
+    diagrams = DIAGRAMS.require(whole.structure.kind)(whole.structure, annotator)
+    return Drawing(model.name, diagrams, list(annotator.legend))

@@ -1,4 +1,4 @@
-"""The small print of a drawing: figures under names, and the key to the notation in use."""
+"""The small print of a drawing: figures under names, and the legend of the notation in use."""
 
 from __future__ import annotations
 
@@ -11,17 +11,17 @@ from relsim.report.drawing.diagram import join_lines
 
 
 class Annotator:
-    """Writes notes on the parts of one model, and gathers the key that they call for."""
+    """Writes notes on the parts of one model, and gathers the legend that they call for."""
 
     def __init__(self, model: Model) -> None:
         self.model = model
-        self.key: dict[str, None] = {}
+        self.legend: dict[str, None] = {}
         self._numbers = count(1)
 
     def explain(self, notation: str) -> None:
-        self.key[notation] = None
+        self.legend[notation] = None
 
-    def chance(self, name: str) -> str:
+    def probability_note(self, name: str) -> str:
         """The fixed probability that the component has failed, if it has one."""
         part = self.model.components.get(name)
         if part is None or part.unreliability is None:
@@ -35,10 +35,11 @@ class Annotator:
     def failure(self, graph: GraphStructure, element: str) -> str:
         """The element's fixed probability and the common causes that it fails with."""
         causes = [
-            f"fails with {cause}" + (f", {chance}" if (chance := self.chance(cause)) else "")
+            f"fails with {cause}"
+            + (f", {probability}" if (probability := self.probability_note(cause)) else "")
             for cause in graph.needs(element)[1:]
         ]
-        return join_lines(self.chance(element), *causes)
+        return join_lines(self.probability_note(element), *causes)
 
     def new_name(self, noun: str, taken: Container[str] = ()) -> str:
         """A name, such as "gate 1", for something that has none and must be referred to."""

@@ -1,4 +1,4 @@
-"""Event trees as sketches."""
+"""Event trees, as symbols and edges."""
 
 from __future__ import annotations
 
@@ -14,12 +14,12 @@ _MAX_EXPANDED_PATHS = 100
 
 
 def event_tree_diagrams(
-    event: str, tree: EventTree, condition: Callable[[BranchCondition], str], notes: Annotator
+    event: str, tree: EventTree, condition: Callable[[BranchCondition], str], annotator: Annotator
 ) -> list[Diagram]:
     """The tree, and then each shared fork if there is no room to repeat those in place."""
     apart = _separate_forks(tree)
-    names = {id(fork): notes.new_name("subtree") for fork in apart}
-    unit = f" per {notes.model.time_unit}" if notes.model.time_unit else ""
+    names = {id(fork): annotator.new_name("subtree") for fork in apart}
+    unit = f" per {annotator.model.time_unit}" if annotator.model.time_unit else ""
     frequency = "" if tree.frequency is None else f"frequency {tree.frequency:.4g}{unit}"
 
     def label(state: str, branch: Branch) -> str:
@@ -27,29 +27,29 @@ def event_tree_diagrams(
         terms += [] if branch.when is None else [condition(branch.when)]
         return join_lines(state, ", ".join(terms))
 
-    def sketch_from(root: Fork, start: Symbol, head: str) -> Diagram:
+    def diagram_from(root: Fork, start: Symbol, head: str) -> Diagram:
         reached = {id(root): root}
         for fork in tree.forks:
             if id(fork) in reached:
                 reached |= {id(then): then for then in _child_forks(fork) if id(then) not in names}
         heads, columns = _columns([fork for fork in tree.forks if id(fork) in reached])
-        sketch = Diagram(LayoutKind.FORKS, columns=[head, *heads, "sequence"])
-        stack: list[tuple[Fork | str, Symbol, str]] = [(root, sketch.add(start), "")]
+        diagram = Diagram(LayoutKind.FORKS, columns=[head, *heads, "sequence"])
+        stack: list[tuple[Fork | str, Symbol, str]] = [(root, diagram.add(start), "")]
         while stack:
             then, parent, text = stack.pop()
             if isinstance(then, Fork) and id(then) in reached:
                 symbol = Symbol(Shape.FORK, then.event, column=1 + columns[id(then)])
-                onward = [(b.then, symbol, label(state, b)) for state, b in then.branches.items()]
-                stack += reversed(onward)
+                children = [(b.then, symbol, label(state, b)) for state, b in then.branches.items()]
+                stack += reversed(children)
             else:
                 name = then if isinstance(then, str) else f"go to {names[id(then)]}"
                 symbol = Symbol(Shape.TEXT, name, column=1 + len(heads))
-            sketch.add(symbol, parent, text)
-        return sketch
+            diagram.add(symbol, parent, text)
+        return diagram
 
     return [
-        sketch_from(tree.start, Symbol(Shape.TEXT, event, frequency), "initiating event"),
-        *(sketch_from(fork, Symbol(Shape.TEXT, names[id(fork)]), "from") for fork in apart),
+        diagram_from(tree.start, Symbol(Shape.TEXT, event, frequency), "initiating event"),
+        *(diagram_from(fork, Symbol(Shape.TEXT, names[id(fork)]), "from") for fork in apart),
     ]
 
 

@@ -1,4 +1,4 @@
-"""Fault trees and success trees as sketches."""
+"""Fault trees and success trees, as symbols and edges."""
 
 from __future__ import annotations
 
@@ -12,23 +12,23 @@ from relsim.report.drawing.diagram import Diagram, LayoutKind, Shape, Symbol
 from relsim.report.drawing.structures.annotations import Annotator
 from relsim.report.drawing.structures.event_trees import event_tree_diagrams
 
-_GATES = {And: Shape.AND, Or: Shape.OR, Xor: Shape.XOR, Not: Shape.NOT}
+_GATES: dict[type, Shape] = {And: Shape.AND, Or: Shape.OR, Xor: Shape.XOR, Not: Shape.NOT}
 
 
-def fault_tree_diagrams(tree: FaultTree, notes: Annotator) -> list[Diagram]:
+def fault_tree_diagrams(tree: FaultTree, annotator: Annotator) -> list[Diagram]:
     """The event trees, then a tree for each top and for each gate that a branch depends on."""
-    forest = _GateForest(tree.gates, tree.tops, notes)
-    sketches = [
-        sketch
+    forest = _GateForest(tree.gates, tree.tops, annotator)
+    diagrams = [
+        diagram
         for event, forks in tree.event_trees.items()
-        for sketch in event_tree_diagrams(event, forks, forest.condition, notes)
+        for diagram in event_tree_diagrams(event, forks, forest.condition, annotator)
     ]
-    return sketches + forest.sketches()
+    return diagrams + forest.diagrams()
 
 
-def success_tree_diagrams(tree: SuccessTree, notes: Annotator) -> list[Diagram]:
-    notes.explain("success tree: an event means that a part works")
-    return _GateForest(tree.gates, [tree.top], notes).sketches()
+def success_tree_diagrams(tree: SuccessTree, annotator: Annotator) -> list[Diagram]:
+    annotator.explain("success tree: an event means that a part works")
+    return _GateForest(tree.gates, [tree.top], annotator).diagrams()
 
 
 class _GateForest:
@@ -37,9 +37,11 @@ class _GateForest:
     Gates are told apart by identity, since comparing or hashing one walks all that is under it.
     """
 
-    def __init__(self, gates: Mapping[str, Gate], tops: Sequence[str], notes: Annotator) -> None:
+    def __init__(
+        self, gates: Mapping[str, Gate], tops: Sequence[str], annotator: Annotator
+    ) -> None:
         self._gates = gates
-        self._notes = notes
+        self._annotator = annotator
         self._names = {id(gate): name for name, gate in gates.items()}
         self._roots = {id(gates[top]): gates[top] for top in tops}
 
@@ -50,12 +52,12 @@ class _GateForest:
                 return "always" if when.value else "never"
             case Not():
                 return f"if not {self._refer(when.of[0])}"
-            case And() | Or() if len(when.of) <= 3 and all(isinstance(p, str) for p in when.of):
+            case And() | Or() if type(when) in _GATES and _has_few_names(when):
                 word = " and " if isinstance(when, And) else " or "
                 return f"if {word.join(self._refer(part) for part in when.of)}"
         return f"if {self._refer(when)}"
 
-    def sketches(self) -> list[Diagram]:
+    def diagrams(self) -> list[Diagram]:
         nodes = topological_order(list(self._roots.values()), self._gates)
         uses = Counter(self._key(nodes[place].item) for node in nodes for place in node.inputs)
         uses.update(self._roots.keys())
@@ -64,7 +66,7 @@ class _GateForest:
         return [self._tree(root, shared, drawn) for root in self._roots.values()]
 
     def _tree(self, root: Gate, shared: set[str | int], drawn: set[int]) -> Diagram:
-        sketch = Diagram(LayoutKind.TREE)
+        diagram = Diagram(LayoutKind.TREE)
         # Breadth first, so that a shared gate is drawn where it is nearest to the top.
         waiting: deque[tuple[str | Gate, Symbol | None]] = deque([(root, None)])
         while waiting:
@@ -73,22 +75,24 @@ class _GateForest:
             again = self._key(item) in shared
             if isinstance(item, str):
                 if again:
-                    self._notes.explain("double outline: one event in several places")
-                note = self._notes.chance(item)
-                sketch.add(Symbol(Shape.BASIC_EVENT, item, note, shared=again), parent)
+                    self._annotator.explain("double outline: one event in several places")
+                note = self._annotator.probability_note(item)
+                diagram.add(Symbol(Shape.BASIC_EVENT, item, note, shared=again), parent)
             elif isinstance(item, Constant):
                 value = "true" if item.value else "false"
-                sketch.add(Symbol(Shape.HOUSE, self._names.get(id(item), ""), value), parent)
+                diagram.add(Symbol(Shape.HOUSE, self._names.get(id(item), ""), value), parent)
             elif parent is not None and id(item) in drawn:
-                self._notes.explain("triangle: a gate that is drawn elsewhere")
-                sketch.add(Symbol(Shape.TRANSFER, self._name(item)), parent)
+                self._annotator.explain("triangle: a gate that is drawn elsewhere")
+                diagram.add(Symbol(Shape.TRANSFER, self._name(item)), parent)
             else:
                 drawn.add(id(item))
                 if again or id(item) in self._names:
-                    parent = sketch.add(Symbol(Shape.EVENT, self._name(item), shared=again), parent)
-                symbol = sketch.add(_gate_symbol(item), parent)
+                    parent = diagram.add(
+                        Symbol(Shape.EVENT, self._name(item), shared=again), parent
+                    )
+                symbol = diagram.add(_gate_symbol(item), parent)
                 waiting += [(part, symbol) for part in item.of]
-        return sketch
+        return diagram
 
     def _refer(self, entry: str | Gate) -> str:
         item = self._resolve(entry)
@@ -102,7 +106,7 @@ class _GateForest:
 
     def _name(self, gate: Gate) -> str:
         if id(gate) not in self._names:
-            self._names[id(gate)] = self._notes.new_name("gate", self._gates)
+            self._names[id(gate)] = self._annotator.new_name("gate", self._gates)
         return self._names[id(gate)]
 
     @staticmethod
@@ -110,7 +114,13 @@ class _GateForest:
         return item if isinstance(item, str) else id(item)
 
 
+def _has_few_names(gate: Gate) -> bool:
+    return len(gate.of) <= 3 and all(isinstance(part, str) for part in gate.of)
+
+
 def _gate_symbol(gate: Gate) -> Symbol:
-    if isinstance(gate, AtLeast):
+    """A gate with no symbol here is marked by its name, and never drawn as another."""
+    if type(gate) is AtLeast:
         return Symbol(Shape.AT_LEAST, f"{gate.k}/{len(gate.of)}")
-    return Symbol(next(shape for kind, shape in _GATES.items() if isinstance(gate, kind)))
+    shape = _GATES.get(type(gate))
+    return Symbol(shape) if shape else Symbol(Shape.VOTER, type(gate).__name__)

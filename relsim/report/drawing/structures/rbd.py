@@ -1,4 +1,4 @@
-"""Block diagrams as sketches."""
+"""Reliability block diagrams (RBDs), as symbols and edges."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from relsim.model.structures.base import LogicNode
-from relsim.model.structures.blocks import Block, KOfN, LoadSharing, Series, Standby
+from relsim.model.structures.blocks import Block, KOfN, LoadSharing, Parallel, Series, Standby
 from relsim.report.drawing.diagram import Diagram, Edge, LayoutKind, Shape, Symbol, SymbolGroup
 from relsim.report.drawing.structures.annotations import Annotator
 
@@ -23,10 +23,10 @@ class _Fragment(NamedTuple):
     row: tuple[Symbol | SymbolGroup, ...]
 
 
-def rbd_diagrams(top: Block, notes: Annotator) -> list[Diagram]:
+def rbd_diagrams(top: Block, annotator: Annotator) -> list[Diagram]:
     """The diagram, and then each shared block if there is no room to repeat those in place."""
     nodes = top.nodes
-    names = {place: notes.new_name("block") for place in _separate_blocks(nodes)}
+    names = {place: annotator.new_name("block") for place in _separate_blocks(nodes)}
     roots = [len(nodes) - 1, *names]
     walks = [_postorder(nodes, root, names) for root in roots]
     uses = Counter(place for walk in walks for place in walk[:-1])
@@ -34,26 +34,26 @@ def rbd_diagrams(top: Block, notes: Annotator) -> list[Diagram]:
     def box(place: int) -> Symbol:
         item = nodes[place].item
         if not isinstance(item, str):
-            notes.explain("bold box: a block that is drawn on its own")
+            annotator.explain("bold box: a block that is drawn on its own")
             return Symbol(Shape.BOX, names[place], bold=True)
         if uses[place] > 1:
-            notes.explain("double outline: one component in several places")
-        return Symbol(Shape.BOX, item, notes.chance(item), shared=uses[place] > 1)
+            annotator.explain("double outline: one component in several places")
+        return Symbol(Shape.BOX, item, annotator.probability_note(item), shared=uses[place] > 1)
 
-    sketches = []
+    diagrams = []
     for root, walk in zip(roots, walks, strict=True):
-        sketch = Diagram(LayoutKind.BLOCK, names.get(root, ""))
-        done = [_single(sketch, Symbol(Shape.TERMINAL))]
+        diagram = Diagram(LayoutKind.BLOCK, names.get(root, ""))
+        done = [_single(diagram, Symbol(Shape.TERMINAL))]
         for place in walk:
             item, inputs = nodes[place]
             if isinstance(item, Block) and (place == root or place not in names):
-                done[-len(inputs) :] = [_combine(sketch, item, done[-len(inputs) :])]
+                done[-len(inputs) :] = [_combine(diagram, item, done[-len(inputs) :])]
             else:
-                done.append(_single(sketch, box(place)))
-        done.append(_single(sketch, Symbol(Shape.TERMINAL)))
-        sketch.groups.append(SymbolGroup(_in_series(sketch, done).row))
-        sketches.append(sketch)
-    return sketches
+                done.append(_single(diagram, box(place)))
+        done.append(_single(diagram, Symbol(Shape.TERMINAL)))
+        diagram.groups.append(SymbolGroup(_in_series(diagram, done).row))
+        diagrams.append(diagram)
+    return diagrams
 
 
 def _separate_blocks(nodes: Sequence[LogicNode]) -> list[int]:
@@ -79,36 +79,39 @@ def _postorder(nodes: Sequence[LogicNode], root: int, apart: Mapping[int, str]) 
     return order[::-1]
 
 
-def _single(sketch: Diagram, symbol: Symbol) -> _Fragment:
-    return _Fragment(sketch.add(symbol), symbol, (symbol,))
+def _single(diagram: Diagram, symbol: Symbol) -> _Fragment:
+    return _Fragment(diagram.add(symbol), symbol, (symbol,))
 
 
-def _in_series(sketch: Diagram, pieces: Sequence[_Fragment]) -> _Fragment:
-    sketch.edges += [Edge(before.last, after.first) for before, after in pairwise(pieces)]
+def _in_series(diagram: Diagram, pieces: Sequence[_Fragment]) -> _Fragment:
+    diagram.edges += [Edge(before.last, after.first) for before, after in pairwise(pieces)]
     row = tuple(member for piece in pieces for member in piece.row)
     return _Fragment(pieces[0].first, pieces[-1].last, row)
 
 
-def _vote_label(block: KOfN, count: int) -> str:
+def _vote_label(block: Block, count: int) -> str:
+    """A block with no notation here is marked by its name, and never drawn as another."""
+    if not isinstance(block, KOfN) or type(block) not in (KOfN, Standby, LoadSharing):
+        return type(block).__name__
     vote = f"{block.k}/{count}"
     if isinstance(block, Standby):
         return f"standby\n{vote}" + (f"\nvia {block.switch}" if block.switch else "")
     return f"shared\n{vote}" if isinstance(block, LoadSharing) else vote
 
 
-def _combine(sketch: Diagram, block: Block, pieces: Sequence[_Fragment]) -> _Fragment:
-    if isinstance(block, Series) or len(pieces) == 1:
-        return _in_series(sketch, pieces)
-    split = sketch.add(Symbol(Shape.JUNCTION))
-    join = sketch.add(
-        Symbol(Shape.VOTER, _vote_label(block, len(pieces)))
-        if isinstance(block, KOfN)
-        else Symbol(Shape.JUNCTION)
+def _combine(diagram: Diagram, block: Block, pieces: Sequence[_Fragment]) -> _Fragment:
+    if type(block) is Series or (len(pieces) == 1 and isinstance(block, Parallel | KOfN)):
+        return _in_series(diagram, pieces)
+    split = diagram.add(Symbol(Shape.JUNCTION))
+    join = diagram.add(
+        Symbol(Shape.JUNCTION)
+        if type(block) is Parallel
+        else Symbol(Shape.VOTER, _vote_label(block, len(pieces)))
     )
     for piece in pieces:
-        sketch.edges += [Edge(split, piece.first), Edge(piece.last, join)]
+        diagram.edges += [Edge(split, piece.first), Edge(piece.last, join)]
     rows = tuple(SymbolGroup(piece.row) for piece in pieces)
     stack = SymbolGroup(rows, stacked=True)
     whole = SymbolGroup((split, stack, join))
-    sketch.groups += [*rows, stack, whole]
+    diagram.groups += [*rows, stack, whole]
     return _Fragment(split, join, (whole,))
