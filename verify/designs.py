@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from relsim.design import Design, Problem, Solution, solve
-from relsim.design.problem import PROBABILITIES, SearchKeywords, parse_claim_label
+from relsim.design.problem import PROBABILITIES, parse_claim_label
 from relsim.engine.protocol import Engine
 from relsim.engine.runner import partition_supported
 from relsim.engine.session import run_context
@@ -90,10 +90,10 @@ def _solve_for_claims(problem: Problem, settings: Settings) -> Solution:
     """The solution, with as many designs as the claims speak of."""
     claimed = {label: parse_claim_label(label) for label in problem.claims}
     needed = max((rank for _, rank in claimed.values()), default=1)
-    more: SearchKeywords = {"seed": settings.seed % 2**32, "max_nodes": settings.max_nodes}
-    solution = solve(problem, **more)
+    seed, max_nodes = settings.seed % 2**32, settings.max_nodes
+    solution = solve(problem, seed=seed, max_nodes=max_nodes)
     if not solution.front and needed > 1:
-        solution = solve(problem, best=needed, **more)
+        solution = solve(problem, best=needed, seed=seed, max_nodes=max_nodes)
     known = ["cost", *solution.best.figures]
     if solution.front:
         known.append(_COUNT)
