@@ -19,6 +19,7 @@ from relsim.life.diagnostics import fit_diagnostics
 from relsim.life.families import LifeFamily
 from relsim.life.nonparametric import NonparametricEstimate, SurvivalStep
 from relsim.model.distributions.base import Distribution
+from relsim.model.measures.definitions import MEASURES
 from relsim.numerics.arrays import Floats
 from relsim.results import Plotted, json_record
 
@@ -33,7 +34,10 @@ _HUGE = 1e300
 
 
 def checked_measure(label: str) -> str:
-    text = str(label).lower().replace(" ", "")
+    word, at, time = str(label).partition("@")
+    if found := MEASURES.find(word):
+        word = f"b{100 * float(found.item):g}" if found.item else found.definition.name
+    text = f"{word}{at}{time}".lower().replace(" ", "")
     match = _MEASURE.fullmatch(text)
     if not match or not 0 < float(match["percent"] or 1) < 100 or not float(match["time"] or 1):
         raise ModelError(

@@ -106,7 +106,8 @@ class Model(Displayed):
     Two repairable pumps in parallel, each down a tenth of the time:
 
     >>> import relsim
-    >>> pump = relsim.Component(life=relsim.Exponential(mean=90), repair=relsim.Exponential(mean=10))
+    >>> life, repair = relsim.Exponential(mean=90), relsim.Exponential(mean=10)
+    >>> pump = relsim.Component(life=life, repair=repair)
     >>> model = relsim.Model(relsim.Parallel("a", "b"), {"a": pump, "b": pump}, time_unit="h")
     >>> round(relsim.solve(model, "unavailability")["unavailability"].value, 6)  # 0.1**2
     0.01

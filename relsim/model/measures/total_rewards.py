@@ -78,7 +78,7 @@ def _fixed_parts(model: Model) -> dict[str, Component]:
 
 
 def _may_never_fail(model: Model) -> bool:
-    """Whether fixed parts alone can keep the system up. A sample seldom shows a small probability."""
+    """Whether fixed parts alone can keep the system up. A sample seldom shows that."""
     sound = {name for name, part in _fixed_parts(model).items() if part.reliability}
     if not sound or any(dependent_groups(model)):
         return False

@@ -50,8 +50,8 @@ def test_arithmetic_has_pythons_precedence(text):
 
 
 @pytest.mark.parametrize("text", [
-    "-a ** 2", "a ** -b * 2", "a ** b ** 2", "a - b - 1", "a / b / 2", "a * -b + 1", "-(a + b) ** 2",
-    "1_000 * a", "0x10 + a", "max(a, b,)", "1.e1 * .5 + a",
+    "-a ** 2", "a ** -b * 2", "a ** b ** 2", "a - b - 1", "a / b / 2", "a * -b + 1",
+    "-(a + b) ** 2", "1_000 * a", "0x10 + a", "max(a, b,)", "1.e1 * .5 + a",
 ])  # fmt: skip
 def test_a_number_and_a_marking_formula_read_arithmetic_alike(text):
     assert number(text, a=2, b=3) == close(in_python(text))

@@ -63,6 +63,13 @@ def test_synonyms_are_taken_in_files_claims_and_options(relsim_cli, write):
     assert (result["measure"], result["value"]) == ("mttf", close(90))
 
 
+def test_a_fit_to_life_data_takes_them_too():
+    fit = r.fit([100, 200, 600], "exponential", measures=["mean_life", "survival@300"]).best
+    assert list(fit.measures) == ["mttf", "reliability@300"]
+    assert fit["mean_time_to_failure"].value == close(300, 1e-6)
+    assert fit["median_life"].value == close(300 * math.log(2), 1e-6)
+
+
 def test_a_measure_that_is_asked_for_under_two_words_is_computed_once():
     assert len(r.solve(r.loads(UNIT), ["mttf", "mttff"])) == 1
 
