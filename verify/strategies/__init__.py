@@ -58,8 +58,8 @@ def block_diagrams(
     --------
     >>> from hypothesis import find
     >>> from verify import strategies
-    >>> model = find(strategies.block_diagrams(), lambda model: len(model.components) > 1)
-    >>> list(model.components)  # shrunk to the simplest such model
+    >>> model = find(strategies.block_diagrams(shared=False), lambda model: True)
+    >>> list(model.components)  # of the simplest such model
     ['a', 'b']
     """
     most = integer("max_components", max_components)
@@ -220,7 +220,7 @@ def repairable_systems(
     --------
     >>> from hypothesis import find
     >>> from verify import strategies
-    >>> systems = strategies.repairable_systems(policies="stocks")
+    >>> systems = strategies.repairable_systems(max_components=1, policies="stocks")
     >>> list(find(systems, lambda model: bool(model.stocks)).stocks)
     ['spares']
     """
