@@ -7,10 +7,10 @@ the functions of `relsim` and `verify` take like any other.
 from petri.analysis import Analysis, Invariant, analyse, place_invariants, reachability_graph
 from petri.api import simulate, solve, translate
 from petri.drawing import draw_reachability
-from petri.formats.files import dumps, load, loads, save
 from petri.formats.snakes import from_snakes, to_snakes
 from petri.model.net import Net, Place, Transition
 from petri.model.rewards import Reward
+from relsim.api.files import dumps, load, loads, save
 
 __all__ = [
     "Analysis",

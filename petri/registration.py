@@ -4,8 +4,10 @@ Nothing imports this module: `relsim.registry` loads it by name when it is first
 stay quick to import, so it loads neither numba nor SimPy.
 """
 
+from petri.api import translate
 from petri.drawing import net_assumptions, net_diagrams
 from petri.engines import register_engines
+from petri.formats.files import GREATSPN, PIPE, PNML
 from petri.formats.model_file import NET_SECTION
 from petri.model import features  # noqa: F401  (it declares them when it is imported)
 from petri.model.measures import (
@@ -16,7 +18,9 @@ from petri.model.measures import (
 )
 from petri.model.net import Net
 from petri.model.rewards import Reward, check_rewards
+from relsim.analysis.conversion import CONVERSIONS
 from relsim.formats.model_file.sections import STRUCTURE_SECTIONS
+from relsim.formats.registry import register_format
 from relsim.model.kinds import STRUCTURE_KINDS, StructureKind
 from relsim.model.measures.definitions import MEASURES
 from relsim.report.drawing.structures import DIAGRAMS
@@ -38,4 +42,8 @@ MEASURES.register(*NET_MEASURES)
 STRUCTURE_SECTIONS.register("petri", NET_SECTION)
 DIAGRAMS.register(Net.kind, net_diagrams)
 ASSUMPTIONS.register(Net.kind, net_assumptions)
+CONVERSIONS.register(Net.kind, lambda model, settings: translate(model))
+register_format(PNML)
+register_format(PIPE)
+register_format(GREATSPN)
 register_engines()

@@ -15,6 +15,7 @@ from relsim.analysis.cut_sets import (
 )
 from relsim.analysis.listing import Entry, Listing
 from relsim.analysis.sweep import Sweep
+from relsim.api.files import dumps, load, loads, save
 from relsim.api.pictures import draw, draw_timeline, plot, to_dot, to_figure
 from relsim.api.reports import save_report, to_html
 from relsim.api.solving import simulate, solve
@@ -25,8 +26,6 @@ from relsim.engine.settings import Progress, Settings
 from relsim.errors import LimitError, ModelError, ModelWarning, RelsimError, UnsupportedError
 from relsim.exact.phase_type.canonical import canonical_form, match_moments
 from relsim.exact.phase_type.fitting import PhaseFit, fit_phase_type
-from relsim.formats.loader import load, loads
-from relsim.formats.saver import dumps, save
 from relsim.model.components import Component, Mode
 from relsim.model.distributions import (
     Deterministic,

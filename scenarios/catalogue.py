@@ -7,10 +7,9 @@ import re
 from pathlib import Path
 from typing import Any
 
-import petri
-import relsim
+from relsim.api.files import load_any
 from relsim.errors import ModelError, suggestion
-from relsim.formats.model_file.sections import STRUCTURE_SECTIONS
+from relsim.formats.model_file.document import PROBLEM_KEYS
 
 _FOLDER = Path(__file__).parent / "models"
 _KINDS = ("model", "net", "design")
@@ -98,8 +97,7 @@ def load(name: str, *, parameters: dict[str, float | str] | None = None) -> Any:
     >>> len(scenarios.load("three_in_parallel").components)
     3
     """
-    read = relsim.design.load if kind_of(path(name)) == "design" else petri.load
-    return read(path(name), parameters=parameters)
+    return load_any(path(name), parameters=parameters)
 
 
 def copy(name: str, to: str | os.PathLike[str] = ".") -> Path:
@@ -147,7 +145,7 @@ def copy(name: str, to: str | os.PathLike[str] = ".") -> Path:
 def kind_of(file: Path) -> str:
     """By its keys alone, since a listing should not wait for every file to be parsed."""
     keys = set(re.findall(r"^(\w+):", file.read_text(encoding="utf-8"), re.MULTILINE))
-    return "net" if "petri" in keys else "model" if keys & STRUCTURE_SECTIONS.keys() else "design"
+    return "net" if "petri" in keys else "design" if keys.intersection(PROBLEM_KEYS) else "model"
 
 
 def source_of(description: str) -> str:

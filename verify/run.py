@@ -6,8 +6,8 @@ import os
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, TypeAlias, Unpack
 
-import petri
 import relsim
+from relsim.api.files import load_any
 from relsim.engine.settings import (
     SettingsKeywords,
     documents_settings,
@@ -82,7 +82,7 @@ def check(
     ['exact', 'simulated']
     """
     if isinstance(model, str | os.PathLike):
-        source, model = source or [_as_argument(model)], _load_subject(model)
+        source, model = source or [_as_argument(model)], load_any(model)
     if not isinstance(model, Model) and isinstance(model, relsim.design.Problem):
         from verify.designs import verify_design  # the optimisers load slowly
 
@@ -93,15 +93,6 @@ def check(
     options = read_settings(model, settings)
     report = verify_model(model, measures, registry.resolve_engines(engines), options)
     return with_commands(report, source, "model")
-
-
-def _load_subject(path: str | os.PathLike[str]) -> Model | Problem:
-    try:
-        return petri.load(path)
-    except ModelError:
-        if not relsim.design.is_problem(path):  # asked last, since the optimisers load slowly
-            raise
-    return relsim.design.load(path)
 
 
 def _as_argument(path: str | os.PathLike[str]) -> str:

@@ -7,9 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from relsim.errors import ModelError, suggestion
-from relsim.formats.loader import LoadedModel
+from relsim.formats.model_file.document import Document
 from relsim.formats.model_file.entries import FileEntry
-from relsim.formats.model_file.reader import Overrides, read_model
 from relsim.formats.xml import Element
 
 
@@ -103,7 +102,8 @@ class NetFileBuilder:
             weight = f"{'min' if inhibits else 'add'}({arcs[place].value}, {weight})"
         arcs[place] = entry_at(arc, f"the weight of '{place}'", weight)
 
-    def model(self, overrides: Overrides) -> LoadedModel:
+    def document(self) -> Document:
+        """The model file that it has gathered."""
         sections = dict(self.sections)
         net = {"up": sections.pop("up")} if "up" in sections else {}
         for key, nodes in (("places", self.places), ("transitions", self.transitions)):
@@ -114,5 +114,4 @@ class NetFileBuilder:
                 net[key][name] = entry_at(element, name, fields)
         parameters = {**sections.pop("parameters", {}), **self.parameters}
         root = entry_at(self.root, "the net", {**sections, "parameters": parameters, "petri": net})
-        model, idle = read_model(root, Path(self.root.file).stem, overrides)
-        return model, self.remarks + idle
+        return Document(root, Path(self.root.file).stem, self.remarks)

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import graphlib
-import warnings
 from collections.abc import Callable, Container
-from typing import Any
+from functools import partial
+from typing import Any, Unpack
 
-from relsim.engine.settings import read_settings
-from relsim.errors import ModelError, ModelWarning, UnsupportedError, suggestion
+from relsim.engine.settings import SettingsKeywords, documents_settings, read_settings
+from relsim.errors import ModelError, UnsupportedError, suggestion
+from relsim.formats.protocol import warn
 from relsim.model.features import groups
 from relsim.model.measures.expansion import single_system
 from relsim.model.model import Model
@@ -18,21 +19,56 @@ from relsim.model.structures.fault_tree import FaultTree, SuccessTree, rebuild_g
 from relsim.model.structures.gates import And, AtLeast, Constant, Gate, Not, Or, Xor, dual
 from relsim.model.structures.pgraph import GraphStructure, PGraph, Unit
 from relsim.model.validation import unique_name
+from relsim.registry import Registry
 
 GateInput = str | Gate
 
 
-def convert(model: Model, to: str, **settings: Any) -> Model:
-    """The model with `blocks`, a `fault_tree`, a `success_tree` or a `pgraph` as its structure.
+@documents_settings
+def convert(model: Model, to: str, **settings: Unpack[SettingsKeywords]) -> Model:
+    """Express the same system by another kind of structure.
 
-    The system is up in just the same states. Components, measures and claims stay, but for those
-    that the new structure has no place for. What cannot be expressed is refused by name.
+    The system is up in just the same states. A graph with a loop or a mass balance is converted
+    through its minimal cut sets, to which `max_nodes`, `max_states` and `max_time` apply.
+
+    Parameters
+    ----------
+    model : Model
+        A system of components with one top event.
+    to : str
+        "blocks" (an RBD), "fault_tree", "success_tree", "pgraph", or "petri" as `petri.translate`.
+    {settings}
+
+    Returns
+    -------
+    Model
+        With the same components. Measures and claims stay, but for those that mean nothing in the
+        new structure, which give a warning.
+
+    Raises
+    ------
+    UnsupportedError
+        If the new structure cannot express something, such as a `Not` gate in an RBD.
+
+    Examples
+    --------
+    A parallel pair fails when both of its units have failed.
+
+    >>> import relsim
+    >>> part = relsim.Component(unreliability=0.1)
+    >>> model = relsim.Model(relsim.Parallel("a", "b"), {"a": part, "b": part})
+    >>> tree = relsim.convert(model, "fault_tree").structure
+    >>> tree.gates[tree.top] == relsim.And("a", "b")
+    True
     """
     read_settings(model, settings)
-    if to == "petri":
-        raise ModelError("nets are made by their own package; use petri.translate")
-    if to not in _TARGETS:
-        raise ModelError(f"there is no structure '{to}' to convert to; {suggestion(to, _TARGETS)}")
+    if to not in CONVERSIONS:
+        remedy = suggestion(to, CONVERSIONS)
+        raise ModelError(f"there is no structure '{to}' to convert to; {remedy}")
+    return CONVERSIONS[to](model, settings)
+
+
+def _convert_through_gates(to: str, model: Model, settings: SettingsKeywords) -> Model:
     kind, make = _TARGETS[to]
     if isinstance(model.structure, kind):
         return model
@@ -58,7 +94,7 @@ def convert(model: Model, to: str, **settings: Any) -> Model:
     measures = [measure for measure in model.measures if _has_measure(converted, measure)]
     claims = [pair for pair in model.claims if _has_measure(converted, pair[0])]
     for lost in {*model.measures, *dict(model.claims)} - {*measures, *dict(claims)}:
-        warnings.warn(f"{lost} is left out: it means nothing in {to}", ModelWarning, stacklevel=2)
+        warn(f"{lost} is left out: it means nothing in {to}")
     return converted.replace(measures=measures, claims=claims)
 
 
@@ -70,7 +106,7 @@ def _has_measure(model: Model, measure: Any) -> bool:
     return measure.name not in ("solution_structures", "operable_states")
 
 
-def _as_fault_tree(model: Model, settings: dict[str, Any]) -> FaultTree:
+def _as_fault_tree(model: Model, settings: SettingsKeywords) -> FaultTree:
     structure = model.structure
     if isinstance(structure, FaultTree | SuccessTree):
         return structure if isinstance(structure, FaultTree) else structure.fault_tree
@@ -136,7 +172,7 @@ def _or_gate(formulas: list[GateInput | None]) -> GateInput | None:
     return Or(present) if present[1:] else next(iter(present), None)
 
 
-def _cut_sets_to_gates(model: Model, settings: dict[str, Any]) -> GateInput:
+def _cut_sets_to_gates(model: Model, settings: SettingsKeywords) -> GateInput:
     from relsim.analysis.cut_sets import minimal_cut_sets
 
     assert isinstance(model.structure, StructureFunction)
@@ -230,3 +266,7 @@ _TARGETS: dict[str, tuple[type, Callable[[FaultTree, Container[str]], Structure]
     "success_tree": (SuccessTree, _to_success_tree),
     "pgraph": (PGraph, _to_pgraph),
 }
+CONVERSIONS = Registry[str, Callable[[Model, SettingsKeywords], Model]](
+    "conversion", {to: partial(_convert_through_gates, to) for to in _TARGETS}
+)
+"""By the kind of structure that each makes. `petri` adds the translation to a net."""

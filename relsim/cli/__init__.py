@@ -5,9 +5,8 @@ import gc
 import os
 import sys
 
-from relsim.cli.arguments import normalize_arguments
 from relsim.cli.commands import app
-from relsim.cli.inputs import INTERRUPTED
+from relsim.cli.status import INTERRUPTED
 from relsim.cli.streams import prepare_streams
 from relsim.runs.interruption import has_abandoned_thread
 
@@ -19,7 +18,7 @@ def main() -> None:
     atexit.register(gc.freeze)  # collecting garbage as the process ends only delays that
     status = INTERRUPTED
     try:
-        app(normalize_arguments(sys.argv[1:]), prog_name="relsim")
+        app(sys.argv[1:], prog_name="relsim")
     except SystemExit as end:
         status = end.code if isinstance(end.code, int) else int(end.code is not None)
         raise

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json as json_module
 from collections.abc import Sequence
 from dataclasses import asdict, replace
 from typing import Annotated, Any
@@ -11,12 +10,20 @@ import typer
 
 import scenarios
 from relsim.cli import options as o
-from relsim.cli.batch import AGREE, DISAGREE, INCONCLUSIVE, worst_status
-from relsim.cli.inputs import BAD_INPUT, handle_errors, print_error
+from relsim.cli.outputs import print_json
 from relsim.cli.progress import progress_display
+from relsim.cli.status import (
+    AGREE,
+    BAD_INPUT,
+    handle_errors,
+    print_error,
+    verdict_status,
+    worst_status,
+)
 from relsim.cli.streams import pasteable, print_document
 from relsim.cli.terminal import Terminal
 from relsim.command_lines import command_line
+from relsim.engine.risk import bonferroni_confidence
 from relsim.engine.settings import Settings
 from relsim.errors import ModelError, RelsimError
 from relsim.formats.model_file.entries import parse_yaml
@@ -102,7 +109,8 @@ def _describe_scenario(name: str) -> dict[str, Any]:
 
 def _print_catalogue(entries: Sequence[dict[str, Any]], as_json: bool) -> None:
     if as_json:
-        print(*map(json_module.dumps, entries), sep="\n")
+        for entry in entries:
+            print_json(entry)
         return
     cited = [source_of(entry["description"]) for entry in entries]
     rows = [
@@ -126,7 +134,7 @@ def _print_catalogue(entries: Sequence[dict[str, Any]], as_json: bool) -> None:
 
 def _verify(names: Sequence[str], settings: Settings, as_json: bool) -> int:
     # The risk of a false alarm is for the whole command, so all the scenarios share it.
-    each = replace(settings, confidence=1 - (1 - settings.confidence) / len(names))
+    each = replace(settings, confidence=bonferroni_confidence(settings.confidence, len(names)))
     statuses = []
     for name in names:
         try:
@@ -136,11 +144,11 @@ def _verify(names: Sequence[str], settings: Settings, as_json: bool) -> int:
             print_error(error, scenarios.path(name))
             statuses.append(BAD_INPUT)
             continue
-        statuses.append({"agree": AGREE, "disagree": DISAGREE}.get(outcome.verdict, INCONCLUSIVE))
+        statuses.append(verdict_status(outcome.verdict))
         if as_json:
             line = {"scenario": name, "as_expected": bool(outcome), "surprises": outcome.surprises}
             line["misprints"] = [asdict(misprint) for misprint in outcome.misprints]
-            print(json_module.dumps(line | outcome.report.to_dict(), allow_nan=False), flush=True)
+            print_json(line | outcome.report.to_dict())
         else:
             _print_outcome(outcome, max(map(len, names)))
     if not as_json:

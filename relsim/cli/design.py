@@ -1,35 +1,28 @@
-"""The command that solves an optimisation problem, and its tables."""
+"""The command that solves an optimisation problem."""
 
 from __future__ import annotations
 
-import json as json_module
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 import relsim
-from relsim.api.reports import save_report
 from relsim.cli import options as o
-from relsim.cli.inputs import InputOptions, handle_errors
-from relsim.cli.outputs import typed_command
+from relsim.cli.outputs import OutputOptions, check_outputs, print_json
+from relsim.cli.status import handle_errors
 from relsim.cli.terminal import Terminal
 from relsim.errors import ModelError
-from relsim.formats.csv_export import to_csv
-from relsim.formats.saver import format_of
-from relsim.formats.text import write_text
-from relsim.report.outputs import checked_image_path, checked_report_path
+from relsim.formats.registry import FORMATS
+from relsim.formats.saver import format_for
 from relsim.report.text.designs import write_solution
-
-_MODELS = (".yaml", ".yml", ".json")
 
 
 def design(
-    context: typer.Context,
     file: Annotated[
         Path, typer.Argument(metavar="FILE", help="A design file, or a P-graph .in or .pgsx file.")
     ],
+    *,
     best: Annotated[
         int | None,
         typer.Option(
@@ -37,10 +30,7 @@ def design(
         ),
     ] = None,
     set_: o.Set = None,
-    json: Annotated[bool, typer.Option("--json", help="Print one line of JSON.")] = False,
-    csv: o.Csv = None,
-    plot: o.Plot = None,
-    report: o.Report = None,
+    outputs: OutputOptions,
     output: Annotated[
         Path | None,
         typer.Option("--output", "-o", metavar="FILE", help="Save the best design as a model."),
@@ -69,31 +59,25 @@ def design(
     from relsim.design import TestSequence, load, solve
 
     with handle_errors(file):
-        reading = InputOptions(set_, None, None)
-        outputs = {"csv": csv, "plot": plot, "report": report, "save": output, "pgraph": pgraph}
-        _require_outputs(reading, file, {key: path for key, path in outputs.items() if path})
+        check_outputs([*outputs.paths(), output, pgraph], [file], "a model file")
+        if output is not None:
+            format_for(output)
         if pick is not None and (output is None or pick < 1):
             raise ModelError("--pick chooses the design to save; give -o FILE, and 1 or more")
-        given = {"best": best, "max_time": max_time, "max_states": max_states}
-        options = {key: value for key, value in given.items() if value is not None}
-        options |= {"seed": seed, "max_nodes": max_nodes}
-        problem = load(file, parameters=reading.parameters())
+        problem = load(file, parameters=o.parse_unique_pairs("--set", "name=value", set_))
         if pgraph is not None:
             if not isinstance(problem, TestSequence):
                 raise ModelError("--pgraph is for test sequences; leave it out")
-            write = relsim.save if pgraph.suffix.lower() in _MODELS else relsim.draw
+            is_model = any(pgraph.suffix.lower() in each.suffixes for each in FORMATS.values())
+            write = relsim.save if is_model else relsim.draw
             write(problem.to_pgraph(), pgraph)
-        solution = solve(problem, method=method, **options)
-        if json:
-            print(json_module.dumps(solution.to_dict(), allow_nan=False), flush=True)
+        given = o.given_options(best=best, max_time=max_time, max_states=max_states)
+        solution = solve(problem, method=method, seed=seed, max_nodes=max_nodes, **given)
+        if outputs.json:
+            print_json(solution.to_dict())
         else:
             write_solution(Terminal(), solution)
-        if csv is not None:
-            write_text(csv, to_csv(solution.to_rows()))
-        if plot is not None:
-            solution.plot(plot)
-        if report is not None:
-            save_report(solution, report, command=typed_command(context))
+        outputs.write_files(solution, solution.to_rows)
         if output is not None:
             if (pick or 1) > len(solution):
                 raise ModelError(
@@ -101,16 +85,3 @@ def design(
                     "more with --best"
                 )
             relsim.save(solution[(pick or 1) - 1].model, output)
-
-
-def _require_outputs(reading: InputOptions, file: Path, outputs: Mapping[str, Path]) -> None:
-    """Refuse now what could not be written after a long search."""
-    for path in outputs.values():
-        reading.require_output(path, [file])
-    for key, check in (
-        ("plot", checked_image_path),
-        ("report", checked_report_path),
-        ("save", format_of),
-    ):
-        if key in outputs:
-            check(outputs[key])

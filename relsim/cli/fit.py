@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import json as json_module
+from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
@@ -11,21 +11,17 @@ import typer
 import relsim
 from relsim.cli import options as o
 from relsim.cli import table_options as t
-from relsim.cli.batch import INCONCLUSIVE
-from relsim.cli.inputs import handle_errors
-from relsim.cli.outputs import typed_command
+from relsim.cli.outputs import OutputOptions, check_outputs, print_json
+from relsim.cli.status import INCONCLUSIVE, handle_errors
 from relsim.cli.terminal import Terminal
-from relsim.errors import ModelError
-from relsim.formats.csv_export import to_csv
-from relsim.formats.text import write_text
 from relsim.report.text.life_data import write_fits
 
 
 def fit(
-    context: typer.Context,
     file: Annotated[
         Path, typer.Argument(metavar="FILE", help="CSV or xlsx, with columns such as time,status.")
     ],
+    *,
     distribution: Annotated[
         list[str] | None,
         typer.Option(
@@ -51,10 +47,7 @@ def fit(
             "--empirical", help="Also give the data's own survival and hazard; --csv writes them."
         ),
     ] = False,
-    plot: o.Plot = None,
-    json: t.Json = False,
-    csv: o.Csv = None,
-    report: o.Report = None,
+    outputs: OutputOptions,
     column: Annotated[
         list[str] | None,
         t.table_option(
@@ -97,38 +90,20 @@ def fit(
     time_unit: Annotated[
         str | None, t.table_option("UNIT", "Of the results, and of times that name no unit.")
     ] = None,
-    sheet: t.Sheet = None,
-    encoding: t.Encoding = None,
-    decimal: t.Decimal = None,
-    temperature: t.Temperature = None,
-    reference_temperature: t.ReferenceTemperature = None,
-    activation_energy: t.ActivationEnergy = None,
-    doubling: t.Doubling = None,
-    load: t.Load = None,
-    reference_load: t.ReferenceLoad = None,
-    exponent: t.Exponent = None,
+    table: t.TableOptions,
+    stress: t.StressOptions,
 ) -> None:
     """Fit distributions to life data, with confidence intervals, and rank them.
 
     For a rate under stress, or a parts count in FIT, see relsim predict.
     """
     with handle_errors():
-        t.require_outputs(file, plot, report, csv)
-        wanted = t.parse_pairs("--where", "heading=value", where)
-        if repeated := [heading for heading, values in wanted.items() if len(values) > 1]:
-            raise ModelError(f"--where gives '{repeated[0]}' twice; keep one of them")
-        speed = relsim.acceleration(
-            temperature=temperature,
-            reference_temperature=reference_temperature,
-            activation_energy=activation_energy,
-            doubling=doubling,
-            load=load,
-            reference_load=reference_load,
-            exponent=exponent,
-        )
+        check_outputs(outputs.paths(), [file], "the table")
+        wanted = o.parse_unique_pairs("--where", "heading=value", where)
+        speed = relsim.acceleration(**asdict(stress))
         data = relsim.load_life_data(
             file,
-            columns=t.parse_pairs("--column", "role=heading", column),
+            columns=o.parse_pairs("--column", "role=heading", column),
             ignore_other_columns=ignore_other_columns,
             failed=failed or None,
             left_censored=left_censored or None,
@@ -136,11 +111,9 @@ def fit(
             observed_from=observed_from,
             observed_until=observed_until,
             date_order=date_order,
-            where={heading: values[0] for heading, values in wanted.items()},
+            where=wanted,
             time_unit=time_unit,
-            sheet=sheet,
-            encoding=encoding,
-            decimal=decimal,
+            **asdict(table),
         )
         fits = relsim.fit(
             data if speed == 1 else data.scaled(1 / speed),
@@ -148,16 +121,10 @@ def fit(
             measures=measure or None,
             confidence=confidence,
         )
-        if json:
-            record = {**fits.to_dict(empirical=empirical), "acceleration": speed}
-            print(json_module.dumps(record, allow_nan=False))
+        if outputs.json:
+            print_json({**fits.to_dict(empirical=empirical), "acceleration": speed})
         else:
             write_fits(Terminal(), fits, empirical, speed)
-        if csv is not None:
-            write_text(csv, to_csv(fits.to_rows(empirical=empirical)))
-        if plot is not None:
-            fits.plot(plot)
-        if report is not None:
-            relsim.save_report(fits, report, command=typed_command(context))
+        outputs.write_files(fits, lambda: fits.to_rows(empirical=empirical))
         if not fits.fits or (distribution and fits.declined):
             raise typer.Exit(INCONCLUSIVE)

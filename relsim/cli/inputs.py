@@ -1,113 +1,70 @@
-"""Reading the models that a command names, and telling the user what went wrong."""
+"""The options that say how to read a model file."""
 
 from __future__ import annotations
 
-import os
-import sys
-import warnings
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
-import typer
-
-import petri
-import relsim
-from relsim.cli.terminal import sanitize
-from relsim.errors import ModelError, RelsimError
+from relsim.cli import options as o
+from relsim.cli.outputs import check_outputs, refuse_overwriting
+from relsim.cli.status import print_message
+from relsim.errors import ModelError
+from relsim.formats import loader
 from relsim.formats.model_file.reader import TABLES_READ
-from relsim.formats.text import require_writable
+from relsim.formats.protocol import Builder
 from relsim.model.model import Model
-
-BAD_INPUT, INTERRUPTED = 2, 130
-
-
-def print_message(message: object) -> None:
-    print(sanitize(str(message)), file=sys.stderr)
-
-
-def print_error(error: RelsimError, file: Path | None) -> None:
-    placed = getattr(error, "file", None) or str(error).startswith(f"{file}:")
-    print_message(error if file is None or placed else f"{file}: {error}")
-
-
-@contextmanager
-def handle_errors(file: Path | None = None) -> Iterator[None]:
-    """Warnings as lines on standard error, and errors as a message and an exit status."""
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("always", relsim.ModelWarning)
-            warnings.showwarning = lambda message, *where, **more: print_message(
-                f"warning: {message}"
-            )
-            yield
-    except RelsimError as error:
-        print_error(error, file)
-        raise typer.Exit(BAD_INPUT) from None
-    except KeyboardInterrupt:
-        print_message("interrupted")
-        raise typer.Exit(INTERRUPTED) from None
-    except (typer.Exit, BrokenPipeError):
-        raise
-    except Exception as error:  # left to Python it would exit with 1, which means "disagree"
-        if os.environ.get("RELSIM_DEBUG"):
-            raise
-        print_message(
-            f"relsim itself failed: {error!r}; please report it, with RELSIM_DEBUG=1 for details"
-        )
-        raise typer.Exit(BAD_INPUT) from None
 
 
 @dataclass(frozen=True)
 class InputOptions:
-    """The options that say how to read a model."""
-
-    assignments: Sequence[str] | None
-    with_files: Sequence[Path] | None
-    top: str | None
-    net: str | None = None
-    _outputs: set[Path] = field(default_factory=set)
-
-    def load(self, file: Path, swept: Mapping[str, float] | None = None) -> Model:
-        parameters: dict[str, float | str] = {**self.parameters(), **(swept or {})}
-        try:
-            model = petri.load(
-                file, parameters=parameters, with_files=self.with_files or (), net=self.net
-            )
-        except ModelError:
-            if relsim.design.is_problem(file):
-                message = "it is a design problem, not a model; run relsim design"
-                raise ModelError(message, file=str(file)) from None
-            raise
-        for table in model.derived(TABLES_READ, list[Path]):
-            if table.resolve() in self._outputs:
-                raise ModelError("it is a table being read; choose another name", file=str(table))
-        model.warnings.emit()
-        if self.top is None:
-            return model
-        if model.claims:
-            print_message(f"note: {file}: with --top, the file's claims are left out")
-        return model.with_top(self.top)
+    assignments: o.Set = None
+    with_files: o.With = None
+    net: o.Net = None
+    top: o.Top = None
 
     def parameters(self) -> dict[str, str]:
-        parameters = {}
-        for assignment in self.assignments or ():
-            name, _, value = (part.strip() for part in assignment.partition("="))
-            if not name or not value:
-                raise ModelError(f"--set is '{assignment}'; write it as name=value")
-            if name in parameters:
-                raise ModelError(f"--set gives '{name}' twice; keep one of them")
-            parameters[name] = value
-        return parameters
+        return o.parse_unique_pairs("--set", "name=value", self.assignments)
 
-    def require_output(self, output: Path | None, files: Sequence[Path]) -> None:
-        if output is not None:
-            require_writable(output)
-            if output.resolve() in self._outputs:
-                raise ModelError("two outputs have one name; give each a file of its own")
-            self._outputs.add(output.resolve())
-            if any(output.resolve() == f.resolve() for f in [*files, *(self.with_files or ())]):
+    def check_outputs(self, files: Sequence[Path], outputs: Sequence[Path | None]) -> None:
+        check_outputs(outputs, [*files, *(self.with_files or ())], "a model file")
+
+    def parse(self, file: Path) -> Builder:
+        return loader.parse(file, self.with_files or (), self.net)
+
+    def load(self, file: Path, *outputs: Path | None) -> Model:
+        """The model of a command that takes one file, once its outputs are known to be writable."""
+        self.check_outputs([file], outputs)
+        model = loader.model_template(self.parse(file)).bind(self.parameters())
+        return self.prepare(file, [model], outputs)[0]
+
+    def prepare(
+        self, file: Path, models: Sequence[Model], outputs: Sequence[Path | None]
+    ) -> list[Model]:
+        """The models of one file, each with `--top` applied."""
+        refuse_overwriting(outputs, models[0].derived(TABLES_READ, list[Path]), "a table")
+        models[0].warnings.emit()
+        if self.top is None:
+            return list(models)
+        if models[0].claims:
+            print_message(f"note: {file}: with --top, the file's claims are left out")
+        return [model.with_top(self.top) for model in models]
+
+    def arguments(self, file: Path, *swept: str) -> list[str]:
+        """The words that load this very model again."""
+        words = [f"./{file}" if str(file).startswith("-") else str(file)]
+        options = [("--set", each) for each in (*(self.assignments or ()), *swept)]
+        options += [("--with", str(each)) for each in self.with_files or ()]
+        for flag, value in (*options, ("--net", self.net), ("--top", self.top)):
+            if value is not None:
+                words += [flag, value]
+        return words
+
+    def refuse_for_design(self, others: dict[str, object]) -> None:
+        """Refuse `--top`, and those of the other flags that were given."""
+        for flag, value in {**others, "--top": self.top}.items():
+            if value:
                 raise ModelError(
-                    "it is a model file being read; choose another name", file=str(output)
+                    f"a design problem takes no {flag}; leave it out, or save the design with "
+                    "relsim design -o FILE and verify that"
                 )

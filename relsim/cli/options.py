@@ -2,14 +2,36 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from relsim.engine.settings import Settings
+from relsim.errors import ModelError
 
 DEFAULTS = Settings()
+
+
+def parse_pairs(flag: str, form: str, given: Sequence[str] | None) -> dict[str, list[str]]:
+    """The values given for each name, from arguments of the form name=value."""
+    found: dict[str, list[str]] = {}
+    for text in given or ():
+        name, _, value = (part.strip() for part in text.partition("="))
+        if not name or not value:
+            raise ModelError(f"{flag} is '{text}'; write it as {form}")
+        found.setdefault(name, []).append(value)
+    return found
+
+
+def parse_unique_pairs(flag: str, form: str, given: Sequence[str] | None) -> dict[str, str]:
+    """The same, where a name may be given only once."""
+    found = parse_pairs(flag, form, given)
+    if repeated := [name for name, values in found.items() if len(values) > 1]:
+        raise ModelError(f"{flag} gives '{repeated[0]}' twice; keep one of them")
+    return {name: values[0] for name, values in found.items()}
 
 
 def given_options(**options: Any) -> dict[str, Any]:
@@ -26,9 +48,10 @@ def limit_option(text: str) -> Any:
 
 
 Files = Annotated[
-    list[Path], typer.Argument(metavar="FILE...", help="Model files, each a model of its own.")
+    list[Path],
+    typer.Argument(metavar="FILE...", help="Each a model of its own: {readable}."),
 ]
-File = Annotated[Path, typer.Argument(metavar="FILE", help="A model file.")]
+File = Annotated[Path, typer.Argument(metavar="FILE", help="A model: {readable}.")]
 Output = Annotated[
     Path | None,
     typer.Option("--output", "-o", metavar="FILE", help="Its suffix chooses the format."),
@@ -63,14 +86,7 @@ Set = Annotated[
 ]
 Engine = Annotated[
     list[str] | None,
-    typer.Option(
-        "--engine",
-        metavar="NAME",
-        help="Use only this engine; repeats. Exact: bdd, enumeration, markov, counting; for "
-        "nets, reachability, semi_markov, snakes. Approximate: renewal, phase_type. Simulators: "
-        "compiled, simpy, petri, life_table, snapshot; for rare failures, importance, "
-        "regenerative. Only on request: rare_event, cut_bound, path_bound.",
-    ),
+    typer.Option("--engine", metavar="NAME", help="Use only this engine; repeats. {engines}"),
 ]
 Sweep = Annotated[
     str | None,
@@ -79,7 +95,7 @@ Sweep = Annotated[
 Plot = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Also draw a picture: .png, .svg or .pdf.")
 ]
-Json = Annotated[bool, typer.Option("--json", help="Print one line of JSON for each model.")]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON, one line for each result.")]
 Csv = Annotated[
     Path | None, typer.Option("--csv", metavar="FILE", help="Also write the results as a table.")
 ]
@@ -98,7 +114,9 @@ Tolerance = Annotated[
         "and verify goes on to 0.005 while that is cheap."
     ),
 ]
-Confidence = Annotated[float, _simulation_option("The chance that all intervals hold together.")]
+Confidence = Annotated[
+    float, _simulation_option("The probability that all intervals hold together.")
+]
 MaxTime = Annotated[
     float | None,
     limit_option(
@@ -120,10 +138,10 @@ Checkpoint = Annotated[
         "Save the run here as it goes; the same command resumes it.", metavar="FILE"
     ),
 ]
-MaxNodes = Annotated[int, limit_option("Nodes of a decision diagram.")]
+MaxNodes = Annotated[int, limit_option("Nodes of a binary decision diagram.")]
 MaxStates = Annotated[
     int | None,
-    limit_option("States of a Markov chain, or tested by enumeration. Default: 200,000."),
+    limit_option("States of a CTMC, or tested by enumeration. Default: 200,000."),
 ]
 MaxMarkings = Annotated[
     int | None,
@@ -133,3 +151,34 @@ MaxFailures = Annotated[
     int | None, limit_option("Failures in a state that enumeration looks at; it bounds the rest.")
 ]
 MaxEvents = Annotated[int, limit_option("Events in one simulated history.")]
+
+
+@dataclass(frozen=True)
+class RunOptions:
+    """Those of `verify`, `solve` and `simulate` that are fields of `Settings`."""
+
+    seed: Seed = DEFAULTS.seed
+    replications: Replications = None
+    tolerance: Tolerance = None
+    confidence: Confidence = DEFAULTS.confidence
+    max_time: MaxTime = None
+    workers: Workers = None
+    scheduler: Scheduler = None
+    checkpoint: Checkpoint = None
+    max_nodes: MaxNodes = DEFAULTS.max_nodes
+    max_states: MaxStates = None
+    max_markings: MaxMarkings = None
+    max_failures: MaxFailures = None
+    max_events: MaxEvents = DEFAULTS.max_events
+
+    def settings(self) -> Settings:
+        return Settings(**given_options(**asdict(self)))
+
+
+@dataclass(frozen=True)
+class SolverLimits:
+    """Those of the commands that may need a solver, and never simulate."""
+
+    max_nodes: MaxNodes = DEFAULTS.max_nodes
+    max_states: MaxStates = None
+    max_time: MaxSolvingTime = None

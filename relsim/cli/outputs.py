@@ -3,95 +3,73 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import typer
-from typer.core import TyperGroup
 
 import relsim
-from relsim.analysis.sweep import Sweep
-from relsim.api.reports import save_report
-from relsim.cli.inputs import InputOptions
-from relsim.cli.terminal import Terminal
-from relsim.command_lines import command_line
-from relsim.errors import ModelError, RelsimError
+from relsim.cli import options as o
+from relsim.cli.arguments import typed_command
+from relsim.errors import ModelError
+from relsim.files import require_writable
 from relsim.formats.csv_export import to_csv
 from relsim.formats.text import write_text
-from relsim.report.html.content import FailedFile
 from relsim.report.outputs import checked_image_path, checked_report_path
-from relsim.report.text.results import write_results, write_sweep
-from relsim.results import Results
-from relsim.runs import interruption
-
-_TYPED = "relsim.arguments"
-
-
-class RecordingGroup(TyperGroup):
-    """The group of commands. It keeps the arguments as they were typed, for a report to state."""
-
-    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        ctx.meta[_TYPED] = list(args)
-        return super().parse_args(ctx, args)
-
-
-def typed_command(context: typer.Context) -> str:
-    return command_line(["relsim", *context.meta[_TYPED]])
 
 
 @dataclass(frozen=True)
-class Outputs:
-    as_json: bool
-    csv: Path | None
-    plot: Path | None
-    report: Path | None
-    command: str
-    _rows: list[dict[str, Any]] = field(default_factory=list)
-    _reported: list[Results | Sweep | FailedFile] = field(default_factory=list)
+class OutputOptions:
+    context: typer.Context
+    json: o.Json = False
+    csv: o.Csv = None
+    plot: o.Plot = None
+    report: o.Report = None
 
-    def require(
-        self, reading: InputOptions, files: Sequence[Path], checkpoint: Path | None
-    ) -> None:
-        """Refuse now what could not be written after a long run."""
-        for path in (self.csv, self.plot, self.report, checkpoint):
-            reading.require_output(path, files)
-        if self.plot is not None and checked_image_path(self.plot) and len(files) > 1:
-            raise ModelError("--plot draws one model; give one file")
+    def paths(self) -> list[Path | None]:
+        """The files to write. A name that does not suit its option is refused now."""
+        if self.plot is not None:
+            checked_image_path(self.plot)
         if self.report is not None:
             checked_report_path(self.report)
+        return [self.csv, self.plot, self.report]
 
-    def show(self, outcome: Results | Sweep) -> None:
-        flag = {"interrupted": True} if interruption.requested() else {}
-        if not self.as_json and isinstance(outcome, Sweep):
-            write_sweep(Terminal(), outcome)
-        elif not self.as_json and isinstance(outcome, Results):
-            write_results(Terminal(), outcome)
-        elif isinstance(outcome, Sweep):
-            for value, run in zip(outcome.values, outcome.runs, strict=True):
-                line = {**run.to_dict(), "parameters": {outcome.parameter: value}, **flag}
-                print(json.dumps(line), flush=True)
-        else:
-            print(json.dumps(outcome.to_dict() | flag, allow_nan=False), flush=True)
-
-    def keep(self, outcome: Results | Sweep) -> None:
-        if self.report is not None:
-            self._reported.append(outcome)
+    def write_files(self, result: Any, to_rows: Callable[[], list[dict[str, Any]]]) -> None:
+        """The table, the plot and the report of a command's one result."""
         if self.csv is not None:
-            self._rows.extend(outcome.to_rows())
-            write_text(self.csv, to_csv(self._rows))
-        if self.plot is not None and not interruption.requested():
-            solution = getattr(outcome, "solution", None)  # where the results are of a design
-            if solution is None:
-                relsim.plot(outcome, self.plot)
-            else:
-                solution.plot(self.plot)
+            write_csv(self.csv, to_rows())
+        if self.plot is not None:
+            relsim.plot(result, self.plot)
+        self.write_report(result)
 
-    def keep_error(self, file: Path, error: RelsimError) -> None:
-        self._reported.append(FailedFile(str(file), str(error)))
+    def write_report(self, results: Any) -> None:
+        if self.report is not None:
+            relsim.save_report(results, self.report, command=typed_command(self.context))
 
-    def finish(self) -> None:
-        """Where no file gave results, an earlier report of that name stays as it was."""
-        if self.report is not None and not all(isinstance(x, FailedFile) for x in self._reported):
-            save_report(self._reported, self.report, command=self.command)
+
+def print_json(record: Mapping[str, Any]) -> None:
+    print(json.dumps(record, allow_nan=False), flush=True)
+
+
+def write_csv(path: Path | None, rows: Sequence[Mapping[str, Any]]) -> None:
+    if path is not None:
+        write_text(path, to_csv(rows))
+
+
+def check_outputs(outputs: Sequence[Path | None], inputs: Iterable[Path], noun: str) -> None:
+    """Refuse now what could not be written after a long run. `noun` is what the inputs are."""
+    paths = [path for path in outputs if path is not None]
+    for path in paths:
+        require_writable(path)
+    if len({path.resolve() for path in paths}) < len(paths):
+        raise ModelError("two outputs have one name; give each a file of its own")
+    refuse_overwriting(paths, inputs, noun)
+
+
+def refuse_overwriting(outputs: Sequence[Path | None], inputs: Iterable[Path], noun: str) -> None:
+    written = {path.resolve(): path for path in outputs if path is not None}
+    for path in inputs if written else ():
+        if output := written.get(path.resolve()):
+            raise ModelError(f"it is {noun} being read; choose another name", file=str(output))

@@ -1,4 +1,4 @@
-"""Design files: our own in YAML or JSON, and those of other tools."""
+"""Design problems from files, through the one loader."""
 
 from __future__ import annotations
 
@@ -7,86 +7,151 @@ import os
 import re
 import warnings
 from collections.abc import Mapping
-from functools import partial
-from pathlib import Path
 from typing import Any
 
 from relsim.design.problem import Problem
-from relsim.design.registry import DIALECTS, PROBLEM_KINDS
+from relsim.design.registry import PROBLEM_KINDS
 from relsim.errors import ModelError, ModelWarning
-from relsim.formats.foreign import refuse_foreign
+from relsim.formats import loader
 from relsim.formats.model_file.claims import read_claim
+from relsim.formats.model_file.document import PROBLEM_KEYS, Document, read_document
 from relsim.formats.model_file.entries import (
     FileEntry,
     check_alias_expansion,
-    entries_from_data,
-    parse_yaml,
 )
 from relsim.formats.model_file.parameters import ParameterScope
-from relsim.formats.model_file.reader import Overrides, require_known_format, time_unit_of
+from relsim.formats.model_file.reader import require_known_format, time_unit_of
 from relsim.formats.model_file.sections import STRUCTURE_SECTIONS
-from relsim.formats.text import decode_leniently, read_bytes
-from relsim.formats.xml import is_xml
-from relsim.model.expressions.arithmetic import keep_reader
+from relsim.formats.protocol import DESIGN_PROBLEM, Builder, emit_warnings
+from relsim.formats.source import Source
+from relsim.model.templates import Overrides, Template
 
 _TEXTS = ("name", "description", "time_unit")
-_LABEL = "the problem"
 
 
 def load(
-    source: str | os.PathLike[str] | Mapping[str, Any], *, parameters: Overrides | None = None
+    source: str | os.PathLike[str] | Mapping[str, Any],
+    *,
+    parameters: Mapping[str, float | str] | None = None,
 ) -> Problem:
-    """The problem in a design file or a P-graph file, or in a dictionary shaped like the first.
+    """Read a design problem from a file, or from a dictionary.
 
-    `parameters` replaces values of the file's own parameters, as `--set` does.
+    Parameters
+    ----------
+    source : str, path or dict
+        A design file in YAML or JSON, a P-graph .in or .pgsx file, or a dictionary with the keys
+        of a design file. The format is told by the content.
+    parameters : dict, optional
+        Numbers or expressions in place of the file's own parameter values, as `--set` gives.
+
+    Returns
+    -------
+    Problem
+        Of the kind that the file poses, for `relsim.design.solve` or `verify.check`.
+
+    Raises
+    ------
+    ModelError
+        With the file, the line and the remedy. Read a model with `relsim.load`.
+
+    Examples
+    --------
+    >>> import relsim, scenarios
+    >>> problem = relsim.design.load(scenarios.path(scenarios.names("design")[0]))
+    >>> isinstance(problem, relsim.design.Problem)
+    True
     """
-    if isinstance(source, Mapping):
-        return _read(entries_from_data(source, _LABEL), "problem", parameters or {})
-    if not isinstance(source, str | os.PathLike) or "\n" in str(source):
-        raise ModelError("load takes a path or a dictionary; give a problem's text to loads")
-    file = str(source)
-    return _from_bytes(read_bytes(Path(file)), file, Path(file).stem, parameters or {})
+    file = None if isinstance(source, Mapping) else str(source)
+    return problem_template(loader.parse(source), file).bind(parameters or {})
 
 
-def loads(text: str, *, parameters: Overrides | None = None) -> Problem:
-    """The problem in the text of a design file or a P-graph file."""
-    return _from_bytes(text.encode("utf-8", "replace"), "<text>", "problem", parameters or {})
+def loads(text: str, *, parameters: Mapping[str, float | str] | None = None) -> Problem:
+    """Read a design problem from text, in any format that `load` reads.
+
+    Parameters
+    ----------
+    text : str
+        The content of a design file or a P-graph file.
+    parameters : dict, optional
+        Numbers or expressions in place of the text's own parameter values.
+
+    Returns
+    -------
+    Problem
+        Of the kind that the text poses.
+
+    Raises
+    ------
+    ModelError
+        With the line and the remedy.
+
+    Examples
+    --------
+    >>> import relsim
+    >>> problem = relsim.design.loads('''
+    ... name: Belt
+    ... replacement_age:
+    ...   life: {weibull: {shape: 2, scale: 1000}}
+    ...   planned_cost: 1
+    ...   failure_cost: 10
+    ... ''')
+    >>> type(problem).__name__, problem.name
+    ('ReplacementAge', 'Belt')
+    """
+    return problem_template(loader.parse_text(text), "<text>").bind(parameters or {})
 
 
 def is_problem(path: str | os.PathLike[str]) -> bool:
-    """Whether a file holds a problem and not a model, by content. An unreadable one does not."""
+    """Tell by its content whether a file poses a design problem.
+
+    Parameters
+    ----------
+    path : str or path
+        Any file.
+
+    Returns
+    -------
+    bool
+        True for a design file or a P-graph file, even one with mistakes in it. False for a model,
+        and for a file that cannot be read.
+
+    Examples
+    --------
+    >>> import relsim, scenarios
+    >>> relsim.design.is_problem(scenarios.path(scenarios.names("design")[0]))
+    True
+    >>> relsim.design.is_problem(scenarios.path("three_in_parallel"))
+    False
+    """
+    if not os.path.isfile(path):  # a pipe reads only once
+        return False
     try:
-        data = read_bytes(Path(path)) if Path(path).is_file() else b""  # a pipe reads only once
-        if any(dialect.recognises(data) for dialect in DIALECTS):
-            return True
-        text = "" if is_xml(data) else decode_leniently(data, str(path), remedy="")
+        source = Source.from_file(path)
+        file_format = loader.identify(source)
     except ModelError:
         return False
-    keys = [
-        key for key in PROBLEM_KINDS if key in text.lower()
-    ]  # spares most models a second parse
+    if file_format.read is not read_document:
+        return file_format.holds == (DESIGN_PROBLEM,)
     try:
-        return bool(keys) and any(
-            key.lower() in keys for key in parse_yaml(text, str(path)).mapping()
-        )
+        with warnings.catch_warnings(action="ignore", category=ModelWarning):
+            return read_document(source).is_design
     except ModelError:
-        return any(re.search(rf"^{key} *:", text, re.MULTILINE) for key in keys)
+        return any(re.search(rf"(?m)^{key} *:", source.preview) for key in PROBLEM_KEYS)
 
 
-def _from_bytes(data: bytes, file: str, name: str, overrides: Overrides) -> Problem:
-    for dialect in DIALECTS:
-        if dialect.recognises(data):
-            if overrides:
-                raise ModelError("a file of this format has no parameters to set", file=file)
-            return dialect.read(data, file)
-    refuse_foreign(data, file, tables=False)
-    if is_xml(data):
+def problem_template(parsed: Builder, file: str | None = None) -> Template[Problem]:
+    """The template of the problem that a parsed file poses."""
+    if not isinstance(parsed, Document):
         raise ModelError("it holds no design problem; for a model, run relsim solve", file=file)
-    return _read(
-        dataclasses.replace(parse_yaml(decode_leniently(data, file), file), label=_LABEL),
-        name,
-        overrides,
-    )
+    root = dataclasses.replace(parsed.root, label="the problem")
+
+    def build(parameters: Overrides) -> Problem:
+        if parameters and parsed.origin:
+            raise ModelError("a file of this format has no parameters to set", file=root.file)
+        emit_warnings(parsed.remarks)
+        return _read(root, parsed.name or "problem", parameters)
+
+    return Template(build)
 
 
 def _read(root: FileEntry, name: str, overrides: Overrides) -> Problem:
@@ -120,8 +185,5 @@ def _read(root: FileEntry, name: str, overrides: Overrides) -> Problem:
     places = dataclasses.replace(body, value={**body.mapping(), "claims": section("claims")})
     with places.placing():
         problem = problem.replace(source=places, **header)
-    keep_reader(problem, partial(_read, root, name, dict(overrides)))
-    for unused, entry in numbers.unused():
-        remark = entry.error(f"parameter '{unused}' is never used")
-        warnings.warn(str(remark), ModelWarning, stacklevel=4)
+    emit_warnings([e.error(f"parameter '{key}' is never used") for key, e in numbers.unused()])
     return problem

@@ -184,13 +184,3 @@ class ProblemKind(NamedTuple):
     problem: type[Problem]
     read: Callable[[FileEntry, ParameterScope], Problem]
     solve: Callable[[Any, SearchOptions], Solution]
-
-
-class Dialect(NamedTuple):
-    """Another tool's file format: whether some bytes are in it, and the problem that they hold.
-
-    `read` is given the bytes and the file's name.
-    """
-
-    recognises: Callable[[bytes], bool]
-    read: Callable[[bytes, str], Problem]

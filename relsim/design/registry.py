@@ -11,7 +11,7 @@ from relsim import deadline
 from relsim.design import synthesis
 from relsim.design.allocation import problem as allocation
 from relsim.design.maintenance import age_replacement, proof_test_interval
-from relsim.design.problem import Dialect, Problem, ProblemKind, SearchKeywords, SearchOptions
+from relsim.design.problem import Problem, ProblemKind, SearchKeywords, SearchOptions
 from relsim.design.sequence import problem as sequence
 from relsim.design.solution import Solution
 from relsim.design.variance import problem as variance
@@ -52,7 +52,6 @@ PROBLEM_KINDS: dict[str, ProblemKind] = {
         *synthesis.KINDS,
     )
 }
-DIALECTS: tuple[Dialect, ...] = synthesis.DIALECTS
 
 
 def solve(problem: Problem, **options: Unpack[SearchKeywords]) -> Solution:

@@ -3,16 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection
 from pathlib import Path
-from typing import NamedTuple
+from typing import AnyStr, NamedTuple
 
 from relsim.command_lines import command_line
 from relsim.errors import ModelError
-from relsim.formats.model_file.sections import STRUCTURE_SECTIONS
-from relsim.formats.open_psa.dialects import ROOTS
-from relsim.formats.text import unicode_encoding
-from relsim.formats.xml import Element, is_xml, parse_xml
+from relsim.formats.source import Source
+from relsim.formats.xml import Element
 
 _SAMPLE_BYTES = 1 << 16  # bytes; of a longer file, the start and the end are looked at
 _NET = "write the net in a model file (docs/petri-nets.md)"
@@ -183,73 +180,59 @@ _NOT_TEXT = ForeignFormat(
     "a binary file", "export it as Open-PSA XML or PNML from the tool that made it"
 )
 
-_MODEL_WORDS = "|".join([*STRUCTURE_SECTIONS.loaded, "petri", "components"])
-_MODEL_KEYS = re.compile(rf"(?i)(?<![\w-])({_MODEL_WORDS})[\"']?\s*+:(?!=)")
 _IGNORED_XML = re.compile(
     r"<!--.*?-->|<!\[CDATA\[.*?\]\]>|<toolspecific\s[^>]*[^/]>.*?</toolspecific>", re.S
 )
-_PROLOG = re.compile(
-    r"(?:\s++|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^\[>]*+(?:\[.*?\]\s*)?>)*+", re.S | re.I
-)
 
 
-def model_root(data: bytes, file: str, roots: Collection[str]) -> Element:
-    """The root of an XML document, if it is one of `roots` and not another tool's use of it."""
-    refuse_foreign(data, file)
-    root = parse_xml(data, file)
-    tag = root.tag.rpartition(":")[2]
-    if tag == "scram":
-        raise root.error(_scram_project_message(root))
-    if tag not in roots:
-        raise root.error(f"it is XML of an unknown format, with the root <{root.tag}>; {_STARTS}")
-    return root
+def is_binary(source: Source) -> bool:
+    """Whether a file starts as a known binary format does."""
+    return _binary_format(source) is not None
 
 
-def refuse_foreign(data: bytes, file: str, *, tables: bool = True) -> None:
+def refuse_foreign(source: Source, *, tables: bool = True) -> None:
     """Raise the error that names a file's format, if it is known and holds no model that is read.
 
     Without `tables`, text in columns is let through, even if it is padded with zero bytes.
     """
-    ends = (
-        data
-        if len(data) <= 2 * _SAMPLE_BYTES
-        else data[:_SAMPLE_BYTES] + data[-_SAMPLE_BYTES - len(data) % 4 :]
-    )
-    for each in _BINARY:
-        if re.match(each.sign, ends.decode("latin-1")):
-            raise each.error(file)
-    encoding = unicode_encoding(data) or "UTF-8"
-    text = ends.decode(encoding, "replace").lstrip("\ufeff")
-    if is_xml(data):
-        _refuse_xml(text, file)
-        return
-    try:
-        _refuse_text(text, file, tables)
-    except ModelError:  # only then is it worth searching the whole of a long file
-        if not _has_model_keys(data.decode(encoding, "replace")):
-            raise
+    if binary := _binary_format(source):
+        raise binary.error(source.file)
+    if source.is_xml:
+        _refuse_xml(source)
+    else:
+        _refuse_text(_both_ends(source.preview), source.file, tables)
 
 
-def _refuse_xml(text: str, file: str) -> None:
+def unknown_xml_error(source: Source) -> ModelError:
+    """For XML that no format recognises. If it is not even well-formed, that is raised."""
+    root = source.xml()
+    if source.root_tag == "scram":
+        return root.error(_scram_project_message(root))
+    return root.error(f"it is XML of an unknown format, with the root <{root.tag}>; {_STARTS}")
+
+
+def _both_ends(content: AnyStr) -> AnyStr:
+    if len(content) <= 2 * _SAMPLE_BYTES:
+        return content
+    return content[:_SAMPLE_BYTES] + content[-_SAMPLE_BYTES:]
+
+
+def _binary_format(source: Source) -> ForeignFormat | None:
+    sample = _both_ends(source.data).decode("latin-1")
+    return next((each for each in _BINARY if re.match(each.sign, sample)), None)
+
+
+def _refuse_xml(source: Source) -> None:
     """By its text, since a web page is seldom well-formed, and some tools use entities."""
-    start = prolog.end() if (prolog := _PROLOG.match(text)) else 0
-    body, line = text[start:], text.count("\n", 0, start) + 1
-    if re.match(r"<(\w+:)?pnml[\s>]", body):
+    body = _both_ends(source.preview[source.root_offset :])
+    line = source.preview.count("\n", 0, source.root_offset) + 1
+    if source.root_tag == "pnml":
         if re.search(_TAPAAL.sign, _IGNORED_XML.sub("", body)):
-            raise _TAPAAL.error(file, line)
-    elif not re.match(rf"<(\w+:)?({'|'.join(ROOTS)}|project)[\s/>]", body):
-        for each in _XML:
-            if re.match(each.sign, body):
-                raise each.error(file, line)
-
-
-def _has_model_keys(text: str) -> bool:
-    """Every model file of ours has one, outside what other languages take for a comment."""
-    for key in _MODEL_KEYS.finditer(text):
-        start = max(text.rfind(end, 0, key.start()) for end in "\r\n") + 1
-        if not text[start : key.start()].lstrip().startswith(("//", "/*", "* ")):
-            return True
-    return False
+            raise _TAPAAL.error(source.file, line)
+        return
+    for each in _XML:
+        if re.match(each.sign, body):
+            raise each.error(source.file, line)
 
 
 def _refuse_text(text: str, file: str, tables: bool) -> None:

@@ -1,80 +1,50 @@
-"""Writing a model to a file."""
+"""The one saver: it chooses a format by name or by suffix, and writes a model that it can hold."""
 
 from __future__ import annotations
 
-import io
-import json
-import os
-import warnings
 from pathlib import Path
-from typing import Any
 
-from ruamel.yaml import YAML
-
-from relsim.analysis.conversion import convert
-from relsim.errors import LimitError, ModelError, ModelWarning, suggestion
-from relsim.formats.model_file.writer import model_to_data
-from relsim.formats.open_psa.writer import write_open_psa
-from relsim.formats.text import write_text
+from relsim.errors import ModelError, suggestion
+from relsim.formats.protocol import FileFormat, warn
+from relsim.formats.registry import FORMATS
 from relsim.model.model import Model
 
-_SUFFIXES = {".yaml": "yaml", ".yml": "yaml", ".json": "json", ".xml": "mef", ".opsa": "mef"}
-_MAX_JSON_CHARACTERS = (
-    50_000_000  # characters; JSON has no aliases, so shared blocks are written again
-)
-_MAX_DEPTH = 180  # mappings and lists within each other, well within what the reader takes
+
+def writable_formats() -> dict[str, FileFormat]:
+    """Those that have a writer, by name."""
+    return {name: each for name, each in FORMATS.items() if each.write}
 
 
-def save(model: Model, path: str | os.PathLike[str]) -> None:
-    """Write a model as YAML, JSON or Open-PSA XML, by the file's suffix.
+def format_named(name: str) -> FileFormat:
+    """The format of that name, if it can be written."""
+    if (found := FORMATS.get(name)) is not None and found.write:
+        return found
+    problem = f"the format '{name}' is only read" if found else f"there is no format '{name}'"
+    raise ModelError(f"{problem}; {suggestion(name, writable_formats())}")
 
-    Parameters are worked into the numbers. What else the format cannot hold gives a
-    `ModelWarning` if the figures stay the same, and an error if they would not.
+
+def format_for(path: Path, model: Model | None = None) -> FileFormat:
+    """The format that a file's suffix chooses.
+
+    Where formats share a suffix, one that holds the model as it is comes first, and then one whose
+    usual suffix it is. So `.xml` means Open-PSA for a tree, and PIPE for a net.
     """
-    write_text(Path(path), dumps(model, format_of(Path(path))))
+    suffix = path.suffix.lower()
+
+    def rank(each: FileFormat) -> tuple[bool, int]:
+        return model is not None and not each.can_hold(model), each.suffixes.index(suffix)
+
+    for formats in (FORMATS.loaded, FORMATS):  # the second loads the plug-ins
+        if fitting := [each for each in formats.values() if each.write and suffix in each.suffixes]:
+            return min(fitting, key=rank)
+    known = dict.fromkeys(known for each in writable_formats().values() for known in each.suffixes)
+    raise ModelError(f"'{suffix}' is no model format; {suggestion(suffix, known)}", file=str(path))
 
 
-def format_of(path: Path) -> str:
-    if (suffix := path.suffix.lower()) not in _SUFFIXES:
-        raise ModelError(
-            f"'{suffix}' is no model format; {suggestion(suffix, _SUFFIXES)}", file=str(path)
-        )
-    return _SUFFIXES[suffix]
-
-
-def dumps(model: Model, format: str = "yaml") -> str:
-    """A model as text: `yaml`, `json`, or `mef` for Open-PSA."""
-    if format not in _SUFFIXES.values():
-        raise ModelError(
-            f"there is no format '{format}'; {suggestion(format, {*_SUFFIXES.values()})}"
-        )
-    if format == "mef":
-        text, lost = write_open_psa(convert(model, "fault_tree"))
-        for line in lost:
-            warnings.warn(line, ModelWarning, stacklevel=2)
-        return text
-    data = model_to_data(model)
-    if _depth(data) > _MAX_DEPTH:
-        raise LimitError("the blocks are nested too deeply for a file; convert to a fault tree")
-    stream = io.StringIO()
-    if format == "json":
-        for piece in json.JSONEncoder(indent=2, ensure_ascii=False).iterencode(data):
-            if stream.write(piece) and stream.tell() > _MAX_JSON_CHARACTERS:
-                raise LimitError("JSON must repeat the shared blocks too often; write YAML")
-        return stream.getvalue() + "\n"
-    yaml = YAML(typ="safe", pure=True)
-    yaml.representer.sort_base_mapping_type_on_output = False
-    yaml.default_flow_style, yaml.width = None, 100
-    yaml.dump(data, stream)
-    return stream.getvalue()
-
-
-def _depth(data: Any) -> int:
-    depth, level = 0, [data]
-    while level and depth <= _MAX_DEPTH:
-        inner = (v for x in level for v in (x.values() if isinstance(x, dict) else x))
-        level = list(
-            {id(value): value for value in inner if isinstance(value, dict | list)}.values()
-        )
-        depth += 1
-    return depth
+def write_model(model: Model, file_format: FileFormat) -> str:
+    """The text of a model in a format, with a warning for whatever that leaves out."""
+    assert file_format.write is not None
+    text, losses = file_format.write(model)
+    for loss in losses:
+        warn(loss)
+    return text

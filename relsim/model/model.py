@@ -10,7 +10,6 @@ from typing import Any, TypedDict, TypeGuard, TypeVar, Unpack
 
 from relsim.errors import KeyPath, ModelError
 from relsim.model.components import Component
-from relsim.model.expressions.arithmetic import keep_reader, reader_of
 from relsim.model.features import basic, declare, features_of, policy, policy_names
 from relsim.model.kinds import kind_of
 from relsim.model.lowering.pipeline import Lowering
@@ -26,6 +25,7 @@ from relsim.model.policies.resources import Crew, Stock
 from relsim.model.references import check_references
 from relsim.model.rewards import COMPONENT_FIELDS, Reward
 from relsim.model.structures.base import Structure, StructureFunction
+from relsim.model.templates import template_of
 from relsim.model.units.quantities import require_dimension, typed_units
 from relsim.model.validation import FrozenMap, PendingWarnings, assign, invalid, named, number
 from relsim.results import Displayed
@@ -219,11 +219,14 @@ class Model(Displayed):
         -------
         Model
         """
-        copy = Model(**{**self.__getstate__(), **changes})
+        given = {key: _snapshot(value) for key, value in changes.items()}
+        copy = Model(**{**self.__getstate__(), **given})
         if copy.time_unit == self.time_unit:
             typed_units(copy).include(typed_units(self))
-        if changes.keys() <= {"name", "description", "measures", "claims"}:
-            keep_reader(copy, reader_of(self))
+        # Any other change holds plain numbers, which would not follow the parameters.
+        labels_only = changes.keys() <= {"name", "description", "measures", "claims"}
+        if labels_only and (template := template_of(self)):
+            template.then(lambda model: model.replace(**given)).attach(copy)
         return copy
 
     def with_top(self, gate: str) -> Model:
@@ -240,8 +243,8 @@ class Model(Displayed):
         """
         structure = kind_of(self.structure).with_top(self.structure, self, gate)
         part = self.replace(structure=structure, measures=(), claims=())
-        if read := reader_of(self):
-            keep_reader(part, lambda: read().with_top(gate))
+        if template := template_of(self):
+            template.then(lambda model: model.with_top(gate)).attach(part)
         return part
 
     def derived(self, key: Hashable, make: Callable[[], T]) -> T:
@@ -400,3 +403,10 @@ def _errors_at(section: str, key: str | int, prefix: str = "") -> Iterator[None]
         yield
     except ModelError as error:
         raise ModelError(prefix + error.message, (section, key)) from None
+
+
+def _snapshot(value: Any) -> Any:
+    """An argument that can be used again later, whatever the caller does with the original."""
+    if isinstance(value, Iterator | list | set):
+        return tuple(value)
+    return dict(value) if isinstance(value, dict) else value

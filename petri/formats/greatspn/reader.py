@@ -17,20 +17,23 @@ from petri.formats.greatspn.syntax import NetSymbols, Parameter, read_expression
 from petri.model.formulas import KEYWORDS, Formula, Term, term
 from petri.model.parsing import parse
 from relsim.errors import ModelError
-from relsim.formats.loader import LoadedModel
 from relsim.formats.model_file.parameters import ParameterScope
-from relsim.formats.model_file.reader import Overrides
+from relsim.formats.protocol import Builder, LoadedModel
+from relsim.formats.source import Source
 from relsim.formats.xml import Element
 from relsim.model.expressions.evaluation import evaluate
 from relsim.model.expressions.syntax import NAME
+from relsim.model.templates import Overrides
 from relsim.model.validation import integer, unique_name
 
 _FIELDS = {"nservers": "number of servers", "mult": "multiplicity", "last-binding": "value"}
 
 
-def read_greatspn(root: Element, overrides: Overrides, name: str | None) -> LoadedModel:
-    page, title = project.net_page(root, name)
-    return _GreatSpnReader(root, page, overrides).model(title)
+def read_greatspn(source: Source) -> Builder:
+    """Parse a project. The net's subnets and delays depend on its parameters, so they wait."""
+    root = source.xml()
+    page, title = project.net_page(root, source.net)
+    return lambda overrides: _GreatSpnReader(root, page, overrides).model(title)
 
 
 class _ExpressionField(NamedTuple):
@@ -78,7 +81,7 @@ class _GreatSpnReader:
         for field in self.read:
             self._warn_of_arithmetic(field)
         document.remarks += project.unread_measures(self.root, self.page)
-        model, remarks = document.model(self.overrides)
+        model, remarks = document.document()(self.overrides)
         # Those in a density reach the model as numbers.
         worked_in = {f"parameter '{name}' is never used" for name in self._used_parameters()}
         return model, [remark for remark in remarks if remark.message not in worked_in]

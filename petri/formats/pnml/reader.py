@@ -13,15 +13,19 @@ from petri.formats.pnml.relsim_data import RelsimData
 from petri.formats.pnml.timing import PipeParameters, TimingReader
 from petri.formats.pnml.token_classes import TokenClasses
 from petri.formats.pnml.toolspecific import parse_float
-from relsim.formats.loader import LoadedModel
-from relsim.formats.model_file.reader import Overrides
+from relsim.formats.foreign import refuse_foreign
+from relsim.formats.model_file.document import Document
+from relsim.formats.source import Source
 from relsim.formats.xml import Element
 
 PIPE_TYPE = "P/T net"
 
 
-def read_pnml(root: Element, overrides: Overrides, name: str | None) -> LoadedModel:
-    net = _select_pnml_net(root, name)
+def read_pnml(source: Source) -> Document:
+    """Translate one net of a file to a model file."""
+    refuse_foreign(source)  # TAPAAL's files have the same root
+    root = source.xml()
+    net = _select_pnml_net(root, source.net)
     kind = net.attributes.get("type", "")
     if re.search("symmetric|highlevel|hlpng", kind, re.IGNORECASE):
         raise net.error(COLOURED)
@@ -33,7 +37,7 @@ def read_pnml(root: Element, overrides: Overrides, name: str | None) -> LoadedMo
     if title := _name_of(net):
         document.sections["name"] = title
     _read_net(net, document)
-    return document.model(overrides)
+    return document.document()
 
 
 def _select_pnml_net(root: Element, wanted: str | None) -> Element:

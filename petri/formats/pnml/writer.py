@@ -15,7 +15,7 @@ from xml.etree.ElementTree import Element, SubElement
 
 from petri.formats.model_file import transition_to_data
 from petri.formats.pnml.relsim_data import TIMING, write_relsim_data
-from petri.model.net import ARC_KEYS, Net
+from petri.model.net import ARC_KEYS, Net, net_of
 from relsim.formats.model_file.writer import model_to_data
 from relsim.model.model import Model
 
@@ -47,6 +47,12 @@ class PnmlWriter(ABC):
         for node in nodes:
             if node not in self.ids:
                 self.ids[node] = self.new_id(self.as_id(*node))
+
+    @classmethod
+    def write_model(cls, model: Model) -> tuple[str, list[str]]:
+        """The text of a model whose structure is a net, and what other tools will miss in it."""
+        writer = cls(net_of(model, "PNML"))
+        return writer.write(model), writer.warnings()
 
     def is_id(self, tag: str, name: str) -> bool:
         return bool(re.fullmatch(r"[A-Za-z_][\w.-]*", name, re.ASCII))
@@ -172,6 +178,6 @@ class IsoPnmlWriter(PnmlWriter):
         if not self.unsupported:
             return []
         return [
-            f"standard PNML has no {', '.join(self.unsupported)}; relsim reads them back, but other "
-            "tools see another net"
+            f"standard PNML has no {', '.join(self.unsupported)}; relsim reads them back, but "
+            "other tools see another net"
         ]

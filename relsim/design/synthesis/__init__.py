@@ -2,12 +2,11 @@
 
 from functools import partial
 
-from relsim.design.problem import Dialect, ProblemKind
+from relsim.design.problem import ProblemKind
 from relsim.design.synthesis import cost_solver, reliability_solver
 from relsim.design.synthesis.parts import CountLimit, HeatExchanger, Linear, Material, OperatingUnit
 from relsim.design.synthesis.problems import ReliableSynthesis, Synthesis
-from relsim.design.synthesis.reading import read_dialect, read_problem
-from relsim.formats.pgraph import solver_input, studio
+from relsim.design.synthesis.reading import read_problem
 
 KINDS: tuple[ProblemKind, ...] = (
     ProblemKind("synthesis", Synthesis, partial(read_problem, Synthesis), cost_solver.solve),
@@ -17,10 +16,6 @@ KINDS: tuple[ProblemKind, ...] = (
         partial(read_problem, ReliableSynthesis),
         reliability_solver.solve,
     ),
-)
-DIALECTS: tuple[Dialect, ...] = (
-    Dialect(solver_input.recognises, partial(read_dialect, solver_input.translate)),
-    Dialect(studio.recognises, partial(read_dialect, studio.translate)),
 )
 
 __all__ = [

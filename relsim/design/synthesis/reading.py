@@ -1,51 +1,27 @@
-"""Synthesis problems from a design file, and from the files of the P-graph tools."""
+"""Synthesis problems from a design file."""
 
 from __future__ import annotations
 
-import dataclasses
-import warnings
-from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeVar
 
 from relsim.design.reading import fields_of, names
 from relsim.design.synthesis.axioms import PGraphAxioms
 from relsim.design.synthesis.parts import CountLimit, HeatExchanger, Linear, Material, OperatingUnit
-from relsim.design.synthesis.problems import SECTIONS, Superstructure, Synthesis
-from relsim.errors import ModelError, ModelWarning
+from relsim.design.synthesis.problems import SECTIONS, Superstructure
 from relsim.formats.model_file.entries import FileEntry
 from relsim.formats.model_file.parameters import ParameterScope
+from relsim.formats.protocol import emit_warnings
 
 T = TypeVar("T")
 P = TypeVar("P", bound=Superstructure)
 
-_MAX_WARNINGS = 20
-
 
 def read_problem(kind: type[P], entry: FileEntry, numbers: ParameterScope) -> P:
     problem = _read_record(kind, entry, numbers, "")
-    _warn([entry.at(path).error(message) for path, message in PGraphAxioms(problem).unused()])
-    return problem
-
-
-def read_dialect(
-    translate: Callable[[bytes, str], tuple[FileEntry, list[ModelError]]], data: bytes, file: str
-) -> Synthesis:
-    """`translate` gives the entries of a design file's `synthesis`, and remarks on the rest."""
-    entry, remarks = translate(data, file)
-    _warn(remarks)
-    problem = read_problem(
-        Synthesis, entry, ParameterScope(dataclasses.replace(entry, value={}), {})
+    emit_warnings(
+        [entry.at(path).error(message) for path, message in PGraphAxioms(problem).unused()]
     )
-    return problem.replace(name=Path(file).stem, source=entry)
-
-
-def _warn(remarks: list[ModelError]) -> None:
-    lines = [str(remark) for remark in remarks[:_MAX_WARNINGS]]
-    if left := remarks[_MAX_WARNINGS:]:
-        lines.append(f"{left[0].file}: {len(left)} more entries have no effect")
-    for line in lines:
-        warnings.warn(line, ModelWarning, stacklevel=6)
+    return problem
 
 
 def _read_record(kind: type[T], entry: FileEntry, numbers: ParameterScope, prefix: str) -> T:

@@ -63,13 +63,7 @@ _DEFAULTS = {
 }
 
 
-def read_components(
-    entry: FileEntry, time_unit: str, typed: TypedUnits
-) -> tuple[dict[str, FileEntry], Path, list[str]]:
-    """The components of the table that an entry names, its file, and remarks on empty cells.
-
-    `typed` is told of each number with a unit.
-    """
+def _open(entry: FileEntry) -> tuple[Path, Table]:
     options = ["sheet", "encoding", "decimal", "columns"]
     fields = {"file": entry} if isinstance(entry.value, str) else entry.fields(["file"], options)
     path = Path(entry.file or "").parent / fields.pop("file").text("a file").replace("\\", "/")
@@ -85,17 +79,21 @@ def read_components(
             for role, e in fields["columns"].mapping("roles with headings").items()
         }
     with entry.placing():
-        reader = _ComponentTableReader(read_table(path, _ROLES, **given), time_unit, typed)
-        components = reader.components()
-        return components, path, list(reader.gaps(components))
+        return path, read_table(path, _ROLES, **given)
 
 
-class _ComponentTableReader:
-    def __init__(self, table: Table, time_unit: str, typed: TypedUnits) -> None:
-        self.table, self.time_unit, self.typed = table, time_unit, typed
+class ComponentTable:
+    """The table that an entry of a model file names. Its file is read once, here."""
 
-    def components(self) -> dict[str, FileEntry]:
-        table, found = self.table, dict[str, FileEntry]()
+    def __init__(self, entry: FileEntry, time_unit: str) -> None:
+        self.path, self.table = _open(entry)
+        self.time_unit = time_unit
+        with entry.placing():
+            self.names = self._check_columns()
+
+    def _check_columns(self) -> Column:
+        """It gives the column of names."""
+        table = self.table
         if (names := table.column("name")) is None:
             raise table.error("no column is known as the name; head one 'name'")
         for column in table.of(None):  # a unit that is left out would change the figures
@@ -109,12 +107,17 @@ class _ComponentTableReader:
                 )
         read_clocks(table, _TIMES, self.time_unit)
         self._require_no_unit_in_titles()
+        return names
+
+    def components(self, typed: TypedUnits) -> dict[str, FileEntry]:
+        """The entry of each row, by name. `typed` is told of each number with a unit."""
+        table, names, found = self.table, self.names, dict[str, FileEntry]()
         for row in table.rows:
             if not (name := unicodedata.normalize("NFC", names.text(row))):
                 raise table.error("this row has no name; give it one", row)
             if name in found:
                 raise table.error(f"'{name}' is already on line {found[name].line}; rename it", row)
-            found[name] = self._at(row, name, self._fields(row))
+            found[name] = self._at(row, name, self._fields(row, typed))
         if unused := [repr(table.label(column)) for column in table.of(None)]:
             table.warn(
                 f"not used: {', '.join(unused[:20])}; columns: {{ROLE: HEADING}} gives a column a "
@@ -187,7 +190,7 @@ class _ComponentTableReader:
             value = [self._at(row, label, inner) for inner in value]
         return FileEntry(value, label, self.table.file, row.line)
 
-    def _fields(self, row: Row) -> dict[str, Any]:
+    def _fields(self, row: Row, typed: TypedUnits) -> dict[str, Any]:
         fields: dict[str, Any] = {}
         written = {}
         for column in self.table.columns:
@@ -202,9 +205,9 @@ class _ComponentTableReader:
                 elif role in _KEY_PATHS:
                     key, kind, parameter = _KEY_PATHS[role]
                     body = fields.setdefault(key, {}).setdefault(kind, {})
-                    body[parameter] = self._number(column, row)
+                    body[parameter] = self._number(column, row, typed)
                 else:
-                    fields[role] = self._number(column, row)
+                    fields[role] = self._number(column, row, typed)
         for key, value in written.items():
             # A column that only names the distribution must agree with the numbers beside it.
             if key in fields and [str(value).lower()] != list(fields[key]):
@@ -217,7 +220,7 @@ class _ComponentTableReader:
             fields.setdefault(key, value)
         return fields
 
-    def _number(self, column: Column, row: Row) -> str:
+    def _number(self, column: Column, row: Row, typed: TypedUnits) -> str:
         """In the model's unit. A cell that is no number may be a parameter or an expression."""
         if column.text(row).startswith("#"):
             raise ModelError("that is a spreadsheet's error; mend its formula")
@@ -256,7 +259,7 @@ class _ComponentTableReader:
         # In a table 1/h is a unit, and not one over an hour.
         spelt = re.sub(r"^1\s*/", "/", unit)
         if not spelt[0].isdigit() and spelt[0] != "%":
-            self.typed.quantities[f"{value!r} {spelt}"] = size
+            typed.quantities[f"{value!r} {spelt}"] = size
         return repr(size)
 
 

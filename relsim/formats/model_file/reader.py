@@ -6,35 +6,37 @@ import dataclasses
 from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from relsim.errors import ModelError
 from relsim.formats.model_file.claims import read_claim
 from relsim.formats.model_file.entries import FileEntry, check_alias_expansion
 from relsim.formats.model_file.parameters import ParameterScope
 from relsim.formats.model_file.records import SECTIONS, read_record
 from relsim.formats.model_file.sections import STRUCTURE_SECTIONS
-from relsim.model.expressions.arithmetic import keep_reader
+from relsim.formats.protocol import LoadedModel
 from relsim.model.model import Model
 from relsim.model.policies.disruptions import Outage
+from relsim.model.templates import Overrides
 from relsim.model.units.quantities import typed_units
+
+if TYPE_CHECKING:
+    from relsim.formats.model_file.component_table import ComponentTable
+
+TableOpener = Callable[[FileEntry, str], "ComponentTable"]
 
 FORMAT = 1
 TABLES_READ = "tables read"
 """The key under which a model keeps the files of its component tables."""
-
-Overrides = Mapping[str, float | str]
 
 _TEXTS = ("name", "description", "time_unit")
 _KEYS = ("format", "$schema", *_TEXTS, *SECTIONS, "parameters", "outage", "measures", "claims")
 
 
 def read_model(
-    root: FileEntry, default_name: str, overrides: Overrides
-) -> tuple[Model, list[ModelError]]:
+    root: FileEntry, default_name: str, overrides: Overrides, table_at: TableOpener
+) -> LoadedModel:
     """The model, and remarks on the entries that have no effect."""
     require_known_format(root)
-    given = dict(overrides)
     fields, structure_key = _top_level_fields(root)
     structure_section = STRUCTURE_SECTIONS[structure_key]
     for key, entry in fields.items():
@@ -46,7 +48,8 @@ def read_model(
         return fields[key] if present else dataclasses.replace(root, value=empty)
 
     numbers = ParameterScope(section("parameters", {}), overrides, time_unit_of(fields))
-    fields["components"], tables, gaps = _read_component_sources(section("components", {}), numbers)
+    listed_parts = section("components", {})
+    fields["components"], tables, gaps = _read_component_sources(listed_parts, numbers, table_at)
     with fields[structure_key].placing():
         structure = structure_section.read(fields[structure_key], numbers)
     read: dict[str, Callable[..., Any]] = {
@@ -86,7 +89,6 @@ def read_model(
             parameters=numbers.parameters,
         )
     typed_units(model).include(numbers.typed)
-    keep_reader(model, lambda: read_model(root, default_name, given)[0])
     if numbers.typed.parameters:  # only now can a time be held against the units of its parameters
         for label, entry in [*zip(measures, listed, strict=True), *claimed.items()]:
             with entry.placing():
@@ -117,20 +119,27 @@ def time_unit_of(fields: Mapping[str, FileEntry]) -> str:
     return fields["time_unit"].text("some text") if "time_unit" in fields else ""
 
 
+def open_table(entry: FileEntry, time_unit: str) -> ComponentTable:
+    """Read the table of components that an entry names."""
+    from relsim.formats.model_file.component_table import ComponentTable  # seldom needed
+
+    return ComponentTable(entry, time_unit)
+
+
 def _read_component_sources(
-    section: FileEntry, numbers: ParameterScope
+    section: FileEntry, numbers: ParameterScope, table_at: TableOpener
 ) -> tuple[FileEntry, list[Path], list[str]]:
     """The components, from named entries, from tables, or from a list of both."""
-    components, files, gaps = dict[str, FileEntry](), [], []
+    components, files, gaps = dict[str, FileEntry](), list[Path](), list[str]()
     for piece in section.value if isinstance(section.value, list) else [section]:
         named = piece.value if isinstance(piece.value, dict) else {}
         texts = [key.lower() for key, entry in named.items() if isinstance(entry.value, str)]
         if "file" in texts or (isinstance(piece.value, str) and "." in piece.value):
-            from relsim.formats.model_file.component_table import read_components
-
-            named, file, empty = read_components(piece, numbers.time_unit, numbers.typed)
-            files.append(file)
-            gaps += empty
+            table = table_at(piece, numbers.time_unit)
+            with piece.placing():
+                named = table.components(numbers.typed)
+            files.append(table.path)
+            gaps += table.gaps(named)
         else:
             piece.mapping("named components, or the file of a table of them")
         for name, entry in named.items():

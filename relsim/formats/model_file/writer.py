@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+import io
+import json
 from typing import Any
 
-from relsim.errors import UnsupportedError
+from ruamel.yaml import YAML
+
+from relsim.errors import LimitError, UnsupportedError
 from relsim.formats.model_file.plain_data import record_to_data, without_empty
 from relsim.formats.model_file.reader import FORMAT
 from relsim.formats.model_file.records import SECTIONS
@@ -14,6 +18,37 @@ from relsim.model.expressions.syntax import NAME
 from relsim.model.features import declared_features, require_features
 from relsim.model.kinds import kind_of
 from relsim.model.model import Model
+
+_MAX_JSON_CHARACTERS = 50_000_000  # JSON has no aliases, so shared blocks are written again
+_MAX_DEPTH = 180  # mappings and lists within each other, well within what the reader takes
+
+
+def write_yaml(model: Model) -> tuple[str, list[str]]:
+    """The text of a model file, which leaves nothing out."""
+    yaml, stream = YAML(typ="safe", pure=True), io.StringIO()
+    yaml.representer.sort_base_mapping_type_on_output = False
+    yaml.default_flow_style, yaml.width = None, 100
+    yaml.dump(_check_depth(model_to_data(model)), stream)
+    return stream.getvalue(), []
+
+
+def write_json(model: Model) -> tuple[str, list[str]]:
+    """The same in JSON."""
+    encoder, stream = json.JSONEncoder(indent=2, ensure_ascii=False), io.StringIO()
+    for piece in encoder.iterencode(_check_depth(model_to_data(model))):
+        if stream.write(piece) and stream.tell() > _MAX_JSON_CHARACTERS:
+            raise LimitError("JSON must repeat the shared blocks too often; write YAML")
+    return stream.getvalue() + "\n", []
+
+
+def _check_depth(data: dict[str, Any]) -> dict[str, Any]:
+    level: list[Any] = [data]
+    for _ in range(_MAX_DEPTH):
+        inner = (v for x in level for v in (x.values() if isinstance(x, dict) else x))
+        level = list({id(v): v for v in inner if isinstance(v, dict | list)}.values())
+    if level:
+        raise LimitError("the blocks are nested too deeply for a file; convert to a fault tree")
+    return data
 
 
 def model_to_data(model: Model) -> dict[str, Any]:

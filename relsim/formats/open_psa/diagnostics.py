@@ -20,6 +20,11 @@ class Diagnostics:
     def add(self, kind: str, element: Element, message: str) -> None:
         self._kinds.setdefault(kind, {}).setdefault(element, message)
 
+    def copy(self) -> Diagnostics:
+        twin = Diagnostics()
+        twin._kinds = {kind: dict(messages) for kind, messages in self._kinds.items()}
+        return twin
+
     @contextmanager
     def muted(self) -> Iterator[None]:
         """For reading what bears on no result."""

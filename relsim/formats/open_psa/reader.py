@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import copy
-import warnings
 from collections.abc import Container, Mapping, Sequence
 from pathlib import Path
 
 from relsim.command_lines import command_line
-from relsim.errors import ModelError, ModelWarning
+from relsim.errors import ModelError
 from relsim.formats.open_psa.ccf_groups import expand_ccf_group
 from relsim.formats.open_psa.definitions import Definitions
 from relsim.formats.open_psa.diagnostics import Diagnostics
@@ -19,6 +18,8 @@ from relsim.formats.open_psa.formulas import FormulaReader
 from relsim.formats.open_psa.initiating_events import InitiatingEventReader
 from relsim.formats.open_psa.overrides import classify_overrides
 from relsim.formats.open_psa.symbols import MefDefinition
+from relsim.formats.protocol import Builder, LoadedModel, emit_warnings
+from relsim.formats.source import Source
 from relsim.formats.xml import Element
 from relsim.model.components import Component
 from relsim.model.expressions.curves import Curve
@@ -27,34 +28,40 @@ from relsim.model.model import Model
 from relsim.model.structures.base import topological_order
 from relsim.model.structures.fault_tree import FaultTree
 from relsim.model.structures.gates import Constant, Gate, Or
+from relsim.model.templates import Overrides
 
 
-def read_open_psa(
-    roots: Sequence[Element], overrides: Mapping[str, float | str]
-) -> tuple[Model, list[ModelError]]:
-    """The model, and remarks on what in the files has no effect or could be read otherwise.
+def read_open_psa(source: Source) -> Builder:
+    """Parse a file and those given with it.
 
-    `overrides` sets parameters, house events, the frequencies of initiating events, and the
-    probabilities of basic events.
+    The values bound to it may set parameters, house events, the frequencies of initiating events,
+    and the probabilities of basic events.
     """
-    diagnostics = Diagnostics()
-    try:
-        return _OpenPsaReader(roots, overrides, diagnostics).model(), diagnostics.listed()
-    except ModelError:
-        for remark in diagnostics.listed("histogram", "lognormal"):  # which may be the cause
-            warnings.warn(str(remark), ModelWarning, stacklevel=2)
-        raise
+    roots = [each.xml() for each in (source, *source.with_files)]
+    xfta_files = {root.file for root in roots if root.tag.endswith(XFTA_ROOT)}
+    of_dialects = Diagnostics()
+    roots = [standardize(root, of_dialects) for root in roots]
+
+    def build(overrides: Overrides) -> LoadedModel:
+        diagnostics = of_dialects.copy()
+        try:
+            model = _OpenPsaReader(roots, xfta_files, overrides, diagnostics).model()
+        except ModelError:
+            emit_warnings(diagnostics.listed("histogram", "lognormal"))  # which may be the cause
+            raise
+        return model, diagnostics.listed()
+
+    return build
 
 
 class _OpenPsaReader:
     def __init__(
         self,
         roots: Sequence[Element],
-        overrides: Mapping[str, float | str],
+        xfta_files: Container[str],
+        overrides: Overrides,
         diagnostics: Diagnostics,
     ) -> None:
-        xfta_files = {root.file for root in roots if root.tag.endswith(XFTA_ROOT)}
-        roots = [standardize(root, diagnostics) for root in roots]
         self.root = roots[0]
         self.diagnostics = diagnostics
         self.defined = Definitions(roots, diagnostics)

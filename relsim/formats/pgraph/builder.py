@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 from relsim.errors import ModelError, suggestion
+from relsim.formats.model_file.document import Document
 from relsim.formats.model_file.entries import FileEntry
 from relsim.model.expressions.syntax import NUMBER
 
@@ -91,8 +93,8 @@ class SynthesisBuilder:
         else:
             self._exclusions.append(self._entry(distinct, name, line))
 
-    def entries(self) -> tuple[FileEntry, list[ModelError]]:
-        """The body of a `synthesis` problem, and remarks on what in the file has no effect."""
+    def document(self, title: str) -> Document:
+        """The design file of a `synthesis` problem. `title` is what messages call the format."""
         units = {}
         for name, entry in self._units.items():
             if any(entry.mapping()[side].value for side in ("inputs", "outputs")):
@@ -111,4 +113,6 @@ class SynthesisBuilder:
         }
         body["units"] = FileEntry(units, "units", self.file, 1)
         body["exclusions"] = FileEntry(self._exclusions, "exclusions", self.file, 1)
-        return FileEntry(body, "the problem", self.file, 1), self.remarks
+        problem = FileEntry(body, "the problem", self.file, 1)
+        root = FileEntry({"synthesis": problem}, "the problem", self.file, 1)
+        return Document(root, Path(self.file).stem, self.remarks, title)

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-import codecs
 import math
 import re
 from collections.abc import Collection, Iterable, Mapping
 from difflib import get_close_matches
 
-from relsim.errors import ModelError, suggestion
-from relsim.formats.model_file.entries import FileEntry
+from relsim.errors import suggestion
+from relsim.formats.model_file.document import Document
 from relsim.formats.pgraph.builder import SynthesisBuilder
+from relsim.formats.source import Source
 from relsim.formats.text import decode
 
 _FILE_TYPE = "PNS_problem_v1"
@@ -30,16 +30,15 @@ _START = re.compile(rf"\s*(file_(type|name)\s*=|({'|'.join(_SECTIONS[:2])}):[ \t
 _Line = tuple[int, str]
 
 
-def recognises(data: bytes) -> bool:
-    wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    return bool(_START.match(data[:400].decode("utf-16" if wide else "utf-8-sig", "replace")))
+def is_solver_input(source: Source) -> bool:
+    return bool(_START.match(source.preview[:400]))
 
 
-def translate(data: bytes, file: str) -> tuple[FileEntry, list[ModelError]]:
-    """The body of a `synthesis` problem, and remarks on what in the file has no effect."""
-    reader = _SolverInputReader(decode(data, file), file)
+def read_solver_input(source: Source) -> Document:
+    """Translate a file to a design file."""
+    reader = _SolverInputReader(decode(source.data, source.file), source.file)
     reader.read()
-    return reader.network.entries()
+    return reader.network.document("a P-graph problem")
 
 
 class _SolverInputReader:

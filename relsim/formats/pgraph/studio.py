@@ -6,10 +6,11 @@ import math
 import re
 from collections.abc import Collection, Iterator, Mapping
 
-from relsim.errors import ModelError, suggestion
-from relsim.formats.model_file.entries import FileEntry
+from relsim.errors import suggestion
+from relsim.formats.model_file.document import Document
 from relsim.formats.pgraph.builder import SynthesisBuilder
-from relsim.formats.xml import Element, is_xml, parse_xml
+from relsim.formats.source import Source
+from relsim.formats.xml import Element
 
 _TYPES = {"0": "raw_materials", "1": "intermediates", "2": "products"}
 _DEFAULT = -1
@@ -56,16 +57,11 @@ _LISTS = ("Materials", "OperatingUnits", "Edges", "MutualExclusions")
 _MULTI_PERIOD_TAGS = ("Periods", "MultiExcept", "Storages")
 
 
-def recognises(data: bytes) -> bool:
-    head = data[:2000].replace(b"\0", b"")
-    return is_xml(data) and bool(re.match(rb"(?s)[^<]*(<[?!].*?>\s*)*?<PGraph[\s>]", head))
-
-
-def translate(data: bytes, file: str) -> tuple[FileEntry, list[ModelError]]:
-    """The body of a `synthesis` problem, and remarks on what in the file has no effect."""
-    reader = _StudioReader(parse_xml(data, file))
+def read_studio(source: Source) -> Document:
+    """Translate a file to a design file."""
+    reader = _StudioReader(source.xml())
     reader.read()
-    return reader.network.entries()
+    return reader.network.document("a P-Graph Studio problem")
 
 
 def _children(parent: Element, known: Collection[str]) -> list[Element]:

@@ -14,6 +14,7 @@ from typing import Any
 
 from relsim.errors import ModelError, ModelWarning, suggestion
 from relsim.formats.foreign import refuse_foreign
+from relsim.formats.source import Source
 from relsim.formats.spreadsheets import grids, workbooks
 from relsim.formats.spreadsheets.body import data_rows
 from relsim.formats.spreadsheets.grids import Grid, Row, Value
@@ -97,7 +98,7 @@ def read_table(
     if workbooks.is_workbook(data, file):
         return Table(workbooks.workbook_grid(data, sheet, vocabulary, file), file, vocabulary, mark)
     try:
-        refuse_foreign(data, file, tables=False)
+        refuse_foreign(Source(data, file), tables=False)
     except ModelError as error:  # whose remedy is for one who wants a model
         what = error.message.partition("; ")[0].removesuffix(", not a model")
         raise ModelError(f"{what}; give a table, as CSV or .xlsx", file=file) from None

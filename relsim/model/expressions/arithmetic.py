@@ -12,12 +12,12 @@ import functools
 import math
 import operator
 import warnings
-import weakref
 from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
 from relsim.model.expressions.curves import Curve, apply
+from relsim.model.templates import template_of
 
 _EXACT_OPERATIONS: dict[str, Callable[[Fraction, Fraction], Fraction]] = {
     "add": operator.add, "sub": operator.sub, "mul": operator.mul, "div": operator.truediv,
@@ -27,7 +27,6 @@ _SHORT_DECIMAL_DIGITS = 12  # digits; a longer decimal may be a simple fraction,
 _MAX_EXACT_POWER = 64
 
 _legacy_rounding = contextvars.ContextVar("as_first_released", default=False)
-_readers: dict[int, Callable[[], Any]] = {}
 
 
 @functools.lru_cache(maxsize=1 << 12)
@@ -78,24 +77,13 @@ def _nearest_float(exact: Fraction, rounded: float) -> float:
         return rounded
 
 
-def keep_reader(subject: object, read: Callable[[], Any] | None) -> None:
-    """Note how to read a model or a design problem again, for as long as it lives."""
-    if read is not None:
-        _readers[id(subject)] = read
-        weakref.finalize(subject, _readers.pop, id(subject), None)
-
-
-def reader_of(subject: object) -> Callable[[], Any] | None:
-    return _readers.get(id(subject))
-
-
 def reread_with_legacy_rounding(subject: object) -> Any:
     """With the floats that the first release read from its file; None if it is from no file."""
-    if (read := reader_of(subject)) is None:
+    if (template := template_of(subject)) is None:
         return None
     token = _legacy_rounding.set(True)
     try:
         with warnings.catch_warnings(action="ignore"):
-            return read()
+            return template.bind({})
     finally:
         _legacy_rounding.reset(token)

@@ -169,12 +169,6 @@ def test_a_broken_net_is_refused_with_its_line(text, old, new, message, write, r
     assert f"net.any{message}" in outcome.err
 
 
-def test_relsim_load_says_where_nets_are_read():
-    for text in (NET, PNML, PROJECT):
-        with pytest.raises(relsim.ModelError, match=r"petri\.load"):
-            relsim.loads(text)
-
-
 def test_what_other_tools_would_miss_is_said():
     model = petri.loads(NET)
     with pytest.warns(relsim.ModelWarning, match="no capacities, times or priorities"):

@@ -215,7 +215,7 @@ def test_only_wildcards_in_paths_are_expanded(write, tmp_path, monkeypatch, type
     with monkeypatch.context() as patch:
         patch.chdir(tmp_path)
         patch.setattr(sys, "platform", "win32")
-        assert normalize_arguments(typed) == meant
+        assert normalize_arguments(typed, {"-m", "--set", "--sweep"}) == meant
 
 
 def test_a_file_is_saved_though_a_virus_scanner_holds_it_for_a_moment(tmp_path, monkeypatch):
