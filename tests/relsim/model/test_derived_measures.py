@@ -55,22 +55,24 @@ def test_it_is_solved_simulated_and_verified_from_python(define):
 def test_it_is_solved_simulated_and_verified_from_the_command_line(
     define, relsim_cli, write, claim, status
 ):
-    assert DOWNTIME_BY_20 * 60 == close(71.85, 1e-4)
+    assert close(71.85, 1e-4) == DOWNTIME_BY_20 * 60
     file = write(UNIT + f"claims: {{total_downtime@20: {claim}}}")
     for command in ("solve", "simulate"):
         (result,) = relsim_cli(command, file, "-m", "lost@20", "--json").json["results"]
         assert result["measure"] == "total_downtime@20"
         assert result["low"] <= DOWNTIME_BY_20 <= result["high"]
-    outcome = relsim_cli("verify", file, "--tolerance", "0.05")
+    outcome = relsim_cli("verify", file, "--engine", "markov", "--engine", "compiled")
     assert outcome.status == status
     assert "total_downtime@20 (h)" in outcome.out
 
 
 def test_inputs_are_run_to_a_finer_tolerance_where_the_formula_magnifies_their_errors(define):
     define("spread", "lifetime_variance / mttf**2")  # 1 for an exponential life
-    report = verify.check(r.loads(UNIT), ["spread", "mttf"], tolerance=0.05)
+    report = verify.check(
+        r.loads(UNIT), ["spread", "mttf"], engines=["markov", "compiled"], tolerance=0.05
+    )
     assert report.verdict == "agree"
-    (simulated,) = (result for result in report.of("spread") if result.engine == "compiled")
+    _, simulated = report.of("spread")
     assert 0.95 * simulated.value <= simulated.low <= 1 <= simulated.high <= 1.05 * simulated.value
 
 
@@ -99,6 +101,18 @@ def test_a_rare_input_is_taken_over_by_a_rare_event_method(define):
     assert report.verdict == "agree"
     assert "importance" in {result.engine for result in report}
     assert all(covers(result, math.expm1(-1e-5) ** -2) for result in report)
+
+
+def test_it_is_swept_checkpointed_and_reported(define, tmp_path):
+    define("spread", "lifetime_variance / mttf**2")
+    asked, file = ["spread", "total_downtime@0:20:10"], tmp_path / "run.checkpoint"
+    first = r.simulate(r.loads(UNIT), asked, checkpoint=file)
+    assert r.simulate(r.loads(UNIT), asked, checkpoint=file).results == first.results
+    assert (first["total_downtime@0"].low, first["total_downtime@0"].high) == (0, 0)
+    assert "total_downtime" in r.to_html(r.solve(r.loads(UNIT), asked))
+    (tmp_path / "m.yaml").write_text(UNIT.replace("90", "m") + "parameters: {m: 1}", "utf-8")
+    sweep = r.sweep(tmp_path / "m.yaml", "m", [45, 90], "total_downtime@20")
+    assert sweep.runs[1]["lost@20"].value == close(DOWNTIME_BY_20)
 
 
 def test_it_takes_the_item_of_its_inputs(define):
@@ -171,7 +185,9 @@ class Given:
     "mut**(mdt - 2)", "mut * (3 - mut) + mdt", "-exp(-mut) / log(mdt + 1)",
     "max(mut - 2, 2 - mut, sqrt(mdt)) - min(mut, mdt)",
 ])  # fmt: skip
-@pytest.mark.parametrize(("mut", "mdt"), [((0.5, 2.5), (1, 3)), ((1, 2), (0, 1)), ((2, 2), (2.5, 9))])
+@pytest.mark.parametrize(
+    ("mut", "mdt"), [((0.5, 2.5), (1, 3)), ((1, 2), (0, 1)), ((2, 2), (2.5, 9))]
+)
 def test_its_interval_holds_the_formula_at_every_value_of_the_inputs(define, formula, mut, mdt):
     define("figure", formula, signed=True)
     result = verify.check(r.loads(UNIT), "figure", engines=[Given(mut=mut, mdt=mdt)])["figure"]

@@ -56,7 +56,8 @@ def test_a_b_life_is_a_quantile_of_the_life(word, share):
 def test_synonyms_are_taken_in_files_claims_and_options(relsim_cli, write):
     claims = "claims: {steady_state_availability: 90%, mean_down_time: 600 min}\n"
     file = write(UNIT + "measures: [mean_time_to_failure]\n" + claims)
-    checks = relsim_cli("verify", file, "--tolerance", "0.05", "--json").json["checks"]
+    engines = "--engine", "markov", "--engine", "compiled", "--tolerance", "0.05"
+    checks = relsim_cli("verify", file, *engines, "--json").json["checks"]
     assert {check["verdict"] for check in checks} == {"agree"}
     assert [c["measure"] for c in checks if c["subject"] == "claim"] == ["availability", "mdt"]
     (result,) = relsim_cli("solve", file, "-m", "mttff", "--json").json["results"]
