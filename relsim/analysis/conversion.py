@@ -11,6 +11,7 @@ from relsim.engine.settings import SettingsKeywords, documents_settings, read_se
 from relsim.errors import ModelError, UnsupportedError, suggestion
 from relsim.formats.protocol import warn
 from relsim.model.features import groups
+from relsim.model.kinds import kind_of
 from relsim.model.measures.expansion import single_system
 from relsim.model.model import Model
 from relsim.model.structures.base import Logic, Structure, StructureFunction
@@ -72,6 +73,9 @@ def _convert_through_gates(to: str, model: Model, settings: SettingsKeywords) ->
     kind, make = _TARGETS[to]
     if isinstance(model.structure, kind):
         return model
+    if not isinstance(model.structure, StructureFunction):
+        noun = kind_of(model.structure).noun
+        raise ModelError(f"{noun} cannot become {to}, which needs components; keep it as it is")
     single_system(model, "a conversion", groups.STRUCTURE_PRESERVING)
     for policy in {"standby", "load sharing"}.intersection(model.policies):
         raise UnsupportedError(f"{policy} can only stand in a block diagram")

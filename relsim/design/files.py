@@ -92,7 +92,7 @@ def loads(text: str, *, parameters: Mapping[str, float | str] | None = None) -> 
     ... name: Belt
     ... replacement_age:
     ...   life: {weibull: {shape: 2, scale: 1000}}
-    ...   planned_cost: 1
+    ...   replacement_cost: 1
     ...   failure_cost: 10
     ... ''')
     >>> type(problem).__name__, problem.name
