@@ -1,6 +1,8 @@
 """Write a reliability model once, solve it exactly, and simulate it independently.
 
-The `verify` package compares the two and judges claimed figures.
+`load` reads a model from a file, and `Model` builds one. `solve` computes its measures, `simulate`
+estimates them by Monte Carlo, and `sweep` repeats either over a parameter. The `verify` package
+compares the two and judges claimed figures.
 """
 
 import importlib

@@ -8,7 +8,7 @@ from typing import Any
 
 from relsim.errors import ModelError, suggestion
 from relsim.formats.model_file.document import Document
-from relsim.formats.model_file.entries import FileEntry
+from relsim.formats.model_file.entries import FileEntry, entries_from_data
 from relsim.formats.xml import Element
 
 
@@ -37,16 +37,7 @@ def select_net(root: Element, nets: Sequence[tuple[str, Element]], name: str | N
 
 def entry_at(element: Element, label: str, data: Any) -> FileEntry:
     """Dictionaries, lists and text as entries on the element's line. Entries stay as they are."""
-    value: Any = data
-    if isinstance(data, FileEntry):
-        return data
-    if isinstance(data, dict):
-        value = {str(key): entry_at(element, str(key), item) for key, item in data.items()}
-    elif isinstance(data, list):
-        value = [entry_at(element, label, item) for item in data]
-    elif data is not None:
-        value = str(data).lower() if isinstance(data, bool) else str(data)
-    return FileEntry(value, label, element.file, element.line)
+    return entries_from_data(data, label, element.file, element.line)
 
 
 class NetFileBuilder:
@@ -83,7 +74,9 @@ class NetFileBuilder:
         """Its place, its transition, and the key under which that holds it."""
         for end in (source, target):
             if end not in self.places and end not in self.transitions:
-                raise arc.error(f"the arc meets '{end}', which is no place or transition; mend it")
+                raise arc.error(
+                    f"the arc meets '{end}', which is no place or transition; correct it"
+                )
         forward = source in self.places
         if forward == (target in self.places) or (inhibits and not forward):
             wanted = (

@@ -47,9 +47,9 @@ def _read_net(entry: FileEntry, numbers: ParameterScope) -> Net:
 
 
 def _read_formula(entry: FileEntry, numbers: ParameterScope, prefix: str) -> Formula:
-    with entry.placing(f"{prefix}{entry.label}: "):
+    with entry.locate_errors(f"{prefix}{entry.label}: "):
         like = "rate" if entry.label.lower() == "weight" else ""  # only their ratios count
-        return parse(numbers.plain(entry, like), numbers.parameters)
+        return parse(numbers.expression(entry, like), numbers.parameters)
 
 
 def _read_place(name: str, entry: FileEntry, numbers: ParameterScope) -> Place:
@@ -59,7 +59,7 @@ def _read_place(name: str, entry: FileEntry, numbers: ParameterScope) -> Place:
         key: field.text("some text") if key == "label" else numbers.number(field, key)
         for key, field in fields.items()
     }
-    with entry.placing(f"{name}: "):
+    with entry.locate_errors(f"{name}: "):
         return Place(**given)
 
 
@@ -76,7 +76,7 @@ def _read_transition(name: str, entry: FileEntry, numbers: ParameterScope) -> Tr
             given[key] = "infinite"
         else:
             given[key] = read_field(key, field, numbers, f"{name}: ")
-    with entry.placing(f"{name}: "):
+    with entry.locate_errors(f"{name}: "):
         return Transition(**given)
 
 
@@ -102,7 +102,7 @@ def _read_reward(entry: FileEntry, numbers: ParameterScope, prefix: str) -> Rewa
             given[key] = {name: numbers.number(amount, key) for name, amount in amounts.items()}
         else:
             given[key] = read_field(key, field, numbers, prefix)
-    with entry.placing(prefix):
+    with entry.locate_errors(prefix):
         return Reward(**given)
 
 

@@ -1,4 +1,4 @@
-"""The same system in another kind of structure."""
+"""Conversion between RBDs, fault trees, success trees and P-graphs, by way of a fault tree."""
 
 from __future__ import annotations
 
@@ -259,7 +259,8 @@ def _add_k_of_n_units(
 
     for seen, material in enumerate(inputs, 1):
         for count in range(max(k - len(inputs) + seen, 1), min(k, seen) + 1):
-            add([material, *[reached(count - 1, seen - 1)] * (count > 1)], reached(count, seen))
+            earlier = [reached(count - 1, seen - 1)] if count > 1 else []
+            add([material, *earlier], reached(count, seen))
             if count < min(seen, k):
                 add([reached(count, seen - 1)], reached(count, seen))
 

@@ -176,14 +176,14 @@ def _read(root: FileEntry, name: str, overrides: Overrides) -> Problem:
     numbers = ParameterScope(section("parameters"), overrides, time_unit_of(fields))
     body = fields[keys[0]]
     check_alias_expansion(body)
-    with body.placing():
+    with body.locate_errors():
         problem = PROBLEM_KINDS[keys[0]].read(body, numbers)
     claimed = section("claims").mapping("figures with values, such as {cost: 1200}")
     header: dict[str, Any] = {"name": name}
     header |= {key: fields[key].text("some text") for key in _TEXTS if key in fields}
     header["claims"] = {key: read_claim(key, entry, numbers, "") for key, entry in claimed.items()}
     places = dataclasses.replace(body, value={**body.mapping(), "claims": section("claims")})
-    with places.placing():
+    with places.locate_errors():
         problem = problem.replace(source=places, **header)
     emit_warnings([e.error(f"parameter '{key}' is never used") for key, e in numbers.unused()])
     return problem

@@ -30,7 +30,7 @@ def record(kind: type[T], **readers: Reader) -> Callable[[FileEntry, ParameterSc
     def read(entry: FileEntry, numbers: ParameterScope) -> T:
         found = fields_of(kind, entry)
         given = {key: readers.get(key, number)(value, numbers) for key, value in found.items()}
-        with entry.placing("" if issubclass(kind, Problem) else f"{entry.label}: "):
+        with entry.locate_errors("" if issubclass(kind, Problem) else f"{entry.label}: "):
             return kind(**given)
 
     return read

@@ -10,8 +10,7 @@ import warnings
 from pathlib import Path
 
 from relsim.errors import LimitError, ModelError, ModelWarning, suggestion
-from relsim.files import require_writable as require_writable
-from relsim.files import write_bytes as write_bytes
+from relsim.files import write_bytes
 
 _SIZE_VARIABLE = "RELSIM_MAX_FILE_MB"
 _DEFAULT_MAX_MEGABYTES = 100

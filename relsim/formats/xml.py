@@ -51,7 +51,7 @@ class Element:
                 raise self.error(f"<{self.tag}> has the unknown attribute '{key}'; {remedy}")
 
     @contextmanager
-    def placing(self, prefix: str = "") -> Iterator[None]:
+    def locate_errors(self, prefix: str = "") -> Iterator[None]:
         """Give the errors of a model object that is built from this element their file and line."""
         try:
             yield

@@ -225,7 +225,7 @@ class _Reader:
         counts = self.table.column("count")
         for column in self.table.of("factor"):
             if self._given(column, row):
-                with self.table.placing(row, column):
+                with self.table.locate_errors(row, column):
                     value, unit = self.table.quantity(column, row)
                     # Brackets in a factor's heading explain it, and are no unit.
                     if unit == "%":
@@ -251,7 +251,7 @@ class _Reader:
         if len(filled) > 1:
             message = "it has both a rate and an mttf; keep one, or give --column ignore=HEADING"
             raise self.table.error(message, row)
-        with self.table.placing(row, filled[0]):
+        with self.table.locate_errors(row, filled[0]):
             given = self.table.quantity(filled[0], row, units=self.unit_column)
             if filled[0].role == "rate":
                 if given.unit == "%":
@@ -272,7 +272,7 @@ class _Reader:
         own = {}
         for key in KEYS:
             if (column := self.table.column(key)) and self._given(column, row):
-                with self.table.placing(row, column):
+                with self.table.locate_errors(row, column):
                     own[key] = self.table.quantity(column, row)
         common = dict(self.common)
         if "activation_energy" in own or "doubling" in own:  # its own model replaces either kind
@@ -289,5 +289,5 @@ class _Reader:
                     self.unstressed[row.line] = row
                 stress = {key: value for key, value in stress.items() if key not in keys}
         self.unused -= stress.keys() - own.keys()
-        with self.table.placing(row):
+        with self.table.locate_errors(row):
             return acceleration(**stress)

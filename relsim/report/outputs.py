@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from relsim.errors import ModelError
-from relsim.formats.text import require_writable, write_bytes
+from relsim.files import require_writable, write_bytes
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -54,7 +54,7 @@ class _ExpolynomialPiece(NamedTuple):
 
 
 def delay_of(density: Term, parameters: Mapping[str, float]) -> Delay:
-    """The distribution with exactly this density. TruncatedExp is none of ours: see `truncated_exponential`."""
+    """The distribution with exactly this density. For TruncatedExp, see `truncated_exponential`."""
     if reads_marking(density):
         raise ModelError("a general delay cannot depend on tokens; give each case a transition")
     if density.operation in DENSITIES and density.operation != "R":

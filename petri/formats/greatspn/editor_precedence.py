@@ -48,9 +48,9 @@ def precedence_warning(
             tokens = ", ".join(f"#{place} = {count}" for place, count in marking.items())
             return (
                 f"{f'with {tokens} ' if tokens else ''}that is taken as {here:g}, by the usual "
-                f"rules of arithmetic, but GreatSPN's editor {_describe_value(there)}, since it groups and "
-                "divides integers first; to settle it, add brackets, or make a divisor a real, as "
-                "in 2.0 or (1.0*N)"
+                f"rules of arithmetic, but GreatSPN's editor {_describe_value(there)}, since it "
+                "groups and divides integers first; to settle it, add brackets, or make a divisor "
+                "a real, as in 2.0 or (1.0*N)"
             )
     return None
 

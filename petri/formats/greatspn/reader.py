@@ -50,7 +50,7 @@ class _ExpressionField(NamedTuple):
 class _GreatSpnReader:
     def __init__(self, root: Element, page: Element, overrides: Overrides) -> None:
         self.root, self.page = root, page
-        self.document = NetFileBuilder(page)
+        self.builder = NetFileBuilder(page)
         self.elements = project.elements_of(page)
         self.taken = {e["name"] for e in self.elements if e.tag != "arc"}
         self.names = NetSymbols(
@@ -62,26 +62,26 @@ class _GreatSpnReader:
         self.values: dict[str, float] = {}
         self.read: list[_ExpressionField] = []
         self.variable_arcs: dict[str, list[VariableArc]] = {}
-        self.subnets = SubnetBuilder(self.document, self.values, self._fresh)
+        self.subnets = SubnetBuilder(self.builder, self.values, self._fresh)
 
     def model(self, title: str) -> LoadedModel:
-        document = self.document
-        document.sections["name"] = title
+        builder = self.builder
+        builder.sections["name"] = title
         self._read_parameters()
         for place in self._all("place"):
-            document.add(place, place["name"], {"tokens": self._count(place, "marking", "0")})
+            builder.add(place, place["name"], {"tokens": self._count(place, "marking", "0")})
         for transition in self._all("transition"):
-            document.add(transition, transition["name"], self._guard(transition))
+            builder.add(transition, transition["name"], self._guard(transition))
         for arc in self._all("arc"):
             self._join(arc)
-        transitions = list(document.transitions.values())
+        transitions = list(builder.transitions.values())
         self.subnets.add_variable_arcs(self.variable_arcs)
         for element, fields in transitions:
             fields |= self._timing(element, fields)
         for field in self.read:
             self._warn_of_arithmetic(field)
-        document.remarks += project.unread_measures(self.root, self.page)
-        model, remarks = document.document()(self.overrides)
+        builder.remarks += project.unread_measures(self.root, self.page)
+        model, remarks = builder.document()(self.overrides)
         # Those in a density reach the model as numbers.
         worked_in = {f"parameter '{name}' is never used" for name in self._used_parameters()}
         return model, [remark for remark in remarks if remark.message not in worked_in]
@@ -109,7 +109,7 @@ class _GreatSpnReader:
         else:
             owner = f"'{element['name']}'"
         opening = f"the {_FIELDS.get(key, key)} of {owner} is {text:.200}: "
-        with element.placing(opening):
+        with element.locate_errors(opening):
             if density and text.startswith("FN:"):
                 raise ModelError("that is code outside the project; give a rate or a density")
             found = read_expression(text, self.names, density=density)
@@ -122,10 +122,10 @@ class _GreatSpnReader:
     def _warn_of_arithmetic(self, field: _ExpressionField) -> None:
         element, opening, text, kind, expression = field
         remarks = list(dict.fromkeys(arithmetic.arithmetic_warnings(expression, self.values)))
-        with element.placing(opening):
+        with element.locate_errors(opening):
             if remark := precedence_warning(text, kind, expression, self.names, self.values):
                 remarks.append(remark)
-        self.document.remarks += [element.error(opening + remark) for remark in remarks]
+        self.builder.remarks += [element.error(opening + remark) for remark in remarks]
 
     def _constant(self, element: Element, key: str, text: str, kind: ValueType) -> Term:
         with self._field(element, key, text, kind) as expression:
@@ -161,8 +161,8 @@ class _GreatSpnReader:
             value = self._constant(element, "value", text, kind)
             if name in self.overrides:
                 self.read.pop()
-            self.document.add_parameter(element, name, arithmetic.constant_text(value))
-        section = entry_at(self.page, "parameters", self.document.parameters)
+            self.builder.add_parameter(element, name, arithmetic.constant_text(value))
+        section = entry_at(self.page, "parameters", self.builder.parameters)
         self.values |= ParameterScope(section, self.overrides).parameters
         for element in texts:
             name, kind = self.names.parameters[element["name"]]
@@ -188,7 +188,7 @@ class _GreatSpnReader:
                 if others := "; ".join(text for text in every if text != value):
                     remark = f"template '{name}' is taken as {value}, and the project also has"
                     remedy = f"choose with --set {name}=VALUE"
-                    self.document.remarks.append(template.error(f"{remark} {others}; {remedy}"))
+                    self.builder.remarks.append(template.error(f"{remark} {others}; {remedy}"))
             elif name in mentioned:
                 unbound[template] = every
         for template, every in unbound.items():
@@ -202,13 +202,13 @@ class _GreatSpnReader:
     # Arcs and transitions
 
     def _join(self, arc: Element) -> None:
-        document = self.document
+        builder = self.builder
         kind, tail = _attribute(arc, "kind", "") or arc["type"], arc["tail"]
         if kind not in ("INPUT", "OUTPUT", "INPUT_OR_OUTPUT", "INHIBITOR"):
             raise arc.error(f"there are no {kind} arcs here; use INPUT, OUTPUT and INHIBITOR")
-        if tail in {"INPUT": document.transitions, "OUTPUT": document.places}.get(kind, ()):
+        if tail in {"INPUT": builder.transitions, "OUTPUT": builder.places}.get(kind, ()):
             remark = f"the {kind} arc starts at '{tail}'; as in GreatSPN, it goes from tail to head"
-            document.remarks.append(arc.error(remark))
+            builder.remarks.append(arc.error(remark))
         if len({arc.attributes[k] for k in ("mult", "multiplicity") if k in arc.attributes}) > 1:
             raise arc.error("the arc has both a mult and a multiplicity; keep one")
         with self._field(arc, "mult", _attribute(arc, "mult", "1"), "integer") as weight:
@@ -219,15 +219,15 @@ class _GreatSpnReader:
                 parse(str(arithmetic.to_formula(weight)), self.values) if is_variable else None
             )
         if formula:
-            place, transition, key = document.ends(arc, tail, arc["head"], kind == "INHIBITOR")
+            place, transition, key = builder.ends(arc, tail, arc["head"], kind == "INHIBITOR")
             variable = VariableArc(arc, key, place, formula.term)
             self.variable_arcs.setdefault(transition, []).append(variable)
             return
-        with arc.placing("multiplicity: "):
+        with arc.locate_errors("multiplicity: "):
             moves_nothing = kind != "INHIBITOR" and arithmetic.value_of(weight, self.values) == 0
         if not moves_nothing:
             text = arithmetic.constant_text(weight)
-            document.join(arc, tail, arc["head"], text, kind == "INHIBITOR")
+            builder.join(arc, tail, arc["head"], text, kind == "INHIBITOR")
 
     def _guard(self, element: Element) -> dict[str, Any]:
         guard = self._formula(element, "guard", "True", "truth")
@@ -266,7 +266,7 @@ class _GreatSpnReader:
                 f"a rate that depends on the marking has one server, as in GreatSPN, and not "
                 f'{stated}; write nservers="1" to confirm that'
             )
-            self.document.remarks.append(element.error(opening + remark))
+            self.builder.remarks.append(element.error(opening + remark))
             return fields
         constant = self.names.parameters.get(text)
         is_plain = constant.kind == "real" if constant else not (rate.inputs or "(" in text)
@@ -275,12 +275,12 @@ class _GreatSpnReader:
                 f"its servers are taken as {stated}, but GreatSPN's solvers give only one unless "
                 'the rate is a number or a real constant; for their figures write nservers="1"'
             )
-            self.document.remarks.append(element.error(opening + remark))
+            self.builder.remarks.append(element.error(opening + remark))
         is_infinite = stated.lower() == "infinite"
         servers = "infinite" if is_infinite else self._count(element, "nservers", "")
         if name not in self.subnets.demands:
             return fields | {"servers": servers}
-        with element.placing(f"'{name}': "):
+        with element.locate_errors(f"'{name}': "):
             limit = math.inf if is_infinite else integer("servers", evaluate(servers, self.values))
         busy = self.subnets.busy_servers(name, arcs, limit)
         return {"rate": str(Formula.of(term("mul", arithmetic.to_formula(rate).term, busy)))}

@@ -39,15 +39,15 @@ class VariableArc(NamedTuple):
 
 class SubnetBuilder:
     def __init__(
-        self, document: NetFileBuilder, parameters: Mapping[str, float], fresh: Callable[[str], str]
+        self, builder: NetFileBuilder, parameters: Mapping[str, float], fresh: Callable[[str], str]
     ) -> None:
         """`fresh` gives a name that no node has yet."""
-        self.document, self.parameters, self.fresh = document, parameters, fresh
+        self.builder, self.parameters, self.fresh = builder, parameters, fresh
         self.demands: dict[str, list[tuple[str, Term]]] = {}
         """For each transition with variable input arcs, what it takes from those places."""
 
     def _place(self, element: Element, wish: str) -> str:
-        self.document.places[name := self.fresh(wish)] = element, {"tokens": 0}
+        self.builder.places[name := self.fresh(wish)] = element, {"tokens": 0}
         return name
 
     def race(self, element: Element, fields: Fields, rate: float, limit: float) -> Fields:
@@ -55,15 +55,15 @@ class SubnetBuilder:
 
         The token in that place disables both, so each firing starts the fixed delay anew.
         """
-        name, document = element["name"], self.document
+        name, builder = element["name"], self.builder
         due = self._place(element, f"{name}_due")
         early, late = self.fresh(f"{name}_early"), self.fresh(f"{name}_limit")
         needs = fields.get("inputs", {})
         waiting = fields | {"inputs": needs, "outputs": needs | {due: 1}}
         waiting["inhibitors"] = fields.get("inhibitors", {}) | {due: 1}
-        document.add(element, early, waiting | {"rate": rate})
-        document.add(element, late, waiting | {"delay": {"deterministic": {"value": limit}}})
-        document.remark(
+        builder.add(element, early, waiting | {"rate": rate})
+        builder.add(element, late, waiting | {"delay": {"deterministic": {"value": limit}}})
+        builder.remark(
             element,
             f"the TruncatedExp of '{name}' is read as a race of '{early}' and '{late}' to mark "
             f"'{due}'; {_UNCHANGED}",
@@ -72,7 +72,7 @@ class SubnetBuilder:
 
     def add_variable_arcs(self, arcs: Mapping[str, Sequence[VariableArc]]) -> None:
         """By transition, once the constant arcs are there."""
-        own = dict(self.document.transitions)
+        own = dict(self.builder.transitions)
         for name, variable in arcs.items():
             element, fields = own[name]
             tests = [term("lt", a.place, a.multiplicity) for a in variable if a.key == "inhibitors"]
@@ -91,7 +91,7 @@ class SubnetBuilder:
     def _move_tokens(self, element: Element, fields: Fields, arcs: Sequence[VariableArc]) -> None:
         """The firing only marks a place. While the marking still stands, each change is counted
         out into a place of its own. Then the constant arcs act, and the counted tokens move."""
-        name, document = element["name"], self.document
+        name, builder = element["name"], self.builder
         fired = self._place(element, f"{name}_fired")
         priority = _HIGHEST_PRIORITY
         for place in dict.fromkeys(arc.place for arc in arcs):
@@ -109,14 +109,14 @@ class SubnetBuilder:
                 moving["inputs" if word == "from" else "outputs"][place] = 1
                 rank = {"priority": (priority := priority - 1)}
                 counting_name = self.fresh(f"{count}_count")
-                document.add(element, counting_name, counting | rank | {"guard": _text(short)})
-                document.add(element, self.fresh(f"{count}_move"), moving | rank)
+                builder.add(element, counting_name, counting | rank | {"guard": _text(short)})
+                builder.add(element, self.fresh(f"{count}_move"), moving | rank)
         needs = fields.get("inputs", {})
         rest = {"inputs": needs | {fired: 1}, "outputs": fields.get("outputs", {})}
         rest |= {"weight": _text(_one_unless_negative(arcs)), "priority": priority - 1}
-        document.add(element, self.fresh(f"{name}_arcs"), rest)
+        builder.add(element, self.fresh(f"{name}_arcs"), rest)
         fields["outputs"] = needs | {fired: 1}
-        document.remark(
+        builder.remark(
             arcs[0].element,
             f"a multiplicity of '{name}' depends on the marking, so extra places and immediate "
             f"transitions called '{name}_...' move its tokens; {_UNCHANGED}",

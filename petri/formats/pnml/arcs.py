@@ -28,28 +28,28 @@ _GENERIC_TAGS = ("property", "attribute", "parameter", "entry")
 
 
 def read_arcs(
-    flat: FlatNet, classes: TokenClasses, document: NetFileBuilder, *, pipe: bool, yasper: bool
+    flat: FlatNet, classes: TokenClasses, builder: NetFileBuilder, *, pipe: bool, yasper: bool
 ) -> None:
     """`pipe` says that PIPE itself wrote the file, and `yasper` that it is in Yasper's dialect."""
     reads: list[tuple[Element, str, str, str]] = []
-    for arc in _distinct_arcs(flat, document):
+    for arc in _distinct_arcs(flat, builder):
         kind, (source, target) = _arc_kind(arc), flat.ends(arc)
         either_way = kind == "biflow" or (yasper and kind == "inhibitor")
         if either_way and target in classes.places:
             source, target = target, source
         forward = source in classes.places
         place, transition = (source, target) if forward else (target, source)
-        _check_ends(arc, kind, source, target, classes, document)
-        for part, weight in _weights(arc, kind, place, classes, document, pipe).items():
+        _check_ends(arc, kind, source, target, classes, builder)
+        for part, weight in _weights(arc, kind, place, classes, builder, pipe).items():
             if kind == "read":
                 reads.append((arc.element, part, transition, weight))
             elif forward:
-                document.join(arc.element, part, transition, weight, kind == "inhibitor")
+                builder.join(arc.element, part, transition, weight, kind == "inhibitor")
             if kind == "biflow" or not forward:
-                document.join(arc.element, transition, part, weight, False)
+                builder.join(arc.element, transition, part, weight, False)
     for element, part, transition, weight in reads:
-        _join_read_arc(element, part, transition, weight, document)
-    _guard_shared_capacities(classes, document)
+        _join_read_arc(element, part, transition, weight, builder)
+    _guard_shared_capacities(classes, builder)
 
 
 def _check_ends(
@@ -58,11 +58,11 @@ def _check_ends(
     source: str,
     target: str,
     classes: TokenClasses,
-    document: NetFileBuilder,
+    builder: NetFileBuilder,
 ) -> None:
     for end in (source, target):
-        if end not in classes.places and end not in document.transitions:
-            message = f"the arc meets '{end}', which is no place or transition; mend it"
+        if end not in classes.places and end not in builder.transitions:
+            message = f"the arc meets '{end}', which is no place or transition; correct it"
             raise arc.element.error(message)
     forward = source in classes.places
     if forward == (target in classes.places) or not (forward or kind == "normal"):
@@ -71,7 +71,7 @@ def _check_ends(
         raise arc.element.error(message)
 
 
-def _distinct_arcs(flat: FlatNet, document: NetFileBuilder) -> Iterator[PnmlObject]:
+def _distinct_arcs(flat: FlatNet, builder: NetFileBuilder) -> Iterator[PnmlObject]:
     """Arcs side by side add up, but one that has the same id too is the same arc again."""
     seen: set[tuple[str, ...]] = set()
     for arc in flat.arcs:
@@ -79,7 +79,7 @@ def _distinct_arcs(flat: FlatNet, document: NetFileBuilder) -> Iterator[PnmlObje
         key = (name, *flat.ends(arc), _arc_kind(arc), arc.text("inscription"))
         if name and key in seen:
             message = f"the arc '{name}' is given twice, and counts once; if both count, rename one"
-            document.remark(arc.element, message, "repeated arcs")
+            builder.remark(arc.element, message, "repeated arcs")
         else:
             seen.add(key)
             yield arc
@@ -153,7 +153,7 @@ def _weights(
     kind: str,
     place: str,
     classes: TokenClasses,
-    document: NetFileBuilder,
+    builder: NetFileBuilder,
     pipe: bool,
 ) -> dict[str, str]:
     """The arc's weight for each of the places that stand for `place`."""
@@ -164,20 +164,20 @@ def _weights(
     if not text and kind == "inhibitor":
         return dict.fromkeys(parts.values(), "1")
     if not text and pipe and "inscription" in arc.labels:
-        document.remark(
+        builder.remark(
             label, "an arc with an empty weight is given the weight 1; in PIPE it moves no tokens"
         )
     if not text and (parse_float(name := arc.text("name")) or 0) > 1 and name not in arc.id:
         message = f"the arc is named '{name}' and has no <inscription>, so its weight is 1"
-        document.remark(arc.element, message, "weights as names")
+        builder.remark(arc.element, message, "weights as names")
     counts = classes.counts(label, text or "1")
     weights = {parts[kept]: classes.formula(label, count) for kept, count in counts.items()}
     if not weights and (kind != "normal" or not pipe):
         raise label.error("the weight of the arc is 0; give 1 or more, or remove the arc")
     if not weights:
-        document.remark(label, "an arc of weight 0 has no effect")
+        builder.remark(label, "an arc of weight 0 has no effect")
     if pipe and kind == "inhibitor" and weights != dict.fromkeys(parts.values(), "1"):
-        document.remark(
+        builder.remark(
             label,
             "the weights of inhibitor arcs are taken as PIPE 4 takes them; in PIPE 5 any token "
             "inhibits",
@@ -186,27 +186,27 @@ def _weights(
 
 
 def _join_read_arc(
-    arc: Element, place: str, transition: str, weight: str, document: NetFileBuilder
+    arc: Element, place: str, transition: str, weight: str, builder: NetFileBuilder
 ) -> None:
     """It takes and gives back as many tokens as it needs beyond those that are taken anyway."""
-    fields = document.transitions.get(transition, (arc, {}))[1]
-    if taken := fields.get("inputs", {}).get(document.renamed.get(place, place)):
-        with arc.placing():
+    fields = builder.transitions.get(transition, (arc, {}))[1]
+    if taken := fields.get("inputs", {}).get(builder.renamed.get(place, place)):
+        with arc.locate_errors():
             more = evaluate(f"({weight}) - ({taken.value})", {})
         if more <= 0:
             return
         weight = repr(more)
-    document.join(arc, place, transition, weight, False)
-    document.join(arc, transition, place, weight, False)
+    builder.join(arc, place, transition, weight, False)
+    builder.join(arc, transition, place, weight, False)
 
 
-def _guard_shared_capacities(classes: TokenClasses, document: NetFileBuilder) -> None:
+def _guard_shared_capacities(classes: TokenClasses, builder: NetFileBuilder) -> None:
     """A capacity counts the tokens of all classes together."""
     for place, parts in classes.parts.items():
         capacity = classes.capacity(place)
         if len(parts) == 1 or capacity is None:
             continue
-        for _, fields in document.transitions.values():
+        for _, fields in builder.transitions.values():
             given, taken = (
                 [f"({arcs[part].value})" for part in parts.values() if part in arcs]
                 for arcs in (fields.get("outputs", {}), fields.get("inputs", {}))

@@ -84,7 +84,7 @@ def text_of(label: Element) -> str:
 
 
 def known_children(
-    parent: Element, known: tuple[str, ...], document: NetFileBuilder
+    parent: Element, known: tuple[str, ...], builder: NetFileBuilder
 ) -> Iterator[Element]:
     """The `known` ones. Of the rest, what bears on no result is passed over."""
     for child in parent.children:
@@ -94,24 +94,24 @@ def known_children(
         elif tag in _COLOUR_TAGS:
             raise child.error(COLOURED)
         elif tag == "toolspecific":
-            check_tool_data(child, parent, document)
+            check_tool_data(child, parent, builder)
         elif tag.lower() == "stategroup":
-            document.remark(child, "state groups are not read; ask for conditions with -m")
+            builder.remark(child, "state groups are not read; ask for conditions with -m")
         elif tag not in _IGNORED_TAGS:
             remedy = suggestion(tag, known, "remove it")
             raise child.error(f"<{parent.tag}> holds the unknown <{tag}>; {remedy}")
 
 
-def read_object(element: Element, document: NetFileBuilder) -> PnmlObject:
+def read_object(element: Element, builder: NetFileBuilder) -> PnmlObject:
     kind = tag_of(element)
-    _check_attributes(element, document)
+    _check_attributes(element, builder)
     labels: dict[str, Element] = {}
-    for child in known_children(element, _LABELS[kind], document):
+    for child in known_children(element, _LABELS[kind], builder):
         if labels.setdefault(tag_of(child), child) is not child:
             raise child.error(f"<{element.tag}> has a second <{child.tag}>; keep one")
         for data in child.children:
             if tag_of(data) == "toolspecific":
-                check_tool_data(data, element, document)
+                check_tool_data(data, element, builder)
     node = PnmlObject(element, labels)
     if node.flag("tagged"):
         raise labels["tagged"].error(
@@ -128,7 +128,7 @@ def read_object(element: Element, document: NetFileBuilder) -> PnmlObject:
     return node
 
 
-def _check_attributes(element: Element, document: NetFileBuilder) -> None:
+def _check_attributes(element: Element, builder: NetFileBuilder) -> None:
     for key, value in element.attributes.items():
         if key.lower() == "guard":
             if value.strip().lower() not in ("", "true"):
@@ -143,7 +143,7 @@ def _check_attributes(element: Element, document: NetFileBuilder) -> None:
             )
         elif key not in _ATTRIBUTES[tag_of(element)] and not _is_ignored(key):
             what = f"the attribute '{key}' of <{element.tag}>"
-            document.remark(element, f"{what} is not read, and has no effect")
+            builder.remark(element, f"{what} is not read, and has no effect")
 
 
 def _is_ignored(attribute: str) -> bool:

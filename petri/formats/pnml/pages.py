@@ -37,32 +37,32 @@ class FlatNet:
         return node
 
 
-def flatten(net: Element, document: NetFileBuilder) -> FlatNet:
+def flatten(net: Element, builder: NetFileBuilder) -> FlatNet:
     """A sub-process takes the place of its transition, between the same places."""
-    flat, subnets = _flatten_pages(net, document)
+    flat, subnets = _flatten_pages(net, builder)
     waiting = list(subnets)
     for page, subnet in waiting:
-        inner, deeper = _flatten_pages(subnet, document)
-        if _inline_subprocess(flat, page, inner, document):
+        inner, deeper = _flatten_pages(subnet, builder)
+        if _inline_subprocess(flat, page, inner, builder):
             waiting += deeper
     _check_references(flat)
     return flat
 
 
 def _flatten_pages(
-    net: Element, document: NetFileBuilder
+    net: Element, builder: NetFileBuilder
 ) -> tuple[FlatNet, list[tuple[Element, Element]]]:
     """All the pages of a net, and apart from them the nets that pages hold."""
     flat, subnets, pages = FlatNet(), [], [net]
     nodes = {"place": flat.places, "transition": flat.transitions, "arc": flat.arcs}
     for page in pages:
         known = _PAGE_TAGS if page is net else (*_PAGE_TAGS, "net")
-        for child in known_children(page, known, document):
+        for child in known_children(page, known, builder):
             tag = tag_of(child)
             if tag in nodes:
-                nodes[tag].append(read_object(child, document))
+                nodes[tag].append(read_object(child, builder))
             elif tag in _REFERENCES:
-                for _ in known_children(child, ("name",), document):
+                for _ in known_children(child, ("name",), builder):
                     pass  # anything else, such as a marking of its own, is refused
                 if flat.references.setdefault(child["id"], child["ref"]) != child["ref"]:
                     raise child.error(f"two reference nodes are called '{child['id']}'; rename one")
@@ -84,14 +84,14 @@ def _check_references(flat: FlatNet) -> None:
 
 
 def _inline_subprocess(
-    flat: FlatNet, page: Element, inner: FlatNet, document: NetFileBuilder
+    flat: FlatNet, page: Element, inner: FlatNet, builder: NetFileBuilder
 ) -> bool:
     """WoPeD gives the page the transition's id, and repeats the places around it on the page."""
     name = page["id"]
     if not any(transition.id == name for transition in flat.transitions):
         raise page.error(f"the sub-process '{name}' belongs to no transition; remove its page")
     if not inner.transitions:
-        document.remark(page, f"the sub-process '{name}' is empty, and fires as one transition")
+        builder.remark(page, f"the sub-process '{name}' is empty, and fires as one transition")
         return False
     around = [arc for arc in flat.arcs if name in flat.ends(arc)]
     border = {end for arc in around for end in flat.ends(arc)} - {name}
@@ -100,7 +100,7 @@ def _inline_subprocess(
         _check_border_arc(arc, name, set(flat.ends(arc)) - {name} - repeated.keys())
     for place in flat.places:
         if place.id in repeated:
-            _check_border_marking(place, repeated[place.id], document)
+            _check_border_marking(place, repeated[place.id], builder)
     flat.places += [place for place in inner.places if place.id not in border]
     flat.transitions = [each for each in flat.transitions if each.id != name] + inner.transitions
     flat.arcs = [arc for arc in flat.arcs if arc not in around] + inner.arcs
@@ -124,9 +124,9 @@ def _check_border_arc(arc: PnmlObject, name: str, missing: set[str]) -> None:
         )
 
 
-def _check_border_marking(place: PnmlObject, copy: PnmlObject, document: NetFileBuilder) -> None:
+def _check_border_marking(place: PnmlObject, copy: PnmlObject, builder: NetFileBuilder) -> None:
     if copy.text("initialMarking") not in ("", "0", place.text("initialMarking")):
-        document.remark(
+        builder.remark(
             copy.element,
             f"'{place.id}' has other tokens in the sub-process than on line {place.element.line}; "
             "those on that line are taken",

@@ -89,8 +89,8 @@ class PipeWriter(PnmlWriter):
 
     def warnings(self) -> list[str]:
         lines = [
-            f"{what} ({_abbreviate([repr(node) for node in dict.fromkeys(nodes)])}); relsim reads the "
-            "file back whole, but PIPE sees another net"
+            f"{what} ({_abbreviate([repr(node) for node in dict.fromkeys(nodes)])}); relsim "
+            "reads the file back whole, but PIPE sees another net"
             for what, nodes in self.unsupported.items()
         ]
         ids = self.place_ids

@@ -31,13 +31,13 @@ def read_pnml(source: Source) -> Document:
         raise net.error(COLOURED)
     if kind.lower() == "refnet":
         raise net.error("it is a reference net of Renew; export it as a place/transition net")
-    document = NetFileBuilder(net)
-    for _ in known_children(root, ("net",), document):
+    builder = NetFileBuilder(net)
+    for _ in known_children(root, ("net",), builder):
         pass  # what stands beside the nets is checked on the way
     if title := _name_of(net):
-        document.sections["name"] = title
-    _read_net(net, document)
-    return document.document()
+        builder.sections["name"] = title
+    _read_net(net, builder)
+    return builder.document()
 
 
 def _select_pnml_net(root: Element, wanted: str | None) -> Element:
@@ -59,30 +59,30 @@ def _name_of(net: Element) -> str:
     return next((text_of(child) for child in net.children if tag_of(child) == "name"), "")
 
 
-def _read_net(net: Element, document: NetFileBuilder) -> None:
+def _read_net(net: Element, builder: NetFileBuilder) -> None:
     own = RelsimData.of(net)
-    flat = flatten(net, document)
+    flat = flatten(net, builder)
     if not flat.places:
         raise net.error("the net has no places; give a file with a net that has some")
     kind = net.attributes.get("type", "")
     pipe = own is None and (kind == PIPE_TYPE or bool(flat.token_classes))
     if own:
-        own.restore_names(document)
-    classes = TokenClasses(flat, document, ids_only=own is not None)
-    parameters = PipeParameters(flat, classes, document)
+        own.restore_names(builder)
+    classes = TokenClasses(flat, builder, ids_only=own is not None)
+    parameters = PipeParameters(flat, classes, builder)
     timing = TimingReader(flat, classes, parameters, pipe=pipe)
     for place in flat.places:
-        _add_place(place, classes, parameters, document)
+        _add_place(place, classes, parameters, builder)
     for transition in flat.transitions:
         fields = _label_field(transition) | timing.fields(transition)
-        document.add(transition.element, transition.id, fields)
+        builder.add(transition.element, transition.id, fields)
     if own:
-        own.restore_the_rest(document)
-    read_arcs(flat, classes, document, pipe=pipe, yasper="yasper.org" in kind)
+        own.restore_the_rest(builder)
+    read_arcs(flat, classes, builder, pipe=pipe, yasper="yasper.org" in kind)
     timing.resolve_servers()
-    _warn_of_ambiguous_labels(document)
+    _warn_of_ambiguous_labels(builder)
     if not own:
-        _warn_of_empty_marking(net, document)
+        _warn_of_empty_marking(net, builder)
 
 
 def _label_field(node: PnmlObject, suffix: str = "") -> dict[str, Any]:
@@ -91,7 +91,7 @@ def _label_field(node: PnmlObject, suffix: str = "") -> dict[str, Any]:
 
 
 def _add_place(
-    place: PnmlObject, classes: TokenClasses, parameters: PipeParameters, document: NetFileBuilder
+    place: PnmlObject, classes: TokenClasses, parameters: PipeParameters, builder: NetFileBuilder
 ) -> None:
     parts, tokens = classes.parts[place.id], classes.marking(place)
     if len(parts) > 1:
@@ -102,15 +102,15 @@ def _add_place(
             )
         for kind, part in parts.items():
             fields = _label_field(place, f" ({kind})") | {"tokens": tokens.get(kind, "0")}
-            document.add(place.element, part, fields)
+            builder.add(place.element, part, fields)
         split = ", ".join(f"'{part}'" for part in parts.values())
         message = f"'{place.id}' holds several classes of token, and is unfolded into {split}"
-        document.remark(place.element, f"{message}; so is each place like it", "unfolding")
+        builder.remark(place.element, f"{message}; so is each place like it", "unfolding")
         return
     fields = _label_field(place) | {"tokens": next(iter(tokens.values()), "0")}
     if parameter := parameters.named_by(place, "markingDefinition"):
         if parameters.values[parameter] != parse_float(fields["tokens"]):
-            document.remark(
+            builder.remark(
                 place.element,
                 f"the tokens of '{place.id}' are taken from the parameter '{parameter}', as in "
                 f"PIPE 2.5; later versions take the {fields['tokens']} that stands here",
@@ -118,21 +118,21 @@ def _add_place(
         fields["tokens"] = parameters.texts[parameter]
     if capacity := classes.capacity(place.id):
         fields["capacity"] = capacity
-    document.add(place.element, place.id, fields)
+    builder.add(place.element, place.id, fields)
 
 
-def _warn_of_ambiguous_labels(document: NetFileBuilder) -> None:
-    for nodes in (document.places, document.transitions):
+def _warn_of_ambiguous_labels(builder: NetFileBuilder) -> None:
+    for nodes in (builder.places, builder.transitions):
         for name, (element, fields) in nodes.items():
             if isinstance(label := fields.get("label"), str) and label in nodes:
                 what = f"{element.tag} '{name}' is labelled '{label}', which is the id of another"
-                document.remark(element, f"{what}; measures go by the ids", f"{element.tag} ids")
+                builder.remark(element, f"{what}; measures go by the ids", f"{element.tag} ids")
 
 
-def _warn_of_empty_marking(net: Element, document: NetFileBuilder) -> None:
+def _warn_of_empty_marking(net: Element, builder: NetFileBuilder) -> None:
     """Workflow tools put a token in the first place themselves, and need none in the file."""
-    transitions = [fields for _, fields in document.transitions.values()]
-    empty = all(fields["tokens"] == "0" for _, fields in document.places.values())
+    transitions = [fields for _, fields in builder.transitions.values()]
+    empty = all(fields["tokens"] == "0" for _, fields in builder.places.values())
     if empty and transitions and all("inputs" in fields for fields in transitions):
         message = "no place holds a token, so nothing can fire; give one an <initialMarking>"
-        document.remark(net, message)
+        builder.remark(net, message)

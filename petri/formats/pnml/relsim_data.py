@@ -49,17 +49,17 @@ class RelsimData:
             raise found[1].error("relsim's own part is there twice; write the file again")
         return cls(found[0]) if found else None
 
-    def restore_names(self, document: NetFileBuilder) -> None:
+    def restore_names(self, builder: NetFileBuilder) -> None:
         for node, kept in self.nodes.items():
             if "name" in kept:
-                document.renamed[node] = str(kept.pop("name"))
+                builder.renamed[node] = str(kept.pop("name"))
 
-    def restore_the_rest(self, document: NetFileBuilder) -> None:
+    def restore_the_rest(self, builder: NetFileBuilder) -> None:
         model = entry_at(self.element, "relsim's own part", self.model).mapping()
         parameters = model.pop("parameters").mapping() if "parameters" in model else {}
-        document.sections |= {**model, "parameters": parameters}
+        builder.sections |= {**model, "parameters": parameters}
         for node, kept in self.nodes.items():
-            if not (found := document.places.get(node) or document.transitions.get(node)):
+            if not (found := builder.places.get(node) or builder.transitions.get(node)):
                 raise self.element.error(f"'{node}' is gone from the net; remove it here too")
             element, fields = found
             if "shown" in kept:

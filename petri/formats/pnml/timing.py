@@ -23,8 +23,8 @@ _TIMING_LABELS = {"rate", "timed", "priority"}
 class PipeParameters:
     """A constant one becomes a parameter of the model. One that reads the marking is written in."""
 
-    def __init__(self, flat: FlatNet, classes: TokenClasses, document: NetFileBuilder) -> None:
-        self.document = document
+    def __init__(self, flat: FlatNet, classes: TokenClasses, builder: NetFileBuilder) -> None:
+        self.builder = builder
         self.texts: dict[str, str] = {}
         """What stands for each, by its id (PIPE 5) and by its name (PIPE 4)."""
         self.values: dict[str, float | None] = {}
@@ -34,7 +34,7 @@ class PipeParameters:
             text = classes.formula(element, element["expression"])
             if "#" not in element["expression"]:
                 word = self._as_word(name, places)
-                document.add_parameter(element, word, text)
+                builder.add_parameter(element, word, text)
                 text = word
             for key in {name, element.attributes.get("id", "").strip() or name}:
                 if key in self.texts:
@@ -46,14 +46,14 @@ class PipeParameters:
         word = word if NAME.fullmatch(word) else f"p_{re.sub(r'[^A-Za-z0-9]', '_', word)}"
         if word.lower() in KEYWORDS:
             word += "_"
-        return unique_name(word, {*places, *self.document.parameters})
+        return unique_name(word, {*places, *self.builder.parameters})
 
     def named_by(self, node: PnmlObject, key: str) -> str:
         """The parameter that a node's <toolspecific> names under `key`, or empty text."""
         name = tool_attribute(node.element, key) or node.element.attributes.get("parameter", "")
         if name and name not in self.texts:
             message = f"there is no parameter '{name}', so the value that stands here is taken"
-            self.document.remark(node.element, message)
+            self.builder.remark(node.element, message)
             return ""
         return name
 
@@ -64,7 +64,7 @@ class TimingReader:
     ) -> None:
         """`pipe` says that PIPE itself wrote the file."""
         self.classes, self.parameters, self.pipe = classes, parameters, pipe
-        self.document = parameters.document
+        self.builder = parameters.builder
         self.is_timed = any(each.labels.keys() & _TIMING_LABELS for each in flat.transitions)
         self.pipe_4 = (
             pipe and bool(classes.declared) and any("tagged" in a.labels for a in flat.arcs)
@@ -74,13 +74,13 @@ class TimingReader:
     def fields(self, node: PnmlObject) -> dict[str, Any]:
         """The keys of a model file's transition."""
         self._check_unread(node)
-        labels, document = node.labels, self.document
+        labels, builder = node.labels, self.builder
         if not labels.keys() & _TIMING_LABELS:
             return {"weight": "1"} if self.pipe and self.is_timed else {}
         timed = node.flag("timed") if node.text("timed") else "rate" in labels
         if timed and not node.text("timed") and self.pipe:
             message = "a transition with a <rate> and no <timed> is taken as timed"
-            document.remark(node.element, f"{message}; PIPE takes it as immediate")
+            builder.remark(node.element, f"{message}; PIPE takes it as immediate")
         label = labels.get("rate", node.element)
         if parameter := self.parameters.named_by(node, "rateDefinition"):
             rate = self.parameters.texts[parameter]
@@ -94,11 +94,11 @@ class TimingReader:
             self.timed_priorities.add(node.text("priority"))
             if len(self.timed_priorities) > 1:
                 message = "the priority of a timed transition is not read, and has no effect"
-                document.remark(labels["priority"], message)
+                builder.remark(labels["priority"], message)
         if not node.flag("infiniteServer"):
             return {"rate": entry_at(label, "rate", rate)}
         if self.pipe_4 and parse_float(rate) != 1:
-            document.remark(
+            builder.remark(
                 label,
                 "the rate of an infinite server is multiplied by its enabling degree, as in "
                 "PIPE 5; PIPE 4 takes the degree alone",
@@ -107,7 +107,7 @@ class TimingReader:
 
     def _immediate(self, node: PnmlObject, weight: str) -> dict[str, Any]:
         if node.flag("infiniteServer"):
-            self.document.remark(
+            self.builder.remark(
                 node.labels["infiniteServer"],
                 "an immediate transition has no servers, so its weight is taken as it stands; "
                 "PIPE 5 multiplies it by the enabling degree",
@@ -130,7 +130,7 @@ class TimingReader:
             raise delay.error("<transition> holds the unknown <delay>; remove it")
         bounds = [element.text.strip() for element in inside if tag_of(element) in ("cn", "ci")]
         if bounds != ["0", "infty"]:
-            self.document.remark(
+            self.builder.remark(
                 delay,
                 "the firing intervals of a time Petri net are not read; the net is taken as "
                 "untimed, and may reach markings that the intervals rule out",
@@ -138,8 +138,8 @@ class TimingReader:
 
     def resolve_servers(self) -> None:
         """Once the arcs are read."""
-        for name, (element, fields) in self.document.transitions.items():
+        for name, (element, fields) in self.builder.transitions.items():
             if fields.get("servers") == "infinite" and "inputs" not in fields:
                 del fields["servers"]
                 message = f"'{name}' is an infinite server with no inputs, and is given one server"
-                self.document.remark(element, message, "servers with no inputs")
+                self.builder.remark(element, message, "servers with no inputs")

@@ -26,9 +26,9 @@ def pipe_4_key(name: str) -> str:
 
 
 class TokenClasses:
-    def __init__(self, flat: FlatNet, document: NetFileBuilder, *, ids_only: bool) -> None:
+    def __init__(self, flat: FlatNet, builder: NetFileBuilder, *, ids_only: bool) -> None:
         """With `ids_only`, formulas are known to name places by their ids."""
-        self.document, self.ids_only = document, ids_only
+        self.builder, self.ids_only = builder, ids_only
         self.places = {place.id: place for place in flat.places}
         self.declared = {element["id"]: element for element in flat.token_classes}
         self.default = DEFAULT if DEFAULT in self.declared else next(iter(self.declared), DEFAULT)
@@ -73,7 +73,7 @@ class TokenClasses:
                 if not parts and match[3].strip() not in (*self.declared, self.default):
                     remedy = suggestion(match[3].strip(), self.declared, "declare it as a <token>")
                     raise label.error(f"there is no class of token '{match[3].strip()}'; {remedy}")
-            names = [quote_place(self.document.renamed.get(part, part)) for part in parts.values()]
+            names = [quote_place(self.builder.renamed.get(part, part)) for part in parts.values()]
             return names[0] if len(names) == 1 else f"({' + '.join(names) or 0})"
 
         return _PLACE_REFERENCE.sub(reading, text.replace("@", ","))

@@ -28,7 +28,7 @@ _WOPED_TIMING = {
 """What each is called, and the value at which it says nothing."""
 
 
-def check_tool_data(data: Element, owner: Element, document: NetFileBuilder) -> None:
+def check_tool_data(data: Element, owner: Element, builder: NetFileBuilder) -> None:
     tool = data.attributes.get("tool", "")
     if tool == TOOL:
         if tag_of(owner) != "net":
@@ -39,15 +39,15 @@ def check_tool_data(data: Element, owner: Element, document: NetFileBuilder) -> 
             "external transitions are not supported; make it an ordinary one"
         )
     elif tool == "WoPeD":
-        _check_woped(data, document)
+        _check_woped(data, builder)
     elif tool == "StochasticPetriNet":
-        document.remark(
+        builder.remark(
             data,
             "the delays, weights and priorities under 'StochasticPetriNet' are not read, since "
             f"ProM and PM4Py mean different things by the same numbers; {_UNTIMED}",
         )
     elif not (_IGNORED_TOOLS.fullmatch(tool) or _names_a_parameter(data)):
-        _check_unknown(data, owner, document)
+        _check_unknown(data, owner, builder)
 
 
 def _names_a_parameter(data: Element) -> bool:
@@ -55,18 +55,18 @@ def _names_a_parameter(data: Element) -> bool:
     return keys <= _PIPE_ATTRIBUTES and bool(keys - {"tool", "version"}) and not data.children
 
 
-def _check_woped(data: Element, document: NetFileBuilder) -> None:
+def _check_woped(data: Element, builder: NetFileBuilder) -> None:
     for child in data.children:
         tag = tag_of(child)
         if tag in _WOPED_TIMING:
             what, neutral = _WOPED_TIMING[tag]
             if neutral is None or parse_float(child.text) != neutral:
-                document.remark(child, f"WoPeD's {what} are not read; {_UNTIMED}")
+                builder.remark(child, f"WoPeD's {what} are not read; {_UNTIMED}")
         elif tag not in _WOPED_IGNORED and not tag.startswith(_WOPED_PANELS):
-            document.remark(child, f"WoPeD's <{tag}> is not read, and has no effect")
+            builder.remark(child, f"WoPeD's <{tag}> is not read, and has no effect")
 
 
-def _check_unknown(data: Element, owner: Element, document: NetFileBuilder) -> None:
+def _check_unknown(data: Element, owner: Element, builder: NetFileBuilder) -> None:
     tool = data.attributes.get("tool", "")
     special = next(filter(_holds_special_arcs, descendants(data)), None)
     if special and tag_of(owner) != "arc":  # an arc's own kind is settled when the arc is read
@@ -77,7 +77,7 @@ def _check_unknown(data: Element, owner: Element, document: NetFileBuilder) -> N
     held = dict.fromkeys(f"<{child.tag}>" for child in data.children)
     what = f"what is meant for the tool '{tool}'"
     listed = f" ({', '.join(list(held)[:4])})" if held else ""
-    document.remark(data, f"{what}{listed} is not read, and has no effect", what + tag_of(owner))
+    builder.remark(data, f"{what}{listed} is not read, and has no effect", what + tag_of(owner))
 
 
 def _holds_special_arcs(element: Element) -> bool:

@@ -408,5 +408,5 @@ def read(entry: FileEntry, numbers: ParameterScope) -> Allocation:
 
 
 def _read_structure(entry: FileEntry, numbers: ParameterScope) -> Any:
-    with entry.placing():
+    with entry.locate_errors():
         return STRUCTURE_SECTIONS[entry.label].read(entry, numbers)

@@ -28,7 +28,7 @@ def _read_record(kind: type[T], entry: FileEntry, numbers: ParameterScope, prefi
     """An object from the keys that its class has as fields. `prefix` opens any message on it."""
     fields = fields_of(kind, entry)
     given = {key: _read_field(key, field, numbers, prefix) for key, field in fields.items()}
-    with entry.placing(prefix):
+    with entry.locate_errors(prefix):
         return kind(**given)
 
 
@@ -67,7 +67,7 @@ def _read_field(key: str, entry: FileEntry, numbers: ParameterScope, prefix: str
         case "exchanger":
             return _read_record(HeatExchanger, entry, numbers, f"{prefix}exchanger: ")
         case "hot" | "cold" if shape is list:
-            return numbers.several(entry)
+            return numbers.number_list(entry)
         case "objective" | "over" | "redundancy":
             return entry.text()
         case "list_all":

@@ -28,7 +28,7 @@ def read_claim(label: str, entry: FileEntry, numbers: ParameterScope, time_unit:
         if key in fields
     }
     tolerance = _read_tolerance(fields["tolerance"], numbers) if "tolerance" in fields else None
-    with entry.placing(f"claim on {label}: "):
+    with entry.locate_errors(f"claim on {label}: "):
         return Claim(tolerance=tolerance, time_unit=time_unit, **texts)
 
 
@@ -47,7 +47,7 @@ def _normalize_number(text: str) -> str:
 def _read_claim_text(
     label: str, entry: FileEntry, numbers: ParameterScope, time_unit: str, is_limit: bool
 ) -> str:
-    """One number as `Claim` takes it, with an expression worked out."""
+    """One number as `Claim` takes it, with an expression evaluated."""
     text = _normalize_number(entry.text("a number"))
     if (
         numbers.time_unit
@@ -64,8 +64,8 @@ def _read_claim_text(
         parts and parts[2] not in numbers.parameters
     ):
         return text
-    with entry.placing(f"claim on {label}: "):
-        numbers.notice(text)
+    with entry.locate_errors(f"claim on {label}: "):
+        numbers.mark_used(text)
         plain = convert_units(
             text, time_unit, numbers.parameters, numbers.typed, numbers.parameters
         )

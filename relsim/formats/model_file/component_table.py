@@ -78,7 +78,7 @@ def _open(entry: FileEntry) -> tuple[Path, Table]:
             role.lower(): [h.text() for h in (e.value if isinstance(e.value, list) else [e])]
             for role, e in fields["columns"].mapping("roles with headings").items()
         }
-    with entry.placing():
+    with entry.locate_errors():
         return path, read_table(path, _ROLES, **given)
 
 
@@ -88,7 +88,7 @@ class ComponentTable:
     def __init__(self, entry: FileEntry, time_unit: str) -> None:
         self.path, self.table = _open(entry)
         self.time_unit = time_unit
-        with entry.placing():
+        with entry.locate_errors():
             self.names = self._check_columns()
 
     def _check_columns(self) -> Column:
@@ -197,7 +197,7 @@ class ComponentTable:
             role = column.role
             if role not in _ROLES or role == "name" or column.text(row).lower() in _EMPTY:
                 continue
-            with self.table.placing(row, column):
+            with self.table.locate_errors(row, column):
                 if role in ("life", "repair"):
                     written[role] = _parse_distribution(column.text(row))
                 elif role in ("crew", "stock"):
@@ -223,7 +223,7 @@ class ComponentTable:
     def _number(self, column: Column, row: Row, typed: TypedUnits) -> str:
         """In the model's unit. A cell that is no number may be a parameter or an expression."""
         if column.text(row).startswith("#"):
-            raise ModelError("that is a spreadsheet's error; mend its formula")
+            raise ModelError("that is a spreadsheet's error; correct its formula")
         if is_date(column(row)):  # as arithmetic, 2020-03-01 would be 2016
             raise ModelError("give a number, not a date")
         if not is_quantity(column(row)) and not column.text(row).startswith("="):

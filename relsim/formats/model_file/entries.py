@@ -117,7 +117,7 @@ class FileEntry:
         return entry
 
     @contextmanager
-    def placing(self, prefix: str = "") -> Iterator[None]:
+    def locate_errors(self, prefix: str = "") -> Iterator[None]:
         """Give the errors of a model object that is built from this entry their file and line."""
         try:
             yield
@@ -236,29 +236,36 @@ def check_alias_expansion(entry: FileEntry) -> None:
             sizes[id(value)] = len(value) + sum([size(each.value) for each in inner])
         return sizes[id(value)]
 
-    with entry.placing():
+    with entry.locate_errors():
         if size(entry.value) - written > _MAX_ALIAS_EXPANSION:
             raise entry.error(
-                f"the aliases in {entry.label} repeat over {_MAX_ALIAS_EXPANSION:,} entries; use fewer "
-                "aliases within aliases"
+                f"the aliases in {entry.label} repeat over {_MAX_ALIAS_EXPANSION:,} entries; use "
+                "fewer aliases within aliases"
             )
 
 
-def entries_from_data(data: Any, label: str = "the model", file: str = "<data>") -> FileEntry:
-    """The entries of dictionaries, lists, text and numbers, as a file would hold them."""
-    if isinstance(data, Mapping):
-        return FileEntry(
-            {str(k): entries_from_data(v, str(k), file) for k, v in data.items()}, label, file
-        )
-    if isinstance(data, list | tuple | np.ndarray):
-        return FileEntry(
-            [entries_from_data(item, _item_label(label), file) for item in data], label, file
-        )
-    if isinstance(data, bool):
-        return FileEntry(str(data).lower(), label, file)
-    if data is None or isinstance(data, str | Real | os.PathLike):
-        return FileEntry(None if data is None else str(data), label, file)
-    raise ModelError(f"{label} is {data!r}; give text, a number, a list or a dictionary", (), file)
+def entries_from_data(
+    data: Any, label: str = "the model", file: str = "<data>", line: int | None = None
+) -> FileEntry:
+    """The entries of dictionaries, lists, text and numbers, as a file would hold them.
+
+    All stand on one `line`, but for entries within the data, which keep their own.
+    """
+    value: dict[str, FileEntry] | list[FileEntry] | str | None
+    if isinstance(data, FileEntry):
+        return data
+    if data is None or type(data) is str:
+        value = data
+    elif isinstance(data, Mapping):
+        value = {str(k): entries_from_data(v, str(k), file, line) for k, v in data.items()}
+    elif isinstance(data, list | tuple | np.ndarray):
+        value = [entries_from_data(item, _item_label(label), file, line) for item in data]
+    elif isinstance(data, str | Real | os.PathLike):
+        value = str(data).lower() if isinstance(data, bool) else str(data)
+    else:
+        message = f"{label} is {data!r}; give text, a number, a list or a dictionary"
+        raise ModelError(message, (), file, line)
+    return FileEntry(value, label, file, line)
 
 
 def _item_label(label: str) -> str:

@@ -34,7 +34,7 @@ _DIMENSIONS |= dict.fromkeys(_RATES, "rate")
 
 
 class ParameterScope:
-    """Works out the parameters, which may use each other in any order, and then other numbers."""
+    """Evaluates the parameters, which may use each other in any order, and then other numbers."""
 
     def __init__(
         self, section: FileEntry, overrides: Mapping[str, float | str], time_unit: str = ""
@@ -54,7 +54,7 @@ class ParameterScope:
                     f"'{name}' cannot name a parameter; use letters, digits and underscores, "
                     "and start with a letter"
                 )
-            self.notice(entry.text("a number"))
+            self.mark_used(entry.text("a number"))
         for name, value in overrides.items():
             if name not in self.entries:
                 remedy = suggestion(name, self.entries, "add it under parameters")
@@ -66,7 +66,7 @@ class ParameterScope:
             )
         for name in self._in_order():
             entry = self.entries[name]
-            with entry.placing(f"{entry.label}: "):
+            with entry.locate_errors(f"{entry.label}: "):
                 found = self._in_own_unit(entry)
                 self.parameters[name] = evaluate(found.text, self.parameters)
                 if found.powers.has_unit or found.powers.doubt:
@@ -86,10 +86,10 @@ class ParameterScope:
             warnings.warn(str(entry.error(found.doubt)), ModelWarning, stacklevel=2)
         return found
 
-    def plain(self, entry: FileEntry, key: str = "") -> str:
-        """Its text with all units worked in, which must suit the `key`, or else its own."""
+    def expression(self, entry: FileEntry, key: str = "") -> str:
+        """Its text with all units converted, which must suit the `key`, or else its own."""
         typed = entry.text("a number")
-        self.notice(typed)
+        self.mark_used(typed)
         found = self._in_own_unit(entry)
         wanted = _DIMENSIONS.get((key or entry.label).removeprefix("an entry of ").lower())
         found.require(wanted, typed)
@@ -98,27 +98,27 @@ class ParameterScope:
         return found.text
 
     def number(self, entry: FileEntry, key: str = "") -> float:
-        with entry.placing(f"{entry.label}: "):
-            return evaluate(self.plain(entry, key), self.parameters)
+        with entry.locate_errors(f"{entry.label}: "):
+            return evaluate(self.expression(entry, key), self.parameters)
 
-    def several(self, entry: FileEntry) -> list[float]:
+    def number_list(self, entry: FileEntry) -> list[float]:
         items = entry.items("a list, such as [0.4, 0.6]")
         return [self.number(item, entry.label) for item in items]
 
     def at_levels(self, entry: FileEntry, levels: range) -> list[float]:
         """An expression in which `n` is the level of a birth-death chain."""
-        with entry.placing(f"{entry.label}: "):
+        with entry.locate_errors(f"{entry.label}: "):
             if "n" in self.parameters:
                 raise ModelError("n is the level here, and also a parameter; rename the parameter")
-            text = self.plain(entry)
+            text = self.expression(entry)
             return [evaluate(text, {**self.parameters, "n": float(level)}) for level in levels]
 
     def curve(self, entry: FileEntry) -> float | Curve:
         """An expression in which `t` is the time."""
-        with entry.placing(f"{entry.label}: "):
-            return evaluate_in_time(self.plain(entry), self.parameters)
+        with entry.locate_errors(f"{entry.label}: "):
+            return evaluate_in_time(self.expression(entry), self.parameters)
 
-    def notice(self, text: str) -> None:
+    def mark_used(self, text: str) -> None:
         """Count the parameters in `text` as used."""
         self._mentioned.update(NAME.findall(text))
 

@@ -50,7 +50,7 @@ def read_model(
     numbers = ParameterScope(section("parameters", {}), overrides, time_unit_of(fields))
     listed_parts = section("components", {})
     fields["components"], tables, gaps = _read_component_sources(listed_parts, numbers, table_at)
-    with fields[structure_key].placing():
+    with fields[structure_key].locate_errors():
         structure = structure_section.read(fields[structure_key], numbers)
     read: dict[str, Callable[..., Any]] = {
         key: partial(read_record, kind) for key, kind in SECTIONS.items()
@@ -72,14 +72,14 @@ def read_model(
         for label, entry in claimed.items()
     }
     for label in [*measures, *claims]:
-        numbers.notice(label.partition(":")[2] + " " + label.rpartition("@")[2])
+        numbers.mark_used(label.partition(":")[2] + " " + label.rpartition("@")[2])
     records |= {"name": default_name} | {
         key: fields[key].text("some text") for key in _TEXTS if key in fields
     }
 
     # The model calls its structure "structure", whichever key held it.
     places = dataclasses.replace(root, value={**fields, "structure": fields[structure_key]})
-    with places.placing():
+    with places.locate_errors():
         model = Model(
             structure,
             **records,
@@ -91,7 +91,7 @@ def read_model(
     typed_units(model).include(numbers.typed)
     if numbers.typed.parameters:  # only now can a time be held against the units of its parameters
         for label, entry in [*zip(measures, listed, strict=True), *claimed.items()]:
-            with entry.placing():
+            with entry.locate_errors():
                 model.resolve(label)
     model.derived(TABLES_READ, lambda: tables)
     model.warnings.add(*gaps)
@@ -136,7 +136,7 @@ def _read_component_sources(
         texts = [key.lower() for key, entry in named.items() if isinstance(entry.value, str)]
         if "file" in texts or (isinstance(piece.value, str) and "." in piece.value):
             table = table_at(piece, numbers.time_unit)
-            with piece.placing():
+            with piece.locate_errors():
                 named = table.components(numbers.typed)
             files.append(table.path)
             gaps += table.gaps(named)

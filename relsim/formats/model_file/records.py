@@ -53,7 +53,7 @@ def read_record(
     required = [p.name for p in parameters if p.default is p.empty]
     fields = entry.fields(required, [p.name for p in parameters if p.name not in required])
     given = {key: read_field(key, field, numbers, prefix) for key, field in fields.items()}
-    with entry.placing(prefix):
+    with entry.locate_errors(prefix):
         return kind(**given)
 
 
@@ -92,9 +92,9 @@ def read_field(key: str, entry: FileEntry, numbers: ParameterScope, prefix: str)
         case "batch" | "evident" | "suspend":
             return entry.flag()
         case "weights" | "rates" | "initial" | "samples":
-            return numbers.several(entry)
+            return numbers.number_list(entry)
         case "generator":
-            return [numbers.several(row) for row in entry.items("a list of rows")]
+            return [numbers.number_list(row) for row in entry.items("a list of rows")]
         case "per_transition":
             moves = [item.fields(["from", "to", "value"]) for item in entry.items()]
             return {

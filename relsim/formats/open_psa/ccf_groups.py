@@ -1,4 +1,7 @@
-"""Common-cause groups, as independent events for each member and each set of members."""
+"""Common-cause failure (CCF) groups: the beta-factor, MGL, alpha-factor and phi-factor models.
+
+Each is expanded to independent events, for each member and each set of members.
+"""
 
 from __future__ import annotations
 

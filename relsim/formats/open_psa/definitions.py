@@ -47,7 +47,7 @@ class Definitions:
         self._diagnostics = diagnostics
         self._private_groups: set[str] = set()
         for root in roots:
-            with root.placing():
+            with root.locate_errors():
                 self._gather(root, (), False)
         self._gather_members()
 

@@ -57,7 +57,7 @@ class EventTreeReader:
     def read(self, tree: str) -> Branch:
         """The way into a tree, with all that follows it."""
         self._read, self._ends = {}, {}
-        with self._trees.by_name[tree].element.placing():
+        with self._trees.by_name[tree].element.locate_errors():
             return self._start(tree)
 
     def _start(self, tree: str) -> Branch:
@@ -107,7 +107,7 @@ class EventTreeReader:
                 raise unsupported_error(step, _INSTRUCTIONS)
         conditions += [] if onward.when is None else [onward.when]
         probabilities += [] if onward.probability is None else [onward.probability]
-        with element.placing():
+        with element.locate_errors():
             return Branch(
                 then=onward.then,
                 when=And(conditions) if conditions[1:] else next(iter(conditions), None),
@@ -150,5 +150,5 @@ class EventTreeReader:
                 "whichever other path is taken"
             )
             self._diagnostics.add("path", element, message)
-        with element.placing():
+        with element.locate_errors():
             return Fork(event, paths)

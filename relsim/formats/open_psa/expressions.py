@@ -97,7 +97,7 @@ class ExpressionReader:
                 self._note_unit(element)
                 return self.parameter(self._parameters.find(element, scope).name)
         element.allow(())
-        with element.placing():
+        with element.locate_errors():
             return self._operation(element, scope)
 
     def _operation(self, element: Element, scope: Scope) -> Value:
@@ -186,31 +186,25 @@ def _weighted_mean(values: list[float], weights: list[float]) -> float:
 
 
 def as_component(value: Value) -> Component:
-    """A part with a life, and a repair, where the formula is that of one; else its curve."""
+    """A component with a life, and a repair, where the formula is that of one; else its curve."""
     if not isinstance(value, Curve):
         return Component(unreliability=value)
-    match value.operation, value.arguments:
-        case "exponential", (float(rate), Curve(time_factor=float(time_factor))) if (
-            rate * time_factor > 0
-        ):
-            return Component(life=Exponential(rate=rate * time_factor))
-        case "weibull", (
-            float(scale),
-            float(shape),
-            0.0,
-            Curve(time_factor=float(time_factor)),
-        ) if time_factor > 0:
-            return Component(life=Weibull(shape=shape, scale=scale / time_factor))
-        case "glm", (0.0, float(rate), float(mend), Curve(time_factor=float(time_factor))) if (
-            rate * time_factor > 0
-        ):
-            repair = Exponential(rate=mend * time_factor) if mend else None
-            return Component(life=Exponential(rate=rate * time_factor), repair=repair)
+    *constants, time = value.arguments or [None]
+    speed = time.time_factor if isinstance(time, Curve) else None  # of a time that is speed * t
+    if speed:
+        match value.operation, constants:
+            case "exponential", [float(rate)] if rate * speed > 0:
+                return Component(life=Exponential(rate=rate * speed))
+            case "weibull", [float(scale), float(shape), 0.0] if speed > 0:
+                return Component(life=Weibull(shape=shape, scale=scale / speed))
+            case "glm", [0.0, float(rate), float(repair_rate)] if rate * speed > 0:
+                repair = Exponential(rate=repair_rate * speed) if repair_rate else None
+                return Component(life=Exponential(rate=rate * speed), repair=repair)
     return Component(unavailability=value)
 
 
 def as_value(part: Component) -> Value | None:
-    """The formula of a part's chance of being down, where the format has one."""
+    """The formula of a component's unavailability, where the format has one."""
     if part.life is None:
         return part.unavailability or part.unreliability
     rate = part.life.constant_rate

@@ -48,7 +48,7 @@ class InitiatingEventReader:
         trees = self._trees_of_events()
         for event in self._defined.initiating_events.by_name.values():
             if event.name in trees:
-                with event.element.placing(f"{event.name}: "):
+                with event.element.locate_errors(f"{event.name}: "):
                     found[event.name] = self._initiated(event, self._trees.read(trees[event.name]))
             else:
                 message = f"'{event.name}' has no event tree, so no effect"
@@ -121,7 +121,7 @@ class InitiatingEventReader:
                     f"'{event.name}' initiates an event tree, and has no frequency; give it one, "
                     f"here or with {option}"
                 )
-            with event.element.placing(f"{event.name}: "):
+            with event.element.locate_errors(f"{event.name}: "):
                 own = self._expressions.value(only_child(event.element, "frequency"), event.scope)
             if isinstance(own, Curve):
                 return None
@@ -190,6 +190,6 @@ def _event_tree(start: Branch, frequency: float | None = None) -> EventTree:
 def _attribute_frequency(event: Element) -> float | None:
     for attribute in (entry for child in event.children for entry in child.children):
         if attribute.attributes.get("name", "").lower() == "frequency":
-            with attribute.placing():
+            with attribute.locate_errors():
                 return evaluate(attribute["value"], {})
     return None

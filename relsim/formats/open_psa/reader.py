@@ -101,7 +101,7 @@ class _OpenPsaReader:
             if timed
             else [""]
         )
-        with self.root.placing():
+        with self.root.locate_errors():
             return Model(
                 tree.with_causes(causes) if causes else tree,
                 {name: components[name] for name in [*in_file_order, *components]},
@@ -111,7 +111,7 @@ class _OpenPsaReader:
             )
 
     def _gate(self, gate: MefDefinition) -> Gate:
-        with gate.element.placing(f"{gate.name}: "):
+        with gate.element.locate_errors(f"{gate.name}: "):
             formula = self.formulas.read(only_child(gate.element, "formula"), gate.scope)
         return Or(formula) if isinstance(formula, str) else copy.copy(formula)
 
@@ -160,14 +160,14 @@ class _OpenPsaReader:
             )
         components = {}
         for event in events:
-            with event.element.placing(f"{event.name}: "):
+            with event.element.locate_errors(f"{event.name}: "):
                 components[event.name] = as_component(self._probability(event))
         return components
 
     def _probability(self, event: MefDefinition) -> float | Curve:
         if event.name in self.probabilities:
             return self.probabilities[event.name]
-        with event.element.placing(f"{event.name}: "):
+        with event.element.locate_errors(f"{event.name}: "):
             return self.expressions.value(only_child(event.element, "probability"), event.scope)
 
     def _common_causes(self, components: dict[str, Component]) -> dict[str, tuple[str, ...]]:
@@ -175,7 +175,7 @@ class _OpenPsaReader:
         causes: dict[str, tuple[str, ...]] = {}
         for group in self.defined.groups.by_name.values():
             members = self.defined.members[group.name]
-            with group.element.placing(f"{group.name}: "):
+            with group.element.locate_errors(f"{group.name}: "):
                 for chosen, value in expand_ccf_group(group, members, self.expressions).items():
                     label = f"[{' '.join(chosen)}]" if chosen[1:] else chosen[0]
                     components[label] = as_component(value)

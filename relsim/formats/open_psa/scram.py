@@ -132,7 +132,7 @@ def _path_warnings(name: str, tree: EventTree) -> Iterator[str]:
 
 
 def simplify_value(value: Value) -> Value:
-    """The same formula with no sum of one term, and no law with a failure rate of zero."""
+    """The same formula with no sum of one term, and no distribution with a failure rate of zero."""
     if not isinstance(value, Curve) or value == TIME:
         return value
     arguments = [simplify_value(argument) for argument in value.arguments]

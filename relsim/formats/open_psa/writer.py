@@ -56,8 +56,9 @@ def _omission_warnings(model: Model, tree: FaultTree, times: list[float]) -> Ite
         yield f"times stay in {model.time_unit}, and other tools will take them for hours"
     if times and DEFAULT_MISSION_TIME not in times and not model.is_static:
         yield (
-            f"Open-PSA has no place for the mission time, and SCRAM and relsim take {DEFAULT_MISSION_TIME}; give "
-            f"SCRAM --mission-time {times[-1]:.12g}, and relsim a measure at that time"
+            f"Open-PSA has no place for the mission time, and SCRAM and relsim take "
+            f"{DEFAULT_MISSION_TIME}; give SCRAM --mission-time {times[-1]:.12g}, and relsim a "
+            "measure at that time"
         )
     if any(forks.frequency not in (None, 1) for forks in tree.event_trees.values()):
         yield "SCRAM does not read initiating frequencies; its figures are sequence probabilities"

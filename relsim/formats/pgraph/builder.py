@@ -9,7 +9,7 @@ from typing import Any
 
 from relsim.errors import ModelError, suggestion
 from relsim.formats.model_file.document import Document
-from relsim.formats.model_file.entries import FileEntry
+from relsim.formats.model_file.entries import FileEntry, entries_from_data
 from relsim.model.expressions.syntax import NUMBER
 
 
@@ -35,14 +35,7 @@ class SynthesisBuilder:
         return float(text)
 
     def _entry(self, data: Any, label: str, line: int) -> FileEntry:
-        value: dict[str, FileEntry] | list[FileEntry] | str
-        if isinstance(data, Mapping):
-            value = {key: self._entry(inner, key, line) for key, inner in data.items()}
-        elif isinstance(data, list):
-            value = [self._entry(inner, label, line) for inner in data]
-        else:
-            value = str(data)
-        return FileEntry(value, label, self.file, line)
+        return entries_from_data(data, label, self.file, line)
 
     def _require_new(self, name: str, earlier: FileEntry | None, line: int) -> None:
         if earlier is not None:

@@ -38,12 +38,12 @@ def read_solver_input(source: Source) -> Document:
     """Translate a file to a design file."""
     reader = _SolverInputReader(decode(source.data, source.file), source.file)
     reader.read()
-    return reader.network.document("a P-graph problem")
+    return reader.builder.document("a P-graph problem")
 
 
 class _SolverInputReader:
     def __init__(self, text: str, file: str) -> None:
-        self.network = SynthesisBuilder(file)
+        self.builder = SynthesisBuilder(file)
         self._sections: dict[str, list[_Line]] = {key: [] for key in ("", *_SECTIONS)}
         section = ""
         for line, raw in enumerate(re.split(r"\r\n?|\n", text), 1):
@@ -52,7 +52,7 @@ class _SolverInputReader:
             if content.endswith(":") and heading in _SECTIONS:
                 section = heading
             elif content.endswith(":") and self._is_heading(heading, section):
-                raise self.network.error(
+                raise self.builder.error(
                     f"unknown section '{heading}'; {suggestion(heading, _SECTIONS)}", line
                 )
             elif content:
@@ -70,7 +70,7 @@ class _SolverInputReader:
         head = self._settings(self._sections[""], ("file_type", "file_name"))
         line, kind = head.get("file_type", (1, _FILE_TYPE))
         if kind != _FILE_TYPE:
-            raise self.network.error(f"file_type is '{kind}'; only {_FILE_TYPE} is read", line)
+            raise self.builder.error(f"file_type is '{kind}'; only {_FILE_TYPE} is read", line)
         # They only label the numbers, all of which are in the same units.
         self._settings(
             self._sections["measurement_units"], ("mass_unit", "time_unit", "money_unit")
@@ -83,13 +83,13 @@ class _SolverInputReader:
         for line, name, rest in self._named("operating_units"):
             given = self._settings(((line, part) for part in _split_commas(rest)), _UNIT_KEYS)
             least, most, fixed, proportional = self._numbers(given, usual).values()
-            self.network.add_unit(
+            self.builder.add_unit(
                 name, line, least=least, most=most, operating=(fixed, proportional)
             )
         for line, name, rest in self._named(_FLOWS):
             self._read_flows(name, rest, line)
         for line, name, rest in self._named(_EXCLUSIONS):
-            self.network.add_exclusion(name, _split_commas(rest), line)
+            self.builder.add_exclusion(name, _split_commas(rest), line)
 
     def _read_materials(self, defaults: Mapping[str, _Line]) -> None:
         usual = self._numbers(defaults, _MATERIAL_KEYS, "material_")
@@ -101,28 +101,28 @@ class _SolverInputReader:
             given = self._settings(((line, part) for part in parts), ("type", *_MATERIAL_KEYS))
             at, kind = given.get("type") or defaults.get("material_type") or (line, "intermediate")
             if kind not in _TYPES:
-                raise self.network.error(f"unknown type '{kind}'; {suggestion(kind, _TYPES)}", at)
+                raise self.builder.error(f"unknown type '{kind}'; {suggestion(kind, _TYPES)}", at)
             price, least, most = self._numbers(given, usual).values()
-            self.network.add_material(name, _TYPES[kind], line, price=price, least=least, most=most)
+            self.builder.add_material(name, _TYPES[kind], line, price=price, least=least, most=most)
 
     def _read_flows(self, unit: str, text: str, line: int) -> None:
         if not text:
             return
         if len(sides := text.split("=>")) != 2:
-            raise self.network.error(f"cannot read the flows of {unit}; write 2 A + B => C", line)
+            raise self.builder.error(f"cannot read the flows of {unit}; write 2 A + B => C", line)
         for side, terms in zip(("inputs", "outputs"), sides, strict=True):
             # A plus sign parts two terms, unless it is in an exponent, as in 1E+06.
             for term in re.findall(r"(?:(?<![\w.])[\d.]+[eE]\+\d|[^+])+", terms):
                 if words := term.split(maxsplit=1):
                     text = words[0] if words[1:] else "1"
-                    rate = self.network.number(f"the rate of {words[-1].strip()}", text, line)
-                    self.network.add_flow(unit, side, words[-1].strip(), rate, line)
+                    rate = self.builder.number(f"the rate of {words[-1].strip()}", text, line)
+                    self.builder.add_flow(unit, side, words[-1].strip(), rate, line)
 
     def _named(self, section: str) -> Iterable[tuple[int, str, str]]:
         for line, content in self._sections[section]:
             name, colon, rest = content.partition(":")
             if not name.strip() or (not colon and not re.fullmatch(r"\w+", name)):
-                raise self.network.error("start the line with a name and a colon", line)
+                raise self.builder.error("start the line with a name and a colon", line)
             yield line, name.strip(), rest.strip()
 
     def _settings(self, lines: Iterable[_Line], known: Collection[str]) -> dict[str, _Line]:
@@ -134,11 +134,11 @@ class _SolverInputReader:
                 remedy = (
                     "write numbers with a decimal point" if key[0].isdigit() else "write key=value"
                 )
-                raise self.network.error(f"cannot read '{key:.60}'; {remedy}", line)
+                raise self.builder.error(f"cannot read '{key:.60}'; {remedy}", line)
             if key not in known:
-                raise self.network.error(f"unknown key '{key}'; {suggestion(key, known)}", line)
+                raise self.builder.error(f"unknown key '{key}'; {suggestion(key, known)}", line)
             if key in found:
-                raise self.network.error(f"{key} is given twice; remove one", line)
+                raise self.builder.error(f"{key} is given twice; remove one", line)
             if value:
                 found[key] = line, value
         return found
@@ -149,7 +149,7 @@ class _SolverInputReader:
         found = dict(usual)
         for key in (key for key in usual if prefix + key in given):
             line, text = given[prefix + key]
-            found[key] = self.network.number(prefix + key, text, line)
+            found[key] = self.builder.number(prefix + key, text, line)
         return found
 
 

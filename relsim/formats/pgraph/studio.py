@@ -61,7 +61,7 @@ def read_studio(source: Source) -> Document:
     """Translate a file to a design file."""
     reader = _StudioReader(source.xml())
     reader.read()
-    return reader.network.document("a P-Graph Studio problem")
+    return reader.builder.document("a P-Graph Studio problem")
 
 
 def _children(parent: Element, known: Collection[str]) -> list[Element]:
@@ -74,7 +74,7 @@ def _children(parent: Element, known: Collection[str]) -> list[Element]:
 
 class _StudioReader:
     def __init__(self, root: Element) -> None:
-        self.network = SynthesisBuilder(root.file)
+        self.builder = SynthesisBuilder(root.file)
         self._root = root
         self._defaults: dict[str, Element] = {}
         self._nodes: dict[str, Element] = {}
@@ -90,7 +90,7 @@ class _StudioReader:
             if part.tag == "Default":
                 self._read_defaults(part)
             elif part.tag == "Solutions" and part.children:
-                self.network.remark("the solutions saved in it are not read", part.line)
+                self.builder.remark("the solutions saved in it are not read", part.line)
             elif part.tag in _MULTI_PERIOD_TAGS and _has_content(part):
                 raise part.error(
                     f"<{part.tag}> makes it a problem of several periods, which is not supported; "
@@ -123,7 +123,7 @@ class _StudioReader:
 
     def _default(self, tag: str, otherwise: float) -> float:
         item = self._defaults.get(tag)
-        return otherwise if item is None else self.network.number(tag, item.text, item.line)
+        return otherwise if item is None else self.builder.number(tag, item.text, item.line)
 
     def _default_text(self, tag: str, otherwise: str) -> str:
         return self._defaults[tag].text.strip() if tag in self._defaults else otherwise
@@ -150,7 +150,7 @@ class _StudioReader:
                 if name not in known:
                     remedy = suggestion(name, known, "set it to -1, or write a design file")
                     raise item.error(f"parameter '{name}' is not supported; {remedy}")
-                if (value := self.network.number(name, text, item.line)) != _DEFAULT:
+                if (value := self.builder.number(name, text, item.line)) != _DEFAULT:
                     values[name] = value
         return values, given
 
@@ -169,9 +169,9 @@ class _StudioReader:
             unit = item.attributes.get("Value", "")
             if unit not in ("", self._default_text("default_mes", unit)):
                 message = f"the rates, bounds and price of '{name}' are all taken to be in {unit}"
-                self.network.remark(message, item.line)
+                self.builder.remark(message, item.line)
         price, least, most = values.values()
-        self.network.add_material(
+        self.builder.add_material(
             name, _TYPES[kind], element.line, price=price, least=least, most=most
         )
 
@@ -180,7 +180,7 @@ class _StudioReader:
         values, _ = self._parameters(element, _UNIT_PARAMETERS)
         investment = values["investcostfix"], values["investcostprop"]
         periods = self._periods(element, values) if any(investment) else 1.0
-        self.network.add_unit(
+        self.builder.add_unit(
             element["Name"],
             element.line,
             least=values["caplower"],
@@ -212,15 +212,15 @@ class _StudioReader:
             raise edge.error(
                 f"it joins {begin['Name']} to {end['Name']}; join a material to a unit"
             )
-        rate = self.network.number("Rate", edge.attributes.get("Rate") or str(_DEFAULT), edge.line)
+        rate = self.builder.number("Rate", edge.attributes.get("Rate") or str(_DEFAULT), edge.line)
         if rate == _DEFAULT:
             rate = self._default("FlowRate", 1.0)
         if begin.tag == "Material":
-            self.network.add_flow(end["Name"], "inputs", begin["Name"], rate, edge.line)
+            self.builder.add_flow(end["Name"], "inputs", begin["Name"], rate, edge.line)
             return
         if rate < 0:  # the Pgraph package writes the rates of outputs so
-            self.network.remark(f"the rate {rate:g} of an output is read as {-rate:g}", edge.line)
-        self.network.add_flow(begin["Name"], "outputs", end["Name"], abs(rate), edge.line)
+            self.builder.remark(f"the rate {rate:g} of an output is read as {-rate:g}", edge.line)
+        self.builder.add_flow(begin["Name"], "outputs", end["Name"], abs(rate), edge.line)
 
     def _read_exclusion(self, element: Element) -> None:
         """Its units may be named as for the solver, with underscores for spaces and hyphens."""
@@ -232,7 +232,7 @@ class _StudioReader:
                 name = item.text.strip()
                 alike = [unit for unit in units if re.sub("[ -]", "_", unit) == name]
                 members.append(alike[0] if name not in units and len(alike) == 1 else name)
-        self.network.add_exclusion(element.attributes.get("Name", ""), members, element.line)
+        self.builder.add_exclusion(element.attributes.get("Name", ""), members, element.line)
 
 
 def _has_content(element: Element) -> bool:

@@ -98,7 +98,7 @@ class CellBlock:
     def refuse(self, faulty: Mask, column: Column, remedy: str) -> None:
         """Raise an error about the first faulty cell, if there is one."""
         if faulty.any():
-            with self[column].placing(int(faulty.argmax())):
+            with self[column].locate_errors(int(faulty.argmax())):
                 raise ModelError(remedy)
 
 
@@ -111,8 +111,8 @@ class ColumnCells:
             values,
         )
 
-    def placing(self, place: int) -> contextlib.AbstractContextManager[None]:
-        return self._table.placing(self._rows[place], self._column)
+    def locate_errors(self, place: int) -> contextlib.AbstractContextManager[None]:
+        return self._table.locate_errors(self._rows[place], self._column)
 
     @functools.cached_property
     def _typed(self) -> Mask:
@@ -219,14 +219,14 @@ class ColumnCells:
             try:
                 found.append(read(text))
             except ModelError:
-                with self.placing(place):
+                with self.locate_errors(place):
                     raise
         return found
 
     def _quantity(self, place: int, marks: bool) -> tuple[float, str]:
         text = self.texts[place]
         bare = text.lstrip("<> ").rstrip("+ ") if marks else text
-        with self.placing(place):
+        with self.locate_errors(place):
             return self._table.quantity(_BARE, self._rows[place], bare)
 
     def _numbers(self, typed: Mask) -> list[Value]:

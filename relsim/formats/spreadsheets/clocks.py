@@ -57,7 +57,7 @@ def _rewrite(table: Table, column: Column, unit: str) -> None:
     for row in table.rows:
         text = column.text(row)
         if match := _CLOCK.fullmatch(text.removesuffix("+")):
-            with table.placing(row, column):
+            with table.locate_errors(row, column):
                 if may_be_instant and int(match[1]) < 24 and any(map(is_date, row.values)):
                     raise ModelError(
                         "it may be the time of day of the date beside it; if it is a duration, "
@@ -67,7 +67,7 @@ def _rewrite(table: Table, column: Column, unit: str) -> None:
             censored = "+" if text.endswith("+") else ""
             row.values[column.index] = without_decimal_mark(f"{value!r} {own}{censored}")
         elif normalize_text(unit) in CLOCK_UNITS and re.fullmatch(r"\d*[.,]0*[1-9]\d*", text):
-            with table.placing(row, column):  # 4.30 may be 4:30, and 0.1875 a part of a day
+            with table.locate_errors(row, column):  # 4.30 may be 4:30, and 0.1875 a part of a day
                 raise ModelError(f"its column is in {unit}; write it so, or give it a unit")
 
 

@@ -193,7 +193,7 @@ class Table:
     def quantity(
         self, column: Column, row: Row, text: str | None = None, units: Column | None = None
     ) -> Quantity:
-        """A cell's number, with its own unit, its row's or its column's. Use within `placing`."""
+        """A cell's number, with its own unit, its row's or its column's. Use within `locate_errors`."""
         value = column(row) if text is None else text
         usual = (units and units.text(row)) or column.unit
         if not isinstance(value, str):
@@ -206,7 +206,7 @@ class Table:
         return Quantity(number, unit or usual)
 
     @contextmanager
-    def placing(self, row: Row, column: Column | None = None) -> Iterator[None]:
+    def locate_errors(self, row: Row, column: Column | None = None) -> Iterator[None]:
         """Give errors the row's line and, if they are about one cell, its heading and text."""
         try:
             yield

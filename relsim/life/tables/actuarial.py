@@ -213,7 +213,7 @@ def _withdrawals(
     lost = np.append(after[:-1] - at_risk[1:], 0)
     if (faulty := lost < 0 if withdrawn is None else lost != 0).any():
         place = int(faulty.argmax())
-        with cells[column].placing(place + 1):
+        with cells[column].locate_errors(place + 1):
             raise ModelError(
                 f"the row above leaves {after[place]:.0f} units, so the numbers do not add up. "
                 "Each row must count its own failures, and not the total so far; if units joined "

@@ -89,7 +89,7 @@ class Ages:
         for number, unit in enumerate(named.texts):
             rows = (named.which == number) & ~np.isnan(values)
             if unit and unit != self.unit and rows.any():
-                with self._cells[column].placing(int(rows.argmax())):
+                with self._cells[column].locate_errors(int(rows.argmax())):
                     values[rows] = convert(values[rows], unit, self.unit, len(values))
         self._cells.refuse(np.isinf(values), column, "give a finite number")
         return values
@@ -123,7 +123,7 @@ def read_counts(cells: CellBlock, column: Column, blank_is_zero: bool = False) -
 
 
 def read_count(table: Table, column: Column, row: Row) -> int:
-    with table.placing(row, column):
+    with table.locate_errors(row, column):
         value, unit = table.quantity(column, row)
         if unit != column.unit and words(unit) not in _PIECES:
             raise ModelError("give a whole number of 0 or more")

@@ -50,7 +50,7 @@ def _read_pgraph(entry: FileEntry, numbers: ParameterScope) -> Structure:
             else:
                 listed = isinstance(field.value, list)
                 given[key] = read_names(field) if listed else _read_amounts(field, numbers)
-        with body.placing(f"{label}: "):
+        with body.locate_errors(f"{label}: "):
             units[label] = Unit(**given)
     return PGraph(
         raw_materials=read_names(fields["raw_materials"]),

@@ -84,7 +84,7 @@ class _CombinationReader:
             leading, inputs = [self.numbers.number(fields["k"])], fields["of"]
         alone = kind == "not" and not isinstance(body.value, list)
         parts = [self.read(item) for item in ([body] if alone else inputs.items())]
-        with body.placing(f"{kind}: "):
+        with body.locate_errors(f"{kind}: "):
             return self.kinds[kind](*leading, parts)
 
 
@@ -108,7 +108,7 @@ def _read_fault_tree(entry: FileEntry, numbers: ParameterScope) -> Structure:
     trees = {}
     for event, body in fields["event_trees"].mapping().items() if "event_trees" in fields else ():
         frequency = body.fields(["fork", "branches"], ["frequency"]).get("frequency")
-        with body.placing(f"{event}: "):
+        with body.locate_errors(f"{event}: "):
             trees[event] = EventTree(
                 _read_fork(body, reader), numbers.number(frequency) if frequency else None
             )
@@ -129,7 +129,7 @@ def _read_fork(entry: FileEntry, reader: _CombinationReader) -> Fork:
         ends = not (body.get("fork") or body.get("branches"))
         given = body.fields(["sequence"] if ends else ["fork", "branches"], ["when", "probability"])
         when, chance = given.get("when"), given.get("probability")
-        with body.placing():
+        with body.locate_errors():
             branches[state] = Branch(
                 then=given["sequence"].text() if ends else _read_fork(body, reader),
                 when=reader.read(when) if when else None,

@@ -30,7 +30,7 @@ def _read_markov(entry: FileEntry, numbers: ParameterScope) -> Structure:
     for item in fields["transitions"].items("a list, such as [{from: ok, to: down, rate: 0.01}]"):
         move = item.fields(["from", "to", weight])
         source, target = move["from"].text(), move["to"].text()
-        with item.placing(f"{source} to {target}: "):
+        with item.locate_errors(f"{source} to {target}: "):
             transitions.append(Transition(source, target, numbers.number(move[weight])))
     start = fields["initial"]
     return MarkovChain(
@@ -52,7 +52,7 @@ def _read_birth_death(entry: FileEntry, numbers: ParameterScope) -> Structure:
         k: numbers.number(fields[k]) for k in ("up_to", "initial", "step") if k in fields
     }
     births, deaths = (
-        numbers.several(fields[key])
+        numbers.number_list(fields[key])
         if isinstance(fields[key].value, list)
         else numbers.at_levels(fields[key], range(first, first + numbers.levels - 1))
         for key, first in (("births", 0), ("deaths", 1))
