@@ -193,7 +193,7 @@ class Table:
     def quantity(
         self, column: Column, row: Row, text: str | None = None, units: Column | None = None
     ) -> Quantity:
-        """A cell's number, with its own unit, its row's or its column's. Use within `locate_errors`."""
+        """A cell's number, with its own unit, its row's or its column's. Use in `locate_errors`."""
         value = column(row) if text is None else text
         usual = (units and units.text(row)) or column.unit
         if not isinstance(value, str):
