@@ -175,7 +175,7 @@ def test_too_many_events_are_refused_even_if_none_changes_anything():
 
 def test_importing_it_loads_nothing_heavy():
     code = (
-        "import sys, relsim.formats.drawing.timeline;"
+        "import sys, relsim.report.plots.timeline;"
         "print(*{'simpy', 'pandas', 'matplotlib'} & set(sys.modules))"
     )
     ran = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
