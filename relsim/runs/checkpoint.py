@@ -125,8 +125,11 @@ def _difference(saved: Record, given: Record) -> str:
             return f"another model, '{saved['model']}'"
         return f"another model: '{saved['model']}' with other data or parameters"
     pairs = {"measures": (saved["measures"], given["measures"])}
-    # A later release may have further engines, and further settings.
-    if saved["relsim"] == given["relsim"] or not set(saved["engines"]) <= set(given["engines"]):
+    # A later release may have further engines, and further settings. The first two releases have
+    # the same version number, so only the settings tell them apart.
+    has_fewer_settings = len(saved["settings"]) < len(given["settings"])
+    is_earlier = saved["relsim"] != given["relsim"] or has_fewer_settings
+    if not (is_earlier and set(saved["engines"]) <= set(given["engines"])):
         pairs["engines"] = saved["engines"], given["engines"]
     pairs |= {key: (value, given["settings"][key]) for key, value in saved["settings"].items()}
     for key, (then, now) in pairs.items():

@@ -5,6 +5,9 @@ import sys
 
 import pytest
 
+from tests.support.long_runs import PAIR
+from tests.support.paths import DATA
+
 pytest_plugins = ["pytester"]
 
 MODEL = """
@@ -177,3 +180,11 @@ def test_a_pytest_too_old_for_models_is_told_so(project):
     done = project.test()
     assert done.ret == pytest.ExitCode.USAGE_ERROR
     done.stderr.fnmatch_lines(["*need pytest 7.2 or later*"])
+
+
+@pytest.mark.parametrize(("rate", "outcome"), [(0.1, {"passed": 1}), (0.11, {"failed": 1})])
+def test_a_baseline_of_the_earlier_releases_still_holds_the_figures(project, rate, outcome):
+    measures = "[mttf, availability@20, 'life_quantile:0.5']"
+    project.model.write_text(PAIR.replace("0.1", str(rate)).replace("[mttf]", measures))
+    project.baseline.write_bytes((DATA / "baseline_format_1.json").read_bytes())
+    project.test("-k", "baseline").assert_outcomes(**outcome)

@@ -5,6 +5,7 @@ import os
 import shutil
 import signal
 import sys
+from functools import partial
 
 import pytest
 from scipy import stats
@@ -16,7 +17,7 @@ import verify
 from relsim.exact.ctmc.engine import CtmcEngine
 from relsim.runs import checkpoint, checkpoint_file, solver_cache
 from relsim.simulation.sequential_estimator import SequentialEstimator
-from tests.support.long_runs import CALLS, PAIR, PAIR_MTTF, pair, started, wait_until
+from tests.support.long_runs import CALLS, PAIR, PAIR_MTTF, UNTIMED, pair, started, wait_until
 from tests.support.paths import DATA
 
 
@@ -39,15 +40,15 @@ def batches(monkeypatch):
 
     taken, add = Taken(), SequentialEstimator.add
 
-    def adding(study, batch):
-        if not study.identity()["engine"]:  # the known sample of a law, which is no simulation
-            return add(study, batch)
+    def adding(estimator, batch):
+        if not estimator.identity()["engine"]:  # the known sample of a law, which is no simulation
+            return add(estimator, batch)
         if taken.since_crash >= taken.crash_every:
             taken.since_crash = 0
             raise Crash
         taken.since_crash += 1
         taken.append(len(batch.observations[0].x))
-        add(study, batch)
+        add(estimator, batch)
 
     monkeypatch.setattr(SequentialEstimator, "add", adding)
     monkeypatch.setattr(checkpoint, "_SAVE_EVERY", 0)
@@ -94,11 +95,11 @@ def test_a_run_that_is_killed_and_resumed_ends_with_the_same_numbers(
     eager = "from relsim.runs import checkpoint as c; c._SAVE_EVERY = c._WORK_PER_SAVE = 0"
     held = """
 import time
-from relsim.simulate.study import Study
-def add(study, batch, add=Study.add):
-    late = study.model.parameters["lam"] > 0.1 and study.replications > 200_000
+from relsim.simulate.estimator import Study
+def add(estimator, batch, add=Study.add):
+    late = estimator.model.parameters["lam"] > 0.1 and estimator.replications > 200_000
     time.sleep(600 * late)
-    add(study, batch)
+    add(estimator, batch)
 Study.add = add
 """
 
@@ -127,7 +128,29 @@ def test_a_checkpoint_of_format_1_resumes(saved, batches):
     assert all(found[m].low <= truth <= found[m].high for m, truth in truths.items())
 
 
-def test_the_time_limit_covers_all_sittings_and_may_be_raised(saved, batches):
+@pytest.mark.filterwarnings("error::UserWarning")  # such as that saved work was not used
+@pytest.mark.parametrize(
+    "file", sorted(DATA.glob("checkpoints/*/*.json")), ids=lambda f: f"{f.parent.name}-{f.stem}"
+)
+def test_a_run_that_an_earlier_release_left_unfinished_resumes(file, write, saved, batches):
+    """Each release made these calls, and was stopped after two thirds of its batches."""
+    swept = {"run": verify.check, "engines": ["markov", "compiled"], "tolerance": 0.2}
+    call = {
+        **CALLS,
+        "sweep": partial(r.sweep, write(PAIR), "lam", "0.1,0.2", **swept),
+        "verify": partial(verify.check, pair(), ["mttf", "unavailability"], **UNTIMED),
+    }[file.stem]
+    undisturbed, work = call().to_rows(), len(batches)
+    batches.clear()
+    resumed = call(checkpoint=shutil.copy(file, saved)).to_rows()
+    assert 0 < len(batches) < work / 2
+    for row, wanted in zip(resumed, undisturbed, strict=True):
+        assert (row["engine"], row["replications"]) == (wanted["engine"], wanted["replications"])
+        for key in "value", "low", "high":  # another machine may have rounded its sums otherwise
+            assert row[key] == pytest.approx(wanted[key], rel=1e-9, abs=0)
+
+
+def test_the_time_limit_covers_all_sessions_and_may_be_raised(saved, batches):
     def run(seconds):
         found = r.simulate(pair(), tolerance=1e-5, max_time=seconds, checkpoint=saved)
         return found["mttf"].replications
