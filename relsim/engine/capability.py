@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
-from relsim.model.features import features_of, undeclared
+from relsim.model.features import features_of
 from relsim.model.kinds import kind_of
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
@@ -87,7 +88,7 @@ class Capability:
         if not all(isinstance(case, Capability) for case in self.also):
             raise invalid("also", self.also, "give a list of Capability")
 
-    @property
+    @cached_property
     def cases(self) -> tuple[Capability, ...]:
         """Itself and all that it `also` takes."""
         return (self, *(case for other in self.also for case in other.cases))
@@ -115,7 +116,7 @@ class Capability:
         """The fields and classes of the model that neither relsim nor this capability knows."""
         return [
             f"it does not model {name}, which is not a declared feature"
-            for name in undeclared(model.features)
+            for name in model.undeclared_features
             if not any(name in case.features for case in self.cases)
         ]
 

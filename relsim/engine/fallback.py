@@ -13,7 +13,7 @@ from typing import Protocol, runtime_checkable
 
 from relsim import deadline
 from relsim.engine.capability import Capability
-from relsim.engine.protocol import Answer, Engine
+from relsim.engine.protocol import Answer, Engine, capability_of
 from relsim.engine.risk import weighted_confidence
 from relsim.engine.runner import run_on_system
 from relsim.engine.settings import Settings
@@ -36,9 +36,11 @@ class RareEventFallback:
         """What the crude run took of the time limit."""
 
     def engine_for(self, measure: Measure) -> Engine | None:
+        """The first that takes the measure."""
         return next((e for e in self._engines if not e.objections(self._model, measure)), None)
 
     def objections(self, measure: Measure) -> str:
+        """Why none takes it, for a note."""
         return "; ".join(
             f"[{engine.name}] {reason}"
             for engine in self._engines
@@ -48,6 +50,8 @@ class RareEventFallback:
 
 @runtime_checkable
 class SupportsFallback(Engine, Protocol):
+    """A crude simulator that can tell when a measure is too rare for it."""
+
     def run_unless_rare(
         self,
         model: Model,
@@ -90,13 +94,13 @@ class EngineWithFallback:
 
     @property
     def capability(self) -> Capability | None:
-        return getattr(self.crude, "capability", None)
+        return capability_of(self.crude)
 
     def objections(self, model: Model, measure: Measure) -> list[str]:
         return self.crude.objections(model, measure)
 
     def run(self, model: Model, measures: Sequence[Measure], settings: Settings) -> list[Answer]:
-        if settings.replications:  # a count of histories was asked for, whatever they show
+        if settings.replications:  # a number of replications was asked for, whatever they show
             return list(self.crude.run(model, measures, settings))
         fallback = RareEventFallback(model, self.rare)
         deadline.exclude_compilation()

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from relsim import deadline
-from relsim.engine.protocol import built_on, decline
+from relsim.engine.protocol import built_on, capability_of, decline
 from relsim.engine.settings import Settings
 from relsim.errors import LimitError, ModelError, UnsupportedError
 from relsim.model.measures.definitions import MEASURES
@@ -36,7 +36,7 @@ class FunctionEngine:
     ) -> None:
         self.function = function
         self.name = name or str(getattr(function, "__name__", "function"))
-        self.built_on = built_on(function)
+        self.built_on, self.capability = built_on(function), capability_of(function)
         listed = [measures] if isinstance(measures, str) else measures
         self._measures = None if listed is None else [_measure_word(word) for word in listed]
         self._relative = non_negative("relative_error", relative_error)

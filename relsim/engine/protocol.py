@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import replace
 from typing import Protocol
 
@@ -88,25 +88,24 @@ class BuiltInEngine(ABC):
 
     def objections(self, model: Model, measure: Measure) -> list[str]:
         """Why it cannot work out this measure of this model; empty if it can."""
-        if reasons := _objections_before_lowering(self.capability, model, measure):
-            return reasons
-        system, asked, _ = model.lowering.of(measure)
+        return _lowered_objections(self.capability, self._system_objections, model, measure)
 
+    def _system_objections(self, system: Model, measure: Measure) -> list[str]:
         def find() -> list[str]:
-            if unlisted := self.capability.objections(system, asked):
+            if unlisted := self.capability.objections(system, measure):
                 return unlisted
             try:
-                return [*self.conditions(system, asked)]
+                return [*self.conditions(system, measure)]
             except UnsupportedError as error:  # a rule that has no case for the model
                 return [str(error)]
 
-        return [*system.derived((type(self), self.capability, _question(system, asked)), find)]
+        return system.derived((type(self), self.capability, _question(system, measure)), find)
 
     def conditions(self, model: Model, measure: Measure) -> Iterable[str]:
         """Objections to the distributions and numbers of a model that is within the capability.
 
-        They go through every part, so they are asked once for a curve, or for all components.
-        See `_question` for what they may depend on.
+        They go through every part, so they are asked once for a whole curve, and once for all
+        components. They may depend only on what `_question` keeps of the measure.
         """
         return ()
 
@@ -114,10 +113,10 @@ class BuiltInEngine(ABC):
         self, model: Model, measures: Sequence[Measure], settings: Settings
     ) -> Iterable[Result | Declined]:
         """An answer or a refusal for each measure that it had no objection to."""
-        if any(model.lowering.of(measure).model is not model for measure in measures):
+        if any(m.definition.formula or model.lowering.of(m).model is not model for m in measures):
             raise UnsupportedError(
-                f"{self.name} runs on a plain system, with no common causes or gates to choose; "
-                f"use verify.check with engines=['{self.name}'], which rewrites the model"
+                f"{self.name} runs on a plain system, with no common cause, chosen gate or derived "
+                f"measure; use verify.check with engines=['{self.name}'], which rewrites those"
             )
         return self.answer(model, measures, settings)
 
@@ -133,11 +132,11 @@ def _question(model: Model, measure: Measure) -> Hashable:
 
     The time of a hazard or an importance stays.
     """
-    time, item = measure.time, measure.item
-    if time and measure.name != "hazard" and measure.family != "importance":
+    time, item, definition = measure.time, measure.item, measure.definition
+    if time and measure.name != "hazard" and definition.family != "importance":
         time = math.inf
-    if item and measure.item_kind == "component":
-        item = item if item in getattr(model.structure, "negated", ()) else None
+    if definition.item == "component" and item not in getattr(model.structure, "negated", ()):
+        item = None
     return measure.name, time, item
 
 
@@ -145,26 +144,42 @@ def objections_of(engine: Engine, model: Model, measure: Measure) -> list[str]:
     """Why any engine, relsim's or a user's, is not to be run on a measure of a model as written."""
     if isinstance(engine, BuiltInEngine):
         return engine.objections(model, measure)
-    capability: Capability | None = getattr(engine, "capability", None)
-    if reasons := _objections_before_lowering(capability, model, measure):
-        return reasons
-    system, asked, _ = model.lowering.of(measure)
-    unlisted = capability.objections(system, asked) if capability else []
-    return unlisted or engine.objections(system, asked)
+    capability = capability_of(engine)
+
+    def of_system(system: Model, asked: Measure) -> list[str]:
+        unlisted = capability.objections(system, asked) if capability else []
+        return unlisted or engine.objections(system, asked)
+
+    return _lowered_objections(capability, of_system, model, measure)
 
 
-def _objections_before_lowering(
-    capability: Capability | None, model: Model, measure: Measure
+def _lowered_objections(
+    capability: Capability | None,
+    of_system: Callable[[Model, Measure], list[str]],
+    model: Model,
+    measure: Measure,
 ) -> list[str]:
-    """Lowering builds new parts and gates, and would drop an undeclared field without a word."""
-    unknown = capability.undeclared_objections(model) if capability else []
-    return unknown or model.lowering.objections(measure)
+    """The objections to each plain system and measure that the measure is rewritten to."""
+    # Lowering builds new parts and gates, and would drop an undeclared field without a word.
+    if capability and (unknown := capability.undeclared_objections(model)):
+        return unknown
+    if measure.definition.formula:
+        each = (_lowered_objections(None, of_system, model, m) for m in measure.primitives)
+        return list(dict.fromkeys(reason for reasons in each for reason in reasons))
+    system, asked, _ = model.lowering.of(measure)
+    return [*(model.lowering.objections(measure) or of_system(system, asked))]
+
+
+def capability_of(engine: object) -> Capability | None:
+    """What an engine or a function declares in `capability`, which it need not have."""
+    declared = getattr(engine, "capability", None)
+    return declared if isinstance(declared, Capability) else None
 
 
 def built_on(engine: object) -> tuple[str, ...]:
     """The lineage that an engine or a function states, by attribute or in its capability."""
     own = getattr(engine, "built_on", None) or ()
-    declared = getattr(getattr(engine, "capability", None), "built_on", ())
+    declared = capability.built_on if (capability := capability_of(engine)) else ()
     return tuple(dict.fromkeys(map(str, [*([own] if isinstance(own, str) else own), *declared])))
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -10,7 +9,7 @@ from functools import partial
 
 from relsim import deadline
 from relsim.engine.derived import run_with_derived
-from relsim.engine.protocol import Engine, decline, objections_of, with_lineage
+from relsim.engine.protocol import Answer, Engine, decline, objections_of, with_lineage
 from relsim.engine.registry import is_built_in
 from relsim.engine.settings import Progress, Settings
 from relsim.errors import UnsupportedError
@@ -28,8 +27,7 @@ def partition_supported(
     """The measures that an engine takes on, and its reasons against the others."""
     accepted, declined = [], []
     for measure in measures:
-        found = (objections_of(engine, model, primitive) for primitive in measure.primitives)
-        if reasons := list(dict.fromkeys(itertools.chain.from_iterable(found))):
+        if reasons := objections_of(engine, model, measure):
             declined.append(decline(engine.name, measure, UnsupportedError("; ".join(reasons))))
         else:
             accepted.append(measure)
@@ -38,31 +36,32 @@ def partition_supported(
 
 def run_engine(
     engine: Engine, model: Model, measures: Sequence[Measure], settings: Settings
-) -> list[Result | Declined]:
+) -> list[Answer]:
     """An engine's answers. Each gate or sequence goes to it as a system of its own."""
     if any(measure.inputs for measure in measures):
         return run_with_derived(partial(run_engine, engine, model), engine, measures, settings)
     systems: dict[int, list[tuple[Measure, Lowered]]] = {}
     for measure in measures:
-        view = model.lowering.of(measure)
-        systems.setdefault(id(view.model), []).append((measure, view))
-    answers: list[Result | Declined] = []
+        lowered = model.lowering.of(measure)
+        systems.setdefault(id(lowered.model), []).append((measure, lowered))
+    answers: list[Answer] = []
     for pairs in systems.values():
-        plain = list(dict.fromkeys(view.measure for _, view in pairs))
+        labels = {m: str(m) for m in dict.fromkeys(lowered.measure for _, lowered in pairs)}
         share = settings.share(len(pairs) / len(measures))
         # Most systems take a solver no time, so each may have much of what is left.
         is_last = len(answers) + len(pairs) == len(measures)
         with deadline.share(1.0 if is_last or engine.kind == "simulated" else 0.5):
-            found = {a.measure: a for a in run_on_system(engine, pairs[0][1].model, plain, share)}
-        labels = {measure: str(measure) for measure in plain}
-        answers += [_rescale_answer(found[labels[v.measure]], m, v.factor) for m, v in pairs]
+            given = run_on_system(engine, pairs[0][1].model, list(labels), share)
+        found = {answer.measure: answer for answer in given}
+        for measure, lowered in pairs:
+            answers.append(_rescale_answer(found[labels[lowered.measure]], measure, lowered.factor))
     return answers
 
 
 def run_on_system(
     engine: Engine, model: Model, measures: Sequence[Measure], settings: Settings
-) -> list[Result | Declined]:
-    """What the engine's `run` gives, with a blank for each measure that it was stopped short of."""
+) -> list[Answer]:
+    """What the engine's `run` gives, and an empty answer for each measure that it did not reach."""
     run = partial(_run_within_deadline, engine, model, measures, settings)
     if engine.kind != "simulated" and is_built_in(engine):  # a user's may have changed since
         found = solver_cache.run_cached(engine, model, measures, settings, run)
@@ -78,11 +77,11 @@ def run_on_system(
 
 def _run_within_deadline(
     engine: Engine, model: Model, measures: Sequence[Measure], settings: Settings
-) -> list[Result | Declined]:
+) -> list[Answer]:
     """An engine that meets its deadline keeps the answers that it has given."""
     reason = deadline.OUT_OF_TIME
 
-    def work() -> Iterator[Result | Declined]:
+    def work() -> Iterator[Answer]:
         nonlocal reason
         try:
             deadline.check()
@@ -116,9 +115,7 @@ def _progress_callback(engine: Engine, settings: Settings) -> Callable[[float, f
     )
 
 
-def empty_answer(
-    engine: Engine, measure: Measure, why: str, *, at_limit: bool = False
-) -> Result | Declined:
+def empty_answer(engine: Engine, measure: Measure, why: str, *, at_limit: bool = False) -> Answer:
     """A simulator that applies and has not run leaves the verdict open, so it stays a result."""
     if engine.kind != "simulated":
         return Declined(measure=str(measure), engine=engine.name, reason=why, at_limit=at_limit)
@@ -137,9 +134,8 @@ def empty_answer(
     )
 
 
-def _rescale_answer(
-    answer: Result | Declined, measure: Measure, factor: float
-) -> Result | Declined:
+def _rescale_answer(answer: Answer, measure: Measure, factor: float) -> Answer:
+    """The answer for a plain system, as that of the measure that was asked for."""
     if isinstance(answer, Result) and factor != 1:
         answer = replace(
             answer, value=answer.value * factor, low=answer.low * factor, high=answer.high * factor

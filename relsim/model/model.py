@@ -10,7 +10,7 @@ from typing import Any, TypedDict, TypeGuard, TypeVar, Unpack
 
 from relsim.errors import KeyPath, ModelError
 from relsim.model.components import Component
-from relsim.model.features import basic, declare, features_of, policy, policy_names
+from relsim.model.features import basic, declare, features_of, policy, policy_names, undeclared
 from relsim.model.kinds import kind_of
 from relsim.model.lowering.pipeline import Lowering
 from relsim.model.measures.claims import Claim
@@ -298,6 +298,12 @@ class Model(Displayed):
     def features(self) -> tuple[str, ...]:
         """The names of all that it uses: gates, blocks, policies, options. See `Capability`."""
         return features_of(self)
+
+    @cached_property
+    def undeclared_features(self) -> tuple[str, ...]:
+        """Those of its features that are fields or classes of which relsim knows nothing."""
+        # A subclass sets its own fields after `__init__`, which may have looked at the features.
+        return undeclared(self.features if type(self) is Model else features_of(self))
 
     @cached_property
     def policies(self) -> tuple[str, ...]:

@@ -91,6 +91,8 @@ declare(Transition, neutral=["source", "target", "rate"])
 
 
 def _has_instant_repair(part: Component) -> bool:
+    if not part.modes:
+        return isinstance(part.repair, Instant)
     return any(isinstance(mode.repair, Instant) for mode in part.failure_modes.values())
 
 

@@ -12,11 +12,11 @@ import inspect
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
-from numbers import Real
 from typing import Any, NamedTuple
 
 from relsim.errors import UnsupportedError
 from relsim.model.structures.base import Combination, Structure
+from relsim.model.validation import FrozenMap
 
 
 @dataclass(frozen=True)
@@ -53,6 +53,7 @@ class _Field(NamedTuple):
     in_use: Callable[[Any], Iterable[Any]] | None = None
 
 
+_SCALARS, _CONTAINERS = (float, int, str), (tuple, list, dict, FrozenMap)
 _FIELDS: dict[type, dict[str, _Field | None]] = {}
 _CLASS_FEATURES: dict[type, Feature] = {}
 _FEATURES: dict[str, Feature] = {}
@@ -141,16 +142,18 @@ def features_of(record: object) -> tuple[str, ...]:
 def _walk(stack: list[Any], unused: list[Any], seen: set[int]) -> Iterator[str]:
     while stack:  # without recursion, since trees run thousands of gates deep
         item = stack.pop()
-        if isinstance(item, Feature):
+        cls: Any = type(item)
+        if cls is Feature:
             yield item.name
-        elif (plan := _plan(type(item))) is not None:  # type: ignore[arg-type]
-            if id(item) not in seen:
-                seen.add(id(item))
-                stack += reversed(_contents(item, plan, unused))
         elif isinstance(item, tuple | list):
-            stack += reversed(item)
-        elif not isinstance(item, str) and isinstance(item, Mapping):
-            stack += reversed([*item.values()])
+            stack += [each for each in reversed(item) if not isinstance(each, str)]
+        elif id(item) in seen:
+            continue
+        elif plan := _plan(cls):
+            seen.add(id(item))
+            stack += reversed(_contents(item, plan, unused))
+        elif isinstance(item, Mapping):
+            stack += [each for each in item.values() if id(each) not in seen][::-1]
 
 
 class _Plan(NamedTuple):
@@ -192,7 +195,8 @@ def _contents(record: Any, plan: _Plan, unused: list[Any]) -> list[Any]:
             found += in_use(record)
             unused.append(value)
         elif feature is None:
-            found.append(value)
+            if value is not None:
+                found.append(value)
         elif isinstance(feature, Feature):
             if feature.when(record) if feature.when else _is_set(value, default):
                 found += feature, value
@@ -215,6 +219,6 @@ def _extra_attributes(record: Any) -> Iterator[str]:
 def _is_set(value: Any, default: Any) -> bool:
     if value is default:
         return False
-    if isinstance(value, str | Real):
-        return value != default
-    return len(value) > 0 if isinstance(value, Mapping | tuple | list) else True
+    if isinstance(value, _SCALARS):
+        return bool(value != default)
+    return len(value) > 0 if isinstance(value, _CONTAINERS) else True

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from relsim.errors import ModelError, UnsupportedError
 from relsim.model.expressions.syntax import NUMBER
-from relsim.model.features import require_features, undeclared
+from relsim.model.features import require_features
 from relsim.model.kinds import SYSTEMS, Items, kind_of, require_item
 from relsim.model.measures.definitions import MEASURES
 from relsim.model.measures.measure import Measure
@@ -138,6 +138,6 @@ def single_system(model: Model, purpose: str, features: Collection[str] | None =
     if features is not None:
         if structure.kind not in SYSTEMS:
             raise UnsupportedError(f"{purpose} does not take {kind_of(structure).noun}")
-        used = (*undeclared(model.features), *model.lowering.whole.features)
+        used = (*model.undeclared_features, *model.lowering.whole.features)
         require_features(used, features, purpose)
     return model.lowering.whole

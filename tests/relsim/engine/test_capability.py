@@ -139,6 +139,18 @@ def test_every_engine_declines_a_field_that_nobody_declared(make):
             call(model, "availability@10")
 
 
+def test_so_is_a_field_that_a_subclass_sets_after_the_model_has_been_checked():
+    class Weathered(r.Model):
+        def __init__(self, *arguments, storms, **keywords):
+            super().__init__(*arguments, **keywords)
+            self.storms = storms
+
+    parts = {"a": r.Component(reliability=0.9)}
+    model = Weathered(r.Series("a"), parts, measures="reliability", storms=3)
+    with pytest.raises(r.UnsupportedError, match=r"Weathered\.storms"):
+        r.solve(model)
+
+
 class PriorityAnd(r.And):
     """It has the fields of its base, and another meaning."""
 
@@ -309,6 +321,21 @@ def test_the_capability_of_ones_own_engine_bounds_it_and_gives_its_lineage():
     assert report.reasons("mttf") == "[ordered] it does not work out mttf"
     with pytest.raises(r.UnsupportedError, match="does not model AND gates"):
         verify.check(system(tree(r.And("a", "b")), part), "unreliability@1", engines=engine)
+
+
+def test_a_function_may_have_a_capability():
+    def single_life(model, measure):
+        return 1000.0
+
+    single_life.capability = r.Capability(
+        structures=["blocks"], measures=["mttf"], features=["series blocks"]
+    )
+    assert (
+        verify.check(system(r.Series("a")), "mttf", engines=[single_life, "markov"]).verdict
+        == "agree"
+    )
+    with pytest.raises(r.UnsupportedError, match="does not model parallel blocks"):
+        verify.check(system(), "mttf", engines=single_life)
 
 
 def test_a_capability_refuses_a_name_in_place_of_a_list():
