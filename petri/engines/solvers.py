@@ -86,14 +86,13 @@ class ReachabilityEngine(BuiltInEngine):
         return untranslated or phase_type_objections(delays(model))
 
     def answer(self, model: Model, measures: Sequence[Measure], settings: Settings) -> Answers:
-        from petri.exact.solver import NetCtmcSolver  # loads numba
+        from petri.exact.solver import NetCtmcSolver, NetProcess  # loads numba
 
         most = settings.max_markings
         if not isinstance(model.structure, Net):
             model, most = translation.translate_system(model), settings.max_states
-        return _solve_each(
-            self.name, measures, NetCtmcSolver(model, measures, most, lambda d: d).figure
-        )
+        solver = NetCtmcSolver(model, measures, NetProcess(model, measures, most))
+        return _solve_each(self.name, measures, solver.figure)
 
 
 class SemiMarkovEngine(BuiltInEngine):
@@ -126,10 +125,12 @@ class SemiMarkovEngine(BuiltInEngine):
         )
 
     def answer(self, model: Model, measures: Sequence[Measure], settings: Settings) -> Answers:
-        from petri.exact.semi_markov.solver import SemiMarkovSolver  # loads numba
+        from petri.exact.semi_markov.process import SemiMarkovProcess  # loads numba
+        from petri.exact.solver import NetCtmcSolver
 
         most = min(settings.max_states, settings.max_markings)
-        return _solve_each(self.name, measures, SemiMarkovSolver(model, measures, most).figure)
+        solver = NetCtmcSolver(model, measures, SemiMarkovProcess(model, measures, most))
+        return _solve_each(self.name, measures, solver.figure)
 
 
 class NetPhaseTypeEngine(BuiltInEngine):

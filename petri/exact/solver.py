@@ -22,7 +22,7 @@ from relsim.exact.ctmc.phase_refinement import PhaseTypeRefinement
 from relsim.exact.ctmc.process import MarkovProcess
 from relsim.exact.ctmc.solver import CtmcSolver
 from relsim.exact.figures import ExactFigure, accurate_probability, exact_count
-from relsim.exact.phase_type.phases import PhaseFitter
+from relsim.exact.phase_type.phases import PhaseFitter, unchanged
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
 from relsim.model.rewards import Reward
@@ -38,7 +38,11 @@ class NetProcess(MarkovProcess):
     """A net as a Markov process, whose states are the tangible markings of its phase expansion."""
 
     def __init__(
-        self, model: Model, measures: Sequence[Measure], max_markings: int, fit: PhaseFitter
+        self,
+        model: Model,
+        measures: Sequence[Measure],
+        max_markings: int,
+        fit: PhaseFitter = unchanged,
     ) -> None:
         super().__init__()
         assert isinstance(model.structure, Net)
@@ -111,11 +115,6 @@ class NetCtmcSolver(CtmcSolver):
 
     process: NetProcess
 
-    def __init__(
-        self, model: Model, measures: Sequence[Measure], max_markings: int, fit: PhaseFitter
-    ) -> None:
-        super().__init__(model, measures, NetProcess(model, measures, max_markings, fit))
-
     def figure(self, measure: Measure) -> ExactFigure:
         if measure.name in STRUCTURAL_MEASURES:
             space = self.process.unexpanded_space()
@@ -174,7 +173,9 @@ def net_refinement(
     lives = [(f"the delay of '{name}'", net.general[name]) for name in names]
     return PhaseTypeRefinement(
         # Phases bring vanishing markings too, which cost little.
-        lambda fit, states: NetCtmcSolver(model, measures, 3 * states, fit),
+        lambda fit, states: NetCtmcSolver(
+            model, measures, NetProcess(model, measures, 3 * states, fit)
+        ),
         net.general.values(),
         lives,
         measures,

@@ -78,12 +78,12 @@ class CtmcEngine(BuiltInEngine):
         from relsim.exact.ctmc.solver import CtmcSolver  # loads numba
         from relsim.exact.ctmc.system_process import SystemProcess
 
-        system = SystemProcess(model, settings.max_states, lambda duration: duration)
-        return solve_each(self.name, measures, CtmcSolver(model, measures, system).figure)
+        process = SystemProcess(model, settings.max_states)
+        return solve_each(self.name, measures, CtmcSolver(model, measures, process).figure)
 
 
 class PhaseTypeEngine(BuiltInEngine):
-    """A CTMC with a phase-type fit for each other duration, refined until the figure settles.
+    """A CTMC with a phase-type fit for each other duration, refined until the figure converges.
 
     It takes a few components, with distributions of finite variance. It declines a life with a
     standard deviation under an eighth of its mean, or of fewer than 20 listed values.

@@ -29,7 +29,7 @@ class EventOutcome(NamedTuple):
 
     row: StateArray
     parts: StateArray
-    """The same memory, with a line for each part."""
+    """The same memory, with a row for each part."""
     choices: NDArray[np.int64]
     """How many choices were made, how many are scripted, and from there on the script."""
     probability: NDArray[np.float64]

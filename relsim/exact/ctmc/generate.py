@@ -78,7 +78,7 @@ def generate_ctmc(model: Model, max_states: int, fit: PhaseFitter, *, past_failu
 
 def _too_many_states(max_states: int) -> LimitError:
     return LimitError(
-        f"the chain has more than {max_states:,} states; raise --max-states, or try relsim simulate"
+        f"the CTMC has more than {max_states:,} states; raise --max-states, or try relsim simulate"
     )
 
 

@@ -12,7 +12,7 @@ from relsim.exact.ctmc.decomposition import Decomposition, decompose
 from relsim.exact.ctmc.generate import generate_ctmc
 from relsim.exact.ctmc.process import MarkovProcess, indicators
 from relsim.exact.figures import Memo
-from relsim.exact.phase_type.phases import PhaseFitter
+from relsim.exact.phase_type.phases import PhaseFitter, unchanged
 from relsim.model.model import Model
 from relsim.numerics.arrays import Floats
 from relsim.numerics.ctmc.chain import CTMC
@@ -27,7 +27,11 @@ class SystemProcess(MarkovProcess):
     """Subsystems with equal CTMCs share their transient solutions, through `shared`."""
 
     def __init__(
-        self, model: Model, max_states: int, fit: PhaseFitter, shared: Memo | None = None
+        self,
+        model: Model,
+        max_states: int,
+        fit: PhaseFitter = unchanged,
+        shared: Memo | None = None,
     ) -> None:
         super().__init__()
         self._model = model

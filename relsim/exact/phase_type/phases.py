@@ -40,6 +40,11 @@ def _erlang_stages(duration: Distribution) -> int:
     return int(count) if float(count).is_integer() and count <= _MAX_STAGES else 0
 
 
+def unchanged(duration: Distribution) -> Distribution:
+    """The `PhaseFitter` for a model whose distributions are all phase-type already."""
+    return duration
+
+
 def is_phase_type(duration: Distribution) -> bool:
     return bool(_erlang_stages(duration)) or isinstance(duration, Hyperexponential | PhaseType)
 

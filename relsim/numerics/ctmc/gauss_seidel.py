@@ -20,7 +20,7 @@ ITERATION_ERROR = 1e-10
 _TOLERANCE = ITERATION_ERROR / 100
 _DAMPING = 0.02  # of the mass at each visit, so that no sweep order can cycle for ever
 _STAGES, _SWEEPS = 6, 4  # a round has so many stages, each of so many sweeps
-_MAX_WORK = 3e9  # multiply-adds, beyond which a large chain still gets _FEWEST_SWEEPS
+_MAX_WORK = 3e9  # multiply-adds, beyond which a large CTMC still gets _MIN_SWEEPS
 _MIN_SWEEPS = 3000
 _NEGLIGIBLE = 1e-250
 
