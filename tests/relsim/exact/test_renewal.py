@@ -207,7 +207,7 @@ def test_objections():
 
     times = {"life": Weibull(shape=2, scale=1), "repair": Exponential(mean=1)}
     assert "at a time" in reasons(parallel(Component(**times)), "availability")
-    assert "at a time" in reasons(parallel(Component(**times)), "reliability@1")
+    assert "not work out reliability" in reasons(parallel(Component(**times)), "reliability@1")
     assert "inspection" in reasons(parallel(Component(**times, inspection=Inspection(every=1))))
     assert "block" in reasons(parallel(Component(**times, replacement=Replacement(every=1))))
     assert "bdd" in reasons(parallel(Component(life=times["life"])))
