@@ -66,7 +66,7 @@ def model_schema() -> Schema:
 
 
 def _entry_schema(key: str) -> Schema:
-    """Of a named entry of a section, with the keys that any structure allows it."""
+    """Of a named entry of a section, in its usual form or in that of some structure."""
     special = [each.records[key] for each in STRUCTURE_SECTIONS.values() if key in each.records]
-    choices = [record.schema() for record in special] or [record_schema(SECTIONS[key])]
-    return any_of(*choices) if len(choices) > 1 else choices[0]
+    usual = record_schema(SECTIONS[key])
+    return any_of(usual, *(record.schema() for record in special)) if special else usual
