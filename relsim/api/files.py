@@ -220,6 +220,8 @@ def export(
             suffixes = " or ".join(chosen.suffixes)
             raise ModelError(f"{chosen.title} is saved as {suffixes}; change -o or --to")
         return _convert_and_write(model, chosen, settings)
+    if path is not None:
+        saver.format_for(path)  # a wrong suffix is refused before a long conversion
     if to is not None:
         model = convert(model, to, **settings)
     chosen = YAML if path is None else saver.format_for(path, model)

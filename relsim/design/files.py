@@ -61,8 +61,7 @@ def load(
     >>> isinstance(problem, relsim.design.Problem)
     True
     """
-    file = None if isinstance(source, Mapping) else str(source)
-    return problem_template(loader.parse(source), file).bind(parameters or {})
+    return problem_template(loader.parse(source, design=True)).bind(parameters or {})
 
 
 def loads(text: str, *, parameters: Mapping[str, float | str] | None = None) -> Problem:
@@ -98,7 +97,7 @@ def loads(text: str, *, parameters: Mapping[str, float | str] | None = None) -> 
     >>> type(problem).__name__, problem.name
     ('ReplacementAge', 'Belt')
     """
-    return problem_template(loader.parse_text(text), "<text>").bind(parameters or {})
+    return problem_template(loader.parse_text(text, design=True)).bind(parameters or {})
 
 
 def is_problem(path: str | os.PathLike[str]) -> bool:
@@ -139,10 +138,10 @@ def is_problem(path: str | os.PathLike[str]) -> bool:
         return any(re.search(rf"(?m)^{key} *:", source.preview) for key in PROBLEM_KEYS)
 
 
-def problem_template(parsed: Builder, file: str | None = None) -> Template[Problem]:
+def problem_template(parsed: Builder) -> Template[Problem]:
     """The template of the problem that a parsed file poses."""
     if not isinstance(parsed, Document):
-        raise ModelError("it holds no design problem; for a model, run relsim solve", file=file)
+        raise ModelError("it holds no design problem; for a model, run relsim solve")
     root = dataclasses.replace(parsed.root, label="the problem")
 
     def build(parameters: Overrides) -> Problem:

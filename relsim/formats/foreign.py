@@ -84,7 +84,6 @@ _XML = (
     ForeignFormat(
         "a list of the Model Checking Contest's properties", "give its net", r"<property-set\b"
     ),
-    ForeignFormat("a P-Graph Studio problem", _DESIGN, r"<PGraph\b", read_elsewhere=True),
     ForeignFormat("a BPMN process", f"convert it to PNML, or {_NET}", r"<[^>]*omg\.org/spec/BPMN"),
     ForeignFormat("an XMI model (UML, SysML or EMF)", _RETYPE, r"<[^>]*xmlns:xmi="),
     ForeignFormat("a draw.io drawing", _RETYPE, r"<(mxfile|mxGraphModel)\b"),

@@ -11,7 +11,7 @@ from relsim.errors import ModelError
 from relsim.formats.foreign import refuse_foreign, unknown_xml_error
 from relsim.formats.model_file.document import Document
 from relsim.formats.model_file.entries import entries_from_data
-from relsim.formats.protocol import Builder, FileFormat, emit_warnings
+from relsim.formats.protocol import DESIGN_PROBLEM, Builder, FileFormat, emit_warnings
 from relsim.formats.registry import FORMATS, YAML
 from relsim.formats.source import File, Source
 from relsim.model.model import Model
@@ -28,9 +28,13 @@ _OPTIONS = {
 
 
 def parse(
-    given: Loadable, with_files: File | Sequence[File] = (), net: str | None = None
+    given: Loadable,
+    with_files: File | Sequence[File] = (),
+    net: str | None = None,
+    *,
+    design: bool = False,
 ) -> Builder:
-    """Read and parse a file, or a dictionary."""
+    """Read and parse a file, or a dictionary. With `design`, a format of models is refused."""
     paths = [with_files] if isinstance(with_files, str | os.PathLike) else list(with_files)
     if isinstance(given, Mapping):
         _refuse_options({"with_files": paths or None, "net": net}, (), "<data>")
@@ -39,14 +43,14 @@ def parse(
         raise ModelError("load takes a path or a dictionary; give the text of a file to loads")
     source = Source.from_file(given)
     others = tuple(map(Source.from_file, paths))
-    return _parse_source(dataclasses.replace(source, with_files=others, net=net))
+    return _parse_source(dataclasses.replace(source, with_files=others, net=net), design)
 
 
-def parse_text(text: str, net: str | None = None) -> Builder:
+def parse_text(text: str, net: str | None = None, *, design: bool = False) -> Builder:
     """Parse the text of a file."""
     if not isinstance(text, str):
         raise ModelError("loads takes the text of a file; give a path or a dictionary to load")
-    return _parse_source(dataclasses.replace(Source.from_text(text), net=net))
+    return _parse_source(dataclasses.replace(Source.from_text(text), net=net), design)
 
 
 def identify(source: Source) -> FileFormat:
@@ -61,8 +65,11 @@ def identify(source: Source) -> FileFormat:
     return YAML  # whose reader can say what a broken model file lacks
 
 
-def _parse_source(source: Source) -> Builder:
+def _parse_source(source: Source, design: bool) -> Builder:
     file_format = identify(source)
+    if design and file_format.holds not in (None, (DESIGN_PROBLEM,)):
+        message = "it holds no design problem; for a model, run relsim solve"
+        raise ModelError(message, file=source.file)
     options = {"with_files": source.with_files or None, "net": source.net}
     _refuse_options(options, file_format.options, source.file)
     for other in source.with_files:

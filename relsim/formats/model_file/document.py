@@ -46,7 +46,7 @@ class Document:
 
     def __call__(self, parameters: Overrides) -> LoadedModel:
         if self.is_design:
-            what = f"a design problem ({self.origin})" if self.origin else "a design problem"
+            what = self.origin or "a design problem"
             remedy = "run relsim design, or read it with relsim.design.load"
             raise ModelError(f"it is {what}, not a model; {remedy}", file=self.root.file)
         model, remarks = read_model(self.root, self.name or "model", parameters, self._open_table)
