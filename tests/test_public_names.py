@@ -21,7 +21,7 @@ NAMES = {
         UnsupportedError Weibull Xor acceleration canonical_form convert design disjoint_products
         draw draw_timeline dumps fit fit_phase_type history load load_life_data loads match_moments
         minimal_cut_sets minimal_path_sets plot predict save save_report simulate
-        solution_structures solve sweep to_dot to_figure to_html Pareto Triangular
+        solution_structures solve sweep to_dot to_figure to_html Pareto Triangular Capability
     """,
     "relsim.design": """
         Allocation CountLimit Design HeatExchanger InfeasibleError InspectionInterval LeastVariance
