@@ -92,7 +92,7 @@ MEASURES.register(
 
 _define = partial(MeasureDefinition, family="quantile")
 MEASURES.register(
-    _define("life_quantile", "the time by which that share of systems have first failed",
+    _define("life_quantile", "the time by which a given share of systems have failed",
             "time", "never", item="level", first_failure=True,
             synonyms=(*(Synonym(f"b{n}", item=str(n / 100)) for n in (1, 5, 10, 50)),
                       Synonym("b10_life", item="0.1"), Synonym("median_life", item="0.5"))),
