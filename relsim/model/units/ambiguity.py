@@ -34,8 +34,8 @@ def possible_powers(match: re.Match[str], amount: float, size: float, power: int
     before = _OPERATOR_BEFORE.search(*window)
     if before is None:
         if text[match.end() :].rstrip() == "-1":  # as a reciprocal unit is often typed
-            remark = f"write a rate as {match['amount']}/{word}"
-            return TimePowers(own, frozenset({-power}), remark, has_unit=True)
+            advice = f"write a rate as {match['amount']}/{word}"
+            return TimePowers(own, frozenset({-power}), advice, has_unit=True)
         under = _FACTOR_UNDER_BAR.search(*window)
         if under and (match["base"] or re.fullmatch(r"\s*\d+\s*", text[: under.start()])):
             return TimePowers(
@@ -46,20 +46,27 @@ def possible_powers(match: re.Match[str], amount: float, size: float, power: int
         raise ModelError(f"'{text:.60}' is not a number or an expression; write a power as **")
     if match["per"] and not (size == 1 and before["sign"]):
         raise ModelError(f"'{text:.60}' can be read in two ways; put the rate in brackets")
-    remark = _last_number_advice(match, before)
+    advice = _last_number_advice(match, before)
     if size != 1 and _MIXED_NUMBER.fullmatch(text):
-        raise ModelError(f"'{text:.60}' can be read in two ways; {remark}")
+        raise ModelError(f"'{text:.60}' can be read in two ways; {advice}")
     if before["operator"] == "**":
-        read, other, suspect = frozenset({0}), own, True
+        parsed, alternative, is_ambiguous = frozenset({0}), own, True
     else:
         is_unit_alone = amount == 1 and not _NAME_OVER.fullmatch(text, 0, match.start())
-        read, other = own, frozenset(() if is_unit_alone else {-power})
-        suspect = bool(before["above"]) and amount < _SMALL_DIVISOR
+        parsed, alternative = own, frozenset(() if is_unit_alone else {-power})
+        is_ambiguous = bool(before["above"]) and amount < _SMALL_DIVISOR
     if size == 1:  # both readings give one number
-        read |= other
-        suspect = False
-    doubtful = size != 1 and amount < _SMALL_DIVISOR
-    return TimePowers(read, other, remark, has_unit=True, suspect=suspect, doubtful=doubtful)
+        parsed |= alternative
+        is_ambiguous = False
+    may_mislead = size != 1 and amount < _SMALL_DIVISOR
+    return TimePowers(
+        parsed,
+        alternative,
+        advice,
+        has_unit=True,
+        is_ambiguous=is_ambiguous,
+        may_mislead=may_mislead,
+    )
 
 
 def ambiguous_sum_warning(match: re.Match[str], amount: float, size: float) -> str:

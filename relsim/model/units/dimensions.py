@@ -30,43 +30,46 @@ _ARGUMENT_POWERS = {  # the powers of time in the arguments of functions; those 
 class TimePowers(NamedTuple):
     """The powers of time that a value may have: 1 for a time, -1 for a rate."""
 
-    read: frozenset[float] = frozenset({0})
-    other: frozenset[float] = frozenset()
+    parsed: frozenset[float] = frozenset({0})
+    """With each unit on the number before it, as the grammar has it."""
+    alternative: frozenset[float] = frozenset()
     """If some unit in it was meant for a whole quotient or power."""
-    remark: str = ""
+    advice: str = ""
     """What to tell the user about that unit."""
     has_unit: bool = False
-    slack: frozenset[float] = frozenset({0})
+    implicit: frozenset[float] = frozenset({0})
     """The powers that its factors with no unit may have."""
-    suspect: bool = False
+    is_ambiguous: bool = False
     """The other reading is as natural as ours, as in `lam * 1/2 y`."""
-    doubtful: bool = False
+    may_mislead: bool = False
     """The other reading is less natural than ours, but worth a warning where both fit."""
     doubt: str = ""
     """The warning about an argument of a function in it."""
 
     def is_misread(self, wanted: float) -> bool:
-        if wanted in self.read or wanted not in self.widened(self.other):
+        if wanted in self.parsed or wanted not in self.widened(self.alternative):
             return False
-        return self.suspect or wanted not in self.widened(self.read)
+        return self.is_ambiguous or wanted not in self.widened(self.parsed)
 
     def warning(self, wanted: float) -> str:
-        fits_both = self.doubtful and self._replace(suspect=True).is_misread(wanted)
-        return self.remark if fits_both else self.doubt
+        fits_both = self.may_mislead and self._replace(is_ambiguous=True).is_misread(wanted)
+        return self.advice if fits_both else self.doubt
 
     def widened(self, powers: frozenset[float]) -> frozenset[float]:
-        return _pairwise_sums(powers, self.slack)
+        return _pairwise_sums(powers, self.implicit)
 
     def raised(self, exponent: float) -> TimePowers:
-        read, other = (frozenset(p * exponent for p in side) for side in (self.read, self.other))
-        slack = frozenset(-p if exponent < 0 else p for p in self.slack)
-        return self._replace(read=read, other=other, slack=slack)
+        parsed, alternative = (
+            frozenset(p * exponent for p in side) for side in (self.parsed, self.alternative)
+        )
+        implicit = frozenset(-p if exponent < 0 else p for p in self.implicit)
+        return self._replace(parsed=parsed, alternative=alternative, implicit=implicit)
 
 
-UNKNOWN = TimePowers(slack=frozenset({-1, 0, 1}))
+UNKNOWN = TimePowers(implicit=frozenset({-1, 0, 1}))
 """Of a name with no unit."""
-NO_TIME = TimePowers(slack=frozenset({-1, 0}))
-NO_RATE = TimePowers(slack=frozenset({0, 1}))
+NO_TIME = TimePowers(implicit=frozenset({-1, 0}))
+NO_RATE = TimePowers(implicit=frozenset({0, 1}))
 
 
 def powers_of_number(value: float, hours: float) -> TimePowers:
@@ -114,7 +117,7 @@ class _DimensionAnalysis(NamedTuple):
     def _power(self, base: Term, exponent: Term) -> TimePowers:
         above = self.powers(exponent)
         if above.has_unit:  # its other reading, if it has one, is that of the whole power
-            return above if above.read == {0} else _dimensionless([above], [0])
+            return above if above.parsed == {0} else _dimensionless([above], [0])
         sign, digits = (-1, exponent.inputs[0]) if exponent.operation == "neg" else (1, exponent)
         if digits.operation == "number":
             power = sign * float(digits.value)
@@ -132,9 +135,9 @@ def _call(name: str, arguments: list[TimePowers]) -> TimePowers:
         return _sum(arguments)
     if name == "sqrt":
         return arguments[0].raised(0.5)
-    if name in ("log", "log10") and (arguments[0].suspect or arguments[0].doubtful):
+    if name in ("log", "log10") and (arguments[0].is_ambiguous or arguments[0].may_mislead):
         of_a_time = _dimensionless(arguments[:1], [1])  # as the mu of a lognormal is
-        if 0 not in arguments[0].read and of_a_time != TimePowers():
+        if 0 not in arguments[0].parsed and of_a_time != TimePowers():
             return of_a_time
     if name in ("mul", "div", "pow"):
         return UNKNOWN
@@ -149,7 +152,7 @@ def _dimensionless(arguments: list[TimePowers], wanted: Iterable[float]) -> Time
     for argument, power in zip(arguments, wanted, strict=True):
         doubt = doubt or argument.warning(power)
         if argument.is_misread(power):
-            return TimePowers(frozenset(), frozenset({0}), argument.remark, has_unit=True)
+            return TimePowers(frozenset(), frozenset({0}), argument.advice, has_unit=True)
     return TimePowers(doubt=doubt)
 
 
@@ -160,13 +163,14 @@ def _pairwise_sums(first: Iterable[float], second: Iterable[float]) -> frozenset
 
 def _product(a: TimePowers, b: TimePowers) -> TimePowers:
     return TimePowers(
-        _pairwise_sums(a.read, b.read),
-        _pairwise_sums(a.other, b.read | b.other) | _pairwise_sums(a.read, b.other),
-        a.remark or b.remark,
+        _pairwise_sums(a.parsed, b.parsed),
+        _pairwise_sums(a.alternative, b.parsed | b.alternative)
+        | _pairwise_sums(a.parsed, b.alternative),
+        a.advice or b.advice,
         a.has_unit or b.has_unit,
-        a.slack | b.slack,
-        a.suspect or b.suspect,
-        a.doubtful or b.doubtful,
+        a.implicit | b.implicit,
+        a.is_ambiguous or b.is_ambiguous,
+        a.may_mislead or b.may_mislead,
         a.doubt or b.doubt,
     )
 
@@ -175,11 +179,15 @@ def _sum(terms: list[TimePowers]) -> TimePowers:
     """A term with no unit takes the dimension of the others."""
     doubt = next((term.doubt for term in terms if term.doubt), "")
     if not (with_units := [term for term in terms if term.has_unit]):
-        return TimePowers(slack=frozenset(p for term in terms for p in term.slack), doubt=doubt)
+        return TimePowers(
+            implicit=frozenset(p for term in terms for p in term.implicit), doubt=doubt
+        )
     return functools.reduce(_intersection, with_units)._replace(doubt=doubt)
 
 
 def _intersection(a: TimePowers, b: TimePowers) -> TimePowers:
-    read_a, other_a, read_b, other_b = (t.widened(s) for t in (a, b) for s in (t.read, t.other))
-    other = (other_a & (read_b | other_b)) | (read_a & other_b)
-    return TimePowers(read_a & read_b, other, a.remark or b.remark, has_unit=True)
+    parsed_a, alternative_a, parsed_b, alternative_b = (
+        t.widened(s) for t in (a, b) for s in (t.parsed, t.alternative)
+    )
+    alternative = (alternative_a & (parsed_b | alternative_b)) | (parsed_a & alternative_b)
+    return TimePowers(parsed_a & parsed_b, alternative, a.advice or b.advice, has_unit=True)

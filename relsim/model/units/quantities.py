@@ -52,15 +52,15 @@ class ConvertedText(NamedTuple):
     def require_unambiguous(self, wanted: Dimension | None, typed: str) -> None:
         if self.powers.is_misread(_POWER_OF_TIME[wanted]):
             if self.dimension is None:
-                raise ModelError(f"'{typed:.60}' can be read in two ways; {self.powers.remark}")
+                raise ModelError(f"'{typed:.60}' can be read in two ways; {self.powers.advice}")
             raise ModelError(
-                f"{_mismatch_message(self.dimension, wanted, typed)}; {self.powers.remark}"
+                f"{_mismatch_message(self.dimension, wanted, typed)}; {self.powers.advice}"
             )
 
     def warning(self, wanted: Dimension | None, typed: str) -> str:
         """Where another reading fits as well as ours."""
-        remark = self.powers.warning(_POWER_OF_TIME[wanted])
-        return remark and f"'{typed:.60}' can be read in two ways; {remark}"
+        advice = self.powers.warning(_POWER_OF_TIME[wanted])
+        return advice and f"'{typed:.60}' can be read in two ways; {advice}"
 
 
 @dataclass
@@ -215,16 +215,18 @@ def _analyse_dimensions(
         if name in found:
             return found[name].powers
         if name in known:
-            return known[name].powers._replace(suspect=False)
+            return known[name].powers._replace(is_ambiguous=False)
         if name in values:
             return powers_of_number(values[name], hours)
         return NO_RATE if name == "t" else UNKNOWN
 
     powers = powers_of(outline, of_name, hours)
     if powers is None:  # too long to follow, or unreadable, which its own reader will say
-        doubts = (each.powers for each in found.values() if each.powers.other - each.powers.read)
+        doubts = (
+            each.powers for each in found.values() if each.powers.alternative - each.powers.parsed
+        )
         if doubt := next(doubts, None):
-            raise ModelError(f"it cannot be read; {doubt.remark}")
+            raise ModelError(f"it cannot be read; {doubt.advice}")
     return powers or UNKNOWN
 
 
