@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import os
+from importlib import import_module
 from typing import TYPE_CHECKING
 
 from relsim.analysis.sweep import Sweep
 from relsim.errors import ModelError
 from relsim.model.model import Model
 from relsim.model.validation import invalid
+from relsim.report import by_class
 from relsim.report.drawing import drawing_figure, write_drawing
 from relsim.report.drawing.dot import dot_text
 from relsim.report.drawing.structures import model_drawing
@@ -21,6 +23,12 @@ from relsim.simulation.history import History
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+_FIGURES = {
+    "Solution": ("design", "solution_figure"),
+    "LifeFits": ("life", "fits_figure"),
+    "Prediction": ("life", "prediction_figure"),
+}
 
 
 def draw(model: Model, path: str | os.PathLike[str]) -> None:
@@ -116,7 +124,13 @@ def plot(results: Results | Sweep | Plotted, path: str | os.PathLike[str]) -> No
     True
     """
     target = checked_image_path(path)
-    write_image(_figure(results), target)
+    if isinstance(results, Results | Sweep):
+        write_image(results_figure(RunSet(results)), target)
+    elif hasattr(results, "to_figure"):
+        write_image(results.to_figure(), target)
+    else:
+        kind = type(results).__name__
+        raise ModelError(f"cannot plot a {kind}; give results, or draw a model with draw")
 
 
 def draw_timeline(history: History, path: str | os.PathLike[str]) -> None:
@@ -146,24 +160,12 @@ def draw_timeline(history: History, path: str | os.PathLike[str]) -> None:
     write_image(timeline_figure(history), target)
 
 
-def _figure(results: object) -> Figure:
-    if isinstance(results, Results | Sweep):
-        return results_figure(RunSet(results))
-
-    from relsim.design import Solution  # these load slowly, so only at their first use
-    from relsim.life.fits import LifeFits
-    from relsim.life.prediction import Prediction
-    from relsim.report.plots import design, life
-
-    match results:
-        case Solution():
-            return design.solution_figure(results)
-        case LifeFits():
-            return life.fits_figure(results)
-        case Prediction():
-            return life.prediction_figure(results)
-    kind = type(results).__name__
-    raise ModelError(f"cannot plot a {kind}; give results, or draw a model with draw")
+def _own_figure(result: Plotted) -> Figure:
+    """A module of plots is imported only when it is needed, since it loads its subject's."""
+    if (found := by_class(_FIGURES, result)) is None:
+        raise ModelError(f"a {type(result).__name__} has no plots of its own")
+    module, function = found
+    return getattr(import_module(f"relsim.report.plots.{module}"), function)(result)
 
 
-Displayed.renderers.update(figure=_figure, plot=plot)
+Displayed.renderers.update(figure=_own_figure, plot=plot)

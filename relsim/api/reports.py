@@ -1,18 +1,16 @@
-"""HTML reports: run the default analyses, and then render."""
+"""HTML reports, which run the default analyses and then render; and the hooks of `Displayed`."""
 
 from __future__ import annotations
 
 import os
 from typing import TYPE_CHECKING, Any
 
-from relsim.analysis.listing import Listing
 from relsim.analysis.sweep import Sweep
 from relsim.errors import ModelError
 from relsim.formats.text import write_text
-from relsim.model.model import Model
 from relsim.report.outputs import checked_report_path
+from relsim.report.run_set import RunSet
 from relsim.results import Displayed, Results
-from relsim.simulation.history import History
 
 if TYPE_CHECKING:
     from relsim.report.html.content import Chapter
@@ -69,58 +67,36 @@ def to_html(results: Any, *, command: str | None = None) -> str:
     >>> "<h1>Pumps</h1>" in page, ">0.99<" in page
     (True, True)
     """
-    from relsim.report.html.rendering import render
+    from relsim.report.html.rendering import render  # loads jinja2
 
     subjects = results if isinstance(results, list | tuple) else [results]
     if not subjects:
         raise ModelError("there is nothing to report; give some results")
-    return render("report.html", [_chapter(each, full=True) for each in subjects], command)
+    return render("report.html", [_analysed_chapter(each) for each in subjects], command)
 
 
-def _notebook_html(subject: Displayed) -> str:
+def _analysed_chapter(subject: object) -> Chapter:
+    from relsim.analysis.default_analyses import default_analyses
+    from relsim.report.html.chapters import chapter, results_chapter
+
+    if not isinstance(subject, Results | Sweep):
+        return chapter(subject, full=True)
+    runs = RunSet(subject)
+    missing = {"curves": not runs.curves, "importances": not runs.importances}
+    return results_chapter(runs, default_analyses(runs.first, **missing))
+
+
+def _notebook_html(result: Displayed) -> str:
+    from relsim.report.html.chapters import chapter
     from relsim.report.html.rendering import render
 
-    return render("notebook.html", [_chapter(subject, full=False)])
+    return render("notebook.html", [chapter(result, full=False)])
 
 
-def _chapter(subject: object, *, full: bool) -> Chapter:
-    """All is imported at its first use, to keep start-up short."""
-    from relsim.analysis.default_analyses import default_analyses
-    from relsim.report.html import chapters
-    from relsim.report.html.content import Chapter, FailedFile
-    from relsim.report.run_set import RunSet
+def _text(result: Displayed) -> str:
+    from relsim.report.text import to_text  # loads rich
 
-    match subject:
-        case Results() | Sweep() if full:
-            runs = RunSet(subject)
-            wanted = {"curves": not runs.curves, "importances": not runs.importances}
-            return chapters.results_chapter(runs, default_analyses(runs.first, **wanted))
-        case Results() | Sweep():
-            return chapters.brief_results_chapter(RunSet(subject))
-        case Model():
-            return chapters.model_chapter(subject, full=full)
-        case Listing():
-            return chapters.listing_chapter(subject)
-        case History():
-            return chapters.history_chapter(subject)
-        case FailedFile():
-            return Chapter(subject.file, "error", subject.message)
-
-    from relsim.design import Solution
-    from relsim.life.fits import LifeFits
-    from relsim.life.prediction import Prediction
-
-    match subject:
-        case Solution():
-            return chapters.solution_chapter(subject, full=full)
-        case LifeFits():
-            return chapters.fits_chapter(subject, full=full)
-        case Prediction():
-            return chapters.prediction_chapter(subject, full=full)
-    raise ModelError(
-        f"cannot make a report of a {type(subject).__name__}; give results, a sweep, a design "
-        "solution or a model, or a list of those"
-    )
+    return to_text(result)
 
 
-Displayed.renderers["html"] = _notebook_html
+Displayed.renderers.update(html=_notebook_html, text=_text)

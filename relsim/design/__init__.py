@@ -10,7 +10,6 @@ Examples
 {'pump': 2}
 """
 
-from relsim.design import synthesis as _synthesis
 from relsim.design.allocation.problem import Allocation, Slot, Subsystem, UnitType
 from relsim.design.files import is_problem, load, loads
 from relsim.design.maintenance.age_replacement import ReplacementAge
@@ -19,21 +18,29 @@ from relsim.design.problem import InfeasibleError, Problem
 from relsim.design.registry import solve
 from relsim.design.sequence.problem import TestSequence, TestStep
 from relsim.design.solution import Design, Solution
-from relsim.design.synthesis import *  # noqa: F403
+from relsim.design.synthesis.parts import CountLimit, HeatExchanger, Linear, Material, OperatingUnit
+from relsim.design.synthesis.problems import ReliableSynthesis, Synthesis
 from relsim.design.variance.problem import LeastVariance, Stage
 
 __all__ = [
     "Allocation",
+    "CountLimit",
     "Design",
+    "HeatExchanger",
     "InfeasibleError",
     "InspectionInterval",
     "LeastVariance",
+    "Linear",
+    "Material",
+    "OperatingUnit",
     "Problem",
+    "ReliableSynthesis",
     "ReplacementAge",
     "Slot",
     "Solution",
     "Stage",
     "Subsystem",
+    "Synthesis",
     "TestSequence",
     "TestStep",
     "UnitType",
@@ -42,4 +49,3 @@ __all__ = [
     "loads",
     "solve",
 ]
-__all__ += _synthesis.__all__

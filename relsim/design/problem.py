@@ -1,23 +1,19 @@
-"""The base of the optimisation problems, the options of a search, and a kind of problem."""
+"""The base of the optimisation problems, and the options of a search."""
 
 from __future__ import annotations
 
 import dataclasses
 import math
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, NamedTuple, Self, TypedDict
+from typing import Any, Self, TypedDict
 
 from relsim.engine.settings import Settings
 from relsim.errors import LimitError, ModelError, UnsupportedError, suggestion
 from relsim.formats.model_file.entries import FileEntry
-from relsim.formats.model_file.parameters import ParameterScope
 from relsim.model.measures.claims import Claim
 from relsim.model.validation import FrozenMap, assign, integer, invalid, positive
-
-if TYPE_CHECKING:
-    from relsim.design.solution import Solution
 
 METHODS = ("auto", "exact", "heuristic")
 GAP_TOLERANCE = 1e-6
@@ -175,12 +171,3 @@ class SearchOptions:
     def require_exact(self, what: str) -> None:
         if self.method == "heuristic":
             raise UnsupportedError(f"{what} has no heuristic, and needs none; leave out --method")
-
-
-class ProblemKind(NamedTuple):
-    """One kind of problem: its key in a design file, its class, its reader and its optimiser."""
-
-    key: str
-    problem: type[Problem]
-    read: Callable[[FileEntry, ParameterScope], Problem]
-    solve: Callable[[Any, SearchOptions], Solution]

@@ -4,54 +4,51 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from importlib import import_module
-from typing import Any, Unpack
+from typing import NamedTuple, Unpack
 
 from relsim import deadline
-from relsim.design import synthesis
 from relsim.design.allocation import problem as allocation
 from relsim.design.maintenance import age_replacement, proof_test_interval
-from relsim.design.problem import Problem, ProblemKind, SearchKeywords, SearchOptions
+from relsim.design.problem import Problem, SearchKeywords, SearchOptions
 from relsim.design.sequence import problem as sequence
 from relsim.design.solution import Solution
+from relsim.design.synthesis.problems import ReliableSynthesis, Synthesis
+from relsim.design.synthesis.reading import read_problem
 from relsim.design.variance import problem as variance
 from relsim.errors import ModelError, suggestion
+from relsim.formats.model_file.entries import FileEntry
+from relsim.formats.model_file.parameters import ParameterScope
 from relsim.model.validation import invalid
 from relsim.results import Origin
 
 
-def _optimiser(module: str) -> Callable[[Any, SearchOptions], Solution]:
-    """The `solve` of a module that is imported only when it is needed, as some load numba."""
-    return lambda problem, search: import_module(f"relsim.design.{module}").solve(problem, search)
+class ProblemKind(NamedTuple):
+    problem: type[Problem]
+    read: Callable[[FileEntry, ParameterScope], Problem]
+    optimiser: str
+    """The module with its `solve`, imported only when it is needed, as some load numba."""
 
 
-PROBLEM_KINDS: dict[str, ProblemKind] = {
-    kind.key: kind
-    for kind in (
-        ProblemKind(
-            "allocation", allocation.Allocation, allocation.read, _optimiser("allocation.solver")
-        ),
-        ProblemKind(
-            "least_variance", variance.LeastVariance, variance.read, _optimiser("variance.solver")
-        ),
-        ProblemKind(
-            "test_sequence", sequence.TestSequence, sequence.read, _optimiser("sequence.solver")
-        ),
-        ProblemKind(
-            "replacement_age",
-            age_replacement.ReplacementAge,
-            age_replacement.read,
-            age_replacement.solve,
-        ),
-        ProblemKind(
-            "inspection_interval",
-            proof_test_interval.InspectionInterval,
-            proof_test_interval.read,
-            proof_test_interval.solve,
-        ),
-        *synthesis.KINDS,
-    )
+PROBLEM_KINDS = {
+    "allocation": ProblemKind(allocation.Allocation, allocation.read, "allocation.solver"),
+    "least_variance": ProblemKind(variance.LeastVariance, variance.read, "variance.solver"),
+    "test_sequence": ProblemKind(sequence.TestSequence, sequence.read, "sequence.solver"),
+    "replacement_age": ProblemKind(
+        age_replacement.ReplacementAge, age_replacement.read, "maintenance.age_replacement"
+    ),
+    "inspection_interval": ProblemKind(
+        proof_test_interval.InspectionInterval,
+        proof_test_interval.read,
+        "maintenance.proof_test_interval",
+    ),
+    "synthesis": ProblemKind(Synthesis, partial(read_problem, Synthesis), "synthesis.cost_solver"),
+    "reliable_synthesis": ProblemKind(
+        ReliableSynthesis, partial(read_problem, ReliableSynthesis), "synthesis.reliability_solver"
+    ),
 }
+"""By the key that poses the problem in a design file."""
 
 
 def solve(problem: Problem, **options: Unpack[SearchKeywords]) -> Solution:
@@ -95,13 +92,12 @@ def solve(problem: Problem, **options: Unpack[SearchKeywords]) -> Solution:
     >>> [(each.cost, round(each["reliability"], 6)) for each in design.solve(problem, best=2)]
     [(12.0, 0.999), (16.0, 0.9999)]
     """
-    kind = next(
-        (kind for kind in PROBLEM_KINDS.values() if isinstance(problem, kind.problem)), None
-    )
+    kind = next((k for k in PROBLEM_KINDS.values() if isinstance(problem, k.problem)), None)
     if kind is None:
         raise invalid(
             "problem", problem, "give a problem, such as relsim.design.load(path) returns"
         )
+    optimiser = import_module(f"relsim.design.{kind.optimiser}")
     known = list(SearchKeywords.__annotations__)
     for key in options:
         if key not in known:
@@ -110,6 +106,6 @@ def solve(problem: Problem, **options: Unpack[SearchKeywords]) -> Solution:
     if (half := deadline.remaining() / 2) < search.max_time:  # the rest is for checking the design
         search = replace(search, max_time=max(half, 1e-9))
     try:
-        return replace(kind.solve(problem, search), origin=Origin(problem, search))
+        return replace(optimiser.solve(problem, search), origin=Origin(problem, search))
     except ModelError as error:
         raise problem.placed(error) from None

@@ -14,6 +14,7 @@ import math
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
+from relsim.design.problem import SearchOptions
 from relsim.design.synthesis.axioms import CopySet
 from relsim.design.synthesis.milp import CostedStructure, SynthesisMilp
 from relsim.design.synthesis.relaxation import BigMRelaxation, initial_cutoff
@@ -37,10 +38,12 @@ class _StructureNode(NamedTuple):
 
 
 def n_best_structures(
-    milp: SynthesisMilp, wanted: float, seconds: Callable[[], float], max_nodes: int
+    milp: SynthesisMilp, wanted: float, options: SearchOptions, reserve: float = 0.0
 ) -> RankedStructures:
-    """The `wanted` best structures, or what is known when the time or the nodes run out."""
-    search = _StructureBranchAndBound(milp, wanted, seconds, max_nodes)
+    """The `wanted` best structures, or what is known at a limit. It leaves `reserve` seconds."""
+    search = _StructureBranchAndBound(
+        milp, wanted, lambda: options.seconds_left - reserve, options.max_states
+    )
     lower = -math.inf
     for cutoff in dict.fromkeys(
         [initial_cutoff(milp) if wanted < math.inf else math.inf, math.inf]

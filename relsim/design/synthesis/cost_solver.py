@@ -11,7 +11,7 @@ from relsim.design.charts import Chart, bar_chart, ranking_chart
 from relsim.design.problem import InfeasibleError, SearchOptions
 from relsim.design.solution import Design, Records, Solution, relative_gap
 from relsim.design.synthesis.axioms import PGraphAxioms
-from relsim.design.synthesis.branch_and_bound import RankedStructures, n_best_structures
+from relsim.design.synthesis.branch_and_bound import n_best_structures
 from relsim.design.synthesis.infeasibility import explain_infeasibility
 from relsim.design.synthesis.mdd import PathSetMdd, binomial_tables
 from relsim.design.synthesis.milp import IDLE_FRACTION, CostedStructure, SynthesisMilp
@@ -37,7 +37,7 @@ def solve(problem: Synthesis, search: SearchOptions) -> Solution:
     require_exact(search)
     milp = SynthesisMilp(PGraphAxioms(problem), problem.objective, problem.max_cost)
     wanted = search.best or problem.best
-    ranking = _rank(milp, wanted, search)
+    ranking = n_best_structures(milp, wanted, search)
     if not ranking.costed:
         raise _infeasibility_error(problem, search) if ranking.proved else stopped_error()
     listed = ranking.costed
@@ -66,13 +66,9 @@ def solve(problem: Synthesis, search: SearchOptions) -> Solution:
     )
 
 
-def _rank(milp: SynthesisMilp, wanted: int, search: SearchOptions) -> RankedStructures:
-    return n_best_structures(milp, wanted, lambda: search.seconds_left, search.max_states)
-
-
 def _infeasibility_error(problem: Synthesis, search: SearchOptions) -> RelsimError:
     if problem.max_cost is not None:
-        free = _rank(SynthesisMilp(PGraphAxioms(problem)), 1, search)
+        free = n_best_structures(SynthesisMilp(PGraphAxioms(problem)), 1, search)
         if free.costed:
             least = "the cheapest structure" if free.proved else "the cheapest structure found"
             return InfeasibleError(
@@ -97,7 +93,7 @@ def _cheapest_at_same_duration(
         one.cost_structure(costed.copies) or costed
         for one, costed in zip(timed_milps, listed, strict=True)
     ]
-    first = [*_rank(timed_milps[0], 1, search).costed, priced[0]][0]
+    first = [*n_best_structures(timed_milps[0], 1, search).costed, priced[0]][0]
     return [first, *(costed for costed in priced if costed.copies != first.copies)][: len(listed)]
 
 
@@ -166,18 +162,12 @@ def _tables(milp: SynthesisMilp, costed: CostedStructure) -> dict[str, Records]:
         {"unit": label} | {key: round_off(values[i]) for key, values in columns.items()}
         for label, i in _plant(milp, costed).copies().items()
     ]
-    amounts = zip(
-        flows.materials, flows.raw, _material_flows(milp, costed), flows.earnings, strict=True
-    )
+    amounts = _material_flows(milp, costed)
     materials = [
-        {
-            "material": m,
-            "flow": "in" if raw else "out",
-            "amount": round_off(x),
-            "cost": round_off(-x * earns),
-        }
-        for m, raw, x, earns in amounts
-        if x
+        {"material": name, "flow": "in" if flows.raw[i] else "out"}
+        | {"amount": round_off(amounts[i]), "cost": round_off(-amounts[i] * flows.earnings[i])}
+        for i, name in enumerate(flows.materials)
+        if amounts[i]
     ]
     return {"units": units, "materials": materials}
 

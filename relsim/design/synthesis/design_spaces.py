@@ -8,6 +8,7 @@ node of the tree has items that are included, and items that are still allowed.
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -34,15 +35,12 @@ class BasePlant:
     base: int
 
 
-class PlantSpace:
-    def __init__(
-        self,
-        problem: ReliableSynthesis,
-        axioms: PGraphAxioms,
-        flows: FlowData,
-        modes: OperatingModes,
-    ) -> None:
-        self.problem, self.axioms, self.flows, self.modes = problem, axioms, flows, modes
+@dataclass(eq=False)
+class PlantSpace(ABC):
+    problem: ReliableSynthesis
+    axioms: PGraphAxioms
+    flows: FlowData
+    modes: OperatingModes
 
     @cached_property
     def path_sets(self) -> Counts | None:
@@ -54,22 +52,22 @@ class PlantSpace:
         counts = self.modes.counts
         return counts[[(counts <= row).all(axis=1).sum() == 1 for row in counts]]
 
-    def everything(self) -> Items:
-        raise NotImplementedError
+    @abstractmethod
+    def everything(self) -> Items: ...
 
+    @abstractmethod
     def narrow(self, included: Items, allowed: Items) -> Subproblem | None:
         """The node without what cannot matter, or None if that is all of it."""
-        raise NotImplementedError
 
-    def runnable(self, items: Items) -> ModeMask:
-        raise NotImplementedError
+    @abstractmethod
+    def runnable(self, items: Items) -> ModeMask: ...
 
+    @abstractmethod
     def needed(self, items: Items) -> Counts:
         """The copies of each unit that come with these items."""
-        raise NotImplementedError
 
-    def items_of(self, mode: int) -> Items:
-        raise NotImplementedError
+    @abstractmethod
+    def items_of(self, mode: int) -> Items: ...
 
     def is_plant(self, items: Items) -> bool:
         return bool(self.runnable(items).any())
@@ -90,23 +88,21 @@ class PlantSpace:
         )
 
     def bound_and_branch(
-        self, included: Items, allowed: Items, greedy: bool
+        self, included: Items, allowed: Items, dearest: bool
     ) -> tuple[float, int | None]:
         """The least that a plant of the node can cost, and the item to decide next.
 
-        That is from the mode that is cheapest to add, or if `greedy` from the dearest.
+        That is from the mode that is cheapest to add, or else from the `dearest`.
         """
         modes, possible = self.modes, np.flatnonzero(self.runnable(allowed))
         counts = np.maximum(modes.counts[possible], self.needed(included))
         sizes = np.maximum(modes.sizes[possible], self._sizes(included))
-        costs = (counts * self.flows.unit_investments(sizes)).sum(axis=1) + modes.operating[
-            possible
-        ]
-        order = possible[np.argsort(-costs if greedy else costs, kind="stable")].tolist()
-        wanting = (self.items_of(mode) - included for mode in order)
-        return float(costs.min()), min(
-            next(filter(None, wanting), allowed - included), default=None
-        )
+        investments = (counts * self.flows.unit_investments(sizes)).sum(axis=1)
+        costs = investments + modes.operating[possible]
+        order = possible[np.argsort(-costs if dearest else costs, kind="stable")].tolist()
+        lacking = (self.items_of(mode) - included for mode in order)
+        candidates = next(filter(None, lacking), allowed - included)
+        return float(costs.min()), min(candidates, default=None)
 
 
 class SolutionStructureSpace(PlantSpace):

@@ -39,7 +39,7 @@ def explain_infeasibility(problem: Superstructure, search: SearchOptions) -> Inf
             problem, [limit.path for limit in limits if limit not in held]
         )
         milp = SynthesisMilp(PGraphAxioms(lifted), "nothing")
-        found = n_best_structures(milp, 1, lambda: search.seconds_left, search.max_states)
+        found = n_best_structures(milp, 1, search)
         return found.proved and not found.costed
 
     def needed(sure: list[_Constraint], open_: list[_Constraint]) -> list[_Constraint]:

@@ -69,12 +69,10 @@ def operating_modes(
 
 def _enumerate_modes(milp: SynthesisMilp, search: SearchOptions) -> RankedStructures:
     reserve = search.seconds_left / 2 if search.max_time < math.inf else 0.0
-    found = n_best_structures(
-        milp, math.inf, lambda: search.seconds_left - reserve, search.max_states
-    )
+    found = n_best_structures(milp, math.inf, search, reserve)
     if found.proved:
         return found
-    best = n_best_structures(milp, 1, lambda: search.seconds_left - reserve / 2, search.max_states)
+    best = n_best_structures(milp, 1, search, reserve / 2)
     listed = {mode.copies: mode for mode in (*best.costed, *found.costed)}
     return RankedStructures(list(listed.values()), best.lower_bound, False)
 
@@ -87,7 +85,7 @@ def _solve_given_mode(
     if others := [unit for unit in problem.units if unit not in units]:
         counts.append(CountLimit(of=others, at_most=0))
     milp = SynthesisMilp(PGraphAxioms(problem.replace(counts=counts)))
-    found = n_best_structures(milp, 1, lambda: search.seconds_left, search.max_states)
+    found = n_best_structures(milp, 1, search)
     if not found.proved:
         raise stopped_error()
     if not found.costed:

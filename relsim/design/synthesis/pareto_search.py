@@ -95,8 +95,8 @@ class _ParetoBranchAndBound:
     def _node(self, included: Items, allowed: Items) -> _ParetoNode | None:
         if (narrowed := self._space.narrow(included, allowed)) is None:
             return None
-        greedy = not self._plants and _CAREFUL_TRIES <= len(self._evaluated) < _FIRST_TRIES
-        cost, item = self._space.bound_and_branch(*narrowed, greedy)
+        dearest = not self._plants and _CAREFUL_TRIES <= len(self._evaluated) < _FIRST_TRIES
+        cost, item = self._space.bound_and_branch(*narrowed, dearest)
         affordable = cost <= self._redundancy.most_cost
         return _ParetoNode(cost, next(self._order), *narrowed, item) if affordable else None
 
@@ -132,6 +132,6 @@ class _ParetoBranchAndBound:
         plant = self._space.plant_of(items)
         options = self._redundancy.options(plant)
         self._evaluated.add(items)
-        joined, plants = (self._kept.join(options), self._plants + [plant] * len(options.costs))
+        joined, plants = self._kept.join(options), self._plants + [plant] * len(options.costs)
         rows = self._redundancy.prune(joined)
         self._kept, self._plants = joined.take(rows), [plants[row] for row in rows]

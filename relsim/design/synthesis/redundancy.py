@@ -64,9 +64,8 @@ class RedundancyOptimiser:
         self._at_most = np.array([math.inf if c.at_most is None else c.at_most for c in limits])
         budget = math.inf if problem.max_cost is None else problem.max_cost
         self.most_cost = budget + COST_TOLERANCE * abs(budget)
-        self.most_unreliability = complement(problem.min_reliability or 0.0) * (
-            1 + PROBABILITY_TOLERANCE
-        )
+        target = complement(problem.min_reliability or 0.0)
+        self.most_unreliability = target * (1 + PROBABILITY_TOLERANCE)
 
     def _paths(self, plant: BasePlant) -> Counts:
         if (known := self._space.path_sets) is not None:
@@ -87,11 +86,11 @@ class RedundancyOptimiser:
         A unit that every path needs equally is in series with the rest, and is added to the front
         by itself. The copies of the others are tried in every combination.
         """
-        paths, prices = (self._paths(plant), self._space.flows.unit_investments(plant.sizes))
+        paths, prices = self._paths(plant), self._space.flows.unit_investments(plant.sizes)
         built = plant.most > 0
-        apart = (paths == paths[:1]).all(axis=0) & built & bool(len(paths))
-        mdd = PathSetMdd(paths, np.flatnonzero(built & ~apart).tolist(), self._tables)
-        choices = np.where(apart, 1, plant.most - plant.least + 1).tolist()
+        in_series = (paths == paths[:1]).all(axis=0) & built & bool(len(paths))
+        mdd = PathSetMdd(paths, np.flatnonzero(built & ~in_series).tolist(), self._tables)
+        choices = np.where(in_series, 1, plant.most - plant.least + 1).tolist()
         found = PlantDesigns(np.zeros(0), np.zeros(0), np.zeros((0, len(prices)), np.int64))
         for first in range(0, total := math.prod(choices), _BLOCK):
             self._check_limits()
@@ -99,8 +98,8 @@ class RedundancyOptimiser:
             counts = counts[self._within_counts(counts)]
             costs = counts @ prices + self._space.modes.operating[plant.base]
             found = found.join(PlantDesigns(costs, mdd.unreliability(counts), counts))
-            found = self._pruned(found, apart)
-        for unit in np.flatnonzero(apart).tolist():
+            found = self._pruned(found, in_series)
+        for unit in np.flatnonzero(in_series).tolist():
             self._check_limits()
             extra = np.arange(plant.most[unit] - plant.least[unit] + 1)
             grown = found.take(np.repeat(np.arange(len(found.costs)), len(extra)))
@@ -109,8 +108,8 @@ class RedundancyOptimiser:
             short = self._tables[unit][:, : paths[0, unit]].sum(axis=1)[grown.counts[:, unit]]
             probabilities = grown.unreliabilities + (1 - grown.unreliabilities) * short
             found = PlantDesigns(grown.costs + extra * prices[unit], probabilities, grown.counts)
-            apart[unit] = False
-            found = self._pruned(found.take(self._within_counts(found.counts)), apart)
+            in_series[unit] = False
+            found = self._pruned(found.take(self._within_counts(found.counts)), in_series)
         return found
 
     def _within_counts(self, counts: Counts) -> NDArray[np.bool_]:

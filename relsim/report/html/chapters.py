@@ -6,9 +6,10 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+from relsim.errors import ModelError
 from relsim.model.model import Model
 from relsim.model.structures.fault_tree import FaultTree
-from relsim.report import summary
+from relsim.report import by_class, summary
 from relsim.report.html import model_sections, result_sections
 from relsim.report.html.assumptions import assumptions
 from relsim.report.html.content import (
@@ -16,6 +17,7 @@ from relsim.report.html.content import (
     Chapter,
     Content,
     DefinitionList,
+    FailedFile,
     ReportSection,
     picture,
     records,
@@ -27,11 +29,24 @@ from relsim.report.run_set import RunSet
 if TYPE_CHECKING:
     from relsim.analysis.default_analyses import DefaultAnalyses
     from relsim.analysis.listing import Listing
+    from relsim.analysis.sweep import Sweep
     from relsim.design import Solution
     from relsim.life.fits import LifeFits
     from relsim.life.prediction import Prediction
-    from relsim.results import Plotted
+    from relsim.results import Plotted, Results
     from relsim.simulation.history import History
+
+
+def chapter(subject: object, *, full: bool) -> Chapter:
+    """Of anything that needs no default analyses, as a run in `full` does."""
+    if isinstance(subject, FailedFile):
+        return Chapter(subject.file, "error", subject.message)
+    if (build := by_class(_CHAPTERS, subject)) is None:
+        raise ModelError(
+            f"cannot make a report of a {type(subject).__name__}; give results, a sweep, a design "
+            "solution or a model, or a list of those"
+        )
+    return build(subject, full)
 
 
 def results_chapter(runs: RunSet, analyses: DefaultAnalyses) -> Chapter:
@@ -56,7 +71,8 @@ def results_chapter(runs: RunSet, analyses: DefaultAnalyses) -> Chapter:
     return Chapter(runs.first.model, *status, sections, origin.model.description if origin else "")
 
 
-def brief_results_chapter(runs: RunSet) -> Chapter:
+def _brief_results_chapter(outcome: Results | Sweep, full: bool) -> Chapter:
+    runs = RunSet(outcome)
     first, later = _verdicts_and_figures(runs)
     plots = [section("", s, runs) for s in (result_sections.curves, result_sections.importance)]
     if not any(plot.blocks for plot in plots):
@@ -66,7 +82,7 @@ def brief_results_chapter(runs: RunSet) -> Chapter:
     return Chapter(runs.first.model, *status, [*first, *plots, *folded])
 
 
-def model_chapter(model: Model, *, full: bool) -> Chapter:
+def _model_chapter(model: Model, full: bool) -> Chapter:
     sections = [
         section("Diagram", model_sections.diagram, model),
         section("Assumptions", assumptions, model),
@@ -76,18 +92,18 @@ def model_chapter(model: Model, *, full: bool) -> Chapter:
     return Chapter(model.name, sections=sections, description=model.description)
 
 
-def listing_chapter(listing: Listing) -> Chapter:
+def _listing_chapter(listing: Listing, full: bool) -> Chapter:
     return Chapter("", sections=[section("", model_sections.listing, listing)])
 
 
-def history_chapter(history: History) -> Chapter:
+def _history_chapter(history: History, full: bool) -> Chapter:
     timeline = section(
         "Timeline", lambda: [picture(timeline_figure(history), "Timeline of one history")]
     )
     return Chapter(history.model, sections=[timeline, section("Events", _rows, history)])
 
 
-def solution_chapter(solution: Solution, *, full: bool) -> Chapter:
+def _solution_chapter(solution: Solution, full: bool) -> Chapter:
     sections, origin = _design_sections(solution), solution.origin
     if full and solution.designs and solution.best.build is not None:
         sections += [
@@ -103,7 +119,7 @@ def solution_chapter(solution: Solution, *, full: bool) -> Chapter:
     return Chapter(solution.problem, status, solution.status, sections, description)
 
 
-def fits_chapter(fits: LifeFits, *, full: bool) -> Chapter:
+def _fits_chapter(fits: LifeFits, full: bool) -> Chapter:
     reading = fits.data.reading
     sections = [
         _bullets("How the table was read", reading.lines() if reading else ()),
@@ -116,11 +132,23 @@ def fits_chapter(fits: LifeFits, *, full: bool) -> Chapter:
     return Chapter(fits.data.name, sections=sections)
 
 
-def prediction_chapter(prediction: Prediction, *, full: bool) -> Chapter:
+def _prediction_chapter(prediction: Prediction, full: bool) -> Chapter:
     sections = [section("", _rows, prediction), section("", _charts, prediction)]
     if full:
         sections.append(section("Provenance", _provenance))
     return Chapter(prediction.name, sections=sections)
+
+
+_CHAPTERS: dict[str, Callable[[Any, bool], Chapter]] = {
+    "Results": _brief_results_chapter,
+    "Sweep": _brief_results_chapter,
+    "Model": _model_chapter,
+    "Listing": _listing_chapter,
+    "History": _history_chapter,
+    "Solution": _solution_chapter,
+    "LifeFits": _fits_chapter,
+    "Prediction": _prediction_chapter,
+}
 
 
 def _verdict(runs: RunSet) -> tuple[str, str]:

@@ -6,10 +6,10 @@ import io
 from collections.abc import Callable
 from typing import Any
 
+from relsim.report import by_class
 from relsim.report.text import designs, life_data, results
 from relsim.report.text.writer import PIPE_WIDTH, TextWriter
 
-# By class name, since the modules of these classes load engines and optimisers.
 _LAYOUTS: dict[str, Callable[[TextWriter, Any], None]] = {
     "Results": results.write_results,
     "Sweep": results.write_sweep,
@@ -23,8 +23,7 @@ _LAYOUTS: dict[str, Callable[[TextWriter, Any], None]] = {
 
 def to_text(result: object) -> str:
     """What the command would print, with no colours; the `repr` of what has no table."""
-    names = (base.__name__ for base in type(result).__mro__)
-    if (layout := next((_LAYOUTS[name] for name in names if name in _LAYOUTS), None)) is None:
+    if (layout := by_class(_LAYOUTS, result)) is None:
         return repr(result)
     layout(TextWriter(buffer := io.StringIO(), PIPE_WIDTH), result)
     # A rule in ASCII, or printing it would fail on a Windows code page.
