@@ -10,7 +10,6 @@ import relsim
 import scenarios
 import verify
 from relsim import design
-from relsim.design import registry
 from relsim.design.allocation import options
 from relsim.design.maintenance import proof_test_interval
 from relsim.design.restricted_mean import RestrictedMeanLife
@@ -146,12 +145,10 @@ def test_a_claim_on_an_optimum_is_judged(relsim_cli, write):
 
 
 def test_a_heuristic_refutes_only_a_claim_that_it_beats(monkeypatch):
-    kind = registry.PROBLEM_KINDS["allocation"]
+    def guessing(problem, **options):
+        return dataclasses.replace(design.solve(problem, **options), optimal=False, gap=None)
 
-    def guessing(problem, search):
-        return dataclasses.replace(kind.solve(problem, search), optimal=False, gap=None)
-
-    monkeypatch.setitem(registry.PROBLEM_KINDS, "allocation", kind._replace(solve=guessing))
+    monkeypatch.setattr("verify.designs.solve", guessing)
     for claim, verdict in [("0.7", "disagree"), ("0.9", "inconclusive")]:
         report = verify.check(
             design.loads(f"{PAIR}claims: {{reliability: {claim}}}"), engines="bdd"

@@ -346,7 +346,7 @@ def test_a_failed_write_keeps_the_old_file(tmp_path, monkeypatch):
 
 def test_dot_text_needs_no_heavy_library():
     code = (
-        "import sys, relsim; from relsim.formats.drawing import to_dot;"
+        "import sys, relsim; from relsim import to_dot;"
         "to_dot(relsim.load(sys.argv[1]));"
         "assert not {'matplotlib', 'networkx', 'numba'} & set(sys.modules)"
     )
