@@ -77,7 +77,8 @@ def _derive(
     allowed = tolerance * measure.scale(value) or (_NEAR_ZERO if result.kind == "exact" else 0.0)
     if low == high or _reach(result) <= allowed < math.inf or not result.precise:
         return result
-    return dataclasses.replace(result, precise=False, note=f"{formula} magnifies its inputs' errors")
+    note = f"{formula} magnifies the errors of its inputs"
+    return dataclasses.replace(result, precise=False, note=note)
 
 
 def _merge(results: Sequence[Result], engine: Engine) -> Result:

@@ -47,8 +47,8 @@ class LoweringPass:
 
     @staticmethod
     def applies_to(model: Model) -> bool:
-        """Whether the model has anything for it to rewrite."""
-        raise NotImplementedError
+        """Whether the model may have anything for it to rewrite."""
+        return True
 
     def apply(self, lowered: Lowered) -> Lowered:
         """What stands for a measure after this pass."""

@@ -22,10 +22,6 @@ if TYPE_CHECKING:
 class GatePass(LoweringPass):
     """A measure of a gate is that of the tree with this top. In a net, a condition is the gate."""
 
-    @staticmethod
-    def applies_to(model: Model) -> bool:
-        return True
-
     def apply(self, lowered: Lowered) -> Lowered:
         model, measure, factor = lowered
         if measure.item is None or measure.item_kind != "gate":
