@@ -106,7 +106,9 @@ class Capability:
             return [f"it does not work out {measure.name}{where}"]
         timed = measure.time is not None
         if not (cases := [case for case in cases if case.timed in (None, timed)]):
-            return [f"it works out {measure.name} only {'without' if timed else 'at'} a time"]
+            if timed:
+                return [f"it does not work out {measure.name} at a time"]
+            return [f"it works out {measure.name} only at a time"]
         used = model.features
         if measure.reward:
             used += features_of(model.rewards[measure.reward])

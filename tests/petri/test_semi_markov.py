@@ -199,7 +199,7 @@ def test_the_mttf_needs_only_the_markings_before_the_first_failure():
 
 def test_it_says_why_it_declines():
     model = race(r.Weibull(shape=2, scale=10), fixed(3))
-    assert "only without a time" in declined(model, "availability@5")
+    assert "not work out availability at a time" in declined(model, "availability@5")
     assert "does not work out lifetime_variance" in declined(model, "lifetime_variance")
     assert "does not work out residual_mttf" in declined(model, "residual_mttf")
     assert "use the reachability" in declined(one_token("a", go=move("a", "b", stats.expon())))
