@@ -75,7 +75,8 @@ class ModelFile(pytest.File):
         from verify.assertions import TEST_SETTINGS
         from verify.run import check
 
-        return check(_relative_to_cwd(self.path), **TEST_SETTINGS | self.config.stash[_SETTINGS])
+        settings: dict[str, Any] = {**TEST_SETTINGS, **self.config.stash[_SETTINGS]}
+        return check(_relative_to_cwd(self.path), **settings)
 
 
 class ModelTest(pytest.Item):

@@ -165,7 +165,7 @@ def misprints(name: str) -> list[Misprint]:
             " ".join(line[1:].strip() for line in [*above][::-1])
         ):
             measure = str(subject.resolve(label)[0]) if is_model else label
-            with entry.placing(f"the comment on {label}: "):
+            with entry.locate_errors(f"the comment on {label}: "):
                 right = Claim(mark[1]).text
             found.append(
                 Misprint(

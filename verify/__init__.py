@@ -1,4 +1,8 @@
-"""Run every engine that applies to a model, and say what the evidence carries."""
+"""Verdicts: run every engine that applies to a model, and say what the evidence carries.
+
+`check` gives a `Report` of figures, `Check`s and `Law`s, and `assert_agrees` is the same for a
+test. `register` adds your own function as an engine, and `verify.strategies` draws random models.
+"""
 
 from __future__ import annotations
 

@@ -12,7 +12,7 @@ from typing import Any, get_args
 from relsim.errors import ModelError
 from relsim.formats.text import decode, read_bytes, write_text
 from relsim.model.measures.measure import Measure
-from relsim.model.measures.parsing import parse_measures
+from relsim.report.summary import parse_label
 from relsim.results import (
     Kind,
     Result,
@@ -51,7 +51,8 @@ def changes(before: Baseline, now: Baseline) -> Iterator[str]:
             yield f"{label} is in the baseline, but is no longer worked out"
         elif math.isnan(now[label].value) and not math.isnan(old.value):
             yield f"{label} has no estimate any more; in the baseline {describe_result(old)}"
-        elif are_inconsistent(_measure(label), old, now[label]):
+        # A figure of a design is no measure, and like the mttf no probability.
+        elif are_inconsistent(parse_label(label) or Measure("mttf"), old, now[label]):
             digits = digits_to_distinguish((old.low, old.high), now[label])
             new, was = describe_result(now[label], digits), describe_result(old, digits)
             yield f"{label} has changed: {new}, but in the baseline {was}"
@@ -115,11 +116,3 @@ class _DamagedError(ModelError):
 def _damaged(path: Path, fault: str, line: int | None = None) -> ModelError:
     remedy = "restore it, or write it anew with pytest --relsim-update"
     return _DamagedError(f"{fault}; {remedy}", file=str(path), line=line)
-
-
-def _measure(label: str) -> Measure:
-    """The measure of that label; for a figure of a design, one that is no probability either."""
-    try:
-        return parse_measures(label, {})[0]
-    except ModelError:
-        return Measure("mttf")

@@ -12,6 +12,7 @@ from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from relsim.design import Design, Problem, Solution, solve
+from relsim.design.independent_estimates import independent_estimates
 from relsim.design.problem import PROBABILITIES, parse_claim_label
 from relsim.engine.protocol import Engine
 from relsim.engine.runner import partition_supported
@@ -23,7 +24,6 @@ from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
 from relsim.results import Declined, Kind, Origin, Result
 from verify.claims import judge_claim
-from verify.design_estimates import independent_estimates
 from verify.intervals import EXACT_TOLERANCE
 from verify.models import verify_model
 from verify.report import Check, Report, add_caveats

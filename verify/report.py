@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
+from relsim.report.summary import worst_verdict
 from relsim.results import Results, json_record, unwrap_numpy_scalars
 
 Verdict = Literal["agree", "disagree", "inconclusive", "unchecked"]
-
-_WORST_FIRST: tuple[Verdict, ...] = ("disagree", "inconclusive", "unchecked", "agree")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -172,7 +171,7 @@ class Report(Results):
     @property
     def verdict(self) -> Verdict:
         """The worst of the verdicts."""
-        return min((check.verdict for check in self.checks), key=_WORST_FIRST.index)
+        return cast(Verdict, worst_verdict(check.verdict for check in self.checks))
 
     def __bool__(self) -> bool:
         return self.verdict == "agree"

@@ -1,7 +1,7 @@
 """Hypothesis strategies for models of every kind, for property-based tests.
 
 They shrink to few components with round numbers, and Hypothesis prints a failing model as the call
-of `load` that makes it. `verify.assert_agrees` is the usual property to test.
+of `relsim.load` that makes it. `verify.assert_agrees` is the usual property to test.
 """
 
 from __future__ import annotations
@@ -15,7 +15,7 @@ except ModuleNotFoundError as error:
         "verify.strategies needs Hypothesis; pip install hypothesis"
     ) from error
 
-from petri import load
+from relsim.api.files import load
 from relsim.model.model import Model
 from relsim.model.validation import flag, integer
 from verify.strategies import graphs, logic, nets

@@ -96,7 +96,7 @@ def _cumulative_hazards(life: Distribution, parts: tuple[Component, ...]) -> Ite
 
 def _rates(parts: tuple[Component, ...]) -> Iterator[_Split]:
     whole, own, common = (1 / part.life.expectation() if part.life else 0.0 for part in parts)
-    yield "the long-run failure rate", whole, own, common
+    yield "the steady-state failure rate", whole, own, common
 
 
 def _check_repair(repair: Distribution, parts: tuple[Component, ...]) -> str | None:

@@ -124,7 +124,7 @@ def _sequence_probability(
     """The sum over paths of their branches' probabilities; NaN where paths do not exclude."""
     onward: dict[int, Floats] = {}
     for fork in reversed(forks.forks):
-        total, sure, by_chance = np.zeros((3, failed.count))
+        total, certain, random = np.zeros((3, failed.count))
         for branch in fork.branches.values():
             then = branch.then
             way = np.ones(failed.count) * (
@@ -135,11 +135,11 @@ def _sequence_probability(
                     _top_event(topological_order([branch.when], tree.gates), failed), way, 0.0
                 )
             if branch.probability is None:
-                sure += way != 0
+                certain += way != 0
             else:
-                by_chance += way != 0
+                random += way != 0
             total += way * (1.0 if branch.probability is None else branch.probability)
-        onward[id(fork)] = np.where(sure + (by_chance > 0) > 1, np.nan, total)
+        onward[id(fork)] = np.where(certain + (random > 0) > 1, np.nan, total)
     return onward[id(forks.start)]
 
 

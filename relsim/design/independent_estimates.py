@@ -1,7 +1,7 @@
-"""Independent estimates of those figures of a design that its model does not hold.
+"""The `recount` and `trial` figures, which check those of a design that its model does not hold.
 
 Each starts from the problem and the design's choices alone, and shares no code with an optimiser.
-It is Monte Carlo with importance sampling, so that rare failures show too.
+A trial is Monte Carlo with importance sampling, so that rare failures show too.
 """
 
 from __future__ import annotations
