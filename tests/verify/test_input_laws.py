@@ -135,7 +135,7 @@ ROWS = [  # the last entry is what the message must name
     ("scale split as a rate", "ageing pair", "mttf", "lowering.beta_factor",
      "share ** (-1 / life.shape)", "share**-1", "cumulative hazard"),
     ("hazard split for the long run", "worn pair", "failure_frequency", "lowering.beta_factor",
-     "or not by_frequency", "or True", "long-run failure rate"),
+     "or not by_frequency", "or True", "steady-state failure rate"),
     ("overlap of outages forgotten, 1%", "worn pair", "unavailability", "lowering.beta_factor",
      "scaled(repair, 1 / overlap)", "repair", "times as long as up"),
     ("the cause misses a member", "fixed pair", "unreliability", "lowering.common_causes",
