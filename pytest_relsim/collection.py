@@ -132,8 +132,8 @@ def _require_own_packages() -> None:
         spec = importlib.util.find_spec(name)
         if spec and spec.origin and Path(spec.origin).resolve().parent != home / name:
             pytest.fail(
-                f"{_relative_to_cwd(Path(spec.origin))} hides relsim's package '{name}'; rename it, or check "
-                "the models with the command relsim verify",
+                f"{_relative_to_cwd(Path(spec.origin))} hides relsim's package '{name}'; "
+                "rename it, or check the models with the command relsim verify",
                 pytrace=False,
             )
 

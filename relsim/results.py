@@ -5,13 +5,12 @@ from __future__ import annotations
 import contextlib
 import math
 import os
-import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple
 
-from relsim.errors import ModelError, UnsupportedError, suggestion
+from relsim.errors import ModelError, UnsupportedError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -37,7 +36,20 @@ class Displayed:
         return str(Displayed.renderers["html"](self))
 
 
-class Plotted(Displayed):
+class Tabular(Displayed):
+    """A base for results that are also a flat table."""
+
+    def to_rows(self) -> list[dict[str, Any]]:
+        raise NotImplementedError
+
+    def to_frame(self) -> pd.DataFrame:
+        """The rows of `to_rows` as a pandas DataFrame."""
+        import pandas as pd
+
+        return pd.DataFrame(self.to_rows())
+
+
+class Plotted(Tabular):
     """A base for results with plots of their own."""
 
     def to_figure(self) -> Figure:
@@ -168,7 +180,7 @@ class Declined:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Results(Displayed):
+class Results(Tabular):
     """The figures for one model, as `solve` and `simulate` return them.
 
     Iterating gives each `Result`. `results["mttf"]` is the first for that measure, and raises
@@ -223,7 +235,7 @@ class Results(Displayed):
             raise UnsupportedError(f"{measure} has no answer: {self.reasons(measure)}")
         label = self._label_of(measure)  # which explains a word that is no measure
         known = list(dict.fromkeys(result.measure for result in self.results))
-        known.sort(key=lambda other: -len(os.path.commonprefix([label, other])))
+        known.sort(key=lambda other: -len(os.path.commonprefix([label, other])))  # noqa: RUF071
         listed = ", ".join(known[:_MAX_LISTED]) + (", ..." if known[_MAX_LISTED:] else "")
         raise ModelError(f"{label} was not asked for; there are results for {listed}")
 
@@ -275,12 +287,6 @@ class Results(Displayed):
             {"model": self.model, **asdict(result), "built_on": " ".join(result.built_on)}
             for result in self.results
         ]
-
-    def to_frame(self) -> pd.DataFrame:
-        """The results as a pandas table."""
-        import pandas as pd
-
-        return pd.DataFrame(self.to_rows())
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints: strict JSON, with infinity as "inf" and no estimate as null."""

@@ -4,12 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from relsim.results import Displayed
-
-if TYPE_CHECKING:
-    import pandas as pd
+from relsim.results import Tabular
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,7 +57,7 @@ class Entry:
 
 
 @dataclass(frozen=True)
-class Listing(Displayed):
+class Listing(Tabular):
     """The first members of a family of sets, such as the minimal cut sets, and the size of it all.
 
     Iterating gives the entries, and `len` their number.
@@ -105,9 +102,3 @@ class Listing(Displayed):
             }
             for entry in self.entries
         ]
-
-    def to_frame(self) -> pd.DataFrame:
-        """The same rows as a pandas DataFrame."""
-        import pandas as pd
-
-        return pd.DataFrame(self.to_rows())

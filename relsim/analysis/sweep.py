@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from relsim.engine.risk import bonferroni_confidence
 from relsim.errors import ModelError, ModelWarning
@@ -16,16 +16,13 @@ from relsim.model.model import Model
 from relsim.model.templates import Overrides, Template
 from relsim.model.units.quantities import convert_units
 from relsim.model.validation import entries, number
-from relsim.results import Displayed, Results
+from relsim.results import Results, Tabular
 from relsim.runs import interruption
 from relsim.runs.parallel_sweep import solve_all
 
-if TYPE_CHECKING:
-    import pandas as pd
-
 
 @dataclass(frozen=True)
-class Sweep(Displayed):
+class Sweep(Tabular):
     """The results of a model at each value of one parameter, as `sweep` returns them.
 
     Attributes
@@ -61,12 +58,6 @@ class Sweep(Displayed):
             for value, run in zip(self.values, self.runs, strict=True)
             for row in run.to_rows()
         ]
-
-    def to_frame(self) -> pd.DataFrame:
-        """The same rows as a pandas DataFrame."""
-        import pandas as pd
-
-        return pd.DataFrame(self.to_rows())
 
 
 def parse_sweep_values(

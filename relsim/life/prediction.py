@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from relsim.model.components import Component
 from relsim.model.distributions import Exponential
@@ -13,9 +13,6 @@ from relsim.model.structures.blocks import Series
 from relsim.model.units.conversion import FIT, HOURS
 from relsim.model.validation import unique_name
 from relsim.results import Plotted
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -116,12 +113,6 @@ class Prediction(Plotted):
             }
             for part in self.parts
         ]
-
-    def to_frame(self) -> pd.DataFrame:
-        """`to_rows` as a pandas table."""
-        import pandas as pd
-
-        return pd.DataFrame(self.to_rows())
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""

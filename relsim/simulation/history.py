@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from random import Random
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -15,11 +15,8 @@ from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
 from relsim.model.structures.markov import MarkovChain
 from relsim.model.validation import FrozenMap, integer, invalid, positive
-from relsim.results import Displayed
+from relsim.results import Tabular
 from relsim.simulation.discrete_event.engine import SimpyEngine
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 @dataclass(frozen=True)
@@ -43,7 +40,7 @@ class Span:
 
 
 @dataclass(frozen=True, kw_only=True)
-class History(Displayed):
+class History(Tabular):
     """One sample path of a model: its events from time zero to `time`, that instant included.
 
     `history` returns it. Print it for the table of events, or draw it with `draw_timeline`.
@@ -96,12 +93,6 @@ class History(Displayed):
     def to_rows(self) -> list[dict[str, Any]]:
         """One flat record for each event: the rows of `to_frame`."""
         return [{"model": self.model, **vars(event)} for event in self.events]
-
-    def to_frame(self) -> pd.DataFrame:
-        """The events as a pandas table."""
-        import pandas as pd
-
-        return pd.DataFrame(self.to_rows())
 
 
 def history(model: Model, time: float, *, seed: int = 0, max_events: int = 100_000) -> History:

@@ -159,7 +159,7 @@ def test_unchecked_says_why_the_others_declined():
     (check,) = verify.check(r.Model(chain), "states", engines=["markov", *SIMULATORS]).checks
     assert check.verdict == "unchecked"
     assert "only markov applies" in check.reason
-    assert "[compiled, simpy] a count" in check.reason
+    assert "[compiled, simpy] it does not work out states" in check.reason
 
 
 def test_all_comparisons_share_one_risk_of_a_false_alarm():
