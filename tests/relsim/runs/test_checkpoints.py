@@ -171,7 +171,7 @@ def test_a_slow_solver_is_not_run_again_but_a_users_function_is(saved, monkeypat
         return figures.pop(0)
 
     first = verify.check(pair(), engines=["markov", mine], checkpoint=saved)
-    monkeypatch.delattr(CtmcEngine, "run")
+    monkeypatch.setattr(CtmcEngine, "answer", None)
     second = verify.check(pair(), engines=["markov", mine], checkpoint=saved)
     assert (first.verdict, second.verdict) == ("agree", "disagree")
     assert first.results[0] == second.results[0]
