@@ -257,7 +257,7 @@ def test_the_markings_of_a_net_are_counted_within_the_limit(clock):
 
 
 def test_a_checkpoint_does_not_recall_that_the_time_ran_out(clock, tmp_path, monkeypatch):
-    monkeypatch.setattr("relsim.runs.solver_cache._WORTH_KEEPING", -1)
+    monkeypatch.setattr("relsim.runs.solver_cache._MIN_SECONDS", -1)
     options = {"engine": "markov", "checkpoint": tmp_path / "run.json"}
     clock.step = 1
     with pytest.raises(r.LimitError):
