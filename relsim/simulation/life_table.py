@@ -16,9 +16,7 @@ import numpy as np
 import scipy
 
 from relsim import deadline
-from relsim.engine.capability import (
-    Capability,
-)
+from relsim.engine.capability import Capability
 from relsim.engine.protocol import BuiltInEngine, Engine
 from relsim.engine.risk import bonferroni_risk, spend_evenly
 from relsim.engine.settings import Settings

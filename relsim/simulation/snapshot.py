@@ -13,10 +13,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 
 import numpy as np
 
-from relsim.engine.capability import (
-    AVAILABILITY,
-    Capability,
-)
+from relsim.engine.capability import AVAILABILITY, Capability
 from relsim.engine.protocol import BuiltInEngine, Engine
 from relsim.engine.settings import Settings
 from relsim.model.components import Component

@@ -44,12 +44,12 @@ def snapshots(model: Model, records: Floats, down: Flags, times: Floats) -> Pilo
     blocks = [block for block in model.operation.standbys.values() if needs_switchover(block)]
     # A model may have several absorbing states, and to end in another is no initial bias.
     ended = _is_absorbed(model, parts, down)
-    frozen, standstill = dict.fromkeys(parts, ended), ended.astype(float)
+    frozen, absorbed = dict.fromkeys(parts, ended), ended.astype(float)
     for block in blocks if model.policies else ():
         stranded = _is_stranded(model, block, parts)
-        standstill[stranded] = math.nan
+        absorbed[stranded] = math.nan
         frozen |= {str(member): frozen[str(member)] | stranded for member in block.of}
-    columns = {"whether the system is in an absorbing state": standstill}
+    columns = {"whether the system is in an absorbing state": absorbed}
     for name in permanently_failing(model):
         lost = (parts[name][..., STATUS] == UNREPAIRABLE) | frozen[name]
         columns[f"whether '{name}' has failed for good"] = lost.astype(float)
@@ -78,16 +78,16 @@ def snapshots(model: Model, records: Floats, down: Flags, times: Floats) -> Pilo
         is_ageing = (own[..., STATUS] == UP) & (own[..., AGE] > 0)
         add(f"the age of '{name}'", name, np.where(is_ageing, own[..., LEFT], math.nan), clocks)
     regular = [place for place, name in enumerate(ageing) if _is_regular(model, name)]
-    swayed = [] if model.outage.renewal else couplings.perturbed_cycles(model)
-    fixed = set(couplings.deterministic_cycles(model)).difference(swayed)
-    clockwork = [place for place, name in enumerate(ageing) if name in fixed]
-    for period in couplings.fixed_periods(model) if swayed else ():
+    perturbed = couplings.perturbed_cycles(model)
+    fixed = set(couplings.deterministic_cycles(model)).difference(perturbed)
+    deterministic = [place for place, name in enumerate(ageing) if name in fixed]
+    for period in couplings.fixed_periods(model) if perturbed else ():
         regular.append(len(clocks))
-        clockwork.append(len(clocks))
+        deterministic.append(len(clocks))
         clocks[f"the maintenance schedule of period {period!r}"] = -times % period
     values = np.stack([*columns.values(), *clocks.values()], axis=-1)
     states, left = np.split(values, [len(columns)], axis=-1)
-    return PilotSnapshots(states, left, [*columns, *clocks], transient, regular, clockwork)
+    return PilotSnapshots(states, left, [*columns, *clocks], transient, regular, deterministic)
 
 
 def _is_regular(model: Model, name: str) -> bool:

@@ -70,12 +70,10 @@ class ImportanceSamplingEngine(BuiltInEngine):
     def answer(
         self, model: Model, measures: Sequence[Measure], settings: Settings
     ) -> Iterable[Result | Declined]:
-        from relsim.simulation.rare.importance_sampling.estimators import (
-            SamplerFactory,  # loads numba
-            sample_key,
-        )
+        from relsim.simulation.rare.importance_sampling import estimators  # loads numba
 
-        return _estimate(self.name, model, measures, settings, sample_key, SamplerFactory())
+        make = estimators.SamplerFactory()
+        return _estimate(self.name, model, measures, settings, estimators.sample_key, make)
 
 
 class RegenerativeEngine(BuiltInEngine):
@@ -122,10 +120,8 @@ class RegenerativeEngine(BuiltInEngine):
     def answer(
         self, model: Model, measures: Sequence[Measure], settings: Settings
     ) -> Iterable[Result | Declined]:
-        from relsim.simulation.rare.regenerative.estimators import (
-            PathSampler,  # loads numba
-            path_key,
-        )
+        # It loads numba.
+        from relsim.simulation.rare.regenerative.estimators import PathSampler, path_key
 
         return _estimate(self.name, model, measures, settings, path_key, PathSampler)
 

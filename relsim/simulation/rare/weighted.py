@@ -26,9 +26,7 @@ from relsim.simulation.tally import IntervalEstimate, Observations, Tally
 
 _MIN_EFFECTIVE_SAMPLE_SIZE = 200  # Kish's: (sum of x)² / (sum of x²)
 _BATCH_EVENTS = 1_000_000
-_FUTILITY_REPLICATIONS = (
-    1_000_000  # replications, after which a run that is still degenerate is left alone
-)
+_FUTILITY_REPLICATIONS = 1_000_000  # after which a run that is still degenerate is given up
 _BOUND_REPLICATIONS = 2000  # the same where no more than a bound can come of it
 
 
@@ -60,10 +58,7 @@ class WeightedExperiment:
 
 
 def estimate_weighted(
-    engine: str,
-    model: Model,
-    experiments: Sequence[WeightedExperiment],
-    settings: Settings,
+    engine: str, model: Model, experiments: Sequence[WeightedExperiment], settings: Settings
 ) -> list[Result | Declined]:
     """A result for each measure. All of the intervals hold together at `settings.confidence`."""
     owners = {measure: experiment for experiment in experiments for measure in experiment.bounds}

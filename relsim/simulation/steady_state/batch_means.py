@@ -70,7 +70,7 @@ def system_rule(
     """As `rule`, with what counts of events cannot show in a system of components."""
 
     def find(pilot: PilotRun) -> RelaxationTime:
-        perturbed = [] if model.outage.renewal else couplings.perturbed_cycles(model)
+        perturbed = couplings.perturbed_cycles(model)
         if (
             perturbed
             and len(couplings.deterministic_cycles(model)) + len(couplings.fixed_periods(model)) > 1

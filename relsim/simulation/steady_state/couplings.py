@@ -45,7 +45,7 @@ def longest_deterministic_cycle(model: Model) -> float:
 def perturbed_cycles(model: Model) -> list[str]:
     """The deterministic cycles that a crew, a stock, a group or an outage can shift at random."""
     fixed = deterministic_cycles(model)
-    if not fixed:
+    if not fixed or model.outage.renewal:  # which starts them all in phase again
         return []
     perturbed = {
         name for name in model.relevant if name not in fixed or _has_random_input(model, name)

@@ -55,7 +55,7 @@ class PilotSnapshots(NamedTuple):
     """The columns of `states` that in the end never change again."""
     regular: Sequence[int] = ()
     """The columns of `clocks` whose durations vary little."""
-    clockwork: Sequence[int] = ()
+    deterministic: Sequence[int] = ()
     """Those of them that are deterministic. From another start they keep another phase."""
 
 
@@ -103,7 +103,7 @@ def _depends_on_start(seen: PilotSnapshots) -> NDArray[np.bool_]:
     drift = _sign_test(values[0, :, -1] - values[0, :, 0])
     first = len(drift) - phases.shape[3]
     drift[first:] = np.minimum(drift[first:], _dephasing_test(phases))
-    is_fixed = [clock in seen.clockwork for clock in seen.regular]
+    is_fixed = [clock in seen.deterministic for clock in seen.regular]
     for column, (one, other) in enumerate(clock_pairs(len(is_fixed)), first):
         signs[..., column] *= not (is_fixed[one] and is_fixed[other])
     pooled = signs.reshape(-1, signs.shape[2])

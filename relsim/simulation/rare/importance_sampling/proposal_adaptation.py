@@ -183,9 +183,8 @@ class _ProposalAudit:
     def audit_round(self) -> float:
         """Test the proposal on new cuts. Gives the share of the figure that it may neglect."""
         search = self.search
-        self.events += (
-            5 * _SEARCHES * self.mixture.cost // STEPS_PER_EVENT
-        )  # draws and cuts weighed
+        # For the draws and the cuts that are weighed.
+        self.events += 5 * _SEARCHES * self.mixture.cost // STEPS_PER_EVENT
         drawn = self._draw(self.mixture, 2 * _SEARCHES)
         weights = self._weights(self.mixture, drawn)
         ranks = np.argsort(weights, kind="stable")

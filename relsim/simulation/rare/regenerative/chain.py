@@ -44,9 +44,8 @@ class ChainPathTables:
 
     def __init__(self, chain: MarkovChain, biasing: BiasParameters, at_end: bool) -> None:
         """`at_end` says that only the state at the end of the mission counts."""
-        from relsim.simulation.rare.regenerative.chain_importance import (
-            ChainImportance,  # loads scipy.sparse
-        )
+        # It loads scipy.sparse.
+        from relsim.simulation.rare.regenerative.chain_importance import ChainImportance
 
         importance = ChainImportance(chain, biasing.to_failure, biasing.horizon)
         ahead = importance.ahead()

@@ -23,10 +23,7 @@ Integers = NDArray[np.int64]
 
 _STEP_COST = 1e-9  # the least cost of a move, so that of equal routes the shortest wins
 _SWEEPS = 30
-_RETURN_SWEEPS, _RETURN_PROBABILITY = (
-    200,
-    0.1,
-)  # in so many moves, a mission must regenerate
+_RETURN_SWEEPS, _RETURN_PROBABILITY = (200, 0.1)  # in so many moves, a mission must regenerate
 _DOUBLINGS = 13  # of the sweeps of value iteration, which so looks up to 8,192 moves ahead
 _MAX_WORK = 3e7  # sweeps times moves
 
@@ -84,9 +81,8 @@ class ChainImportance:
 
         It must often regenerate in time. If only the end counts, it must often do so late too.
         """
-        away = float(
-            (self.graph[self.regeneration_state] @ excursion)[0]
-        )  # for each unit of time there
+        # The time in excursions, for each unit of time in the regeneration state.
+        away = float((self.graph[self.regeneration_state] @ excursion)[0])
         if at_end and away > RARE_REGENERATION:
             return False
         # The mean of exp(-4 T / horizon), for the time T to regenerate, is under P(in time) + 0.02.
