@@ -68,6 +68,7 @@ def identify(source: Source) -> FileFormat:
 def _parse_source(source: Source, design: bool) -> Builder:
     file_format = identify(source)
     if design and file_format.holds not in (None, (DESIGN_PROBLEM,)):
+        refuse_foreign(source, tables=False)
         message = "it holds no design problem; for a model, run relsim solve"
         raise ModelError(message, file=source.file)
     options = {"with_files": source.with_files or None, "net": source.net}

@@ -95,12 +95,12 @@ def test_a_run_that_is_killed_and_resumed_ends_with_the_same_numbers(
     eager = "from relsim.runs import checkpoint as c; c._SAVE_EVERY = c._WORK_PER_SAVE = 0"
     held = """
 import time
-from relsim.simulate.estimator import Study
-def add(estimator, batch, add=Study.add):
+from relsim.simulation.sequential_estimator import SequentialEstimator
+def add(estimator, batch, add=SequentialEstimator.add):
     late = estimator.model.parameters["lam"] > 0.1 and estimator.replications > 200_000
     time.sleep(600 * late)
     add(estimator, batch)
-Study.add = add
+SequentialEstimator.add = add
 """
 
     def replications():
