@@ -245,13 +245,13 @@ class Results(Tabular):
 
     def _about(self, measure: str) -> list[Result | Declined]:
         with contextlib.suppress(ModelError):
-            return self._labelled(measure) or self._labelled(self._label_of(measure))
+            return self._labelled(str(measure)) or self._labelled(self._label_of(measure))
         return []
 
     def _label_of(self, measure: str) -> str:
         """With a synonym replaced and a time evaluated, where the model is there to do that."""
         label_of = getattr(self.origin and self.origin.model, "label_of", str)
-        return str(label_of(measure))
+        return str(label_of(str(measure)))
 
     def _labelled(self, measure: str) -> list[Result | Declined]:
         near = self._by_label.get(_rounded_label(measure), [])

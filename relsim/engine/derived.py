@@ -137,7 +137,7 @@ def _apply(operation: str, arguments: Sequence[_Enclosure]) -> _Enclosure:
     ends = [(each.low + 0.0, each.high + 0.0) for each in arguments]  # -0.0 becomes 0.0
     points = np.array([[each.value + 0.0 for each in arguments], *itertools.product(*ends)])
     with np.errstate(all="ignore"):
-        value, *corners = OPERATIONS[operation].function(*points.T).tolist()
+        value, *corners = (OPERATIONS[operation].function(*points.T) + 0.0).tolist()
     has_pole = operation == "div" and ends[1][0] < 0 <= ends[1][1]
     if has_pole or (operation == "pow" and ends[0][0] < 0) or any(map(math.isnan, corners)):
         return _Enclosure(value, -math.inf, math.inf)

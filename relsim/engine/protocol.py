@@ -84,7 +84,8 @@ class BuiltInEngine(ABC):
 
     @property
     def built_on(self) -> tuple[str, ...]:
-        return tuple(self.capability.built_on)
+        parents = (vars(cls).get("name", self.name) for cls in type(self).__mro__)
+        return (*self.capability.built_on, *(name for name in parents if name != self.name))
 
     def objections(self, model: Model, measure: Measure) -> list[str]:
         """Why it cannot work out this measure of this model; empty if it can."""
@@ -112,13 +113,21 @@ class BuiltInEngine(ABC):
     def run(
         self, model: Model, measures: Sequence[Measure], settings: Settings
     ) -> Iterable[Result | Declined]:
-        """An answer or a refusal for each measure that it had no objection to."""
+        """An answer or a refusal for each measure, whether or not `objections` was asked first."""
         if any(m.definition.formula or model.lowering.of(m).model is not model for m in measures):
             raise UnsupportedError(
                 f"{self.name} runs on a plain system, with no common cause, chosen gate or derived "
                 f"measure; use verify.check with engines=['{self.name}'], which rewrites those"
             )
-        return self.answer(model, measures, settings)
+        refusals = {
+            m: decline(self.name, m, UnsupportedError("; ".join(reasons)))
+            for m in measures
+            if (reasons := self._system_objections(model, m))
+        }
+        if not refusals:
+            return self.answer(model, measures, settings)
+        taken = [measure for measure in measures if measure not in refusals]
+        return [*refusals.values(), *(self.answer(model, taken, settings) if taken else ())]
 
     @abstractmethod
     def answer(
@@ -148,7 +157,8 @@ def objections_of(engine: Engine, model: Model, measure: Measure) -> list[str]:
 
     def of_system(system: Model, asked: Measure) -> list[str]:
         unlisted = capability.objections(system, asked) if capability else []
-        return unlisted or engine.objections(system, asked)
+        reasons = unlisted or engine.objections(system, asked) or []
+        return [reasons] if isinstance(reasons, str) else reasons
 
     return _lowered_objections(capability, of_system, model, measure)
 
@@ -160,14 +170,19 @@ def _lowered_objections(
     measure: Measure,
 ) -> list[str]:
     """The objections to each plain system and measure that the measure is rewritten to."""
-    # Lowering builds new parts and gates, and would drop an undeclared field without a word.
     if capability and (unknown := capability.undeclared_objections(model)):
         return unknown
     if measure.definition.formula:
         each = (_lowered_objections(None, of_system, model, m) for m in measure.primitives)
         return list(dict.fromkeys(reason for reasons in each for reason in reasons))
     system, asked, _ = model.lowering.of(measure)
-    return [*(model.lowering.objections(measure) or of_system(system, asked))]
+    # Lowering builds new parts and gates, and may drop an undeclared field on the way.
+    lost = [
+        f"rewriting the model to a plain system loses {name}"
+        for name in model.undeclared_features
+        if name not in system.undeclared_features
+    ]
+    return [*(lost or model.lowering.objections(measure) or of_system(system, asked))]
 
 
 def capability_of(engine: object) -> Capability | None:

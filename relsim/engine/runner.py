@@ -12,7 +12,7 @@ from relsim.engine.derived import run_with_derived
 from relsim.engine.protocol import Answer, Engine, decline, objections_of, with_lineage
 from relsim.engine.registry import is_built_in
 from relsim.engine.settings import Progress, Settings
-from relsim.errors import UnsupportedError
+from relsim.errors import ModelError, UnsupportedError
 from relsim.model.lowering.base import Lowered
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
@@ -54,7 +54,12 @@ def run_engine(
             given = run_on_system(engine, pairs[0][1].model, list(labels), share)
         found = {answer.measure: answer for answer in given}
         for measure, lowered in pairs:
-            answers.append(_rescale_answer(found[labels[lowered.measure]], measure, lowered.factor))
+            if (label := labels[lowered.measure]) not in found:
+                raise ModelError(
+                    f"{engine.name} gave no answer for {label}; give a Result or a Declined for "
+                    "each measure, with measure=str(measure)"
+                )
+            answers.append(_rescale_answer(found[label], measure, lowered.factor))
     return answers
 
 

@@ -45,13 +45,14 @@ def fingerprint(model: Any) -> str:
 
 def non_default_fields(record: Any) -> dict[str, Any]:
     """The fields that differ from their defaults, so that a new field changes no old hash."""
-    usual = _defaults(type(record))  # type: ignore[arg-type]
+    usual = constructor_defaults(type(record))  # type: ignore[arg-type]
     values = {f.name: getattr(record, f.name) for f in dataclasses.fields(record) if f.compare}
     return {key: value for key, value in values.items() if not _is_default(value, usual.get(key))}
 
 
 @cache
-def _defaults(kind: type) -> dict[str, Any]:
+def constructor_defaults(kind: type) -> dict[str, Any]:
+    """Those of its parameters, since a class with an `__init__` of its own has none on fields."""
     return {name: given.default for name, given in inspect.signature(kind).parameters.items()}
 
 

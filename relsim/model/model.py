@@ -336,7 +336,7 @@ class Model(Displayed):
         return (
             isinstance(self.structure, StructureFunction)
             and all(part.is_fixed for part in parts)
-            and not self.policies
+            and set(self.policies) <= set(undeclared(self.features))
         )
 
     def unused(self) -> Iterator[tuple[KeyPath, str]]:

@@ -99,9 +99,9 @@ def _check_common_causes(model: Model) -> None:
                 if model.components[member] != model.components[cause.members[0]]:
                     raise ModelError(f"'{member}' differs from the first member; make them equal")
                 grouped.add(member)
-            scale_failures(member_part := model.components[cause.members[0]], 0.5)
+            scale_failures(first := model.components[cause.members[0]], 0.5)
             # What is undeclared is left to the engines, which decline it.
-            for name in set(features_of(member_part)).intersection(declared_features()) - _SPLIT:
+            for name in set(features_of([first, cause])).intersection(declared_features()) - _SPLIT:
                 raise ModelError(f"a beta factor cannot split {name}; use a shock")
         except ModelError as error:
             raise ModelError(f"common cause {label}: {error.message}", path) from None

@@ -6,8 +6,8 @@ has its entry beside the class, and Petri nets have theirs in `petri.model.featu
 
 from __future__ import annotations
 
+from relsim.model import distributions as d
 from relsim.model.components import Component, Mode
-from relsim.model.distributions import Instant
 from relsim.model.features.discovery import basic, declare, policy
 from relsim.model.policies.common_cause import CommonCause
 from relsim.model.policies.disruptions import Outage, Shock
@@ -87,19 +87,41 @@ declare(
 )
 declare(Transition, neutral=["source", "target", "rate"])
 
+# Distributions. Engines read their parameters, and would pass over a new one such as a location.
+
+for _kind, _parameters in {
+    d.Deterministic: ["value"],
+    d.Empirical: ["samples"],
+    d.Erlang: ["stages", "mean"],
+    d.Exponential: ["rate"],
+    d.Gamma: ["shape", "scale"],
+    d.Hyperexponential: ["weights", "rates"],
+    d.Instant: [],
+    d.Lognormal: ["mu", "sigma"],
+    d.Lomax: ["shape", "scale"],
+    d.Normal: ["mean", "sd"],
+    d.Pareto: ["shape", "scale"],
+    d.PhaseType: ["initial", "generator"],
+    d.ScipyDistribution: ["frozen"],
+    d.Triangular: ["low", "peak", "high"],
+    d.Uniform: ["low", "high"],
+    d.Weibull: ["shape", "scale"],
+}.items():
+    declare(_kind, neutral=[*_parameters, "given"])
+
 # Components and their maintenance
 
 
 def _has_instant_repair(part: Component) -> bool:
     if not part.modes:
-        return isinstance(part.repair, Instant)
-    return any(isinstance(mode.repair, Instant) for mode in part.failure_modes.values())
+        return isinstance(part.repair, d.Instant)
+    return any(isinstance(mode.repair, d.Instant) for mode in part.failure_modes.values())
 
 
 declare(
     Component,
-    neutral=["reliability", "unreliability", "life", "priority"],  # only a crew policy reads that
-    contains=["replacement"],
+    neutral=["reliability", "unreliability", "priority"],  # only a crew policy reads that
+    contains=["life", "replacement"],
     modes=policy("failure modes"),
     unavailability=basic("unavailability formulas"),
     repair=policy("instant repair", when=_has_instant_repair),
@@ -110,7 +132,7 @@ declare(
 )
 declare(
     Mode,
-    neutral=["life", "repair"],  # the component tells whether the repair is instant
+    contains=["life", "repair"],  # the component tells whether the repair is instant
     evident=policy("evident failure modes", under="failure modes"),
 )
 declare(
@@ -120,7 +142,7 @@ declare(
 )
 declare(
     Replacement,
-    neutral=["duration"],
+    contains=["duration"],
     age=policy("age replacement"),
     every=policy("block replacement"),
 )
@@ -138,12 +160,12 @@ declare(
     batch=policy("batch repair", under="a crew policy"),
     pace_while_down=policy("another repair speed during outages", under="a crew policy"),
 )
-declare(Stock, neutral=["size", "lead_time"])
+declare(Stock, neutral=["size"], contains=["lead_time"])
 
 # What strikes several components at once
 
 declare(CommonCause, neutral=["members", "beta"])
-declare(Shock, neutral=["interval", "hits"])
+declare(Shock, neutral=["hits"], contains=["interval"])
 declare(Outage, suspend=policy("suspension"), renewal=policy("renewal"))
 
 # Rewards. Their features count only for the measures that name the reward.

@@ -15,6 +15,7 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from relsim.errors import UnsupportedError
+from relsim.model.fingerprint import constructor_defaults
 from relsim.model.structures.base import Combination, Structure
 from relsim.model.validation import FrozenMap
 
@@ -87,7 +88,7 @@ def declare(
     **features
         For a field, the feature that it is while off its default; or a feature for each value.
     """
-    defaults = {key: given.default for key, given in inspect.signature(cls).parameters.items()}
+    defaults = constructor_defaults(cls) if features else {}
     _FIELDS[cls] = {
         **dict.fromkeys(neutral),
         **{key: _Field(key) for key in contains},
@@ -114,8 +115,11 @@ def undeclared(features: Iterable[str]) -> tuple[str, ...]:
 
 def undeclared_fields(cls: type) -> list[str]:
     """The fields of a dataclass that neither its declaration nor that of a base class has."""
-    known = {name for base in cls.__mro__ for name in _FIELDS.get(base, ())}
-    return [field.name for field in dataclasses.fields(cls) if field.name not in known]
+    return [f.name for f in dataclasses.fields(cls) if f.name not in _declared_fields(cls)]
+
+
+def _declared_fields(cls: type) -> dict[str, _Field | None]:
+    return {key: f for base in reversed(cls.__mro__) for key, f in _FIELDS.get(base, {}).items()}
 
 
 def policy_names(features: Iterable[str]) -> tuple[str, ...]:
@@ -166,20 +170,19 @@ class _Plan(NamedTuple):
 
 @cache
 def _plan(cls: type) -> _Plan | None:
-    """None for what is no record of the model: a number, a name, a distribution, a formula."""
-    bases = [base for base in reversed(cls.__mro__) if base in _FIELDS]
-    if not bases and not issubclass(cls, Structure | Combination):
+    """None for what is no record of the model: a number, a name, a formula."""
+    if not (known := _declared_fields(cls)) and not issubclass(cls, Structure | Combination):
         return None
     feature = _CLASS_FEATURES.get(cls)
     # A priority-AND gate made from `And` would have just its fields, so only the class tells.
     if issubclass(cls, Combination) or (issubclass(cls, Structure) and cls not in _FIELDS):
         feature = feature or Feature(cls.__name__)
-    known = {key: field for base in bases for key, field in _FIELDS[base].items()}
     fields = []
     for field in dataclasses.fields(cls) if dataclasses.is_dataclass(cls) else ():
         if field.name not in known:
             # Nobody knows that its default has no effect, unless that is None, zero or empty.
-            blank = None if field.default else field.default
+            default = constructor_defaults(cls).get(field.name, field.default)
+            blank = default if isinstance(default, _SCALARS) and not default else None
             fields.append(_Field(field.name, blank, Feature(f"{cls.__name__}.{field.name}")))
         elif declared := known[field.name]:
             fields.append(declared)
@@ -200,6 +203,8 @@ def _contents(record: Any, plan: _Plan, unused: list[Any]) -> list[Any]:
         elif isinstance(feature, Feature):
             if feature.when(record) if feature.when else _is_set(value, default):
                 found += feature, value
+            elif feature.when and value is not None:
+                found.append(value)
         elif value != default:
             found.append(feature.get(value) or Feature(f"{type(record).__name__}.{name}={value}"))
     if plan.is_subclass:
@@ -209,7 +214,7 @@ def _contents(record: Any, plan: _Plan, unused: list[Any]) -> list[Any]:
 
 def _extra_attributes(record: Any) -> Iterator[str]:
     """What a subclass that is no dataclass has stored beside the fields."""
-    fields = getattr(record, "__dataclass_fields__", ())
+    fields = {*getattr(record, "__dataclass_fields__", ()), *_declared_fields(type(record))}
     for key, value in getattr(record, "__dict__", {}).items():
         is_cached = inspect.ismethoddescriptor(getattr(type(record), key, None))
         if not (key in fields or key.startswith("_") or is_cached or value is None):

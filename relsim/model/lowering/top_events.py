@@ -8,6 +8,7 @@ import math
 from typing import TYPE_CHECKING
 
 from relsim.model.components import Component
+from relsim.model.features import features_of, require_features
 from relsim.model.lowering.base import Lowered, LoweringPass
 from relsim.model.measures.measure import Measure
 from relsim.model.structures.event_tree import Fork
@@ -34,6 +35,12 @@ class GatePass(LoweringPass):
 
 class SequencePass(LoweringPass):
     """A sequence's probability is the unavailability of a tree whose top is that sequence."""
+
+    def __init__(self, model: Model) -> None:
+        super().__init__(model)
+        assert isinstance(model.structure, FaultTree)
+        for tree in model.structure.event_trees.values():  # only its conditions reach an engine
+            require_features(features_of(tree), features_of(tree.conditions), "a sequence")
 
     @staticmethod
     def applies_to(model: Model) -> bool:
@@ -90,5 +97,5 @@ def _sequence_model(model: Model, tree: FaultTree, event: str, sequence: str) ->
             reaches_sequence[id(fork)] = Or(paths)
     top = unique_name(sequence, {*parts, *tree.gates})
     gates = {**tree.gates, top: reaches_sequence[id(tree.event_trees[event].start)]}
-    structure = FaultTree(top=top, gates=gates)
+    structure = dataclasses.replace(tree, top=top, gates=gates, event_trees={})
     return model.replace(structure=structure, components=parts, measures=(), claims=())

@@ -7,7 +7,10 @@ quantity than the one that was meant.
 from __future__ import annotations
 
 _EXPLANATIONS = {
-    ("mttr", "mean_time_to_repair", "mean_time_to_restoration", "mean_time_to_recovery", "mrt"): (
+    (
+        *("mttr", "mean_time_to_repair", "mean_time_to_restoration", "mean_time_to_recovery"),
+        *("mrt", "mean_repair_time", "maintainability"),
+    ): (
         "a component's mean time to repair is an input, the mean of its repair. The system's mean "
         "down time, waits and undetected failures included, is mdt"
     ),
@@ -15,7 +18,7 @@ _EXPLANATIONS = {
         "it may mean hazard@t, the rate of the first failure at t; failure_frequency, the failures "
         "per unit of time in the long run; or one over mttf, the mean time to the first failure"
     ),
-    ("rocof", "failure_intensity", "frequency"): (
+    ("rocof", "failure_intensity", "frequency", "top_event_frequency"): (
         "the rate of occurrence of failures changes with time, and only its long-run value is "
         "computed, as failure_frequency. hazard@t counts first failures only"
     ),
@@ -36,7 +39,7 @@ _EXPLANATIONS = {
         "it may mean availability, the long-run share of time up; mean_availability@t, that share "
         "of [0, t]; or mut, the mean length of one up period"
     ),
-    ("downtime", "down_time"): (
+    ("downtime", "down_time", "annual_downtime", "average_downtime"): (
         "it may mean unavailability, the long-run share of time down; mean_unavailability@t, that "
         "share of [0, t]; or mdt, the mean length of one outage"
     ),
@@ -60,7 +63,7 @@ _EXPLANATIONS = {
         "it counts only some of the failures. In a model that holds just those, mttf is the mean "
         "time to the first, b10 the time by which 10% have failed, and mtbf the mean time between"
     ),
-    ("mtbm", "mtbr", "mtbur"): (
+    ("mtbm", "mtbr", "mtbur", "mean_time_between_maintenance"): (
         "it counts maintenance actions, and mtbf only system failures. Count them by a reward "
         "with per_repair or per_replacement, and take one over its reward_rate"
     ),

@@ -43,7 +43,7 @@ MEASURES.register(
     _define("unavailability", "the probability of being down at t, or with no time in the long run",
             time="optional",
             synonyms=(*_availability_synonyms("unavailability"),
-                      Synonym("top_event_probability", "unless_static_or_repaired"))),
+                      Synonym("top_event_probability", "unless_static"))),
     _define("mean_availability", "the availability averaged over [0, t]",
             time="required", complement="mean_unavailability",
             synonyms=("interval_availability", "average_availability")),

@@ -149,5 +149,5 @@ class EventTree:
                 )
                 for state, branch in fork.branches.items()
             }
-            made[id(fork)] = Fork(fork.event, branches)
-        return EventTree(made[id(self.start)], self.frequency)
+            made[id(fork)] = dataclasses.replace(fork, branches=branches)
+        return dataclasses.replace(self, start=made[id(self.start)])

@@ -159,7 +159,7 @@ class SuccessTree(Logic):
 
     def with_causes(self, causes: Mapping[str, tuple[str, ...]]) -> SuccessTree:
         gates = self.fault_tree.with_causes(causes).gates
-        return SuccessTree(top=self.top, gates=rebuild_gates(gates, dual))
+        return dataclasses.replace(self, gates=rebuild_gates(gates, dual))
 
 
 def rebuild_gates(gates: Mapping[str, Gate], make: Any) -> dict[str, Any]:

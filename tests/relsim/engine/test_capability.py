@@ -100,6 +100,18 @@ CHANGED = {
     "member of a common cause": lambda c: system(part=c(PLAIN), common_causes={"both": CAUSE}),
     "common cause": lambda c: system(common_causes={"both": c(CAUSE)}),
     "mode": lambda c: system(part=r.Component(modes={"m": c(r.Mode(life=LIFE))})),
+    "life": lambda c: system(part=r.Component(life=c(LIFE))),
+    "repair time": lambda c: system(part=r.Component(life=LIFE, repair=c(REPAIR))),
+    "life of a mode": lambda c: system(part=r.Component(modes={"m": r.Mode(life=c(LIFE))})),
+    "life behind a common cause": lambda c: system(
+        part=r.Component(life=c(LIFE)), common_causes={"both": CAUSE}
+    ),
+    "lead time": lambda c: system(
+        part=using(stock="s"), stocks={"s": r.Stock(size=1, lead_time=c(REPAIR))}
+    ),
+    "delay in a net": lambda c: r.Model(
+        net(transition=lambda _: petri.Transition(inputs="u", outputs="d", delay=c(LIFE)))
+    ),
     "inspection": lambda c: system(part=using(inspection=c(r.Inspection(every=9)))),
     "replacement": lambda c: system(part=using(replacement=c(r.Replacement(age=9)))),
     "crew": lambda c: system(part=using(crew="c"), crews={"c": c(r.Crew())}),
@@ -195,6 +207,49 @@ def test_a_declared_feature_is_declined_until_an_engine_lists_it(declare, kind):
         r.solve(model, "mttf")
     with pytest.raises(r.ModelError, match="a beta factor cannot split an initial age"):
         system(part=part, common_causes={"both": CAUSE})
+
+
+def test_lowering_drops_no_declared_feature_of_what_it_rewrites(declare):
+    cause, branch = extended(CAUSE), extended(r.Branch(when="a", then="damage"))
+    declare(type(cause), extra=discovery.basic("multiple Greek letters"))
+    declare(type(branch), extra=discovery.basic("recovery factors"))
+    with pytest.raises(r.ModelError, match="cannot split multiple Greek letters"):
+        system(common_causes={"both": cause})
+    leak = r.EventTree(r.Fork("cooling", {"fails": branch}))
+    with pytest.raises(r.UnsupportedError, match="cannot express recovery factors"):
+        r.solve(system(r.FaultTree(event_trees={"leak": leak})), "sequence_probability@10")
+
+
+def test_nor_is_an_engine_of_ones_own_handed_a_system_that_has_lost_a_field():
+    model = system(part=extended(PLAIN), common_causes={"both": CAUSE})
+    with pytest.raises(r.UnsupportedError, match=r"loses New\.extra"):
+        verify.check(model, "unreliability@10", engines=OrderedFailures())
+
+
+def test_fixed_probabilities_under_a_gate_of_ones_own_need_no_time():
+    model = system(tree(PriorityAnd("a", "b")), r.Component(unreliability=0.1))
+    report = verify.check(model, "unreliability", engines=lambda model, measure: 0.005)
+    assert report["unreliability"].value == 0.005
+    with pytest.raises(r.UnsupportedError, match="does not model PriorityAnd"):
+        r.solve(model, "unreliability")
+
+
+def test_run_declines_what_the_engine_objects_to():
+    """Blind to the inspection, a solver gives 0.008 where the truth is 0.29."""
+    model, steady = system(r.Series("a"), TESTED), r.Measure("unavailability")
+    for engine in every_engine(model):
+        if reasons := engine.objections(model, steady):
+            (answer,) = engine.run(model, [steady], r.Settings())
+            assert answer.reason == "; ".join(reasons)
+    early = r.Measure("unavailability", 500)
+    refusal, result = verify.engines()[0].run(model, [steady, early], r.Settings())
+    assert (refusal.measure, result.value) == ("unavailability", pytest.approx(-math.expm1(-0.5)))
+
+
+def test_an_engine_derived_from_another_does_not_confirm_it():
+    (markov,) = (each for each in verify.engines() if each.name == "markov")
+    derived = type("Derived", (type(markov),), {"name": "derived"})()
+    assert verify.check(system(), "mttf", engines=[derived, markov]).verdict == "unchecked"
 
 
 def test_with_inspection_left_out_of_the_declarations_nothing_answers(declare):
@@ -321,6 +376,20 @@ def test_the_capability_of_ones_own_engine_bounds_it_and_gives_its_lineage():
     assert report.reasons("mttf") == "[ordered] it does not work out mttf"
     with pytest.raises(r.UnsupportedError, match="does not model AND gates"):
         verify.check(system(tree(r.And("a", "b")), part), "unreliability@1", engines=engine)
+
+
+def test_an_engine_of_ones_own_may_object_with_none_or_with_one_text():
+    engine, model = OrderedFailures(), system()
+    engine.objections = lambda model, measure: None if measure.time else "it needs a time"
+    report = verify.check(model, ["unreliability@1", "mttf"], engines=engine)
+    assert (len(report), report.reasons("mttf")) == (1, "[ordered] it needs a time")
+
+
+def test_an_engine_of_ones_own_that_leaves_a_measure_unanswered_is_told_so():
+    engine = OrderedFailures()
+    engine.run = lambda model, measures, settings: []
+    with pytest.raises(r.ModelError, match="ordered gave no answer for mttf"):
+        verify.check(system(), "mttf", engines=engine)
 
 
 def test_a_function_may_have_a_capability():

@@ -23,9 +23,8 @@ def records():
     """The dataclasses of which models are made, whether or not they are public."""
     names = ["relsim.model.model", "relsim.model.components", "relsim.model.rewards"]
     names += ["petri.model.net", "petri.model.rewards"]
-    for package in map(
-        importlib.import_module, ["relsim.model.structures", "relsim.model.policies"]
-    ):
+    for folder in ("structures", "policies", "distributions"):
+        package = importlib.import_module(f"relsim.model.{folder}")
         names += [
             each.name for each in pkgutil.walk_packages(package.__path__, f"{package.__name__}.")
         ]
@@ -35,7 +34,7 @@ def records():
     return [
         c
         for c in dict.fromkeys(found)
-        if dataclasses.is_dataclass(c) and c.__name__ not in not_in_a_model
+        if dataclasses.is_dataclass(c) and c.__name__ not in not_in_a_model and c.__name__[0] != "_"
     ]
 
 
@@ -110,6 +109,18 @@ def test_an_undeclared_field_passes_only_while_it_is_at_a_blank_default(default,
         "Slow", [("lag", float, default)], bases=(r.Crew,), frozen=True, kw_only=True
     )
     assert features_of(cls(lag=given)) == (("Slow.lag",) if shows else ())
+
+
+def test_the_default_of_an_undeclared_field_may_be_in_the_constructor_alone():
+    @dataclasses.dataclass(frozen=True, init=False)
+    class Warmed(r.Component):
+        warm_up: float
+
+        def __init__(self, warm_up=0.0):
+            super().__init__(life=LIFE)
+            object.__setattr__(self, "warm_up", warm_up)
+
+    assert (features_of(Warmed()), features_of(Warmed(2.0))) == ((), ("Warmed.warm_up",))
 
 
 def test_a_subclass_that_only_fills_in_values_is_a_plain_component():

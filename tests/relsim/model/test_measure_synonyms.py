@@ -72,7 +72,9 @@ def test_a_fit_to_life_data_takes_them_too():
 
 
 def test_a_measure_that_is_asked_for_under_two_words_is_computed_once():
-    assert len(r.solve(r.loads(UNIT), ["mttf", "mttff"])) == 1
+    results = r.solve(r.loads(UNIT), ["mttf", "mttff"])
+    assert len(results) == 1
+    assert results[r.Measure("mttff")].value == close(90)
 
 
 def test_claims_under_two_words_are_both_judged_and_neither_is_lost_in_saving():
@@ -90,6 +92,7 @@ def test_claims_under_two_words_are_both_judged_and_neither_is_lost_in_saving():
     (UNIT, "survival", "needs a time in this model"),
     (UNIT, "b10:0.2", "remove ':0.2'"),
     (WORN, "top_event_probability", "needs a time in this model"),
+    (UNIT, "top_event_probability", "needs a time in this model"),
 ])  # fmt: skip
 def test_a_synonym_keeps_its_own_time_rule(text, spelling, message):
     with pytest.raises(r.ModelError, match=message):
@@ -119,6 +122,10 @@ def test_a_function_for_a_synonym_is_asked_only_what_that_word_covers():
 @pytest.mark.parametrize(("word", "candidates"), [
     ("mttr", ["mdt"]),
     ("MTTR", ["mdt"]),
+    ("mean_repair_time", ["mdt"]),
+    ("mean time between maintenance", ["per_replacement"]),
+    ("annual_downtime", ["mean_unavailability@t"]),
+    ("top_event_frequency", ["failure_frequency"]),
     ("failure_rate", ["hazard@t", "failure_frequency", "mttf"]),
     ("rocof@100", ["failure_frequency"]),
     ("pfd", ["unavailability@t", "mean_unavailability@t"]),
