@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import functools
-import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -24,8 +23,6 @@ def parse(text: str, parameters: Mapping[str, float]) -> Formula:
     for node in postorder(root):
         inputs = [bound[each] for each in node.inputs]
         match node.operation, node.value:
-            case "number", math.inf:
-                raise ModelError(f"'{text.strip():.60}' is too large; give a finite number")
             case "number", _:
                 bound[node] = node
             case "name", str(name) if name in parameters:

@@ -171,11 +171,17 @@ class _ExpressionParser:
         if not self._logic and re.fullmatch("0[0_]*[1-9][0-9_]*", digits):
             raise self._syntax_error()  # as in max(1,050), where the comma is hardly meant so
         try:
-            return float(int(digits, 0) if kind == "radix" else digits)
+            value = float(int(digits, 0) if kind == "radix" else digits)
         except OverflowError:
-            return math.inf
+            value = math.inf
         except ValueError:
             raise self._syntax_error() from None
+        if value == math.inf:  # or 1e300 / 1e310 would pass for 0
+            raise ModelError(
+                f"'{digits:.60}' is too large, and is not a number in floating point; give a "
+                "finite number"
+            )
+        return value
 
     def _syntax_error(self) -> ModelError:
         text = self._text

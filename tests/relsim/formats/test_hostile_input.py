@@ -110,6 +110,7 @@ def cube(side):
         (cube(180), "aliases in components repeat over 5,000,000"),
         (PARTS.replace("0.9", "9**9**9") + "blocks: a", "no finite value"),
         (PARTS.replace("0.9", "1/" + "9" * 50_000) + "blocks: a", "is not a number"),
+        (PARTS.replace("0.9", "1e300 / 1e310") + "blocks: a", "too large"),
         (PARTS.replace("0.9", "1+" * 60_000 + "1") + "blocks: a", "over 100,000 characters"),
         (PARTS + 'blocks: a\nmeasures: ["hazard@' + "0:1:0.0001," * 11 + '1"]', "over 100,000"),
         ('<!DOCTYPE x [<!ENTITY a "aa"><!ENTITY b "&a;&a;">]><pnml>&b;</pnml>', "XML entity"),
