@@ -5,12 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 
-from petri.engines.capability import (
-    EXPONENTIAL_NETS,
-    GENERAL_NETS,
-    MEAN_MEASURES,
-    delays,
-)
+from petri.engines.capability import EXPONENTIAL_NETS, GENERAL_NETS, MEAN_MEASURES, delays
 from petri.model.net import Net
 from petri.translation import system as translation
 from petri.translation.groups import leaving_service_transition

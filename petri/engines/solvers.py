@@ -4,12 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 
-from petri.engines.capability import (
-    GENERAL_NETS,
-    GRAPH_MEASURES,
-    MEAN_MEASURES,
-    delays,
-)
+from petri.engines.capability import GENERAL_NETS, GRAPH_MEASURES, MEAN_MEASURES, delays
 from petri.model.net import Net
 from petri.translation import system as translation
 from relsim.engine.capability import (
@@ -23,7 +18,7 @@ from relsim.engine.protocol import BuiltInEngine
 from relsim.engine.settings import Settings
 from relsim.errors import ModelError
 from relsim.exact.ctmc.engine import phase_type_objections
-from relsim.exact.figures import ApproximateFigure, ExactFigure, Memo, exact_count, solve_each
+from relsim.exact.figures import ApproximateFigure, ExactFigure, Memo, exact_count, lazy, solve_each
 from relsim.model.kinds import LOGIC
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
@@ -157,12 +152,12 @@ class NetPhaseTypeEngine(BuiltInEngine):
 
         once = Memo()
 
-        def bounds(measure: Measure) -> ApproximateFigure:
+        def figure(measure: Measure) -> ApproximateFigure:
             timed = bool(measure.time)  # a delay may be too regular for these figures alone
             alike = [other for other in measures if bool(other.time) == timed]
-            return once(timed, lambda: net_refinement(model, alike, settings)).bounds(measure)
+            return once(timed, lambda: net_refinement(model, alike, settings)).figure(measure)
 
-        return _solve_each(self.name, measures, bounds, settings.tolerance)
+        return _solve_each(self.name, measures, figure, settings.tolerance)
 
 
 class SnakesEngine(BuiltInEngine):
@@ -175,9 +170,6 @@ class SnakesEngine(BuiltInEngine):
     def answer(self, model: Model, measures: Sequence[Measure], settings: Settings) -> Answers:
         from petri.exact.snakes import SnakesSolver
 
-        once, most = Memo(), min(settings.max_states, settings.max_markings)
+        solver = lazy(lambda: SnakesSolver(model, min(settings.max_states, settings.max_markings)))
 
-        def figure(measure: Measure) -> ExactFigure:
-            return exact_count(once(None, lambda: SnakesSolver(model, most)).figure(measure))
-
-        return _solve_each(self.name, measures, figure)
+        return _solve_each(self.name, measures, lambda m: exact_count(solver().figure(m)))

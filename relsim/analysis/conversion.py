@@ -7,6 +7,7 @@ from collections.abc import Callable, Container
 from functools import partial
 from typing import Any, Unpack
 
+from relsim.analysis.cut_sets import minimal_cut_sets
 from relsim.engine.settings import SettingsKeywords, documents_settings, read_settings
 from relsim.errors import ModelError, UnsupportedError, suggestion
 from relsim.formats.protocol import warn
@@ -77,28 +78,30 @@ def _convert_through_gates(to: str, model: Model, settings: SettingsKeywords) ->
         noun = kind_of(model.structure).noun
         raise ModelError(f"{noun} cannot become {to}, which needs components; keep it as it is")
     single_system(model, "a conversion", groups.STRUCTURE_PRESERVING)
-    for policy in {"standby", "load sharing"}.intersection(model.policies):
-        raise UnsupportedError(f"{policy} can only stand in a block diagram")
+    for policy in ("standby", "load sharing"):
+        if policy in model.policies:
+            raise UnsupportedError(f"{policy} can only stand in a block diagram")
     if kind is PGraph and any(part.modes for part in model.components.values()):
         raise UnsupportedError("a unit of a P-graph cannot be one failure mode of a part")
     structure = make(_as_fault_tree(model, settings), {*model.components, *model.common_causes})
     assert isinstance(structure, StructureFunction)
-    changes: dict[str, Any] = {"structure": structure}
+
     if isinstance(structure, PGraph):  # which allows no component that it does not hold
         units = {
             name: Unit(inputs=structure.raw_materials, outputs=[f"{name} works"])
             for name in model.components
         }
-        changes["structure"] = PGraph(
+        structure = PGraph(
             raw_materials=structure.raw_materials,
             products=structure.products,
             units={**units, **structure.units},
         )
-    converted = model.replace(**changes, measures=(), claims=())
+    converted = model.replace(structure=structure, measures=(), claims=())
     measures = [measure for measure in model.measures if _has_measure(converted, measure)]
     claims = [pair for pair in model.claims if _has_measure(converted, pair[0])]
-    for lost in {*model.measures, *dict(model.claims)} - {*measures, *dict(claims)}:
-        warn(f"{lost} is left out: it means nothing in {to}")
+    for lost in dict.fromkeys([*model.measures, *dict(model.claims)]):
+        if not _has_measure(converted, lost):
+            warn(f"{lost} is left out: it means nothing in {to}")
     return converted.replace(measures=measures, claims=claims)
 
 
@@ -112,15 +115,16 @@ def _has_measure(model: Model, measure: Any) -> bool:
 
 def _as_fault_tree(model: Model, settings: SettingsKeywords) -> FaultTree:
     structure = model.structure
-    if isinstance(structure, FaultTree | SuccessTree):
-        return structure if isinstance(structure, FaultTree) else structure.fault_tree
+    if isinstance(structure, FaultTree):
+        return structure
+    if isinstance(structure, SuccessTree):
+        return structure.fault_tree
     if isinstance(structure, Logic):
         top = _blocks_to_gates(structure)
     else:
         assert isinstance(structure, GraphStructure)
-        top = _pgraph_to_gates(structure.process, model.components) or _cut_sets_to_gates(
-            model, settings
-        )
+        mirrored = _pgraph_to_gates(structure.process, model.components)
+        top = mirrored or _cut_sets_to_gates(model, settings)
     name = unique_name("system", {*model.components, *model.common_causes})
     return FaultTree(top=name, gates={name: Or(top) if isinstance(top, str) else top})
 
@@ -129,12 +133,12 @@ def _blocks_to_gates(blocks: Logic) -> GateInput:
     made: list[Any] = []
     for item, places in blocks.nodes:
         inputs = [made[place] for place in places]
-        if isinstance(item, KOfN):
+        if isinstance(item, str):
+            made.append(item)
+        elif isinstance(item, KOfN):
             made.append(AtLeast(len(inputs) - item.k + 1, inputs))
         else:
-            made.append(
-                item if isinstance(item, str) else (Or if isinstance(item, Series) else And)(inputs)
-            )
+            made.append(Or(inputs) if isinstance(item, Series) else And(inputs))
     return made[-1]
 
 
@@ -156,41 +160,31 @@ def _pgraph_to_gates(process: PGraph, components: Container[str]) -> GateInput |
         return None
     missing: dict[str, GateInput | None] = {}  # None for what is always there
     for material in order:
-        ways = [
-            _or_gate(
-                [
-                    *(n for n in process.needs(name) if n in components),
-                    *map(missing.get, units[name].inputs),
-                ]
-            )
-            for name in makers.get(material, ())
-        ]
+        ways = []
+        for name in makers.get(material, ()):
+            parts = (part for part in process.needs(name) if part in components)
+            ways.append(_or_gate([*parts, *map(missing.get, units[name].inputs)]))
         fallible = [way for way in ways if way is not None]
         sure = not ways or len(fallible) < len(ways)
-        missing[material] = None if sure else And(fallible) if ways[1:] else fallible[0]
+        missing[material] = None if sure else And(fallible) if len(ways) > 1 else fallible[0]
     return _or_gate([missing[product] for product in process.products]) or Constant(False)
 
 
 def _or_gate(formulas: list[GateInput | None]) -> GateInput | None:
     present = [formula for formula in formulas if formula is not None]
-    return Or(present) if present[1:] else next(iter(present), None)
+    return Or(present) if len(present) > 1 else next(iter(present), None)
 
 
 def _cut_sets_to_gates(model: Model, settings: SettingsKeywords) -> GateInput:
-    from relsim.analysis.cut_sets import minimal_cut_sets
 
     assert isinstance(model.structure, StructureFunction)
     if model.structure.negated:
         raise UnsupportedError("a condition that is not monotone has no cut sets to convert by")
-    cuts = [
-        cut.failed
-        for cut in minimal_cut_sets(
-            model.replace(common_causes={}, measures=(), claims=()), **settings
-        )
-    ]
+    independent = model.replace(common_causes={}, measures=(), claims=())
+    cuts = [cut.failed for cut in minimal_cut_sets(independent, **settings)]
     if not cuts or not cuts[0]:
         return Constant(bool(cuts))
-    return Or([And(cut) if cut[1:] else cut[0] for cut in cuts])
+    return Or([And(cut) if len(cut) > 1 else cut[0] for cut in cuts])
 
 
 def _to_success_tree(tree: FaultTree, taken: Container[str]) -> SuccessTree:
@@ -216,10 +210,10 @@ def _to_blocks(tree: FaultTree, taken: Container[str]) -> Block:
         failures -= sum(made[place] is True for place in places)
         if not 0 < failures <= len(inputs):
             made.append(failures <= 0)
+        elif len(inputs) == 1:
+            made.append(inputs[0])
         elif failures in (1, len(inputs)):
-            made.append(
-                (Series if failures == 1 else Parallel)(inputs) if inputs[1:] else inputs[0]
-            )
+            made.append(Series(inputs) if failures == 1 else Parallel(inputs))
         else:
             made.append(KOfN(len(inputs) - failures + 1, inputs))
     if isinstance(made[-1], bool):

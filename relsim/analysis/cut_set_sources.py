@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from typing import Protocol
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
@@ -16,27 +15,19 @@ from relsim.model.model import Model
 from relsim.model.structures.pgraph import PGraph
 
 Probabilities = tuple[dict[str, float], dict[str, float], float]
+"""Each part's probabilities of up and of down, and the system's of being down."""
 Product = tuple[list[str], list[str]]
+"""The working and the failed parts of a disjoint product."""
 
 
-class CutSetSource(Protocol):
-    def probabilities(self, time: float | None) -> Probabilities:
-        """Each part's probabilities of up and of down, and the system's of being down."""
-
-    def sets(self, cuts: bool, cost: Callable[[str], float]) -> tuple[float, Iterator[list[str]]]:
-        """How many minimal cut or path sets there are, and those, the cheapest first."""
-
-    def products(self) -> tuple[float, Iterator[Product]]:
-        """How many disjoint products there are, and each one's working and failed parts."""
-
-
-def cut_set_source(model: Model, settings: Settings) -> CutSetSource:
+def cut_set_source(model: Model, settings: Settings) -> _BddSource | _EnumerationSource:
+    """Its `sets`, the cheapest first, and its `products` each come with their number."""
     if isinstance(model.structure, PGraph) and not model.structure.is_structural:
         return _EnumerationSource(EnumeratedStates(model, settings))
     return _BddSource(BddSolver(model, [], settings.max_nodes))
 
 
-def _by_name(names: list[str] | tuple[str, ...], values: np.ndarray) -> dict[str, float]:
+def _by_name(names: Sequence[str], values: np.ndarray) -> dict[str, float]:
     return dict(zip(names, values.tolist(), strict=True))
 
 
@@ -47,7 +38,7 @@ class _BddSource:
         self._names = solver.diagram.names
 
     def probabilities(self, time: float | None) -> Probabilities:
-        works, fails = self._solver.states(time)
+        works, fails = self._solver.part_probabilities(time)
         down = node_probabilities(self._diagram.table, works, fails)[self._diagram.root]
         return _by_name(self._names, works), _by_name(self._names, fails), float(down)
 
@@ -74,23 +65,23 @@ class _BddSource:
 
 
 class _EnumerationSource:
-    def __init__(self, found: EnumeratedStates) -> None:
-        self._states = found
+    def __init__(self, states: EnumeratedStates) -> None:
+        self._states = states
 
     def probabilities(self, time: float | None) -> Probabilities:
         names = self._states.names
-        works, fails = self._states.states(names, time)
-        down = sum_of_products(self._states.cases.down, works, fails)
+        works, fails = self._states.part_probabilities(names, time)
+        down = sum_of_products(self._states.products.down, works, fails)
         return _by_name(names, works), _by_name(names, fails), float(down)
 
     def sets(self, cuts: bool, cost: Callable[[str], float]) -> tuple[float, Iterator[list[str]]]:
         names = self._states.names
-        zdd = self._states.cuts if cuts else minimal_sets(self._states.cases.up, WORKS)
-        listed = [[names[part] for part in members] for members in zdd]
+        sets = self._states.cuts if cuts else minimal_sets(self._states.products.up, WORKS)
+        listed = [[names[part] for part in members] for members in sets]
         return len(listed), iter(sorted(listed, key=lambda members: sum(map(cost, members))))
 
     def products(self) -> tuple[float, Iterator[Product]]:
-        names, cases = np.array(self._states.names), self._states.cases.up
-        return len(cases), (
-            (names[row == WORKS].tolist(), names[row == FAILED].tolist()) for row in cases
+        names, products = np.array(self._states.names), self._states.products.up
+        return len(products), (
+            (names[row == WORKS].tolist(), names[row == FAILED].tolist()) for row in products
         )

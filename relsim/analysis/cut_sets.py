@@ -259,9 +259,8 @@ class _ListingBuilder:
         self.source = cut_set_source(system, self.settings)
         self.rank = {name: place for place, name in enumerate(system.components)}
         self.objections = EnumerationEngine().objections(system, Measure("unavailability", time))
-        if time is None and not (
-            system.is_static or any(p.repair for p in system.relevant.values())
-        ):
+        has_steady_state = system.is_static or any(p.repair for p in system.relevant.values())
+        if time is None and not has_steady_state:
             self.objections = ["the probabilities change with time; give one with --time"]
         if self.objections and time is not None:
             raise ModelError(f"there are no probabilities at that time: {self.objections[0]}")

@@ -15,6 +15,7 @@ from typing import NamedTuple, TypeVar
 from relsim.analysis.cut_sets import minimal_cut_sets
 from relsim.analysis.listing import Listing
 from relsim.engine import registry
+from relsim.engine.capability import AVAILABILITY, RELIABILITY
 from relsim.engine.dispatch import first_answers
 from relsim.engine.protocol import Engine
 from relsim.engine.settings import Settings, SettingsKeywords
@@ -29,14 +30,7 @@ T = TypeVar("T")
 _MAX_NODES, _MAX_STATES = 2_000_000, 5_000
 _MAX_CUT_SETS = 25
 _STEPS = 20
-_CURVE_MEASURES = (
-    "reliability",
-    "unreliability",
-    "availability",
-    "unavailability",
-    "mean_availability",
-    "mean_unavailability",
-)
+_CURVE_MEASURES = (*RELIABILITY, *AVAILABILITY)
 
 
 class RankedCutSets(NamedTuple):

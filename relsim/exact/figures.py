@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import Any, NamedTuple, TypeVar
@@ -25,7 +26,7 @@ class ExactFigure(NamedTuple):
 
 
 class ApproximateFigure(NamedTuple):
-    """An approximation, the ends between which the true value lies, and what it is."""
+    """An approximation, its bounds or estimated interval, and a note that says which."""
 
     value: float
     low: float
@@ -34,7 +35,7 @@ class ApproximateFigure(NamedTuple):
 
 
 class Memo:
-    """Works each thing out once. A refusal is kept too, since reaching a limit takes time."""
+    """A cache by key. A refusal is kept too, since reaching a limit takes time."""
 
     def __init__(self) -> None:
         self._outcomes: dict[Hashable, Any] = {}
@@ -48,6 +49,11 @@ class Memo:
         if isinstance(self._outcomes[key], RelsimError):
             raise self._outcomes[key]
         return self._outcomes[key]
+
+
+def lazy(make: Callable[[], T]) -> Callable[[], T]:
+    """A function that calls `make` when first needed, and keeps its result or its refusal."""
+    return functools.partial(Memo(), None, make)
 
 
 def exact_count(number: float) -> ExactFigure:

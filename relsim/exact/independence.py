@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-from relsim.exact.dates import inclusive_time
+from relsim.exact.time_points import inclusive_time
 from relsim.model.components import Component
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
@@ -27,24 +27,20 @@ def objections(model: Model, measure: Measure) -> list[str]:
         return ["no part has a life"] if measure.name == "barlow_proschan" else []
     is_first_failure = measure.definition.first_failure
     if measure.name == "barlow_proschan":
-        is_first_failure = measure.time is not None or not any(
-            p.repair for p in model.relevant.values()
-        )
+        is_repaired = any(part.repair for part in model.relevant.values())
+        is_first_failure = measure.time is not None or not is_repaired
     if is_first_failure:
-        return [
-            *_unavailability_formula_objections(model),
-            *_first_failure_objections(model, structure, measure),
-        ]
+        return [*_formula_objections(model), *_first_failure_objections(model, structure, measure)]
     if measure.time is None:
         return [
-            *_unavailability_formula_objections(model),
+            *_formula_objections(model),
             *crew_objections(model),
             *_steady_state_objections(model),
         ]
     return [*crew_objections(model), *_transient_objections(model)]
 
 
-def _unavailability_formula_objections(model: Model) -> list[str]:
+def _formula_objections(model: Model) -> list[str]:
     formulas = [name for name, part in model.relevant.items() if part.unavailability]
     return [
         f"'{name}' has only an unavailability; ask for a figure at a time" for name in formulas[:1]
@@ -69,14 +65,10 @@ def _first_failure_objections(
 
 def _transient_objections(model: Model) -> Iterator[str]:
     for name, part in model.relevant.items():
-        if (
-            part.life
-            and part.repair
-            and not (
-                part.life.constant_rate
-                and (part.repair.constant_rate or not part.repair.expectation())
-            )
-        ):
+        if part.life is None or part.repair is None:
+            continue
+        is_memoryless = part.repair.constant_rate or not part.repair.expectation()
+        if not (part.life.constant_rate and is_memoryless):
             yield f"'{name}' is repaired, and not exponentially, so it solves the long run only"
             return
 

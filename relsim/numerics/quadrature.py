@@ -44,14 +44,9 @@ def integrate(
             break
         middle = (low[split] + high[split]) / 2
         halves = np.concatenate([low[split], middle]), np.concatenate([middle, high[split]])
-        low, high, value, error = (
-            np.concatenate([old[~split], new])
-            for old, new in zip(
-                (low, high, value, error),
-                (*halves, *_integrate_panels(function, *halves)),
-                strict=True,
-            )
-        )
+        refined = *halves, *_integrate_panels(function, *halves)
+        panels = zip((low, high, value, error), refined, strict=True)
+        low, high, value, error = (np.concatenate([old[~split], new]) for old, new in panels)
     if not worst <= _MAX_ERROR:
         raise UnsupportedError("its integral over time does not converge; try relsim simulate")
     return value.sum(axis=0), worst

@@ -18,7 +18,8 @@ Density = Callable[[Floats], Floats]
 
 _FINE, _COARSE = (np.polynomial.legendre.leggauss(order) for order in (14, 9))
 _MIN_DENSITY = 1e-280  # below which the steps of a density's formula may have underflowed
-_MOST_HALVINGS, _MAX_PANELS = 30, 20_000
+_MAX_HALVINGS, _MAX_PANELS = 30, 20_000
+_SPANS = ((0.6, 3), (0.8, 2))  # two stretches, on the log scale, over which to compare the fall
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,9 +51,8 @@ def integrate_tail(density: Density, start: float, *, upper: bool) -> Tail | Non
     """The tail from `start` on; None where the density gives too little to go by."""
     if not _MIN_DENSITY < start < 1 / _MIN_DENSITY:
         return None
-    steps = np.arange(
-        int(math.log2(1 / (_MIN_DENSITY * start) if upper else start / _MIN_DENSITY)) + 1
-    )
+    reach = 1 / (_MIN_DENSITY * start) if upper else start / _MIN_DENSITY
+    steps = np.arange(int(math.log2(reach)) + 1)
     edges = _refined(density, np.ldexp(start, steps if upper else -steps))
     if len(edges) < 8:
         return None
@@ -74,12 +74,9 @@ def integrate_tail(density: Density, start: float, *, upper: bool) -> Tail | Non
     return Tail(density, edges, masses, power, is_power_law)
 
 
-_SPANS = ((0.6, 3), (0.8, 2))  # two stretches, on the log scale, over which to compare the fall
-
-
 def _refined(density: Density, edges: Floats) -> Floats:
     """Those up to where the density gives out, with panels halved until two rules agree."""
-    for _ in range(_MOST_HALVINGS):
+    for _ in range(_MAX_HALVINGS):
         edges = edges[: _usable(density, edges) + 1]
         inner, outer = edges[:-1], edges[1:]
         fine, coarse = (_gauss_legendre(density, inner, outer, rule) for rule in (_FINE, _COARSE))

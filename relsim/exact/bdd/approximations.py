@@ -2,20 +2,15 @@
 
 from __future__ import annotations
 
-import functools
 import math
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
-from relsim.engine.capability import (
-    POINT_AVAILABILITY,
-    RELIABILITY,
-    Capability,
-)
+from relsim.engine.capability import POINT_AVAILABILITY, RELIABILITY, Capability
 from relsim.engine.protocol import BuiltInEngine
 from relsim.engine.settings import Settings
 from relsim.exact.bdd.engine import IN_THE_LONG_RUN, INDEPENDENT_PARTS, UNDER_PROOF_TESTS, BddEngine
-from relsim.exact.figures import ApproximateFigure, Memo, solve_each
+from relsim.exact.figures import ApproximateFigure, lazy, solve_each
 from relsim.model.kinds import SYSTEMS
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
@@ -25,11 +20,11 @@ from relsim.results import Declined, Kind, Result
 if TYPE_CHECKING:
     from relsim.exact.bdd.solver import BddSolver
 
-_OF_WORKING = ("reliability", "availability")
+
 _NOTES = {
-    "rare_event": "the sum over the minimal cut sets, which overstates the chance of failure",
-    "cut_bound": "cut sets taken as independent, which overstates the chance of failure",
-    "path_bound": "path sets taken as independent, which understates the chance of failure",
+    "rare_event": "the sum over the minimal cut sets, which overstates the probability of failure",
+    "cut_bound": "cut sets taken as independent, which overstates the probability of failure",
+    "path_bound": "path sets taken as independent, which understates the probability of failure",
 }
 
 
@@ -75,23 +70,24 @@ class Approximation(BuiltInEngine):
     ) -> Iterable[Result | Declined]:
         from relsim.exact.bdd.solver import BddSolver  # loads numba and oxidd
 
-        solver = functools.partial(Memo(), None, lambda: BddSolver(model, [], settings.max_nodes))
+        solver = lazy(lambda: BddSolver(model, [], settings.max_nodes))
         return solve_each(
             self.name, measures, lambda m: self._bounds(solver(), m), settings.tolerance
         )
 
     def _bounds(self, solver: BddSolver, measure: Measure) -> ApproximateFigure:
         """Esary and Proschan's bounds (Technometrics 5, 1963)."""
-        works, fails = solver.states(measure.time)
+        works, fails = solver.part_probabilities(measure.time)
         no_cut = solver.cuts.zdd.log_esary_proschan(fails, works)
         no_path = solver.paths.log_esary_proschan(works, fails)
         total = min(solver.cuts.zdd.sum_of_products(fails), 1.0)
         # Each side comes straight from the logarithms, since either may be the tiny one.
-        figures = {"rare_event": total, "cut_bound": -math.expm1(no_cut)}
-        figures["path_bound"] = math.exp(no_path)
-        if measure.name in _OF_WORKING:
-            figures = {"rare_event": 1 - total, "cut_bound": math.exp(no_cut)}
-            figures["path_bound"] = -math.expm1(no_path)
+        if measure.name in ("reliability", "availability"):
+            figures = {"cut_bound": math.exp(no_cut), "path_bound": -math.expm1(no_path)}
+            figures["rare_event"] = 1 - total
+        else:
+            figures = {"cut_bound": -math.expm1(no_cut), "path_bound": math.exp(no_path)}
+            figures["rare_event"] = total
         ends = figures[self.name], figures["cut_bound"], figures["path_bound"]
         return ApproximateFigure(ends[0], min(ends), max(ends), _NOTES[self.name])
 

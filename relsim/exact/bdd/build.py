@@ -17,10 +17,7 @@ def build_bdd(model: Model, max_nodes: int) -> BDD:
     if isinstance(structure, Logic):
         built = build_first_fitting(from_logic.build_plans(structure), max_nodes)
     else:
-        from relsim.exact.bdd import (
-            from_network,  # these load networkx
-            from_pgraph,
-        )
+        from relsim.exact.bdd import from_network, from_pgraph  # these load networkx
 
         assert isinstance(structure, Network | PGraph)
         if isinstance(structure, Network) and not structure.directed and not structure.causes:

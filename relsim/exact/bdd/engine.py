@@ -76,14 +76,13 @@ class BddEngine(BuiltInEngine):
         ],
     )
 
-    def conditions(self, model: Model, measure: Measure) -> Iterator[str]:
+    def conditions(self, model: Model, measure: Measure) -> list[str]:
         if measure.name == "solution_structures":
-            return
+            return []
         if measure.reward:
             measure = Measure("mttf" if measure.name == "reward" else "failure_frequency")
-        yield from [*_maintenance_objections(model, measure)][:1] or independence.objections(
-            model, measure
-        )
+        reason = next(_maintenance_objections(model, measure), None)
+        return [reason] if reason else independence.objections(model, measure)
 
     def answer(
         self, model: Model, measures: Sequence[Measure], settings: Settings
@@ -95,7 +94,9 @@ class BddEngine(BuiltInEngine):
 
 def _maintenance_objections(model: Model, measure: Measure) -> Iterator[str]:
     """The combinations of policies for which a component has no closed form."""
-    for name, part in model.relevant.items() if model.policies else ():
+    if not model.policies:
+        return
+    for name, part in model.relevant.items():
         if measure.time is not None:
             if isinstance(part.repair, Instant) and not part.inspection:
                 yield f"'{name}' is repaired instantly, which at a time needs an inspection"

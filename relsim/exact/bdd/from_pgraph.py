@@ -41,11 +41,11 @@ class _ProductionRules:
 
 def build_plans(graph: PGraph | Network, components: Container[str]) -> list[BuildPlan]:
     """Layer by layer suits wide processes, and depth first those that branch like a tree."""
-    process = _production_rules(graph, components)
+    rules = _production_rules(graph, components)
     needs = nx.DiGraph()
     needs.add_node(_ALL_PRODUCTS)
     needs.add_edges_from(
-        (m, i) for m, producers in process.producers.items() for w in producers for i in w.inputs
+        (m, i) for m, producers in rules.producers.items() for p in producers for i in p.inputs
     )
     depth = nx.single_source_shortest_path_length(needs, _ALL_PRODUCTS)
     needs.remove_nodes_from([material for material in list(needs) if material not in depth])
@@ -56,12 +56,10 @@ def build_plans(graph: PGraph | Network, components: Container[str]) -> list[Bui
     found = []
     for order in (by_layer, nx.dfs_postorder_nodes(loops, top)):
         groups = [sorted(loops.nodes[i]["members"], key=lambda m: -rank[m]) for i in order]
-        producers = (
-            each for group in groups for m in group for each in process.producers.get(m, ())
-        )
+        producers = (p for group in groups for m in group for p in rules.producers.get(m, ()))
         parts = (name for producer in producers for name in producer.parts)
-        names = list(dict.fromkeys([*parts, *process.elements]))
-        found.append(BuildPlan(names, functools.partial(_build, process, groups, names), len(rank)))
+        names = list(dict.fromkeys([*parts, *rules.elements]))
+        found.append(BuildPlan(names, functools.partial(_build, rules, groups, names), len(rank)))
     return found
 
 
@@ -86,13 +84,12 @@ def _production_rules(graph: PGraph | Network, components: Container[str]) -> _P
             if not graph.directed:
                 add(start, [label, start], [end])
     feeds = isinstance(graph, PGraph) and not graph.start_up
-    return _ProductionRules(
-        producers, feeds, [name for name in graph.elements if name in components]
-    )
+    fallible = [name for name in graph.elements if name in components]
+    return _ProductionRules(producers, feeds, fallible)
 
 
 def _build(
-    process: _ProductionRules,
+    rules: _ProductionRules,
     groups: Sequence[list[Material]],
     names: list[str],
     manager: BCDDManager,
@@ -103,7 +100,7 @@ def _build(
     def made(material: Material, known: dict[Material, BCDDFunction]) -> BCDDFunction:
         deadline.check()
         total = manager.false()
-        for parts, inputs in process.producers.get(material, ()):
+        for parts, inputs in rules.producers.get(material, ()):
             there = [known[m] if m in known else manager.var(variable[m]) for m in inputs]
             total |= functools.reduce(
                 operator.and_, [*there, *map(works.get, parts)], manager.true()
@@ -113,7 +110,7 @@ def _build(
     up = manager.var(variable[_ALL_PRODUCTS])
     for group in reversed(groups):
         # Within a loop: the greatest fixed point if it may feed itself, else the least.
-        start = manager.true() if process.loops_feed_themselves else manager.false()
+        start = manager.true() if rules.loops_feed_themselves else manager.false()
         known, before = dict.fromkeys(group, start), None
         while known != before:
             before = dict(known)

@@ -1,8 +1,9 @@
 """Importance measures of all components, in one pass over the BDD.
 
-They are Birnbaum, criticality, Fussell-Vesely, risk achievement worth (RAW) and risk reduction
-worth (RRW). The definitions are those of Jereb et al., Reliability Modelling (1998), chapter 5, and
-of Baumgartner's thesis (2022), section 3.3.1.
+Birnbaum, criticality and Fussell-Vesely are as in Jereb et al., Reliability Modelling (1998),
+chapter 5, and those of cut sets and events as in Baumgartner's thesis (2022), section 3.3.1. Risk
+achievement worth (RAW) is P(down | the part has failed) / P(down), and risk reduction worth (RRW)
+is P(down) / P(down | it works).
 """
 
 from __future__ import annotations
@@ -73,7 +74,7 @@ class BddImportance:
                 raise AssertionError(name)
         return ExactFigure(birnbaum * factor, ROUNDING, rounding * factor)
 
-    def of_cut_set(self, members: set[int]) -> ExactFigure:
+    def cut_set_figure(self, members: set[int]) -> ExactFigure:
         if members not in self._cuts.zdd:
             raise UnsupportedError("that is no minimal cut set; relsim list cut-sets shows them")
         probability = float(self._fails[list(members)].prod())
@@ -108,10 +109,7 @@ class BddImportance:
         nodes = np.flatnonzero(passing[2:]) + 2
         passing, (parts, working, failed) = passing[nodes], table[nodes].T
         flip = self._at_nodes[working] + self._at_nodes[failed] > 1  # complements are then smaller
-        working, failed = (
-            self._at_nodes[working ^ flip],
-            self._at_nodes[failed ^ flip],
-        )
+        working, failed = self._at_nodes[working ^ flip], self._at_nodes[failed ^ flip]
         steps = np.where(flip, working - failed, failed - working)
         errors = _NODE_ROUNDING * passing * (working + failed)
 

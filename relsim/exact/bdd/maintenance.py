@@ -10,7 +10,7 @@ from scipy import special
 
 from relsim import deadline
 from relsim.errors import UnsupportedError
-from relsim.exact.dates import inclusive_time
+from relsim.exact.time_points import inclusive_time
 from relsim.model.components import Component
 from relsim.numerics.arrays import Floats
 from relsim.numerics.quadrature import integrate
@@ -32,9 +32,8 @@ def component_steady_state(part: Component) -> ComponentSteadyState:
     """By the renewal-reward theorem, over the cycle from one new part to the next."""
     life, repair, planned = part.life, part.repair, part.replacement
     if life is None or repair is None:
-        return ComponentSteadyState(
-            part.reliability or 0.0, 1.0 if life else part.unreliability or 0.0, 0, 0, 0
-        )
+        fails = 1.0 if life else part.unreliability or 0.0
+        return ComponentSteadyState(part.reliability or 0.0, fails, 0, 0, 0)
     up, failures, replacements = life.expectation(), 1.0, 0.0
     if planned and planned.age and part.age_kept == 1:
         up, replacements = planned.age, 1.0
@@ -93,11 +92,11 @@ def proof_tested_availability(part: Component, times: Floats) -> tuple[Floats, F
         deadline.check()
         up, undetected, in_repair = after(states[index], span)
         found = coverage * undetected
-        states[index + 1] = (
-            up + found * (not repair_rate),
-            (1 - coverage) * undetected,
-            in_repair + found * bool(repair_rate),
-        )
+        if repair_rate:
+            in_repair = in_repair + found
+        else:
+            up = up + found
+        states[index + 1] = up, (1 - coverage) * undetected, in_repair
     last = np.searchsorted(starts, times, side="right") - 1
     up, undetected, in_repair = after(states[last], times - starts[last])
     return up, undetected + in_repair

@@ -44,11 +44,8 @@ def count_solution_structures(process: PGraph, max_nodes: int) -> float:
                     needed[material] |= leads[name]
         axioms = [chosen[name].imp(leads[name]) for name in order]
         for material in needed.keys() - process.raw_materials:
-            made = functools.reduce(
-                operator.or_,
-                (chosen[n] for n in producers[material] if n in order),
-                manager.false(),
-            )
+            makers = (chosen[name] for name in producers[material] if name in order)
+            made = functools.reduce(operator.or_, makers, manager.false())
             axioms.append(needed[material].imp(made))
         return [functools.reduce(operator.and_, axioms)]
 

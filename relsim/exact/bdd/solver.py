@@ -15,7 +15,7 @@ from relsim.exact.bdd.importance import BddCutSets, BddImportance
 from relsim.exact.bdd.maintenance import ComponentSteadyState, component_steady_state
 from relsim.exact.bdd.solution_structures import count_solution_structures
 from relsim.exact.bdd.time_dependent import TimeDependentBdd
-from relsim.exact.figures import ExactFigure, Memo, accurate_probability, exact_count
+from relsim.exact.figures import ExactFigure, Memo, accurate_probability, exact_count, lazy
 from relsim.model.measures.measure import Measure
 from relsim.model.measures.total_rewards import DIVERGENCE_REMEDY
 from relsim.model.model import Model
@@ -28,13 +28,13 @@ def lazy_solver(
     model: Model, measures: Sequence[Measure], max_nodes: int
 ) -> Callable[[Measure], ExactFigure]:
     """From a measure to its figure. The BDD is built when the first one needs it."""
-    once = Memo()
+    solver = lazy(lambda: BddSolver(model, measures, max_nodes))
 
     def figure(measure: Measure) -> ExactFigure:
         if measure.name == "solution_structures":
             assert isinstance(model.structure, PGraph)
             return exact_count(count_solution_structures(model.structure, max_nodes))
-        return once(None, lambda: BddSolver(model, measures, max_nodes)).figure(measure)
+        return solver().figure(measure)
 
     return figure
 
@@ -52,12 +52,13 @@ class BddSolver:
         self._times = sorted({measure.time for measure in measures if measure.time is not None})
         self._memo = Memo()
 
-    def states(self, time: float | None) -> tuple[Floats, Floats]:
+    def part_probabilities(self, time: float | None) -> tuple[Floats, Floats]:
         """Each part's probabilities of up and down, at a time or in the steady state."""
         if time is None:
             steady = self._part_steady_states
             return np.asarray(steady.works), np.asarray(steady.fails)
-        works, fails = self._over_time.states(self._over_time.inclusive_times(np.array([time])))
+        times = self._over_time.inclusive_times(np.array([time]))
+        works, fails = self._over_time.part_probabilities(times)
         return works[0], fails[0]
 
     @cached_property
@@ -107,13 +108,15 @@ class BddSolver:
 
     def _importance(self, measure: Measure) -> ExactFigure:
         def prepare() -> BddImportance:
-            halves = (np.full(len(self._parts), 0.5),) * 2
-            states = halves if measure.name == "structural" else self.states(measure.time)
-            return BddImportance(self.diagram, self.cuts, *states)
+            if measure.name == "structural":
+                works = fails = np.full(len(self._parts), 0.5)
+            else:
+                works, fails = self.part_probabilities(measure.time)
+            return BddImportance(self.diagram, self.cuts, works, fails)
 
         importance = self._memo((measure.name == "structural", measure.time), prepare)
         if measure.name == "cut_set_importance":
-            return importance.of_cut_set({self._column[member] for member in measure.components})
+            return importance.cut_set_figure({self._column[name] for name in measure.components})
         return importance.figure(measure.name, self._column[measure.item or ""])
 
     def _barlow_proschan(self, measure: Measure) -> ExactFigure:
@@ -142,7 +145,7 @@ class BddSolver:
             raise UnsupportedError("the reliability at that time is all but zero")
         if not np.isfinite(densities).all():
             raise UnsupportedError("a life has no finite hazard rate there; take a later time")
-        critical, _ = self.diagram.criticality(*self.states(time))
+        critical, _ = self.diagram.criticality(*self.part_probabilities(time))
         return ExactFigure(float(critical @ densities) / up)
 
     @cached_property
@@ -198,12 +201,12 @@ class BddSolver:
 
     @cached_property
     def _steady_state(self) -> tuple[float, float]:
-        works, fails = self.states(None)
+        works, fails = self.part_probabilities(None)
         up, down = self.diagram.probabilities(works[None], fails[None])
         return float(up[0]), float(down[0])
 
     @cached_property
     def _frequencies(self) -> Floats:
         """How often, in the steady state, each part's failure or repair fails the system."""
-        critical = np.add(*self.diagram.criticality(*self.states(None)))
+        critical = np.add(*self.diagram.criticality(*self.part_probabilities(None)))
         return critical * self._part_steady_states.outages

@@ -13,9 +13,8 @@ from relsim import deadline
 from relsim.errors import UnsupportedError
 from relsim.exact.bdd.diagram import BDD, shortest_paths
 from relsim.exact.bdd.maintenance import proof_test_times, proof_tested_availability
-from relsim.exact.dates import TIME_ROUNDING
 from relsim.exact.figures import ExactFigure
-from relsim.exact.integration_limits import density_edges, upper_limit
+from relsim.exact.time_points import TIME_ROUNDING, density_edges, upper_limit
 from relsim.model.components import Component
 from relsim.model.distributions import Distribution
 from relsim.numerics.arrays import ROUNDING, Floats
@@ -47,7 +46,7 @@ class TimeDependentBdd:
         """The relative error of the system's probabilities."""
         return ROUNDING + sum(life.error * len(columns) for life, columns in self._columns.items())
 
-    def states(self, times: Floats) -> tuple[Floats, Floats]:
+    def part_probabilities(self, times: Floats) -> tuple[Floats, Floats]:
         """The probabilities that each part works, and is failed, at each time."""
         works, fails = np.tile(self._works, (len(times), 1)), np.tile(self._fails, (len(times), 1))
         for part, columns in self._kinds.items():
@@ -70,7 +69,7 @@ class TimeDependentBdd:
     def curves(self, times: Floats) -> tuple[Floats, Floats]:
         """The probabilities that the system is up, and down, at each time."""
         pieces = np.array_split(times, 1 + len(times) * len(self._works) // _CHUNK_SIZE)
-        both = [self._diagram.probabilities(*self.states(piece)) for piece in pieces]
+        both = [self._diagram.probabilities(*self.part_probabilities(piece)) for piece in pieces]
         up, down = np.concatenate(both, axis=1)
         return up, down
 
@@ -89,7 +88,7 @@ class TimeDependentBdd:
         """
 
         def rates(times: Floats) -> Floats:
-            states = zip(*self.states(times), strict=True)
+            states = zip(*self.part_probabilities(times), strict=True)
             critical = np.array([self._diagram.criticality(*state)[0] for state in states])
             return critical * self.densities(times)
 

@@ -10,16 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relsim import deadline
-from relsim.engine.capability import (
-    SET_COUNTS,
-    Capability,
-)
+from relsim.engine.capability import SET_COUNTS, Capability
 from relsim.engine.protocol import BuiltInEngine
 from relsim.engine.settings import Settings
 from relsim.errors import LimitError
 from relsim.exact.counting.antichains import AntichainZdd
 from relsim.exact.counting.minimal_sets import MinimalSetExpansion, is_expandable
-from relsim.exact.figures import ExactFigure, Memo, exact_count, solve_each
+from relsim.exact.figures import ExactFigure, exact_count, lazy, solve_each
 from relsim.model.features import groups
 from relsim.model.kinds import SYSTEMS
 from relsim.model.measures.measure import Measure
@@ -63,7 +60,7 @@ class CountingEngine(BuiltInEngine):
     def answer(
         self, model: Model, measures: Sequence[Measure], settings: Settings
     ) -> Iterable[Result | Declined]:
-        once = Memo()
+        truth_table = lazy(lambda: _truth_table(model, self._failure_test))
 
         def figure(measure: Measure) -> ExactFigure:
             if isinstance(model.structure, MarkovChain):
@@ -74,8 +71,7 @@ class CountingEngine(BuiltInEngine):
             elif is_expandable(model.structure):
                 number = _count_by_expansion(model, measure, settings.max_nodes // _NODES_PER_STEP)
             else:
-                table = once(None, lambda: _truth_table(model, self._failure_test))
-                number = _count_in_truth_table(table, measure)
+                number = _count_in_truth_table(truth_table(), measure)
             return exact_count(float(number) if number < 2**1023 else np.inf)
 
         return solve_each(self.name, measures, figure)
@@ -110,7 +106,7 @@ def _count_by_expansion(model: Model, measure: Measure, max_steps: int) -> int:
         sets = AntichainZdd(max_steps)
         expansion = MinimalSetExpansion(sets, order, cuts=measure.name != "minimal_path_sets")
         with contextlib.suppress(LimitError, RecursionError):
-            family = expansion.of(model.structure)
+            family = expansion.expand(model.structure)
             if measure.name == "operable_states":
                 return sets.count_avoiding(family, len(parts)) >> irrelevant
             return sets.size(family)

@@ -13,7 +13,7 @@ from relsim.model.structures.network import Network
 from relsim.model.structures.pgraph import GraphStructure, PGraph
 
 _Supply = tuple[int, Sequence[str]]
-"""One way to have something: what must work, and the other things that it takes."""
+"""One way to reach a node or a material: what must work, and the others that it takes."""
 
 
 class MinimalSetExpansion:
@@ -24,12 +24,11 @@ class MinimalSetExpansion:
     def __init__(self, sets: AntichainZdd, parts: Sequence[str], *, cuts: bool) -> None:
         self._sets = sets
         self._numbers = {name: number for number, name in enumerate(parts)}
-        self._true, self._false = (
-            (EMPTY_FAMILY, UNIT_FAMILY) if cuts else (UNIT_FAMILY, EMPTY_FAMILY)
-        )
+        self._true = EMPTY_FAMILY if cuts else UNIT_FAMILY
+        self._false = UNIT_FAMILY if cuts else EMPTY_FAMILY
         self._and, self._or = (sets.union, sets.product) if cuts else (sets.product, sets.union)
 
-    def of(self, structure: Structure) -> int:
+    def expand(self, structure: Structure) -> int:
         if isinstance(structure, Logic):
             return self._from_logic(structure)
         if isinstance(structure, Network):
@@ -106,12 +105,12 @@ class MinimalSetExpansion:
         have, before = dict.fromkeys(ways, start), None
         while have != before:
             before = dict(have)
-            for thing, own in ways.items():
-                have[thing] = self._any(
+            for item, own in ways.items():
+                have[item] = self._any(
                     self._all([works, *(have.get(other, self._false) for other in takes)])
                     for works, takes in own
                 )
-        return self._all(have[thing] for thing in wanted)
+        return self._all(have[item] for item in wanted)
 
 
 def is_expandable(structure: Structure) -> bool:

@@ -43,16 +43,13 @@ class Decomposition(NamedTuple):
 
 def decompose(model: Model) -> Decomposition | None:
     """The independent subsystems under the top block or gate, where there are several."""
-    structure = (
-        model.structure.fault_tree if isinstance(model.structure, SuccessTree) else model.structure
-    )
+    structure = model.structure
+    if isinstance(structure, SuccessTree):
+        structure = structure.fault_tree
     depends_on_outage = any(crew.pace_while_down != 1 for crew in model.crews.values())
-    if (
-        not isinstance(structure, Block | FaultTree)
-        or depends_on_outage
-        or model.outage.suspend
-        or model.outage.renewal
-    ):
+    if depends_on_outage or model.outage.suspend or model.outage.renewal:
+        return None
+    if not isinstance(structure, Block | FaultTree):
         return None
     nodes = structure.nodes
     top, inputs = nodes[-1]

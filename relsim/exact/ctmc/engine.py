@@ -6,11 +6,7 @@ import math
 from collections.abc import Iterable, Sequence
 from itertools import islice
 
-from relsim.engine.capability import (
-    MEAN_REWARDS,
-    SYSTEM_MEASURES,
-    Capability,
-)
+from relsim.engine.capability import MEAN_REWARDS, SYSTEM_MEASURES, Capability
 from relsim.engine.protocol import BuiltInEngine
 from relsim.engine.settings import Settings
 from relsim.exact.figures import solve_each
@@ -112,4 +108,4 @@ class PhaseTypeEngine(BuiltInEngine):
         from relsim.exact.ctmc.phase_refinement import system_refinement  # loads numba
 
         refinement = system_refinement(model, measures, settings)
-        return solve_each(self.name, measures, refinement.bounds, settings.tolerance)
+        return solve_each(self.name, measures, refinement.figure, settings.tolerance)

@@ -47,12 +47,15 @@ def symmetry_classes(model: Model) -> list[list[str]]:
     roles: dict[str, Hashable] = {}
     run, before = 0, None
     for name in model.relevant:
-        run, before = run + (is_ordered and role(name) != before), role(name)
-        roles[name] = before, run
-    for block in (group for group in dependent_groups(model) if isinstance(group, Standby)):
+        own = role(name)
+        if is_ordered and own != before:
+            run += 1
+        roles[name], before = (own, run), own
+    standbys = [group for group in dependent_groups(model) if isinstance(group, Standby)]
+    for block in standbys:
         if block.switch:
             roles[model.events[block.switch][0]] = object()
-    for block in (group for group in dependent_groups(model) if isinstance(group, Standby)):
+    for block in standbys:
         # Spares are taken in listed order, which matters unless they cannot be told apart.
         lives = [m.life for name in block.of for m in model.components[name].failure_modes.values()]
         alike = block.dormancy == 0 or all(life.constant_rate for life in lives)

@@ -28,7 +28,7 @@ from relsim.model.policies.operation import durations
 _ORDERS = (2, 4, 8, 16, 32, 64)
 _TARGET, _TARGET_IF_COSTLY = 1 / 50, 1 / 5  # of the tolerance
 _MIN_ATOMS = 20  # a life that takes fewer is a timetable rather than a sample
-_CHEAP_STATES = 300  # states, below which one more order costs little
+_CHEAP_STATES = 300  # below which one more order costs little
 _STATE_LIMIT_FRACTION = 1 / 5  # of the limit: several chains are solved, and phases make them stiff
 _SAFETY = 3  # where the error falls like the root of the order, 2.41 last changes are still to come
 _DRIFT_SAFETY = 2  # where it falls like the misfit, what halving that changed is still to come
@@ -69,7 +69,7 @@ class PhaseTypeRefinement:
         states = math.ceil(settings.max_states * _STATE_LIMIT_FRACTION)
         self._solver = functools.cache(lambda order: solver(functools.partial(_fit, order), states))
 
-    def bounds(self, measure: Measure) -> ApproximateFigure:
+    def figure(self, measure: Measure) -> ApproximateFigure:
         self._unanswered.discard(measure.name)
         if any(duration.variance() == math.inf for duration in self._fitted):
             raise UnsupportedError("phases cannot follow a duration of infinite variance")
@@ -112,7 +112,7 @@ class PhaseTypeRefinement:
         return ApproximateFigure(values[-1], values[-1] - error, values[-1] + error, note)
 
     def _count_fitting_work(self, order: int) -> None:
-        """Count their work, cached or not, and at once for the three orders that a figure takes."""
+        """Charge the deadline for the fits, cached or not; the first three orders all at once."""
         if orders := _ORDERS[self._orders_counted : max(_ORDERS.index(order) + 1, 3)]:
             deadline.check(len(self._fitted) * sum(_FIT_WORK[each] for each in orders))
             self._orders_counted += len(orders)

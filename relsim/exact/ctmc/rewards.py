@@ -102,9 +102,8 @@ def accumulated_reward(
         columns = np.vstack([columns, np.zeros(4)])
     at, over, error = transient(chain, times, columns)
     if chain.step:  # amounts come only with whole steps
-        over[:, 2:] -= (
-            at[:, 2:] * (times - np.floor(times / chain.step * (1 + 1e-14)) * chain.step)[:, None]
-        )
+        in_step = times - np.floor(times / chain.step * (1 + 1e-14)) * chain.step
+        over[:, 2:] -= at[:, 2:] * in_step[:, None]
     return [_net_reward(row[:2] + row[2:], error) for row in over]
 
 
@@ -144,9 +143,8 @@ def _accumulated_with_loss(
 def _block_ctmc(blocks: list[list[sparse.csr_array | None]], start: Floats) -> CTMC:
     rates = sparse.block_array(blocks, format="csr")
     rates.eliminate_zeros()
-    return CTMC(
-        rates, np.pad(start, (0, rates.shape[0] - len(start))), np.ones(rates.shape[0], bool)
-    )
+    size = rates.shape[0]
+    return CTMC(rates, np.pad(start, (0, size - len(start))), np.ones(size, bool))
 
 
 def _gains_and_losses(rates: Floats) -> Floats:

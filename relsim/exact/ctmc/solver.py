@@ -71,15 +71,13 @@ class CtmcSolver:
             return self._memo("indicators", process.steady_state_indicators), process.error
         absorbing, averaged = kind = _transient_kind(measure)
         times = self._times_like(measure, _transient_kind)
-        array = np.array(times)
-        figures, error = self._memo(
-            kind,
-            lambda: (
-                process.mean_indicators(array)
-                if averaged
-                else process.transient_indicators(array, absorbing)
-            ),
-        )
+
+        def solve() -> tuple[Floats, float]:
+            if averaged:
+                return process.mean_indicators(np.array(times))
+            return process.transient_indicators(np.array(times), absorbing)
+
+        figures, error = self._memo(kind, solve)
         return figures[times.index(measure.time)], error
 
     def _reward(self, measure: Measure) -> ExactFigure:

@@ -25,16 +25,13 @@ def structure_function(structure: Structure) -> Callable[[Mapping[str, Flags]], 
         test = functools.partial(_network_works, structure)
     else:
         assert isinstance(structure, PGraph)
-        test = functools.partial(
-            _pgraph_works, structure, MassBalance(structure) if structure.demands else None
-        )
+        balance = MassBalance(structure) if structure.demands else None
+        test = functools.partial(_pgraph_works, structure, balance)
     known = functools.cache(test)
 
     def each(down: Mapping[str, Flags]) -> Flags:
-        names = np.array(list(down))
-        return np.array(
-            [known(frozenset(names[row].tolist())) for row in np.column_stack([*down.values()])]
-        )
+        names, states = np.array(list(down)), np.column_stack([*down.values()])
+        return np.array([known(frozenset(names[row].tolist())) for row in states])
 
     return each
 

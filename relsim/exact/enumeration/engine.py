@@ -49,6 +49,5 @@ class EnumerationEngine(BuiltInEngine):
     def answer(
         self, model: Model, measures: Sequence[Measure], settings: Settings
     ) -> Iterable[Result | Declined]:
-        return solve_each(
-            self.name, measures, EnumerationSolver(model, settings).figure, settings.tolerance
-        )
+        solver = EnumerationSolver(model, settings)
+        return solve_each(self.name, measures, solver.figure, settings.tolerance)

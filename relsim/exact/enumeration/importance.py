@@ -10,20 +10,20 @@ from relsim.errors import UnsupportedError
 from relsim.exact.enumeration.search import enumerate_states, sum_of_products
 from relsim.exact.enumeration.states import EnumeratedStates
 from relsim.exact.figures import ExactFigure, Memo
-from relsim.exact.integration_limits import density_edges, upper_limit
+from relsim.exact.time_points import density_edges, upper_limit
 from relsim.model.measures.measure import Measure
 from relsim.numerics.arrays import ROUNDING, Floats
 from relsim.numerics.quadrature import integrate
 
 
 class EnumerationImportance:
-    def __init__(self, found: EnumeratedStates) -> None:
-        self._states = found
+    def __init__(self, states: EnumeratedStates) -> None:
+        self._states = states
         self._memo = Memo()
 
     def figure(self, measure: Measure) -> ExactFigure:
         if measure.name != "barlow_proschan":
-            return self._of_state(measure)
+            return self._at_one_time(measure)
         causes, error = self._memo(measure.time, lambda: self._failure_causes(measure))
         place = self._states.names.index(measure.item or "")
         return ExactFigure(_ratio(causes[place], causes.sum()), 0.0, error)
@@ -37,8 +37,8 @@ class EnumerationImportance:
             working, failing = works.copy(), fails.copy()
             working[..., part], failing[..., part] = 1 - failed, failed
             both += [
-                sum_of_products(cases, working, failing)
-                for cases in (self._states.cases.down, self._states.cases.up)
+                sum_of_products(products, working, failing)
+                for products in (self._states.products.down, self._states.products.up)
             ]
         down_if_failed, up_if_failed, down_if_working, up_if_working = both
         by_down = down_if_failed + down_if_working < 1
@@ -46,21 +46,17 @@ class EnumerationImportance:
         size = np.where(by_down, down_if_failed + down_if_working, up_if_working + up_if_failed)
         return down_if_failed, down_if_working, birnbaum, 1e-14 * size
 
-    def _of_state(self, measure: Measure) -> ExactFigure:
+    def _at_one_time(self, measure: Measure) -> ExactFigure:
         names = self._states.names
-        works, fails = (
-            self._states.states(names, measure.time)
-            if measure.name != "structural"
-            else np.full((2, len(names)), 0.5)
-        )
-        up, down = (
-            float(sum_of_products(cases, works, fails))
-            for cases in (self._states.cases.up, self._states.cases.down)
-        )
+        if measure.name == "structural":
+            works, fails = np.full((2, len(names)), 0.5)
+        else:
+            works, fails = self._states.part_probabilities(names, measure.time)
+        up = float(sum_of_products(self._states.products.up, works, fails))
+        down = float(sum_of_products(self._states.products.down, works, fails))
         if measure.name == "cut_set_importance":
-            if (
-                members := frozenset(map(names.index, measure.components))
-            ) not in self._states.cuts:
+            members = frozenset(map(names.index, measure.components))
+            if members not in self._states.cuts:
                 raise UnsupportedError(
                     "that is no minimal cut set; relsim list cut-sets shows them"
                 )
@@ -98,7 +94,7 @@ class EnumerationImportance:
         lives = [part.life for part in parts if part.life]
 
         def birnbaums(time: Floats | None) -> Floats:
-            states = self._states.states(self._states.names, time)
+            states = self._states.part_probabilities(self._states.names, time)
             found = [self._conditional(part, *states)[2:] for part in range(len(parts))]
             columns = [np.where(value > rounding, value, 0.0) for value, rounding in found]
             return np.stack(columns, axis=-1)
@@ -113,10 +109,8 @@ class EnumerationImportance:
                 for p in parts
             ]
             return birnbaums(None) / cycles, 1e-9
-        if (
-            measure.time == 0
-            or len(self._states.cases.up) * len(parts) ** 2 > 10 * self._states.settings.max_states
-        ):
+        work = len(self._states.products.up) * len(parts) ** 2
+        if measure.time == 0 or work > 10 * self._states.settings.max_states:
             raise UnsupportedError(
                 "it has no time to fail in, or too many states to integrate over"
             )

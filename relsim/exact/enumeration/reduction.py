@@ -22,13 +22,13 @@ class Supercomponent(NamedTuple):
     parts: tuple[Supercomponent, ...] = ()
     in_parallel: bool = False
 
-    def probabilities(self, of: Mapping[str, UpAndDown]) -> UpAndDown:
+    def probabilities(self, units: Mapping[str, UpAndDown]) -> UpAndDown:
         """Those of working and of being failed, each without subtraction."""
         if not self.parts:
-            return of.get(min(self.names), (1.0, 0.0))
+            return units.get(min(self.names), (1.0, 0.0))
         every, not_every = 1.0, 0.0
         for part in self.parts:
-            holds, breaks = part.probabilities(of)[:: -1 if self.in_parallel else 1]
+            holds, breaks = part.probabilities(units)[:: -1 if self.in_parallel else 1]
             every, not_every = every * holds, not_every + every * breaks
         return (not_every, every) if self.in_parallel else (every, not_every)
 
@@ -87,9 +87,6 @@ def _signature(process: PGraph, units: frozenset[str], group: Supercomponent) ->
 
 def _feeds(units: list[Unit], given: frozenset[str], wanted: frozenset[str]) -> bool:
     reached = set(given)
-    while (
-        more := {m for unit in units if reached & unit.inputs.keys() for m in unit.outputs}
-        - reached
-    ):
+    while more := {m for u in units if reached & u.inputs.keys() for m in u.outputs} - reached:
         reached |= more
     return bool(reached & wanted)

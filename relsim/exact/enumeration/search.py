@@ -24,14 +24,14 @@ class DisjointProducts:
     undecided: NDArray[np.int8]
 
 
-def sum_of_products(cases: NDArray[np.int8], works: Floats, fails: Floats) -> Floats:
+def sum_of_products(products: NDArray[np.int8], works: Floats, fails: Floats) -> Floats:
     """The probability of disjoint products. Leading axes of the probabilities are kept."""
     factors = np.stack([works, fails, np.ones_like(works)], axis=-1)
-    products = np.ones((*works.shape[:-1], len(cases)))
-    for variable, column in enumerate(cases.T):
-        deadline.check(products.size)
-        products *= factors[..., variable, :][..., column]
-    return products.sum(axis=-1)
+    terms = np.ones((*works.shape[:-1], len(products)))
+    for variable, column in enumerate(products.T):
+        deadline.check(terms.size)
+        terms *= factors[..., variable, :][..., column]
+    return terms.sum(axis=-1)
 
 
 def too_many_tests(limit: int) -> LimitError:
@@ -84,20 +84,19 @@ def enumerate_states(
     return DisjointProducts(*(_rows(found[outcome], count) for outcome in (True, False, None)))
 
 
-def _rows(cases: list[tuple[frozenset[int], int]], count: int) -> NDArray[np.int8]:
-    rows = np.full((len(cases), count), EITHER, np.int8)
-    for row, (failed, depth) in zip(rows, cases, strict=True):
+def _rows(products: list[tuple[frozenset[int], int]], count: int) -> NDArray[np.int8]:
+    rows = np.full((len(products), count), EITHER, np.int8)
+    for row, (failed, depth) in zip(rows, products, strict=True):
         row[:depth] = WORKS
         row[list(failed)] = FAILED
     return rows
 
 
-def minimal_sets(cases: NDArray[np.int8], state: int) -> list[frozenset[int]]:
-    """Of the sets of variables that each case has in `state`, those that contain no other."""
+def minimal_sets(products: NDArray[np.int8], state: int) -> list[frozenset[int]]:
+    """Of the sets of variables that each product has in `state`, those that contain no other."""
     kept: list[frozenset[int]] = []
-    for members in sorted(
-        {frozenset(np.flatnonzero(row == state).tolist()) for row in cases}, key=len
-    ):
+    sets = {frozenset(np.flatnonzero(row == state).tolist()) for row in products}
+    for members in sorted(sets, key=len):
         deadline.check()
         if not any(smaller <= members for smaller in kept):
             kept.append(members)

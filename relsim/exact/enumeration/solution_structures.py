@@ -45,17 +45,15 @@ def _ssg(process: PGraph) -> Iterator[tuple[str, ...]]:
             stack.pop()
             continue
         chosen, excluded = decided
-        if excluded and not chosen.issubset(
-            process.maximal_structure(set(units) - excluded) or [""]
-        ):
+        if excluded and not chosen.issubset(process.maximal_structure(set(units) - excluded)):
             continue
         needed = [*process.products, *(m for u in sorted(chosen) for m in process.units[u].inputs)]
-        open_ = [
+        undecided = [
             m
             for m in needed
             if m in producers and not (producers[m] & chosen and producers[m] <= chosen | excluded)
         ]
-        if open_:
-            stack.append(extensions(chosen, excluded, open_[0]))
+        if undecided:
+            stack.append(extensions(chosen, excluded, undecided[0]))
         else:
             yield tuple(unit for unit in units if unit in chosen)

@@ -46,27 +46,27 @@ class EnumerationSolver:
                 found = list_solution_structures(self._model.structure, self._settings.max_states)
                 return exact_count(len(found))
             case "operable_states":
-                free = (self._states.cases.up == EITHER).sum(axis=1)
+                free = (self._states.products.up == EITHER).sum(axis=1)
                 return exact_count(sum(2 ** int(n) for n in free))
             case "minimal_cut_sets":
                 return exact_count(len(self._states.cuts))
             case "minimal_path_sets":
-                return exact_count(len(minimal_sets(self._states.cases.up, WORKS)))
+                return exact_count(len(minimal_sets(self._states.products.up, WORKS)))
         return self._importance.figure(measure)
 
     def _probability(self, measure: Measure) -> ExactFigure | ApproximateFigure:
         cut_off = self._settings.max_failures
-        groups, cases = self._states.reduced()
+        groups, products = self._states.reduced()
         names = self._model.effective
-        works, fails = self._states.states(names, measure.time)
-        of = dict(zip(names, zip(works, fails, strict=True), strict=True))
-        probabilities = np.array([group.probabilities(of) for group in groups]).reshape(-1, 2).T
+        works, fails = self._states.part_probabilities(names, measure.time)
+        by_name = dict(zip(names, zip(works, fails, strict=True), strict=True))
+        merged = np.array([group.probabilities(by_name) for group in groups]).reshape(-1, 2).T
         up, down, rest = (
-            float(sum_of_products(c, *probabilities))
-            for c in (cases.up, cases.down, cases.undecided)
+            float(sum_of_products(each, *merged))
+            for each in (products.up, products.down, products.undecided)
         )
         failing = measure.name.startswith("un")
-        if cut_off is None or not len(cases.undecided):
+        if cut_off is None or not len(products.undecided):
             return ExactFigure(
                 accurate_probability(down, up) if failing else accurate_probability(up, down)
             )

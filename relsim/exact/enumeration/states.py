@@ -9,9 +9,8 @@ import numpy as np
 
 from relsim import deadline
 from relsim.engine.settings import Settings
-from relsim.exact.dates import inclusive_time
-from relsim.exact.enumeration import reduction
 from relsim.exact.enumeration.operability import operability_test
+from relsim.exact.enumeration.reduction import Supercomponent, series_parallel_reduction, unreduced
 from relsim.exact.enumeration.search import (
     FAILED,
     DisjointProducts,
@@ -20,6 +19,7 @@ from relsim.exact.enumeration.search import (
     too_many_tests,
 )
 from relsim.exact.figures import Memo
+from relsim.exact.time_points import inclusive_time
 from relsim.model.components import Component
 from relsim.model.model import Model
 from relsim.model.structures.base import Logic, StructureFunction
@@ -40,18 +40,18 @@ class EnumeratedStates:
         size = len(structure.nodes if isinstance(structure, Logic) else structure.elements)
         self.max_tests = math.ceil(settings.max_states * min(_USUAL_SIZE / size, 1))
 
-    def reduced(self) -> tuple[list[reduction.Supercomponent], DisjointProducts]:
+    def reduced(self) -> tuple[list[Supercomponent], DisjointProducts]:
         """The quickest search that gives the probability. A cut-off counts single failures."""
         cut_off = self.settings.max_failures
-        grouping = reduction.series_parallel_reduction if cut_off is None else reduction.unreduced
-        return self._memo("grouped", lambda: self._search(grouping(self.model), cut_off))
+        grouping = series_parallel_reduction if cut_off is None else unreduced
+        return self._memo("reduced", lambda: self._search(grouping(self.model), cut_off))
 
     def _search(
-        self, groups: list[reduction.Supercomponent], cut_off: int | None
-    ) -> tuple[list[reduction.Supercomponent], DisjointProducts]:
+        self, groups: list[Supercomponent], cut_off: int | None
+    ) -> tuple[list[Supercomponent], DisjointProducts]:
         """Critical groups go first, where each ends its branch at once."""
 
-        def rank(group: reduction.Supercomponent) -> int:
+        def rank(group: Supercomponent) -> int:
             deadline.check()
             return 1 + self._operates(group.names) if self._negated.isdisjoint(group.names) else 0
 
@@ -66,23 +66,25 @@ class EnumeratedStates:
         products = enumerate_states(operates, len(order), ranks.count(0), self.max_tests, cut_off)
         return order, products
 
-    def _unreduced(self) -> tuple[list[reduction.Supercomponent], DisjointProducts]:
-        return self._memo("singly", lambda: self._search(reduction.unreduced(self.model), None))
+    def _unreduced(self) -> tuple[list[Supercomponent], DisjointProducts]:
+        return self._memo("unreduced", lambda: self._search(unreduced(self.model), None))
 
     @property
     def names(self) -> list[str]:
-        """The components, in the order of the columns of `cases`."""
+        """The components, in the order of the columns of `products`."""
         return [min(group.names) for group in self._unreduced()[0]]
 
     @property
-    def cases(self) -> DisjointProducts:
+    def products(self) -> DisjointProducts:
         return self._unreduced()[1]
 
     @property
     def cuts(self) -> list[frozenset[int]]:
-        return self._memo("cuts", lambda: minimal_sets(self.cases.down, FAILED))
+        return self._memo("cuts", lambda: minimal_sets(self.products.down, FAILED))
 
-    def states(self, names: Sequence[str], time: float | Floats | None) -> tuple[Floats, Floats]:
+    def part_probabilities(
+        self, names: Sequence[str], time: float | Floats | None
+    ) -> tuple[Floats, Floats]:
         """The probabilities of working and of being failed, with the parts on the last axis."""
         both = np.zeros((2, *np.shape(0.0 if time is None else time), len(names)))
         for column, name in enumerate(names):

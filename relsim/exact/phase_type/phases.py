@@ -54,16 +54,11 @@ def phase_rates(duration: Distribution) -> PhaseRates:
         rate = duration.constant_rate or count / duration.expectation()
         return PhaseRates(np.eye(count, k=1) * rate, np.eye(count)[-1] * rate)
     if isinstance(duration, Hyperexponential):
-        return _with_single_initial_phase(
-            np.array(duration.weights),
-            np.zeros((len(duration.rates),) * 2),
-            np.array(duration.rates),
-        )
+        start, exits = np.array(duration.weights), np.array(duration.rates)
+        return _with_single_initial_phase(start, np.zeros((len(exits), len(exits))), exits)
     assert isinstance(duration, PhaseType)
-    moves = np.maximum(duration.generator, 0.0)
-    return _with_single_initial_phase(
-        np.array(duration.initial), moves, np.array(duration.exit_rates)
-    )
+    start, exits = np.array(duration.initial), np.array(duration.exit_rates)
+    return _with_single_initial_phase(start, np.maximum(duration.generator, 0.0), exits)
 
 
 def _with_single_initial_phase(start: Floats, moves: Floats, exits: Floats) -> PhaseRates:

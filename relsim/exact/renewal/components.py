@@ -8,17 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from relsim.exact.dates import inclusive_time
 from relsim.exact.renewal.lattice import LatticeDistribution
+from relsim.exact.time_points import inclusive_time
 from relsim.model.components import Component
 from relsim.model.distributions import Distribution, Instant, PhaseType, ScipyDistribution
 from relsim.numerics.arrays import Floats
 from relsim.numerics.renewal_equation import convolve, renewal_density
 
 _EPSILON = float(np.finfo(float).eps)
-_QUADRATURE_ERROR = (
-    1e-9  # allowed for the averages over cells, whose error need not fall with the step
-)
+_QUADRATURE_ERROR = 1e-9  # of the averages over cells, which need not fall with the step
 
 
 def needs_renewal(part: Component) -> bool:

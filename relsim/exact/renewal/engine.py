@@ -4,13 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from relsim.engine.capability import (
-    AVAILABILITY,
-    Capability,
-)
+from relsim.engine.capability import AVAILABILITY, Capability
 from relsim.engine.protocol import BuiltInEngine
 from relsim.engine.settings import Settings
-from relsim.exact.figures import Memo, solve_each
+from relsim.exact.figures import lazy, solve_each
 from relsim.exact.renewal.components import needs_renewal
 from relsim.model.features import groups
 from relsim.model.kinds import SYSTEMS
@@ -46,12 +43,5 @@ class RenewalEngine(BuiltInEngine):
     ) -> Iterable[Result | Declined]:
         from relsim.exact.renewal.solver import RenewalSolver  # loads numba and oxidd
 
-        once = Memo()
-        return solve_each(
-            self.name,
-            measures,
-            lambda measure: once(None, lambda: RenewalSolver(model, measures, settings)).bounds(
-                measure
-            ),
-            settings.tolerance,
-        )
+        solver = lazy(lambda: RenewalSolver(model, measures, settings))
+        return solve_each(self.name, measures, lambda m: solver().figure(m), settings.tolerance)

@@ -15,7 +15,7 @@ import numpy as np
 from scipy import special
 
 from relsim import deadline
-from relsim.exact.dates import inclusive_time
+from relsim.exact.time_points import inclusive_time
 from relsim.model.distributions import Distribution, PhaseType
 from relsim.numerics.arrays import Floats
 
@@ -67,11 +67,10 @@ class LatticeDistribution:
     def survival_averages(self, step: float, cells: int) -> Floats:
         """The average of the survival function over each cell."""
         stop = self.distribution.support[1]
-        if (
-            not self.is_discrete
-            and self.distribution.survival(far := 4 * self._quantiles[-1]) < 1e-40
-        ):
-            stop = min(stop, far)
+        if not self.is_discrete:
+            far = 4 * self._quantiles[-1]
+            if self.distribution.survival(far) < 1e-40:
+                stop = min(stop, far)
         return self._averages(self.distribution.survival, step, cells, stop)
 
     def _averages(

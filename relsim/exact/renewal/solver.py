@@ -80,7 +80,7 @@ class RenewalSolver:
             waiting = [t for t in self._points if t <= start]
             horizon = start if gathering else max(waiting, default=0.0)
 
-    def bounds(self, measure: Measure) -> ApproximateFigure:
+    def figure(self, measure: Measure) -> ApproximateFigure:
         """The measure's value, between ends that allow for the estimated error."""
         if measure.time:
             found = (self._means if _is_mean(measure) else self._points)[measure.time]

@@ -14,13 +14,13 @@ import numpy as np
 from relsim import deadline
 from relsim.exact.bdd.diagram import BDD
 from relsim.exact.bdd.time_dependent import TimeDependentBdd
-from relsim.exact.dates import TIME_ROUNDING
 from relsim.exact.renewal.components import (
     AlternatingRenewalProcess,
     LatticeUnavailability,
     needs_renewal,
 )
 from relsim.exact.renewal.lattice import LatticeDistribution
+from relsim.exact.time_points import TIME_ROUNDING
 from relsim.model.components import Component
 from relsim.numerics.arrays import Floats
 
@@ -168,7 +168,7 @@ class RenewalSystem:
         rows = max(_CHUNK_SIZE // max(len(self._diagram.names), 1), 1)
         for first in range(0, len(times), rows):
             piece = slice(first, first + rows)
-            works, fails = self._others.states(times[piece])
+            works, fails = self._others.part_probabilities(times[piece])
             for i, columns in enumerate(self._renewed.values()):
                 down, error = downs[i][piece, None], errors[i][piece, None] if errors else 0.0
                 works[:, columns], fails[:, columns] = 1 - down + error, down + error

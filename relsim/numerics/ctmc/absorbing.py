@@ -1,8 +1,8 @@
 """Absorbing CTMCs: the expected sojourn time in each transient state, and the time to absorption.
 
 The times t solve t Q = -p, for the generator Q of the transient states and their initial
-probabilities p. The MTTF, absorption probabilities and steady states all reduce to this. Nothing
-here subtracts, so every entry has full relative accuracy.
+probabilities p. The MTTF, absorption probabilities and steady states all reduce to this. GTH
+elimination gives every entry to full relative accuracy; a class too large for it is iterated.
 """
 
 from __future__ import annotations

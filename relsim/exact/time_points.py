@@ -1,4 +1,4 @@
-"""Limits and breakpoints for integrals over the lives of parts."""
+"""Where to evaluate the lives of parts: at a jump, and at the limits and edges of an integral."""
 
 from __future__ import annotations
 
@@ -10,6 +10,14 @@ import numpy as np
 from relsim.errors import UnsupportedError
 from relsim.model.distributions import Distribution
 from relsim.numerics.arrays import Floats
+
+TIME_ROUNDING = 2.0**-50
+"""By this share two floats may differ that stand for one time, as 1.1 hours and 66 minutes."""
+
+
+def inclusive_time(life: Distribution, time: float) -> float:
+    """Where to read a life's distribution, so that a listed value at that very time counts."""
+    return time * (1 + TIME_ROUNDING) if life.atoms else time
 
 
 def density_edges(lives: Iterable[Distribution], end: float) -> Floats:
