@@ -217,10 +217,9 @@ def reachability_graph(net: Net | Model, *, max_states: int = 200_000) -> nx.Mul
         for node, flag in zip(nodes, space.vanishing.tolist(), strict=True)
     )
     if space.net.up is not None:
+        tangible = np.flatnonzero(~space.vanishing).tolist()
         truths = space.values(space.net.up, ~space.vanishing) != 0
-        for state, up in zip(
-            np.flatnonzero(~space.vanishing).tolist(), truths.tolist(), strict=True
-        ):
+        for state, up in zip(tangible, truths.tolist(), strict=True):
             graph.nodes[nodes[state]]["up"] = up
     transitions = list(space.net.transitions.items())
     for state, node in enumerate(nodes):

@@ -188,7 +188,8 @@ def translate(model: Model) -> Model:
 
     asked = model.resolve() if model.is_static else (*model.measures, *dict(model.claims))
     kept = {measure: found for measure in dict.fromkeys(asked) if (found := carried(measure))}
+    measures = model.measures or (asked if model.is_static else ())
     return net.replace(
-        measures=[kept[m] for m in (model.measures or asked * model.is_static) if m in kept],
+        measures=[kept[measure] for measure in measures if measure in kept],
         claims=[(kept[measure], claim) for measure, claim in model.claims if measure in kept],
     )

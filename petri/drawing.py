@@ -56,20 +56,17 @@ def net_diagrams(net: Net, annotator: Annotator) -> list[Diagram]:
     diagram = Diagram(LayoutKind.LAYERED, arrows=True)
     places = {}
     for name, place in sorted(net.places.items(), key=lambda pair: not pair[1].tokens):
-        note = join_lines(
-            place.label, "" if place.capacity is None else f"capacity {place.capacity}"
-        )
+        capacity = "" if place.capacity is None else f"capacity {place.capacity}"
+        note = join_lines(place.label, capacity)
         places[name] = diagram.add(Symbol(Shape.PLACE, name, note, tokens=place.tokens))
     diagram.left = [symbol for symbol in places.values() if symbol.tokens]
     for name, transition in net.transitions.items():
         hollow = net.is_timed and not transition.is_immediate
         bar = diagram.add(Symbol(Shape.UNIT, name, _timing_label(transition), faint=hollow))
-        diagram.edges += [
-            Edge(places[p], bar, _weight_label(w)) for p, w in transition.inputs.items()
-        ]
-        diagram.edges += [
-            Edge(bar, places[p], _weight_label(w)) for p, w in transition.outputs.items()
-        ]
+        for source, weight in transition.inputs.items():
+            diagram.edges.append(Edge(places[source], bar, _weight_label(weight)))
+        for target, weight in transition.outputs.items():
+            diagram.edges.append(Edge(bar, places[target], _weight_label(weight)))
         for inhibitor, weight in transition.inhibitors.items():
             annotator.explain("line that ends in a ring: inhibitor")
             diagram.edges.append(Edge(places[inhibitor], bar, _weight_label(weight), inhibits=True))
@@ -129,23 +126,13 @@ def reachability_drawing(given: Model | Net) -> Drawing:
             "vanishing" if about["vanishing"] else "",
             "" if graph.out_degree(marking) else "dead",
         )
-        shape = Shape.BOX if down else Shape.OVAL
-        symbol = Symbol(
-            shape,
-            join_lines(*held) or "empty",
-            note,
-            bold=first,
-            shaded=down,
-            faint=about["vanishing"],
-        )
+        shape, text = Shape.BOX if down else Shape.OVAL, join_lines(*held) or "empty"
+        symbol = Symbol(shape, text, note, bold=first, shaded=down, faint=about["vanishing"])
         symbols[marking] = diagram.add(symbol)
     for start, end, name, figures in graph.edges(keys=True, data=True):
-        label = join_lines(
-            name, *(f"{v:.4g}" for key, v in figures.items() if (key, v) != ("probability", 1))
-        )
-        diagram.edges.append(
-            Edge(symbols[start], symbols[end], label, faint="probability" in figures)
-        )
+        shown = (f"{v:.4g}" for key, v in figures.items() if (key, v) != ("probability", 1))
+        label, faint = join_lines(name, *shown), "probability" in figures
+        diagram.edges.append(Edge(symbols[start], symbols[end], label, faint=faint))
     diagram.left = diagram.symbols[:1]
     diagram.right = [symbol for symbol in diagram.symbols if symbol.shaded]
     key = ["each marking lists its places with tokens"]

@@ -7,8 +7,11 @@ stay quick to import, so it loads neither numba nor SimPy.
 from petri.api import translate
 from petri.drawing import net_assumptions, net_diagrams
 from petri.engines import register_engines
-from petri.formats.files import GREATSPN, PIPE, PNML
+from petri.formats.greatspn.reader import read_greatspn
 from petri.formats.model_file import NET_SECTION
+from petri.formats.pnml.pipe_writer import PipeWriter
+from petri.formats.pnml.reader import PIPE_TYPE, read_pnml
+from petri.formats.pnml.writer import IsoPnmlWriter
 from petri.model import features  # noqa: F401  (it declares them when it is imported)
 from petri.model.measures import (
     NET_MEASURES,
@@ -20,6 +23,7 @@ from petri.model.net import Net
 from petri.model.rewards import Reward, check_rewards
 from relsim.analysis.conversion import CONVERSIONS
 from relsim.formats.model_file.sections import STRUCTURE_SECTIONS
+from relsim.formats.protocol import FileFormat
 from relsim.formats.registry import register_format
 from relsim.model.kinds import STRUCTURE_KINDS, StructureKind
 from relsim.model.measures.definitions import MEASURES
@@ -43,7 +47,41 @@ STRUCTURE_SECTIONS.register("petri", NET_SECTION)
 DIAGRAMS.register(Net.kind, net_diagrams)
 ASSUMPTIONS.register(Net.kind, net_assumptions)
 CONVERSIONS.register(Net.kind, lambda model, settings: translate(model))
-register_format(PNML)
-register_format(PIPE)
-register_format(GREATSPN)
 register_engines()
+
+# PIPE's files are PNML too. Either is written under either suffix, and one reader takes both.
+register_format(
+    FileFormat(
+        name="pnml",
+        title="PNML",
+        suffixes=(".pnml", ".xml"),
+        holds=(Net.kind,),
+        recognises=lambda source: source.root_tag == "pnml",
+        read=read_pnml,
+        write=IsoPnmlWriter.write_model,
+        options=("net",),
+    )
+)
+register_format(
+    FileFormat(
+        name="pipe",
+        title="PIPE's XML",
+        suffixes=(".xml", ".pnml"),
+        holds=(Net.kind,),
+        recognises=lambda source: source.root_tag == "pnml" and PIPE_TYPE in source.preview,
+        read=read_pnml,
+        write=PipeWriter.write_model,
+        options=("net",),
+    )
+)
+register_format(
+    FileFormat(
+        name="greatspn",
+        title="a GreatSPN project",
+        suffixes=(".pnpro",),
+        holds=(Net.kind,),
+        recognises=lambda source: source.root_tag == "project",
+        read=read_greatspn,
+        options=("net",),
+    )
+)

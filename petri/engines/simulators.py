@@ -17,19 +17,19 @@ from relsim.engine.capability import (
     Capability,
 )
 from relsim.engine.fallback import RareEventFallback
-from relsim.engine.protocol import BuiltInEngine, decline
+from relsim.engine.protocol import Answer, BuiltInEngine, decline
 from relsim.engine.settings import Settings
 from relsim.errors import LimitError
 from relsim.model.distributions import Distribution
 from relsim.model.kinds import LOGIC
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
-from relsim.results import Declined, Kind, Result
+from relsim.results import Kind
 from relsim.simulation.capability import HISTORY_MEASURES, sampling_objections
 from relsim.simulation.life_table import LifeTableEngine
 from relsim.simulation.planning import experiments
 
-Answers = Iterable[Result | Declined]
+Answers = Iterable[Answer]
 
 
 def _decline_at_limit(
@@ -47,7 +47,7 @@ def _at_clock_times(
     reading: Callable[[float], float],
     work: Callable[[Sequence[Measure]], Answers],
 ) -> Answers:
-    """Ask for each time as the game's clock will read it, so that a firing just then counts."""
+    """Ask for each time as the simulation clock will read it, so that a firing just then counts."""
     if not any(delay.atoms for _, delay in delays(model)):
         return work(measures)
     moved = {m: replace(m, time=reading(m.time)) if m.time else m for m in measures}
@@ -132,10 +132,7 @@ class NetSimpyEngine(BuiltInEngine):
         return sampling_objections(delays(model), takes_scipy=True)
 
     def answer(self, model: Model, measures: Sequence[Measure], settings: Settings) -> Answers:
-        from petri.simulation.samplers import (
-            estimate_net,  # loads simpy
-            simpy_sampler,
-        )
+        from petri.simulation.samplers import estimate_net, simpy_sampler  # loads simpy
         from relsim.simulation.discrete_event.clock import as_written
 
         def work(asked: Sequence[Measure]) -> Answers:

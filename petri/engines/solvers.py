@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 
 from petri.engines.capability import GENERAL_NETS, GRAPH_MEASURES, MEAN_MEASURES, delays
 from petri.model.net import Net
@@ -14,7 +14,7 @@ from relsim.engine.capability import (
     SYSTEM_MEASURES,
     Capability,
 )
-from relsim.engine.protocol import BuiltInEngine
+from relsim.engine.protocol import Answer, BuiltInEngine
 from relsim.engine.settings import Settings
 from relsim.errors import ModelError
 from relsim.exact.ctmc.engine import phase_type_objections
@@ -22,9 +22,7 @@ from relsim.exact.figures import ApproximateFigure, ExactFigure, Memo, exact_cou
 from relsim.model.kinds import LOGIC
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
-from relsim.results import Declined, Kind, Result
-
-Answers = Iterable[Result | Declined]
+from relsim.results import Kind
 
 
 def _solve_each(
@@ -32,7 +30,7 @@ def _solve_each(
     measures: Sequence[Measure],
     figure: Callable[[Measure], ExactFigure | ApproximateFigure],
     tolerance: float = 0.0,
-) -> Answers:
+) -> list[Answer]:
     """A fault in the net is raised, where a limit only declines: no other engine should go on."""
     faults: list[ModelError] = []
 
@@ -80,13 +78,13 @@ class ReachabilityEngine(BuiltInEngine):
         untranslated = [] if isinstance(model.structure, Net) else translation.objections(model)
         return untranslated or phase_type_objections(delays(model))
 
-    def answer(self, model: Model, measures: Sequence[Measure], settings: Settings) -> Answers:
+    def answer(self, model: Model, measures: Sequence[Measure], settings: Settings) -> list[Answer]:
         from petri.exact.solver import NetCtmcSolver, NetProcess  # loads numba
 
-        most = settings.max_markings
+        limit = settings.max_markings
         if not isinstance(model.structure, Net):
-            model, most = translation.translate_system(model), settings.max_states
-        solver = NetCtmcSolver(model, measures, NetProcess(model, measures, most))
+            model, limit = translation.translate_system(model), settings.max_states
+        solver = NetCtmcSolver(model, measures, NetProcess(model, measures, limit))
         return _solve_each(self.name, measures, solver.figure)
 
 
@@ -115,16 +113,16 @@ class SemiMarkovEngine(BuiltInEngine):
     )
 
     def conditions(self, model: Model, measure: Measure) -> list[str]:
-        return (
-            [] if delays(model) else ["every delay is exponential, so use the reachability engine"]
-        )
+        if delays(model):
+            return []
+        return ["every delay is exponential, so use the reachability engine"]
 
-    def answer(self, model: Model, measures: Sequence[Measure], settings: Settings) -> Answers:
-        from petri.exact.semi_markov.process import SemiMarkovProcess  # loads numba
+    def answer(self, model: Model, measures: Sequence[Measure], settings: Settings) -> list[Answer]:
+        from petri.exact.semi_markov.embedding import SemiMarkovProcess  # loads numba
         from petri.exact.solver import NetCtmcSolver
 
-        most = min(settings.max_states, settings.max_markings)
-        solver = NetCtmcSolver(model, measures, SemiMarkovProcess(model, measures, most))
+        limit = min(settings.max_states, settings.max_markings)
+        solver = NetCtmcSolver(model, measures, SemiMarkovProcess(model, measures, limit))
         return _solve_each(self.name, measures, solver.figure)
 
 
@@ -143,19 +141,19 @@ class NetPhaseTypeEngine(BuiltInEngine):
     )
 
     def conditions(self, model: Model, measure: Measure) -> list[str]:
-        return (
-            [] if phase_type_objections(delays(model)) else ["there is no duration to approximate"]
-        )
+        if phase_type_objections(delays(model)):
+            return []
+        return ["there is no duration to approximate"]
 
-    def answer(self, model: Model, measures: Sequence[Measure], settings: Settings) -> Answers:
+    def answer(self, model: Model, measures: Sequence[Measure], settings: Settings) -> list[Answer]:
         from petri.exact.solver import net_refinement  # loads numba
 
-        once = Memo()
+        memo = Memo()
 
         def figure(measure: Measure) -> ApproximateFigure:
             timed = bool(measure.time)  # a delay may be too regular for these figures alone
             alike = [other for other in measures if bool(other.time) == timed]
-            return once(timed, lambda: net_refinement(model, alike, settings)).figure(measure)
+            return memo(timed, lambda: net_refinement(model, alike, settings)).figure(measure)
 
         return _solve_each(self.name, measures, figure, settings.tolerance)
 
@@ -167,7 +165,7 @@ class SnakesEngine(BuiltInEngine):
     kind: Kind = "exact"
     capability = Capability(structures=["petri"], measures=GRAPH_MEASURES, features=GENERAL_NETS)
 
-    def answer(self, model: Model, measures: Sequence[Measure], settings: Settings) -> Answers:
+    def answer(self, model: Model, measures: Sequence[Measure], settings: Settings) -> list[Answer]:
         from petri.exact.snakes import SnakesSolver
 
         solver = lazy(lambda: SnakesSolver(model, min(settings.max_states, settings.max_markings)))

@@ -33,9 +33,9 @@ class PhaseExpansion:
                 self.origins.append(name)
         self.net = net.replace(places=self._places, transitions=self._transitions)
 
-    def _add(self, wish: str, origin: str, **fields: Any) -> None:
+    def _add(self, preferred_name: str, origin: str, **fields: Any) -> None:
         taken = self._transitions.keys() | self._original.transitions.keys()
-        self._transitions[unique_name(wish, taken)] = Transition(**fields)
+        self._transitions[unique_name(preferred_name, taken)] = Transition(**fields)
         self.origins.append(origin)
 
     def _expand(self, name: str, transition: Transition, phases: PhaseRates) -> None:
@@ -100,9 +100,8 @@ def preemption_times(space: NetStateSpace) -> dict[str, float]:
         own = space.fired == list(net.transitions).index(name)
         runs = np.bincount(sources[own], minlength=len(space)) > 0
         rivals = runs[sources] & ~own
-        if net.transitions[name].memory == "resume" or not _can_disable(
-            space, sources, rivals, name
-        ):
+        resumes = net.transitions[name].memory == "resume"
+        if resumes or not _can_disable(space, sources, rivals, name):
             continue
         leaving = np.bincount(sources[rivals], rates[rivals], len(space))[sources[own]]
         if (slowest := float((leaving / space.speeds[own]).min())) > 0:

@@ -24,7 +24,7 @@ def structural_measure(model: Model, space: NetStateSpace, measure: Measure) -> 
         case "closed_classes":
             return int(space.closed.max()) + 1
         case "bound":
-            return float(space.values(measure_formula(space.net, model, measure)).max())
+            return float(space.values(measure_formula(model, measure)).max())
         case "safe":
             return max(place_bounds(space)) <= 1
         case "conservative":

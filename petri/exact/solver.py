@@ -55,7 +55,7 @@ class NetProcess(MarkovProcess):
         return PhaseExpansion(self._net, self._fit)
 
     def unexpanded_space(self) -> NetStateSpace:
-        """That of the net itself, with no phases."""
+        """The reachability graph of the net itself, with no phases."""
         if not self._net.general:
             return self.space(absorbing=False)
         return self._memo("unexpanded", lambda: explore(self._net, self._max_markings))
@@ -88,7 +88,7 @@ class NetProcess(MarkovProcess):
         return replace(chain, rewards=structures)
 
     def values(self, formula: Formula, absorbing: bool = False) -> Floats:
-        """In each tangible marking."""
+        """The formula's value in each tangible marking."""
         space = self.space(absorbing)
         return space.values(formula, ~space.vanishing)
 
@@ -132,12 +132,10 @@ class NetCtmcSolver(CtmcSolver):
 
     def _signed_columns(self, measure: Measure) -> Floats:
         """Two columns of zero or more: true and false, or what is above zero and what below."""
-        net = self._model.structure
-        assert isinstance(net, Net)
         if measure.item_kind == "transition":
             values = self.process.firing_rates(measure.item or "")
         else:
-            values = self.process.values(measure_formula(net, self._model, measure))
+            values = self.process.values(measure_formula(self._model, measure))
         if measure.name == "probability":
             return np.column_stack([values != 0, values == 0]).astype(float)
         return np.column_stack([np.maximum(values, 0), np.maximum(-values, 0)])
@@ -148,7 +146,7 @@ class NetCtmcSolver(CtmcSolver):
         times = sorted({m.time or 0.0 for m in timed})
         columns = list(dict.fromkeys(replace(m, time=0.0) for m in timed))
         width = max(_MAX_CELLS // (2 * max(len(chain.up), 100_000)), 1)
-        group, place = divmod(columns.index(replace(measure, time=0.0)), width)
+        group, offset = divmod(columns.index(replace(measure, time=0.0)), width)
 
         def work() -> tuple[Floats, Floats, float]:
             sides = [self._signed_columns(m) for m in columns[group * width : (group + 1) * width]]
@@ -156,29 +154,29 @@ class NetCtmcSolver(CtmcSolver):
 
         at, over, error = self._memo(("markings", group), work)
         row = (over if measure.name == "firings" else at)[times.index(measure.time or 0.0)]
-        return row[2 * place : 2 * place + 2], error
+        return row[2 * offset : 2 * offset + 2], error
 
 
 def net_refinement(
     model: Model, measures: Sequence[Measure], settings: Settings
 ) -> PhaseTypeRefinement:
+    """Solutions of a net with ever finer phase-type fits of its general delays."""
     net = model.structure
     assert isinstance(net, Net)
     absorbing = all(measure.name in _FIRST_FAILURE for measure in measures)
     space = explore(net, settings.max_states, net.up if absorbing else None)
     names = racing_transitions(space, at_a_time=any(measure.time for measure in measures))
-    cut_short = [
-        (f"the delay of '{n}'", net.general[n], t) for n, t in preemption_times(space).items()
-    ]
-    lives = [(f"the delay of '{name}'", net.general[name]) for name in names]
+    racing = [(f"the delay of '{name}'", net.general[name]) for name in names]
+    times = preemption_times(space)
+    preempted = [(f"the delay of '{name}'", net.general[name], times[name]) for name in times]
     return PhaseTypeRefinement(
         # Phases bring vanishing markings too, which cost little.
         lambda fit, states: NetCtmcSolver(
             model, measures, NetProcess(model, measures, 3 * states, fit)
         ),
         net.general.values(),
-        lives,
+        racing,
         measures,
         settings,
-        cut_short,
+        preempted,
     )

@@ -57,10 +57,9 @@ class NetStateSpace:
         search.evaluate_all(
             code, self.packing.fields, places, markings, tokens, np.zeros(len(code)), values
         )
-        for state in np.flatnonzero(np.isnan(values))[:1]:
-            raise undefined_formula_error(
-                self.net, f"'{formula}'", self.packing.unpack(markings[[state]])[0]
-            )
+        if (undefined := np.isnan(values)).any():
+            marking = self.packing.unpack(markings[[undefined.argmax()]])[0]
+            raise undefined_formula_error(self.net, f"'{formula}'", marking)
         return values
 
     def sources(self) -> Indexes:
@@ -93,7 +92,8 @@ class NetStateSpace:
         if not self.vanishing.any():
             return
         trapped = ~np.isin(self.closed, [-1, *np.unique(self.closed[~self.vanishing])])
-        for state in np.flatnonzero(trapped)[:1]:
+        if trapped.any():
+            state = int(trapped.argmax())
             inside = np.repeat(self.closed == self.closed[state], np.diff(self.rows))
             names = list(self.net.transitions)
             fired = [names[number] for number in np.unique(self.fired[inside])]

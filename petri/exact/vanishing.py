@@ -79,13 +79,13 @@ class VanishingElimination:
 
     def impulse_reward_rates(self, amounts: Floats) -> sparse.csr_array:
         """From an amount for each transition: the rate of each move times its mean amount."""
-        paid = self._space.matrix(self._flows * amounts[self._space.fired])
+        impulses = self._space.matrix(self._flows * amounts[self._space.fired])
         if not self._vanishing.any():
-            return paid.copy()
-        on_the_way = self._to_tangible(paid[self._vanishing])
+            return impulses.copy()
+        on_the_way = self._to_tangible(impulses[self._vanishing])
         for power in self._powers:
             on_the_way = on_the_way + power @ on_the_way
-        return self._to_tangible(paid[self._tangible]) + self._entering @ on_the_way
+        return self._to_tangible(impulses[self._tangible]) + self._entering @ on_the_way
 
     def firing_rates(self, transition: int) -> Floats:
         """How often a transition fires for each unit of time spent in each tangible marking."""

@@ -1,1 +1,1 @@
-"""Nets in model files, PNML, PIPE's dialect and GreatSPN projects, and pictures of them."""
+"""Nets in model files, PNML, PIPE's dialect, GreatSPN projects and SNAKES."""

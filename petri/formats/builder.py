@@ -74,15 +74,14 @@ class NetFileBuilder:
         """Its place, its transition, and the key under which that holds it."""
         for end in (source, target):
             if end not in self.places and end not in self.transitions:
-                raise arc.error(
-                    f"the arc meets '{end}', which is no place or transition; correct it"
-                )
+                message = f"the arc meets '{end}', which is no place or transition; correct it"
+                raise arc.error(message)
         forward = source in self.places
         if forward == (target in self.places) or (inhibits and not forward):
-            wanted = (
-                "from a place to a transition" if inhibits else "between a place and a transition"
+            way = "from a place to" if inhibits else "between a place and"
+            raise arc.error(
+                f"the arc leads from '{source}' to '{target}'; draw it {way} a transition"
             )
-            raise arc.error(f"the arc leads from '{source}' to '{target}'; draw it {wanted}")
         place, transition = (source, target) if forward else (target, source)
         return place, transition, "inhibitors" if inhibits else "inputs" if forward else "outputs"
 

@@ -6,7 +6,7 @@ from collections import Counter
 from typing import Any
 
 from petri.model.formulas import Formula
-from petri.model.net import Net, Place, Transition, net_of
+from petri.model.net import ARC_KEYS, Net, Place, Transition, net_of
 from relsim.errors import LimitError, ModelError, UnsupportedError
 from relsim.model.model import Model
 from relsim.model.validation import unique_name
@@ -63,11 +63,8 @@ def to_snakes(net: Net | Model) -> Any:
     made = nets.PetriNet(net.name if isinstance(net, Model) else "net")
     made.declare("import math")
     setattr(made, _SOURCE_ATTRIBUTE, source)
-    weights = (
-        w
-        for t in source.transitions.values()
-        for w in (*t.inputs.values(), *t.outputs.values(), *t.inhibitors.values())
-    )
+    sides = (getattr(t, key) for t in source.transitions.values() for key in ARC_KEYS)
+    weights = (weight for arcs in sides for weight in arcs.values())
     if max(0, *weights, *(place.tokens for place in source.places.values())) > _MAX_TOKENS:
         raise LimitError(f"SNAKES lists tokens one by one; keep them to {_MAX_TOKENS:,} in a place")
     for name, place in source.places.items():
@@ -89,9 +86,8 @@ def _add_transition(made: Any, net: Net, name: str, transition: Transition) -> N
     from snakes import nets
 
     def dots(weight: int) -> Any:
-        return (
-            nets.MultiArc([nets.Value(nets.dot)] * weight) if weight > 1 else nets.Value(nets.dot)
-        )
+        dot = nets.Value(nets.dot)
+        return nets.MultiArc([dot] * weight) if weight > 1 else dot
 
     # SNAKES allows one arc each way, and no guard on counts. Where that is not enough, the
     # transition takes all of a place's tokens, counts them, and puts back the right number.
@@ -136,8 +132,8 @@ def python_expression(formula: Formula, places: dict[str, str]) -> str:
     for operation, inputs, value in formula.steps:
         text = places[value] if isinstance(value, str) else f"({value!r})"
         if inputs:
-            text = _PYTHON_TEMPLATES[operation].format(*(written[place][0] for place in inputs))
-        written.append((text, 1 + max((written[place][1] for place in inputs), default=0)))
+            text = _PYTHON_TEMPLATES[operation].format(*(written[i][0] for i in inputs))
+        written.append((text, 1 + max((written[i][1] for i in inputs), default=0)))
         if len(text) > _MAX_GUARD_LENGTH or written[-1][1] > 80:
             raise LimitError("a formula is too long for SNAKES; simplify it")
     return written[-1][0]
@@ -222,7 +218,7 @@ def _read_arcs(transition: Any) -> dict[str, Any]:
         raise UnsupportedError(
             f"transition '{transition.name}' has a guard in Python; give it one after converting"
         )
-    arcs: dict[str, Counter[str]] = {key: Counter() for key in ("inputs", "outputs", "inhibitors")}
+    arcs: dict[str, Counter[str]] = {key: Counter() for key in ARC_KEYS}
     for place, arc in transition.input():
         # SNAKES has no public way to what a test or an inhibitor wraps.
         if type(arc) is nets.Inhibitor and str(arc._condition) == "True":

@@ -96,9 +96,8 @@ class Formula:
     def _term(self, instead: Mapping[float | str, Term]) -> Term:
         made: list[Term] = []
         for operation, inputs, value in self.steps:
-            made.append(
-                instead.get(value) or Term(operation, tuple(made[i] for i in inputs), value)
-            )
+            operands = tuple(made[i] for i in inputs)
+            made.append(instead.get(value) or Term(operation, operands, value))
         return made[-1]
 
     @cached_property

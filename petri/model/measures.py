@@ -58,7 +58,7 @@ def measure_items(net: Net, model: Model, measure: Measure) -> Items | None:
     if measure.item_kind in ("place", "condition") or (measure.item_kind == "gate" and item):
         if not item:
             raise ModelError(f"{name} needs a condition; write it as {name}:broken>0")
-        measure_formula(net, model, measure)
+        _marking_formula(net, model, item)
         return [item]
     if net.up is None and name not in STRUCTURAL_MEASURES and not name.startswith("reward"):
         raise ModelError(
@@ -70,15 +70,16 @@ def measure_items(net: Net, model: Model, measure: Measure) -> Items | None:
 
 def with_down_condition(net: Net, model: Model, condition: str) -> Net:
     """The same net, but down just while the condition holds."""
-    return net.replace(up=Formula.of(term("not", marking_formula(net, model, condition).term)))
+    return net.replace(up=Formula.of(term("not", _marking_formula(net, model, condition).term)))
 
 
-def measure_formula(net: Net, model: Model, measure: Measure) -> Formula:
+def measure_formula(model: Model, measure: Measure) -> Formula:
     """The formula whose mean, truth or greatest value the measure is."""
-    return marking_formula(net, model, measure.item or "")
+    assert isinstance(model.structure, Net)
+    return _marking_formula(model.structure, model, measure.item or "")
 
 
-def marking_formula(net: Net, model: Model, text: str) -> Formula:
+def _marking_formula(net: Net, model: Model, text: str) -> Formula:
     """A place, or a formula. Unless it is a place, `dead` says that nothing can fire."""
     if text in net.places:
         return Formula.of(text)

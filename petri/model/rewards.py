@@ -92,13 +92,16 @@ def check_rewards(net: Net, model: relsim.Model) -> None:
     """Refuse a reward of the model that does not fit the net."""
     for label, reward in model.rewards.items():
         path = ("rewards", label)
-        for key in (key for key in COMPONENT_FIELDS if getattr(reward, key)):
-            message = f"{label}: a net has no parts; use rate or per_firing"
-            raise ModelError(message, (*path, key))
+        for key in COMPONENT_FIELDS:
+            if getattr(reward, key):
+                raise ModelError(
+                    f"{label}: a net has no parts; use rate or per_firing", (*path, key)
+                )
         of_system = reward.while_up or reward.while_down or reward.per_system_failure
         if net.up is None and (of_system or reward.accumulation != "kept"):
             raise ModelError(f"{label} needs to know when the system is up; give the net up", path)
         net.require_places(rate_reward(net, reward).places, f"{label}: ", (*path, "rate"))
-        for fired in (fired for fired in impulse_rewards(reward) if fired not in net.transitions):
-            message = f"{label}: unknown transition '{fired}'; {suggestion(fired, net.transitions)}"
-            raise ModelError(message, (*path, "per_firing", fired))
+        for fired in impulse_rewards(reward):
+            if fired not in net.transitions:
+                message = f"unknown transition '{fired}'; {suggestion(fired, net.transitions)}"
+                raise ModelError(f"{label}: {message}", (*path, "per_firing", fired))

@@ -29,7 +29,7 @@ def evaluate_formula(formula: Formula, tokens: Tokens) -> float:
     values: list[float] = []
     for operation, inputs, value in formula.steps:
         if inputs:
-            values.append(_apply(operation, [values[place] for place in inputs]))
+            values.append(_apply(operation, [values[i] for i in inputs]))
         else:
             values.append(tokens[value] if isinstance(value, str) else value)
     return values[-1]

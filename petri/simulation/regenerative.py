@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from petri.model.formulas import Formula
 from petri.model.measures import measure_formula
 from petri.model.net import Net
 from petri.simulation.firing_rules import FiringRules
@@ -23,9 +24,7 @@ def estimate_rare(
     """The probability of a condition is the unavailability of a net that is down just then."""
     net = model.structure
     assert isinstance(net, Net)
-    until_failure = all(
-        measure.name in ("mttf", "reliability", "unreliability") for measure in measures
-    )
+    until_failure = all(m.name in ("mttf", "reliability", "unreliability") for m in measures)
     graph = tangible_graph(net, past_failure=not until_failure)
     groups: dict[str | None, list[Measure]] = {}
     for measure in measures:
@@ -33,7 +32,7 @@ def estimate_rare(
     for condition, group in groups.items():
         chain, asked = graph.chain, group
         if condition is not None:
-            chain = _condition_chain(graph, net, model, group[0])
+            chain = _condition_chain(graph, net, measure_formula(model, group[0]))
             asked = [replace(measure, name="unavailability", item=None) for measure in group]
         labels = dict(zip(map(str, asked), map(str, group), strict=True))
         share = settings.share(len(group) / len(measures))
@@ -41,8 +40,8 @@ def estimate_rare(
             yield replace(answer, measure=labels[answer.measure])
 
 
-def _condition_chain(graph: TangibleGraph, net: Net, model: Model, measure: Measure) -> MarkovChain:
-    rules, condition = FiringRules(net), measure_formula(net, model, measure)
+def _condition_chain(graph: TangibleGraph, net: Net, condition: Formula) -> MarkovChain:
+    rules = FiringRules(net)
     up = [str(n) for n, tokens in enumerate(graph.markings) if not rules.value(condition, tokens)]
     chain = graph.chain
     return MarkovChain(initial=chain.initial, up=[chain.up[0], *up], transitions=chain.transitions)

@@ -8,17 +8,18 @@ from functools import partial
 
 from petri.simulation.compiled.simulator import CompiledSimulator
 from petri.simulation.discrete_event.monitor import Monitor
+from petri.simulation.planning.recurrence import NetRecurrence
 from petri.simulation.planning.time_scales import NetTimeScales
 from petri.simulation.steady_state import batches, snapshots
 from relsim.engine.fallback import RareEventFallback
-from relsim.engine.protocol import decline
+from relsim.engine.protocol import Answer, decline
 from relsim.engine.settings import Settings
 from relsim.errors import UnsupportedError
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
-from relsim.results import Declined, Result
+from relsim.results import Result
 from relsim.simulation.monte_carlo import estimate
-from relsim.simulation.planning.experiments import plan, time_scales_of
+from relsim.simulation.planning.experiments import plan
 from relsim.simulation.planning.time_scales import TimeScales
 from relsim.simulation.sampler import Sampler
 from relsim.simulation.steady_state import batch_means, dispersed_starts
@@ -40,20 +41,21 @@ def translation_sampler(
     return Sampler(engine, simulator.sample, _BATCH_FIRINGS, rule)
 
 
-def compiled_sampler(engine: str, model: Model, measures: Sequence[Measure]) -> Sampler:
-    time_scales, simulator = time_scales_of(model), CompiledSimulator(model)
-    assert isinstance(time_scales, NetTimeScales)
+def compiled_sampler(
+    engine: str, model: Model, measures: Sequence[Measure], recurrence: NetRecurrence
+) -> Sampler:
+    simulator = CompiledSimulator(model)
     simulator.prepare(plan(model, measures))
-    observe = partial(snapshots.observe_dispersed_starts, time_scales.recurrence)
-    rule = dispersed_starts.rule(observe, _COMPILED_EFFORT, time_scales.recurrence.regenerates)
+    observe = partial(snapshots.observe_dispersed_starts, recurrence)
+    rule = dispersed_starts.rule(observe, _COMPILED_EFFORT, recurrence.regenerates)
     return Sampler(engine, simulator.sample, _BATCH_FIRINGS, rule)
 
 
-def simpy_sampler(engine: str, model: Model, measures: Sequence[Measure]) -> Sampler:
-    time_scales = time_scales_of(model)
-    assert isinstance(time_scales, NetTimeScales)
-    rule = batch_means.rule(partial(batches.simpy_batches, time_scales.recurrence), _SIMPY_EFFORT)
-    return Sampler(engine, Monitor(model, list(measures)).sample, 10_000, rule)
+def simpy_sampler(
+    engine: str, model: Model, measures: Sequence[Measure], recurrence: NetRecurrence
+) -> Sampler:
+    rule = batch_means.rule(partial(batches.simpy_batches, recurrence), _SIMPY_EFFORT)
+    return Sampler(engine, Monitor(model, measures).sample, 10_000, rule)
 
 
 def estimate_net(
@@ -61,20 +63,22 @@ def estimate_net(
     model: Model,
     measures: Sequence[Measure],
     settings: Settings,
-    sampler: Callable[[str, Model, Sequence[Measure]], Sampler],
+    make_sampler: Callable[[str, Model, Sequence[Measure], NetRecurrence], Sampler],
     fallback: RareEventFallback | None = None,
-) -> list[Result | Declined]:
+) -> list[Answer]:
     time_scales = NetTimeScales(model, measures)
     planned = model.replace()  # a copy, since these time scales are for these measures only
     planned.derived(TimeScales, lambda: time_scales)
-    reasons = {measure: _measure_objections(time_scales, measure) for measure in measures}
-    answers: list[Result | Declined] = [
-        decline(engine, measure, UnsupportedError(why[0]))
-        for measure, why in reasons.items()
-        if why
-    ]
-    if taken := [measure for measure, why in reasons.items() if not why]:
-        answers += estimate(sampler(engine, planned, taken), planned, taken, settings, fallback)
+    answers: list[Answer] = []
+    taken = []
+    for measure in dict.fromkeys(measures):
+        if reasons := _measure_objections(time_scales, measure):
+            answers.append(decline(engine, measure, UnsupportedError(reasons[0])))
+        else:
+            taken.append(measure)
+    if taken:
+        sampler = make_sampler(engine, planned, taken, time_scales.recurrence)
+        answers += estimate(sampler, planned, taken, settings, fallback)
     return [
         replace(answer, note=answer.note + _TRIAL_RUN_CAVEAT)
         if isinstance(answer, Result) and time_scales.uses_trial_runs and "warm-up" in answer.note

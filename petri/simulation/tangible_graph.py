@@ -87,9 +87,8 @@ class _TangibleGraphBuilder:
         return self.edges[marking]
 
     def is_vanishing(self, marking: _Marking) -> bool:
-        return any(
-            self.net.transitions[name].is_immediate for name, _, _ in self.successors(marking)[:1]
-        )
+        successors = self.successors(marking)  # all immediate, or all timed
+        return bool(successors) and self.net.transitions[successors[0][0]].is_immediate
 
     def check_timeless_trap(self, marking: _Marking) -> None:
         """Raise if immediate transitions can lead from a marking to where no time ever passes."""
@@ -112,9 +111,10 @@ class _TangibleGraphBuilder:
         """The tangible markings that a marking leads to in zero time, with their probabilities."""
         pending, tangible = {marking: 1.0}, defaultdict[str, float](float)
         seen, steps = set[_Marking](), 0
-        while not seen >= pending.keys() or sum(pending.values()) > self.limits.residue * min(
-            tangible.values(), default=0.0
-        ):
+        while True:
+            negligible = self.limits.residue * min(tangible.values(), default=0.0)
+            if seen >= pending.keys() and sum(pending.values()) <= negligible:
+                break
             seen |= pending.keys()
             if (steps := steps + 1) == _TRAP_CHECK_AFTER:
                 self.check_timeless_trap(marking)

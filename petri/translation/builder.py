@@ -73,10 +73,10 @@ class NetBuilder:
     def net(self, up: Term) -> Net:
         transitions = dict(self._timed)
         ordered = sorted(self._conflict_sets, key=lambda choice: choice[0])
-        for place, (_, conflict_set) in enumerate(ordered):
+        for rank, (_, conflict_set) in enumerate(ordered):
             for preferred_name, given in conflict_set.items():
                 if given.get("weight") != 0:
-                    made = Transition(priority=len(ordered) - place, **given)
+                    made = Transition(priority=len(ordered) - rank, **given)
                     transitions[unique_name(preferred_name, transitions)] = made
         if not transitions:  # the top is a constant, and nothing can fail
             transitions["never"] = Transition(inputs=self.place("nothing"), rate=1)

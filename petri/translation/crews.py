@@ -64,16 +64,10 @@ class _RepairQueueSubnet:
         joining, leaving = builder.place(f"{name}_joining"), builder.place(f"{name}_leaving")
         builder.on_failure[name] += [joining, self.length]
         before = term("sub", position, 1)
-        gap = fold(
-            "and", (term("df", self.positions[other], before) for other in self._peers(name))
-        )
+        gap = fold("and", (term("df", self.positions[peer], before) for peer in self._peers(name)))
+        short = term("lt", position, self.length)
         steps = {
-            "counts_up": (
-                FiringStage.JOIN_QUEUE,
-                joining,
-                [joining, position],
-                term("lt", position, self.length),
-            ),
+            "counts_up": (FiringStage.JOIN_QUEUE, joining, [joining, position], short),
             "has_joined": (FiringStage.JOIN_QUEUE, joining, [], None),
             "counts_down": (FiringStage.LEAVE_QUEUE, [leaving, position], leaving, None),
             "has_left": (FiringStage.LEAVE_QUEUE, [leaving, self.length], [], None),

@@ -23,7 +23,7 @@ def leaving_service_transition(member: object) -> str:
 def add_standby(
     builder: NetBuilder, label: str, block: Standby, paces: Mapping[str, list[Operand]]
 ) -> Term:
-    """The places of its members' service. Gives whether the block works."""
+    """Add the subnet of a standby block, and give the condition under which it works."""
     serving = {member: builder.place(f"{member}_in_service") for member in block.of}
     in_service = fold("add", serving.values())
     wanted = builder.place(f"{label}_changeover")
@@ -43,17 +43,10 @@ def add_standby(
     for member, place in serving.items():
         ready = fold("and", [builder.up[member], *([switch] if switch else [])])
         trial = {"inputs": wanted, "inhibitors": place, "guard": ready}
-        builder.immediate(
-            FiringStage.SWITCH_OVER,
-            {
-                f"{member}_takes_over": {
-                    **trial,
-                    "outputs": place,
-                    "weight": block.switch_reliability,
-                },
-                f"{member}_does_not_take_over": {**trial, "weight": 1 - block.switch_reliability},
-            },
-        )
+        succeeds = {**trial, "outputs": place, "weight": block.switch_reliability}
+        fails = {**trial, "weight": 1 - block.switch_reliability}
+        outcomes = {f"{member}_takes_over": succeeds, f"{member}_does_not_take_over": fails}
+        builder.immediate(FiringStage.SWITCH_OVER, outcomes)
     builder.immediate(FiringStage.SWITCH_OVER, {f"{label}_stays_short": {"inputs": wanted}})
     if block.switch:
         repaired = builder.place(f"{label}_switch_back")

@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
-from petri.model.formulas import Formula, Operand, fold, term
+from collections.abc import Mapping
+
+from petri.model.formulas import Formula, Operand, Term, fold, term
 from petri.model.rewards import Reward
 from petri.translation.builder import FiringStage, NetBuilder
 from petri.translation.crews import add_crew
 from petri.translation.groups import add_standby, load_sharing_factor
-from petri.translation.structure import up_condition
 from relsim.errors import UnsupportedError
 from relsim.model import rewards
 from relsim.model.features import features_of, groups
-from relsim.model.kinds import kind_of
+from relsim.model.kinds import LOGIC, kind_of
 from relsim.model.model import Model
 from relsim.model.structures.base import Logic
+from relsim.model.structures.blocks import KOfN, Parallel, Series
+from relsim.model.structures.gates import And, AtLeast, Constant, Not, Or, Xor
 
-_TRANSLATED_KINDS = ("blocks", "fault_tree", "success_tree")
 TRANSLATED_FEATURES = (
     *groups.BASIC,
     *groups.STANDBY,
@@ -29,7 +31,7 @@ _MAX_CREW_COMPONENTS = 60  # the guards of its queue grow with the square of the
 
 def objections(model: Model) -> list[str]:
     """What in a plain system, one with a single top and no common causes, has no net here."""
-    if model.structure.kind not in _TRANSLATED_KINDS:
+    if model.structure.kind not in LOGIC:
         return [f"the translation to a net cannot express {kind_of(model.structure).noun}"]
     used = (*model.features, *features_of(model.rewards))
     found = [name for name in used if name not in TRANSLATED_FEATURES]
@@ -54,8 +56,8 @@ def translate_system(model: Model) -> Model:
     """The net of a plain system, with its rewards."""
 
     def make() -> Model:
-        for reason in objections(model):
-            raise UnsupportedError(reason)
+        if reasons := objections(model):
+            raise UnsupportedError(reasons[0])
         return _SystemTranslator(model).model()
 
     return model.derived(_SystemTranslator, make)
@@ -76,7 +78,7 @@ class _SystemTranslator:
                 self.paces[member].append(load_sharing_factor(builder, group))
         structure = system.operation.structure
         assert isinstance(structure, Logic)
-        self.up = up_condition(structure, working)
+        self.up = _up_condition(structure, working)
         self.failures: dict[str, str] = {}
         self.repairs: dict[str, str] = {}
 
@@ -106,17 +108,10 @@ class _SystemTranslator:
     def _add_fixed(self, name: str) -> None:
         builder, part = self.builder, self.system.relevant[name]
         unknown = builder.place(f"{name}_unknown", 1)
-        builder.immediate(
-            FiringStage.INITIALISE,
-            {
-                f"{name}_works": {
-                    "inputs": unknown,
-                    "outputs": builder.up[name],
-                    "weight": part.reliability,
-                },
-                f"{name}_has_failed": {"inputs": unknown, "weight": part.unreliability},
-            },
-        )
+        works = {"inputs": unknown, "outputs": builder.up[name], "weight": part.reliability}
+        fails = {"inputs": unknown, "weight": part.unreliability}
+        outcomes = {f"{name}_works": works, f"{name}_has_failed": fails}
+        builder.immediate(FiringStage.INITIALISE, outcomes)
 
     def _add_part(self, name: str, broken: str, in_repair: str) -> None:
         builder, part = self.builder, self.system.relevant[name]
@@ -133,11 +128,11 @@ class _SystemTranslator:
         if not part.repair:
             return
         crew = self.system.crews.get(part.crew or "")
-        has_down_pace = crew is not None and crew.pace_while_down != 1
+        pace = crew.pace_while_down if crew else 1
         self.repairs[name] = builder.timed(
             f"{name}_is_repaired",
             part.repair,
-            [term("ite", self.up, 1, crew.pace_while_down)] if crew and has_down_pace else [],
+            [] if pace == 1 else [term("ite", self.up, 1, pace)],
             resumes=crew is not None and crew.preempts and crew.interrupted == "resume",
             inputs=in_repair,
             outputs=[builder.up[name], *builder.on_repair[name]],
@@ -167,3 +162,30 @@ class _SystemTranslator:
             discount=reward.discount,
             accumulation=reward.accumulation,
         )
+
+
+def _up_condition(structure: Logic, working: Mapping[str, Operand]) -> Term:
+    """The structure function as a formula: it and each of `working` are 1 if up, and else 0."""
+    made: list[Operand] = []
+    for item, operands in structure.nodes:
+        inputs = [made[i] for i in operands]
+        match item:
+            case str():
+                made.append(working[item])
+            case Series() | Or():
+                made.append(fold("and", inputs))
+            case Parallel() | And():
+                made.append(fold("or", inputs))
+            case KOfN():
+                made.append(term("geq", fold("add", inputs), item.k))
+            case AtLeast():
+                made.append(term("gt", fold("add", inputs), len(inputs) - item.k))
+            case Xor():
+                made.append(term("eq", term("mod", fold("add", inputs), 2), len(inputs) % 2))
+            case Not():
+                made.append(term("not", inputs[0]))
+            case Constant():
+                made.append(float(not item.value))
+            case _:
+                raise UnsupportedError(f"the translation has no rule for {type(item).__name__}")
+    return fold("and", made[-1:])

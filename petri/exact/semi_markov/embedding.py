@@ -1,4 +1,4 @@
-"""The reachability graph of a semi-Markov net, with the rates of its equivalent CTMC.
+"""A semi-Markov net as its equivalent CTMC, which gives the steady state and the MTTF.
 
 A semi-Markov process that leaves marking i by edge e with the probability p, after a mean sojourn
 time m, has the long-run averages and mean first-passage times of the CTMC with the rates p / m.
@@ -6,26 +6,51 @@ time m, has the long-run averages and mean first-passage times of the CTMC with 
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from petri.exact.semi_markov.races import Competitor, Race
+from petri.exact.solver import NetProcess
 from petri.exact.state_space import NetStateSpace
 from petri.model.formulas import Formula
 from petri.model.net import Net
 from relsim import deadline
 from relsim.errors import ModelError, UnsupportedError
+from relsim.model.distributions import Exponential
+from relsim.model.measures.measure import Measure
+from relsim.model.model import Model
 from relsim.numerics.arrays import Flags, Indexes
 
 
-class EquivalentCtmc(NamedTuple):
-    space: NetStateSpace
-    """Without the markings and firings that need a race to be won that never is."""
-    error: float
-    """The sum over its markings of the relative error of their rates."""
+class SemiMarkovProcess(NetProcess):
+    """Its CTMC has the net's averages and mean times, but not its figures at a time."""
+
+    def __init__(self, model: Model, measures: Sequence[Measure], max_markings: int) -> None:
+        net = model.structure
+        assert isinstance(net, Net)
+        # The same markings and firings, with each general transition's pace as its rate.
+        paced = {n: net.transitions[n].replace(delay=Exponential(rate=1)) for n in net.general}
+        skeleton = net.replace(transitions={**net.transitions, **paced})
+        super().__init__(model.replace(structure=skeleton), measures, max_markings)
+        self._timed = net
+        self._error_of_rates = 0.0
+
+    def space(self, absorbing: bool) -> NetStateSpace:
+        skeleton = super().space(absorbing)
+        space, error = self._memo(
+            ("embedding", absorbing), lambda: _equivalent_ctmc(self._timed, skeleton)
+        )
+        self._error_of_rates = max(self._error_of_rates, error)
+        return space
+
+    @property
+    def error(self) -> float:
+        # By the Markov chain tree theorem each figure is a quotient, or two, of sums of products
+        # that take at most one rate from each marking.
+        return super().error + 4 * self._error_of_rates
 
 
 class _RaceMarkings(NamedTuple):
@@ -36,8 +61,12 @@ class _RaceMarkings(NamedTuple):
     edges: Indexes
 
 
-def equivalent_ctmc(net: Net, space: NetStateSpace) -> EquivalentCtmc:
-    """In `space`, the speed of an edge of a general transition is its pace."""
+def _equivalent_ctmc(net: Net, space: NetStateSpace) -> tuple[NetStateSpace, float]:
+    """The graph with the rates p / m, and the sum over its markings of their relative errors.
+
+    In `space`, the speed of an edge of a general transition is its pace. The result leaves out the
+    markings and firings that need a race to be won that never is.
+    """
     sources = space.sources()
     general = np.array([name in net.general for name in net.transitions])[space.fired]
     starts = list(_group_races(net, space, sources, general))
@@ -58,7 +87,7 @@ def equivalent_ctmc(net: Net, space: NetStateSpace) -> EquivalentCtmc:
             outcome = race.outcome(float(rate))
             speeds[edges[rows]] = outcome.probabilities / outcome.mean
             error += outcome.error * rows.sum()
-    return EquivalentCtmc(_restrict(replace(space, speeds=speeds), sources, taken, reached), error)
+    return _restrict(replace(space, speeds=speeds), sources, taken, reached), error
 
 
 def _group_races(
@@ -91,8 +120,8 @@ def _require_semi_markov(
     runs = np.zeros(len(space), bool)
     runs[sources[own]] = True
     keeps = _keeps_age(net, space, name)[space.targets] & taken
-    for marking in np.flatnonzero(runs & _entered_with_age(space, sources, keeps & ~own, runs))[:1]:
-        where = net.marking_text(space.tokens([marking])[0])
+    if (aged := runs & _entered_with_age(space, sources, keeps & ~own, runs)).any():
+        where = net.marking_text(space.tokens([int(aged.argmax())])[0])
         raise UnsupportedError(
             f"the net is not semi-Markov: '{name}' can run on with the age that it had before "
             f"another transition fired, in the marking {where}"

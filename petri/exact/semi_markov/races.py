@@ -20,7 +20,7 @@ from relsim.numerics.arrays import ROUNDING, Floats
 from relsim.numerics.quadrature import integrate
 
 _TIE = 1 + 2.0**-49  # times in no greater ratio differ only by rounding
-_MIN_PROBABILITY = 1e-280  # of a probability that can be trusted
+_MIN_PROBABILITY = 1e-280  # that can be trusted
 _NEGLIGIBLE = 1e-18
 _MAX_ERROR = 1e-8
 _TAILS = np.array([0.5, 0.1, *10.0 ** -np.arange(2, 20, 2), *10.0 ** -np.arange(20, 301, 10)])
@@ -101,10 +101,10 @@ class Race:
 
     def _integrated(self, rate: float) -> RaceOutcome:
         smooth = [
-            i for i, r in enumerate(self.competitors) if self.can_win[i] and not r.delay.atoms
+            i for i, c in enumerate(self.competitors) if self.can_win[i] and not c.delay.atoms
         ]
 
-        def heights(times: Floats) -> Floats:
+        def integrands(times: Floats) -> Floats:
             survivals = self._survivals(times, rate)
             columns = [survivals.prod(axis=0)]
             for i in smooth:
@@ -114,7 +114,7 @@ class Race:
             return np.column_stack(columns)
 
         edges = self._edges(rate)
-        values, error = integrate(heights, edges)
+        values, error = integrate(integrands, edges)
         first, last = edges[:1], edges[-1]
         probabilities = np.array(
             [self._win_at_atoms(i, rate) for i in range(len(self.competitors))]
@@ -131,7 +131,7 @@ class Race:
 
     def _survivals(self, times: Floats, rate: float) -> Floats:
         """A row for each competitor, and a last for the exponential transitions."""
-        return np.array([*(r.survival(times) for r in self.competitors), np.exp(-rate * times)])
+        return np.array([*(c.survival(times) for c in self.competitors), np.exp(-rate * times)])
 
     def _win_at_atoms(self, i: int, rate: float) -> float:
         times = np.array(self.competitors[i].delay.atoms)
@@ -158,8 +158,8 @@ class Race:
 
 
 def _can_tie(competitor: Competitor, rival: Competitor) -> bool:
-    listed = bool(competitor.delay.atoms and rival.delay.atoms)
-    return listed and competitor.support[0] == rival.support[1]
+    discrete = bool(competitor.delay.atoms and rival.delay.atoms)
+    return discrete and competitor.support[0] == rival.support[1]
 
 
 def _with_exact_ties(competitors: Sequence[Competitor]) -> list[Competitor]:

@@ -19,23 +19,13 @@ ValueType = Literal["integer", "real", "truth"]
 COMPARISONS = ("lt", "leq", "gt", "geq", "eq", "df")
 _LOGIC = ("and", "or", "not", "implies", "iff")
 _OPERATORS = ("add", "sub", "mul", "div", "neg")
-_INTEGER_OPERATIONS = (
-    *_OPERATORS,
-    "fract",
-    "abs",
-    "min",
-    "max",
-    "mod",
-    "pow",
-    "factorial",
-    "binomial",
-)
+_INTEGER_FUNCTIONS = ("fract", "abs", "min", "max", "mod", "pow", "factorial", "binomial")
 _ROUNDING_OPERATIONS = ("ceil", "floor", "round")
 _MAX_PRODUCT_FACTORS = 20
 
 
 class TypedExpression(NamedTuple):
-    """Its terms may hold parameters and GreatSPN's own operations, until they are `to_formula`."""
+    """Its terms may hold parameters and GreatSPN's own operations, which `to_formula` expands."""
 
     kind: ValueType
     as_integer: Term
@@ -71,7 +61,7 @@ def combine(operation: str, *inputs: TypedExpression) -> TypedExpression:
         return TypedExpression("integer", as_real, as_real, stays_integer=True)
     if operation in _LOGIC or (operation in COMPARISONS and not whole):
         return TypedExpression("truth", as_real, as_real)
-    if not whole or operation not in (*_INTEGER_OPERATIONS, *COMPARISONS, "ite"):
+    if not whole or operation not in (*_OPERATORS, *_INTEGER_FUNCTIONS, *COMPARISONS, "ite"):
         return TypedExpression("real", as_real, as_real)
     own = "quotient" if divides else "integer power" if operation == "pow" else operation
     as_integer = term(own, *conditions, *(each.as_integer for each in numbers))
@@ -130,10 +120,8 @@ def _binomial(n: Term, k: Term) -> Term:
         for taken in range(1, int(float(k.value))):
             ways = term("div", term("mul", ways, term("sub", n, taken)), taken + 1)
     else:
-        rest = _factorial(term("abs", term("sub", n, k)))
-        ways = term(
-            "div", _factorial(term("abs", n)), term("mul", _factorial(term("abs", k)), rest)
-        )
+        whole, chosen, rest = (_factorial(term("abs", each)) for each in (n, k, term("sub", n, k)))
+        ways = term("div", whole, term("mul", chosen, rest))
     inside = term("and", term("gt", k, 0), term("lt", k, n))
     return term("ite", inside, _expand_operation("round", ways), 0)
 

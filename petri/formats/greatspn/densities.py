@@ -26,8 +26,11 @@ _UNSUPPORTED_DENSITY = (
 )
 
 
-class _ExpolynomialPiece(NamedTuple):
-    """factor * x**power * exp(-rate * x) from low to high; where those are equal, an impulse."""
+class _Piece(NamedTuple):
+    """A term of an expolynomial: factor * x**power * exp(-rate * x), from low to high.
+
+    Where those are equal, it is an impulse.
+    """
 
     factor: float = 1.0
     power: float = 0.0
@@ -119,78 +122,72 @@ def _arguments(call: Term, parameters: Mapping[str, float]) -> list[float]:
     return [value_of(each, parameters) for each in call.inputs]
 
 
-def _expand_expolynomial(part: Term, parameters: Mapping[str, float]) -> list[_ExpolynomialPiece]:
+def _expand_expolynomial(part: Term, parameters: Mapping[str, float]) -> list[_Piece]:
     """An expolynomial (German, Performance Analysis of Communication Systems), multiplied out."""
     if _is_constant(part):
-        return [_ExpolynomialPiece(value_of(part, parameters))]
+        return [_Piece(value_of(part, parameters))]
     if part.operation in DENSITIES:
         return [_piece_of(part.operation, *_arguments(part, parameters))]
     inputs = [_expand_expolynomial(each, parameters) for each in part.inputs]
     match part.operation, inputs:
         case "time", _:
-            return [_ExpolynomialPiece(power=1.0)]
+            return [_Piece(power=1.0)]
         case "add", [left, right]:
             return left + right
         case "sub", [left, right]:
-            return left + _product([_ExpolynomialPiece(-1.0)], right)
+            return left + _product([_Piece(-1.0)], right)
         case "neg", [only]:
-            return _product([_ExpolynomialPiece(-1.0)], only)
+            return _product([_Piece(-1.0)], only)
         case "mul", [left, right]:
             return _product(left, right)
         case "div", [left, [by]] if (by.low, by.high) == (0, math.inf):
-            return _product(left, [_ExpolynomialPiece(1 / by.factor, -by.power, -by.rate)])
+            return _product(left, [_Piece(1 / by.factor, -by.power, -by.rate)])
         case "pow", [base, [exponent]] if _is_constant(part.inputs[1]):
             return _power(base, exponent.factor)
         case "exp", [line] if all(
             p[1:] in ((0, 0, 0, math.inf), (1, 0, 0, math.inf)) for p in line
         ):
             level, slope = (sum(p.factor for p in line if p.power == k) for k in (0, 1))
-            return [_ExpolynomialPiece(math.exp(level), rate=-slope)]
+            return [_Piece(math.exp(level), rate=-slope)]
     raise ModelError(_UNSUPPORTED_DENSITY)
 
 
-def _piece_of(name: str, a: float, b: float = math.nan) -> _ExpolynomialPiece:
+def _piece_of(name: str, a: float, b: float = math.nan) -> _Piece:
     if name == "I":
-        return _ExpolynomialPiece(low=a, high=a)
+        return _Piece(low=a, high=a)
     if name == "Erlang":
         _check_erlang(a, b)
-        return _ExpolynomialPiece(a**b / math.gamma(b), b - 1, a)
+        return _Piece(a**b / math.gamma(b), b - 1, a)
     if name not in ("R", "Uniform"):
         raise ModelError(_UNSUPPORTED_DENSITY)
     if not 0 <= a < b:
         raise ModelError(
             f"{name} is from {a:g} to {b:g}; give a start of 0 or more and a later end"
         )
-    return _ExpolynomialPiece(1.0 if name == "R" else 1 / (b - a), low=a, high=b)
+    return _Piece(1.0 if name == "R" else 1 / (b - a), low=a, high=b)
 
 
-def _product(
-    left: list[_ExpolynomialPiece], right: list[_ExpolynomialPiece]
-) -> list[_ExpolynomialPiece]:
+def _product(left: list[_Piece], right: list[_Piece]) -> list[_Piece]:
     if len(left) * len(right) > _MAX_PIECES:
         raise ModelError(_UNSUPPORTED_DENSITY)
     found = []
     for a, b in itertools.product(left, right):
         low, high = max(a.low, b.low), min(a.high, b.high)
         if low < high or (low == high and (a.low == a.high) != (b.low == b.high)):
-            found.append(
-                _ExpolynomialPiece(
-                    a.factor * b.factor, a.power + b.power, a.rate + b.rate, low, high
-                )
-            )
+            found.append(_Piece(a.factor * b.factor, a.power + b.power, a.rate + b.rate, low, high))
     return found
 
 
-def _power(base: list[_ExpolynomialPiece], exponent: float) -> list[_ExpolynomialPiece]:
+def _power(base: list[_Piece], exponent: float) -> list[_Piece]:
     if len(base) == 1 and (base[0].low, base[0].high) == (0, math.inf):
         factor, power, rate, _, _ = base[0]
-        return [_ExpolynomialPiece(math.pow(factor, exponent), power * exponent, rate * exponent)]
+        return [_Piece(math.pow(factor, exponent), power * exponent, rate * exponent)]
     if exponent not in range(1, _MAX_PIECES):
         raise ModelError(_UNSUPPORTED_DENSITY)
     return functools.reduce(_product, [base] * int(exponent))
 
 
-def _discrete_distribution(pieces: list[_ExpolynomialPiece], area: float) -> Delay:
+def _discrete_distribution(pieces: list[_Piece], area: float) -> Delay:
     """Listed values are equally likely, so each is listed as often as its weight says."""
     if len(pieces) == 1:
         return _named_distribution("I", pieces[0].low)
@@ -204,7 +201,7 @@ def _discrete_distribution(pieces: list[_ExpolynomialPiece], area: float) -> Del
     return {"empirical": {"samples": [p.low for p, s in repeats for _ in range(int(s * count))]}}
 
 
-def _erlang_mixture(pieces: list[_ExpolynomialPiece], area: float) -> Delay:
+def _erlang_mixture(pieces: list[_Piece], area: float) -> Delay:
     """A gamma density, or a mixture of Erlang ones."""
     if len(pieces) == 1:
         shape, rate = pieces[0].power + 1, pieces[0].rate
@@ -225,7 +222,7 @@ def _erlang_mixture(pieces: list[_ExpolynomialPiece], area: float) -> Delay:
     return {"phase_type": {"initial": initial, "generator": generator}}
 
 
-def _piecewise_linear_distribution(pieces: list[_ExpolynomialPiece]) -> Delay:
+def _piecewise_linear_distribution(pieces: list[_Piece]) -> Delay:
     """A rectangle or a triangle. Two points settle a line, so two in each stretch are compared."""
     if not all(p.rate == 0 and p.power in (0, 1) and p.low < p.high for p in pieces):
         raise ModelError(_UNSUPPORTED_DENSITY)

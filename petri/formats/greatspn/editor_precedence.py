@@ -46,17 +46,14 @@ def precedence_warning(
         here, there = (_value(each, {**parameters, **marking}) for each in formulas)
         if here is not None and (there is None or not math.isclose(here, there)):
             tokens = ", ".join(f"#{place} = {count}" for place, count in marking.items())
+            finds = "finds no value" if there is None else f"finds {there:g}"
             return (
                 f"{f'with {tokens} ' if tokens else ''}that is taken as {here:g}, by the usual "
-                f"rules of arithmetic, but GreatSPN's editor {_describe_value(there)}, since it "
+                f"rules of arithmetic, but GreatSPN's editor {finds}, since it "
                 "groups and divides integers first; to settle it, add brackets, or make a divisor "
                 "a real, as in 2.0 or (1.0*N)"
             )
     return None
-
-
-def _describe_value(value: float | None) -> str:
-    return "finds no value" if value is None else f"finds {value:g}"
 
 
 def _sample_markings(formula: Formula, parameters: Mapping[str, float]) -> Iterator[dict[str, int]]:

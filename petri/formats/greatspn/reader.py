@@ -62,7 +62,7 @@ class _GreatSpnReader:
         self.values: dict[str, float] = {}
         self.read: list[_ExpressionField] = []
         self.variable_arcs: dict[str, list[VariableArc]] = {}
-        self.subnets = SubnetBuilder(self.builder, self.values, self._fresh)
+        self.subnets = SubnetBuilder(self.builder, self.values, self._new_name)
 
     def model(self, title: str) -> LoadedModel:
         builder = self.builder
@@ -89,7 +89,7 @@ class _GreatSpnReader:
     def _all(self, *tags: str) -> list[Element]:
         return [element for element in self.elements if element.tag in tags]
 
-    def _fresh(self, name: str) -> str:
+    def _new_name(self, name: str) -> str:
         self.taken.add(name := unique_name(name, self.taken))
         return name
 
@@ -151,7 +151,7 @@ class _GreatSpnReader:
         if stated.upper() not in ("INTEGER", "REAL"):
             raise element.error(f"'{name}' is of the type {stated}; use INTEGER or REAL")
         if name.lower() in KEYWORDS:
-            name = self._fresh(f"{name}_")
+            name = self._new_name(f"{name}_")
         return Parameter(name, "integer" if stated.upper() == "INTEGER" else "real")
 
     def _read_parameters(self) -> None:
@@ -215,9 +215,9 @@ class _GreatSpnReader:
             is_variable = arithmetic.reads_marking(weight)
             if is_variable and read_expression(self.read[-1].text, self.names).kind != "integer":
                 raise ModelError("that may be no whole number; use Floor, Ceil or Round")
-            formula = (
-                parse(str(arithmetic.to_formula(weight)), self.values) if is_variable else None
-            )
+            formula = None
+            if is_variable:
+                formula = parse(str(arithmetic.to_formula(weight)), self.values)
         if formula:
             place, transition, key = builder.ends(arc, tail, arc["head"], kind == "INHIBITOR")
             variable = VariableArc(arc, key, place, formula.term)
@@ -256,10 +256,8 @@ class _GreatSpnReader:
         fields = {"rate": self._formula(element, "delay", "1", "real")}
         _, opening, text, _, rate = self.read[-1]
         stated = _attribute(element, "nservers", "Infinite")
-        if not (arcs.get("inputs") or name in self.subnets.demands) or stated.lower() in (
-            "1",
-            "single",
-        ):
+        has_inputs = arcs.get("inputs") or name in self.subnets.demands
+        if not has_inputs or stated.lower() in ("1", "single"):
             return fields
         if arithmetic.reads_marking(rate):
             remark = (

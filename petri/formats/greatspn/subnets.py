@@ -39,15 +39,18 @@ class VariableArc(NamedTuple):
 
 class SubnetBuilder:
     def __init__(
-        self, builder: NetFileBuilder, parameters: Mapping[str, float], fresh: Callable[[str], str]
+        self,
+        builder: NetFileBuilder,
+        parameters: Mapping[str, float],
+        new_name: Callable[[str], str],
     ) -> None:
-        """`fresh` gives a name that no node has yet."""
-        self.builder, self.parameters, self.fresh = builder, parameters, fresh
+        """`new_name` gives a name that no node has yet."""
+        self.builder, self.parameters, self.new_name = builder, parameters, new_name
         self.demands: dict[str, list[tuple[str, Term]]] = {}
         """For each transition with variable input arcs, what it takes from those places."""
 
-    def _place(self, element: Element, wish: str) -> str:
-        self.builder.places[name := self.fresh(wish)] = element, {"tokens": 0}
+    def _place(self, element: Element, preferred_name: str) -> str:
+        self.builder.places[name := self.new_name(preferred_name)] = element, {"tokens": 0}
         return name
 
     def race(self, element: Element, fields: Fields, rate: float, limit: float) -> Fields:
@@ -57,7 +60,7 @@ class SubnetBuilder:
         """
         name, builder = element["name"], self.builder
         due = self._place(element, f"{name}_due")
-        early, late = self.fresh(f"{name}_early"), self.fresh(f"{name}_limit")
+        early, late = self.new_name(f"{name}_early"), self.new_name(f"{name}_limit")
         needs = fields.get("inputs", {})
         waiting = fields | {"inputs": needs, "outputs": needs | {due: 1}}
         waiting["inhibitors"] = fields.get("inhibitors", {}) | {due: 1}
@@ -108,13 +111,13 @@ class SubnetBuilder:
                 moving = {"inputs": {count: 1}, "outputs": {}, "inhibitors": {fired: 1}}
                 moving["inputs" if word == "from" else "outputs"][place] = 1
                 rank = {"priority": (priority := priority - 1)}
-                counting_name = self.fresh(f"{count}_count")
+                counting_name = self.new_name(f"{count}_count")
                 builder.add(element, counting_name, counting | rank | {"guard": _text(short)})
-                builder.add(element, self.fresh(f"{count}_move"), moving | rank)
+                builder.add(element, self.new_name(f"{count}_move"), moving | rank)
         needs = fields.get("inputs", {})
         rest = {"inputs": needs | {fired: 1}, "outputs": fields.get("outputs", {})}
         rest |= {"weight": _text(_one_unless_negative(arcs)), "priority": priority - 1}
-        builder.add(element, self.fresh(f"{name}_arcs"), rest)
+        builder.add(element, self.new_name(f"{name}_arcs"), rest)
         fields["outputs"] = needs | {fired: 1}
         builder.remark(
             arcs[0].element,

@@ -212,8 +212,7 @@ def _guard_shared_capacities(classes: TokenClasses, builder: NetFileBuilder) -> 
                 for arcs in (fields.get("outputs", {}), fields.get("inputs", {}))
             )
             if given:
-                after = " - ".join(
-                    [" + ".join([*map(quote_place, parts.values()), *given]), *taken]
-                )
+                total = " + ".join([*map(quote_place, parts.values()), *given])
+                after = " - ".join([total, *taken])
                 tests = [fields.get("guard"), f"{after} <= {capacity}"]
                 fields["guard"] = " and ".join(filter(None, tests))

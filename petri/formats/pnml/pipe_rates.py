@@ -44,9 +44,8 @@ class PipeRate:
             if not step.inputs:
                 value = step.value
                 leaves.append(spell(value) if isinstance(value, str) else _positional(value))
-            steps.append(
-                step if step.inputs else Instruction("place", (), f"{{{len(leaves) - 1}}}")
-            )
+                step = Instruction("place", (), f"{{{len(leaves) - 1}}}")
+            steps.append(step)
         return str(Formula(tuple(steps))).replace("'", "").format(*leaves)
 
 

@@ -77,7 +77,7 @@ def _read_net(net: Element, builder: NetFileBuilder) -> None:
         fields = _label_field(transition) | timing.fields(transition)
         builder.add(transition.element, transition.id, fields)
     if own:
-        own.restore_the_rest(builder)
+        own.restore_fields(builder)
     read_arcs(flat, classes, builder, pipe=pipe, yasper="yasper.org" in kind)
     timing.resolve_servers()
     _warn_of_ambiguous_labels(builder)

@@ -54,7 +54,7 @@ class RelsimData:
             if "name" in kept:
                 builder.renamed[node] = str(kept.pop("name"))
 
-    def restore_the_rest(self, builder: NetFileBuilder) -> None:
+    def restore_fields(self, builder: NetFileBuilder) -> None:
         model = entry_at(self.element, "relsim's own part", self.model).mapping()
         parameters = model.pop("parameters").mapping() if "parameters" in model else {}
         builder.sections |= {**model, "parameters": parameters}

@@ -66,9 +66,8 @@ class TimingReader:
         self.classes, self.parameters, self.pipe = classes, parameters, pipe
         self.builder = parameters.builder
         self.is_timed = any(each.labels.keys() & _TIMING_LABELS for each in flat.transitions)
-        self.pipe_4 = (
-            pipe and bool(classes.declared) and any("tagged" in a.labels for a in flat.arcs)
-        )
+        has_tags = any("tagged" in arc.labels for arc in flat.arcs)
+        self.pipe_4 = pipe and bool(classes.declared) and has_tags
         self.timed_priorities: set[str] = set()
 
     def fields(self, node: PnmlObject) -> dict[str, Any]:

@@ -65,10 +65,10 @@ class PnmlWriter(ABC):
         """Ids with the same key count as the same."""
         return node_id
 
-    def new_id(self, wish: str) -> str:
-        made, number = wish, 1
+    def new_id(self, preferred: str) -> str:
+        made, number = preferred, 1
         while self.key(made) in self.taken:
-            made = f"{wish}{(number := number + 1)}"
+            made = f"{preferred}{(number := number + 1)}"
         self.taken.add(self.key(made))
         return made
 

@@ -45,8 +45,8 @@ class CompiledNet:
         self._formulas = [
             (net.up or Formula.of(True), 0.0),
             (rate_reward(net, reward), reward.discount),
+            *((observable, 0.0) for observable in observables),
         ]
-        self._formulas += [(observable, 0.0) for observable in observables]
         self._tables = build_tables(net, self._formulas, impulse_rewards(reward))
 
     def width(self, spec: kernel.NetRunSpec) -> int:
@@ -66,10 +66,9 @@ class CompiledNet:
         )
         if firings == TIMELESS_TRAP:
             busy = np.flatnonzero(tables.transitions["count"] > MAX_FIRINGS_PER_INSTANT / 1000)
-            names = [
-                self.names[n] for n in busy if self.net.transitions[self.names[n]].is_immediate
-            ]
-            raise firing_limit_error(names, MAX_FIRINGS_PER_INSTANT)
+            names = [self.names[number] for number in busy]
+            immediate = [name for name in names if self.net.transitions[name].is_immediate]
+            raise firing_limit_error(immediate, MAX_FIRINGS_PER_INSTANT)
         if firings == FAULT:
             self._raise_fault(tables)
         return None if firings < 0 else NetRunOutput(lives, log, firings, tables)
@@ -105,7 +104,7 @@ class CompiledSimulator:
 
     def _observable(self, measure: Measure) -> Formula:
         if (key := (measure.name, measure.item)) not in self._observables:
-            observable = measure_formula(self._net, self._model, measure)
+            observable = measure_formula(self._model, measure)
             truth = Formula.of(term("df", observable.term, 0))
             self._observables[key] = truth if measure.name == "probability" else observable
         return self._observables[key]
@@ -139,16 +138,13 @@ class CompiledSimulator:
         size = max(_MAX_LOG_CELLS // (len(spec.times) * compiled.width(spec)), 1)
         pieces, firings = [], 0
         for at in range(0, len(request.replications), size):
-            if not (
-                output := compiled.run(spec, request.seed, request.replications[at : at + size])
-            ):
+            output = compiled.run(spec, request.seed, request.replications[at : at + size])
+            if output is None:
                 return None
             firings += output.firings
+            measures = experiment.measures
             pieces.append(
-                [
-                    self._observations(experiment, m, compiled, spec, output)
-                    for m in experiment.measures
-                ]
+                [self._observations(experiment, m, compiled, spec, output) for m in measures]
             )
         columns = (zip(*parts, strict=True) for parts in zip(*pieces, strict=True))
         return ReplicationBatch(
@@ -181,27 +177,22 @@ class CompiledSimulator:
         row: Floats,
     ) -> tuple[Floats, ...]:
         if measure.item_kind == "transition":
-            place = spec.counted.tolist().index(compiled.names.index(measure.item or ""))
-            firings = row[place - len(spec.counted)]
+            offset = spec.counted.tolist().index(compiled.names.index(measure.item or ""))
+            firings = row[offset - len(spec.counted)]
             return (firings / span if measure.name == "throughput" else firings.copy(),)
         if measure.name in ("tokens", "probability"):
-            column = kernel.FIXED_COLUMNS + 2 * compiled.observables.index(
-                self._observable(measure)
-            )
+            offset = compiled.observables.index(self._observable(measure))
+            column = kernel.FIXED_COLUMNS + 2 * offset
             if measure.time is None:
                 return (row[column + 1] / span,)
             return (row[column] != 0 if measure.name == "probability" else row[column].copy(),)
         if measure.name in ("reward", "reward_quantile"):
             kind = self._model.rewards[measure.reward or ""].accumulation
             is_kept = {"kept": True, "lost": lives > span, "restarted": row[kernel.DOWN] == 0}[kind]
-            return (
-                np.where(
-                    is_kept, row[kernel.SINCE_UP if kind == "restarted" else kernel.EARNED], 0.0
-                ),
-            )
+            column = kernel.SINCE_UP if kind == "restarted" else kernel.EARNED
+            return (np.where(is_kept, row[column], 0.0),)
         return tuple(
-            np.array(side)
-            for side in _system_observations(measure, span, lives, row, spec.regenerates)
+            map(np.array, _system_observations(measure, span, lives, row, spec.regenerates))
         )
 
 

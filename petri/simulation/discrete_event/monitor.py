@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from random import Random
 
 import numpy as np
@@ -71,10 +71,8 @@ class _HistoryTotals:
         span = until - self.time
         self.downtime += span * self.down
         self.uptime += span * (not self.down)
-        discounted_span = (
-            -math.expm1(-self.discount * span) / self.discount if self.discount else span
-        )
-        self._earn(self.value(self.rate) * discounted_span)
+        discounted = -math.expm1(-self.discount * span) / self.discount if self.discount else span
+        self._earn(self.value(self.rate) * discounted)
         for measure, formula in self.averaged.items():
             value = self.value(formula)
             self.areas[measure] += span * (value != 0 if measure.is_probability else value)
@@ -113,14 +111,13 @@ class _HistoryTotals:
 class Monitor:
     """Draws batches of replications of a model whose structure is a net."""
 
-    def __init__(self, model: Model, measures: list[Measure]) -> None:
-        net = model.structure
-        assert isinstance(net, Net)
+    def __init__(self, model: Model, measures: Sequence[Measure]) -> None:
+        assert isinstance(model.structure, Net)
         self._model = model
-        self._rules = FiringRules(net)
+        self._rules = FiringRules(model.structure)
         self._dependents = dependency_graph(self._rules)
         asked = (measure for measure in measures if measure.name in ("tokens", "probability"))
-        self._formulas = {measure: measure_formula(net, model, measure) for measure in asked}
+        self._formulas = {measure: measure_formula(model, measure) for measure in asked}
 
     def sample(self, request: BatchRequest) -> ReplicationBatch | None:
         rows, firings = [], 0
@@ -139,15 +136,11 @@ class Monitor:
 
     def _start(self, request: BatchRequest, rng: Random) -> _HistoryTotals:
         experiment = request.experiment
-        averaged = {
-            m: self._formulas[m]
-            for m in experiment.measures
-            if m in self._formulas and m.time is None
-        }
+        steady = (m for m in experiment.measures if m in self._formulas and m.time is None)
+        averaged = {measure: self._formulas[measure] for measure in steady}
         reward = self._model.rewards.get(experiment.reward or "", Reward())
-        totals = _HistoryTotals(
-            TokenGame(self._rules, self._dependents, rng), request, reward, averaged
-        )
+        game = TokenGame(self._rules, self._dependents, rng)
+        totals = _HistoryTotals(game, request, reward, averaged)
         totals.run(rng.uniform(*experiment.warm_up), False)
         totals.reset()
         return totals

@@ -92,9 +92,8 @@ class TokenGame:
         self.on_firing(name)
         for other in self.dependents[name]:
             self._stale[other] = None
-            if other in self._remaining and not self.rules.is_enabled(
-                other, self.tokens, strict=False
-            ):
+            started = other in self._remaining
+            if started and not self.rules.is_enabled(other, self.tokens, strict=False):
                 self._stop(other)
                 if self.rules.net.transitions[other].memory == "restart":
                     del self._remaining[other]

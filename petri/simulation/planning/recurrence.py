@@ -47,7 +47,7 @@ class NetRecurrence:
         """The numbers of the markings that lie in a closed class."""
         assert self._graph is not None and self._chain is not None  # noqa: PT018
         states = self._graph.chain.reachable
-        return [int(states[place]) for place in np.flatnonzero(self._chain.lasting)]
+        return [int(states[i]) for i in np.flatnonzero(self._chain.lasting)]
 
     @property
     def has_unseen_firings(self) -> bool:
@@ -75,9 +75,8 @@ class NetRecurrence:
     def dispersed_markings(self) -> list[Tokens]:
         if self._graph is None:
             return self._walks.ends
-        calendar = {
-            p for name in self.deterministic for p in places_read(self.net.transitions[name])
-        }
+        read = (places_read(self.net.transitions[name]) for name in self.deterministic)
+        calendar = set[str]().union(*read)
         return diverse_markings(self._graph, {p: self.net.places[p].tokens for p in calendar})
 
     @cached_property
@@ -100,11 +99,8 @@ class NetRecurrence:
     def is_constant(self, place: str) -> bool:
         """Whether it is known that in the long run its tokens no longer change."""
         if self._graph is None:
-            return all(
-                n in self._non_repetitive
-                for n, t in self.net.transitions.items()
-                if place in t.changes
-            )
+            changing = {name for name, t in self.net.transitions.items() if place in t.changes}
+            return changing <= self._non_repetitive
         column = list(self.net.places).index(place)
         seen = {(label, marking[column]) for marking, (_, label) in self._closed_classes.items()}
         return len(seen) == len({label for label, _ in seen})
@@ -115,14 +111,11 @@ class NetRecurrence:
             tokens = dict(zip(self.net.places, marking, strict=True))
             if not self._rules.firable(tokens):
                 return set()
-            inputs = (
-                self.net.transitions[name].inputs for name in self._non_repetitive - self._dead
-            )
+            live = set(self.net.transitions) - self._dead
+            inputs = (self.net.transitions[name].inputs for name in live & self._non_repetitive)
             emptied = {place for place in tokens if not tokens[place] and self.is_constant(place)}
             is_over = all(emptied.intersection(places) for places in inputs)
-            return (
-                set(self.net.transitions) - self._non_repetitive - self._dead if is_over else None
-            )
+            return live - self._non_repetitive if is_over else None
         if (own := self.closed_class(marking)) is None:
             return None
         return self._firing_in_classes[own]

@@ -33,13 +33,8 @@ from relsim.simulation.planning.time_scales import (
 )
 
 _FIRST_FAILURE_MEASURES = (
-    "reliability",
-    "unreliability",
-    "hazard",
-    "mttf",
-    "lifetime_variance",
-    "life_quantile",
-)
+    "reliability", "unreliability", "hazard", "mttf", "lifetime_variance", "life_quantile",
+)  # fmt: skip
 _BOUNDED_DISTRIBUTIONS = (Deterministic, Empirical, ScipyDistribution, Uniform)
 _UP_OR_DOWN = PossibleStates(True, True)
 
@@ -68,7 +63,7 @@ class NetTimeScales(TimeScales):
         if measure.reward is not None:
             return rate_reward(self.net, self._model.rewards[measure.reward])
         if measure.name in ("tokens", "probability"):
-            return measure_formula(self.net, self._model, measure)
+            return measure_formula(self._model, measure)
         return Formula.of(0)
 
     @cached_property
@@ -77,13 +72,11 @@ class NetTimeScales(TimeScales):
 
         That takes two delays side by side that each have a least or a greatest length.
         """
-        bounded = {
-            n for n, delay in self.net.general.items() if isinstance(delay, _BOUNDED_DISTRIBUTIONS)
-        }
+        bounded = {n for n, d in self.net.general.items() if isinstance(d, _BOUNDED_DISTRIBUTIONS)}
         return self._graph is None or any(len(bounded & f) > 1 for f in self._graph.firing)
 
     def _steady_places(self) -> set[str]:
-        """Those that must settle. One that only counts may grow, unless it is asked about."""
+        """The places that must be stationary. A mere counter may grow, unless it is measured."""
         formulas = [self._formula(measure) for measure in self._measures if measure.time is None]
         formulas += [self.net.up] if self.net.up else []
         return {
@@ -198,12 +191,9 @@ class NetTimeScales(TimeScales):
         if self._graph is None:
             values, possible = self._beyond_trials(formula), set(impulses)
         else:
-            everywhere = not steady_state or self._may_never_win
-            numbers = (
-                range(len(self._graph.markings))
-                if everywhere
-                else self.recurrence.recurrent_markings
-            )
+            numbers: Sequence[int] = range(len(self._graph.markings))
+            if steady_state and not self._may_never_win:
+                numbers = self.recurrence.recurrent_markings
             values = [evaluate_formula(formula, self._graph.markings[number]) for number in numbers]
             possible = set().union(*(self._graph.firing[number] for number in numbers))
         values = [value for value in values if math.isfinite(value)] or [0.0]

@@ -33,10 +33,8 @@ class TrialSummary(NamedTuple):
 
 def run_trials(net: Net, steady: Collection[str]) -> TrialSummary:
     """Run ever longer, until the tokens in `steady`, the throughputs and `up` stop drifting."""
-    observables = [
-        *map(Formula.of, net.places),
-        Formula.of(term("df", (net.up or Formula.of(1)).term, 0)),
-    ]
+    is_up = Formula.of(term("df", (net.up or Formula.of(1)).term, 0))
+    observables = [*map(Formula.of, net.places), is_up]
     compiled = CompiledNet(_tabulate_scipy_delays(net), observables, Reward())
     watched = np.array(
         [*(place in steady for place in net.places), True] + [True] * len(compiled.names)
@@ -71,14 +69,8 @@ def _run_round(compiled: CompiledNet, length: float) -> NetRunOutput | None:
 def _longest_delay(net: Net, compiled: CompiledNet, output: NetRunOutput) -> float:
     delays = (net.general.get(name) for name in compiled.names)
     speeds = output.tables.transitions["slowest"].tolist()
-    return max(
-        (
-            (length_biased_mean(d) if d else 1.0) / s
-            for d, s in zip(delays, speeds, strict=True)
-            if s < math.inf
-        ),
-        default=0.0,
-    )
+    pairs = ((d, speed) for d, speed in zip(delays, speeds, strict=True) if speed < math.inf)
+    return max(((length_biased_mean(d) if d else 1.0) / speed for d, speed in pairs), default=0.0)
 
 
 def _drifts(totals: Floats) -> bool:

@@ -21,9 +21,9 @@ from relsim.simulation.steady_state.dispersed_starts import PAIRS
 from relsim.simulation.steady_state.pilot import PILOT_SEED
 
 _STEPS = 4  # of a walk, for each transition and each token at the start
-_MAX_TOKENS = 200  # that count for that
+_MAX_TOKENS = 200  # of those at the start, that count towards the length of a walk
 _MAX_ENABLING_TESTS = 1_500_000  # in the walks of one kind
-_MAX_FILLED_PLACES = 16  # places
+_MAX_FILLED_PLACES = 16
 _MAX_THRESHOLD = 5000  # tokens
 _FILL_BIAS = 10.0  # how much a walk that fills a place favours the firings that do
 
@@ -43,7 +43,7 @@ def diverse_markings(graph: TangibleGraph, kept: Tokens) -> list[Tokens]:
     ]
     special = sorted({*chosen.values(), *extremes})
     count = max(PAIRS - len(special), PAIRS // 2)
-    spread = [numbers[place * len(numbers) // count] for place in range(count)]
+    spread = [numbers[i * len(numbers) // count] for i in range(count)]
     return [graph.markings[number] for number in (*special, *spread)]
 
 
@@ -63,9 +63,8 @@ def deterministic_transitions(net: Net) -> set[str]:
     }
     while True:
         changed = {p for name, t in net.transitions.items() if name not in fixed for p in t.changes}
-        if not (
-            affected := {name for name in fixed if changed & places_read(net.transitions[name])}
-        ):
+        affected = {name for name in fixed if changed & places_read(net.transitions[name])}
+        if not affected:
             return fixed
         fixed -= affected
 
@@ -179,6 +178,5 @@ def _start_together(net: Net, first: Transition, second: Transition) -> bool:
     return (
         all(getattr(first, key) == getattr(second, key) for key in keys)
         and first.memory == second.memory == "restart"
-        and all(net.places[place].capacity is None for place in second.outputs)
-        and all(net.places[place].capacity is None for place in first.outputs)
+        and all(net.places[place].capacity is None for place in (*first.outputs, *second.outputs))
     )

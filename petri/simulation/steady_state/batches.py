@@ -99,9 +99,7 @@ def _simpy_run(
         if recurring is None or (batch and not recurring >= fired.keys()):
             pilot.spend(game.firings)
             return None
-        counts.append(
-            [fired[n] if n in recurring else math.nan for n in recurrence.net.transitions]
-        )
+        counts.append([fired[n] if n in recurring else math.nan for n in rules.net.transitions])
         tokens.append([float(game.tokens[place]) for place in watched])
         clocks.append([game.time_left(name) for name in recurrence.regular_clocks])
         fired.clear()

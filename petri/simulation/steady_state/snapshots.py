@@ -21,13 +21,9 @@ def observe_dispersed_starts(
 ) -> PilotSnapshots:
     net, starts = recurrence.net, recurrence.dispersed_markings
     compiled = CompiledNet(net, [Formula.of(place) for place in net.places], Reward())
-    timed = recurrence.clocks
-    counted = np.array([compiled.names.index(name) for name in timed], np.int64)
-    times = length * (
-        1
-        + np.arange(SNAPSHOTS)
-        + np.random.default_rng(PILOT_SEED).random((2, len(starts), SNAPSHOTS))
-    )
+    counted = np.array([compiled.names.index(name) for name in recurrence.clocks], np.int64)
+    jitter = np.random.default_rng(PILOT_SEED).random((2, len(starts), SNAPSHOTS))
+    times = length * (1 + np.arange(SNAPSHOTS) + jitter)
     most = pilot.allowed(2 * len(starts))
     logs = []
     for number, own in enumerate(times.reshape(-1, SNAPSHOTS)):
@@ -40,23 +36,20 @@ def observe_dispersed_starts(
     log = np.reshape(logs, (*times.shape, -1))
     observed, remaining = np.split(log[..., kernel.FIXED_COLUMNS :], [2 * len(net.places)], axis=-1)
     remaining = np.where((remaining >= 0) & (remaining < math.inf), remaining, math.nan)
-    return _snapshots(recurrence, observed[..., ::2], remaining, timed)
+    return _snapshots(recurrence, observed[..., ::2], remaining)
 
 
-def _snapshots(
-    recurrence: NetRecurrence, tokens: Floats, remaining: Floats, timed: list[str]
-) -> PilotSnapshots:
+def _snapshots(recurrence: NetRecurrence, tokens: Floats, remaining: Floats) -> PilotSnapshots:
     """Two histories that have ended in different closed classes are not compared."""
+    timed = recurrence.clocks
     markings, where = np.unique(tokens.reshape(-1, tokens.shape[-1]), axis=0, return_inverse=True)
     classes = [recurrence.closed_class(tuple(map(int, marking))) for marking in markings]
     numbers = {label: number for number, label in enumerate(dict.fromkeys([None, *classes]))}
     ended = np.array([numbers[label] for label in classes])[where].reshape(tokens.shape[:-1])
     # A clock that has stopped for good keeps its reading, to no effect.
-    recurring = [
-        recurrence.recurring_from(tuple(map(int, marking))) for marking in markings if timed
-    ]
-    spent = np.array([[own is not None and t not in own for t in timed] for own in recurring], bool)
     if timed:
+        recurring = [recurrence.recurring_from(tuple(map(int, marking))) for marking in markings]
+        spent = np.array([[own is not None and t not in own for t in timed] for own in recurring])
         remaining[spent[where.ravel()].reshape(remaining.shape)] = math.nan
     apart = (ended[0] != ended[1]) & (ended > 0).all(axis=0)
     places = [place for place in recurrence.net.places if place in recurrence.steady_places]
@@ -68,7 +61,5 @@ def _snapshots(
     labels += [f"the clock of '{name}'" for name in timed]
     transient = [0, *(n for n, place in enumerate(places, 1) if recurrence.is_constant(place))]
     regular = [timed.index(name) for name in recurrence.regular_clocks]
-    deterministic = [
-        number for number, name in enumerate(timed) if name in recurrence.deterministic
-    ]
+    deterministic = [i for i, name in enumerate(timed) if name in recurrence.deterministic]
     return PilotSnapshots(states, remaining, labels, transient, regular, deterministic)
