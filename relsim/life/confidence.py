@@ -1,4 +1,4 @@
-"""Confidence intervals that hold with few failures.
+"""Confidence intervals from the integrated likelihood, which hold with few failures.
 
 The likelihood is integrated over a measure that is flat in the location and in the logarithm of
 the spread. For an exponential, Weibull or lognormal life, watched to the end or until a given
@@ -32,13 +32,13 @@ from relsim.life.families import REACH
 from relsim.life.likelihood import Likelihood
 from relsim.numerics.arrays import Floats
 
-MOST_CONFIDENCE = 0.9999
+MAX_CONFIDENCE = 0.9999
 
 _DROP = 18.0  # of the log-likelihood, beyond which nothing counts
 _FURTHEST_SCORE = 5.2
 _SCORES = np.linspace(-_FURTHEST_SCORE, _FURTHEST_SCORE, 27)
 _S_RANGE = (-20.0, 28.0)
-_MOST_TILT = 4.0  # across the points, which moves their centre by 0.4 standard errors
+_MAX_TILT = 4.0  # across the points, which moves their centre by 0.4 standard errors
 _FINE = 513
 _PROBES = 16
 _FEWEST_ROWS = 4  # for a cubic spline
@@ -71,7 +71,7 @@ class WeightedPoints:
     def tilted(self, in_s: float, in_z: float) -> WeightedPoints | None:
         """With these slopes added to the log-likelihood, if the points still cover its weight."""
         gains = in_s * (self.s - self.peak[0]) + in_z * (self.z - self.peak[1])
-        if np.ptp(gains) > _MOST_TILT:
+        if np.ptp(gains) > _MAX_TILT:
             return None
         ridge = self.ridge
         if ridge:
@@ -89,8 +89,8 @@ class WeightedPoints:
     def probes(self) -> tuple[Floats, Floats]:
         """A few values of `s` and `z`, spread half as wide again as the weight is."""
         spread = np.cumsum(self.weights[0] ** 0.4)
-        places = np.searchsorted(spread, spread[-1] * (np.arange(_PROBES) + 0.5) / _PROBES)
-        return self.s[0, places], self.z[0, places]
+        indices = np.searchsorted(spread, spread[-1] * (np.arange(_PROBES) + 0.5) / _PROBES)
+        return self.s[0, indices], self.z[0, indices]
 
     def limits(self, values: Floats, confidence: float) -> tuple[float, float]:
         """The two-sided interval of a quantity that has these values at the points."""
@@ -129,7 +129,7 @@ def _one_parameter_points(likelihood: Likelihood, stopped_by_time: bool) -> Weig
     coarse, fine = (np.linspace(low[0], high[0], count) for count in (129, 8193))
     heights = likelihood(0, coarse)
     weights = CubicSpline(coarse, np.exp((heights - heights.max()) / 4))(fine) ** 4
-    both = np.array([weights, weights * np.exp(fine - fine[-1])][: 1 + stopped_by_time])
+    both = np.array([weights, weights * np.exp(fine - fine[-1])] if stopped_by_time else [weights])
     z = np.broadcast_to(fine, both.shape)
     return WeightedPoints(np.zeros_like(z), z, both, (0.0, fine[weights.argmax()]))
 
@@ -169,7 +169,7 @@ def _searched_grid(likelihood: Likelihood) -> _Grid:
 
     low, high = _bracket_peaks(marginal, *np.array(_S_RANGE)[:, None])
     rows = np.linspace(low[0], high[0], 41)
-    if likelihood.sample.truncated:
+    if likelihood.terms.truncated:
         # A long, low shelf towards an endless spread would leave the peak too few rows.
         masses = marginal(rows[None])[0]
         across_peak = int((masses > masses.max() - _DROP / 4).sum())
@@ -180,7 +180,7 @@ def _searched_grid(likelihood: Likelihood) -> _Grid:
 def _two_parameter_points(
     likelihood: Likelihood, rows: Floats, grid: Floats, heights: Floats, stopped_by_time: bool
 ) -> WeightedPoints:
-    family, sample = likelihood.family, likelihood.sample
+    family, terms = likelihood.family, likelihood.terms
     best = np.unravel_index(heights.argmax(), heights.shape)
     surfaces = [heights + measure[:, None] for measure in likelihood.log_measures(rows)]
     if stopped_by_time:
@@ -192,12 +192,12 @@ def _two_parameter_points(
             for each in further
             if _non_negligible(_log_areas(grid, each)).sum() >= _FEWEST_ROWS
         ]
-    if family.flattens and (len(sample.suspended.weights) or sample.truncated):
+    if family.flattens and (len(terms.suspended.weights) or terms.truncated):
         surfaces.append(surfaces[-1] + rows[:, None])  # this leans away from the wide members
     s, z = np.swapaxes([_points(rows, grid, surface) for surface in surfaces], 0, 1)
     weights = np.broadcast_to(_fibonacci_lattice()[2], s.shape)
     ridge = None
-    if sample.truncated and family.fading:
+    if terms.truncated and family.fading:
         across = np.broadcast_to(rows[:, None], grid.shape)
         ridge = LikelihoodRidge(across, grid, heights, (across == rows[0]) | (grid >= REACH))
     peak = rows[best[0]], grid[best]
@@ -251,8 +251,8 @@ def _bracket_peaks(
 
 def _step_to_peak(heights: Floats) -> Floats:
     """The greater step up to each row's top from its neighbours, which bounds a concave peak."""
-    place = heights.argmax(axis=1)[:, None]
-    beside = np.clip(place + np.array([-1, 1]), 0, heights.shape[1] - 1)
+    index = heights.argmax(axis=1)[:, None]
+    beside = np.clip(index + np.array([-1, 1]), 0, heights.shape[1] - 1)
     return heights.max(axis=1) - np.take_along_axis(heights, beside, axis=1).min(axis=1)
 
 
@@ -275,7 +275,7 @@ def _fibonacci_lattice() -> tuple[Floats, Floats, Floats]:
     count, step = 17711, 10946
     index = np.arange(count)
     across, along = (
-        _FURTHEST_SCORE * (2 * (place + 0.5) / count - 1) for place in (index, index * step % count)
+        _FURTHEST_SCORE * (2 * (i + 0.5) / count - 1) for i in (index, index * step % count)
     )
     kept = np.hypot(across, along) < _FURTHEST_SCORE
     return across[kept], along[kept], np.exp(-(across[kept] ** 2 + along[kept] ** 2) / 2)

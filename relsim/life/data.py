@@ -16,10 +16,10 @@ from relsim.model.validation import assign, integer, invalid, non_negative, posi
 from relsim.numerics.arrays import Floats
 
 Times = Iterable[float] | Mapping[float, int]
-Spans = Iterable[tuple[float, float]] | Mapping[tuple[float, float], int]
+Intervals = Iterable[tuple[float, float]] | Mapping[tuple[float, float], int]
 
-MOST_UNITS = 10**12
-_LEAST_AGE, _MOST_AGE = 1e-100, 1e100  # as for any duration in a model
+MAX_UNITS = 10**12
+_MIN_AGE, _MAX_AGE = 1e-100, 1e100  # as for any duration in a model
 
 
 class CensoredRows(NamedTuple):
@@ -103,22 +103,21 @@ class LifeData:
         self,
         failed: Times = (),
         suspended: Times = (),
-        between: Spans = (),
+        between: Intervals = (),
         *,
         entry: ArrayLike | None = None,
         name: str = "life data",
         time_unit: str = "",
     ) -> None:
         rows = []
-        for i, time, count in _count_text("failed", failed):
+        for i, time, count in _with_counts("failed", failed):
             rows.append((age := positive("failed", time, i), age, count))
-        for i, time, count in _count_text("suspended", suspended):
+        for i, time, count in _with_counts("suspended", suspended):
             rows.append((non_negative("suspended", time, i), math.inf, count))
-        rows += [
-            (*_span_text(pair, i), count) for i, pair, count in _count_text("between", between)
-        ]
+        for i, pair, count in _with_counts("between", between):
+            rows.append((*_checked_interval(pair, i), count))
         lower, upper, counts = np.array(rows, dtype=float).reshape(-1, 3).T
-        self._hold(_records(lower, upper, counts, entry), name, time_unit, None)
+        self._store(_records(lower, upper, counts, entry), name, time_unit, None)
 
     @classmethod
     def from_arrays(
@@ -146,17 +145,17 @@ class LifeData:
         """
         starts = _ages("lower", lower)
         ends = _column("upper", upper, len(starts))
-        usable = (ends >= _LEAST_AGE) & (ends <= _MOST_AGE) | (ends == math.inf)
+        usable = (ends >= _MIN_AGE) & (ends <= _MAX_AGE) | (ends == math.inf)
         _require("upper", ends, usable, "give an age above zero, or inf for a suspension")
         _require("upper", ends, ends >= starts, "give an age that is not below lower")
         units = _column("counts", 1 if counts is None else counts, len(starts))
-        usable = (units >= 0) & (units <= MOST_UNITS) & (units == np.floor(units))
-        _require("counts", units, usable, f"give a whole number from 0 to {MOST_UNITS}")
+        usable = (units >= 0) & (units <= MAX_UNITS) & (units == np.floor(units))
+        _require("counts", units, usable, f"give a whole number from 0 to {MAX_UNITS}")
         data = cls.__new__(cls)
-        data._hold(_records(starts, ends, units, entry), name, time_unit, reading)
+        data._store(_records(starts, ends, units, entry), name, time_unit, reading)
         return data
 
-    def _hold(
+    def _store(
         self, records: TruncatedRows, name: str, unit: str, reading: TableReading | None
     ) -> None:
         rows = records.merged()
@@ -236,8 +235,8 @@ def _column(key: str, values: Any, size: int | None = None) -> Floats:
 
 def _ages(key: str, values: Any, size: int | None = None) -> Floats:
     ages = _column(key, values, size)
-    remedy = f"give a finite age of zero or more, at most {_MOST_AGE:g}"
-    _require(key, ages, (ages >= 0) & (ages <= _MOST_AGE), remedy)
+    remedy = f"give a finite age of zero or more, at most {_MAX_AGE:g}"
+    _require(key, ages, (ages >= 0) & (ages <= _MAX_AGE), remedy)
     return np.abs(ages)
 
 
@@ -247,17 +246,17 @@ def _require(key: str, values: Floats, holds: Any, remedy: str) -> None:
         raise ModelError(f"{key} is {values[row]:.12g} in row {row + 1}; {remedy}", (key, row))
 
 
-def _count_text(key: str, values: Any) -> Iterator[tuple[int, Any, int]]:
+def _with_counts(key: str, values: Any) -> Iterator[tuple[int, Any, int]]:
     if isinstance(values, str | bytes) or not isinstance(values, Iterable):
         raise invalid(key, values, "give a list, or a mapping to counts")
     if isinstance(values, Mapping):
         for i, (value, count) in enumerate(values.items()):
-            yield i, value, integer("count", count, 0, MOST_UNITS)
+            yield i, value, integer("count", count, 0, MAX_UNITS)
     else:
         yield from ((i, value, 1) for i, value in enumerate(values))
 
 
-def _span_text(pair: Any, index: int) -> tuple[float, float]:
+def _checked_interval(pair: Any, index: int) -> tuple[float, float]:
     try:
         first, second = pair
     except (TypeError, ValueError):

@@ -10,15 +10,15 @@ import numpy as np
 from scipy import special
 
 from relsim.life.risk_set import RiskSet
-from relsim.numerics.arrays import Floats
 
 if TYPE_CHECKING:
     from relsim.life.fits import LifeFit, LifeFits
 
 _TOO_CLOSE = 2.0  # in AICc
 _FEW_FAILURES = 10
-_MISFIT_RISK, _MOST_LOOKS = 0.02, 200  # neighbouring steps of a long curve move together
-_MOST_AGES = 2000  # at which a fit is set beside the data
+_MISFIT_RISK = 0.02
+_MAX_COMPARISONS = 200  # for Bonferroni's correction: neighbouring steps of a curve move together
+_MAX_AGES = 2000  # at which a fit is set beside the data
 _BANDS = 10
 _MATERIAL = 0.1  # the part of a share failed that may come from ages not observed
 _NEARLY_NEW = 0.01  # of the earliest failure
@@ -61,9 +61,7 @@ def _extrapolation_notes(best: LifeFit, risk_set: RiskSet) -> Iterator[str]:
     if not start:
         return
     early = best[f"unreliability@{start:.9g}"]
-    resting = [
-        label for label in best.measures if _depends_on_early_ages(label, best, start, early.high)
-    ]
+    resting = [m for m in best.measures if _depends_on_early_ages(m, best, start, early.high)]
     if not resting:
         return
     who = "no unit was" if first == start else f"fewer than {risk_set.enough} units were"
@@ -81,10 +79,8 @@ def _depends_on_early_ages(label: str, best: LifeFit, start: float, early: float
     if name == "hazard":
         return float(time) < start
     if time:
-        return (
-            early > _MATERIAL * float(best.distribution.cumulative(float(time)))
-            or float(time) < start
-        )
+        failed = float(best.distribution.cumulative(float(time)))
+        return early > _MATERIAL * failed or float(time) < start
     return early > _MATERIAL * (float(name[1:]) / 100 if name.startswith("b") else 0.5)
 
 
@@ -110,9 +106,9 @@ def _risk_set_notes(fits: LifeFits) -> Iterator[str]:
     # Failures among a few, when many more are still to come under observation.
     rows = fits.data.rows
     failed = rows.upper[rows.upper <= risk_set.ages[-1]]
-    places = np.searchsorted(risk_set.ages, failed) - 1
-    sizes = np.append(risk_set.sizes, 0)[places]
-    later = np.maximum.accumulate(risk_set.sizes[::-1])[::-1][np.maximum(places, 0)]
+    indices = np.searchsorted(risk_set.ages, failed) - 1
+    sizes = np.append(risk_set.sizes, 0)[indices]
+    later = np.maximum.accumulate(risk_set.sizes[::-1])[::-1][np.maximum(indices, 0)]
     thin = (sizes < risk_set.enough) & (later > 2 * sizes)
     if thin.any():
         age = failed[thin][sizes[thin].argmin()]
@@ -131,15 +127,15 @@ def _survival_misfit(fits: LifeFits) -> str | None:
     if fits.nonparametric.overlapping:
         return None
     curve, survival = fits.nonparametric.curve, fits.best.distribution.survival
-    places = curve.spaced(_MOST_AGES)
-    low, high = curve.limits(1 - _MISFIT_RISK / min(len(curve.time), _MOST_LOOKS), places)
+    indices = curve.spaced(_MAX_AGES)
+    low, high = curve.limits(1 - _MISFIT_RISK / min(len(curve.time), _MAX_COMPARISONS), indices)
     # A time that was rounded may stand for any up to the next.
     later = np.where(curve.since < curve.time, curve.time, np.append(curve.time[1:], math.inf))
-    gaps = np.maximum(low - survival(curve.time[places]), survival(later[places]) - high)
+    gaps = np.maximum(low - survival(curve.time[indices]), survival(later[indices]) - high)
     if gaps.max() <= 0:
         return None
-    place = places[gaps.argmax()]
-    age, seen = curve.time[place], curve.survival[place]
+    index = indices[gaps.argmax()]
+    age, seen = curve.time[index], curve.survival[index]
     if seen > 0.999:  # both survivals could round to 1
         failed = float(fits.best.distribution.cumulative(age))
         return f"by {age:g} it has {100 * failed:.3g}% fail, and the data {100 * (1 - seen):.3g}%"
@@ -153,7 +149,8 @@ def _count_misfit(fits: LifeFits) -> str | None:
     """
     records, risk_set = fits.data.records, fits.nonparametric.risk_set
     ages = risk_set.ages
-    knots = np.union1d(ages[:: 1 + len(ages) // _MOST_AGES], np.geomspace(*_above_zero(ages), 200))
+    ladder = np.geomspace(ages[0] or ages[1], ages[-1], 200)
+    knots = np.union1d(ages[:: 1 + len(ages) // _MAX_AGES], ladder)
     knots = np.union1d(knots, ages[:1])
     cumulative = np.interp(ages, knots, fits.best.cumulative_hazard(knots))
     expected = np.append(0, np.cumsum(np.diff(cumulative) * risk_set.sizes))
@@ -176,10 +173,10 @@ def _count_misfit(fits: LifeFits) -> str | None:
     seen, spared = np.append(0, seen[ends]), np.append(0, np.cumsum(spared)[ends])
 
     # An age that was rounded may stand for any between its neighbours.
-    place = np.searchsorted(ages, edges)
+    index = np.searchsorted(ages, edges)
     slack = np.concatenate([[0], rows.lower[cuts] == rows.upper[cuts], [0]]).astype(int)
     least, middle, most = (
-        expected[np.clip(place + step * slack, 0, len(ages) - 1)] - spared for step in (-1, 0, 1)
+        expected[np.clip(index + step * slack, 0, len(ages) - 1)] - spared for step in (-1, 0, 1)
     )
     start, end = np.triu_indices(len(edges), 1)
     count = seen[end] - seen[start]
@@ -194,7 +191,3 @@ def _count_misfit(fits: LifeFits) -> str | None:
         f"between ages {edges[start[worst]]:g} and {edges[end[worst]]:g} it expects "
         f"{due[worst]:.1f} failures, and the data have {count[worst]:.0f}"
     )
-
-
-def _above_zero(ages: Floats) -> tuple[float, float]:
-    return float(ages[0] or ages[1]), float(ages[-1])

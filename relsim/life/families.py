@@ -33,8 +33,8 @@ class LifeFamily(ABC):
     flattens = False
     """Whether all its wide members look alike early on, so that they weigh too much together."""
     fading: tuple[float, ...] = ()
-    """Powers of `Sample.log_variance_ratio` that keep its measure finite under late entry, weakest
-    first. Where there are two, each limit is the wider."""
+    """Powers of `LikelihoodTerms.log_variance_ratio` that keep its measure finite under late
+    entry, weakest first. Where there are two, each limit is the wider."""
     runaway = ""
     """What its parameters do where late entry leaves its likelihood with no maximum."""
 

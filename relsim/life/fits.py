@@ -49,7 +49,7 @@ def checked_measure(label: str) -> str:
 
 @dataclass(frozen=True)
 class FitEstimate:
-    """The value of greatest likelihood, and a two-sided confidence interval."""
+    """The maximum-likelihood estimate, and a two-sided confidence interval."""
 
     value: float
     low: float
@@ -218,7 +218,7 @@ class LifeFits(Plotted):
     data: LifeData
     fits: tuple[LifeFit, ...]
     declined: Mapping[str, str]
-    """Why each of the other distributions has no fit."""
+
     confidence: float
 
     def __iter__(self) -> Iterator[LifeFit]:
@@ -276,9 +276,8 @@ class LifeFits(Plotted):
             for rank, each in enumerate(self.fits, 1)
             for label, estimate in {**each.parameters, **each.measures}.items()
         ]
-        return rows + [
-            {**about, "distribution": n, "note": why} for n, why in self.declined.items()
-        ]
+        rows += [{**about, "distribution": n, "note": why} for n, why in self.declined.items()]
+        return rows
 
     def to_frame(self, *, empirical: bool = False) -> pd.DataFrame:
         """`to_rows` as a pandas table."""

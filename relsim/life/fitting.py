@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from relsim.errors import ModelError, UnsupportedError, suggestion
-from relsim.life.confidence import MOST_CONFIDENCE, WeightedPoints, integrate
+from relsim.life.confidence import MAX_CONFIDENCE, WeightedPoints, integrate
 from relsim.life.data import LifeData
 from relsim.life.families import FAMILIES, LifeFamily
 from relsim.life.fits import LifeFit, LifeFits, LikelihoodSurface, checked_measure
@@ -27,7 +27,7 @@ _FOR_CHECKING = 1000, 3000
 _FOR_ESTIMATES = 160, 1000
 _FOR_NARROW_INTERVALS = 48, 400
 _FOR_INTERVALS = 12, 200
-_MOST_POOLING_ERROR = 0.05  # in the log-likelihood; it moves a limit by under 1% of the interval
+_MAX_POOLING_ERROR = 0.05  # in the log-likelihood; it moves a limit by under 1% of the interval
 _MANY_FAILURES = 1000  # with which a likelihood is likely to have one sharp peak
 
 
@@ -72,16 +72,16 @@ def fit(
     500.0
     """
     families = _families(distributions)
-    if not 0.5 <= (confidence := number("confidence", confidence)) <= MOST_CONFIDENCE:
-        raise invalid("confidence", confidence, f"give from 0.5 to {MOST_CONFIDENCE}, such as 0.95")
+    if not 0.5 <= (confidence := number("confidence", confidence)) <= MAX_CONFIDENCE:
+        raise invalid("confidence", confidence, f"give from 0.5 to {MAX_CONFIDENCE}, such as 0.95")
     wanted = ("mttf", "b10") if measures is None else _as_list("measures", measures)
     labels = tuple(dict.fromkeys(map(checked_measure, wanted)))
     life = _life_data(data, entry)
-    evidence = _SharedStatistics(life)
+    shared = _SharedStatistics(life)
     fits, declined = [], {}
     for family in families:
         try:
-            fits.append(_fit_one(family, evidence, labels, confidence))
+            fits.append(_fit_one(family, shared, labels, confidence))
         except UnsupportedError as error:
             declined[family.name] = str(error)
     fits.sort(key=lambda each: (each.aicc, len(each.parameters), -each.log_likelihood))
@@ -159,45 +159,45 @@ class _SharedStatistics:
 
 
 def _fit_one(
-    family: LifeFamily, evidence: _SharedStatistics, measures: tuple[str, ...], confidence: float
+    family: LifeFamily, shared: _SharedStatistics, measures: tuple[str, ...], confidence: float
 ) -> LifeFit:
-    require_mle_exists(family, evidence.data, confidence)
-    surface, height = _checked_surface(family, evidence)
+    require_mle_exists(family, shared.data, confidence)
+    surface, log_likelihood = _checked_surface(family, shared)
     try:
-        return LifeFit.of(surface, height, evidence.data.units, measures, confidence)
+        return LifeFit.of(surface, log_likelihood, shared.data.units, measures, confidence)
     except ModelError as error:
         raise UnsupportedError(f"no model can hold its best fit: {error}") from None
 
 
 def _checked_surface(
-    family: LifeFamily, evidence: _SharedStatistics
+    family: LifeFamily, shared: _SharedStatistics
 ) -> tuple[LikelihoodSurface, float]:
     """With the greatest log-likelihood, from the coarsest pooling that a finer one bears out.
 
     Bins that suit a wide distribution are too wide for one that is narrow beside the ages seen.
     """
     start = None
-    for samples in evidence.poolings():
-        coarse, fine, finest = (Likelihood(family, sample) for sample in samples)
+    for samples in shared.poolings():
+        coarse, fine, finest = (Likelihood(family, terms) for terms in samples)
         try:
-            points = _initial_points(coarse, fine, start, evidence.stopped_by_time)
+            points = _initial_points(coarse, fine, start, shared.stopped_by_time)
         except UnsupportedError:
-            if coarse.sample is finest.sample:
+            if coarse.terms is finest.terms:
                 raise
             continue
-        if fine.sample is not finest.sample:
+        if fine.terms is not finest.terms:
             fine = fine.tilted(finest, *points.peak)
         start = s, z = maximize_likelihood(fine, coarse, points.peak)
-        if coarse.sample is not finest.sample:
+        if coarse.terms is not finest.terms:
             coarse = coarse.tilted(finest, s, z)
             tilted = points.tilted(*coarse.tilt)
             if not tilted and _differ_by_constant(coarse, finest, points):
-                tilted = integrate(coarse, stopped_by_time=evidence.stopped_by_time, near=start)
+                tilted = integrate(coarse, stopped_by_time=shared.stopped_by_time, near=start)
             if not (tilted and _differ_by_constant(coarse, finest, tilted)):
                 continue
             points = tilted
-        height = float(finest(s, z)) + finest.sample.offset
-        return LikelihoodSurface(family, fine.sample.typical, s, z, points), height
+        log_likelihood = float(finest(s, z)) + finest.terms.offset
+        return LikelihoodSurface(family, fine.terms.typical, s, z, points), log_likelihood
     raise UnsupportedError(
         "it is too narrow beside so many distinct ages for its likelihood to be summed; round "
         "the ages to fewer digits"
@@ -209,7 +209,7 @@ def _initial_points(
 ) -> WeightedPoints:
     """A sharp peak, or one that a coarser pooling has found, spares searching the whole plane."""
     near = None
-    if coarse.family.size == 2 and (start or fine.sample.timed_failures >= _MANY_FAILURES):
+    if coarse.family.size == 2 and (start or fine.terms.timed_failures >= _MANY_FAILURES):
         near = local_search(coarse, start or (0.0, 0.0))[:2]
     return integrate(coarse, stopped_by_time=stopped_by_time, near=near)
 
@@ -218,4 +218,4 @@ def _differ_by_constant(coarse: Likelihood, finer: Likelihood, points: WeightedP
     """Whether two log-likelihoods differ by nearly a constant where the limits are set."""
     s, z = points.probes()
     with np.errstate(invalid="ignore"):
-        return bool(np.ptp(finer(s, z) - coarse(s, z)) < _MOST_POOLING_ERROR)
+        return bool(np.ptp(finer(s, z) - coarse(s, z)) < _MAX_POOLING_ERROR)

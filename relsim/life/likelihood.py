@@ -25,37 +25,37 @@ class Likelihood:
     """Over the coordinates `s` and `z` of a family."""
 
     family: LifeFamily
-    sample: LikelihoodTerms
+    terms: LikelihoodTerms
     tilt: tuple[float, float] = (0.0, 0.0)
     """Slopes in `s` and `z` that make up for pooling."""
 
     def __call__(self, s: ArrayLike, z: ArrayLike) -> Floats:
-        """The log-likelihood, up to the sample's `offset`."""
+        """The log-likelihood, up to `terms.offset`."""
         s, z = np.asarray(s, dtype=float), np.asarray(z, dtype=float)
         total = self.tilt[0] * s + self.tilt[1] * z
-        s, z, family, sample = s[..., None], z[..., None], self.family, self.sample
+        s, z, family, terms = s[..., None], z[..., None], self.family, self.terms
         with np.errstate(all="ignore"):
             for term, (x, units) in (
-                (family.log_density, sample.failed),
-                (family.log_survival, sample.survived),
-                (family.log_cumulative, sample.early),
-                (family.log_hazard, sample.failed_late),
+                (family.log_density, terms.failed),
+                (family.log_survival, terms.survived),
+                (family.log_cumulative, terms.early),
+                (family.log_hazard, terms.failed_late),
             ):
                 if len(units):
                     total = total + term(s, z, x[:, 0]) @ units
-            if len(sample.bracketed.weights):
-                total = total + self._log_within(s, z) @ sample.bracketed.weights
-            if len(sample.at_risk.sizes) or len(sample.exposure.weights):
+            if len(terms.bracketed.weights):
+                total = total + self._log_within(s, z) @ terms.bracketed.weights
+            if len(terms.at_risk.sizes) or len(terms.exposure.weights):
                 total = total - self._expected_failures(s, z)
         return np.where(np.isfinite(total), total, -np.inf)
 
     def _expected_failures(self, s: Floats, z: Floats) -> Floats:
         """The hazard, integrated over the risk set of the units that entered late."""
-        ages, sizes = self.sample.at_risk
+        ages, sizes = self.terms.at_risk
         if not len(sizes):
-            nodes, weights = self.sample.exposure
+            nodes, weights = self.terms.exposure
             return np.exp(self.family.log_hazard(s, z, nodes[:, 0])) @ weights
-        x, widths = np.log(ages / self.sample.typical), np.log1p(np.diff(ages) / ages[:-1])
+        x, widths = np.log(ages / self.terms.typical), np.log1p(np.diff(ages) / ages[:-1])
         survival = self.family.log_survival(s, z, x)
         held = np.flatnonzero(sizes)
         before, after = survival[..., held], survival[..., held + 1]
@@ -66,7 +66,7 @@ class Likelihood:
 
     def _log_within(self, s: Floats, z: Floats) -> Floats:
         """Of failing within each bracket, given survival to its start."""
-        end, widths = self.sample.bracketed.x[:, 0], np.exp(self.sample.bracketed.x[:, 1])
+        end, widths = self.terms.bracketed.x[:, 0], np.exp(self.terms.bracketed.x[:, 1])
         before, after = (self.family.log_survival(s, z, x) for x in (end - widths, end))
         gained = np.where(before == -np.inf, np.inf, before - after)
         found = np.log(-np.expm1(-gained))
@@ -100,22 +100,22 @@ class Likelihood:
         does for a trial of passes and failures. No number of failures rules it out if the units
         entered late, and the measure then fades as late entry narrows the ages seen.
         """
-        sample, family = self.sample, self.family
+        terms, family = self.terms, self.family
         log_measure = log_spread = family.log_measure(s)
-        if lacking := max(2 - sample.timed_failures, 0):
-            ages = [sample.failed, sample.failed_late, sample.suspended, sample.early]
-            middles = sample.bracketed.x[:, 0] - np.exp(sample.bracketed.x[:, 1]) / 2
+        if lacking := max(2 - terms.timed_failures, 0):
+            ages = [terms.failed, terms.failed_late, terms.suspended, terms.early]
+            middles = terms.bracketed.x[:, 0] - np.exp(terms.bracketed.x[:, 1]) / 2
             seen = np.concatenate([*(kind.x[:, 0] for kind in ages), middles]).std()
             fading = np.logaddexp(0, 2 * (log_spread - np.log(seen / 2)))
             log_measure = log_measure - lacking / 2 * fading
-        if not (sample.truncated and family.fading):
+        if not (terms.truncated and family.fading):
             return [log_measure]
-        narrowing = sample.log_variance_ratio(np.exp(-log_spread))
+        narrowing = terms.log_variance_ratio(np.exp(-log_spread))
         return [log_measure + power * narrowing for power in family.fading]
 
     def log_next_failure(self, s: Floats, z: Floats) -> Floats:
         """What the log-likelihood gains if any one suspended unit failed as it was last seen."""
-        x, units = self.sample.suspended
+        x, units = self.terms.suspended
         with np.errstate(all="ignore"):
             hazards = self.family.log_hazard(s[..., None], z[..., None], x[:, 0])
             return np.log(np.exp(hazards) @ units)

@@ -15,7 +15,7 @@ from relsim.numerics.arrays import Floats
 
 _POOLED = ("failed", "failed_late", "survived", "early", "bracketed", "exposure", "suspended")
 _PROFILE_BINS = 64
-_MOST_MERGED = 10_000
+_MAX_MERGED = 10_000
 
 
 @dataclass(frozen=True)
@@ -138,10 +138,10 @@ def _log_ratio(ages: Floats, reference: float) -> Floats:
 
 def _merged(points: QuadratureRule) -> QuadratureRule:
     """With like ages as one, unless there are so many that they will be pooled in any case."""
-    if len(np.unique(points.x[:_MOST_MERGED])) > _MOST_MERGED // 2:
+    if len(np.unique(points.x[:_MAX_MERGED])) > _MAX_MERGED // 2:
         return points
-    x, place = np.unique(points.x[:, 0], return_inverse=True)
-    return QuadratureRule(x[:, None], np.bincount(place, points.weights, len(x)).astype(float))
+    x, index = np.unique(points.x[:, 0], return_inverse=True)
+    return QuadratureRule(x[:, None], np.bincount(index, points.weights, len(x)).astype(float))
 
 
 def _entry_profile(records: TruncatedRows) -> tuple[Floats, Floats, Floats]:
@@ -155,10 +155,10 @@ def _entry_profile(records: TruncatedRows) -> tuple[Floats, Floats, Floats]:
     def beyond(ages: Floats) -> Floats:
         """The mean over each bin of the number of units whose age is greater."""
         chosen = ages > 0
-        places = np.log(ages[chosen] / high) * (_PROFILE_BINS / span) + _PROFILE_BINS
-        bins = np.clip(places.astype(int), 0, _PROFILE_BINS - 1)
+        indices = np.log(ages[chosen] / high) * (_PROFILE_BINS / span) + _PROFILE_BINS
+        bins = np.clip(indices.astype(int), 0, _PROFILE_BINS - 1)
         whole = np.bincount(bins, watched.units[chosen], _PROFILE_BINS)
-        part = np.bincount(bins, watched.units[chosen] * (places - bins), _PROFILE_BINS)
+        part = np.bincount(bins, watched.units[chosen] * (indices - bins), _PROFILE_BINS)
         return np.append(whole.sum(), whole.sum() - np.cumsum(whole) + part)
 
     from_new = beyond(last)

@@ -17,12 +17,11 @@ from relsim.formats.spreadsheets.headings import IGNORE
 from relsim.formats.spreadsheets.table import Columns, Table, read_table
 from relsim.life.data import LifeData
 from relsim.life.reading import TableReading, UnitCounts
-from relsim.life.tables import lives as rowwise
 from relsim.life.tables.actuarial import WITHDRAWALS, from_counts, from_survivors
 from relsim.life.tables.ages import Ages
 from relsim.life.tables.counts_or_flags import counts_survivors, counts_units
 from relsim.life.tables.layout import ColumnLayout
-from relsim.life.tables.lives import LifeBounds
+from relsim.life.tables.lives import LifeBounds, from_intervals, from_lists, from_times, with_entry
 from relsim.life.tables.outcomes import StatusCodes, find_status
 from relsim.life.tables.pooling import check_selection, note_pooling
 from relsim.life.tables.repeats import one_life_each
@@ -125,15 +124,14 @@ def load_life_data(
     selecting = [table.named(heading) for heading in where]
     layout = ColumnLayout(_selected(table, where), selecting)
     observation = ObservationPeriod(observed_from, observed_until, date_order)
-    lives, unit = _read(
-        layout, StatusCodes.of(failed, left_censored), observation, withdrawn_at, time_unit
-    )
+    codes = StatusCodes.of(failed, left_censored)
+    lives, unit = _read(layout, codes, observation, withdrawn_at, time_unit)
     lives = _drop_zero_age_suspensions(layout, one_life_each(layout, lives))
     check_selection(layout, selecting, lives)
     note_pooling(layout, lives)
     if not ignore_other_columns:
         ask_about_unused(layout, lives)
-        table.mention_unused(layout.of(None))
+        table.warn_of_unused(layout.of(None))
     selection = [f"{key}={value}" for key, value in where.items()]
     try:
         return LifeData.from_arrays(
@@ -152,21 +150,20 @@ def load_life_data(
 def _selected(table: Table, where: Mapping[str, object]) -> CellBlock:
     cells = CellBlock(table, table.rows)
     for heading, value in where.items():
-        held = cells[table.named(heading)].coded
+        held = cells[table.named(heading)].distinct
         wanted = _normalize_value(f"{value:.15g}" if isinstance(value, float) else str(value))
         kept = np.array([_normalize_value(text) == wanted for text in held.texts])[held.which]
         if not kept.any():
             raise table.error(f"no row has '{value}' as {heading}; {suggestion(value, held.texts)}")
         # In a CSV export, the rows under a merged cell are empty.
-        if (
-            below := np.flatnonzero(kept[:-1] & held.mask(lambda text: not text)[1:])
-        ).size and wanted:
+        below = np.flatnonzero(kept[:-1] & held.mask(lambda text: not text)[1:])
+        if below.size and wanted:
             table.warn(
                 f"{heading} is empty below '{value}', and the row is left out; fill the cell, or "
                 "write - in it if that is meant",
                 cells.rows[below[0] + 1],
             )
-        cells = CellBlock(table, [cells.rows[place] for place in np.flatnonzero(kept).tolist()])
+        cells = CellBlock(table, [cells.rows[index] for index in np.flatnonzero(kept).tolist()])
     return cells
 
 
@@ -182,9 +179,8 @@ def _read(
     withdrawn_at: str,
     wanted: str | None,
 ) -> tuple[LifeBounds, str]:
-    kind = resolve_time_columns(
-        layout, observation.start is not None or observation.end is not None
-    )
+    dated = observation.start is not None or observation.end is not None
+    kind = resolve_time_columns(layout, dated)
     if kind != "lists":
         find_status(layout)
     if kind == "dates":
@@ -201,11 +197,11 @@ def _read(
     if counted:
         lives = from_counts(layout, ages, columns, withdrawn_at)
     elif kind == "lists":
-        lives = rowwise.from_lists(layout, ages, given)
+        lives = from_lists(layout, ages, given)
     elif kind == "times":
-        lives = rowwise.from_times(layout, ages, given)
+        lives = from_times(layout, ages, given)
     elif len(columns) == 2:
-        lives = rowwise.from_intervals(layout, ages, (columns[0], columns[1]), given)
+        lives = from_intervals(layout, ages, (columns[0], columns[1]), given)
     else:
         (end,) = columns
         raise layout.error(
@@ -214,7 +210,7 @@ def _read(
             "failures between two inspections, give --column failed=HEADING for the counts, and "
             f"if it is the very age of failure or suspension, {option(time=end)}"
         )
-    return rowwise.with_entry(layout, ages, lives), ages.unit
+    return with_entry(layout, ages, lives), ages.unit
 
 
 def _drop_zero_age_suspensions(layout: ColumnLayout, lives: LifeBounds) -> LifeBounds:

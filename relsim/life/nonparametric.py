@@ -1,4 +1,4 @@
-"""Survival and hazard from the data alone, with no distribution assumed (Jereb 1.4.1, 1.4.2)."""
+"""Nonparametric survival and hazard: Kaplan-Meier and Turnbull (Jereb 1.4.1, 1.4.2)."""
 
 from __future__ import annotations
 
@@ -12,8 +12,8 @@ from scipy import special
 
 from relsim.life.data import LifeData
 from relsim.life.risk_set import RiskSet
-from relsim.life.turnbull import Indices, covering_sums, range_sums, turnbull
-from relsim.numerics.arrays import Floats
+from relsim.life.turnbull import bin_sums, covering_sums, turnbull
+from relsim.numerics.arrays import Floats, Indexes
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,25 +59,25 @@ class ProductLimitCurve(NamedTuple):
         since, time, at_risk, failed = (column[kept] for column in self[:4])
         return ProductLimitCurve(since, time, at_risk, failed, self.has_limits)
 
-    def spaced(self, most: int) -> Indices:
-        """The places of about so many steps: all of those in the tails, and fewer between."""
+    def spaced(self, most: int) -> Indexes:
+        """The indices of about so many steps: all of those in the tails, and fewer between."""
         count = len(self.time)
         if count <= most:
             return np.arange(count)
         spread = np.linspace(-1, 1, most) * math.log(count + 1)
         return np.unique((special.expit(spread) * count).astype(np.intp))
 
-    def limits(self, confidence: float, places: Any = slice(None)) -> tuple[Floats, Floats]:
+    def limits(self, confidence: float, indices: Any = slice(None)) -> tuple[Floats, Floats]:
         """Of the survival at these steps, from a product of beta variables matched by two moments.
 
         Without suspensions they are Clopper and Pearson's. The lower allows for one more failure.
         """
         at_risk, failed = self.at_risk, self.failed
         if not self.has_limits:
-            unknown = np.full_like(at_risk[places], math.nan)
+            unknown = np.full_like(at_risk[indices], math.nan)
             return unknown, unknown
-        log_mean = np.cumsum(np.log1p(-failed / (at_risk + 1)))[places]
-        log_spread = np.cumsum(np.log1p(failed / ((at_risk - failed + 1) * (at_risk + 2))))[places]
+        log_mean = np.cumsum(np.log1p(-failed / (at_risk + 1)))[indices]
+        log_spread = np.cumsum(np.log1p(failed / ((at_risk - failed + 1) * (at_risk + 2))))[indices]
 
         def percentile(log_mean: Floats, log_spread: Floats, share: float) -> Floats:
             mean, rest = np.exp(log_mean), -np.expm1(log_mean)
@@ -85,16 +85,16 @@ class ProductLimitCurve(NamedTuple):
                 size = rest / (mean * np.expm1(log_spread)) - 1
                 return np.nan_to_num(special.betaincinv(mean * size, rest * size, share))
 
-        left = np.maximum(at_risk - failed, 1)[places]
+        left = np.maximum(at_risk - failed, 1)[indices]
         further = log_mean - np.log1p(1 / left), log_spread + np.log1p(1 / (left * (left + 2)))
-        ended = np.logical_or.accumulate(at_risk <= failed)[places]
+        ended = np.logical_or.accumulate(at_risk <= failed)[indices]
         low = np.where(ended, 0.0, percentile(*further, (1 - confidence) / 2))
         return low, percentile(log_mean, log_spread, (1 + confidence) / 2)
 
 
 @dataclass(frozen=True)
 class NonparametricEstimate:
-    """The survival curve of greatest likelihood: Kaplan and Meier's, or else Turnbull's.
+    """The nonparametric maximum-likelihood survival curve: Kaplan-Meier, or else Turnbull.
 
     A unit is at risk after its age at entry, up to and at its age at exit. But where a unit failed
     at the very age at which it entered, the ages are rounded, and all entries at that age are
@@ -121,7 +121,7 @@ class NonparametricEstimate:
     @functools.cached_property
     def curve(self) -> ProductLimitCurve:
         since, time, first, after, units, survivors = self._failures
-        arriving = range_sums(first, units, len(time))
+        arriving = bin_sums(first, units, len(time))
         if not self.overlapping:
             return ProductLimitCurve(since, time, survivors + arriving, arriving, True)
         shares = turnbull(first, after, units, survivors)
@@ -165,8 +165,8 @@ class _InnermostIntervals(NamedTuple):
 
     since: Floats
     time: Floats
-    first: Indices
-    after: Indices
+    first: Indexes
+    after: Indexes
     units: Floats
     """So many failed in a step from `first` to before `after`."""
     survivors: Floats
@@ -191,12 +191,11 @@ class _InnermostIntervals(NamedTuple):
         rounded = np.isin(entry, late.entry[late.entry == late.upper])
         entering = np.searchsorted(time, entry, "right") - rounded
         count = len(time)
-        arrivals = range_sums(entering, late.units[order], count + 1) - range_sums(
-            first, rows.units, count + 1
-        )
+        arrivals = bin_sums(entering, late.units[order], count + 1)
+        arrivals -= bin_sums(first, rows.units, count + 1)
         survivors = data.units - late.units.sum() + np.cumsum(arrivals)[:count]
 
         first, units = first[ended], rows.units[ended]
         kept = covering_sums(first, after, units, count) > 0
-        place = np.append(0, np.cumsum(kept))
-        return cls(since[kept], time[kept], place[first], place[after], units, survivors[kept])
+        index = np.append(0, np.cumsum(kept))
+        return cls(since[kept], time[kept], index[first], index[after], units, survivors[kept])

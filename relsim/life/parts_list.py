@@ -46,8 +46,8 @@ _ROLES = {
         several=True,
     ),
 }
-_HEAT = ("temperature", "reference_temperature", "activation_energy", "doubling")
-_STRAIN = ("load", "reference_load", "exponent")
+_TEMPERATURE_KEYS = ("temperature", "reference_temperature", "activation_energy", "doubling")
+_LOAD_KEYS = ("load", "reference_load", "exponent")
 
 
 def predict(
@@ -108,8 +108,7 @@ def predict(
     factor = positive("factor", factor)
     if _is_one_rate(parts):
         base = _fit(amount("rate", parts), rate_unit)
-        speed = acceleration(**common)
-        name = str(parts)
+        name, speed = str(parts), acceleration(**common)
         found = [
             PredictedPart(name="part", count=1, base_fit=base, acceleration=speed, factor=factor)
         ]
@@ -117,10 +116,10 @@ def predict(
         table = read_table(
             parts, _ROLES, columns=columns, sheet=sheet, encoding=encoding, decimal=decimal
         )
-        reader = _Reader(table, common, rate_unit)
+        reader = _PartsListReader(table, common, rate_unit)
         name, found = table.name, reader.parts(factor)
         if not isinstance(parts, list | tuple):  # a dictionary leaves a key out on purpose
-            reader.mention_gaps()
+            reader.warn_of_gaps()
     prediction = Prediction(name, tuple(found), unit)
     positive("the total rate", sum(part.fit for part in found) * conversion.FIT)
     return prediction
@@ -141,7 +140,7 @@ def _fit(rate: Quantity, rate_unit: str | None) -> float:
     return non_negative("rate", rate.value) * (conversion.rate_per_hour(unit) / conversion.FIT)
 
 
-class _Reader:
+class _PartsListReader:
     def __init__(self, table: Table, common: Mapping[str, Quantity], rate_unit: str | None) -> None:
         self.table, self.common, self.rate_unit = table, common, rate_unit
         self.unused = set(common)
@@ -165,12 +164,12 @@ class _Reader:
             raise table.error("the last row has no name; if it is a total, call it Total", last)
         found = [self._part(row, factor) for row in table.rows]
         self._require_no_total(found)
-        table.mention_unused([column for column in table.of(None) if column != self.names])
+        table.warn_of_unused([column for column in table.of(None) if column != self.names])
         if self.unstressed:
             table.warn(
                 f"{len(self.unstressed)} of the parts have an acceleration model but no "
-                "temperature or "
-                "load in use, and keep their reference rate; give --temperature or --load",
+                "temperature or load in use, and keep their reference rate; give --temperature "
+                "or --load",
                 next(iter(self.unstressed.values())),
             )
         for key in sorted(self.unused):
@@ -180,9 +179,9 @@ class _Reader:
 
     def _require_no_total(self, parts: list[PredictedPart]) -> None:
         """A row such as "Total for board 1" would count the parts above it twice."""
-        for place, (row, part) in enumerate(zip(self.table.rows, parts, strict=True)):
+        for index, (row, part) in enumerate(zip(self.table.rows, parts, strict=True)):
             if re.search(r"\b(sub ?)?totals?\b|\bsum(me)?\b|gesamt", words(part.name)):
-                above = parts[:place][::-1]
+                above = parts[:index][::-1]
                 sums = (
                     *accumulate(each.base_fit for each in above),
                     *accumulate(each.count * each.base_fit for each in above),
@@ -194,7 +193,7 @@ class _Reader:
                         row,
                     )
 
-    def mention_gaps(self) -> None:
+    def warn_of_gaps(self) -> None:
         """An empty cell may mean "as above", and is what a merged cell becomes in a CSV file."""
         table = self.table
         for column in [*table.columns, *filter(None, [self.unit_column])]:
@@ -218,7 +217,7 @@ class _Reader:
     def _would_matter(self, column: Column, row: Row) -> bool:
         """Of an acceleration model, only its first key can be left out with no error."""
         return column.role not in KEYS or (
-            column.role in (_HEAT[0], _STRAIN[0]) and row.line not in self.unstressed
+            column.role in (_TEMPERATURE_KEYS[0], _LOAD_KEYS[0]) and row.line not in self.unstressed
         )
 
     def _part(self, row: Row, factor: float) -> PredictedPart:
@@ -230,9 +229,8 @@ class _Reader:
                     # Brackets in a factor's heading explain it, and are no unit.
                     if unit == "%":
                         value, unit = value / 100, ""
-                    factor *= dimensionless(
-                        "factor", Quantity(value, "" if unit == column.unit else unit)
-                    )
+                    unit = "" if unit == column.unit else unit
+                    factor *= dimensionless("factor", Quantity(value, unit))
         name = " ".join(self.names.text(row).split()) if self.names else ""
         return PredictedPart(
             name=name or f"line {row.line}",
@@ -261,12 +259,8 @@ class _Reader:
                 return _fit(given, self.rate_unit)
             if not given.unit:
                 raise ModelError("give it a unit, as 50000 h, or head the column 'mttf (h)'")
-            return (
-                1
-                / positive("mttf", given.value)
-                / conversion.time_ratio(given.unit, "h")
-                / conversion.FIT
-            )
+            rate = 1 / positive("mttf", given.value)
+            return rate / conversion.time_ratio(given.unit, "h") / conversion.FIT
 
     def _acceleration(self, row: Row) -> float:
         own = {}
@@ -278,12 +272,12 @@ class _Reader:
         if "activation_energy" in own or "doubling" in own:  # its own model replaces either kind
             common = {k: v for k, v in common.items() if k not in ("activation_energy", "doubling")}
         if "exponent" not in own and "exponent" not in common and "load" not in own:
-            common = {k: v for k, v in common.items() if k not in _STRAIN}
+            common = {k: v for k, v in common.items() if k not in _LOAD_KEYS}
         stress = common | own
         load, rated = stress.get("load"), stress.get("reference_load")
         if load and rated and load.unit == "%" and not rated.unit and rated.value <= 1:
             stress["load"] = Quantity(load.value / 100, "")  # both are shares of a rating
-        for keys in (_HEAT, _STRAIN):
+        for keys in (_TEMPERATURE_KEYS, _LOAD_KEYS):
             if keys[0] not in stress and any(key in stress for key in keys):
                 if any(key in stress for key in keys[2:]):
                     self.unstressed[row.line] = row

@@ -1,4 +1,4 @@
-"""A few weighted points that give nearly the same sum of any smooth function as very many.
+"""Gauss quadrature: a few weighted points that sum any smooth function nearly as very many do.
 
 The points are binned, and each bin is replaced by its two-point Gauss rule, which keeps the bin's
 first three moments. The error is of fourth order in the width of a bin, and all weights are
@@ -33,11 +33,9 @@ def pooled_steps(knots: Floats, heights: Floats, bins: int) -> QuadratureRule:
     """For the integral against a step function, which has `heights` between sorted `knots`."""
     edges = _edges(knots, bins)
     edges = edges[(edges > knots[0]) & (edges < knots[-1])]
-    places = np.searchsorted(knots, edges)
-    knots, heights = (
-        np.insert(knots, places, edges),
-        np.insert(heights, places, heights[places - 1]),
-    )
+    indices = np.searchsorted(knots, edges)
+    knots = np.insert(knots, indices, edges)
+    heights = np.insert(heights, indices, heights[indices - 1])
     widths = np.diff(knots)
     kept = heights * widths > 0
     middles, widths = (knots[:-1] + widths / 2)[kept], widths[kept]
@@ -67,7 +65,7 @@ def _gauss_rule(cells: Any, x: Floats, blur: Floats, weights: Floats) -> Quadrat
 
 
 def _two_points(cells: Any, centred: Floats, blur: Floats, shares: Floats) -> tuple[Floats, Floats]:
-    """Two places and their shares for each cell, with the cell's variance and skewness."""
+    """Two nodes and their shares for each cell, with the cell's variance and skewness."""
     squares = centred * centred
     variance = np.bincount(cells, shares * (squares + blur))
     third = np.bincount(cells, shares * centred * (squares + 3 * blur))
@@ -90,8 +88,8 @@ def _pooled_pairs(points: QuadratureRule, bins: int) -> QuadratureRule:
     slope = np.divide(covariance, variance, out=np.zeros_like(total), where=variance > 1e-24)
     first, first_shares = _two_points(cells, x, np.zeros(()), shares)
     second, second_shares = _two_points(cells, y - slope[cells] * x, np.zeros(()), shares)
-    places = np.broadcast_arrays(mean_x + first, mean_y + slope * first + second[:, None])
+    nodes = np.broadcast_arrays(mean_x + first, mean_y + slope * first + second[:, None])
     return QuadratureRule(
-        np.stack(places, axis=-1).reshape(-1, 2),
+        np.stack(nodes, axis=-1).reshape(-1, 2),
         (total * first_shares * second_shares[:, None]).ravel(),
     )

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-_MOST_SHOWN = 12
+_MAX_SHOWN = 12
 
 
 class ColumnReading(NamedTuple):
@@ -87,5 +87,5 @@ def _plural(count: int, noun: str) -> str:
 
 
 def _listed(items: list[str]) -> str:
-    more = f", and {len(items) - _MOST_SHOWN} more" if len(items) > _MOST_SHOWN else ""
-    return ", ".join(items[:_MOST_SHOWN]) + more
+    more = f", and {len(items) - _MAX_SHOWN} more" if len(items) > _MAX_SHOWN else ""
+    return ", ".join(items[:_MAX_SHOWN]) + more

@@ -68,7 +68,7 @@ class RiskSet(NamedTuple):
 
 
 def _sorted(ages: Floats, units: Floats) -> tuple[Floats, Floats]:
-    if (units == units[0]).all():  # sorting values is several times quicker than sorting places
+    if (units == units[0]).all():  # sorting values is several times quicker than sorting indices
         return np.sort(ages), units
     order = np.argsort(ages)
     return ages[order], units[order]

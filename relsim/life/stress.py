@@ -1,4 +1,4 @@
-"""How temperature and load speed up failure (Jereb 1.4.4)."""
+"""Acceleration factors: Arrhenius and the power law (Jereb 1.4.4)."""
 
 from __future__ import annotations
 
@@ -31,8 +31,8 @@ class StressKeywords(TypedDict, total=False):
 KEYS = tuple(StressKeywords.__annotations__)
 
 _ELECTRONVOLTS = {"": 1.0, "ev": 1.0, "mev": 1e-3, "kj/mol": 1 / 96.48533212}
-_GREATEST_ENERGY = 5.0  # eV; failure mechanisms lie below 2, and kJ/mol figures far above
-_GREATEST_LOG_FACTOR = 100.0
+_MAX_ENERGY = 5.0  # eV; failure mechanisms lie below 2, and kJ/mol figures far above
+_MAX_LOG_FACTOR = 100.0
 
 
 def acceleration(
@@ -69,9 +69,9 @@ def acceleration(
     >>> round(relsim.acceleration(temperature=75, reference_temperature=25, doubling=10), 6)
     32.0
     """
-    power = _temperature_factor(temperature, reference_temperature, activation_energy, doubling)
-    power += _load_factor(load, reference_load, exponent)
-    if abs(power) > _GREATEST_LOG_FACTOR:
+    power = _log_temperature_factor(temperature, reference_temperature, activation_energy, doubling)
+    power += _log_load_factor(load, reference_load, exponent)
+    if abs(power) > _MAX_LOG_FACTOR:
         raise ModelError(
             f"the stress changes the rate by a factor of 1e{power / math.log(10):.0f}; check the "
             "figures and their units"
@@ -87,12 +87,11 @@ def amount(key: str, value: Amount) -> Quantity:
     try:
         return parse_quantity(value.strip(), None, lambda digits: "." if "." in digits else None)
     except ModelError:
-        raise invalid(
-            key, value, "give a number with a decimal point, and any unit after it"
-        ) from None
+        remedy = "give a number with a decimal point, and any unit after it"
+        raise invalid(key, value, remedy) from None
 
 
-def _temperature_factor(
+def _log_temperature_factor(
     temperature: Amount | None,
     reference: Amount | None,
     energy: Amount | None,
@@ -107,10 +106,8 @@ def _temperature_factor(
         raise ModelError(f"the {missing} is missing; acceleration by temperature needs both")
     used, rated = _kelvin("temperature", temperature), _kelvin("reference_temperature", reference)
     if doubling is not None:
-        step = positive(
-            "doubling", conversion.temperature_difference(*amount("doubling", doubling))
-        )
-        return math.log(2) * (used - rated) / step
+        step = conversion.temperature_difference(*amount("doubling", doubling))
+        return math.log(2) * (used - rated) / positive("doubling", step)
     if energy is not None:
         return _electronvolts(energy) / BOLTZMANN * (1 / rated - 1 / used)
     if not math.isclose(used, rated):
@@ -130,13 +127,15 @@ def _kelvin(key: str, given: Amount) -> float:
 def _electronvolts(given: Amount) -> float:
     value, unit = amount("activation_energy", given)
     energy = value * _ELECTRONVOLTS.get(conversion.normalize_text(unit), math.inf)
-    if not abs(energy) <= _GREATEST_ENERGY:
-        remedy = f"give it in eV, at most {_GREATEST_ENERGY:g}, or with the unit kJ/mol"
+    if not abs(energy) <= _MAX_ENERGY:
+        remedy = f"give it in eV, at most {_MAX_ENERGY:g}, or with the unit kJ/mol"
         raise invalid("activation_energy", f"{value:g} {unit}".strip(), remedy)
     return energy
 
 
-def _load_factor(load: Amount | None, reference: Amount | None, exponent: Amount | None) -> float:
+def _log_load_factor(
+    load: Amount | None, reference: Amount | None, exponent: Amount | None
+) -> float:
     if load is None and reference is None and exponent is None:
         return 0.0
     if load is None or reference is None or exponent is None:

@@ -9,27 +9,23 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
-from relsim.numerics.arrays import Floats
+from relsim.numerics.arrays import Floats, Indexes
 
-Indices = NDArray[np.intp]
-
-_MOST_TURNS = 2000
+_MAX_ITERATIONS = 2000
 
 
-def range_sums(places: Indices, terms: Floats, count: int) -> Floats:
-    return np.bincount(places, terms, count).astype(float)
+def bin_sums(indices: Indexes, terms: Floats, count: int) -> Floats:
+    return np.bincount(indices, terms, count).astype(float)
 
 
-def covering_sums(first: Indices, after: Indices, terms: Floats, count: int) -> Floats:
+def covering_sums(first: Indexes, after: Indexes, terms: Floats, count: int) -> Floats:
     """For each step, the sum of the terms whose range from `first` to before `after` holds it."""
-    return np.cumsum(range_sums(first, terms, count + 1) - range_sums(after, terms, count + 1))[
-        :count
-    ]
+    changes = bin_sums(first, terms, count + 1) - bin_sums(after, terms, count + 1)
+    return np.cumsum(changes)[:count]
 
 
-def turnbull(first: Indices, after: Indices, units: Floats, survivors: Floats) -> Floats:
+def turnbull(first: Indexes, after: Indexes, units: Floats, survivors: Floats) -> Floats:
     """The share of those at risk that fail in each step.
 
     So many `units` failed in a step from `first` to before `after`, and so many `survivors` were
@@ -43,13 +39,13 @@ def turnbull(first: Indices, after: Indices, units: Floats, survivors: Floats) -
     shares = fatal.astype(float)
     if len(units):
         free = covering_sums(first, after, units, len(survivors)) > 0
-        place = np.append(0, np.cumsum(free))
-        shares[free] = -np.expm1(-_hazards(place[first], place[after], units, survivors[free]))
+        index = np.append(0, np.cumsum(free))
+        shares[free] = -np.expm1(-_hazards(index[first], index[after], units, survivors[free]))
     return shares
 
 
-def _hazards(first: Indices, after: Indices, units: Floats, survivors: Floats) -> Floats:
-    """By turns of self-consistency (EM) and of iterative convex minorants."""
+def _hazards(first: Indexes, after: Indexes, units: Floats, survivors: Floats) -> Floats:
+    """The EM-ICM algorithm: steps of self-consistency and of the iterative convex minorant."""
     from scipy.optimize import isotonic_regression
 
     count = len(survivors)
@@ -60,28 +56,28 @@ def _hazards(first: Indices, after: Indices, units: Floats, survivors: Floats) -
         cumulative = np.append(0, np.cumsum(steps))
         return cumulative[after] - cumulative[first]
 
-    def height(steps: Floats) -> float:
+    def log_likelihood(steps: Floats) -> float:
         within = gained(steps)
         if within.min() <= 0:
             return -math.inf
         return float(units @ np.log(-np.expm1(-within)) - survivors @ steps)
 
     def at_ends(terms: Floats) -> tuple[Floats, Floats]:
-        return range_sums(after, terms, count + 1)[1:], range_sums(first, terms, count + 1)[1:]
+        return bin_sums(after, terms, count + 1)[1:], bin_sums(first, terms, count + 1)[1:]
 
     steps = covering_sums(first, after, units / (after - first), count) / exposed
-    for _ in range(_MOST_TURNS):
-        pulls = covering_sums(first, after, units / -np.expm1(-gained(steps)), count) / exposed
-        if pulls.max() < 1 + 1e-9 and steps @ np.abs(pulls - 1) < 1e-9 * steps.sum():
+    for _ in range(_MAX_ITERATIONS):
+        ratios = covering_sums(first, after, units / -np.expm1(-gained(steps)), count) / exposed
+        if ratios.max() < 1 + 1e-9 and steps @ np.abs(ratios - 1) < 1e-9 * steps.sum():
             break
-        steps = steps * pulls
+        steps = steps * ratios
         odds = 1 / np.expm1(np.minimum(gained(steps), 700))
-        slope = np.subtract(*at_ends(units * odds)) - leaving
-        bend = np.add(*at_ends(units * odds * (1 + odds)))
-        bend = np.maximum(bend, 1e-6 * units.min())
-        target = isotonic_regression(np.cumsum(steps) + slope / bend, weights=bend).x
+        gradient = np.subtract(*at_ends(units * odds)) - leaving
+        curvature = np.add(*at_ends(units * odds * (1 + odds)))
+        curvature = np.maximum(curvature, 1e-6 * units.min())
+        target = isotonic_regression(np.cumsum(steps) + gradient / curvature, weights=curvature).x
         move = np.diff(np.maximum(target, 0), prepend=0) - steps
-        least = height(steps) * (1 + 1e-15)  # near the top, a gain is lost in rounding
+        least = log_likelihood(steps) * (1 + 1e-15)  # near the top, a gain is lost in rounding
         trials = (steps + move / 2**halvings for halvings in range(8))
-        steps = next((trial for trial in trials if height(trial) >= least), steps)
+        steps = next((trial for trial in trials if log_likelihood(trial) >= least), steps)
     return np.where(steps * exposed > 1e-7 * units.min(), steps, 0.0)

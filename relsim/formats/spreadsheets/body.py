@@ -33,8 +33,8 @@ def data_rows(rows: Sequence[Row], header: Row, warn: Callable[[str, Row], None]
     is_data = [True] * len(rows)
     suspects = itertools.compress(range(end), map(doubtful.__contains__, starts))
     after_gap, previous = False, last
-    for place in itertools.chain(suspects, range(end, len(rows))):
-        row, is_data[place] = rows[place], False
+    for index in itertools.chain(suspects, range(end, len(rows))):
+        row, is_data[index] = rows[index], False
         first = str(next(value for value in row.values if value != ""))
         if row.line > last:
             after_gap, previous = after_gap or row.line > previous + 1, row.line
@@ -48,7 +48,7 @@ def data_rows(rows: Sequence[Row], header: Row, warn: Callable[[str, Row], None]
         elif last and row.line > last and (after_gap or _is_prose(row)):
             warn("this row is taken for a note below the table, and left out", row)
         else:
-            is_data[place] = True
+            is_data[index] = True
     return list(itertools.compress(rows, is_data))
 
 

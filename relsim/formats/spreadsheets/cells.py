@@ -14,7 +14,6 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from relsim.errors import ModelError
 from relsim.formats.spreadsheets.dates import is_date
@@ -22,10 +21,8 @@ from relsim.formats.spreadsheets.grids import Row, Value
 from relsim.formats.spreadsheets.quantities import digit_patterns
 from relsim.formats.spreadsheets.table import Column, Table
 from relsim.model.units.conversion import normalize_text
-from relsim.numerics.arrays import Floats
+from relsim.numerics.arrays import Flags, Floats, Indexes
 
-Mask = NDArray[np.bool_]
-Places = NDArray[np.intp]
 _T = TypeVar("_T")
 
 _MISSING = re.compile(r"|[-*.\u2013\u2014]+|#?n/?a|<na>|na[nt]|null|none")
@@ -44,21 +41,20 @@ class Factorized(NamedTuple):
     """The distinct texts of a column in order of appearance, and which of them each row holds."""
 
     texts: list[str]
-    which: Places
+    which: Indexes
 
-    def mask(self, test: Callable[[str], object]) -> Mask:
+    def mask(self, test: Callable[[str], object]) -> Flags:
         return np.array([bool(test(text)) for text in self.texts], dtype=bool)[self.which]
 
-    def firsts(self) -> Places:
+    def firsts(self) -> Indexes:
         """The first row that holds each text."""
         return np.flatnonzero(np.diff(np.maximum.accumulate(self.which), prepend=-1))
 
 
 def factorize(texts: Sequence[str]) -> Factorized:
     numbers = {text: number for number, text in enumerate(dict.fromkeys(texts))}
-    return Factorized(
-        list(numbers), np.fromiter(map(numbers.__getitem__, texts), np.intp, len(texts))
-    )
+    which = np.fromiter(map(numbers.__getitem__, texts), np.intp, len(texts))
+    return Factorized(list(numbers), which)
 
 
 def is_missing(text: str) -> bool:
@@ -95,7 +91,7 @@ class CellBlock:
         self._columns[index] = ColumnCells(self, column, list(texts))
         return part
 
-    def refuse(self, faulty: Mask, column: Column, remedy: str) -> None:
+    def refuse(self, faulty: Flags, column: Column, remedy: str) -> None:
         """Raise an error about the first faulty cell, if there is one."""
         if faulty.any():
             with self[column].locate_errors(int(faulty.argmax())):
@@ -104,18 +100,14 @@ class CellBlock:
 
 class ColumnCells:
     def __init__(self, cells: CellBlock, column: Column, values: list[Value]) -> None:
-        self._table, self._rows, self._column, self._values = (
-            cells.table,
-            cells.rows,
-            column,
-            values,
-        )
+        self._table, self._rows = cells.table, cells.rows
+        self._column, self._values = column, values
 
-    def locate_errors(self, place: int) -> contextlib.AbstractContextManager[None]:
-        return self._table.locate_errors(self._rows[place], self._column)
+    def locate_errors(self, index: int) -> contextlib.AbstractContextManager[None]:
+        return self._table.locate_errors(self._rows[index], self._column)
 
     @functools.cached_property
-    def _typed(self) -> Mask:
+    def _typed(self) -> Flags:
         """The cells that came as numbers, from a workbook or from Python."""
         if self._table.is_text or set(map(type, self._values)) == {str}:
             return np.zeros(len(self._values), dtype=bool)
@@ -129,15 +121,15 @@ class ColumnCells:
         return [value if isinstance(value, str) else f"{value:.15g}" for value in values]
 
     @functools.cached_property
-    def coded(self) -> Factorized:
+    def distinct(self) -> Factorized:
         return factorize(self.texts)
 
     @functools.cached_property
     def shapes(self) -> Factorized:
         if not self._repetitive:
             return factorize(digit_patterns(self.texts))
-        of_distinct = factorize(digit_patterns(self.coded.texts))
-        return Factorized(of_distinct.texts, of_distinct.which[self.coded.which])
+        of_distinct = factorize(digit_patterns(self.distinct.texts))
+        return Factorized(of_distinct.texts, of_distinct.which[self.distinct.which])
 
     @functools.cached_property
     def _repetitive(self) -> bool:
@@ -146,32 +138,33 @@ class ColumnCells:
         return len(set(sample)) < 0.7 * len(sample)
 
     @functools.cached_property
-    def blank(self) -> Mask:
+    def blank(self) -> Flags:
         return self.shapes.mask(lambda text: not text)
 
     @functools.cached_property
-    def open(self) -> Mask:
+    def open(self) -> Flags:
+        """The cells that are missing or infinite."""
         return self.shapes.mask(is_open)
 
     @functools.cached_property
     def holds_dates(self) -> bool:
         """Whether most of the first cells that have a digit are dates."""
         figured = np.flatnonzero(self.shapes.mask(lambda text: "0" in text or "1" in text))
-        found = [is_date(self._values[place]) for place in figured[:_SAMPLED]]
+        found = [is_date(self._values[index]) for index in figured[:_SAMPLED]]
         return 2 * sum(found) > len(found)
 
     @functools.cached_property
-    def glance(self) -> Floats:
+    def numbers(self) -> Floats:
         """Each cell's number, or NaN. It hints at what a column holds, and is not data."""
         values = np.full(len(self._values), np.nan)
-        values[self._typed] = self._numbers(self._typed)
-        for places in self._by_shape(~self._typed):
-            if match := self._simple(places):
+        values[self._typed] = self._typed_values(self._typed)
+        for indices in self._by_shape(~self._typed):
+            if match := self._simple(indices):
                 try:
-                    mark = self._mark(places, match) or ""
+                    mark = self._mark(indices, match) or ""
                 except ModelError:  # such as 1,200, which as a count would be 1200
                     mark = ""
-                values[places] = self._bulk(places, match, mark)
+                values[indices] = self._bulk(indices, match, mark)
         return np.clip(values, -1e200, 1e200)
 
     @functools.cached_property
@@ -182,8 +175,8 @@ class ColumnCells:
 
     @functools.cached_property
     def levels(self) -> Floats:
-        """The distinct numbers of `glance`, in order."""
-        return np.unique(self.glance[np.isfinite(self.glance)])
+        """The distinct numbers of `numbers`, in order."""
+        return np.unique(self.numbers[np.isfinite(self.numbers)])
 
     @property
     def whole(self) -> bool:
@@ -191,67 +184,67 @@ class ColumnCells:
         levels = self.levels
         return self.numeric and bool(levels[0] >= 0 and (levels == np.floor(levels)).all())
 
-    def quantities(self, wanted: Mask, marks: bool = False) -> tuple[Floats, Factorized]:
+    def quantities(self, wanted: Flags, marks: bool = False) -> tuple[Floats, Factorized]:
         """The numbers of the wanted cells, or NaN, and any unit typed after each.
 
         With `marks`, the signs in `<5`, `>5` and `5+` are allowed, and passed over.
         """
         values, which = np.full(len(wanted), np.nan), np.zeros(len(wanted), dtype=np.intp)
-        values[wanted & self._typed] = self._numbers(wanted & self._typed)
+        values[wanted & self._typed] = self._typed_values(wanted & self._typed)
         units = {"": 0}
-        for places in self._by_shape(wanted & ~self._typed):
-            _, unit = self._quantity(places[0], marks)
-            match = self._simple(places)
-            if match and (mark := self._mark(places, match)) is not None:
-                values[places] = self._bulk(places, match, mark)
-                which[places] = units.setdefault(unit, len(units))
-                if np.isfinite(values[places]).all():
+        for indices in self._by_shape(wanted & ~self._typed):
+            _, unit = self._quantity(indices[0], marks)
+            match = self._simple(indices)
+            if match and (mark := self._mark(indices, match)) is not None:
+                values[indices] = self._bulk(indices, match, mark)
+                which[indices] = units.setdefault(unit, len(units))
+                if np.isfinite(values[indices]).all():
                     continue
-            for place in places.tolist():
-                values[place], unit = self._quantity(place, marks)
-                which[place] = units.setdefault(unit, len(units))
+            for index in indices.tolist():
+                values[index], unit = self._quantity(index, marks)
+                which[index] = units.setdefault(unit, len(units))
         return values, Factorized(list(units), which)
 
-    def each(self, read: Callable[[str], _T]) -> list[_T]:
-        """What `read` makes of each of `factorize.texts`. An error is given its first such row."""
+    def map_distinct(self, read: Callable[[str], _T]) -> list[_T]:
+        """What `read` makes of each of `distinct.texts`. An error is given its first such row."""
         found = []
-        for text, place in zip(self.coded.texts, self.coded.firsts().tolist(), strict=True):
+        for text, index in zip(self.distinct.texts, self.distinct.firsts().tolist(), strict=True):
             try:
                 found.append(read(text))
             except ModelError:
-                with self.locate_errors(place):
+                with self.locate_errors(index):
                     raise
         return found
 
-    def _quantity(self, place: int, marks: bool) -> tuple[float, str]:
-        text = self.texts[place]
+    def _quantity(self, index: int, marks: bool) -> tuple[float, str]:
+        text = self.texts[index]
         bare = text.lstrip("<> ").rstrip("+ ") if marks else text
-        with self.locate_errors(place):
-            return self._table.quantity(_BARE, self._rows[place], bare)
+        with self.locate_errors(index):
+            return self._table.quantity(_BARE, self._rows[index], bare)
 
-    def _numbers(self, typed: Mask) -> list[Value]:
+    def _typed_values(self, typed: Flags) -> list[Value]:
         return list(itertools.compress(self._values, typed.tolist())) if typed.any() else []
 
-    def _simple(self, places: Places) -> re.Match[str] | None:
-        return _SIMPLE.fullmatch(self.shapes.texts[self.shapes.which[places[0]]])
+    def _simple(self, indices: Indexes) -> re.Match[str] | None:
+        return _SIMPLE.fullmatch(self.shapes.texts[self.shapes.which[indices[0]]])
 
-    def _mark(self, places: Places, match: re.Match[str]) -> str | None:
+    def _mark(self, indices: Indexes, match: re.Match[str]) -> str | None:
         """The decimal mark by which the table reads that shape: "" if none, None if unclear."""
         number = match["number"]
-        value = self._table.quantity(_BARE, self._rows[places[0]], number).value
+        value = self._table.quantity(_BARE, self._rows[indices[0]], number).value
         for mark in ("", *(mark for mark in ".," if number.count(mark) == 1)):
             if _floats([number], number, mark)[0] == value:
                 return mark
         return None
 
-    def _bulk(self, places: Places, match: re.Match[str], mark: str) -> Floats:
+    def _bulk(self, indices: Indexes, match: re.Match[str], mark: str) -> Floats:
         if self._plain is not None and (mark == "." or "." not in match[0]):
-            return self._plain[places]
+            return self._plain[indices]
         source, which = self.texts, None
         if self._repetitive:
-            source = self.coded.texts
-            places, which = np.unique(self.coded.which[places], return_inverse=True)
-        texts = list(map(source.__getitem__, places.tolist()))
+            source = self.distinct.texts
+            indices, which = np.unique(self.distinct.which[indices], return_inverse=True)
+        texts = list(map(source.__getitem__, indices.tolist()))
         if match["number"] != match[0]:
             start, end = match.span("number")
             texts = [text[start:end] for text in texts]
@@ -261,20 +254,20 @@ class ColumnCells:
     @functools.cached_property
     def _plain(self) -> Floats | None:
         """Every cell as Python reads it, if it reads them all: in order, that is much quicker."""
-        texts = self.coded.texts if self._repetitive else self.texts
+        texts = self.distinct.texts if self._repetitive else self.texts
         try:
             values = np.fromiter(map(float, texts), float, len(texts))
         except ValueError:
             return None
-        return values[self.coded.which] if self._repetitive else values
+        return values[self.distinct.which] if self._repetitive else values
 
-    def _by_shape(self, wanted: Mask) -> list[Places]:
+    def _by_shape(self, wanted: Flags) -> list[Indexes]:
         """The wanted rows of each shape, with the shapes in order of appearance."""
-        places = np.flatnonzero(wanted)
+        indices = np.flatnonzero(wanted)
         small = np.min_scalar_type(len(self.shapes.texts))  # which numpy sorts by radix
-        places = places[np.argsort(self.shapes.which[places].astype(small), kind="stable")]
-        ends = np.flatnonzero(np.diff(self.shapes.which[places])) + 1
-        return np.split(places, ends) if places.size else []
+        indices = indices[np.argsort(self.shapes.which[indices].astype(small), kind="stable")]
+        ends = np.flatnonzero(np.diff(self.shapes.which[indices])) + 1
+        return np.split(indices, ends) if indices.size else []
 
 
 def _floats(texts: list[str], shape: str, mark: str) -> Floats:

@@ -34,13 +34,13 @@ def read_clocks(table: Table, roles: Collection[str], usual_unit: str | None = N
 
     Of 4:30, the first field is in the unit after it, in its heading's, or else in `usual_unit`.
     """
-    for place, column in enumerate(table.columns):
+    for index, column in enumerate(table.columns):
         if column.role in roles:
             texts = column.typed_texts(table.rows) if table.has_colon else []
             if ":" in column.unit or ":" in "".join(texts):
                 _rewrite(table, column, column.unit or usual_unit or "")
             if unit := CLOCK_UNITS.get(normalize_text(column.unit)):
-                table.columns[place] = dataclasses.replace(column, unit=unit)
+                table.columns[index] = dataclasses.replace(column, unit=unit)
 
 
 def without_decimal_mark(text: str) -> str:
@@ -76,7 +76,7 @@ def _duration(match: re.Match[str], unit: str) -> Quantity:
         raise ModelError("give a duration, not a time of day")
     first, second, third, fraction, own = match.groups()
     fields = [int(first), int(second), *([int(third)] if third else [])]
-    count = sum(field * 60**place for place, field in enumerate(reversed(fields)))
+    count = sum(field * 60**index for index, field in enumerate(reversed(fields)))
     size = float(f"{count}.{fraction or 0}")
     if third:
         return Quantity(size / 3600, "h")

@@ -23,16 +23,16 @@ from relsim.formats.text import decode, decode_leniently
 
 Value = str | float
 
-MOST_CELLS = 10_000_000
+MAX_CELLS = 10_000_000
 _SAMPLED_CHARACTERS = 2_000_000
 _LONG_TEXT = 50_000
 DELIMITERS = (",", ";", "\t", "|", " ")
 
 # Invisible marks go, and the full-width forms of East Asian keyboards become ASCII.
-_TIDIED = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\u00ad")) | {
+_REPLACEMENTS = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\u00ad")) | {
     code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)
 }
-ANOTHER_FORMAT = "save it as .xlsx or CSV, with no password"
+RESAVE_ADVICE = "save it as .xlsx or CSV, with no password"
 
 
 class Row(NamedTuple):
@@ -50,13 +50,13 @@ class _RowsByColumn(Sequence[Row]):
     def __len__(self) -> int:
         return len(self._lines)
 
-    def __getitem__(self, place: Any) -> Any:
-        cells: list[Any] = [column[place] for column in self.columns]
-        if isinstance(place, slice):
-            return _RowsByColumn(self._lines[place], cells)
+    def __getitem__(self, index: Any) -> Any:
+        cells: list[Any] = [column[index] for column in self.columns]
+        if isinstance(index, slice):
+            return _RowsByColumn(self._lines[index], cells)
         while not cells[-1]:
             cells.pop()
-        return Row(self._lines[place], cells)
+        return Row(self._lines[index], cells)
 
 
 class Grid(NamedTuple):
@@ -70,16 +70,15 @@ class Grid(NamedTuple):
 
 
 def table_text(data: bytes, file: str, encoding: str | None) -> str:
-    text = (
-        decode(data, file, encoding)
-        if encoding
-        else decode_leniently(data, file, "give --encoding")
-    )
+    if encoding:
+        text = decode(data, file, encoding)
+    else:
+        text = decode_leniently(data, file, "give --encoding")
     # Fixed-width exports pad their cells with zeros, and old editors mark the end of a file.
     if "\0" in text:
         text = re.sub(r"(?<!\0)\0++(?=[,;\t|\"\r\n]|$)", "", text)
     if "\0" in (text := text.rstrip("\x1a")):
-        raise ModelError(f"it is neither text nor a workbook; {ANOTHER_FORMAT}", file=file)
+        raise ModelError(f"it is neither text nor a workbook; {RESAVE_ADVICE}", file=file)
     return text
 
 
@@ -134,7 +133,7 @@ def _plain_rows(text: str, delimiter: str) -> _RowsByColumn | None:
     empty = delimiter * (width - 1) + "\n"
     if text.startswith(empty) or f"\n{empty}" in text:
         return None
-    if text.count(delimiter) != (width - 1) * lines or (width + 1) * lines > MOST_CELLS:
+    if text.count(delimiter) != (width - 1) * lines or (width + 1) * lines > MAX_CELLS:
         return None
     # The end of each line becomes a cell, which shows whether the lines are alike.
     cells: list[Any] = text.replace("\n", f"{delimiter}\n{delimiter}").split(delimiter)
@@ -145,7 +144,7 @@ def _plain_rows(text: str, delimiter: str) -> _RowsByColumn | None:
 
 def _single_lines(reader: Any, text: str, delimiter: str) -> list[Row] | None:
     """What `filled_rows` would give, in bulk, if each record is a line and all is in order."""
-    if text.count(delimiter) + text.count("\n") + text.count("\r") > MOST_CELLS // 2:
+    if text.count(delimiter) + text.count("\n") + text.count("\r") > MAX_CELLS // 2:
         return None
     try:
         records = list(reader)
@@ -153,7 +152,7 @@ def _single_lines(reader: Any, text: str, delimiter: str) -> list[Row] | None:
         return None
     if reader.line_num != len(records) or (records and "\n" in "".join(records[-1])):
         return None
-    if '="' in text or not (text.isascii() or _strip_cells(text) == text):
+    if '="' in text or not (text.isascii() or _normalize_unicode(text) == text):
         records = [list(map(cell_value, record)) for record in records]
     elif not text.isascii() or _is_padded(text, delimiter):
         records = [list(map(str.strip, record)) for record in records]
@@ -232,8 +231,8 @@ def filled_rows(records: Iterable[tuple[int, Iterable[Any]]], file: str) -> list
     rows, cells = [], 0
     for line, record in records:
         values = [cell_value(item) for item in record]
-        if (cells := cells + len(values) + 1) > MOST_CELLS:
-            raise LimitError(f"{file}: it has more than {MOST_CELLS:,} cells; keep those needed")
+        if (cells := cells + len(values) + 1) > MAX_CELLS:
+            raise LimitError(f"{file}: it has more than {MAX_CELLS:,} cells; keep those needed")
         while values and values[-1] == "":
             values.pop()
         if values:
@@ -241,15 +240,15 @@ def filled_rows(records: Iterable[tuple[int, Iterable[Any]]], file: str) -> list
     return rows
 
 
-def _strip_cells(text: str) -> str:
-    return unicodedata.normalize("NFC", text.translate(_TIDIED))
+def _normalize_unicode(text: str) -> str:
+    return unicodedata.normalize("NFC", text.translate(_REPLACEMENTS))
 
 
 def cell_value(item: Any) -> Value:
     if type(item) is float:
         return "" if math.isnan(item) else item
     if isinstance(item, str):
-        text = (item if item.isascii() else _strip_cells(item)).strip()
+        text = (item if item.isascii() else _normalize_unicode(item)).strip()
         kept_as_text = text.startswith("=") and re.fullmatch(r'="[^"]*"', text)  # as Excel does
         return text[2:-1] if kept_as_text else text
     if isinstance(item, np.timedelta64):  # which would pass for a whole number

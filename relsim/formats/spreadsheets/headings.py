@@ -49,9 +49,8 @@ class Heading(NamedTuple):
 def words(value: Value) -> str:
     """Lower-case words and numbers with one space between, however they were joined."""
     text = value if isinstance(value, str) else f"{value:.15g}"
-    return " ".join(
-        re.findall(r"[^\W_]+", normalize_text(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text)))
-    )
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text)
+    return " ".join(re.findall(r"[^\W_]+", normalize_text(text)))
 
 
 @dataclass(frozen=True)
@@ -105,14 +104,14 @@ class Vocabulary:
         first = next((i for i, row in enumerate(rows) if has_figure(row)), 1)
         return first - 1 if first and rows else None
 
-    def merit(self, grid: Grid) -> tuple[int, int, int]:
+    def score(self, grid: Grid) -> tuple[int, int, int]:
         """How like the wanted table it is: by known headings, by rows that fit, and by width."""
         if not grid.rows:
             return -1, 0, 0
-        place = self.header(grid)
-        header = grid.rows[place or 0]
-        spilling = sum(len(row.values) > len(header.values) for row in grid.rows[place or 0 :])
-        known = 0 if place is None else self.known_in(header)
+        index = self.header(grid)
+        header = grid.rows[index or 0]
+        spilling = sum(len(row.values) > len(header.values) for row in grid.rows[index or 0 :])
+        known = 0 if index is None else self.known_in(header)
         width = len(header.values)
         return known, -spilling * (width == 1), width
 
@@ -156,12 +155,12 @@ def _split_unit(name: str, text: str) -> tuple[str, str]:
 
 def _unit_among(first: list[str]) -> str:
     """That of `hours to failure` or `engine hours at failure`, from the words before the last."""
-    for place, word in enumerate(first):
+    for index, word in enumerate(first):
         if word == "per":
             break
-        spelt_out = len(word) > 3 and (word.endswith("s") or (place == 0 and word != "second"))
+        spelt_out = len(word) > 3 and (word.endswith("s") or (index == 0 and word != "second"))
         if (spelt_out or word in ("km", "hrs", "yrs")) and _unit(word):
-            return "" if place and "or" in first[place - 1 : place + 2] else _unit(word)
+            return "" if index and "or" in first[index - 1 : index + 2] else _unit(word)
     return ""
 
 

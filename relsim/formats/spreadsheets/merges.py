@@ -12,7 +12,7 @@ from relsim.formats.spreadsheets.sheet_table import SheetTable
 from relsim.formats.spreadsheets.sheets import Area
 
 _NOTHING = ("", "-", "\u2013", "n/a")
-_TALLIES = ("failed", "suspended", "survivors", "at_risk", "inspected")
+_COUNT_ROLES = ("failed", "suspended", "survivors", "at_risk", "inspected")
 _STILL_WORKING = re.compile(r"\b(in (service|operation|use)|still|unfailed|intact|alive|active)\b")
 
 
@@ -31,17 +31,17 @@ def drop_section_titles(table: SheetTable) -> None:
     table.leave_out(lines, "is a title across the table", "are titles across the table")
 
 
-def _names_outcome(table: SheetTable, banner: str) -> bool:
-    if "status" in table.vocabulary.roles and _STILL_WORKING.search(banner):
+def _names_outcome(table: SheetTable, title: str) -> bool:
+    if "status" in table.vocabulary.roles and _STILL_WORKING.search(title):
         return True
-    return any(table.vocabulary.heading(word).role in _TALLIES for word in banner.split())
+    return any(table.vocabulary.heading(word).role in _COUNT_ROLES for word in title.split())
 
 
-def _require_status(table: SheetTable, banner: Value, line: int) -> None:
-    told = any(heading.role in (*_TALLIES, "status") for heading in table.headings)
-    if not told and line < max(table.data):
+def _require_status(table: SheetTable, title: Value, line: int) -> None:
+    has_status = any(heading.role in (*_COUNT_ROLES, "status") for heading in table.headings)
+    if not has_status and line < max(table.data):
         raise table.error(
-            f"the title '{banner!s:.60}' may say how the units below it ended; say that in a "
+            f"the title '{title!s:.60}' may say how the units below it ended; say that in a "
             "column headed status, or else delete the title",
             line,
         )
@@ -57,7 +57,7 @@ def fill_merges(table: SheetTable) -> None:
             continue
         rows = area.among(lines)
         if area.top not in table.data and not is_quantity(value) and area.left < area.right:
-            continue  # a banner
+            continue  # a section title
         if rows:
             _require_one_column(table, area, value)
         for line in rows:
@@ -68,7 +68,8 @@ def fill_merges(table: SheetTable) -> None:
             _require_counted_once(table, line, areas)
             for column, area in areas.items():
                 table.sheet.put(line, column, table.sheet.at(area.top, column))
-    for line, column in table.read(table.covered)[:1]:
+    if covered := table.read(table.covered):
+        line, column = covered[0]
         table.warn(
             f"{table.label(line, column)} holds '{table.covered[line, column]:.60}' under a "
             "merged cell; the value that is shown is read",
@@ -78,11 +79,8 @@ def fill_merges(table: SheetTable) -> None:
 
 def _require_one_column(table: SheetTable, area: Area, value: Value) -> None:
     others = [i for i in table.used if area.left < i <= area.right and table.headings[i].text]
-    if (
-        others
-        and str(value).lower() not in _NOTHING
-        and not (area.top in table.data and table.is_remark(area.top))
-    ):
+    in_remark = area.top in table.data and table.is_remark(area.top)
+    if others and str(value).lower() not in _NOTHING and not in_remark:
         raise table.error(
             f"{table.label(area.top, area.left)} is merged with the cell under "
             f"'{table.headings[others[0]].text}'; unmerge {area}, and give each its own value",
@@ -94,13 +92,14 @@ def _require_counted_once(table: SheetTable, line: int, areas: dict[int, Area]) 
     merged = {table.headings[column].role: area for column, area in areas.items()}
     own = {table.headings[i].role for i in table.filled(line) if i in table.used}
     doubtful = [merged[role] for role in ("name", "count") if role in merged]
-    for role in merged.keys() & _TALLIES:
+    for role in merged.keys() & _COUNT_ROLES:
         held = (table.sheet.at(n, merged[role].left) for n in table.data)
         if any(not isinstance(value, str) and value > 1 for value in held):
             doubtful.append(merged[role])
     if not own or ("part" in merged and "count" not in own and merged.keys() & {"rate", "mttf"}):
         doubtful += [area for column, area in sorted(areas.items()) if column in table.used]
-    for area in doubtful:
+    if doubtful:
+        area = doubtful[0]
         raise table.error(
             f"{table.label(area.top, area.left)} is merged over rows {area.top} to "
             f"{area.bottom}, and could count once or once in each; unmerge {area}, and give "

@@ -181,25 +181,22 @@ class NumberFormat:
         usual = {1: [], 2: [">=0"], 3: [">0", "<0"]}[len(parts)]
         conditions = [dict(tokens).get("condition") for tokens in parts]
         self._conditions = [
-            _condition(given or (usual[place] if place < len(usual) else ""))
-            for place, given in enumerate(conditions)
+            _condition(given or (usual[index] if index < len(usual) else ""))
+            for index, given in enumerate(conditions)
         ]
-        if conditions[0] and conditions[1:] == [None]:
-            self._conditions[1] = None
+
         # A zero that is shown as a dash is still in the unit of its neighbours.
         first = self._sections[0]
-        self._zero = (
-            first if isinstance(first, NumberSection | DurationSection) else FormatSection()
-        )
+        has_unit = isinstance(first, NumberSection | DurationSection)
+        self._zero = first if has_unit else FormatSection()
         self.is_plain = all(section == FormatSection() for section in self._sections)
 
     def section(self, number: float) -> FormatSection:
         for section, condition in zip(self._sections, self._conditions, strict=True):
             if condition is None or _COMPARISONS[condition[0]](number, condition[1]):
-                mute = (
-                    number == 0 and isinstance(section, TextSection) and section.show(0).value == 0
-                )
-                return self._zero if mute else section
+                if number == 0 and isinstance(section, TextSection) and section.show(0).value == 0:
+                    return self._zero
+                return section
         return FormatSection()
 
 
@@ -210,21 +207,19 @@ def _condition(text: str) -> tuple[str, float] | None:
 
 def _section(tokens: list[tuple[str, str]], from_1904: bool) -> FormatSection:
     kinds = [kind for kind, _ in tokens]
-    timed = [place for place, kind in enumerate(kinds) if kind in ("code", "elapsed", "noon")]
+    timed = [index for index, kind in enumerate(kinds) if kind in ("code", "elapsed", "noon")]
     if timed and "digits" not in kinds[: timed[0]]:
-        return _clock([tokens[place] for place in timed], from_1904)
+        return _clock([tokens[index] for index in timed], from_1904)
     # After digits, letters such as those of `0.0 h` are a unit whose quotes were left out.
     texts = [text if kind in ("literal", "code", "percent") else "" for kind, text in tokens]
-    places = [place for place, kind in enumerate(kinds) if kind == "digits"]
-    if not places:
+    indices = [index for index, kind in enumerate(kinds) if kind == "digits"]
+    if not indices:
         return TextSection("".join(texts).strip())
-    if re.search(r"[\w:]", "".join(texts[places[0] : places[-1]])):
+    if re.search(r"[\w:]", "".join(texts[indices[0] : indices[-1]])):
         return SplitDigitsSection()
-    before, after = (
-        _literal_text("".join(texts[: places[0]])),
-        _literal_text("".join(texts[places[0] :])),
-    )
-    digits = tokens[places[-1]][1]
+    before = _literal_text("".join(texts[: indices[0]]))
+    after = _literal_text("".join(texts[indices[0] :]))
+    digits = tokens[indices[-1]][1]
     thousands = len(digits) - len(digits.rstrip(","))
     if before.strip() == "%" or (not after and (is_life_unit(before) or is_rate(before))):
         before, after = "", before
@@ -241,7 +236,7 @@ def _section(tokens: list[tuple[str, str]], from_1904: bool) -> FormatSection:
         after = ""
     if _COUNTED.fullmatch(normalize_text(before)) or before.rstrip().endswith(("=", ":", "+")):
         before = ""
-    width = len(digits) if set(digits) == {"0"} and len(places) == 1 else 1
+    width = len(digits) if set(digits) == {"0"} and len(indices) == 1 else 1
     amount = NumberSection(before, after, 2 * ("percent" in kinds) - 3 * thousands, width)
     return FormatSection() if amount == NumberSection() else amount
 

@@ -35,10 +35,12 @@ def is_quantity(value: str | float) -> bool:
     return not isinstance(value, str) or bool(_QUANTITY.fullmatch(value.lstrip("<> ").rstrip("+")))
 
 
-def parse_quantity(text: str, mark: str | None, settle: Callable[[str], str | None]) -> Quantity:
+def parse_quantity(
+    text: str, mark: str | None, infer_mark: Callable[[str], str | None]
+) -> Quantity:
     """The number and what follows it.
 
-    `mark` is the decimal mark if the user gave it. Otherwise `settle` is asked where the number
+    `mark` is the decimal mark if the user gave it. Otherwise `infer_mark` is asked where the number
     could be read in two ways, and gives the mark or None.
     """
     match = _QUANTITY.fullmatch(text)
@@ -47,7 +49,7 @@ def parse_quantity(text: str, mark: str | None, settle: Callable[[str], str | No
         raise ModelError("give a number")
     if mark and mark not in readings:
         raise ModelError("its decimal mark is not the one given by --decimal; make them agree")
-    if len(set(readings.values())) > 1 and not (mark := mark or settle(match["digits"])):
+    if len(set(readings.values())) > 1 and not (mark := mark or infer_mark(match["digits"])):
         point, comma = (float(readings[each]) for each in ".,")
         raise ModelError(
             f"that could be {point:g} or {comma:g}; give --decimal point for the first, or "
@@ -62,9 +64,8 @@ def parse_quantity(text: str, mark: str | None, settle: Callable[[str], str | No
 
 def decimal_marks(texts: Sequence[str]) -> set[str]:
     """The decimal marks of those numbers that can be read in only one way."""
-    matches = (
-        _QUANTITY.match(text.lstrip("<> ").rstrip("+")) for text in set(digit_patterns(texts))
-    )
+    patterns = set(digit_patterns(texts))
+    matches = (_QUANTITY.match(text.lstrip("<> ").rstrip("+")) for text in patterns)
     readings = (_readings(match["digits"]) for match in matches if match)
     return {mark for found in readings if len(found) == 1 for mark in found}
 

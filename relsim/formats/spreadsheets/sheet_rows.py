@@ -1,12 +1,8 @@
-"""The rows of a sheet as they are seen, with a word wherever the sheet holds something else."""
+"""The rows of a sheet as they are seen, with a warning wherever it holds something else."""
 
 from __future__ import annotations
 
-from relsim.formats.spreadsheets.clocks import (
-    CLOCK_UNITS,
-    TIME_OF_DAY,
-    without_decimal_mark,
-)
+from relsim.formats.spreadsheets.clocks import CLOCK_UNITS, TIME_OF_DAY, without_decimal_mark
 from relsim.formats.spreadsheets.dates import is_date
 from relsim.formats.spreadsheets.grids import Grid, Row
 from relsim.formats.spreadsheets.headings import IGNORE, Vocabulary, words
@@ -20,7 +16,7 @@ from relsim.model.units.conversion import is_rate, normalize_text, rate_per_hour
 
 
 def displayed_grid(sheet: Sheet, vocabulary: Vocabulary, file: str) -> Grid:
-    """With one row of headings, merged values in each of their rows, and no totals or banners."""
+    """With one row of headings, merged values in each of their rows, and no totals or titles."""
     table = SheetTable(sheet, vocabulary, f"{file}[{sheet.name}]")
     _drop_struck_rows(table)
     drop_summary_rows(table)
@@ -120,6 +116,5 @@ def _differ(first: str, second: str) -> bool:
         return False
     if is_rate(first) and is_rate(second):
         return abs(rate_per_hour(first) / rate_per_hour(second) - 1) > 1e-9
-    return (time_unit(first) or normalize_text(first)) != (
-        time_unit(second) or normalize_text(second)
-    )
+    one, other = (time_unit(unit) or normalize_text(unit) for unit in (first, second))
+    return one != other

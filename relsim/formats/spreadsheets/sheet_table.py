@@ -9,7 +9,7 @@ from relsim.errors import LimitError, ModelError, ModelWarning
 from relsim.formats.spreadsheets import grids
 from relsim.formats.spreadsheets.body import starts_remark
 from relsim.formats.spreadsheets.headings import IGNORE, Heading, Vocabulary
-from relsim.formats.spreadsheets.sheets import Place, Sheet, cell_name
+from relsim.formats.spreadsheets.sheets import Address, Sheet, cell_name
 from relsim.formats.spreadsheets.stacked_headings import Header, read_header
 
 
@@ -22,10 +22,10 @@ class SheetTable:
         """What lay under merged cells."""
         grid = sheet.grid()
         sheet.rows = dict(grid.rows)
-        place = vocabulary.header(grid) if grid.rows else None
+        index = vocabulary.header(grid) if grid.rows else None
         self.header = Header(0, 0, [])
-        if place is not None:
-            self.header = read_header(sheet, grid.rows[place].line, vocabulary, file)
+        if index is not None:
+            self.header = read_header(sheet, grid.rows[index].line, vocabulary, file)
         self.titles = [row for row in grid.rows if row.line < self.header.top]
         self.data = {line: values for line, values in grid.rows if line > self.header.bottom}
         width = max(map(len, self.data.values()), default=0)
@@ -51,11 +51,11 @@ class SheetTable:
     def filled(self, line: int) -> list[int]:
         return [column for column, value in enumerate(self.data[line]) if value != ""]
 
-    def read(self, places: Iterable[Place]) -> list[Place]:
-        """Those that bear on the result, in order."""
+    def read(self, cells: Iterable[Address]) -> list[Address]:
+        """Those of these cells that bear on the result, in order."""
         return sorted(
             (line, column)
-            for line, column in places
+            for line, column in cells
             if column in self.used and line in self.data and not self.is_remark(line)
         )
 
@@ -72,14 +72,14 @@ class SheetTable:
         elif lines:
             self.warn(f"rows {listed(lines)} {several}, and are left out", lines[0])
 
-    def _uncover(self) -> Iterator[tuple[Place, str]]:
+    def _uncover(self) -> Iterator[tuple[Address, str]]:
         """Empty the cells that a merge hides. LibreOffice and Excel's format painter keep them."""
         lines, work = list(self.sheet.rows), 0
         for area in self.sheet.merges:
             for line in area.among(lines):
                 values = self.sheet.rows[line]
                 columns = range(area.left + (line == area.top), min(area.right + 1, len(values)))
-                if (work := work + len(columns) + 1) > grids.MOST_CELLS:
+                if (work := work + len(columns) + 1) > grids.MAX_CELLS:
                     raise LimitError(f"{self.file}: its merged cells overlap; unmerge them")
                 for column in columns:
                     if values[column] not in ("", self.sheet.at(area.top, area.left)):

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from relsim.formats.spreadsheets.grids import Grid, Row, Value
 from relsim.formats.spreadsheets.number_formats import FormatSection
 
-Place = tuple[int, int]
+Address = tuple[int, int]
 """A cell's line, from 1, and its column, from 0."""
 
 
@@ -46,11 +46,11 @@ class Sheet:
     merges: list[Area] = field(default_factory=list)
     hidden_lines: set[int] = field(default_factory=set)
     hidden_columns: list[range] = field(default_factory=list)
-    struck: set[Place] = field(default_factory=set)
-    formulas: dict[Place, CellFormula] = field(default_factory=dict)
+    struck: set[Address] = field(default_factory=set)
+    formulas: dict[Address, CellFormula] = field(default_factory=dict)
     tables: set[str] = field(default_factory=set)
     """The names, in capitals, by which formulas call the tables on it."""
-    doubts: dict[Place, str] = field(default_factory=dict)
+    doubts: dict[Address, str] = field(default_factory=dict)
     """What is wrong with a cell, should it be used, and the remedy."""
     formatted: dict[tuple[int, FormatSection], list[int]] = field(
         default_factory=lambda: defaultdict(list)

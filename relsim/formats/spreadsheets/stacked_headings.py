@@ -12,7 +12,7 @@ from relsim.formats.spreadsheets.quantities import is_quantity
 from relsim.formats.spreadsheets.sheets import Area, Sheet
 from relsim.model.units.conversion import is_life_unit, is_rate
 
-_MOST_ROWS = 4
+_MAX_ROWS = 4
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 
 
@@ -24,28 +24,27 @@ class Header(NamedTuple):
 
 def read_header(sheet: Sheet, line: int, vocabulary: Vocabulary, file: str) -> Header:
     """The header of which `line` is the row that names most roles."""
-    return _Stack(sheet, line, vocabulary, file).header()
+    return _HeaderReader(sheet, line, vocabulary, file).header()
 
 
 def is_unit(text: str) -> bool:
     bare = text.strip("()[] ").removeprefix("in ")
-    return (
-        is_life_unit(bare) or is_rate(bare) or bare in ("%", "°C", "°F", "K", "eV", "h:mm", "hh:mm")
-    )
+    others = ("%", "°C", "°F", "K", "eV", "h:mm", "hh:mm")
+    return is_life_unit(bare) or is_rate(bare) or bare in others
 
 
-class _Stack:
+class _HeaderReader:
     def __init__(self, sheet: Sheet, line: int, vocabulary: Vocabulary, file: str) -> None:
         self.sheet, self.vocabulary, self.file = sheet, vocabulary, file
         self.line = self.top = self.bottom = line
         self.merges = [
             area
             for area in sheet.merges
-            if area.top <= line + _MOST_ROWS
-            and area.bottom >= line - _MOST_ROWS
+            if area.top <= line + _MAX_ROWS
+            and area.bottom >= line - _MAX_ROWS
             and sheet.at(area.top, area.left) != ""
         ]
-        while self.bottom - self.top + 1 < _MOST_ROWS:
+        while self.bottom - self.top + 1 < _MAX_ROWS:
             if self._continues_below():
                 self.bottom += 1
             elif self._continues_above():
@@ -83,9 +82,8 @@ class _Stack:
         above = self._filled(self.top - 1)
         first = min(self._filled(self.line))
         for area in self.merges:
-            if area.top < self.top <= area.bottom and self._role(
-                self.sheet.at(area.top, area.left)
-            ):
+            reaches = area.top < self.top <= area.bottom
+            if reaches and self._role(self.sheet.at(area.top, area.left)):
                 return True
             # A row's only words, from the table's first column on, are its title, unless they
             # are a heading that gives the unit.
@@ -103,9 +101,8 @@ class _Stack:
         stacks = [self._stack(column) for column in range(width)]
         headings = [self._heading([self._text(area) for area in stack], stack) for stack in stacks]
         for area in {stack[-1] for stack in stacks if stack}:
-            self._share(
-                headings, [i for i, stack in enumerate(stacks) if stack[-1:] == [area]], stacks
-            )
+            columns = [i for i, stack in enumerate(stacks) if stack[-1:] == [area]]
+            self._share(headings, columns, stacks)
         self._require_groups_understood(headings, stacks)
         self._require_one_group(headings, stacks)
         while headings and not headings[-1]:
@@ -139,9 +136,7 @@ class _Stack:
             ways.append(group)
         heading = next((way for way in ways if self._role(way)), last)
         units = [self.vocabulary.heading(text).unit for text in reversed(groups)]
-        unit = next(
-            (unit for unit in units if unit and (is_unit(unit) or re.search(r"\d", unit))), ""
-        )
+        unit = next((u for u in units if u and (is_unit(u) or re.search(r"\d", u))), "")
         own = self.vocabulary.heading(last).unit
         role = self.vocabulary.roles.get(self._role(heading) or "")
         return _with_unit(heading, unit) if unit and not own and role and role.numeric else heading

@@ -30,7 +30,7 @@ _OUTCOMES = ("status", "failed", "suspended")
 class _References(NamedTuple):
     """What a formula takes from the table."""
 
-    gathers: bool
+    aggregates: bool
     """Whether it makes one figure of several other rows."""
     plain_sum: bool
     lines: frozenset[int]
@@ -42,8 +42,10 @@ def drop_summary_rows(table: SheetTable) -> None:
     if any(heading.role == "name" for heading in table.headings):
         return  # a named component counts only where the model uses it
     summaries: set[int] = set()
-    for line, reaches in sorted(_references_by_cell(table).items()):
-        made = {i: each for i, each in reaches.items() if each.gathers or each.lines & summaries}
+    for line, references in sorted(_references_by_cell(table).items()):
+        made = {
+            i: each for i, each in references.items() if each.aggregates or each.lines & summaries
+        }
         if made and (table.is_remark(line) or _is_summary(table, line, made)):
             summaries.add(line)
     table.leave_out(sorted(summaries), "is a summary of others", "are summaries of others")
@@ -53,19 +55,19 @@ def _references_by_cell(table: SheetTable) -> dict[int, dict[int, _References]]:
     """By line and column, for the formulas among the figures that are read."""
     known: dict[CellFormula, _References] = {}
     found: dict[int, dict[int, _References]] = defaultdict(dict)
-    gathering: dict[int, list[int]] = defaultdict(list)
+    aggregating: dict[int, list[int]] = defaultdict(list)
     for (line, column), formula in table.sheet.formulas.items():
         if line in table.data and column in table.used and column in table.numeric:
             if formula not in known:
                 known[formula] = _references(formula, table)
             found[line][column] = known[formula]
-            if known[formula].gathers:
-                gathering[column].append(line)
-    for column, lines in gathering.items():
+            if known[formula].aggregates:
+                aggregating[column].append(line)
+    for column, lines in aggregating.items():
         # A running figure, which every row has but the first few.
         if len(lines) > max(len(table.data) * 2 / 3, 2) and min(lines) in list(table.data)[:3]:
-            for reaches in found.values():
-                reaches.pop(column, None)
+            for references in found.values():
+                references.pop(column, None)
     return found
 
 
@@ -86,13 +88,13 @@ def _references(formula: CellFormula, table: SheetTable) -> _References:
     plain_sum, statistic = bool(_PLAIN_SUM.fullmatch(text)), bool(_STATISTIC.search(text))
     down_own = len(others & table.data.keys()) > 1 and {left for left, _ in cells} == {own}
     tables = {name for name in _TABLE_COLUMN.findall(text) if name in table.sheet.tables | {""}}
-    gathers = not _LOOKUP.search(text) and (
+    aggregates = not _LOOKUP.search(text) and (
         own in spans
         or (statistic and bool(spans or tables or down_own))
         or (plain_sum and down_own)
     )
     on_own_line = any(line == formula.line for _, line in cells)
-    return _References(gathers, plain_sum, frozenset(() if on_own_line else others))
+    return _References(aggregates, plain_sum, frozenset(() if on_own_line else others))
 
 
 def _is_summary(table: SheetTable, line: int, made: dict[int, _References]) -> bool:
@@ -110,7 +112,7 @@ def _is_summary(table: SheetTable, line: int, made: dict[int, _References]) -> b
     figures.pop("part", None)
     named_so = bool(_SUMMARY_WORD.search(label))
     has_status = not named_so and any(roles[column] in _OUTCOMES for column in typed)
-    if any(reach.plain_sum for reach in made.values()):
+    if any(each.plain_sum for each in made.values()):
         if not (figures or has_status):
             return True
         if figures == {"count": 1} and not has_status:  # the sum, as one assembly

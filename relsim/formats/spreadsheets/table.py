@@ -116,12 +116,12 @@ def _split(text: str, vocabulary: Vocabulary, mark: str | None, file: str) -> Gr
     spaced = samples.pop(" ")
     if mark == "," and vocabulary.header(samples[","]) is None:
         del samples[","]
-    best = max(samples.values(), key=vocabulary.merit)
-    known, _, width = vocabulary.merit(best)
+    best = max(samples.values(), key=vocabulary.score)
+    known, _, width = vocabulary.score(best)
     # Spaces also stand within headings and before units, so they are the last resort.
     alone = any(is_quantity(row.values[0]) for row in best.rows)
     needed = 2 if alone or known else 1
-    if width == 1 and not (known and alone) and vocabulary.merit(spaced)[0] >= needed:
+    if width == 1 and not (known and alone) and vocabulary.score(spaced)[0] >= needed:
         header, *rows = spaced.rows[vocabulary.header(spaced) :]
         if all(len(r.values) == len(header.values) for r in rows) or _has_row_names(header, rows):
             best = spaced
@@ -141,11 +141,11 @@ class Table:
         """The distinct shapes in each column, by its index, where they have been worked out."""
         if not grid.rows:
             raise ModelError("it is empty; give a header and rows below it", file=self.file)
-        place = 0 if file == _DATA else vocabulary.header(grid)
-        header = Row(grid.rows[0].line, []) if place is None else grid.rows[place]
-        below = grid.rows if place is None else grid.rows[place + 1 :]
+        at = 0 if file == _DATA else vocabulary.header(grid)
+        header = Row(grid.rows[0].line, []) if at is None else grid.rows[at]
+        below = grid.rows if at is None else grid.rows[at + 1 :]
         self.line = header.line or None
-        self.has_header = place is not None
+        self.has_header = at is not None
         if self._delimiter and self.has_header and _has_row_names(header, below):
             header = Row(header.line, ["", *header.values])
         headings = [
@@ -163,9 +163,9 @@ class Table:
         self.columns = [Column(index, *heading) for index, heading in enumerate(headings)]
         self.rows = data_rows(below, header, self.warn)
         self.columns = [c for c in self.columns if c.heading or any(c(r) != "" for r in self.rows)]
-        self._require_sound(header, vocabulary, width)
-        self.titles = grid.rows[: place or 0]
-        self._mention_data_among(self.titles)
+        self._validate(header, vocabulary, width)
+        self.titles = grid.rows[: at or 0]
+        self._warn_of_data_among(self.titles)
 
     def of(self, role: str | None) -> list[Column]:
         return [column for column in self.columns if column.role == role]
@@ -202,7 +202,7 @@ class Table:
             raise ModelError("give a number, not a date")
         if value.startswith("="):
             raise ModelError("the formula has no value; open the file in a spreadsheet and save it")
-        number, unit = parse_quantity(value, self._mark, self._settle)
+        number, unit = parse_quantity(value, self._mark, self._infer_mark)
         return Quantity(number, unit or usual)
 
     @contextmanager
@@ -228,14 +228,14 @@ class Table:
     def warn(self, message: str, row: Row | None = None) -> None:
         warnings.warn(str(self.error(message, row)), ModelWarning, stacklevel=3)
 
-    def mention_unused(self, unused: Sequence[Column]) -> None:
+    def warn_of_unused(self, unused: Sequence[Column]) -> None:
         if unused:
             self.warn(
                 f"not used: {', '.join(repr(self.label(column)) for column in unused[:20])}; "
                 f"--column ROLE=HEADING gives a column a role, or with '{IGNORE}' leaves it out"
             )
 
-    def _require_sound(self, header: Row, vocabulary: Vocabulary, width: int) -> None:
+    def _validate(self, header: Row, vocabulary: Vocabulary, width: int) -> None:
         if not self.rows:
             raise self.error("there are no rows below the header; add the data")
         spilling = self._delimiter and self.has_header and width > len(header.values)
@@ -257,7 +257,7 @@ class Table:
                     f"rename one, or choose with --column {name}=HEADING"
                 )
 
-    def _mention_data_among(self, titles: Sequence[Row]) -> None:
+    def _warn_of_data_among(self, titles: Sequence[Row]) -> None:
         numeric = [column for column in self._numeric if is_quantity(column(self.rows[0]))]
         for row in titles if numeric else ():
             if all(is_quantity(column(row)) for column in numeric):
@@ -290,7 +290,7 @@ class Table:
             return self._delimiter == ";"
         return any(text.isdecimal() for text in self._texts)
 
-    def _settle(self, digits: str) -> str | None:
+    def _infer_mark(self, digits: str) -> str | None:
         """The decimal mark of a number such as 1,234, where the rest of the table shows it."""
         if self._marks:
             return next(iter(self._marks)) if len(self._marks) == 1 else None

@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Sequence
 
 from relsim.errors import LimitError, ModelError, ModelWarning, suggestion
-from relsim.formats.spreadsheets.grids import ANOTHER_FORMAT, Grid
+from relsim.formats.spreadsheets.grids import RESAVE_ADVICE, Grid
 from relsim.formats.spreadsheets.headings import Vocabulary
 from relsim.formats.spreadsheets.quantities import is_quantity
 from relsim.formats.spreadsheets.sheet_rows import displayed_grid
@@ -17,7 +17,7 @@ from relsim.model.units.conversion import normalize_text
 
 def is_workbook(data: bytes, file: str) -> bool:
     if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise ModelError(f"it is an old or a locked Excel file; {ANOTHER_FORMAT}", file=file)
+        raise ModelError(f"it is an old or a locked Excel file; {RESAVE_ADVICE}", file=file)
     return data.startswith(b"PK\x03\x04")
 
 
@@ -28,16 +28,14 @@ def workbook_grid(data: bytes, wanted: str | None, vocabulary: Vocabulary, file:
     """
     try:
         book = Workbook(data, file)
-        names = [
-            n
-            for n in book.names
-            if wanted is None or normalize_text(n) == normalize_text(str(wanted))
-        ]
-        sheets = [book.sheet(name) for name in (names if wanted is None else names[:1])]
+        names = book.names
+        if wanted is not None:
+            names = [n for n in names if normalize_text(n) == normalize_text(str(wanted))][:1]
+        sheets = [book.sheet(name) for name in names]
     except LimitError:
         raise
     except Exception as error:  # zipfile and the XML parser let through whatever damage causes
-        message = f"it is not a workbook that can be read ({error!s:.80}); {ANOTHER_FORMAT}"
+        message = f"it is not a workbook that can be read ({error!s:.80}); {RESAVE_ADVICE}"
         raise ModelError(message, file=file) from None
     if wanted is not None and not sheets:
         raise ModelError(f"it has no sheet '{wanted}'; {suggestion(wanted, book.names)}", (), file)
@@ -50,7 +48,7 @@ def _choose(sheets: Sequence[Sheet], vocabulary: Vocabulary, file: str) -> Sheet
     if len(filled) < 2:
         return next(iter(filled), None)
     numbered = [s for s in filled if any(any(map(is_quantity, row)) for row in s.rows.values())]
-    fitting = [s for s in numbered if vocabulary.merit(s.grid())[0]] or numbered or filled
+    fitting = [s for s in numbered if vocabulary.score(s.grid())[0]] or numbered or filled
     chosen, *others = [sheet for sheet in fitting if not sheet.hidden] or fitting
     if others:
         names = ", ".join(f"'{sheet.name}'" for sheet in (chosen, *others))

@@ -20,9 +20,9 @@ from relsim.errors import LimitError
 from relsim.formats.spreadsheets import grids
 from relsim.formats.spreadsheets.grids import Value
 from relsim.formats.spreadsheets.number_formats import BUILT_IN, NumberFormat, NumberSection
-from relsim.formats.spreadsheets.sheets import Area, CellFormula, Place, Sheet
+from relsim.formats.spreadsheets.sheets import Address, Area, CellFormula, Sheet
 
-MOST_UNPACKED_BYTES = 500_000_000
+MAX_UNPACKED_BYTES = 500_000_000
 
 _TRUE = ("1", "true")
 _RAISED = str.maketrans("0123456789-+\u2212", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺⁻")
@@ -49,9 +49,9 @@ class Workbook:
 
     def __init__(self, data: bytes, file: str) -> None:
         self._file, self._archive = file, zipfile.ZipFile(io.BytesIO(data))
-        if sum(entry.file_size for entry in self._archive.infolist()) > MOST_UNPACKED_BYTES:
+        if sum(entry.file_size for entry in self._archive.infolist()) > MAX_UNPACKED_BYTES:
             raise LimitError(
-                f"{file}: it unpacks to more than {MOST_UNPACKED_BYTES:,} bytes; save the sheet "
+                f"{file}: it unpacks to more than {MAX_UNPACKED_BYTES:,} bytes; save the sheet "
                 "that is needed as CSV"
             )
         # Some programs differ from their own references in case, or write backslashes.
@@ -63,14 +63,11 @@ class Workbook:
         self._never_calculated = settings.get("fullCalcOnLoad") in _TRUE
         self._sheets: dict[str, tuple[str, bool]] = {}
         for sheet in book.iterfind("{*}sheets/{*}sheet"):
-            kind, part = relations.get(
-                next((v for k, v in sheet.items() if k.endswith("}id")), ""), ("", "")
-            )
+            relation = next((v for k, v in sheet.items() if k.endswith("}id")), "")
+            kind, part = relations.get(relation, ("", ""))
             if kind == "worksheet":
-                self._sheets[sheet.attrib["name"]] = (
-                    part,
-                    sheet.get("state", "visible") != "visible",
-                )
+                hidden = sheet.get("state", "visible") != "visible"
+                self._sheets[sheet.attrib["name"]] = part, hidden
         self.names = list(self._sheets)
         parts = dict(relations.values())
         self._styles = dict(self._read_styles(parts.get("styles", "xl/styles.xml")))
@@ -103,14 +100,14 @@ class Workbook:
         }
         formats = {key: NumberFormat(code, self._from_1904) for key, code in codes.items()}
         fonts = styles.iterfind("{*}fonts/*")
-        struck = {str(place) for place, font in enumerate(fonts) if _is_struck(font)}
-        for place, entry in enumerate(styles.iterfind("{*}cellXfs/*")):
+        struck = {str(index) for index, font in enumerate(fonts) if _is_struck(font)}
+        for index, entry in enumerate(styles.iterfind("{*}cellXfs/*")):
             shown = formats.get(int(entry.get("numFmtId", 0)))
             style = _Style(
                 None if not shown or shown.is_plain else shown, entry.get("fontId") in struck
             )
             if any(style):
-                yield str(place), style
+                yield str(index), style
 
     def _read_texts(self, part: str) -> Iterator[_Text]:
         if part in self._parts:
@@ -136,9 +133,9 @@ class Workbook:
                     sheet.hidden_lines.add(line)
                 if values := reader.row(element, line):
                     sheet.rows[line] = values
-                if (cells := cells + len(values) + 1) > grids.MOST_CELLS:
+                if (cells := cells + len(values) + 1) > grids.MAX_CELLS:
                     raise LimitError(
-                        f"{self._file}: it has more than {grids.MOST_CELLS:,} cells; keep those "
+                        f"{self._file}: it has more than {grids.MAX_CELLS:,} cells; keep those "
                         "needed"
                     )
                 element.clear()
@@ -155,8 +152,8 @@ class Workbook:
                 sheet.hidden_columns.append(range(first - 1, last))
         # XlsxWriter stores 0 for every formula, and asks for them to be calculated on opening.
         if self._never_calculated and reader.zeros and not reader.calculated:
-            for place in reader.zeros:
-                reader.without_value(place)
+            for cell in reader.zeros:
+                reader.without_value(cell)
         sheet.rows = dict(sorted(sheet.rows.items()))
         return sheet
 
@@ -166,7 +163,7 @@ class _CellReader:
         self.sheet, self.styles, self.texts = sheet, styles, texts
         self.columns: dict[str, int] = {}
         self.shared_formulas: dict[str | None, CellFormula] = {}
-        self.zeros: list[Place] = []
+        self.zeros: list[Address] = []
         """The formulas whose value is 0."""
         self.calculated = False
         """Whether any formula has another."""
@@ -214,39 +211,37 @@ class _CellReader:
             self.columns[letters] = column_index_from_string(letters) - 1
         return self.columns[letters]
 
-    def _formula(self, formula: Element, value: Value, kind: str, place: Place) -> Value:
+    def _formula(self, formula: Element, value: Value, kind: str, cell: Address) -> Value:
         if formula.text:
-            self.shared_formulas[formula.get("si")] = CellFormula(formula.text, *place)
-        self.sheet.formulas[place] = self.shared_formulas.get(
-            formula.get("si"), CellFormula("", *place)
+            self.shared_formulas[formula.get("si")] = CellFormula(formula.text, *cell)
+        self.sheet.formulas[cell] = self.shared_formulas.get(
+            formula.get("si"), CellFormula("", *cell)
         )
         if value == "" and kind != "str":  # it must not pass for an empty cell
-            self.sheet.doubts[place] = _NO_VALUE
+            self.sheet.doubts[cell] = _NO_VALUE
             return f"={formula.text or ''}"
         if value == 0:
-            self.zeros.append(place)
+            self.zeros.append(cell)
         else:
             self.calculated = True
         return value
 
-    def without_value(self, place: Place) -> None:
-        self.sheet.put(*place, f"={self.sheet.formulas[place].text}")
-        self.sheet.doubts[place] = _NO_VALUE
+    def without_value(self, cell: Address) -> None:
+        self.sheet.put(*cell, f"={self.sheet.formulas[cell].text}")
+        self.sheet.doubts[cell] = _NO_VALUE
 
-    def _shown(self, value: Value, number_format: NumberFormat, place: Place) -> Value:
+    def _shown(self, value: Value, number_format: NumberFormat, cell: Address) -> Value:
         if isinstance(value, str):
             section = number_format.for_text
-            return (
-                f"{section.before}{value} {section.unit}".strip()
-                if isinstance(section, NumberSection)
-                else value
-            )
+            if isinstance(section, NumberSection):
+                return f"{section.before}{value} {section.unit}".strip()
+            return value
         section = number_format.section(value)
         shown, doubt = section.show(value)
         if doubt:
-            self.sheet.doubts[place] = doubt
+            self.sheet.doubts[cell] = doubt
         elif isinstance(shown, str):
-            self.sheet.formatted[place[1], section].append(place[0])
+            self.sheet.formatted[cell[1], section].append(cell[0])
         return shown
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from relsim.errors import ModelError
 from relsim.formats.spreadsheets.table import Column
 from relsim.life.tables.ages import Ages, read_counts
-from relsim.life.tables.counts_or_flags import LEAST_RUN
+from relsim.life.tables.counts_or_flags import MIN_RUN
 from relsim.life.tables.layout import ColumnLayout
 from relsim.life.tables.lives import ZERO_AGE, LifeBounds, at_times, bounds
 from relsim.life.tables.roles import mentions, name, option
@@ -24,7 +24,7 @@ def from_survivors(layout: ColumnLayout, ages: Ages) -> LifeBounds:
     cells.refuse(np.append(times[0] > 0, np.diff(times) <= 0), time, remedy)
     gone = left - np.append(left[1:], 0)
     cells.refuse(np.append(False, gone[:-1] < 0), column, "that is more than in the row above")
-    layout.cast(time, "time", "the age at which the survivors were counted")
+    layout.set_role(time, "time", "the age at which the survivors were counted")
     layout.notes.append("every unit that is gone since the row above is taken to have failed")
     return LifeBounds.of(times, np.append(times[1:], np.inf), gone).where(gone > 0)
 
@@ -91,7 +91,7 @@ def _steps(
     elif column.role == "time":
         times = ages.filled(column)
         gaps = np.diff(times)
-        even = len(times) >= LEAST_RUN and np.allclose(gaps, gaps[0])
+        even = len(times) >= MIN_RUN and np.allclose(gaps, gaps[0])
         if at_risk and even and not column.chosen:
             raise layout.error(
                 f"'{name(column)}' rises in even steps; give {option(upper=column)} if each row's "
@@ -126,8 +126,8 @@ def _resolve_inspected(
         return column
     counts = read_counts(layout.cells, column)
     lost = counts[:-1] - failed[:-1] - (0 if withdrawn is None else withdrawn[:-1]) - counts[1:]
-    if len(counts) >= LEAST_RUN and not lost.any() and failed[:-1].any():
-        layout.cast(column, "at_risk")
+    if len(counts) >= MIN_RUN and not lost.any() and failed[:-1].any():
+        layout.set_role(column, "at_risk")
         return None
     if (np.diff(counts) > 0).any() and mentions(column, "inspected|examined"):
         return column
@@ -154,7 +154,7 @@ def _current_status(
     for column in layout.of("suspended", "survivors"):
         differing = read_counts(cells, column, blank_is_zero=True) != sound
         cells.refuse(differing, column, "it should be the number inspected less the failures")
-    layout.cast(columns[0], "time", "the age at inspection")
+    layout.set_role(columns[0], "time", "the age at inspection")
     lives = LifeBounds.joined(
         LifeBounds.of(0 * times, times, failed), LifeBounds.of(times, np.inf, sound)
     )
@@ -171,15 +171,14 @@ def _at_risk(layout: ColumnLayout, failed: Floats, withdrawn: Floats | None) -> 
     before = after + failed + (0 if withdrawn is None else withdrawn)
     if at_risk is not None:
         remedy = "it should be the number at risk less those that failed or were withdrawn"
-        cells.refuse(
-            before > at_risk if withdrawn is None else before != at_risk, survivors, remedy
-        )
+        faulty = before > at_risk if withdrawn is None else before != at_risk
+        cells.refuse(faulty, survivors, remedy)
         cells.refuse(np.append(False, at_risk[1:] > after[:-1]), survivors, remedy)
         return at_risk
-    if survivors.chosen or (len(after) >= LEAST_RUN and (before[1:] == after[:-1]).all()):
+    if survivors.chosen or (len(after) >= MIN_RUN and (before[1:] == after[:-1]).all()):
         return before
     if withdrawn is None and after[:-1].max(initial=0) <= 1:  # none but at the end, or flags
-        layout.cast(survivors, "suspended")
+        layout.set_role(survivors, "suspended")
         return None
     raise layout.error(
         f"give {option(survivors=survivors)} if '{name(survivors)}' counts the units still on test "
@@ -212,10 +211,10 @@ def _withdrawals(
     cells.refuse(after < 0, column, "more units than that failed or were withdrawn in this row")
     lost = np.append(after[:-1] - at_risk[1:], 0)
     if (faulty := lost < 0 if withdrawn is None else lost != 0).any():
-        place = int(faulty.argmax())
-        with cells[column].locate_errors(place + 1):
+        index = int(faulty.argmax())
+        with cells[column].locate_errors(index + 1):
             raise ModelError(
-                f"the row above leaves {after[place]:.0f} units, so the numbers do not add up. "
+                f"the row above leaves {after[index]:.0f} units, so the numbers do not add up. "
                 "Each row must count its own failures, and not the total so far; if units joined "
                 "late, give a row for each group with its age at entry"
             )
@@ -232,7 +231,7 @@ def _refuse_cumulative(
 ) -> None:
     rises = np.diff(failed)
     # Failures that only rise, and then no unit left, are odd even in three rows.
-    least = LEAST_RUN if survivors or layout.of("suspended") else LEAST_RUN - 1
+    least = MIN_RUN if survivors or layout.of("suspended") else MIN_RUN - 1
     rising = (rises >= 0).all() and (rises > 0).sum() >= least
     if not column.chosen and (rising or layout.numbers_rows(column)):
         raise layout.error(

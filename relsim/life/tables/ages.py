@@ -7,18 +7,18 @@ from collections.abc import Sequence
 import numpy as np
 
 from relsim.errors import ModelError
-from relsim.formats.spreadsheets.cells import CellBlock, Factorized, Mask, factorize
+from relsim.formats.spreadsheets.cells import CellBlock, Factorized, factorize
 from relsim.formats.spreadsheets.grids import Row
 from relsim.formats.spreadsheets.headings import words
 from relsim.formats.spreadsheets.table import Column, Table
-from relsim.life.data import MOST_UNITS
+from relsim.life.data import MAX_UNITS
 from relsim.life.tables.layout import ColumnLayout
 from relsim.model.units import conversion
 from relsim.model.validation import integer
-from relsim.numerics.arrays import Floats
+from relsim.numerics.arrays import Flags, Floats
 
 _PIECES = ("", "x", "pcs", "pc", "db")
-_MOST_EXACT_ROWS = 20_000  # beyond these, a change of unit may round in the last place
+_MAX_EXACT_ROWS = 20_000  # beyond these, a change of unit may round in the last place
 
 
 class Ages:
@@ -36,7 +36,7 @@ class Ages:
     def __getitem__(self, column: Column) -> Floats:
         return self._ages[column.index]
 
-    def filled(self, column: Column, needed: Mask | None = None) -> Floats:
+    def filled(self, column: Column, needed: Flags | None = None) -> Floats:
         """The ages, where each row, or each that is `needed`, must have one."""
         missing = np.isnan(self[column])
         self._cells.refuse(missing if needed is None else missing & needed, column, "give a number")
@@ -56,7 +56,7 @@ class Ages:
             remedy = "write + in place of s for a suspension, or sec for seconds"
             self._cells.refuse((which > 0) & (_standard(column.unit) != "s"), column, remedy)
         if layout.unit_column:
-            rows = self._cells[layout.unit_column].coded
+            rows = self._cells[layout.unit_column].distinct
             names, which = names + rows.texts, np.where(which, which, len(names) + rows.which)
         for number, unit in enumerate(names):
             if unit and unit != column.unit and not conversion.is_life_unit(unit):
@@ -72,7 +72,7 @@ class Ages:
     def _common_unit(
         self, typed: dict[Column, tuple[Floats, Factorized]], headed: list[str]
     ) -> str:
-        found: dict[str, tuple[Mask, Column]] = {}
+        found: dict[str, tuple[Flags, Column]] = {}
         for column, (values, named) in typed.items():
             for number, unit in enumerate(named.texts):
                 rows = (named.which == number) & (values >= 0 if unit else values > 0)
@@ -98,13 +98,12 @@ class Ages:
 def convert(values: Floats, unit: str, wanted: str, rows: int) -> Floats:
     """In another unit. All the columns of a table of so many `rows` are rounded alike."""
     ratio = conversion.time_ratio(unit, wanted)
-    if rows > _MOST_EXACT_ROWS:
+    if rows > _MAX_EXACT_ROWS:
         with np.errstate(over="ignore"):
             return values * ratio
     levels, which = np.unique(values, return_inverse=True)
-    return np.array([conversion.convert_time(level, unit, wanted) for level in levels.tolist()])[
-        which
-    ]
+    converted = [conversion.convert_time(level, unit, wanted) for level in levels.tolist()]
+    return np.array(converted)[which]
 
 
 def _standard(unit: str) -> str:
@@ -117,8 +116,8 @@ def read_counts(cells: CellBlock, column: Column, blank_is_zero: bool = False) -
     values, named = held.quantities(~skipped)
     values[skipped] = 0
     odd = named.mask(lambda unit: unit != column.unit and words(unit) not in _PIECES)
-    odd |= (values < 0) | (values > MOST_UNITS) | (values != np.floor(values))
-    cells.refuse(odd, column, f"give a whole number from 0 to {MOST_UNITS}")
+    odd |= (values < 0) | (values > MAX_UNITS) | (values != np.floor(values))
+    cells.refuse(odd, column, f"give a whole number from 0 to {MAX_UNITS}")
     return values
 
 
@@ -127,4 +126,4 @@ def read_count(table: Table, column: Column, row: Row) -> int:
         value, unit = table.quantity(column, row)
         if unit != column.unit and words(unit) not in _PIECES:
             raise ModelError("give a whole number of 0 or more")
-        return integer("count", value, 0, MOST_UNITS)
+        return integer("count", value, 0, MAX_UNITS)

@@ -1,4 +1,4 @@
-"""Which column is what: by the user's word, then by heading, and checked against what it holds."""
+"""The role of each column: by the user's choice, then by heading, checked against its cells."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from relsim.life.reading import ColumnReading, StatusReading
 from relsim.life.tables.roles import DATE_HEADINGS, MEANINGS, headed, mentions, name, option
 from relsim.model.units import conversion
 
-TELLING = ("status", "failed", "suspended", "survivors")
+STATUS_ROLES = ("status", "failed", "suspended", "survivors")
 """The roles of the columns that say how units ended."""
 YEARS = (1850, 2150)
 _SERIAL_DATES = (10_000, 73_050)  # 1927 to 2099
@@ -46,8 +46,8 @@ class ColumnLayout:
         self._meanings: dict[int, str] = {}
         self._find_dates()
         self._find_abbreviations()
-        self._find_misnomers()
-        self._give_way_to_choices()
+        self._drop_implausible_roles()
+        self._apply_chosen_roles()
 
     def of(self, *roles: str | None) -> list[Column]:
         return [column for role in roles for column in self.columns if column.role == role]
@@ -62,7 +62,7 @@ class ColumnLayout:
             )
         return found[0] if found else None
 
-    def cast(self, column: Column, role: str | None, meaning: str = "") -> Column:
+    def set_role(self, column: Column, role: str | None, meaning: str = "") -> Column:
         """Give it another role, or none."""
         changed = dataclasses.replace(column, role=role)
         self.columns = [changed if each.index == column.index else each for each in self.columns]
@@ -78,7 +78,7 @@ class ColumnLayout:
                     f"{option(**{str(column.role): column})} has no meaning beside the table's "
                     "other columns; leave it out, or give those their roles too"
                 )
-            self.cast(column, None)
+            self.set_role(column, None)
 
     def first_role(self, column: Column) -> str | None:
         """The role that its heading alone gave it."""
@@ -125,12 +125,9 @@ class ColumnLayout:
 
     def numbers_rows(self, column: Column) -> bool:
         """Whether it counts up by one from 0 or 1, in the whole table."""
-        texts = [column.text(row) for row in self.table.rows[:1000]]
-        return len(texts) > 2 and any(
-            [text.removesuffix(".0") for text in texts]
-            == [str(n) for n in range(i, i + len(texts))]
-            for i in (0, 1)
-        )
+        texts = [column.text(row).removesuffix(".0") for row in self.table.rows[:1000]]
+        counts = ([str(n) for n in range(first, first + len(texts))] for first in (0, 1))
+        return len(texts) > 2 and texts in counts
 
     def may_number_units(self, column: Column) -> bool:
         """Whether it is 1, 2, 3 in any order, or rises through many rows."""
@@ -139,7 +136,7 @@ class ColumnLayout:
             return True
         if not held.whole or not 3 < len(held.levels) == len(held.texts):
             return False
-        return held.levels[-1] == len(held.levels) or bool((np.diff(held.glance) > 0).all())
+        return held.levels[-1] == len(held.levels) or bool((np.diff(held.numbers) > 0).all())
 
     def _find_dates(self) -> None:
         """A heading such as `failed` or `start` means one thing over dates, and another if not."""
@@ -158,43 +155,43 @@ class ColumnLayout:
                 )
             ):
                 dated.add(column.index)
-                self.cast(column, role)
+                self.set_role(column, role)
             elif column.role in DATE_HEADINGS:
-                self.cast(column, None)
+                self.set_role(column, None)
         for column in self.of("installed"):  # a unit may be stored before it is installed
             rivalled = len(self.of("installed")) > 1 and not column.chosen
             if rivalled and mentions(column, r"built|construct\w*"):
-                self.cast(column, None)
+                self.set_role(column, None)
 
     def _holds_packed_dates(self, column: Column, role: str | None, dated: set[int]) -> bool:
         """Dates such as 20240131; or none at all, as where no unit has failed yet."""
         held = self.cells[column]
         if held.open.all():
             return bool(role and dated)
-        return all(is_packed(held.texts[place]) for place in np.flatnonzero(~held.open)[:100])
+        return all(is_packed(held.texts[index]) for index in np.flatnonzero(~held.open)[:100])
 
     def _find_abbreviations(self) -> None:
         """Single letters mean something only in the company that a program gives them."""
         letters = {words(column.heading): column for column in self.columns if not column.chosen}
         if "l" in letters and "r" in letters and not self.of("upper"):
-            self.cast(letters["r"], "upper")
+            self.set_role(letters["r"], "upper")
         if bool(self.of("lower")) != bool(self.of("upper")):
             for letter in letters.keys() & _SHORT_BOUNDS:
-                self.cast(letters[letter], None)
+                self.set_role(letters[letter], None)
         if letters.keys() & {"x", "xl", "t", "time"}:  # SurPyval's bounds of truncation
             for letter, role in (("tl", "entry"), ("tr", "right_truncation")):
                 if letter in letters:
-                    self.cast(letters[letter], role)
-        if "e" in letters and not self.of(*TELLING) and self.holds_flags(letters["e"]):
-            self.cast(letters["e"], "failed")  # as lifelines calls the event
-        if letters.keys() >= {"d", "n"} and not self.of(*TELLING):
-            self.cast(letters["d"], "failed")  # the textbooks' d failures out of n
+                    self.set_role(letters[letter], role)
+        if "e" in letters and not self.of(*STATUS_ROLES) and self.holds_flags(letters["e"]):
+            self.set_role(letters["e"], "failed")  # as lifelines calls the event
+        if letters.keys() >= {"d", "n"} and not self.of(*STATUS_ROLES):
+            self.set_role(letters["d"], "failed")  # the textbooks' d failures out of n
         for column in self.of("time", "entry", "count", "right_truncation"):
             rivalled = column.role != "time" or len(self.of("time", "lower", "start")) > 1
             if rivalled and not column.chosen and self.cells[column].open.all():
-                self.cast(column, None)
+                self.set_role(column, None)
 
-    def _find_misnomers(self) -> None:
+    def _drop_implausible_roles(self) -> None:
         """Take the role from a column whose cells cannot be what its heading suggests."""
         for column in [each for each in self.columns if each.role and not each.chosen]:
             held = self.cells[column]
@@ -204,22 +201,22 @@ class ColumnLayout:
                 flags = self.holds_flags(column) and not (self.of("lower") and self.of("upper"))
                 curve = self.of("at_risk") or column.role == "time"
                 if held.numeric and held.levels[-1] <= 1 and (flags or (timed and curve)):
-                    self.cast(column, None)
+                    self.set_role(column, None)
             elif column.role in ("at_risk", "inspected"):
                 if not held.numeric or self.holds_flags(column):
-                    self.cast(column, None)
+                    self.set_role(column, None)
             elif headed(column, "failure|event"):
                 if len(self.cells) > 4 and self.numbers_rows(column):
-                    self.cast(column, None)
+                    self.set_role(column, None)
                     self.explained.add(column.index)
             elif headed(column, "number of events") and self.of("status") and not self.of("count"):
-                self.cast(column, "count")
+                self.set_role(column, "count")
 
-    def _give_way_to_choices(self) -> None:
+    def _apply_chosen_roles(self) -> None:
         chosen = {column.role for column in self.columns if column.chosen}
         displaced = set(chosen)
         if "status" in chosen:
-            displaced |= set(TELLING)
+            displaced |= set(STATUS_ROLES)
         if chosen & {"failed", "suspended"}:
             displaced.add("status")
         if chosen & {"time", "follow_up"}:
@@ -230,14 +227,14 @@ class ColumnLayout:
             displaced.add("start")
         for column in self.columns:
             if column.role in displaced and not column.chosen:
-                self.cast(column, None)
+                self.set_role(column, None)
         for column in self.of(None):
             held = self.cells[column]
             # Several rows of one unit each show that these are counts, and not serial numbers.
             counting = headed(column, _MAYBE_COUNTS) and held.whole and not self.of("count")
-            counting = counting and not (headed(column, "number") and not self.of(*TELLING))
-            if counting and (held.glance == 1).sum() > 1 and held.levels[-1] > len(held.levels):
-                self.cast(column, "count")
+            counting = counting and not (headed(column, "number") and not self.of(*STATUS_ROLES))
+            if counting and (held.numbers == 1).sum() > 1 and held.levels[-1] > len(held.levels):
+                self.set_role(column, "count")
 
 
 def _date_role(column: Column) -> str | None:

@@ -6,10 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from relsim.formats.spreadsheets.cells import Mask, Places
 from relsim.formats.spreadsheets.table import Column
 from relsim.life.tables.ages import Ages, read_counts
-from relsim.life.tables.layout import TELLING, ColumnLayout
+from relsim.life.tables.layout import STATUS_ROLES, ColumnLayout
 from relsim.life.tables.outcomes import (
     Outcomes,
     StatusCodes,
@@ -19,7 +18,7 @@ from relsim.life.tables.outcomes import (
 )
 from relsim.life.tables.roles import headed, name, option
 from relsim.life.tables.statuses import UnitStatus
-from relsim.numerics.arrays import Floats
+from relsim.numerics.arrays import Flags, Floats, Indexes
 
 ZERO_AGE = (
     "give a failure a time above zero, or write <T for one found at the age T; a unit that never "
@@ -30,13 +29,13 @@ ZERO_AGE = (
 class LifeBounds(NamedTuple):
     """So many `units`, seen from the age `entry`, failed after `lower` and by `upper`.
 
-    `row` is the place of the table's row that says so.
+    `row` is the index of the table's row that says so.
     """
 
     lower: Floats
     upper: Floats
     units: Floats
-    row: Places
+    row: Indexes
     entry: Floats
 
     @classmethod
@@ -49,7 +48,7 @@ class LifeBounds(NamedTuple):
     def joined(cls, *parts: LifeBounds) -> LifeBounds:
         return cls(*map(np.concatenate, zip(*parts, strict=True)))
 
-    def where(self, chosen: Mask | Places) -> LifeBounds:
+    def where(self, chosen: Flags | Indexes) -> LifeBounds:
         return LifeBounds(*(column[chosen] for column in self))  # type: ignore[arg-type]
 
 
@@ -68,7 +67,7 @@ def row_counts(layout: ColumnLayout) -> Floats:
             )
         if (np.diff(counts) <= 0).all() and (np.diff(counts) < 0).sum() > 1:
             _ask_if_at_risk(layout, column, counts)
-    only_failures = layout.of("time") and not layout.of(*TELLING)
+    only_failures = layout.of("time") and not layout.of(*STATUS_ROLES)
     if only_failures and not column.chosen and len(counts) > 3 and (np.diff(counts) > 0).all():
         raise layout.error(
             f"'{name(column)}' only rises, as a running total does; give {option(count=column)} "
@@ -81,7 +80,7 @@ def _ask_if_at_risk(layout: ColumnLayout, column: Column, counts: Floats) -> Non
     """An `n` that only falls may count the units that are left."""
     if layout.of("failed"):
         other = f"{option(at_risk=column)} if it is the number at risk"
-    elif not layout.of(*TELLING) and layout.of("time"):
+    elif not layout.of(*STATUS_ROLES) and layout.of("time"):
         other = f"{option(survivors=column)} if so many were still working"
     elif (np.diff(counts) == -1).all():
         other = f"{option(ignore=column)} if it is a reverse rank"
@@ -99,9 +98,9 @@ def from_times(layout: ColumnLayout, ages: Ages, given: StatusCodes) -> LifeBoun
     times, counts = ages.filled(column), row_counts(layout)
     if column.role == "follow_up":
         times = times + np.nan_to_num(ages[layout.of("entry")[0]])
-    said = read_outcomes(layout, given, StatusEvidence(times, counts))
-    lower, upper = at_times(layout, column, times, said, np.ones(len(times), bool))
-    if said is None and (lower == upper).all() and ends_in_a_tie(times, counts):
+    outcomes = read_outcomes(layout, given, StatusEvidence(times, counts))
+    lower, upper = at_times(layout, column, times, outcomes, np.ones(len(times), bool))
+    if outcomes is None and (lower == upper).all() and ends_in_a_tie(times, counts):
         layout.table.warn(
             f"many units share the greatest age, {times.max():g}, as when a test is stopped, but "
             "are read as failed; if they had not, add a status, or write + after their ages"
@@ -111,7 +110,7 @@ def from_times(layout: ColumnLayout, ages: Ages, given: StatusCodes) -> LifeBoun
 
 def from_lists(layout: ColumnLayout, ages: Ages, given: StatusCodes) -> LifeBounds:
     """From a list of failures beside a list of suspensions."""
-    if (extra := layout.of(*TELLING, "count", "entry", "at_risk", "inspected")) or any(given):
+    if (extra := layout.of(*STATUS_ROLES, "count", "entry", "at_risk", "inspected")) or any(given):
         raise layout.error(
             f"{repr(name(extra[0])) if extra else 'a status'} has no meaning beside separate lists "
             "of failures and suspensions; give one row for each unit, with a time and a status"
@@ -121,29 +120,28 @@ def from_lists(layout: ColumnLayout, ages: Ages, given: StatusCodes) -> LifeBoun
         (column,) = layout.of(role)
         infinite = layout.cells[column].shapes.mask(lambda text: "inf" in text.lower())
         listed = ~np.isnan(times := ages.filled(column, infinite))
-        said = np.full(len(times), outcome, dtype=np.int8)
-        parts.append(LifeBounds.of(*at_times(layout, column, times, said, listed), 1).where(listed))
+        outcomes = np.full(len(times), outcome, dtype=np.int8)
+        parts.append(
+            LifeBounds.of(*at_times(layout, column, times, outcomes, listed), 1).where(listed)
+        )
     return LifeBounds.joined(*parts)
 
 
 def at_times(
-    layout: ColumnLayout, column: Column, times: Floats, said: Outcomes | None, rows: Mask
+    layout: ColumnLayout, column: Column, times: Floats, outcomes: Outcomes | None, rows: Flags
 ) -> tuple[Floats, Floats]:
     """The bounds that one age gives, with its status and any sign as in `>5`, `5+` or `<5`."""
     cells, shapes = layout.cells, layout.cells[column].shapes
     early = shapes.mask(lambda text: text.startswith("<"))
     running = shapes.mask(lambda text: text.startswith(">") or text.endswith("+")) & ~early
-    if said is not None:
-        suspended = said == UnitStatus.SUSPENDED
+    if outcomes is not None:
+        suspended = outcomes == UnitStatus.SUSPENDED
         contrary = (running & ~suspended) | (early & suspended)
-        cells.refuse(
-            rows & contrary, column, "its status says otherwise, so correct one of the two"
-        )
-        bracketed = rows & (said == UnitStatus.INTERVAL_CENSORED)
-        cells.refuse(
-            bracketed, column, "its status is an interval, so give columns lower and upper"
-        )
-        running, early = suspended, early | (said == UnitStatus.LEFT_CENSORED)
+        remedy = "its status says otherwise, so correct one of the two"
+        cells.refuse(rows & contrary, column, remedy)
+        remedy = "its status is an interval, so give columns lower and upper"
+        cells.refuse(rows & (outcomes == UnitStatus.INTERVAL_CENSORED), column, remedy)
+        running, early = suspended, early | (outcomes == UnitStatus.LEFT_CENSORED)
     cells.refuse(rows & ~running & (times == 0), column, ZERO_AGE)
     return np.where(early, 0, times), np.where(running, np.inf, times)
 
@@ -155,10 +153,10 @@ def from_intervals(
     cells, (start, end) = layout.cells, ends
     first, last, counts = ages[start], ages[end], row_counts(layout)
     endless = np.isnan(last)
-    said = read_outcomes(layout, given, StatusEvidence(open_ended=endless))
+    outcomes = read_outcomes(layout, given, StatusEvidence(open_ended=endless))
     lower, upper = bounds(layout, ages, ends)
-    if said is not None:
-        suspended, early = said == UnitStatus.SUSPENDED, said == UnitStatus.LEFT_CENSORED
+    if outcomes is not None:
+        suspended, early = outcomes == UnitStatus.SUSPENDED, outcomes == UnitStatus.LEFT_CENSORED
         if end.role != "time":
             counting = "".join(
                 f"; or {option(count=column)} if that counts failures, and no unit survived"
@@ -180,7 +178,7 @@ def from_intervals(
         lower = np.where(early & (endless | (lower == upper)), 0, lower)
         lower, upper = np.where(suspended, age, lower), np.where(suspended, np.inf, age)
     if end.role == "time" and (alone := np.isnan(first)).any():
-        exact = at_times(layout, end, last, said, alone)
+        exact = at_times(layout, end, last, outcomes, alone)
         lower, upper = np.where(alone, exact[0], lower), np.where(alone, exact[1], upper)
     cells.refuse(upper == 0, end, f"give a time above zero, and not before {name(start)}")
     return LifeBounds.of(lower, upper, counts)
@@ -195,9 +193,8 @@ def bounds(layout: ColumnLayout, ages: Ages, ends: tuple[Column, Column]) -> tup
     signed = cells[end].shapes.mask(lambda text: text.startswith(">") or text.endswith("+"))
     if end.role == "time":
         signed &= ~np.isnan(ages[start])
-    cells.refuse(
-        signed, end, f"for a suspension, put its age in {name(start)} and leave this empty"
-    )
+    remedy = f"for a suspension, put its age in {name(start)} and leave this empty"
+    cells.refuse(signed, end, remedy)
     cells.refuse(upper < lower, end, f"give a time above zero, and not before {name(start)}")
     return lower, upper
 

@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relsim.errors import ModelError, suggestion
-from relsim.formats.spreadsheets.cells import Mask, is_missing
+from relsim.formats.spreadsheets.cells import is_missing
 from relsim.formats.spreadsheets.table import Column
 from relsim.life.reading import StatusReading
-from relsim.life.tables.layout import TELLING, ColumnLayout
+from relsim.life.tables.layout import STATUS_ROLES, ColumnLayout
 from relsim.life.tables.roles import MODE, headed, mentions, name, option
 from relsim.life.tables.statuses import (
     FLAGS,
@@ -22,9 +22,9 @@ from relsim.life.tables.statuses import (
     code_of,
     legend,
     means_no_failure,
-    spelt,
+    status_of,
 )
-from relsim.numerics.arrays import Floats
+from relsim.numerics.arrays import Flags, Floats
 
 Outcomes = NDArray[np.int8]
 
@@ -34,9 +34,9 @@ _SIGNED = {
     "1": UnitStatus.SUSPENDED,
     "2": UnitStatus.INTERVAL_CENSORED,
 }
-_LEAST_STOPPED = 3
-_LEAST_AGES_BEFORE_STOP = 8
-_MOST_CODES = 50
+_MIN_STOPPED = 3
+_MIN_AGES_BEFORE_STOP = 8
+_MAX_CODES = 50
 
 
 class StatusCodes(NamedTuple):
@@ -55,7 +55,7 @@ class StatusEvidence(NamedTuple):
 
     ages: Floats | None = None
     counts: Floats | None = None
-    open_ended: Mask | None = None
+    open_ended: Flags | None = None
 
 
 def _given(values: object) -> frozenset[str]:
@@ -69,31 +69,31 @@ def _given(values: object) -> frozenset[str]:
 
 def find_status(layout: ColumnLayout) -> None:
     """Where no heading says how units ended, take a column whose words say so beyond doubt."""
-    if layout.of(*TELLING):
+    if layout.of(*STATUS_ROLES):
         return
     for column in layout.of(None):
-        if layout.cells[column].numeric or len(layout.cells[column].coded.texts) > _MOST_CODES:
+        if layout.cells[column].numeric or len(layout.cells[column].distinct.texts) > _MAX_CODES:
             continue
-        codes = set(map(code_of, layout.cells[column].coded.texts))
-        meanings = set(map(spelt, codes))
+        codes = set(map(code_of, layout.cells[column].distinct.texts))
+        meanings = set(map(status_of, codes))
         worded = None not in meanings and min(map(len, codes)) > 1 and codes - {"left", "right"}
         kind = headed(column, "category|type|kind|code|condition( f or s)?")
         lettered = kind and codes in ({"f", "s"}, {"f", "c"})
         moded = headed(column, MODE) and UnitStatus.SUSPENDED in meanings
         if (worded and meanings != {UnitStatus.SUSPENDED}) or lettered or moded:
-            layout.cast(column, "status")
+            layout.set_role(column, "status")
 
 
 def read_outcomes(
     layout: ColumnLayout, given: StatusCodes, evidence: StatusEvidence
 ) -> Outcomes | None:
     """Each row's `UnitStatus`, or None if no column tells."""
-    columns = layout.of(*TELLING)
+    columns = layout.of(*STATUS_ROLES)
     if not columns:
         if any(given):
             raise layout.error("no column says which units failed; give --column status=HEADING")
         return None
-    first, *others = (_Status(layout, column, given, evidence).outcomes() for column in columns)
+    first, *others = (_StatusColumn(layout, c, given, evidence).outcomes() for c in columns)
     for column, outcomes in zip(columns[1:], others, strict=True):
         if (differing := outcomes != first).any():
             counting = columns[0].role == "failed" and column.role != "failed"
@@ -108,13 +108,13 @@ def read_outcomes(
 
 def ends_in_a_tie(ages: Floats, counts: Floats) -> bool:
     """Whether far more units share the greatest age than any other, as where a test was stopped."""
-    if (pile := counts[ages == ages.max()].sum()) < _LEAST_STOPPED:
+    if (pile := counts[ages == ages.max()].sum()) < _MIN_STOPPED:
         return False
     ties = np.bincount(np.unique(ages, return_inverse=True)[1], counts)[:-1]
-    return len(ties) >= _LEAST_STOPPED and bool(pile >= _LEAST_STOPPED * ties.max())
+    return len(ties) >= _MIN_STOPPED and bool(pile >= _MIN_STOPPED * ties.max())
 
 
-class _Status:
+class _StatusColumn:
     """What each value means in one column."""
 
     def __init__(
@@ -122,23 +122,20 @@ class _Status:
     ) -> None:
         self._layout, self._column, self._given, self._evidence = layout, column, given, evidence
         self._held = layout.cells[column]
-        self._codes = set(map(code_of, self._held.coded.texts))
-        self._settled = {} if given.failed else self._shown_by_table()
+        self._codes = set(map(code_of, self._held.distinct.texts))
+        self._inferred = {} if given.failed else self._infer_codes()
 
     def outcomes(self) -> Outcomes:
-        texts, which = self._held.coded
-        meanings = self._held.each(lambda text: self._meaning(code_of(text)))
+        texts, which = self._held.distinct
+        meanings = self._held.map_distinct(lambda text: self._meaning(code_of(text)))
         self._check_choice()
-        self._layout.statuses += [
-            StatusReading(name(self._column), text, meaning.label, rows)
-            for text, meaning, rows in zip(
-                texts, meanings, np.bincount(which).tolist(), strict=True
-            )
-        ]
+        for text, meaning, rows in zip(texts, meanings, np.bincount(which).tolist(), strict=True):
+            reading = StatusReading(name(self._column), text, meaning.label, rows)
+            self._layout.statuses.append(reading)
         return np.array(meanings, dtype=np.int8)[which]
 
     def _meaning(self, code: str) -> UnitStatus:
-        column, codes, word = self._column, self._codes, spelt(code)
+        column, codes, word = self._column, self._codes, status_of(code)
         if code in self._given.left_censored:
             return UnitStatus.LEFT_CENSORED
         if word in (UnitStatus.LEFT_CENSORED, UnitStatus.INTERVAL_CENSORED):
@@ -147,8 +144,8 @@ class _Status:
         unknown = is_missing(code) and all(is_missing(each) or each in FLAGS for each in codes)
         if self._given.failed and not unknown:
             return UnitStatus.FAILED if code in self._given.failed else UnitStatus.SUSPENDED
-        if code in self._settled:
-            return self._settled[code]
+        if code in self._inferred:
+            return self._inferred[code]
         # Under a heading such as "failed", yes and no answer it, and so do a cross and a blank.
         known = {each for each in codes if not is_missing(each)}
         answers = known <= FLAGS and (code in known or codes == {"x", ""}) and codes != {"f"}
@@ -164,9 +161,9 @@ class _Status:
         raise ModelError(self._remedy(code))
 
     def _names_modes(self) -> bool:
-        return headed(self._column, MODE) and UnitStatus.SUSPENDED in map(spelt, self._codes)
+        return headed(self._column, MODE) and UnitStatus.SUSPENDED in map(status_of, self._codes)
 
-    def _shown_by_table(self) -> dict[str, UnitStatus]:
+    def _infer_codes(self) -> dict[str, UnitStatus]:
         """The meaning of bare codes, from the heading's legend or from the other columns."""
         column, codes = self._column, self._codes
         if explained := legend(column.heading, codes):
@@ -180,7 +177,7 @@ class _Status:
         if not bare or len(codes) < 2 or (column.role != "status" and codes <= FLAGS):
             self._check_against_stop()
             return {}
-        for suspended, reason in self._witnesses():
+        for suspended, reason in self._known_suspensions():
             on, off = self._codes_of(suspended), self._codes_of(~suspended)
             if len(on) == len(off) == 1 and on != off:
                 self._layout.notes.append(f"the codes of '{name(column)}' are told by {reason}")
@@ -195,19 +192,19 @@ class _Status:
             return dict.fromkeys(codes, UnitStatus.FAILED) | {stopped: UnitStatus.SUSPENDED}
         return {}
 
-    def _codes_of(self, rows: Mask) -> set[str]:
-        texts, which = self._held.coded
+    def _codes_of(self, rows: Flags) -> set[str]:
+        texts, which = self._held.distinct
         return {code_of(texts[number]) for number in np.unique(which[rows])}
 
-    def _witnesses(self) -> Iterable[tuple[Mask, str]]:
+    def _known_suspensions(self) -> Iterable[tuple[Flags, str]]:
         """The rows that something else in the table shows to be suspensions."""
         if self._evidence.open_ended is not None:
             yield self._evidence.open_ended, "the rows that have no end"
-        for other in self._layout.of(None, *TELLING):
+        for other in self._layout.of(None, *STATUS_ROLES):
             held = self._layout.cells[other]
-            if not held.numeric and len(held.coded.texts) <= _MOST_CODES:
-                said = held.coded.mask(
-                    lambda text: len(text) > 2 and spelt(code_of(text)) == UnitStatus.SUSPENDED
+            if not held.numeric and len(held.distinct.texts) <= _MAX_CODES:
+                said = held.distinct.mask(
+                    lambda text: len(text) > 2 and status_of(code_of(text)) == UnitStatus.SUSPENDED
                 )
                 if other.role or headed(other, MODE):
                     yield said, f"the words in '{name(other)}'"
@@ -224,10 +221,10 @@ class _Status:
         if len(found := self._codes_of(oldest)) > 1:
             return None
         code = found.pop()
-        others = self._held.coded.mask(lambda text: code_of(text) != code)
+        others = self._held.distinct.mask(lambda text: code_of(text) != code)
         compared = others | oldest
-        if compared.all() and len(np.unique(ages)) > _LEAST_AGES_BEFORE_STOP:
-            return code if counts[oldest].sum() >= _LEAST_STOPPED else None
+        if compared.all() and len(np.unique(ages)) > _MIN_AGES_BEFORE_STOP:
+            return code if counts[oldest].sum() >= _MIN_STOPPED else None
         return code if ends_in_a_tie(ages[compared], counts[compared]) else None
 
     def _check_against_stop(self) -> None:
@@ -250,13 +247,13 @@ class _Status:
             message = f"no row has '{code}' as {name(column)}; {suggestion(code, sorted(codes))}"
             raise self._layout.error(message)
         rest = codes - failed - self._given.left_censored if failed else ()
-        others = sorted(code for code in rest if spelt(code) in (None, UnitStatus.FAILED))
-        if len(others) > 1 or "" in others or UnitStatus.FAILED in map(spelt, others):
+        others = sorted(code for code in rest if status_of(code) in (None, UnitStatus.FAILED))
+        if len(others) > 1 or "" in others or UnitStatus.FAILED in map(status_of, others):
             self._layout.table.warn(f"taken as suspended: {', '.join(map(repr, others[:20]))}")
 
     def _remedy(self, code: str) -> str:
         column, codes = self._column, self._codes
-        rivalled = len(self._layout.of(*TELLING)) > 1
+        rivalled = len(self._layout.of(*STATUS_ROLES)) > 1
         other = "; or choose another column with --column status=HEADING" if rivalled else ""
         if is_missing(code):
             return "write failed or suspended" + other

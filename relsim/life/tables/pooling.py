@@ -9,13 +9,13 @@ import numpy as np
 from relsim.command_lines import command_line
 from relsim.formats.spreadsheets.headings import IGNORE
 from relsim.formats.spreadsheets.table import Column
-from relsim.life.tables.layout import TELLING, ColumnLayout
+from relsim.life.tables.layout import STATUS_ROLES, ColumnLayout
 from relsim.life.tables.lives import LifeBounds
 from relsim.life.tables.roles import MODE, TRUNCATION, headed, mentions, name, option
-from relsim.life.tables.statuses import code_of, spelt
+from relsim.life.tables.statuses import code_of, status_of
 
-_MOST_GROUPS = 12
-_MOST_NOTED = 3
+_MAX_GROUPS = 12
+_MAX_NOTED = 3
 _SAMPLED = 1000
 
 
@@ -29,7 +29,7 @@ def note_pooling(layout: ColumnLayout, lives: LifeBounds) -> None:
     """Say which groups, and which modes of failure, are fitted as one."""
     notes = [_pooled_groups(layout, column, lives) for column in layout.of(None)]
     notes += [_pooled_modes(layout, column, lives) for column in layout.of(None, "status")]
-    layout.notes += [note for note in notes if note][:_MOST_NOTED]
+    layout.notes += [note for note in notes if note][:_MAX_NOTED]
 
 
 def check_selection(layout: ColumnLayout, selecting: Sequence[Column], lives: LifeBounds) -> None:
@@ -46,7 +46,7 @@ def check_selection(layout: ColumnLayout, selecting: Sequence[Column], lives: Li
                 f"a life, since the other units survived that mode; {remedy}. If each mode is a "
                 f"group of its own, add {option(ignore=column)}"
             )
-        if column.role in TELLING:
+        if column.role in STATUS_ROLES:
             layout.table.warn(
                 f"--where leaves out units by their '{name(column)}'; a fit without the "
                 "suspensions gives too short a life"
@@ -61,10 +61,10 @@ def _pooled_groups(layout: ColumnLayout, column: Column, lives: LifeBounds) -> s
     held = layout.cells[column]
     if headed(column, MODE) or mentions(column, TRUNCATION) or column.index in layout.explained:
         return None
-    if len(set(held.texts[:_SAMPLED])) > _MOST_GROUPS or held.holds_dates:
+    if len(set(held.texts[:_SAMPLED])) > _MAX_GROUPS or held.holds_dates:
         return None
-    groups = np.unique(held.coded.which[~held.open]).size
-    if not 1 < groups <= min(_MOST_GROUPS, len(held.texts) - 1):
+    groups = np.unique(held.distinct.which[~held.open]).size
+    if not 1 < groups <= min(_MAX_GROUPS, len(held.texts) - 1):
         return None
     if np.isinf(lives.upper).any() and not _mixed(layout, column, lives):  # it is an outcome
         return None
@@ -76,9 +76,9 @@ def _pooled_groups(layout: ColumnLayout, column: Column, lives: LifeBounds) -> s
 def _pooled_modes(layout: ColumnLayout, column: Column, lives: LifeBounds) -> str | None:
     if not headed(column, MODE):
         return None
-    held = layout.cells[column].coded
+    held = layout.cells[column].distinct
     named = np.unique(held.which[lives.row[np.isfinite(lives.upper)]])
-    modes = [text for n in named if (text := held.texts[n]) and spelt(code_of(text)) is None]
+    modes = [text for n in named if (text := held.texts[n]) and status_of(code_of(text)) is None]
     if len(modes) < 2:
         return None
     pooled = f"the {len(modes)} modes in '{name(column)}' are pooled"
@@ -89,7 +89,7 @@ def _pooled_modes(layout: ColumnLayout, column: Column, lives: LifeBounds) -> st
 
 def _mixed(layout: ColumnLayout, column: Column, lives: LifeBounds) -> bool:
     """Whether some value of it goes with both failures and suspensions."""
-    held, suspended = layout.cells[column].coded, np.isinf(lives.upper)
+    held, suspended = layout.cells[column].distinct, np.isinf(lives.upper)
     which = held.which[lives.row]
     return bool(np.intersect1d(which[suspended], which[~suspended]).size)
 

@@ -16,8 +16,8 @@ from relsim.life.tables.roles import headed, mentions
 _POSITION = (
     r"rank|cdf|[frs] t|(un)?reliability|survival|probability|(percent|fraction|proportion) fail\w*"
 )
-_LEAST_ROWS = 3
-_LEAST_CHANCE = 0.01
+_MIN_ROWS = 3
+_MIN_CHANCE = 0.01
 
 
 def shows_other_units(layout: ColumnLayout, column: Column, lives: LifeBounds) -> bool:
@@ -25,10 +25,10 @@ def shows_other_units(layout: ColumnLayout, column: Column, lives: LifeBounds) -
     held, size = layout.cells[column], lives.units.sum()
     if not held.numeric or not mentions(column, _POSITION) or mentions(column, "ln|log|time"):
         return False
-    if len(lives.row) < _LEAST_ROWS or len(layout.cells) < len(layout.all_cells):
+    if len(lives.row) < _MIN_ROWS or len(layout.cells) < len(layout.all_cells):
         return False
     order = np.argsort(lives.upper, kind="stable")
-    values, gaps = held.glance[lives.row[order]], np.diff(lives.upper[order])
+    values, gaps = held.numbers[lives.row[order]], np.diff(lives.upper[order])
     rises = np.diff(values)[gaps > 0]
     if not ((rises >= 0).all() or (rises <= 0).all()) or not rises.any() or values.min() < 0:
         return False
@@ -38,6 +38,6 @@ def shows_other_units(layout: ColumnLayout, column: Column, lives: LifeBounds) -
         return False
     shares = values / (100 if values.max() > 1 else 1)
     failed = shares[-1] if rises.sum() > 0 else 1 - shares[-1]
-    tabulated = len(gaps) > _LEAST_ROWS and size == len(order) and np.allclose(gaps, gaps[0])
+    tabulated = len(gaps) > _MIN_ROWS and size == len(order) and np.allclose(gaps, gaps[0])
     # The greatest of n uniform variates is below F with the chance F^n.
-    return bool(tabulated or failed**size < _LEAST_CHANCE)
+    return bool(tabulated or failed**size < _MIN_CHANCE)

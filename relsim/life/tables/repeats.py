@@ -26,9 +26,9 @@ def one_life_each(layout: ColumnLayout, lives: LifeBounds) -> LifeBounds:
         apart = [column for column in apart if not headed(column, "id")]
     if apart or not repeating:
         return lives
-    column = max(repeating, key=lambda each: len(layout.cells[each].coded.texts))
+    column = max(repeating, key=lambda each: len(layout.cells[each].distinct.texts))
     if (joined := _joined(layout, column, lives)) is not None:
-        layout.cast(column, "id")
+        layout.set_role(column, "id")
         return joined
     if _are_renewals(layout, column):
         layout.notes.append(
@@ -37,7 +37,7 @@ def one_life_each(layout: ColumnLayout, lives: LifeBounds) -> LifeBounds:
         return lives
     held = layout.cells[column]
     again = ~held.open
-    again[held.coded.firsts()] = False
+    again[held.distinct.firsts()] = False
     counting = ""
     if held.whole and not layout.of("count") and headed(column, "unit|item|sample|specimen"):
         counting = f"; and if it counts units, {option(count=column)}"
@@ -62,8 +62,8 @@ def _joined(layout: ColumnLayout, column: Column, lives: LifeBounds) -> LifeBoun
     held = layout.cells[column]
     if not layout.of("entry") or held.open.any() or (lives.units != 1).any():
         return None
-    lives = lives.where(np.lexsort((lives.entry, held.coded.which[lives.row])))
-    same = np.diff(held.coded.which[lives.row]) == 0
+    lives = lives.where(np.lexsort((lives.entry, held.distinct.which[lives.row])))
+    same = np.diff(held.distinct.which[lives.row]) == 0
     if (same & (np.isfinite(lives.upper[:-1]) | (lives.entry[1:] < lives.lower[:-1]))).any():
         return None
     continued = same & (lives.entry[1:] == lives.lower[:-1])
@@ -76,6 +76,6 @@ def _are_renewals(layout: ColumnLayout, column: Column) -> bool:
     if any(mentions(time, "between|tbf|ttr|repair") for time in layout.of("time")):
         return True
     if installed := layout.one("installed"):
-        dates, units = layout.cells[installed].coded, layout.cells[column].coded
+        dates, units = layout.cells[installed].distinct, layout.cells[column].distinct
         return len(np.unique(units.which * len(dates.texts) + dates.which)) == len(dates.which)
     return False

@@ -87,8 +87,7 @@ _HEADINGS = {
     "suspended": rf"(is |{_NUMBER})?{_SUSPENDED}{_FLAG}{_IN_ROW}|n censor|run ?out"
     r"|zensiert|cenzoralt",
     "survivors": rf"(is |{_NUMBER})?(surviv(ors?|ed|ing)|(still )?(running|working)|remaining"
-    r"|alive)"
-    r"( at end)?",
+    r"|alive)( at end)?",
     "suspended_time": rf"({_SUSPENDED}|censoring|censor) {SPAN}",
     "count": rf"{COUNT}|num|number (of )?(observations|cases|devices|parts|specimens)"
     r"|((no|num|n) (of )?|of )(units|items)|number in group",
@@ -102,7 +101,7 @@ _HEADINGS = {
 }
 _TEXTUAL = ("status", "interval", *DATE_HEADINGS)
 
-# Every heading keeps its role here. `Layout` settles between rivals, by what they hold.
+# Every heading keeps its role here. `ColumnLayout` chooses between rivals, by what they hold.
 ROLES = {
     role: Role(headings, numeric=role not in _TEXTUAL, several=True)
     for role, headings in {**_HEADINGS, **DATE_HEADINGS}.items()
@@ -136,7 +135,7 @@ _IDENTITY = (
     r"(unit|system|serial|asset|machine|engine|vehicle|equipment|item|device|subject|patient"
     r"|specimen|sample|pump|truck|aircraft|tag)"
 )
-_IDENTIFIER = re.compile(
+_IDENTIFIER = (
     rf"{_IDENTITY}( ?(id|no|nr|number|num|name))?|id|s ?n|sys(tem)? id|(part|component) id"
 )
 
@@ -153,7 +152,7 @@ def mentions(column: Column, pattern: str) -> bool:
 
 def identifies(column: Column) -> bool:
     """Whether its heading says that it names the unit."""
-    return bool(_IDENTIFIER.fullmatch(words(column.heading)))
+    return headed(column, _IDENTIFIER)
 
 
 def name(column: Column) -> str:

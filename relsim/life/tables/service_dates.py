@@ -8,7 +8,7 @@ import copy
 import numpy as np
 
 from relsim.errors import ModelError
-from relsim.formats.spreadsheets.cells import CellBlock, Mask
+from relsim.formats.spreadsheets.cells import CellBlock
 from relsim.formats.spreadsheets.dates import ORDERS
 from relsim.formats.spreadsheets.headings import USAGE
 from relsim.life.tables.ages import convert
@@ -19,10 +19,10 @@ from relsim.life.tables.roles import mentions, name, option
 from relsim.life.tables.statuses import UnitStatus
 from relsim.life.tables.timeline import DateScale, ObservationPeriod
 from relsim.model.units import conversion
-from relsim.numerics.arrays import Floats
+from relsim.numerics.arrays import Flags, Floats
 
 _SAMPLED = 1000
-_LEAST_AGREEING = 0.8
+_MIN_AGREEING = 0.8
 
 
 def check_ages_against_dates(layout: ColumnLayout) -> None:
@@ -40,7 +40,7 @@ def check_ages_against_dates(layout: ColumnLayout) -> None:
     for order in ORDERS:
         with contextlib.suppress(ModelError):  # dates that are not used need not be sound
             timeline = DateScale(sample, ObservationPeriod(date_order=order))
-            verdicts.append(_agree(sample.cells[time].glance, timeline))
+            verdicts.append(_agree(sample.cells[time].numbers, timeline))
     if any(verdicts):
         dated = [c for c in layout.of("failed_on") if not layout.cells[c].open.any()]
         layout.explained.update(column.index for column in dated)
@@ -60,7 +60,7 @@ def _agree(ages: Floats, timeline: DateScale) -> bool:
     spans = (timeline["failed_on"] - timeline["installed"]) / timeline.size * step
     known = np.isfinite(spans + ages)
     return not known.any() or any(
-        np.isclose(ages[known] * size, spans[known], 0.03, size + step).mean() >= _LEAST_AGREEING
+        np.isclose(ages[known] * size, spans[known], 0.03, size + step).mean() >= _MIN_AGREEING
         for size in map(float, conversion.HOURS.values())
     )
 
@@ -112,31 +112,28 @@ def from_dates(
     return LifeBounds.of(age, upper, row_counts(layout))._replace(entry=entry), unit
 
 
-def _ends(layout: ColumnLayout, timeline: DateScale, given: StatusCodes) -> tuple[Floats, Mask]:
+def _ends(layout: ColumnLayout, timeline: DateScale, given: StatusCodes) -> tuple[Floats, Flags]:
     """When each unit was last observed, and whether it failed then."""
     cells, failure, removal = layout.cells, layout.one("failed_on"), layout.one("removed_on")
-    ended, until = (
-        np.fmin(timeline["failed_on"], timeline["removed_on"]),
-        timeline["observed_until"],
-    )
+    ended = np.fmin(timeline["failed_on"], timeline["removed_on"])
+    until = timeline["observed_until"]
     failed = ~np.isnan(timeline["failed_on"])
-    said = read_outcomes(
-        layout, given, StatusEvidence(open_ended=~failed if failure else np.isnan(ended))
-    )
+    open_ended = ~failed if failure else np.isnan(ended)
+    outcomes = read_outcomes(layout, given, StatusEvidence(open_ended=open_ended))
     if not (column := failure or removal):
         raise layout.error(
             "no column is known as the date of failure; give --column failed_on=HEADING, or "
             "--column removed_on=HEADING for dates of failure or suspension beside a status"
         )
-    if said is not None:
-        inexact = said > UnitStatus.SUSPENDED
+    if outcomes is not None:
+        inexact = outcomes > UnitStatus.SUSPENDED
         cells.refuse(inexact, column, "the unit was found failed, so give ages: lower and upper")
         if failure and not given.failed:
             remedy = "its status says that it did not fail, so correct one of the two"
             if not removal:
                 remedy += f"; or give {option(removed_on=failure)} if it dates suspensions too"
-            cells.refuse(failed & (said != UnitStatus.FAILED), failure, remedy)
-        failed = said == UnitStatus.FAILED
+            cells.refuse(failed & (outcomes != UnitStatus.FAILED), failure, remedy)
+        failed = outcomes == UnitStatus.FAILED
         cells.refuse(failed & np.isnan(ended), column, "the unit failed, so give the date")
     elif not failure:
         raise layout.error(

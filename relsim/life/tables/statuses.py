@@ -56,7 +56,7 @@ def code_of(value: object) -> str:
     return re.sub(r"(?<=\d)[.,]0+(e\+?0+)?$", "", re.sub(r"(?<=\w)[-_]", " ", text))
 
 
-def spelt(code: str) -> UnitStatus | None:
+def status_of(code: str) -> UnitStatus | None:
     match = _WORD.fullmatch(code)
     return next((kind for kind in UnitStatus if match and match[kind.name]), None)
 
@@ -78,7 +78,7 @@ def means_no_failure(code: str) -> bool:
 
 def legend(heading: str, codes: Set[str]) -> dict[str, UnitStatus]:
     """What a heading such as `status (1 = failed)` explains of these codes."""
-    pairs = [(a or d, spelt(b or c)) for a, b, c, d in _LEGEND.findall(normalize_text(heading))]
+    pairs = [(a or d, status_of(b or c)) for a, b, c, d in _LEGEND.findall(normalize_text(heading))]
     found = {code: outcome for code, outcome in pairs if outcome is not None}
     if len(found) == 1 and codes <= YES | NO and found.keys() <= codes:
         (outcome,) = found.values()

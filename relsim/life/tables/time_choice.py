@@ -8,15 +8,8 @@ import numpy as np
 
 from relsim.formats.spreadsheets.headings import words
 from relsim.formats.spreadsheets.table import Column
-from relsim.life.tables.layout import TELLING, ColumnLayout
-from relsim.life.tables.roles import (
-    DATE_HEADINGS,
-    SPAN,
-    headed,
-    mentions,
-    name,
-    option,
-)
+from relsim.life.tables.layout import STATUS_ROLES, ColumnLayout
+from relsim.life.tables.roles import DATE_HEADINGS, SPAN, headed, mentions, name, option
 
 # Words that leave a heading such as `power-on hours` or `total miles at failure` the age.
 _OF_LIFE = (
@@ -36,17 +29,17 @@ def choose_time(layout: ColumnLayout) -> None:
     times = layout.of("time", "follow_up")
     if entry and len(times) == 2:  # one may be the other less the age at entry
         for age, watched in (times, times[::-1]):
-            gap = cells[age].glance - cells[entry].glance - cells[watched].glance
-            if not watched.chosen and np.mean(np.abs(gap) < 1e-9 * cells[age].glance) > 0.95:
-                layout.cast(watched, None)
-                layout.cast(age, "time")
+            gap = cells[age].numbers - cells[entry].numbers - cells[watched].numbers
+            if not watched.chosen and np.mean(np.abs(gap) < 1e-9 * cells[age].numbers) > 0.95:
+                layout.set_role(watched, None)
+                layout.set_role(age, "time")
                 layout.explained.add(watched.index)
                 return
     if not entry:
         for column in layout.of("follow_up"):
-            layout.cast(column, "time")
+            layout.set_role(column, "time")
     if not (times := layout.of("time", "follow_up")):
-        times = [layout.cast(_described_time(layout) or _only_column(layout), "time")]
+        times = [layout.set_role(_described_time(layout) or _only_column(layout), "time")]
     if len(times) > 1:
         first, second = times[:2]
         raise layout.error(
@@ -68,13 +61,13 @@ def _set_covariates_aside(layout: ColumnLayout) -> None:
     for column in times if any(layout.cells[time].numeric for time in times) else ():
         figured = layout.cells[column].shapes.mask(lambda text: "1" in text)
         if not column.chosen and not figured.any() and not layout.cells[column].numeric:
-            layout.cast(column, None)
+            layout.set_role(column, None)
     ages = [column for column in layout.of("time") if headed(column, "age") and not column.chosen]
     others = [column for column in layout.of("time") if column not in ages]
     if len(ages) == len(others) == 1 and not layout.of("entry"):
         of_people = any(mentions(c, "sex|gender|race|male|female") for c in layout.columns)
         if of_people or mentions(others[0], "[sf]u?time|surv.*|ttf|to (failure|event)"):
-            layout.cast(ages[0], None)
+            layout.set_role(ages[0], None)
             layout.covariates.add(ages[0].index)
             layout.notes.append(
                 f"'{name(ages[0])}' is taken for a covariate; if it is the age at which "
@@ -91,7 +84,7 @@ def _described_time(layout: ColumnLayout) -> Column | None:
         described = headed(column, rf"(({_OF_LIFE})( |$))+") and mentions(
             column, f"{SPAN}|odometer|usage|nf|tempo|tiempo"
         )
-        beside_status = any(other != column for other in layout.of(*TELLING))
+        beside_status = any(other != column for other in layout.of(*STATUS_ROLES))
         # Beside other columns, a bare `value` may as well be a sensor's reading.
         alone = all(other == column or layout.numbers_rows(other) for other in layout.of(None))
         bare = beside_status and alone and headed(column, _BARE_VALUES)
@@ -106,11 +99,8 @@ def _only_column(layout: ColumnLayout) -> Column:
     found = [c for c in layout.columns if not (headed(c, "|row ?names") and layout.numbers_rows(c))]
     if not found or not layout.table.has_header:
         found = layout.columns
-    if (
-        len(found) != 1
-        or found[0].role not in (None, "failed")
-        or layout.cells[found[0]].holds_dates
-    ):
+    is_alone = len(found) == 1 and found[0].role in (None, "failed")
+    if not is_alone or layout.cells[found[0]].holds_dates:
         _refuse_without_time(layout)
     if mentions(found[0], r"ln|log(10)?"):
         raise layout.error(

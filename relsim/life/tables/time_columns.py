@@ -8,17 +8,10 @@ from typing import Literal
 import numpy as np
 
 from relsim.formats.spreadsheets.table import Column
-from relsim.life.tables.layout import TELLING, ColumnLayout
-from relsim.life.tables.roles import (
-    DATE_HEADINGS,
-    TRUNCATION,
-    headed,
-    mentions,
-    name,
-    option,
-)
+from relsim.life.tables.layout import STATUS_ROLES, ColumnLayout
+from relsim.life.tables.roles import DATE_HEADINGS, TRUNCATION, headed, mentions, name, option
 from relsim.life.tables.service_dates import check_ages_against_dates
-from relsim.life.tables.statuses import UnitStatus, code_of, spelt
+from relsim.life.tables.statuses import UnitStatus, code_of, status_of
 from relsim.life.tables.time_choice import choose_time
 
 Kind = Literal["times", "intervals", "lists", "dates"]
@@ -38,7 +31,7 @@ def resolve_time_columns(layout: ColumnLayout, dated: bool) -> Kind:
         if not column.chosen or column.role == "interval":
             ranged = _holds_ranges(layout, column)
             if ranged or (column.role == "interval" and not column.chosen):
-                layout.cast(column, "interval" if ranged else None)
+                layout.set_role(column, "interval" if ranged else None)
     if _uses_dates(layout, dated):
         layout.drop(*_AGES, "entry", "at_risk", "inspected")
         return "dates"
@@ -61,7 +54,9 @@ def split_ranges(layout: ColumnLayout, column: Column) -> tuple[Column, Column]:
     """The two ends of cells such as `100-200`, `(100, 200]` and `300+`."""
     cells = layout.cells
     cells.refuse(
-        ~cells[column].coded.mask(_RANGE.fullmatch), column, "give an interval, as 100-200 or 300+"
+        ~cells[column].distinct.mask(_RANGE.fullmatch),
+        column,
+        "give an interval, as 100-200 or 300+",
     )
     matches = [match for text in cells[column].texts if (match := _RANGE.fullmatch(text))]
     return (
@@ -80,7 +75,7 @@ def _refuse_right_truncation(layout: ColumnLayout) -> None:
         held = layout.cells[column]
         kind = mentions(column, TRUNCATION) and not held.numeric and not column.chosen
         if column.role == "right_truncation" or (
-            kind and any(re.match(r"(?i)right|interval|r$", text) for text in held.coded.texts)
+            kind and any(re.match(r"(?i)right|interval|r$", text) for text in held.distinct.texts)
         ):
             raise layout.error(
                 f"'{name(column)}' says that the data are right truncated: a unit is listed only "
@@ -89,7 +84,7 @@ def _refuse_right_truncation(layout: ColumnLayout) -> None:
                 "and delete the column"
             )
         if kind and column.role == "entry":
-            layout.cast(column, None)
+            layout.set_role(column, None)
 
 
 def _uses_dates(layout: ColumnLayout, dated: bool) -> bool:
@@ -113,32 +108,32 @@ def _resolve_start_and_end(layout: ColumnLayout) -> None:
             f"one of those, or {option(ignore=start)} if '{name(times[0])}' is the whole life"
         )
     if end and not start and not layout.of("lower"):
-        layout.cast(end, None if layout.of("time") and not layout.of("entry") else "time")
+        layout.set_role(end, None if layout.of("time") and not layout.of("entry") else "time")
         return
     if not (start and end):
         for column, role in ((start, "lower"), (end, "upper")):
             if column:
-                layout.cast(column, None if layout.of(role) else role)
+                layout.set_role(column, None if layout.of(role) else role)
         return
     first, last = layout.cells[start], layout.cells[end]
-    flags = [c for c in layout.of(*TELLING) if len(layout.cells[c].coded.texts) <= 2]
-    in_steps = len(first.texts) > 1 and bool((first.glance[1:] == last.glance[:-1]).all())
-    tallied = layout.of("count", "at_risk") or len(flags) < len(layout.of(*TELLING))
+    flags = [c for c in layout.of(*STATUS_ROLES) if len(layout.cells[c].distinct.texts) <= 2]
+    in_steps = len(first.texts) > 1 and bool((first.numbers[1:] == last.numbers[:-1]).all())
+    tallied = layout.of("count", "at_risk") or len(flags) < len(layout.of(*STATUS_ROLES))
     # An end that is merely empty may be that of a unit that was new at its start, and runs on.
     bracketed = any("*" in text or "inf" in text.lower() for text in last.shapes.texts) or any(
-        spelt(code_of(text)) == UnitStatus.INTERVAL_CENSORED
-        for column in layout.of(*TELLING)
-        for text in layout.cells[column].coded.texts
+        status_of(code_of(text)) == UnitStatus.INTERVAL_CENSORED
+        for column in layout.of(*STATUS_ROLES)
+        for text in layout.cells[column].distinct.texts
     )
     if layout.holds_years(start) and layout.holds_years(end):
         roles = None
     elif first.open.any() or bracketed or (tallied and (in_steps or last.open.any())):
         roles = "lower", "upper"
-    elif flags and mentions(end, "t?stop") and (first.glance < last.glance).all():
+    elif flags and mentions(end, "t?stop") and (first.numbers < last.numbers).all():
         roles = "entry", "time"
         layout.drop("time")
     else:
-        roles = ("lower", "upper") if tallied and not layout.of(*TELLING) else None
+        roles = ("lower", "upper") if tallied and not layout.of(*STATUS_ROLES) else None
     if roles is None:
         raise layout.error(
             f"'{name(start)}' and '{name(end)}' can be read in three ways; give "
@@ -146,8 +141,8 @@ def _resolve_start_and_end(layout: ColumnLayout) -> None:
             f"{option(entry=start, time=end)} if it was observed from the one age to the other, "
             f"or {option(installed=start, removed_on=end)} if it was new at the first"
         )
-    layout.cast(start, roles[0])
-    layout.cast(end, roles[1])
+    layout.set_role(start, roles[0])
+    layout.set_role(end, roles[1])
 
 
 def _check_bounds(layout: ColumnLayout) -> None:
@@ -166,13 +161,12 @@ def _check_bounds(layout: ColumnLayout) -> None:
             f"{option(status=lower)} if it says how the unit ended"
         )
     if upper and times:
-        if upper.chosen:
-            layout.drop("time")
-        else:
+        if not upper.chosen:
             raise layout.error(
                 f"'{name(upper)}' is one end of an interval; name the other with --column "
                 f"lower=HEADING, or give {option(ignore=upper)} if it is no age"
             )
+        layout.drop("time")
 
 
 def _are_separate_lists(layout: ColumnLayout) -> bool:
@@ -197,12 +191,12 @@ def _are_separate_lists(layout: ColumnLayout) -> bool:
                 f"{option(suspended_time=second)} if they are two separate lists of units. If a "
                 "row is one unit, keep only the earlier of its two times"
             )
-    elif second.role == "survivors" and both.all() and (np.diff(cells[second].glance) < 0).all():
+    elif second.role == "survivors" and both.all() and (np.diff(cells[second].numbers) < 0).all():
         return False  # as counts do
     elif first.role == "failed" and len(layout.columns) > 2:
         others = [c for c in layout.columns if c not in (first, second)]
         if not all(layout.numbers_rows(column) and not column.heading for column in others):
             return False
-    layout.cast(first, "time", "a list of the ages at which units failed")
-    layout.cast(second, "suspended_time")
+    layout.set_role(first, "time", "a list of the ages at which units failed")
+    layout.set_role(second, "suspended_time")
     return True

@@ -15,7 +15,7 @@ from relsim.formats.spreadsheets.table import Column
 from relsim.life.tables.ages import Ages
 from relsim.life.tables.layout import YEARS, ColumnLayout
 from relsim.life.tables.roles import DATE_HEADINGS, name, option
-from relsim.life.tables.statuses import UnitStatus, code_of, spelt
+from relsim.life.tables.statuses import UnitStatus, code_of, status_of
 from relsim.model.units import conversion
 from relsim.numerics.arrays import Floats
 
@@ -50,7 +50,7 @@ class DateScale:
             for role, value in zip(("observed_from", "observed_until"), observation, strict=False)
             if value is not None
         }
-        self._order = self._settle_order(observation.date_order, columns)
+        self._order = self._infer_order(observation.date_order, columns)
         self._grains: set[str] = set()
         self._plain_unit = ""
         self._read_plain([c for c in columns.values() if self._is_plain(c)])
@@ -74,16 +74,14 @@ class DateScale:
     def __getitem__(self, role: str) -> Floats:
         return self._values.get(role, np.full(len(self._cells), np.nan))
 
-    def _settle_order(self, given: str | None, columns: dict[str, Column]) -> str | None:
+    def _infer_order(self, given: str | None, columns: dict[str, Column]) -> str | None:
         if given is not None:
             if given.lower() not in dates.ORDERS:
                 raise ModelError(f"the order of dates is '{given}'; give dmy, mdy or ymd")
             return given.lower()
         held = [self._cells[column] for column in columns.values()]
-        texts = [
-            t for each in held if not self._is_iso(each.shapes.texts) for t in each.coded.texts
-        ]
-        orders = dates.possible_orders(texts)
+        held = [each for each in held if not self._is_iso(each.shapes.texts)]
+        orders = dates.possible_orders(text for each in held for text in each.distinct.texts)
         if len(orders) > 1:
             return None
         self._layout.notes.append(f"dates are in the order {orders[0]}, as only that fits them all")
@@ -97,7 +95,7 @@ class DateScale:
         held = self._cells[column]
         if not held.numeric or self._layout.holds_serial_dates(column):
             return False
-        return not dates.is_packed(held.texts[int(np.isfinite(held.glance).argmax())])
+        return not dates.is_packed(held.texts[int(np.isfinite(held.numbers).argmax())])
 
     def _read_plain(self, columns: list[Column]) -> None:
         self._plain: dict[int, Floats] = {}
@@ -106,7 +104,7 @@ class DateScale:
         ):
             for column in columns:
                 held = self._cells[column]
-                years = held.quantities(~held.coded.mask(_is_no_date))[0]
+                years = held.quantities(~held.distinct.mask(_is_no_date))[0]
                 self._plain[column.index] = np.where(years > YEARS[1], np.nan, years)
                 self._grains.add("y")
             return
@@ -121,17 +119,18 @@ class DateScale:
             return self._plain[column.index]
         held, found = self._cells[column], None
         if self._layout.holds_serial_dates(column):
-            seconds = np.round(held.quantities(~held.coded.mask(_is_no_date))[0] * _DAY)
+            seconds = np.round(held.quantities(~held.distinct.mask(_is_no_date))[0] * _DAY)
             found = _DAY_ZERO + seconds.astype("timedelta64[s]")
             self._layout.notes.append(f"'{name(column)}' counts days from 1900, as spreadsheets do")
         elif self._is_iso(held.shapes.texts):
-            with contextlib.suppress(ValueError):  # it is then found below, with its place
-                texts, which = held.coded
-                pairs = zip(texts, held.open[held.coded.firsts()].tolist(), strict=True)
+            with contextlib.suppress(ValueError):  # it is then found below, with its line
+                texts, which = held.distinct
+                pairs = zip(texts, held.open[held.distinct.firsts()].tolist(), strict=True)
                 texts = ["NaT" if is_empty else text for text, is_empty in pairs]
                 found = np.array(texts, dtype="datetime64[us]")[which]
         if found is None:
-            found = np.array(held.each(self._moment), dtype="datetime64[us]")[held.coded.which]
+            moments = held.map_distinct(self._parse)
+            found = np.array(moments, dtype="datetime64[us]")[held.distinct.which]
         found[found >= _NEVER] = np.datetime64("NaT")
         if column.role == "installed" and not column.chosen:
             remedy = (
@@ -148,9 +147,8 @@ class DateScale:
                 if "plain" not in self._grains and not ("y" in self._grains and len(text) >= 4):
                     raise ModelError("give a date, as 2024-01-31")
                 return np.array([float(text)])
-            found = np.array(
-                [dates.parse_datetime(text, self._order or _only_order(text))], "datetime64[us]"
-            )
+            moment = dates.parse_datetime(text, self._order or _only_order(text))
+            found = np.array([moment], "datetime64[us]")
         except ModelError as error:
             raise ModelError(f"--{role.replace('_', '-')} is '{text}'; {error.message}") from None
         if dates.is_month(text) and not self._grains & {"y", "mo"}:
@@ -158,7 +156,7 @@ class DateScale:
         self._grains.add("mo" if dates.is_month(text) else "d")
         return found
 
-    def _moment(self, text: str) -> object:
+    def _parse(self, text: str) -> object:
         if _is_no_date(text):
             return None
         if dates.is_month(text):
@@ -181,7 +179,7 @@ def _only_order(text: str) -> str | None:
 def _is_no_date(text: str) -> bool:
     if text[:1].isdecimal():
         return text.startswith("0000-00")
-    return is_open(text) or spelt(code_of(text)) == UnitStatus.SUSPENDED
+    return is_open(text) or status_of(code_of(text)) == UnitStatus.SUSPENDED
 
 
 def _number(values: np.ndarray, grain: str) -> Floats:

@@ -9,8 +9,8 @@ import numpy as np
 
 from relsim.formats.spreadsheets.headings import words
 from relsim.formats.spreadsheets.table import Column
-from relsim.life.data import MOST_UNITS
-from relsim.life.tables.layout import TELLING, ColumnLayout
+from relsim.life.data import MAX_UNITS
+from relsim.life.tables.layout import STATUS_ROLES, ColumnLayout
 from relsim.life.tables.lives import LifeBounds
 from relsim.life.tables.pooling import selection
 from relsim.life.tables.ranks import shows_other_units
@@ -31,7 +31,7 @@ from relsim.life.tables.statuses import (
     denies_failure,
     means_no_failure,
     remarks_on_survival,
-    spelt,
+    status_of,
 )
 from relsim.model.units import conversion
 
@@ -51,21 +51,21 @@ _DERIVED = r"rank|cdf|pdf|[fr] t|(un)?reliability|probability|hazard|ln|log"
 _MADE = r"manufactur\w*|built|construct\w*|made|production|purchase\w*|order\w*|vintage"
 _MODE = r"mode|cause|mechanism|reason"
 _STRESSED = re.compile(r"[01.,]+ ?(°? ?[CF]|k?V|MPa)")
-_MOST_CODES = 5
-_MOST_GROUPED_ROWS = 200
-_MOST_ASKED = 8
-_LEAST_SYSTEMS = 3
-_LEAST_CHANCE = 0.3
+_MAX_CODES = 5
+_MAX_GROUPED_ROWS = 200
+_MAX_ASKED = 8
+_MIN_SYSTEMS = 3
+_MIN_CHANCE = 0.3
 
 
 def ask_about_unused(layout: ColumnLayout, lives: LifeBounds) -> None:
     """Raise one error that names every unused column that could change the fit."""
-    judge = _UnusedColumnCheck(layout, lives)
-    doubts = [(column, doubt) for column in layout.of(None) if (doubt := judge.doubt(column))]
+    check = _UnusedColumnCheck(layout, lives)
+    doubts = [(column, doubt) for column in layout.of(None) if (doubt := check.doubt(column))]
     if not doubts:
         return
-    lines = [f"'{name(column)}' {doubt}." for column, doubt in doubts[:_MOST_ASKED]]
-    if rest := doubts[_MOST_ASKED:]:
+    lines = [f"'{name(column)}' {doubt}." for column, doubt in doubts[:_MAX_ASKED]]
+    if rest := doubts[_MAX_ASKED:]:
         lines.append(f"So could {', '.join(repr(name(column)) for column, _ in rest)}.")
     if len(doubts) == 1:
         raise layout.error(f"{lines[0]} If it does not matter, give {option(ignore=doubts[0][0])}")
@@ -79,7 +79,8 @@ class _UnusedColumnCheck:
         self._times = layout.of("time", "follow_up", "lower", "upper", "interval")
         self._time_chosen = any(c.chosen for c in self._times + layout.of(*DATE_HEADINGS))
         # Taking suspensions for failures would be a wrong answer with no sign of it.
-        self._told = bool(layout.of(*TELLING, "failed_on") or (lives.lower < lives.upper).any())
+        censored = (lives.lower < lives.upper).any()
+        self._has_status = bool(censored or layout.of(*STATUS_ROLES, "failed_on"))
 
     def doubt(self, column: Column) -> str | None:
         """What it may hold, and the option for that."""
@@ -92,7 +93,7 @@ class _UnusedColumnCheck:
             or (layout.holds_years(column) and self._is_calendar(column))
         ):
             return self._as_date(column)
-        if not self._told and shows_other_units(layout, column, self._lives):
+        if not self._has_status and shows_other_units(layout, column, self._lives):
             return (
                 "does not suit these ages as the failures of every unit; a survival curve cannot "
                 "be fitted, and units that did not fail need rows of their own, with a status"
@@ -122,7 +123,7 @@ class _UnusedColumnCheck:
         """Whether it names or numbers the units."""
         held = self._cells[column]
         if (column.heading == "#" or headed(column, "item|sample")) and held.whole:
-            spread = held.levels[0] <= _MOST_CODES and held.levels[-1] > 3 * len(self._cells)
+            spread = held.levels[0] <= _MAX_CODES and held.levels[-1] > 3 * len(self._cells)
             if spread and len(self._cells) == len(self._layout.all_cells):
                 return False
         return identifies(column) or self._is_serial(column)
@@ -143,9 +144,9 @@ class _UnusedColumnCheck:
         ended = np.isinf(lives.upper)
         if (lives.units[ended] > 1).any():  # a system ends once
             return False
-        if not _LEAST_SYSTEMS <= ended.sum() < len(ended) or len(held.coded.texts) != ended.sum():
+        if not _MIN_SYSTEMS <= ended.sum() < len(ended) or len(held.distinct.texts) != ended.sum():
             return False
-        systems, last = held.coded.which[lives.row], np.full(ended.sum(), -1.0)
+        systems, last = held.distinct.which[lives.row], np.full(ended.sum(), -1.0)
         last[systems[ended]] = lives.lower[ended]
         return bool((lives.lower <= last[systems]).all())
 
@@ -159,7 +160,7 @@ class _UnusedColumnCheck:
                 f"({option(observed_until=column)}), or when a working unit was removed "
                 f"({option(removed_on=column)})"
             )
-        if not self._told and self._cells[column].open.any():
+        if not self._has_status and self._cells[column].open.any():
             return (
                 "has dates in only some rows, and so may say which units failed; add a status, or "
                 "work out ages with --column installed=HEADING --column failed_on=HEADING"
@@ -170,10 +171,8 @@ class _UnusedColumnCheck:
                 "may be when observation began, in which case the fit needs each unit's age at "
                 "that date; add those, in a column headed entry"
             )
-        ends = layout.first_role(column) in ("failed_on", "removed_on") or mentions(
-            column, "fail.*"
-        )
-        if ends and self._time_is_vague:
+        ends = layout.first_role(column) in ("failed_on", "removed_on")
+        if (ends or mentions(column, "fail.*")) and self._time_is_vague:
             return (
                 f"may end each life, with '{name(self._times[0])}' as the age today; give --column "
                 f"installed=HEADING {option(failed_on=column)} if so"
@@ -181,16 +180,16 @@ class _UnusedColumnCheck:
         return None
 
     def _as_words(self, column: Column) -> str | None:
-        texts = self._cells[column].coded.texts
+        texts = self._cells[column].distinct.texts
         if mentions(column, TRUNCATION) and not self._layout.of("entry"):
             return (
                 "may say that observation began late; give those ages with --column entry=HEADING"
             )
-        if self._told:
+        if self._has_status:
             return self._as_censoring(column) or self._as_denial(column)
         codes = set(map(code_of, texts[:1000]))
         filled = codes - {""}
-        worded = 2 * sum(spelt(code) is not None for code in filled) >= len(filled)
+        worded = 2 * sum(status_of(code) is not None for code in filled) >= len(filled)
         known = mentions(column, f"{_COVARIATE}|{_GROUP}|{STRESS}|{_MODE}|part|component|material")
         two_kinds = len(codes) == 2 < len(self._cells) and not known
         no_mode = mentions(column, _MODE) and any(map(means_no_failure, codes))
@@ -203,10 +202,10 @@ class _UnusedColumnCheck:
     def _as_denial(self, column: Column) -> str | None:
         """Words such as `preventive`, in a row that is otherwise read as a failure."""
         held, lives = self._cells[column], self._lives
-        if any(each.chosen for each in self._layout.of(*TELLING)):
+        if any(each.chosen for each in self._layout.of(*STATUS_ROLES)):
             return None
-        for number in np.unique(held.coded.which[lives.row[np.isfinite(lives.upper)]])[:1000]:
-            if denies_failure(code_of(text := held.coded.texts[number])):
+        for number in np.unique(held.distinct.which[lives.row[np.isfinite(lives.upper)]])[:1000]:
+            if denies_failure(code_of(text := held.distinct.texts[number])):
                 return (
                     f"is {text!r} for a unit that is read as failed; give {option(status=column)} "
                     "if it says which units failed"
@@ -218,26 +217,24 @@ class _UnusedColumnCheck:
         summed = mentions(column, r"cum\w*") or headed(column, r"total (fail\w*|events|deaths)")
         if not summed or not held.whole or mentions(column, SPAN) or self._is_total(column):
             return None
-        if self._layout.of("at_risk") or (np.diff(held.glance) < 0).any():
+        if self._layout.of("at_risk") or (np.diff(held.numbers) < 0).any():
             return None
         return "may be a running total of failures; put each row's own under the heading failures"
 
     def _as_censoring(self, column: Column) -> str | None:
         """A second status, which tells of another kind of censoring."""
-        if (
-            mentions(column, r"(left|interval) ?(cens\w*)?")
-            and len(self._cells[column].coded.texts) > 1
-        ):
+        says_so = mentions(column, r"(left|interval) ?(cens\w*)?")
+        if says_so and len(self._cells[column].distinct.texts) > 1:
             return "may mark failures whose age is not known; give those as lower and upper"
         return None
 
     def _as_status(self, column: Column) -> str | None:
         held = self._cells[column]
-        if self._told:
+        if self._has_status:
             if mentions(column, TRUNCATION) and self._layout.holds_flags(column):
                 return self._as_words(column)
             return self._as_censoring(column) if self._layout.holds_flags(column) else None
-        coded = len(held.levels) <= _MOST_CODES and bool(np.isin(held.levels, range(-1, 10)).all())
+        coded = len(held.levels) <= _MAX_CODES and bool(np.isin(held.levels, range(-1, 10)).all())
         if not coded or mentions(column, f"{_COVARIATE.replace('|code', '')}|{STRESS}"):
             return None
         counting = self._as_count(column)
@@ -250,17 +247,17 @@ class _UnusedColumnCheck:
         stressed = mentions(column, headings) or words(column.unit) in ("kv", "v", "mpa")
         stressed |= words(column.unit) in ("c", "k") and len(column.heading) > 1
         stressed |= all(_STRESSED.fullmatch(shape) for shape in held.shapes.texts)
-        if not stressed or len(held.coded.texts) == 1:
+        if not stressed or len(held.distinct.texts) == 1:
             return None
         return (
-            f"has {len(held.coded.texts)} values, and units under different conditions may not "
+            f"has {len(held.distinct.texts)} values, and units under different conditions may not "
             f"share one distribution; fit one at a time, as with {selection(self._layout, column)}"
         )
 
     def _as_count(self, column: Column) -> str | None:
         layout, held = self._layout, self._cells[column]
         said = mentions(column, _COUNTING) or layout.first_role(column) in ("at_risk", "inspected")
-        if (held.levels == 1).all() or held.levels[-1] > MOST_UNITS or self._is_total(column):
+        if (held.levels == 1).all() or held.levels[-1] > MAX_UNITS or self._is_total(column):
             return None
         if mentions(column, STRESS) and not said:
             return None
@@ -276,9 +273,9 @@ class _UnusedColumnCheck:
         elif self._is_wide and not self._is_grouped and not headed(column, _COUNTING):
             return None
         roles = f"{option(count=column)} if each row stands for so many"
-        if not self._told:
+        if not self._has_status:
             roles += f", or {option(failed=column)} if so many failed out of a number at risk"
-        elif layout.of("failed") and (np.diff(held.glance) <= 0).all():
+        elif layout.of("failed") and (np.diff(held.numbers) <= 0).all():
             roles += f", or {option(at_risk=column)} if so many were at risk"
         if layout.of("failed") and not layout.statuses:  # failures are counted already
             roles = (
@@ -292,19 +289,19 @@ class _UnusedColumnCheck:
     def _is_code(self, column: Column) -> bool:
         """Whether it holds a few small numbers in rows that repeat, as counted rows would not."""
         held, lives = self._cells[column], self._lives
-        if held.levels[-1] > _MOST_CODES or not self._told:
+        if held.levels[-1] > _MAX_CODES or not self._has_status:
             return False
-        rows = np.column_stack([lives.lower, lives.upper, held.glance[lives.row]])[:10_000]
+        rows = np.column_stack([lives.lower, lives.upper, held.numbers[lives.row]])[:10_000]
         return len(np.unique(rows, axis=0)) < len(rows) and not self._is_mostly_one(column)
 
     def _is_mostly_one(self, column: Column) -> bool:
         """As counts are, where only some rows stand for several units."""
-        return bool(np.mean(self._cells[column].glance == 1) > 0.85)
+        return bool(np.mean(self._cells[column].numbers == 1) > 0.85)
 
     def _is_total(self, column: Column) -> bool:
         """Whether it is the running total of a column that was used."""
-        totals = (np.nancumsum(self._cells[c].glance) for c in self._layout.of("failed", "count"))
-        return any((self._cells[column].glance == total).all() for total in totals)
+        totals = (np.nancumsum(self._cells[c].numbers) for c in self._layout.of("failed", "count"))
+        return any((self._cells[column].numbers == total).all() for total in totals)
 
     def _as_age(self, column: Column) -> str | None:
         layout, held, lives = self._layout, self._cells[column], self._lives
@@ -320,14 +317,15 @@ class _UnusedColumnCheck:
         if not timed and (layout.holds_flags(column) or mentions(column, _COVARIATE)):
             return None
         ages = np.where(np.isinf(lives.upper), lives.lower, lives.upper)
-        values = np.nan_to_num(held.glance)[lives.row]
+        values = np.nan_to_num(held.numbers)[lives.row]
         # How likely it would be, with the rows shuffled, to lie below the age in every one.
         chance = np.prod(1 - np.searchsorted(np.sort(ages), values) / len(ages))
-        entering = bool((values <= ages).all()) and (timed or chance < _LEAST_CHANCE)
+        entering = bool((values <= ages).all()) and (timed or chance < _MIN_CHANCE)
         if column.index in layout.covariates:
             timed = False
         readings, vague = [], self._time_is_vague and not layout.covariates
-        if not self._time_chosen and (timed or vague or not (self._told or self._time_is_a_life)):
+        unconfirmed = not (self._has_status or self._time_is_a_life)
+        if not self._time_chosen and (timed or vague or unconfirmed):
             readings.append(f"the age at failure or suspension ({option(time=column)})")
         if entering and not layout.of("entry", "installed") and (values < ages).any():
             readings.append(f"the age at which observation began ({option(entry=column)})")
@@ -357,7 +355,6 @@ class _UnusedColumnCheck:
     @functools.cached_property
     def _is_grouped(self) -> bool:
         """Whether the table is short and no two rows tell the same, as where rows have counts."""
-        lives = self._lives
-        return len(self._cells) <= _MOST_GROUPED_ROWS and len(lives.row) == len(
-            set(zip(lives.lower.tolist(), lives.upper.tolist(), strict=True))
-        )
+        lower, upper = self._lives.lower, self._lives.upper
+        is_short = len(self._cells) <= _MAX_GROUPED_ROWS
+        return is_short and len(lower) == len(set(zip(lower.tolist(), upper.tolist(), strict=True)))
