@@ -109,7 +109,7 @@ def test_kanban(cards, states, throughput):
     assert found["throughput:leave"].value == close(found["throughput:enter"].value)
 
 
-def test_a_net_too_large_to_survey_is_warmed_up_by_trials():
+def test_a_net_too_large_for_a_tangible_graph_is_warmed_up_by_trial_runs():
     model = petri.load(scenarios.path("net_kanban"), parameters={"cards": 2})
     (result,) = petri.simulate(model, "throughput:enter")
     assert covers(result, 0.1738717)
@@ -117,7 +117,7 @@ def test_a_net_too_large_to_survey_is_warmed_up_by_trials():
 
 
 @pytest.mark.parametrize("servers", [1, 3, math.inf])
-def test_servers_give_the_birth_death_law(servers):
+def test_servers_give_the_birth_death_distribution(servers):
     weights = [math.prod(3 / (2 * min(k, servers)) for k in range(1, n + 1)) for n in range(7)]
     net = queue(6, 3.0, servers=servers)
     assert exact(net, "probability:line == 6") == close(weights[6] / sum(weights))
@@ -196,7 +196,7 @@ def test_the_memory_policies_of_an_interrupted_job(game):
     ],
     ids=repr,
 )
-def test_every_delay_is_drawn_by_its_own_law(delay):
+def test_every_delay_is_drawn_from_its_own_distribution(delay):
     net = Net(places={"a": 1}, transitions={"t": move("a", (), delay=delay)}, up="a")
     truths = {f"reliability@{t}": float(delay.survival(t)) for t in (1.4, 1.8, 2.2)}
     assert_played(net, truths, "petri", (200_000, 0))
@@ -266,7 +266,7 @@ def test_an_unbounded_net_names_its_place_and_can_be_simulated():
     assert exact(queue(up="line < 2"), "mttf") == close(4)
 
 
-def test_a_queue_that_grows_for_ever_has_no_long_run():
+def test_a_queue_that_grows_for_ever_has_no_steady_state():
     with pytest.raises(relsim.UnsupportedError, match="initial transient is too long"):
         petri.simulate(queue(arrival=3), "tokens", max_events=10_000)
 

@@ -129,7 +129,7 @@ def test_a_tie_at_different_paces_goes_to_the_first_listed():
     expect(one_token("x == 0", quick=quick, slow=slow), {"mttf": math.inf})
 
 
-def test_closed_classes_are_weighted_by_the_chance_of_entering_them():
+def test_closed_classes_are_weighted_by_the_probability_of_entering_them():
     model = one_token(
         "b1 + c1 == 0",
         to_b=move("a", "b0", r.Uniform(low=0, high=8)),

@@ -17,7 +17,7 @@ _POSITION = (
     r"rank|cdf|[frs] t|(un)?reliability|survival|probability|(percent|fraction|proportion) fail\w*"
 )
 _MIN_ROWS = 3
-_MIN_CHANCE = 0.01
+_SIGNIFICANCE = 0.01
 
 
 def shows_other_units(layout: ColumnLayout, column: Column, lives: LifeBounds) -> bool:
@@ -39,5 +39,5 @@ def shows_other_units(layout: ColumnLayout, column: Column, lives: LifeBounds) -
     shares = values / (100 if values.max() > 1 else 1)
     failed = shares[-1] if rises.sum() > 0 else 1 - shares[-1]
     tabulated = len(gaps) > _MIN_ROWS and size == len(order) and np.allclose(gaps, gaps[0])
-    # The greatest of n uniform variates is below F with the chance F^n.
-    return bool(tabulated or failed**size < _MIN_CHANCE)
+    # The greatest of n uniform variates is below F with the probability F^n.
+    return bool(tabulated or failed**size < _SIGNIFICANCE)

@@ -55,7 +55,7 @@ _MAX_CODES = 5
 _MAX_GROUPED_ROWS = 200
 _MAX_ASKED = 8
 _MIN_SYSTEMS = 3
-_MIN_CHANCE = 0.3
+_SIGNIFICANCE = 0.3
 
 
 def ask_about_unused(layout: ColumnLayout, lives: LifeBounds) -> None:
@@ -319,8 +319,8 @@ class _UnusedColumnCheck:
         ages = np.where(np.isinf(lives.upper), lives.lower, lives.upper)
         values = np.nan_to_num(held.numbers)[lives.row]
         # How likely it would be, with the rows shuffled, to lie below the age in every one.
-        chance = np.prod(1 - np.searchsorted(np.sort(ages), values) / len(ages))
-        entering = bool((values <= ages).all()) and (timed or chance < _MIN_CHANCE)
+        p_value = np.prod(1 - np.searchsorted(np.sort(ages), values) / len(ages))
+        entering = bool((values <= ages).all()) and (timed or p_value < _SIGNIFICANCE)
         if column.index in layout.covariates:
             timed = False
         readings, vague = [], self._time_is_vague and not layout.covariates

@@ -150,14 +150,14 @@ def test_guards(text, holds_with):
     assert [n for n in range(4) if evaluate_formula(guard, {"Up": n})] == holds_with
 
 
-def test_a_dropped_remainder_is_told_and_an_even_division_is_not():
+def test_a_dropped_remainder_warns_and_an_even_division_does_not():
     text = project(marking="N/2")
     assert "the marking of 'Up' is N/2: integers divide as integers" in read(text)[1][0]
     assert read(text, parameters={"N": 6})[1] == []
     assert read(project(type="IMM", weight="1/3"))[1] == []
 
 
-def test_a_quotient_on_which_the_editor_and_the_solvers_differ_is_told():
+def test_a_quotient_on_which_the_editor_and_the_solvers_differ_warns():
     model, remarks = read(project(delay="2*#Up/3", nservers="1"))
     assert solved(model) == pytest.approx(mean_up([2 / 3, 4 / 3, 2]))
     assert ["but GreatSPN's editor finds 0" in remark for remark in remarks] == [True]
@@ -171,7 +171,7 @@ def test_a_quotient_on_which_the_editor_and_the_solvers_differ_is_told():
         ("N - #Up - 1", 3, 5), ("-1.0 + r", 4, -6), ("r/#Up*2", 10, 2.5),
     ],
 )  # fmt: skip
-def test_a_value_that_the_editor_would_not_give_is_told(text, here, in_editor):
+def test_a_value_that_the_editor_would_not_give_warns(text, here, in_editor):
     """With one token in each place. The editor's are from its grammar's rules, run in ANTLR."""
     [remark] = read(project(delay=text, nservers="1"))[1]
     assert f"taken as {here}, by" in remark

@@ -89,7 +89,7 @@ def flushed(**fail):
     return project(mult="Max[1, #Up]", **fail).replace('head="Down"', 'head="Down" mult="#Up"')
 
 
-def test_the_extra_nodes_are_told():
+def test_the_extra_nodes_give_a_warning():
     [remark] = read(flushed())[1]
     assert "a multiplicity of 'fail' depends on the marking" in remark
 
