@@ -18,7 +18,7 @@ class Lineage:
 
     @cached_property
     def _bases(self) -> dict[str, set[str]]:
-        bases = {engine.name: set(built_on(engine)) for engine in registry.engines()}
+        bases = {engine.name: set(built_on(engine)) for engine in registry.all_engines()}
         for result in self._results:
             bases.setdefault(result.engine, set()).update(result.built_on)
         return bases

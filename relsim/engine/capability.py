@@ -43,7 +43,7 @@ class Capability:
         Kinds of structure: "blocks", "fault_tree", "success_tree", "network", "pgraph", "markov"
         or "petri".
     measures : collection of str
-        Names of measures, with no item or time.
+        Names of measures as results give them: no synonym, item or time.
     features : collection of str
         Every gate, block, policy and option that the model may use. A field or class of your own
         goes by its Python name, such as "WornPart.wear".
@@ -85,7 +85,9 @@ class Capability:
             if isinstance(given, str) or not all(isinstance(name, str) for name in names):
                 raise invalid(key, given, "give a list of names")
             assign(self, **{key: tuple(dict.fromkeys(names))})
-        if not all(isinstance(case, Capability) for case in self.also):
+        if not (
+            isinstance(self.also, Sequence) and all(isinstance(c, Capability) for c in self.also)
+        ):
             raise invalid("also", self.also, "give a list of Capability")
 
     @cached_property

@@ -194,7 +194,8 @@ def capability_of(engine: object) -> Capability | None:
 def built_on(engine: object) -> tuple[str, ...]:
     """The lineage that an engine or a function states, by attribute or in its capability."""
     own = getattr(engine, "built_on", None) or ()
-    declared = capability.built_on if (capability := capability_of(engine)) else ()
+    cases = capability.cases if (capability := capability_of(engine)) else ()
+    declared = (name for case in cases for name in case.built_on)
     return tuple(dict.fromkeys(map(str, [*([own] if isinstance(own, str) else own), *declared])))
 
 

@@ -200,6 +200,6 @@ class Component:
         }
 
 
-def _complement(chance: float) -> float:
+def _complement(p: float) -> float:
     # In decimal, so that 0.999999999999 leaves 1e-12 and not 9.99978e-13.
-    return float(1 - Decimal(repr(chance)))
+    return float(1 - Decimal(repr(p)))

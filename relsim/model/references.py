@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping
 from typing import TYPE_CHECKING
 
 from relsim.errors import KeyPath, ModelError, suggestion
-from relsim.model.features import declared_features, features_of, groups
+from relsim.model.features import features_of, groups, undeclared
 from relsim.model.kinds import kind_of
 from relsim.model.lowering.beta_factor import scale_failures
 from relsim.model.policies.operation import dependent_groups
@@ -99,10 +99,11 @@ def _check_common_causes(model: Model) -> None:
                 if model.components[member] != model.components[cause.members[0]]:
                     raise ModelError(f"'{member}' differs from the first member; make them equal")
                 grouped.add(member)
-            scale_failures(first := model.components[cause.members[0]], 0.5)
+            used = features_of([first := model.components[cause.members[0]], cause])
             # What is undeclared is left to the engines, which decline it.
-            for name in set(features_of([first, cause])).intersection(declared_features()) - _SPLIT:
+            for name in (name for name in used if name not in (*_SPLIT, *undeclared(used))):
                 raise ModelError(f"a beta factor cannot split {name}; use a shock")
+            scale_failures(first, 0.5)
         except ModelError as error:
             raise ModelError(f"common cause {label}: {error.message}", path) from None
 

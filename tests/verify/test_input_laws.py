@@ -124,7 +124,7 @@ ROWS = [  # the last entry is what the message must name
     ("a rate converted as a time", "per year", "mttf", "units.quantities",
      'UnitFactor(1 / exact,', 'UnitFactor(exact,', "10**-3/y"),
     ("complement 2% high", "success", "unreliability", "components",
-     "float(1 - Decimal(repr(chance)))", "1.02 * (1 - chance)", "'a' has 0.9"),
+     "float(1 - Decimal(repr(p)))", "1.02 * (1 - p)", "'a' has 0.9"),
     ("the member keeps all", "fixed pair", "unreliability", "lowering.beta_factor",
      "scale_failures(part, 1 - beta)", "scale_failures(part, 1)",
      "cc, 'a' has the failure probability"),

@@ -17,6 +17,8 @@ from relsim.formats.model_file.sections import STRUCTURE_SECTIONS
 from relsim.model import validation as v
 from relsim.model.components import Component
 from relsim.model.distributions import Distribution
+from relsim.model.features import features_of, groups
+from relsim.model.kinds import SYSTEMS, kind_of
 from relsim.model.model import Model
 from relsim.model.structures.base import Logic, StructureFunction
 from relsim.model.structures.blocks import DependentGroup, Series
@@ -378,6 +380,10 @@ def _structure_objection(structure: StructureFunction) -> str:
         isinstance(n.item, DependentGroup) for n in structure.nodes
     ):
         return "allocation takes parts that fail independently; replace standby and load_sharing"
+    if structure.kind not in SYSTEMS:
+        return f"allocation does not take {kind_of(structure).noun}; give blocks, a tree or a graph"
+    for name in (name for name in features_of(structure) if name not in groups.BOOLEAN_STRUCTURE):
+        return f"allocation does not model {name}; use relsim's own blocks, gates and graphs"
     return ""
 
 

@@ -140,16 +140,16 @@ class ScipyDistribution(Distribution):
     ) -> Floats:
         """`own` is scipy's function for it, and `small` the tail in which it is small."""
         points = (time.ravel() - self._loc_and_scale[0]) / self._loc_and_scale[1]
-        chances, left = np.empty(len(points)), np.ones(len(points), bool)
+        probabilities, left = np.empty(len(points)), np.ones(len(points), bool)
         for tail in filter(None, (self._upper, self._lower)):
             inside = tail.edges[0]
             far = points > inside if tail is self._upper else points < inside
             if far.any():
                 masses = tail.beyond(np.maximum(points[far], 0.0))
-                chances[far], left[far] = masses if tail is small else 1 - masses, False
+                probabilities[far], left[far] = masses if tail is small else 1 - masses, False
         if left.any():
-            chances[left] = own(points[left])
-        return chances.reshape(time.shape)
+            probabilities[left] = own(points[left])
+        return probabilities.reshape(time.shape)
 
     def _density(self, time: Floats) -> Floats:
         points = (time.ravel() - self._loc_and_scale[0]) / self._loc_and_scale[1]

@@ -154,8 +154,9 @@ def _walk(stack: list[Any], unused: list[Any], seen: set[int]) -> Iterator[str]:
         elif id(item) in seen:
             continue
         elif plan := _plan(cls):
-            seen.add(id(item))
-            stack += reversed(_contents(item, plan, unused))
+            if any(plan):  # else all its fields are neutral, as a distribution's are
+                seen.add(id(item))
+                stack += reversed(_contents(item, plan, unused))
         elif isinstance(item, Mapping):
             stack += [each for each in item.values() if id(each) not in seen][::-1]
 

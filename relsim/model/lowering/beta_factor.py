@@ -31,10 +31,6 @@ _LIVES_TO_STEADY_STATE = 20
 
 def scale_failures(part: Component, share: float) -> Component:
     """The part with only this share of its failure probability, or of its hazard rate."""
-    if part.modes or part.stock or part.age_kept or part.replacement:
-        raise ModelError(
-            "a beta factor cannot split modes, stocks, ageing or replacement; use a shock"
-        )
     if share == 0:
         return Component(unreliability=0)
     if part.unreliability is not None:

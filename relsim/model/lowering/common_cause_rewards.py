@@ -121,10 +121,8 @@ class CommonCauseRewards:
         """High estimates of the unavailabilities of a member's own part, and of the cause."""
         member = self._model.common_causes[label].members[0]
         own, cause = plain.components[member], plain.components[label]
-        shocks = self._shock_rate(label)
-        return _unavailability_bound(own, plain, time, shocks), _unavailability_bound(
-            cause, plain, time, 0.0
-        )
+        of_own = _unavailability_bound(own, plain, time, self._shock_rate(label))
+        return of_own, _unavailability_bound(cause, plain, time, 0.0)
 
     def _shock_rate(self, label: str) -> float:
         """The most at which shocks strike one member."""

@@ -41,8 +41,8 @@ class Shock:
     ) -> None:
         if not isinstance(hits, Mapping) or not hits:
             hits = dict.fromkeys(entries("hits", hits or ()), 1.0)
-        chances = {name(n, ("hits",)): probability("hits", p, n) for n, p in hits.items()}
-        assign(self, interval=as_distribution("interval", interval), hits=FrozenMap(chances))
+        checked = {name(n, ("hits",)): probability("hits", p, n) for n, p in hits.items()}
+        assign(self, interval=as_distribution("interval", interval), hits=FrozenMap(checked))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -156,7 +156,7 @@ class MarkovChain(Structure):
         for move in self.transitions:
             if move.rate > 0:
                 following[move.source].append(move.target)
-        stack = [state for state, chance in self.initial.items() if chance > 0]
+        stack = [state for state, p in self.initial.items() if p > 0]
         seen = set(stack)
         while stack:
             fresh = set(following[stack.pop()]) - seen

@@ -9,6 +9,7 @@ import pytest
 import petri
 import relsim as r
 import verify
+from relsim import design
 from relsim.engine import registry
 from relsim.model.features import declared_features, discovery
 from relsim.model.kinds import STRUCTURE_KINDS
@@ -427,3 +428,25 @@ def test_solve_simulate_and_verify_read_one_registry():
 def test_the_typed_keywords_are_the_fields_of_the_settings():
     keywords = r.engine.settings.SettingsKeywords.__annotations__
     assert list(keywords) == [field.name for field in dataclasses.fields(r.Settings)]
+
+
+@pytest.mark.parametrize("structure", [tree(PriorityAnd("a", "b")), Consecutive(1, ["a", "b"])])
+def test_redundancy_allocation_refuses_a_new_gate_or_block(structure):
+    slots = dict.fromkeys("ab", design.Slot(reliability=0.9, cost=1))
+    with pytest.raises(r.ModelError, match=r"does not model (PriorityAnd|Consecutive)"):
+        design.Allocation(components=slots, structure=structure, limits={"cost": 3})
+
+
+@pytest.mark.parametrize("base", ["bdd", "rare_event"])
+def test_lineage_is_followed_through_further_cases_and_engines_that_run_only_if_named(base):
+    def single_life(model, measure):
+        return 1000.0
+
+    takes = {"measures": ["mttf"], "features": ["series blocks"]}
+    of_blocks = r.Capability(structures=["blocks"], built_on=[base], **takes)
+    single_life.capability = r.Capability(structures=["network"], also=[of_blocks], **takes)
+    model = system(r.Series("a"), r.Component(life=LIFE))
+    assert verify.check(model, "mttf", engines=[single_life, "bdd"]).verdict == "unchecked"
+    assert verify.check(model, "mttf", engines=[single_life, "markov"]).verdict == "agree"
+    with pytest.raises(r.ModelError, match="give a list of Capability"):
+        r.Capability(structures=["network"], also=of_blocks, **takes)
