@@ -72,11 +72,8 @@ class Dispatcher:
                 for _ in range(self._cluster.threads)
             ]
             while wait(futures, POLL_INTERVAL).not_done:
-                if (
-                    time.monotonic() > latest
-                    or interruption.requested()
-                    or not self._reachable_cluster()
-                ):
+                is_late = time.monotonic() > latest
+                if is_late or interruption.requested() or not self._reachable_cluster():
                     break
             for future in futures:
                 future.cancel()

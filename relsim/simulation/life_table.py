@@ -69,18 +69,15 @@ class LifeTableEngine(BuiltInEngine):
     def lives(self, model: Model) -> list[Distribution]:
         """The durations whose end may be a failure."""
         modes = (mode for part in model.relevant.values() for mode in part.failure_modes.values())
-        return [
-            *(mode.life for mode in modes),
-            *(shock.interval for shock in model.shocks.values()),
-        ]
+        return [mode.life for mode in modes] + [shock.interval for shock in model.shocks.values()]
 
     def conditions(self, model: Model, measure: Measure) -> list[str]:
         if any(not engine.objections(model, measure) for engine in self.simulators):
             return ["the hazard is estimated at the point itself"]
         if self._simulator(model) is None:
             return self.simulators[-1].objections(model, Measure("unreliability", measure.time))
-        causes = _jumps(self.lives(model), measure.time or 0.0)
-        return [f"with {cause} the hazard may jump" for cause in causes][:1]
+        cause = next(_jumps(self.lives(model), measure.time or 0.0), None)
+        return [f"with {cause} the hazard may jump"] if cause else []
 
     def answer(
         self, model: Model, measures: Sequence[Measure], settings: Settings

@@ -113,7 +113,7 @@ def warm_up_note(experiment: Experiment, measure: Measure, time_unit: str) -> st
 
 
 def _rounded_up(amount: float) -> str:
-    """To two digits."""
+    """To two significant digits."""
     unit = 10 ** max(math.floor(math.log10(max(amount, 1))) - 1, 0)
     rounded = math.ceil(amount / unit) * unit
     return f"{rounded:,}" if rounded < 1e9 else f"{rounded:.2g}"

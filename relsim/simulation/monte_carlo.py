@@ -73,7 +73,7 @@ def estimate(
 
 
 def run_to_tolerance(
-    sampler: Sampler, estimators: list[SequentialEstimator], settings: Settings
+    sampler: Sampler, estimators: Sequence[SequentialEstimator], settings: Settings
 ) -> list[Result | Declined]:
     """Run replications until each estimator meets the tolerance, or the time is up."""
     pool = ThreadPoolExecutor(settings.threads)
@@ -89,7 +89,7 @@ class _SequentialRun:
         self,
         sampler: Sampler,
         settings: Settings,
-        estimators: list[SequentialEstimator],
+        estimators: Sequence[SequentialEstimator],
         dispatch: Dispatcher,
     ) -> None:
         self.sampler = sampler
@@ -128,15 +128,12 @@ class _SequentialRun:
         """Go on past the time limit for as long as the end is in sight."""
         while _should_continue(estimator, latest - estimator.seconds_remaining):
             self.limit = latest - self.began
-            self._run_until(
-                estimator, min(deadline.now() + 2 * estimator.seconds_remaining + 5, latest)
-            )
+            end = deadline.now() + 2 * estimator.seconds_remaining + 5
+            self._run_until(estimator, min(end, latest))
 
     def _request(self, estimator: SequentialEstimator) -> BatchRequest:
-        stop = np.zeros(1, np.uint8)
-        return BatchRequest(
-            estimator.experiment, range(0), self.settings.seed, estimator.max_events, stop
-        )
+        seed, stop = self.settings.seed, np.zeros(1, np.uint8)
+        return BatchRequest(estimator.experiment, range(0), seed, estimator.max_events, stop)
 
     def _run_until(self, estimator: SequentialEstimator, end: float) -> None:
         try:

@@ -14,7 +14,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 import numpy as np
 
 from relsim.engine.capability import AVAILABILITY, Capability
-from relsim.engine.protocol import BuiltInEngine, Engine
+from relsim.engine.protocol import BuiltInEngine
 from relsim.engine.settings import Settings
 from relsim.model.components import Component
 from relsim.model.features import groups
@@ -60,7 +60,7 @@ class SnapshotEngine(BuiltInEngine):
     )
 
     def conditions(self, model: Model, measure: Measure) -> Iterator[str]:
-        if not model.policies or not _curve_components(model):
+        if not model.policies or not _formula_parts(model):
             yield "it is for a part with only an unavailability, beside maintained ones"
         yield from sampling_objections(durations(model), takes_scipy=True)
 
@@ -70,14 +70,12 @@ class SnapshotEngine(BuiltInEngine):
         share = settings.share(1 / len(measures))
         for measure in measures:
             at_end = Measure(measure.name.removeprefix("mean_"), measure.time)
-            work = (
-                _estimate_mean if measure.name != at_end.name and measure.time else _estimate_point
-            )
-            answer = work(model, at_end, share)
+            is_mean = measure.name != at_end.name and measure.time
+            answer = (_estimate_mean if is_mean else _estimate_point)(model, at_end, share)
             yield dataclasses.replace(answer, measure=str(measure), engine=self.name)
 
 
-def _curve_components(model: Model) -> list[str]:
+def _formula_parts(model: Model) -> list[str]:
     return [name for name, part in model.relevant.items() if part.unavailability]
 
 
@@ -93,18 +91,14 @@ def _unavailabilities(model: Model, times: np.ndarray) -> dict[str, np.ndarray]:
 
 def _estimate_point(model: Model, measure: Measure, settings: Settings) -> Result | Declined:
     probabilities = _unavailabilities(model, np.array([measure.time]))
-    frozen = _with_fixed_probabilities(
-        model, {name: float(p[0]) for name, p in probabilities.items()}
-    )
-    engine: Engine = (
-        SimpyEngine() if CompiledEngine().objections(frozen, measure) else CompiledEngine()
-    )
-    (answer,) = engine.run(frozen, [measure], settings)
+    fixed = _with_fixed_probabilities(model, {n: float(p[0]) for n, p in probabilities.items()})
+    engine = SimpyEngine() if CompiledEngine().objections(fixed, measure) else CompiledEngine()
+    (answer,) = engine.run(fixed, [measure], settings)
     return answer
 
 
 class _SamplerCache:
-    """One for each state of the parts with curves. Another process makes its own."""
+    """One for each state of the parts with formulas. Another process makes its own."""
 
     def __init__(self, model: Model, measure: Measure) -> None:
         self._model, self._measure = model, measure
@@ -117,14 +111,14 @@ class _SamplerCache:
         return self._cached(failed)
 
     def _make(self, failed: tuple[bool, ...]) -> _Sample:
-        probabilities = dict(zip(_curve_components(self._model), map(float, failed), strict=True))
+        probabilities = dict(zip(_formula_parts(self._model), map(float, failed), strict=True))
         return _sampler(_with_fixed_probabilities(self._model, probabilities), self._measure)
 
 
 def _estimate_mean(model: Model, measure: Measure, settings: Settings) -> Result | Declined:
     """The mean up to the measure's time is the same figure at a time drawn uniformly from it."""
-    names = _curve_components(model)
-    sampler = _SamplerCache(model, measure)
+    names = _formula_parts(model)
+    samplers = _SamplerCache(model, measure)
 
     def sample(request: BatchRequest) -> ReplicationBatch | None:
         first, count = request.replications.start, len(request.replications)
@@ -141,17 +135,16 @@ def _estimate_mean(model: Model, measure: Measure, settings: Settings) -> Result
                 asked = tuple(Measure(measure.name, time) for time in own[at : at + _GROUP])
                 numbers = range(first + len(seen), first + len(seen) + len(asked))
                 part = request._replace(experiment=Experiment(RunType.MISSION, asked))
-                if (batch := sampler(state)(part._replace(replications=numbers))) is None:
+                if (batch := samplers(state)(part._replace(replications=numbers))) is None:
                     return None
                 seen += [observed.x[i] for i, observed in enumerate(batch.observations)]
                 events += batch.events
         return ReplicationBatch([Observations(np.array(seen, bool))], events)
 
-    sampler((False,) * len(names))  # compiles, so that no time limit has to pay for it
+    samplers((False,) * len(names))  # compiles, so that no time limit has to pay for it
     undecided = _with_fixed_probabilities(model, dict.fromkeys(names, 0.5))
-    (answer,) = estimate(
-        Sampler(SnapshotEngine.name, sample, 100_000), undecided, [measure], settings
-    )
+    sampler = Sampler(SnapshotEngine.name, sample, 100_000)
+    (answer,) = estimate(sampler, undecided, [measure], settings)
     return answer
 
 

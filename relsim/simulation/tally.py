@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-_MIN_REPLICATIONS = 5  # replications, below which a sample says nothing about its own spread
+_MIN_REPLICATIONS = 5  # below which a sample says nothing about its own spread
 
 
 class Observations(NamedTuple):
@@ -152,7 +152,7 @@ def _half_width(critical_value: float, error: float, skew: float, excess: float)
 
 
 def _clopper_pearson(hits: int, count: int, risk: float) -> IntervalEstimate:
-    """The exact binomial interval (Biometrika 26, 1934)."""
+    """The exact binomial interval (Clopper and Pearson, Biometrika 26, 1934)."""
 
     def lower(successes: int) -> float:
         if successes == 0:

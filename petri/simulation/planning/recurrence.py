@@ -47,7 +47,7 @@ class NetRecurrence:
         """The numbers of the markings that lie in a closed class."""
         assert self._graph is not None and self._chain is not None  # noqa: PT018
         states = self._graph.chain.reachable
-        return [int(states[i]) for i in np.flatnonzero(self._chain.lasting)]
+        return [int(states[i]) for i in np.flatnonzero(self._chain.recurrent)]
 
     @property
     def has_unseen_firings(self) -> bool:
@@ -83,7 +83,7 @@ class NetRecurrence:
     def _closed_classes(self) -> dict[Marking, tuple[int, int]]:
         """For each recurrent marking, its number and that of its class."""
         assert self._graph is not None and self._chain is not None  # noqa: PT018
-        classes = self._chain.classes[self._chain.lasting].tolist()
+        classes = self._chain.classes[self._chain.recurrent].tolist()
         return {
             tuple(self._graph.markings[number].values()): (number, label)
             for number, label in zip(self.recurrent_markings, classes, strict=True)

@@ -1,8 +1,8 @@
 """The BDD of an undirected network's k-terminal reliability, by frontier-based search.
 
 All that matters of the links decided so far is how they join the nodes that still have links to
-come. Each such partition is one node of the BDD (Sekine, Imai and Tani, ISAAC 1995;
-Hardy, Lucet and Limnios, IEEE Transactions on Reliability 56, 2007).
+come. Each such partition is one node of the BDD (Hardy, Lucet and Limnios, IEEE Transactions on
+Reliability 56, 2007).
 """
 
 from __future__ import annotations

@@ -19,12 +19,12 @@ def observe(
     tables: Any,
     experiment: Experiment,
     measure: Measure,
-    run_plan: RunPlan,
+    plan: RunPlan,
     log: RunOutput,
 ) -> Observations:
     life = log.first_down
     span = experiment.horizon(measure)
-    row = int(np.searchsorted(run_plan.times, span))
+    row = int(np.searchsorted(plan.times, span))
     place = list(model.relevant).index(measure.components[0]) if measure.components else 0
     at_instant = span == 0 or (measure.time is not None and not measure.name.startswith("mean"))
     # Regenerative cycles differ in length, so a time average is then a ratio estimator.
@@ -47,12 +47,12 @@ def observe(
         case "unavailability":
             return Observations(log.downtime[row] / (log.uptime[row] + log.downtime[row]))
         case "hazard":
-            rates = tables.failure_rates(log.hazard_inputs[run_plan.hazard_slots[row]])
+            rates = tables.failure_rates(log.hazard_inputs[plan.hazard_slots[row]])
             return Observations(rates, life > span)
         case "barlow_proschan":
             if experiment.run_type is RunType.STEADY_STATE:
                 return Observations(log.causes[:, place], log.failures[row])
-            caused = (log.first_cause >= 0) & (life <= run_plan.times[row])
+            caused = (log.first_cause >= 0) & (life <= plan.times[row])
             return Observations(caused & (log.first_cause == place), caused)
         case "downtime_share":
             return Observations(log.downtime_by_part[row, :, place], log.downtime[row])

@@ -5,12 +5,11 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
 from relsim.model.model import Model
 from relsim.model.policies.operation import needs_switchover
 from relsim.model.structures.blocks import Standby
-from relsim.numerics.arrays import Floats
+from relsim.numerics.arrays import Flags, Floats
 from relsim.simulation.compiled.dispersal import AGE, LEFT, PART_COLUMNS, RUNNING, SERVING, STATUS
 from relsim.simulation.compiled.policies.tables import UNREPAIRABLE, UP
 from relsim.simulation.planning.failure_modes import is_always_renewed, possible_modes, shock_modes
@@ -18,8 +17,6 @@ from relsim.simulation.steady_state import couplings
 from relsim.simulation.steady_state.dispersed_starts import PilotSnapshots
 from relsim.simulation.steady_state.pilot import is_regular
 from relsim.simulation.steady_state.recurrence import ages, permanently_failing
-
-Flags = NDArray[np.bool_]
 
 
 def record_width(model: Model) -> int:
@@ -124,8 +121,8 @@ def _is_stranded(model: Model, block: Standby, parts: dict[str, Floats]) -> Flag
     stranded = np.all(
         [_is_idle(parts[name]) & (parts[name][..., SERVING] == 0) for name in members], axis=0
     )
-    woken = any(shock_modes(model, name) or is_always_renewed(model, name) for name in members)
+    restarts = any(shock_modes(model, name) or is_always_renewed(model, name) for name in members)
     if block.switch is not None:
         switch = model.relevant[model.events[block.switch][0]]
-        woken = woken or switch.is_repaired or bool(switch.replacement)
-    return stranded & (not (woken or block.dormancy or model.outage.renewal))
+        restarts = restarts or switch.is_repaired or bool(switch.replacement)
+    return stranded & (not (restarts or block.dormancy or model.outage.renewal))

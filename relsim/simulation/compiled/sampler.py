@@ -35,7 +35,7 @@ from relsim.simulation.tally import Observations
 T = TypeVar("T")
 
 _PILOT = Experiment(RunType.STEADY_STATE, ())
-_FORCED_EVENTS = 4  # events for each timer, at most
+_FORCED_EVENTS = 4  # for each timer, at most
 _MAX_CELLS = 1 << 20  # of the arrays with a column for each part
 
 _KernelArguments = tuple[Any, Any, np.uint64, int]
@@ -78,7 +78,7 @@ class CompiledSampler:
         for forced_events in (0, _FORCED_EVENTS * timers):
             most = pilot.allowed(2 * PAIRS) + forced_events
             request = BatchRequest(_PILOT, range(PAIRS), PILOT_SEED, most, pilot.stop)
-            run_plan = _run_plan(model, request)._replace(
+            plan = _run_plan(model, request)._replace(
                 times=length * np.arange(SNAPSHOTS, dtype=float),
                 hazard_slots=np.full(SNAPSHOTS, -1, np.int64),
                 earliest=length,
@@ -88,7 +88,7 @@ class CompiledSampler:
                 soon=1e-9 * min(length, time_scales_of(model).shortest_mean),
                 jitter=length,
             )
-            if (logged := self._run_on_kernel(request, run_plan, self._log)) is None:
+            if (logged := self._run_on_kernel(request, plan, self._log)) is None:
                 pilot.abort()
             pilot.spend(max(logged[1] - PAIRS * forced_events // 2, 0))  # forcing does not grow
             logs.append(logged[0])
@@ -107,9 +107,7 @@ class CompiledSampler:
                 return None
             pieces.append(piece.observations)
             events += piece.events
-        return ReplicationBatch(
-            [_concatenate(parts) for parts in zip(*pieces, strict=True)], events
-        )
+        return ReplicationBatch([_concatenate(each) for each in zip(*pieces, strict=True)], events)
 
     def _run(self, request: BatchRequest) -> ReplicationBatch | None:
         at_instant = request.experiment.run_type in (RunType.INSTANT, RunType.STRUCTURAL)
@@ -119,42 +117,35 @@ class CompiledSampler:
     def _run_on_kernel(
         self,
         request: BatchRequest,
-        run_plan: RunPlan,
+        plan: RunPlan,
         work: Callable[[_KernelArguments, BatchRequest, RunPlan], T | None],
     ) -> T | None:
         """What `work` gives on a private kernel, once no state that it meets is unknown."""
         tables = self._tables_for(request.experiment)
         while not request.stop[0]:
-            kernel = private_copy(tables.kernel)
-            start = (
-                kernel,
-                private_copy(np.zeros(4, np.uint64)),
-                np.uint64(request.seed),
-                request.replications.start,
-            )
-            found = work(start, request, run_plan)
+            kernel, stream = private_copy(tables.kernel), private_copy(np.zeros(4, np.uint64))
+            start = kernel, stream, np.uint64(request.seed), request.replications.start
+            found = work(start, request, plan)
             if not tables.resolve_misses(kernel):
                 return found
         return None
 
     def _histories(
-        self, start: _KernelArguments, request: BatchRequest, run_plan: RunPlan
+        self, start: _KernelArguments, request: BatchRequest, plan: RunPlan
     ) -> ReplicationBatch | None:
-        if (logged := self._log(start, request, run_plan)) is None:
+        if (logged := self._log(start, request, plan)) is None:
             return None
         (log, events), experiment = logged, request.experiment
         tables = self._tables_for(experiment)
-        seen = [
-            observe(self._model, tables, experiment, m, run_plan, log) for m in experiment.measures
-        ]
+        seen = [observe(self._model, tables, experiment, m, plan, log) for m in experiment.measures]
         return ReplicationBatch(seen, events)
 
     def _log(
-        self, start: _KernelArguments, request: BatchRequest, run_plan: RunPlan
+        self, start: _KernelArguments, request: BatchRequest, plan: RunPlan
     ) -> tuple[RunOutput, int] | None:
         experiment = request.experiment
-        shape = len(run_plan.times), len(request.replications) * run_plan.histories
-        slots = int(run_plan.hazard_slots.max(initial=-1)) + 1
+        shape = len(plan.times), len(request.replications) * plan.histories
+        slots = int(plan.hazard_slots.max(initial=-1)) + 1
         tables = self._tables_for(experiment)
 
         def by_part(name: str) -> int:
@@ -173,18 +164,15 @@ class CompiledSampler:
             earned_by_part=np.empty((*shape, by_part("reward_share"))),
             downtime_by_part=np.zeros((*shape, by_part("downtime_share"))),
             hazard_inputs=np.full((slots, shape[1], tables.hazard_columns), math.nan),
-            records=np.zeros((*shape, record_width(self._model) if run_plan.jitter else 0)),
+            records=np.zeros((*shape, record_width(self._model) if plan.jitter else 0)),
         )
-        return None if (events := replications.run(*start, run_plan, log)) < 0 else (log, events)
+        return None if (events := replications.run(*start, plan, log)) < 0 else (log, events)
 
     def _instants(
-        self, start: _KernelArguments, request: BatchRequest, run_plan: RunPlan
+        self, start: _KernelArguments, request: BatchRequest, plan: RunPlan
     ) -> ReplicationBatch | None:
-        measures, count, width = (
-            request.experiment.measures,
-            len(request.replications),
-            len(self._parts),
-        )
+        measures = request.experiment.measures
+        count, width = len(request.replications), len(self._parts)
         structural = request.experiment.run_type is RunType.STRUCTURAL
         drawn = {
             i: p.unavailability
@@ -194,11 +182,11 @@ class CompiledSampler:
         seen = importances.SampledStates(
             np.empty(count), np.empty((count, width), bool), np.empty((count, len(drawn)))
         )
-        if (events := importances.sample_states(*start, run_plan, seen)) < 0:
+        if (events := importances.sample_states(*start, plan, seen)) < 0:
             return None
         for column, (place, curve) in enumerate(drawn.items()):
-            chance = 0.5 if structural or curve is None else curve.probability(seen.times)
-            seen.failed[:, place] = seen.draws[:, column] < chance
+            probability = 0.5 if structural or curve is None else curve.probability(seen.times)
+            seen.failed[:, place] = seen.draws[:, column] < probability
         named = [[self._places[name] for name in measure.components] for measure in measures]
         columns = {place: i for i, place in enumerate(dict.fromkeys(p[0] for p in named if p))}
         counted = any(measure.name in importances.OF_CUT_SETS for measure in measures)
@@ -208,11 +196,9 @@ class CompiledSampler:
             np.zeros((count, width * counted)),
         )
         probed, scratch = np.array(list(columns), np.int64), np.zeros((2, width), np.int64)
-        if (
-            tried := importances.evaluate_states(
-                start[0].structure, seen.failed, probed, scratch, run_plan, found
-            )
-        ) < 0:
+        structure = start[0].structure
+        tried = importances.evaluate_states(structure, seen.failed, probed, scratch, plan, found)
+        if tried < 0:
             return None
         observations = [
             importances.observe(
@@ -236,13 +222,11 @@ def _run_plan(model: Model, request: BatchRequest) -> RunPlan:
         times, stop_at_failure = [request.experiment.window], False
     else:
         times, stop_at_failure = [math.inf], True
-    hazard_inputs = np.isin(
-        times, [measure.time or 0.0 for measure in measures if measure.name == "hazard"]
-    )
+    has_hazard = np.isin(times, [m.time or 0.0 for m in measures if m.name == "hazard"])
     earliest, latest = map(float, request.experiment.warm_up)
     return RunPlan(
         np.array(times, float),
-        np.where(hazard_inputs, np.cumsum(hazard_inputs, dtype=np.int64) - 1, -1),
+        np.where(has_hazard, np.cumsum(has_hazard, dtype=np.int64) - 1, -1),
         earliest,
         latest,
         stop_at_failure,

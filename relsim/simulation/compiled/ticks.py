@@ -185,7 +185,7 @@ def end_at(clock: TickClock, timer: int, now: float, end: Ticks) -> float:
 
 @noinline
 def end_after(clock: TickClock, timer: int, now: float, duration: float) -> float:
-    """As `draws.later`, for a timer that starts now."""
+    """As `variates.end_time`, for a timer that starts now."""
     if not (now + duration) * per_unit(clock) < TICK_LIMIT:
         return max(now + duration, now * (1 + 2.0**-52))
     return end_at(clock, timer, now, add(present(clock, now), in_ticks(clock, duration)))

@@ -7,14 +7,12 @@ import warnings
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse import csgraph, linalg
 
 from relsim.model.structures.markov import MarkovChain
+from relsim.numerics.arrays import Flags
 from relsim.simulation.planning.time_scales import PossibleStates, SojournBounds, TimeScales
-
-Flags = NDArray[np.bool_]
 
 
 class ChainTimeScales(TimeScales):
@@ -40,7 +38,7 @@ class ChainTimeScales(TimeScales):
         is_clocked = self._step > 0 and np.isin(self._exit_rates * self._step, (0, 1)).all()
         has_choice = self._starts.sum() > 1 or (np.diff(self._graph.indptr) > 1).any()
         self.is_random = bool(has_choice or (self._exit_rates.any() and not is_clocked))
-        self.returns_to_start = bool(self._starts.sum() == 1 and self.lasting[self._starts].all())
+        self.returns_to_start = bool(self._starts.sum() == 1 and self.recurrent[self._starts].all())
         self._regeneration_states = [
             self._regeneration_state(int(members.argmax())) for members in self._closed_classes
         ]
@@ -55,7 +53,7 @@ class ChainTimeScales(TimeScales):
         return min(loop, key=lambda member: self._exit_rates[member])
 
     @property
-    def lasting(self) -> Flags:
+    def recurrent(self) -> Flags:
         """Which of the chain's reachable states are recurrent."""
         return np.any(self._closed_classes, axis=0)
 
@@ -67,7 +65,7 @@ class ChainTimeScales(TimeScales):
 
     def possible_at(self, time: float, working: str | None = None) -> PossibleStates:
         if time == math.inf:
-            return self._among(self.lasting)
+            return self._among(self.recurrent)
         return self.possible_by(time)
 
     def possible_by(self, time: float) -> PossibleStates:
@@ -89,18 +87,15 @@ class ChainTimeScales(TimeScales):
 
     @property
     def cycle(self) -> float:
-        return max(
-            1 / float(rate) if rate else 0.0 for rate in self._exit_rates[self._regeneration_states]
-        )
+        rates = self._exit_rates[self._regeneration_states]
+        return max(1 / float(rate) if rate else 0.0 for rate in rates)
 
     def least_warm_up(self, residue: float) -> float:
         # The initial state has no effect after a regeneration. The power of three is for a
         # start among the down states, which must fade beside a very small unavailability.
         settled = -math.log(residue**3) * self._regeneration_time
-        may_be_periodic = (
-            self._step and (self._exit_rates[self._regeneration_states] * self._step > 0.9).any()
-        )
-        return settled * (20 if may_be_periodic else 1)  # one that seldom stays may be periodic
+        seldom_stays = (self._exit_rates[self._regeneration_states] * self._step > 0.9).any()
+        return settled * (20 if seldom_stays else 1)  # such a DTMC may be periodic
 
     def peak_hazard(self, time: float) -> float:
         return float((self._graph @ (1.0 - self._up))[self._up].max(initial=0.0))

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 
+from relsim.engine.capability import AVAILABILITY
 from relsim.errors import UnsupportedError
 from relsim.model.features import groups
 from relsim.model.measures.measure import Measure
@@ -37,7 +38,7 @@ class RunType(Enum):
     NEXT_FAILURE = auto()
     """A warm-up, then on until the system fails."""
     INSTANT = auto()
-    """The parts' states as the warm-up ends; a part with a curve is drawn from it then."""
+    """The parts' states as the warm-up ends; a part with a formula is drawn from it then."""
     STRUCTURAL = auto()
     """Each part failed with probability 1/2, for the structural importance."""
 
@@ -51,15 +52,14 @@ _RUN_TYPES = {
     "reward": RunType.MISSION,
 }
 _UNTIL_FAILURE = ("reliability", "unreliability", "hazard", "barlow_proschan")
-_OF_TOTALS = ("reward", "reward_quantile")
-_OF_CYCLES = ("mut", "mdt", "mtbf")
-_OF_STATE = ("availability", "unavailability", "mean_availability", "mean_unavailability")
+_REWARD_TOTALS = ("reward", "reward_quantile")
+_CYCLE_MEANS = ("mut", "mdt", "mtbf")
 _BY_TIME = (  # read in a mission if they have a time, and else in the steady state
-    *(*_UNTIL_FAILURE, *_OF_STATE, *_OF_CYCLES, "failure_frequency"),
+    *(*_UNTIL_FAILURE, *AVAILABILITY, *_CYCLE_MEANS, "failure_frequency"),
     *("downtime_share", "downtime_quantile", "reward_rate", "reward_share", "reward_quantile"),
     *("tokens", "probability", "throughput", "firings"),
 )
-_OF_COHERENT = ("fussell_vesely", "event_importance", "cut_set_importance", "barlow_proschan")
+_COHERENT_ONLY = ("fussell_vesely", "event_importance", "cut_set_importance", "barlow_proschan")
 _PLANNED = (
     *groups.BASIC,
     *groups.OPERABILITY_TESTS,
@@ -144,19 +144,19 @@ def objections(model: Model, measure: Measure) -> list[str]:
     at_instant = measure.family == "importance" and measure.name != "barlow_proschan"
     for name, part in model.relevant.items():
         if part.unavailability and (
-            measure.time is None or not (at_instant or measure.name in _OF_STATE)
+            measure.time is None or not (at_instant or measure.name in AVAILABILITY)
         ):
             return [f"'{name}' has only an unavailability; ask for a figure at a time"]
         if measure.name == "barlow_proschan" and part.life and part.life.atoms:
             return [f"the life of '{name}' takes listed values, so failures may have no one cause"]
-    if measure.name in _OF_COHERENT and getattr(model.structure, "negated", None):
+    if measure.name in _COHERENT_ONLY and getattr(model.structure, "negated", None):
         return [f"{measure.name} is not defined where a failure may bring the system up"]
     if measure.family == "importance" and measure.name != "birnbaum":
         possible = scales.possible_at(math.inf if measure.time is None else measure.time)
         if not (possible.up if measure.name == "success_criticality" else possible.down):
             return ["the system cannot be in the state that this is a share of"]
     cyclic = measure.name == "barlow_proschan" and _run_type(model, measure) is RunType.STEADY_STATE
-    if (measure.name in _OF_CYCLES or cyclic) and not scales.alternates:
+    if (measure.name in _CYCLE_MEANS or cyclic) and not scales.alternates:
         return ["in the long run the system does not go on failing and recovering"]
     if measure.name == "barlow_proschan" and model.is_static:
         return ["no part has a life"]
@@ -217,18 +217,16 @@ def _dies_out(model: Model, label: str | None) -> bool:
 def ends_at_failure(model: Model, experiment: Experiment) -> bool:
     """Whether nothing that a mission's measures read can change once the system has failed."""
     reward = model.rewards.get(experiment.reward or "")
-    names = (
-        _UNTIL_FAILURE + _OF_TOTALS if reward and reward.accumulation == "lost" else _UNTIL_FAILURE
-    )
+    is_lost = reward and reward.accumulation == "lost"
+    names = _UNTIL_FAILURE + _REWARD_TOTALS if is_lost else _UNTIL_FAILURE
     return all(measure.name in names for measure in experiment.measures)
 
 
 def resolution_objection(model: Model, experiment: Experiment) -> str | None:
     """Why an experiment's replications are too long for the clock to resolve their events."""
     horizons = (experiment.horizon(measure) for measure in experiment.measures)
-    length = experiment.warm_up[1] + max(
-        (h for h in horizons if h != INFINITE_HORIZON), default=0.0
-    )
+    finite = (horizon for horizon in horizons if horizon != INFINITE_HORIZON)
+    length = experiment.warm_up[1] + max(finite, default=0.0)
     if length * _RESOLUTION > (step := time_scales_of(model).shortest_mean):
         return f"a history of length {length:.3g} cannot resolve durations as short as {step:.3g}"
     return None

@@ -16,10 +16,10 @@ def is_deterministic(duration: Distribution | None) -> bool:
 def possible_modes(model: Model, name: str) -> list[str]:
     """The modes in which a part can fail: those that can come first, and those of shocks."""
     part = model.relevant[name]
-    ways, latest = part.failure_modes, _max_life(model, name)
+    modes, latest = part.failure_modes, _max_life(model, name)
     return [
         label
-        for label, mode in ways.items()
+        for label, mode in modes.items()
         if mode.life.support[0] < latest
         or (mode.life.support[0] == latest and mode.life.atoms)
         or label in shock_modes(model, name)
@@ -30,9 +30,9 @@ def shock_modes(model: Model, name: str) -> dict[str, float]:
     """The modes in which shocks can fail a part, each with the earliest time of such a shock."""
     modes: dict[str, float] = {}
     for shock in model.shocks.values():
-        for event, chance in shock.hits.items():
+        for event, probability in shock.hits.items():
             owner, mode = model.events[event]
-            if owner == name and chance > 0:
+            if owner == name and probability > 0:
                 label = mode or next(iter(model.relevant[name].failure_modes), "")
                 modes[label] = min(modes.get(label, math.inf), shock.interval.support[0])
     return modes
@@ -40,22 +40,22 @@ def shock_modes(model: Model, name: str) -> dict[str, float]:
 
 def may_fail_permanently(model: Model, name: str) -> bool:
     """Whether it can fail in a mode that no repair or replacement ends."""
-    ways = model.relevant[name].failure_modes
-    fatal = (ways[mode].repair is None for mode in possible_modes(model, name))
+    modes = model.relevant[name].failure_modes
+    fatal = (modes[label].repair is None for label in possible_modes(model, name))
     return not is_always_renewed(model, name) and any(fatal)
 
 
 def fails_permanently(model: Model, name: str) -> bool:
     """Whether it fails for good sooner or later, if it is kept in use."""
     part = model.relevant[name]
-    ways = part.failure_modes
-    if not ways or is_always_renewed(model, name):
+    modes = part.failure_modes
+    if not modes or is_always_renewed(model, name):
         return False
     if not part.is_repaired and not part.replacement:
         return True
     # A life that shocks always cut short might never reach the age at which it is fatal.
     latest = 1e-300 if shock_modes(model, name) else _max_life(model, name)
-    return any(mode.repair is None and mode.life.support[0] < latest for mode in ways.values())
+    return any(mode.repair is None and mode.life.support[0] < latest for mode in modes.values())
 
 
 def earliest_outage(model: Model, name: str) -> float:

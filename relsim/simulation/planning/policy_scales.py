@@ -25,7 +25,7 @@ from relsim.simulation.planning.failure_modes import (
     is_deterministic,
     possible_modes,
 )
-from relsim.simulation.planning.sojourns import UpDown, propagate
+from relsim.simulation.planning.sojourns import UpDown, fixed_sojourns, propagate
 from relsim.simulation.planning.time_scales import PossibleStates, SojournBounds, TimeScales
 
 
@@ -36,12 +36,12 @@ class PolicyTimeScales(TimeScales):
         self._group_sizes = dict.fromkeys(self._parts, 1)  # a spare lasts as long as its group can
         for group in dependent_groups(model):
             self._group_sizes |= dict.fromkeys(group.of, len(group.of))
-        chances = [part.unreliability for part in self._parts.values()]
-        chances += [part.inspection.coverage for part in self._parts.values() if part.inspection]
-        chances += [block.switch_reliability for block in model.operation.standbys.values()]
-        chances += [chance for shock in model.shocks.values() for chance in shock.hits.values()]
+        probabilities = [part.unreliability for part in self._parts.values()]
+        probabilities += [p.inspection.coverage for p in self._parts.values() if p.inspection]
+        probabilities += [block.switch_reliability for block in model.operation.standbys.values()]
+        probabilities += [p for shock in model.shocks.values() for p in shock.hits.values()]
         varied = not all(is_deterministic(duration) for _, duration in durations(model))
-        self.is_random = varied or any(0 < (chance or 0) < 1 for chance in chances)
+        self.is_random = varied or any(0 < (p or 0) < 1 for p in probabilities)
         self.is_warm_up_proved = not any(part.failure_modes for part in self._parts.values())
         self._maintenance_periods = maintenance_periods(model)
         if self._maintenance_periods and not model.outage.renewal:  # which would start them anew
@@ -57,24 +57,21 @@ class PolicyTimeScales(TimeScales):
         return propagate(operation.structure, of_part | of_mode | of_group)
 
     def is_deterministic_at(self, time: float) -> bool:
-        return time == 0 and not any(
-            p.reliability and p.unreliability for p in self._parts.values()
-        )
+        is_drawn = any(part.reliability and part.unreliability for part in self._parts.values())
+        return time == 0 and not is_drawn
 
     def possible_at(self, time: float, working: str | None = None) -> PossibleStates:
         model = self._model
 
-        def of(name: str, part: Component) -> UpDown:
+        def possible(name: str, part: Component) -> UpDown:
             if part.is_fixed:
                 return bool(part.reliability), bool(part.unreliability)
             return True, time > 0 and time >= self._earliest_outages[name] < math.inf
 
-        of_part = {name: of(name, part) for name, part in self._parts.items()}
+        of_part = {name: possible(name, part) for name, part in self._parts.items()}
         of_mode = {f"{n}.{m}": of_part[n] for n, part in self._parts.items() for m in part.modes}
         if time == math.inf and not model.operation.structure.negated:
-            of_part |= {
-                name: (False, True) for name in self._parts if fails_permanently(model, name)
-            }
+            of_part |= {n: (False, True) for n in self._parts if fails_permanently(model, n)}
         up, down = map(bool, self._propagate(of_part, of_mode))
         ends_failed = time == math.inf and not self._model.recovers and not self._may_never_fail
         return PossibleStates(up and not ends_failed, down)
@@ -104,10 +101,8 @@ class PolicyTimeScales(TimeScales):
     def _outage(self, part: Component) -> float:
         """The scale of the longest time for which a part stays down; infinite if for good."""
         model, planned = self._model, part.replacement
-        repairs = [
-            length_biased_mean(m.repair) if m.repair else math.inf
-            for m in part.failure_modes.values()
-        ]
+        modes = part.failure_modes.values()
+        repairs = [length_biased_mean(mode.repair) if mode.repair else math.inf for mode in modes]
         outage = max(repairs, default=math.inf)
         if part.crew:
             crew = model.crews[part.crew]
@@ -133,9 +128,7 @@ class PolicyTimeScales(TimeScales):
         return call_out + waiting
 
     def _mean_life(self, part: Component) -> float:
-        return 1 / sum(
-            1 / mode.life.expectation() or 1e-300 for mode in part.failure_modes.values()
-        )
+        return 1 / sum(1 / m.life.expectation() or 1e-300 for m in part.failure_modes.values())
 
     @cached_property
     def _rates(self) -> list[float]:
@@ -155,15 +148,10 @@ class PolicyTimeScales(TimeScales):
         of_part, of_mode = {}, {}
         for name, part in self._parts.items():
             if part.is_fixed:
-                of_part[name] = (
-                    math.inf if part.reliability else 0.0,
-                    math.inf if part.unreliability else 0.0,
-                )
+                of_part[name] = fixed_sojourns(part)
                 continue
-            outage, lives = (
-                self._outage(part),
-                {m: length_biased_mean(x.life) for m, x in part.failure_modes.items()},
-            )
+            outage = self._outage(part)
+            lives = {label: length_biased_mean(m.life) for label, m in part.failure_modes.items()}
             of_part[name] = min(lives.values()), outage
             for mode in part.modes:  # one that ends the part for good keeps the others from coming
                 of_mode[f"{name}.{mode}"] = lives[mode] if outage < math.inf else math.inf, outage
@@ -172,9 +160,7 @@ class PolicyTimeScales(TimeScales):
             up = max(length_biased_mean(duration) for _, duration in durations(self._model))
         degraded = max((outage for _, outage in of_part.values()), default=0.0)
         if renewal:
-            return SojournBounds(
-                up, length_biased_mean(renewal), min(degraded, up), sum(self._rates)
-            )
+            down, degraded = length_biased_mean(renewal), min(degraded, up)
         return SojournBounds(up, down, degraded, sum(self._rates))
 
     @cached_property
@@ -211,52 +197,40 @@ class PolicyTimeScales(TimeScales):
     def _relaxation_times(self, residue: float) -> Iterator[float]:
         model, decays = self._model, -math.log(residue)
         periods: list[float] = []
-        lives = {mode.life for part in self._parts.values() for mode in part.failure_modes.values()}
-        yield from (
-            tail_time(d, residue) for _, d in durations(model) if d not in lives and d.expectation()
-        )
+        all_lives = {m.life for part in self._parts.values() for m in part.failure_modes.values()}
+        for _, duration in durations(model):
+            if duration not in all_lives and duration.expectation():
+                yield tail_time(duration, residue)
         for shock in model.shocks.values():
-            yield from self._cycle_relaxation_times(
-                [shock.interval], 0.0, math.inf, residue, periods
-            )
+            yield from self._cycle_times([shock.interval], 0.0, math.inf, residue, periods)
         outages = [outage for p in self._parts.values() if (outage := self._outage(p)) < math.inf]
         yield decays * max(outages, default=0.0)
         for name, part in self._parts.items():
             planned, modes = part.replacement, part.failure_modes.values()
             yield (part.inspection and part.inspection.first) or 0.0
-            stretch = self._group_sizes[name]
+            lives, stretch = [mode.life for mode in modes], self._group_sizes[name]
             if planned and planned.every:
                 yield decays * planned.every
             elif modes and self._outage(part) == math.inf:
                 yield stretch * max(tail_time(m.life, residue**2) for m in modes if not m.repair)
                 if model.outage.renewal:  # then its life is a round of the whole system
-                    rounds = self._cycle_relaxation_times(
-                        [m.life for m in modes], 0.0, math.inf, residue, periods
-                    )
+                    rounds = self._cycle_times(lives, 0.0, math.inf, residue, periods)
                     yield stretch * max(rounds, default=0.0)
             elif modes:
-                ageing = [mode.life for mode in modes if not mode.life.constant_rate]
+                ageing = not all(life.constant_rate for life in lives)
                 age = (planned and planned.age) or math.inf
                 if ageing and part.age_kept == 1 and age == math.inf:
                     yield math.inf  # it only ever gets older
                 outage_times = [part.failure_modes[m].repair for m in possible_modes(model, name)]
                 outage_times += [planned.duration] if planned else []
-                outage_variance = min(
-                    (time.variance() if time else 0.0 for time in outage_times), default=0.0
-                )
-                times = self._cycle_relaxation_times(
-                    [m.life for m in modes],
-                    self._outage(part),
-                    age,
-                    residue,
-                    periods,
-                    outage_variance,
-                )
+                variance = min((d.variance() if d else 0.0 for d in outage_times), default=0.0)
+                outage = self._outage(part)
+                times = self._cycle_times(lives, outage, age, residue, periods, variance)
                 yield stretch * max(times, default=0.0) / (1 - part.age_kept or 1)
         if periods:  # deterministic cycles never mix, so cover many common periods
             yield 20 * decays * common_period(periods + self._maintenance_periods)
 
-    def _cycle_relaxation_times(
+    def _cycle_times(
         self,
         lives: list[Distribution],
         outage: float,
@@ -265,20 +239,17 @@ class PolicyTimeScales(TimeScales):
         periods: list[float],
         outage_variance: float = 0.0,
     ) -> Iterator[float]:
-        """For what recurs after the shortest of `lives`, or at the `age`, and then an outage.
-
-        `outage_variance` is the variance of that outage.
-        """
+        """The relaxation times of a cycle: the shortest of `lives` and `age`, then an outage."""
         if age == math.inf and all(life.constant_rate for life in lives):
             return
         end = min(age, *(tail_time(life, residue) for life in lives))
         yield end
         if end == math.inf:
             return
-        mean, spread = _competing_moments(lives, end)
+        mean, variance = _competing_moments(lives, end)
         yield -math.log(residue) * (mean + outage)
-        if spread + outage_variance > 1e-9 * mean**2:
-            yield -math.log(residue) * dephasing_time(mean + outage, spread + outage_variance)
+        if variance + outage_variance > 1e-9 * mean**2:
+            yield -math.log(residue) * dephasing_time(mean + outage, variance + outage_variance)
         else:
             periods.append(float(f"{mean + outage:.6g}"))
 
@@ -291,9 +262,9 @@ class PolicyTimeScales(TimeScales):
 
 def _competing_moments(lives: list[Distribution], end: float) -> tuple[float, float]:
     """About the mean and the variance of the shortest of some lives, cut at `end`."""
-    marks = [atom for life in lives for atom in life.atoms if atom < end]
-    times = np.unique([*np.geomspace(end * 1e-9, end, 4000), *np.linspace(0, end, 4000), *marks])
+    atoms = [atom for life in lives for atom in life.atoms if atom < end]
+    times = np.unique([*np.geomspace(end * 1e-9, end, 4000), *np.linspace(0, end, 4000), *atoms])
     survival = np.prod([life.survival(times) for life in lives], axis=0)
-    chances = -np.diff(np.concatenate([[1.0], survival[:-1], [0.0]]))
-    mean = float(chances @ times)
-    return mean, float(chances @ (times - mean) ** 2)
+    probabilities = -np.diff(np.concatenate([[1.0], survival[:-1], [0.0]]))
+    mean = float(probabilities @ times)
+    return mean, float(probabilities @ (times - mean) ** 2)

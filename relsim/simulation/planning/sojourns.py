@@ -11,12 +11,18 @@ import math
 from collections.abc import Mapping
 
 from relsim.errors import UnsupportedError
+from relsim.model.components import Component
 from relsim.model.structures.base import Logic, StructureFunction
 from relsim.model.structures.blocks import KOfN, Parallel, Series
 from relsim.model.structures.gates import And, AtLeast, Constant, Not, Or, Xor
 from relsim.model.structures.pgraph import GraphStructure, PGraph
 
 UpDown = tuple[float, float]
+
+
+def fixed_sojourns(part: Component) -> UpDown:
+    """A part with a fixed probability stays for ever in whichever state it can start in."""
+    return math.inf if part.reliability else 0.0, math.inf if part.unreliability else 0.0
 
 
 def propagate(structure: StructureFunction, parts: Mapping[str, UpDown]) -> UpDown:

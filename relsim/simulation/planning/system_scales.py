@@ -20,7 +20,7 @@ from relsim.simulation.planning.durations import (
     tail_time,
 )
 from relsim.simulation.planning.failure_modes import is_deterministic
-from relsim.simulation.planning.sojourns import UpDown, propagate
+from relsim.simulation.planning.sojourns import UpDown, fixed_sojourns, propagate
 from relsim.simulation.planning.time_scales import PossibleStates, SojournBounds, TimeScales
 
 
@@ -38,11 +38,8 @@ class SystemTimeScales(TimeScales):
         self._durations = {d for part in self._kinds for d in (part.life, part.repair) if d}
         self._possible: dict[object, PossibleStates] = {}
         varied = not all(map(is_deterministic, self._durations))
-        self.is_random = (
-            varied
-            or not self.is_deterministic_at(0.0)
-            or any(p.unavailability for p in self._kinds)
-        )
+        has_formula = any(part.unavailability for part in self._kinds)
+        self.is_random = varied or not self.is_deterministic_at(0.0) or has_formula
         self.is_warm_up_proved = not self._durations
 
     def is_deterministic_at(self, time: float) -> bool:
@@ -73,25 +70,18 @@ class SystemTimeScales(TimeScales):
             if part.unavailability is not None:
                 return math.inf, math.inf
             if part.life is None:
-                return (
-                    math.inf if part.reliability else 0.0,
-                    math.inf if part.unreliability else 0.0,
-                )
+                return fixed_sojourns(part)
             return length_biased_mean(part.life), self._outage(part)
 
         of_kind = {part: of_part(part) for part in self._kinds}
-        up, down = propagate(
-            self._structure, {n: of_kind[p] for n, p in self._model.relevant.items()}
-        )
+        pairs = {name: of_kind[part] for name, part in self._model.relevant.items()}
+        up, down = propagate(self._structure, pairs)
         if self._structure.negated and up == math.inf:
             # A way to stay up for ever may lie beyond a failure, where no first life gets to.
-            up = max(
-                (length_biased_mean(duration) for duration in self._durations), default=math.inf
-            )
+            up = max(map(length_biased_mean, self._durations), default=math.inf)
         rate = sum(self._kinds[part] / cycle for part, cycle in self._cycles.items())
-        return SojournBounds(
-            up, down, max((pair[1] for pair in of_kind.values()), default=0.0), rate
-        )
+        degraded = max((outage for _, outage in of_kind.values()), default=0.0)
+        return SojournBounds(up, down, degraded, rate)
 
     @cached_property
     def steady_state_sojourns(self) -> SojournBounds:
@@ -102,9 +92,8 @@ class SystemTimeScales(TimeScales):
     def _outage(self, part: Component) -> float:
         if part.repair is None:
             return math.inf
-        return length_biased_mean(part.repair) + self._loads[part.crew] * self._waits.get(
-            part.crew, 0.0
-        )
+        wait = self._loads[part.crew] * self._waits.get(part.crew, 0.0)
+        return length_biased_mean(part.repair) + wait
 
     @cached_property
     def _loads(self) -> dict[str | None, float]:
@@ -113,9 +102,8 @@ class SystemTimeScales(TimeScales):
         for part, cycle in self._cycles.items():
             if part.crew and part.repair:
                 busy = self._kinds[part] * part.repair.expectation() / cycle
-                loads[part.crew] = min(
-                    1, loads[part.crew] + busy / self._model.crews[part.crew].size
-                )
+                size = self._model.crews[part.crew].size
+                loads[part.crew] = min(1, loads[part.crew] + busy / size)
         return loads
 
     @cached_property
@@ -136,11 +124,8 @@ class SystemTimeScales(TimeScales):
     @property
     def cycle(self) -> float:
         count = sum(self._kinds[part] for part in self._cycles)
-        return (
-            count / self.sojourns.degraded_failure_rate
-            if self.sojourns.degraded_failure_rate
-            else 0.0
-        )
+        rate = self.sojourns.degraded_failure_rate
+        return count / rate if rate else 0.0
 
     def least_warm_up(self, residue: float) -> float:
         return max(self._relaxation_times(residue), default=0.0)
@@ -162,9 +147,9 @@ class SystemTimeScales(TimeScales):
                 yield decays * part.repair.expectation()  # an exponential life is memoryless
                 continue
             yield max(tail_time(part.life, residue), decays * cycle)
-            spread = part.life.variance() + part.repair.variance()
-            if spread > 0:  # regular cycles keep their phase until their spread has blurred it
-                yield decays * dephasing_time(cycle, spread)
+            variance = part.life.variance() + part.repair.variance()
+            if variance > 0:  # regular cycles keep their phase until their variance has blurred it
+                yield decays * dephasing_time(cycle, variance)
             else:
                 periods.append(cycle)
         if periods:  # deterministic cycles never mix, so cover many common periods

@@ -37,17 +37,14 @@ def tail_bound(model: Model, experiment: Experiment, measure: Measure) -> TailBo
         return TailBound(lambda value: (0.0, 0.0), not scales.is_random)
     sojourns = scales.steady_state_sojourns if experiment.is_steady else scales.sojourns
     sojourns = sojourns._replace(degraded=max(sojourns.degraded, experiment.rare_sojourn))
-    if span == INFINITE_HORIZON:  # a rare history is then one that lasts longer, as for the mttf
-        span = _reward_time_scale(model, scales)
-        if span == math.inf or _may_accumulate_for_ever(model, scales, measure):
-            return TailBound(lambda value: (math.inf, math.inf), not scales.is_random)
-        excesses = _finite_horizon_bound(
-            model, scales, experiment, measure, span, sojourns
-        ).excesses
-        return TailBound(
-            lambda value: (max(*excesses(value), abs(value)),) * 2, not scales.is_random
-        )
-    return _finite_horizon_bound(model, scales, experiment, measure, span, sojourns)
+    if span != INFINITE_HORIZON:
+        return _finite_horizon_bound(model, experiment, measure, span, sojourns)
+    # A rare history is then one that lasts longer, as for the mttf.
+    span, certain = _reward_time_scale(model, scales), not scales.is_random
+    if span == math.inf or _may_accumulate_for_ever(model, scales, measure):
+        return TailBound(lambda value: (math.inf, math.inf), certain)
+    excesses = _finite_horizon_bound(model, experiment, measure, span, sojourns).excesses
+    return TailBound(lambda value: (max(*excesses(value), abs(value)),) * 2, certain)
 
 
 def _may_accumulate_for_ever(model: Model, scales: TimeScales, measure: Measure) -> bool:
@@ -56,27 +53,19 @@ def _may_accumulate_for_ever(model: Model, scales: TimeScales, measure: Measure)
     True unless ruled out. The model refuses beforehand the totals that are certain to diverge.
     """
     reward, in_the_end = model.rewards[measure.reward or ""], scales.possible_at(math.inf)
-    if reward.accumulation != "kept" and not in_the_end.up:
-        return False
-    if reward.discount:
+    if reward.discount or (reward.accumulation != "kept" and not in_the_end.up):
         return False
     if not isinstance(model.structure, StructureFunction):
         return scales.may_earn_for_ever(measure)
     parts = model.relevant
-    recurring = [
-        n for n, part in parts.items() if part.failure_modes and not fails_permanently(model, n)
-    ]
+    recurring = [n for n in parts if parts[n].failure_modes and not fails_permanently(model, n)]
+    impulses = [key for key in COMPONENT_FIELDS if key.startswith("per_")]
     return bool(
         (in_the_end.up and (reward.while_up or reward.while_working))
         or (in_the_end.down and reward.while_down)
         or (scales.alternates and reward.per_system_failure)
         or any(reward.of("while_failed", n) for n, part in parts.items() if part.reliability != 1)
-        or any(
-            reward.of(key, n)
-            for n in recurring
-            for key in COMPONENT_FIELDS
-            if key.startswith("per_")
-        )
+        or any(reward.of(key, n) for n in recurring for key in impulses)
     )
 
 
@@ -88,25 +77,17 @@ def _reward_time_scale(model: Model, scales: TimeScales) -> float:
 
 
 def _finite_horizon_bound(
-    model: Model,
-    scales: TimeScales,
-    experiment: Experiment,
-    measure: Measure,
-    span: float,
-    sojourns: SojournBounds,
+    model: Model, experiment: Experiment, measure: Measure, span: float, sojourns: SojournBounds
 ) -> TailBound:
+    scales = time_scales_of(model)
     if own := scales.own_tail_bound(measure, span, sojourns):
         return own
-    if measure.reward is not None:
-        excesses = _reward_excesses(
-            model.rewards[measure.reward], len(model.relevant), sojourns, measure, span
-        )
-        return TailBound(
-            excesses, experiment.run_type is RunType.MISSION and (span == 0 or not scales.is_random)
-        )
-    return TailBound(
-        _excesses(scales, sojourns, measure, span), _is_deterministic(scales, experiment, measure)
-    )
+    if measure.reward is None:
+        excesses = _excesses(scales, sojourns, measure, span)
+        return TailBound(excesses, _is_deterministic(scales, experiment, measure))
+    reward, parts = model.rewards[measure.reward], len(model.relevant)
+    certain = experiment.run_type is RunType.MISSION and (span == 0 or not scales.is_random)
+    return TailBound(_reward_excesses(reward, parts, sojourns, measure, span), certain)
 
 
 def _excesses(
@@ -122,10 +103,8 @@ def _excesses(
     if span == 0:
         return lambda value: (1.0, 1.0)
     failures = 1 + min(sojourns.degraded, span) * sojourns.degraded_failure_rate
-    up, down = (
-        min(sojourns.up, span),
-        min(sojourns.down * failures, max(sojourns.down, sojourns.degraded), span),
-    )
+    up = min(sojourns.up, span)
+    down = min(sojourns.down * failures, max(sojourns.down, sojourns.degraded), span)
     match measure.name:
         case "failure_frequency":
             return lambda value: (failures / span, value * max(up, down) / span)
@@ -156,9 +135,8 @@ def _reward_excesses(
         )
 
     failures = 1 + min(sojourns.degraded, span) * sojourns.degraded_failure_rate
-    rate = sizes("while_up", "while_down", "while_failed", "in_state") + parts * sizes(
-        "while_working"
-    )
+    rate = sizes("while_up", "while_down", "while_failed", "in_state")
+    rate += parts * sizes("while_working")
     amount = sizes(
         "per_system_failure", "per_failure", "per_repair", "per_replacement", "per_transition"
     )
@@ -182,9 +160,8 @@ def _is_deterministic(scales: TimeScales, experiment: Experiment, measure: Measu
     if experiment.run_type is RunType.NEXT_FAILURE:
         return False
     time = measure.time or 0.0
-    if not scales.is_random or (
-        time == 0 and measure.is_probability and scales.is_deterministic_at(0.0)
-    ):
+    at_start = time == 0 and measure.is_probability
+    if not scales.is_random or (at_start and scales.is_deterministic_at(0.0)):
         return True
     match measure.name:
         case "availability" | "unavailability":
@@ -193,10 +170,10 @@ def _is_deterministic(scales: TimeScales, experiment: Experiment, measure: Measu
             return not all(scales.possible_by(time))
         case "reliability" | "unreliability":
             return not (scales.possible_at(time).up and all(scales.possible_by(time)))
+        case "hazard" if time == 0:
+            return scales.is_deterministic_at(0.0)
         case "hazard":
-            return (
-                scales.is_deterministic_at(0.0) if time == 0 else not scales.possible_by(time).down
-            )
+            return not scales.possible_by(time).down
         case "mttf" | "lifetime_variance":
             return not scales.possible_at(0.0).up
         case "downtime_share":

@@ -1,9 +1,9 @@
 """Regenerative ratio estimators of steady-state measures and the MTTF, whatever runs the cycles.
 
 A cycle runs from one entry into the regeneration state, which is up and memoryless, to the next.
-Cycles are independent, so each figure is a ratio of means (Crane and Iglehart, JACM 21, 1974).
-Under failure biasing these means carry likelihood ratios (Goyal et al., IEEE Trans. Computers 41,
-1992).
+Cycles are independent, so each figure is a ratio of means (Crane and Iglehart, Operations Research
+23, 1975). Under failure biasing these means carry likelihood ratios (Goyal et al., IEEE Trans.
+Computers 41, 1992).
 """
 
 from __future__ import annotations
@@ -82,9 +82,8 @@ def cycle_experiment(
             for name, column in cycles._asdict().items()
             if isinstance(column, np.ndarray)
         }
-        return ReplicationBatch(
-            [_observe(m, columns) for m in request.experiment.measures], cycles.events
-        )
+        observations = [_observe(measure, columns) for measure in request.experiment.measures]
+        return ReplicationBatch(observations, cycles.events)
 
     return WeightedExperiment(
         {measure: _weight_bounds(measure, cycle_bounds) for measure in measures},

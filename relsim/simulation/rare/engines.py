@@ -51,15 +51,7 @@ class ImportanceSamplingEngine(BuiltInEngine):
     fallback_for = "compiled"
     capability = Capability(
         structures=SYSTEMS,
-        measures=(
-            *RELIABILITY,
-            *AVAILABILITY,
-            *FREQUENCY_DURATION,
-            "birnbaum",
-            "criticality",
-            "raw",
-            "rrw",
-        ),
+        measures=(*RELIABILITY, *AVAILABILITY, *FREQUENCY_DURATION, *marginals.IMPORTANCE_MEASURES),
         features=(*groups.BASIC, *groups.OPERABILITY_TESTS, "unavailability formulas"),
         built_on=["compiled"],
     )
@@ -115,7 +107,8 @@ class RegenerativeEngine(BuiltInEngine):
             return ["nothing has happened yet at time zero"]
         if isinstance(model.structure, MarkovChain):
             return []
-        return [*_regeneration_objections(model, measure)][:1] or _structure_objections(model)
+        reason = next(_regeneration_objections(model, measure), None)
+        return [reason] if reason else _structure_objections(model)
 
     def answer(
         self, model: Model, measures: Sequence[Measure], settings: Settings
@@ -166,12 +159,12 @@ def _estimate(
         groups.setdefault(key(measure), []).append(measure)
     experiments, answers = [], list[Result | Declined]()
     seconds, least = settings.time_limit, min(settings.time_limit, 1e9) / 4
-    patience = (settings.overtime or 0.0) / 4
+    overtime = (settings.overtime or 0.0) / 4
     for group in groups.values():
         try:
             sampler = make(model, group, settings)
             began = time.monotonic()
-            experiments.append(sampler.experiment(began + seconds - least + patience))
+            experiments.append(sampler.experiment(began + seconds - least + overtime))
             seconds -= time.monotonic() - began
         except (LimitError, UnsupportedError) as error:
             answers += [decline(engine, measure, error) for measure in group]

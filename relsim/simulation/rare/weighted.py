@@ -63,16 +63,12 @@ def estimate_weighted(
     """A result for each measure. All of the intervals hold together at `settings.confidence`."""
     owners = {measure: experiment for experiment in experiments for measure in experiment.bounds}
     risk = bonferroni_risk(settings.confidence, max(len(owners), 1))
-    sampler = Sampler(
-        engine,
-        lambda request: owners[request.experiment.measures[0]].sample(request),
-        _BATCH_EVENTS,
-    )
-    return run_to_tolerance(
-        sampler,
-        [_WeightedEstimator(engine, model, t, settings, risk) for t in experiments],
-        settings,
-    )
+
+    def sample(request: BatchRequest) -> ReplicationBatch | None:
+        return owners[request.experiment.measures[0]].sample(request)
+
+    estimators = [_WeightedEstimator(engine, model, each, settings, risk) for each in experiments]
+    return run_to_tolerance(Sampler(engine, sample, _BATCH_EVENTS), estimators, settings)
 
 
 class _WeightSums:

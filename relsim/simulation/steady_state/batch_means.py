@@ -1,8 +1,8 @@
 """Batch means: the relaxation time, from a few long runs that are cut into batches.
 
 The batches are long enough once every event that can have a lasting effect recurs within each,
-every transient event is long over, and the means of neighbouring batches are uncorrelated
-(Fishman, Discrete-Event Simulation, 2001, chapter 6).
+every transient event is long over, and the means of neighbouring batches are uncorrelated, by a
+test of their lag-1 rank autocorrelation.
 """
 
 from __future__ import annotations
@@ -71,16 +71,12 @@ def system_rule(
 
     def find(pilot: PilotRun) -> RelaxationTime:
         perturbed = couplings.perturbed_cycles(model)
-        if (
-            perturbed
-            and len(couplings.deterministic_cycles(model)) + len(couplings.fixed_periods(model)) > 1
-        ):
-            raise WarmUpError(
-                f"batch means cannot tell how fast "
-                f"the deterministic cycle of '{perturbed[0]}' loses its phase"
-            )
-        if lasting := couplings.absorbing_members(model):
-            raise WarmUpError(f"batch means cannot tell when '{lasting[0]}' takes over for good")
+        cycles = len(couplings.deterministic_cycles(model)) + len(couplings.fixed_periods(model))
+        if perturbed and cycles > 1:
+            cycle = f"the deterministic cycle of '{perturbed[0]}'"
+            raise WarmUpError(f"batch means cannot tell how fast {cycle} loses its phase")
+        if absorbing := couplings.absorbing_members(model):
+            raise WarmUpError(f"batch means cannot tell when '{absorbing[0]}' takes over for good")
         pilot.first_length = max(pilot.first_length, _RECURRENCES * couplings.overload_time(model))
         return _relaxation(observe, pilot)
 

@@ -47,9 +47,7 @@ def perturbed_cycles(model: Model) -> list[str]:
     fixed = deterministic_cycles(model)
     if not fixed or model.outage.renewal:  # which starts them all in phase again
         return []
-    perturbed = {
-        name for name in model.relevant if name not in fixed or _has_random_input(model, name)
-    }
+    perturbed = {n for n in model.relevant if n not in fixed or _has_random_input(model, n)}
     coupled = list(_coupled_sets(model))
     while reached := {name for names in coupled if perturbed & names for name in names} - perturbed:
         perturbed |= reached
@@ -75,12 +73,13 @@ def _has_random_input(model: Model, name: str) -> bool:
     part = model.relevant[name]
     crew, stock = model.crews.get(part.crew or ""), model.stocks.get(part.stock or "")
     times = [crew.call_out if crew else None, stock.lead_time if stock else None]
-    chances = [part.inspection.coverage if part.inspection else 1.0]
-    chances += [b.switch_reliability for b in model.operation.standbys.values() if name in b.of]
+    standbys = model.operation.standbys.values()
+    probabilities = [block.switch_reliability for block in standbys if name in block.of]
+    probabilities.append(part.inspection.coverage if part.inspection else 1.0)
     return (
         bool(shock_modes(model, name))
         or not all(map(is_deterministic, [*times, model.outage.renewal]))
-        or any(0 < chance < 1 for chance in chances)
+        or any(0 < p < 1 for p in probabilities)
     )
 
 

@@ -45,23 +45,21 @@ def permanently_failing(model: Model) -> list[str]:
 
 def recurring_events(model: Model, by_part: bool) -> list[RecurringEvent]:
     """Those that must recur. `by_part` says that some measure tells like parts apart."""
-    lasting = [
+    recurrent = [
         name
         for name, part in model.relevant.items()
         if part.failure_modes and not may_fail_permanently(model, name)
     ]
-    renewed = [
-        name for name in lasting if ages(model.relevant[name]) and _life_can_end(model, name)
-    ]
+    renewed = [n for n in recurrent if ages(model.relevant[n]) and _life_can_end(model, n)]
     events = []
     for block in filter(needs_switchover, model.operation.standbys.values()):
-        members = [name for name in map(str, block.of) if name in lasting]
+        members = [name for name in map(str, block.of) if name in recurrent]
         if not by_part and _are_interchangeable(model, block):
             if block.dormancy == 0:  # the later ones hardly ever run, and until then are as new
                 renewed = [name for name in renewed if name not in members[block.k + 1 :]]
         elif len(members) > block.k:
             events += [RecurringEvent("service", name) for name in members]
-    renewed += [name for name in _may_starve(model) if name in lasting and name not in renewed]
+    renewed += [name for name in _may_starve(model) if name in recurrent and name not in renewed]
     return events + [RecurringEvent("renewal", name) for name in renewed]
 
 

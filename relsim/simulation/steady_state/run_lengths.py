@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import contextlib
-import dataclasses
 import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
@@ -69,26 +69,23 @@ class RunLengths:
         warm_up = max(warm_up, rounds * self._deterministic_period)
         if period := self._scales.period:  # so that every phase of the maintenance counts alike
             warm_up = math.ceil(warm_up / period) * period
-        sized = dataclasses.replace(
+        sized = replace(
             experiment,
             warm_up=(warm_up, 2 * warm_up),
             rule=rule,
             rare_sojourn=relaxation.rare_sojourn,
         )
         if experiment.run_type is RunType.MISSION:  # a total reward, which has died out by then
-            sized = dataclasses.replace(sized, warm_up=(0.0, 0.0), window=2 * warm_up)
+            sized = replace(sized, warm_up=(0.0, 0.0), window=2 * warm_up)
         if experiment.run_type is RunType.STEADY_STATE:
             least = _MIN_CYCLES * self._scales.cycle
             window = max(_WINDOW * warm_up, least) or 1.0
-            sized = dataclasses.replace(
-                sized, window=math.ceil(window / period) * period if period else window
-            )
-            cycles = dataclasses.replace(
+            sized = replace(sized, window=math.ceil(window / period) * period if period else window)
+            cycles = replace(
                 sized, warm_up=(0.0, 0.0), window=max(warm_up, least) or 1.0, regenerates=True
             )
-            sized = (
-                self._checkpoint_lengths(sized, relaxation) or self._regenerative(cycles) or sized
-            )
+            saved = self._checkpoint_lengths(sized, relaxation)
+            sized = saved or self._regenerative(cycles) or sized
         return self._checkpoint_lengths(sized, relaxation) or sized
 
     @property
@@ -163,7 +160,7 @@ class RunLengths:
         if not (self._sampler.rule and self._sampler.rule.regenerates):
             return None
         most = min(self._settings.max_events, self._settings.event_budget or 1 << 62)
-        plain = dataclasses.replace(cycles, regenerates=False)
+        plain = replace(cycles, regenerates=False)
         request = BatchRequest(plain, range(_TRIAL_CYCLES), PILOT_SEED, most, np.zeros(1, np.uint8))
 
         def returns_soon() -> bool:
@@ -188,13 +185,7 @@ class RunLengths:
                 continue
             with contextlib.suppress(KeyError, TypeError, ValueError):
                 earliest, latest, window = map(float, saved["lengths"])
-                is_other = saved["lengths"] != experiment.lengths
-                if (
-                    is_other
-                    and saved["tolerance"] == self._settings.tolerance
-                    and earliest >= least
-                ):
-                    return dataclasses.replace(
-                        experiment, warm_up=(earliest, latest), window=window
-                    )
+                is_other = saved["lengths"] != experiment.lengths and earliest >= least
+                if is_other and saved["tolerance"] == self._settings.tolerance:
+                    return replace(experiment, warm_up=(earliest, latest), window=window)
         return None

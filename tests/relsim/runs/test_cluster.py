@@ -94,7 +94,7 @@ def test_the_command_simulates_a_sweep_there(relsim_cli, write, address, places,
 
 def test_workers_solve_the_values_of_a_sweep(write, client, monkeypatch):
     here = r.sweep(write(PAIR), "lam", "0.1,0.2,0.3", engine="bdd", measures="availability")
-    monkeypatch.delattr("relsim.exact.first_answers")
+    monkeypatch.delattr("relsim.api.solving.first_answers")
     options = {"engine": "bdd", "scheduler": client}
     assert r.sweep(write(PAIR), "lam", here.values, "availability", **options) == here
     with pytest.raises(r.UnsupportedError, match="no answer for mttf"):

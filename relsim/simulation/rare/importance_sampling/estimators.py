@@ -8,15 +8,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from relsim.engine.capability import FREQUENCY_DURATION
 from relsim.engine.settings import Settings
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
 from relsim.numerics.arrays import Floats
-from relsim.simulation.rare.importance_sampling.marginals import (
-    IMPORTANCE_MEASURES,
-    OUTAGE_MEASURES,
-    mean_sojourns,
-)
+from relsim.simulation.rare.importance_sampling.marginals import IMPORTANCE_MEASURES, mean_sojourns
 from relsim.simulation.rare.importance_sampling.state_sampler import StateSampler
 from relsim.simulation.rare.importance_sampling.structure_evaluator import Flags
 from relsim.simulation.rare.weighted import WeightBounds, WeightedExperiment
@@ -28,7 +25,8 @@ _DENOMINATORS = 1 << 57  # their first stream, beyond those of any replication
 
 def sample_key(measure: Measure) -> tuple[object, ...]:
     """Measures with the same key are read off the same draws."""
-    kinds = measure.name.startswith("mean_"), measure.name in OUTAGE_MEASURES, measure.name == "rrw"
+    name = measure.name
+    kinds = name.startswith("mean_"), name in FREQUENCY_DURATION, name == "rrw"
     return _time_of(measure), measure.item, *kinds
 
 
@@ -40,35 +38,33 @@ class SamplerFactory:
     """Makes the samplers of one run. The importances of all parts share their denominator."""
 
     def __init__(self) -> None:
-        self._wholes: dict[float, StateSampler] = {}
+        self._denominators: dict[float, StateSampler] = {}
 
     def __call__(
         self, model: Model, measures: Sequence[Measure], settings: Settings
     ) -> _SystemSampler | _ImportanceMeasureSampler:
         if measures[0].name not in IMPORTANCE_MEASURES:
             return _SystemSampler(model, measures, settings)
-        if (instant := _time_of(measures[0])) not in self._wholes:
-            self._wholes[instant] = StateSampler(model, instant)
-        return _ImportanceMeasureSampler(model, measures, settings, self._wholes[instant])
+        if (instant := _time_of(measures[0])) not in self._denominators:
+            self._denominators[instant] = StateSampler(model, instant)
+        return _ImportanceMeasureSampler(model, measures, settings, self._denominators[instant])
 
 
 class _SystemSampler:
     def __init__(self, model: Model, measures: Sequence[Measure], settings: Settings) -> None:
         self._measures, self._settings = measures, settings
-        self._of_outages = measures[0].name in OUTAGE_MEASURES
-        self._rates = 1 / np.array([mean_sojourns(p) for p in model.relevant.values()]).reshape(
-            -1, 2
-        )
-        self._draws = StateSampler(
-            model, _time_of(measures[0]), measures[0].name.startswith("mean_")
-        )
+        self._counts_outages = measures[0].name in FREQUENCY_DURATION
+        sojourns = [mean_sojourns(part) for part in model.relevant.values()]
+        self._rates = 1 / np.array(sojourns).reshape(-1, 2)
+        is_mean = measures[0].name.startswith("mean_")
+        self._draws = StateSampler(model, _time_of(measures[0]), is_mean)
         self._draws.choose_rarer_event(settings.seed)
 
     def experiment(self, deadline: float) -> WeightedExperiment:
         down = self._draws.down
         # A cut that holds little of the downtime can still be behind many short outages.
         rates = self._rates[:, int(not down)]
-        spread = rates.max() / rates[rates > 0].min() if self._of_outages else 1.0
+        spread = rates.max() / rates[rates > 0].min() if self._counts_outages else 1.0
         strict = replace(self._settings, tolerance=self._settings.tolerance / spread)
         adapted = self._draws.adapt(strict, deadline)
         weight, exits = adapted.weight_limit, adapted.max_weight * rates.max(initial=0.0)
@@ -78,13 +74,12 @@ class _SystemSampler:
         bounds = {
             m: WeightBounds(*sides.get(m.name, (weight, 0.0)), missed) for m in self._measures
         }
-        complemented = (m for m in self._measures if m.is_probability and _is_of_failure(m) != down)
+        complemented = (m for m in self._measures if m.is_probability and _counts_down(m) != down)
         return WeightedExperiment(bounds, self._sample, frozenset(complemented), adapted.caveat)
 
     def _sample(self, request: BatchRequest) -> ReplicationBatch | None:
-        if (
-            drawn := self._draws.sample(request, self._exits if self._of_outages else None)
-        ) is None:
+        drawn = self._draws.sample(request, self._exits if self._counts_outages else None)
+        if drawn is None:
             return None
         seen = [self._observe(measure, *drawn) for measure in request.experiment.measures]
         return ReplicationBatch(seen, self._draws.cost(len(request.replications)))
@@ -107,7 +102,7 @@ class _SystemSampler:
         return Observations(weights)
 
 
-def _is_of_failure(measure: Measure) -> bool:
+def _counts_down(measure: Measure) -> bool:
     return measure.name.removeprefix("mean_").startswith("un")
 
 
@@ -115,30 +110,30 @@ class _ImportanceMeasureSampler:
     """Importance measures, from draws with the part held failed, or for `rrw` held working."""
 
     def __init__(
-        self, model: Model, measures: Sequence[Measure], settings: Settings, whole: StateSampler
+        self, model: Model, measures: Sequence[Measure], settings: Settings, system: StateSampler
     ) -> None:
-        self._measures, self._settings, self._whole = measures, settings, whole
+        self._measures, self._settings, self._system = measures, settings, system
         self._place = list(model.relevant).index(measures[0].components[0])
-        self._own = float(whole.chances[0, self._place, 0])
+        self._own = float(system.chances[0, self._place, 0])
         self._held = StateSampler(model, _time_of(measures[0]))
         self._held.chances[0, self._place] = (0, 1) if measures[0].name == "rrw" else (1, 0)
 
     def experiment(self, deadline: float) -> WeightedExperiment:
-        whole, held = (d.adapt(self._settings, deadline) for d in (self._whole, self._held))
+        system, held = (d.adapt(self._settings, deadline) for d in (self._system, self._held))
         sides = {
             "birnbaum": (held.max_weight, 0.0),
-            "criticality": (held.max_weight * self._own, whole.weight_limit),
-            "raw": (held.weight_limit, whole.weight_limit),
-            "rrw": (whole.weight_limit, held.weight_limit),
+            "criticality": (held.max_weight * self._own, system.weight_limit),
+            "raw": (held.weight_limit, system.weight_limit),
+            "rrw": (system.weight_limit, held.weight_limit),
         }
         # The part may be critical in few of the down states, and just those may be neglected.
         hidden = held.missed * held.estimate
-        gaps = {"birnbaum": hidden, "criticality": hidden * self._own / (whole.estimate or 1.0)}
+        gaps = {"birnbaum": hidden, "criticality": hidden * self._own / (system.estimate or 1.0)}
         bounds = {
-            m: WeightBounds(*sides[m.name], whole.missed + held.missed, gaps.get(m.name, 0.0))
+            m: WeightBounds(*sides[m.name], system.missed + held.missed, gaps.get(m.name, 0.0))
             for m in self._measures
         }
-        return WeightedExperiment(bounds, self._sample, caveat=held.caveat or whole.caveat)
+        return WeightedExperiment(bounds, self._sample, caveat=held.caveat or system.caveat)
 
     def _is_critical(self, states: Flags) -> Floats:
         return self._held.evaluator.critical(states, np.array([self._place]))[1][:, 0].astype(float)
@@ -146,16 +141,14 @@ class _ImportanceMeasureSampler:
     def _sample(self, request: BatchRequest) -> ReplicationBatch | None:
         rows = request.replications
         apart = range(_DENOMINATORS + rows.start, _DENOMINATORS + rows.stop)
-        whole = self._whole.sample(request._replace(replications=apart))
-        if whole is None or (held := self._held.sample(request, self._is_critical)) is None:
+        system = self._system.sample(request._replace(replications=apart))
+        if system is None or (held := self._held.sample(request, self._is_critical)) is None:
             return None
         seen = {
             "birnbaum": Observations(held[1]),
-            "criticality": Observations(held[1] * self._own, whole[0]),
-            "raw": Observations(held[0], whole[0]),
-            "rrw": Observations(whole[0], held[0]),
+            "criticality": Observations(held[1] * self._own, system[0]),
+            "raw": Observations(held[0], system[0]),
+            "rrw": Observations(system[0], held[0]),
         }
-        cost = self._whole.cost(len(rows)) + self._held.cost(len(rows))
-        return ReplicationBatch(
-            [seen[measure.name] for measure in request.experiment.measures], cost
-        )
+        cost = self._system.cost(len(rows)) + self._held.cost(len(rows))
+        return ReplicationBatch([seen[m.name] for m in request.experiment.measures], cost)

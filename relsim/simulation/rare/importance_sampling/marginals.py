@@ -6,6 +6,7 @@ import math
 
 import numpy as np
 
+from relsim.engine.capability import FREQUENCY_DURATION, RELIABILITY
 from relsim.model.components import Component
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
@@ -13,8 +14,6 @@ from relsim.model.policies.operation import crew_objections
 from relsim.model.structures.base import StructureFunction
 from relsim.numerics.arrays import Floats
 
-RELIABILITY_MEASURES = ("reliability", "unreliability")
-OUTAGE_MEASURES = ("failure_frequency", "mut", "mdt", "mtbf")
 IMPORTANCE_MEASURES = ("birnbaum", "criticality", "raw", "rrw")
 
 
@@ -22,12 +21,12 @@ def objections(model: Model, measure: Measure) -> list[str]:
     """Why the measure does not follow from one draw of independent components' states."""
     structure = model.structure
     assert isinstance(structure, StructureFunction)
-    if measure.name in OUTAGE_MEASURES and not model.recovers:
+    if measure.name in FREQUENCY_DURATION and not model.recovers:
         return ["nothing is repaired"]
     if measure.name in ("birnbaum", "criticality") and measure.item in structure.negated:
         return [f"the failure of '{measure.item}' may bring the system up"]
-    for reason in crew_objections(model):
-        return [reason]
+    if reasons := list(crew_objections(model)):
+        return reasons[:1]
     for name, part in model.relevant.items():
         if reason := _component_objection(part, measure, name in structure.negated):
             return [f"'{name}' {reason}"]
@@ -35,11 +34,11 @@ def objections(model: Model, measure: Measure) -> list[str]:
 
 
 def _component_objection(part: Component, measure: Measure, negated: bool) -> str:
-    if part.unavailability and (measure.time is None or measure.name in RELIABILITY_MEASURES):
+    if part.unavailability and (measure.time is None or measure.name in RELIABILITY):
         return "has only an unavailability; ask for that at a time"
     if part.life is None:
         return ""
-    if measure.name in RELIABILITY_MEASURES and (part.repair or negated):
+    if measure.name in RELIABILITY and (part.repair or negated):
         return "can bring the system up again, so no one state tells if it has failed"
     if part.repair is None:
         return ""

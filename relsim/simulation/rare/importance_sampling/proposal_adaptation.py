@@ -64,7 +64,7 @@ class RareEvent(NamedTuple):
 
 
 def compile_kernels(event: RareEvent) -> None:
-    """Compile or load the kernels."""
+    """Call each kernel on no states, so that no time limit pays for compiling or loading it."""
     size = len(event.names)
     numbers = uniforms(0, range(0), size + 1)
     proposal = Proposal(_constant_circuit(size), event.chances, np.arange(size), np.ones(size))
@@ -123,7 +123,7 @@ class _ProposalAudit:
         self.estimate = self.max_weight = self.limit = 0.0
         self.events = 0
         self._has_shared_parts = False
-        self._spares: list[CutFamily] = []
+        self._dominant: list[CutFamily] = []
         self._neglected: Counter[CutFamily] = Counter()
         self._masses: dict[CutFamily, float] = {}
         self._cut_order = 1
@@ -131,16 +131,15 @@ class _ProposalAudit:
         self._explorers: list[Proposal] = []
         if isinstance(structure, Logic):
             builder = CircuitBuilder(self._size)
-            if gates := builder.circuit(
-                builder.logic(structure, names)[not down], MAX_CIRCUIT_SIZE
-            ):
+            result = builder.logic(structure, names)[not down]
+            if gates := builder.circuit(result, MAX_CIRCUIT_SIZE):
                 counts = multiplicities(structure, names, down)
                 proposal = self._proposal(gates)._replace(order=np.argsort(-counts, kind="stable"))
                 self._from_gates = [proposal] if by_gates else []
                 self._has_shared_parts = bool((counts > 1).any())
                 # The circuit understates shared parts, so they are given higher marginals.
                 self._explorers = [
-                    proposal._replace(marginals=self._rooted(counts**p)) for p in (0, 0.5, 1)
+                    proposal._replace(marginals=self._nth_roots(counts**p)) for p in (0, 0.5, 1)
                 ]
         self._from_families: list[Proposal] = []
         self._mix()
@@ -153,7 +152,7 @@ class _ProposalAudit:
     def _proposal(self, circuit: ArithmeticCircuit) -> Proposal:
         return Proposal(circuit, self._chances[0], np.arange(self._size), np.ones(self._size))
 
-    def _rooted(self, roots: Floats) -> Floats:
+    def _nth_roots(self, roots: Floats) -> Floats:
         marginals = self._chances[0] ** (1 / roots[:, None])
         return marginals / marginals.sum(axis=1, keepdims=True)
 
@@ -204,13 +203,12 @@ class _ProposalAudit:
         self.max_weight = float(weights[weights <= self.limit].max(initial=0.0))
         for row in np.flatnonzero(weights > self.limit):
             self._count_neglected(search.family(cuts[row]), float(chances[row]))
-        if (
-            self._has_shared_parts
-        ):  # what the gates draw well on its own, they may not beside other failures
-            great = {search.family(cut) for cut in cuts[np.argsort(-chances)[: _SEARCHES // 2]]}
-            self._spares = [
+        # What the gates draw well on its own, they may not beside other failures.
+        if self._has_shared_parts:
+            likeliest = set(map(search.family, cuts[np.argsort(-chances)[: _SEARCHES // 2]]))
+            self._dominant = [
                 family
-                for family in sorted(great.difference(self.families, self._neglected))
+                for family in sorted(likeliest.difference(self.families, self._neglected))
                 if search.chance(family) > _DOMINANT * self.estimate
             ]
         return self._neglected_share(list(self._neglected))
@@ -242,7 +240,7 @@ class _ProposalAudit:
         count = 0
         while count < len(waiting) and self._neglected_share(waiting[count:]) > left:
             count += 1 + count // 4
-        families = list(dict.fromkeys([*self.families, *waiting[:count], *self._spares]))
+        families = list(dict.fromkeys([*self.families, *waiting[:count], *self._dominant]))
         if len(families) == len(self.families):
             return True
         builder = CircuitBuilder(self._size)

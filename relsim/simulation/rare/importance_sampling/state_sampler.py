@@ -35,9 +35,8 @@ class StateSampler:
         self._model, self._structure = model, model.structure
         self._instant, self._is_mean = instant, is_mean
         self.evaluator = StructureEvaluator(model.structure, list(model.relevant))
-        self.chances = marginals_at(
-            model, instant * np.append(_TIME_FRACTIONS[: 512 * is_mean], 1.0)
-        )
+        fractions = np.append(_TIME_FRACTIONS if is_mean else [], 1.0)
+        self.chances = marginals_at(model, instant * fractions)
         """A table for each of some times, the latest last."""
         self.down = True
         """Whether the event is that the system is down, or else that it is up."""
@@ -45,9 +44,8 @@ class StateSampler:
         compile_kernels(self._event())
 
     def choose_rarer_event(self, seed: int) -> None:
-        numbers = np.random.default_rng(seed).random(
-            (len(_TIME_FRACTIONS) + 1, self.chances.shape[1])
-        )
+        shape = len(_TIME_FRACTIONS) + 1, self.chances.shape[1]
+        numbers = np.random.default_rng(seed).random(shape)
         self.down = bool(self.evaluator.is_down(numbers < self.chances[:, :, 0]).mean() <= 0.5)
 
     def _event(self) -> RareEvent:

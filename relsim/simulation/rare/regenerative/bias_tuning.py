@@ -34,12 +34,6 @@ _TOO_SLOW = (
 )
 
 
-class TuningLimits(NamedTuple):
-    deadline: float
-    steps: float
-    """Of all the pilot runs together."""
-
-
 class _PilotResult(NamedTuple):
     biasing: BiasParameters
     sums: PathSums
@@ -54,35 +48,24 @@ class _PilotResult(NamedTuple):
         return bool(self.bias(name) * sums.mean() < paths or np.mean(sums > 0) < _OFTEN)
 
 
-def tune(
-    unbiased: BiasParameters,
-    names: Sequence[str],
-    squares: bool,
-    run: RunPilot,
-    limits: TuningLimits,
-) -> BiasParameters:
-    """Biasing under which the named sums are often nonzero: in plenty if cheap, else enough.
+class BiasTuner:
+    """Finds biasing under which the named sums are often nonzero: in plenty if cheap, else enough.
 
-    With `squares`, the squared lengths of up periods are read too.
+    With `squares`, the squared lengths of up periods are read too. All the pilot runs together may
+    take about so many `steps`.
     """
-    tuner = _BiasTuner(unbiased, names, squares, run, limits)
-    if tuner.find_sums():
-        tuner.bias_all_sums()
-        tuner.refine()
-    return tuner.best.biasing
 
-
-class _BiasTuner:
     def __init__(
         self,
         unbiased: BiasParameters,
         names: Sequence[str],
         squares: bool,
         run: RunPilot,
-        limits: TuningLimits,
+        deadline: float,
+        steps: float,
     ) -> None:
         self._names, self._squares, self._run = names, squares, run
-        self._deadline, self._steps_left = limits.deadline, max(limits.steps, _MIN_BUDGET)
+        self._deadline, self._steps_left = deadline, max(steps, _MIN_BUDGET)
         if (plain := self._attempt(unbiased, _MAX_UNBIASED_STEPS)) is None:
             raise LimitError(
                 f"one mission or cycle takes over {_MAX_UNBIASED_STEPS:,} events on average"
@@ -93,7 +76,13 @@ class _BiasTuner:
         self._first = {name: 1 / span if name == "downtime" else 1.0 for name in names}
         self._easing = 1.0
 
-    def find_sums(self) -> bool:
+    def tune(self) -> BiasParameters:
+        if self._find_sums():
+            self._bias_all_sums()
+            self._refine()
+        return self.best.biasing
+
+    def _find_sums(self) -> bool:
         """Raise the biases blindly until each sum is seen. False if no bias shows one."""
         factor = 100.0
         while factor > 2 and (unseen := [n for n in self._names if not self.best.sums[n].any()]):
@@ -104,7 +93,7 @@ class _BiasTuner:
                 factor = math.sqrt(factor)
         return True
 
-    def bias_all_sums(self) -> None:
+    def _bias_all_sums(self) -> None:
         """Give every sum a bias: enough, or as near to that as can be afforded."""
         means = {name: float(self.best.sums[name].mean()) for name in self._names}
         least = {
@@ -117,7 +106,7 @@ class _BiasTuner:
         if not all(map(self.best.bias, self._names)):
             raise LimitError(_TOO_SLOW)
 
-    def refine(self) -> None:
+    def _refine(self) -> None:
         for paths, cost in ((_ENOUGH / 2, self._affordable), (_PLENTY, self._cheap)):
             for _ in range(30):
                 lacking = [name for name in self._names if self.best.lacks(name, paths)]
@@ -133,19 +122,16 @@ class _BiasTuner:
         """Try these biases, and keep them if a replication then takes no more steps than `cost`."""
         biasing, sums = self.best.biasing, self.best.sums
         for name, bias in biases.items():
-            of_time = name == "downtime"
-            biasing = (
-                biasing._replace(per_downtime=bias)
-                if of_time
-                else biasing._replace(per_failure=bias)
-            )
+            if name == "downtime":
+                biasing = biasing._replace(per_downtime=bias)
+            else:
+                biasing = biasing._replace(per_failure=bias)
         if biasing.from_regeneration:
             length = float((sums["uptime"] + sums["downtime"]).mean()) or biasing.cycle
             biasing = biasing._replace(per_time=self._easing / length)
         if self._squares:
-            biasing = biasing._replace(
-                per_square=biasing.per_time**2 * _PLENTY / biasing.per_failure
-            )
+            per_square = biasing.per_time**2 * _PLENTY / biasing.per_failure
+            biasing = biasing._replace(per_square=per_square)
         found = self._attempt(biasing, cost)
         self.best = found or self.best
         return found is not None

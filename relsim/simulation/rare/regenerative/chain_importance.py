@@ -10,16 +10,13 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse import csgraph
 
 from relsim.errors import UnsupportedError
 from relsim.model.structures.markov import MarkovChain
-from relsim.numerics.arrays import Floats
+from relsim.numerics.arrays import Flags, Floats, Indexes
 from relsim.simulation.rare.regenerative.layout import RARE_REGENERATION
-
-Integers = NDArray[np.int64]
 
 _STEP_COST = 1e-9  # the least cost of a move, so that of equal routes the shortest wins
 _SWEEPS = 30
@@ -103,7 +100,7 @@ class ChainImportance:
         self.exit_rates = np.append(self.exit_rates, 0.0)
 
     @staticmethod
-    def _distances(costs: sparse.csr_matrix, origins: NDArray[np.bool_]) -> tuple[Floats, Integers]:
+    def _distances(costs: sparse.csr_matrix, origins: Flags) -> tuple[Floats, Indexes]:
         found = csgraph.dijkstra(
             costs, indices=np.flatnonzero(origins), min_only=True, return_predecessors=True
         )
@@ -119,9 +116,8 @@ class ChainImportance:
         """For each state, until regeneration: time, downtime, failures, time², moves to fail."""
         quickest = self.graph.max(axis=1).toarray().ravel()
         odds = self.graph.data / quickest[self._sources]
-        ends = (np.arange(len(quickest)) == self.regeneration_state) | (
-            self.down & self._to_failure
-        )
+        ends = self.down & self._to_failure
+        ends[self.regeneration_state] = True
         distances, onward = self._distances(self._costs_backwards(odds), ends)
         # A state whose best way out is unlikely lies in a loop, and is visited that much more.
         with np.errstate(over="ignore", divide="ignore", invalid="ignore"):
@@ -138,19 +134,16 @@ class ChainImportance:
         excursion, _ = self._spread(times[:, 0], chances)
         downtime, _ = self._spread(times[:, 1], chances)
         failures, moves = self._spread(visits * self.down, chances)
-        if self.exit_rates[self.regeneration_state]:
-            moves[self.regeneration_state] = (
-                1 + moves[self.graph[self.regeneration_state].indices].min()
-            )
+        if self.exit_rates[origin := self.regeneration_state]:
+            moves[origin] = 1 + moves[self.graph[origin].indices].min()
         rough = np.column_stack([excursion, downtime, failures, np.minimum(excursion, 1e100) ** 2])
         return np.column_stack([self._iterated(rough, ends), moves])
 
-    def _iterated(self, rough: Floats, ends: NDArray[np.bool_]) -> Floats:
+    def _iterated(self, rough: Floats, ends: Flags) -> Floats:
         """Value iteration: follow every path for some moves, and take `rough` only from there on.
 
         The most probable paths alone fall far short where many are about as likely, as in a queue.
-        A mission's end is taken as exponential, which can fall short too, so the higher value
-        counts.
+        A mission's end is taken as exponential, which can fall short too, so the higher counts.
         """
         sojourns = np.zeros(len(ends))
         sojourns[~ends] = 1 / (self.exit_rates[~ends] + 1 / self._horizon)

@@ -15,7 +15,7 @@ from relsim.model.structures.markov import MarkovChain
 from relsim.numerics.jit import private_copy
 from relsim.simulation.rare.cycles import CycleBounds, CycleSums, cycle_experiment
 from relsim.simulation.rare.regenerative import splitting
-from relsim.simulation.rare.regenerative.bias_tuning import PathSums, TuningLimits, tune
+from relsim.simulation.rare.regenerative.bias_tuning import BiasTuner, PathSums
 from relsim.simulation.rare.regenerative.chain import ChainPathTables
 from relsim.simulation.rare.regenerative.layout import COLUMNS, BiasParameters
 from relsim.simulation.rare.regenerative.tables import SystemPathTables
@@ -42,12 +42,10 @@ class PathSampler:
         self._measures, self._seed = measures, settings.seed
         self._budget = settings.event_budget or math.inf
         horizon, kind = path_key(measures[0])
-        self._biasing = BiasParameters(
-            horizon is None, kind in ("mttf", "failed"), float(horizon or math.inf)
-        )
-        self._read = {"": ["downtime", "failures"], "mttf": ["failed"]}.get(kind, [kind])
-        if kind == "residual_mttf":
-            self._read = ["failed"]
+        to_failure = kind in ("mttf", "failed")
+        self._biasing = BiasParameters(horizon is None, to_failure, float(horizon or math.inf))
+        reads = {"": ["downtime", "failures"], "mttf": ["failed"], "residual_mttf": ["failed"]}
+        self._read = reads.get(kind, [kind])
         self._tables: ChainPathTables | SystemPathTables
         if isinstance(model.structure, MarkovChain):
             self._tables = ChainPathTables(model.structure, self._biasing, kind == "ended_down")
@@ -60,20 +58,19 @@ class PathSampler:
         if "ended_down" in self._read:
             self._biasing = self._biasing._replace(finest=self._tables.shortest_outage)
         unbiased = self._biasing._replace(cycle=self._tables.cycle)
-        limits = TuningLimits(deadline, self._budget / self._tables.step_cost)
+        steps = self._budget / self._tables.step_cost
         squares = self._measures[0].name == "residual_mttf"
-        self._biasing = biasing = tune(unbiased, self._read, squares, self._pilot, limits)
+        tuner = BiasTuner(unbiased, self._read, squares, self._pilot, deadline, steps)
+        self._biasing = biasing = tuner.tune()
         sizes = (biasing.per_time, biasing.per_downtime, biasing.per_failure)
         time, downtime, failures = (1 / size if size else 0.0 for size in sizes)
         bounds = CycleBounds(time, downtime, failures, self._tables.error)
         if biasing.horizon == math.inf:
             return cycle_experiment(self._measures, self._cycles, bounds, self._tables.caveat)
         late = self._tables.late_cycle if biasing.finest else 0.0
-        of_mission = WeightBounds(
-            max(bounds.downtime / biasing.horizon + bounds.failures, late), 0.0, bounds.error
-        )
+        largest = max(bounds.downtime / biasing.horizon + bounds.failures, late)
         complemented = frozenset(measure for measure in self._measures if "un" not in measure.name)
-        weight_bounds = dict.fromkeys(self._measures, of_mission)
+        weight_bounds = dict.fromkeys(self._measures, WeightBounds(largest, 0.0, bounds.error))
         return WeightedExperiment(weight_bounds, self._missions, complemented, self._tables.caveat)
 
     def _pilot(
@@ -94,9 +91,8 @@ class PathSampler:
             start = private_copy(np.zeros(4, np.uint64)), np.uint64(self._seed), rows.start
             steps = splitting.run(kernel, *start, biasing, paths, moves, most, stop, sums)
             if not tables.resolve_misses(kernel):
-                return (
-                    None if steps < 0 else (dict(zip(splitting.SUMS, sums.T, strict=True)), steps)
-                )
+                break
+        return None if steps < 0 else (dict(zip(splitting.SUMS, sums.T, strict=True)), steps)
 
     def _cycles(self, request: BatchRequest) -> CycleSums | None:
         rows = request.replications
@@ -118,14 +114,11 @@ class PathSampler:
         return CycleSums(steps * self._tables.step_cost, **columns)
 
     def _missions(self, request: BatchRequest) -> ReplicationBatch | None:
-        if (
-            found := self._run(
-                self._biasing, request.replications, request.max_events, request.stop
-            )
-        ) is None:
+        found = self._run(self._biasing, request.replications, request.max_events, request.stop)
+        if found is None:
             return None
-        (name,) = self._read
-        seen = Observations(found[0][name] / (self._biasing.horizon if name == "downtime" else 1.0))
+        (sums, steps), (name,) = found, self._read
+        seen = Observations(sums[name] / (self._biasing.horizon if name == "downtime" else 1.0))
         return ReplicationBatch(
-            [seen] * len(request.experiment.measures), found[1] * self._tables.step_cost
+            [seen] * len(request.experiment.measures), steps * self._tables.step_cost
         )

@@ -28,8 +28,7 @@ class BiasParameters(NamedTuple):
     """Or else from the model's own start."""
     to_failure: bool
     horizon: float
-    """Paths end at a regeneration or at this time. If it is finite, more cycles follow till then.
-    """
+    """Paths end at a regeneration or at this time. If finite, more cycles follow till then."""
     cycle: float = 0.0
     """The usual length of a cycle."""
     finest: float = 0.0

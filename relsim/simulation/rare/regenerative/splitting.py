@@ -5,8 +5,8 @@ its weight is divided by that. The importance is a base plus an overestimate of 
 units of the figure. So a rare failure is taken far more often than its own probability p, while the
 likely repair goes on beside it. Ordinary failure biasing takes one or the other, and its likelihood
 ratio doubles with each round of a quick loop inside a slow repair. Here too high an importance
-costs only work. The rule is that of Fearnhead and Clifford (J. R. Stat. Soc. B 65, 2003), path by
-path.
+costs only work. This is the resampling of Fearnhead and Clifford (J. R. Stat. Soc. B 65, 2003), for
+one path at a time, and with a threshold from the importance rather than from a number of particles.
 
 Such a tree of paths covers one regenerative cycle. In a mission, an unbiased marker path that
 counts for nothing gives the times at which cycles start, and trees grow from some of them.
@@ -137,9 +137,8 @@ def _split(
             _add_time(path, path[WEIGHT] * moved, wait, sums)
         if stays > 0:
             _add_time(path, path[WEIGHT] * stays, span, sums)
-        if (
-            path[BASE_IMPORTANCE] and failures_left > 1 and 0 < rate * span < 1
-        ):  # the others must fit into the span as well
+        # Forcing: the other failures must fit into the span as well.
+        if path[BASE_IMPORTANCE] and failures_left > 1 and 0 < rate * span < 1:
             if uniform(stream) > _UNFORCED_SHARE:
                 level = -math.expm1(math.log(level) / failures_left)
             forcing_ratio = _UNFORCED_SHARE + (1 - _UNFORCED_SHARE) * failures_left * (

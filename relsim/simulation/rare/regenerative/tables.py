@@ -97,7 +97,8 @@ class SystemPathTables:
         self._tabulate(max(order, 1), _circuit(builder, slots))
         if rooted:
             self._kernel.parts["root"] = 1 / self._repeats[: len(self._parts)]
-        self.error += strata.DISCRETISATION_ERROR * bool(len(self._kernel.strata.rows))
+        if len(self._kernel.strata.rows):
+            self.error += strata.DISCRETISATION_ERROR
 
     @property
     def late_cycle(self) -> float:
@@ -112,7 +113,7 @@ class SystemPathTables:
         return self._kernel.usual if seldom else 0.0
 
     def private_kernel(self) -> SystemPathKernel:
-        """A private copy for one thread."""
+        """With its own copy of all that a thread writes to."""
         kernel = self._kernel
         return kernel._replace(
             **{name: private_copy(getattr(kernel, name)) for name in _SCRATCH},
@@ -135,8 +136,8 @@ class SystemPathTables:
         rates = [_rate(part.life) for part in self._parts if part.life]
         longest_life = 1 / min(rates, default=1.0)
         timed = {p.repair: None for p in self._parts if p.repair and not p.repair.constant_rate}
-        cut = {repair: strata.stratify(repair, order + 1, longest_life) for repair in timed}
-        firsts = dict(zip(cut, np.cumsum([0, *map(len, cut.values())]), strict=False))
+        cells_of = {repair: strata.stratify(repair, order + 1, longest_life) for repair in timed}
+        firsts = dict(zip(cells_of, np.cumsum([0, *map(len, cells_of.values())]), strict=False))
         crews = list(model.crews)
         parts = np.zeros(len(self._parts), PART)
         for row, (name, part) in zip(parts, model.relevant.items(), strict=True):
@@ -149,10 +150,11 @@ class SystemPathTables:
             row["priority"] = part.priority * crew.uses_priority
             row["queues"] = self._jobs[part.crew] > crew.size
             outage = part.repair.expectation() if part.repair else math.inf
-            if part.repair and part.repair in cut:
-                row["first_stratum"], row["strata"] = firsts[part.repair], len(cut[part.repair])
+            if part.repair and part.repair in cells_of:
+                own = cells_of[part.repair]
+                row["first_stratum"], row["strata"] = firsts[part.repair], len(own)
                 power = order if row["queues"] else 1
-                outage = max(outage, strata.root_moment(cut[part.repair], power, longest_life))
+                outage = max(outage, strata.root_moment(own, power, longest_life))
             row["outage"] = min(outage / min(crew.pace_while_down, 1.0), self._horizon)
         self.shortest_outage = self._shortest_outage(order)
         self.cycle = 1 / sum(rates)
@@ -167,7 +169,7 @@ class SystemPathTables:
             groups,
             members,
             len(model.operation.standbys),
-            strata.tabulate([cells for group in cut.values() for cells in group]),
+            strata.tabulate([cells for group in cells_of.values() for cells in group]),
             self._structure.tables,
             circuit,
             np.empty((0, 2)),
@@ -179,14 +181,13 @@ class SystemPathTables:
             0.0,
         )
         if model.operation.standbys:
-            self._kernel = self._kernel._replace(usual=self._usual_chance(order))
+            self._kernel = self._kernel._replace(usual=self._unavailability(order))
         self.most_moves = max(2 * len(parts) + 1, int(parts["strata"].max(initial=0)))
-        futures = 1 + int(parts["blocks"].sum())
-        self.step_cost = (
-            2 + futures * (2 * len(circuit.terms) + 10 * len(parts)) // _STEPS_PER_EVENT
-        )
+        scenarios = 1 + int(parts["blocks"].sum())
+        steps = scenarios * (2 * len(circuit.terms) + 10 * len(parts))
+        self.step_cost = 2 + steps // _STEPS_PER_EVENT
 
-    def _usual_chance(self, order: int) -> float:
+    def _unavailability(self, order: int) -> float:
         """An overestimate of the unavailability: a repair may wait for any other of its crew."""
         parts, chances = self._kernel.parts, self._event().chances[:, 0]
         for index, part in enumerate(parts):
@@ -196,9 +197,8 @@ class SystemPathTables:
                 shares = np.minimum(others["peak_rate"] * others["outage"], 1.0) ** (1 / order)
                 chances[index] += part["peak_rate"] * (shares * others["outage"]).max()
         chances[: len(parts)] **= parts["root"]
-        return min(
-            float(approximate_probability(self._kernel.circuit, np.minimum(chances, 1.0))), 1.0
-        )
+        probability = approximate_probability(self._kernel.circuit, np.minimum(chances, 1.0))
+        return min(float(probability), 1.0)
 
     def _shortest_outage(self, order: int) -> float:
         """Of the system, when the quickest repairs run side by side."""
@@ -281,8 +281,8 @@ def _with_changeovers(model: Model) -> StructureFunction:
             made.append(
                 Series(enough, Parallel(Series(item.of), Series(*ways))) if ways else enough
             )
+        elif isinstance(item, str):
+            made.append(item)
         else:
-            made.append(
-                item if isinstance(item, str) else item.with_inputs([made[i] for i in inputs])
-            )
+            made.append(item.with_inputs([made[i] for i in inputs]))
     return made[-1]
