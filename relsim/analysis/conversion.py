@@ -204,9 +204,10 @@ def _to_blocks(tree: FaultTree, taken: Container[str]) -> Block:
             made.append(item if isinstance(item, str) else item.value)
             continue
         inputs = [made[place] for place in places if not isinstance(made[place], bool)]
-        failures = (
-            item.k if isinstance(item, AtLeast) else len(places) if isinstance(item, And) else 1
-        )
+        if isinstance(item, AtLeast):
+            failures = item.k
+        else:
+            failures = len(places) if isinstance(item, And) else 1
         failures -= sum(made[place] is True for place in places)
         if not 0 < failures <= len(inputs):
             made.append(failures <= 0)

@@ -108,9 +108,8 @@ def _curves(run: Results, origin: Origin) -> Results | None:
     # A phase-type fit can take half a minute for each point.
     solvers = [e for e in engines if e.kind != "simulated" and e.name != "phase_type"]
     simulators = [e for e in engines if e.kind == "simulated" and e.kind in kinds]
-    solved, simulated = (
-        _try_engines(group, model, measures, settings) for group in (solvers, simulators)
-    )
+    solved = _try_engines(solvers, model, measures, settings)
+    simulated = _try_engines(simulators, model, measures, settings)
     if solved and simulated and _value_range(simulated) > 5 * _value_range(solved):
         simulated = []  # it saw too little, and its band would flatten the solved curve
     if not solved and not any(math.isfinite(result.value) for result in simulated):

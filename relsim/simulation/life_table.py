@@ -115,9 +115,8 @@ class LifeTableEngine(BuiltInEngine):
             if not (done := seen[0].replications) or math.isnan(seen[0].value):
                 break
             failed = [round(result.value * done) for result in seen]
-            narrow, wide = (
-                _window_hazard(edges, failed, done, ends, risk) for ends in ((1, 2), (0, 3))
-            )
+            narrow = _window_hazard(edges, failed, done, (1, 2), risk)
+            wide = _window_hazard(edges, failed, done, (0, 3), risk)
             # Doubling a window makes its error fourfold, or twofold where it has only one side.
             bias = abs(wide.value - narrow.value) * (1 if at else 2)
             latest = self._result(measure, narrow, bias, seen[0], settings.tolerance)

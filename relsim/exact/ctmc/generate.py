@@ -64,10 +64,8 @@ def generate_ctmc(model: Model, max_states: int, fit: PhaseFitter, *, past_failu
     down = blocks[:, :, STATUS] > IDLE
     rewards = {}
     for column, (name, reward) in enumerate(model.rewards.items(), 1):
-        working, failed = (
-            np.array([reward.of(key, n) for n in model.relevant])
-            for key in ("while_working", "while_failed")
-        )
+        working = np.array([reward.of("while_working", part) for part in model.relevant])
+        failed = np.array([reward.of("while_failed", part) for part in model.relevant])
         made = np.minimum(~down @ working, math.inf if reward.at_most is None else reward.at_most)
         rewards[name] = _reward_structure(
             reward, up, made * up + down @ failed, sources, targets, values[:, 0], values[:, column]

@@ -61,10 +61,9 @@ class EnumerationSolver:
         works, fails = self._states.part_probabilities(names, measure.time)
         by_name = dict(zip(names, zip(works, fails, strict=True), strict=True))
         merged = np.array([group.probabilities(by_name) for group in groups]).reshape(-1, 2).T
-        up, down, rest = (
-            float(sum_of_products(each, *merged))
-            for each in (products.up, products.down, products.undecided)
-        )
+        up = float(sum_of_products(products.up, *merged))
+        down = float(sum_of_products(products.down, *merged))
+        rest = float(sum_of_products(products.undecided, *merged))
         failing = measure.name.startswith("un")
         if cut_off is None or not len(products.undecided):
             return ExactFigure(

@@ -63,7 +63,7 @@ def cycle_experiment(
     measures: Sequence[Measure],
     run: Callable[[BatchRequest], CycleSums | None],
     cycle_bounds: CycleBounds,
-    caveat: str = "",
+    caveat: str,
 ) -> WeightedExperiment:
     """Steady-state measures or mean lives, from the cycles that `run` gives for a request.
 

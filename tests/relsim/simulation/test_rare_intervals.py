@@ -102,7 +102,7 @@ def test_a_rare_lasting_outage_counts_long_after_the_trouble_that_led_to_it():
     assert covers(result, 1e-9 + 1e-4 * 1e-9 * 5000)
 
 
-def test_a_rare_long_spell_counts_by_its_square_in_the_residual_mttf():
+def test_a_rare_long_up_period_counts_by_its_square_in_the_residual_mttf():
     moves = [("ok", "off", 1), ("off", "ok", 10), ("ok", "pause", 1e-6), ("pause", "ok", 1)]
     moves += [("pause", "idle", 1e-6), ("idle", "ok", 1e-6)]
     # A millionth of the time is idle, and is followed by a million times the usual life.

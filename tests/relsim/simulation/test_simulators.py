@@ -111,7 +111,7 @@ def test_the_start_leaves_no_bias_in_the_long_run(model):
     assert all(result.precise and "warm-up" in result.note for result in results)
 
 
-def test_clockwork_is_simulated_in_step(simulator):
+def test_deterministic_cycles_are_simulated_in_step(simulator):
     (result,) = r.simulate(
         parallel(lasting(9, 1), 2), "unavailability", engine=simulator, replications=40
     )

@@ -295,8 +295,8 @@ def test_simulators_that_share_a_rule_do_not_confirm_each_other():
 
 @pytest.mark.parametrize("engine", ["compiled", "petri"])
 def test_the_evidence_does_not_lean_on_the_least_warm_up(engine, monkeypatch):
-    for outlook in (SystemTimeScales, PolicyTimeScales):
-        monkeypatch.setattr(outlook, "least_warm_up", lambda self, residue: 1e-3)
+    for scales in (SystemTimeScales, PolicyTimeScales):
+        monkeypatch.setattr(scales, "least_warm_up", lambda self, residue: 1e-3)
     worn = {"life": weibull(3, 1000), "repair": mean(300)}
     model = system(
         {"series": ["a", "b"]}, a=worn, b={**worn, "life": weibull(2, 30), "repair": mean(0.1)}
