@@ -40,7 +40,7 @@ def _state_space(given: Net | Model, purpose: str, settings: Mapping[str, Any]) 
     from petri.exact.state_space import explore  # loads numba
 
     net = net_of(given, purpose)
-    options = read_settings(Model(net), settings)
+    options = read_settings(Model(net), **settings)
     require_features(features_of(net), (*GSPN, "general delays"), purpose)
     with time_limited(options):
         return explore(net, options.max_markings)

@@ -25,10 +25,11 @@ def _run(
     given: Model | Net,
     measures: Measures | None,
     name: str | None,
-    settings: SettingsKeywords,
+    /,
+    **settings: Unpack[SettingsKeywords],
 ) -> Results:
     model = Model(given) if isinstance(given, Net) else given
-    options = read_settings(model, settings)
+    options = read_settings(model, **settings)
     if isinstance(model.structure, Net):
         offered = registry.engines_for(model, registry.select(task, name))
         engines = [engine for engine in offered if name or _takes_nets(engine)]
@@ -88,7 +89,7 @@ def solve(
     >>> round(petri.solve(net, "availability")["availability"].value, 6)
     0.75
     """
-    return _run("solve", model, measures, engine, settings)
+    return _run("solve", model, measures, engine, **settings)
 
 
 @documents_settings
@@ -139,7 +140,7 @@ def simulate(
     >>> result.low < 1 < result.high
     True
     """
-    return _run("simulate", model, measures, engine, settings)
+    return _run("simulate", model, measures, engine, **settings)
 
 
 def translate(model: Model) -> Model:
@@ -171,7 +172,7 @@ def translate(model: Model) -> Model:
     >>> round(petri.solve(net, "mttf")["mttf"].value, 6)
     200.0
     """
-    read_settings(model, {})
+    read_settings(model)
     if isinstance(model.structure, Net):
         return model
     net = translate_system(single_system(model, "the translation to a net", TRANSLATED_FEATURES))

@@ -88,9 +88,9 @@ def check(
 
         if measures is not None:
             raise ModelError("a design problem has its own figures; leave out the measures")
-        report = verify_design(model, registry.resolve_engines(engines), settings_from(settings))
+        report = verify_design(model, registry.resolve_engines(engines), settings_from(**settings))
         return with_commands(report, source, "problem")
-    options = read_settings(model, settings)
+    options = read_settings(model, **settings)
     report = verify_model(model, measures, registry.resolve_engines(engines), options)
     return with_commands(report, source, "model")
 

@@ -63,7 +63,7 @@ def convert(model: Model, to: str, **settings: Unpack[SettingsKeywords]) -> Mode
     >>> tree.gates[tree.top] == relsim.And("a", "b")
     True
     """
-    read_settings(model, settings)
+    read_settings(model, **settings)
     if to not in CONVERSIONS:
         remedy = suggestion(to, CONVERSIONS)
         raise ModelError(f"there is no structure '{to}' to convert to; {remedy}")

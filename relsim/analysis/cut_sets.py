@@ -76,7 +76,7 @@ def minimal_cut_sets(
     >>> [cut.failed for cut in relsim.minimal_cut_sets(model, by="probability", limit=1)]
     [('a', 'b')]
     """
-    options = read_settings(model, settings)
+    options = read_settings(model, **settings)
     with time_limited(options):
         return _ListingBuilder(model, time, limit, options).sets(by, max_order, cuts=True)
 
@@ -131,7 +131,7 @@ def minimal_path_sets(
     >>> sorted((path.working, round(path.probability, 6)) for path in paths)
     [(('valve', 'a'), 0.792), (('valve', 'b'), 0.792)]
     """
-    options = read_settings(model, settings)
+    options = read_settings(model, **settings)
     with time_limited(options):
         return _ListingBuilder(model, time, limit, options).sets(by, max_order, cuts=False)
 
@@ -186,7 +186,7 @@ def disjoint_products(
     >>> round(sum(product.probability for product in products), 6)
     0.9504
     """
-    options = read_settings(model, settings)
+    options = read_settings(model, **settings)
     with time_limited(options):
         builder = _ListingBuilder(model, time, limit, options)
         count, products = builder.source.products()
@@ -238,7 +238,7 @@ def solution_structures(
     """
     from relsim.exact.enumeration.solution_structures import list_solution_structures
 
-    options = read_settings(model, settings)
+    options = read_settings(model, **settings)
     if not isinstance(model.structure, PGraph):
         raise ModelError("only a P-graph has solution structures; convert the model to one")
     with time_limited(options):

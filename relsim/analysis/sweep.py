@@ -77,16 +77,11 @@ def parse_sweep_values(
 
 
 def bind_each(
-    template: Template[Model],
-    parameter: str,
-    values: Sequence[float],
-    fixed: Overrides,
-    *,
-    warn: bool = True,
+    template: Template[Model], parameter: str, values: Sequence[float], fixed: Overrides
 ) -> list[Model]:
     """The model at each value. All are made before any is run, so a bad value costs no time.
 
-    Only the first gives the file's warnings, and without `warn` not even that one.
+    Only the first gives the file's warnings.
     """
 
     def bind(value: float) -> Model:
@@ -94,9 +89,9 @@ def bind_each(
         model.warnings.emit()
         return model
 
-    models = [bind(values[0])] if warn else []
+    first = bind(values[0])
     with warnings.catch_warnings(action="ignore", category=ModelWarning):
-        return models + [bind(value) for value in values[len(models) :]]
+        return [first, *map(bind, values[1:])]
 
 
 def run_sweep(

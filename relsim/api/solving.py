@@ -70,7 +70,7 @@ def solve(
     (150.0, 'exact')
     """
     engines = registry.select("solve", engine)
-    return first_answers(engines, as_model(model), measures, settings_from(settings))
+    return first_answers(engines, as_model(model), measures, settings_from(**settings))
 
 
 @documents_settings
@@ -120,4 +120,4 @@ def simulate(
     (True, True)
     """
     engines = registry.select("simulate", engine)
-    return first_answers(engines, as_model(model), measures, settings_from(settings))
+    return first_answers(engines, as_model(model), measures, settings_from(**settings))

@@ -17,6 +17,7 @@ from relsim.formats.source import File
 from relsim.model.model import Measures, Model
 from relsim.model.structures.base import Structure
 from relsim.model.templates import Template, template_of
+from relsim.model.validation import invalid, snapshot
 from relsim.results import Results
 
 
@@ -91,13 +92,16 @@ def sweep(
     >>> [round(run["mttf"].value, 6) for run in swept.runs]
     [150.0, 75.0, 30.0]
     """
+    if not callable(run):
+        raise invalid("run", run, "give relsim.solve, relsim.simulate or verify.check")
     fixed = parameters or {}
+    measures = snapshot(measures)  # an iterator would be spent at the first value
     numbers = parse_sweep_values(parameter, values, fixed)
     if isinstance(source, Model | Structure):
         template = _loaded_template(source, with_files, net)
     else:
         template = loader.model_template(loader.parse(source, with_files, net))
-    models = bind_each(template, parameter, numbers, fixed, warn=not isinstance(source, Model))
+    models = bind_each(template, parameter, numbers, fixed)
 
     session = Settings(
         confidence=settings.pop("confidence", Settings.confidence),
@@ -108,7 +112,7 @@ def sweep(
     if engine is not None:
         keywords["engine"] = engine
     if engines is not None:
-        keywords["engines"] = engines
+        keywords["engines"] = snapshot(engines)
     jobs = [functools.partial(run, model, measures, **keywords) for model in models]
     with run_session(session, len(jobs)):
         return run_sweep(parameter, numbers, jobs, session.confidence, distribute=run is solve)
@@ -125,5 +129,4 @@ def _loaded_template(
             "or copied, converted or changed after loading; sweep the model that load returns, or "
             "a file or a dictionary, or build a model for each value"
         )
-    model.warnings.emit()
     return template

@@ -5,7 +5,7 @@ from __future__ import annotations
 import inspect
 import math
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 from typing import Any, TypedDict, TypeVar
 
@@ -254,8 +254,12 @@ class Settings:
         return _DEFAULT_MAX_TIME if self.replications is None else math.inf
 
 
-def settings_from(options: Mapping[str, Any]) -> Settings:
-    """The keywords of a public call, checked."""
+def settings_from(**options: Any) -> Settings:
+    """The keywords of a public call, checked.
+
+    Pass them on by `**` all the way here. Jedi, which completes code in many editors, does not read
+    `Unpack`, and finds `seed=` by following them.
+    """
     known = [field.name for field in fields(Settings)]
     for key in options:
         if key not in known:
@@ -263,8 +267,8 @@ def settings_from(options: Mapping[str, Any]) -> Settings:
     return Settings(**options)
 
 
-def read_settings(model: object, options: Mapping[str, Any]) -> Settings:
+def read_settings(model: object, /, **options: Any) -> Settings:
     """Check the arguments of a public call, and gather its keywords."""
     if not isinstance(model, Model):
         raise invalid("model", model, "give a Model, such as relsim.load(path) returns")
-    return settings_from(options)
+    return settings_from(**options)

@@ -27,7 +27,15 @@ from relsim.model.rewards import COMPONENT_FIELDS, Reward
 from relsim.model.structures.base import Structure, StructureFunction
 from relsim.model.templates import template_of
 from relsim.model.units.quantities import require_dimension, typed_units
-from relsim.model.validation import FrozenMap, PendingWarnings, assign, invalid, named, number
+from relsim.model.validation import (
+    FrozenMap,
+    PendingWarnings,
+    assign,
+    invalid,
+    named,
+    number,
+    snapshot,
+)
 from relsim.results import Displayed
 
 T = TypeVar("T")
@@ -219,14 +227,16 @@ class Model(Displayed):
         -------
         Model
         """
-        given = {key: _snapshot(value) for key, value in changes.items()}
+        given = {key: snapshot(value) for key, value in changes.items()}
         copy = Model(**{**self.__getstate__(), **given})
         if copy.time_unit == self.time_unit:
             typed_units(copy).include(typed_units(self))
+        self.warnings.emit()  # the copy would not give them
         # Any other change holds plain numbers, which would not follow the parameters.
         labels_only = changes.keys() <= {"name", "description", "measures", "claims"}
         if labels_only and (template := template_of(self)):
-            template.then(lambda model: model.replace(**given)).attach(copy)
+            taken = _labels_in(given) & _labels_in((self.measures, self.claims))
+            template.then(lambda model: _relabel(model, given, taken)).attach(copy)
         return copy
 
     def with_top(self, gate: str) -> Model:
@@ -376,6 +386,25 @@ class Model(Displayed):
         return measure, claim
 
 
+def _labels_in(value: object) -> set[Measure | Claim]:
+    """The `Measure` and `Claim` objects within some dictionaries and tuples."""
+    if isinstance(value, Measure | Claim):
+        return {value}
+    inner = tuple(value.items()) if isinstance(value, Mapping) else value
+    return set().union(*map(_labels_in, inner)) if isinstance(inner, tuple | list) else set()
+
+
+def _relabel(model: Model, changes: Mapping[str, Any], taken: set[Measure | Claim]) -> Model:
+    """`replace` at other parameter values. Those `taken` from the original must not have moved."""
+    if stale := taken - _labels_in((model.measures, model.claims)):
+        first = min(each.text if isinstance(each, Claim) else str(each) for each in stale)
+        raise ModelError(
+            f"{first} was copied from the loaded model by replace, and no longer follows the "
+            "parameters; write that measure or claim in the file, or give the measure as text"
+        )
+    return model.replace(**changes)
+
+
 def _parts_in_use(model: Model) -> Iterator[object]:
     for part in model.relevant.values():
         yield part
@@ -409,10 +438,3 @@ def _errors_at(section: str, key: str | int, prefix: str = "") -> Iterator[None]
         yield
     except ModelError as error:
         raise ModelError(prefix + error.message, (section, key)) from None
-
-
-def _snapshot(value: Any) -> Any:
-    """An argument that can be used again later, whatever the caller does with the original."""
-    if isinstance(value, Iterator | list | set):
-        return tuple(value)
-    return dict(value) if isinstance(value, dict) else value

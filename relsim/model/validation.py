@@ -68,6 +68,13 @@ def assign(instance: object, **values: Any) -> None:
         object.__setattr__(instance, key, value)
 
 
+def snapshot(value: Any) -> Any:
+    """An argument that can be used again later, whatever the caller does with the original."""
+    if isinstance(value, Iterator | list | set):
+        return tuple(value)
+    return dict(value) if isinstance(value, dict) else value
+
+
 def invalid(key: str, value: object, remedy: str, *index: str | int) -> ModelError:
     """The error for a field with a wrong value. `index` leads to an entry within the field."""
     shown = f"{value:.12g}" if isinstance(value, float) else repr(value)

@@ -147,6 +147,7 @@ def test_mistakes_in_the_arguments_are_named():
         ({"values": [1, -1]}, "rate is -1"),
         ({"values": []}, "values"),
         ({"sede": 1}, "seed"),
+        ({"run": "solve"}, "run is 'solve'"),
     ):
         with pytest.raises(relsim.ModelError, match=message):
             relsim.sweep(model, **{"parameter": "lam", "values": [1], **keywords})
@@ -172,8 +173,47 @@ def test_the_warnings_of_a_file_are_given_once(write):
         assert [each.filename for each in caught] == [__file__]
     with warnings.catch_warnings(action="ignore"):
         model = relsim.load(path)
-    with warnings.catch_warnings(action="error"):
-        relsim.sweep(model, "lam", [1, 2])
+    with pytest.warns(relsim.ModelWarning, match="'idle' is never used") as caught:
+        relsim.sweep(model, "idle", [1, 2])
+    assert len(caught) == 1
+
+
+def test_a_loaded_model_warns_that_the_swept_name_is_also_an_events():
+    data = DATA.replace('"q"', '"b"').removeprefix("<opsa-mef>")
+    model = relsim.loads(TREE.removesuffix("</opsa-mef>") + data)
+    with pytest.warns(relsim.ModelWarning, match="not the probability of the basic event"):
+        relsim.sweep(model, "b", [0.1, 0.2])
+
+
+@pytest.mark.parametrize("change", [lambda m: m.replace(name="x"), lambda m: m.with_top("g")])
+def test_a_changed_model_still_warns_of_the_gaps_in_its_table(write, change):
+    path = write("components: parts.csv\nfault_tree: {top: g, gates: {g: {or: [a, b]}}}")
+    path.with_name("parts.csv").write_text("name,mttf,mttr\na,10,1\nb,10,\n", encoding="utf-8")
+    model = relsim.load(path)
+    with pytest.warns(relsim.ModelWarning, match="'b' is never repaired") as caught:
+        relsim.solve(change(model), "mttf")
+    assert [each.filename for each in caught] == [__file__]
+
+
+def test_iterators_of_measures_and_engines_serve_every_value():
+    measures, engines = iter(["mttf"]), iter(["bdd", "markov"])
+    swept = relsim.sweep(
+        relsim.loads(PAIR), "lam", [1, 2], measures, run=verify.check, engines=engines
+    )
+    assert [[result.value for result in run] for run in swept.runs] == [
+        pytest.approx([0.5, 0.5]),
+        pytest.approx([0.25, 0.25]),
+    ]
+
+
+def test_a_copied_claim_or_measure_is_not_frozen_while_its_parameter_moves():
+    model = relsim.loads(PAIR + "claims: {mttf: 0.5 / lam}")
+    longer = model.replace(measures=[*model.measures, "reliability@1"], claims=dict(model.claims))
+    for parameter, stale in (("lam", "50.0+ was copied"), ("T", "reliability@10 was copied")):
+        with pytest.raises(relsim.ModelError, match=stale):
+            relsim.sweep(longer, parameter, [1, 2])
+    swept = relsim.sweep(longer, "ratio", [1, 4], "mttf")
+    assert [run["mttf"].value for run in swept.runs] == pytest.approx([50, 20])
 
 
 def test_python_and_the_command_give_the_same_numbers(write, relsim_cli):
