@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-import warnings
 from typing import Unpack
 
 from petri.engines import REACHABILITY, TOKEN_GAME
@@ -13,7 +12,7 @@ from relsim.engine import registry
 from relsim.engine.dispatch import first_answers
 from relsim.engine.protocol import BuiltInEngine, Engine
 from relsim.engine.settings import SettingsKeywords, documents_settings, read_settings
-from relsim.errors import ModelError, ModelWarning
+from relsim.errors import ModelError, warn
 from relsim.model.measures.expansion import single_system
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Measures, Model
@@ -182,9 +181,7 @@ def translate(model: Model) -> Model:
         try:
             return net.resolve(dataclasses.replace(measure, time=0.0) if timeless else measure)[0]
         except ModelError:
-            warnings.warn(
-                f"{measure} is left out: a net has no such figure", ModelWarning, stacklevel=4
-            )
+            warn(f"{measure} is left out: a net has no such figure")
             return None
 
     asked = model.resolve() if model.is_static else (*model.measures, *dict(model.claims))

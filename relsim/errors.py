@@ -3,11 +3,15 @@
 from __future__ import annotations
 
 import difflib
+import inspect
+import warnings
 from collections.abc import Iterable
 
 __all__ = ["LimitError", "ModelError", "ModelWarning", "RelsimError", "UnsupportedError"]
 
 KeyPath = tuple[str | int, ...]
+
+_LIBRARIES = ("relsim", "petri", "verify", "scenarios", "contextlib", "functools")
 
 
 class RelsimError(Exception):
@@ -113,6 +117,14 @@ class ModelWarning(UserWarning):
     >>> caught[0].category is relsim.ModelWarning
     True
     """
+
+
+def warn(message: str) -> None:
+    """Give a `ModelWarning` that points to the user's own line, however deep the call."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] in _LIBRARIES:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, ModelWarning, stacklevel=level)
 
 
 def suggestion(word: object, known: Iterable[str], otherwise: str | None = None) -> str:

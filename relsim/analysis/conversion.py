@@ -9,8 +9,7 @@ from typing import Any, Unpack
 
 from relsim.analysis.cut_sets import minimal_cut_sets
 from relsim.engine.settings import SettingsKeywords, documents_settings, read_settings
-from relsim.errors import ModelError, UnsupportedError, suggestion
-from relsim.formats.protocol import warn
+from relsim.errors import ModelError, UnsupportedError, suggestion, warn
 from relsim.model.features import groups
 from relsim.model.kinds import kind_of
 from relsim.model.measures.expansion import single_system

@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-import inspect
-import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from relsim.errors import ModelError, ModelWarning
+from relsim.errors import ModelError, warn
 from relsim.formats.source import Source
 from relsim.model.model import Model
 from relsim.model.templates import Overrides
@@ -19,7 +17,6 @@ Builder = Callable[[Overrides], LoadedModel]
 """A parsed file. It gives its model for any parameter values, and reads no file to do so."""
 
 _MAX_WARNINGS = 20
-_PACKAGES = ("relsim", "petri", "verify", "scenarios")
 
 DESIGN_PROBLEM = "design problem"
 """What a format `holds` if its files pose a problem for `relsim.design`."""
@@ -47,14 +44,6 @@ class FileFormat:
 
     def can_hold(self, model: Model) -> bool:
         return self.holds is None or model.structure.kind in self.holds
-
-
-def warn(message: str) -> None:
-    """Give a `ModelWarning` that points to the user's own line, however deep the call."""
-    frame, level = inspect.currentframe(), 1
-    while frame and frame.f_globals.get("__name__", "").partition(".")[0] in _PACKAGES:
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, ModelWarning, stacklevel=level)
 
 
 def emit_warnings(remarks: Sequence[ModelError]) -> None:

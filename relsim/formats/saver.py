@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from relsim.errors import ModelError, suggestion
-from relsim.formats.protocol import FileFormat, warn
+from relsim.errors import ModelError, suggestion, warn
+from relsim.formats.protocol import FileFormat
 from relsim.formats.registry import FORMATS
 from relsim.model.model import Model
 

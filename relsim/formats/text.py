@@ -6,10 +6,9 @@ import codecs
 import itertools
 import os
 import re
-import warnings
 from pathlib import Path
 
-from relsim.errors import LimitError, ModelError, ModelWarning, suggestion
+from relsim.errors import LimitError, ModelError, suggestion, warn
 from relsim.files import write_bytes
 
 _SIZE_VARIABLE = "RELSIM_MAX_FILE_MB"
@@ -53,7 +52,7 @@ def decode_leniently(data: bytes, file: str, remedy: str = "save as UTF-8") -> s
             raise
         if remedy:
             message = f"this is not UTF-8, and is read as Windows-1252; if it is not, {remedy}"
-            warnings.warn(f"{file}:{error.line}: {message}", ModelWarning, stacklevel=2)
+            warn(f"{file}:{error.line}: {message}")
     text = data.decode("utf-8-sig", "surrogateescape")
     if 2 * len(_SURROGATE.findall(text)) < len(re.findall(r"[^\0-\x7f]", text)):  # mostly UTF-8
         return _SURROGATE.sub(lambda byte: _CP1252[ord(byte[0]) - 0xDC00], text)

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import math
 import re
-import warnings
 from collections.abc import Mapping
 from itertools import accumulate
 from numbers import Real
 from pathlib import Path
 from typing import Any, Unpack, cast
 
-from relsim.errors import ModelError, ModelWarning, suggestion
+from relsim.errors import ModelError, suggestion, warn
 from relsim.formats.spreadsheets.clocks import read_clocks
 from relsim.formats.spreadsheets.grids import Row
 from relsim.formats.spreadsheets.headings import Role, words
@@ -174,7 +173,7 @@ class _PartsListReader:
             )
         for key in sorted(self.unused):
             message = f"{table.file}: the {key} given for all parts has no effect on any"
-            warnings.warn(message, ModelWarning, stacklevel=3)
+            warn(message)
         return found
 
     def _require_no_total(self, parts: list[PredictedPart]) -> None:

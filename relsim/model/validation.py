@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import math
-import warnings
 from collections.abc import Container, Iterable, Iterator, Mapping
 from decimal import Decimal
 from itertools import count
 from numbers import Real
 from typing import Any, TypeVar, cast
 
-from relsim.errors import KeyPath, ModelError, ModelWarning
+from relsim.errors import KeyPath, ModelError, warn
 
 V = TypeVar("V")
 
@@ -59,7 +58,7 @@ class PendingWarnings:
 
     def emit(self) -> None:
         while self._pending:
-            warnings.warn(self._pending.pop(0), ModelWarning, stacklevel=2)
+            warn(self._pending.pop(0))
 
 
 def assign(instance: object, **values: Any) -> None:

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import math
-import warnings
 
-from relsim.errors import ModelWarning
+from relsim.errors import warn
 from relsim.formats.model_file.entries import FileEntry
 from relsim.formats.model_file.parameters import ParameterScope
 from relsim.model.expressions.arithmetic import as_fraction
@@ -72,7 +71,7 @@ def _read_claim_text(
         if time_unit:
             plain.require_unambiguous(dimension_of(label), text)
         if plain.doubt:
-            warnings.warn(str(entry.error(plain.doubt)), ModelWarning, stacklevel=2)
+            warn(str(entry.error(plain.doubt)))
         value = evaluate(plain.text, numbers.parameters)
     text = repr(value).removesuffix(".0") if is_limit else _to_ten_digits(value)
     if plain.has_units and plain.dimension:  # which the model holds against the measure

@@ -10,7 +10,6 @@ import itertools
 import os
 import re
 import unicodedata
-import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -23,7 +22,7 @@ from ruamel.yaml.error import MarkedYAMLError
 from ruamel.yaml.nodes import MappingNode, Node, ScalarNode
 from ruamel.yaml.reader import ReaderError
 
-from relsim.errors import KeyPath, ModelError, ModelWarning, suggestion
+from relsim.errors import KeyPath, ModelError, suggestion, warn
 
 _PLAIN_TAGS = {"map", "seq", "str", "int", "float", "bool", "null", "merge", "timestamp", "value"}
 _MAX_ALIAS_EXPANSION = 5_000_000
@@ -200,7 +199,7 @@ class _EntryBuilder:
         if 1 in gaps and max(gaps) > 1:
             line = items[0].start_mark.line + 1
             message = f"this list is read as {len(items)} numbers; write decimals with a point"
-            warnings.warn(f"{self.file}:{line}: {message}", ModelWarning, stacklevel=2)
+            warn(f"{self.file}:{line}: {message}")
 
     def _mapping(self, node: MappingNode, label: str) -> dict[str, FileEntry]:
         own: dict[str, FileEntry] = {}

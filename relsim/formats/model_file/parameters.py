@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import dataclasses
 import graphlib
-import warnings
 from collections.abc import Mapping
 
-from relsim.errors import ModelError, ModelWarning, suggestion
+from relsim.errors import ModelError, suggestion, warn
 from relsim.formats.model_file.entries import FileEntry
 from relsim.model.expressions.curves import Curve
 from relsim.model.expressions.evaluation import (
@@ -83,7 +82,7 @@ class ParameterScope:
             text, self.time_unit, {*self.entries, *self.places}, self.typed, self.parameters
         )
         if found.doubt:
-            warnings.warn(str(entry.error(found.doubt)), ModelWarning, stacklevel=2)
+            warn(str(entry.error(found.doubt)))
         return found
 
     def expression(self, entry: FileEntry, key: str = "") -> str:
@@ -94,7 +93,7 @@ class ParameterScope:
         wanted = _DIMENSIONS.get((key or entry.label).removeprefix("an entry of ").lower())
         found.require(wanted, typed)
         if doubt := found.warning(wanted, typed):
-            warnings.warn(str(entry.error(doubt)), ModelWarning, stacklevel=2)
+            warn(str(entry.error(doubt)))
         return found.text
 
     def number(self, entry: FileEntry, key: str = "") -> float:

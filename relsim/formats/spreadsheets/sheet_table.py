@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterable, Iterator
 
-from relsim.errors import LimitError, ModelError, ModelWarning
+from relsim.errors import LimitError, ModelError, warn
 from relsim.formats.spreadsheets import grids
 from relsim.formats.spreadsheets.body import starts_remark
 from relsim.formats.spreadsheets.headings import IGNORE, Heading, Vocabulary
@@ -42,7 +41,7 @@ class SheetTable:
         return ModelError(message, file=self.file, line=line)
 
     def warn(self, message: str, line: int) -> None:
-        warnings.warn(str(self.error(message, line)), ModelWarning, stacklevel=2)
+        warn(str(self.error(message, line)))
 
     def label(self, line: int, column: int) -> str:
         heading = " ".join(self.headings[column].text[:60].split())

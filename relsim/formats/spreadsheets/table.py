@@ -5,14 +5,13 @@ from __future__ import annotations
 import functools
 import os
 import re
-import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from relsim.errors import ModelError, ModelWarning, suggestion
+from relsim.errors import ModelError, suggestion, warn
 from relsim.formats.foreign import refuse_foreign
 from relsim.formats.source import Source
 from relsim.formats.spreadsheets import grids, workbooks
@@ -226,7 +225,7 @@ class Table:
         return ModelError(message, file=self.file, line=row.line if row else self.line)
 
     def warn(self, message: str, row: Row | None = None) -> None:
-        warnings.warn(str(self.error(message, row)), ModelWarning, stacklevel=3)
+        warn(str(self.error(message, row)))
 
     def warn_of_unused(self, unused: Sequence[Column]) -> None:
         if unused:

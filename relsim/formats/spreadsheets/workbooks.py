@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Sequence
 
-from relsim.errors import LimitError, ModelError, ModelWarning, suggestion
+from relsim.errors import LimitError, ModelError, suggestion, warn
 from relsim.formats.spreadsheets.grids import RESAVE_ADVICE, Grid
 from relsim.formats.spreadsheets.headings import Vocabulary
 from relsim.formats.spreadsheets.quantities import is_quantity
@@ -55,5 +54,5 @@ def _choose(sheets: Sequence[Sheet], vocabulary: Vocabulary, file: str) -> Sheet
         raise ModelError(f"the sheets {names} each hold a table; choose one with --sheet", (), file)
     which = "hidden sheet" if chosen.hidden else "sheet"
     message = f"{file}: only the {which} '{chosen.name}' is read; --sheet chooses another"
-    warnings.warn(message, ModelWarning, stacklevel=3)
+    warn(message)
     return chosen

@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import re
 import unicodedata
-import warnings
 from collections.abc import Mapping
 from decimal import Decimal
 
-from relsim.errors import ModelError, ModelWarning
+from relsim.errors import ModelError, warn
 from relsim.model.expressions.arithmetic import exact_range
 from relsim.model.expressions.evaluation import evaluate
 from relsim.model.expressions.syntax import COMMA_REMEDY, NUMBER
@@ -62,7 +61,7 @@ def _convert_times(
     for piece, each in zip(pieces, found, strict=True):
         each.require("time", piece.strip())
         if each.doubt:
-            warnings.warn(each.doubt, ModelWarning, stacklevel=2)
+            warn(each.doubt)
     if not any(each.has_units for each in found):
         return times
     for piece in pieces:
