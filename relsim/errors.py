@@ -138,4 +138,10 @@ def suggestion(word: object, known: Iterable[str], otherwise: str | None = None)
         )
     if otherwise:
         return otherwise
-    return "use one of " + ", ".join(choices[:20]) + (", ..." if len(choices) > 20 else "")
+    return f"use one of {abbreviated(choices, 20)}"
+
+
+def abbreviated(names: Iterable[str], most: int = 6) -> str:
+    """The first so many, with "..." for any others."""
+    listed = list(names)
+    return ", ".join([*listed[:most], "..."] if len(listed) > most else listed)

@@ -5,12 +5,12 @@ from __future__ import annotations
 import contextlib
 import math
 import os
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple
 
-from relsim.errors import ModelError, UnsupportedError
+from relsim.errors import ModelError, UnsupportedError, abbreviated
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -18,7 +18,6 @@ if TYPE_CHECKING:
 
 __all__ = ["Declined", "Result", "Results"]
 
-_MAX_LISTED = 10
 
 Kind = Literal["exact", "approximate", "simulated"]
 
@@ -135,7 +134,8 @@ class Result:
         for key in ("measure", "engine", "note", "run_length"):
             object.__setattr__(self, key, str(getattr(self, key) or ""))
         object.__setattr__(self, "precise", bool(self.precise))
-        object.__setattr__(self, "built_on", _names(self.built_on))
+        bases = [self.built_on] if isinstance(self.built_on, str) else self.built_on
+        object.__setattr__(self, "built_on", tuple(dict.fromkeys(map(str, bases))))
 
     def __float__(self) -> float:
         return self.value
@@ -231,19 +231,19 @@ class Results(Tabular):
     def __getitem__(self, measure: str) -> Result:
         if found := self.of(measure):
             return found[0]
-        if self._about(measure):
+        if self._answers_for(measure):
             raise UnsupportedError(f"{measure} has no answer: {self.reasons(measure)}")
         label = self._label_of(measure)  # which explains a word that is no measure
         known = list(dict.fromkeys(result.measure for result in self.results))
         known.sort(key=lambda other: -len(os.path.commonprefix([label, other])))  # noqa: RUF071
-        listed = ", ".join(known[:_MAX_LISTED]) + (", ..." if known[_MAX_LISTED:] else "")
+        listed = abbreviated(known, 10)
         raise ModelError(f"{label} was not asked for; there are results for {listed}")
 
     def of(self, measure: str) -> tuple[Result, ...]:
         """Every engine's answer for one measure."""
-        return tuple(each for each in self._about(measure) if isinstance(each, Result))
+        return tuple(each for each in self._answers_for(measure) if isinstance(each, Result))
 
-    def _about(self, measure: str) -> list[Result | Declined]:
+    def _answers_for(self, measure: str) -> list[Result | Declined]:
         with contextlib.suppress(ModelError):
             return self._labelled(str(measure)) or self._labelled(self._label_of(measure))
         return []
@@ -270,7 +270,7 @@ class Results(Tabular):
     def reasons(self, measure: str) -> str:
         """Why engines declined one measure, as one sentence."""
         engines: dict[str, list[str]] = {}
-        for entry in self._about(measure):
+        for entry in self._answers_for(measure):
             if isinstance(entry, Declined):
                 engines.setdefault(entry.reason, []).append(entry.engine)
         return "; ".join(f"[{', '.join(names)}] {reason}" for reason, names in engines.items())
@@ -298,15 +298,14 @@ class Results(Tabular):
         }
 
 
-def _names(given: str | Iterable[str]) -> tuple[str, ...]:
-    return (given,) if isinstance(given, str) else tuple(dict.fromkeys(map(str, given)))
-
-
 def unwrap_numpy_scalars(record: Any) -> None:
     """Put Python's own values in place of the numpy scalars in a frozen dataclass."""
     for key, value in vars(record).items():
-        if type(value).__module__ == "numpy" and value.ndim == 0:
-            object.__setattr__(record, key, value.item())
+        object.__setattr__(record, key, _unwrapped(value))
+
+
+def _unwrapped(value: Any) -> Any:
+    return value.item() if type(value).__module__ == "numpy" and value.ndim == 0 else value
 
 
 def is_deterministic(result: Result) -> bool:
@@ -347,15 +346,25 @@ def figure_text(value: float, width: float = 0.0, *, digits: int = 0) -> str:
     return f"{value:{'#' if width else ''}.{digits}g}".removesuffix(".")
 
 
+def with_unit(label: str, unit: str) -> str:
+    return f"{label} ({unit})" if unit else label
+
+
 def json_record(record: Any) -> dict[str, Any]:
-    """A flat dataclass as a dictionary that strict JSON can hold."""
+    """A dataclass as a dictionary that strict JSON can hold."""
+    return json_safe(asdict(record))
 
-    def strict(value: Any) -> Any:
-        if isinstance(value, float) and not math.isfinite(value):
-            return None if math.isnan(value) else str(value)
-        return list(value) if isinstance(value, tuple) else value
 
-    return {key: strict(value) for key, value in asdict(record).items()}
+def json_safe(value: Any) -> Any:
+    """In Python's own types, with infinity as "inf" and NaN as None."""
+    if isinstance(value, Mapping):
+        return {str(key): json_safe(inner) for key, inner in value.items()}
+    if isinstance(value, list | tuple):
+        return [json_safe(inner) for inner in value]
+    value = _unwrapped(value)
+    if isinstance(value, float) and not math.isfinite(value):
+        return None if math.isnan(value) else str(value)
+    return value
 
 
 def _rounded_label(label: str) -> str:

@@ -27,7 +27,7 @@ from relsim.errors import ModelError, RelsimError
 from relsim.formats import loader
 from relsim.model.model import Model
 from relsim.report.html.content import FailedFile
-from relsim.report.text.results import write_results, write_sweep
+from relsim.report.text.results import write_results
 from relsim.results import Kind, Results
 from relsim.runs import checkpoint, interruption
 
@@ -173,16 +173,13 @@ class BatchRun:
 
     def _show(self, outcome: Results | Sweep) -> None:
         flag = {"interrupted": True} if interruption.requested() else {}
-        if isinstance(outcome, Results):
-            if self.outputs.json:
-                print_json(outcome.to_dict() | flag)
-            else:
-                write_results(Terminal(), outcome)
-        elif self.outputs.json:
+        if not self.outputs.json:
+            write_results(Terminal(), outcome)
+        elif isinstance(outcome, Results):
+            print_json(outcome.to_dict() | flag)
+        else:
             for value, run in zip(outcome.values, outcome.runs, strict=True):
                 print_json({**run.to_dict(), "parameters": {outcome.parameter: value}, **flag})
-        else:
-            write_sweep(Terminal(), outcome)
 
     def _note_omissions(self, file: Path, subject: Model | Problem, results: Results) -> None:
         if self.outputs.json and not isinstance(results, verify.Report):

@@ -37,10 +37,6 @@ def ranking_chart(title: str, objective: str, values: Sequence[float]) -> Chart:
     return bar_chart(title, "design", objective, places, **{objective: values})
 
 
-def with_unit(label: str, unit: str) -> str:
-    return f"{label} ({unit})" if unit else label
-
-
 def default_chart(solution: Solution) -> Chart:
     """The front, or the objective of each design. High reliabilities show as unreliabilities."""
     label = solution.objective

@@ -18,7 +18,7 @@ from relsim.design import Allocation, Design, LeastVariance, Problem, TestSequen
 from relsim.engine.risk import bonferroni_risk, spend_evenly
 from relsim.engine.settings import Settings
 from relsim.model.distributions.base import Distribution
-from relsim.numerics.arrays import Floats
+from relsim.numerics.arrays import Flags, Floats
 from relsim.results import Result
 from relsim.runs import cluster
 from relsim.simulation.tally import Observations, Tally
@@ -58,9 +58,7 @@ def _installed_units(problem: Allocation, design: Design, name: str) -> list[Uni
 
 
 def _resources(problem: Allocation, design: Design) -> dict[str, float]:
-    units = [
-        unit for name in problem.components for unit in _installed_units(problem, design, name)
-    ]
+    units = [u for name in problem.components for u in _installed_units(problem, design, name)]
     totals = {key: math.fsum(u.amounts.get(key, 0.0) for u in units) for key in problem.resources}
     counts = ["count"] if problem.is_priced else ["count", "cost"]
     return totals | dict.fromkeys(counts, float(len(units)))
@@ -112,13 +110,12 @@ def _sample_tested_items(
 
 def _importance_sample(
     probabilities: Floats, least: float, rng: Generator, size: int
-) -> tuple[np.typing.NDArray[np.bool_], Floats]:
+) -> tuple[Flags, Floats]:
     """Events drawn with probability `least` or more, unless impossible; and likelihood ratios."""
     biased = np.where(probabilities > 0, np.maximum(probabilities, least), 0.0)
     happens = rng.random((size, len(probabilities))) < biased
-    return happens, np.where(happens, probabilities, 1 - probabilities) / np.where(
-        happens, biased, 1 - biased
-    )
+    true = np.where(happens, probabilities, 1 - probabilities)
+    return happens, true / np.where(happens, biased, 1 - biased)
 
 
 def _quantiles(life: Distribution, levels: Floats, latest: float) -> Floats:

@@ -71,9 +71,8 @@ def solve_knapsack(
     if not all(map(len, tables)):
         return Selection(nothing)
     if goal.front:
-        return Selection(
-            _dynamic_program([np.zeros(len(t)) for t in tables], 0, tables, goal, search)[0]
-        )
+        zeros = [np.zeros(len(table)) for table in tables]
+        return Selection(_dynamic_program(zeros, 0, tables, goal, search)[0])
     # With any multipliers, a feasible design's objective >= lower + its rows' reduced costs. So a
     # search up to some reduced cost proves what it finds below `lower` plus that.
     multipliers = _lagrange_multipliers(tables, goal)
@@ -159,11 +158,10 @@ def _dynamic_program(
         before, row = np.empty((2, 0), np.intp)
         step = max(_BATCH // len(rows), 1)
         for start in range(0, len(sums), step):
-            fits = reduced[start : start + step, None] + reduced_costs[stage][rows] <= allowed
+            batch = slice(start, start + step)
+            fits = reduced[batch, None] + reduced_costs[stage][rows] <= allowed
             for column in np.flatnonzero(np.isfinite(room)):
-                fits &= (
-                    sums[start : start + step, None, column] + table[rows, column] <= room[column]
-                )
+                fits &= sums[batch, None, column] + table[rows, column] <= room[column]
             old, new = np.nonzero(fits)
             before, row = np.concatenate([before, old + start]), np.concatenate([row, rows[new]])
             kept = goal.prune(sums[before] + table[row])

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Callable, Mapping
-from typing import Any, TypeVar
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
 
 from relsim.design.problem import Problem
 from relsim.formats.model_file.entries import FileEntry
@@ -17,21 +17,24 @@ Reader = Callable[[FileEntry, ParameterScope], Any]
 _HEADER = {field.name for field in dataclasses.fields(Problem)}
 
 
-def fields_of(kind: Any, entry: FileEntry) -> Mapping[str, FileEntry]:
-    """The keys of an entry, which must be fields of the dataclass and hold those that it needs."""
-    fields = [f for f in dataclasses.fields(kind) if f.name not in _HEADER]
+def build(
+    kind: type[T], entry: FileEntry, read_field: Callable[[str, FileEntry], Any], prefix: str
+) -> T:
+    """A dataclass from an entry whose keys are its fields. `prefix` opens any message on it."""
+    fields = [f for f in dataclasses.fields(cast(Any, kind)) if f.name not in _HEADER]
     required = [f.name for f in fields if f.default is f.default_factory is dataclasses.MISSING]
-    return entry.fields(required, [f.name for f in fields if f.name not in required])
+    found = entry.fields(required, [f.name for f in fields if f.name not in required])
+    given = {key: read_field(key, value) for key, value in found.items()}
+    with entry.locate_errors(prefix):
+        return kind(**given)
 
 
 def record(kind: type[T], **readers: Reader) -> Callable[[FileEntry, ParameterScope], T]:
     """A reader of one dataclass. A key without a reader of its own holds a number."""
 
     def read(entry: FileEntry, numbers: ParameterScope) -> T:
-        found = fields_of(kind, entry)
-        given = {key: readers.get(key, number)(value, numbers) for key, value in found.items()}
-        with entry.locate_errors("" if issubclass(kind, Problem) else f"{entry.label}: "):
-            return kind(**given)
+        prefix = "" if issubclass(kind, Problem) else f"{entry.label}: "
+        return build(kind, entry, lambda key, at: readers.get(key, number)(at, numbers), prefix)
 
     return read
 

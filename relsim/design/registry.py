@@ -94,9 +94,8 @@ def solve(problem: Problem, **options: Unpack[SearchKeywords]) -> Solution:
     """
     kind = next((k for k in PROBLEM_KINDS.values() if isinstance(problem, k.problem)), None)
     if kind is None:
-        raise invalid(
-            "problem", problem, "give a problem, such as relsim.design.load(path) returns"
-        )
+        remedy = "give a problem, such as relsim.design.load(path) returns"
+        raise invalid("problem", problem, remedy)
     optimiser = import_module(f"relsim.design.{kind.optimiser}")
     known = list(SearchKeywords.__annotations__)
     for key in options:

@@ -8,15 +8,13 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from relsim.design.charts import Chart
 from relsim.design.problem import GAP_TOLERANCE
 from relsim.errors import ModelError, UnsupportedError, suggestion
 from relsim.model.measures.claims import Claim
 from relsim.model.model import Model
 from relsim.model.validation import assign
-from relsim.results import Origin, Plotted
+from relsim.results import Origin, Plotted, json_safe
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -63,19 +61,22 @@ class Design:
             raise UnsupportedError("this design has nothing that can fail, so it gives no model")
         return self.build()
 
+    @property
+    def _record(self) -> dict[str, Any]:
+        return {"cost": self.cost, **self.figures, **self.choices}
+
     def __getitem__(self, key: str) -> Any:
-        known = {"cost": self.cost, **self.figures, **self.choices}
-        if key not in known:
+        if key not in (known := self._record):
             raise ModelError(f"a design has no '{key}'; {suggestion(key, known)}")
         return known[key]
 
     def to_dict(self) -> dict[str, Any]:
         """Its cost, figures and choices, as strict JSON can hold them."""
-        return _json_safe({"cost": self.cost, **self.figures, **self.choices})
+        return json_safe(self._record)
 
     def to_row(self) -> dict[str, Any]:
         """A flat record: a mapping gives a column for each name, and a list one piece of text."""
-        return dict(_flattened({"cost": self.cost, **self.figures, **self.choices}, ""))
+        return dict(_flattened(self._record, ""))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -184,12 +185,12 @@ class Solution(Plotted):
         """What `--json` prints: strict JSON, with infinity as "inf"."""
         keys = ("optimal", "gap", "problem", "objective", "front", "method", "notes", "tables")
         designs = [design.to_dict() for design in self.designs]
-        return {"designs": designs, **_json_safe({key: getattr(self, key) for key in keys})}
+        return {"designs": designs, **json_safe({key: getattr(self, key) for key in keys})}
 
 
-def relative_gap(value: float, floor: float) -> float:
-    """By what share of a value the least one may be lower."""
-    return 0.0 if floor >= value else (value - floor) / abs(value) if value else math.inf
+def relative_gap(value: float, bound: float) -> float:
+    """The optimality gap between a value and a lower bound, as a share of the value."""
+    return 0.0 if bound >= value else (value - bound) / abs(value) if value else math.inf
 
 
 def as_claim(value: float) -> Claim:
@@ -197,23 +198,14 @@ def as_claim(value: float) -> Claim:
     if value == math.inf:
         return Claim(value)
     nines = -math.floor(math.log10(1 - value)) - 1 if 0.9 < value < 1 else 0
-    return Claim(
-        f"{value:.{min(7 + nines, 13)}e}"
-        if value < 1e-4 or value >= 1e7
-        else f"{value:#.{min(8 + nines, 14)}g}"
-    )
+    if value < 1e-4 or value >= 1e7:
+        return Claim(f"{value:.{min(7 + nines, 13)}e}")
+    return Claim(f"{value:#.{min(8 + nines, 14)}g}")
 
 
-def _json_safe(value: Any) -> Any:
-    if isinstance(value, np.generic):
-        value = value.item()
-    if isinstance(value, Mapping):
-        return {str(key): _json_safe(inner) for key, inner in value.items()}
-    if isinstance(value, list | tuple):
-        return [_json_safe(inner) for inner in value]
-    if isinstance(value, float) and not math.isfinite(value):
-        return None if math.isnan(value) else str(value)
-    return value
+def round_off(value: float) -> float:
+    """Without the rounding errors in a solver's last digits."""
+    return float(f"{value:.13g}") + 0.0
 
 
 def _flattened(record: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Container, Iterable, Iterator, Mapping
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from decimal import Decimal
 from itertools import count
 from numbers import Real
@@ -65,6 +65,16 @@ def assign(instance: object, **values: Any) -> None:
     """Store checked values on a frozen dataclass while it is being made."""
     for key, value in values.items():
         object.__setattr__(instance, key, value)
+
+
+def check_fields(instance: object, check: Callable[[str, Any], Any], *keys: str) -> None:
+    """Replace each of these fields by its checked value."""
+    assign(instance, **{key: check(key, getattr(instance, key)) for key in keys})
+
+
+def check_optional(instance: object, check: Callable[[str, Any], Any], *keys: str) -> None:
+    """As `check_fields`, for fields that may be None."""
+    check_fields(instance, check, *(key for key in keys if getattr(instance, key) is not None))
 
 
 def snapshot(value: Any) -> Any:

@@ -6,12 +6,15 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from decimal import ROUND_CEILING, ROUND_HALF_EVEN, Context, Decimal
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from relsim.errors import ModelError
+from relsim.errors import ModelError, abbreviated
 from relsim.model.measures.measure import Measure
 from relsim.model.measures.parsing import parse_measures
-from relsim.results import Result, Results, figure_text
+from relsim.results import Result, Results, figure_text, with_unit
+
+if TYPE_CHECKING:
+    from relsim.design import Solution
 
 WORST_FIRST = ("disagree", "inconclusive", "unchecked", "agree")
 
@@ -26,8 +29,7 @@ def parse_label(label: str) -> Measure | None:
 
 def heading(label: str, time_unit: str) -> str:
     measure = parse_label(label)
-    unit = measure.unit(time_unit) if measure else ""
-    return f"{label} ({unit})" if unit else label
+    return with_unit(label, measure.unit(time_unit) if measure else "")
 
 
 def result_cells(result: Result, digits: int = 0) -> list[str]:
@@ -102,18 +104,15 @@ def group_remarks(remarks: Iterable[tuple[str, str]]) -> list[str]:
     return [f"{abbreviated(labels)}: {remark}" for remark, labels in measures.items()]
 
 
-def abbreviated(labels: Iterable[str]) -> str:
-    listed = list(labels)
-    return ", ".join([*listed[:6], "..."] if len(listed) > 6 else listed)
-
-
 def capitalised(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
-def result_remarks(results: Results) -> list[str]:
-    notes = [(result.measure, result.note) for result in results if result.note]
-    return group_remarks(notes + unanswered_remarks(results))
+def design_rows(solution: Solution) -> list[dict[str, Any]]:
+    return [
+        {"design": place, "cost": design.cost, **design.figures, **design.choices}
+        for place, design in enumerate(solution, 1)
+    ]
 
 
 def unanswered_remarks(results: Results) -> list[tuple[str, str]]:

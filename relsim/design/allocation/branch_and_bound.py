@@ -33,7 +33,7 @@ class _PartialDesigns(NamedTuple):
     """No completion has less in any column."""
     reached: Floats
 
-    def only(self, rows: Any) -> _PartialDesigns:
+    def take(self, rows: Any) -> _PartialDesigns:
         return _PartialDesigns(self.picks[rows], self.least[rows], self.reached[rows])
 
 
@@ -66,7 +66,7 @@ class BddBranchAndBound:
                 waiting = np.concatenate([self._sums, *(batch.least for batch in stack)])
                 return Selection(self._picks, float(waiting[:, self._goal.objective].min()), error)
             batch = stack.pop()
-            batch = self._bounded(self._children(batch.only(self._within(batch.least))))
+            batch = self._bounded(self._children(batch.take(self._within(batch.least))))
             if (level := batch.picks.shape[1]) == len(self._tables):
                 self._record(batch)
                 continue
@@ -74,7 +74,7 @@ class BddBranchAndBound:
             size = max(_CELLS // width // len(self._tables[level]), 1)
             size = size if len(self._picks) else min(size, 32)  # dive for a first design
             order = np.argsort(batch.least[:, self._goal.objective], kind="stable")
-            stack += [batch.only(order[at : at + size]) for at in range(0, len(order), size)][::-1]
+            stack += [batch.take(order[at : at + size]) for at in range(0, len(order), size)][::-1]
         return Selection(self._picks)
 
     def _add_level(self, variable: int) -> list[Any]:
@@ -85,11 +85,8 @@ class BddBranchAndBound:
         onward = [np.where(tests, rows[:, branch], nodes) for branch in (1, 2)]
         self._frontiers.append(frontier := np.unique(onward))
         self._search.check_limits(sum(map(len, self._frontiers)), _METHOD)
-        ones, origins, shape = (
-            np.ones(len(nodes)),
-            np.arange(len(nodes)),
-            (len(nodes), len(frontier)),
-        )
+        ones, origins = np.ones(len(nodes)), np.arange(len(nodes))
+        shape = len(nodes), len(frontier)
         return [
             sparse.csr_array((ones, (origins, np.searchsorted(frontier, ends))), shape)
             for ends in onward
@@ -150,7 +147,7 @@ class BddBranchAndBound:
             budget = np.minimum(left, bounds.shape[1] - 1).astype(int)
             fails = np.maximum(fails, (batch.reached * bounds[frontier].T[budget]).sum(axis=1))
         batch.least[:, HAZARD] = _hazard_lower_bound(fails)
-        batch = batch.only(self._within(batch.least))
+        batch = batch.take(self._within(batch.least))
         if not self._goal.front or not len(self._sums):
             return batch
         step, bounds = self._bound_tables[COST]
@@ -160,7 +157,7 @@ class BddBranchAndBound:
             values = np.maximum(values, _hazard_lower_bound(batch.reached @ bounds[frontier]))
         known = np.append(math.inf, self._sums[:, self._goal.objective])
         incumbents = known[np.searchsorted(self._sums[:, COST], costs, side="right")]
-        return batch.only(((values < incumbents) & (costs <= self._limits[COST])).any(axis=1))
+        return batch.take(((values < incumbents) & (costs <= self._limits[COST])).any(axis=1))
 
     def _record(self, batch: _PartialDesigns) -> None:
         sums = np.concatenate([self._sums, batch.least])

@@ -122,8 +122,6 @@ def _expand_pgraph(process: PGraph, parts: dict[str, list[Vote]], taken: set[str
         start_up=process.start_up,
     )
     # A link that runs both ways gives two units, and one of those may be of no use.
-    kept = {
-        *whole.maximal_structure(),
-        *(u for votes in parts.values() for _, of in votes for u in of),
-    }
+    fitted = (unit for votes in parts.values() for _, of in votes for unit in of)
+    kept = {*whole.maximal_structure(), *fitted}
     return dataclasses.replace(whole, units={n: unit for n, unit in units.items() if n in kept})

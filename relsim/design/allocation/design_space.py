@@ -13,8 +13,9 @@ from relsim.design.allocation import options as o
 from relsim.design.allocation.options import HAZARD, RISK, OptionTable
 from relsim.design.allocation.problem import Allocation
 from relsim.design.allocation.series_parallel import (
-    SeriesParallelModule,
+    Module,
     SeriesParallelReduction,
+    members_of,
     reduce_series_parallel,
 )
 from relsim.design.knapsack import Selection, SelectionGoal
@@ -26,7 +27,7 @@ from relsim.model.components import Component
 from relsim.numerics.arrays import Floats
 
 _SLACK = 1e-11  # so that 0.1 and 0.2 fit in 0.3
-_MAX_ENUMERATED = 200_000  # designs of a complex part, which then joins those in series
+_MAX_ENUMERATED = 200_000  # designs of the irreducible core, which then joins the stages in series
 
 
 def column_names(problem: Allocation) -> tuple[str, ...]:
@@ -40,9 +41,7 @@ def make_goal(
     most[HAZARD] = math.inf
     if limits.get("reliability"):
         target = Component(reliability=limits["reliability"])
-        most[HAZARD] = o.cumulative_hazard(
-            np.array(target.reliability), np.array(target.unreliability)
-        )
+        most[HAZARD] = o.cumulative_hazard(*np.array([target.reliability, target.unreliability]))
     return SelectionGoal(column_names(problem).index(objective), most * (1 + _SLACK), front, keep)
 
 
@@ -124,18 +123,15 @@ class AllocationSpace:
             parts = {name: self._part(name) for name in self.problem.parts}
             if not all(len(part.table) for part in parts.values()):
                 return Selection(nothing), method
-            stages, complex_part = self._stages(parts)
-            if complex_part is None:
-                found = knapsack.solve_knapsack(
-                    [stage.table for stage in stages], self.goal, self._search
-                )
+            stages, bdd = self._stages(parts)
+            tables = [stage.table for stage in stages]
+            if bdd is None:
+                found = knapsack.solve_knapsack(tables, self.goal, self._search)
             else:
                 from relsim.design.allocation.branch_and_bound import BddBranchAndBound
 
                 method = "branch and bound"
-                found = BddBranchAndBound(
-                    complex_part, [s.table for s in stages], self.goal, self._search
-                ).run()
+                found = BddBranchAndBound(bdd, tables, self.goal, self._search).run()
         except LimitError as error:
             return Selection(nothing, stopped=error), method
         picks = np.hstack([s.picks[rows] for s, rows in zip(stages, found.picks.T, strict=True)])
@@ -153,7 +149,7 @@ class AllocationSpace:
         )
         table = whole.table.copy()
         table[:, RISK] += part.loss * o.up_down_probabilities(table[:, HAZARD])[1]
-        return whole._replace(table=table).only(self.goal.prune(table))
+        return whole._replace(table=table).take(self.goal.prune(table))
 
     def _stages(self, parts: dict[str, OptionTable]) -> tuple[list[OptionTable], BDD | None]:
         """Stages in series; or else one for each variable of a BDD, and that BDD."""
@@ -163,23 +159,15 @@ class AllocationSpace:
         found = reduce_series_parallel(bdd)
         tested = {bdd.names[variable] for variable in set(bdd.table[2:, 0].tolist())}
         idle = [_without_hazard(part) for name, part in parts.items() if name not in tested]
-        chain = [i for i in found.modules if self._is_in_series(i, found)]
-        complex_part = {
-            i: self._module(m, parts) for i, m in found.modules.items() if i not in chain
-        }
-        if math.prod(len(module.table) for module in complex_part.values()) > _MAX_ENUMERATED:
-            complex_part |= {i: self._module(found.modules[i], parts) for i in chain}
-            stages = [
-                complex_part.get(i) or self._constant(found.fixed[i]) for i in range(len(bdd.names))
-            ]
+        in_series = [i for i in found.modules if self._is_in_series(i, found)]
+        core = {i: self._module(m, parts) for i, m in found.modules.items() if i not in in_series}
+        if math.prod(len(module.table) for module in core.values()) > _MAX_ENUMERATED:
+            core |= {i: self._module(found.modules[i], parts) for i in in_series}
+            stages = [core.get(i) or self._constant(found.fixed[i]) for i in range(len(bdd.names))]
             return stages + idle, bdd
-        stages = [self._enumerated(complex_part, found), *idle]
-        for module in (found.modules[i] for i in chain):
-            members = (
-                module.of
-                if isinstance(module, SeriesParallelModule) and module.in_series
-                else [module]
-            )
+        stages = [self._enumerated(core, found), *idle]
+        for module in (found.modules[i] for i in in_series):
+            members = members_of(module, in_series=True)
             stages += [self._module(member, parts) for member in members]
         return stages, None
 
@@ -188,9 +176,7 @@ class AllocationSpace:
         works[0, variable] = 0.0
         return bool(self.bdd.probabilities(works, 1 - works)[1][0])
 
-    def _module(
-        self, module: SeriesParallelModule | str, parts: dict[str, OptionTable]
-    ) -> OptionTable:
+    def _module(self, module: Module, parts: dict[str, OptionTable]) -> OptionTable:
         if isinstance(module, str):
             return parts[module]
         members = [self._module(member, parts) for member in module.of]
@@ -199,21 +185,19 @@ class AllocationSpace:
 
     def _constant(self, working: bool) -> OptionTable:
         table = np.zeros((1, len(self.goal.limits)))
-        table[:, HAZARD] = o.cumulative_hazard(
-            np.array(float(working)), np.array(float(not working))
-        )
+        table[:, HAZARD] = 0.0 if working else o.CERTAIN_FAILURE
         return OptionTable(table, (), np.empty((1, 0), np.intp))
 
     def _enumerated(
-        self, complex_part: dict[int, OptionTable], found: SeriesParallelReduction
+        self, core: dict[int, OptionTable], found: SeriesParallelReduction
     ) -> OptionTable:
         """The options of the modules that are not in series, with all others working."""
-        shape = [len(module.table) for module in complex_part.values()]
+        shape = [len(module.table) for module in core.values()]
         index, chosen = np.arange(math.prod(shape)), {}
-        for (variable, module), size in zip(complex_part.items(), shape, strict=True):
+        for (variable, module), size in zip(core.items(), shape, strict=True):
             index, rows = np.divmod(index, size or 1)
-            chosen[variable] = module.only(rows)
-        blank = self._constant(True).only(np.zeros(len(index), np.intp))
+            chosen[variable] = module.take(rows)
+        blank = self._constant(True).take(np.zeros(len(index), np.intp))
         modules = [blank, *chosen.values()]
         table = np.sum([module.table for module in modules], axis=0)
         hazards = [
@@ -223,7 +207,7 @@ class AllocationSpace:
         table[:, HAZARD] = self._hazard([np.broadcast_to(h, len(table)) for h in hazards], table)
         slots = tuple(name for module in modules for name in module.slots)
         whole = OptionTable(table, slots, np.hstack([module.picks for module in modules]))
-        return whole.only(self.goal.prune(table))
+        return whole.take(self.goal.prune(table))
 
 
 def _without_hazard(part: OptionTable) -> OptionTable:

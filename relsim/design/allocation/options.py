@@ -20,9 +20,7 @@ from relsim.numerics.arrays import Floats
 
 RISK, HAZARD = -2, -1
 
-_CERTAIN_FAILURE = (
-    1e3  # the hazard of a sure failure: finite, though its reliability is exactly zero
-)
+CERTAIN_FAILURE = 1e3  # a finite hazard whose reliability is exactly zero
 _BATCH = 500_000
 
 
@@ -32,15 +30,14 @@ class OptionTable(NamedTuple):
     picks: Indices
     """For each row, the row that it takes from the table of each of these components."""
 
-    def only(self, rows: Indices) -> OptionTable:
+    def take(self, rows: Indices) -> OptionTable:
         return OptionTable(self.table[rows], self.slots, self.picks[rows])
 
 
 def cumulative_hazard(works: Floats, fails: Floats) -> Floats:
     with np.errstate(divide="ignore", invalid="ignore"):
-        return np.minimum(
-            np.where(fails < 0.5, -np.log1p(-fails), -np.log(works)), _CERTAIN_FAILURE
-        )
+        hazard = np.where(fails < 0.5, -np.log1p(-fails), -np.log(works))
+    return np.minimum(hazard, CERTAIN_FAILURE)
 
 
 def up_down_probabilities(hazard: Floats) -> tuple[Floats, Floats]:
@@ -77,21 +74,20 @@ def slot_table(problem: Allocation, name: str, counts: Indices, time: float | No
     """The table of a component that has, in each row, so many units of each type."""
     slot = problem.components[name]
     probabilities = np.array([unit_probabilities(unit, time) for unit in slot.choices.values()])
-    short = np.zeros((len(counts), slot.k))  # the chances that 0 to k - 1 units work
-    short[:, 0], works = 1.0, np.zeros(len(counts))
+    too_few = np.zeros((len(counts), slot.k))  # the probabilities that 0 to k - 1 units work
+    too_few[:, 0], works = 1.0, np.zeros(len(counts))
     for column, (up, down) in enumerate(probabilities):
         for fitted in range(counts[:, column].max(initial=0)):
             rows = np.flatnonzero(counts[:, column] > fitted)
-            rising = short[rows] * up
-            short[rows] *= down
-            short[rows, 1:] += rising[:, :-1]
-            works[rows] += rising[:, -1]
-    fails = short.sum(axis=1)
+            one_more = too_few[rows] * up
+            too_few[rows] *= down
+            too_few[rows, 1:] += one_more[:, :-1]
+            works[rows] += one_more[:, -1]
+    fails = too_few.sum(axis=1)
     first_fails = probabilities[np.argmax(counts > 0, axis=1), 1] * counts.any(axis=1)
     risk = slot.loss * fails + slot.repair_cost * first_fails
-    return np.column_stack(
-        [counts @ unit_amounts(problem, name), risk, cumulative_hazard(works, fails)]
-    )
+    amounts = counts @ unit_amounts(problem, name)
+    return np.column_stack([amounts, risk, cumulative_hazard(works, fails)])
 
 
 def unit_combinations(
@@ -100,7 +96,7 @@ def unit_combinations(
     room: Floats,
     negligible: float,
     search: SearchOptions,
-    keep: int = 1,
+    keep: int,
 ) -> Indices:
     """Every count of units by type that fits in the room, which has an entry for each resource.
 

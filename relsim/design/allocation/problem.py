@@ -72,9 +72,7 @@ class UnitType:
                 raise ModelError(f"'{resource}' cannot name a resource; rename it", ("uses",))
         uses = {key: v.non_negative("uses", amount, key) for key, amount in self.uses.items()}
         v.assign(self, life=self.component.life, uses=v.FrozenMap(uses))
-        for key in ("cost", "weight"):
-            if getattr(self, key) is not None:
-                v.assign(self, **{key: v.non_negative(key, getattr(self, key))})
+        v.check_optional(self, v.non_negative, "cost", "weight")
 
     @cached_property
     def component(self) -> Component:
@@ -136,13 +134,8 @@ class Slot(UnitType):
         for key in (f.name for f in dataclasses.fields(UnitType) if self.types):
             if getattr(self, key) not in (None, {}):
                 raise ModelError(f"it has types, so give {key} for each of those", (key,))
-        v.assign(
-            self,
-            k=v.integer("k", self.k, 1, MAX_UNITS),
-            uses=v.FrozenMap(self.uses),
-            loss=v.non_negative("loss", self.loss),
-            repair_cost=v.non_negative("repair_cost", self.repair_cost),
-        )
+        v.assign(self, k=v.integer("k", self.k, 1, MAX_UNITS), uses=v.FrozenMap(self.uses))
+        v.check_fields(self, v.non_negative, "loss", "repair_cost")
         if self.min_count is not None:
             least = self.k if self.min_count else 0
             v.assign(self, min_count=v.integer("min_count", self.min_count, least, MAX_UNITS))
@@ -188,7 +181,7 @@ class Subsystem:
     def __post_init__(self) -> None:
         listed = enumerate(v.entries("of", self.of))
         v.assign(self, of=tuple(v.name(member, ("of", i)) for i, member in listed))
-        v.assign(self, loss=v.non_negative("loss", self.loss))
+        v.check_fields(self, v.non_negative, "loss")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -316,9 +309,8 @@ class Allocation(Problem):
         for key, limit in self.limits.items():
             if key not in known:
                 remedy = suggestion(key, known, "give the units an amount of it")
-                raise ModelError(
-                    f"no unit uses '{key}', which is limited; {remedy}", ("limits", key)
-                )
+                message = f"no unit uses '{key}', which is limited; {remedy}"
+                raise ModelError(message, ("limits", key))
             check = v.probability if key == "reliability" else v.non_negative
             limits[key] = check("limits", limit, key)
         v.assign(self, limits=v.FrozenMap(limits))
@@ -327,7 +319,7 @@ class Allocation(Problem):
             raise ModelError("there is no risk; give a component or a subsystem a loss", path)
 
     def _check_units(self) -> None:
-        aged = False
+        has_life = False
         needed = [r for r in self.resources if r != "count" and (r != "cost" or self.is_priced)]
         for name, slot in self.components.items():
             most = self.most(name)
@@ -336,7 +328,7 @@ class Allocation(Problem):
                 raise ModelError(message, ("components", name))
             for label, unit in slot.choices.items():
                 path = ("components", name, *(("types", label) if label else ()))
-                aged |= unit.life is not None
+                has_life |= unit.life is not None
                 if unit.life is not None and self.time is None:
                     raise ModelError(f"{name} has a life; give the mission time", path)
                 # A forgotten amount would make these units free, and so always chosen.
@@ -344,7 +336,7 @@ class Allocation(Problem):
                 if missing and (most != slot.fewest or len(slot.choices) > 1):
                     message = f"{name} has no {missing[0]}, as other units do; give one, even 0"
                     raise ModelError(message, path)
-        if self.time is not None and not aged:
+        if self.time is not None and not has_life:
             raise ModelError("no unit has a life, so time plays no part; remove it", ("time",))
 
     def _check_structure(self) -> None:
@@ -376,9 +368,8 @@ def _structure_objection(structure: StructureFunction) -> str:
         return f"the failure of '{min(structure.negated)}' may help the system; remove not and xor"
     if isinstance(structure, FaultTree) and (len(structure.tops) != 1 or structure.event_trees):
         return "allocation is for one system; give the tree one top, and no event trees"
-    if isinstance(structure, Logic) and any(
-        isinstance(n.item, DependentGroup) for n in structure.nodes
-    ):
+    nodes = structure.nodes if isinstance(structure, Logic) else ()
+    if any(isinstance(node.item, DependentGroup) for node in nodes):
         return "allocation takes parts that fail independently; replace standby and load_sharing"
     if structure.kind not in SYSTEMS:
         return f"allocation does not take {kind_of(structure).noun}; give blocks, a tree or a graph"

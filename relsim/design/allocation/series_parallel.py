@@ -17,11 +17,15 @@ _MAX_NODES = 200_000
 
 class SeriesParallelModule(NamedTuple):
     in_series: bool
-    of: tuple[SeriesParallelModule | str, ...]
+    of: tuple[Module, ...]
+
+
+Module = SeriesParallelModule | str
+"""A name stands for one part."""
 
 
 class SeriesParallelReduction(NamedTuple):
-    modules: dict[int, SeriesParallelModule | str]
+    modules: dict[int, Module]
     """By the variable of the BDD that now stands for each."""
     fixed: dict[int, bool]
     """Whether each other variable is to be taken as working."""
@@ -29,16 +33,20 @@ class SeriesParallelReduction(NamedTuple):
 
 def reduce_series_parallel(bdd: BDD) -> SeriesParallelReduction:
     tested = set(bdd.table[2:, 0].tolist())
-    modules: dict[int, SeriesParallelModule | str] = {
-        i: n for i, n in enumerate(bdd.names) if i in tested
-    }
-    found = SeriesParallelReduction(
-        modules, {i: True for i in range(len(bdd.names)) if i not in tested}
-    )
+    modules: dict[int, Module] = {i: n for i, n in enumerate(bdd.names) if i in tested}
+    untested = {i: True for i in range(len(bdd.names)) if i not in tested}
+    found = SeriesParallelReduction(modules, untested)
     if len(bdd.table) <= _MAX_NODES:
         while len(modules) > 1 and _merge(bdd, found, True) + _merge(bdd, found, False):
             pass
     return found
+
+
+def members_of(module: Module, in_series: bool) -> tuple[Module, ...]:
+    """Its members if they are joined in this way, or else itself alone."""
+    if isinstance(module, str) or module.in_series != in_series:
+        return (module,)
+    return module.of
 
 
 def _merge(bdd: BDD, found: SeriesParallelReduction, in_series: bool) -> int:
@@ -49,20 +57,18 @@ def _merge(bdd: BDD, found: SeriesParallelReduction, in_series: bool) -> int:
     """
     works = 0.3 + 0.4 * np.modf(np.sqrt(np.arange(len(bdd.names)) + 0.5) * 1e3)[0]
     works[list(found.fixed)] = list(found.fixed.values())
-    marks = bdd.criticality(works, 1 - works)[0] * (works if in_series else 1 - works)
+    importances = bdd.criticality(works, 1 - works)[0] * (works if in_series else 1 - works)
     merged = 0
-    for second, first in itertools.pairwise(sorted(found.modules, key=lambda i: marks[i])):
-        if marks[first] - marks[second] > 1e-9 * marks[first]:
+    for second, first in itertools.pairwise(sorted(found.modules, key=lambda i: importances[i])):
+        if importances[first] - importances[second] > 1e-9 * importances[first]:
             continue
         # The structure is monotone, so equal counts mean equal functions.
         lost = not in_series
         cases = ({first: a, second: b} for a, b in ((lost, lost), (True, False), (False, True)))
         if len({_count_failed_states(bdd, found.fixed | case) for case in cases}) == 1:
-            members: list[SeriesParallelModule | str] = []
-            for part in (found.modules.pop(second), found.modules[first]):
-                alike = isinstance(part, SeriesParallelModule) and part.in_series == in_series
-                members += part.of if alike and isinstance(part, SeriesParallelModule) else [part]
-            found.modules[first] = SeriesParallelModule(in_series, tuple(members))
+            pair = found.modules.pop(second), found.modules[first]
+            members = tuple(member for part in pair for member in members_of(part, in_series))
+            found.modules[first] = SeriesParallelModule(in_series, members)
             found.fixed[second] = in_series
             merged += 1
     return merged

@@ -5,7 +5,6 @@ from __future__ import annotations
 import dataclasses
 import math
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -18,7 +17,7 @@ from relsim.design.charts import default_chart
 from relsim.design.knapsack import Selection
 from relsim.design.pareto import Indices
 from relsim.design.problem import InfeasibleError, SearchOptions
-from relsim.design.solution import Design, Solution, as_claim, relative_gap
+from relsim.design.solution import Design, Solution, as_claim, relative_gap, round_off
 from relsim.errors import LimitError, UnsupportedError
 from relsim.model.model import Model
 from relsim.numerics.arrays import Floats
@@ -100,9 +99,7 @@ def _design(space: AllocationSpace, picks: Indices, sums: Floats) -> Design:
         for (name, slot), row in zip(problem.components.items(), picks, strict=True)
     }
     works, fails = map(float, up_down_probabilities(sums[HAZARD]))
-    used: dict[str, Any] = {
-        r: float(f"{x:.13g}") for r, x in zip(problem.resources, sums[:RISK], strict=True)
-    }
+    used = dict(zip(problem.resources, map(round_off, sums[:RISK]), strict=True))
     risk = {"risk": float(sums[RISK])} if problem.has_risk else {}
     units = {n: c if problem.components[n].types else c.get("", 0) for n, c in counts.items()}
     used["count"] = round(used["count"])
@@ -144,9 +141,8 @@ def _infeasibility_error(problem: Allocation, search: SearchOptions) -> Infeasib
         best = space.totals(found.picks)[0, space.goal.objective]
         allowed = make_goal(problem, key, problem.limits, False, 1).limits[space.goal.objective]
         if best > allowed:
-            return _unmet_limit_error(
-                problem, key, math.exp(-best) if key == "reliability" else best, [*held]
-            )
+            reached = math.exp(-best) if key == "reliability" else best
+            return _unmet_limit_error(problem, key, reached, [*held])
         held[key] = problem.limits[key]
     message = f"the limits on {' and '.join(problem.limits)} cannot be met together; relax one"
     return InfeasibleError(message, ("limits",))

@@ -8,9 +8,10 @@ import numpy as np
 
 from relsim.design.allocation.design_space import AllocationSpace
 from relsim.design.allocation.options import HAZARD, RISK, slot_table, up_down_probabilities
-from relsim.design.charts import Chart, bar_chart, with_unit
+from relsim.design.charts import Chart, bar_chart
 from relsim.design.pareto import Indices
 from relsim.design.solution import Records
+from relsim.results import with_unit
 
 _STEPS = 12
 

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from relsim.design import reading
-from relsim.design.charts import Chart, with_unit
-from relsim.design.maintenance.global_minimum import figure_bounds, global_minimum
+from relsim.design.charts import Chart
+from relsim.design.global_minimum import figure_bounds, global_minimum
 from relsim.design.problem import GAP_TOLERANCE, Problem, SearchOptions, one_of
 from relsim.design.restricted_mean import RestrictedMeanLife
 from relsim.design.solution import Design, Solution, as_claim, relative_gap
@@ -24,6 +24,7 @@ from relsim.model.policies.maintenance import Replacement
 from relsim.model.rewards import Reward
 from relsim.model.structures.blocks import Series
 from relsim.numerics.arrays import Floats
+from relsim.results import with_unit
 
 _MIN_SAVING = 1e-9  # the least relative saving for which a preventive replacement is advised
 
@@ -80,8 +81,7 @@ class ReplacementAge(Problem):
         v.assign(self, life=as_distribution("life", self.life))
         one_of("objective", self.objective, ("cost", "unavailability"))
         costs = ("replacement_cost", "failure_cost", "downtime_cost")
-        for key in (*costs, "replacement_time", "repair_time", "min_age"):
-            v.assign(self, **{key: v.non_negative(key, getattr(self, key))})
+        v.check_fields(self, v.non_negative, *costs, "replacement_time", "repair_time", "min_age")
         if self.max_age is not None and v.positive("max_age", self.max_age) < self.min_age:
             raise v.invalid("max_age", self.max_age, "give min_age or more")
         if self.downtime_cost and not (self.replacement_time or self.repair_time):
@@ -128,10 +128,8 @@ class _ReplacementCycle:
 
     def lower_bound(self, starts: Floats, ends: Floats) -> Floats:
         """The rate falls with the time up, and is monotone in the probability of failing."""
-        rates = (
-            self.rate(self.problem.objective, rows[:, 2], ends[:, 3]) for rows in (starts, ends)
-        )
-        return np.minimum(*rates)
+        objective, up = self.problem.objective, ends[:, 3]
+        return np.minimum(*(self.rate(objective, rows[:, 2], up) for rows in (starts, ends)))
 
 
 def solve(problem: ReplacementAge, search: SearchOptions) -> Solution:
@@ -142,18 +140,16 @@ def solve(problem: ReplacementAge, search: SearchOptions) -> Solution:
     # A part that fails at the very age counts as failed, so the best may be just before a jump.
     ages = np.concatenate([cycles.mean_up.times, np.multiply(life.atoms, 1 - 1e-9)])
     ages = np.append(ages[(problem.min_age <= ages) & (ages <= end)], problem.min_age)
-    run_to_failure = (
-        math.inf if problem.max_age else float(cycles.rate(problem.objective, 1.0, mean))
-    )
-    (age, value, fails, up), bound, near_optimal = global_minimum(
-        cycles, ages, run_to_failure, search
-    )
+    no_limit = problem.max_age is None
+    run_to_failure = float(cycles.rate(problem.objective, 1.0, mean)) if no_limit else math.inf
+    row, bound, near_optimal = global_minimum(cycles, ages, run_to_failure, search)
+    age, value, fails, up = row
     if age == 0:
         raise ModelError(
             "it costs least to keep the part down for good; give downtime_cost or min_age",
             ("replacement_time",),
         )
-    if problem.max_age is None:
+    if no_limit:
         last = float(life.cumulative(end))
         bound = min(bound, run_to_failure, float(cycles.rate(problem.objective, last, mean)))
     notes: tuple[str, ...] = ()
@@ -161,7 +157,7 @@ def solve(problem: ReplacementAge, search: SearchOptions) -> Solution:
         age, value, fails, up = math.inf, run_to_failure, 1.0, mean
         near_optimal = np.array([[age, value, fails, up]])
         notes = ("Run to failure: no planned replacement does better.",)
-    elif problem.max_age is None:
+    elif no_limit:
         notes = (f"Running to failure gives {run_to_failure:.6g} in place of {value:.6g}.",)
     if any(age < atom <= age * (1 + 1e-6) for atom in life.atoms):
         notes += (f"Replace just before {age:.6g}: some parts fail at that very age.",)
@@ -210,13 +206,11 @@ def _chart(
     series = {"replace at this age": rows[:, 1].tolist()}
     if run_to_failure < math.inf:
         series["run to failure"] = [run_to_failure] * len(rows)
-    unit = problem.time_unit
+    unit, is_cost = problem.time_unit, problem.objective == "cost"
     return Chart(
         title="The long run by the age of replacement",
         x_label=with_unit("age", unit),
-        y_label=f"cost per {unit or 'unit of time'}"
-        if problem.objective == "cost"
-        else "unavailability",
+        y_label=f"cost per {unit or 'unit of time'}" if is_cost else "unavailability",
         x=rows[:, 0].tolist(),
         series=series,
         mark=None if age == math.inf else (age, value),

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from relsim.design import reading
-from relsim.design.charts import Chart, with_unit
-from relsim.design.maintenance.global_minimum import figure_bounds, global_minimum
+from relsim.design.charts import Chart
+from relsim.design.global_minimum import figure_bounds, global_minimum
 from relsim.design.problem import GAP_TOLERANCE, InfeasibleError, Problem, SearchOptions
 from relsim.design.restricted_mean import RestrictedMeanLife
 from relsim.design.solution import Design, Solution, as_claim, relative_gap
@@ -24,7 +24,7 @@ from relsim.model.policies.maintenance import Inspection
 from relsim.model.rewards import Reward
 from relsim.model.structures.blocks import Series
 from relsim.numerics.arrays import Floats
-from relsim.results import figure_text
+from relsim.results import figure_text, with_unit
 
 _MAX_TERMS = 20_000  # inspections in one sum
 _TERM_BUDGET = 20_000_000
@@ -80,15 +80,13 @@ class InspectionInterval(Problem):
     def __post_init__(self) -> None:
         super().__post_init__()
         v.assign(self, life=as_distribution("life", self.life))
-        v.assign(self, inspection_cost=v.positive("inspection_cost", self.inspection_cost))
-        for key in ("downtime_cost", "repair_cost", "repair_time", "min_interval"):
-            v.assign(self, **{key: v.non_negative(key, getattr(self, key))})
+        v.check_fields(self, v.positive, "inspection_cost")
+        v.check_fields(self, v.non_negative, "downtime_cost", "repair_cost")
+        v.check_fields(self, v.non_negative, "repair_time", "min_interval")
         v.assign(self, coverage=Inspection(every=1, coverage=self.coverage).coverage)
-        if (most := self.max_unavailability) is not None and not (
-            0 < v.number("max_unavailability", most) < 1
-        ):
+        most, longest = self.max_unavailability, self.max_interval
+        if most is not None and not 0 < v.number("max_unavailability", most) < 1:
             raise v.invalid("max_unavailability", most, "give a probability between 0 and 1")
-        longest = self.max_interval
         if longest is not None and v.positive("max_interval", longest) < self.min_interval:
             raise v.invalid("max_interval", longest, "give min_interval or more")
         if not (self.downtime_cost or self.max_unavailability):
@@ -134,11 +132,8 @@ class _ProofTestCycle:
         early = np.ceil(delay / intervals) * intervals - delay  # the age at the first inspection
         self._terms += (10 + len(life.atoms)) * len(intervals)
         if rate := life.constant_rate:
-            later = (
-                np.exp(-rate * early)
-                * _exp_remainder(rate * intervals)
-                / -np.expm1(-rate * intervals)
-            )
+            step = rate * intervals
+            later = np.exp(-rate * early) * _exp_remainder(step) / -np.expm1(-step)
             return (_exp_remainder(rate * early) + later) / rate
         if life.atoms:
             ends = np.add(life.atoms, delay)
@@ -165,11 +160,10 @@ class _ProofTestCycle:
         """The cost rate, and the unavailability."""
         problem = self.problem
         down = latency + interval * (1 / problem.coverage - 1) + problem.repair_time
-        running = (problem.repair_cost + problem.downtime_cost * down) / (self.mean + down)
+        cycle = self.mean + down
+        running = (problem.repair_cost + problem.downtime_cost * down) / cycle
         with np.errstate(divide="ignore"):
-            return problem.inspection_cost / np.asarray(interval) + running, down / (
-                self.mean + down
-            )
+            return problem.inspection_cost / np.asarray(interval) + running, down / cycle
 
     def _allowed(self, cost: Floats, down: Floats) -> Floats:
         return np.where(down <= (self.problem.max_unavailability or 1.0), cost, math.inf)

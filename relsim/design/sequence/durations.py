@@ -13,12 +13,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from relsim.design.global_minimum import subdivide
 from relsim.design.problem import SearchOptions
 from relsim.design.restricted_mean import RestrictedMeanLife
 from relsim.design.sequence.problem import TestSequence
 from relsim.numerics.arrays import Floats
 
-_SPLITS = np.arange(1, 4) / 4
 _MAX_POINTS = 2_000_000
 _BINS = 1 << 14
 
@@ -69,8 +69,8 @@ class DurationEnvelope:
             run = np.maximum(run, 1e-200)
             fit = isotonic_regression(rise / run, weights=run)
             corners, self._slopes = fit.blocks, fit.x[fit.blocks[:-1]]
-        self._hull = self._choice(rows[corners])
         self._corners = rows[corners]
+        self._hull = self._choice(self._corners)
 
     def best(self, to_go: ArrayLike) -> DurationChoice:
         """The best of the grid, for each cost that an item has still to come if it passes."""
@@ -97,8 +97,7 @@ class DurationEnvelope:
             loose = np.flatnonzero((gains > tolerance) & (np.diff(times) > 1e-14 * times[1:]))
             if not len(loose):
                 break
-            added = self._at((times[loose, None] + np.diff(times)[loose, None] * _SPLITS).ravel())
-            self._grid = np.insert(self._grid, np.repeat(loose + 1, len(_SPLITS)), added, 0)
+            self._grid = subdivide(self._at, self._grid, loose)
             self._update_envelope()
             gains = self._gains(edges)
         return error
@@ -117,9 +116,8 @@ class DurationEnvelope:
         for near in (np.maximum(above - 1, 0), np.minimum(above, len(edges) - 1)):
             value = np.clip(worst, edges[near, 0], edges[near, 1])
             incumbent = self._corners[np.searchsorted(self._slopes, value)]
-            gains = np.maximum(
-                gains, incumbent[:, 1] - rising[:-1] - value * (incumbent[:, 2] - fails[1:])
-            )
+            gain = incumbent[:, 1] - rising[:-1] - value * (incumbent[:, 2] - fails[1:])
+            gains = np.maximum(gains, gain)
         return gains
 
     def fix(self, duration: float) -> None:

@@ -67,13 +67,10 @@ class TestStep:
 
     def __post_init__(self) -> None:
         v.assign(self, life=as_distribution("life", self.life))
-        for key in ("fixed_cost", "proportional_cost", "repair_cost", "warranty_cost"):
-            v.assign(self, **{key: v.non_negative(key, getattr(self, key))})
-        v.assign(self, min_duration=v.non_negative("min_duration", self.min_duration))
-        if self.duration is not None:
-            v.assign(self, duration=v.non_negative("duration", self.duration))
-        if self.max_duration is not None:
-            v.assign(self, max_duration=v.positive("max_duration", self.max_duration))
+        v.check_fields(self, v.non_negative, "fixed_cost", "proportional_cost", "repair_cost")
+        v.check_fields(self, v.non_negative, "warranty_cost", "min_duration")
+        v.check_optional(self, v.non_negative, "duration")
+        v.check_optional(self, v.positive, "max_duration")
         earlier = v.entries("after", self.after) if self.after else ()
         v.assign(self, after=tuple(v.name(test, ("after",)) for test in earlier))
 
@@ -126,14 +123,13 @@ class TestSequence(Problem):
         super().__post_init__()
         v.assign(self, tests=v.named("tests", self.tests, TestStep))
         v.entries("tests", list(self.tests))
-        v.assign(self, items=v.positive("items", self.items))
+        v.check_fields(self, v.positive, "items")
         one_of("order", self.order, ("best", "given"))
         if isinstance(self.durations, str):
             one_of("durations", self.durations, _DURATIONS)
         else:
-            v.assign(self, durations=v.non_negative("durations", self.durations))
-        if self.max_duration is not None:
-            v.assign(self, max_duration=v.positive("max_duration", self.max_duration))
+            v.check_fields(self, v.non_negative, "durations")
+        v.check_optional(self, v.positive, "max_duration")
         for name, test in self.tests.items():
             low, high = self.span(name)
             if not test.min_duration <= low <= high <= self.horizon(name):

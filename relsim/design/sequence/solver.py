@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import partial
 from typing import Any, NamedTuple
 
-from relsim.design.charts import Chart, bar_chart, with_unit
+from relsim.design.charts import Chart, bar_chart
 from relsim.design.problem import GAP_TOLERANCE, SearchOptions
 from relsim.design.sequence import orders
 from relsim.design.sequence.durations import DurationEnvelope
@@ -17,6 +17,7 @@ from relsim.model.model import Model
 from relsim.model.rewards import Reward
 from relsim.model.structures.markov import MarkovChain, Transition
 from relsim.model.validation import unique_name
+from relsim.results import with_unit
 
 _MAX_PASSES = 8
 
@@ -35,11 +36,11 @@ def solve(problem: TestSequence, search: SearchOptions) -> Solution:
     error = _fix_own_durations(tests, search) if problem.durations == "own" else 0.0
     found, left = _order_and_refine(problem, tests, earlier, search)
     error += left
-    lines = [_step_rows(problem, tests, order) for order in found.orders]
-    lines.sort(key=lambda steps: sum(step["cost"] for step in steps))
-    designs = tuple(_design(problem, steps) for steps in lines)
+    sequences = [_step_rows(problem, tests, order) for order in found.orders]
+    sequences.sort(key=lambda steps: sum(step["cost"] for step in steps))
+    designs = tuple(_design(problem, steps) for steps in sequences)
     gap = error * problem.items / designs[0].cost if designs[0].cost else 0.0
-    rows = lines[0]
+    rows = sequences[0]
 
     def bars(title: str, label: str, key: str) -> Chart:
         tested, values = ([row[column] for row in rows] for column in ("test", key))

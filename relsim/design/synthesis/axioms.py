@@ -54,10 +54,9 @@ class PGraphAxioms:
             for group in problem.exclusions
         ]
         for limit in problem.counts:
+            copies = self.copies_of(limit.of or self.names)
             most = np.inf if limit.at_most is None else limit.at_most
-            self.cardinalities.append(
-                CardinalityConstraint(self.copies_of(limit.of or self.names), limit.at_least, most)
-            )
+            self.cardinalities.append(CardinalityConstraint(copies, limit.at_least, most))
 
     def _where(self, side: str, materials: Iterable[str]) -> CopySet:
         wanted = set(materials)
@@ -105,7 +104,7 @@ class PGraphAxioms:
                 return supplied
             copies = supplied
 
-    def missing(self, copy: int) -> str | None:
+    def missing_material(self, copy: int) -> str | None:
         """The material, made by no unit, for want of which this one can never run."""
         supplied, starved = self._supplied(self.all), [copy]
         for j in starved:
@@ -132,22 +131,14 @@ class PGraphAxioms:
         return all(not self.producers[m].isdisjoint(copies) for m in self.problem.required)
 
     def exceeds_count(self, copies: CopySet) -> bool:
-        return any(
-            len(constraint.copies & copies) > constraint.most for constraint in self.cardinalities
-        )
+        return any(len(c.copies & copies) > c.most for c in self.cardinalities)
 
     def misses_count(self, copies: CopySet) -> bool:
-        return any(
-            len(constraint.copies & copies) < constraint.least for constraint in self.cardinalities
-        )
+        return any(len(c.copies & copies) < c.least for c in self.cardinalities)
 
     def excluded(self, included: CopySet) -> CopySet:
         """The copies for which these leave no room."""
-        full = (
-            constraint.copies
-            for constraint in self.cardinalities
-            if len(constraint.copies & included) >= constraint.most
-        )
+        full = (c.copies for c in self.cardinalities if len(c.copies & included) >= c.most)
         return frozenset().union(*full) - included
 
     def is_feasible(self, copies: CopySet) -> bool:
@@ -158,10 +149,8 @@ class PGraphAxioms:
         if self.exceeds_count(included):
             return None
         allowed = self.maximal(allowed - self.excluded(included))
-        possible = (
-            included <= allowed and self.makes_products(allowed) and not self.misses_count(allowed)
-        )
-        return allowed if possible else None
+        suffices = self.makes_products(allowed) and not self.misses_count(allowed)
+        return allowed if included <= allowed and suffices else None
 
     def minimal(self, included: CopySet, allowed: CopySet) -> CopySet:
         """A minimal subset of `allowed` that holds `included` and makes the products."""
@@ -175,7 +164,8 @@ class PGraphAxioms:
         found: set[int | str] = set()
         for j in copies:
             unit = self.units[j]
-            found.update([j] if unit.min_size else [])
+            if unit.min_size:
+                found.add(j)
             touched = (*unit.inputs, *unit.outputs)
             found.update(m for m in touched if self.problem.materials[m].min_flow)
         return frozenset(found)
@@ -185,12 +175,9 @@ class PGraphAxioms:
         problem, kept = self.problem, self.maximal(self.all)
         for label, copy in zip(self.names, self.first, strict=True):
             if copy not in kept:
-                lacking = self.missing(copy)
-                why = (
-                    f"depends on '{lacking}', which no unit makes"
-                    if lacking
-                    else "leads to no product"
-                )
+                why = "leads to no product"
+                if lacking := self.missing_material(copy):
+                    why = f"depends on '{lacking}', which no unit makes"
                 yield ("units", label), f"unit '{label}' {why}, so it has no effect"
         for key in SECTIONS:
             for label in (m for m in problem.section(key) if m not in problem.materials):

@@ -28,7 +28,7 @@ class RankedStructures(NamedTuple):
     proved: bool
 
 
-class _StructureNode(NamedTuple):
+class _Node(NamedTuple):
     bound: float
     order: int
     included: CopySet
@@ -41,29 +41,27 @@ def n_best_structures(
     milp: SynthesisMilp, wanted: float, options: SearchOptions, reserve: float = 0.0
 ) -> RankedStructures:
     """The `wanted` best structures, or what is known at a limit. It leaves `reserve` seconds."""
-    search = _StructureBranchAndBound(
+    search = _BranchAndBound(
         milp, wanted, lambda: options.seconds_left - reserve, options.max_states
     )
     lower = -math.inf
-    for cutoff in dict.fromkeys(
-        [initial_cutoff(milp) if wanted < math.inf else math.inf, math.inf]
-    ):
+    first_cutoff = initial_cutoff(milp) if wanted < math.inf else math.inf
+    for cutoff in sorted({first_cutoff, math.inf}):
         lower = max(lower, search.search_up_to(cutoff))
         if search.is_proved(lower) or lower < cutoff:
             break
-    return RankedStructures(
-        search.listed[: int(min(wanted, len(search.listed)))], lower, search.is_proved(lower)
-    )
+    best = search.listed[: int(min(wanted, len(search.listed)))]
+    return RankedStructures(best, lower, search.is_proved(lower))
 
 
-class _StructureBranchAndBound:
+class _BranchAndBound:
     def __init__(
         self, milp: SynthesisMilp, wanted: float, seconds: Callable[[], float], max_nodes: int
     ) -> None:
         self._milp, self._axioms = milp, milp.axioms
         self._wanted, self._seconds, self._max_nodes = wanted, seconds, max_nodes
         self._costed: dict[CopySet, CostedStructure | None] = {}
-        self._heap: list[_StructureNode] = []
+        self._heap: list[_Node] = []
         self._order = itertools.count(0, -1)  # the newest of equal nodes goes first
         self.listed: list[CostedStructure] = []
 
@@ -80,10 +78,10 @@ class _StructureBranchAndBound:
         self._push(-math.inf, frozenset(), self._axioms.all)
         begun = False
         while self._heap and (lower := self._heap[0].bound) < cutoff:
-            spent = self._seconds() <= 0 or len(self._heap) > self._max_nodes
+            at_limit = self._seconds() <= 0 or len(self._heap) > self._max_nodes
             if self.is_proved(lower) and self._drop_idle(lower):
                 continue
-            if self.is_proved(lower) or (spent and begun):
+            if self.is_proved(lower) or (at_limit and begun):
                 return lower
             node, begun = heapq.heappop(self._heap), True
             if node.pivot is None:
@@ -97,11 +95,9 @@ class _StructureBranchAndBound:
         self, bound: float, included: CopySet, allowed: CopySet, pivot: CopySet | None = None
     ) -> None:
         if (widest := self._axioms.reduce(included, allowed)) is not None:
-            heapq.heappush(
-                self._heap, _StructureNode(bound, next(self._order), included, widest, pivot)
-            )
+            heapq.heappush(self._heap, _Node(bound, next(self._order), included, widest, pivot))
 
-    def _bound(self, node: _StructureNode, relaxation: BigMRelaxation) -> None:
+    def _bound(self, node: _Node, relaxation: BigMRelaxation) -> None:
         included, allowed = node.included, node.allowed
         if included == allowed:
             self._evaluate(included)
@@ -163,17 +159,14 @@ class _StructureBranchAndBound:
 
     def _cost(self, copies: CopySet) -> CostedStructure | None:
         if copies not in self._costed:
-            self._costed[copies] = (
-                self._milp.cost_structure(copies) if self._axioms.is_feasible(copies) else None
-            )
+            feasible = self._axioms.is_feasible(copies)
+            self._costed[copies] = self._milp.cost_structure(copies) if feasible else None
         return self._costed[copies]
 
     def _evaluate(self, copies: CopySet) -> CostedStructure | None:
-        """It at its best flows, if feasible. It is listed too, unless it only adds idle units."""
+        """The structure at its best flows, if feasible. It is listed unless it adds idle units."""
         costed = self._cost(copies)
-        if costed and not any(
-            costed is other or self._adds_idle(costed, other) for other in self.listed
-        ):
+        if costed and not any(costed is c or self._adds_idle(costed, c) for c in self.listed):
             self.listed = [other for other in self.listed if not self._adds_idle(other, costed)]
             self.listed.append(costed)
             self.listed.sort(key=lambda one: (one.value, len(one.copies), sorted(one.copies)))

@@ -9,14 +9,14 @@ import numpy as np
 
 from relsim.design.charts import Chart, bar_chart, ranking_chart
 from relsim.design.problem import InfeasibleError, SearchOptions
-from relsim.design.solution import Design, Records, Solution, relative_gap
+from relsim.design.solution import Design, Records, Solution, relative_gap, round_off
 from relsim.design.synthesis.axioms import PGraphAxioms
 from relsim.design.synthesis.branch_and_bound import n_best_structures
 from relsim.design.synthesis.infeasibility import explain_infeasibility
 from relsim.design.synthesis.mdd import PathSetMdd, binomial_tables
 from relsim.design.synthesis.milp import IDLE_FRACTION, CostedStructure, SynthesisMilp
 from relsim.design.synthesis.operability import OperabilityOracle
-from relsim.design.synthesis.plants import Plant, round_off
+from relsim.design.synthesis.plants import Plant
 from relsim.design.synthesis.problems import Synthesis
 from relsim.errors import LimitError, RelsimError, UnsupportedError
 from relsim.numerics.arrays import Floats

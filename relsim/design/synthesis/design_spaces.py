@@ -16,9 +16,9 @@ import numpy as np
 
 from relsim.design.synthesis.axioms import Counts, PGraphAxioms
 from relsim.design.synthesis.flows import FlowData
-from relsim.design.synthesis.modes import ModeMask, OperatingModes
+from relsim.design.synthesis.modes import OperatingModes
 from relsim.design.synthesis.problems import ReliableSynthesis
-from relsim.numerics.arrays import Floats
+from relsim.numerics.arrays import Flags, Floats
 
 Items = frozenset[int]
 Subproblem = tuple[Items, Items]
@@ -31,7 +31,7 @@ class BasePlant:
     least: Counts
     most: Counts
     sizes: Floats
-    modes: ModeMask
+    modes: Flags
     base: int
 
 
@@ -60,7 +60,7 @@ class PlantSpace(ABC):
         """The node without what cannot matter, or None if that is all of it."""
 
     @abstractmethod
-    def runnable(self, items: Items) -> ModeMask: ...
+    def runnable(self, items: Items) -> Flags: ...
 
     @abstractmethod
     def needed(self, items: Items) -> Counts:
@@ -72,7 +72,7 @@ class PlantSpace(ABC):
     def is_plant(self, items: Items) -> bool:
         return bool(self.runnable(items).any())
 
-    def takes_spares(self, least: Counts) -> ModeMask:
+    def takes_spares(self, least: Counts) -> Flags:
         return least > 0
 
     def _sizes(self, items: Items) -> Floats:
@@ -83,23 +83,22 @@ class PlantSpace(ABC):
         least, modes = self.needed(items), self.runnable(items)
         spares = self.takes_spares(least) & (self.problem.redundancy != "process")
         base = int(np.argmin(np.where(modes, self.modes.operating, np.inf)))
-        return BasePlant(
-            least, np.where(spares, self.flows.copies, least), self._sizes(items), modes, base
-        )
+        most = np.where(spares, self.flows.copies, least)
+        return BasePlant(least, most, self._sizes(items), modes, base)
 
     def bound_and_branch(
-        self, included: Items, allowed: Items, dearest: bool
+        self, included: Items, allowed: Items, costliest: bool
     ) -> tuple[float, int | None]:
         """The least that a plant of the node can cost, and the item to decide next.
 
-        That is from the mode that is cheapest to add, or else from the `dearest`.
+        That is from the mode that is cheapest to add, or else from the `costliest`.
         """
         modes, possible = self.modes, np.flatnonzero(self.runnable(allowed))
         counts = np.maximum(modes.counts[possible], self.needed(included))
         sizes = np.maximum(modes.sizes[possible], self._sizes(included))
         investments = (counts * self.flows.unit_investments(sizes)).sum(axis=1)
         costs = investments + modes.operating[possible]
-        order = possible[np.argsort(-costs if dearest else costs, kind="stable")].tolist()
+        order = possible[np.argsort(-costs if costliest else costs, kind="stable")].tolist()
         lacking = (self.items_of(mode) - included for mode in order)
         candidates = next(filter(None, lacking), allowed - included)
         return float(costs.min()), min(candidates, default=None)
@@ -125,7 +124,7 @@ class SolutionStructureSpace(PlantSpace):
         possible = modes.any() and included <= allowed and not axioms.exceeds_count(included)
         return (included, allowed) if possible else None
 
-    def runnable(self, items: Items) -> ModeMask:
+    def runnable(self, items: Items) -> Flags:
         return np.asarray((self.modes.counts <= self.needed(items)).all(axis=1))
 
     def needed(self, items: Items) -> Counts:
@@ -137,7 +136,7 @@ class SolutionStructureSpace(PlantSpace):
     def is_plant(self, items: Items) -> bool:
         return super().is_plant(items) and self.axioms.maximal(items) == items
 
-    def takes_spares(self, least: Counts) -> ModeMask:
+    def takes_spares(self, least: Counts) -> Flags:
         return least == self._most_running()  # fewer copies than that are items themselves
 
 
@@ -161,7 +160,7 @@ class OperatingModeSpace(PlantSpace):
             allowed = frozenset(m for m in allowed if not axioms.exceeds_count(joined[m]))
         return (included, allowed) if allowed and included <= allowed else None
 
-    def runnable(self, items: Items) -> ModeMask:
+    def runnable(self, items: Items) -> Flags:
         chosen = np.zeros(len(self.modes.names), bool)
         chosen[list(items)] = True
         return chosen

@@ -6,8 +6,8 @@ import math
 from collections.abc import Iterable
 
 import numpy as np
-from numpy.typing import NDArray
 
+from relsim.design.synthesis.axioms import Counts
 from relsim.design.synthesis.problems import Superstructure
 from relsim.numerics.arrays import Floats
 from relsim.numerics.scaling import curtis_reid_scaling
@@ -54,7 +54,7 @@ class FlowData:
         factor = min(ratios[(ratios > 0) & (ratios < math.inf)], default=1.0)
         return flows * factor, sizes * factor
 
-    def operating_cost(self, counts: NDArray[np.int64], throughputs: Floats) -> float:
+    def operating_cost(self, counts: Counts, throughputs: Floats) -> float:
         return float(self.operating[0] @ counts + self.running @ throughputs)
 
     def unit_investments(self, sizes: Floats) -> Floats:

@@ -2,20 +2,27 @@
 
 from __future__ import annotations
 
+import ctypes
 import math
-from collections.abc import Mapping
-from contextlib import nullcontext
+import os
+import re
+import tempfile
+import threading
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, nullcontext
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from relsim.design.synthesis.highs_output import filter_highs_output
 from relsim.numerics.arrays import Floats
 
 if TYPE_CHECKING:
     from scipy.optimize import LinearConstraint
 
 _OPTIMAL, _STOPPED, _INFEASIBLE, _UNBOUNDED = range(4)
+_STRAY = re.compile(rb"HighsMipSolverData::[^\n]*\n")
+_STANDARD_OUTPUT = 1
+_LOCK = threading.Lock()
 
 
 class ConstraintRows:
@@ -59,7 +66,7 @@ def solve_milp(
     seconds: float = math.inf,
 ) -> LpResult:
     """Solve a linear program, or a mixed-integer one where `integrality` marks some columns."""
-    from scipy.optimize import Bounds, milp
+    from scipy.optimize import milp
 
     # Presolve would rewrite the scaled rows within tolerances of its own, and saves no time here.
     options: dict[str, Any] = {"mip_rel_gap": 0.0, "presolve": False}
@@ -67,11 +74,7 @@ def solve_milp(
         options["time_limit"] = max(seconds, 0.01)
     with nullcontext() if integrality is None else filter_highs_output():
         found = milp(
-            objective,
-            constraints=rows,
-            bounds=Bounds(*bounds),
-            integrality=integrality,
-            options=options,
+            objective, integrality=integrality, bounds=bounds, constraints=rows, options=options
         )
     if found.status == _INFEASIBLE and "infeasible" in found.message.lower():
         return LpResult(math.inf)
@@ -80,3 +83,22 @@ def solve_milp(
     if found.status in (_OPTIMAL, _STOPPED) and found.mip_dual_bound is not None:
         return LpResult(found.mip_dual_bound, found.x)
     return LpResult(-math.inf, unbounded=found.status == _UNBOUNDED)
+
+
+@contextmanager
+def filter_highs_output() -> Iterator[None]:
+    """Keep a debugging line of HiGHS out of standard output, where it would spoil JSON.
+
+    HiGHS prints it from C, under no option. Whatever else is written meanwhile is passed on.
+    """
+    with _LOCK, tempfile.TemporaryFile() as held:
+        real = os.dup(_STANDARD_OUTPUT)
+        os.dup2(held.fileno(), _STANDARD_OUTPUT)
+        try:
+            yield
+        finally:
+            ctypes.CDLL("ucrtbase" if os.name == "nt" else None).fflush(None)
+            os.dup2(real, _STANDARD_OUTPUT)
+            held.seek(0)
+            with open(real, "wb") as output:
+                output.write(_STRAY.sub(b"", held.read()))

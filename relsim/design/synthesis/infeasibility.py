@@ -26,7 +26,7 @@ def explain_infeasibility(problem: Superstructure, search: SearchOptions) -> Inf
     axioms = PGraphAxioms(problem)
     kept = axioms.maximal(axioms.all)
     for product in (p for p in problem.required if axioms.producers[p].isdisjoint(kept)):
-        lacking = axioms.missing(min(axioms.producers[product]))
+        lacking = axioms.missing_material(min(axioms.producers[product]))
         return InfeasibleError(
             f"product '{product}' cannot be made without '{lacking}'; add a unit that makes that, "
             "or list it under raw_materials",
@@ -35,22 +35,20 @@ def explain_infeasibility(problem: Superstructure, search: SearchOptions) -> Inf
     limits = list(_constraints(problem))
 
     def fails(held: Sequence[_Constraint]) -> bool:
-        lifted = _without_constraints(
-            problem, [limit.path for limit in limits if limit not in held]
-        )
+        lifted = _without_constraints(problem, [c.path for c in limits if c not in held])
         milp = SynthesisMilp(PGraphAxioms(lifted), "nothing")
         found = n_best_structures(milp, 1, search)
         return found.proved and not found.costed
 
-    def needed(sure: list[_Constraint], open_: list[_Constraint]) -> list[_Constraint]:
-        """Those of `open_` that it takes to fail beside `sure` (Junker's QuickXplain, 2004)."""
-        if fails(sure):
+    def quickxplain(held: list[_Constraint], rest: list[_Constraint]) -> list[_Constraint]:
+        """Those of the `rest` that it takes to fail beside those `held` (Junker, 2004)."""
+        if fails(held):
             return []
-        if len(open_) <= 1:
-            return open_
-        first, second = open_[: len(open_) // 2], open_[len(open_) // 2 :]
-        second = needed(sure + first, second)
-        return needed(sure + second, first) + second
+        if len(rest) <= 1:
+            return rest
+        first, second = rest[: len(rest) // 2], rest[len(rest) // 2 :]
+        second = quickxplain(held + first, second)
+        return quickxplain(held + second, first) + second
 
     if not fails(limits):
         return None
@@ -58,7 +56,7 @@ def explain_infeasibility(problem: Superstructure, search: SearchOptions) -> Inf
     wanted = ", ".join(
         f"{products[p].demand:.12g} of {p}" if products[p].demand else p for p in problem.required
     )
-    if not (conflict := needed([], limits)):
+    if not (conflict := quickxplain([], limits)):
         loop = "uses more than it makes" + (" or waits for itself" if any(problem.timed()) else "")
         message = f"no structure makes {wanted}, since a loop {loop}; check the units' rates"
         return InfeasibleError(message, ("products", *problem.required[:1]))

@@ -69,7 +69,7 @@ class SynthesisMilp:
         self.most = (
             flows.capacities[of] / self.scale if axioms.problem.has_flows else 0 * self.scale
         )
-        self.low, self.high = np.zeros(self.width), np.full(self.width, math.inf)
+        self.high = np.full(self.width, math.inf)
         self.rows = ConstraintRows(self.width)
         self._add_balances()
         cost = np.zeros(self.width)
@@ -82,7 +82,7 @@ class SynthesisMilp:
         """The time that counts as 1."""
         if self.timed:
             self._add_times(max_duration)
-        objective = cost * (goal == "cost")
+        objective = cost if goal == "cost" else np.zeros(self.width)
         if goal == "duration":
             objective[-1] += self.time_scale
         self.value_scale = _geometric_mean(objective) / _TYPICAL_TERM
@@ -146,7 +146,7 @@ class SynthesisMilp:
         self, included: CopySet, flowing: CopySet, optional: CopySet = frozenset()
     ) -> tuple[Floats, Floats]:
         """The bounds of the columns, where `optional` copies may or may not be built."""
-        low, high = self.low.copy(), self.high.copy()
+        low, high = np.zeros(self.width), self.high.copy()
         high[: 2 * self.count] = 0
         high[list(flowing)] = self.most[list(flowing)]
         low[[self.built(j) for j in included]] = 1
@@ -176,9 +176,7 @@ class SynthesisMilp:
             return None
         axioms = self.axioms
         if found.point is None:
-            names = ", ".join(
-                dict.fromkeys(axioms.names[axioms.unit_of[j]] for j in sorted(copies))
-            )
+            names = ", ".join(axioms.names[i] for i in np.flatnonzero(axioms.counts(copies)))
             if found.unbounded:
                 raise ModelError(
                     f"the profit has no bound with the units {names}; give what they sell or buy "
@@ -204,6 +202,6 @@ class SynthesisMilp:
 
 
 def _geometric_mean(values: Floats) -> float:
-    """The geometric mean of the sizes of those that are not zero."""
+    """Of the absolute values that are not zero."""
     sizes = np.abs(values[values != 0])
     return float(np.exp(np.log(sizes).mean())) if len(sizes) else 1.0

@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from relsim.design.problem import InfeasibleError, SearchOptions
 from relsim.design.synthesis.axioms import Counts, PGraphAxioms
@@ -20,9 +19,6 @@ from relsim.design.synthesis.parts import CountLimit
 from relsim.design.synthesis.problems import ReliableSynthesis
 from relsim.errors import ModelError
 from relsim.numerics.arrays import Floats
-
-ModeMask = NDArray[np.bool_]
-"""Which of the modes are meant."""
 
 
 class OperatingModes(NamedTuple):
@@ -48,9 +44,7 @@ def operating_modes(
     ]
     loose = problem.replace(counts=ceilings)
     if problem.modes:
-        listed = [
-            _solve_given_mode(loose, label, units, search) for label, units in problem.modes.items()
-        ]
+        listed = [_solve_given_mode(loose, n, units, search) for n, units in problem.modes.items()]
         complete, lower_bound = True, math.inf
     else:
         listed, lower_bound, complete = _enumerate_modes(SynthesisMilp(PGraphAxioms(loose)), search)

@@ -24,7 +24,7 @@ from relsim.design.synthesis.redundancy import (
 
 # Until a design is found, the search takes small steps for so many plants, and then long ones. Only
 # after those does it bound, since the first bound is on the largest plant and so the slowest.
-_CAREFUL_TRIES, _FIRST_TRIES = 8, 20
+_SMALL_STEP_TRIES, _FIRST_TRIES = 8, 20
 
 
 class ParetoFront(NamedTuple):
@@ -39,7 +39,7 @@ class _SearchStopped(Exception):
     pass
 
 
-class _ParetoNode(NamedTuple):
+class _Node(NamedTuple):
     cost: float
     order: int
     included: Items
@@ -49,14 +49,14 @@ class _ParetoNode(NamedTuple):
 
 def search_pareto_front(space: PlantSpace, wanted: float, search: SearchOptions) -> ParetoFront:
     """The `wanted` cheapest designs of the front, or what is known when the search must stop."""
-    return _ParetoBranchAndBound(space, wanted, search).run()
+    return _BranchAndBound(space, wanted, search).run()
 
 
-class _ParetoBranchAndBound:
+class _BranchAndBound:
     def __init__(self, space: PlantSpace, wanted: float, search: SearchOptions) -> None:
         self._space, self._wanted, self._search = space, wanted, search
         self._redundancy = RedundancyOptimiser(space, self._check_limits)
-        self._heap: list[_ParetoNode] = []
+        self._heap: list[_Node] = []
         self._order = itertools.count(0, -1)
         self._evaluated: set[Items] = set()
         self._kept = PlantDesigns(np.zeros(0), np.zeros(0), space.modes.counts[:0])
@@ -78,12 +78,8 @@ class _ParetoBranchAndBound:
             pass
         lower_bound = min((n.cost for n in [node, *self._heap[:1]] if n), default=math.inf)
         listed = np.arange(min(len(self._plants), self._wanted), dtype=np.int64)
-        return ParetoFront(
-            self._kept.take(listed),
-            self._plants[: len(listed)],
-            lower_bound,
-            self._is_past_last(lower_bound),
-        )
+        designs, plants = self._kept.take(listed), self._plants[: len(listed)]
+        return ParetoFront(designs, plants, lower_bound, self._is_past_last(lower_bound))
 
     def _is_past_last(self, cost: float) -> bool:
         """Whether designs of this cost and more can no longer change the answer."""
@@ -92,15 +88,15 @@ class _ParetoBranchAndBound:
         last = self._kept.costs[int(self._wanted) - 1]
         return bool(cost > last + COST_TOLERANCE * abs(last))
 
-    def _node(self, included: Items, allowed: Items) -> _ParetoNode | None:
+    def _node(self, included: Items, allowed: Items) -> _Node | None:
         if (narrowed := self._space.narrow(included, allowed)) is None:
             return None
-        dearest = not self._plants and _CAREFUL_TRIES <= len(self._evaluated) < _FIRST_TRIES
-        cost, item = self._space.bound_and_branch(*narrowed, dearest)
+        costliest = not self._plants and _SMALL_STEP_TRIES <= len(self._evaluated) < _FIRST_TRIES
+        cost, item = self._space.bound_and_branch(*narrowed, costliest)
         affordable = cost <= self._redundancy.most_cost
-        return _ParetoNode(cost, next(self._order), *narrowed, item) if affordable else None
+        return _Node(cost, next(self._order), *narrowed, item) if affordable else None
 
-    def _step(self, node: _ParetoNode) -> _ParetoNode | None:
+    def _step(self, node: _Node) -> _Node | None:
         """Evaluate a node and branch. It dives into the half with the item, for early designs."""
         self._evaluate(node.included)
         if node.next_item is None or self._can_prune(node):
@@ -114,17 +110,16 @@ class _ParetoBranchAndBound:
             return None
         return with_it
 
-    def _can_prune(self, node: _ParetoNode) -> bool:
+    def _can_prune(self, node: _Node) -> bool:
         if not self._plants and len(self._evaluated) < _FIRST_TRIES:
             return False
         needed = self._redundancy.most_unreliability
         if not self._space.problem.list_all:
             competitors = self._kept.unreliabilities[self._kept.costs <= node.cost]
             needed = min(needed, competitors.min(initial=math.inf) * (1 - PROBABILITY_TOLERANCE))
-        return (
-            needed < 1
-            and self._redundancy.least_unreliability(self._space.plant_of(node.allowed)) > needed
-        )
+        if needed >= 1:
+            return False
+        return self._redundancy.least_unreliability(self._space.plant_of(node.allowed)) > needed
 
     def _evaluate(self, items: Items) -> None:
         if items in self._evaluated or not self._space.is_plant(items):

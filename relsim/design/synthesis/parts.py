@@ -8,18 +8,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from relsim.errors import ModelError
+from relsim.model import validation as v
 from relsim.model.structures.pgraph import Unit
-from relsim.model.validation import (
-    assign,
-    entries,
-    integer,
-    invalid,
-    name,
-    non_negative,
-    number,
-    positive,
-    probability,
-)
 
 _MAX_COPIES = 50
 
@@ -48,7 +38,7 @@ class Linear:
     proportional: float = 0.0
 
     def __post_init__(self) -> None:
-        assign(self, **{key: non_negative(key, getattr(self, key)) for key in vars(self)})
+        v.check_fields(self, v.non_negative, "fixed", "proportional")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -90,14 +80,13 @@ class Material:
     deadline: float | None = None
 
     def __post_init__(self) -> None:
-        assign(self, price=number("price", self.price))
-        for key in ("demand", "min_flow", "max_flow", "available_from", "deadline"):
-            if getattr(self, key) is not None or key not in ("max_flow", "deadline"):
-                assign(self, **{key: non_negative(key, getattr(self, key))})
+        v.check_fields(self, v.number, "price")
+        v.check_fields(self, v.non_negative, "demand", "min_flow", "available_from")
+        v.check_optional(self, v.non_negative, "max_flow", "deadline")
         for key in ("demand", "min_flow"):
             if self.max_flow is not None and self.max_flow < getattr(self, key):
                 remedy = f"give at least the {key}, {getattr(self, key):.12g}"
-                raise invalid("max_flow", self.max_flow, remedy)
+                raise v.invalid("max_flow", self.max_flow, remedy)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -130,23 +119,24 @@ class HeatExchanger:
 
     def __post_init__(self) -> None:
         hot, cold = _temperatures("hot", self.hot), _temperatures("cold", self.cold)
-        assign(self, hot=hot, cold=cold)
-        assign(self, **{key: positive(key, getattr(self, key)) for key in ("coefficient", "watts")})
+        v.assign(self, hot=hot, cold=cold)
+        v.check_fields(self, v.positive, "coefficient", "watts")
         if hot[1] > hot[0]:
-            raise invalid("hot", list(hot), "a hot stream cools, so give the higher value first")
+            raise v.invalid("hot", list(hot), "a hot stream cools, so give the higher value first")
         if cold[1] < cold[0]:
-            raise invalid("cold", list(cold), "a cold stream warms, so give the lower value first")
+            raise v.invalid(
+                "cold", list(cold), "a cold stream warms, so give the lower value first"
+            )
         if hot[0] <= cold[1] or hot[1] <= cold[0]:
-            raise invalid("hot", list(hot), "keep it warmer than the cold stream at both ends")
+            raise v.invalid("hot", list(hot), "keep it warmer than the cold stream at both ends")
 
     @property
     def lmtd(self) -> float:
         """The logarithmic mean of the temperature differences at its two ends."""
         hot, cold = _temperatures("hot", self.hot), _temperatures("cold", self.cold)
         first, second = hot[0] - cold[1], hot[1] - cold[0]
-        return (
-            first if first == second else (first - second) / math.log1p((first - second) / second)
-        )
+        difference = first - second
+        return difference / math.log1p(difference / second) if difference else first
 
     def area(self, throughput: float) -> float:
         """The square metres that this throughput needs."""
@@ -155,10 +145,10 @@ class HeatExchanger:
 
 def _temperatures(key: str, given: Any) -> tuple[float, float]:
     if isinstance(given, str) or not isinstance(given, Sequence):
-        return number(key, given), number(key, given)
+        return v.number(key, given), v.number(key, given)
     if len(given) != 2:
-        raise invalid(key, given, "give one temperature, or those at the inlet and the outlet")
-    return number(key, given[0], 0), number(key, given[1], 1)
+        raise v.invalid(key, given, "give one temperature, or those at the inlet and the outlet")
+    return v.number(key, given[0], 0), v.number(key, given[1], 1)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -205,25 +195,18 @@ class OperatingUnit:
 
     def __post_init__(self) -> None:
         plain = Unit(inputs=self.inputs, outputs=self.outputs, capacity=self.capacity)
-        assign(
-            self,
-            inputs=plain.inputs,
-            outputs=plain.outputs,
-            capacity=plain.capacity,
-            min_size=non_negative("min_size", self.min_size),
-            copies=integer("copies", self.copies, 1, _MAX_COPIES),
-        )
+        v.assign(self, inputs=plain.inputs, outputs=plain.outputs, capacity=plain.capacity)
+        v.check_fields(self, v.non_negative, "min_size")
+        v.assign(self, copies=v.integer("copies", self.copies, 1, _MAX_COPIES))
         for key in ("investment", "operating", "time"):
             if not isinstance(given := getattr(self, key), Linear):
-                assign(self, **{key: Linear(non_negative(key, given))})
-        if self.reliability is not None:
-            assign(self, reliability=probability("reliability", self.reliability))
+                v.assign(self, **{key: Linear(v.non_negative(key, given))})
+        v.check_optional(self, v.probability, "reliability")
         if self.capacity is not None and self.capacity < self.min_size:
-            raise invalid(
-                "capacity", self.capacity, f"give at least min_size, {self.min_size:.12g}"
-            )
+            remedy = f"give at least min_size, {self.min_size:.12g}"
+            raise v.invalid("capacity", self.capacity, remedy)
         if not isinstance(self.exchanger, HeatExchanger | None):
-            raise invalid("exchanger", self.exchanger, "give a HeatExchanger")
+            raise v.invalid("exchanger", self.exchanger, "give a HeatExchanger")
 
     def amounts(self, side: str) -> Mapping[str, float]:
         """Its `inputs` or its `outputs`, by material."""
@@ -263,10 +246,10 @@ class CountLimit:
 
     def __post_init__(self) -> None:
         if self.of is not None:
-            assign(self, of=unit_names("of", self.of))
-        assign(self, at_least=integer("at_least", self.at_least, 0))
+            v.assign(self, of=unit_names("of", self.of))
+        v.assign(self, at_least=v.integer("at_least", self.at_least, 0))
         if self.at_most is not None:
-            assign(self, at_most=integer("at_most", self.at_most, self.at_least))
+            v.assign(self, at_most=v.integer("at_most", self.at_most, self.at_least))
         elif not self.at_least:
             raise ModelError("it limits nothing; give at_least or at_most")
 
@@ -274,7 +257,7 @@ class CountLimit:
 def unit_names(key: str, given: Any, *index: str | int) -> tuple[str, ...]:
     """A list of names in which none comes twice."""
     try:
-        listed = tuple(name(label, ()) for label in entries(key, given))
+        listed = tuple(v.name(label, ()) for label in v.entries(key, given))
     except ModelError as error:
         raise ModelError(error.message, (key, *index)) from None
     for place, label in enumerate(listed):

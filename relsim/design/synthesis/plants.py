@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from relsim.design.solution import as_claim
+from relsim.design.solution import as_claim, round_off
 from relsim.design.synthesis.axioms import Counts
 from relsim.design.synthesis.flows import FlowData
 from relsim.design.synthesis.problems import Superstructure
@@ -16,11 +16,6 @@ from relsim.model.model import Model
 from relsim.model.structures.pgraph import PGraph, Unit
 from relsim.model.validation import unique_name
 from relsim.numerics.arrays import Floats
-
-
-def round_off(value: float) -> float:
-    """Without the rounding errors in a solver's last digits."""
-    return float(f"{value:.13g}") + 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,6 +99,5 @@ class Plant:
 
     def _limited_surpluses(self) -> list[int]:
         greatest = np.maximum(self.flows.rates, 0) @ (self.counts * self.sizes)
-        return np.flatnonzero(
-            ~self.flows.raw & (greatest > self.flows.max_flows * (1 + 1e-9))
-        ).tolist()
+        exceeded = greatest > self.flows.max_flows * (1 + 1e-9)
+        return np.flatnonzero(~self.flows.raw & exceeded).tolist()

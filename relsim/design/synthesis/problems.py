@@ -10,19 +10,8 @@ from typing import Any
 from relsim.design.problem import Problem, one_of
 from relsim.design.synthesis.parts import CountLimit, Material, OperatingUnit, unit_names
 from relsim.errors import KeyPath, ModelError, suggestion
+from relsim.model import validation as v
 from relsim.model.structures.pgraph import PGraph, Unit
-from relsim.model.validation import (
-    FrozenMap,
-    assign,
-    entries,
-    flag,
-    integer,
-    invalid,
-    name,
-    named,
-    number,
-    probability,
-)
 
 Materials = Mapping[str, Material] | Sequence[str]
 
@@ -48,13 +37,13 @@ class Superstructure(Problem):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        assign(self, **{key: _materials(key, getattr(self, key)) for key in SECTIONS})
-        groups = entries("exclusions", self.exclusions) if self.exclusions else ()
-        assign(
+        v.check_fields(self, _materials, *SECTIONS)
+        groups = v.entries("exclusions", self.exclusions) if self.exclusions else ()
+        v.assign(
             self,
-            units=named("units", self.units, OperatingUnit),
+            units=v.named("units", self.units, OperatingUnit),
             exclusions=tuple(unit_names("exclusions", group, i) for i, group in enumerate(groups)),
-            counts=entries("counts", self.counts) if self.counts else (),
+            counts=v.entries("counts", self.counts) if self.counts else (),
         )
         self._check_materials()
         self._check_groups()
@@ -102,9 +91,7 @@ class Superstructure(Problem):
                 yield "units", label, "time"
 
     def _check_materials(self) -> None:
-        units = {
-            n: Unit(inputs=unit.inputs, outputs=unit.outputs) for n, unit in self.units.items()
-        }
+        units = {n: Unit(inputs=u.inputs, outputs=u.outputs) for n, u in self.units.items()}
         seen: dict[str, str] = {}
         for key in SECTIONS:
             for label, data in self.section(key).items():
@@ -131,7 +118,7 @@ class Superstructure(Problem):
                 raise ModelError(message, ("exclusions", index))
         for index, limit in enumerate(self.counts):
             if not isinstance(limit, CountLimit):
-                raise invalid("counts", limit, "give a CountLimit", index)
+                raise v.invalid("counts", limit, "give a CountLimit", index)
             self._require_units(limit.of or (), ("counts", index, "of"))
 
     def _require_units(self, labels: Sequence[str], path: KeyPath) -> None:
@@ -160,11 +147,11 @@ class Superstructure(Problem):
             )
 
 
-def _materials(key: str, given: Any) -> FrozenMap[Material]:
+def _materials(key: str, given: Any) -> v.FrozenMap[Material]:
     if not isinstance(given, Mapping):
-        listed = entries(key, given) if given or key == "products" else ()
-        given = {name(label, (key, i)): Material() for i, label in enumerate(listed)}
-    return named(key, given, Material)
+        listed = v.entries(key, given) if given or key == "products" else ()
+        given = {v.name(label, (key, i)): Material() for i, label in enumerate(listed)}
+    return v.named(key, given, Material)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -212,13 +199,10 @@ class Synthesis(Superstructure):
     def __post_init__(self) -> None:
         super().__post_init__()
         one_of("objective", self.objective, ("cost", "duration"))
-        assign(self, best=integer("best", self.best, 1, 10**6))
-        if self.max_cost is not None:
-            assign(self, max_cost=number("max_cost", self.max_cost))
+        v.assign(self, best=v.integer("best", self.best, 1, 10**6))
+        v.check_optional(self, v.number, "max_cost")
         if self.objective == "duration" and not any(self.timed()):
-            raise invalid(
-                "objective", self.objective, "no unit takes any time, so give them a time"
-            )
+            raise v.invalid("objective", "duration", "no unit takes any time, so give them a time")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -265,11 +249,9 @@ class ReliableSynthesis(Superstructure):
         super().__post_init__()
         one_of("over", self.over, ("structures", "modes"))
         one_of("redundancy", self.redundancy, ("both", "unit", "process"))
-        flag("list_all", self.list_all)
-        if self.min_reliability is not None:
-            assign(self, min_reliability=probability("min_reliability", self.min_reliability))
-        if self.max_cost is not None:
-            assign(self, max_cost=number("max_cost", self.max_cost))
+        v.flag("list_all", self.list_all)
+        v.check_optional(self, v.probability, "min_reliability")
+        v.check_optional(self, v.number, "max_cost")
         self._check_modes()
         if all(unit.reliability is None for unit in self.units.values()):
             raise ModelError("no unit can fail; give some of them a reliability", ("units",))
@@ -288,9 +270,9 @@ class ReliableSynthesis(Superstructure):
 
     def _check_modes(self) -> None:
         if not isinstance(self.modes, Mapping):
-            raise invalid("modes", self.modes, "give a mapping from names to lists of units")
-        modes = {name(n, ("modes",)): unit_names("modes", m, n) for n, m in self.modes.items()}
-        assign(self, modes=FrozenMap(modes))
+            raise v.invalid("modes", self.modes, "give a mapping from names to lists of units")
+        modes = {v.name(n, ("modes",)): unit_names("modes", m, n) for n, m in self.modes.items()}
+        v.assign(self, modes=v.FrozenMap(modes))
         for label, units in modes.items():
             self._require_units(units, ("modes", label))
         if modes and self.over != "modes":

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any, TypeVar
 
-from relsim.design.reading import fields_of, names
+from relsim.design.reading import build, names
 from relsim.design.synthesis.axioms import PGraphAxioms
 from relsim.design.synthesis.parts import CountLimit, HeatExchanger, Linear, Material, OperatingUnit
 from relsim.design.synthesis.problems import SECTIONS, Superstructure
@@ -18,18 +19,13 @@ P = TypeVar("P", bound=Superstructure)
 
 def read_problem(kind: type[P], entry: FileEntry, numbers: ParameterScope) -> P:
     problem = _read_record(kind, entry, numbers, "")
-    emit_warnings(
-        [entry.at(path).error(message) for path, message in PGraphAxioms(problem).unused()]
-    )
+    unused = PGraphAxioms(problem).unused()
+    emit_warnings([entry.at(path).error(message) for path, message in unused])
     return problem
 
 
 def _read_record(kind: type[T], entry: FileEntry, numbers: ParameterScope, prefix: str) -> T:
-    """An object from the keys that its class has as fields. `prefix` opens any message on it."""
-    fields = fields_of(kind, entry)
-    given = {key: _read_field(key, field, numbers, prefix) for key, field in fields.items()}
-    with entry.locate_errors(prefix):
-        return kind(**given)
+    return build(kind, entry, partial(_read_field, numbers=numbers, prefix=prefix), prefix)
 
 
 def _read_field(key: str, entry: FileEntry, numbers: ParameterScope, prefix: str) -> Any:
@@ -55,10 +51,8 @@ def _read_field(key: str, entry: FileEntry, numbers: ParameterScope, prefix: str
             groups = entry.items("lists of units, such as [[a, b]]")
             return [[n.text() for n in g.items("lists of units, such as [[a, b]]")] for g in groups]
         case "modes":
-            return {
-                n: names(units, numbers)
-                for n, units in entry.mapping("named lists of units").items()
-            }
+            modes = entry.mapping("named lists of units")
+            return {n: names(units, numbers) for n, units in modes.items()}
         case "counts":
             limits = entry.items("a list, such as [{of: [a, b], at_most: 2}]")
             return [_read_record(CountLimit, limit, numbers, "counts: ") for limit in limits]

@@ -7,14 +7,13 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from relsim.design.synthesis.axioms import Counts
 from relsim.design.synthesis.design_spaces import BasePlant, PlantSpace
 from relsim.design.synthesis.mdd import PathSetMdd, binomial_tables, complement
 from relsim.design.synthesis.operability import OperabilityOracle
 from relsim.errors import LimitError
-from relsim.numerics.arrays import Floats
+from relsim.numerics.arrays import Flags, Floats, Indexes
 
 COST_TOLERANCE, PROBABILITY_TOLERANCE = 1e-9, 1e-12  # relative differences that are only rounding
 _BLOCK = 8192
@@ -28,7 +27,7 @@ class PlantDesigns(NamedTuple):
     unreliabilities: Floats
     counts: Counts
 
-    def take(self, rows: NDArray[np.int64] | NDArray[np.bool_]) -> PlantDesigns:
+    def take(self, rows: Indexes | Flags) -> PlantDesigns:
         return PlantDesigns(self.costs[rows], self.unreliabilities[rows], self.counts[rows])
 
     def join(self, other: PlantDesigns) -> PlantDesigns:
@@ -39,7 +38,7 @@ class PlantDesigns(NamedTuple):
         )
 
 
-def pareto_rows(costs: Floats, unreliabilities: Floats) -> NDArray[np.int64]:
+def pareto_rows(costs: Floats, unreliabilities: Floats) -> Indexes:
     """The rows on the front, cheapest first. Of equal designs the first stays."""
     rows = np.lexsort((unreliabilities, costs))
     least = np.minimum.accumulate(unreliabilities[rows])
@@ -70,8 +69,8 @@ class RedundancyOptimiser:
     def _paths(self, plant: BasePlant) -> Counts:
         if (known := self._space.path_sets) is not None:
             return known[(known <= plant.most).all(axis=1)]
-        sure = np.where(self._fallible, 0, plant.least)
-        return self._oracle.paths(sure, plant.most, plant.sizes, self._check_limits)
+        infallible = np.where(self._fallible, 0, plant.least)
+        return self._oracle.paths(infallible, plant.most, plant.sizes, self._check_limits)
 
     def least_unreliability(self, plant: BasePlant) -> float:
         """With every spare copy, whatever the limits on counts."""
@@ -112,22 +111,22 @@ class RedundancyOptimiser:
             found = self._pruned(found.take(self._within_counts(found.counts)), in_series)
         return found
 
-    def _within_counts(self, counts: Counts) -> NDArray[np.bool_]:
+    def _within_counts(self, counts: Counts) -> Flags:
         return np.asarray((counts @ self._members.T <= self._at_most).all(axis=1))
 
-    def _pruned(self, options: PlantDesigns, undecided: NDArray[np.bool_]) -> PlantDesigns:
+    def _pruned(self, options: PlantDesigns, undecided: Flags) -> PlantDesigns:
         """A design dominates only those that leave the undecided units as much of each count."""
-        open_ = (self._members @ undecided) > 0
+        pending = (self._members @ undecided) > 0
         totals = options.counts @ self._members.T
-        enough = np.asarray((totals >= self._at_least)[:, ~open_].all(axis=1))
-        options, totals = options.take(enough), totals[enough][:, open_]
+        enough = np.asarray((totals >= self._at_least)[:, ~pending].all(axis=1))
+        options, totals = options.take(enough), totals[enough][:, pending]
         if not totals.size:
             return options.take(self.prune(options))
         groups = np.unique(totals, axis=0, return_inverse=True)[1].ravel()
         competitors = (np.flatnonzero(groups == group) for group in range(groups.max() + 1))
         return options.take(np.concatenate([r[self.prune(options.take(r))] for r in competitors]))
 
-    def prune(self, options: PlantDesigns) -> NDArray[np.int64]:
+    def prune(self, options: PlantDesigns) -> Indexes:
         """The rows within the limits, cheapest first; unless all are listed, only the front."""
         costs, probabilities = options.costs, options.unreliabilities
         rows = np.flatnonzero(

@@ -66,10 +66,8 @@ class BigMRelaxation:
                 needs_one(axioms.feeds[j], j)
         for product in axioms.problem.required:
             self._rows.add(dict.fromkeys(map(built, axioms.producers[product]), 1.0), 1.0)
-        for constraint in axioms.cardinalities:
-            self._rows.add(
-                dict.fromkeys(map(built, constraint.copies), 1.0), constraint.least, constraint.most
-            )
+        for copies, least, most in axioms.cardinalities:
+            self._rows.add(dict.fromkeys(map(built, copies), 1.0), least, most)
 
     def _tightened(self, cutoff: float) -> Floats:
         """The greatest throughput of each copy under the cutoff."""
@@ -77,17 +75,15 @@ class BigMRelaxation:
         rows, most = self._rows.copy(), milp.most.copy()
         if cutoff < math.inf:
             rows.add(dict(enumerate(milp.objective)), -math.inf, cutoff / milp.value_scale)
-        constraint, ends = (
-            rows.constraint(),
-            milp.column_bounds(frozenset(), everything, everything),
-        )
+        constraint = rows.constraint()
+        bounds = milp.column_bounds(frozenset(), everything, everything)
         for j in range(milp.count):
             if milp.axioms.is_later_copy(j):
                 most[j] = most[j - 1]
             elif most[j] > 1 and self._seconds() > 0:
                 objective = np.zeros(milp.width)
                 objective[j] = -1
-                if (found := solve_milp(objective, constraint, ends)).point is not None:
+                if (found := solve_milp(objective, constraint, bounds)).point is not None:
                     most[j] = min(most[j], -found.bound * _MARGIN)
         return most
 
@@ -117,10 +113,10 @@ class BigMRelaxation:
         if not (tight or milp.timed or milp.axioms.problem.has_flows):
             return RelaxedBound(0.0, milp.axioms.minimal(included, allowed))
         rows = milp.with_waits(self._rows, included) if milp.timed else self._plain
-        ends = milp.column_bounds(included, allowed, allowed)
+        bounds = milp.column_bounds(included, allowed, allowed)
         objective = milp.objective if tight else milp.objective * (1 - self._integrality)
         integrality = self._integrality if tight else None
-        found = solve_milp(objective, rows, ends, integrality, self._seconds())
+        found = solve_milp(objective, rows, bounds, integrality, self._seconds())
         if found.point is None:
             return RelaxedBound(found.bound * milp.value_scale)
         least = 0.5 if tight else IDLE_FRACTION

@@ -8,9 +8,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from relsim.design.charts import Chart
+from relsim.design.charts import Chart, bar_chart
 from relsim.design.problem import InfeasibleError, SearchOptions
-from relsim.design.solution import Design, Records, Solution, relative_gap
+from relsim.design.solution import Design, Records, Solution, relative_gap, round_off
 from relsim.design.synthesis.axioms import PGraphAxioms
 from relsim.design.synthesis.cost_solver import require_exact, stopped_error
 from relsim.design.synthesis.design_spaces import (
@@ -22,7 +22,7 @@ from relsim.design.synthesis.flows import FlowData
 from relsim.design.synthesis.infeasibility import explain_infeasibility
 from relsim.design.synthesis.modes import OperatingModes, operating_modes
 from relsim.design.synthesis.pareto_search import ParetoFront, search_pareto_front
-from relsim.design.synthesis.plants import Plant, round_off
+from relsim.design.synthesis.plants import Plant
 from relsim.design.synthesis.problems import ReliableSynthesis
 from relsim.design.synthesis.redundancy import pareto_rows
 from relsim.errors import RelsimError
@@ -42,9 +42,7 @@ def solve(problem: ReliableSynthesis, search: SearchOptions) -> Solution:
     lower_bound = front.lower_bound if space.modes.complete else space.modes.lower_bound
     # Where designs may be missing from the end of the list, nothing bounds what they would gain.
     gap = relative_gap(designs[-1].cost, lower_bound) if len(designs) == wanted else math.inf
-    family = (
-        "solution structures" if isinstance(space, SolutionStructureSpace) else "operating modes"
-    )
+    family = "operating modes" if isinstance(space, OperatingModeSpace) else "solution structures"
     return Solution(
         problem=problem.name,
         designs=designs,
@@ -61,9 +59,8 @@ def solve(problem: ReliableSynthesis, search: SearchOptions) -> Solution:
 
 def _space(problem: ReliableSynthesis, flows: FlowData, modes: OperatingModes) -> PlantSpace:
     by_modes = problem.over == "modes" or problem.redundancy == "unit"
-    return (OperatingModeSpace if by_modes else SolutionStructureSpace)(
-        problem, PGraphAxioms(problem), flows, modes
-    )
+    kind = OperatingModeSpace if by_modes else SolutionStructureSpace
+    return kind(problem, PGraphAxioms(problem), flows, modes)
 
 
 def _shows_modes(space: PlantSpace) -> bool:
@@ -107,9 +104,7 @@ def _designs(space: PlantSpace, front: ParetoFront) -> Iterator[Design]:
         plant = Plant(space.problem, space.flows, counts, base_plant.sizes, space.flows.demands)
         choices = plant.choices()
         if _shows_modes(space):
-            backups = [
-                names[mode] for mode in np.flatnonzero(base_plant.modes) if mode != base_plant.base
-            ]
+            backups = [names[m] for m in np.flatnonzero(base_plant.modes) if m != base_plant.base]
             choices["modes"] = [names[base_plant.base], *backups]
         yield Design(
             cost=round_off(cost),
@@ -160,14 +155,8 @@ def _charts(space: PlantSpace, front: ParetoFront) -> Iterator[Chart]:
         return
     base_plant, built, flows = front.plants[0], np.flatnonzero(counts[0]), space.flows
     whole = counts[0] * flows.unit_investments(base_plant.sizes)
-    base = space.modes.counts[base_plant.base] * flows.unit_investments(
-        space.modes.sizes[base_plant.base]
-    )
-    yield Chart(
-        title="The investment in the cheapest design",
-        x_label="unit",
-        y_label="investment",
-        x=[space.axioms.names[unit] for unit in built],
-        series={"base mode": base[built].tolist(), "redundancy": (whole - base)[built].tolist()},
-        style="bars",
-    )
+    mode = base_plant.base
+    base = space.modes.counts[mode] * flows.unit_investments(space.modes.sizes[mode])
+    units = [space.axioms.names[unit] for unit in built]
+    series = {"base mode": base[built].tolist(), "redundancy": (whole - base)[built].tolist()}
+    yield bar_chart("The investment in the cheapest design", "unit", "investment", units, **series)

@@ -10,8 +10,9 @@ from functools import cache
 from operator import le
 
 from relsim.design.problem import GAP_TOLERANCE, SearchOptions
-from relsim.design.variance.outer_approximation import Counts, MeanLifeOptimiser, VarianceCandidate
+from relsim.design.variance.outer_approximation import Candidate, Counts, MeanLifeOptimiser
 from relsim.design.variance.problem import LeastVariance
+from relsim.numerics.arrays import Floats
 
 MAX_STAGES = 6  # for a proof: a polytope in more dimensions has too many vertices
 
@@ -24,8 +25,8 @@ class CountBranchAndBound:
         self._means = MeanLifeOptimiser(problem, search)
         self._fewest = tuple(stage.min_count for stage in problem.stages.values())
         self._most = tuple(stage.max_count for stage in problem.stages.values())
-        self._tried: dict[Counts, VarianceCandidate | None] = {}
-        self.best: list[VarianceCandidate] = []
+        self._tried: dict[Counts, Candidate | None] = {}
+        self.best: list[Candidate] = []
 
     def run(self) -> float | None:
         """Search, and give a variance that no design is below, unless it is in `best`."""
@@ -63,15 +64,13 @@ class CountBranchAndBound:
                 most = _replaced(most, i, most[i] - 1)
         return most
 
-    def _evaluate(self, counts: Counts, start: VarianceCandidate | None = None) -> float:
+    def _evaluate(self, counts: Counts, start: Floats | None = None) -> float:
         if counts not in self._tried:
-            self._record(
-                counts, self._means.local_optimum(counts, None if start is None else start.logs)
-            )
+            self._record(counts, self._means.local_optimum(counts, start))
         found = self._tried[counts]
         return math.inf if found is None else found.variance
 
-    def _record(self, counts: Counts, found: VarianceCandidate | None) -> None:
+    def _record(self, counts: Counts, found: Candidate | None) -> None:
         known = self._tried.setdefault(counts, found)
         if found is not None and (known is None or found.variance <= known.variance):
             self._tried[counts] = found
@@ -88,7 +87,7 @@ class CountBranchAndBound:
             shortfall = cache(self._means.shortfall)
             self._evaluate(here := self._local_search(min(even, key=shortfall), shortfall))
         if self.best:
-            self._local_search(here, lambda counts: self._evaluate(counts, self.best[0]))
+            self._local_search(here, lambda counts: self._evaluate(counts, self.best[0].logs))
 
     def _local_search(self, here: Counts, value: Callable[[Counts], float]) -> Counts:
         """Add, remove or move a unit at a time, while that lowers the value."""
@@ -100,9 +99,8 @@ class CountBranchAndBound:
                 break
             counts = tuple(n + (i == up) - (i == down) for i, n in enumerate(here))
             allowed = all(map(le, self._fewest, counts)) and all(map(le, counts, self._most))
-            here, idle = (
-                (counts, 0) if allowed and value(counts) < value(here) else (here, idle + 1)
-            )
+            improves = allowed and value(counts) < value(here)
+            here, idle = (counts, 0) if improves else (here, idle + 1)
         return here
 
     def _prove_counts(self, counts: Counts) -> float:

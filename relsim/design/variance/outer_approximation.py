@@ -29,7 +29,7 @@ _MAX_PLANES = 4000
 _CUTS = 48  # in one round
 
 
-class VarianceCandidate(NamedTuple):
+class Candidate(NamedTuple):
     variance: float
     counts: Counts
     logs: Floats
@@ -41,7 +41,7 @@ class MeanLifeOptimiser:
         self._scales = np.array([stage.cost_scale for stage in problem.stages.values()])
         self._max_means = np.array([stage.max_mean for stage in problem.stages.values()])
         self._budget, self._target = problem.max_cost, math.log(problem.min_mttf or 1.0)
-        self._gains = [stage_moments(MAX_UNITS, shape)[0] for shape in self._shapes]
+        self._mean_ratios = [stage_moments(MAX_UNITS, shape)[0] for shape in self._shapes]
 
     def _moment(self, power: int, counts: Counts, logs: Floats) -> LogMoment:
         return system_moment(power, counts, self._shapes, np.atleast_2d(logs))
@@ -56,19 +56,16 @@ class MeanLifeOptimiser:
 
     def box(self, fewest: Counts, most: Counts) -> tuple[Floats, Floats] | None:
         """Limits on the logarithms for any counts between these; None if none can be afforded."""
-        gains = [gain[count - 1] for gain, count in zip(self._gains, most, strict=True)]
-        low = self._target - np.log(gains)  # no stage has a lower mean than the system
+        ratios = [ratio[count - 1] for ratio, count in zip(self._mean_ratios, most, strict=True)]
+        low = self._target - np.log(ratios)  # no stage has a lower mean than the system
         costs = self._costs(fewest, low)
         if costs.sum() > 1:
             return None
         left = (1 - costs.sum() + costs) * self._budget
-        return low, np.maximum(
-            np.log(self._max_means - np.multiply(fewest, self._scales) / left), low
-        )
+        high = np.log(self._max_means - np.multiply(fewest, self._scales) / left)
+        return low, np.maximum(high, low)
 
-    def local_optimum(
-        self, counts: Counts, start: Floats | None = None
-    ) -> VarianceCandidate | None:
+    def local_optimum(self, counts: Counts, start: Floats | None = None) -> Candidate | None:
         """A local optimum within the limits, if they can be met."""
         if (box := self.box(counts, counts)) is None:
             return None
@@ -95,7 +92,7 @@ class MeanLifeOptimiser:
             points.append(_slsqp(spread, begin, np.transpose(box), limits))
         on_target = [point + self._target - moments(1, *point)[0] for point in points]
         within = [logs for logs in on_target if self._costs(counts, logs).sum() <= 1 + 1e-12]
-        found = [VarianceCandidate(float(self._variance(counts, x)[0]), counts, x) for x in within]
+        found = [Candidate(float(self._variance(counts, x)[0]), counts, x) for x in within]
         return min(found, key=lambda candidate: candidate.variance, default=None)
 
     def _longest_mttf(self, counts: Counts, low: Floats) -> Floats:
@@ -122,9 +119,8 @@ class MeanLifeOptimiser:
         """The logarithm of the mean life that is needed over the longest that these can have."""
         if (box := self.box(counts, counts)) is None:
             return math.inf
-        return self._target - float(
-            self._moment(1, counts, self._longest_mttf(counts, box[0])).log[0]
-        )
+        longest = self._longest_mttf(counts, box[0])
+        return self._target - float(self._moment(1, counts, longest).log[0])
 
     def lower_bound(
         self, fewest: Counts, most: Counts, cutoff: float

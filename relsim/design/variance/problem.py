@@ -45,14 +45,10 @@ class Stage:
 
     def __post_init__(self) -> None:
         least = v.integer("min_count", self.min_count, 1, MAX_UNITS)
-        v.assign(
-            self,
-            cost_scale=v.positive("cost_scale", self.cost_scale),
-            max_mean=v.positive("max_mean", self.max_mean),
-            min_count=least,
-            max_count=v.integer("max_count", self.max_count, least, MAX_UNITS),
-            rate_shape=_checked_shape(self.rate_shape),
-        )
+        v.check_fields(self, v.positive, "cost_scale", "max_mean")
+        most = v.integer("max_count", self.max_count, least, MAX_UNITS)
+        v.assign(self, min_count=least, max_count=most)
+        _check_shape(self.rate_shape)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -95,17 +91,13 @@ class LeastVariance(Problem):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        v.assign(
-            self,
-            stages=v.named("stages", self.stages, Stage),
-            max_cost=v.positive("max_cost", self.max_cost),
-            rate_shape=_checked_shape(self.rate_shape),
-        )
+        v.assign(self, stages=v.named("stages", self.stages, Stage))
+        v.check_fields(self, v.positive, "max_cost")
+        _check_shape(self.rate_shape)
         v.entries("stages", list(self.stages))
         if (self.min_mttf is None) == (self.min_stage_mttf is None):
             raise ModelError("give exactly one of min_mttf and min_stage_mttf")
-        key = "min_stage_mttf" if self.min_mttf is None else "min_mttf"
-        v.assign(self, **{key: v.positive(key, getattr(self, key))})
+        v.check_optional(self, v.positive, "min_mttf", "min_stage_mttf")
 
     @property
     def shapes(self) -> list[float | None]:
@@ -113,10 +105,9 @@ class LeastVariance(Problem):
         return [stage.rate_shape or self.rate_shape for stage in self.stages.values()]
 
 
-def _checked_shape(shape: float | None) -> float | None:
+def _check_shape(shape: float | None) -> None:
     if shape is not None and v.number("rate_shape", shape) < 2.001:
         raise v.invalid("rate_shape", shape, "give 2.001 or more, for a finite variance")
-    return shape
 
 
 read = reading.record(LeastVariance, stages=reading.by_name(reading.record(Stage)))

@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 from relsim.design import knapsack
-from relsim.design.charts import Chart, with_unit
+from relsim.design.charts import Chart
 from relsim.design.problem import GAP_TOLERANCE, InfeasibleError, SearchOptions
 from relsim.design.solution import Design, Solution, as_claim
 from relsim.design.variance.branch_and_bound import MAX_STAGES, CountBranchAndBound
@@ -22,7 +22,7 @@ from relsim.model.model import Model
 from relsim.model.structures.blocks import Parallel, Series
 from relsim.model.validation import unique_name
 from relsim.numerics.arrays import Floats
-from relsim.results import figure_text
+from relsim.results import figure_text, with_unit
 
 
 def solve(problem: LeastVariance, search: SearchOptions) -> Solution:
@@ -40,11 +40,8 @@ def solve(problem: LeastVariance, search: SearchOptions) -> Solution:
         designs = [_design(problem, found.counts, np.exp(found.logs)) for found in optimiser.best]
         objective = "lifetime_variance"
         optimal = bound is not None and bound >= optimiser.cutoff
-        gap = (
-            None
-            if bound is None
-            else max(1 - bound / optimiser.best[0].variance, GAP_TOLERANCE / 2)
-        )
+        least = optimiser.best[0].variance
+        gap = None if bound is None else max(1 - bound / least, GAP_TOLERANCE / 2)
         method = "local search" if bound is None else "branch and bound with tangent planes"
     beyond = problem.min_mttf and len(problem.stages) > MAX_STAGES
     return Solution(
@@ -63,18 +60,18 @@ def _stage_tables(problem: LeastVariance, key: str) -> list[Floats]:
     """For each stage with the mean life under `key`: rows of cost, variance, count, unit mean."""
     target, tables = getattr(problem, key), []
     for (name, stage), shape in zip(problem.stages.items(), problem.shapes, strict=True):
-        gains, spreads = stage_moments(stage.max_count, shape)
+        mean_ratios, variances = stage_moments(stage.max_count, shape)
         counts = np.arange(1, stage.max_count + 1)
-        within = (counts >= stage.min_count) & (target / gains < stage.max_mean)
+        within = (counts >= stage.min_count) & (target / mean_ratios < stage.max_mean)
         if not within.any():
             raise InfeasibleError(
                 f"{key} of {figure_text(target)} cannot be met: {stage.max_count} units of {name} "
-                f"last less than {figure_text(stage.max_mean * gains[-1])}; relax it",
+                f"last less than {figure_text(stage.max_mean * mean_ratios[-1])}; relax it",
                 (key,),
             )
-        counts, means = counts[within], target / gains[within]
+        counts, means = counts[within], target / mean_ratios[within]
         costs = counts * stage.cost_scale / (stage.max_mean - means)
-        tables.append(np.column_stack([costs, means**2 * spreads[within], counts, means]))
+        tables.append(np.column_stack([costs, means**2 * variances[within], counts, means]))
     needed = sum(table[:, 0].min() for table in tables)
     if needed > problem.max_cost * (1 + 1e-11):
         raise InfeasibleError(
@@ -86,7 +83,7 @@ def _stage_tables(problem: LeastVariance, key: str) -> list[Floats]:
 
 
 def _solve_problem_b(problem: LeastVariance, search: SearchOptions) -> list[Design]:
-    """Problem B. A stage's variance and cost both rise with its mean, so that is on its limit."""
+    """A stage's variance and cost both rise with its mean, so that is on its limit."""
     tables = _stage_tables(problem, "min_stage_mttf")
     most = problem.max_cost * (1 + 1e-11)
     tables = [table[table[:, 0] <= most] for table in tables]

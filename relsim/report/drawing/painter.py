@@ -9,8 +9,8 @@ import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
-from numpy.typing import NDArray
 
+from relsim.numerics.arrays import Floats
 from relsim.report.drawing.marks import PAPER, Mark, Stroke, TextMark, bounds, font, stroke
 from relsim.report.drawing.symbols import rectangle
 
@@ -63,5 +63,5 @@ def paint(marks: Sequence[Mark]) -> Figure:
     return figure
 
 
-def _vertices(mark: Stroke) -> NDArray[np.float64]:
+def _vertices(mark: Stroke) -> Floats:
     return np.column_stack([mark.points.real, mark.points.imag])

@@ -33,7 +33,6 @@ _ARROW_LENGTH = 8.0
 
 def symbol_marks(symbol: Symbol, beside: bool = False) -> list[Mark]:
     """The symbol with its label: inside if it has room, else below it or `beside` it."""
-    words = caption(symbol, flush_left=beside)
     if symbol.shape in (Shape.BOX, Shape.EVENT, Shape.OVAL, Shape.VOTER):
         words = caption(symbol)
         return [*_frame(symbol, bounds(words)), *words]
@@ -41,7 +40,7 @@ def symbol_marks(symbol: Symbol, beside: bool = False) -> list[Mark]:
         count = TextMark(symbol.label, 2j, NOTE_SIZE)
         return [stroke(_or_outline() * max(1, count.box.width / 23), _GATE), count]
     outline: list[Mark] = [*_outline(symbol), *_tokens(symbol.tokens)]
-    room = bounds(outline)
+    room, words = bounds(outline), caption(symbol, flush_left=beside)
     offset = room.right + 5 if beside else (room.bottom + 3 + bounds(words).bottom) * 1j
     return [*outline, *translated(words, offset)]
 

@@ -38,7 +38,7 @@ if TYPE_CHECKING:
 
 
 def chapter(subject: object, *, full: bool) -> Chapter:
-    """Of anything that needs no default analyses, as a run in `full` does."""
+    """For a full chapter of results, which needs the default analyses, see `results_chapter`."""
     if isinstance(subject, FailedFile):
         return Chapter(subject.file, "error", subject.message)
     if (build := by_class(_CHAPTERS, subject)) is None:
@@ -55,8 +55,8 @@ def results_chapter(runs: RunSet, analyses: DefaultAnalyses) -> Chapter:
         *first,
         *([] if runs.solution is None else _design_sections(runs.solution)),
         section("Diagram", _about_model, runs, model_sections.diagram),
-        section("Curves", _curves, runs, analyses),
-        section("Importance", _importance, runs, analyses),
+        section("Curves", _plots, runs, analyses.curves, result_sections.curves),
+        section("Importance", _plots, runs, analyses.importances, result_sections.importance),
         section("Minimal cut sets", _cut_sets, runs, analyses),
         section("Intervals", result_sections.intervals, runs),
         *later,
@@ -110,10 +110,9 @@ def _solution_chapter(solution: Solution, full: bool) -> Chapter:
             section("Diagram of design 1", lambda: model_sections.diagram(solution.best.model)),
             section("Assumptions of design 1", lambda: assumptions(solution.best.model)),
         ]
-    if full and origin:
-        sections.append(section("Provenance", _provenance, origin.model, origin.settings.seed))
-    elif full:
-        sections.append(section("Provenance", _provenance))
+    if full:
+        subject = (origin.model, origin.settings.seed) if origin else ()
+        sections.append(section("Provenance", _provenance, *subject))
     status = "optimal" if solution.optimal else "not proved"
     description = origin.model.description if origin else ""
     return Chapter(solution.problem, status, solution.status, sections, description)
@@ -164,13 +163,10 @@ def _verdicts_and_figures(runs: RunSet) -> tuple[list[ReportSection], list[Repor
 
 
 def _design_sections(solution: Solution) -> list[ReportSection]:
-    rows = [
-        {"design": place, "cost": design.cost, **design.figures, **design.choices}
-        for place, design in enumerate(solution, 1)
-    ]
+
     rest = "--json and to_frame() give them all"
     return [
-        section("Designs", records, rows),
+        section("Designs", records, summary.design_rows(solution)),
         _bullets("", [summary.capitalised(solution.status), *solution.notes]),
         section("Front" if solution.front else "Charts", _charts, solution),
         *(
@@ -222,16 +218,12 @@ def _default_analysis(
         yield from _which_model(runs)
 
 
-def _curves(runs: RunSet, analyses: DefaultAnalyses) -> Iterator[Content]:
-    show = result_sections.curves
+def _plots(
+    runs: RunSet, default: Any, show: Callable[[RunSet], Iterable[Content]]
+) -> Iterator[Content]:
+    """Those of the run itself, and of the `default` analysis that stands in where it has none."""
     yield from show(runs)
-    yield from _default_analysis(runs, analyses.curves, lambda found: show(RunSet(found)))
-
-
-def _importance(runs: RunSet, analyses: DefaultAnalyses) -> Iterator[Content]:
-    show = result_sections.importance
-    yield from show(runs)
-    yield from _default_analysis(runs, analyses.importances, lambda found: show(RunSet(found)))
+    yield from _default_analysis(runs, default, lambda found: show(RunSet(found)))
 
 
 def _cut_sets(runs: RunSet, analyses: DefaultAnalyses) -> Iterator[Content]:

@@ -95,9 +95,8 @@ def section(title: str, make: Callable[..., Iterable[Content]], *arguments: Any)
     except Exception as error:  # the verdicts may have taken hours, and must still be written
         if os.environ.get("RELSIM_DEBUG"):
             raise
-        blocks.append(
-            Omission(f"Not shown: relsim itself failed here ({error!r}); please report it.")
-        )
+        fault = f"relsim itself failed here ({error!r})"
+        blocks.append(Omission(f"Not shown: {fault}; please report it."))
     return ReportSection(title, blocks)
 
 

@@ -21,16 +21,13 @@ def render(template: str, chapters: Sequence[Chapter], command: str | None = Non
     numbers = count(1)
     statuses = [chapter.status for chapter in chapters]
     worst = next((status for status in _WORST_FIRST if status in statuses), statuses[0])
-    return (
-        _environment()
-        .get_template(template)
-        .render(
-            chapters=chapters,
-            worst=worst,
-            tally=verdict_counts(filter(None, statuses)),
-            svg=lambda p: _inline_svg(p, next(numbers)),
-            command=command,
-        )
+    page = _environment().get_template(template)
+    return page.render(
+        chapters=chapters,
+        worst=worst,
+        tally=verdict_counts(filter(None, statuses)),
+        svg=lambda picture: _inline_svg(picture, next(numbers)),
+        command=command,
     )
 
 

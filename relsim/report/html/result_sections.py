@@ -7,12 +7,13 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
+from relsim.errors import abbreviated
 from relsim.report import summary
 from relsim.report.html.content import BulletList, Content, DefinitionList, Omission, picture, table
 from relsim.report.plots import comparisons
 from relsim.report.plots.curves import curves_figure
 from relsim.report.run_set import RunSet, by_measure
-from relsim.results import Results
+from relsim.results import Results, with_unit
 
 _MAX_PANELS, _MAX_COMPARED, _MAX_REMARKS, _MAX_COMMANDS = 12, 24, 30, 5
 
@@ -112,7 +113,7 @@ def declined(runs: RunSet) -> Iterator[Content]:
         measures.setdefault((entry.engine, reason), {})[entry.measure] = None
     engines: dict[tuple[str, str], list[str]] = {}
     for (engine, reason), labels in measures.items():
-        engines.setdefault((summary.abbreviated(labels), reason), []).append(engine)
+        engines.setdefault((abbreviated(labels), reason), []).append(engine)
     rows = [[", ".join(names), *key] for key, names in engines.items()]
     yield from table(["engines", "measures", "reason"], rows, rest="--json gives them all")
 
@@ -156,7 +157,7 @@ def curves(runs: RunSet) -> Iterator[Content]:
     """Over the swept parameter, or over time for the measures that were asked at several."""
     if not runs.curves:
         return
-    across = runs.parameter or (f"time ({runs.time_unit})" if runs.time_unit else "time")
+    across = runs.parameter or with_unit("time", runs.time_unit)
     shown = dict(islice(runs.curves.items(), _MAX_PANELS))
     yield picture(curves_figure(across, shown), f"Curves over {across}")
     if any(result.kind != "exact" for _, result in runs.each("results")):

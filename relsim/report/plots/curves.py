@@ -63,10 +63,8 @@ def _draw_line(axes: Axes, engine: str, number: int, points: CurvePoints) -> Non
     kind = points[0][1].kind
     style: dict[str, Any] = {"color": f"C{number}", "label": printable(f"{engine} ({kind})")}
     if kind != "simulated":
-        style |= {
-            "marker": "." if len(points) <= _MAX_MARKED_POINTS else "",
-            "linestyle": "--" if number else "-",
-        }
+        style["marker"] = "." if len(points) <= _MAX_MARKED_POINTS else ""
+        style["linestyle"] = "--" if number else "-"
     elif len(points) <= 5 * _MAX_MARKED_POINTS:
         style |= {"marker": MARKERS[number % 5], "markersize": 3.5, "fillstyle": "none", "ls": ""}
     axes.plot(xs, values, **style)
@@ -90,9 +88,7 @@ def _draw_bands(axes: Axes, curves: Mapping[str, CurvePoints], engines: list[str
             axes.set_ylim(axes.get_ylim())
         else:
             axes.fill_between(xs, lows, highs, color=colour, alpha=0.2, linewidth=0)
-        if (
-            engine in spot_checks or len(xs) <= _MAX_MARKED_POINTS
-        ):  # a band needs two points side by side
+        if engine in spot_checks or len(xs) <= _MAX_MARKED_POINTS:  # a band needs two points
             axes.vlines(xs, lows, highs, color=colour, alpha=0.4, linewidth=0.8)
 
 

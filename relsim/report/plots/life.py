@@ -16,6 +16,7 @@ from relsim.life.families import FAMILIES
 from relsim.life.nonparametric import ProductLimitCurve
 from relsim.numerics.arrays import Floats
 from relsim.report.plots import text_style
+from relsim.results import with_unit
 
 if TYPE_CHECKING:
     from relsim.life.fits import LifeFit, LifeFits
@@ -30,7 +31,7 @@ _MAX_HAZARD_BEFORE = 7.0  # by which 99.9% have failed
 _DATA: dict[str, Any] = {"color": "black", "zorder": 3}
 
 
-class _ConditionalCurve(NamedTuple):
+class _Stretch(NamedTuple):
     """The data's own curve up to `end`, for the units that lived to `start`."""
 
     start: float
@@ -46,17 +47,17 @@ def fits_figure(fits: LifeFits) -> Figure:
     figure.suptitle(title, **text_style(12, True))
     panels = figure.subplots(2, 2).ravel()
     oldest = float(data.records.last.max())
-    stretches = _conditional_curves(fits, oldest)
+    stretches = _observed_stretches(fits, oldest)
     _probability_plot(panels[0], fits, fits.fits[:1], stretches, oldest)
     _probability_plot(panels[1], fits, fits.fits, stretches, oldest)
-    _survival(panels[2], fits, stretches)
+    _survival_plot(panels[2], fits, stretches)
     youngest = _youngest_shown(float(data.records.entry.min()), oldest)
-    _hazard(panels[3], fits, stretches, np.linspace(youngest, oldest, 200))
+    _hazard_plot(panels[3], fits, stretches, np.linspace(youngest, oldest, 200))
     for axes in panels[2:]:
         _shade_unobserved(axes, fits, oldest)
         axes.set_xlim(youngest, oldest + 0.02 * (oldest - youngest))
     for axes in panels:
-        axes.set_xlabel(f"age ({data.time_unit})" if data.time_unit else "age", **text_style(9))
+        axes.set_xlabel(with_unit("age", data.time_unit), **text_style(9))
         axes.tick_params(labelsize=8)
         axes.grid(alpha=0.3)
         if axes.get_legend_handles_labels()[0]:
@@ -69,17 +70,15 @@ def _youngest_shown(first: float, oldest: float) -> float:
     return first - (oldest - first) / 4 if 0.7 * oldest < first < oldest else 0.0
 
 
-def _conditional_curves(fits: LifeFits, oldest: float) -> list[_ConditionalCurve]:
+def _observed_stretches(fits: LifeFits, oldest: float) -> list[_Stretch]:
     """Those with the most failures, most first."""
     curve = fits.nonparametric.curve
     if not fits.data.late_entries:
-        return [_ConditionalCurve(0.0, oldest, curve)]
+        return [_Stretch(0.0, oldest, curve)]
     ranges = np.array(fits.nonparametric.risk_set.stretches()).reshape(-1, 2)
     failed = np.append(0, np.cumsum(curve.failed))[np.searchsorted(curve.time, ranges, "right")]
     order = np.argsort(failed[:, 0] - failed[:, 1], kind="stable")[:_MAX_STRETCHES]
-    return [
-        _ConditionalCurve(start, end, curve.between(start, end)) for start, end in ranges[order]
-    ]
+    return [_Stretch(start, end, curve.between(start, end)) for start, end in ranges[order]]
 
 
 def _shade_unobserved(axes: Axes, fits: LifeFits, oldest: float) -> None:
@@ -92,7 +91,7 @@ def _shade_unobserved(axes: Axes, fits: LifeFits, oldest: float) -> None:
         axes.broken_barh(spans, (0, 1), transform=place, label="few or none at risk", **look)
 
 
-def _conditional_cumulative_hazard(fit: LifeFit, ages: Any, start: float) -> Floats:
+def _hazard_since(fit: LifeFit, ages: Any, start: float) -> Floats:
     """The cumulative hazard of the units that lived to `start`."""
     return fit.cumulative_hazard(ages) - (fit.cumulative_hazard(start) if start else 0)
 
@@ -111,7 +110,7 @@ def _probability_plot(
     axes: Axes,
     fits: LifeFits,
     shown: tuple[LifeFit, ...],
-    stretches: list[_ConditionalCurve],
+    stretches: list[_Stretch],
     oldest: float,
 ) -> None:
     """Shares failed on the scale that makes the best fit, or else a Weibull, a straight line.
@@ -120,23 +119,20 @@ def _probability_plot(
     it, so that the line stays straight. Beside several, or where by the fit next to none lived so
     long, all are of units that lived to its start.
     """
-    alone = shown[0].name if len(shown) == 1 else ""
-    paper = alone if alone in ("lognormal", "normal") else "Weibull"
+    family = shown[0].name if len(shown) == 1 else ""
+    paper = family if family in ("lognormal", "normal") else "Weibull"
     scale: Callable[[Floats], Floats] = _weibull_score if paper == "Weibull" else special.ndtri
-    axes.set_title(f"{'Best fit' if alone else 'All fits'} on {paper} paper", **text_style(10))
+    axes.set_title(f"{'Best fit' if family else 'All fits'} on {paper} paper", **text_style(10))
     axes.set_ylabel("failed (%)", **text_style(9))
     stretches = [stretch for stretch in stretches if len(stretch.curve.time)]
     if not stretches:
         return
     start, label = 0.0, "data"
     first = min(stretch.start for stretch in stretches)
-    from_new = (
-        bool(alone) and _conditional_cumulative_hazard(shown[0], first, 0) < _MAX_HAZARD_BEFORE
-    )
+    from_new = bool(family) and shown[0].cumulative_hazard(first) < _MAX_HAZARD_BEFORE
     if from_new:
         placed = [
-            _plotting_positions(s.curve, _conditional_cumulative_hazard(shown[0], s.start, 0))
-            for s in stretches
+            _plotting_positions(s.curve, shown[0].cumulative_hazard(s.start)) for s in stretches
         ]
         times, shares = np.concatenate(placed, axis=1)
         if any(stretch.start for stretch in stretches):
@@ -158,11 +154,7 @@ def _probability_plot(
     drawn = np.union1d(ages, start + (ages[-1] - start) * np.geomspace(1e-6, 1, 120))
     drawn = drawn[drawn >= ages[0]] if start else ages
     for fit in shown:
-        axes.plot(
-            drawn,
-            score(-np.expm1(-_conditional_cumulative_hazard(fit, drawn, start))),
-            **_style(fit, fits),
-        )
+        axes.plot(drawn, score(-np.expm1(-_hazard_since(fit, drawn, start))), **_style(fit, fits))
     if from_new:
         band = [shown[0][f"unreliability@{age:.9g}"] for age in ages]
         low, high = score([e.low for e in band]), score([e.high for e in band])
@@ -197,7 +189,7 @@ def _plotting_positions(curve: ProductLimitCurve, hazard_before: Any) -> tuple[F
     return curve.time[picked], 1 - left[picked] * np.exp(-hazard_before)
 
 
-def _survival(axes: Axes, fits: LifeFits, stretches: list[_ConditionalCurve]) -> None:
+def _survival_plot(axes: Axes, fits: LifeFits, stretches: list[_Stretch]) -> None:
     title = "Survival"
     if len(stretches) > 1:
         title += ", from the start of each stretch observed"
@@ -224,11 +216,11 @@ def _survival(axes: Axes, fits: LifeFits, stretches: list[_ConditionalCurve]) ->
             style = _style(fit, fits)
             if place:
                 del style["label"]
-            axes.plot(ages, np.exp(-_conditional_cumulative_hazard(fit, ages, start)), **style)
+            axes.plot(ages, np.exp(-_hazard_since(fit, ages, start)), **style)
     axes.ticklabel_format(axis="y", useOffset=False)
 
 
-def _hazard(axes: Axes, fits: LifeFits, stretches: list[_ConditionalCurve], ages: Floats) -> None:
+def _hazard_plot(axes: Axes, fits: LifeFits, stretches: list[_Stretch], ages: Floats) -> None:
     axes.set_title(f"Hazard (1/{fits.data.time_unit or 'age'})", **text_style(10))
     stretches = [stretch for stretch in stretches if len(stretch.curve.time)]
     if not stretches:
@@ -261,9 +253,8 @@ def prediction_figure(prediction: Prediction) -> Figure:
     axes = figure.add_subplot()
     places = np.arange(len(bars))
     shares = [f"{fit / prediction.fit:.1%}" for fit in fits]
-    axes.bar_label(
-        axes.barh(places - 0.2, fits, 0.4, label="in use"), shares, padding=3, fontsize=8
-    )
+    in_use = axes.barh(places - 0.2, fits, 0.4, label="in use")
+    axes.bar_label(in_use, shares, padding=3, fontsize=8)
     axes.barh(places + 0.2, bases, 0.4, color="0.7", label="at reference")
     axes.set_yticks(places, names, **text_style(9))
     axes.set_xlabel("failure rate (FIT)", **text_style(9))

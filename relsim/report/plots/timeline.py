@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from relsim.errors import LimitError
 from relsim.report.plots import text_style
+from relsim.results import with_unit
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -83,8 +84,8 @@ def timeline_figure(history: History) -> Figure:
     axes.set_yticks(places, [name.shown for name in names])
     for label, name in zip(axes.get_yticklabels(), names, strict=True):
         label.set(**text_style(name.size, name.bold))
-    unit = f" ({history.time_unit})" if history.time_unit else ""
-    axes.set_xlabel(TextMark(f"time{unit}").shown, **text_style(10))
+
+    axes.set_xlabel(TextMark(with_unit("time", history.time_unit)).shown, **text_style(10))
     top = 1 - _MARGIN / height
     figure.text(left / width, top, title.shown, va="top", **text_style(title.size, title.bold))
     _paint_lanes(axes, places, lanes)
@@ -97,10 +98,8 @@ def _paint_lanes(axes: Axes, places: Sequence[float], lanes: Sequence[Sequence[S
     boxes: dict[str, list[list[tuple[float, float]]]] = {state: [] for state in _STATE_STYLES}
     for place, spans in zip(places, lanes, strict=True):
         for span in spans:
-            top, bottom = (
-                place + _STATE_STYLES[span.state].top,
-                place + _STATE_STYLES[span.state].bottom,
-            )
+            look = _STATE_STYLES[span.state]
+            top, bottom = place + look.top, place + look.bottom
             corners = [(span.start, top), (span.end, top), (span.end, bottom), (span.start, bottom)]
             boxes[span.state].append(corners)
     seen = [state for state in _STATE_STYLES if boxes[state]]

@@ -12,7 +12,7 @@ from relsim.report.text.writer import PIPE_WIDTH, TextWriter
 
 _LAYOUTS: dict[str, Callable[[TextWriter, Any], None]] = {
     "Results": results.write_results,
-    "Sweep": results.write_sweep,
+    "Sweep": results.write_results,
     "Listing": results.write_listing,
     "History": results.write_history,
     "Solution": designs.write_solution,

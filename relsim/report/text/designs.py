@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from relsim.report.summary import value_text
+from relsim.report.summary import capitalised, design_rows, value_text
 from relsim.report.text.writer import TextWriter
 
 if TYPE_CHECKING:
@@ -17,10 +17,7 @@ _MAX_ROWS = 60
 def write_solution(out: TextWriter, solution: Solution) -> None:
     """The designs, the solution's further tables, and how far it is proved optimal."""
     out.title(solution.problem)
-    rows = [
-        {"design": place, "cost": entry.cost, **entry.figures, **entry.choices}
-        for place, entry in enumerate(solution, 1)
-    ]
+    rows = design_rows(solution)
     # Where choices that are lists would crowd the figures out of a terminal, they come below.
     width = sum(2 + max(len(key), *(len(value_text(r.get(key))) for r in rows)) for key in rows[0])
     choices = solution.best.choices if width > out.width else {}
@@ -36,8 +33,7 @@ def write_solution(out: TextWriter, solution: Solution) -> None:
             out.line(f"and {len(records) - _MAX_ROWS:,} more rows, which --json gives\n")
     for note in solution.notes:
         out.line(note)
-    status = solution.status[0].upper() + solution.status[1:]
-    out.line((status, "green" if solution.optimal else "yellow"))
+    out.line((capitalised(solution.status), "green" if solution.optimal else "yellow"))
 
 
 def _short_text(value: Any) -> str:

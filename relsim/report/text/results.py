@@ -7,8 +7,9 @@ from itertools import zip_longest
 from typing import TYPE_CHECKING
 
 from relsim.report import summary
+from relsim.report.run_set import RunSet
 from relsim.report.text.writer import VERDICT_STYLES, Cell, TextWriter
-from relsim.results import Results, figure_text
+from relsim.results import Results, figure_text, with_unit
 
 if TYPE_CHECKING:
     from relsim.analysis.listing import Listing
@@ -20,21 +21,14 @@ _COLUMNS = ("engine", "value", "interval", "runs")
 _MAX_COMMANDS = 5
 
 
-def write_results(out: TextWriter, results: Results) -> None:
-    """A row for each engine and claim, then the remarks and, of a report, the verdict."""
-    _write_runs(out, [results])
+def write_results(out: TextWriter, outcome: Results | Sweep) -> None:
+    """A row for each engine and claim, then the remarks and, of a report, the verdict.
 
-
-def write_sweep(out: TextWriter, sweep: Sweep) -> None:
-    """The same in one table for all the values, with a first column for the parameter."""
-    _write_runs(out, sweep.runs, sweep.parameter, [figure_text(value) for value in sweep.values])
-
-
-def _write_runs(
-    out: TextWriter, runs: Sequence[Results], parameter: str = "", values: Sequence[str] = ("",)
-) -> None:
-    checks = [check for run in runs for check in _checks(run)]
-    if any(result.kind != "exact" for run in runs for result in run):
+    A sweep has one table for all its values, with a first column for the parameter.
+    """
+    runs = RunSet(outcome)
+    parameter, checks = runs.parameter, [check for _, check in runs.each("checks")]
+    if any(result.kind != "exact" for _, result in runs.each("results")):
         width = 4
     else:  # a claim's distance stands under the intervals
         width = 3 if any(map(summary.distance_text, checks)) else 2
@@ -42,12 +36,12 @@ def _write_runs(
     shown = slice(0 if parameter else 1, None if checks else -1)
     rows: list[list[Cell]] = []
     remarks = []
-    for run, value in zip(runs, values, strict=True):
-        for index, (heading, cells, verdict) in enumerate(_rows(run)):
+    for run, value in zip(runs.runs, runs.value_texts, strict=True):
+        for index, (heading, cells, verdict) in enumerate(_rows(run, runs.time_unit)):
             padded = [*cells, "", "", ""][:width]
             rows.append(["" if index else value, heading, *padded, verdict])
         remarks += [f"at {value}, {remark}" if parameter else remark for remark in _remarks(run)]
-    out.title(runs[0].model)
+    out.title(runs.first.model)
     out.table(headers[shown], (row[shown] for row in rows), unbroken=-1 if checks else None)
     out.line()
     for remark in remarks:
@@ -56,8 +50,7 @@ def _write_runs(
     for command in list(commands)[:_MAX_COMMANDS]:
         out.command("To reproduce: ", command)
     if checks:
-        verdicts = [check.verdict for check in checks]
-        worst, counts = summary.worst_verdict(verdicts), summary.verdict_counts(verdicts)
+        worst, counts = summary.worst_verdict(runs.verdicts), summary.verdict_counts(runs.verdicts)
         out.line((f"Verdict: {worst} ({counts})", VERDICT_STYLES[worst]))
     if remarks or checks:
         out.line()
@@ -67,7 +60,7 @@ def _checks(results: Results) -> Sequence[Check]:
     return getattr(results, "checks", ())
 
 
-def _rows(results: Results) -> Iterator[tuple[str, list[str], Cell]]:
+def _rows(results: Results, time_unit: str) -> Iterator[tuple[str, list[str], Cell]]:
     """A row for each engine and claim, with the measure and its verdict on the first."""
     checks: dict[str, list[Check]] = {}
     for check in _checks(results):
@@ -77,7 +70,7 @@ def _rows(results: Results) -> Iterator[tuple[str, list[str], Cell]]:
     for result in results:
         cells = summary.result_cells(result, digits.get(result.measure, 0))
         rows.setdefault(result.measure, []).append(cells)
-    time_unit = getattr(results.origin and results.origin.model, "time_unit", "")
+
     for label, own_rows in rows.items():
         own = checks.get(label, [])
         among_engines = next((_verdict(check) for check in own if check.claimed is None), [])
@@ -99,7 +92,8 @@ def _verdict(check: Check) -> list[Cell]:
 
 def _remarks(results: Results) -> list[str]:
     if not (checks := _checks(results)):
-        return summary.result_remarks(results)
+        notes = [(result.measure, result.note) for result in results if result.note]
+        return summary.group_remarks(notes + summary.unanswered_remarks(results))
     return summary.group_remarks(
         (check.about, "; ".join(filter(None, (check.verdict, check.reason, check.caveat))))
         for check in checks
@@ -143,6 +137,6 @@ def write_history(out: TextWriter, history: History) -> None:
         ]
         for event in history.events
     ]
-    time = f"time ({history.time_unit})" if history.time_unit else "time"
+
     out.title(f"{history.model}: seed {history.seed}")
-    out.table([time, "subject", "event", "system"], rows)
+    out.table([with_unit("time", history.time_unit), "subject", "event", "system"], rows)

@@ -18,7 +18,7 @@ from relsim.design import (
     Synthesis,
     solve,
 )
-from relsim.design.synthesis.highs_output import filter_highs_output
+from relsim.design.synthesis.highs import filter_highs_output
 from tests.support.paths import ROOT
 
 CASES = ROOT / "scenarios" / "models"

@@ -6,8 +6,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
+from relsim.numerics.arrays import Floats
 from relsim.report.drawing import limits
 from relsim.report.drawing.diagram import Diagram, Edge, Shape, Symbol
 from relsim.report.drawing.layouts.kamada_kawai import node_positions
@@ -26,9 +26,8 @@ def force_layout(diagram: Diagram) -> list[Mark]:
     limits.require_within(len(diagram.edges), limits.MAX_GRAPH_EDGES, "edges")
     glyphs = [symbol_marks(symbol) for symbol in diagram.symbols]
     frames = [bounds(glyph) for glyph in glyphs]
-    places = node_positions(diagram) * (
-        _DENSE if len(diagram.edges) > 2 * len(diagram.symbols) else 1
-    )
+    is_dense = len(diagram.edges) > 2 * len(diagram.symbols)
+    places = node_positions(diagram) * (_DENSE if is_dense else 1)
     places = _stretched(places, frames, [edge_label(edge).box for edge in diagram.edges])
     for attempt in range(_TRIES):
         boxes = [frame.moved(place) for frame, place in zip(frames, places, strict=True)]
@@ -75,36 +74,32 @@ def _routes(edges: Sequence[Edge], boxes: dict[Symbol, Box]) -> list[Points]:
             curves = _self_loops(boxes[one], len(bundle), room)
         else:
             others = np.delete(obstacles, [order[one], order[other]], axis=0)
-            curves = _parallel_curves(
-                _centre(boxes[one]), _centre(boxes[other]), len(bundle), room, others
-            )
+            ends = _centre(boxes[one]), _centre(boxes[other])
+            curves = _parallel_curves(*ends, len(bundle), room, others)
         for index, points in zip(bundle, curves, strict=True):
-            points = _clipped_to_outline(
-                _clipped_to_outline(points, one, boxes[one])[::-1], other, boxes[other]
-            )
+            points = _clipped_to_outline(points, one, boxes[one])
+            points = _clipped_to_outline(points[::-1], other, boxes[other])
             routes[index] = points[::-1] if edges[index].start is one else points
     return [routes[index] for index in range(len(edges))]
 
 
 def _parallel_curves(
-    start: complex, end: complex, count: int, room: complex, obstacles: NDArray[np.float64]
+    start: complex, end: complex, count: int, room: complex, obstacles: Floats
 ) -> list[Points]:
     """Curves with `room` for labels between them, bent together as little as clears obstacles."""
     normal = -1j * (end - start) / abs(end - start)
     apart = abs(normal.real) * room.real + abs(normal.imag) * room.imag + 12
-    best: tuple[int, list[Points]] | None = None
+    tried: dict[int, list[Points]] = {}  # by the number of obstacles hit
     for detour in _DETOURS:
         bows = (np.arange(count) - (count - 1) / 2) * -apart + 22 * detour
         curves = [bezier(start, (start + end) / 2 + 2 * b * normal, end, steps=48) for b in bows]
         points = np.concatenate(curves)
         touched = overlapping(np.column_stack([points.real, points.imag] * 2), obstacles)
         hits = int(touched.any(axis=0).sum())
-        if best is None or hits < best[0]:
-            best = hits, curves
+        tried.setdefault(hits, curves)
         if not hits:
             break
-    assert best is not None
-    return best[1]
+    return tried[min(tried)]
 
 
 def _self_loops(box: Box, count: int, room: complex) -> list[Points]:

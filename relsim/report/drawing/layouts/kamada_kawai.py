@@ -11,6 +11,7 @@ import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
 
+from relsim.numerics.arrays import Floats
 from relsim.report.drawing.diagram import Diagram
 from relsim.report.drawing.marks import Points
 
@@ -52,8 +53,8 @@ def _path_positions(path: nx.Graph, near: int) -> Points:
     return places
 
 
-def _classical_mds(distances: NDArray[np.float64]) -> NDArray[np.float64]:
-    """Classical scaling, which unfolds the graph so that the search does not end in a tangle."""
+def _classical_mds(distances: Floats) -> Floats:
+    """It unfolds the graph so that the search does not end in a tangle."""
     centring = np.eye(len(distances)) - 1 / len(distances)
     values, vectors = np.linalg.eigh(-0.5 * centring @ distances**2 @ centring)
     guess = vectors[:, -2:] * np.sqrt(abs(values[-2:]))

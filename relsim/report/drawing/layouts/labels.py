@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from relsim.numerics.arrays import Floats
 from relsim.report.drawing.diagram import Edge
 from relsim.report.drawing.marks import GREY, INK, NOTE_SIZE, Box, Mark, Points, TextMark
 
@@ -40,7 +41,7 @@ def place_labels(
     ink, owners = ink[order], owners[order]
     across = np.ascontiguousarray(ink.real)
 
-    def lines_under(box: NDArray[np.float64], own: int) -> int:
+    def lines_under(box: Floats, own: int) -> int:
         strip = slice(*np.searchsorted(across, box[::2]))
         y = ink.imag[strip]
         return int(np.count_nonzero((box[1] < y) & (y < box[3]) & (owners[strip] != own)))
@@ -63,14 +64,14 @@ def place_labels(
     return PlacedLabels(labels, clashes, crossed)
 
 
-def overlapping(some: NDArray[np.float64], others: NDArray[np.float64]) -> NDArray[np.bool_]:
+def overlapping(some: Floats, others: Floats) -> NDArray[np.bool_]:
     """For each pair of boxes, given as rows, whether they overlap."""
     left, top, right, bottom = some.T[:, :, None]
     level = (top < others[:, 3]) & (others[:, 1] < bottom)
     return level & (left < others[:, 2]) & (others[:, 0] < right)
 
 
-def _points_along(route: Points, shares: NDArray[np.float64] | None) -> Points:
+def _points_along(route: Points, shares: Floats | None) -> Points:
     """The points at these shares of the route's length, or else one every few points of it."""
     covered = np.concatenate([[0], np.cumsum(abs(np.diff(route)))])
     wanted = np.arange(0, covered[-1], _STEP) if shares is None else shares * covered[-1]

@@ -17,6 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import isotonic_regression
 
+from relsim.numerics.arrays import Floats
 from relsim.report.drawing import limits
 
 _SWEEPS = 12
@@ -59,9 +60,8 @@ def assign_layers(count: int, edges: Sequence[tuple[int, int]], starts: Containe
     tries = [layers]
     for _ in range(min(_MAX_RESTARTS, _RESTART_BUDGET // len(ranks))):
         tries.append([random.sample(layer, len(layer)) for layer in layers])
-    _, best = min(
-        (_barycenter_order(start, ranks, neighbours) for start in tries), key=itemgetter(0)
-    )
+    ordered = (_barycenter_order(start, ranks, neighbours) for start in tries)
+    _, best = min(ordered, key=itemgetter(0))
     return Layering(ranks, best, chains, neighbours)
 
 
@@ -84,7 +84,7 @@ def assign_coordinates(
 
 
 def _straighten(
-    places: NDArray[np.float64], chains: Sequence[list[int]], gaps: Sequence[tuple[int, int, float]]
+    places: Floats, chains: Sequence[list[int]], gaps: Sequence[tuple[int, int, float]]
 ) -> None:
     """Puts each edge's waypoints above each other, in runs as long as the gaps beside allow."""
     before = {b: (a, gap) for a, b, gap in gaps}
@@ -145,6 +145,6 @@ def _barycenter_order(
     return fewest, best
 
 
-def _count_crossings(steps: Sequence[NDArray[np.int_]], places: NDArray[np.float64]) -> int:
+def _count_crossings(steps: Sequence[NDArray[np.int_]], places: Floats) -> int:
     ends = (places[step].T for step in steps if len(step))
     return sum(int(((a[:, None] < a) & (b[:, None] > b)).sum()) for a, b in ends)

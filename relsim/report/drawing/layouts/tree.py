@@ -8,8 +8,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
+from relsim.numerics.arrays import Floats
 from relsim.report.drawing.diagram import Diagram, Shape, Symbol
 from relsim.report.drawing.marks import Box, Mark, bounds, stroke, translated
 from relsim.report.drawing.symbols import symbol_marks
@@ -18,7 +18,7 @@ _GAP, _DROP, _STUB = 14.0, 13.0, 24.0
 _MAX_WIDTH = 1200.0
 
 # A row of left, top, right and bottom for everything in a subtree, from where its line comes in.
-_Contour = NDArray[np.float64]
+_Contour = Floats
 
 
 def tree_layout(diagram: Diagram) -> list[Mark]:

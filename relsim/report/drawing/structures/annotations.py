@@ -32,11 +32,10 @@ class Annotator:
     def can_fail(self, graph: GraphStructure, element: str) -> bool:
         return any(name in self.model.components for name in graph.needs(element))
 
-    def failure(self, graph: GraphStructure, element: str) -> str:
+    def failure_note(self, graph: GraphStructure, element: str) -> str:
         """The element's fixed probability and the common causes that it fails with."""
         causes = [
-            f"fails with {cause}"
-            + (f", {probability}" if (probability := self.probability_note(cause)) else "")
+            ", ".join(filter(None, (f"fails with {cause}", self.probability_note(cause))))
             for cause in graph.needs(element)[1:]
         ]
         return join_lines(self.probability_note(element), *causes)

@@ -72,12 +72,12 @@ class _GateForest:
         while waiting:
             entry, parent = waiting.popleft()
             item = self._resolve(entry)
-            again = self._key(item) in shared
+            is_shared = self._key(item) in shared
             if isinstance(item, str):
-                if again:
+                if is_shared:
                     self._annotator.explain("double outline: one event in several places")
                 note = self._annotator.probability_note(item)
-                diagram.add(Symbol(Shape.BASIC_EVENT, item, note, shared=again), parent)
+                diagram.add(Symbol(Shape.BASIC_EVENT, item, note, shared=is_shared), parent)
             elif isinstance(item, Constant):
                 value = "true" if item.value else "false"
                 diagram.add(Symbol(Shape.HOUSE, self._names.get(id(item), ""), value), parent)
@@ -86,10 +86,9 @@ class _GateForest:
                 diagram.add(Symbol(Shape.TRANSFER, self._name(item)), parent)
             else:
                 drawn.add(id(item))
-                if again or id(item) in self._names:
-                    parent = diagram.add(
-                        Symbol(Shape.EVENT, self._name(item), shared=again), parent
-                    )
+                if is_shared or id(item) in self._names:
+                    box = Symbol(Shape.EVENT, self._name(item), shared=is_shared)
+                    parent = diagram.add(box, parent)
                 symbol = diagram.add(_gate_symbol(item), parent)
                 waiting += [(part, symbol) for part in item.of]
         return diagram

@@ -19,10 +19,10 @@ def network_diagrams(network: Network, annotator: Annotator) -> list[Diagram]:
     for node in network.nodes:
         role = ", ".join(word for word, members in roles.items() if node in members)
         shape = Shape.BOX if annotator.can_fail(network, node) else Shape.OVAL
-        note = join_lines(role, annotator.failure(network, node))
+        note = join_lines(role, annotator.failure_note(network, node))
         nodes[node] = diagram.add(Symbol(shape, node, note, bold=bool(role)))
     for link, (start, end) in network.links.items():
-        label = join_lines(link, annotator.failure(network, link))
+        label = join_lines(link, annotator.failure_note(network, link))
         perfect = not annotator.can_fail(network, link)
         diagram.edges.append(Edge(nodes[start], nodes[end], label, faint=perfect))
     diagram.left = [nodes[node] for node in network.sources]
@@ -45,12 +45,12 @@ def pgraph_diagrams(graph: PGraph, annotator: Annotator) -> list[Diagram]:
     for name, unit in graph.units.items():
         if perfect := not annotator.can_fail(graph, name):
             annotator.explain("hollow bar: cannot fail")
-        note = join_lines(annotator.failure(graph, name), _bound_label("capacity", unit.capacity))
+        note = join_lines(
+            annotator.failure_note(graph, name), _bound_label("capacity", unit.capacity)
+        )
         bar = diagram.add(Symbol(Shape.UNIT, name, note, faint=perfect))
-        diagram.edges += [Edge(materials[m], bar, _amount_label(x)) for m, x in unit.inputs.items()]
-        diagram.edges += [
-            Edge(bar, materials[m], _amount_label(x)) for m, x in unit.outputs.items()
-        ]
+        diagram.edges += [Edge(materials[m], bar, _rate_label(x)) for m, x in unit.inputs.items()]
+        diagram.edges += [Edge(bar, materials[m], _rate_label(x)) for m, x in unit.outputs.items()]
     return [diagram]
 
 
@@ -58,7 +58,7 @@ def _bound_label(word: str, value: float | None) -> str:
     return "" if value is None else f"{word} {value:.6g}"
 
 
-def _amount_label(value: float) -> str:
+def _rate_label(value: float) -> str:
     return "" if value == 1 else f"{value:.6g}"
 
 
@@ -75,13 +75,7 @@ def markov_diagrams(chain: MarkovChain, annotator: Annotator) -> list[Diagram]:
     states = {}
     for state in chain.states:
         probability = chain.initial.get(state, 0)
-        note = (
-            ""
-            if probability == 0
-            else "initial"
-            if probability == 1
-            else f"initial {probability:.6g}"
-        )
+        note = {0.0: "", 1.0: "initial"}.get(probability, f"initial {probability:.6g}")
         shape = Shape.OVAL if state in up else Shape.BOX
         symbol = Symbol(shape, state, note, bold=probability > 0, shaded=state not in up)
         states[state] = diagram.add(symbol)

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
 from relsim.design.problem import GAP_TOLERANCE, SearchOptions
 from relsim.numerics.arrays import Floats
@@ -51,11 +53,11 @@ def global_minimum(
         room = min(function.evaluations_left, _MAX_POINTS - len(rows)) // len(_SPLITS)
         if not len(loose) or room <= 0 or search.seconds_left < 0:
             break
-        rows = _split(function, rows, np.sort(loose[np.argsort(bounds[loose])[:room]]))
+        rows = subdivide(function.at, rows, np.sort(loose[np.argsort(bounds[loose])[:room]]))
     for _ in range(12):  # the value is settled by now, but the time is worth a few more digits
         best = int(np.argmin(rows[:, 1]))
         rows = rows[max(best - 1, 0) : best + 2]
-        rows = _split(function, rows, np.arange(len(rows) - 1)) if len(rows) > 1 else rows
+        rows = subdivide(function.at, rows, np.arange(len(rows) - 1)) if len(rows) > 1 else rows
     row = rows[np.argmin(rows[:, 1])]
     steps = 2.0 ** np.arange(-40, -3)
     near = function.at(np.clip(row[0] * np.concatenate([1 - steps, 1 + steps]), first, last))
@@ -71,6 +73,7 @@ def figure_bounds(**figures: Floats) -> dict[str, tuple[float, float]]:
     }
 
 
-def _split(function: BoundedObjective, rows: Floats, places: np.typing.NDArray[np.intp]) -> Floats:
+def subdivide(at: Callable[[Floats], Floats], rows: Floats, places: NDArray[np.intp]) -> Floats:
+    """The rows, each opening with its time, and those `at` three more times after each place."""
     times = rows[places, :1] + (rows[places + 1, :1] - rows[places, :1]) * _SPLITS
-    return np.insert(rows, np.repeat(places + 1, len(_SPLITS)), function.at(times.ravel()), axis=0)
+    return np.insert(rows, np.repeat(places + 1, len(_SPLITS)), at(times.ravel()), axis=0)
