@@ -48,7 +48,7 @@ def names(kind: str | None = None) -> list[str]:
     if kind is not None and kind not in _KINDS:
         raise ModelError(f"there is no kind '{kind}'; {suggestion(kind, _KINDS)}")
     files = _FOLDER.glob("*.yaml")
-    return sorted(file.stem for file in files if kind in (None, kind and kind_of(file)))
+    return sorted(file.stem for file in files if kind is None or kind_of(file) == kind)
 
 
 def path(name: str) -> Path:

@@ -161,17 +161,13 @@ def misprints(name: str) -> list[Misprint]:
     found = []
     for label, entry in claims.mapping().items() if claims else ():
         above = takewhile(lambda line: line[:1] == "#", lines[: (entry.line or 1) - 1][::-1])
-        if mark := _MISPRINT_COMMENT.fullmatch(
-            " ".join(line[1:].strip() for line in [*above][::-1])
-        ):
+        comment = " ".join(line[1:].strip() for line in [*above][::-1])
+        if mark := _MISPRINT_COMMENT.fullmatch(comment):
             measure = str(subject.resolve(label)[0]) if is_model else label
             with entry.locate_errors(f"the comment on {label}: "):
                 right = Claim(mark[1]).text
-            found.append(
-                Misprint(
-                    measure=measure, claimed=stated[measure].text, right=right, reason=mark[2] or ""
-                )
-            )
+            claimed, reason = stated[measure].text, mark[2] or ""
+            found.append(Misprint(measure=measure, claimed=claimed, right=right, reason=reason))
     if len(found) != marks:
         message = "each '# Should be' must open the comment right above one claim; move it there"
         raise ModelError(message, file=str(file))

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 __all__ = ["Check", "Law", "Report", "assert_agrees", "check", "engines", "register", "unregister"]
 
 # Each name loads on first use, so that naming the plugin or the strategies loads no engine.
-_HOMES = {
+_MODULES = {
     "assert_agrees": "assertions",
     **dict.fromkeys(("engines", "register", "unregister"), "registry"),
     **dict.fromkeys(("Check", "Law", "Report"), "report"),
@@ -30,9 +30,9 @@ if not TYPE_CHECKING:
     def __getattr__(name):
         if name == "strategies":
             return importlib.import_module("verify.strategies")
-        if name not in _HOMES:
+        if name not in _MODULES:
             raise AttributeError(f"module 'verify' has no attribute '{name}'")
-        return getattr(importlib.import_module(f"verify.{_HOMES[name]}"), name)
+        return getattr(importlib.import_module(f"verify.{_MODULES[name]}"), name)
 
     def __dir__():
         return sorted({*globals(), *__all__})

@@ -85,16 +85,16 @@ def assert_agrees(
 
 def failure_message(report: Report) -> str:
     """Each verdict other than `agree`, the disagreements first, with the figures behind it."""
-    wanting = [check for check in report.checks if check.verdict != "agree"]
-    wanting.sort(key=lambda check: check.verdict != "disagree")
+    findings = [check for check in report.checks if check.verdict != "agree"]
+    findings.sort(key=lambda check: check.verdict != "disagree")
     lines = [f"the verdict on '{report.model}' is {report.verdict}"]
-    for found in wanting[:_MAX_FINDINGS]:
+    for found in findings[:_MAX_FINDINGS]:
         lines.append(str(found))
-        unsaid = (describe_result(result) for result in report.of(found.measure))
-        lines += [f"  {figure}" for figure in unsaid if figure not in found.reason]
+        figures = (describe_result(result) for result in report.of(found.measure))
+        lines += [f"  {figure}" for figure in figures if figure not in found.reason]
         if found.reproduce:
             lines.append(f"  to reproduce: {found.reproduce}")
-    if left := wanting[_MAX_FINDINGS:]:
+    if left := findings[_MAX_FINDINGS:]:
         lines.append(f"and {len(left)} more")
     return "\n".join(lines)
 

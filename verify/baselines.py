@@ -13,14 +13,7 @@ from relsim.errors import ModelError
 from relsim.formats.text import decode, read_bytes, write_text
 from relsim.model.measures.measure import Measure
 from relsim.report.summary import parse_label
-from relsim.results import (
-    Kind,
-    Result,
-    Results,
-    describe_result,
-    json_record,
-    same_but_for_rounding,
-)
+from relsim.results import Kind, Result, Results, describe_result, json_safe, same_but_for_rounding
 from verify.intervals import are_inconsistent, digits_to_distinguish
 
 Baseline = Mapping[str, Result]
@@ -72,9 +65,8 @@ def update(path: Path, now: Baseline) -> bool:
         with contextlib.suppress(_DamagedError):
             if not any(changes(read(path), now)):
                 return False
-    records = {label: json_record(result) for label, result in now.items()}
-    listed = {label: {key: record[key] for key in _KEYS} for label, record in records.items()}
-    document = {"format": _FORMAT, "figures": listed}
+    listed = {label: {key: getattr(now[label], key) for key in _KEYS} for label in now}
+    document = {"format": _FORMAT, "figures": json_safe(listed)}
     write_text(path, json.dumps(document, indent=2, ensure_ascii=False, allow_nan=False) + "\n")
     return True
 

@@ -34,7 +34,7 @@ claim passes that is 10% off, whether of itself or of the true value.
 _ROUNDING = 1e-12  # allowed to a point, which states no error of its own
 
 
-class _ClaimVerdict(NamedTuple):
+class _Finding(NamedTuple):
     verdict: Verdict
     reason: str
     figure: Result | None = None
@@ -126,7 +126,7 @@ def excludes(measure: Measure, result: Result, allowed: ClaimRange) -> bool:
 
 def _judge(
     measure: Measure, claim: Claim, results: Sequence[Result], among: Check, tolerance: float
-) -> _ClaimVerdict:
+) -> _Finding:
     allowed = claim.range(measure)
     ranked = sorted(results, key=lambda result: _rank(measure, result, tolerance))
     # An approximation's error is an estimate, so it neither confirms nor refutes a claim.
@@ -134,16 +134,16 @@ def _judge(
     if not evidence:
         reason = "no exact or simulated figure stands beside it"
         if not ranked:
-            return _ClaimVerdict("unchecked", reason)
-        return _ClaimVerdict("unchecked", f"{reason}, and {describe_result(ranked[0])}", ranked[0])
+            return _Finding("unchecked", reason)
+        return _Finding("unchecked", f"{reason}, and {describe_result(ranked[0])}", ranked[0])
     against = [result for result in evidence if excludes(measure, result, allowed)]
     if among.verdict == "disagree" and len(against) < max(len(evidence), 2):
         reason = "the engines disagree, so there is no true value to hold it against"
-        return _ClaimVerdict("inconclusive", reason)
+        return _Finding("inconclusive", reason)
     dispute = contradicting_approximation(measure, results, tolerance)
     if dispute and not (against and excludes(measure, dispute[0], allowed)):
         reason = f"{', but '.join(map(describe_result, dispute))}, so the true value is in doubt"
-        return _ClaimVerdict("inconclusive", reason)
+        return _Finding("inconclusive", reason)
     if against:
         return _refutation(measure, claim, against[0])
     if claim.is_requirement:
@@ -157,7 +157,7 @@ def _judge(
             if relative_gap(measure, allowed[:2], other) > slack:
                 digits = digits_to_distinguish(allowed[:2], other)
                 reason = f"{finding.reason}, but {describe_result(other, digits)}"
-                return _ClaimVerdict("inconclusive", reason, finding.figure)
+                return _Finding("inconclusive", reason, finding.figure)
     return finding
 
 
@@ -166,15 +166,11 @@ def _rank(measure: Measure, result: Result, tolerance: float) -> tuple[bool, boo
     within = max(half_width(measure, result), EXACT_TOLERANCE)
     narrow = is_narrow(measure, result, tolerance)
     width = 0.0 if narrow or math.isnan(result.value) else result.high - result.low
-    return (
-        not narrow,
-        math.isnan(result.value) or (narrow and result.kind != "exact"),
-        within,
-        width,
-    )
+    is_weaker = math.isnan(result.value) or (narrow and result.kind != "exact")
+    return not narrow, is_weaker, within, width
 
 
-def _refutation(measure: Measure, claim: Claim, result: Result) -> _ClaimVerdict:
+def _refutation(measure: Measure, claim: Claim, result: Result) -> _Finding:
     digits = digits_to_distinguish(claim.range(measure)[:2], result)
     caveat = ""
     whole = claim.text.removesuffix(".0")
@@ -182,14 +178,12 @@ def _refutation(measure: Measure, claim: Claim, result: Result) -> _ClaimVerdict
         shorter = Claim(f"{Decimal(whole).normalize():e}".replace("+", ""))
         if is_deterministic(result) and not excludes(measure, result, shorter.range(measure)):
             caveat = f"its last zeros count as digits, and {shorter.text} would hold"
-    return _ClaimVerdict(
-        "disagree", describe_result(result, digits), result, caveat, digits or None
-    )
+    return _Finding("disagree", describe_result(result, digits), result, caveat, digits or None)
 
 
 def _judge_requirement(
     measure: Measure, allowed: ClaimRange, evidence: Sequence[Result], tolerance: float
-) -> _ClaimVerdict:
+) -> _Finding:
     """All the intervals hold together, so that one inside puts the true value inside.
 
     Its width does not matter, and a bound from seeing no failure will do.
@@ -198,42 +192,40 @@ def _judge_requirement(
         # Narrow yet not `precise`, an interval has some other fault that its engine knows of.
         doubted = not result.precise and is_within(half_width(measure, result), tolerance)
         if _lies_in(measure, result, allowed) and not doubted and not math.isnan(result.value):
-            return _ClaimVerdict("agree", describe_result(result), result)
+            return _Finding("agree", describe_result(result), result)
     best = evidence[0]
     reason = f"{describe_result(best)}, which does not settle it"
     if note := _imprecision_note(best):
         reason += f"; {note}"
-    return _ClaimVerdict("inconclusive", reason, best)
+    return _Finding("inconclusive", reason, best)
 
 
 def _judge_figure(
     measure: Measure, claim: Claim, evidence: Sequence[Result], tolerance: float
-) -> _ClaimVerdict:
+) -> _Finding:
     allowed, best = claim.range(measure), evidence[0]
     if not is_narrow(measure, best, tolerance):
         need = _imprecision_note(best) or "that is too wide an error to confirm it"
-        return _ClaimVerdict("inconclusive", f"{describe_result(best)}; {need}", best)
+        return _Finding("inconclusive", f"{describe_result(best)}; {need}", best)
     if _lies_in(measure, best, allowed):
-        return _ClaimVerdict("agree", describe_result(best), best)
+        return _Finding("agree", describe_result(best), best)
     if claim.tolerance is not None:
         reason = (
             f"{describe_result(best)}, which reaches beyond the claim's own tolerance; "
             f"try --tolerance {min(claim.tolerance, tolerance) / 4:.2g}"
         )
-        return _ClaimVerdict("inconclusive", reason, best)
-    reach = relative_to_scale(
-        measure, max(best.high - claim.value, claim.value - best.low), claim.value
-    )
+        return _Finding("inconclusive", reason, best)
+    farthest = max(best.high - claim.value, claim.value - best.low)
+    reach = relative_to_scale(measure, farthest, claim.value)
     if is_within(reach, _MAX_CLAIM_DISTANCE * tolerance):
-        caveat = (
-            f"it is right within {percent_text(reach, up=True)}, and finer digits are not tested"
-        )
-        return _ClaimVerdict("agree", describe_result(best), best, caveat)
+        within = percent_text(reach, up=True)
+        caveat = f"it is right within {within}, and finer digits are not tested"
+        return _Finding("agree", describe_result(best), best, caveat)
     reason = (
         f"{describe_result(best)}, which neither rules the claim out nor stays within "
         f"{100 * _MAX_CLAIM_DISTANCE * tolerance:g}% of it; try --tolerance {tolerance / 4:.2g}"
     )
-    return _ClaimVerdict("inconclusive", reason, best)
+    return _Finding("inconclusive", reason, best)
 
 
 def _imprecision_note(result: Result) -> str:

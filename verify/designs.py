@@ -70,7 +70,7 @@ def verify_design(problem: Problem, engines: tuple[Engine, ...], settings: Setti
             results.append(own)
         part = reports[parse_claim_label(label)[1]]
         checks.append(_judge_design_claim(solution, claim, own, part, settings.tolerance))
-    first = solution.best
+    subject = solution.best.model if solution.best.build else problem
     return DesignReport(
         model=problem.name,
         results=tuple(results),
@@ -78,11 +78,7 @@ def verify_design(problem: Problem, engines: tuple[Engine, ...], settings: Setti
         checks=tuple(checks),
         laws=reports[1].laws,
         solution=solution,
-        origin=Origin(
-            first.model if first.build else problem,
-            dataclasses.replace(settings, progress=None),
-            engines,
-        ),
+        origin=Origin(subject, dataclasses.replace(settings, progress=None), engines),
     )
 
 
@@ -221,21 +217,14 @@ def _judge_design_claim(
     if solution.optimal:
         return found
     sign = -1 if figure in _MAXIMISED else 1
-    beaten = (
-        figure == solution.objective and not solution.front and sign * (claim.value - own.value) > 0
-    )
+    is_objective = figure == solution.objective and not solution.front
+    beaten = is_objective and sign * (claim.value - own.value) > 0
     if found.verdict == "disagree" and not beaten:
-        return dataclasses.replace(
-            found, verdict="inconclusive", reason=f"{found.reason}, but that is {solution.status}"
-        )
-    if found.verdict == "agree" and not _any_better_design_meets(solution, claim, figure):
+        reason = f"{found.reason}, but that is {solution.status}"
+        return dataclasses.replace(found, verdict="inconclusive", reason=reason)
+    # A requirement may limit the objective on the side to which it can still improve.
+    limit = claim.at_most if figure in _MAXIMISED else claim.at_least
+    if found.verdict == "agree" and is_objective and limit is not None:
         reason = f"{found.reason}, but a better design may not meet it: that is {solution.status}"
         return dataclasses.replace(found, verdict="inconclusive", reason=reason, resolution=None)
     return add_caveats(found, solution.status)
-
-
-def _any_better_design_meets(solution: Solution, claim: Claim, figure: str) -> bool:
-    """Whether a requirement leaves the objective free to improve. Other claims set no limit."""
-    if figure != solution.objective or solution.front:
-        return True
-    return (claim.at_most if figure in _MAXIMISED else claim.at_least) is None

@@ -29,18 +29,16 @@ class Lineage:
 
     def shared(self, first: Result, second: Result) -> str:
         """What keeps two results from confirming each other, in words; empty if nothing does."""
+        both = f"{first.engine} and {second.engine}"
         if bases := self.common_bases(first, second):
             if first.engine in self._lineage(second.engine):
                 return f"{second.engine} is built on {first.engine}"
             if second.engine in self._lineage(first.engine):
                 return f"{first.engine} is built on {second.engine}"
-            return f"{first.engine} and {second.engine} are both built on {bases[0]}"
+            return f"{both} are both built on {bases[0]}"
         simulated = first.kind == second.kind == "simulated"
         if simulated and first.run_length and first.run_length == second.run_length:
-            return (
-                f"{first.engine} and {second.engine} have the same run-length rule "
-                f"({first.run_length})"
-            )
+            return f"{both} have the same run-length rule ({first.run_length})"
         return ""
 
     def _lineage(self, name: str) -> set[str]:

@@ -128,12 +128,11 @@ def resolve_engines(choices: EngineSpec | Iterable[EngineSpec] | None) -> tuple[
     """The engines meant, or all of them. A function need not be registered."""
     if choices is None:
         return engines()
-    listed = (
-        choices if isinstance(choices, Iterable) and not isinstance(choices, str) else [choices]
-    )
+    if isinstance(choices, str) or not isinstance(choices, Iterable):
+        choices = [choices]
     offered = registry.all_engines()
     named: dict[str, Engine] = {}
-    for choice in listed:
+    for choice in choices:
         if (engine := _find(choice, offered)) is None and isinstance(choice, str):
             raise invalid("engine", choice, suggestion(choice, [e.name for e in offered]))
         engine = engine or _as_engine(choice, {})

@@ -152,8 +152,8 @@ def _outlier(conflicts: Sequence[Pair], lineage: Lineage) -> str | None:
     for suspect in conflicts[0]:
         if all(any(r is suspect for r in pair) for pair in conflicts):
             others = [r for pair in conflicts for r in pair if r is not suspect]
-            firm = [other for other in others if other.kind != "approximate"]
-            if not all(lineage.shared(*two) for two in itertools.combinations(firm, 2)):
+            rigorous = [other for other in others if other.kind != "approximate"]
+            if not all(lineage.shared(*two) for two in itertools.combinations(rigorous, 2)):
                 return suspect.engine
     return None
 
@@ -182,8 +182,7 @@ def _inconclusive_reason(
     wide.sort(key=lambda result: result.kind != "simulated")
     reasons = []
     if related := _matching_pairs(measure, results, tolerance):
-        shared = lineage.shared(*related[0])
-        reasons.append(f"{shared}, so that their match confirms nothing")
+        reasons.append(f"{lineage.shared(*related[0])}, so that their match confirms nothing")
     if wide:
         reasons.append(f"{wide[0].engine}: {_why_wide(measure, wide[0], results, tolerance)}")
     return "; ".join(reasons) or (

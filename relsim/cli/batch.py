@@ -17,7 +17,7 @@ from relsim.cli.inputs import InputOptions
 from relsim.cli.outputs import OutputOptions, print_json, write_csv
 from relsim.cli.progress import progress_display
 from relsim.cli.status import print_error, print_message
-from relsim.cli.terminal import Terminal
+from relsim.cli.streams import Terminal
 from relsim.engine import dispatch, registry
 from relsim.engine.protocol import Engine
 from relsim.engine.risk import bonferroni_confidence
@@ -124,7 +124,7 @@ class BatchRun:
                 self._show(outcome)
                 self._note_omissions(file, subjects[0], runs[0])
                 statuses += map(self._status, subjects, runs)
-                self._keep(outcome)
+                self._write_files(outcome)
         except RelsimError as error:
             if outcome is None and interruption.requested():  # it is only for want of a figure
                 return []
@@ -202,7 +202,7 @@ class BatchRun:
         finished = all(r.replications == count if count else r.precise for r in simulated)
         return status.AGREE if finished else status.INCONCLUSIVE
 
-    def _keep(self, outcome: Results | Sweep) -> None:
+    def _write_files(self, outcome: Results | Sweep) -> None:
         """The table is written again after each file, so that it outlasts an interruption."""
         if self.outputs.report is not None:
             self._reported.append(outcome)
@@ -214,14 +214,14 @@ class BatchRun:
             relsim.plot(outcome if solution is None else solution, self.outputs.plot)
 
     def _interruption_message(self, has_results: bool, saved: checkpoint.Checkpoint | None) -> str:
-        said = ["interrupted: these are the results so far" if has_results else "interrupted"]
+        parts = ["interrupted: these are the results so far" if has_results else "interrupted"]
         unwritten = (self.outputs.plot, self.outputs.report)
-        said += [f"{path} was not written" for path in unwritten if path]
+        parts += [f"{path} was not written" for path in unwritten if path]
         if saved is None:
-            said.append("with --checkpoint FILE a run can be resumed")
+            parts.append("with --checkpoint FILE a run can be resumed")
         elif saved.is_saved:
-            said.append(f"the same command resumes the run from {saved.path}")
-        return "; ".join(said)
+            parts.append(f"the same command resumes the run from {saved.path}")
+        return "; ".join(parts)
 
 
 def _run_with_progress(call: partial[Results]) -> Results:

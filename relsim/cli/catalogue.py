@@ -20,8 +20,7 @@ from relsim.cli.status import (
     verdict_status,
     worst_status,
 )
-from relsim.cli.streams import pasteable, print_document
-from relsim.cli.terminal import Terminal
+from relsim.cli.streams import Terminal, pasteable, print_document
 from relsim.command_lines import command_line
 from relsim.engine.risk import bonferroni_confidence
 from relsim.engine.settings import Settings
@@ -50,8 +49,7 @@ def scenarios_(
         typer.Option("--output", "-o", metavar="PATH", help="Copy it to this new file, or folder."),
     ] = None,
     verify: Annotated[
-        bool,
-        typer.Option("--verify", help="Verify those named, or all. A misprint must disagree."),
+        bool, typer.Option("--verify", help="Verify those named, or all. A misprint must disagree.")
     ] = False,
     json: Annotated[bool, typer.Option("--json", help="Print one line of JSON for each.")] = False,
     seed: o.Seed = o.DEFAULTS.seed,
@@ -63,14 +61,11 @@ def scenarios_(
     with handle_errors():
         chosen = list(dict.fromkeys(names or ()))
         for name in chosen:
-            if name in _MISTAKEN_SUBCOMMANDS:
-                raise ModelError(
-                    f"there is no scenario '{name}'; to {name}, give {_MISTAKEN_SUBCOMMANDS[name]}"
-                )
+            if remedy := _MISTAKEN_SUBCOMMANDS.get(name):
+                raise ModelError(f"there is no scenario '{name}'; to {name}, give {remedy}")
             scenarios.path(name)
-        settings = Settings(
-            seed=seed, **o.given_options(tolerance=tolerance, max_time=max_time, workers=workers)
-        )
+        given = o.given_options(tolerance=tolerance, max_time=max_time, workers=workers)
+        settings = Settings(seed=seed, **given)
         if not verify and settings != Settings():
             raise ModelError("only --verify simulates; add it, or leave out its options")
         if copy or output:
@@ -82,9 +77,7 @@ def scenarios_(
         elif len(chosen) == 1 and not json:
             print_document(scenarios.path(chosen[0]).read_text(encoding="utf-8"))
         else:
-            _print_catalogue(
-                [_describe_scenario(name) for name in chosen or scenarios.names()], json
-            )
+            _print_catalogue(list(map(_describe_scenario, chosen or scenarios.names())), json)
 
 
 def _copy(name: str, to: str) -> None:
@@ -114,14 +107,8 @@ def _print_catalogue(entries: Sequence[dict[str, Any]], as_json: bool) -> None:
         return
     cited = [source_of(entry["description"]) for entry in entries]
     rows = [
-        [
-            entry["scenario"],
-            entry["kind"],
-            entry["name"],
-            source,
-            str(len(entry["misprints"]) or ""),
-        ]
-        for entry, source in zip(entries, cited, strict=True)
+        [e["scenario"], e["kind"], e["name"], source, str(len(e["misprints"]) or "")]
+        for e, source in zip(entries, cited, strict=True)
     ]
     out = Terminal()
     out.table(["scenario", "kind", "case", "source", "misprints"], rows, unbroken=0)

@@ -59,10 +59,8 @@ def _add_model_command(name: str, command: ModelCommand, summary: str) -> None:
         options: o.RunOptions,
     ) -> None:
         with handle_errors():
-            settings = options.settings()
-            batch = BatchRun(
-                command, files, measure, engine or [], sweep, settings, inputs, outputs
-            )
+            settings, engines = options.settings(), engine or []
+            batch = BatchRun(command, files, measure, engines, sweep, settings, inputs, outputs)
             raise typer.Exit(batch.run())
 
     add_command(app, name, run, summary)

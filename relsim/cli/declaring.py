@@ -46,12 +46,11 @@ class _ListingCommand(TyperCommand):
     """When its help is shown, it fills in such words as `{engines}` from the registries."""
 
     def format_help(self, ctx: Any, formatter: Any) -> None:
+        readable = (each.title for each in FORMATS.values() if each.holds != (DESIGN_PROBLEM,))
         lists = {
             "engines": _engine_names(),
             "structures": ", ".join(CONVERSIONS),
-            "readable": ", ".join(
-                f.title for f in FORMATS.values() if f.holds != (DESIGN_PROBLEM,)
-            ),
+            "readable": ", ".join(readable),
             "writable": ", ".join(writable_formats()),
         }
         for parameter in self.params:
@@ -64,7 +63,6 @@ class _ListingCommand(TyperCommand):
 def _engine_names() -> str:
     groups: dict[str, list[str]] = {"exact": [], "approximate": [], "simulated": []}
     for engine, use in registry.registrations():
-        groups.setdefault("only if named" if use == "by name" else engine.kind, []).append(
-            engine.name
-        )
+        group = "only if named" if use == "by name" else engine.kind
+        groups.setdefault(group, []).append(engine.name)
     return " ".join(f"{key.capitalize()}: {', '.join(names)}." for key, names in groups.items())

@@ -11,7 +11,7 @@ import relsim
 from relsim.cli import options as o
 from relsim.cli.outputs import OutputOptions, check_outputs, print_json
 from relsim.cli.status import handle_errors
-from relsim.cli.terminal import Terminal
+from relsim.cli.streams import Terminal
 from relsim.errors import ModelError
 from relsim.formats.registry import FORMATS
 from relsim.formats.saver import format_for

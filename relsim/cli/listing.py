@@ -16,13 +16,14 @@ from relsim.cli import options as o
 from relsim.cli.inputs import InputOptions
 from relsim.cli.outputs import print_json, write_csv
 from relsim.cli.status import handle_errors, print_message
-from relsim.cli.terminal import Terminal, sanitize
+from relsim.cli.streams import Terminal, sanitize
 from relsim.errors import ModelError
 from relsim.model.model import Model
 from relsim.model.validation import integer
 from relsim.report.text.results import write_listing
 
 Rows = list[dict[str, Any]]
+_RANKING = ("by", "time", "max_order")
 
 
 class ListKind(StrEnum):
@@ -44,7 +45,7 @@ class _Request(NamedTuple):
 
 
 def _show_sets(find: Any, request: _Request) -> tuple[Rows, int]:
-    """Like the others, it prints the entries, and gives their rows and the count of all."""
+
     model, kind, limit, as_json, keywords = request
     listing = find(model, limit=limit, **keywords)
     if as_json:
@@ -85,13 +86,11 @@ def _show_lines(request: _Request, entries: Rows, lines: list[str], count: int) 
     print(*map(sanitize, (title, *lines)), sep="\n")
 
 
-# How to show each kind, and which of the optional keywords it takes.
+# For each kind: what prints the entries and gives their rows and the count of all, and which of the
+# optional keywords it takes.
 _LISTS: dict[ListKind, tuple[Any, tuple[str, ...]]] = {
-    ListKind.CUT_SETS: (partial(_show_sets, relsim.minimal_cut_sets), ("by", "time", "max_order")),
-    ListKind.PATH_SETS: (
-        partial(_show_sets, relsim.minimal_path_sets),
-        ("by", "time", "max_order"),
-    ),
+    ListKind.CUT_SETS: (partial(_show_sets, relsim.minimal_cut_sets), _RANKING),
+    ListKind.PATH_SETS: (partial(_show_sets, relsim.minimal_path_sets), _RANKING),
     ListKind.PRODUCTS: (partial(_show_sets, relsim.disjoint_products), ("time",)),
     ListKind.SOLUTION_STRUCTURES: (partial(_show_sets, relsim.solution_structures), ()),
     ListKind.MARKINGS: (_show_markings, ()),

@@ -17,8 +17,7 @@ from relsim.cli import options as o
 from relsim.cli.inputs import InputOptions
 from relsim.cli.outputs import print_json, write_csv
 from relsim.cli.status import handle_errors
-from relsim.cli.streams import print_document
-from relsim.cli.terminal import Terminal
+from relsim.cli.streams import Terminal, print_document
 from relsim.formats.text import write_text
 from relsim.report.drawing.dot import dot_text
 from relsim.report.outputs import checked_image_path

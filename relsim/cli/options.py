@@ -48,8 +48,7 @@ def limit_option(text: str) -> Any:
 
 
 Files = Annotated[
-    list[Path],
-    typer.Argument(metavar="FILE...", help="Each a model of its own: {readable}."),
+    list[Path], typer.Argument(metavar="FILE...", help="Each a model of its own: {readable}.")
 ]
 File = Annotated[Path, typer.Argument(metavar="FILE", help="A model: {readable}.")]
 Output = Annotated[
@@ -89,8 +88,7 @@ Engine = Annotated[
     typer.Option("--engine", metavar="NAME", help="Use only this engine; repeats. {engines}"),
 ]
 Sweep = Annotated[
-    str | None,
-    typer.Option(metavar="NAME=VALUES", help="Run at each of 1,2,5 or start:stop:step."),
+    str | None, typer.Option(metavar="NAME=VALUES", help="Run at each of 1,2,5 or start:stop:step.")
 ]
 Plot = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Also draw a picture: .png, .svg or .pdf.")
@@ -140,8 +138,7 @@ Checkpoint = Annotated[
 ]
 MaxNodes = Annotated[int, limit_option("Nodes of a binary decision diagram.")]
 MaxStates = Annotated[
-    int | None,
-    limit_option("States of a CTMC, or tested by enumeration. Default: 200,000."),
+    int | None, limit_option("States of a CTMC, or tested by enumeration. Default: 200,000.")
 ]
 MaxMarkings = Annotated[
     int | None,

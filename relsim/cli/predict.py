@@ -13,7 +13,7 @@ from relsim.cli import options as o
 from relsim.cli import table_options as t
 from relsim.cli.outputs import OutputOptions, check_outputs, print_json
 from relsim.cli.status import handle_errors
-from relsim.cli.terminal import Terminal
+from relsim.cli.streams import Terminal
 from relsim.formats.saver import format_for
 from relsim.report.text.life_data import write_prediction
 

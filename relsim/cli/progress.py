@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from time import monotonic
 
-from relsim.cli.terminal import sanitize
+from relsim.cli.streams import sanitize
 from relsim.engine.settings import Progress
 
 _FIRST_LINE, _LATER_LINES = 1.0, 5.0  # seconds

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import typer
 
-from relsim.cli.terminal import sanitize
+from relsim.cli.streams import sanitize
 from relsim.errors import ModelError, ModelWarning, RelsimError
 
 AGREE, DISAGREE, BAD_INPUT, INCONCLUSIVE, INTERRUPTED = 0, 1, 2, 3, 130

@@ -9,6 +9,8 @@ import re
 import sys
 from typing import Any
 
+from relsim.report.text.writer import PIPE_WIDTH, TextWriter, escape_controls
+
 _ERROR_HANDLER = "relsim.spelt_out"
 _LOOK_ALIKES = {"\u2212": "-", "\u2013": "-", "\u2026": "...", "\u2192": "->", "\u0141": "L"}
 _ESCAPE = re.compile(r"\\(?:u(?!00[0-7])([0-9a-f]{4})|U(00(?:0[1-9a-f]|10)[0-9a-f]{4}))")
@@ -50,13 +52,11 @@ def prepare_streams() -> None:
             stream.reconfigure(errors=_ERROR_HANDLER)
             if stream is getattr(sys, f"__{name}__") and not stream.isatty():
                 raw = io.BufferedWriter(_BrokenPipeSafeFile(stream.fileno(), "w", closefd=False))
-                redirected = io.TextIOWrapper(
-                    raw, stream.encoding, _ERROR_HANDLER, line_buffering=True
-                )
-                setattr(sys, name, redirected)
+                safe = io.TextIOWrapper(raw, stream.encoding, _ERROR_HANDLER, line_buffering=True)
+                setattr(sys, name, safe)
 
 
-def printable(text: str) -> str:
+def _encodable(text: str) -> str:
     """As standard output will show it, so that a table can measure its columns."""
     encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
     return text if text.isascii() else text.encode(encoding, _ERROR_HANDLER).decode(encoding)
@@ -64,11 +64,11 @@ def printable(text: str) -> str:
 
 def pasteable(command: str) -> str:
     """With no look-alike in place of a character, so that `unescape` gives the command again."""
-    return "".join(_escape(c) if c in _LOOK_ALIKES and printable(c) != c else c for c in command)
+    return "".join(_escape(c) if c in _LOOK_ALIKES and _encodable(c) != c else c for c in command)
 
 
 def unescape(text: str) -> str:
-    """The characters that the escapes of `printable` stand for."""
+    """The characters that the escapes of `_encodable` stand for."""
     return _ESCAPE.sub(lambda escape: chr(int(escape[1] or escape[2], 16)), text)
 
 
@@ -80,3 +80,21 @@ def print_document(text: str) -> None:
         sys.stdout.flush()
         raw.write(text.encode("utf-8", "backslashreplace"))
         raw.flush()
+
+
+def sanitize(text: str) -> str:
+    """Users' text as a terminal can show it, with nothing that it would take for a command."""
+    return _encodable(escape_controls(text))
+
+
+class Terminal(TextWriter):
+    """Standard output, with colours and at its own width if it is a terminal."""
+
+    def __init__(self) -> None:
+        super().__init__(width=None if sys.stdout.isatty() else PIPE_WIDTH)
+
+    def escape(self, text: str) -> str:
+        return sanitize(text)
+
+    def command(self, label: str, command: str) -> None:
+        self.line(label, pasteable(command))

@@ -17,14 +17,13 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from relsim.errors import ModelError
+from relsim.errors import ModelError, abbreviated
 from relsim.files import require_writable
 from relsim.model.fingerprint import fingerprint
 from relsim.model.model import Model
-from relsim.runs import checkpoint_file, interruption
+from relsim.runs import checkpoint_file, interruption, release
 from relsim.runs.checkpoint_file import Record, to_strict_json
 from relsim.runs.checkpoint_migration import migrate_run
-from relsim.runs.release import release
 
 _SAVE_EVERY = 1.0  # seconds
 _WORK_PER_SAVE = 20  # and no sooner than so many times what the last save took
@@ -140,7 +139,7 @@ def _difference(saved: Record, given: Record) -> str:
 
 def _text(value: Any) -> str:
     if isinstance(value, list):
-        return f"[{', '.join(value[:12])}{', ...' if len(value) > 12 else ''}]"
+        return f"[{abbreviated(value, 12)}]"
     return "unset" if value is None else f"{value:.12g}" if isinstance(value, float) else str(value)
 
 
@@ -174,9 +173,8 @@ class CheckpointRun:
 
     def entry(self, model: Model, about: Record) -> CheckpointEntry:
         """Work that is asked for twice in a run has an entry for each turn."""
-        about = to_strict_json(
-            {"hash": model.derived(fingerprint, lambda: fingerprint(model)), **about}
-        )
+        digest = model.derived(fingerprint, lambda: fingerprint(model))
+        about = to_strict_json({"hash": digest, **about})
         turn = self._asked[key := _key(about)]
         self._asked[key] += 1
         record = self.unclaimed.pop((key, turn), {"of": about, "turn": turn})
@@ -230,9 +228,8 @@ def open_run(subject: Any, about: Record) -> Iterator[Record]:
         yield about
         return
     digest, _, caveat = fingerprint(subject).partition(" ")
-    record = checkpoint.begin(
-        {"model": subject.name, "hash": digest, "relsim": release(), **about}, subject
-    )
+    header = {"model": subject.name, "hash": digest, "relsim": release()}
+    record = checkpoint.begin(header | about, subject)
     with checkpoint.reading():
         run = CheckpointRun(checkpoint, record["entries"])
     if caveat:

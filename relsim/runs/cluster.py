@@ -15,8 +15,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
 from relsim.errors import ModelError, UnsupportedError
-from relsim.runs import remote_tasks
-from relsim.runs.release import release
+from relsim.runs import release, remote_tasks
 
 _CONNECT_TIMEOUT = 5.0  # seconds, as are the rest
 _WORKER_TIMEOUT = 5.0
@@ -157,9 +156,9 @@ def serialize_task(
 def connected(scheduler: Any) -> Iterator[None]:
     """`scheduler` is an address, or a Dask client, which is then left open."""
     with ExitStack() as stack:
-        cluster = Cluster(
-            stack.enter_context(_client(scheduler)) if isinstance(scheduler, str) else scheduler
-        )
+        if isinstance(scheduler, str):
+            scheduler = stack.enter_context(_client(scheduler))
+        cluster = Cluster(scheduler)
         stack.callback(cluster._start(cluster._count_workers).cancel)
         cluster._require_workers()
         cluster._require_same_versions()

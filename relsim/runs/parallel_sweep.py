@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import functools
 import operator
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, wait
+from functools import partial
 from typing import Any, TypeVar
 
 from relsim.errors import RelsimError
@@ -27,9 +27,7 @@ def solve_all(
     if (remote := cluster.current()) is None or checkpoint.current() or len(calls) == 1:
         yield from map(here, calls)
         return
-    payloads = (
-        cluster.serialize_task(_WHAT, functools.partial(_solve_on_worker, call)) for call in calls
-    )
+    payloads = (cluster.serialize_task(_WHAT, partial(_solve_on_worker, call)) for call in calls)
     futures = [remote.submit(payload, None) if payload else None for payload in payloads]
     try:
         for call, future in zip(calls, futures, strict=True):

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from relsim.errors import UnsupportedError
 from relsim.model.structures.pgraph import PGraph
-from relsim.runs.release import release
+from relsim.runs import release
 
 RemoteTask = Callable[[Any, NDArray[np.uint8]], Any]
 """It takes an argument, and one flag that is set when its outcome is no longer wanted."""

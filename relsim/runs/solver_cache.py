@@ -11,12 +11,11 @@ from relsim import deadline
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
 from relsim.results import Declined, Result
-from relsim.runs import checkpoint, interruption
-from relsim.runs.release import release
+from relsim.runs import checkpoint, interruption, release
 
 Answers = list[Result | Declined]
 
-_MIN_SECONDS = 0.25  # seconds
+_MIN_SECONDS = 0.25  # a quicker answer is not worth saving
 _LIMITS = ("tolerance", "max_nodes", "max_states", "max_markings", "max_failures")
 
 

@@ -58,8 +58,8 @@ class Evidence:
         return confirming_pair(measure, self.results(measure), self._tolerance) is not None
 
     def is_disputed(self, measure: Measure) -> bool:
-        firm = [result for result in self.results(measure) if result.kind != "approximate"]
-        return any(are_inconsistent(measure, *pair) for pair in itertools.combinations(firm, 2))
+        rigorous = [result for result in self.results(measure) if result.kind != "approximate"]
+        return any(are_inconsistent(measure, *pair) for pair in itertools.combinations(rigorous, 2))
 
     def needs_solver(self, measure: Measure, solver: str) -> bool:
         """Whether a precise figure from this solver could confirm one, or be the only one."""

@@ -102,7 +102,7 @@ class _Schedule:
         risk = bonferroni_risk(self._settings.confidence, self._most_intervals(simulators))
         self._simulate(simulators, budget, risk)
         self._solve_again(_MOST)
-        self._leave_open(simulators)
+        self._mark_inconclusive(simulators)
         narrow(self._model, self._measures, engines, self._evidence, self._settings, budget, risk)
         return self._evidence
 
@@ -246,7 +246,7 @@ class _Schedule:
                 self._evidence.add([decline(engine.name, measure, reason)])
         return kept
 
-    def _leave_open(self, simulators: Sequence[_Assignment]) -> None:
+    def _mark_inconclusive(self, simulators: Sequence[_Assignment]) -> None:
         """A simulator with no evidence for a warm-up does apply, so the verdict is left open."""
         engines = {engine.name: engine for engine, _ in simulators}
         unconfirmed = {str(m): m for m in self._measures if not self._evidence.is_confirmed(m)}

@@ -67,12 +67,10 @@ def pgraphs(draw: Draw, parts: st.SearchStrategy[ModelData], most: int) -> Model
         parts,
     )
     drawn, wanted = [], ["P"]
-    for inputs, pick, by_products, part in draw(
-        st.lists(unit, min_size=min(2, most), max_size=most)
-    ):
-        drawn.append(
-            (inputs, list(dict.fromkeys([wanted[pick % len(wanted)], *by_products])), part)
-        )
+    candidates = draw(st.lists(unit, min_size=min(2, most), max_size=most))
+    for inputs, pick, by_products, part in candidates:
+        outputs = list(dict.fromkeys([wanted[pick % len(wanted)], *by_products]))
+        drawn.append((inputs, outputs, part))
         wanted += [material for material in inputs if material not in ("R", *wanted)]
     made = {material for _, outputs, _ in drawn for material in outputs}
     drawn = [

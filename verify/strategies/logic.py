@@ -92,8 +92,8 @@ def blocks(
     parts: st.SearchStrategy[ModelData], most: int, shared: bool
 ) -> st.SearchStrategy[ModelData]:
     def written(top: _GateDraw) -> ModelData:
-        writer = _TreeNamer(most, names_gates=False)
-        return {"components": writer.components, "blocks": writer.formula(top)}
+        namer = _TreeNamer(most, names_gates=False)
+        return {"components": namer.components, "blocks": namer.formula(top)}
 
     return _trees(_BLOCKS, parts, most, shared).map(written)
 
@@ -102,10 +102,10 @@ def gates(
     parts: st.SearchStrategy[ModelData], most: int, shared: bool, negation: bool
 ) -> st.SearchStrategy[ModelData]:
     def written(top: _GateDraw) -> ModelData:
-        writer = _TreeNamer(most, names_gates=True)
-        formula = writer.formula(top)
-        tree = {"top": "top", "gates": {"top": formula, **writer.gates}}
-        return {"components": writer.components, "fault_tree": tree}
+        namer = _TreeNamer(most, names_gates=True)
+        formula = namer.formula(top)
+        tree = {"top": "top", "gates": {"top": formula, **namer.gates}}
+        return {"components": namer.components, "fault_tree": tree}
 
     kinds = (*_GATES, "not", "xor") if negation else _GATES
     return _trees(kinds, parts, most, shared).map(written)

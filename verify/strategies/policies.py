@@ -19,7 +19,7 @@ from verify.strategies.logic import blocks
 
 _EXACT = ("standby", "modes", "stocks", "unrepaired")
 _ALL = (*_EXACT, "replacement", "inspection")
-_MEANINGS = {"all": _ALL, "exact": _EXACT} | {policy: (policy,) for policy in _ALL}
+_EXPANSIONS = {"all": _ALL, "exact": _EXACT} | {policy: (policy,) for policy in _ALL}
 
 _INTERVALS = (50, 25, 100)
 _MEAN_LEAD_TIMES = (50, 20, 200)
@@ -30,9 +30,9 @@ def expand_policies(policies: str | Iterable[str]) -> frozenset[str]:
     is_several = isinstance(policies, Iterable) and not isinstance(policies, str)
     words: list[Any] = list(policies) if is_several else [policies]
     for word in words:
-        if not isinstance(word, str) or word not in _MEANINGS:
-            raise invalid("policies", word, suggestion(str(word), _MEANINGS))
-    return frozenset(policy for word in words for policy in _MEANINGS[word])
+        if not isinstance(word, str) or word not in _EXPANSIONS:
+            raise invalid("policies", word, suggestion(str(word), _EXPANSIONS))
+    return frozenset(policy for word in words for policy in _EXPANSIONS[word])
 
 
 def systems(

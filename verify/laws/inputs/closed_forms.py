@@ -17,9 +17,7 @@ from relsim.numerics.arrays import Floats
 
 def implied_keywords(distribution: d.Distribution) -> dict[str, float]:
     """What its fields make of each keyword that it may have been given by."""
-    values = {
-        key: value for key, value in vars(distribution).items() if isinstance(value, int | float)
-    }
+    values = {key: x for key, x in vars(distribution).items() if isinstance(x, int | float)}
     match distribution:
         case d.Exponential():
             values["mean"] = 1 / distribution.rate
@@ -55,9 +53,8 @@ def quantiles(distribution: d.Distribution, scores: Floats) -> Floats | None:
         case d.Gamma():
             return _gamma_quantiles(distribution.shape, distribution.scale, below, above)
         case d.Erlang():
-            return _gamma_quantiles(
-                distribution.stages, distribution.mean / distribution.stages, below, above
-            )
+            stages = distribution.stages
+            return _gamma_quantiles(stages, distribution.mean / stages, below, above)
     return None
 
 

@@ -23,6 +23,7 @@ _MAX_GROUPS = 200  # of unlike ones; one piece of code splits them all
 
 def check_common_causes(model: Model, system: Model, *, steady_state: bool) -> Iterator[Violation]:
     """`system` is what engines see for a measure, which may be a `steady_state` one."""
+    steady_state = steady_state and not model.outage.renewal
     seen: set[tuple[Component, Component, Component, float]] = set()
     for label, group in model.common_causes.items():
         for name in (name for name in group.members if name in system.relevant):
@@ -30,9 +31,7 @@ def check_common_causes(model: Model, system: Model, *, steady_state: bool) -> I
             if (*parts, group.beta) in seen or len(seen) >= _MAX_GROUPS:
                 continue
             seen.add((*parts, group.beta))
-            if reason := _check_member(
-                *parts, group.beta, steady_state and not model.outage.renewal
-            ):
+            if reason := _check_member(*parts, group.beta, steady_state):
                 yield Violation(_LAW, f"in common cause {label}, '{name}' {reason}")
 
 

@@ -21,10 +21,10 @@ from relsim.numerics.arrays import Floats
 from verify.laws.inputs import closed_forms
 from verify.laws.violation import TOLERANCE, Violation, differ
 
-_OF_KEYWORDS = "a distribution has the parameters that it was given"
-_OF_FUNCTIONS = "a distribution's functions are those of its parameters"
-_OF_MOMENTS = "a distribution's mean and variance are those of its survival function"
-_OF_PROBABILITIES = "a component's reliability and unreliability sum to 1"
+_KEYWORD_LAW = "a distribution has the parameters that it was given"
+_FUNCTION_LAW = "a distribution's functions are those of its parameters"
+_MOMENT_LAW = "a distribution's mean and variance are those of its survival function"
+_PROBABILITY_LAW = "a component's reliability and unreliability sum to 1"
 
 # Of each family. One piece of code serves them all, so more would only take longer.
 _MAX_EVALUATED, _MAX_INTEGRATED = 100, 4
@@ -42,20 +42,17 @@ class DistributionChecker:
     def check(self, model: Model, system: Model) -> Iterator[Violation]:
         """`system` is what engines see of the `model` for one measure."""
         for what, distribution in _relevant_distributions(model, system):
-            if (
-                id(distribution) not in self._found
-            ):  # by identity: equal ones may be typed differently
+            key = id(distribution)  # equal ones may be typed differently
+            if key not in self._found:
                 with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
-                    violation = next(_check_keywords(distribution), None) or self._evaluate(
-                        distribution
-                    )
-                self._found[id(distribution)] = violation
-            if violation := self._found[id(distribution)]:
+                    violation = next(_check_keywords(distribution), None)
+                    self._found[key] = violation or self._evaluate(distribution)
+            if violation := self._found[key]:
                 yield Violation(violation.law, f"{what} {violation.reason}")
         for name, part in system.relevant.items():
             works, fails = part.reliability or 0.0, part.unreliability or 0.0
             if part.is_fixed and abs(works + fails - 1) > 1e-15:
-                yield Violation(_OF_PROBABILITIES, f"'{name}' has {works:.10g} and {fails:.10g}")
+                yield Violation(_PROBABILITY_LAW, f"'{name}' has {works:.10g} and {fails:.10g}")
 
     def _evaluate(self, distribution: Distribution) -> Violation | None:
         if type(distribution).__module__.partition(".")[0] != "relsim":  # a class of the user's own
@@ -89,7 +86,7 @@ def _check_keywords(distribution: Distribution) -> Iterator[Violation]:
     for key, typed in distribution.given.items():
         if key in implied and differ(implied[key], typed):
             reason = f"was given the {key} {typed:.10g}, and has {implied[key]:.10g}"
-            yield Violation(_OF_KEYWORDS, reason)
+            yield Violation(_KEYWORD_LAW, reason)
 
 
 def _check_functions(distribution: Distribution) -> Iterator[Violation]:
@@ -105,24 +102,18 @@ def _check_functions(distribution: Distribution) -> Iterator[Violation]:
         slack = TOLERANCE * wanted + 1e-14
         right = (found.min(axis=0) - slack <= wanted) & (wanted <= found.max(axis=0) + slack)
         for at in np.flatnonzero(~right):
-            reason = (
-                f"has the {name} {found[0, at]:.10g} at {times[at]:.10g}, not {wanted[at]:.10g}"
-            )
-            yield Violation(_OF_FUNCTIONS, reason)
-    if (rate := distribution.constant_rate) and differ(
-        float(distribution.survival(1 / rate)), 1 / math.e
-    ):
-        yield Violation(
-            _OF_FUNCTIONS, f"does not have the constant rate {rate:.10g} that it states"
-        )
+            reason = f"has the {name} {found[0, at]:.10g} at {times[at]:.10g}"
+            yield Violation(_FUNCTION_LAW, f"{reason}, not {wanted[at]:.10g}")
+    rate = distribution.constant_rate
+    if rate and differ(float(distribution.survival(1 / rate)), 1 / math.e):
+        reason = f"does not have the constant rate {rate:.10g} that it states"
+        yield Violation(_FUNCTION_LAW, reason)
 
 
 def _check_moments(distribution: Distribution) -> Iterator[Violation]:
-    if distribution.atoms:
-        mean = math.fsum(distribution.atoms) / len(distribution.atoms)
-        variance = math.fsum((value - mean) ** 2 for value in distribution.atoms) / len(
-            distribution.atoms
-        )
+    if atoms := distribution.atoms:
+        mean = math.fsum(atoms) / len(atoms)
+        variance = math.fsum((value - mean) ** 2 for value in atoms) / len(atoms)
         yield from _check_stated_moments(distribution, mean, variance)
         return
     if (edges := closed_forms.panel_edges(distribution)) is None:
@@ -134,10 +125,8 @@ def _check_moments(distribution: Distribution) -> Iterator[Violation]:
     def spread(times: Floats) -> Floats:
         late = times > mean
         values = np.empty(times.shape)
-        values[late], values[~late] = (
-            distribution.survival(times[late]),
-            distribution.cumulative(times[~late]),
-        )
+        values[late] = distribution.survival(times[late])
+        values[~late] = distribution.cumulative(times[~late])
         return 2 * np.abs(times - mean) * values
 
     squares = _integral(spread, np.unique([*edges, mean]))
@@ -146,21 +135,18 @@ def _check_moments(distribution: Distribution) -> Iterator[Violation]:
         moment = _integral(lambda times: times * distribution.density(times), edges)
         if moment is not None and differ(moment, mean):
             reason = f"has the mean {mean:.10g}, and its density has {moment:.10g}"
-            yield Violation(_OF_FUNCTIONS, reason)
+            yield Violation(_FUNCTION_LAW, reason)
 
 
 def _check_stated_moments(
     distribution: Distribution, mean: float, variance: float | None
 ) -> Iterator[Violation]:
     if differ(stated := distribution.expectation(), mean):
-        yield Violation(_OF_MOMENTS, f"states the mean {stated:.10g}, and has {mean:.10g}")
-    # The variance of a very narrow one is lost in rounding, and bears on nothing.
-    if (
-        variance
-        and variance > 1e-6 * mean**2
-        and differ(stated := distribution.variance(), variance)
-    ):
-        yield Violation(_OF_MOMENTS, f"states the variance {stated:.10g}, and has {variance:.10g}")
+        yield Violation(_MOMENT_LAW, f"states the mean {stated:.10g}, and has {mean:.10g}")
+    if not variance or variance <= 1e-6 * mean**2:  # it is lost in rounding, and bears on nothing
+        return
+    if differ(stated := distribution.variance(), variance):
+        yield Violation(_MOMENT_LAW, f"states the variance {stated:.10g}, and has {variance:.10g}")
 
 
 def _integral(function: Callable[[Floats], Floats], edges: Floats) -> float | None:

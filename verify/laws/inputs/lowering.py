@@ -8,19 +8,17 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
+from relsim.errors import abbreviated
 from relsim.model.lowering.top_events import sequence_items
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
 from relsim.model.structures import blocks, gates
 from relsim.model.structures.base import Logic, LogicNode, topological_order
-from relsim.model.structures.event_tree import EventTree, Fork
+from relsim.model.structures.event_tree import Fork
 from relsim.model.structures.fault_tree import FaultTree, SuccessTree
-from relsim.numerics.arrays import Floats
+from relsim.numerics.arrays import Flags, Floats
 from verify.laws.violation import Violation, differ
-
-Flags = NDArray[np.bool_]
 
 _STATES = 256
 _STATES_OF_SEQUENCES, _MAX_DRAWS = 16, 10  # all outcomes of the draws are tried in each state
@@ -50,20 +48,19 @@ class LoweringChecker:
         failed = self._with_causes(own)
         if isinstance(typed, SuccessTree):
             top = topological_order([typed.top], typed.gates)
-            wanted = ~_top_event(
-                top, {n.item: ~failed[n.item] for n in top if isinstance(n.item, str)}
-            )
+            works = {node.item: ~failed[node.item] for node in top if isinstance(node.item, str)}
+            wanted = ~_top_event(top, works)
         elif isinstance(typed, FaultTree) and gate:
             wanted = _top_event(topological_order([gate], typed.gates), failed)
         else:
             wanted = _top_event(typed.nodes, failed)
         if (wrong := np.flatnonzero(wanted != _top_event(nodes, own))).size:
             down = [name for name, states in own.items() if states[wrong[0]]]
-            more = ", ..." if len(down) > 12 else ""
+
             yield Violation(
                 "a rewritten structure fails when the one that was typed does",
                 f"{gate or 'the system'} should be {'down' if wanted[wrong[0]] else 'up'} with "
-                f"just these failed: {', '.join(down[:12]) or 'none'}{more}",
+                f"just these failed: {abbreviated(down, 12) or 'none'}",
             )
 
     def _check_sequence(
@@ -81,18 +78,14 @@ class LoweringChecker:
             states[draw] = (outcomes >> place) % 2 == 1
             probability = system.components[draw].unreliability or 0.0
             weights *= np.where(states[draw], probability, 1 - probability)
-        found = np.broadcast_to(
-            (weights * _top_event(nodes, states)).sum(axis=0), _STATES_OF_SEQUENCES
-        )
+        found = np.broadcast_to((weights * _top_event(nodes, states)).sum(axis=0), own.count)
         event, sequence = sequence_items(typed)[item]
-        wanted = _sequence_probability(
-            typed, typed.event_trees[event], sequence, self._with_causes(own)
-        )
-        for got, due in zip(found.tolist(), wanted.tolist(), strict=True):
-            if abs(got - due) > 1e-14 and differ(got, due):  # false where `due` is NaN
+        wanted = _sequence_probability(typed, event, sequence, self._with_causes(own))
+        for got, right in zip(found.tolist(), wanted.tolist(), strict=True):
+            if abs(got - right) > 1e-14 and differ(got, right):  # false where `right` is NaN
                 yield Violation(
                     "a sequence has the probability of the paths to it",
-                    f"in one state of the components, the paths to {item} have {due:.10g}, and "
+                    f"in one state of the components, the paths to {item} have {right:.10g}, and "
                     f"its fault tree {got:.10g}",
                 )
 
@@ -119,21 +112,20 @@ class _RandomStates(dict[str, Flags]):
 
 
 def _sequence_probability(
-    tree: FaultTree, forks: EventTree, sequence: str, failed: _RandomStates
+    tree: FaultTree, event: str, sequence: str, failed: _RandomStates
 ) -> Floats:
     """The sum over paths of their branches' probabilities; NaN where paths do not exclude."""
+    forks = tree.event_trees[event]
     onward: dict[int, Floats] = {}
     for fork in reversed(forks.forks):
         total, certain, random = np.zeros((3, failed.count))
         for branch in fork.branches.values():
             then = branch.then
-            way = np.ones(failed.count) * (
-                onward[id(then)] if isinstance(then, Fork) else then == sequence
-            )
+            reaches = onward[id(then)] if isinstance(then, Fork) else then == sequence
+            way = np.ones(failed.count) * reaches
             if branch.when is not None:
-                way = np.where(
-                    _top_event(topological_order([branch.when], tree.gates), failed), way, 0.0
-                )
+                holds = _top_event(topological_order([branch.when], tree.gates), failed)
+                way = np.where(holds, way, 0.0)
             if branch.probability is None:
                 certain += way != 0
             else:

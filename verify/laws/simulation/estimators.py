@@ -26,8 +26,8 @@ from relsim.simulation.sequential_estimator import SequentialEstimator
 from relsim.simulation.tally import Observations
 from verify.laws.violation import Violation, differ
 
-_OF_ESTIMATES = "an estimate is that of its observations"
-_OF_INTERVALS = "an interval is no narrower than the textbook's"
+_ESTIMATE_LAW = "an estimate is that of its observations"
+_INTERVAL_LAW = "an interval is no narrower than the textbook's"
 
 _COUNT = 250
 _LEVEL = 0.6
@@ -75,12 +75,12 @@ def _estimates(samples: dict[Measure, Observations]) -> list[Result]:
 def _check_estimate(what: str, result: Result, wanted: float) -> Iterator[Violation]:
     if differ(result.value, wanted):
         reason = f"the {what} of a known sample is {wanted:.7g}, but it gives {result.value:.7g}"
-        yield Violation(_OF_ESTIMATES, reason)
+        yield Violation(_ESTIMATE_LAW, reason)
 
 
 def _too_narrow(what: str, result: Result) -> Violation:
     interval = f"{result.low:.7g} to {result.high:.7g}"
-    return Violation(_OF_INTERVALS, f"for the {what} of a known sample it gives only {interval}")
+    return Violation(_INTERVAL_LAW, f"for the {what} of a known sample it gives only {interval}")
 
 
 def _check_ratio(what: str, result: Result, x: Floats, y: Floats) -> Iterator[Violation]:

@@ -17,8 +17,8 @@ from relsim.simulation.steady_state.pilot import RelaxationTime, WarmUpRule
 from relsim.simulation.steady_state.run_lengths import RunLengths
 from verify.laws.violation import TOLERANCE, Violation, differ
 
-_OF_HORIZONS = "a history covers the time that was asked about"
-_OF_WARM_UPS = "a warm-up outlasts the memory of the start"
+_HORIZON_LAW = "a history covers the time that was asked about"
+_WARM_UP_LAW = "a warm-up outlasts the memory of the start"
 
 _MAX_INITIAL_BIAS = 5e-4  # of the start's influence: a hundredth of the usual tolerance
 
@@ -37,7 +37,7 @@ def check_horizon(model: Model, measure: Measure) -> Violation | None:
         is_wrong = differ(horizon, measure.time)
     else:
         is_wrong = math.exp(-discount * horizon) > TOLERANCE
-    return Violation(_OF_HORIZONS, f"its histories end at {horizon:.7g}") if is_wrong else None
+    return Violation(_HORIZON_LAW, f"its histories end at {horizon:.7g}") if is_wrong else None
 
 
 def check_warm_up() -> Iterator[Violation]:
@@ -55,7 +55,7 @@ def check_warm_up() -> Iterator[Violation]:
         warm_up = _warm_up(Model(Standby(of=list(parts)), parts), RelaxationTime(found))
         if math.exp(-warm_up / memory) > _MAX_INITIAL_BIAS:
             reason = f"for a known model with a memory of {memory:.4g} it gives {warm_up:.4g}"
-            yield Violation(_OF_WARM_UPS, reason)
+            yield Violation(_WARM_UP_LAW, reason)
 
 
 def _warm_up(model: Model, found: RelaxationTime) -> float:
