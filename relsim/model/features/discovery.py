@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 
 from relsim.errors import UnsupportedError
 from relsim.model.fingerprint import constructor_defaults
-from relsim.model.structures.base import Combination, Structure
+from relsim.model.structures.base import Combination, Structure, plain_class
 from relsim.model.validation import FrozenMap
 
 
@@ -174,9 +174,10 @@ def _plan(cls: type) -> _Plan | None:
     """None for what is no record of the model: a number, a name, a formula."""
     if not (known := _declared_fields(cls)) and not issubclass(cls, Structure | Combination):
         return None
-    feature = _CLASS_FEATURES.get(cls)
+    plain = cls if cls in _FIELDS else plain_class(cls)
+    feature = _CLASS_FEATURES.get(plain)
     # A priority-AND gate made from `And` would have just its fields, so only the class tells.
-    if issubclass(cls, Combination) or (issubclass(cls, Structure) and cls not in _FIELDS):
+    if issubclass(cls, Combination) or (issubclass(cls, Structure) and plain not in _FIELDS):
         feature = feature or Feature(cls.__name__)
     fields = []
     for field in dataclasses.fields(cls) if dataclasses.is_dataclass(cls) else ():

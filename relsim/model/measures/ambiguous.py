@@ -14,6 +14,10 @@ _EXPLANATIONS = {
         "a component's mean time to repair is an input, the mean of its repair. The system's mean "
         "down time, waits and undetected failures included, is mdt"
     ),
+    ("top_event_probability",): (
+        "it may mean unreliability@t, that the top event has occurred by t, or unavailability@t, "
+        "that it holds at t. They differ under repair; with fixed probabilities, leave out the time"
+    ),
     ("failure_rate", "lambda", "fit", "system_failure_rate"): (
         "it may mean hazard@t, the rate of the first failure at t; failure_frequency, the failures "
         "per unit of time in the long run; or one over mttf, the mean time to the first failure"

@@ -9,6 +9,12 @@ from typing import Any, NamedTuple, Self
 
 from relsim.errors import KeyPath, ModelError
 
+# What Python puts into a class by itself, the last two once it is inspected or copied.
+_CLASS_METADATA = {
+    *vars(type("Empty", (ABC,), {})),
+    *("__firstlineno__", "__static_attributes__", "__annotations__", "__slotnames__"),
+}
+
 
 class Structure:
     """How the state of the system follows from its parts: an RBD, a fault tree, a Markov chain.
@@ -53,6 +59,17 @@ class StructureFunction(Structure, ABC):
         """The structure in which each named element also fails with any of its common causes."""
 
 
+def plain_class(cls: Any) -> Any:
+    """The class that `cls` stands for.
+
+    A subclass that defines only its constructor, as `TwoOutOfThree(KOfN)` might, is a shorthand for
+    its base. Any other subclass may mean something else, and stands for itself.
+    """
+    while len(cls.__bases__) == 1 and vars(cls).keys() - _CLASS_METADATA == {"__init__"}:
+        cls = cls.__base__
+    return cls
+
+
 class Combination:
     """A block or a gate: something that combines the inputs in `of`."""
 
@@ -71,7 +88,7 @@ class Combination:
     def with_inputs(self, inputs: Sequence[Any]) -> Self:
         """The same block or gate over other inputs."""
         k = getattr(self, "k", None)
-        return type(self)(*([inputs] if k is None else [k, inputs]))
+        return plain_class(type(self))(*([inputs] if k is None else [k, inputs]))
 
 
 class LogicNode(NamedTuple):

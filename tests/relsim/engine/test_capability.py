@@ -189,6 +189,21 @@ def test_a_new_gate_or_block_is_declined_by_every_engine_and_every_analysis(stru
             call(model)
 
 
+class TwoOutOfThree(r.KOfN):
+    """A shorthand, with no meaning of its own."""
+
+    def __init__(self, a, b, c):
+        super().__init__(2, [a, b, c])
+
+
+def test_a_subclass_that_defines_only_its_constructor_is_its_base():
+    parts = dict.fromkeys("abc", r.Component(reliability=0.9))
+    model = r.Model(TwoOutOfThree(*"abc"), parts)
+    assert r.solve(model)["reliability"].value == pytest.approx(3 * 0.9**2 - 2 * 0.9**3)
+    assert r.to_dot(model) == r.to_dot(r.Model(r.KOfN(2, list("abc")), parts))
+    assert r.loads(r.dumps(model)).structure == r.KOfN(2, list("abc"))
+
+
 @pytest.fixture
 def declare(monkeypatch):
     """`features.declare`, for one test."""

@@ -29,7 +29,6 @@ DECAY = math.exp(-20 / 9)
     ("point_availability@20", "availability@20", 0.9 + 0.1 * DECAY),
     ("interval_availability@mission", "mean_availability@20", 0.9 + 0.045 * (1 - DECAY)),
     ("average_unavailability@1200 min", "mean_unavailability@20", 0.1 - 0.045 * (1 - DECAY)),
-    ("top_event_probability@20", "unavailability@20", 0.1 * (1 - DECAY)),
     ("survival@20", "reliability@20", math.exp(-20 / 90)),
     ("failure_probability@20", "unreliability@20", 1 - math.exp(-20 / 90)),
     ("hazard_rate@20", "hazard@20", 1 / 90),
@@ -91,8 +90,7 @@ def test_claims_under_two_words_are_both_judged_and_neither_is_lost_in_saving():
     (UNIT, "average_availability", "needs a time"),
     (UNIT, "survival", "needs a time in this model"),
     (UNIT, "b10:0.2", "remove ':0.2'"),
-    (WORN, "top_event_probability", "needs a time in this model"),
-    (UNIT, "top_event_probability", "needs a time in this model"),
+    (WORN, "top_event_probability", "may mean unreliability@t"),
 ])  # fmt: skip
 def test_a_synonym_keeps_its_own_time_rule(text, spelling, message):
     with pytest.raises(r.ModelError, match=message):

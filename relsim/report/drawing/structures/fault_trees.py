@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter, deque
 from collections.abc import Mapping, Sequence
 
-from relsim.model.structures.base import topological_order
+from relsim.model.structures.base import plain_class, topological_order
 from relsim.model.structures.fault_tree import FaultTree, SuccessTree
 from relsim.model.structures.gates import And, AtLeast, Constant, Gate, Not, Or, Xor
 from relsim.report.drawing.diagram import Diagram, LayoutKind, Shape, Symbol
@@ -119,7 +119,7 @@ def _has_few_names(gate: Gate) -> bool:
 
 def _gate_symbol(gate: Gate) -> Symbol:
     """A gate with no symbol here is marked by its name, and never drawn as another."""
-    if type(gate) is AtLeast:
+    if (kind := plain_class(type(gate))) is AtLeast:
         return Symbol(Shape.AT_LEAST, f"{gate.k}/{len(gate.of)}")
-    shape = _GATES.get(type(gate))
+    shape = _GATES.get(kind)
     return Symbol(shape) if shape else Symbol(Shape.VOTER, type(gate).__name__)

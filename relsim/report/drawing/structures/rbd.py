@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from relsim.model.structures.base import LogicNode
+from relsim.model.structures.base import LogicNode, plain_class
 from relsim.model.structures.blocks import Block, KOfN, LoadSharing, Parallel, Series, Standby
 from relsim.report.drawing.diagram import Diagram, Edge, LayoutKind, Shape, Symbol, SymbolGroup
 from relsim.report.drawing.structures.annotations import Annotator
@@ -91,7 +91,7 @@ def _in_series(diagram: Diagram, pieces: Sequence[_Fragment]) -> _Fragment:
 
 def _vote_label(block: Block, count: int) -> str:
     """A block with no notation here is marked by its name, and never drawn as another."""
-    if not isinstance(block, KOfN) or type(block) not in (KOfN, Standby, LoadSharing):
+    if not isinstance(block, KOfN) or plain_class(type(block)) not in (KOfN, Standby, LoadSharing):
         return type(block).__name__
     vote = f"{block.k}/{count}"
     if isinstance(block, Standby):
@@ -100,12 +100,13 @@ def _vote_label(block: Block, count: int) -> str:
 
 
 def _combine(diagram: Diagram, block: Block, pieces: Sequence[_Fragment]) -> _Fragment:
-    if type(block) is Series or (len(pieces) == 1 and isinstance(block, Parallel | KOfN)):
+    kind = plain_class(type(block))
+    if kind is Series or (len(pieces) == 1 and isinstance(block, Parallel | KOfN)):
         return _in_series(diagram, pieces)
     split = diagram.add(Symbol(Shape.JUNCTION))
     join = diagram.add(
         Symbol(Shape.JUNCTION)
-        if type(block) is Parallel
+        if kind is Parallel
         else Symbol(Shape.VOTER, _vote_label(block, len(pieces)))
     )
     for piece in pieces:
