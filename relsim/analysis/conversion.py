@@ -43,8 +43,8 @@ def convert(model: Model, to: str, **settings: Unpack[SettingsKeywords]) -> Mode
     Returns
     -------
     Model
-        With the same components. Measures and claims stay, but for those that mean nothing in the
-        new structure, which give a warning.
+        With the same components, unless it is a net. Measures and claims stay, but for those that
+        mean nothing in the new structure, which give a warning.
 
     Raises
     ------

@@ -148,6 +148,8 @@ def save(model: Model | Structure, path: str | os.PathLike[str]) -> None:
 
     Raises
     ------
+    ModelError
+        If no such format is written, or the structure cannot be converted to one that it holds.
     UnsupportedError
         If the format cannot hold something that the figures depend on.
 
@@ -189,6 +191,8 @@ def dumps(model: Model | Structure, format: str = "yaml") -> str:
 
     Raises
     ------
+    ModelError
+        If no such format is written, or the structure cannot be converted to one that it holds.
     UnsupportedError
         If the format cannot hold something that the figures depend on.
 

@@ -94,7 +94,7 @@ def simulate(
         Such as "mttf" or "reliability@1000". Unless given, the model's own measures and claims,
         or else the usual ones for its kind.
     engine : str, optional
-        Use only this one: "compiled", "simpy", "importance" or "regenerative".
+        Use only this one, such as "compiled", "simpy", "importance" or, for a net, "petri".
     {settings}
 
     Returns

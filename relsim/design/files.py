@@ -168,20 +168,16 @@ def _read(root: FileEntry, name: str, overrides: Overrides) -> Problem:
         place = fields[keys[1]] if keys else root
         raise place.error(f"the file has {what}; give exactly one of {', '.join(PROBLEM_KINDS)}")
 
-    def section(key: str) -> FileEntry:
-        present = key in fields and fields[key].value is not None
-        return fields[key] if present else dataclasses.replace(root, value={})
-
-    numbers = ParameterScope(section("parameters"), overrides, time_unit_of(fields))
+    numbers = ParameterScope(root.section("parameters"), overrides, time_unit_of(fields))
     body = fields[keys[0]]
     check_alias_expansion(body)
     with body.locate_errors():
         problem = PROBLEM_KINDS[keys[0]].read(body, numbers)
-    claimed = section("claims").mapping("figures with values, such as {cost: 1200}")
+    claimed = root.section("claims").mapping("figures with values, such as {cost: 1200}")
     header: dict[str, Any] = {"name": name}
     header |= {key: fields[key].text("some text") for key in _TEXTS if key in fields}
     header["claims"] = {key: read_claim(key, entry, numbers, "") for key, entry in claimed.items()}
-    places = dataclasses.replace(body, value={**body.mapping(), "claims": section("claims")})
+    places = dataclasses.replace(body, value={**body.mapping(), "claims": root.section("claims")})
     with places.locate_errors():
         problem = problem.replace(source=places, **header)
     emit_warnings([e.error(f"parameter '{key}' is never used") for key, e in numbers.unused()])

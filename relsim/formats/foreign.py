@@ -27,15 +27,15 @@ _DESIGN = "run relsim design, or read it with relsim.design.load"
 
 
 class ForeignFormat(NamedTuple):
-    what: str
+    title: str
     remedy: str
-    sign: str = ""
+    pattern: str = ""
     """A regular expression that its content holds."""
     read_elsewhere: bool = False
 
     def error(self, file: str, line: int | None = None) -> ModelError:
         verdict = "not a model" if self.read_elsewhere else "which relsim does not read"
-        return ModelError(f"it is {self.what}, {verdict}; {self.remedy}", file=file, line=line)
+        return ModelError(f"it is {self.title}, {verdict}; {self.remedy}", file=file, line=line)
 
 
 _BINARY = (
@@ -59,7 +59,7 @@ _BINARY = (
     ForeignFormat("a picture", _RETYPE, r"\x89PNG|\xff\xd8\xff|GIF8[79]a"),
 )
 
-# Each sign is sought in the tag of the root, or in what follows it.
+# Each pattern is sought in the tag of the root, or in what follows it.
 _XML = (
     ForeignFormat("a TimeNET coloured net (SCPN)", _NET, r"<net\s[^>]*TimeNET/schema/SCPN"),
     ForeignFormat(
@@ -106,7 +106,7 @@ _TAPAAL = ForeignFormat(
     r"<place\s[^>]*\binvariant\s*=|<(shared-place|shared-transition|k-bound)\s|<invariant>\s*<value",
 )
 
-# Each sign is sought anywhere; ^ is the start of a line, less its indentation.
+# Each pattern is sought anywhere; ^ is the start of a line, less its indentation.
 _TEXT = (
     ForeignFormat(
         "a Git LFS pointer", "fetch the file itself with git lfs pull", r"\Aversion https://git-lfs"
@@ -218,7 +218,7 @@ def _both_ends(content: AnyStr) -> AnyStr:
 
 def _binary_format(source: Source) -> ForeignFormat | None:
     sample = _both_ends(source.data).decode("latin-1")
-    return next((each for each in _BINARY if re.match(each.sign, sample)), None)
+    return next((each for each in _BINARY if re.match(each.pattern, sample)), None)
 
 
 def _refuse_xml(source: Source) -> None:
@@ -226,18 +226,18 @@ def _refuse_xml(source: Source) -> None:
     body = _both_ends(source.preview[source.root_offset :])
     line = source.preview.count("\n", 0, source.root_offset) + 1
     if source.root_tag == "pnml":
-        if re.search(_TAPAAL.sign, _IGNORED_XML.sub("", body)):
+        if re.search(_TAPAAL.pattern, _IGNORED_XML.sub("", body)):
             raise _TAPAAL.error(source.file, line)
         return
     for each in _XML:
-        if re.match(each.sign, body):
+        if re.match(each.pattern, body):
             raise each.error(source.file, line)
 
 
 def _refuse_text(text: str, file: str, tables: bool) -> None:
     text = "\n".join(line.strip() for line in text.splitlines())
     for each in _TEXT:
-        if re.search(each.sign, text, re.MULTILINE):
+        if re.search(each.pattern, text, re.MULTILINE):
             raise each.error(file)
     if tables and text.count("\0") > 3:
         raise _NOT_TEXT.error(file)

@@ -31,12 +31,13 @@ def format_for(path: Path, model: Model | None = None) -> FileFormat:
     """
     suffix = path.suffix.lower()
 
-    def rank(each: FileFormat) -> tuple[bool, int]:
-        return model is not None and not each.can_hold(model), each.suffixes.index(suffix)
+    def converts(each: FileFormat) -> bool:
+        return model is not None and not each.can_hold(model)
 
     for formats in (FORMATS.loaded, FORMATS):  # the second loads the plug-ins
-        if fitting := [each for each in formats.values() if each.write and suffix in each.suffixes]:
-            return min(fitting, key=rank)
+        fitting = [each for each in formats.values() if each.write and suffix in each.suffixes]
+        if fitting and (formats is FORMATS or not all(map(converts, fitting))):
+            return min(fitting, key=lambda each: (converts(each), each.suffixes.index(suffix)))
     known = dict.fromkeys(known for each in writable_formats().values() for known in each.suffixes)
     raise ModelError(f"'{suffix}' is no model format; {suggestion(suffix, known)}", file=str(path))
 

@@ -7,6 +7,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
+from relsim.errors import ModelError
+
 T = TypeVar("T")
 
 Overrides = Mapping[str, float | str]
@@ -27,6 +29,8 @@ class Template(Generic[T]):
 
     def bind(self, parameters: Overrides) -> T:
         """The object with these parameters as well. `template_of` gives its template."""
+        if not isinstance(parameters, Mapping):
+            raise ModelError(f"parameters is {parameters!r}; give a dictionary of names and values")
         bound = Template(self.build, {**self.parameters, **parameters})
         return bound.attach(self.build(bound.parameters))
 

@@ -87,6 +87,8 @@ def snapshot(value: Any) -> Any:
 def invalid(key: str, value: object, remedy: str, *index: str | int) -> ModelError:
     """The error for a field with a wrong value. `index` leads to an entry within the field."""
     shown = f"{value:.12g}" if isinstance(value, float) else repr(value)
+    if len(shown) > 200:  # such as a whole design problem, given for a model
+        shown = f"{shown[:60]}..."
     label = key + "".join(f" entry {i + 1 if isinstance(i, int) else i}" for i in index)
     return ModelError(f"{label} is {shown}; {remedy}", (key, *index))
 

@@ -12,7 +12,7 @@ import re
 import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any
 
@@ -77,8 +77,8 @@ class FileEntry:
         found: dict[str, FileEntry] = {}
         for typed, entry in self.mapping(f"keys with values: {', '.join(known)}").items():
             key = typed if typed in known or typed.lower() not in known else typed.lower()
-            if (twin := found.setdefault(key, entry)) is not entry:
-                raise entry.error(f"'{key}' is already given on line {twin.line}; remove one")
+            if (earlier := found.setdefault(key, entry)) is not entry:
+                raise entry.error(f"'{key}' is already given on line {earlier.line}; remove one")
             if key not in known:
                 remedy = suggestion(key, known)
                 if entry.value is None and ":" in key:
@@ -104,6 +104,11 @@ class FileEntry:
         """The value of a key, in any letter case."""
         held = self.mapping()
         return held.get(key) or next((e for k, e in held.items() if k.lower() == key), None)
+
+    def section(self, key: str, empty: type[dict[Any, Any] | list[Any]] = dict) -> FileEntry:
+        """The value of a key that may be left out or left blank."""
+        entry = self.get(key)
+        return replace(self, value=empty()) if entry is None or entry.value is None else entry
 
     def at(self, path: KeyPath) -> FileEntry:
         """The entry that `path` leads to, or the last one on the way that exists."""
@@ -145,7 +150,7 @@ def parse_yaml(text: str, file: str) -> FileEntry:
         context = f"{error.context}, " if error.context else ""
         if error.context and error.context_mark and error.context_mark.line != mark.line:
             context = f"{error.context} from line {error.context_mark.line + 1}, "
-        causes = (remedy for sign, remedy in _SYNTAX_HINTS.items() if re.search(sign, text))
+        causes = (remedy for pattern, remedy in _SYNTAX_HINTS.items() if re.search(pattern, text))
         remedy = next(causes, "check the brackets, quotes and indentation (spaces, not tabs)")
         message = f"not valid YAML or JSON: {context}{error.problem}; {remedy}"
         raise ModelError(message, file=file, line=mark.line + 1) from None

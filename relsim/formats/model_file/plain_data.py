@@ -45,13 +45,13 @@ def value_to_data(value: Any) -> Any:
 
 def record_to_data(record: Any, *without: str) -> dict[str, Any]:
     """Its fields, less those that are as they would be if left out."""
-    usual = {
+    defaults = {
         name: given.default for name, given in inspect.signature(type(record)).parameters.items()
     }
     values = {field.name: getattr(record, field.name) for field in dataclasses.fields(record)}
     plain = {
-        k: value_to_data(v) for k, v in values.items() if k not in without and v != usual.get(k)
+        k: value_to_data(v) for k, v in values.items() if k not in without and v != defaults.get(k)
     }
-    if moves := plain.get("per_transition"):
-        plain["per_transition"] = [{"from": a, "to": b, "value": v} for (a, b), v in moves.items()]
+    if pairs := plain.get("per_transition"):
+        plain["per_transition"] = [{"from": a, "to": b, "value": v} for (a, b), v in pairs.items()]
     return without_empty(**plain)

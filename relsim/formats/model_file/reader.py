@@ -43,13 +43,11 @@ def read_model(
         if key != structure_key or not structure_section.reads_aliases_once:
             check_alias_expansion(entry)
 
-    def section(key: str, empty: dict[str, FileEntry] | list[FileEntry]) -> FileEntry:
-        present = key in fields and fields[key].value is not None
-        return fields[key] if present else dataclasses.replace(root, value=empty)
-
-    numbers = ParameterScope(section("parameters", {}), overrides, time_unit_of(fields))
-    listed_parts = section("components", {})
+    numbers = ParameterScope(root.section("parameters"), overrides, time_unit_of(fields))
+    listed_parts = root.section("components")
     fields["components"], tables, gaps = _read_component_sources(listed_parts, numbers, table_at)
+    # The model calls its structure "structure", whichever key held it.
+    places = dataclasses.replace(root, value={**fields, "structure": fields[structure_key]})
     with fields[structure_key].locate_errors():
         structure = structure_section.read(fields[structure_key], numbers)
     read: dict[str, Callable[..., Any]] = {
@@ -59,14 +57,14 @@ def read_model(
     records: dict[str, Any] = {
         key: {
             name: read[key](entry, numbers, f"{name}: ")
-            for name, entry in section(key, {}).mapping(f"named {key}").items()
+            for name, entry in places.section(key).mapping(f"named {key}").items()
         }
         for key in SECTIONS
     }
-    outage = read_record(Outage, section("outage", {}), numbers, "outage: ")
-    listed = section("measures", []).items("a list, such as [mttf, reliability@1000]")
+    outage = read_record(Outage, root.section("outage"), numbers, "outage: ")
+    listed = root.section("measures", list).items("a list, such as [mttf, reliability@1000]")
     measures = [entry.text("a measure") for entry in listed]
-    claimed = section("claims", {}).mapping("measures with values, such as {mttf: 1200}")
+    claimed = root.section("claims").mapping("measures with values, such as {mttf: 1200}")
     claims = {
         label: read_claim(label, entry, numbers, numbers.time_unit)
         for label, entry in claimed.items()
@@ -77,8 +75,6 @@ def read_model(
         key: fields[key].text("some text") for key in _TEXTS if key in fields
     }
 
-    # The model calls its structure "structure", whichever key held it.
-    places = dataclasses.replace(root, value={**fields, "structure": fields[structure_key]})
     with places.locate_errors():
         model = Model(
             structure,
@@ -95,9 +91,9 @@ def read_model(
                 model.resolve(label)
     model.derived(TABLES_READ, lambda: tables)
     model.warnings.add(*gaps)
-    idle = [places.at(path).error(message) for path, message in model.unused()]
-    idle += [entry.error(f"parameter '{name}' is never used") for name, entry in numbers.unused()]
-    return model, idle
+    unused = [places.at(path).error(message) for path, message in model.unused()]
+    unused += [entry.error(f"parameter '{name}' is never used") for name, entry in numbers.unused()]
+    return model, unused
 
 
 def _top_level_fields(root: FileEntry) -> tuple[dict[str, FileEntry], str]:
@@ -143,8 +139,8 @@ def _read_component_sources(
         else:
             piece.mapping("named components, or the file of a table of them")
         for name, entry in named.items():
-            if (twin := components.setdefault(name, entry)) is not entry:
-                raise entry.error(f"'{name}' is already in {twin.file}:{twin.line}; keep one")
+            if (earlier := components.setdefault(name, entry)) is not entry:
+                raise entry.error(f"'{name}' is already in {earlier.file}:{earlier.line}; keep one")
     return dataclasses.replace(section, value=components), files, gaps
 
 

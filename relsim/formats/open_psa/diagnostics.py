@@ -1,4 +1,4 @@
-"""What the reader has to say about a file that it reads all the same."""
+"""The warnings of the Open-PSA reader."""
 
 from __future__ import annotations
 

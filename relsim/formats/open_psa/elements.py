@@ -1,4 +1,4 @@
-"""The shape of an Open-PSA element, and the error for one that is not read."""
+"""The children and attributes of an Open-PSA element, and the error for one that is not read."""
 
 from __future__ import annotations
 

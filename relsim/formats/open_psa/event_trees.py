@@ -55,7 +55,7 @@ class EventTreeReader:
                     tables[child.tag].add(child)
 
     def read(self, tree: str) -> Branch:
-        """The way into a tree, with all that follows it."""
+        """The branch at a tree's initial state, with all that follows it."""
         self._read, self._ends = {}, {}
         with self._trees.by_name[tree].element.locate_errors():
             return self._start(tree)

@@ -31,14 +31,14 @@ class InitiatingEventReader:
         formulas: FormulaReader,
         expressions: ExpressionReader,
         gates: Mapping[str, Gate],
-        settings: Mapping[str, float],
+        set_values: Mapping[str, float],
     ) -> None:
         self._defined = defined
         self._formulas = formulas
         self._expressions = expressions
         self._diagnostics = expressions.diagnostics
         self._gates = gates
-        self._settings = settings
+        self._set_values = set_values
         self._trees = EventTreeReader(defined.event_trees, expressions, formulas.read)
         self.frequencies: dict[str, str] = {}
         """The basic events that give a frequency, each with an initiating event that takes it."""
@@ -87,7 +87,7 @@ class InitiatingEventReader:
         return [each.name for each in found if each.kind == "initiating-event"]
 
     def _initiated(self, event: MefDefinition, start: Branch) -> EventTree:
-        given = self._settings.get(event.name)
+        given = self._set_values.get(event.name)
         if not content(event.element):
             return _event_tree(
                 start, _attribute_frequency(event.element) if given is None else given
@@ -113,7 +113,7 @@ class InitiatingEventReader:
         groups = self._defined.members.values()
         if event.kind != "basic-event" or any(event in members for members in groups):
             return None
-        value = self._settings.get(event.name) if given is None else given
+        value = self._set_values.get(event.name) if given is None else given
         if value is None:
             if not content(event.element):
                 option = command_line(["--set", f"{event.name}=FREQUENCY"])

@@ -79,9 +79,9 @@ class _OpenPsaReader:
         tops = [name for name in gates if name not in self.formulas.referenced]
         gates |= {house.name: self._house(house) for house in self.defined.of_kind("house-event")}
         self._require_no_cycle(gates)
-        settings = self.probabilities | self.frequencies
+        set_values = self.probabilities | self.frequencies
         initiators = InitiatingEventReader(
-            self.defined, self.formulas, self.expressions, gates, settings
+            self.defined, self.formulas, self.expressions, gates, set_values
         )
         trees = initiators.event_trees()
         if not tops and not trees:
@@ -189,11 +189,11 @@ class _OpenPsaReader:
             if event.kind != "gate" and not self._is_used(event) and event.name not in frequencies:
                 message = f"'{event.name}' is never used, so it has no effect"
                 self.diagnostics.add("unused", event.element, message)
-        idle = [e for e in self.basic_events if not self._is_used(e) and content(e.element)]
+        unused = [e for e in self.basic_events if not self._is_used(e) and content(e.element)]
         with self.diagnostics.muted():
             for name in self.defined.parameters.by_name:
                 self.expressions.parameter(name)
-            values = {e: self._probability(e) for e in idle if e.name not in frequencies}
+            values = {e: self._probability(e) for e in unused if e.name not in frequencies}
             return self._components(
                 [e for e, v in values.items() if isinstance(v, Curve) or v <= 1]
             )

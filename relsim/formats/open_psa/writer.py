@@ -90,14 +90,14 @@ class _OpenPsaWriter:
 
     def _legal_names(self, names: Iterable[str]) -> dict[str, str]:
         """Names as the format allows them. Those that are fine already keep their spelling."""
-        wishes = {name: scram.identifier(name) for name in names}
-        taken = {name for name, wish in wishes.items() if name == wish}
-        for name, wish in wishes.items():
-            if name != wish:
-                wishes[name] = unique_name(wish, taken)
-                taken.add(wishes[name])
-                self.renamed.append(f"'{name}' becomes '{wishes[name]}', a name that SCRAM takes")
-        return wishes
+        legal = {name: scram.identifier(name) for name in names}
+        taken = {name for name, proposed in legal.items() if name == proposed}
+        for name, proposed in legal.items():
+            if name != proposed:
+                legal[name] = unique_name(proposed, taken)
+                taken.add(legal[name])
+                self.renamed.append(f"'{name}' becomes '{legal[name]}', a name that SCRAM takes")
+        return legal
 
     def document(self) -> Element:
         root = Element("opsa-mef", name=scram.identifier(self.model.name))
@@ -162,9 +162,9 @@ class _OpenPsaWriter:
         todo.append((SubElement(element, "initial-state"), tree.start))
         of_formulas = bool(tree.conditions)
         for holder, fork in todo:
-            question = SubElement(holder, "fork", {"functional-event": functions[places[id(fork)]]})
+            node = SubElement(holder, "fork", {"functional-event": functions[places[id(fork)]]})
             for state, name in self._legal_names(fork.branches).items():
-                branch, path = fork.branches[state], SubElement(question, "path", state=name)
+                branch, path = fork.branches[state], SubElement(node, "path", state=name)
                 self._collect(path, branch, never_bare=of_formulas and len(fork.branches) > 1)
                 if not isinstance(branch.then, Fork):
                     SubElement(path, "sequence", name=sequences[branch.then])

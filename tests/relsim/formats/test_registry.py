@@ -1,6 +1,9 @@
 """A format takes one registration, and then serves every function and every command."""
 
 import json
+import pickle
+import subprocess
+import sys
 import warnings
 
 import pytest
@@ -189,3 +192,18 @@ def test_a_model_and_a_problem_are_each_sent_to_their_own_function():
     for text in (model.read_text(encoding="utf-8"), *texts):
         with pytest.raises(relsim.ModelError, match="run relsim solve"):
             relsim.design.loads(text)
+
+
+def test_a_net_unpickled_in_a_new_process_is_saved_as_a_net(tmp_path):
+    net = relsim.loads("petri: {places: {a: 1}, transitions: {t: {inputs: [a], rate: 1}}}")
+    code = "import pickle, sys, relsim; relsim.save(pickle.load(sys.stdin.buffer), sys.argv[1])"
+    path = tmp_path / "net.xml"
+    subprocess.run([sys.executable, "-c", code, path], input=pickle.dumps(net), check=True)
+    assert relsim.load(path).structure == net.structure
+
+
+def test_a_wrong_argument_gets_a_short_message():
+    with pytest.raises(relsim.ModelError, match="give a dictionary"):
+        relsim.loads("{components: {a: {reliability: 1}}, blocks: a}", parameters=["lam=1"])
+    with pytest.raises(relsim.ModelError, match=r"^model is .{,80}; give a Model"):
+        relsim.solve(scenarios.load(scenarios.names("design")[0]))

@@ -128,12 +128,12 @@ def _read_fork(entry: FileEntry, reader: _CombinationReader) -> Fork:
     for state, body in fields["branches"].mapping("named branches").items():
         ends = not (body.get("fork") or body.get("branches"))
         given = body.fields(["sequence"] if ends else ["fork", "branches"], ["when", "probability"])
-        when, chance = given.get("when"), given.get("probability")
+        when, probability = given.get("when"), given.get("probability")
         with body.locate_errors():
             branches[state] = Branch(
                 then=given["sequence"].text() if ends else _read_fork(body, reader),
                 when=reader.read(when) if when else None,
-                probability=reader.numbers.number(chance) if chance else None,
+                probability=reader.numbers.number(probability) if probability else None,
             )
     reader.done[id(fields["branches"].value)] = branches
     return Fork(fields["fork"].text(), branches)

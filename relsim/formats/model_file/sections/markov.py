@@ -28,14 +28,14 @@ def _read_markov(entry: FileEntry, numbers: ParameterScope) -> Structure:
     weight = "probability" if "step" in fields else "rate"
     transitions = []
     for item in fields["transitions"].items("a list, such as [{from: ok, to: down, rate: 0.01}]"):
-        move = item.fields(["from", "to", weight])
-        source, target = move["from"].text(), move["to"].text()
+        given = item.fields(["from", "to", weight])
+        source, target = given["from"].text(), given["to"].text()
         with item.locate_errors(f"{source} to {target}: "):
-            transitions.append(Transition(source, target, numbers.number(move[weight])))
+            transitions.append(Transition(source, target, numbers.number(given[weight])))
     start = fields["initial"]
     return MarkovChain(
         initial=(
-            {state: numbers.number(chance) for state, chance in start.value.items()}
+            {state: numbers.number(probability) for state, probability in start.value.items()}
             if isinstance(start.value, dict)
             else start.text("a state, or states with probabilities")
         ),
