@@ -43,6 +43,10 @@ class _Request(NamedTuple):
     as_json: bool
     keywords: dict[str, Any]
 
+    def title(self, count: int) -> str:
+        noun = self.kind.replace("-", " ")
+        return f"{self.model.name}: {count:,} {noun.removesuffix('s') if count == 1 else noun}"
+
 
 def _show_sets(find: Any, request: _Request) -> tuple[Rows, int]:
 
@@ -51,8 +55,7 @@ def _show_sets(find: Any, request: _Request) -> tuple[Rows, int]:
     if as_json:
         print_json({"model": model.name, **asdict(listing)})
     else:
-        title = f"{model.name}: {listing.count:,} {kind.replace('-', ' ')}"
-        write_listing(Terminal(), listing, title, kind is ListKind.PRODUCTS)
+        write_listing(Terminal(), listing, request.title(listing.count), kind is ListKind.PRODUCTS)
     return listing.to_rows(), listing.count
 
 
@@ -79,8 +82,7 @@ def _show_lines(request: _Request, entries: Rows, lines: list[str], count: int) 
     if request.as_json:
         print_json({"model": request.model.name, "entries": entries, "count": count})
         return
-    noun = request.kind.replace("-", " ")
-    title = f"{request.model.name}: {count:,} {noun.removesuffix('s') if count == 1 else noun}"
+    title = request.title(count)
     if len(lines) < count:
         title += f"; here are {len(lines):,}"
     print(*map(sanitize, (title, *lines)), sep="\n")
