@@ -119,7 +119,8 @@ def _has_few_names(gate: Gate) -> bool:
 
 def _gate_symbol(gate: Gate) -> Symbol:
     """A gate with no symbol here is marked by its name, and never drawn as another."""
-    if (kind := plain_class(type(gate))) is AtLeast:
+    kind = plain_class(type(gate))
+    if kind is AtLeast and isinstance(gate, AtLeast):
         return Symbol(Shape.AT_LEAST, f"{gate.k}/{len(gate.of)}")
     shape = _GATES.get(kind)
     return Symbol(shape) if shape else Symbol(Shape.VOTER, type(gate).__name__)
