@@ -81,7 +81,7 @@ def solve(
     ...     places={"working": 1, "broken": 0},
     ...     transitions={
     ...         "fail": petri.Transition(inputs="working", outputs="broken", rate=1),
-    ...         "mend": petri.Transition(inputs="broken", outputs="working", rate=3),
+    ...         "repair": petri.Transition(inputs="broken", outputs="working", rate=3),
     ...     },
     ...     up="working > 0",
     ... )
@@ -131,7 +131,7 @@ def simulate(
     ...     places={"working": 1, "broken": 0},
     ...     transitions={
     ...         "fail": petri.Transition(inputs="working", outputs="broken", rate=1),
-    ...         "mend": petri.Transition(inputs="broken", outputs="working", rate=3),
+    ...         "repair": petri.Transition(inputs="broken", outputs="working", rate=3),
     ...     },
     ...     up="working > 0",
     ... )

@@ -98,7 +98,7 @@ def _read_reward(entry: FileEntry, numbers: ParameterScope, prefix: str) -> Rewa
         if key == "rate":
             given[key] = _read_formula(field, numbers, prefix)
         elif key == "per_firing":
-            amounts = field.mapping("transitions with amounts, such as {mend: 100}")
+            amounts = field.mapping("transitions with amounts, such as {repair: 100}")
             given[key] = {name: numbers.number(amount, key) for name, amount in amounts.items()}
         else:
             given[key] = read_field(key, field, numbers, prefix)

@@ -32,9 +32,7 @@ QUARTILES = {"lower quartile": 0.25, "median": 0.5, "upper quartile": 0.75}
 """What a twin counts as given by: these points of scipy's own distribution."""
 
 _TAIL_PROBABILITY = 0.01  # the probability in each tail
-_MAX_TAIL_MISMATCH = (
-    1e-6  # between a tail's mass and scipy's own, beyond which the tail is not used
-)
+_MAX_TAIL_MISMATCH = 1e-6  # of its mass from scipy's own, beyond which a tail is not used
 
 
 @dataclass(frozen=True)

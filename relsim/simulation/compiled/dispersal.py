@@ -9,9 +9,8 @@ import math
 from types import SimpleNamespace
 
 import numpy as np
-from numpy.typing import NDArray
 
-from relsim.numerics.arrays import Floats
+from relsim.numerics.arrays import Flags, Floats
 from relsim.numerics.by_reference import by_reference
 from relsim.numerics.jit import dispatch_by_type, inline, noinline
 from relsim.simulation.compiled import event_queue
@@ -29,8 +28,6 @@ from relsim.simulation.compiled.policies.tables import (
 from relsim.simulation.compiled.policies.timers import remaining_work, set_timer, start
 from relsim.simulation.compiled.random_streams import Stream, uniform
 from relsim.simulation.compiled.system import SystemKernel
-
-Flags = NDArray[np.bool_]
 
 STATUS, SERVING, LEFT, AGE, RUNNING, PART_COLUMNS = range(6)
 """The columns of each part. Each stock's level follows, and then whether it is renewing."""

@@ -6,19 +6,15 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from relsim.model.measures.measure import Measure
-from relsim.numerics.arrays import Floats
+from relsim.numerics.arrays import Flags, Floats, Indexes
 from relsim.numerics.jit import noinline, nonallocating_kernel
 from relsim.simulation.compiled import system
 from relsim.simulation.compiled.random_streams import Stream, start_stream, uniform
 from relsim.simulation.compiled.replications import EVENTS_BETWEEN_CHECKS, RunPlan
 from relsim.simulation.compiled.structure import StructureState, change, is_down, reset
 from relsim.simulation.tally import Observations
-
-Flags = NDArray[np.bool_]
-Integers = NDArray[np.int64]
 
 OF_CUT_SETS = ("fussell_vesely", "event_importance")
 
@@ -73,8 +69,8 @@ def sample_states(
 def evaluate_states(
     structure: StructureState,
     failed: Flags,
-    probed: Integers,
-    scratch: Integers,
+    probed: Indexes,
+    scratch: Indexes,
     run_plan: RunPlan,
     out: StateEvaluations,
 ) -> int:
@@ -107,7 +103,7 @@ def evaluate_states(
 
 @noinline
 def _count_cut_sets(
-    structure: StructureState, failed: Integers, chosen: Integers, run_plan: RunPlan, counts: Floats
+    structure: StructureState, failed: Indexes, chosen: Indexes, run_plan: RunPlan, counts: Floats
 ) -> int:
     """Grow subsets of the failed parts until each brings the system down; count the minimal."""
     reset(structure)

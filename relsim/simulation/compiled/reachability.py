@@ -13,9 +13,8 @@ from numpy.typing import NDArray
 
 from relsim.model.structures.network import Network
 from relsim.model.structures.pgraph import PGraph
+from relsim.numerics.arrays import Indexes
 from relsim.numerics.jit import inline, noinline
-
-Integers = NDArray[np.int64]
 
 _STATUS = np.dtype([(field, "i8") for field in ("stale", "down", "loops_feed_themselves")])
 
@@ -23,23 +22,23 @@ _STATUS = np.dtype([(field, "i8") for field in ("stale", "down", "loops_feed_the
 class RaggedArray(NamedTuple):
     """List i is `entries[starts[i] : starts[i + 1]]`."""
 
-    starts: Integers
-    entries: Integers
+    starts: Indexes
+    entries: Indexes
 
 
 class ReachabilityRules(NamedTuple):
     rules_of_part: RaggedArray
     rules_of_input: RaggedArray
     outputs: RaggedArray
-    inputs: Integers
+    inputs: Indexes
     """For each rule, how many it needs."""
-    wanted: Integers
-    blocked: Integers
+    wanted: Indexes
+    blocked: Indexes
     """For each rule, how many of its parts have failed."""
     status: NDArray[Any]
-    lacking: Integers
-    makers: Integers
-    stack: Integers
+    lacking: Indexes
+    makers: Indexes
+    stack: Indexes
 
 
 def tabulate(graph: Network | PGraph, parts: Sequence[str]) -> ReachabilityRules:

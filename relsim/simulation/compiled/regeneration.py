@@ -5,18 +5,16 @@ from __future__ import annotations
 from types import SimpleNamespace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from relsim.model.model import Model
 from relsim.model.structures.markov import MarkovChain
+from relsim.numerics.arrays import Flags
 from relsim.numerics.jit import dispatch_by_type, inline, noinline
 from relsim.simulation.compiled.chain import ChainKernel
 from relsim.simulation.compiled.policies.tables import NONE, UP, PolicyKernel
 from relsim.simulation.compiled.system import SystemKernel
 from relsim.simulation.planning.experiments import time_scales_of
 from relsim.simulation.steady_state import recurrence
-
-Flags = NDArray[np.bool_]
 
 
 def regenerates(model: Model) -> bool:

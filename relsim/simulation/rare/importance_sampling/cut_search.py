@@ -12,9 +12,9 @@ from itertools import chain
 import numpy as np
 from scipy import sparse
 
-from relsim.numerics.arrays import Floats
+from relsim.numerics.arrays import Flags, Floats
 from relsim.simulation.rare.circuit import CircuitBuilder
-from relsim.simulation.rare.importance_sampling.structure_evaluator import Flags, StructureEvaluator
+from relsim.simulation.rare.importance_sampling.structure_evaluator import StructureEvaluator
 
 CutFamily = tuple[tuple[int, ...], ...]
 """Blocks of parts, such that one part from each block makes a cut, or mostly does."""

@@ -12,10 +12,9 @@ from relsim.engine.capability import FREQUENCY_DURATION
 from relsim.engine.settings import Settings
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
-from relsim.numerics.arrays import Floats
+from relsim.numerics.arrays import Flags, Floats
 from relsim.simulation.rare.importance_sampling.marginals import IMPORTANCE_MEASURES, mean_sojourns
 from relsim.simulation.rare.importance_sampling.state_sampler import StateSampler
-from relsim.simulation.rare.importance_sampling.structure_evaluator import Flags
 from relsim.simulation.rare.weighted import WeightBounds, WeightedExperiment
 from relsim.simulation.sampler import BatchRequest, ReplicationBatch
 from relsim.simulation.tally import Observations

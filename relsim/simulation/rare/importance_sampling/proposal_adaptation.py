@@ -17,11 +17,11 @@ import numpy as np
 
 from relsim.engine.settings import Settings
 from relsim.model.structures.base import Logic, StructureFunction
-from relsim.numerics.arrays import Floats
+from relsim.numerics.arrays import Flags, Floats
 from relsim.simulation.rare.circuit import ArithmeticCircuit, CircuitBuilder, multiplicities
 from relsim.simulation.rare.importance_sampling.cut_search import CutFamily, CutSearch
 from relsim.simulation.rare.importance_sampling.proposals import MixtureProposal, Proposal, uniforms
-from relsim.simulation.rare.importance_sampling.structure_evaluator import Flags, StructureEvaluator
+from relsim.simulation.rare.importance_sampling.structure_evaluator import StructureEvaluator
 
 MAX_CIRCUIT_SIZE = 3_000_000  # entries in its cones: about a fiftieth of a second for each draw
 STEPS_PER_EVENT = 20  # of a circuit, that take about as long as one event of a history

@@ -8,12 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from relsim.numerics.arrays import Floats
+from relsim.numerics.arrays import Flags, Floats
 from relsim.numerics.jit import nonallocating_kernel
 from relsim.simulation.compiled.random_streams import Stream, start_stream, uniform
 from relsim.simulation.rare.circuit import ArithmeticCircuit, evaluate, set_probability
-
-Flags = NDArray[np.bool_]
 
 
 class Proposal(NamedTuple):

@@ -12,7 +12,7 @@ from relsim.engine.settings import Settings
 from relsim.errors import LimitError
 from relsim.model.model import Model
 from relsim.model.structures.base import StructureFunction
-from relsim.numerics.arrays import Floats
+from relsim.numerics.arrays import Flags, Floats
 from relsim.simulation.rare.importance_sampling.marginals import marginals_at
 from relsim.simulation.rare.importance_sampling.proposal_adaptation import (
     STEPS_PER_EVENT,
@@ -22,7 +22,7 @@ from relsim.simulation.rare.importance_sampling.proposal_adaptation import (
     compile_kernels,
 )
 from relsim.simulation.rare.importance_sampling.proposals import uniforms
-from relsim.simulation.rare.importance_sampling.structure_evaluator import Flags, StructureEvaluator
+from relsim.simulation.rare.importance_sampling.structure_evaluator import StructureEvaluator
 from relsim.simulation.sampler import BatchRequest
 
 _MAX_CELLS = 1 << 19  # of the arrays with a column for each part

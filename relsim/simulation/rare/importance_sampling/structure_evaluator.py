@@ -6,9 +6,9 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from relsim.model.structures.base import StructureFunction
+from relsim.numerics.arrays import Flags, Indexes
 from relsim.numerics.jit import noinline, nonallocating_kernel, private_copy
 from relsim.simulation.compiled.structure import (
     StructureState,
@@ -17,9 +17,6 @@ from relsim.simulation.compiled.structure import (
     is_down,
     reset,
 )
-
-Flags = NDArray[np.bool_]
-Integers = NDArray[np.int64]
 
 
 class StructureEvaluator:
@@ -31,13 +28,13 @@ class StructureEvaluator:
     def is_down(self, states: Flags) -> Flags:
         return self.critical(states, np.zeros(0, np.int64))[0]
 
-    def critical(self, states: Flags, parts: Integers) -> tuple[Flags, Flags]:
+    def critical(self, states: Flags, parts: Indexes) -> tuple[Flags, Flags]:
         """Whether each state is down, and whether each of `parts` is critical in it."""
         down, turned = np.empty(len(states), bool), np.empty((len(states), len(parts)), bool)
         self._call(_criticality, states, parts, down, turned)
         return down, turned
 
-    def shrink(self, states: Flags, rest: Flags, orders: Integers) -> Flags:
+    def shrink(self, states: Flags, rest: Flags, orders: Indexes) -> Flags:
         """Put parts as they are in `rest`, in each row's order, where the outcome stays."""
         shrunk = np.empty_like(states)
         self._call(_shrink, states, rest, orders, shrunk)
@@ -67,7 +64,7 @@ def _load_state(structure: StructureState, state: Flags) -> bool:
 
 @nonallocating_kernel
 def _criticality(
-    structure: StructureState, states: Flags, parts: Integers, down: Flags, out: Flags
+    structure: StructureState, states: Flags, parts: Indexes, down: Flags, out: Flags
 ) -> None:
     for row in range(len(states)):
         down[row] = _load_state(structure, states[row])
@@ -80,7 +77,7 @@ def _criticality(
 
 @nonallocating_kernel
 def _shrink(
-    structure: StructureState, states: Flags, rest: Flags, orders: Integers, out: Flags
+    structure: StructureState, states: Flags, rest: Flags, orders: Indexes, out: Flags
 ) -> None:
     for row in range(len(states)):
         down = _load_state(structure, states[row])
