@@ -6,7 +6,7 @@ import pytest
 
 import relsim as r
 import verify
-from relsim.simulation.discrete_event import environment
+from relsim.simulation.discrete_event import components
 from tests.support.cases import alone, close, parallel, unit
 
 SIMULATORS = ["compiled", "simpy"]
@@ -211,7 +211,7 @@ measures: [mttf, "reliability@5,10"]
 
 
 def test_the_command_that_is_given_shows_the_same_disagreement(relsim_cli, write, monkeypatch):
-    monkeypatch.setattr(environment, "draw", lambda d, rng: 30 * rng.random())
+    monkeypatch.setattr(components, "draw", lambda life, rng: 30 * rng.random())
     file = write(PAIR, "it's a pair.yaml")
     options = ["--set", "mean=10", "--seed", 7, "--tolerance", 0.2, "--engine", "bdd"]
     first = relsim_cli("verify", file, *options, "--engine", "simpy", "--json").json

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from random import Random
 
 from relsim.model.structures.markov import MarkovChain, Transition
-from relsim.simulation.discrete_event.environment import Environment, Process
+from relsim.simulation.discrete_event.environment import Environment
 from relsim.simulation.discrete_event.timers import Timer
 
 Outgoing = Mapping[str, list[Transition]]
@@ -38,15 +38,18 @@ class ChainEnvironment(Environment):
 class CtmcEnvironment(ChainEnvironment):
     def __init__(self, chain: MarkovChain, moves: Outgoing, rng: Random) -> None:
         super().__init__(chain, moves, rng)
-        self.process(self.run_chain())
+        self.next_jump = Timer(self, 0, self.move)
+        self.schedule_jump()
 
-    def run_chain(self) -> Process:
+    def schedule_jump(self) -> None:
         """The transitions out of a state race each other, and the first one is taken."""
-        while moves := self.moves[self.state]:
-            delay, target = min((self.rng.expovariate(move.rate), move.target) for move in moves)
-            yield self.timer(delay)
-            self.state = target
-            self.event_count += 1
+        if moves := self.moves[self.state]:
+            delay, self.target = min((self.rng.expovariate(m.rate), m.target) for m in moves)
+            self.next_jump.start(delay)
+
+    def move(self) -> None:
+        self.state = self.target
+        self.schedule_jump()
 
     def failure_rate(self, time: float) -> float:
         return sum(move.rate for move in self.moves[self.state] if move.target not in self.up)

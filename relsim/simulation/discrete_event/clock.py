@@ -60,28 +60,37 @@ def delay_towards(now: float, time: float) -> float:
     return delay if now + delay == time else 0.75 * delay  # from over half way it is exact
 
 
+def _ticks(time: float | Fraction) -> int:
+    numerator, denominator = time.as_integer_ratio()
+    return -(-numerator * _TICKS // denominator)
+
+
+@functools.lru_cache(maxsize=1 << 16)
+def _written_ticks(time: float) -> int:
+    return _ticks(as_written(time))
+
+
 class ExactClock:
     """`fixed` are the times that the model states. Any other duration is taken as it is."""
 
     def __init__(self, fixed: Container[float] = ()) -> None:
-        self._fixed = fixed
-        self._time, self._ticks = 0.0, 0
+        self.fixed = fixed
+        self.reached = 0.0, 0
+        """The latest time whose ticks are known, and those."""
 
     def ticks(self, duration: float) -> int:
         if duration == math.inf:
             return NEVER
-        exact = as_written(duration) if duration in self._fixed else float(duration)
-        numerator, denominator = exact.as_integer_ratio()
-        return -(-numerator * _TICKS // denominator)
+        return _written_ticks(duration) if duration in self.fixed else _ticks(float(duration))
 
     def reach(self, now: float, ticks: int) -> None:
         """A timer ends, and what it starts counts from its ticks."""
-        self._time, self._ticks = now, ticks
+        self.reached = now, ticks
 
     def present(self, now: float) -> int:
-        if now != self._time:
+        if now != self.reached[0]:
             self.reach(now, self.ticks(now))
-        return self._ticks
+        return self.reached[1]
 
     def end(self, now: float, ticks: int) -> tuple[float, int]:
         """The time and the ticks of an end, put just after the present if it is no later."""

@@ -9,11 +9,11 @@ import numpy as np
 
 from relsim.model.measures.measure import Measure
 from relsim.model.model import Model
-from relsim.simulation.discrete_event.environment import PlainEnvironment
 from relsim.simulation.discrete_event.factory import EnvironmentFactory
 from relsim.simulation.discrete_event.importances import Sampled, StateSample
 from relsim.simulation.discrete_event.monitor import HistoryAbortedError, SystemMonitor
 from relsim.simulation.discrete_event.rewards import RewardAccumulator
+from relsim.simulation.discrete_event.system import SystemEnvironment
 from relsim.simulation.planning.experiments import Experiment, RunType, ends_at_failure
 from relsim.simulation.sampler import BatchRequest, ReplicationBatch
 from relsim.simulation.tally import Observations
@@ -54,7 +54,7 @@ def _replicate(
         monitor.reset()
     match experiment.run_type:
         case RunType.INSTANT | RunType.STRUCTURAL:
-            assert isinstance(monitor.env, PlainEnvironment)
+            assert isinstance(monitor.env, SystemEnvironment)
             state = StateSample(monitor.env, monitor.time, experiment.run_type, monitor.check)
             return [state.observe(measure) for measure in experiment.measures]
         case RunType.MISSION:

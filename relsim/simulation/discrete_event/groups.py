@@ -21,7 +21,7 @@ class StandbyGroup:
 
     @property
     def vacancies(self) -> int:
-        return self.block.k - sum(member.state is ComponentState.WORKING for member in self.members)
+        return self.block.k - sum(member.state == ComponentState.WORKING for member in self.members)
 
     def begin(self) -> None:
         working = [member for member in self.members if not member.is_down]
@@ -29,7 +29,7 @@ class StandbyGroup:
             member.state = ComponentState.STANDBY
 
     def speed(self, member: ComponentProcess) -> float:
-        return self.block.dormancy if member.state is ComponentState.STANDBY else 1.0
+        return self.block.dormancy if member.state == ComponentState.STANDBY else 1.0
 
     def on_failure(self) -> None:
         """A member in service has gone down."""
@@ -51,22 +51,17 @@ class StandbyGroup:
 
     def _change_over(self) -> None:
         spare = next(
-            (member for member in self.members if member.state is ComponentState.STANDBY), None
+            (member for member in self.members if member.state == ComponentState.STANDBY), None
         )
         if spare is None:
             return
-        if self._switch_is_down() or self.env.rng.random() >= self.block.switch_reliability:
+        block, env = self.block, self.env
+        if block.switch in env.down or env.rng.random() >= block.switch_reliability:
             self.env.note(spare.name, "changeover fails")
             return
         spare.state = ComponentState.WORKING
         spare.set_speed()
         self.env.note(spare.name, "enters service")
-
-    def _switch_is_down(self) -> bool:
-        if self.block.switch is None:
-            return False
-        owner, _ = self.env.model.events[self.block.switch]
-        return self.block.switch in self.env.parts[owner].names_down
 
 
 class LoadSharingGroup:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from functools import cached_property
 
 from relsim.model.measures.measure import Measure
-from relsim.simulation.discrete_event.environment import PlainEnvironment
+from relsim.simulation.discrete_event.system import SystemEnvironment
 from relsim.simulation.planning.experiments import RunType
 
 Sampled = tuple[float] | tuple[float, float]
@@ -15,24 +15,25 @@ Sampled = tuple[float] | tuple[float, float]
 
 class StateSample:
     def __init__(
-        self, env: PlainEnvironment, time: float, run_type: RunType, check: Callable[[], None]
+        self, env: SystemEnvironment, time: float, run_type: RunType, check: Callable[[], None]
     ) -> None:
         self.env = env
         self.check = check
+        parts = env.model.relevant
         if run_type is RunType.STRUCTURAL:
-            self.failed = frozenset(name for name in env.parts if env.rng.random() < 0.5)
+            self.failed = frozenset(name for name in parts if env.rng.random() < 0.5)
         else:
-            self.failed = frozenset(env.failed).union(
+            self.failed = frozenset(env.down).union(
                 name
-                for name, part in env.parts.items()
+                for name, part in parts.items()
                 if part.unavailability and env.rng.random() < part.unavailability.probability(time)
             )
-        self.down = env.fails(self.failed)
+        self.down = env.layout.fails(self.failed)
 
     def down_with(self, failed: frozenset[str]) -> bool:
         self.env.event_count += 1
         self.check()
-        return self.env.fails(failed)
+        return self.env.layout.fails(failed)
 
     def observe(self, measure: Measure) -> Sampled:
         down, named = self.down, frozenset(measure.components)

@@ -42,7 +42,7 @@ class SystemMonitor:
         self.accumulator = accumulator
         self._max_events = max_events
         self._stop = stop.data  # the same byte, and quicker to read
-        self._policies = env if isinstance(env, SystemEnvironment) else None
+        self._system = env if isinstance(env, SystemEnvironment) else None
         self.time = 0.0
         self.down = env.is_down()
         self.cause: str | None = None
@@ -61,7 +61,8 @@ class SystemMonitor:
             self.accumulator.reset()
 
     def run(self, until: float, *, stop_at_failure: bool = False) -> None:
-        env, policies = self.env, self._policies
+        env = self.env
+        system = self._system if self._system and self._system.model.policies else None
         instant = env.peek()
         while not (stop_at_failure and self.first_down < math.inf):
             if instant > until or instant == math.inf:
@@ -72,12 +73,13 @@ class SystemMonitor:
             while (instant := env.peek()) == self.time:
                 env.step()
             self._evaluate()
-            if policies:
-                if policies.instant_repairs:
-                    policies.end_instant_repairs()
+            if system:
+                if system.instant_repairs:
+                    system.end_instant_repairs()
                     self._evaluate()
                 instant = env.peek()  # what followed the evaluation may have set a sooner timer
-            self.check()
+            if env.event_count > self._max_events or self._stop[0]:
+                raise HistoryAbortedError
 
     def check(self) -> None:
         if self.env.event_count > self._max_events or self._stop[0]:
@@ -90,16 +92,16 @@ class SystemMonitor:
             self.cause = self.env.last_changed
             self.causes[self.cause] += 1
             self.first_down = min(self.first_down, self.time)
-        if self._policies or self.accumulator:
+        if self.down or was_down or self.accumulator:
             self._after_evaluation()
 
     def _after_evaluation(self) -> None:
-        if self._policies:
-            self._policies.on_evaluation(self.down)
+        if self._system:
+            self._system.on_evaluation(self.down)
         if self.accumulator:
             self.accumulator.enter(self)
-        if self._policies:
-            self._policies.notes.clear()
+            if self._system:
+                self._system.notes.clear()
 
     def _pass_time(self, until: float) -> None:
         length = until - self.time

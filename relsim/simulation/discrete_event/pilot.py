@@ -78,5 +78,5 @@ def _has_ended(env: SystemEnvironment) -> bool:
 
 
 def _first_survivor(env: SystemEnvironment, mortal: list[str]) -> str | None:
-    alive = (name for name in mortal if env.parts[name].state is not ComponentState.FAILED)
+    alive = (name for name in mortal if env.parts[name].state != ComponentState.FAILED)
     return None if _has_ended(env) else next(alive, None)

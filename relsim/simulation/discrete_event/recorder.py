@@ -34,8 +34,8 @@ class HistoryRecorder:
         else:
             assert isinstance(env, SystemEnvironment)
             self.events += [(time, n.subject, n.event, up, n.mode) for n in env.notes]
-            for name, part in env.parts.items():
-                _extend(self.parts[name], time, part.state.value)
+            for name in env.model.relevant:
+                _extend(self.parts[name], time, env.state_of(name))
         state, change = ("up", "comes up") if up else ("down", "goes down")
         words = change if self.system else f"starts {state}"
         if _extend(self.system, time, state):

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import heapq
 from collections import deque
-from enum import Enum, auto
 from typing import TYPE_CHECKING
 
-from relsim.model.distributions import Instant
+from relsim.model.distributions import Distribution, Instant
 from relsim.model.policies.resources import Crew, Stock
 from relsim.simulation.discrete_event.clock import time_of
 from relsim.simulation.discrete_event.components import ComponentProcess, ComponentState
@@ -25,7 +24,6 @@ class SparePool:
         self.name = name
         self.stock = stock
         self._next_delivery = env.new_timer(rank, self._deliver)
-        self.begin()
 
     def begin(self) -> None:
         self._spares = self.stock.size
@@ -74,18 +72,19 @@ class RepairCrew:
 
     def assign(self) -> None:
         """Put the repairers on the jobs that come first."""
-        crew = self.crew
-        queue = self.jobs[::-1] if crew.policy.endswith("lifo") else self.jobs[:]
-        if crew.uses_priority:
-            queue.sort(key=lambda job: -job.part.component.priority)
-        if not crew.preempts:
-            queue.sort(key=lambda job: not job.has_repairer)
-        for job in queue[crew.size :]:
-            if job.has_repairer:
-                job.interrupt()
+        crew, queue = self.crew, self.jobs
+        if crew.policy != "fifo":
+            queue = queue[::-1] if crew.policy.endswith("lifo") else queue[:]
+            if crew.uses_priority:
+                queue.sort(key=lambda job: -job.part.component.priority)
+            if not crew.preempts:
+                queue.sort(key=lambda job: not job.has_repairer)
+            for job in queue[crew.size :]:
+                if job.has_repairer:
+                    job.interrupt(crew.interrupted == "restart")
         for job in queue[: crew.size]:
             if not job.has_repairer:
-                job.assign_repairer()
+                job.assign_repairer(crew.call_out)
 
     def finish(self, job: RepairJob) -> None:
         self.jobs.remove(job)
@@ -94,83 +93,90 @@ class RepairCrew:
             ended += sorted(self.jobs, key=lambda other: other.part.rank)
             self.jobs.clear()
         for each in ended:
-            each.clear()
-            each.part.end_repair()
+            each.finish()
         self.assign()
 
 
-class _RepairStage(Enum):
-    NOT_BEGUN = auto()
-    CALL_OUT = auto()
-    CALLED_OUT = auto()
-    REPAIR = auto()
+_NOT_BEGUN, _CALL_OUT, _CALLED_OUT, _REPAIR = range(4)  # the stages of a job
 
 
 class RepairJob:
     """The repair of one part. It is used again for each failure."""
 
-    def __init__(self, env: SystemEnvironment, part: ComponentProcess, team: RepairCrew) -> None:
+    def __init__(self, env: SystemEnvironment, part: ComponentProcess) -> None:
         self.env = env
         self.part = part
-        self.team = team
-        self._timer = env.new_timer(part.rank, self.end_stage)
+        self.crew = env.crews.get(part.component.crew or "")
+        """None for a part with a repairer of its own."""
+        self.timer = env.new_timer(part.rank, self.end_stage)
         self.clear()
 
     def clear(self) -> None:
         self.has_repairer = False
-        self._stage = _RepairStage.NOT_BEGUN
-        self._timer.stop()
+        self._stage = _NOT_BEGUN
+        self.timer.stop()
         self.env.instant_repairs.discard(self)
 
     def set_speed(self) -> None:
-        self._timer.set_speed(self.team.speed if self.has_repairer else 0.0)
+        if self.crew:
+            self.timer.set_speed(self.crew.speed if self.has_repairer else 0.0)
+
+    def finish(self) -> None:
+        self.clear()
+        self.part.end_repair()
 
     def enqueue(self) -> None:
-        self.team.jobs.append(self)
-        self.team.assign()
+        if not self.crew:
+            self.has_repairer = True
+            self._start_repair()
+            return
+        self.crew.jobs.append(self)
+        self.crew.assign()
         if not self.has_repairer:
             self.env.note(self.part.name, "waits for crew")
 
-    def assign_repairer(self) -> None:
+    def assign_repairer(self, call_out: Distribution | None) -> None:
         self.has_repairer = True
         self.set_speed()
-        call_out = self.team.crew.call_out
-        if self._stage is _RepairStage.NOT_BEGUN and call_out:
+        if self._stage == _NOT_BEGUN and call_out:
             self.env.note(self.part.name, "call-out starts")
-            self._stage = _RepairStage.CALL_OUT
-            self._timer.start(draw(call_out, self.env.rng))
-        elif self._stage is _RepairStage.CALL_OUT:
+            self._stage = _CALL_OUT
+            self.timer.start(draw(call_out, self.env.rng))
+        elif self._stage == _CALL_OUT:
             self.env.note(self.part.name, "call-out resumes")
-        elif self._stage is not _RepairStage.REPAIR:
+        elif self._stage != _REPAIR:
             self._start_repair()
-        elif self.part.state is ComponentState.WAITING:
+        elif self.part.state == ComponentState.WAITING:
             self.env.note(self.part.name, "repair resumes")
             self.part.state = ComponentState.IN_REPAIR
 
-    def interrupt(self) -> None:
+    def interrupt(self, restarts: bool) -> None:
         self.has_repairer = False
-        ends_now = self._timer.is_due or self in self.env.instant_repairs
-        if self._stage is _RepairStage.REPAIR and ends_now:
+        ends_now = self.timer.is_due or self in self.env.instant_repairs
+        if self._stage == _REPAIR and ends_now:
             return  # its work is all done, so it loses nothing with its repairer
         self.env.note(self.part.name, "interrupted")
         self.part.state = ComponentState.WAITING
         self.set_speed()
-        if self.team.crew.interrupted == "restart":
+        if restarts:
             self.clear()
 
     def end_stage(self) -> None:
-        if self._stage is _RepairStage.REPAIR:
-            self.team.finish(self)
+        if self._stage == _REPAIR:
+            if self.crew:
+                self.crew.finish(self)
+            else:
+                self.finish()
         elif self.has_repairer:
             self._start_repair()
         else:  # it was interrupted at the instant when its call-out ended
-            self._stage = _RepairStage.CALLED_OUT
+            self._stage = _CALLED_OUT
 
     def _start_repair(self) -> None:
         self.env.note(self.part.name, "repair starts")
-        self._stage, self.part.state = _RepairStage.REPAIR, ComponentState.IN_REPAIR
-        repair = self.part.component.failure_modes[self.part.mode].repair
+        self._stage, self.part.state = _REPAIR, ComponentState.IN_REPAIR
+        repair = self.part.modes[self.part.mode].repair
         if isinstance(repair, Instant):
             self.env.instant_repairs.add(self)
         else:
-            self._timer.start(draw(repair, self.env.rng))
+            self.timer.start(draw(repair, self.env.rng))

@@ -83,14 +83,14 @@ class RewardAccumulator:
             for note in env.notes
             if note.reward_key
         ]
-        parts = env.parts.values()
+        parts = env.model.relevant
         rates: list[RewardTerm] = [
-            (part.name, reward.of("while_failed", part.name)) for part in parts if part.is_down
+            (name, reward.of("while_failed", name)) for name in parts if name in env.down
         ]
         if not down:
             output = 0.0
             if reward.while_working:
-                output = sum(reward.of("while_working", p.name) for p in parts if not p.is_down)
+                output = sum(reward.of("while_working", n) for n in parts if n not in env.down)
             rates.append((None, output if reward.at_most is None else min(output, reward.at_most)))
         return amounts, rates
 

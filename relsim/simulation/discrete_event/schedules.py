@@ -29,7 +29,7 @@ class ShockProcess:
         self.env.note(self.name, "strikes")
         for part, mode, chance in self._hits:
             if not (part.is_down or part.is_suspended) and self.env.rng.random() < chance:
-                part.fail(mode or next(iter(part.component.failure_modes)))
+                part.fail(mode or next(iter(part.modes)))
         self.begin()
 
 

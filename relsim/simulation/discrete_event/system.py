@@ -11,17 +11,14 @@ from random import Random
 from typing import NamedTuple
 
 from relsim.model.model import Model
-from relsim.model.policies.resources import Crew
 from relsim.simulation.discrete_event.components import ComponentProcess, ComponentState
 from relsim.simulation.discrete_event.environment import Environment, fixed_times
 from relsim.simulation.discrete_event.groups import DependentGroup, LoadSharingGroup, StandbyGroup
 from relsim.simulation.discrete_event.repairs import RepairCrew, RepairJob, SparePool
 from relsim.simulation.discrete_event.schedules import PeriodicSchedule, ShockProcess
-from relsim.simulation.discrete_event.structure_function import FailureTest
+from relsim.simulation.discrete_event.structure_function import failure_test
 from relsim.simulation.discrete_event.timers import Timer
 from relsim.simulation.discrete_event.variates import draw
-
-_OWN_REPAIRER = Crew()  # for a part that names no crew
 
 
 class LogEntry(NamedTuple):
@@ -34,80 +31,135 @@ class LogEntry(NamedTuple):
     mode: str
 
 
-class SystemEnvironment(Environment):
-    def __init__(self, model: Model, fails: FailureTest, rng: Random) -> None:
-        super().__init__(rng, fixed_times(model))
+class SystemLayout:
+    """What all the histories of one model share, in plain containers that are quick to read."""
+
+    def __init__(self, model: Model, detailed: bool) -> None:
         self.model = model
-        self.fails = fails
+        self.detailed = detailed
+        """Whether its histories keep `notes`."""
+        self.fixed_times = fixed_times(model)
+        # Without policies every group is a k-out-of-n, and only the notes would show its roles.
+        operation = model.operation if model.policies or detailed else None
+        self.fails = failure_test(operation.structure if operation else model.structure)
+        self.standbys = dict(operation.standbys) if operation else {}
+        self.load_sharing = operation.load_sharing if operation else ()
+        self.stocks, self.shocks = dict(model.stocks), dict(model.shocks)
+        self.crews = dict(model.crews)
+        grouped = {name for g in (*self.standbys.values(), *self.load_sharing) for name in g.of}
+        parts = model.relevant.items()
+        self.on_demand = [(name, part.unreliability) for name, part in parts if part.unreliability]
+        """The parts that may be failed from the start, each with that probability."""
+        self.active = [
+            (name, part, dict(part.failure_modes))
+            for name, part in parts
+            if part.failure_modes or part.inspection or name in grouped
+        ]
+        """The parts that take part in events, with their failure modes."""
+        self.scheduled = [name for name, part in parts if part.inspection or part.replacement]
+        self.speeds_vary = bool(model.outage.suspend) or any(
+            crew.pace_while_down != 1 for crew in model.crews.values()
+        )
+
+
+class SystemEnvironment(Environment):
+    def __init__(self, layout: SystemLayout, rng: Random) -> None:
+        super().__init__(rng, layout.fixed_times)
+        self.model, self.layout = layout.model, layout
+        self.down: set[str] = set()
+        """The names of the parts that are down, and of their modes as "part.mode"."""
         self.evaluated_down = False
         """What suspension and the crews' speed go by; it stays as it is within an instant."""
         self.notes: list[LogEntry] = []
         """Since the system was last evaluated."""
         self.instant_repairs: set[RepairJob] = set()
         """Under way, and to end once the system has been evaluated."""
+        self.crews: dict[str, RepairCrew] = {}
+        self.parts: dict[str, ComponentProcess] = {}
+        self.spare_pools: dict[str, SparePool] = {}
+        self.standbys: dict[str, StandbyGroup] = {}
+        self._groups: list[DependentGroup] = []
+        self._sources: list[SparePool | ShockProcess | PeriodicSchedule] = []
         self._timers: list[Timer] = []
         self._is_stopped = False
+        self._ranks = itertools.count()  # the order of events at one instant
+        self._build(layout, self._ranks)
+        self._begin()
 
-        ranks = itertools.count()  # the order of events at one instant
-        self.parts = {
-            n: ComponentProcess(self, n, part, next(ranks)) for n, part in model.relevant.items()
-        }
-        self.spare_pools = {
-            n: SparePool(self, n, stock, next(ranks)) for n, stock in model.stocks.items()
-        }
-        self._shocks = [ShockProcess(self, n, s, next(ranks)) for n, s in model.shocks.items()]
-        self._schedules = list(self._make_schedules(ranks))
-        self._renewal = Timer(self, next(ranks), self._renew)
-
-        crews = {name: RepairCrew(self, crew) for name, crew in model.crews.items()}
-        self.jobs: dict[str, RepairJob] = {}
-        for name, part in self.parts.items():
-            team = crews[crew] if (crew := part.component.crew) else RepairCrew(self, _OWN_REPAIRER)
-            self.jobs[name] = RepairJob(self, part, team)
-
-        operation = model.operation
-        self.standbys = {n: StandbyGroup(self, block) for n, block in operation.standbys.items()}
-        self._groups: list[DependentGroup] = [*self.standbys.values()]
-        self._groups += [LoadSharingGroup(self, block) for block in operation.load_sharing]
+    def _build(self, layout: SystemLayout, ranks: Iterator[int]) -> None:
+        for name, crew in layout.crews.items():
+            self.crews[name] = RepairCrew(self, crew)
+        for name, component, modes in layout.active:
+            self.parts[name] = ComponentProcess(self, name, component, modes, next(ranks))
+        for name, stock in layout.stocks.items():
+            self.spare_pools[name] = SparePool(self, name, stock, next(ranks))
+            self._sources.append(self.spare_pools[name])
+        for name, shock in layout.shocks.items():
+            self._sources.append(ShockProcess(self, name, shock, next(ranks)))
+        for name in layout.scheduled:
+            self._sources += self._schedules(self.parts[name], ranks)
+        for name, block in layout.standbys.items():
+            self.standbys[name] = StandbyGroup(self, block)
+            self._groups.append(self.standbys[name])
+        for sharing in layout.load_sharing:
+            self._groups.append(LoadSharingGroup(self, sharing))
         for group in self._groups:
             for member in group.members:
                 member.group = group
-        self._begin()
 
-    def _make_schedules(self, ranks: Iterator[int]) -> Iterator[PeriodicSchedule]:
-        for part in self.parts.values():
-            if inspection := part.component.inspection:
-                first, every = inspection.first or inspection.every, inspection.every
-                yield PeriodicSchedule(self, first, every, next(ranks), part.inspect)
-            if (plan := part.component.replacement) and plan.every:
-                yield PeriodicSchedule(
-                    self, plan.every, plan.every, next(ranks), part.block_replace
-                )
+    def _schedules(
+        self, part: ComponentProcess, ranks: Iterator[int]
+    ) -> Iterator[PeriodicSchedule]:
+        if test := part.component.inspection:
+            first = test.first or test.every
+            yield PeriodicSchedule(self, first, test.every, next(ranks), part.inspect)
+        if (plan := part.component.replacement) and plan.every:
+            yield PeriodicSchedule(self, plan.every, plan.every, next(ranks), part.block_replace)
 
     def new_timer(self, rank: int, action: Callable[[], None]) -> Timer:
         """A timer that stops with everything else for a renewal."""
-        self._timers.append(Timer(self, rank, action))
-        return self._timers[-1]
+        self._timers.append(timer := Timer(self, rank, action))
+        return timer
+
+    def new_job(self, part: ComponentProcess) -> RepairJob:
+        return RepairJob(self, part)
 
     def note(self, subject: str, event: str, reward_key: str = "", mode: str = "") -> None:
-        self.notes.append(LogEntry(subject, event, reward_key, mode))
+        if self.layout.detailed:
+            self.notes.append(LogEntry(subject, event, reward_key, mode))
+
+    def state_of(self, name: str) -> str:
+        if name in self.parts:
+            return self.parts[name].state
+        return ComponentState.FAILED if name in self.down else ComponentState.WORKING
 
     def is_down(self) -> bool:
-        names = [name for part in self.parts.values() for name in part.names_down]
-        names += [name for name, standby in self.standbys.items() if standby.vacancies]
-        return self.fails(frozenset(names))
+        down = frozenset(self.down)
+        if self.standbys:
+            down = down.union(name for name, group in self.standbys.items() if group.vacancies)
+        return self.layout.fails(down)
+
+    def failure_rate(self, time: float) -> float:
+        if self.model.policies:
+            return super().failure_rate(time)
+        return sum(
+            part.transition_rate(time)
+            for name, part in self.parts.items()
+            if self.layout.fails(frozenset(self.down ^ {name}))
+        )
 
     def on_evaluation(self, down: bool) -> None:
         """Suspend, change the crews' speed, or stop for a renewal."""
         if renewal := self.model.outage.renewal:
             if down and not self._is_stopped:
                 self._stop()
-                self._renewal.start(draw(renewal, self.rng))
-        elif down != self.evaluated_down:
+                Timer(self, next(self._ranks), self._renew).start(draw(renewal, self.rng))
+        elif self.layout.speeds_vary and down != self.evaluated_down:
             self.evaluated_down = down
-            for job in self.jobs.values():
-                job.part.set_speed()
-                job.set_speed()
+            for part in self.parts.values():
+                part.set_speed()
+                if part.job:
+                    part.job.set_speed()
 
     def end_instant_repairs(self) -> None:
         """End them all, and those that their crews take up next."""
@@ -119,11 +171,13 @@ class SystemEnvironment(Environment):
         self._is_stopped = True
         for timer in self._timers:
             timer.stop()
-        for job in self.jobs.values():
-            job.clear()
-            job.team.jobs.clear()
-            if job.part.state in (ComponentState.IN_REPAIR, ComponentState.REPLACING):
-                job.part.state = ComponentState.WAITING
+        for crew in self.crews.values():
+            crew.jobs.clear()
+        for part in self.parts.values():
+            if part.job:
+                part.job.clear()
+            if part.state in (ComponentState.IN_REPAIR, ComponentState.REPLACING):
+                part.state = ComponentState.WAITING
 
     def _renew(self) -> None:
         self.note("system", "renewed")
@@ -131,15 +185,16 @@ class SystemEnvironment(Environment):
         self._begin()
 
     def _begin(self) -> None:
+        self.down.clear()
+        for name, probability in self.layout.on_demand:
+            if self.rng.random() < probability:
+                self.down.add(name)
+                self.note(name, "starts failed")
         for part in self.parts.values():
             part.begin()
         for group in self._groups:
             group.begin()
-        for part in self.parts.values():
-            part.set_speed()
-        for pool in self.spare_pools.values():
-            pool.begin()
-        for shock in self._shocks:
-            shock.begin()
-        for schedule in self._schedules:
-            schedule.begin()
+            for member in group.members:
+                member.set_speed()
+        for source in self._sources:
+            source.begin()
