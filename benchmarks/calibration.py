@@ -18,6 +18,7 @@ import petri
 import relsim as r
 import verify
 from benchmarks.scoring import Row
+from relsim.model.distributions import Distribution
 
 SEEDS = 1000
 MODELS = 1000
@@ -34,14 +35,14 @@ class Case(NamedTuple):
     truth: float | None = None
 
 
-def repaired(rate: float, repair: r.Distribution, count: int) -> r.Model:
+def repaired(rate: float, repair: Distribution, count: int) -> r.Model:
     """Equal units in parallel, with one repairer."""
     part = r.Component(life=r.Exponential(rate=rate), repair=repair, crew="fitter")
     names = [f"u{i}" for i in range(count)]
     return r.Model(r.Parallel(names), dict.fromkeys(names, part), crews={"fitter": r.Crew()})
 
 
-def pair_unavailability(rate: float, repair: r.Distribution) -> float:
+def pair_unavailability(rate: float, repair: Distribution) -> float:
     """Of `repaired` with two units: 1 - (2 - g) / (g + 2 λ b), with no difference taken."""
 
     def excess(time: float) -> float:  # integrates to λ b - (1 - g)

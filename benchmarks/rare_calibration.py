@@ -15,6 +15,7 @@ from scipy import stats
 
 import relsim as r
 from benchmarks.scoring import Row
+from relsim.model.distributions import Distribution
 from relsim.model.structures.blocks import Block, DependentGroup
 
 MODELS = 100  # of each family
@@ -43,11 +44,11 @@ def _any_measure(draw: random.Random) -> str:
     return _mission(draw) if kind is _MISSIONS else draw.choice(kind)
 
 
-def _life(draw: random.Random) -> r.Distribution:
+def _life(draw: random.Random) -> Distribution:
     return r.Exponential(rate=_decades(draw, -7.5, -2.5))
 
 
-def _phased_repair(draw: random.Random) -> r.Distribution:
+def _phased_repair(draw: random.Random) -> Distribution:
     """One that a CTMC holds exactly. The simulator runs all but the exponential on timers."""
     mean, kind = _decades(draw, 0, 2), draw.random()
     if kind < 0.15:

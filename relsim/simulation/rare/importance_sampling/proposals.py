@@ -18,7 +18,7 @@ class Proposal(NamedTuple):
     """Zero-variance approximation: each part's odds are tilted by what the circuit expects.
 
     Were the circuit the true probability of the event, every draw would hit it with the same
-    likelihood ratio (L'Ecuyer, Rubino, Saggadi and Tuffin, IEEE Trans. Reliability 60, 2011).
+    likelihood ratio (L'Ecuyer, Rubino, Saggadi and Tuffin, 2011).
     """
 
     circuit: ArithmeticCircuit
