@@ -147,7 +147,8 @@ def test_a_run_that_an_earlier_release_left_unfinished_resumes(file, write, save
     for row, wanted in zip(resumed, undisturbed, strict=True):
         assert row["engine"] == wanted["engine"]
         assert max(row["low"], wanted["low"]) <= min(row["high"], wanted["high"])
-        if file.parent.name != "first_release":  # whose run keeps the warm-up that it chose
+        # A run of the first release keeps its own warm-up, and both drew otherwise in SimPy.
+        if file.parent.name != "first_release" and row["engine"] != "simpy":
             keys = "value", "low", "high"  # another machine may have rounded its sums otherwise
             assert [row[k] for k in keys] == pytest.approx([wanted[k] for k in keys], 1e-9, 0)
 

@@ -58,7 +58,7 @@ def places(monkeypatch):
     seen, start = [], Dispatcher._start
 
     def starting(dispatch, orders):
-        seen.append((task := start(dispatch, orders)).is_away)
+        seen.append((task := start(dispatch, orders)).is_remote)
         return task
 
     monkeypatch.setattr(Dispatcher, "_start", starting)
