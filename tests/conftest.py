@@ -5,9 +5,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
+import typer.main
 from hypothesis import HealthCheck, settings
 from typer.testing import CliRunner
 
+from relsim import deadline
 from relsim.cli.commands import app
 
 SHARED = Path(__file__).parents[2] / "shared"
@@ -124,3 +126,26 @@ def solver(request):
 @pytest.fixture(params=["compiled", "simpy"])
 def simulator(request):
     return request.param
+
+
+class Clock:
+    """It stands still, unless a test moves it or gives it a step for each reading."""
+
+    time = step = 0.0
+
+    def __call__(self):
+        self.time += self.step
+        return self.time
+
+
+@pytest.fixture
+def clock(monkeypatch):
+    monkeypatch.setattr(deadline, "monotonic", fake := Clock())
+    monkeypatch.setattr(deadline, "_pauses", deadline._PausableClock())
+    return fake
+
+
+@pytest.fixture
+def commands():
+    """The commands of the command line by name, with their parameters."""
+    return typer.main.get_command(app).commands

@@ -4,11 +4,9 @@ import dataclasses
 import importlib
 
 import pytest
-import typer.main
 
 import relsim
-from relsim.cli.commands import app
-from relsim.design.problem import SearchOptions
+from relsim import design
 
 NAMES = {
     "relsim": """
@@ -84,16 +82,15 @@ FLAGS = {
     """,
 }
 FLAGS |= dict.fromkeys(["solve", "simulate"], FLAGS["verify"])
-KEYWORDS = {
-    relsim.Settings: """
-        seed replications tolerance confidence max_time overtime max_replications event_budget
-        workers max_nodes max_states max_markings max_failures max_events progress scheduler
-        checkpoint
-    """,
-    SearchOptions: """
-        best method max_time max_states max_nodes seed
-    """,
-}
+
+RUN_KEYWORDS = """
+    seed replications tolerance confidence max_time overtime max_replications event_budget
+    workers max_nodes max_states max_markings max_failures max_events progress scheduler
+    checkpoint
+"""
+SEARCH_KEYWORDS = {
+    "best": 2, "method": "exact", "max_time": 60, "max_states": 1000, "max_nodes": 1000, "seed": 1,
+}  # fmt: skip
 
 
 @pytest.mark.parametrize("package", NAMES)
@@ -103,13 +100,17 @@ def test_no_public_name_is_lost(package):
     assert [name for name in module.__all__ if not hasattr(module, name)] == []
 
 
-def test_no_command_or_flag_is_lost():
-    commands = typer.main.get_command(app).commands
+def test_no_command_or_flag_is_lost(commands):
     for name, flags in FLAGS.items():
         offered = {flag for option in commands[name].params for flag in option.opts}
         assert set(flags.split()) <= offered, name
 
 
 def test_no_keyword_of_a_run_or_a_search_is_lost():
-    for options, keywords in KEYWORDS.items():
-        assert set(keywords.split()) <= {field.name for field in dataclasses.fields(options)}
+    assert set(RUN_KEYWORDS.split()) <= {each.name for each in dataclasses.fields(relsim.Settings)}
+    problem = design.Allocation(
+        components={"pump": design.Slot(reliability=0.9, cost=4)},
+        objective="cost",
+        limits={"reliability": 0.995},
+    )
+    assert [each.cost for each in design.solve(problem, **SEARCH_KEYWORDS)] == [12, 16]

@@ -1,6 +1,5 @@
 """Petri nets against closed forms, published figures and the same systems written with crews."""
 
-import itertools
 import math
 
 import pytest
@@ -11,9 +10,6 @@ import relsim
 import scenarios
 import verify
 from petri import Net, Place, Transition
-from petri.model.parsing import parse
-from petri.model.ranges import range_of
-from petri.simulation.firing_rules import evaluate_formula
 from relsim import Deterministic, Erlang, Exponential, Lognormal
 from tests.support.cases import close, covers
 
@@ -297,23 +293,6 @@ def test_growth_that_no_formula_stops_is_proved_at_once(come):
     for measure in ("states", "mttf"):
         with pytest.raises(relsim.UnsupportedError, match="unbounded"):
             petri.solve(net, measure, max_states=100)
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        "a - b * (a - 2)", "abs(a - 2) / (b + 1)", "a ** (b - 2) if a else -b", "mod(a - 2, b)",
-        "min(a, 2) + max(b, 2)", "floor(sqrt(a)) + ceil(exp(b))", "log(a) * b", "(a - 2) ** 2",
-        "a < b or a == 1", "a >= b and a != 2", "not a <= b", "a > b",
-    ],
-)  # fmt: skip
-def test_the_range_of_a_formula_holds_all_its_values(text):
-    formula = parse(text, {})
-    for a, b in itertools.product(itertools.combinations_with_replacement(range(4), 2), repeat=2):
-        low, high = range_of(formula, {"a": a, "b": b})
-        for x, y in itertools.product(range(a[0], a[1] + 1), range(b[0], b[1] + 1)):
-            value = evaluate_formula(formula, {"a": x, "b": y})
-            assert math.isnan(value) or low <= value <= high
 
 
 @pytest.mark.parametrize("rate", ["1e6 * (line >= 30)", "1e6 * max(line - 29, 0)"])

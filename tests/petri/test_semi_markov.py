@@ -9,6 +9,7 @@ from scipy import special, stats
 import petri
 import relsim as r
 import verify
+from tests.support.cases import fixed
 
 SLOW_SWITCH = """
 petri:
@@ -22,10 +23,6 @@ petri:
     db: {inputs: rb, outputs: b, rate: 0.1}
   up: ra + rb == 0
 """
-
-
-def fixed(value):
-    return r.Deterministic(value=value)
 
 
 def move(source, target, delay, **more):

@@ -24,10 +24,14 @@ def unit(rate, repair_rate=None, crew=None):
     return Component(life=Exponential(rate=rate), repair=repair, crew=crew)
 
 
+def fixed(value):
+    return relsim.Deterministic(value=value)
+
+
 def lasting(value, repair=None, crew=None):
     """A part on a fixed timetable."""
-    repair = relsim.Deterministic(value=repair) if repair else None
-    return Component(life=relsim.Deterministic(value=value), repair=repair, crew=crew)
+    repair = fixed(repair) if repair else None
+    return Component(life=fixed(value), repair=repair, crew=crew)
 
 
 def alone(life, repair=None, **more):

@@ -9,7 +9,7 @@ import pytest
 from benchmarks import awkward_calibration as calibration
 from benchmarks.awkward import closed_forms, questions, stepped_ctmc
 from benchmarks.awkward.draws import exponential, weibull
-from relsim.simulation.compiled.engine import CompiledEngine
+from tests.support.engines import engine_class
 
 
 def alone(part, **more):
@@ -56,13 +56,14 @@ def test_every_awkward_kind_is_well_represented():
 
 
 def test_a_simulator_that_is_a_tenth_off_shows_as_wrong(monkeypatch):
-    run = CompiledEngine.run_unless_rare
+    compiled = engine_class("compiled")
+    run = compiled.run_unless_rare
 
     def biased(*arguments):
         for x in run(*arguments):
             yield dataclasses.replace(x, value=1.1 * x.value, low=1.1 * x.low, high=1.1 * x.high)
 
-    monkeypatch.setattr(CompiledEngine, "run_unless_rare", biased)
+    monkeypatch.setattr(compiled, "run_unless_rare", biased)
     found = calibration.outcome(1)
     assert (found.source, found.missed, found.false_alarm) == ("oracle", ["compiled"], True)
     assert found.claims[1] == "agree"

@@ -16,7 +16,7 @@ import relsim as r
 import scenarios
 import verify
 from tests.support.cases import alone
-from tests.verify.test_verdicts import Says
+from tests.support.engines import Says
 
 LIFE = r.Exponential(rate=1)
 PART = "time_unit: h\ncomponents: {a: PART}\nblocks: {series: [a]}\nclaims: {CLAIMS}\n"

@@ -11,7 +11,7 @@ import relsim as r
 import scenarios
 import verify
 from tests.support.cases import alone, parallel, unit
-from tests.verify.test_verdicts import Says
+from tests.support.engines import Says
 
 MODEL = alone(r.Exponential(rate=1))
 

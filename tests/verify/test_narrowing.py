@@ -9,8 +9,10 @@ import pytest
 
 import relsim as r
 import verify
-from relsim.runs import checkpoint_file
-from verify.scheduling import narrowing
+from tests.support.internals import (
+    limit_narrowing,
+    rewrite_checkpoint,
+)
 
 PAIR = """
 components:
@@ -98,7 +100,7 @@ def test_importance_sampling_goes_on_where_a_plain_run_would_not_get_far():
 
 
 def test_the_events_are_counted_for_the_whole_model(monkeypatch):
-    monkeypatch.setattr(narrowing, "CHEAP_EVENTS", 1_000_000)
+    limit_narrowing(monkeypatch, 1_000_000)
     report = verify.check(MODEL, ["mttf", "unreliability@1"], **QUICK)
     assert report.verdict == "agree"
     results = [result for result in report if result.kind == "simulated"]
@@ -194,9 +196,11 @@ def test_a_checkpoint_keeps_the_second_run_and_knows_its_target(tmp_path):
 
 @pytest.mark.filterwarnings("error")
 def test_a_checkpoint_from_before_there_was_a_target_ends_as_it_began(tmp_path):
+    def without_target(content):
+        del content["runs"][0]["settings"]["target_tolerance"]
+        return {key: content[key] for key in ("relsim", "models", "runs")}
+
     options = {**QUICK, "checkpoint": (path := tmp_path / "run.json")}
     then = verify.check(MODEL, tolerance=0.05, **options)
-    content = checkpoint_file.read(path)
-    del content["runs"][0]["settings"]["target_tolerance"]
-    checkpoint_file.write(path, {key: content[key] for key in ("relsim", "models", "runs")})
+    rewrite_checkpoint(path, without_target)
     assert verify.check(MODEL, **options) == then

@@ -9,8 +9,6 @@ import verify
 from tests import faults
 from tests.faults import engines, shared, trials
 from tests.faults.planting import edited
-from verify.laws.inputs import MODEL_LAYER
-from verify.laws.simulation import SHARED_SIMULATION_CODE
 
 ROUGH = {"workers": 1, "tolerance": 0.25}
 NAMED = {str(fault): fault for fault in faults.FAULTS}
@@ -58,7 +56,7 @@ def test_a_fault_in_shared_code_breaks_a_law_however_short_the_run(fault):
     assert broken() == ([], "unchecked")
     with faults.planted(fault):
         assert broken() == (
-            [MODEL_LAYER if fault.kind in OF_THE_MODEL else SHARED_SIMULATION_CODE],
+            ["the model layer" if fault.kind in OF_THE_MODEL else "the code that simulators share"],
             "disagree",
         )
 

@@ -1,4 +1,3 @@
-import dataclasses
 import math
 import shlex
 
@@ -8,6 +7,7 @@ import relsim as r
 import verify
 from relsim.simulation.discrete_event import components
 from tests.support.cases import alone, close, parallel, unit
+from tests.support.engines import Says
 
 SIMULATORS = ["compiled", "simpy"]
 AGEING = r.Component(life=r.Weibull(shape=2, scale=10), repair=r.Exponential(rate=0.2))
@@ -20,25 +20,6 @@ def verdicts(report):
 def fixed(reliability, claim):
     parts = {"a": r.Component(reliability=reliability)}
     return r.Model(r.Series("a"), parts, claims={"reliability": claim})
-
-
-@dataclasses.dataclass
-class Says:
-    """An engine that gives one answer to everything."""
-
-    name: str
-    kind: str
-    value: float
-    reach: float = 0.0
-    precise: bool = True
-
-    def objections(self, model, measure):
-        return []
-
-    def run(self, model, measures, settings):
-        ends = {"low": self.value - self.reach, "high": self.value + self.reach}
-        common = {"engine": self.name, "kind": self.kind, "value": self.value, **ends}
-        return [r.Result(measure=str(m), precise=self.precise, **common) for m in measures]
 
 
 @pytest.mark.parametrize(

@@ -6,11 +6,9 @@ import subprocess
 import sys
 
 import pytest
-import typer
 
 import scenarios
 import verify
-from relsim.cli.commands import app
 from tests.support.cases import close
 from tests.support.paths import ROOT
 
@@ -172,9 +170,8 @@ def test_help_loads_neither_numba_nor_pandas():
     assert not loaded & {"numba", "pandas", "simpy", "oxidd"}
 
 
-def test_the_manual_and_the_help_name_every_command_option_and_engine(relsim_cli):
+def test_the_manual_and_the_help_name_every_command_option_and_engine(relsim_cli, commands):
     manual = (ROOT / "docs" / "commands.md").read_text(encoding="utf-8")
-    commands = typer.main.get_command(app).commands
     assert [name for name in commands if f"`relsim {name}" not in manual] == []
     options = {option.opts[-1]: option for option in commands["verify"].params[1:]}
     assert [flag for flag in options if f"`{flag}" not in manual] == []

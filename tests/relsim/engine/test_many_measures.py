@@ -7,7 +7,10 @@ import verify
 from relsim import results
 from relsim.engine.registry import all_engines
 from relsim.engine.runner import partition_supported
-from relsim.exact.ctmc.engine import CtmcEngine
+from tests.support.engines import engine_class
+from tests.support.internals import (
+    before_each_call,
+)
 
 WORN = r.Component(life=r.Weibull(shape=0.5, scale=300))
 STEADY = r.Component(life=r.Exponential(mean=300), repair=r.Exponential(mean=3))
@@ -16,19 +19,14 @@ NEGATED = r.FaultTree(top="top", gates={"top": r.And("a", r.Not("b"))})
 
 
 def counted(monkeypatch, owner, name):
-    calls, original = [], getattr(owner, name)
-
-    def counting(*arguments, **keywords):
-        calls.append(arguments)
-        return original(*arguments, **keywords)
-
-    monkeypatch.setattr(owner, name, counting)
+    calls = []
+    before_each_call(monkeypatch, owner, name, lambda *arguments: calls.append(arguments))
     return calls
 
 
 def test_a_curve_is_screened_once_and_looked_up_without_a_search(monkeypatch):
     model = r.Model(r.Parallel("a", "b"), dict.fromkeys("ab", WORN))
-    asked = counted(monkeypatch, CtmcEngine, "conditions")
+    asked = counted(monkeypatch, engine_class("markov"), "conditions")
     compared = counted(monkeypatch, results, "same_measure")
     report = verify.check(model, "reliability@1:400:1", engines=["bdd", "markov"])
     assert len(report.checks) == 400

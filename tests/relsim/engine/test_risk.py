@@ -10,10 +10,13 @@ import pytest
 import relsim as r
 import scenarios
 import verify
-from relsim.simulation.sequential_estimator import SequentialEstimator
 from relsim.simulation.tally import Tally
+from tests.support.internals import (
+    before_each_call,
+    before_each_estimator,
+    limit_narrowing,
+)
 from tests.support.long_runs import PAIR, pair
-from verify.scheduling import narrowing
 
 BUDGET = 0.01
 TREE = """
@@ -78,14 +81,11 @@ def test_the_designs_of_a_front_leave_half_the_budget_to_their_other_figures(spe
 
 
 def test_spot_checks_and_second_runs_stay_within_the_budget(monkeypatch):
-    risks, start = defaultdict(list), SequentialEstimator.__init__
-
-    def noting(self, engine, model, experiment, settings, risk, *more):
-        risks[engine] += [risk] * len(experiment.measures)
-        start(self, engine, model, experiment, settings, risk, *more)
-
-    monkeypatch.setattr(SequentialEstimator, "__init__", noting)
-    monkeypatch.setattr(narrowing, "CHEAP_EVENTS", 3_000_000)
+    risks = defaultdict(list)
+    before_each_estimator(
+        monkeypatch, lambda engine, count, risk: risks[engine].extend([risk] * count)
+    )
+    limit_narrowing(monkeypatch, 3_000_000)
     engines = ["compiled", "petri", "simpy"]
     verify.check(pair(), "mttf", engines=engines, confidence=1 - BUDGET, max_time=math.inf)
     assert [len(risks[engine]) for engine in engines] == [2, 2, 1]
@@ -93,13 +93,12 @@ def test_spot_checks_and_second_runs_stay_within_the_budget(monkeypatch):
 
 
 def test_every_interim_analysis_that_a_run_could_make_is_paid_for(monkeypatch):
-    risks, estimate = defaultdict(dict), Tally.estimate
+    risks = defaultdict(dict)
 
-    def noting(self, risk, *more):
-        risks[self][self.count] = risk
-        return estimate(self, risk, *more)
+    def note(tally, risk, *more):
+        risks[tally][tally.count] = risk
 
-    monkeypatch.setattr(Tally, "estimate", noting)
+    before_each_call(monkeypatch, Tally, "estimate", note)
     r.simulate(pair(), ["mttf", "unreliability@50"], confidence=1 - BUDGET)
     assert len(risks) == 2
     for by_count in risks.values():

@@ -13,6 +13,7 @@ import pytest
 import petri
 import relsim as r
 import verify
+from tests.support.cases import fixed
 
 # Each turns a whole number into a time as a user might, with the rounding that this brings.
 UNITS = {
@@ -23,10 +24,6 @@ UNITS = {
     "millionths": lambda n: n * 1.234567,
 }
 AT = (7, 12, 30, 61, 120)
-
-
-def fixed(value):
-    return r.Deterministic(value=value)
 
 
 def whole(n):

@@ -6,8 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import relsim as r
+from relsim.exact.bdd.time_dependent import TimeDependentBdd
+from relsim.exact.figures import ExactFigure
 from tests.support import oracles
-from tests.support.cases import alone, close, exact, lasting, parallel, unit
+from tests.support.cases import alone, close, exact, fixed, lasting, parallel, unit
 
 CHANCES = st.one_of(st.floats(0.01, 0.99), st.sampled_from([0.0, 1.0, 1e-9, 1e-17]))
 RATES = st.sampled_from([1e-9, 1e-4, 0.01, 0.3, 1.0, 7.0])
@@ -129,3 +131,12 @@ def test_the_node_limit_refuses_and_leaves_the_engine_usable():
     with pytest.raises(r.LimitError, match="--max-nodes"):
         r.solve(model, max_nodes=1000)
     assert exact(model, "reliability") == close(0.5 + math.comb(200, 100) / 2**201)
+
+
+@pytest.mark.parametrize("ulps", [-1, 0, 1])
+@pytest.mark.parametrize("value", [1.0, 2.0, 0.3, 8760.0])
+def test_a_fixed_life_has_no_variance_however_its_mean_is_rounded(value, ulps, monkeypatch):
+    model = alone(fixed(value))
+    assert exact(model, "mttf") == value
+    monkeypatch.setattr(TimeDependentBdd, "mean", ExactFigure(value * (1 + ulps * 2**-52)))
+    assert exact(alone(fixed(value)), "lifetime_variance") == 0

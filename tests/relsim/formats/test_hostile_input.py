@@ -14,8 +14,7 @@ import petri
 import relsim
 import scenarios
 from relsim import design
-from tests.petri.formats.test_net_files import NET, PIPE, PNML, PROJECT
-from tests.relsim.formats.test_real_input import CLEAN, HEAD, TABLE, TAIL
+from tests.support.sound_files import CLEAN, HEAD, NET, PIPE, PNML, PROJECT, TABLE, TAIL
 
 PARTS = "components: {a: {reliability: 0.9}, b: {reliability: 0.8}}\n"
 ODD = [

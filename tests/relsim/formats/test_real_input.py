@@ -11,25 +11,8 @@ import relsim
 import scenarios
 import verify
 from tests.support.cases import close
+from tests.support.sound_files import CLEAN, HEAD, TABLE, TAIL
 
-CLEAN = """\
-name: Szivattyú
-time_unit: h
-components:
-  no: {life: {exponential: {rate: 2e-7}}, repair: {exponential: {mean: 72}}, crew: fitters}
-  007: {life: {weibull: {shape: 1.5, scale: 17520}}}
-  clé: {reliability: 0.999}
-crews: {fitters: {policy: lifo}}
-blocks: {series: [no, 007, clé]}
-measures: [reliability@8760]
-"""
-HEAD, TAIL = CLEAN[: CLEAN.index("components")], CLEAN[CLEAN.index("crews") :]
-TABLE = """\
-Name,Failure rate (FIT),MTTR (d),Shape,Scale,Reliability,Crew
-no,200,3,,,,fitters
-007,,,1.5,2 y,,
-clé,,,,,99.9%,
-"""
 quiet = pytest.mark.filterwarnings("error::relsim.ModelWarning")
 
 

@@ -5,8 +5,6 @@ import pytest
 from scipy import stats
 
 import relsim as r
-from relsim.exact.bdd.time_dependent import TimeDependentBdd
-from relsim.exact.figures import ExactFigure
 from tests.support.cases import alone, close, covers, exact
 
 PHASES = r.PhaseType(initial=[0.3, 0.7], generator=[[-3, 1], [0.5, -1]])
@@ -118,12 +116,3 @@ def test_a_scipy_distribution_without_a_twin_goes_to_the_engines_that_can_take_i
 def test_what_is_not_a_duration_is_refused(life):
     with pytest.raises(r.ModelError, match="life is"):
         r.Component(life=life)
-
-
-@pytest.mark.parametrize("ulps", [-1, 0, 1])
-@pytest.mark.parametrize("value", [1.0, 2.0, 0.3, 8760.0])
-def test_a_fixed_life_has_no_variance_however_its_mean_is_rounded(value, ulps, monkeypatch):
-    model = alone(r.Deterministic(value=value))
-    assert exact(model, "mttf") == value
-    monkeypatch.setattr(TimeDependentBdd, "mean", ExactFigure(value * (1 + ulps * 2**-52)))
-    assert exact(alone(r.Deterministic(value=value)), "lifetime_variance") == 0

@@ -1,5 +1,6 @@
 """A new kind of structure takes a class and one registration for each layer."""
 
+import json
 from dataclasses import dataclass
 
 import jsonschema
@@ -10,7 +11,6 @@ import relsim
 import verify
 from relsim.formats.model_file import schema_types as shapes
 from relsim.formats.model_file.plain_data import record_to_data
-from relsim.formats.model_file.schema import model_schema
 from relsim.formats.model_file.sections import STRUCTURE_SECTIONS
 from relsim.formats.model_file.sections.base import StructureSection, read_names
 from relsim.model.features import declare
@@ -131,10 +131,11 @@ def test_it_has_default_measures_and_items_but_no_other_top(model):
         model.with_top("a")
 
 
-def test_it_is_in_the_schema(model):
-    jsonschema.validate({"consecutive": {"k": 2, "of": ["a", "b"]}}, model_schema())
+def test_it_is_in_the_schema(model, relsim_cli):
+    published = json.loads(relsim_cli("schema").out)
+    jsonschema.validate({"consecutive": {"k": 2, "of": ["a", "b"]}}, published)
     with pytest.raises(jsonschema.ValidationError):
-        jsonschema.validate({"consecutive": {"of": ["a", "b"]}}, model_schema())
+        jsonschema.validate({"consecutive": {"of": ["a", "b"]}}, published)
 
 
 def test_every_engine_declines_it(model):

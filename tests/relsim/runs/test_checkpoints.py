@@ -14,11 +14,15 @@ import petri
 import relsim as r
 import scenarios
 import verify
-from relsim.exact.ctmc.engine import CtmcEngine
-from relsim.runs import checkpoint, checkpoint_file, solver_cache
-from relsim.simulation.sequential_estimator import SequentialEstimator
+from tests.support.engines import engine_class
+from tests.support.internals import (
+    before_each_batch,
+    rewrite_checkpoint,
+    save_after_every_batch,
+    save_even_quick_solutions,
+)
 from tests.support.long_runs import CALLS, PAIR, PAIR_MTTF, UNTIMED, pair, started, wait_until
-from tests.support.paths import DATA
+from tests.support.paths import DATA, ROOT
 
 
 class Crash(BaseException):
@@ -38,21 +42,17 @@ def batches(monkeypatch):
         crash_every = math.inf
         since_crash = 0
 
-    taken, add = Taken(), SequentialEstimator.add
+    taken = Taken()
 
-    def adding(estimator, batch):
-        if not estimator.identity()["engine"]:  # the known sample of a law, which is no simulation
-            return add(estimator, batch)
+    def note(done, size):
         if taken.since_crash >= taken.crash_every:
             taken.since_crash = 0
             raise Crash
         taken.since_crash += 1
-        taken.append(len(batch.observations[0].x))
-        add(estimator, batch)
+        taken.append(size)
 
-    monkeypatch.setattr(SequentialEstimator, "add", adding)
-    monkeypatch.setattr(checkpoint, "_SAVE_EVERY", 0)
-    monkeypatch.setattr(checkpoint, "_WORK_PER_SAVE", 0)
+    before_each_batch(monkeypatch, note)
+    save_after_every_batch(monkeypatch)
     monkeypatch.setattr(os, "fsync", lambda file: None)
     return taken
 
@@ -92,22 +92,23 @@ def test_a_run_that_is_killed_and_resumed_ends_with_the_same_numbers(
 ):
     files = write(PAIR), write(PAIR.replace("0.1", "0.11"), "other.yaml")
     command = "simulate", *files, "--replications", 500_000, "--workers", 1, "--json"
-    eager = "from relsim.runs import checkpoint as c; c._SAVE_EVERY = c._WORK_PER_SAVE = 0"
-    held = """
-import time
-from relsim.simulation.sequential_estimator import SequentialEstimator
-def add(estimator, batch, add=SequentialEstimator.add):
-    late = estimator.model.parameters["lam"] > 0.1 and estimator.replications > 200_000
-    time.sleep(600 * late)
-    add(estimator, batch)
-SequentialEstimator.add = add
+    held = f"""
+import sys, time, pytest
+sys.path.insert(0, {str(ROOT)!r})
+from tests.support import internals
+counts = []
+def hold_the_second_model(done, size):
+    counts.append(done)
+    time.sleep(600 * (counts.count(0) > 1 and done > 200_000))
+internals.before_each_batch(pytest.MonkeyPatch(), hold_the_second_model)
+internals.save_after_every_batch(pytest.MonkeyPatch())
 """
 
     def replications():
         runs = json.loads(saved.read_text())["runs"] if saved.exists() else []
         return sum(entry["state"]["replications"] for run in runs for entry in run["entries"])
 
-    with started(*command, "--checkpoint", saved, before=eager + held) as process:
+    with started(*command, "--checkpoint", saved, before=held) as process:
         try:
             wait_until(lambda: replications() > 600_000)
         finally:
@@ -165,14 +166,14 @@ def test_the_time_limit_covers_all_sessions_and_may_be_raised(saved, batches):
 
 
 def test_a_slow_solver_is_not_run_again_but_a_users_function_is(saved, monkeypatch):
-    monkeypatch.setattr(solver_cache, "_MIN_SECONDS", -1)
+    save_even_quick_solutions(monkeypatch)
     figures = [PAIR_MTTF, 1.0]
 
     def mine(model, measure):
         return figures.pop(0)
 
     first = verify.check(pair(), engines=["markov", mine], checkpoint=saved)
-    monkeypatch.setattr(CtmcEngine, "answer", None)
+    monkeypatch.setattr(engine_class("markov"), "answer", None)
     second = verify.check(pair(), engines=["markov", mine], checkpoint=saved)
     assert (first.verdict, second.verdict) == ("agree", "disagree")
     assert first.results[0] == second.results[0]
@@ -261,10 +262,12 @@ def test_a_damaged_or_foreign_file_is_refused_and_left_alone(spoil, named, saved
 
 
 def test_missing_sums_are_refused_even_under_a_good_checksum(saved):
+    def without_sums(content):
+        del content["runs"][0]["entries"][0]["state"]["measures"][0]["sums"]["powers"]
+        return content
+
     r.simulate(pair(), replications=50, checkpoint=saved)
-    content = checkpoint_file.read(saved)
-    del content["runs"][0]["entries"][0]["state"]["measures"][0]["sums"]["powers"]
-    checkpoint_file.write(saved, content)
+    rewrite_checkpoint(saved, without_sums)
     with pytest.raises(r.ModelError, match=r"damaged .*powers"):
         r.simulate(pair(), replications=50, checkpoint=saved)
 

@@ -12,8 +12,10 @@ import relsim as r
 import scenarios
 import verify
 from relsim.runs import cluster, remote_tasks
-from relsim.simulation.dispatch import Dispatcher
-from relsim.simulation.sequential_estimator import SequentialEstimator
+from tests.support.internals import (
+    before_each_batch,
+    task_places,
+)
 from tests.support.long_runs import CALLS, PAIR, UNTIMED, pair, wait_until
 
 distributed = pytest.importorskip("distributed")
@@ -55,14 +57,7 @@ def address(client):
 @pytest.fixture
 def places(monkeypatch):
     """For each task of batches, whether it was sent away."""
-    seen, start = [], Dispatcher._start
-
-    def starting(dispatch, orders):
-        seen.append((task := start(dispatch, orders)).is_remote)
-        return task
-
-    monkeypatch.setattr(Dispatcher, "_start", starting)
-    return seen
+    return task_places(monkeypatch)
 
 
 @pytest.mark.parametrize("engine", CALLS)
@@ -161,14 +156,11 @@ def test_an_address_without_a_scheduler_is_refused(listens, relsim_cli, write, m
 
 
 def killing_midway(monkeypatch, processes):
-    add = SequentialEstimator.add
-
-    def adding(study, batch):
-        while processes and study.replications > 100_000:
+    def kill(done, size):
+        while processes and done > 100_000:
             processes.pop().kill()
-        add(study, batch)
 
-    monkeypatch.setattr(SequentialEstimator, "add", adding)
+    before_each_batch(monkeypatch, kill)
 
 
 def test_cancelling_one_task_spares_those_whose_results_are_fetched_with_it(client, monkeypatch):

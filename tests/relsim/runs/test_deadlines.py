@@ -3,9 +3,7 @@
 import math
 import threading
 
-import numpy as np
 import pytest
-from scipy import sparse
 
 import petri
 import relsim as r
@@ -13,26 +11,9 @@ import scenarios
 import verify
 from relsim import deadline
 from relsim.engine.dispatch import first_answers
-from relsim.numerics.ctmc import absorbing, gth, transient, uniformization
-from relsim.numerics.ctmc.chain import CTMC
-from relsim.numerics.ctmc.gauss_seidel import gauss_seidel
-
-
-class Clock:
-    """It stands still, unless a test moves it or gives it a step for each reading."""
-
-    time = step = 0.0
-
-    def __call__(self):
-        self.time += self.step
-        return self.time
-
-
-@pytest.fixture
-def clock(monkeypatch):
-    monkeypatch.setattr(deadline, "monotonic", fake := Clock())
-    monkeypatch.setattr(deadline, "_pauses", deadline._PausableClock())
-    return fake
+from tests.support.internals import (
+    save_even_quick_solutions,
+)
 
 
 def pair(life=None, repair=None):
@@ -136,36 +117,6 @@ def test_each_solver_looks_at_the_deadline_in_its_own_loops(name, clock):
     assert "raise --max-time" in answer.reason
 
 
-def ring(size):
-    """Steps to either side at rate 1."""
-    onward = sparse.csr_array((np.ones(size), (np.arange(size), (np.arange(size) + 1) % size)))
-    return (onward + onward.T).tocsr()
-
-
-LOOPS = {
-    "GTH": lambda: absorbing.sojourn_times(ring(300), np.ones(300), np.eye(300)[0]),
-    "drain": lambda: absorbing._times_until_return(
-        ring(300), np.full(300, 2.001), np.eye(300)[9], 0
-    ),
-    "Gauss-Seidel": lambda: gauss_seidel(ring(300)),
-    "uniformization": lambda: transient.transient(
-        CTMC(ring(2000), np.eye(2000)[0], np.ones(2000, bool)), np.ones(1), np.eye(2000, 1)
-    ),
-}
-
-
-@pytest.mark.parametrize("name", LOOPS)
-def test_a_numerical_loop_stops_half_way_and_its_pieces_change_no_digit(name, clock, monkeypatch):
-    whole = LOOPS[name]()
-    for module in (absorbing, gth, uniformization):
-        monkeypatch.setattr(module, "_CHUNK_WORK", 1)
-    np.testing.assert_equal(LOOPS[name](), whole)
-    with deadline.within(10):
-        clock.step = 1
-        with pytest.raises(deadline.DeadlineError):
-            LOOPS[name]()
-
-
 def test_a_solver_that_runs_out_keeps_what_it_has_finished(clock):
     hog = Hog(clock, "hog", answers=1)
     found = first_answers([hog], pair(), ["mttf", "reliability@1"], r.Settings(max_time=10))
@@ -257,7 +208,7 @@ def test_the_markings_of_a_net_are_counted_within_the_limit(clock):
 
 
 def test_a_checkpoint_does_not_recall_that_the_time_ran_out(clock, tmp_path, monkeypatch):
-    monkeypatch.setattr("relsim.runs.solver_cache._MIN_SECONDS", -1)
+    save_even_quick_solutions(monkeypatch)
     options = {"engine": "markov", "checkpoint": tmp_path / "run.json"}
     clock.step = 1
     with pytest.raises(r.LimitError):

@@ -7,11 +7,12 @@ import pytest
 
 import relsim as r
 import scenarios
-from relsim.exact.ctmc.engine import CtmcEngine
-from relsim.simulation.compiled.engine import CompiledEngine
-from relsim.simulation.dispatch import Dispatcher
-from relsim.simulation.rare.engines import RegenerativeEngine
-from relsim.simulation.sequential_estimator import SequentialEstimator
+from tests.support.engines import engine_class
+from tests.support.internals import (
+    before_each_batch,
+    before_each_call,
+    before_each_task,
+)
 from tests.support.long_runs import PAIR, PAIR_MTTF, pair, started
 
 pytestmark = pytest.mark.skipif(os.name == "nt", reason="os.kill cannot press Ctrl-C on Windows")
@@ -21,29 +22,28 @@ ENDLESS = "--tolerance", 1e-5, "--max-time", 600
 
 @pytest.fixture
 def ctrl_c(monkeypatch):
-    """Press it, once, when a method is called with arguments that meet a condition."""
+    """Press it, once, when a hook of `internals` gives arguments that meet a condition."""
 
-    def arrange(kind, method, when=lambda *arguments: True):
-        original, presses = getattr(kind, method), [signal.SIGINT]
+    def arrange(hook, *place, when=lambda *arguments: True):
+        presses = [signal.SIGINT]
 
-        def pressing(*arguments):
+        def press(*arguments):
             if presses and when(*arguments):
                 os.kill(os.getpid(), presses.pop())
-            return original(*arguments)
 
-        monkeypatch.setattr(kind, method, pressing)
+        hook(monkeypatch, *place, press)
 
     usual = signal.signal(signal.SIGINT, signal.default_int_handler)
     yield arrange
     assert signal.signal(signal.SIGINT, usual) is signal.default_int_handler
 
 
-def under_way(study, batch):
-    return study.replications > 2000
+def under_way(done, size):
+    return done > 2000
 
 
 def test_it_prints_what_is_known_and_leaves_the_verdict_open(ctrl_c, relsim_cli, write, tmp_path):
-    ctrl_c(SequentialEstimator, "add", under_way)
+    ctrl_c(before_each_batch, when=under_way)
     model, table, page = write(PAIR), tmp_path / "so_far.csv", tmp_path / "page.html"
     stopped = relsim_cli(
         "verify", model, model, *ENDLESS, "--json", "--csv", table, "--report", page
@@ -63,7 +63,7 @@ def test_it_prints_what_is_known_and_leaves_the_verdict_open(ctrl_c, relsim_cli,
 def test_it_saves_the_checkpoint(ctrl_c, relsim_cli, write, tmp_path):
     saved = tmp_path / "run.json"
     command = "simulate", write(PAIR), "--replications", 300_000, "--json"
-    ctrl_c(SequentialEstimator, "add", under_way)
+    ctrl_c(before_each_batch, when=under_way)
     stopped = relsim_cli(*command, "--checkpoint", saved)
     assert f"the same command resumes the run from {saved}" in stopped.err
     (entry,) = json.loads(saved.read_text())["runs"][0]["entries"]
@@ -72,7 +72,10 @@ def test_it_saves_the_checkpoint(ctrl_c, relsim_cli, write, tmp_path):
 
 
 def test_a_sweep_shows_the_values_that_it_reached(ctrl_c, relsim_cli, write):
-    ctrl_c(CtmcEngine, "run", lambda engine, model, *rest: model.parameters["lam"] == 0.2)
+    def second_value(engine, model, *rest):
+        return model.parameters["lam"] == 0.2
+
+    ctrl_c(before_each_call, engine_class("markov"), "run", when=second_value)
     stopped = relsim_cli("solve", write(PAIR), "--sweep", "lam=0.1,0.2,0.3", "--json")
     assert stopped.status == 130
     assert stopped.models[0]["results"][0]["value"] == pytest.approx(PAIR_MTTF)
@@ -80,7 +83,7 @@ def test_a_sweep_shows_the_values_that_it_reached(ctrl_c, relsim_cli, write):
 
 
 def test_what_a_plain_run_found_outlasts_a_stop_in_a_rare_event_one(ctrl_c, relsim_cli):
-    ctrl_c(RegenerativeEngine, "run")
+    ctrl_c(before_each_call, engine_class("regenerative"), "run")
     measures = "-m", "unavailability"
     stopped = relsim_cli("simulate", scenarios.path("three_in_parallel"), *measures, "--json")
     (result,) = stopped.json["results"]
@@ -89,7 +92,7 @@ def test_what_a_plain_run_found_outlasts_a_stop_in_a_rare_event_one(ctrl_c, rels
 
 
 def test_in_python_it_raises_as_usual_and_saves(ctrl_c, tmp_path):
-    ctrl_c(Dispatcher, "_start", lambda dispatch, orders: orders[0].replications.start > 4000)
+    ctrl_c(before_each_task, when=lambda first: first > 4000)
     with pytest.raises(KeyboardInterrupt):
         r.simulate(pair(), tolerance=1e-5, checkpoint=tmp_path / "run.json")
     (entry,) = json.loads((tmp_path / "run.json").read_text())["runs"][0]["entries"]
@@ -97,13 +100,13 @@ def test_in_python_it_raises_as_usual_and_saves(ctrl_c, tmp_path):
 
 
 def test_it_does_not_wait_for_an_engine_that_cannot_be_stopped(write):
-    stuck = f"""
-import hashlib, os
-from {CompiledEngine.__module__} import CompiledEngine
+    stuck = """
+import hashlib, os, verify
+(compiled,) = (engine for engine in verify.engines() if engine.name == "compiled")
 def compiling(*arguments):
     os.kill(os.getpid(), signal.SIGINT)
     hashlib.pbkdf2_hmac("sha512", b"", b"", 2**31 - 1)  # many minutes in native code
-CompiledEngine.run_unless_rare = compiling
+type(compiled).run_unless_rare = compiling
 """
     with started("verify", write(PAIR), before=stuck) as process:
         try:

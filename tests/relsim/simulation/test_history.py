@@ -10,12 +10,8 @@ from matplotlib.image import imread
 import relsim as r
 import scenarios
 from relsim import draw_timeline, history
-from tests.support.cases import lasting, parallel, unit
+from tests.support.cases import fixed, lasting, parallel, unit
 from tests.support.paths import ROOT
-
-
-def fixed(value):
-    return r.Deterministic(value=value)
 
 
 def story(told):

@@ -12,11 +12,10 @@ from openpyxl.cell.text import InlineFont
 from openpyxl.styles import Font
 
 import relsim
-from tests.support.paths import DATA
+from tests.support.paths import DIALECTS
 
 pytestmark = pytest.mark.filterwarnings("error::relsim.ModelWarning")
 
-DIALECTS = DATA / "dialects"
 PLANT = [["name", "mttf", "mttr"], ["a", 1000, 10], ["b", 2000, 10]]
 PARTS = [["part", "qty", "FIT"], ["a", 2, 10], ["b", 3, 20]]
 LIVES = [["hours", "status"], [10, "F"], [20, "F"], [30, "S"]]

@@ -9,7 +9,8 @@ import pytest
 
 import petri
 import verify
-from tests.relsim.simulation.test_steady_state import (
+from tests.support.cases import covers, exact
+from tests.support.steady_state import (
     estimate,
     fixed,
     mean,
@@ -19,7 +20,6 @@ from tests.relsim.simulation.test_steady_state import (
     system,
     weibull,
 )
-from tests.support.cases import covers, exact
 
 
 def normal(centre, sd):

@@ -1,6 +1,8 @@
 """A beta factor leaves a member's figures as they were, or says which it does not."""
 
+import html
 import math
+import re
 import warnings
 
 import pytest
@@ -8,7 +10,6 @@ from scipy import stats
 
 import relsim as r
 import verify
-from relsim.model.lowering.beta_factor import describe_assumption
 
 pytestmark = pytest.mark.filterwarnings("error::relsim.ModelWarning")
 
@@ -132,7 +133,11 @@ def test_members_of_a_standby_group_are_refused():
 
 def test_the_model_is_stated_in_words():
     def words(model):
-        return describe_assumption("cc", model.common_causes["cc"], model.components["a"])
+        page = r.to_html(
+            r.solve(model, "unavailability" if model.components["a"].repair else "mttf")
+        )
+        (sentence,) = re.findall(r"<li>([^<]*the share [^<]*)</li>", page)
+        return html.unescape(sentence)
 
     assert "of its failure frequency, at a constant rate" in words(group())
     assert words(group(repair=None)).endswith("the share 0.1 of a member's hazard.")

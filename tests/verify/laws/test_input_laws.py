@@ -14,7 +14,7 @@ import scenarios
 import verify
 from relsim.model.units import conversion
 from tests.faults import Fault, planted
-from verify.laws.inputs import MODEL_LAYER, broken_input_laws
+from verify.laws.inputs import broken_input_laws
 
 pytestmark = pytest.mark.filterwarnings("ignore::relsim.ModelWarning")
 
@@ -162,7 +162,7 @@ def broken(model, measures=None):
 
 def fault_of(row):
     name, model, measure, module, right, wrong, _ = row
-    return Fault(name, MODEL_LAYER, model, measure, f"relsim.model.{module}", right, wrong)
+    return Fault(name, "the model layer", model, measure, f"relsim.model.{module}", right, wrong)
 
 
 @pytest.mark.parametrize("row", ROWS, ids=lambda row: row[0])

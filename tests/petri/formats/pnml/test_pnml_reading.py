@@ -9,9 +9,8 @@ import petri
 import relsim
 from petri import Transition
 from tests.support.cases import close
-from tests.support.paths import DATA
+from tests.support.paths import DIALECTS
 
-DIALECTS = DATA / "dialects"
 PIPE_2, PIPE_4, PIPE_5 = (f"pipe/version_{n}.xml" for n in (2, 4, 5))
 CLASSES, WOPED = "pipe/token_classes.xml", "woped/sub_processes.pnml"
 PROM, TINA, YASPER = (f"pnml/{tool}.pnml" for tool in ("prom", "tina", "yasper"))

@@ -1,46 +1,17 @@
 """The layouts in which programs and books keep life data: each is read as meant, or asked about."""
 
 import datetime
-import math
-import random
 import re
-import shlex
 
 import pandas as pd
 import pytest
 
 import relsim
-from relsim.formats.spreadsheets.cells import CellBlock
-from relsim.formats.spreadsheets.headings import Role
-from relsim.formats.spreadsheets.table import read_table
-
-INF = math.inf
+from tests.support.life_tables import INF, INSPECTED, SIMPLE, lives, options_of
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*not used:relsim.ModelWarning")
 
 
-@pytest.fixture
-def load(tmp_path):
-    """Reads a table whose rows are given with ` / ` between them."""
-
-    def read(content, **options):
-        path = tmp_path / "data.csv"
-        path.write_text(content.replace(" / ", "\n"), encoding="utf-8")
-        return relsim.load_life_data(path, **options)
-
-    return read
-
-
-def lives(data):
-    """Sorted (lower, upper, units), with the age at entry after them where it is not 0."""
-    found = {}
-    for entry, lower, upper, units in zip(*data.records, strict=True):
-        found[lower, upper, entry] = found.get((lower, upper, entry), 0) + units
-    return sorted((a, b, n, e) if e else (a, b, n) for (a, b, e), n in found.items())
-
-
-SIMPLE = [(5, 5, 1), (7, INF, 1), (9, 9, 1)]
-INSPECTED = [(0, 10, 2), (10, 20, 3), (20, INF, 45)]
 TRUNCATED = [(5, 5, 1, 2), (7, INF, 1), (9, 9, 1, 4)]
 
 LAYOUTS = {
@@ -179,18 +150,6 @@ LAYOUTS = {
 def test_a_layout_opens_with_no_option(load, layout):
     content, expected = LAYOUTS[layout]
     assert lives(load(content)) == expected
-
-
-def options_of(advice):
-    """The keywords for the options as a shell would pass them."""
-    found, words = {}, shlex.split(advice)
-    for flag, value in zip(words[::2], words[1::2], strict=True):
-        key = flag[2:].replace("-", "_")
-        if key in ("column", "where"):
-            found.setdefault("columns" if key == "column" else key, {}).update([value.split("=")])
-        else:
-            found[key] = value
-    return found
 
 
 START_END = "start,end,failed / 2,5,1 / 0,7,0 / 4,9,1"
@@ -400,25 +359,3 @@ def test_a_fleet_with_ages_at_entry_gives_its_published_fit(public_data):
     fit = relsim.fit(public_data / "life" / expected.file, "weibull").best
     assert fit["shape"].value == pytest.approx(expected.weibull_shape, rel=1e-5)
     assert fit["scale"].value == pytest.approx(expected.weibull_scale, rel=1e-5)
-
-
-def test_reading_in_bulk_gives_what_reading_each_cell_gives():
-    forms = "#", "##.#", "#.###", "#,###", "#,#", "#.###,#", "# ###", "#e-#", ".#", "#.# h", "-#"
-    draw, agreed = random.Random(0), 0
-    for _ in range(300):
-        cells = draw.choices(draw.sample(forms, 2), k=8)
-        texts = [re.sub("#", lambda _: draw.choice("0159"), cell) for cell in cells]
-        mark = draw.choice([None, None, "point", "comma"])
-        table = read_table({"x": texts}, {"x": Role("x")}, decimal=mark)
-        (column,) = table.columns
-        held = CellBlock(table, table.rows)[column]
-        try:
-            expected = [tuple(table.quantity(column, row)) for row in table.rows]
-        except relsim.ModelError as error:
-            with pytest.raises(relsim.ModelError, match=re.escape(error.message)):
-                held.quantities(~held.blank)
-            continue
-        values, units = held.quantities(~held.blank)
-        assert list(zip(values, [units.texts[i] for i in units.which], strict=True)) == expected
-        agreed += 1
-    assert 100 < agreed < 280

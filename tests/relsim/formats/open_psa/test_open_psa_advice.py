@@ -6,8 +6,8 @@ import shlex
 import pytest
 
 import relsim as r
-from tests.relsim.formats.test_open_psa import document, events
 from tests.support.cases import close
+from tests.support.open_psa import document, events
 
 pytestmark = pytest.mark.filterwarnings("error::relsim.ModelWarning")
 

@@ -7,11 +7,10 @@ import math
 import pytest
 
 import relsim as r
-from tests.relsim.formats.test_open_psa import TIME, document, events, floats
 from tests.support.cases import close, exact
-from tests.support.paths import DATA
+from tests.support.open_psa import TIME, document, events, floats
+from tests.support.paths import DIALECTS
 
-DIALECTS = DATA / "dialects"
 pytestmark = pytest.mark.filterwarnings("error::relsim.ModelWarning")
 
 

@@ -8,8 +8,7 @@ from xml.etree import ElementTree
 import pytest
 
 import relsim as r
-from relsim.model.structures.event_tree import Branch, EventTree, Fork
-from relsim.model.structures.gates import And, AtLeast, Constant, Not, Or, Xor
+from relsim import And, AtLeast, Branch, Constant, EventTree, Fork, Not, Or, Xor
 from tests.support.cases import close, exact
 
 pytestmark = pytest.mark.filterwarnings("error::relsim.ModelWarning")

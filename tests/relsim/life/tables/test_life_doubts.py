@@ -7,12 +7,10 @@ import pandas as pd
 import pytest
 
 import relsim
-from tests.relsim.life import test_life_layouts
-from tests.relsim.life.test_life_layouts import INF, INSPECTED, SIMPLE, lives, options_of
+from tests.support.life_tables import INF, INSPECTED, SIMPLE, lives, options_of
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*not used:relsim.ModelWarning")
 
-load = test_life_layouts.load
 
 COUNTED = [(5, 5, 1), (7, INF, 40), (9, 9, 1)]
 MODES = "km,mode,status / 5,Seal,F / 7,,S / 9,Shaft,F / 11,Seal,F"

@@ -6,6 +6,7 @@ import pytest
 
 import relsim as r
 import verify
+from tests.support.cases import exact
 
 pytestmark = pytest.mark.filterwarnings("ignore::relsim.ModelWarning")
 
@@ -26,10 +27,6 @@ def pumps(reward=None, beta=0.2, structure=PAIR, claims=(), **part):
     )
 
 
-def solved(model, measure):
-    return r.solve(model, measure)[measure].value
-
-
 def on_claim(model, **options):
     among, claim = verify.check(model, workers=1, **options).checks
     assert among.caveat in claim.caveat
@@ -48,7 +45,7 @@ def on_claim(model, **options):
     ],
 )
 def test_a_member_earns_in_the_long_run_what_it_would_alone(reward, per_cycle, beta):
-    found = solved(pumps(reward, beta), "reward_rate:x")
+    found = exact(pumps(reward, beta), "reward_rate:x")
     assert found == pytest.approx(per_cycle / (MTTF + 10), rel=1e-9)
 
 
@@ -61,7 +58,7 @@ def test_the_cause_is_no_working_unit():
 @pytest.mark.parametrize("beta", [0, 0.2, 1])
 def test_members_that_are_not_repaired_work_for_their_mean_lives(beta):
     model = pumps({"while_working": 1}, beta, life=r.Exponential(mean=10), repair=None)
-    assert solved(model, "reward:x") == pytest.approx(20)
+    assert exact(model, "reward:x") == pytest.approx(20)
 
 
 @pytest.mark.parametrize("at_most", [None, 2])
@@ -69,17 +66,17 @@ def test_a_common_failure_stops_the_members_output_while_the_system_goes_on(at_m
     model = pumps({"while_working": 1, "at_most": at_most}, 0.2, r.Parallel(*"abc"), **STEADY)
     own, cause, third = 1 / 1.008, 1 / 1.002, 1 / 1.01
     expected = 2 * own * cause + third - (own * own * cause * third if at_most else 0)
-    assert solved(model, "reward_rate:x") == pytest.approx(expected, rel=3e-5)
+    assert exact(model, "reward_rate:x") == pytest.approx(expected, rel=3e-5)
 
 
 def test_a_common_failure_is_mended_in_one_job():
-    found = solved(pumps({"per_repair": 1}, repair=r.Exponential(mean=1e-6)), "reward_rate:x")
+    found = exact(pumps({"per_repair": 1}, repair=r.Exponential(mean=1e-6)), "reward_rate:x")
     assert found == pytest.approx((2 * 0.8 + 0.2) / MTTF)
 
 
 def test_a_member_earns_its_whole_price_for_an_early_failure():
     model = pumps({"per_failure": {"a": 1}}, **STEADY)
-    assert solved(model, "reward:x@1e-3") == pytest.approx(1e-6, rel=1e-5)
+    assert exact(model, "reward:x@1e-3") == pytest.approx(1e-6, rel=1e-5)
 
 
 @pytest.mark.parametrize("beta", [0.2, 1])

@@ -4,45 +4,19 @@ import json
 import math
 import pickle
 import warnings
-from pathlib import Path
 from xml.etree import ElementTree
-from xml.sax.saxutils import quoteattr
 
 import pytest
 
 import petri
 import relsim
 import verify
-from petri.model.parsing import parse
-from petri.model.ranges import range_of
 from petri.simulation.firing_rules import evaluate_formula
 from relsim import Pareto, Triangular
+from tests.support.greatspn import project, read, solved
 from tests.support.paths import DATA
 
 WORKSHOP = DATA / "dialects" / "greatspn" / "workshop.PNPRO"
-CONSTANTS = (
-    '<constant name="N" consttype="INTEGER" value="5"/>'
-    '<constant name="r" consttype="REAL" value="5"/>'
-)
-
-
-def project(nodes="", arcs="", marking="3", mult="1", pages="", **fail):
-    """Tokens go from Up to Down by `fail`, and come back one at a time at the rate 1."""
-    attributes = " ".join(f"{k}={quoteattr(v)}" for k, v in ({"type": "EXP"} | fail).items())
-    return f"""<project name="p" version="121"><gspn name="g"><nodes>{CONSTANTS}{nodes}
-    <place name="Up" marking={quoteattr(marking)}/><place name="Down"/>
-    <transition name="fail" {attributes}/>
-    <transition name="mend" type="EXP" nservers="1"/></nodes><edges>
-    <arc kind="INPUT" tail="Up" head="fail" mult={quoteattr(mult)}/>
-    <arc kind="OUTPUT" tail="fail" head="Down"/><arc kind="INPUT" tail="Down" head="mend"/>
-    <arc kind="OUTPUT" tail="mend" head="Up"/>{arcs}</edges></gspn>{pages}</project>"""
-
-
-def read(source, **options):
-    """The model, and its warnings but for those about unused constants."""
-    with warnings.catch_warnings(record=True, action="always") as caught:
-        model = (petri.load if isinstance(source, Path) else petri.loads)(source, **options)
-    return model, [str(w.message) for w in caught if "never used" not in str(w.message)]
 
 
 def failing(**attributes):
@@ -55,10 +29,6 @@ def mean_up(rates):
     for rate in rates:
         weights.append(weights[-1] / rate)
     return sum(n * weight for n, weight in enumerate(weights)) / sum(weights)
-
-
-def solved(model, measure="tokens:Up"):
-    return petri.solve(model, measure)[measure].value
 
 
 def test_a_project_of_several_nets_lists_those_that_are_drawn(relsim_cli):
@@ -234,14 +204,6 @@ def test_every_engine_has_every_function():
     assert report.verdict == "agree"
     rate = model.structure.transitions["fail"].rate
     assert [evaluate_formula(rate, {"Up": n}) for n in (1, 2, 3)] == pytest.approx(rates)
-
-
-@pytest.mark.parametrize("function", ["sin", "cos", "tan", "asin", "acos", "atan", "gamma"])
-def test_the_range_of_each_function_holds_its_values(function):
-    formula = parse(f"{function}(a / 4 - 0.1)", {})
-    for least in (0, 1):
-        low, high = range_of(formula, {"a": (least, 4)})
-        assert all(low <= evaluate_formula(formula, {"a": a}) <= high for a in range(least, 5))
 
 
 @pytest.mark.parametrize(

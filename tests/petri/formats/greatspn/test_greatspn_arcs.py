@@ -9,7 +9,7 @@ from scipy import linalg
 
 import petri
 import relsim
-from tests.petri.formats.test_greatspn import project, read, solved
+from tests.support.greatspn import project, read, solved
 
 PLACES = "ABC"
 MULTIPLICITIES = {
