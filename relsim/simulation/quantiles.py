@@ -48,10 +48,10 @@ class QuantileTally:
         totals = np.cumsum(counts).tolist()
         count, level = totals[-1], self._level
 
-        def rank(chance: float) -> int:
+        def rank(p: float) -> int:
             """How many observations fall below the quantile, but for a risk of fewer."""
             return bisect.bisect_left(
-                range(count), risk / 2, key=lambda k: special.betaincc(k + 1, count - k, chance)
+                range(count), risk / 2, key=lambda k: special.betaincc(k + 1, count - k, p)
             )
 
         first, last = rank(level), count + 1 - rank(1 - level)

@@ -62,7 +62,7 @@ FAULTS = [
          "(if_failed if states[row, part] else if_working) / total",
          "1.007 * (if_failed if states[row, part] else if_working) / total"),
         ("a surviving path keeps its weight", "regenerative", "rare repaired", "unavailability",
-         "regenerative.splitting", "mark + 1, weight / chance", "mark + 1, weight"),
+         "regenerative.splitting", "mark + 1, weight / p_kept", "mark + 1, weight"),
         ("rare failures counted 2% high", "regenerative", "rare repaired", "mttf",
          "regenerative.splitting", "child[WEIGHT] * (1 - child[HAS_FAILED])",
          "1.02 * child[WEIGHT] * (1 - child[HAS_FAILED])"),

@@ -17,7 +17,7 @@ class ShockProcess:
         self.env = env
         self.name = name
         self._interval = shock.interval
-        named = [(*env.model.events[hit], chance) for hit, chance in shock.hits.items()]
+        named = [(*env.model.events[hit], p) for hit, p in shock.hits.items()]
         hits = [(env.parts[part], mode, p) for part, mode, p in named if part in env.parts]
         self._hits = sorted(hits, key=lambda hit: hit[0].rank)
         self._timer = env.new_timer(rank, self._strike)
@@ -27,8 +27,8 @@ class ShockProcess:
 
     def _strike(self) -> None:
         self.env.note(self.name, "strikes")
-        for part, mode, chance in self._hits:
-            if not (part.is_down or part.is_suspended) and self.env.rng.random() < chance:
+        for part, mode, p in self._hits:
+            if not (part.is_down or part.is_suspended) and self.env.rng.random() < p:
                 part.fail(mode or next(iter(part.modes)))
         self.begin()
 

@@ -167,9 +167,9 @@ def multiplicities(structure: Logic, names: Sequence[str], down: bool = True) ->
     return np.array([made[-1].get(index, 1.0) for index in range(len(names))])
 
 
-def approximate_probability(circuit: ArithmeticCircuit, chances: Floats) -> float:
+def approximate_probability(circuit: ArithmeticCircuit, probabilities: Floats) -> float:
     """The result for these probabilities of failure, with no kernel to compile."""
-    marginals = np.column_stack([chances, 1 - chances])
+    marginals = np.column_stack([probabilities, 1 - probabilities])
     return vars(evaluate)["py_func"](circuit, np.empty(len(circuit.terms)), marginals)
 
 

@@ -229,7 +229,7 @@ def _apply_shock(system: PolicyKernel, stream: Stream, number: int) -> None:
         hit = system.hits[row]
         part = system.parts[hit.part]
         exposed = part.status == UP and not (system.state[0].down and part.suspended)
-        if exposed and uniform(stream) < hit.chance:
+        if exposed and uniform(stream) < hit.probability:
             age = part.end_age - remaining_work(system, hit.part) if part.age_kept else 0.0
             _fail(system, stream, hit.part, hit.mode, age)
 

@@ -47,7 +47,7 @@ _STOCK = _record("first end size lead_time first_timer on_hand")
 _STANDBY = _record("first end k switch serving", "dormancy reliability")
 _SHARING = _record("first end working", "exponent")
 _SHOCK = _record("first end interval")
-_HIT = _record("part mode", "chance")
+_HIT = _record("part mode", "probability")
 _TIMER = _record("kind index count", "first every")
 _SIGNAL = _record("in_structure down is_switch")
 _STATE = _record(
@@ -271,8 +271,8 @@ class PolicyTables:
         hits: list[dict[str, Any]] = []
         for shock in model.shocks.values():
             first = len(hits)
-            struck = [(*model.events[name], chance) for name, chance in shock.hits.items()]
-            for name, mode, chance in sorted(struck, key=lambda hit: self._place.get(hit[0], NONE)):
+            struck = [(*model.events[name], p) for name, p in shock.hits.items()]
+            for name, mode, p in sorted(struck, key=lambda hit: self._place.get(hit[0], NONE)):
                 if name in self._place:
                     number = list(model.components[name].modes).index(mode) if mode else 0
                     place = self._place[name]
@@ -280,7 +280,7 @@ class PolicyTables:
                         {
                             "part": place,
                             "mode": parts["first_mode"][place] + number,
-                            "chance": chance,
+                            "probability": p,
                         }
                     )
             shocks.append(

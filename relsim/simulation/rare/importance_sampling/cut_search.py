@@ -24,14 +24,21 @@ _TRIED_MEMBERS = 12
 
 class CutSearch:
     def __init__(
-        self, evaluator: StructureEvaluator, chances: Floats, down: bool, negated: Flags, seed: int
+        self,
+        evaluator: StructureEvaluator,
+        probabilities: Floats,
+        down: bool,
+        negated: Flags,
+        seed: int,
     ) -> None:
         self._evaluator = evaluator
         self._down = down
         self.random = np.random.default_rng(seed)
-        self._movable = (chances > 0).all(axis=1)
-        self.rest = np.where(negated | ~self._movable, chances[:, 0] > chances[:, 1], not down)
-        self.moves = np.where(self.rest, chances[:, 1], chances[:, 0])
+        self._movable = (probabilities > 0).all(axis=1)
+        self.rest = np.where(
+            negated | ~self._movable, probabilities[:, 0] > probabilities[:, 1], not down
+        )
+        self.moves = np.where(self.rest, probabilities[:, 1], probabilities[:, 0])
         """Each part's probability of not being at rest."""
         self._costs = -np.log(np.clip(self.moves, 1e-300, 0.999))
         self._families: dict[bytes, CutFamily] = {}
@@ -103,7 +110,7 @@ class CutSearch:
             states[rows, block[totals.searchsorted(totals[-1] * self.random.random(count))]] ^= True
         return states
 
-    def chance(self, family: CutFamily) -> float:
+    def probability(self, family: CutFamily) -> float:
         """About the probability that every block has a part moved."""
         return float(np.prod([min(self.moves[list(block)].sum(), 1.0) for block in family]))
 

@@ -113,9 +113,9 @@ class _ImportanceMeasureSampler:
     ) -> None:
         self._measures, self._settings, self._system = measures, settings, system
         self._place = list(model.relevant).index(measures[0].components[0])
-        self._own = float(system.chances[0, self._place, 0])
+        self._own = float(system.probabilities[0, self._place, 0])
         self._held = StateSampler(model, _time_of(measures[0]))
-        self._held.chances[0, self._place] = (0, 1) if measures[0].name == "rrw" else (1, 0)
+        self._held.probabilities[0, self._place] = (0, 1) if measures[0].name == "rrw" else (1, 0)
 
     def experiment(self, deadline: float) -> WeightedExperiment:
         system, held = (d.adapt(self._settings, deadline) for d in (self._system, self._held))

@@ -60,10 +60,10 @@ def mean_sojourns(part: Component) -> tuple[float, float]:
 def marginals_at(model: Model, times: Floats) -> Floats:
     """For each time, which may be infinite, and each part: P(failed) and P(working)."""
     kinds = {part: _marginal(part, times) for part in set(model.relevant.values())}
-    chances = np.empty((len(times), len(model.relevant), 2))
+    probabilities = np.empty((len(times), len(model.relevant), 2))
     for index, part in enumerate(model.relevant.values()):
-        chances[:, index, 0], chances[:, index, 1] = kinds[part]
-    return chances
+        probabilities[:, index, 0], probabilities[:, index, 1] = kinds[part]
+    return probabilities
 
 
 def _marginal(part: Component, times: Floats) -> tuple[Floats | float, Floats | float]:

@@ -58,7 +58,7 @@ class RareEvent(NamedTuple):
     structure: StructureFunction
     names: Sequence[str]
     evaluator: StructureEvaluator
-    chances: Floats
+    probabilities: Floats
     """A row for each part: failed, then working."""
     down: bool
 
@@ -67,8 +67,10 @@ def compile_kernels(event: RareEvent) -> None:
     """Call each kernel on no states, so that no time limit pays for compiling or loading it."""
     size = len(event.names)
     numbers = uniforms(0, range(0), size + 1)
-    proposal = Proposal(_constant_circuit(size), event.chances, np.arange(size), np.ones(size))
-    states = MixtureProposal([proposal], [1]).draw(event.chances[None], numbers)
+    proposal = Proposal(
+        _constant_circuit(size), event.probabilities, np.arange(size), np.ones(size)
+    )
+    states = MixtureProposal([proposal], [1]).draw(event.probabilities[None], numbers)
     event.evaluator.shrink(states, np.zeros(size, bool), np.zeros((0, size), np.int64))
     event.evaluator.is_down(states)
 
@@ -114,11 +116,11 @@ def adapt_proposal(
 
 class _ProposalAudit:
     def __init__(self, event: RareEvent, seed: int, by_gates: bool) -> None:
-        structure, names, evaluator, chances, down = event
-        self._chances = chances[None]
+        structure, names, evaluator, probabilities, down = event
+        self._probabilities = probabilities[None]
         self._size = len(names)
         negated = np.array([name in structure.negated for name in names], bool)
-        self.search = CutSearch(evaluator, chances, down, negated, seed)
+        self.search = CutSearch(evaluator, probabilities, down, negated, seed)
         self.families: list[CutFamily] = []
         self.estimate = self.max_weight = self.limit = 0.0
         self.events = 0
@@ -150,10 +152,10 @@ class _ProposalAudit:
         return self._has_shared_parts or not self._from_gates
 
     def _proposal(self, circuit: ArithmeticCircuit) -> Proposal:
-        return Proposal(circuit, self._chances[0], np.arange(self._size), np.ones(self._size))
+        return Proposal(circuit, self._probabilities[0], np.arange(self._size), np.ones(self._size))
 
     def _nth_roots(self, roots: Floats) -> Floats:
-        marginals = self._chances[0] ** (1 / roots[:, None])
+        marginals = self._probabilities[0] ** (1 / roots[:, None])
         return marginals / marginals.sum(axis=1, keepdims=True)
 
     def _tempered(self, moved: float) -> Proposal:
@@ -174,10 +176,10 @@ class _ProposalAudit:
         )
 
     def _draw(self, mixture: MixtureProposal, count: int) -> Flags:
-        return mixture.draw(self._chances, self.search.random.random((count, self._size + 1)))
+        return mixture.draw(self._probabilities, self.search.random.random((count, self._size + 1)))
 
     def _weights(self, mixture: MixtureProposal, states: Flags) -> Floats:
-        return mixture.weights(self._chances, states, self.search.hits(states))
+        return mixture.weights(self._probabilities, states, self.search.hits(states))
 
     def audit_round(self) -> float:
         """Test the proposal on new cuts. Gives the share of the figure that it may neglect."""
@@ -192,24 +194,26 @@ class _ProposalAudit:
         starts = np.vstack([drawn[ranks[-_SEARCHES // 4 :]], explored])
         cuts = search.cuts(starts, [*self.families, *self._neglected], _SEARCHES)
         moved = cuts != search.rest
-        chances = np.where(moved, search.moves, 1.0).prod(axis=1)
-        if chances.max(initial=0.0) > 0 and not self.families:
-            self._cut_order = int(moved[chances.argmax()].sum())
+        probabilities = np.where(moved, search.moves, 1.0).prod(axis=1)
+        if probabilities.max(initial=0.0) > 0 and not self.families:
+            self._cut_order = int(moved[probabilities.argmax()].sum())
         # An estimate that is too low only makes the audit stricter, so the heaviest are left out.
-        self.estimate = max(weights[ranks[:-4]].sum() / len(drawn), chances.max(initial=0.0) / 2)
-        listed = sum(map(search.chance, self.families))
+        self.estimate = max(
+            weights[ranks[:-4]].sum() / len(drawn), probabilities.max(initial=0.0) / 2
+        )
+        listed = sum(map(search.probability, self.families))
         self.limit = max(_NEGLECTED * self.estimate, _NEGLECTED / 4 * listed)
         weights = self._weights(self.mixture, cuts)
         self.max_weight = float(weights[weights <= self.limit].max(initial=0.0))
         for row in np.flatnonzero(weights > self.limit):
-            self._count_neglected(search.family(cuts[row]), float(chances[row]))
+            self._count_neglected(search.family(cuts[row]), float(probabilities[row]))
         # What the gates draw well on its own, they may not beside other failures.
         if self._has_shared_parts:
-            likeliest = set(map(search.family, cuts[np.argsort(-chances)[: _SEARCHES // 2]]))
+            likeliest = set(map(search.family, cuts[np.argsort(-probabilities)[: _SEARCHES // 2]]))
             self._dominant = [
                 family
                 for family in sorted(likeliest.difference(self.families, self._neglected))
-                if search.chance(family) > _DOMINANT * self.estimate
+                if search.probability(family) > _DOMINANT * self.estimate
             ]
         return self._neglected_share(list(self._neglected))
 
@@ -218,11 +222,11 @@ class _ProposalAudit:
         if family in self.families:
             return
         if family not in self._masses:
-            self._masses[family] = self.search.chance(family)
+            self._masses[family] = self.search.probability(family)
         if self._masses[family] > max(2 * least, 1e-6 * self.estimate):
             heavy = self._weights(self.mixture, self.search.members(family, 6)) > self.limit
             share = (heavy.sum() + 0.1) / len(heavy)  # the rest of it lies in other families
-            self._masses[family] = max(self.search.chance(family) * share, least)
+            self._masses[family] = max(self.search.probability(family) * share, least)
         self._neglected[family] += 1
 
     def _neglected_share(self, families: Sequence[CutFamily]) -> float:

@@ -39,21 +39,21 @@ class MixtureProposal:
             len(proposal.circuit.cones) + 4 * len(proposal.order) for proposal in proposals
         )
 
-    def draw(self, chances: Floats, numbers: Floats) -> Flags:
+    def draw(self, probabilities: Floats, numbers: Floats) -> Flags:
         """A state for each row of `numbers`, which are uniform: one a part, and one more."""
         states = np.empty((len(numbers), numbers.shape[1] - 1), bool)
         chosen = np.searchsorted(np.cumsum(self._shares)[:-1], numbers[:, -1])
         for index, proposal in enumerate(self._proposals):
             rows = chosen == index
             drawn = states[rows]
-            _density_ratios(proposal, _of_rows(chances, rows), numbers[rows], drawn)
+            _density_ratios(proposal, _of_rows(probabilities, rows), numbers[rows], drawn)
             states[rows] = drawn
         return states
 
-    def weights(self, chances: Floats, states: Flags, rows: Flags) -> Floats:
+    def weights(self, probabilities: Floats, states: Flags, rows: Flags) -> Floats:
         """The likelihood ratio (true probability over the mixture's) of the chosen rows; else 0."""
         given, weights = (
-            (_of_rows(chances, rows), np.empty((0, 0)), states[rows]),
+            (_of_rows(probabilities, rows), np.empty((0, 0)), states[rows]),
             np.zeros(len(rows)),
         )
         with np.errstate(divide="ignore", over="ignore"):
@@ -70,15 +70,17 @@ def uniforms(seed: int, replications: range, columns: int) -> Floats:
     return numbers
 
 
-def _of_rows(chances: Floats, rows: Flags) -> Floats:
-    """`chances` holds a table like `marginals` for each row, or one for all."""
-    return chances if len(chances) == 1 else chances[rows]
+def _of_rows(probabilities: Floats, rows: Flags) -> Floats:
+    """`probabilities` holds a table like `marginals` for each row, or one for all."""
+    return probabilities if len(probabilities) == 1 else probabilities[rows]
 
 
-def _density_ratios(proposal: Proposal, chances: Floats, numbers: Floats, states: Flags) -> Floats:
+def _density_ratios(
+    proposal: Proposal, probabilities: Floats, numbers: Floats, states: Flags
+) -> Floats:
     ratios = np.empty(len(states))
     _sample_sequentially(
-        proposal, np.empty(len(proposal.circuit.terms)), chances, numbers, states, ratios
+        proposal, np.empty(len(proposal.circuit.terms)), probabilities, numbers, states, ratios
     )
     return ratios
 
@@ -95,7 +97,7 @@ def _fill_uniforms(stream: Stream, seed: np.uint64, first: int, numbers: Floats)
 def _sample_sequentially(
     proposal: Proposal,
     values: Floats,
-    chances: Floats,
+    probabilities: Floats,
     numbers: Floats,
     states: Flags,
     ratios: Floats,
@@ -103,7 +105,7 @@ def _sample_sequentially(
     """The proposal's probability of each state over the true one. With `numbers`, it draws."""
     for row in range(len(states)):
         evaluate(proposal.circuit, values, proposal.marginals)
-        own = chances[row if len(chances) > 1 else 0]
+        own = probabilities[row if len(probabilities) > 1 else 0]
         ratio = 1.0
         for part in proposal.order:
             if_failed = (
@@ -111,9 +113,9 @@ def _sample_sequentially(
             )
             if_working = set_probability(proposal.circuit, values, part, 0.0, 1.0)
             total = own[part, 0] * if_failed + own[part, 1] * if_working
-            chance = own[part, 0] * if_failed / total if total > 0 else own[part, 0]
+            p = own[part, 0] * if_failed / total if total > 0 else own[part, 0]
             if len(numbers):
-                states[row, part] = numbers[row, part] < chance
+                states[row, part] = numbers[row, part] < p
             if states[row, part]:
                 set_probability(proposal.circuit, values, part, 1.0, 0.0)
             if total > 0:

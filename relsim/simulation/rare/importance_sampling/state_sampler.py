@@ -36,7 +36,7 @@ class StateSampler:
         self._instant, self._is_mean = instant, is_mean
         self.evaluator = StructureEvaluator(model.structure, list(model.relevant))
         fractions = np.append(_TIME_FRACTIONS if is_mean else [], 1.0)
-        self.chances = marginals_at(model, instant * fractions)
+        self.probabilities = marginals_at(model, instant * fractions)
         """A table for each of some times, the latest last."""
         self.down = True
         """Whether the event is that the system is down, or else that it is up."""
@@ -44,15 +44,19 @@ class StateSampler:
         compile_kernels(self._event())
 
     def choose_rarer_event(self, seed: int) -> None:
-        shape = len(_TIME_FRACTIONS) + 1, self.chances.shape[1]
+        shape = len(_TIME_FRACTIONS) + 1, self.probabilities.shape[1]
         numbers = np.random.default_rng(seed).random(shape)
-        self.down = bool(self.evaluator.is_down(numbers < self.chances[:, :, 0]).mean() <= 0.5)
+        self.down = bool(
+            self.evaluator.is_down(numbers < self.probabilities[:, :, 0]).mean() <= 0.5
+        )
 
     def _event(self) -> RareEvent:
-        chances, names = self.chances, list(self._model.relevant)
+        probabilities, names = self.probabilities, list(self._model.relevant)
         # Over a span of time, the proposal is adapted to each part at its worst.
-        worst = chances[chances[:, :, int(not self.down)].argmax(axis=0), np.arange(len(names))]
-        typical = chances.mean(axis=0) if self._structure.negated else worst
+        worst = probabilities[
+            probabilities[:, :, int(not self.down)].argmax(axis=0), np.arange(len(names))
+        ]
+        typical = probabilities.mean(axis=0) if self._structure.negated else worst
         return RareEvent(self._structure, names, self.evaluator, typical, self.down)
 
     def adapt(self, settings: Settings, deadline: float) -> AdaptedProposal:
@@ -80,12 +84,12 @@ class StateSampler:
                 return None
             rows = slice(start, start + size)
             numbers = uniforms(request.seed, request.replications[rows], width)
-            chances = self.chances
+            probabilities = self.probabilities
             if self._is_mean:
-                chances = marginals_at(self._model, self._instant * numbers[:, 0])
-            states = mixture.draw(chances, numbers[:, 1:])
+                probabilities = marginals_at(self._model, self._instant * numbers[:, 0])
+            states = mixture.draw(probabilities, numbers[:, 1:])
             hits = self.evaluator.is_down(states) == self.down
-            weights[rows] = mixture.weights(chances, states, hits)
+            weights[rows] = mixture.weights(probabilities, states, hits)
             if read:
                 values[rows][hits] = read(states[hits])
         return weights, weights * values

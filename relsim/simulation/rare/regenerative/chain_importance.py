@@ -84,12 +84,12 @@ class ChainImportance:
             return False
         # The mean of exp(-4 T / horizon), for the time T to regenerate, is under P(in time) + 0.02.
         jumps = sparse.diags(1 / (self.exit_rates + 4 / self._horizon)) @ self.graph
-        chances = np.zeros(len(excursion))
+        probabilities = np.zeros(len(excursion))
         for _ in range(_RETURN_SWEEPS):
-            chances[self.regeneration_state] = 1.0
-            if self.start @ chances > _RETURN_PROBABILITY:
+            probabilities[self.regeneration_state] = 1.0
+            if self.start @ probabilities > _RETURN_PROBABILITY:
                 return True
-            chances = jumps @ chances
+            probabilities = jumps @ probabilities
         return False
 
     def drop_regeneration(self) -> None:
@@ -106,11 +106,11 @@ class ChainImportance:
         )
         return found[0], found[1]
 
-    def _costs_backwards(self, chances: Floats) -> sparse.csr_matrix:
+    def _costs_backwards(self, probabilities: Floats) -> sparse.csr_matrix:
         """Each move reversed, at the cost -log(probability). None leaves the regeneration state."""
-        kept = (self._sources != self.regeneration_state) & (chances > 0)
+        kept = (self._sources != self.regeneration_state) & (probabilities > 0)
         ends = self.graph.indices[kept], self._sources[kept]
-        return sparse.csr_matrix((_STEP_COST - np.log(chances[kept]), ends), self.graph.shape)
+        return sparse.csr_matrix((_STEP_COST - np.log(probabilities[kept]), ends), self.graph.shape)
 
     def ahead(self) -> Floats:
         """For each state, until regeneration: time, downtime, failures, time², moves to fail."""
@@ -124,16 +124,18 @@ class ChainImportance:
             visits = np.fmin(np.exp(distances), np.fmax(quickest * self._horizon, 1.0))
             visits = self._revisits(np.minimum(visits, 1e30), odds)
             sojourns = np.where(ends, 0.0, np.minimum(visits / self.exit_rates, self._horizon))
-            chances = np.minimum(odds * visits[self._sources], self.graph.data * self._horizon)
+            probabilities = np.minimum(
+                odds * visits[self._sources], self.graph.data * self._horizon
+            )
         times = np.column_stack([sojourns, sojourns * self.down])
         for state in np.argsort(distances, kind="stable"):
             if onward[state] >= 0:
                 times[state] += times[onward[state]]
         times = np.minimum(times, self._horizon)
-        chances = np.minimum(chances, 1.0)
-        excursion, _ = self._spread(times[:, 0], chances)
-        downtime, _ = self._spread(times[:, 1], chances)
-        failures, moves = self._spread(visits * self.down, chances)
+        probabilities = np.minimum(probabilities, 1.0)
+        excursion, _ = self._spread(times[:, 0], probabilities)
+        downtime, _ = self._spread(times[:, 1], probabilities)
+        failures, moves = self._spread(visits * self.down, probabilities)
         if self.exit_rates[origin := self.regeneration_state]:
             moves[origin] = 1 + moves[self.graph[origin].indices].min()
         rough = np.column_stack([excursion, downtime, failures, np.minimum(excursion, 1e100) ** 2])
@@ -168,7 +170,7 @@ class ChainImportance:
             visits = np.minimum(visits, inflow)
         return visits
 
-    def _spread(self, gains: Floats, chances: Floats) -> tuple[Floats, Floats]:
+    def _spread(self, gains: Floats, probabilities: Floats) -> tuple[Floats, Floats]:
         """Each state's gain, plus those of the routes that lead ever nearer to greater gains."""
         size, most = len(gains), float(gains.max())
         values, moves = gains.copy(), np.zeros(size)
@@ -177,7 +179,7 @@ class ChainImportance:
         (gaining,) = np.nonzero(gains)
         entries = _STEP_COST + np.log(most) - np.log(gains[gaining])
         first = sparse.csr_matrix((entries, (0 * gaining, gaining)), (1, size + 1))
-        others = sparse.hstack([self._costs_backwards(chances), sparse.csr_matrix((size, 1))])
+        others = sparse.hstack([self._costs_backwards(probabilities), sparse.csr_matrix((size, 1))])
         origin = np.arange(size + 1) == size
         distances, onward = self._distances(sparse.vstack([others, first]).tocsr(), origin)
         for state in np.argsort(distances[:size], kind="stable"):
@@ -185,7 +187,7 @@ class ChainImportance:
                 own = slice(*self.graph.indptr[state : state + 2])
                 targets = self.graph.indices[own]
                 nearer = distances[targets] < distances[state]
-                total = values[state] + chances[own][nearer] @ values[targets[nearer]]
+                total = values[state] + probabilities[own][nearer] @ values[targets[nearer]]
                 values[state] = min(total, most)
                 moves[state] = 0 if onward[state] == size else moves[onward[state]] + 1
         return values, moves

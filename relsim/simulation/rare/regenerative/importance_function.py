@@ -72,8 +72,8 @@ def _add_scenario(
 ) -> None:
     size, subject = len(system.parts), int(path[SUBJECT])
     _set_marginals(system, path, system.order - failed, blocker)
-    chance = min(evaluate(system.circuit, system.values, system.marginals), 1.0)
-    excursion, downtime = _expected_excursion(system, path, chance)
+    p = min(evaluate(system.circuit, system.values, system.marginals), 1.0)
+    excursion, downtime = _expected_excursion(system, path, p)
     differentiate(system.circuit, system.values, system.gradient)
     for move in range(count + 2):
         if move < count and moves[move, RATE] == 0:
@@ -86,7 +86,7 @@ def _add_scenario(
             top = min(row.top, system.horizon)
             if top > part.excursion:
                 growth = (top / part.excursion) ** (system.order * part.queues)
-                longest, ahead = max(excursion, top), downtime + top * min(chance * growth, 1.0)
+                longest, ahead = max(excursion, top), downtime + top * min(p * growth, 1.0)
         elif move > count or index >= size or index == blocker:
             pass
         elif path[PARTS + STRIDE * index + ARRIVAL]:
@@ -96,12 +96,12 @@ def _add_scenario(
             )
         elif move < count:
             part = system.parts[index]
-            chance_then = _probability_if(system, index, 1.0)
+            p_then = _probability_if(system, index, 1.0)
             if move % 2 and path[UNDRAWN] == size:  # the changeover fails, so the group is down
                 _set_marginal(system, index, 1.0)
-                chance_then = _set_marginal(system, size + part.standby, 1.0)
+                p_then = _set_marginal(system, size + part.standby, 1.0)
                 evaluate(system.circuit, system.values, system.marginals)
-            longest, ahead = max(excursion, part.excursion), downtime + part.excursion * chance_then
+            longest, ahead = max(excursion, part.excursion), downtime + part.excursion * p_then
         if blocker == NONE:
             moves[move, EXCURSION] = longest
         elif subject < 0 or index != blocker:  # it must yet fail while the excursion lasts
@@ -114,8 +114,8 @@ def _add_scenario(
 def _down_probability(system: SystemPathKernel, index: int) -> float:
     """That a part which works now is down when it matters."""
     part = system.parts[index]
-    chance = -math.expm1(-part.peak_rate * part.excursion)
-    return chance if part.root == 1 else chance**part.root
+    p = -math.expm1(-part.peak_rate * part.excursion)
+    return p if part.root == 1 else p**part.root
 
 
 @noinline
@@ -166,15 +166,13 @@ def _set_marginal(system: SystemPathKernel, index: int, marginal: float) -> floa
 def _probability_if(system: SystemPathKernel, index: int, marginal: float) -> float:
     if system.parts[index].root == 1:
         return min(max(result_if(system.values, system.gradient, index, marginal), 0.0), 1.0)
-    chance = _set_marginal(system, index, marginal)
+    p = _set_marginal(system, index, marginal)
     _set_marginal(system, index, system.marginals[index, 0])
-    return chance
+    return p
 
 
 @noinline
-def _expected_excursion(
-    system: SystemPathKernel, path: Floats, chance: float
-) -> tuple[float, float]:
+def _expected_excursion(system: SystemPathKernel, path: Floats, p: float) -> tuple[float, float]:
     """The length of the excursion and the downtime in it, as the quicker repairs end first."""
     excursion = downtime = released = 0.0
     while True:
@@ -188,10 +186,10 @@ def _expected_excursion(
         for index in range(len(system.parts)):
             own = system.parts[index].excursion if path[PARTS + STRIDE * index + ARRIVAL] else 0.0
             if released < own <= before:
-                chance = _set_marginal(system, index, _down_probability(system, index))
+                p = _set_marginal(system, index, _down_probability(system, index))
             elif own <= _SIMILAR_OUTAGE * shortest:
                 excursion = max(excursion, own)
-        released, downtime = before, downtime + excursion * chance
+        released, downtime = before, downtime + excursion * p
     for index in range(len(system.parts) if released else 0):
         if path[PARTS + STRIDE * index + ARRIVAL]:
             _set_marginal(system, index, system.marginals[index, 0])

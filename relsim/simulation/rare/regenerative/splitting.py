@@ -156,16 +156,16 @@ def _split(
         if made == WAIT and span == left:
             sums[_ENDED_DOWN] += weight * path[DOWN] * (path[BASE_IMPORTANCE] > 0)
             continue
-        chance = weight
+        p_kept = weight
         if path[BASE_IMPORTANCE]:
-            chance *= path[BASE_IMPORTANCE] + _importance(
+            p_kept *= path[BASE_IMPORTANCE] + _importance(
                 biasing, moves[move + (made == WAIT)], left - passed
             )
-        if chance < 1:
-            mark -= chance  # systematic resampling: one uniform variate serves all moves
+        if p_kept < 1:
+            mark -= p_kept  # systematic resampling: one uniform variate serves all moves
             if mark > 0:
                 continue
-            mark, weight = mark + 1, weight / chance
+            mark, weight = mark + 1, weight / p_kept
         child = paths[top + 1]
         _copy(path, child)
         child[WEIGHT], child[NOW], child[REGENERATED] = weight, path[NOW] + passed, 0.0
@@ -195,11 +195,11 @@ def _advance_marker(biasing: BiasParameters, paths: Floats, row: int, stream: St
     path = paths[row]
     if path[DOWN] and biasing.to_failure:
         return 0
-    chance = min(_TREES * biasing.cycle / (biasing.horizon - path[NOW]), 1.0)
-    if not path[REGENERATED] or uniform(stream) > chance:
+    p_kept = min(_TREES * biasing.cycle / (biasing.horizon - path[NOW]), 1.0)
+    if not path[REGENERATED] or uniform(stream) > p_kept:
         return 1
     _copy(path, paths[row + 1])
-    paths[row + 1, WEIGHT], paths[row + 1, BASE_IMPORTANCE] = path[WEIGHT] / chance, chance
+    paths[row + 1, WEIGHT], paths[row + 1, BASE_IMPORTANCE] = path[WEIGHT] / p_kept, p_kept
     return 2
 
 

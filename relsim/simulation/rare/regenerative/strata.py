@@ -23,7 +23,7 @@ DISCRETISATION_ERROR = 3e-4
 
 _CELLS, _CELLS_OF_BODY = 128, 2048
 _TRUNCATION = 1e-7  # of the highest moment that matters
-_STRATUM = np.dtype([("chance", "f8"), ("top", "f8"), ("first", "i8"), ("count", "i8")])
+_STRATUM = np.dtype([("probability", "f8"), ("top", "f8"), ("first", "i8"), ("count", "i8")])
 
 
 class Strata(NamedTuple):
@@ -38,7 +38,7 @@ class Strata(NamedTuple):
 class StratumCells(NamedTuple):
     lows: Floats
     highs: Floats
-    chances: Floats
+    probabilities: Floats
 
 
 def stratify(duration: Distribution, power: int, longest_life: float) -> list[StratumCells]:
@@ -60,29 +60,30 @@ def stratify(duration: Distribution, power: int, longest_life: float) -> list[St
     edges = [np.append(0.0, np.geomspace(low, times[middle], _CELLS_OF_BODY))]
     for start in range(middle, last, 16):
         edges.append(np.geomspace(times[start], times[min(start + 16, last)], _CELLS + 1))
-    chances = [np.diff(duration.cumulative(edges[0]))]
-    chances += [-np.diff(duration.survival(ends)) for ends in edges[1:]]
+    probabilities = [np.diff(duration.cumulative(edges[0]))]
+    probabilities += [-np.diff(duration.survival(ends)) for ends in edges[1:]]
     cells = [
-        StratumCells(e[:-1], e[1:], np.maximum(c, 0)) for e, c in zip(edges, chances, strict=True)
+        StratumCells(e[:-1], e[1:], np.maximum(c, 0))
+        for e, c in zip(edges, probabilities, strict=True)
     ]
-    return [stratum for stratum in cells if stratum.chances.any()]
+    return [stratum for stratum in cells if stratum.probabilities.any()]
 
 
 def root_moment(strata: Sequence[StratumCells], power: int, cap: float) -> float:
     """The time whose power is the mean of that power, with no time counted as longer than `cap`."""
-    _, highs, chances = map(np.concatenate, zip(*strata, strict=True))
+    _, highs, probabilities = map(np.concatenate, zip(*strata, strict=True))
     unit = min(float(highs.max()), cap)
-    return unit * float(chances @ (np.minimum(highs, cap) / unit) ** power) ** (1 / power)
+    return unit * float(probabilities @ (np.minimum(highs, cap) / unit) ** power) ** (1 / power)
 
 
 def tabulate(strata: Sequence[StratumCells]) -> Strata:
     firsts = np.cumsum([0, *(len(cells.lows) for cells in strata)])
     rows = [
-        (cells.chances.sum(), cells.highs[-1], first, len(cells.lows))
+        (cells.probabilities.sum(), cells.highs[-1], first, len(cells.lows))
         for cells, first in zip(strata, firsts, strict=False)
     ]
     columns = ([c.lows for c in strata], [c.highs for c in strata])
-    totals = [np.cumsum(cells.chances) for cells in strata]
+    totals = [np.cumsum(cells.probabilities) for cells in strata]
     return Strata(np.array(rows, _STRATUM), *(np.concatenate([[], *c]) for c in (*columns, totals)))
 
 

@@ -88,12 +88,12 @@ def _list_moves(system: SystemPathKernel, path: Floats, moves: Floats) -> tuple[
         part = system.parts[drawn_part(int(path[SUBJECT]))]
         count = part.strata
         for move in range(count):
-            moves[move, RATE] = system.strata.rows[part.first_stratum + move].chance
+            moves[move, RATE] = system.strata.rows[part.first_stratum + move].probability
     elif path[UNDRAWN] < size:  # move i: of those not yet drawn, part i is the first to be failed
         count, timer, none = size + 1, IMMEDIATE, 1.0
         for index in range(size):
-            chance = system.parts[index].unreliability * (index >= path[UNDRAWN])
-            moves[index, RATE], none = none * chance, none * (1 - chance)
+            p = system.parts[index].unreliability * (index >= path[UNDRAWN])
+            moves[index, RATE], none = none * p, none * (1 - p)
         moves[size, RATE] = none
     if path[BASE_IMPORTANCE]:
         fill_importances(system, path, moves, count, failed)

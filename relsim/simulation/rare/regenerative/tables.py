@@ -80,7 +80,7 @@ class SystemPathTables:
         if isinstance(guide, Logic):
             slots.append(builder.logic(guide, self._names)[0])
         if self._is_read_once:
-            order = _order_of(builder, slots, self._event().chances)
+            order = _order_of(builder, slots, self._event().probabilities)
         else:
             # Each cut's share is approximate, so far smaller ones count than the tolerance asks.
             strict = replace(self._settings, tolerance=self._settings.tolerance / 10)
@@ -90,7 +90,7 @@ class SystemPathTables:
                 slots.append(found.search.any_of(builder, found.families))
                 self.caveat, self.error = found.caveat, found.missed
             sizes = [
-                (found.search.chance(f) * math.factorial(min(len(f), 20)), len(f))
+                (found.search.probability(f) * math.factorial(min(len(f), 20)), len(f))
                 for f in found.families
             ]
             order = max((n for size, n in sizes if size >= max(sizes)[0] / 1000), default=1)
@@ -128,8 +128,8 @@ class SystemPathTables:
         parts, groups = self._kernel.parts, self._kernel.groups[: self._kernel.standbys]
         down = np.maximum(-np.expm1(-parts["peak_rate"] * parts["outage"]), parts["unreliability"])
         down = np.minimum(np.append(down, groups["miss"]), 0.5)
-        chances = np.column_stack([down, 1 - down])
-        return RareEvent(self._guide, self._names, self._evaluator, chances, True)
+        probabilities = np.column_stack([down, 1 - down])
+        return RareEvent(self._guide, self._names, self._evaluator, probabilities, True)
 
     def _tabulate(self, order: int, circuit: ArithmeticCircuit) -> None:
         model = self._model
@@ -189,15 +189,15 @@ class SystemPathTables:
 
     def _unavailability(self, order: int) -> float:
         """An overestimate of the unavailability: a repair may wait for any other of its crew."""
-        parts, chances = self._kernel.parts, self._event().chances[:, 0]
+        parts, probabilities = self._kernel.parts, self._event().probabilities[:, 0]
         for index, part in enumerate(parts):
             if part["queues"]:
                 others = parts[parts["crew"] == part["crew"]]
                 # Each wait counts in full, but its probability is shared among the parts of a cut.
                 shares = np.minimum(others["peak_rate"] * others["outage"], 1.0) ** (1 / order)
-                chances[index] += part["peak_rate"] * (shares * others["outage"]).max()
-        chances[: len(parts)] **= parts["root"]
-        probability = approximate_probability(self._kernel.circuit, np.minimum(chances, 1.0))
+                probabilities[index] += part["peak_rate"] * (shares * others["outage"]).max()
+        probabilities[: len(parts)] **= parts["root"]
+        probability = approximate_probability(self._kernel.circuit, np.minimum(probabilities, 1.0))
         return min(float(probability), 1.0)
 
     def _shortest_outage(self, order: int) -> float:
@@ -252,11 +252,11 @@ def _circuit(builder: CircuitBuilder, slots: list[int]) -> ArithmeticCircuit:
     return circuit
 
 
-def _order_of(builder: CircuitBuilder, slots: list[int], chances: Any) -> int:
+def _order_of(builder: CircuitBuilder, slots: list[int], probabilities: Any) -> int:
     """The power by which the circuit's result grows with the marginals, queues allowed for."""
     circuit = _circuit(builder, slots)
     found = [
-        approximate_probability(circuit, np.minimum(chances[:, 0] * 2.0**n, 1))
+        approximate_probability(circuit, np.minimum(probabilities[:, 0] * 2.0**n, 1))
         for n in range(-1, 4)
     ]
     powers = [math.log2(more / less) for less, more in pairwise(found) if less > 0]
